@@ -1,0 +1,59 @@
+/// Vector arithmetic on stretches of arrays, each given as the array and an offset.
+[<RequireQualifiedAccess>]
+module internal Geostat.Core.Vectors
+
+let inline private dotIn (zero: ^V) (x: float[]) (xAt: int) (y: float[]) (yAt: int) (count: int) : float =
+    let width = Lanes.width zero
+    let mutable even = zero
+    let mutable odd = zero
+    let mutable i = 0
+    while i + 2 * width <= count do
+        even <- Lanes.fma (Lanes.load zero x (xAt + i)) (Lanes.load zero y (yAt + i)) even
+        odd <- Lanes.fma (Lanes.load zero x (xAt + i + width)) (Lanes.load zero y (yAt + i + width)) odd
+        i <- i + 2 * width
+    if i + width <= count then
+        even <- Lanes.fma (Lanes.load zero x (xAt + i)) (Lanes.load zero y (yAt + i)) even
+        i <- i + width
+    let mutable total = Lanes.sum (even + odd: ^V)
+    for j in i .. count - 1 do
+        total <- total + x[xAt + j] * y[yAt + j]
+    total
+
+/// Σ x·y
+let dot (x: float[]) (xAt: int) (y: float[]) (yAt: int) (count: int) : float =
+    Jit.optimizeNow ()
+    Lanes.checkRange x xAt count
+    Lanes.checkRange y yAt count
+    if Simd.IsWide then
+        dotIn Simd.Wide x xAt y yAt count
+    else
+        dotIn Simd.Portable x xAt y yAt count
+
+let inline private addScaledIn
+    (zero: ^V)
+    (a: float)
+    (x: float[])
+    (xAt: int)
+    (y: float[])
+    (yAt: int)
+    (count: int)
+    : unit =
+    let whole = count - count % Lanes.width zero
+    let factor = Lanes.splat zero a
+    Lanes.over zero whole (fun i ->
+        Lanes.store y (yAt + i) (Lanes.fma factor (Lanes.load zero x (xAt + i)) (Lanes.load zero y (yAt + i))))
+    for j in whole .. count - 1 do
+        y[yAt + j] <- y[yAt + j] + a * x[xAt + j]
+
+/// y ← y + a·x
+let addScaled (a: float) (x: float[]) (xAt: int) (y: float[]) (yAt: int) (count: int) : unit =
+    Jit.optimizeNow ()
+    Lanes.checkRange x xAt count
+    Lanes.checkRange y yAt count
+    if Simd.IsWide then
+        addScaledIn Simd.Wide a x xAt y yAt count
+    else
+        addScaledIn Simd.Portable a x xAt y yAt count
+
+/// The inner product of two whole arrays.
+let inner (x: float[]) (y: float[]) : float = dot x 0 y 0 x.Length

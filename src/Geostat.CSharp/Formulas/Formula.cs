@@ -1,0 +1,50 @@
+namespace Geostat.Formulas;
+
+/// <summary>A model formula in R's notation (Wilkinson and Rogers, 1973), such as <c>log(zinc) ~ sqrt(dist) + soil</c>.</summary>
+internal sealed class Formula
+{
+    public Formula(string text, Variable? response, bool hasIntercept, IReadOnlyList<IReadOnlyList<Variable>> terms)
+    {
+        (Text, Response, UntransformedResponse, HasIntercept, Terms) = (text, response, response, hasIntercept, terms);
+        if (response?.Expression is Call { Function: "log" or "log10" or "sqrt" } call)
+        {
+            (ResponseTransform, UntransformedResponse) = (call.Function, new Variable(call.Argument));
+        }
+    }
+
+    /// <summary>The formula as it was written.</summary>
+    public string Text { get; }
+
+    public Variable? Response { get; }
+
+    /// <summary>"log", "log10" or "sqrt" when that is the outermost call of the response.</summary>
+    public string? ResponseTransform { get; }
+
+    /// <summary>The argument of <see cref="ResponseTransform"/>, or else the response itself.</summary>
+    public Variable? UntransformedResponse { get; }
+
+    public bool HasIntercept { get; }
+
+    /// <summary>Interactions of variables, by degree and then as written. Equal variables are the same object.</summary>
+    public IReadOnlyList<IReadOnlyList<Variable>> Terms { get; }
+
+    /// <summary>Every column used, as the formula spells it.</summary>
+    public IEnumerable<string> Columns => (Response?.Columns ?? []).Union(TermColumns);
+
+    /// <summary>The columns used on the right-hand side.</summary>
+    public IEnumerable<string> TermColumns => Terms.SelectMany(term => term).SelectMany(variable => variable.Columns).Distinct();
+
+    /// <exception cref="GeostatException">The text is not a formula; the message points at the position.</exception>
+    public static Formula Parse(string text)
+    {
+        ArgumentNullException.ThrowIfNull(text);
+        return new FormulaParser(text).Parse();
+    }
+
+    /// <summary>A column's name as a formula must spell it.</summary>
+    public static string Quote(string column) => Scanner.IsPlainName(column)
+        ? column
+        : $"`{column.Replace("\\", "\\\\", StringComparison.Ordinal).Replace("`", "\\`", StringComparison.Ordinal)}`";
+
+    public override string ToString() => Text;
+}

@@ -1,0 +1,96 @@
+using Geostat.Tables;
+
+namespace Geostat.Formulas;
+
+/// <summary>One quantity of a formula: a column, arithmetic on columns, a <c>factor()</c> or a <c>trend()</c>.</summary>
+internal sealed class Variable
+{
+    private readonly bool declaredFactor;
+
+    public Variable(Expression expression, bool declaredFactor = false)
+    {
+        (Expression, this.declaredFactor) = (expression, declaredFactor);
+        Text = declaredFactor ? $"factor({expression.Text})" : expression.Text;
+        Label = !declaredFactor && expression is ColumnName column ? column.Name : Text;
+    }
+
+    public Variable(int trendDegree)
+    {
+        TrendDegree = trendDegree;
+        Label = Text = $"trend({trendDegree})";
+    }
+
+    /// <summary>The text that R prints for it; a bare column has no backquotes.</summary>
+    public string Label { get; }
+
+    /// <summary>Canonical text that parses back to this variable.</summary>
+    public string Text { get; }
+
+    /// <summary>The degree of a polynomial in the coordinates, which has no values of its own in a table.</summary>
+    public int? TrendDegree { get; }
+
+    public Expression? Expression { get; }
+
+    public IEnumerable<string> Columns => Expression?.Columns.Distinct() ?? [];
+
+    private Expression Values => Expression ?? throw new InvalidOperationException($"{Label} is made from the coordinates.");
+
+    /// <summary>Whether it stands for categories. A column of numbers spoilt by a few entries is refused.</summary>
+    public bool IsFactor(Table table)
+    {
+        if (declaredFactor || Expression is not ColumnName column)
+        {
+            return declaredFactor;
+        }
+
+        if (!table.LooksNumeric(column.Name))
+        {
+            return true;
+        }
+
+        _ = table.NumbersArray(column.Name);
+        return false;
+    }
+
+    /// <summary>A new array with a finite value for each row.</summary>
+    public double[] Numbers(Table table)
+    {
+        var values = Values.Evaluate(table);
+        var row = Array.FindIndex(values, double.IsNaN);
+        return row < 0 ? values : throw Undefined(table, row, values.Count(double.IsNaN));
+    }
+
+    /// <summary>The category of each row.</summary>
+    public string[] Labels(Table table) => Values is ColumnName column
+        ? [.. table.Labels(column.Name).Select((label, row) => label ?? throw Missing(table, column.Name, row))]
+        : Array.ConvertAll(Numbers(table), Column.Label);
+
+    public override string ToString() => Label;
+
+    private static GeostatException Missing(Table table, string column, int row) => new(
+        $"Column {Names.Quote(table.Resolve(column))} has no value in row {table.RowNumber(row)}{table.OfSource}. Fill it in or remove the row.");
+
+    private static Expression FirstFailure(Expression expression, Table row) =>
+        expression.Parts.FirstOrDefault(part => double.IsNaN(part.Evaluate(row)[0])) is { } failed ? FirstFailure(failed, row) : expression;
+
+    private GeostatException Undefined(Table table, int index, int failures)
+    {
+        var row = table.Slice(index, 1);
+        var failure = FirstFailure(Values, row);
+        if (failure is ColumnName column && row.IsMissing(column.Name, 0))
+        {
+            return Missing(table, column.Name, index);
+        }
+
+        var entries = string.Join(" and ", failure.Columns.Distinct().Select(name => $"{Names.Quote(row.Resolve(name))} is {row.Labels(name)[0]}"));
+        var remedy = failure switch
+        {
+            Call { Function: "log" or "log10" } call =>
+                $"A logarithm needs values above zero: correct or remove the row, or add a constant, as in {call.Function}({call.Argument.Text} + 1).",
+            Call { Function: "sqrt" } => "A square root needs values of zero or more: correct or remove the row, or drop the transformation.",
+            _ => "The result is not a finite number: correct or remove the row, or change the formula.",
+        };
+        return new($"{Label} cannot be computed in row {table.RowNumber(index)}{table.OfSource}{(entries.Length > 0 ? ", where " : "")}{entries}"
+            + $"{(failures > 1 ? $" ({failures} rows fail in all)" : "")}. {remedy}");
+    }
+}

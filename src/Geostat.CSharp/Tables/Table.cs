@@ -1,0 +1,165 @@
+using Geostat.Tables;
+
+namespace Geostat;
+
+/// <summary>Named columns of numbers or text, all of one length. Immutable, and safe to share between threads.</summary>
+/// <remarks>A name is matched exactly first, and then ignoring case and stray spaces.</remarks>
+/// <example><code>var table = new Table().With("x", x).With("y", y).With("soil", soilNames);</code></example>
+public sealed class Table
+{
+    private readonly Column[] columns;
+    private readonly int[]? rowNumbers;
+
+    /// <summary>Creates a table with no columns.</summary>
+    public Table()
+        : this([], 0, null, null)
+    {
+    }
+
+    internal Table(Column[] columns, int rowCount, int[]? rowNumbers, string? source)
+    {
+        (this.columns, RowCount, this.rowNumbers, Source) = (columns, rowCount, rowNumbers, source);
+        ColumnNames = Array.AsReadOnly(Array.ConvertAll(columns, column => column.Name));
+    }
+
+    /// <summary>The number of rows.</summary>
+    public int RowCount { get; }
+
+    /// <summary>The names of the columns, in order.</summary>
+    public IReadOnlyList<string> ColumnNames { get; }
+
+    /// <summary>The name of the file that the table came from, for messages.</summary>
+    internal string? Source { get; }
+
+    internal IReadOnlyList<Column> Columns => columns;
+
+    /// <summary>" of FILE" when the table came from a file, to follow a column or a row in a message.</summary>
+    internal string OfSource => Source is null ? "" : $" of {Source}";
+
+    /// <summary>Returns a table with a copy of these numbers added, or replacing the column of exactly that name. NaN is missing.</summary>
+    public Table With(string name, ReadOnlySpan<double> values) => WithOwned(name, values.ToArray());
+
+    /// <summary>Returns a table with a copy of this text added, or replacing the column of exactly that name. Null is missing.</summary>
+    public Table With(string name, IEnumerable<string?> values)
+    {
+        ArgumentNullException.ThrowIfNull(values);
+        return With(name, Column.FromText(name, [.. values]));
+    }
+
+    /// <summary>Whether the table has a column of this name.</summary>
+    public bool Has(string name) => Matches(name).Length > 0;
+
+    /// <summary>Whether the column holds numbers, so that <see cref="Numbers"/> succeeds.</summary>
+    public bool IsNumeric(string name) => Find(name).IsNumeric;
+
+    /// <summary>The numbers of a column, with NaN where one is missing.</summary>
+    /// <exception cref="GeostatException">There is no such column, or some of its entries are not numbers.</exception>
+    public ReadOnlySpan<double> Numbers(string name) => NumbersArray(name);
+
+    /// <summary>A column as text, with null where an entry is missing. Numbers take their shortest exact form.</summary>
+    /// <exception cref="GeostatException">There is no such column.</exception>
+    public IReadOnlyList<string?> Labels(string name) => Array.AsReadOnly(Find(name).Labels);
+
+    /// <summary>The row to quote in a message: the line of the file where there was one, else the index plus one.</summary>
+    public int RowNumber(int index)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(index);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(index, RowCount);
+        return rowNumbers?[index] ?? index + 1;
+    }
+
+    /// <summary>Returns consecutive rows, which keep their row numbers.</summary>
+    public Table Slice(int start, int count)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(start);
+        ArgumentOutOfRangeException.ThrowIfNegative(count);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(count, RowCount - start);
+        var rows = start..(start + count);
+        var numbers = rowNumbers?[rows] ?? [.. Enumerable.Range(start + 1, count)];
+        return new(Array.ConvertAll(columns, column => column.Slice(rows)), count, numbers, Source);
+    }
+
+    /// <summary>The table's own spelling of a name.</summary>
+    internal string Resolve(string name) => Find(name).Name;
+
+    /// <summary>Whether the column is meant as numbers, even if some entries such as <c>&lt;0.5</c> spoil it.</summary>
+    internal bool LooksNumeric(string name) => Find(name).Numbers is not null;
+
+    internal bool IsMissing(string name, int index) => Find(name).IsMissing(index);
+
+    /// <summary>The indices of the rows that have no entry in the column.</summary>
+    internal int[] MissingRows(string name) => [.. Enumerable.Range(0, RowCount).Where(Find(name).IsMissing)];
+
+    /// <summary>The table's own array, which the caller must not change.</summary>
+    internal double[] NumbersArray(string name) => Find(name) is { IsNumeric: true } column ? column.Numbers! : throw NotNumbers(Find(name));
+
+    /// <summary>Adds a column without a copy. The caller must not change the array afterwards.</summary>
+    internal Table WithOwned(string name, double[] values) => With(name, new Column(name, values, null));
+
+    internal Table Select(int[] rows) =>
+        new(Array.ConvertAll(columns, column => column.Select(rows)), rows.Length, Array.ConvertAll(rows, RowNumber), Source);
+
+    internal Table Only(IEnumerable<string> names) => new([.. names.Select(Find).Distinct()], RowCount, rowNumbers, Source);
+
+    internal Table WithRowNumbers(int[] numbers)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(numbers.Length, RowCount);
+        return new(columns, RowCount, numbers, Source);
+    }
+
+    private Table With(string name, Column added)
+    {
+        ArgumentException.ThrowIfNullOrWhiteSpace(name);
+        if (columns.Length > 0 && added.Length != RowCount)
+        {
+            throw new ArgumentException(
+                $"Column {Names.Quote(name)} has {added.Length} values, but the table has {RowCount} rows. Give one value for each row.");
+        }
+
+        Column[] changed = ColumnNames.Contains(name)
+            ? Array.ConvertAll(columns, column => column.Name == name ? added : column)
+            : [.. columns, added];
+        return new(changed, added.Length, added.Length == RowCount ? rowNumbers : null, Source);
+    }
+
+    private Column[] Matches(string name)
+    {
+        ArgumentNullException.ThrowIfNull(name);
+        var exact = Array.FindAll(columns, column => column.Name == name);
+        if (exact.Length > 0)
+        {
+            return exact;
+        }
+
+        var folded = Names.Fold(name);
+        return Array.FindAll(columns, column => Names.Fold(column.Name) == folded);
+    }
+
+    private Column Find(string name)
+    {
+        var matches = Matches(name);
+        return matches.Length == 1 ? matches[0] : throw (matches.Length == 0 ? Unknown(name) : Ambiguous(name, matches));
+    }
+
+    private GeostatException Unknown(string name)
+    {
+        var suggestion = Names.Nearest(name, ColumnNames) is { } nearest ? $" Did you mean {Names.Quote(nearest)}?" : "";
+        var known = columns.Length == 0 ? "It has no columns." : $"Its columns are {Names.List(ColumnNames.Select(Names.Quote), columns.Length, 20)}.";
+        return new($"There is no column {Names.Quote(name)} in {Source ?? "the table"}.{suggestion} {known}");
+    }
+
+    private GeostatException Ambiguous(string name, Column[] matches) => new(
+        $"{Names.Quote(name)} matches {matches.Length} columns{OfSource}: {Names.List(matches.Select(column => Names.Quote(column.Name)), matches.Length, 5)}. "
+        + "Spell it exactly, or give the columns different names.");
+
+    private GeostatException NotNumbers(Column column)
+    {
+        var rows = column.SpoiltRows().ToList();
+        var entries = Names.List(rows.Select(row => $"row {RowNumber(row)} has {Names.Quote(column.Text![row]!)}"), rows.Count, 5);
+        return new(column.Numbers is null
+            ? $"Column {Names.Quote(column.Name)}{OfSource} holds text where numbers are needed{(rows.Count > 0 ? ": " : "")}{entries}. "
+                + "Choose a numeric column, or write its entries as plain numbers."
+            : $"Column {Names.Quote(column.Name)}{OfSource} is mostly numbers, but {entries}. Replace such entries by numbers or leave them blank; "
+                + $"if the column holds categories, write factor({Formulas.Formula.Quote(column.Name)}) in the formula.");
+    }
+}

@@ -1,0 +1,57 @@
+namespace Geostat.IO;
+
+/// <summary>Turns the failures of the file system into messages that name the file and a remedy.</summary>
+internal static class FileErrors
+{
+    public static bool IsFileFailure(Exception failure) => failure is IOException or UnauthorizedAccessException;
+
+    public static string FullPath(string path)
+    {
+        ArgumentNullException.ThrowIfNull(path);
+        return string.IsNullOrWhiteSpace(path) || path.Contains('\0', StringComparison.Ordinal)
+            ? throw new GeostatException("The file name is empty or not valid. Give the path of a file.")
+            : Path.GetFullPath(path);
+    }
+
+    public static byte[] ReadAllBytes(string path)
+    {
+        if (Directory.Exists(FullPath(path)))
+        {
+            throw new GeostatException($"Cannot read {path}: it is a folder. Name a file inside it.");
+        }
+
+        try
+        {
+            // A spreadsheet program may have the file open for writing.
+            using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+            if (!stream.CanSeek)
+            {
+                using var copy = new MemoryStream();
+                stream.CopyTo(copy);
+                return copy.ToArray();
+            }
+
+            var bytes = stream.Length <= 1_000_000_000
+                ? GC.AllocateUninitializedArray<byte>((int)stream.Length)
+                : throw new GeostatException($"Cannot read {path}: it is larger than 1 GB. Split it, or remove unused columns.");
+            stream.ReadExactly(bytes);
+            return bytes;
+        }
+        catch (Exception failure) when (IsFileFailure(failure))
+        {
+            throw new GeostatException($"Cannot read {path}: " + failure switch
+            {
+                FileNotFoundException or DirectoryNotFoundException => "the file does not exist. Check its name and folder.",
+                UnauthorizedAccessException => "permission is denied. Check the file's permissions.",
+                _ => failure.Message,
+            }, failure);
+        }
+    }
+
+    public static GeostatException CannotWrite(string path, Exception failure) => new($"Cannot write {path}: " + failure switch
+    {
+        DirectoryNotFoundException => "its folder does not exist. Create the folder or choose another.",
+        UnauthorizedAccessException => "permission is denied. Choose a place that you may write to.",
+        _ => $"{failure.Message.TrimEnd('.')}. Check that the place exists and has room, and that no other program holds the file.",
+    }, failure);
+}

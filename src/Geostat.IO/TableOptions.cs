@@ -1,0 +1,20 @@
+namespace Geostat.IO;
+
+/// <summary>What a file cannot tell about itself. Everything left null is detected.</summary>
+public sealed record TableOptions
+{
+    /// <summary>An entry that means "missing", such as <c>-999</c> or <c>n.d.</c>. A number matches however it is spelt.</summary>
+    public string? NoData { get; init; }
+
+    /// <summary>The name of a workbook's sheet, or its position counted from 1.</summary>
+    public string? Sheet { get; init; }
+
+    /// <summary>The character between cells. A space stands for any run of spaces and tabs.</summary>
+    public char? Separator { get; init; }
+
+    /// <summary>The decimal mark, a point or a comma. The other may then group thousands.</summary>
+    public char? DecimalMark { get; init; }
+
+    /// <summary>The name or code page of the text's encoding, such as <c>windows-1250</c> or <c>932</c>.</summary>
+    public string? Encoding { get; init; }
+}

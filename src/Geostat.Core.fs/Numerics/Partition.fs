@@ -10,6 +10,10 @@ open System.Runtime.InteropServices
 [<Struct; StructLayout(LayoutKind.Sequential); NoEquality; NoComparison>]
 type internal NumberedPoint = { X: float; Y: float; Z: float; Number: int }
 
+/// The box round some points. `Low` carries the least of their numbers.
+[<Struct; NoEquality; NoComparison>]
+type internal BoundingBox = { Low: NumberedPoint; High: NumberedPoint }
+
 /// Median splits of points, given as `axes`: one array for each of one to three coordinates.
 [<RequireQualifiedAccess>]
 module internal Partition =
@@ -22,6 +26,9 @@ module internal Partition =
             Number = index
         }
 
+    /// Whether squared distances to a point are sure to be finite.
+    let inline isMeasurable (x: float) (y: float) (z: float) : bool = abs x + abs y + abs z < 1e150
+
     /// The first `count` points.
     let points (axes: float[][]) (count: int) : NumberedPoint[] =
         Jit.optimizeNow ()
@@ -29,14 +36,17 @@ module internal Partition =
             invalidArg (nameof axes) "Give one to three coordinates."
         let numbered = Array.zeroCreate count
         for i in 0 .. count - 1 do
-            numbered[i] <- point axes i
+            let p = point axes i
+            if not (isMeasurable p.X p.Y p.Z) then
+                invalidArg (nameof axes) "Coordinates must be finite and under 1e150."
+            numbered[i] <- p
         numbered
 
     let inline private coordinate (points: NumberedPoint[]) (index: int) (axis: int) : float =
         Unsafe.Add(&Unsafe.As<NumberedPoint, float>(&points[index]), axis)
 
-    /// The lowest and highest corners of the box round points `start` to `stop` − 1. The lowest has the least number.
-    let bounds (points: NumberedPoint[]) (start: int) (stop: int) : struct (NumberedPoint * NumberedPoint) =
+    /// The box round points `start` to `stop` − 1.
+    let bounds (points: NumberedPoint[]) (start: int) (stop: int) : BoundingBox =
         Jit.optimizeNow ()
         let mutable low = points[start]
         let mutable high = low
@@ -55,7 +65,7 @@ module internal Partition =
                     Y = Double.MaxNative(high.Y, p.Y)
                     Z = Double.MaxNative(high.Z, p.Z)
                 }
-        struct (low, high)
+        { Low = low; High = high }
 
     /// Hoare's selection. Pivots are scattered by a fixed sequence, so that tracks and lattices are no worst case.
     let inline private select (points: NumberedPoint[]) (start: int, cut: int, stop: int) ([<InlineIfLambda>] key: int -> float) : unit =
@@ -83,12 +93,11 @@ module internal Partition =
             if cut < i then
                 high <- j
 
-    /// Rearranges points `start` to `stop` − 1 so that those before `cut` are the lowest along their widest axis.
-    /// Points that all coincide are split by number.
-    let split (points: NumberedPoint[]) (start: int) (cut: int) (stop: int) : unit =
+    /// Rearranges points `start` to `stop` − 1 so that those before `cut` are the lowest along the widest axis of
+    /// their box. Points that all coincide are split by number.
+    let split (points: NumberedPoint[]) (box: BoundingBox) (start: int) (cut: int) (stop: int) : unit =
         Jit.optimizeNow ()
-        let struct (low, high) = bounds points start stop
-        let x, y, z = high.X - low.X, high.Y - low.Y, high.Z - low.Z
+        let x, y, z = box.High.X - box.Low.X, box.High.Y - box.Low.Y, box.High.Z - box.Low.Z
         if x = 0.0 && y = 0.0 && z = 0.0 then
             select points (start, cut, stop) (fun i -> float points[i].Number)
         else
@@ -109,7 +118,8 @@ module internal Partition =
         let rec divide first stop =
             if stop - first > 1 then
                 let middle = (first + stop) / 2
-                split all (startOf first) (startOf middle) (startOf stop)
+                let box = bounds all (startOf first) (startOf stop)
+                split all box (startOf first) (startOf middle) (startOf stop)
                 divide first middle
                 divide middle stop
 

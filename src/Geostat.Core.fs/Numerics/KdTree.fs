@@ -1,0 +1,84 @@
+namespace Geostat.Core
+
+open System
+open System.Numerics
+
+/// A balanced k-d tree whose leaves are whole vectors of points. It never changes, so threads can share it.
+[<NoEquality; NoComparison>]
+type internal KdTree =
+    {
+        Count: int
+        /// The levels below the root, which is node 1. Node i has children 2i and 2i + 1.
+        Depth: int
+        /// The box of each node. An empty node's is infinitely far from everything.
+        Boxes: BoundingBox[]
+        /// The points in the order of the leaves, padded to a whole leaf.
+        X: float[]
+        Y: float[]
+        Z: float[]
+        /// The index that each point has in the input. Padding has infinity.
+        Numbers: float[]
+    }
+
+/// Building a k-d tree, and the distances that its searches use. `NearestSearch` queries it.
+[<RequireQualifiedAccess>]
+module internal KdTree =
+    [<Literal>]
+    let LeafSize = 32
+
+    /// Where the points of a node on a level start. The leaves are spread evenly over each level.
+    let inline private startOf (count: int) (level: int) (position: int) : int =
+        int ((int64 position * int64 ((count + LeafSize - 1) / LeafSize)) >>> level) * LeafSize
+
+    /// Where the points of a node on the lowest level start.
+    let inline leafStart (tree: KdTree) (node: int) : int =
+        startOf tree.Count tree.Depth (node - (1 <<< tree.Depth))
+
+    let private emptyBox () : BoundingBox =
+        let far = { X = infinity; Y = infinity; Z = infinity; Number = Int32.MaxValue }
+        { Low = far; High = far }
+
+    /// The tree of the first `count` points.
+    let ofFirst (execution: Execution) (count: int) (axes: float[][]) : KdTree =
+        Jit.optimizeNow ()
+        let points = Partition.points axes count
+        let leaves = (count + LeafSize - 1) / LeafSize
+        let depth = if leaves <= 1 then 0 else BitOperations.Log2(uint32 (leaves - 1)) + 1
+        let boxes = Array.create (2 <<< depth) (emptyBox ())
+        let workers = if leaves < 256 then Execution.serial execution else execution
+        for level in 0..depth do
+            Workers.forEach workers (1 <<< level) (fun position ->
+                let start, stop = startOf count level position, min count (startOf count level (position + 1))
+                let cut = startOf count (level + 1) (2 * position + 1)
+                if start < stop then
+                    let box = Partition.bounds points start stop
+                    boxes[(1 <<< level) + position] <- box
+                    if start < cut && cut < stop then
+                        Partition.split points box start cut stop)
+        let column () = Array.zeroCreate (leaves * LeafSize)
+        let x, y, z, numbers = column (), column (), column (), column ()
+        for i in 0 .. count - 1 do
+            x[i] <- points[i].X
+            y[i] <- points[i].Y
+            z[i] <- points[i].Z
+            numbers[i] <- float points[i].Number
+        Array.fill numbers count (numbers.Length - count) infinity
+        { Count = count; Depth = depth; Boxes = boxes; X = x; Y = y; Z = z; Numbers = numbers }
+
+    /// The tree of points given as one array for each of one to three coordinates.
+    let create (execution: Execution) (axes: float[][]) : KdTree = ofFirst execution axes[0].Length axes
+
+    /// The squared distance to a node's box. Rounding never makes it exceed that to a point inside.
+    let inline boxDistance (tree: KdTree) (node: int) (x: float, y: float, z: float) : float =
+        let box = &tree.Boxes[node]
+        let dx = x - Double.MaxNative(box.Low.X, Double.MinNative(x, box.High.X))
+        let dy = y - Double.MaxNative(box.Low.Y, Double.MinNative(y, box.High.Y))
+        let dz = z - Double.MaxNative(box.Low.Z, Double.MinNative(z, box.High.Z))
+        dx * dx + dy * dy + dz * dz
+
+    /// The squared distances to one number or one vector of the points, from `at` on in the order of the leaves.
+    let inline distances (tree: KdTree) (at: int) (x: ^V, y: ^V, z: ^V) : ^V =
+        let dx: ^V = x - Lanes.load x tree.X at
+        let dy: ^V = y - Lanes.load y tree.Y at
+        let dz: ^V = z - Lanes.load z tree.Z at
+        ((dx * dx: ^V) + (dy * dy: ^V): ^V) + (dz * dz: ^V)

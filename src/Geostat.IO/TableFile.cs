@@ -1,40 +1,72 @@
-using System.Globalization;
-using Geostat.Tables;
+using Geostat.IO.Reading;
+using Geostat.IO.Writing;
 
 namespace Geostat.IO;
 
-/// <summary>Reads and writes tables.</summary>
+/// <summary>Reads tables as people save them, and writes them as CSV or GeoJSON points.</summary>
 public static class TableFile
 {
-    /// <summary>Reads a comma-separated file.</summary>
+    /// <summary>Reads delimited text, an Excel workbook, a GSLIB file, GeoJSON points or an ESRI ASCII grid, told apart by content.</summary>
+    /// <exception cref="GeostatException">The file is missing, damaged or ambiguous.</exception>
     public static Table Read(string path, TableOptions? options = null)
     {
-        var lines = System.Text.Encoding.UTF8.GetString(FileErrors.ReadAllBytes(path)).Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
-        var rows = lines.Skip(1).Select(line => line.Split(',')).ToArray();
-        var columns = lines[0].Split(',').Select((name, index) =>
-        {
-            var text = Array.ConvertAll(rows, row => row[index] is "" or "NA" || row[index] == options?.NoData ? null : row[index]);
-            return text.All(entry => entry is null || double.TryParse(entry, CultureInfo.InvariantCulture, out _))
-                ? new Column(name, Array.ConvertAll(text, entry => entry is null ? double.NaN : double.Parse(entry, CultureInfo.InvariantCulture)), null)
-                : Column.FromText(name, text);
-        });
-        return new Table([.. columns], rows.Length, [.. Enumerable.Range(2, rows.Length)], Path.GetFileName(path));
+        options ??= new TableOptions();
+        options.Check();
+        return BadFileException.Naming(path, bytes => Parse(bytes, new TableBuilder(Path.GetFileName(path), options)));
     }
 
-    /// <summary>Writes batches with the same columns as one comma-separated file.</summary>
-    public static void Write(string path, IEnumerable<Table> batches, int coordinateCount = 2, int? epsg = null, CancellationToken cancellationToken = default) =>
-        AtomicFile.Write(path, stream =>
+    /// <summary>Streams the batches into one file, which appears whole or not at all. Numbers read back exactly.</summary>
+    /// <param name="path">A .csv or .geojson file.</param>
+    /// <param name="batches">Tables with the same columns.</param>
+    /// <param name="coordinateCount">How many leading columns make up a GeoJSON position, in the order x, y, z.</param>
+    /// <param name="epsg">The code that labels the coordinate system of GeoJSON. Nothing is reprojected.</param>
+    /// <param name="cancellationToken">Stops the writing, and leaves any earlier file untouched.</param>
+    /// <exception cref="GeostatException">The file cannot be written.</exception>
+    public static void Write(string path, IEnumerable<Table> batches, int coordinateCount = 2, int? epsg = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(path);
+        ArgumentNullException.ThrowIfNull(batches);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(coordinateCount, 3);
+        Epsg.Check(epsg);
+        Action<Stream, Batches> write = Extension(path) switch
         {
-            using var writer = new StreamWriter(stream);
-            var first = true;
-            foreach (var batch in batches)
+            ".csv" => (stream, source) => CsvWriter.Write(stream, source, cancellationToken),
+            ".geojson" => (stream, source) => GeoJsonWriter.Write(stream, source, coordinateCount, epsg, cancellationToken),
+            _ => throw new GeostatException($"Cannot write {path}: its extension names no format for a table. Use .csv or .geojson."),
+        };
+        AtomicFile.Write(
+            path,
+            stream =>
             {
-                writer.Write(first ? string.Join(',', batch.ColumnNames) + "\n" : "");
-                first = false;
-                for (var row = 0; row < batch.RowCount; row++)
-                {
-                    writer.Write(string.Join(',', batch.Columns.Select(column => column.Labels[row])) + "\n");
-                }
-            }
-        }, cancellationToken);
+                using var source = new Batches(batches, cancellationToken);
+                write(stream, source);
+            },
+            cancellationToken);
+    }
+
+    internal static string Extension(string path) => Path.GetExtension(path).ToLowerInvariant();
+
+    private static Table Parse(byte[] bytes, TableBuilder builder)
+    {
+        if (bytes is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
+        {
+            return Workbook.Read(bytes, builder);
+        }
+
+        var text = TextDecoder.Decode(bytes, builder.Options.Encoding, out var guessed);
+        var start = text.AsSpan().TrimStart();
+        var table = start switch
+        {
+            [] => throw new BadFileException("it is empty. Give a table with a header and rows of data."),
+            _ when start[0] == '{' || Extension(builder.Source) is ".geojson" or ".json" => GeoJsonPoints.Read(text, builder),
+            _ when AsciiGridReader.Recognizes(text) => AsciiGridReader.Read(text, builder),
+            _ => Gslib.TryRead(text, builder) ?? DelimitedText.Read(text, builder),
+        };
+        if (guessed)
+        {
+            TextDecoder.ConfirmGuess(table);
+        }
+
+        return table;
+    }
 }

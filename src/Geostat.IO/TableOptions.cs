@@ -17,4 +17,17 @@ public sealed record TableOptions
 
     /// <summary>The name or code page of the text's encoding, such as <c>windows-1250</c> or <c>932</c>.</summary>
     public string? Encoding { get; init; }
+
+    internal void Check()
+    {
+        if (DecimalMark is not (null or '.' or ','))
+        {
+            throw new GeostatException($"'{DecimalMark}' cannot be a decimal mark. Use '.' or ','.");
+        }
+
+        if (Separator is '"' or '\r' or '\n')
+        {
+            throw new GeostatException("A quote or a line end cannot separate cells. Use a separator such as ',' or ';'.");
+        }
+    }
 }

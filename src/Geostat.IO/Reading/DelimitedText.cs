@@ -1,0 +1,87 @@
+namespace Geostat.IO.Reading;
+
+/// <summary>Tables of text, separated by tabs, semicolons, bars, commas or spaces.</summary>
+internal static class DelimitedText
+{
+    public static Table Read(string text, TableBuilder builder)
+    {
+        var (separator, skippedLines) = (builder.Options.Separator, 0);
+        if (text.AsSpan() is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', var declared and not ('"' or '\r' or '\n'), '\r' or '\n', ..])
+        {
+            (separator, skippedLines) = (separator ?? declared, 1);
+        }
+
+        text = WithNamedRowNames(WithUncommentedHeader(text, separator));
+        var sheet = CellSplitter.Split(text, separator ?? FindSeparator(text), skippedLines);
+        return builder.Build(sheet, Header.Find(sheet));
+    }
+
+    /// <summary>The first separator under which a header fits the data, or else the one that yields most numbers.</summary>
+    private static char FindSeparator(string text)
+    {
+        var (best, bestShare) = (',', 0.0);
+        foreach (var separator in "\t;|, ")
+        {
+            if (separator != ' ' && !text.Contains(separator, StringComparison.Ordinal))
+            {
+                continue;
+            }
+
+            var sample = CellSplitter.Sample(text, separator);
+            if (Header.Find(sample) is { Fits: true, NumericColumns: > 0 } header && sample.Width(header.Row) > 1)
+            {
+                return separator;
+            }
+
+            var share = NumericShare(sample, separator);
+            (best, bestShare) = share > bestShare ? (separator, share) : (best, bestShare);
+        }
+
+        return best;
+    }
+
+    /// <summary>The share of cells that are numbers. A separator that splits most rows scores a little even with none.</summary>
+    private static double NumericShare(Sheet sample, char separator)
+    {
+        int cells = 0, numbers = 0, split = 0;
+        for (var row = 0; row < sample.RowCount; row++)
+        {
+            split += sample.Count(row) > 1 ? 1 : 0;
+            for (var column = 0; column < sample.Width(row); column++, cells++)
+            {
+                numbers += sample.IsNumber(row, column) ? 1 : 0;
+            }
+        }
+
+        return 2 * split > sample.RowCount ? (numbers + (separator == ' ' ? 0 : 0.5)) / cells : 0;
+    }
+
+    /// <summary>NumPy and gnuplot write the header as the last of the opening comments.</summary>
+    private static string WithUncommentedHeader(string text, char? separator)
+    {
+        if (!text.StartsWith("# ", StringComparison.Ordinal) || Header.Find(CellSplitter.Sample(text, separator ?? FindSeparator(text))) is not null)
+        {
+            return text;
+        }
+
+        var last = 0;
+        while (text.IndexOf('\n', last) is >= 0 and var end && text.AsSpan(end + 1) is ['#', ' ', ..])
+        {
+            last = end + 1;
+        }
+
+        return text.Remove(last, 1);
+    }
+
+    /// <summary>R's write.table leaves the column of row names out of the header.</summary>
+    private static string WithNamedRowNames(string text)
+    {
+        if (text is not ['"', ..] || text.AsSpan(text.IndexOf('\n', StringComparison.Ordinal) + 1) is not ['"', '1', '"', (' ' or '\t') and var separator, ..])
+        {
+            return text;
+        }
+
+        var sample = CellSplitter.Sample(text, separator);
+        return sample.RowCount > 1 && sample.Count(1) == sample.Count(0) + 1 ? $"\"\"{separator}{text}" : text;
+    }
+}

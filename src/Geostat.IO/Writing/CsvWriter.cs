@@ -1,0 +1,43 @@
+using Geostat.Tables;
+
+namespace Geostat.IO.Writing;
+
+/// <summary>Comma-separated UTF-8 with a header, in which a missing value is an empty cell.</summary>
+internal static class CsvWriter
+{
+    public static void Write(Stream stream, Batches batches, CancellationToken cancellationToken)
+    {
+        new TextBuffer().Append(string.Join(',', batches.First.ColumnNames.Select(Escape))).Append("\n"u8).MoveTo(stream);
+        foreach (var batch in batches.All())
+        {
+            Column[] columns = [.. batch.Columns];
+            TextBuffer.WriteRows(stream, batch.RowCount, (buffer, row) => AppendRow(buffer, columns, row), cancellationToken);
+        }
+    }
+
+    private static void AppendRow(TextBuffer buffer, Column[] columns, int row)
+    {
+        var filled = false;
+        for (var index = 0; index < columns.Length; index++)
+        {
+            var column = columns[index];
+            if (!column.IsMissing(row))
+            {
+                filled = true;
+                _ = column.Numbers is { } numbers && !double.IsNaN(numbers[row]) ? buffer.Append(numbers[row]) : buffer.Append(Escape(column.Text![row]!));
+            }
+
+            // Readers skip a row with nothing in it.
+            buffer.Append(index < columns.Length - 1 ? ","u8 : filled ? "\n"u8 : "NA\n"u8);
+        }
+    }
+
+    /// <summary>An apostrophe keeps a spreadsheet from running the text. Quotes keep it in one cell, whichever separator is assumed.</summary>
+    private static string Escape(string text)
+    {
+        var safe = text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@' or '＝' or '＋' or '－' or '＠', ..] ? "'" + text : text;
+        return safe.AsSpan().ContainsAny("\",;|\t\r\n") || safe is ['#' or '`', ..]
+            ? $"\"{safe.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+            : safe;
+    }
+}

@@ -3,11 +3,11 @@ using Geostat.IO.Writing;
 namespace Geostat.IO;
 
 /// <summary>Writes a map in the format that its extension names: .csv, .geojson, .tif, .tiff or .asc.</summary>
-public static class MapFile
+internal static class MapFile
 {
     /// <summary>Checks the extension, the EPSG code and the folder before a long computation. Leaves nothing behind.</summary>
     /// <exception cref="GeostatException"><see cref="Write"/> would refuse these arguments.</exception>
-    public static void EnsureWritable(string path, Grid? grid, int? epsg = null)
+    public static void EnsureWritable(string path, RasterGrid? grid, int? epsg = null)
     {
         ArgumentNullException.ThrowIfNull(path);
         Epsg.Check(epsg);
@@ -38,7 +38,7 @@ public static class MapFile
     /// <returns>The paths of the maps written.</returns>
     /// <exception cref="GeostatException">The file cannot be written.</exception>
     public static IReadOnlyList<string> Write(
-        string path, Grid? grid, IEnumerable<Table> batches, int? epsg = null, int coordinateCount = 2, CancellationToken cancellationToken = default)
+        string path, RasterGrid? grid, IEnumerable<Table> batches, int? epsg = null, int coordinateCount = 2, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(batches);
         EnsureWritable(path, grid, epsg);

@@ -47,7 +47,7 @@ internal sealed class Column
             }
         }
 
-        var spoilt = plain > 0 && plain < present && 2 * (plain + qualified) >= present;
+        var spoilt = plain > 0 && plain < present && (2 * (plain + qualified) >= present || VariesAsNumbers(text, parsed));
         return new Column(name, spoilt ? parsed : null, text);
     }
 
@@ -60,6 +60,13 @@ internal sealed class Column
     public Column Select(int[] rows) => new(Name, Pick(Numbers, rows), Pick(Text, rows));
 
     public Column Slice(Range rows) => new(Name, Numbers?[rows], Text?[rows]);
+
+    /// <summary>Many different numbers beside a word or two are measurements, however often "not detected" recurs.</summary>
+    private static bool VariesAsNumbers(string?[] text, double[] parsed)
+    {
+        var words = text.Where((entry, row) => entry is not null && double.IsNaN(parsed[row])).Distinct().Count();
+        return parsed.Where(double.IsFinite).Distinct().Count() > 2 * words;
+    }
 
     private static bool IsDetectionLimit(string entry) =>
         entry.AsSpan().TrimStart() is ['<' or '>' or '≤' or '≥', ..];

@@ -19,13 +19,14 @@ internal static class AsciiGridReader
         var sheet = CellSplitter.Split(text, ' ');
         var header = new Dictionary<string, double>(StringComparer.OrdinalIgnoreCase);
         var firstRow = 0;
-        for (; firstRow < sheet.RowCount && char.IsAsciiLetter(sheet.Text(firstRow, 0) is [var letter, ..] ? letter : ' ') && !CellText.IsMissing(sheet.Text(firstRow, 0)); firstRow++)
+        for (; firstRow < sheet.RowCount && IsKeyword(sheet.Text(firstRow, 0)); firstRow++)
         {
             header[sheet.Text(firstRow, 0).ToString()] = sheet.Number(firstRow, 1, out _);
         }
 
         var (columns, rows) = (Positive(header, "ncols"), Positive(header, "nrows"));
-        var (width, height) = header.ContainsKey("dx") ? (Positive(header, "dx"), Positive(header, "dy")) : (Positive(header, "cellsize"), Positive(header, "cellsize"));
+        var width = Positive(header, header.ContainsKey("dx") ? "dx" : "cellsize");
+        var height = header.ContainsKey("dy") ? Positive(header, "dy") : width;
         var (west, south) = (FirstCentre(header, "xll", width), FirstCentre(header, "yll", height));
         var count = Enumerable.Range(firstRow, sheet.RowCount - firstRow).Sum(sheet.Width);
         if (!double.IsInteger(columns) || !double.IsInteger(rows) || count != columns * rows)
@@ -54,6 +55,8 @@ internal static class AsciiGridReader
             ? new Table([new("x", [.. x], null), new("y", [.. y], null), new("value", [.. values], null)], values.Count, [.. lines], builder.Source)
             : throw new BadFileException("every cell of the grid is no-data. Give a grid with values.");
     }
+
+    private static bool IsKeyword(ReadOnlySpan<char> text) => !CellText.IsMissing(text) && char.IsAsciiLetter(text[0]);
 
     private static double Value(Sheet sheet, int row, int column, string? noData)
     {

@@ -69,7 +69,7 @@ internal sealed class CellSplitter
             if (position == text.Length || text[position] != '"' || !TryReadQuoted())
             {
                 var rest = text.AsSpan(position);
-                var length = spaced ? rest.IndexOfAny(" \t\r\n") : rest.IndexOfAny(separator, '\r', '\n');
+                var length = spaced ? rest.IndexOfAny(" \t\r\n\u00A0") : rest.IndexOfAny(separator, '\r', '\n');
                 var end = length < 0 ? text.Length : position + length;
                 sheet.AddRange(position, end);
                 position = end;
@@ -125,7 +125,7 @@ internal sealed class CellSplitter
 
     private int AfterSpaces(int index)
     {
-        while (index < text.Length && (text[index] == ' ' || (text[index] == '\t' && separator != '\t')))
+        while (index < text.Length && (text[index] is ' ' or '\u00A0' || (text[index] == '\t' && separator != '\t')))
         {
             index++;
         }

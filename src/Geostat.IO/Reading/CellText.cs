@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 
 namespace Geostat.IO.Reading;
@@ -20,7 +21,7 @@ internal static class CellText
     public static bool IsUnit(ReadOnlySpan<char> text) =>
         text is ['(', .., ')'] or ['[', .., ']']
         || (text.Length <= 12 && !char.IsAsciiDigit(text[0]) && text[0] is not ('<' or '>' or '#')
-            && (text.ContainsAny("/%°‰²³") || Units.Contains(text.ToString(), StringComparer.OrdinalIgnoreCase)));
+            && (text.ContainsAny(Signs.OfUnits) || Units.Contains(text.ToString(), StringComparer.OrdinalIgnoreCase)));
 
     /// <summary>Whether the text is a number with a unit typed beside it, such as <c>12 ppm</c>, <c>3.5m</c> or <c>$4</c>.</summary>
     public static bool IsQuantity(ReadOnlySpan<char> text)
@@ -30,7 +31,7 @@ internal static class CellText
             return !double.IsNaN(NumberText.Parse(text[1..], out _));
         }
 
-        var end = text.IndexOfAnyExcept("0123456789.,-");
+        var end = text.IndexOfAnyExcept(Signs.OfNumbers);
         return end > 0 && !double.IsNaN(NumberText.Parse(text[..end], out _)) && text[end..].TrimStart() is { Length: > 0 } unit && IsUnit(unit);
     }
 
@@ -52,5 +53,12 @@ internal static class CellText
             // Text with code points that Unicode forbids has no normal form.
             return text;
         }
+    }
+
+    /// <summary>In a class of their own, so that a file of plain numbers never builds them.</summary>
+    private static class Signs
+    {
+        public static readonly SearchValues<char> OfUnits = SearchValues.Create("/%°‰²³");
+        public static readonly SearchValues<char> OfNumbers = SearchValues.Create("0123456789.,-");
     }
 }

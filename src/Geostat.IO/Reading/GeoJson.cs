@@ -1,14 +1,15 @@
 using System.Text.Json;
+using System.Text.RegularExpressions;
 
 namespace Geostat.IO.Reading;
 
 /// <summary>What points and polygons share of GeoJSON (RFC 7946).</summary>
-internal static class GeoJson
+internal static partial class GeoJson
 {
     /// <summary>Parses the text, without any Markdown fence around it, and hands its root to the reader.</summary>
     public static T Read<T>(string text, Func<JsonElement, T> read)
     {
-        var json = text.AsMemory().Trim();
+        var json = QuoteNonFinite(text).AsMemory().Trim();
         if (json.Span is ['`', '`', '`', ..] && json.Span.IndexOf('\n') is > 0 and var fenceEnd)
         {
             json = json[fenceEnd..].TrimEnd('`');
@@ -21,7 +22,9 @@ internal static class GeoJson
         }
         catch (JsonException failure)
         {
-            throw new BadFileException($"it is not valid JSON at line {failure.LineNumber + 1}. Check that the file is complete GeoJSON.", failure);
+            throw new BadFileException(
+                $"it is not valid JSON at line {failure.LineNumber + 1}, byte {failure.BytePositionInLine + 1}. Check that it is complete, and saved as UTF-8.",
+                failure);
         }
         catch (InvalidOperationException failure)
         {
@@ -47,4 +50,15 @@ internal static class GeoJson
     /// <summary>A member, which is undefined if it is absent or the element is no object.</summary>
     public static JsonElement Member(JsonElement element, string name) =>
         element.ValueKind == JsonValueKind.Object && element.TryGetProperty(name, out var member) ? member : default;
+
+    /// <summary>Python writes NaN and Infinity bare, which JSON forbids.</summary>
+    private static string QuoteNonFinite(string text) =>
+        text.Contains("NaN", StringComparison.Ordinal) || text.Contains("Infinity", StringComparison.Ordinal)
+            ? StringOrNonFinite().Replace(text, match => match.Value[0] == '"' ? match.Value : $"\"{match.Value}\"")
+            : text;
+
+    [GeneratedRegex("""
+        "(?>[^"\\]+|\\.)*"?|NaN|-?Infinity
+        """)]
+    private static partial Regex StringOrNonFinite();
 }

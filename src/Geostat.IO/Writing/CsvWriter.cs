@@ -1,3 +1,4 @@
+using System.Buffers;
 using Geostat.Tables;
 
 namespace Geostat.IO.Writing;
@@ -5,6 +6,8 @@ namespace Geostat.IO.Writing;
 /// <summary>Comma-separated UTF-8 with a header, in which a missing value is an empty cell.</summary>
 internal static class CsvWriter
 {
+    private static readonly SearchValues<char> NeedQuotes = SearchValues.Create("\",;|\t\r\n");
+
     public static void Write(Stream stream, Batches batches, CancellationToken cancellationToken)
     {
         new TextBuffer().Append(string.Join(',', batches.First.ColumnNames.Select(Escape))).Append("\n"u8).MoveTo(stream);
@@ -36,7 +39,7 @@ internal static class CsvWriter
     private static string Escape(string text)
     {
         var safe = text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@' or '＝' or '＋' or '－' or '＠', ..] ? "'" + text : text;
-        return safe.AsSpan().ContainsAny("\",;|\t\r\n") || safe is ['#' or '`', ..]
+        return safe.AsSpan().ContainsAny(NeedQuotes) || safe is ['#' or '`', ..]
             ? $"\"{safe.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
             : safe;
     }

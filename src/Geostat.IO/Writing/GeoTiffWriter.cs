@@ -88,7 +88,7 @@ internal static class GeoTiffWriter
         tiff.SetField(GdalNoData, "nan");
     }
 
-    private static void Locate(Tiff tiff, Grid grid, int? epsg)
+    private static void Locate(Tiff tiff, RasterGrid grid, int? epsg)
     {
         tiff.SetField(PixelScale, 3, new[] { grid.CellSize, grid.CellSize, 0 });
         tiff.SetField(TiePoint, 6, new[] { 0, 0, 0, grid.West, grid.North, 0 });

@@ -8,7 +8,7 @@ internal sealed class Raster
     private const double OffCentre = 0.01;
     private readonly Batches batches;
 
-    public Raster(Grid grid, Batches batches)
+    public Raster(RasterGrid grid, Batches batches)
     {
         (Grid, this.batches) = (grid, batches);
         Bands = [.. batches.First.Columns.Skip(2).Where(column => column.IsNumeric).Select(column => column.Name)];
@@ -18,7 +18,7 @@ internal sealed class Raster
         }
     }
 
-    public Grid Grid { get; }
+    public RasterGrid Grid { get; }
 
     public string[] Bands { get; }
 

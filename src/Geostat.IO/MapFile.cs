@@ -32,7 +32,7 @@ internal static class MapFile
     /// Tables with the same columns, coordinates first. For a raster the rows are cell centres in the grid's order,
     /// skipped cells become no-data, and each further numeric column is a band.
     /// </param>
-    /// <param name="epsg">The code that labels the coordinate system. Nothing is reprojected.</param>
+    /// <param name="epsg">The code that labels a GeoTIFF or GeoJSON; the other formats have no place for it. Nothing is reprojected.</param>
     /// <param name="coordinateCount">How many leading columns make up a GeoJSON position.</param>
     /// <param name="cancellationToken">Stops the writing, and leaves any earlier file untouched.</param>
     /// <returns>The paths of the maps written.</returns>
@@ -52,7 +52,7 @@ internal static class MapFile
         var raster = new Raster(grid, source);
         if (TableFile.Extension(path) == ".asc")
         {
-            return AsciiGridWriter.Write(path, raster, epsg);
+            return AsciiGridWriter.Write(path, raster);
         }
 
         AtomicFile.Write(path, stream => GeoTiffWriter.Write(stream, raster, epsg), cancellationToken);

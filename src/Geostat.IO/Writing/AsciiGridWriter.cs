@@ -8,7 +8,7 @@ internal static class AsciiGridWriter
     private const double NoData = -9999;
 
     /// <summary>Writes all the files or none, and returns their paths.</summary>
-    public static string[] Write(string path, Raster raster, int? epsg)
+    public static string[] Write(string path, Raster raster)
     {
         var folder = Path.GetDirectoryName(path) ?? "";
         var names = FileNames(Path.GetFileName(path), raster.Bands);
@@ -24,12 +24,6 @@ internal static class AsciiGridWriter
             finally
             {
                 streams.ForEach(stream => stream.Dispose());
-            }
-
-            // The format has no place for a coordinate system. GDAL and QGIS find it in this companion.
-            foreach (var name in epsg is null ? [] : names)
-            {
-                File.WriteAllText(staged.PathOf(name + ".aux.xml"), $"<PAMDataset><SRS>EPSG:{epsg}</SRS></PAMDataset>\n");
             }
         }
         catch (Exception failure) when (FileErrors.IsFileFailure(failure))

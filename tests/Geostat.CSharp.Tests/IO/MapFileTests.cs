@@ -20,7 +20,7 @@ public sealed class MapFileTests : IDisposable
 
     [SkippableTheory]
     [InlineData(28992, "PROJCRS")]
-    [InlineData(4647, "PROJCRS")]
+    [InlineData(4087, "PROJCRS")]
     [InlineData(4326, "GEOGCRS")]
     [InlineData(7844, "GEOGCRS")]
     public void GdalReadsTheLabelsOfAGeoTiff(int epsg, string kind)
@@ -58,11 +58,11 @@ public sealed class MapFileTests : IDisposable
     [SkippableFact]
     public void GdalReadsAnAsciiGridForEachBand()
     {
-        var paths = Write("map.asc", 28992);
+        var paths = Write("map.asc");
         Assert.Equal(["map.asc", "map_error__µ____co.asc"], paths.Select(Path.GetFileName));
         AssertCells(paths[0], 1, "prediction", -9999);
         AssertCells(paths[1], 1, OddName, -9999);
-        Assert.Matches("(?s)\"EPSG\",28992.*NoData Value=-9999", Gdal.Run("gdalinfo", paths[1]));
+        Assert.Contains("NoData Value=-9999", Gdal.Run("gdalinfo", paths[1]));
     }
 
     [SkippableFact]

@@ -38,32 +38,47 @@ module internal Fourier =
 
     /// The least size from `atLeast` on with no prime factor above 5. Such sizes are the fastest.
     let friendlySize (atLeast: int) : int =
-        let rec without prime n = if n % prime = 0 then without prime (n / prime) else n
-        let rec search n = if n |> without 2 |> without 3 |> without 5 = 1 then n else search (Checked.(+) n 1)
+        let rec without prime n =
+            if n % prime = 0 then without prime (n / prime) else n
+        let rec search n =
+            if n |> without 2 |> without 3 |> without 5 = 1 then n else search (Checked.(+) n 1)
         search (max 1 atLeast)
 
     let private lineTransform (length: int) : LineTransform =
         if Stockham.radices length |> Array.forall (fun radix -> radix <= LargestRadix) then
             MixedRadix(Stockham.plan length)
         else
-            let size = Lanes.Padding * friendlySize (Lanes.padded (2 * length - 1) / Lanes.Padding)
+            let size =
+                Lanes.Padding * friendlySize (Lanes.padded (2 * length - 1) / Lanes.Padding)
             let padded = Stockham.plan size
-            let chirp = Stockham.phases length (fun j -> float (int64 j * int64 j % (2L * int64 length)) / float length)
+            let chirp =
+                Stockham.phases length (fun j -> float (int64 j * int64 j % (2L * int64 length)) / float length)
             let work = Array.zeroCreate (4 * size)
             for j in 1 - length .. length - 1 do
                 work[(size + j) % size] <- chirp.Real[abs j] / float size
                 work[size + (size + j) % size] <- -chirp.Imaginary[abs j] / float size
-            let struct (result, _) = Stockham.transform padded 1 work { Re = 0; Im = size } { Re = 2 * size; Im = 3 * size }
+            let struct (result, _) =
+                Stockham.transform padded 1 work { Re = 0; Im = size } { Re = 2 * size; Im = 3 * size }
             Chirped(padded, chirp, { Real = Array.sub work result.Re size; Imaginary = Array.sub work result.Im size })
 
     /// The plan for a grid with these axis lengths, the fastest-running first.
     let plan (sizes: int[]) : FourierPlan =
         if sizes.Length = 0 || Array.min sizes < 1 then
             invalidArg (nameof sizes) "A grid needs an axis, and at least one cell along each."
-        { Sizes = Array.copy sizes; Count = Array.reduce Checked.(*) sizes; Lines = Array.map lineTransform sizes }
+        {
+            Sizes = Array.copy sizes
+            Count = Array.reduce Checked.(*) sizes
+            Lines = Array.map lineTransform sizes
+        }
 
     /// Transforms the signals in `data` and returns where the result is.
-    let private transformLines (line: LineTransform) (signals: int) (work: float[]) (data: SignalSlot) (spare: SignalSlot) : SignalSlot =
+    let private transformLines
+        (line: LineTransform)
+        (signals: int)
+        (work: float[])
+        (data: SignalSlot)
+        (spare: SignalSlot)
+        : SignalSlot =
         match line with
         | MixedRadix direct ->
             let struct (result, _) = Stockham.transform direct signals work data spare
@@ -82,7 +97,9 @@ module internal Fourier =
             data
 
     let private areAdjacent (starts: int[]) : bool =
-        starts.Length = Lanes.Padding && starts[Lanes.Padding - 1] - starts[0] = Lanes.Padding - 1 && starts[Lanes.Padding - 2] < starts[Lanes.Padding - 1]
+        starts.Length = Lanes.Padding
+        && starts[Lanes.Padding - 1] - starts[0] = Lanes.Padding - 1
+        && starts[Lanes.Padding - 2] < starts[Lanes.Padding - 1]
 
     /// Copies the lines that begin at `starts` to lie side by side in `work`.
     let private gather (grid: float[]) (starts: int[], stride: int, length: int) (work: float[]) (at: int) : unit =
@@ -98,19 +115,35 @@ module internal Fourier =
                     Lanes.store work (at + j * signals + b) (Lanes.load 0.0 grid (starts[b] + j * stride))
 
     /// The reverse of `gather`, times `scale`.
-    let private scatter (grid: float[]) (starts: int[], stride: int, length: int) (work: float[]) (at: int) (scale: float) : unit =
+    let private scatter
+        (grid: float[])
+        (starts: int[], stride: int, length: int)
+        (work: float[])
+        (at: int)
+        (scale: float)
+        : unit =
         Jit.optimizeNow ()
         let signals, first = starts.Length, starts[0]
         if areAdjacent starts then
             for j in 0 .. length - 1 do
                 Lanes.over Simd.Portable signals (fun b ->
-                    Lanes.store grid (first + j * stride + b) (Lanes.load Simd.Portable work (at + j * signals + b) * scale))
+                    Lanes.store
+                        grid
+                        (first + j * stride + b)
+                        (Lanes.load Simd.Portable work (at + j * signals + b) * scale))
         else
             for j in 0 .. length - 1 do
                 for b in 0 .. starts.Length - 1 do
                     Lanes.store grid (starts[b] + j * stride) (Lanes.load 0.0 work (at + j * signals + b) * scale)
 
-    let private transformAxis (execution: Execution) (plan: FourierPlan) (axis: int) (scale: float) (real: float[]) (imaginary: float[]) : unit =
+    let private transformAxis
+        (execution: Execution)
+        (plan: FourierPlan)
+        (axis: int)
+        (scale: float)
+        (real: float[])
+        (imaginary: float[])
+        : unit =
         let length, line = plan.Sizes[axis], plan.Lines[axis]
         let stride = Array.fold (*) 1 (Array.take axis plan.Sizes)
         let lines = plan.Count / length
@@ -119,12 +152,15 @@ module internal Fourier =
         let perItem = max 1 (CellsPerItem / signals / length)
         let (MixedRadix passes | Chirped(padded = passes)) = line
         // The extra cache lines keep the four parts out of one another's cache sets.
-        let part = Lanes.padded (Checked.(*) passes.Roots.Real.Length signals) + 9 * Lanes.Padding
+        let part =
+            Lanes.padded (Checked.(*) passes.Roots.Real.Length signals) + 9 * Lanes.Padding
         Workers.forEach execution ((batches + perItem - 1) / perItem) (fun item ->
             let work = ArrayPool<float>.Shared.Rent(Checked.(*) 4 (part + 2))
             // Starting on a cache line only matters for speed, so the array need not be pinned.
-            let origin = int (-Marshal.UnsafeAddrOfPinnedArrayElement<float>(work, 0) &&& 63n) / sizeof<float>
-            let data, spare = { Re = origin; Im = origin + part }, { Re = origin + 2 * part; Im = origin + 3 * part }
+            let origin =
+                int (-Marshal.UnsafeAddrOfPinnedArrayElement<float>(work, 0) &&& 63n) / sizeof<float>
+            let data, spare =
+                { Re = origin; Im = origin + part }, { Re = origin + 2 * part; Im = origin + 3 * part }
             let starts = Array.zeroCreate signals
             for batch in item * perItem .. min batches ((item + 1) * perItem) - 1 do
                 // A short last batch repeats its last line.
@@ -138,7 +174,13 @@ module internal Fourier =
                 scatter imaginary (starts, stride, length) work result.Im scale
             ArrayPool<float>.Shared.Return work)
 
-    let private transform (execution: Execution) (plan: FourierPlan) (scale: float) (real: float[]) (imaginary: float[]) : unit =
+    let private transform
+        (execution: Execution)
+        (plan: FourierPlan)
+        (scale: float)
+        (real: float[])
+        (imaginary: float[])
+        : unit =
         Lanes.checkRange real 0 plan.Count
         Lanes.checkRange imaginary 0 plan.Count
         for axis in 0 .. plan.Sizes.Length - 1 do

@@ -48,7 +48,8 @@ module internal KdTree =
         let workers = if leaves < 256 then Execution.serial execution else execution
         for level in 0..depth do
             Workers.forEach workers (1 <<< level) (fun position ->
-                let start, stop = startOf count level position, min count (startOf count level (position + 1))
+                let start, stop =
+                    startOf count level position, min count (startOf count level (position + 1))
                 let cut = startOf count (level + 1) (2 * position + 1)
                 if start < stop then
                     let box = Partition.bounds points start stop
@@ -62,7 +63,7 @@ module internal KdTree =
             y[i] <- points[i].Y
             z[i] <- points[i].Z
             numbers[i] <- float points[i].Number
-        Array.fill numbers count (numbers.Length - count) infinity
+        Span(numbers, count, numbers.Length - count).Fill infinity
         { Count = count; Depth = depth; Boxes = boxes; X = x; Y = y; Z = z; Numbers = numbers }
 
     /// The tree of points given as one array for each of one to three coordinates.

@@ -25,9 +25,9 @@ let PerOctave = 16
 [<Literal>]
 let Terms = 8
 
-/// A piece is the polynomial of ρ and then that of ∂ρ/∂ν.
+/// From a piece of ρ to the same piece of ∂ρ/∂ν. It leaves room for a piece at each end.
 [<Literal>]
-let Stride = 16
+let SlopeOffset = (Octaves * PerOctave + 2) * Terms
 
 [<Literal>]
 let private NodesPerOctave = 5
@@ -63,7 +63,8 @@ let private fitGaussians () : float[] =
     let eighth = [| -1.0; 0.0; 32.0; 0.0; -160.0; 0.0; 256.0; 0.0 |]
     let ninth = [| 0.0; -9.0; 0.0; 120.0; 0.0; -432.0; 0.0; 576.0 |]
     for lag in FirstLag..LastLag do
-        let halfWidth = Double.Exp2(float lag / float NodesPerOctave) / float (2 * PerOctave)
+        let halfWidth =
+            Double.Exp2(float lag / float NodesPerOctave) / float (2 * PerOctave)
         for piece in 0 .. PerOctave - 1 do
             let at = (lag - FirstLag) * LagStride + piece * Terms
             let centre = halfWidth * float (2 * (PerOctave + piece) + 1)
@@ -128,16 +129,16 @@ let inline private mixIn
                 leftSlope <- Lanes.fma slope a leftSlope
                 right <- Lanes.fma weight b right
                 rightSlope <- Lanes.fma slope b rightSlope
-            let into = at + 2 * pair * Stride + k
+            let into = at + 2 * pair * Terms + k
             Lanes.store target into left
-            Lanes.store target (into + Terms) leftSlope
-            Lanes.store target (into + Stride) right
-            Lanes.store target (into + Stride + Terms) rightSlope)
+            Lanes.store target (into + SlopeOffset) leftSlope
+            Lanes.store target (into + Terms) right
+            Lanes.store target (into + Terms + SlopeOffset) rightSlope)
 
 /// Writes all `Octaves`·`PerOctave` pieces, in order of s, to `target` from `start` on.
 let write (smoothness: float) (target: float[]) (start: int) : unit =
     Jit.optimizeNow ()
-    Lanes.checkRange target start (Octaves * PerOctave * Stride)
+    Lanes.checkRange target start (SlopeOffset + Octaves * PerOctave * Terms)
     let terms = gaussians.Value
     let weights, slopes = mixture smoothness
     let firstUsed = Array.findIndex (fun weight -> weight > 0.0) weights
@@ -146,7 +147,7 @@ let write (smoothness: float) (target: float[]) (start: int) : unit =
         let first = NodesPerOctave * octave + 1
         let origin = first + LastLag - FirstLag
         let used = max first firstUsed, min origin lastUsed
-        let at = start + octave * PerOctave * Stride
+        let at = start + octave * PerOctave * Terms
         if Simd.IsWide then
             mixIn Simd.Wide terms origin (weights, slopes) used target at
         else
@@ -164,6 +165,6 @@ let write (smoothness: float) (target: float[]) (start: int) : unit =
                 flat <- flat + weights[i]
                 flatSlope <- flatSlope + slopes[i]
         for piece in 0 .. PerOctave - 1 do
-            let i = at + piece * Stride
+            let i = at + piece * Terms
             target[i] <- if steep < flat then 1.0 + (target[i] - steep) else target[i] + flat
-            target[i + Terms] <- target[i + Terms] + flatSlope
+            target[i + SlopeOffset] <- target[i + SlopeOffset] + flatSlope

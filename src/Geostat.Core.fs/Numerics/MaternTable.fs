@@ -16,6 +16,7 @@ type internal MaternTable =
     {
         Smoothness: float
         /// From `Start` on: a piece that is constantly 1, the `MaternPieces`, and a piece that is constantly 0.
+        /// Then the same for ∂ρ/∂ν.
         Pieces: float[]
         /// The first element of `Pieces` on a cache line.
         Start: int
@@ -46,11 +47,16 @@ module internal MaternTable =
     [<Literal>]
     let private SixtyFour = 0x4050000000000000L
 
+    [<Literal>]
+    let private Chunk = 32
+
     let private build (smoothness: float) : MaternTable =
-        let pieces = GC.AllocateArray<float>((LastRow + 2) * MaternPieces.Stride, pinned = true)
-        let start = int (-Marshal.UnsafeAddrOfPinnedArrayElement<float>(pieces, 0) &&& 63n) / sizeof<float>
+        let pieces =
+            GC.AllocateArray<float>(2 * MaternPieces.SlopeOffset + Lanes.Padding, pinned = true)
+        let start =
+            int (-Marshal.UnsafeAddrOfPinnedArrayElement<float>(pieces, 0) &&& 63n) / sizeof<float>
         pieces[start] <- 1.0
-        MaternPieces.write smoothness pieces (start + MaternPieces.Stride)
+        MaternPieces.write smoothness pieces (start + MaternPieces.Terms)
         { Smoothness = smoothness; Pieces = pieces; Start = start }
 
     let private recent: MaternTable option[] = Array.create 16 None
@@ -92,75 +98,84 @@ module internal MaternTable =
         let inline fma a b c = Double.MultiplyAddEstimate(a, b, c)
         horner fma t (c 0, c 1, c 2, c 3, c 4, c 5, c 6, c 7) receive
 
-    /// Eight polynomials side by side. Each is loaded as one vector, and the eight are transposed.
+    /// Four polynomials side by side, which start at four offsets into `pieces`.
     let inline private polynomials
-        (pieces: float[])
-        (at: int)
-        (rows: nativeptr<int>)
-        (t: Vector512<float>)
-        ([<InlineIfLambda>] receive: Vector512<float> -> Vector512<float> -> unit)
+        (pieces: float[], first: unativeint)
+        (a: unativeint, b: unativeint, c: unativeint, d: unativeint)
+        (t: Vector256<float>)
+        ([<InlineIfLambda>] receive: Vector256<float> -> Vector256<float> -> unit)
         : unit =
-        let inline row lane =
-            Vector512.LoadUnsafe(&Unsafe.Add(&MemoryMarshal.GetArrayDataReference pieces, at), unativeint (uint32 (NativePtr.get rows lane)))
-        let inline pair (a: Vector512<float>) (b: Vector512<float>) = Avx512F.UnpackLow(a, b), Avx512F.UnpackHigh(a, b)
-        let inline quads (a: Vector512<float>) (b: Vector512<float>) =
-            Avx512F.Shuffle4x128(a, b, 0x88uy), Avx512F.Shuffle4x128(a, b, 0xDDuy)
-        let even01, odd01 = pair (row 0) (row 1)
-        let even23, odd23 = pair (row 2) (row 3)
-        let even45, odd45 = pair (row 4) (row 5)
-        let even67, odd67 = pair (row 6) (row 7)
-        let low04, low26 = quads even01 even23
-        let low15, low37 = quads odd01 odd23
-        let high04, high26 = quads even45 even67
-        let high15, high37 = quads odd45 odd67
-        let c0, c4 = quads low04 high04
-        let c1, c5 = quads low15 high15
-        let c2, c6 = quads low26 high26
-        let c3, c7 = quads low37 high37
-        let inline fma (a: Vector512<float>) b c = Avx512F.FusedMultiplyAdd(a, b, c)
+        let inline two (at: unativeint) (k: unativeint) =
+            Vector128.LoadUnsafe(&Unsafe.Add(&MemoryMarshal.GetArrayDataReference pieces, at), first + k)
+        let inline columns k =
+            let ac = Avx.InsertVector128(Vector128.ToVector256Unsafe(two a k), two c k, 1uy)
+            let bd = Avx.InsertVector128(Vector128.ToVector256Unsafe(two b k), two d k, 1uy)
+            Avx.UnpackLow(ac, bd), Avx.UnpackHigh(ac, bd)
+        let c6, c7 = columns 6un
+        let c4, c5 = columns 4un
+        let c2, c3 = columns 2un
+        let c0, c1 = columns 0un
+        let inline fma (x: Vector256<float>) y z = Fma.MultiplyAdd(x, y, z)
         horner fma t (c0, c1, c2, c3, c4, c5, c6, c7) receive
 
-    /// Evaluates whole vectors until one holds an r² between 0 and the first piece, and returns how far it came.
-    let inline private evaluateWide
+    /// Evaluates whole chunks until one holds an r² between 0 and the first piece, and returns how far it came.
+    /// The rows of a chunk are found first, so that the loads of its coefficients never wait for them.
+    let inline private evaluateVectors
         (withSlopes: bool)
         (table: MaternTable)
         (squared: float[], count: int)
         (value: float[], radial: float[], bySmoothness: float[])
         : int =
-        let rows = NativePtr.stackalloc<int> 8
-        let pieces, start = table.Pieces, table.Start
-        let zero = Vector512<int64>.Zero
+        let offsets = NativePtr.stackalloc<uint32> (2 * Chunk)
+        let pieces, zero = table.Pieces, Vector256<float>.Zero
+        let firstEdge = Vector256.AsDouble(Vector256.Create(int64 (RowBias + 1) <<< 48))
         let mutable stop = count
         let mutable next = 0
         while next < stop do
-            let i = next
-            let bits = Vector512.AsInt64(Lanes.load Simd.Wide squared i)
-            let row = Vector512.ShiftRightArithmetic(bits, 48) - Vector512.Create(int64 RowBias)
-            if Vector512.LessThanAny(Vector512.AsUInt64(bits - Vector512<int64>.One), Vector512.Create((uint64 (RowBias + 1) <<< 48) - 1UL)) then
-                stop <- i
+            let start, length = next, Math.Min(Chunk, count - next)
+            let mutable tiny = zero
+            for vector in 0 .. (length >>> 2) - 1 do
+                let s = Lanes.load zero squared (start + 4 * vector)
+                tiny <- tiny ||| (Vector256.LessThan(s, firstEdge) &&& Vector256.GreaterThan(s, zero))
+                // Only the upper half of each number matters.
+                let row =
+                    Vector256.ShiftRightArithmetic(Vector256.AsInt32 s, 16) - Vector256.Create RowBias
+                let clamped =
+                    Vector256.Min(Vector256.Max(row, Vector256<int>.Zero), Vector256.Create LastRow)
+                let offset = clamped * MaternPieces.Terms + Vector256.Create table.Start
+                Vector256.Store(Vector256.AsUInt32 offset, NativePtr.add offsets (8 * vector))
+            if Vector256.ExtractMostSignificantBits tiny <> 0u then
+                stop <- start
             else
-                let clamped = Vector512.Min(Vector512.Max(row, zero), Vector512.Create(int64 LastRow))
-                Vector256.Store(Avx512F.ConvertToVector256Int32 clamped * MaternPieces.Stride, rows)
-                let inline withMantissa (mask: int64) (power: int64) =
-                    Vector512.AsDouble((bits &&& Vector512.Create mask) ||| Vector512.Create power)
-                let t = withMantissa ArgumentBits ThirtyTwo - Vector512.Create 33.0
-                polynomials pieces start rows t (fun p slope ->
-                    Lanes.store value i p
+                Lanes.over zero length (fun lane ->
+                    let i, own = start + lane, NativePtr.add offsets (2 * lane)
+                    let inline offset k = unativeint (NativePtr.get own k)
+                    let a, b, c, d = offset 1, offset 3, offset 5, offset 7
+                    let bits = Vector256.AsInt64(Lanes.load zero squared i)
+                    let inline withMantissa (mask: int64) (power: int64) =
+                        Vector256.AsDouble((bits &&& Vector256.Create mask) ||| Vector256.Create power)
+                    let t = withMantissa ArgumentBits ThirtyTwo - Vector256.Create 33.0
+                    polynomials (pieces, 0un) (a, b, c, d) t (fun p slope ->
+                        Lanes.store value i p
+                        if withSlopes then
+                            Lanes.store radial i (slope * withMantissa MantissaBits SixtyFour))
                     if withSlopes then
-                        Lanes.store radial i (slope * withMantissa MantissaBits SixtyFour))
-                if withSlopes then
-                    polynomials pieces (start + MaternPieces.Terms) rows t (fun p _ -> Lanes.store bySmoothness i p)
-                next <- i + 8
+                        polynomials (pieces, unativeint MaternPieces.SlopeOffset) (a, b, c, d) t (fun p _ ->
+                            Lanes.store bySmoothness i p))
+                next <- start + length
         next
 
     /// ρ and its two slopes below the first piece, where 1 − ρ is proportional to r^2ν.
     let private nearOrigin (table: MaternTable) (squared: float) : struct (float * float * float) =
+        // c0 − (c1 − (c2 − …)) is a polynomial at t = −1.
         let atEdge at =
-            Array.foldBack (-) (Array.sub table.Pieces (table.Start + MaternPieces.Stride + at) MaternPieces.Terms) 0.0
+            Array.foldBack (-) (Array.sub table.Pieces (table.Start + MaternPieces.Terms + at) MaternPieces.Terms) 0.0
         let logRatio = log (Math.ScaleB(squared, -MaternPieces.FirstOctave))
         let shrink = exp (table.Smoothness * logRatio)
         let deficit = (1.0 - atEdge 0) * shrink
-        struct (1.0 - deficit, -2.0 * table.Smoothness * deficit, atEdge MaternPieces.Terms * shrink - deficit * logRatio)
+        struct (1.0 - deficit,
+                -2.0 * table.Smoothness * deficit,
+                atEdge MaternPieces.SlopeOffset * shrink - deficit * logRatio)
 
     let inline private evaluate
         (withSlopes: bool)
@@ -174,8 +189,8 @@ module internal MaternTable =
         Lanes.checkRange radial 0 padded
         Lanes.checkRange bySmoothness 0 padded
         let first =
-            if Simd.IsWide && Avx512F.IsSupported then
-                evaluateWide withSlopes table (squared, padded) (value, radial, bySmoothness)
+            if Avx2.IsSupported && Fma.IsSupported then
+                evaluateVectors withSlopes table (squared, padded) (value, radial, bySmoothness)
             else
                 0
         for i in first .. padded - 1 do
@@ -188,14 +203,14 @@ module internal MaternTable =
                     radial[i] <- byRadius
                     bySmoothness[i] <- byOrder
             else
-                let at = table.Start + Math.Min(Math.Max(row, 0), LastRow) * MaternPieces.Stride
+                let at = table.Start + Math.Min(Math.Max(row, 0), LastRow) * MaternPieces.Terms
                 let t = BitConverter.Int64BitsToDouble((bits &&& ArgumentBits) ||| ThirtyTwo) - 33.0
                 polynomial table.Pieces at t (fun p slope ->
                     value[i] <- p
                     if withSlopes then
                         radial[i] <- slope * BitConverter.Int64BitsToDouble((bits &&& MantissaBits) ||| SixtyFour))
                 if withSlopes then
-                    polynomial table.Pieces (at + MaternPieces.Terms) t (fun p _ -> bySmoothness[i] <- p)
+                    polynomial table.Pieces (at + MaternPieces.SlopeOffset) t (fun p _ -> bySmoothness[i] <- p)
 
     /// ρ from r². Buffers are padded with `Lanes.padded`, and the output may be the input.
     let values (table: MaternTable) (squared: float[]) (count: int) (value: float[]) : unit =

@@ -37,7 +37,8 @@ module internal NearestSearch =
     let create (wanted: int) (tree: KdTree) : NearestSearch =
         ArgumentOutOfRangeException.ThrowIfLessThan(wanted, 0)
         let most = min wanted tree.Count
-        let buffer () = Array.zeroCreate (2 * most + KdTree.LeafSize + Lanes.Padding)
+        let buffer () =
+            Array.zeroCreate (2 * most + KdTree.LeafSize + Lanes.Padding)
         {
             Tree = tree
             Wanted = most
@@ -51,24 +52,36 @@ module internal NearestSearch =
         }
 
     let inline private countBeatenIn (zero: ^V) (search: NearestSearch) (count: int) : unit =
-        let squared, numbers, one = search.Candidates, search.CandidateNumbers, Lanes.splat zero 1.0
+        let squared, numbers, one =
+            search.Candidates, search.CandidateNumbers, Lanes.splat zero 1.0
         Lanes.over zero count (fun i ->
             let own, ownNumber = Lanes.load zero squared i, Lanes.load zero numbers i
             let mutable beaten = zero
             for j in 0 .. count - 1 do
                 // A higher number moves a rival to the next float, which breaks a tie and nothing else.
                 let rival = Lanes.load 0.0 squared j
-                let next = Lanes.splat zero (BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits rival + 1L))
-                let moved = Lanes.whereBelow ownNumber (Lanes.splat zero (Lanes.load 0.0 numbers j)) next
+                let next =
+                    Lanes.splat zero (BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits rival + 1L))
+                let moved =
+                    Lanes.whereBelow ownNumber (Lanes.splat zero (Lanes.load 0.0 numbers j)) next
                 beaten <- beaten + Lanes.whereBelow own (Lanes.max (Lanes.splat zero rival) moved) one
             Lanes.store search.Beaten i beaten)
 
     /// Writes the best of `count` candidates to the answer, in order, and leaves only those as candidates.
     let private keepBest (search: NearestSearch) (count: int) : int =
         Jit.optimizeNow ()
-        if Simd.IsWide then countBeatenIn Simd.Wide search count else countBeatenIn Simd.Portable search count
+        if Simd.IsWide then
+            countBeatenIn Simd.Wide search count
+        else
+            countBeatenIn Simd.Portable search count
         let kept = Math.Min(count, search.Wanted)
-        let { Candidates = candidates; CandidateNumbers = numbers; Squared = squared; Indices = indices } = search
+        let {
+                Candidates = candidates
+                CandidateNumbers = numbers
+                Squared = squared
+                Indices = indices
+            } =
+            search
         for i in 0 .. count - 1 do
             let rank = count - 1 - Double.ConvertToIntegerNative<int> search.Beaten[i]
             if rank < kept then
@@ -80,24 +93,35 @@ module internal NearestSearch =
         kept
 
     /// Adds a leaf's points that are within `bound` and numbered below `limit` to `count` candidates.
-    let inline private gatherLeaf (search: NearestSearch) (start: int) (x: float, y: float, z: float) (bound: float, limit: float) (count: int) : int =
+    let inline private gatherLeaf
+        (search: NearestSearch)
+        (start: int)
+        (x: float, y: float, z: float)
+        (bound: float, limit: float)
+        (count: int)
+        : int =
         let tree = search.Tree
         let mutable total = count
         if Simd.IsWide && Avx512F.IsSupported then
             for vector in 0 .. KdTree.LeafSize / 8 - 1 do
                 let at = start + 8 * vector
-                let squared = KdTree.distances tree at (Vector512.Create x, Vector512.Create y, Vector512.Create z)
+                let squared =
+                    KdTree.distances tree at (Vector512.Create x, Vector512.Create y, Vector512.Create z)
                 let numbers = Lanes.load Simd.Wide tree.Numbers at
-                let taken = Vector512.LessThanOrEqual(squared, Vector512.Create bound) &&& Vector512.LessThan(numbers, Vector512.Create limit)
+                let taken =
+                    Vector512.LessThanOrEqual(squared, Vector512.Create bound)
+                    &&& Vector512.LessThan(numbers, Vector512.Create limit)
                 Lanes.store search.Candidates total (Avx512F.Compress(Simd.Wide, taken, squared))
                 Lanes.store search.CandidateNumbers total (Avx512F.Compress(Simd.Wide, taken, numbers))
                 total <- total + Numerics.BitOperations.PopCount(Vector512.ExtractMostSignificantBits taken)
         else
             for at in start .. start + KdTree.LeafSize - 1 do
-                let squared, number = KdTree.distances tree at (x, y, z), Lanes.load 0.0 tree.Numbers at
+                let squared, number =
+                    KdTree.distances tree at (x, y, z), Lanes.load 0.0 tree.Numbers at
                 Lanes.store search.Candidates total squared
                 Lanes.store search.CandidateNumbers total number
-                let inline bit (flag: bool) = int (Runtime.CompilerServices.Unsafe.BitCast<bool, byte> flag)
+                let inline bit (flag: bool) =
+                    int (Runtime.CompilerServices.Unsafe.BitCast<bool, byte> flag)
                 total <- total + (bit (squared <= bound) &&& bit (number < limit))
         total
 
@@ -117,17 +141,29 @@ module internal NearestSearch =
             let least = tree.Boxes[node].Low.Number
             if least < limit && (gap < bound || gap = bound && least < lastIndex) then
                 if node >>> tree.Depth = 0 then
-                    let left, right = KdTree.boxDistance tree (2 * node) (x, y, z), KdTree.boxDistance tree (2 * node + 1) (x, y, z)
+                    let left, right =
+                        KdTree.boxDistance tree (2 * node) (x, y, z), KdTree.boxDistance tree (2 * node + 1) (x, y, z)
                     let near =
-                        if left < right || left = right && tree.Boxes[2 * node].Low.Number = least then 2 * node else 2 * node + 1
+                        if left < right || left = right && tree.Boxes[2 * node].Low.Number = least then
+                            2 * node
+                        else
+                            2 * node + 1
                     NativePtr.set nodes pending (near ^^^ 1)
                     NativePtr.set gaps pending (Double.MaxNative(left, right))
                     NativePtr.set nodes (pending + 1) near
                     NativePtr.set gaps (pending + 1) (Double.MinNative(left, right))
                     pending <- pending + 2
                 else
-                    count <- gatherLeaf search (KdTree.leafStart tree node) (x, y, z) (bound, float limit) count
-                    if count >= (if bound = infinity then search.Wanted else 2 * search.Wanted) then
+                    // In a leaf that can at best tie, only a lower index is of use.
+                    let below = if gap = bound then Math.Min(limit, lastIndex) else limit
+                    count <- gatherLeaf search (KdTree.leafStart tree node) (x, y, z) (bound, float below) count
+                    if
+                        count
+                        >= (if bound = infinity || bound = 0.0 && lastIndex = Int32.MaxValue then
+                                search.Wanted
+                            else
+                                2 * search.Wanted)
+                    then
                         count <- keepBest search count
                         bound <- search.Squared[count - 1]
                         lastIndex <- search.Indices[count - 1]
@@ -145,7 +181,8 @@ module internal NearestSearch =
         else
             // Allow for a lower density of points, but no more than the triangle inequality does.
             let last = search.Last
-            let step = sqrt ((x - last.X) * (x - last.X) + (y - last.Y) * (y - last.Y) + (z - last.Z) * (z - last.Z))
+            let step =
+                sqrt ((x - last.X) * (x - last.X) + (y - last.Y) * (y - last.Y) + (z - last.Z) * (z - last.Z))
             let reach =
                 if eligible = last.Number then
                     Math.Min(1.2 * search.LastReach, 1.000001 * search.LastReach + step)

@@ -17,18 +17,31 @@ let arrange (order: int[]) (axes: float[][]) : float[][] =
     axes |> Array.map (fun axis -> Array.init order.Length (fun position -> axis[order[position]]))
 
 /// Runs `body search slot` for each slot of `tree`, with a search that `create` makes for each thread.
-let inline private forEachSlot (execution: Execution) (tree: KdTree) (create: unit -> NearestSearch) ([<InlineIfLambda>] body: NearestSearch -> int -> unit) : unit =
+let inline private forEachSlot
+    (execution: Execution)
+    (tree: KdTree)
+    (create: unit -> NearestSearch)
+    ([<InlineIfLambda>] body: NearestSearch -> int -> unit)
+    : unit =
     Workers.forEachWith execution ((tree.Count + Stretch - 1) / Stretch) create (fun search item ->
         Jit.optimizeNow ()
         for slot in item * Stretch .. min tree.Count ((item + 1) * Stretch) - 1 do
             body search slot)
 
 /// Lowers a leaf's gaps to the squared distances from a place, and returns the largest that is left.
-let inline private shrinkLeafIn (zero: ^V) (tree: KdTree) (gaps: float[]) (start: int) (x: float, y: float, z: float) (lanes: float[]) : float =
+let inline private shrinkLeafIn
+    (zero: ^V)
+    (tree: KdTree)
+    (gaps: float[])
+    (start: int)
+    (x: float, y: float, z: float)
+    (lanes: float[])
+    : float =
     let mutable widest = zero
     for vector in 0 .. KdTree.LeafSize / Lanes.width zero - 1 do
         let at = start + vector * Lanes.width zero
-        let squared = KdTree.distances tree at (Lanes.splat zero x, Lanes.splat zero y, Lanes.splat zero z)
+        let squared =
+            KdTree.distances tree at (Lanes.splat zero x, Lanes.splat zero y, Lanes.splat zero z)
         let gap = Lanes.min squared (Lanes.load zero gaps at)
         Lanes.store gaps at gap
         widest <- Lanes.max widest gap
@@ -54,7 +67,10 @@ let private place (tree: KdTree) (gaps: float[]) (widest: float[]) (lanes: float
         elif node >>> tree.Depth > 0 then
             let start = KdTree.leafStart tree node
             widest[node] <-
-                if Simd.IsWide then shrinkLeafIn Simd.Wide tree gaps start (x, y, z) lanes else shrinkLeafIn Simd.Portable tree gaps start (x, y, z) lanes
+                if Simd.IsWide then
+                    shrinkLeafIn Simd.Wide tree gaps start (x, y, z) lanes
+                else
+                    shrinkLeafIn Simd.Portable tree gaps start (x, y, z) lanes
         else
             NativePtr.set nodes pending -node
             pending <- pending + 1
@@ -107,7 +123,7 @@ let maxMin (execution: Execution) (axes: float[][]) : int[] =
     if tree.Count > 0 then
         let search = NearestSearch.create 1 tree
         NearestSearch.findAt search (axes |> Array.map (fun axis -> [| Array.average axis |])) 0 |> ignore
-        Array.fill gaps 0 tree.Count Double.MaxValue
+        Span(gaps, 0, tree.Count).Fill Double.MaxValue
         gaps[Array.IndexOf(tree.Numbers, float search.Indices[0])] <- infinity
     farthestFirst execution tree gaps
 
@@ -138,7 +154,8 @@ let nearestPredecessors (execution: Execution) (m: int) (first: int) (ordered: f
             forEachSlot execution tree (fun () -> NearestSearch.create m tree) (fun search slot ->
                 let position = int tree.Numbers[slot]
                 if position >= start then
-                    let found = NearestSearch.findBefore search position tree.X[slot] tree.Y[slot] tree.Z[slot]
+                    let found =
+                        NearestSearch.findBefore search position tree.X[slot] tree.Y[slot] tree.Z[slot]
                     Array.Copy(search.Indices, 0, neighbours, (position - first) * m, found))
             fillBelow start
 

@@ -68,7 +68,11 @@ module internal Partition =
         { Low = low; High = high }
 
     /// Hoare's selection. Pivots are scattered by a fixed sequence, so that tracks and lattices are no worst case.
-    let inline private select (points: NumberedPoint[]) (start: int, cut: int, stop: int) ([<InlineIfLambda>] key: int -> float) : unit =
+    let inline private select
+        (points: NumberedPoint[])
+        (start: int, cut: int, stop: int)
+        ([<InlineIfLambda>] key: int -> float)
+        : unit =
         let mutable low = start
         let mutable high = stop - 1
         let mutable scatter = 0x80000000u
@@ -113,7 +117,8 @@ module internal Partition =
         ArgumentOutOfRangeException.ThrowIfLessThan(size, 1)
         let all = points axes axes[0].Length
         let count = if all.Length = 0 then 0 else (all.Length - 1) / size + 1
-        let startOf block = int (int64 block * int64 all.Length / int64 count)
+        let startOf block =
+            int (int64 block * int64 all.Length / int64 count)
 
         let rec divide first stop =
             if stop - first > 1 then

@@ -5,13 +5,7 @@ open System.Numerics
 
 /// Blackman and Vigna's (2021) xoshiro256++. A stream belongs to one thread at a time.
 [<NoEquality; NoComparison>]
-type internal RandomStream =
-    {
-        mutable S0: uint64
-        mutable S1: uint64
-        mutable S2: uint64
-        mutable S3: uint64
-    }
+type internal RandomStream = { mutable S0: uint64; mutable S1: uint64; mutable S2: uint64; mutable S3: uint64 }
 
 /// Seeded random numbers. Unlike those of `System.Random`, they are the same in every version of .NET.
 [<RequireQualifiedAccess>]
@@ -25,7 +19,8 @@ module internal RandomStream =
     /// Every pair of seed and stream number gives an independent stream.
     let create (seed: int) (stream: int) : RandomStream =
         let key = scramble ((uint64 (uint32 seed) <<< 32) ||| uint64 (uint32 stream))
-        let word k = scramble (key + k * 0x9E3779B97F4A7C15UL)
+        let word k =
+            scramble (key + k * 0x9E3779B97F4A7C15UL)
         { S0 = word 1UL; S1 = word 2UL; S2 = word 3UL; S3 = word 4UL }
 
     let inline private bits (random: RandomStream) : uint64 =
@@ -43,7 +38,8 @@ module internal RandomStream =
     let private Spacing = 2.220446049250313e-16
 
     /// Uniform between 0 and 1, and never either.
-    let uniform (random: RandomStream) : float = (float (int64 (bits random >>> 12)) + 0.5) * Spacing
+    let uniform (random: RandomStream) : float =
+        (float (int64 (bits random >>> 12)) + 0.5) * Spacing
 
     /// A whole number from 0 to `bound` − 1, without bias (Lemire 2019).
     let below (bound: int) (random: RandomStream) : int =
@@ -73,7 +69,8 @@ module internal RandomStream =
     let private density (x: float) : float = exp (-0.5 * x * x)
 
     /// Drops the last digits, in which the logarithms of operating systems differ.
-    let private portable (x: float) : float = Math.ScaleB(Math.Round(Math.ScaleB(x, 30)), -30)
+    let private portable (x: float) : float =
+        Math.ScaleB(Math.Round(Math.ScaleB(x, 30)), -30)
 
     /// The half-width of each layer from the lowest up, and then zero.
     let private widths: float[] =
@@ -88,9 +85,16 @@ module internal RandomStream =
 
     let rec private tail (random: RandomStream) : float =
         let excess = -log(uniform random) / TailStart
-        if -2.0 * log (uniform random) > excess * excess then portable (TailStart + excess) else tail random
+        if -2.0 * log (uniform random) > excess * excess then
+            portable (TailStart + excess)
+        else
+            tail random
 
-    let inline private draw (widths: float[]) (random: RandomStream) ([<InlineIfLambda>] outside: int -> float -> float) : float =
+    let inline private draw
+        (widths: float[])
+        (random: RandomStream)
+        ([<InlineIfLambda>] outside: int -> float -> float)
+        : float =
         let word = bits random
         let layer = int word &&& 255
         let x = float (int64 word >>> 11) * Spacing * widths[layer]
@@ -98,9 +102,12 @@ module internal RandomStream =
 
     /// Settles the one draw in seventy that is not under the next layer.
     let rec private settle (random: RandomStream) (layer: int) (x: float) : float =
-        if layer = 0 then Math.CopySign(tail random, x)
-        elif heights[layer] + uniform random * (heights[layer + 1] - heights[layer]) < density x then x
-        else draw widths random (settle random)
+        if layer = 0 then
+            Math.CopySign(tail random, x)
+        elif heights[layer] + uniform random * (heights[layer + 1] - heights[layer]) < density x then
+            x
+        else
+            draw widths random (settle random)
 
     /// A standard normal number.
     let normal (random: RandomStream) : float = draw widths random (settle random)

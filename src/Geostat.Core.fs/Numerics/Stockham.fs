@@ -37,7 +37,10 @@ module internal Stockham =
         Array.ofList (factors length 2)
 
     let plan (length: int) : StockhamPlan =
-        { Radices = radices length; Roots = phases length (fun j -> float (2 * j) / float length) }
+        {
+            Radices = radices length
+            Roots = phases length (fun j -> float (2 * j) / float length)
+        }
 
     /// Stores (re + i·im) times element `index` of `factors`.
     let inline private storeTimes
@@ -65,13 +68,17 @@ module internal Stockham =
         for group in 0 .. groups - 1 do
             Lanes.over zero run (fun t ->
                 let from, gap, into = group * run + t, groups * run, group * radix * run + t
-                let inline re j = Lanes.load zero work (source.Re + from + j * gap)
-                let inline im j = Lanes.load zero work (source.Im + from + j * gap)
+                let inline re j =
+                    Lanes.load zero work (source.Re + from + j * gap)
+                let inline im j =
+                    Lanes.load zero work (source.Im + from + j * gap)
                 let inline put k (x: ^V) (y: ^V) =
                     storeTimes splat (roots, before * group * k) (work, target, into + k * run) (x, y)
                 if radix = 4 then
-                    let evenRe, evenIm, oddRe, oddIm = add (re 0) (re 2), add (im 0) (im 2), add (re 1) (re 3), add (im 1) (im 3)
-                    let aRe, aIm, bRe, bIm = sub (re 0) (re 2), sub (im 0) (im 2), sub (re 1) (re 3), sub (im 1) (im 3)
+                    let evenRe, evenIm, oddRe, oddIm =
+                        add (re 0) (re 2), add (im 0) (im 2), add (re 1) (re 3), add (im 1) (im 3)
+                    let aRe, aIm, bRe, bIm =
+                        sub (re 0) (re 2), sub (im 0) (im 2), sub (re 1) (re 3), sub (im 1) (im 3)
                     Lanes.store work (target.Re + into) (add evenRe oddRe)
                     Lanes.store work (target.Im + into) (add evenIm oddIm)
                     put 1 (add aRe bIm) (sub aIm bRe)
@@ -99,14 +106,20 @@ module internal Stockham =
                         if k > 0 then
                             put (radix - k) (add cosRe sinIm) (sub cosIm sinRe))
 
-    let private vectorPass (roots: SplitComplex, radix: int, before: int, run: int) (work: float[], source: SignalSlot, target: SignalSlot) : unit =
+    let private vectorPass
+        (roots: SplitComplex, radix: int, before: int, run: int)
+        (work: float[], source: SignalSlot, target: SignalSlot)
+        : unit =
         Jit.optimizeNow ()
         if Simd.IsWide then
             passIn (fun x -> Lanes.splat Simd.Wide x) (roots, radix, before, run) (work, source, target)
         else
             passIn (fun x -> Lanes.splat Simd.Portable x) (roots, radix, before, run) (work, source, target)
 
-    let private scalarPass (roots: SplitComplex, radix: int, before: int, run: int) (work: float[], source: SignalSlot, target: SignalSlot) : unit =
+    let private scalarPass
+        (roots: SplitComplex, radix: int, before: int, run: int)
+        (work: float[], source: SignalSlot, target: SignalSlot)
+        : unit =
         Jit.optimizeNow ()
         passIn (fun (x: float) -> x) (roots, radix, before, run) (work, source, target)
 
@@ -115,7 +128,13 @@ module internal Stockham =
         Lanes.checkRange work slot.Im count
 
     /// Transforms the signals in `data`, and returns the slot that holds the result and then the other one.
-    let transform (plan: StockhamPlan) (signals: int) (work: float[]) (data: SignalSlot) (spare: SignalSlot) : struct (SignalSlot * SignalSlot) =
+    let transform
+        (plan: StockhamPlan)
+        (signals: int)
+        (work: float[])
+        (data: SignalSlot)
+        (spare: SignalSlot)
+        : struct (SignalSlot * SignalSlot) =
         Jit.optimizeNow ()
         check work data (plan.Roots.Real.Length * signals)
         check work spare (plan.Roots.Real.Length * signals)
@@ -133,12 +152,20 @@ module internal Stockham =
             before <- before * radix
         struct (source, target)
 
-    let inline private modulateIn ([<InlineIfLambda>] splat: float -> ^V) (factors: SplitComplex, signals: int) (work: float[], slot: SignalSlot) : unit =
+    let inline private modulateIn
+        ([<InlineIfLambda>] splat: float -> ^V)
+        (factors: SplitComplex, signals: int)
+        (work: float[], slot: SignalSlot)
+        : unit =
         let zero = splat 0.0
         for j in 0 .. factors.Real.Length - 1 do
             Lanes.over zero signals (fun b ->
                 let at = j * signals + b
-                storeTimes splat (factors, j) (work, slot, at) (Lanes.load zero work (slot.Re + at), Lanes.load zero work (slot.Im + at)))
+                storeTimes
+                    splat
+                    (factors, j)
+                    (work, slot, at)
+                    (Lanes.load zero work (slot.Re + at), Lanes.load zero work (slot.Im + at)))
 
     /// Multiplies element j of every signal by factor j.
     let modulate (factors: SplitComplex) (signals: int) (work: float[]) (slot: SignalSlot) : unit =

@@ -38,7 +38,10 @@ let private squared (a: float[][]) i (b: float[][]) j =
 
 /// The nearest of the first `limit` points, by a stable sort of them all.
 let private nearest wanted limit points places place =
-    List.init limit id |> List.sortBy (squared places place points) |> List.truncate wanted |> Array.ofList
+    List.init limit id
+    |> List.sortBy (squared places place points)
+    |> List.truncate wanted
+    |> Array.ofList
 
 let private expectFarthestFirst (gaps: float[]) (axes: float[][]) (order: int[]) =
     Expect.equal (Array.sort order) [| 0 .. gaps.Length - 1 |] "a permutation"
@@ -49,42 +52,65 @@ let private expectFarthestFirst (gaps: float[]) (axes: float[][]) (order: int[])
 
 [<Tests>]
 let tests =
-    testList "Neighbours" [
-        property "queries match a full sort, ties included" 80 (patterns 700) (fun (axes, places, wanted) ->
-            let search = NearestSearch.create wanted (KdTree.create execution axes)
-            for place in 0..59 do
-                let found = NearestSearch.findAt search places place
-                let expected = nearest wanted axes[0].Length axes places place
-                Expect.equal (Array.take found search.Indices) expected "indices"
-                Expect.equal (Array.take found search.Squared) (Array.map (squared places place axes) expected) "distances")
+    testList
+        "Neighbours"
+        [
+            property "queries match a full sort, ties included" 80 (patterns 700) (fun (axes, places, wanted) ->
+                let search = NearestSearch.create wanted (KdTree.create execution axes)
+                for place in 0..59 do
+                    let found = NearestSearch.findAt search places place
+                    let expected = nearest wanted axes[0].Length axes places place
+                    Expect.equal (Array.take found search.Indices) expected "indices"
+                    Expect.equal
+                        (Array.take found search.Squared)
+                        (Array.map (squared places place axes) expected)
+                        "distances")
 
-        property "max-min takes the farthest point each time" 60 (patterns 600) (fun (axes, _, _) ->
-            expectFarthestFirst (Array.create axes[0].Length infinity) axes (Ordering.maxMin execution axes))
+            property "max-min takes the farthest point each time" 60 (patterns 600) (fun (axes, _, _) ->
+                expectFarthestFirst (Array.create axes[0].Length infinity) axes (Ordering.maxMin execution axes))
 
-        test "max-min starts in the middle" {
-            Expect.equal (Ordering.maxMin execution [| [| 0.0; 1.0; 4.0; 6.5; 10.0 |] |]) [| 2; 4; 0; 3; 1 |] "order"
-        }
+            test "max-min starts in the middle" {
+                Expect.equal
+                    (Ordering.maxMin execution [| [| 0.0; 1.0; 4.0; 6.5; 10.0 |] |])
+                    [| 2; 4; 0; 3; 1 |]
+                    "order"
+            }
 
-        property "targets are ordered away from the data" 40 (patterns 400) (fun (targets, data, _) ->
-            let gaps = Array.init targets[0].Length (fun i -> Array.init 60 (squared targets i data) |> Array.min)
-            expectFarthestFirst gaps targets (Ordering.maxMinAfter execution data targets))
+            property "targets are ordered away from the data" 40 (patterns 400) (fun (targets, data, _) ->
+                let gaps =
+                    Array.init targets[0].Length (fun i -> Array.init 60 (squared targets i data) |> Array.min)
+                expectFarthestFirst gaps targets (Ordering.maxMinAfter execution data targets))
 
-        property "predecessors match a full sort, from any position and on any threads" 30 (patterns 5000) (fun (axes, _, m) ->
-            let count = axes[0].Length
-            for ordered in [ axes; Ordering.arrange (Ordering.maxMin execution axes) axes ] do
-                let all = Ordering.nearestPredecessors { execution with Threads = 3 } m 0 ordered
-                for position in 0 .. 1 + count / 25 .. count - 1 do
-                    let expected = nearest m position ordered ordered position
-                    Expect.equal (Array.sub all (position * m) m) (Array.append expected (Array.create (m - expected.Length) -1)) "row"
-                let later = Ordering.nearestPredecessors { execution with Threads = 1 } m (count / 3) ordered
-                Expect.isTrue (later = Array.skip (count / 3 * m) all) "later rows")
+            property
+                "predecessors match a full sort, from any position and on any threads"
+                30
+                (patterns 5000)
+                (fun (axes, _, m) ->
+                    let count = axes[0].Length
+                    for ordered in [ axes; Ordering.arrange (Ordering.maxMin execution axes) axes ] do
+                        let all = Ordering.nearestPredecessors { execution with Threads = 3 } m 0 ordered
+                        for position in 0 .. 1 + count / 25 .. count - 1 do
+                            let expected = nearest m position ordered ordered position
+                            Expect.equal
+                                (Array.sub all (position * m) m)
+                                (Array.append expected (Array.create (m - expected.Length) -1))
+                                "row"
+                        let later =
+                            Ordering.nearestPredecessors { execution with Threads = 1 } m (count / 3) ordered
+                        Expect.isTrue (later = Array.skip (count / 3 * m) all) "later rows")
 
-        test "stops when cancelled and refuses coordinates that are not finite" {
-            let cancelled = { execution with Cancellation = CancellationToken true }
-            let axes = pattern 0 2 100 1
-            Expect.throwsT<OperationCanceledException> (fun () -> Ordering.maxMin cancelled axes |> ignore) "cancelled"
-            Expect.throwsT<ArgumentException> (fun () -> KdTree.create execution [| [| 0.0; nan |] |] |> ignore) "point"
-            let search = NearestSearch.create 3 (KdTree.create execution axes)
-            Expect.throwsT<ArgumentException> (fun () -> NearestSearch.find search infinity 0.0 0.0 |> ignore) "query"
-        }
-    ]
+            test "stops when cancelled and refuses coordinates that are not finite" {
+                let cancelled = { execution with Cancellation = CancellationToken true }
+                let axes = pattern 0 2 100 1
+                Expect.throwsT<OperationCanceledException>
+                    (fun () -> Ordering.maxMin cancelled axes |> ignore)
+                    "cancelled"
+                Expect.throwsT<ArgumentException>
+                    (fun () -> KdTree.create execution [| [| 0.0; nan |] |] |> ignore)
+                    "point"
+                let search = NearestSearch.create 3 (KdTree.create execution axes)
+                Expect.throwsT<ArgumentException>
+                    (fun () -> NearestSearch.find search infinity 0.0 0.0 |> ignore)
+                    "query"
+            }
+        ]

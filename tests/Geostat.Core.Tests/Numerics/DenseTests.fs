@@ -7,11 +7,13 @@ open Geostat.Core
 
 type private Oracle = MathNet.Numerics.LinearAlgebra.Matrix<float>
 
-let private threads count = { Execution.standard with Threads = count }
+let private threads count =
+    { Execution.standard with Threads = count }
 let private two = threads 2
 
 /// Sizes on both sides of the edges of vectors, tiles and blocks.
-let private orders = [ 1; 2; 3; 4; 5; 7; 8; 9; 12; 13; 17; 23; 24; 25; 49; 100; 239; 240; 241; 263; 509 ]
+let private orders =
+    [ 1; 2; 3; 4; 5; 7; 8; 9; 12; 13; 17; 23; 24; 25; 49; 100; 239; 240; 241; 263; 509 ]
 
 let private matrix rows columns element =
     Matrix.ofRows columns (Array.init rows (fun i -> Array.init columns (element i)))
@@ -20,7 +22,8 @@ let private random seed rows columns =
     let source = Random seed
     matrix rows columns (fun _ _ -> source.NextDouble() - 0.5)
 
-let private oracle (a: Matrix) = Oracle.Build.Dense(a.Rows, a.Columns, (fun i j -> a[i, j]))
+let private oracle (a: Matrix) =
+    Oracle.Build.Dense(a.Rows, a.Columns, (fun i j -> a[i, j]))
 
 let private lowerOf (a: Matrix) = (oracle a).LowerTriangle()
 
@@ -32,9 +35,11 @@ let private covarianceBy correlation nugget n =
         elif j = i then 1.0 + nugget
         else correlation (Double.Hypot(sites[i, 0] - sites[j, 0], sites[i, 1] - sites[j, 1])))
 
-let private covariance n = covarianceBy (fun h -> exp (-3.0 * h)) 0.1 n
+let private covariance n =
+    covarianceBy (fun h -> exp (-3.0 * h)) 0.1 n
 
-let private symmetric (a: Matrix) = Oracle.Build.Dense(a.Rows, a.Rows, (fun i j -> a[max i j, min i j]))
+let private symmetric (a: Matrix) =
+    Oracle.Build.Dense(a.Rows, a.Rows, (fun i j -> a[max i j, min i j]))
 
 let private factored a =
     let l = Matrix.copy a
@@ -54,7 +59,8 @@ let private applied operation execution (l: Matrix) b =
     operation execution l x
     x
 
-let private triangular = [ Triangular.solveLower; Triangular.solveUpper; Triangular.multiplyLower ]
+let private triangular =
+    [ Triangular.solveLower; Triangular.solveUpper; Triangular.multiplyLower ]
 
 let private choleskyTests =
     [
@@ -74,7 +80,8 @@ let private choleskyTests =
                 for scale in [ 1e-30; 0.7; 3e30 ] do
                     let a = covariance n
                     let source i = if i = second then first else i
-                    let element i j = scale * a[max (source i) (source j), min (source i) (source j)]
+                    let element i j =
+                        scale * a[max (source i) (source j), min (source i) (source j)]
                     Expect.equal (Cholesky.factor two (matrix n n element)) (Error second) $"order {n}"
         }
         test "the first row with a bad element is named" {
@@ -124,7 +131,8 @@ let private triangularTests =
 let private productTests =
     [
         test "products match Math.NET" {
-            let shapes = [ 1, 1, 1; 3, 2, 5; 7, 7, 2000; 9, 25, 241; 250, 13, 30; 5, 490, 17; 500, 245, 9; 11, 6, 20011 ]
+            let shapes =
+                [ 1, 1, 1; 3, 2, 5; 7, 7, 2000; 9, 25, 241; 250, 13, 30; 5, 490, 17; 1001, 245, 9; 11, 6, 20011 ]
             for rows, columns, depth in shapes do
                 let a, b, c = random 1 rows depth, random 2 columns depth, random 3 rows columns
                 let expected = (oracle a).TransposeAndMultiply(oracle b)
@@ -149,7 +157,8 @@ let private sharedTests =
                 for operation in triangular do
                     operation execution l b
                 Cholesky.invert execution l
-                let products = [ Product.gram execution b; Product.gram execution (random 2 20 30000) ]
+                let products =
+                    [ Product.gram execution b; Product.gram execution (random 2 20 30000) ]
                 (lowerOf l).ToColumnMajorArray() :: [ for product in products -> product.Data ]
             let expected = run (threads 1)
             for count in [ 2; 5 ] do
@@ -166,7 +175,8 @@ let private sharedTests =
             Expect.equal (Product.transposed two (Matrix(0, 4)) (Matrix(2, 4))).Columns 2 "shape"
         }
         test "mismatched shapes are refused" {
-            let refused action = Expect.throwsT<ArgumentException> action "shape"
+            let refused action =
+                Expect.throwsT<ArgumentException> action "shape"
             let square = Matrix(3, 3)
             refused (fun () -> Cholesky.factor two (Matrix(3, 4)) |> ignore)
             refused (fun () -> Cholesky.invert two (Matrix(4, 3)))
@@ -177,7 +187,8 @@ let private sharedTests =
         }
         test "cancellation stops the work" {
             let cancelled = { two with Cancellation = CancellationToken true }
-            let stops action = Expect.throwsT<OperationCanceledException> action "cancellation"
+            let stops action =
+                Expect.throwsT<OperationCanceledException> action "cancellation"
             let a = covariance 300
             stops (fun () -> Cholesky.factor cancelled a |> ignore)
             stops (fun () -> Cholesky.invert cancelled a)
@@ -187,4 +198,5 @@ let private sharedTests =
     ]
 
 [<Tests>]
-let tests = testList "Dense" (choleskyTests @ triangularTests @ productTests @ sharedTests)
+let tests =
+    testList "Dense" (choleskyTests @ triangularTests @ productTests @ sharedTests)

@@ -70,7 +70,8 @@ let factor (execution: Execution) (a: Matrix) : Result<unit, int> =
     let n = orderOf a
     use data = fixed a.Data
     use floors = new Scratch(n, 1)
-    use scratch = new Scratch(Math.Max(Tile.width (), n - Panel.Block + Tile.width ()), Math.Min(n, Panel.Block))
+    use scratch =
+        new Scratch(Math.Max(Tile.width (), n - Panel.Block + Tile.width ()), Math.Min(n, Panel.Block))
     let whole = View.byRows data a.Stride
     let tolerance = Math.Max(1e-14, 4.4e-16 * Math.Sqrt(float n))
     for i in 0 .. n - 1 do
@@ -103,7 +104,8 @@ let private invertStrip (band: View) (w: Panel) (index: int) : unit =
     let strip = Strip.row (Panel.strip w index) zeros
     if column < w.Diagonal then
         for i in 0 .. w.Depth - 1 do
-            let source = Span<float>(NativePtr.toVoidPtr (View.address band i column), Tile.width ())
+            let source =
+                Span<float>(NativePtr.toVoidPtr (View.address band i column), Tile.width ())
             source.CopyTo(Span<float>(NativePtr.toVoidPtr (Strip.row strip i), Tile.width ()))
             source.Clear()
     else
@@ -136,6 +138,6 @@ let invert (execution: Execution) (l: Matrix) : unit =
     let n = orderOf l
     use data = fixed l.Data
     use scratch = new Scratch(n + Tile.width (), Math.Min(n, Panel.Block))
-    let execution = if n > Panel.Block then execution else { execution with Threads = 1 }
+    let execution = Panel.suited (float n * float n * float n / 3.0) execution
     for band in 0 .. Panel.blocks n - 1 do
         invertBand execution (View.byRows data l.Stride) n (band * Panel.Block) scratch.At

@@ -29,6 +29,13 @@ module internal Panel =
     /// How many blocks cover a length.
     let inline blocks (length: int) : int = (length + Block - 1) / Block
 
+    /// The execution for a job of so many multiplications: in a small one a second thread costs more than it saves.
+    let suited (multiplications: float) (execution: Execution) : Execution =
+        if multiplications < 2e6 && execution.Threads > 1 then
+            { execution with Threads = 1 }
+        else
+            execution
+
     /// A panel of strips that lie one after another.
     let inline packed (at: nativeptr<float>) (rows: int) (depth: int) : Panel =
         {
@@ -41,7 +48,13 @@ module internal Panel =
 
     /// A panel that is read where it lies.
     let inline inPlace (view: View) (rows: int) (depth: int) : Panel =
-        { First = view; GroupStep = view.Down * Tile.width (); Rows = rows; Depth = depth; Diagonal = rows }
+        {
+            First = view
+            GroupStep = view.Down * Tile.width ()
+            Rows = rows
+            Depth = depth
+            Diagonal = rows
+        }
 
     let inline strip (panel: Panel) (index: int) : nativeptr<float> =
         NativePtr.add panel.First.At (index * panel.GroupStep)
@@ -69,7 +82,8 @@ module internal Panel =
         let mutable i = 0
         while i < a.Rows do
             let rows = Math.Min(Tile.height (), a.Rows - i)
-            let left = View.from (i % Tile.width ()) 0 { a.First with At = strip a (i / Tile.width ()) }
+            let left =
+                View.from (i % Tile.width ()) 0 { a.First with At = strip a (i / Tile.width ()) }
             let columns = Math.Min(b.Rows, i + rows - 1 + reach)
             for index in 0 .. Strip.count columns - 1 do
                 let j = index * Tile.width ()

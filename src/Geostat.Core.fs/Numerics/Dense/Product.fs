@@ -6,9 +6,9 @@ open System
 
 #nowarn "9" // pointers
 
-/// Below this many multiplications a second thread costs more than it saves.
+/// The rows of A that share one packing of a block of B.
 [<Literal>]
-let private ThreadedWork = 2e6
+let private Band = 960
 
 /// A small product of long rows is cut into sums over at least this many columns.
 [<Literal>]
@@ -32,13 +32,16 @@ let private accumulate
     use cData = fixed c.Data
     let left, right = View.byRows aData a.Stride, View.byRows bData b.Stride
     let target = View.byRows cData c.Stride
-    let bands = Panel.blocks a.Rows
+    let bands = (a.Rows + Band - 1) / Band
     Workers.forEach execution (bands * Panel.blocks b.Rows) (fun item ->
-        let i, j = item % bands * Panel.Block, item / bands * Panel.Block
-        if i >= j || not lower then
-            let rows, columns = Math.Min(Panel.Block, a.Rows - i), Math.Min(Panel.Block, b.Rows - j)
-            let reach = if lower && i = j then 1 else columns
-            use scratch = new Scratch(Strip.count columns * Tile.width (), Math.Min(Panel.Block, last - first))
+        let top, j = item % bands * Band, item / bands * Panel.Block
+        let i = if lower then Math.Max(top, j) else top
+        let rows, columns =
+            Math.Min(top + Band, a.Rows) - i, Math.Min(Panel.Block, b.Rows - j)
+        if rows > 0 then
+            let reach = if lower then i - j + 1 else columns
+            use scratch =
+                new Scratch(Strip.count columns * Tile.width (), Math.Min(Panel.Block, last - first))
             for step in 0 .. Panel.blocks (last - first) - 1 do
                 execution.Cancellation.ThrowIfCancellationRequested()
                 let k = first + step * Panel.Block
@@ -52,11 +55,11 @@ let private add (execution: Execution) (lower: bool) (alpha: float) (a: Matrix) 
     if a.Columns <> b.Columns || c.Rows <> a.Rows || c.Columns <> b.Rows then
         invalidArg (nameof b) "The shapes of the matrices do not match."
     let depth = a.Columns
-    let small = float a.Rows * float b.Rows * float depth < ThreadedWork
-    let execution = if small then { execution with Threads = 1 } else execution
+    let execution = Panel.suited (float a.Rows * float b.Rows * float depth) execution
     let segments = Math.Min(MostSegments, depth / ShortestSegment)
     if segments > 1 && a.Rows <= Panel.Block && b.Rows <= Panel.Block then
-        let start (segment: int) = int (int64 segment * int64 depth / int64 segments)
+        let start (segment: int) =
+            int (int64 segment * int64 depth / int64 segments)
         let sumOver (segment: int) =
             let part = Matrix(c.Rows, c.Columns)
             accumulate execution lower 1.0 a b part (start segment, start (segment + 1))

@@ -15,7 +15,8 @@ module internal Strip =
     let inline view (strip: nativeptr<float>) : View = View.byRows strip (Tile.width ())
 
     /// How many strips hold this many columns.
-    let inline count (columns: int) : int = (columns + Tile.width () - 1) / Tile.width ()
+    let inline count (columns: int) : int =
+        (columns + Tile.width () - 1) / Tile.width ()
 
     /// Makes `columns` rows of `source`, each `length` long, the columns of a strip. The other columns are zero.
     let inline pack (source: View) (columns: int) (length: int) (strip: nativeptr<float>) : unit =

@@ -12,7 +12,8 @@ open FSharp.NativeInterop
 [<RequireQualifiedAccess>]
 module internal Tile =
     /// The elements in a vector.
-    let inline lanes () : int = if Simd.IsWide then 8 else Vector<float>.Count
+    let inline lanes () : int =
+        if Simd.IsWide then 8 else Vector<float>.Count
 
     /// The most rows in a tile.
     let inline height () : int = if lanes () = 8 then 8 else 4
@@ -45,6 +46,19 @@ module internal Tile =
                 Sse.Prefetch0(NativePtr.toVoidPtr (NativePtr.add at (columns / 3)))
                 Sse.Prefetch0(NativePtr.toVoidPtr (NativePtr.add at (2 * columns / 3)))
                 Sse.Prefetch0(NativePtr.toVoidPtr (NativePtr.add at (columns - 1)))
+
+    /// How many steps early the wide kernel asks for its operands.
+    [<Literal>]
+    let private Lookahead = 12
+
+    let inline private prefetchAhead (vectors: int) (a: nativeint) (b: nativeptr<float>) : unit =
+        if Sse.IsSupported && Simd.IsWide then
+            Sse.Prefetch0(NativePtr.toVoidPtr (NativePtr.ofNativeInt<byte> a))
+            Sse.Prefetch0(NativePtr.toVoidPtr b)
+            if vectors > 1 then
+                Sse.Prefetch0(NativePtr.toVoidPtr (NativePtr.add b 8))
+            if vectors > 2 then
+                Sse.Prefetch0(NativePtr.toVoidPtr (NativePtr.add b 16))
 
     // The sums are separate variables because nothing else is sure to stay in registers.
     let inline private sumIn
@@ -90,10 +104,12 @@ module internal Tile =
         let down6 = offset a rows 6
         let down7 = offset a rows 7
         let across = nativeint a.Across * 8n
+        let ahead = across * nativeint Lookahead
         let last = NativePtr.toNativeInt (NativePtr.add b (depth * width ()))
         let mutable at = NativePtr.toNativeInt a.At
         let mutable row = b
         while NativePtr.toNativeInt row < last do
+            prefetchAhead vectors (at + ahead) (NativePtr.add row (Lookahead * width ()))
             let b0 = View.load zero row 0
             let b1 = if vectors > 1 then View.load zero row 1 else zero
             let b2 = if vectors > 2 then View.load zero row 2 else zero

@@ -20,10 +20,6 @@ let private StripsPerPass = 8
 [<Literal>]
 let private ShallowBlock = 24
 
-/// Below this many multiplications a second thread costs more than it saves.
-[<Literal>]
-let private ThreadedWork = 2e6
-
 /// Adds α·L·X, over `order` columns of L from `top` on, to the elements of X after them.
 let private propagate (alpha: float) (l: View) (x: Panel) (top: int) (order: int) : unit =
     Jit.optimizeNow ()
@@ -61,7 +57,10 @@ let private pass (execution: Execution) (operation: Operation) (l: View) (n: int
     // With the order of its rows and columns reversed, Lᵀ is a lower triangle too.
     let inline elements (index: int) =
         let strip = Strip.view (Panel.strip x index)
-        if operation.IsSolveUpper then { View.from (n - 1) 0 strip with Down = -strip.Down } else strip
+        if operation.IsSolveUpper then
+            { View.from (n - 1) 0 strip with Down = -strip.Down }
+        else
+            strip
     if rows % Tile.width () > 0 then
         View.clear (Strip.view (Panel.strip x (rows / Tile.width ()))) n (Tile.width ())
     for index in 0 .. Strip.count rows - 1 do
@@ -80,15 +79,15 @@ let private apply (operation: Operation) (execution: Execution) (l: Matrix) (b: 
     use triangle = fixed l.Data
     use data = fixed b.Data
     let lower, rows = View.byRows triangle l.Stride, View.byRows data b.Stride
-    let threads = if 0.5 * float n * float n * float b.Rows < ThreadedWork then 1 else Math.Max(1, execution.Threads)
+    let execution = Panel.suited (0.5 * float n * float n * float b.Rows) execution
     // Rows do not affect one another, so here the cut may follow the number of threads.
     let strips = Strip.count b.Rows
     let fewest = (strips + StripsPerPass - 1) / StripsPerPass
-    let sharers = Math.Clamp(strips, 1, threads)
+    let sharers = Math.Max(1, Math.Min(strips, execution.Threads))
     let passes = Math.Min(strips, (fewest + sharers - 1) / sharers * sharers)
     let start (item: int) =
         Math.Min(b.Rows, int (int64 item * int64 strips / int64 passes) * Tile.width ())
-    Workers.forEach { execution with Threads = threads } passes (fun item ->
+    Workers.forEach execution passes (fun item ->
         pass execution operation lower n (View.from (start item) 0 rows) (start (item + 1) - start item))
 
 /// Replaces each row of `b` by L⁻¹·row.

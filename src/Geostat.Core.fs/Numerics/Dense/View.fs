@@ -19,7 +19,9 @@ type internal Scratch =
     val At: nativeptr<float>
 
     new(rows: int, columns: int) =
-        { At = NativePtr.ofVoidPtr (NativeMemory.AlignedAlloc(unativeint rows * unativeint columns * 8un, 64un)) }
+        {
+            At = NativePtr.ofVoidPtr (NativeMemory.AlignedAlloc(unativeint rows * unativeint columns * 8un, 64un))
+        }
 
     interface IDisposable with
         member this.Dispose() =
@@ -33,12 +35,15 @@ module internal View =
     let inline address (view: View) (row: int) (column: int) : nativeptr<float> =
         NativePtr.add view.At (row * view.Down + column * view.Across)
 
-    let inline get (view: View) (row: int) (column: int) : float = NativePtr.read (address view row column)
+    let inline get (view: View) (row: int) (column: int) : float =
+        NativePtr.read (address view row column)
 
     /// The part of a view from an element on.
-    let inline from (row: int) (column: int) (view: View) : View = { view with At = address view row column }
+    let inline from (row: int) (column: int) (view: View) : View =
+        { view with At = address view row column }
 
-    let inline flipped (view: View) : View = { view with Down = view.Across; Across = view.Down }
+    let inline flipped (view: View) : View =
+        { view with Down = view.Across; Across = view.Down }
 
     /// The vector, as wide as `like`, that starts `index` vectors after `at`.
     let inline load (_like: 'V) (at: nativeptr<float>) (index: int) : 'V =
@@ -56,7 +61,12 @@ module internal View =
             for i in 0 .. rows - 1 do
                 NativeMemory.Clear(NativePtr.toVoidPtr (address view i 0), unativeint columns * 8un)
 
-    let inline private transposeFour (source: nativeptr<float>) (down: int) (target: nativeptr<float>) (step: int) : unit =
+    let inline private transposeFour
+        (source: nativeptr<float>)
+        (down: int)
+        (target: nativeptr<float>)
+        (step: int)
+        : unit =
         let r0 = Avx.LoadVector256 source
         let r1 = Avx.LoadVector256(NativePtr.add source down)
         let r2 = Avx.LoadVector256(NativePtr.add source (2 * down))

@@ -35,7 +35,8 @@ internal static class Epsg
     {
         if (code is < Least or > Greatest)
         {
-            throw new GeostatException($"{code} is not the EPSG code of a coordinate system. Give one from {Least} to {Greatest}, such as 4326 or 32631.");
+            throw new GeostatException(
+                $"{code} is not the EPSG code of a coordinate system. Give one from {Least} to {Greatest}, such as 4326 or 32631.");
         }
     }
 }

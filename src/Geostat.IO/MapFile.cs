@@ -19,7 +19,8 @@ internal static class MapFile
 
         if (grid is null && extension is not (".csv" or ".geojson"))
         {
-            throw new GeostatException($"Cannot write {path}: a raster needs a grid of cells. Give a cell size, or write .csv or .geojson.");
+            throw new GeostatException(
+                $"Cannot write {path}: a raster needs a grid of cells. Give a cell size, or write .csv or .geojson.");
         }
 
         AtomicFile.EnsureWritable(path);

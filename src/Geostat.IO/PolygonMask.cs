@@ -51,10 +51,13 @@ public sealed class PolygonMask
 
     /// <summary>Reads the polygons of a GeoJSON geometry, feature or collection, in the same coordinates as the data.</summary>
     /// <exception cref="GeostatException">The file cannot be read, or holds no polygon.</exception>
-    public static PolygonMask Read(string path) => BadFileException.Naming(path, bytes => GeoJson.Read(TextDecoder.Decode(bytes, null, out _), root =>
+    public static PolygonMask Read(string path) =>
+        BadFileException.Naming(path, bytes => GeoJson.Read(TextDecoder.Decode(bytes, null, out _), root =>
     {
         var polygons = GeoJson.Features(root).Select(GeoJson.Geometry).SelectMany(Polygons).ToList();
-        return polygons.Count > 0 ? new PolygonMask(polygons) : throw new BadFileException("it holds no polygon. Give a Polygon or MultiPolygon as the mask.");
+        return polygons.Count > 0
+            ? new PolygonMask(polygons)
+            : throw new BadFileException("it holds no polygon. Give a Polygon or MultiPolygon as the mask.");
     }));
 
     /// <summary>Whether the point is inside a polygon or on its edge.</summary>
@@ -73,13 +76,16 @@ public sealed class PolygonMask
     {
         try
         {
-            return GeoJson.IsPresent(geometry) ? [.. PolygonExtracter.GetPolygons(geometry.Deserialize<Geometry>(Json)).Where(polygon => !polygon.IsEmpty)] : [];
+            return GeoJson.IsPresent(geometry)
+                ? [.. PolygonExtracter.GetPolygons(geometry.Deserialize<Geometry>(Json)).Where(polygon => !polygon.IsEmpty)]
+                : [];
         }
         catch (Exception failure)
         {
             // The library reports a malformed geometry by whatever exception it runs into.
             throw new BadFileException(
-                $"feature {feature + 1} is not a valid geometry. A ring needs four or more positions, with the last equal to the first.", failure);
+                $"feature {feature + 1} is not a valid geometry. "
+                + "A ring needs four or more positions, with the last equal to the first.", failure);
         }
     }
 }

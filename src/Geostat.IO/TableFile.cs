@@ -22,7 +22,8 @@ public static class TableFile
     /// <param name="epsg">The code that labels the coordinate system of GeoJSON. Nothing is reprojected.</param>
     /// <param name="cancellationToken">Stops the writing, and leaves any earlier file untouched.</param>
     /// <exception cref="GeostatException">The file cannot be written.</exception>
-    public static void Write(string path, IEnumerable<Table> batches, int coordinateCount = 2, int? epsg = null, CancellationToken cancellationToken = default)
+    public static void Write(
+        string path, IEnumerable<Table> batches, int coordinateCount = 2, int? epsg = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(path);
         ArgumentNullException.ThrowIfNull(batches);

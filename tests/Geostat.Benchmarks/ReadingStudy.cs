@@ -51,6 +51,11 @@ internal sealed class ReadingStudy : IStudy
     {
         var table = Simulate(job.EndsWith("write", StringComparison.Ordinal) ? WrittenRows : 0, 6, null);
         var columns = table.ColumnNames.Select(name => table.Numbers(name).ToArray()).ToArray();
+        if (table.RowCount > 0)
+        {
+            File.Delete(path);
+        }
+
         var watch = Stopwatch.StartNew();
         switch (job)
         {
@@ -71,7 +76,8 @@ internal sealed class ReadingStudy : IStudy
         return watch.Elapsed.TotalSeconds;
     }
 
-    private void Report(string title, string job, string path) => Console.WriteLine($"| {title} | {InFreshProcess(job, path)} | {InFreshProcess("plain-" + job, path)} |");
+    private void Report(string title, string job, string path) =>
+        Console.WriteLine($"| {title} | {InFreshProcess(job, path)} | {InFreshProcess("plain-" + job, path)} |");
 
     private string InFreshProcess(string job, string path)
     {

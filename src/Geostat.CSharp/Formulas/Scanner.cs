@@ -39,7 +39,8 @@ internal sealed class Scanner(string text)
             end++;
         }
 
-        if (!double.TryParse(text.AsSpan(Position..end), NumberStyles.Float, CultureInfo.InvariantCulture, out var value) || !double.IsFinite(value))
+        if (!double.TryParse(text.AsSpan(Position..end), NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+            || !double.IsFinite(value))
         {
             throw Error("this is not a number; a name that starts with a digit goes in backquotes, as in `2nd crop`");
         }

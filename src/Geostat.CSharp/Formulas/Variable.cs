@@ -68,7 +68,8 @@ internal sealed class Variable
     public override string ToString() => Label;
 
     private static GeostatException Missing(Table table, string column, int row) => new(
-        $"Column {Names.Quote(table.Resolve(column))} has no value in row {table.RowNumber(row)}{table.OfSource}. Fill it in or remove the row.");
+        $"Column {Names.Quote(table.Resolve(column))} has no value in row {table.RowNumber(row)}{table.OfSource}. "
+        + "Fill it in or remove the row.");
 
     private static Expression FirstFailure(Expression expression, Table row) =>
         expression.Parts.FirstOrDefault(part => double.IsNaN(part.Evaluate(row)[0])) is { } failed ? FirstFailure(failed, row) : expression;

@@ -91,7 +91,9 @@ public sealed class Table
     internal int[] MissingRows(string name) => [.. Enumerable.Range(0, RowCount).Where(Find(name).IsMissing)];
 
     /// <summary>The table's own array, which the caller must not change.</summary>
-    internal double[] NumbersArray(string name) => Find(name) is { IsNumeric: true } column ? column.Numbers! : throw NotNumbers(Find(name));
+    internal double[] NumbersArray(string name) => Find(name) is { IsNumeric: true } column
+        ? column.Numbers!
+        : throw NotNumbers(Find(name));
 
     /// <summary>Adds a column without a copy. The caller must not change the array afterwards.</summary>
     internal Table WithOwned(string name, double[] values) => With(name, new Column(name, values, null));
@@ -144,7 +146,9 @@ public sealed class Table
     private GeostatException Unknown(string name)
     {
         var suggestion = Names.Nearest(name, ColumnNames) is { } nearest ? $" Did you mean {Names.Quote(nearest)}?" : "";
-        var known = columns.Length == 0 ? "It has no columns." : $"Its columns are {Names.List(ColumnNames.Select(Names.Quote), columns.Length, 20)}.";
+        var known = columns.Length == 0
+            ? "It has no columns."
+            : $"Its columns are {Names.List(ColumnNames.Select(Names.Quote), columns.Length, 20)}.";
         return new($"There is no column {Names.Quote(name)} in {Source ?? "the table"}.{suggestion} {known}");
     }
 

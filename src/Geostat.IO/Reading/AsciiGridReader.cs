@@ -31,7 +31,9 @@ internal static class AsciiGridReader
         var count = Enumerable.Range(firstRow, sheet.RowCount - firstRow).Sum(sheet.Width);
         if (!double.IsInteger(columns) || !double.IsInteger(rows) || count != columns * rows)
         {
-            throw new BadFileException($"the grid has {count} values, but its header promises {Column.Label(rows)} rows of {Column.Label(columns)}. Check that the file is complete.");
+            throw new BadFileException(
+                $"the grid has {count} values, but its header promises {Column.Label(rows)} rows of {Column.Label(columns)}. "
+                + "Check that the file is complete.");
         }
 
         var (noData, statedNoData) = (header.GetValueOrDefault("nodata_value", DefaultNoData), NumberText.Parse(builder.Options.NoData, out _));
@@ -64,16 +66,21 @@ internal static class AsciiGridReader
         var text = sheet.Text(row, column);
         return !double.IsNaN(value) || CellText.IsMissing(text) || text.Equals(noData, StringComparison.OrdinalIgnoreCase)
             ? value
-            : throw new BadFileException($"line {sheet.Line(row)} has {Names.Quote(text.ToString())}, which is not a number. Replace it by a number or the no-data value.");
+            : throw new BadFileException(
+                $"line {sheet.Line(row)} has {Names.Quote(text.ToString())}, which is not a number. "
+                + "Replace it by a number or the no-data value.");
     }
 
     private static double FirstCentre(Dictionary<string, double> header, string axis, double size) =>
         header.ContainsKey(axis + "center") ? Entry(header, axis + "center") : Entry(header, axis + "corner") + (size / 2);
 
     private static double Positive(Dictionary<string, double> header, string key) =>
-        Entry(header, key) is > 0 and var value ? value : throw new BadFileException($"the grid's {key} is not above zero. Correct its header.");
+        Entry(header, key) is > 0 and var value
+            ? value
+            : throw new BadFileException($"the grid's {key} is not above zero. Correct its header.");
 
-    private static double Entry(Dictionary<string, double> header, string key) => header.TryGetValue(key, out var value) && !double.IsNaN(value)
+    private static double Entry(Dictionary<string, double> header, string key) =>
+        header.TryGetValue(key, out var value) && !double.IsNaN(value)
         ? value
         : throw new BadFileException($"the grid's header gives no number for {key}. Add it, or check that the file is complete.");
 }

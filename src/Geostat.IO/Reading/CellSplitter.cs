@@ -22,7 +22,8 @@ internal sealed class CellSplitter
         splitter.Run(skippedLines, int.MaxValue);
         return splitter.unclosedLine == 0
             ? splitter.sheet
-            : throw new BadFileException($"the quote that opens in line {splitter.unclosedLine} never closes. Close it, or check that the file is complete.");
+            : throw new BadFileException(
+                $"the quote that opens in line {splitter.unclosedLine} never closes. Close it, or check that the file is complete.");
     }
 
     /// <summary>Splits the first rows, to try out a separator.</summary>

@@ -12,7 +12,8 @@ internal static class CellText
         "g", "kg", "mg", "t", "ha", "s", "ms", "h", "min", "m2", "m3", "kpa", "mpa", "masl",
     ];
 
-    public static bool IsPadding(char letter) => letter <= ' ' || (letter > '~' && (char.IsWhiteSpace(letter) || letter is '\uFEFF' or '\u200B'));
+    public static bool IsPadding(char letter) =>
+        letter <= ' ' || (letter > '~' && (char.IsWhiteSpace(letter) || letter is '\uFEFF' or '\u200B'));
 
     /// <summary>"Na" is sodium, so the spellings are listed.</summary>
     public static bool IsMissing(ReadOnlySpan<char> text) =>
@@ -32,7 +33,8 @@ internal static class CellText
         }
 
         var end = text.IndexOfAnyExcept(Signs.OfNumbers);
-        return end > 0 && !double.IsNaN(NumberText.Parse(text[..end], out _)) && text[end..].TrimStart() is { Length: > 0 } unit && IsUnit(unit);
+        return end > 0 && !double.IsNaN(NumberText.Parse(text[..end], out _)) && text[end..].TrimStart() is { Length: > 0 } unit
+            && IsUnit(unit);
     }
 
     /// <summary>One spelling for text that looks the same, without the apostrophe that guards against spreadsheet formulas.</summary>

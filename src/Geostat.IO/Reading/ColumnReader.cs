@@ -2,7 +2,7 @@ using Geostat.Tables;
 
 namespace Geostat.IO.Reading;
 
-/// <summary>Turns one column of cells into numbers or text, in two steps: the whole file helps to settle its decimal mark.</summary>
+/// <summary>Turns one column of cells into numbers or text, in steps, because the whole file helps to settle its decimal mark.</summary>
 internal sealed class ColumnReader(Sheet sheet, int firstRow, int index, string name, TableOptions options)
 {
     private readonly double[] values = new double[sheet.RowCount - firstRow];
@@ -32,10 +32,14 @@ internal sealed class ColumnReader(Sheet sheet, int firstRow, int index, string 
         }
     }
 
-    public Column Finish(Marks file)
+    public void SettleDoubts(Marks file)
     {
         SettleDoubts('.', file);
         SettleDoubts(',', file);
+    }
+
+    public Column Finish()
+    {
         var code = NumberText.Parse(noData, out _);
         if (!double.IsNaN(code))
         {
@@ -109,7 +113,7 @@ internal sealed class ColumnReader(Sheet sheet, int firstRow, int index, string 
                 _ = known.Dictionary.Count < 10_000 && known.TryAdd(cell, text[row]!);
             }
 
-            quantities += CellText.IsQuantity(cell) ? 1 : 0;
+            quantities += !char.IsLetter(cell[0]) && CellText.IsQuantity(cell) ? 1 : 0;
         }
 
         return 2 * quantities > words ? new Column(name, values, text) : Column.FromText(name, text, values);

@@ -59,7 +59,8 @@ internal static class DelimitedText
     /// <summary>NumPy and gnuplot write the header as the last of the opening comments.</summary>
     private static string WithUncommentedHeader(string text, char? separator)
     {
-        if (!text.StartsWith("# ", StringComparison.Ordinal) || Header.Find(CellSplitter.Sample(text, separator ?? FindSeparator(text))) is not null)
+        if (!text.StartsWith("# ", StringComparison.Ordinal)
+            || Header.Find(CellSplitter.Sample(text, separator ?? FindSeparator(text))) is not null)
         {
             return text;
         }
@@ -76,7 +77,8 @@ internal static class DelimitedText
     /// <summary>R's write.table leaves the column of row names out of the header.</summary>
     private static string WithNamedRowNames(string text)
     {
-        if (text is not ['"', ..] || text.AsSpan(text.IndexOf('\n', StringComparison.Ordinal) + 1) is not ['"', '1', '"', (' ' or '\t') and var separator, ..])
+        if (text is not ['"', ..]
+            || text.AsSpan(text.IndexOf('\n', StringComparison.Ordinal) + 1) is not ['"', '1', '"', (' ' or '\t') and var separator, ..])
         {
             return text;
         }

@@ -23,7 +23,8 @@ internal static partial class GeoJson
         catch (JsonException failure)
         {
             throw new BadFileException(
-                $"it is not valid JSON at line {failure.LineNumber + 1}, byte {failure.BytePositionInLine + 1}. Check that it is complete, and saved as UTF-8.",
+                $"it is not valid JSON at line {failure.LineNumber + 1}, byte {failure.BytePositionInLine + 1}. "
+                + "Check that it is complete, and saved as UTF-8.",
                 failure);
         }
         catch (InvalidOperationException failure)
@@ -35,7 +36,9 @@ internal static partial class GeoJson
     /// <summary>The features of a collection, or else the one feature or geometry.</summary>
     public static List<JsonElement> Features(JsonElement root) => Member(root, "features") is { ValueKind: JsonValueKind.Array } features
         ? [.. features.EnumerateArray()]
-        : TypeOf(root) is not ("" or "FEATURECOLLECTION") ? [root] : throw new BadFileException("it is not GeoJSON with features. Export a FeatureCollection.");
+        : TypeOf(root) is not ("" or "FEATURECOLLECTION")
+            ? [root]
+            : throw new BadFileException("it is not GeoJSON with features. Export a FeatureCollection.");
 
     /// <summary>The geometry of a feature, or the element itself if it is a bare geometry.</summary>
     public static JsonElement Geometry(JsonElement feature) =>

@@ -41,7 +41,9 @@ internal static class GeoJsonPoints
 
         if (type != "POINT")
         {
-            throw new BadFileException($"feature {feature} is not a single point (its type is {Names.Quote(GeoJson.Member(geometry, "type").ToString())}). Export points, such as centroids.");
+            throw new BadFileException(
+                $"feature {feature} is not a single point (its type is {Names.Quote(GeoJson.Member(geometry, "type").ToString())}). "
+                + "Export points, such as centroids.");
         }
 
         double[] values = position.ValueKind == JsonValueKind.Array ? [.. position.EnumerateArray().Select(Coordinate)] : [double.NaN];
@@ -50,7 +52,8 @@ internal static class GeoJsonPoints
             : throw new BadFileException($"the coordinates of feature {feature} are not two or three numbers. Correct or remove it.");
     }
 
-    private static double Coordinate(JsonElement value) => value.ValueKind == JsonValueKind.Number ? value.GetDouble() : NumberText.Parse(value.ToString(), out _);
+    private static double Coordinate(JsonElement value) =>
+        value.ValueKind == JsonValueKind.Number ? value.GetDouble() : NumberText.Parse(value.ToString(), out _);
 
     /// <summary>Degrees, unless an old-style "crs" member or the size of the coordinates says otherwise.</summary>
     private static bool IsGeographic(JsonElement root, List<double[]> points)

@@ -22,7 +22,8 @@ internal static class Gslib
             return line;
         }
 
-        if (Words(NextLine()) is not [var first, ..] counts || !int.TryParse(first, CultureInfo.InvariantCulture, out var count) || count < 1)
+        if (Words(NextLine()) is not [var first, ..] counts || !int.TryParse(first, CultureInfo.InvariantCulture, out var count)
+            || count < 1)
         {
             return null;
         }

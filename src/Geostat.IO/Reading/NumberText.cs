@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Geostat.IO.Reading;
@@ -22,9 +23,11 @@ internal enum Marks
 internal static class NumberText
 {
     private const int ExactDigits = 15;
+    private const int WholeDigits = 18;
     private const int LongestNumber = 400;
 
-    private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    private static ReadOnlySpan<double> PowersOfTen =>
+        [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18];
 
     /// <summary>The flag for a point or a comma, given the flag for a point.</summary>
     public static Marks For(char mark, Marks point) => mark == ',' ? (Marks)(2 * (int)point) : point;
@@ -53,7 +56,7 @@ internal static class NumberText
 
         var digits = text.Length - start - (mark < 0 ? 0 : 1);
         var decimals = mark < 0 ? 0 : text.Length - mark - 1;
-        if (digits == 0 || (mark >= 0 && text[mark] == ',' && (decimals == 0 || digits > ExactDigits)))
+        if (digits == 0 || (mark >= 0 && text[mark] == ',' && (decimals == 0 || digits > WholeDigits)))
         {
             return digits == 0 || decimals == 0 ? double.NaN : ParseUnusual(text, out marks);
         }
@@ -63,14 +66,29 @@ internal static class NumberText
             marks = For(text[mark], decimals == 3 && IsLeadingGroup(text[start..mark]) ? Marks.DoubtfulPoint : Marks.DecimalPoint);
         }
 
-        // Both operands are exact, so the quotient is correctly rounded (Clinger, 1990).
-        return digits <= ExactDigits ? (start == 0 ? 1 : -1) * (mantissa / PowersOfTen[decimals]) : ParseInvariant(text);
+        if (digits > WholeDigits)
+        {
+            return ParseInvariant(text);
+        }
+
+        // With few digits both operands are exact, so the quotient is correctly rounded (Clinger, 1990).
+        var size = digits <= ExactDigits ? mantissa / PowersOfTen[decimals] : Quotient((ulong)mantissa, (ulong)PowersOfTen[decimals]);
+        return start == 0 ? size : -size;
+    }
+
+    /// <summary>Correctly rounded: the quotient is taken to at least 63 bits, and its last bit records any remainder.</summary>
+    private static double Quotient(ulong dividend, ulong divisor)
+    {
+        var (up, down) = (BitOperations.LeadingZeroCount(dividend) - 1, BitOperations.LeadingZeroCount(divisor));
+        var (quotient, remainder) = UInt128.DivRem(new UInt128(dividend << up, 0), divisor << down);
+        return Math.ScaleB((ulong)quotient | (remainder == 0 ? 0 : 1UL), down - up - 64);
     }
 
     private static bool IsLeadingGroup(ReadOnlySpan<char> digits) => digits.Length is >= 1 and <= 3 && digits[0] != '0';
 
     private static double ParseInvariant(ReadOnlySpan<char> text) =>
-        double.TryParse(text, NumberStyles.Float & ~NumberStyles.AllowTrailingWhite, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)
+        double.TryParse(text, NumberStyles.Float & ~NumberStyles.AllowTrailingWhite, CultureInfo.InvariantCulture, out var value)
+            && double.IsFinite(value)
             ? value
             : double.NaN;
 
@@ -108,7 +126,8 @@ internal static class NumberText
         var start = text is ['-' or '+', ..] ? 1 : 0;
         var whole = text[start..(mark < 0 ? text.Length : mark)];
         var firstGap = whole.IndexOfAny('.', ',', ' ');
-        var doubtful = firstGap < 0 && text.Length - mark == 4 && IsLeadingGroup(whole) && char.IsAsciiDigit(text[^2]) && char.IsAsciiDigit(text[^3]);
+        var doubtful = firstGap < 0 && text.Length - mark == 4 && IsLeadingGroup(whole) && char.IsAsciiDigit(text[^2])
+            && char.IsAsciiDigit(text[^3]);
         marks = mark < 0 ? Marks.None : For(text[mark], doubtful ? Marks.DoubtfulPoint : Marks.DecimalPoint);
         if (mark >= 0)
         {

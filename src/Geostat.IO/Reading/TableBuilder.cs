@@ -68,7 +68,8 @@ internal sealed class TableBuilder(string source, TableOptions options)
             var count = sheet.Count(row);
             if (count < named || (sheet.Width(row) > named && count != headerCells))
             {
-                throw new BadFileException($"line {sheet.Line(row)} has {count} {(count == 1 ? "cell" : "cells")}, but the header names {named}. " + (count < named
+                throw new BadFileException(
+                    $"line {sheet.Line(row)} has {count} {(count == 1 ? "cell" : "cells")}, but the header names {named}. " + (count < named
                     ? "Check that the file is complete, write NA for a missing value, and remove any notes."
                     : "Name every column, and put quotes around cells that hold the separator, such as decimal commas between commas."));
             }
@@ -88,14 +89,17 @@ internal sealed class TableBuilder(string source, TableOptions options)
         if (Array.IndexOf(Summaries, Names.Fold(label).TrimEnd(':')) >= 0
             && !Enumerable.Range(firstRow, last - firstRow).Any(row => sheet.Text(row, column).SequenceEqual(label)))
         {
-            throw new BadFileException($"row {sheet.Line(last)} starts with {Names.Quote(label)}, so it looks like a summary of the data. Remove the row, or rename it.");
+            throw new BadFileException(
+                $"row {sheet.Line(last)} starts with {Names.Quote(label)}, so it looks like a summary of the data. "
+                + "Remove the row, or rename it.");
         }
     }
 
     /// <summary>Whether a column with no name is empty, or is the row index that R and pandas write.</summary>
     private static bool IsFiller(Column column, int index) => column.IsNumeric
         && (Array.TrueForAll(column.Numbers!, double.IsNaN)
-            || (index == 0 && column.Numbers![0] is 0 or 1 && column.Numbers.Select((value, row) => value - row).All(offset => offset == column.Numbers[0])));
+
+                || (index == 0 && column.Numbers![0] is 0 or 1 && column.Numbers.Select((value, row) => value - row).All(offset => offset == column.Numbers[0])));
 
     private Table Assemble(Sheet sheet, int firstRow, string[] names)
     {
@@ -107,30 +111,32 @@ internal sealed class TableBuilder(string source, TableOptions options)
         }
 
         var readers = new ColumnReader[names.Length];
-        void Scan(int index)
+        ForEachColumn(names.Length, lines.Length, index =>
         {
             readers[index] = new ColumnReader(sheet, firstRow, index, names[index] == "" ? $"column{index + 1}" : names[index], options);
             readers[index].Scan();
-        }
-
-        if (lines.Length * names.Length >= CellsWorthThreads)
-        {
-            InParallel(names.Length, Scan);
-        }
+        });
 
         var marks = Marks.None;
-        for (var index = 0; index < names.Length; index++)
-        {
-            if (readers[index] is null)
-            {
-                Scan(index);
-            }
+        Array.ForEach(readers, reader => marks |= reader.Evidence);
+        Array.ForEach(readers, reader => reader.SettleDoubts(marks));
+        var columns = new Column[names.Length];
+        ForEachColumn(names.Length, lines.Length, index => columns[index] = readers[index].Finish());
+        return new Table([.. columns.Where((column, index) => names[index] != "" || !IsFiller(column, index))], lines.Length, lines, source);
+    }
 
-            marks |= readers[index].Evidence;
+    private static void ForEachColumn(int columns, int rows, Action<int> work)
+    {
+        if (columns * rows >= CellsWorthThreads)
+        {
+            InParallel(columns, work);
+            return;
         }
 
-        var columns = readers.Select(reader => reader.Finish(marks)).Where((column, index) => names[index] != "" || !IsFiller(column, index));
-        return new Table([.. columns], lines.Length, lines, source);
+        for (var index = 0; index < columns; index++)
+        {
+            work(index);
+        }
     }
 
     /// <summary>A method of its own, so that a small file never loads the threading assembly.</summary>

@@ -33,7 +33,9 @@ internal static class TextDecoder
         }
 
         return encoding is not null && text.IndexOf('\uFFFD', StringComparison.Ordinal) is >= 0 and var at
-            ? throw new BadFileException($"line {text.AsSpan(0, at).Count('\n') + 1} is not valid {encoding.WebName} text. Check that the file is complete, or save it as UTF-8.")
+            ? throw new BadFileException(
+                $"line {text.AsSpan(0, at).Count('\n') + 1} is not valid {encoding.WebName} text. "
+                + "Check that the file is complete, or save it as UTF-8.")
             : text;
     }
 
@@ -44,7 +46,8 @@ internal static class TextDecoder
         if (texts.FirstOrDefault(text => text is not null && !Ascii.IsValid(text) && !IsWestern(text)) is { } garbled)
         {
             throw new BadFileException(
-                $"it is not UTF-8, and {Names.Quote(garbled)} suggests that it is not windows-1252 either. State its encoding, such as windows-1250, or save it as UTF-8.");
+                $"it is not UTF-8, and {Names.Quote(garbled)} suggests that it is not windows-1252 either. "
+                + "State its encoding, such as windows-1250, or save it as UTF-8.");
         }
     }
 
@@ -91,11 +94,13 @@ internal static class TextDecoder
             var digits = name.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? name[2..] : name;
             return int.TryParse(digits, CultureInfo.InvariantCulture, out var number)
                 ? CodePage(number) ?? Encoding.GetEncoding(number)
-                : CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name.Equals("utf8", StringComparison.OrdinalIgnoreCase) ? "utf-8" : name);
+                : CodePagesEncodingProvider.Instance.GetEncoding(name)
+                    ?? Encoding.GetEncoding(name.Equals("utf8", StringComparison.OrdinalIgnoreCase) ? "utf-8" : name);
         }
         catch (Exception failure) when (failure is ArgumentException or NotSupportedException)
         {
-            throw new BadFileException($"the encoding {Names.Quote(name)} is unknown. Use a name such as utf-8 or windows-1250, or a code page.", failure);
+            throw new BadFileException(
+                $"the encoding {Names.Quote(name)} is unknown. Use a name such as utf-8 or windows-1250, or a code page.", failure);
         }
     }
 }

@@ -28,7 +28,8 @@ internal static class Workbook
         var best = candidates[2].Any() ? candidates[2].ToList() : [.. candidates[1]];
         return best.Count > 1
             ? throw new BadFileException($"several sheets hold tables: {List(best)}. State the sheet to read.")
-            : best.FirstOrDefault() ?? pages.MaxBy(page => page.Cells.RowCount) ?? throw new BadFileException("it has no sheets. Give a workbook with a table.");
+            : best.FirstOrDefault() ?? pages.MaxBy(page => page.Cells.RowCount) ?? throw new BadFileException(
+                "it has no sheets. Give a workbook with a table.");
     }
 
     private static string List(List<Page> pages) => Names.List(pages.Select(page => Names.Quote(page.Name)), pages.Count, 10);
@@ -50,7 +51,8 @@ internal static class Workbook
         catch (Exception failure) when (failure is not BadFileException)
         {
             // The library reports a damaged file by whatever exception it runs into.
-            throw new BadFileException("it is damaged, protected by a password, or not an Excel workbook. Save it again as .xlsx or .csv.", failure);
+            throw new BadFileException(
+                "it is damaged, protected by a password, or not an Excel workbook. Save it again as .xlsx or .csv.", failure);
         }
     }
 

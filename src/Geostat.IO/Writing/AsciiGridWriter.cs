@@ -81,5 +81,7 @@ internal static class AsciiGridWriter
     private static double Storable(double value, string band) =>
         double.IsNaN(value) ? NoData
         : value != NoData && double.IsFinite(value) ? value
-        : throw new GeostatException($"{Names.Quote(band)} takes the value {Column.Label(value)}, which an ASCII grid cannot hold as data. Write a .tif file instead.");
+        : throw new GeostatException(
+            $"{Names.Quote(band)} takes the value {Column.Label(value)}, which an ASCII grid cannot hold as data. "
+            + "Write a .tif file instead.");
 }

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 using Geostat.Tables;
 
 namespace Geostat.IO.Writing;
@@ -18,6 +19,7 @@ internal static class CsvWriter
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void AppendRow(TextBuffer buffer, Column[] columns, int row)
     {
         var filled = false;
@@ -27,7 +29,9 @@ internal static class CsvWriter
             if (!column.IsMissing(row))
             {
                 filled = true;
-                _ = column.Numbers is { } numbers && !double.IsNaN(numbers[row]) ? buffer.Append(numbers[row]) : buffer.Append(Escape(column.Text![row]!));
+                _ = column.Numbers is { } numbers && !double.IsNaN(numbers[row])
+                    ? buffer.Append(numbers[row])
+                    : buffer.Append(Escape(column.Text![row]!));
             }
 
             // Readers skip a row with nothing in it.

@@ -44,7 +44,10 @@ internal static class GeoJsonWriter
     {
         var values = batch.NumbersArray(name);
         var row = Array.FindIndex(values, value => !double.IsFinite(value));
-        return row < 0 ? values : throw new GeostatException($"Row {batch.RowNumber(row)} has no {Names.Quote(name)}, which a GeoJSON point needs. Fill it in or remove the row.");
+        return row < 0
+            ? values
+            : throw new GeostatException(
+                $"Row {batch.RowNumber(row)} has no {Names.Quote(name)}, which a GeoJSON point needs. Fill it in or remove the row.");
     }
 
     private static void AppendFeature(TextBuffer buffer, double[][] position, string[] keys, Column[] columns, int row)

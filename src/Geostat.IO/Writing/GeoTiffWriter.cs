@@ -115,7 +115,8 @@ internal static class GeoTiffWriter
     {
         private IOException? failure;
 
-        public override void Write(object clientData, byte[] buffer, int offset, int count) => Keep(() => base.Write(clientData, buffer, offset, count));
+        public override void Write(object clientData, byte[] buffer, int offset, int count) =>
+            Keep(() => base.Write(clientData, buffer, offset, count));
 
         public override long Seek(object clientData, long offset, SeekOrigin origin)
         {

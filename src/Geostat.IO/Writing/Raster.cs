@@ -58,7 +58,8 @@ internal sealed class Raster
     }
 
     private static ArgumentException Misplaced(double x, double y) => new(
-        $"({Column.Label(x)}, {Column.Label(y)}) is not the centre of a later cell of the grid. Give cells from north to south, and west to east in each row.");
+        $"({Column.Label(x)}, {Column.Label(y)}) is not the centre of a later cell of the grid. "
+        + "Give cells from north to south, and west to east in each row.");
 
     /// <summary>The cell whose centre lies this far from the edge, or -1.</summary>
     private int Cell(double distance, int count)

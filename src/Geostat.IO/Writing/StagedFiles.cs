@@ -21,7 +21,8 @@ public sealed class StagedFiles : IDisposable
         (this.folder, staging) = (folder, AtomicFile.TemporaryIn(full));
         for (var parent = full; parent is not null && !Directory.Exists(parent); parent = Path.GetDirectoryName(parent))
         {
-            created.Add(File.Exists(parent) ? throw new GeostatException($"Cannot write {folder}: {parent} is a file. Name a folder.") : parent);
+            created.Add(File.Exists(parent) ? throw new GeostatException(
+                $"Cannot write {folder}: {parent} is a file. Name a folder.") : parent);
         }
 
         try
@@ -41,7 +42,9 @@ public sealed class StagedFiles : IDisposable
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(name);
         AtomicFile.EnsureReplaceable(Path.Combine(folder, name));
-        return name == Path.GetFileName(name) ? Path.Combine(staging, name) : throw new ArgumentException("Give a name without a folder.", nameof(name));
+        return name == Path.GetFileName(name)
+            ? Path.Combine(staging, name)
+            : throw new ArgumentException("Give a name without a folder.", nameof(name));
     }
 
     /// <summary>Moves every staged file into the folder. If one cannot be moved, the earlier files are put back.</summary>

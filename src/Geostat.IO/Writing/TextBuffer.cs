@@ -1,4 +1,4 @@
-using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace Geostat.IO.Writing;
@@ -6,9 +6,8 @@ namespace Geostat.IO.Writing;
 /// <summary>UTF-8 text under construction.</summary>
 internal sealed class TextBuffer
 {
-    private const int LongestNumber = 32;
-    private const int RowsInPiece = 1024;
-    private const int PiecesInRound = 32;
+    private const int RowsInPiece = 256;
+    private const int PiecesInRound = 64;
 
     private byte[] bytes = new byte[256];
     private int length;
@@ -36,6 +35,7 @@ internal sealed class TextBuffer
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public TextBuffer Append(ReadOnlySpan<byte> text)
     {
         text.CopyTo(Room(text.Length));
@@ -50,13 +50,10 @@ internal sealed class TextBuffer
     }
 
     /// <summary>Appends the shortest text that reads back as the same number.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public TextBuffer Append(double value)
     {
-        var room = Room(LongestNumber);
-        _ = double.IsInteger(value) && Math.Abs(value) < 1e15
-            ? ((long)value).TryFormat(room, out var written, default, CultureInfo.InvariantCulture)
-            : value.TryFormat(room, out written, default, CultureInfo.InvariantCulture);
-        length += written;
+        length += ShortestDecimal.Format(value, Room(ShortestDecimal.LongestText));
         return this;
     }
 
@@ -67,6 +64,7 @@ internal sealed class TextBuffer
         length = 0;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<byte> Room(int needed)
     {
         if (bytes.Length - length < needed)

@@ -101,5 +101,6 @@ public sealed class MapFileTests : IDisposable
         Assert.Equal(expected, cells.Where(cell => !cell.Value.Equals(noData)));
     }
 
-    private IReadOnlyList<string> Write(string name, int? epsg = null) => MapFile.Write(scratch[name], Small, [Cells.Slice(0, 1), Cells.Slice(1, 3)], epsg);
+    private IReadOnlyList<string> Write(string name, int? epsg = null) =>
+        MapFile.Write(scratch[name], Small, [Cells.Slice(0, 1), Cells.Slice(1, 3)], epsg);
 }

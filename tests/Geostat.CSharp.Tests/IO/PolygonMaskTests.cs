@@ -38,7 +38,8 @@ public sealed class PolygonMaskTests : IDisposable
     [InlineData("""{"type": "Point", "coordinates": [1, 2]}""", "no polygon")]
     [InlineData("""{"type": "Polygon", "coordinates": [[[0,0],[1,0],[1,1]]]}""", "not a valid geometry")]
     [InlineData("x,y\n1,2", "not valid JSON")]
-    public void OtherFilesAreRefused(string text, string cause) => Assert.Contains(cause, Assert.Throws<GeostatException>(() => Read(text)).Message);
+    public void OtherFilesAreRefused(string text, string cause) =>
+        Assert.Contains(cause, Assert.Throws<GeostatException>(() => Read(text)).Message);
 
     [Fact]
     public void DamagedFilesFailOnlyWithOurOwnError()

@@ -75,7 +75,8 @@ public sealed class ReadingTests : IDisposable
     [Theory]
     [InlineData("-999.0", "-999")]
     [InlineData("N.D.", "n.d.")]
-    public void AStatedCodeIsMissing(string entry, string code) => AssertClean(Read(Clean.Replace(",,", $",{entry},"), new() { NoData = code }));
+    public void AStatedCodeIsMissing(string entry, string code) =>
+        AssertClean(Read(Clean.Replace(",,", $",{entry},"), new() { NoData = code }));
 
     [Theory]
     [InlineData("x;z\n1;1,234\n2;2,500\n", ',', 1.234)]

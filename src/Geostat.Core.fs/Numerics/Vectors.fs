@@ -57,3 +57,17 @@ let addScaled (a: float) (x: float[]) (xAt: int) (y: float[]) (yAt: int) (count:
 
 /// The inner product of two whole arrays.
 let inner (x: float[]) (y: float[]) : float = dot x 0 y 0 x.Length
+
+let inline private subtractIn (zero: ^V) (x: float[]) (xAt: int) (origin: float) (y: float[]) (count: int) : unit =
+    let whole = count - count % Lanes.width zero
+    let shift = Lanes.splat zero origin
+    Lanes.over zero whole (fun i -> Lanes.store y i (Lanes.load zero x (xAt + i) - shift: ^V))
+    for j in whole .. count - 1 do
+        y[j] <- x[xAt + j] - origin
+
+/// y ← x − origin, from the start of y.
+let subtract (x: float[]) (xAt: int) (origin: float) (y: float[]) (count: int) : unit =
+    Jit.optimizeNow ()
+    Lanes.checkRange x xAt count
+    Lanes.checkRange y 0 count
+    if Simd.IsWide then subtractIn Simd.Wide x xAt origin y count else subtractIn Simd.Portable x xAt origin y count

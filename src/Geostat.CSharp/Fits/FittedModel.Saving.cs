@@ -1,0 +1,30 @@
+using System.Text;
+
+namespace Geostat;
+
+public sealed partial class FittedModel
+{
+    /// <summary>Reads a model that <see cref="Save"/> wrote, in this release or an earlier one.</summary>
+    /// <param name="stream">JSON in UTF-8.</param>
+    /// <param name="customCovariances">The <see cref="Covariance.Custom(string, Func{double, double})"/> families that the model uses.</param>
+    /// <exception cref="GeostatException">The model is damaged, or from a newer release.</exception>
+    public static FittedModel Load(Stream stream, params IEnumerable<Covariance> customCovariances) => SavedModelReader.Read(stream, customCovariances);
+
+    /// <summary>Reads a model from the text that <see cref="ToJson"/> gave.</summary>
+    public static FittedModel FromJson(string json, params IEnumerable<Covariance> customCovariances)
+    {
+        using var stream = new MemoryStream(Encoding.UTF8.GetBytes(json));
+        return Load(stream, customCovariances);
+    }
+
+    /// <summary>Writes the model, its estimates and its data as versioned JSON, which every later release opens.</summary>
+    public void Save(Stream stream) => SavedModelWriter.Write(stream, this);
+
+    /// <summary>What <see cref="Save"/> writes, as text.</summary>
+    public string ToJson()
+    {
+        using var stream = new MemoryStream();
+        Save(stream);
+        return Encoding.UTF8.GetString(stream.GetBuffer(), 0, (int)stream.Length);
+    }
+}

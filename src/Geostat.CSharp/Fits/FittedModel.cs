@@ -1,0 +1,93 @@
+using System.Collections.ObjectModel;
+
+namespace Geostat;
+
+/// <summary>A model with its estimates and its data. Immutable, and safe to share between threads.</summary>
+public sealed partial class FittedModel
+{
+    internal FittedModel(SpatialModel model, Binding binding, Core.Fit fit, IEnumerable<string> dataWarnings)
+    {
+        (Model, Binding, Fit, DataWarnings) = (model, binding, fit, [.. dataWarnings]);
+        var practical = fit.PracticalRanges.ToDictionary(range => range.Item1, range => (double?)range.Item2);
+        Parameters = ByName(fit.Parameters.Select(p => new ParameterEstimate(p, practical.GetValueOrDefault(p.Name))), p => p.Name);
+        Coefficients = ByName(fit.Coefficients.Select(c => new CoefficientEstimate(c)), c => c.Name);
+        Warnings = [.. DataWarnings, .. fit.Warnings];
+    }
+
+    /// <summary>What was fitted.</summary>
+    public SpatialModel Model { get; }
+
+    /// <summary>The rows and columns that were used.</summary>
+    public Survey Survey => Binding.Survey;
+
+    /// <summary>The formula, with its response.</summary>
+    public string Formula => Binding.Formula.Text;
+
+    /// <summary>The engine that was used, which is never <see cref="Engine.Auto"/>.</summary>
+    public Engine Engine => Enum.Parse<Engine>(Fit.Likelihood.Engine.Name, ignoreCase: true);
+
+    /// <summary>The covariance parameters, free and fixed, in the order of the summary.</summary>
+    public IReadOnlyDictionary<string, ParameterEstimate> Parameters { get; }
+
+    /// <summary>The coefficients of the trend, in order.</summary>
+    public IReadOnlyDictionary<string, CoefficientEstimate> Coefficients { get; }
+
+    /// <summary>The maximized log-likelihood, with the constants that nlme and spmodel use.</summary>
+    public double LogLikelihood => Fit.LogLikelihood;
+
+    /// <summary>Akaike's criterion, on the free covariance parameters and, under ML, the coefficients. Lower is better.</summary>
+    public double Aic => Fit.Aic;
+
+    /// <summary>The Bayesian information criterion. Lower is better.</summary>
+    public double Bic => Fit.Bic;
+
+    /// <summary>The information that the standard errors come from.</summary>
+    public Information Information => Fit.Information.IsExpected ? Information.Expected : Information.Average;
+
+    /// <summary>Whether the optimizer reached a maximum.</summary>
+    public bool Converged => Fit.Converged;
+
+    /// <summary>The number of scoring steps to the maximum, not counting the search for where to start them.</summary>
+    public int Iterations => Fit.Iterations;
+
+    /// <summary>What a user should know before relying on the fit.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    internal Binding Binding { get; }
+
+    internal Core.Fit Fit { get; }
+
+    internal IReadOnlyList<string> DataWarnings { get; }
+
+    /// <summary>The correlation of two estimates, or null unless both have a standard error.</summary>
+    public double? Correlation(string first, string second) => Fit.Correlation(first, second).OrNull();
+
+    /// <summary>The estimates, their standard errors and correlations, and the trend, as text.</summary>
+    public string Summary(bool withWarnings = true) =>
+        $"Formula: {Formula}{Environment.NewLine}{Core.FitText.summary(Fit, withWarnings ? Warnings : [])}";
+
+    /// <summary>Returns the same fit, using at most this many threads for what follows from it; null is all cores.</summary>
+    public FittedModel WithThreads(int? threads) => new(Model with { Threads = threads }, Binding, Fit, DataWarnings);
+
+    /// <summary>The <see cref="Summary"/>.</summary>
+    public override string ToString() => Summary();
+
+    internal Core.Execution Execution(IProgress<ProgressReport>? progress, CancellationToken cancellation) =>
+        Interop.Execution(Model.Threads, progress, cancellation);
+
+    private static ReadOnlyDictionary<string, T> ByName<T>(IEnumerable<T> items, Func<T, string> nameOf)
+    {
+        var named = new OrderedDictionary<string, T>();
+        foreach (var item in items)
+        {
+            // A factor 'a' with a level '1' and a covariate 'a1' give two columns one name.
+            var name = nameOf(item);
+            while (!named.TryAdd(name, item))
+            {
+                name += "'";
+            }
+        }
+
+        return new(named);
+    }
+}

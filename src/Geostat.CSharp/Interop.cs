@@ -1,0 +1,37 @@
+using Microsoft.FSharp.Collections;
+using Microsoft.FSharp.Core;
+
+namespace Geostat;
+
+/// <summary>How far a long computation has come.</summary>
+/// <param name="Stage">What is being done, in a few words.</param>
+/// <param name="Fraction">The estimated share of the stage that is done, from 0 to 1.</param>
+public readonly record struct ProgressReport(string Stage, double Fraction);
+
+/// <summary>Between the F# core's types and ordinary .NET ones.</summary>
+internal static class Interop
+{
+    public static T OrThrow<T>(this FSharpResult<T, Core.GeostatError> result) =>
+        result.IsOk ? result.ResultValue : throw new GeostatException(result.ErrorValue.Message);
+
+    public static T? OrNull<T>(this FSharpOption<T>? option)
+        where T : struct => option?.Value;
+
+    public static FSharpList<T> ToFSharpList<T>(this IEnumerable<T> items) => ListModule.OfSeq(items);
+
+    public static IEnumerable<Tuple<string, double>> ToTuples(this IReadOnlyDictionary<string, double> values) =>
+        values.OrderBy(pair => pair.Key.Contains('[', StringComparison.Ordinal)).Select(pair => Tuple.Create(pair.Key, pair.Value));
+
+    public static Core.Execution Execution(int? threads, IProgress<ProgressReport>? progress, CancellationToken cancellation)
+    {
+        if (threads < 1)
+        {
+            throw new GeostatException($"The number of threads is {threads}, but it must be at least 1.");
+        }
+
+        return new(
+            threads ?? Environment.ProcessorCount,
+            cancellation,
+            FuncConvert.FromAction<Core.Progress>(step => progress?.Report(new(step.Stage, step.Fraction))));
+    }
+}

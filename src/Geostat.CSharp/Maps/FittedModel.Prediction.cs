@@ -1,0 +1,67 @@
+using Geostat.Tables;
+
+namespace Geostat;
+
+public sealed partial class FittedModel
+{
+    /// <summary>The columns that targets need besides their coordinates. A <see cref="Grid"/> can be predicted only if there are none.</summary>
+    public IReadOnlyList<string> TargetColumns => [.. Binding.TargetColumns];
+
+    /// <summary>Kriges at the rows of a table that has the survey's coordinate columns and the <see cref="TargetColumns"/>.</summary>
+    /// <exception cref="GeostatException">A column or a value is missing, or a level of a factor is new.</exception>
+    public PredictionSet Predict(Table targets, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(targets);
+        return new(Core.Kriging.predictWith(Kriging(options, progress, cancellationToken), Binding.Targets(targets), Fit).OrThrow());
+    }
+
+    /// <summary>Kriges at the cells of a grid.</summary>
+    public PredictionSet Predict(Grid grid, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
+        Predict(Suitable(grid).ToTable(), options, progress, cancellationToken);
+
+    /// <summary>Kriges a grid in batches as they are asked for, so that memory does not grow with the map.</summary>
+    public IEnumerable<PredictionSet> PredictBatches(Grid grid, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
+        Stream(Suitable(grid).Batches, grid.Cells.Count, Kriging(options, progress, cancellationToken));
+
+    /// <summary>Kriges the rows of a table in batches as they are asked for.</summary>
+    public IEnumerable<PredictionSet> PredictBatches(Table targets, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(targets);
+        IEnumerable<Table> Slices(int size) =>
+            Enumerable.Range(0, Math.Max(1, (targets.RowCount + size - 1) / size)).Select(i => targets.Slice(i * size, Math.Min(size, targets.RowCount - (i * size))));
+        return Stream(Slices, targets.RowCount, Kriging(options, progress, cancellationToken));
+    }
+
+    /// <summary>Says in a few words which data a prediction with these options uses.</summary>
+    public string DescribePrediction(PredictionOptions? options = null) => Core.Kriging.neighbourhood(Kriging(options, null, default), Fit) switch
+    {
+        Core.Neighbourhood.Nearest nearest => $"each from its {nearest.count} nearest data",
+        Core.Neighbourhood.Joint joint => $"jointly, with {joint.count} neighbours",
+        _ => "from all data",
+    };
+
+    internal Core.KrigingOptions Kriging(PredictionOptions? options, IProgress<ProgressReport>? progress, CancellationToken cancellation) =>
+        (options ?? new()).ToCore(Execution(progress, cancellation));
+
+    internal Grid Suitable(Grid grid)
+    {
+        ArgumentNullException.ThrowIfNull(grid);
+        return TargetColumns is { Count: > 0 } needed
+            ? throw new GeostatException(
+                $"The model needs {Names.List(needed.Select(Names.Quote), needed.Count, 10)} at every target, which a grid of cells does not have. "
+                + "Predict at a table that has those columns (--at).")
+            : grid;
+    }
+
+    private IEnumerable<PredictionSet> Stream(Func<int, IEnumerable<Table>> batches, int count, Core.KrigingOptions options)
+    {
+        var (predict, size, done) = (Core.Kriging.prepare(options, Fit).OrThrow(), Core.Kriging.batchSize(options, Fit), 0.0);
+        foreach (var batch in batches(size))
+        {
+            options.Execution.Cancellation.ThrowIfCancellationRequested();
+            Core.ExecutionModule.report("Kriging", done / Math.Max(1, count), options.Execution);
+            yield return new(predict.Invoke(Binding.Targets(batch)).OrThrow());
+            done += size;
+        }
+    }
+}

@@ -1,0 +1,48 @@
+namespace Geostat;
+
+/// <summary>How well observations were predicted without themselves. Everything is on the formula's scale.</summary>
+public sealed class Validation
+{
+    private readonly Core.Validation validation;
+
+    internal Validation(Core.Validation validation, IReadOnlyList<string> warnings) =>
+        (this.validation, Predictions, Warnings) = (validation, new(validation.Predictions), warnings);
+
+    /// <summary>The number of observations that were predicted.</summary>
+    public int Count => validation.Observed.Length;
+
+    /// <summary>The observations.</summary>
+    public IReadOnlyList<double> Observed => Array.AsReadOnly(validation.Observed);
+
+    /// <summary>Each one's prediction as a measurement.</summary>
+    public PredictionSet Predictions { get; }
+
+    /// <summary>Observed minus predicted, over the standard error.</summary>
+    public IReadOnlyList<double> StandardizedErrors => Array.AsReadOnly(validation.StandardizedErrors);
+
+    /// <summary>The root mean squared error.</summary>
+    public double Rmse => validation.Rmse;
+
+    /// <summary>The mean absolute error.</summary>
+    public double Mae => validation.Mae;
+
+    /// <summary>The mean of predicted minus observed.</summary>
+    public double Bias => validation.Bias;
+
+    /// <summary>The mean continuous ranked probability score. Lower is better.</summary>
+    public double Crps => validation.Crps;
+
+    /// <summary>The share of the observations inside their 95% intervals.</summary>
+    public double Coverage => validation.Coverage;
+
+    /// <summary>Near 1 when the standard errors are honest.</summary>
+    public double MeanSquaredStandardizedError => validation.MeanSquaredStandardizedError;
+
+    /// <summary>Says which rows of a test table were left out for missing values.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>The coordinates, <c>observed</c>, <c>prediction</c>, <c>standard_error</c> and <c>standardized_error</c>.</summary>
+    public Table ToTable() => Predictions.Locations.WithOwned("observed", validation.Observed)
+        .WithOwned("prediction", validation.Predictions.Mean).WithOwned("standard_error", validation.Predictions.StandardError)
+        .WithOwned("standardized_error", validation.StandardizedErrors);
+}

@@ -1,0 +1,115 @@
+using Geostat.Formulas;
+using Geostat.Tables;
+
+namespace Geostat;
+
+/// <summary>A formula applied to a survey: the core's survey and trend, and the same columns for any targets.</summary>
+internal sealed class Binding
+{
+    private readonly (Variable Variable, bool IsFactor)[] variables;
+    private readonly string[] requiredFactors;
+    private readonly string[] optionalFactors;
+
+    public Binding(Survey survey, Trend trend, string? group = null, IEnumerable<string>? randomEffects = null)
+    {
+        ArgumentNullException.ThrowIfNull(survey);
+        ArgumentNullException.ThrowIfNull(trend);
+        (requiredFactors, optionalFactors) = (group is null ? [] : [group], [.. randomEffects ?? []]);
+        Formula = trend.Parsed.Response is null ? WithResponse(survey, trend.Parsed) : trend.Parsed;
+        Survey = survey.With(CompleteRows(survey.Table.Only([.. survey.Coordinates, .. Formula.Columns, .. requiredFactors, .. optionalFactors]), out var warnings));
+        Warnings = warnings;
+        variables = [.. Formula.Terms.SelectMany(term => term).Distinct().Where(v => v.TrendDegree is null).Select(v => (v, v.IsFactor(Survey.Table)))];
+        CoreSurvey = Observations(Survey.Table);
+        CoreTrend = trend.Mean is { } mean
+            ? Core.Trend.NewKnownMean(mean)
+            : Core.Trend.NewRegression(Formula.HasIntercept, Formula.Terms.Select(TermOf).ToFSharpList());
+    }
+
+    /// <summary>The formula with its response spelt out.</summary>
+    public Formula Formula { get; }
+
+    /// <summary>The rows and columns that are used.</summary>
+    public Survey Survey { get; }
+
+    public Core.Survey CoreSurvey { get; }
+
+    public Core.Trend CoreTrend { get; }
+
+    /// <summary>Says which rows were left out.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>The columns that targets need besides their coordinates.</summary>
+    public IEnumerable<string> TargetColumns =>
+        Formula.TermColumns.Concat(requiredFactors).Select(Survey.Table.Resolve).Except(Survey.Coordinates);
+
+    /// <summary>The sites of a table, with the covariates and factors of the model.</summary>
+    public Core.Sites Targets(Table table)
+    {
+        var sites = Survey.SitesOf(table);
+        foreach (var (variable, isFactor) in variables)
+        {
+            sites = isFactor
+                ? Core.SitesModule.withFactor(variable.Label, variable.Labels(table), sites)
+                : Core.SitesModule.withCovariate(variable.Label, variable.Numbers(table), sites);
+        }
+
+        return requiredFactors.Concat(optionalFactors.Where(table.Has))
+            .Aggregate(sites, (sum, name) => Core.SitesModule.withFactor(name, new Variable(new ColumnName(name)).Labels(table), sum));
+    }
+
+    /// <summary>Other observations of the same response, less the rows with missing values.</summary>
+    public Core.Survey TestSurvey(Table table, out IReadOnlyList<string> warnings) => Observations(CompleteRows(
+        table.Only([.. Survey.CoordinatesIn(table), .. Formula.Columns, .. requiredFactors, .. optionalFactors.Where(table.Has)]), out warnings));
+
+    private static Table CompleteRows(Table table, out IReadOnlyList<string> warnings)
+    {
+        var gaps = table.ColumnNames.Select(name => (Name: name, Rows: table.MissingRows(name))).Where(gap => gap.Rows.Length > 0).ToList();
+        int[] dropped = [.. gaps.SelectMany(gap => gap.Rows).Distinct().Order()];
+        var causes = string.Join(", ", gaps.Select(gap => $"{Names.Quote(gap.Name)} in {gap.Rows.Length}"));
+        if (dropped.Length > 0 && dropped.Length == table.RowCount)
+        {
+            throw new GeostatException($"Every row{table.OfSource} lacks a value that the model needs ({causes}). Use other columns.");
+        }
+
+        var rows = Names.List(dropped.Select(row => table.RowNumber(row).ToString(System.Globalization.CultureInfo.InvariantCulture)), dropped.Length, 8);
+        warnings = dropped.Length == 0 ? [] : [$"Left out {dropped.Length} of {table.RowCount} rows for missing values ({causes}): row {rows}."];
+        return dropped.Length == 0 ? table : table.Select([.. Enumerable.Range(0, table.RowCount).Except(dropped)]);
+    }
+
+    private Formula WithResponse(Survey survey, Formula formula)
+    {
+        var table = survey.Table;
+        string[] candidates = survey.ValueColumn is { } named
+            ? [named]
+            : [.. table.ColumnNames.Except([.. survey.Coordinates, .. formula.TermColumns.Concat(requiredFactors).Concat(optionalFactors).Select(table.Resolve)]).Where(table.LooksNumeric)];
+        return candidates.Length == 1
+            ? Formula.Parse($"{Formula.Quote(candidates[0])} {formula.Text.Trim()}")
+            : throw new GeostatException(candidates.Length == 0
+                ? $"There is no numeric column to model besides the coordinates{table.OfSource}. Check the file, or name the coordinates (--coords)."
+                : $"Several columns could be the response: {Names.List(candidates.Select(Names.Quote), candidates.Length, 20)}. "
+                    + $"Choose one with a formula (--formula), such as '{Formula.Quote(candidates[^1])} ~ 1'.");
+    }
+
+    private Core.Survey Observations(Table table)
+    {
+        // The formula's own evaluation comes first, as its errors name the column and suggest a formula.
+        var values = Formula.Response!.Numbers(table);
+        var transform = Formula.ResponseTransform switch
+        {
+            "log" => Core.Transform.Log,
+            "log10" => Core.Transform.Log10,
+            "sqrt" => Core.Transform.SquareRoot,
+            _ => Core.Transform.Identity,
+        };
+        return Core.SurveyModule.transformed(transform, Targets(table), transform.IsIdentity ? values : Formula.UntransformedResponse!.Numbers(table)).OrThrow();
+    }
+
+    private Core.Term TermOf(IReadOnlyList<Variable> product)
+    {
+        Core.Term Simple(Variable variable) =>
+            variable.TrendDegree is { } degree ? Core.Term.NewPolynomial(degree)
+            : variables.Contains((variable, true)) ? Core.Term.NewFactor(variable.Label)
+            : Core.Term.NewCovariate(variable.Label);
+        return product.Count == 1 ? Simple(product[0]) : Core.Term.NewInteraction(product.Select(Simple).ToFSharpList());
+    }
+}

@@ -1,0 +1,127 @@
+using System.Collections.ObjectModel;
+
+namespace Geostat;
+
+/// <summary>A model to fit: a trend, a covariance with a nugget, and how to estimate them. No starting values are needed.</summary>
+/// <param name="Covariance">The family of the surface.</param>
+/// <param name="Anisotropy">How its range depends on direction.</param>
+/// <example><code>
+/// var model = new SpatialModel(Covariance.Matern(), Anisotropy.Full) { Trend = Trend.Quadratic };
+/// FittedModel fit = model.Fit(Survey.FromXY(x, y, values));
+/// </code></example>
+public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anisotropy = Anisotropy.Full)
+{
+    /// <summary>The mean, and with a formula the response. By default an unknown constant.</summary>
+    public Trend Trend { get; init; } = Trend.Constant;
+
+    /// <summary>The distance. By default Euclidean.</summary>
+    public Metric Metric { get; init; } = Metric.Euclidean;
+
+    /// <summary>REML by default.</summary>
+    public Method Method { get; init; }
+
+    /// <summary>Chosen from the size and the model by default.</summary>
+    public Engine Engine { get; init; }
+
+    /// <summary>The neighbours of each observation in the Vecchia engine.</summary>
+    public int Neighbours { get; init; } = Core.Engines.UsualNeighbours;
+
+    /// <summary>The most observations in a subset of the pooled engine.</summary>
+    public int SubsetSize { get; init; } = 500;
+
+    /// <summary>The form of the spectral engine.</summary>
+    public SpectralForm SpectralForm { get; init; }
+
+    /// <summary>How the spectral engine estimates the trend.</summary>
+    public SpectralTrend SpectralTrend { get; init; }
+
+    /// <summary>Parameters that are held at a value, by name: <c>nugget</c>, <c>range2</c>, <c>variance[A3]</c>.</summary>
+    public IReadOnlyDictionary<string, double> Fixed { get; init => field = Copy(value); } = ReadOnlyDictionary<string, double>.Empty;
+
+    /// <summary>Starting values, by name.</summary>
+    public IReadOnlyDictionary<string, double> Start { get; init => field = Copy(value); } = ReadOnlyDictionary<string, double>.Empty;
+
+    /// <summary>A column whose levels have independent surfaces.</summary>
+    public string? Group { get; init; }
+
+    /// <summary>The parameters that differ among the levels of <see cref="Group"/>.</summary>
+    public IReadOnlyList<string> Separate { get; init => field = [.. value]; } = [];
+
+    /// <summary>Columns with a random intercept for each level.</summary>
+    public IReadOnlyList<string> RandomEffects { get; init => field = [.. value]; } = [];
+
+    /// <summary>The information for standard errors.</summary>
+    public Information Information { get; init; }
+
+    /// <summary>The most scoring steps in one climb. With 0, the fit reports at the starting values.</summary>
+    public int MaxIterations { get; init; } = Core.FitOptionsModule.standard.MaxIterations;
+
+    /// <summary>The most threads for the fit and what follows from it; all cores by default. Results do not depend on it.</summary>
+    public int? Threads { get; init; }
+
+    /// <summary>Returns the model with a parameter held at a value.</summary>
+    public SpatialModel Fix(string name, double value) => this with { Fixed = new Dictionary<string, double>(Fixed) { [name] = value } };
+
+    /// <summary>Returns the model with a starting value for a parameter.</summary>
+    public SpatialModel StartAt(string name, double value) => this with { Start = new Dictionary<string, double>(Start) { [name] = value } };
+
+    /// <summary>Estimates the model, searching for the highest maximum of the likelihood.</summary>
+    /// <exception cref="GeostatException">The data or the model are unfit; the message names the cause and the remedy.</exception>
+    public FittedModel Fit(Survey survey, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
+    {
+        var binding = Bind(survey);
+        var options = Options(Interop.Execution(Threads, progress, cancellationToken));
+        return new(this, binding, Core.FitModule.maximizeWith(options, Likelihood(binding)).OrThrow(), binding.Warnings);
+    }
+
+    internal Binding Bind(Survey survey) => new(survey, Trend, Group, RandomEffects);
+
+    internal Core.FitOptions Options(Core.Execution execution) =>
+        new(Information == Information.Expected ? Core.Information.Expected : Core.Information.Average, MaxIterations, true, execution);
+
+    internal Core.Likelihood Likelihood(Binding binding)
+    {
+        var likelihood = Core.LikelihoodModule.create(CoreEngine(), binding.CoreTrend, CoreCovariance(binding.CoreSurvey.Sites), binding.CoreSurvey);
+        return Method == Method.Reml ? Core.LikelihoodModule.restricted(likelihood) : likelihood;
+    }
+
+    internal Core.Covariance CoreCovariance(Core.Sites sites)
+    {
+        if (Group is null && Separate.Count > 0)
+        {
+            throw new GeostatException($"{string.Join(", ", Separate)} can only be separate among groups. Name the grouping column (--group).");
+        }
+
+        if (Start.Keys.FirstOrDefault(Fixed.ContainsKey) is { } twice)
+        {
+            throw new GeostatException($"'{twice}' is both fixed and given a starting value. Keep one of the two.");
+        }
+
+        var model = Core.Covariance.NewSum(Covariance.Parts.Select(part => part.Surface).ToFSharpList());
+        model = Anisotropy switch
+        {
+            Anisotropy.Axes => Core.CovarianceModule.alongAxes(model),
+            Anisotropy.Full => Core.CovarianceModule.anisotropic(model),
+            _ => model,
+        };
+        model = Core.CovarianceModule.withNugget(Core.CovarianceModule.withMetric(Core.Metric.NewMinkowski(Metric.Exponent), model));
+        model = Group is null ? model : Core.CovarianceModule.byGroup(Group, Separate, model);
+        model = RandomEffects.Aggregate(model, (sum, factor) => Core.CovarianceModule.withRandomEffect(factor, sum));
+        model = Core.Parameters.forSpace(Core.FrameModule.spaceOf(sites), model);
+        return Core.Parameters.fix(Fixed.ToTuples(), Core.Parameters.start(Start.ToTuples(), model).OrThrow()).OrThrow();
+    }
+
+    private static ReadOnlyDictionary<string, double> Copy(IReadOnlyDictionary<string, double> values) => new(new Dictionary<string, double>(values));
+
+    private Core.Engine CoreEngine() => Engine switch
+    {
+        Engine.Exact => Core.Engine.Exact,
+        Engine.Vecchia => Core.Engine.NewVecchia(Neighbours),
+        Engine.Pooled => Core.Engine.NewPooled(SubsetSize),
+        Engine.Lattice => Core.Engine.Lattice,
+        Engine.Spectral => Core.Engine.NewSpectral(
+            SpectralForm switch { SpectralForm.Plain => Core.SpectralForm.Plain, SpectralForm.Guyon => Core.SpectralForm.Guyon, _ => Core.SpectralForm.Debiased },
+            SpectralTrend == SpectralTrend.Frequency ? Core.SpectralTrend.Frequency : Core.SpectralTrend.LeastSquares),
+        _ => Core.Engine.NewAuto(Neighbours),
+    };
+}

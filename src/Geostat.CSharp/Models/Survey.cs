@@ -1,0 +1,122 @@
+using Geostat.Tables;
+
+namespace Geostat;
+
+/// <summary>Measurements at known places: a table, and which of its columns are the coordinates. Immutable.</summary>
+/// <example><code>var survey = Survey.FromXY(x, y, zinc).WithCovariate("dist", distanceToRiver);</code></example>
+public sealed class Survey
+{
+    private const string Value = "value";
+    private static readonly string[] Longitudes = ["lon", "long", "lng", "longitude"];
+    private static readonly string[] Latitudes = ["lat", "latitude"];
+
+    private static readonly (string[] First, string[] Second)[] UsualNames =
+        [(["x"], ["y"]), (["easting", "east"], ["northing", "north"]), (Longitudes, Latitudes), (["col", "column"], ["row"])];
+
+    private Survey(Table table, string[] coordinates, bool isLonLat, string? valueColumn) =>
+        (Table, Coordinates, IsLonLat, ValueColumn) = (table, Array.AsReadOnly(coordinates), isLonLat, valueColumn);
+
+    /// <summary>The coordinates, values, covariates and factors.</summary>
+    public Table Table { get; }
+
+    /// <summary>The names of the one to three coordinate columns.</summary>
+    public IReadOnlyList<string> Coordinates { get; }
+
+    /// <summary>Whether the coordinates are longitude and latitude in degrees. Ranges are then in kilometres.</summary>
+    public bool IsLonLat { get; }
+
+    /// <summary>The number of rows.</summary>
+    public int Count => Table.RowCount;
+
+    /// <summary>The response when a formula names none, if the survey was made from arrays.</summary>
+    internal string? ValueColumn { get; }
+
+    /// <summary>Values along a line, in the columns <c>x</c> and <c>value</c>.</summary>
+    public static Survey FromX(ReadOnlySpan<double> x, ReadOnlySpan<double> values) => FromArrays(new Table().With("x", x), false, values);
+
+    /// <summary>Values in the plane, in the columns <c>x</c> (east), <c>y</c> (north) and <c>value</c>.</summary>
+    public static Survey FromXY(ReadOnlySpan<double> x, ReadOnlySpan<double> y, ReadOnlySpan<double> values) =>
+        FromArrays(new Table().With("x", x).With("y", y), false, values);
+
+    /// <summary>Values in space, in the columns <c>x</c>, <c>y</c>, <c>z</c> (up) and <c>value</c>.</summary>
+    public static Survey FromXYZ(ReadOnlySpan<double> x, ReadOnlySpan<double> y, ReadOnlySpan<double> z, ReadOnlySpan<double> values) =>
+        FromArrays(new Table().With("x", x).With("y", y).With("z", z), false, values);
+
+    /// <summary>Values on the globe, in the columns <c>lon</c>, <c>lat</c> and <c>value</c>. Any convention of longitude will do.</summary>
+    public static Survey FromLonLat(ReadOnlySpan<double> longitude, ReadOnlySpan<double> latitude, ReadOnlySpan<double> values) =>
+        FromArrays(new Table().With("lon", longitude).With("lat", latitude), true, values);
+
+    /// <summary>A survey whose response is named by a formula, or is the table's only other numeric column.</summary>
+    /// <param name="table">The data. A fit leaves out rows with missing values, and warns of them.</param>
+    /// <param name="coordinates">One to three columns. By default they are found as x/y, easting/northing, lon/lat or col/row.</param>
+    /// <param name="lonLat">Whether the coordinates are degrees. By default they are if they are named so.</param>
+    /// <exception cref="GeostatException">The coordinates cannot be found.</exception>
+    public static Survey FromTable(Table table, IEnumerable<string>? coordinates = null, bool? lonLat = null)
+    {
+        ArgumentNullException.ThrowIfNull(table);
+        string[] names = [.. (coordinates ?? FindCoordinates(table)).Select(table.Resolve)];
+        if (names.Length is < 1 or > 3 || names.Distinct().Count() < names.Length || (lonLat == true && names.Length != 2))
+        {
+            throw new GeostatException(
+                $"The coordinates are {string.Join(", ", names)}, but a survey needs one to three different columns, and exactly two in degrees.");
+        }
+
+        bool AreNamed(string[] first, string[] second) =>
+            names.Length == 2 && first.Contains(names[0], StringComparer.OrdinalIgnoreCase) && second.Contains(names[1], StringComparer.OrdinalIgnoreCase);
+        return lonLat != false && AreNamed(Latitudes, Longitudes)
+            ? throw new GeostatException($"The coordinates {names[0]} and {names[1]} look swapped. Give longitude first, then latitude.")
+            : new(table, names, lonLat ?? AreNamed(Longitudes, Latitudes), null);
+    }
+
+    /// <summary>Returns the survey with a numeric column that a formula can name.</summary>
+    public Survey WithCovariate(string name, ReadOnlySpan<double> values) => With(Table.With(name, values));
+
+    /// <summary>Returns the survey with a column of categories, for a formula, a grouping or a random effect.</summary>
+    public Survey WithFactor(string name, IEnumerable<string?> labels)
+    {
+        ArgumentNullException.ThrowIfNull(labels);
+        return With(Table.With(name, labels));
+    }
+
+    internal Survey With(Table table) => new(table, [.. Coordinates], IsLonLat, ValueColumn);
+
+    /// <summary>The places in a table that has this survey's coordinate columns, or else its own by the usual names.</summary>
+    internal Core.Sites SitesOf(Table table) =>
+        Core.SitesModule.ofColumns([.. Coordinates], [.. CoordinatesIn(table).Select(table.NumbersArray)], IsLonLat, [.. Enumerable.Range(0, table.RowCount).Select(table.RowNumber)]);
+
+    internal IReadOnlyList<string> CoordinatesIn(Table table) =>
+        !Coordinates.All(table.Has) && IsLonLat && Longitudes.FirstOrDefault(table.Has) is { } lon && Latitudes.FirstOrDefault(table.Has) is { } lat
+            ? [lon, lat]
+            : Coordinates;
+
+    private static Survey FromArrays(Table places, bool lonLat, ReadOnlySpan<double> values)
+    {
+        var table = places.With(Value, values);
+        foreach (var name in table.ColumnNames)
+        {
+            if (Array.FindIndex(table.NumbersArray(name), number => !double.IsFinite(number)) is var row and >= 0)
+            {
+                throw new GeostatException(Core.GeostatError.NewNotFinite(name, row + 1).Message);
+            }
+        }
+
+        return new(table, [.. places.ColumnNames], lonLat, Value);
+    }
+
+    private static string[] FindCoordinates(Table table)
+    {
+        foreach (var (first, second) in UsualNames)
+        {
+            if (first.FirstOrDefault(table.Has) is { } across && second.FirstOrDefault(table.Has) is { } along)
+            {
+                return [across, along];
+            }
+        }
+
+        return table.Has("x") && table.ColumnNames.Count == 2
+            ? ["x"]
+            : throw new GeostatException(
+                $"No coordinate columns were found{table.OfSource.Replace(" of ", " in ", StringComparison.Ordinal)} as x/y, easting/northing, lon/lat or col/row. "
+                + $"Name the coordinates (--coords) among {Names.List(table.ColumnNames.Select(Names.Quote), table.ColumnNames.Count, 20)}.");
+    }
+}

@@ -1,0 +1,39 @@
+namespace Geostat;
+
+/// <summary>The mean of the observations, and which column they are.</summary>
+public sealed class Trend
+{
+    private Trend(string formula, double? mean) => (Parsed, Mean) = (Formulas.Formula.Parse(formula), mean);
+
+    /// <summary>An unknown constant: ordinary kriging.</summary>
+    public static Trend Constant { get; } = Formula("~ 1");
+
+    /// <summary>A plane.</summary>
+    public static Trend Linear => Polynomial(1);
+
+    /// <summary>A quadratic surface.</summary>
+    public static Trend Quadratic => Polynomial(2);
+
+    /// <summary>The known mean on the formula's scale, if there is one.</summary>
+    public double? Mean { get; }
+
+    internal Formulas.Formula Parsed { get; }
+
+    /// <summary>The full polynomial of this degree in the coordinates.</summary>
+    public static Trend Polynomial(int degree) => degree == 0 ? Constant : Formula(FormattableString.Invariant($"~ trend({degree})"));
+
+    /// <summary>A constant that is known: simple kriging.</summary>
+    public static Trend KnownMean(double mean) => Constant.WithKnownMean(mean);
+
+    /// <summary>A formula in R's notation, such as <c>log(zinc) ~ sqrt(dist) + soil</c>. The response may be left out.</summary>
+    /// <exception cref="GeostatException">The text is not a formula.</exception>
+    public static Trend Formula(string formula) => new(formula, null);
+
+    /// <summary>Returns this formula's response with a known mean on its scale. The formula must have no terms.</summary>
+    public Trend WithKnownMean(double mean) => Parsed.Terms.Count == 0
+        ? new(Parsed.Text, mean)
+        : throw new GeostatException($"A known mean cannot go with the terms of '{Parsed.Text}'. Write '~ 1', or leave the mean out.");
+
+    /// <summary>The formula.</summary>
+    public override string ToString() => Parsed.Text;
+}

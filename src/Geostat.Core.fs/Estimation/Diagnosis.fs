@@ -1,0 +1,104 @@
+/// Warnings about a fit, in a user's words.
+[<RequireQualifiedAccess>]
+module internal Geostat.Core.Diagnosis
+
+open System
+
+let private nameOf (problem: Problem) (coordinate: int) : string = problem.Layout.Slots[problem.Chart.Free[coordinate]].Name
+
+/// The log-likelihood of independent noise about the trend.
+let private whiteNoise (problem: Problem) : float =
+    let n, p = problem.Survey.Count, problem.Design.Rank
+    let freedom = float (if problem.Method = Method.Reml then n - p else n)
+    let variance = problem.Variance * float (n - p) / freedom
+    -0.5 * freedom * (log (2.0 * Math.PI * variance) + 1.0) + Likelihood.offset problem
+
+/// Whether the surfaces explain no more than they would of pure noise, at the 1% level of χ² on their parameters.
+let isStructureless (problem: Problem) (point: Point) : bool =
+    let layout = problem.Layout
+    let own = layout.Slots |> Array.filter (fun slot -> slot.IsFree && slot.Label.Surface >= 0)
+    // Wilson and Hilferty's approximation to the quantile.
+    let share = 2.0 / (9.0 * float own.Length)
+    let quantile = float own.Length * (1.0 - share + 2.326 * sqrt share) ** 3.0
+    layout.Effects.Length = 0
+    && layout.Slots |> Array.forall (fun slot -> slot.IsFree || not slot.Role.IsLinear)
+    && own.Length > 0
+    && 2.0 * (point.LogLikelihood - whiteNoise problem) < quantile
+
+let private ofSlot (problem: Problem) (values: float[]) (point: Point) (k: int) : string option =
+    let index = problem.Chart.Free[k]
+    let slot, value, extent = problem.Layout.Slots[index], values[index], problem.Spread.Extent
+    let isBound, isHigh = Uncertainty.isAtBound problem.Chart point.Coordinates k, point.Coordinates[k] >= problem.Chart.Upper[k]
+    let stated = $"{slot.Name} ({Text.number value})"
+    match slot.Role with
+    | Role.Variance
+    | Role.Slope when value = 0.0 -> Some $"{slot.Name} is zero: the data show no such surface, and its other parameters mean nothing. Remove it."
+    | Role.Range when value > 10.0 * extent ->
+        Some(
+            $"{stated} runs far beyond the extent of the sites ({Text.number extent}): the variogram does not level off, so the range "
+            + "and the variance cannot be estimated apart. Predictions are still sound. Use the linear or power model, or add a trend."
+        )
+    | Role.Range when isBound -> Some $"{stated} ran down to its limit, far below the spacing of the sites: the surface cannot be told from a nugget."
+    | Role.Ratio when value < 0.01 || value > 100.0 ->
+        Some $"{stated} is extreme: the data are modelled as stripes. Check for an effect of rows or tracks, or fit an isotropic model."
+    | Role.Shape _ when isBound && slot.Label.Stem = "smoothness" && value > 19.0 ->
+        Some $"{stated} ran up to its limit: the surface is very smooth. Use the gaussian model."
+    | Role.Shape _ when isBound && slot.Label.Stem = "power" && isHigh && problem.Layout.IsIntrinsic ->
+        Some $"{stated} ran up to its limit, which points to a trend. Add one."
+    | Role.Shape _ when isBound && isHigh -> Some $"{stated} ran up to the largest value that is valid. Fix it there, or try a smoother family."
+    | Role.Shape _ when isBound -> Some $"{stated} ran down to its limit: the surface is so rough that it acts like a nugget. Try the exponential model."
+    | _ -> None
+
+let private ofGroup (problem: Problem) (group: int[]) : string =
+    let names = Text.list (Array.map (nameOf problem) group)
+    if group.Length = 1 then
+        $"The data say nothing of {names}, which has no standard error. Fix it, or simplify the model."
+    else
+        $"The data cannot separate {names}, which have no standard errors. Fix one of them, or simplify the model."
+
+/// Pairs of estimates that are almost perfectly correlated (Mardia and Marshall 1984, theorem 2, condition iii).
+let private entangled (problem: Problem) (uncertainty: Uncertainty) : string list =
+    [
+        for a in uncertainty.Slots do
+            for b in uncertainty.Slots do
+                let correlation = defaultArg (Uncertainty.correlation uncertainty a b) 0.0
+                if a < b && abs correlation > 0.999 then
+                    $"The data can hardly separate {problem.Layout.Slots[a].Name} from {problem.Layout.Slots[b].Name} (their estimates have "
+                    + $"a correlation of {Text.number (Math.Round(correlation, 4))}). Read neither alone; predictions are not affected."
+    ]
+
+let rival (problem: Problem) (best: Point) (other: Point) : string =
+    let values = problem.Chart.Values other.Coordinates
+    let describe (i: int) =
+        let slot = problem.Layout.Slots[i]
+        slot.Name + " " + (if slot.Role.IsAngle then Ellipsoids.halfTurn values[i] else values[i]).ToString("G4", Globalization.CultureInfo.InvariantCulture)
+    let gap = Text.number (Math.Round(best.LogLikelihood - other.LogLikelihood, 3))
+    $"The likelihood has a second maximum only {gap} lower, at {Text.list (Array.map describe problem.Chart.Free)}. "
+    + "The standard errors do not allow for it: look at the profile likelihood."
+
+let private ofEnding (summit: Summit) : string list =
+    let pivot, row = summit.Point.Summary.Weakest
+    if pivot < 100.0 * Objective.LeastPivot then
+        [
+            $"The likelihood keeps rising until the covariance matrix is singular (at row {row}), so the fit stopped there. "
+            + "The data have no noise, or a row is repeated with the same value. Predictions are sound; standard errors of the parameters are not."
+        ]
+    elif summit.Converged then
+        []
+    else
+        [ $"The fit did not converge in {summit.Iterations} iterations. Allow more, fix a parameter, or simplify the model." ]
+
+/// `comparable` says that the log-likelihood is on the scale of the exact one.
+let warnings (problem: Problem) (comparable: bool) (summit: Summit) (uncertainty: Uncertainty) (groups: int[] list) (rivals: string list) : string list =
+    let values = problem.Chart.Values summit.Point.Coordinates
+    let ofSlots = List.init problem.Chart.Free.Length (ofSlot problem values summit.Point) |> List.choose id
+    let structure =
+        if comparable && isStructureless problem summit.Point then
+            [
+                "The data show no spatial structure: independent noise about the trend fits about as well, so the parameters of the "
+                + "surface mean little. Use the model none, or sample at shorter distances."
+            ]
+        else
+            []
+    let separation = if ofSlots.IsEmpty && structure.IsEmpty then List.map (ofGroup problem) groups @ entangled problem uncertainty else []
+    ofEnding summit @ structure @ ofSlots @ separation @ rivals

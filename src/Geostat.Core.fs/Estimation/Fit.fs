@@ -1,0 +1,151 @@
+namespace Geostat.Core
+
+open System
+
+/// A covariance parameter of a fit.
+type Estimate =
+    {
+        /// `range`, `variance2`, `variance[A3]` and so on.
+        Name: string
+        /// The estimate, or the value at which it was fixed.
+        Value: float
+        /// None if it was fixed, is on a bound, or is not determined by the data.
+        StandardError: float option
+        /// Whether the model fixed it.
+        IsFixed: bool
+        /// Whether the estimate is on a bound, such as a nugget of exactly zero.
+        AtBound: bool
+    }
+
+/// A coefficient of the trend.
+type Coefficient =
+    {
+        /// The name of its column, as R would give it.
+        Name: string
+        /// The generalized least-squares estimate.
+        Value: float
+        /// None for the level of an intrinsic surface, which has no variance.
+        StandardError: float option
+    }
+
+/// The trend of a fit, as coefficients of the design's orthonormal columns.
+[<NoEquality; NoComparison>]
+type internal TrendEstimate =
+    {
+        /// What generalized least squares adds to the least-squares coefficients.
+        Shift: float[]
+        Covariance: Matrix
+    }
+
+/// The numbers that a fit found. With its likelihood, they are all that a saved model needs.
+[<NoEquality; NoComparison>]
+type internal Findings =
+    {
+        /// The value of every slot.
+        Values: float[]
+        AtBound: bool[]
+        Uncertainty: Uncertainty
+        Information: Information
+        Trend: TrendEstimate
+        LogLikelihood: float
+        Converged: bool
+        Iterations: int
+        Warnings: string list
+    }
+
+/// A fitted model. It is immutable, and safe to share between threads.
+[<Sealed>]
+type Fit internal (likelihood: Likelihood, problem: Problem, findings: Findings) =
+    let slots = problem.Layout.Slots
+    let isReml = problem.Method = Method.Reml
+    let position (name: string) = slots |> Array.tryFindIndex (fun slot -> slot.Name = name)
+
+    let estimate (i: int) (slot: Slot) : Estimate =
+        {
+            Name = slot.Name
+            Value = findings.Values[i]
+            StandardError = Uncertainty.standardError findings.Uncertainty i
+            IsFixed = not slot.IsFree
+            AtBound = findings.AtBound[i]
+        }
+
+    let coefficients: Lazy<Coefficient list> =
+        lazy
+            (let design = problem.Design
+             let contrasts = Design.userContrasts design
+             let values = Matrix.apply contrasts (Array.map2 (+) design.LeastSquares findings.Trend.Shift)
+             // The level of an intrinsic surface is arbitrary, and so is the variance of whatever includes it.
+             let level = Matrix.apply design.Data (Array.create problem.Survey.Count 1.0) |> Array.take design.Rank
+             let coefficient (j: int) (column: Column) : Coefficient =
+                 let contrast = Matrix.row j contrasts
+                 let isArbitrary = problem.Layout.IsIntrinsic && abs (Vectors.inner contrast level) > 1e-6
+                 let variance = Symmetric.form findings.Trend.Covariance contrast
+                 { Name = column.Name; Value = values[j]; StandardError = if isArbitrary || variance < 0.0 then None else Some(sqrt variance) }
+             design.Columns |> Array.mapi coefficient |> List.ofArray)
+
+    /// What was maximized, with the engine that was used.
+    member _.Likelihood: Likelihood = likelihood
+    /// The covariance parameters, free and fixed.
+    member _.Parameters: Estimate list = slots |> Array.mapi estimate |> List.ofArray
+
+    /// The covariance parameter of this name. Raises `KeyNotFoundException` if there is none.
+    member _.Item
+        with get (name: string): Estimate =
+            match Layout.position name problem.Layout with
+            | Ok i -> estimate i slots[i]
+            | Error error -> raise (Collections.Generic.KeyNotFoundException error.Message)
+
+    /// The correlation of two estimates, if both have a standard error.
+    member _.Correlation(first: string, second: string) : float option =
+        Option.map2 (Uncertainty.correlation findings.Uncertainty) (position first) (position second) |> Option.flatten
+
+    /// The coefficients of the trend.
+    member _.Coefficients: Coefficient list = coefficients.Value
+    /// The covariance model with every parameter fixed at its estimate.
+    member _.Covariance: Covariance = Layout.withSettings (fun i -> Fixed findings.Values[i]) problem.Layout
+    /// The maximized log-likelihood, with the constants that nlme and spmodel use.
+    member _.LogLikelihood: float = findings.LogLikelihood
+    /// The number of parameters that AIC and BIC count: the free covariance parameters, and under ML the coefficients.
+    member _.ParameterCount: int = problem.Chart.Free.Length + (if isReml then 0 else problem.Design.Rank)
+    /// Akaike's information criterion. Lower is better.
+    member this.Aic: float = -2.0 * findings.LogLikelihood + 2.0 * float this.ParameterCount
+
+    /// The Bayesian information criterion, on the number of observations or, under REML, of contrasts.
+    member this.Bic: float =
+        let count = problem.Survey.Count - (if isReml then problem.Design.Rank else 0)
+        -2.0 * findings.LogLikelihood + log (float count) * float this.ParameterCount
+
+    /// For each surface, the distance along its longest axis at which the correlation falls to 0.05, by the name of
+    /// that range.
+    member _.PracticalRanges: (string * float) list =
+        let surfaces = (problem.Kernel findings.Values).Fields |> Array.collect _.Surfaces
+        [
+            for layout, surface in Array.zip problem.Layout.Surfaces surfaces do
+                for distance in Option.toList (Profiles.distanceTo 0.05 surface.Profile) do
+                    let longest = layout.Slots.Values |> Seq.filter (fun i -> slots[i].Role.IsRange) |> Seq.maxBy (fun i -> findings.Values[i])
+                    let group = layout.Slots.Values |> Seq.filter (fun i -> slots[i].Role.IsShape) |> Seq.fold (fun g i -> max g slots[i].Group) -1
+                    let name =
+                        if slots[longest].Group < 0 && group >= 0 then
+                            Parameters.ofLevel slots[longest].Name problem.Layout.Grouping.Value.Levels[group]
+                        else
+                            slots[longest].Name
+                    name, distance * findings.Values[longest]
+        ]
+        |> List.distinctBy fst
+
+    /// The information that the standard errors come from.
+    member _.Information: Information = findings.Information
+    /// Whether the optimizer reached a maximum.
+    member _.Converged: bool = findings.Converged
+    /// The number of scoring steps to the maximum, not counting the search for where to start them.
+    member _.Iterations: int = findings.Iterations
+    /// What a user should know before relying on the fit.
+    member _.Warnings: string list = findings.Warnings
+
+    member internal _.Problem: Problem = problem
+    member internal _.Findings: Findings = findings
+    member internal _.Kernel: Kernel = problem.Kernel findings.Values
+
+    /// The model with its free parameters starting at their estimates, for a refit nearby.
+    member internal _.Restart: Covariance =
+        Layout.withSettings (fun i -> if slots[i].IsFree then StartAt findings.Values[i] else slots[i].Setting) problem.Layout

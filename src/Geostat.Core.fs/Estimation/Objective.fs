@@ -1,0 +1,75 @@
+namespace Geostat.Core
+
+/// The likelihood at a point of the working chart.
+[<NoEquality; NoComparison>]
+type internal Point =
+    {
+        Coordinates: float[]
+        LogLikelihood: float
+        /// Empty, like `Information`, if only the value was asked for.
+        Score: float[]
+        Information: Matrix
+        /// The summary of the covariance matrix divided by `Scale`.
+        Summary: Summary
+        Gls: Gls
+        Scale: float
+    }
+
+/// What the optimizer climbs: an engine's likelihood as a function of the working chart.
+[<NoEquality; NoComparison>]
+type internal Objective = { Problem: Problem; Evaluator: Evaluator }
+
+[<RequireQualifiedAccess>]
+module internal Objective =
+    /// Points with a smaller pivot are refused, because rounding would decide between them.
+    [<Literal>]
+    let LeastPivot = 1e-11
+
+    let roleOf (problem: Problem) (coordinate: int) : Role = problem.Layout.Slots[problem.Chart.Free[coordinate]].Role
+
+    let private isScalable (problem: Problem) : bool =
+        problem.Layout.Slots |> Array.forall (fun slot -> not slot.Role.IsLinear || slot.IsFree || slot.Setting = Fixed 0.0)
+
+    let private assess (objective: Objective) (rescales: bool) (detail: Detail) (coordinates: float[]) : Result<Point, GeostatError> =
+        let problem = objective.Problem
+        let kernel =
+            if detail = Detail.Value then
+                problem.Kernel(problem.Chart.Values coordinates)
+            else
+                Kernel.ofChart problem.Layout problem.Spread.Extent problem.Chart coordinates
+        result {
+            let! summary = objective.Evaluator kernel detail
+            let! gls = Criterion.gls summary
+            let best = gls.Quadratic / Criterion.freedom problem.Method summary
+            let scale = if rescales && best > 0.0 then best else 1.0
+            let isScaled (k: int) = scale <> 1.0 && (roleOf problem k).IsLinear
+            let moved = coordinates |> Array.mapi (fun k x -> if isScaled k then Chart.scaleVariance scale x else x)
+            let chain = coordinates |> Array.mapi (fun k x -> if isScaled k then exp (moved[k] - x) / scale else 1.0)
+            let score, information =
+                match summary.Derivatives with
+                | Some derivatives ->
+                    let matrix = Criterion.information problem.Method scale derivatives gls
+                    Array.map2 (*) chain (Criterion.score problem.Method scale derivatives gls),
+                    Matrix.init chain.Length chain.Length (fun i j -> chain[i] * chain[j] * matrix[i, j])
+                | None -> [||], Matrix(0, 0)
+            let value = Criterion.logLikelihood problem.Method scale summary gls + Likelihood.offset problem
+            do! Require.that (System.Double.IsFinite(value + Array.sum score)) (fun () -> GeostatError.NotPositiveDefinite(snd summary.Weakest))
+            return { Coordinates = moved; LogLikelihood = value; Score = score; Information = information; Summary = summary; Gls = gls; Scale = scale }
+        }
+
+    /// The likelihood exactly at a point.
+    let at (objective: Objective) (detail: Detail) (coordinates: float[]) : Result<Point, GeostatError> =
+        assess objective false detail coordinates
+
+    /// The likelihood at the best point that differs from this one by a common factor on all variances, if they are
+    /// all free. That costs nothing, and takes the curvature out of the ridge between variance and range.
+    let near (objective: Objective) (detail: Detail) (coordinates: float[]) : Result<Point, GeostatError> =
+        assess objective (isScalable objective.Problem) detail coordinates
+        |> Result.bind (fun point ->
+            let pivot, row = point.Summary.Weakest
+            if pivot < LeastPivot then Error(GeostatError.NotPositiveDefinite row) else Ok point)
+
+    /// The coordinates of these values, moved inside the bounds.
+    let locate (problem: Problem) (values: float[]) : float[] =
+        let chart = problem.Chart
+        chart.Coordinates values |> Array.mapi (fun k x -> max chart.Lower[k] (min chart.Upper[k] x))

@@ -1,0 +1,85 @@
+namespace Geostat.Core
+
+open System
+
+/// Room for `Lanewise.Count` neighbourhoods side by side. Each has `Size` entries.
+[<Sealed>]
+type internal Blocks(size: int, coordinates: int) =
+    let vector () : float[] = Array.zeroCreate (size * Lanewise.Count)
+
+    member _.Size: int = size
+    /// Where the last entry starts.
+    member _.Last: int = (size - 1) * Lanewise.Count
+    /// In: the position of each entry among the points, or -1 where a neighbourhood is short.
+    member val Members: int[] = Array.zeroCreate (size * Lanewise.Count)
+    /// In: what is added to the variance of each entry.
+    member val Noise: float[] = vector ()
+    /// Out: the variance of each entry, given those before it.
+    member val Pivots: float[] = vector ()
+    /// Out: the factors in `Value`, and the derivatives of the covariance matrices in `Slopes`.
+    member val Lags: Lags = Lags(Lanewise.rowStart size, coordinates)
+    member val Scratch: float[] = vector ()
+
+[<RequireQualifiedAccess>]
+module internal Blocks =
+    /// Puts `count` neighbours, which start at `at`, in the first entries of one lane.
+    let load (neighbours: int[]) (at: int) (count: int) (lane: int) (blocks: Blocks) : unit =
+        Jit.optimizeNow ()
+        let members = blocks.Members
+        for entry in 0 .. count - 1 do
+            members[entry * Lanewise.Count + lane] <- neighbours[at + entry]
+
+    /// Empties a lane.
+    let unload (lane: int) (blocks: Blocks) : unit =
+        for entry in 0 .. blocks.Size - 1 do
+            blocks.Members[entry * Lanewise.Count + lane] <- -1
+
+    /// The members' values in a column that starts at `at`, and zero for the absent.
+    let gather (blocks: Blocks) (column: float[]) (at: int) (target: float[]) : unit =
+        Jit.optimizeNow ()
+        let members = blocks.Members
+        for i in 0 .. members.Length - 1 do
+            target[i] <- if members[i] < 0 then 0.0 else column[at + members[i]]
+
+    /// Zeroes the row and column of an entry in one lane.
+    let private blank (size: int) (entry: int) (lane: int) (matrix: float[]) : unit =
+        Jit.optimizeNow ()
+        for other in 0 .. size - 1 do
+            matrix[Lanewise.rowStart (max entry other) + min entry other * Lanewise.Count + lane] <- 0.0
+
+    /// Builds and factorizes the covariance matrices. An absent entry is independent of the rest, with variance 1.
+    let factor (floor: float) (field: Field) (axes: float[][]) (blocks: Blocks) : unit =
+        Jit.optimizeNow ()
+        let size, lags = blocks.Size, blocks.Lags
+        for axis in 0 .. axes.Length - 1 do
+            gather blocks axes[axis] 0 blocks.Scratch
+            Lanewise.differences size blocks.Scratch lags.Axes[axis]
+        Lags.evaluate field lags (Lanewise.rowStart size)
+        let matrix, members, noise = lags.Value, blocks.Members, blocks.Noise
+        for entry in 0 .. size - 1 do
+            let diagonal, first = Lanewise.rowStart entry + entry * Lanewise.Count, entry * Lanewise.Count
+            for lane in 0 .. Lanewise.Count - 1 do
+                if members[first + lane] >= 0 then
+                    matrix[diagonal + lane] <- matrix[diagonal + lane] + noise[first + lane]
+                else
+                    blank size entry lane matrix
+                    matrix[diagonal + lane] <- 1.0
+                    for k in field.Coordinates do
+                        blank size entry lane lags.Slopes[k]
+        Lanewise.factor floor size matrix blocks.Pivots
+
+    /// The least pivot and the member that has it. One that is not a number counts as zero.
+    let weakest (blocks: Blocks) : struct (float * int) =
+        Jit.optimizeNow ()
+        let pivots, members = blocks.Pivots, blocks.Members
+        let mutable least = infinity
+        let mutable owner = -1
+        for i in 0 .. members.Length - 1 do
+            if not (pivots[i] >= least) && members[i] >= 0 && least > 0.0 then
+                least <- if Double.IsNaN pivots[i] then 0.0 else pivots[i]
+                owner <- members[i]
+        struct (least, owner)
+
+    /// Below this share of the variance, a pivot is rounding error.
+    [<Literal>]
+    let LeastPivot = 1e-14

@@ -1,0 +1,81 @@
+namespace Geostat.Core
+
+/// The spectral density that a lattice's periodogram is compared with.
+[<RequireQualifiedAccess>]
+type SpectralForm =
+    /// The expected periodogram (Sykulski et al. 2019). It allows missing cells.
+    | Debiased
+    /// The density itself (Whittle 1954), which is biased by the edges of the lattice.
+    | Plain
+    /// The density, with the periodogram of the unbiased sample covariances (Guyon 1982).
+    | Guyon
+
+/// How the spectral engine estimates the trend.
+[<RequireQualifiedAccess>]
+type SpectralTrend =
+    /// By ordinary least squares, beforehand.
+    | LeastSquares
+    /// By generalized least squares in the frequency domain.
+    | Frequency
+
+/// How a likelihood is computed.
+[<RequireQualifiedAccess>]
+type Engine =
+    /// `Exact` while that takes seconds, and then `Vecchia` with this many neighbours.
+    | Auto of neighbours: int
+    /// From the dense covariance matrix.
+    | Exact
+    /// Each observation given this many of its nearest predecessors, in linear time and memory.
+    | Vecchia of neighbours: int
+    /// Compact subsets of at most this many observations, treated as independent.
+    | Pooled of size: int
+    /// Exactly, on a full lattice, by the block Toeplitz recursion.
+    | Lattice
+    /// Approximately, on a lattice, from the periodogram.
+    | Spectral of form: SpectralForm * trend: SpectralTrend
+
+    /// The name that reports use: `exact`, `vecchia` and so on.
+    member this.Name: string =
+        match this with
+        | Auto _ -> "auto"
+        | Exact -> "exact"
+        | Vecchia _ -> "vecchia"
+        | Pooled _ -> "pooled"
+        | Lattice -> "lattice"
+        | Spectral _ -> "spectral"
+
+/// The metric in which neighbours are chosen: a linear map for each group.
+[<RequireQualifiedAccess>]
+module internal NeighbourMetric =
+    let private euclidean: float[] = Ellipsoids.ofAxes 1.0 1.0 1.0
+
+    let isotropic (layout: Layout) : float[][] = Array.create layout.Fields.Length euclidean
+
+    /// The geometry of the surface that varies most between neighbouring sites, without its overall scale.
+    let ofField (spread: Spread) (field: Field) : float[] =
+        let size (surface: Surface) = sqrt (Vectors.inner surface.Map surface.Map / 3.0)
+        let variation (surface: Surface) =
+            surface.Scale * (Profiles.at surface.Profile 0.0 - Profiles.at surface.Profile (spread.Spacing * size surface))
+        if field.Surfaces.Length = 0 then
+            euclidean
+        else
+            let surface = Array.maxBy variation field.Surfaces
+            let map = surface.Map |> Array.map (fun x -> x / size surface)
+            // An isotropic model must not break the ties of a lattice differently from one range to the next.
+            if Array.forall2 (fun a b -> abs (a - b) < 1e-12) map euclidean then euclidean else map
+
+    let ofValues (problem: Problem) (values: float[]) : float[][] =
+        (problem.Kernel values).Fields |> Array.map (ofField problem.Spread)
+
+    /// The most that one metric stretches a direction against another direction, compared with the other metric.
+    let distortion (dimension: int) (a: float[]) (b: float[]) : float =
+        let length (map: float[]) (direction: float[]) =
+            sqrt (Array.sum (Array.init 3 (fun row -> Vectors.dot map (3 * row) direction 0 dimension ** 2.0)))
+        let stretches =
+            [|
+                for turn in 0..35 do
+                    for tilt in 0..8 do
+                        let direction = (Ellipsoids.ofEllipsoid [| 1.0; 1.0; 1.0; 10.0 * float turn + 5.0; 10.0 * float tilt; 0.0 |])[..2]
+                        length a direction / length b direction
+            |]
+        Array.max stretches / Array.min stretches

@@ -1,0 +1,139 @@
+namespace Geostat.Core
+
+/// Which information matrix gives standard errors.
+[<RequireQualifiedAccess>]
+type Information =
+    /// The average of the observed and the expected, which costs nothing extra. Engines that have no such form use
+    /// the expected information.
+    | Average
+    /// Fisher's, which costs the exact engine a matrix product for each parameter.
+    | Expected
+
+/// A likelihood: a survey, a trend, a covariance model, and how they are to be put together. Making one does no work;
+/// it is checked when it is evaluated or maximized.
+[<NoEquality; NoComparison>]
+type Likelihood =
+    internal
+        {
+            Data: Survey
+            Mean: Trend
+            Model: Covariance
+            Criterion: Method
+            Algorithm: Engine
+            /// The metric of Vecchia's neighbours, once a fit has chosen it. Likelihoods derived from that fit keep it,
+            /// so that both sides of a comparison have the same neighbours.
+            Metric: float[][] option
+        }
+
+    /// The data.
+    member this.Survey: Survey = this.Data
+    /// The trend.
+    member this.Trend: Trend = this.Mean
+    /// The covariance model.
+    member this.Covariance: Covariance = this.Model
+    /// ML or REML.
+    member this.Method: Method = this.Criterion
+    /// How it is computed.
+    member this.Engine: Engine = this.Algorithm
+
+/// A likelihood at one point. Derivatives are by the free parameters themselves, with angles in degrees.
+type Evaluation =
+    {
+        /// The log-likelihood, with its constants.
+        LogLikelihood: float
+        /// The free parameters, in the order of `Score` and `Information`.
+        Names: string[]
+        /// The first derivatives.
+        Score: float[]
+        /// The information matrix, by rows.
+        Information: float[][]
+    }
+
+/// Making and evaluating likelihoods, as in `survey |> Likelihood.exact Trend.linear model |> Likelihood.restricted`.
+[<RequireQualifiedAccess>]
+module Likelihood =
+    /// The ML likelihood, computed by this engine.
+    let create (engine: Engine) (trend: Trend) (model: Covariance) (survey: Survey) : Likelihood =
+        { Data = survey; Mean = trend; Model = model; Criterion = Method.Ml; Algorithm = engine; Metric = None }
+
+    /// The ML likelihood: exact while that takes seconds, and then Vecchia's with 30 neighbours.
+    let auto (trend: Trend) (model: Covariance) (survey: Survey) : Likelihood =
+        create (Engine.Auto Engines.UsualNeighbours) trend model survey
+
+    /// The exact ML likelihood.
+    let exact (trend: Trend) (model: Covariance) (survey: Survey) : Likelihood = create Engine.Exact trend model survey
+
+    /// Vecchia's approximation to the ML likelihood.
+    let vecchia (neighbours: int) (trend: Trend) (model: Covariance) (survey: Survey) : Likelihood =
+        create (Engine.Vecchia neighbours) trend model survey
+
+    /// The sum of the exact likelihoods of compact subsets of at most this size, which share all parameters.
+    let pooled (size: int) (likelihood: Likelihood) : Likelihood = { likelihood with Algorithm = Engine.Pooled size }
+
+    /// REML in place of ML.
+    let restricted (likelihood: Likelihood) : Likelihood = { likelihood with Criterion = Method.Reml }
+
+    /// The same data, trend, method and engine with another covariance model.
+    let withCovariance (model: Covariance) (likelihood: Likelihood) : Likelihood = { likelihood with Model = model }
+
+    /// The same data, model, method and engine with another trend.
+    let withTrend (trend: Trend) (likelihood: Likelihood) : Likelihood = { likelihood with Mean = trend }
+
+    let internal problem (execution: Execution) (likelihood: Likelihood) : Result<Problem, GeostatError> =
+        Problem.create execution likelihood.Method likelihood.Trend likelihood.Covariance likelihood.Survey
+
+    /// The metric that the likelihood is tied to, if it suits the problem's groups.
+    let internal pinnedMetric (problem: Problem) (likelihood: Likelihood) : float[][] option =
+        likelihood.Metric |> Option.filter (fun metric -> metric.Length = problem.Layout.Fields.Length)
+
+    let internal detailOf (information: Information) : Detail =
+        if information = Information.Expected then Detail.Expected else Detail.Scoring
+
+    /// What the REML log-likelihood gains when the orthonormal trend gives way to the user's columns.
+    let internal offset (problem: Problem) : float =
+        if problem.Method = Method.Reml then -0.5 * Design.logDeterminant problem.Design else 0.0
+
+    /// The summary at the values that the model fixes or starts from, and the unit of each coordinate.
+    let internal summarize (execution: Execution) (detail: Detail) (likelihood: Likelihood) : Result<Problem * Summary * float[], GeostatError> =
+        result {
+            let! problem = problem execution likelihood
+            let! values = Layout.givenValues problem.Layout
+            do! Engines.check problem detail likelihood.Engine
+            let metric = pinnedMetric problem likelihood |> Option.defaultWith (fun () -> NeighbourMetric.ofValues problem values)
+            let! evaluator = Engines.evaluator execution problem metric likelihood.Engine
+            let chart, units = Chart.natural problem.Layout values
+            let kernel =
+                if detail = Detail.Value then
+                    problem.Kernel values
+                else
+                    Kernel.ofChart problem.Layout problem.Spread.Extent chart (Array.zeroCreate units.Length)
+            let! summary = evaluator kernel detail
+            return problem, summary, units
+        }
+
+    let private startingAt (values: seq<string * float>) (likelihood: Likelihood) : Result<Likelihood, GeostatError> =
+        Parameters.forSpace (Frame.spaceOf likelihood.Survey.Sites) likelihood.Covariance
+        |> Parameters.start values
+        |> Result.map (fun model -> withCovariance model likelihood)
+
+    /// The log-likelihood at these values of the free parameters, with the trend at its best for them.
+    let value (values: seq<string * float>) (likelihood: Likelihood) : Result<float, GeostatError> =
+        result {
+            let! problem, summary, _ = startingAt values likelihood |> Result.bind (summarize Execution.standard Detail.Value)
+            let! gls = Criterion.gls summary
+            return Criterion.logLikelihood problem.Method 1.0 summary gls + offset problem
+        }
+
+    /// The log-likelihood, score and information at these values of the free parameters.
+    let evaluate (information: Information) (values: seq<string * float>) (likelihood: Likelihood) : Result<Evaluation, GeostatError> =
+        result {
+            let! problem, summary, units = startingAt values likelihood |> Result.bind (summarize Execution.standard (detailOf information))
+            let! gls = Criterion.gls summary
+            let matrix = Criterion.information problem.Method 1.0 summary.Derivatives.Value gls
+            return {
+                LogLikelihood = Criterion.logLikelihood problem.Method 1.0 summary gls + offset problem
+                Names = problem.Chart.Free |> Array.map (fun i -> problem.Layout.Slots[i].Name)
+                Score = Array.map2 (/) (Criterion.score problem.Method 1.0 summary.Derivatives.Value gls) units
+                Information = units |> Array.mapi (fun i a -> units |> Array.mapi (fun j b -> matrix[i, j] / (a * b)))
+            }
+        }

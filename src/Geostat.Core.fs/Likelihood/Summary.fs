@@ -1,0 +1,81 @@
+namespace Geostat.Core
+
+/// How much is asked of an engine.
+[<RequireQualifiedAccess>]
+type internal Detail =
+    /// No derivatives.
+    | Value
+    /// Derivatives, with whichever information is cheapest.
+    | Scoring
+    /// Derivatives, with the expected information.
+    | Expected
+
+/// The derivatives of a summary along the k coordinates of a chart. With Z = [X y], of q columns, and Vᵢ = ∂V/∂θᵢ:
+[<NoEquality; NoComparison>]
+type internal Derivatives =
+    {
+        /// tr(V⁻¹Vᵢ)
+        LogDeterminant: float[]
+        /// −Z′V⁻¹VᵢV⁻¹Z
+        Cross: Matrix[]
+        /// tr(V⁻¹VᵢV⁻¹Vⱼ), k×k. An engine gives this or `Products`, or both.
+        Traces: Matrix option
+        /// Z′V⁻¹VᵢV⁻¹VⱼV⁻¹Z, as k×k blocks of q×q.
+        Products: Matrix option
+        /// The variance of the score, where the approximation makes it differ from the information.
+        Variability: Matrix option
+    }
+
+/// What every engine reduces the data to. Summaries of independent parts add.
+[<NoEquality; NoComparison>]
+type internal Summary =
+    {
+        Count: int
+        /// log|V|
+        LogDeterminant: float
+        /// [X y]′V⁻¹[X y]
+        Cross: Matrix
+        /// The least share of an observation's variance that is left, given those before it, and that observation's
+        /// row. Near the precision of the arithmetic, the rest is noise.
+        Weakest: float * int
+        Derivatives: Derivatives option
+    }
+
+/// An engine, set up for some data. It may keep buffers between calls, and then serves one thread.
+type internal Evaluator = Kernel -> Detail -> Result<Summary, GeostatError>
+
+[<RequireQualifiedAccess>]
+module internal Summary =
+    let private addDerivatives (a: Derivatives) (b: Derivatives) : Derivatives =
+        {
+            LogDeterminant = Array.map2 (+) a.LogDeterminant b.LogDeterminant
+            Cross = Array.map2 Matrix.add a.Cross b.Cross
+            Traces = Option.map2 Matrix.add a.Traces b.Traces
+            Products = Option.map2 Matrix.add a.Products b.Products
+            Variability = Option.map2 Matrix.add a.Variability b.Variability
+        }
+
+    let add (a: Summary) (b: Summary) : Summary =
+        {
+            Count = a.Count + b.Count
+            LogDeterminant = a.LogDeterminant + b.LogDeterminant
+            Cross = Matrix.add a.Cross b.Cross
+            Weakest = if fst b.Weakest < fst a.Weakest then b.Weakest else a.Weakest
+            Derivatives = Option.map2 addDerivatives a.Derivatives b.Derivatives
+        }
+
+    /// The sum of the parts in order, or the first error.
+    let total (parts: seq<Result<Summary, GeostatError>>) : Result<Summary, GeostatError> =
+        Require.each id parts |> Result.map (Array.reduce add)
+
+/// Observations as an engine takes them: their points, and the rows of [X y]′.
+[<NoEquality; NoComparison>]
+type internal Sample = { Points: Points; Data: Matrix }
+
+[<RequireQualifiedAccess>]
+module internal Sample =
+    let select (indices: int[]) (sample: Sample) : Sample =
+        {
+            Points = Points.select indices sample.Points
+            Data = Matrix.init sample.Data.Rows indices.Length (fun row i -> sample.Data[row, indices[i]])
+        }

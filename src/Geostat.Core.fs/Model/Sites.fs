@@ -1,0 +1,164 @@
+namespace Geostat.Core
+
+open System
+open System.Collections.Generic
+open System.Globalization
+
+/// A categorical column: its levels in sorted order, and each row's position among them.
+type internal Factor = { Levels: string[]; Codes: int[] }
+
+[<RequireQualifiedAccess>]
+module internal Factor =
+    let private sorted (levels: string[]) : string[] =
+        let parsed =
+            levels |> Array.map (fun level -> Double.TryParse(level, NumberStyles.Float, CultureInfo.InvariantCulture))
+        if Array.forall fst parsed then
+            Array.zip (Array.map snd parsed) levels |> Array.sort |> Array.map snd
+        else
+            Array.sort levels
+
+    let private positions (levels: string[]) : Dictionary<string, int> =
+        let lookup = Dictionary()
+        levels |> Array.iteri (fun code level -> lookup[level] <- code)
+        lookup
+
+    /// Levels that are all numbers sort as numbers, and others by character code.
+    let ofLabels (labels: string[]) : Factor =
+        let levels = sorted (Array.distinct labels)
+        let lookup = positions levels
+        { Levels = levels; Codes = labels |> Array.map (fun label -> lookup[label]) }
+
+    let labels (factor: Factor) : string[] = factor.Codes |> Array.map (fun code -> factor.Levels[code])
+
+    /// Each row's position among other levels, or -1 where its level is not one of them.
+    let recode (levels: string[]) (factor: Factor) : int[] =
+        let lookup = positions levels
+        let recoded = factor.Levels |> Array.map (fun level -> lookup.GetValueOrDefault(level, -1))
+        factor.Codes |> Array.map (fun code -> recoded[code])
+
+/// Places in one to three dimensions or on the globe, with what is known at each: covariates and factors.
+[<NoEquality; NoComparison>]
+type Sites =
+    internal
+        {
+            Axes: float[][]
+            AxisNames: string[]
+            OnGlobe: bool
+            Covariates: Map<string, float[]>
+            Factors: Map<string, Factor>
+            RowNumbers: int[] option
+        }
+
+    /// The number of sites.
+    member this.Count: int = this.Axes[0].Length
+    /// The number of coordinates of each site.
+    member this.Dimension: int = this.Axes.Length
+    /// Whether the coordinates are longitude and latitude.
+    member this.IsLonLat: bool = this.OnGlobe
+    /// A copy of one coordinate of every site: 0 is x, 1 is y and 2 is z.
+    member this.Coordinates(axis: int) : float[] = Array.copy this.Axes[axis]
+
+    member internal this.Row(index: int) : int =
+        match this.RowNumbers with
+        | Some numbers -> numbers[index]
+        | None -> index + 1
+
+/// Making sites. Values are checked where the sites are used, by `Survey.create` or a prediction.
+[<RequireQualifiedAccess>]
+module Sites =
+    let internal ofAxes (axes: float[][]) : Sites =
+        {
+            Axes = axes
+            AxisNames = Array.truncate axes.Length [| "x"; "y"; "z" |]
+            OnGlobe = false
+            Covariates = Map.empty
+            Factors = Map.empty
+            RowNumbers = None
+        }
+
+    /// Sites along a line.
+    let ofX (x: seq<float>) : Sites = ofAxes [| Array.ofSeq x |]
+
+    /// Sites in the plane, with x to the east and y to the north.
+    let ofXY (x: seq<float>) (y: seq<float>) : Sites = ofAxes [| Array.ofSeq x; Array.ofSeq y |]
+
+    /// Sites in space, with z upwards.
+    let ofXYZ (x: seq<float>) (y: seq<float>) (z: seq<float>) : Sites =
+        ofAxes [| Array.ofSeq x; Array.ofSeq y; Array.ofSeq z |]
+
+    /// Sites on the globe, in degrees and any convention of longitude. Distances are then chords in kilometres.
+    let ofLonLat (longitude: seq<float>) (latitude: seq<float>) : Sites =
+        { ofXY longitude latitude with OnGlobe = true; AxisNames = [| "lon"; "lat" |] }
+
+    /// Adds a numeric column that a trend can name.
+    let withCovariate (name: string) (values: seq<float>) (sites: Sites) : Sites =
+        { sites with Covariates = sites.Covariates.Add(name, Array.ofSeq values) }
+
+    /// Adds a categorical column, for a trend, a random effect or a grouping.
+    let withFactor (name: string) (labels: seq<string>) (sites: Sites) : Sites =
+        { sites with Factors = sites.Factors.Add(name, Factor.ofLabels (Array.ofSeq labels)) }
+
+    /// Sets the row numbers that errors quote, such as the lines of a file.
+    let withRowNumbers (numbers: seq<int>) (sites: Sites) : Sites =
+        { sites with RowNumbers = Some(Array.ofSeq numbers) }
+
+    /// Sites from named columns that the caller never changes, without copies.
+    let internal ofColumns (names: string[]) (axes: float[][]) (onGlobe: bool) (rows: int[]) : Sites =
+        { ofAxes axes with AxisNames = names; OnGlobe = onGlobe; RowNumbers = Some rows }
+
+    /// The sites at these positions, which count from 0. They keep their row numbers.
+    let select (indices: int[]) (sites: Sites) : Sites =
+        let pick (column: 'T[]) = indices |> Array.map (fun i -> column[i])
+        { sites with
+            Axes = Array.map pick sites.Axes
+            Covariates = sites.Covariates |> Map.map (fun _ column -> pick column)
+            Factors = sites.Factors |> Map.map (fun _ factor -> Factor.ofLabels (pick (Factor.labels factor)))
+            RowNumbers = Some(Array.map sites.Row indices)
+        }
+
+    let internal covariate (name: string) (sites: Sites) : Result<float[], GeostatError> =
+        match sites.Covariates.TryFind name with
+        | Some values -> Ok values
+        | None -> Error(GeostatError.UnknownColumn name)
+
+    let internal factor (name: string) (sites: Sites) : Result<Factor, GeostatError> =
+        match sites.Factors.TryFind name with
+        | Some factor -> Ok factor
+        | None -> Error(GeostatError.UnknownColumn name)
+
+    /// The position of each site's level among `levels`, all of which must be known.
+    let internal codes (name: string) (levels: string[]) (sites: Sites) : Result<int[], GeostatError> =
+        result {
+            let! factor = factor name sites
+            let codes = Factor.recode levels factor
+            match Array.IndexOf(codes, -1) with
+            | -1 -> return codes
+            | i -> return! Error(GeostatError.UnknownLevel(name, factor.Levels[factor.Codes[i]], sites.Row i))
+        }
+
+    let private checkLength (sites: Sites) (name: string) (length: int) : Result<unit, GeostatError> =
+        Require.that (length = sites.Count) (fun () -> GeostatError.LengthMismatch(name, sites.Count, length))
+
+    let internal checkColumn (sites: Sites) (name: string) (values: float[]) : Result<unit, GeostatError> =
+        result {
+            do! checkLength sites name values.Length
+            match values |> Array.tryFindIndex (Double.IsFinite >> not) with
+            | Some i -> return! Error(GeostatError.NotFinite(name, sites.Row i))
+            | None -> return ()
+        }
+
+    let private checkLatitudes (sites: Sites) : Result<unit, GeostatError> =
+        match sites.Axes[1] |> Array.tryFindIndex (fun latitude -> abs latitude > 90.0) with
+        | Some i ->
+            let requirement = "a latitude lies between -90 and 90. The columns may be swapped: longitude comes first"
+            Error(GeostatError.OutOfRange(sites.AxisNames[1], sites.Row i, sites.Axes[1][i], requirement))
+        | None -> Ok()
+
+    let internal check (sites: Sites) : Result<unit, GeostatError> =
+        result {
+            do! Option.toList sites.RowNumbers |> Require.all (fun rows -> checkLength sites "row numbers" rows.Length)
+            do! Array.zip sites.AxisNames sites.Axes |> Require.all (fun (name, axis) -> checkColumn sites name axis)
+            do! sites.Covariates |> Require.all (fun column -> checkColumn sites column.Key column.Value)
+            do! sites.Factors |> Require.all (fun column -> checkLength sites column.Key column.Value.Codes.Length)
+            return! if sites.OnGlobe then checkLatitudes sites else Ok()
+        }

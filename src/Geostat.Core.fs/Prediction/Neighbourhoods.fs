@@ -1,0 +1,64 @@
+namespace Geostat.Core
+
+open System
+
+/// The observations of one group, ready for neighbour searches in the metric of its field.
+[<NoEquality; NoComparison>]
+type internal Locality =
+    {
+        Field: Field
+        Map: float[]
+        Sample: Sample
+        /// The coordinates after the map.
+        Mapped: float[][]
+    }
+
+/// One thread's room for kriging `Lanewise.Count` targets side by side, each from `size` neighbours.
+[<Sealed>]
+type internal Neighbourhoods(size: int) =
+    member val Blocks: Blocks = Blocks(size, 0)
+    member val Lags: Lags = Lags(size * Lanewise.Count, 0)
+    /// Out: the kriging weights.
+    member val Weights: float[] = Array.zeroCreate (size * Lanewise.Count)
+    /// Out: c′V⁻¹c for each target.
+    member val Explained: float[] = Array.zeroCreate Lanewise.Count
+
+[<RequireQualifiedAccess>]
+module internal Neighbourhoods =
+    /// The groups of some of a problem's observations.
+    let localities (problem: Problem) (kernel: Kernel) (sample: Sample) : Locality[] =
+        let groups = Points.byGroup kernel.Fields.Length sample.Points
+        (kernel.Fields, groups)
+        ||> Array.map2 (fun field members ->
+            let map = NeighbourMetric.ofField problem.Spread field
+            let own = if groups.Length = 1 then sample else Sample.select members sample
+            { Field = field; Map = map; Sample = own; Mapped = Ellipsoids.apply map own.Points.Axes })
+
+    /// Solves for the weights of the loaded neighbourhoods. `support` has the coordinates of the targets, once for
+    /// each point of a block; `targets` has the position of each lane's target in them. A neighbour that the others
+    /// determine to ten digits gets no weight.
+    let solve (field: Field) (axes: float[][]) (support: float[][][]) (targets: int[]) (work: Neighbourhoods) : unit =
+        Jit.optimizeNow ()
+        let blocks, lags, weights = work.Blocks, work.Lags, work.Weights
+        Blocks.factor (1e-10 * field.Sill) field axes blocks
+        Array.Clear weights
+        for points in support do
+            for axis in 0 .. axes.Length - 1 do
+                let lag, coordinates = lags.Axes[axis], points[axis]
+                Blocks.gather blocks axes[axis] 0 lag
+                for i in 0 .. weights.Length - 1 do
+                    lag[i] <- lag[i] - coordinates[targets[i &&& (Lanewise.Count - 1)]]
+            Lags.evaluate field lags weights.Length
+            Vectors.addScaled (1.0 / float support.Length) lags.Value 0 weights 0 weights.Length
+        for i in 0 .. weights.Length - 1 do
+            if blocks.Members[i] < 0 then
+                weights[i] <- 0.0
+        Lanewise.solveLower blocks.Size blocks.Lags.Value weights
+        Lanewise.dot blocks.Size weights weights work.Explained 0
+        Lanewise.solveUpper blocks.Size blocks.Lags.Value weights
+
+    /// Runs `body` on the targets of each group that has any, and gathers what it writes.
+    let byGroup (columns: int) (query: Query) (groups: int) (body: int -> int[] -> Smoothed -> unit) : Smoothed =
+        let smoothed = { Values = Matrix(query.Prior.Length, columns); Variance = Array.copy query.Prior }
+        Points.byGroup groups query.Centres |> Array.iteri (fun group targets -> if targets.Length > 0 then body group targets smoothed)
+        smoothed

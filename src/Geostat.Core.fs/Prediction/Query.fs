@@ -1,0 +1,123 @@
+namespace Geostat.Core
+
+/// A block whose average is predicted.
+type Block =
+    {
+        /// Its side along each coordinate.
+        Size: float list
+        /// The points along a side that stand for it.
+        Points: int
+    }
+
+/// Targets as a predictor takes them.
+[<NoEquality; NoComparison>]
+type internal Query =
+    {
+        Centres: Points
+        /// The points that are averaged, as one set for each offset from the centres. A point is its own support.
+        Support: Points[]
+        /// The variance of the signal at each target, before any data.
+        Prior: float[]
+        /// The orthonormal columns of the trend: a row for each target.
+        Rows: Matrix
+    }
+
+/// Simple kriging of every column of [X y]: what all forms of prediction come down to.
+[<NoEquality; NoComparison>]
+type internal Smoothed =
+    {
+        /// c′V⁻¹[X y]: a row for each target.
+        Values: Matrix
+        /// C(0) − c′V⁻¹c
+        Variance: float[]
+    }
+
+/// A form of prediction, set up for some data. It can be called from several threads.
+[<NoEquality; NoComparison>]
+type internal Predictor = { Trend: TrendEstimate; Smooth: Execution -> Query -> Smoothed }
+
+[<RequireQualifiedAccess>]
+module internal Query =
+    let checkBlock (dimension: int) (block: Block) : Result<unit, GeostatError> =
+        result {
+            do! Require.that (block.Size.Length = dimension) (fun () ->
+                GeostatError.Unsuitable($"The block has {block.Size.Length} sides and the sites have {dimension} coordinates.", "Give one side for each."))
+            do! block.Size |> Require.all (Require.positive "A side of the block")
+            return! Require.parameter (block.Points >= 1 && pown (float block.Points) dimension <= 4096.0) "The number of points along a block" (float block.Points) "it must be at least 1, and give at most 4,096 points in a block"
+        }
+
+    /// The sites moved to each point of a regular array centred in the block.
+    let private spread (block: Block) (sites: Sites) : Sites[] =
+        let k = block.Points
+        Array.init (pown k sites.Dimension) (fun point ->
+            let shift (axis: int) (coordinates: float[]) =
+                let offset = block.Size[axis] * ((float (point / pown k axis % k) + 0.5) / float k - 0.5)
+                coordinates |> Array.map (fun x -> x + offset)
+            { sites with Axes = Array.mapi shift sites.Axes })
+
+    /// The mean covariance of the surfaces between all pairs of points of one target's support.
+    let private withinBlock (kernel: Kernel) (support: Points[]) (target: int) : float =
+        let points =
+            {
+                Axes = Array.init support[0].Axes.Length (fun axis -> support |> Array.map (fun offset -> offset.Axes[axis][target]))
+                Groups = [||]
+                Levels = [||]
+                Row = id
+            }
+        let own = { kernel with Fields = [| kernel.Fields[support[0].Group target] |]; Effects = [||] }
+        let matrix = Assembly.between (Execution.serial Execution.standard) own points points
+        Array.sum matrix.Data / float (support.Length * support.Length)
+
+    /// The variance of the random effects whose level at a target passes a test.
+    let effectVariance (kernel: Kernel) (points: Points) (counts: int -> bool) (target: int) : float =
+        let mutable total = 0.0
+        for e in 0 .. kernel.Effects.Length - 1 do
+            if counts (points.Levels[e][target]) then
+                total <- total + kernel.Effects[e].Variance
+        total
+
+    let private priors (space: Space) (kernel: Kernel) (support: Points[]) : float[] =
+        let points, byGroup = support[0], Array.create kernel.Fields.Length None
+        Array.init points.Count (fun target ->
+            let group = points.Group target
+            // All blocks have one shape, except on the globe.
+            if support.Length > 1 && (byGroup[group].IsNone || space = Space.Globe) then
+                byGroup[group] <- Some(withinBlock kernel support target)
+            defaultArg byGroup[group] kernel.Fields[group].Sill + effectVariance kernel points (fun level -> level <> Points.NoLevel) target)
+
+    let create (execution: Execution) (problem: Problem) (kernel: Kernel) (block: Block option) (sites: Sites) : Result<Query, GeostatError> =
+        result {
+            do! Frame.admit problem.Frame sites
+            let! centres = Points.ofSites problem.Frame problem.Layout sites
+            let shifted = block |> Option.map (fun block -> spread block sites) |> Option.defaultValue [| sites |]
+            let support = if block.IsNone then [| centres |] else shifted |> Array.map (fun moved -> { centres with Axes = Frame.place problem.Frame moved })
+            let rows = Matrix(sites.Count, problem.Design.Rank)
+            let add (part: Matrix) = Vectors.addScaled (1.0 / float shifted.Length) part.Data 0 rows.Data 0 rows.Data.Length
+            do! shifted |> Require.all (Design.rowsAt execution problem.Design >> Result.map add)
+            return { Centres = centres; Support = support; Prior = priors problem.Layout.Space kernel support; Rows = rows }
+        }
+
+    /// Some of the observations themselves as targets.
+    let ofObservations (problem: Problem) (kernel: Kernel) (indices: int[]) : Query =
+        let points = Points.select indices problem.Points
+        {
+            Centres = points
+            Support = [| points |]
+            Prior = priors problem.Layout.Space kernel [| points |]
+            Rows = Matrix.init indices.Length problem.Design.Rank (fun i j -> problem.Design.Data[j, indices[i]])
+        }
+
+    /// The mean and the variance of the signal: simple kriging, with the trend and its uncertainty put back
+    /// (Mardia and Marshall 1984, section 4). Rounding can leave a variance just below zero at a data site.
+    let finish (design: Design) (trend: TrendEstimate) (query: Query) (smoothed: Smoothed) : float[] * float[] =
+        Jit.optimizeNow ()
+        let p, count = design.Rank, query.Prior.Length
+        let mean, variance, gap = Array.zeroCreate count, Array.zeroCreate count, Array.zeroCreate p
+        for i in 0 .. count - 1 do
+            let mutable total = design.Offset + smoothed.Values[i, p]
+            for j in 0 .. p - 1 do
+                gap[j] <- query.Rows[i, j] - smoothed.Values[i, j]
+                total <- total + query.Rows[i, j] * design.LeastSquares[j] + gap[j] * trend.Shift[j]
+            mean[i] <- total
+            variance[i] <- max 0.0 (smoothed.Variance[i] + Symmetric.form trend.Covariance gap)
+        mean, variance

@@ -1,1 +1,51 @@
-return 2;
+using System.CommandLine;
+using System.Runtime.InteropServices;
+using Geostat.Cli.Commands;
+
+namespace Geostat.Cli;
+
+internal static class Program
+{
+    public static int Main(string[] arguments)
+    {
+        using var stop = new CancellationTokenSource();
+        void Stop(PosixSignalContext signal)
+        {
+            // The first signal lets the work remove its temporary files. A second one ends the process.
+            signal.Cancel = !stop.IsCancellationRequested;
+            stop.Cancel();
+        }
+
+        using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
+        using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+        return Run(arguments, new(Console.Out, Console.Error, !Console.IsErrorRedirected, stop.Token));
+    }
+
+    public static int Run(string[] arguments, Terminal terminal)
+    {
+        var root = new RootCommand("Likelihood-based geostatistics: fit a covariance model by ML or REML, test it, and krige a map with honest error bars.");
+        foreach (var verb in Verbs())
+        {
+            root.Subcommands.Add(verb.Bind(terminal));
+        }
+
+        var parsed = root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
+        if (parsed.Errors.Count > 0 && arguments.Length > 0)
+        {
+            var command = parsed.CommandResult.Command == root ? "" : $"{parsed.CommandResult.Command.Name} ";
+            var cause = parsed.UnmatchedTokens.Count > 0 ? $"Unknown command, option or argument '{parsed.UnmatchedTokens[0]}'." : parsed.Errors[0].Message;
+            return terminal.Refuse($"{cause.ReplaceLineEndings(" ").Replace("\t", "", StringComparison.Ordinal)} See 'geostat {command}--help'.");
+        }
+
+        var status = parsed.Invoke(new() { Output = terminal.Output, Error = terminal.Error, EnableDefaultExceptionHandler = false });
+        return arguments.Length == 0 ? Status.BadInput : status;
+    }
+
+    private static Verb[] Verbs() =>
+    [
+        new AnalyzeCommand(),
+        new FitCommand(),
+        new PredictCommand(),
+        new ValidateCommand(),
+    ];
+}

@@ -75,7 +75,7 @@ public sealed class Survey
     public Survey WithFactor(string name, IEnumerable<string?> labels)
     {
         ArgumentNullException.ThrowIfNull(labels);
-        return With(Table.With(name, labels));
+        return With(Table.WithCategories(name, [.. labels]));
     }
 
     internal Survey With(Table table) => new(table, [.. Coordinates], IsLonLat, ValueColumn);
@@ -83,6 +83,14 @@ public sealed class Survey
     /// <summary>The places in a table that has this survey's coordinate columns, or else its own by the usual names.</summary>
     internal Core.Sites SitesOf(Table table) =>
         Core.SitesModule.ofColumns([.. Coordinates], [.. CoordinatesIn(table).Select(table.NumbersArray)], IsLonLat, [.. Enumerable.Range(0, table.RowCount).Select(table.RowNumber)]);
+
+    /// <summary>The coordinates as a map shows them, with longitudes in whichever convention keeps them together.</summary>
+    internal double[][] Outline()
+    {
+        var sites = SitesOf(Table);
+        Core.SitesModule.check(sites).OrThrow();
+        return Count > 0 ? Core.GridModule.outline(sites) : throw new GeostatException("The survey has no rows, so there is nothing to map.");
+    }
 
     internal IReadOnlyList<string> CoordinatesIn(Table table) =>
         !Coordinates.All(table.Has) && IsLonLat && Longitudes.FirstOrDefault(table.Has) is { } lon && Latitudes.FirstOrDefault(table.Has) is { } lat

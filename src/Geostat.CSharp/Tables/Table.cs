@@ -98,6 +98,9 @@ public sealed class Table
     /// <summary>Adds a column without a copy. The caller must not change the array afterwards.</summary>
     internal Table WithOwned(string name, double[] values) => With(name, new Column(name, values, null));
 
+    /// <summary>Adds a column of text that stands for categories, however many of its entries look like numbers.</summary>
+    internal Table WithCategories(string name, string?[] labels) => With(name, new Column(name, null, labels));
+
     internal Table Select(int[] rows) =>
         new(Array.ConvertAll(columns, column => column.Select(rows)), rows.Length, Array.ConvertAll(rows, RowNumber), Source);
 

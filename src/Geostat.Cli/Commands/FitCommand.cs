@@ -1,0 +1,40 @@
+using System.CommandLine;
+using Geostat.Cli.Options;
+using Geostat.IO;
+
+namespace Geostat.Cli.Commands;
+
+internal sealed class FitCommand : Verb
+{
+    private readonly Argument<string> path;
+    private readonly Option<string?> save;
+    private readonly DataOptions data;
+    private readonly ModelOptions model;
+
+    public FitCommand()
+        : base("fit", "Estimate a model.", "meuse.csv --formula 'log(zinc) ~ sqrt(dist)' --save model.json")
+    {
+        path = Command.Operand<string>("DATA", DataOptions.Help);
+        save = Command.Flag<string?>("--save", "MODEL", "Save the fitted model here, as JSON.");
+        (data, model) = (new(Command), new(Command));
+    }
+
+    protected override Outcome Run(ParseResult parsed, Terminal terminal)
+    {
+        var specified = model.Model(parsed, data.Trend(parsed), Threads(parsed));
+        var survey = data.Survey(parsed, parsed.GetRequiredValue(path));
+        var destination = parsed.GetValue(save);
+        if (destination is not null)
+        {
+            AtomicFile.EnsureWritable(destination);
+        }
+
+        var fit = terminal.Track(progress => specified.Fit(survey, progress, terminal.Cancellation));
+        if (destination is not null)
+        {
+            ModelFile.Write(destination, fit, terminal.Cancellation);
+        }
+
+        return new(() => fit.Summary(withWarnings: false), () => Json.Of(fit), fit.Warnings, Status.Of(fit));
+    }
+}

@@ -1,0 +1,80 @@
+using System.CommandLine;
+using System.Globalization;
+
+namespace Geostat.Cli.Options;
+
+/// <summary>Declaring options, and reading the values that need more than one conversion.</summary>
+internal static class Flags
+{
+    public static Option<T> Flag<T>(this Command command, string name, string value, string description)
+    {
+        var option = new Option<T>(name) { Description = description, HelpName = value };
+        command.Options.Add(option);
+        return option;
+    }
+
+    public static Option<T> Required<T>(this Option<T> option)
+    {
+        option.Required = true;
+        return option;
+    }
+
+    public static Argument<T> Operand<T>(this Command command, string name, string description)
+    {
+        var argument = new Argument<T>(name) { Description = description };
+        command.Arguments.Add(argument);
+        return argument;
+    }
+
+    /// <summary>An option that takes one of an enumeration's names, in lower case with hyphens. It is null when absent.</summary>
+    public static Option<T?> Choice<T>(this Command command, string name, string description)
+        where T : struct, Enum
+    {
+        var choices = Enum.GetValues<T>().ToDictionary(choice => Json.Word(choice), StringComparer.OrdinalIgnoreCase);
+        var option = command.Flag<T?>(name, string.Join('|', choices.Keys), description);
+        option.CustomParser = result =>
+        {
+            if (choices.TryGetValue(result.Tokens[0].Value, out var choice))
+            {
+                return choice;
+            }
+
+            result.AddError($"{name} cannot be '{result.Tokens[0].Value}'. Use {string.Join(", ", choices.Keys)}.");
+            return null;
+        };
+        return option;
+    }
+
+    public static bool Has(this ParseResult parsed, Option option) => parsed.GetResult(option) is { Implicit: false };
+
+    /// <summary>The comma-separated items of an option, or null when it is absent.</summary>
+    public static string[]? List(this ParseResult parsed, Option<string?> option) =>
+        parsed.GetValue(option)?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+
+    /// <summary>The numbers of an option such as <c>40x40</c>, or null when it is absent.</summary>
+    public static double[]? Numbers(this ParseResult parsed, Option<string?> option, char separator, int? count = null) =>
+        parsed.GetValue(option) is not { } text ? null
+        : text.ToLowerInvariant().Split(separator) is var parts && parts.Length == (count ?? parts.Length) ? Array.ConvertAll(parts, part => Number(part, option))
+        : throw Malformed(text, option);
+
+    /// <summary>The values of a repeatable <c>NAME=VALUE</c> option.</summary>
+    public static Dictionary<string, double> Settings(this ParseResult parsed, Option<string[]> option)
+    {
+        var settings = new Dictionary<string, double>();
+        foreach (var text in parsed.GetValue(option) ?? [])
+        {
+            var at = text.LastIndexOf('=');
+            if (!settings.TryAdd(at > 0 ? text[..at].Trim() : throw Malformed(text, option), Number(text[(at + 1)..], option)))
+            {
+                throw new GeostatException($"{option.Name} names '{text[..at]}' twice. Give it once.");
+            }
+        }
+
+        return settings;
+    }
+
+    public static double Number(string text, Option option) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) ? number : throw Malformed(text, option);
+
+    private static GeostatException Malformed(string text, Option option) => new($"{option.Name} cannot take '{text}'. Write it as {option.HelpName}.");
+}

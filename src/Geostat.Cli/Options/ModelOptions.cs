@@ -1,0 +1,57 @@
+using System.CommandLine;
+
+namespace Geostat.Cli.Options;
+
+/// <summary>The covariance model, and how it is estimated.</summary>
+internal sealed class ModelOptions(Command command)
+{
+    private readonly Option<string?> model = command.Flag<string?>("--model", "FAMILY", "matern (default), exponential, gaussian, spherical, whittle, powered-exponential, linear, power, none, or a sum such as spherical+exponential. A nugget is always there.");
+    private readonly Option<Anisotropy?> anisotropy = command.Choice<Anisotropy>("--anisotropy", "How the range depends on direction; full by default.");
+    private readonly Option<string?> metric = command.Flag<string?>("--metric", "euclidean|city-block|LAMBDA", "The distance; euclidean by default.");
+    private readonly Option<Method?> method = command.Choice<Method>("--method", "What is maximized; reml by default.");
+    private readonly Option<Engine?> engine = command.Choice<Engine>("--engine", "By default exact while that takes seconds, then vecchia.");
+    private readonly Option<int?> neighbours = command.Flag<int?>("--neighbours", "M", "The neighbours of the vecchia engine; 30 by default.");
+    private readonly Option<int?> subsetSize = command.Flag<int?>("--subset-size", "N", "The size of the pooled engine's subsets; 500 by default.");
+    private readonly Option<SpectralForm?> spectral = command.Choice<SpectralForm>("--spectral", "The form of the spectral engine; debiased by default.");
+    private readonly Option<SpectralTrend?> spectralTrend = command.Choice<SpectralTrend>("--spectral-trend", "How the spectral engine estimates the trend; least-squares by default.");
+    private readonly Option<string[]> fix = command.Flag<string[]>("--fix", "NAME=VALUE", "Hold a parameter at a value, such as nugget=0. Repeatable.");
+    private readonly Option<string[]> start = command.Flag<string[]>("--start", "NAME=VALUE", "A starting value. Repeatable.");
+    private readonly Option<string?> group = command.Flag<string?>("--group", "COLUMN", "A column whose levels have independent surfaces.");
+    private readonly Option<string?> separate = command.Flag<string?>("--separate", "NAME,...", "The parameters that differ among the groups.");
+    private readonly Option<string[]> random = command.Flag<string[]>("--random", "COLUMN", "A random intercept for each level. Repeatable.");
+    private readonly Option<Information?> information = command.Choice<Information>("--information", "The information for standard errors; average by default.");
+    private readonly Option<int?> maxIterations = command.Flag<int?>("--max-iterations", "N", "The most scoring steps; 0 reports at the starting values.");
+
+    /// <summary>Whether the user chose the anisotropy.</summary>
+    public bool HasAnisotropy(ParseResult parsed) => parsed.Has(anisotropy);
+
+    public SpatialModel Model(ParseResult parsed, Trend trend, int? threads)
+    {
+        var usual = new SpatialModel(Covariance.Parse(parsed.GetValue(model) ?? "matern"));
+        return usual with
+        {
+            Trend = trend,
+            Anisotropy = parsed.GetValue(anisotropy) ?? usual.Anisotropy,
+            Metric = parsed.GetValue(metric)?.ToLowerInvariant() switch
+            {
+                null or "euclidean" => Metric.Euclidean,
+                "city-block" => Metric.CityBlock,
+                var exponent => Metric.Minkowski(Flags.Number(exponent, metric)),
+            },
+            Method = parsed.GetValue(method) ?? usual.Method,
+            Engine = parsed.GetValue(engine) ?? usual.Engine,
+            Neighbours = parsed.GetValue(neighbours) ?? usual.Neighbours,
+            SubsetSize = parsed.GetValue(subsetSize) ?? usual.SubsetSize,
+            SpectralForm = parsed.GetValue(spectral) ?? usual.SpectralForm,
+            SpectralTrend = parsed.GetValue(spectralTrend) ?? usual.SpectralTrend,
+            Fixed = parsed.Settings(fix),
+            Start = parsed.Settings(start),
+            Group = parsed.GetValue(group),
+            Separate = parsed.List(separate) ?? [],
+            RandomEffects = parsed.GetValue(random) ?? [],
+            Information = parsed.GetValue(information) ?? usual.Information,
+            MaxIterations = parsed.GetValue(maxIterations) ?? usual.MaxIterations,
+            Threads = threads,
+        };
+    }
+}

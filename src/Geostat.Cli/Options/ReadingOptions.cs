@@ -1,0 +1,32 @@
+using System.CommandLine;
+using Geostat.IO;
+
+namespace Geostat.Cli.Options;
+
+/// <summary>How a command's tables are read, where a file leaves it open.</summary>
+internal sealed class ReadingOptions(Command command)
+{
+    private readonly Option<string?> noData = command.Flag<string?>("--no-data", "CODE", "A code for a missing value, such as -9999, besides NA and blanks.");
+    private readonly Option<string?> sheet = command.Flag<string?>("--sheet", "NAME", "The sheet of a workbook.");
+    private readonly Option<string?> separator = command.Flag<string?>("--separator", "CHARACTER", "The separator of a text table, or 'tab'; found by default.");
+    private readonly Option<string?> decimalMark = command.Flag<string?>("--decimal", "CHARACTER", "The decimal mark; found by default.");
+    private readonly Option<string?> encoding = command.Flag<string?>("--encoding", "NAME", "The encoding of a text table, such as windows-1250; found by default.");
+
+    public Table Read(ParseResult parsed, string path) => TableFile.Read(path, new()
+    {
+        NoData = parsed.GetValue(noData),
+        Sheet = parsed.GetValue(sheet),
+        Separator = Character(parsed, separator),
+        DecimalMark = Character(parsed, decimalMark),
+        Encoding = parsed.GetValue(encoding),
+    });
+
+    private static char? Character(ParseResult parsed, Option<string?> option) => parsed.GetValue(option) switch
+    {
+        null => null,
+        "tab" or "\\t" => '\t',
+        "space" => ' ',
+        [var only] => only,
+        var text => throw new GeostatException($"{option.Name} cannot take '{text}'. Give one character."),
+    };
+}

@@ -48,6 +48,17 @@ internal static class Json
         };
     }
 
+    public static JsonObject Of(TestResult test) => new()
+    {
+        ["test"] = test.Test,
+        ["statistic"] = Number(test.Statistic),
+        ["degreesOfFreedom"] = test.DegreesOfFreedom,
+        ["pValue"] = Number(test.PValue),
+        ["asymptoticPValue"] = Number(test.AsymptoticPValue),
+        ["simulations"] = test.Simulations,
+        ["estimates"] = Object(test.Estimates, estimate => Number(estimate)),
+    };
+
     public static JsonObject Of(Validation validation) => new()
     {
         ["count"] = validation.Count,

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Runtime.InteropServices;
-using Geostat.Cli.Commands;
 
 namespace Geostat.Cli;
 
@@ -24,15 +23,18 @@ internal static class Program
     public static int Run(string[] arguments, Terminal terminal)
     {
         var root = new RootCommand("Likelihood-based geostatistics: fit a covariance model by ML or REML, test it, and krige a map with honest error bars.");
+        var tests = new Command("test", "Test a hypothesis.\nExample: geostat test isotropy meuse.csv --formula 'log(zinc) ~ 1'");
         foreach (var verb in Verbs())
         {
-            root.Subcommands.Add(verb.Bind(terminal));
+            (verb.IsTest ? tests : root).Subcommands.Add(verb.Bind(terminal));
         }
+
+        root.Subcommands.Add(tests);
 
         var parsed = root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0 && arguments.Length > 0)
         {
-            var command = parsed.CommandResult.Command == root ? "" : $"{parsed.CommandResult.Command.Name} ";
+            var command = parsed.CommandResult.Command == root ? "" : $"{(tests.Subcommands.Contains(parsed.CommandResult.Command) ? "test " : "")}{parsed.CommandResult.Command.Name} ";
             var cause = parsed.UnmatchedTokens.Count > 0 ? $"Unknown command, option or argument '{parsed.UnmatchedTokens[0]}'." : parsed.Errors[0].Message;
             return terminal.Refuse($"{cause.ReplaceLineEndings(" ").Replace("\t", "", StringComparison.Ordinal)} See 'geostat {command}--help'.");
         }
@@ -41,11 +43,6 @@ internal static class Program
         return arguments.Length == 0 ? Status.BadInput : status;
     }
 
-    private static Verb[] Verbs() =>
-    [
-        new AnalyzeCommand(),
-        new FitCommand(),
-        new PredictCommand(),
-        new ValidateCommand(),
-    ];
+    private static IEnumerable<Verb> Verbs() =>
+        typeof(Verb).Assembly.GetTypes().Where(type => type.IsSubclassOf(typeof(Verb)) && !type.IsAbstract).Select(type => (Verb)Activator.CreateInstance(type)!);
 }

@@ -4,7 +4,10 @@ using System.Text.Json.Nodes;
 namespace Geostat.Cli;
 
 /// <summary>What a command has to say: as text, and as the JSON document that replaces it under <c>--json</c>.</summary>
-internal sealed record Outcome(Func<string> Text, Func<JsonObject> Json, IReadOnlyList<string> Warnings, int Status = Status.Done);
+internal sealed record Outcome(Func<string> Text, Func<JsonObject> Json, IReadOnlyList<string> Warnings, int Status = Status.Done)
+{
+    public static Outcome Of(TestResult test) => new(test.ToString, () => Cli.Json.Of(test), test.Warnings);
+}
 
 /// <summary>A command: it parses, calls the library and says what happened. Printing and exit statuses are settled here.</summary>
 internal abstract class Verb
@@ -13,7 +16,11 @@ internal abstract class Verb
     private readonly Option<int?> threads = new("--threads") { Description = "The most threads to use; all cores by default. Results do not depend on it.", HelpName = "N" };
     private readonly Option<int> seed = new("--seed") { Description = "The seed of whatever is random.", HelpName = "N", DefaultValueFactory = _ => 1 };
 
-    protected Verb(string name, string description, string example) => Command = new(name, $"{description}\nExample: geostat {name} {example}");
+    /// <summary>A name such as <c>test nugget</c> puts the command under <c>test</c>.</summary>
+    protected Verb(string name, string description, string example) =>
+        (IsTest, Command) = (name.Contains(' ', StringComparison.Ordinal), new(name.Split(' ')[^1], $"{description}\nExample: geostat {name} {example}"));
+
+    public bool IsTest { get; }
 
     protected Command Command { get; }
 

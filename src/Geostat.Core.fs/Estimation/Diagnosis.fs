@@ -4,7 +4,8 @@ module internal Geostat.Core.Diagnosis
 
 open System
 
-let private nameOf (problem: Problem) (coordinate: int) : string = problem.Layout.Slots[problem.Chart.Free[coordinate]].Name
+let private nameOf (problem: Problem) (coordinate: int) : string =
+    problem.Layout.Slots[problem.Chart.Free[coordinate]].Name
 
 /// The log-likelihood of independent noise about the trend.
 let private whiteNoise (problem: Problem) : float =
@@ -16,7 +17,8 @@ let private whiteNoise (problem: Problem) : float =
 /// Whether the surfaces explain no more than they would of pure noise, at the 1% level of χ² on their parameters.
 let isStructureless (problem: Problem) (point: Point) : bool =
     let layout = problem.Layout
-    let own = layout.Slots |> Array.filter (fun slot -> slot.IsFree && slot.Label.Surface >= 0)
+    let own =
+        layout.Slots |> Array.filter (fun slot -> slot.IsFree && slot.Label.Surface >= 0)
     // Wilson and Hilferty's approximation to the quantile.
     let share = 2.0 / (9.0 * float own.Length)
     let quantile = float own.Length * (1.0 - share + 2.326 * sqrt share) ** 3.0
@@ -27,26 +29,35 @@ let isStructureless (problem: Problem) (point: Point) : bool =
 
 let private ofSlot (problem: Problem) (values: float[]) (point: Point) (k: int) : string option =
     let index = problem.Chart.Free[k]
-    let slot, value, extent = problem.Layout.Slots[index], values[index], problem.Spread.Extent
-    let isBound, isHigh = Uncertainty.isAtBound problem.Chart point.Coordinates k, point.Coordinates[k] >= problem.Chart.Upper[k]
+    let slot, value, extent =
+        problem.Layout.Slots[index], values[index], problem.Spread.Extent
+    let isBound, isHigh =
+        Uncertainty.isAtBound problem.Chart point.Coordinates k, point.Coordinates[k] >= problem.Chart.Upper[k]
     let stated = $"{slot.Name} ({Text.number value})"
     match slot.Role with
     | Role.Variance
-    | Role.Slope when value = 0.0 -> Some $"{slot.Name} is zero: the data show no such surface, and its other parameters mean nothing. Remove it."
+    | Role.Slope when value = 0.0 ->
+        Some $"{slot.Name} is zero: the data show no such surface, and its other parameters mean nothing. Remove it."
     | Role.Range when value > 10.0 * extent ->
         Some(
             $"{stated} runs far beyond the extent of the sites ({Text.number extent}): the variogram does not level off, so the range "
             + "and the variance cannot be estimated apart. Predictions are still sound. Use the linear or power model, or add a trend."
         )
-    | Role.Range when isBound -> Some $"{stated} ran down to its limit, far below the spacing of the sites: the surface cannot be told from a nugget."
+    | Role.Range when isBound ->
+        Some
+            $"{stated} ran down to its limit, far below the spacing of the sites: the surface cannot be told from a nugget."
     | Role.Ratio when value < 0.01 || value > 100.0 ->
-        Some $"{stated} is extreme: the data are modelled as stripes. Check for an effect of rows or tracks, or fit an isotropic model."
+        Some
+            $"{stated} is extreme: the data are modelled as stripes. Check for an effect of rows or tracks, or fit an isotropic model."
     | Role.Shape _ when isBound && slot.Label.Stem = "smoothness" && value > 19.0 ->
         Some $"{stated} ran up to its limit: the surface is very smooth. Use the gaussian model."
     | Role.Shape _ when isBound && slot.Label.Stem = "power" && isHigh && problem.Layout.IsIntrinsic ->
         Some $"{stated} ran up to its limit, which points to a trend. Add one."
-    | Role.Shape _ when isBound && isHigh -> Some $"{stated} ran up to the largest value that is valid. Fix it there, or try a smoother family."
-    | Role.Shape _ when isBound -> Some $"{stated} ran down to its limit: the surface is so rough that it acts like a nugget. Try the exponential model."
+    | Role.Shape _ when isBound && isHigh ->
+        Some $"{stated} ran up to the largest value that is valid. Fix it there, or try a smoother family."
+    | Role.Shape _ when isBound ->
+        Some
+            $"{stated} ran down to its limit: the surface is so rough that it acts like a nugget. Try the exponential model."
     | _ -> None
 
 let private ofGroup (problem: Problem) (group: int[]) : string =
@@ -71,7 +82,10 @@ let rival (problem: Problem) (best: Point) (other: Point) : string =
     let values = problem.Chart.Values other.Coordinates
     let describe (i: int) =
         let slot = problem.Layout.Slots[i]
-        slot.Name + " " + (if slot.Role.IsAngle then Ellipsoids.halfTurn values[i] else values[i]).ToString("G4", Globalization.CultureInfo.InvariantCulture)
+        slot.Name
+        + " "
+        + (if slot.Role.IsAngle then Ellipsoids.halfTurn values[i] else values[i])
+            .ToString("G4", Globalization.CultureInfo.InvariantCulture)
     let gap = Text.number (Math.Round(best.LogLikelihood - other.LogLikelihood, 3))
     $"The likelihood has a second maximum only {gap} lower, at {Text.list (Array.map describe problem.Chart.Free)}. "
     + "The standard errors do not allow for it: look at the profile likelihood."
@@ -86,12 +100,22 @@ let private ofEnding (summit: Summit) : string list =
     elif summit.Converged then
         []
     else
-        [ $"The fit did not converge in {summit.Iterations} iterations. Allow more, fix a parameter, or simplify the model." ]
+        [
+            $"The fit did not converge in {summit.Iterations} iterations. Allow more, fix a parameter, or simplify the model."
+        ]
 
 /// `comparable` says that the log-likelihood is on the scale of the exact one.
-let warnings (problem: Problem) (comparable: bool) (summit: Summit) (uncertainty: Uncertainty) (groups: int[] list) (rivals: string list) : string list =
+let warnings
+    (problem: Problem)
+    (comparable: bool)
+    (summit: Summit)
+    (uncertainty: Uncertainty)
+    (groups: int[] list)
+    (rivals: string list)
+    : string list =
     let values = problem.Chart.Values summit.Point.Coordinates
-    let ofSlots = List.init problem.Chart.Free.Length (ofSlot problem values summit.Point) |> List.choose id
+    let ofSlots =
+        List.init problem.Chart.Free.Length (ofSlot problem values summit.Point) |> List.choose id
     let structure =
         if comparable && isStructureless problem summit.Point then
             [
@@ -100,5 +124,9 @@ let warnings (problem: Problem) (comparable: bool) (summit: Summit) (uncertainty
             ]
         else
             []
-    let separation = if ofSlots.IsEmpty && structure.IsEmpty then List.map (ofGroup problem) groups @ entangled problem uncertainty else []
+    let separation =
+        if ofSlots.IsEmpty && structure.IsEmpty then
+            List.map (ofGroup problem) groups @ entangled problem uncertainty
+        else
+            []
     ofEnding summit @ structure @ ofSlots @ separation @ rivals

@@ -58,7 +58,8 @@ type internal Findings =
 type Fit internal (likelihood: Likelihood, problem: Problem, findings: Findings) =
     let slots = problem.Layout.Slots
     let isReml = problem.Method = Method.Reml
-    let position (name: string) = slots |> Array.tryFindIndex (fun slot -> slot.Name = name)
+    let position (name: string) =
+        slots |> Array.tryFindIndex (fun slot -> slot.Name = name)
 
     let estimate (i: int) (slot: Slot) : Estimate =
         {
@@ -73,14 +74,21 @@ type Fit internal (likelihood: Likelihood, problem: Problem, findings: Findings)
         lazy
             (let design = problem.Design
              let contrasts = Design.userContrasts design
-             let values = Matrix.apply contrasts (Array.map2 (+) design.LeastSquares findings.Trend.Shift)
+             let values =
+                 Matrix.apply contrasts (Array.map2 (+) design.LeastSquares findings.Trend.Shift)
              // The level of an intrinsic surface is arbitrary, and so is the variance of whatever includes it.
-             let level = Matrix.apply design.Data (Array.create problem.Survey.Count 1.0) |> Array.take design.Rank
+             let level =
+                 Matrix.apply design.Data (Array.create problem.Survey.Count 1.0) |> Array.take design.Rank
              let coefficient (j: int) (column: Column) : Coefficient =
                  let contrast = Matrix.row j contrasts
-                 let isArbitrary = problem.Layout.IsIntrinsic && abs (Vectors.inner contrast level) > 1e-6
+                 let isArbitrary =
+                     problem.Layout.IsIntrinsic && abs (Vectors.inner contrast level) > 1e-6
                  let variance = Symmetric.form findings.Trend.Covariance contrast
-                 { Name = column.Name; Value = values[j]; StandardError = if isArbitrary || variance < 0.0 then None else Some(sqrt variance) }
+                 {
+                     Name = column.Name
+                     Value = values[j]
+                     StandardError = if isArbitrary || variance < 0.0 then None else Some(sqrt variance)
+                 }
              design.Columns |> Array.mapi coefficient |> List.ofArray)
 
     /// What was maximized, with the engine that was used.
@@ -97,18 +105,22 @@ type Fit internal (likelihood: Likelihood, problem: Problem, findings: Findings)
 
     /// The correlation of two estimates, if both have a standard error.
     member _.Correlation(first: string, second: string) : float option =
-        Option.map2 (Uncertainty.correlation findings.Uncertainty) (position first) (position second) |> Option.flatten
+        Option.map2 (Uncertainty.correlation findings.Uncertainty) (position first) (position second)
+        |> Option.flatten
 
     /// The coefficients of the trend.
     member _.Coefficients: Coefficient list = coefficients.Value
     /// The covariance model with every parameter fixed at its estimate.
-    member _.Covariance: Covariance = Layout.withSettings (fun i -> Fixed findings.Values[i]) problem.Layout
+    member _.Covariance: Covariance =
+        Layout.withSettings (fun i -> Fixed findings.Values[i]) problem.Layout
     /// The maximized log-likelihood, with the constants that nlme and spmodel use.
     member _.LogLikelihood: float = findings.LogLikelihood
     /// The number of parameters that AIC and BIC count: the free covariance parameters, and under ML the coefficients.
-    member _.ParameterCount: int = problem.Chart.Free.Length + (if isReml then 0 else problem.Design.Rank)
+    member _.ParameterCount: int =
+        problem.Chart.Free.Length + (if isReml then 0 else problem.Design.Rank)
     /// Akaike's information criterion. Lower is better.
-    member this.Aic: float = -2.0 * findings.LogLikelihood + 2.0 * float this.ParameterCount
+    member this.Aic: float =
+        -2.0 * findings.LogLikelihood + 2.0 * float this.ParameterCount
 
     /// The Bayesian information criterion, on the number of observations or, under REML, of contrasts.
     member this.Bic: float =
@@ -122,8 +134,14 @@ type Fit internal (likelihood: Likelihood, problem: Problem, findings: Findings)
         [
             for layout, surface in Array.zip problem.Layout.Surfaces surfaces do
                 for distance in Option.toList (Profiles.distanceTo 0.05 surface.Profile) do
-                    let longest = layout.Slots.Values |> Seq.filter (fun i -> slots[i].Role.IsRange) |> Seq.maxBy (fun i -> findings.Values[i])
-                    let group = layout.Slots.Values |> Seq.filter (fun i -> slots[i].Role.IsShape) |> Seq.fold (fun g i -> max g slots[i].Group) -1
+                    let longest =
+                        layout.Slots.Values
+                        |> Seq.filter (fun i -> slots[i].Role.IsRange)
+                        |> Seq.maxBy (fun i -> findings.Values[i])
+                    let group =
+                        layout.Slots.Values
+                        |> Seq.filter (fun i -> slots[i].Role.IsShape)
+                        |> Seq.fold (fun g i -> max g slots[i].Group) -1
                     let name =
                         if slots[longest].Group < 0 && group >= 0 then
                             Parameters.ofLevel slots[longest].Name problem.Layout.Grouping.Value.Levels[group]
@@ -148,4 +166,6 @@ type Fit internal (likelihood: Likelihood, problem: Problem, findings: Findings)
 
     /// The model with its free parameters starting at their estimates, for a refit nearby.
     member internal _.Restart: Covariance =
-        Layout.withSettings (fun i -> if slots[i].IsFree then StartAt findings.Values[i] else slots[i].Setting) problem.Layout
+        Layout.withSettings
+            (fun i -> if slots[i].IsFree then StartAt findings.Values[i] else slots[i].Setting)
+            problem.Layout

@@ -5,17 +5,21 @@ module internal Geostat.Core.FitText
 open System
 open System.Globalization
 
-let private digits (format: string) (value: float) : string = value.ToString(format, CultureInfo.InvariantCulture)
+let private digits (format: string) (value: float) : string =
+    value.ToString(format, CultureInfo.InvariantCulture)
 
 /// Five significant digits, without an exponent at everyday sizes.
-let private figure (value: float) : string = digits (if abs value >= 1e5 && abs value < 1e9 then "F0" else "G5") value
+let private figure (value: float) : string =
+    digits (if abs value >= 1e5 && abs value < 1e9 then "F0" else "G5") value
 
-let private optional (value: float option) : string = value |> Option.map figure |> Option.defaultValue ""
+let private optional (value: float option) : string =
+    value |> Option.map figure |> Option.defaultValue ""
 
 /// The first column is set left, and the others right.
 let private table (rows: string list list) : string list =
     let widths = List.transpose rows |> List.map (List.map String.length >> List.max)
-    let cell (column: int) (text: string) = if column = 0 then text.PadRight widths[0] else text.PadLeft widths[column]
+    let cell (column: int) (text: string) =
+        if column = 0 then text.PadRight widths[0] else text.PadLeft widths[column]
     rows |> List.map (fun row -> ("  " + String.concat "   " (List.mapi cell row)).TrimEnd())
 
 let private describePart (part: Covariance) : string =
@@ -34,15 +38,23 @@ let private describePart (part: Covariance) : string =
         | _ -> "power"
     match Covariance.geometry part with
     | Some geometry ->
-        let shape = if geometry.Anisotropy.IsIsotropic then "isotropic " elif geometry.Anisotropy.IsAlongAxes then "axis-aligned " else "anisotropic "
+        let shape =
+            if geometry.Anisotropy.IsIsotropic then "isotropic "
+            elif geometry.Anisotropy.IsAlongAxes then "axis-aligned "
+            else "anisotropic "
         let exponent = Geometry.exponent geometry.Metric
-        shape + family + (if exponent = 2.0 then "" elif exponent = 1.0 then " (city block)" else " (Minkowski " + figure exponent + ")")
+        shape
+        + family
+        + (if exponent = 2.0 then ""
+           elif exponent = 1.0 then " (city block)"
+           else " (Minkowski " + figure exponent + ")")
     | None -> family
 
 /// "anisotropic Matérn + nugget"
 let model (fit: Fit) : string =
     let layout = fit.Problem.Layout
-    let grouping = layout.Grouping |> Option.map (fun grouping -> ", by " + grouping.Factor) |> Option.defaultValue ""
+    let grouping =
+        layout.Grouping |> Option.map (fun grouping -> ", by " + grouping.Factor) |> Option.defaultValue ""
     String.concat " + " (Covariance.parts layout.Model |> List.map describePart) + grouping
 
 let private header (fit: Fit) : string list =
@@ -58,7 +70,12 @@ let private header (fit: Fit) : string list =
     [
         "Model: " + model fit
         $"{method} on {Text.count (int64 fit.Problem.Survey.Count)} observations, {engine}, {ending}"
-        "Log-likelihood " + digits "F3" fit.LogLikelihood + "   AIC " + digits "F2" fit.Aic + "   BIC " + digits "F2" fit.Bic
+        "Log-likelihood "
+        + digits "F3" fit.LogLikelihood
+        + "   AIC "
+        + digits "F2" fit.Aic
+        + "   BIC "
+        + digits "F2" fit.Bic
     ]
 
 let private parameters (fit: Fit) : string list =
@@ -66,12 +83,16 @@ let private parameters (fit: Fit) : string list =
     let row (estimate: Estimate) =
         let note =
             [
-                if estimate.IsFixed then "fixed"
-                if estimate.AtBound then "on its bound"
-                if practical.ContainsKey estimate.Name then "practical range " + figure practical[estimate.Name]
+                if estimate.IsFixed then
+                    "fixed"
+                if estimate.AtBound then
+                    "on its bound"
+                if practical.ContainsKey estimate.Name then
+                    "practical range " + figure practical[estimate.Name]
             ]
         [ estimate.Name; figure estimate.Value; optional estimate.StandardError; String.concat ", " note ]
-    let title = if fit.Problem.Survey.Sites.IsLonLat then "Covariance (ranges in km)" else "Covariance"
+    let title =
+        if fit.Problem.Survey.Sites.IsLonLat then "Covariance (ranges in km)" else "Covariance"
     "" :: title :: table ([ ""; "estimate"; "std. error"; "" ] :: List.map row fit.Parameters)
 
 let private correlations (fit: Fit) : string list =
@@ -81,17 +102,26 @@ let private correlations (fit: Fit) : string list =
     else
         let columns = List.take (names.Length - 1) names
         let row (i: int) (name: string) =
-            name :: (columns |> List.mapi (fun j other -> if j <= i then digits "F2" (fit.Correlation(name, other)).Value else ""))
+            name
+            :: (columns
+                |> List.mapi (fun j other -> if j <= i then digits "F2" (fit.Correlation(name, other)).Value else ""))
         "" :: "Correlation of the estimates" :: table (("" :: columns) :: List.mapi row names.Tail)
 
 let private trend (fit: Fit) : string list =
     let row (c: Coefficient) =
-        let ratio = c.StandardError |> Option.filter (fun error -> error > 0.0) |> Option.map (fun error -> digits "F2" (c.Value / error))
+        let ratio =
+            c.StandardError
+            |> Option.filter (fun error -> error > 0.0)
+            |> Option.map (fun error -> digits "F2" (c.Value / error))
         [ c.Name; figure c.Value; optional c.StandardError; defaultArg ratio "" ]
     match fit.Coefficients with
     | [] -> [ ""; "Known mean " + figure fit.Problem.Design.Offset ]
     | coefficients -> "" :: "Trend" :: table ([ ""; "estimate"; "std. error"; "z" ] :: List.map row coefficients)
 
 let summary (fit: Fit) (warnings: seq<string>) : string =
-    let notes = if Seq.isEmpty warnings then [] else "" :: [ for warning in warnings -> "Warning: " + warning ]
+    let notes =
+        if Seq.isEmpty warnings then
+            []
+        else
+            "" :: [ for warning in warnings -> "Warning: " + warning ]
     String.Join(Environment.NewLine, header fit @ parameters fit @ correlations fit @ trend fit @ notes)

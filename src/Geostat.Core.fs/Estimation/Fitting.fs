@@ -10,12 +10,17 @@ module Fit =
         (layout.Slots, values)
         ||> Array.map2 (fun slot value ->
             match slot.Role with
-            | Role.Angle when slot.IsFree && slot.Label.Stem = "azimuth" && layout.Space <> Space.Volume -> Ellipsoids.halfTurn value
+            | Role.Angle when slot.IsFree && slot.Label.Stem = "azimuth" && layout.Space <> Space.Volume ->
+                Ellipsoids.halfTurn value
             | Role.Shape(lowest, highest) -> Math.Clamp(value, lowest, highest)
             | _ -> value)
 
     /// The top with the information that was asked for.
-    let private informed (options: FitOptions) (engine: Engine) (outcome: Maximize.Outcome) : Result<Point, GeostatError> =
+    let private informed
+        (options: FitOptions)
+        (engine: Engine)
+        (outcome: Maximize.Outcome)
+        : Result<Point, GeostatError> =
         let point = outcome.Summits.Head.Point
         match point.Summary.Derivatives with
         | Some derivatives when engine.IsSpectral || (options.Information.IsExpected && derivatives.Traces.IsNone) ->
@@ -25,27 +30,51 @@ module Fit =
     let private engineWarnings (engine: Engine) : string list =
         match engine with
         | Engine.Spectral(SpectralForm.Plain, _) ->
-            [ "The plain spectral likelihood is biased by the edges of the lattice, most of all for a long range. Prefer the debiased form." ]
-        | Engine.Pooled _ -> [ "Pooled subsets are treated as independent, so the standard errors are too small if the range is long beside a subset." ]
+            [
+                "The plain spectral likelihood is biased by the edges of the lattice, most of all for a long range. Prefer the debiased form."
+            ]
+        | Engine.Pooled _ ->
+            [
+                "Pooled subsets are treated as independent, so the standard errors are too small if the range is long beside a subset."
+            ]
         | _ -> []
 
     let private findings (options: FitOptions) (engine: Engine) (outcome: Maximize.Outcome) (point: Point) : Findings =
-        let problem, summit = outcome.Objective.Problem, { outcome.Summits.Head with Point = point }
-        let chart, derivatives, p = problem.Chart, point.Summary.Derivatives, problem.Design.Rank
-        let uncertainty, groups = Uncertainty.ofInformation problem point.Coordinates point.Information (derivatives |> Option.bind _.Variability)
-        let bound = Array.init chart.Free.Length id |> Array.filter (Uncertainty.isAtBound chart point.Coordinates) |> Array.map (fun k -> chart.Free[k])
+        let problem, summit =
+            outcome.Objective.Problem, { outcome.Summits.Head with Point = point }
+        let chart, derivatives, p =
+            problem.Chart, point.Summary.Derivatives, problem.Design.Rank
+        let uncertainty, groups =
+            Uncertainty.ofInformation
+                problem
+                point.Coordinates
+                point.Information
+                (derivatives |> Option.bind _.Variability)
+        let bound =
+            Array.init chart.Free.Length id
+            |> Array.filter (Uncertainty.isAtBound chart point.Coordinates)
+            |> Array.map (fun k -> chart.Free[k])
         let diagnosis =
             if options.MaxIterations = 0 then
                 []
             else
-                let rivals = Maximize.rival outcome |> Option.map (fun other -> Diagnosis.rival problem point other.Point)
+                let rivals =
+                    Maximize.rival outcome |> Option.map (fun other -> Diagnosis.rival problem point other.Point)
                 Diagnosis.warnings problem (not engine.IsSpectral) summit uncertainty groups (Option.toList rivals)
         {
             Values = tidy problem.Layout (chart.Values point.Coordinates)
             AtBound = Array.init problem.Layout.Slots.Length (fun i -> Array.contains i bound)
             Uncertainty = uncertainty
-            Information = if derivatives |> Option.exists _.Traces.IsSome then Information.Expected else Information.Average
-            Trend = { Shift = point.Gls.Coefficients; Covariance = Matrix.init p p (fun i j -> point.Scale * point.Gls.Covariance[i, j]) }
+            Information =
+                if derivatives |> Option.exists _.Traces.IsSome then
+                    Information.Expected
+                else
+                    Information.Average
+            Trend =
+                {
+                    Shift = point.Gls.Coefficients
+                    Covariance = Matrix.init p p (fun i j -> point.Scale * point.Gls.Covariance[i, j])
+                }
             LogLikelihood = point.LogLikelihood
             Converged = summit.Converged
             Iterations = summit.Iterations
@@ -55,7 +84,12 @@ module Fit =
     /// Maximizes a likelihood with these options.
     let maximizeWith (options: FitOptions) (likelihood: Likelihood) : Result<Fit, GeostatError> =
         result {
-            do! Require.parameter (options.MaxIterations >= 0) "The number of iterations" (float options.MaxIterations) "it must be zero or more"
+            do!
+                Require.parameter
+                    (options.MaxIterations >= 0)
+                    "The number of iterations"
+                    (float options.MaxIterations)
+                    "it must be zero or more"
             let! problem = Likelihood.problem options.Execution likelihood
             let engine = Engines.choose problem likelihood.Engine
             do! Engines.check problem (Likelihood.detailOf options.Information) engine
@@ -63,24 +97,34 @@ module Fit =
             let! outcome = Maximize.run options chosen problem
             let! point = informed options engine outcome
             Execution.report "Maximizing the likelihood" 1.0 options.Execution
-            let pinned = { chosen with Metric = if engine.IsVecchia then Some outcome.Metric else None }
+            let pinned =
+                { chosen with Metric = if engine.IsVecchia then Some outcome.Metric else None }
             return Fit(pinned, problem, findings options engine outcome point)
         }
 
     /// Maximizes a likelihood, searching for the highest of its maxima.
-    let maximize (likelihood: Likelihood) : Result<Fit, GeostatError> = maximizeWith FitOptions.standard likelihood
+    let maximize (likelihood: Likelihood) : Result<Fit, GeostatError> =
+        maximizeWith FitOptions.standard likelihood
 
     /// The estimates, their standard errors and correlations, the trend and any warnings, as text.
     let summary (fit: Fit) : string = FitText.summary fit fit.Warnings
 
     /// A fit from what was saved of it, with no numerical work beyond the design. `read` gets the names of the slots
     /// and the number of coefficients.
-    let internal restore (likelihood: Likelihood) (metric: float[][]) (read: string[] -> int -> Findings) : Result<Fit, GeostatError> =
+    let internal restore
+        (likelihood: Likelihood)
+        (metric: float[][])
+        (read: string[] -> int -> Findings)
+        : Result<Fit, GeostatError> =
         result {
             let! problem = Likelihood.problem Execution.standard likelihood
             let slots = problem.Layout.Slots
             let findings = read (slots |> Array.map _.Name) problem.Design.Rank
             do! Array.zip slots findings.Values |> Require.all (fun (slot, value) -> Validity.checkValue slot value)
-            do! if likelihood.Engine.IsVecchia then Engines.check problem Detail.Value likelihood.Engine else Ok()
+            do!
+                if likelihood.Engine.IsVecchia then
+                    Engines.check problem Detail.Value likelihood.Engine
+                else
+                    Ok()
             return Fit({ likelihood with Metric = if metric.Length = 0 then None else Some metric }, problem, findings)
         }

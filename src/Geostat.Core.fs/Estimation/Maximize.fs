@@ -21,7 +21,12 @@ type FitOptions =
 module FitOptions =
     /// The average information, up to 200 steps, and the search.
     let standard: FitOptions =
-        { Information = Information.Average; MaxIterations = 200; Search = true; Execution = Execution.standard }
+        {
+            Information = Information.Average
+            MaxIterations = 200
+            Search = true
+            Execution = Execution.standard
+        }
 
 /// The stages of a fit: starting values, a search on a sketch, and climbs on the likelihood itself.
 [<RequireQualifiedAccess>]
@@ -31,38 +36,70 @@ module internal Maximize =
     let private Margin = 3.0
 
     let private startsOf (problem: Problem) (sample: Sample) : float[] list =
-        let families = problem.Layout.Fields[0].Surfaces |> Array.map (fun s -> (Kernel.profileOf s.Part 1.0 0.0).GetType(), s.Slots.Count)
-        [ false; if (Array.distinct families).Length > 1 then true ] |> List.map (Start.values problem sample)
+        let families =
+            problem.Layout.Fields[0].Surfaces
+            |> Array.map (fun s -> (Kernel.profileOf s.Part 1.0 0.0).GetType(), s.Slots.Count)
+        [
+            false
+            if (Array.distinct families).Length > 1 then
+                true
+        ]
+        |> List.map (Start.values problem sample)
 
     /// A gain of g leaves the estimates √(2g) standard errors from the top.
     let private tolerance (problem: Problem) : float =
-        Math.Clamp(1e-13 * float problem.Survey.Count ** 3.0, 1e-8, 2e-4) * (if problem.Survey.Count > 20000 then 10.0 else 1.0)
+        Math.Clamp(1e-13 * float problem.Survey.Count ** 3.0, 1e-8, 2e-4)
+        * (if problem.Survey.Count > 20000 then 10.0 else 1.0)
 
     /// The first point that can be evaluated, with the ranges shortened as far as that takes.
-    let rec private foothold (objective: Objective) (attempts: int) (coordinates: float[]) : Result<Point, GeostatError> =
+    let rec private foothold
+        (objective: Objective)
+        (attempts: int)
+        (coordinates: float[])
+        : Result<Point, GeostatError> =
         let problem = objective.Problem
         match Objective.near objective Detail.Scoring coordinates with
         | Error _ when attempts > 0 && problem.Chart.Free.Length > 0 ->
-            let values = Moves.stretch problem.Layout (Moves.stretchable problem.Layout) 0.7 (problem.Chart.Values coordinates)
-            let raised = (problem.Layout.Slots, values) ||> Array.map2 (fun slot x -> if slot.Role.IsNugget then max (10.0 * x) (1e-9 * problem.Variance) else x)
+            let values =
+                Moves.stretch problem.Layout (Moves.stretchable problem.Layout) 0.7 (problem.Chart.Values coordinates)
+            let raised =
+                (problem.Layout.Slots, values)
+                ||> Array.map2 (fun slot x ->
+                    if slot.Role.IsNugget then max (10.0 * x) (1e-9 * problem.Variance) else x)
             foothold objective (attempts - 1) (Objective.locate problem raised)
         | outcome -> outcome
 
-    let private climb (options: FitOptions) (objective: Objective) (tolerance: float) (start: float[]) : Result<Summit, GeostatError> =
+    let private climb
+        (options: FitOptions)
+        (objective: Objective)
+        (tolerance: float)
+        (start: float[])
+        : Result<Summit, GeostatError> =
         let first = ref None
         let report (_: Point) (ahead: float) =
             first.Value <- first.Value |> Option.orElse (Some ahead)
-            Execution.report "Maximizing the likelihood" (log (first.Value.Value / ahead) / log (2.0 * first.Value.Value / tolerance)) options.Execution
+            Execution.report
+                "Maximizing the likelihood"
+                (log (first.Value.Value / ahead) / log (2.0 * first.Value.Value / tolerance))
+                options.Execution
             true
         foothold objective 12 start
         |> Result.map (Scoring.climb objective { Scoring.plan tolerance options.MaxIterations with Continue = report })
 
     /// Climbs from each start, and gives the tops highest first, or the first error if there are none.
-    let private polish (options: FitOptions) (objective: Objective) (starts: (float[] * int) list) : Result<Summit list, GeostatError> =
+    let private polish
+        (options: FitOptions)
+        (objective: Objective)
+        (starts: (float[] * int) list)
+        : Result<Summit list, GeostatError> =
         let outcomes =
             starts
             |> List.map (fun (start, taken) ->
-                climb { options with MaxIterations = options.MaxIterations - taken } objective (tolerance objective.Problem) start
+                climb
+                    { options with MaxIterations = options.MaxIterations - taken }
+                    objective
+                    (tolerance objective.Problem)
+                    start
                 |> Result.map (fun summit -> { summit with Iterations = summit.Iterations + taken }))
         match List.choose Result.toOption outcomes with
         | [] -> outcomes.Head |> Result.map List.singleton
@@ -85,10 +122,13 @@ module internal Maximize =
     let run (options: FitOptions) (likelihood: Likelihood) (problem: Problem) : Result<Outcome, GeostatError> =
         let execution, engine = options.Execution, likelihood.Engine
         let pinned = Likelihood.pinnedMetric problem likelihood
-        let metricAt (coordinates: float[]) = pinned |> Option.defaultWith (fun () -> NeighbourMetric.ofValues problem (problem.Chart.Values coordinates))
+        let metricAt (coordinates: float[]) =
+            pinned
+            |> Option.defaultWith (fun () -> NeighbourMetric.ofValues problem (problem.Chart.Values coordinates))
         let setUp (metric: float[][]) =
             Execution.report "Preparing the data" 0.0 execution
-            Engines.evaluator execution problem metric engine |> Result.map (fun evaluator -> { Problem = problem; Evaluator = evaluator })
+            Engines.evaluator execution problem metric engine
+            |> Result.map (fun evaluator -> { Problem = problem; Evaluator = evaluator })
         let sample = lazy (Sketch.sample problem)
         let starts =
             match Layout.givenValues problem.Layout with
@@ -100,8 +140,14 @@ module internal Maximize =
             result {
                 let! summits = polish options objective starts
                 let best = summits.Head
-                let fitted = if engine.IsVecchia && rounds > 0 then metricAt best.Point.Coordinates else metric
-                if Array.exists2 (fun a b -> a <> b && NeighbourMetric.distortion problem.Points.Axes.Length a b > 1.25) fitted metric then
+                let fitted =
+                    if engine.IsVecchia && rounds > 0 then metricAt best.Point.Coordinates else metric
+                if
+                    Array.exists2
+                        (fun a b -> a <> b && NeighbourMetric.distortion problem.Points.Axes.Length a b > 1.25)
+                        fitted
+                        metric
+                then
                     let! again = setUp fitted
                     return! settle (rounds - 1) fitted again [ best.Point.Coordinates, best.Iterations ]
                 else
@@ -111,18 +157,39 @@ module internal Maximize =
             if options.MaxIterations = 0 || start.Length = 0 then
                 let at = problem.Chart.Coordinates starts.Head
                 let! objective = setUp (metricAt at)
-                let! point = Objective.at objective (if at.Length = 0 then Detail.Value else Likelihood.detailOf options.Information) at
-                return { Objective = objective; Metric = metricAt at; Summits = [ { Point = point; Converged = at.Length = 0; Iterations = 0 } ] }
+                let! point =
+                    Objective.at
+                        objective
+                        (if at.Length = 0 then Detail.Value else Likelihood.detailOf options.Information)
+                        at
+                return
+                    {
+                        Objective = objective
+                        Metric = metricAt at
+                        Summits = [ { Point = point; Converged = at.Length = 0; Iterations = 0 } ]
+                    }
             elif not options.Search || Sketch.isNeedless problem engine then
                 let! objective = setUp (metricAt start)
-                return! settle 2 (metricAt start) objective (if options.Search then searched options objective starts else [ start, 0 ])
+                return!
+                    settle
+                        2
+                        (metricAt start)
+                        objective
+                        (if options.Search then searched options objective starts else [ start, 0 ])
             else
-                let found = searched { options with MaxIterations = 50 } (Sketch.objective execution problem sample.Value) starts
+                let found =
+                    searched
+                        { options with MaxIterations = 50 }
+                        (Sketch.objective execution problem sample.Value)
+                        starts
                 let metric = metricAt (fst found.Head)
                 let! objective = setUp metric
                 let! outcome = settle 2 metric objective (found |> List.map (fun (start, _) -> start, 0))
                 if Sketch.isRugged problem then
-                    return { outcome with Summits = Search.alongRanges outcome.Objective options.MaxIterations outcome.Summits }
+                    return
+                        { outcome with
+                            Summits = Search.alongRanges outcome.Objective options.MaxIterations outcome.Summits
+                        }
                 else
                     return outcome
         }
@@ -131,11 +198,19 @@ module internal Maximize =
     let rival (outcome: Outcome) : Summit option =
         let best = outcome.Summits.Head
         let isApart (other: Summit) =
-            let middle = Array.map2 (fun a b -> 0.5 * (a + b)) best.Point.Coordinates other.Point.Coordinates
-            let plan = { Scoring.plan 1e-3 3 with Moves = fun k -> (Objective.roleOf outcome.Objective.Problem k).IsLinear }
+            let middle =
+                Array.map2 (fun a b -> 0.5 * (a + b)) best.Point.Coordinates other.Point.Coordinates
+            let plan =
+                { Scoring.plan 1e-3 3 with
+                    Moves = fun k -> (Objective.roleOf outcome.Objective.Problem k).IsLinear
+                }
             match Objective.near outcome.Objective Detail.Scoring middle with
-            | Ok point -> (Scoring.climb outcome.Objective plan point).Point.LogLikelihood < other.Point.LogLikelihood - 1e-3
+            | Ok point ->
+                (Scoring.climb outcome.Objective plan point).Point.LogLikelihood < other.Point.LogLikelihood - 1e-3
             | Error _ -> true
         outcome.Summits.Tail
         |> List.tryFind (fun other ->
-            other.Converged && other.Point.LogLikelihood > best.Point.LogLikelihood - 2.0 && not (Search.isBeside best other.Point) && isApart other)
+            other.Converged
+            && other.Point.LogLikelihood > best.Point.LogLikelihood - 2.0
+            && not (Search.isBeside best other.Point)
+            && isApart other)

@@ -2,7 +2,14 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.Moves
 
-let private change (layout: Layout) (stem: string) (update: float -> float) (surface: SurfaceLayout) (source: float[]) (target: float[]) : unit =
+let private change
+    (layout: Layout)
+    (stem: string)
+    (update: float -> float)
+    (surface: SurfaceLayout)
+    (source: float[])
+    (target: float[])
+    : unit =
     match surface.Slots.TryFind stem with
     | Some i when layout.Slots[i].IsFree -> target[i] <- update source[i]
     | _ -> ()
@@ -11,28 +18,38 @@ let private change (layout: Layout) (stem: string) (update: float -> float) (sur
 let stretch (layout: Layout) (surfaces: int[]) (factor: float) (values: float[]) : float[] =
     (layout.Slots, values)
     ||> Array.map2 (fun slot x ->
-        if slot.IsFree && slot.Role.IsRange && Array.contains slot.Label.Surface surfaces then x * factor else x)
+        if slot.IsFree && slot.Role.IsRange && Array.contains slot.Label.Surface surfaces then
+            x * factor
+        else
+            x)
 
 /// The distance at which those surfaces level off, as a geometric mean over directions, surfaces and groups.
 let reach (layout: Layout) (surfaces: int[]) (values: float[]) : float =
     layout.Fields
     |> Array.collect (fun field -> surfaces |> Array.map (fun s -> field.Surfaces[s]))
     |> Array.averageBy (fun surface ->
-        let ranges = surface.Slots.Values |> Seq.filter (fun i -> layout.Slots[i].Role.IsRange)
-        let ratio = surface.Slots.TryFind "ratio" |> Option.map (fun i -> values[i]) |> Option.defaultValue 1.0
+        let ranges =
+            surface.Slots.Values |> Seq.filter (fun i -> layout.Slots[i].Role.IsRange)
+        let ratio =
+            surface.Slots.TryFind "ratio" |> Option.map (fun i -> values[i]) |> Option.defaultValue 1.0
         log (Start.reach surface values * sqrt ratio) + Seq.averageBy (fun i -> log values[i]) ranges)
     |> exp
 
 /// The positions in the sum of the surfaces that have a free range.
 let stretchable (layout: Layout) : int[] =
-    layout.Slots |> Array.filter (fun slot -> slot.IsFree && slot.Role.IsRange) |> Array.map _.Label.Surface |> Array.distinct
+    layout.Slots
+    |> Array.filter (fun slot -> slot.IsFree && slot.Role.IsRange)
+    |> Array.map _.Label.Surface
+    |> Array.distinct
 
 /// Sets the free shape of the surfaces at one position of the sum, and keeps the distance at which they level off.
 let reshape (layout: Layout) (position: int) (shape: float) (values: float[]) : float[] =
     let moved = Array.copy values
     for field in layout.Fields do
         let surface = field.Surfaces[position]
-        Layout.shapeSlot surface |> Option.filter (fun i -> layout.Slots[i].IsFree) |> Option.iter (fun i -> moved[i] <- shape)
+        Layout.shapeSlot surface
+        |> Option.filter (fun i -> layout.Slots[i].IsFree)
+        |> Option.iter (fun i -> moved[i] <- shape)
     let surface = layout.Fields[0].Surfaces[position]
     stretch layout [| position |] (Start.reach surface values / Start.reach surface moved) moved
 
@@ -40,8 +57,10 @@ let reshape (layout: Layout) (position: int) (shape: float) (values: float[]) : 
 /// keeps the geometric mean of its ranges.
 let turn (layout: Layout) (surface: SurfaceLayout) (ratio: float) (azimuth: float) (values: float[]) : float[] =
     let moved = Array.copy values
-    let set (stem: string) (update: float -> float) = change layout stem update surface values moved
-    let value (stem: string) = surface.Slots.TryFind stem |> Option.map (fun i -> values[i]) |> Option.defaultValue 1.0
+    let set (stem: string) (update: float -> float) =
+        change layout stem update surface values moved
+    let value (stem: string) =
+        surface.Slots.TryFind stem |> Option.map (fun i -> values[i]) |> Option.defaultValue 1.0
     let spread (long: string) (short: string) (ratio: float) =
         let mean = sqrt (value long * value short)
         set long (fun _ -> mean / sqrt ratio)
@@ -59,7 +78,8 @@ let turn (layout: Layout) (surface: SurfaceLayout) (ratio: float) (azimuth: floa
 
 /// The surfaces whose anisotropy can change, once for each set of parameters, with the azimuths worth trying.
 let turnable (layout: Layout) : (SurfaceLayout * float[])[] =
-    let freeSlot (surface: SurfaceLayout) (stem: string) = surface.Slots.TryFind stem |> Option.filter (fun i -> layout.Slots[i].IsFree)
+    let freeSlot (surface: SurfaceLayout) (stem: string) =
+        surface.Slots.TryFind stem |> Option.filter (fun i -> layout.Slots[i].IsFree)
     layout.Surfaces
     |> Array.choose (fun surface ->
         match freeSlot surface "azimuth", List.tryPick (freeSlot surface) [ "ratio"; "rangeY" ] with

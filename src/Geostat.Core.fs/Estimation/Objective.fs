@@ -25,12 +25,19 @@ module internal Objective =
     [<Literal>]
     let LeastPivot = 1e-11
 
-    let roleOf (problem: Problem) (coordinate: int) : Role = problem.Layout.Slots[problem.Chart.Free[coordinate]].Role
+    let roleOf (problem: Problem) (coordinate: int) : Role =
+        problem.Layout.Slots[problem.Chart.Free[coordinate]].Role
 
     let private isScalable (problem: Problem) : bool =
-        problem.Layout.Slots |> Array.forall (fun slot -> not slot.Role.IsLinear || slot.IsFree || slot.Setting = Fixed 0.0)
+        problem.Layout.Slots
+        |> Array.forall (fun slot -> not slot.Role.IsLinear || slot.IsFree || slot.Setting = Fixed 0.0)
 
-    let private assess (objective: Objective) (rescales: bool) (detail: Detail) (coordinates: float[]) : Result<Point, GeostatError> =
+    let private assess
+        (objective: Objective)
+        (rescales: bool)
+        (detail: Detail)
+        (coordinates: float[])
+        : Result<Point, GeostatError> =
         let problem = objective.Problem
         let kernel =
             if detail = Detail.Value then
@@ -42,9 +49,12 @@ module internal Objective =
             let! gls = Criterion.gls summary
             let best = gls.Quadratic / Criterion.freedom problem.Method summary
             let scale = if rescales && best > 0.0 then best else 1.0
-            let isScaled (k: int) = scale <> 1.0 && (roleOf problem k).IsLinear
-            let moved = coordinates |> Array.mapi (fun k x -> if isScaled k then Chart.scaleVariance scale x else x)
-            let chain = coordinates |> Array.mapi (fun k x -> if isScaled k then exp (moved[k] - x) / scale else 1.0)
+            let isScaled (k: int) =
+                scale <> 1.0 && (roleOf problem k).IsLinear
+            let moved =
+                coordinates |> Array.mapi (fun k x -> if isScaled k then Chart.scaleVariance scale x else x)
+            let chain =
+                coordinates |> Array.mapi (fun k x -> if isScaled k then exp (moved[k] - x) / scale else 1.0)
             let score, information =
                 match summary.Derivatives with
                 | Some derivatives ->
@@ -52,9 +62,21 @@ module internal Objective =
                     Array.map2 (*) chain (Criterion.score problem.Method scale derivatives gls),
                     Matrix.init chain.Length chain.Length (fun i j -> chain[i] * chain[j] * matrix[i, j])
                 | None -> [||], Matrix(0, 0)
-            let value = Criterion.logLikelihood problem.Method scale summary gls + Likelihood.offset problem
-            do! Require.that (System.Double.IsFinite(value + Array.sum score)) (fun () -> GeostatError.NotPositiveDefinite(snd summary.Weakest))
-            return { Coordinates = moved; LogLikelihood = value; Score = score; Information = information; Summary = summary; Gls = gls; Scale = scale }
+            let value =
+                Criterion.logLikelihood problem.Method scale summary gls + Likelihood.offset problem
+            do!
+                Require.that (System.Double.IsFinite(value + Array.sum score)) (fun () ->
+                    GeostatError.NotPositiveDefinite(snd summary.Weakest))
+            return
+                {
+                    Coordinates = moved
+                    LogLikelihood = value
+                    Score = score
+                    Information = information
+                    Summary = summary
+                    Gls = gls
+                    Scale = scale
+                }
         }
 
     /// The likelihood exactly at a point.

@@ -23,7 +23,12 @@ type internal Summit = { Point: Point; Converged: bool; Iterations: int }
 [<RequireQualifiedAccess>]
 module internal Scoring =
     let plan (tolerance: float) (iterations: int) : Plan =
-        { Tolerance = tolerance; Iterations = iterations; Moves = (fun _ -> true); Continue = fun _ _ -> true }
+        {
+            Tolerance = tolerance
+            Iterations = iterations
+            Moves = (fun _ -> true)
+            Continue = fun _ _ -> true
+        }
 
     [<NoEquality; NoComparison>]
     type private State =
@@ -41,9 +46,12 @@ module internal Scoring =
         let point, chart = state.Here, problem.Chart
         let at, score = point.Coordinates, point.Score
         let isHeld (k: int) =
-            not (plan.Moves k) || (at[k] <= chart.Lower[k] && score[k] <= 0.0) || (at[k] >= chart.Upper[k] && score[k] >= 0.0)
+            not (plan.Moves k)
+            || (at[k] <= chart.Lower[k] && score[k] <= 0.0)
+            || (at[k] >= chart.Upper[k] && score[k] >= 0.0)
         let isLinear (k: int) = (Objective.roleOf problem k).IsLinear
-        let lower (k: int) = if state.IsWary && isLinear k then -0.9 * at[k] else min 0.0 (chart.Lower[k] - at[k])
+        let lower (k: int) =
+            if state.IsWary && isLinear k then -0.9 * at[k] else min 0.0 (chart.Lower[k] - at[k])
         let unit (k: int) =
             let information = point.Information[k, k]
             if isLinear k && information > 0.0 then
@@ -52,7 +60,8 @@ module internal Scoring =
                 1.0
         {
             Score = score
-            Curvature = List.foldBack (fun secant curvature -> Steps.corrected curvature secant) state.Secants point.Information
+            Curvature =
+                List.foldBack (fun secant curvature -> Steps.corrected curvature secant) state.Secants point.Information
             Lower = Array.init at.Length (fun k -> if isHeld k then 0.0 else lower k)
             Upper = Array.init at.Length (fun k -> if isHeld k then 0.0 else max 0.0 (chart.Upper[k] - at[k]))
             Units = Array.init at.Length unit
@@ -68,10 +77,15 @@ module internal Scoring =
 
     let private accept (state: State) (length: float) (expected: float) (next: Point) : State =
         let gained = next.LogLikelihood - state.Here.LogLikelihood
-        let secant = Array.map2 (-) next.Coordinates state.Here.Coordinates, Array.map2 (-) state.Here.Score next.Score
+        let secant =
+            Array.map2 (-) next.Coordinates state.Here.Coordinates, Array.map2 (-) state.Here.Score next.Score
         {
             Here = next
-            Radius = if gained > 0.25 * expected then min 3.0 (max state.Radius (2.0 * length)) else 0.7 * length
+            Radius =
+                if gained > 0.25 * expected then
+                    min 3.0 (max state.Radius (2.0 * length))
+                else
+                    0.7 * length
             Secants = if gained < 2.0 && length < 1.0 then secant :: List.truncate 2 state.Secants else []
             IsWary = false
             Taken = state.Taken + 1
@@ -80,16 +94,23 @@ module internal Scoring =
     /// Climbs from a point that has its derivatives.
     let climb (objective: Objective) (plan: Plan) (start: Point) : Summit =
         let rec iterate (state: State) =
-            let stop (converged: bool) = { Point = state.Here; Converged = converged; Iterations = state.Taken }
+            let stop (converged: bool) =
+                { Point = state.Here; Converged = converged; Iterations = state.Taken }
             let model = localModel objective.Problem plan state
             let bold = Steps.within (max 1.0 state.Radius) model
             let ahead = Steps.gain model bold
-            let step = if Steps.length model bold <= state.Radius then bold else Steps.within state.Radius model
+            let step =
+                if Steps.length model bold <= state.Radius then bold else Steps.within state.Radius model
             let expected, length = Steps.gain model step, Steps.length model step
             if ahead < plan.Tolerance then
-                if state.Secants.IsEmpty || ahead < 0.1 * plan.Tolerance then stop true
-                elif Steps.gain model (Steps.within 1.0 { model with Curvature = state.Here.Information }) < plan.Tolerance then stop true
-                else iterate { state with Secants = [] }
+                if state.Secants.IsEmpty || ahead < 0.1 * plan.Tolerance then
+                    stop true
+                elif
+                    Steps.gain model (Steps.within 1.0 { model with Curvature = state.Here.Information }) < plan.Tolerance
+                then
+                    stop true
+                else
+                    iterate { state with Secants = [] }
             elif state.Taken >= plan.Iterations || not (plan.Continue state.Here ahead) then
                 stop false
             elif expected < 0.01 * plan.Tolerance || length < 1e-8 then
@@ -98,7 +119,8 @@ module internal Scoring =
             else
                 let trial = take objective.Problem.Chart state.Here.Coordinates step
                 match Objective.near objective Detail.Scoring trial with
-                | Ok next when next.LogLikelihood > state.Here.LogLikelihood -> iterate (accept state length expected next)
+                | Ok next when next.LogLikelihood > state.Here.LogLikelihood ->
+                    iterate (accept state length expected next)
                 | Error _ when not state.IsWary -> iterate { state with IsWary = true }
                 | _ -> iterate { state with Radius = 0.3 * length; Secants = [] }
         iterate { Here = start; Radius = 1.5; Secants = []; IsWary = false; Taken = 0 }

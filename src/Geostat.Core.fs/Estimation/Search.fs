@@ -14,7 +14,8 @@ let private height (point: Point) : float = point.LogLikelihood
 /// The best few local maxima of a scan, of which `isBeside` says which entries are neighbours.
 let private peaksOf (count: int) (isBeside: int -> int -> bool) (scan: Point option[]) : Point list =
     let heights = scan |> Array.map (Option.map height >> Option.defaultValue -infinity)
-    let isBeaten (i: int) (j: int) = isBeside i j && (heights[j] > heights[i] + 1e-9 || (j < i && heights[j] >= heights[i] - 1e-9))
+    let isBeaten (i: int) (j: int) =
+        isBeside i j && (heights[j] > heights[i] + 1e-9 || (j < i && heights[j] >= heights[i] - 1e-9))
     let all = List.init scan.Length id
     all
     |> List.filter (fun i -> heights[i] > Array.max heights - Promising && not (List.exists (isBeaten i) all))
@@ -31,7 +32,8 @@ let private probe (objective: Objective) (values: float[]) : Point option =
 /// both directions from `values`.
 let private profile (objective: Objective) (surfaces: int[]) (values: float[]) : Point list =
     let problem = objective.Problem
-    let plan = { Scoring.plan 0.05 2 with Moves = fun k -> (Objective.roleOf problem k).IsLinear }
+    let plan =
+        { Scoring.plan 0.05 2 with Moves = fun k -> (Objective.roleOf problem k).IsLinear }
     let settle (values: float[]) =
         Objective.near objective Detail.Scoring (Objective.locate problem values)
         |> Result.map (fun start -> (Scoring.climb objective plan start).Point)
@@ -44,8 +46,14 @@ let private profile (objective: Objective) (surfaces: int[]) (values: float[]) :
         | Some point -> [ point ]
         | None -> if steps > 0 && factor < 1.0 then walk factor (steps - 1) top moved else []
     let reach = Moves.reach problem.Layout surfaces values
-    let steps (ratio: float) = Math.Clamp(int (ceil (Math.Log2 ratio)), 1, 20)
-    let longer = walk 2.0 (steps (4.0 * problem.Spread.Extent / reach) + 1) -infinity (Moves.stretch problem.Layout surfaces 0.5 values)
+    let steps (ratio: float) =
+        Math.Clamp(int (ceil (Math.Log2 ratio)), 1, 20)
+    let longer =
+        walk
+            2.0
+            (steps (4.0 * problem.Spread.Extent / reach) + 1)
+            -infinity
+            (Moves.stretch problem.Layout surfaces 0.5 values)
     let top = longer |> List.fold (fun top point -> max top (height point)) -infinity
     List.rev (walk 0.5 (steps (1.5 * reach / problem.Spread.Spacing)) top values) @ longer
 
@@ -54,8 +62,12 @@ let private refine (objective: Objective) (coarse: Point list) : Point option[] 
     let top = coarse |> List.fold (fun top point -> max top (height point)) -infinity
     let between (a: Point, b: Point) =
         let parts = if max (height a) (height b) > top - Promising then 12 else 1
-        let blend (part: int) = Array.map2 (fun x y -> x + (y - x) * float part / float parts) a.Coordinates b.Coordinates
-        [ for part in 1 .. parts - 1 -> Objective.near objective Detail.Value (blend part) |> Result.toOption ] @ [ Some b ]
+        let blend (part: int) =
+            Array.map2 (fun x y -> x + (y - x) * float part / float parts) a.Coordinates b.Coordinates
+        [
+            for part in 1 .. parts - 1 -> Objective.near objective Detail.Value (blend part) |> Result.toOption
+        ]
+        @ [ Some b ]
     List.map Some (List.truncate 1 coarse) @ List.collect between (List.pairwise coarse) |> Array.ofList
 
 let private rangePeaks (objective: Objective) (surfaces: int[]) (values: float[]) : Point list =
@@ -70,7 +82,10 @@ let private directionPeaks (objective: Objective) (values: float[]) : Point list
     let scan (ratios: float[]) (values: float[]) (surface: SurfaceLayout, azimuths: float[]) =
         let count = azimuths.Length
         let isBeside (i: int) (j: int) =
-            if count > 2 then i / count = j / count && List.contains (abs (i - j)) [ 1; count - 1 ] else abs (i - j) = count
+            if count > 2 then
+                i / count = j / count && List.contains (abs (i - j)) [ 1; count - 1 ]
+            else
+                abs (i - j) = count
         Array.allPairs ratios azimuths
         |> Array.map (fun (ratio, azimuth) -> probe objective (Moves.turn layout surface ratio azimuth values))
         |> peaksOf (if Sketch.isRugged objective.Problem then 8 else 4) isBeside
@@ -91,24 +106,34 @@ let private shapeStarts (problem: Problem) (values: float[]) : float[] list =
             let slot = problem.Layout.Slots[problem.Chart.Free[k]]
             if slot.Role.IsShape && slot.Group <= 0 then
                 for share in [ 0.3; 0.8 ] do
-                    let shape = exp (problem.Chart.Lower[k] + share * (problem.Chart.Upper[k] - problem.Chart.Lower[k]))
+                    let shape =
+                        exp (problem.Chart.Lower[k] + share * (problem.Chart.Upper[k] - problem.Chart.Lower[k]))
                     Objective.locate problem (Moves.reshape problem.Layout slot.Label.Surface shape values)
     ]
 
 /// Whether a point is on the same top as a summit: as high, and within a fraction of a standard error.
 let isBeside (summit: Summit) (point: Point) : bool =
     let gap = Array.map2 (-) point.Coordinates summit.Point.Coordinates
-    Symmetric.form summit.Point.Information gap < 0.02 && abs (height point - height summit.Point) < 0.02
+    Symmetric.form summit.Point.Information gap < 0.02
+    && abs (height point - height summit.Point) < 0.02
 
 /// Climbs from each start, and adds the tops that are new to a list that is kept highest first.
-let private climbAll (objective: Objective) (iterations: int) (starts: float[] list) (found: Summit list) : Summit list =
+let private climbAll
+    (objective: Objective)
+    (iterations: int)
+    (starts: float[] list)
+    (found: Summit list)
+    : Summit list =
     (found, starts)
     ||> List.fold (fun found start ->
-        let isKnown (point: Point) = found |> List.exists (fun known -> isBeside known point && height point <= height known.Point)
-        let plan = { Scoring.plan 1e-4 iterations with Continue = fun point _ -> not (isKnown point) }
+        let isKnown (point: Point) =
+            found |> List.exists (fun known -> isBeside known point && height point <= height known.Point)
+        let plan =
+            { Scoring.plan 1e-4 iterations with Continue = fun point _ -> not (isKnown point) }
         match Objective.near objective Detail.Scoring start |> Result.map (Scoring.climb objective plan) with
         | Ok summit when not (isKnown summit.Point) ->
-            summit :: List.filter (fun known -> not (isBeside known summit.Point)) found |> List.sortBy (fun top -> -(height top.Point))
+            summit :: List.filter (fun known -> not (isBeside known summit.Point)) found
+            |> List.sortBy (fun top -> -(height top.Point))
         | _ -> found)
 
 /// Looks for a higher top beside the best one, along each range in small steps.
@@ -117,7 +142,9 @@ let alongRanges (objective: Objective) (iterations: int) (found: Summit list) : 
     (found, Moves.stretchable problem.Layout)
     ||> Array.fold (fun found surface ->
         let values = problem.Chart.Values found.Head.Point.Coordinates
-        let scan = Array.init 25 (fun i -> probe objective (Moves.stretch problem.Layout [| surface |] (1.06 ** float (i - 12)) values))
+        let scan =
+            Array.init 25 (fun i ->
+                probe objective (Moves.stretch problem.Layout [| surface |] (1.06 ** float (i - 12)) values))
         climbAll objective iterations (peaksOf 3 inLine scan |> List.map _.Coordinates) found)
 
 /// The tops that were found, highest first. There are none if the likelihood could not be evaluated anywhere.
@@ -131,15 +158,28 @@ let summits (execution: Execution) (objective: Objective) (iterations: int) (sta
         | best :: _ -> climbAll objective iterations (propose (problem.Chart.Values best.Point.Coordinates)) found
         | [] -> []
     let first =
-        let given = if surfaces.Length = 0 || layout.Slots |> Array.exists _.Setting.IsStartAt then starts else []
-        let scanned = if surfaces.Length = 0 then [] else List.collect (rangePeaks objective surfaces) starts
+        let given =
+            if surfaces.Length = 0 || layout.Slots |> Array.exists _.Setting.IsStartAt then
+                starts
+            else
+                []
+        let scanned =
+            if surfaces.Length = 0 then [] else List.collect (rangePeaks objective surfaces) starts
         climbAll objective iterations (List.map (Objective.locate problem) given @ locations scanned) []
-    let isSimple = problem.Chart.Free |> Array.filter (fun i -> not layout.Slots[i].Role.IsLinear) |> Array.length <= 1
+    let isSimple =
+        problem.Chart.Free |> Array.filter (fun i -> not layout.Slots[i].Role.IsLinear) |> Array.length <= 1
     let rec widen (rounds: int) (found: Summit list) =
         let wider =
             found
             |> fromBest 0.3 (directionPeaks objective >> locations)
             |> fromBest 0.6 (shapeStarts problem)
-            |> fromBest 0.8 (fun values -> [ for s in surfaces do yield! locations (rangePeaks objective [| s |] values) ])
-        if rounds > 1 && height wider.Head.Point > height found.Head.Point + 0.01 then widen (rounds - 1) wider else wider
+            |> fromBest 0.8 (fun values ->
+                [
+                    for s in surfaces do
+                        yield! locations (rangePeaks objective [| s |] values)
+                ])
+        if rounds > 1 && height wider.Head.Point > height found.Head.Point + 0.01 then
+            widen (rounds - 1) wider
+        else
+            wider
     if first.IsEmpty || (isSimple && surfaces.Length > 0) then first else widen 3 first

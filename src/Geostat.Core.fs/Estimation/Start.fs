@@ -30,20 +30,24 @@ let private readVariogram (problem: Problem) (sample: Sample) : float * float =
         0.3, 0.25 * problem.Spread.Extent
     else
         let top = Array.max heights
-        let levelled = filled[heights |> Array.findIndex (fun height -> height >= (1.0 - Levelled) * top)]
+        let levelled =
+            filled[heights |> Array.findIndex (fun height -> height >= (1.0 - Levelled) * top)]
         Math.Clamp(0.7 * heights[0] / top, 0.05, 0.7), shortest * exp (growth * (float levelled + 1.0))
 
 /// The distance, in ranges, at which a surface with this shape levels off.
 let reach (surface: SurfaceLayout) (values: float[]) : float =
-    let shape = Layout.shapeSlot surface |> Option.map (fun i -> values[i]) |> Option.defaultValue 1.0
+    let shape =
+        Layout.shapeSlot surface |> Option.map (fun i -> values[i]) |> Option.defaultValue 1.0
     Profiles.distanceTo Levelled (Kernel.profileOf surface.Part shape 0.0) |> Option.defaultValue 1.0
 
 /// A value for every slot. The surfaces of a sum start at different scales: from long to short, or the reverse.
 let values (problem: Problem) (sample: Sample) (reversed: bool) : float[] =
     let layout = problem.Layout
     let surfaces, effects = layout.Fields[0].Surfaces.Length, layout.Effects.Length
-    let nuggetShare, distance = if surfaces = 0 then 0.5, 1.0 else readVariogram problem sample
-    let share = problem.Variance * (1.0 - nuggetShare) / float (max 1 (surfaces + effects))
+    let nuggetShare, distance =
+        if surfaces = 0 then 0.5, 1.0 else readVariogram problem sample
+    let share =
+        problem.Variance * (1.0 - nuggetShare) / float (max 1 (surfaces + effects))
     let guess (slot: Slot) =
         match slot.Role with
         | Role.Nugget -> problem.Variance * nuggetShare
@@ -54,12 +58,14 @@ let values (problem: Problem) (sample: Sample) (reversed: bool) : float[] =
         | Role.RelativeRange
         | Role.Ratio -> 1.0
         | _ -> share
-    let values = layout.Slots |> Array.map (fun slot -> Layout.given slot |> Option.defaultValue (guess slot))
+    let values =
+        layout.Slots |> Array.map (fun slot -> Layout.given slot |> Option.defaultValue (guess slot))
     for surface in layout.Surfaces do
         let reach = reach surface values
         for i in surface.Slots.Values do
             let slot = layout.Slots[i]
-            let rank = float (if reversed then surfaces - 1 - slot.Label.Surface else slot.Label.Surface)
+            let rank =
+                float (if reversed then surfaces - 1 - slot.Label.Surface else slot.Label.Surface)
             if slot.Setting.IsFree && slot.Role.IsRange then
                 values[i] <- distance / reach * 6.0 ** (0.5 * float (surfaces - 1) - rank)
             elif slot.Setting.IsFree && slot.Role.IsSlope then

@@ -18,7 +18,9 @@ module internal Uncertainty =
     /// Splits coordinates into those that the information determines, and groups of those that it cannot separate.
     /// A coordinate that adds nothing to those before it forms a group with the ones that explain it.
     let separate (information: Matrix) (candidates: int[]) : int[] * int[] list =
-        let scaled = Matrix.init information.Rows information.Rows (fun i j -> information[i, j] / sqrt (information[i, i] * information[j, j]))
+        let scaled =
+            Matrix.init information.Rows information.Rows (fun i j ->
+                information[i, j] / sqrt (information[i, i] * information[j, j]))
         let consider (kept: int[], groups: int[] list) (k: int) =
             let links = kept |> Array.map (fun j -> scaled[k, j])
             match Symmetric.factor (Symmetric.select kept scaled) with
@@ -27,7 +29,8 @@ module internal Uncertainty =
                 if 1.0 - Vectors.inner weights links > 1e-9 then
                     Array.append kept [| k |], groups
                 else
-                    let explaining = Array.zip kept weights |> Array.filter (fun (_, w) -> abs w > 0.01) |> Array.map fst
+                    let explaining =
+                        Array.zip kept weights |> Array.filter (fun (_, w) -> abs w > 0.01) |> Array.map fst
                     kept, Array.append explaining [| k |] :: groups
             | _ -> kept, [| k |] :: groups
         Array.fold consider ([||], []) candidates
@@ -36,16 +39,29 @@ module internal Uncertainty =
     let private jacobian (problem: Problem) (at: float[]) (slots: int[]) (coordinates: int[]) : Matrix =
         let straddles = coordinates |> Array.map (Chart.straddle problem.Chart at)
         Matrix.init slots.Length coordinates.Length (fun row column ->
-            let change = (snd straddles[column]).[slots[row]] - (fst straddles[column]).[slots[row]]
-            let wrapped = if problem.Layout.Slots[slots[row]].Role.IsAngle then System.Math.IEEERemainder(change, 180.0) else change
+            let change =
+                (snd straddles[column]).[slots[row]] - (fst straddles[column]).[slots[row]]
+            let wrapped =
+                if problem.Layout.Slots[slots[row]].Role.IsAngle then
+                    System.Math.IEEERemainder(change, 180.0)
+                else
+                    change
             wrapped / (2.0 * Chart.Step))
 
     /// By the delta method from the working chart. Also gives the groups of coordinates that cannot be separated.
     /// `variability` is the variance of the score, where that is not the information.
-    let ofInformation (problem: Problem) (at: float[]) (information: Matrix) (variability: Matrix option) : Uncertainty * int[] list =
+    let ofInformation
+        (problem: Problem)
+        (at: float[])
+        (information: Matrix)
+        (variability: Matrix option)
+        : Uncertainty * int[] list =
         let chart = problem.Chart
-        let kept, groups = Array.init at.Length id |> Array.filter (isAtBound chart at >> not) |> separate information
-        let inverse = Symmetric.inverse (Symmetric.select kept information) |> Option.defaultValue (Matrix(kept.Length, kept.Length))
+        let kept, groups =
+            Array.init at.Length id |> Array.filter (isAtBound chart at >> not) |> separate information
+        let inverse =
+            Symmetric.inverse (Symmetric.select kept information)
+            |> Option.defaultValue (Matrix(kept.Length, kept.Length))
         let covariance =
             match variability with
             | Some variance -> Symmetric.sandwich inverse (Symmetric.select kept variance)
@@ -54,16 +70,33 @@ module internal Uncertainty =
         // A circle has no direction.
         let isRound (slot: int) =
             problem.Layout.Surfaces
-            |> Array.exists (fun s -> s.Slots.TryFind "azimuth" = Some slot && s.Slots.TryFind "ratio" |> Option.exists (fun i -> abs (values[i] - 1.0) < 1e-4))
-        let slots = kept |> Array.filter (fun k -> not (Array.contains k lost)) |> Array.map (fun k -> chart.Free[k]) |> Array.filter (isRound >> not)
+            |> Array.exists (fun s ->
+                s.Slots.TryFind "azimuth" = Some slot
+                && s.Slots.TryFind "ratio" |> Option.exists (fun i -> abs (values[i] - 1.0) < 1e-4))
+        let slots =
+            kept
+            |> Array.filter (fun k -> not (Array.contains k lost))
+            |> Array.map (fun k -> chart.Free[k])
+            |> Array.filter (isRound >> not)
         let all = Symmetric.sandwich (jacobian problem at slots kept) covariance
-        let positive = Array.init slots.Length id |> Array.filter (fun i -> all[i, i] > 0.0 && all[i, i] < infinity)
-        { Slots = positive |> Array.map (fun i -> slots[i]); Covariance = Symmetric.select positive all }, groups
+        let positive =
+            Array.init slots.Length id |> Array.filter (fun i -> all[i, i] > 0.0 && all[i, i] < infinity)
+        {
+            Slots = positive |> Array.map (fun i -> slots[i])
+            Covariance = Symmetric.select positive all
+        },
+        groups
 
     let standardError (uncertainty: Uncertainty) (slot: int) : float option =
-        uncertainty.Slots |> Array.tryFindIndex ((=) slot) |> Option.map (fun i -> sqrt uncertainty.Covariance[i, i])
+        uncertainty.Slots
+        |> Array.tryFindIndex ((=) slot)
+        |> Option.map (fun i -> sqrt uncertainty.Covariance[i, i])
 
     let correlation (uncertainty: Uncertainty) (a: int) (b: int) : float option =
-        let find (slot: int) = uncertainty.Slots |> Array.tryFindIndex ((=) slot)
+        let find (slot: int) =
+            uncertainty.Slots |> Array.tryFindIndex ((=) slot)
         let c = uncertainty.Covariance
-        Option.map2 (fun i j -> if i = j then 1.0 else max -1.0 (min 1.0 (c[max i j, min i j] / sqrt (c[i, i] * c[j, j])))) (find a) (find b)
+        Option.map2
+            (fun i j -> if i = j then 1.0 else max -1.0 (min 1.0 (c[max i j, min i j] / sqrt (c[i, i] * c[j, j]))))
+            (find a)
+            (find b)

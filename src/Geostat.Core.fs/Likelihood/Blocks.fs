@@ -5,7 +5,8 @@ open System
 /// Room for `Lanewise.Count` neighbourhoods side by side. Each has `Size` entries.
 [<Sealed>]
 type internal Blocks(size: int, coordinates: int) =
-    let vector () : float[] = Array.zeroCreate (size * Lanewise.Count)
+    let vector () : float[] =
+        Array.zeroCreate (size * Lanewise.Count)
 
     member _.Size: int = size
     /// Where the last entry starts.
@@ -57,7 +58,8 @@ module internal Blocks =
         Lags.evaluate field lags (Lanewise.rowStart size)
         let matrix, members, noise = lags.Value, blocks.Members, blocks.Noise
         for entry in 0 .. size - 1 do
-            let diagonal, first = Lanewise.rowStart entry + entry * Lanewise.Count, entry * Lanewise.Count
+            let diagonal, first =
+                Lanewise.rowStart entry + entry * Lanewise.Count, entry * Lanewise.Count
             for lane in 0 .. Lanewise.Count - 1 do
                 if members[first + lane] >= 0 then
                     matrix[diagonal + lane] <- matrix[diagonal + lane] + noise[first + lane]

@@ -24,7 +24,8 @@ type internal Gls =
     }
 
     /// (−β, 1), which turns [X y] into the residuals.
-    member this.Contrast: float[] = Array.append (Array.map (~-) this.Coefficients) [| 1.0 |]
+    member this.Contrast: float[] =
+        Array.append (Array.map (~-) this.Coefficients) [| 1.0 |]
 
 /// ML and REML, written once over the summary (Mardia and Marshall 1984, section 2; Haskard et al. 2007, section 4).
 /// `scale` multiplies the covariance matrix that was summarized.
@@ -36,12 +37,13 @@ module internal Criterion =
         | Some lower when Double.IsFinite summary.LogDeterminant ->
             let right = summary.Cross.Row(p).Slice(0, p).ToArray()
             let coefficients = Symmetric.solveFactored lower right
-            Ok {
-                Coefficients = coefficients
-                Covariance = Symmetric.invertFactored lower
-                LogDeterminant = Cholesky.logDeterminant lower
-                Quadratic = summary.Cross[p, p] - Vectors.inner coefficients right
-            }
+            Ok
+                {
+                    Coefficients = coefficients
+                    Covariance = Symmetric.invertFactored lower
+                    LogDeterminant = Cholesky.logDeterminant lower
+                    Quadratic = summary.Cross[p, p] - Vectors.inner coefficients right
+                }
         | _ -> Error(GeostatError.NotPositiveDefinite(snd summary.Weakest))
 
     /// The number of independent observations or contrasts.
@@ -50,7 +52,11 @@ module internal Criterion =
 
     let logLikelihood (method: Method) (scale: float) (summary: Summary) (gls: Gls) : float =
         let restriction = if method = Method.Reml then gls.LogDeterminant else 0.0
-        -0.5 * (freedom method summary * log (2.0 * Math.PI * scale) + summary.LogDeterminant + restriction + gls.Quadratic / scale)
+        -0.5
+        * (freedom method summary * log (2.0 * Math.PI * scale)
+           + summary.LogDeterminant
+           + restriction
+           + gls.Quadratic / scale)
 
     /// tr(C·B), for the symmetric C = (X′V⁻¹X)⁻¹ and the block B of `matrix` at a corner.
     let private traceWith (gls: Gls) (matrix: Matrix) (row: int) (column: int) : float =
@@ -71,13 +77,15 @@ module internal Criterion =
     let averageInformation (scale: float) (derivatives: Derivatives) (products: Matrix) (gls: Gls) : Matrix =
         let k, contrast = derivatives.Cross.Length, gls.Contrast
         let q = contrast.Length
-        let along = derivatives.Cross |> Array.map (fun cross -> Matrix.apply cross contrast |> Array.take (q - 1))
+        let along =
+            derivatives.Cross |> Array.map (fun cross -> Matrix.apply cross contrast |> Array.take (q - 1))
         let solved = along |> Array.map (Matrix.apply gls.Covariance)
         Matrix.init k k (fun i j ->
             let i, j = max i j, min i j
             let mutable whole = 0.0
             for a in 0 .. q - 1 do
-                whole <- whole + contrast[a] * Vectors.dot products.Data (products.Start(i * q + a) + j * q) contrast 0 q
+                whole <-
+                    whole + contrast[a] * Vectors.dot products.Data (products.Start(i * q + a) + j * q) contrast 0 q
             0.5 * (whole - Vectors.inner along[i] solved[j]) / scale)
 
     /// ½ tr(QVᵢQVⱼ). Without `Products`, the ML form stands in for the REML one, from which it differs by O(p).
@@ -85,7 +93,9 @@ module internal Criterion =
         let k, p = derivatives.Cross.Length, gls.Coefficients.Length
         match method, derivatives.Products with
         | Method.Reml, Some products ->
-            let leading = derivatives.Cross |> Array.map (Symmetric.select (Array.init p id) >> Symmetric.sandwich gls.Covariance)
+            let leading =
+                derivatives.Cross
+                |> Array.map (Symmetric.select (Array.init p id) >> Symmetric.sandwich gls.Covariance)
             Matrix.init k k (fun i j ->
                 let i, j = max i j, min i j
                 let twice = traceWith { gls with Covariance = leading[i] } derivatives.Cross[j] 0 0

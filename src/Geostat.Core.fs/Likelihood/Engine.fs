@@ -49,13 +49,16 @@ type Engine =
 module internal NeighbourMetric =
     let private euclidean: float[] = Ellipsoids.ofAxes 1.0 1.0 1.0
 
-    let isotropic (layout: Layout) : float[][] = Array.create layout.Fields.Length euclidean
+    let isotropic (layout: Layout) : float[][] =
+        Array.create layout.Fields.Length euclidean
 
     /// The geometry of the surface that varies most between neighbouring sites, without its overall scale.
     let ofField (spread: Spread) (field: Field) : float[] =
-        let size (surface: Surface) = sqrt (Vectors.inner surface.Map surface.Map / 3.0)
+        let size (surface: Surface) =
+            sqrt (Vectors.inner surface.Map surface.Map / 3.0)
         let variation (surface: Surface) =
-            surface.Scale * (Profiles.at surface.Profile 0.0 - Profiles.at surface.Profile (spread.Spacing * size surface))
+            surface.Scale
+            * (Profiles.at surface.Profile 0.0 - Profiles.at surface.Profile (spread.Spacing * size surface))
         if field.Surfaces.Length = 0 then
             euclidean
         else
@@ -75,7 +78,8 @@ module internal NeighbourMetric =
             [|
                 for turn in 0..35 do
                     for tilt in 0..8 do
-                        let direction = (Ellipsoids.ofEllipsoid [| 1.0; 1.0; 1.0; 10.0 * float turn + 5.0; 10.0 * float tilt; 0.0 |])[..2]
+                        let direction =
+                            (Ellipsoids.ofEllipsoid [| 1.0; 1.0; 1.0; 10.0 * float turn + 5.0; 10.0 * float tilt; 0.0 |])[..2]
                         length a direction / length b direction
             |]
         Array.max stretches / Array.min stretches

@@ -8,7 +8,16 @@ open System
 [<NoEquality; NoComparison>]
 type private Sums = { Traces: float[]; Images: Matrix }
 
-let private addStretch (inverse: Matrix) (solved: Matrix) (row: int) (first: int) (count: int) (slope: float[]) (k: int) (sums: Sums) : unit =
+let private addStretch
+    (inverse: Matrix)
+    (solved: Matrix)
+    (row: int)
+    (first: int)
+    (count: int)
+    (slope: float[])
+    (k: int)
+    (sums: Sums)
+    : unit =
     Jit.optimizeNow ()
     // Each entry counts twice below, once for its mirror image, which the diagonal does not have.
     if first + count > row then
@@ -16,13 +25,26 @@ let private addStretch (inverse: Matrix) (solved: Matrix) (row: int) (first: int
     sums.Traces[k] <- sums.Traces[k] + 2.0 * Vectors.dot slope 0 inverse.Data (inverse.Start row + first) count
     for c in 0 .. solved.Rows - 1 do
         let image = k * solved.Rows + c
-        sums.Images[image, row] <- sums.Images[image, row] + Vectors.dot slope 0 solved.Data (solved.Start c + first) count
+        sums.Images[image, row] <-
+            sums.Images[image, row] + Vectors.dot slope 0 solved.Data (solved.Start c + first) count
         Vectors.addScaled solved[c, row] slope 0 sums.Images.Data (sums.Images.Start image + first) count
 
-let private sumRows (execution: Execution) (kernel: Kernel) (points: Points) (inverse: Matrix) (solved: Matrix) (start: int, stop: int) : Sums =
+let private sumRows
+    (execution: Execution)
+    (kernel: Kernel)
+    (points: Points)
+    (inverse: Matrix)
+    (solved: Matrix)
+    (start: int, stop: int)
+    : Sums =
     Jit.optimizeNow ()
-    let sums = { Traces = Array.zeroCreate kernel.Coordinates; Images = Matrix(kernel.Coordinates * solved.Rows, points.Count) }
-    let lags, coordinates = Assembly.workspace kernel, kernel.Fields |> Array.map (Assembly.coordinates kernel)
+    let sums =
+        {
+            Traces = Array.zeroCreate kernel.Coordinates
+            Images = Matrix(kernel.Coordinates * solved.Rows, points.Count)
+        }
+    let lags, coordinates =
+        Assembly.workspace kernel, kernel.Fields |> Array.map (Assembly.coordinates kernel)
     for row in start .. stop - 1 do
         execution.Cancellation.ThrowIfCancellationRequested()
         let group = points.Group row
@@ -39,17 +61,27 @@ let private sumRows (execution: Execution) (kernel: Kernel) (points: Points) (in
 
 /// Bands of rows with equal shares of the triangle. There are few, as each has its own sums.
 let private bands (n: int) (images: int) : (int * int)[] =
-    let count = Math.Clamp(min (n / 100) (int (8e6 / (float n * float (max images 1)))), 1, 16)
-    let edge (band: int) = int (float n * sqrt (float band / float count))
+    let count =
+        Math.Clamp(min (n / 100) (int (8e6 / (float n * float (max images 1)))), 1, 16)
+    let edge (band: int) =
+        int (float n * sqrt (float band / float count))
     Array.init count (fun band -> edge band, edge (band + 1))
 
 /// VᵢV⁻¹ for one coordinate, a band of Vᵢ at a time.
-let private slopeTimesInverse (execution: Execution) (kernel: Kernel) (points: Points) (inverse: Matrix) (k: int) : Matrix =
+let private slopeTimesInverse
+    (execution: Execution)
+    (kernel: Kernel)
+    (points: Points)
+    (inverse: Matrix)
+    (k: int)
+    : Matrix =
     let n, height = points.Count, 192
     let product = Matrix(n, n)
-    let touches = kernel.Fields |> Array.map (Assembly.coordinates kernel >> Array.contains k)
+    let touches =
+        kernel.Fields |> Array.map (Assembly.coordinates kernel >> Array.contains k)
     Workers.forEach execution ((n + height - 1) / height) (fun item ->
-        let band, lags = Matrix(min height (n - item * height), n), Assembly.workspace kernel
+        let band, lags =
+            Matrix(min height (n - item * height), n), Assembly.workspace kernel
         for i in 0 .. band.Rows - 1 do
             let row = item * height + i
             if touches[points.Group row] then
@@ -60,7 +92,8 @@ let private slopeTimesInverse (execution: Execution) (kernel: Kernel) (points: P
             let nugget = kernel.Fields[points.Group row].Nugget
             if nugget.Coordinate = k then
                 band[i, row] <- nugget.Slope
-        (Product.transposed (Execution.serial execution) band inverse).Data.CopyTo(product.Data, product.Start(item * height)))
+        (Product.transposed (Execution.serial execution) band inverse)
+            .Data.CopyTo(product.Data, product.Start(item * height)))
     product
 
 /// tr(A·B), by tiles so that the transposed reads stay in cache.
@@ -84,10 +117,18 @@ let private traces (execution: Execution) (kernel: Kernel) (points: Points) (inv
     traces
 
 /// From both triangles of V⁻¹ and the rows of [X y]′V⁻¹.
-let derivatives (execution: Execution) (kernel: Kernel) (detail: Detail) (points: Points) (inverse: Matrix) (solved: Matrix) : Derivatives =
+let derivatives
+    (execution: Execution)
+    (kernel: Kernel)
+    (detail: Detail)
+    (points: Points)
+    (inverse: Matrix)
+    (solved: Matrix)
+    : Derivatives =
     let q = solved.Rows
     let bands = bands points.Count (kernel.Coordinates * q)
-    let parts = Workers.init execution bands.Length (fun band -> sumRows execution kernel points inverse solved bands[band])
+    let parts =
+        Workers.init execution bands.Length (fun band -> sumRows execution kernel points inverse solved bands[band])
     let images = parts[0].Images
     for part in Array.tail parts do
         Vectors.addScaled 1.0 part.Images.Data 0 images.Data 0 images.Data.Length

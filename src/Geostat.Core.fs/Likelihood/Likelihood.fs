@@ -54,7 +54,14 @@ type Evaluation =
 module Likelihood =
     /// The ML likelihood, computed by this engine.
     let create (engine: Engine) (trend: Trend) (model: Covariance) (survey: Survey) : Likelihood =
-        { Data = survey; Mean = trend; Model = model; Criterion = Method.Ml; Algorithm = engine; Metric = None }
+        {
+            Data = survey
+            Mean = trend
+            Model = model
+            Criterion = Method.Ml
+            Algorithm = engine
+            Metric = None
+        }
 
     /// The ML likelihood: exact while that takes seconds, and then Vecchia's with 30 neighbours.
     let auto (trend: Trend) (model: Covariance) (survey: Survey) : Likelihood =
@@ -68,10 +75,12 @@ module Likelihood =
         create (Engine.Vecchia neighbours) trend model survey
 
     /// The sum of the exact likelihoods of compact subsets of at most this size, which share all parameters.
-    let pooled (size: int) (likelihood: Likelihood) : Likelihood = { likelihood with Algorithm = Engine.Pooled size }
+    let pooled (size: int) (likelihood: Likelihood) : Likelihood =
+        { likelihood with Algorithm = Engine.Pooled size }
 
     /// REML in place of ML.
-    let restricted (likelihood: Likelihood) : Likelihood = { likelihood with Criterion = Method.Reml }
+    let restricted (likelihood: Likelihood) : Likelihood =
+        { likelihood with Criterion = Method.Reml }
 
     /// The same data, trend, method and engine with another covariance model.
     let withCovariance (model: Covariance) (likelihood: Likelihood) : Likelihood = { likelihood with Model = model }
@@ -94,12 +103,18 @@ module Likelihood =
         if problem.Method = Method.Reml then -0.5 * Design.logDeterminant problem.Design else 0.0
 
     /// The summary at the values that the model fixes or starts from, and the unit of each coordinate.
-    let internal summarize (execution: Execution) (detail: Detail) (likelihood: Likelihood) : Result<Problem * Summary * float[], GeostatError> =
+    let internal summarize
+        (execution: Execution)
+        (detail: Detail)
+        (likelihood: Likelihood)
+        : Result<Problem * Summary * float[], GeostatError> =
         result {
             let! problem = problem execution likelihood
             let! values = Layout.givenValues problem.Layout
             do! Engines.check problem detail likelihood.Engine
-            let metric = pinnedMetric problem likelihood |> Option.defaultWith (fun () -> NeighbourMetric.ofValues problem values)
+            let metric =
+                pinnedMetric problem likelihood
+                |> Option.defaultWith (fun () -> NeighbourMetric.ofValues problem values)
             let! evaluator = Engines.evaluator execution problem metric likelihood.Engine
             let chart, units = Chart.natural problem.Layout values
             let kernel =
@@ -119,21 +134,29 @@ module Likelihood =
     /// The log-likelihood at these values of the free parameters, with the trend at its best for them.
     let value (values: seq<string * float>) (likelihood: Likelihood) : Result<float, GeostatError> =
         result {
-            let! problem, summary, _ = startingAt values likelihood |> Result.bind (summarize Execution.standard Detail.Value)
+            let! problem, summary, _ =
+                startingAt values likelihood |> Result.bind (summarize Execution.standard Detail.Value)
             let! gls = Criterion.gls summary
             return Criterion.logLikelihood problem.Method 1.0 summary gls + offset problem
         }
 
     /// The log-likelihood, score and information at these values of the free parameters.
-    let evaluate (information: Information) (values: seq<string * float>) (likelihood: Likelihood) : Result<Evaluation, GeostatError> =
+    let evaluate
+        (information: Information)
+        (values: seq<string * float>)
+        (likelihood: Likelihood)
+        : Result<Evaluation, GeostatError> =
         result {
-            let! problem, summary, units = startingAt values likelihood |> Result.bind (summarize Execution.standard (detailOf information))
+            let! problem, summary, units =
+                startingAt values likelihood |> Result.bind (summarize Execution.standard (detailOf information))
             let! gls = Criterion.gls summary
             let matrix = Criterion.information problem.Method 1.0 summary.Derivatives.Value gls
-            return {
-                LogLikelihood = Criterion.logLikelihood problem.Method 1.0 summary gls + offset problem
-                Names = problem.Chart.Free |> Array.map (fun i -> problem.Layout.Slots[i].Name)
-                Score = Array.map2 (/) (Criterion.score problem.Method 1.0 summary.Derivatives.Value gls) units
-                Information = units |> Array.mapi (fun i a -> units |> Array.mapi (fun j b -> matrix[i, j] / (a * b)))
-            }
+            return
+                {
+                    LogLikelihood = Criterion.logLikelihood problem.Method 1.0 summary gls + offset problem
+                    Names = problem.Chart.Free |> Array.map (fun i -> problem.Layout.Slots[i].Name)
+                    Score = Array.map2 (/) (Criterion.score problem.Method 1.0 summary.Derivatives.Value gls) units
+                    Information =
+                        units |> Array.mapi (fun i a -> units |> Array.mapi (fun j b -> matrix[i, j] / (a * b)))
+                }
         }

@@ -20,7 +20,8 @@ type internal Problem =
     member this.Frame: Frame = this.Design.Recipe.Frame
     /// The positions of the observations of each group.
     member this.Groups: int[][] = Points.byGroup this.Layout.Fields.Length this.Points
-    member this.Kernel(values: float[]) : Kernel = Kernel.ofValues this.Layout this.Spread.Extent values
+    member this.Kernel(values: float[]) : Kernel =
+        Kernel.ofValues this.Layout this.Spread.Extent values
 
 [<RequireQualifiedAccess>]
 module internal Problem =
@@ -32,11 +33,20 @@ module internal Problem =
             | AlongAxes(Free, Free, Free)
             | Ellipsoid(_, Free, Free, Free, Free, Free) -> layout.Space <> Space.Line
             | _ -> false
-        if spread.IsCollinear && layout.Grouping.IsNone && layout.Surfaces |> Array.exists (_.Geometry >> isFree) then
+        if
+            spread.IsCollinear
+            && layout.Grouping.IsNone
+            && layout.Surfaces |> Array.exists (_.Geometry >> isFree)
+        then
             let flatten (geometry: Geometry) =
-                if isFree geometry then { geometry with Anisotropy = Isotropic(Geometry.leadingRange geometry.Anisotropy) } else geometry
+                if isFree geometry then
+                    { geometry with Anisotropy = Isotropic(Geometry.leadingRange geometry.Anisotropy) }
+                else
+                    geometry
             Covariance.mapGeometry flatten layout.Model,
-            [ "The sites lie on a line, which says nothing of other directions, so an isotropic model was fitted." ]
+            [
+                "The sites lie on a line, which says nothing of other directions, so an isotropic model was fitted."
+            ]
         else
             layout.Model, []
 
@@ -59,7 +69,8 @@ module internal Problem =
         }
 
     let private checkGroup (problem: Problem) (group: int, members: int[]) : Result<unit, GeostatError> =
-        let own = problem.Layout.Slots |> Array.filter (fun slot -> slot.Group = group && slot.IsFree)
+        let own =
+            problem.Layout.Slots |> Array.filter (fun slot -> slot.Group = group && slot.IsFree)
         Require.that (own.Length = 0 || members.Length >= own.Length + 2) (fun () ->
             let grouping = problem.Layout.Grouping.Value
             GeostatError.Unsuitable(
@@ -69,9 +80,14 @@ module internal Problem =
             ))
 
     /// Two observations at one place, or a millionth of the usual spacing apart, need a nugget.
-    let private checkRepeats (execution: Execution) (problem: Problem) (group: int, members: int[]) : Result<unit, GeostatError> =
+    let private checkRepeats
+        (execution: Execution)
+        (problem: Problem)
+        (group: int, members: int[])
+        : Result<unit, GeostatError> =
         let layout = problem.Layout
-        let hasNugget = layout.Fields[group].Nugget |> Option.exists (fun i -> layout.Slots[i].Setting <> Fixed 0.0)
+        let hasNugget =
+            layout.Fields[group].Nugget |> Option.exists (fun i -> layout.Slots[i].Setting <> Fixed 0.0)
         if hasNugget || layout.Effects.Length > 0 || layout.Fields[group].Surfaces.Length = 0 then
             Ok()
         else
@@ -80,7 +96,8 @@ module internal Problem =
             let isRepeat (i: int) =
                 axes |> Array.forall (fun axis -> abs (axis[i] - axis[nearest[i]]) <= 1e-6 * problem.Spread.Spacing)
             match Seq.tryFind isRepeat (seq { 1 .. members.Length - 1 }) with
-            | Some i -> Error(GeostatError.RepeatedSite(problem.Points.Row members[nearest[i]], problem.Points.Row members[i]))
+            | Some i ->
+                Error(GeostatError.RepeatedSite(problem.Points.Row members[nearest[i]], problem.Points.Row members[i]))
             | None -> Ok()
 
     let private check (execution: Execution) (varies: bool) (problem: Problem) : Result<unit, GeostatError> =
@@ -106,11 +123,27 @@ module internal Problem =
         elif layout.Surfaces.Length = 0 then
             Ok { Spacing = 1.0; Extent = 1.0; IsCollinear = false }
         elif spread.Extent >= 1e100 then
-            Error(GeostatError.Unsuitable("The coordinates are too large to measure distances.", "Check for a no-data code among them."))
+            Error(
+                GeostatError.Unsuitable(
+                    "The coordinates are too large to measure distances.",
+                    "Check for a no-data code among them."
+                )
+            )
         else
-            Error(GeostatError.Unsuitable("All observations are at one place.", "A spatial model needs several sites: check the coordinate columns."))
+            Error(
+                GeostatError.Unsuitable(
+                    "All observations are at one place.",
+                    "A spatial model needs several sites: check the coordinate columns."
+                )
+            )
 
-    let create (execution: Execution) (method: Method) (trend: Trend) (model: Covariance) (survey: Survey) : Result<Problem, GeostatError> =
+    let create
+        (execution: Execution)
+        (method: Method)
+        (trend: Trend)
+        (model: Covariance)
+        (survey: Survey)
+        : Result<Problem, GeostatError> =
         result {
             let! written = Layout.create survey.Sites model
             let! design = Design.create trend survey
@@ -118,9 +151,14 @@ module internal Problem =
             let model, warnings = forSpread spread written
             let! layout = Layout.create survey.Sites model
             let! points = Points.ofSites design.Recipe.Frame layout survey.Sites
-            let residuals, size = design.Residuals, Vectors.inner survey.Response survey.Response
+            let residuals, size =
+                design.Residuals, Vectors.inner survey.Response survey.Response
             let squares = Vectors.inner residuals residuals
-            do! Require.suitable (size < 1e200) "The values are too large to square." "Check for a no-data code among them."
+            do!
+                Require.suitable
+                    (size < 1e200)
+                    "The values are too large to square."
+                    "Check for a no-data code among them."
             let varies = squares > 1e-26 * size && squares > 1e-200
             let variance = if varies then squares / float (survey.Count - design.Rank) else 1.0
             let problem =

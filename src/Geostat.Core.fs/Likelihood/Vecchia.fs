@@ -23,17 +23,25 @@ type internal Conditioning =
 [<RequireQualifiedAccess>]
 module internal Vecchia =
     /// Orders one group's observations and finds their neighbours, with distances after the linear `map`.
-    let condition (execution: Execution) (neighbours: int) (map: float[]) (sample: Sample) (members: int[]) : Conditioning =
+    let condition
+        (execution: Execution)
+        (neighbours: int)
+        (map: float[])
+        (sample: Sample)
+        (members: int[])
+        : Conditioning =
         let n, size = members.Length, min neighbours (members.Length - 1)
         let axes = Ordering.arrange members sample.Points.Axes |> Ellipsoids.apply map
         let order = Ordering.maxMin execution axes
-        let earlier = Ordering.nearestPredecessors execution size 0 (Ordering.arrange order axes)
+        let earlier =
+            Ordering.nearestPredecessors execution size 0 (Ordering.arrange order axes)
         let stored = Array.concat (Partition.blocks 256 axes)
         let slotOf, positionOf = Array.zeroCreate n, Array.zeroCreate n
         for i in 0 .. n - 1 do
             slotOf[stored[i]] <- i
             positionOf[order[i]] <- i
-        let slots, table = order |> Array.map (fun point -> slotOf[point]), Array.zeroCreate earlier.Length
+        let slots, table =
+            order |> Array.map (fun point -> slotOf[point]), Array.zeroCreate earlier.Length
         Workers.forEach execution ((n + 4095) / 4096) (fun item ->
             Jit.optimizeNow ()
             for slot in item * 4096 .. min n ((item + 1) * 4096) - 1 do
@@ -41,10 +49,22 @@ module internal Vecchia =
                 for j in 0 .. size - 1 do
                     table[slot * size + j] <- if earlier[from + j] < 0 then -1 else slots[earlier[from + j]])
         let source = stored |> Array.map (fun point -> members[point])
-        { Group = sample.Points.Group members[0]; Sample = Sample.select source sample; Source = source; Size = size; Neighbours = table }
+        {
+            Group = sample.Points.Group members[0]
+            Sample = Sample.select source sample
+            Source = source
+            Size = size
+            Neighbours = table
+        }
 
     /// Loads and factorizes the neighbourhoods of the observations from `first` on, and writes each one's b.
-    let private weigh (field: Field) (conditioning: Conditioning) (first: int) (blocks: Blocks) (weights: float[]) : unit =
+    let private weigh
+        (field: Field)
+        (conditioning: Conditioning)
+        (first: int)
+        (blocks: Blocks)
+        (weights: float[])
+        : unit =
         Jit.optimizeNow ()
         for lane in 0 .. Lanewise.Count - 1 do
             if first + lane < conditioning.Source.Length then
@@ -60,7 +80,8 @@ module internal Vecchia =
 
     [<Sealed>]
     type private Workspace(size: int, coordinates: int, columns: int) =
-        let vector () : float[] = Array.zeroCreate (size * Lanewise.Count)
+        let vector () : float[] =
+            Array.zeroCreate (size * Lanewise.Count)
         member val Blocks: Blocks = Blocks(size, coordinates)
         member val Weights: float[] = vector ()
         member val Data: float[][] = Array.init columns (fun _ -> vector ())
@@ -90,17 +111,30 @@ module internal Vecchia =
             let t = work.Moves[k]
             move field k work
             for other in 0..index do
-                let u, row, column = work.Moves[coordinates[other]], max k coordinates[other], min k coordinates[other]
-                sums.Traces[row, column] <- sums.Traces[row, column] + 2.0 * Vectors.inner t u - Vectors.dot t last u last Lanewise.Count
+                let u, row, column =
+                    work.Moves[coordinates[other]], max k coordinates[other], min k coordinates[other]
+                sums.Traces[row, column] <-
+                    sums.Traces[row, column] + 2.0 * Vectors.inner t u - Vectors.dot t last u last Lanewise.Count
             t.CopyTo(change, 0)
             for lane in 0 .. Lanewise.Count - 1 do
                 sums.Slopes[k] <- sums.Slopes[k] + t[last + lane]
                 change[last + lane] <- 0.5 * t[last + lane]
             Lanewise.solveUpper blocks.Size blocks.Lags.Value change
             for c in 0 .. q - 1 do
-                Lanewise.dot blocks.Size change work.Data[c] sums.Whitened.Data (sums.Whitened.Start((k + 1) * q + c) + at)
+                Lanewise.dot
+                    blocks.Size
+                    change
+                    work.Data[c]
+                    sums.Whitened.Data
+                    (sums.Whitened.Start((k + 1) * q + c) + at)
 
-    let private toSummary (execution: Execution) (detail: Detail) (logDeterminant: float) (weakest: float * int) (sums: Sums) : Summary =
+    let private toSummary
+        (execution: Execution)
+        (detail: Detail)
+        (logDeterminant: float)
+        (weakest: float * int)
+        (sums: Sums)
+        : Summary =
         let k, whitened = sums.Slopes.Length, sums.Whitened
         let q = whitened.Rows / (k + 1)
         let values = Matrix(q, whitened.Columns)
@@ -109,7 +143,9 @@ module internal Vecchia =
         let derivatives () =
             {
                 LogDeterminant = sums.Slopes
-                Cross = Array.init k (fun i -> Matrix.init q q (fun a b -> -products[(i + 1) * q + a, b] - products[(i + 1) * q + b, a]))
+                Cross =
+                    Array.init k (fun i ->
+                        Matrix.init q q (fun a b -> -products[(i + 1) * q + a, b] - products[(i + 1) * q + b, a]))
                 Traces = Some(Matrix.init k k (fun i j -> sums.Traces[max i j, min i j]))
                 Products = None
                 Variability = None
@@ -122,11 +158,26 @@ module internal Vecchia =
             Derivatives = if detail = Detail.Value then None else Some(derivatives ())
         }
 
-    let private summarize (execution: Execution) (kernel: Kernel) (detail: Detail) (conditioning: Conditioning) (work: Workspace) (start: int) (count: int) : Result<Summary, GeostatError> =
+    let private summarize
+        (execution: Execution)
+        (kernel: Kernel)
+        (detail: Detail)
+        (conditioning: Conditioning)
+        (work: Workspace)
+        (start: int)
+        (count: int)
+        : Result<Summary, GeostatError> =
         Jit.optimizeNow ()
-        let field, data, blocks, k = kernel.Fields[conditioning.Group], conditioning.Sample.Data, work.Blocks, kernel.Coordinates
-        let coordinates = Array.append field.Coordinates (if field.Nugget.Coordinate < 0 then [||] else [| field.Nugget.Coordinate |])
-        let sums = { Whitened = Matrix((k + 1) * data.Rows, count); Slopes = Array.zeroCreate k; Traces = Matrix(k, k) }
+        let field, data, blocks, k =
+            kernel.Fields[conditioning.Group], conditioning.Sample.Data, work.Blocks, kernel.Coordinates
+        let coordinates =
+            Array.append field.Coordinates (if field.Nugget.Coordinate < 0 then [||] else [| field.Nugget.Coordinate |])
+        let sums =
+            {
+                Whitened = Matrix((k + 1) * data.Rows, count)
+                Slopes = Array.zeroCreate k
+                Traces = Matrix(k, k)
+            }
         let mutable logDeterminant = 0.0
         let mutable least = infinity
         let mutable owner = start
@@ -143,7 +194,8 @@ module internal Vecchia =
                 Blocks.gather blocks data.Data (data.Start c) work.Data[c]
                 Lanewise.dot blocks.Size work.Weights work.Data[c] sums.Whitened.Data (sums.Whitened.Start c + at)
             addDerivatives field coordinates work at sums
-        let share, row = least / (field.Sill + field.Nugget.Variance), conditioning.Sample.Points.Row owner
+        let share, row =
+            least / (field.Sill + field.Nugget.Variance), conditioning.Sample.Points.Row owner
         if share > Blocks.LeastPivot then
             Ok(toSummary (Execution.serial execution) detail logDeterminant (share, row) sums)
         else
@@ -157,8 +209,10 @@ module internal Vecchia =
                 let n = group.Source.Length
                 let run = Lanes.padded (Math.Clamp(n / 64, 256, 2048))
                 let parts = Array.zeroCreate ((n + run - 1) / run)
-                let workspace () = Workspace(group.Size + 1, kernel.Coordinates, group.Sample.Data.Rows)
+                let workspace () =
+                    Workspace(group.Size + 1, kernel.Coordinates, group.Sample.Data.Rows)
                 Workers.forEachWith execution parts.Length workspace (fun work item ->
-                    parts[item] <- summarize execution kernel detail group work (item * run) (min run (n - item * run)))
+                    parts[item] <-
+                        summarize execution kernel detail group work (item * run) (min run (n - item * run)))
                 parts)
             |> Summary.total

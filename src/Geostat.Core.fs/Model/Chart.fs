@@ -32,7 +32,8 @@ module internal Chart =
 
     // The framework's ExpM1 and LogP1 lose the digits of a tiny nugget.
     let private expm1 (x: float) : float = 2.0 * exp (0.5 * x) * sinh (0.5 * x)
-    let private log1p (x: float) : float = 2.0 * Math.Asinh(0.5 * x / sqrt (1.0 + x))
+    let private log1p (x: float) : float =
+        2.0 * Math.Asinh(0.5 * x / sqrt (1.0 + x))
 
     /// The coordinate of a variance after it is multiplied by `factor`.
     let scaleVariance (factor: float) (coordinate: float) : float = log1p (factor * expm1 coordinate)
@@ -47,7 +48,9 @@ module internal Chart =
         |> Array.map (fun surface -> Array.choose surface.Slots.TryFind stems)
         |> Array.filter (fun slots ->
             slots.Length = stems.Length
-            && slots |> Array.forall (fun i -> layout.Slots[i].IsFree && layout.Slots[i].Group = layout.Slots[slots[0]].Group))
+            && slots
+               |> Array.forall (fun i ->
+                   layout.Slots[i].IsFree && layout.Slots[i].Group = layout.Slots[slots[0]].Group))
         |> Array.distinctBy Array.head
 
     /// Where the six coordinates of an ellipsoid stand in its symmetric matrix.
@@ -77,7 +80,8 @@ module internal Chart =
         let slots, free = layout.Slots, freeSlots layout
         let unit = 0.02 * variance
         let ellipses = jointlyFree layout [| "ratio"; "azimuth" |]
-        let ellipsoids = jointlyFree layout [| "range"; "minorRange"; "verticalRange"; "azimuth"; "dip"; "rake" |]
+        let ellipsoids =
+            jointlyFree layout [| "range"; "minorRange"; "verticalRange"; "azimuth"; "dip"; "rake" |]
         let partner (stem: string) (other: string) =
             layout.Surfaces
             |> Array.choose (fun s -> Option.map2 (fun a b -> a, b) (s.Slots.TryFind stem) (s.Slots.TryFind other))
@@ -106,7 +110,8 @@ module internal Chart =
                 values[pair[0]] <- exp -(Double.Hypot(raw[pair[0]], raw[pair[1]]))
                 values[pair[1]] <- Double.RadiansToDegrees(0.5 * atan2 raw[pair[1]] raw[pair[0]])
             for six in ellipsoids do
-                Ellipsoids.decompose exp (entries |> Array.map (fun e -> raw[six[e]])) |> Array.iteri (fun k x -> values[six[k]] <- x)
+                Ellipsoids.decompose exp (entries |> Array.map (fun e -> raw[six[e]]))
+                |> Array.iteri (fun k x -> values[six[k]] <- x)
             rescale -1.0 values
             values
         let toCoordinates (original: float[]) =
@@ -125,17 +130,29 @@ module internal Chart =
             for six in ellipsoids do
                 logEllipsoid (six |> Array.map (fun i -> values[i])) |> Array.iteri (fun k x -> raw[six[k]] <- x)
             free |> Array.map (fun i -> raw[i])
-        let offDiagonal = Array.append (Array.concat ellipses) (ellipsoids |> Array.collect (Array.skip 3))
+        let offDiagonal =
+            Array.append (Array.concat ellipses) (ellipsoids |> Array.collect (Array.skip 3))
         let bounds =
             free
             |> Array.map (fun i ->
-                if Array.contains i offDiagonal then -(log MostElongation), log MostElongation else limits layout spread i)
-        { Free = free; Lower = Array.map fst bounds; Upper = Array.map snd bounds; Values = toValues; Coordinates = toCoordinates }
+                if Array.contains i offDiagonal then
+                    -(log MostElongation), log MostElongation
+                else
+                    limits layout spread i)
+        {
+            Free = free
+            Lower = Array.map fst bounds
+            Upper = Array.map snd bounds
+            Values = toValues
+            Coordinates = toCoordinates
+        }
 
     /// The parameters themselves about `values`: the chart, whose origin is there, and the unit of each coordinate.
     let natural (layout: Layout) (values: float[]) : Chart * float[] =
         let free = freeSlots layout
-        let units = free |> Array.map (fun i -> if values[i] = 0.0 || layout.Slots[i].Role.IsAngle then 1.0 else values[i])
+        let units =
+            free
+            |> Array.map (fun i -> if values[i] = 0.0 || layout.Slots[i].Role.IsAngle then 1.0 else values[i])
         let toValues (coordinates: float[]) =
             let moved = Array.copy values
             free |> Array.iteri (fun k i -> moved[i] <- values[i] + units[k] * coordinates[k])
@@ -156,5 +173,6 @@ module internal Chart =
 
     /// The values just below and just above a point, along one coordinate.
     let straddle (chart: Chart) (coordinates: float[]) (k: int) : float[] * float[] =
-        let moved (by: float) = coordinates |> Array.mapi (fun j x -> if j = k then x + by else x) |> chart.Values
+        let moved (by: float) =
+            coordinates |> Array.mapi (fun j x -> if j = k then x + by else x) |> chart.Values
         moved -Step, moved Step

@@ -33,7 +33,8 @@ module internal Columns =
             [ [ degree ] ]
         else
             [ degree .. -1 .. 0 ]
-            |> List.collect (fun first -> powersOf (dimension - 1) (degree - first) |> List.map (fun rest -> first :: rest))
+            |> List.collect (fun first ->
+                powersOf (dimension - 1) (degree - first) |> List.map (fun rest -> first :: rest))
 
     let private monomials (sites: Sites) (degree: int) : (string * Ingredient) list =
         let name (powers: int list) =
@@ -45,17 +46,33 @@ module internal Columns =
         |> List.collect (powersOf sites.Dimension)
         |> List.map (fun powers -> name powers, Ingredient.Monomial(Array.ofList powers))
 
-    let private choices (sites: Sites) (dropsBaseline: bool) (term: Term) : Result<(string * Ingredient) list, GeostatError> =
+    let private choices
+        (sites: Sites)
+        (dropsBaseline: bool)
+        (term: Term)
+        : Result<(string * Ingredient) list, GeostatError> =
         match term with
         | Term.Factor name ->
             result {
                 let! factor = Sites.factor name sites
-                do! Require.suitable (factor.Levels.Length > 1) $"The factor '{name}' has one level only." "Remove it from the trend."
+                do!
+                    Require.suitable
+                        (factor.Levels.Length > 1)
+                        $"The factor '{name}' has one level only."
+                        "Remove it from the trend."
                 let first = if dropsBaseline then 1 else 0
-                return [ for k in first .. factor.Levels.Length - 1 -> name + factor.Levels[k], Ingredient.Indicator(name, k) ]
+                return
+                    [
+                        for k in first .. factor.Levels.Length - 1 ->
+                            name + factor.Levels[k], Ingredient.Indicator(name, k)
+                    ]
             }
         | Term.Polynomial degree ->
-            Require.parameter (degree >= 1 && degree <= 10) "The degree of the trend" (float degree) "it must be from 1 to 10"
+            Require.parameter
+                (degree >= 1 && degree <= 10)
+                "The degree of the trend"
+                (float degree)
+                "it must be from 1 to 10"
             |> Result.map (fun () -> monomials sites degree)
         | other ->
             let name = Trend.label other
@@ -63,8 +80,14 @@ module internal Columns =
 
     /// A factor loses its baseline when the model has the same term without it. With no intercept, the first factor
     /// stands in for one.
-    let private ofTerm (sites: Sites) (intercept: bool) (all: Term list list) (term: Term list) : Result<Column list, GeostatError> =
-        let firstFactor = all |> List.tryFind (fun other -> other.Length = 1 && other.Head.IsFactor)
+    let private ofTerm
+        (sites: Sites)
+        (intercept: bool)
+        (all: Term list list)
+        (term: Term list)
+        : Result<Column list, GeostatError> =
+        let firstFactor =
+            all |> List.tryFind (fun other -> other.Length = 1 && other.Head.IsFactor)
         let dropsBaseline (simple: Term) =
             match List.except [ simple ] term with
             | [] -> intercept || firstFactor <> Some term
@@ -73,21 +96,32 @@ module internal Columns =
             options |> List.collect (fun option -> products |> List.map (fun product -> product @ [ option ]))
         result {
             let! options = term |> Require.each (fun simple -> choices sites (dropsBaseline simple) simple)
-            let count = options |> Array.fold (fun count option -> count * float option.Length) 1.0
-            do! Require.that (count < float sites.Count) (fun () -> GeostatError.TooFewObservations(sites.Count, int (min count 1e9) + 1))
+            let count =
+                options |> Array.fold (fun count option -> count * float option.Length) 1.0
+            do!
+                Require.that (count < float sites.Count) (fun () ->
+                    GeostatError.TooFewObservations(sites.Count, int (min count 1e9) + 1))
             let column (product: (string * Ingredient) list) =
-                { Name = String.concat ":" (List.map fst product); Term = Trend.label (Term.Interaction term); Ingredients = List.map snd product }
+                {
+                    Name = String.concat ":" (List.map fst product)
+                    Term = Trend.label (Term.Interaction term)
+                    Ingredients = List.map snd product
+                }
             return Array.fold extend [ [] ] options |> List.map column
         }
 
     let ofTrend (sites: Sites) (trend: Trend) : Result<Column[], GeostatError> =
         match trend with
         | KnownMean mean ->
-            Require.parameter (System.Double.IsFinite mean) "The known mean" mean "it must be a finite number" |> Result.map (fun () -> [||])
+            Require.parameter (System.Double.IsFinite mean) "The known mean" mean "it must be a finite number"
+            |> Result.map (fun () -> [||])
         | Regression(intercept, terms) ->
             let all = List.map simpleTerms terms
-            let constant = if intercept then [ { Name = Intercept; Term = Intercept; Ingredients = [] } ] else []
-            all |> Require.each (ofTerm sites intercept all) |> Result.map (fun columns -> Array.ofList (constant @ List.concat columns))
+            let constant =
+                if intercept then [ { Name = Intercept; Term = Intercept; Ingredients = [] } ] else []
+            all
+            |> Require.each (ofTerm sites intercept all)
+            |> Result.map (fun columns -> Array.ofList (constant @ List.concat columns))
 
     /// Multiplies a row of a matrix by an ingredient. `codes` gives each site's level of a factor.
     let multiplyBy
@@ -103,7 +137,8 @@ module internal Columns =
                 matrix[row, i] <- matrix[row, i] * values[i]
         match ingredient with
         | Ingredient.Covariate name -> Sites.covariate name sites |> Result.map multiply
-        | Ingredient.Indicator(factor, level) -> Ok(multiply (codes[factor] |> Array.map (fun code -> if code = level then 1.0 else 0.0)))
+        | Ingredient.Indicator(factor, level) ->
+            Ok(multiply (codes[factor] |> Array.map (fun code -> if code = level then 1.0 else 0.0)))
         | Ingredient.Monomial powers ->
             for axis in 0 .. powers.Length - 1 do
                 for _ in 1 .. powers[axis] do

@@ -49,7 +49,8 @@ module Conversions =
 
     /// To Mardia's Λ₁₁, Λ₁₂ and Λ₂₂.
     let toMatrix (ellipse: RangeEllipse) : float * float * float =
-        let form = Ellipsoids.quadraticForm (Ellipsoids.ofEllipse ellipse.Range ellipse.Ratio ellipse.Azimuth)
+        let form =
+            Ellipsoids.quadraticForm (Ellipsoids.ofEllipse ellipse.Range ellipse.Ratio ellipse.Azimuth)
         form[0], form[1], form[4]
 
     /// Mardia's anisotropy parameter φ = 1 − Λ₂₂/Λ₁₁, from the ranges along the axes.
@@ -57,12 +58,17 @@ module Conversions =
 
     /// The range along y, from the range along x and Mardia's φ.
     let ofMardiaPhi (rangeX: float) (phi: float) : Result<float, GeostatError> =
-        Require.parameter (phi < 1.0) "phi" phi "it must be below 1" |> Result.map (fun () -> rangeX / sqrt (1.0 - phi))
+        Require.parameter (phi < 1.0) "phi" phi "it must be below 1"
+        |> Result.map (fun () -> rangeX / sqrt (1.0 - phi))
 
     /// The correlation of neighbouring cells in the doubly geometric (AR1×AR1) scheme, from the range along an axis.
     let toAutocorrelation (spacing: float) (range: float) : float = exp (-spacing / range)
 
     /// The range along an axis, from the correlation of neighbouring cells.
     let ofAutocorrelation (spacing: float) (correlation: float) : Result<float, GeostatError> =
-        Require.parameter (correlation > 0.0 && correlation < 1.0) "The correlation" correlation "it must be between 0 and 1 to have a range"
+        Require.parameter
+            (correlation > 0.0 && correlation < 1.0)
+            "The correlation"
+            correlation
+            "it must be between 0 and 1 to have a range"
         |> Result.map (fun () -> -spacing / log correlation)

@@ -54,7 +54,8 @@ type Covariance =
 [<RequireQualifiedAccess>]
 module Covariance =
     /// An isotropic surface of this family, with a free variance and range.
-    let spatial (correlation: Correlation) : Covariance = Spatial(Free, correlation, Geometry.isotropic)
+    let spatial (correlation: Correlation) : Covariance =
+        Spatial(Free, correlation, Geometry.isotropic)
 
     /// The exponential family.
     let exponential: Covariance = spatial Exponential
@@ -111,16 +112,19 @@ module Covariance =
             | other -> other)
 
     let private reshape (shape: Parameter -> Anisotropy) (model: Covariance) : Covariance =
-        model |> mapGeometry (fun old -> { old with Anisotropy = shape (Geometry.leadingRange old.Anisotropy) })
+        model
+        |> mapGeometry (fun old -> { old with Anisotropy = shape (Geometry.leadingRange old.Anisotropy) })
 
     /// Gives every surface one range.
     let isotropic (model: Covariance) : Covariance = reshape Isotropic model
 
     /// Gives every surface full geometric anisotropy.
-    let anisotropic (model: Covariance) : Covariance = reshape (fun range -> Ellipse(range, Free, Free)) model
+    let anisotropic (model: Covariance) : Covariance =
+        reshape (fun range -> Ellipse(range, Free, Free)) model
 
     /// Gives every surface a range along each axis.
-    let alongAxes (model: Covariance) : Covariance = reshape (fun range -> AlongAxes(range, Free, Free)) model
+    let alongAxes (model: Covariance) : Covariance =
+        reshape (fun range -> AlongAxes(range, Free, Free)) model
 
     /// Gives every surface this metric.
     let withMetric (metric: Metric) (model: Covariance) : Covariance =
@@ -131,7 +135,8 @@ module Covariance =
         if parts model |> List.exists _.IsNugget then model else Sum [ model; Nugget Free ]
 
     /// Adds a random intercept for each level of a factor.
-    let withRandomEffect (factor: string) (model: Covariance) : Covariance = Sum [ model; RandomEffect(factor, Free) ]
+    let withRandomEffect (factor: string) (model: Covariance) : Covariance =
+        Sum [ model; RandomEffect(factor, Free) ]
 
     /// Makes the levels of a factor independent, with the named parameters estimated separately for each.
     let byGroup (factor: string) (separate: seq<string>) (model: Covariance) : Covariance =

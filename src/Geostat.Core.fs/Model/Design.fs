@@ -46,10 +46,14 @@ module internal Design =
     /// A row for each column of the recipe, and `spare` more.
     let private cook (recipe: Recipe) (spare: int) (sites: Sites) : Result<Matrix, GeostatError> =
         result {
-            let! codes = recipe.Levels |> Require.each (fun f -> Sites.codes f.Key f.Value sites |> Result.map (fun codes -> f.Key, codes))
+            let! codes =
+                recipe.Levels
+                |> Require.each (fun f -> Sites.codes f.Key f.Value sites |> Result.map (fun codes -> f.Key, codes))
             let axes = Frame.unwrapped recipe.Frame sites
-            let centred = lazy (Array.map2 (fun axis centre -> Array.map (fun x -> x - centre) axis) axes recipe.Frame.Centre)
-            let matrix, codes = Matrix(recipe.Columns.Length + spare, sites.Count), Map.ofArray codes
+            let centred =
+                lazy (Array.map2 (fun axis centre -> Array.map (fun x -> x - centre) axis) axes recipe.Frame.Centre)
+            let matrix, codes =
+                Matrix(recipe.Columns.Length + spare, sites.Count), Map.ofArray codes
             do!
                 Array.indexed recipe.Columns
                 |> Require.all (fun (row, column) ->
@@ -77,7 +81,13 @@ module internal Design =
         for i in 0 .. matrix.Columns - 1 do
             matrix[row, i] <- (matrix[row, i] - shift) * scale
 
-    let private orthonormalize (recipe: Recipe) (data: Matrix) (means: float[]) (scaling: Matrix) (row: int) : Result<unit, GeostatError> =
+    let private orthonormalize
+        (recipe: Recipe)
+        (data: Matrix)
+        (means: float[])
+        (scaling: Matrix)
+        (row: int)
+        : Result<unit, GeostatError> =
         let size = sqrt (dotRows data row row)
         if recipe.IsCentred && row > 0 then
             means[row] <- dotRows data row 0 / sqrt (float data.Columns)
@@ -90,8 +100,10 @@ module internal Design =
             scaling[row, row] <- left
             Ok(shiftAndScale data row 0.0 (1.0 / left))
         else
-            let isInvolved (j: int) = if spread > 1e-13 * size then abs amounts[j] > 1e-6 * spread else j = 0 && size > 0.0
-            let involved = [ 0 .. row - 1 ] |> List.filter isInvolved |> List.map (fun j -> recipe.Columns[j].Name)
+            let isInvolved (j: int) =
+                if spread > 1e-13 * size then abs amounts[j] > 1e-6 * spread else j = 0 && size > 0.0
+            let involved =
+                [ 0 .. row - 1 ] |> List.filter isInvolved |> List.map (fun j -> recipe.Columns[j].Name)
             Error(GeostatError.CollinearTerm(recipe.Columns[row].Name, involved))
 
     let private recipeOf (frame: Frame) (trend: Trend) (sites: Sites) : Result<Recipe, GeostatError> =
@@ -126,14 +138,23 @@ module internal Design =
             survey.Response.CopyTo(data.Data, data.Start p)
             shiftAndScale data p offset 1.0
             let leastSquares = project data p
-            return { Recipe = recipe; Offset = offset; Means = means; Scaling = scaling; Data = data; LeastSquares = leastSquares }
+            return
+                {
+                    Recipe = recipe
+                    Offset = offset
+                    Means = means
+                    Scaling = scaling
+                    Data = data
+                    LeastSquares = leastSquares
+                }
         }
 
     /// The columns of Q continued to other sites: a row for each site.
     let rowsAt (execution: Execution) (design: Design) (sites: Sites) : Result<Matrix, GeostatError> =
         cook design.Recipe 0 sites
         |> Result.map (fun columns ->
-            let rows = Matrix.init sites.Count design.Rank (fun i j -> columns[j, i] - design.Means[j])
+            let rows =
+                Matrix.init sites.Count design.Rank (fun i j -> columns[j, i] - design.Means[j])
             Triangular.solveLower execution design.Scaling rows
             rows)
 
@@ -143,7 +164,8 @@ module internal Design =
     /// Row j gives the coefficient of the j-th centred column from the coefficients of Q. A hypothesis about a whole
     /// term other than the intercept is the same for the centred columns as for the user's, and better conditioned.
     let centredContrasts (design: Design) : Matrix =
-        let rows = Matrix.init design.Rank design.Rank (fun i j -> if i = j then 1.0 else 0.0)
+        let rows =
+            Matrix.init design.Rank design.Rank (fun i j -> if i = j then 1.0 else 0.0)
         Triangular.solveLower (Execution.serial Execution.standard) design.Scaling rows
         rows
 
@@ -155,10 +177,14 @@ module internal Design =
             | [] -> Some(Array.zeroCreate design.Recipe.Frame.Centre.Length)
             | _ -> None
         let binomial (lower: int) (upper: int) (centre: float) =
-            if lower > upper then 0.0 else MathNet.Numerics.SpecialFunctions.Binomial(upper, lower) * pown -centre (upper - lower)
+            if lower > upper then
+                0.0
+            else
+                MathNet.Numerics.SpecialFunctions.Binomial(upper, lower) * pown -centre (upper - lower)
         let expanded =
             match powers target, powers source with
-            | Some lower, Some upper when target <> source -> Array.map3 binomial lower upper design.Recipe.Frame.Centre |> Array.reduce (*)
+            | Some lower, Some upper when target <> source ->
+                Array.map3 binomial lower upper design.Recipe.Frame.Centre |> Array.reduce (*)
             | _ -> if target = source then 1.0 else 0.0
         if target = 0 then expanded - design.Means[source] else expanded
 
@@ -169,10 +195,17 @@ module internal Design =
             for source in target .. design.Rank - 1 do
                 let amount = share design target source
                 if amount <> 0.0 then
-                    Vectors.addScaled amount centred.Data (centred.Start source) rows.Data (rows.Start target) design.Rank
+                    Vectors.addScaled
+                        amount
+                        centred.Data
+                        (centred.Start source)
+                        rows.Data
+                        (rows.Start target)
+                        design.Rank
         rows
 
     /// Whether a column over the observations is a combination of the trend's.
     let spans (design: Design) (column: float[]) : bool =
-        let held = Array.init design.Rank (fun j -> Vectors.dot design.Data.Data (design.Data.Start j) column 0 column.Length)
+        let held =
+            Array.init design.Rank (fun j -> Vectors.dot design.Data.Data (design.Data.Start j) column 0 column.Length)
         Vectors.inner held held > (1.0 - 1e-9) * Vectors.inner column column

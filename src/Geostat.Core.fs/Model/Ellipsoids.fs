@@ -12,7 +12,8 @@ let halfTurn (degrees: float) : float =
     let angle = degrees - 180.0 * floor (degrees / 180.0)
     if angle >= 180.0 then 0.0 else angle
 
-let ofAxes (x: float) (y: float) (z: float) : float[] = [| 1.0 / x; 0.0; 0.0; 0.0; 1.0 / y; 0.0; 0.0; 0.0; 1.0 / z |]
+let ofAxes (x: float) (y: float) (z: float) : float[] =
+    [| 1.0 / x; 0.0; 0.0; 0.0; 1.0 / y; 0.0; 0.0; 0.0; 1.0 / z |]
 
 /// The third axis, which only the globe uses, has the geometric mean of the two ranges.
 let ofEllipse (range: float) (ratio: float) (azimuth: float) : float[] =
@@ -30,11 +31,12 @@ let private directions (azimuth: float) (dip: float) : float[] * float[] * float
 let ofEllipsoid (values: float[]) : float[] =
     let along, level, above = directions values[3] values[4]
     let struct (s, c) = sinCos values[5]
-    Array.concat [|
-        along |> Array.map (fun x -> x / values[0])
-        Array.map2 (fun l a -> (c * l + s * a) / values[1]) level above
-        Array.map2 (fun l a -> (c * a - s * l) / values[2]) level above
-    |]
+    Array.concat
+        [|
+            along |> Array.map (fun x -> x / values[0])
+            Array.map2 (fun l a -> (c * l + s * a) / values[1]) level above
+            Array.map2 (fun l a -> (c * a - s * l) / values[2]) level above
+        |]
 
 /// Λ = A′A, so that r² = h′Λh.
 let quadraticForm (map: float[]) : float[] =
@@ -42,7 +44,8 @@ let quadraticForm (map: float[]) : float[] =
 
 /// The three ranges and angles of a symmetric matrix, whose eigenvalues `rangeOf` turns into ranges.
 let decompose (rangeOf: float -> float) (symmetric: float[]) : float[] =
-    let eigen = CreateMatrix.DenseOfColumnMajor(3, 3, symmetric).Evd Symmetricity.Symmetric
+    let eigen =
+        CreateMatrix.DenseOfColumnMajor(3, 3, symmetric).Evd Symmetricity.Symmetric
     let axes =
         Array.init 3 (fun i -> rangeOf eigen.EigenValues[i].Real, eigen.EigenVectors.Column(i).ToArray())
         |> Array.sortBy (fun (range, _) -> -range)
@@ -50,9 +53,11 @@ let decompose (rangeOf: float -> float) (symmetric: float[]) : float[] =
     let azimuth = halfTurn (Double.RadiansToDegrees(atan2 major[0] major[1]))
     let forward, _, _ = directions azimuth 0.0
     let run = Vectors.inner forward major
-    let dip = Double.RadiansToDegrees(atan2 (if run < 0.0 then -major[2] else major[2]) (abs run))
+    let dip =
+        Double.RadiansToDegrees(atan2 (if run < 0.0 then -major[2] else major[2]) (abs run))
     let _, level, above = directions azimuth dip
-    let rake = Double.RadiansToDegrees(atan2 (Vectors.inner minor above) (Vectors.inner minor level))
+    let rake =
+        Double.RadiansToDegrees(atan2 (Vectors.inner minor above) (Vectors.inner minor level))
     [| fst axes[0]; fst axes[1]; fst axes[2]; azimuth; dip; halfTurn (rake + 90.0) - 90.0 |]
 
 /// Coordinates in which the map's distance is the Euclidean one.

@@ -6,9 +6,12 @@ open System.Globalization
 /// Numbers and lists inside messages.
 [<RequireQualifiedAccess>]
 module internal Text =
-    let number (value: float) : string = value.ToString("G6", CultureInfo.InvariantCulture)
-    let count (value: int64) : string = value.ToString("N0", CultureInfo.InvariantCulture)
-    let gigabytes (bytes: float) : string = (bytes / 1e9).ToString("N1", CultureInfo.InvariantCulture) + " GB"
+    let number (value: float) : string =
+        value.ToString("G6", CultureInfo.InvariantCulture)
+    let count (value: int64) : string =
+        value.ToString("N0", CultureInfo.InvariantCulture)
+    let gigabytes (bytes: float) : string =
+        (bytes / 1e9).ToString("N1", CultureInfo.InvariantCulture) + " GB"
 
     /// "a, b and c", cut short after a dozen.
     let list (items: seq<string>) : string =

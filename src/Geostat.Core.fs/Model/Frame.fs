@@ -33,7 +33,8 @@ module internal Frame =
         let axes = Array.init 3 (fun _ -> Array.zeroCreate sites.Count)
         let struct (sinCentre, cosCentre) = sinCos centre[1]
         for i in 0 .. sites.Count - 1 do
-            let struct (sinLon, cosLon) = sinCos (Math.IEEERemainder(sites.Axes[0][i], 360.0) - centre[0])
+            let struct (sinLon, cosLon) =
+                sinCos (Math.IEEERemainder(sites.Axes[0][i], 360.0) - centre[0])
             let struct (sinLat, cosLat) = sinCos (sites.Axes[1][i])
             axes[0][i] <- EarthRadius * cosLat * sinLon
             axes[1][i] <- EarthRadius * (cosCentre * sinLat - sinCentre * cosLat * cosLon)
@@ -56,7 +57,8 @@ module internal Frame =
     /// The user's coordinates, with longitudes brought within half a turn of the centre.
     let unwrapped (frame: Frame) (sites: Sites) : float[][] =
         if frame.Space = Space.Globe then
-            let unwrap (longitude: float) = longitude - 360.0 * Math.Round((longitude - frame.Centre[0]) / 360.0)
+            let unwrap (longitude: float) =
+                longitude - 360.0 * Math.Round((longitude - frame.Centre[0]) / 360.0)
             [| Array.map unwrap sites.Axes[0]; sites.Axes[1] |]
         else
             sites.Axes
@@ -114,7 +116,8 @@ module internal Spread =
         let centre = Array.map Array.average axes
         squaredFrom axes centre squared
         let radiusSquared = Array.max squared
-        let direction = Array.map2 (-) (point (Array.IndexOf(squared, radiusSquared))) centre
+        let direction =
+            Array.map2 (-) (point (Array.IndexOf(squared, radiusSquared))) centre
         let isOnLine (i: int) =
             let along = Vectors.inner direction (Array.map2 (-) (point i) centre)
             squared[i] - along * along / radiusSquared <= 1e-6 * radiusSquared

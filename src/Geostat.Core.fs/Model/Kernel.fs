@@ -67,7 +67,9 @@ module internal Kernel =
     let private levelOf (extent: float) (surface: SurfaceLayout) (map: float[]) (power: float) : float =
         if surface.Part.IsIntrinsic then
             let radius = 0.5 * extent * sqrt (Vectors.inner map map)
-            let bound = SpecialFunctions.Gamma(1.0 - 0.5 * power) * SpecialFunctions.Gamma(1.5 + 0.5 * power) / SpecialFunctions.Gamma 1.5
+            let bound =
+                SpecialFunctions.Gamma(1.0 - 0.5 * power) * SpecialFunctions.Gamma(1.5 + 0.5 * power)
+                / SpecialFunctions.Gamma 1.5
             2.0 * bound * radius ** power
         else
             0.0
@@ -77,32 +79,42 @@ module internal Kernel =
         | Spatial(_, Exponential, _) -> Profile.Exponential
         | Spatial(_, Gaussian, _) -> Profile.Gaussian
         | Spatial(_, Spherical, _) -> Profile.Spherical
-        | Spatial(_, (Matern _ | Whittle), _) -> Profile.Matern(MaternTable.create (System.Math.Clamp(shape, 0.05, 20.0)))
+        | Spatial(_, (Matern _ | Whittle), _) ->
+            Profile.Matern(MaternTable.create (System.Math.Clamp(shape, 0.05, 20.0)))
         | Spatial(_, PoweredExponential _, _) -> Profile.PoweredExponential shape
         | Spatial(_, Custom(custom, _), _) -> Profile.Custom(custom, shape)
         | _ -> Profile.Power(shape, level)
 
     let private difference (below: float) (above: float) : float = (above - below) / (2.0 * Chart.Step)
 
-    let private surfaceOf (layout: Layout) (extent: float) (values: float[]) (straddles: (float[] * float[])[]) (surface: SurfaceLayout) : Surface =
-        let exponent, scale = Geometry.exponent surface.Geometry.Metric, Layout.scaleSlot surface
+    let private surfaceOf
+        (layout: Layout)
+        (extent: float)
+        (values: float[])
+        (straddles: (float[] * float[])[])
+        (surface: SurfaceLayout)
+        : Surface =
+        let exponent, scale =
+            Geometry.exponent surface.Geometry.Metric, Layout.scaleSlot surface
         let settle (values: float[]) =
             let map, shape = Layout.mapOf layout.Space surface values, shapeOf surface values
             map, shape, levelOf extent surface map shape
-        let form (map: float[]) = if exponent = 2.0 then Ellipsoids.quadraticForm map else map
+        let form (map: float[]) =
+            if exponent = 2.0 then Ellipsoids.quadraticForm map else map
         let slope (coordinate: int) (below: float[], above: float[]) =
             if surface.Slots |> Map.forall (fun _ i -> below[i] = above[i]) then
                 None
             else
                 let (map0, shape0, level0), (map1, shape1, level1) = settle below, settle above
                 let geometry = Array.map2 difference (form map0) (form map1)
-                Some {
-                    Coordinate = coordinate
-                    Scale = difference below[scale] above[scale]
-                    Shape = difference shape0 shape1
-                    Level = difference level0 level1
-                    Geometry = if geometry |> Array.forall (fun x -> x = 0.0) then [||] else geometry
-                }
+                Some
+                    {
+                        Coordinate = coordinate
+                        Scale = difference below[scale] above[scale]
+                        Shape = difference shape0 shape1
+                        Level = difference level0 level1
+                        Geometry = if geometry |> Array.forall (fun x -> x = 0.0) then [||] else geometry
+                    }
         let map, shape, level = settle values
         {
             Scale = values[scale]
@@ -115,7 +127,12 @@ module internal Kernel =
     let private build (layout: Layout) (extent: float) (values: float[]) (straddles: (float[] * float[])[]) : Kernel =
         let componentOf (slot: int) =
             match straddles |> Array.tryFindIndex (fun (below, above) -> below[slot] <> above[slot]) with
-            | Some k -> { Variance = values[slot]; Coordinate = k; Slope = difference (fst straddles[k]).[slot] (snd straddles[k]).[slot] }
+            | Some k ->
+                {
+                    Variance = values[slot]
+                    Coordinate = k
+                    Slope = difference (fst straddles[k]).[slot] (snd straddles[k]).[slot]
+                }
             | None -> { Variance = values[slot]; Coordinate = -1; Slope = 0.0 }
         let atZero (surface: Surface) =
             match surface.Profile with
@@ -132,7 +149,11 @@ module internal Kernel =
                 Sill = Array.sumBy atZero surfaces
                 Coordinates = surfaces |> Array.collect _.Slopes |> Array.map _.Coordinate |> Array.distinct
             }
-        { Coordinates = straddles.Length; Fields = Array.map field layout.Fields; Effects = Array.map (snd >> componentOf) layout.Effects }
+        {
+            Coordinates = straddles.Length
+            Fields = Array.map field layout.Fields
+            Effects = Array.map (snd >> componentOf) layout.Effects
+        }
 
     /// The model at these values, without derivatives. `extent` is that of the sites; only intrinsic models use it.
     let ofValues (layout: Layout) (extent: float) (values: float[]) : Kernel = build layout extent values [||]
@@ -140,4 +161,8 @@ module internal Kernel =
     /// The model at a point of a chart, with derivatives. The few numbers that define a surface are differenced
     /// through the chart, so that no family needs to know how it is parameterized.
     let ofChart (layout: Layout) (extent: float) (chart: Chart) (coordinates: float[]) : Kernel =
-        build layout extent (chart.Values coordinates) (Array.init coordinates.Length (Chart.straddle chart coordinates))
+        build
+            layout
+            extent
+            (chart.Values coordinates)
+            (Array.init coordinates.Length (Chart.straddle chart coordinates))

@@ -5,7 +5,8 @@ open System
 /// A batch of lags and the covariances at them. Every engine gets its covariances through one, a batch to a thread.
 [<Sealed>]
 type internal Lags(capacity: int, coordinates: int) =
-    let buffer () : float[] = Array.zeroCreate (Lanes.padded capacity)
+    let buffer () : float[] =
+        Array.zeroCreate (Lanes.padded capacity)
 
     /// In: the lags along x, y and z. Those beyond the sites' dimension stay zero.
     member val Axes: float[][] = [| buffer (); buffer (); buffer () |]
@@ -21,7 +22,8 @@ module internal Lags =
         Lanes.fma (Lanes.splat zero a[at]) x (Lanes.fma (Lanes.splat zero a[at + 1]) y (Lanes.splat zero a[at + 2] * z))
 
     let inline private euclideanIn (zero: ^V) (map: float[]) (lags: Lags) (count: int) : unit =
-        let xs, ys, zs, squared = lags.Axes[0], lags.Axes[1], lags.Axes[2], lags.Batch.Squared
+        let xs, ys, zs, squared =
+            lags.Axes[0], lags.Axes[1], lags.Axes[2], lags.Batch.Squared
         Lanes.over zero count (fun i ->
             let x = Lanes.load zero xs i
             let y = Lanes.load zero ys i
@@ -33,12 +35,18 @@ module internal Lags =
 
     let private euclidean (map: float[]) (lags: Lags) (count: int) : unit =
         Jit.optimizeNow ()
-        if Simd.IsWide then euclideanIn Simd.Wide map lags count else euclideanIn Simd.Portable map lags count
+        if Simd.IsWide then
+            euclideanIn Simd.Wide map lags count
+        else
+            euclideanIn Simd.Portable map lags count
 
     let inline private scaledComponent (map: float[]) (row: int) (lags: Lags) (i: int) : float =
-        map[3 * row] * lags.Axes[0][i] + map[3 * row + 1] * lags.Axes[1][i] + map[3 * row + 2] * lags.Axes[2][i]
+        map[3 * row] * lags.Axes[0][i]
+        + map[3 * row + 1] * lags.Axes[1][i]
+        + map[3 * row + 2] * lags.Axes[2][i]
 
-    let inline private raised (x: float) (exponent: float) : float = if exponent = 1.0 || x = 0.0 then x else x ** exponent
+    let inline private raised (x: float) (exponent: float) : float =
+        if exponent = 1.0 || x = 0.0 then x else x ** exponent
 
     let private minkowski (surface: Surface) (lags: Lags) (count: int) : unit =
         Jit.optimizeNow ()
@@ -50,7 +58,13 @@ module internal Lags =
             lags.Batch.Squared[i] <- r * r
 
     /// target += scale·(r·∂ρ/∂r)·∂r/r, for the Minkowski metric.
-    let private addMinkowskiSlope (surface: Surface) (change: float[]) (lags: Lags) (target: float[]) (count: int) : unit =
+    let private addMinkowskiSlope
+        (surface: Surface)
+        (change: float[])
+        (lags: Lags)
+        (target: float[])
+        (count: int)
+        : unit =
         Jit.optimizeNow ()
         for i in 0 .. count - 1 do
             let mutable sum = 0.0
@@ -69,17 +83,26 @@ module internal Lags =
         let squared, radial = batch.Squared, batch.Radial
         let half, tiny = Lanes.splat zero (0.5 * scale), Lanes.splat zero 1e-200
         Lanes.over zero count (fun i ->
-            Lanes.store radial i ((half * Lanes.load zero radial i: ^V) / Lanes.max (Lanes.load zero squared i) tiny: ^V))
+            Lanes.store
+                radial
+                i
+                ((half * Lanes.load zero radial i: ^V) / Lanes.max (Lanes.load zero squared i) tiny: ^V))
 
     let private bySquare (scale: float) (batch: ProfileBatch) (count: int) : unit =
         Jit.optimizeNow ()
-        if Simd.IsWide then bySquareIn Simd.Wide scale batch count else bySquareIn Simd.Portable scale batch count
+        if Simd.IsWide then
+            bySquareIn Simd.Wide scale batch count
+        else
+            bySquareIn Simd.Portable scale batch count
 
     /// target += scale·∂ρ/∂r² · h′(∂Λ)h
     let inline private addFormIn (zero: ^V) (form: float[]) (lags: Lags) (target: float[]) (count: int) : unit =
-        let xs, ys, zs, weights = lags.Axes[0], lags.Axes[1], lags.Axes[2], lags.Batch.Radial
-        let xx, yy, zz = Lanes.splat zero form[0], Lanes.splat zero form[4], Lanes.splat zero form[8]
-        let xy, xz, yz = Lanes.splat zero (2.0 * form[1]), Lanes.splat zero (2.0 * form[2]), Lanes.splat zero (2.0 * form[5])
+        let xs, ys, zs, weights =
+            lags.Axes[0], lags.Axes[1], lags.Axes[2], lags.Batch.Radial
+        let xx, yy, zz =
+            Lanes.splat zero form[0], Lanes.splat zero form[4], Lanes.splat zero form[8]
+        let xy, xz, yz =
+            Lanes.splat zero (2.0 * form[1]), Lanes.splat zero (2.0 * form[2]), Lanes.splat zero (2.0 * form[5])
         Lanes.over zero count (fun i ->
             let x = Lanes.load zero xs i
             let y = Lanes.load zero ys i
@@ -90,7 +113,10 @@ module internal Lags =
 
     let private addForm (form: float[]) (lags: Lags) (target: float[]) (count: int) : unit =
         Jit.optimizeNow ()
-        if Simd.IsWide then addFormIn Simd.Wide form lags target count else addFormIn Simd.Portable form lags target count
+        if Simd.IsWide then
+            addFormIn Simd.Wide form lags target count
+        else
+            addFormIn Simd.Portable form lags target count
 
     let private addSlopes (surface: Surface) (lags: Lags) (count: int) : unit =
         Jit.optimizeNow ()
@@ -120,7 +146,10 @@ module internal Lags =
         for coordinate in field.Coordinates do
             Array.Clear(lags.Slopes[coordinate], 0, whole)
         for surface in field.Surfaces do
-            if surface.Exponent = 2.0 then euclidean surface.Map lags count else minkowski surface lags count
+            if surface.Exponent = 2.0 then
+                euclidean surface.Map lags count
+            else
+                minkowski surface lags count
             Profiles.evaluate surface.Profile (surface.Slopes.Length > 0) lags.Batch count
             Vectors.addScaled surface.Scale lags.Batch.Value 0 lags.Value 0 whole
             if surface.Slopes.Length > 0 then

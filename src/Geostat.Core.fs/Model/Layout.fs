@@ -39,7 +39,8 @@ type internal Layout =
     }
 
     member this.Surfaces: SurfaceLayout[] = this.Fields |> Array.collect _.Surfaces
-    member this.IsIntrinsic: bool = this.Fields[0].Surfaces |> Array.exists _.Part.IsIntrinsic
+    member this.IsIntrinsic: bool =
+        this.Fields[0].Surfaces |> Array.exists _.Part.IsIntrinsic
 
 /// Whether a model is a valid covariance.
 [<RequireQualifiedAccess>]
@@ -50,7 +51,12 @@ module internal Validity =
             | Spatial(_, (Gaussian | Spherical | Whittle | Custom _), _) -> false
             | _ -> true
         result {
-            do! Require.parameter (exponent >= 1.0 && exponent <= 2.0) "The metric's exponent" exponent "it must be from 1 to 2"
+            do!
+                Require.parameter
+                    (exponent >= 1.0 && exponent <= 2.0)
+                    "The metric's exponent"
+                    exponent
+                    "it must be from 1 to 2"
             return!
                 Require.suitable
                     (isRough || exponent = 2.0)
@@ -60,9 +66,15 @@ module internal Validity =
 
     let private checkCustom (custom: CustomCorrelation) : Result<unit, GeostatError> =
         let lowest, highest = defaultArg custom.ShapeBounds (1.0, 2.0)
-        let at distance = custom.At(distance, sqrt (lowest * highest))
+        let at distance =
+            custom.At(distance, sqrt (lowest * highest))
         result {
-            do! Require.parameter (lowest > 0.0 && lowest < highest && Double.IsFinite highest) "The lowest shape" lowest "it must be above zero and below a finite highest shape"
+            do!
+                Require.parameter
+                    (lowest > 0.0 && lowest < highest && Double.IsFinite highest)
+                    "The lowest shape"
+                    lowest
+                    "it must be above zero and below a finite highest shape"
             return!
                 Require.suitable
                     (abs (at 0.0 - 1.0) < 1e-9 && [ 1e-3; 0.1; 1.0; 10.0 ] |> List.forall (fun r -> abs (at r) <= 1.0))
@@ -98,7 +110,8 @@ module internal Validity =
         }
 
     let checkValue (slot: Slot) (value: float) : Result<unit, GeostatError> =
-        let require holds = Require.parameter (holds && Double.IsFinite value) slot.Name value
+        let require holds =
+            Require.parameter (holds && Double.IsFinite value) slot.Name value
         match slot.Role with
         | Role.Range
         | Role.RelativeRange
@@ -111,14 +124,18 @@ module internal Validity =
                     " for the model to be positive definite with this metric. Lower it, or use the Euclidean metric"
                 else
                     ""
-            require (value > 0.0 && value >= lowest && value <= highest) $"it must be {least} and at most {Text.number highest}{why}"
+            require
+                (value > 0.0 && value >= lowest && value <= highest)
+                $"it must be {least} and at most {Text.number highest}{why}"
         | _ -> require (value >= 0.0) "it must be zero or more"
 
     let checkStructure (model: Covariance) : Result<unit, GeostatError> =
         let labels = Parameters.list model |> List.map fst
         let names = labels |> List.map _.Name
-        let surfaces (part: Covariance) = Covariance.parts part |> List.choose Covariance.geometry |> List.length
-        let separable = labels |> List.filter (fun label -> not label.Role.IsEffect) |> List.map _.Name
+        let surfaces (part: Covariance) =
+            Covariance.parts part |> List.choose Covariance.geometry |> List.length
+        let separable =
+            labels |> List.filter (fun label -> not label.Role.IsEffect) |> List.map _.Name
         result {
             do!
                 Require.suitable
@@ -131,9 +148,13 @@ module internal Validity =
                 return!
                     separate
                     |> Require.all (fun name ->
-                        Require.that (List.contains name separable) (fun () -> GeostatError.UnknownParameter(name, separable)))
+                        Require.that (List.contains name separable) (fun () ->
+                            GeostatError.UnknownParameter(name, separable)))
             | _ ->
-                return! Error(GeostatError.Unsuitable("A model can have one grouping only.", "Put every surface inside it."))
+                return!
+                    Error(
+                        GeostatError.Unsuitable("A model can have one grouping only.", "Put every surface inside it.")
+                    )
         }
 
 [<RequireQualifiedAccess>]
@@ -159,16 +180,29 @@ module internal Layout =
                 levels
                 |> Array.mapi (fun group level ->
                     let name = Parameters.ofLevel label.Name level
-                    { Label = label; Name = name; Group = group; Setting = defaultArg (settings.TryFind name) setting })
+                    {
+                        Label = label
+                        Name = name
+                        Group = group
+                        Setting = defaultArg (settings.TryFind name) setting
+                    })
             else
                 [| { Label = label; Name = label.Name; Group = -1; Setting = setting } |])
 
     let private fieldOf (surfaces: (Covariance * Geometry)[]) (slots: Slot[]) (group: int) : FieldLayout =
-        let own = Array.init slots.Length id |> Array.filter (fun i -> slots[i].Group = -1 || slots[i].Group = group)
+        let own =
+            Array.init slots.Length id |> Array.filter (fun i -> slots[i].Group = -1 || slots[i].Group = group)
         let surface index (part, geometry) =
             let mine = own |> Array.filter (fun i -> slots[i].Label.Surface = index)
-            { Part = part; Geometry = geometry; Slots = mine |> Array.map (fun i -> slots[i].Label.Stem, i) |> Map.ofArray }
-        { Surfaces = Array.mapi surface surfaces; Nugget = own |> Array.tryFind (fun i -> slots[i].Role.IsNugget) }
+            {
+                Part = part
+                Geometry = geometry
+                Slots = mine |> Array.map (fun i -> slots[i].Label.Stem, i) |> Map.ofArray
+            }
+        {
+            Surfaces = Array.mapi surface surfaces
+            Nugget = own |> Array.tryFind (fun i -> slots[i].Role.IsNugget)
+        }
 
     let position (name: string) (layout: Layout) : Result<int, GeostatError> =
         match layout.Slots |> Array.tryFindIndex (fun slot -> slot.Name = name) with
@@ -186,7 +220,11 @@ module internal Layout =
         match surface.Slots.TryFind "ratio" with
         | Some i when slots[surface.Slots["azimuth"]].IsFree ->
             let ratio = defaultArg (given slots[i]) 1.0
-            Require.parameter (ratio <= 1.0) slots[i].Name ratio "it is the shortest range over the longest, so at most 1"
+            Require.parameter
+                (ratio <= 1.0)
+                slots[i].Name
+                ratio
+                "it is the shortest range over the longest, so at most 1"
         | _ -> Ok()
 
     /// Lays a model out for sites, and checks that it is valid there.
@@ -195,14 +233,17 @@ module internal Layout =
             let space = Frame.spaceOf sites
             let model = Parameters.forSpace space model
             let parts = Covariance.parts model |> Array.ofList
-            let surfaces = parts |> Array.choose (fun part -> Covariance.geometry part |> Option.map (fun g -> part, g))
+            let surfaces =
+                parts |> Array.choose (fun part -> Covariance.geometry part |> Option.map (fun g -> part, g))
             let groupings = Parameters.groupings model
             do! Validity.checkStructure model
             do! surfaces |> Require.all (fun (part, geometry) -> Validity.checkSurface space part geometry)
             let! grouping = groupings |> Require.each (fun (factor, _, _, _) -> classifier sites factor)
             let levels = grouping |> Array.collect _.Levels
             let slots = slotsOf space levels model
-            do! slots |> Require.all (fun slot -> given slot |> Option.toList |> Require.all (Validity.checkValue slot))
+            do!
+                slots
+                |> Require.all (fun slot -> given slot |> Option.toList |> Require.all (Validity.checkValue slot))
             let! effects =
                 parts
                 |> Array.choose (function
@@ -216,18 +257,27 @@ module internal Layout =
                     Slots = slots
                     Grouping = Array.tryHead grouping
                     Fields = Array.init (max 1 levels.Length) (fieldOf surfaces slots)
-                    Effects = Array.init slots.Length id |> Array.filter (fun i -> slots[i].Role.IsEffect) |> Array.zip effects
+                    Effects =
+                        Array.init slots.Length id
+                        |> Array.filter (fun i -> slots[i].Role.IsEffect)
+                        |> Array.zip effects
                 }
             do! layout.Surfaces |> Require.all (checkRatio slots)
-            let! _ = groupings |> Seq.collect (fun (_, _, settings, _) -> settings.Keys) |> Require.each (fun name -> position name layout)
+            let! _ =
+                groupings
+                |> Seq.collect (fun (_, _, settings, _) -> settings.Keys)
+                |> Require.each (fun name -> position name layout)
             return layout
         }
 
     /// The model with each slot's setting replaced.
     let withSettings (setting: int -> Parameter) (layout: Layout) : Covariance =
-        let byName = layout.Slots |> Array.mapi (fun i slot -> slot.Name, setting i) |> Map.ofArray
+        let byName =
+            layout.Slots |> Array.mapi (fun i slot -> slot.Name, setting i) |> Map.ofArray
         let byLevel =
-            layout.Slots |> Array.filter (fun slot -> slot.Group >= 0) |> Array.map (fun slot -> slot.Name, byName[slot.Name])
+            layout.Slots
+            |> Array.filter (fun slot -> slot.Group >= 0)
+            |> Array.map (fun slot -> slot.Name, byName[slot.Name])
         layout.Model
         |> Parameters.map (fun label old -> defaultArg (byName.TryFind label.Name) old)
         |> Parameters.mapGrouping (fun (separate, _) -> separate, Map.ofArray byLevel)
@@ -238,7 +288,13 @@ module internal Layout =
         |> Require.each (fun slot ->
             match given slot with
             | Some value -> Ok value
-            | None -> Error(GeostatError.Unsuitable($"The parameter '{slot.Name}' has no value.", "Fix it, or give it a starting value.")))
+            | None ->
+                Error(
+                    GeostatError.Unsuitable(
+                        $"The parameter '{slot.Name}' has no value.",
+                        "Fix it, or give it a starting value."
+                    )
+                ))
 
     /// The linear map of a surface at these values.
     let mapOf (space: Space) (surface: SurfaceLayout) (values: float[]) : float[] =
@@ -253,12 +309,17 @@ module internal Layout =
             let x = value "rangeX"
             let y = if space = Space.Line then x else value "rangeY"
             Ellipsoids.ofAxes x y (valueOr (sqrt (x * y)) "rangeZ")
-        | Ellipse _ -> Ellipsoids.ofEllipse (valueOr (1.0 / sqrt (value "ratio")) "range") (value "ratio") (value "azimuth")
+        | Ellipse _ ->
+            Ellipsoids.ofEllipse (valueOr (1.0 / sqrt (value "ratio")) "range") (value "ratio") (value "azimuth")
         | Ellipsoid _ ->
-            Ellipsoids.ofEllipsoid (Array.map value [| "range"; "minorRange"; "verticalRange"; "azimuth"; "dip"; "rake" |])
+            Ellipsoids.ofEllipsoid (
+                Array.map value [| "range"; "minorRange"; "verticalRange"; "azimuth"; "dip"; "rake" |]
+            )
 
     /// The position of a surface's variance or slope.
-    let scaleSlot (surface: SurfaceLayout) : int = surface.Slots[if surface.Part.IsIntrinsic then "slope" else "variance"]
+    let scaleSlot (surface: SurfaceLayout) : int =
+        surface.Slots[if surface.Part.IsIntrinsic then "slope" else "variance"]
 
     /// The position of a surface's smoothness, power or shape.
-    let shapeSlot (surface: SurfaceLayout) : int option = [ "smoothness"; "power"; "shape" ] |> List.tryPick surface.Slots.TryFind
+    let shapeSlot (surface: SurfaceLayout) : int option =
+        [ "smoothness"; "power"; "shape" ] |> List.tryPick surface.Slots.TryFind

@@ -18,7 +18,8 @@ type internal Role =
     | Shape of lowest: float * highest: float
 
     /// Whether the covariance is linear in it.
-    member this.IsLinear: bool = this.IsVariance || this.IsSlope || this.IsNugget || this.IsEffect
+    member this.IsLinear: bool =
+        this.IsVariance || this.IsSlope || this.IsNugget || this.IsEffect
 
 /// A parameter of a model, before any grouping.
 type internal Label =
@@ -40,8 +41,10 @@ module Parameters =
     type private Visitor = string -> Role -> Parameter -> Parameter
 
     let private visitGeometry (visit: Visitor) (hasRange: bool) (geometry: Geometry) : Geometry =
-        let leading name range = if hasRange then visit name Role.Range range else range
-        let other name range = visit name (if hasRange then Role.Range else Role.RelativeRange) range
+        let leading name range =
+            if hasRange then visit name Role.Range range else range
+        let other name range =
+            visit name (if hasRange then Role.Range else Role.RelativeRange) range
         let angle name value = visit name Role.Angle value
         let anisotropy =
             match geometry.Anisotropy with
@@ -71,9 +74,11 @@ module Parameters =
 
     /// Replaces each parameter. This is the one place that knows which parameters a family has.
     let internal map (change: Label -> Parameter -> Parameter) (model: Covariance) : Covariance =
-        let surfaces = Covariance.parts model |> List.choose Covariance.geometry |> List.length
+        let surfaces =
+            Covariance.parts model |> List.choose Covariance.geometry |> List.length
         let next = ref 0
-        let single name role = change { Stem = name; Name = name; Role = role; Surface = -1 }
+        let single name role =
+            change { Stem = name; Name = name; Role = role; Surface = -1 }
         let nextSurface () : Visitor =
             let index = next.Value
             next.Value <- index + 1
@@ -83,7 +88,8 @@ module Parameters =
         model
         |> Covariance.mapParts (function
             | Nugget variance -> Nugget(single "nugget" Role.Nugget variance)
-            | RandomEffect(factor, variance) -> RandomEffect(factor, single ("random[" + factor + "]") Role.Effect variance)
+            | RandomEffect(factor, variance) ->
+                RandomEffect(factor, single ("random[" + factor + "]") Role.Effect variance)
             | Spatial(variance, correlation, geometry) ->
                 let visit = nextSurface ()
                 let variance = visit "variance" Role.Variance variance
@@ -132,22 +138,30 @@ module Parameters =
         let known = list model |> List.map (fun (label, _) -> label.Name)
         let isLevelOf (stem: string) (other: string) =
             other.StartsWith(stem + "[", System.StringComparison.Ordinal) && other.EndsWith ']'
-        let isSeparate (_, separate, _, _) = separate |> Set.exists (fun stem -> isLevelOf stem name)
+        let isSeparate (_, separate, _, _) =
+            separate |> Set.exists (fun stem -> isLevelOf stem name)
         if List.contains name known then
             model
             |> map (fun label old -> if label.Name = name then setting else old)
-            |> mapGrouping (fun (separate, settings) -> separate, settings |> Map.filter (fun key _ -> not (isLevelOf name key)))
+            |> mapGrouping (fun (separate, settings) ->
+                separate, settings |> Map.filter (fun key _ -> not (isLevelOf name key)))
             |> Ok
         elif groupings model |> List.exists isSeparate then
             Ok(model |> mapGrouping (fun (separate, settings) -> separate, settings.Add(name, setting)))
         else
             Error(GeostatError.UnknownParameter(name, known))
 
-    let private setAll (setting: float -> Parameter) (values: seq<string * float>) (model: Covariance) : Result<Covariance, GeostatError> =
-        (Ok model, values) ||> Seq.fold (fun model (name, value) -> Result.bind (set name (setting value)) model)
+    let private setAll
+        (setting: float -> Parameter)
+        (values: seq<string * float>)
+        (model: Covariance)
+        : Result<Covariance, GeostatError> =
+        (Ok model, values)
+        ||> Seq.fold (fun model (name, value) -> Result.bind (set name (setting value)) model)
 
     /// Holds the named parameters at these values.
-    let fix (values: seq<string * float>) (model: Covariance) : Result<Covariance, GeostatError> = setAll Fixed values model
+    let fix (values: seq<string * float>) (model: Covariance) : Result<Covariance, GeostatError> =
+        setAll Fixed values model
 
     /// Gives the named parameters starting values.
     let start (values: seq<string * float>) (model: Covariance) : Result<Covariance, GeostatError> =

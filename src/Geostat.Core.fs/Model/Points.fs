@@ -17,7 +17,8 @@ type internal Points =
     }
 
     member this.Count: int = this.Axes[0].Length
-    member this.Group(index: int) : int = if this.Groups.Length = 0 then 0 else this.Groups[index]
+    member this.Group(index: int) : int =
+        if this.Groups.Length = 0 then 0 else this.Groups[index]
 
 [<RequireQualifiedAccess>]
 module internal Points =
@@ -39,11 +40,18 @@ module internal Points =
                 match Sites.factor effect.Factor sites with
                 | Ok factor -> Factor.recode effect.Levels factor
                 | Error _ -> Array.create sites.Count NoLevel
-            return { Axes = Frame.place frame sites; Groups = groups; Levels = Array.map levels layout.Effects; Row = sites.Row }
+            return
+                {
+                    Axes = Frame.place frame sites
+                    Groups = groups
+                    Levels = Array.map levels layout.Effects
+                    Row = sites.Row
+                }
         }
 
     let select (indices: int[]) (points: Points) : Points =
-        let pick (column: 'T[]) = indices |> Array.map (fun i -> column[i])
+        let pick (column: 'T[]) =
+            indices |> Array.map (fun i -> column[i])
         {
             Axes = Array.map pick points.Axes
             Groups = if points.Groups.Length = 0 then [||] else pick points.Groups
@@ -60,7 +68,8 @@ module internal Points =
 
     /// What two points share exactly when they are at one place in one group.
     let place (points: Points) (index: int) : struct (float * float * float * int) =
-        let coordinate (axis: int) = if axis < points.Axes.Length then points.Axes[axis][index] + 0.0 else 0.0
+        let coordinate (axis: int) =
+            if axis < points.Axes.Length then points.Axes[axis][index] + 0.0 else 0.0
         struct (coordinate 0, coordinate 1, coordinate 2, points.Group index)
 
 /// Covariance matrices, built a stretch of a row at a time.
@@ -77,7 +86,15 @@ module internal Assembly =
         Array.append field.Coordinates (kernel.Effects |> Array.map _.Coordinate |> Array.filter (fun k -> k >= 0))
 
     /// Fills `lags` with the covariances, less the nugget, between one point and `count` others from `first` on.
-    let stretch (kernel: Kernel) (rows: Points) (row: int) (columns: Points) (first: int) (count: int) (lags: Lags) : unit =
+    let stretch
+        (kernel: Kernel)
+        (rows: Points)
+        (row: int)
+        (columns: Points)
+        (first: int)
+        (count: int)
+        (lags: Lags)
+        : unit =
         Jit.optimizeNow ()
         for axis in 0 .. rows.Axes.Length - 1 do
             Vectors.subtract columns.Axes[axis] first (rows.Axes[axis][row]) lags.Axes[axis] count
@@ -91,7 +108,8 @@ module internal Assembly =
                     for coordinate in field.Coordinates do
                         lags.Slopes[coordinate][j] <- 0.0
         for e in 0 .. kernel.Effects.Length - 1 do
-            let effect, level, levels = kernel.Effects[e], rows.Levels[e][row], columns.Levels[e]
+            let effect, level, levels =
+                kernel.Effects[e], rows.Levels[e][row], columns.Levels[e]
             for j in 0 .. count - 1 do
                 let shared = if level >= 0 && levels[first + j] = level then 1.0 else 0.0
                 lags.Value[j] <- lags.Value[j] + shared * effect.Variance
@@ -99,7 +117,16 @@ module internal Assembly =
                     lags.Slopes[effect.Coordinate][j] <- shared * effect.Slope
 
     /// Writes the covariances, less the nugget, between one point and the first `count` of `columns`.
-    let row (kernel: Kernel) (rows: Points) (row: int) (columns: Points) (count: int) (lags: Lags) (target: float[]) (at: int) : unit =
+    let row
+        (kernel: Kernel)
+        (rows: Points)
+        (row: int)
+        (columns: Points)
+        (count: int)
+        (lags: Lags)
+        (target: float[])
+        (at: int)
+        : unit =
         Jit.optimizeNow ()
         for first in 0..Stretch .. count - 1 do
             let length = min Stretch (count - first)
@@ -115,7 +142,11 @@ module internal Assembly =
                 Nugget = still field.Nugget
                 Coordinates = [||]
             }
-        { Coordinates = 0; Fields = Array.map field kernel.Fields; Effects = Array.map still kernel.Effects }
+        {
+            Coordinates = 0
+            Fields = Array.map field kernel.Fields
+            Effects = Array.map still kernel.Effects
+        }
 
     /// Runs `body lags row` for each of `rows` rows of about `columns` columns, on several threads if that pays.
     let forRows (execution: Execution) (kernel: Kernel) (rows: int) (columns: int) (body: Lags -> int -> unit) : unit =

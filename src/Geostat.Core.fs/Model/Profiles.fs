@@ -30,7 +30,10 @@ module internal Profiles =
 
     let private exponential (batch: ProfileBatch) (count: int) : unit =
         Jit.optimizeNow ()
-        if Simd.IsWide then exponentialIn Simd.Wide batch count else exponentialIn Simd.Portable batch count
+        if Simd.IsWide then
+            exponentialIn Simd.Wide batch count
+        else
+            exponentialIn Simd.Portable batch count
 
     let inline private gaussianIn (zero: ^V) (batch: ProfileBatch) (count: int) : unit =
         let squared, value, radial = batch.Squared, batch.Value, batch.Radial
@@ -42,11 +45,15 @@ module internal Profiles =
 
     let private gaussian (batch: ProfileBatch) (count: int) : unit =
         Jit.optimizeNow ()
-        if Simd.IsWide then gaussianIn Simd.Wide batch count else gaussianIn Simd.Portable batch count
+        if Simd.IsWide then
+            gaussianIn Simd.Wide batch count
+        else
+            gaussianIn Simd.Portable batch count
 
     let inline private sphericalIn (zero: ^V) (batch: ProfileBatch) (count: int) : unit =
         let squared, value, radial = batch.Squared, batch.Value, batch.Radial
-        let one, half, threeHalves = Lanes.splat zero 1.0, Lanes.splat zero 0.5, Lanes.splat zero 1.5
+        let one, half, threeHalves =
+            Lanes.splat zero 1.0, Lanes.splat zero 0.5, Lanes.splat zero 1.5
         Lanes.over zero count (fun i ->
             let r2 = Lanes.min (Lanes.load zero squared i) one
             let r = Lanes.sqrt r2
@@ -55,12 +62,17 @@ module internal Profiles =
 
     let private spherical (batch: ProfileBatch) (count: int) : unit =
         Jit.optimizeNow ()
-        if Simd.IsWide then sphericalIn Simd.Wide batch count else sphericalIn Simd.Portable batch count
+        if Simd.IsWide then
+            sphericalIn Simd.Wide batch count
+        else
+            sphericalIn Simd.Portable batch count
 
     /// Leaves r^power in `Value`, and the derivatives of its negative.
     let inline private powersIn (zero: ^V) (power: float) (batch: ProfileBatch) (count: int) : unit =
-        let squared, value, radial, byShape = batch.Squared, batch.Value, batch.Radial, batch.ByShape
-        let exponent, half, tiny = Lanes.splat zero power, Lanes.splat zero 0.5, Lanes.splat zero 1e-300
+        let squared, value, radial, byShape =
+            batch.Squared, batch.Value, batch.Radial, batch.ByShape
+        let exponent, half, tiny =
+            Lanes.splat zero power, Lanes.splat zero 0.5, Lanes.splat zero 1e-300
         Lanes.over zero count (fun i ->
             let r2 = Lanes.load zero squared i
             let logR: ^V = half * Lanes.log (Lanes.max r2 tiny)
@@ -71,7 +83,10 @@ module internal Profiles =
 
     let private powers (power: float) (batch: ProfileBatch) (count: int) : unit =
         Jit.optimizeNow ()
-        if Simd.IsWide then powersIn Simd.Wide power batch count else powersIn Simd.Portable power batch count
+        if Simd.IsWide then
+            powersIn Simd.Wide power batch count
+        else
+            powersIn Simd.Portable power batch count
 
     let inline private exponentiateIn (zero: ^V) (batch: ProfileBatch) (count: int) : unit =
         let value, radial, byShape = batch.Value, batch.Radial, batch.ByShape
@@ -84,7 +99,10 @@ module internal Profiles =
     let private poweredExponential (power: float) (batch: ProfileBatch) (count: int) : unit =
         Jit.optimizeNow ()
         powers power batch count
-        if Simd.IsWide then exponentiateIn Simd.Wide batch count else exponentiateIn Simd.Portable batch count
+        if Simd.IsWide then
+            exponentiateIn Simd.Wide batch count
+        else
+            exponentiateIn Simd.Portable batch count
 
     let private intrinsic (power: float) (level: float) (batch: ProfileBatch) (count: int) : unit =
         Jit.optimizeNow ()
@@ -92,7 +110,13 @@ module internal Profiles =
         for i in 0 .. count - 1 do
             batch.Value[i] <- level - batch.Value[i]
 
-    let private custom (correlation: CustomCorrelation) (shape: float) (slopes: bool) (batch: ProfileBatch) (count: int) : unit =
+    let private custom
+        (correlation: CustomCorrelation)
+        (shape: float)
+        (slopes: bool)
+        (batch: ProfileBatch)
+        (count: int)
+        : unit =
         let step = 1e-5
         let below, above =
             match correlation.ShapeBounds with
@@ -102,7 +126,8 @@ module internal Profiles =
             let r = sqrt batch.Squared[i]
             batch.Value[i] <- correlation.At(r, shape)
             if slopes then
-                batch.Radial[i] <- (correlation.At(r * (1.0 + step), shape) - correlation.At(r * (1.0 - step), shape)) / (2.0 * step)
+                batch.Radial[i] <-
+                    (correlation.At(r * (1.0 + step), shape) - correlation.At(r * (1.0 - step), shape)) / (2.0 * step)
                 if above > below then
                     batch.ByShape[i] <- (correlation.At(r, above) - correlation.At(r, below)) / (above - below)
 
@@ -113,7 +138,8 @@ module internal Profiles =
         | Profile.Exponential -> exponential batch count
         | Profile.Gaussian -> gaussian batch count
         | Profile.Spherical -> spherical batch count
-        | Profile.Matern table when slopes -> MaternTable.valuesAndSlopes table batch.Squared count batch.Value batch.Radial batch.ByShape
+        | Profile.Matern table when slopes ->
+            MaternTable.valuesAndSlopes table batch.Squared count batch.Value batch.Radial batch.ByShape
         | Profile.Matern table -> MaternTable.values table batch.Squared count batch.Value
         | Profile.PoweredExponential power -> poweredExponential power batch count
         | Profile.Power(power, level) -> intrinsic power level batch count

@@ -11,7 +11,8 @@ type internal Factor = { Levels: string[]; Codes: int[] }
 module internal Factor =
     let private sorted (levels: string[]) : string[] =
         let parsed =
-            levels |> Array.map (fun level -> Double.TryParse(level, NumberStyles.Float, CultureInfo.InvariantCulture))
+            levels
+            |> Array.map (fun level -> Double.TryParse(level, NumberStyles.Float, CultureInfo.InvariantCulture))
         if Array.forall fst parsed then
             Array.zip (Array.map snd parsed) levels |> Array.sort |> Array.map snd
         else
@@ -28,12 +29,14 @@ module internal Factor =
         let lookup = positions levels
         { Levels = levels; Codes = labels |> Array.map (fun label -> lookup[label]) }
 
-    let labels (factor: Factor) : string[] = factor.Codes |> Array.map (fun code -> factor.Levels[code])
+    let labels (factor: Factor) : string[] =
+        factor.Codes |> Array.map (fun code -> factor.Levels[code])
 
     /// Each row's position among other levels, or -1 where its level is not one of them.
     let recode (levels: string[]) (factor: Factor) : int[] =
         let lookup = positions levels
-        let recoded = factor.Levels |> Array.map (fun level -> lookup.GetValueOrDefault(level, -1))
+        let recoded =
+            factor.Levels |> Array.map (fun level -> lookup.GetValueOrDefault(level, -1))
         factor.Codes |> Array.map (fun code -> recoded[code])
 
 /// Places in one to three dimensions or on the globe, with what is known at each: covariates and factors.
@@ -80,7 +83,8 @@ module Sites =
     let ofX (x: seq<float>) : Sites = ofAxes [| Array.ofSeq x |]
 
     /// Sites in the plane, with x to the east and y to the north.
-    let ofXY (x: seq<float>) (y: seq<float>) : Sites = ofAxes [| Array.ofSeq x; Array.ofSeq y |]
+    let ofXY (x: seq<float>) (y: seq<float>) : Sites =
+        ofAxes [| Array.ofSeq x; Array.ofSeq y |]
 
     /// Sites in space, with z upwards.
     let ofXYZ (x: seq<float>) (y: seq<float>) (z: seq<float>) : Sites =
@@ -108,7 +112,8 @@ module Sites =
 
     /// The sites at these positions, which count from 0. They keep their row numbers.
     let select (indices: int[]) (sites: Sites) : Sites =
-        let pick (column: 'T[]) = indices |> Array.map (fun i -> column[i])
+        let pick (column: 'T[]) =
+            indices |> Array.map (fun i -> column[i])
         { sites with
             Axes = Array.map pick sites.Axes
             Covariates = sites.Covariates |> Map.map (fun _ column -> pick column)
@@ -150,14 +155,19 @@ module Sites =
     let private checkLatitudes (sites: Sites) : Result<unit, GeostatError> =
         match sites.Axes[1] |> Array.tryFindIndex (fun latitude -> abs latitude > 90.0) with
         | Some i ->
-            let requirement = "a latitude lies between -90 and 90. The columns may be swapped: longitude comes first"
+            let requirement =
+                "a latitude lies between -90 and 90. The columns may be swapped: longitude comes first"
             Error(GeostatError.OutOfRange(sites.AxisNames[1], sites.Row i, sites.Axes[1][i], requirement))
         | None -> Ok()
 
     let internal check (sites: Sites) : Result<unit, GeostatError> =
         result {
-            do! Option.toList sites.RowNumbers |> Require.all (fun rows -> checkLength sites "row numbers" rows.Length)
-            do! Array.zip sites.AxisNames sites.Axes |> Require.all (fun (name, axis) -> checkColumn sites name axis)
+            do!
+                Option.toList sites.RowNumbers
+                |> Require.all (fun rows -> checkLength sites "row numbers" rows.Length)
+            do!
+                Array.zip sites.AxisNames sites.Axes
+                |> Require.all (fun (name, axis) -> checkColumn sites name axis)
             do! sites.Covariates |> Require.all (fun column -> checkColumn sites column.Key column.Value)
             do! sites.Factors |> Require.all (fun column -> checkLength sites column.Key column.Value.Codes.Length)
             return! if sites.OnGlobe then checkLatitudes sites else Ok()

@@ -72,7 +72,8 @@ module Survey =
             let response = Array.map (Transforms.forward transform) values
             match response |> Array.tryFindIndex Double.IsInfinity with
             | Some i ->
-                let requirement = "a logarithm needs values above zero, and a square root none below. Add a constant"
+                let requirement =
+                    "a logarithm needs values above zero, and a square root none below. Add a constant"
                 return! Error(GeostatError.OutOfRange("value", sites.Row i, values[i], requirement))
             | None -> return { Places = sites; Response = response; Scale = transform }
         }

@@ -29,7 +29,8 @@ module Trend =
     let constant: Trend = ofTerms []
 
     /// The full polynomial of this degree in the coordinates.
-    let polynomial (degree: int) : Trend = if degree = 0 then constant else ofTerms [ Term.Polynomial degree ]
+    let polynomial (degree: int) : Trend =
+        if degree = 0 then constant else ofTerms [ Term.Polynomial degree ]
 
     /// A plane.
     let linear: Trend = polynomial 1

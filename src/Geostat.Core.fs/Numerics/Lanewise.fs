@@ -61,8 +61,10 @@ let inline private factorIn (zero: ^V) (floor: float) (size: int) (matrix: float
         for column in 0 .. size - 1 do
             let start = rowStart column + lane
             let diagonal = start + column * Count
-            let pivot: ^V = Lanes.load zero matrix diagonal - rowDot zero matrix start matrix start column
-            let reciprocal = Lanes.whereBelow (Lanes.splat zero floor) pivot (Lanes.splat zero 1.0 / Lanes.sqrt pivot: ^V)
+            let pivot: ^V =
+                Lanes.load zero matrix diagonal - rowDot zero matrix start matrix start column
+            let reciprocal =
+                Lanes.whereBelow (Lanes.splat zero floor) pivot (Lanes.splat zero 1.0 / Lanes.sqrt pivot: ^V)
             Lanes.store pivots (column * Count + lane) pivot
             Lanes.store matrix diagonal reciprocal
             let mutable row = column + 1
@@ -81,26 +83,37 @@ let factor (floor: float) (size: int) (matrix: float[]) (pivots: float[]) : unit
     Jit.optimizeNow ()
     Lanes.checkRange matrix 0 (rowStart size)
     Lanes.checkRange pivots 0 (size * Count)
-    if Simd.IsWide then factorIn Simd.Wide floor size matrix pivots else factorIn Simd.Portable floor size matrix pivots
+    if Simd.IsWide then
+        factorIn Simd.Wide floor size matrix pivots
+    else
+        factorIn Simd.Portable floor size matrix pivots
 
 let inline private solveLowerIn (zero: ^V) (size: int) (lower: float[]) (x: float[]) : unit =
     Lanes.over zero Count (fun lane ->
         for row in 0 .. size - 1 do
             let start = rowStart row + lane
-            finish x (row * Count + lane) (rowDot zero lower start x lane row) (Lanes.load zero lower (start + row * Count)))
+            finish
+                x
+                (row * Count + lane)
+                (rowDot zero lower start x lane row)
+                (Lanes.load zero lower (start + row * Count)))
 
 /// x ← L⁻¹x
 let solveLower (size: int) (lower: float[]) (x: float[]) : unit =
     Jit.optimizeNow ()
     Lanes.checkRange lower 0 (rowStart size)
     Lanes.checkRange x 0 (size * Count)
-    if Simd.IsWide then solveLowerIn Simd.Wide size lower x else solveLowerIn Simd.Portable size lower x
+    if Simd.IsWide then
+        solveLowerIn Simd.Wide size lower x
+    else
+        solveLowerIn Simd.Portable size lower x
 
 let inline private solveUpperIn (zero: ^V) (size: int) (lower: float[]) (x: float[]) : unit =
     Lanes.over zero Count (fun lane ->
         for row in size - 1 .. -1 .. 0 do
             let start = rowStart row + lane
-            let value: ^V = Lanes.load zero x (row * Count + lane) * Lanes.load zero lower (start + row * Count)
+            let value: ^V =
+                Lanes.load zero x (row * Count + lane) * Lanes.load zero lower (start + row * Count)
             Lanes.store x (row * Count + lane) value
             rowAdd (zero - value: ^V) lower start x lane row)
 
@@ -109,7 +122,10 @@ let solveUpper (size: int) (lower: float[]) (x: float[]) : unit =
     Jit.optimizeNow ()
     Lanes.checkRange lower 0 (rowStart size)
     Lanes.checkRange x 0 (size * Count)
-    if Simd.IsWide then solveUpperIn Simd.Wide size lower x else solveUpperIn Simd.Portable size lower x
+    if Simd.IsWide then
+        solveUpperIn Simd.Wide size lower x
+    else
+        solveUpperIn Simd.Portable size lower x
 
 let inline private multiplyIn (zero: ^V) (size: int) (symmetric: float[]) (x: float[]) (y: float[]) : unit =
     Lanes.over zero Count (fun lane ->
@@ -124,7 +140,10 @@ let multiply (size: int) (symmetric: float[]) (x: float[]) (y: float[]) : unit =
     Lanes.checkRange symmetric 0 (rowStart size)
     Lanes.checkRange x 0 (size * Count)
     Lanes.checkRange y 0 (size * Count)
-    if Simd.IsWide then multiplyIn Simd.Wide size symmetric x y else multiplyIn Simd.Portable size symmetric x y
+    if Simd.IsWide then
+        multiplyIn Simd.Wide size symmetric x y
+    else
+        multiplyIn Simd.Portable size symmetric x y
 
 let inline private dotIn (zero: ^V) (size: int) (x: float[]) (y: float[]) (target: float[]) (at: int) : unit =
     Lanes.over zero Count (fun lane -> Lanes.store target (at + lane) (rowDot zero x lane y lane size))
@@ -135,7 +154,10 @@ let dot (size: int) (x: float[]) (y: float[]) (target: float[]) (at: int) : unit
     Lanes.checkRange x 0 (size * Count)
     Lanes.checkRange y 0 (size * Count)
     Lanes.checkRange target at Count
-    if Simd.IsWide then dotIn Simd.Wide size x y target at else dotIn Simd.Portable size x y target at
+    if Simd.IsWide then
+        dotIn Simd.Wide size x y target at
+    else
+        dotIn Simd.Portable size x y target at
 
 let inline private differencesIn (zero: ^V) (size: int) (x: float[]) (matrix: float[]) : unit =
     Lanes.over zero Count (fun lane ->
@@ -150,4 +172,7 @@ let differences (size: int) (x: float[]) (matrix: float[]) : unit =
     Jit.optimizeNow ()
     Lanes.checkRange x 0 (size * Count)
     Lanes.checkRange matrix 0 (rowStart size)
-    if Simd.IsWide then differencesIn Simd.Wide size x matrix else differencesIn Simd.Portable size x matrix
+    if Simd.IsWide then
+        differencesIn Simd.Wide size x matrix
+    else
+        differencesIn Simd.Portable size x matrix

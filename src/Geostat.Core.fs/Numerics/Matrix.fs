@@ -44,7 +44,8 @@ module internal Matrix =
 
     let row (index: int) (matrix: Matrix) : float[] = matrix.Row(index).ToArray()
 
-    let toRows (matrix: Matrix) : float[][] = Array.init matrix.Rows (fun i -> row i matrix)
+    let toRows (matrix: Matrix) : float[][] =
+        Array.init matrix.Rows (fun i -> row i matrix)
 
     /// matrix·x, with `x` as long as a row or shorter.
     let apply (matrix: Matrix) (x: float[]) : float[] =

@@ -39,7 +39,8 @@ let invertFactored (lower: Matrix) : Matrix =
     mirror serial inverse
     inverse
 
-let inverse (matrix: Matrix) : Matrix option = factor matrix |> Option.map invertFactored
+let inverse (matrix: Matrix) : Matrix option =
+    factor matrix |> Option.map invertFactored
 
 /// x′·matrix·x, over the leading block if `x` is shorter than a row.
 let form (matrix: Matrix) (x: float[]) : float =

@@ -70,4 +70,7 @@ let subtract (x: float[]) (xAt: int) (origin: float) (y: float[]) (count: int) :
     Jit.optimizeNow ()
     Lanes.checkRange x xAt count
     Lanes.checkRange y 0 count
-    if Simd.IsWide then subtractIn Simd.Wide x xAt origin y count else subtractIn Simd.Portable x xAt origin y count
+    if Simd.IsWide then
+        subtractIn Simd.Wide x xAt origin y count
+    else
+        subtractIn Simd.Portable x xAt origin y count

@@ -27,8 +27,22 @@ module internal Global =
             do! Assembly.factor execution kernel problem.Points lower
             Triangular.solveLower execution lower whitened
             let! gls =
-                Criterion.gls { Count = n; LogDeterminant = 0.0; Cross = Product.gram execution whitened; Weakest = 1.0, problem.Points.Row 0; Derivatives = None }
-            return { Kernel = kernel; Points = problem.Points; Lower = lower; Whitened = whitened; Trend = { Shift = gls.Coefficients; Covariance = gls.Covariance } }
+                Criterion.gls
+                    {
+                        Count = n
+                        LogDeterminant = 0.0
+                        Cross = Product.gram execution whitened
+                        Weakest = 1.0, problem.Points.Row 0
+                        Derivatives = None
+                    }
+            return
+                {
+                    Kernel = kernel
+                    Points = problem.Points
+                    Lower = lower
+                    Whitened = whitened
+                    Trend = { Shift = gls.Coefficients; Covariance = gls.Covariance }
+                }
         }
 
     let private systems: ConditionalWeakTable<Fit, DenseSystem> = ConditionalWeakTable()
@@ -42,14 +56,19 @@ module internal Global =
     /// Writes (L⁻¹c)′ for the targets from `first` on, one in each row of `rows` as far as there are targets.
     let whiten (execution: Execution) (system: DenseSystem) (query: Query) (first: int) (rows: Matrix) : unit =
         let n, share = system.Points.Count, 1.0 / float query.Support.Length
-        Assembly.forRows execution system.Kernel (min rows.Rows (query.Prior.Length - first)) (n * query.Support.Length) (fun lags i ->
-            Jit.optimizeNow ()
-            rows.Row(i).Clear()
-            for points in query.Support do
-                for start in 0 .. Assembly.Stretch .. n - 1 do
-                    let count = min Assembly.Stretch (n - start)
-                    Assembly.stretch system.Kernel points (first + i) system.Points start count lags
-                    Vectors.addScaled share lags.Value 0 rows.Data (rows.Start i + start) count)
+        Assembly.forRows
+            execution
+            system.Kernel
+            (min rows.Rows (query.Prior.Length - first))
+            (n * query.Support.Length)
+            (fun lags i ->
+                Jit.optimizeNow ()
+                rows.Row(i).Clear()
+                for points in query.Support do
+                    for start in 0 .. Assembly.Stretch .. n - 1 do
+                        let count = min Assembly.Stretch (n - start)
+                        Assembly.stretch system.Kernel points (first + i) system.Points start count lags
+                        Vectors.addScaled share lags.Value 0 rows.Data (rows.Start i + start) count)
         Triangular.solveLower execution system.Lower rows
 
     let private smooth (system: DenseSystem) (execution: Execution) (query: Query) : Smoothed =
@@ -62,7 +81,8 @@ module internal Global =
             let products = Product.transposed execution rows system.Whitened
             for i in 0 .. min rows.Rows (count - first) - 1 do
                 products.Row(i).CopyTo(values.Row(first + i))
-                variance[first + i] <- query.Prior[first + i] - Vectors.dot rows.Data (rows.Start i) rows.Data (rows.Start i) n
+                variance[first + i] <-
+                    query.Prior[first + i] - Vectors.dot rows.Data (rows.Start i) rows.Data (rows.Start i) n
         { Values = values; Variance = variance }
 
     let predictor (execution: Execution) (fit: Fit) : Result<Predictor, GeostatError> =
@@ -76,16 +96,23 @@ module internal Global =
 
     /// Both triangles of P = V⁻¹ − V⁻¹X(X′V⁻¹X)⁻¹X′V⁻¹.
     let projection (execution: Execution) (system: DenseSystem) : Matrix =
-        let matrix, rows, p = Matrix.copy system.Lower, solved execution system, system.Trend.Shift.Length
+        let matrix, rows, p =
+            Matrix.copy system.Lower, solved execution system, system.Trend.Shift.Length
         Cholesky.invert execution matrix
         Symmetric.mirror execution matrix
         let columns = Matrix.init matrix.Rows p (fun i j -> rows[j, i])
-        Product.addTransposed execution -1.0 (Product.transposed execution columns system.Trend.Covariance) columns matrix
+        Product.addTransposed
+            execution
+            -1.0
+            (Product.transposed execution columns system.Trend.Covariance)
+            columns
+            matrix
         matrix
 
     /// Py, which is V⁻¹ times the residuals.
     let weightedResiduals (execution: Execution) (system: DenseSystem) : float[] =
         let rows, p = solved execution system, system.Trend.Shift.Length
         let residuals = Matrix.row p rows
-        system.Trend.Shift |> Array.iteri (fun j shift -> Vectors.addScaled -shift rows.Data (rows.Start j) residuals 0 residuals.Length)
+        system.Trend.Shift
+        |> Array.iteri (fun j shift -> Vectors.addScaled -shift rows.Data (rows.Start j) residuals 0 residuals.Length)
         residuals

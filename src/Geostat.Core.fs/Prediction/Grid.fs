@@ -37,12 +37,22 @@ module Grid =
     [<Literal>]
     let MostCells = 1_000_000_000
 
-    let private create (space: Space) (cellSize: float) (west: float, south: float, east: float, north: float) : Result<Grid, GeostatError> =
-        let cells (length: float) = max 1.0 (ceil (length / cellSize - 1e-9))
-        let columns, rows = cells (east - west), (if space = Space.Line then 1.0 else cells (north - south))
+    let private create
+        (space: Space)
+        (cellSize: float)
+        (west: float, south: float, east: float, north: float)
+        : Result<Grid, GeostatError> =
+        let cells (length: float) =
+            max 1.0 (ceil (length / cellSize - 1e-9))
+        let columns, rows =
+            cells (east - west), (if space = Space.Line then 1.0 else cells (north - south))
         result {
             do! Require.positive "The cell size" cellSize
-            do! Require.suitable (space <> Space.Volume) "A grid of cells is flat, and the sites have three coordinates." "Give the targets as a table."
+            do!
+                Require.suitable
+                    (space <> Space.Volume)
+                    "A grid of cells is flat, and the sites have three coordinates."
+                    "Give the targets as a table."
             do!
                 Require.suitable
                     (Double.IsFinite(west + south + east + north) && west <= east && south <= north)
@@ -54,7 +64,16 @@ module Grid =
                     "The cell size"
                     cellSize
                     $"that makes {Text.number (columns * rows)} cells, and the limit is a billion. Use larger cells (in degrees for longitude and latitude) or smaller bounds"
-            return { Left = west; Top = north; Size = cellSize; Width = int columns; FirstRow = 0; Height = int rows; Space = space }
+            return
+                {
+                    Left = west
+                    Top = north
+                    Size = cellSize
+                    Width = int columns
+                    FirstRow = 0
+                    Height = int rows
+                    Space = space
+                }
         }
 
     /// Cells from the north-west corner of (west, south, east, north) until it is covered, in the kind of coordinates
@@ -75,8 +94,11 @@ module Grid =
             do! Require.that (sites.Count > 0) (fun () -> GeostatError.TooFewObservations(0, 1))
             do! Require.parameter (margin >= 0.0) "The margin" margin "it must be zero or more"
             let axes = outline sites
-            let edges (axis: float[]) = floor ((Array.min axis - margin) / cellSize) * cellSize, ceil ((Array.max axis + margin) / cellSize) * cellSize
-            let (west, east), (south, north) = edges axes[0], (if axes.Length > 1 then edges axes[1] else 0.0, 0.0)
+            let edges (axis: float[]) =
+                floor ((Array.min axis - margin) / cellSize) * cellSize,
+                ceil ((Array.max axis + margin) / cellSize) * cellSize
+            let (west, east), (south, north) =
+                edges axes[0], (if axes.Length > 1 then edges axes[1] else 0.0, 0.0)
             let pole = if sites.IsLonLat then floor (90.0 / cellSize) * cellSize else infinity
             return! within cellSize (west, max -pole south, east, min pole north) sites
         }
@@ -87,15 +109,32 @@ module Grid =
     /// The strip numbered `strip`, from 1 in the north, when the rows are shared among `strips`.
     let strip (strip: int) (strips: int) (grid: Grid) : Result<Grid, GeostatError> =
         result {
-            do! Require.parameter (strips >= 1 && strips <= grid.Rows) "The number of strips" (float strips) $"it must be from 1 to the grid's {grid.Rows} rows"
-            do! Require.parameter (strip >= 1 && strip <= strips) "The strip" (float strip) $"it must be from 1 to {strips}"
-            let edge (k: int) = int (int64 grid.Rows * int64 k / int64 strips)
-            return { grid with FirstRow = grid.FirstRow + edge (strip - 1); Height = edge strip - edge (strip - 1) }
+            do!
+                Require.parameter
+                    (strips >= 1 && strips <= grid.Rows)
+                    "The number of strips"
+                    (float strips)
+                    $"it must be from 1 to the grid's {grid.Rows} rows"
+            do!
+                Require.parameter
+                    (strip >= 1 && strip <= strips)
+                    "The strip"
+                    (float strip)
+                    $"it must be from 1 to {strips}"
+            let edge (k: int) =
+                int (int64 grid.Rows * int64 k / int64 strips)
+            return
+                { grid with
+                    FirstRow = grid.FirstRow + edge (strip - 1)
+                    Height = edge strip - edge (strip - 1)
+                }
         }
 
     let private centres (first: int) (count: int) (grid: Grid) : Sites =
-        let x = Array.init count (fun i -> grid.Left + (float ((first + i) % grid.Width) + 0.5) * grid.Size)
-        let y = Array.init count (fun i -> grid.Top - (float (grid.FirstRow + (first + i) / grid.Width) + 0.5) * grid.Size)
+        let x =
+            Array.init count (fun i -> grid.Left + (float ((first + i) % grid.Width) + 0.5) * grid.Size)
+        let y =
+            Array.init count (fun i -> grid.Top - (float (grid.FirstRow + (first + i) / grid.Width) + 0.5) * grid.Size)
         match grid.Space with
         | Space.Line -> Sites.ofX x
         | Space.Globe -> Sites.ofLonLat x y

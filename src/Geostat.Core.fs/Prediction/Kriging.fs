@@ -45,14 +45,23 @@ type KrigingOptions =
 module KrigingOptions =
     /// The signal at points.
     let standard: KrigingOptions =
-        { Target = Target.Signal; Block = None; Neighbourhood = Neighbourhood.Automatic; Execution = Execution.standard }
+        {
+            Target = Target.Signal
+            Block = None
+            Neighbourhood = Neighbourhood.Automatic
+            Execution = Execution.standard
+        }
 
 /// Simple, ordinary and universal kriging, according to the trend of the fit.
 [<RequireQualifiedAccess>]
 module Kriging =
     /// The neighbourhood that these options come to for a fit. It is never `Automatic`.
     let neighbourhood (options: KrigingOptions) (fit: Fit) : Neighbourhood =
-        let engine = if fit.Likelihood.Engine.IsExact || fit.Likelihood.Engine.IsVecchia then fit.Likelihood.Engine else Engine.Auto Engines.UsualNeighbours
+        let engine =
+            if fit.Likelihood.Engine.IsExact || fit.Likelihood.Engine.IsVecchia then
+                fit.Likelihood.Engine
+            else
+                Engine.Auto Engines.UsualNeighbours
         match options.Neighbourhood, Engines.choose fit.Problem engine with
         | Neighbourhood.Automatic, Engine.Vecchia count when options.Block.IsSome -> Neighbourhood.Nearest count
         | Neighbourhood.Automatic, Engine.Vecchia count -> Neighbourhood.Joint count
@@ -61,7 +70,10 @@ module Kriging =
 
     /// A good number of targets for a batch: enough for the joint form to span a gap, and little memory.
     let batchSize (options: KrigingOptions) (fit: Fit) : int =
-        let support = options.Block |> Option.map (fun block -> pown (float (max 1 block.Points)) block.Size.Length) |> Option.defaultValue 1.0
+        let support =
+            options.Block
+            |> Option.map (fun block -> pown (float (max 1 block.Points)) block.Size.Length)
+            |> Option.defaultValue 1.0
         match neighbourhood options fit with
         | Neighbourhood.Joint _ -> 131072
         | _ -> int (Math.Clamp(2e6 / (support + float fit.Problem.Design.Rank), 256.0, 16384.0))
@@ -69,7 +81,11 @@ module Kriging =
     let internal checkNeighbours (fit: Fit) (count: int) : Result<unit, GeostatError> =
         result {
             do! Engines.checkNeighbours count
-            return! Require.suitable (fit.Problem.Layout.Effects.Length = 0) "A model with random effects is kriged from all data." "Leave the number of neighbours out."
+            return!
+                Require.suitable
+                    (fit.Problem.Layout.Effects.Length = 0)
+                    "A model with random effects is kriged from all data."
+                    "Leave the number of neighbours out."
         }
 
     let private predictor (options: KrigingOptions) (fit: Fit) : Result<Predictor, GeostatError> =
@@ -81,7 +97,11 @@ module Kriging =
                 return Local.predictor options.Execution count fit sample
             | Neighbourhood.Joint count ->
                 do! checkNeighbours fit count
-                do! Require.suitable options.Block.IsNone "Blocks cannot be predicted jointly." "Krige them from their nearest data."
+                do!
+                    Require.suitable
+                        options.Block.IsNone
+                        "Blocks cannot be predicted jointly."
+                        "Krige them from their nearest data."
                 return Joint.predictor count fit sample
             | _ -> return! Global.predictor options.Execution fit
         }
@@ -90,19 +110,25 @@ module Kriging =
     let internal observed (problem: Problem) : Dictionary<struct (float * float * float * int), float> =
         Array.init problem.Survey.Count id
         |> Seq.groupBy (Points.place problem.Points)
-        |> Seq.map (fun (place, rows) -> KeyValuePair(place, rows |> Seq.averageBy (fun i -> problem.Survey.Response[i])))
+        |> Seq.map (fun (place, rows) ->
+            KeyValuePair(place, rows |> Seq.averageBy (fun i -> problem.Survey.Response[i])))
         |> Dictionary
 
     /// What a new observation at a target adds to the variance of the signal.
     let internal noise (kernel: Kernel) (points: Points) (target: int) : float =
-        kernel.Fields[points.Group target].Nugget.Variance + Query.effectVariance kernel points ((=) Points.NoLevel) target
+        kernel.Fields[points.Group target].Nugget.Variance
+        + Query.effectVariance kernel points ((=) Points.NoLevel) target
 
     /// Does the work that all targets share, and gives the function that predicts a batch of them.
-    let prepare (options: KrigingOptions) (fit: Fit) : Result<Sites -> Result<Predictions, GeostatError>, GeostatError> =
+    let prepare
+        (options: KrigingOptions)
+        (fit: Fit)
+        : Result<Sites -> Result<Predictions, GeostatError>, GeostatError> =
         let problem, kernel, execution = fit.Problem, fit.Kernel, options.Execution
         let observed = lazy (observed problem)
         let predict (predictor: Predictor) (sites: Sites) (query: Query) =
-            let mean, variance = predictor.Smooth execution query |> Query.finish problem.Design predictor.Trend query
+            let mean, variance =
+                predictor.Smooth execution query |> Query.finish problem.Design predictor.Trend query
             if not options.Target.IsSignal then
                 for i in 0 .. mean.Length - 1 do
                     variance[i] <- variance[i] + noise kernel query.Centres i
@@ -111,12 +137,25 @@ module Kriging =
                         variance[i] <- 0.0
             match Array.map2 (+) mean variance |> Array.tryFindIndex (Double.IsFinite >> not) with
             | Some i -> Error(GeostatError.NotFinite("prediction", sites.Row i))
-            | None -> Ok { Sites = sites; Mean = mean; StandardError = Array.map sqrt variance; Transform = problem.Survey.Transform }
+            | None ->
+                Ok
+                    {
+                        Sites = sites
+                        Mean = mean
+                        StandardError = Array.map sqrt variance
+                        Transform = problem.Survey.Transform
+                    }
         result {
             do! Option.toList options.Block |> Require.all (Query.checkBlock problem.Survey.Sites.Dimension)
-            do! Require.suitable (options.Block.IsNone || options.Target.IsSignal) "The average over a block has no nugget." "Use the signal as the target."
+            do!
+                Require.suitable
+                    (options.Block.IsNone || options.Target.IsSignal)
+                    "The average over a block has no nugget."
+                    "Use the signal as the target."
             let! predictor = predictor options fit
-            return fun sites -> Query.create execution problem kernel options.Block sites |> Result.bind (predict predictor sites)
+            return
+                fun sites ->
+                    Query.create execution problem kernel options.Block sites |> Result.bind (predict predictor sites)
         }
 
     /// Predicts batch after batch, so that memory does not grow with the map.
@@ -134,10 +173,20 @@ module Kriging =
             let size = batchSize options fit
             let batch (first: int) =
                 Execution.report "Kriging" (float first / float sites.Count) options.Execution
-                if sites.Count <= size then sites else Sites.select (Array.init (min size (sites.Count - first)) ((+) first)) sites
+                if sites.Count <= size then
+                    sites
+                else
+                    Sites.select (Array.init (min size (sites.Count - first)) ((+) first)) sites
             let! parts = stream options (Seq.map batch (seq { 0..size .. sites.Count - 1 })) fit |> Require.each id
-            return { Sites = sites; Mean = Array.collect _.Mean parts; StandardError = Array.collect _.StandardError parts; Transform = fit.Problem.Survey.Transform }
+            return
+                {
+                    Sites = sites
+                    Mean = Array.collect _.Mean parts
+                    StandardError = Array.collect _.StandardError parts
+                    Transform = fit.Problem.Survey.Transform
+                }
         }
 
     /// Predicts the signal at sites.
-    let predict (sites: Sites) (fit: Fit) : Result<Predictions, GeostatError> = predictWith KrigingOptions.standard sites fit
+    let predict (sites: Sites) (fit: Fit) : Result<Predictions, GeostatError> =
+        predictWith KrigingOptions.standard sites fit

@@ -59,6 +59,10 @@ module internal Neighbourhoods =
 
     /// Runs `body` on the targets of each group that has any, and gathers what it writes.
     let byGroup (columns: int) (query: Query) (groups: int) (body: int -> int[] -> Smoothed -> unit) : Smoothed =
-        let smoothed = { Values = Matrix(query.Prior.Length, columns); Variance = Array.copy query.Prior }
-        Points.byGroup groups query.Centres |> Array.iteri (fun group targets -> if targets.Length > 0 then body group targets smoothed)
+        let smoothed =
+            { Values = Matrix(query.Prior.Length, columns); Variance = Array.copy query.Prior }
+        Points.byGroup groups query.Centres
+        |> Array.iteri (fun group targets ->
+            if targets.Length > 0 then
+                body group targets smoothed)
         smoothed

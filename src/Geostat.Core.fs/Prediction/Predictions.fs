@@ -32,7 +32,8 @@ module Predictions =
             shifted -z, shifted z)
 
     /// The medians in the data's own units.
-    let backMedian (predictions: Predictions) : float[] = predictions.Mean |> Array.map (Transforms.back predictions.Transform)
+    let backMedian (predictions: Predictions) : float[] =
+        predictions.Mean |> Array.map (Transforms.back predictions.Transform)
 
     /// The means in the data's own units, which for a logarithm lie above the medians.
     let backMean (predictions: Predictions) : float[] =
@@ -47,8 +48,11 @@ module Predictions =
     let probabilityAbove (threshold: float) (predictions: Predictions) : Result<float[], GeostatError> =
         let limit = Transforms.forward predictions.Transform threshold
         let above (mean: float) (deviation: float) =
-            if deviation > 0.0 then 0.5 * SpecialFunctions.Erfc((limit - mean) / (deviation * Constants.Sqrt2))
-            elif mean > limit then 1.0
-            else 0.0
+            if deviation > 0.0 then
+                0.5 * SpecialFunctions.Erfc((limit - mean) / (deviation * Constants.Sqrt2))
+            elif mean > limit then
+                1.0
+            else
+                0.0
         Require.parameter (System.Double.IsFinite threshold) "The threshold" threshold "it must be a finite number"
         |> Result.map (fun () -> Array.map2 above predictions.Mean predictions.StandardError)

@@ -40,10 +40,19 @@ type internal Predictor = { Trend: TrendEstimate; Smooth: Execution -> Query -> 
 module internal Query =
     let checkBlock (dimension: int) (block: Block) : Result<unit, GeostatError> =
         result {
-            do! Require.that (block.Size.Length = dimension) (fun () ->
-                GeostatError.Unsuitable($"The block has {block.Size.Length} sides and the sites have {dimension} coordinates.", "Give one side for each."))
+            do!
+                Require.that (block.Size.Length = dimension) (fun () ->
+                    GeostatError.Unsuitable(
+                        $"The block has {block.Size.Length} sides and the sites have {dimension} coordinates.",
+                        "Give one side for each."
+                    ))
             do! block.Size |> Require.all (Require.positive "A side of the block")
-            return! Require.parameter (block.Points >= 1 && pown (float block.Points) dimension <= 4096.0) "The number of points along a block" (float block.Points) "it must be at least 1, and give at most 4,096 points in a block"
+            return!
+                Require.parameter
+                    (block.Points >= 1 && pown (float block.Points) dimension <= 4096.0)
+                    "The number of points along a block"
+                    (float block.Points)
+                    "it must be at least 1, and give at most 4,096 points in a block"
         }
 
     /// The sites moved to each point of a regular array centred in the block.
@@ -51,7 +60,8 @@ module internal Query =
         let k = block.Points
         Array.init (pown k sites.Dimension) (fun point ->
             let shift (axis: int) (coordinates: float[]) =
-                let offset = block.Size[axis] * ((float (point / pown k axis % k) + 0.5) / float k - 0.5)
+                let offset =
+                    block.Size[axis] * ((float (point / pown k axis % k) + 0.5) / float k - 0.5)
                 coordinates |> Array.map (fun x -> x + offset)
             { sites with Axes = Array.mapi shift sites.Axes })
 
@@ -59,13 +69,17 @@ module internal Query =
     let private withinBlock (kernel: Kernel) (support: Points[]) (target: int) : float =
         let points =
             {
-                Axes = Array.init support[0].Axes.Length (fun axis -> support |> Array.map (fun offset -> offset.Axes[axis][target]))
+                Axes =
+                    Array.init support[0].Axes.Length (fun axis ->
+                        support |> Array.map (fun offset -> offset.Axes[axis][target]))
                 Groups = [||]
                 Levels = [||]
                 Row = id
             }
-        let own = { kernel with Fields = [| kernel.Fields[support[0].Group target] |]; Effects = [||] }
-        let matrix = Assembly.between (Execution.serial Execution.standard) own points points
+        let own =
+            { kernel with Fields = [| kernel.Fields[support[0].Group target] |]; Effects = [||] }
+        let matrix =
+            Assembly.between (Execution.serial Execution.standard) own points points
         Array.sum matrix.Data / float (support.Length * support.Length)
 
     /// The variance of the random effects whose level at a target passes a test.
@@ -83,18 +97,37 @@ module internal Query =
             // All blocks have one shape, except on the globe.
             if support.Length > 1 && (byGroup[group].IsNone || space = Space.Globe) then
                 byGroup[group] <- Some(withinBlock kernel support target)
-            defaultArg byGroup[group] kernel.Fields[group].Sill + effectVariance kernel points (fun level -> level <> Points.NoLevel) target)
+            defaultArg byGroup[group] kernel.Fields[group].Sill
+            + effectVariance kernel points (fun level -> level <> Points.NoLevel) target)
 
-    let create (execution: Execution) (problem: Problem) (kernel: Kernel) (block: Block option) (sites: Sites) : Result<Query, GeostatError> =
+    let create
+        (execution: Execution)
+        (problem: Problem)
+        (kernel: Kernel)
+        (block: Block option)
+        (sites: Sites)
+        : Result<Query, GeostatError> =
         result {
             do! Frame.admit problem.Frame sites
             let! centres = Points.ofSites problem.Frame problem.Layout sites
-            let shifted = block |> Option.map (fun block -> spread block sites) |> Option.defaultValue [| sites |]
-            let support = if block.IsNone then [| centres |] else shifted |> Array.map (fun moved -> { centres with Axes = Frame.place problem.Frame moved })
+            let shifted =
+                block |> Option.map (fun block -> spread block sites) |> Option.defaultValue [| sites |]
+            let support =
+                if block.IsNone then
+                    [| centres |]
+                else
+                    shifted |> Array.map (fun moved -> { centres with Axes = Frame.place problem.Frame moved })
             let rows = Matrix(sites.Count, problem.Design.Rank)
-            let add (part: Matrix) = Vectors.addScaled (1.0 / float shifted.Length) part.Data 0 rows.Data 0 rows.Data.Length
+            let add (part: Matrix) =
+                Vectors.addScaled (1.0 / float shifted.Length) part.Data 0 rows.Data 0 rows.Data.Length
             do! shifted |> Require.all (Design.rowsAt execution problem.Design >> Result.map add)
-            return { Centres = centres; Support = support; Prior = priors problem.Layout.Space kernel support; Rows = rows }
+            return
+                {
+                    Centres = centres
+                    Support = support
+                    Prior = priors problem.Layout.Space kernel support
+                    Rows = rows
+                }
         }
 
     /// Some of the observations themselves as targets.
@@ -112,7 +145,8 @@ module internal Query =
     let finish (design: Design) (trend: TrendEstimate) (query: Query) (smoothed: Smoothed) : float[] * float[] =
         Jit.optimizeNow ()
         let p, count = design.Rank, query.Prior.Length
-        let mean, variance, gap = Array.zeroCreate count, Array.zeroCreate count, Array.zeroCreate p
+        let mean, variance, gap =
+            Array.zeroCreate count, Array.zeroCreate count, Array.zeroCreate p
         for i in 0 .. count - 1 do
             let mutable total = design.Offset + smoothed.Values[i, p]
             for j in 0 .. p - 1 do

@@ -1,0 +1,68 @@
+namespace Geostat.Core
+
+/// How surfaces are drawn.
+[<RequireQualifiedAccess>]
+type SimulationMethod =
+    /// `Cholesky` for up to 5,000 points; then `Circulant` for a flat grid that is wider than the practical range;
+    /// and otherwise, or to condition on a Vecchia fit, `Sequential`.
+    | Automatic
+    /// Exactly, from a factor of the covariance matrix.
+    | Cholesky
+    /// Exactly on a grid, by Fourier transforms. Data sites between its cells are drawn sequentially.
+    | Circulant
+    /// Each point given its nearest predecessors (Vecchia's approximation), in linear time and memory.
+    | Sequential
+
+/// Where to simulate.
+[<RequireQualifiedAccess; NoEquality; NoComparison>]
+type SimulationDomain =
+    /// At sites, which have the covariates and factors that the model uses.
+    | Points of sites: Sites
+    /// At the centres of a grid's cells.
+    | Cells of grid: Grid
+
+/// How to simulate.
+[<NoEquality; NoComparison>]
+type SimulationOptions =
+    {
+        /// The number of simulations.
+        Draws: int
+        /// The same seed gives the same simulations.
+        Seed: int
+        /// What is simulated.
+        Target: Target
+        /// How surfaces are drawn.
+        Sampling: SimulationMethod
+        /// The number of predecessors that a point is drawn from in the sequential method.
+        Predecessors: int
+        /// Threads, cancellation and progress.
+        Execution: Execution
+    }
+
+/// Options for simulation.
+[<RequireQualifiedAccess>]
+module SimulationOptions =
+    /// One simulation of the signal, with seed 1.
+    let standard: SimulationOptions =
+        {
+            Draws = 1
+            Seed = 1
+            Target = Target.Signal
+            Sampling = SimulationMethod.Automatic
+            Predecessors = Engines.UsualNeighbours
+            Execution = Execution.standard
+        }
+
+/// Simulated values at some sites.
+[<Sealed>]
+type Simulations internal (sites: Sites, values: float[][], method: SimulationMethod, transform: Transform) =
+    /// Where they are.
+    member _.Sites: Sites = sites
+    /// One array for each simulation, on the model's scale.
+    member _.Values: float[][] = values
+    /// The method that was used, which is never `Automatic`.
+    member _.Method: SimulationMethod = method
+    /// The model's scale.
+    member _.Transform: Transform = transform
+    /// One simulation, counted from 0, in the data's own units.
+    member _.BackTransformed(index: int) : float[] = Array.map (Transforms.back transform) values[index]

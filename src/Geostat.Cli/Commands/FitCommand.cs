@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json.Nodes;
 using Geostat.Cli.Options;
 using Geostat.IO;
 
@@ -10,13 +11,14 @@ internal sealed class FitCommand : Verb
     private readonly Option<string?> save;
     private readonly DataOptions data;
     private readonly ModelOptions model;
+    private readonly InferenceOptions inference;
 
     public FitCommand()
         : base("fit", "Estimate a model.", "meuse.csv --formula 'log(zinc) ~ sqrt(dist)' --save model.json")
     {
         path = Command.Operand<string>("DATA", DataOptions.Help);
         save = Command.Flag<string?>("--save", "MODEL", "Save the fitted model here, as JSON.");
-        (data, model) = (new(Command), new(Command));
+        (data, model, inference) = (new(Command), new(Command), new(Command));
     }
 
     protected override Outcome Run(ParseResult parsed, Terminal terminal)
@@ -30,11 +32,23 @@ internal sealed class FitCommand : Verb
         }
 
         var fit = terminal.Track(progress => specified.Fit(survey, progress, terminal.Cancellation));
+        var sections = terminal.Track(progress => inference.Sections(parsed, fit, progress, terminal.Cancellation));
         if (destination is not null)
         {
             ModelFile.Write(destination, fit, terminal.Cancellation);
         }
 
-        return new(() => fit.Summary(withWarnings: false), () => Json.Of(fit), fit.Warnings, Status.Of(fit));
+        JsonObject Document()
+        {
+            var document = Json.Of(fit);
+            sections.ForEach(section => section.AddTo(document));
+            return document;
+        }
+
+        return new(
+            () => TextTable.Paragraphs([fit.Summary(withWarnings: false), .. sections.Select(section => section.Text())]),
+            Document,
+            [.. fit.Warnings.Union(sections.SelectMany(section => section.Warnings))],
+            Status.Of(fit));
     }
 }

@@ -1,0 +1,78 @@
+namespace Geostat;
+
+public sealed partial class FittedModel
+{
+    /// <summary>
+    /// The likelihood ratio test of isotropy. An anisotropic fit is tested against the same model with one range, and an isotropic
+    /// fit against full anisotropy. Only the other model is fitted, and the result holds both.
+    /// </summary>
+    /// <param name="simulations">The data sets to simulate for a parametric-bootstrap p-value, or 0 for the χ² one.</param>
+    /// <param name="seed">The seed of the simulations.</param>
+    /// <param name="progress">Receives progress.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    public RatioTest TestIsotropy(
+        int simulations = 0, int seed = 1, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
+        Wrap(Core.Isotropy.likelihoodRatioWith(new(simulations, seed, Execution(progress, cancellationToken)), Fit).OrThrow());
+
+    /// <summary>
+    /// Mardia's one-step test for different ranges along x and y, which needs only the isotropic fit. Its estimate <c>phi</c> is
+    /// 1 − (rangeX/rangeY)².
+    /// </summary>
+    /// <inheritdoc cref="TestIsotropy" path="/param"/>
+    /// <exception cref="GeostatException">The likelihood does not curve down at isotropy, so there is no result.</exception>
+    public TestResult TestIsotropyInOneStep(
+        int simulations = 0, int seed = 1, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
+        new(Core.Isotropy.oneStepWith(new(simulations, seed, Execution(progress, cancellationToken)), Fit).OrThrow(), DataWarnings);
+
+    /// <summary>Mardia's estimators of the sill and the nugget, taking the correlation of this fit's surface as known.</summary>
+    public KnownCorrelation KnownCorrelation(CancellationToken cancellationToken = default) =>
+        new(Core.KnownCorrelationModule.ofFitWith(Execution(null, cancellationToken), Fit).OrThrow(), DataWarnings);
+
+    /// <summary>The likelihood ratio test of no nugget, from a fit with a free nugget or with none.</summary>
+    /// <inheritdoc cref="TestIsotropy" path="/param"/>
+    public RatioTest TestNugget(
+        int simulations = 0, int seed = 1, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
+        Wrap(Core.NoNugget.likelihoodRatioWith(new(simulations, seed, Execution(progress, cancellationToken)), Fit).OrThrow());
+
+    /// <summary>The likelihood ratio test of this fit and another, of which one must be a special case of the other.</summary>
+    /// <exception cref="GeostatException">The models are not nested, or their likelihoods cannot be compared.</exception>
+    public RatioTest TestAgainst(
+        FittedModel other,
+        int simulations = 0,
+        int seed = 1,
+        IProgress<ProgressReport>? progress = null,
+        CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(other);
+        var test = Core.ComparisonModule.testWith(new(simulations, seed, Execution(progress, cancellationToken)), Fit, other.Fit).OrThrow();
+        var (simpler, fuller) = Fit.ParameterCount < other.Fit.ParameterCount ? (this, other) : (other, this);
+        return new(test.Result, simpler.Refitted(test.Simpler), fuller.Refitted(test.Fuller));
+    }
+
+    private RatioTest Wrap(Core.RatioTest test) => new(test.Result, Refitted(test.Simpler), Refitted(test.Fuller));
+
+    /// <summary>A fit that the core derived from this one, with the model that describes it.</summary>
+    private FittedModel Refitted(Core.Fit fit)
+    {
+        if (ReferenceEquals(fit, Fit))
+        {
+            return this;
+        }
+
+        var layout = fit.Problem.Layout;
+        var model = Model with
+        {
+            Anisotropy = layout.Surfaces.FirstOrDefault()?.Geometry.Anisotropy switch
+            {
+                null => Model.Anisotropy,
+                { IsIsotropic: true } => Anisotropy.None,
+                { IsAlongAxes: true } => Anisotropy.Axes,
+                _ => Anisotropy.Full,
+            },
+            Fixed = fit.Parameters.Where(p => p.IsFixed).ToDictionary(p => p.Name, p => p.Value),
+            Start = new Dictionary<string, double>(),
+            Separate = [.. layout.Slots.Where(slot => slot.Group >= 0).Select(slot => slot.Label.Name).Distinct()],
+        };
+        return new(model, Binding, fit, DataWarnings);
+    }
+}

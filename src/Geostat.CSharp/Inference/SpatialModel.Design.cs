@@ -1,0 +1,24 @@
+namespace Geostat;
+
+public sealed partial record SpatialModel
+{
+    /// <summary>
+    /// The standard errors to expect from a planned survey. <see cref="Start"/> gives the supposed true value of each parameter
+    /// to be estimated, and <see cref="Fixed"/> those that are known.
+    /// </summary>
+    /// <param name="sites">The coordinates, with any covariates and factors. It needs no response.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    public DesignInformation DesignInformation(Survey sites, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(sites);
+        const string Unmeasured = "(unmeasured)";
+        var terms = Trend.Parsed.Text[Math.Max(0, Trend.Parsed.Text.IndexOf('~', StringComparison.Ordinal))..].TrimStart('~');
+        var trend = Trend.Formula($"`{Unmeasured}` ~ {terms}");
+        var binding = (this with { Trend = Trend.Mean is { } mean ? trend.WithKnownMean(mean) : trend })
+            .Bind(sites.WithCovariate(Unmeasured, new double[sites.Count]));
+        var likelihood = Likelihood(binding);
+        var information = Core.DesignInformationModule.createWith(
+            Interop.Execution(Threads, null, cancellationToken), likelihood.Method, likelihood.Trend, likelihood.Covariance, likelihood.Survey.Sites);
+        return new(information.OrThrow(), binding.Warnings);
+    }
+}

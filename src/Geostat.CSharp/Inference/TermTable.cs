@@ -1,0 +1,46 @@
+namespace Geostat;
+
+/// <summary>How tests and standard errors for the trend allow for estimated covariance parameters.</summary>
+public enum TermMethod
+{
+    /// <summary>Not at all: χ² tests, for any engine. They reject too often in small samples.</summary>
+    Wald,
+
+    /// <summary>F tests with the adjustments of Kenward and Roger (1997), for exact REML fits.</summary>
+    KenwardRoger,
+}
+
+/// <summary>The test of one term of the trend, given the others.</summary>
+public sealed class TermTest
+{
+    private readonly Core.TermTest test;
+
+    internal TermTest(Core.TermTest test) => this.test = test;
+
+    /// <summary>The term, as the formula has it.</summary>
+    public string Name => test.Name;
+
+    /// <summary>Wald's χ², or Kenward and Roger's F.</summary>
+    public double Statistic => test.Statistic;
+
+    /// <summary>The number of the term's columns.</summary>
+    public int DegreesOfFreedom => test.DegreesOfFreedom;
+
+    /// <summary>Those of the F test's denominator; null for Wald's test.</summary>
+    public double? DenominatorDegreesOfFreedom => test.DenominatorDegreesOfFreedom.OrNull();
+
+    /// <summary>The p-value.</summary>
+    public double PValue => test.PValue;
+}
+
+/// <summary>The tests of a trend's terms.</summary>
+public sealed class TermTable
+{
+    internal TermTable(IReadOnlyDictionary<string, TermTest> tests, IEnumerable<string> warnings) => (Tests, Warnings) = (tests, [.. warnings]);
+
+    /// <summary>One for each term other than the intercept, in the order of the trend.</summary>
+    public IReadOnlyDictionary<string, TermTest> Tests { get; }
+
+    /// <summary>What a user should know before relying on them.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+}

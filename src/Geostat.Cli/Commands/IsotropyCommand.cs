@@ -1,0 +1,41 @@
+using System.CommandLine;
+using Geostat.Cli.Options;
+
+namespace Geostat.Cli.Commands;
+
+internal sealed class IsotropyCommand : Verb
+{
+    private readonly Argument<string> path;
+    private readonly Option<Statistic?> statistic;
+    private readonly Option<int?> simulations;
+    private readonly DataOptions data;
+    private readonly ModelOptions model;
+
+    public IsotropyCommand()
+        : base("test isotropy", "Test whether the range is the same in every direction.", "meuse.csv --formula 'log(zinc) ~ sqrt(dist)'")
+    {
+        path = Command.Operand<string>("DATA", DataOptions.Help);
+        statistic = Command.Choice<Statistic>("--statistic", "The test; likelihood-ratio by default.");
+        simulations = RatioTests.Simulations(Command);
+        (data, model) = (new(Command), new(Command));
+    }
+
+    private enum Statistic
+    {
+        LikelihoodRatio,
+        OneStep,
+    }
+
+    protected override Outcome Run(ParseResult parsed, Terminal terminal)
+    {
+        var specified = model.Model(parsed, data.Trend(parsed), Threads(parsed));
+        var survey = data.Survey(parsed, parsed.GetRequiredValue(path));
+        var (count, seed, stop) = (parsed.GetValue(simulations), Seed(parsed), terminal.Cancellation);
+        var isotropic = model.HasAnisotropy(parsed) ? specified : specified with { Anisotropy = Anisotropy.None };
+        return terminal.Track(progress => parsed.GetValue(statistic) switch
+        {
+            Statistic.OneStep => Outcome.Of(isotropic.Fit(survey, progress, stop).TestIsotropyInOneStep(count ?? 0, seed, progress, stop)),
+            _ => RatioTests.OutcomeOf(specified.Fit(survey, progress, stop).TestIsotropy(count ?? 0, seed, progress, stop)),
+        });
+    }
+}

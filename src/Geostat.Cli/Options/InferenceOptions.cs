@@ -1,0 +1,51 @@
+using System.CommandLine;
+
+namespace Geostat.Cli.Options;
+
+/// <summary>What is worked out from a fit besides its estimates.</summary>
+internal sealed class InferenceOptions(Command command)
+{
+    private readonly Option<bool> profile = command.Flag<bool>("--profile", "", "Add a profile-likelihood interval for each free parameter.");
+    private readonly Option<double?> level = command.Flag<double?>("--level", "L", "The level of those intervals; 0.95 by default.");
+    private readonly Option<string?> profileAt =
+        command.Flag<string?>("--profile-at", "NAME=VALUE,...", "The profile likelihood at some values, such as smoothness=0.5,1,1.5,2.");
+
+    private readonly Option<TermMethod?> terms = command.Choice<TermMethod>("--terms", "Test each term of the trend, given the others.");
+    private readonly Option<string?> means =
+        command.Flag<string?>("--means", "FACTOR", "The adjusted means of a factor and their differences, by the method of --terms.");
+
+    public List<FitSection> Sections(ParseResult parsed, FittedModel fit, IProgress<ProgressReport>? progress, CancellationToken cancellation)
+    {
+        var sections = new List<FitSection>();
+        if (fit.Model.RandomEffects.Count > 0)
+        {
+            sections.Add(FitSection.Of(fit.RandomEffects(cancellation)));
+        }
+
+        if (parsed.GetValue(terms) is { } method)
+        {
+            sections.Add(FitSection.Of(fit.TestTerms(method, cancellation), method));
+        }
+
+        if (parsed.GetValue(means) is { } factor)
+        {
+            sections.Add(FitSection.Of(fit.AdjustedMeans(factor, parsed.GetValue(terms) ?? TermMethod.Wald, cancellation), factor));
+        }
+
+        if (parsed.GetValue(profile) || parsed.Has(level))
+        {
+            var confidence = parsed.GetValue(level) ?? 0.95;
+            sections.Add(FitSection.Of(fit.ProfileIntervals(confidence, progress, cancellation), confidence));
+        }
+
+        if (parsed.GetValue(profileAt) is { } text)
+        {
+            var (name, values) = text.Split('=') is [var left, var right]
+                ? (left.Trim(), Array.ConvertAll(right.Split(','), value => Flags.Number(value, profileAt)))
+                : throw new GeostatException($"{profileAt.Name} cannot take '{text}'. Write it as {profileAt.HelpName}.");
+            sections.Add(FitSection.Of(fit.Profile(name, values, progress, cancellation), name));
+        }
+
+        return sections;
+    }
+}

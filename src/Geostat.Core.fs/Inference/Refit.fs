@@ -1,0 +1,67 @@
+/// Fits that follow from another. They keep its engine and, for Vecchia's, its neighbours.
+[<RequireQualifiedAccess>]
+module internal Geostat.Core.Refit
+
+let private maximize
+    (execution: Execution)
+    (search: bool)
+    (like: Fit)
+    (likelihood: Likelihood)
+    : Result<Fit, GeostatError> =
+    Fit.maximizeWith
+        { FitOptions.standard with
+            Information = like.Information
+            Search = search
+            Execution = execution
+        }
+        likelihood
+
+/// Climbs from these values to the nearest maximum.
+let climb
+    (execution: Execution)
+    (like: Fit)
+    (likelihood: Likelihood)
+    (layout: Layout)
+    (values: float[])
+    : Result<Fit, GeostatError> =
+    let setting (i: int) =
+        if layout.Slots[i].IsFree then StartAt values[i] else layout.Slots[i].Setting
+    likelihood
+    |> Likelihood.withCovariance (Layout.withSettings setting layout)
+    |> maximize execution false like
+
+/// Searches afresh where that is cheap, and where several maxima are likely. Large data climb from the guess.
+let best
+    (execution: Execution)
+    (like: Fit)
+    (likelihood: Likelihood)
+    (layout: Layout)
+    (guess: float[])
+    : Result<Fit, GeostatError> =
+    if likelihood.Survey.Count > Engines.ExactLimit then
+        climb execution like likelihood layout guess
+    else
+        let setting (i: int) =
+            if layout.Slots[i].IsFree then Free else layout.Slots[i].Setting
+        likelihood
+        |> Likelihood.withCovariance (Layout.withSettings setting layout)
+        |> maximize execution true like
+
+/// The fit's engine, set up once for many evaluations.
+let evaluator (execution: Execution) (fit: Fit) : Result<Evaluator, GeostatError> =
+    let problem = fit.Problem
+    let metric =
+        Likelihood.pinnedMetric problem fit.Likelihood
+        |> Option.defaultWith (fun () -> NeighbourMetric.ofValues problem fit.Findings.Values)
+    Engines.check problem Detail.Scoring fit.Likelihood.Engine
+    |> Result.bind (fun () -> Engines.evaluator execution problem metric fit.Likelihood.Engine)
+
+/// Why differences from this fit's likelihood may not follow their χ² distribution.
+let cautions (fit: Fit) : string list =
+    [
+        if not fit.Converged then
+            "A fit did not reach its maximum, so differences from its likelihood are unreliable."
+        if fit.Likelihood.Engine.IsPooled || fit.Likelihood.Engine.IsSpectral then
+            $"Differences of the {fit.Likelihood.Engine.Name} likelihood tend to overstate the evidence. "
+            + "Use the exact or vecchia engine, or for a test a p-value from simulations."
+    ]

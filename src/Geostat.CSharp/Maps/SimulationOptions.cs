@@ -1,0 +1,56 @@
+namespace Geostat;
+
+/// <summary>How surfaces are drawn.</summary>
+public enum SimulationMethod
+{
+    /// <summary>
+    /// Cholesky for up to 5,000 points; then circulant for a flat grid that is wider than the practical range; and
+    /// otherwise, or to condition on a Vecchia fit, sequential.
+    /// </summary>
+    Auto,
+
+    /// <summary>Exactly, from a factor of the covariance matrix.</summary>
+    Cholesky,
+
+    /// <summary>Exactly on a grid, by Fourier transforms. Data sites between its cells are drawn sequentially.</summary>
+    Circulant,
+
+    /// <summary>Each point given its nearest predecessors (Vecchia's approximation), in linear time and memory.</summary>
+    Sequential,
+}
+
+/// <summary>How to simulate.</summary>
+public sealed record SimulationOptions
+{
+    /// <summary>The number of simulations.</summary>
+    public int Count { get; init; } = 1;
+
+    /// <summary>The same seed gives the same simulations, for any number of threads.</summary>
+    public int Seed { get; init; } = 1;
+
+    /// <summary>Whether a fit's simulations ignore its data, and are new surfaces about the estimated trend.</summary>
+    public bool Unconditional { get; init; }
+
+    /// <summary>The signal by default.</summary>
+    public Target Target { get; init; }
+
+    /// <summary>Chosen from the size and the model by default.</summary>
+    public SimulationMethod Method { get; init; }
+
+    /// <summary>The number of predecessors that a point is drawn from in the sequential method.</summary>
+    public int Neighbours { get; init; } = Core.Engines.UsualNeighbours;
+
+    internal Core.SimulationOptions ToCore(Core.Execution execution) => new(
+        Count,
+        Seed,
+        new PredictionOptions { Target = Target }.ToCore(execution).Target,
+        Method switch
+        {
+            SimulationMethod.Cholesky => Core.SimulationMethod.Cholesky,
+            SimulationMethod.Circulant => Core.SimulationMethod.Circulant,
+            SimulationMethod.Sequential => Core.SimulationMethod.Sequential,
+            _ => Core.SimulationMethod.Automatic,
+        },
+        Neighbours,
+        execution);
+}

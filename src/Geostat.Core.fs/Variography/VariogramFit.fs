@@ -1,0 +1,184 @@
+namespace Geostat.Core
+
+open System
+
+/// The weight of a bin in a least-squares fit.
+[<RequireQualifiedAccess>]
+type VariogramWeights =
+    /// Its pairs over its squared distance, which is gstat's default.
+    | Distance
+    /// Its pairs over the squared semivariance of the model (Cressie 1985).
+    | Cressie
+    /// Its pairs.
+    | Pairs
+    /// The same for every bin.
+    | Equal
+
+/// A model fitted to an empirical variogram by least squares. It has no standard errors, as the bins are correlated.
+[<Sealed>]
+type VariogramFit internal (layout: Layout, values: float[], squares: float, converged: bool, warnings: string list) =
+    /// Every parameter, by name.
+    member _.Parameters: (string * float) list = [ for slot, value in Array.zip layout.Slots values -> slot.Name, value ]
+    /// The model with every parameter fixed at its estimate.
+    member _.Covariance: Covariance = Layout.withSettings (fun i -> Fixed values[i]) layout
+    /// The weighted sum of squares that was minimized.
+    member _.SumOfSquares: float = squares
+    /// Whether a minimum was reached.
+    member _.Converged: bool = converged
+    /// What a user should know before relying on the fit.
+    member _.Warnings: string list = warnings
+
+    /// The model's semivariances at these distances along a direction. At distance zero that is the nugget.
+    member _.Semivariance(bearing: Bearing, distances: seq<float>) : Result<float[], GeostatError> =
+        Semivariance.along layout.Space (Kernel.ofValues layout 0.0 values).Fields[0] bearing distances
+
+/// The classical fit of a variogram model.
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module VariogramFit =
+    /// The weighted residuals at a point of a chart, with their derivatives along each coordinate.
+    [<NoEquality; NoComparison>]
+    type private Misfit = { Place: float[]; Misses: float[]; Jacobian: float[][]; Squares: float }
+
+    let private misfit (weights: VariogramWeights) (bins: VariogramBin[]) (layout: Layout) (chart: Chart) : float[] -> Misfit =
+        let direction (i: int) = Bearing.vector layout.Space (defaultArg bins[i].Bearing (Bearing.level 0.0))
+        let lags = Semivariance.lags chart.Free.Length direction (bins |> Array.map _.Distance)
+        let miss (bin: VariogramBin) (model: float) =
+            let root, gap = sqrt (float bin.Pairs), model - bin.Semivariance
+            match weights with
+            | VariogramWeights.Distance -> root * gap / bin.Distance, root / bin.Distance
+            | VariogramWeights.Cressie -> root * gap / model, root * bin.Semivariance / (model * model)
+            | VariogramWeights.Pairs -> root * gap, root
+            | VariogramWeights.Equal -> gap, 1.0
+        fun place ->
+            let field = (Kernel.ofChart layout 0.0 chart place).Fields[0]
+            lags.Slopes |> Array.iter Array.Clear
+            Lags.evaluate field lags (bins.Length + 1)
+            let misses, rates =
+                Semivariance.below bins.Length field.Nugget.Variance lags.Value |> Array.map2 miss bins |> Array.unzip
+            let column (k: int) (slopes: float[]) =
+                Semivariance.below bins.Length (if field.Nugget.Coordinate = k then field.Nugget.Slope else 0.0) slopes
+                |> Array.map2 (*) rates
+            let squares = Vectors.inner misses misses
+            { Place = place; Misses = misses; Jacobian = Array.mapi column lags.Slopes; Squares = if Double.IsNaN squares then infinity else squares }
+
+    /// A Levenberg-Marquardt step, in which a coordinate that presses on its bound is held.
+    let private step (chart: Chart) (damping: float) (here: Misfit) : float[] option =
+        let downhill = here.Jacobian |> Array.map (fun column -> -(Vectors.inner column here.Misses))
+        let moving =
+            Array.init downhill.Length id
+            |> Array.filter (fun k -> if downhill[k] < 0.0 then here.Place[k] > chart.Lower[k] else here.Place[k] < chart.Upper[k])
+        let size = moving |> Array.sumBy (fun k -> Vectors.inner here.Jacobian[k] here.Jacobian[k])
+        let normal =
+            Matrix.init moving.Length moving.Length (fun i j ->
+                Vectors.inner here.Jacobian[moving[i]] here.Jacobian[moving[j]] + (if i = j then damping * size else 0.0))
+        (if size > 0.0 then Symmetric.factor normal else None)
+        |> Option.map (fun lower ->
+            let change, next = Symmetric.solveFactored lower (moving |> Array.map (fun k -> downhill[k])), Array.copy here.Place
+            let shrink = 1.0 / max 1.0 (change |> Array.map abs |> Array.max)
+            moving |> Array.iteri (fun i k -> next[k] <- Math.Clamp(next[k] + shrink * change[i], chart.Lower[k], chart.Upper[k]))
+            next)
+
+    let private descend (chart: Chart) (evaluate: float[] -> Misfit) (start: float[]) : Misfit * bool =
+        let rec from (here: Misfit) (damping: float) (left: int) =
+            match step chart damping here |> Option.map evaluate with
+            | Some next when next.Squares < here.Squares ->
+                if here.Squares - next.Squares < 1e-11 * here.Squares && damping < 1e-6 then next, true
+                elif left = 0 then next, false
+                else from next (max 1e-13 (damping / 5.0)) (left - 1)
+            | _ when damping > 1e4 -> here, true
+            | _ -> from here (damping * 6.0) left
+        from (evaluate (Array.init start.Length (fun k -> Math.Clamp(start[k], chart.Lower[k], chart.Upper[k])))) 1e-2 500
+
+    /// Starting values about a range. In a sum, each surface has `spacing` times the range of the one before.
+    let private start (layout: Layout) (sill: float, longest: float) (range: float, spacing: float) : float[] =
+        let share = sill / float (max 1 layout.Surfaces.Length)
+        layout.Slots
+        |> Array.map (fun slot ->
+            let usual =
+                match slot.Role with
+                | Role.Variance -> 0.8 * share
+                | Role.Slope -> share / longest
+                | Role.Range -> range * pown spacing slot.Label.Surface
+                | Role.RelativeRange
+                | Role.Ratio -> 1.0
+                | Role.Angle -> 0.0
+                | Role.Shape(lowest, highest) -> Math.Clamp(1.0, lowest, highest)
+                | Role.Nugget
+                | Role.Effect -> 0.2 * sill
+            defaultArg (Layout.given slot) usual)
+
+    /// The different directions that a geometry needs to be told from the bins.
+    let private directionsNeeded (layout: Layout) (surface: SurfaceLayout) : int =
+        let free =
+            surface.Slots.Values
+            |> Seq.filter (fun i -> layout.Slots[i].IsFree && not (layout.Slots[i].Role.IsLinear || layout.Slots[i].Role.IsShape))
+            |> Seq.length
+        if layout.Space = Space.Line || (surface.Geometry.Anisotropy.IsIsotropic && Geometry.exponent surface.Geometry.Metric = 2.0) then
+            0
+        else
+            max 1 (free + (if surface.Part.IsIntrinsic then 1 else 0))
+
+    let private check (layout: Layout) (bins: VariogramBin[]) : Result<unit, GeostatError> =
+        let directions =
+            bins |> Array.choose _.Bearing |> Array.distinctBy (fun b -> Ellipsoids.halfTurn b.Azimuth, b.Dip) |> Array.length
+        let needed = layout.Surfaces |> Array.fold (fun most surface -> max most (directionsNeeded layout surface)) 0
+        let free = layout.Slots |> Array.filter _.IsFree |> Array.length
+        result {
+            do!
+                Require.suitable
+                    (layout.Effects.Length = 0 && layout.Slots |> Array.forall (fun slot -> slot.Group < 0))
+                    "A variogram cannot tell random effects, or parameters that differ among groups."
+                    "Fit such a model by likelihood, or make a variogram of each group."
+            do!
+                Require.suitable
+                    (directions >= needed)
+                    $"This anisotropy needs variograms in {needed} directions, and there are {directions}."
+                    "Give more azimuths, or fit an isotropic model."
+            do!
+                Require.suitable
+                    (bins.Length >= free)
+                    $"The variogram has {bins.Length} bins, too few for {free} parameters."
+                    "Use narrower bins, a longer cutoff or a simpler model."
+            return!
+                Require.suitable
+                    (bins |> Array.exists (fun bin -> bin.Semivariance > 0.0))
+                    "The variogram is zero everywhere, so there is nothing to fit."
+                    "Check that the right column was chosen."
+        }
+
+    let private warnings (layout: Layout) (longest: float) (converged: bool) (values: float[]) : string list =
+        [
+            if not converged then
+                "The least-squares fit did not converge: the bins hardly tell some of its parameters apart."
+            for slot, value in Array.zip layout.Slots values do
+                if slot.IsFree && slot.Role.IsRange && value > 3.0 * longest then
+                    $"'{slot.Name}' is far beyond the last bin: the variogram shows no sill. Try a trend, a longer cutoff or the linear family."
+        ]
+
+    /// Minimizes the weighted squared differences between a model and the bins, from several starting ranges. A
+    /// directional bin is compared with the model along its central direction.
+    let leastSquares (weights: VariogramWeights) (model: Covariance) (variogram: Variogram) : Result<VariogramFit, GeostatError> =
+        result {
+            let bins = Array.ofList variogram.Bins
+            let! layout = Layout.create variogram.Sites model
+            do! check layout bins
+            let distances, sill = bins |> Array.map _.Distance, bins |> Array.averageBy _.Semivariance
+            let longest = Array.max distances
+            let chart = Chart.working layout { Spacing = Array.min distances; Extent = longest; IsCollinear = false } sill
+            let best, converged =
+                Array.allPairs (Array.init 10 (fun k -> 1.5 * longest * pown 0.65 k)) [| 0.25; 4.0 |]
+                |> Array.map (start layout (sill, longest))
+                |> Array.distinct
+                |> Array.map (chart.Coordinates >> descend chart (misfit weights bins layout chart))
+                |> Array.minBy (fun (found, _) -> found.Squares)
+            do!
+                Require.suitable
+                    (Double.IsFinite best.Squares)
+                    "The model's semivariance is zero at a bin, so Cressie's weights do not exist."
+                    "Let the nugget be estimated, or use other weights."
+            let values =
+                (layout.Slots, chart.Values best.Place)
+                ||> Array.map2 (fun slot value ->
+                    if slot.IsFree && slot.Label.Stem = "azimuth" && layout.Space <> Space.Volume then Ellipsoids.halfTurn value else value)
+            return VariogramFit(layout, values, best.Squares, converged, warnings layout longest converged values)
+        }

@@ -20,7 +20,7 @@ internal static class Program
         return Run(arguments, new(Console.Out, Console.Error, !Console.IsErrorRedirected, stop.Token));
     }
 
-    public static int Run(string[] arguments, Terminal terminal)
+    public static RootCommand Commands(Terminal terminal)
     {
         var root = new RootCommand("Likelihood-based geostatistics: fit a covariance model by ML or REML, test it, and krige a map with honest error bars.");
         var tests = new Command("test", "Test a hypothesis.\nExample: geostat test isotropy meuse.csv --formula 'log(zinc) ~ 1'");
@@ -30,11 +30,16 @@ internal static class Program
         }
 
         root.Subcommands.Add(tests);
+        return root;
+    }
 
+    public static int Run(string[] arguments, Terminal terminal)
+    {
+        var root = Commands(terminal);
         var parsed = root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0 && arguments.Length > 0)
         {
-            var command = parsed.CommandResult.Command == root ? "" : $"{(tests.Subcommands.Contains(parsed.CommandResult.Command) ? "test " : "")}{parsed.CommandResult.Command.Name} ";
+            var command = string.Concat(parsed.Tokens.Where(token => token.Type == System.CommandLine.Parsing.TokenType.Command).Select(token => $"{token.Value} "));
             var cause = parsed.UnmatchedTokens.Count > 0 ? $"Unknown command, option or argument '{parsed.UnmatchedTokens[0]}'." : parsed.Errors[0].Message;
             return terminal.Refuse($"{cause.ReplaceLineEndings(" ").Replace("\t", "", StringComparison.Ordinal)} See 'geostat {command}--help'.");
         }

@@ -69,41 +69,25 @@ module internal Maximize =
             foothold objective (attempts - 1) (Objective.locate problem raised)
         | outcome -> outcome
 
-    let private climb
-        (options: FitOptions)
-        (objective: Objective)
-        (tolerance: float)
-        (start: float[])
-        : Result<Summit, GeostatError> =
-        let first = ref None
-        let report (_: Point) (ahead: float) =
+    /// Climbs from a start that has had some steps already, and gives up on nearing a top that is known.
+    let private climb (options: FitOptions) (objective: Objective) (known: Summit list) (start: float[], taken: int) : Result<Summit, GeostatError> =
+        let first, tolerance = ref None, tolerance objective.Problem
+        let proceed (point: Point) (ahead: float) =
             first.Value <- first.Value |> Option.orElse (Some ahead)
-            Execution.report
-                "Maximizing the likelihood"
-                (log (first.Value.Value / ahead) / log (2.0 * first.Value.Value / tolerance))
-                options.Execution
-            true
+            let fraction = log (first.Value.Value / ahead) / log (2.0 * first.Value.Value / tolerance)
+            Execution.report "Maximizing the likelihood" fraction options.Execution
+            not (Search.isKnown known point)
         foothold objective 12 start
-        |> Result.map (Scoring.climb objective { Scoring.plan tolerance options.MaxIterations with Continue = report })
+        |> Result.map (Scoring.climb objective { Scoring.plan tolerance (options.MaxIterations - taken) with Continue = proceed })
+        |> Result.map (fun summit -> { summit with Iterations = summit.Iterations + taken })
 
-    /// Climbs from each start, and gives the tops highest first, or the first error if there are none.
-    let private polish
-        (options: FitOptions)
-        (objective: Objective)
-        (starts: (float[] * int) list)
-        : Result<Summit list, GeostatError> =
-        let outcomes =
-            starts
-            |> List.map (fun (start, taken) ->
-                climb
-                    { options with MaxIterations = options.MaxIterations - taken }
-                    objective
-                    (tolerance objective.Problem)
-                    start
-                |> Result.map (fun summit -> { summit with Iterations = summit.Iterations + taken }))
-        match List.choose Result.toOption outcomes with
-        | [] -> outcomes.Head |> Result.map List.singleton
-        | summits -> Ok(summits |> List.sortBy (fun summit -> -summit.Point.LogLikelihood))
+    /// Climbs from each start, and gives the tops highest first, or an error if there are none.
+    let private polish (options: FitOptions) (objective: Objective) (starts: (float[] * int) list) : Result<Summit list, GeostatError> =
+        (Result.map List.singleton (climb options objective [] starts.Head), starts.Tail)
+        ||> List.fold (fun found start ->
+            match climb options objective (Result.defaultValue [] found) start with
+            | Ok summit -> Ok(Search.add summit (Result.defaultValue [] found))
+            | Error _ -> found)
 
     /// The starts that a search leads to, each with the steps that it has had.
     let private searched (options: FitOptions) (objective: Objective) (starts: float[] list) : (float[] * int) list =

@@ -117,24 +117,24 @@ let isBeside (summit: Summit) (point: Point) : bool =
     Symmetric.form summit.Point.Information gap < 0.02
     && abs (height point - height summit.Point) < 0.02
 
-/// Climbs from each start, and adds the tops that are new to a list that is kept highest first.
-let private climbAll
-    (objective: Objective)
-    (iterations: int)
-    (starts: float[] list)
-    (found: Summit list)
-    : Summit list =
+/// Whether a point is just below one of these tops.
+let isKnown (found: Summit list) (point: Point) : bool =
+    found |> List.exists (fun known -> isBeside known point && height point <= height known.Point)
+
+/// Adds a top, if it is new, to a list that is kept highest first.
+let add (summit: Summit) (found: Summit list) : Summit list =
+    if isKnown found summit.Point then
+        found
+    else
+        summit :: List.filter (fun known -> not (isBeside known summit.Point)) found |> List.sortBy (fun top -> -(height top.Point))
+
+let private climbAll (objective: Objective) (iterations: int) (starts: float[] list) (found: Summit list) : Summit list =
     (found, starts)
     ||> List.fold (fun found start ->
-        let isKnown (point: Point) =
-            found |> List.exists (fun known -> isBeside known point && height point <= height known.Point)
-        let plan =
-            { Scoring.plan 1e-4 iterations with Continue = fun point _ -> not (isKnown point) }
-        match Objective.near objective Detail.Scoring start |> Result.map (Scoring.climb objective plan) with
-        | Ok summit when not (isKnown summit.Point) ->
-            summit :: List.filter (fun known -> not (isBeside known summit.Point)) found
-            |> List.sortBy (fun top -> -(height top.Point))
-        | _ -> found)
+        let plan = { Scoring.plan 1e-4 iterations with Continue = fun point _ -> not (isKnown found point) }
+        match Objective.near objective Detail.Scoring start with
+        | Ok point -> add (Scoring.climb objective plan point) found
+        | Error _ -> found)
 
 /// Looks for a higher top beside the best one, along each range in small steps.
 let alongRanges (objective: Objective) (iterations: int) (found: Summit list) : Summit list =

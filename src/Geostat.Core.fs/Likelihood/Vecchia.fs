@@ -211,6 +211,8 @@ module internal Vecchia =
                 let parts = Array.zeroCreate ((n + run - 1) / run)
                 let workspace () =
                     Workspace(group.Size + 1, kernel.Coordinates, group.Sample.Data.Rows)
+                // Waking a thread costs more than it saves on a small group.
+                let execution = if n * group.Size * group.Size < 200_000 then Execution.serial execution else execution
                 Workers.forEachWith execution parts.Length workspace (fun work item ->
                     parts[item] <-
                         summarize execution kernel detail group work (item * run) (min run (n - item * run)))

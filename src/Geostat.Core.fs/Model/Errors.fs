@@ -100,6 +100,18 @@ type ResultBuilder internal () =
     member inline _.ReturnFrom(source: Result<'T, 'E>) : Result<'T, 'E> = source
     /// Succeeds with no value.
     member inline _.Zero() : Result<unit, 'E> = Ok()
+    /// Holds the remaining steps back.
+    member inline _.Delay([<InlineIfLambda>] steps: unit -> Result<'T, 'E>) : unit -> Result<'T, 'E> = steps
+    /// Runs the steps.
+    member inline _.Run([<InlineIfLambda>] steps: unit -> Result<'T, 'E>) : Result<'T, 'E> = steps ()
+
+    /// Goes on after a step that has no value.
+    member inline this.Combine(first: Result<unit, 'E>, [<InlineIfLambda>] rest: unit -> Result<'T, 'E>) : Result<'T, 'E> =
+        this.Bind(first, rest)
+
+    /// Runs a step for each item, stopping at the first error.
+    member _.For(items: seq<'T>, step: 'T -> Result<unit, 'E>) : Result<unit, 'E> =
+        items |> Seq.map step |> Seq.tryFind Result.isError |> Option.defaultValue (Ok())
 
 /// Chaining of steps that can fail.
 [<AutoOpen>]

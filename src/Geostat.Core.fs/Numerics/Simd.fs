@@ -75,11 +75,29 @@ module internal Lanes =
         else
             ofPortable (Vector.Abs(portable a))
 
-    let inline exp (a: 'V) : 'V =
+    /// 2^k, from a number whose lowest bits hold k + 1023.
+    let inline private powerOfTwo (a: 'V) : 'V =
         if sizeof<'V> = 64 then
-            ofWide (Vector512.Exp(wide a))
+            ofWide (Vector512.ShiftLeft((wide a).AsInt64(), 52).AsDouble())
         else
-            ofPortable (Vector.Exp(portable a))
+            ofPortable (Vector.AsVectorDouble(Vector.ShiftLeft(Vector.AsVectorInt64(portable a), 52)))
+
+    /// exp(a) to the last digit or two, for |a| below 700. The framework's is not inlined, and starts unoptimized.
+    let inline exp (a: ^V) : ^V =
+        let shifter = splat a (6755399441055744.0 + 1023.0)
+        let shifted = fma a (splat a 1.4426950408889634) shifter
+        let whole: ^V = shifted - shifter
+        let r = fma whole (splat a -1.90821492927058770002e-10) (fma whole (splat a -6.93147180369123816490e-01) a)
+        // Taylor's series, with its even and odd terms side by side.
+        let r2: ^V = r * r
+        let even = fma (splat a (1.0 / 479001600.0)) r2 (splat a (1.0 / 3628800.0))
+        let odd = fma (splat a (1.0 / 6227020800.0)) r2 (splat a (1.0 / 39916800.0))
+        let even = fma (fma even r2 (splat a (1.0 / 40320.0))) r2 (splat a (1.0 / 720.0))
+        let odd = fma (fma odd r2 (splat a (1.0 / 362880.0))) r2 (splat a (1.0 / 5040.0))
+        let even = fma (fma even r2 (splat a (1.0 / 24.0))) r2 (splat a 0.5)
+        let odd = fma (fma odd r2 (splat a (1.0 / 120.0))) r2 (splat a (1.0 / 6.0))
+        let scale = powerOfTwo shifted
+        fma (fma (fma odd r even) r2 r) scale scale
 
     let inline log (a: 'V) : 'V =
         if sizeof<'V> = 64 then

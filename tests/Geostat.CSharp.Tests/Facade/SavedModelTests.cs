@@ -1,0 +1,103 @@
+using System.Text;
+using System.Text.Json.Nodes;
+using FsCheck;
+using FsCheck.Fluent;
+using Geostat.IO;
+
+namespace Geostat.Tests;
+
+public sealed class SavedModelTests
+{
+    private static readonly Table Meuse = TableFile.Read(Files.Sample("meuse.csv")).Slice(60, 60);
+
+    private static readonly Gen<SpatialModel> Models =
+        from covariance in Gen.Elements("exponential", "matern", "spherical+gaussian", "none", "power")
+        from anisotropy in Gen.Elements(Enum.GetValues<Anisotropy>())
+        from formula in Gen.Elements("log(zinc) ~ sqrt(dist) + factor(lime)", "sqrt(zinc) ~ lime + trend(1)")
+        from engine in Gen.Elements(covariance == "power" ? [Engine.Auto] : new[] { Engine.Auto, Engine.Vecchia, Engine.Pooled })
+        from grouped in Gen.Elements(false, true)
+        select new SpatialModel(Covariance.Parse(covariance), anisotropy)
+        {
+            Trend = Trend.Formula(formula),
+            Engine = engine,
+            Neighbours = 8,
+            SubsetSize = 20,
+            Group = grouped ? "lime" : null,
+            Separate = grouped ? ["nugget"] : [],
+            RandomEffects = engine == Engine.Auto && !grouped ? ["soil"] : [],
+        };
+
+    /// <summary>Models saved by released versions. They are never written again: a new format adds its own beside them.</summary>
+    public static TheoryData<string> Released => [.. Directory.GetFiles(Files.Fixture("models"), "*.json").Select(file => Path.GetFileNameWithoutExtension(file))];
+
+    [Theory]
+    [MemberData(nameof(Released))]
+    public void AReleasedModelOpensWholeAndPredictsTheSame(string name)
+    {
+        var path = Path.Combine(Files.Fixture("models"), name);
+        var fit = ModelFile.Read($"{path}.json", Covariance.Custom("cauchy", r => 1 / (1 + (r * r))));
+        var expected = TableFile.Read($"{path}.csv");
+
+        var actual = fit.Predict(expected);
+
+        Assert.Equal(expected.Numbers("prediction").ToArray(), actual.Mean, Agree);
+        Assert.Equal(expected.Numbers("standard_error").ToArray(), actual.StandardError, Agree);
+        Assert.True(JsonNode.DeepEquals(JsonNode.Parse(File.ReadAllText($"{path}.json")), JsonNode.Parse(fit.ToJson())));
+    }
+
+    [Fact]
+    public void ASavedModelReportsAndPredictsTheSame() => Holds(25, Models, model =>
+    {
+        var fit = model.Fit(Survey.FromTable(Meuse));
+
+        var loaded = FittedModel.FromJson(fit.ToJson());
+
+        Assert.Equal(fit.Summary(), loaded.Summary());
+        Assert.Equal(fit.ToJson(), loaded.ToJson());
+        Assert.Equal(fit.Predict(Meuse).Mean, loaded.Predict(Meuse).Mean);
+        Assert.Equal(fit.LeaveOneOut().Crps, loaded.LeaveOneOut().Crps);
+    });
+
+    [Fact]
+    public void ADamagedModelFailsOnlyWithOurOwnError()
+    {
+        var model = new SpatialModel(Covariance.Matern()) { Trend = Trend.Formula("log(zinc) ~ dist"), Group = "lime", Separate = ["nugget"], Engine = Engine.Vecchia };
+        var json = model.Fit(Survey.FromTable(Meuse.Slice(0, 30))).ToJson();
+        string[] splices = ["", "0", "-1", "1e308", "null", "\"", "[]", "{}", "\"\\ud800\"", "\"x\"", "99999999999", "true", "\"\""];
+        var values = System.Text.RegularExpressions.Regex.Matches(json, """(?<=[:,\[] ?)("[^"]*"|[-\d.E]+|\[[^\[\]]*\])""");
+        var spliced =
+            from value in Gen.Elements(values.AsEnumerable())
+            from splice in Gen.Elements(splices)
+            select string.Concat(json.AsSpan(0, value.Index), splice, json.AsSpan(value.Index + value.Length));
+        var refused = 0;
+
+        Holds(1200, Gen.OneOf(spliced, spliced, spliced, Gen.Choose(0, json.Length - 1).Select(length => json[..length])), damaged =>
+        {
+            try
+            {
+                var fit = FittedModel.FromJson(damaged);
+                Assert.DoesNotContain("NaN", fit.Summary(), StringComparison.Ordinal);
+                Assert.All(fit.Predict(Meuse.Slice(0, 5)).Mean, mean => Assert.True(double.IsFinite(mean)));
+            }
+            catch (GeostatException)
+            {
+                refused++;
+            }
+        });
+
+        Assert.InRange(refused, 900, 1199);
+    }
+
+    [Fact]
+    public void ANewerFormatAsksForAnUpdate()
+    {
+        var refusal = Assert.Throws<GeostatException>(() => FittedModel.Load(new MemoryStream(Encoding.UTF8.GetBytes("""{"formatVersion": 99}"""))));
+
+        Assert.Contains("Update Geostat", refusal.Message, StringComparison.Ordinal);
+    }
+
+    private static bool Agree(double expected, double actual) => Math.Abs(expected - actual) <= 1e-8 * Math.Max(1, Math.Abs(expected));
+
+    private static void Holds<T>(int cases, Gen<T> generator, Action<T> body) =>
+        Prop.ForAll(generator.ToArbitrary(), body).Check(Config.QuickThrowOnFailure.WithMaxTest(cases).WithReplay(20, 2027).WithQuietOnSuccess(true));
+}

@@ -1,0 +1,52 @@
+using System.Reflection;
+using PublicApiGenerator;
+
+namespace Geostat.Tests;
+
+/// <summary>The public surface is a promise. After adding to it on purpose, run the tests with UPDATE_SURFACE=1 and commit the lists.</summary>
+public sealed class PublicSurfaceTests
+{
+    [Theory]
+    [InlineData("Geostat.Core")]
+    [InlineData("Geostat")]
+    [InlineData("Geostat.IO")]
+    public void TheSurfaceIsTheListedOne(string package) => Matches($"{package}.txt", Surface(package));
+
+    [Fact]
+    public void TheCommandLineIsTheListedOne()
+    {
+        static IEnumerable<string> Lines(System.CommandLine.Command command, string path) =>
+            command.Options.Select(option => $"{path} {option.Name}\n").Concat(command.Subcommands.SelectMany(sub => Lines(sub, $"{path} {sub.Name}")));
+
+        Matches("geostat-tool.txt", string.Concat(Lines(Cli.Program.Commands(new(TextWriter.Null, TextWriter.Null, false, default)), "geostat").Order(StringComparer.Ordinal)));
+    }
+
+    [Theory]
+    [InlineData("Geostat")]
+    [InlineData("Geostat.IO")]
+    public void TheFacadeShowsNoFSharpType(string package) => Assert.DoesNotMatch(@"Microsoft\.FSharp|Geostat\.Core|Plotly\.NET", Surface(package));
+
+    private static void Matches(string name, string actual)
+    {
+        var path = Path.Combine(Files.Fixture("surface"), name);
+        if (Environment.GetEnvironmentVariable("UPDATE_SURFACE") == "1")
+        {
+            File.WriteAllText(path, actual);
+        }
+
+        Assert.Equal(File.ReadAllText(path), actual, ignoreLineEndingDifferences: true);
+    }
+
+    private static string Surface(string package)
+    {
+        var api = Assembly.Load(package).GeneratePublicApi(new()
+        {
+            IncludeAssemblyAttributes = false,
+            ExcludeAttributes = ["Microsoft.FSharp.Core.CompilationMappingAttribute", "Microsoft.FSharp.Core.CompilationArgumentCountsAttribute", "System.SerializableAttribute"],
+        });
+
+        // The equality and ordering that the F# compiler adds to records and unions would drown the rest.
+        string[] generated = ["CompareTo(", "GetHashCode(", " Equals("];
+        return string.Concat(api.ReplaceLineEndings("\n").Split('\n').Where(line => !generated.Any(line.Contains)).Select(line => line + "\n"));
+    }
+}

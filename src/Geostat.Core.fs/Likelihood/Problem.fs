@@ -118,17 +118,10 @@ module internal Problem =
 
     let private spreadOf (design: Design) (layout: Layout) (sites: Sites) : Result<Spread, GeostatError> =
         let spread = Spread.ofAxes (Frame.place design.Recipe.Frame sites)
-        if spread.Extent > 1e-100 && spread.Extent < 1e100 && spread.Spacing < infinity then
+        if spread.Extent > 1e-30 && spread.Spacing < infinity then
             Ok spread
         elif layout.Surfaces.Length = 0 then
             Ok { Spacing = 1.0; Extent = 1.0; IsCollinear = false }
-        elif spread.Extent >= 1e100 then
-            Error(
-                GeostatError.Unsuitable(
-                    "The coordinates are too large to measure distances.",
-                    "Check for a no-data code among them."
-                )
-            )
         else
             Error(
                 GeostatError.Unsuitable(

@@ -152,23 +152,28 @@ module Sites =
             | None -> return ()
         }
 
-    let private checkLatitudes (sites: Sites) : Result<unit, GeostatError> =
-        match sites.Axes[1] |> Array.tryFindIndex (fun latitude -> abs latitude > 90.0) with
-        | Some i ->
-            let requirement =
-                "a latitude lies between -90 and 90. The columns may be swapped: longitude comes first"
-            Error(GeostatError.OutOfRange(sites.AxisNames[1], sites.Row i, sites.Axes[1][i], requirement))
-        | None -> Ok()
+    let private checkAxis (sites: Sites) (axis: int) : Result<unit, GeostatError> =
+        let name, values = sites.AxisNames[axis], sites.Axes[axis]
+        let limit, requirement =
+            if sites.OnGlobe && axis = 1 then
+                90.0, "a latitude lies between -90 and 90. The columns may be swapped: longitude comes first"
+            else
+                1e30, "that is too large for a coordinate. If it is a no-data code, remove the row"
+        result {
+            do! checkColumn sites name values
+            match values |> Array.tryFindIndex (fun x -> abs x > limit) with
+            | Some i -> return! Error(GeostatError.OutOfRange(name, sites.Row i, values[i], requirement))
+            | None -> return ()
+        }
 
     let internal check (sites: Sites) : Result<unit, GeostatError> =
         result {
-            do!
-                Option.toList sites.RowNumbers
-                |> Require.all (fun rows -> checkLength sites "row numbers" rows.Length)
-            do!
-                Array.zip sites.AxisNames sites.Axes
-                |> Require.all (fun (name, axis) -> checkColumn sites name axis)
-            do! sites.Covariates |> Require.all (fun column -> checkColumn sites column.Key column.Value)
-            do! sites.Factors |> Require.all (fun column -> checkLength sites column.Key column.Value.Codes.Length)
-            return! if sites.OnGlobe then checkLatitudes sites else Ok()
+            for rows in Option.toList sites.RowNumbers do
+                do! checkLength sites "row numbers" rows.Length
+            for axis in 0 .. sites.Dimension - 1 do
+                do! checkAxis sites axis
+            for column in sites.Covariates do
+                do! checkColumn sites column.Key column.Value
+            for column in sites.Factors do
+                do! checkLength sites column.Key column.Value.Codes.Length
         }

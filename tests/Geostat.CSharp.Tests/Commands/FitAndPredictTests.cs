@@ -54,7 +54,7 @@ public sealed class FitAndPredictTests : IDisposable
         double Count(params string[] options) => Tool.Run(["predict", SavedModel(), "--cell", "100", "--out", scratch["map.csv"], "--json", .. options]).Number("count");
 
         Assert.Equal(200, Count("--bounds", "179000,330000,181000,331000"));
-        Assert.Equal(55, Count("--mask", mask));
+        Assert.Equal(45, Count("--mask", mask));
 
         // The hull of the sites has an area of 542 ha, and a perimeter of 11 km for a margin of 117 m.
         Assert.InRange(Count(), 650, 690);

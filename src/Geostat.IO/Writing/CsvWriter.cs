@@ -11,12 +11,20 @@ internal static class CsvWriter
 
     public static void Write(Stream stream, Batches batches, CancellationToken cancellationToken)
     {
-        new TextBuffer().Append(string.Join(',', batches.First.ColumnNames.Select(Escape))).Append("\n"u8).MoveTo(stream);
+        WriteHeader(stream, batches.First);
         foreach (var batch in batches.All())
         {
-            Column[] columns = [.. batch.Columns];
-            TextBuffer.WriteRows(stream, batch.RowCount, (buffer, row) => AppendRow(buffer, columns, row), cancellationToken);
+            WriteRows(stream, batch, cancellationToken);
         }
+    }
+
+    public static void WriteHeader(Stream stream, Table table) =>
+        new TextBuffer().Append(string.Join(',', table.ColumnNames.Select(Escape))).Append("\n"u8).MoveTo(stream);
+
+    public static void WriteRows(Stream stream, Table batch, CancellationToken cancellationToken)
+    {
+        Column[] columns = [.. batch.Columns];
+        TextBuffer.WriteRows(stream, batch.RowCount, (buffer, row) => AppendRow(buffer, columns, row), cancellationToken);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -111,6 +111,13 @@ let private shapeStarts (problem: Problem) (values: float[]) : float[] list =
                     Objective.locate problem (Moves.reshape problem.Layout slot.Label.Surface shape values)
     ]
 
+/// In a small survey, maxima that differ in range, anisotropy and nugget at once are common, and no scan along one of
+/// them leads there. Climbs are cheap at that size.
+let private scatteredStarts (problem: Problem) (values: float[]) : float[] list =
+    let random = RandomStream.create 0 0
+    let hasRoom = (Moves.turnable problem.Layout).Length > 0 || (Moves.stretchable problem.Layout).Length > 1
+    List.init (if hasRoom && problem.Points.Count <= 300 then 12 else 0) (fun _ -> Objective.locate problem (Moves.scatter problem random values))
+
 /// Whether a point is on the same top as a summit: as high, and within a fraction of a standard error.
 let isBeside (summit: Summit) (point: Point) : bool =
     let gap = Array.map2 (-) point.Coordinates summit.Point.Coordinates
@@ -182,4 +189,4 @@ let summits (execution: Execution) (objective: Objective) (iterations: int) (sta
             widen (rounds - 1) wider
         else
             wider
-    if first.IsEmpty || (isSimple && surfaces.Length > 0) then first else widen 3 first
+    if first.IsEmpty || (isSimple && surfaces.Length > 0) then first else first |> widen 3 |> fromBest 0.9 (scatteredStarts problem)

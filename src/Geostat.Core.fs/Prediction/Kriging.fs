@@ -64,7 +64,9 @@ module Kriging =
                 Engine.Auto Engines.UsualNeighbours
         match options.Neighbourhood, Engines.choose fit.Problem engine with
         | Neighbourhood.Automatic, Engine.Vecchia count when options.Block.IsSome -> Neighbourhood.Nearest count
-        | Neighbourhood.Automatic, Engine.Vecchia count -> Neighbourhood.Joint count
+        | Neighbourhood.Automatic, Engine.Vecchia count ->
+            // Other targets take up part of a neighbourhood, so it is half as large again as the fit's.
+            Neighbourhood.Joint(min Engines.MostNeighbours (count + count / 2))
         | Neighbourhood.Automatic, _ -> Neighbourhood.All
         | chosen, _ -> chosen
 

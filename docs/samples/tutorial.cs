@@ -1,0 +1,43 @@
+// Run from the root of the checkout: dotnet run docs/samples/tutorial.cs
+#:project ../../src/Geostat.IO
+#:property PublishAot=false
+
+using Geostat;
+using Geostat.IO;
+
+var folder = Directory.CreateTempSubdirectory().FullName;
+
+Table table = TableFile.Read("docs/samples/data/meuse.csv");
+Survey survey = Survey.FromTable(table);
+Survey fromArrays = Survey.FromXY(table.Numbers("x"), table.Numbers("y"), table.Numbers("zinc"));
+
+var model = new SpatialModel(Covariance.Exponential(), Anisotropy.Full) { Trend = Trend.Formula("log(zinc) ~ sqrt(dist)") };
+using var timeout = new CancellationTokenSource(TimeSpan.FromMinutes(5));
+var progress = new Progress<ProgressReport>(step => Console.Error.WriteLine($"{step.Stage}: {step.Fraction:P0}"));
+FittedModel fit = model.Fit(survey, progress, timeout.Token);
+
+ParameterEstimate range = fit.Parameters["range"];
+Console.WriteLine($"Range {range.Estimate:F0} ± {range.StandardError:F0} m, AIC {fit.Aic:F1}");
+Console.WriteLine(string.Join(Environment.NewLine, fit.Warnings));
+
+FittedModel withoutNugget = model.Fix("nugget", 0).Fit(survey);
+Console.WriteLine($"Without a nugget, AIC {withoutNugget.Aic:F1}");
+
+Console.WriteLine(fit.TestIsotropy().Result);
+Validation check = fit.LeaveOneOut();
+Console.WriteLine($"RMSE {check.Rmse:F3}; 95% intervals cover {check.Coverage:P0}");
+
+PredictionSet map = fit.Predict(TableFile.Read("docs/samples/data/meuse-grid.csv"));
+Console.WriteLine($"First cell: {map.BackMedian()[0]:F0} mg/kg, above 500 with probability {map.ProbabilityAbove(500)[0]:F2}");
+
+FittedModel plain = (model with { Trend = Trend.Formula("log(value) ~ 1") }).Fit(fromArrays);
+Grid grid = MapArea.Around(plain.Survey, cellSize: 20);
+MapFile.Write(Path.Combine(folder, "zinc.tif"), grid, plain.PredictBatches(grid).Select(batch => batch.ToTable()), epsg: 28992);
+
+ModelFile.Write(Path.Combine(folder, "model.json"), fit);
+FittedModel again = ModelFile.Read(Path.Combine(folder, "model.json"));
+
+Covariance cauchy = Covariance.Custom("cauchy", r => 1 / (1 + (r * r)));
+Console.WriteLine($"Cauchy: AIC {(again.Model with { Covariance = cauchy }).Fit(survey).Aic:F1}");
+
+Directory.Delete(folder, recursive: true);

@@ -1,0 +1,48 @@
+#load "geostat.fsx"
+
+open Geostat.Core
+
+let column (file: string) (name: string) : float[] =
+    Geostat.IO.TableFile.Read(Samples.path file).Numbers(name).ToArray()
+
+let sitesOf (file: string) : Sites =
+    Sites.ofXY (column file "x") (column file "y")
+    |> Sites.withCovariate "root" (Array.map sqrt (column file "dist"))
+
+let survey = Survey.transformed Transform.Log (sitesOf "meuse.csv") (column "meuse.csv" "zinc") |> orFail
+
+let piped = Covariance.exponential |> Covariance.anisotropic |> Covariance.withNugget
+
+let spelled =
+    Sum [
+        Spatial(Free, Matern(Fixed 1.5), { Anisotropy = Ellipse(StartAt 200.0, Free, Fixed 30.0); Metric = Euclidean })
+        Nugget Free
+    ]
+
+let trend = Trend.ofTerms [ Term.Covariate "root" ]
+let likelihood = survey |> Likelihood.exact trend piped |> Likelihood.restricted
+
+let point = [ "variance", 0.15; "range", 250.0; "ratio", 0.3; "azimuth", 20.0; "nugget", 0.05 ]
+printfn "%A" (likelihood |> Likelihood.value point)
+
+let fit = Fit.maximize likelihood |> orFail
+printfn "%s" (Fit.summary fit)
+printfn "range %.0f, standard error %A" fit["range"].Value fit["range"].StandardError
+
+match likelihood |> Likelihood.withCovariance spelled |> Fit.maximize with
+| Ok other -> printfn "AIC %.1f against %.1f" other.Aic fit.Aic
+| Error error -> printfn "%s" error.Message
+
+let outcome =
+    result {
+        let! isotropy = Isotropy.likelihoodRatio fit
+        let! check = Validation.leaveOneOut fit
+        let! map = fit |> Kriging.predict (sitesOf "meuse-grid.csv")
+        let! risk = map |> Predictions.probabilityAbove 500.0
+        return isotropy, check.Rmse, Array.average risk
+    }
+
+outcome |> orFail |> fun (_, rmse, share) -> printfn "RMSE %.3f; %.0f%% of the area is above 500" rmse (100.0 * share)
+
+let cauchy = Covariance.custom "cauchy" (fun r -> 1.0 / (1.0 + r * r)) |> Covariance.withNugget
+printfn "%s" (likelihood |> Likelihood.withCovariance cauchy |> Fit.maximize |> orFail |> Fit.summary)

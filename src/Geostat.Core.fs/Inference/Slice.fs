@@ -23,13 +23,15 @@ module internal Slice =
             IsCramped = false
         }
 
+    let fixing (slot: int) (value: float) (layout: Layout) : Layout =
+        { layout with
+            Slots = layout.Slots |> Array.updateAt slot { layout.Slots[slot] with Setting = Fixed value }
+        }
+
     /// The problem with a slot fixed. The others keep their meaning: a held azimuth is still that of the longest range.
     let private holding (problem: Problem) (slot: int) (value: float) : Problem =
         let slots = problem.Layout.Slots
-        let layout =
-            { problem.Layout with
-                Slots = slots |> Array.updateAt slot { slots[slot] with Setting = Fixed value }
-            }
+        let layout = fixing slot value problem.Layout
         let chart = Chart.working layout problem.Spread problem.Variance
         let isCapped (ratio: int) =
             slots[slot].IsFree

@@ -85,8 +85,13 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
             do! local ()
             do! Require.parameter (size >= 2) "The size of a subset" (float size) "it must be at least 2"
             return! checkDense problem detail (pooledParts problem size)
-        | Engine.Lattice
-        | Engine.Spectral _ -> return! local ()
+        | Engine.Lattice ->
+            do! local ()
+            do! LatticePart.all problem |> Result.bind (Require.all Toeplitz.check)
+            return! if detail = Detail.Expected then checkDense problem detail problem.Groups else Ok()
+        | Engine.Spectral(form, _) ->
+            do! local ()
+            return! LatticePart.all problem |> Result.bind (Require.all (Spectral.check form))
         | _ -> return! checkDense problem detail (independentParts problem)
     }
 
@@ -107,7 +112,20 @@ let evaluator
     | Engine.Vecchia neighbours ->
         Ok(Vecchia.evaluator execution (conditionings execution problem.Sample neighbours metric))
     | Engine.Pooled size -> Ok(Exact.evaluator execution problem.Sample (pooledParts problem size))
-    | Engine.Lattice
-    | Engine.Spectral _ ->
-        Error(GeostatError.Unsuitable($"The {engine.Name} engine is not available.", "Use the exact engine."))
+    | Engine.Lattice -> LatticePart.all problem |> Result.map (Toeplitz.evaluator execution problem)
+    | Engine.Spectral(form, trend) -> LatticePart.all problem |> Result.map (Spectral.evaluator execution form trend)
     | _ -> Ok(Exact.evaluator execution problem.Sample (independentParts problem))
+
+/// The covariance of the trend's coefficients at the fitted values. It is `gls`, that of generalized least squares,
+/// unless the engine estimates them in another way.
+let trendCovariance
+    (execution: Execution)
+    (problem: Problem)
+    (engine: Engine)
+    (values: float[])
+    (gls: Matrix)
+    : Result<Matrix, GeostatError> =
+    match engine with
+    | Engine.Spectral(form, trend) when gls.Rows > 0 ->
+        Spectral.trendCovariance execution (form, trend) problem (problem.Kernel values)
+    | _ -> Ok gls

@@ -1,0 +1,46 @@
+namespace Geostat;
+
+/// <summary>The rectangular lattice that a survey lies on, with at most one observation in a cell.</summary>
+/// <remarks>
+/// The rows may come in any order. Cells may be missing, as long as one in twenty is filled, and a coordinate may be rounded by up to a
+/// twentieth of the spacing.
+/// </remarks>
+public sealed class Lattice
+{
+    internal Lattice(Core.Lattice lattice) =>
+        (Sizes, Spacings, Origin, MissingCells) = ([.. lattice.Sizes], [.. lattice.Spacings], [.. lattice.Origin], lattice.MissingCells);
+
+    /// <summary>The number of cells along each coordinate.</summary>
+    public IReadOnlyList<int> Sizes { get; }
+
+    /// <summary>The distance between cells along each coordinate, which is 1 where there is only one cell.</summary>
+    public IReadOnlyList<double> Spacings { get; }
+
+    /// <summary>The coordinates of the first cell.</summary>
+    public IReadOnlyList<double> Origin { get; }
+
+    /// <summary>The number of cells without an observation.</summary>
+    public int MissingCells { get; }
+
+    /// <summary>The lattice of a survey's coordinates.</summary>
+    /// <exception cref="GeostatException">There is none; the message says why.</exception>
+    public static Lattice Of(Survey survey) => new(Core.LatticeModule.ofSites(SitesOf(survey)).OrThrow());
+
+    /// <summary>The lattice of a survey's coordinates, or null if there is none.</summary>
+    public static Lattice? Find(Survey survey) => Core.LatticeModule.ofSites(SitesOf(survey)) is { IsOk: true } found ? new(found.ResultValue) : null;
+
+    /// <summary>A survey with <c>values[row, column]</c> at x = column·spacingX and y = row·spacingY. NaN marks a missing cell.</summary>
+    /// <exception cref="GeostatException">A value is infinite, or a spacing is not above zero.</exception>
+    public static Survey CreateSurvey(double[,] values, double spacingX = 1, double spacingY = 1)
+    {
+        ArgumentNullException.ThrowIfNull(values);
+        var survey = Core.LatticeModule.survey(spacingX, spacingY, values).OrThrow();
+        return Survey.FromXY(survey.Sites.Coordinates(0), survey.Sites.Coordinates(1), survey.Values);
+    }
+
+    private static Core.Sites SitesOf(Survey survey)
+    {
+        ArgumentNullException.ThrowIfNull(survey);
+        return survey.SitesOf(survey.Table);
+    }
+}

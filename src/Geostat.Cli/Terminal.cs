@@ -35,6 +35,14 @@ internal sealed record Terminal(TextWriter Output, TextWriter Error, bool ShowsP
         return Status.BadInput;
     }
 
+    /// <summary>
+    /// <see cref="Track"/> for work that writes no file. Once cancelled it is left behind, so that a step which
+    /// does not look at the token cannot hold up Ctrl-C.
+    /// </summary>
+    public T Compute<T>(Func<IProgress<ProgressReport>?, T> work) => Track(progress =>
+        Task.Factory.StartNew(() => work(progress), Cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+            .WaitAsync(Cancellation).GetAwaiter().GetResult());
+
     /// <summary>Runs long work, under a progress bar if there is a terminal to show one.</summary>
     public T Track<T>(Func<IProgress<ProgressReport>?, T> work) => ShowsProgress ? ProgressBar.Run(Error, work) : work(null);
 }

@@ -88,7 +88,9 @@ public sealed class Table
     internal bool IsMissing(string name, int index) => Find(name).IsMissing(index);
 
     /// <summary>The indices of the rows that have no entry in the column.</summary>
-    internal int[] MissingRows(string name) => [.. Enumerable.Range(0, RowCount).Where(Find(name).IsMissing)];
+    internal int[] MissingRows(string name) => Find(name) is var column && column.Text is null && !column.Numbers.Contains(double.NaN)
+        ? []
+        : [.. Enumerable.Range(0, RowCount).Where(column.IsMissing)];
 
     /// <summary>The table's own array, which the caller must not change.</summary>
     internal double[] NumbersArray(string name) => Find(name) is { IsNumeric: true } column

@@ -40,7 +40,8 @@ module internal Blocks =
         Jit.optimizeNow ()
         let members = blocks.Members
         for i in 0 .. members.Length - 1 do
-            target[i] <- if members[i] < 0 then 0.0 else column[at + members[i]]
+            let position = members[i]
+            target[i] <- if position < 0 then 0.0 else column[at + position]
 
     /// Zeroes the row and column of an entry in one lane.
     let private blank (size: int) (entry: int) (lane: int) (matrix: float[]) : unit =

@@ -18,19 +18,18 @@ type internal Lags(capacity: int, coordinates: int) =
 
 [<RequireQualifiedAccess>]
 module internal Lags =
-    let inline private combine (zero: ^V) (a: float[]) (at: int) (x: ^V) (y: ^V) (z: ^V) : ^V =
-        Lanes.fma (Lanes.splat zero a[at]) x (Lanes.fma (Lanes.splat zero a[at + 1]) y (Lanes.splat zero a[at + 2] * z))
-
     let inline private euclideanIn (zero: ^V) (map: float[]) (lags: Lags) (count: int) : unit =
-        let xs, ys, zs, squared =
-            lags.Axes[0], lags.Axes[1], lags.Axes[2], lags.Batch.Squared
+        let xs, ys, zs, squared = lags.Axes[0], lags.Axes[1], lags.Axes[2], lags.Batch.Squared
+        let inline entry (at: int) : ^V = Lanes.splat zero map[at]
+        let ax, ay, az, bx, by, bz = entry 0, entry 1, entry 2, entry 3, entry 4, entry 5
+        let cx, cy, cz = entry 6, entry 7, entry 8
         Lanes.over zero count (fun i ->
             let x = Lanes.load zero xs i
             let y = Lanes.load zero ys i
             let z = Lanes.load zero zs i
-            let a = combine zero map 0 x y z
-            let b = combine zero map 3 x y z
-            let c = combine zero map 6 x y z
+            let a = Lanes.fma ax x (Lanes.fma ay y (az * z))
+            let b = Lanes.fma bx x (Lanes.fma by y (bz * z))
+            let c = Lanes.fma cx x (Lanes.fma cy y (cz * z))
             Lanes.store squared i (Lanes.fma a a (Lanes.fma b b (c * c))))
 
     let private euclidean (map: float[]) (lags: Lags) (count: int) : unit =

@@ -6,8 +6,9 @@ namespace Geostat.Cli.Commands;
 internal sealed class IsotropyCommand : Verb
 {
     private readonly Argument<string> path;
-    private readonly Option<Statistic?> statistic;
+    private readonly Option<IsotropyStatistic?> statistic;
     private readonly Option<int?> simulations;
+    private readonly LatticeStatistics lattice;
     private readonly DataOptions data;
     private readonly ModelOptions model;
 
@@ -15,15 +16,9 @@ internal sealed class IsotropyCommand : Verb
         : base("test isotropy", "Test whether the range is the same in every direction.", "meuse.csv --formula 'log(zinc) ~ sqrt(dist)'")
     {
         path = Command.Operand<string>("DATA", DataOptions.Help);
-        statistic = Command.Choice<Statistic>("--statistic", "The test; likelihood-ratio by default.");
+        statistic = Command.Choice<IsotropyStatistic>("--statistic", "The test; likelihood-ratio by default. All but that and one-step need a lattice, and use no model.");
         simulations = RatioTests.Simulations(Command);
-        (data, model) = (new(Command), new(Command));
-    }
-
-    private enum Statistic
-    {
-        LikelihoodRatio,
-        OneStep,
+        (lattice, data, model) = (new(Command), new(Command), new(Command));
     }
 
     protected override Outcome Run(ParseResult parsed, Terminal terminal)
@@ -31,10 +26,15 @@ internal sealed class IsotropyCommand : Verb
         var specified = model.Model(parsed, data.Trend(parsed), Threads(parsed));
         var survey = data.Survey(parsed, parsed.GetRequiredValue(path));
         var (count, seed, stop) = (parsed.GetValue(simulations), Seed(parsed), terminal.Cancellation);
+        if (lattice.Run(parsed, terminal, parsed.GetValue(statistic), survey, specified.Trend, (count, seed, Threads(parsed))) is { } onLattice)
+        {
+            return Outcome.Of(onLattice);
+        }
+
         var isotropic = model.HasAnisotropy(parsed) ? specified : specified with { Anisotropy = Anisotropy.None };
         return terminal.Track(progress => parsed.GetValue(statistic) switch
         {
-            Statistic.OneStep => Outcome.Of(isotropic.Fit(survey, progress, stop).TestIsotropyInOneStep(count ?? 0, seed, progress, stop)),
+            IsotropyStatistic.OneStep => Outcome.Of(isotropic.Fit(survey, progress, stop).TestIsotropyInOneStep(count ?? 0, seed, progress, stop)),
             _ => RatioTests.OutcomeOf(specified.Fit(survey, progress, stop).TestIsotropy(count ?? 0, seed, progress, stop)),
         });
     }

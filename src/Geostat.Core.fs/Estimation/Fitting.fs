@@ -99,7 +99,9 @@ module Fit =
             Execution.report "Maximizing the likelihood" 1.0 options.Execution
             let pinned =
                 { chosen with Metric = if engine.IsVecchia then Some outcome.Metric else None }
-            return Fit(pinned, problem, findings options engine outcome point)
+            let found = findings options engine outcome point
+            let! covariance = Engines.trendCovariance options.Execution problem engine found.Values found.Trend.Covariance
+            return Fit(pinned, problem, { found with Trend = { found.Trend with Covariance = covariance } })
         }
 
     /// Maximizes a likelihood, searching for the highest of its maxima.

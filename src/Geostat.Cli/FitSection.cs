@@ -64,7 +64,8 @@ internal sealed record FitSection(Func<string> Text, Action<JsonObject> AddTo, I
 
     public static FitSection Of(IReadOnlyList<ProfilePoint> profile, string name) => new(
         () => TextTable.Of(
-            "Profile likelihood", [name, "log-likelihood"], profile.Select(point => new object?[] { point.Value, TextTable.Fixed(point.LogLikelihood) })),
+            "Profile likelihood", [name, "log-likelihood"],
+                profile.Select(point => new object?[] { point.Value, TextTable.Fixed(point.LogLikelihood) })),
         document => document["profile"] = new JsonObject
         {
             [name] = Json.Array(profile, point => new JsonObject
@@ -74,13 +75,16 @@ internal sealed record FitSection(Func<string> Text, Action<JsonObject> AddTo, I
                 ["converged"] = point.Converged,
             }),
         },
-        profile.Where(point => !point.Converged).Select(point => FormattableString.Invariant($"The fit at {name} = {point.Value} did not converge.")));
+        profile.Where(point => !point.Converged)
+            .Select(point => FormattableString.Invariant($"The fit at {name} = {point.Value} did not converge.")));
 
     private static JsonObject Levels(IReadOnlyDictionary<string, LevelEstimate> levels) =>
-        Json.Object(levels, level => new JsonObject { ["estimate"] = Json.Number(level.Estimate), ["standardError"] = Json.Number(level.StandardError) });
+        Json.Object(levels,
+            level => new JsonObject { ["estimate"] = Json.Number(level.Estimate), ["standardError"] = Json.Number(level.StandardError) });
 
     private static string LevelTable(string title, IReadOnlyDictionary<string, LevelEstimate> levels) =>
-        TextTable.Of(title, ["level", "estimate", "std. error"], levels.Values.Select(level => new object?[] { level.Level, level.Estimate, level.StandardError }));
+        TextTable.Of(title, ["level", "estimate", "std. error"],
+            levels.Values.Select(level => new object?[] { level.Level, level.Estimate, level.StandardError }));
 
     private static string DifferenceTable(IReadOnlyList<MeanDifference> differences) => differences.Count > MostDifferences
         ? FormattableString.Invariant(

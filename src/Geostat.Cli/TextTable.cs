@@ -10,14 +10,16 @@ internal static class TextTable
     {
         string[][] cells = [headings, .. rows.Select(row => Array.ConvertAll(row, Cell))];
         int[] widths = [.. headings.Select((_, column) => cells.Max(row => row[column].Length))];
-        var lines = cells.Select(row => "  " + string.Join("  ", row.Select((cell, i) => i == 0 ? cell.PadRight(widths[i]) : cell.PadLeft(widths[i]))));
+        var lines = cells.Select(row =>
+            "  " + string.Join("  ", row.Select((cell, i) => i == 0 ? cell.PadRight(widths[i]) : cell.PadLeft(widths[i]))));
         return string.Join(Environment.NewLine, lines.Select(line => line.TrimEnd()).Prepend(title));
     }
 
     /// <summary>A likelihood or a criterion, whose decimals matter however large it is.</summary>
     public static string Fixed(double value) => value.ToString("F3", CultureInfo.InvariantCulture);
 
-    public static string Paragraphs(IEnumerable<string> texts) => string.Join(Environment.NewLine + Environment.NewLine, texts.Select(text => text.TrimEnd()));
+    public static string Paragraphs(IEnumerable<string> texts) =>
+        string.Join(Environment.NewLine + Environment.NewLine, texts.Select(text => text.TrimEnd()));
 
     private static string Cell(object? value) =>
         value is double number ? number.ToString("G5", CultureInfo.InvariantCulture) : Convert.ToString(value, CultureInfo.InvariantCulture) ?? "";

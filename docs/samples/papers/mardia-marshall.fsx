@@ -10,21 +10,23 @@ let lattice (side: int) : Sites =
     let cells = [ 0 .. side * side - 1 ]
     Sites.ofXY [ for i in cells -> float (i % side) ] [ for i in cells -> float (i / side) ]
 
-let fit (model: Covariance) (survey: Survey) : Fit =
-    survey |> Likelihood.exact Trend.constant model |> Fit.maximize |> orFail
+let fit (search: bool) (model: Covariance) (survey: Survey) : Fit =
+    survey
+    |> Likelihood.exact Trend.constant model
+    |> Fit.maximizeWith { FitOptions.standard with Search = search }
+    |> orFail
 
-/// The fits to simulated fields, and what the expected information says of them.
-let experiment (model: Covariance) (truth: (string * float) list) (side: int) : Fit[] * DesignInformation =
-    let sites = lattice side
+/// For simulated fields, the highest maxima and those nearest the truth; and what the expected information says.
+let experiment (model: Covariance) (truth: (string * float) list) (side: int) : Fit[] * Fit[] * DesignInformation =
+    let sites, started = lattice side, Parameters.start truth model |> orFail
     let source =
         Survey.create sites (Array.zeroCreate sites.Count)
         |> orFail
-        |> fit (Parameters.fix truth model |> orFail)
+        |> fit false (Parameters.fix truth model |> orFail)
     let surveys = Simulation.surveys Execution.standard 1 source |> orFail
-    Array.Parallel.init replications (surveys >> fit model),
-    sites
-    |> DesignInformation.create Method.Ml Trend.constant (Parameters.start truth model |> orFail)
-    |> orFail
+    Array.Parallel.init replications (surveys >> fit true model),
+    Array.Parallel.init replications (surveys >> fit false started),
+    sites |> DesignInformation.create Method.Ml Trend.constant started |> orFail
 
 /// The estimates of a parameter. The paper's κ is 1/range.
 let estimates (name: string) (fits: Fit[]) : float[] =
@@ -32,29 +34,35 @@ let estimates (name: string) (fits: Fit[]) : float[] =
 
 let report (example: int) (model: Covariance) (truth: (string * float) list) (pairs: (string * string) list) : unit =
     for side in sides do
-        let fits, theory = experiment model truth side
-        let row (quantity: string) (simulated: float) (asymptotic: float) =
-            printfn "%-8d %2d  %-26s %9.3f %10.3f" example side quantity simulated asymptotic
-        row "mean variance" (Array.average (estimates "variance" fits)) 1.0
+        let highest, nearest, theory = experiment model truth side
+        let row (quantity: string) (summarize: Fit[] -> float) (asymptotic: float) =
+            printfn
+                "%-8d %2d  %-24s %8.3f %8.3f %10.3f"
+                example
+                side
+                quantity
+                (summarize highest)
+                (summarize nearest)
+                asymptotic
+        row "mean variance" (estimates "variance" >> Array.average) 1.0
         for first, second in pairs do
+            let correlation (fits: Fit[]) =
+                MathNet.Numerics.Statistics.Correlation.Pearson(estimates first fits, estimates second fits)
             let asymptotic =
                 if second = "kappa" then
                     -theory.Correlation(first, "range").Value
                 else
                     theory.Correlation(first, second).Value
-            row
-                $"corr({first}, {second})"
-                (MathNet.Numerics.Statistics.Correlation.Pearson(estimates first fits, estimates second fits))
-                asymptotic
+            row $"corr({first}, {second})" correlation asymptotic
         if truth |> List.exists (fst >> (=) "nugget") then
             let zeros =
-                estimates "nugget" fits |> Array.averageBy (fun nugget -> if nugget = 0.0 then 1.0 else 0.0)
+                estimates "nugget" >> Array.averageBy (fun nugget -> if nugget = 0.0 then 1.0 else 0.0)
             row "P(nugget = 0)" zeros theory["nugget"].ChanceOfZero.Value
 
 let spherical = [ "variance", 1.0; "range", 3.0 ]
 let noisy = Covariance.withNugget Covariance.spherical
 
-printfn "%d simulated fields a row\nexample   N  quantity                   simulated asymptotic" replications
+printfn "%d simulated fields a row\nexample   N  quantity                  highest  nearest asymptotic" replications
 report 1 Covariance.spherical spherical [ ("variance", "range") ]
 report 2 noisy (("nugget", 0.1) :: spherical) [ "variance", "nugget"; "variance", "range"; "nugget", "range" ]
 report 3 noisy (("nugget", 0.0) :: spherical) []

@@ -3,7 +3,8 @@ namespace Geostat;
 /// <summary>An estimate for one level of a factor: an adjusted mean, or a predicted random effect.</summary>
 public sealed class LevelEstimate
 {
-    internal LevelEstimate(Core.LevelEstimate level) => (Level, Estimate, StandardError) = (level.Level, level.Estimate, level.StandardError.OrNull());
+    internal LevelEstimate(Core.LevelEstimate level) =>
+        (Level, Estimate, StandardError) = (level.Level, level.Estimate, level.StandardError.OrNull());
 
     /// <summary>The level.</summary>
     public string Level { get; }
@@ -44,7 +45,8 @@ public sealed class MeanDifference
 /// <summary>The trend at each level of a factor, averaged over the covariates and equally over other factors' levels.</summary>
 public sealed class AdjustedMeans
 {
-    internal AdjustedMeans(IReadOnlyDictionary<string, LevelEstimate> means, IEnumerable<Core.MeanDifference> differences, IReadOnlyList<string> warnings) =>
+    internal AdjustedMeans(
+        IReadOnlyDictionary<string, LevelEstimate> means, IEnumerable<Core.MeanDifference> differences, IReadOnlyList<string> warnings) =>
         (Means, Differences, Warnings) = (means, [.. differences.Select(difference => new MeanDifference(difference))], warnings);
 
     /// <summary>The mean of each level, in sorted order.</summary>

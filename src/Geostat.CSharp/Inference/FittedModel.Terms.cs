@@ -36,5 +36,6 @@ public sealed partial class FittedModel
     private static ReadOnlyDictionary<string, LevelEstimate> ByLevel(IEnumerable<Core.LevelEstimate> levels) =>
         ByName(levels.Select(level => new LevelEstimate(level)), level => level.Level);
 
-    private static Core.TermMethod CoreMethod(TermMethod method) => method == TermMethod.KenwardRoger ? Core.TermMethod.KenwardRoger : Core.TermMethod.Wald;
+    private static Core.TermMethod CoreMethod(TermMethod method) =>
+        method == TermMethod.KenwardRoger ? Core.TermMethod.KenwardRoger : Core.TermMethod.Wald;
 }

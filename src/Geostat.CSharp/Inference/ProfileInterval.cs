@@ -34,7 +34,8 @@ public sealed class ProfileInterval
     private readonly Core.ProfileInterval interval;
 
     internal ProfileInterval(Core.ProfileInterval interval, IEnumerable<string> dataWarnings) =>
-        (this.interval, Points, Warnings) = (interval, [.. interval.Points.Select(p => new ProfilePoint(p))], [.. dataWarnings, .. interval.Warnings]);
+        (this.interval, Points, Warnings) =
+            (interval, [.. interval.Points.Select(p => new ProfilePoint(p))], [.. dataWarnings, .. interval.Warnings]);
 
     /// <summary>The parameter.</summary>
     public string Name => interval.Name;
@@ -69,7 +70,8 @@ public sealed class ProfileInterval
     /// <summary>The two ends, as in <c>0 (bound) to 0.117</c>.</summary>
     public override string ToString() => $"{Describe(Lower, LowerEnd)} to {Describe(Upper, UpperEnd)}";
 
-    private static IntervalEnd KindOf(Core.IntervalEnd end) => end.IsAt ? IntervalEnd.Cutoff : end.IsOnBound ? IntervalEnd.Bound : IntervalEnd.Unbounded;
+    private static IntervalEnd KindOf(Core.IntervalEnd end) =>
+        end.IsAt ? IntervalEnd.Cutoff : end.IsOnBound ? IntervalEnd.Bound : IntervalEnd.Unbounded;
 
     private static string Describe(double? value, IntervalEnd end) =>
         value is null ? "unbounded" : FormattableString.Invariant($"{value:G5}{(end == IntervalEnd.Bound ? " (bound)" : "")}");

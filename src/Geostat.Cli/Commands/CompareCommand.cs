@@ -33,14 +33,16 @@ internal sealed class CompareCommand : Verb
             ["model", "parameters", "log-likelihood", "AIC", "BIC", "BIC rank"],
             comparison.Ranking.Select(fit => new object?[]
             {
-                names[fit.Index], fit.ParameterCount, TextTable.Fixed(fit.LogLikelihood), TextTable.Fixed(fit.Aic), TextTable.Fixed(fit.Bic), fit.BicRank,
+                names[fit.Index], fit.ParameterCount, TextTable.Fixed(fit.LogLikelihood),
+                TextTable.Fixed(fit.Aic), TextTable.Fixed(fit.Bic), fit.BicRank,
             }));
         var tests = comparison.Pairs.Count == 0 ? "The models are not nested, so there is no likelihood ratio test." : TextTable.Of(
             "Likelihood ratio tests",
             ["simpler within fuller", "statistic", "df", "p-value"],
             comparison.Pairs.Select(pair => new object?[]
             {
-                $"{names[pair.SimplerIndex]} within {names[pair.FullerIndex]}", pair.Result.Statistic, pair.Result.DegreesOfFreedom, pair.Result.PValue,
+                $"{names[pair.SimplerIndex]} within {names[pair.FullerIndex]}",
+                pair.Result.Statistic, pair.Result.DegreesOfFreedom, pair.Result.PValue,
             }));
         return TextTable.Paragraphs([ranking, tests]);
     }

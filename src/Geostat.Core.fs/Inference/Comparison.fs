@@ -64,7 +64,8 @@ module Comparison =
             do!
                 Require.suitable
                     (isAlike a.Survey.Response b.Survey.Response)
-                    $"{pair} were fitted to different data ({a.Survey.Count} and {b.Survey.Count} observations, which differ in value, scale or order)."
+                    ($"{pair} were fitted to different data ({a.Survey.Count} and {b.Survey.Count} observations, "
+                     + "which differ in value, scale or order).")
                     "Fit them to the same rows, with the same response and transformation."
             do!
                 Require.suitable

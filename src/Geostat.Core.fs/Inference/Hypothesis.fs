@@ -88,7 +88,8 @@ module internal Hypothesis =
         | Some _ ->
             Error(
                 GeostatError.Unsuitable(
-                    $"The Kenward-Roger approximation breaks down for '{name}': the data say too little of the covariance parameters.",
+                    $"The Kenward-Roger approximation breaks down for '{name}': "
+                    + "the data say too little of the covariance parameters.",
                     "Use a simpler covariance model, or Wald tests."
                 )
             )

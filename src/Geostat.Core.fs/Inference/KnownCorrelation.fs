@@ -30,7 +30,8 @@ type KnownCorrelation =
     }
 
 /// Mardia's estimators. One eigendecomposition makes each evaluation of the likelihood linear in the number of sites.
-/// The paper has a known mean; with an estimated trend, its formulae are applied to the contrasts, which gives REML.
+/// The paper has a known mean; with an estimated trend, its formulae are applied to the contrasts,
+/// which gives REML.
 [<RequireQualifiedAccess>]
 module KnownCorrelation =
     /// The eigendecomposition is not blocked, and takes about a minute at this size.
@@ -165,7 +166,8 @@ module KnownCorrelation =
         let warnings =
             [
                 if estimated.Length > 0 then
-                    $"The correlation is taken as known, but the fit estimated {Text.list estimated}, so the p-value and the variances are too small."
+                    $"The correlation is taken as known, but the fit estimated {Text.list estimated}, "
+                    + "so the p-value and the variances are too small."
             ]
         result {
             do! check fit
@@ -179,7 +181,8 @@ module KnownCorrelation =
             do!
                 Require.suitable
                     (most - least > 1e-6 * most && Array.sum spectrum.Squares > 0.0)
-                    "The sites are uncorrelated at this range, or the values do not vary, so the nugget cannot be told from the surface."
+                    ("The sites are uncorrelated at this range, or the values do not vary, "
+                     + "so the nugget cannot be told from the surface.")
                     "Check the range and the values."
             return ofSpectrum warnings spectrum
         }

@@ -1,7 +1,7 @@
 /// The one-step estimate and test of φ = 1 − Λ₂₂/Λ₁₁, from an isotropic fit (Mardia 1980, section 3.1).
 ///
-/// To second order −2 log L = constant − b₁φ + b₂φ². The paper takes every other parameter as known. Those that the
-/// fit estimated are moved with φ, in the direction that keeps their score at zero.
+/// To second order −2 log L = constant − b₁φ + b₂φ². The paper takes every other parameter as known.
+/// Those that the fit estimated are moved with φ, in the direction that keeps their score at zero.
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.OneStep
 

@@ -76,9 +76,11 @@ module ProfileLikelihood =
                 [
                     yield! Refit.cautions fit
                     if highest.LogLikelihood > fit.LogLikelihood + 0.01 then
-                        $"The likelihood is higher at {name} = {Text.number highest.Value} than at the fit. Start the fit there."
+                        $"The likelihood is higher at {name} = {Text.number highest.Value} than at the fit. "
+                        + "Start the fit there."
                     if isRough lower below || isRough upper above then
-                        $"The profile of {name} jumps, or cannot be computed, near an end of its interval, so that end is rough."
+                        $"The profile of {name} jumps, or cannot be computed, near an end of its interval, "
+                        + "so that end is rough."
                 ]
         }
 

@@ -1,6 +1,7 @@
 namespace Geostat.Core
 
-/// The best linear unbiased predictions of a fit's random intercepts: σ²Z′Py, with the error variance σ² − σ⁴z′Pz.
+/// The best linear unbiased predictions of a fit's random intercepts: σ²Z′Py,
+/// with the error variance σ² − σ⁴z′Pz.
 [<RequireQualifiedAccess>]
 module RandomEffects =
     let private ofEffect

@@ -23,7 +23,8 @@ module Terms =
             [
                 for term in terms do
                     if terms |> List.exists (fun other -> Set.isProperSubset (parts term) (parts other)) then
-                        $"'{Trend.label term}' is also in an interaction, so its test is at the first level, or at zero, of the other variables."
+                        $"'{Trend.label term}' is also in an interaction, "
+                        + "so its test is at the first level, or at zero, of the other variables."
             ]
 
     /// Tests each term, given all the others.

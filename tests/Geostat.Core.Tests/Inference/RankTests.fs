@@ -27,11 +27,6 @@ let private holds value pieces = pieces |> List.exists (fun (low, high) -> low <
 let private share test items = items |> Array.averageBy (fun item -> if test item then 1.0 else 0.0)
 let private ends (low: float, high: float) = [ low; high ]
 
-let private refuses (words: string) outcome =
-    match outcome with
-    | Ok _ -> failtest "expected a refusal"
-    | Error(error: GeostatError) -> Expect.stringContains error.Message words "message"
-
 [<Tests>]
 let tests =
     testList "Ranks" [
@@ -49,7 +44,7 @@ let tests =
         test "report empty and unbounded regions as they are" {
             let steep = RankIntervals.ofPairs standard distances (Array.map2 (fun h d -> h ** 3.0 * d) distances halfSquares) |> ok
             Expect.isTrue (steep.IsEmpty && steep.Scale.IsNone && steep.NuggetRatio.IsNone) "empty"
-            RankRegion.bands [ 1.0 ] steep |> refuses "empty"
+            RankRegion.bands [ 1.0 ] steep |> Cases.refuses [ "empty" ]
             let flat = RankIntervals.ofPairs standard distances (Array.init 25 (fun i -> float (1 + i % 5))) |> ok
             Expect.equal (snd flat.NuggetRatio.Value, fst flat.Scale.Value) (infinity, 0.0) "pure noise"
             let sillless = RankIntervals.ofPairs { standard with Family = Covariance.spherical; NuggetRatio = Some 0.0 } distances (Array.mapi (fun i h -> h * float (1 + i % 5)) distances) |> ok
@@ -110,13 +105,13 @@ let tests =
         }
         test "refuse what cannot be done, with the remedy" {
             let survey = (surveys 1 noisy (scatter 15))[0]
-            RankIntervals.ofSurvey standard Trend.constant survey |> refuses "whitened contrasts"
-            Randomness.beyond Execution.standard 5.0 Trend.constant survey |> refuses "shorter distance"
-            RankIntervals.ofPairs standard (Array.create 25 1.0) halfSquares |> refuses "same distance"
-            RankIntervals.ofPairs standard distances (Array.map (~-) halfSquares) |> refuses "row 1"
-            RankIntervals.ofPairs { standard with Family = Covariance.matern } distances halfSquares |> refuses "all but one"
+            RankIntervals.ofSurvey standard Trend.constant survey |> Cases.refuses [ "whitened contrasts" ]
+            Randomness.beyond Execution.standard 5.0 Trend.constant survey |> Cases.refuses [ "shorter distance" ]
+            RankIntervals.ofPairs standard (Array.create 25 1.0) halfSquares |> Cases.refuses [ "same distance" ]
+            RankIntervals.ofPairs standard distances (Array.map (~-) halfSquares) |> Cases.refuses [ "row 1" ]
+            RankIntervals.ofPairs { standard with Family = Covariance.matern } distances halfSquares |> Cases.refuses [ "all but one" ]
             let given rows = RankIntervals.ofSurvey { standard with Contrasts = ContrastChoice.Given rows } Trend.constant survey
-            given [| Array.create 15 1.0 |] |> refuses "sum to zero"
-            given (Array.create 12 [| -7.0 .. 7.0 |]) |> refuses "independent"
+            given [| Array.create 15 1.0 |] |> Cases.refuses [ "sum to zero" ]
+            given (Array.create 12 [| -7.0 .. 7.0 |]) |> Cases.refuses [ "independent" ]
         }
     ]

@@ -51,11 +51,6 @@ let private expectKriging (options: SimulationOptions) domain fit =
             (error * (0.02 + 4.5 / sqrt (2.0 * count)) + 1e-6)
             $"spread at {i}"
 
-let private refuses (words: string) outcome =
-    match outcome with
-    | Ok _ -> failtest "expected a refusal"
-    | Error(error: GeostatError) -> Expect.stringContains error.Message words "message"
-
 let private methods = [ SimulationMethod.Cholesky; SimulationMethod.Circulant; SimulationMethod.Sequential ]
 
 let private eachMethod method =
@@ -113,7 +108,7 @@ let tests =
             let model = Covariance.power |> Covariance.withNugget |> fix [ "slope", 0.3; "power", 1.5; "nugget", 0.1 ]
             let fit = fitOf Engine.Exact Trend.constant model (scatter 3 30)
             expectKriging many (SimulationDomain.Points beyond) fit
-            Simulation.unconditional many (SimulationDomain.Points beyond) fit |> refuses "Simulate conditionally"
+            Simulation.unconditional many (SimulationDomain.Points beyond) fit |> Cases.refuses [ "Simulate conditionally" ]
         }
         test "with groups and random effects matches kriging" {
             let model =
@@ -164,10 +159,10 @@ let tests =
             let cells = SimulationDomain.Cells(square 6)
             let boxcar = Covariance.custom "boxcar" (fun r -> if r < 1.0 then 1.0 else 0.0) |> fix [ "variance", 1.0; "range", 4.0 ]
             let long = Covariance.matern |> fix [ "variance", 1.0; "range", 2000.0; "smoothness", 1.0 ]
-            Simulation.ofModel (using SimulationMethod.Circulant 1) cells long |> refuses "Use the sequential method"
-            Simulation.ofModel (using SimulationMethod.Cholesky 1) cells boxcar |> refuses "not a valid covariance"
-            Simulation.ofModel (using SimulationMethod.Circulant 1) (SimulationDomain.Points beyond) long |> refuses "needs a grid"
-            Simulation.ofModel many cells Covariance.matern |> refuses "has no value"
-            Simulation.ofModel { many with Draws = 0 } cells long |> refuses "at least 1"
+            Simulation.ofModel (using SimulationMethod.Circulant 1) cells long |> Cases.refuses [ "Use the sequential method" ]
+            Simulation.ofModel (using SimulationMethod.Cholesky 1) cells boxcar |> Cases.refuses [ "not a valid covariance" ]
+            Simulation.ofModel (using SimulationMethod.Circulant 1) (SimulationDomain.Points beyond) long |> Cases.refuses [ "needs a grid" ]
+            Simulation.ofModel many cells Covariance.matern |> Cases.refuses [ "has no value" ]
+            Simulation.ofModel { many with Draws = 0 } cells long |> Cases.refuses [ "at least 1" ]
         }
     ]

@@ -68,11 +68,6 @@ let private recovers weights model expected variogram =
 
 let private spherical r = if r < 1.0 then 1.5 * r - 0.5 * r ** 3.0 else 1.0
 
-let private refuses (words: string) outcome =
-    match outcome with
-    | Ok _ -> failtest "expected a refusal"
-    | Error(error: GeostatError) -> Expect.stringContains error.Message words "message"
-
 [<Tests>]
 let tests =
     testList "Variogram" [
@@ -123,14 +118,14 @@ let tests =
             let fit = surveyOf 1 2 30 |> Likelihood.exact Trend.constant model |> Fit.maximize |> ok
             FittedVariogram.along (Some "2") (Bearing.level 120.0) [ 0.0; 2.0 ] fit |> ok
             |> allClose 1e-12 "across" [ 0.2; 0.2 + 3.0 * (1.0 - exp -1.0) ]
-            FittedVariogram.along None (Bearing.level 0.0) [ 1.0 ] fit |> refuses "0, 1 and 2"
+            FittedVariogram.along None (Bearing.level 0.0) [ 1.0 ] fit |> Cases.refuses [ "0, 1 and 2" ]
         }
         test "refuses what cannot be done, with the remedy" {
             let run options = Variogram.empirical options Trend.constant (surveyOf 1 2 50)
-            run { standard with Cutoff = Some 1e-6 } |> refuses "longer cutoff"
-            run { standard with BinWidth = Some 1e-6 } |> refuses "wider bins"
-            run { standard with Bearings = [ { Azimuth = 0.0; Dip = 10.0 } ] } |> refuses "three coordinates"
+            run { standard with Cutoff = Some 1e-6 } |> Cases.refuses [ "longer cutoff" ]
+            run { standard with BinWidth = Some 1e-6 } |> Cases.refuses [ "wider bins" ]
+            run { standard with Bearings = [ { Azimuth = 0.0; Dip = 10.0 } ] } |> Cases.refuses [ "three coordinates" ]
             run standard |> Result.bind (VariogramFit.leastSquares VariogramWeights.Pairs (Covariance.anisotropic Covariance.spherical))
-            |> refuses "3 directions"
+            |> Cases.refuses [ "3 directions" ]
         }
     ]

@@ -53,7 +53,7 @@ let choose (execution: Execution) (reach: int) (within: float) (axes: float[][])
     pairs.ToArray()
 
 /// The positions of sites in max-min order, each with that of its nearest predecessor. The first has none.
-let coarseToFine (execution: Execution) (axes: float[][]) : (int * int)[] =
+let private coarseToFine (execution: Execution) (axes: float[][]) : (int * int)[] =
     let order = Ordering.maxMin execution axes
     let nearest = Ordering.nearestPredecessors execution 1 0 (Ordering.arrange order axes)
     Array.init (order.Length - 1) (fun k -> order[k + 1], order[nearest[k + 1]])

@@ -1,5 +1,8 @@
 namespace Geostat.Core
 
+open MathNet.Numerics.LinearAlgebra
+open Geostat.Core
+
 /// Contrasts after whitening under a trial variogram.
 [<NoEquality; NoComparison>]
 type internal WhitenedContrasts =
@@ -14,8 +17,10 @@ type internal WhitenedContrasts =
 [<NoEquality; NoComparison>]
 type internal Contrasts =
     {
-        /// The distance that each spans.
+        /// The distance that each spans: that of a pair which varies as much under a linear variogram.
         Spans: float[]
+        /// The longest distance that they say anything of.
+        Farthest: float
         /// Whitens them under the variogram noise + signal·γ(h), for a field's γ and then (noise, signal). None if their
         /// covariance matrix is singular.
         WhitenUnder: Field -> float * float -> WhitenedContrasts option
@@ -39,44 +44,53 @@ module internal Contrasts =
                     Some { WhitenedSquares = Array.map2 (/) halfSquares divisors; Divisors = divisors }
                 else
                     None
-        { Spans = distances; WhitenUnder = whitenUnder }
+        { Spans = distances; Farthest = Array.fold max 0.0 distances; WhitenUnder = whitenUnder }
 
-    /// The lower triangle of A·M·A′, for the nonzero weights of each row of A and a symmetric M stored by rows.
-    let private sandwich (rows: struct (int * float)[][]) (n: int) (middle: float[]) : Matrix =
-        Jit.optimizeNow ()
-        let product, combined = Matrix(rows.Length, rows.Length), Array.zeroCreate n
-        for i in 0 .. rows.Length - 1 do
-            System.Array.Clear combined
-            for struct (site, weight) in rows[i] do
-                Vectors.addScaled weight middle (site * n) combined 0 n
-            for j in 0..i do
-                for struct (site, weight) in rows[j] do
-                    product[i, j] <- product[i, j] + weight * combined[site]
-        product
+    let private distancesOf (axes: float[][]) : Matrix =
+        Matrix.init axes[0].Length axes[0].Length (ClosePairs.distance axes)
 
-    /// Any contrasts, whitened in their order by the Cholesky factor of their covariance A(ηI − Γ)A′.
-    let ofRows (axes: float[][]) (values: float[]) (rows: struct (int * float)[][]) : Contrasts =
-        let n, m = values.Length, rows.Length
-        let distances = Array.init (n * n) (fun k -> ClosePairs.distance axes (k / n) (k % n))
-        let ofNoise = sandwich rows n (Array.init (n * n) (fun k -> if k / n = k % n then 1.0 else 0.0))
-        let observed = rows |> Array.map (Array.sumBy (fun (struct (site, weight)) -> weight * values[site]))
-        let ofDistance = sandwich rows n distances
+    /// Whitens contrasts in their order by the Cholesky factor of their covariance matrix, which is overwritten.
+    let private whiten (observed: float[]) (covariance: Matrix) : WhitenedContrasts option =
+        let m, isFactored = observed.Length, (Cholesky.factor serial covariance).IsOk
+        let divisors = Array.init m (fun i -> covariance[i, i] * covariance[i, i])
+        if isFactored && Array.min divisors > 1e-13 * Array.max divisors then
+            let whitened = Matrix.ofRows m [| observed |]
+            Triangular.solveLower serial covariance whitened
+            Some { WhitenedSquares = Array.init m (fun i -> whitened[0, i] * whitened[0, i]); Divisors = divisors }
+        else
+            None
+
+    /// The contrasts that are the rows of A, whose covariance matrix is A(ηI − Γ)A′.
+    let private ofRows (distances: Matrix) (values: float[]) (rows: float[][]) : Contrasts =
+        let a = Matrix.ofRows values.Length (rows |> Array.map (fun row -> row |> Array.map ((*) (1.0 / sqrt (Vectors.inner row row)))))
+        let observed, ofNoise = Matrix.apply a values, Product.gram serial a
+        let ofDistance, farthest = Symmetric.sandwich a distances, Array.max distances.Data
         let whitenUnder (field: Field) =
-            let ofSignal = sandwich rows n (Semivariance.isotropic field distances)
+            let gamma = Matrix(values.Length, values.Length)
+            (Semivariance.isotropic field distances.Data).CopyTo(gamma.Data, 0)
+            let ofSignal = Symmetric.sandwich a gamma
             fun (noise: float, signal: float) ->
-                let lower, whitened = Matrix(m, m), Matrix.ofRows m [| observed |]
-                Vectors.addScaled noise ofNoise.Data 0 lower.Data 0 lower.Data.Length
-                Vectors.addScaled -signal ofSignal.Data 0 lower.Data 0 lower.Data.Length
-                if (Cholesky.factor serial lower).IsOk then
-                    Triangular.solveLower serial lower whitened
-                    Some
-                        {
-                            WhitenedSquares = Array.init m (fun i -> whitened[0, i] * whitened[0, i])
-                            Divisors = Array.init m (fun i -> lower[i, i] * lower[i, i])
-                        }
-                else
-                    None
-        { Spans = Array.init m (fun i -> max 0.0 (-ofDistance[i, i] / ofNoise[i, i])); WhitenUnder = whitenUnder }
+                let covariance = Matrix(rows.Length, rows.Length)
+                Vectors.addScaled noise ofNoise.Data 0 covariance.Data 0 covariance.Data.Length
+                Vectors.addScaled -signal ofSignal.Data 0 covariance.Data 0 covariance.Data.Length
+                whiten observed covariance
+        let spans = Array.init rows.Length (fun i -> if -ofDistance[i, i] > 1e-10 * farthest then -ofDistance[i, i] else 0.0)
+        { Spans = spans; Farthest = min farthest (Array.max spans); WhitenUnder = whitenUnder }
+
+    /// The orthonormal contrasts that are uncorrelated under a linear variogram with any nugget, from the shortest span
+    /// up to a limit. They are waves over the sites, and are nearly uncorrelated under other families as well.
+    let private waves (within: float) (distances: Matrix) : float[][] =
+        let n = distances.Rows
+        let means = Array.init n (fun i -> Array.average (Matrix.row i distances))
+        // Twice the mean sends the constant to the one negative eigenvalue.
+        let shift = if Array.max means > 0.0 then 2.0 * Array.average means else 1.0
+        let eigen =
+            CreateMatrix.Dense(n, n, fun i j -> means[i] + means[j] - distances[i, j] - shift).Evd Symmetricity.Symmetric
+        Array.init n (fun k -> eigen.EigenValues[k].Real, eigen.EigenVectors.Column(k).ToArray())
+        |> Array.sortBy fst
+        |> Array.tail
+        |> Array.filter (fun (span, _) -> span <= within)
+        |> Array.map snd
 
     /// Sets of contrasts that are taken to be uncorrelated with each other.
     let private concat (parts: Contrasts[]) : Contrasts =
@@ -92,21 +106,19 @@ module internal Contrasts =
                         }
                 else
                     None
-        { Spans = parts |> Array.collect _.Spans; WhitenUnder = whitenUnder }
+        { Spans = parts |> Array.collect _.Spans; Farthest = parts |> Array.fold (fun most part -> max most part.Farthest) 0.0; WhitenUnder = whitenUnder }
 
-    /// In each compact neighbourhood, every site less its nearest predecessor in max-min order, if that is within a
-    /// distance. Whitening turns these into standardized errors of kriging each site from all its predecessors.
+    /// The waves of each compact neighbourhood, up to a span.
     let ofNeighbourhoods (execution: Execution) (within: float) (axes: float[][]) (values: float[]) : Contrasts =
         let sites = ClosePairs.scrambled axes
         let blocks = Partition.blocks NeighbourhoodSize (Ordering.arrange sites axes)
         Workers.init execution blocks.Length (fun b ->
             let members = blocks[b] |> Array.map (fun k -> sites[k])
-            let own = Ordering.arrange members axes
-            ClosePairs.coarseToFine serial own
-            |> Array.filter (fun (i, j) -> ClosePairs.distance own i j <= within * (1.0 + 1e-9))
-            |> Array.map (fun (i, j) -> [| struct (i, 1.0); struct (j, -1.0) |])
-            |> ofRows own (members |> Array.map (fun i -> values[i])))
-        |> Array.filter (fun part -> part.Spans.Length > 0)
+            let distances = distancesOf (Ordering.arrange members axes)
+            match waves within distances with
+            | [||] -> None
+            | rows -> Some(ofRows distances (members |> Array.map (fun i -> values[i] - values[members[0]])) rows))
+        |> Array.choose id
         |> concat
 
     /// A user's contrasts: a weight for every observation in each.
@@ -117,17 +129,15 @@ module internal Contrasts =
                 (row.Length = values.Length && size > 0.0 && size < 1e100 && abs (Array.sum row) <= 1e-9 * size)
                 $"Contrast {index + 1} is not one."
                 $"Give a weight for each of the {values.Length} observations, so that they sum to zero and are not all zero."
-        let nonzero (row: float[]) =
-            row |> Array.mapi (fun site weight -> struct (site, weight)) |> Array.filter (fun (struct (_, weight)) -> weight <> 0.0)
         result {
             do! Array.indexed weights |> Require.all check
             do! Assembly.checkRoom "Whitening the contrasts" 8 values.Length "Use pairs, or the built-in whitened contrasts."
-            let contrasts = ofRows axes values (Array.map nonzero weights)
+            let contrasts = if weights.Length = 0 then concat [||] else ofRows (distancesOf axes) values weights
             let noSurface: Field =
                 { Surfaces = [||]; Nugget = { Variance = 0.0; Coordinate = -1; Slope = 0.0 }; Sill = 0.0; Coordinates = [||] }
             do!
                 Require.suitable
-                    (weights.Length = 0 || (contrasts.WhitenUnder noSurface (1.0, 0.0)).IsSome)
+                    (contrasts.WhitenUnder noSurface (1.0, 0.0)).IsSome
                     "The contrasts are not linearly independent."
                     "Remove those that are combinations of others."
             return contrasts

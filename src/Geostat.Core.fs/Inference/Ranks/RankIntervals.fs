@@ -94,7 +94,7 @@ module RankIntervals =
         let lowest, highest =
             match slot.Role with
             | Role.Shape(lowest, highest) -> (if lowest > 0.0 then lowest else 0.02), highest
-            | _ -> 0.1 * (contrasts.Spans |> Array.filter (fun span -> span > 0.0) |> Array.min), 100.0 * Array.max contrasts.Spans
+            | _ -> 0.1 * (contrasts.Spans |> Array.filter (fun span -> span > 0.0) |> Array.min), 100.0 * contrasts.Farthest
         let variogramAt (t: float) : TrialVariogram =
             let shape = min highest (lowest * (highest / lowest) ** t)
             { Tried = shape; Shaped = fieldOf layout shape; NoiseWeight = ratio; SignalWeight = 1.0 }
@@ -196,6 +196,7 @@ module RankIntervals =
                 {
                     JointLevel = options.Confidence
                     ContrastSpans = contrasts.Spans
+                    FarthestSpan = contrasts.Farthest
                     Scanned = None
                     JointPieces = []
                     OwnPieces = []

@@ -23,6 +23,7 @@ type internal RankFindings =
     {
         JointLevel: float
         ContrastSpans: float[]
+        FarthestSpan: float
         Scanned: string option
         JointPieces: (float * float) list
         OwnPieces: (float * float) list
@@ -70,7 +71,7 @@ type RankRegion internal (findings: RankFindings) =
     member _.Distances: float[] =
         match Array.distinct findings.ContrastSpans with
         | few when few.Length <= 10 -> Array.sort few
-        | many -> Array.init 10 (fun k -> float (k + 1) * Array.max many / 10.0)
+        | _ -> Array.init 10 (fun k -> float (k + 1) * findings.FarthestSpan / 10.0)
 
     /// What a user should know before relying on it.
     member _.Warnings: string list = findings.Remarks

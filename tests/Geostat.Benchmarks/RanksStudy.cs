@@ -6,8 +6,6 @@ namespace Geostat.Benchmarks;
 /// <summary>Switzer's methods on simulated fields, which are drawn here without the library's own simulation.</summary>
 internal sealed class RanksStudy : IStudy
 {
-    private const int Sites = 200;
-    private const double Side = 20;
     private const double Range = 4;
     private const double Ratio = 0.2;
 
@@ -30,7 +28,7 @@ internal sealed class RanksStudy : IStudy
             foreach (var (range, beyond) in new[] { (0, 0), (1.5, 1.5), (1.5, 0), (4, 0), (4, 1.5), (10, 1.5) })
             {
                 var rejected = Share(
-                    Fields(fields, isHeavy, h => h == 0 ? 1 : h >= range ? 0 : 1 - (1.5 * h / range) + (0.5 * Math.Pow(h / range, 3))),
+                    Fields(fields, 200, isHeavy, h => h == 0 ? 1 : h >= range ? 0 : 1 - (1.5 * h / range) + (0.5 * Math.Pow(h / range, 3))),
                     survey => Randomness.Test(survey, beyond, threads: 1).PValue < 0.05);
                 Console.WriteLine(FormattableString.Invariant($"| {Kind(isHeavy)} | {range} | {beyond} | {(range <= beyond ? "true" : "false")} | {rejected} |"));
             }
@@ -43,7 +41,8 @@ internal sealed class RanksStudy : IStudy
         {
             foreach (var contrasts in Enum.GetValues<ContrastChoice>())
             {
-                var regions = Fields(fields, isHeavy, h => Math.Exp(-h / Range)).Select(survey => RankRegion.Of(survey, options with { Contrasts = contrasts })).ToList();
+                var regions = Fields(fields, 100, isHeavy, h => Math.Exp(-h / Range))
+                    .Select(survey => RankRegion.Of(survey, options with { Contrasts = contrasts })).ToList();
                 string[] figures = double.IsNaN(uncorrelated)
                     ? [Share(regions, region => Holds(region.Scale!.Value, 1)), "", ""]
                     : [
@@ -65,16 +64,19 @@ internal sealed class RanksStudy : IStudy
             && Holds(new(double.Lerp(a.Scale.Lower, b.Scale.Lower, t), double.Lerp(a.Scale.Upper, b.Scale.Upper, t)), 1);
     });
 
-    /// <summary>A surface of variance 1 and a nugget at random sites, new for every 50 fields. Heavy tails are Student's t on 5 degrees of freedom.</summary>
-    private static IEnumerable<Survey> Fields(int count, bool isHeavy, Func<double, double> correlation)
+    /// <summary>
+    /// A surface of variance 1 and a nugget, at random sites that are new for every 50 fields. Heavy tails are
+    /// Student's t on 5 degrees of freedom.
+    /// </summary>
+    private static IEnumerable<Survey> Fields(int count, int sites, bool isHeavy, Func<double, double> correlation)
     {
         var random = new MathNet.Numerics.Random.MersenneTwister(1983);
-        Vector<double> Draw() => CreateVector.Dense(Sites, _ => isHeavy ? StudentT.Sample(random, 0, Math.Sqrt(0.6), 5) : Normal.Sample(random, 0, 1));
-        double[] Axis() => [.. Enumerable.Range(0, Sites).Select(_ => Side * random.NextDouble())];
+        Vector<double> Draw() => CreateVector.Dense(sites, _ => isHeavy ? StudentT.Sample(random, 0, Math.Sqrt(0.6), 5) : Normal.Sample(random, 0, 1));
+        double[] Axis() => [.. Enumerable.Range(0, sites).Select(_ => Math.Sqrt(2 * sites) * random.NextDouble())];
         foreach (var batch in Enumerable.Range(0, count).Chunk(50))
         {
             var (x, y) = (Axis(), Axis());
-            var root = CreateMatrix.Dense(Sites, Sites, (i, j) => correlation(double.Hypot(x[i] - x[j], y[i] - y[j]))).Cholesky().Factor;
+            var root = CreateMatrix.Dense(sites, sites, (i, j) => correlation(double.Hypot(x[i] - x[j], y[i] - y[j]))).Cholesky().Factor;
             foreach (var _ in batch)
             {
                 yield return Survey.FromXY(x, y, ((root * Draw()) + (Math.Sqrt(Ratio) * Draw())).ToArray());

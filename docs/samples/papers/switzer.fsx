@@ -3,7 +3,8 @@
 
 open Geostat.Core
 
-let table: Geostat.Table = Geostat.IO.TableFile.Read(Samples.path "switzer-pairs.csv")
+let table: Geostat.Table =
+    Geostat.IO.TableFile.Read(Samples.path "switzer-pairs.csv")
 let column (name: string) : float[] = table.Numbers(name).ToArray()
 
 let regionAt (level: float) (ratio: float option) : RankRegion =

@@ -33,7 +33,8 @@ module internal Circulant =
             CellCounts = ends |> Array.map (fun (low, high) -> int (min 1e9 (high - low + 1.0)))
         }
 
-    let cellCount (sizes: int[]) : float = sizes |> Array.fold (fun count size -> count * float size) 1.0
+    let cellCount (sizes: int[]) : float =
+        sizes |> Array.fold (fun count size -> count * float size) 1.0
 
     /// Whether the correlation falls below 0.05 within the longer side of the mesh, in every direction.
     let isShortRange (field: Field) (mesh: Mesh) : bool =
@@ -57,7 +58,8 @@ module internal Circulant =
     let private wrapped (execution: Execution) (field: Field) (side: float) (cells: int[]) (sizes: int[]) : float[] =
         let images (axis: int) =
             blend cells[axis] sizes[axis]
-            |> Array.mapi (fun i weight -> [| i, float i * side, weight; i, float (i - sizes[axis]) * side, 1.0 - weight |])
+            |> Array.mapi (fun i weight ->
+                [| i, float i * side, weight; i, float (i - sizes[axis]) * side, 1.0 - weight |])
             |> Array.map (Array.filter (fun (_, _, weight) -> weight > 0.0))
         let columns, xs, weights = images 0 |> Array.concat |> Array.unzip3
         let rows, values = images 1, Array.zeroCreate (sizes[0] * sizes[1])
@@ -86,17 +88,15 @@ module internal Circulant =
         negative * share
 
     /// The smallest embedding that has the grid's covariances to nine digits.
-    let private embed
-        (execution: Execution)
-        (field: Field)
-        (mesh: Mesh)
-        : Result<FourierPlan * float[], GeostatError> =
+    let private embed (execution: Execution) (field: Field) (mesh: Mesh) : Result<FourierPlan * float[], GeostatError> =
         let cells = Array.append mesh.CellCounts [| 1 |] |> Array.take 2
         let sizesWith (padding: int) =
-            cells |> Array.map (fun count -> if count = 1 then 1 else Fourier.friendlySize (2 * count - 1 + padding))
+            cells
+            |> Array.map (fun count -> if count = 1 then 1 else Fourier.friendlySize (2 * count - 1 + padding))
         let rec attempt (padding: int) =
             let sizes, next = sizesWith padding, max (2 * padding) (Array.max cells / 2 + 1)
-            let plan, values = Fourier.plan sizes, wrapped execution field mesh.CellSide cells sizes
+            let plan, values =
+                Fourier.plan sizes, wrapped execution field mesh.CellSide cells sizes
             Fourier.forward execution plan values (Array.zeroCreate plan.Count)
             if toAmplitudes values <= 1e-9 * field.Sill then
                 Ok(plan, values)
@@ -120,8 +120,14 @@ module internal Circulant =
         (amplitudes: float[])
         (random: RandomStream)
         : float[][] =
-        let parts: float[][] = Array.init 2 (fun _ -> GC.AllocateUninitializedArray plan.Count)
-        let streams = parts |> Array.map (fun _ -> RandomStream.create (RandomStream.below Int32.MaxValue random) (RandomStream.below Int32.MaxValue random))
+        let parts: float[][] =
+            Array.init 2 (fun _ -> GC.AllocateUninitializedArray plan.Count)
+        let streams =
+            parts
+            |> Array.map (fun _ ->
+                RandomStream.create
+                    (RandomStream.below Int32.MaxValue random)
+                    (RandomStream.below Int32.MaxValue random))
         Workers.forEach execution 2 (fun k ->
             Jit.optimizeNow ()
             let part = parts[k]
@@ -151,7 +157,8 @@ module internal Circulant =
                 [| 0 |]
         cells
         |> Array.collect (fun cell ->
-            near 1 (cell / width) |> Array.collect (fun row -> near 0 (cell % width) |> Array.map ((+) (row * width))))
+            near 1 (cell / width)
+            |> Array.collect (fun row -> near 0 (cell % width) |> Array.map ((+) (row * width))))
         |> Array.distinct
 
     let private pick (indices: int[]) (values: float[]) : float[] =
@@ -175,7 +182,8 @@ module internal Circulant =
         let centres =
             mesh.FirstCentre
             |> Array.mapi (fun a first ->
-                known |> Array.map (fun cell -> first + mesh.CellSide * float (if a = 0 then cell % width else cell / width)))
+                known
+                |> Array.map (fun cell -> first + mesh.CellSide * float (if a = 0 then cell % width else cell / width)))
         let chain = Samplers.chainAfter execution neighbours field centres axes
         fun surface random ->
             let values = (Samplers.ofChain chain).DrawBatch execution random 0

@@ -53,7 +53,15 @@ let byKriging
             let first = item * band
             let count = min band (targets.Count - first)
             for i in 0 .. count - 1 do
-                Assembly.row system.Kernel targets (first + i) system.Points n lags covariances.Data (covariances.Start i)
+                Assembly.row
+                    system.Kernel
+                    targets
+                    (first + i)
+                    system.Points
+                    n
+                    lags
+                    covariances.Data
+                    (covariances.Start i)
             let kriged = Product.transposed (Execution.serial execution) weights covariances
             for r in 0 .. draws.Length - 1 do
                 Vectors.addScaled 1.0 kriged.Data (kriged.Start r) draws[r] first count)
@@ -78,7 +86,8 @@ let sequential
     let root = if p = 0 then Some(Matrix(0, 0)) else Symmetric.factor trend.Covariance
     let drawShift (random: RandomStream) =
         let normals = Array.init p (fun _ -> RandomStream.normal random)
-        trend.Shift |> Array.mapi (fun j mean -> mean + Vectors.dot root.Value.Data (root.Value.Start j) normals 0 (j + 1))
+        trend.Shift
+        |> Array.mapi (fun j mean -> mean + Vectors.dot root.Value.Data (root.Value.Start j) normals 0 (j + 1))
     let complete (shift: float[]) (errors: float[][]) =
         let values = Array.zeroCreate targets.Count
         for (data, members, places, chain), drawn in Array.zip groups errors do
@@ -98,6 +107,7 @@ let sequential
                 fun execution random ->
                     let shifts = Array.init Joint.Draws (fun _ -> drawShift random)
                     let batches =
-                        groups |> Array.map (fun (_, _, _, chain) -> (Samplers.ofChain chain).DrawBatch execution random)
+                        groups
+                        |> Array.map (fun (_, _, _, chain) -> (Samplers.ofChain chain).DrawBatch execution random)
                     fun index -> complete shifts[index] (batches |> Array.map (fun batch -> batch index))
         })

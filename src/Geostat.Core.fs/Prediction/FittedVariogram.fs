@@ -4,7 +4,8 @@ namespace Geostat.Core
 [<RequireQualifiedAccess>]
 module FittedVariogram =
     let private groupOf (group: string option) (layout: Layout) : Result<int, GeostatError> =
-        let refuse (cause: string) (remedy: string) = Error(GeostatError.Unsuitable(cause, remedy))
+        let refuse (cause: string) (remedy: string) =
+            Error(GeostatError.Unsuitable(cause, remedy))
         match layout.Grouping, group with
         | _, None when layout.Slots |> Array.forall (fun slot -> slot.Group < 0) -> Ok 0
         | None, _ -> refuse "The model has no groups." "Leave the group out."
@@ -15,7 +16,12 @@ module FittedVariogram =
 
     /// The semivariances of observations at these distances along a direction, without the random effects. At distance
     /// zero that is the nugget. `group` is needed where the groups have parameters of their own.
-    let along (group: string option) (bearing: Bearing) (distances: seq<float>) (fit: Fit) : Result<float[], GeostatError> =
+    let along
+        (group: string option)
+        (bearing: Bearing)
+        (distances: seq<float>)
+        (fit: Fit)
+        : Result<float[], GeostatError> =
         let layout = fit.Problem.Layout
         groupOf group layout
         |> Result.bind (fun index -> Semivariance.along layout.Space fit.Kernel.Fields[index] bearing distances)

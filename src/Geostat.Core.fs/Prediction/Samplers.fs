@@ -14,7 +14,8 @@ type internal Sampler =
 /// Unconditional draws at scattered points.
 [<RequireQualifiedAccess>]
 module internal Samplers =
-    let pointsAt (axes: float[][]) : Points = { Axes = axes; Groups = [||]; Levels = [||]; Row = (+) 1 }
+    let pointsAt (axes: float[][]) : Points =
+        { Axes = axes; Groups = [||]; Levels = [||]; Row = (+) 1 }
 
     let private withoutNugget (field: Field) : Field =
         { field with Nugget = { field.Nugget with Variance = 0.0 } }
@@ -35,7 +36,8 @@ module internal Samplers =
     let cholesky (execution: Execution) (field: Field) (axes: float[][]) : Result<Sampler, GeostatError> =
         result {
             let points = pointsAt axes
-            let kernel: Kernel = { Coordinates = 0; Fields = [| withoutNugget field |]; Effects = [||] }
+            let kernel: Kernel =
+                { Coordinates = 0; Fields = [| withoutNugget field |]; Effects = [||] }
             do! Assembly.checkRoom "Cholesky simulation" 3 points.Count "Use the sequential method."
             let matrix = Matrix(points.Count, points.Count)
             if (Assembly.factor execution kernel points matrix).IsOk then

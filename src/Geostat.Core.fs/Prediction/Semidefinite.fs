@@ -59,4 +59,7 @@ let root (execution: Execution) (matrix: Matrix) : Matrix option =
             gather (Array.append found columns)
     Symmetric.mirror execution matrix
     let columns = gather [||]
-    if Double.IsFinite scale && isWithin (1e-8 * scale) matrix.Data then Some(ofColumns columns) else None
+    if Double.IsFinite scale && isWithin (1e-8 * scale) matrix.Data then
+        Some(ofColumns columns)
+    else
+        None

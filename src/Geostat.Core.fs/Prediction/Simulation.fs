@@ -104,7 +104,8 @@ module Simulation =
             | field -> Ok(Samplers.sequential execution options.Predecessors field axes)
         match method, mesh with
         | SimulationMethod.Circulant, Some mesh ->
-            let sites, centres = points.Axes |> Array.map (Array.splitAt observations) |> Array.unzip
+            let sites, centres =
+                points.Axes |> Array.map (Array.splitAt observations) |> Array.unzip
             Circulant.sampler execution options.Predecessors kernel.Fields[0] mesh sites centres
         | SimulationMethod.Circulant, None ->
             Error(
@@ -154,7 +155,10 @@ module Simulation =
         : Result<Simulations, GeostatError> =
         draws
         |> Require.all (fun values ->
-            if Double.IsFinite(Vectors.inner values values) then Ok() else Sites.checkColumn sites "simulation" values)
+            if Double.IsFinite(Vectors.inner values values) then
+                Ok()
+            else
+                Sites.checkColumn sites "simulation" values)
         |> Result.map (fun () -> Simulations(sites, draws, method, transform))
 
     let private place
@@ -271,7 +275,11 @@ module Simulation =
         let problem, kernel = fit.Problem, fit.Kernel
         let design, n, groups = problem.Design, problem.Survey.Count, problem.Groups
         let trend = Array.zeroCreate n
-        Conditional.addTrend design (Matrix.init n design.Rank (fun i j -> design.Data[j, i])) fit.Findings.Trend.Shift trend
+        Conditional.addTrend
+            design
+            (Matrix.init n design.Rank (fun i j -> design.Data[j, i]))
+            fit.Findings.Trend.Shift
+            trend
         let replicate (sampler: Sampler) (r: int) : Survey =
             let random = RandomStream.create seed r
             let values = sampler.DrawBatch (Execution.serial execution) random 0
@@ -283,4 +291,5 @@ module Simulation =
             Vectors.addScaled 1.0 trend 0 values 0 n
             { problem.Survey with Response = values }
         let options = { SimulationOptions.standard with Execution = execution }
-        surfaces options (problem.Layout, fit.Findings.Values) None n problem.Points |> Result.map (snd >> replicate)
+        surfaces options (problem.Layout, fit.Findings.Values) None n problem.Points
+        |> Result.map (snd >> replicate)

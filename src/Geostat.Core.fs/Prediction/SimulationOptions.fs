@@ -65,4 +65,5 @@ type Simulations internal (sites: Sites, values: float[][], method: SimulationMe
     /// The model's scale.
     member _.Transform: Transform = transform
     /// One simulation, counted from 0, in the data's own units.
-    member _.BackTransformed(index: int) : float[] = Array.map (Transforms.back transform) values[index]
+    member _.BackTransformed(index: int) : float[] =
+        Array.map (Transforms.back transform) values[index]

@@ -75,15 +75,21 @@ module internal PairSums =
         (distances: float[])
         (terms: float[])
         : unit =
-        let xs, ys, zs, values, padding = b.Padded[0], b.Padded[1], b.Padded[2], b.Padded[3], b.Padded[4]
+        let xs, ys, zs, values, padding =
+            b.Padded[0], b.Padded[1], b.Padded[2], b.Padded[3], b.Padded[4]
         let isDirected, cosine = cone.HalfAngle < 0.5 * Math.PI, cos cone.HalfAngle
         let least, depth, far =
-            Lanes.splat zero (cosine * cosine - 1e-12), Lanes.splat zero (if cone.IsFlat then 0.0 else 1.0), Lanes.splat zero Far
+            Lanes.splat zero (cosine * cosine - 1e-12),
+            Lanes.splat zero (if cone.IsFlat then 0.0 else 1.0),
+            Lanes.splat zero Far
         let ux, uy, uz =
             Lanes.splat zero cone.Heading[0], Lanes.splat zero cone.Heading[1], Lanes.splat zero cone.Heading[2]
         for i in 0 .. a.Held - 1 do
             let x, y, z, value =
-                Lanes.splat zero (a.Padded[0][i]), Lanes.splat zero (a.Padded[1][i]), Lanes.splat zero (a.Padded[2][i]), Lanes.splat zero (a.Padded[3][i])
+                Lanes.splat zero (a.Padded[0][i]),
+                Lanes.splat zero (a.Padded[1][i]),
+                Lanes.splat zero (a.Padded[2][i]),
+                Lanes.splat zero (a.Padded[3][i])
             Lanes.over zero xs.Length (fun j ->
                 let dx: ^V = Lanes.load zero xs j - x
                 let dy: ^V = Lanes.load zero ys j - y
@@ -96,9 +102,13 @@ module internal PairSums =
                         Lanes.whereBelow (along * along: ^V) (least * Lanes.fma (depth * dz: ^V) dz flat: ^V) far
                     else
                         zero
-                let distance: ^V = Lanes.sqrt (Lanes.fma dz dz flat) + (excluded + Lanes.load zero padding j: ^V)
+                let distance: ^V =
+                    Lanes.sqrt (Lanes.fma dz dz flat) + (excluded + Lanes.load zero padding j: ^V)
                 Lanes.store distances (i * xs.Length + j) distance
-                Lanes.store terms (i * xs.Length + j) (if robust then Lanes.sqrt (Lanes.abs change) else change * change))
+                Lanes.store
+                    terms
+                    (i * xs.Length + j)
+                    (if robust then Lanes.sqrt (Lanes.abs change) else change * change))
 
     /// Writes the distance and the term of every pair of two patches. A pair outside the cone is far.
     let private fill (cone: Cone) (robust: bool) (a: Patch) (b: Patch) (distances: float[]) (terms: float[]) : unit =
@@ -185,11 +195,13 @@ module internal PairSums =
         let a, cutoff = group[index], edges[edges.Length - 1]
         for other in index .. group.Length - 1 do
             let b = group[other]
-            let dx, dy, dz = b.Middle.X - a.Middle.X, b.Middle.Y - a.Middle.Y, b.Middle.Z - a.Middle.Z
+            let dx, dy, dz =
+                b.Middle.X - a.Middle.X, b.Middle.Y - a.Middle.Y, b.Middle.Z - a.Middle.Z
             let apart = sqrt (dx * dx + dy * dy + dz * dz)
             let slack = a.Radius + b.Radius + 1e-9 * (apart + a.Radius + b.Radius)
             if apart - slack <= cutoff then
-                let first, last = binOf edges (max 0.0 (apart - slack)), binOf edges (min cutoff (apart + slack))
+                let first, last =
+                    binOf edges (max 0.0 (apart - slack)), binOf edges (min cutoff (apart + slack))
                 for c in 0 .. cones.Length - 1 do
                     if reaches cones[c] (dx, dy, dz) slack then
                         fill cones[c] robust a b distances terms
@@ -197,21 +209,18 @@ module internal PairSums =
 
     /// For each cone, the sums of each bin over the pairs within each group. Bin k is from above `edges[k]` up to
     /// `edges[k + 1]`, and the edges start −1, 0: bin 0 has the pairs at one place.
-    let compute
-        (execution: Execution)
-        (edges: float[])
-        (cones: Cone[])
-        (robust: bool)
-        (groups: Patch[][])
-        : float[][] =
-        let rows = groups |> Array.collect (fun group -> Array.init group.Length (fun index -> group, index))
+    let compute (execution: Execution) (edges: float[]) (cones: Cone[]) (robust: bool) (groups: Patch[][]) : float[][] =
+        let rows =
+            groups |> Array.collect (fun group -> Array.init group.Length (fun index -> group, index))
         let items, reporter = min 64 rows.Length, Environment.CurrentManagedThreadId
-        let empty () = cones |> Array.map (fun _ -> Array.zeroCreate ((edges.Length - 1) * PerBin))
+        let empty () =
+            cones |> Array.map (fun _ -> Array.zeroCreate ((edges.Length - 1) * PerBin))
         let parts =
             Workers.init execution items (fun item ->
                 if Environment.CurrentManagedThreadId = reporter then
                     Execution.report "Summing over pairs" (float item / float items) execution
-                let sums, room = empty (), (Array.zeroCreate (PatchSize * PatchSize), Array.zeroCreate (PatchSize * PatchSize))
+                let sums, room =
+                    empty (), (Array.zeroCreate (PatchSize * PatchSize), Array.zeroCreate (PatchSize * PatchSize))
                 for row in item..items .. rows.Length - 1 do
                     execution.Cancellation.ThrowIfCancellationRequested()
                     addPatch (edges, cones, robust) rows[row] room sums

@@ -59,7 +59,8 @@ module internal Semivariance =
             do! Bearing.check space bearing
             do!
                 distances
-                |> Require.all (fun h -> Require.parameter (h >= 0.0 && h < 1e100) "A distance" h "it must be zero or more")
+                |> Require.all (fun h ->
+                    Require.parameter (h >= 0.0 && h < 1e100) "A distance" h "it must be zero or more")
             let vector = Bearing.vector space bearing
             let lags = lags 0 (fun _ -> vector) distances
             Lags.evaluate field lags (distances.Length + 1)

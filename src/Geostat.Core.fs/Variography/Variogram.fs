@@ -67,7 +67,16 @@ type VariogramBin =
 /// An empirical variogram.
 [<Sealed>]
 type Variogram
-    internal (sites: Sites, bins: VariogramBin list, coincident: VariogramBin option, cutoff: float, width: float, used: int, warnings: string list) =
+    internal
+    (
+        sites: Sites,
+        bins: VariogramBin list,
+        coincident: VariogramBin option,
+        cutoff: float,
+        width: float,
+        used: int,
+        warnings: string list
+    ) =
     /// The bins that have pairs, by direction and then by distance.
     member _.Bins: VariogramBin list = bins
     /// The pairs at one place, which are in no bin. They estimate the nugget directly.
@@ -102,7 +111,8 @@ module Variogram =
             let axes = Frame.place design.Recipe.Frame survey.Sites
             do!
                 Require.suitable
-                    (Array.append axes [| survey.Response |] |> Array.forall (fun column -> Vectors.inner column column < 1e200))
+                    (Array.append axes [| survey.Response |]
+                     |> Array.forall (fun column -> Vectors.inner column column < 1e200))
                     "The coordinates or the values are too large to square."
                     "Check for a no-data code among them."
             // Differences of the values themselves keep their ties exactly.
@@ -111,12 +121,23 @@ module Variogram =
         }
 
     let private diagonal (axes: float[][]) : float =
-        let sides = axes |> Array.map (fun axis -> Linq.Enumerable.Max axis - Linq.Enumerable.Min axis)
+        let sides =
+            axes |> Array.map (fun axis -> Linq.Enumerable.Max axis - Linq.Enumerable.Min axis)
         sqrt (Vectors.inner sides sides)
 
-    let private check (options: VariogramOptions) (space: Space) (cutoff: float) (width: float) : Result<unit, GeostatError> =
+    let private check
+        (options: VariogramOptions)
+        (space: Space)
+        (cutoff: float)
+        (width: float)
+        : Result<unit, GeostatError> =
         result {
-            do! Require.parameter (cutoff > 0.0 && cutoff < 1e150) "The cutoff" cutoff "it must be a distance above zero"
+            do!
+                Require.parameter
+                    (cutoff > 0.0 && cutoff < 1e150)
+                    "The cutoff"
+                    cutoff
+                    "it must be a distance above zero"
             do! Require.positive "The width of a bin" width
             do!
                 Require.parameter
@@ -150,17 +171,28 @@ module Variogram =
                 Array.take most all
             | _ -> all
         match options.PairsWithin with
-        | Some name -> Sites.factor name sites |> Result.map (fun factor -> used |> Array.groupBy (fun i -> factor.Codes[i]) |> Array.map snd)
+        | Some name ->
+            Sites.factor name sites
+            |> Result.map (fun factor -> used |> Array.groupBy (fun i -> factor.Codes[i]) |> Array.map snd)
         | None -> Ok [| used |]
 
     let private conesOf (options: VariogramOptions) (space: Space) : (Bearing option * Cone)[] =
         let cone (bearing: Bearing) (degrees: float) : Cone =
-            { Heading = Bearing.vector space bearing; HalfAngle = degrees / 180.0 * Math.PI; IsFlat = space = Space.Globe }
+            {
+                Heading = Bearing.vector space bearing
+                HalfAngle = degrees / 180.0 * Math.PI
+                IsFlat = space = Space.Globe
+            }
         match options.Bearings with
         | [] -> [| None, cone (Bearing.level 0.0) 90.0 |]
         | bearings -> [| for bearing in bearings -> Some bearing, cone bearing options.AngleTolerance |]
 
-    let private binAt (estimator: VariogramEstimator) (bearing: Bearing option) (sums: float[]) (bin: int) : VariogramBin option =
+    let private binAt
+        (estimator: VariogramEstimator)
+        (bearing: Bearing option)
+        (sums: float[])
+        (bin: int)
+        : VariogramBin option =
         let at = bin * PairSums.PerBin
         let pairs, mean = sums[at], sums[at + 2] / sums[at]
         if pairs = 0.0 then
@@ -177,9 +209,16 @@ module Variogram =
     let private warnings (count: int, used: int) (coincident: VariogramBin option) (isWorldwide: bool) : string list =
         [
             if used < count then
-                "The variogram is of a random sample of " + Text.count (int64 used) + " of the " + Text.count (int64 count) + " observations."
+                "The variogram is of a random sample of "
+                + Text.count (int64 used)
+                + " of the "
+                + Text.count (int64 count)
+                + " observations."
             for bin in Option.toList coincident do
-                Text.count bin.Pairs + " pairs at distance zero are in no bin. Their semivariance is " + Text.number bin.Semivariance + "."
+                Text.count bin.Pairs
+                + " pairs at distance zero are in no bin. Their semivariance is "
+                + Text.number bin.Semivariance
+                + "."
             if isWorldwide then
                 "Directions are taken at the centre of the sites, and thousands of kilometres away they differ from the compass."
         ]
@@ -194,21 +233,41 @@ module Variogram =
             let width = defaultArg options.BinWidth (cutoff / 15.0)
             do! check options space cutoff width
             let! groups = groupsOf options survey.Sites
-            let count, cones = max 1 (int (ceil (cutoff / width - Rounding))), conesOf options space
-            let edge (k: int) = (if k = count then cutoff else float k * width) * (1.0 + Rounding)
+            let count, cones =
+                max 1 (int (ceil (cutoff / width - Rounding))), conesOf options space
+            let edge (k: int) =
+                (if k = count then cutoff else float k * width) * (1.0 + Rounding)
             let sums =
                 groups
-                |> Array.map (fun members -> PairSums.patches (Ordering.arrange members axes) (Ordering.arrange members [| values |]).[0])
-                |> PairSums.compute options.Execution (Array.append [| -1.0 |] (Array.init (count + 1) edge)) (Array.map snd cones) options.Estimator.IsCressie
+                |> Array.map (fun members ->
+                    PairSums.patches (Ordering.arrange members axes) (Ordering.arrange members [| values |]).[0])
+                |> PairSums.compute
+                    options.Execution
+                    (Array.append [| -1.0 |] (Array.init (count + 1) edge))
+                    (Array.map snd cones)
+                    options.Estimator.IsCressie
             let bins =
-                [ for (bearing, _), own in Array.zip cones sums do
-                      yield! List.choose (binAt options.Estimator bearing own) [ 1..count ] ]
+                [
+                    for (bearing, _), own in Array.zip cones sums do
+                        yield! List.choose (binAt options.Estimator bearing own) [ 1..count ]
+                ]
             do!
                 Require.suitable
                     (not bins.IsEmpty)
                     ("No pair of sites lies within the cutoff of " + Text.number cutoff + ".")
                     "Use a longer cutoff or, with directions, a wider tolerance."
-            let coincident, used = binAt options.Estimator None sums[0] 0, Array.sumBy Array.length groups
-            let isWorldwide = space = Space.Globe && not options.Bearings.IsEmpty && diagonal > 4000.0
-            return Variogram(survey.Sites, bins, coincident, cutoff, width, used, warnings (survey.Count, used) coincident isWorldwide)
+            let coincident, used =
+                binAt options.Estimator None sums[0] 0, Array.sumBy Array.length groups
+            let isWorldwide =
+                space = Space.Globe && not options.Bearings.IsEmpty && diagonal > 4000.0
+            return
+                Variogram(
+                    survey.Sites,
+                    bins,
+                    coincident,
+                    cutoff,
+                    width,
+                    used,
+                    warnings (survey.Count, used) coincident isWorldwide
+                )
         }

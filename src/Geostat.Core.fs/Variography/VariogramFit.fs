@@ -18,7 +18,8 @@ type VariogramWeights =
 [<Sealed>]
 type VariogramFit internal (layout: Layout, values: float[], squares: float, converged: bool, warnings: string list) =
     /// Every parameter, by name.
-    member _.Parameters: (string * float) list = [ for slot, value in Array.zip layout.Slots values -> slot.Name, value ]
+    member _.Parameters: (string * float) list =
+        [ for slot, value in Array.zip layout.Slots values -> slot.Name, value ]
     /// The model with every parameter fixed at its estimate.
     member _.Covariance: Covariance = Layout.withSettings (fun i -> Fixed values[i]) layout
     /// The weighted sum of squares that was minimized.
@@ -39,9 +40,16 @@ module VariogramFit =
     [<NoEquality; NoComparison>]
     type private Misfit = { Place: float[]; Misses: float[]; Jacobian: float[][]; Squares: float }
 
-    let private misfit (weights: VariogramWeights) (bins: VariogramBin[]) (layout: Layout) (chart: Chart) : float[] -> Misfit =
-        let direction (i: int) = Bearing.vector layout.Space (defaultArg bins[i].Bearing (Bearing.level 0.0))
-        let lags = Semivariance.lags chart.Free.Length direction (bins |> Array.map _.Distance)
+    let private misfit
+        (weights: VariogramWeights)
+        (bins: VariogramBin[])
+        (layout: Layout)
+        (chart: Chart)
+        : float[] -> Misfit =
+        let direction (i: int) =
+            Bearing.vector layout.Space (defaultArg bins[i].Bearing (Bearing.level 0.0))
+        let lags =
+            Semivariance.lags chart.Free.Length direction (bins |> Array.map _.Distance)
         let miss (bin: VariogramBin) (model: float) =
             let root, gap = sqrt (float bin.Pairs), model - bin.Semivariance
             match weights with
@@ -54,28 +62,45 @@ module VariogramFit =
             lags.Slopes |> Array.iter Array.Clear
             Lags.evaluate field lags (bins.Length + 1)
             let misses, rates =
-                Semivariance.below bins.Length field.Nugget.Variance lags.Value |> Array.map2 miss bins |> Array.unzip
+                Semivariance.below bins.Length field.Nugget.Variance lags.Value
+                |> Array.map2 miss bins
+                |> Array.unzip
             let column (k: int) (slopes: float[]) =
                 Semivariance.below bins.Length (if field.Nugget.Coordinate = k then field.Nugget.Slope else 0.0) slopes
                 |> Array.map2 (*) rates
             let squares = Vectors.inner misses misses
-            { Place = place; Misses = misses; Jacobian = Array.mapi column lags.Slopes; Squares = if Double.IsNaN squares then infinity else squares }
+            {
+                Place = place
+                Misses = misses
+                Jacobian = Array.mapi column lags.Slopes
+                Squares = if Double.IsNaN squares then infinity else squares
+            }
 
     /// A Levenberg-Marquardt step, in which a coordinate that presses on its bound is held.
     let private step (chart: Chart) (damping: float) (here: Misfit) : float[] option =
-        let downhill = here.Jacobian |> Array.map (fun column -> -(Vectors.inner column here.Misses))
+        let downhill =
+            here.Jacobian |> Array.map (fun column -> -(Vectors.inner column here.Misses))
         let moving =
             Array.init downhill.Length id
-            |> Array.filter (fun k -> if downhill[k] < 0.0 then here.Place[k] > chart.Lower[k] else here.Place[k] < chart.Upper[k])
-        let size = moving |> Array.sumBy (fun k -> Vectors.inner here.Jacobian[k] here.Jacobian[k])
+            |> Array.filter (fun k ->
+                if downhill[k] < 0.0 then
+                    here.Place[k] > chart.Lower[k]
+                else
+                    here.Place[k] < chart.Upper[k])
+        let size =
+            moving |> Array.sumBy (fun k -> Vectors.inner here.Jacobian[k] here.Jacobian[k])
         let normal =
             Matrix.init moving.Length moving.Length (fun i j ->
-                Vectors.inner here.Jacobian[moving[i]] here.Jacobian[moving[j]] + (if i = j then damping * size else 0.0))
+                Vectors.inner here.Jacobian[moving[i]] here.Jacobian[moving[j]]
+                + (if i = j then damping * size else 0.0))
         (if size > 0.0 then Symmetric.factor normal else None)
         |> Option.map (fun lower ->
-            let change, next = Symmetric.solveFactored lower (moving |> Array.map (fun k -> downhill[k])), Array.copy here.Place
+            let change, next =
+                Symmetric.solveFactored lower (moving |> Array.map (fun k -> downhill[k])), Array.copy here.Place
             let shrink = 1.0 / max 1.0 (change |> Array.map abs |> Array.max)
-            moving |> Array.iteri (fun i k -> next[k] <- Math.Clamp(next[k] + shrink * change[i], chart.Lower[k], chart.Upper[k]))
+            moving
+            |> Array.iteri (fun i k ->
+                next[k] <- Math.Clamp(next[k] + shrink * change[i], chart.Lower[k], chart.Upper[k]))
             next)
 
     let private descend (chart: Chart) (evaluate: float[] -> Misfit) (start: float[]) : Misfit * bool =
@@ -87,7 +112,10 @@ module VariogramFit =
                 else from next (max 1e-13 (damping / 5.0)) (left - 1)
             | _ when damping > 1e4 -> here, true
             | _ -> from here (damping * 6.0) left
-        from (evaluate (Array.init start.Length (fun k -> Math.Clamp(start[k], chart.Lower[k], chart.Upper[k])))) 1e-2 500
+        from
+            (evaluate (Array.init start.Length (fun k -> Math.Clamp(start[k], chart.Lower[k], chart.Upper[k]))))
+            1e-2
+            500
 
     /// Starting values about a range. In a sum, each surface has `spacing` times the range of the one before.
     let private start (layout: Layout) (sill: float, longest: float) (range: float, spacing: float) : float[] =
@@ -111,17 +139,25 @@ module VariogramFit =
     let private directionsNeeded (layout: Layout) (surface: SurfaceLayout) : int =
         let free =
             surface.Slots.Values
-            |> Seq.filter (fun i -> layout.Slots[i].IsFree && not (layout.Slots[i].Role.IsLinear || layout.Slots[i].Role.IsShape))
+            |> Seq.filter (fun i ->
+                layout.Slots[i].IsFree && not (layout.Slots[i].Role.IsLinear || layout.Slots[i].Role.IsShape))
             |> Seq.length
-        if layout.Space = Space.Line || (surface.Geometry.Anisotropy.IsIsotropic && Geometry.exponent surface.Geometry.Metric = 2.0) then
+        if
+            layout.Space = Space.Line
+            || (surface.Geometry.Anisotropy.IsIsotropic && Geometry.exponent surface.Geometry.Metric = 2.0)
+        then
             0
         else
             max 1 (free + (if surface.Part.IsIntrinsic then 1 else 0))
 
     let private check (layout: Layout) (bins: VariogramBin[]) : Result<unit, GeostatError> =
         let directions =
-            bins |> Array.choose _.Bearing |> Array.distinctBy (fun b -> Ellipsoids.halfTurn b.Azimuth, b.Dip) |> Array.length
-        let needed = layout.Surfaces |> Array.fold (fun most surface -> max most (directionsNeeded layout surface)) 0
+            bins
+            |> Array.choose _.Bearing
+            |> Array.distinctBy (fun b -> Ellipsoids.halfTurn b.Azimuth, b.Dip)
+            |> Array.length
+        let needed =
+            layout.Surfaces |> Array.fold (fun most surface -> max most (directionsNeeded layout surface)) 0
         let free = layout.Slots |> Array.filter _.IsFree |> Array.length
         result {
             do!
@@ -157,14 +193,20 @@ module VariogramFit =
 
     /// Minimizes the weighted squared differences between a model and the bins, from several starting ranges. A
     /// directional bin is compared with the model along its central direction.
-    let leastSquares (weights: VariogramWeights) (model: Covariance) (variogram: Variogram) : Result<VariogramFit, GeostatError> =
+    let leastSquares
+        (weights: VariogramWeights)
+        (model: Covariance)
+        (variogram: Variogram)
+        : Result<VariogramFit, GeostatError> =
         result {
             let bins = Array.ofList variogram.Bins
             let! layout = Layout.create variogram.Sites model
             do! check layout bins
-            let distances, sill = bins |> Array.map _.Distance, bins |> Array.averageBy _.Semivariance
+            let distances, sill =
+                bins |> Array.map _.Distance, bins |> Array.averageBy _.Semivariance
             let longest = Array.max distances
-            let chart = Chart.working layout { Spacing = Array.min distances; Extent = longest; IsCollinear = false } sill
+            let chart =
+                Chart.working layout { Spacing = Array.min distances; Extent = longest; IsCollinear = false } sill
             let best, converged =
                 Array.allPairs (Array.init 10 (fun k -> 1.5 * longest * pown 0.65 k)) [| 0.25; 4.0 |]
                 |> Array.map (start layout (sill, longest))
@@ -179,6 +221,9 @@ module VariogramFit =
             let values =
                 (layout.Slots, chart.Values best.Place)
                 ||> Array.map2 (fun slot value ->
-                    if slot.IsFree && slot.Label.Stem = "azimuth" && layout.Space <> Space.Volume then Ellipsoids.halfTurn value else value)
+                    if slot.IsFree && slot.Label.Stem = "azimuth" && layout.Space <> Space.Volume then
+                        Ellipsoids.halfTurn value
+                    else
+                        value)
             return VariogramFit(layout, values, best.Squares, converged, warnings layout longest converged values)
         }

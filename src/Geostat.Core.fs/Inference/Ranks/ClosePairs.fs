@@ -45,17 +45,21 @@ let choose (execution: Execution) (reach: int) (within: float) (axes: float[][])
     |> Seq.iter (fun pair ->
         if pairs.Count < sites.Length / 4 then
             take pair)
-    for _ in 1..2 do
+    let pairTheRest (within: float) =
         let free = sites |> Array.filter (fun i -> not isTaken[i])
         if free.Length > 1 then
             for i, near in Array.zip free (partners execution axes reach within free) do
                 near |> Array.tryFindBack (fun j -> not isTaken[j]) |> Option.iter (fun j -> take (i, j))
+    pairTheRest within
+    // Those left over are scattered, and must not make longer pairs than there are.
+    pairTheRest (pairs |> Seq.fold (fun longest (i, j) -> max longest (distance axes i j)) 0.0)
     pairs.ToArray()
 
 /// The positions of sites in max-min order, each with that of its nearest predecessor. The first has none.
 let private coarseToFine (execution: Execution) (axes: float[][]) : (int * int)[] =
     let order = Ordering.maxMin execution axes
-    let nearest = Ordering.nearestPredecessors execution 1 0 (Ordering.arrange order axes)
+    let nearest =
+        Ordering.nearestPredecessors execution 1 0 (Ordering.arrange order axes)
     Array.init (order.Length - 1) (fun k -> order[k + 1], order[nearest[k + 1]])
 
 /// Sites that are all at least a distance apart, to which no other could be added.
@@ -70,4 +74,6 @@ let thin (execution: Execution) (apart: float) (axes: float[][]) : int[] =
 
 /// The distance and the half squared difference of each pair.
 let measure (axes: float[][]) (values: float[]) (pairs: (int * int)[]) : float[] * float[] =
-    pairs |> Array.map (fun (i, j) -> distance axes i j, 0.5 * pown (values[i] - values[j]) 2) |> Array.unzip
+    pairs
+    |> Array.map (fun (i, j) -> distance axes i j, 0.5 * pown (values[i] - values[j]) 2)
+    |> Array.unzip

@@ -56,13 +56,20 @@ module internal Contrasts =
         if isFactored && Array.min divisors > 1e-13 * Array.max divisors then
             let whitened = Matrix.ofRows m [| observed |]
             Triangular.solveLower serial covariance whitened
-            Some { WhitenedSquares = Array.init m (fun i -> whitened[0, i] * whitened[0, i]); Divisors = divisors }
+            Some
+                {
+                    WhitenedSquares = Array.init m (fun i -> whitened[0, i] * whitened[0, i])
+                    Divisors = divisors
+                }
         else
             None
 
     /// The contrasts that are the rows of A, whose covariance matrix is A(ηI − Γ)A′.
     let private ofRows (distances: Matrix) (values: float[]) (rows: float[][]) : Contrasts =
-        let a = Matrix.ofRows values.Length (rows |> Array.map (fun row -> row |> Array.map ((*) (1.0 / sqrt (Vectors.inner row row)))))
+        let a =
+            Matrix.ofRows
+                values.Length
+                (rows |> Array.map (fun row -> row |> Array.map ((*) (1.0 / sqrt (Vectors.inner row row)))))
         let observed, ofNoise = Matrix.apply a values, Product.gram serial a
         let ofDistance, farthest = Symmetric.sandwich a distances, Array.max distances.Data
         let whitenUnder (field: Field) =
@@ -74,7 +81,8 @@ module internal Contrasts =
                 Vectors.addScaled noise ofNoise.Data 0 covariance.Data 0 covariance.Data.Length
                 Vectors.addScaled -signal ofSignal.Data 0 covariance.Data 0 covariance.Data.Length
                 whiten observed covariance
-        let spans = Array.init rows.Length (fun i -> if -ofDistance[i, i] > 1e-10 * farthest then -ofDistance[i, i] else 0.0)
+        let spans =
+            Array.init rows.Length (fun i -> if -ofDistance[i, i] > 1e-10 * farthest then -ofDistance[i, i] else 0.0)
         { Spans = spans; Farthest = min farthest (Array.max spans); WhitenUnder = whitenUnder }
 
     /// The orthonormal contrasts that are uncorrelated under a linear variogram with any nugget, from the shortest span
@@ -85,7 +93,8 @@ module internal Contrasts =
         // Twice the mean sends the constant to the one negative eigenvalue.
         let shift = if Array.max means > 0.0 then 2.0 * Array.average means else 1.0
         let eigen =
-            CreateMatrix.Dense(n, n, fun i j -> means[i] + means[j] - distances[i, j] - shift).Evd Symmetricity.Symmetric
+            CreateMatrix.Dense(n, n, fun i j -> means[i] + means[j] - distances[i, j] - shift).Evd
+                Symmetricity.Symmetric
         Array.init n (fun k -> eigen.EigenValues[k].Real, eigen.EigenVectors.Column(k).ToArray())
         |> Array.sortBy fst
         |> Array.tail
@@ -106,7 +115,11 @@ module internal Contrasts =
                         }
                 else
                     None
-        { Spans = parts |> Array.collect _.Spans; Farthest = parts |> Array.fold (fun most part -> max most part.Farthest) 0.0; WhitenUnder = whitenUnder }
+        {
+            Spans = parts |> Array.collect _.Spans
+            Farthest = parts |> Array.fold (fun most part -> max most part.Farthest) 0.0
+            WhitenUnder = whitenUnder
+        }
 
     /// The waves of each compact neighbourhood, up to a span.
     let ofNeighbourhoods (execution: Execution) (within: float) (axes: float[][]) (values: float[]) : Contrasts =
@@ -131,10 +144,21 @@ module internal Contrasts =
                 $"Give a weight for each of the {values.Length} observations, so that they sum to zero and are not all zero."
         result {
             do! Array.indexed weights |> Require.all check
-            do! Assembly.checkRoom "Whitening the contrasts" 8 values.Length "Use pairs, or the built-in whitened contrasts."
-            let contrasts = if weights.Length = 0 then concat [||] else ofRows (distancesOf axes) values weights
+            do!
+                Assembly.checkRoom
+                    "Whitening the contrasts"
+                    8
+                    values.Length
+                    "Use pairs, or the built-in whitened contrasts."
+            let contrasts =
+                if weights.Length = 0 then concat [||] else ofRows (distancesOf axes) values weights
             let noSurface: Field =
-                { Surfaces = [||]; Nugget = { Variance = 0.0; Coordinate = -1; Slope = 0.0 }; Sill = 0.0; Coordinates = [||] }
+                {
+                    Surfaces = [||]
+                    Nugget = { Variance = 0.0; Coordinate = -1; Slope = 0.0 }
+                    Sill = 0.0
+                    Coordinates = [||]
+                }
             do!
                 Require.suitable
                     (contrasts.WhitenUnder noSurface (1.0, 0.0)).IsSome

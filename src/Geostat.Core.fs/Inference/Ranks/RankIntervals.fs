@@ -55,14 +55,22 @@ module RankIntervals =
         result {
             do!
                 Require.suitable
-                    ((Covariance.parts layout.Model).Length = 1 && layout.Surfaces.Length = 1 && isPlain layout.Surfaces[0])
+                    ((Covariance.parts layout.Model).Length = 1
+                     && layout.Surfaces.Length = 1
+                     && isPlain layout.Surfaces[0])
                     "Rank intervals are for one isotropic surface, with the nugget given as a ratio."
                     "Use a single family, or a likelihood fit with profile intervals."
             let scale = Layout.scaleSlot layout.Surfaces[0]
-            do! Require.suitable layout.Slots[scale].IsFree "The scale is always estimated." "Do not fix the variance or the slope."
-            let free = Array.init layout.Slots.Length id |> Array.filter (fun i -> i <> scale && layout.Slots[i].IsFree)
+            do!
+                Require.suitable
+                    layout.Slots[scale].IsFree
+                    "The scale is always estimated."
+                    "Do not fix the variance or the slope."
+            let free =
+                Array.init layout.Slots.Length id |> Array.filter (fun i -> i <> scale && layout.Slots[i].IsFree)
             let unknown =
-                [ for i in free -> layout.Slots[i].Name ] @ (if options.NuggetRatio.IsNone then [ "the nugget ratio" ] else [])
+                [ for i in free -> layout.Slots[i].Name ]
+                @ (if options.NuggetRatio.IsNone then [ "the nugget ratio" ] else [])
             do!
                 Require.suitable
                     (unknown.Length <= 1)
@@ -84,7 +92,14 @@ module RankIntervals =
     let private ratioPath (contrasts: Contrasts) (field: Field) : TrialPath =
         let typical = (Semivariance.isotropic field [| Array.average contrasts.Spans |])[0]
         {
-            VariogramAt = fun t -> { Tried = typical * t / (1.0 - t); Shaped = field; NoiseWeight = t; SignalWeight = (1.0 - t) / typical }
+            VariogramAt =
+                fun t ->
+                    {
+                        Tried = typical * t / (1.0 - t)
+                        Shaped = field
+                        NoiseWeight = t
+                        SignalWeight = (1.0 - t) / typical
+                    }
             WhitenFor = weightsOf >> contrasts.WhitenUnder field
             Steepening = -1.0
         }
@@ -94,22 +109,35 @@ module RankIntervals =
         let lowest, highest =
             match slot.Role with
             | Role.Shape(lowest, highest) -> (if lowest > 0.0 then lowest else 0.02), highest
-            | _ -> 0.1 * (contrasts.Spans |> Array.filter (fun span -> span > 0.0) |> Array.min), 100.0 * contrasts.Farthest
+            | _ ->
+                0.1 * (contrasts.Spans |> Array.filter (fun span -> span > 0.0) |> Array.min),
+                100.0 * contrasts.Farthest
         let variogramAt (t: float) : TrialVariogram =
             let shape = min highest (lowest * (highest / lowest) ** t)
             { Tried = shape; Shaped = fieldOf layout shape; NoiseWeight = ratio; SignalWeight = 1.0 }
-        { VariogramAt = variogramAt; WhitenFor = (fun trial -> contrasts.WhitenUnder trial.Shaped (weightsOf trial)); Steepening = 1.0 }
+        {
+            VariogramAt = variogramAt
+            WhitenFor = (fun trial -> contrasts.WhitenUnder trial.Shaped (weightsOf trial))
+            Steepening = 1.0
+        }
 
     /// The normal score that leaves this error rate in its two tails.
     let private limit (errorRate: float) : float =
         -MathNet.Numerics.Distributions.Normal.InvCDF(0.0, 1.0, 0.5 * errorRate)
 
     let private section (z: float) (piece: int) (trial: RankTrial) : RankSection =
-        let low, high = max 0.0 (trial.MeanSquare - z * trial.MeanSquareError), trial.MeanSquare + z * trial.MeanSquareError
+        let low, high =
+            max 0.0 (trial.MeanSquare - z * trial.MeanSquareError), trial.MeanSquare + z * trial.MeanSquareError
         let times (weight: float) = weight * low, weight * high
         let assumed = trial.Assumed
         {
-            Slice = { Piece = piece; At = assumed.Tried; ScaleBounds = times assumed.SignalWeight; NuggetBounds = times assumed.NoiseWeight }
+            Slice =
+                {
+                    Piece = piece
+                    At = assumed.Tried
+                    ScaleBounds = times assumed.SignalWeight
+                    NuggetBounds = times assumed.NoiseWeight
+                }
             Unscaled = assumed
             Multipliers = low, high
         }
@@ -130,39 +158,62 @@ module RankIntervals =
         ]
 
     /// Two stages at half of the error rate each: the parameter from ranks, and then the scale at each accepted value.
-    let private joint (options: RankOptions) (contrasts: Contrasts) (layout: Layout) (shape: Slot option) (start: RankFindings) : RankFindings =
-        let errorRate, isRange = 1.0 - options.Confidence, shape |> Option.exists _.Role.IsRange
+    let private joint
+        (options: RankOptions)
+        (contrasts: Contrasts)
+        (layout: Layout)
+        (shape: Slot option)
+        (start: RankFindings)
+        : RankFindings =
+        let errorRate, isRange =
+            1.0 - options.Confidence, shape |> Option.exists _.Role.IsRange
         let path =
             match shape with
             | Some slot -> shapePath contrasts layout slot options.NuggetRatio.Value
             | None -> ratioPath contrasts (fieldOf layout 1.0)
-        let accepted, alone, trials = RankScan.run options.Execution contrasts.Spans path (limit (0.5 * errorRate), limit errorRate)
+        let accepted, alone, trials =
+            RankScan.run options.Execution contrasts.Spans path (limit (0.5 * errorRate), limit errorRate)
         let value (trial: RankTrial) =
             match trial.Along with
             | 0.0 when isRange -> 0.0
             | 1.0 when isRange -> infinity
             | _ -> trial.Assumed.Tried
-        let bounds (piece: RankTrial[]) = value piece[0], value (Array.last piece)
+        let bounds (piece: RankTrial[]) =
+            value piece[0], value (Array.last piece)
         let pieces = List.map bounds accepted
         { start with
             Scanned = Some(shape |> Option.map _.Name |> Option.defaultValue "nuggetRatio")
             JointPieces = pieces
             OwnPieces = List.map bounds alone
-            RatioBounds = List.tryLast pieces |> Option.map (fun (_, high) -> defaultArg start.RatioBounds (fst pieces.Head, high))
-            HasUnboundedScale = isRange && options.NuggetRatio = Some 0.0 && pieces |> List.exists (snd >> Double.IsInfinity)
+            RatioBounds =
+                List.tryLast pieces
+                |> Option.map (fun (_, high) -> defaultArg start.RatioBounds (fst pieces.Head, high))
+            HasUnboundedScale =
+                isRange && options.NuggetRatio = Some 0.0 && pieces |> List.exists (snd >> Double.IsInfinity)
             Sections = accepted |> List.mapi (section (limit (0.5 * errorRate)) >> Array.map) |> Array.concat
             Remarks = remarks shape pieces trials
         }
 
-    let private scaleAlone (options: RankOptions) (contrasts: Contrasts) (layout: Layout) (start: RankFindings) : Result<RankFindings, GeostatError> =
+    let private scaleAlone
+        (options: RankOptions)
+        (contrasts: Contrasts)
+        (layout: Layout)
+        (start: RankFindings)
+        : Result<RankFindings, GeostatError> =
         let ratio = options.NuggetRatio.Value
-        let assumed: TrialVariogram = { Tried = ratio; Shaped = fieldOf layout 1.0; NoiseWeight = ratio; SignalWeight = 1.0 }
+        let assumed: TrialVariogram =
+            { Tried = ratio; Shaped = fieldOf layout 1.0; NoiseWeight = ratio; SignalWeight = 1.0 }
         match contrasts.WhitenUnder assumed.Shaped (weightsOf assumed) with
         | Some whitened ->
             let trial = RankScan.summarize 0.0 assumed None whitened.WhitenedSquares
             Ok { start with Sections = [| section (limit (1.0 - options.Confidence)) 0 trial |] }
         | None ->
-            Error(GeostatError.Unsuitable("The contrasts are singular under this variogram, as at a repeated site.", "Use a larger nugget ratio."))
+            Error(
+                GeostatError.Unsuitable(
+                    "The contrasts are singular under this variogram, as at a repeated site.",
+                    "Use a larger nugget ratio."
+                )
+            )
 
     let private check (options: RankOptions) (contrasts: Contrasts) (isScanned: bool) : Result<unit, GeostatError> =
         let ratio, count = defaultArg options.NuggetRatio 0.0, contrasts.Spans.Length
@@ -181,7 +232,11 @@ module RankIntervals =
                     "Allow longer ones, or give the nugget ratio and the shape to get the scale alone."
         }
 
-    let private region (options: RankOptions) (sites: Sites option) (contrasts: Contrasts) : Result<RankRegion, GeostatError> =
+    let private region
+        (options: RankOptions)
+        (sites: Sites option)
+        (contrasts: Contrasts)
+        : Result<RankRegion, GeostatError> =
         result {
             let! layout = Layout.create (Sites.ofX []) options.Family
             let! shape = freeShape options layout
@@ -189,7 +244,8 @@ module RankIntervals =
             do! check options contrasts isScanned
             do!
                 Require.suitable
-                    (contrasts.WhitenUnder (fieldOf layout 1.0) (1.0, 0.0) |> Option.exists (_.WhitenedSquares >> Array.exists (fun square -> square > 0.0)))
+                    (contrasts.WhitenUnder (fieldOf layout 1.0) (1.0, 0.0)
+                     |> Option.exists (_.WhitenedSquares >> Array.exists (fun square -> square > 0.0)))
                     "Every difference is zero, so there is no variation to model."
                     "Check that the right column was chosen."
             let start =
@@ -233,7 +289,11 @@ module RankIntervals =
         }
 
     /// The region from disjoint pairs that are far enough from each other to be uncorrelated.
-    let ofPairs (options: RankOptions) (distances: seq<float>) (halfSquaredDifferences: seq<float>) : Result<RankRegion, GeostatError> =
+    let ofPairs
+        (options: RankOptions)
+        (distances: seq<float>)
+        (halfSquaredDifferences: seq<float>)
+        : Result<RankRegion, GeostatError> =
         ofRows options (Sites.ofX distances) (Array.ofSeq halfSquaredDifferences)
 
     /// The region from a survey's residuals about a least-squares trend.
@@ -241,7 +301,8 @@ module RankIntervals =
         result {
             do! Option.toList options.LongestSpan |> Require.all (Require.positive "The longest distance")
             let! axes, values = Variogram.residuals trend survey
-            let within, reach = defaultArg options.LongestSpan infinity, (if options.LongestSpan.IsSome then 32 else 8)
+            let within, reach =
+                defaultArg options.LongestSpan infinity, (if options.LongestSpan.IsSome then 32 else 8)
             let! contrasts =
                 match options.Contrasts with
                 | ContrastChoice.Pairs ->

@@ -62,7 +62,8 @@ type RankRegion internal (findings: RankFindings) =
 
     /// The least and the greatest scale τ² in the region.
     member _.Scale: (float * float) option =
-        hull _.ScaleBounds |> Option.map (fun (low, high) -> low, (if findings.HasUnboundedScale then infinity else high))
+        hull _.ScaleBounds
+        |> Option.map (fun (low, high) -> low, (if findings.HasUnboundedScale then infinity else high))
 
     /// The least and the greatest nugget τ²η in the region.
     member _.Nugget: (float * float) option = hull _.NuggetBounds
@@ -89,7 +90,8 @@ module RankRegion =
     /// The bounds over the region of a quantity that is proportional to the scale, from its value in each section.
     let private project (region: RankRegion) (unscaled: float[]) : float * float =
         let scaled (side: float * float -> float) =
-            (region.Findings.Sections, unscaled) ||> Array.map2 (fun section value -> side section.Multipliers * value)
+            (region.Findings.Sections, unscaled)
+            ||> Array.map2 (fun section value -> side section.Multipliers * value)
         Array.min (scaled fst), Array.max (scaled snd)
 
     /// The bounds of the semivariance at each distance. At distance zero they are those of the nugget.
@@ -122,17 +124,23 @@ module RankRegion =
         (region: RankRegion)
         (data: float[][], targets: float[][])
         : (float * float) option[] =
-        let sections, tree, bounds = region.Findings.Sections, KdTree.create execution data, Array.zeroCreate targets[0].Length
+        let sections, tree, bounds =
+            region.Findings.Sections, KdTree.create execution data, Array.zeroCreate targets[0].Length
         let workspace () =
-            NearestSearch.create neighbours tree, sections |> Array.map (fun section -> Semivariance.isotropic section.Unscaled.Shaped)
+            NearestSearch.create neighbours tree,
+            sections |> Array.map (fun section -> Semivariance.isotropic section.Unscaled.Shaped)
         Workers.forEachWith execution bounds.Length workspace (fun (search, semivariances) target ->
-            let near = Array.init (NearestSearch.findAt search targets target) (fun k -> search.Indices[k])
-            let axes = (Ordering.arrange near data, Ordering.arrange [| target |] targets) ||> Array.map2 Array.append
+            let near =
+                Array.init (NearestSearch.findAt search targets target) (fun k -> search.Indices[k])
+            let axes =
+                (Ordering.arrange near data, Ordering.arrange [| target |] targets) ||> Array.map2 Array.append
             let n = near.Length + 1
-            let distances = Array.init (n * n) (fun k -> ClosePairs.distance axes (k / n) (k % n))
+            let distances =
+                Array.init (n * n) (fun k -> ClosePairs.distance axes (k / n) (k % n))
             let variances =
                 (sections, semivariances)
-                ||> Array.map2 (fun section semivariance -> unscaledVariance section.Unscaled n (semivariance distances))
+                ||> Array.map2 (fun section semivariance ->
+                    unscaledVariance section.Unscaled n (semivariance distances))
             if variances |> Array.forall Option.isSome then
                 bounds[target] <- Some(project region (Array.map Option.get variances)))
         bounds
@@ -160,7 +168,8 @@ module RankRegion =
             let sites = region.Findings.Surveyed.Value
             let frame = Frame.ofSites sites
             do! Frame.admit frame targets
-            let bounds = atTargets execution neighbours region (Frame.place frame sites, Frame.place frame targets)
+            let bounds =
+                atTargets execution neighbours region (Frame.place frame sites, Frame.place frame targets)
             match bounds |> Array.tryFindIndex Option.isNone with
             | Some i ->
                 return!

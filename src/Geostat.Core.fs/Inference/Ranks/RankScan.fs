@@ -53,7 +53,13 @@ module internal RankScan =
     let summarize (along: float) (assumed: TrialVariogram) (score: float option) (squares: float[]) : RankTrial =
         let mean = Array.sum squares / float (max 1 squares.Length)
         let spread = sqrt (squares |> Array.sumBy (fun square -> pown (square - mean) 2))
-        { Along = along; Assumed = assumed; RankScore = score; MeanSquare = mean; MeanSquareError = spread / float (max 1 squares.Length) }
+        {
+            Along = along
+            Assumed = assumed
+            RankScore = score
+            MeanSquare = mean
+            MeanSquareError = spread / float (max 1 squares.Length)
+        }
 
     /// Correlates the ranks of Δ² with those of ∂E[Δ²]/∂θ. To first order, that is how fast the logarithm of each
     /// divisor changes. Where it does not change, as beyond a spherical range, the spans decide the ranks.
@@ -66,7 +72,8 @@ module internal RankScan =
                 spans
                 |> Array.mapi (fun i span ->
                     round (sign * 1e9 * log (near.Divisors[i] / here.Divisors[i])) + 0.5 * span / longest)
-            let score = Spearman.correlation here.WhitenedSquares rates |> Spearman.score spans.Length
+            let score =
+                Spearman.correlation here.WhitenedSquares rates |> Spearman.score spans.Length
             summarize along assumed (Some score) here.WhitenedSquares
         | _ -> summarize along assumed None [||]
 
@@ -77,7 +84,12 @@ module internal RankScan =
         | None -> 2
 
     /// Adds the trials on either side of each change of verdict.
-    let private refine (execution: Execution) (test: float -> RankTrial) (limit: float) (trials: RankTrial[]) : RankTrial[] =
+    let private refine
+        (execution: Execution)
+        (test: float -> RankTrial)
+        (limit: float)
+        (trials: RankTrial[])
+        : RankTrial[] =
         let rec between (low: RankTrial) (high: RankTrial) =
             execution.Cancellation.ThrowIfCancellationRequested()
             if verdict limit low = verdict limit high then
@@ -96,8 +108,10 @@ module internal RankScan =
 
     /// The runs of accepted trials.
     let private pieces (limit: float) (trials: RankTrial[]) : RankTrial[] list =
-        let isAccepted (k: int) = k >= 0 && k < trials.Length && verdict limit trials[k] = 0
-        let ends (side: int) = [ 0 .. trials.Length - 1 ] |> List.filter (fun k -> isAccepted k && not (isAccepted (k + side)))
+        let isAccepted (k: int) =
+            k >= 0 && k < trials.Length && verdict limit trials[k] = 0
+        let ends (side: int) =
+            [ 0 .. trials.Length - 1 ] |> List.filter (fun k -> isAccepted k && not (isAccepted (k + side)))
         List.map2 (fun first last -> trials[first..last]) (ends -1) (ends 1)
 
     /// The pieces of the path whose scores are within a limit, those within a tighter one, and every trial made.
@@ -110,13 +124,17 @@ module internal RankScan =
         let test = test spans path
         let across (low: float) (high: float) (steps: int) =
             Workers.init execution (steps + 1) (fun k -> test (min high (low + (high - low) * float k / float steps)))
-        let stage (fraction: float) = Execution.report "Testing trial variograms" fraction execution
+        let stage (fraction: float) =
+            Execution.report "Testing trial variograms" fraction execution
         stage 0.0
         let coarse = across 0.0 1.0 Steps |> refine execution test limit
         stage 0.5
         let fine =
             match Array.concat (pieces limit coarse) with
             | [||] -> coarse
-            | accepted -> across accepted[0].Along (Array.last accepted).Along Slices |> Array.append coarse |> refine execution test limit
+            | accepted ->
+                across accepted[0].Along (Array.last accepted).Along Slices
+                |> Array.append coarse
+                |> refine execution test limit
         stage 0.75
         pieces limit fine, pieces tighter (refine execution test tighter fine), fine

@@ -44,14 +44,15 @@ public sealed class RanksTests : IDisposable
     [Theory]
     [InlineData(ContrastChoice.Pairs)]
     [InlineData(ContrastChoice.Whitened)]
-    public void RepeatedSitesRuleOutAZeroNugget(ContrastChoice contrasts)
+    public void RepeatedSitesRuleOutAZeroRatioAndAreWarnedOf(ContrastChoice contrasts)
     {
         var meuse = TableFile.Read(Meuse[0]);
         double[] Twice(string name, double step) => [.. meuse.Numbers(name), .. meuse.Numbers(name)[..9].ToArray().Select(value => value + step)];
         var survey = Survey.FromXY(Twice("x", 0), Twice("y", 0), Twice("zinc", 50));
         var region = RankRegion.Of(survey, new() { Contrasts = contrasts });
 
-        Assert.True(region.Nugget!.Value.Lower > 0);
+        Assert.True(region.NuggetRatio!.Value.Lower > 0);
+        Assert.Contains(region.Warnings, warning => warning.Contains("repeated", StringComparison.Ordinal));
         Assert.Equal(region.Pieces, RankRegion.Of(survey, new() { Contrasts = contrasts, Threads = 1 }).Pieces);
     }
 

@@ -142,8 +142,15 @@ module RankIntervals =
             Multipliers = low, high
         }
 
-    let private remarks (shape: Slot option) (pieces: (float * float) list) (trials: RankTrial[]) : string list =
+    let private remarks
+        (shape: Slot option)
+        (spans: float[])
+        (pieces: (float * float) list)
+        (trials: RankTrial[])
+        : string list =
         [
+            if shape.IsNone && Array.contains 0.0 spans then
+                "Some sites are repeated. Ranks hardly notice a few large contrasts, so a tiny nugget ratio may pass with a huge scale. Estimate the nugget from the repeats."
             if pieces.IsEmpty then
                 "The region is empty: every variogram of this family is rejected. Try another family or nugget ratio, a trend, or shorter contrasts."
             if pieces.Length > 1 then
@@ -191,7 +198,7 @@ module RankIntervals =
             HasUnboundedScale =
                 isRange && options.NuggetRatio = Some 0.0 && pieces |> List.exists (snd >> Double.IsInfinity)
             Sections = accepted |> List.mapi (section (limit (0.5 * errorRate)) >> Array.map) |> Array.concat
-            Remarks = remarks shape pieces trials
+            Remarks = remarks shape contrasts.Spans pieces trials
         }
 
     let private scaleAlone

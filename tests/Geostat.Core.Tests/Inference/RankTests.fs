@@ -126,7 +126,7 @@ let tests =
                 allClose 1e-8 "upper" (over Array.max snd) (Array.map snd bounds)
             }
             test "cover the true nugget ratio and range, and reject wrong ones" {
-                let fields = surveys 40 noisy (scatter 120)
+                let fields = surveys 30 noisy (scatter 200)
                 for contrasts in [ ContrastChoice.Pairs; ContrastChoice.Whitened ] do
                     let sets options =
                         fields

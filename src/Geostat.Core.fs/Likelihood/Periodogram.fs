@@ -33,6 +33,23 @@ module internal Periodogram =
             Vectors.addScaled (1.0 / sqrt (float plan.Count)) part 0 result 0 plan.Count
         result
 
+    /// Π(1 − |h|/n) over the axes, at each lag h of a full lattice.
+    let private fullOverlap (sizes: int[]) : float[] =
+        let shares =
+            sizes
+            |> Array.map (fun n -> Array.init (2 * n - 1) (fun i -> float (n - abs (i + 1 - n)) / float n))
+        let width, height = shares[0].Length, shares[1].Length
+        let box = Array.zeroCreate (width * height * shares[2].Length)
+        for line in 0 .. box.Length / width - 1 do
+            Vectors.addScaled
+                (shares[1].[line % height] * shares[2].[line / height])
+                shares[0]
+                0
+                box
+                (line * width)
+                width
+        box
+
     let create (execution: Execution) (form: SpectralForm) (part: LatticePart) : Periodogram =
         let mesh, data = part.Lattice.Mesh, part.Sample.Data
         let plan, n = Fourier.plan mesh.Sizes, float data.Columns
@@ -43,6 +60,8 @@ module internal Periodogram =
         let overlap =
             if form.IsPlain then
                 [||]
+            elif mesh.Missing = 0 then
+                fullOverlap mesh.Sizes
             else
                 Torus.autocorrelation execution mesh.Sizes (onCells (Array.create data.Columns (1.0 / sqrt n)))
         let ordinates =

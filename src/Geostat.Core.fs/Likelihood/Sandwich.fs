@@ -8,13 +8,14 @@ let private covariance (execution: Execution) (mesh: Tiling) (wide: Convolution)
     let still =
         (Assembly.valuesOnly { Coordinates = 0; Fields = [| field |]; Effects = [||] }).Fields[0]
     let table = Convolution.covariances execution mesh wide.Plan still 0
-    Torus.transformEven execution wide.Plan table
+    System.Array.Clear wide.Work.Imaginary
+    Fourier.forward execution wide.Plan table[0] wide.Work.Imaginary
     Convolution.apply execution wide table[0]
 
 /// Random signs, a row for each probe. The error of a trace falls with the cells as it does with the probes.
 let private probes (count: int) : Matrix =
     let random = RandomStream.create 0 0
-    Matrix.init (2 * System.Math.Clamp(400000 / count, 1, 32)) count (fun _ _ ->
+    Matrix.init (2 * System.Math.Clamp(400000 / count, 1, max 32 (16000 / count))) count (fun _ _ ->
         float (2 * RandomStream.below 2 random - 1))
 
 /// The variance of the score, which is half a quadratic form y′Aᵢy less a constant: ½ tr(V·Aᵢ·V·Aⱼ). The trace is

@@ -47,12 +47,18 @@ let private triple (a: float[]) (b: float[]) (first: int) (c: float[]) (target: 
     for i in 0 .. target.Length - 1 do
         target[i] <- a[first + i] * b[first + i] * c[i]
 
-let private sumFrom (data: Periodogram) (trend: SpectralTrend) (spectra: float[][]) (first: int) : Sums =
+/// Sums as many frequencies as the arrays of `room` are long. There are three more of those than of spectra.
+let private sumFrom
+    (data: Periodogram)
+    (trend: SpectralTrend)
+    (spectra: float[][])
+    (room: float[][])
+    (first: int)
+    : Sums =
     Jit.optimizeNow ()
     let f, ordinates, q = spectra[0], data.Ordinates, data.Hartley.Length
-    let count = min Chunk (f.Length - first)
-    let inverse, ratios, terms =
-        Array.zeroCreate<float> count, Array.zeroCreate<float> count, Array.zeroCreate<float> count
+    let count, inverse, ratios, terms, slopes =
+        room[0].Length, room[0], room[1], room[2], room[3..]
     let mutable logarithms = 0.0
     let mutable least = infinity
     for i in 0 .. count - 1 do
@@ -60,9 +66,9 @@ let private sumFrom (data: Periodogram) (trend: SpectralTrend) (spectra: float[]
         ratios[i] <- ordinates[first + i] * inverse[i]
         logarithms <- logarithms + log f[first + i]
         least <- Math.Min(least, f[first + i])
-    let slopes =
-        Array.init spectra.Length (fun k -> spectra[k].AsSpan(first, count).ToArray())
-    Array.iter (Torus.multiply inverse) slopes
+    for k in 0 .. slopes.Length - 1 do
+        Array.Copy(spectra[k], first, slopes[k], 0, count)
+        Torus.multiply inverse slopes[k]
     let products = slopes |> Array.map (fun _ -> Matrix(q, q))
     let record (a: int) (b: int) (values: float[]) =
         for k in 0 .. slopes.Length - 1 do
@@ -80,6 +86,16 @@ let private sumFrom (data: Periodogram) (trend: SpectralTrend) (spectra: float[]
         Slopes = Matrix.init slopes.Length slopes.Length (fun i j -> Vectors.inner slopes[i] slopes[j])
         Products = products
     }
+
+let private sumAll (execution: Execution) (data: Periodogram) (trend: SpectralTrend) (spectra: float[][]) : Sums =
+    let cells = data.Mesh.Count
+    let parts = Array.zeroCreate ((cells + Chunk - 1) / Chunk)
+    let room (length: int) =
+        Array.init (spectra.Length + 3) (fun _ -> Array.zeroCreate length)
+    Workers.forEachWith execution parts.Length (fun () -> room (min Chunk cells)) (fun usual item ->
+        let left = cells - item * Chunk
+        parts[item] <- sumFrom data trend spectra (if left < usual[0].Length then room left else usual) (item * Chunk))
+    Array.reduce add parts
 
 let private forSize (execution: Execution) (part: LatticePart) : Execution =
     if part.Lattice.Mesh.Count < 10000 then Execution.serial execution else execution
@@ -113,10 +129,7 @@ let private setUp
             Array.init (1 + coordinates) (fun k -> buffers[k]), field.Sill + field.Nugget.Variance
         result {
             do! Periodogram.spectra execution data field spectra
-            let sums =
-                Workers.init execution ((cells + Chunk - 1) / Chunk) (fun item ->
-                    sumFrom data trend spectra (item * Chunk))
-                |> Array.reduce add
+            let sums = sumAll execution data trend spectra
             do! Require.that (sums.Least > 1e-14 * sill) (fun () -> GeostatError.NotPositiveDefinite row)
             do!
                 Require.suitable

@@ -162,6 +162,37 @@ let private whittle =
                     allClose 1e-4 $"{form} on {sizes}" slopes found.Score
         }
 
+        test "the variance of the score is that of its quadratic form" {
+            for form, keep in cases do
+                let cells = cellsOf [ 5; 6 ] keep
+                let centre, started = (surveyAt cells).Values, ok (Parameters.start ofRound round)
+                let nudged (moved: int list) =
+                    centre
+                    |> Array.mapi (fun i y -> y + 0.01 * float (List.filter ((=) i) moved).Length)
+                    |> Survey.create (sitesOf cells)
+                    |> ok
+                    |> Likelihood.create (spectral form) (KnownMean 0.0) started
+                let score moved =
+                    (ok (Likelihood.evaluate Information.Average [] (nudged moved))).Score
+                let atCentre, single = score [], Array.init cells.Length (fun i -> score [ i ])
+                let double =
+                    Array.init cells.Length (fun i -> Array.init (i + 1) (fun j -> score [ i; j ]))
+                let _, summary, units =
+                    ok (Likelihood.summarize Execution.standard Detail.Expected (nudged []))
+                for k in 0..2 do
+                    let curvature i j =
+                        double[max i j].[min i j].[k] - single[i].[k] - single[j].[k] + atCentre[k]
+                    let product =
+                        CreateMatrix.Dense(cells.Length, cells.Length, curvature)
+                        * denseCovariance cells
+                        * (1e4 * units[k])
+                    close
+                        0.15
+                        $"{form} {k}"
+                        1.0
+                        (summary.Derivatives.Value.Variability.Value[k, k] / (0.5 * (product * product).Trace()))
+        }
+
         test "the trend has the covariance of the linear map that estimates it" {
             for trend in [ SpectralTrend.LeastSquares; SpectralTrend.Frequency ] do
                 let cells = cellsOf [ 6; 5 ] isKept

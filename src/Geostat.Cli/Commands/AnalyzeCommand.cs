@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json.Nodes;
 using Geostat.Cli.Options;
 using Geostat.IO;
 
@@ -6,33 +7,82 @@ namespace Geostat.Cli.Commands;
 
 internal sealed class AnalyzeCommand : Verb
 {
+    private static readonly string[] GridFlags = ["--cell", "--bounds", "--mask"];
+
     private readonly Argument<string> path;
-    private readonly Option<string> output;
+    private readonly Option<string?> output;
+    private readonly Option<bool> thorough;
     private readonly DataOptions data;
     private readonly ModelOptions model;
     private readonly TargetOptions targets;
     private readonly KrigingOptions kriging;
 
     public AnalyzeCommand()
-        : base("analyze", "The whole job: fit a model and krige a map.", "meuse.csv --formula 'log(zinc) ~ 1' --out results")
+        : base(
+            "analyze",
+            "The whole job: choose a model, test and validate it, and write report.html, model.json, predictions.csv and map.tif.",
+            "meuse.csv --formula 'log(zinc) ~ 1' --threshold 500 --out results")
     {
         path = Command.Operand<string>("DATA", DataOptions.Help);
-        output = Command.Flag<string>("--out", "DIR", "The folder for the results.").Required();
+        output = Command.Flag<string?>("--out", "DIR", "The folder for the results; for field.csv, field-analysis by default.");
+        thorough = Command.Flag<bool>("--thorough", "", "Take every step in full, such as the profiles of a large survey, however long that takes.");
         (data, model, targets, kriging) = (new(Command), new(Command), new(Command), new(Command));
     }
 
     protected override Outcome Run(ParseResult parsed, Terminal terminal)
     {
-        var survey = data.Survey(parsed, parsed.GetRequiredValue(path));
-        using var files = new StagedFiles(parsed.GetRequiredValue(output));
-        var table = targets.TablePath(parsed) is { } at ? data.Reading.Read(parsed, at) : null;
-        var fit = terminal.Track(progress => model.Model(parsed, data.Trend(parsed), Threads(parsed)).Fit(survey, progress, terminal.Cancellation));
-        var batches = table is null
-            ? fit.PredictBatches(targets.Grid(parsed, fit.Survey, MapArea.CellSize(fit.Survey)), kriging.Options(parsed), null, terminal.Cancellation)
-            : fit.PredictBatches(table, kriging.Options(parsed), null, terminal.Cancellation);
-        ModelFile.Write(files.PathOf("model.json"), fit, terminal.Cancellation);
-        TableFile.Write(files.PathOf("predictions.csv"), batches.Select(batch => batch.ToTable(kriging.Level(parsed), kriging.Threshold(parsed))));
-        files.Publish();
-        return new(() => fit.Summary(withWarnings: false), () => Json.Of(fit), fit.Warnings, Status.Of(fit));
+        var (file, specified) = (parsed.GetRequiredValue(path), model.Model(parsed, data.Trend(parsed), Threads(parsed)));
+        var choices = new AnalysisOptions { KeepAnisotropy = model.HasAnisotropy(parsed), Thorough = parsed.GetValue(thorough), Seed = Seed(parsed) };
+        var (at, survey) = (targets.TablePath(parsed), data.Survey(parsed, file));
+        var options = new ReportOptions
+        {
+            Targets = at is null ? null : data.Reading.Read(parsed, at),
+            Grid = GridFlags.Any(flag => parsed.GetResult(flag) is not null) ? Grid(parsed, survey) : null,
+            Prediction = kriging.Options(parsed),
+            Level = kriging.Level(parsed),
+            Threshold = kriging.Threshold(parsed),
+            Epsg = targets.Epsg(parsed, survey),
+        };
+        var folder = parsed.GetValue(output) ?? $"{Path.GetFileNameWithoutExtension(file)}-analysis";
+        var report = terminal.Track(progress => Report.Analyze(folder, survey, specified, choices, options, progress, terminal.Cancellation));
+        return new(() => Text(report), () => Document(report), report.Warnings, Status.Of(report.Analysis.Fit));
+    }
+
+    private static string Text(Report report)
+    {
+        static string[] List(string title, IReadOnlyList<string> items) =>
+            items.Count == 0 ? [] : [string.Join(Environment.NewLine, items.Select(item => $"  - {item}").Prepend(title))];
+        return TextTable.Paragraphs(
+        [
+            report.Analysis.Fit.Summary(withWarnings: false),
+            .. List("Findings", report.Findings),
+            .. List("Left out or replaced", report.Omissions),
+            $"Wrote {string.Join(", ", report.Files)}.",
+        ]);
+    }
+
+    private static JsonObject Document(Report report)
+    {
+        static JsonObject? Test(RatioTest? test) => test is null ? null : Json.Of(test.Result);
+        var (analysis, document) = (report.Analysis, Json.Of(report.Analysis.Fit));
+        FitSection.Of(analysis.Profiles, 0.95).AddTo(document);
+        document["spatialStructure"] = analysis.HasSpatialStructure;
+        document["tests"] = new JsonObject { ["isotropy"] = Test(analysis.Isotropy), ["nugget"] = Test(analysis.Nugget) };
+        document["validation"] = analysis.Validation is null ? null : Json.Of(analysis.Validation);
+        document["threshold"] = report.Threshold;
+        document["findings"] = Json.Array(report.Findings);
+        document["omissions"] = Json.Array(report.Omissions);
+        document["files"] = Json.Array(report.Files);
+        return document;
+    }
+
+    /// <summary>The grid is laid before the fit, which is what leaves out the rows that have no place.</summary>
+    private Grid Grid(ParseResult parsed, Survey survey)
+    {
+        var axes = survey.Coordinates.Select(name => survey.Table.Numbers(name).ToArray()).ToList();
+        int[] rows = [.. Enumerable.Range(0, survey.Count).Where(row => axes.All(axis => !double.IsNaN(axis[row])))];
+        var places = survey.Coordinates.Zip(axes).Aggregate(new Table(), (table, axis) => table.With(axis.First, Array.ConvertAll(rows, row => axis.Second[row])));
+        var located = Survey.FromTable(places, survey.Coordinates, survey.IsLonLat);
+        return targets.Grid(parsed, located, MapArea.CellSize(located));
     }
 }

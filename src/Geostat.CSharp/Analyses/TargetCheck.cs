@@ -1,0 +1,38 @@
+using System.Collections.ObjectModel;
+
+namespace Geostat.Analyses;
+
+/// <summary>What kriging would refuse, found before a long fit.</summary>
+internal static class TargetCheck
+{
+    private const int Slice = 16_384;
+
+    public static void Options(Binding binding, PredictionOptions options, double level, double? threshold)
+    {
+        Core.Require.level(level).OrThrow();
+        if (threshold is { } limit && !double.IsFinite(limit))
+        {
+            throw new GeostatException("The threshold is not a finite number. Give one in the data's own units.");
+        }
+
+        if (options.ToCore(Core.ExecutionModule.standard).Block is { } block)
+        {
+            Core.QueryModule.checkBlock(binding.Survey.Coordinates.Count, block.Value).OrThrow();
+        }
+    }
+
+    /// <summary>Finds missing columns and values, and levels that the data do not have.</summary>
+    public static void Targets(SpatialModel model, Binding binding, Table targets, CancellationToken cancellation)
+    {
+        var none = ReadOnlyDictionary<string, double>.Empty;
+        var trendAlone = model with { Covariance = Covariance.None(), Fixed = none, Start = none, Separate = [] };
+        var execution = Interop.Execution(model.Threads, null, cancellation);
+        var problem = Core.LikelihoodModule.problem(execution, trendAlone.Likelihood(binding)).OrThrow();
+        for (var start = 0; start < targets.RowCount; start += Slice)
+        {
+            var sites = binding.Targets(targets.Slice(start, Math.Min(Slice, targets.RowCount - start)));
+            Core.FrameModule.admit(problem.Frame, sites).OrThrow();
+            Core.DesignModule.rowsAt(execution, problem.Design, sites).OrThrow();
+        }
+    }
+}

@@ -1,0 +1,96 @@
+using Plotly.NET;
+
+namespace Geostat.IO.Reporting;
+
+/// <summary>Builds a Plotly chart in the report's style. Attributes have plotly.js's own names.</summary>
+internal sealed class Figure
+{
+    /// <summary>Okabe and Ito's colours, which stay apart with any colour vision.</summary>
+    public static readonly string[] Colours = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
+
+    public const string Grey = "#6b7280";
+
+    private readonly List<Trace> traces = [];
+    private readonly Layout layout = new();
+
+    public Figure()
+    {
+        Set("margin", new { l = 60, r = 16, t = 28, b = 48 });
+        Set("font", new { family = "system-ui, sans-serif", size = 12 });
+        Set("hovermode", "closest");
+        Set("showlegend", false);
+    }
+
+    /// <summary>Plotly reads tags, entities and %{templates} in its labels, so every label that holds a user's text passes through here.</summary>
+    public static string Text(string text) => text
+        .Replace("&", "&amp;", StringComparison.Ordinal)
+        .Replace("<", "&lt;", StringComparison.Ordinal)
+        .Replace(">", "&gt;", StringComparison.Ordinal)
+        .Replace("%", "&#37;", StringComparison.Ordinal);
+
+    /// <summary>The plotting script that Plotly.NET carries, after its licence.</summary>
+    public static string Script()
+    {
+        var assembly = typeof(GenericChart).Assembly;
+        string Read(string ending)
+        {
+            var name = assembly.GetManifestResourceNames().First(each => each.EndsWith(ending, StringComparison.Ordinal));
+            using var reader = new StreamReader(assembly.GetManifestResourceStream(name)!);
+            return reader.ReadToEnd();
+        }
+
+        return $"{Read(".LICENSE.txt")}\n{Read(".min.js")}";
+    }
+
+    public Figure Set(string name, object value)
+    {
+        layout.SetProperty(name, value);
+        return this;
+    }
+
+    public Figure Add(string type, params (string Name, object Value)[] attributes)
+    {
+        var trace = new Trace2D(type);
+        Array.ForEach(attributes, attribute => trace.SetProperty(attribute.Name, attribute.Value));
+        traces.Add(trace);
+        return this;
+    }
+
+    public Figure Line(IEnumerable<double> x, IEnumerable<double> y, string colour, string dash = "solid", params (string, object)[] more) =>
+        Add("scatter", [("x", x.ToArray()), ("y", y.ToArray()), ("mode", "lines"), ("line", new { color = colour, dash, width = 1.8 }), ("hoverinfo", "x+y"), .. more]);
+
+    public Figure Points(IEnumerable<double> x, IEnumerable<double> y, object marker, params (string, object)[] more) =>
+        Add("scatter", [("x", x.ToArray()), ("y", y.ToArray()), ("mode", "markers"), ("marker", marker), ("hoverinfo", "x+y"), .. more]);
+
+    /// <summary>A shaded band between two curves.</summary>
+    public Figure Band(double[] x, IEnumerable<double> lower, IEnumerable<double> upper) => Line(
+        x.Concat(x.Reverse()), lower.Concat(upper.Reverse()), "rgba(0,0,0,0)", "solid", ("fill", "toself"), ("fillcolor", "rgba(107,114,128,0.2)"), ("hoverinfo", "skip"));
+
+    /// <summary>Sets an axis such as <c>xaxis2</c>.</summary>
+    public Figure Axis(string name, string title, params (string Name, object Value)[] more)
+    {
+        var axis = new Dictionary<string, object>
+        {
+            ["title"] = new { text = Text(title), standoff = 8 },
+            ["automargin"] = true,
+            ["zeroline"] = false,
+            ["showline"] = true,
+            ["linecolor"] = "#9ca3af",
+            ["gridcolor"] = "#eceef1",
+            ["exponentformat"] = "e",
+            ["minexponent"] = 6,
+        };
+        Array.ForEach(more, attribute => axis[attribute.Name] = attribute.Value);
+        return Set(name, axis);
+    }
+
+    public Figure Legend() => Set("showlegend", true).Set("legend", new { orientation = "h", x = 0, y = 1.08, yanchor = "bottom" });
+
+    public Plot ToPlot(string title, int height = 400)
+    {
+        var json = GenericChart.toFigureJson(GenericChart.setLayout(layout, GenericChart.ofTraceObjects(false, traces)));
+
+        // In JSON this character occurs only in strings, and in a script element only it can begin markup.
+        return new(title, json.Replace("<", "\\u003c", StringComparison.Ordinal), height);
+    }
+}

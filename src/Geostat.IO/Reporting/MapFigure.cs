@@ -1,0 +1,133 @@
+using Geostat.Analyses;
+
+namespace Geostat.IO.Reporting;
+
+/// <summary>What the colours of a map stand for. Each scale is safe for any colour vision.</summary>
+internal enum Shading
+{
+    Amount,
+    Uncertainty,
+    Probability,
+    Signed,
+}
+
+/// <summary>Values at places, with equal axes. However many there are, the figure stays small.</summary>
+internal static class MapFigure
+{
+    /// <summary>More markers than this make a browser slow.</summary>
+    public const int MostMarkers = 5000;
+
+    public const int MostCellsAlong = 400;
+
+    private const int MostSitesShown = 600;
+    private const int BinsAlong = 160;
+
+    public static Plot Of(string title, Survey places, IReadOnlyList<double> values, Shading shading, Survey? sites = null)
+    {
+        var axes = places.Outline();
+        if (axes.Length == 1 || axes[1].Min() == axes[1].Max())
+        {
+            return AlongLine(title, places.Coordinates[0], axes[0], values);
+        }
+
+        var (x, y, figure) = (axes[0], axes[1], new Figure().Set("coloraxis", ColourAxis(shading)));
+        var lattice = axes.Length == 2 ? LatticeOf(x, y) : null;
+        var (width, height, side) = (x.Max() - x.Min(), y.Max() - y.Min(), 0.0);
+        if (lattice is not null)
+        {
+            var merged = (lattice.Sizes.Max() + MostCellsAlong - 1) / MostCellsAlong;
+            Cells(figure, x, y, values, (lattice.Spacings[0], lattice.Spacings[1]), merged);
+            (title, side) = (merged > 1 ? $"{title} (means of {merged} × {merged} cells)" : title, merged * lattice.Spacings.Max());
+        }
+        else if (x.Length > MostMarkers)
+        {
+            side = Math.Max(width, height) / BinsAlong;
+            Cells(figure, x, y, values, (side, side), 1);
+            title = $"{title} (means in squares of {Words.Number(side, 2)})";
+        }
+        else
+        {
+            var marker = new { color = Shorten(values), coloraxis = "coloraxis", size = x.Length > 1000 ? 5 : 9, line = new { width = 0.4, color = "#4b5563" } };
+            figure.Points(x, y, marker, ("hovertemplate", "%{x}, %{y}: %{marker.color}<extra></extra>"));
+        }
+
+        if (sites is { Count: <= MostSitesShown } && axes.Length == 2)
+        {
+            var (at, middle) = (sites.Outline(), x.Min() + (width / 2));
+            var east = at[0].Select(value => sites.IsLonLat ? value - (360 * Math.Round((value - middle) / 360)) : value);
+            figure.Points(east, at[1], new { color = "#111", size = 3.5, line = new { width = 0.6, color = "#fff" } }, ("hoverinfo", "skip"));
+        }
+
+        // A degree of latitude is longer than one of longitude.
+        var stretch = places.IsLonLat ? 1 / Math.Max(0.1, Math.Cos(double.DegreesToRadians(y.Min() + (height / 2)))) : 1;
+        var margin = Math.Max(0.03 * Math.Max(width, height), side / 2);
+        (string, object)[] Frame(double[] axis) =>
+            [("range", new[] { axis.Min() - margin, axis.Max() + margin }), ("constrain", "domain"), ("showgrid", false), ("mirror", true), ("exponentformat", "none"), ("nticks", 6)];
+        return figure.Axis("xaxis", places.Coordinates[0], [.. Frame(x), ("constraintoward", "right")])
+            .Axis("yaxis", places.Coordinates[1], [.. Frame(y), ("scaleanchor", "x"), ("scaleratio", stretch)])
+            .ToPlot(axes.Length == 3 ? $"{title}, seen from above" : title, (int)Math.Clamp(90 + (400 * stretch * height / width), 260, 500));
+    }
+
+    /// <summary>The lattice of some places in the plane, unless they are too few to call one.</summary>
+    public static Lattice? LatticeOf(double[] x, double[] y) =>
+        Lattice.Find(Survey.FromTable(new Table().WithOwned("x", x).WithOwned("y", y))) is { Sizes: [> 1, > 1] } lattice && x.Length >= 4 ? lattice : null;
+
+    /// <summary>Evenly spaced indices, the first and the last among them.</summary>
+    public static int[] Thin(int count, int most) =>
+        [.. Enumerable.Range(0, Math.Min(count, most)).Select(i => count <= most ? i : (int)((long)i * (count - 1) / (most - 1)))];
+
+    private static Plot AlongLine(string title, string axis, double[] x, IReadOnlyList<double> values)
+    {
+        var (shown, shortened) = (Thin(x.Length, MostMarkers), Shorten(values));
+        return new Figure().Points(shown.Select(i => x[i]), shown.Select(i => shortened[i]), new { color = Figure.Colours[0], size = 5 })
+            .Axis("xaxis", axis).Axis("yaxis", "")
+            .ToPlot(shown.Length < x.Length ? $"{title} ({Words.Count(shown.Length)} of {Words.Count(x.Length)} shown)" : title, 320);
+    }
+
+    private static void Cells(Figure figure, double[] x, double[] y, IReadOnlyList<double> values, (double X, double Y) spacing, int merged)
+    {
+        var (west, south) = (x.Min(), y.Min());
+        int Column(double at) => (int)Math.Round((at - west) / spacing.X) / merged;
+        int Row(double at) => (int)Math.Round((at - south) / spacing.Y) / merged;
+        var (columns, rows) = (Column(x.Max()) + 1, Row(y.Max()) + 1);
+        var (sums, counts) = (new double[columns * rows], new int[columns * rows]);
+        for (var i = 0; i < x.Length; i++)
+        {
+            var cell = (Row(y[i]) * columns) + Column(x[i]);
+            (sums[cell], counts[cell]) = (sums[cell] + values[i], counts[cell] + 1);
+        }
+
+        var means = Shorten([.. sums.Select((sum, cell) => sum / counts[cell])]).Select(mean => double.IsFinite(mean) ? mean : (double?)null);
+        figure.Add(
+            "heatmap",
+            ("z", means.Chunk(columns).ToArray()),
+            ("x0", west + ((merged - 1) * spacing.X / 2)),
+            ("y0", south + ((merged - 1) * spacing.Y / 2)),
+            ("dx", merged * spacing.X),
+            ("dy", merged * spacing.Y),
+            ("coloraxis", "coloraxis"),
+            ("hoverongaps", false),
+            ("hovertemplate", "%{x}, %{y}: %{z}<extra></extra>"));
+    }
+
+    /// <summary>Rounded to four digits of their spread, which keeps the file small and a map of 1000.01 to 1000.02 intact.</summary>
+    private static double[] Shorten(IReadOnlyList<double> values)
+    {
+        var finite = values.Where(double.IsFinite).DefaultIfEmpty().ToArray();
+        var decimals = 3 - Math.Floor(Math.Log10(finite.Max() - finite.Min()));
+        return [.. values.Select(value => decimals <= 15 ? Math.Round(value, (int)Math.Max(0, decimals)) : value)];
+    }
+
+    private static Dictionary<string, object> ColourAxis(Shading shading)
+    {
+        static object[][] Scale(params string[] colours) => [.. colours.Select((colour, i) => new object[] { i / (colours.Length - 1.0), colour })];
+        var diverging = Scale("#2166ac", "#92c5de", "#f3f0e6", "#f4a582", "#b2182b");
+        var colourBar = new { thickness = 12, len = 0.85, outlinewidth = 0, exponentformat = "e", minexponent = 6 };
+        return shading switch
+        {
+            Shading.Probability => new() { ["colorscale"] = diverging, ["cmin"] = 0, ["cmax"] = 1, ["colorbar"] = colourBar },
+            Shading.Signed => new() { ["colorscale"] = diverging, ["cmin"] = -3, ["cmax"] = 3, ["colorbar"] = colourBar },
+            _ => new() { ["colorscale"] = shading == Shading.Amount ? "Viridis" : "Cividis", ["colorbar"] = colourBar },
+        };
+    }
+}

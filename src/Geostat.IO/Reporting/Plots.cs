@@ -1,0 +1,79 @@
+using Geostat.Analyses;
+using Geostat.IO.Reporting;
+
+namespace Geostat.IO;
+
+/// <summary>The plots of the report, one at a time. Large data are averaged or thinned, and the title then says so.</summary>
+/// <example><code>Plots.Map(fit, fit.Predict(grid).ToTable(), "standard_error").Save("error.html");</code></example>
+public static partial class Plots
+{
+    /// <summary>The observations at their sites, on the formula's scale.</summary>
+    public static Plot Data(FittedModel fit)
+    {
+        ArgumentNullException.ThrowIfNull(fit);
+        return MapFigure.Of($"Observed {Words.Response(fit)}", fit.Survey, Facts.Values(fit), Shading.Amount);
+    }
+
+    /// <summary>The distribution of the observations, on the formula's scale.</summary>
+    public static Plot Histogram(FittedModel fit)
+    {
+        ArgumentNullException.ThrowIfNull(fit);
+        var values = Facts.Values(fit);
+        var (lowest, counts) = (values.Min(), new int[(int)Math.Clamp(1.2 * Math.Sqrt(values.Length), 5, 50)]);
+        var width = values.Max() > lowest ? (values.Max() - lowest) / counts.Length : 1;
+        Array.ForEach(values, value => counts[Math.Min(counts.Length - 1, (int)((value - lowest) / width))]++);
+        return new Figure()
+            .Add("bar", ("x0", lowest + (width / 2)), ("dx", width), ("y", counts), ("marker", new { color = Figure.Colours[0] }), ("hoverinfo", "x+y"))
+            .Set("bargap", 0.05).Axis("xaxis", Words.Response(fit)).Axis("yaxis", "observations")
+            .ToPlot($"Distribution of {Words.Response(fit)}");
+    }
+
+    /// <summary>A map of one column of a table such as <see cref="PredictionSet.ToTable"/> gives, with the sites of a small survey.</summary>
+    /// <param name="fit">The model whose coordinates the table has.</param>
+    /// <param name="table">The places and their values.</param>
+    /// <param name="column">The values to show.</param>
+    /// <param name="title">By default the name of the column.</param>
+    /// <exception cref="GeostatException">The table is empty, or lacks a coordinate or the column.</exception>
+    public static Plot Map(FittedModel fit, Table table, string column = "prediction", string? title = null)
+    {
+        ArgumentNullException.ThrowIfNull(fit);
+        ArgumentNullException.ThrowIfNull(table);
+        var shading = table.Resolve(column) switch
+        {
+            "standard_error" => Shading.Uncertainty,
+            "probability_above" => Shading.Probability,
+            "standardized_error" => Shading.Signed,
+            _ => Shading.Amount,
+        };
+        var places = Survey.FromTable(table, fit.Survey.CoordinatesIn(table), fit.Survey.IsLonLat);
+        return MapFigure.Of(title ?? column, places, table.NumbersArray(column), shading, table.RowCount == fit.Survey.Count ? null : fit.Survey);
+    }
+
+    /// <summary>The observations against their predictions.</summary>
+    public static Plot Validation(Validation validation)
+    {
+        ArgumentNullException.ThrowIfNull(validation);
+        var (observed, predicted) = (validation.Observed, validation.Predictions.Mean);
+        var shown = MapFigure.Thin(validation.Count, MapFigure.MostMarkers);
+        double[] ends = [Math.Min(observed.Min(), predicted.Min()), Math.Max(observed.Max(), predicted.Max())];
+        var marker = new { color = Figure.Colours[0], size = shown.Length > 1000 ? 3 : 6, opacity = 0.6 };
+        return new Figure().Points(shown.Select(i => predicted[i]), shown.Select(i => observed[i]), marker).Line(ends, ends, Figure.Grey, "dash")
+            .Axis("xaxis", "predicted", ("constrain", "domain")).Axis("yaxis", "observed", ("scaleanchor", "x"), ("constrain", "domain"))
+            .ToPlot("Observed against predicted" + (shown.Length < validation.Count ? $" ({Words.Count(shown.Length)} shown)" : ""));
+    }
+
+    /// <summary>The standardized errors against the quantiles of the normal distribution.</summary>
+    public static Plot ErrorQuantiles(Validation validation)
+    {
+        const int Tail = 100;
+        ArgumentNullException.ThrowIfNull(validation);
+        double[] errors = [.. validation.StandardizedErrors.Order()];
+        var tails = Enumerable.Range(0, Math.Min(Tail, errors.Length)).SelectMany(i => new[] { i, errors.Length - 1 - i });
+        int[] ranks = [.. MapFigure.Thin(errors.Length, 1000).Union(tails).Order()];
+        var scores = Array.ConvertAll(ranks, rank => Facts.NormalScore(rank, errors.Length));
+        return new Figure().Points(scores, ranks.Select(rank => errors[rank]), new { color = Figure.Colours[0], size = 5 })
+            .Line([scores[0], scores[^1]], [scores[0], scores[^1]], Figure.Grey, "dash")
+            .Axis("xaxis", "normal quantile").Axis("yaxis", "standardized error")
+            .ToPlot("Standardized errors against the normal distribution");
+    }
+}

@@ -1,0 +1,30 @@
+namespace Geostat.IO;
+
+/// <summary>What a <see cref="Report"/> maps, and how it is labelled.</summary>
+/// <remarks>
+/// With neither <see cref="Targets"/> nor <see cref="Grid"/>, the map covers <see cref="MapArea.Around"/> the sites. A model that needs
+/// more than two coordinates at a target is then predicted at the sites of the data.
+/// </remarks>
+public sealed record ReportOptions
+{
+    /// <summary>The heading. By default it names the response and the file of the data.</summary>
+    public string? Title { get; init; }
+
+    /// <summary>The places to predict, with the formula's other columns. If they lie on a square grid, in any order, there is a raster too.</summary>
+    public Table? Targets { get; init; }
+
+    /// <summary>The cells to predict.</summary>
+    public Grid? Grid { get; init; }
+
+    /// <summary>How to krige.</summary>
+    public PredictionOptions Prediction { get; init; } = new();
+
+    /// <summary>The level of the predictions' intervals.</summary>
+    public double Level { get; init; } = 0.95;
+
+    /// <summary>The value, in the data's own units, whose probability of being exceeded is mapped. By default the median of the data.</summary>
+    public double? Threshold { get; init; }
+
+    /// <summary>The code that labels the raster; by default 4326 for longitude and latitude. Nothing is reprojected.</summary>
+    public int? Epsg { get; init; }
+}

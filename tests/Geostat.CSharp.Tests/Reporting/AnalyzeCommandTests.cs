@@ -1,0 +1,114 @@
+using System.Globalization;
+using System.Text.Json;
+using Geostat.IO;
+using Geostat.Tests.IO;
+
+namespace Geostat.Tests.Reporting;
+
+public sealed class AnalyzeCommandTests : IDisposable
+{
+    private static readonly string[] Names = ["map.tif", "model.json", "predictions.csv", "report.html"];
+    private static readonly string[] Meuse = [Files.Sample("meuse.csv"), "--formula", "log(zinc) ~ sqrt(dist)", "--model", "exponential"];
+    private readonly Scratch scratch = new();
+
+    public void Dispose() => scratch.Dispose();
+
+    [Fact]
+    public void TheFilesAreThoseThatPredictMakesFromTheSavedModel()
+    {
+        // So many cells take several batches, and more than the page shows.
+        string[] map = ["--cell", "0.015", "--threshold", "850"];
+        var run = Analyze([Files.Sample("topo.csv"), "--model", "whittle", "--json", .. map]);
+        Assert.Equal(Names, Directory.GetFileSystemEntries(scratch["out"]).Select(Path.GetFileName).Order());
+        Assert.Equal((52, 52), (run.Number("observations"), run.Number("validation", "count")));
+        Assert.InRange(run.Number("tests", "isotropy", "pValue"), 0, 1);
+        Assert.True(run.Number("parameters", "range", "lower") < run.Number("parameters", "range", "estimate"));
+        Assert.Contains("one cell in 2", run.Json.GetProperty("omissions").ToString(), StringComparison.Ordinal);
+        foreach (var name in new[] { "map.tif", "predictions.csv" })
+        {
+            Assert.Equal(0, Tool.Run(["predict", scratch["out/model.json"], "--out", scratch[name], .. map]).Status);
+            Assert.True(File.ReadAllBytes(scratch[name]).SequenceEqual(File.ReadAllBytes(scratch[$"out/{name}"])), name);
+        }
+    }
+
+    [SkippableFact]
+    public void ShuffledTargetsOnAGridKeepTheirOrderAndMakeARaster()
+    {
+        var lines = File.ReadAllLines(Files.Sample("meuse-grid.csv"));
+        new Random(1).Shuffle(lines.AsSpan(1));
+        var at = scratch.Write("at.csv", string.Join('\n', lines));
+        Assert.Equal(0, Analyze([.. Meuse, "--at", at, "--threshold", "500"]).Status);
+        var table = TableFile.Read(scratch["out/predictions.csv"]);
+        Assert.Equal(TableFile.Read(at).Labels("y"), table.Labels("y"));
+        foreach (var row in new[] { 0, 1500, 3102 })
+        {
+            var value = Gdal.Run("gdallocationinfo", "-valonly", "-b", "1", "-geoloc", scratch["out/map.tif"], table.Labels("x")[row]!, table.Labels("y")[row]!);
+            Assert.Equal(table.Numbers("prediction")[row], double.Parse(value, CultureInfo.InvariantCulture), 1e-9);
+        }
+    }
+
+    [Theory]
+    [InlineData("--level", "95", "level")]
+    [InlineData("--crs", "EPSG:7", "EPSG")]
+    [InlineData("--block", "10x10x10", "3 sides")]
+    [InlineData("--cell", "40", "'dist' at every target")]
+    [InlineData("--at", "x,y\n1,2\n", "no column 'dist'")]
+    public void ABadOptionIsRefusedBeforeTheFitAndLeavesEarlierFiles(string option, string value, string cause)
+    {
+        Directory.CreateDirectory(scratch["out"]);
+        Array.ForEach(Names, name => scratch.Write($"out/{name}", "earlier"));
+
+        // The fit would refuse its number of iterations, had it been reached.
+        Analyze([.. Meuse, "--max-iterations", "-1", option, option == "--at" ? scratch.Write("at.csv", value) : value]).Refuses(cause);
+        Assert.Equal(Names.Select(_ => "earlier"), Directory.GetFileSystemEntries(scratch["out"]).Select(File.ReadAllText));
+    }
+
+    [Fact]
+    public void AFailedFitLeavesNoFolder()
+    {
+        Analyze([.. Meuse, "--max-iterations", "-1"]).Refuses("iterations");
+        Assert.Empty(Directory.GetFileSystemEntries(scratch.Folder));
+    }
+
+    [Fact]
+    public void StoppingAfterTheMapLeavesNothing()
+    {
+        using var stop = new CancellationTokenSource();
+        var survey = Survey.FromTable(TableFile.Read(Files.Sample("topo.csv")));
+        Assert.ThrowsAny<OperationCanceledException>(() =>
+            Report.Analyze(scratch["out"], survey, new(Covariance.Whittle()), progress: new StopAtDrawing(stop), cancellationToken: stop.Token));
+        Assert.Empty(Directory.GetFileSystemEntries(scratch.Folder));
+    }
+
+    [Fact]
+    public void AFitThatDoesNotConvergeIsWrittenWithStatusThree()
+    {
+        var run = Analyze([Files.Sample("meuse.csv"), "--formula", "log(zinc) ~ 1", "--max-iterations", "1", "--json"]);
+        Assert.Equal(3, run.Status);
+        Assert.Contains("did not converge", JsonDocument.Parse(run.Output).RootElement.GetProperty("findings")[0].GetString(), StringComparison.Ordinal);
+        Assert.Equal(4, Directory.GetFiles(scratch["out"]).Length);
+    }
+
+    [Fact]
+    public void AnEarlierRasterThatIsNotReplacedIsPointedOut()
+    {
+        Directory.CreateDirectory(scratch["out"]);
+        scratch.Write("out/map.tif", "earlier");
+        var run = Analyze(Meuse);
+        Assert.Contains("median of the data", run.Output, StringComparison.Ordinal);
+        Assert.Contains("map.tif in this folder is from an earlier run", run.Error, StringComparison.Ordinal);
+    }
+
+    private ToolRun Analyze(string[] arguments) => Tool.Run(["analyze", .. arguments, "--out", scratch["out"]]);
+
+    private sealed class StopAtDrawing(CancellationTokenSource stop) : IProgress<ProgressReport>
+    {
+        public void Report(ProgressReport value)
+        {
+            if (value.Stage == "Drawing the report")
+            {
+                stop.Cancel();
+            }
+        }
+    }
+}

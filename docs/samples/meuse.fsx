@@ -21,4 +21,7 @@ let fit, map =
 printfn "%s" (Fit.summary fit)
 
 let risk = map |> Predictions.probabilityAbove 500.0 |> orFail
-printfn "%d of %d cells are more likely than not above 500 mg/kg." (risk |> Seq.filter (fun p -> p > 0.5) |> Seq.length) risk.Length
+printfn
+    "%d of %d cells are more likely than not above 500 mg/kg."
+    (risk |> Seq.filter (fun p -> p > 0.5) |> Seq.length)
+    risk.Length

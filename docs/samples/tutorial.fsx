@@ -9,20 +9,28 @@ let sitesOf (file: string) : Sites =
     Sites.ofXY (column file "x") (column file "y")
     |> Sites.withCovariate "root" (Array.map sqrt (column file "dist"))
 
-let survey = Survey.transformed Transform.Log (sitesOf "meuse.csv") (column "meuse.csv" "zinc") |> orFail
+let survey =
+    Survey.transformed Transform.Log (sitesOf "meuse.csv") (column "meuse.csv" "zinc") |> orFail
 
-let piped = Covariance.exponential |> Covariance.anisotropic |> Covariance.withNugget
+let piped =
+    Covariance.exponential |> Covariance.anisotropic |> Covariance.withNugget
 
 let spelled =
-    Sum [
-        Spatial(Free, Matern(Fixed 1.5), { Anisotropy = Ellipse(StartAt 200.0, Free, Fixed 30.0); Metric = Euclidean })
-        Nugget Free
-    ]
+    Sum
+        [
+            Spatial(
+                Free,
+                Matern(Fixed 1.5),
+                { Anisotropy = Ellipse(StartAt 200.0, Free, Fixed 30.0); Metric = Euclidean }
+            )
+            Nugget Free
+        ]
 
 let trend = Trend.ofTerms [ Term.Covariate "root" ]
 let likelihood = survey |> Likelihood.exact trend piped |> Likelihood.restricted
 
-let point = [ "variance", 0.15; "range", 250.0; "ratio", 0.3; "azimuth", 20.0; "nugget", 0.05 ]
+let point =
+    [ "variance", 0.15; "range", 250.0; "ratio", 0.3; "azimuth", 20.0; "nugget", 0.05 ]
 printfn "%A" (likelihood |> Likelihood.value point)
 
 let fit = Fit.maximize likelihood |> orFail
@@ -42,7 +50,10 @@ let outcome =
         return isotropy, check.Rmse, Array.average risk
     }
 
-outcome |> orFail |> fun (_, rmse, share) -> printfn "RMSE %.3f; %.0f%% of the area is above 500" rmse (100.0 * share)
+outcome
+|> orFail
+|> fun (_, rmse, share) -> printfn "RMSE %.3f; %.0f%% of the area is above 500" rmse (100.0 * share)
 
-let cauchy = Covariance.custom "cauchy" (fun r -> 1.0 / (1.0 + r * r)) |> Covariance.withNugget
+let cauchy =
+    Covariance.custom "cauchy" (fun r -> 1.0 / (1.0 + r * r)) |> Covariance.withNugget
 printfn "%s" (likelihood |> Likelihood.withCovariance cauchy |> Fit.maximize |> orFail |> Fit.summary)

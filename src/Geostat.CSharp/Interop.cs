@@ -17,6 +17,11 @@ internal static class Interop
     public static T? OrNull<T>(this FSharpOption<T>? option)
         where T : struct => option?.Value;
 
+    public static FSharpOption<T>? ToOption<T>(this T? value)
+        where T : struct => value is { } given ? FSharpOption<T>.Some(given) : null;
+
+    public static FSharpOption<string>? ToOption(this string? value) => value is null ? null : FSharpOption<string>.Some(value);
+
     public static FSharpList<T> ToFSharpList<T>(this IEnumerable<T> items) => ListModule.OfSeq(items);
 
     public static IEnumerable<Tuple<string, double>> ToTuples(this IReadOnlyDictionary<string, double> values) =>

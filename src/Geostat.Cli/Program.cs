@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Runtime.InteropServices;
+using Geostat.Cli.Commands;
 
 namespace Geostat.Cli;
 
@@ -20,18 +21,24 @@ internal static class Program
         return Run(arguments, new(Console.Out, Console.Error, !Console.IsErrorRedirected, stop.Token));
     }
 
-    public static RootCommand Commands(Terminal terminal)
-    {
-        var root = new RootCommand("Likelihood-based geostatistics: fit a covariance model by ML or REML, test it, and krige a map with honest error bars.");
-        var tests = new Command("test", "Test a hypothesis.\nExample: geostat test isotropy meuse.csv --formula 'log(zinc) ~ 1'");
-        foreach (var verb in Verbs())
+    public static RootCommand Commands(Terminal terminal) =>
+        new("Likelihood-based geostatistics: fit a covariance model by ML or REML, test it, and krige a map with honest error bars.")
         {
-            (verb.IsTest ? tests : root).Subcommands.Add(verb.Bind(terminal));
-        }
-
-        root.Subcommands.Add(tests);
-        return root;
-    }
+            new AnalyzeCommand().Bind(terminal),
+            new FitCommand().Bind(terminal),
+            new PredictCommand().Bind(terminal),
+            new ValidateCommand().Bind(terminal),
+            new Command("test", "Test a hypothesis.\nExample: geostat test isotropy meuse.csv --formula 'log(zinc) ~ 1'")
+            {
+                new IsotropyCommand().Bind(terminal),
+                new NuggetCommand().Bind(terminal),
+                new RandomnessCommand().Bind(terminal),
+            },
+            new CompareCommand().Bind(terminal),
+            new VariogramCommand().Bind(terminal),
+            new IntervalsCommand().Bind(terminal),
+            new SimulateCommand().Bind(terminal),
+        };
 
     public static int Run(string[] arguments, Terminal terminal)
     {
@@ -47,7 +54,4 @@ internal static class Program
         var status = parsed.Invoke(new() { Output = terminal.Output, Error = terminal.Error, EnableDefaultExceptionHandler = false });
         return arguments.Length == 0 ? Status.BadInput : status;
     }
-
-    private static IEnumerable<Verb> Verbs() =>
-        typeof(Verb).Assembly.GetTypes().Where(type => type.IsSubclassOf(typeof(Verb)) && !type.IsAbstract).Select(type => (Verb)Activator.CreateInstance(type)!);
 }

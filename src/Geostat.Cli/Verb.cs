@@ -16,11 +16,9 @@ internal abstract class Verb
     private readonly Option<int?> threads = new("--threads") { Description = "The most threads to use; all cores by default. Results do not depend on it.", HelpName = "N" };
     private readonly Option<int> seed = new("--seed") { Description = "The seed of whatever is random.", HelpName = "N", DefaultValueFactory = _ => 1 };
 
-    /// <summary>A name such as <c>test nugget</c> puts the command under <c>test</c>.</summary>
+    /// <summary>The name is the whole of it, such as <c>test nugget</c>.</summary>
     protected Verb(string name, string description, string example) =>
-        (IsTest, Command) = (name.Contains(' ', StringComparison.Ordinal), new(name.Split(' ')[^1], $"{description}\nExample: geostat {name} {example}"));
-
-    public bool IsTest { get; }
+        Command = new(name.Split(' ')[^1], $"{description}\nExample: geostat {name} {example}");
 
     protected Command Command { get; }
 

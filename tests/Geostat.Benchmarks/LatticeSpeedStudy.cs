@@ -1,6 +1,4 @@
-using System.Diagnostics;
 using System.Globalization;
-using System.Text.Json.Nodes;
 
 namespace Geostat.Benchmarks;
 
@@ -29,23 +27,14 @@ internal sealed class LatticeSpeedStudy : IStudy
             ("score and information by exact, 20×500", () => Smooth(500, 20), $"fit FILE --engine exact --max-iterations 0 {Held.Replace("fix", "start", StringComparison.Ordinal)}"),
             ("Matérn fit by lattice, 20×500", () => Smooth(500, 20), "fit FILE --engine lattice"),
         ];
-        Console.WriteLine("| job | seconds | processor seconds | peak MB | log-likelihood or statistic |\n| --- | --- | --- | --- | --- |");
-        var folder = Directory.CreateTempSubdirectory("geostat-lattice");
-        try
+        Console.WriteLine("| job | seconds | MB | log-likelihood or statistic |\n| --- | ---: | ---: | ---: |");
+        using var files = new Workspace();
+        foreach (var (name, field, command) in jobs.Where(job => arguments.Length == 0 || job.Name.Contains(arguments[0], StringComparison.Ordinal)))
         {
-            var path = Path.Combine(folder.FullName, "field.csv");
-            foreach (var (name, field, command) in jobs.Where(job => arguments.Length == 0 || job.Name.Contains(arguments[0], StringComparison.Ordinal)))
-            {
-                Write(path, field());
-                string[] words = [.. command.Split(' ').Select(word => word == "FILE" ? path : word), "--json"];
-                var first = Time(words);
-                var (seconds, (busy, bytes), answer) = Enumerable.Range(0, first.Seconds < 2 ? 2 : 0).Select(_ => Time(words)).Append(first).MinBy(run => run.Seconds);
-                Console.WriteLine(FormattableString.Invariant($"| {name} | {seconds:F2} | {busy:F2} | {bytes / 1e6:F0} | {answer["logLikelihood"] ?? answer["statistic"]} |"));
-            }
-        }
-        finally
-        {
-            folder.Delete(recursive: true);
+            Write(files["field.csv"], field());
+            string[] words = [.. command.Split(' ').Select(word => word == "FILE" ? files["field.csv"] : word), "--json"];
+            var run = WholeProcess.Geostat(3, words);
+            Console.WriteLine($"| {name} | {run.Seconds:F2} | {run.Megabytes:F0} | {run.Json["logLikelihood"] ?? run.Json["statistic"]} |");
         }
     }
 
@@ -57,34 +46,6 @@ internal sealed class LatticeSpeedStudy : IStudy
         {
             var (row, column) = Math.DivRem(cell, values.GetLength(1));
             file.WriteLine(string.Create(CultureInfo.InvariantCulture, $"{column},{row},{values[row, column]:F5}"));
-        }
-    }
-
-    private static (double Seconds, (double Busy, long Bytes) Used, JsonNode Answer) Time(string[] words)
-    {
-        var clock = Stopwatch.StartNew();
-        using var tool = Process.Start(new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "Geostat.Cli.dll"), .. words]) { RedirectStandardOutput = true })!;
-        var (output, used) = (tool.StandardOutput.ReadToEndAsync(), (0.0, 0L));
-        while (!tool.WaitForExit(20))
-        {
-            used = UsedBy(tool) is { Bytes: > 0 } latest ? latest : used;
-        }
-
-        return tool.ExitCode == 0
-            ? (clock.Elapsed.TotalSeconds, used, JsonNode.Parse(output.Result)!)
-            : throw new InvalidOperationException($"geostat {string.Join(' ', words)} ended with status {tool.ExitCode}.");
-    }
-
-    private static (double Busy, long Bytes) UsedBy(Process tool)
-    {
-        try
-        {
-            tool.Refresh();
-            return (tool.TotalProcessorTime.TotalSeconds, tool.PeakWorkingSet64);
-        }
-        catch (Exception ended) when (ended is InvalidOperationException or System.ComponentModel.Win32Exception)
-        {
-            return default;
         }
     }
 }

@@ -17,7 +17,7 @@ internal sealed class SatelliteStudy : IStudy
         string[] fit = ["fit", train, "--formula", "temp ~ trend(1)"];
         void Row(string job, params string[] command)
         {
-            var run = WholeProcess.Geostat(2, command);
+            var run = WholeProcess.Geostat(3, command);
             Console.WriteLine($"| {job} | {run.Seconds:F2} | {run.Megabytes:F0} |");
         }
 

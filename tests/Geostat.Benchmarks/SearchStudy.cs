@@ -11,6 +11,7 @@ internal sealed class SearchStudy : IStudy
     [
         ("meuse.csv", "zinc", true, 0), ("meuse.csv", "cadmium", true, 1), ("meuse.csv", "copper", true, 0), ("meuse.csv", "lead", true, 2),
         ("meuse.csv", "elev", false, 0), ("topo.csv", "z", false, 0), ("topo.csv", "z", false, 2), ("nebraska-wheat.csv", "yield", false, 1),
+        ("meuse.csv", "copper", false, 2), ("meuse.csv", "lead", false, 0), ("meuse.csv", "elev", false, 2), ("topo.csv", "z", false, 1),
     ];
 
     public string Name => "search";

@@ -12,9 +12,13 @@ internal sealed record Timing(double Seconds, double Megabytes, string Output)
 /// <summary>Times programs from their start to their exit.</summary>
 internal static class WholeProcess
 {
-    /// <summary>The quickest of some runs of the geostat tool.</summary>
-    public static Timing Geostat(int runs, params string[] arguments) =>
-        Enumerable.Range(0, runs).Select(_ => Run("dotnet", [Path.Combine(AppContext.BaseDirectory, "Geostat.Cli.dll"), .. arguments])).MinBy(run => run.Seconds)!;
+    /// <summary>The quickest of some runs of the geostat tool. No further run starts after ten seconds.</summary>
+    public static Timing Geostat(int runs, params string[] arguments)
+    {
+        var clock = Stopwatch.StartNew();
+        return Enumerable.Range(0, runs).TakeWhile(run => run == 0 || clock.Elapsed.TotalSeconds < 10)
+            .Select(_ => Run("dotnet", [Path.Combine(AppContext.BaseDirectory, "Geostat.Cli.dll"), .. arguments])).MinBy(run => run.Seconds)!;
+    }
 
     /// <summary>The seconds that an R script prints, or null where R or gstat is not installed.</summary>
     public static double? Gstat(string script)
@@ -52,7 +56,7 @@ internal static class WholeProcess
             process.Refresh();
             return process.PeakWorkingSet64;
         }
-        catch (InvalidOperationException)
+        catch (Exception failure) when (failure is InvalidOperationException or System.ComponentModel.Win32Exception)
         {
             // It ended between two looks.
             return 0;

@@ -7,9 +7,7 @@ public sealed class PredictionSet
 
     internal PredictionSet(Core.Predictions predictions)
     {
-        this.predictions = predictions;
-        var sites = predictions.Sites;
-        Locations = sites.AxisNames.Zip(sites.Axes).Aggregate(new Table(), (table, axis) => table.WithOwned(axis.First, axis.Second));
+        (this.predictions, Locations) = (predictions, Columns.Of(predictions.Sites));
     }
 
     /// <summary>The number of targets.</summary>

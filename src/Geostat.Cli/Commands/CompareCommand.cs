@@ -20,7 +20,7 @@ internal sealed class CompareCommand : Verb
     {
         var names = parsed.GetValue(paths) ?? [];
         var (fits, count) = (Array.ConvertAll(names, name => Load(parsed, name)), parsed.GetValue(simulations) ?? 0);
-        var comparison = terminal.Track(progress => Comparison.Of(fits, count, Seed(parsed), progress, terminal.Cancellation));
+        var comparison = terminal.Compute(progress => Comparison.Of(fits, count, Seed(parsed), progress, terminal.Cancellation));
         return count > 0 && comparison.Pairs.Count == 0
             ? throw new GeostatException("The models are not nested, so there is no test to simulate. Leave out --simulations to rank them.")
             : new(() => Text(comparison, names), () => Document(comparison, names), comparison.Warnings);

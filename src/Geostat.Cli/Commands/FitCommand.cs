@@ -24,15 +24,14 @@ internal sealed class FitCommand : Verb
     protected override Outcome Run(ParseResult parsed, Terminal terminal)
     {
         var specified = model.Model(parsed, data.Trend(parsed), Threads(parsed));
-        var survey = data.Survey(parsed, parsed.GetRequiredValue(path));
         var destination = parsed.GetValue(save);
         if (destination is not null)
         {
             AtomicFile.EnsureWritable(destination);
         }
 
-        var fit = terminal.Track(progress => specified.Fit(survey, progress, terminal.Cancellation));
-        var sections = terminal.Track(progress => inference.Sections(parsed, fit, progress, terminal.Cancellation));
+        var fit = terminal.Compute(progress => specified.Fit(data.Survey(parsed, parsed.GetRequiredValue(path)), progress, terminal.Cancellation));
+        var sections = terminal.Compute(progress => inference.Sections(parsed, fit, progress, terminal.Cancellation));
         if (destination is not null)
         {
             ModelFile.Write(destination, fit, terminal.Cancellation);

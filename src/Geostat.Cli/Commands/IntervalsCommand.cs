@@ -51,7 +51,7 @@ internal sealed class IntervalsCommand : Verb
         var options = Options(parsed);
         var region = (parsed.GetValue(file), parsed.GetValue(pairs)) switch
         {
-            ({ } path, null) => terminal.Track(progress => RankRegion.Of(data.Survey(parsed, path), options, progress, terminal.Cancellation)),
+            ({ } path, null) => terminal.Compute(progress => RankRegion.Of(data.Survey(parsed, path), options, progress, terminal.Cancellation)),
             (null, { } path) => RankRegion.FromPairs(data.Reading.Read(parsed, path), options, terminal.Cancellation),
             _ => throw new GeostatException("Give either a DATA file or --pairs TABLE."),
         };

@@ -32,7 +32,7 @@ internal sealed class IsotropyCommand : Verb
         }
 
         var isotropic = model.HasAnisotropy(parsed) ? specified : specified with { Anisotropy = Anisotropy.None };
-        return terminal.Track(progress => parsed.GetValue(statistic) switch
+        return terminal.Compute(progress => parsed.GetValue(statistic) switch
         {
             IsotropyStatistic.OneStep => Outcome.Of(isotropic.Fit(survey, progress, stop).TestIsotropyInOneStep(count ?? 0, seed, progress, stop)),
             _ => RatioTests.OutcomeOf(specified.Fit(survey, progress, stop).TestIsotropy(count ?? 0, seed, progress, stop)),

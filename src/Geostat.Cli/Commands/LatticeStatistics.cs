@@ -33,7 +33,7 @@ internal sealed class LatticeStatistics(Command command)
         {
             var options = new VariogramTestOptions { Lags = parsed.GetValue(lags), Seed = settings.Seed, Threads = settings.Threads };
             options = options with { Simulations = settings.Simulations ?? options.Simulations };
-            return terminal.Track(progress => VariogramComparison.Of(survey, trend, options, progress, terminal.Cancellation)).Test(form);
+            return terminal.Compute(progress => VariogramComparison.Of(survey, trend, options, progress, terminal.Cancellation)).Test(form);
         }
 
         if (parsed.Has(lags))

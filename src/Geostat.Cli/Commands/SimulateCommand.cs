@@ -47,7 +47,7 @@ internal sealed class SimulateCommand : Verb
         var table = targets.TablePath(parsed) is { } at ? reading.Read(parsed, at) : null;
         var (grid, epsg) = (table is null ? targets.Grid(parsed, fit.Survey) : null, targets.Epsg(parsed, fit.Survey));
         MapFile.EnsureWritable(path, grid, epsg);
-        var drawn = terminal.Track(progress => grid is null
+        var drawn = terminal.Compute(progress => grid is null
             ? fit.Simulate(table!, options, progress, terminal.Cancellation)
             : fit.Simulate(grid, options, progress, terminal.Cancellation));
         var files = MapFile.Write(path, grid, [drawn.ToTable(parsed.GetValue(backTransform))], epsg, fit.Survey.Coordinates.Count, terminal.Cancellation);

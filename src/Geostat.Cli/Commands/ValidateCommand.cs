@@ -27,7 +27,7 @@ internal sealed class ValidateCommand : Verb
     protected override Outcome Run(ParseResult parsed, Terminal terminal)
     {
         var (fit, nearest) = (Load(parsed, parsed.GetRequiredValue(model)), parsed.GetValue(neighbours));
-        var (scheme, result) = terminal.Track(progress => (parsed.GetValue(test), parsed.GetValue(folds)) switch
+        var (scheme, result) = terminal.Compute(progress => (parsed.GetValue(test), parsed.GetValue(folds)) switch
         {
             (null, null) => ("Leave-one-out", fit.LeaveOneOut(nearest, terminal.Cancellation)),
             (null, { } k) => ($"{k}-fold cross-validation", fit.CrossValidate(k, Seed(parsed), nearest, progress, terminal.Cancellation)),

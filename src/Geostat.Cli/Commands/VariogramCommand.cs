@@ -52,7 +52,7 @@ internal sealed class VariogramCommand : Verb
         }
 
         var (options, survey) = (Options(parsed), data.Survey(parsed, parsed.GetRequiredValue(file)));
-        var variogram = terminal.Track(progress => Variogram.Of(survey, options, progress, terminal.Cancellation));
+        var variogram = terminal.Compute(progress => Variogram.Of(survey, options, progress, terminal.Cancellation));
         var fit = family is null ? null : variogram.Fit(family, parsed.GetValue(weights) ?? default);
         if (path is not null)
         {

@@ -26,6 +26,10 @@ internal sealed class TargetOptions(Command command)
         return polygon is null ? grid : grid.Where(polygon.Contains);
     }
 
+    public string[] Warnings(ParseResult parsed, string path) => parsed.Has(crs) && Path.GetExtension(path).ToLowerInvariant() is ".csv" or ".asc"
+        ? [$"{path} has no place for --crs. Write .tif or .geojson to keep it."]
+        : [];
+
     public int? Epsg(ParseResult parsed, Survey survey) => parsed.GetValue(crs) switch
     {
         null => survey.IsLonLat ? 4326 : null,

@@ -100,7 +100,8 @@ module Fit =
             let pinned =
                 { chosen with Metric = if engine.IsVecchia then Some outcome.Metric else None }
             let found = findings options engine outcome point
-            let! covariance = Engines.trendCovariance options.Execution problem engine found.Values found.Trend.Covariance
+            let! covariance =
+                Engines.trendCovariance options.Execution problem engine found.Values found.Trend.Covariance
             return Fit(pinned, problem, { found with Trend = { found.Trend with Covariance = covariance } })
         }
 

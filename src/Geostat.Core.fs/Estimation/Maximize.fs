@@ -70,19 +70,31 @@ module internal Maximize =
         | outcome -> outcome
 
     /// Climbs from a start that has had some steps already, and gives up on nearing a top that is known.
-    let private climb (options: FitOptions) (objective: Objective) (known: Summit list) (start: float[], taken: int) : Result<Summit, GeostatError> =
+    let private climb
+        (options: FitOptions)
+        (objective: Objective)
+        (known: Summit list)
+        (start: float[], taken: int)
+        : Result<Summit, GeostatError> =
         let first, tolerance = ref None, tolerance objective.Problem
         let proceed (point: Point) (ahead: float) =
             first.Value <- first.Value |> Option.orElse (Some ahead)
-            let fraction = log (first.Value.Value / ahead) / log (2.0 * first.Value.Value / tolerance)
+            let fraction =
+                log (first.Value.Value / ahead) / log (2.0 * first.Value.Value / tolerance)
             Execution.report "Maximizing the likelihood" fraction options.Execution
             not (Search.isKnown known point)
         foothold objective 12 start
-        |> Result.map (Scoring.climb objective { Scoring.plan tolerance (options.MaxIterations - taken) with Continue = proceed })
+        |> Result.map (
+            Scoring.climb objective { Scoring.plan tolerance (options.MaxIterations - taken) with Continue = proceed }
+        )
         |> Result.map (fun summit -> { summit with Iterations = summit.Iterations + taken })
 
     /// Climbs from each start, and gives the tops highest first, or an error if there are none.
-    let private polish (options: FitOptions) (objective: Objective) (starts: (float[] * int) list) : Result<Summit list, GeostatError> =
+    let private polish
+        (options: FitOptions)
+        (objective: Objective)
+        (starts: (float[] * int) list)
+        : Result<Summit list, GeostatError> =
         (Result.map List.singleton (climb options objective [] starts.Head), starts.Tail)
         ||> List.fold (fun found start ->
             match climb options objective (Result.defaultValue [] found) start with

@@ -93,15 +93,19 @@ let turnable (layout: Layout) : (SurfaceLayout * float[])[] =
 /// Directions are drawn relative to the present ones, so that turning the sites turns the start with them.
 let scatter (problem: Problem) (random: RandomStream) (values: float[]) : float[] =
     let layout = problem.Layout
-    let between (low: float) (high: float) = low * (high / low) ** RandomStream.uniform random
+    let between (low: float) (high: float) =
+        low * (high / low) ** RandomStream.uniform random
     let restretch (values: float[]) (surface: int) =
         let distance = between (1.5 * problem.Spread.Spacing) problem.Spread.Extent
         stretch layout [| surface |] (distance / reach layout [| surface |] values) values
     let redirect (values: float[]) (surface: SurfaceLayout, _) =
-        let present = surface.Slots.TryFind "azimuth" |> Option.map (fun i -> values[i]) |> Option.defaultValue 0.0
-        let by = if RandomStream.uniform random < 0.5 then 0.0 else 180.0 * RandomStream.uniform random
+        let present =
+            surface.Slots.TryFind "azimuth" |> Option.map (fun i -> values[i]) |> Option.defaultValue 0.0
+        let by =
+            if RandomStream.uniform random < 0.5 then 0.0 else 180.0 * RandomStream.uniform random
         turn layout surface (between 0.15 0.8) (Ellipsoids.halfTurn (present + by)) values
-    let moved = Array.fold redirect (Array.fold restretch values (stretchable layout)) (turnable layout)
+    let moved =
+        Array.fold redirect (Array.fold restretch values (stretchable layout)) (turnable layout)
     (layout.Slots, moved)
     ||> Array.map2 (fun slot x ->
         if slot.IsFree && slot.Role.IsNugget then problem.Variance * between 0.02 0.5

@@ -115,8 +115,10 @@ let private shapeStarts (problem: Problem) (values: float[]) : float[] list =
 /// them leads there. Climbs are cheap at that size.
 let private scatteredStarts (problem: Problem) (values: float[]) : float[] list =
     let random = RandomStream.create 0 0
-    let hasRoom = (Moves.turnable problem.Layout).Length > 0 || (Moves.stretchable problem.Layout).Length > 1
-    List.init (if hasRoom && problem.Points.Count <= 300 then 12 else 0) (fun _ -> Objective.locate problem (Moves.scatter problem random values))
+    let hasRoom =
+        (Moves.turnable problem.Layout).Length > 0 || (Moves.stretchable problem.Layout).Length > 1
+    List.init (if hasRoom && problem.Points.Count <= 300 then 12 else 0) (fun _ ->
+        Objective.locate problem (Moves.scatter problem random values))
 
 /// Whether a point is on the same top as a summit: as high, and within a fraction of a standard error.
 let isBeside (summit: Summit) (point: Point) : bool =
@@ -133,12 +135,19 @@ let add (summit: Summit) (found: Summit list) : Summit list =
     if isKnown found summit.Point then
         found
     else
-        summit :: List.filter (fun known -> not (isBeside known summit.Point)) found |> List.sortBy (fun top -> -(height top.Point))
+        summit :: List.filter (fun known -> not (isBeside known summit.Point)) found
+        |> List.sortBy (fun top -> -(height top.Point))
 
-let private climbAll (objective: Objective) (iterations: int) (starts: float[] list) (found: Summit list) : Summit list =
+let private climbAll
+    (objective: Objective)
+    (iterations: int)
+    (starts: float[] list)
+    (found: Summit list)
+    : Summit list =
     (found, starts)
     ||> List.fold (fun found start ->
-        let plan = { Scoring.plan 1e-4 iterations with Continue = fun point _ -> not (isKnown found point) }
+        let plan =
+            { Scoring.plan 1e-4 iterations with Continue = fun point _ -> not (isKnown found point) }
         match Objective.near objective Detail.Scoring start with
         | Ok point -> add (Scoring.climb objective plan point) found
         | Error _ -> found)
@@ -189,4 +198,7 @@ let summits (execution: Execution) (objective: Objective) (iterations: int) (sta
             widen (rounds - 1) wider
         else
             wider
-    if first.IsEmpty || (isSimple && surfaces.Length > 0) then first else first |> widen 3 |> fromBest 0.9 (scatteredStarts problem)
+    if first.IsEmpty || (isSimple && surfaces.Length > 0) then
+        first
+    else
+        first |> widen 3 |> fromBest 0.9 (scatteredStarts problem)

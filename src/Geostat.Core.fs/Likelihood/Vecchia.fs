@@ -212,7 +212,8 @@ module internal Vecchia =
                 let workspace () =
                     Workspace(group.Size + 1, kernel.Coordinates, group.Sample.Data.Rows)
                 // Waking a thread costs more than it saves on a small group.
-                let execution = if n * group.Size * group.Size < 200_000 then Execution.serial execution else execution
+                let execution =
+                    if n * group.Size * group.Size < 200_000 then Execution.serial execution else execution
                 Workers.forEachWith execution parts.Length workspace (fun work item ->
                     parts[item] <-
                         summarize execution kernel detail group work (item * run) (min run (n - item * run)))

@@ -106,7 +106,9 @@ type ResultBuilder internal () =
     member inline _.Run([<InlineIfLambda>] steps: unit -> Result<'T, 'E>) : Result<'T, 'E> = steps ()
 
     /// Goes on after a step that has no value.
-    member inline this.Combine(first: Result<unit, 'E>, [<InlineIfLambda>] rest: unit -> Result<'T, 'E>) : Result<'T, 'E> =
+    member inline this.Combine
+        (first: Result<unit, 'E>, [<InlineIfLambda>] rest: unit -> Result<'T, 'E>)
+        : Result<'T, 'E> =
         this.Bind(first, rest)
 
     /// Runs a step for each item, stopping at the first error.

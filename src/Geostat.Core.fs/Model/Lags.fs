@@ -19,7 +19,8 @@ type internal Lags(capacity: int, coordinates: int) =
 [<RequireQualifiedAccess>]
 module internal Lags =
     let inline private euclideanIn (zero: ^V) (map: float[]) (lags: Lags) (count: int) : unit =
-        let xs, ys, zs, squared = lags.Axes[0], lags.Axes[1], lags.Axes[2], lags.Batch.Squared
+        let xs, ys, zs, squared =
+            lags.Axes[0], lags.Axes[1], lags.Axes[2], lags.Batch.Squared
         let inline entry (at: int) : ^V = Lanes.splat zero map[at]
         let ax, ay, az, bx, by, bz = entry 0, entry 1, entry 2, entry 3, entry 4, entry 5
         let cx, cy, cz = entry 6, entry 7, entry 8

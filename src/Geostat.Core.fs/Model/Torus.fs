@@ -148,7 +148,8 @@ let wrap
     let mirror (line: int) (opposite: int) (target: float[]) =
         Array.Copy(target, line * length, target, opposite * length, length)
         Array.Reverse(target, opposite * length + 1, length - 1)
-    targets |> Array.iter (fun target -> Array.Clear target)
+    for target in targets do
+        Array.Clear target
     let execution =
         if float width * float (reach[1] + 1) * float (reach[2] + 1) < 2e4 then
             Execution.serial execution

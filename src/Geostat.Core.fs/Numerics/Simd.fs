@@ -87,7 +87,8 @@ module internal Lanes =
         let shifter = splat a (6755399441055744.0 + 1023.0)
         let shifted = fma a (splat a 1.4426950408889634) shifter
         let whole: ^V = shifted - shifter
-        let r = fma whole (splat a -1.90821492927058770002e-10) (fma whole (splat a -6.93147180369123816490e-01) a)
+        let r =
+            fma whole (splat a -1.90821492927058770002e-10) (fma whole (splat a -6.93147180369123816490e-01) a)
         // Taylor's series, with its even and odd terms side by side.
         let r2: ^V = r * r
         let even = fma (splat a (1.0 / 479001600.0)) r2 (splat a (1.0 / 3628800.0))

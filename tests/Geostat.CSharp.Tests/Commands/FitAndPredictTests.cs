@@ -150,6 +150,13 @@ public sealed class FitAndPredictTests : IDisposable
     [InlineData("fit")]
     [InlineData("predict")]
     [InlineData("validate")]
+    [InlineData("test isotropy")]
+    [InlineData("test nugget")]
+    [InlineData("test randomness")]
+    [InlineData("compare")]
+    [InlineData("variogram")]
+    [InlineData("intervals")]
+    [InlineData("simulate")]
     public void HelpHasAnExample(string command) =>
         Assert.Contains($"Example: geostat {command} ", Tool.Run([.. command.Split(' '), "--help"]).Output, StringComparison.Ordinal);
 

@@ -23,7 +23,8 @@ let private components anisotropy (h: float[]) =
         let s, c = sin (radians azimuth), cos (radians azimuth)
         [| (h[0] * s + h[1] * c) / given range; (h[0] * c - h[1] * s) / (given range * given ratio) |]
     | Ellipsoid(range, minor, vertical, azimuth, dip, rake) ->
-        let rotate angle (a, b) = a * cos angle + b * sin angle, b * cos angle - a * sin angle
+        let rotate angle (a, b) =
+            a * cos angle + b * sin angle, b * cos angle - a * sin angle
         let x, y = rotate (Math.PI / 2.0 - radians azimuth) (h[0], h[1])
         let x, z = rotate (radians dip) (x, h[2])
         let y, z = rotate (radians rake) (y, z)
@@ -38,7 +39,10 @@ let private distance (geometry: Geometry) h =
     (components geometry.Anisotropy h |> Array.sumBy (fun u -> abs u ** exponent)) ** (1.0 / exponent)
 
 let private matern nu r =
-    if r = 0.0 then 1.0 else r ** nu * SpecialFunctions.BesselK(nu, r) / (2.0 ** (nu - 1.0) * SpecialFunctions.Gamma nu)
+    if r = 0.0 then
+        1.0
+    else
+        r ** nu * SpecialFunctions.BesselK(nu, r) / (2.0 ** (nu - 1.0) * SpecialFunctions.Gamma nu)
 
 let private correlation family r =
     match family with
@@ -52,7 +56,8 @@ let private correlation family r =
 
 /// The covariance between two sets of sites. With `observed` they are one set, and the nugget is on the diagonal.
 let covariance observed model (a: Sites) (b: Sites) =
-    let label name (sites: Sites) i = sites.Factors[name].Levels[sites.Factors[name].Codes[i]]
+    let label name (sites: Sites) i =
+        sites.Factors[name].Levels[sites.Factors[name].Codes[i]]
     let rec entry model i j =
         let h = Array.init a.Dimension (fun axis -> a.Axes[axis][i] - b.Axes[axis][j])
         match model with
@@ -92,14 +97,20 @@ type Dense(case: Case) =
     let y, inverse = CreateVector.DenseOfArray case.Survey.Values - offset, v.Inverse()
     let hasTrend = x.ColumnCount > 0
     let spread = lazy ((x.Transpose() * inverse * x).Inverse())
-    let p = if hasTrend then inverse - inverse * x * spread.Value * x.Transpose() * inverse else inverse
+    let p =
+        if hasTrend then
+            inverse - inverse * x * spread.Value * x.Transpose() * inverse
+        else
+            inverse
 
     member _.V = v
     member _.P = p
     member _.Py = p * y
     member _.Q = if case.Method = Method.Reml then p else inverse
-    member _.Coefficients = if hasTrend then (spread.Value * x.Transpose() * inverse * y).ToArray() else [||]
-    member _.StandardErrors = if hasTrend then spread.Value.Diagonal().PointwiseSqrt().ToArray() else [||]
+    member _.Coefficients =
+        if hasTrend then (spread.Value * x.Transpose() * inverse * y).ToArray() else [||]
+    member _.StandardErrors =
+        if hasTrend then spread.Value.Diagonal().PointwiseSqrt().ToArray() else [||]
 
     member _.LogLikelihood =
         let restricted = case.Method = Method.Reml && hasTrend
@@ -110,7 +121,8 @@ type Dense(case: Case) =
     /// The mean and the covariance of the signal at targets.
     member this.Krige(targets: Sites) =
         let c = covariance false case.Model targets sites
-        let simple = covariance false case.Model targets targets - c * inverse * c.Transpose()
+        let simple =
+            covariance false case.Model targets targets - c * inverse * c.Transpose()
         if hasTrend then
             let x0 = design case.Trend targets
             let g = x0 - c * inverse * x

@@ -20,7 +20,8 @@ internal static class Effort
         return fit.Engine switch
         {
             Engine.Vecchia or Engine.Spectral => fit.Survey.Count / 4000.0 * Math.Pow(fit.Model.Neighbours / 30.0, 2),
-            Engine.Pooled => Dense(Math.Min(fit.Model.SubsetSize, fit.Survey.Count)) * Math.Ceiling((double)fit.Survey.Count / fit.Model.SubsetSize),
+            Engine.Pooled =>
+                Dense(Math.Min(fit.Model.SubsetSize, fit.Survey.Count)) * Math.Ceiling((double)fit.Survey.Count / fit.Model.SubsetSize),
             _ => Core.Engines.independentParts(fit.Fit.Problem).Sum(part => Dense(part.Length)),
         };
     }

@@ -26,7 +26,8 @@ internal static class Findings
         return sentences.OfType<string>();
     }
 
-    private static string Subject(FittedModel fit) => fit.Binding.Formula.Terms.Count > 0 ? $"{Response(fit)}, less its trend," : Response(fit);
+    private static string Subject(FittedModel fit) =>
+        fit.Binding.Formula.Terms.Count > 0 ? $"{Response(fit)}, less its trend," : Response(fit);
 
     private static string NoStructure(FittedModel fit) => Structure.HasSurface(fit)
         ? $"The data show no spatial structure: {Subject(fit)} varies like independent noise at the distances sampled. Neighbours tell "
@@ -48,7 +49,8 @@ internal static class Findings
                 + $"{Number(reaches.Max(each => each.Longest), 2)} {Units(fit.Survey)}, depending on the group and the surface.";
         }
 
-        var distances = string.Join("; ", reaches.Select(each => Distances(each, fit.Survey) + (each.Label == "" ? "" : $" for {each.Label}")));
+        var distances =
+            string.Join("; ", reaches.Select(each => Distances(each, fit.Survey) + (each.Label == "" ? "" : $" for {each.Label}")));
         return $"{opening} {Subject(fit)} are correlated up to about {distances}. " + (reaches.Any(each => each.Longest > extent)
             ? $"That is more than the survey spans ({Number(extent, 2)}), so the distance is poorly known, and may stand for a trend."
             : "Further apart, the model's correlation is below 0.05.");
@@ -73,7 +75,8 @@ internal static class Findings
             (false, var isIsotropic) when test.Result.PValue < Steps.Significance =>
                 $"The anisotropic model fits better ({p}), but as thin or faint stripes, which chance alignments of the sites also give. "
                 + (isIsotropic ? "The isotropic model is used." : "It is used as asked."),
-            (true, false) => $"The correlation depends on direction by more than chance would explain ({p}), so the anisotropic model is used.",
+            (true, false) =>
+                $"The correlation depends on direction by more than chance would explain ({p}), so the anisotropic model is used.",
             (false, true) => $"The data show no clear dependence on direction ({p}), so the isotropic model is used.",
             (true, true) => $"The isotropic model is used, but the data speak against it ({p}): the correlation seems to depend on direction.",
             (false, false) => $"The anisotropic model is used as asked, but the data show no clear dependence on direction ({p}).",
@@ -86,14 +89,17 @@ internal static class Findings
         var (fit, test) = (analysis.Fit, analysis.Nugget?.Result);
         var nugget = fit.Parameters.GetValueOrDefault("nugget");
         var size = nugget is null ? "differs among the groups"
-            : $"is {Number(nugget.Estimate, 2)}" + (Structure.NuggetShare(fit) is { } share and > 0 ? $", or {Percent(share)} of the total" : "");
+            : $"is {Number(nugget.Estimate, 2)}"
+                + (Structure.NuggetShare(fit) is { } share and > 0 ? $", or {Percent(share)} of the total" : "");
         var evidence = test is null ? "" : $" ({PValue(test.PValue)})";
         var isReal = test is null
-            ? Structure.NuggetInStandardErrors(fit) >= Structure.PlainlyAboveZero || (analysis.Variogram?.Coincident?.Semivariance > 0 && nugget?.Estimate > 0)
+            ? Structure.NuggetInStandardErrors(fit) >= Structure.PlainlyAboveZero
+                || (analysis.Variogram?.Coincident?.Semivariance > 0 && nugget?.Estimate > 0)
             : test.PValue < Steps.Significance;
         return nugget switch
         {
-            { IsFixed: true } when test is not null => $"The nugget is fixed at zero, {(isReal ? "but the data call for one" : "and the data agree")}{evidence}.",
+            { IsFixed: true } when test is not null =>
+                $"The nugget is fixed at zero, {(isReal ? "but the data call for one" : "and the data agree")}{evidence}.",
             { IsFixed: true } => $"The nugget ({Meaning}) is fixed at {Number(nugget.Estimate)}.",
             { Estimate: 0 } => $"There is no sign of a nugget ({Meaning}): its estimate is zero.",
             _ when nugget?.Estimate < 1e-8 * fit.Fit.Problem.Variance => $"There is practically no nugget ({Meaning}): its variance {size}.",
@@ -110,7 +116,9 @@ internal static class Findings
         var explained = 1 - Math.Pow(validation.Rmse / spread, 2);
         return $"Predicted from the others, an observation of {Response(fit)} is typically missed by {Number(validation.Rmse, 2)} (root mean square), "
             + $"beside a standard deviation of {Number(spread, 2)}. "
-            + (explained >= 0.05 ? $"The model accounts for {Percent(explained)} of the variance." : "That is hardly better than the overall mean.");
+            + (explained >= 0.05
+                ? $"The model accounts for {Percent(explained)} of the variance."
+                : "That is hardly better than the overall mean.");
     }
 
     private static string ErrorBars(Validation validation)
@@ -126,13 +134,15 @@ internal static class Findings
     private static string? Outliers(Validation validation, FittedModel fit)
     {
         var errors = validation.StandardizedErrors;
-        var far = Enumerable.Range(0, errors.Count).Where(i => Math.Abs(errors[i]) > Outlying).OrderByDescending(i => Math.Abs(errors[i])).ToList();
+        var far = Enumerable.Range(0, errors.Count).Where(i => Math.Abs(errors[i]) > Outlying)
+            .OrderByDescending(i => Math.Abs(errors[i])).ToList();
         if (far.Count <= errors.Count / 4000)
         {
             return null;
         }
 
-        var rows = Tables.Names.List(far.Select(i => fit.Survey.Table.RowNumber(i).ToString(System.Globalization.CultureInfo.InvariantCulture)), far.Count, 3);
+        var rows = Tables.Names.List(
+            far.Select(i => fit.Survey.Table.RowNumber(i).ToString(System.Globalization.CultureInfo.InvariantCulture)), far.Count, 3);
         return far.Count == 1
             ? $"Row {rows} is more than four standard errors from its prediction. Check it for a mistake."
             : $"{Count(far.Count)} observations are more than four standard errors from their predictions (from the worst: rows {rows}). "

@@ -59,7 +59,8 @@ internal sealed class Steps(AnalysisOptions options, IProgress<ProgressReport>? 
         {
             return model.Fit(survey, progress, cancellation);
         }
-        catch (GeostatException refusal) when (mayChoose && model.Anisotropy != Anisotropy.None && !model.Start.Keys.Any(Structure.IsOfAnisotropy))
+        catch (GeostatException refusal)
+            when (mayChoose && model.Anisotropy != Anisotropy.None && !model.Start.Keys.Any(Structure.IsOfAnisotropy))
         {
             var fit = (model with { Anisotropy = Anisotropy.None }).Fit(survey, progress, cancellation);
             omissions.Add($"The anisotropic model could not be fitted, so the isotropic one is used. {refusal.Message}");
@@ -72,7 +73,8 @@ internal sealed class Steps(AnalysisOptions options, IProgress<ProgressReport>? 
 
     private RatioTest? TestNugget(FittedModel fit)
     {
-        if (!options.Thorough && !Effort.AffordsRefit(fit) && Structure.NuggetInStandardErrors(fit) is { } distance and >= Structure.PlainlyAboveZero)
+        if (!options.Thorough && !Effort.AffordsRefit(fit)
+            && Structure.NuggetInStandardErrors(fit) is { } distance and >= Structure.PlainlyAboveZero)
         {
             omissions.Add(
                 $"The nugget is {Words.Number(distance, 2)} standard errors above zero, so its likelihood ratio test, "
@@ -119,7 +121,8 @@ internal sealed class Steps(AnalysisOptions options, IProgress<ProgressReport>? 
         var variogram = Attempt("There is no empirical variogram.", () => Variogram.Of(fit.Survey, settings, progress, cancellation));
         if (variogram?.PointsUsed < count)
         {
-            omissions.Add($"The empirical variograms use a random sample of {Words.Count(variogram.PointsUsed)} observations; the fit uses all.");
+            omissions.Add(
+                $"The empirical variograms use a random sample of {Words.Count(variogram.PointsUsed)} observations; the fit uses all.");
         }
 
         return variogram;
@@ -140,7 +143,9 @@ internal sealed class Steps(AnalysisOptions options, IProgress<ProgressReport>? 
         }
 
         var settings = new VariogramTestOptions { Seed = options.Seed, Threads = fit.Model.Threads };
-        var simulations = options.Thorough ? settings.Simulations : Math.Min(settings.Simulations, Effort.LatticeSimulations((long)columns * rows));
+        var simulations = options.Thorough
+            ? settings.Simulations
+            : Math.Min(settings.Simulations, Effort.LatticeSimulations((long)columns * rows));
         if (simulations == 0)
         {
             omissions.Add($"{Missing} Its simulations would take too long for so many cells (--thorough makes them).");
@@ -148,7 +153,8 @@ internal sealed class Steps(AnalysisOptions options, IProgress<ProgressReport>? 
         }
 
         var comparison = Attempt(
-            Missing, () => VariogramComparison.Of(fit.Survey, fit.Model.Trend, settings with { Simulations = simulations }, progress, cancellation));
+            Missing,
+            () => VariogramComparison.Of(fit.Survey, fit.Model.Trend, settings with { Simulations = simulations }, progress, cancellation));
         if (comparison is not null && simulations < settings.Simulations)
         {
             omissions.Add($"The envelope of the log ratios rests on {simulations} simulated lattices in place of {settings.Simulations}.");

@@ -6,7 +6,8 @@ internal static class Structure
     /// <summary>An estimate this many standard errors above zero needs no finer test.</summary>
     public const double PlainlyAboveZero = 5;
 
-    private static readonly string[] AnisotropyStems = ["ratio", "azimuth", "dip", "rake", "rangeX", "rangeY", "rangeZ", "minorRange", "verticalRange"];
+    private static readonly string[] AnisotropyStems =
+        ["ratio", "azimuth", "dip", "rake", "rangeX", "rangeY", "rangeZ", "minorRange", "verticalRange"];
 
     public static bool HasSurface(FittedModel fit) => fit.Fit.Problem.Layout.Surfaces.Length > 0;
 
@@ -70,5 +71,6 @@ internal static class Structure
     }
 
     /// <summary>A fit keeps its diagnosis only as warnings.</summary>
-    private static bool Warns(FittedModel fit, string opening) => fit.Fit.Warnings.Any(warning => warning.StartsWith(opening, StringComparison.Ordinal));
+    private static bool Warns(FittedModel fit, string opening) =>
+        fit.Fit.Warnings.Any(warning => warning.StartsWith(opening, StringComparison.Ordinal));
 }

@@ -25,14 +25,16 @@ internal sealed class AnalyzeCommand : Verb
     {
         path = Command.Operand<string>("DATA", DataOptions.Help);
         output = Command.Flag<string?>("--out", "DIR", "The folder for the results; for field.csv, field-analysis by default.");
-        thorough = Command.Flag<bool>("--thorough", "", "Take every step in full, such as the profiles of a large survey, however long that takes.");
+        thorough = Command.Flag<bool>("--thorough", "",
+            "Take every step in full, such as the profiles of a large survey, however long that takes.");
         (data, model, targets, kriging) = (new(Command), new(Command), new(Command), new(Command));
     }
 
     protected override Outcome Run(ParseResult parsed, Terminal terminal)
     {
         var (file, specified) = (parsed.GetRequiredValue(path), model.Model(parsed, data.Trend(parsed), Threads(parsed)));
-        var choices = new AnalysisOptions { KeepAnisotropy = model.HasAnisotropy(parsed), Thorough = parsed.GetValue(thorough), Seed = Seed(parsed) };
+        var choices =
+            new AnalysisOptions { KeepAnisotropy = model.HasAnisotropy(parsed), Thorough = parsed.GetValue(thorough), Seed = Seed(parsed) };
         var (at, survey) = (targets.TablePath(parsed), data.Survey(parsed, file));
         var options = new ReportOptions
         {
@@ -81,7 +83,8 @@ internal sealed class AnalyzeCommand : Verb
     {
         var axes = survey.Coordinates.Select(name => survey.Table.Numbers(name).ToArray()).ToList();
         int[] rows = [.. Enumerable.Range(0, survey.Count).Where(row => axes.All(axis => !double.IsNaN(axis[row])))];
-        var places = survey.Coordinates.Zip(axes).Aggregate(new Table(), (table, axis) => table.With(axis.First, Array.ConvertAll(rows, row => axis.Second[row])));
+        var places = survey.Coordinates.Zip(axes).Aggregate(new Table(), (table, axis) =>
+            table.With(axis.First, Array.ConvertAll(rows, row => axis.Second[row])));
         var located = Survey.FromTable(places, survey.Coordinates, survey.IsLonLat);
         return targets.Grid(parsed, located, MapArea.CellSize(located));
     }

@@ -21,7 +21,9 @@ internal sealed class Figure
         Set("showlegend", false);
     }
 
-    /// <summary>Plotly reads tags, entities and %{templates} in its labels, so every label that holds a user's text passes through here.</summary>
+    /// <summary>
+    /// Plotly reads tags, entities and %{templates} in its labels, so every label that holds a user's text passes through here.
+    /// </summary>
     public static string Text(string text) => text
         .Replace("&", "&amp;", StringComparison.Ordinal)
         .Replace("<", "&lt;", StringComparison.Ordinal)
@@ -57,14 +59,16 @@ internal sealed class Figure
     }
 
     public Figure Line(IEnumerable<double> x, IEnumerable<double> y, string colour, string dash = "solid", params (string, object)[] more) =>
-        Add("scatter", [("x", x.ToArray()), ("y", y.ToArray()), ("mode", "lines"), ("line", new { color = colour, dash, width = 1.8 }), ("hoverinfo", "x+y"), .. more]);
+        Add("scatter", [("x", x.ToArray()), ("y", y.ToArray()), ("mode", "lines"), ("line", new { color = colour, dash, width = 1.8 }),
+            ("hoverinfo", "x+y"), .. more]);
 
     public Figure Points(IEnumerable<double> x, IEnumerable<double> y, object marker, params (string, object)[] more) =>
         Add("scatter", [("x", x.ToArray()), ("y", y.ToArray()), ("mode", "markers"), ("marker", marker), ("hoverinfo", "x+y"), .. more]);
 
     /// <summary>A shaded band between two curves.</summary>
     public Figure Band(double[] x, IEnumerable<double> lower, IEnumerable<double> upper) => Line(
-        x.Concat(x.Reverse()), lower.Concat(upper.Reverse()), "rgba(0,0,0,0)", "solid", ("fill", "toself"), ("fillcolor", "rgba(107,114,128,0.2)"), ("hoverinfo", "skip"));
+        x.Concat(x.Reverse()), lower.Concat(upper.Reverse()), "rgba(0,0,0,0)", "solid", ("fill", "toself"),
+            ("fillcolor", "rgba(107,114,128,0.2)"), ("hoverinfo", "skip"));
 
     /// <summary>Sets an axis such as <c>xaxis2</c>.</summary>
     public Figure Axis(string name, string title, params (string Name, object Value)[] more)

@@ -30,7 +30,10 @@ internal sealed class KrigedMap
         var batches = predictions.Select(batch => Record(batch.ToTable(options.Level, Threshold), grid, step));
         if (grid is { Coordinates.Count: 2 })
         {
-            AtomicFile.Write(paths.Table, csv => MapFile.Write(paths.Raster, grid, AlsoTo(csv, batches, cancellation), epsg, 2, cancellation), cancellation);
+            AtomicFile.Write(
+                paths.Table,
+                csv => MapFile.Write(paths.Raster, grid, AlsoTo(csv, batches, cancellation), epsg, 2, cancellation),
+                cancellation);
             (Shown, HasRaster) = (Join(kept), true);
         }
         else
@@ -47,7 +50,8 @@ internal sealed class KrigedMap
             step > 1 ? $"The maps in the report show one cell in {step} along each side; the files have them all." : null,
         ];
         omissions.AddRange(notes.OfType<string>());
-        var subject = options.Prediction.Block is not null ? "the block mean of " : options.Prediction.Target == Target.Signal ? "" : "a measurement of ";
+        var subject = options.Prediction.Block is not null ? "the block mean of "
+            : options.Prediction.Target == Target.Signal ? "" : "a measurement of ";
         Event = $"{subject}{Words.Measured(fit)} exceeds {Words.Number(Threshold, 6)}";
         Finding = $"It is more likely than not that {Event}{(options.Threshold is null ? " (the median of the data, as no threshold was given)" : "")} "
             + $"at {Words.Percent((double)likely / count)} of the {Words.Count(count)} places predicted. "
@@ -86,7 +90,8 @@ internal sealed class KrigedMap
     }
 
     private static Table Join(List<Table> parts) =>
-        parts[0].ColumnNames.Aggregate(new Table(), (table, name) => table.WithOwned(name, [.. parts.SelectMany(part => part.NumbersArray(name))]));
+        parts[0].ColumnNames.Aggregate(new Table(), (table, name) =>
+            table.WithOwned(name, [.. parts.SelectMany(part => part.NumbersArray(name))]));
 
     /// <summary>Writes rows in any order as a raster, if they lie on a square grid.</summary>
     private static bool TryWriteRaster(string path, Table table, Survey survey, int? epsg, CancellationToken cancellation)
@@ -123,7 +128,8 @@ internal sealed class KrigedMap
         double[][] axes = [.. grid!.Coordinates.Select(batch.NumbersArray)];
         var first = kept.Find(part => part.RowCount > 0) ?? batch;
         double[] origin = [.. grid.Coordinates.Select(name => first.NumbersArray(name).FirstOrDefault())];
-        bool IsShown(int row) => Enumerable.Range(0, axes.Length).All(k => (long)Math.Round((axes[k][row] - origin[k]) / grid.CellSize) % step == 0);
+        bool IsShown(int row) =>
+            Enumerable.Range(0, axes.Length).All(k => (long)Math.Round((axes[k][row] - origin[k]) / grid.CellSize) % step == 0);
         kept.Add(batch.Select([.. Enumerable.Range(0, batch.RowCount).Where(IsShown)]));
         return batch;
     }

@@ -47,7 +47,13 @@ internal static class MapFigure
         }
         else
         {
-            var marker = new { color = Shorten(values), coloraxis = "coloraxis", size = x.Length > 1000 ? 5 : 9, line = new { width = 0.4, color = "#4b5563" } };
+            var marker = new
+            {
+                color = Shorten(values),
+                coloraxis = "coloraxis",
+                size = x.Length > 1000 ? 5 : 9,
+                line = new { width = 0.4, color = "#4b5563" }
+            };
             figure.Points(x, y, marker, ("hovertemplate", "%{x}, %{y}: %{marker.color}<extra></extra>"));
         }
 
@@ -62,7 +68,8 @@ internal static class MapFigure
         var stretch = places.IsLonLat ? 1 / Math.Max(0.1, Math.Cos(double.DegreesToRadians(y.Min() + (height / 2)))) : 1;
         var margin = Math.Max(0.03 * Math.Max(width, height), side / 2);
         (string, object)[] Frame(double[] axis) =>
-            [("range", new[] { axis.Min() - margin, axis.Max() + margin }), ("constrain", "domain"), ("showgrid", false), ("mirror", true), ("exponentformat", "none"), ("nticks", 6)];
+            [("range", new[] { axis.Min() - margin, axis.Max() + margin }), ("constrain", "domain"), ("showgrid", false), ("mirror", true),
+                ("exponentformat", "none"), ("nticks", 6)];
         return figure.Axis("xaxis", places.Coordinates[0], [.. Frame(x), ("constraintoward", "right")])
             .Axis("yaxis", places.Coordinates[1], [.. Frame(y), ("scaleanchor", "x"), ("scaleratio", stretch)])
             .ToPlot(axes.Length == 3 ? $"{title}, seen from above" : title, (int)Math.Clamp(90 + (400 * stretch * height / width), 260, 500));
@@ -70,7 +77,9 @@ internal static class MapFigure
 
     /// <summary>The lattice of some places in the plane, unless they are too few to call one.</summary>
     public static Lattice? LatticeOf(double[] x, double[] y) =>
-        Lattice.Find(Survey.FromTable(new Table().WithOwned("x", x).WithOwned("y", y))) is { Sizes: [> 1, > 1] } lattice && x.Length >= 4 ? lattice : null;
+        Lattice.Find(Survey.FromTable(new Table().WithOwned("x", x).WithOwned("y", y))) is { Sizes: [> 1, > 1] } lattice && x.Length >= 4
+            ? lattice
+            : null;
 
     /// <summary>Evenly spaced indices, the first and the last among them.</summary>
     public static int[] Thin(int count, int most) =>
@@ -120,7 +129,8 @@ internal static class MapFigure
 
     private static Dictionary<string, object> ColourAxis(Shading shading)
     {
-        static object[][] Scale(params string[] colours) => [.. colours.Select((colour, i) => new object[] { i / (colours.Length - 1.0), colour })];
+        static object[][] Scale(params string[] colours) =>
+            [.. colours.Select((colour, i) => new object[] { i / (colours.Length - 1.0), colour })];
         var diverging = Scale("#2166ac", "#92c5de", "#f3f0e6", "#f4a582", "#b2182b");
         var colourBar = new { thickness = 12, len = 0.85, outlinewidth = 0, exponentformat = "e", minexponent = 6 };
         return shading switch

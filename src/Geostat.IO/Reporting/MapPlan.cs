@@ -21,7 +21,8 @@ internal sealed class MapPlan
         }
         else if (options.Grid is { } grid)
         {
-            Refuse(columns.Count > 0, $"The model needs {needed} at every target, which a grid of cells does not have. Give a table of targets (--at).");
+            Refuse(columns.Count > 0,
+                $"The model needs {needed} at every target, which a grid of cells does not have. Give a table of targets (--at).");
             Refuse(
                 grid.Batches(4096).All(batch => batch.RowCount == 0),
                 "There are no cells to map. Check that the mask or the bounds are in the data's coordinates.");

@@ -5,7 +5,9 @@ namespace Geostat.IO;
 
 public static partial class Plots
 {
-    /// <summary>An empirical variogram with a panel for each direction and, given a fit, its curves: for the first six groups if they differ.</summary>
+    /// <summary>
+    /// An empirical variogram with a panel for each direction and, given a fit, its curves: for the first six groups if they differ.
+    /// </summary>
     public static Plot Variogram(Variogram variogram, FittedModel? fit = null)
     {
         ArgumentNullException.ThrowIfNull(variogram);
@@ -34,12 +36,26 @@ public static partial class Plots
             double[] domain = [(double)panel / directions.Count, (panel + 0.92) / directions.Count];
             var units = fit?.Survey.IsLonLat == true ? "distance (km)" : "distance";
             figure.Axis($"xaxis{number}", units, ("domain", domain), ("anchor", "y"), ("range", new[] { 0, variogram.Cutoff }), ("nticks", 5));
-            var text = azimuth is null ? (fit is null || Structure.IsIsotropic(fit) ? "all directions" : "all directions, with the fit along azimuth 0°")
-                : dip == 90 ? "vertical" : $"azimuth {Words.Number(azimuth.Value, 4)}°" + (dip == 0 ? "" : $", dip {Words.Number(dip!.Value)}°");
-            labels.Add(new { text, x = domain.Average(), y = 1, xref = "paper", yref = "paper", xanchor = "center", yanchor = "bottom", showarrow = false });
+            var text = azimuth is null
+                ? (fit is null || Structure.IsIsotropic(fit) ? "all directions" : "all directions, with the fit along azimuth 0°")
+                : dip == 90 ? "vertical" : $"azimuth {Words.Number(azimuth.Value, 4)}°"
+                    + (dip == 0 ? "" : $", dip {Words.Number(dip!.Value)}°");
+            labels.Add(
+                new
+                {
+                    text,
+                    x = domain.Average(),
+                    y = 1,
+                    xref = "paper",
+                    yref = "paper",
+                    xanchor = "center",
+                    yanchor = "bottom",
+                    showarrow = false
+                });
         }
 
-        figure.Axis("yaxis", "semivariance", ("rangemode", "tozero")).Set("annotations", labels).Set("margin", new { l = 60, r = 16, t = 48, b = 48 });
+        figure.Axis("yaxis", "semivariance", ("rangemode", "tozero")).Set("annotations", labels)
+            .Set("margin", new { l = 60, r = 16, t = 48, b = 48 });
         var title = fit is null ? "Empirical variograms" : "Empirical and fitted variograms";
         return (groups.Count > 1 ? figure.Legend() : figure)
             .ToPlot(groups.Count > Figure.Colours.Length ? $"{title} ({Figure.Colours.Length} of {groups.Count} groups)" : title, 360);
@@ -65,7 +81,8 @@ public static partial class Plots
                 var points = Enumerable.Range(0, 361).Select(degrees => Contour(reach, model.Model.Metric.Exponent, degrees)).ToList();
                 var name = $"{(Structure.IsIsotropic(model) ? "isotropic" : "anisotropic")} {reach.Label}".TrimEnd();
                 var colour = dash == "solid" ? Figure.Colours[k % Figure.Colours.Length] : Figure.Grey;
-                figure.Line(points.Select(point => point.East), points.Select(point => point.North), colour, dash, ("name", Figure.Text(name)));
+                figure.Line(points.Select(point => point.East), points.Select(point => point.North), colour, dash,
+                    ("name", Figure.Text(name)));
             }
         }
 
@@ -75,8 +92,11 @@ public static partial class Plots
             Draw(other, "dash");
         }
 
-        var (east, north) = fit.Survey.IsLonLat ? ("km east", "km north") : ($"lag in {fit.Survey.Coordinates[0]}", $"lag in {fit.Survey.Coordinates[1]}");
-        return figure.Axis("xaxis", east, ("zeroline", true)).Axis("yaxis", north, ("zeroline", true), ("scaleanchor", "x")).ToPlot("Ellipse of ranges");
+        var (east, north) = fit.Survey.IsLonLat
+            ? ("km east", "km north")
+            : ($"lag in {fit.Survey.Coordinates[0]}", $"lag in {fit.Survey.Coordinates[1]}");
+        return figure.Axis("xaxis", east, ("zeroline", true)).Axis("yaxis", north, ("zeroline", true), ("scaleanchor", "x"))
+            .ToPlot("Ellipse of ranges");
     }
 
     /// <summary>A profile likelihood with the cut-off that sets its interval.</summary>
@@ -84,10 +104,12 @@ public static partial class Plots
     {
         ArgumentNullException.ThrowIfNull(profile);
         var top = profile.Points.Max(point => point.LogLikelihood);
-        var (x, y) = (profile.Points.Select(point => point.Value).ToArray(), profile.Points.Select(point => point.LogLikelihood - top).ToArray());
+        var (x, y) = (profile.Points.Select(point => point.Value).ToArray(),
+            profile.Points.Select(point => point.LogLikelihood - top).ToArray());
         var (cutoff, colour) = (profile.Cutoff - top, Figure.Colours[0]);
         var isWide = x[0] > 0 && x[^1] > 20 * x[0] && !Structure.IsOfAnisotropy(profile.Name);
-        return new Figure().Line(x, y, colour).Points(x, y, new { color = colour, size = 5 }).Line([x[0], x[^1]], [cutoff, cutoff], Figure.Grey, "dash")
+        return new Figure().Line(x, y, colour).Points(x, y, new { color = colour, size = 5 })
+            .Line([x[0], x[^1]], [cutoff, cutoff], Figure.Grey, "dash")
             .Axis("xaxis", profile.Name, isWide ? [("type", "log"), ("dtick", x[^1] > 1000 * x[0] ? 1 : "D2")] : [])
             .Axis("yaxis", "relative log-likelihood", ("range", new[] { 2 * cutoff, -0.15 * cutoff }))
             .ToPlot($"Profile of {profile.Name}", 250);
@@ -106,9 +128,13 @@ public static partial class Plots
     }
 
     internal static string? WhyNoEllipse(FittedModel fit) =>
-        fit.Survey.Coordinates.Count != 2 ? "the sites are not in two coordinates" : Reach.Of(fit).Count == 0 ? "the model has no range" : null;
+        fit.Survey.Coordinates.Count != 2 ? "the sites are not in two coordinates"
+        : Reach.Of(fit).Count == 0 ? "the model has no range"
+        : null;
 
-    /// <summary>The point of a surface's contour at an angle from its first axis. A metric below 2 pulls the ellipse towards a diamond.</summary>
+    /// <summary>
+    /// The point of a surface's contour at an angle from its first axis. A metric below 2 pulls the ellipse towards a diamond.
+    /// </summary>
     private static (double East, double North) Contour(Reach reach, double exponent, int degrees)
     {
         var ((sin, cos), (east, north)) = (double.SinCosPi(degrees / 180.0), double.SinCosPi(reach.Azimuth / 180));

@@ -23,7 +23,8 @@ public static partial class Plots
         var width = values.Max() > lowest ? (values.Max() - lowest) / counts.Length : 1;
         Array.ForEach(values, value => counts[Math.Min(counts.Length - 1, (int)((value - lowest) / width))]++);
         return new Figure()
-            .Add("bar", ("x0", lowest + (width / 2)), ("dx", width), ("y", counts), ("marker", new { color = Figure.Colours[0] }), ("hoverinfo", "x+y"))
+            .Add("bar", ("x0", lowest + (width / 2)), ("dx", width), ("y", counts), ("marker", new { color = Figure.Colours[0] }),
+                ("hoverinfo", "x+y"))
             .Set("bargap", 0.05).Axis("xaxis", Words.Response(fit)).Axis("yaxis", "observations")
             .ToPlot($"Distribution of {Words.Response(fit)}");
     }
@@ -46,7 +47,8 @@ public static partial class Plots
             _ => Shading.Amount,
         };
         var places = Survey.FromTable(table, fit.Survey.CoordinatesIn(table), fit.Survey.IsLonLat);
-        return MapFigure.Of(title ?? column, places, table.NumbersArray(column), shading, table.RowCount == fit.Survey.Count ? null : fit.Survey);
+        return MapFigure.Of(
+            title ?? column, places, table.NumbersArray(column), shading, table.RowCount == fit.Survey.Count ? null : fit.Survey);
     }
 
     /// <summary>The observations against their predictions.</summary>
@@ -57,7 +59,8 @@ public static partial class Plots
         var shown = MapFigure.Thin(validation.Count, MapFigure.MostMarkers);
         double[] ends = [Math.Min(observed.Min(), predicted.Min()), Math.Max(observed.Max(), predicted.Max())];
         var marker = new { color = Figure.Colours[0], size = shown.Length > 1000 ? 3 : 6, opacity = 0.6 };
-        return new Figure().Points(shown.Select(i => predicted[i]), shown.Select(i => observed[i]), marker).Line(ends, ends, Figure.Grey, "dash")
+        return new Figure().Points(shown.Select(i => predicted[i]), shown.Select(i => observed[i]), marker)
+            .Line(ends, ends, Figure.Grey, "dash")
             .Axis("xaxis", "predicted", ("constrain", "domain")).Axis("yaxis", "observed", ("scaleanchor", "x"), ("constrain", "domain"))
             .ToPlot("Observed against predicted" + (shown.Length < validation.Count ? $" ({Words.Count(shown.Length)} shown)" : ""));
     }

@@ -18,7 +18,8 @@ public sealed class Report
         Findings = [.. analysis.Findings, map.Finding];
         Omissions = [.. analysis.Omissions, .. map.Omissions];
         Warnings = keepsOldRaster
-            ? [.. analysis.Warnings, $"The {RasterName} in this folder is from an earlier run, and does not belong to these results. Remove it."]
+            ? [.. analysis.Warnings,
+                $"The {RasterName} in this folder is from an earlier run, and does not belong to these results. Remove it."]
             : analysis.Warnings;
         string[] names = map.HasRaster ? [PageName, ModelName, TableName, RasterName] : [PageName, ModelName, TableName];
         Files = [.. names.Select(name => Path.Combine(folder, name))];
@@ -43,7 +44,9 @@ public sealed class Report
     public IReadOnlyList<string> Files { get; }
 
     /// <summary>Kriges the map of an analysis, and writes the folder.</summary>
-    /// <exception cref="GeostatException">The folder cannot be written, or the targets cannot be predicted. Earlier files are untouched.</exception>
+    /// <exception cref="GeostatException">
+    /// The folder cannot be written, or the targets cannot be predicted. Earlier files are untouched.
+    /// </exception>
     public static Report Write(
         string folder,
         Analysis analysis,
@@ -81,7 +84,8 @@ public sealed class Report
         CancellationToken cancellation)
     {
         using var staged = new StagedFiles(folder);
-        var (page, saved, table, raster) = (staged.PathOf(PageName), staged.PathOf(ModelName), staged.PathOf(TableName), staged.PathOf(RasterName));
+        var (page, saved, table, raster) =
+            (staged.PathOf(PageName), staged.PathOf(ModelName), staged.PathOf(TableName), staged.PathOf(RasterName));
         var plan = new MapPlan(model, binding, options, cancellation);
         var analysis = analyze();
         ModelFile.Write(saved, analysis.Fit, cancellation);
@@ -89,7 +93,8 @@ public sealed class Report
         var report = new Report(analysis, map, folder, !map.HasRaster && File.Exists(Path.Combine(folder, RasterName)));
         progress?.Report(new("Drawing the report", 0));
         var source = binding.Survey.Table.Source is { } path ? $" in {Path.GetFileName(path)}" : "";
-        AtomicFile.WriteAllText(page, new ReportPage(report, map, options.Title ?? $"Spatial analysis of {Words.Measured(analysis.Fit)}{source}").Html());
+        AtomicFile.WriteAllText(
+            page, new ReportPage(report, map, options.Title ?? $"Spatial analysis of {Words.Measured(analysis.Fit)}{source}").Html());
         cancellation.ThrowIfCancellationRequested();
         staged.Publish();
         return report;

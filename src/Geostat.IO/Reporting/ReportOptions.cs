@@ -10,7 +10,9 @@ public sealed record ReportOptions
     /// <summary>The heading. By default it names the response and the file of the data.</summary>
     public string? Title { get; init; }
 
-    /// <summary>The places to predict, with the formula's other columns. If they lie on a square grid, in any order, there is a raster too.</summary>
+    /// <summary>
+    /// The places to predict, with the formula's other columns. If they lie on a square grid, in any order, there is a raster too.
+    /// </summary>
     public Table? Targets { get; init; }
 
     /// <summary>The cells to predict.</summary>
@@ -22,7 +24,9 @@ public sealed record ReportOptions
     /// <summary>The level of the predictions' intervals.</summary>
     public double Level { get; init; } = 0.95;
 
-    /// <summary>The value, in the data's own units, whose probability of being exceeded is mapped. By default the median of the data.</summary>
+    /// <summary>
+    /// The value, in the data's own units, whose probability of being exceeded is mapped. By default the median of the data.
+    /// </summary>
     public double? Threshold { get; init; }
 
     /// <summary>The code that labels the raster; by default 4326 for longitude and latitude. Nothing is reprojected.</summary>

@@ -33,7 +33,9 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
 
     private void Findings()
     {
-        var surface = Structure.HasSurface(fit) ? $"{(Structure.IsIsotropic(fit) ? "isotropic" : "anisotropic")} {fit.Model.Covariance} covariance" : "no surface";
+        var surface = Structure.HasSurface(fit)
+            ? $"{(Structure.IsIsotropic(fit) ? "isotropic" : "anisotropic")} {fit.Model.Covariance} covariance"
+            : "no surface";
         page.Heading(1, title)
             .Note($"{Count(fit.Survey.Count)} observations · {fit.Formula} · {surface} · {fit.Model.Method.ToString().ToUpperInvariant()} · {fit.Engine.ToString().ToLowerInvariant()} engine")
             .Heading(2, "Findings")
@@ -109,7 +111,8 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
 
     private string Interval(ParameterEstimate parameter)
     {
-        static string End(double? value, IntervalEnd end) => value is { } at ? Number(at) + (end == IntervalEnd.Bound ? " (bound)" : "") : "no limit";
+        static string End(double? value, IntervalEnd end) =>
+            value is { } at ? Number(at) + (end == IntervalEnd.Bound ? " (bound)" : "") : "no limit";
         return parameter.IsFixed ? "fixed"
             : analysis.Profiles.GetValueOrDefault(parameter.Name) is { } profile
                 ? $"{End(profile.Lower, profile.LowerEnd)} to {End(profile.Upper, profile.UpperEnd)}"
@@ -129,7 +132,9 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
 
         string[] Model(string name, FittedModel model) => [name, Decimals(model.LogLikelihood), Decimals(model.Aic), Decimals(model.Bic)];
         page.Heading(2, "Tests")
-            .Table(["Hypothesis", "Likelihood ratio statistic", "Degrees of freedom", "p-value"], made.Select(each => Row(each.Hypothesis, each.Test!.Result)))
+            .Table(
+                ["Hypothesis", "Likelihood ratio statistic", "Degrees of freedom", "p-value"],
+                made.Select(each => Row(each.Hypothesis, each.Test!.Result)))
             .Note("A p-value below 0.05 counts against the hypothesis. These are large-sample values; 'geostat test' can simulate them.")
             .Table(
                 ["Model", "Log-likelihood", "AIC", "BIC"],

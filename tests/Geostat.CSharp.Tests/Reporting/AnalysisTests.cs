@@ -98,7 +98,8 @@ public sealed class AnalysisTests
             "no steps" => (Round, Exponential with { MaxIterations = 0 }),
             "no noise" => (Survey.FromXY(x, y, [.. x.Zip(y, (a, b) => Math.Sin(a / 40) + Math.Cos(b / 50))]), Gaussian),
             "none" => (Round, new SpatialModel(Covariance.None())),
-            "groups" => (Round.WithFactor("half", x.Select(at => at < 50 ? "west" : "east")), isotropic with { Group = "half", Separate = ["range"] }),
+            "groups" => (Round.WithFactor("half", x.Select(at => at < 50 ? "west" : "east")),
+                isotropic with { Group = "half", Separate = ["range"] }),
             _ => (Round.WithCovariate("depth", depth), isotropic with { Trend = Trend.Formula("value ~ depth") }),
         };
         using var scratch = new Scratch();

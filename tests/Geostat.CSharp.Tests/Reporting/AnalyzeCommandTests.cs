@@ -42,7 +42,8 @@ public sealed class AnalyzeCommandTests : IDisposable
         Assert.Equal(TableFile.Read(at).Labels("y"), table.Labels("y"));
         foreach (var row in new[] { 0, 1500, 3102 })
         {
-            var value = Gdal.Run("gdallocationinfo", "-valonly", "-b", "1", "-geoloc", scratch["out/map.tif"], table.Labels("x")[row]!, table.Labels("y")[row]!);
+            var value = Gdal.Run("gdallocationinfo", "-valonly", "-b", "1", "-geoloc", scratch["out/map.tif"], table.Labels("x")[row]!,
+                table.Labels("y")[row]!);
             Assert.Equal(table.Numbers("prediction")[row], double.Parse(value, CultureInfo.InvariantCulture), 1e-9);
         }
     }
@@ -76,7 +77,8 @@ public sealed class AnalyzeCommandTests : IDisposable
         using var stop = new CancellationTokenSource();
         var survey = Survey.FromTable(TableFile.Read(Files.Sample("topo.csv")));
         Assert.ThrowsAny<OperationCanceledException>(() =>
-            Report.Analyze(scratch["out"], survey, new(Covariance.Whittle()), progress: new StopAtDrawing(stop), cancellationToken: stop.Token));
+            Report.Analyze(
+                scratch["out"], survey, new(Covariance.Whittle()), progress: new StopAtDrawing(stop), cancellationToken: stop.Token));
         Assert.Empty(Directory.GetFileSystemEntries(scratch.Folder));
     }
 
@@ -85,7 +87,8 @@ public sealed class AnalyzeCommandTests : IDisposable
     {
         var run = Analyze([Files.Sample("meuse.csv"), "--formula", "log(zinc) ~ 1", "--max-iterations", "1", "--json"]);
         Assert.Equal(3, run.Status);
-        Assert.Contains("did not converge", JsonDocument.Parse(run.Output).RootElement.GetProperty("findings")[0].GetString(), StringComparison.Ordinal);
+        Assert.Contains(
+            "did not converge", JsonDocument.Parse(run.Output).RootElement.GetProperty("findings")[0].GetString(), StringComparison.Ordinal);
         Assert.Equal(4, Directory.GetFiles(scratch["out"]).Length);
     }
 

@@ -42,7 +42,8 @@ internal static partial class Browser
         string[] names = ["chromium", "chromium-browser", "google-chrome"];
         var folders = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator);
         var program = names.SelectMany(name => folders.Select(folder => Path.Combine(folder, name))).FirstOrDefault(File.Exists);
-        Skip.If(program is null && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("CI")), "Chromium is not installed (Debian: chromium).");
+        Skip.If(program is null
+            && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("CI")), "Chromium is not installed (Debian: chromium).");
         Assert.True(program is not null, "CI needs chromium on the PATH.");
 
         using var scratch = new Scratch();
@@ -54,7 +55,13 @@ internal static partial class Browser
             .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(), new Uri(page).AbsoluteUri,
         ];
         using var process = Process.Start(
-            new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true, StandardOutputEncoding = Encoding.UTF8 })!;
+            new ProcessStartInfo(program, arguments)
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+                StandardOutputEncoding =
+                Encoding.UTF8
+            })!;
         var (output, log) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
         if (!process.WaitForExit(TimeSpan.FromMinutes(3)))
         {

@@ -32,7 +32,8 @@ public sealed class PageTests
         Assert.DoesNotContain(0, page.Marks);
         Assert.Equal((0, 0), (page.Markup, page.Requests));
         Assert.All([East, North, Level], name => Assert.Contains(name, page.Labels));
-        Assert.All([Value, Level, report.Findings[0]], name => Assert.Contains(page.Text, text => text.Contains(name, StringComparison.Ordinal)));
+        Assert.All([Value, Level, report.Findings[0]], name =>
+            Assert.Contains(page.Text, text => text.Contains(name, StringComparison.Ordinal)));
     }
 
     [Fact]
@@ -41,7 +42,8 @@ public sealed class PageTests
         var trace = Trace(Plots.Ranges(Given));
         foreach (var (east, north) in trace.GetProperty("x").Deserialize<double[]>()!.Zip(trace.GetProperty("y").Deserialize<double[]>()!))
         {
-            Assert.Equal(0.1 + 0.95, Given.Semivariance([double.Hypot(east, north)], double.RadiansToDegrees(Math.Atan2(east, north)))[0], 1e-3);
+            Assert.Equal(
+                0.1 + 0.95, Given.Semivariance([double.Hypot(east, north)], double.RadiansToDegrees(Math.Atan2(east, north)))[0], 1e-3);
         }
     }
 

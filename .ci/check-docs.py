@@ -1,6 +1,6 @@
 """Runs the code in the docs, after `dotnet build`.
 
-Every F# and C# block must be consecutive lines of a sample, and every sample must run. Every `geostat` line of an `sh`
+Every F# and C# block must be a stretch of a sample, white space aside, and every sample must run. Every `geostat` line of an `sh`
 block is run, page by page, in a folder that holds the sample data. Every relative link must lead somewhere.
 """
 import os
@@ -23,7 +23,7 @@ def blocks(page: Path, language: str) -> list[str]:
 
 
 def squeezed(code: str) -> str:
-    return "\n" + "".join(line.strip() + "\n" for line in code.splitlines() if line.strip())
+    return "".join(code.split())
 
 
 def text_faults(page: Path) -> list[str]:
@@ -64,8 +64,10 @@ def run_programs() -> list[str]:
 
 def main() -> int:
     faults = [fault for page in PAGES for fault in text_faults(page)] + run_programs()
+    # A script that declares a module is loaded by the others.
+    scripts = [script for script in sorted(SAMPLES.rglob("*.fsx")) if not re.search(r"^module \w+$", script.read_text("utf-8"), re.M)]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        results = [*pool.map(run_script, sorted(SAMPLES.rglob("*.fsx"))), *pool.map(run_commands, PAGES)]
+        results = [*pool.map(run_script, scripts), *pool.map(run_commands, PAGES)]
     faults += [fault for result in results for fault in result]
     print("\n".join(faults))
     return 1 if faults else 0

@@ -16,7 +16,7 @@ internal static class Structure
     /// <summary>Whether the fit has a surface that does better than noise, as the fit's own diagnosis judges it.</summary>
     public static bool IsIn(FittedModel fit) =>
         fit.Fit.Problem.Layout.Slots.Any(slot => (slot.Role.IsVariance || slot.Role.IsSlope) && fit.Parameters[slot.Name].Estimate > 0)
-        && !Warns(fit, "The data show no spatial structure");
+        && !fit.Fit.Warns(Core.Diagnosis.NoStructure);
 
     /// <summary>
     /// Whether a test of isotropy is to be believed in rejecting it. A free azimuth can lay thin stripes through whichever sites happen to
@@ -33,7 +33,7 @@ internal static class Structure
     }
 
     /// <summary>Whether the fit stopped where its covariance matrix becomes singular.</summary>
-    public static bool EndsSingular(FittedModel fit) => Warns(fit, "The likelihood keeps rising until the covariance matrix is singular");
+    public static bool EndsSingular(FittedModel fit) => fit.Fit.Warns(Core.Diagnosis.Singular);
 
     public static bool IsOfAnisotropy(string parameter) => AnisotropyStems.Any(stem => parameter.StartsWith(stem, StringComparison.Ordinal));
 
@@ -69,8 +69,4 @@ internal static class Structure
             _ => factor < 1e3 ? (estimate / factor, estimate * factor) : null,
         };
     }
-
-    /// <summary>A fit keeps its diagnosis only as warnings.</summary>
-    private static bool Warns(FittedModel fit, string opening) =>
-        fit.Fit.Warnings.Any(warning => warning.StartsWith(opening, StringComparison.Ordinal));
 }

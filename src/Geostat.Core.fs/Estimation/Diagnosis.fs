@@ -14,18 +14,38 @@ let private whiteNoise (problem: Problem) : float =
     let variance = problem.Variance * float (n - p) / freedom
     -0.5 * freedom * (log (2.0 * Math.PI * variance) + 1.0) + Likelihood.offset problem
 
-/// Whether the surfaces explain no more than they would of pure noise, at the 1% level of χ² on their parameters.
-let isStructureless (problem: Problem) (point: Point) : bool =
-    let layout = problem.Layout
+/// How two warnings begin. A fit keeps its diagnosis only as warnings, also when it is saved.
+[<Literal>]
+let NoStructure = "The data show no spatial structure"
+
+[<Literal>]
+let Singular = "The likelihood keeps rising until the covariance matrix is singular"
+
+/// How many ellipses as thin as the fitted ones there were to choose from. With a free azimuth, a thin one can be laid
+/// through whichever pairs of sites happen to agree.
+let private chances (problem: Problem) (values: float[]) : float =
+    let n = float problem.Survey.Count
+    problem.Layout.Surfaces
+    |> Array.filter (fun surface ->
+        surface.Slots.TryFind "azimuth" |> Option.exists (fun i -> problem.Layout.Slots[i].IsFree))
+    |> Array.map (fun surface ->
+        match surface.Slots.TryFind "ratio" with
+        | Some i -> 1.0 / values[i]
+        | None -> values[surface.Slots["range"]] / values[surface.Slots["verticalRange"]])
+    |> Array.fold (fun most elongation -> max most (min (elongation * elongation) (0.5 * n * (n - 1.0)))) 1.0
+
+/// Whether the surfaces explain no more than they would of pure noise: at the 1% level of χ² on their parameters,
+/// with Bonferroni's allowance for the choice of direction.
+let private isStructureless (problem: Problem) (values: float[]) (point: Point) : bool =
+    let layout, gain = problem.Layout, point.LogLikelihood - whiteNoise problem
     let own =
         layout.Slots |> Array.filter (fun slot -> slot.IsFree && slot.Label.Surface >= 0)
-    // Wilson and Hilferty's approximation to the quantile.
-    let share = 2.0 / (9.0 * float own.Length)
-    let quantile = float own.Length * (1.0 - share + 2.326 * sqrt share) ** 3.0
+    let tail () =
+        MathNet.Numerics.SpecialFunctions.GammaUpperRegularized(0.5 * float own.Length, max 0.0 gain)
     layout.Effects.Length = 0
     && layout.Slots |> Array.forall (fun slot -> slot.IsFree || not slot.Role.IsLinear)
     && own.Length > 0
-    && 2.0 * (point.LogLikelihood - whiteNoise problem) < quantile
+    && chances problem values * tail () > 0.01
 
 let private ofSlot (problem: Problem) (values: float[]) (point: Point) (k: int) : string option =
     let index = problem.Chart.Free[k]
@@ -94,7 +114,7 @@ let private ofEnding (summit: Summit) : string list =
     let pivot, row = summit.Point.Summary.Weakest
     if pivot < 100.0 * Objective.LeastPivot then
         [
-            $"The likelihood keeps rising until the covariance matrix is singular (at row {row}), so the fit stopped there. "
+            $"{Singular} (at row {row}), so the fit stopped there. "
             + "The data have no noise, or a row is repeated with the same value. Predictions are sound; standard errors of the parameters are not."
         ]
     elif summit.Converged then
@@ -117,9 +137,10 @@ let warnings
     let ofSlots =
         List.init problem.Chart.Free.Length (ofSlot problem values summit.Point) |> List.choose id
     let structure =
-        if comparable && isStructureless problem summit.Point then
+        if comparable && isStructureless problem values summit.Point then
             [
-                "The data show no spatial structure: independent noise about the trend fits about as well, so the parameters of the "
+                NoStructure
+                + ": independent noise about the trend fits about as well, so the parameters of the "
                 + "surface mean little. Use the model none, or sample at shorter distances."
             ]
         else

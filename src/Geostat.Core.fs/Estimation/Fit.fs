@@ -160,6 +160,9 @@ type Fit internal (likelihood: Likelihood, problem: Problem, findings: Findings)
     /// What a user should know before relying on the fit.
     member _.Warnings: string list = findings.Warnings
 
+    member internal _.Warns(opening: string) : bool =
+        findings.Warnings |> List.exists _.StartsWith(opening, StringComparison.Ordinal)
+
     member internal _.Problem: Problem = problem
     member internal _.Findings: Findings = findings
     member internal _.Kernel: Kernel = problem.Kernel findings.Values

@@ -105,10 +105,15 @@ let private shapeStarts (problem: Problem) (values: float[]) : float[] list =
         for k in 0 .. problem.Chart.Free.Length - 1 do
             let slot = problem.Layout.Slots[problem.Chart.Free[k]]
             if slot.Role.IsShape && slot.Group <= 0 then
-                for share in [ 0.3; 0.8 ] do
+                // A rough surface can stand in for the nugget, which makes a maximum of its own.
+                for share, noise in [ 0.2, 0.01; 0.8, 1.0 ] do
                     let shape =
                         exp (problem.Chart.Lower[k] + share * (problem.Chart.Upper[k] - problem.Chart.Lower[k]))
-                    Objective.locate problem (Moves.reshape problem.Layout slot.Label.Surface shape values)
+                    Moves.reshape problem.Layout slot.Label.Surface shape values
+                    |> Array.map2
+                        (fun (other: Slot) x -> if other.Role.IsNugget then noise * x else x)
+                        problem.Layout.Slots
+                    |> Objective.locate problem
     ]
 
 /// In a small survey, maxima that differ in range, anisotropy and nugget at once are common, and no scan along one of

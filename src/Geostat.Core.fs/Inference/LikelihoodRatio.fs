@@ -141,6 +141,9 @@ module internal LikelihoodRatio =
         else
             [
                 yield! Refit.cautions simple @ Refit.cautions full
+                if simple.Warns Diagnosis.NoStructure then
+                    "The simpler model finds no spatial structure. The χ² p-value is then far too small, as noise has no shape or direction to test."
+                    + remedy
                 if nesting.LosesSurface then
                     "A surface of no variance has no range, so the χ² p-value for adding one is only a guide." + remedy
                 elif nesting.OnBounds > 1 then

@@ -221,6 +221,20 @@ let tests =
                 meuse.Value |> fitOf Covariance.spherical |> warns "second maximum"
             }
 
+            test "stripes through pure noise are not taken for structure" {
+                for seed in 100..119 do
+                    let random = Random(-seed * 7)
+                    let fit =
+                        Survey.create (sitesIn 2 60 seed) (Array.init 60 (fun _ -> Normal.Sample(random, 0.0, 1.0)))
+                        |> ok
+                        |> fitOf (Covariance.anisotropic Covariance.exponential)
+                    warns "no spatial structure" fit
+                    Expect.exists
+                        (Isotropy.likelihoodRatio fit |> ok).Warnings
+                        _.Contains("far too small")
+                        "a caution with the test"
+            }
+
             test "unfit problems are refused before any long work" {
                 let line x values =
                     Survey.create (Sites.ofX x) values |> ok

@@ -57,7 +57,7 @@ module internal IsotropicField =
                 ranges 1.5 1.4 longest |> Array.map (round spherical)
                 ranges 2.5 1.6 longest |> Array.map (round smooth)
                 ranges 4.0 1.6 longest |> Array.map (round smoother)
-                ranges 0.55 1.6 (0.5 * longest) |> Array.map (fun range -> geometric (exp (-1.0 / range)))
+                ranges 0.55 1.6 (0.5 * longest) |> Array.map (Conversions.toAutocorrelation 1.0 >> geometric)
                 if plane.IsSquare then
                     Array.map geometric [| -0.15; -0.35; -0.6; -0.85 |]
             ]

@@ -36,6 +36,20 @@ internal sealed class LatticeSpeedStudy : IStudy
             var run = WholeProcess.Geostat(3, words);
             Console.WriteLine($"| {name} | {run.Seconds:F2} | {run.Megabytes:F0} | {run.Json["logLikelihood"] ?? run.Json["statistic"]} |");
         }
+
+        var survey = Lattice.CreateSurvey(Smooth(500, 20));
+        var values = Held.Split("--fix ", StringSplitOptions.RemoveEmptyEntries).Select(setting => setting.Split('='));
+        var model = new SpatialModel(Covariance.Matern()) { Fixed = values.ToDictionary(pair => pair[0], pair => double.Parse(pair[1], CultureInfo.InvariantCulture)) };
+        foreach (var engine in new[] { Engine.Lattice, Engine.Exact })
+        {
+            var seconds = Enumerable.Range(0, 3).Min(_ =>
+            {
+                var clock = System.Diagnostics.Stopwatch.StartNew();
+                (model with { Engine = engine }).Fit(survey);
+                return clock.Elapsed.TotalSeconds;
+            });
+            Console.WriteLine($"| likelihood by {engine} in a running program, 20×500 | {seconds:F2} | | |");
+        }
     }
 
     private static void Write(string path, double[,] values)

@@ -7,7 +7,7 @@ public static class MapFile
 {
     /// <summary>Checks the extension, the EPSG code and the folder before a long computation. Leaves nothing behind.</summary>
     /// <exception cref="GeostatException"><see cref="Write"/> would refuse these arguments.</exception>
-    public static void EnsureWritable(string path, Grid? grid, int? epsg = null) => MapWriter.Check(path, Plane(grid), epsg);
+    public static void EnsureWritable(string path, Grid? grid, int? epsg = null) => MapWriter.Check(path, Plane(grid, epsg), epsg);
 
     /// <summary>Streams the batches into the file, which appears whole or not at all.</summary>
     /// <param name="path">The file. With .asc it takes the first band, and each other band goes to NAME_BAND.asc beside it.</param>
@@ -28,8 +28,13 @@ public static class MapFile
         int? epsg = null,
         int coordinateCount = 2,
         CancellationToken cancellationToken = default) =>
-        MapWriter.Write(path, Plane(grid), batches, epsg, grid?.Coordinates.Count ?? coordinateCount, cancellationToken);
+        MapWriter.Write(path, Plane(grid, epsg), batches, epsg, grid?.Coordinates.Count ?? coordinateCount, cancellationToken);
 
-    private static RasterGrid? Plane(Grid? grid) =>
-        grid is { Coordinates.Count: 2 } ? new(grid.Columns, grid.Rows, grid.CellSize, grid.West, grid.North) : null;
+    private static RasterGrid? Plane(Grid? grid, int? epsg) => grid switch
+    {
+        { IsLonLat: true } when epsg is { } code && !Epsg.IsGeographic(code) => throw new GeostatException(
+            $"The map is in degrees, and EPSG:{code} is not a geographic system. Nothing is reprojected: give a code such as EPSG:4326."),
+        { Coordinates.Count: 2 } => new(grid.Columns, grid.Rows, grid.CellSize, grid.West, grid.North),
+        _ => null,
+    };
 }

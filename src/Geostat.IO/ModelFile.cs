@@ -1,3 +1,6 @@
+using System.Text;
+using Geostat.IO.Reading;
+
 namespace Geostat.IO;
 
 /// <summary>Saved models as files.</summary>
@@ -9,7 +12,9 @@ public static class ModelFile
     /// <exception cref="GeostatException">The file cannot be read, is damaged, or is from a newer release.</exception>
     public static FittedModel Read(string path, params IEnumerable<Covariance> customCovariances)
     {
-        using var stream = new MemoryStream(FileErrors.ReadAllBytes(path));
+        // Windows tools may have saved it again as UTF-16.
+        var json = BadFileException.Naming(path, bytes => bytes is [0xFE or 0xFF, ..] ? Encoding.UTF8.GetBytes(TextDecoder.Decode(bytes, null, out _)) : bytes);
+        using var stream = new MemoryStream(json);
         try
         {
             return FittedModel.Load(stream, customCovariances);

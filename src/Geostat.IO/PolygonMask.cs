@@ -85,7 +85,7 @@ public sealed class PolygonMask
             // The library reports a malformed geometry by whatever exception it runs into.
             throw new BadFileException(
                 $"feature {feature + 1} is not a valid geometry. "
-                + "A ring needs four or more positions, with the last equal to the first.", failure);
+                + "A ring needs four or more positions of plain numbers, with the last equal to the first.", failure);
         }
     }
 }

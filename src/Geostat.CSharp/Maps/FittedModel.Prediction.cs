@@ -17,11 +17,11 @@ public sealed partial class FittedModel
 
     /// <summary>Kriges at the cells of a grid.</summary>
     public PredictionSet Predict(Grid grid, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
-        Predict(Suitable(grid).ToTable(), options, progress, cancellationToken);
+        new(Core.Kriging.predictWith(Kriging(options, progress, cancellationToken), CellsOf(Suitable(grid).ToTable()), Fit).OrThrow());
 
     /// <summary>Kriges a grid in batches as they are asked for, so that memory does not grow with the map.</summary>
     public IEnumerable<PredictionSet> PredictBatches(Grid grid, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
-        Stream(Suitable(grid).Batches, grid.Cells.Count, Kriging(options, progress, cancellationToken));
+        Stream(Suitable(grid).Batches, CellsOf, grid.Cells.Count, Kriging(options, progress, cancellationToken));
 
     /// <summary>Kriges the rows of a table in batches as they are asked for.</summary>
     public IEnumerable<PredictionSet> PredictBatches(Table targets, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
@@ -29,7 +29,7 @@ public sealed partial class FittedModel
         ArgumentNullException.ThrowIfNull(targets);
         IEnumerable<Table> Slices(int size) =>
             Enumerable.Range(0, Math.Max(1, (targets.RowCount + size - 1) / size)).Select(i => targets.Slice(i * size, Math.Min(size, targets.RowCount - (i * size))));
-        return Stream(Slices, targets.RowCount, Kriging(options, progress, cancellationToken));
+        return Stream(Slices, Binding.Targets, targets.RowCount, Kriging(options, progress, cancellationToken));
     }
 
     /// <summary>Says in a few words which data a prediction with these options uses.</summary>
@@ -53,14 +53,26 @@ public sealed partial class FittedModel
             : grid;
     }
 
-    private IEnumerable<PredictionSet> Stream(Func<int, IEnumerable<Table>> batches, int count, Core.KrigingOptions options)
+    private Core.Sites CellsOf(Table cells)
+    {
+        try
+        {
+            return Binding.Targets(cells);
+        }
+        catch (GeostatException refusal)
+        {
+            throw new GeostatException($"The trend of '{Formula}' cannot be computed at every cell of the grid. Give bounds within which it can (--bounds).", refusal);
+        }
+    }
+
+    private IEnumerable<PredictionSet> Stream(Func<int, IEnumerable<Table>> batches, Func<Table, Core.Sites> sitesOf, int count, Core.KrigingOptions options)
     {
         var (predict, size, done) = (Core.Kriging.prepare(options, Fit).OrThrow(), Core.Kriging.batchSize(options, Fit), 0.0);
         foreach (var batch in batches(size))
         {
             options.Execution.Cancellation.ThrowIfCancellationRequested();
             Core.ExecutionModule.report("Kriging", done / Math.Max(1, count), options.Execution);
-            yield return new(predict.Invoke(Binding.Targets(batch)).OrThrow());
+            yield return new(predict.Invoke(sitesOf(batch)).OrThrow());
             done += size;
         }
     }

@@ -27,6 +27,8 @@ public sealed class Grid
 
     internal IReadOnlyList<string> Coordinates { get; }
 
+    internal bool IsLonLat => Cells.Space.IsGlobe;
+
     /// <summary>Cells that cover a survey and a margin around it, with edges on multiples of the cell size.</summary>
     /// <exception cref="GeostatException">There would be more than a billion cells.</exception>
     public static Grid Covering(Survey survey, double cellSize, double margin = 0)

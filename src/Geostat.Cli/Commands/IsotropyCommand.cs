@@ -28,7 +28,7 @@ internal sealed class IsotropyCommand : Verb
         var (count, seed, stop) = (parsed.GetValue(simulations), Seed(parsed), terminal.Cancellation);
         if (lattice.Run(parsed, terminal, parsed.GetValue(statistic), survey, specified.Trend, (count, seed, Threads(parsed))) is { } onLattice)
         {
-            return Outcome.Of(onLattice);
+            return Outcome.Of(onLattice) with { Warnings = [.. onLattice.Warnings, .. model.Unused(parsed)] };
         }
 
         var isotropic = model.HasAnisotropy(parsed) ? specified : specified with { Anisotropy = Anisotropy.None };

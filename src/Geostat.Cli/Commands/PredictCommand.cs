@@ -6,7 +6,7 @@ namespace Geostat.Cli.Commands;
 
 internal sealed class PredictCommand : Verb
 {
-    private const string NoTargets = "There are no targets. Check that the mask or the bounds are in the data's coordinates.";
+    private const string NoTargets = "There are no targets here. Unless this is an empty strip, check the table, or that the mask is in the data's coordinates.";
 
     private readonly Argument<string> model;
     private readonly Option<string> output;
@@ -51,7 +51,7 @@ internal sealed class PredictCommand : Verb
         return new(
             () => $"Kriged {count:N0} targets, {form}. Wrote {string.Join(", ", files)}.",
             () => new() { ["count"] = count, ["form"] = form, ["files"] = Json.Array(files) },
-            [.. count == 0 ? [NoTargets] : Array.Empty<string>(), .. targets.Warnings(parsed, path)]);
+            [.. count == 0 ? [NoTargets] : Array.Empty<string>(), .. targets.Warnings(parsed, path), .. kriging.Warnings(parsed)]);
     }
 
     private static Table Strip(Table table, int strip, int strips)

@@ -64,6 +64,6 @@ internal sealed class SimulateCommand : Verb
                 ["seed"] = options.Seed,
                 ["files"] = Json.Array(files),
             },
-            []);
+            [.. targets.Warnings(parsed, path), .. parsed.Ignored(neighbours, drawn.Method != SimulationMethod.Sequential, "the sequential method")]);
     }
 }

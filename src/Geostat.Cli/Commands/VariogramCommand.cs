@@ -33,7 +33,7 @@ internal sealed class VariogramCommand : Verb
         width = Command.Flag<double?>("--width", "DISTANCE", "The width of a bin, open below and closed above; by default the cutoff over 15.");
         azimuths = Command.Flag<string?>("--azimuths", "A,B,...", "A variogram for each direction, in degrees clockwise from north.");
         dips = Command.Flag<string?>("--dips", "A,B,...", "With three coordinates, degrees above the horizontal: one, or one for each azimuth.");
-        tolerance = Command.Flag<double?>("--tolerance", "DEGREES", "The largest angle between a pair and a direction; 22.5 by default.");
+        tolerance = Command.Flag<double?>("--tolerance", "DEGREES", "With --azimuths, the largest angle between a pair and a direction; 22.5 by default.");
         estimator = Command.Choice<VariogramEstimator>("--estimator", "matheron by default; cressie resists outliers.");
         group = Command.Flag<string?>("--group", "COLUMN", "Form pairs only within the levels of this column.");
         maxPoints = Command.Flag<int?>("--max-points", "N", "Use a random sample of this many observations.");

@@ -47,6 +47,10 @@ internal static class Flags
 
     public static bool Has(this ParseResult parsed, Option option) => parsed.GetResult(option) is { Implicit: false };
 
+    /// <summary>A warning if an option was given where it has no effect.</summary>
+    public static string[] Ignored(this ParseResult parsed, Option option, bool isIgnored, string purpose) =>
+        isIgnored && parsed.Has(option) ? [$"{option.Name} had no effect: it is for {purpose}."] : [];
+
     /// <summary>The comma-separated items of an option, or null when it is absent.</summary>
     public static string[]? List(this ParseResult parsed, Option<string?> option) =>
         parsed.GetValue(option)?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);

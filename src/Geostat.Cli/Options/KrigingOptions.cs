@@ -22,6 +22,8 @@ internal sealed class KrigingOptions(Command command)
         };
     }
 
+    public string[] Warnings(ParseResult parsed) => parsed.Ignored(blockPoints, !parsed.Has(block), "--block");
+
     public double Level(ParseResult parsed) => parsed.GetValue(level) ?? 0.95;
 
     public double? Threshold(ParseResult parsed) => parsed.GetValue(threshold);

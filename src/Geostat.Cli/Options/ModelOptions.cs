@@ -25,6 +25,20 @@ internal sealed class ModelOptions(Command command)
     /// <summary>Whether the user chose the anisotropy.</summary>
     public bool HasAnisotropy(ParseResult parsed) => parsed.Has(anisotropy);
 
+    /// <summary>Says which options the engine that was used had no use for.</summary>
+    public string[] Warnings(ParseResult parsed, FittedModel fit) =>
+    [
+        .. parsed.Ignored(neighbours, fit.Engine != Engine.Vecchia, "--engine vecchia"),
+        .. parsed.Ignored(subsetSize, fit.Engine != Engine.Pooled, "--engine pooled"),
+        .. parsed.Ignored(spectral, fit.Engine != Engine.Spectral, "--engine spectral"),
+        .. parsed.Ignored(spectralTrend, fit.Engine != Engine.Spectral, "--engine spectral"),
+        .. parsed.Ignored(information, fit.Information == Information.Expected && fit.Model.Information == Information.Average, "the exact engines, and this one has only the expected information"),
+    ];
+
+    /// <summary>Says which options a method that fits no covariance model had no use for.</summary>
+    public string[] Unused(ParseResult parsed) =>
+        [.. new Option[] { model, anisotropy, metric, method, engine, fix, start, group, separate, random }.SelectMany(option => parsed.Ignored(option, true, "tests that fit a model"))];
+
     public SpatialModel Model(ParseResult parsed, Trend trend, int? threads)
     {
         var usual = new SpatialModel(Covariance.Parse(parsed.GetValue(model) ?? "matern"));

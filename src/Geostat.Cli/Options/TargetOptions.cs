@@ -23,7 +23,8 @@ internal sealed class TargetOptions(Command command)
         var polygon = parsed.GetValue(mask) is { } path ? PolygonMask.Read(path) : null;
         var box = parsed.Numbers(bounds, ',', 4) ?? (polygon is null ? null : [polygon.West, polygon.South, polygon.East, polygon.North]);
         var grid = box is null ? MapArea.Around(survey, size) : Geostat.Grid.Within(survey, size, box[0], box[1], box[2], box[3]);
-        return polygon is null ? grid : grid.Where(polygon.Contains);
+        double[] turns = survey.IsLonLat ? [0, -360, 360] : [0];
+        return polygon is null ? grid : grid.Where((x, y) => Array.Exists(turns, turn => polygon.Contains(x + turn, y)));
     }
 
     public string[] Warnings(ParseResult parsed, string path) => parsed.Has(crs) && Path.GetExtension(path).ToLowerInvariant() is ".csv" or ".asc"

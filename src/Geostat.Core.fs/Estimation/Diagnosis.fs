@@ -63,6 +63,11 @@ let private ofSlot (problem: Problem) (values: float[]) (point: Point) (k: int) 
             $"{stated} runs far beyond the extent of the sites ({Text.number extent}): the variogram does not level off, so the range "
             + "and the variance cannot be estimated apart. Predictions are still sound. Use the linear or power model, or add a trend."
         )
+    | Role.Range when isHigh ->
+        Some
+            "The ranges ran up to their limit in some direction: the variogram does not level off there. Add a trend, or fit fewer ranges."
+    | Role.Range when isBound && point.Coordinates[k] = -(log Chart.MostElongation) ->
+        Some "The anisotropy ran up to its limit. Fit it along the axes, or rescale a coordinate."
     | Role.Range when isBound ->
         Some
             $"{stated} ran down to its limit, far below the spacing of the sites: the surface cannot be told from a nugget."

@@ -45,6 +45,7 @@ module internal Maximize =
                 true
         ]
         |> List.map (Start.values problem sample)
+        |> List.collect (fun values -> values :: Moves.flattened problem values)
 
     /// A gain of g leaves the estimates √(2g) standard errors from the top.
     let private tolerance (problem: Problem) : float =

@@ -111,3 +111,30 @@ let scatter (problem: Problem) (random: RandomStream) (values: float[]) : float[
         if slot.IsFree && slot.Role.IsNugget then problem.Variance * between 0.02 0.5
         elif slot.IsFree && slot.Role.IsVariance then problem.Variance * between 0.3 1.0
         else x)
+
+/// Starts for layered ground and long narrow surveys, whose anisotropy is too strong to climb to from none: in space a
+/// much shorter range upwards, and in the plane ranges in the proportions of the survey.
+let flattened (problem: Problem) (values: float[]) : float[] list =
+    let layout = problem.Layout
+    let extents =
+        problem.Points.Axes |> Array.map (fun axis -> Array.max axis - Array.min axis)
+    let isVertical (slot: Slot) =
+        slot.IsFree && (slot.Label.Stem = "rangeZ" || slot.Label.Stem = "verticalRange")
+    if Array.exists isVertical layout.Slots then
+        [
+            for factor in [ 0.15; 0.02 ] ->
+                Array.map2 (fun slot x -> if isVertical slot then factor * x else x) layout.Slots values
+        ]
+    elif
+        layout.Space = Space.Plane
+        && (turnable layout).Length > 0
+        && Array.min extents < 0.25 * Array.max extents
+    then
+        let ratio, azimuth =
+            max 0.002 (Array.min extents / Array.max extents), (if extents[0] > extents[1] then 90.0 else 0.0)
+        [
+            turnable layout
+            |> Array.fold (fun values (surface, _) -> turn layout surface ratio azimuth values) values
+        ]
+    else
+        []

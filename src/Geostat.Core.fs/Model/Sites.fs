@@ -156,7 +156,8 @@ module Sites =
         let name, values = sites.AxisNames[axis], sites.Axes[axis]
         let limit, requirement =
             if sites.OnGlobe && axis = 1 then
-                90.0, "a latitude lies between -90 and 90. The columns may be swapped: longitude comes first"
+                90.0,
+                "a latitude lies between -90 and 90. The columns may be swapped (longitude comes first), or not be degrees at all"
             else
                 1e30, "that is too large for a coordinate. If it is a no-data code, remove the row"
         result {

@@ -101,7 +101,7 @@ module internal Validity =
             require
                 (value > 0.0 && value >= lowest && value <= highest)
                 $"it must be {least} and at most {Text.number highest}{why}"
-        | _ -> require (value >= 0.0 && value < 1e250) "it must be a finite number, zero or more"
+        | _ -> require (value >= 0.0 && value < 1e250) "it must be zero or more, and below 1e250"
 
     let checkStructure (model: Covariance) : Result<unit, GeostatError> =
         let labels = Parameters.list model |> List.map fst

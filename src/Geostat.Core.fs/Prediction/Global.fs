@@ -74,8 +74,8 @@ module internal Global =
     let private smooth (system: DenseSystem) (execution: Execution) (query: Query) : Smoothed =
         let count, n = query.Prior.Length, system.Points.Count
         let values, variance = Matrix(count, system.Whitened.Rows), Array.zeroCreate count
-        let batches = (count + 1023) / 1024
-        let rows = Matrix((count + batches - 1) / max 1 batches, n)
+        let batches = max 1 ((count + 1023) / 1024)
+        let rows = Matrix((count + batches - 1) / batches, n)
         for first in 0 .. max 1 rows.Rows .. count - 1 do
             whiten execution system query first rows
             let products = Product.transposed execution rows system.Whitened

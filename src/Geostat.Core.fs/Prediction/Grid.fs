@@ -42,6 +42,8 @@ module Grid =
         (cellSize: float)
         (west: float, south: float, east: float, north: float)
         : Result<Grid, GeostatError> =
+        // Bounds such as 175 to −175 span the date line.
+        let east = if space = Space.Globe && east < west then east + 360.0 else east
         let cells (length: float) =
             max 1.0 (ceil (length / cellSize - 1e-9))
         let columns, rows =
@@ -58,6 +60,11 @@ module Grid =
                     (Double.IsFinite(west + south + east + north) && west <= east && south <= north)
                     "The bounds of the grid are not in order."
                     "Give xmin, ymin, xmax and ymax."
+            do!
+                Require.suitable
+                    (space <> Space.Globe || (south >= -90.0 && north <= 90.0))
+                    "The bounds of the grid reach beyond a pole."
+                    "Give longitude first, and latitudes from -90 to 90."
             do!
                 Require.parameter
                     (columns * rows <= float MostCells)

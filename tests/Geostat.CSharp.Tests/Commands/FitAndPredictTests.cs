@@ -90,6 +90,52 @@ public sealed class FitAndPredictTests : IDisposable
         Assert.Equal([SavedModel()], Directory.GetFileSystemEntries(scratch.Folder));
     }
 
+    [Theory]
+    [InlineData("map.csv")]
+    [InlineData("map.tif")]
+    public void AStripWithNoTargetsIsWrittenEmpty(string name)
+    {
+        var mask = scratch.Write("mask.geojson", """{"type":"Polygon","coordinates":[[[0,0],[1,0],[0,1],[0,0]]]}""");
+
+        var run = Tool.Run("predict", SavedModel(), "--cell", "100", "--bounds", "179000,330000,180000,331000", "--mask", mask, "--out", scratch[name], "--json");
+
+        Assert.Equal(0, run.Number("count"));
+        Assert.Contains("no targets", run.Error, StringComparison.Ordinal);
+        Assert.True(File.Exists(scratch[name]));
+    }
+
+    [Fact]
+    public void AnOutputMayNotReplaceAnInput()
+    {
+        var data = scratch.Write("data.csv", File.ReadAllText(Files.Sample("topo.csv")));
+
+        Tool.Run("fit", data, "--save", Path.Combine(scratch.Folder, ".", "data.csv")).Refuses("replace an input");
+        Tool.Run("predict", SavedModel(), "--at", data, "--out", data).Refuses("replace an input");
+
+        Assert.Equal(File.ReadAllText(Files.Sample("topo.csv")), File.ReadAllText(data));
+    }
+
+    [Fact]
+    public void ACoordinateIsNeverOverwrittenByAResult()
+    {
+        var data = scratch.Write("data.csv", File.ReadAllText(Files.Sample("topo.csv")).Replace("x,y", "lower,upper", StringComparison.Ordinal));
+        var fit = Tool.Run("fit", data, "--coords", "lower,upper", "--model", "exponential", "--neighbours", "5", "--save", scratch["named.json"]);
+
+        Assert.Contains("--neighbours had no effect", fit.Error, StringComparison.Ordinal);
+        Tool.Run("predict", scratch["named.json"], "--cell", "1", "--out", scratch["map.csv"]).Refuses("'lower'", "Rename");
+    }
+
+    [Fact]
+    public void AMapSpansTheDateLineInAnyConvention()
+    {
+        var mask = scratch.Write("mask.geojson", """{"type":"Polygon","coordinates":[[[-180,40],[-179,40],[-179,41],[-180,41],[-180,40]]]}""");
+        string[] command = ["predict", Path.Combine(Files.Fixture("models"), "lon-lat.json"), "--cell", "0.5", "--bounds", "179,40,-179,42", "--out", scratch["map.tif"], "--json"];
+
+        Assert.Equal(16, Tool.Run(command).Number("count"));
+        Assert.Equal(4, Tool.Run([.. command, "--mask", mask]).Number("count"));
+        Tool.Run([.. command, "--crs", "EPSG:28992"]).Refuses("degrees");
+    }
+
     [Fact]
     public void TheProgressBarGoesToStandardError()
     {

@@ -89,6 +89,16 @@ public sealed class SavedModelTests
     }
 
     [Fact]
+    public void AModelSavedAgainAsUtf16Opens()
+    {
+        using var scratch = new Scratch();
+        var original = Path.Combine(Files.Fixture("models"), "groups.json");
+        File.WriteAllText(scratch["model.json"], File.ReadAllText(original), Encoding.Unicode);
+
+        Assert.Equal(ModelFile.Read(original).Summary(), ModelFile.Read(scratch["model.json"]).Summary());
+    }
+
+    [Fact]
     public void ANewerFormatAsksForAnUpdate()
     {
         var refusal = Assert.Throws<GeostatException>(() => FittedModel.Load(new MemoryStream(Encoding.UTF8.GetBytes("""{"formatVersion": 99}"""))));

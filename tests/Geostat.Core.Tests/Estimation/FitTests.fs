@@ -164,6 +164,25 @@ let tests =
                     Expect.isLessThan fit[name].StandardError.Value (0.2 * abs truth) name
             }
 
+            test "layered ground is found without starting values" {
+                let truth =
+                    { Geometry.isotropic with Anisotropy = AlongAxes(Fixed 4.0, Fixed 4.0, Fixed 0.15) }
+                for seed in 1..6 do
+                    let box = sitesIn 3 80 seed
+                    let sites =
+                        Sites.ofXYZ
+                            (box.Coordinates 0)
+                            (box.Coordinates 1)
+                            (box.Coordinates 2 |> Array.map (fun z -> 0.1 * z))
+                    let model = Spatial(Fixed 1.0, Whittle, truth)
+                    let survey = simulated (Sum [ model; Nugget(Fixed 0.02) ]) sites (seed + 50)
+                    for shape in [ Covariance.anisotropic; Covariance.alongAxes ] do
+                        Expect.isGreaterThan
+                            (fitOf (shape Covariance.matern) survey).LogLikelihood
+                            (fitOf model survey).LogLikelihood
+                            $"seed {seed}"
+            }
+
             test "along a fixed azimuth the ratio may exceed 1" {
                 let survey = field Exponential 0.05 150 8
                 let along azimuth =

@@ -103,7 +103,7 @@ let tests =
                 check [ "range[C]", 2.0 ] grouped |> refuses [ "range[C]"; "range[A]" ]
                 check [] (Sum [ Nugget Free; Nugget Free ]) |> refuses [ "one nugget" ]
                 check [] (Sum [ grouped; Covariance.spherical ]) |> refuses [ "grouping" ]
-                check [] (Covariance.custom "double" (fun r -> 2.0 * exp -r)) |> refuses [ "double" ]
+                check [] (Covariance.custom "double" (fun r -> 2.0 / (1.0 + r * r))) |> refuses [ "double" ]
             }
 
             property "the working chart gives the model back" 60 (caseOf withEffects) (fun case ->

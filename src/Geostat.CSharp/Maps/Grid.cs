@@ -68,6 +68,6 @@ public sealed class Grid
             axes = Array.ConvertAll(axes, axis => Array.ConvertAll(kept, i => axis[i]));
         }
 
-        return Coordinates.Zip(axes).Aggregate(new Table(), (table, column) => table.WithOwned(column.First, column.Second));
+        return Geostat.Columns.Of(Coordinates, axes);
     });
 }

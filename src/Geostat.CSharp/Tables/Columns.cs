@@ -4,8 +4,11 @@ namespace Geostat;
 internal static class Columns
 {
     /// <summary>The coordinates of some sites.</summary>
-    public static Table Of(Core.Sites sites) =>
-        sites.AxisNames.Zip(sites.Axes).Aggregate(new Table(), (table, axis) => table.WithOwned(axis.First, axis.Second));
+    public static Table Of(Core.Sites sites) => Of(sites.AxisNames, sites.Axes);
+
+    /// <summary>Named columns of numbers, without copies.</summary>
+    public static Table Of(IEnumerable<string> names, IEnumerable<double[]> columns) =>
+        names.Zip(columns).Aggregate(new Table(), (table, column) => table.WithOwned(column.First, column.Second));
 
     /// <summary>Returns the table with a column that has a number from each item.</summary>
     public static Table WithEach<T>(this Table table, string name, IEnumerable<T> items, Func<T, double> number) =>

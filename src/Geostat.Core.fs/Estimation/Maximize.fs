@@ -153,7 +153,8 @@ module internal Maximize =
         result {
             if options.MaxIterations = 0 || start.Length = 0 then
                 let at = problem.Chart.Coordinates starts.Head
-                let! objective = setUp (metricAt at)
+                let metric = metricAt at
+                let! objective = setUp metric
                 let! point =
                     Objective.at
                         objective
@@ -162,15 +163,16 @@ module internal Maximize =
                 return
                     {
                         Objective = objective
-                        Metric = metricAt at
+                        Metric = metric
                         Summits = [ { Point = point; Converged = at.Length = 0; Iterations = 0 } ]
                     }
             elif not options.Search || Sketch.isNeedless problem engine then
-                let! objective = setUp (metricAt start)
+                let metric = metricAt start
+                let! objective = setUp metric
                 return!
                     settle
                         2
-                        (metricAt start)
+                        metric
                         objective
                         (if options.Search then searched options objective starts else [ start, 0 ])
             else

@@ -80,7 +80,7 @@ module AdjustedMeans =
         |> Require.each (numericMean design sites (Frame.unwrapped design.Recipe.Frame sites))
         |> Result.map (fun means ->
             let rows = Matrix.init levels design.Rank (centred means)
-            Triangular.solveLower (Execution.serial Execution.standard) design.Scaling rows
+            Triangular.solveLower Execution.single design.Scaling rows
             Matrix.toRows rows)
 
     let private levelsOf (fit: Fit) (factor: string) : Result<string[], GeostatError> =

@@ -166,7 +166,7 @@ module internal Design =
     let centredContrasts (design: Design) : Matrix =
         let rows =
             Matrix.init design.Rank design.Rank (fun i j -> if i = j then 1.0 else 0.0)
-        Triangular.solveLower (Execution.serial Execution.standard) design.Scaling rows
+        Triangular.solveLower Execution.single design.Scaling rows
         rows
 
     /// How much of the user's column `target` there is in the centred column `source`.

@@ -5,7 +5,7 @@ module internal Geostat.Core.Ellipsoids
 open System
 open MathNet.Numerics.LinearAlgebra
 
-let private sinCos (degrees: float) : struct (float * float) = Double.SinCosPi(degrees / 180.0)
+let sinCos (degrees: float) : struct (float * float) = Double.SinCosPi(degrees / 180.0)
 
 /// An angle as an undirected line, in [0, 180).
 let halfTurn (degrees: float) : float =

@@ -19,8 +19,6 @@ module internal Frame =
     [<Literal>]
     let EarthRadius = 6371.0088
 
-    let private sinCos (degrees: float) : struct (float * float) = Double.SinCosPi(degrees / 180.0)
-
     let spaceOf (sites: Sites) : Space =
         match sites.Dimension with
         | _ when sites.IsLonLat -> Space.Globe
@@ -31,11 +29,11 @@ module internal Frame =
     /// East, north and up at `centre`, with the origin on the surface there.
     let private localAxes (centre: float[]) (sites: Sites) : float[][] =
         let axes = Array.init 3 (fun _ -> Array.zeroCreate sites.Count)
-        let struct (sinCentre, cosCentre) = sinCos centre[1]
+        let struct (sinCentre, cosCentre) = Ellipsoids.sinCos centre[1]
         for i in 0 .. sites.Count - 1 do
             let struct (sinLon, cosLon) =
-                sinCos (Math.IEEERemainder(sites.Axes[0][i], 360.0) - centre[0])
-            let struct (sinLat, cosLat) = sinCos (sites.Axes[1][i])
+                Ellipsoids.sinCos (Math.IEEERemainder(sites.Axes[0][i], 360.0) - centre[0])
+            let struct (sinLat, cosLat) = Ellipsoids.sinCos (sites.Axes[1][i])
             axes[0][i] <- EarthRadius * cosLat * sinLon
             axes[1][i] <- EarthRadius * (cosCentre * sinLat - sinCentre * cosLat * cosLon)
             axes[2][i] <- EarthRadius * (sinCentre * sinLat + cosCentre * cosLat * cosLon - 1.0)

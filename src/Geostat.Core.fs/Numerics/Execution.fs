@@ -43,6 +43,9 @@ module Execution =
     /// One thread and no progress, for the body of a parallel loop.
     let internal serial (execution: Execution) : Execution = { quiet execution with Threads = 1 }
 
+    /// The calling thread alone, for work too small to share or cancel.
+    let internal single: Execution = serial standard
+
     let internal report (stage: string) (fraction: float) (execution: Execution) : unit =
         execution.Report { Stage = stage; Fraction = Math.Clamp(fraction, 0.0, 1.0) }
 

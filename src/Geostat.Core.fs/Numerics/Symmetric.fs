@@ -2,7 +2,7 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.Symmetric
 
-let private serial: Execution = Execution.serial Execution.standard
+let private serial: Execution = Execution.single
 
 /// Copies the lower triangle onto the upper.
 let mirror (execution: Execution) (matrix: Matrix) : unit =

@@ -78,8 +78,7 @@ module internal Query =
             }
         let own =
             { kernel with Fields = [| kernel.Fields[support[0].Group target] |]; Effects = [||] }
-        let matrix =
-            Assembly.between (Execution.serial Execution.standard) own points points
+        let matrix = Assembly.between Execution.single own points points
         Array.sum matrix.Data / float (support.Length * support.Length)
 
     /// The variance of the random effects whose level at a target passes a test.

@@ -96,7 +96,7 @@ module internal IsotropicField =
                 // The lags with y below zero mirror these, and the real part of the transform counts them.
                 add x y value
                 add -x y value
-        (Torus.transform (Execution.serial Execution.standard) plan folded).Real
+        (Torus.transform Execution.single plan folded).Real
 
     /// Sums over bands of frequencies: their number, the periodogram, and the expected periodogram of each shape.
     [<NoEquality; NoComparison>]

@@ -83,7 +83,7 @@ module internal VariogramStatistics =
     /// Mahalanobis distances. The data count towards the mean and covariance like any simulation, which keeps them
     /// exchangeable.
     let private omnibus (all: LatticeVariograms[]) : float[] =
-        let serial = Execution.serial Execution.standard
+        let serial = Execution.single
         let rows =
             all
             |> Array.map (fun v -> Array.append (LatticeVariograms.logRatios 0 v) (LatticeVariograms.logRatios 2 v))

@@ -32,7 +32,7 @@ module internal Contrasts =
     [<Literal>]
     let private NeighbourhoodSize = 64
 
-    let private serial: Execution = Execution.serial Execution.standard
+    let private serial: Execution = Execution.single
 
     /// Differences of pairs, which are taken to be uncorrelated.
     let ofPairs (distances: float[], halfSquares: float[]) : Contrasts =

@@ -45,5 +45,5 @@ public class MaternBenchmarks
 
     [Benchmark(OperationsPerInvoke = Count)]
     public void TableWithSlopes() =>
-        MaternTableModule.valuesAndSlopes(table, squared, Count, value, radial, bySmoothness);
+        MaternTableModule.valuesAndDerivatives(table, squared, Count, value, radial, bySmoothness);
 }

@@ -1,4 +1,4 @@
-using static Geostat.Analyses.Words;
+using static Geostat.Analyses.Phrases;
 
 namespace Geostat.Analyses;
 

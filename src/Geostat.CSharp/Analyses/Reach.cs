@@ -15,7 +15,7 @@ internal sealed record Reach(string Label, double Along, double Across, double A
     /// <summary>One for each surface that has a range and a variance, and for each group if their ranges differ.</summary>
     public static IReadOnlyList<Reach> Of(FittedModel fit)
     {
-        var (layout, values, fields) = (fit.Fit.Problem.Layout, fit.Fit.Findings.Values, fit.Fit.Kernel.Fields);
+        var (layout, values, fields) = (fit.Fit.Problem.Layout, fit.Fit.Results.Values, fit.Fit.Kernel.Fields);
         var differ = layout.Slots.Any(slot => slot.Group >= 0 && !slot.Role.IsLinear);
         var found = new List<Reach>();
         for (var group = 0; group < (differ ? fields.Length : 1); group++)

@@ -77,7 +77,7 @@ internal sealed class Steps(AnalysisOptions options, IProgress<ProgressReport>? 
             && Structure.NuggetInStandardErrors(fit) is { } distance and >= Structure.PlainlyAboveZero)
         {
             omissions.Add(
-                $"The nugget is {Words.Number(distance, 2)} standard errors above zero, so its likelihood ratio test, "
+                $"The nugget is {Phrases.Number(distance, 2)} standard errors above zero, so its likelihood ratio test, "
                 + "which costs another fit, was left out (--thorough makes it).");
             return null;
         }
@@ -122,7 +122,7 @@ internal sealed class Steps(AnalysisOptions options, IProgress<ProgressReport>? 
         if (variogram?.PointsUsed < count)
         {
             omissions.Add(
-                $"The empirical variograms use a random sample of {Words.Count(variogram.PointsUsed)} observations; the fit uses all.");
+                $"The empirical variograms use a random sample of {Phrases.Count(variogram.PointsUsed)} observations; the fit uses all.");
         }
 
         return variogram;

@@ -5,7 +5,7 @@ module internal Geostat.Core.Diagnosis
 open System
 
 let private nameOf (problem: Problem) (coordinate: int) : string =
-    problem.Layout.Slots[problem.Chart.Free[coordinate]].Name
+    problem.Layout.Slots[problem.Parameterization.Free[coordinate]].Name
 
 /// The log-likelihood of independent noise about the trend.
 let private whiteNoise (problem: Problem) : float =
@@ -48,11 +48,12 @@ let private isStructureless (problem: Problem) (values: float[]) (point: Point) 
     && chances problem values * tail () > 0.01
 
 let private ofSlot (problem: Problem) (values: float[]) (point: Point) (k: int) : string option =
-    let index = problem.Chart.Free[k]
+    let index = problem.Parameterization.Free[k]
     let slot, value, extent =
         problem.Layout.Slots[index], values[index], problem.Spread.Extent
     let isBound, isHigh =
-        Uncertainty.isAtBound problem.Chart point.Coordinates k, point.Coordinates[k] >= problem.Chart.Upper[k]
+        Uncertainty.isAtBound problem.Parameterization point.Coordinates k,
+        point.Coordinates[k] >= problem.Parameterization.Upper[k]
     let stated = $"{slot.Name} ({Text.number value})"
     match slot.Role with
     | Role.Variance
@@ -66,7 +67,7 @@ let private ofSlot (problem: Problem) (values: float[]) (point: Point) (k: int) 
     | Role.Range when isHigh ->
         Some
             "The ranges ran up to their limit in some direction: the variogram does not level off there. Add a trend, or fit fewer ranges."
-    | Role.Range when isBound && point.Coordinates[k] = -(log Chart.MostElongation) ->
+    | Role.Range when isBound && point.Coordinates[k] = -(log Parameterization.MostElongation) ->
         Some "The anisotropy ran up to its limit. Fit it along the axes, or rescale a coordinate."
     | Role.Range when isBound ->
         Some
@@ -104,7 +105,7 @@ let private entangled (problem: Problem) (uncertainty: Uncertainty) : string lis
     ]
 
 let rival (problem: Problem) (best: Point) (other: Point) : string =
-    let values = problem.Chart.Values other.Coordinates
+    let values = problem.Parameterization.Values other.Coordinates
     let describe (i: int) =
         let slot = problem.Layout.Slots[i]
         slot.Name
@@ -112,37 +113,38 @@ let rival (problem: Problem) (best: Point) (other: Point) : string =
         + (if slot.Role.IsAngle then Ellipsoids.halfTurn values[i] else values[i])
             .ToString("G4", Globalization.CultureInfo.InvariantCulture)
     let gap = Text.number (Math.Round(best.LogLikelihood - other.LogLikelihood, 3))
-    $"The likelihood has a second maximum only {gap} lower, at {Text.list (Array.map describe problem.Chart.Free)}. "
+    $"The likelihood has a second maximum only {gap} lower, at {Text.list (Array.map describe problem.Parameterization.Free)}. "
     + "The standard errors do not allow for it: look at the profile likelihood."
 
-let private ofEnding (summit: Summit) : string list =
-    let pivot, row = summit.Point.Summary.Weakest
+let private ofEnding (maximum: LocalMaximum) : string list =
+    let pivot, row = maximum.Point.Summary.Weakest
     if pivot < 100.0 * Objective.LeastPivot then
         [
             $"{Singular} (at row {row}), so the fit stopped there. "
             + "The data have no noise, or a row is repeated with the same value. Predictions are sound; standard errors of the parameters are not."
         ]
-    elif summit.Converged then
+    elif maximum.Converged then
         []
     else
         [
-            $"The fit did not converge in {summit.Iterations} iterations. Allow more, fix a parameter, or simplify the model."
+            $"The fit did not converge in {maximum.Iterations} iterations. Allow more, fix a parameter, or simplify the model."
         ]
 
 /// `comparable` says that the log-likelihood is on the scale of the exact one.
 let warnings
     (problem: Problem)
     (comparable: bool)
-    (summit: Summit)
+    (maximum: LocalMaximum)
     (uncertainty: Uncertainty)
     (groups: int[] list)
     (rivals: string list)
     : string list =
-    let values = problem.Chart.Values summit.Point.Coordinates
+    let values = problem.Parameterization.Values maximum.Point.Coordinates
     let ofSlots =
-        List.init problem.Chart.Free.Length (ofSlot problem values summit.Point) |> List.choose id
+        List.init problem.Parameterization.Free.Length (ofSlot problem values maximum.Point)
+        |> List.choose id
     let structure =
-        if comparable && isStructureless problem values summit.Point then
+        if comparable && isStructureless problem values maximum.Point then
             [
                 NoStructure
                 + ": independent noise about the trend fits about as well, so the parameters of the "
@@ -155,4 +157,4 @@ let warnings
             List.map (ofGroup problem) groups @ entangled problem uncertainty
         else
             []
-    ofEnding summit @ structure @ ofSlots @ separation @ rivals
+    ofEnding maximum @ structure @ ofSlots @ separation @ rivals

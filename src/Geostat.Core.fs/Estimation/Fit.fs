@@ -39,7 +39,7 @@ type internal TrendEstimate =
 
 /// The numbers that a fit found. With its likelihood, they are all that a saved model needs.
 [<NoEquality; NoComparison>]
-type internal Findings =
+type internal FitResults =
     {
         /// The value of every slot.
         Values: float[]
@@ -55,7 +55,7 @@ type internal Findings =
 
 /// A fitted model. It is immutable, and safe to share between threads.
 [<Sealed>]
-type Fit internal (likelihood: Likelihood, problem: Problem, findings: Findings) =
+type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults) =
     let slots = problem.Layout.Slots
     let isReml = problem.Method = Method.Reml
     let position (name: string) =
@@ -64,10 +64,10 @@ type Fit internal (likelihood: Likelihood, problem: Problem, findings: Findings)
     let estimate (i: int) (slot: Slot) : Estimate =
         {
             Name = slot.Name
-            Value = findings.Values[i]
-            StandardError = Uncertainty.standardError findings.Uncertainty i
+            Value = results.Values[i]
+            StandardError = Uncertainty.standardError results.Uncertainty i
             IsFixed = not slot.IsFree
-            AtBound = findings.AtBound[i]
+            AtBound = results.AtBound[i]
         }
 
     let coefficients: Lazy<Coefficient list> =
@@ -75,7 +75,7 @@ type Fit internal (likelihood: Likelihood, problem: Problem, findings: Findings)
             (let design = problem.Design
              let contrasts = Design.userContrasts design
              let values =
-                 Matrix.apply contrasts (Array.map2 (+) design.LeastSquares findings.Trend.Shift)
+                 Matrix.apply contrasts (Array.map2 (+) design.LeastSquares results.Trend.Shift)
              // The level of an intrinsic surface is arbitrary, and so is the variance of whatever includes it.
              let level =
                  Matrix.apply design.Data (Array.create problem.Survey.Count 1.0) |> Array.take design.Rank
@@ -83,7 +83,7 @@ type Fit internal (likelihood: Likelihood, problem: Problem, findings: Findings)
                  let contrast = Matrix.row j contrasts
                  let isArbitrary =
                      problem.Layout.IsIntrinsic && abs (Vectors.inner contrast level) > 1e-6
-                 let variance = Symmetric.form findings.Trend.Covariance contrast
+                 let variance = Symmetric.form results.Trend.Covariance contrast
                  {
                      Name = column.Name
                      Value = values[j]
@@ -99,45 +99,44 @@ type Fit internal (likelihood: Likelihood, problem: Problem, findings: Findings)
     /// The covariance parameter of this name. Raises `KeyNotFoundException` if there is none.
     member _.Item
         with get (name: string): Estimate =
-            match Layout.position name problem.Layout with
+            match ParameterLayout.position name problem.Layout with
             | Ok i -> estimate i slots[i]
             | Error error -> raise (Collections.Generic.KeyNotFoundException error.Message)
 
     /// The correlation of two estimates, if both have a standard error.
     member _.Correlation(first: string, second: string) : float option =
-        Option.map2 (Uncertainty.correlation findings.Uncertainty) (position first) (position second)
+        Option.map2 (Uncertainty.correlation results.Uncertainty) (position first) (position second)
         |> Option.flatten
 
     /// The coefficients of the trend.
     member _.Coefficients: Coefficient list = coefficients.Value
     /// The covariance model with every parameter fixed at its estimate.
     member _.Covariance: Covariance =
-        Layout.withSettings (fun i -> Fixed findings.Values[i]) problem.Layout
+        ParameterLayout.withSettings (fun i -> Fixed results.Values[i]) problem.Layout
     /// The maximized log-likelihood, with the constants that nlme and spmodel use.
-    member _.LogLikelihood: float = findings.LogLikelihood
+    member _.LogLikelihood: float = results.LogLikelihood
     /// The number of parameters that AIC and BIC count: the free covariance parameters, and under ML the coefficients.
     member _.ParameterCount: int =
-        problem.Chart.Free.Length + (if isReml then 0 else problem.Design.Rank)
+        problem.Parameterization.Free.Length + (if isReml then 0 else problem.Design.Rank)
     /// Akaike's information criterion. Lower is better.
-    member this.Aic: float =
-        -2.0 * findings.LogLikelihood + 2.0 * float this.ParameterCount
+    member this.Aic: float = -2.0 * results.LogLikelihood + 2.0 * float this.ParameterCount
 
     /// The Bayesian information criterion, on the number of observations or, under REML, of contrasts.
     member this.Bic: float =
         let count = problem.Survey.Count - (if isReml then problem.Design.Rank else 0)
-        -2.0 * findings.LogLikelihood + log (float count) * float this.ParameterCount
+        -2.0 * results.LogLikelihood + log (float count) * float this.ParameterCount
 
     /// For each surface, the distance along its longest axis at which the correlation falls to 0.05, by the name of
     /// that range.
     member _.PracticalRanges: (string * float) list =
-        let surfaces = (problem.Kernel findings.Values).Fields |> Array.collect _.Surfaces
+        let surfaces = (problem.Kernel results.Values).Fields |> Array.collect _.Surfaces
         [
             for layout, surface in Array.zip problem.Layout.Surfaces surfaces do
                 for distance in Option.toList (Profiles.distanceTo 0.05 surface.Profile) do
                     let longest =
                         layout.Slots.Values
                         |> Seq.filter (fun i -> slots[i].Role.IsRange)
-                        |> Seq.maxBy (fun i -> findings.Values[i])
+                        |> Seq.maxBy (fun i -> results.Values[i])
                     let group =
                         layout.Slots.Values
                         |> Seq.filter (fun i -> slots[i].Role.IsShape)
@@ -147,28 +146,28 @@ type Fit internal (likelihood: Likelihood, problem: Problem, findings: Findings)
                             Parameters.ofLevel slots[longest].Name problem.Layout.Grouping.Value.Levels[group]
                         else
                             slots[longest].Name
-                    name, distance * findings.Values[longest]
+                    name, distance * results.Values[longest]
         ]
         |> List.distinctBy fst
 
     /// The information that the standard errors come from.
-    member _.Information: Information = findings.Information
+    member _.Information: Information = results.Information
     /// Whether the optimizer reached a maximum.
-    member _.Converged: bool = findings.Converged
+    member _.Converged: bool = results.Converged
     /// The number of scoring steps to the maximum, not counting the search for where to start them.
-    member _.Iterations: int = findings.Iterations
+    member _.Iterations: int = results.Iterations
     /// What a user should know before relying on the fit.
-    member _.Warnings: string list = findings.Warnings
+    member _.Warnings: string list = results.Warnings
 
     member internal _.Warns(opening: string) : bool =
-        findings.Warnings |> List.exists _.StartsWith(opening, StringComparison.Ordinal)
+        results.Warnings |> List.exists _.StartsWith(opening, StringComparison.Ordinal)
 
     member internal _.Problem: Problem = problem
-    member internal _.Findings: Findings = findings
-    member internal _.Kernel: Kernel = problem.Kernel findings.Values
+    member internal _.Results: FitResults = results
+    member internal _.Kernel: Kernel = problem.Kernel results.Values
 
     /// The model with its free parameters starting at their estimates, for a refit nearby.
     member internal _.Restart: Covariance =
-        Layout.withSettings
-            (fun i -> if slots[i].IsFree then StartAt findings.Values[i] else slots[i].Setting)
+        ParameterLayout.withSettings
+            (fun i -> if slots[i].IsFree then StartAt results.Values[i] else slots[i].Setting)
             problem.Layout

@@ -63,7 +63,7 @@ let private header (fit: Fit) : string list =
         | Engine.Vecchia count -> $"vecchia engine with {count} neighbours"
         | other -> other.Name + " engine"
     let ending =
-        if fit.Problem.Chart.Free.Length = 0 then "nothing to estimate"
+        if fit.Problem.Parameterization.Free.Length = 0 then "nothing to estimate"
         elif fit.Converged then $"converged in {fit.Iterations} steps"
         else $"NOT converged after {fit.Iterations} steps"
     let method = if fit.Likelihood.Method = Method.Reml then "REML" else "ML"

@@ -6,7 +6,7 @@ open System
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Fit =
     /// Azimuths in [0, 180), and shapes within their bounds to the last digit.
-    let private tidy (layout: Layout) (values: float[]) : float[] =
+    let private tidy (layout: ParameterLayout) (values: float[]) : float[] =
         (layout.Slots, values)
         ||> Array.map2 (fun slot value ->
             match slot.Role with
@@ -21,7 +21,7 @@ module Fit =
         (engine: Engine)
         (outcome: Maximize.Outcome)
         : Result<Point, GeostatError> =
-        let point = outcome.Summits.Head.Point
+        let point = outcome.Maxima.Head.Point
         match point.Summary.Derivatives with
         | Some derivatives when engine.IsSpectral || (options.Information.IsExpected && derivatives.Traces.IsNone) ->
             Objective.at outcome.Objective Detail.Expected point.Coordinates
@@ -39,11 +39,11 @@ module Fit =
             ]
         | _ -> []
 
-    let private findings (options: FitOptions) (engine: Engine) (outcome: Maximize.Outcome) (point: Point) : Findings =
-        let problem, summit =
-            outcome.Objective.Problem, { outcome.Summits.Head with Point = point }
-        let chart, derivatives, p =
-            problem.Chart, point.Summary.Derivatives, problem.Design.Rank
+    let private results (options: FitOptions) (engine: Engine) (outcome: Maximize.Outcome) (point: Point) : FitResults =
+        let problem, maximum =
+            outcome.Objective.Problem, { outcome.Maxima.Head with Point = point }
+        let parameterization, derivatives, p =
+            problem.Parameterization, point.Summary.Derivatives, problem.Design.Rank
         let uncertainty, groups =
             Uncertainty.ofInformation
                 problem
@@ -51,18 +51,18 @@ module Fit =
                 point.Information
                 (derivatives |> Option.bind _.Variability)
         let bound =
-            Array.init chart.Free.Length id
-            |> Array.filter (Uncertainty.isAtBound chart point.Coordinates)
-            |> Array.map (fun k -> chart.Free[k])
+            Array.init parameterization.Free.Length id
+            |> Array.filter (Uncertainty.isAtBound parameterization point.Coordinates)
+            |> Array.map (fun k -> parameterization.Free[k])
         let diagnosis =
             if options.MaxIterations = 0 then
                 []
             else
                 let rivals =
                     Maximize.rival outcome |> Option.map (fun other -> Diagnosis.rival problem point other.Point)
-                Diagnosis.warnings problem (not engine.IsSpectral) summit uncertainty groups (Option.toList rivals)
+                Diagnosis.warnings problem (not engine.IsSpectral) maximum uncertainty groups (Option.toList rivals)
         {
-            Values = tidy problem.Layout (chart.Values point.Coordinates)
+            Values = tidy problem.Layout (parameterization.Values point.Coordinates)
             AtBound = Array.init problem.Layout.Slots.Length (fun i -> Array.contains i bound)
             Uncertainty = uncertainty
             Information =
@@ -76,9 +76,12 @@ module Fit =
                     Covariance = Matrix.init p p (fun i j -> point.Scale * point.Gls.Covariance[i, j])
                 }
             LogLikelihood = point.LogLikelihood
-            Converged = summit.Converged
-            Iterations = summit.Iterations
-            Warnings = problem.Warnings @ engineWarnings engine @ (if chart.Free.Length = 0 then [] else diagnosis)
+            Converged = maximum.Converged
+            Iterations = maximum.Iterations
+            Warnings =
+                problem.Warnings
+                @ engineWarnings engine
+                @ (if parameterization.Free.Length = 0 then [] else diagnosis)
         }
 
     /// Maximizes a likelihood with these options.
@@ -99,7 +102,7 @@ module Fit =
             Execution.report "Maximizing the likelihood" 1.0 options.Execution
             let pinned =
                 { chosen with Metric = if engine.IsVecchia then Some outcome.Metric else None }
-            let found = findings options engine outcome point
+            let found = results options engine outcome point
             let! covariance =
                 Engines.trendCovariance options.Execution problem engine found.Values found.Trend.Covariance
             return Fit(pinned, problem, { found with Trend = { found.Trend with Covariance = covariance } })
@@ -117,17 +120,17 @@ module Fit =
     let internal restore
         (likelihood: Likelihood)
         (metric: float[][])
-        (read: string[] -> int -> Findings)
+        (read: string[] -> int -> FitResults)
         : Result<Fit, GeostatError> =
         result {
             let! problem = Likelihood.problem Execution.standard likelihood
             let slots = problem.Layout.Slots
-            let findings = read (slots |> Array.map _.Name) problem.Design.Rank
-            do! Array.zip slots findings.Values |> Require.all (fun (slot, value) -> Validity.checkValue slot value)
+            let results = read (slots |> Array.map _.Name) problem.Design.Rank
+            do! Array.zip slots results.Values |> Require.all (fun (slot, value) -> Validity.checkValue slot value)
             do!
                 if likelihood.Engine.IsVecchia then
                     Engines.check problem Detail.Value likelihood.Engine
                 else
                     Ok()
-            return Fit({ likelihood with Metric = if metric.Length = 0 then None else Some metric }, problem, findings)
+            return Fit({ likelihood with Metric = if metric.Length = 0 then None else Some metric }, problem, results)
         }

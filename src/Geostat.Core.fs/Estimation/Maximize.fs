@@ -28,10 +28,10 @@ module FitOptions =
             Execution = Execution.standard
         }
 
-/// The stages of a fit: starting values, a search on a sketch, and climbs on the likelihood itself.
+/// The stages of a fit: starting values, a search on a surrogate, and climbs on the likelihood itself.
 [<RequireQualifiedAccess>]
 module internal Maximize =
-    /// A top of the sketch is followed up if it is within this of the best.
+    /// A top of the surrogate is followed up if it is within this of the best.
     [<Literal>]
     let private Margin = 3.0
 
@@ -45,7 +45,7 @@ module internal Maximize =
                 true
         ]
         |> List.map (Start.values problem sample)
-        |> List.collect (fun values -> values :: Moves.flattened problem values)
+        |> List.collect (fun values -> values :: Restarts.flattened problem values)
 
     /// A gain of g leaves the estimates √(2g) standard errors from the top.
     let private tolerance (problem: Problem) : float =
@@ -53,30 +53,34 @@ module internal Maximize =
         * (if problem.Survey.Count > 20000 then 10.0 else 1.0)
 
     /// The first point that can be evaluated, with the ranges shortened as far as that takes.
-    let rec private foothold
+    let rec private firstFeasible
         (objective: Objective)
         (attempts: int)
         (coordinates: float[])
         : Result<Point, GeostatError> =
         let problem = objective.Problem
         match Objective.near objective Detail.Scoring coordinates with
-        | Error _ when attempts > 0 && problem.Chart.Free.Length > 0 ->
+        | Error _ when attempts > 0 && problem.Parameterization.Free.Length > 0 ->
             let values =
-                Moves.stretch problem.Layout (Moves.stretchable problem.Layout) 0.7 (problem.Chart.Values coordinates)
+                Restarts.stretch
+                    problem.Layout
+                    (Restarts.stretchable problem.Layout)
+                    0.7
+                    (problem.Parameterization.Values coordinates)
             let raised =
                 (problem.Layout.Slots, values)
                 ||> Array.map2 (fun slot x ->
                     if slot.Role.IsNugget then max (10.0 * x) (1e-9 * problem.Variance) else x)
-            foothold objective (attempts - 1) (Objective.locate problem raised)
+            firstFeasible objective (attempts - 1) (Objective.locate problem raised)
         | outcome -> outcome
 
     /// Climbs from a start that has had some steps already, and gives up on nearing a top that is known.
     let private climb
         (options: FitOptions)
         (objective: Objective)
-        (known: Summit list)
+        (known: LocalMaximum list)
         (start: float[], taken: int)
-        : Result<Summit, GeostatError> =
+        : Result<LocalMaximum, GeostatError> =
         let first, tolerance = ref None, tolerance objective.Problem
         let proceed (point: Point) (ahead: float) =
             first.Value <- first.Value |> Option.orElse (Some ahead)
@@ -84,59 +88,60 @@ module internal Maximize =
                 log (first.Value.Value / ahead) / log (2.0 * first.Value.Value / tolerance)
             Execution.report "Maximizing the likelihood" fraction options.Execution
             not (Search.isKnown known point)
-        foothold objective 12 start
+        firstFeasible objective 12 start
         |> Result.map (
             Scoring.climb objective { Scoring.plan tolerance (options.MaxIterations - taken) with Continue = proceed }
         )
-        |> Result.map (fun summit -> { summit with Iterations = summit.Iterations + taken })
+        |> Result.map (fun maximum -> { maximum with Iterations = maximum.Iterations + taken })
 
     /// Climbs from each start, and gives the tops highest first, or an error if there are none.
     let private polish
         (options: FitOptions)
         (objective: Objective)
         (starts: (float[] * int) list)
-        : Result<Summit list, GeostatError> =
+        : Result<LocalMaximum list, GeostatError> =
         (Result.map List.singleton (climb options objective [] starts.Head), starts.Tail)
         ||> List.fold (fun found start ->
             match climb options objective (Result.defaultValue [] found) start with
-            | Ok summit -> Ok(Search.add summit (Result.defaultValue [] found))
+            | Ok maximum -> Ok(Search.add maximum (Result.defaultValue [] found))
             | Error _ -> found)
 
     /// The starts that a search leads to, each with the steps that it has had.
     let private searched (options: FitOptions) (objective: Objective) (starts: float[] list) : (float[] * int) list =
-        match Search.summits options.Execution objective options.MaxIterations starts with
+        match Search.maxima options.Execution objective options.MaxIterations starts with
         | [] -> [ Objective.locate objective.Problem starts.Head, 0 ]
-        | summits ->
-            summits
-            |> List.filter (fun summit -> summit.Point.LogLikelihood > summits.Head.Point.LogLikelihood - Margin)
+        | maxima ->
+            maxima
+            |> List.filter (fun maximum -> maximum.Point.LogLikelihood > maxima.Head.Point.LogLikelihood - Margin)
             |> List.truncate (if objective.Problem.Survey.Count > 20000 then 2 else 3)
-            |> List.map (fun summit -> summit.Point.Coordinates, summit.Iterations)
+            |> List.map (fun maximum -> maximum.Point.Coordinates, maximum.Iterations)
 
     /// The outcome of maximizing: the engine as last set up, the metric of its neighbours, and the tops.
     [<NoEquality; NoComparison>]
-    type Outcome = { Objective: Objective; Metric: float[][]; Summits: Summit list }
+    type Outcome = { Objective: Objective; Metric: float[][]; Maxima: LocalMaximum list }
 
     let run (options: FitOptions) (likelihood: Likelihood) (problem: Problem) : Result<Outcome, GeostatError> =
         let execution, engine = options.Execution, likelihood.Engine
         let pinned = Likelihood.pinnedMetric problem likelihood
         let metricAt (coordinates: float[]) =
             pinned
-            |> Option.defaultWith (fun () -> NeighbourMetric.ofValues problem (problem.Chart.Values coordinates))
+            |> Option.defaultWith (fun () ->
+                NeighbourMetric.ofValues problem (problem.Parameterization.Values coordinates))
         let setUp (metric: float[][]) =
             Execution.report "Preparing the data" 0.0 execution
             Engines.evaluator execution problem metric engine
             |> Result.map (fun evaluator -> { Problem = problem; Evaluator = evaluator })
-        let sample = lazy (Sketch.sample problem)
+        let sample = lazy (Surrogate.sample problem)
         let starts =
-            match Layout.givenValues problem.Layout with
+            match ParameterLayout.givenValues problem.Layout with
             | Ok given -> [ given ]
             | Error _ -> startsOf problem sample.Value
         let start = Objective.locate problem starts.Head
         // Neighbours are chosen again if the fit has moved far from the metric that they were chosen in.
         let rec settle (rounds: int) (metric: float[][]) (objective: Objective) (starts: (float[] * int) list) =
             result {
-                let! summits = polish options objective starts
-                let best = summits.Head
+                let! maxima = polish options objective starts
+                let best = maxima.Head
                 let fitted =
                     if engine.IsVecchia && rounds > 0 then metricAt best.Point.Coordinates else metric
                 if
@@ -148,11 +153,11 @@ module internal Maximize =
                     let! again = setUp fitted
                     return! settle (rounds - 1) fitted again [ best.Point.Coordinates, best.Iterations ]
                 else
-                    return { Objective = objective; Metric = metric; Summits = summits }
+                    return { Objective = objective; Metric = metric; Maxima = maxima }
             }
         result {
             if options.MaxIterations = 0 || start.Length = 0 then
-                let at = problem.Chart.Coordinates starts.Head
+                let at = problem.Parameterization.Coordinates starts.Head
                 let metric = metricAt at
                 let! objective = setUp metric
                 let! point =
@@ -164,9 +169,9 @@ module internal Maximize =
                     {
                         Objective = objective
                         Metric = metric
-                        Summits = [ { Point = point; Converged = at.Length = 0; Iterations = 0 } ]
+                        Maxima = [ { Point = point; Converged = at.Length = 0; Iterations = 0 } ]
                     }
-            elif not options.Search || Sketch.isNeedless problem engine then
+            elif not options.Search || Surrogate.isNeedless problem engine then
                 let metric = metricAt start
                 let! objective = setUp metric
                 return!
@@ -179,35 +184,35 @@ module internal Maximize =
                 let found =
                     searched
                         { options with MaxIterations = 50 }
-                        (Sketch.objective execution problem sample.Value)
+                        (Surrogate.objective execution problem sample.Value)
                         starts
                 let metric = metricAt (fst found.Head)
                 let! objective = setUp metric
                 let! outcome = settle 2 metric objective (found |> List.map (fun (start, _) -> start, 0))
-                if Sketch.isRugged problem then
+                if Surrogate.isRugged problem then
                     return
                         { outcome with
-                            Summits = Search.alongRanges outcome.Objective options.MaxIterations outcome.Summits
+                            Maxima = Search.alongRanges outcome.Objective options.MaxIterations outcome.Maxima
                         }
                 else
                     return outcome
         }
 
     /// The best other top within two units of the highest, if a dip lies between them.
-    let rival (outcome: Outcome) : Summit option =
-        let best = outcome.Summits.Head
-        let isApart (other: Summit) =
+    let rival (outcome: Outcome) : LocalMaximum option =
+        let best = outcome.Maxima.Head
+        let isApart (other: LocalMaximum) =
             let middle =
                 Array.map2 (fun a b -> 0.5 * (a + b)) best.Point.Coordinates other.Point.Coordinates
             let plan =
                 { Scoring.plan 1e-3 3 with
-                    Moves = fun k -> (Objective.roleOf outcome.Objective.Problem k).IsLinear
+                    MayMove = fun k -> (Objective.roleOf outcome.Objective.Problem k).IsLinear
                 }
             match Objective.near outcome.Objective Detail.Scoring middle with
             | Ok point ->
                 (Scoring.climb outcome.Objective plan point).Point.LogLikelihood < other.Point.LogLikelihood - 1e-3
             | Error _ -> true
-        outcome.Summits.Tail
+        outcome.Maxima.Tail
         |> List.tryFind (fun other ->
             other.Converged
             && other.Point.LogLikelihood > best.Point.LogLikelihood - 2.0

@@ -1,6 +1,6 @@
 namespace Geostat.Core
 
-/// The likelihood at a point of the working chart.
+/// The likelihood at a point of the working parameterization.
 [<NoEquality; NoComparison>]
 type internal Point =
     {
@@ -15,7 +15,7 @@ type internal Point =
         Scale: float
     }
 
-/// What the optimizer climbs: an engine's likelihood as a function of the working chart.
+/// What the optimizer climbs: an engine's likelihood as a function of the working parameterization.
 [<NoEquality; NoComparison>]
 type internal Objective = { Problem: Problem; Evaluator: Evaluator }
 
@@ -26,7 +26,7 @@ module internal Objective =
     let LeastPivot = 1e-11
 
     let roleOf (problem: Problem) (coordinate: int) : Role =
-        problem.Layout.Slots[problem.Chart.Free[coordinate]].Role
+        problem.Layout.Slots[problem.Parameterization.Free[coordinate]].Role
 
     let private isScalable (problem: Problem) : bool =
         problem.Layout.Slots
@@ -41,9 +41,9 @@ module internal Objective =
         let problem = objective.Problem
         let kernel =
             if detail = Detail.Value then
-                problem.Kernel(problem.Chart.Values coordinates)
+                problem.Kernel(problem.Parameterization.Values coordinates)
             else
-                Kernel.ofChart problem.Layout problem.Spread.Extent problem.Chart coordinates
+                Kernel.ofCoordinates problem.Layout problem.Spread.Extent problem.Parameterization coordinates
         result {
             let! summary = objective.Evaluator kernel detail
             let! gls = Criterion.gls summary
@@ -52,7 +52,8 @@ module internal Objective =
             let isScaled (k: int) =
                 scale <> 1.0 && (roleOf problem k).IsLinear
             let moved =
-                coordinates |> Array.mapi (fun k x -> if isScaled k then Chart.scaleVariance scale x else x)
+                coordinates
+                |> Array.mapi (fun k x -> if isScaled k then Parameterization.scaleVariance scale x else x)
             let chain =
                 coordinates |> Array.mapi (fun k x -> if isScaled k then exp (moved[k] - x) / scale else 1.0)
             let score, information =
@@ -93,5 +94,6 @@ module internal Objective =
 
     /// The coordinates of these values, moved inside the bounds.
     let locate (problem: Problem) (values: float[]) : float[] =
-        let chart = problem.Chart
-        chart.Coordinates values |> Array.mapi (fun k x -> max chart.Lower[k] (min chart.Upper[k] x))
+        let parameterization = problem.Parameterization
+        parameterization.Coordinates values
+        |> Array.mapi (fun k x -> max parameterization.Lower[k] (min parameterization.Upper[k] x))

@@ -12,8 +12,8 @@ type internal Uncertainty =
 
 [<RequireQualifiedAccess>]
 module internal Uncertainty =
-    let isAtBound (chart: Chart) (coordinates: float[]) (k: int) : bool =
-        coordinates[k] <= chart.Lower[k] || coordinates[k] >= chart.Upper[k]
+    let isAtBound (parameterization: Parameterization) (coordinates: float[]) (k: int) : bool =
+        coordinates[k] <= parameterization.Lower[k] || coordinates[k] >= parameterization.Upper[k]
 
     /// Splits coordinates into those that the information determines, and groups of those that it cannot separate.
     /// A coordinate that adds nothing to those before it forms a group with the ones that explain it.
@@ -37,7 +37,8 @@ module internal Uncertainty =
 
     /// The derivatives of some slots along some coordinates.
     let private jacobian (problem: Problem) (at: float[]) (slots: int[]) (coordinates: int[]) : Matrix =
-        let straddles = coordinates |> Array.map (Chart.straddle problem.Chart at)
+        let straddles =
+            coordinates |> Array.map (Parameterization.straddle problem.Parameterization at)
         Matrix.init slots.Length coordinates.Length (fun row column ->
             let change =
                 (snd straddles[column]).[slots[row]] - (fst straddles[column]).[slots[row]]
@@ -46,9 +47,9 @@ module internal Uncertainty =
                     System.Math.IEEERemainder(change, 180.0)
                 else
                     change
-            wrapped / (2.0 * Chart.Step))
+            wrapped / (2.0 * Parameterization.Step))
 
-    /// By the delta method from the working chart. Also gives the groups of coordinates that cannot be separated.
+    /// By the delta method from the working parameterization. Also gives the groups of coordinates that cannot be separated.
     /// `variability` is the variance of the score, where that is not the information.
     let ofInformation
         (problem: Problem)
@@ -56,9 +57,11 @@ module internal Uncertainty =
         (information: Matrix)
         (variability: Matrix option)
         : Uncertainty * int[] list =
-        let chart = problem.Chart
+        let parameterization = problem.Parameterization
         let kept, groups =
-            Array.init at.Length id |> Array.filter (isAtBound chart at >> not) |> separate information
+            Array.init at.Length id
+            |> Array.filter (isAtBound parameterization at >> not)
+            |> separate information
         let inverse =
             Symmetric.inverse (Symmetric.select kept information)
             |> Option.defaultValue (Matrix(kept.Length, kept.Length))
@@ -66,7 +69,7 @@ module internal Uncertainty =
             match variability with
             | Some variance -> Symmetric.sandwich inverse (Symmetric.select kept variance)
             | None -> inverse
-        let values, lost = chart.Values at, Array.concat groups
+        let values, lost = parameterization.Values at, Array.concat groups
         // A circle has no direction.
         let isRound (slot: int) =
             problem.Layout.Surfaces
@@ -76,7 +79,7 @@ module internal Uncertainty =
         let slots =
             kept
             |> Array.filter (fun k -> not (Array.contains k lost))
-            |> Array.map (fun k -> chart.Free[k])
+            |> Array.map (fun k -> parameterization.Free[k])
             |> Array.filter (isRound >> not)
         let all = Symmetric.sandwich (jacobian problem at slots kept) covariance
         let positive =

@@ -15,7 +15,7 @@ type PlannedEstimate =
 
 /// What a set of sites can tell about a model, before any data are collected.
 [<Sealed>]
-type DesignInformation internal (layout: Layout, values: float[], uncertainty: Uncertainty) =
+type DesignInformation internal (layout: ParameterLayout, values: float[], uncertainty: Uncertainty) =
     let planned (slot: int) : PlannedEstimate =
         let error = Uncertainty.standardError uncertainty slot
         {
@@ -29,7 +29,7 @@ type DesignInformation internal (layout: Layout, values: float[], uncertainty: U
         }
 
     let position (name: string) : int =
-        match Layout.position name layout with
+        match ParameterLayout.position name layout with
         | Ok slot -> slot
         | Error error -> raise (System.Collections.Generic.KeyNotFoundException error.Message)
 
@@ -77,8 +77,8 @@ module DesignInformation =
         (sites: Sites)
         : Result<DesignInformation, GeostatError> =
         result {
-            let! layout = Layout.create sites model
-            let! given = Layout.givenValues layout
+            let! layout = ParameterLayout.create sites model
+            let! given = ParameterLayout.givenValues layout
             // The expected information does not depend on the values, but a likelihood needs some.
             let stand = Array.zeroCreate sites.Count
             RandomStream.fillNormal stand (RandomStream.create 1 0)
@@ -86,7 +86,7 @@ module DesignInformation =
             let likelihood = { Likelihood.auto trend model survey with Criterion = method }
             let! problem, summary, units = Likelihood.summarize execution Detail.Expected likelihood
             let! gls = Criterion.gls summary
-            let free = problem.Chart.Free
+            let free = problem.Parameterization.Free
             do!
                 Require.suitable
                     (free.Length > 0)

@@ -21,13 +21,13 @@ let climb
     (execution: Execution)
     (like: Fit)
     (likelihood: Likelihood)
-    (layout: Layout)
+    (layout: ParameterLayout)
     (values: float[])
     : Result<Fit, GeostatError> =
     let setting (i: int) =
         if layout.Slots[i].IsFree then StartAt values[i] else layout.Slots[i].Setting
     likelihood
-    |> Likelihood.withCovariance (Layout.withSettings setting layout)
+    |> Likelihood.withCovariance (ParameterLayout.withSettings setting layout)
     |> maximize execution false like
 
 /// Searches afresh where that is cheap, and where several maxima are likely. Large data climb from the guess.
@@ -35,7 +35,7 @@ let best
     (execution: Execution)
     (like: Fit)
     (likelihood: Likelihood)
-    (layout: Layout)
+    (layout: ParameterLayout)
     (guess: float[])
     : Result<Fit, GeostatError> =
     if likelihood.Survey.Count > Engines.ExactLimit then
@@ -44,7 +44,7 @@ let best
         let setting (i: int) =
             if layout.Slots[i].IsFree then Free else layout.Slots[i].Setting
         likelihood
-        |> Likelihood.withCovariance (Layout.withSettings setting layout)
+        |> Likelihood.withCovariance (ParameterLayout.withSettings setting layout)
         |> maximize execution true like
 
 /// The fit's engine, set up once for many evaluations.
@@ -52,7 +52,7 @@ let evaluator (execution: Execution) (fit: Fit) : Result<Evaluator, GeostatError
     let problem = fit.Problem
     let metric =
         Likelihood.pinnedMetric problem fit.Likelihood
-        |> Option.defaultWith (fun () -> NeighbourMetric.ofValues problem fit.Findings.Values)
+        |> Option.defaultWith (fun () -> NeighbourMetric.ofValues problem fit.Results.Values)
     Engines.check problem Detail.Scoring fit.Likelihood.Engine
     |> Result.bind (fun () -> Engines.evaluator execution problem metric fit.Likelihood.Engine)
 

@@ -49,7 +49,7 @@ type Engine =
 module internal NeighbourMetric =
     let private euclidean: float[] = Ellipsoids.ofAxes 1.0 1.0 1.0
 
-    let isotropic (layout: Layout) : float[][] =
+    let isotropic (layout: ParameterLayout) : float[][] =
         Array.create layout.Fields.Length euclidean
 
     /// The geometry of the surface that varies most between neighbouring sites, without its overall scale.

@@ -53,7 +53,7 @@ let private checkDense (problem: Problem) (detail: Detail) (parts: int[][]) : Re
             "Random effects and linear or power variograms need the exact engine: use a family with a sill and fixed effects, or fewer data."
     Assembly.checkRoom
         "The exact likelihood"
-        (if detail = Detail.Expected then kept + problem.Chart.Free.Length else kept)
+        (if detail = Detail.Expected then kept + problem.Parameterization.Free.Length else kept)
         largest
         remedy
 

@@ -110,18 +110,22 @@ module Likelihood =
         : Result<Problem * Summary * float[], GeostatError> =
         result {
             let! problem = problem execution likelihood
-            let! values = Layout.givenValues problem.Layout
+            let! values = ParameterLayout.givenValues problem.Layout
             do! Engines.check problem detail likelihood.Engine
             let metric =
                 pinnedMetric problem likelihood
                 |> Option.defaultWith (fun () -> NeighbourMetric.ofValues problem values)
             let! evaluator = Engines.evaluator execution problem metric likelihood.Engine
-            let chart, units = Chart.natural problem.Layout values
+            let parameterization, units = Parameterization.natural problem.Layout values
             let kernel =
                 if detail = Detail.Value then
                     problem.Kernel values
                 else
-                    Kernel.ofChart problem.Layout problem.Spread.Extent chart (Array.zeroCreate units.Length)
+                    Kernel.ofCoordinates
+                        problem.Layout
+                        problem.Spread.Extent
+                        parameterization
+                        (Array.zeroCreate units.Length)
             let! summary = evaluator kernel detail
             return problem, summary, units
         }
@@ -154,7 +158,7 @@ module Likelihood =
             return
                 {
                     LogLikelihood = Criterion.logLikelihood problem.Method 1.0 summary gls + offset problem
-                    Names = problem.Chart.Free |> Array.map (fun i -> problem.Layout.Slots[i].Name)
+                    Names = problem.Parameterization.Free |> Array.map (fun i -> problem.Layout.Slots[i].Name)
                     Score = Array.map2 (/) (Criterion.score problem.Method 1.0 summary.Derivatives.Value gls) units
                     Information =
                         units |> Array.mapi (fun i a -> units |> Array.mapi (fun j b -> matrix[i, j] / (a * b)))

@@ -7,17 +7,17 @@ type internal Problem =
         Survey: Survey
         Method: Method
         Design: Design
-        Layout: Layout
+        Layout: ParameterLayout
         Points: Points
         Spread: Spread
         /// The variance of the least-squares residuals.
         Variance: float
-        Chart: Chart
+        Parameterization: Parameterization
         Warnings: string list
     }
 
     member this.Sample: Sample = { Points = this.Points; Data = this.Design.Data }
-    member this.Frame: Frame = this.Design.Recipe.Frame
+    member this.Frame: Frame = this.Design.Spec.Frame
     /// The positions of the observations of each group.
     member this.Groups: int[][] = Points.byGroup this.Layout.Fields.Length this.Points
     member this.Kernel(values: float[]) : Kernel =
@@ -26,7 +26,7 @@ type internal Problem =
 [<RequireQualifiedAccess>]
 module internal Problem =
     /// Sites on a line say nothing of other directions, so a free anisotropy is dropped.
-    let private forSpread (spread: Spread) (layout: Layout) : Covariance * string list =
+    let private forSpread (spread: Spread) (layout: ParameterLayout) : Covariance * string list =
         let isFree (geometry: Geometry) =
             match geometry.Anisotropy with
             | Ellipse(_, Free, Free)
@@ -101,7 +101,7 @@ module internal Problem =
             | None -> Ok()
 
     let private check (execution: Execution) (varies: bool) (problem: Problem) : Result<unit, GeostatError> =
-        let n, free = problem.Survey.Count, problem.Chart.Free.Length
+        let n, free = problem.Survey.Count, problem.Parameterization.Free.Length
         let needed = problem.Design.Rank + free + 1
         let groups = Array.indexed problem.Groups
         result {
@@ -116,8 +116,8 @@ module internal Problem =
             return! groups |> Require.all (checkRepeats execution problem)
         }
 
-    let private spreadOf (design: Design) (layout: Layout) (sites: Sites) : Result<Spread, GeostatError> =
-        let spread = Spread.ofAxes (Frame.place design.Recipe.Frame sites)
+    let private spreadOf (design: Design) (layout: ParameterLayout) (sites: Sites) : Result<Spread, GeostatError> =
+        let spread = Spread.ofAxes (Frame.place design.Spec.Frame sites)
         if spread.Extent > 1e-30 && spread.Spacing < infinity then
             Ok spread
         elif layout.Surfaces.Length = 0 then
@@ -138,12 +138,12 @@ module internal Problem =
         (survey: Survey)
         : Result<Problem, GeostatError> =
         result {
-            let! written = Layout.create survey.Sites model
+            let! written = ParameterLayout.create survey.Sites model
             let! design = Design.create trend survey
             let! spread = spreadOf design written survey.Sites
             let model, warnings = forSpread spread written
-            let! layout = Layout.create survey.Sites model
-            let! points = Points.ofSites design.Recipe.Frame layout survey.Sites
+            let! layout = ParameterLayout.create survey.Sites model
+            let! points = Points.ofSites design.Spec.Frame layout survey.Sites
             let residuals, size =
                 design.Residuals, Vectors.inner survey.Response survey.Response
             let squares = Vectors.inner residuals residuals
@@ -163,7 +163,7 @@ module internal Problem =
                     Points = points
                     Spread = spread
                     Variance = variance
-                    Chart = Chart.working layout spread variance
+                    Parameterization = Parameterization.working layout spread variance
                     Warnings = warnings
                 }
             do! check execution varies problem

@@ -10,7 +10,7 @@ type internal Detail =
     /// Derivatives, with the expected information.
     | Expected
 
-/// The derivatives of a summary along the k coordinates of a chart. With Z = [X y], of q columns, and Vᵢ = ∂V/∂θᵢ:
+/// The derivatives of a summary along the k coordinates of a parameterization. With Z = [X y], of q columns, and Vᵢ = ∂V/∂θᵢ:
 [<NoEquality; NoComparison>]
 type internal Derivatives =
     {

@@ -3,7 +3,7 @@ namespace Geostat.Core
 /// The variogram of a fitted model, to draw beside an empirical one.
 [<RequireQualifiedAccess>]
 module FittedVariogram =
-    let private groupOf (group: string option) (layout: Layout) : Result<int, GeostatError> =
+    let private groupOf (group: string option) (layout: ParameterLayout) : Result<int, GeostatError> =
         let refuse (cause: string) (remedy: string) =
             Error(GeostatError.Unsuitable(cause, remedy))
         match layout.Grouping, group with

@@ -96,7 +96,7 @@ module Kriging =
             match neighbourhood options fit with
             | Neighbourhood.Nearest count ->
                 do! checkNeighbours fit count
-                return Local.predictor options.Execution count fit sample
+                return LocalKriging.predictor options.Execution count fit sample
             | Neighbourhood.Joint count ->
                 do! checkNeighbours fit count
                 do!
@@ -104,8 +104,8 @@ module Kriging =
                         options.Block.IsNone
                         "Blocks cannot be predicted jointly."
                         "Krige them from their nearest data."
-                return Joint.predictor count fit sample
-            | _ -> return! Global.predictor options.Execution fit
+                return JointKriging.predictor count fit sample
+            | _ -> return! GlobalKriging.predictor options.Execution fit
         }
 
     /// The mean observation at each place.

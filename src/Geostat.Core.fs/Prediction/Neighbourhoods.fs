@@ -16,8 +16,8 @@ type internal Locality =
 /// One thread's room for kriging `Lanewise.Count` targets side by side, each from `size` neighbours.
 [<Sealed>]
 type internal Neighbourhoods(size: int) =
-    member val Blocks: Blocks = Blocks(size, 0)
-    member val Lags: Lags = Lags(size * Lanewise.Count, 0)
+    member val Batch: NeighbourBatch = NeighbourBatch(size, 0)
+    member val Covariances: CovarianceBatch = CovarianceBatch(size * Lanewise.Count, 0)
     /// Out: the kriging weights.
     member val Weights: float[] = Array.zeroCreate (size * Lanewise.Count)
     /// Out: c′V⁻¹c for each target.
@@ -39,23 +39,23 @@ module internal Neighbourhoods =
     /// determine to ten digits gets no weight.
     let solve (field: Field) (axes: float[][]) (support: float[][][]) (targets: int[]) (work: Neighbourhoods) : unit =
         Jit.optimizeNow ()
-        let blocks, lags, weights = work.Blocks, work.Lags, work.Weights
-        Blocks.factor (1e-10 * field.Sill) field axes blocks
+        let batch, lags, weights = work.Batch, work.Covariances, work.Weights
+        NeighbourBatch.factor (1e-10 * field.Sill) field axes batch
         Array.Clear weights
         for points in support do
             for axis in 0 .. axes.Length - 1 do
                 let lag, coordinates = lags.Axes[axis], points[axis]
-                Blocks.gather blocks axes[axis] 0 lag
+                NeighbourBatch.gather batch axes[axis] 0 lag
                 for i in 0 .. weights.Length - 1 do
                     lag[i] <- lag[i] - coordinates[targets[i &&& (Lanewise.Count - 1)]]
-            Lags.evaluate field lags weights.Length
+            CovarianceBatch.evaluate field lags weights.Length
             Vectors.addScaled (1.0 / float support.Length) lags.Value 0 weights 0 weights.Length
         for i in 0 .. weights.Length - 1 do
-            if blocks.Members[i] < 0 then
+            if batch.Members[i] < 0 then
                 weights[i] <- 0.0
-        Lanewise.solveLower blocks.Size blocks.Lags.Value weights
-        Lanewise.dot blocks.Size weights weights work.Explained 0
-        Lanewise.solveUpper blocks.Size blocks.Lags.Value weights
+        Lanewise.solveLower batch.Size batch.Covariances.Value weights
+        Lanewise.dot batch.Size weights weights work.Explained 0
+        Lanewise.solveUpper batch.Size batch.Covariances.Value weights
 
     /// Runs `body` on the targets of each group that has any, and gathers what it writes.
     let byGroup (columns: int) (query: Query) (groups: int) (body: int -> int[] -> Smoothed -> unit) : Smoothed =

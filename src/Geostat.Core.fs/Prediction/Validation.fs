@@ -73,9 +73,9 @@ module Validation =
     /// In closed form, with the trend estimated again: the errors of a fold F are P_FF⁻¹(Py)_F, with covariance P_FF⁻¹.
     let private fromAll (execution: Execution) (fit: Fit) : Result<Holdout, GeostatError> =
         result {
-            let! system = Global.system execution fit
+            let! system = GlobalKriging.system execution fit
             let projection, weighted =
-                Global.projection execution system, Global.weightedResiduals execution system
+                GlobalKriging.projection execution system, GlobalKriging.weightedResiduals execution system
             let problem = fit.Problem
             let alone (i: int) =
                 GeostatError.Unsuitable(
@@ -153,7 +153,7 @@ module Validation =
                         execution
                         fit
                         [| all |]
-                        (measure execution fit (Local.leaveOneOut execution count fit) >> Ok)
+                        (measure execution fit (LocalKriging.leaveOneOut execution count fit) >> Ok)
             | _ ->
                 return! fromAll execution fit |> Result.bind (overFolds execution fit (Array.map Array.singleton all))
         }
@@ -178,10 +178,10 @@ module Validation =
                 match Kriging.neighbourhood options fit with
                 | Neighbourhood.Nearest size ->
                     Kriging.checkNeighbours fit size
-                    |> Result.map (fun () -> fromOthers execution fit (Local.predictor execution size fit))
+                    |> Result.map (fun () -> fromOthers execution fit (LocalKriging.predictor execution size fit))
                 | Neighbourhood.Joint size ->
                     Kriging.checkNeighbours fit size
-                    |> Result.map (fun () -> fromOthers execution fit (Joint.predictor size fit))
+                    |> Result.map (fun () -> fromOthers execution fit (JointKriging.predictor size fit))
                 | _ -> fromAll execution fit
             return! overFolds execution fit (Array.splitInto count shuffled |> Array.map Array.sort) holdout
         }

@@ -40,8 +40,8 @@ module Bearing =
 [<RequireQualifiedAccess>]
 module internal Semivariance =
     /// Lags of these lengths along unit vectors, and after them a lag of zero.
-    let lags (coordinates: int) (direction: int -> float[]) (distances: float[]) : Lags =
-        let lags = Lags(distances.Length + 1, coordinates)
+    let lags (coordinates: int) (direction: int -> float[]) (distances: float[]) : CovarianceBatch =
+        let lags = CovarianceBatch(distances.Length + 1, coordinates)
         for i in 0 .. distances.Length - 1 do
             let vector = direction i
             for axis in 0..2 do
@@ -63,20 +63,20 @@ module internal Semivariance =
                     Require.parameter (h >= 0.0 && h < 1e100) "A distance" h "it must be zero or more")
             let vector = Bearing.vector space bearing
             let lags = lags 0 (fun _ -> vector) distances
-            Lags.evaluate field lags (distances.Length + 1)
+            CovarianceBatch.evaluate field lags (distances.Length + 1)
             return below distances.Length field.Nugget.Variance lags.Value
         }
 
     /// The function that gives those of the surfaces of an isotropic field at any number of distances.
     let isotropic (field: Field) : float[] -> float[] =
-        let lags = Lags(Assembly.Stretch, 0)
+        let lags = CovarianceBatch(Assembly.Stretch, 0)
         fun distances ->
             Jit.optimizeNow ()
             let values = Array.zeroCreate distances.Length
             for first in 0 .. Assembly.Stretch .. distances.Length - 1 do
                 let count = min Assembly.Stretch (distances.Length - first)
                 Array.Copy(distances, first, lags.Axes[0], 0, count)
-                Lags.evaluate field lags count
+                CovarianceBatch.evaluate field lags count
                 for i in 0 .. count - 1 do
                     values[first + i] <- if distances[first + i] > 0.0 then field.Sill - lags.Value[i] else 0.0
             values

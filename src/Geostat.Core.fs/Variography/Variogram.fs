@@ -108,7 +108,7 @@ module Variogram =
     let internal residuals (trend: Trend) (survey: Survey) : Result<float[][] * float[], GeostatError> =
         result {
             let! design = Design.create trend survey
-            let axes = Frame.place design.Recipe.Frame survey.Sites
+            let axes = Frame.place design.Spec.Frame survey.Sites
             do!
                 Require.suitable
                     (Array.append axes [| survey.Response |]
@@ -116,7 +116,7 @@ module Variogram =
                     "The coordinates or the values are too large to square."
                     "Check for a no-data code among them."
             // Differences of the values themselves keep their ties exactly.
-            let isLevel = design.Columns |> Array.forall _.Ingredients.IsEmpty
+            let isLevel = design.Columns |> Array.forall _.Factors.IsEmpty
             return axes, (if isLevel then survey.Response else design.Residuals)
         }
 

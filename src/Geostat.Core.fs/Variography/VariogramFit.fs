@@ -16,12 +16,14 @@ type VariogramWeights =
 
 /// A model fitted to an empirical variogram by least squares. It has no standard errors, as the bins are correlated.
 [<Sealed>]
-type VariogramFit internal (layout: Layout, values: float[], squares: float, converged: bool, warnings: string list) =
+type VariogramFit
+    internal (layout: ParameterLayout, values: float[], squares: float, converged: bool, warnings: string list) =
     /// Every parameter, by name.
     member _.Parameters: (string * float) list =
         [ for slot, value in Array.zip layout.Slots values -> slot.Name, value ]
     /// The model with every parameter fixed at its estimate.
-    member _.Covariance: Covariance = Layout.withSettings (fun i -> Fixed values[i]) layout
+    member _.Covariance: Covariance =
+        ParameterLayout.withSettings (fun i -> Fixed values[i]) layout
     /// The weighted sum of squares that was minimized.
     member _.SumOfSquares: float = squares
     /// Whether a minimum was reached.
@@ -36,20 +38,20 @@ type VariogramFit internal (layout: Layout, values: float[], squares: float, con
 /// The classical fit of a variogram model.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module VariogramFit =
-    /// The weighted residuals at a point of a chart, with their derivatives along each coordinate.
+    /// The weighted residuals at a point of a parameterization, with their derivatives along each coordinate.
     [<NoEquality; NoComparison>]
     type private Misfit = { Place: float[]; Misses: float[]; Jacobian: float[][]; Squares: float }
 
     let private misfit
         (weights: VariogramWeights)
         (bins: VariogramBin[])
-        (layout: Layout)
-        (chart: Chart)
+        (layout: ParameterLayout)
+        (parameterization: Parameterization)
         : float[] -> Misfit =
         let direction (i: int) =
             Bearing.vector layout.Space (defaultArg bins[i].Bearing (Bearing.level 0.0))
         let lags =
-            Semivariance.lags chart.Free.Length direction (bins |> Array.map _.Distance)
+            Semivariance.lags parameterization.Free.Length direction (bins |> Array.map _.Distance)
         let miss (bin: VariogramBin) (model: float) =
             let root, gap = sqrt (float bin.Pairs), model - bin.Semivariance
             match weights with
@@ -58,35 +60,38 @@ module VariogramFit =
             | VariogramWeights.Pairs -> root * gap, root
             | VariogramWeights.Equal -> gap, 1.0
         fun place ->
-            let field = (Kernel.ofChart layout 0.0 chart place).Fields[0]
-            lags.Slopes |> Array.iter Array.Clear
-            Lags.evaluate field lags (bins.Length + 1)
+            let field = (Kernel.ofCoordinates layout 0.0 parameterization place).Fields[0]
+            lags.Derivatives |> Array.iter Array.Clear
+            CovarianceBatch.evaluate field lags (bins.Length + 1)
             let misses, rates =
                 Semivariance.below bins.Length field.Nugget.Variance lags.Value
                 |> Array.map2 miss bins
                 |> Array.unzip
-            let column (k: int) (slopes: float[]) =
-                Semivariance.below bins.Length (if field.Nugget.Coordinate = k then field.Nugget.Slope else 0.0) slopes
+            let column (k: int) (derivatives: float[]) =
+                Semivariance.below
+                    bins.Length
+                    (if field.Nugget.Coordinate = k then field.Nugget.Derivative else 0.0)
+                    derivatives
                 |> Array.map2 (*) rates
             let squares = Vectors.inner misses misses
             {
                 Place = place
                 Misses = misses
-                Jacobian = Array.mapi column lags.Slopes
+                Jacobian = Array.mapi column lags.Derivatives
                 Squares = if Double.IsNaN squares then infinity else squares
             }
 
     /// A Levenberg-Marquardt step, in which a coordinate that presses on its bound is held.
-    let private step (chart: Chart) (damping: float) (here: Misfit) : float[] option =
+    let private step (parameterization: Parameterization) (damping: float) (here: Misfit) : float[] option =
         let downhill =
             here.Jacobian |> Array.map (fun column -> -(Vectors.inner column here.Misses))
         let moving =
             Array.init downhill.Length id
             |> Array.filter (fun k ->
                 if downhill[k] < 0.0 then
-                    here.Place[k] > chart.Lower[k]
+                    here.Place[k] > parameterization.Lower[k]
                 else
-                    here.Place[k] < chart.Upper[k])
+                    here.Place[k] < parameterization.Upper[k])
         let size =
             moving |> Array.sumBy (fun k -> Vectors.inner here.Jacobian[k] here.Jacobian[k])
         let normal =
@@ -100,12 +105,17 @@ module VariogramFit =
             let shrink = 1.0 / max 1.0 (change |> Array.map abs |> Array.max)
             moving
             |> Array.iteri (fun i k ->
-                next[k] <- Math.Clamp(next[k] + shrink * change[i], chart.Lower[k], chart.Upper[k]))
+                next[k] <-
+                    Math.Clamp(next[k] + shrink * change[i], parameterization.Lower[k], parameterization.Upper[k]))
             next)
 
-    let private descend (chart: Chart) (evaluate: float[] -> Misfit) (start: float[]) : Misfit * bool =
+    let private descend
+        (parameterization: Parameterization)
+        (evaluate: float[] -> Misfit)
+        (start: float[])
+        : Misfit * bool =
         let rec from (here: Misfit) (damping: float) (left: int) =
-            match step chart damping here |> Option.map evaluate with
+            match step parameterization damping here |> Option.map evaluate with
             | Some next when next.Squares < here.Squares ->
                 if here.Squares - next.Squares < 1e-11 * here.Squares && damping < 1e-6 then next, true
                 elif left = 0 then next, false
@@ -113,12 +123,15 @@ module VariogramFit =
             | _ when damping > 1e4 -> here, true
             | _ -> from here (damping * 6.0) left
         from
-            (evaluate (Array.init start.Length (fun k -> Math.Clamp(start[k], chart.Lower[k], chart.Upper[k]))))
+            (evaluate (
+                Array.init start.Length (fun k ->
+                    Math.Clamp(start[k], parameterization.Lower[k], parameterization.Upper[k]))
+            ))
             1e-2
             500
 
     /// Starting values about a range. In a sum, each surface has `spacing` times the range of the one before.
-    let private start (layout: Layout) (sill: float, longest: float) (range: float, spacing: float) : float[] =
+    let private start (layout: ParameterLayout) (sill: float, longest: float) (range: float, spacing: float) : float[] =
         let share = sill / float (max 1 layout.Surfaces.Length)
         layout.Slots
         |> Array.map (fun slot ->
@@ -133,10 +146,10 @@ module VariogramFit =
                 | Role.Shape(lowest, highest) -> Math.Clamp(1.0, lowest, highest)
                 | Role.Nugget
                 | Role.Effect -> 0.2 * sill
-            defaultArg (Layout.given slot) usual)
+            defaultArg (ParameterLayout.given slot) usual)
 
     /// The different directions that a geometry needs to be told from the bins.
-    let private directionsNeeded (layout: Layout) (surface: SurfaceLayout) : int =
+    let private directionsNeeded (layout: ParameterLayout) (surface: SurfaceLayout) : int =
         let free =
             surface.Slots.Values
             |> Seq.filter (fun i ->
@@ -150,7 +163,7 @@ module VariogramFit =
         else
             max 1 (free + (if surface.Part.IsIntrinsic then 1 else 0))
 
-    let private check (layout: Layout) (bins: VariogramBin[]) : Result<unit, GeostatError> =
+    let private check (layout: ParameterLayout) (bins: VariogramBin[]) : Result<unit, GeostatError> =
         let directions =
             bins
             |> Array.choose _.Bearing
@@ -182,7 +195,7 @@ module VariogramFit =
                     "Check that the right column was chosen."
         }
 
-    let private warnings (layout: Layout) (longest: float) (converged: bool) (values: float[]) : string list =
+    let private warnings (layout: ParameterLayout) (longest: float) (converged: bool) (values: float[]) : string list =
         [
             if not converged then
                 "The least-squares fit did not converge: the bins hardly tell some of its parameters apart."
@@ -200,18 +213,24 @@ module VariogramFit =
         : Result<VariogramFit, GeostatError> =
         result {
             let bins = Array.ofList variogram.Bins
-            let! layout = Layout.create variogram.Sites model
+            let! layout = ParameterLayout.create variogram.Sites model
             do! check layout bins
             let distances, sill =
                 bins |> Array.map _.Distance, bins |> Array.averageBy _.Semivariance
             let longest = Array.max distances
-            let chart =
-                Chart.working layout { Spacing = Array.min distances; Extent = longest; IsCollinear = false } sill
+            let parameterization =
+                Parameterization.working
+                    layout
+                    { Spacing = Array.min distances; Extent = longest; IsCollinear = false }
+                    sill
             let best, converged =
                 Array.allPairs (Array.init 10 (fun k -> 1.5 * longest * pown 0.65 k)) [| 0.25; 4.0 |]
                 |> Array.map (start layout (sill, longest))
                 |> Array.distinct
-                |> Array.map (chart.Coordinates >> descend chart (misfit weights bins layout chart))
+                |> Array.map (
+                    parameterization.Coordinates
+                    >> descend parameterization (misfit weights bins layout parameterization)
+                )
                 |> Array.minBy (fun (found, _) -> found.Squares)
             do!
                 Require.suitable
@@ -219,7 +238,7 @@ module VariogramFit =
                     "The model's semivariance is zero at a bin, so Cressie's weights do not exist."
                     "Let the nugget be estimated, or use other weights."
             let values =
-                (layout.Slots, chart.Values best.Place)
+                (layout.Slots, parameterization.Values best.Place)
                 ||> Array.map2 (fun slot value ->
                     if slot.IsFree && slot.Label.Stem = "azimuth" && layout.Space <> Space.Volume then
                         Ellipsoids.halfTurn value

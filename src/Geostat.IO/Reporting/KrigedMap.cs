@@ -20,7 +20,7 @@ internal sealed class KrigedMap
         IProgress<ProgressReport>? progress,
         CancellationToken cancellation)
     {
-        (Threshold, Form) = (options.Threshold ?? Facts.Median(fit), fit.DescribePrediction(options.Prediction));
+        (Threshold, Form) = (options.Threshold ?? PlotData.Median(fit), fit.DescribePrediction(options.Prediction));
         var grid = plan.Targets is null ? options.Grid ?? MapArea.Around(fit.Survey, MapArea.CellSize(fit.Survey)) : null;
         var epsg = options.Epsg ?? (fit.Survey.IsLonLat ? 4326 : null);
         var step = grid is null ? 1 : (Math.Max(grid.Columns, grid.Rows) + MapFigure.MostCellsAlong - 1) / MapFigure.MostCellsAlong;
@@ -52,10 +52,10 @@ internal sealed class KrigedMap
         omissions.AddRange(notes.OfType<string>());
         var subject = options.Prediction.Block is not null ? "the block mean of "
             : options.Prediction.Target == Target.Signal ? "" : "a measurement of ";
-        Event = $"{subject}{Words.Measured(fit)} exceeds {Words.Number(Threshold, 6)}";
+        Event = $"{subject}{Phrases.Measured(fit)} exceeds {Phrases.Number(Threshold, 6)}";
         Finding = $"It is more likely than not that {Event}{(options.Threshold is null ? " (the median of the data, as no threshold was given)" : "")} "
-            + $"at {Words.Percent((double)likely / count)} of the {Words.Count(count)} places predicted. "
-            + $"At {Words.Percent((double)doubtful / count)} of the places it is in doubt, with a probability between 0.1 and 0.9.";
+            + $"at {Phrases.Percent((double)likely / count)} of the {Phrases.Count(count)} places predicted. "
+            + $"At {Phrases.Percent((double)doubtful / count)} of the places it is in doubt, with a probability between 0.1 and 0.9.";
     }
 
     public double Threshold { get; }

@@ -43,7 +43,7 @@ internal static class MapFigure
         {
             side = Math.Max(width, height) / BinsAlong;
             Cells(figure, x, y, values, (side, side), 1);
-            title = $"{title} (means in squares of {Words.Number(side, 2)})";
+            title = $"{title} (means in squares of {Phrases.Number(side, 2)})";
         }
         else
         {
@@ -90,7 +90,7 @@ internal static class MapFigure
         var (shown, shortened) = (Thin(x.Length, MostMarkers), Shorten(values));
         return new Figure().Points(shown.Select(i => x[i]), shown.Select(i => shortened[i]), new { color = Figure.Colours[0], size = 5 })
             .Axis("xaxis", axis).Axis("yaxis", "")
-            .ToPlot(shown.Length < x.Length ? $"{title} ({Words.Count(shown.Length)} of {Words.Count(x.Length)} shown)" : title, 320);
+            .ToPlot(shown.Length < x.Length ? $"{title} ({Phrases.Count(shown.Length)} of {Phrases.Count(x.Length)} shown)" : title, 320);
     }
 
     private static void Cells(Figure figure, double[] x, double[] y, IReadOnlyList<double> values, (double X, double Y) spacing, int merged)

@@ -12,18 +12,18 @@ public static partial class Plots
     {
         ArgumentNullException.ThrowIfNull(variogram);
         var directions = variogram.Bins.GroupBy(bin => (bin.Azimuth, bin.Dip)).ToList();
-        var groups = fit is null ? [] : Facts.DistinctGroups(fit);
+        var groups = fit is null ? [] : PlotData.DistinctGroups(fit);
         var (figure, most, labels) = (new Figure(), variogram.Bins.Max(bin => bin.Pairs), new List<object>());
         double[] distances = [.. Enumerable.Range(0, 101).Select(i => variogram.Cutoff * i * i / 1e4)];
         foreach (var (panel, bins) in directions.Index())
         {
-            var (number, (azimuth, dip)) = (panel == 0 ? "" : Words.Count(panel + 1), bins.Key);
+            var (number, (azimuth, dip)) = (panel == 0 ? "" : Phrases.Count(panel + 1), bins.Key);
             figure.Points(
                 bins.Select(bin => bin.Distance),
                 bins.Select(bin => bin.Semivariance),
                 new { color = "#374151", size = bins.Select(bin => 4 + (7 * Math.Sqrt((double)bin.Pairs / most))).ToArray() },
                 ("xaxis", $"x{number}"),
-                ("text", bins.Select(bin => $"{Words.Count(bin.Pairs)} pairs").ToArray()),
+                ("text", bins.Select(bin => $"{Phrases.Count(bin.Pairs)} pairs").ToArray()),
                 ("hoverinfo", "x+y+text"),
                 ("showlegend", false));
             foreach (var (k, group) in groups.Take(Figure.Colours.Length).Index())
@@ -38,8 +38,8 @@ public static partial class Plots
             figure.Axis($"xaxis{number}", units, ("domain", domain), ("anchor", "y"), ("range", new[] { 0, variogram.Cutoff }), ("nticks", 5));
             var text = azimuth is null
                 ? (fit is null || Structure.IsIsotropic(fit) ? "all directions" : "all directions, with the fit along azimuth 0°")
-                : dip == 90 ? "vertical" : $"azimuth {Words.Number(azimuth.Value, 4)}°"
-                    + (dip == 0 ? "" : $", dip {Words.Number(dip!.Value)}°");
+                : dip == 90 ? "vertical" : $"azimuth {Phrases.Number(azimuth.Value, 4)}°"
+                    + (dip == 0 ? "" : $", dip {Phrases.Number(dip!.Value)}°");
             labels.Add(
                 new
                 {
@@ -140,6 +140,6 @@ public static partial class Plots
         var ((sin, cos), (east, north)) = (double.SinCosPi(degrees / 180.0), double.SinCosPi(reach.Azimuth / 180));
         var length = Math.Pow(Math.Pow(Math.Abs(cos), exponent) + Math.Pow(Math.Abs(sin), exponent), 1 / exponent);
         var (along, across) = (reach.Along * cos / length, reach.Across * sin / length);
-        return (Words.Round((along * east) + (across * north), 5), Words.Round((along * north) - (across * east), 5));
+        return (Phrases.Round((along * east) + (across * north), 5), Phrases.Round((along * north) - (across * east), 5));
     }
 }

@@ -11,22 +11,22 @@ public static partial class Plots
     public static Plot Data(FittedModel fit)
     {
         ArgumentNullException.ThrowIfNull(fit);
-        return MapFigure.Of($"Observed {Words.Response(fit)}", fit.Survey, Facts.Values(fit), Shading.Amount);
+        return MapFigure.Of($"Observed {Phrases.Response(fit)}", fit.Survey, PlotData.Values(fit), Shading.Amount);
     }
 
     /// <summary>The distribution of the observations, on the formula's scale.</summary>
     public static Plot Histogram(FittedModel fit)
     {
         ArgumentNullException.ThrowIfNull(fit);
-        var values = Facts.Values(fit);
+        var values = PlotData.Values(fit);
         var (lowest, counts) = (values.Min(), new int[(int)Math.Clamp(1.2 * Math.Sqrt(values.Length), 5, 50)]);
         var width = values.Max() > lowest ? (values.Max() - lowest) / counts.Length : 1;
         Array.ForEach(values, value => counts[Math.Min(counts.Length - 1, (int)((value - lowest) / width))]++);
         return new Figure()
             .Add("bar", ("x0", lowest + (width / 2)), ("dx", width), ("y", counts), ("marker", new { color = Figure.Colours[0] }),
                 ("hoverinfo", "x+y"))
-            .Set("bargap", 0.05).Axis("xaxis", Words.Response(fit)).Axis("yaxis", "observations")
-            .ToPlot($"Distribution of {Words.Response(fit)}");
+            .Set("bargap", 0.05).Axis("xaxis", Phrases.Response(fit)).Axis("yaxis", "observations")
+            .ToPlot($"Distribution of {Phrases.Response(fit)}");
     }
 
     /// <summary>A map of one column of a table such as <see cref="PredictionSet.ToTable"/> gives, with the sites of a small survey.</summary>
@@ -62,7 +62,7 @@ public static partial class Plots
         return new Figure().Points(shown.Select(i => predicted[i]), shown.Select(i => observed[i]), marker)
             .Line(ends, ends, Figure.Grey, "dash")
             .Axis("xaxis", "predicted", ("constrain", "domain")).Axis("yaxis", "observed", ("scaleanchor", "x"), ("constrain", "domain"))
-            .ToPlot("Observed against predicted" + (shown.Length < validation.Count ? $" ({Words.Count(shown.Length)} shown)" : ""));
+            .ToPlot("Observed against predicted" + (shown.Length < validation.Count ? $" ({Phrases.Count(shown.Length)} shown)" : ""));
     }
 
     /// <summary>The standardized errors against the quantiles of the normal distribution.</summary>
@@ -73,7 +73,7 @@ public static partial class Plots
         double[] errors = [.. validation.StandardizedErrors.Order()];
         var tails = Enumerable.Range(0, Math.Min(Tail, errors.Length)).SelectMany(i => new[] { i, errors.Length - 1 - i });
         int[] ranks = [.. MapFigure.Thin(errors.Length, 1000).Union(tails).Order()];
-        var scores = Array.ConvertAll(ranks, rank => Facts.NormalScore(rank, errors.Length));
+        var scores = Array.ConvertAll(ranks, rank => PlotData.NormalScore(rank, errors.Length));
         return new Figure().Points(scores, ranks.Select(rank => errors[rank]), new { color = Figure.Colours[0], size = 5 })
             .Line([scores[0], scores[^1]], [scores[0], scores[^1]], Figure.Grey, "dash")
             .Axis("xaxis", "normal quantile").Axis("yaxis", "standardized error")

@@ -94,7 +94,7 @@ public sealed class Report
         progress?.Report(new("Drawing the report", 0));
         var source = binding.Survey.Table.Source is { } path ? $" in {Path.GetFileName(path)}" : "";
         AtomicFile.WriteAllText(
-            page, new ReportPage(report, map, options.Title ?? $"Spatial analysis of {Words.Measured(analysis.Fit)}{source}").Html());
+            page, new ReportPage(report, map, options.Title ?? $"Spatial analysis of {Phrases.Measured(analysis.Fit)}{source}").Html());
         cancellation.ThrowIfCancellationRequested();
         staged.Publish();
         return report;

@@ -1,6 +1,6 @@
 using System.Globalization;
 using Geostat.Analyses;
-using static Geostat.Analyses.Words;
+using static Geostat.Analyses.Phrases;
 
 namespace Geostat.IO.Reporting;
 

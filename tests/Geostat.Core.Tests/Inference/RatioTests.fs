@@ -153,7 +153,7 @@ let private comparison =
                             Nesting.embed
                                 nesting
                                 outer.Layout
-                                inner.Findings.Values
+                                inner.Results.Values
                                 (Array.create outer.Layout.Slots.Length 3.0)
                         let named = Array.zip (outer.Layout.Slots |> Array.map _.Name) values
                         close 1e-7 "likelihood" inner.LogLikelihood (Likelihood.value named likelihood |> ok)

@@ -14,7 +14,7 @@ let private evaluate smoothness (distances: float[]) =
         buffer (), buffer (), buffer (), buffer ()
     distances |> Array.iteri (fun i r -> squared[i] <- r * r)
     let table = MaternTable.create smoothness
-    MaternTable.valuesAndSlopes table squared count value radial bySmoothness
+    MaternTable.valuesAndDerivatives table squared count value radial bySmoothness
     MaternTable.values table squared count squared
     Expect.isTrue (squared = value) "the value is the same without slopes, and in place"
     Array.take count value, Array.take count radial, Array.take count bySmoothness

@@ -155,7 +155,7 @@ module internal Contrasts =
             let noSurface: Field =
                 {
                     Surfaces = [||]
-                    Nugget = { Variance = 0.0; Coordinate = -1; Slope = 0.0 }
+                    Nugget = { Variance = 0.0; Coordinate = -1; Derivative = 0.0 }
                     Sill = 0.0
                     Coordinates = [||]
                 }

@@ -49,7 +49,7 @@ module RankOptions =
 [<RequireQualifiedAccess>]
 module RankIntervals =
     /// The slot of the free shape, if there is one.
-    let private freeShape (options: RankOptions) (layout: Layout) : Result<int option, GeostatError> =
+    let private freeShape (options: RankOptions) (layout: ParameterLayout) : Result<int option, GeostatError> =
         let isPlain (surface: SurfaceLayout) =
             surface.Geometry.Anisotropy.IsIsotropic && Geometry.exponent surface.Geometry.Metric = 2.0
         result {
@@ -60,7 +60,7 @@ module RankIntervals =
                      && isPlain layout.Surfaces[0])
                     "Rank intervals are for one isotropic surface, with the nugget given as a ratio."
                     "Use a single family, or a likelihood fit with profile intervals."
-            let scale = Layout.scaleSlot layout.Surfaces[0]
+            let scale = ParameterLayout.scaleSlot layout.Surfaces[0]
             do!
                 Require.suitable
                     layout.Slots[scale].IsFree
@@ -79,7 +79,7 @@ module RankIntervals =
             return Array.tryHead free
         }
 
-    let private fieldOf (layout: Layout) (shape: float) : Field =
+    let private fieldOf (layout: ParameterLayout) (shape: float) : Field =
         let value (slot: Slot) =
             match slot.Setting with
             | Fixed value -> value
@@ -105,7 +105,7 @@ module RankIntervals =
         }
 
     /// Over the bounds of a shape, or over ranges from a tenth of the shortest span to a hundred times the longest.
-    let private shapePath (contrasts: Contrasts) (layout: Layout) (slot: Slot) (ratio: float) : TrialPath =
+    let private shapePath (contrasts: Contrasts) (layout: ParameterLayout) (slot: Slot) (ratio: float) : TrialPath =
         let lowest, highest =
             match slot.Role with
             | Role.Shape(lowest, highest) -> (if lowest > 0.0 then lowest else 0.02), highest
@@ -168,7 +168,7 @@ module RankIntervals =
     let private joint
         (options: RankOptions)
         (contrasts: Contrasts)
-        (layout: Layout)
+        (layout: ParameterLayout)
         (shape: Slot option)
         (start: RankFindings)
         : RankFindings =
@@ -204,7 +204,7 @@ module RankIntervals =
     let private scaleAlone
         (options: RankOptions)
         (contrasts: Contrasts)
-        (layout: Layout)
+        (layout: ParameterLayout)
         (start: RankFindings)
         : Result<RankFindings, GeostatError> =
         let ratio = options.NuggetRatio.Value
@@ -245,7 +245,7 @@ module RankIntervals =
         (contrasts: Contrasts)
         : Result<RankRegion, GeostatError> =
         result {
-            let! layout = Layout.create (Sites.ofX []) options.Family
+            let! layout = ParameterLayout.create (Sites.ofX []) options.Family
             let! shape = freeShape options layout
             let isScanned = shape.IsSome || options.NuggetRatio.IsNone
             do! check options contrasts isScanned

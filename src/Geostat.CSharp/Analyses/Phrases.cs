@@ -1,0 +1,42 @@
+using System.Globalization;
+
+namespace Geostat.Analyses;
+
+/// <summary>Numbers and directions as a sentence has them.</summary>
+internal static class Phrases
+{
+    private static readonly CultureInfo Invariant = CultureInfo.InvariantCulture;
+
+    private static readonly string[] Axes =
+    [
+        "north–south", "NNE–SSW", "north-east to south-west", "ENE–WSW", "east–west", "ESE–WNW", "south-east to north-west", "SSE–NNW",
+    ];
+
+    /// <summary>Rounded to some significant digits, with an exponent only if it is very large or small.</summary>
+    public static string Number(double value, int digits = 3) => value == 0 || Math.Abs(value) is >= 1e-4 and < 1e9
+        ? Round(value, digits).ToString("#,0.###################", Invariant)
+        : value.ToString($"0.{new string('#', digits - 1)}e0", Invariant);
+
+    public static double Round(double value, int digits) => double.Parse(value.ToString($"E{digits - 1}", Invariant), Invariant);
+
+    public static string Count(long count) => count.ToString("N0", Invariant);
+
+    public static string Percent(double share) =>
+        share is > 0 and < 0.005 ? "under 1%" : share is >= 0.995 and < 1 ? "over 99%" : $"{Count((long)Math.Round(100 * share))}%";
+
+    public static string PValue(double p) => p < 0.001 ? "p < 0.001" : $"p = {Number(p, p is > 0.045 and < 0.055 ? 3 : 2)}";
+
+    public static string Direction(double azimuth)
+    {
+        var degrees = (long)Math.Round(((azimuth % 180) + 180) % 180);
+        return $"{Axes[(int)Math.Round(degrees / 22.5) % Axes.Length]} (azimuth {Count(degrees % 180)}°)";
+    }
+
+    public static string Units(Survey survey) => survey.IsLonLat ? "km" : "coordinate units";
+
+    /// <summary>The response on the formula's scale, such as <c>log(zinc)</c>.</summary>
+    public static string Response(FittedModel fit) => fit.Binding.Formula.Response!.Label;
+
+    /// <summary>The response in the data's own units, such as <c>zinc</c>.</summary>
+    public static string Measured(FittedModel fit) => fit.Binding.Formula.UntransformedResponse!.Label;
+}

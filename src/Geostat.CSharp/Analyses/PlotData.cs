@@ -1,0 +1,19 @@
+namespace Geostat.Analyses;
+
+/// <summary>Numbers that the plots need, without the core's types.</summary>
+internal static class PlotData
+{
+    /// <summary>The observations on the formula's scale.</summary>
+    public static double[] Values(FittedModel fit) => fit.Binding.CoreSurvey.Values;
+
+    /// <summary>The median in the data's own units.</summary>
+    public static double Median(FittedModel fit) =>
+        MathNet.Numerics.Statistics.Statistics.Median(fit.Binding.Formula.UntransformedResponse!.Numbers(fit.Survey.Table));
+
+    /// <summary>Where the value of this rank, from 0, lies among so many standard normal ones.</summary>
+    public static double NormalScore(int rank, int count) => MathNet.Numerics.Distributions.Normal.InvCDF(0, 1, (rank + 0.5) / count);
+
+    /// <summary>The groups whose variograms differ, or a single null.</summary>
+    public static IReadOnlyList<string?> DistinctGroups(FittedModel fit) =>
+        fit.Fit.Problem.Layout.Slots.Any(slot => slot.Group >= 0) ? [.. fit.Groups] : [null];
+}

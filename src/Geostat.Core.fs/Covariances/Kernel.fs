@@ -1,0 +1,180 @@
+namespace Geostat.Core
+
+open MathNet.Numerics
+
+/// A correlation function with its shape parameter settled.
+[<RequireQualifiedAccess; NoEquality; NoComparison>]
+type internal Profile =
+    | Exponential
+    | Gaussian
+    | Spherical
+    | Matern of MaternTable
+    | PoweredExponential of power: float
+    /// level − r^power, a covariance over the sites that has the semivariance r^power.
+    | Power of power: float * level: float
+    | Custom of CustomCorrelation * shape: float
+
+/// How a surface changes with one coordinate of a parameterization.
+type internal SurfaceDerivative =
+    {
+        Coordinate: int
+        Scale: float
+        Shape: float
+        Level: float
+        /// The change of Λ for the Euclidean metric, and of the map for another. Empty if there is none.
+        Geometry: float[]
+    }
+
+[<NoEquality; NoComparison>]
+type internal Surface =
+    {
+        /// The variance, or the slope.
+        Scale: float
+        Profile: Profile
+        Map: float[]
+        Exponent: float
+        Derivatives: SurfaceDerivative[]
+    }
+
+/// A variance with its derivative along the coordinate that moves it, which is -1 if none does.
+[<Struct>]
+type internal Component = { Variance: float; Coordinate: int; Derivative: float }
+
+/// The surfaces and the nugget of one group.
+[<NoEquality; NoComparison>]
+type internal Field =
+    {
+        Surfaces: Surface[]
+        Nugget: Component
+        /// The covariance of the surfaces at lag zero.
+        Sill: float
+        /// The coordinates that move any surface.
+        Coordinates: int[]
+    }
+
+/// A model at given values, ready to be evaluated, with its derivatives along `Coordinates` coordinates of a parameterization.
+[<NoEquality; NoComparison>]
+type internal Kernel = { Coordinates: int; Fields: Field[]; Effects: Component[] }
+
+[<RequireQualifiedAccess>]
+module internal Kernel =
+    let private shapeOf (surface: SurfaceLayout) (values: float[]) : float =
+        match ParameterLayout.shapeSlot surface with
+        | Some i -> values[i]
+        | None -> 1.0
+
+    /// Twice Matheron's bound on the constant that makes level − r^power positive definite in a ball.
+    let private levelOf (extent: float) (surface: SurfaceLayout) (map: float[]) (power: float) : float =
+        if surface.Part.IsIntrinsic then
+            let radius = 0.5 * extent * sqrt (Vectors.inner map map)
+            let bound =
+                SpecialFunctions.Gamma(1.0 - 0.5 * power) * SpecialFunctions.Gamma(1.5 + 0.5 * power)
+                / SpecialFunctions.Gamma 1.5
+            2.0 * bound * radius ** power
+        else
+            0.0
+
+    let profileOf (part: Covariance) (shape: float) (level: float) : Profile =
+        match part with
+        | Spatial(_, Exponential, _) -> Profile.Exponential
+        | Spatial(_, Gaussian, _) -> Profile.Gaussian
+        | Spatial(_, Spherical, _) -> Profile.Spherical
+        | Spatial(_, (Matern _ | Whittle), _) ->
+            Profile.Matern(MaternTable.create (System.Math.Clamp(shape, 0.05, 20.0)))
+        | Spatial(_, PoweredExponential _, _) -> Profile.PoweredExponential shape
+        | Spatial(_, Custom(custom, _), _) -> Profile.Custom(custom, shape)
+        | _ -> Profile.Power(shape, level)
+
+    let private difference (below: float) (above: float) : float =
+        (above - below) / (2.0 * Parameterization.Step)
+
+    let private surfaceOf
+        (layout: ParameterLayout)
+        (extent: float)
+        (values: float[])
+        (straddles: (float[] * float[])[])
+        (surface: SurfaceLayout)
+        : Surface =
+        let exponent, scale =
+            Geometry.exponent surface.Geometry.Metric, ParameterLayout.scaleSlot surface
+        let settle (values: float[]) =
+            let map, shape =
+                ParameterLayout.mapOf layout.Space surface values, shapeOf surface values
+            map, shape, levelOf extent surface map shape
+        let form (map: float[]) =
+            if exponent = 2.0 then Ellipsoids.quadraticForm map else map
+        let derivative (coordinate: int) (below: float[], above: float[]) =
+            if surface.Slots |> Map.forall (fun _ i -> below[i] = above[i]) then
+                None
+            else
+                let (map0, shape0, level0), (map1, shape1, level1) = settle below, settle above
+                let geometry = Array.map2 difference (form map0) (form map1)
+                Some
+                    {
+                        Coordinate = coordinate
+                        Scale = difference below[scale] above[scale]
+                        Shape = difference shape0 shape1
+                        Level = difference level0 level1
+                        Geometry = if geometry |> Array.forall (fun x -> x = 0.0) then [||] else geometry
+                    }
+        let map, shape, level = settle values
+        {
+            Scale = values[scale]
+            Profile = profileOf surface.Part shape level
+            Map = map
+            Exponent = exponent
+            Derivatives = straddles |> Array.mapi derivative |> Array.choose id
+        }
+
+    let private build
+        (layout: ParameterLayout)
+        (extent: float)
+        (values: float[])
+        (straddles: (float[] * float[])[])
+        : Kernel =
+        let componentOf (slot: int) =
+            match straddles |> Array.tryFindIndex (fun (below, above) -> below[slot] <> above[slot]) with
+            | Some k ->
+                {
+                    Variance = values[slot]
+                    Coordinate = k
+                    Derivative = difference (fst straddles[k]).[slot] (snd straddles[k]).[slot]
+                }
+            | None -> { Variance = values[slot]; Coordinate = -1; Derivative = 0.0 }
+        let atZero (surface: Surface) =
+            match surface.Profile with
+            | Profile.Power(_, level) -> surface.Scale * level
+            | _ -> surface.Scale
+        let field (field: FieldLayout) =
+            let surfaces = Array.map (surfaceOf layout extent values straddles) field.Surfaces
+            {
+                Surfaces = surfaces
+                Nugget =
+                    match field.Nugget with
+                    | Some slot -> componentOf slot
+                    | None -> { Variance = 0.0; Coordinate = -1; Derivative = 0.0 }
+                Sill = Array.sumBy atZero surfaces
+                Coordinates = surfaces |> Array.collect _.Derivatives |> Array.map _.Coordinate |> Array.distinct
+            }
+        {
+            Coordinates = straddles.Length
+            Fields = Array.map field layout.Fields
+            Effects = Array.map (snd >> componentOf) layout.Effects
+        }
+
+    /// The model at these values, without derivatives. `extent` is that of the sites; only intrinsic models use it.
+    let ofValues (layout: ParameterLayout) (extent: float) (values: float[]) : Kernel = build layout extent values [||]
+
+    /// The model at a point of a parameterization, with derivatives. The few numbers that define a surface are differenced
+    /// through the parameterization, so that no family needs to know how it is parameterized.
+    let ofCoordinates
+        (layout: ParameterLayout)
+        (extent: float)
+        (parameterization: Parameterization)
+        (coordinates: float[])
+        : Kernel =
+        build
+            layout
+            extent
+            (parameterization.Values coordinates)
+            (Array.init coordinates.Length (Parameterization.straddle parameterization coordinates))

@@ -1,0 +1,179 @@
+namespace Geostat.Core
+
+open System
+
+/// Coordinates for the free parameters, in which engines differentiate and the optimizer moves.
+[<NoEquality; NoComparison>]
+type internal Parameterization =
+    {
+        /// The slot behind each coordinate.
+        Free: int[]
+        Lower: float[]
+        Upper: float[]
+        /// The value of every slot at these coordinates.
+        Values: float[] -> float[]
+        /// The coordinates of these values.
+        Coordinates: float[] -> float[]
+    }
+
+/// The working parameterization is of order one in any units:
+/// - a variance v is log(1 + v/v₀), which reaches zero and is logarithmic along the Matérn ridge;
+/// - ranges, ratios and shapes are logarithms, and angles are radians;
+/// - a wholly free ellipse or ellipsoid is the logarithm of its matrix, which is smooth at isotropy.
+[<RequireQualifiedAccess>]
+module internal Parameterization =
+    /// The longest range over the shortest stays below this.
+    [<Literal>]
+    let MostElongation = 1000.0
+
+    /// A range stays below this many times the extent of the sites.
+    [<Literal>]
+    let MostExtents = 100.0
+
+    // The framework's ExpM1 and LogP1 lose the digits of a tiny nugget.
+    let private expm1 (x: float) : float = 2.0 * exp (0.5 * x) * sinh (0.5 * x)
+    let private log1p (x: float) : float =
+        2.0 * Math.Asinh(0.5 * x / sqrt (1.0 + x))
+
+    /// The coordinate of a variance after it is multiplied by `factor`.
+    let scaleVariance (factor: float) (coordinate: float) : float = log1p (factor * expm1 coordinate)
+
+    let private freeSlots (layout: ParameterLayout) : int[] =
+        Array.init layout.Slots.Length id |> Array.filter (fun i -> layout.Slots[i].IsFree)
+
+    /// The slots of these stems, for each surface in which they are all free and belong to the same groups.
+    let private jointlyFree (layout: ParameterLayout) (stems: string[]) : int[][] =
+        layout.Surfaces
+        |> Array.filter (fun surface -> Geometry.exponent surface.Geometry.Metric = 2.0)
+        |> Array.map (fun surface -> Array.choose surface.Slots.TryFind stems)
+        |> Array.filter (fun slots ->
+            slots.Length = stems.Length
+            && slots
+               |> Array.forall (fun i ->
+                   layout.Slots[i].IsFree && layout.Slots[i].Group = layout.Slots[slots[0]].Group))
+        |> Array.distinctBy Array.head
+
+    /// Where the six coordinates of an ellipsoid stand in its symmetric matrix.
+    let private entries: int[] = [| 0; 3; 4; 3; 1; 5; 4; 5; 2 |]
+
+    let private logEllipsoid (values: float[]) : float[] =
+        let axes = Ellipsoids.ofEllipsoid (Array.append [| 1.0; 1.0; 1.0 |] values[3..])
+        Array.init 6 (fun coordinate ->
+            let entry = Array.IndexOf(entries, coordinate)
+            Array.sum (Array.init 3 (fun a -> log values[a] * axes[3 * a + entry / 3] * axes[3 * a + entry % 3])))
+
+    let private limits (layout: ParameterLayout) (spread: Spread) (index: int) : float * float =
+        let elongation = log MostElongation
+        match layout.Slots[index].Role with
+        | Role.Range -> log (0.01 * spread.Spacing), log (MostExtents * spread.Extent)
+        | Role.RelativeRange -> -elongation, elongation
+        | Role.Ratio ->
+            let turns (surface: SurfaceLayout) =
+                surface.Slots.TryFind "ratio" = Some index && layout.Slots[surface.Slots["azimuth"]].IsFree
+            -elongation, (if Array.exists turns layout.Surfaces then 0.0 else elongation)
+        | Role.Angle -> -infinity, infinity
+        | Role.Shape(lowest, highest) -> log (if lowest > 0.0 then lowest else 0.02), log highest
+        | _ -> 0.0, infinity
+
+    /// The parameterization for data whose residual variance is about `variance`.
+    let working (layout: ParameterLayout) (spread: Spread) (variance: float) : Parameterization =
+        let slots, free = layout.Slots, freeSlots layout
+        let unit = 0.02 * variance
+        let ellipses = jointlyFree layout [| "ratio"; "azimuth" |]
+        let ellipsoids =
+            jointlyFree layout [| "range"; "minorRange"; "verticalRange"; "azimuth"; "dip"; "rake" |]
+        let partner (stem: string) (other: string) =
+            layout.Surfaces
+            |> Array.choose (fun s -> Option.map2 (fun a b -> a, b) (s.Slots.TryFind stem) (s.Slots.TryFind other))
+            |> Array.filter (fun (own, other) -> slots[own].IsFree && (slots[other].Group < 0 || slots[own].Group >= 0))
+            |> Array.distinctBy fst
+        // A range stands for the geometric mean of the two, and a slope for the semivariance at a middling lag.
+        let ranges, slopes = partner "range" "ratio", partner "slope" "power"
+        let middling = sqrt (spread.Spacing * spread.Extent)
+        let rescale (sign: float) (values: float[]) =
+            for range, ratio in ranges do
+                values[range] <- values[range] * values[ratio] ** (0.5 * sign)
+            for slope, power in slopes do
+                values[slope] <- values[slope] * middling ** (sign * values[power])
+        let given =
+            slots |> Array.map (fun slot -> defaultArg (ParameterLayout.given slot) 0.0)
+        let toValues (coordinates: float[]) =
+            let raw = Array.copy given
+            free |> Array.iteri (fun k i -> raw[i] <- coordinates[k])
+            let values =
+                raw
+                |> Array.mapi (fun i x ->
+                    if not slots[i].IsFree then x
+                    elif slots[i].Role.IsLinear then unit * expm1 x
+                    elif slots[i].Role.IsAngle then Double.RadiansToDegrees x
+                    else exp x)
+            for pair in ellipses do
+                values[pair[0]] <- exp -(Double.Hypot(raw[pair[0]], raw[pair[1]]))
+                values[pair[1]] <- Double.RadiansToDegrees(0.5 * atan2 raw[pair[1]] raw[pair[0]])
+            for six in ellipsoids do
+                Ellipsoids.decompose exp (entries |> Array.map (fun e -> raw[six[e]]))
+                |> Array.iteri (fun k x -> values[six[k]] <- x)
+            rescale -1.0 values
+            values
+        let toCoordinates (original: float[]) =
+            let values = Array.copy original
+            rescale 1.0 values
+            let raw =
+                values
+                |> Array.mapi (fun i x ->
+                    if slots[i].Role.IsLinear then log1p (x / unit)
+                    elif slots[i].Role.IsAngle then Double.DegreesToRadians x
+                    else log x)
+            for pair in ellipses do
+                let size, angle = -raw[pair[0]], 2.0 * raw[pair[1]]
+                raw[pair[0]] <- size * cos angle
+                raw[pair[1]] <- size * sin angle
+            for six in ellipsoids do
+                logEllipsoid (six |> Array.map (fun i -> values[i])) |> Array.iteri (fun k x -> raw[six[k]] <- x)
+            free |> Array.map (fun i -> raw[i])
+        let offDiagonal =
+            Array.append (Array.concat ellipses) (ellipsoids |> Array.collect (Array.skip 3))
+        let bounds =
+            free
+            |> Array.map (fun i ->
+                if Array.contains i offDiagonal then
+                    -(log MostElongation), log MostElongation
+                else
+                    limits layout spread i)
+        {
+            Free = free
+            Lower = Array.map fst bounds
+            Upper = Array.map snd bounds
+            Values = toValues
+            Coordinates = toCoordinates
+        }
+
+    /// The parameters themselves about `values`: the parameterization, whose origin is there, and the unit of each coordinate.
+    let natural (layout: ParameterLayout) (values: float[]) : Parameterization * float[] =
+        let free = freeSlots layout
+        let units =
+            free
+            |> Array.map (fun i -> if values[i] = 0.0 || layout.Slots[i].Role.IsAngle then 1.0 else values[i])
+        let toValues (coordinates: float[]) =
+            let moved = Array.copy values
+            free |> Array.iteri (fun k i -> moved[i] <- values[i] + units[k] * coordinates[k])
+            moved
+        let parameterization =
+            {
+                Free = free
+                Lower = Array.create free.Length -infinity
+                Upper = Array.create free.Length infinity
+                Values = toValues
+                Coordinates = fun moved -> free |> Array.mapi (fun k i -> (moved[i] - values[i]) / units[k])
+            }
+        parameterization, units
+
+    /// The half-width of the central differences that are taken through a parameterization.
+    [<Literal>]
+    let Step = 1e-5
+
+    /// The values just below and just above a point, along one coordinate.
+    let straddle (parameterization: Parameterization) (coordinates: float[]) (k: int) : float[] * float[] =
+        let moved (by: float) =
+            coordinates |> Array.mapi (fun j x -> if j = k then x + by else x) |> parameterization.Values
+        moved -Step, moved Step

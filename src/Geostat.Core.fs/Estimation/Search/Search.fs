@@ -1,0 +1,217 @@
+/// The search for the highest of several maxima: scan the profile over range, the directions of anisotropy and the
+/// shape, and climb from the best few peaks of each scan.
+[<RequireQualifiedAccess>]
+module internal Geostat.Core.Search
+
+open System
+
+/// A peak of a scan is climbed only if it is within this of the scan's best.
+[<Literal>]
+let private Promising = 8.0
+
+let private height (point: Point) : float = point.LogLikelihood
+
+/// The best few local maxima of a scan, of which `isBeside` says which entries are neighbours.
+let private peaksOf (count: int) (isBeside: int -> int -> bool) (scan: Point option[]) : Point list =
+    let heights = scan |> Array.map (Option.map height >> Option.defaultValue -infinity)
+    let isBeaten (i: int) (j: int) =
+        isBeside i j && (heights[j] > heights[i] + 1e-9 || (j < i && heights[j] >= heights[i] - 1e-9))
+    let all = List.init scan.Length id
+    all
+    |> List.filter (fun i -> heights[i] > Array.max heights - Promising && not (List.exists (isBeaten i) all))
+    |> List.sortBy (fun i -> -heights[i])
+    |> List.truncate count
+    |> List.map (fun i -> scan[i].Value)
+
+let private inLine (i: int) (j: int) : bool = abs (i - j) = 1
+
+let private probe (objective: Objective) (values: float[]) : Point option =
+    Objective.near objective Detail.Value (Objective.locate objective.Problem values) |> Result.toOption
+
+/// The profile over the scale of some surfaces in steps of two, with the variances roughly at their best, outward in
+/// both directions from `values`.
+let private profile (objective: Objective) (surfaces: int[]) (values: float[]) : Point list =
+    let problem = objective.Problem
+    let plan =
+        { Scoring.plan 0.05 2 with MayMove = fun k -> (Objective.roleOf problem k).IsLinear }
+    let settle (values: float[]) =
+        Objective.near objective Detail.Scoring (Objective.locate problem values)
+        |> Result.map (fun start -> (Scoring.climb objective plan start).Point)
+        |> Result.toOption
+    let rec walk (factor: float) (steps: int) (top: float) (values: float[]) =
+        let moved = Restarts.stretch problem.Layout surfaces factor values
+        match if steps > 0 then settle moved else None with
+        | Some point when height point > top - 50.0 ->
+            point
+            :: walk factor (steps - 1) (max top (height point)) (problem.Parameterization.Values point.Coordinates)
+        | Some point -> [ point ]
+        | None -> if steps > 0 && factor < 1.0 then walk factor (steps - 1) top moved else []
+    let reach = Restarts.reach problem.Layout surfaces values
+    let steps (ratio: float) =
+        Math.Clamp(int (ceil (Math.Log2 ratio)), 1, 20)
+    let longer =
+        walk
+            2.0
+            (steps (4.0 * problem.Spread.Extent / reach) + 1)
+            -infinity
+            (Restarts.stretch problem.Layout surfaces 0.5 values)
+    let top = longer |> List.fold (fun top point -> max top (height point)) -infinity
+    List.rev (walk 0.5 (steps (1.5 * reach / problem.Spread.Spacing)) top values) @ longer
+
+/// Fills in a profile where it is near its top, in steps of about 6%.
+let private refine (objective: Objective) (coarse: Point list) : Point option[] =
+    let top = coarse |> List.fold (fun top point -> max top (height point)) -infinity
+    let between (a: Point, b: Point) =
+        let parts = if max (height a) (height b) > top - Promising then 12 else 1
+        let blend (part: int) =
+            Array.map2 (fun x y -> x + (y - x) * float part / float parts) a.Coordinates b.Coordinates
+        [
+            for part in 1 .. parts - 1 -> Objective.near objective Detail.Value (blend part) |> Result.toOption
+        ]
+        @ [ Some b ]
+    List.map Some (List.truncate 1 coarse) @ List.collect between (List.pairwise coarse) |> Array.ofList
+
+let private rangePeaks (objective: Objective) (surfaces: int[]) (values: float[]) : Point list =
+    let coarse = profile objective surfaces values
+    if Surrogate.isRugged objective.Problem then
+        peaksOf 4 inLine (refine objective coarse)
+    else
+        peaksOf 3 inLine (coarse |> List.map Some |> Array.ofList)
+
+let private directionPeaks (objective: Objective) (values: float[]) : Point list =
+    let layout = objective.Problem.Layout
+    let scan (ratios: float[]) (values: float[]) (surface: SurfaceLayout, azimuths: float[]) =
+        let count = azimuths.Length
+        let isBeside (i: int) (j: int) =
+            if count > 2 then
+                i / count = j / count && List.contains (abs (i - j)) [ 1; count - 1 ]
+            else
+                abs (i - j) = count
+        Array.allPairs ratios azimuths
+        |> Array.map (fun (ratio, azimuth) -> probe objective (Restarts.turn layout surface ratio azimuth values))
+        |> peaksOf (if Surrogate.isRugged objective.Problem then 8 else 4) isBeside
+    match Restarts.turnable layout with
+    | [||] -> []
+    | [| only |] -> scan [| 0.6; 0.3; 0.12 |] values only
+    | several ->
+        // Each direction in turn is set at its best, given the others.
+        let improve (values: float[]) turnable =
+            match scan [| 0.6 |] values turnable with
+            | best :: _ -> objective.Problem.Parameterization.Values best.Coordinates
+            | [] -> values
+        Array.fold improve values several |> probe objective |> Option.toList
+
+let private shapeStarts (problem: Problem) (values: float[]) : float[] list =
+    [
+        for k in 0 .. problem.Parameterization.Free.Length - 1 do
+            let slot = problem.Layout.Slots[problem.Parameterization.Free[k]]
+            if slot.Role.IsShape && slot.Group <= 0 then
+                // A rough surface can stand in for the nugget, which makes a maximum of its own.
+                for share, noise in [ 0.2, 0.01; 0.8, 1.0 ] do
+                    let shape =
+                        exp (
+                            problem.Parameterization.Lower[k]
+                            + share * (problem.Parameterization.Upper[k] - problem.Parameterization.Lower[k])
+                        )
+                    Restarts.reshape problem.Layout slot.Label.Surface shape values
+                    |> Array.map2
+                        (fun (other: Slot) x -> if other.Role.IsNugget then noise * x else x)
+                        problem.Layout.Slots
+                    |> Objective.locate problem
+    ]
+
+/// In a small survey, maxima that differ in range, anisotropy and nugget at once are common, and no scan along one of
+/// them leads there. Climbs are cheap at that size.
+let private scatteredStarts (problem: Problem) (values: float[]) : float[] list =
+    let random = RandomStream.create 0 0
+    let hasRoom =
+        (Restarts.turnable problem.Layout).Length > 0 || (Restarts.stretchable problem.Layout).Length > 1
+    List.init (if hasRoom && problem.Points.Count <= 300 then 12 else 0) (fun _ ->
+        Objective.locate problem (Restarts.scatter problem random values))
+
+/// Whether a point is on the same top as a maximum: as high, and within a fraction of a standard error.
+let isBeside (maximum: LocalMaximum) (point: Point) : bool =
+    let gap = Array.map2 (-) point.Coordinates maximum.Point.Coordinates
+    Symmetric.form maximum.Point.Information gap < 0.02
+    && abs (height point - height maximum.Point) < 0.02
+
+/// Whether a point is just below one of these tops.
+let isKnown (found: LocalMaximum list) (point: Point) : bool =
+    found |> List.exists (fun known -> isBeside known point && height point <= height known.Point)
+
+/// Adds a top, if it is new, to a list that is kept highest first.
+let add (maximum: LocalMaximum) (found: LocalMaximum list) : LocalMaximum list =
+    if isKnown found maximum.Point then
+        found
+    else
+        maximum :: List.filter (fun known -> not (isBeside known maximum.Point)) found
+        |> List.sortBy (fun top -> -(height top.Point))
+
+let private climbAll
+    (objective: Objective)
+    (iterations: int)
+    (starts: float[] list)
+    (found: LocalMaximum list)
+    : LocalMaximum list =
+    (found, starts)
+    ||> List.fold (fun found start ->
+        let plan =
+            { Scoring.plan 1e-4 iterations with Continue = fun point _ -> not (isKnown found point) }
+        match Objective.near objective Detail.Scoring start with
+        | Ok point -> add (Scoring.climb objective plan point) found
+        | Error _ -> found)
+
+/// Looks for a higher top beside the best one, along each range in small steps.
+let alongRanges (objective: Objective) (iterations: int) (found: LocalMaximum list) : LocalMaximum list =
+    let problem = objective.Problem
+    (found, Restarts.stretchable problem.Layout)
+    ||> Array.fold (fun found surface ->
+        let values = problem.Parameterization.Values found.Head.Point.Coordinates
+        let scan =
+            Array.init 25 (fun i ->
+                probe objective (Restarts.stretch problem.Layout [| surface |] (1.06 ** float (i - 12)) values))
+        climbAll objective iterations (peaksOf 3 inLine scan |> List.map _.Coordinates) found)
+
+/// The tops that were found, highest first. There are none if the likelihood could not be evaluated anywhere.
+let maxima (execution: Execution) (objective: Objective) (iterations: int) (starts: float[] list) : LocalMaximum list =
+    let problem = objective.Problem
+    let layout, surfaces = problem.Layout, Restarts.stretchable problem.Layout
+    let locations (points: Point list) = points |> List.map _.Coordinates
+    let fromBest (fraction: float) (propose: float[] -> float[] list) (found: LocalMaximum list) =
+        Execution.report "Searching for the highest maximum" fraction execution
+        match found with
+        | best :: _ ->
+            climbAll objective iterations (propose (problem.Parameterization.Values best.Point.Coordinates)) found
+        | [] -> []
+    let first =
+        let given =
+            if surfaces.Length = 0 || layout.Slots |> Array.exists _.Setting.IsStartAt then
+                starts
+            else
+                []
+        let scanned =
+            if surfaces.Length = 0 then [] else List.collect (rangePeaks objective surfaces) starts
+        climbAll objective iterations (List.map (Objective.locate problem) given @ locations scanned) []
+    let isSimple =
+        problem.Parameterization.Free
+        |> Array.filter (fun i -> not layout.Slots[i].Role.IsLinear)
+        |> Array.length
+        <= 1
+    let rec widen (rounds: int) (found: LocalMaximum list) =
+        let wider =
+            found
+            |> fromBest 0.3 (directionPeaks objective >> locations)
+            |> fromBest 0.6 (shapeStarts problem)
+            |> fromBest 0.8 (fun values ->
+                [
+                    for s in surfaces do
+                        yield! locations (rangePeaks objective [| s |] values)
+                ])
+        if rounds > 1 && height wider.Head.Point > height found.Head.Point + 0.01 then
+            widen (rounds - 1) wider
+        else
+            wider
+    if first.IsEmpty || (isSimple && surfaces.Length > 0) then
+        first
+    else
+        first |> widen 3 |> fromBest 0.9 (scatteredStarts problem)

@@ -1,0 +1,42 @@
+namespace Geostat.Core
+
+/// The best linear unbiased predictions of a fit's random intercepts: σ²Z′Py,
+/// with the error variance σ² − σ⁴z′Pz.
+[<RequireQualifiedAccess>]
+module RandomEffects =
+    let private ofEffect
+        (execution: Execution)
+        (system: DenseSystem)
+        (effect: int)
+        (levels: string[])
+        : LevelEstimate list =
+        let n, p = system.Points.Count, system.Trend.Shift.Length
+        let variance, codes =
+            system.Kernel.Effects[effect].Variance, system.Points.Levels[effect]
+        let whitened =
+            Matrix.init levels.Length n (fun level i -> if codes[i] = level then 1.0 else 0.0)
+        Triangular.solveLower execution system.Lower whitened
+        let products = Product.transposed execution whitened system.Whitened
+        List.init levels.Length (fun level ->
+            let z, along = Matrix.row level whitened, Array.take p (Matrix.row level products)
+            let seen = Vectors.inner z z - Symmetric.form system.Trend.Covariance along
+            {
+                Level = levels[level]
+                Estimate = variance * (products[level, p] - Vectors.inner along system.Trend.Shift) + 0.0
+                StandardError = Some(sqrt (max 0.0 (variance - variance * variance * seen)))
+            })
+
+    /// For each random effect's factor, the prediction for each level with its error.
+    let predictWith (execution: Execution) (fit: Fit) : Result<(string * LevelEstimate list) list, GeostatError> =
+        match List.ofArray fit.Problem.Layout.Effects with
+        | [] -> Ok []
+        | effects ->
+            GlobalKriging.system execution fit
+            |> Result.map (fun system ->
+                effects
+                |> List.mapi (fun e (classifier, _) ->
+                    classifier.Factor, ofEffect execution system e classifier.Levels))
+
+    /// For each random effect's factor, the prediction for each level. The errors allow for the estimated trend.
+    let predict (fit: Fit) : Result<(string * LevelEstimate list) list, GeostatError> =
+        predictWith Execution.standard fit

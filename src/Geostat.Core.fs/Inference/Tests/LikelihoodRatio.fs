@@ -1,0 +1,231 @@
+namespace Geostat.Core
+
+/// How a likelihood ratio test is made.
+[<NoEquality; NoComparison>]
+type RatioOptions =
+    {
+        /// The data sets to simulate from the simpler model for a parametric-bootstrap p-value, or 0 for the χ² one.
+        Simulations: int
+        /// The seed of the simulations.
+        Seed: int
+        /// Threads, cancellation and progress.
+        Execution: Execution
+    }
+
+/// Options for a likelihood ratio test.
+[<RequireQualifiedAccess>]
+module RatioOptions =
+    /// The large-sample p-value.
+    let standard: RatioOptions =
+        { Simulations = 0; Seed = 1; Execution = Execution.standard }
+
+    let internal check (options: RatioOptions) : Result<unit, GeostatError> =
+        Require.parameter
+            (options.Simulations >= 0 && options.Simulations <= 1_000_000)
+            "The number of simulations"
+            (float options.Simulations)
+            "it must be from 0 to a million"
+
+/// A likelihood ratio test with the two fits behind it.
+[<NoEquality; NoComparison>]
+type RatioTest =
+    {
+        /// The statistic and its p-value.
+        Result: TestResult
+        /// The fit under the null hypothesis.
+        Simpler: Fit
+        /// The fit under the alternative.
+        Fuller: Fit
+    }
+
+/// The likelihood ratio test of nested fits (Haskard et al. 2007, section 4.2).
+[<RequireQualifiedAccess>]
+module internal LikelihoodRatio =
+    /// A smaller statistic is the optimizer's noise.
+    [<Literal>]
+    let private Negligible = 1e-6
+
+    /// The log-likelihood without REML's constant log|X′X|, which depends on how the trend is written.
+    let invariant (fit: Fit) : float =
+        fit.LogLikelihood - Likelihood.offset fit.Problem
+
+    let private statistic (simple: Fit) (full: Fit) : float =
+        let twice = 2.0 * (invariant full - invariant simple)
+        if twice < Negligible then 0.0 else twice
+
+    /// The fuller fit, restarted from the simpler one if that is higher.
+    let overtake (execution: Execution) (nesting: Nesting) (simple: Fit) (full: Fit) : Result<Fit, GeostatError> =
+        if invariant full > invariant simple - Negligible then
+            Ok full
+        else
+            let layout = full.Problem.Layout
+            Nesting.embed nesting layout simple.Results.Values full.Results.Values
+            |> Refit.climb execution full full.Likelihood layout
+            |> Result.map (fun again -> if again.LogLikelihood > full.LogLikelihood then again else full)
+
+    /// The tail of χ² when `bounds` of the tested parameters are each on a bound half of the time (Self and Liang 1987).
+    let mixture (freedom: int) (bounds: int) (statistic: float) : float =
+        [ 0 .. min bounds (freedom - 1) ]
+        |> List.sumBy (fun held ->
+            MathNet.Numerics.Distributions.Binomial.PMF(0.5, bounds, held)
+            * PValues.chiSquared (freedom - held) statistic)
+
+    /// Where the fuller model starts from the simpler one. Separate azimuths cannot leave a circle, so they start
+    /// from a slight ellipse.
+    let departure (nesting: Nesting) (layout: ParameterLayout) (simple: float[]) (otherwise: float[]) : float[] =
+        (layout.Slots, Nesting.embed nesting layout simple otherwise)
+        ||> Array.map2 (fun slot x -> if slot.Role.IsRatio && x = 1.0 && layout.Grouping.IsSome then 0.9 else x)
+
+    let private replicate
+        (execution: Execution)
+        (nesting: Nesting)
+        (simple: Fit)
+        (full: Fit)
+        (survey: Survey)
+        : Result<float, GeostatError> =
+        let refit (fit: Fit) (guess: float[]) =
+            let data = { fit.Likelihood.Survey with Response = survey.Response }
+            Refit.best execution fit { fit.Likelihood with Data = data } fit.Problem.Layout guess
+        result {
+            let! inner = refit simple simple.Results.Values
+            let! outer = departure nesting full.Problem.Layout inner.Results.Values full.Results.Values |> refit full
+            let! outer = overtake execution nesting inner outer
+            return statistic inner outer
+        }
+
+    /// Gives a test its p-value from the statistics of data sets simulated from `fit`, if the options ask for any.
+    let bootstrap
+        (options: RatioOptions)
+        (fit: Fit)
+        (statisticOf: Execution -> Survey -> Result<float, GeostatError>)
+        (test: TestResult)
+        : Result<TestResult, GeostatError> =
+        let execution, count = options.Execution, options.Simulations
+        let run (surveys: int -> Survey) =
+            let finished = ref 0
+            Workers.init execution count (fun index ->
+                let outcome = statisticOf (Execution.serial execution) (surveys index)
+                lock finished (fun () ->
+                    finished.Value <- finished.Value + 1
+                    Execution.report "Fitting simulated data" (float finished.Value / float count) execution)
+                Result.toOption outcome)
+            |> Array.choose id
+        if count = 0 then
+            Ok test
+        else
+            result {
+                let! statistics = Simulation.surveys (Execution.quiet execution) options.Seed fit |> Result.map run
+                let failed = count - statistics.Length
+                do!
+                    Require.suitable
+                        (2 * failed <= count)
+                        $"{failed} of {count} simulated data sets gave no statistic."
+                        "Use a simpler model, or the large-sample p-value."
+                let leftOut =
+                    $"{failed} of {count} simulated data sets gave no statistic, and are not counted."
+                return
+                    { test with
+                        PValue = PValues.simulated statistics test.Statistic
+                        AsymptoticPValue = Some test.PValue
+                        Simulations = statistics.Length
+                        Warnings = test.Warnings @ (if failed > 0 then [ leftOut ] else [])
+                    }
+            }
+
+    let private cautions (options: RatioOptions) (nesting: Nesting) (simple: Fit) (full: Fit) : string list =
+        let remedy = " Ask for a p-value from simulations."
+        if options.Simulations > 0 then
+            [ simple; full ]
+            |> List.filter (_.Converged >> not)
+            |> List.collect (Refit.cautions >> List.truncate 1)
+        else
+            [
+                yield! Refit.cautions simple @ Refit.cautions full
+                if simple.Warns Diagnosis.NoStructure then
+                    "The simpler model finds no spatial structure. The χ² p-value is then far too small, as noise has no shape or direction to test."
+                    + remedy
+                if nesting.LosesSurface then
+                    "A surface of no variance has no range, so the χ² p-value for adding one is only a guide." + remedy
+                elif nesting.OnBounds > 1 then
+                    "The p-value treats the estimates of the parameters that are tested on a bound as independent."
+                    + remedy
+            ]
+
+    /// Tests two fits of the same data and engine. `isReported` picks the fuller fit's estimates to report.
+    let test
+        (options: RatioOptions)
+        (subject: string)
+        (isReported: Slot -> bool)
+        (nesting: Nesting)
+        (simple: Fit)
+        (full: Fit)
+        : Result<RatioTest, GeostatError> =
+        result {
+            let! full = overtake options.Execution nesting simple full
+            let freedom, value =
+                full.ParameterCount - simple.ParameterCount, statistic simple full
+            let asymptotic: TestResult =
+                {
+                    Test = subject + " (likelihood ratio)"
+                    Statistic = value
+                    DegreesOfFreedom = Some freedom
+                    PValue = mixture freedom nesting.OnBounds value
+                    AsymptoticPValue = None
+                    Simulations = 0
+                    Estimates =
+                        [
+                            for slot, estimate in Array.zip full.Problem.Layout.Slots full.Results.Values do
+                                if isReported slot then
+                                    slot.Name, estimate
+                        ]
+                    Warnings = List.distinct (cautions options nesting simple full)
+                }
+            let! outcome =
+                bootstrap options simple (fun execution -> replicate execution nesting simple full) asymptotic
+            return { Result = outcome; Simpler = simple; Fuller = full }
+        }
+
+    /// How one layout lies within another with more free parameters, for the data of a fit.
+    let private nest
+        (fit: Fit)
+        (refusal: GeostatError)
+        (simple: ParameterLayout)
+        (full: ParameterLayout)
+        : Result<Nesting, GeostatError> =
+        let free (layout: ParameterLayout) =
+            layout.Slots |> Array.filter _.IsFree |> Array.length
+        match Nesting.tryFind { fit.Problem with Layout = simple } { fit.Problem with Layout = full } with
+        | Some nesting when free full > free simple -> Ok nesting
+        | _ -> Error refusal
+
+    /// Fits a simpler model from a guess, and tests it against a fit.
+    let againstSimpler
+        (options: RatioOptions)
+        (subject: string, isReported: Slot -> bool, refusal: GeostatError)
+        (layout: ParameterLayout)
+        (guess: float[])
+        (full: Fit)
+        : Result<RatioTest, GeostatError> =
+        result {
+            do! RatioOptions.check options
+            let! nesting = nest full refusal layout full.Problem.Layout
+            let! simple = Refit.best options.Execution full full.Likelihood layout guess
+            return! test options subject isReported nesting simple full
+        }
+
+    /// Fits a fuller model, and tests a fit against it.
+    let againstFuller
+        (options: RatioOptions)
+        (subject: string, isReported: Slot -> bool, refusal: GeostatError)
+        (model: Covariance)
+        (simple: Fit)
+        : Result<RatioTest, GeostatError> =
+        result {
+            do! RatioOptions.check options
+            let! layout = ParameterLayout.create simple.Likelihood.Survey.Sites model
+            let! nesting = nest simple refusal simple.Problem.Layout layout
+            let guess =
+                departure nesting layout simple.Results.Values (Array.create layout.Slots.Length 45.0)
+            let! full = Refit.best options.Execution simple simple.Likelihood layout guess
+            return! test options subject isReported nesting simple full
+        }

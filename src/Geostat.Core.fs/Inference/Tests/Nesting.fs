@@ -1,0 +1,226 @@
+namespace Geostat.Core
+
+open System
+
+/// What a parameter of a fuller model is when that model reduces to a simpler one.
+[<RequireQualifiedAccess>]
+type internal Reduced =
+    | Constant of float
+    /// A free slot of the simpler model.
+    | Slot of int
+    | Product of Reduced * Reduced
+    | Quotient of Reduced * Reduced
+
+/// How a simpler covariance model lies within a fuller one.
+type internal Nesting =
+    {
+        /// For each slot of the fuller model. None where it has no effect, like the azimuth of a circle.
+        Slots: Reduced option[]
+        /// The free parameters of the fuller model that the simpler one holds on a bound.
+        OnBounds: int
+        /// Whether a surface vanishes, and leaves free parameters without meaning.
+        LosesSurface: bool
+    }
+
+/// Recognizes one covariance model as a special case of another.
+[<RequireQualifiedAccess>]
+module internal Nesting =
+    /// What some slots of the fuller model must be, or None if no values will do.
+    type private Demands = (int * Reduced) list option
+
+    let private zero: Reduced = Reduced.Constant 0.0
+    let private one: Reduced = Reduced.Constant 1.0
+
+    let private reduced (layout: ParameterLayout) (slot: int) : Reduced =
+        match layout.Slots[slot].Setting with
+        | Fixed value -> Reduced.Constant value
+        | _ -> Reduced.Slot slot
+
+    let rec private evaluate (values: float[]) (source: Reduced) : float =
+        match source with
+        | Reduced.Constant value -> value
+        | Reduced.Slot i -> values[i]
+        | Reduced.Product(a, b) -> evaluate values a * evaluate values b
+        | Reduced.Quotient(a, b) -> evaluate values a / evaluate values b
+
+    let private simplify (source: Reduced) : Reduced =
+        match source with
+        | Reduced.Product(Reduced.Constant _, Reduced.Constant _)
+        | Reduced.Quotient(Reduced.Constant _, Reduced.Constant _) -> Reduced.Constant(evaluate [||] source)
+        | other -> other
+
+    let private together (demands: seq<Demands>) : Demands =
+        Seq.fold (Option.map2 (@)) (Some []) demands
+
+    /// The families that a surface belongs to, with its shape in each. Its own comes first.
+    let private families (layout: ParameterLayout) (surface: SurfaceLayout) : (string * Reduced) list =
+        let shape =
+            ParameterLayout.shapeSlot surface |> Option.map (reduced layout) |> Option.defaultValue one
+        let exponential = [ "matern", Reduced.Constant 0.5; "powered", one ]
+        let own =
+            match surface.Part with
+            | Spatial(_, Exponential, _) -> exponential.Head
+            | Spatial(_, (Matern _ | Whittle), _) -> "matern", shape
+            | Spatial(_, Gaussian, _) -> "powered", Reduced.Constant 2.0
+            | Spatial(_, PoweredExponential _, _) -> "powered", shape
+            | Spatial(_, Spherical, _) -> "spherical", shape
+            | Spatial(_, Custom(custom, _), _) -> "custom " + custom.Name, shape
+            | _ -> "intrinsic", shape
+        own :: (if List.contains own exponential then exponential else [])
+
+    let private ofFamily
+        (simple: ParameterLayout)
+        (inner: SurfaceLayout)
+        (full: ParameterLayout)
+        (outer: SurfaceLayout)
+        : Demands =
+        let family, shape = (families full outer).Head
+        match families simple inner |> List.tryFind (fst >> (=) family), ParameterLayout.shapeSlot outer with
+        | Some(_, source), Some slot -> Some [ slot, source ]
+        | Some(_, source), None when source = shape -> Some []
+        | _ -> None
+
+    let private ofGeometry
+        (simple: ParameterLayout)
+        (inner: SurfaceLayout)
+        (full: ParameterLayout)
+        (outer: SurfaceLayout)
+        : Demands =
+        let own (stem: string) =
+            inner.Slots.TryFind stem |> Option.map (reduced simple) |> Option.defaultValue one
+        let demand (sources: (string * Reduced) list) : Demands =
+            sources
+            |> List.choose (fun (stem, source) -> outer.Slots.TryFind stem |> Option.map (fun i -> i, simplify source))
+            |> Some
+        let ranges =
+            [ "range"; "rangeX"; "rangeY"; "rangeZ"; "minorRange"; "verticalRange" ]
+        let angles = [ "azimuth"; "dip"; "rake" ]
+        let exponent = Geometry.exponent inner.Geometry.Metric
+        let north, east = zero, Reduced.Constant 90.0
+        let ellipse (along: string) (across: string) (azimuth: Reduced) =
+            demand [ "range", own along; "ratio", Reduced.Quotient(own across, own along); "azimuth", azimuth ]
+        let minor = Reduced.Product(own "range", own "ratio")
+        match inner.Geometry.Anisotropy, outer.Geometry.Anisotropy with
+        | _ when exponent <> Geometry.exponent outer.Geometry.Metric -> None
+        | Isotropic _, _ ->
+            // Only a Euclidean circle has no direction.
+            let turned = if exponent = 2.0 then [] else [ for stem in angles -> stem, zero ]
+            demand (("ratio", one) :: turned @ [ for stem in ranges -> stem, own "range" ])
+        | AlongAxes _, AlongAxes _
+        | Ellipse _, Ellipse _
+        | Ellipsoid _, Ellipsoid _ -> demand [ for stem in "ratio" :: ranges @ angles -> stem, own stem ]
+        | AlongAxes _, Ellipse _ when reduced full outer.Slots["azimuth"] = north -> ellipse "rangeY" "rangeX" north
+        | AlongAxes _, Ellipse _ -> ellipse "rangeX" "rangeY" east
+        | AlongAxes _, Ellipsoid _ ->
+            demand (
+                List.zip
+                    ("range" :: "minorRange" :: "verticalRange" :: angles)
+                    [ own "rangeX"; own "rangeY"; own "rangeZ"; east; zero; zero ]
+            )
+        | Ellipse _, AlongAxes _ when own "azimuth" = north -> demand [ "rangeY", own "range"; "rangeX", minor ]
+        | Ellipse _, AlongAxes _ when own "azimuth" = east -> demand [ "rangeX", own "range"; "rangeY", minor ]
+        | _ -> None
+
+    /// A variance that either model may lack.
+    let private ofVariance (simple: ParameterLayout) (inner: int option) (outer: int option) : Demands =
+        let source = inner |> Option.map (reduced simple) |> Option.defaultValue zero
+        match outer with
+        | Some slot -> Some [ slot, source ]
+        | None -> if source = zero then Some [] else None
+
+    /// `places` gives the fuller model's surface for each of the simpler model's.
+    let private ofField (simple: ParameterLayout) (full: ParameterLayout) (places: int list) (group: int) : Demands =
+        let inner, outer =
+            simple.Fields[min group (simple.Fields.Length - 1)], full.Fields[group]
+        let ofSurface (place: int) (surface: SurfaceLayout) =
+            match List.tryFindIndex ((=) place) places |> Option.map (fun k -> inner.Surfaces[k]) with
+            | Some kept ->
+                together
+                    [
+                        Some [ ParameterLayout.scaleSlot surface, reduced simple (ParameterLayout.scaleSlot kept) ]
+                        ofFamily simple kept full surface
+                        ofGeometry simple kept full surface
+                    ]
+            | None -> Some [ ParameterLayout.scaleSlot surface, zero ]
+        together (Seq.append [ ofVariance simple inner.Nugget outer.Nugget ] (Seq.mapi ofSurface outer.Surfaces))
+
+    /// Random effects are the same if they divide the observations alike.
+    let private ofEffects (simple: Problem) (full: Problem) : Demands =
+        let slotIn (problem: Problem) (levels: int[]) =
+            problem.Points.Levels
+            |> Array.tryFindIndex ((=) levels)
+            |> Option.map (fun e -> snd problem.Layout.Effects[e])
+        Array.append simple.Points.Levels full.Points.Levels
+        |> Seq.map (fun levels -> ofVariance simple.Layout (slotIn simple levels) (slotIn full levels))
+        |> together
+
+    let rec private arrangements (count: int) (places: int list) : int list list =
+        if count = 0 then
+            [ [] ]
+        else
+            [
+                for place in places do
+                    for rest in arrangements (count - 1) (List.except [ place ] places) -> place :: rest
+            ]
+
+    let private isOnBound (slot: Slot) (source: Reduced option) : bool =
+        match source, slot.Role with
+        | Some(Reduced.Constant value), Role.Shape(lowest, highest) -> value <= lowest || value >= highest
+        | Some(Reduced.Constant value), role -> role.IsLinear && value = 0.0
+        | _ -> false
+
+    let private settle (full: ParameterLayout) (places: int list) (demands: (int * Reduced) list) : Nesting option =
+        let sources =
+            Array.init full.Slots.Length (fun i ->
+                demands |> List.filter (fst >> (=) i) |> List.map snd |> List.distinct)
+        let isMet (slot: Slot) (wanted: Reduced list) =
+            match slot.Setting, wanted with
+            | _, [] -> true
+            | Fixed value, [ Reduced.Constant other ] when slot.Role.IsAngle ->
+                Math.IEEERemainder(value - other, 180.0) = 0.0
+            | Fixed value, [ Reduced.Constant other ] -> abs (value - other) <= 1e-12 * abs value
+            | Fixed _, _ -> false
+            | _ -> wanted.Length = 1
+        let isLost (slot: Slot) =
+            slot.Label.Surface >= 0 && not slot.Role.IsLinear && not (List.contains slot.Label.Surface places)
+        if Array.forall2 isMet full.Slots sources then
+            let slots = Array.map List.tryHead sources
+            Some
+                {
+                    Slots = slots
+                    OnBounds =
+                        Array.zip full.Slots slots
+                        |> Array.sumBy (fun (slot, source) -> if slot.IsFree && isOnBound slot source then 1 else 0)
+                    LosesSurface = full.Slots |> Array.exists (fun slot -> slot.IsFree && isLost slot)
+                }
+        else
+            None
+
+    /// How the covariance of `simple` lies within that of `full`, if it does. Both are of the same observations.
+    let tryFind (simple: Problem) (full: Problem) : Nesting option =
+        let inner, outer = simple.Layout, full.Layout
+        let kept = inner.Fields[0].Surfaces.Length
+        if simple.Points.Groups = full.Points.Groups || (kept = 0 && inner.Grouping.IsNone) then
+            let effects = ofEffects simple full
+            arrangements kept (List.init outer.Fields[0].Surfaces.Length id)
+            |> List.tryPick (fun places ->
+                together (effects :: List.init outer.Fields.Length (ofField inner outer places))
+                |> Option.bind (settle outer places))
+        else
+            None
+
+    /// The values at which the fuller model is the simpler one. Slots that have no effect keep those of `otherwise`.
+    let embed (nesting: Nesting) (full: ParameterLayout) (simple: float[]) (otherwise: float[]) : float[] =
+        let raw =
+            (nesting.Slots, otherwise)
+            ||> Array.map2 (fun source other -> source |> Option.map (evaluate simple) |> Option.defaultValue other)
+        let values = Array.copy raw
+        // Where the azimuth is free it is that of the longest range.
+        for surface in full.Surfaces do
+            match surface.Slots.TryFind "ratio", surface.Slots.TryFind "azimuth" with
+            | Some ratio, Some azimuth when raw[ratio] > 1.0 && full.Slots[azimuth].IsFree ->
+                values[ratio] <- 1.0 / raw[ratio]
+                values[azimuth] <- raw[azimuth] + 90.0
+                surface.Slots.TryFind "range" |> Option.iter (fun range -> values[range] <- raw[range] * raw[ratio])
+            | _ -> ()
+        values

@@ -1,0 +1,48 @@
+namespace Geostat.Core
+
+/// The test of whether the observations have any independent noise.
+[<RequireQualifiedAccess>]
+module NoNugget =
+    let private hypothesis: string * (Slot -> bool) * GeostatError =
+        "no nugget",
+        (fun slot -> slot.Role.IsNugget),
+        GeostatError.Unsuitable("The nugget is fixed above zero, so there is nothing to test.", "Let it be estimated.")
+
+    let private explain (error: GeostatError) : GeostatError =
+        match error with
+        | GeostatError.RepeatedSite(row, otherRow) ->
+            GeostatError.Unsuitable(
+                $"Rows {row} and {otherRow} are at the same place, which a model with no nugget cannot have.",
+                "If their values differ, that proves a nugget and no test is needed; if not, remove the repeat."
+            )
+        | other -> other
+
+    /// The likelihood ratio test with both of its fits. The fit may have a free nugget or none.
+    let likelihoodRatioWith (options: RatioOptions) (fit: Fit) : Result<RatioTest, GeostatError> =
+        let layout = fit.Problem.Layout
+        let withNugget (setting: Parameter) =
+            Covariance.withNugget layout.Model |> Parameters.set "nugget" setting
+        result {
+            do!
+                Require.suitable
+                    (layout.Surfaces.Length > 0)
+                    "The model has no surface, so it cannot do without its nugget."
+                    "Choose a covariance family."
+            if layout.Slots |> Array.exists (fun slot -> slot.Role.IsNugget && slot.IsFree) then
+                let! simpler =
+                    withNugget (Fixed 0.0) |> Result.bind (ParameterLayout.create fit.Likelihood.Survey.Sites)
+                return! LikelihoodRatio.againstSimpler options hypothesis simpler fit.Results.Values fit
+            else
+                let _, _, refusal = hypothesis
+                let isZero (slot: Slot) =
+                    not slot.Role.IsNugget || slot.Setting = Fixed 0.0
+                do! Require.that (Array.forall isZero layout.Slots) (fun () -> refusal)
+                let! fuller = withNugget Free
+                return! LikelihoodRatio.againstFuller options hypothesis fuller fit
+        }
+        |> Result.mapError explain
+
+    /// The likelihood ratio test. Zero is the nugget's bound, so the p-value is half the tail of χ² on one degree of
+    /// freedom.
+    let likelihoodRatio (fit: Fit) : Result<TestResult, GeostatError> =
+        likelihoodRatioWith RatioOptions.standard fit |> Result.map _.Result

@@ -1,0 +1,75 @@
+/// The exact likelihood, from a dense Cholesky factor, and the pooled likelihood of independent parts.
+[<RequireQualifiedAccess>]
+module internal Geostat.Core.Exact
+
+/// The least conditional variance in a Cholesky factor, as a share of the variance, and its row number.
+let private weakest (kernel: Kernel) (points: Points) (lower: Matrix) : float * int =
+    let effects = kernel.Effects |> Array.sumBy _.Variance
+    let mutable least = infinity
+    let mutable at = 0
+    for i in 0 .. points.Count - 1 do
+        let field = kernel.Fields[points.Group i]
+        let share =
+            lower[i, i] * lower[i, i] / (field.Sill + field.Nugget.Variance + effects)
+        if share < least then
+            least <- share
+            at <- i
+    least, points.Row at
+
+/// Summarizes a sample, with `matrix` as the room for its covariance matrix.
+let private summarize
+    (execution: Execution)
+    (sample: Sample)
+    (matrix: Matrix)
+    (kernel: Kernel)
+    (detail: Detail)
+    : Result<Summary, GeostatError> =
+    let execution =
+        if sample.Points.Count < 200 then Execution.serial execution else execution
+    Assembly.factor execution kernel sample.Points matrix
+    |> Result.map (fun () ->
+        let solved = Matrix.copy sample.Data
+        Triangular.solveLower execution matrix solved
+        let summary =
+            {
+                Count = sample.Points.Count
+                LogDeterminant = Cholesky.logDeterminant matrix
+                Cross = Product.gram execution solved
+                Weakest = weakest kernel sample.Points matrix
+                Derivatives = None
+            }
+        if detail = Detail.Value then
+            summary
+        else
+            Triangular.solveUpper execution matrix solved
+            Cholesky.invert execution matrix
+            Symmetric.mirror execution matrix
+            { summary with
+                Derivatives = Some(ExactDerivatives.derivatives execution kernel detail sample.Points matrix solved)
+            })
+
+/// The sum of the exact likelihoods of parts that are independent, or are treated so (Mardia and Marshall 1984,
+/// section 2.2). Each part lists its positions in the sample.
+let evaluator (execution: Execution) (sample: Sample) (parts: int[][]) : Evaluator =
+    let samples =
+        if parts.Length = 1 then
+            [| sample |]
+        else
+            parts |> Array.map (fun part -> Sample.select part sample)
+    let room (part: Sample) =
+        Matrix(part.Points.Count, part.Points.Count)
+    if parts.Length > 8 && parts |> Array.forall (fun part -> part.Length <= 1000) then
+        fun kernel detail ->
+            Workers.init execution samples.Length (fun i ->
+                summarize (Execution.serial execution) samples[i] (room samples[i]) kernel detail)
+            |> Summary.total
+    else
+        let rooms = System.Collections.Generic.Dictionary<int, Matrix>()
+        let sharedRoom (part: Sample) =
+            if not (rooms.ContainsKey part.Points.Count) then
+                rooms[part.Points.Count] <- room part
+            rooms[part.Points.Count]
+        fun kernel detail ->
+            samples
+            |> Seq.map (fun part -> summarize execution part (sharedRoom part) kernel detail)
+            |> Summary.total

@@ -1,0 +1,88 @@
+namespace Geostat.Core
+
+open System
+
+/// Room for `Lanewise.Count` neighbourhoods side by side. Each has `Size` entries.
+[<Sealed>]
+type internal NeighbourBatch(size: int, coordinates: int) =
+    let vector () : float[] =
+        Array.zeroCreate (size * Lanewise.Count)
+
+    member _.Size: int = size
+    /// Where the last entry starts.
+    member _.Last: int = (size - 1) * Lanewise.Count
+    /// In: the position of each entry among the points, or -1 where a neighbourhood is short.
+    member val Members: int[] = Array.zeroCreate (size * Lanewise.Count)
+    /// In: what is added to the variance of each entry.
+    member val Noise: float[] = vector ()
+    /// Out: the variance of each entry, given those before it.
+    member val Pivots: float[] = vector ()
+    /// Out: the factors in `Value`, and the derivatives of the covariance matrices in `Derivatives`.
+    member val Covariances: CovarianceBatch = CovarianceBatch(Lanewise.rowStart size, coordinates)
+    member val Scratch: float[] = vector ()
+
+[<RequireQualifiedAccess>]
+module internal NeighbourBatch =
+    /// Puts `count` neighbours, which start at `at`, in the first entries of one lane.
+    let load (neighbours: int[]) (at: int) (count: int) (lane: int) (batch: NeighbourBatch) : unit =
+        Jit.optimizeNow ()
+        let members = batch.Members
+        for entry in 0 .. count - 1 do
+            members[entry * Lanewise.Count + lane] <- neighbours[at + entry]
+
+    /// Empties a lane.
+    let unload (lane: int) (batch: NeighbourBatch) : unit =
+        for entry in 0 .. batch.Size - 1 do
+            batch.Members[entry * Lanewise.Count + lane] <- -1
+
+    /// The members' values in a column that starts at `at`, and zero for the absent.
+    let gather (batch: NeighbourBatch) (column: float[]) (at: int) (target: float[]) : unit =
+        Jit.optimizeNow ()
+        let members = batch.Members
+        for i in 0 .. members.Length - 1 do
+            let position = members[i]
+            target[i] <- if position < 0 then 0.0 else column[at + position]
+
+    /// Zeroes the row and column of an entry in one lane.
+    let private blank (size: int) (entry: int) (lane: int) (matrix: float[]) : unit =
+        Jit.optimizeNow ()
+        for other in 0 .. size - 1 do
+            matrix[Lanewise.rowStart (max entry other) + min entry other * Lanewise.Count + lane] <- 0.0
+
+    /// Builds and factorizes the covariance matrices. An absent entry is independent of the rest, with variance 1.
+    let factor (floor: float) (field: Field) (axes: float[][]) (batch: NeighbourBatch) : unit =
+        Jit.optimizeNow ()
+        let size, lags = batch.Size, batch.Covariances
+        for axis in 0 .. axes.Length - 1 do
+            gather batch axes[axis] 0 batch.Scratch
+            Lanewise.differences size batch.Scratch lags.Axes[axis]
+        CovarianceBatch.evaluate field lags (Lanewise.rowStart size)
+        let matrix, members, noise = lags.Value, batch.Members, batch.Noise
+        for entry in 0 .. size - 1 do
+            let diagonal, first =
+                Lanewise.rowStart entry + entry * Lanewise.Count, entry * Lanewise.Count
+            for lane in 0 .. Lanewise.Count - 1 do
+                if members[first + lane] >= 0 then
+                    matrix[diagonal + lane] <- matrix[diagonal + lane] + noise[first + lane]
+                else
+                    blank size entry lane matrix
+                    matrix[diagonal + lane] <- 1.0
+                    for k in field.Coordinates do
+                        blank size entry lane lags.Derivatives[k]
+        Lanewise.factor floor size matrix batch.Pivots
+
+    /// The least pivot and the member that has it. One that is not a number counts as zero.
+    let weakest (batch: NeighbourBatch) : struct (float * int) =
+        Jit.optimizeNow ()
+        let pivots, members = batch.Pivots, batch.Members
+        let mutable least = infinity
+        let mutable owner = -1
+        for i in 0 .. members.Length - 1 do
+            if not (pivots[i] >= least) && members[i] >= 0 && least > 0.0 then
+                least <- if Double.IsNaN pivots[i] then 0.0 else pivots[i]
+                owner <- members[i]
+        struct (least, owner)
+
+    /// Below this share of the variance, a pivot is rounding error.
+    [<Literal>]
+    let LeastPivot = 1e-14

@@ -1,0 +1,146 @@
+namespace Geostat.Core
+
+/// One multiplicand of a column of the design matrix.
+[<RequireQualifiedAccess>]
+type internal ColumnFactor =
+    | Covariate of name: string
+    | Indicator of factor: string * level: int
+    /// The power of each coordinate.
+    | Monomial of powers: int[]
+
+/// A column of the design matrix, as a product.
+type internal Column =
+    {
+        Name: string
+        /// The label of its term.
+        Term: string
+        Factors: ColumnFactor list
+    }
+
+/// The columns of a trend, as R names and orders them.
+[<RequireQualifiedAccess>]
+module internal Columns =
+    [<Literal>]
+    let Intercept = "(Intercept)"
+
+    let rec private simpleTerms (term: Term) : Term list =
+        match term with
+        | Term.Interaction terms -> List.collect simpleTerms terms
+        | simple -> [ simple ]
+
+    let rec private powersOf (dimension: int) (degree: int) : int list list =
+        if dimension = 1 then
+            [ [ degree ] ]
+        else
+            [ degree .. -1 .. 0 ]
+            |> List.collect (fun first ->
+                powersOf (dimension - 1) (degree - first) |> List.map (fun rest -> first :: rest))
+
+    let private monomials (sites: Sites) (degree: int) : (string * ColumnFactor) list =
+        let name (powers: int list) =
+            List.zip (List.ofArray sites.AxisNames) powers
+            |> List.filter (fun (_, power) -> power > 0)
+            |> List.map (fun (axis, power) -> if power = 1 then axis else axis + "^" + string power)
+            |> String.concat "*"
+        [ 1..degree ]
+        |> List.collect (powersOf sites.Dimension)
+        |> List.map (fun powers -> name powers, ColumnFactor.Monomial(Array.ofList powers))
+
+    let private choices
+        (sites: Sites)
+        (dropsBaseline: bool)
+        (term: Term)
+        : Result<(string * ColumnFactor) list, GeostatError> =
+        match term with
+        | Term.Factor name ->
+            result {
+                let! factor = Sites.factor name sites
+                do!
+                    Require.suitable
+                        (factor.Levels.Length > 1)
+                        $"The factor '{name}' has one level only."
+                        "Remove it from the trend."
+                let first = if dropsBaseline then 1 else 0
+                return
+                    [
+                        for k in first .. factor.Levels.Length - 1 ->
+                            name + factor.Levels[k], ColumnFactor.Indicator(name, k)
+                    ]
+            }
+        | Term.Polynomial degree ->
+            Require.parameter
+                (degree >= 1 && degree <= 10)
+                "The degree of the trend"
+                (float degree)
+                "it must be from 1 to 10"
+            |> Result.map (fun () -> monomials sites degree)
+        | other ->
+            let name = Trend.label other
+            Sites.covariate name sites |> Result.map (fun _ -> [ name, ColumnFactor.Covariate name ])
+
+    /// A factor loses its baseline when the model has the same term without it. With no intercept, the first factor
+    /// stands in for one.
+    let private ofTerm
+        (sites: Sites)
+        (intercept: bool)
+        (all: Term list list)
+        (term: Term list)
+        : Result<Column list, GeostatError> =
+        let firstFactor =
+            all |> List.tryFind (fun other -> other.Length = 1 && other.Head.IsFactor)
+        let dropsBaseline (simple: Term) =
+            match List.except [ simple ] term with
+            | [] -> intercept || firstFactor <> Some term
+            | rest -> all |> List.exists (fun other -> set other = set rest)
+        let extend (products: (string * ColumnFactor) list list) (options: (string * ColumnFactor) list) =
+            options |> List.collect (fun option -> products |> List.map (fun product -> product @ [ option ]))
+        result {
+            let! options = term |> Require.each (fun simple -> choices sites (dropsBaseline simple) simple)
+            let count =
+                options |> Array.fold (fun count option -> count * float option.Length) 1.0
+            do!
+                Require.that (count < float sites.Count) (fun () ->
+                    GeostatError.TooFewObservations(sites.Count, int (min count 1e9) + 1))
+            let column (product: (string * ColumnFactor) list) =
+                {
+                    Name = String.concat ":" (List.map fst product)
+                    Term = Trend.label (Term.Interaction term)
+                    Factors = List.map snd product
+                }
+            return Array.fold extend [ [] ] options |> List.map column
+        }
+
+    let ofTrend (sites: Sites) (trend: Trend) : Result<Column[], GeostatError> =
+        match trend with
+        | KnownMean mean ->
+            Require.parameter (System.Double.IsFinite mean) "The known mean" mean "it must be a finite number"
+            |> Result.map (fun () -> [||])
+        | Regression(intercept, terms) ->
+            let all = List.map simpleTerms terms
+            let constant =
+                if intercept then [ { Name = Intercept; Term = Intercept; Factors = [] } ] else []
+            all
+            |> Require.each (ofTerm sites intercept all)
+            |> Result.map (fun columns -> Array.ofList (constant @ List.concat columns))
+
+    /// Multiplies a row of a matrix by one of its factors. `codes` gives each site's level of a factor.
+    let multiplyBy
+        (sites: Sites)
+        (axes: float[][])
+        (codes: Map<string, int[]>)
+        (matrix: Matrix)
+        (row: int)
+        (columnFactor: ColumnFactor)
+        : Result<unit, GeostatError> =
+        let multiply (values: float[]) =
+            for i in 0 .. values.Length - 1 do
+                matrix[row, i] <- matrix[row, i] * values[i]
+        match columnFactor with
+        | ColumnFactor.Covariate name -> Sites.covariate name sites |> Result.map multiply
+        | ColumnFactor.Indicator(factor, level) ->
+            Ok(multiply (codes[factor] |> Array.map (fun code -> if code = level then 1.0 else 0.0)))
+        | ColumnFactor.Monomial powers ->
+            for axis in 0 .. powers.Length - 1 do
+                for _ in 1 .. powers[axis] do
+                    multiply axes[axis]
+            Ok()

@@ -1,0 +1,116 @@
+/// Making draws agree with the data. The trend's uncertainty is part of each draw, so their mean and variance are
+/// those of universal kriging.
+[<RequireQualifiedAccess>]
+module internal Geostat.Core.Conditional
+
+/// Adds the trend whose coefficients differ from the least-squares ones by `shift`. `rows` has a row for each value.
+let addTrend (design: Design) (rows: Matrix) (shift: float[]) (values: float[]) : unit =
+    Jit.optimizeNow ()
+    let coefficients = Array.map2 (+) design.LeastSquares shift
+    for i in 0 .. values.Length - 1 do
+        let mutable total = design.Offset
+        for j in 0 .. coefficients.Length - 1 do
+            total <- total + rows[i, j] * coefficients[j]
+        values[i] <- values[i] + total
+
+/// Replaces each row v by V⁻¹(v − Xβ), and returns the generalized least-squares β of each.
+let private toWeights (execution: Execution) (system: DenseSystem) (rows: Matrix) : float[][] =
+    let whitened, n = system.Whitened, rows.Columns
+    Triangular.solveLower execution system.Lower rows
+    let shifts =
+        Workers.init execution rows.Rows (fun r ->
+            let shift =
+                Array.init system.Trend.Shift.Length (fun j ->
+                    Vectors.dot whitened.Data (whitened.Start j) rows.Data (rows.Start r) n)
+                |> Matrix.apply system.Trend.Covariance
+            for j in 0 .. shift.Length - 1 do
+                Vectors.addScaled -shift[j] whitened.Data (whitened.Start j) rows.Data (rows.Start r) n
+            shift)
+    Triangular.solveUpper execution system.Lower rows
+    shifts
+
+/// Conditioning by kriging (Journel 1974): each unconditional draw, of the observations and then of the targets, is
+/// corrected by kriging what it misses the data by. The draws are replaced by their values at the targets.
+let byKriging
+    (execution: Execution)
+    (design: Design)
+    (system: DenseSystem)
+    (targets: Points, rows: Matrix)
+    (draws: float[][])
+    : unit =
+    let n, residuals, band = system.Points.Count, design.Residuals, 192
+    let weights = Matrix.init draws.Length n (fun r i -> residuals[i] - draws[r][i])
+    let shifts = toWeights execution system weights
+    Workers.forEach execution draws.Length (fun r ->
+        draws[r] <- Array.sub draws[r] n targets.Count
+        addTrend design rows shifts[r] draws[r])
+    Workers.forEachWith
+        execution
+        ((targets.Count + band - 1) / band)
+        (fun () -> Assembly.workspace system.Kernel, Matrix(band, n))
+        (fun (lags, covariances) item ->
+            Jit.optimizeNow ()
+            let first = item * band
+            let count = min band (targets.Count - first)
+            for i in 0 .. count - 1 do
+                Assembly.row
+                    system.Kernel
+                    targets
+                    (first + i)
+                    system.Points
+                    n
+                    lags
+                    covariances.Data
+                    (covariances.Start i)
+            let kriged = Product.transposed (Execution.serial execution) weights covariances
+            for r in 0 .. draws.Length - 1 do
+                Vectors.addScaled 1.0 kriged.Data (kriged.Start r) draws[r] first count)
+
+/// Draws of the signal after a fit that is too large to krige from all data. Each draws the trend from its sampling
+/// distribution, and then each target given its nearest data and earlier targets (Katzfuss et al. 2020).
+let sequential
+    (execution: Execution)
+    (neighbours: int)
+    (fit: Fit)
+    (targets: Points, rows: Matrix)
+    : Result<Sampler, GeostatError> =
+    let problem, trend, p = fit.Problem, fit.Results.Trend, fit.Problem.Design.Rank
+    let localities = Neighbourhoods.localities problem fit.Kernel problem.Sample
+    let groups =
+        Points.byGroup localities.Length targets
+        |> Array.indexed
+        |> Array.filter (fun (_, members) -> members.Length > 0)
+        |> Array.map (fun (group, members) ->
+            let axes, places = Samplers.distinctPlaces members targets
+            localities[group].Sample.Data,
+            members,
+            places,
+            JointKriging.chain execution neighbours localities[group] axes)
+    let root = if p = 0 then Some(Matrix(0, 0)) else Symmetric.factor trend.Covariance
+    let drawShift (random: RandomStream) =
+        let normals = Array.init p (fun _ -> RandomStream.normal random)
+        trend.Shift
+        |> Array.mapi (fun j mean -> mean + Vectors.dot root.Value.Data (root.Value.Start j) normals 0 (j + 1))
+    let complete (shift: float[]) (errors: float[][]) =
+        let values = Array.zeroCreate targets.Count
+        for (data, members, places, chain), drawn in Array.zip groups errors do
+            let residuals = Matrix.row p data
+            for j in 0 .. p - 1 do
+                Vectors.addScaled -shift[j] data.Data (data.Start j) residuals 0 residuals.Length
+            JointKriging.carry chain residuals
+            |> Array.iteri (fun position mean -> drawn[chain.Order[position]] <- drawn[chain.Order[position]] + mean)
+            members |> Array.iteri (fun k i -> values[i] <- drawn[places[k]])
+        addTrend problem.Design rows shift values
+        values
+    Require.suitable root.IsSome "The trend's estimates have no covariance matrix to draw from." "Use fewer terms."
+    |> Result.map (fun () ->
+        {
+            BatchSize = JointKriging.Draws
+            DrawBatch =
+                fun execution random ->
+                    let shifts = Array.init JointKriging.Draws (fun _ -> drawShift random)
+                    let batches =
+                        groups
+                        |> Array.map (fun (_, _, _, chain) -> (Samplers.ofChain chain).DrawBatch execution random)
+                    fun index -> complete shifts[index] (batches |> Array.map (fun batch -> batch index))
+        })

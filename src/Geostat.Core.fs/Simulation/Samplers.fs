@@ -1,0 +1,175 @@
+namespace Geostat.Core
+
+open System.Collections.Generic
+
+/// Draws of zero-mean surfaces at some points, a batch at a time. It can be called from several threads.
+[<NoEquality; NoComparison>]
+type internal Sampler =
+    {
+        BatchSize: int
+        /// Draws a batch from a stream, and gives the function that copies out one of its members.
+        DrawBatch: Execution -> RandomStream -> int -> float[]
+    }
+
+/// Unconditional draws at scattered points.
+[<RequireQualifiedAccess>]
+module internal Samplers =
+    let pointsAt (axes: float[][]) : Points =
+        { Axes = axes; Groups = [||]; Levels = [||]; Row = (+) 1 }
+
+    let private withoutNugget (field: Field) : Field =
+        { field with Nugget = { field.Nugget with Variance = 0.0 } }
+
+    let private normalRows (columns: int) (random: RandomStream) : Matrix =
+        Matrix.init JointKriging.Draws columns (fun _ _ -> RandomStream.normal random)
+
+    let private ofRows (draw: Execution -> RandomStream -> Matrix) : Sampler =
+        {
+            BatchSize = JointKriging.Draws
+            DrawBatch =
+                fun execution random ->
+                    let rows = draw execution random
+                    fun index -> Matrix.row index rows
+        }
+
+    /// Exact draws, from a root of the covariance matrix.
+    let cholesky (execution: Execution) (field: Field) (axes: float[][]) : Result<Sampler, GeostatError> =
+        result {
+            let points = pointsAt axes
+            let kernel: Kernel =
+                { Coordinates = 0; Fields = [| withoutNugget field |]; Effects = [||] }
+            do! Assembly.checkRoom "Cholesky simulation" 3 points.Count "Use the sequential method."
+            let matrix = Matrix(points.Count, points.Count)
+            if (Assembly.factor execution kernel points matrix).IsOk then
+                return
+                    ofRows (fun execution random ->
+                        let rows = normalRows matrix.Rows random
+                        Triangular.multiplyLower execution matrix rows
+                        rows)
+            else
+                Assembly.fill execution kernel points matrix
+                let root = Semidefinite.root execution matrix
+                do!
+                    Require.suitable
+                        root.IsSome
+                        "The model is not a valid covariance at these sites: its matrix has a negative eigenvalue."
+                        "Use a correlation that is positive definite in their dimension."
+                return
+                    ofRows (fun execution random ->
+                        Product.transposed execution (normalRows root.Value.Columns random) root.Value)
+        }
+
+    /// The errors of a chain, in the order of its targets.
+    let ofChain (chain: Chain) : Sampler =
+        {
+            BatchSize = JointKriging.Draws
+            DrawBatch =
+                fun _ random ->
+                    let errors = JointKriging.room chain
+                    JointKriging.draw chain random errors (Array.zeroCreate chain.Order.Length)
+                    fun index ->
+                        Jit.optimizeNow ()
+                        let values = Array.zeroCreate chain.Order.Length
+                        for position in 0 .. values.Length - 1 do
+                            values[chain.Order[position]] <- errors[(position + 1) * JointKriging.Draws + index]
+                        values
+        }
+
+    /// The chain of a surface at some places, after others at which it is known without noise.
+    let chainAfter
+        (execution: Execution)
+        (neighbours: int)
+        (field: Field)
+        (known: float[][])
+        (axes: float[][])
+        : Chain =
+        let map = NeighbourMetric.ofField (Spread.ofAxes axes) field
+        let locality: Locality =
+            {
+                Field = withoutNugget field
+                Map = map
+                Sample = { Points = pointsAt known; Data = Matrix(0, 0) }
+                Mapped = Ellipsoids.apply map known
+            }
+        JointKriging.chain execution neighbours locality axes
+
+    /// Vecchia's approximation: each place in max-min order is drawn given its nearest predecessors.
+    let sequential (execution: Execution) (neighbours: int) (field: Field) (axes: float[][]) : Sampler =
+        ofChain (chainAfter execution neighbours field (Array.create axes.Length [||]) axes)
+
+    /// The different places among some points, and which of them each point is at.
+    let distinctPlaces (members: int[]) (points: Points) : float[][] * int[] =
+        let seen, firsts = Dictionary(members.Length), ResizeArray()
+        let places =
+            members
+            |> Array.map (fun i ->
+                let place = Points.place points i
+                if seen.TryAdd(place, firsts.Count) then
+                    firsts.Add i
+                    firsts.Count - 1
+                else
+                    seen[place])
+        Ordering.arrange (firsts.ToArray()) points.Axes, places
+
+    /// Independent surfaces for the groups, from the sampler that `create` makes for a group's distinct places.
+    let byGroup
+        (kernel: Kernel)
+        (points: Points)
+        (create: int -> float[][] -> Result<Sampler, GeostatError>)
+        : Result<Sampler, GeostatError> =
+        Points.byGroup kernel.Fields.Length points
+        |> Array.indexed
+        |> Array.filter (fun (_, members) -> members.Length > 0)
+        |> Require.each (fun (group, members) ->
+            let axes, places = distinctPlaces members points
+            create group axes |> Result.map (fun sampler -> members, places, sampler))
+        |> Result.map (fun groups ->
+            {
+                BatchSize = JointKriging.Draws
+                DrawBatch =
+                    fun execution random ->
+                        let batches =
+                            groups |> Array.map (fun (_, _, sampler) -> sampler.DrawBatch execution random)
+                        fun index ->
+                            let values = Array.zeroCreate points.Count
+                            for (members, places, _), batch in Array.zip groups batches do
+                                let drawn = batch index
+                                for k in 0 .. members.Length - 1 do
+                                    values[members[k]] <- drawn[places[k]]
+                            values
+            })
+
+    /// The sampler of a group that has no surface.
+    let flat (count: int) : Sampler =
+        { BatchSize = JointKriging.Draws; DrawBatch = fun _ _ _ -> Array.zeroCreate count }
+
+    /// The first `count` draws. Batch b comes from stream b of the seed.
+    let draws (execution: Execution) (seed: int) (count: int) (sampler: Sampler) : float[][] =
+        let size = sampler.BatchSize
+        [|
+            for first in 0..size .. count - 1 do
+                execution.Cancellation.ThrowIfCancellationRequested()
+                Execution.report "Simulating" (float first / float count) execution
+                let batch = sampler.DrawBatch execution (RandomStream.create seed (first / size))
+                yield! Workers.init execution (min size (count - first)) batch
+        |]
+
+    /// Adds the random effects of the points that have a level, and to the first `noisy` points what a new observation
+    /// adds to the signal.
+    let addEffectsAndNoise
+        (kernel: Kernel)
+        (points: Points)
+        (noisy: int)
+        (random: RandomStream)
+        (values: float[])
+        : unit =
+        Jit.optimizeNow ()
+        for e in 0 .. kernel.Effects.Length - 1 do
+            let levels = points.Levels[e]
+            let effects = Array.zeroCreate (max 0 (Array.max levels + 1))
+            RandomStream.fillNormal effects random
+            for i in 0 .. values.Length - 1 do
+                if levels[i] >= 0 then
+                    values[i] <- values[i] + sqrt kernel.Effects[e].Variance * effects[levels[i]]
+        for i in 0 .. noisy - 1 do
+            values[i] <- values[i] + sqrt (Kriging.noise kernel points i) * RandomStream.normal random

@@ -21,9 +21,12 @@ internal static class Program
         return Run(arguments, new(Console.Out, Console.Error, !Console.IsErrorRedirected, stop.Token));
     }
 
-    public static RootCommand Commands(Terminal terminal) =>
-        new("Likelihood-based geostatistics: fit a covariance model by ML or REML, test it, and krige a map with honest error bars.")
+    /// <summary>A <see cref="RootCommand"/> would take its name from the assembly, which is not what a user types.</summary>
+    public static Command Commands(Terminal terminal) =>
+        new("geostat", "Likelihood-based geostatistics: fit a covariance model by ML or REML, test it, and krige a map with honest error bars.")
         {
+            new System.CommandLine.Help.HelpOption(),
+            new VersionOption(),
             new AnalyzeCommand().Bind(terminal),
             new FitCommand().Bind(terminal),
             new PredictCommand().Bind(terminal),

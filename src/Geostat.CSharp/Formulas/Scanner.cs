@@ -102,7 +102,9 @@ internal sealed class Scanner(string text)
         return new($"The formula cannot be read at position {at + 1}: {problem}.\n  {excerpt}\n  {new string(' ', at - from)}^");
     }
 
-    private static bool IsNamePart(char letter) => char.IsLetterOrDigit(letter) || letter is '_' or '.';
+    /// <summary>An accent may be a character of its own, as the vowels of Indian scripts are.</summary>
+    private static bool IsNamePart(char letter) => char.IsLetterOrDigit(letter) || letter is '_' or '.'
+        || char.GetUnicodeCategory(letter) is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark;
 
     private string Backquoted()
     {

@@ -6,7 +6,7 @@ public sealed partial class FittedModel
     public ProfileInterval ProfileInterval(string name, double level = 0.95, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(name);
-        return new(Core.ProfileLikelihood.intervalWith(Execution(null, cancellationToken), level, name, Fit).OrThrow(), DataWarnings);
+        return new(Core.ProfileLikelihood.intervalWith(Execution(null, cancellationToken), level, Spelt(name), Fit).OrThrow(), DataWarnings);
     }
 
     /// <summary>The profile-likelihood intervals for all free parameters, by name.</summary>
@@ -22,7 +22,9 @@ public sealed partial class FittedModel
         string name, ReadOnlySpan<double> values, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(name);
-        var points = Core.ProfileLikelihood.overWith(Execution(progress, cancellationToken), name, values.ToArray(), Fit).OrThrow();
+        var points = Core.ProfileLikelihood.overWith(Execution(progress, cancellationToken), Spelt(name), values.ToArray(), Fit).OrThrow();
         return [.. points.Select(point => new ProfilePoint(point))];
     }
+
+    private string Spelt(string name) => Tables.Spelling.Like(Parameters.Keys)(name);
 }

@@ -20,7 +20,8 @@ public sealed partial class FittedModel
     {
         ArgumentNullException.ThrowIfNull(factor);
         var label = Binding.Formula.Terms.SelectMany(term => term)
-            .Where(variable => variable.Label == factor || variable.Columns.SequenceEqual([factor], StringComparer.OrdinalIgnoreCase))
+            .Where(variable => Tables.UnicodeForm.Compose(variable.Label) == Tables.UnicodeForm.Compose(factor)
+                || variable.Columns.Select(Tables.Names.Fold).SequenceEqual([Tables.Names.Fold(factor)]))
             .Select(variable => variable.Label)
             .FirstOrDefault(Fit.Problem.Design.Recipe.Levels.ContainsKey);
         var means = Core.AdjustedMeansModule.ofFactorWith(Execution(null, cancellationToken), CoreMethod(method), label ?? factor, Fit).OrThrow();

@@ -9,6 +9,7 @@ internal sealed class Binding
     private readonly (Variable Variable, bool IsFactor)[] variables;
     private readonly string[] requiredFactors;
     private readonly string[] optionalFactors;
+    private readonly string[] factorColumns;
 
     public Binding(Survey survey, Trend trend, string? group = null, IEnumerable<string>? randomEffects = null)
     {
@@ -17,8 +18,9 @@ internal sealed class Binding
         (requiredFactors, optionalFactors) = (group is null ? [] : [group], [.. randomEffects ?? []]);
         Formula = trend.Parsed.Response is null ? WithResponse(survey, trend.Parsed) : trend.Parsed;
         Survey = survey.With(CompleteRows(survey.Table.Only([.. survey.Coordinates, .. Formula.Columns, .. requiredFactors, .. optionalFactors]), out var warnings));
-        Warnings = warnings;
         variables = [.. Formula.Terms.SelectMany(term => term).Distinct().Where(v => v.TrendDegree is null).Select(v => (v, v.IsFactor(Survey.Table)))];
+        factorColumns = [.. variables.Where(v => v.IsFactor).SelectMany(v => v.Variable.Columns), .. requiredFactors, .. optionalFactors];
+        Warnings = [.. warnings, .. Spelling.Warnings(Survey.Table, factorColumns)];
         CoreSurvey = Observations(Survey.Table);
         CoreTrend = trend.Mean is { } mean
             ? Core.Trend.NewKnownMean(mean)
@@ -35,7 +37,7 @@ internal sealed class Binding
 
     public Core.Trend CoreTrend { get; }
 
-    /// <summary>Says which rows were left out.</summary>
+    /// <summary>Says which rows were left out, and which levels look alike.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>The columns that targets need besides their coordinates.</summary>
@@ -45,6 +47,7 @@ internal sealed class Binding
     /// <summary>The sites of a table, with the covariates and factors of the model.</summary>
     public Core.Sites Targets(Table table)
     {
+        table = Spelling.Respelt(table, factorColumns, Survey.Table);
         var sites = Survey.SitesOf(table);
         foreach (var (variable, isFactor) in variables)
         {

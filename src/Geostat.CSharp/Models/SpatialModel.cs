@@ -81,7 +81,7 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
 
     internal Core.Likelihood Likelihood(Binding binding)
     {
-        var likelihood = Core.LikelihoodModule.create(CoreEngine(), binding.CoreTrend, CoreCovariance(binding.CoreSurvey.Sites), binding.CoreSurvey);
+        var likelihood = Core.LikelihoodModule.create(CoreEngine(), binding.CoreTrend, SpeltAs(binding.Survey.Table).CoreCovariance(binding.CoreSurvey.Sites), binding.CoreSurvey);
         return Method == Method.Reml ? Core.LikelihoodModule.restricted(likelihood) : likelihood;
     }
 

@@ -62,7 +62,8 @@ public sealed class Survey
         }
 
         bool AreNamed(string[] first, string[] second) =>
-            names.Length == 2 && first.Contains(names[0], StringComparer.OrdinalIgnoreCase) && second.Contains(names[1], StringComparer.OrdinalIgnoreCase);
+            names.Length == 2 && first.Contains(Units.Without(names[0]), StringComparer.OrdinalIgnoreCase)
+            && second.Contains(Units.Without(names[1]), StringComparer.OrdinalIgnoreCase);
         return lonLat != false && AreNamed(Latitudes, Longitudes)
             ? throw new GeostatException($"The coordinates {names[0]} and {names[1]} look swapped. Give longitude first, then latitude.")
             : new(table, names, lonLat ?? AreNamed(Longitudes, Latitudes), null);
@@ -75,7 +76,7 @@ public sealed class Survey
     public Survey WithFactor(string name, IEnumerable<string?> labels)
     {
         ArgumentNullException.ThrowIfNull(labels);
-        return With(Table.WithCategories(name, [.. labels]));
+        return With(Table.WithCategories(name, Spelling.Unified(labels)));
     }
 
     internal Survey With(Table table) => new(table, [.. Coordinates], IsLonLat, ValueColumn);

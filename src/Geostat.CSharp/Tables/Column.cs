@@ -22,6 +22,9 @@ internal sealed class Column
 
     public bool IsNumeric { get; }
 
+    /// <summary>Why the file does not give the column's true entries, in words that follow its name. Using it is then an error.</summary>
+    public string? Fault { get; init; }
+
     public int Length => Text?.Length ?? Numbers!.Length;
 
     public string?[] Labels => labels ??= Array.ConvertAll(Numbers!, value => double.IsNaN(value) ? null : Label(value));
@@ -57,9 +60,9 @@ internal sealed class Column
     public IEnumerable<int> SpoiltRows() =>
         Enumerable.Range(0, Length).Where(row => !IsMissing(row) && (Numbers is null || double.IsNaN(Numbers[row])));
 
-    public Column Select(int[] rows) => new(Name, Pick(Numbers, rows), Pick(Text, rows));
+    public Column Select(int[] rows) => new(Name, Pick(Numbers, rows), Pick(Text, rows)) { Fault = Fault };
 
-    public Column Slice(Range rows) => new(Name, Numbers?[rows], Text?[rows]);
+    public Column Slice(Range rows) => new(Name, Numbers?[rows], Text?[rows]) { Fault = Fault };
 
     /// <summary>Many different numbers beside a word or two are measurements, however often "not detected" recurs.</summary>
     private static bool VariesAsNumbers(string?[] text, double[] parsed)

@@ -3,7 +3,7 @@ using Geostat.Tables;
 namespace Geostat;
 
 /// <summary>Named columns of numbers or text, all of one length. Immutable, and safe to share between threads.</summary>
-/// <remarks>A name is matched exactly first, and then ignoring case and stray spaces.</remarks>
+/// <remarks>A name is matched exactly first, then ignoring case, stray spaces and Unicode form, and last without a unit after it.</remarks>
 /// <example><code>var table = new Table().With("x", x).With("y", y).With("soil", soilNames);</code></example>
 public sealed class Table
 {
@@ -43,7 +43,7 @@ public sealed class Table
     public Table With(string name, IEnumerable<string?> values)
     {
         ArgumentNullException.ThrowIfNull(values);
-        return With(name, Column.FromText(name, [.. values]));
+        return With(name, Column.FromText(name, Spelling.Unified(values)));
     }
 
     /// <summary>Whether the table has a column of this name.</summary>
@@ -58,7 +58,7 @@ public sealed class Table
 
     /// <summary>A column as text, with null where an entry is missing. Numbers take their shortest exact form.</summary>
     /// <exception cref="GeostatException">There is no such column.</exception>
-    public IReadOnlyList<string?> Labels(string name) => Array.AsReadOnly(Find(name).Labels);
+    public IReadOnlyList<string?> Labels(string name) => Array.AsReadOnly(Usable(name).Labels);
 
     /// <summary>The row to quote in a message: the line of the file where there was one, else the index plus one.</summary>
     public int RowNumber(int index)
@@ -88,12 +88,12 @@ public sealed class Table
     internal bool IsMissing(string name, int index) => Find(name).IsMissing(index);
 
     /// <summary>The indices of the rows that have no entry in the column.</summary>
-    internal int[] MissingRows(string name) => Find(name) is var column && column.Text is null && !column.Numbers.Contains(double.NaN)
+    internal int[] MissingRows(string name) => Usable(name) is var column && column.Text is null && !column.Numbers.Contains(double.NaN)
         ? []
         : [.. Enumerable.Range(0, RowCount).Where(column.IsMissing)];
 
     /// <summary>The table's own array, which the caller must not change.</summary>
-    internal double[] NumbersArray(string name) => Find(name) is { IsNumeric: true } column
+    internal double[] NumbersArray(string name) => Usable(name) is { IsNumeric: true } column
         ? column.Numbers!
         : throw NotNumbers(Find(name));
 
@@ -139,7 +139,9 @@ public sealed class Table
         }
 
         var folded = Names.Fold(name);
-        return Array.FindAll(columns, column => Names.Fold(column.Name) == folded);
+        return Array.FindAll(columns, column => Names.Fold(column.Name) == folded) is [_, ..] alike
+            ? alike
+            : Array.FindAll(columns, column => Names.Fold(Units.Without(column.Name)) == folded);
     }
 
     private Column Find(string name)
@@ -147,6 +149,10 @@ public sealed class Table
         var matches = Matches(name);
         return matches.Length == 1 ? matches[0] : throw (matches.Length == 0 ? Unknown(name) : Ambiguous(name, matches));
     }
+
+    private Column Usable(string name) => Find(name) is var column && column.Fault is null
+        ? column
+        : throw new GeostatException($"Column {Names.Quote(column.Name)}{OfSource} {column.Fault}");
 
     private GeostatException Unknown(string name)
     {

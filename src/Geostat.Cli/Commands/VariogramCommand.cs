@@ -62,7 +62,7 @@ internal sealed class VariogramCommand : Verb
         return new(
             () => fit is null ? variogram.ToString() : $"{variogram}{Environment.NewLine}{Environment.NewLine}{fit}",
             () => Document(variogram, fit),
-            fit?.Warnings ?? variogram.Warnings,
+            [.. fit?.Warnings ?? variogram.Warnings, .. parsed.Ignored(tolerance, !parsed.Has(azimuths), "--azimuths")],
             fit is { Converged: false } ? Status.NotConverged : Status.Done);
     }
 

@@ -9,6 +9,20 @@ internal static class Flags
     public static Option<T> Flag<T>(this Command command, string name, string value, string description)
     {
         var option = new Option<T>(name) { Description = description, HelpName = value };
+        if (typeof(T) == typeof(double) || typeof(T) == typeof(double?))
+        {
+            // The library's own conversion takes a comma to group thousands, and reads 20,5 as 205.
+            option.CustomParser = result =>
+            {
+                if (!double.TryParse(result.Tokens[0].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out var number))
+                {
+                    result.AddError(NotANumber(result.Tokens[0].Value, option).Message);
+                }
+
+                return (T)(object)number;
+            };
+        }
+
         command.Options.Add(option);
         return option;
     }
@@ -78,7 +92,11 @@ internal static class Flags
     }
 
     public static double Number(string text, Option option) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) ? number : throw Malformed(text, option);
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) ? number : throw NotANumber(text, option);
+
+    private static GeostatException NotANumber(string text, Option option) => text.Contains(',', StringComparison.Ordinal)
+        ? new($"{option.Name} cannot take '{text}'. Write a number with a decimal point and no commas, such as 1020.5.")
+        : Malformed(text, option);
 
     private static GeostatException Malformed(string text, Option option) => new($"{option.Name} cannot take '{text}'. Write it as {option.HelpName}.");
 }

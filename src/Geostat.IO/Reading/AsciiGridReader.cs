@@ -18,10 +18,11 @@ internal static class AsciiGridReader
     {
         var sheet = CellSplitter.Split(text, ' ');
         var header = new Dictionary<string, double>(StringComparer.OrdinalIgnoreCase);
-        var firstRow = 0;
+        var (firstRow, noDataText) = (0, builder.Options.NoData);
         for (; firstRow < sheet.RowCount && IsKeyword(sheet.Text(firstRow, 0)); firstRow++)
         {
             header[sheet.Text(firstRow, 0).ToString()] = sheet.Number(firstRow, 1, out _);
+            noDataText ??= sheet.Text(firstRow, 0).Equals("nodata_value", StringComparison.OrdinalIgnoreCase) ? sheet.Text(firstRow, 1).ToString() : null;
         }
 
         var (columns, rows) = (Positive(header, "ncols"), Positive(header, "nrows"));
@@ -42,8 +43,8 @@ internal static class AsciiGridReader
         {
             for (var column = 0; column < sheet.Width(row); column++, cell++)
             {
-                var value = Value(sheet, row, column, builder.Options.NoData);
-                if (!double.IsNaN(value) && value != noData && value != statedNoData)
+                var value = Value(sheet, row, column, noDataText);
+                if (!double.IsNaN(value) && !NoDataCode.Matches(value, noData) && !NoDataCode.Matches(value, statedNoData))
                 {
                     x.Add(west + (cell % (int)columns * width));
                     y.Add(south + ((rows - 1 - (cell / (int)columns)) * height));
@@ -58,7 +59,7 @@ internal static class AsciiGridReader
             : throw new BadFileException("every cell of the grid is no-data. Give a grid with values.");
     }
 
-    private static bool IsKeyword(ReadOnlySpan<char> text) => !CellText.IsMissing(text) && char.IsAsciiLetter(text[0]);
+    private static bool IsKeyword(ReadOnlySpan<char> text) => !CellText.IsMissing(text) && text is not "inf" && char.IsAsciiLetter(text[0]);
 
     private static double Value(Sheet sheet, int row, int column, string? noData)
     {

@@ -6,7 +6,7 @@ namespace Geostat.IO.Reading;
 internal sealed class ColumnReader(Sheet sheet, int firstRow, int index, string name, TableOptions options)
 {
     private readonly double[] values = new double[sheet.RowCount - firstRow];
-    private readonly string? noData = options.NoData?.Trim();
+    private readonly string? noData = options.NoData is { } code ? CellText.Clean(code.Trim()) : null;
     private Marks marks;
     private int numbers;
     private int words;
@@ -41,15 +41,20 @@ internal sealed class ColumnReader(Sheet sheet, int firstRow, int index, string 
     public Column Finish()
     {
         var code = NumberText.Parse(noData, out _);
-        if (!double.IsNaN(code))
+        for (var row = 0; !double.IsNaN(code) && row < values.Length; row++)
         {
-            values.AsSpan().Replace(code, double.NaN);
+            // A code such as 9,999 means what the same entry means in the file.
+            values[row] = NoDataCode.Matches(values[row], code) || IsMissing(sheet.Text(firstRow + row, index)) ? double.NaN : values[row];
         }
 
-        return words == 0 ? new Column(name, values, null) : ReadText();
+        var column = words == 0 ? new Column(name, values, null) : ReadText();
+        return sheet.Faults.Find(fault => fault.Column == index && fault.Line >= sheet.Line(firstRow)) is { } found
+            ? new Column(name, column.Numbers, column.Text) { Fault = found.Words }
+            : column;
     }
 
-    private bool IsMissing(ReadOnlySpan<char> text) => CellText.IsMissing(text) || text.Equals(noData, StringComparison.OrdinalIgnoreCase);
+    private bool IsMissing(ReadOnlySpan<char> text) => CellText.IsMissing(text) || text.Equals(noData, StringComparison.OrdinalIgnoreCase)
+        || (noData is not null && !System.Text.Ascii.IsValid(text) && CellText.Clean(text) == noData);
 
     /// <summary>Decides whether entries such as 1,234 are decimals or thousands.</summary>
     private void SettleDoubts(char mark, Marks file)

@@ -1,3 +1,5 @@
+using Geostat.Tables;
+
 namespace Geostat.IO.Reading;
 
 /// <summary>Where the column names of a sheet are, below any titles, and where its data begin.</summary>
@@ -61,7 +63,7 @@ internal sealed record Header(int Row, int FirstData, bool Fits, int NumericColu
         for (var column = 0; column < sheet.Width(row); column++)
         {
             var cell = sheet.Text(row, column);
-            if (!cell.IsEmpty && (CellText.IsMissing(cell) || !CellText.IsUnit(cell)))
+            if (!cell.IsEmpty && (CellText.IsMissing(cell) || !Units.IsUnit(cell)))
             {
                 return false;
             }

@@ -2,6 +2,9 @@ using Geostat.Tables;
 
 namespace Geostat.IO.Reading;
 
+/// <summary>A cell whose true entry a file does not give, and the words for <see cref="Tables.Column.Fault"/>.</summary>
+internal sealed record CellFault(int Line, int Column, string Words);
+
 /// <summary>The cells of a file, whatever its format, before anything is known about headers or numbers. It has no empty rows.</summary>
 /// <remarks>A cell of a text file is a range of that text, so that reading allocates nothing for it.</remarks>
 internal sealed class Sheet(string source = "", int expectedRows = 0, int expectedCells = 0)
@@ -18,6 +21,9 @@ internal sealed class Sheet(string source = "", int expectedRows = 0, int expect
 
     /// <summary>The character between cells, where they were split from text.</summary>
     public char? Separator { get; init; }
+
+    /// <summary>Cells whose true entries the file does not give.</summary>
+    public List<CellFault> Faults { get; } = [];
 
     public int RowCount => rows.Count;
 

@@ -5,8 +5,8 @@ namespace Geostat.IO.Reading;
 /// <summary>Makes a table from the cells of any format, so that all formats share one set of rules.</summary>
 internal sealed class TableBuilder(string source, TableOptions options)
 {
+    public const int MostColumns = 20_000;
     private const int CellsWorthThreads = 100_000;
-    private const int MostColumns = 20_000;
     private static readonly string[] Summaries = ["TOTAL", "TOTALS", "GRAND TOTAL", "SUM", "MEAN", "AVERAGE", "SUMME", "GESAMT"];
 
     public string Source => source;

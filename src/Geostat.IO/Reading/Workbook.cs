@@ -10,10 +10,49 @@ internal static class Workbook
 {
     public static Table Read(byte[] bytes, TableBuilder builder)
     {
-        var pages = Load(bytes);
-        var sheet = (builder.Options.Sheet is { } wanted ? Named(pages, wanted) : WithData(pages)).Cells;
-        return builder.Build(sheet, Header.Find(sheet));
+        var pages = Guarded(() => Load(bytes));
+        var page = builder.Options.Sheet is { } wanted ? Named(pages, wanted) : WithData(pages);
+        var (sheet, header) = (page.Cells, Header.Find(page.Cells));
+        var formulas = Guarded(() => UnsavedFormulas.In(bytes, page.Name).ConvertAll(FormulaFault));
+        if (formulas.Count > 0 && (header is null || header.FirstData == sheet.RowCount))
+        {
+            throw new BadFileException($"it {formulas[0].Words}");
+        }
+
+        sheet.Faults.AddRange(formulas);
+        foreach (var range in header is not null && header.FirstData < sheet.RowCount ? page.Merged : [])
+        {
+            CheckMerged(range, sheet, header!);
+        }
+
+        return builder.Build(sheet, header);
     }
+
+    private static CellFault FormulaFault(string address) => new(
+        int.Parse(address.AsSpan(address.Count(char.IsAsciiLetter)), CultureInfo.InvariantCulture),
+        address.TakeWhile(char.IsAsciiLetter).Aggregate(0, (column, letter) => (26 * column) + (letter - 'A' + 1)) - 1,
+        $"has formulas whose results were never saved, such as cell {address}. Open the workbook in a spreadsheet program, and save it again.");
+
+    /// <summary>Only the first of some merged cells has an entry. That does no harm in a title, or in a column that is not used.</summary>
+    private static void CheckMerged(CellRange range, Sheet sheet, Header header)
+    {
+        var (first, last, names) = (range.FromRow + 1, range.ToRow + 1, sheet.Line(header.Row));
+        var address = $"{Letters(range.FromColumn)}{first}:{Letters(range.ToColumn)}{last}";
+        var columns = Enumerable.Range(range.FromColumn, Math.Clamp(range.ToColumn - range.FromColumn + 1, 0, TableBuilder.MostColumns));
+        var hidesAName = columns.Any(column => sheet.Text(header.Row, column).IsEmpty && sheet.IsNumber(sheet.RowCount - 1, column));
+        if (first <= names && last >= names && (hidesAName || last >= sheet.Line(header.FirstData)))
+        {
+            throw new BadFileException($"the cells {address} of its header are merged. Unmerge them, and name each column in one row.");
+        }
+
+        if (first > names && first <= sheet.Line(sheet.RowCount - 1))
+        {
+            var words = $"has merged cells ({address}), of which only the first holds an entry. Unmerge them, and fill in each.";
+            sheet.Faults.AddRange(columns.Skip(first == last ? 1 : 0).Select(column => new CellFault(first, column, words)));
+        }
+    }
+
+    private static string Letters(int column) => (column < 26 ? "" : Letters((column / 26) - 1)) + (char)('A' + (column % 26));
 
     private static Page Named(List<Page> pages, string wanted) =>
         pages.Find(page => Names.Fold(page.Name) == Names.Fold(wanted))
@@ -37,16 +76,21 @@ internal static class Workbook
     private static List<Page> Load(byte[] bytes)
     {
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+        using var reader = ExcelReaderFactory.CreateReader(new MemoryStream(bytes));
+        var pages = new List<Page>();
+        for (var more = reader.ResultsCount > 0; more; more = reader.NextResult())
+        {
+            pages.Add(new Page(reader.Name ?? "", reader.VisibleState is null or "visible", reader.MergeCells ?? [], ReadCells(reader)));
+        }
+
+        return pages;
+    }
+
+    private static T Guarded<T>(Func<T> read)
+    {
         try
         {
-            using var reader = ExcelReaderFactory.CreateReader(new MemoryStream(bytes));
-            var pages = new List<Page>();
-            for (var more = reader.ResultsCount > 0; more; more = reader.NextResult())
-            {
-                pages.Add(new Page(reader.Name ?? "", reader.VisibleState is null or "visible", ReadCells(reader)));
-            }
-
-            return pages;
+            return read();
         }
         catch (Exception failure) when (failure is not BadFileException)
         {
@@ -87,5 +131,5 @@ internal static class Workbook
         return sheet;
     }
 
-    private sealed record Page(string Name, bool Visible, Sheet Cells);
+    private sealed record Page(string Name, bool Visible, CellRange[] Merged, Sheet Cells);
 }

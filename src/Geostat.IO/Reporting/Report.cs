@@ -19,7 +19,7 @@ public sealed class Report
         Omissions = [.. analysis.Omissions, .. map.Omissions];
         Warnings = keepsOldRaster
             ? [.. analysis.Warnings,
-                $"The {RasterName} in this folder is from an earlier run, and does not belong to these results. Remove it."]
+                $"The {RasterName} in this folder was there before, and does not belong to these results."]
             : analysis.Warnings;
         string[] names = map.HasRaster ? [PageName, ModelName, TableName, RasterName] : [PageName, ModelName, TableName];
         Files = [.. names.Select(name => Path.Combine(folder, name))];
@@ -90,7 +90,11 @@ public sealed class Report
         var analysis = analyze();
         ModelFile.Write(saved, analysis.Fit, cancellation);
         var map = new KrigedMap(analysis.Fit, plan, options, (table, raster), progress, cancellation);
-        var report = new Report(analysis, map, folder, !map.HasRaster && File.Exists(Path.Combine(folder, RasterName)));
+
+        // A raster beside an earlier report is that report's. GIS programs keep its statistics in a file beside it.
+        var replacesRaster = map.HasRaster || File.Exists(Path.Combine(folder, PageName));
+        Array.ForEach<string>(replacesRaster ? [RasterName, $"{RasterName}.aux.xml"] : [], staged.Outdate);
+        var report = new Report(analysis, map, folder, !replacesRaster && File.Exists(Path.Combine(folder, RasterName)));
         progress?.Report(new("Drawing the report", 0));
         var source = binding.Survey.Table.Source is { } path ? $" in {Path.GetFileName(path)}" : "";
         AtomicFile.WriteAllText(

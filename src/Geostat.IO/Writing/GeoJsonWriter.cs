@@ -16,10 +16,11 @@ internal static class GeoJsonWriter
 
         var keys = names.Select(name => Quote(name) + ":").ToArray();
         new TextBuffer().Append($"{{\"type\":\"FeatureCollection\",{Crs(epsg, names[0])}\"features\":[").MoveTo(stream);
-        var started = false;
+        var (started, inDegrees) = (false, epsg is { } code ? Epsg.IsGeographic(code) : IsLongitude(names[0]));
         foreach (var batch in batches.All())
         {
             var position = names.Take(coordinateCount).Select(name => Coordinates(batch, name)).ToArray();
+            position[0] = inDegrees ? Array.ConvertAll(position[0], WithinHalfATurn) : position[0];
             Column[] columns = [.. batch.Columns];
             TextBuffer.WriteRows(
                 stream,
@@ -36,9 +37,14 @@ internal static class GeoJsonWriter
     private static string Crs(int? epsg, string firstAxis) => epsg switch
     {
         4326 => "",
-        null => Names.Fold(firstAxis) is "LON" or "LONG" or "LNG" or "LONGITUDE" ? "" : "\"crs\":null,",
+        null => IsLongitude(firstAxis) ? "" : "\"crs\":null,",
         _ => $"\"crs\":{{\"type\":\"name\",\"properties\":{{\"name\":\"urn:ogc:def:crs:EPSG::{epsg}\"}}}},",
     };
+
+    private static bool IsLongitude(string name) => Names.Fold(name) is "LON" or "LONG" or "LNG" or "LONGITUDE";
+
+    /// <summary>A grid across the date line runs on past 180, which GeoJSON does not allow.</summary>
+    private static double WithinHalfATurn(double longitude) => Math.Abs(longitude) > 180 ? Math.IEEERemainder(longitude, 360) : longitude;
 
     private static double[] Coordinates(Table batch, string name)
     {

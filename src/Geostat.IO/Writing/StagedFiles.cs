@@ -12,6 +12,7 @@ public sealed class StagedFiles : IDisposable
     private readonly string folder;
     private readonly string staging;
     private readonly List<string> created = [];
+    private readonly List<string> outdated = [];
 
     /// <summary>Starts staging for a folder. A folder that has to be created is removed again unless files are published.</summary>
     /// <exception cref="GeostatException">The folder cannot be written.</exception>
@@ -47,6 +48,9 @@ public sealed class StagedFiles : IDisposable
             : throw new ArgumentException("Give a name without a folder.", nameof(name));
     }
 
+    /// <summary>Has <see cref="Publish"/> remove an earlier file of this name, which does not belong with the new ones.</summary>
+    internal void Outdate(string name) => outdated.Add(name);
+
     /// <summary>Moves every staged file into the folder. If one cannot be moved, the earlier files are put back.</summary>
     /// <exception cref="GeostatException">A file cannot be replaced.</exception>
     public void Publish()
@@ -56,6 +60,11 @@ public sealed class StagedFiles : IDisposable
         try
         {
             Directory.CreateDirectory(earlier);
+            foreach (var name in outdated.Where(name => File.Exists(Path.Combine(folder, name))))
+            {
+                Move(target = Path.Combine(folder, name), Path.Combine(earlier, name));
+            }
+
             foreach (var file in Directory.GetFiles(staging).Order(StringComparer.Ordinal))
             {
                 target = Path.Combine(folder, Path.GetFileName(file));

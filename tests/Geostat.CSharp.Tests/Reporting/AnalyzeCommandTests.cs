@@ -93,13 +93,15 @@ public sealed class AnalyzeCommandTests : IDisposable
     }
 
     [Fact]
-    public void AnEarlierRasterThatIsNotReplacedIsPointedOut()
+    public void AnEarlierRasterIsRemovedIfItIsAReportsAndOtherwisePointedOut()
     {
         Directory.CreateDirectory(scratch["out"]);
         scratch.Write("out/map.tif", "earlier");
         var run = Analyze(Meuse);
         Assert.Contains("median of the data", run.Output, StringComparison.Ordinal);
-        Assert.Contains("map.tif in this folder is from an earlier run", run.Error, StringComparison.Ordinal);
+        Assert.Contains("map.tif in this folder was there before", run.Error, StringComparison.Ordinal);
+        Assert.DoesNotContain("map.tif", Analyze(Meuse).Error, StringComparison.Ordinal);
+        Assert.False(File.Exists(scratch["out/map.tif"]));
     }
 
     private ToolRun Analyze(string[] arguments) => Tool.Run(["analyze", .. arguments, "--out", scratch["out"]]);

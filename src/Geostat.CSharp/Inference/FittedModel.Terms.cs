@@ -23,7 +23,7 @@ public sealed partial class FittedModel
             .Where(variable => Tables.UnicodeForm.Compose(variable.Label) == Tables.UnicodeForm.Compose(factor)
                 || variable.Columns.Select(Tables.Names.Fold).SequenceEqual([Tables.Names.Fold(factor)]))
             .Select(variable => variable.Label)
-            .FirstOrDefault(Fit.Problem.Design.Recipe.Levels.ContainsKey);
+            .FirstOrDefault(Fit.Problem.Design.Spec.Levels.ContainsKey);
         var means = Core.AdjustedMeansModule.ofFactorWith(Execution(null, cancellationToken), CoreMethod(method), label ?? factor, Fit).OrThrow();
         return new(ByLevel(means.Means), means.Differences, DataWarnings);
     }

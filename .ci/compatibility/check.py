@@ -39,9 +39,11 @@ def promises(build: Path) -> frozenset[tuple[str, str]]:
 def check_promises(release: Release) -> list[str]:
     """records, unions, modules, defaults, constants, commands and options"""
     released, today = promises(release.build), promises(TODAY)
-    added = sorted(today - released)
-    faults = [f"{subject}\n  was: {promise}" + "".join(f"\n  now: {new}" for same, new in added if same == subject)
-              for subject, promise in sorted(released - today)]
+    lost, added = sorted(released - today), sorted(today - released)
+    faults = []
+    for subject in sorted({subject for subject, _ in lost}):
+        changes = [f"  {tense}: {promise}" for tense, pairs in (("was", lost), ("now", added)) for same, promise in pairs if same == subject]
+        faults.append("\n".join([subject, *changes]))
     # F# gives a bare name to the latest declaration in scope, so an addition can change what a user's code means.
     released_names = {promise for _, promise in released if promise.startswith("is in scope as ")}
     for subject, promise in added:

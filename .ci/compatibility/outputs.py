@@ -1,5 +1,6 @@
 """Runs the same commands with a released tool and with today's, and compares the names in what they print and write."""
 import csv
+import hashlib
 import json
 import re
 import shlex
@@ -80,7 +81,13 @@ def check(release: Release) -> list[str]:
         with ThreadPoolExecutor(2) as pool:
             return {command: seen for part in pool.map(lambda group: observe(build, data, group), groups) for command, seen in part.items()}
 
-    released, today = observe_all(release.build), observe_all(TODAY)
+    # What the release gives can change only with the commands or with this file, so it is kept.
+    key = hashlib.sha256(repr(groups).encode() + Path(__file__).read_bytes()).hexdigest()
+    kept = release.tree / f"outputs-{key}.json"
+    released = json.loads(kept.read_text("utf-8")) if kept.exists() else observe_all(release.build)
+    if not any(isinstance(names, str) for names in released.values()):
+        kept.write_text(json.dumps(released), "utf-8")
+    today = observe_all(TODAY)
     faults = []
     for command, names in released.items():
         if isinstance(names, str):

@@ -25,7 +25,7 @@ internal static class Interop
     public static FSharpList<T> ToFSharpList<T>(this IEnumerable<T> items) => ListModule.OfSeq(items);
 
     public static IEnumerable<Tuple<string, double>> ToTuples(this IReadOnlyDictionary<string, double> values) =>
-        values.OrderBy(pair => pair.Key.Contains('[', StringComparison.Ordinal)).Select(pair => Tuple.Create(pair.Key, pair.Value));
+        values.Select(pair => Tuple.Create(pair.Key, pair.Value));
 
     public static Core.Execution Execution(int? threads, IProgress<ProgressReport>? progress, CancellationToken cancellation)
     {

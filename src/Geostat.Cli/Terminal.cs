@@ -25,13 +25,13 @@ internal sealed record Terminal(TextWriter Output, TextWriter Error, bool ShowsP
     {
         foreach (var warning in warnings)
         {
-            Error.WriteLine($"Warning: {warning}");
+            Error.WriteLine($"Warning: {FlagNames.In(warning)}");
         }
     }
 
     public int Refuse(string message)
     {
-        Error.WriteLine($"geostat: {message}");
+        Error.WriteLine($"geostat: {FlagNames.In(message)}");
         return Status.BadInput;
     }
 

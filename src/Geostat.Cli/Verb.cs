@@ -60,7 +60,7 @@ internal abstract class Verb
             if (parsed.GetValue(json))
             {
                 var document = outcome.Json();
-                document["warnings"] = Json.Array(outcome.Warnings);
+                document["warnings"] = Json.Array(outcome.Warnings.Select(FlagNames.In));
                 terminal.Print(document);
             }
             else

@@ -36,7 +36,7 @@ internal static class Findings
 
     private static string Correlation(FittedModel fit)
     {
-        var (reaches, extent) = (Reach.Of(fit), fit.Fit.Problem.Spread.Extent);
+        var (reaches, extent) = (PracticalRange.Of(fit), fit.Fit.Problem.Spread.Extent);
         var opening = fit.Parameters.Values.All(parameter => parameter.IsFixed) ? "With the parameters as given, values of" : "Values of";
         if (fit.Fit.Problem.Layout.IsIntrinsic || reaches.Count == 0)
         {
@@ -56,7 +56,7 @@ internal static class Findings
             : "Further apart, the model's correlation is below 0.05.");
     }
 
-    private static string Distances(Reach reach, Survey survey)
+    private static string Distances(PracticalRange reach, Survey survey)
     {
         var units = Units(survey);
         var (longer, shorter, azimuth) = reach.Along >= reach.Across

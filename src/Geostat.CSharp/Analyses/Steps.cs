@@ -37,12 +37,14 @@ internal sealed class Steps(AnalysisOptions options, IProgress<ProgressReport>? 
             omissions.Add("There is no test of the nugget or of isotropy: the model has no spatial surface.");
         }
 
+        var profiles = (obstacle is null ? Profile(fit) : null) ?? ReadOnlyDictionary<string, ProfileInterval>.Empty;
+        fit = profiles.Values.FirstOrDefault()?.Fit ?? fit;
         return new(fit)
         {
             HasSpatialStructure = hasStructure,
             Isotropy = isotropy,
             Nugget = obstacle is null && Structure.HasSurface(fit) ? TestNugget(fit) : null,
-            Profiles = (obstacle is null ? Profile(fit) : null) ?? ReadOnlyDictionary<string, ProfileInterval>.Empty,
+            Profiles = profiles,
             Validation = Attempt("The predictions were not validated.", () => fit.LeaveOneOut(null, cancellation)),
             Variogram = EmpiricalVariogram(fit),
             LatticeVariograms = CompareAxes(fit),
@@ -78,7 +80,7 @@ internal sealed class Steps(AnalysisOptions options, IProgress<ProgressReport>? 
         {
             omissions.Add(
                 $"The nugget is {Phrases.Number(distance, 2)} standard errors above zero, so its likelihood ratio test, "
-                + "which costs another fit, was left out (--thorough makes it).");
+                + "which costs another fit, was left out (AnalysisOptions.Thorough makes it).");
             return null;
         }
 
@@ -93,14 +95,14 @@ internal sealed class Steps(AnalysisOptions options, IProgress<ProgressReport>? 
         }
 
         omissions.Add(
-            "Profile likelihoods would take too long for a model and a survey of this size (--thorough computes them). "
+            "Profile likelihoods would take too long for a model and a survey of this size (AnalysisOptions.Thorough computes them). "
             + "The intervals are Wald-type, from the standard errors, and are rough where they are wide.");
         return null;
     }
 
     private Variogram? EmpiricalVariogram(FittedModel fit)
     {
-        var (spread, count, reach) = (fit.Fit.Problem.Spread, fit.Survey.Count, Reach.Of(fit));
+        var (spread, count, reach) = (fit.Fit.Problem.Spread, fit.Survey.Count, PracticalRange.Of(fit));
         var isFlat = fit.Survey.Coordinates.Count == 2;
         var first = isFlat && reach is [var only] ? Math.Round(only.Azimuth) : 0;
         var levelsOffBy = Structure.IsIn(fit) && reach.Count > 0 ? reach.Max(each => each.Longest) : double.PositiveInfinity;
@@ -148,7 +150,7 @@ internal sealed class Steps(AnalysisOptions options, IProgress<ProgressReport>? 
             : Math.Min(settings.Simulations, Effort.LatticeSimulations((long)columns * rows));
         if (simulations == 0)
         {
-            omissions.Add($"{Missing} Its simulations would take too long for so many cells (--thorough makes them).");
+            omissions.Add($"{Missing} Its simulations would take too long for so many cells (AnalysisOptions.Thorough makes them).");
             return null;
         }
 

@@ -14,9 +14,9 @@ internal static class Structure
     public static bool IsIsotropic(FittedModel fit) => fit.Fit.Problem.Layout.Surfaces.All(surface => surface.Geometry.Anisotropy.IsIsotropic);
 
     /// <summary>Whether the fit has a surface that does better than noise, as the fit's own diagnosis judges it.</summary>
-    public static bool IsIn(FittedModel fit) =>
-        fit.Fit.Problem.Layout.Slots.Any(slot => (slot.Role.IsVariance || slot.Role.IsSlope) && fit.Parameters[slot.Name].Estimate > 0)
-        && !fit.Fit.Warns(Core.Diagnosis.NoStructure);
+    public static bool IsIn(FittedModel fit) => fit.Fit.HasSpatialStructure;
+
+    
 
     /// <summary>
     /// Whether a test of isotropy is to be believed in rejecting it. A free azimuth can lay thin stripes through whichever sites happen to
@@ -25,15 +25,13 @@ internal static class Structure
     /// </summary>
     public static bool ShowsAnisotropy(RatioTest test)
     {
-        var (fuller, count) = (test.Fuller, (double)test.Fuller.Survey.Count);
-        var turns = fuller.Fit.Problem.Layout.Slots.Any(slot => slot.Role.IsAngle && slot.IsFree);
-        var isThin = Reach.Of(fuller).Any(reach => Math.Min(reach.Along, reach.Across) < 0.05 * Math.Max(reach.Along, reach.Across));
-        var directions = turns && (isThin || !IsIn(test.Simpler)) ? count * (count - 1) / 2 : 1;
-        return IsIn(fuller) && test.Result.PValue * directions < Steps.Significance;
+        var (problem, values) = (test.Fuller.Fit.Problem, test.Fuller.Fit.Results.Values);
+        var chances = Core.Stripes.areIn(problem.Layout, values) || !IsIn(test.Simpler) ? Core.Stripes.chances(problem, values) : 1;
+        return IsIn(test.Fuller) && test.Result.PValue * chances < Steps.Significance;
     }
 
     /// <summary>Whether the fit stopped where its covariance matrix becomes singular.</summary>
-    public static bool EndsSingular(FittedModel fit) => fit.Fit.Warns(Core.Diagnosis.Singular);
+    public static bool EndsSingular(FittedModel fit) => fit.Fit.EndsSingular;
 
     public static bool IsOfAnisotropy(string parameter) => AnisotropyStems.Any(stem => parameter.StartsWith(stem, StringComparison.Ordinal));
 
@@ -45,28 +43,10 @@ internal static class Structure
     {
         var (layout, extent) = (fit.Fit.Problem.Layout, fit.Fit.Problem.Spread.Extent);
         var variances = layout.Slots.Where(slot => slot.Role.IsLinear).ToList();
-        return layout.IsIntrinsic || variances.Any(slot => slot.Group >= 0) || Reach.Of(fit).Any(reach => reach.Longest > extent)
+        return layout.IsIntrinsic || variances.Any(slot => slot.Group >= 0) || PracticalRange.Of(fit).Any(reach => reach.Longest > extent)
             ? null
             : fit.Parameters.GetValueOrDefault("nugget")?.Estimate / variances.Sum(slot => fit.Parameters[slot.Name].Estimate);
     }
 
-    /// <summary>
-    /// The estimate and 1.96 standard errors on each side: of its logarithm unless it is an angle, and cut at the bounds of a shape.
-    /// </summary>
-    public static (double Lower, double Upper)? WaldInterval(FittedModel fit, ParameterEstimate parameter)
-    {
-        var role = fit.Fit.Problem.Layout.Slots.First(slot => slot.Name == parameter.Name).Role;
-        if (1.96 * parameter.StandardError is not { } margin)
-        {
-            return null;
-        }
-
-        var (estimate, factor) = (parameter.Estimate, Math.Exp(margin / parameter.Estimate));
-        return role switch
-        {
-            { IsAngle: true } => margin < 90 ? (estimate - margin, estimate + margin) : null,
-            Core.Role.Shape shape => (Math.Max(shape.lowest, estimate / factor), Math.Min(shape.highest, estimate * factor)),
-            _ => factor < 1e3 ? (estimate / factor, estimate * factor) : null,
-        };
-    }
+    
 }

@@ -29,8 +29,10 @@ public sealed class ParameterEstimate
 /// <summary>A coefficient of the trend.</summary>
 public sealed class CoefficientEstimate
 {
+    private readonly Core.Coefficient coefficient;
+
     internal CoefficientEstimate(Core.Coefficient coefficient) =>
-        (Name, Estimate, StandardError) = (coefficient.Name, coefficient.Value, coefficient.StandardError.OrNull());
+        (this.coefficient, Name, Estimate, StandardError) = (coefficient, coefficient.Name, coefficient.Value, coefficient.StandardError.OrNull());
 
     /// <summary>The name of its column, as R would give it.</summary>
     public string Name { get; }
@@ -40,4 +42,8 @@ public sealed class CoefficientEstimate
 
     /// <summary>Null for the level of a surface with a linear or power variogram.</summary>
     public double? StandardError { get; }
+
+    /// <summary>The estimate plus and minus so many standard errors as give this level, or null if it has no standard error.</summary>
+    public (double Lower, double Upper)? WaldInterval(double level = 0.95) =>
+        Core.WaldInterval.ofCoefficient(level, coefficient).OrThrow()?.Value.ToValueTuple();
 }

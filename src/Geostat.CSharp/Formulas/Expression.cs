@@ -24,6 +24,23 @@ internal abstract record Expression
         return values;
     }
 
+    /// <summary>The expression as Multiplier·Inner + Shift, with as much taken out as leaves the multiplier above zero.</summary>
+    public (Expression Inner, double Multiplier, double Shift) WithoutConstants()
+    {
+        static double? ValueOf(Expression part) => part.Columns.Any() ? null : part.Evaluate(new Table().With("row", [0.0]))[0];
+        var (inner, multiplier, shift) = this switch
+        {
+            Call { Function: "" or "I" } call => (call.Argument, 1, 0),
+            Operation { Operator: '+' or '-' } sum when ValueOf(sum.Right) is { } added => (sum.Left, 1, sum.Operator == '+' ? added : -added),
+            Operation { Operator: '+' } sum when ValueOf(sum.Left) is { } added => (sum.Right, 1, added),
+            Operation { Operator: '*' or '/' } product when ValueOf(product.Right) is { } by and > 0 =>
+                (product.Left, product.Operator == '*' ? by : 1 / by, 0),
+            Operation { Operator: '*' } product when ValueOf(product.Left) is { } by and > 0 => (product.Right, by, 0),
+            _ => ((Expression?)null, 1.0, 0.0),
+        };
+        return inner?.WithoutConstants() is var (core, times, plus) ? (core, multiplier * times, (multiplier * plus) + shift) : (this, 1, 0);
+    }
+
     protected abstract double[] Compute(Table table);
 }
 

@@ -8,7 +8,8 @@ internal sealed class Formula
         (Text, Response, UntransformedResponse, HasIntercept, Terms) = (text, response, response, hasIntercept, terms);
         if (response?.Expression is Call { Function: "log" or "log10" or "sqrt" } call)
         {
-            (ResponseTransform, UntransformedResponse) = (call.Function, new Variable(call.Argument));
+            (var inner, Multiplier, Shift) = call.Argument.WithoutConstants();
+            (ResponseTransform, UntransformedResponse) = (call.Function, new Variable(inner));
         }
     }
 
@@ -20,8 +21,13 @@ internal sealed class Formula
     /// <summary>"log", "log10" or "sqrt" when that is the outermost call of the response.</summary>
     public string? ResponseTransform { get; }
 
-    /// <summary>The argument of <see cref="ResponseTransform"/>, or else the response itself.</summary>
+    /// <summary>The response in the data's own units: <c>v</c> for <c>log(v + 1)</c>, and otherwise the response itself.</summary>
     public Variable? UntransformedResponse { get; }
+
+    /// <summary>The argument of <see cref="ResponseTransform"/> is this times <see cref="UntransformedResponse"/>, plus <see cref="Shift"/>.</summary>
+    public double Multiplier { get; } = 1;
+
+    public double Shift { get; }
 
     public bool HasIntercept { get; }
 

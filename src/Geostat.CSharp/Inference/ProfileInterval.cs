@@ -33,9 +33,12 @@ public sealed class ProfileInterval
 {
     private readonly Core.ProfileInterval interval;
 
-    internal ProfileInterval(Core.ProfileInterval interval, IEnumerable<string> dataWarnings) =>
-        (this.interval, Points, Warnings) =
-            (interval, [.. interval.Points.Select(p => new ProfilePoint(p))], [.. dataWarnings, .. interval.Warnings]);
+    internal ProfileInterval(Core.ProfileInterval interval, FittedModel fit) =>
+        (this.interval, Fit, Points, Warnings) =
+            (interval, fit, [.. interval.Points.Select(p => new ProfilePoint(p))], [.. fit.DataWarnings, .. interval.Warnings]);
+
+    /// <summary>The fit that was profiled or, if a profile found a higher maximum, the fit that was restarted from there.</summary>
+    public FittedModel Fit { get; }
 
     /// <summary>The parameter.</summary>
     public string Name => interval.Name;

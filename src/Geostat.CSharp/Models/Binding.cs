@@ -9,15 +9,16 @@ internal sealed class Binding
     private readonly (Variable Variable, bool IsFactor)[] variables;
     private readonly string[] requiredFactors;
     private readonly string[] optionalFactors;
+    private readonly string[] errorColumns;
     private readonly string[] factorColumns;
 
-    public Binding(Survey survey, Trend trend, string? group = null, IEnumerable<string>? randomEffects = null)
+    public Binding(Survey survey, Trend trend, string? group = null, IEnumerable<string>? randomEffects = null, string? errors = null)
     {
         ArgumentNullException.ThrowIfNull(survey);
         ArgumentNullException.ThrowIfNull(trend);
-        (requiredFactors, optionalFactors) = (group is null ? [] : [group], [.. randomEffects ?? []]);
+        (requiredFactors, optionalFactors, errorColumns) = (group is null ? [] : [group], [.. randomEffects ?? []], errors is null ? [] : [errors]);
         Formula = trend.Parsed.Response is null ? WithResponse(survey, trend.Parsed) : trend.Parsed;
-        Survey = survey.With(CompleteRows(survey.Table.Only([.. survey.Coordinates, .. Formula.Columns, .. requiredFactors, .. optionalFactors]), out var warnings));
+        Survey = survey.With(CompleteRows(survey.Table.Only([.. survey.Coordinates, .. Formula.Columns, .. requiredFactors, .. optionalFactors, .. errorColumns]), out var warnings));
         variables = [.. Formula.Terms.SelectMany(term => term).Distinct().Where(v => v.TrendDegree is null).Select(v => (v, v.IsFactor(Survey.Table)))];
         factorColumns = [.. variables.Where(v => v.IsFactor).SelectMany(v => v.Variable.Columns), .. requiredFactors, .. optionalFactors];
         Warnings = [.. warnings, .. Spelling.Warnings(Survey.Table, factorColumns)];
@@ -62,7 +63,7 @@ internal sealed class Binding
 
     /// <summary>Other observations of the same response, less the rows with missing values.</summary>
     public Core.Survey TestSurvey(Table table, out IReadOnlyList<string> warnings) => Observations(CompleteRows(
-        table.Only([.. Survey.CoordinatesIn(table), .. Formula.Columns, .. requiredFactors, .. optionalFactors.Where(table.Has)]), out warnings));
+        table.Only([.. Survey.CoordinatesIn(table), .. Formula.Columns, .. requiredFactors, .. optionalFactors.Concat(errorColumns).Where(table.Has)]), out warnings));
 
     private static Table CompleteRows(Table table, out IReadOnlyList<string> warnings)
     {
@@ -84,13 +85,13 @@ internal sealed class Binding
         var table = survey.Table;
         string[] candidates = survey.ValueColumn is { } named
             ? [named]
-            : [.. table.ColumnNames.Except([.. survey.Coordinates, .. formula.TermColumns.Concat(requiredFactors).Concat(optionalFactors).Select(table.Resolve)]).Where(table.LooksNumeric)];
+            : [.. table.ColumnNames.Except([.. survey.Coordinates, .. formula.TermColumns.Concat(requiredFactors).Concat(optionalFactors).Concat(errorColumns).Select(table.Resolve)]).Where(table.LooksNumeric)];
         return candidates.Length == 1
             ? Formula.Parse($"{Formula.Quote(candidates[0])} {formula.Text.Trim()}")
             : throw new GeostatException(candidates.Length == 0
-                ? $"There is no numeric column to model besides the coordinates{table.OfSource}. Check the file, or name the coordinates (--coords)."
+                ? $"There is no numeric column to model besides the coordinates{table.OfSource}. Check the file, or name the coordinates (Survey.FromTable)."
                 : $"Several columns could be the response: {Names.List(candidates.Select(Names.Quote), candidates.Length, 20)}. "
-                    + $"Choose one with a formula (--formula), such as '{Formula.Quote(candidates[^1])} ~ 1'.");
+                    + $"Choose one with a formula (Trend.Formula), such as '{Formula.Quote(candidates[^1])} ~ 1'.");
     }
 
     private Core.Survey Observations(Table table)
@@ -104,7 +105,11 @@ internal sealed class Binding
             "sqrt" => Core.Transform.SquareRoot,
             _ => Core.Transform.Identity,
         };
-        return Core.SurveyModule.transformed(transform, Targets(table), transform.IsIdentity ? values : Formula.UntransformedResponse!.Numbers(table)).OrThrow();
+        var scale = new Core.ResponseScale(transform, Formula.Multiplier, Formula.Shift);
+        var survey = Core.SurveyModule.onScale(scale, Targets(table), transform.IsIdentity ? values : Formula.UntransformedResponse!.Numbers(table)).OrThrow();
+        return errorColumns is [var name] && table.Has(name)
+            ? Core.SurveyModule.withErrorsNamed(table.Resolve(name), table.NumbersArray(name), survey).OrThrow()
+            : survey;
     }
 
     private Core.Term TermOf(IReadOnlyList<Variable> product)

@@ -7,20 +7,15 @@ namespace Geostat;
 /// <example><code>var nested = Covariance.Spherical() + Covariance.Exponential();</code></example>
 public sealed class Covariance
 {
-    private static readonly Dictionary<string, Func<Covariance>> Families = new(StringComparer.OrdinalIgnoreCase)
-    {
-        ["exponential"] = Exponential,
-        ["gaussian"] = Gaussian,
-        ["spherical"] = Spherical,
-        ["matern"] = () => Matern(),
-        ["whittle"] = Whittle,
-        ["powered-exponential"] = () => PoweredExponential(),
-        ["linear"] = Linear,
-        ["power"] = () => Power(),
-        ["none"] = None,
-    };
+    private static readonly Dictionary<string, Covariance> Families = Core.Families.catalogue
+        .Select(family => KeyValuePair.Create(family.Item1, new Covariance((family.Item1, family.Item2))))
+        .Append(new("none", None()))
+        .ToDictionary(StringComparer.OrdinalIgnoreCase);
 
     private Covariance(params (string Name, Core.Covariance Surface)[] parts) => Parts = parts;
+
+    /// <summary>The names that <see cref="Parse"/> takes.</summary>
+    public static IReadOnlyCollection<string> FamilyNames => Families.Keys;
 
     internal (string Name, Core.Covariance Surface)[] Parts { get; }
 
@@ -87,7 +82,7 @@ public sealed class Covariance
     /// <summary>The names of the families, as <see cref="Parse"/> takes them.</summary>
     public override string ToString() => Parts.Length == 0 ? "none" : string.Join('+', Parts.Select(part => part.Name));
 
-    internal static Covariance? Named(string name) => Families.GetValueOrDefault(name)?.Invoke();
+    internal static Covariance? Named(string name) => Families.GetValueOrDefault(name);
 
     private static Covariance Spatial(string name, Core.Correlation correlation) => new((name, Core.CovarianceModule.spatial(correlation)));
 

@@ -50,6 +50,9 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
     /// <summary>Columns with a random intercept for each level.</summary>
     public IReadOnlyList<string> RandomEffects { get; init => field = [.. value]; } = [];
 
+    /// <summary>A column with each observation's known standard error, on the formula's scale. Its square is added to the nugget.</summary>
+    public string? ErrorColumn { get; init; }
+
     /// <summary>The information for standard errors.</summary>
     public Information Information { get; init; }
 
@@ -74,7 +77,7 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
         return new(this, binding, Core.FitModule.maximizeWith(options, Likelihood(binding)).OrThrow(), binding.Warnings);
     }
 
-    internal Binding Bind(Survey survey) => new(survey, Trend, Group, RandomEffects);
+    internal Binding Bind(Survey survey) => new(survey, Trend, Group, RandomEffects, ErrorColumn);
 
     internal Core.FitOptions Options(Core.Execution execution) =>
         new(Information == Information.Expected ? Core.Information.Expected : Core.Information.Average, MaxIterations, true, execution);
@@ -89,7 +92,7 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
     {
         if (Group is null && Separate.Count > 0)
         {
-            throw new GeostatException($"{string.Join(", ", Separate)} can only be separate among groups. Name the grouping column (--group).");
+            throw new GeostatException($"{string.Join(", ", Separate)} can only be separate among groups. Name the grouping column (SpatialModel.Group).");
         }
 
         if (Start.Keys.FirstOrDefault(Fixed.ContainsKey) is { } twice)
@@ -108,7 +111,12 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
         model = Group is null ? model : Core.CovarianceModule.byGroup(Group, Separate, model);
         model = RandomEffects.Aggregate(model, (sum, factor) => Core.CovarianceModule.withRandomEffect(factor, sum));
         model = Core.Parameters.forSpace(Core.FrameModule.spaceOf(sites), model);
-        return Core.Parameters.fix(Fixed.ToTuples(), Core.Parameters.start(Start.ToTuples(), model).OrThrow()).OrThrow();
+
+        // What is said of one level overrides what is said of all.
+        return Start.Select(start => (start.Key, Setting: Core.Parameter.NewStartAt(start.Value)))
+            .Concat(Fixed.Select(held => (held.Key, Setting: Core.Parameter.NewFixed(held.Value))))
+            .OrderBy(each => each.Key.Contains('[', StringComparison.Ordinal))
+            .Aggregate(model, (sum, each) => Core.Parameters.set(each.Key, each.Setting, sum).OrThrow());
     }
 
     private static ReadOnlyDictionary<string, double> Copy(IReadOnlyDictionary<string, double> values) => new(new Dictionary<string, double>(values));

@@ -126,6 +126,6 @@ public sealed class Survey
             ? ["x"]
             : throw new GeostatException(
                 $"No coordinate columns were found{table.OfSource.Replace(" of ", " in ", StringComparison.Ordinal)} as x/y, easting/northing, lon/lat or col/row. "
-                + $"Name the coordinates (--coords) among {Names.List(table.ColumnNames.Select(Names.Quote), table.ColumnNames.Count, 20)}.");
+                + $"Name the coordinates (Survey.FromTable) among {Names.List(table.ColumnNames.Select(Names.Quote), table.ColumnNames.Count, 20)}.");
     }
 }

@@ -49,7 +49,7 @@ public sealed partial class FittedModel
         return TargetColumns is { Count: > 0 } needed
             ? throw new GeostatException(
                 $"The model needs {Names.List(needed.Select(Names.Quote), needed.Count, 10)} at every target, which a grid of cells does not have. "
-                + "Predict at a table that has those columns (--at).")
+                + "Predict at a table that has those columns (FittedModel.Predict).")
             : grid;
     }
 
@@ -61,7 +61,7 @@ public sealed partial class FittedModel
         }
         catch (GeostatException refusal)
         {
-            throw new GeostatException($"The trend of '{Formula}' cannot be computed at every cell of the grid. Give bounds within which it can (--bounds).", refusal);
+            throw new GeostatException($"The trend of '{Formula}' cannot be computed at every cell of the grid. Give bounds within which it can (Grid.Within).", refusal);
         }
     }
 

@@ -6,18 +6,21 @@ namespace Geostat;
 /// <summary>Writes the saved model. The format is described in docs/saved-models.md; changing it needs a new version.</summary>
 internal static class SavedModelWriter
 {
-    public const int FormatVersion = 1;
+    /// <summary>The newest version. A model that an earlier one can hold is written in that, so that earlier releases open it.</summary>
+    public const int FormatVersion = 2;
 
     public static void Write(Stream stream, FittedModel fit)
     {
         using var json = new Utf8JsonWriter(stream, new() { Indented = true, NewLine = "\n" });
         json.WriteStartObject();
-        json.WriteNumber("formatVersion", FormatVersion);
+        json.WriteNumber("formatVersion", NeedsVersion2(fit) ? 2 : 1);
         WriteModel(json, fit);
         WriteResults(json, fit);
         WriteData(json, fit.Survey);
         json.WriteEndObject();
     }
+
+    private static bool NeedsVersion2(FittedModel fit) => fit.Model.ErrorColumn is not null;
 
     private static void WriteModel(Utf8JsonWriter json, FittedModel fit)
     {
@@ -45,6 +48,11 @@ internal static class SavedModelWriter
         json.WriteTexts("randomEffects", model.RandomEffects);
         json.WriteChoice("information", model.Information);
         json.WriteNumber("maxIterations", model.MaxIterations);
+        if (model.ErrorColumn is { } errors)
+        {
+            json.WriteString("errorColumn", errors);
+        }
+
         json.WriteEndObject();
     }
 
@@ -67,6 +75,11 @@ internal static class SavedModelWriter
         json.WriteRows("neighbourMetric", fit.Fit.Likelihood.Metric?.Value ?? []);
         json.WriteTexts("dataWarnings", fit.DataWarnings);
         json.WriteTexts("warnings", results.Warnings);
+        if (SavedDiagnostics.Codes(results) is { } codes)
+        {
+            json.WriteTexts("diagnostics", codes);
+        }
+
         json.WriteEndObject();
     }
 

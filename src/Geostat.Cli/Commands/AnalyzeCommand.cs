@@ -41,6 +41,7 @@ internal sealed class AnalyzeCommand : Verb
             Targets = at is null ? null : data.Reading.Read(parsed, at),
             Grid = GridFlags.Any(flag => parsed.GetResult(flag) is not null) ? Grid(parsed, survey) : null,
             Prediction = kriging.Options(parsed),
+            Wording = FlagNames.In,
             Level = kriging.Level(parsed),
             Threshold = kriging.Threshold(parsed),
             Epsg = targets.Epsg(parsed, survey),

@@ -31,7 +31,7 @@ internal sealed class FitCommand : Verb
         }
 
         var fit = terminal.Compute(progress => specified.Fit(data.Survey(parsed, parsed.GetRequiredValue(path)), progress, terminal.Cancellation));
-        var sections = terminal.Compute(progress => inference.Sections(parsed, fit, progress, terminal.Cancellation));
+        (fit, var sections) = terminal.Compute(progress => inference.Sections(parsed, fit, progress, terminal.Cancellation));
         if (destination is not null)
         {
             ModelFile.Write(destination, fit, terminal.Cancellation);

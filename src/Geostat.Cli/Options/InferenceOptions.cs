@@ -14,8 +14,13 @@ internal sealed class InferenceOptions(Command command)
     private readonly Option<string?> means =
         command.Flag<string?>("--means", "FACTOR", "The adjusted means of a factor and their differences, by the method of --terms.");
 
-    public List<FitSection> Sections(ParseResult parsed, FittedModel fit, IProgress<ProgressReport>? progress, CancellationToken cancellation)
+    /// <summary>The sections, and the fit that they are about: a profile that finds a higher maximum restarts it.</summary>
+    public (FittedModel Fit, List<FitSection> Sections) Sections(
+        ParseResult parsed, FittedModel fit, IProgress<ProgressReport>? progress, CancellationToken cancellation)
     {
+        var confidence = parsed.GetValue(level) ?? 0.95;
+        var intervals = parsed.GetValue(profile) || parsed.Has(level) ? fit.ProfileIntervals(confidence, progress, cancellation) : null;
+        fit = intervals?.Values.FirstOrDefault()?.Fit ?? fit;
         var sections = new List<FitSection>();
         if (fit.Model.RandomEffects.Count > 0)
         {
@@ -32,10 +37,9 @@ internal sealed class InferenceOptions(Command command)
             sections.Add(FitSection.Of(fit.AdjustedMeans(factor, parsed.GetValue(terms) ?? TermMethod.Wald, cancellation), factor));
         }
 
-        if (parsed.GetValue(profile) || parsed.Has(level))
+        if (intervals is not null)
         {
-            var confidence = parsed.GetValue(level) ?? 0.95;
-            sections.Add(FitSection.Of(fit.ProfileIntervals(confidence, progress, cancellation), confidence));
+            sections.Add(FitSection.Of(intervals, confidence));
         }
 
         if (parsed.GetValue(profileAt) is { } text)
@@ -46,6 +50,6 @@ internal sealed class InferenceOptions(Command command)
             sections.Add(FitSection.Of(fit.Profile(name, values, progress, cancellation), name));
         }
 
-        return sections;
+        return (fit, sections);
     }
 }

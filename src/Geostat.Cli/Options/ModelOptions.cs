@@ -5,7 +5,7 @@ namespace Geostat.Cli.Options;
 /// <summary>The covariance model, and how it is estimated.</summary>
 internal sealed class ModelOptions(Command command)
 {
-    private readonly Option<string?> model = command.Flag<string?>("--model", "FAMILY", "matern (default), exponential, gaussian, spherical, whittle, powered-exponential, linear, power, none, or a sum such as spherical+exponential. A nugget is always there.");
+    private readonly Option<string?> model = command.Flag<string?>("--model", "FAMILY", $"{string.Join(", ", Covariance.FamilyNames)}, or a sum such as spherical+exponential; matern by default. A nugget is always there.");
     private readonly Option<Anisotropy?> anisotropy = command.Choice<Anisotropy>("--anisotropy", "How the range depends on direction; full by default.");
     private readonly Option<string?> metric = command.Flag<string?>("--metric", "euclidean|city-block|LAMBDA", "The distance; euclidean by default.");
     private readonly Option<Method?> method = command.Choice<Method>("--method", "What is maximized; reml by default.");
@@ -19,6 +19,7 @@ internal sealed class ModelOptions(Command command)
     private readonly Option<string?> group = command.Flag<string?>("--group", "COLUMN", "A column whose levels have independent surfaces.");
     private readonly Option<string?> separate = command.Flag<string?>("--separate", "NAME,...", "The parameters that differ among the groups.");
     private readonly Option<string[]> random = command.Flag<string[]>("--random", "COLUMN", "A random intercept for each level. Repeatable.");
+    private readonly Option<string?> error = command.Flag<string?>("--error", "COLUMN", "Each observation's known standard error, on the formula's scale.");
     private readonly Option<Information?> information = command.Choice<Information>("--information", "The information for standard errors; average by default.");
     private readonly Option<int?> maxIterations = command.Flag<int?>("--max-iterations", "N", "The most scoring steps; 0 reports at the starting values.");
 
@@ -37,7 +38,7 @@ internal sealed class ModelOptions(Command command)
 
     /// <summary>Says which options a method that fits no covariance model had no use for.</summary>
     public string[] Unused(ParseResult parsed) =>
-        [.. new Option[] { model, anisotropy, metric, method, engine, fix, start, group, separate, random }.SelectMany(option => parsed.Ignored(option, true, "tests that fit a model"))];
+        [.. new Option[] { model, anisotropy, metric, method, engine, fix, start, group, separate, random, error }.SelectMany(option => parsed.Ignored(option, true, "tests that fit a model"))];
 
     public SpatialModel Model(ParseResult parsed, Trend trend, int? threads)
     {
@@ -63,6 +64,7 @@ internal sealed class ModelOptions(Command command)
             Group = parsed.GetValue(group),
             Separate = parsed.List(separate) ?? [],
             RandomEffects = parsed.GetValue(random) ?? [],
+            ErrorColumn = parsed.GetValue(error),
             Information = parsed.GetValue(information) ?? usual.Information,
             MaxIterations = parsed.GetValue(maxIterations) ?? usual.MaxIterations,
             Threads = threads,

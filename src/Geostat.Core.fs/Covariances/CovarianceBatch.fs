@@ -14,7 +14,7 @@ type internal CovarianceBatch(capacity: int, coordinates: int) =
     member val Value: float[] = buffer ()
     /// Out: its derivative along each of `Field.Coordinates`. The other arrays are left as they were.
     member val Derivatives: float[][] = Array.init coordinates (fun _ -> buffer ())
-    member val Batch: ProfileBatch = ProfileBatch capacity
+    member val Batch: CorrelationBatch = CorrelationBatch capacity
 
 [<RequireQualifiedAccess>]
 module internal CovarianceBatch =
@@ -79,7 +79,7 @@ module internal CovarianceBatch =
                 target[i] <- target[i] + surface.Scale * lags.Batch.Radial[i] * moved / sum
 
     /// Turns r·∂ρ/∂r into scale·∂ρ/∂r².
-    let inline private bySquareIn (zero: ^V) (scale: float) (batch: ProfileBatch) (count: int) : unit =
+    let inline private bySquareIn (zero: ^V) (scale: float) (batch: CorrelationBatch) (count: int) : unit =
         let squared, radial = batch.Squared, batch.Radial
         let half, tiny = Lanes.splat zero (0.5 * scale), Lanes.splat zero 1e-200
         Lanes.over zero count (fun i ->
@@ -88,7 +88,7 @@ module internal CovarianceBatch =
                 i
                 ((half * Lanes.load zero radial i: ^V) / Lanes.max (Lanes.load zero squared i) tiny: ^V))
 
-    let private bySquare (scale: float) (batch: ProfileBatch) (count: int) : unit =
+    let private bySquare (scale: float) (batch: CorrelationBatch) (count: int) : unit =
         Jit.optimizeNow ()
         if Simd.IsWide then
             bySquareIn Simd.Wide scale batch count
@@ -156,7 +156,7 @@ module internal CovarianceBatch =
                 euclidean surface.Map lags count
             else
                 minkowski surface lags count
-            Profiles.evaluate surface.Profile (surface.Derivatives.Length > 0) lags.Batch count
+            CorrelationFunction.evaluate surface.Correlation (surface.Derivatives.Length > 0) lags.Batch count
             Vectors.addScaled surface.Scale lags.Batch.Value 0 lags.Value 0 whole
             if surface.Derivatives.Length > 0 then
                 addDerivatives surface lags count

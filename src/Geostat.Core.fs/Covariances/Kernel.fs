@@ -1,18 +1,6 @@
 namespace Geostat.Core
 
-open MathNet.Numerics
 
-/// A correlation function with its shape parameter settled.
-[<RequireQualifiedAccess; NoEquality; NoComparison>]
-type internal Profile =
-    | Exponential
-    | Gaussian
-    | Spherical
-    | Matern of MaternTable
-    | PoweredExponential of power: float
-    /// level − r^power, a covariance over the sites that has the semivariance r^power.
-    | Power of power: float * level: float
-    | Custom of CustomCorrelation * shape: float
 
 /// How a surface changes with one coordinate of a parameterization.
 type internal SurfaceDerivative =
@@ -30,7 +18,7 @@ type internal Surface =
     {
         /// The variance, or the slope.
         Scale: float
-        Profile: Profile
+        Correlation: CorrelationFunction
         Map: float[]
         Exponent: float
         Derivatives: SurfaceDerivative[]
@@ -58,32 +46,11 @@ type internal Kernel = { Coordinates: int; Fields: Field[]; Effects: Component[]
 
 [<RequireQualifiedAccess>]
 module internal Kernel =
-    let private shapeOf (surface: SurfaceLayout) (values: float[]) : float =
-        match ParameterLayout.shapeSlot surface with
-        | Some i -> values[i]
-        | None -> 1.0
-
-    /// Twice Matheron's bound on the constant that makes level − r^power positive definite in a ball.
     let private levelOf (extent: float) (surface: SurfaceLayout) (map: float[]) (power: float) : float =
         if surface.Part.IsIntrinsic then
-            let radius = 0.5 * extent * sqrt (Vectors.inner map map)
-            let bound =
-                SpecialFunctions.Gamma(1.0 - 0.5 * power) * SpecialFunctions.Gamma(1.5 + 0.5 * power)
-                / SpecialFunctions.Gamma 1.5
-            2.0 * bound * radius ** power
+            PowerVariogramFamily.levelFor (0.5 * extent * sqrt (Vectors.inner map map)) power
         else
             0.0
-
-    let profileOf (part: Covariance) (shape: float) (level: float) : Profile =
-        match part with
-        | Spatial(_, Exponential, _) -> Profile.Exponential
-        | Spatial(_, Gaussian, _) -> Profile.Gaussian
-        | Spatial(_, Spherical, _) -> Profile.Spherical
-        | Spatial(_, (Matern _ | Whittle), _) ->
-            Profile.Matern(MaternTable.create (System.Math.Clamp(shape, 0.05, 20.0)))
-        | Spatial(_, PoweredExponential _, _) -> Profile.PoweredExponential shape
-        | Spatial(_, Custom(custom, _), _) -> Profile.Custom(custom, shape)
-        | _ -> Profile.Power(shape, level)
 
     let private difference (below: float) (above: float) : float =
         (above - below) / (2.0 * Parameterization.Step)
@@ -99,7 +66,7 @@ module internal Kernel =
             Geometry.exponent surface.Geometry.Metric, ParameterLayout.scaleSlot surface
         let settle (values: float[]) =
             let map, shape =
-                ParameterLayout.mapOf layout.Space surface values, shapeOf surface values
+                ParameterLayout.mapOf layout.Space surface values, ParameterLayout.shapeOf surface values
             map, shape, levelOf extent surface map shape
         let form (map: float[]) =
             if exponent = 2.0 then Ellipsoids.quadraticForm map else map
@@ -120,7 +87,7 @@ module internal Kernel =
         let map, shape, level = settle values
         {
             Scale = values[scale]
-            Profile = profileOf surface.Part shape level
+            Correlation = surface.Family.Member shape level
             Map = map
             Exponent = exponent
             Derivatives = straddles |> Array.mapi derivative |> Array.choose id
@@ -142,9 +109,7 @@ module internal Kernel =
                 }
             | None -> { Variance = values[slot]; Coordinate = -1; Derivative = 0.0 }
         let atZero (surface: Surface) =
-            match surface.Profile with
-            | Profile.Power(_, level) -> surface.Scale * level
-            | _ -> surface.Scale
+            surface.Scale * defaultArg surface.Correlation.Level 1.0
         let field (field: FieldLayout) =
             let surfaces = Array.map (surfaceOf layout extent values straddles) field.Surfaces
             {
@@ -158,7 +123,11 @@ module internal Kernel =
             }
         {
             Coordinates = straddles.Length
-            Fields = Array.map field layout.Fields
+            Fields =
+                if layout.Slots |> Array.exists (fun slot -> slot.Group >= 0) then
+                    Array.map field layout.Fields
+                else
+                    Array.create layout.Fields.Length (field layout.Fields[0])
             Effects = Array.map (snd >> componentOf) layout.Effects
         }
 

@@ -1,15 +1,18 @@
 namespace Geostat.Core
 
-/// A surface in one group, with the position of each of its parameters by stem.
-type internal SurfaceLayout = { Part: Covariance; Geometry: Geometry; Slots: Map<string, int> }
+/// A surface in one group, with the position of each of its parameters.
+[<NoEquality; NoComparison>]
+type internal SurfaceLayout = { Part: Covariance; Family: Family; Geometry: Geometry; Slots: Map<Quantity, int> }
 
 /// The surfaces and the nugget of one group.
+[<NoEquality; NoComparison>]
 type internal FieldLayout = { Surfaces: SurfaceLayout[]; Nugget: int option }
 
 /// A factor that a model uses, with the levels that the data have.
 type internal Classifier = { Factor: string; Levels: string[] }
 
 /// A model laid out for some sites as a flat list of numbers.
+[<NoEquality; NoComparison>]
 type internal ParameterLayout =
     {
         Model: Covariance
@@ -37,9 +40,9 @@ module internal ParameterLayout =
             | (_, separate, settings, _) :: _ -> separate, settings
             | [] -> Set.empty, Map.empty
         let exists (label: Label) =
-            match label.Stem with
-            | "rangeY" -> space <> Space.Line
-            | "rangeZ" -> space = Space.Volume
+            match label.Quantity with
+            | Quantity.RangeY -> space <> Space.Line
+            | Quantity.RangeZ -> space = Space.Volume
             | _ -> true
         Parameters.list model
         |> Array.ofList
@@ -58,15 +61,16 @@ module internal ParameterLayout =
             else
                 [| { Label = label; Name = label.Name; Group = -1; Setting = setting } |])
 
-    let private fieldOf (surfaces: (Covariance * Geometry)[]) (slots: Slot[]) (group: int) : FieldLayout =
+    let private fieldOf (surfaces: (Covariance * Family * Geometry)[]) (slots: Slot[]) (group: int) : FieldLayout =
         let own =
             Array.init slots.Length id |> Array.filter (fun i -> slots[i].Group = -1 || slots[i].Group = group)
-        let surface index (part, geometry) =
+        let surface index (part, family, geometry) =
             let mine = own |> Array.filter (fun i -> slots[i].Label.Surface = index)
             {
                 Part = part
+                Family = family
                 Geometry = geometry
-                Slots = mine |> Array.map (fun i -> slots[i].Label.Stem, i) |> Map.ofArray
+                Slots = mine |> Array.map (fun i -> slots[i].Label.Quantity, i) |> Map.ofArray
             }
         {
             Surfaces = Array.mapi surface surfaces
@@ -86,8 +90,8 @@ module internal ParameterLayout =
         | Free -> None
 
     let private checkRatio (slots: Slot[]) (surface: SurfaceLayout) : Result<unit, GeostatError> =
-        match surface.Slots.TryFind "ratio" with
-        | Some i when slots[surface.Slots["azimuth"]].IsFree ->
+        match surface.Slots.TryFind Quantity.Ratio with
+        | Some i when slots[surface.Slots[Quantity.Azimuth]].IsFree ->
             let ratio = defaultArg (given slots[i]) 1.0
             Require.parameter
                 (ratio <= 1.0)
@@ -96,6 +100,19 @@ module internal ParameterLayout =
                 "it is the shortest range over the longest, so at most 1"
         | _ -> Ok()
 
+    /// The surface that a slot belongs to, if any.
+    let surfaceOf (layout: ParameterLayout) (slot: Slot) : SurfaceLayout option =
+        if slot.Label.Surface < 0 then
+            None
+        else
+            Some layout.Fields[max 0 slot.Group].Surfaces[slot.Label.Surface]
+
+    /// Whether a slot can take a value.
+    let checkValue (layout: ParameterLayout) (slot: Slot) (value: float) : Result<unit, GeostatError> =
+        let metric =
+            surfaceOf layout slot |> Option.map _.Geometry.Metric |> Option.defaultValue Euclidean
+        Validity.checkValue (Geometry.exponent metric) slot value
+
     /// Lays a model out for sites, and checks that it is valid there.
     let create (sites: Sites) (model: Covariance) : Result<ParameterLayout, GeostatError> =
         result {
@@ -103,16 +120,15 @@ module internal ParameterLayout =
             let model = Parameters.forSpace space model
             let parts = Covariance.parts model |> Array.ofList
             let surfaces =
-                parts |> Array.choose (fun part -> Covariance.geometry part |> Option.map (fun g -> part, g))
+                parts
+                |> Array.choose (fun part ->
+                    Option.map2 (fun family g -> part, family, g) (Families.ofPart part) (Covariance.geometry part))
             let groupings = Parameters.groupings model
             do! Validity.checkStructure model
-            do! surfaces |> Require.all (fun (part, geometry) -> Validity.checkSurface space part geometry)
+            do! surfaces |> Require.all (Validity.checkSurface space)
             let! grouping = groupings |> Require.each (fun (factor, _, _, _) -> classifier sites factor)
             let levels = grouping |> Array.collect _.Levels
             let slots = slotsOf space levels model
-            do!
-                slots
-                |> Require.all (fun slot -> given slot |> Option.toList |> Require.all (Validity.checkValue slot))
             let! effects =
                 parts
                 |> Array.choose (function
@@ -131,6 +147,9 @@ module internal ParameterLayout =
                         |> Array.filter (fun i -> slots[i].Role.IsEffect)
                         |> Array.zip effects
                 }
+            do!
+                slots
+                |> Require.all (fun slot -> given slot |> Option.toList |> Require.all (checkValue layout slot))
             do! layout.Surfaces |> Require.all (checkRatio slots)
             let! _ =
                 groupings
@@ -165,30 +184,77 @@ module internal ParameterLayout =
                     )
                 ))
 
+    /// The value of one of a surface's parameters, if it has that one.
+    let tryValue (surface: SurfaceLayout) (values: float[]) (quantity: Quantity) : float option =
+        surface.Slots.TryFind quantity |> Option.map (fun i -> values[i])
+
+    /// Whether a surface has this parameter, and it is estimated.
+    let isFreeIn (layout: ParameterLayout) (surface: SurfaceLayout) (quantity: Quantity) : bool =
+        surface.Slots.TryFind quantity |> Option.exists (fun i -> layout.Slots[i].IsFree)
+
+    /// Whether a slot is the ratio of an ellipse that is free to turn. Such a ratio is at most 1.
+    let isTurningRatio (layout: ParameterLayout) (slot: int) : bool =
+        layout.Surfaces
+        |> Array.exists (fun s -> s.Slots.TryFind Quantity.Ratio = Some slot && isFreeIn layout s Quantity.Azimuth)
+
+    /// The values with each estimated azimuth in the plane brought into [0, 180), and shapes within their bounds to
+    /// the last digit.
+    let tidy (layout: ParameterLayout) (values: float[]) : float[] =
+        (layout.Slots, values)
+        ||> Array.map2 (fun slot value ->
+            match slot.Role with
+            | Role.Angle when slot.IsFree && slot.Label.Quantity.IsAzimuth && layout.Space <> Space.Volume ->
+                Ellipsoids.halfTurn value
+            | Role.Shape(lowest, highest) -> System.Math.Clamp(value, lowest, highest)
+            | _ -> value)
+
     /// The linear map of a surface at these values.
     let mapOf (space: Space) (surface: SurfaceLayout) (values: float[]) : float[] =
-        let valueOr (fallback: float) (stem: string) =
-            match surface.Slots.TryFind stem with
-            | Some i -> values[i]
-            | None -> fallback
+        let valueOr (fallback: float) (quantity: Quantity) =
+            defaultArg (tryValue surface values quantity) fallback
         let value = valueOr 1.0
         match surface.Geometry.Anisotropy with
-        | Isotropic _ -> Ellipsoids.ofAxes (value "range") (value "range") (value "range")
+        | Isotropic _ -> Ellipsoids.ofAxes (value Quantity.Range) (value Quantity.Range) (value Quantity.Range)
         | AlongAxes _ ->
-            let x = value "rangeX"
-            let y = if space = Space.Line then x else value "rangeY"
-            Ellipsoids.ofAxes x y (valueOr (sqrt (x * y)) "rangeZ")
+            let x = value Quantity.RangeX
+            let y = if space = Space.Line then x else value Quantity.RangeY
+            Ellipsoids.ofAxes x y (valueOr (sqrt (x * y)) Quantity.RangeZ)
         | Ellipse _ ->
-            Ellipsoids.ofEllipse (valueOr (1.0 / sqrt (value "ratio")) "range") (value "ratio") (value "azimuth")
+            Ellipsoids.ofEllipse
+                (valueOr (1.0 / sqrt (value Quantity.Ratio)) Quantity.Range)
+                (value Quantity.Ratio)
+                (value Quantity.Azimuth)
         | Ellipsoid _ ->
             Ellipsoids.ofEllipsoid (
-                Array.map value [| "range"; "minorRange"; "verticalRange"; "azimuth"; "dip"; "rake" |]
+                Array.map
+                    value
+                    [|
+                        Quantity.Range
+                        Quantity.MinorRange
+                        Quantity.VerticalRange
+                        Quantity.Azimuth
+                        Quantity.Dip
+                        Quantity.Rake
+                    |]
             )
 
     /// The position of a surface's variance or slope.
     let scaleSlot (surface: SurfaceLayout) : int =
-        surface.Slots[if surface.Part.IsIntrinsic then "slope" else "variance"]
+        surface.Slots[if surface.Part.IsIntrinsic then Quantity.Slope else Quantity.Variance]
 
     /// The position of a surface's smoothness, power or shape.
-    let shapeSlot (surface: SurfaceLayout) : int option =
-        [ "smoothness"; "power"; "shape" ] |> List.tryPick surface.Slots.TryFind
+    let shapeSlot (surface: SurfaceLayout) : int option = surface.Slots.TryFind Quantity.Shape
+
+    /// A surface's smoothness, power or shape at these values, or 1 if it has none.
+    let shapeOf (surface: SurfaceLayout) (values: float[]) : float =
+        defaultArg (tryValue surface values Quantity.Shape) 1.0
+
+    /// The number of free parameters that have an effect. Those of a surface whose variance is fixed at zero have none.
+    let effectiveCount (layout: ParameterLayout) : int =
+        layout.Surfaces
+        |> Seq.filter (fun surface -> layout.Slots[scaleSlot surface].Setting <> Fixed 0.0)
+        |> Seq.collect _.Slots.Values
+        |> Seq.append (seq { 0 .. layout.Slots.Length - 1 } |> Seq.filter (fun i -> layout.Slots[i].Label.Surface < 0))
+        |> Seq.filter (fun i -> layout.Slots[i].IsFree)
+        |> Seq.distinct
+        |> Seq.length

@@ -30,6 +30,19 @@ module internal Parameterization =
     [<Literal>]
     let MostExtents = 100.0
 
+    /// A range stays above this share of the spacing of the sites, where a surface cannot be told from a nugget.
+    [<Literal>]
+    let LeastSpacings = 0.01
+
+    /// A power whose bound is zero stays above this, where its surface already acts like a nugget.
+    [<Literal>]
+    let LeastPower = 0.02
+
+    /// Below this share of the data's variance the coordinate of a variance is linear, so that it can reach zero. A
+    /// smaller share keeps the Matérn ridge straight for longer, and takes more steps to reach zero.
+    [<Literal>]
+    let private LinearBelow = 0.02
+
     // The framework's ExpM1 and LogP1 lose the digits of a tiny nugget.
     let private expm1 (x: float) : float = 2.0 * exp (0.5 * x) * sinh (0.5 * x)
     let private log1p (x: float) : float =
@@ -41,13 +54,13 @@ module internal Parameterization =
     let private freeSlots (layout: ParameterLayout) : int[] =
         Array.init layout.Slots.Length id |> Array.filter (fun i -> layout.Slots[i].IsFree)
 
-    /// The slots of these stems, for each surface in which they are all free and belong to the same groups.
-    let private jointlyFree (layout: ParameterLayout) (stems: string[]) : int[][] =
+    /// The slots of these quantities, for each surface in which they are all free and belong to the same groups.
+    let private jointlyFree (layout: ParameterLayout) (quantities: Quantity[]) : int[][] =
         layout.Surfaces
         |> Array.filter (fun surface -> Geometry.exponent surface.Geometry.Metric = 2.0)
-        |> Array.map (fun surface -> Array.choose surface.Slots.TryFind stems)
+        |> Array.map (fun surface -> Array.choose surface.Slots.TryFind quantities)
         |> Array.filter (fun slots ->
-            slots.Length = stems.Length
+            slots.Length = quantities.Length
             && slots
                |> Array.forall (fun i ->
                    layout.Slots[i].IsFree && layout.Slots[i].Group = layout.Slots[slots[0]].Group))
@@ -65,30 +78,37 @@ module internal Parameterization =
     let private limits (layout: ParameterLayout) (spread: Spread) (index: int) : float * float =
         let elongation = log MostElongation
         match layout.Slots[index].Role with
-        | Role.Range -> log (0.01 * spread.Spacing), log (MostExtents * spread.Extent)
+        | Role.Range -> log (LeastSpacings * spread.Spacing), log (MostExtents * spread.Extent)
         | Role.RelativeRange -> -elongation, elongation
-        | Role.Ratio ->
-            let turns (surface: SurfaceLayout) =
-                surface.Slots.TryFind "ratio" = Some index && layout.Slots[surface.Slots["azimuth"]].IsFree
-            -elongation, (if Array.exists turns layout.Surfaces then 0.0 else elongation)
+        | Role.Ratio -> -elongation, (if ParameterLayout.isTurningRatio layout index then 0.0 else elongation)
         | Role.Angle -> -infinity, infinity
-        | Role.Shape(lowest, highest) -> log (if lowest > 0.0 then lowest else 0.02), log highest
+        | Role.Shape(lowest, highest) -> log (if lowest > 0.0 then lowest else LeastPower), log highest
         | _ -> 0.0, infinity
 
     /// The parameterization for data whose residual variance is about `variance`.
     let working (layout: ParameterLayout) (spread: Spread) (variance: float) : Parameterization =
         let slots, free = layout.Slots, freeSlots layout
-        let unit = 0.02 * variance
-        let ellipses = jointlyFree layout [| "ratio"; "azimuth" |]
+        let unit = LinearBelow * variance
+        let ellipses = jointlyFree layout [| Quantity.Ratio; Quantity.Azimuth |]
         let ellipsoids =
-            jointlyFree layout [| "range"; "minorRange"; "verticalRange"; "azimuth"; "dip"; "rake" |]
-        let partner (stem: string) (other: string) =
+            jointlyFree
+                layout
+                [|
+                    Quantity.Range
+                    Quantity.MinorRange
+                    Quantity.VerticalRange
+                    Quantity.Azimuth
+                    Quantity.Dip
+                    Quantity.Rake
+                |]
+        let partner (quantity: Quantity) (other: Quantity) =
             layout.Surfaces
-            |> Array.choose (fun s -> Option.map2 (fun a b -> a, b) (s.Slots.TryFind stem) (s.Slots.TryFind other))
+            |> Array.choose (fun s -> Option.map2 (fun a b -> a, b) (s.Slots.TryFind quantity) (s.Slots.TryFind other))
             |> Array.filter (fun (own, other) -> slots[own].IsFree && (slots[other].Group < 0 || slots[own].Group >= 0))
             |> Array.distinctBy fst
         // A range stands for the geometric mean of the two, and a slope for the semivariance at a middling lag.
-        let ranges, slopes = partner "range" "ratio", partner "slope" "power"
+        let ranges, slopes =
+            partner Quantity.Range Quantity.Ratio, partner Quantity.Slope Quantity.Shape
         let middling = sqrt (spread.Spacing * spread.Extent)
         let rescale (sign: float) (values: float[]) =
             for range, ratio in ranges do

@@ -1,109 +1,82 @@
 namespace Geostat.Core
 
-/// What a parameter does, which is all that the optimizer and the reports need to know of it.
-[<RequireQualifiedAccess>]
-type internal Role =
-    /// The variance of a surface.
-    | Variance
-    /// The slope of an intrinsic surface.
-    | Slope
-    | Nugget
-    | Effect
-    | Range
-    /// The range of an intrinsic surface along y or z, relative to x.
-    | RelativeRange
-    | Ratio
-    | Angle
-    /// A smoothness or a power, with the bounds within which the model is valid.
-    | Shape of lowest: float * highest: float
 
-    /// Whether the covariance is linear in it.
-    member this.IsLinear: bool =
-        this.IsVariance || this.IsSlope || this.IsNugget || this.IsEffect
-
-/// A parameter of a model, before any grouping.
-type internal Label =
-    {
-        /// `range`
-        Stem: string
-        /// `range2`
-        Name: string
-        Role: Role
-        /// The position of its surface among the model's, or -1.
-        Surface: int
-    }
 
 /// The parameters of a model by name: `variance`, `range`, `smoothness`, `power`, `slope`, `shape`, `nugget`, `ratio`,
 /// `azimuth`, `rangeX`, `rangeY`, `rangeZ`, `minorRange`, `verticalRange`, `dip`, `rake`; in a sum `range2`; by group
 /// `variance[A3]`; for a random effect `random[block]`.
 [<RequireQualifiedAccess>]
 module Parameters =
-    type private Visitor = string -> Role -> Parameter -> Parameter
+    /// Sees a parameter of one surface: what it is, what users call it, and what it does.
+    type private Visitor = Quantity -> string -> Role -> Parameter -> Parameter
 
     let private visitGeometry (visit: Visitor) (hasRange: bool) (geometry: Geometry) : Geometry =
-        let leading name range =
-            if hasRange then visit name Role.Range range else range
-        let other name range =
-            visit name (if hasRange then Role.Range else Role.RelativeRange) range
-        let angle name value = visit name Role.Angle value
+        let leading quantity word range =
+            if hasRange then visit quantity word Role.Range range else range
+        let other quantity word range =
+            visit quantity word (if hasRange then Role.Range else Role.RelativeRange) range
+        let longest = leading Quantity.Range "range"
+        let azimuthOf = visit Quantity.Azimuth "azimuth" Role.Angle
         let anisotropy =
             match geometry.Anisotropy with
-            | Isotropic range -> Isotropic(leading "range" range)
-            | AlongAxes(x, y, z) -> AlongAxes(leading "rangeX" x, other "rangeY" y, other "rangeZ" z)
+            | Isotropic range -> Isotropic(longest range)
+            | AlongAxes(x, y, z) ->
+                AlongAxes(
+                    leading Quantity.RangeX "rangeX" x,
+                    other Quantity.RangeY "rangeY" y,
+                    other Quantity.RangeZ "rangeZ" z
+                )
             | Ellipse(range, ratio, azimuth) ->
-                Ellipse(leading "range" range, visit "ratio" Role.Ratio ratio, angle "azimuth" azimuth)
+                Ellipse(longest range, visit Quantity.Ratio "ratio" Role.Ratio ratio, azimuthOf azimuth)
             | Ellipsoid(range, minor, vertical, azimuth, dip, rake) ->
                 Ellipsoid(
-                    leading "range" range,
-                    other "minorRange" minor,
-                    other "verticalRange" vertical,
-                    angle "azimuth" azimuth,
-                    angle "dip" dip,
-                    angle "rake" rake
+                    longest range,
+                    other Quantity.MinorRange "minorRange" minor,
+                    other Quantity.VerticalRange "verticalRange" vertical,
+                    azimuthOf azimuth,
+                    visit Quantity.Dip "dip" Role.Angle dip,
+                    visit Quantity.Rake "rake" Role.Angle rake
                 )
         { geometry with Anisotropy = anisotropy }
 
-    let private visitCorrelation (visit: Visitor) (exponent: float) (correlation: Correlation) : Correlation =
-        match correlation with
-        | Matern smoothness ->
-            Matern(visit "smoothness" (Role.Shape(0.05, (if exponent < 2.0 then 0.5 else 20.0))) smoothness)
-        | PoweredExponential power -> PoweredExponential(visit "power" (Role.Shape(0.0, exponent)) power)
-        | Custom(custom, shape) when custom.ShapeBounds.IsSome ->
-            Custom(custom, visit "shape" (Role.Shape custom.ShapeBounds.Value) shape)
-        | other -> other
+    let private visitShape (visit: Visitor) (family: Family) (metric: Metric) (setting: Parameter) : Parameter =
+        match family.ShapeParameter with
+        | Some shape -> visit Quantity.Shape shape.Word (Role.Shape(shape.Bounds(Geometry.exponent metric))) setting
+        | None -> setting
 
-    /// Replaces each parameter. This is the one place that knows which parameters a family has.
+    /// Replaces each parameter. This is the one place that gives parameters their names and roles.
     let internal map (change: Label -> Parameter -> Parameter) (model: Covariance) : Covariance =
         let surfaces =
             Covariance.parts model |> List.choose Covariance.geometry |> List.length
         let next = ref 0
-        let single name role =
-            change { Stem = name; Name = name; Role = role; Surface = -1 }
+        let single quantity name role =
+            change { Quantity = quantity; Name = name; Role = role; Surface = -1 }
         let nextSurface () : Visitor =
             let index = next.Value
             next.Value <- index + 1
-            fun stem role ->
-                let name = if surfaces > 1 then stem + string (index + 1) else stem
-                change { Stem = stem; Name = name; Role = role; Surface = index }
+            fun quantity word role ->
+                let name = if surfaces > 1 then word + string (index + 1) else word
+                change { Quantity = quantity; Name = name; Role = role; Surface = index }
         model
         |> Covariance.mapParts (function
-            | Nugget variance -> Nugget(single "nugget" Role.Nugget variance)
+            | Nugget variance -> Nugget(single Quantity.Nugget "nugget" Role.Nugget variance)
             | RandomEffect(factor, variance) ->
-                RandomEffect(factor, single ("random[" + factor + "]") Role.Effect variance)
+                RandomEffect(factor, single Quantity.Effect ("random[" + factor + "]") Role.Effect variance)
             | Spatial(variance, correlation, geometry) ->
-                let visit = nextSurface ()
-                let variance = visit "variance" Role.Variance variance
+                let visit, (family, shape, withShape) =
+                    nextSurface (), Families.ofCorrelation correlation
+                let variance = visit Quantity.Variance "variance" Role.Variance variance
                 let geometry = visitGeometry visit true geometry
-                Spatial(variance, visitCorrelation visit (Geometry.exponent geometry.Metric) correlation, geometry)
+                Spatial(variance, withShape (visitShape visit family geometry.Metric shape), geometry)
             | Intrinsic(slope, power, geometry) ->
                 let visit = nextSurface ()
-                let highest = min 1.999 (Geometry.exponent geometry.Metric)
                 Intrinsic(
-                    visit "slope" Role.Slope slope,
-                    visit "power" (Role.Shape(0.0, highest)) power,
+                    visit Quantity.Slope "slope" Role.Slope slope,
+                    visitShape visit PowerVariogramFamily.family geometry.Metric power,
                     visitGeometry visit false geometry
                 )
-            | other -> other)
+            | Sum _
+            | ByGroup _ as whole -> whole)
 
     let internal list (model: Covariance) : (Label * Parameter) list =
         let found = ResizeArray()

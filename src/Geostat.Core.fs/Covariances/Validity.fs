@@ -19,11 +19,7 @@ type internal Slot =
 /// Whether a model is a valid covariance.
 [<RequireQualifiedAccess>]
 module internal Validity =
-    let private checkMetric (part: Covariance) (exponent: float) : Result<unit, GeostatError> =
-        let isRough =
-            match part with
-            | Spatial(_, (Gaussian | Spherical | Whittle | Custom _), _) -> false
-            | _ -> true
+    let private checkMetric (family: Family) (exponent: float) : Result<unit, GeostatError> =
         result {
             do!
                 Require.parameter
@@ -33,15 +29,15 @@ module internal Validity =
                     "it must be from 1 to 2"
             return!
                 Require.suitable
-                    (isRough || exponent = 2.0)
+                    (family.TakesAnyMetric || exponent = 2.0)
                     "This family is not positive definite with a metric that is not Euclidean."
                     "Use exponential, matern with a smoothness up to 0.5, or powered-exponential."
         }
 
-    let private checkCustom (custom: CustomCorrelation) : Result<unit, GeostatError> =
-        let lowest, highest = defaultArg custom.ShapeBounds (1.0, 2.0)
+    let private checkCustom (name: string) (user: UserCorrelation) : Result<unit, GeostatError> =
+        let lowest, highest = defaultArg user.ShapeBounds (1.0, 2.0)
         let at distance =
-            custom.At(distance, sqrt (lowest * highest))
+            user.At distance (sqrt (lowest * highest))
         result {
             do!
                 Require.parameter
@@ -52,11 +48,14 @@ module internal Validity =
             return!
                 Require.suitable
                     (abs (at 0.0 - 1.0) < 1e-9 && [ 1e-3; 0.1; 1.0; 10.0 ] |> List.forall (fun r -> abs (at r) <= 1.0))
-                    $"The custom correlation '{custom.Name}' is not a correlation."
+                    $"The custom correlation '{name}' is not a correlation."
                     "It must be 1 at distance zero and between -1 and 1 elsewhere."
         }
 
-    let checkSurface (space: Space) (part: Covariance) (geometry: Geometry) : Result<unit, GeostatError> =
+    let checkSurface
+        (space: Space)
+        (part: Covariance, family: Family, geometry: Geometry)
+        : Result<unit, GeostatError> =
         let fits =
             match geometry.Anisotropy, space with
             | Isotropic _, _
@@ -77,13 +76,17 @@ module internal Validity =
                     (not (part.IsIntrinsic && geometry.Anisotropy.IsEllipsoid))
                     "A linear or power variogram cannot have full anisotropy in three dimensions."
                     "Use anisotropy along the axes, or none."
-            do! checkMetric part (Geometry.exponent geometry.Metric)
+            do! checkMetric family (Geometry.exponent geometry.Metric)
             match part with
-            | Spatial(_, Custom(custom, _), _) -> return! checkCustom custom
+            | Spatial(_, Custom(custom, _), _) ->
+                match custom.Definition with
+                | CorrelationDefinition.User user -> return! checkCustom custom.Name user
+                | CorrelationDefinition.BuiltIn _ -> return ()
             | _ -> return ()
         }
 
-    let checkValue (slot: Slot) (value: float) : Result<unit, GeostatError> =
+    /// `exponent` is that of the metric of the slot's surface.
+    let checkValue (exponent: float) (slot: Slot) (value: float) : Result<unit, GeostatError> =
         let require holds =
             Require.parameter (holds && Double.IsFinite value) slot.Name value
         match slot.Role with
@@ -94,7 +97,7 @@ module internal Validity =
         | Role.Shape(lowest, highest) ->
             let least = if lowest = 0.0 then "above 0" else "at least " + Text.number lowest
             let why =
-                if slot.Label.Stem <> "shape" && highest < 1.999 then
+                if exponent < 2.0 then
                     " for the model to be positive definite with this metric. Lower it, or use the Euclidean metric"
                 else
                     ""

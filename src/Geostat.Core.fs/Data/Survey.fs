@@ -2,43 +2,7 @@ namespace Geostat.Core
 
 open System
 
-/// The scale on which values are modelled.
-[<RequireQualifiedAccess>]
-type Transform =
-    /// As measured.
-    | Identity
-    /// The natural logarithm.
-    | Log
-    /// The logarithm to base ten.
-    | Log10
-    /// The square root.
-    | SquareRoot
 
-[<RequireQualifiedAccess>]
-module internal Transforms =
-    /// A value below the transform's domain goes to minus infinity.
-    let forward (transform: Transform) (value: float) : float =
-        match transform with
-        | Transform.Identity -> value
-        | _ when value < 0.0 -> -infinity
-        | Transform.Log -> log value
-        | Transform.Log10 -> log10 value
-        | Transform.SquareRoot -> sqrt value
-
-    let back (transform: Transform) (value: float) : float =
-        match transform with
-        | Transform.Identity -> value
-        | Transform.Log -> exp value
-        | Transform.Log10 -> 10.0 ** value
-        | Transform.SquareRoot -> max value 0.0 * max value 0.0
-
-    /// The mean, in the data's units, of a normal variable on the model's scale.
-    let backMean (transform: Transform) (mean: float) (deviation: float) : float =
-        match transform with
-        | Transform.Identity -> mean
-        | Transform.Log -> exp (mean + 0.5 * deviation * deviation)
-        | Transform.Log10 -> 10.0 ** (mean + 0.5 * log 10.0 * deviation * deviation)
-        | Transform.SquareRoot -> mean * mean + deviation * deviation
 
 /// One measured value at each of some sites.
 [<NoEquality; NoComparison>]
@@ -48,7 +12,9 @@ type Survey =
             Places: Sites
             /// The values on the model's scale.
             Response: float[]
-            Scale: Transform
+            Scale: ResponseScale
+            /// The known standard error of each value on the model's scale. Empty if there are none.
+            Errors: float[]
         }
 
     /// Where the values were measured.
@@ -58,33 +24,58 @@ type Survey =
     /// A copy of the values, on the model's scale.
     member this.Values: float[] = Array.copy this.Response
     /// The scale on which the values are modelled.
-    member this.Transform: Transform = this.Scale
+    member this.Transform: Transform = this.Scale.Outer
 
 /// Making surveys.
 [<RequireQualifiedAccess>]
 module Survey =
-    /// A survey that is modelled on another scale, from values in the data's own units.
-    let transformed (transform: Transform) (sites: Sites) (values: seq<float>) : Result<Survey, GeostatError> =
+    let internal onScale (scale: ResponseScale) (sites: Sites) (values: seq<float>) : Result<Survey, GeostatError> =
         result {
             let values = Array.ofSeq values
             do! Sites.check sites
             do! Sites.checkColumn sites "value" values
-            let response = Array.map (Transforms.forward transform) values
+            let response = Array.map (ResponseScale.forward scale) values
             match response |> Array.tryFindIndex Double.IsInfinity with
             | Some i ->
                 let requirement =
                     "a logarithm needs values above zero, and a square root none below. Add a constant"
                 return! Error(GeostatError.OutOfRange("value", sites.Row i, values[i], requirement))
-            | None -> return { Places = sites; Response = response; Scale = transform }
+            | None -> return { Places = sites; Response = response; Scale = scale; Errors = [||] }
         }
+
+    /// A survey that is modelled on another scale, from values in the data's own units.
+    let transformed (transform: Transform) (sites: Sites) (values: seq<float>) : Result<Survey, GeostatError> =
+        onScale (ResponseScale.ofTransform transform) sites values
 
     /// A survey, once its coordinates, columns and values are found to be finite and of one length.
     let create (sites: Sites) (values: seq<float>) : Result<Survey, GeostatError> =
         transformed Transform.Identity sites values
+
+    /// `withErrors`, for errors that messages call `name`.
+    let internal withErrorsNamed (name: string) (errors: seq<float>) (survey: Survey) : Result<Survey, GeostatError> =
+        result {
+            let errors = Array.ofSeq errors
+            do! Sites.checkColumn survey.Sites name errors
+            match errors |> Array.tryFindIndex (fun error -> error < 0.0 || error > 1e100) with
+            | Some i ->
+                let requirement =
+                    "a standard error lies between zero and 1e100. If it is a no-data code, remove the row"
+                return! Error(GeostatError.OutOfRange(name, survey.Sites.Row i, errors[i], requirement))
+            | None -> return { survey with Errors = errors }
+        }
+
+    /// Gives each observation a known standard error on the model's scale. Its square is added to the nugget.
+    let withErrors (errors: seq<float>) (survey: Survey) : Result<Survey, GeostatError> =
+        withErrorsNamed "error" errors survey
 
     /// The observations at these positions, which count from 0.
     let select (indices: int[]) (survey: Survey) : Survey =
         { survey with
             Places = Sites.select indices survey.Places
             Response = indices |> Array.map (fun i -> survey.Response[i])
+            Errors =
+                if survey.Errors.Length = 0 then
+                    [||]
+                else
+                    indices |> Array.map (fun i -> survey.Errors[i])
         }

@@ -50,6 +50,9 @@ type internal FitResults =
         LogLikelihood: float
         Converged: bool
         Iterations: int
+        /// A saved model keeps only those that later steps ask for: `NoStructure` and `Singular`.
+        Diagnostics: Diagnostic list
+        /// The diagnostics as they were worded when the fit was made.
         Warnings: string list
     }
 
@@ -58,6 +61,7 @@ type internal FitResults =
 type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults) =
     let slots = problem.Layout.Slots
     let isReml = problem.Method = Method.Reml
+    let kernel = lazy (problem.Kernel results.Values)
     let position (name: string) =
         slots |> Array.tryFindIndex (fun slot -> slot.Name = name)
 
@@ -117,7 +121,7 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
     member _.LogLikelihood: float = results.LogLikelihood
     /// The number of parameters that AIC and BIC count: the free covariance parameters, and under ML the coefficients.
     member _.ParameterCount: int =
-        problem.Parameterization.Free.Length + (if isReml then 0 else problem.Design.Rank)
+        ParameterLayout.effectiveCount problem.Layout + (if isReml then 0 else problem.Design.Rank)
     /// Akaike's information criterion. Lower is better.
     member this.Aic: float = -2.0 * results.LogLikelihood + 2.0 * float this.ParameterCount
 
@@ -128,27 +132,18 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
 
     /// For each surface, the distance along its longest axis at which the correlation falls to 0.05, by the name of
     /// that range.
-    member _.PracticalRanges: (string * float) list =
-        let surfaces = (problem.Kernel results.Values).Fields |> Array.collect _.Surfaces
-        [
-            for layout, surface in Array.zip problem.Layout.Surfaces surfaces do
-                for distance in Option.toList (Profiles.distanceTo 0.05 surface.Profile) do
-                    let longest =
-                        layout.Slots.Values
-                        |> Seq.filter (fun i -> slots[i].Role.IsRange)
-                        |> Seq.maxBy (fun i -> results.Values[i])
-                    let group =
-                        layout.Slots.Values
-                        |> Seq.filter (fun i -> slots[i].Role.IsShape)
-                        |> Seq.fold (fun g i -> max g slots[i].Group) -1
-                    let name =
-                        if slots[longest].Group < 0 && group >= 0 then
-                            Parameters.ofLevel slots[longest].Name problem.Layout.Grouping.Value.Levels[group]
-                        else
-                            slots[longest].Name
-                    name, distance * results.Values[longest]
-        ]
-        |> List.distinctBy fst
+    member this.PracticalRanges: (string * float) list =
+        [ for range in this.PracticalRangesByAxis -> range.Name, range.Longest ] |> List.distinctBy fst
+
+    /// The same along every axis, for each surface that has a sill and for each group if they differ.
+    member _.PracticalRangesByAxis: PracticalRange list =
+        PracticalRanges.ofValues problem.Layout results.Values
+
+    /// Whether the fit has a surface that does better than independent noise about the trend.
+    member _.HasSpatialStructure: bool =
+        problem.Layout.Surfaces
+        |> Array.exists (fun surface -> results.Values[ParameterLayout.scaleSlot surface] > 0.0)
+        && not (List.contains Diagnostic.NoStructure results.Diagnostics)
 
     /// The information that the standard errors come from.
     member _.Information: Information = results.Information
@@ -159,12 +154,12 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
     /// What a user should know before relying on the fit.
     member _.Warnings: string list = results.Warnings
 
-    member internal _.Warns(opening: string) : bool =
-        results.Warnings |> List.exists _.StartsWith(opening, StringComparison.Ordinal)
+    /// Whether the fit stopped where its covariance matrix becomes singular.
+    member internal _.EndsSingular: bool = results.Diagnostics |> List.exists _.IsSingular
 
     member internal _.Problem: Problem = problem
     member internal _.Results: FitResults = results
-    member internal _.Kernel: Kernel = problem.Kernel results.Values
+    member internal _.Kernel: Kernel = kernel.Value
 
     /// The model with its free parameters starting at their estimates, for a refit nearby.
     member internal _.Restart: Covariance =

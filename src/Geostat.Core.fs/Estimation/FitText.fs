@@ -28,14 +28,7 @@ let private describePart (part: Covariance) : string =
         | Nugget _ -> "nugget"
         | RandomEffect(factor, _) -> "random " + factor
         | Intrinsic(_, Fixed 1.0, _) -> "linear"
-        | Spatial(_, Exponential, _) -> "exponential"
-        | Spatial(_, Gaussian, _) -> "Gaussian"
-        | Spatial(_, Spherical, _) -> "spherical"
-        | Spatial(_, Matern _, _) -> "Matérn"
-        | Spatial(_, Whittle, _) -> "Whittle"
-        | Spatial(_, PoweredExponential _, _) -> "powered exponential"
-        | Spatial(_, Custom(custom, _), _) -> custom.Name
-        | _ -> "power"
+        | surface -> (Families.ofPart surface).Value.Title
     match Covariance.geometry part with
     | Some geometry ->
         let shape =

@@ -1,19 +1,11 @@
 namespace Geostat.Core
 
-open System
+
 
 /// Fitting a model by maximizing its likelihood. No starting values are needed.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Fit =
-    /// Azimuths in [0, 180), and shapes within their bounds to the last digit.
-    let private tidy (layout: ParameterLayout) (values: float[]) : float[] =
-        (layout.Slots, values)
-        ||> Array.map2 (fun slot value ->
-            match slot.Role with
-            | Role.Angle when slot.IsFree && slot.Label.Stem = "azimuth" && layout.Space <> Space.Volume ->
-                Ellipsoids.halfTurn value
-            | Role.Shape(lowest, highest) -> Math.Clamp(value, lowest, highest)
-            | _ -> value)
+
 
     /// The top with the information that was asked for.
     let private informed
@@ -22,28 +14,18 @@ module Fit =
         (outcome: Maximize.Outcome)
         : Result<Point, GeostatError> =
         let point = outcome.Maxima.Head.Point
-        match point.Summary.Derivatives with
+        match point.State.Summary.Derivatives with
         | Some derivatives when engine.IsSpectral || (options.Information.IsExpected && derivatives.Traces.IsNone) ->
             Objective.at outcome.Objective Detail.Expected point.Coordinates
         | _ -> Ok point
 
-    let private engineWarnings (engine: Engine) : string list =
-        match engine with
-        | Engine.Spectral(SpectralForm.Plain, _) ->
-            [
-                "The plain spectral likelihood is biased by the edges of the lattice, most of all for a long range. Prefer the debiased form."
-            ]
-        | Engine.Pooled _ ->
-            [
-                "Pooled subsets are treated as independent, so the standard errors are too small if the range is long beside a subset."
-            ]
-        | _ -> []
+
 
     let private results (options: FitOptions) (engine: Engine) (outcome: Maximize.Outcome) (point: Point) : FitResults =
         let problem, maximum =
             outcome.Objective.Problem, { outcome.Maxima.Head with Point = point }
         let parameterization, derivatives, p =
-            problem.Parameterization, point.Summary.Derivatives, problem.Design.Rank
+            problem.Parameterization, point.State.Summary.Derivatives, problem.Design.Rank
         let uncertainty, groups =
             Uncertainty.ofInformation
                 problem
@@ -54,15 +36,19 @@ module Fit =
             Array.init parameterization.Free.Length id
             |> Array.filter (Uncertainty.isAtBound parameterization point.Coordinates)
             |> Array.map (fun k -> parameterization.Free[k])
-        let diagnosis =
-            if options.MaxIterations = 0 then
-                []
-            else
-                let rivals =
-                    Maximize.rival outcome |> Option.map (fun other -> Diagnosis.rival problem point other.Point)
-                Diagnosis.warnings problem (not engine.IsSpectral) maximum uncertainty groups (Option.toList rivals)
+        let diagnostics =
+            [
+                yield! Diagnosis.ofSetUp problem engine
+                if options.MaxIterations > 0 && parameterization.Free.Length > 0 then
+                    let found =
+                        Diagnosis.ofMaximum problem (not engine.IsSpectral) maximum (uncertainty, groups)
+                    yield! found
+                    if not (List.contains Diagnostic.NoStructure found) then
+                        for other in Option.toList (Maximize.rival outcome) do
+                            Diagnosis.secondMaximum problem point other.Point
+            ]
         {
-            Values = tidy problem.Layout (parameterization.Values point.Coordinates)
+            Values = ParameterLayout.tidy problem.Layout (parameterization.Values point.Coordinates)
             AtBound = Array.init problem.Layout.Slots.Length (fun i -> Array.contains i bound)
             Uncertainty = uncertainty
             Information =
@@ -72,16 +58,14 @@ module Fit =
                     Information.Average
             Trend =
                 {
-                    Shift = point.Gls.Coefficients
-                    Covariance = Matrix.init p p (fun i j -> point.Scale * point.Gls.Covariance[i, j])
+                    Shift = point.State.Gls.Coefficients
+                    Covariance = Matrix.init p p (fun i j -> point.State.Scale * point.State.Gls.Covariance[i, j])
                 }
-            LogLikelihood = point.LogLikelihood
+            LogLikelihood = point.Height
             Converged = maximum.Converged
             Iterations = maximum.Iterations
-            Warnings =
-                problem.Warnings
-                @ engineWarnings engine
-                @ (if parameterization.Free.Length = 0 then [] else diagnosis)
+            Diagnostics = diagnostics
+            Warnings = List.map Diagnostic.word diagnostics
         }
 
     /// Maximizes a likelihood with these options.
@@ -126,7 +110,9 @@ module Fit =
             let! problem = Likelihood.problem Execution.standard likelihood
             let slots = problem.Layout.Slots
             let results = read (slots |> Array.map _.Name) problem.Design.Rank
-            do! Array.zip slots results.Values |> Require.all (fun (slot, value) -> Validity.checkValue slot value)
+            do!
+                Array.zip slots results.Values
+                |> Require.all (fun (slot, value) -> ParameterLayout.checkValue problem.Layout slot value)
             do!
                 if likelihood.Engine.IsVecchia then
                     Engines.check problem Detail.Value likelihood.Engine

@@ -31,14 +31,44 @@ module FitOptions =
 /// The stages of a fit: starting values, a search on a surrogate, and climbs on the likelihood itself.
 [<RequireQualifiedAccess>]
 module internal Maximize =
-    /// A top of the surrogate is followed up if it is within this of the best.
+    /// A top of the surrogate is followed up if it is within this of the best. The surrogate's error in a difference
+    /// is seldom more.
     [<Literal>]
     let private Margin = 3.0
 
+    /// The most tops that are followed up, and one fewer for a `LargeSurvey`. Each costs a climb on all of the data.
+    [<Literal>]
+    let private TopsFollowed = 3
+
+    /// Beyond this many observations a step takes long enough to be worth saving, and second maxima are rare.
+    [<Literal>]
+    let private LargeSurvey = 20_000
+
+    /// A climb on the surrogate that takes more steps is crawling along a ridge, and the real one will finish it.
+    [<Literal>]
+    let private SurrogateSteps = 50
+
+    /// A start with a singular matrix gets shorter ranges and ten times the nugget this many times, which takes the
+    /// nugget from a billionth of the variance to more than all of it.
+    [<Literal>]
+    let private Retreats = 12
+
+    /// Neighbours are chosen again when the fitted metric stretches some direction this much against theirs. Less
+    /// makes no difference to the approximation.
+    [<Literal>]
+    let private MostDistortion = 1.25
+
+    /// They are chosen again this many times at most, since each time costs an ordering and a climb.
+    [<Literal>]
+    let private MetricRounds = 2
+
+    /// A second maximum within this of the first is about as well supported: it lies inside a 95% profile interval.
+    [<Literal>]
+    let private RivalGap = 2.0
+
     let private startsOf (problem: Problem) (sample: Sample) : float[] list =
         let families =
-            problem.Layout.Fields[0].Surfaces
-            |> Array.map (fun s -> (Kernel.profileOf s.Part 1.0 0.0).GetType(), s.Slots.Count)
+            problem.Layout.Fields[0].Surfaces |> Array.map (fun s -> s.Family.Key, s.Slots.Count)
         [
             false
             if (Array.distinct families).Length > 1 then
@@ -47,10 +77,11 @@ module internal Maximize =
         |> List.map (Start.values problem sample)
         |> List.collect (fun values -> values :: Restarts.flattened problem values)
 
-    /// A gain of g leaves the estimates √(2g) standard errors from the top.
-    let private tolerance (problem: Problem) : float =
+    /// A gain of g leaves the estimates √(2g) standard errors from the top. The tolerance grows with the cost of a step,
+    /// from one that gives all the digits that are printed to one that gives a fiftieth of a standard error.
+    let tolerance (problem: Problem) : float =
         Math.Clamp(1e-13 * float problem.Survey.Count ** 3.0, 1e-8, 2e-4)
-        * (if problem.Survey.Count > 20000 then 10.0 else 1.0)
+        * (if problem.Survey.Count > LargeSurvey then 10.0 else 1.0)
 
     /// The first point that can be evaluated, with the ranges shortened as far as that takes.
     let rec private firstFeasible
@@ -88,9 +119,11 @@ module internal Maximize =
                 log (first.Value.Value / ahead) / log (2.0 * first.Value.Value / tolerance)
             Execution.report "Maximizing the likelihood" fraction options.Execution
             not (Search.isKnown known point)
-        firstFeasible objective 12 start
+        firstFeasible objective Retreats start
         |> Result.map (
-            Scoring.climb objective { Scoring.plan tolerance (options.MaxIterations - taken) with Continue = proceed }
+            Objective.climb
+                objective
+                { Scoring.options tolerance (options.MaxIterations - taken) with Continue = proceed }
         )
         |> Result.map (fun maximum -> { maximum with Iterations = maximum.Iterations + taken })
 
@@ -112,8 +145,8 @@ module internal Maximize =
         | [] -> [ Objective.locate objective.Problem starts.Head, 0 ]
         | maxima ->
             maxima
-            |> List.filter (fun maximum -> maximum.Point.LogLikelihood > maxima.Head.Point.LogLikelihood - Margin)
-            |> List.truncate (if objective.Problem.Survey.Count > 20000 then 2 else 3)
+            |> List.filter (fun maximum -> maximum.Point.Height > maxima.Head.Point.Height - Margin)
+            |> List.truncate (if objective.Problem.Survey.Count > LargeSurvey then TopsFollowed - 1 else TopsFollowed)
             |> List.map (fun maximum -> maximum.Point.Coordinates, maximum.Iterations)
 
     /// The outcome of maximizing: the engine as last set up, the metric of its neighbours, and the tops.
@@ -146,7 +179,8 @@ module internal Maximize =
                     if engine.IsVecchia && rounds > 0 then metricAt best.Point.Coordinates else metric
                 if
                     Array.exists2
-                        (fun a b -> a <> b && NeighbourMetric.distortion problem.Points.Axes.Length a b > 1.25)
+                        (fun a b ->
+                            a <> b && NeighbourMetric.distortion problem.Points.Axes.Length a b > MostDistortion)
                         fitted
                         metric
                 then
@@ -176,19 +210,19 @@ module internal Maximize =
                 let! objective = setUp metric
                 return!
                     settle
-                        2
+                        MetricRounds
                         metric
                         objective
                         (if options.Search then searched options objective starts else [ start, 0 ])
             else
                 let found =
                     searched
-                        { options with MaxIterations = 50 }
+                        { options with MaxIterations = SurrogateSteps }
                         (Surrogate.objective execution problem sample.Value)
                         starts
                 let metric = metricAt (fst found.Head)
                 let! objective = setUp metric
-                let! outcome = settle 2 metric objective (found |> List.map (fun (start, _) -> start, 0))
+                let! outcome = settle MetricRounds metric objective (found |> List.map (fun (start, _) -> start, 0))
                 if Surrogate.isRugged problem then
                     return
                         { outcome with
@@ -204,17 +238,13 @@ module internal Maximize =
         let isApart (other: LocalMaximum) =
             let middle =
                 Array.map2 (fun a b -> 0.5 * (a + b)) best.Point.Coordinates other.Point.Coordinates
-            let plan =
-                { Scoring.plan 1e-3 3 with
-                    MayMove = fun k -> (Objective.roleOf outcome.Objective.Problem k).IsLinear
-                }
-            match Objective.near outcome.Objective Detail.Scoring middle with
-            | Ok point ->
-                (Scoring.climb outcome.Objective plan point).Point.LogLikelihood < other.Point.LogLikelihood - 1e-3
+            let resolution, steps = 1e-3, 3
+            match Objective.settleVariances outcome.Objective (resolution, steps) middle with
+            | Ok point -> point.Height < other.Point.Height - resolution
             | Error _ -> true
         outcome.Maxima.Tail
         |> List.tryFind (fun other ->
             other.Converged
-            && other.Point.LogLikelihood > best.Point.LogLikelihood - 2.0
+            && other.Point.Height > best.Point.Height - RivalGap
             && not (Search.isBeside best other.Point)
             && isApart other)

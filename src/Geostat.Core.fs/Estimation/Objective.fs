@@ -1,19 +1,19 @@
 namespace Geostat.Core
 
-/// The likelihood at a point of the working parameterization.
+/// What an evaluation of the Gaussian likelihood finds beside its value.
 [<NoEquality; NoComparison>]
-type internal Point =
+type internal GaussianState =
     {
-        Coordinates: float[]
-        LogLikelihood: float
-        /// Empty, like `Information`, if only the value was asked for.
-        Score: float[]
-        Information: Matrix
         /// The summary of the covariance matrix divided by `Scale`.
         Summary: Summary
         Gls: Gls
         Scale: float
     }
+
+/// The log-likelihood at a point of the working parameterization.
+type internal Point = Iterate<GaussianState>
+
+type internal LocalMaximum = ClimbResult<GaussianState>
 
 /// What the optimizer climbs: an engine's likelihood as a function of the working parameterization.
 [<NoEquality; NoComparison>]
@@ -28,9 +28,11 @@ module internal Objective =
     let roleOf (problem: Problem) (coordinate: int) : Role =
         problem.Layout.Slots[problem.Parameterization.Free[coordinate]].Role
 
-    let private isScalable (problem: Problem) : bool =
-        problem.Layout.Slots
-        |> Array.forall (fun slot -> not slot.Role.IsLinear || slot.IsFree || slot.Setting = Fixed 0.0)
+    /// Whether the model allows a common factor on the whole covariance matrix.
+    let isScalable (problem: Problem) : bool =
+        not (Noise.varies problem.Points)
+        && problem.Layout.Slots
+           |> Array.forall (fun slot -> not slot.Role.IsLinear || slot.IsFree || slot.Setting = Fixed 0.0)
 
     let private assess
         (objective: Objective)
@@ -71,12 +73,10 @@ module internal Objective =
             return
                 {
                     Coordinates = moved
-                    LogLikelihood = value
+                    Height = value
                     Score = score
                     Information = information
-                    Summary = summary
-                    Gls = gls
-                    Scale = scale
+                    State = { Summary = summary; Gls = gls; Scale = scale }
                 }
         }
 
@@ -89,7 +89,7 @@ module internal Objective =
     let near (objective: Objective) (detail: Detail) (coordinates: float[]) : Result<Point, GeostatError> =
         assess objective (isScalable objective.Problem) detail coordinates
         |> Result.bind (fun point ->
-            let pivot, row = point.Summary.Weakest
+            let pivot, row = point.State.Summary.Weakest
             if pivot < LeastPivot then Error(GeostatError.NotPositiveDefinite row) else Ok point)
 
     /// The coordinates of these values, moved inside the bounds.
@@ -97,3 +97,30 @@ module internal Objective =
         let parameterization = problem.Parameterization
         parameterization.Coordinates values
         |> Array.mapi (fun k x -> max parameterization.Lower[k] (min parameterization.Upper[k] x))
+
+    /// The likelihood as the optimizer sees it.
+    let bounded (objective: Objective) : BoundedFunction<GaussianState> =
+        let problem = objective.Problem
+        {
+            Lower = problem.Parameterization.Lower
+            Upper = problem.Parameterization.Upper
+            ShrinksToZero = fun k -> (roleOf problem k).IsLinear
+            Evaluate = near objective Detail.Scoring >> Result.toOption
+        }
+
+    /// Climbs from a point that has its derivatives.
+    let climb (objective: Objective) (options: ClimbOptions<GaussianState>) (start: Point) : LocalMaximum =
+        Scoring.climb (bounded objective) options start
+
+    /// The best point within a few steps that differs from this one only in its variances.
+    let settleVariances
+        (objective: Objective)
+        (tolerance: float, steps: int)
+        (coordinates: float[])
+        : Result<Point, GeostatError> =
+        let options =
+            { Scoring.options tolerance steps with
+                MayMove = fun k -> (roleOf objective.Problem k).IsLinear
+            }
+        near objective Detail.Scoring coordinates
+        |> Result.map (fun start -> (climb objective options start).Point)

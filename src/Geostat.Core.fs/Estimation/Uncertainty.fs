@@ -35,6 +35,14 @@ module internal Uncertainty =
             | _ -> kept, [| k |] :: groups
         Array.fold consider ([||], []) candidates
 
+    /// The inverse of the information on the coordinates that it determines: those coordinates, the inverse, and the
+    /// groups that cannot be separated. If rounding still defeats the inverse, all are one such group.
+    let invert (information: Matrix) (candidates: int[]) : int[] * Matrix * int[] list =
+        let kept, groups = separate information candidates
+        match Symmetric.inverse (Symmetric.select kept information) with
+        | Some inverse -> kept, inverse, groups
+        | None -> [||], Matrix(0, 0), kept :: groups
+
     /// The derivatives of some slots along some coordinates.
     let private jacobian (problem: Problem) (at: float[]) (slots: int[]) (coordinates: int[]) : Matrix =
         let straddles =
@@ -58,13 +66,8 @@ module internal Uncertainty =
         (variability: Matrix option)
         : Uncertainty * int[] list =
         let parameterization = problem.Parameterization
-        let kept, groups =
-            Array.init at.Length id
-            |> Array.filter (isAtBound parameterization at >> not)
-            |> separate information
-        let inverse =
-            Symmetric.inverse (Symmetric.select kept information)
-            |> Option.defaultValue (Matrix(kept.Length, kept.Length))
+        let kept, inverse, groups =
+            Array.init at.Length id |> Array.filter (isAtBound parameterization at >> not) |> invert information
         let covariance =
             match variability with
             | Some variance -> Symmetric.sandwich inverse (Symmetric.select kept variance)
@@ -74,8 +77,8 @@ module internal Uncertainty =
         let isRound (slot: int) =
             problem.Layout.Surfaces
             |> Array.exists (fun s ->
-                s.Slots.TryFind "azimuth" = Some slot
-                && s.Slots.TryFind "ratio" |> Option.exists (fun i -> abs (values[i] - 1.0) < 1e-4))
+                s.Slots.TryFind Quantity.Azimuth = Some slot
+                && s.Slots.TryFind Quantity.Ratio |> Option.exists (fun i -> abs (values[i] - 1.0) < 1e-4))
         let slots =
             kept
             |> Array.filter (fun k -> not (Array.contains k lost))

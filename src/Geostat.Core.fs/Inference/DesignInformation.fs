@@ -53,10 +53,8 @@ type DesignInformation internal (layout: ParameterLayout, values: float[], uncer
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module DesignInformation =
     let private uncertaintyOf (free: int[]) (units: float[]) (information: Matrix) : Uncertainty =
-        let kept, groups = Uncertainty.separate information (Array.init free.Length id)
-        let inverse =
-            Symmetric.inverse (Symmetric.select kept information)
-            |> Option.defaultValue (Matrix(kept.Length, kept.Length))
+        let kept, inverse, groups =
+            Uncertainty.invert information (Array.init free.Length id)
         let lost = Array.concat groups
         let known =
             Array.init kept.Length id

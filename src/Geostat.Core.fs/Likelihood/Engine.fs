@@ -58,7 +58,8 @@ module internal NeighbourMetric =
             sqrt (Vectors.inner surface.Map surface.Map / 3.0)
         let variation (surface: Surface) =
             surface.Scale
-            * (Profiles.at surface.Profile 0.0 - Profiles.at surface.Profile (spread.Spacing * size surface))
+            * (CorrelationFunction.at surface.Correlation 0.0
+               - CorrelationFunction.at surface.Correlation (spread.Spacing * size surface))
         if field.Surfaces.Length = 0 then
             euclidean
         else

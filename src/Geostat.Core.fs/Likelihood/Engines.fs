@@ -2,10 +2,11 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.Engines
 
-/// The most observations in one covariance matrix for which `auto` is exact.
+/// The most observations in one covariance matrix for which `auto` is exact: a fit then takes several seconds.
 [<Literal>]
 let ExactLimit = 4000
 
+/// More neighbours gain little accuracy, and cost as their square or cube.
 [<Literal>]
 let UsualNeighbours = 30
 
@@ -19,7 +20,8 @@ let independentParts (problem: Problem) : int[][] =
     else
         [| Array.init problem.Points.Count id |]
 
-let private isLocal (problem: Problem) : bool =
+/// Whether the model can be approximated from neighbours.
+let isLocal (problem: Problem) : bool =
     problem.Layout.Effects.Length = 0 && not problem.Layout.IsIntrinsic
 
 /// The engine that `Auto` stands for.
@@ -70,6 +72,11 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
             (isLocal problem)
             $"The {engine.Name} engine does not take random effects, or a linear or power variogram."
             "Use the exact engine."
+    let stationary () =
+        Require.suitable
+            (not (Noise.varies problem.Points))
+            $"The {engine.Name} engine needs the same noise on every observation, so it takes no known errors and cannot downweight outliers."
+            "Use the exact or vecchia engine."
     result {
         match choose problem engine with
         | Engine.Vecchia neighbours ->
@@ -87,34 +94,55 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
             return! checkDense problem detail (pooledParts problem size)
         | Engine.Lattice ->
             do! local ()
+            do! stationary ()
             do! LatticePart.all problem |> Result.bind (Require.all Toeplitz.check)
             return! if detail = Detail.Expected then checkDense problem detail problem.Groups else Ok()
         | Engine.Spectral(form, _) ->
             do! local ()
+            do! stationary ()
             return! LatticePart.all problem |> Result.bind (Require.all (Spectral.check form))
         | _ -> return! checkDense problem detail (independentParts problem)
     }
 
 let conditionings (execution: Execution) (sample: Sample) (neighbours: int) (metric: float[][]) : Conditioning[] =
-    Array.map2
-        (fun map members -> Vecchia.condition execution neighbours map sample members)
-        metric
-        (Points.byGroup metric.Length sample.Points)
+    Array.zip metric (Points.byGroup metric.Length sample.Points)
+    |> Array.filter (fun (_, members) -> members.Length > 0)
+    |> Array.map (fun (map, members) -> Vecchia.condition execution neighbours map sample members)
 
-/// Sets up an engine that has passed `check`. Only Vecchia's uses the metric.
+/// Does the work that depends only on the sites, for an engine that has passed `check`. The result evaluates this
+/// problem, or one with other values or noise at the same sites. Only Vecchia's engine uses the metric.
+let prepare
+    (execution: Execution)
+    (problem: Problem)
+    (metric: float[][])
+    (engine: Engine)
+    : Result<Problem -> Evaluator, GeostatError> =
+    let dense (parts: int[][]) =
+        let evaluator = Exact.prepare execution parts
+        Ok(fun (other: Problem) -> evaluator other.Sample)
+    let onLattice (evaluator: Problem -> LatticePart[] -> Evaluator) =
+        LatticePart.all problem
+        |> Result.map (fun parts other -> evaluator other (LatticePart.withValues other parts))
+    match choose problem engine with
+    | Engine.Vecchia neighbours ->
+        let groups = conditionings execution problem.Sample neighbours metric
+        Ok(fun other ->
+            let isSame = LanguagePrimitives.PhysicalEquality other problem
+            Vecchia.evaluator execution (if isSame then groups else Array.map (Vecchia.withSample other.Sample) groups))
+    | Engine.Pooled size -> dense (pooledParts problem size)
+    | Engine.Lattice -> onLattice (Toeplitz.evaluator execution)
+    | Engine.Spectral(form, trend) -> onLattice (fun _ -> Spectral.evaluator execution form trend)
+    | Engine.Exact
+    | Engine.Auto _ -> dense (independentParts problem)
+
+/// Sets up an engine that has passed `check`, for one problem.
 let evaluator
     (execution: Execution)
     (problem: Problem)
     (metric: float[][])
     (engine: Engine)
     : Result<Evaluator, GeostatError> =
-    match choose problem engine with
-    | Engine.Vecchia neighbours ->
-        Ok(Vecchia.evaluator execution (conditionings execution problem.Sample neighbours metric))
-    | Engine.Pooled size -> Ok(Exact.evaluator execution problem.Sample (pooledParts problem size))
-    | Engine.Lattice -> LatticePart.all problem |> Result.map (Toeplitz.evaluator execution problem)
-    | Engine.Spectral(form, trend) -> LatticePart.all problem |> Result.map (Spectral.evaluator execution form trend)
-    | _ -> Ok(Exact.evaluator execution problem.Sample (independentParts problem))
+    prepare execution problem metric engine |> Result.map (fun evaluatorOf -> evaluatorOf problem)
 
 /// The covariance of the trend's coefficients at the fitted values. It is `gls`, that of generalized least squares,
 /// unless the engine estimates them in another way.

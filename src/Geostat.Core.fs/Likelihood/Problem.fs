@@ -13,7 +13,8 @@ type internal Problem =
         /// The variance of the least-squares residuals.
         Variance: float
         Parameterization: Parameterization
-        Warnings: string list
+        /// Whether a free anisotropy was dropped because the sites lie on a line.
+        IsFlattened: bool
     }
 
     member this.Sample: Sample = { Points = this.Points; Data = this.Design.Data }
@@ -26,7 +27,7 @@ type internal Problem =
 [<RequireQualifiedAccess>]
 module internal Problem =
     /// Sites on a line say nothing of other directions, so a free anisotropy is dropped.
-    let private forSpread (spread: Spread) (layout: ParameterLayout) : Covariance * string list =
+    let private forSpread (spread: Spread) (layout: ParameterLayout) : Covariance * bool =
         let isFree (geometry: Geometry) =
             match geometry.Anisotropy with
             | Ellipse(_, Free, Free)
@@ -43,12 +44,9 @@ module internal Problem =
                     { geometry with Anisotropy = Isotropic(Geometry.leadingRange geometry.Anisotropy) }
                 else
                     geometry
-            Covariance.mapGeometry flatten layout.Model,
-            [
-                "The sites lie on a line, which says nothing of other directions, so an isotropic model was fitted."
-            ]
+            Covariance.mapGeometry flatten layout.Model, true
         else
-            layout.Model, []
+            layout.Model, false
 
     let private checkIntrinsic (problem: Problem) : Result<unit, GeostatError> =
         let isSpanned (members: int[]) =
@@ -79,7 +77,7 @@ module internal Problem =
                 "Merge it with another group, or make those parameters common."
             ))
 
-    /// Two observations at one place, or a millionth of the usual spacing apart, need a nugget.
+    /// Two observations at one place, or a millionth of the usual spacing apart, need a nugget or a known error.
     let private checkRepeats
         (execution: Execution)
         (problem: Problem)
@@ -93,8 +91,12 @@ module internal Problem =
         else
             let axes = Ordering.arrange members problem.Points.Axes
             let nearest = Ordering.nearestPredecessors execution 1 0 axes
+            let isExact (i: int) =
+                Noise.known problem.Points members[i] = 0.0
             let isRepeat (i: int) =
-                axes |> Array.forall (fun axis -> abs (axis[i] - axis[nearest[i]]) <= 1e-6 * problem.Spread.Spacing)
+                isExact i
+                && isExact nearest[i]
+                && axes |> Array.forall (fun axis -> abs (axis[i] - axis[nearest[i]]) <= 1e-6 * problem.Spread.Spacing)
             match Seq.tryFind isRepeat (seq { 1 .. members.Length - 1 }) with
             | Some i ->
                 Error(GeostatError.RepeatedSite(problem.Points.Row members[nearest[i]], problem.Points.Row members[i]))
@@ -141,7 +143,7 @@ module internal Problem =
             let! written = ParameterLayout.create survey.Sites model
             let! design = Design.create trend survey
             let! spread = spreadOf design written survey.Sites
-            let model, warnings = forSpread spread written
+            let model, isFlattened = forSpread spread written
             let! layout = ParameterLayout.create survey.Sites model
             let! points = Points.ofSites design.Spec.Frame layout survey.Sites
             let residuals, size =
@@ -160,11 +162,11 @@ module internal Problem =
                     Method = method
                     Design = design
                     Layout = layout
-                    Points = points
+                    Points = { points with KnownVariances = survey.Errors |> Array.map (fun error -> error * error) }
                     Spread = spread
                     Variance = variance
                     Parameterization = Parameterization.working layout spread variance
-                    Warnings = warnings
+                    IsFlattened = isFlattened
                 }
             do! check execution varies problem
             return problem

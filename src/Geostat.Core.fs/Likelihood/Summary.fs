@@ -74,6 +74,16 @@ type internal Sample = { Points: Points; Data: Matrix }
 
 [<RequireQualifiedAccess>]
 module internal Sample =
+    /// The summary of [X y]′V⁻¹[X y] alone, from which the trend can be estimated.
+    let crossOnly (points: Points) (cross: Matrix) : Summary =
+        {
+            Count = points.Count
+            LogDeterminant = 0.0
+            Cross = cross
+            Weakest = 1.0, points.Row 0
+            Derivatives = None
+        }
+
     let select (indices: int[]) (sample: Sample) : Sample =
         {
             Points = Points.select indices sample.Points

@@ -1,20 +1,33 @@
 namespace Geostat.Core
 
+/// A function of the scaled distance and a shape, which has bounds if it is used.
+[<NoEquality; NoComparison>]
+type internal UserCorrelation = { At: float -> float -> float; ShapeBounds: (float * float) option }
+
+[<RequireQualifiedAccess; NoEquality; NoComparison>]
+type internal CorrelationDefinition =
+    | User of UserCorrelation
+    /// A family that has no case of its own in `Correlation`.
+    | BuiltIn of Family
+
 /// A user's own correlation function of the scaled distance, with or without a shape parameter. It must be 1 at zero,
 /// positive definite in the sites' dimension, and safe to call from several threads.
 [<Sealed>]
-type CustomCorrelation private (name: string, correlation: float -> float -> float, bounds: (float * float) option) =
+type CustomCorrelation internal (definition: CorrelationDefinition, name: string) =
     /// A correlation of the scaled distance alone.
-    new(name: string, correlation: float -> float) = CustomCorrelation(name, (fun r _ -> correlation r), None)
+    new(name: string, correlation: float -> float) =
+        CustomCorrelation(CorrelationDefinition.User { At = (fun r _ -> correlation r); ShapeBounds = None }, name)
 
     /// A correlation of the scaled distance and a positive parameter named `shape`, which lies within bounds.
     new(name: string, correlation: float -> float -> float, lowestShape: float, highestShape: float) =
-        CustomCorrelation(name, correlation, Some(lowestShape, highestShape))
+        CustomCorrelation(
+            CorrelationDefinition.User { At = correlation; ShapeBounds = Some(lowestShape, highestShape) },
+            name
+        )
 
     /// The name that summaries and saved models use.
     member _.Name: string = name
-    member internal _.ShapeBounds: (float * float) option = bounds
-    member internal _.At(distance: float, shape: float) : float = correlation distance shape
+    member internal _.Definition: CorrelationDefinition = definition
 
 /// How correlation falls with the scaled distance r, which is the lag over the range.
 type Correlation =
@@ -83,6 +96,10 @@ module Covariance =
     /// A surface with a correlation function of the scaled distance.
     let custom (name: string) (correlation: float -> float) : Covariance =
         spatial (Custom(CustomCorrelation(name, correlation), Free))
+
+    /// A surface of a built-in family that has no case in `Correlation`.
+    let internal ofFamily (family: Family) : Covariance =
+        spatial (Custom(CustomCorrelation(CorrelationDefinition.BuiltIn family, family.Key), Free))
 
     /// Changes each nugget, surface and random effect, in the order in which they are written.
     let rec internal mapParts (change: Covariance -> Covariance) (model: Covariance) : Covariance =

@@ -2,47 +2,78 @@ namespace Geostat.Core
 
 open System.Runtime.CompilerServices
 
-/// The dense kriging system of a fit.
+/// Observations that are independent of all others, with their covariance matrix V = LL′ factorized.
+[<NoEquality; NoComparison>]
+type internal DenseBlock =
+    {
+        /// Their positions in the survey.
+        Members: int[]
+        Points: Points
+        /// L
+        Lower: Matrix
+        /// The rows of (L⁻¹[X y])′.
+        Whitened: Matrix
+    }
+
+/// The dense kriging system of a fit: a block for each group, or one for all if random effects tie them together.
 [<NoEquality; NoComparison>]
 type internal DenseSystem =
     {
         Kernel: Kernel
-        Points: Points
-        /// L, for V = LL′.
-        Lower: Matrix
-        /// The rows of (L⁻¹[X y])′.
-        Whitened: Matrix
+        Blocks: DenseBlock[]
+        /// [X y]′V⁻¹[X y]
+        Cross: Matrix
         Trend: TrendEstimate
     }
 
 /// Kriging from all of the data.
 [<RequireQualifiedAccess>]
 module internal GlobalKriging =
+    /// The targets that are whitened at once: enough for the solve to run at full speed.
+    [<Literal>]
+    let private Band = 1024
+
+    /// Factorizes some of a problem's observations, whose positions are in order.
+    let block
+        (execution: Execution)
+        (problem: Problem)
+        (kernel: Kernel)
+        (members: int[])
+        : Result<DenseBlock, GeostatError> =
+        let sample =
+            if members.Length = problem.Points.Count then
+                problem.Sample
+            else
+                Sample.select members problem.Sample
+        let lower, whitened =
+            Matrix(members.Length, members.Length), Matrix.copy sample.Data
+        Assembly.factor execution kernel sample.Points lower
+        |> Result.map (fun () ->
+            Triangular.solveLower execution lower whitened
+            { Members = members; Points = sample.Points; Lower = lower; Whitened = whitened })
+
+    /// The generalized least-squares trend from [X y]′V⁻¹[X y].
+    let trendOf (points: Points) (cross: Matrix) : Result<TrendEstimate, GeostatError> =
+        Criterion.gls (Sample.crossOnly points cross)
+        |> Result.map (fun gls -> { Shift = gls.Coefficients; Covariance = gls.Covariance })
+
+    /// Checks that there is room for the factor of every block, and as much again.
+    let checkRoom (job: string) (remedy: string) (problem: Problem) : Result<unit, GeostatError> =
+        let sizes = Engines.independentParts problem |> Array.map Array.length
+        let largest = Array.max sizes
+        let matrices =
+            sizes |> Array.sumBy (fun size -> (float size / float largest) ** 2.0)
+        Assembly.checkRoom job (int (ceil (2.0 * matrices))) largest remedy
+
     let private build (execution: Execution) (fit: Fit) : Result<DenseSystem, GeostatError> =
         result {
-            let problem, kernel = fit.Problem, fit.Kernel
-            let n = problem.Points.Count
-            do! Assembly.checkRoom "Kriging from all data" 2 n "Krige from a number of neighbours."
-            let lower, whitened = Matrix(n, n), Matrix.copy problem.Design.Data
-            do! Assembly.factor execution kernel problem.Points lower
-            Triangular.solveLower execution lower whitened
-            let! gls =
-                Criterion.gls
-                    {
-                        Count = n
-                        LogDeterminant = 0.0
-                        Cross = Product.gram execution whitened
-                        Weakest = 1.0, problem.Points.Row 0
-                        Derivatives = None
-                    }
-            return
-                {
-                    Kernel = kernel
-                    Points = problem.Points
-                    Lower = lower
-                    Whitened = whitened
-                    Trend = { Shift = gls.Coefficients; Covariance = gls.Covariance }
-                }
+            let problem = fit.Problem
+            do! checkRoom "Kriging from all data" "Krige from a number of neighbours." problem
+            let! blocks = Engines.independentParts problem |> Require.each (block execution problem fit.Kernel)
+            let cross =
+                blocks |> Seq.map (fun block -> Product.gram execution block.Whitened) |> Seq.reduce Matrix.add
+            let! trend = trendOf problem.Points cross
+            return { Kernel = fit.Kernel; Blocks = blocks; Cross = cross; Trend = trend }
         }
 
     let private systems: ConditionalWeakTable<Fit, DenseSystem> = ConditionalWeakTable()
@@ -53,66 +84,53 @@ module internal GlobalKriging =
         | true, known -> Ok known
         | _ -> build execution fit |> Result.map (fun built -> systems.GetValue(fit, fun _ -> built))
 
-    /// Writes (L⁻¹c)′ for the targets from `first` on, one in each row of `rows` as far as there are targets.
-    let whiten (execution: Execution) (system: DenseSystem) (query: Query) (first: int) (rows: Matrix) : unit =
-        let n, share = system.Points.Count, 1.0 / float query.Support.Length
-        Assembly.forRows
-            execution
-            system.Kernel
-            (min rows.Rows (query.Prior.Length - first))
-            (n * query.Support.Length)
-            (fun lags i ->
-                Jit.optimizeNow ()
-                rows.Row(i).Clear()
-                for points in query.Support do
-                    for start in 0 .. Assembly.Stretch .. n - 1 do
-                        let count = min Assembly.Stretch (n - start)
-                        Assembly.stretch system.Kernel points (first + i) system.Points start count lags
-                        Vectors.addScaled share lags.Value 0 rows.Data (rows.Start i + start) count)
-        Triangular.solveLower execution system.Lower rows
+    /// The block that a point is correlated with.
+    let blockOf (system: DenseSystem) (points: Points) (index: int) : int =
+        if system.Blocks.Length = 1 then 0 else points.Group index
+
+    /// Each block that some of the points are correlated with, and the positions of those points.
+    let byBlock (system: DenseSystem) (points: Points) : (DenseBlock * int[])[] =
+        if system.Blocks.Length = 1 then
+            [| Array.init points.Count id |]
+        else
+            Points.byGroup system.Blocks.Length points
+        |> Array.zip system.Blocks
+        |> Array.filter (fun (_, positions) -> positions.Length > 0)
+
+    /// Writes (L⁻¹c)′ for each of some targets in a row of `rows`, which may have more.
+    let whiten
+        (execution: Execution)
+        (kernel: Kernel)
+        (block: DenseBlock)
+        (support: Points[])
+        (targets: int[])
+        (rows: Matrix)
+        : unit =
+        let n, share = block.Points.Count, 1.0 / float support.Length
+        Assembly.forRows execution kernel targets.Length (int (min 1e9 (float n * float support.Length))) (fun lags i ->
+            Jit.optimizeNow ()
+            rows.Row(i).Clear()
+            for points in support do
+                for start in 0 .. Assembly.Stretch .. n - 1 do
+                    let count = min Assembly.Stretch (n - start)
+                    Assembly.stretch kernel points targets[i] block.Points start count lags
+                    Vectors.addScaled share lags.Value 0 rows.Data (rows.Start i + start) count)
+        Triangular.solveLower execution block.Lower rows
 
     let private smooth (system: DenseSystem) (execution: Execution) (query: Query) : Smoothed =
-        let count, n = query.Prior.Length, system.Points.Count
-        let values, variance = Matrix(count, system.Whitened.Rows), Array.zeroCreate count
-        let batches = max 1 ((count + 1023) / 1024)
-        let rows = Matrix((count + batches - 1) / batches, n)
-        for first in 0 .. max 1 rows.Rows .. count - 1 do
-            whiten execution system query first rows
-            let products = Product.transposed execution rows system.Whitened
-            for i in 0 .. min rows.Rows (count - first) - 1 do
-                products.Row(i).CopyTo(values.Row(first + i))
-                variance[first + i] <-
-                    query.Prior[first + i] - Vectors.dot rows.Data (rows.Start i) rows.Data (rows.Start i) n
+        let values, variance =
+            Matrix(query.Prior.Length, system.Cross.Rows), Array.copy query.Prior
+        for block, targets in byBlock system query.Centres do
+            let bands = Array.splitInto ((targets.Length + Band - 1) / Band) targets
+            let rows = Matrix(bands[0].Length, block.Points.Count)
+            for band in bands do
+                whiten execution system.Kernel block query.Support band rows
+                let products = Product.transposed execution rows block.Whitened
+                for i in 0 .. band.Length - 1 do
+                    products.Row(i).CopyTo(values.Row band[i])
+                    variance[band[i]] <-
+                        variance[band[i]] - Vectors.dot rows.Data (rows.Start i) rows.Data (rows.Start i) rows.Columns
         { Values = values; Variance = variance }
 
     let predictor (execution: Execution) (fit: Fit) : Result<Predictor, GeostatError> =
         system execution fit |> Result.map (fun system -> { Trend = system.Trend; Smooth = smooth system })
-
-    /// The rows of (V⁻¹[X y])′.
-    let solved (execution: Execution) (system: DenseSystem) : Matrix =
-        let rows = Matrix.copy system.Whitened
-        Triangular.solveUpper execution system.Lower rows
-        rows
-
-    /// Both triangles of P = V⁻¹ − V⁻¹X(X′V⁻¹X)⁻¹X′V⁻¹.
-    let projection (execution: Execution) (system: DenseSystem) : Matrix =
-        let matrix, rows, p =
-            Matrix.copy system.Lower, solved execution system, system.Trend.Shift.Length
-        Cholesky.invert execution matrix
-        Symmetric.mirror execution matrix
-        let columns = Matrix.init matrix.Rows p (fun i j -> rows[j, i])
-        Product.addTransposed
-            execution
-            -1.0
-            (Product.transposed execution columns system.Trend.Covariance)
-            columns
-            matrix
-        matrix
-
-    /// Py, which is V⁻¹ times the residuals.
-    let weightedResiduals (execution: Execution) (system: DenseSystem) : float[] =
-        let rows, p = solved execution system, system.Trend.Shift.Length
-        let residuals = Matrix.row p rows
-        system.Trend.Shift
-        |> Array.iteri (fun j shift -> Vectors.addScaled -shift rows.Data (rows.Start j) residuals 0 residuals.Length)
-        residuals

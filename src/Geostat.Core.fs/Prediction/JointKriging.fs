@@ -51,8 +51,7 @@ module internal JointKriging =
                     for lane in 0 .. Lanewise.Count - 1 do
                         lanes[lane] <- n + min (first + lane) (count - 1)
                         NeighbourBatch.load table ((lanes[lane] - n) * size) size lane batch
-                    for i in 0 .. batch.Noise.Length - 1 do
-                        batch.Noise[i] <- if batch.Members[i] < n then field.Nugget.Variance else 0.0
+                    Noise.gather field locality.Sample.Points batch.Members batch.Noise
                     Neighbourhoods.solve field axes [| axes |] lanes work
                     for lane in 0 .. min Lanewise.Count (count - first) - 1 do
                         deviations[first + lane] <- sqrt (max 0.0 (field.Sill - work.Explained[lane]))

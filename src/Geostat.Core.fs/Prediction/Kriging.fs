@@ -108,18 +108,16 @@ module Kriging =
             | _ -> return! GlobalKriging.predictor options.Execution fit
         }
 
-    /// The mean observation at each place.
+    /// The mean observation at each place. One with an error of its own is not taken as exact, and is not counted.
     let internal observed (problem: Problem) : Dictionary<struct (float * float * float * int), float> =
         Array.init problem.Survey.Count id
+        |> Seq.filter (fun i -> Noise.known problem.Points i = 0.0)
         |> Seq.groupBy (Points.place problem.Points)
         |> Seq.map (fun (place, rows) ->
             KeyValuePair(place, rows |> Seq.averageBy (fun i -> problem.Survey.Response[i])))
         |> Dictionary
 
-    /// What a new observation at a target adds to the variance of the signal.
-    let internal noise (kernel: Kernel) (points: Points) (target: int) : float =
-        kernel.Fields[points.Group target].Nugget.Variance
-        + Query.effectVariance kernel points ((=) Points.NoLevel) target
+
 
     /// Does the work that all targets share, and gives the function that predicts a batch of them.
     let prepare
@@ -133,20 +131,13 @@ module Kriging =
                 predictor.Smooth execution query |> Query.finish problem.Design predictor.Trend query
             if not options.Target.IsSignal then
                 for i in 0 .. mean.Length - 1 do
-                    variance[i] <- variance[i] + noise kernel query.Centres i
+                    variance[i] <- variance[i] + Noise.ofMeasurement kernel query.Centres i
                     if options.Target.IsExact && observed.Value.ContainsKey(Points.place query.Centres i) then
                         mean[i] <- observed.Value[Points.place query.Centres i]
                         variance[i] <- 0.0
             match Array.map2 (+) mean variance |> Array.tryFindIndex (Double.IsFinite >> not) with
             | Some i -> Error(GeostatError.NotFinite("prediction", sites.Row i))
-            | None ->
-                Ok
-                    {
-                        Sites = sites
-                        Mean = mean
-                        StandardError = Array.map sqrt variance
-                        Transform = problem.Survey.Transform
-                    }
+            | None -> Ok(Predictions.normal problem.Survey.Scale sites mean (Array.map sqrt variance))
         result {
             do! Option.toList options.Block |> Require.all (Query.checkBlock problem.Survey.Sites.Dimension)
             do!
@@ -181,12 +172,11 @@ module Kriging =
                     Sites.select (Array.init (min size (sites.Count - first)) ((+) first)) sites
             let! parts = stream options (Seq.map batch (seq { 0..size .. sites.Count - 1 })) fit |> Require.each id
             return
-                {
-                    Sites = sites
-                    Mean = Array.collect _.Mean parts
-                    StandardError = Array.collect _.StandardError parts
-                    Transform = fit.Problem.Survey.Transform
-                }
+                Predictions.normal
+                    fit.Problem.Survey.Scale
+                    sites
+                    (Array.collect _.Mean parts)
+                    (Array.collect _.StandardError parts)
         }
 
     /// Predicts the signal at sites.

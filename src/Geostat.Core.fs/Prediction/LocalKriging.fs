@@ -3,7 +3,7 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.LocalKriging
 
-open System
+
 
 [<Literal>]
 let private Run = 512
@@ -45,7 +45,7 @@ let private smoothGroup
             (fun (work, search, lanes: int[], sums: float[]) item ->
                 Jit.optimizeNow ()
                 let batch = work.Batch
-                batch.Noise.AsSpan().Fill locality.Field.Nugget.Variance
+
                 for first in item * Run .. Lanewise.Count .. min targets.Length ((item + 1) * Run) - 1 do
                     let filled = min Lanewise.Count (targets.Length - first)
                     for lane in 0 .. Lanewise.Count - 1 do
@@ -57,6 +57,7 @@ let private smoothGroup
                             (if leaveOut then position else -1)
                             lane
                             batch
+                    Noise.gather locality.Field locality.Sample.Points batch.Members batch.Noise
                     Neighbourhoods.solve locality.Field locality.Sample.Points.Axes support lanes work
                     for c in 0 .. data.Rows - 1 do
                         NeighbourBatch.gather batch data.Data (data.Start c) batch.Scratch

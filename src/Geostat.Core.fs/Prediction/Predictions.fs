@@ -20,6 +20,18 @@ type Predictions =
 /// What follows from predictions.
 [<RequireQualifiedAccess>]
 module Predictions =
+    let private scales: System.Runtime.CompilerServices.ConditionalWeakTable<Predictions, ResponseScale> =
+        System.Runtime.CompilerServices.ConditionalWeakTable()
+
+    let internal normal (scale: ResponseScale) (sites: Sites) (mean: float[]) (deviation: float[]) : Predictions =
+        let predictions =
+            { Sites = sites; Mean = mean; StandardError = deviation; Transform = scale.Outer }
+        scales.Add(predictions, scale)
+        predictions
+
+    let private scaleOf (predictions: Predictions) : ResponseScale =
+        scales.GetValue(predictions, fun own -> ResponseScale.ofTransform own.Transform)
+
     /// The lower and upper ends of the central intervals at a level such as 0.95, on the model's scale.
     let interval (level: float) (predictions: Predictions) : Result<float[] * float[], GeostatError> =
         Require.level level
@@ -33,20 +45,20 @@ module Predictions =
 
     /// The medians in the data's own units.
     let backMedian (predictions: Predictions) : float[] =
-        predictions.Mean |> Array.map (Transforms.back predictions.Transform)
+        predictions.Mean |> Array.map (ResponseScale.back (scaleOf predictions))
 
     /// The means in the data's own units, which for a logarithm lie above the medians.
     let backMean (predictions: Predictions) : float[] =
-        Array.map2 (Transforms.backMean predictions.Transform) predictions.Mean predictions.StandardError
+        Array.map2 (ResponseScale.backMean (scaleOf predictions)) predictions.Mean predictions.StandardError
 
     /// The ends of the intervals in the data's own units.
     let backInterval (level: float) (predictions: Predictions) : Result<float[] * float[], GeostatError> =
-        let back = Array.map (Transforms.back predictions.Transform)
+        let back = Array.map (ResponseScale.back (scaleOf predictions))
         interval level predictions |> Result.map (fun (lower, upper) -> back lower, back upper)
 
     /// The probabilities of exceeding a threshold that is in the data's own units.
     let probabilityAbove (threshold: float) (predictions: Predictions) : Result<float[], GeostatError> =
-        let limit = Transforms.forward predictions.Transform threshold
+        let limit = ResponseScale.forward (scaleOf predictions) threshold
         let above (mean: float) (deviation: float) =
             if deviation > 0.0 then
                 0.5 * SpecialFunctions.Erfc((limit - mean) / (deviation * Constants.Sqrt2))

@@ -68,26 +68,16 @@ module internal Query =
     /// The mean covariance of the surfaces between all pairs of points of one target's support.
     let private withinBlock (kernel: Kernel) (support: Points[]) (target: int) : float =
         let points =
-            {
-                Axes =
-                    Array.init support[0].Axes.Length (fun axis ->
-                        support |> Array.map (fun offset -> offset.Axes[axis][target]))
-                Groups = [||]
-                Levels = [||]
-                Row = id
-            }
+            Points.ofAxes (
+                Array.init support[0].Axes.Length (fun axis ->
+                    support |> Array.map (fun offset -> offset.Axes[axis][target]))
+            )
         let own =
             { kernel with Fields = [| kernel.Fields[support[0].Group target] |]; Effects = [||] }
         let matrix = Assembly.between Execution.single own points points
         Array.sum matrix.Data / float (support.Length * support.Length)
 
-    /// The variance of the random effects whose level at a target passes a test.
-    let effectVariance (kernel: Kernel) (points: Points) (counts: int -> bool) (target: int) : float =
-        let mutable total = 0.0
-        for e in 0 .. kernel.Effects.Length - 1 do
-            if counts (points.Levels[e][target]) then
-                total <- total + kernel.Effects[e].Variance
-        total
+
 
     let private priors (space: Space) (kernel: Kernel) (support: Points[]) : float[] =
         let points, byGroup = support[0], Array.create kernel.Fields.Length None
@@ -97,7 +87,7 @@ module internal Query =
             if support.Length > 1 && (byGroup[group].IsNone || space = Space.Globe) then
                 byGroup[group] <- Some(withinBlock kernel support target)
             defaultArg byGroup[group] kernel.Fields[group].Sill
-            + effectVariance kernel points (fun level -> level <> Points.NoLevel) target)
+            + Noise.effectVariance kernel points (fun level -> level <> Points.NoLevel) target)
 
     let create
         (execution: Execution)

@@ -67,96 +67,19 @@ module Validation =
                     MeanSquaredStandardizedError = Vectors.inner standardized standardized / float errors.Length
                 }
 
-    /// The means and the variances of the measurements of one fold, given the other folds.
-    type private Holdout = int[] -> Result<float[] * float[], GeostatError>
-
-    /// In closed form, with the trend estimated again: the errors of a fold F are P_FF⁻¹(Py)_F, with covariance P_FF⁻¹.
-    let private fromAll (execution: Execution) (fit: Fit) : Result<Holdout, GeostatError> =
-        result {
-            let! system = GlobalKriging.system execution fit
-            let projection, weighted =
-                GlobalKriging.projection execution system, GlobalKriging.weightedResiduals execution system
-            let problem = fit.Problem
-            let alone (i: int) =
-                GeostatError.Unsuitable(
-                    $"Row {problem.Points.Row i} cannot be predicted without its fold, which alone determines a term of the trend.",
-                    "Merge rare levels of a factor, use more folds, or validate on a test table."
-                )
-            return
-                fun (fold: int[]) ->
-                    let block = Symmetric.select fold projection
-                    match Cholesky.factor execution block with
-                    | Error k -> Error(alone fold[k])
-                    | Ok() ->
-                        let errors =
-                            Symmetric.solveFactored block (fold |> Array.map (fun i -> weighted[i]))
-                        Cholesky.invert execution block
-                        let variances = Array.init fold.Length (fun k -> block[k, k])
-                        let prior (i: int) =
-                            system.Kernel.Fields[problem.Points.Group i].Sill + problem.Variance
-                        match Seq.init fold.Length id |> Seq.tryFind (fun k -> variances[k] > 1e9 * prior fold[k]) with
-                        | Some k -> Error(alone fold[k])
-                        | None -> Ok(fold |> Array.mapi (fun k i -> problem.Survey.Response[i] - errors[k]), variances)
-        }
-
-    let private measure (execution: Execution) (fit: Fit) (predictor: Predictor) (fold: int[]) : float[] * float[] =
-        let kernel = fit.Kernel
-        let query = Query.ofObservations fit.Problem kernel fold
-        let mean, variance =
-            predictor.Smooth execution query |> Query.finish fit.Problem.Design predictor.Trend query
-        mean, variance |> Array.mapi (fun i signal -> signal + Kriging.noise kernel query.Centres i)
-
-    let private fromOthers (execution: Execution) (fit: Fit) (predictor: Sample -> Predictor) : Holdout =
-        fun fold ->
-            let isLeft = Array.create fit.Problem.Survey.Count true
-            fold |> Array.iter (fun i -> isLeft[i] <- false)
-            let others = Array.init isLeft.Length id |> Array.filter (fun i -> isLeft[i])
-            Ok(measure execution fit (predictor (Sample.select others fit.Problem.Sample)) fold)
-
-    let private overFolds
-        (execution: Execution)
-        (fit: Fit)
-        (folds: int[][])
-        (holdout: Holdout)
-        : Result<Validation, GeostatError> =
+    let private ofHeldOut (fit: Fit) (held: HeldOut) : Result<Validation, GeostatError> =
         let survey = fit.Problem.Survey
-        let mean, deviation = Array.zeroCreate survey.Count, Array.zeroCreate survey.Count
-        let record (index: int, fold: int[]) =
-            Execution.report "Validating" (float index / float folds.Length) execution
-            holdout fold
-            |> Result.map (fun (means, variances) ->
-                for k in 0 .. fold.Length - 1 do
-                    mean[fold[k]] <- means[k]
-                    deviation[fold[k]] <- sqrt variances[k])
-        Array.indexed folds
-        |> Require.all record
-        |> Result.bind (fun () ->
-            score
-                survey.Values
-                {
-                    Sites = survey.Sites
-                    Mean = mean
-                    StandardError = deviation
-                    Transform = survey.Transform
-                })
+        Predictions.normal
+            survey.Scale
+            survey.Sites
+            (Array.map2 (-) survey.Response held.Errors)
+            (Array.map sqrt held.Variances)
+        |> score survey.Values
 
     /// Predicts each observation from all the others, or from its nearest neighbours after a Vecchia fit.
     let leaveOneOutWith (options: KrigingOptions) (fit: Fit) : Result<Validation, GeostatError> =
-        let execution, all = options.Execution, Array.init fit.Problem.Survey.Count id
-        result {
-            match Kriging.neighbourhood options fit with
-            | Neighbourhood.Nearest count
-            | Neighbourhood.Joint count ->
-                do! Kriging.checkNeighbours fit count
-                return!
-                    overFolds
-                        execution
-                        fit
-                        [| all |]
-                        (measure execution fit (LocalKriging.leaveOneOut execution count fit) >> Ok)
-            | _ ->
-                return! fromAll execution fit |> Result.bind (overFolds execution fit (Array.map Array.singleton all))
-        }
+        Holdout.oneOut options.Execution (Kriging.neighbourhood options fit) fit
+        |> Result.bind (ofHeldOut fit)
 
     /// Predicts each observation from all the others.
     let leaveOneOut (fit: Fit) : Result<Validation, GeostatError> =
@@ -174,16 +97,8 @@ module Validation =
                     $"it must be from 2 to the {n} observations"
             let shuffled = Array.init n id
             RandomStream.shuffle shuffled (RandomStream.create seed 0)
-            let! holdout =
-                match Kriging.neighbourhood options fit with
-                | Neighbourhood.Nearest size ->
-                    Kriging.checkNeighbours fit size
-                    |> Result.map (fun () -> fromOthers execution fit (LocalKriging.predictor execution size fit))
-                | Neighbourhood.Joint size ->
-                    Kriging.checkNeighbours fit size
-                    |> Result.map (fun () -> fromOthers execution fit (JointKriging.predictor size fit))
-                | _ -> fromAll execution fit
-            return! overFolds execution fit (Array.splitInto count shuffled |> Array.map Array.sort) holdout
+            let folds = Array.splitInto count shuffled |> Array.map Array.sort
+            return! Holdout.folds execution (Kriging.neighbourhood options fit) folds fit |> Result.bind (ofHeldOut fit)
         }
 
     /// Predicts the observations of another survey, which is on the same scale.
@@ -197,5 +112,10 @@ module Validation =
                     "Give it the same transform."
             let! predictions =
                 Kriging.predictWith { options with Target = Target.Measurement; Block = None } test.Sites fit
-            return! score test.Values predictions
+            let deviations =
+                if test.Errors.Length = 0 then
+                    predictions.StandardError
+                else
+                    Array.map2 (fun a b -> Double.Hypot(a, b)) predictions.StandardError test.Errors
+            return! score test.Values (Predictions.normal test.Scale test.Sites predictions.Mean deviations)
         }

@@ -178,7 +178,7 @@ module internal Circulant =
         (sites: float[][])
         : float[] -> RandomStream -> float[] =
         let axes, places =
-            Samplers.distinctPlaces (Array.init sites[0].Length id) (Samplers.pointsAt sites)
+            Samplers.distinctPlaces (Array.init sites[0].Length id) (Points.ofAxes sites)
         let known = around mesh width (cellsOf mesh width axes)
         let centres =
             mesh.FirstCentre

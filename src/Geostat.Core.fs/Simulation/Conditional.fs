@@ -13,21 +13,45 @@ let addTrend (design: Design) (rows: Matrix) (shift: float[]) (values: float[]) 
             total <- total + rows[i, j] * coefficients[j]
         values[i] <- values[i] + total
 
-/// Replaces each row v by V⁻¹(v − Xβ), and returns the generalized least-squares β of each.
-let private toWeights (execution: Execution) (system: DenseSystem) (rows: Matrix) : float[][] =
-    let whitened, n = system.Whitened, rows.Columns
-    Triangular.solveLower execution system.Lower rows
+/// For what each draw v misses the data by: the generalized least-squares β, and for each block a row V⁻¹(v − Xβ).
+let private weightsOf
+    (execution: Execution)
+    (design: Design)
+    (system: DenseSystem)
+    (draws: float[][])
+    : float[][] * Matrix[] =
+    let residuals, p = design.Residuals, design.Rank
+    let whiten (block: DenseBlock) =
+        let rows =
+            Matrix.init draws.Length block.Members.Length (fun r k ->
+                residuals[block.Members[k]] - draws[r][block.Members[k]])
+        Triangular.solveLower execution block.Lower rows
+        rows
+    let weights = Array.map whiten system.Blocks
     let shifts =
-        Workers.init execution rows.Rows (fun r ->
+        Workers.init execution draws.Length (fun r ->
+            let along (j: int) (block: DenseBlock) (rows: Matrix) =
+                Vectors.dot block.Whitened.Data (block.Whitened.Start j) rows.Data (rows.Start r) rows.Columns
             let shift =
-                Array.init system.Trend.Shift.Length (fun j ->
-                    Vectors.dot whitened.Data (whitened.Start j) rows.Data (rows.Start r) n)
+                Array.init p (fun j ->
+                    Array.fold2 (fun total block rows -> total + along j block rows) 0.0 system.Blocks weights)
                 |> Matrix.apply system.Trend.Covariance
-            for j in 0 .. shift.Length - 1 do
-                Vectors.addScaled -shift[j] whitened.Data (whitened.Start j) rows.Data (rows.Start r) n
+            for block, rows in Seq.zip system.Blocks weights do
+                for j in 0 .. p - 1 do
+                    Vectors.addScaled
+                        -shift[j]
+                        block.Whitened.Data
+                        (block.Whitened.Start j)
+                        rows.Data
+                        (rows.Start r)
+                        rows.Columns
             shift)
-    Triangular.solveUpper execution system.Lower rows
-    shifts
+    Array.iter2 (fun (block: DenseBlock) rows -> Triangular.solveUpper execution block.Lower rows) system.Blocks weights
+    shifts, weights
+
+/// The targets that a thread kriges at once.
+[<Literal>]
+let private Band = 192
 
 /// Conditioning by kriging (Journel 1974): each unconditional draw, of the observations and then of the targets, is
 /// corrected by kriging what it misses the data by. The draws are replaced by their values at the targets.
@@ -38,33 +62,25 @@ let byKriging
     (targets: Points, rows: Matrix)
     (draws: float[][])
     : unit =
-    let n, residuals, band = system.Points.Count, design.Residuals, 192
-    let weights = Matrix.init draws.Length n (fun r i -> residuals[i] - draws[r][i])
-    let shifts = toWeights execution system weights
+    let shifts, weights = weightsOf execution design system draws
     Workers.forEach execution draws.Length (fun r ->
-        draws[r] <- Array.sub draws[r] n targets.Count
+        draws[r] <- Array.sub draws[r] design.Data.Columns targets.Count
         addTrend design rows shifts[r] draws[r])
-    Workers.forEachWith
-        execution
-        ((targets.Count + band - 1) / band)
-        (fun () -> Assembly.workspace system.Kernel, Matrix(band, n))
-        (fun (lags, covariances) item ->
+    for block, own in GlobalKriging.byBlock system targets do
+        let n, bands = block.Points.Count, Array.chunkBySize Band own
+        let weights = weights[GlobalKriging.blockOf system targets own[0]]
+        let workspace () =
+            Assembly.workspace system.Kernel, Matrix(bands[0].Length, n)
+        Workers.forEachWith execution bands.Length workspace (fun (lags, covariances) item ->
             Jit.optimizeNow ()
-            let first = item * band
-            let count = min band (targets.Count - first)
-            for i in 0 .. count - 1 do
-                Assembly.row
-                    system.Kernel
-                    targets
-                    (first + i)
-                    system.Points
-                    n
-                    lags
-                    covariances.Data
-                    (covariances.Start i)
+            let band = bands[item]
+            for i in 0 .. band.Length - 1 do
+                Assembly.row system.Kernel targets band[i] block.Points n lags covariances.Data (covariances.Start i)
             let kriged = Product.transposed (Execution.serial execution) weights covariances
             for r in 0 .. draws.Length - 1 do
-                Vectors.addScaled 1.0 kriged.Data (kriged.Start r) draws[r] first count)
+                let values = draws[r]
+                for i in 0 .. band.Length - 1 do
+                    values[band[i]] <- values[band[i]] + kriged[r, i])
 
 /// Draws of the signal after a fit that is too large to krige from all data. Each draws the trend from its sampling
 /// distribution, and then each target given its nearest data and earlier targets (Katzfuss et al. 2020).

@@ -14,8 +14,7 @@ type internal Sampler =
 /// Unconditional draws at scattered points.
 [<RequireQualifiedAccess>]
 module internal Samplers =
-    let pointsAt (axes: float[][]) : Points =
-        { Axes = axes; Groups = [||]; Levels = [||]; Row = (+) 1 }
+
 
     let private withoutNugget (field: Field) : Field =
         { field with Nugget = { field.Nugget with Variance = 0.0 } }
@@ -35,7 +34,7 @@ module internal Samplers =
     /// Exact draws, from a root of the covariance matrix.
     let cholesky (execution: Execution) (field: Field) (axes: float[][]) : Result<Sampler, GeostatError> =
         result {
-            let points = pointsAt axes
+            let points = Points.ofAxes axes
             let kernel: Kernel =
                 { Coordinates = 0; Fields = [| withoutNugget field |]; Effects = [||] }
             do! Assembly.checkRoom "Cholesky simulation" 3 points.Count "Use the sequential method."
@@ -88,7 +87,7 @@ module internal Samplers =
             {
                 Field = withoutNugget field
                 Map = map
-                Sample = { Points = pointsAt known; Data = Matrix(0, 0) }
+                Sample = { Points = Points.ofAxes known; Data = Matrix(0, 0) }
                 Mapped = Ellipsoids.apply map known
             }
         JointKriging.chain execution neighbours locality axes
@@ -172,4 +171,4 @@ module internal Samplers =
                 if levels[i] >= 0 then
                     values[i] <- values[i] + sqrt kernel.Effects[e].Variance * effects[levels[i]]
         for i in 0 .. noisy - 1 do
-            values[i] <- values[i] + sqrt (Kriging.noise kernel points i) * RandomStream.normal random
+            values[i] <- values[i] + sqrt (Noise.ofMeasurement kernel points i) * RandomStream.normal random

@@ -66,6 +66,11 @@ module Simulation =
             Axes = Array.map2 Array.append first.Axes second.Axes
             Groups = Array.append first.Groups second.Groups
             Levels = Array.map2 Array.append first.Levels second.Levels
+            KnownVariances =
+                if Noise.varies first then
+                    Array.append first.KnownVariances (Array.zeroCreate second.Count)
+                else
+                    [||]
         }
 
     /// The surfaces at points, of which the first `observations` are data sites and the rest may be cells of a grid.
@@ -150,7 +155,7 @@ module Simulation =
 
     let private finish
         (sites: Sites)
-        (transform: Transform)
+        (scale: ResponseScale)
         (method: SimulationMethod, draws: float[][])
         : Result<Simulations, GeostatError> =
         draws
@@ -159,7 +164,7 @@ module Simulation =
                 Ok()
             else
                 Sites.checkColumn sites "simulation" values)
-        |> Result.map (fun () -> Simulations(sites, draws, method, transform))
+        |> Result.map (fun () -> Simulations(sites, draws, method, scale))
 
     let private place
         (options: SimulationOptions)
@@ -196,7 +201,7 @@ module Simulation =
                 addEffectsAndNoise options fit.Kernel 0 targets draws
                 return SimulationMethod.Sequential, draws
             | _ ->
-                do! Assembly.checkRoom "Conditioning on all data" 2 problem.Survey.Count "Use the sequential method."
+                do! GlobalKriging.checkRoom "Conditioning on all data" "Use the sequential method." problem
                 let! system = GlobalKriging.system execution fit
                 let! method, draws =
                     join problem.Points targets
@@ -224,7 +229,7 @@ module Simulation =
                     draws |> Array.iter (Conditional.addTrend problem.Design rows fit.Results.Trend.Shift)
                 elif options.Target.IsExact then
                     honour problem targets draws
-            return! finish sites problem.Survey.Transform (method, draws)
+            return! finish sites problem.Survey.Scale (method, draws)
         }
 
     let internal ofFixedModel
@@ -241,7 +246,7 @@ module Simulation =
             let! values = ParameterLayout.givenValues layout
             let! points = pointsOf (Frame.ofSites sites) layout sites
             let! method, draws = zeroMean options (layout, values) grid 0 points
-            return! finish sites Transform.Identity (method, draws |> Array.map (Array.map (fun x -> x + mean)))
+            return! finish sites ResponseScale.identity (method, draws |> Array.map (Array.map (fun x -> x + mean)))
         }
 
     /// Simulations given the data. Their mean and variance are those of kriging, the trend's uncertainty included.

@@ -55,7 +55,7 @@ module SimulationOptions =
 
 /// Simulated values at some sites.
 [<Sealed>]
-type Simulations internal (sites: Sites, values: float[][], method: SimulationMethod, transform: Transform) =
+type Simulations internal (sites: Sites, values: float[][], method: SimulationMethod, scale: ResponseScale) =
     /// Where they are.
     member _.Sites: Sites = sites
     /// One array for each simulation, on the model's scale.
@@ -63,7 +63,7 @@ type Simulations internal (sites: Sites, values: float[][], method: SimulationMe
     /// The method that was used, which is never `Automatic`.
     member _.Method: SimulationMethod = method
     /// The model's scale.
-    member _.Transform: Transform = transform
+    member _.Transform: Transform = scale.Outer
     /// One simulation, counted from 0, in the data's own units.
     member _.BackTransformed(index: int) : float[] =
-        Array.map (Transforms.back transform) values[index]
+        Array.map (ResponseScale.back scale) values[index]

@@ -237,12 +237,6 @@ module VariogramFit =
                     (Double.IsFinite best.Squares)
                     "The model's semivariance is zero at a bin, so Cressie's weights do not exist."
                     "Let the nugget be estimated, or use other weights."
-            let values =
-                (layout.Slots, parameterization.Values best.Place)
-                ||> Array.map2 (fun slot value ->
-                    if slot.IsFree && slot.Label.Stem = "azimuth" && layout.Space <> Space.Volume then
-                        Ellipsoids.halfTurn value
-                    else
-                        value)
+            let values = ParameterLayout.tidy layout (parameterization.Values best.Place)
             return VariogramFit(layout, values, best.Squares, converged, warnings layout longest converged values)
         }

@@ -22,7 +22,7 @@ internal sealed class MapPlan
         else if (options.Grid is { } grid)
         {
             Refuse(columns.Count > 0,
-                $"The model needs {needed} at every target, which a grid of cells does not have. Give a table of targets (--at).");
+                $"The model needs {needed} at every target, which a grid of cells does not have. Give a table of targets (ReportOptions.Targets).");
             Refuse(
                 grid.Batches(4096).All(batch => batch.RowCount == 0),
                 "There are no cells to map. Check that the mask or the bounds are in the data's coordinates.");
@@ -31,7 +31,7 @@ internal sealed class MapPlan
         {
             Targets = survey.Table;
             Omission = (columns.Count > 0 ? $"The model needs {needed} at every target" : "A map is flat and the sites have three coordinates")
-                + ", so the predictions are at the sites of the data. For other places, give a table of targets (--at).";
+                + ", so the predictions are at the sites of the data. For other places, give a table of targets (ReportOptions.Targets).";
         }
     }
 

@@ -76,7 +76,7 @@ public static partial class Plots
         var figure = new Figure().Legend();
         void Draw(FittedModel model, string dash)
         {
-            foreach (var (k, reach) in Reach.Of(model).Index())
+            foreach (var (k, reach) in PracticalRange.Of(model).Index())
             {
                 var points = Enumerable.Range(0, 361).Select(degrees => Contour(reach, model.Model.Metric.Exponent, degrees)).ToList();
                 var name = $"{(Structure.IsIsotropic(model) ? "isotropic" : "anisotropic")} {reach.Label}".TrimEnd();
@@ -129,13 +129,13 @@ public static partial class Plots
 
     internal static string? WhyNoEllipse(FittedModel fit) =>
         fit.Survey.Coordinates.Count != 2 ? "the sites are not in two coordinates"
-        : Reach.Of(fit).Count == 0 ? "the model has no range"
+        : PracticalRange.Of(fit).Count == 0 ? "the model has no range"
         : null;
 
     /// <summary>
     /// The point of a surface's contour at an angle from its first axis. A metric below 2 pulls the ellipse towards a diamond.
     /// </summary>
-    private static (double East, double North) Contour(Reach reach, double exponent, int degrees)
+    private static (double East, double North) Contour(PracticalRange reach, double exponent, int degrees)
     {
         var ((sin, cos), (east, north)) = (double.SinCosPi(degrees / 180.0), double.SinCosPi(reach.Azimuth / 180));
         var length = Math.Pow(Math.Pow(Math.Abs(cos), exponent) + Math.Pow(Math.Abs(sin), exponent), 1 / exponent);

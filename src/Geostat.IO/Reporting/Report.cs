@@ -12,15 +12,13 @@ public sealed class Report
 {
     private const string PageName = "report.html", ModelName = "model.json", TableName = "predictions.csv", RasterName = "map.tif";
 
-    private Report(Analysis analysis, KrigedMap map, string folder, bool keepsOldRaster)
+    private Report(Analysis analysis, KrigedMap map, string folder, bool keepsOldRaster, Func<string, string> wording)
     {
         (Analysis, Threshold) = (analysis, map.Threshold);
-        Findings = [.. analysis.Findings, map.Finding];
-        Omissions = [.. analysis.Omissions, .. map.Omissions];
-        Warnings = keepsOldRaster
-            ? [.. analysis.Warnings,
-                $"The {RasterName} in this folder was there before, and does not belong to these results."]
-            : analysis.Warnings;
+        Findings = [.. analysis.Findings.Append(map.Finding).Select(wording)];
+        Omissions = [.. analysis.Omissions.Concat(map.Omissions).Select(wording)];
+        string[] stale = keepsOldRaster ? [$"The {RasterName} in this folder was there before, and does not belong to these results."] : [];
+        Warnings = [.. analysis.Warnings.Concat(stale).Select(wording)];
         string[] names = map.HasRaster ? [PageName, ModelName, TableName, RasterName] : [PageName, ModelName, TableName];
         Files = [.. names.Select(name => Path.Combine(folder, name))];
     }
@@ -94,7 +92,7 @@ public sealed class Report
         // A raster beside an earlier report is that report's. GIS programs keep its statistics in a file beside it.
         var replacesRaster = map.HasRaster || File.Exists(Path.Combine(folder, PageName));
         Array.ForEach<string>(replacesRaster ? [RasterName, $"{RasterName}.aux.xml"] : [], staged.Outdate);
-        var report = new Report(analysis, map, folder, !replacesRaster && File.Exists(Path.Combine(folder, RasterName)));
+        var report = new Report(analysis, map, folder, !replacesRaster && File.Exists(Path.Combine(folder, RasterName)), options.Wording);
         progress?.Report(new("Drawing the report", 0));
         var source = binding.Survey.Table.Source is { } path ? $" in {Path.GetFileName(path)}" : "";
         AtomicFile.WriteAllText(

@@ -18,6 +18,9 @@ public sealed record ReportOptions
     /// <summary>The cells to predict.</summary>
     public Grid? Grid { get; init; }
 
+    /// <summary>Rewrites each finding, omission and warning, for a program that has its own names for the library's options.</summary>
+    public Func<string, string> Wording { get; init; } = sentence => sentence;
+
     /// <summary>How to krige.</summary>
     public PredictionOptions Prediction { get; init; } = new();
 

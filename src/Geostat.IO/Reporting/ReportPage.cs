@@ -85,7 +85,7 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
         page.Heading(2, "Estimates").Table(
             ["Covariance parameter", "Estimate", "Standard error", $"95% interval ({(isProfiled ? "profile likelihood" : "Wald-type")})"],
             fit.Parameters.Values.Select(p => new[] { p.Name, Number(p.Estimate, 4), Optional(p.StandardError), Interval(p) }));
-        if (Reach.Of(fit).Count > 0)
+        if (PracticalRange.Of(fit).Count > 0)
         {
             page.Note("A range is the scale parameter of the family. The findings and the ellipse give the distance at which the correlation is 0.05.");
         }
@@ -93,11 +93,11 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
         if (fit.Coefficients.Count > 0)
         {
             page.Table(
-                ["Trend coefficient", "Estimate", "Standard error", "± 1.96 standard errors"],
+                ["Trend coefficient", "Estimate", "Standard error", "95% interval (Wald)"],
                 fit.Coefficients.Values.Select(c => new[]
                 {
                     c.Name, Number(c.Estimate, 5), Optional(c.StandardError),
-                    1.96 * c.StandardError is { } margin ? $"{Number(c.Estimate - margin, 4)} to {Number(c.Estimate + margin, 4)}" : "–",
+                    c.WaldInterval() is var (lower, upper) ? $"{Number(lower, 4)} to {Number(upper, 4)}" : "–",
                 }));
         }
 
@@ -116,7 +116,7 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
         return parameter.IsFixed ? "fixed"
             : analysis.Profiles.GetValueOrDefault(parameter.Name) is { } profile
                 ? $"{End(profile.Lower, profile.LowerEnd)} to {End(profile.Upper, profile.UpperEnd)}"
-            : Structure.WaldInterval(fit, parameter) is var (lower, upper) ? $"{Number(lower)} to {Number(upper)}"
+            : fit.WaldInterval(parameter.Name) is var (lower, upper) ? $"{Number(lower)} to {Number(upper)}"
             : parameter.AtBound ? "on its bound" : "not determined";
     }
 

@@ -26,7 +26,7 @@ public class FormulaTests
     }
 
     [Theory]
-    [InlineData("log(zinc + 1) ~ a", "log", "zinc + 1")]
+    [InlineData("log(zinc + 1) ~ a", "log", "zinc")]
     [InlineData("sqrt(zinc) ~ a", "sqrt", "zinc")]
     [InlineData("log(zinc)/2 ~ a", null, "log(zinc)/2")]
     public void OnlyAnOutermostCallIsATransform(string text, string? transform, string inner)

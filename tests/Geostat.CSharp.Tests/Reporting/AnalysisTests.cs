@@ -1,4 +1,3 @@
-using Geostat.Analyses;
 using Geostat.IO;
 
 namespace Geostat.Tests.Reporting;
@@ -20,7 +19,7 @@ public sealed class AnalysisTests
         Assert.Empty(analysis.Omissions);
 
         // The true correlation falls to 0.05 at √3 ranges.
-        var reach = Assert.Single(Reach.Of(analysis.Fit));
+        var reach = Assert.Single(PracticalRange.Of(analysis.Fit));
         Assert.InRange(reach.Along / (30 * Math.Sqrt(3)), 0.7, 1.4);
         Assert.InRange(reach.Across / (8 * Math.Sqrt(3)), 0.7, 1.4);
     }
@@ -119,7 +118,7 @@ public sealed class AnalysisTests
         Says(analysis.Findings, "There is a real nugget");
 
         // Where the data are many, the interval that replaces a profile's is close to it.
-        var (lower, upper) = Structure.WaldInterval(analysis.Fit, analysis.Fit.Parameters["nugget"])!.Value;
+        var (lower, upper) = analysis.Fit.WaldInterval("nugget")!.Value;
         var profile = analysis.Fit.ProfileInterval("nugget");
         Assert.Equal(profile.Lower!.Value, lower, 0.1 * (upper - lower));
         Assert.Equal(profile.Upper!.Value, upper, 0.1 * (upper - lower));

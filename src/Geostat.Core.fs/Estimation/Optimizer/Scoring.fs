@@ -1,136 +1,215 @@
-namespace Geostat.Core
-
-/// How far and along what a climb goes.
-[<NoEquality; NoComparison>]
-type internal Plan =
-    {
-        /// It ends when a step is expected to gain less than this.
-        Tolerance: float
-        Iterations: int
-        /// Whether a coordinate may move.
-        MayMove: int -> bool
-        /// Sees each point and the gain expected from it, and can end the climb by returning false.
-        Continue: Point -> float -> bool
-    }
-
-/// Where a climb ended.
-[<NoEquality; NoComparison>]
-type internal LocalMaximum = { Point: Point; Converged: bool; Iterations: int }
-
 /// Scoring with a Levenberg-Marquardt term (Mardia and Marshall 1984, section 2.2), so that every step gains. A
-/// parameter on a bound stays there while the score points outward. Near the top, where the information and the true
+/// coordinate on a bound stays there while the score points outward. Near the top, where the information and the true
 /// curvature differ enough to slow scoring down, the last few steps correct it.
 [<RequireQualifiedAccess>]
-module internal Scoring =
-    let plan (tolerance: float) (iterations: int) : Plan =
-        {
-            Tolerance = tolerance
-            Iterations = iterations
-            MayMove = (fun _ -> true)
-            Continue = fun _ _ -> true
-        }
+module internal Geostat.Core.Scoring
 
-    [<NoEquality; NoComparison>]
-    type private State =
-        {
-            Here: Point
-            Radius: float
-            /// Recent steps and the fall of the score over each, latest first.
-            Secants: (float[] * float[]) list
-            /// Set when a variance of zero made the matrix singular: variances then fall tenfold at most.
-            IsWary: bool
-            Taken: int
-        }
+/// The first step changes a range by a factor of about four at most. Longer ones overshoot from a poor start.
+[<Literal>]
+let private FirstRadius = 1.5
 
-    let private localModel (problem: Problem) (plan: Plan) (state: State) : LocalModel =
-        let point, parameterization = state.Here, problem.Parameterization
-        let at, score = point.Coordinates, point.Score
-        let isHeld (k: int) =
-            not (plan.MayMove k)
-            || (at[k] <= parameterization.Lower[k] && score[k] <= 0.0)
-            || (at[k] >= parameterization.Upper[k] && score[k] >= 0.0)
-        let isLinear (k: int) = (Objective.roleOf problem k).IsLinear
-        let lower (k: int) =
-            if state.IsWary && isLinear k then
-                -0.9 * at[k]
+[<Literal>]
+let private LargestRadius = 3.0
+
+/// A step that gains this share of what was expected earns a wider trust region; one that gains less narrows it.
+[<Literal>]
+let private GoodShare = 0.25
+
+/// The next radius, as a share of the length of a step that gained little, and of one that gained nothing.
+[<Literal>]
+let private AfterPoorStep = 0.7
+
+[<Literal>]
+let private AfterRejectedStep = 0.3
+
+/// A step that gains more than this is too far from the top for its secant to describe the curvature there.
+[<Literal>]
+let private NearTop = 2.0
+
+/// Older secants describe the curvature somewhere else.
+[<Literal>]
+let private SecantsKept = 3
+
+/// Each rejection shortens the step threefold, so this many in a row cannot be for want of a shorter one.
+[<Literal>]
+let private MostRejections = 40
+
+/// A step below this length is lost in rounding.
+[<Literal>]
+let private ShortestStep = 1e-8
+
+/// A climb that can go no further is at the top if it expects less than this, which moves no estimate by more than a
+/// twentieth of its standard error.
+[<Literal>]
+let private NegligibleGain = 1e-3
+
+/// How far a stalled climb looks along each coordinate for a higher point, in that coordinate's units.
+[<Literal>]
+let private PollStep = 1e-3
+
+let options (tolerance: float) (iterations: int) : ClimbOptions<'State> =
+    {
+        Tolerance = tolerance
+        Iterations = iterations
+        MayMove = (fun _ -> true)
+        Continue = fun _ _ -> true
+    }
+
+[<NoEquality; NoComparison>]
+type private Progress<'State> =
+    {
+        Here: Iterate<'State>
+        Radius: float
+        /// Recent steps and the fall of the score over each, latest first.
+        Secants: (float[] * float[]) list
+        /// Set when the function did not exist at a trial: coordinates that shrink to zero then fall tenfold at most.
+        AvoidsZero: bool
+        Taken: int
+        /// The steps rejected since the last that was taken.
+        Rejected: int
+    }
+
+let private localModel
+    (target: BoundedFunction<'State>)
+    (mayMove: int -> bool)
+    (progress: Progress<'State>)
+    : LocalModel =
+    let point = progress.Here
+    let at, score = point.Coordinates, point.Score
+    let isHeld (k: int) =
+        not (mayMove k)
+        || (at[k] <= target.Lower[k] && score[k] <= 0.0)
+        || (at[k] >= target.Upper[k] && score[k] >= 0.0)
+    let lower (k: int) =
+        if progress.AvoidsZero && target.ShrinksToZero k then
+            -0.9 * at[k]
+        else
+            min 0.0 (target.Lower[k] - at[k])
+    let unit (k: int) =
+        let information = point.Information[k, k]
+        if target.ShrinksToZero k && information > 0.0 then
+            min 1.0 (max at[k] (max (abs score[k] / information) (1.0 / sqrt information)))
+        else
+            1.0
+    {
+        Score = score
+        Curvature =
+            List.foldBack
+                (fun secant curvature -> TrustRegion.corrected curvature secant)
+                progress.Secants
+                point.Information
+        Lower = Array.init at.Length (fun k -> if isHeld k then 0.0 else lower k)
+        Upper = Array.init at.Length (fun k -> if isHeld k then 0.0 else max 0.0 (target.Upper[k] - at[k]))
+        Units = Array.init at.Length unit
+    }
+
+/// A step to a bound must end exactly on it.
+let private take (target: BoundedFunction<'State>) (at: float[]) (step: float[]) : float[] =
+    at
+    |> Array.mapi (fun k x ->
+        if step[k] = target.Lower[k] - x then target.Lower[k]
+        elif step[k] = target.Upper[k] - x then target.Upper[k]
+        else x + step[k])
+
+let private accept
+    (progress: Progress<'State>)
+    (length: float)
+    (expected: float)
+    (next: Iterate<'State>)
+    : Progress<'State> =
+    let here = progress.Here
+    let gained = next.Height - here.Height
+    let secant =
+        Array.map2 (-) next.Coordinates here.Coordinates, Array.map2 (-) here.Score next.Score
+    {
+        Here = next
+        Radius =
+            if gained > GoodShare * expected then
+                min LargestRadius (max progress.Radius (2.0 * length))
             else
-                min 0.0 (parameterization.Lower[k] - at[k])
-        let unit (k: int) =
-            let information = point.Information[k, k]
-            if isLinear k && information > 0.0 then
-                min 1.0 (max at[k] (max (abs score[k] / information) (1.0 / sqrt information)))
+                AfterPoorStep * length
+        Secants =
+            if gained < NearTop && length < 1.0 then
+                List.truncate SecantsKept (secant :: progress.Secants)
             else
-                1.0
-        {
-            Score = score
-            Curvature =
-                List.foldBack
-                    (fun secant curvature -> TrustRegion.corrected curvature secant)
-                    state.Secants
-                    point.Information
-            Lower = Array.init at.Length (fun k -> if isHeld k then 0.0 else lower k)
-            Upper =
-                Array.init at.Length (fun k -> if isHeld k then 0.0 else max 0.0 (parameterization.Upper[k] - at[k]))
-            Units = Array.init at.Length unit
-        }
+                []
+        AvoidsZero = false
+        Taken = progress.Taken + 1
+        Rejected = 0
+    }
 
-    /// A step to a bound must end exactly on it.
-    let private take (parameterization: Parameterization) (at: float[]) (step: float[]) : float[] =
-        at
-        |> Array.mapi (fun k x ->
-            if step[k] = parameterization.Lower[k] - x then parameterization.Lower[k]
-            elif step[k] = parameterization.Upper[k] - x then parameterization.Upper[k]
-            else x + step[k])
+/// A short step along each coordinate that may move, in the direction of its score. On a kink, such as a city-block
+/// metric has, the score promises a gain that is not there, and only the values can tell.
+let private poll
+    (target: BoundedFunction<'State>)
+    (model: LocalModel)
+    (here: Iterate<'State>)
+    : Iterate<'State> option list =
+    [
+        for k in 0 .. model.Score.Length - 1 do
+            let length = float (sign model.Score[k]) * PollStep * model.Units[k]
+            let step = Array.zeroCreate model.Score.Length
+            step[k] <- max model.Lower[k] (min model.Upper[k] length)
+            if step[k] <> 0.0 then
+                target.Evaluate(take target here.Coordinates step)
+    ]
 
-    let private accept (state: State) (length: float) (expected: float) (next: Point) : State =
-        let gained = next.LogLikelihood - state.Here.LogLikelihood
-        let secant =
-            Array.map2 (-) next.Coordinates state.Here.Coordinates, Array.map2 (-) state.Here.Score next.Score
-        {
-            Here = next
-            Radius =
-                if gained > 0.25 * expected then
-                    min 3.0 (max state.Radius (2.0 * length))
-                else
-                    0.7 * length
-            Secants = if gained < 2.0 && length < 1.0 then secant :: List.truncate 2 state.Secants else []
-            IsWary = false
-            Taken = state.Taken + 1
-        }
+let private isFinite (point: Iterate<'State>) : bool =
+    System.Double.IsFinite(Vectors.inner point.Score point.Score + Array.sum point.Information.Data)
 
-    /// Climbs from a point that has its derivatives.
-    let climb (objective: Objective) (plan: Plan) (start: Point) : LocalMaximum =
-        let rec iterate (state: State) =
-            let stop (converged: bool) =
-                { Point = state.Here; Converged = converged; Iterations = state.Taken }
-            let model = localModel objective.Problem plan state
-            let bold = TrustRegion.within (max 1.0 state.Radius) model
-            let ahead = TrustRegion.gain model bold
-            let step =
-                if TrustRegion.length model bold <= state.Radius then
-                    bold
-                else
-                    TrustRegion.within state.Radius model
-            let expected, length = TrustRegion.gain model step, TrustRegion.length model step
-            if ahead < plan.Tolerance then
-                if state.Secants.IsEmpty || ahead < 0.1 * plan.Tolerance then
-                    stop true
-                elif
-                    TrustRegion.gain model (TrustRegion.within 1.0 { model with Curvature = state.Here.Information }) < plan.Tolerance
-                then
-                    stop true
-                else
-                    iterate { state with Secants = [] }
-            elif state.Taken >= plan.Iterations || not (plan.Continue state.Here ahead) then
-                stop false
-            elif expected < 0.01 * plan.Tolerance || length < 1e-8 then
-                // No step that can be told from rounding gains: a top, unless a singular matrix is in the way.
-                stop (ahead < 1e-3 || (length < 1e-3 && not state.IsWary))
+/// Climbs from a point that has its derivatives.
+let climb
+    (target: BoundedFunction<'State>)
+    (options: ClimbOptions<'State>)
+    (start: Iterate<'State>)
+    : ClimbResult<'State> =
+    let rec iterate (progress: Progress<'State>) =
+        let here = progress.Here
+        let stop (converged: bool) =
+            { Point = here; Converged = converged; Iterations = progress.Taken }
+        let model = localModel target options.MayMove progress
+        let bold = TrustRegion.within (max 1.0 progress.Radius) model
+        let ahead = TrustRegion.gain model bold
+        let step =
+            if TrustRegion.length model bold <= progress.Radius then
+                bold
             else
-                let trial = take objective.Problem.Parameterization state.Here.Coordinates step
-                match Objective.near objective Detail.Scoring trial with
-                | Ok next when next.LogLikelihood > state.Here.LogLikelihood ->
-                    iterate (accept state length expected next)
-                | Error _ when not state.IsWary -> iterate { state with IsWary = true }
-                | _ -> iterate { state with Radius = 0.3 * length; Secants = [] }
-        iterate { Here = start; Radius = 1.5; Secants = []; IsWary = false; Taken = 0 }
+                TrustRegion.within progress.Radius model
+        let expected, length = TrustRegion.gain model step, TrustRegion.length model step
+        let uncorrected () =
+            TrustRegion.gain model (TrustRegion.within 1.0 { model with Curvature = here.Information })
+        if not (isFinite here) || progress.Rejected >= MostRejections then
+            stop false
+        elif ahead < options.Tolerance then
+            // The secants may overstate the curvature, so the information has to agree that little is left.
+            if progress.Secants.IsEmpty || ahead < 0.1 * options.Tolerance || uncorrected () < options.Tolerance then
+                stop true
+            else
+                iterate { progress with Secants = [] }
+        elif progress.Taken >= options.Iterations || not (options.Continue here ahead) then
+            stop false
+        elif expected < 0.01 * options.Tolerance || length < ShortestStep then
+            if ahead < NegligibleGain then
+                stop true
+            else
+                let polled = poll target model here
+                let gains (next: Iterate<'State>) =
+                    next.Height > here.Height + max options.Tolerance (0.01 * NegligibleGain)
+                match polled |> List.choose id |> List.filter gains with
+                | [] -> stop (polled |> List.forall Option.isSome && not progress.AvoidsZero)
+                | higher -> iterate { accept progress PollStep 0.0 (List.maxBy _.Height higher) with Secants = [] }
+        else
+            let rejected = { progress with Rejected = progress.Rejected + 1 }
+            match target.Evaluate(take target here.Coordinates step) with
+            | Some next when next.Height > here.Height -> iterate (accept progress length expected next)
+            | None when not progress.AvoidsZero -> iterate { rejected with AvoidsZero = true }
+            | _ -> iterate { rejected with Radius = AfterRejectedStep * length; Secants = [] }
+    iterate
+        {
+            Here = start
+            Radius = FirstRadius
+            Secants = []
+            AvoidsZero = false
+            Taken = 0
+            Rejected = 0
+        }

@@ -16,6 +16,14 @@ type internal LocalModel =
 /// Levenberg-Marquardt steps within bounds.
 [<RequireQualifiedAccess>]
 module internal TrustRegion =
+    /// Enough to factorize a singular curvature, and too little to shorten a step along any other direction.
+    [<Literal>]
+    let private LeastDamping = 1e-9
+
+    /// The damping is found to within this factor. A finer one costs more small solves and gains no steps.
+    [<Literal>]
+    let private DampingResolution = 1.3
+
     let gain (model: LocalModel) (step: float[]) : float =
         Vectors.inner model.Score step - 0.5 * Symmetric.form model.Curvature step
 
@@ -59,16 +67,16 @@ module internal TrustRegion =
         let attempt (damping: float) =
             damped model damping |> Option.filter (fun step -> length model step <= radius)
         let rec bisect (low: float) (high: float) (best: float[]) =
-            if high < 1.3 * low then
+            if not (high >= DampingResolution * low && high < infinity) then
                 best
             else
                 match attempt (sqrt (low * high)) with
                 | Some step -> bisect low (sqrt (low * high)) step
                 | None -> bisect (sqrt (low * high)) high best
         let pull = Array.map2 (*) model.Score model.Units
-        attempt 1e-9
+        attempt LeastDamping
         |> Option.defaultWith (fun () ->
-            bisect 1e-9 (4.0 * sqrt (Vectors.inner pull pull) / radius) (Array.zeroCreate pull.Length))
+            bisect LeastDamping (4.0 * sqrt (Vectors.inner pull pull) / radius) (Array.zeroCreate pull.Length))
 
     /// The BFGS update of a curvature by a step and the fall of the score over it, damped as Powell (1978) does.
     let corrected (curvature: Matrix) (step: float[], fall: float[]) : Matrix =

@@ -2,15 +2,35 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.Restarts
 
+/// The directions of a scan, 15° apart: a ratio of 0.3 makes a peak about that wide.
+[<Literal>]
+let private Azimuths = 12
+
+/// Random starts have clear anisotropy, since the scans cover the rest.
+let private randomRatios: float * float = 0.15, 0.8
+
+/// Their nugget, as a share of the data's variance.
+let private randomNuggets: float * float = 0.02, 0.5
+
+/// Their partial sill, as a share of the data's variance.
+let private randomVariances: float * float = 0.3, 1.0
+
+/// The vertical range over the horizontal in moderately and in strongly layered ground.
+let private verticalFactors: float list = [ 0.15; 0.02 ]
+
+/// A survey less wide than this share of its length also starts with ranges in its own proportions.
+[<Literal>]
+let private Narrow = 0.25
+
 let private change
     (layout: ParameterLayout)
-    (stem: string)
+    (quantity: Quantity)
     (update: float -> float)
     (surface: SurfaceLayout)
     (source: float[])
     (target: float[])
     : unit =
-    match surface.Slots.TryFind stem with
+    match surface.Slots.TryFind quantity with
     | Some i when layout.Slots[i].IsFree -> target[i] <- update source[i]
     | _ -> ()
 
@@ -31,7 +51,7 @@ let reach (layout: ParameterLayout) (surfaces: int[]) (values: float[]) : float 
         let ranges =
             surface.Slots.Values |> Seq.filter (fun i -> layout.Slots[i].Role.IsRange)
         let ratio =
-            surface.Slots.TryFind "ratio" |> Option.map (fun i -> values[i]) |> Option.defaultValue 1.0
+            surface.Slots.TryFind Quantity.Ratio |> Option.map (fun i -> values[i]) |> Option.defaultValue 1.0
         log (Start.reach surface values * sqrt ratio) + Seq.averageBy (fun i -> log values[i]) ranges)
     |> exp
 
@@ -63,33 +83,36 @@ let turn
     (values: float[])
     : float[] =
     let moved = Array.copy values
-    let set (stem: string) (update: float -> float) =
-        change layout stem update surface values moved
-    let value (stem: string) =
-        surface.Slots.TryFind stem |> Option.map (fun i -> values[i]) |> Option.defaultValue 1.0
-    let spread (long: string) (short: string) (ratio: float) =
+    let set (quantity: Quantity) (update: float -> float) =
+        change layout quantity update surface values moved
+    let value (quantity: Quantity) =
+        surface.Slots.TryFind quantity |> Option.map (fun i -> values[i]) |> Option.defaultValue 1.0
+    let spread (long: Quantity) (short: Quantity) (ratio: float) =
         let mean = sqrt (value long * value short)
         set long (fun _ -> mean / sqrt ratio)
         set short (fun _ -> mean * sqrt ratio)
-    set "azimuth" (fun _ -> azimuth)
+    set Quantity.Azimuth (fun _ -> azimuth)
     match surface.Geometry.Anisotropy with
     | Ellipse _ ->
-        let isAcross = not layout.Slots[surface.Slots["azimuth"]].IsFree && azimuth >= 90.0
-        set "ratio" (fun _ -> if isAcross then 1.0 / ratio else ratio)
-        set "range" (fun range -> range * sqrt (value "ratio" / moved[surface.Slots["ratio"]]))
-    | AlongAxes _ -> spread "rangeY" "rangeX" (if azimuth >= 90.0 then 1.0 / ratio else ratio)
-    | Ellipsoid _ -> spread "range" "minorRange" ratio
+        let isAcross =
+            not layout.Slots[surface.Slots[Quantity.Azimuth]].IsFree && azimuth >= 90.0
+        set Quantity.Ratio (fun _ -> if isAcross then 1.0 / ratio else ratio)
+        set Quantity.Range (fun range -> range * sqrt (value Quantity.Ratio / moved[surface.Slots[Quantity.Ratio]]))
+    | AlongAxes _ -> spread Quantity.RangeY Quantity.RangeX (if azimuth >= 90.0 then 1.0 / ratio else ratio)
+    | Ellipsoid _ -> spread Quantity.Range Quantity.MinorRange ratio
     | Isotropic _ -> ()
     moved
 
 /// The surfaces whose anisotropy can change, once for each set of parameters, with the azimuths worth trying.
 let turnable (layout: ParameterLayout) : (SurfaceLayout * float[])[] =
-    let freeSlot (surface: SurfaceLayout) (stem: string) =
-        surface.Slots.TryFind stem |> Option.filter (fun i -> layout.Slots[i].IsFree)
+    let freeSlot (surface: SurfaceLayout) (quantity: Quantity) =
+        surface.Slots.TryFind quantity |> Option.filter (fun i -> layout.Slots[i].IsFree)
     layout.Surfaces
     |> Array.choose (fun surface ->
-        match freeSlot surface "azimuth", List.tryPick (freeSlot surface) [ "ratio"; "rangeY" ] with
-        | Some i, _ -> Some(i, (surface, Array.init 12 (fun step -> 15.0 * float step)))
+        match
+            freeSlot surface Quantity.Azimuth, List.tryPick (freeSlot surface) [ Quantity.Ratio; Quantity.RangeY ]
+        with
+        | Some i, _ -> Some(i, (surface, Array.init Azimuths (fun step -> 180.0 / float Azimuths * float step)))
         | None, Some i -> Some(i, (surface, [| 0.0; 90.0 |]))
         | None, None -> None)
     |> Array.distinctBy fst
@@ -99,23 +122,23 @@ let turnable (layout: ParameterLayout) : (SurfaceLayout * float[])[] =
 /// Directions are drawn relative to the present ones, so that turning the sites turns the start with them.
 let scatter (problem: Problem) (random: RandomStream) (values: float[]) : float[] =
     let layout = problem.Layout
-    let between (low: float) (high: float) =
+    let between (low: float, high: float) =
         low * (high / low) ** RandomStream.uniform random
     let restretch (values: float[]) (surface: int) =
-        let distance = between (1.5 * problem.Spread.Spacing) problem.Spread.Extent
+        let distance = between (1.5 * problem.Spread.Spacing, problem.Spread.Extent)
         stretch layout [| surface |] (distance / reach layout [| surface |] values) values
     let redirect (values: float[]) (surface: SurfaceLayout, _) =
         let present =
-            surface.Slots.TryFind "azimuth" |> Option.map (fun i -> values[i]) |> Option.defaultValue 0.0
+            surface.Slots.TryFind Quantity.Azimuth |> Option.map (fun i -> values[i]) |> Option.defaultValue 0.0
         let by =
             if RandomStream.uniform random < 0.5 then 0.0 else 180.0 * RandomStream.uniform random
-        turn layout surface (between 0.15 0.8) (Ellipsoids.halfTurn (present + by)) values
+        turn layout surface (between randomRatios) (Ellipsoids.halfTurn (present + by)) values
     let moved =
         Array.fold redirect (Array.fold restretch values (stretchable layout)) (turnable layout)
     (layout.Slots, moved)
     ||> Array.map2 (fun slot x ->
-        if slot.IsFree && slot.Role.IsNugget then problem.Variance * between 0.02 0.5
-        elif slot.IsFree && slot.Role.IsVariance then problem.Variance * between 0.3 1.0
+        if slot.IsFree && slot.Role.IsNugget then problem.Variance * between randomNuggets
+        elif slot.IsFree && slot.Role.IsVariance then problem.Variance * between randomVariances
         else x)
 
 /// Starts for layered ground and long narrow surveys, whose anisotropy is too strong to climb to from none: in space a
@@ -125,19 +148,20 @@ let flattened (problem: Problem) (values: float[]) : float[] list =
     let extents =
         problem.Points.Axes |> Array.map (fun axis -> Array.max axis - Array.min axis)
     let isVertical (slot: Slot) =
-        slot.IsFree && (slot.Label.Stem = "rangeZ" || slot.Label.Stem = "verticalRange")
+        slot.IsFree && (slot.Label.Quantity.IsRangeZ || slot.Label.Quantity.IsVerticalRange)
     if Array.exists isVertical layout.Slots then
         [
-            for factor in [ 0.15; 0.02 ] ->
+            for factor in verticalFactors ->
                 Array.map2 (fun slot x -> if isVertical slot then factor * x else x) layout.Slots values
         ]
     elif
         layout.Space = Space.Plane
         && (turnable layout).Length > 0
-        && Array.min extents < 0.25 * Array.max extents
+        && Array.min extents < Narrow * Array.max extents
     then
         let ratio, azimuth =
-            max 0.002 (Array.min extents / Array.max extents), (if extents[0] > extents[1] then 90.0 else 0.0)
+            max (2.0 / Parameterization.MostElongation) (Array.min extents / Array.max extents),
+            (if extents[0] > extents[1] then 90.0 else 0.0)
         [
             turnable layout
             |> Array.fold (fun values (surface, _) -> turn layout surface ratio azimuth values) values

@@ -5,11 +5,65 @@ module internal Geostat.Core.Search
 
 open System
 
-/// A peak of a scan is climbed only if it is within this of the scan's best.
+/// A peak of a scan is climbed only if it is within this of the scan's best. A climb seldom makes up more.
 [<Literal>]
 let private Promising = 8.0
 
-let private height (point: Point) : float = point.LogLikelihood
+/// A scan over the range stops once it has fallen this far, since it does not rise as far again.
+[<Literal>]
+let private Hopeless = 50.0
+
+/// The steps of a fine scan over the range. The maxima of the spherical family are about twice as far apart.
+[<Literal>]
+let private FineStep = 1.06
+
+/// That many fine steps double a range.
+[<Literal>]
+let private FineSteps = 12
+
+/// The most steps of a coarse scan in one direction, which is a factor of a million.
+[<Literal>]
+let private MostDoublings = 20
+
+/// The peaks of a scan over the range that are climbed, and one more for a rugged likelihood. Each costs a climb.
+[<Literal>]
+let private RangePeaks = 3
+
+/// The peaks of a scan over directions that are climbed, and twice as many for a rugged likelihood.
+[<Literal>]
+let private DirectionPeaks = 4
+
+/// Mild, clear and strong anisotropy. Thinner ellipses are reached by climbing from the last.
+let private scannedRatios: float[] = [| 0.6; 0.3; 0.12 |]
+
+/// The random starts of a survey of up to `MostForRandomStarts` observations. Larger ones seldom need any.
+[<Literal>]
+let private RandomStarts = 12
+
+/// Up to this size a climb takes milliseconds.
+[<Literal>]
+let private MostForRandomStarts = 300
+
+/// The scans are repeated from a new best top this many times at most, while it gains `Worthwhile`.
+[<Literal>]
+let private Rounds = 3
+
+/// A smaller gain is the same top, reached again.
+[<Literal>]
+let private Worthwhile = 0.01
+
+/// Two points are on one top within this squared distance in standard errors, and this difference in height.
+[<Literal>]
+let private SameTop = 0.02
+
+/// Enough to rank the tops. The best few are climbed again to the fit's own tolerance.
+[<Literal>]
+let private ClimbTolerance = 1e-4
+
+/// The tolerance and the steps for the variances at each range of a scan, which only has to show where the peaks are.
+let private scanEffort: float * int = 0.05, 2
+
+let private height (point: Point) : float = point.Height
 
 /// The best few local maxima of a scan, of which `isBeside` says which entries are neighbours.
 let private peaksOf (count: int) (isBeside: int -> int -> bool) (scan: Point option[]) : Point list =
@@ -32,23 +86,20 @@ let private probe (objective: Objective) (values: float[]) : Point option =
 /// both directions from `values`.
 let private profile (objective: Objective) (surfaces: int[]) (values: float[]) : Point list =
     let problem = objective.Problem
-    let plan =
-        { Scoring.plan 0.05 2 with MayMove = fun k -> (Objective.roleOf problem k).IsLinear }
     let settle (values: float[]) =
-        Objective.near objective Detail.Scoring (Objective.locate problem values)
-        |> Result.map (fun start -> (Scoring.climb objective plan start).Point)
-        |> Result.toOption
+        Objective.settleVariances objective scanEffort (Objective.locate problem values) |> Result.toOption
     let rec walk (factor: float) (steps: int) (top: float) (values: float[]) =
         let moved = Restarts.stretch problem.Layout surfaces factor values
         match if steps > 0 then settle moved else None with
-        | Some point when height point > top - 50.0 ->
+        | Some point when height point > top - Hopeless ->
             point
             :: walk factor (steps - 1) (max top (height point)) (problem.Parameterization.Values point.Coordinates)
         | Some point -> [ point ]
         | None -> if steps > 0 && factor < 1.0 then walk factor (steps - 1) top moved else []
+    // From below the spacing of the sites to beyond their extent, outside which the profile is flat.
     let reach = Restarts.reach problem.Layout surfaces values
     let steps (ratio: float) =
-        Math.Clamp(int (ceil (Math.Log2 ratio)), 1, 20)
+        Math.Clamp(int (ceil (Math.Log2 ratio)), 1, MostDoublings)
     let longer =
         walk
             2.0
@@ -62,7 +113,7 @@ let private profile (objective: Objective) (surfaces: int[]) (values: float[]) :
 let private refine (objective: Objective) (coarse: Point list) : Point option[] =
     let top = coarse |> List.fold (fun top point -> max top (height point)) -infinity
     let between (a: Point, b: Point) =
-        let parts = if max (height a) (height b) > top - Promising then 12 else 1
+        let parts = if max (height a) (height b) > top - Promising then FineSteps else 1
         let blend (part: int) =
             Array.map2 (fun x y -> x + (y - x) * float part / float parts) a.Coordinates b.Coordinates
         [
@@ -74,9 +125,9 @@ let private refine (objective: Objective) (coarse: Point list) : Point option[] 
 let private rangePeaks (objective: Objective) (surfaces: int[]) (values: float[]) : Point list =
     let coarse = profile objective surfaces values
     if Surrogate.isRugged objective.Problem then
-        peaksOf 4 inLine (refine objective coarse)
+        peaksOf (RangePeaks + 1) inLine (refine objective coarse)
     else
-        peaksOf 3 inLine (coarse |> List.map Some |> Array.ofList)
+        peaksOf RangePeaks inLine (coarse |> List.map Some |> Array.ofList)
 
 let private directionPeaks (objective: Objective) (values: float[]) : Point list =
     let layout = objective.Problem.Layout
@@ -89,17 +140,20 @@ let private directionPeaks (objective: Objective) (values: float[]) : Point list
                 abs (i - j) = count
         Array.allPairs ratios azimuths
         |> Array.map (fun (ratio, azimuth) -> probe objective (Restarts.turn layout surface ratio azimuth values))
-        |> peaksOf (if Surrogate.isRugged objective.Problem then 8 else 4) isBeside
+        |> peaksOf (if Surrogate.isRugged objective.Problem then 2 * DirectionPeaks else DirectionPeaks) isBeside
     match Restarts.turnable layout with
     | [||] -> []
-    | [| only |] -> scan [| 0.6; 0.3; 0.12 |] values only
+    | [| only |] -> scan scannedRatios values only
     | several ->
         // Each direction in turn is set at its best, given the others.
         let improve (values: float[]) turnable =
-            match scan [| 0.6 |] values turnable with
+            match scan scannedRatios[..0] values turnable with
             | best :: _ -> objective.Problem.Parameterization.Values best.Coordinates
             | [] -> values
         Array.fold improve values several |> probe objective |> Option.toList
+
+/// How far up its logarithmic bounds a shape starts, and the factor on the nugget: rough with hardly any, and smooth.
+let private shapeTrials: (float * float) list = [ 0.2, 0.01; 0.8, 1.0 ]
 
 let private shapeStarts (problem: Problem) (values: float[]) : float[] list =
     [
@@ -107,7 +161,7 @@ let private shapeStarts (problem: Problem) (values: float[]) : float[] list =
             let slot = problem.Layout.Slots[problem.Parameterization.Free[k]]
             if slot.Role.IsShape && slot.Group <= 0 then
                 // A rough surface can stand in for the nugget, which makes a maximum of its own.
-                for share, noise in [ 0.2, 0.01; 0.8, 1.0 ] do
+                for share, noise in shapeTrials do
                     let shape =
                         exp (
                             problem.Parameterization.Lower[k]
@@ -126,14 +180,14 @@ let private scatteredStarts (problem: Problem) (values: float[]) : float[] list 
     let random = RandomStream.create 0 0
     let hasRoom =
         (Restarts.turnable problem.Layout).Length > 0 || (Restarts.stretchable problem.Layout).Length > 1
-    List.init (if hasRoom && problem.Points.Count <= 300 then 12 else 0) (fun _ ->
+    List.init (if hasRoom && problem.Points.Count <= MostForRandomStarts then RandomStarts else 0) (fun _ ->
         Objective.locate problem (Restarts.scatter problem random values))
 
 /// Whether a point is on the same top as a maximum: as high, and within a fraction of a standard error.
 let isBeside (maximum: LocalMaximum) (point: Point) : bool =
     let gap = Array.map2 (-) point.Coordinates maximum.Point.Coordinates
-    Symmetric.form maximum.Point.Information gap < 0.02
-    && abs (height point - height maximum.Point) < 0.02
+    Symmetric.form maximum.Point.Information gap < SameTop
+    && abs (height point - height maximum.Point) < SameTop
 
 /// Whether a point is just below one of these tops.
 let isKnown (found: LocalMaximum list) (point: Point) : bool =
@@ -156,9 +210,11 @@ let private climbAll
     (found, starts)
     ||> List.fold (fun found start ->
         let plan =
-            { Scoring.plan 1e-4 iterations with Continue = fun point _ -> not (isKnown found point) }
+            { Scoring.options ClimbTolerance iterations with
+                Continue = fun point _ -> not (isKnown found point)
+            }
         match Objective.near objective Detail.Scoring start with
-        | Ok point -> add (Scoring.climb objective plan point) found
+        | Ok point -> add (Objective.climb objective plan point) found
         | Error _ -> found)
 
 /// Looks for a higher top beside the best one, along each range in small steps.
@@ -168,9 +224,11 @@ let alongRanges (objective: Objective) (iterations: int) (found: LocalMaximum li
     ||> Array.fold (fun found surface ->
         let values = problem.Parameterization.Values found.Head.Point.Coordinates
         let scan =
-            Array.init 25 (fun i ->
-                probe objective (Restarts.stretch problem.Layout [| surface |] (1.06 ** float (i - 12)) values))
-        climbAll objective iterations (peaksOf 3 inLine scan |> List.map _.Coordinates) found)
+            Array.init (2 * FineSteps + 1) (fun i ->
+                probe
+                    objective
+                    (Restarts.stretch problem.Layout [| surface |] (FineStep ** float (i - FineSteps)) values))
+        climbAll objective iterations (peaksOf RangePeaks inLine scan |> List.map _.Coordinates) found)
 
 /// The tops that were found, highest first. There are none if the likelihood could not be evaluated anywhere.
 let maxima (execution: Execution) (objective: Objective) (iterations: int) (starts: float[] list) : LocalMaximum list =
@@ -207,11 +265,11 @@ let maxima (execution: Execution) (objective: Objective) (iterations: int) (star
                     for s in surfaces do
                         yield! locations (rangePeaks objective [| s |] values)
                 ])
-        if rounds > 1 && height wider.Head.Point > height found.Head.Point + 0.01 then
+        if rounds > 1 && height wider.Head.Point > height found.Head.Point + Worthwhile then
             widen (rounds - 1) wider
         else
             wider
     if first.IsEmpty || (isSimple && surfaces.Length > 0) then
         first
     else
-        first |> widen 3 |> fromBest 0.9 (scatteredStarts problem)
+        first |> widen Rounds |> fromBest 0.9 (scatteredStarts problem)

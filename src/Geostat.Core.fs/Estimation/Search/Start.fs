@@ -8,37 +8,66 @@ open System
 [<Literal>]
 let Levelled = 0.14
 
+/// Bins that widen from the spacing of the sites to half their extent.
+[<Literal>]
+let private Bins = 12
+
+/// About this many pairs are looked at. More would sharpen a variogram that the search corrects anyway.
+[<Literal>]
+let private MostPairs = 50_000.0
+
+/// A bin with fewer pairs is too noisy to read.
+[<Literal>]
+let private LeastPairs = 5
+
+/// The surfaces of a sum start with ranges this far apart, so that the climb can tell which is which.
+[<Literal>]
+let private SurfaceSpacing = 6.0
+
 /// The nugget's share of the sill, and the distance at which the variogram levels off, from bins that widen.
 let private readVariogram (problem: Problem) (sample: Sample) : float * float =
     Jit.optimizeNow ()
     let points, residuals = sample.Points, Matrix.row (sample.Data.Rows - 1) sample.Data
-    let shortest, bins = min problem.Spread.Spacing (0.05 * problem.Spread.Extent), 12
-    let growth = log (0.5 * problem.Spread.Extent / shortest) / float bins
-    let sums, counts = Array.zeroCreate<float> bins, Array.zeroCreate<int> bins
-    for i in 0 .. 1 + points.Count * points.Count / 100000 .. points.Count - 1 do
-        for j in 0 .. i - 1 do
-            let mutable squared = 0.0
-            for axis in points.Axes do
-                squared <- squared + (axis[i] - axis[j]) * (axis[i] - axis[j])
-            let bin = int (0.5 * log (max 1.0 (squared / (shortest * shortest))) / growth)
-            if bin < bins && points.Group i = points.Group j then
-                sums[bin] <- sums[bin] + 0.5 * (residuals[i] - residuals[j]) * (residuals[i] - residuals[j])
-                counts[bin] <- counts[bin] + 1
-    let filled = Array.init bins id |> Array.filter (fun bin -> counts[bin] >= 5)
+    let shortest = min problem.Spread.Spacing (0.05 * problem.Spread.Extent)
+    let growth = log (0.5 * problem.Spread.Extent / shortest) / float Bins
+    let sums, counts = Array.zeroCreate<float> Bins, Array.zeroCreate<int> Bins
+    // An observation whose known error swamps the variation says nothing of it.
+    let groups =
+        Points.byGroup problem.Layout.Fields.Length points
+        |> Array.map (Array.filter (fun i -> Noise.known points i <= 10.0 * problem.Variance))
+    let stride =
+        1 + int ((groups |> Array.sumBy (fun group -> 0.5 * float group.Length ** 2.0)) / MostPairs)
+    let mutable seen = 0
+    for members in groups do
+        for position in (stride - seen % stride) % stride .. stride .. members.Length - 1 do
+            let i = members[position]
+            for j in members.AsSpan(0, position) do
+                let mutable squared = 0.0
+                for axis in points.Axes do
+                    squared <- squared + (axis[i] - axis[j]) * (axis[i] - axis[j])
+                let bin = int (0.5 * log (max 1.0 (squared / (shortest * shortest))) / growth)
+                if bin < Bins then
+                    sums[bin] <- sums[bin] + 0.5 * (residuals[i] - residuals[j]) * (residuals[i] - residuals[j])
+                    counts[bin] <- counts[bin] + 1
+        seen <- seen + members.Length
+    let filled =
+        Array.init Bins id |> Array.filter (fun bin -> counts[bin] >= LeastPairs)
     let heights = filled |> Array.map (fun bin -> sums[bin] / float counts[bin])
     if filled.Length < 2 || Array.max heights <= 0.0 then
+        // With nothing to read, a middling nugget and range.
         0.3, 0.25 * problem.Spread.Extent
     else
         let top = Array.max heights
         let levelled =
             filled[heights |> Array.findIndex (fun height -> height >= (1.0 - Levelled) * top)]
+        // The first bin holds some of the surface too, and a share near 0 or 1 is slow to climb from.
         Math.Clamp(0.7 * heights[0] / top, 0.05, 0.7), shortest * exp (growth * (float levelled + 1.0))
 
 /// The distance, in ranges, at which a surface with this shape levels off.
 let reach (surface: SurfaceLayout) (values: float[]) : float =
-    let shape =
-        ParameterLayout.shapeSlot surface |> Option.map (fun i -> values[i]) |> Option.defaultValue 1.0
-    Profiles.distanceTo Levelled (Kernel.profileOf surface.Part shape 0.0) |> Option.defaultValue 1.0
+    surface.Family.Member (ParameterLayout.shapeOf surface values) 0.0
+    |> CorrelationFunction.distanceTo Levelled
+    |> Option.defaultValue 1.0
 
 /// A value for every slot. The surfaces of a sum start at different scales: from long to short, or the reverse.
 let values (problem: Problem) (sample: Sample) (reversed: bool) : float[] =
@@ -51,13 +80,15 @@ let values (problem: Problem) (sample: Sample) (reversed: bool) : float[] =
     let guess (slot: Slot) =
         match slot.Role with
         | Role.Nugget -> problem.Variance * nuggetShare
-        | Role.Shape(lowest, highest) when slot.Label.Stem = "shape" -> sqrt (lowest * highest)
-        | Role.Shape(_, highest) -> min 1.0 (0.8 * highest)
+        | Role.Shape(lowest, highest) ->
+            (ParameterLayout.surfaceOf layout slot).Value.Family.ShapeParameter.Value.Initial(lowest, highest)
         | Role.Angle -> 0.0
         | Role.Range
         | Role.RelativeRange
         | Role.Ratio -> 1.0
-        | _ -> share
+        | Role.Variance
+        | Role.Slope
+        | Role.Effect -> share
     let values =
         layout.Slots
         |> Array.map (fun slot -> ParameterLayout.given slot |> Option.defaultValue (guess slot))
@@ -68,7 +99,7 @@ let values (problem: Problem) (sample: Sample) (reversed: bool) : float[] =
             let rank =
                 float (if reversed then surfaces - 1 - slot.Label.Surface else slot.Label.Surface)
             if slot.Setting.IsFree && slot.Role.IsRange then
-                values[i] <- distance / reach * 6.0 ** (0.5 * float (surfaces - 1) - rank)
+                values[i] <- distance / reach * SurfaceSpacing ** (0.5 * float (surfaces - 1) - rank)
             elif slot.Setting.IsFree && slot.Role.IsSlope then
-                values[i] <- share / distance ** values[surface.Slots["power"]]
+                values[i] <- share / distance ** values[surface.Slots[Quantity.Shape]]
     values

@@ -4,32 +4,49 @@ module internal Geostat.Core.Surrogate
 
 open System
 
+/// Enough observations to place the maxima, and few enough for some hundreds of evaluations to take a second.
 [<Literal>]
 let private MostPoints = 2400
 
+/// Fewer neighbours move the maxima of a smooth model; more cost as their square.
 [<Literal>]
 let private Neighbours = 14
 
-/// A trend with more columns than this is taken off beforehand.
+/// A trend with more columns than this is taken off beforehand, as each column costs as much as the response.
 [<Literal>]
 let private MostColumns = 12
 
+/// The fewest observations that are taken from a group, which should still show its range.
+[<Literal>]
+let private LeastInGroup = 100
+
+/// The sample has about this many patches of close sites, of at least `LeastPatch` each.
+[<Literal>]
+let private Patches = 24
+
+/// A smaller patch has few sites whose neighbours are all in it.
+[<Literal>]
+let private LeastPatch = 50
+
+/// Up to this size the exact likelihood costs no more than the surrogate. A rugged one is searched itself up to twice
+/// the size, as the surrogate's small maxima are not its own.
+[<Literal>]
+let private CheapEnough = 300
+
 /// Whether the likelihood is known to have many small local maxima in the range, as the spherical family's has.
 let isRugged (problem: Problem) : bool =
-    problem.Layout.Surfaces
-    |> Array.exists (fun surface ->
-        match surface.Part with
-        | Spatial(_, (Spherical | Custom _), _) -> true
-        | _ -> false)
+    problem.Layout.Fields[0].Surfaces |> Array.exists _.Family.IsRugged
 
 /// Whether an engine is cheap enough to be searched itself.
 let isNeedless (problem: Problem) (engine: Engine) : bool =
     let work (parts: int[][]) =
         parts |> Array.sumBy (fun part -> float part.Length ** 3.0) |> Math.Cbrt
     match engine with
-    | Engine.Exact -> work (Engines.independentParts problem) <= (if isRugged problem then 600.0 else 300.0)
+    | Engine.Exact ->
+        work (Engines.independentParts problem)
+        <= float (if isRugged problem then 2 * CheapEnough else CheapEnough)
     | Engine.Spectral _ -> problem.Points.Count <= MostPoints
-    | _ -> problem.Points.Count <= 300
+    | _ -> problem.Points.Count <= CheapEnough
 
 /// Some members from all over, for the long range, and whole patches of them, for the short.
 let private subset (budget: int) (axes: float[][]) (members: int[]) : int[] =
@@ -40,7 +57,7 @@ let private subset (budget: int) (axes: float[][]) (members: int[]) : int[] =
         let shuffled = Array.copy members
         RandomStream.shuffle shuffled random
         let patches =
-            Partition.blocks (max 50 (budget / 24)) (Ordering.arrange members axes)
+            Partition.blocks (max LeastPatch (budget / Patches)) (Ordering.arrange members axes)
         RandomStream.shuffle patches random
         let close =
             patches |> Seq.concat |> Seq.truncate (2 * budget / 3) |> Seq.map (fun i -> members[i])
@@ -49,8 +66,16 @@ let private subset (budget: int) (axes: float[][]) (members: int[]) : int[] =
 /// The observations that the surrogate and the starting values look at.
 let sample (problem: Problem) : Sample =
     let groups, p = problem.Groups, problem.Design.Rank
+    let budget = max LeastInGroup (MostPoints / groups.Length)
+    // Groups that share every parameter are replicates, so some of them will do.
+    let stride =
+        if problem.Layout.Slots |> Array.exists (fun slot -> slot.Group >= 0) then
+            1
+        else
+            max 1 (Array.sumBy (fun (group: int[]) -> min budget group.Length) groups / MostPoints)
     let chosen =
-        groups |> Array.collect (subset (max 100 (MostPoints / groups.Length)) problem.Points.Axes)
+        [| 0..stride .. groups.Length - 1 |]
+        |> Array.collect (fun group -> subset budget problem.Points.Axes groups[group])
     if chosen.Length = problem.Points.Count && p <= MostColumns then
         problem.Sample
     else

@@ -37,7 +37,8 @@ module internal ConstrainedFit =
         let isCapped (ratio: int) =
             slots[slot].IsFree
             && layout.Surfaces
-               |> Array.exists (fun s -> s.Slots.TryFind "ratio" = Some ratio && s.Slots["azimuth"] = slot)
+               |> Array.exists (fun s ->
+                   s.Slots.TryFind Quantity.Ratio = Some ratio && s.Slots[Quantity.Azimuth] = slot)
         let upper =
             (parameterization.Free, parameterization.Upper)
             ||> Array.map2 (fun i bound -> if isCapped i then 0.0 else bound)
@@ -71,7 +72,7 @@ module internal ConstrainedFit =
         let orElse (start: float[]) (attempt: Result<Point, GeostatError>) =
             if attempt.IsOk then attempt else Objective.near objective detail start
         let plan =
-            Scoring.plan (if problem.Survey.Count > Engines.ExactLimit then 2e-3 else 1e-4) 100
+            Scoring.options (if problem.Survey.Count > Engines.ExactLimit then 2e-3 else 1e-4) 100
         Objective.near objective detail blended
         |> orElse from
         |> orElse noisier
@@ -80,11 +81,11 @@ module internal ConstrainedFit =
                 if from.Length = 0 then
                     { Point = start; Converged = true; Iterations = 0 }
                 else
-                    Scoring.climb objective plan start
+                    Objective.climb objective plan start
             let at = maximum.Point.Coordinates
             {
                 Values = parameterization.Values at
-                LogLikelihood = maximum.Point.LogLikelihood
+                LogLikelihood = maximum.Point.Height
                 Converged = maximum.Converged
                 IsCramped =
                     Seq.init at.Length id

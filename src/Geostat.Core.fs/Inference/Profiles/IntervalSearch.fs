@@ -48,8 +48,6 @@ module internal IntervalSearch =
         let bound (value: float) = value, IntervalEnd.OnBound value
         let nearZero (value: float) = value, IntervalEnd.OnBound 0.0
         let far (value: float) = value, IntervalEnd.Unbounded
-        let turns (surface: SurfaceLayout) =
-            surface.Slots.TryFind "ratio" = Some slot && layout.Slots[surface.Slots["azimuth"]].IsFree
         match layout.Slots[slot].Role with
         | Role.Angle ->
             {
@@ -59,12 +57,19 @@ module internal IntervalSearch =
                 Highest = far (estimate + 90.0)
             }
         | Role.Range ->
-            logarithmic 0.0 (nearZero (0.01 * spread.Spacing)) (far (Parameterization.MostExtents * spread.Extent))
-        | Role.Ratio when Array.exists turns layout.Surfaces -> logarithmic 0.0 (nearZero (1.0 / most)) (bound 1.0)
+            logarithmic
+                0.0
+                (nearZero (Parameterization.LeastSpacings * spread.Spacing))
+                (far (Parameterization.MostExtents * spread.Extent))
+        | Role.Ratio when ParameterLayout.isTurningRatio layout slot ->
+            logarithmic 0.0 (nearZero (1.0 / most)) (bound 1.0)
         | Role.Ratio
         | Role.RelativeRange -> logarithmic 0.0 (nearZero (1.0 / most)) (far most)
         | Role.Shape(lowest, highest) ->
-            logarithmic 0.0 (if lowest > 0.0 then bound lowest else nearZero 0.02) (bound highest)
+            logarithmic
+                0.0
+                (if lowest > 0.0 then bound lowest else nearZero Parameterization.LeastPower)
+                (bound highest)
         | role ->
             let usual = problem.Variance / (if role.IsSlope then spread.Extent else 1.0)
             let size = if estimate > 0.0 then estimate else usual

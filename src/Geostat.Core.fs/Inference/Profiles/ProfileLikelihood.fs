@@ -43,25 +43,33 @@ module ProfileLikelihood =
             Converged = constrained.Converged
         }
 
+    /// A point of a profile that is this much above the fit is under another maximum.
+    [<Literal>]
+    let private Higher = 0.01
+
+    /// Each restart finds a higher maximum and costs the profiles again. More than a few mean an unbounded likelihood.
+    [<Literal>]
+    let private MostRestarts = 4
+
+    /// The interval of a slot, and the highest point that was met on the way.
     let private ofSlot
         (execution: Execution)
         (level: float)
         (fit: Fit)
         (evaluator: Evaluator)
         (slot: int)
-        : ProfileInterval =
-        let target =
-            MathNet.Numerics.Distributions.Normal.InvCDF(0.0, 1.0, 0.5 + 0.5 * level)
+        : ProfileInterval * ConstrainedFit =
+        let target = StandardNormal.halfWidth level
         let name, cutoff =
             fit.Problem.Layout.Slots[slot].Name, fit.LogLikelihood - 0.5 * target * target
         let (lower, below), (upper, above) =
             IntervalSearch.follow execution fit evaluator slot target -1.0,
             IntervalSearch.follow execution fit evaluator slot target 1.0
-        let points =
+        let visited =
             ConstrainedFit.ofFit fit
             :: List.choose (fun (t: IntervalSearch.Trial) -> t.Constrained) (below @ above)
-            |> List.map (pointOf slot)
-        let highest = points |> List.maxBy _.LogLikelihood
+        let points, highest =
+            List.map (pointOf slot) visited, visited |> List.maxBy _.LogLikelihood
         let isRough (ending: IntervalEnd) (trials: IntervalSearch.Trial list) =
             ending.IsAt
             && not (trials |> List.exists (fun t -> abs (t.Root - target) < 0.05 && t.Constrained.Value.Converged))
@@ -76,14 +84,75 @@ module ProfileLikelihood =
             Warnings =
                 [
                     yield! Refit.cautions fit
-                    if highest.LogLikelihood > fit.LogLikelihood + 0.01 then
-                        $"The likelihood is higher at {name} = {Text.number highest.Value} than at the fit. "
-                        + "Start the fit there."
+                    if highest.LogLikelihood > fit.LogLikelihood + Higher then
+                        $"The likelihood is higher at {name} = {Text.number highest.Values[slot]} than at the fit, "
+                        + "and restarts did not settle on a maximum. Simplify the model."
                     if isRough lower below || isRough upper above then
                         $"The profile of {name} jumps, or cannot be computed, near an end of its interval, "
                         + "so that end is rough."
                 ]
+        },
+        highest
+
+    /// The intervals of some slots, with the fit that they are about. A profile that rises above the fit has found a
+    /// higher maximum, so the fit is restarted from there and profiled again.
+    let private settle
+        (execution: Execution)
+        (level: float)
+        (slots: int[])
+        (given: Fit)
+        : Result<Fit * ProfileInterval list, GeostatError> =
+        let quiet = Execution.quiet execution
+        let rec from (restarts: int) (fit: Fit) (evaluator: Evaluator) (found: ProfileInterval list) =
+            if found.Length = slots.Length then
+                Ok(fit, List.rev found)
+            else
+                execution.Cancellation.ThrowIfCancellationRequested()
+                Execution.report "Profiling the likelihood" (float found.Length / float slots.Length) execution
+                let interval, highest = ofSlot quiet level fit evaluator slots[found.Length]
+                if highest.LogLikelihood > fit.LogLikelihood + Higher && restarts < MostRestarts then
+                    Refit.climb quiet fit fit.Likelihood fit.Problem.Layout highest.Values
+                    |> Result.bind (start (restarts + 1))
+                else
+                    from restarts fit evaluator (interval :: found)
+        and start (restarts: int) (fit: Fit) =
+            Refit.evaluator quiet fit |> Result.bind (fun evaluator -> from restarts fit evaluator [])
+        let notice (fit: Fit) (interval: ProfileInterval) =
+            let gain =
+                Text.number (System.Math.Round(fit.LogLikelihood - given.LogLikelihood, 2))
+            let restarted =
+                $"A profile found a maximum of the likelihood that is higher by {gain}, so the fit was restarted there. "
+                + "The intervals are about the new estimates."
+            if obj.ReferenceEquals(fit, given) then
+                interval
+            else
+                { interval with Warnings = restarted :: interval.Warnings }
+        Require.level level
+        |> Result.bind (fun () -> start 0 given)
+        |> Result.map (fun (fit, intervals) -> fit, List.map (notice fit) intervals)
+
+    /// One free parameter's interval, with the fit that it is about.
+    let internal refineOne
+        (execution: Execution)
+        (level: float)
+        (name: string)
+        (fit: Fit)
+        : Result<Fit * ProfileInterval, GeostatError> =
+        result {
+            let! slot = ParameterLayout.position name fit.Problem.Layout
+            do!
+                Require.suitable
+                    fit.Problem.Layout.Slots[slot].IsFree
+                    $"'{name}' is fixed, so it has no interval."
+                    "Let it be estimated, or profile it over a list of values."
+            let! refined, intervals = settle execution level [| slot |] fit
+            return refined, intervals.Head
         }
+
+    /// The intervals for all free parameters, with the fit that they are about. That is the one given, unless a profile
+    /// finds a higher maximum: the fit is then restarted from there.
+    let refine (execution: Execution) (level: float) (fit: Fit) : Result<Fit * ProfileInterval list, GeostatError> =
+        settle execution level fit.Problem.Parameterization.Free fit
 
     /// The interval for one free parameter.
     let intervalWith
@@ -92,17 +161,7 @@ module ProfileLikelihood =
         (name: string)
         (fit: Fit)
         : Result<ProfileInterval, GeostatError> =
-        result {
-            do! Require.level level
-            let! slot = ParameterLayout.position name fit.Problem.Layout
-            do!
-                Require.suitable
-                    fit.Problem.Layout.Slots[slot].IsFree
-                    $"'{name}' is fixed, so it has no interval."
-                    "Let it be estimated, or profile it over a list of values."
-            let! evaluator = Refit.evaluator (Execution.quiet execution) fit
-            return ofSlot (Execution.quiet execution) level fit evaluator slot
-        }
+        refineOne execution level name fit |> Result.map snd
 
     /// The interval for one free parameter at a level such as 0.95.
     let interval (level: float) (name: string) (fit: Fit) : Result<ProfileInterval, GeostatError> =
@@ -110,16 +169,7 @@ module ProfileLikelihood =
 
     /// The intervals for all free parameters.
     let intervalsWith (execution: Execution) (level: float) (fit: Fit) : Result<ProfileInterval list, GeostatError> =
-        let free = fit.Problem.Parameterization.Free
-        result {
-            do! Require.level level
-            let! evaluator = Refit.evaluator (Execution.quiet execution) fit
-            return
-                List.init free.Length (fun k ->
-                    execution.Cancellation.ThrowIfCancellationRequested()
-                    Execution.report "Profiling the likelihood" (float k / float free.Length) execution
-                    ofSlot (Execution.quiet execution) level fit evaluator free[k])
-        }
+        refine execution level fit |> Result.map snd
 
     /// The intervals for all free parameters at a level such as 0.95.
     let intervals (level: float) (fit: Fit) : Result<ProfileInterval list, GeostatError> =

@@ -123,7 +123,7 @@ module RankIntervals =
 
     /// The normal score that leaves this error rate in its two tails.
     let private limit (errorRate: float) : float =
-        -MathNet.Numerics.Distributions.Normal.InvCDF(0.0, 1.0, 0.5 * errorRate)
+        -(StandardNormal.quantile (0.5 * errorRate))
 
     let private section (z: float) (piece: int) (trial: RankTrial) : RankSection =
         let low, high =

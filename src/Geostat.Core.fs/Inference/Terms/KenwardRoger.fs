@@ -37,7 +37,7 @@ type internal KenwardRoger =
 [<RequireQualifiedAccess>]
 module internal KenwardRoger =
     let private ofPoint (problem: Problem) (point: Point) : KenwardRoger =
-        let p, derivatives = problem.Design.Rank, point.Summary.Derivatives.Value
+        let p, derivatives = problem.Design.Rank, point.State.Summary.Derivatives.Value
         // A variance of zero is still uncertain. A range or a shape at its limit counts as known.
         let isUncertain (k: int) =
             (Objective.roleOf problem k).IsLinear
@@ -46,7 +46,7 @@ module internal KenwardRoger =
             Array.init point.Coordinates.Length id
             |> Array.filter isUncertain
             |> Uncertainty.separate point.Information
-        let phi = Small.ofSquare point.Gls.Covariance
+        let phi = Small.ofSquare point.State.Gls.Covariance
         let weights = (Small.ofSquare (Symmetric.select kept point.Information)).Inverse()
         let slopes = kept |> Array.map (fun k -> Small.block p 0 0 derivatives.Cross[k])
         let mutable inflation = phi * 0.0

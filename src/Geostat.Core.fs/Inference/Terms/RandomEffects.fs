@@ -10,13 +10,15 @@ module RandomEffects =
         (effect: int)
         (levels: string[])
         : LevelEstimate list =
-        let n, p = system.Points.Count, system.Trend.Shift.Length
+        // Random effects tie all of the observations into one block.
+        let block = system.Blocks[0]
+        let n, p = block.Points.Count, system.Trend.Shift.Length
         let variance, codes =
-            system.Kernel.Effects[effect].Variance, system.Points.Levels[effect]
+            system.Kernel.Effects[effect].Variance, block.Points.Levels[effect]
         let whitened =
             Matrix.init levels.Length n (fun level i -> if codes[i] = level then 1.0 else 0.0)
-        Triangular.solveLower execution system.Lower whitened
-        let products = Product.transposed execution whitened system.Whitened
+        Triangular.solveLower execution block.Lower whitened
+        let products = Product.transposed execution whitened block.Whitened
         List.init levels.Length (fun level ->
             let z, along = Matrix.row level whitened, Array.take p (Matrix.row level products)
             let seen = Vectors.inner z z - Symmetric.form system.Trend.Covariance along

@@ -74,6 +74,11 @@ module Comparison =
                     "Fit them with the same coordinate columns."
             do!
                 Require.suitable
+                    (isAlike a.Survey.Errors b.Survey.Errors)
+                    $"{pair} were fitted with different known errors."
+                    "Give both the same column of errors."
+            do!
+                Require.suitable
                     (a.Method = b.Method)
                     $"{pair} mix ML and REML, whose likelihoods cannot be compared."
                     "Fit them by the same method."

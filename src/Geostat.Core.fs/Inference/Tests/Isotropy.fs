@@ -49,7 +49,7 @@ module Isotropy =
                 let ranges =
                     surface.Slots.Values |> Seq.filter (fun i -> full.Slots[i].Role.IsRange)
                 let ratio =
-                    surface.Slots.TryFind "ratio" |> Option.map (fun i -> values[i]) |> Option.defaultValue 1.0
+                    surface.Slots.TryFind Quantity.Ratio |> Option.map (fun i -> values[i]) |> Option.defaultValue 1.0
                 match ranges |> Seq.tryFind (fun i -> not full.Slots[i].IsFree) with
                 | Some i -> Fixed values[i], values[i]
                 | None -> Free, sqrt ratio * exp (ranges |> Seq.averageBy (fun i -> log values[i]))

@@ -142,8 +142,11 @@ module KnownCorrelation =
         result {
             do!
                 Require.suitable
-                    (layout.Grouping.IsNone && layout.Effects.Length = 0 && not layout.IsIntrinsic)
-                    "The estimators for a known correlation take no groups, random effects or unbounded variograms."
+                    (layout.Grouping.IsNone
+                     && layout.Effects.Length = 0
+                     && not layout.IsIntrinsic
+                     && not (Noise.varies fit.Problem.Points))
+                    "The estimators for a known correlation take no groups, random effects, known errors or unbounded variograms."
                     remedy
             do!
                 Require.suitable

@@ -141,7 +141,7 @@ module internal LikelihoodRatio =
         else
             [
                 yield! Refit.cautions simple @ Refit.cautions full
-                if simple.Warns Diagnosis.NoStructure then
+                if List.contains Diagnostic.NoStructure simple.Results.Diagnostics then
                     "The simpler model finds no spatial structure. The χ² p-value is then far too small, as noise has no shape or direction to test."
                     + remedy
                 if nesting.LosesSurface then

@@ -52,21 +52,16 @@ module internal Nesting =
     let private together (demands: seq<Demands>) : Demands =
         Seq.fold (Option.map2 (@)) (Some []) demands
 
-    /// The families that a surface belongs to, with its shape in each. Its own comes first.
+    /// The families that a surface belongs to, by their keys, with its shape in each. The widest comes first.
     let private families (layout: ParameterLayout) (surface: SurfaceLayout) : (string * Reduced) list =
+        let containing (family: Family) =
+            [ for wider, shape in family.SpecialCaseOf -> wider.Key, Reduced.Constant shape ]
         let shape =
             ParameterLayout.shapeSlot surface |> Option.map (reduced layout) |> Option.defaultValue one
-        let exponential = [ "matern", Reduced.Constant 0.5; "powered", one ]
-        let own =
-            match surface.Part with
-            | Spatial(_, Exponential, _) -> exponential.Head
-            | Spatial(_, (Matern _ | Whittle), _) -> "matern", shape
-            | Spatial(_, Gaussian, _) -> "powered", Reduced.Constant 2.0
-            | Spatial(_, PoweredExponential _, _) -> "powered", shape
-            | Spatial(_, Spherical, _) -> "spherical", shape
-            | Spatial(_, Custom(custom, _), _) -> "custom " + custom.Name, shape
-            | _ -> "intrinsic", shape
-        own :: (if List.contains own exponential then exponential else [])
+        let own = containing surface.Family @ [ surface.Family.Key, shape ]
+        // A Matérn of smoothness ½ is exponential, and so it is a powered exponential too.
+        own
+        @ (Families.builtIn |> List.map containing |> List.filter (List.contains own.Head) |> List.concat)
 
     let private ofFamily
         (simple: ParameterLayout)
@@ -86,39 +81,57 @@ module internal Nesting =
         (full: ParameterLayout)
         (outer: SurfaceLayout)
         : Demands =
-        let own (stem: string) =
-            inner.Slots.TryFind stem |> Option.map (reduced simple) |> Option.defaultValue one
-        let demand (sources: (string * Reduced) list) : Demands =
+        let own (quantity: Quantity) =
+            inner.Slots.TryFind quantity |> Option.map (reduced simple) |> Option.defaultValue one
+        let demand (sources: (Quantity * Reduced) list) : Demands =
             sources
-            |> List.choose (fun (stem, source) -> outer.Slots.TryFind stem |> Option.map (fun i -> i, simplify source))
+            |> List.choose (fun (quantity, source) ->
+                outer.Slots.TryFind quantity |> Option.map (fun i -> i, simplify source))
             |> Some
         let ranges =
-            [ "range"; "rangeX"; "rangeY"; "rangeZ"; "minorRange"; "verticalRange" ]
-        let angles = [ "azimuth"; "dip"; "rake" ]
+            [
+                Quantity.Range
+                Quantity.RangeX
+                Quantity.RangeY
+                Quantity.RangeZ
+                Quantity.MinorRange
+                Quantity.VerticalRange
+            ]
+        let angles = [ Quantity.Azimuth; Quantity.Dip; Quantity.Rake ]
         let exponent = Geometry.exponent inner.Geometry.Metric
         let north, east = zero, Reduced.Constant 90.0
-        let ellipse (along: string) (across: string) (azimuth: Reduced) =
-            demand [ "range", own along; "ratio", Reduced.Quotient(own across, own along); "azimuth", azimuth ]
-        let minor = Reduced.Product(own "range", own "ratio")
+        let ellipse (along: Quantity) (across: Quantity) (azimuth: Reduced) =
+            demand
+                [
+                    Quantity.Range, own along
+                    Quantity.Ratio, Reduced.Quotient(own across, own along)
+                    Quantity.Azimuth, azimuth
+                ]
+        let minor = Reduced.Product(own Quantity.Range, own Quantity.Ratio)
         match inner.Geometry.Anisotropy, outer.Geometry.Anisotropy with
         | _ when exponent <> Geometry.exponent outer.Geometry.Metric -> None
         | Isotropic _, _ ->
             // Only a Euclidean circle has no direction.
-            let turned = if exponent = 2.0 then [] else [ for stem in angles -> stem, zero ]
-            demand (("ratio", one) :: turned @ [ for stem in ranges -> stem, own "range" ])
+            let turned =
+                if exponent = 2.0 then [] else [ for quantity in angles -> quantity, zero ]
+            demand ((Quantity.Ratio, one) :: turned @ [ for quantity in ranges -> quantity, own Quantity.Range ])
         | AlongAxes _, AlongAxes _
         | Ellipse _, Ellipse _
-        | Ellipsoid _, Ellipsoid _ -> demand [ for stem in "ratio" :: ranges @ angles -> stem, own stem ]
-        | AlongAxes _, Ellipse _ when reduced full outer.Slots["azimuth"] = north -> ellipse "rangeY" "rangeX" north
-        | AlongAxes _, Ellipse _ -> ellipse "rangeX" "rangeY" east
+        | Ellipsoid _, Ellipsoid _ ->
+            demand [ for quantity in Quantity.Ratio :: ranges @ angles -> quantity, own quantity ]
+        | AlongAxes _, Ellipse _ when reduced full outer.Slots[Quantity.Azimuth] = north ->
+            ellipse Quantity.RangeY Quantity.RangeX north
+        | AlongAxes _, Ellipse _ -> ellipse Quantity.RangeX Quantity.RangeY east
         | AlongAxes _, Ellipsoid _ ->
             demand (
                 List.zip
-                    ("range" :: "minorRange" :: "verticalRange" :: angles)
-                    [ own "rangeX"; own "rangeY"; own "rangeZ"; east; zero; zero ]
+                    (Quantity.Range :: Quantity.MinorRange :: Quantity.VerticalRange :: angles)
+                    [ own Quantity.RangeX; own Quantity.RangeY; own Quantity.RangeZ; east; zero; zero ]
             )
-        | Ellipse _, AlongAxes _ when own "azimuth" = north -> demand [ "rangeY", own "range"; "rangeX", minor ]
-        | Ellipse _, AlongAxes _ when own "azimuth" = east -> demand [ "rangeX", own "range"; "rangeY", minor ]
+        | Ellipse _, AlongAxes _ when own Quantity.Azimuth = north ->
+            demand [ Quantity.RangeY, own Quantity.Range; Quantity.RangeX, minor ]
+        | Ellipse _, AlongAxes _ when own Quantity.Azimuth = east ->
+            demand [ Quantity.RangeX, own Quantity.Range; Quantity.RangeY, minor ]
         | _ -> None
 
     /// A variance that either model may lack.
@@ -217,10 +230,11 @@ module internal Nesting =
         let values = Array.copy raw
         // Where the azimuth is free it is that of the longest range.
         for surface in full.Surfaces do
-            match surface.Slots.TryFind "ratio", surface.Slots.TryFind "azimuth" with
+            match surface.Slots.TryFind Quantity.Ratio, surface.Slots.TryFind Quantity.Azimuth with
             | Some ratio, Some azimuth when raw[ratio] > 1.0 && full.Slots[azimuth].IsFree ->
                 values[ratio] <- 1.0 / raw[ratio]
                 values[azimuth] <- raw[azimuth] + 90.0
-                surface.Slots.TryFind "range" |> Option.iter (fun range -> values[range] <- raw[range] * raw[ratio])
+                surface.Slots.TryFind Quantity.Range
+                |> Option.iter (fun range -> values[range] <- raw[range] * raw[ratio])
             | _ -> ()
         values

@@ -16,7 +16,7 @@ let private withPhi (problem: Problem) : ParameterLayout * Parameterization =
     let stretch (surface: SurfaceLayout) =
         { surface with
             Geometry = { surface.Geometry with Anisotropy = Ellipse(Free, Free, Free) }
-            Slots = surface.Slots.Add("ratio", count).Add("azimuth", count + 1)
+            Slots = surface.Slots.Add(Quantity.Ratio, count).Add(Quantity.Azimuth, count + 1)
         }
     let values (coordinates: float[]) =
         let last = coordinates.Length - 1

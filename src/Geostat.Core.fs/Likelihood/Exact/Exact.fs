@@ -2,6 +2,18 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.Exact
 
+/// Below this many observations, waking a thread costs more than it saves.
+[<Literal>]
+let private LeastShared = 200
+
+/// More parts than this, of up to `SmallPart` observations each, are shared among the threads whole. Each thread then
+/// needs a matrix of its own.
+[<Literal>]
+let private ManyParts = 8
+
+[<Literal>]
+let private SmallPart = 1000
+
 /// The least conditional variance in a Cholesky factor, as a share of the variance, and its row number.
 let private weakest (kernel: Kernel) (points: Points) (lower: Matrix) : float * int =
     let effects = kernel.Effects |> Array.sumBy _.Variance
@@ -25,7 +37,7 @@ let private summarize
     (detail: Detail)
     : Result<Summary, GeostatError> =
     let execution =
-        if sample.Points.Count < 200 then Execution.serial execution else execution
+        if sample.Points.Count < LeastShared then Execution.serial execution else execution
     Assembly.factor execution kernel sample.Points matrix
     |> Result.map (fun () ->
         let solved = Matrix.copy sample.Data
@@ -50,26 +62,29 @@ let private summarize
 
 /// The sum of the exact likelihoods of parts that are independent, or are treated so (Mardia and Marshall 1984,
 /// section 2.2). Each part lists its positions in the sample.
-let evaluator (execution: Execution) (sample: Sample) (parts: int[][]) : Evaluator =
-    let samples =
-        if parts.Length = 1 then
-            [| sample |]
-        else
-            parts |> Array.map (fun part -> Sample.select part sample)
+/// The evaluators that one call gives share their matrices, and so serve one thread between them.
+let prepare (execution: Execution) (parts: int[][]) : Sample -> Evaluator =
+    let areManySmall =
+        parts.Length > ManyParts && parts |> Array.forall (fun part -> part.Length <= SmallPart)
+    let rooms = System.Collections.Generic.Dictionary<int, Matrix>()
     let room (part: Sample) =
         Matrix(part.Points.Count, part.Points.Count)
-    if parts.Length > 8 && parts |> Array.forall (fun part -> part.Length <= 1000) then
+    let sharedRoom (part: Sample) =
+        if not (rooms.ContainsKey part.Points.Count) then
+            rooms[part.Points.Count] <- room part
+        rooms[part.Points.Count]
+    fun sample ->
+        let samples =
+            if parts.Length = 1 then
+                [| sample |]
+            else
+                parts |> Array.map (fun part -> Sample.select part sample)
         fun kernel detail ->
-            Workers.init execution samples.Length (fun i ->
-                summarize (Execution.serial execution) samples[i] (room samples[i]) kernel detail)
-            |> Summary.total
-    else
-        let rooms = System.Collections.Generic.Dictionary<int, Matrix>()
-        let sharedRoom (part: Sample) =
-            if not (rooms.ContainsKey part.Points.Count) then
-                rooms[part.Points.Count] <- room part
-            rooms[part.Points.Count]
-        fun kernel detail ->
-            samples
-            |> Seq.map (fun part -> summarize execution part (sharedRoom part) kernel detail)
-            |> Summary.total
+            if areManySmall then
+                Workers.init execution samples.Length (fun i ->
+                    summarize (Execution.serial execution) samples[i] (room samples[i]) kernel detail)
+                |> Summary.total
+            else
+                samples
+                |> Seq.map (fun part -> summarize execution part (sharedRoom part) kernel detail)
+                |> Summary.total

@@ -43,15 +43,16 @@ let private sumRows
             Traces = Array.zeroCreate kernel.Coordinates
             Images = Matrix(kernel.Coordinates * solved.Rows, points.Count)
         }
-    let lags, coordinates =
-        Assembly.workspace kernel, kernel.Fields |> Array.map (Assembly.coordinates kernel)
+    let lags = Assembly.workspace kernel
+    let coordinates =
+        kernel.Fields |> Array.map (fun field -> lazy (Assembly.coordinates kernel field))
     for row in start .. stop - 1 do
         execution.Cancellation.ThrowIfCancellationRequested()
         let group = points.Group row
         for first in 0 .. Assembly.Stretch .. row do
             let count = min Assembly.Stretch (row + 1 - first)
             Assembly.stretch kernel points row points first count lags
-            for k in coordinates[group] do
+            for k in coordinates[group].Value do
                 addStretch inverse solved row first count lags.Derivatives[k] k sums
         let nugget = kernel.Fields[group].Nugget
         if nugget.Coordinate >= 0 then

@@ -87,6 +87,14 @@ module internal LatticePart =
             |> Require.each (fun (group, members) ->
                 part group (Sites.select members problem.Survey.Sites) (Sample.select members problem.Sample))
 
+    /// The same lattices, for a problem with other values at the same sites.
+    let withValues (problem: Problem) (parts: LatticePart[]) : LatticePart[] =
+        if parts.Length = 1 then
+            [| { parts[0] with Sample = problem.Sample } |]
+        else
+            (parts, problem.Groups)
+            ||> Array.map2 (fun part members -> { part with Sample = Sample.select members problem.Sample })
+
     /// The sum over the parts, which are independent. Each is given its own field and the number of coordinates.
     let evaluator
         (setUp: LatticePart -> (Field * int -> Detail -> Result<Summary, GeostatError>))

@@ -71,5 +71,5 @@ let private setUp (execution: Execution) (part: LatticePart) : Field * int -> De
 /// likelihood is the same, is asked for that.
 let evaluator (execution: Execution) (problem: Problem) (parts: LatticePart[]) : Evaluator =
     let recursive = LatticePart.evaluator (setUp execution) parts
-    let dense = lazy (Exact.evaluator execution problem.Sample problem.Groups)
+    let dense = lazy (Exact.prepare execution problem.Groups problem.Sample)
     fun kernel detail -> if detail = Detail.Expected then dense.Value kernel detail else recursive kernel detail

@@ -93,7 +93,7 @@ module internal Periodogram =
             let cofactors = Array.init 3 cofactor
             let determinant =
                 Vectors.inner cofactors [| map[axis]; map[3 + axis]; map[6 + axis] |]
-            (Profiles.distanceTo Faded surface.Profile |> Option.defaultValue infinity)
+            (CorrelationFunction.distanceTo Faded surface.Correlation |> Option.defaultValue infinity)
             * sqrt (Vectors.inner cofactors cofactors)
             / (abs determinant * mesh.Steps[axis])
         Array.init 3 (fun axis ->

@@ -22,6 +22,11 @@ type internal Conditioning =
 /// information is tᵢ·tⱼ − ½τᵢτⱼ.
 [<RequireQualifiedAccess>]
 module internal Vecchia =
+    /// With less work than this in a group, counted as observations times neighbours squared, waking a thread costs
+    /// more than it saves.
+    [<Literal>]
+    let private LeastSharedWork = 200_000.0
+
     /// Orders one group's observations and finds their neighbours, with distances after the linear `map`.
     let condition
         (execution: Execution)
@@ -77,7 +82,7 @@ module internal Vecchia =
                 batch.Members[batch.Last + lane] <- first + lane
             else
                 NeighbourBatch.unload lane batch
-        batch.Noise.AsSpan().Fill field.Nugget.Variance
+        Noise.gather field conditioning.Sample.Points batch.Members batch.Noise
         NeighbourBatch.factor 0.0 field conditioning.Sample.Points.Axes batch
         Array.Clear weights
         weights.AsSpan(batch.Last).Fill 1.0
@@ -206,6 +211,10 @@ module internal Vecchia =
         else
             Error(GeostatError.NotPositiveDefinite row)
 
+    /// The same neighbourhoods, for other values or noise at the same sites.
+    let withSample (sample: Sample) (conditioning: Conditioning) : Conditioning =
+        { conditioning with Sample = Sample.select conditioning.Source sample }
+
     /// The engine for independent groups. It ignores random effects.
     let evaluator (execution: Execution) (groups: Conditioning[]) : Evaluator =
         fun kernel detail ->
@@ -216,9 +225,9 @@ module internal Vecchia =
                 let parts = Array.zeroCreate ((n + run - 1) / run)
                 let workspace () =
                     Workspace(group.Size + 1, kernel.Coordinates, group.Sample.Data.Rows)
-                // Waking a thread costs more than it saves on a small group.
+                let work = float n * float group.Size * float group.Size
                 let execution =
-                    if n * group.Size * group.Size < 200_000 then Execution.serial execution else execution
+                    if work < LeastSharedWork then Execution.serial execution else execution
                 Workers.forEachWith execution parts.Length workspace (fun work item ->
                     parts[item] <-
                         summarize execution kernel detail group work (item * run) (min run (n - item * run)))

@@ -1,0 +1,24 @@
+using System.Text.RegularExpressions;
+
+namespace Geostat.Cli;
+
+/// <summary>The library's messages name its own options. The tool shows each as the flag that sets it.</summary>
+internal static partial class FlagNames
+{
+    public static IReadOnlyDictionary<string, string> ByOption { get; } = new Dictionary<string, string>
+    {
+        ["AnalysisOptions.Thorough"] = "--thorough",
+        ["FittedModel.Predict"] = "--at",
+        ["Grid.Within"] = "--bounds",
+        ["ReportOptions.Targets"] = "--at",
+        ["SpatialModel.ErrorColumn"] = "--error",
+        ["SpatialModel.Group"] = "--group",
+        ["Survey.FromTable"] = "--coords",
+        ["Trend.Formula"] = "--formula",
+    };
+
+    public static string In(string message) => Option().Replace(message, option => ByOption.GetValueOrDefault(option.Value, option.Value));
+
+    [GeneratedRegex(@"\b[A-Z][A-Za-z]+\.[A-Z][A-Za-z]+\b")]
+    private static partial Regex Option();
+}

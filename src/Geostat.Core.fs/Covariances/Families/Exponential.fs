@@ -1,0 +1,26 @@
+/// ρ(r) = exp(−r), valid in any dimension and with any metric. Its surfaces are continuous and have no slope.
+[<RequireQualifiedAccess>]
+module internal Geostat.Core.ExponentialFamily
+
+let inline private fillIn (zero: ^V) (batch: CorrelationBatch) (count: int) : unit =
+    let squared, value, radial = batch.Squared, batch.Value, batch.Radial
+    Lanes.over zero count (fun i ->
+        let r = Lanes.sqrt (Lanes.load zero squared i)
+        let rho = CorrelationFunction.decay zero r
+        Lanes.store value i rho
+        Lanes.store radial i (zero - (r * rho: ^V): ^V))
+
+let private fill (batch: CorrelationBatch) (count: int) : unit =
+    Jit.optimizeNow ()
+    if Simd.IsWide then fillIn Simd.Wide batch count else fillIn Simd.Portable batch count
+
+let family: Family =
+    {
+        Key = "exponential"
+        Title = "exponential"
+        ShapeParameter = None
+        TakesAnyMetric = true
+        IsRugged = false
+        SpecialCaseOf = [ MaternFamily.family, 0.5; PoweredExponentialFamily.family, 1.0 ]
+        Member = fun _ _ -> CorrelationFunction.ofCorrelation (fun _ batch count -> fill batch count)
+    }

@@ -1,0 +1,37 @@
+/// The independent noise on each observation: the nugget of its group, and a known variance of its own. Every engine,
+/// kriging, validation and simulation take it from here.
+[<RequireQualifiedAccess>]
+module internal Geostat.Core.Noise
+
+/// Whether any observation has a variance of its own.
+let varies (points: Points) : bool = points.KnownVariances.Length > 0
+
+/// The part that does not depend on the model.
+let inline known (points: Points) (index: int) : float =
+    if points.KnownVariances.Length = 0 then 0.0 else points.KnownVariances[index]
+
+/// The variance of the noise on the observation at a point of a field.
+let inline ofObservation (field: Field) (points: Points) (index: int) : float =
+    field.Nugget.Variance + known points index
+
+/// Writes the noise of the observations at some positions. A position that is not an observation's gets none.
+let gather (field: Field) (points: Points) (positions: int[]) (target: float[]) : unit =
+    Jit.optimizeNow ()
+    let count = points.Count
+    for i in 0 .. positions.Length - 1 do
+        let position = positions[i]
+        target[i] <- if position >= 0 && position < count then ofObservation field points position else 0.0
+
+/// The variance of the random effects whose level at a point passes a test.
+let effectVariance (kernel: Kernel) (points: Points) (counts: int -> bool) (index: int) : float =
+    let mutable total = 0.0
+    for e in 0 .. kernel.Effects.Length - 1 do
+        if counts (points.Levels[e][index]) then
+            total <- total + kernel.Effects[e].Variance
+    total
+
+/// What a measurement at a point adds to the variance of the signal: its noise, and the random effects that the point
+/// has no level of.
+let ofMeasurement (kernel: Kernel) (points: Points) (index: int) : float =
+    ofObservation kernel.Fields[points.Group index] points index
+    + effectVariance kernel points ((=) Points.NoLevel) index

@@ -1,0 +1,95 @@
+namespace Geostat.Core
+
+open System
+
+/// A parameter's name and estimate.
+type internal Stated = string * float
+
+/// Something that a user should know about a fit. Code asks for the case; only `Diagnostic.word` has the sentences.
+[<RequireQualifiedAccess>]
+type internal Diagnostic =
+    /// A free anisotropy was dropped, because the sites lie on a line.
+    | SitesOnLine
+    | PlainSpectrum
+    | PooledSubsets
+    /// The fit stopped where its covariance matrix becomes singular. A saved model does not keep the row.
+    | Singular of row: int option
+    | NotConverged of iterations: int
+    /// Independent noise about the trend fits about as well.
+    | NoStructure
+    | AbsentSurface of variance: string
+    | RangeBeyondSites of range: Stated * extent: float
+    | RangesAtLimit
+    | AnisotropyAtLimit
+    | RangeBelowSpacing of range: Stated
+    | Stripes of ratio: Stated
+    /// With its family's advice, if that has any.
+    | ShapeAtTop of shape: Stated * advice: string option
+    | ShapeAtBottom of shape: Stated
+    /// The information is singular in these parameters.
+    | Inseparable of names: string list
+    | Entangled of first: string * second: string * correlation: float
+    | SecondMaximum of gap: float * values: Stated list
+
+[<RequireQualifiedAccess>]
+module internal Diagnostic =
+    let private state ((name, value): Stated) : string = $"{name} ({Text.number value})"
+
+    let word (diagnostic: Diagnostic) : string =
+        match diagnostic with
+        | Diagnostic.SitesOnLine ->
+            "The sites lie on a line, which says nothing of other directions, so an isotropic model was fitted."
+        | Diagnostic.PlainSpectrum ->
+            "The plain spectral likelihood is biased by the edges of the lattice, most of all for a long range. "
+            + "Prefer the debiased form."
+        | Diagnostic.PooledSubsets ->
+            "Pooled subsets are treated as independent, so the standard errors are too small if the range is long "
+            + "beside a subset."
+        | Diagnostic.Singular row ->
+            let place =
+                row |> Option.map (fun row -> $" (at row {row})") |> Option.defaultValue ""
+            $"The likelihood keeps rising until the covariance matrix is singular{place}, so the fit stopped there. "
+            + "The data have no noise, or a row is repeated with the same value. Do not rely on the standard errors "
+            + "of the parameters, and validate the predictions."
+        | Diagnostic.NotConverged iterations ->
+            $"The fit did not converge in {iterations} iterations. Allow more, fix a parameter, or simplify the model."
+        | Diagnostic.NoStructure ->
+            "The data show no spatial structure: independent noise about the trend fits about as well, so the "
+            + "parameters of the surface mean little. Use the model none, or sample at shorter distances."
+        | Diagnostic.AbsentSurface variance ->
+            $"{variance} is zero: the data show no such surface, and its other parameters mean nothing. Remove it."
+        | Diagnostic.RangeBeyondSites(range, extent) ->
+            $"{state range} runs far beyond the extent of the sites ({Text.number extent}): the variogram does not "
+            + "level off, so the range and the variance cannot be estimated apart. Use the linear or power model, or "
+            + "add a trend."
+        | Diagnostic.RangesAtLimit ->
+            "The ranges ran up to their limit in some direction: the variogram does not level off there. Add a trend, "
+            + "or fit fewer ranges."
+        | Diagnostic.AnisotropyAtLimit ->
+            "The anisotropy ran up to its limit. Fit it along the axes, or rescale a coordinate."
+        | Diagnostic.RangeBelowSpacing range ->
+            $"{state range} ran down to its limit, far below the spacing of the sites: the surface cannot be told "
+            + "from a nugget."
+        | Diagnostic.Stripes ratio ->
+            $"{state ratio} is extreme: the data are modelled as stripes. Unless the ground is layered, check for an "
+            + "effect of rows or tracks, or fit an isotropic model."
+        | Diagnostic.ShapeAtTop(shape, Some advice) -> $"{state shape} ran up to its limit: {advice}"
+        | Diagnostic.ShapeAtTop(shape, None) ->
+            $"{state shape} ran up to the largest value that is valid. Fix it there, or try a smoother family."
+        | Diagnostic.ShapeAtBottom shape ->
+            $"{state shape} ran down to its limit: the surface is so rough that it acts like a nugget. Try the "
+            + "exponential model."
+        | Diagnostic.Inseparable [ name ] ->
+            $"The data say nothing of {name}, which has no standard error. Fix it, or simplify the model."
+        | Diagnostic.Inseparable names ->
+            $"The data cannot separate {Text.list names}, which have no standard errors. Fix one of them, or simplify "
+            + "the model."
+        | Diagnostic.Entangled(first, second, correlation) ->
+            $"The data can hardly separate {first} from {second} (their estimates have a correlation of "
+            + $"{Text.number (Math.Round(correlation, 4))}). Read neither alone."
+        | Diagnostic.SecondMaximum(gap, values) ->
+            let describe ((name, value): Stated) =
+                name + " " + value.ToString("G4", Globalization.CultureInfo.InvariantCulture)
+            $"The likelihood has a second maximum only {Text.number (Math.Round(gap, 3))} lower, at "
+            + $"{Text.list (List.map describe values)}. The standard errors do not allow for it: look at the profile "
+            + "likelihood."

@@ -1,0 +1,37 @@
+namespace Geostat.Core
+
+/// Intervals from standard errors alone. They cost nothing, and are rough where they are wide.
+///
+///     fit |> WaldInterval.ofParameter 0.95 "range"
+[<RequireQualifiedAccess>]
+module WaldInterval =
+    /// An interval whose ends are further than this factor from the estimate says nothing.
+    [<Literal>]
+    let private WidestFactor = 1e3
+
+    /// The interval of a covariance parameter: symmetric in its logarithm unless it is an angle, and cut at the
+    /// parameter's bounds. None if it has no standard error, or one so large that nothing is excluded.
+    let ofParameter (level: float) (name: string) (fit: Fit) : Result<(float * float) option, GeostatError> =
+        let layout = fit.Problem.Layout
+        let ends (slot: int) (error: float) =
+            let estimate, margin =
+                fit.Results.Values[slot], StandardNormal.halfWidth level * error
+            let factor = exp (margin / estimate)
+            match layout.Slots[slot].Role with
+            | Role.Angle -> if margin < 90.0 then Some(estimate - margin, estimate + margin) else None
+            | Role.Shape(lowest, highest) -> Some(max lowest (estimate / factor), min highest (estimate * factor))
+            | _ when not (factor < WidestFactor) -> None
+            | _ when ParameterLayout.isTurningRatio layout slot -> Some(estimate / factor, min 1.0 (estimate * factor))
+            | _ -> Some(estimate / factor, estimate * factor)
+        result {
+            do! Require.level level
+            let! slot = ParameterLayout.position name layout
+            return Uncertainty.standardError fit.Results.Uncertainty slot |> Option.bind (ends slot)
+        }
+
+    /// The interval of a coefficient of the trend, if it has a standard error.
+    let ofCoefficient (level: float) (coefficient: Coefficient) : Result<(float * float) option, GeostatError> =
+        let ends (error: float) =
+            let margin = StandardNormal.halfWidth level * error
+            coefficient.Value - margin, coefficient.Value + margin
+        Require.level level |> Result.map (fun () -> Option.map ends coefficient.StandardError)

@@ -1,0 +1,57 @@
+namespace Geostat.Core
+
+/// Which number of a model a parameter is. Code asks for this, and only users go by names.
+[<RequireQualifiedAccess>]
+type internal Quantity =
+    | Variance
+    | Slope
+    /// The smoothness, power or shape of a family, which names it.
+    | Shape
+    | Range
+    | RangeX
+    | RangeY
+    | RangeZ
+    | MinorRange
+    | VerticalRange
+    | Ratio
+    | Azimuth
+    | Dip
+    | Rake
+    | Nugget
+    | Effect
+
+    /// Whether only an anisotropic surface has it.
+    member this.IsDirectional: bool =
+        not (this.IsVariance || this.IsSlope || this.IsShape || this.IsRange || this.IsNugget || this.IsEffect)
+
+/// What a parameter does, which is all that the optimizer and the reports need to know of it.
+[<RequireQualifiedAccess>]
+type internal Role =
+    /// The variance of a surface.
+    | Variance
+    /// The slope of an intrinsic surface.
+    | Slope
+    | Nugget
+    | Effect
+    | Range
+    /// The range of an intrinsic surface along y or z, relative to x.
+    | RelativeRange
+    | Ratio
+    | Angle
+    /// A smoothness or a power, with the bounds within which the model is valid.
+    | Shape of lowest: float * highest: float
+
+    /// Whether the covariance is linear in it.
+    member this.IsLinear: bool =
+        this.IsVariance || this.IsSlope || this.IsNugget || this.IsEffect
+
+/// A parameter of a model, before any grouping.
+type internal Label =
+    {
+        Quantity: Quantity
+        /// `range2`
+        Name: string
+        Role: Role
+        /// The position of its surface among the model's, or -1.
+        Surface: int
+    }

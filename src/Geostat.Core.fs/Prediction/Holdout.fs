@@ -1,0 +1,211 @@
+namespace Geostat.Core
+
+/// What each observation is missed by when it is predicted without its fold, on the scale of the model's response.
+[<NoEquality; NoComparison>]
+type internal HeldOut =
+    {
+        /// Observed minus predicted.
+        Errors: float[]
+        /// The variance of each error, the observation's own noise included.
+        Variances: float[]
+    }
+
+/// Predicting observations without themselves, with the covariance held and the trend estimated again.
+[<RequireQualifiedAccess>]
+module internal Holdout =
+    /// The errors of simple kriging in every column of [X y], a row for each observation, and their variances.
+    [<NoEquality; NoComparison>]
+    type private Misses = { Columns: Matrix; Simple: float[] }
+
+    /// An error variance this many times the variance of the data is rounding: the trend is not determined there.
+    [<Literal>]
+    let private Undetermined = 1e9
+
+    let private alone (problem: Problem) (i: int) : GeostatError =
+        GeostatError.Unsuitable(
+            $"Row {problem.Points.Row i} cannot be predicted without its fold, which alone determines a term of the trend.",
+            "Merge rare levels of a factor, use more folds, or validate on a test table."
+        )
+
+    /// The error of universal kriging about a trend, and what that trend's uncertainty adds to its variance.
+    let private aboutTrend (trend: TrendEstimate) (misses: Misses) (k: int) : float * float =
+        let p = trend.Shift.Length
+        let gap = misses.Columns.Row(k).Slice(0, p).ToArray()
+        misses.Columns[k, p] - Vectors.inner gap trend.Shift, Symmetric.form trend.Covariance gap
+
+    /// Takes each observation out of the trend of all the data, by its leverage h: the error and its variance are
+    /// both divided by 1 − h.
+    let private eachAlone (problem: Problem) (trend: TrendEstimate) (misses: Misses) : Result<HeldOut, GeostatError> =
+        let n, design = problem.Points.Count, problem.Design
+        let held = { Errors = Array.zeroCreate n; Variances = Array.zeroCreate n }
+        let take (i: int) =
+            let error, added = aboutTrend trend misses i
+            let rest = 1.0 - (if added > 0.0 then added / misses.Simple[i] else 0.0)
+            held.Errors[i] <- error / rest
+            held.Variances[i] <- misses.Simple[i] / rest
+            // Neighbours give h only roughly, but least squares says exactly when it is 1.
+            let mutable plainRest = 1.0
+            for j in 0 .. design.Rank - 1 do
+                plainRest <- plainRest - design.Data[j, i] * design.Data[j, i]
+            min rest plainRest * Undetermined > 1.0
+        match Seq.tryFind (take >> not) (seq { 0 .. n - 1 }) with
+        | Some i -> Error(alone problem i)
+        | None -> Ok held
+
+    /// A fold's errors about the trend of the other folds, whose [X y]′V⁻¹[X y] is `cross`.
+    let private withoutFold (fit: Fit) (fold: int[]) (cross: Matrix) (misses: Misses) : Result<HeldOut, GeostatError> =
+        let problem = fit.Problem
+        let under (trend: TrendEstimate) =
+            Array.init fold.Length (aboutTrend trend misses) |> Array.unzip
+        let prior = (fit.Kernel.Fields |> Array.maxBy _.Sill).Sill + problem.Variance
+        let worst (added: float[]) =
+            alone problem fold[System.Array.IndexOf(added, Array.max added)]
+        match GlobalKriging.trendOf problem.Points cross |> Result.map under with
+        | Ok(errors, added) when Array.max added < Undetermined * prior ->
+            Ok { Errors = errors; Variances = Array.map2 (+) misses.Simple added }
+        | Ok(_, added) -> Error(worst added)
+        | Error _ ->
+            // A vague prior on the trend serves only to find the row to name.
+            let vague =
+                Matrix.init cross.Rows cross.Rows (fun i j -> cross[i, j] + (if i = j then 1e-6 / prior else 0.0))
+            GlobalKriging.trendOf problem.Points vague |> Result.bind (under >> snd >> worst >> Error)
+
+    /// The lower triangle of a block's V⁻¹, and the rows of (V⁻¹[X y])′.
+    let private precision (execution: Execution) (block: DenseBlock) : Matrix * Matrix =
+        let inverse, solved = Matrix.copy block.Lower, Matrix.copy block.Whitened
+        Triangular.solveUpper execution block.Lower solved
+        Cholesky.invert execution inverse
+        inverse, solved
+
+    let private denseOneOut (execution: Execution) (fit: Fit) : Result<HeldOut, GeostatError> =
+        GlobalKriging.system execution fit
+        |> Result.bind (fun system ->
+            let n = fit.Problem.Points.Count
+            let misses = { Columns = Matrix(n, system.Cross.Rows); Simple = Array.zeroCreate n }
+            for block in system.Blocks do
+                let inverse, solved = precision execution block
+                for k in 0 .. block.Members.Length - 1 do
+                    misses.Simple[block.Members[k]] <- 1.0 / inverse[k, k]
+                    for c in 0 .. solved.Rows - 1 do
+                        misses.Columns[block.Members[k], c] <- solved[c, k] / inverse[k, k]
+            eachAlone fit.Problem system.Trend misses)
+
+    /// With A the part of V⁻¹ for a fold and U its rows of V⁻¹[X y], simple kriging misses by A⁻¹U with covariance
+    /// A⁻¹, and the other folds keep [X y]′V⁻¹[X y] − U′A⁻¹U. A is block diagonal.
+    let private denseFold
+        (execution: Execution)
+        (fit: Fit)
+        (system: DenseSystem)
+        : int[] -> Result<HeldOut, GeostatError> =
+        let precisions, points =
+            Array.map (precision execution) system.Blocks, fit.Problem.Points
+        let within = Array.zeroCreate points.Count
+        for block in system.Blocks do
+            block.Members |> Array.iteri (fun k i -> within[i] <- k)
+        fun fold ->
+            let q, cross = system.Cross.Rows, Matrix.copy system.Cross
+            let misses =
+                { Columns = Matrix(fold.Length, q); Simple = Array.zeroCreate fold.Length }
+            let takeOut (block: int, places: int[]) =
+                let (inverse, solved), own =
+                    precisions[block], places |> Array.map (fun k -> within[fold[k]])
+                let part =
+                    Matrix.init own.Length own.Length (fun a b -> inverse[max own[a] own[b], min own[a] own[b]])
+                let rows = Matrix.init q own.Length (fun c a -> solved[c, own[a]])
+                Cholesky.factor execution part
+                |> Result.mapError (fun a -> GeostatError.NotPositiveDefinite(points.Row fold[places[a]]))
+                |> Result.map (fun () ->
+                    Triangular.solveLower execution part rows
+                    Product.addTransposed execution -1.0 rows rows cross
+                    Triangular.solveUpper execution part rows
+                    Cholesky.invert execution part
+                    for a in 0 .. own.Length - 1 do
+                        misses.Simple[places[a]] <- part[a, a]
+                        for c in 0 .. q - 1 do
+                            misses.Columns[places[a], c] <- rows[c, a])
+            Array.init fold.Length id
+            |> Array.groupBy (fun k -> GlobalKriging.blockOf system points fold[k])
+            |> Require.all takeOut
+            |> Result.bind (fun () -> withoutFold fit fold cross misses)
+
+    let private missesOf (execution: Execution) (fit: Fit) (predictor: Predictor) (fold: int[]) : Misses =
+        let query, data =
+            Query.ofObservations fit.Problem fit.Kernel fold, fit.Problem.Design.Data
+        let smoothed = predictor.Smooth execution query
+        {
+            Columns = Matrix.init fold.Length data.Rows (fun k c -> data[c, fold[k]] - smoothed.Values[k, c])
+            Simple =
+                smoothed.Variance
+                |> Array.mapi (fun k signal -> max 0.0 signal + Noise.ofMeasurement fit.Kernel query.Centres k)
+        }
+
+    /// The positions that are not in a fold, in order.
+    let others (count: int) (fold: int[]) : int[] =
+        let isLeft = Array.create count true
+        fold |> Array.iter (fun i -> isLeft[i] <- false)
+        Array.init count id |> Array.filter (fun i -> isLeft[i])
+
+    /// The trend of the other folds comes from Vecchia's approximation to them.
+    let private neighbourFold
+        (execution: Execution)
+        (fit: Fit)
+        (predictor: Sample -> Predictor)
+        (fold: int[])
+        : Result<HeldOut, GeostatError> =
+        let problem = fit.Problem
+        let sample = Sample.select (others problem.Points.Count fold) problem.Sample
+        let neighbours =
+            match fit.Likelihood.Engine with
+            | Engine.Vecchia count -> count
+            | _ -> Engines.UsualNeighbours
+        let groups =
+            Engines.conditionings execution sample neighbours (NeighbourMetric.ofValues problem fit.Results.Values)
+        Vecchia.evaluator execution groups fit.Kernel Detail.Value
+        |> Result.bind (fun summary ->
+            withoutFold fit fold summary.Cross (missesOf execution fit (predictor sample) fold))
+
+    /// Each observation from all the others, or from the nearest of them.
+    let oneOut (execution: Execution) (neighbourhood: Neighbourhood) (fit: Fit) : Result<HeldOut, GeostatError> =
+        match neighbourhood with
+        | Neighbourhood.Nearest count
+        | Neighbourhood.Joint count ->
+            Kriging.checkNeighbours fit count
+            |> Result.bind (fun () ->
+                missesOf
+                    execution
+                    fit
+                    (LocalKriging.leaveOneOut execution count fit)
+                    (Array.init fit.Problem.Points.Count id)
+                |> eachAlone fit.Problem fit.Results.Trend)
+        | Neighbourhood.All
+        | Neighbourhood.Automatic -> denseOneOut execution fit
+
+    /// Each fold from the others. The folds cover the observations.
+    let folds
+        (execution: Execution)
+        (neighbourhood: Neighbourhood)
+        (folds: int[][])
+        (fit: Fit)
+        : Result<HeldOut, GeostatError> =
+        let n = fit.Problem.Points.Count
+        let fromNeighbours (count: int) (predictor: Sample -> Predictor) =
+            Kriging.checkNeighbours fit count |> Result.map (fun () -> neighbourFold execution fit predictor)
+        result {
+            let! predict =
+                match neighbourhood with
+                | Neighbourhood.Nearest count -> fromNeighbours count (LocalKriging.predictor execution count fit)
+                | Neighbourhood.Joint count -> fromNeighbours count (JointKriging.predictor count fit)
+                | Neighbourhood.All
+                | Neighbourhood.Automatic -> GlobalKriging.system execution fit |> Result.map (denseFold execution fit)
+            let all = { Errors = Array.zeroCreate n; Variances = Array.zeroCreate n }
+            let record (index: int, fold: int[]) =
+                execution.Cancellation.ThrowIfCancellationRequested()
+                Execution.report "Validating" (float index / float folds.Length) execution
+                predict fold
+                |> Result.map (fun held ->
+                    for k in 0 .. fold.Length - 1 do
+                        all.Errors[fold[k]] <- held.Errors[k]
+                        all.Variances[fold[k]] <- held.Variances[k])
+            do! Array.indexed folds |> Require.all record
+            return all
+        }

@@ -1,0 +1,102 @@
+namespace Geostat.IO.CoordinateSystems;
+
+/// <summary>The projections that can be computed. Variants that differ only in how they state their parameters are one method.</summary>
+internal enum Method
+{
+    Unsupported,
+    TransverseMercator,
+    LambertConic,
+    Albers,
+    LambertAzimuthal,
+    CylindricalEqualArea,
+    PolarStereographic,
+    ObliqueStereographic,
+    Mercator,
+    WebMercator,
+    HotineNaturalOrigin,
+    HotineCentre,
+    Cassini,
+    Polyconic,
+    Krovak,
+}
+
+/// <summary>The parameters of a projection, in degrees and metres.</summary>
+internal enum Parameter
+{
+    Latitude,
+    Longitude,
+    Parallel1,
+    Parallel2,
+    Scale,
+    Azimuth,
+    GridAngle,
+    FalseEasting,
+    FalseNorthing,
+}
+
+/// <summary>A map projection in one standard form, so that the many ways of writing the same one compare equal.</summary>
+internal sealed class Projection
+{
+    private readonly double[] values = new double[Enum.GetValues<Parameter>().Length];
+
+    /// <summary>From a method's name in any dialect. A parameter that is not given takes its usual default.</summary>
+    public Projection(string name, IReadOnlyDictionary<Parameter, double> given, Ellipsoid ellipsoid)
+    {
+        var key = WktNode.Key(name);
+        (Name, Method) = (name, ProjectionNames.MethodOf(key));
+        this[Parameter.Scale] = 1;
+        foreach (var (parameter, value) in given)
+        {
+            this[parameter] = value;
+        }
+
+        var parallel = given.GetValueOrDefault(Parameter.Parallel1, this[Parameter.Latitude]);
+        switch (Method)
+        {
+            case Method.TransverseMercator when key.EndsWith("southorientated", StringComparison.Ordinal):
+                this[Parameter.Scale] *= -1;
+                break;
+            case Method.LambertConic or Method.Albers:
+                var second = given.GetValueOrDefault(Parameter.Parallel2, parallel);
+                (this[Parameter.Parallel1], this[Parameter.Parallel2]) = (Math.Min(parallel, second), Math.Max(parallel, second));
+                break;
+            case Method.PolarStereographic when key == "stereographic" && Math.Abs(parallel) != 90:
+            case Method.Mercator when this[Parameter.Latitude] != 0:
+                Method = Method.Unsupported;
+                break;
+            case Method.PolarStereographic:
+                (this[Parameter.Latitude], this[Parameter.Parallel1]) = (parallel, 0);
+                break;
+            case Method.Mercator:
+                this[Parameter.Scale] *= ellipsoid.ParallelRadius(double.DegreesToRadians(parallel));
+                this[Parameter.Parallel1] = 0;
+                break;
+            case Method.HotineCentre or Method.HotineNaturalOrigin:
+                this[Parameter.GridAngle] = Angles.Wrap(given.GetValueOrDefault(Parameter.GridAngle, this[Parameter.Azimuth]));
+                this[Parameter.Azimuth] = Angles.Wrap(this[Parameter.Azimuth]);
+                break;
+        }
+    }
+
+    /// <summary>The method's name as it was given.</summary>
+    public string Name { get; }
+
+    public Method Method { get; }
+
+    /// <summary>A transverse Mercator with a negative scale counts westward and southward. A polar stereographic is true to scale at its latitude.</summary>
+    public double this[Parameter parameter]
+    {
+        get => values[(int)parameter];
+        private set => values[(int)parameter] = value;
+    }
+
+    /// <summary>Whether both can be computed and agree to about a centimetre on the ground.</summary>
+    public bool IsSameAs(Projection other) =>
+        Method != Method.Unsupported && Method == other.Method && Enum.GetValues<Parameter>().All(parameter =>
+            Math.Abs(this[parameter] - other[parameter]) < parameter switch
+            {
+                Parameter.FalseEasting or Parameter.FalseNorthing => 0.01,
+                Parameter.Scale => 2e-9,
+                _ => 1e-7,
+            });
+}

@@ -13,7 +13,7 @@ internal static class FileErrors
             : Path.GetFullPath(path);
     }
 
-    public static byte[] ReadAllBytes(string path)
+    public static FileStream OpenRead(string path, int bufferSize = 4096)
     {
         if (Directory.Exists(FullPath(path)))
         {
@@ -23,7 +23,19 @@ internal static class FileErrors
         try
         {
             // A spreadsheet program may have the file open for writing.
-            using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize);
+        }
+        catch (Exception failure) when (IsFileFailure(failure))
+        {
+            throw CannotRead(path, failure);
+        }
+    }
+
+    public static byte[] ReadAllBytes(string path)
+    {
+        using var stream = OpenRead(path, bufferSize: 0);
+        try
+        {
             if (!stream.CanSeek)
             {
                 using var copy = new MemoryStream();
@@ -39,14 +51,16 @@ internal static class FileErrors
         }
         catch (Exception failure) when (IsFileFailure(failure))
         {
-            throw new GeostatException($"Cannot read {path}: " + failure switch
-            {
-                FileNotFoundException or DirectoryNotFoundException => "the file does not exist. Check its name and folder.",
-                UnauthorizedAccessException => "permission is denied. Check the file's permissions.",
-                _ => failure.Message,
-            }, failure);
+            throw CannotRead(path, failure);
         }
     }
+
+    public static GeostatException CannotRead(string path, Exception failure) => new($"Cannot read {path}: " + failure switch
+    {
+        FileNotFoundException or DirectoryNotFoundException => "the file does not exist. Check its name and folder.",
+        UnauthorizedAccessException => "permission is denied. Check the file's permissions.",
+        _ => failure.Message,
+    }, failure);
 
     public static GeostatException CannotWrite(string path, Exception failure) => new($"Cannot write {path}: " + failure switch
     {

@@ -17,12 +17,31 @@ internal sealed class GeoKeys
 
     private static readonly Dictionary<int, string> Methods = new()
     {
-        [1] = "Transverse_Mercator", [3] = "Hotine_Oblique_Mercator", [7] = "Mercator_1SP", [8] = "Lambert_Conformal_Conic_2SP",
-        [9] = "Lambert_Conformal_Conic_1SP", [10] = "Lambert_Azimuthal_Equal_Area", [11] = "Albers_Conic_Equal_Area", [12] = "Azimuthal_Equidistant",
-        [13] = "Equidistant_Conic", [14] = "Stereographic", [15] = "Polar_Stereographic", [16] = "Oblique_Stereographic", [17] = "Equirectangular",
-        [18] = "Cassini_Soldner", [19] = "Gnomonic", [20] = "Miller_Cylindrical", [21] = "Orthographic", [22] = "Polyconic", [23] = "Robinson",
-        [24] = "Sinusoidal", [25] = "VanDerGrinten", [26] = "New_Zealand_Map_Grid", [27] = "Transverse_Mercator_South_Orientated",
-        [28] = "Cylindrical_Equal_Area", [9815] = "Hotine_Oblique_Mercator_Azimuth_Center",
+        [1] = "Transverse_Mercator",
+        [3] = "Hotine_Oblique_Mercator",
+        [7] = "Mercator_1SP",
+        [8] = "Lambert_Conformal_Conic_2SP",
+        [9] = "Lambert_Conformal_Conic_1SP",
+        [10] = "Lambert_Azimuthal_Equal_Area",
+        [11] = "Albers_Conic_Equal_Area",
+        [12] = "Azimuthal_Equidistant",
+        [13] = "Equidistant_Conic",
+        [14] = "Stereographic",
+        [15] = "Polar_Stereographic",
+        [16] = "Oblique_Stereographic",
+        [17] = "Equirectangular",
+        [18] = "Cassini_Soldner",
+        [19] = "Gnomonic",
+        [20] = "Miller_Cylindrical",
+        [21] = "Orthographic",
+        [22] = "Polyconic",
+        [23] = "Robinson",
+        [24] = "Sinusoidal",
+        [25] = "VanDerGrinten",
+        [26] = "New_Zealand_Map_Grid",
+        [27] = "Transverse_Mercator_South_Orientated",
+        [28] = "Cylindrical_Equal_Area",
+        [9815] = "Hotine_Oblique_Mercator_Azimuth_Center",
     };
 
     private static readonly (string Name, int[] Keys)[] Parameters =

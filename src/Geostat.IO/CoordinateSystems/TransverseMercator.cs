@@ -4,7 +4,7 @@ namespace Geostat.IO.CoordinateSystems;
 
 /// <summary>
 /// The transverse Mercator by Krüger's series in the third flattening n, to the fourth order (EPSG method 9807). ProjNET's series
-/// in the longitude holds only within a few degrees of the central meridian, and national grids reach much farther.
+/// in the longitude is 1.6 m off at 15 degrees from the central meridian at 60° N, and national grids reach that far.
 /// </summary>
 internal sealed class TransverseMercator : Projector
 {

@@ -54,15 +54,14 @@ internal static partial class WktWriter
             Authority(system.Code, esri));
     }
 
-    /// <summary>What WKT 1 needs beside the method's name. It has no Web Mercator, for which GDAL reads this extension.</summary>
-    private static string? Orientation(Projection projection) => projection.Method switch
+    /// <summary>The axes, without which GDAL swaps those of some polar systems. WKT 1 has no Web Mercator, for which GDAL reads an extension.</summary>
+    private static string Orientation(Projection projection) => projection.Method switch
     {
         Method.WebMercator => Node("EXTENSION", "PROJ4",
             $"\"+proj=merc +a=6378137 +b=6378137 +lat_ts=0 +lon_0={Number(projection[Parameter.Longitude])} +x_0={Number(projection[Parameter.FalseEasting])} "
             + $"+y_0={Number(projection[Parameter.FalseNorthing])} +k=1 +units=m +nadgrids=@null +wktext +no_defs\""),
         Method.TransverseMercator when projection[Parameter.Scale] < 0 => "AXIS[\"Westing\",WEST],AXIS[\"Southing\",SOUTH]",
-        Method.Krovak => "AXIS[\"Easting\",EAST],AXIS[\"Northing\",NORTH]",
-        _ => null,
+        _ => "AXIS[\"Easting\",EAST],AXIS[\"Northing\",NORTH]",
     };
 
     private static bool IsAngle(string parameter) => ProjectionNames.ParameterOf(WktNode.Key(parameter)) is not (null or Parameter.Scale);

@@ -72,6 +72,15 @@ public sealed class CoordinateSystemTests
         }
     }
 
+    [SkippableFact]
+    public void GdalKeepsEastBeforeNorthInOurTextOfAPolarSystem()
+    {
+        using var scratch = new Scratch();
+        var point = scratch.Write("point.csv", "WKT,id\nPOINT (170 85),1\n");
+        var text = CoordinateSystem.FromEpsg(32661).ToWkt();
+        Assert.Matches(@"2096454\.\d+,2547018\.", Gdal.Run("ogr2ogr", "-f", "CSV", "/vsistdout/", point, "-s_srs", "EPSG:4326", "-t_srs", text, "-lco", "GEOMETRY=AS_XY"));
+    }
+
     [Fact]
     public void ASystemIsIdentifiedByItsNumbersAndNotByItsClaims()
     {

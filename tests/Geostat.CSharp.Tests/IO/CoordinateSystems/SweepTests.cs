@@ -24,7 +24,7 @@ public sealed class SweepTests(ITestOutputHelper output)
     }
 
     [SkippableFact]
-    public void DatumShiftsAgreeWithProjWithinTheirStatedAccuracy()
+    public void DatumShiftsAgreeWithProjToTenMetresBeyondTheirStatedAccuracy()
     {
         var (errors, refused, wrong) = (new List<double>(), 0, new List<string>());
         foreach (var reference in References().Where(reference => reference is { System.IsGeographic: true, Deprecated: false, To.Length: > 0 }))

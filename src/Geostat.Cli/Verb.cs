@@ -41,7 +41,8 @@ internal abstract class Verb
     /// <summary>Refuses an output that is also named as an input, which would lose the input.</summary>
     private void CheckOutput(ParseResult parsed)
     {
-        var files = parsed.Tokens.Select(token => token.Value).Where(File.Exists).Select(path => Path.GetFullPath(path)).ToList();
+        var files = parsed.Tokens.SelectMany(token => new[] { token.Value, Options.GisOptions.Raster(token.Value)?.Path ?? "" }).Where(File.Exists)
+            .Select(path => Path.GetFullPath(path)).ToList();
         foreach (var option in Command.Options.Where(option => option.Name is "--out" or "--save"))
         {
             if (parsed.GetResult(option)?.Tokens is [var output] && File.Exists(output.Value) && files.Count(Path.GetFullPath(output.Value).Equals) > 1)

@@ -3,6 +3,9 @@ namespace Geostat.IO;
 /// <summary>Turns the failures of the file system into messages that name the file and a remedy.</summary>
 internal static class FileErrors
 {
+    /// <summary>The most bytes that are read into memory at once.</summary>
+    public const long LargestFile = 1_000_000_000;
+
     public static bool IsFileFailure(Exception failure) => failure is IOException or UnauthorizedAccessException;
 
     public static string FullPath(string path)
@@ -12,6 +15,24 @@ internal static class FileErrors
             ? throw new GeostatException("The file name is empty or not valid. Give the path of a file.")
             : Path.GetFullPath(path);
     }
+
+    /// <summary>The first bytes of a file. There are none for a pipe, which can be read only once.</summary>
+    public static byte[] Start(string path, int count)
+    {
+        try
+        {
+            using var reader = LengthOf(path) == 0 ? null : new BinaryReader(OpenRead(path));
+            return reader?.ReadBytes(count) ?? [];
+        }
+        catch (Exception failure) when (IsFileFailure(failure))
+        {
+            throw CannotRead(path, failure);
+        }
+    }
+
+    /// <summary>The size of a file, or of the one that a link leads to. It is 0 for anything else.</summary>
+    public static long LengthOf(string path) =>
+        new FileInfo(FullPath(path)) is { Exists: true } file && (file.ResolveLinkTarget(true) ?? file) is FileInfo { Exists: true } target ? target.Length : 0;
 
     public static FileStream OpenRead(string path, int bufferSize = 4096)
     {
@@ -43,7 +64,7 @@ internal static class FileErrors
                 return copy.ToArray();
             }
 
-            var bytes = stream.Length <= 1_000_000_000
+            var bytes = stream.Length <= LargestFile
                 ? GC.AllocateUninitializedArray<byte>((int)stream.Length)
                 : throw new GeostatException($"Cannot read {path}: it is larger than 1 GB. Split it, or remove unused columns.");
             stream.ReadExactly(bytes);

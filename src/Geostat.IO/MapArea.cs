@@ -22,21 +22,23 @@ public static class MapArea
     {
         ArgumentNullException.ThrowIfNull(survey);
         var axes = survey.Outline();
-        var margin = 0.03 * LongerSide(axes);
-        margin = cellSize > margin ? cellSize : margin;
+        var margin = Margin(axes, cellSize);
         var grid = Grid.Covering(survey, cellSize, margin);
-        if (axes.Length == 1)
-        {
-            return grid;
-        }
+        return axes.Length == 1 ? grid : grid.Where(Footprint(axes, margin));
+    }
 
+    internal static double Margin(double[][] axes, double cellSize) => cellSize > 0.03 * LongerSide(axes) ? cellSize : 0.03 * LongerSide(axes);
+
+    /// <summary>A test of whether a place is within a margin of the convex hull of some sites, seen from above.</summary>
+    internal static Func<double, double, bool> Footprint(double[][] axes, double margin)
+    {
         var hull = new ConvexHull(axes[0].Zip(axes[1], (x, y) => new Coordinate(x, y)), GeometryFactory.Default).GetConvexHull();
         var locator = new IndexedPointInAreaLocator(hull.Buffer(margin));
 
         // The first query builds the index, which must happen before threads share it.
         locator.Locate(hull.Coordinate);
-        return grid.Where((x, y) => locator.Locate(new(x, y)) != Location.Exterior);
+        return (x, y) => locator.Locate(new(x, y)) != Location.Exterior;
     }
 
-    private static double LongerSide(double[][] axes) => axes.Take(2).Max(axis => axis.Max() - axis.Min());
+    internal static double LongerSide(double[][] axes) => axes.Take(2).Max(axis => axis.Max() - axis.Min());
 }

@@ -1,30 +1,21 @@
-using System.Text.Json;
-using Geostat.IO.Reading;
 using NetTopologySuite.Algorithm.Locate;
 using NetTopologySuite.Geometries;
-using NetTopologySuite.Geometries.Utilities;
 using NetTopologySuite.Index.Strtree;
-using NetTopologySuite.IO.Converters;
 
 namespace Geostat.IO;
 
 /// <summary>The area covered by some polygons, less their holes. Immutable, and safe to share between threads.</summary>
 public sealed class PolygonMask
 {
-    private static readonly JsonSerializerOptions Json = new()
-    {
-        Converters = { new GeoJsonConverterFactory() },
-        AllowTrailingCommas = true,
-        ReadCommentHandling = JsonCommentHandling.Skip,
-    };
-
     private readonly STRtree<IndexedPointInAreaLocator> index = new();
     private readonly Envelope bounds = new();
 
-    private PolygonMask(List<Geometry> polygons)
+    private PolygonMask(Polygons source, MultiPolygon[] shapes)
     {
+        Source = source;
+
         // Each polygon has its own locator, as a shared one would take an overlap for a hole.
-        foreach (var polygon in polygons)
+        foreach (var polygon in shapes.SelectMany(shape => shape.Geometries))
         {
             var locator = new IndexedPointInAreaLocator(polygon);
 
@@ -49,16 +40,31 @@ public sealed class PolygonMask
     /// <summary>The greatest y of the polygons.</summary>
     public double North => bounds.MaxY;
 
-    /// <summary>Reads the polygons of a GeoJSON geometry, feature or collection, in the same coordinates as the data.</summary>
+    /// <summary>The file's polygons, in the file's own coordinates.</summary>
+    internal Polygons Source { get; }
+
+    /// <summary>What a user should know of how the mask was reprojected.</summary>
+    internal IReadOnlyList<string> Warnings { get; private init; } = [];
+
+    /// <summary>Reads the polygons of any file that <see cref="Polygons.Read"/> does, in the file's own coordinates.</summary>
     /// <exception cref="GeostatException">The file cannot be read, or holds no polygon.</exception>
-    public static PolygonMask Read(string path) =>
-        BadFileException.Naming(path, bytes => GeoJson.Read(TextDecoder.Decode(bytes, null, out _), root =>
+    public static PolygonMask Read(string path) => Of(Polygons.Read(path));
+
+    /// <summary>The area that some polygons cover.</summary>
+    public static PolygonMask Of(Polygons polygons)
     {
-        var polygons = GeoJson.Features(root).Select(GeoJson.Geometry).SelectMany(Polygons).ToList();
-        return polygons.Count > 0
-            ? new PolygonMask(polygons)
-            : throw new BadFileException("it holds no polygon. Give a Polygon or MultiPolygon as the mask.");
-    }));
+        ArgumentNullException.ThrowIfNull(polygons);
+        return new(polygons, polygons.Shapes);
+    }
+
+    /// <summary>Returns the mask in a survey's coordinates, reprojected if its file names another system.</summary>
+    /// <exception cref="GeostatException">There is no known way from the one system to the other.</exception>
+    public PolygonMask InSystemOf(Survey survey)
+    {
+        ArgumentNullException.ThrowIfNull(survey);
+        var (shapes, warnings) = Source.InSystemOf(survey);
+        return new(Source, shapes) { Warnings = warnings };
+    }
 
     /// <summary>Whether the point is inside a polygon or on its edge.</summary>
     public bool Contains(double x, double y)
@@ -70,22 +76,5 @@ public sealed class PolygonMask
 
         var point = new Coordinate(x, y);
         return index.Query(new Envelope(point)).Any(locator => locator.Locate(point) != Location.Exterior);
-    }
-
-    private static IEnumerable<Geometry> Polygons(JsonElement geometry, int feature)
-    {
-        try
-        {
-            return GeoJson.IsPresent(geometry)
-                ? [.. PolygonExtracter.GetPolygons(geometry.Deserialize<Geometry>(Json)).Where(polygon => !polygon.IsEmpty)]
-                : [];
-        }
-        catch (Exception failure)
-        {
-            // The library reports a malformed geometry by whatever exception it runs into.
-            throw new BadFileException(
-                $"feature {feature + 1} is not a valid geometry. "
-                + "A ring needs four or more positions of plain numbers, with the last equal to the first.", failure);
-        }
     }
 }

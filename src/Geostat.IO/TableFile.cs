@@ -1,66 +1,67 @@
 using Geostat.IO.Reading;
+using Geostat.IO.Vectors;
 using Geostat.IO.Writing;
+using Geostat.Tables;
 
 namespace Geostat.IO;
 
-/// <summary>Reads tables as people save them, and writes them as CSV or GeoJSON points.</summary>
+/// <summary>Reads tables as people save them, and writes them as CSV, GSLIB or the points of a GIS file.</summary>
 public static class TableFile
 {
-    /// <summary>Reads delimited text, an Excel workbook, a GSLIB file, GeoJSON points or an ESRI ASCII grid, told apart by content.</summary>
+    /// <summary>
+    /// Reads delimited text, an Excel workbook, a GSLIB file, an ESRI ASCII grid, or the points of a shapefile, a GeoPackage or GeoJSON,
+    /// told apart by content. The table remembers the coordinate system that the file names.
+    /// </summary>
     /// <exception cref="GeostatException">The file is missing, damaged or ambiguous.</exception>
     public static Table Read(string path, TableOptions? options = null)
     {
-        options ??= new TableOptions();
-        options.Check();
-        return BadFileException.Naming(path, bytes => Parse(bytes, new TableBuilder(Path.GetFileName(path), options)));
+        var builder = new TableBuilder(path, options);
+        return VectorFile.Read(path, ShapeKind.Points, builder, layer => layer.ToPoints(), bytes =>
+        {
+            var table = AngleColumns.Convert(Parse(bytes, builder, path));
+            return CoordinateColumns.Find(table) is null && WktColumn.Find(table, ShapeKind.Points) is { } layer ? layer.ToPoints() : table;
+        });
     }
 
     /// <summary>Streams the batches into one file, which appears whole or not at all. Numbers read back exactly.</summary>
-    /// <param name="path">A .csv or .geojson file.</param>
+    /// <param name="path">A .csv, .geojson, .gpkg or .gslib file.</param>
     /// <param name="batches">Tables with the same columns.</param>
-    /// <param name="coordinateCount">How many leading columns make up a GeoJSON position, in the order x, y, z.</param>
-    /// <param name="epsg">The code that labels the coordinate system of GeoJSON. Nothing is reprojected.</param>
+    /// <param name="coordinateCount">How many leading columns make up a point, in the order x, y, z.</param>
+    /// <param name="epsg">The code that labels the coordinate system of the points. Nothing is reprojected.</param>
     /// <param name="cancellationToken">Stops the writing, and leaves any earlier file untouched.</param>
     /// <exception cref="GeostatException">The file cannot be written.</exception>
     public static void Write(
-        string path, IEnumerable<Table> batches, int coordinateCount = 2, int? epsg = null, CancellationToken cancellationToken = default)
+        string path, IEnumerable<Table> batches, int coordinateCount = 2, int? epsg = null, CancellationToken cancellationToken = default) =>
+        MapWriter.WriteTable(path, batches, coordinateCount, Georeferencing.FromEpsg(epsg), cancellationToken);
+
+    /// <summary>Streams batches whose leading columns are a survey's coordinates into one file, labelled with the survey's system.</summary>
+    /// <exception cref="GeostatException">The file cannot be written.</exception>
+    public static void WritePoints(string path, IEnumerable<Table> batches, Survey survey, CancellationToken cancellationToken = default)
     {
-        ArgumentNullException.ThrowIfNull(path);
-        ArgumentNullException.ThrowIfNull(batches);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(coordinateCount, 3);
-        Epsg.Check(epsg);
-        Action<Stream, Batches> write = Extension(path) switch
-        {
-            ".csv" => (stream, source) => CsvWriter.Write(stream, source, cancellationToken),
-            ".geojson" => (stream, source) => GeoJsonWriter.Write(stream, source, coordinateCount, epsg, cancellationToken),
-            _ => throw new GeostatException($"Cannot write {path}: its extension names no format for a table. Use .csv or .geojson."),
-        };
-        AtomicFile.Write(
-            path,
-            stream =>
-            {
-                using var source = new Batches(batches, cancellationToken);
-                write(stream, source);
-            },
-            cancellationToken);
+        ArgumentNullException.ThrowIfNull(survey);
+        MapWriter.WriteTable(path, batches, survey.Coordinates.Count, Georeferencing.SystemOf(survey), cancellationToken);
     }
 
     internal static string Extension(string path) => Path.GetExtension(path).ToLowerInvariant();
 
-    private static Table Parse(byte[] bytes, TableBuilder builder)
+    /// <summary>The text of a file if it is GeoJSON, and otherwise null.</summary>
+    internal static string? GeoJsonText(byte[] bytes, TableBuilder builder) =>
+        !Workbook.Recognizes(bytes) && TextDecoder.Decode(bytes, builder.Options.Encoding, out _) is var text && IsGeoJson(text, builder) ? text : null;
+
+    /// <summary>Reads a workbook or any format of text. With its path, an ASCII grid takes its system from the .prj beside it.</summary>
+    internal static Table Parse(byte[] bytes, TableBuilder builder, string? path = null)
     {
-        if (bytes is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
+        if (Workbook.Recognizes(bytes))
         {
             return Workbook.Read(bytes, builder);
         }
 
         var text = TextDecoder.Decode(bytes, builder.Options.Encoding, out var guessed);
-        var start = text.AsSpan().TrimStart();
-        var table = start switch
+        var table = text switch
         {
-            [] => throw new BadFileException("it is empty. Give a table with a header and rows of data."),
-            _ when start[0] == '{' || Extension(builder.Source) is ".geojson" or ".json" => GeoJsonPoints.Read(text, builder),
-            _ when AsciiGridReader.Recognizes(text) => AsciiGridReader.Read(text, builder),
+            _ when text.AsSpan().IsWhiteSpace() => throw new BadFileException("it is empty. Give a table with a header and rows of data."),
+            _ when IsGeoJson(text, builder) => GeoJsonPoints.Read(text, builder),
+            _ when AsciiGridReader.Recognizes(text) => Labelled(AsciiGridReader.Read(text, builder), path is null ? null : DeclaredSystem.Beside(path)),
             _ => Gslib.TryRead(text, builder) ?? DelimitedText.Read(text, builder),
         };
         if (guessed)
@@ -69,5 +70,20 @@ public static class TableFile
         }
 
         return table;
+    }
+
+    private static bool IsGeoJson(string text, TableBuilder builder) =>
+        text.AsSpan().TrimStart() is ['{', ..] || Extension(builder.Source) is ".geojson" or ".json"
+        || (text.StartsWith("```", StringComparison.Ordinal) && text.AsSpan(text.IndexOf('\n', StringComparison.Ordinal) + 1).TrimStart() is ['{', ..]);
+
+    private static Table Labelled(Table grid, string? system)
+    {
+        if (system is null)
+        {
+            return grid;
+        }
+
+        var (place, warnings) = DeclaredSystem.Of(system, false, CoordinateColumns.CouldBeDegrees(grid, "x", "y"), grid.Source);
+        return grid.With(place with { X = "x", Y = "y" }).WithWarnings(warnings);
     }
 }

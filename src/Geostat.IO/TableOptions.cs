@@ -9,16 +9,19 @@ public sealed record TableOptions
     /// <summary>The name of a workbook's sheet, or its position counted from 1.</summary>
     public string? Sheet { get; init; }
 
+    /// <summary>The layer of a GeoPackage, or the shapefile of a zip, where several could be meant.</summary>
+    public string? Layer { get; init; }
+
     /// <summary>The character between cells. A space stands for any run of spaces and tabs.</summary>
     public char? Separator { get; init; }
 
     /// <summary>The decimal mark, a point or a comma. The other may then group thousands.</summary>
     public char? DecimalMark { get; init; }
 
-    /// <summary>The name or code page of the text's encoding, such as <c>windows-1250</c> or <c>932</c>.</summary>
+    /// <summary>The name or code page of the encoding of text or of a shapefile's attributes, such as <c>windows-1250</c> or <c>932</c>.</summary>
     public string? Encoding { get; init; }
 
-    internal void Check()
+    internal TableOptions Checked()
     {
         if (DecimalMark is not (null or '.' or ','))
         {
@@ -29,5 +32,7 @@ public sealed record TableOptions
         {
             throw new GeostatException("A quote or a line end cannot separate cells. Use a separator such as ',' or ';'.");
         }
+
+        return this;
     }
 }

@@ -21,7 +21,7 @@ internal sealed class Binding
         Survey = survey.With(CompleteRows(survey.Table.Only([.. survey.Coordinates, .. Formula.Columns, .. requiredFactors, .. optionalFactors, .. errorColumns]), out var warnings));
         variables = [.. Formula.Terms.SelectMany(term => term).Distinct().Where(v => v.TrendDegree is null).Select(v => (v, v.IsFactor(Survey.Table)))];
         factorColumns = [.. variables.Where(v => v.IsFactor).SelectMany(v => v.Variable.Columns), .. requiredFactors, .. optionalFactors];
-        Warnings = [.. warnings, .. Spelling.Warnings(Survey.Table, factorColumns)];
+        Warnings = [.. survey.Table.Warnings, .. warnings, .. Spelling.Warnings(Survey.Table, factorColumns)];
         CoreSurvey = Observations(Survey.Table);
         CoreTrend = trend.Mean is { } mean
             ? Core.Trend.NewKnownMean(mean)
@@ -85,7 +85,7 @@ internal sealed class Binding
         var table = survey.Table;
         string[] candidates = survey.ValueColumn is { } named
             ? [named]
-            : [.. table.ColumnNames.Except([.. survey.Coordinates, .. formula.TermColumns.Concat(requiredFactors).Concat(optionalFactors).Concat(errorColumns).Select(table.Resolve)]).Where(table.LooksNumeric)];
+            : [.. table.ColumnNames.Except([.. survey.Coordinates, table.Georeference?.X ?? "", table.Georeference?.Y ?? "", .. formula.TermColumns.Concat(requiredFactors).Concat(optionalFactors).Concat(errorColumns).Select(table.Resolve)]).Where(table.LooksNumeric)];
         return candidates.Length == 1
             ? Formula.Parse($"{Formula.Quote(candidates[0])} {formula.Text.Trim()}")
             : throw new GeostatException(candidates.Length == 0

@@ -7,11 +7,6 @@ namespace Geostat;
 public sealed class Survey
 {
     private const string Value = "value";
-    private static readonly string[] Longitudes = ["lon", "long", "lng", "longitude"];
-    private static readonly string[] Latitudes = ["lat", "latitude"];
-
-    private static readonly (string[] First, string[] Second)[] UsualNames =
-        [(["x"], ["y"]), (["easting", "east"], ["northing", "north"]), (Longitudes, Latitudes), (["col", "column"], ["row"])];
 
     private Survey(Table table, string[] coordinates, bool isLonLat, string? valueColumn) =>
         (Table, Coordinates, IsLonLat, ValueColumn) = (table, Array.AsReadOnly(coordinates), isLonLat, valueColumn);
@@ -27,6 +22,12 @@ public sealed class Survey
 
     /// <summary>The number of rows.</summary>
     public int Count => Table.RowCount;
+
+    /// <summary>The coordinate system as <c>EPSG:N</c> or well-known text, if the table's file or the caller named one.</summary>
+    public string? CoordinateSystem => Georeference?.System;
+
+    /// <summary>What is known of the coordinates as places on the earth.</summary>
+    internal Georeference? Georeference => Table.Georeference is { } place && place.Describes(Coordinates) ? place : null;
 
     /// <summary>The response when a formula names none, if the survey was made from arrays.</summary>
     internal string? ValueColumn { get; }
@@ -48,25 +49,19 @@ public sealed class Survey
 
     /// <summary>A survey whose response is named by a formula, or is the table's only other numeric column.</summary>
     /// <param name="table">The data. A fit leaves out rows with missing values, and warns of them.</param>
-    /// <param name="coordinates">One to three columns. By default they are found as x/y, easting/northing, lon/lat or col/row.</param>
-    /// <param name="lonLat">Whether the coordinates are degrees. By default they are if they are named so.</param>
+    /// <param name="coordinates">One to three columns. By default those of a GIS file's points, or else x/y, easting/northing, lon/lat or col/row.</param>
+    /// <param name="lonLat">Whether the coordinates are degrees. By default they are if their file or their names say so.</param>
     /// <exception cref="GeostatException">The coordinates cannot be found.</exception>
     public static Survey FromTable(Table table, IEnumerable<string>? coordinates = null, bool? lonLat = null)
     {
         ArgumentNullException.ThrowIfNull(table);
         string[] names = [.. (coordinates ?? FindCoordinates(table)).Select(table.Resolve)];
-        if (names.Length is < 1 or > 3 || names.Distinct().Count() < names.Length || (lonLat == true && names.Length != 2))
+        if (lonLat != false && names is [var first, var second, ..] && CoordinateColumns.AreLonLat(table, second, first))
         {
-            throw new GeostatException(
-                $"The coordinates are {string.Join(", ", names)}, but a survey needs one to three different columns, and exactly two in degrees.");
+            throw new GeostatException($"The coordinates {first} and {second} look swapped. Give longitude first, then latitude.");
         }
 
-        bool AreNamed(string[] first, string[] second) =>
-            names.Length == 2 && first.Contains(Units.Without(names[0]), StringComparer.OrdinalIgnoreCase)
-            && second.Contains(Units.Without(names[1]), StringComparer.OrdinalIgnoreCase);
-        return lonLat != false && AreNamed(Latitudes, Longitudes)
-            ? throw new GeostatException($"The coordinates {names[0]} and {names[1]} look swapped. Give longitude first, then latitude.")
-            : new(table, names, lonLat ?? AreNamed(Longitudes, Latitudes), null);
+        return Exactly(table, names, lonLat ?? (names.Length > 1 && CoordinateColumns.AreLonLat(table, names[0], names[1])));
     }
 
     /// <summary>Returns the survey with a numeric column that a formula can name.</summary>
@@ -77,6 +72,23 @@ public sealed class Survey
     {
         ArgumentNullException.ThrowIfNull(labels);
         return With(Table.WithCategories(name, Spelling.Unified(labels)));
+    }
+
+    /// <summary>A survey with these coordinates, whatever their names suggest.</summary>
+    internal static Survey Exactly(Table table, IEnumerable<string> coordinates, bool lonLat)
+    {
+        string[] names = [.. coordinates.Select(table.Resolve)];
+        if (names.Length is < 1 or > 3 || names.Distinct().Count() < names.Length || (lonLat && names.Length == 1))
+        {
+            throw new GeostatException(
+                $"The coordinates are {string.Join(", ", names)}, but a survey needs one to three different columns, and exactly two in degrees.");
+        }
+
+        return lonLat && names.Length == 3
+            ? throw new GeostatException(
+                $"{names[0]} and {names[1]} are degrees, and {names[2]} is not, so no distance can be made of the three. "
+                + $"Project the degrees to metres (SurveyOptions.ProjectToUtm), or leave {names[2]} out of the coordinates.")
+            : new(table, names, lonLat, null);
     }
 
     internal Survey With(Table table) => new(table, [.. Coordinates], IsLonLat, ValueColumn);
@@ -93,10 +105,14 @@ public sealed class Survey
         return Count > 0 ? Core.GridModule.outline(sites) : throw new GeostatException("The survey has no rows, so there is nothing to map.");
     }
 
-    internal IReadOnlyList<string> CoordinatesIn(Table table) =>
-        !Coordinates.All(table.Has) && IsLonLat && Longitudes.FirstOrDefault(table.Has) is { } lon && Latitudes.FirstOrDefault(table.Has) is { } lat
-            ? [lon, lat]
-            : Coordinates;
+    internal IReadOnlyList<string> CoordinatesIn(Table table)
+    {
+        IReadOnlyList<string> names = !Coordinates.All(table.Has) && IsLonLat && CoordinateColumns.LonLat(table) is { } lonLat ? lonLat : Coordinates;
+        return CoordinateSystem is { } own && table.Georeference is { System: { } other } place && other != own && place.Describes(names)
+            ? throw new GeostatException(
+                $"The places{table.OfSource} are in {Names.Quote(other)}, and the survey is in {Names.Quote(own)}. Reproject them with Georeferencing.Align.")
+            : names;
+    }
 
     private static Survey FromArrays(Table places, bool lonLat, ReadOnlySpan<double> values)
     {
@@ -112,20 +128,7 @@ public sealed class Survey
         return new(table, [.. places.ColumnNames], lonLat, Value);
     }
 
-    private static string[] FindCoordinates(Table table)
-    {
-        foreach (var (first, second) in UsualNames)
-        {
-            if (first.FirstOrDefault(table.Has) is { } across && second.FirstOrDefault(table.Has) is { } along)
-            {
-                return [across, along];
-            }
-        }
-
-        return table.Has("x") && table.ColumnNames.Count == 2
-            ? ["x"]
-            : throw new GeostatException(
-                $"No coordinate columns were found{table.OfSource.Replace(" of ", " in ", StringComparison.Ordinal)} as x/y, easting/northing, lon/lat or col/row. "
-                + $"Name the coordinates (Survey.FromTable) among {Names.List(table.ColumnNames.Select(Names.Quote), table.ColumnNames.Count, 20)}.");
-    }
+    private static string[] FindCoordinates(Table table) => CoordinateColumns.Find(table) ?? throw new GeostatException(
+        $"No coordinate columns were found{table.OfSource.Replace(" of ", " in ", StringComparison.Ordinal)} as x/y, easting/northing, lon/lat or col/row. "
+        + $"Name the coordinates (Survey.FromTable) among {Names.List(table.ColumnNames.Select(Names.Quote), table.ColumnNames.Count, 20)}.");
 }

@@ -5,8 +5,7 @@ public sealed class Grid
 {
     private readonly Func<double, double, bool>? keep;
 
-    private Grid(Core.Grid cells, IReadOnlyList<string> coordinates, Func<double, double, bool>? keep) =>
-        (Cells, Coordinates, this.keep) = (cells, coordinates, keep);
+    private Grid(Core.Grid cells, Survey survey, Func<double, double, bool>? keep) => (Cells, Survey, this.keep) = (cells, survey, keep);
 
     /// <summary>The number of cells in a row.</summary>
     public int Columns => Cells.Columns;
@@ -25,7 +24,10 @@ public sealed class Grid
 
     internal Core.Grid Cells { get; }
 
-    internal IReadOnlyList<string> Coordinates { get; }
+    /// <summary>The survey whose coordinates the cells are in.</summary>
+    internal Survey Survey { get; }
+
+    internal IReadOnlyList<string> Coordinates => Survey.Coordinates;
 
     internal bool IsLonLat => Cells.Space.IsGlobe;
 
@@ -34,7 +36,7 @@ public sealed class Grid
     public static Grid Covering(Survey survey, double cellSize, double margin = 0)
     {
         ArgumentNullException.ThrowIfNull(survey);
-        return new(Core.GridModule.around(margin, cellSize, survey.SitesOf(survey.Table)).OrThrow(), survey.Coordinates, null);
+        return new(Core.GridModule.around(margin, cellSize, survey.SitesOf(survey.Table)).OrThrow(), survey, null);
     }
 
     /// <summary>Cells from the north-west corner of a rectangle until it is covered, in a survey's coordinates.</summary>
@@ -42,18 +44,18 @@ public sealed class Grid
     public static Grid Within(Survey survey, double cellSize, double west, double south, double east, double north)
     {
         ArgumentNullException.ThrowIfNull(survey);
-        return new(Core.GridModule.within(cellSize, west, south, east, north, survey.SitesOf(survey.Table)).OrThrow(), survey.Coordinates, null);
+        return new(Core.GridModule.within(cellSize, west, south, east, north, survey.SitesOf(survey.Table)).OrThrow(), survey, null);
     }
 
     /// <summary>Returns the grid with only the cells whose centre passes a test. A raster has no data in the others.</summary>
     public Grid Where(Func<double, double, bool> includes)
     {
         ArgumentNullException.ThrowIfNull(includes);
-        return new(Cells, Coordinates, keep is null ? includes : (x, y) => keep(x, y) && includes(x, y));
+        return new(Cells, Survey, keep is null ? includes : (x, y) => keep(x, y) && includes(x, y));
     }
 
     /// <summary>Returns one of several strips of rows, numbered from 1 in the north.</summary>
-    public Grid Strip(int strip, int strips) => new(Core.GridModule.strip(strip, strips, Cells).OrThrow(), Coordinates, keep);
+    public Grid Strip(int strip, int strips) => new(Core.GridModule.strip(strip, strips, Cells).OrThrow(), Survey, keep);
 
     /// <summary>The centres of the cells.</summary>
     public Table ToTable() => Batches(Cells.Count).Single();

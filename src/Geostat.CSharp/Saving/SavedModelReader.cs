@@ -82,7 +82,8 @@ internal static class SavedModelReader
                 : throw Damaged("its columns differ in length");
         }
 
-        return Survey.FromTable(new([.. data["columns"].Items().Select(ReadColumn)], rows.Length, rows, null), data["coordinates"].Texts(), data["lonLat"].Boolean());
+        var table = new Table([.. data["columns"].Items().Select(ReadColumn)], rows.Length, rows, null);
+        return Survey.Exactly(table.With(SavedGeoreference.Read(data)), data["coordinates"].Texts(), data["lonLat"].Boolean());
     }
 
     private static Core.FitResults ReadResults(SavedValue fit, string[] names, int rank)

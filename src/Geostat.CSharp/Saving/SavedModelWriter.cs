@@ -20,7 +20,7 @@ internal static class SavedModelWriter
         json.WriteEndObject();
     }
 
-    private static bool NeedsVersion2(FittedModel fit) => fit.Model.ErrorColumn is not null;
+    private static bool NeedsVersion2(FittedModel fit) => fit.Model.ErrorColumn is not null || SavedGeoreference.IsNeeded(fit.Survey);
 
     private static void WriteModel(Utf8JsonWriter json, FittedModel fit)
     {
@@ -89,6 +89,7 @@ internal static class SavedModelWriter
         json.WriteStartObject("data");
         json.WriteTexts("coordinates", survey.Coordinates);
         json.WriteBoolean("lonLat", survey.IsLonLat);
+        SavedGeoreference.Write(json, survey);
         json.WriteNumbers("rowNumbers", [.. Enumerable.Range(0, table.RowCount).Select(row => (double)table.RowNumber(row))]);
         json.WriteStartArray("columns");
         foreach (var column in table.Columns)

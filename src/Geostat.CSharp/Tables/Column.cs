@@ -27,14 +27,24 @@ internal sealed class Column
 
     public int Length => Text?.Length ?? Numbers!.Length;
 
-    public string?[] Labels => labels ??= Array.ConvertAll(Numbers!, value => double.IsNaN(value) ? null : Label(value));
+    public string?[] Labels => labels ??= LabelsOf(Numbers!);
+
+    /// <summary>The entries of text that all spell numbers, as a GIS file may keep counts. Otherwise null.</summary>
+    public double[]? Codes => Numbers is null && new Column(Name, Parse(Text!), Text) is { IsNumeric: true } codes ? codes.Numbers : null;
 
     /// <summary>The shortest text that reads back as the same number. Both zeros give one label.</summary>
     public static string Label(double value) => value == 0 ? "0" : value.ToString(CultureInfo.InvariantCulture);
 
-    public static Column FromText(string name, string?[] text) =>
-        FromText(name, text, Array.ConvertAll(text, entry =>
-            double.TryParse(entry, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : double.NaN));
+    /// <summary>The number that each entry spells, or NaN.</summary>
+    public static double[] Parse(string?[] text) => Array.ConvertAll(text, entry =>
+        double.TryParse(entry, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : double.NaN);
+
+    public static Column Concat(Column[] parts) => new(
+        parts[0].Name,
+        parts[0].Numbers is null ? null : [.. parts.SelectMany(part => part.Numbers!)],
+        parts[0].Text is null ? null : [.. parts.SelectMany(part => part.Text!)]);
+
+    public static Column FromText(string name, string?[] text) => FromText(name, text, Parse(text));
 
     /// <summary>Text, unless most entries are measurements and some are not plain numbers: then it is spoilt.</summary>
     public static Column FromText(string name, string?[] text, double[] parsed)
@@ -62,7 +72,21 @@ internal sealed class Column
 
     public Column Select(int[] rows) => new(Name, Pick(Numbers, rows), Pick(Text, rows)) { Fault = Fault };
 
+    public Column Renamed(string name) => new(name, Numbers, Text) { Fault = Fault };
+
     public Column Slice(Range rows) => new(Name, Numbers?[rows], Text?[rows]) { Fault = Fault };
+
+    /// <summary>A run of one number, as a categorical raster has, shares its label.</summary>
+    private static string?[] LabelsOf(double[] numbers)
+    {
+        var text = new string?[numbers.Length];
+        for (var row = 0; row < text.Length; row++)
+        {
+            text[row] = double.IsNaN(numbers[row]) ? null : row > 0 && numbers[row] == numbers[row - 1] ? text[row - 1] : Label(numbers[row]);
+        }
+
+        return text;
+    }
 
     /// <summary>Many different numbers beside a word or two are measurements, however often "not detected" recurs.</summary>
     private static bool VariesAsNumbers(string?[] text, double[] parsed)

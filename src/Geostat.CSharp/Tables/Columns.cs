@@ -10,6 +10,19 @@ internal static class Columns
     public static Table Of(IEnumerable<string> names, IEnumerable<double[]> columns) =>
         names.Zip(columns).Aggregate(new Table(), (table, column) => table.WithOwned(column.First, column.Second));
 
+    /// <summary>A column of some length that has the values in the given rows, and is missing in the others.</summary>
+    public static double[] Spread(double[] values, int[] rows, int length)
+    {
+        var spread = new double[length];
+        Array.Fill(spread, double.NaN);
+        for (var index = 0; index < rows.Length; index++)
+        {
+            spread[rows[index]] = values[index];
+        }
+
+        return spread;
+    }
+
     /// <summary>Returns the table with a column that has a number from each item.</summary>
     public static Table WithEach<T>(this Table table, string name, IEnumerable<T> items, Func<T, double> number) =>
         table.WithOwned(name, [.. items.Select(number)]);

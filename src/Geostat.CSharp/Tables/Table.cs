@@ -5,7 +5,7 @@ namespace Geostat;
 /// <summary>Named columns of numbers or text, all of one length. Immutable, and safe to share between threads.</summary>
 /// <remarks>A name is matched exactly first, then ignoring case, stray spaces and Unicode form, and last without a unit after it.</remarks>
 /// <example><code>var table = new Table().With("x", x).With("y", y).With("soil", soilNames);</code></example>
-public sealed class Table
+public sealed partial class Table
 {
     private readonly Column[] columns;
     private readonly int[]? rowNumbers;
@@ -27,6 +27,12 @@ public sealed class Table
 
     /// <summary>The names of the columns, in order.</summary>
     public IReadOnlyList<string> ColumnNames { get; }
+
+    /// <summary>What a user should know of how the table was read or reprojected. A fit passes these on.</summary>
+    public IReadOnlyList<string> Warnings { get; private init; } = [];
+
+    /// <summary>Which columns are places on the earth, if the table's file says.</summary>
+    internal Georeference? Georeference { get; private init; }
 
     /// <summary>The name of the file that the table came from, for messages.</summary>
     internal string? Source { get; }
@@ -76,8 +82,23 @@ public sealed class Table
         ArgumentOutOfRangeException.ThrowIfGreaterThan(count, RowCount - start);
         var rows = start..(start + count);
         var numbers = rowNumbers?[rows] ?? [.. Enumerable.Range(start + 1, count)];
-        return new(Array.ConvertAll(columns, column => column.Slice(rows)), count, numbers, Source);
+        return Derived(Array.ConvertAll(columns, column => column.Slice(rows)), count, numbers);
     }
+
+    /// <summary>Returns the rows that pass every condition, which keep their row numbers.</summary>
+    /// <param name="conditions">
+    /// Each is <c>COLUMN=VALUE</c>, or has <c>!=</c>, <c>&lt;</c>, <c>&lt;=</c>, <c>&gt;</c> or <c>&gt;=</c>. Numbers, and dates written
+    /// as 2024-03-01, have an order. A row with no entry passes only <c>COLUMN=NA</c>.
+    /// </param>
+    /// <exception cref="GeostatException">A condition cannot be read, or no row passes.</exception>
+    public Table Where(params IEnumerable<string> conditions) => conditions.Select(Condition.Parse).Aggregate(
+        this, (table, condition) => condition.Rows(table) is [_, ..] rows ? table.Select(rows) : throw condition.NoRows(table));
+
+    /// <summary>The rows of tables that have the same columns, one after another.</summary>
+    internal static Table Concat(IReadOnlyList<Table> parts) => parts is [var only] ? only : parts[0].Derived(
+        [.. parts[0].columns.Select((_, index) => Column.Concat([.. parts.Select(part => part.columns[index])]))],
+        parts.Sum(part => part.RowCount),
+        parts.All(part => part.rowNumbers is null) ? null : [.. parts.SelectMany(part => Enumerable.Range(0, part.RowCount).Select(part.RowNumber))]);
 
     /// <summary>The table's own spelling of a name.</summary>
     internal string Resolve(string name) => Find(name).Name;
@@ -95,7 +116,7 @@ public sealed class Table
     /// <summary>The table's own array, which the caller must not change.</summary>
     internal double[] NumbersArray(string name) => Usable(name) is { IsNumeric: true } column
         ? column.Numbers!
-        : throw NotNumbers(Find(name));
+        : Find(name).Codes ?? throw NotNumbers(Find(name));
 
     /// <summary>Adds a column without a copy. The caller must not change the array afterwards.</summary>
     internal Table WithOwned(string name, double[] values) => With(name, new Column(name, values, null));
@@ -104,15 +125,28 @@ public sealed class Table
     internal Table WithCategories(string name, string?[] labels) => With(name, new Column(name, null, labels));
 
     internal Table Select(int[] rows) =>
-        new(Array.ConvertAll(columns, column => column.Select(rows)), rows.Length, Array.ConvertAll(rows, RowNumber), Source);
+        Derived(Array.ConvertAll(columns, column => column.Select(rows)), rows.Length, Array.ConvertAll(rows, RowNumber));
 
-    internal Table Only(IEnumerable<string> names) => new([.. names.Select(Find).Distinct()], RowCount, rowNumbers, Source);
+    internal Table Only(IEnumerable<string> names) => WithColumns(names.Select(Find).Distinct());
+
+    /// <summary>The same rows with other columns.</summary>
+    internal Table WithColumns(IEnumerable<Column> replacements) => Derived([.. replacements], RowCount, rowNumbers);
+
+    internal Table Without(params string[] names) => WithColumns(columns.Except(names.SelectMany(Matches)));
+
+    internal Table With(Georeference? georeference) => new(columns, RowCount, rowNumbers, Source) { Georeference = georeference, Warnings = Warnings };
+
+    internal Table WithWarnings(params IEnumerable<string> warnings) =>
+        new(columns, RowCount, rowNumbers, Source) { Georeference = Georeference, Warnings = [.. Warnings.Union(warnings)] };
 
     internal Table WithRowNumbers(int[] numbers)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(numbers.Length, RowCount);
-        return new(columns, RowCount, numbers, Source);
+        return Derived(columns, RowCount, numbers);
     }
+
+    private Table Derived(Column[] changed, int rowCount, int[]? numbers) =>
+        new(changed, rowCount, numbers, Source) { Georeference = Georeference, Warnings = Warnings };
 
     private Table With(string name, Column added)
     {
@@ -126,7 +160,7 @@ public sealed class Table
         Column[] changed = ColumnNames.Contains(name)
             ? Array.ConvertAll(columns, column => column.Name == name ? added : column)
             : [.. columns, added];
-        return new(changed, added.Length, added.Length == RowCount ? rowNumbers : null, Source);
+        return Derived(changed, added.Length, added.Length == RowCount ? rowNumbers : null);
     }
 
     private Column[] Matches(string name)

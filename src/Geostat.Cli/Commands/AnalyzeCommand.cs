@@ -7,11 +7,10 @@ namespace Geostat.Cli.Commands;
 
 internal sealed class AnalyzeCommand : Verb
 {
-    private static readonly string[] GridFlags = ["--cell", "--bounds", "--mask"];
-
     private readonly Argument<string> path;
     private readonly Option<string?> output;
     private readonly Option<bool> thorough;
+    private readonly Option<string?> targetLayer;
     private readonly DataOptions data;
     private readonly ModelOptions model;
     private readonly TargetOptions targets;
@@ -28,6 +27,7 @@ internal sealed class AnalyzeCommand : Verb
         thorough = Command.Flag<bool>("--thorough", "",
             "Take every step in full, such as the profiles of a large survey, however long that takes.");
         (data, model, targets, kriging) = (new(Command), new(Command), new(Command), new(Command));
+        targetLayer = Command.Flag<string?>("--target-layer", "NAME", "As --layer, for the file of --at, --mask or --areas.");
     }
 
     protected override Outcome Run(ParseResult parsed, Terminal terminal)
@@ -35,20 +35,18 @@ internal sealed class AnalyzeCommand : Verb
         var (file, specified) = (parsed.GetRequiredValue(path), model.Model(parsed, data.Trend(parsed), Threads(parsed)));
         var choices =
             new AnalysisOptions { KeepAnisotropy = model.HasAnisotropy(parsed), Thorough = parsed.GetValue(thorough), Seed = Seed(parsed) };
-        var (at, survey) = (targets.TablePath(parsed), data.Survey(parsed, file));
+        var survey = data.Survey(parsed, file);
         var options = new ReportOptions
         {
-            Targets = at is null ? null : data.Reading.Read(parsed, at),
-            Grid = GridFlags.Any(flag => parsed.GetResult(flag) is not null) ? Grid(parsed, survey) : null,
+            Map = targets.Targets(parsed, data.Gis, data.Reading.Options(parsed) with { Layer = parsed.GetValue(targetLayer) }) with { Where = [], System = null },
             Prediction = kriging.Options(parsed),
             Wording = FlagNames.In,
             Level = kriging.Level(parsed),
             Threshold = kriging.Threshold(parsed),
-            Epsg = targets.Epsg(parsed, survey),
         };
         var folder = parsed.GetValue(output) ?? $"{Path.GetFileNameWithoutExtension(file)}-analysis";
         var report = terminal.Track(progress => Report.Analyze(folder, survey, specified, choices, options, progress, terminal.Cancellation));
-        return new(() => Text(report), () => Document(report), [.. report.Warnings, .. model.Warnings(parsed, report.Analysis.Fit), .. kriging.Warnings(parsed)], Status.Of(report.Analysis.Fit));
+        return new(() => Text(report), () => Document(report), [.. report.Warnings, .. model.Warnings(parsed, report.Analysis.Fit), .. kriging.Warnings(parsed), .. data.Gis.Unused(parsed, report.Analysis.Fit)], Status.Of(report.Analysis.Fit));
     }
 
     private static string Text(Report report)
@@ -77,16 +75,5 @@ internal sealed class AnalyzeCommand : Verb
         document["omissions"] = Json.Array(report.Omissions);
         document["files"] = Json.Array(report.Files);
         return document;
-    }
-
-    /// <summary>The grid is laid before the fit, which is what leaves out the rows that have no place.</summary>
-    private Grid Grid(ParseResult parsed, Survey survey)
-    {
-        var axes = survey.Coordinates.Select(name => survey.Table.Numbers(name).ToArray()).ToList();
-        int[] rows = [.. Enumerable.Range(0, survey.Count).Where(row => axes.All(axis => !double.IsNaN(axis[row])))];
-        var places = survey.Coordinates.Zip(axes).Aggregate(new Table(), (table, axis) =>
-            table.With(axis.First, Array.ConvertAll(rows, row => axis.Second[row])));
-        var located = Survey.FromTable(places, survey.Coordinates, survey.IsLonLat);
-        return targets.Grid(parsed, located, MapArea.CellSize(located));
     }
 }

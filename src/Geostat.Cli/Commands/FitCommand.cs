@@ -47,7 +47,7 @@ internal sealed class FitCommand : Verb
         return new(
             () => TextTable.Paragraphs([fit.Summary(withWarnings: false), .. sections.Select(section => section.Text())]),
             Document,
-            [.. fit.Warnings.Union(sections.SelectMany(section => section.Warnings)), .. model.Warnings(parsed, fit)],
+            [.. fit.Warnings.Union(sections.SelectMany(section => section.Warnings)), .. model.Warnings(parsed, fit), .. data.Gis.Unused(parsed, fit)],
             Status.Of(fit));
     }
 }

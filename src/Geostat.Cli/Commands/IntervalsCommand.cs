@@ -37,7 +37,7 @@ internal sealed class IntervalsCommand : Verb
         cutoff = Command.Flag<double?>("--cutoff", "DISTANCE", "The longest distance that a contrast spans.");
         distances = Command.Flag<string?>("--distances", "A,B,...", "Where to give the band of the variogram; by default over the contrasts.");
         at = Command.Flag<string?>("--at", "TABLE", "Also bound the kriging variance at these targets.");
-        output = Command.Flag<string?>("--out", "FILE", "Where to write those bounds, as .csv or .geojson.");
+        output = Command.Flag<string?>("--out", "FILE", "Where to write those bounds, as .csv, .geojson or .gpkg.");
         neighbours = Command.Flag<int?>("--neighbours", "M", "The nearest data that each target is kriged from; 30 by default.");
     }
 
@@ -49,21 +49,23 @@ internal sealed class IntervalsCommand : Verb
         }
 
         var options = Options(parsed);
-        var region = (parsed.GetValue(file), parsed.GetValue(pairs)) switch
+        var survey = parsed.GetValue(file) is { } source ? data.Survey(parsed, source) : null;
+        var region = (survey, parsed.GetValue(pairs)) switch
         {
-            ({ } path, null) => terminal.Compute(progress => RankRegion.Of(data.Survey(parsed, path), options, progress, terminal.Cancellation)),
-            (null, { } path) => RankRegion.FromPairs(data.Reading.Read(parsed, path), options, terminal.Cancellation),
+            (not null, null) => terminal.Compute(progress => RankRegion.Of(survey, options, progress, terminal.Cancellation)),
+            (null, { } path) => RankRegion.FromPairs(data.Reading.Read(parsed, path).Where(data.Gis.Conditions(parsed)), options, terminal.Cancellation),
             _ => throw new GeostatException("Give either a DATA file or --pairs TABLE."),
         };
         var lags = parsed.Numbers(distances, ',') ?? [.. region.Distances];
         var bands = lags.Zip(region.IsEmpty ? [] : region.Bands(lags)).ToList();
         if (parsed.GetValue(at) is { } table)
         {
-            var (targets, stop) = (data.Reading.Read(parsed, table), terminal.Cancellation);
+            var (targets, stop) = (TableFile.Read(table, data.Reading.Options(parsed) with { Layer = null }), terminal.Cancellation);
+            targets = survey is null ? targets : Georeferencing.Align(targets, survey);
             var bounds = parsed.GetValue(neighbours) is { } count
                 ? region.KrigingVariances(targets, count, stop)
                 : region.KrigingVariances(targets, cancellationToken: stop);
-            TableFile.Write(parsed.GetValue(output)!, [bounds], bounds.ColumnNames.Count - 2, cancellationToken: stop);
+            TableFile.WritePoints(parsed.GetValue(output)!, [bounds], survey!, stop);
         }
 
         var lines = bands.Select(band => string.Create(CultureInfo.InvariantCulture, $"  semivariance at {band.First,-9:G4} {band.Second}"));

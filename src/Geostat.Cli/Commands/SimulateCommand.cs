@@ -15,14 +15,15 @@ internal sealed class SimulateCommand : Verb
     private readonly Option<int?> neighbours;
     private readonly Option<bool> backTransform;
     private readonly TargetOptions targets;
+    private readonly GisOptions gis;
     private readonly ReadingOptions reading;
 
     public SimulateCommand()
         : base("simulate", "Draw surfaces from a saved model, given its data or not.", "model.json --cell 40 --count 100 --out surfaces.tif")
     {
         model = Command.Operand<string>("MODEL", "A model saved by fit or analyze.");
-        output = Command.Flag<string>("--out", "FILE", "The simulations; the extension picks .csv, .tif, .asc or .geojson.").Required();
-        targets = new(Command);
+        output = Command.Flag<string>("--out", "FILE", $"The simulations; {TargetOptions.Formats}").Required();
+        (targets, gis) = (new(Command), new(Command, "targets, polygons or groups"));
         count = Command.Flag<int?>("--count", "N", "The number of simulations; 1 by default.");
         unconditional = Command.Flag<bool>("--unconditional", "", "Ignore the data: new surfaces about the estimated trend.");
         target = Command.Choice<Target>("--target", "The surface without the nugget (default), new observations, or those with the data honoured.");
@@ -44,26 +45,22 @@ internal sealed class SimulateCommand : Verb
             Method = parsed.GetValue(method) ?? usual.Method,
             Neighbours = parsed.GetValue(neighbours) ?? usual.Neighbours,
         };
-        var table = targets.TablePath(parsed) is { } at ? reading.Read(parsed, at) : null;
-        var (grid, epsg) = (table is null ? targets.Grid(parsed, fit.Survey) : null, targets.Epsg(parsed, fit.Survey));
-        MapFile.EnsureWritable(path, grid, epsg);
-        var drawn = terminal.Compute(progress => grid is null
-            ? fit.Simulate(table!, options, progress, terminal.Cancellation)
-            : fit.Simulate(grid, options, progress, terminal.Cancellation));
-        var files = MapFile.Write(path, grid, [drawn.ToTable(parsed.GetValue(backTransform))], epsg, fit.Survey.Coordinates.Count, terminal.Cancellation);
-        var kind = $"{(options.Unconditional ? "unconditional" : "conditional")} simulation{(drawn.Count == 1 ? "" : "s")}";
+        var places = targets.Targets(parsed, gis, reading.Options(parsed));
+        var map = terminal.Track(progress => MapFile.Simulate(path, fit, places, options, parsed.GetValue(backTransform), progress, terminal.Cancellation));
+        var kind = $"{(options.Unconditional ? "unconditional" : "conditional")} simulation{(options.Count == 1 ? "" : "s")}";
         return new(
-            () => $"Drew {drawn.Count:N0} {kind} at {drawn.Locations.RowCount:N0} targets, by the {Json.Word(drawn.Method)} method "
-                + $"with seed {options.Seed}. Wrote {string.Join(", ", files)}.",
+            () => $"Drew {options.Count:N0} {kind} at {map.Count:N0} targets, by the {Json.Word(map.Method!)} method "
+                + $"with seed {options.Seed}. Wrote {string.Join(", ", map.Files)}.",
             () => new()
             {
-                ["count"] = drawn.Count,
-                ["targets"] = drawn.Locations.RowCount,
+                ["count"] = options.Count,
+                ["targets"] = map.Count,
                 ["conditional"] = !options.Unconditional,
-                ["method"] = Json.Word(drawn.Method),
+                ["method"] = Json.Word(map.Method!),
                 ["seed"] = options.Seed,
-                ["files"] = Json.Array(files),
+                ["files"] = Json.Array(map.Files),
+                ["missing"] = map.Missing,
             },
-            [.. targets.Warnings(parsed, path), .. parsed.Ignored(neighbours, drawn.Method != SimulationMethod.Sequential, "the sequential method")]);
+            [.. map.Warnings, .. TargetOptions.Warnings(places, path), .. parsed.Ignored(neighbours, map.Method != SimulationMethod.Sequential, "the sequential method")]);
     }
 }

@@ -11,6 +11,7 @@ internal sealed class ValidateCommand : Verb
     private readonly Option<int?> folds;
     private readonly Option<int?> neighbours;
     private readonly Option<string?> output;
+    private readonly GisOptions gis;
     private readonly ReadingOptions reading;
 
     public ValidateCommand()
@@ -20,23 +21,25 @@ internal sealed class ValidateCommand : Verb
         test = Command.Flag<string?>("--test", "TABLE", "Predict the observations of this table.");
         folds = Command.Flag<int?>("--folds", "K", "Predict each of K random folds from the others.");
         neighbours = Command.Flag<int?>("--neighbours", "M", "Krige each observation from its M nearest data.");
-        output = Command.Flag<string?>("--out", "FILE", "Also write each observation's prediction and error, as .csv or .geojson.");
-        reading = new(Command);
+        output = Command.Flag<string?>("--out", "FILE", "Also write each observation's prediction and error, as .csv, .geojson or .gpkg.");
+        (gis, reading) = (new(Command, "rows of the test table"), new(Command));
     }
 
     protected override Outcome Run(ParseResult parsed, Terminal terminal)
     {
         var (fit, nearest) = (Load(parsed, parsed.GetRequiredValue(model)), parsed.GetValue(neighbours));
-        var (scheme, result) = terminal.Compute(progress => (parsed.GetValue(test), parsed.GetValue(folds)) switch
+        var survey = Georeferencing.Label(fit.Survey, gis.System(parsed));
+        var table = parsed.GetValue(test) is { } path ? Georeferencing.Align(reading.Read(parsed, path).Where(gis.Conditions(parsed)), survey, gis.Rasters(parsed)) : null;
+        var (scheme, result) = terminal.Compute(progress => (table, parsed.GetValue(folds)) switch
         {
             (null, null) => ("Leave-one-out", fit.LeaveOneOut(nearest, terminal.Cancellation)),
             (null, { } k) => ($"{k}-fold cross-validation", fit.CrossValidate(k, Seed(parsed), nearest, progress, terminal.Cancellation)),
-            ({ } path, null) => ("Test table", fit.Validate(reading.Read(parsed, path), nearest, progress, terminal.Cancellation)),
+            (not null, null) => ("Test table", fit.Validate(table, nearest, progress, terminal.Cancellation)),
             _ => throw new GeostatException("--test and --folds cannot go together. Use one or the other."),
         });
         if (parsed.GetValue(output) is { } file)
         {
-            TableFile.Write(file, [result.ToTable()], fit.Survey.Coordinates.Count, cancellationToken: terminal.Cancellation);
+            TableFile.WritePoints(file, [result.ToTable()], survey, terminal.Cancellation);
         }
 
         return new(
@@ -50,6 +53,6 @@ internal sealed class ValidateCommand : Verb
                   mean squared standardized error   {result.MeanSquaredStandardizedError:G4} (1 is honest)
                 """,
             () => Json.Of(result),
-            result.Warnings);
+            [.. survey.Table.Warnings, .. table?.Warnings ?? [], .. result.Warnings, .. gis.Ignored(parsed, table is null, "--test")]);
     }
 }

@@ -1,20 +1,37 @@
 using System.CommandLine;
+using Geostat.IO;
 
 namespace Geostat.Cli.Options;
 
 /// <summary>Which columns of a table are the coordinates, the response and the trend.</summary>
 internal sealed class DataOptions(Command command)
 {
-    public const string Help = "A table: CSV and its kin, .xlsx, GSLIB, GeoJSON points or an ESRI ASCII grid.";
+    public const string Help = "A table: CSV and its kin, .xlsx, GSLIB, an ESRI ASCII grid, or the points of a shapefile, a GeoPackage or GeoJSON.";
 
     private readonly Option<string?> coordinates = command.Flag<string?>("--coords", "X,Y[,Z]", "One to three coordinate columns; by default x/y, easting/northing, lon/lat or col/row.");
     private readonly Option<bool?> lonLat = command.Flag<bool?>("--lonlat", "", "The coordinates are degrees, and ranges are in km; on when they are named lon and lat.");
     private readonly Option<string?> formula = command.Flag<string?>("--formula", "FORMULA", "In R's notation, such as 'log(zinc) ~ sqrt(dist) + soil' or 'z ~ trend(2)'; by default the only other numeric column ~ 1.");
     private readonly Option<double?> mean = command.Flag<double?>("--mean", "VALUE", "A known mean on the formula's scale: simple kriging.");
+    private readonly Option<string?> project = command.Flag<string?>("--project", "utm|EPSG:N", "Fit and map in this system; utm is the zone of the centroid.");
+
+    public GisOptions Gis { get; } = new(command, "rows of the data");
 
     public ReadingOptions Reading { get; } = new(command);
 
-    public Survey Survey(ParseResult parsed, string path) => Geostat.Survey.FromTable(Reading.Read(parsed, path), parsed.List(coordinates), parsed.GetValue(lonLat));
+    public Survey Survey(ParseResult parsed, string path)
+    {
+        var toUtm = "utm".Equals(parsed.GetValue(project), StringComparison.OrdinalIgnoreCase);
+        var options = new SurveyOptions
+        {
+            Coordinates = parsed.List(coordinates),
+            LonLat = parsed.GetValue(lonLat),
+            System = Gis.System(parsed),
+            ProjectToUtm = toUtm,
+            ProjectTo = toUtm ? null : GisOptions.System(parsed, project),
+            Rasters = Gis.Rasters(parsed),
+        };
+        return Georeferencing.Survey(Reading.Read(parsed, path).Where(Gis.Conditions(parsed)), options);
+    }
 
     public Trend Trend(ParseResult parsed)
     {

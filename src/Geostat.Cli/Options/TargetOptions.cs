@@ -3,38 +3,30 @@ using Geostat.IO;
 
 namespace Geostat.Cli.Options;
 
-/// <summary>Where to predict or simulate: at the rows of a table, or on a grid.</summary>
+/// <summary>Where to predict or simulate: at the rows of a table, on cells, or over polygons.</summary>
 internal sealed class TargetOptions(Command command)
 {
-    private readonly Option<string?> at = command.Flag<string?>("--at", "TABLE", "The targets: a table with the coordinates and the formula's other columns.");
-    private readonly Option<double?> cell = command.Flag<double?>("--cell", "SIZE", "The targets: square cells of this side, over the data and a margin around them.");
-    private readonly Option<string?> bounds = command.Flag<string?>("--bounds", "XMIN,YMIN,XMAX,YMAX", "Lay the cells over this whole rectangle.");
-    private readonly Option<string?> mask = command.Flag<string?>("--mask", "POLYGON.geojson", "Keep only the cells whose centre is inside.");
-    private readonly Option<string?> crs = command.Flag<string?>("--crs", "EPSG:N", "Label the output with this coordinate system. Nothing is reprojected.");
+    public const string Formats = "the extension picks .csv, .geojson, .gpkg, .tif, .asc, .gslib or .vti.";
 
-    public string? TablePath(ParseResult parsed) => parsed.GetValue(at) is { } path && (parsed.Has(cell) || parsed.Has(bounds) || parsed.Has(mask))
-        ? throw new GeostatException($"--at {path} gives the targets, so --cell, --bounds and --mask cannot go with it. Use one or the other.")
-        : parsed.GetValue(at);
+    private readonly Option<string?> at = command.Flag<string?>("--at", "TABLE", "The targets: a table or GIS points, with the formula's other columns.");
+    private readonly Option<string?> cell = command.Flag<string?>("--cell", "SIZE", "The targets: cells of this side, or DXxDY, or blocks DXxDYxDZ, over the data and a margin around them.");
+    private readonly Option<string?> bounds = command.Flag<string?>("--bounds", "XMIN,YMIN,XMAX,YMAX", "Lay the cells over this whole rectangle. Blocks may have ZMIN after YMIN and ZMAX at the end.");
+    private readonly Option<string?> mask = command.Flag<string?>("--mask", "POLYGONS", "Keep only the cells whose centre is inside: a shapefile, a GeoPackage, GeoJSON or well-known text.");
 
-    /// <summary>The grid that the options describe. <paramref name="usualSize"/> is the cell size when there is no <c>--cell</c>.</summary>
-    public Grid Grid(ParseResult parsed, Survey survey, double? usualSize = null)
+    /// <summary>The targets. <paramref name="reading"/> says how their files are read.</summary>
+    public MapTargets Targets(ParseResult parsed, GisOptions gis, TableOptions reading) => new()
     {
-        var size = parsed.GetValue(cell) ?? usualSize ?? throw new GeostatException("There are no targets. Give --at TABLE or --cell SIZE.");
-        var polygon = parsed.GetValue(mask) is { } path ? PolygonMask.Read(path) : null;
-        var box = parsed.Numbers(bounds, ',', 4) ?? (polygon is null ? null : [polygon.West, polygon.South, polygon.East, polygon.North]);
-        var grid = box is null ? MapArea.Around(survey, size) : Geostat.Grid.Within(survey, size, box[0], box[1], box[2], box[3]);
-        double[] turns = survey.IsLonLat ? [0, -360, 360] : [0];
-        return polygon is null ? grid : grid.Where((x, y) => Array.Exists(turns, turn => polygon.Contains(x + turn, y)));
-    }
-
-    public string[] Warnings(ParseResult parsed, string path) => parsed.Has(crs) && Path.GetExtension(path).ToLowerInvariant() is ".csv" or ".asc"
-        ? [$"{path} has no place for --crs. Write .tif or .geojson to keep it."]
-        : [];
-
-    public int? Epsg(ParseResult parsed, Survey survey) => parsed.GetValue(crs) switch
-    {
-        null => survey.IsLonLat ? 4326 : null,
-        var text when int.TryParse(text.StartsWith("EPSG:", StringComparison.OrdinalIgnoreCase) ? text[5..] : text, out var code) => code,
-        var text => throw new GeostatException($"--crs cannot take '{text}'. Write it as EPSG:N, such as EPSG:28992."),
+        At = parsed.GetValue(at) is { } table ? TableFile.Read(table, reading) : null,
+        Cell = parsed.Numbers(cell, 'x'),
+        Bounds = parsed.Numbers(bounds, ','),
+        Mask = parsed.GetValue(mask) is { } polygons ? PolygonMask.Of(Polygons.Read(polygons, reading)) : null,
+        Rasters = gis.Rasters(parsed),
+        Where = gis.Conditions(parsed),
+        System = gis.System(parsed),
     };
+
+    public static string[] Warnings(MapTargets targets, string path) => targets.System is not null && Path.GetExtension(path).ToLowerInvariant() is ".csv" or ".gslib" or ".dat" or ".vti"
+        && targets is { Mask: null, At: null, Areas: null, Rasters: [] }
+        ? [$"{path} has no place for --crs. Write .tif, .gpkg or .geojson to keep it."]
+        : [];
 }

@@ -38,7 +38,7 @@ internal sealed class ColumnReader(Sheet sheet, int firstRow, int index, string 
         SettleDoubts(',', file);
     }
 
-    public Column Finish()
+    public Column Finish(bool keepsLeadingZeros)
     {
         var code = NumberText.Parse(noData, out _);
         for (var row = 0; !double.IsNaN(code) && row < values.Length; row++)
@@ -47,7 +47,8 @@ internal sealed class ColumnReader(Sheet sheet, int firstRow, int index, string 
             values[row] = NoDataCode.Matches(values[row], code) || IsMissing(sheet.Text(firstRow + row, index)) ? double.NaN : values[row];
         }
 
-        var column = words == 0 ? new Column(name, values, null) : ReadText();
+        var hasCodes = keepsLeadingZeros && Enumerable.Range(firstRow, values.Length).Any(row => sheet.Text(row, index) is ['0', >= '0' and <= '9', ..]);
+        var column = words == 0 && !hasCodes ? new Column(name, values, null) : ReadText();
         return sheet.Faults.Find(fault => fault.Column == index && fault.Line >= sheet.Line(firstRow)) is { } found
             ? new Column(name, column.Numbers, column.Text) { Fault = found.Words }
             : column;

@@ -44,6 +44,15 @@ internal static partial class GeoJson
     public static JsonElement Geometry(JsonElement feature) =>
         TypeOf(feature) == "FEATURE" || IsPresent(Member(feature, "geometry")) ? Member(feature, "geometry") : feature;
 
+    /// <summary>The system that an old-style "crs" member names, if there is one.</summary>
+    public static string? SystemOf(JsonElement root) =>
+        Member(Member(Member(root, "crs"), "properties"), "name") is { ValueKind: JsonValueKind.String } name ? name.GetString()
+        : Member(Member(Member(root, "crs"), "properties"), "code") is { ValueKind: JsonValueKind.Number } code ? $"EPSG:{code}"
+        : null;
+
+    /// <summary>RFC 7946 knows only degrees, and a "crs" of null says that the system is unknown.</summary>
+    public static bool PresumesDegrees(JsonElement root) => Member(root, "crs").ValueKind != JsonValueKind.Null;
+
     /// <summary>The type in capitals, or empty.</summary>
     public static string TypeOf(JsonElement element) =>
         Member(element, "type") is { ValueKind: JsonValueKind.String } type ? type.GetString()!.Trim().ToUpperInvariant() : "";

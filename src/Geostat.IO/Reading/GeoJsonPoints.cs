@@ -1,5 +1,5 @@
-using System.Globalization;
 using System.Text.Json;
+using Geostat.IO.Vectors;
 using Geostat.Tables;
 
 namespace Geostat.IO.Reading;
@@ -18,12 +18,11 @@ internal static class GeoJsonPoints
         }
 
         var points = features.Select((feature, index) => Position(GeoJson.Geometry(feature), index + 1)).ToList();
-        string[] axes = IsGeographic(root, points) ? ["lon", "lat", "z"] : ["x", "y", "z"];
-        var coordinates = axes.Take(points.Exists(point => point.Length > 2) ? 3 : 2)
-            .Select((name, axis) => new Column(name, [.. points.Select(point => axis < point.Length ? point[axis] : double.NaN)], null))
-            .ToList();
-        var properties = Properties(features, builder).Select(property => Beside(coordinates, property)).OfType<Column>();
-        return new Table([.. coordinates, .. properties], features.Count, null, builder.Source);
+        var axes = Enumerable.Range(0, points.Exists(point => point.Length > 2) ? 3 : 2)
+            .Select(axis => points.Select(point => axis < point.Length ? point[axis] : double.NaN).ToArray());
+        var properties = new Table([.. Properties(features, builder)], features.Count, null, builder.Source);
+        var table = PointTable.Of([.. axes], properties, GeoJson.SystemOf(root), GeoJson.PresumesDegrees(root));
+        return table.With(table.Georeference! with { Yields = true });
     }
 
     private static double[] Position(JsonElement geometry, int feature)
@@ -54,18 +53,6 @@ internal static class GeoJsonPoints
 
     private static double Coordinate(JsonElement value) =>
         value.ValueKind == JsonValueKind.Number ? value.GetDouble() : NumberText.Parse(value.ToString(), out _);
-
-    /// <summary>Degrees, unless an old-style "crs" member or the size of the coordinates says otherwise.</summary>
-    private static bool IsGeographic(JsonElement root, List<double[]> points)
-    {
-        var crs = GeoJson.Member(root, "crs");
-        var name = GeoJson.Member(GeoJson.Member(crs, "properties"), "name").ToString();
-        var planar = crs.ValueKind == JsonValueKind.Null
-            || (name.Contains("EPSG", StringComparison.OrdinalIgnoreCase)
-                && int.TryParse(name.AsSpan(name.LastIndexOfAny([':', '/']) + 1), CultureInfo.InvariantCulture, out var code)
-                && !Epsg.IsGeographic(code));
-        return !planar && points.TrueForAll(point => point.Length == 0 || (Math.Abs(point[0]) <= 360 && Math.Abs(point[1]) <= 90));
-    }
 
     private static IEnumerable<Column> Properties(List<JsonElement> features, TableBuilder builder)
     {
@@ -105,10 +92,4 @@ internal static class GeoJsonPoints
             sheet.AddText(value.ValueKind is JsonValueKind.True or JsonValueKind.False ? value.ToString().ToUpperInvariant() : value.ToString());
         }
     }
-
-    /// <summary>A property with a coordinate's name is dropped if it only repeats the coordinate, and renamed if not.</summary>
-    private static Column? Beside(List<Column> coordinates, Column property) =>
-        coordinates.Find(coordinate => Names.Fold(coordinate.Name) == Names.Fold(property.Name)) is not { } namesake ? property
-        : property.IsNumeric && property.Numbers.AsSpan().SequenceEqual(namesake.Numbers) ? null
-        : new Column(property.Name + "_property", property.Numbers, property.Text);
 }

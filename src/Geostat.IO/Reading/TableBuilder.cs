@@ -3,15 +3,19 @@ using Geostat.Tables;
 namespace Geostat.IO.Reading;
 
 /// <summary>Makes a table from the cells of any format, so that all formats share one set of rules.</summary>
-internal sealed class TableBuilder(string source, TableOptions options)
+internal sealed class TableBuilder(string path, TableOptions? stated)
 {
     public const int MostColumns = 20_000;
     private const int CellsWorthThreads = 100_000;
     private static readonly string[] Summaries = ["TOTAL", "TOTALS", "GRAND TOTAL", "SUM", "MEAN", "AVERAGE", "SUMME", "GESAMT"];
 
-    public string Source => source;
+    /// <summary>The file's name, for messages.</summary>
+    public string Source { get; } = Path.GetFileName(path);
 
-    public TableOptions Options => options;
+    public TableOptions Options { get; } = (stated ?? new()).Checked();
+
+    /// <summary>Whether a column with entries such as 007 is text, as the attributes that are copied to an output must be.</summary>
+    public bool KeepsLeadingZeros { get; init; }
 
     /// <summary>Builds the table below a header.</summary>
     public Table Build(Sheet sheet, Header? header)
@@ -113,7 +117,7 @@ internal sealed class TableBuilder(string source, TableOptions options)
         var readers = new ColumnReader[names.Length];
         ForEachColumn(names.Length, lines.Length, index =>
         {
-            readers[index] = new ColumnReader(sheet, firstRow, index, names[index] == "" ? $"column{index + 1}" : names[index], options);
+            readers[index] = new ColumnReader(sheet, firstRow, index, names[index] == "" ? $"column{index + 1}" : names[index], Options);
             readers[index].Scan();
         });
 
@@ -121,8 +125,8 @@ internal sealed class TableBuilder(string source, TableOptions options)
         Array.ForEach(readers, reader => marks |= reader.Evidence);
         Array.ForEach(readers, reader => reader.SettleDoubts(marks));
         var columns = new Column[names.Length];
-        ForEachColumn(names.Length, lines.Length, index => columns[index] = readers[index].Finish());
-        return new Table([.. columns.Where((column, index) => names[index] != "" || !IsFiller(column, index))], lines.Length, lines, source);
+        ForEachColumn(names.Length, lines.Length, index => columns[index] = readers[index].Finish(KeepsLeadingZeros));
+        return new Table([.. columns.Where((column, index) => names[index] != "" || !IsFiller(column, index))], lines.Length, lines, Source);
     }
 
     private static void ForEachColumn(int columns, int rows, Action<int> work)

@@ -8,7 +8,7 @@ namespace Geostat.IO.Reading;
 /// <summary>Turns a file's bytes into text.</summary>
 internal static class TextDecoder
 {
-    private const int Western = 1252;
+    public const int Western = 1252;
     private const int SampledBytes = 4096;
 
     /// <summary>Decodes by the byte-order mark, the stated encoding, or the content. Windows-1252 is the last resort, and a guess.</summary>
@@ -87,7 +87,7 @@ internal static class TextDecoder
 
     private static Encoding? CodePage(int number) => CodePagesEncodingProvider.Instance.GetEncoding(number);
 
-    private static Encoding Named(string name)
+    public static Encoding Named(string name)
     {
         try
         {

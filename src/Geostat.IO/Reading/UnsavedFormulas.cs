@@ -11,7 +11,7 @@ internal static class UnsavedFormulas
     /// <summary>Their addresses, such as <c>C2</c>.</summary>
     public static List<string> In(byte[] workbook, string sheetName)
     {
-        if (workbook is not [(byte)'P', (byte)'K', ..])
+        if (!Zip.Recognizes(workbook))
         {
             return [];
         }

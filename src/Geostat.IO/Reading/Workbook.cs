@@ -8,6 +8,8 @@ namespace Geostat.IO.Reading;
 /// <summary>Excel workbooks.</summary>
 internal static class Workbook
 {
+    public static bool Recognizes(ReadOnlySpan<byte> bytes) => Zip.Recognizes(bytes) || bytes is [0xD0, 0xCF, 0x11, 0xE0, ..];
+
     public static Table Read(byte[] bytes, TableBuilder builder)
     {
         var pages = Guarded(() => Load(bytes));
@@ -86,19 +88,8 @@ internal static class Workbook
         return pages;
     }
 
-    private static T Guarded<T>(Func<T> read)
-    {
-        try
-        {
-            return read();
-        }
-        catch (Exception failure) when (failure is not BadFileException)
-        {
-            // The library reports a damaged file by whatever exception it runs into.
-            throw new BadFileException(
-                "it is damaged, protected by a password, or not an Excel workbook. Save it again as .xlsx or .csv.", failure);
-        }
-    }
+    private static T Guarded<T>(Func<T> read) =>
+        BadFileException.Guard("it is damaged, protected by a password, or not an Excel workbook. Save it again as .xlsx or .csv.", read);
 
     private static Sheet ReadCells(IExcelDataReader reader)
     {
@@ -114,7 +105,7 @@ internal static class Workbook
                         sheet.AddNumber(number);
                         break;
                     case DateTime date:
-                        sheet.AddText(date.ToString(date.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "s", CultureInfo.InvariantCulture));
+                        sheet.AddText(TypedColumn.Text(date));
                         break;
                     case bool flag:
                         sheet.AddText(flag ? "TRUE" : "FALSE");

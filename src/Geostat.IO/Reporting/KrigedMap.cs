@@ -1,4 +1,5 @@
 using Geostat.Analyses;
+using Geostat.IO.Mapping;
 using Geostat.IO.Writing;
 
 namespace Geostat.IO.Reporting;
@@ -6,50 +7,32 @@ namespace Geostat.IO.Reporting;
 /// <summary>Kriges once for the table, the raster and the page. A grid is streamed, and only as much is kept as a page can show.</summary>
 internal sealed class KrigedMap
 {
-    private readonly List<Table> kept = [];
-    private readonly List<string> omissions = [];
+    public const string TableName = "predictions.csv", RasterName = "map.tif", BlocksName = "map.vti";
+
+    private readonly ShownCells shown;
     private long count;
     private long likely;
     private long doubtful;
 
-    public KrigedMap(
-        FittedModel fit,
-        MapPlan plan,
-        ReportOptions options,
-        (string Table, string Raster) paths,
-        IProgress<ProgressReport>? progress,
-        CancellationToken cancellation)
+    public KrigedMap(FittedModel fit, MapPlan plan, ReportOptions options, StagedFiles staged, IProgress<ProgressReport>? progress, CancellationToken cancellation)
     {
-        (Threshold, Form) = (options.Threshold ?? PlotData.Median(fit), fit.DescribePrediction(options.Prediction));
-        var grid = plan.Targets is null ? options.Grid ?? MapArea.Around(fit.Survey, MapArea.CellSize(fit.Survey)) : null;
-        var epsg = options.Epsg ?? (fit.Survey.IsLonLat ? 4326 : null);
-        var step = grid is null ? 1 : (Math.Max(grid.Columns, grid.Rows) + MapFigure.MostCellsAlong - 1) / MapFigure.MostCellsAlong;
-        var predictions = grid is null
-            ? fit.PredictBatches(plan.Targets!, options.Prediction, progress, cancellation)
-            : fit.PredictBatches(grid, options.Prediction, progress, cancellation);
-        var batches = predictions.Select(batch => Record(batch.ToTable(options.Level, Threshold), grid, step));
-        if (grid is { Coordinates.Count: 2 })
-        {
-            AtomicFile.Write(
-                paths.Table,
-                csv => MapFile.Write(paths.Raster, grid, AlsoTo(csv, batches, cancellation), epsg, 2, cancellation),
-                cancellation);
-            (Shown, HasRaster) = (Join(kept), true);
-        }
-        else
-        {
-            TableFile.Write(paths.Table, batches, cancellationToken: cancellation);
-            Shown = Join(kept);
-            HasRaster = fit.Survey.Coordinates.Count == 2 && TryWriteRaster(paths.Raster, Shown, fit.Survey, epsg, cancellation);
-        }
-
-        string?[] notes =
-        [
-            plan.Omission,
-            HasRaster ? null : "There is no map.tif: a raster needs targets on a square grid in two coordinates.",
-            step > 1 ? $"The maps in the report show one cell in {step} along each side; the files have them all." : null,
-        ];
-        omissions.AddRange(notes.OfType<string>());
+        var job = plan.Job;
+        (Threshold, Form, shown) = (options.Threshold ?? PlotData.Median(fit), fit.DescribePrediction(options.Prediction), new(job));
+        var batches = job.Krige(fit, options.Prediction, predictions => predictions.ToTable(options.Level, Threshold), progress, cancellation).Select(Record);
+        var cells = job.Table is { } table ? TableCells.Find(table, job.Inputs.Survey) : null;
+        var name = job.Places.Layout.Blocks is not null ? BlocksName : (cells?.Layout ?? job.Places.Layout).Cells is not null ? RasterName : null;
+        IReadOnlyList<string> maps = [];
+        AtomicFile.Write(
+            staged.PathOf(TableName),
+            csv =>
+            {
+                var rows = AlsoTo(csv, batches, job.Inputs, cancellation);
+                maps = name is null ? NoMap(rows) : new MapOutput(staged.PathOf(name), job, cells).Write(rows, cancellation);
+            },
+            cancellation);
+        (Files, Shown, Slices, Warnings) = ([TableName, .. maps.Select(path => Path.GetFileName(path))], shown.Rows, shown.Slices(), [.. job.Warnings]);
+        string?[] notes = [plan.Omission, name is null ? $"There is no {RasterName}: a raster needs targets on a regular grid in two coordinates." : null];
+        Omissions = [.. notes.OfType<string>(), .. shown.Omissions];
         var subject = options.Prediction.Block is not null ? "the block mean of "
             : options.Prediction.Target == Target.Signal ? "" : "a measurement of ";
         Event = $"{subject}{Phrases.Measured(fit)} exceeds {Phrases.Number(Threshold, 6)}";
@@ -71,66 +54,45 @@ internal sealed class KrigedMap
     /// <summary>The rows to draw.</summary>
     public Table Shown { get; }
 
-    public bool HasRaster { get; }
+    /// <summary>Planes through a block model. Other maps have none.</summary>
+    public IReadOnlyList<Slice> Slices { get; }
 
-    public IReadOnlyList<string> Omissions => omissions;
+    /// <summary>The names of the files that were written.</summary>
+    public IReadOnlyList<string> Files { get; }
 
-    private static IEnumerable<Table> AlsoTo(Stream csv, IEnumerable<Table> batches, CancellationToken cancellation)
+    public IReadOnlyList<string> Omissions { get; }
+
+    public IReadOnlyList<string> Warnings { get; }
+
+    private static IEnumerable<MapBatch> AlsoTo(Stream csv, IEnumerable<MapBatch> batches, MapInputs inputs, CancellationToken cancellation)
     {
         foreach (var (index, batch) in batches.Index())
         {
+            var rows = MapOutput.Rows(batch, inputs);
             if (index == 0)
             {
-                CsvWriter.WriteHeader(csv, batch);
+                CsvWriter.WriteHeader(csv, rows);
             }
 
-            CsvWriter.WriteRows(csv, batch, cancellation);
+            CsvWriter.WriteRows(csv, rows, cancellation);
             yield return batch;
         }
     }
 
-    private static Table Join(List<Table> parts) =>
-        parts[0].ColumnNames.Aggregate(new Table(), (table, name) =>
-            table.WithOwned(name, [.. parts.SelectMany(part => part.NumbersArray(name))]));
-
-    /// <summary>Writes rows in any order as a raster, if they lie on a square grid.</summary>
-    private static bool TryWriteRaster(string path, Table table, Survey survey, int? epsg, CancellationToken cancellation)
+    /// <summary>Goes through the batches for the table and the page alone.</summary>
+    private static string[] NoMap(IEnumerable<MapBatch> batches)
     {
-        var axes = survey.With(table).Outline();
-        if (MapFigure.LatticeOf(axes[0], axes[1]) is not { Sizes: [var columns, var rows], Spacings: [var size, var height] } lattice
-            || Math.Abs(size - height) * rows > 0.05 * size)
-        {
-            return false;
-        }
-
-        var grid = new RasterGrid(columns, rows, size, lattice.Origin[0] - (size / 2), lattice.Origin[1] + ((rows - 0.5) * size));
-        var x = Array.ConvertAll(axes[0], at => grid.West + ((Math.Floor((at - grid.West) / size) + 0.5) * size));
-        var y = Array.ConvertAll(axes[1], at => grid.North - ((Math.Floor((grid.North - at) / size) + 0.5) * size));
-        int[] order = [.. Enumerable.Range(0, x.Length).OrderByDescending(i => y[i]).ThenBy(i => x[i])];
-        var centred = table.WithOwned(table.ColumnNames[0], x).WithOwned(table.ColumnNames[1], y);
-        MapWriter.Write(path, grid, [centred.Select(order)], epsg, 2, cancellation);
-        return true;
+        _ = batches.Count();
+        return [];
     }
 
-    private Table Record(Table batch, Grid? grid, int step)
+    private MapBatch Record(MapBatch batch)
     {
-        var probabilities = batch.NumbersArray("probability_above");
-        count += batch.RowCount;
+        var probabilities = batch.Results.NumbersArray("probability_above");
+        count += probabilities.Count(double.IsFinite);
         likely += probabilities.Count(p => p > 0.5);
         doubtful += probabilities.Count(p => p is > 0.1 and < 0.9);
-        if (step == 1)
-        {
-            kept.Add(batch);
-            return batch;
-        }
-
-        // The first cell is always kept, and sets which rows and columns are.
-        double[][] axes = [.. grid!.Coordinates.Select(batch.NumbersArray)];
-        var first = kept.Find(part => part.RowCount > 0) ?? batch;
-        double[] origin = [.. grid.Coordinates.Select(name => first.NumbersArray(name).FirstOrDefault())];
-        bool IsShown(int row) =>
-            Enumerable.Range(0, axes.Length).All(k => (long)Math.Round((axes[k][row] - origin[k]) / grid.CellSize) % step == 0);
-        kept.Add(batch.Select([.. Enumerable.Range(0, batch.RowCount).Where(IsShown)]));
+        shown.Add(batch);
         return batch;
     }
 }

@@ -1,51 +1,58 @@
 using Geostat.Analyses;
+using Geostat.IO.Mapping;
 using Geostat.Tables;
 
 namespace Geostat.IO.Reporting;
 
 /// <summary>Where a report predicts: settled and checked before the model is fitted.</summary>
-internal sealed class MapPlan
+internal sealed class MapPlan : IDisposable
 {
+    private const int TargetsChecked = 16_384;
+
+    private readonly MapInputs inputs;
+
     public MapPlan(SpatialModel model, Binding binding, ReportOptions options, CancellationToken cancellation)
     {
-        Epsg.Check(options.Epsg);
         TargetCheck.Options(binding, options.Prediction, options.Level, options.Threshold);
-        var (survey, columns) = (binding.Survey, binding.TargetColumns.ToList());
-        var needed = Names.List(columns.Select(Names.Quote), columns.Count, 10);
-        Targets = options.Targets;
-        if (Targets is not null)
+        var targets = options.Map with
         {
-            Refuse(options.Grid is not null, "The report has both a table of targets and a grid. Give one or the other.");
-            Refuse(Targets.RowCount == 0, "The table of targets has no rows. Give a row for each place to predict.");
-            TargetCheck.Targets(model, binding, Targets, cancellation);
+            At = options.Targets ?? options.Map.At,
+            Grid = options.Grid,
+            System = Georeferencing.FromEpsg(options.Epsg) ?? options.Map.System,
+            Areas = null,
+        };
+        var (survey, namesNone) = (binding.Survey, (targets.At ?? targets.Grid ?? targets.Cell ?? targets.Bounds ?? (object?)targets.Mask) is null);
+        var lacking = binding.TargetColumns.Where(column => !targets.Rasters.Any(raster => Names.Fold(raster.Name) == Names.Fold(column))).ToList();
+        if (namesNone && (lacking.Count > 0 || survey.Coordinates.Count == 3))
+        {
+            var hasCovariates = lacking.Exists(column => model.Group is null || column != survey.Table.Resolve(model.Group));
+            targets = targets with { At = survey.Table, Rasters = [] };
+            Omission = (lacking.Count > 0 ? $"The model needs {Names.List(lacking.Select(Names.Quote), lacking.Count, 10)} at every target" : "The sites have three coordinates")
+                + ", so the predictions are at the sites of the data. For other places, give a table of targets (MapTargets.At), or "
+                + (hasCovariates ? "rasters (MapTargets.Rasters)." : lacking.Count > 0 ? "a cell size for a map of each level (MapTargets.Cell)."
+                    : "the sides of a block for a block model with slices (MapTargets.Cell).");
         }
-        else if (options.Grid is { } grid)
+
+        inputs = new(model, binding, targets);
+        try
         {
-            Refuse(columns.Count > 0,
-                $"The model needs {needed} at every target, which a grid of cells does not have. Give a table of targets (ReportOptions.Targets).");
-            Refuse(
-                grid.Batches(4096).All(batch => batch.RowCount == 0),
-                "There are no cells to map. Check that the mask or the bounds are in the data's coordinates.");
+            Job = new(inputs, targets, MapArea.CellSize(survey));
+
+            // Every row of a table is checked. Cells need only be there.
+            var batches = Job.Targets(TargetsChecked).Where(batch => batch.RowCount > 0);
+            TargetCheck.Targets(model, binding, Table.Concat([.. Job.Places.AreCells ? batches.Take(1) : batches]), cancellation);
         }
-        else if (columns.Count > 0 || survey.Coordinates.Count == 3)
+        catch
         {
-            Targets = survey.Table;
-            Omission = (columns.Count > 0 ? $"The model needs {needed} at every target" : "A map is flat and the sites have three coordinates")
-                + ", so the predictions are at the sites of the data. For other places, give a table of targets (ReportOptions.Targets).";
+            Dispose();
+            throw;
         }
     }
 
-    /// <summary>Null if the map is a grid.</summary>
-    public Table? Targets { get; }
+    public MapJob Job { get; }
 
     /// <summary>Says why the targets are the sites of the data, if they are.</summary>
     public string? Omission { get; }
 
-    private static void Refuse(bool condition, string message)
-    {
-        if (condition)
-        {
-            throw new GeostatException(message);
-        }
-    }
+    public void Dispose() => inputs.Dispose();
 }

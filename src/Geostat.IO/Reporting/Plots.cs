@@ -39,17 +39,18 @@ public static partial class Plots
     {
         ArgumentNullException.ThrowIfNull(fit);
         ArgumentNullException.ThrowIfNull(table);
-        var shading = table.Resolve(column) switch
-        {
-            "standard_error" => Shading.Uncertainty,
-            "probability_above" => Shading.Probability,
-            "standardized_error" => Shading.Signed,
-            _ => Shading.Amount,
-        };
-        var places = Survey.FromTable(table, fit.Survey.CoordinatesIn(table), fit.Survey.IsLonLat);
+        var places = Survey.Exactly(table, fit.Survey.CoordinatesIn(table), fit.Survey.IsLonLat);
         return MapFigure.Of(
-            title ?? column, places, table.NumbersArray(column), shading, table.RowCount == fit.Survey.Count ? null : fit.Survey);
+            title ?? column, places, table.NumbersArray(column), ShadingOf(table.Resolve(column)), table.RowCount == fit.Survey.Count ? null : fit.Survey);
     }
+
+    internal static Shading ShadingOf(string column) => column switch
+    {
+        "standard_error" => Shading.Uncertainty,
+        "probability_above" => Shading.Probability,
+        "standardized_error" => Shading.Signed,
+        _ => Shading.Amount,
+    };
 
     /// <summary>The observations against their predictions.</summary>
     public static Plot Validation(Validation validation)

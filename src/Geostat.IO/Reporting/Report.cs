@@ -10,16 +10,19 @@ namespace Geostat.IO;
 /// <example><code>Report report = Report.Write("results", Analysis.Of(survey), new() { Threshold = 150 });</code></example>
 public sealed class Report
 {
-    private const string PageName = "report.html", ModelName = "model.json", TableName = "predictions.csv", RasterName = "map.tif";
+    private const string PageName = "report.html", ModelName = "model.json";
 
-    private Report(Analysis analysis, KrigedMap map, string folder, bool keepsOldRaster, Func<string, string> wording)
+    /// <summary>The files that only some reports have. GIS programs keep the statistics of a raster in a file beside it.</summary>
+    private static readonly string[] OptionalNames = [KrigedMap.RasterName, $"{KrigedMap.RasterName}.aux.xml", KrigedMap.BlocksName];
+
+    private Report(Analysis analysis, KrigedMap map, string folder, IEnumerable<string> strangers, Func<string, string> wording)
     {
         (Analysis, Threshold) = (analysis, map.Threshold);
         Findings = [.. analysis.Findings.Append(map.Finding).Select(wording)];
         Omissions = [.. analysis.Omissions.Concat(map.Omissions).Select(wording)];
-        string[] stale = keepsOldRaster ? [$"The {RasterName} in this folder was there before, and does not belong to these results."] : [];
-        Warnings = [.. analysis.Warnings.Concat(stale).Select(wording)];
-        string[] names = map.HasRaster ? [PageName, ModelName, TableName, RasterName] : [PageName, ModelName, TableName];
+        var stale = strangers.Select(name => $"The {name} in this folder was there before, and does not belong to these results.");
+        Warnings = [.. analysis.Warnings.Union(map.Warnings).Concat(stale).Select(wording)];
+        string[] names = [PageName, ModelName, .. map.Files];
         Files = [.. names.Select(name => Path.Combine(folder, name))];
     }
 
@@ -38,7 +41,7 @@ public sealed class Report
     /// <summary>The value whose probability of being exceeded was mapped, in the data's own units.</summary>
     public double Threshold { get; }
 
-    /// <summary>The paths of the files that were written. There is no raster unless the targets lie on a square grid.</summary>
+    /// <summary>The paths of the files that were written. There is no raster unless the targets lie on a regular grid.</summary>
     public IReadOnlyList<string> Files { get; }
 
     /// <summary>Kriges the map of an analysis, and writes the folder.</summary>
@@ -82,17 +85,18 @@ public sealed class Report
         CancellationToken cancellation)
     {
         using var staged = new StagedFiles(folder);
-        var (page, saved, table, raster) =
-            (staged.PathOf(PageName), staged.PathOf(ModelName), staged.PathOf(TableName), staged.PathOf(RasterName));
-        var plan = new MapPlan(model, binding, options, cancellation);
+        var (page, saved) = (staged.PathOf(PageName), staged.PathOf(ModelName));
+        Array.ForEach([KrigedMap.TableName, KrigedMap.RasterName], name => staged.PathOf(name));
+        using var plan = new MapPlan(model, binding, options, cancellation);
         var analysis = analyze();
         ModelFile.Write(saved, analysis.Fit, cancellation);
-        var map = new KrigedMap(analysis.Fit, plan, options, (table, raster), progress, cancellation);
+        var map = new KrigedMap(analysis.Fit, plan, options, staged, progress, cancellation);
 
-        // A raster beside an earlier report is that report's. GIS programs keep its statistics in a file beside it.
-        var replacesRaster = map.HasRaster || File.Exists(Path.Combine(folder, PageName));
-        Array.ForEach<string>(replacesRaster ? [RasterName, $"{RasterName}.aux.xml"] : [], staged.Outdate);
-        var report = new Report(analysis, map, folder, !replacesRaster && File.Exists(Path.Combine(folder, RasterName)), options.Wording);
+        // A map beside an earlier report is that report's. One with a longer name may be a level's, or the user's own.
+        var outdated = File.Exists(Path.Combine(folder, PageName)) ? OptionalNames : [];
+        Array.ForEach(outdated, staged.Outdate);
+        var strangers = Directory.GetFiles(folder, "map*").Select(file => Path.GetFileName(file)).Where(name => TableFile.Extension(name) is ".tif" or ".vti");
+        var report = new Report(analysis, map, folder, strangers.Except([.. map.Files, .. outdated]).Order(StringComparer.Ordinal).Take(3), options.Wording);
         progress?.Report(new("Drawing the report", 0));
         var source = binding.Survey.Table.Source is { } path ? $" in {Path.GetFileName(path)}" : "";
         AtomicFile.WriteAllText(

@@ -2,7 +2,7 @@ namespace Geostat.IO;
 
 /// <summary>What a <see cref="Report"/> maps, and how it is labelled.</summary>
 /// <remarks>
-/// With neither <see cref="Targets"/> nor <see cref="Grid"/>, the map covers <see cref="MapArea.Around"/> the sites. A model that needs
+/// With none of <see cref="Targets"/>, <see cref="Grid"/> and <see cref="Map"/>, the map covers <see cref="MapArea.Around"/> the sites. A model that needs
 /// more than two coordinates at a target is then predicted at the sites of the data.
 /// </remarks>
 public sealed record ReportOptions
@@ -11,7 +11,7 @@ public sealed record ReportOptions
     public string? Title { get; init; }
 
     /// <summary>
-    /// The places to predict, with the formula's other columns. If they lie on a square grid, in any order, there is a raster too.
+    /// The places to predict, with the formula's other columns. If they lie on a regular grid, in any order, there is a raster too.
     /// </summary>
     public Table? Targets { get; init; }
 
@@ -20,6 +20,9 @@ public sealed record ReportOptions
 
     /// <summary>Rewrites each finding, omission and warning, for a program that has its own names for the library's options.</summary>
     public Func<string, string> Wording { get; init; } = sentence => sentence;
+
+    /// <summary>Other targets: cells or blocks by their size, a mask, covariates from rasters, and polygons to give totals for.</summary>
+    public MapTargets Map { get; init; } = new();
 
     /// <summary>How to krige.</summary>
     public PredictionOptions Prediction { get; init; } = new();
@@ -32,6 +35,6 @@ public sealed record ReportOptions
     /// </summary>
     public double? Threshold { get; init; }
 
-    /// <summary>The code that labels the raster; by default 4326 for longitude and latitude. Nothing is reprojected.</summary>
+    /// <summary>The code that labels the raster; by default the survey's own, or 4326 for degrees. Nothing is reprojected.</summary>
     public int? Epsg { get; init; }
 }

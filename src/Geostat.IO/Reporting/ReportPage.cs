@@ -10,7 +10,6 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
     private readonly Page page = new(title);
     private readonly Analysis analysis = report.Analysis;
     private readonly FittedModel fit = report.Analysis.Fit;
-    private readonly Plot prediction = Plots.Map(report.Analysis.Fit, map.Shown, "prediction", $"Predicted {Response(report.Analysis.Fit)}");
 
     public string Html()
     {
@@ -39,7 +38,7 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
         page.Heading(1, title)
             .Note($"{Count(fit.Survey.Count)} observations · {fit.Formula} · {surface} · {fit.Model.Method.ToString().ToUpperInvariant()} · {fit.Engine.ToString().ToLowerInvariant()} engine")
             .Heading(2, "Findings")
-            .Group("columns", () => page.List(null, report.Findings).Figure(prediction))
+            .Group("columns", () => page.List(null, report.Findings).Figure(Views("prediction", $"Predicted {Response(fit)}").First()))
             .List("Warnings", report.Warnings, "warning")
             .List("Left out or replaced", report.Omissions, "note");
     }
@@ -171,12 +170,20 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
         .Note($"Kriged {map.Form}. The values are in {string.Join(" and ", report.Files.Skip(2).Select(Path.GetFileName))}.")
         .Group("columns", () =>
         {
-            page.Figure(prediction).Figure(Plots.Map(fit, map.Shown, "standard_error", $"Standard error of {Response(fit)}"));
+            void Show(string column, string title) => Views(column, title).ToList().ForEach(view => page.Figure(view));
+            Show("prediction", $"Predicted {Response(fit)}");
+            Show("standard_error", $"Standard error of {Response(fit)}");
             if (map.Shown.Has("back_median"))
             {
-                page.Figure(Plots.Map(fit, map.Shown, "back_median", $"Predicted {Measured(fit)} (median)"));
+                Show("back_median", $"Predicted {Measured(fit)} (median)");
             }
 
-            page.Figure(Plots.Map(fit, map.Shown, "probability_above", $"Probability that {map.Event}"));
+            Show("probability_above", $"Probability that {map.Event}");
         });
+
+    /// <summary>The map of a column, or for a block model each of its slices.</summary>
+    private IEnumerable<Plot> Views(string column, string title) => map.Slices is []
+        ? [Plots.Map(fit, map.Shown, column, title)]
+        : map.Slices.Select(slice => MapFigure.Of(
+            $"{title}, at {slice.Title}", Survey.Exactly(slice.Rows, slice.Axes, false), slice.Rows.NumbersArray(column), Plots.ShadingOf(column)));
 }

@@ -1,14 +1,15 @@
+using Geostat.IO.Vectors;
 using Geostat.Tables;
 
 namespace Geostat.IO.Writing;
 
-/// <summary>ESRI ASCII grids. The first band takes the given name, and each other band NAME_BAND.asc beside it.</summary>
+/// <summary>ESRI ASCII grids. The first band takes the given name, and each other band NAME_BAND.asc beside it. Each has a .prj.</summary>
 internal static class AsciiGridWriter
 {
     private const double NoData = -9999;
 
     /// <summary>Writes all the files or none, and returns their paths.</summary>
-    public static string[] Write(string path, Raster raster)
+    public static string[] Write(string path, Raster raster, CoordinateSystem? system)
     {
         var folder = Path.GetDirectoryName(path) ?? "";
         var names = FileNames(Path.GetFileName(path), raster.Bands);
@@ -18,6 +19,7 @@ internal static class AsciiGridWriter
         {
             try
             {
+                Array.ForEach(names, name => Label(staged, Path.Combine(folder, name), system));
                 Array.ForEach(names, name => streams.Add(File.Create(staged.PathOf(name))));
                 WriteBands(streams, raster);
             }
@@ -35,22 +37,31 @@ internal static class AsciiGridWriter
         return Array.ConvertAll(names, name => Path.Combine(folder, name));
     }
 
+    /// <summary>Writes the grid's .prj, if its system is known. That of a shapefile of the same name is never touched.</summary>
+    private static void Label(StagedFiles staged, string path, CoordinateSystem? system)
+    {
+        var name = Path.ChangeExtension(Path.GetFileName(path), ".prj");
+        if (DeclaredSystem.Sidecar(path, ".shp") is { } shapefile)
+        {
+            if (system is not null && DeclaredSystem.TryParse(DeclaredSystem.Beside(shapefile))?.IsSameAs(system) != true)
+            {
+                throw new GeostatException($"Cannot write {path}: it would share {name} with {shapefile}, which has another system. Choose another name.");
+            }
+        }
+        else if (system is { HasWkt: true })
+        {
+            File.WriteAllText(staged.PathOf(name), system.ToEsriWkt());
+        }
+        else if (system is not null)
+        {
+            staged.Outdate(name);
+        }
+    }
+
     private static string[] FileNames(string first, string[] bands)
     {
-        var names = new List<string> { first };
-        foreach (var band in bands.Skip(1))
-        {
-            var suffix = string.Concat(band.Take(60).Select(letter => char.IsLetterOrDigit(letter) ? letter : '_'));
-            string Name() => $"{Path.GetFileNameWithoutExtension(first)}_{suffix}{Path.GetExtension(first)}";
-            while (names.Contains(Name(), StringComparer.OrdinalIgnoreCase))
-            {
-                suffix += "_";
-            }
-
-            names.Add(Name());
-        }
-
-        return [.. names];
+        var taken = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
+        return [first, .. bands.Skip(1).Select(band => StagedFiles.Suffixed(first, band, taken))];
     }
 
     private static void WriteBands(List<Stream> streams, Raster raster)
@@ -60,8 +71,9 @@ internal static class AsciiGridWriter
             .Append("ncols "u8).Append(grid.Columns)
             .Append("\nnrows "u8).Append(grid.Rows)
             .Append("\nxllcorner "u8).Append(grid.West)
-            .Append("\nyllcorner "u8).Append(grid.North - (grid.Rows * grid.CellSize))
-            .Append("\ncellsize "u8).Append(grid.CellSize)
+            .Append("\nyllcorner "u8).Append(grid.South)
+            .Append(grid.CellSize == grid.CellHeight ? "\ncellsize "u8 : "\ndx "u8).Append(grid.CellSize)
+            .Append(grid.CellSize == grid.CellHeight ? "" : $"\ndy {Column.Label(grid.CellHeight)}")
             .Append("\nNODATA_value "u8).Append(NoData)
             .Append("\n"u8).MoveTo(stream));
         foreach (var row in raster.Rows())

@@ -15,21 +15,27 @@ public static class AtomicFile
     public static void Write(string path, Action<Stream> write, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(write);
-        WithTemporary(path, (temporary, target) =>
+        void Fill(string temporary)
         {
-            using (var stream = new FileStream(temporary, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, 1 << 16))
-            {
-                write(stream);
-            }
+            using var stream = new FileStream(temporary, FileMode.Open, FileAccess.ReadWrite, FileShare.None, 1 << 16);
+            write(stream);
+        }
 
-            cancellationToken.ThrowIfCancellationRequested();
-            File.Move(temporary, target, overwrite: true);
-        });
+        WriteByPath(path, Fill, cancellationToken);
     }
 
     /// <summary>Writes text as UTF-8.</summary>
     /// <exception cref="GeostatException">The file cannot be written.</exception>
     public static void WriteAllText(string path, string text) => Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
+
+    /// <summary>Writes what the action puts into an empty file, for a library that takes a path and not a stream.</summary>
+    internal static void WriteByPath(string path, Action<string> write, CancellationToken cancellationToken) => WithTemporary(path, (temporary, target) =>
+    {
+        File.Open(temporary, FileMode.CreateNew).Dispose();
+        write(temporary);
+        cancellationToken.ThrowIfCancellationRequested();
+        File.Move(temporary, target, overwrite: true);
+    });
 
     internal static string TemporaryIn(string folder) => Path.Combine(folder, $".geostat-{Path.GetRandomFileName()}.tmp");
 

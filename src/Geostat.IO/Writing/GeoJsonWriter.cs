@@ -1,74 +1,76 @@
 using System.Text.Json;
+using Geostat.IO.Mapping;
+using Geostat.IO.Vectors;
 using Geostat.Tables;
+using NetTopologySuite.Geometries;
 
 namespace Geostat.IO.Writing;
 
-/// <summary>A GeoJSON collection with one point a row. The first columns are its position and the rest its properties.</summary>
+/// <summary>A GeoJSON collection with one feature a row.</summary>
 internal static class GeoJsonWriter
 {
-    public static void Write(Stream stream, Batches batches, int coordinateCount, int? epsg, CancellationToken cancellationToken)
+    /// <summary>The first columns are a point's position, and the rest its properties.</summary>
+    public static void WritePoints(Stream stream, Batches batches, int coordinateCount, CoordinateSystem? system, CancellationToken cancellationToken)
     {
-        var names = batches.First.ColumnNames;
-        if (coordinateCount < 2 || names.Count < coordinateCount)
+        var inDegrees = system?.IsGeographic ?? (batches.First.ColumnNames is [var first, ..] && Names.Fold(first) is "LON" or "LONG" or "LNG" or "LONGITUDE");
+        Action<TextBuffer, int> PointOf(double[][] position) => (buffer, row) =>
         {
-            throw new GeostatException("GeoJSON points need two or three coordinate columns. Write a .csv file instead.");
-        }
+            buffer.Append("{\"type\":\"Point\",\"coordinates\":["u8);
+            for (var axis = 0; axis < position.Length; axis++)
+            {
+                buffer.Append(axis > 0 ? ","u8 : []).Append(position[axis][row]);
+            }
 
-        var keys = names.Select(name => Quote(name) + ":").ToArray();
-        new TextBuffer().Append($"{{\"type\":\"FeatureCollection\",{Crs(epsg, names[0])}\"features\":[").MoveTo(stream);
-        var (started, inDegrees) = (false, epsg is { } code ? Epsg.IsGeographic(code) : IsLongitude(names[0]));
-        foreach (var batch in batches.All())
+            buffer.Append("]}"u8);
+        };
+        var parts = batches.All().Select(batch =>
+            (batch.WithColumns(batch.Columns.Skip(coordinateCount)), PointOf(Features.Positions(batch, coordinateCount, inDegrees))));
+        Write(stream, Crs(system, inDegrees), parts, cancellationToken);
+    }
+
+    public static void WritePolygons(Stream stream, Table table, MultiPolygon[] shapes, CoordinateSystem? system, CancellationToken cancellationToken)
+    {
+        void Polygon(TextBuffer buffer, int row) => buffer.Append(shapes[row].IsEmpty ? "null"
+            : JsonSerializer.Serialize<Geometry>(system?.IsGeographic == true ? DateLine.Cut(shapes[row]) : shapes[row], GeoJsonShapes.Json));
+        Write(stream, Crs(system, false), [(table, Polygon)], cancellationToken);
+    }
+
+    private static void Write(
+        Stream stream, string crs, IEnumerable<(Table Properties, Action<TextBuffer, int> Geometry)> batches, CancellationToken cancellationToken)
+    {
+        new TextBuffer().Append($"{{\"type\":\"FeatureCollection\",{crs}\"features\":[").MoveTo(stream);
+        var started = false;
+        foreach (var (properties, geometry) in batches)
         {
-            var position = names.Take(coordinateCount).Select(name => Coordinates(batch, name)).ToArray();
-            position[0] = inDegrees ? Array.ConvertAll(position[0], WithinHalfATurn) : position[0];
-            Column[] columns = [.. batch.Columns];
-            TextBuffer.WriteRows(
-                stream,
-                batch.RowCount,
-                (buffer, row) => AppendFeature(buffer.Append(started || row > 0 ? ",\n"u8 : "\n"u8), position, keys, columns, row),
-                cancellationToken);
-            started |= batch.RowCount > 0;
+            var (keys, columns) = (properties.ColumnNames.Select(name => Quote(name) + ":").ToArray(), properties.Columns.ToArray());
+            void Feature(TextBuffer buffer, int row)
+            {
+                geometry(buffer.Append(started || row > 0 ? ",\n"u8 : "\n"u8).Append("{\"type\":\"Feature\",\"geometry\":"u8), row);
+                AppendProperties(buffer, keys, columns, row);
+            }
+
+            TextBuffer.WriteRows(stream, properties.RowCount, Feature, cancellationToken);
+            started |= properties.RowCount > 0;
         }
 
         stream.Write("\n]}\n"u8);
     }
 
     /// <summary>RFC 7946 knows only WGS 84. GIS programs still read the older "crs" member, where null means an unknown system.</summary>
-    private static string Crs(int? epsg, string firstAxis) => epsg switch
+    private static string Crs(CoordinateSystem? system, bool inDegrees) => system switch
     {
-        4326 => "",
-        null => IsLongitude(firstAxis) ? "" : "\"crs\":null,",
-        _ => $"\"crs\":{{\"type\":\"name\",\"properties\":{{\"name\":\"urn:ogc:def:crs:EPSG::{epsg}\"}}}},",
+        { Epsg: 4326 } => "",
+        null => inDegrees ? "" : "\"crs\":null,",
+        _ => $"\"crs\":{{\"type\":\"name\",\"properties\":{{\"name\":{Quote(system.Epsg is { } code ? $"urn:ogc:def:crs:EPSG::{code}" : system.ToWkt())}}}}},",
     };
 
-    private static bool IsLongitude(string name) => Names.Fold(name) is "LON" or "LONG" or "LNG" or "LONGITUDE";
-
-    /// <summary>A grid across the date line runs on past 180, which GeoJSON does not allow.</summary>
-    private static double WithinHalfATurn(double longitude) => Math.Abs(longitude) > 180 ? Math.IEEERemainder(longitude, 360) : longitude;
-
-    private static double[] Coordinates(Table batch, string name)
+    private static void AppendProperties(TextBuffer buffer, string[] keys, Column[] columns, int row)
     {
-        var values = batch.NumbersArray(name);
-        var row = Array.FindIndex(values, value => !double.IsFinite(value));
-        return row < 0
-            ? values
-            : throw new GeostatException(
-                $"Row {batch.RowNumber(row)} has no {Names.Quote(name)}, which a GeoJSON point needs. Fill it in or remove the row.");
-    }
-
-    private static void AppendFeature(TextBuffer buffer, double[][] position, string[] keys, Column[] columns, int row)
-    {
-        buffer.Append("{\"type\":\"Feature\",\"geometry\":{\"type\":\"Point\",\"coordinates\":["u8);
-        for (var axis = 0; axis < position.Length; axis++)
-        {
-            buffer.Append(axis > 0 ? ","u8 : []).Append(position[axis][row]);
-        }
-
-        buffer.Append("]},\"properties\":{"u8);
-        for (var index = position.Length; index < columns.Length; index++)
+        buffer.Append(",\"properties\":{"u8);
+        for (var index = 0; index < columns.Length; index++)
         {
             var column = columns[index];
-            buffer.Append(index > position.Length ? ","u8 : []).Append(keys[index]);
+            buffer.Append(index > 0 ? ","u8 : []).Append(keys[index]);
             _ = column.IsMissing(row) ? buffer.Append("null"u8)
                 : column.IsNumeric && double.IsFinite(column.Numbers![row]) ? buffer.Append(column.Numbers[row])
                 : buffer.Append(Quote(column.Text?[row] ?? Column.Label(column.Numbers![row])));

@@ -10,13 +10,15 @@ internal static class GeoTiffWriter
 {
     private const TiffTag PixelScale = (TiffTag)33550;
     private const TiffTag TiePoint = (TiffTag)33922;
-    private const TiffTag GeoKeys = (TiffTag)34735;
+    private const TiffTag GeoKeyDirectory = (TiffTag)34735;
+    private const TiffTag GeoDoubles = (TiffTag)34736;
+    private const TiffTag GeoText = (TiffTag)34737;
     private const TiffTag GdalMetadata = (TiffTag)42112;
     private const TiffTag GdalNoData = (TiffTag)42113;
     private const int StripBytes = 1 << 18;
     private const long ClassicTiffBytes = 3_500_000_000;
 
-    public static void Write(Stream stream, Raster raster, int? epsg)
+    public static void Write(Stream stream, Raster raster, CoordinateSystem? system)
     {
         if (raster.Bands.Length > short.MaxValue)
         {
@@ -29,7 +31,7 @@ internal static class GeoTiffWriter
         using (var tiff = Tiff.ClientOpen("map", rowBytes * raster.Grid.Rows > ClassicTiffBytes ? "w8" : "w", stream, sink))
         {
             Describe(tiff, raster, rowsInStrip);
-            Locate(tiff, raster.Grid, epsg);
+            Locate(tiff, raster.Grid, system);
             using var strip = new MemoryStream();
             var rows = 0;
             foreach (var row in raster.Rows())
@@ -65,8 +67,8 @@ internal static class GeoTiffWriter
     {
         TiffFieldInfo[] fields =
         [
-            Field(PixelScale, TiffType.DOUBLE), Field(TiePoint, TiffType.DOUBLE), Field(GeoKeys, TiffType.SHORT),
-            Field(GdalMetadata, TiffType.ASCII), Field(GdalNoData, TiffType.ASCII),
+            Field(PixelScale, TiffType.DOUBLE), Field(TiePoint, TiffType.DOUBLE), Field(GeoKeyDirectory, TiffType.SHORT),
+            Field(GeoDoubles, TiffType.DOUBLE), Field(GeoText, TiffType.ASCII), Field(GdalMetadata, TiffType.ASCII), Field(GdalNoData, TiffType.ASCII),
         ];
         tiff.MergeFieldInfo(fields, fields.Length);
         tiff.SetField(TiffTag.IMAGEWIDTH, raster.Grid.Columns);
@@ -88,19 +90,19 @@ internal static class GeoTiffWriter
         tiff.SetField(GdalNoData, "nan");
     }
 
-    private static void Locate(Tiff tiff, RasterGrid grid, int? epsg)
+    private static void Locate(Tiff tiff, RasterGrid grid, CoordinateSystem? system)
     {
-        tiff.SetField(PixelScale, 3, new[] { grid.CellSize, grid.CellSize, 0 });
+        tiff.SetField(PixelScale, 3, new[] { grid.CellSize, grid.CellHeight, 0 });
         tiff.SetField(TiePoint, 6, new[] { 0, 0, 0, grid.West, grid.North, 0 });
-        if (epsg is { } code)
+        if (system is null)
         {
-            const short modelType = 1024, rasterType = 1025, geographicSystem = 2048, projectedSystem = 3072, pixelIsArea = 1;
-            var (model, system) = Epsg.IsGeographic(code) ? ((short)2, geographicSystem) : ((short)1, projectedSystem);
-
-            // The version and the number of keys, then for each key its name, place, count and value.
-            short[] keys = [1, 1, 0, 3, modelType, 0, 1, model, rasterType, 0, 1, pixelIsArea, system, 0, 1, (short)code];
-            tiff.SetField(GeoKeys, keys.Length, keys);
+            return;
         }
+
+        var (keys, doubles, text) = GeoKeys.Write(system);
+        tiff.SetField(GeoKeyDirectory, keys.Length, keys);
+        _ = doubles.Length > 0 && tiff.SetField(GeoDoubles, doubles.Length, doubles);
+        _ = text.Length > 0 && tiff.SetField(GeoText, text);
     }
 
     private static TiffFieldInfo Field(TiffTag tag, TiffType type) =>

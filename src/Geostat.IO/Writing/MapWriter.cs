@@ -1,51 +1,101 @@
 namespace Geostat.IO.Writing;
 
+/// <summary>How the rows of a map are laid out.</summary>
+/// <param name="CoordinateCount">How many leading columns are coordinates.</param>
+/// <param name="System">Their system, if it is known.</param>
+/// <param name="Cells">The raster whose cells the rows are, if there is one.</param>
+/// <param name="Blocks">The block model whose blocks the rows are, if there is one.</param>
+internal sealed record MapLayout(int CoordinateCount, CoordinateSystem? System, RasterGrid? Cells = null, BlockGrid? Blocks = null);
+
+/// <summary>The formats that are written.</summary>
+internal enum MapFormat
+{
+    Csv,
+    GeoJson,
+    GeoPackage,
+    Gslib,
+    GeoTiff,
+    AsciiGrid,
+    VtkImage,
+}
+
 /// <summary>Checks a request for a map, and hands it to the writer that its extension names.</summary>
 internal static class MapWriter
 {
-    public static void Check(string path, RasterGrid? grid, int? epsg = null)
+    public static MapFormat FormatOf(string path) => TableFile.Extension(path ?? throw new ArgumentNullException(nameof(path))) switch
     {
-        ArgumentNullException.ThrowIfNull(path);
-        Epsg.Check(epsg);
-        var extension = TableFile.Extension(path);
-        if (extension is not (".csv" or ".geojson" or ".tif" or ".tiff" or ".asc"))
-        {
-            throw new GeostatException($"Cannot write {path}: its extension names no known format. Use .csv, .geojson, .tif or .asc.");
-        }
+        ".csv" => MapFormat.Csv,
+        ".geojson" => MapFormat.GeoJson,
+        ".gpkg" => MapFormat.GeoPackage,
+        ".gslib" or ".dat" => MapFormat.Gslib,
+        ".tif" or ".tiff" => MapFormat.GeoTiff,
+        ".asc" => MapFormat.AsciiGrid,
+        ".vti" => MapFormat.VtkImage,
+        _ => throw new GeostatException(
+            $"Cannot write {path}: its extension names no known format. Use .csv, .geojson, .gpkg or .gslib; for a raster .tif or .asc; for blocks .vti."),
+    };
 
-        if (grid is null && extension is not (".csv" or ".geojson"))
-        {
-            throw new GeostatException(
-                $"Cannot write {path}: a raster needs a grid of cells in two coordinates. Give a cell size, or write .csv or .geojson.");
-        }
+    public static bool IsRaster(string path) => FormatOf(path) is MapFormat.GeoTiff or MapFormat.AsciiGrid;
 
-        AtomicFile.EnsureWritable(path);
+    public static void Check(string path, MapLayout layout)
+    {
+        var problem = FormatOf(path) switch
+        {
+            MapFormat.GeoTiff or MapFormat.AsciiGrid when layout.Cells is null => layout.Blocks is null
+                ? "a raster needs a grid of cells in two coordinates. Give a cell size or targets on a regular grid, or write .csv, .geojson or .gpkg"
+                : "a raster is flat, and this is a block model. Write .vti, .gslib or .csv",
+            MapFormat.VtkImage when layout.Blocks is null => "VTK image data need a block model. Give three coordinates and the sides of a block, or write .csv",
+            _ => null,
+        };
+        AtomicFile.EnsureWritable(problem is null ? path : throw new GeostatException($"Cannot write {path}: {problem}."));
+        if (FormatOf(path) == MapFormat.GeoPackage)
+        {
+            GeoPackageWriter.EnsureReplaceable(path);
+        }
     }
 
-    public static IReadOnlyList<string> Write(
-        string path,
-        RasterGrid? grid,
-        IEnumerable<Table> batches,
-        int? epsg = null,
-        int coordinateCount = 2,
-        CancellationToken cancellationToken = default)
+    public static void WriteTable(string path, IEnumerable<Table> batches, int coordinateCount, CoordinateSystem? system, CancellationToken cancellationToken) =>
+        Write(path, new(coordinateCount, system), batches, cancellationToken);
+
+    /// <summary>Returns the paths of the maps written.</summary>
+    public static IReadOnlyList<string> Write(string path, MapLayout layout, IEnumerable<Table> batches, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(batches);
-        Check(path, grid, epsg);
-        if (grid is null || TableFile.Extension(path) is ".csv" or ".geojson")
-        {
-            TableFile.Write(path, batches, coordinateCount, epsg, cancellationToken);
-            return [path];
-        }
-
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(layout.CoordinateCount, 3);
+        Check(path, layout);
         using var source = new Batches(batches, cancellationToken);
-        var raster = new Raster(grid, source);
-        if (TableFile.Extension(path) == ".asc")
+        switch (FormatOf(path))
         {
-            return AsciiGridWriter.Write(path, raster);
+            case MapFormat.AsciiGrid:
+                return AsciiGridWriter.Write(path, new(layout.Cells!, source), layout.System);
+            case MapFormat.GeoPackage:
+                GeoPackageWriter.Write(path, Features.Points(source, layout.CoordinateCount, layout.System), cancellationToken);
+                return [path];
+            case var format:
+                AtomicFile.Write(path, stream => WriteStream(stream, format, layout, source, cancellationToken), cancellationToken);
+                return [path];
         }
+    }
 
-        AtomicFile.Write(path, stream => GeoTiffWriter.Write(stream, raster, epsg), cancellationToken);
-        return [path];
+    private static void WriteStream(Stream stream, MapFormat format, MapLayout layout, Batches source, CancellationToken cancellationToken)
+    {
+        switch (format)
+        {
+            case MapFormat.GeoTiff:
+                GeoTiffWriter.Write(stream, new(layout.Cells!, source), layout.System);
+                break;
+            case MapFormat.VtkImage:
+                VtkImageWriter.Write(stream, source, layout.Blocks!);
+                break;
+            case MapFormat.Gslib:
+                GslibWriter.Write(stream, source, layout.Blocks, cancellationToken);
+                break;
+            case MapFormat.GeoJson:
+                GeoJsonWriter.WritePoints(stream, source, layout.CoordinateCount, layout.System, cancellationToken);
+                break;
+            default:
+                CsvWriter.Write(stream, source, cancellationToken);
+                break;
+        }
     }
 }

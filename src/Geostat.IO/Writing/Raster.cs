@@ -34,7 +34,7 @@ internal sealed class Raster
             var bands = Array.ConvertAll(Bands, batch.NumbersArray);
             for (var index = 0; index < batch.RowCount; index++)
             {
-                var (row, column) = (Cell(Grid.North - y[index], Grid.Rows), Cell(x[index] - Grid.West, Grid.Columns));
+                var (row, column) = (Cell((Grid.North - y[index]) / Grid.CellHeight, Grid.Rows), Cell((x[index] - Grid.West) / Grid.CellSize, Grid.Columns));
                 var cell = ((long)row * Grid.Columns) + column;
                 previous = row >= 0 && column >= 0 && cell > previous ? cell : throw Misplaced(x[index], y[index]);
                 for (; current < row; current++)
@@ -61,10 +61,10 @@ internal sealed class Raster
         $"({Column.Label(x)}, {Column.Label(y)}) is not the centre of a later cell of the grid. "
         + "Give cells from north to south, and west to east in each row.");
 
-    /// <summary>The cell whose centre lies this far from the edge, or -1.</summary>
-    private int Cell(double distance, int count)
+    /// <summary>The cell whose centre lies this many cells from the edge, or -1.</summary>
+    private static int Cell(double distance, int count)
     {
-        var position = (distance / Grid.CellSize) - 0.5;
+        var position = distance - 0.5;
         var nearest = Math.Round(position);
         return nearest >= 0 && nearest < count && Math.Abs(position - nearest) < OffCentre ? (int)nearest : -1;
     }

@@ -48,6 +48,18 @@ public sealed class StagedFiles : IDisposable
             : throw new ArgumentException("Give a name without a folder.", nameof(name));
     }
 
+    /// <summary>NAME_SUFFIX.EXTENSION, with only such letters as every file system takes, and unlike the names that are taken.</summary>
+    internal static string Suffixed(string name, string suffix, HashSet<string> taken)
+    {
+        var safe = string.Concat(suffix.Take(60).Select(letter => char.IsLetterOrDigit(letter) || letter == '-' ? letter : '_'));
+        while (!taken.Add(safe))
+        {
+            safe += "_";
+        }
+
+        return $"{Path.GetFileNameWithoutExtension(name)}_{safe}{Path.GetExtension(name)}";
+    }
+
     /// <summary>Has <see cref="Publish"/> remove an earlier file of this name, which does not belong with the new ones.</summary>
     internal void Outdate(string name) => outdated.Add(name);
 

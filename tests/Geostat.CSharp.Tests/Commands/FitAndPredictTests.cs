@@ -97,7 +97,7 @@ public sealed class FitAndPredictTests : IDisposable
     {
         var mask = scratch.Write("mask.geojson", """{"type":"Polygon","coordinates":[[[0,0],[1,0],[0,1],[0,0]]]}""");
 
-        var run = Tool.Run("predict", SavedModel(), "--cell", "100", "--bounds", "179000,330000,180000,331000", "--mask", mask, "--out", scratch[name], "--json");
+        var run = Tool.Run("predict", SavedModel(), "--cell", "100", "--bounds", "179000,330000,180000,331000", "--mask", mask, "--tile", "1/2", "--out", scratch[name], "--json");
 
         Assert.Equal(0, run.Number("count"));
         Assert.Contains("no targets", run.Error, StringComparison.Ordinal);

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
+using Geostat.IO;
 using Geostat.IO.Writing;
 
 namespace Geostat.Tests.IO;
@@ -50,7 +51,7 @@ public sealed class MapWriterTests : IDisposable
             var y = 499.0 - (2 * row);
             return new Table().With("x", x).With("y", Array.ConvertAll(x, _ => y)).With("value", Array.ConvertAll(x, east => east / y));
         });
-        MapWriter.Write(scratch["map.tif"], grid, rows);
+        MapWriter.Write(scratch["map.tif"], new(2, null, grid), rows);
         Assert.Equal(599 / 7.0, Number(Gdal.Run("gdallocationinfo", "-valonly", "-geoloc", scratch["map.tif"], "599", "7")), 1e-12);
         Assert.Equal(3 / 251.0, Number(Gdal.Run("gdallocationinfo", "-valonly", "-geoloc", scratch["map.tif"], "3", "251")), 1e-15);
     }
@@ -79,7 +80,7 @@ public sealed class MapWriterTests : IDisposable
     public void CellsOutOfOrderLeaveTheEarlierMap(string name)
     {
         var path = scratch.Write(name, "earlier");
-        Assert.Throws<ArgumentException>(() => MapWriter.Write(path, Small, [Cells, Cells]));
+        Assert.Throws<ArgumentException>(() => MapWriter.Write(path, new(2, null, Small), [Cells, Cells]));
         Assert.Equal(["earlier"], Directory.GetFileSystemEntries(scratch.Folder).Select(File.ReadAllText));
     }
 
@@ -88,7 +89,7 @@ public sealed class MapWriterTests : IDisposable
     [InlineData("map.tif", null, "needs a grid")]
     [InlineData("map.geojson", 7, "EPSG")]
     public void ImpossibleRequestsAreRefused(string name, int? epsg, string cause) =>
-        Assert.Contains(cause, Assert.Throws<GeostatException>(() => MapWriter.Write(scratch[name], null, [Cells], epsg)).Message);
+        Assert.Contains(cause, Assert.Throws<GeostatException>(() => MapFile.Write(scratch[name], null, [Cells], epsg)).Message);
 
     private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 
@@ -102,5 +103,5 @@ public sealed class MapWriterTests : IDisposable
     }
 
     private IReadOnlyList<string> Write(string name, int? epsg = null) =>
-        MapWriter.Write(scratch[name], Small, [Cells.Slice(0, 1), Cells.Slice(1, 3)], epsg);
+        MapWriter.Write(scratch[name], new(2, Georeferencing.FromEpsg(epsg), Small), [Cells.Slice(0, 1), Cells.Slice(1, 3)]);
 }

@@ -1,0 +1,77 @@
+using Geostat.Tables;
+
+namespace Geostat.IO.Mapping;
+
+/// <summary>What maps and areas share: the survey with its system, the open rasters, and the levels to predict for.</summary>
+internal sealed class MapInputs : IDisposable
+{
+    private readonly string? group;
+
+    public MapInputs(SpatialModel model, Binding binding, MapTargets targets)
+    {
+        RefuseMixtures(targets);
+        (Binding, group) = (binding, model.Group is null ? null : binding.Survey.Table.Resolve(model.Group));
+
+        // The fit has passed on the warnings of its own table.
+        Survey = Georeferencing.Label(binding.Survey, targets.System);
+        var given = targets.At ?? targets.Areas?.Attributes;
+        bool IsGiven(string column) => given?.Has(column) == true || targets.Rasters.Any(raster => Names.Fold(raster.Name) == Names.Fold(column));
+        LevelColumn = group is null || IsGiven(group) ? null : group;
+        var onLevels = targets.Where.ToLookup(text => LevelColumn is not null && Names.Fold(Condition.Parse(text).Column) == Names.Fold(LevelColumn));
+        Conditions = [.. onLevels[false]];
+        Levels = LevelColumn is null ? [null] : [.. Survey.Table.Where(onLevels[true]).Labels(LevelColumn).Distinct().Order(StringComparer.Ordinal)];
+        Lacking = [.. binding.TargetColumns.Where(column => column != LevelColumn && !IsGiven(column))];
+        Rasters = new(targets.Rasters, Survey);
+    }
+
+    public Binding Binding { get; }
+
+    public Survey Survey { get; }
+
+    public RasterCovariates Rasters { get; }
+
+    /// <summary>The model's grouping column, if the targets do not give their own levels.</summary>
+    public string? LevelColumn { get; }
+
+    /// <summary>The levels that every target is predicted for. Without a <see cref="LevelColumn"/> there is one, which is null.</summary>
+    public string?[] Levels { get; }
+
+    /// <summary>The conditions that are not on the levels.</summary>
+    public string[] Conditions { get; }
+
+    /// <summary>The columns that the model needs and nothing gives.</summary>
+    public string[] Lacking { get; }
+
+    public IEnumerable<string> Warnings => Survey.Table.Warnings.Except(Binding.Survey.Table.Warnings).Concat(Rasters.Warnings);
+
+    public TargetScreen Screen() => new(Binding, group, Rasters);
+
+    public Table WithLevel(Table table, string? level) =>
+        level is null ? table : table.WithCategories(LevelColumn!, [.. Enumerable.Repeat(level, table.RowCount)]);
+
+    /// <summary>Refuses targets that lack a column, saying what they are and how else they could have it.</summary>
+    public void RefuseLacking(string targets, string remedy)
+    {
+        if (Lacking.Length > 0)
+        {
+            throw new GeostatException(
+                $"The model needs {Names.List(Lacking.Select(Names.Quote), Lacking.Length, 10)} at every target, which {targets}. "
+                + $"Give a raster for each (MapTargets.Rasters), or {remedy}.");
+        }
+    }
+
+    public void Dispose() => Rasters.Dispose();
+
+    private static void RefuseMixtures(MapTargets targets)
+    {
+        (string Name, object? Value)[] kinds =
+        [
+            ("MapTargets.At", targets.At), ("MapTargets.Areas", targets.Areas), ("ReportOptions.Grid", targets.Grid),
+            ("MapTargets.Cell", targets.Cell), ("MapTargets.Bounds", targets.Bounds), ("MapTargets.Mask", targets.Mask),
+        ];
+        if (kinds.Where(kind => kind.Value is not null).ToList() is [var first, var second, ..] && (targets.At ?? targets.Areas ?? (object?)targets.Grid) is not null)
+        {
+            throw new GeostatException($"{first.Name} gives the targets, so {second.Name} cannot go with it. Use one or the other.");
+        }
+    }
+}

@@ -1,0 +1,125 @@
+using Geostat.Tables;
+
+namespace Geostat.IO.Mapping;
+
+/// <summary>Results for consecutive targets of one level.</summary>
+/// <param name="Results">The coordinates in the survey's system, and then the values.</param>
+/// <param name="Level">The level of the model's groups, if every target is predicted for each.</param>
+/// <param name="OwnCentres">The cells' centres in their raster's system, if that is another.</param>
+internal sealed record MapBatch(Table Results, string? Level, double[][]? OwnCentres);
+
+/// <summary>Takes the targets of a map through their covariates and the model, a batch at a time.</summary>
+internal sealed class MapJob
+{
+    private readonly MapInputs inputs;
+    private readonly bool mayBeEmpty;
+    private readonly PolygonMask? mask;
+    private TargetScreen screen;
+
+    /// <param name="inputs">The survey, the rasters and the levels.</param>
+    /// <param name="targets">Where to predict.</param>
+    /// <param name="usualCell">The side of a cell when the targets name neither cells nor a table.</param>
+    public MapJob(MapInputs inputs, MapTargets targets, double? usualCell = null)
+    {
+        (this.inputs, mayBeEmpty, screen) = (inputs, targets.Tile.Strips > 1, inputs.Screen());
+        var survey = inputs.Survey;
+        if (targets.At?.Where(inputs.Conditions) is { } table)
+        {
+            var (first, count) = Places.Strip(table.RowCount, targets.Tile);
+            Table = table.Slice(first, count);
+            Places = Places.Of(Georeferencing.Align(Table, survey).WithWarnings(inputs.Rasters.Replaced(Table)), survey);
+            return;
+        }
+
+        inputs.RefuseLacking("a grid of cells does not have", "predict at a table that has those columns (MapTargets.At)");
+        mask = inputs.Conditions is [] ? targets.Mask?.InSystemOf(survey)
+            : PolygonMask.Of(targets.Mask?.Source.Where(inputs.Conditions) ?? throw new GeostatException(
+                $"The condition {Names.Quote(inputs.Conditions[0])} (MapTargets.Where) has nothing to test. On cells it can choose a group, or polygons of the mask.")).InSystemOf(survey);
+        var plan = new CellPlan(survey, targets, mask);
+        Places = targets.Grid is { } grid ? Places.Of(grid, survey)
+            : targets.Cell is { } sides ? plan.Cells(sides)
+            : inputs.Rasters.First is { } raster ? plan.CellsOf(raster)
+            : plan.Cells([usualCell ?? throw new GeostatException(
+                "There are no targets. Give a table (MapTargets.At), a cell size (MapTargets.Cell), a raster (MapTargets.Rasters) or polygons (MapTargets.Areas).")]);
+    }
+
+    public MapInputs Inputs => inputs;
+
+    public Places Places { get; }
+
+    /// <summary>The table of targets in its own coordinates, or null for cells.</summary>
+    public Table? Table { get; }
+
+    /// <summary>What the last pass through the targets found.</summary>
+    public IEnumerable<string> Warnings => [.. inputs.Warnings, .. Places.Warnings, .. mask?.Warnings ?? [], .. screen.Gaps, .. screen.Doubts];
+
+    public MapResult Result(IReadOnlyList<string> files, SimulationMethod? method = null) => new(files, screen.Count, screen.Missing, Warnings, method);
+
+    /// <summary>The targets that can be predicted, with their covariates.</summary>
+    public IEnumerable<Table> Targets(int size) => Pass(size).Select(part => part.Usable);
+
+    public IEnumerable<MapBatch> Krige(
+        FittedModel fit, PredictionOptions? options, Func<PredictionSet, Table> columns, IProgress<ProgressReport>? progress, CancellationToken cancellation)
+    {
+        var waiting = new Queue<Part>();
+        IEnumerable<Table> Batches(int size)
+        {
+            foreach (var part in Pass(size))
+            {
+                waiting.Enqueue(part);
+                yield return part.Usable;
+            }
+        }
+
+        return fit.PredictEach(Batches, Places.Count * inputs.Levels.Length, Places.AreCells, options, progress, cancellation)
+            .Select(predictions => Finish(waiting.Dequeue(), columns(predictions)));
+    }
+
+    /// <summary>All targets are drawn together, as they are correlated.</summary>
+    public (SimulationMethod Method, IEnumerable<MapBatch> Batches) Simulate(
+        FittedModel fit, SimulationOptions options, bool backTransform, IProgress<ProgressReport>? progress, CancellationToken cancellation)
+    {
+        FittedModel.CheckSimulationSize(Places.Count * inputs.Levels.Length);
+        var parts = Pass(1 << 16).ToList();
+        var drawn = fit.SimulateAt(Geostat.Table.Concat(parts.ConvertAll(part => part.Usable)), Places.Grid, options, progress, cancellation);
+        var (values, done) = (drawn.ToTable(backTransform), 0);
+        return (drawn.Method, parts.Select(part => Finish(part, values.Slice((done += part.Usable.RowCount) - part.Usable.RowCount, part.Usable.RowCount))));
+    }
+
+    private IEnumerable<Part> Pass(int size)
+    {
+        screen = inputs.Screen();
+        foreach (var level in inputs.Levels)
+        {
+            foreach (var places in Places.Batches(size))
+            {
+                var all = inputs.WithLevel(inputs.Rasters.AddTo(places), level);
+                var rows = screen.Usable(all);
+                yield return new(all, rows, rows is null ? all : all.Select(rows), level);
+            }
+        }
+
+        if (screen.Count == 0 && !mayBeEmpty)
+        {
+            throw new GeostatException(
+                screen.Missing > 0 ? $"No target can be predicted: {screen.Causes}. {inputs.Rasters.Extents ?? "Fill in the table."}"
+                : Places.AreCells ? "There are no cells to map: none has its centre inside the mask or the bounds. Check that they are in the data's coordinates, or use smaller cells."
+                : "The table of targets has no rows. Give a row for each place to predict.");
+        }
+    }
+
+    /// <summary>A cell with no values is left out. A table keeps each of its rows.</summary>
+    private MapBatch Finish(Part part, Table results)
+    {
+        if (!Places.AreCells && part.Rows is { } rows)
+        {
+            var axes = inputs.Survey.CoordinatesIn(part.All);
+            var values = results.Columns.Skip(axes.Count).Select(column => Columns.Spread(column.Numbers!, rows, part.All.RowCount));
+            results = Columns.Of(results.ColumnNames, [.. axes.Select(part.All.NumbersArray), .. values]);
+        }
+
+        return new(results, part.Level, Places.OwnSystem is null ? null : Array.ConvertAll(Places.OwnCentres, part.Usable.NumbersArray));
+    }
+
+    private sealed record Part(Table All, int[]? Rows, Table Usable, string? Level);
+}

@@ -1,0 +1,69 @@
+using Geostat.Analyses;
+using Geostat.IO.Mapping;
+
+namespace Geostat.IO.Reporting;
+
+/// <summary>A plane through a block model, with the names of the two coordinates that vary in it.</summary>
+internal sealed record Slice(string Title, string[] Axes, Table Rows);
+
+/// <summary>Keeps as much of a streamed map as a page can show: one level of a group, one cell in several, and some slices of a block model.</summary>
+internal sealed class ShownCells
+{
+    private readonly MapJob job;
+    private readonly List<Table> kept = [];
+    private readonly int step;
+
+    /// <summary>The coordinate and the index along it of each slice: three levels from the top down, and a section from west to east.</summary>
+    private readonly (int Axis, int Index)[] planes = [];
+
+    private double[]? origin;
+
+    public ShownCells(MapJob job)
+    {
+        var axes = job.Places.Axes;
+        (this.job, step) = (job, ((axes.Select(axis => axis.Count).DefaultIfEmpty(1).Max() - 1) / MapFigure.MostCellsAlong) + 1);
+        if (axes is [_, var (rows, _), var (layers, _)])
+        {
+            planes = [.. new[] { (2, 3 * layers / 4), (2, layers / 2), (2, layers / 4), (1, rows / 2) }.Distinct()];
+        }
+    }
+
+    /// <summary>The rows to draw.</summary>
+    public Table Rows => Table.Concat(kept);
+
+    public IEnumerable<string> Omissions => new[]
+    {
+        step > 1 ? $"The maps in the report show one cell in {step} along each side; the files have them all." : null,
+        job.Inputs.Levels is [var first, _, ..] ? $"The maps in the report are for {job.Inputs.LevelColumn} {first}; the files have every level." : null,
+    }.OfType<string>();
+
+    /// <summary>None unless the map is a block model.</summary>
+    public List<Slice> Slices()
+    {
+        var (rows, names) = (Rows, job.Inputs.Survey.Coordinates);
+        var slices = planes.Select(plane => (plane.Axis, Rows: rows.Select([.. Enumerable.Range(0, rows.RowCount).Where(row => IsOn(plane, rows, row))])));
+        return [.. slices.Where(slice => slice.Rows.RowCount > 0).Select(slice => new Slice(
+            $"{names[slice.Axis]} = {Phrases.Number(slice.Rows.Numbers(names[slice.Axis])[0], 8)}", [.. names.Where((_, axis) => axis != slice.Axis)], slice.Rows))];
+    }
+
+    public void Add(MapBatch batch)
+    {
+        var (results, sides) = (batch.Results, job.Places.Axes);
+        if (batch.Level != job.Inputs.Levels[0] || results.RowCount == 0)
+        {
+            return;
+        }
+
+        // The first cell is always kept, and sets which rows and columns are.
+        var (axes, values) = (batch.OwnCentres ?? [.. results.Columns.Take(sides.Length).Select(column => column.Numbers!)], results.NumbersArray("prediction"));
+        origin ??= Array.ConvertAll(axes, axis => axis[0]);
+        bool IsThinned(int row, int across) => Enumerable.Range(0, axes.Length)
+            .Any(axis => axis != across && (long)Math.Round((axes[axis][row] - origin[axis]) / sides[axis].Size) % step != 0);
+        bool IsShown(int row) => !double.IsNaN(values[row])
+            && (planes is [] ? step == 1 || !IsThinned(row, -1) : Array.Exists(planes, plane => IsOn(plane, results, row) && !IsThinned(row, plane.Axis)));
+        kept.Add(results.Select([.. Enumerable.Range(0, results.RowCount).Where(IsShown)]));
+    }
+
+    private bool IsOn((int Axis, int Index) plane, Table rows, int row) => job.Places.Layout.Blocks is { } blocks
+        && (int)Math.Floor((rows.Columns[plane.Axis].Numbers![row] - blocks.Corner[plane.Axis]) / blocks.Sizes[plane.Axis]) == plane.Index;
+}

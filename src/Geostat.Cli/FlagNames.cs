@@ -27,6 +27,7 @@ internal static partial class FlagNames
         ["SurveyOptions.ProjectToUtm"] = "--project utm",
         ["SurveyOptions.System"] = "--crs",
         ["TableOptions.Layer"] = "--layer",
+        ["TableOptions.NoData"] = "--no-data",
         ["Trend.Formula"] = "--formula",
     };
 

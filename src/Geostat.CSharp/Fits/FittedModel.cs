@@ -64,7 +64,7 @@ public sealed partial class FittedModel
 
     /// <summary>The estimates, their standard errors and correlations, and the trend, as text.</summary>
     public string Summary(bool withWarnings = true) =>
-        $"Formula: {Formula}{Environment.NewLine}{Core.FitText.summary(Fit, withWarnings ? Warnings : [])}";
+        $"Formula: {Formula}{Environment.NewLine}Coordinates: {string.Join(", ", Survey.Coordinates)}{(Survey.IsLonLat ? " (degrees)" : "")}{Environment.NewLine}{Core.FitText.summary(Fit, withWarnings ? Warnings : [])}";
 
     /// <summary>Returns the same fit, using at most this many threads for what follows from it; null is all cores.</summary>
     public FittedModel WithThreads(int? threads) => new(Model with { Threads = threads }, Binding, Fit, DataWarnings);

@@ -74,7 +74,7 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
     {
         var binding = Bind(survey);
         var options = Options(Interop.Execution(Threads, progress, cancellationToken));
-        return new(this, binding, Core.FitModule.maximizeWith(options, Likelihood(binding)).OrThrow(), binding.Warnings);
+        return new(this, binding, Core.FitModule.maximizeWith(options, Likelihood(binding)).OrThrow(), DataWarnings.Of(binding, survey));
     }
 
     internal Binding Bind(Survey survey) => new(survey, Trend, Group, RandomEffects, ErrorColumn);

@@ -17,6 +17,6 @@ public sealed partial class FittedModel
     {
         ArgumentNullException.ThrowIfNull(test);
         var survey = Binding.TestSurvey(test, out var warnings);
-        return new(Core.ValidationModule.against(Kriging(new() { Neighbours = neighbours }, progress, cancellationToken), survey, Fit).OrThrow(), warnings);
+        return new(Core.ValidationModule.against(Kriging(new() { Neighbours = neighbours }, progress, cancellationToken), survey, Fit).OrThrow(), [.. warnings, .. TargetWarnings(test)]);
     }
 }

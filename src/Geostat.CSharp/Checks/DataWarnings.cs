@@ -1,0 +1,93 @@
+using System.Globalization;
+using Geostat.Analyses;
+using Geostat.Tables;
+using Microsoft.FSharp.Core;
+
+namespace Geostat;
+
+/// <summary>The core's checks of the data, in sentences that name the rows and the remedy.</summary>
+internal static class DataWarnings
+{
+    private const int RowsShown = 8, PairsShown = 3;
+
+    /// <summary>All that is to be said of the data of a fit. <paramref name="given"/> still has the columns that the model does not use.</summary>
+    public static IReadOnlyList<string> Of(Binding binding, Survey given) =>
+        [.. binding.Warnings, .. Findings(binding, given).Select(finding => Word(finding, binding.Survey, given.Table))];
+
+    public static IEnumerable<Core.DataFinding> Findings(Binding binding, Survey given)
+    {
+        var (table, formula) = (binding.Survey.Table, binding.Formula);
+        var measured = formula.Terms.SelectMany(term => term).Where(variable => variable.TrendDegree is null && !variable.IsFactor(table))
+            .Prepend(formula.Response!).SelectMany(variable => variable.Columns).Select(table.Resolve).Except(binding.Survey.Coordinates)
+            .Where(table.IsNumeric).Select(name => Tuple.Create(name, table.NumbersArray(name)));
+        return Core.DataChecks.ofColumns(measured, binding.CoreSurvey).Concat(UnusedColumns.Findings(binding, given.Table));
+    }
+
+    /// <summary>A finding about the rows of <paramref name="used"/>, which were taken from the table <paramref name="given"/>.</summary>
+    public static string Word(Core.DataFinding finding, Survey used, Table given) => finding switch
+    {
+        Core.DataFinding.CopiedRows found => Copies(used.Table, found.copies, countedOnce: false),
+        Core.DataFinding.NoDataCode found => NoDataCode(found, used.Table),
+        Core.DataFinding.StraySites found =>
+            $"The {(found.positions.Length == 1 ? "site" : "sites")} in {Rows(used.Table, found.positions)} {(found.positions.Length == 1 ? "lies" : "lie")} far from all others: "
+            + $"{Phrases.Number(found.distance, 2)} {Phrases.Units(used)} from the centre, where the rest are within {Phrases.Number(found.radius, 2)}. "
+            + "That stretches the map and any trend in the coordinates. Look for a typing error, swapped columns or another coordinate system, "
+            + "and correct or remove what is wrong.",
+        Core.DataFinding.UnusedColumn found => Unused(found, used, given),
+        _ => throw new ArgumentOutOfRangeException(nameof(finding)),
+    };
+
+    /// <summary>The warning of copied rows, whether they were kept or each was counted once. The positions are in <paramref name="table"/>.</summary>
+    public static string Copies(Table table, Tuple<int, int>[] copies, bool countedOnce)
+    {
+        var pairs = Names.List(copies.Select(copy => $"({Row(table, copy.Item2)} and {Row(table, copy.Item1)})"), copies.Length, PairsShown);
+        var found = copies is [var (row, original)]
+            ? $"Rows {Row(table, original)} and {Row(table, row)} have the same site and value, so one looks like a copy."
+            : $"{Phrases.Count(copies.Length)} rows look like copies, as every repeated site has identical values: rows {pairs}.";
+        return countedOnce
+            ? $"{found} Each site was counted once, since copies drive the nugget to zero and make the error bars too narrow."
+            : $"{found} Copies drive the nugget to zero and make the error bars too narrow. Remove them, and fit again.";
+    }
+
+    /// <summary>A finding about the rows of a table of targets, or about a grid if that is null.</summary>
+    public static string[] Targets(FSharpOption<Core.TargetFinding>? finding, Survey survey, Table? targets) => finding?.Value switch
+    {
+        null => [],
+        Core.TargetFinding.FarOutside far =>
+        [
+            (targets is null ? "Most of the grid lies far outside the data"
+                : $"{Phrases.Count(far.positions.Length)} of {Phrases.Count(targets.RowCount)} targets{targets.OfSource} "
+                    + $"{(far.positions.Length == 1 ? "lies" : "lie")} far outside the data ({Rows(targets, far.positions)})")
+            + $": up to {Phrases.Number(far.furthest, 2)} {Phrases.Units(survey)} away, where the data span {Phrases.Number(far.extent, 2)}. "
+            + "Results there rest on the model, and hardly on the observations. Check that both are in the same coordinate system and units.",
+        ],
+        _ =>
+        [
+            $"The targets{targets?.OfSource} seem to have {Names.Quote(survey.Coordinates[0])} and {Names.Quote(survey.Coordinates[1])} swapped: "
+            + "most lie outside the data, and would lie with them if the two were exchanged. "
+            + (targets is null ? "Check the order of the grid's bounds (Grid.Within) or of its mask." : "Exchange the names of the two columns."),
+        ],
+    };
+
+    private static string NoDataCode(Core.DataFinding.NoDataCode found, Table table)
+    {
+        var code = Column.Label(found.code);
+        return $"{Names.Quote(found.column)} is {code} in {Rows(table, found.positions)}, which looks like a code for a missing value, and was taken as a number. "
+            + $"If it is a code, declare it (TableOptions.NoData {code}) or remove such rows.";
+    }
+
+    private static string Unused(Core.DataFinding.UnusedColumn found, Survey used, Table given)
+    {
+        var ((row, first), name) = (found.pairs[0], found.column);
+        var remedy = !UnusedColumns.IsDepth(given, name) ? $"Give each of its values a surface (SpatialModel.Group {name}), or keep the rows of one."
+            : used.IsLonLat ? $"If it is a depth, keep one layer, give each its own surface (SpatialModel.Group {name}), or project the coordinates and add it to them."
+            : $"If it is a depth or a height, make it a coordinate (Survey.FromTable {string.Join(',', used.Coordinates)},{name}), or keep one layer.";
+        return $"{Phrases.Count(found.pairs.Length)} rows repeat a site with another {Names.Quote(name)}, as rows {Row(used.Table, first)} and {Row(used.Table, row)} do. "
+            + $"The model does not use that column, so it takes their differences for noise. {remedy}";
+    }
+
+    private static string Row(Table table, int position) => table.RowNumber(position).ToString(CultureInfo.InvariantCulture);
+
+    private static string Rows(Table table, int[] positions) =>
+        $"{(positions.Length == 1 ? "row" : "rows")} {Names.List(positions.Select(position => Row(table, position)), positions.Length, RowsShown)}";
+}

@@ -1,0 +1,19 @@
+namespace Geostat;
+
+public sealed partial class FittedModel
+{
+    /// <summary>Warns if the rows of a table lie far outside the data, or seem to have x and y swapped. Empty if neither is so.</summary>
+    /// <exception cref="GeostatException">The table lacks the survey's coordinate columns.</exception>
+    public IReadOnlyList<string> TargetWarnings(Table targets)
+    {
+        ArgumentNullException.ThrowIfNull(targets);
+        return Geostat.DataWarnings.Targets(Core.DataChecks.ofTargets(Survey.SitesOf(targets), Binding.CoreSurvey), Survey, targets);
+    }
+
+    /// <summary>Warns if most of a grid's rectangle lies far outside the data, or it seems to have x and y swapped. Empty if neither is so.</summary>
+    public IReadOnlyList<string> TargetWarnings(Grid grid)
+    {
+        ArgumentNullException.ThrowIfNull(grid);
+        return Geostat.DataWarnings.Targets(Core.DataChecks.ofGrid(grid.Cells, Binding.CoreSurvey), Survey, null);
+    }
+}

@@ -1,0 +1,104 @@
+namespace Geostat.Core
+
+open System.Collections.Generic
+
+/// Something in a survey that is more likely a mistake than a measurement. Positions count from 0, as those of
+/// `Survey.select` do, and distances on the globe are in km.
+[<RequireQualifiedAccess>]
+type DataFinding =
+    /// Every repeated site has identical values. Each pair is a copy and its original.
+    | CopiedRows of copies: (int * int)[]
+    /// A column has a number such as -9999 that stands apart from its other values.
+    | NoDataCode of column: string * code: float * positions: int[]
+    /// These sites are at least this far from the centre, while the radius holds all the others.
+    | StraySites of positions: int[] * distance: float * radius: float
+    /// Rows at one place differ in a column that the model does not use. Each pair is a row and the first at its place.
+    | UnusedColumn of column: string * pairs: (int * int)[]
+
+/// <summary>Checks for the mistakes that spoil a map without stopping a fit. Each is linear in the rows.</summary>
+/// <example><code>
+/// let strays =
+///     DataChecks.ofSurvey survey
+///     |> List.collect (function
+///         | DataFinding.StraySites(positions, _, _) -> List.ofArray positions
+///         | _ -> [])
+/// let cleaned = survey |> Survey.select (Array.except strays [| 0 .. survey.Count - 1 |])
+/// let isSwapped = DataChecks.ofTargets targets cleaned = Some TargetFinding.Swapped
+/// </code></example>
+[<RequireQualifiedAccess>]
+module DataChecks =
+    /// A column matters when it tells this share of the rows from others at their place. Fewer are the odd revisit
+    /// or field duplicate, which the nugget describes well.
+    [<Literal>]
+    let private LeastPooledShare = 0.05
+
+    /// A grid is judged by this many cells along each side.
+    [<Literal>]
+    let private GridSample = 33
+
+    /// The position of each copy with that of its original. It is empty unless every repeated site has identical
+    /// values: if any repeat differs, those that agree are measurements too.
+    let internal copies (survey: Survey) : (int * int)[] =
+        let repeats = RepeatedSites.ofSites survey.Sites
+        let isCopy (row: int, first: int) =
+            survey.Response[row] = survey.Response[first]
+            && (survey.Errors.Length = 0 || survey.Errors[row] = survey.Errors[first])
+        if Array.forall isCopy repeats then repeats else [||]
+
+    /// `ofSurvey`, looking for no-data codes in these columns, which are as the user's table has them.
+    let internal ofColumns (columns: seq<string * float[]>) (survey: Survey) : DataFinding list =
+        let codes (columns: seq<string * float[]>) =
+            [
+                for name, values in columns do
+                    for code, positions in NoDataCodes.find values -> name, code, positions
+            ]
+        let inCoordinates = codes (Seq.zip survey.Sites.AxisNames survey.Sites.Axes)
+        let coded =
+            HashSet(inCoordinates |> Seq.collect (fun (_, _, positions) -> positions))
+        [
+            yield! List.map DataFinding.NoDataCode (inCoordinates @ codes columns)
+            match Remoteness.strays survey.Sites with
+            | Some(positions, distance, radius) when not (coded.IsSupersetOf positions) ->
+                DataFinding.StraySites(positions, distance, radius)
+            | _ -> ()
+            match copies survey with
+            | [||] -> ()
+            | found -> DataFinding.CopiedRows found
+        ]
+
+    /// No-data codes among the values (which are called `value`), coordinates and covariates; stray sites; and copies.
+    let ofSurvey (survey: Survey) : DataFinding list =
+        let values = Array.map (ResponseScale.back survey.Scale) survey.Response
+        ofColumns (("value", values) :: Map.toList survey.Sites.Covariates) survey
+
+    /// Whether a column that the model does not use, such as a depth or a date, tells apart many rows that have the
+    /// same coordinates and factors. It has one entry for each observation.
+    let ofUnusedColumn (name: string) (entries: seq<'T>) (survey: Survey) : Result<DataFinding option, GeostatError> =
+        let entries, same = Array.ofSeq entries, EqualityComparer<'T>.Default
+        Require.that (entries.Length = survey.Count) (fun () ->
+            GeostatError.LengthMismatch(name, survey.Count, entries.Length))
+        |> Result.map (fun () ->
+            let pairs =
+                RepeatedSites.ofPlaces survey.Sites
+                |> Array.filter (fun (row, first) -> not (same.Equals(entries[row], entries[first])))
+            if pairs.Length > 0 && float pairs.Length >= LeastPooledShare * float survey.Count then
+                Some(DataFinding.UnusedColumn(name, pairs))
+            else
+                None)
+
+    /// Whether targets lie far outside a survey, or have x and y swapped.
+    let ofTargets (targets: Sites) (survey: Survey) : TargetFinding option =
+        Remoteness.ofTargets targets survey.Sites
+
+    /// The same for a grid, from a sample of its cells, to which the positions refer. Wide bounds are often meant, so
+    /// a grid is far outside only if most of it is.
+    let internal ofGrid (grid: Grid) (survey: Survey) : TargetFinding option =
+        let along (cells: int) (k: int) =
+            (floor ((float k + 0.5) * float cells / float GridSample) + 0.5) * grid.CellSize
+        let count = GridSample * GridSample
+        let x = Array.init count (fun i -> grid.West + along grid.Columns (i % GridSample))
+        let y = Array.init count (fun i -> grid.North - along grid.Rows (i / GridSample))
+        let cells = Sites.ofAxes (if grid.Space.IsLine then [| x |] else [| x; y |])
+        match ofTargets { cells with OnGlobe = grid.Space.IsGlobe } survey with
+        | Some(TargetFinding.FarOutside(far, _, _)) when 2 * far.Length <= count -> None
+        | finding -> finding

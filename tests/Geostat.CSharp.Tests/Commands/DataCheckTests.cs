@@ -1,0 +1,112 @@
+using Geostat.IO;
+
+namespace Geostat.Tests.Commands;
+
+/// <summary>The checks of the data as a user meets them, on a simulated plot with one thing wrong. Line 1 is the header.</summary>
+public sealed class DataCheckTests : IDisposable
+{
+    private static readonly string[] Given = ["--model", "exponential", "--anisotropy", "none", "--fix", "variance=1", "--fix", "range=30", "--fix", "nugget=0.1"];
+    private static readonly (int X, int Y, int V)[] Plot = [.. Enumerable.Range(0, 40).Select(i => (5000 + (i * 37 % 100), 90000 + (i * i * 13 % 97), 20 + (i * 7 % 11)))];
+    private static readonly string[] Rows = [.. Plot.Select(row => $"{row.X},{row.Y},{row.V}")];
+
+    private readonly Scratch scratch = new();
+
+    public void Dispose() => scratch.Dispose();
+
+    [Fact]
+    public void ACleanPlotHasNoWarningAndItsSummaryNamesTheCoordinates()
+    {
+        var run = Fit("easting,northing,v", Rows);
+
+        Assert.Equal("", run.Error);
+        Assert.Contains("Coordinates: easting, northing", run.Output);
+    }
+
+    [Fact]
+    public void ACopyIsNamedByItsLinesAndKeptAndTheWarningIsSaved()
+    {
+        var run = Fit("x,y,v", ["5001,90001,", .. Rows, Rows[5]]);
+
+        Assert.Contains("Rows 8 and 43 have the same site and value", run.Error);
+        Assert.Contains("41 observations", run.Output);
+        Assert.Contains(ModelFile.Read(scratch["model.json"]).Warnings, warning => warning.StartsWith("Rows 8 and 43", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void ACodeIsNamedWithTheOptionThatCuresIt()
+    {
+        string[] coded = [.. Rows[..3], "5001,90001,-9999", .. Rows[3..]];
+
+        Assert.Matches(@"'v' is -9999 in row 5,.*\(--no-data -9999\)", Fit("x,y,v", coded).Error);
+        Assert.DoesNotContain("code", Fit("x,y,v", coded, "--no-data", "-9999").Error);
+    }
+
+    [Fact]
+    public void ACodeIsFoundInACovariateAsItIsWrittenAndNotInAFactorOrAnUnusedColumn()
+    {
+        string[] rows = [.. Rows.Select((row, i) => $"{row},{(i < 2 ? 9999 : i % 3)}")];
+
+        Assert.Contains("'w' is 9999 in rows 2, 3", Fit("x,y,v,w", rows, "--formula", "v ~ sqrt(w)").Error);
+        Assert.Equal("", Fit("x,y,v,w", rows, "--formula", "v ~ factor(w)").Error);
+        Assert.Equal("", Fit("x,y,v,w", rows, "--formula", "v ~ 1").Error);
+    }
+
+    [Fact]
+    public void AStraySiteIsNamed() => Assert.Contains("The site in row 42 lies far from all others", Fit("x,y,v", [.. Rows, "0,0,21"]).Error);
+
+    [Theory]
+    [InlineData("z", "0.5", "1.5", "--coords", "x,y,z")]
+    [InlineData("SampleDepth", "10", "30", "--coords", "x,y,SampleDepth")]
+    [InlineData("year", "2019", "2020", "--group", "year")]
+    [InlineData("visited", "2024-03-01", "2024-06-01", "--group", "visited")]
+    public void AnUnusedDepthOrDateIsNamedWithTheOptionThatCuresIt(string column, string first, string second, string flag, string value)
+    {
+        string[] rows = [$"5001,90001,,{second}", .. Rows.Select(row => $"{row},{first}"), .. Plot.Select(row => $"{row.X},{row.Y},{row.V + 1},{second}")];
+
+        Assert.Matches($@"40 rows repeat a site with another '{column}', as rows 3 and 43 do.*\({flag} {value}\)", Fit($"x,y,v,{column}", rows, "--formula", "v ~ 1").Error);
+        Assert.DoesNotContain("repeat", Fit($"x,y,v,{column}", rows, "--formula", "v ~ 1", flag, value).Error);
+        Assert.DoesNotContain("repeat", Fit("x,y,v,plant_height", rows.Select(row => row.Replace("-", "")), "--formula", "v ~ 1").Error);
+    }
+
+    [Theory]
+    [InlineData("y,x,v", 0, "swapped")]
+    [InlineData("x,y,v", 7000, @"1 of 41 targets .* far outside the data \(row 42\)")]
+    [InlineData("x,y,v", 0, null)]
+    public void EveryCommandChecksItsTargets(string header, int shift, string? expected)
+    {
+        Fit("x,y,v", Rows);
+        var (model, targets) = (scratch["model.json"], Write("targets.csv", header, [.. Rows, $"{5050 + shift},90050,22"]));
+        string[][] commands =
+        [
+            ["validate", model, "--test", targets],
+        ];
+
+        Assert.All(commands.Select(Tool.Run), run =>
+        {
+            Assert.Equal(0, run.Status);
+            Assert.Matches(expected ?? @"\A(?!(?s:.*)(swapped|far outside))", run.Error);
+        });
+    }
+
+    [Theory]
+    [InlineData("meuse.csv", "zinc ~ dist + elev")]
+    [InlineData("topo.csv", "z ~ 1")]
+    [InlineData("nebraska-wheat.csv", "yield ~ 1")]
+    [InlineData("mercer-hall-wheat.csv", "yield ~ 1")]
+    public void ARealSurveyRaisesNoAlarm(string file, string formula)
+    {
+        var model = new SpatialModel(Covariance.None()) { Trend = Trend.Formula(formula) };
+
+        Assert.Empty(model.Fit(Survey.FromTable(TableFile.Read(Files.Sample(file)))).Warnings);
+    }
+
+    private string Write(string name, string header, IEnumerable<string> rows) =>
+        scratch.Write(name, $"{header}\n{string.Join('\n', rows)}\n");
+
+    private ToolRun Fit(string header, IEnumerable<string> rows, params string[] options)
+    {
+        var run = Tool.Run(["fit", Write("data.csv", header, rows), .. Given, .. options, "--save", scratch["model.json"]]);
+        Assert.True(run.Status == 0, run.Error);
+        return run;
+    }
+}

@@ -6,7 +6,7 @@ namespace Geostat.Cli.Commands;
 internal sealed class IsotropyCommand : Verb
 {
     private readonly Argument<string> path;
-    private readonly Option<IsotropyStatistic?> statistic;
+    private readonly Option<string?> statistic;
     private readonly Option<int?> simulations;
     private readonly LatticeStatistics lattice;
     private readonly DataOptions data;
@@ -16,7 +16,7 @@ internal sealed class IsotropyCommand : Verb
         : base("test isotropy", "Test whether the range is the same in every direction.", "meuse.csv --formula 'log(zinc) ~ sqrt(dist)'")
     {
         path = Command.Operand<string>("DATA", DataOptions.Help);
-        statistic = Command.Choice<IsotropyStatistic>("--statistic", "The test; likelihood-ratio by default. All but that and one-step need a lattice, and use no model.");
+        statistic = LatticeStatistics.Statistic(Command, "The test; likelihood-ratio by default. All but that and one-step need a lattice, and use no model.");
         simulations = RatioTests.Simulations(Command);
         (lattice, data, model) = (new(Command), new(Command), new(Command));
     }
@@ -26,13 +26,13 @@ internal sealed class IsotropyCommand : Verb
         var specified = model.Model(parsed, data.Trend(parsed), Threads(parsed));
         var survey = data.Survey(parsed, parsed.GetRequiredValue(path));
         var (count, seed, stop) = (parsed.GetValue(simulations), Seed(parsed), terminal.Cancellation);
-        if (lattice.Run(parsed, terminal, parsed.GetValue(statistic), survey, specified.Trend, (count, seed, Threads(parsed))) is { } onLattice)
+        if (lattice.Run(parsed, terminal, LatticeStatistics.Named(parsed.GetValue(statistic)), survey, specified.Trend, (count, seed, Threads(parsed))) is { } onLattice)
         {
             return Outcome.Of(onLattice) with { Warnings = [.. onLattice.Warnings, .. model.Unused(parsed)] };
         }
 
         var isotropic = model.HasAnisotropy(parsed) ? specified : specified with { Anisotropy = Anisotropy.None };
-        return terminal.Compute(progress => parsed.GetValue(statistic) switch
+        return terminal.Compute(progress => LatticeStatistics.Named(parsed.GetValue(statistic)) switch
         {
             IsotropyStatistic.OneStep => Outcome.Of(isotropic.Fit(survey, progress, stop).TestIsotropyInOneStep(count ?? 0, seed, progress, stop)),
             _ => RatioTests.OutcomeOf(specified.Fit(survey, progress, stop).TestIsotropy(count ?? 0, seed, progress, stop)),

@@ -9,6 +9,10 @@ module internal Assembly =
     [<Literal>]
     let Stretch = 256
 
+    /// The entries that a thread takes at a time. Fewer would not repay waking it.
+    [<Literal>]
+    let private BandEntries = 32768
+
     let workspace (kernel: Kernel) : CovarianceBatch =
         CovarianceBatch(Stretch, kernel.Coordinates)
 
@@ -66,11 +70,11 @@ module internal Assembly =
 
     /// The same kernel without its derivatives.
     let valuesOnly (kernel: Kernel) : Kernel =
-        let still (part: Component) = { part with Coordinate = -1 }
+        let constant (part: Component) = { part with Coordinate = -1 }
         let field (field: Field) =
             { field with
                 Surfaces = field.Surfaces |> Array.map (fun surface -> { surface with Derivatives = [||] })
-                Nugget = still field.Nugget
+                Nugget = constant field.Nugget
                 Coordinates = [||]
             }
         {
@@ -79,7 +83,7 @@ module internal Assembly =
                 kernel.Fields
                 |> Array.map (fun own ->
                     if own.Coordinates.Length = 0 && own.Nugget.Coordinate < 0 then own else field own)
-            Effects = Array.map still kernel.Effects
+            Effects = Array.map constant kernel.Effects
         }
 
     /// Runs `body lags row` for each of `rows` rows of about `columns` columns, on several threads if that pays.
@@ -90,7 +94,7 @@ module internal Assembly =
         (columns: int)
         (body: CovarianceBatch -> int -> unit)
         : unit =
-        let band = max 1 (32768 / max 1 columns)
+        let band = max 1 (BandEntries / max 1 columns)
         Workers.forEachWith execution ((rows + band - 1) / band) (fun () -> workspace kernel) (fun lags item ->
             for row in item * band .. min rows ((item + 1) * band) - 1 do
                 body lags row)

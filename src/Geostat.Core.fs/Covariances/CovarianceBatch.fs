@@ -2,7 +2,7 @@ namespace Geostat.Core
 
 open System
 
-/// A batch of lags and the covariances at them. Every engine gets its covariances through one, a batch to a thread.
+/// A batch of lags and the covariances at them. Every engine gets its covariances from one. It serves one thread.
 [<Sealed>]
 type internal CovarianceBatch(capacity: int, coordinates: int) =
     let buffer () : float[] =

@@ -1,7 +1,5 @@
 namespace Geostat.Core
 
-
-
 /// How a surface changes with one coordinate of a parameterization.
 type internal SurfaceDerivative =
     {
@@ -40,7 +38,7 @@ type internal Field =
         Coordinates: int[]
     }
 
-/// A model at given values, ready to be evaluated, with its derivatives along `Coordinates` coordinates of a parameterization.
+/// A model at given values, ready to be evaluated. `Coordinates` is the number of its derivatives, which may be zero.
 [<NoEquality; NoComparison>]
 type internal Kernel = { Coordinates: int; Fields: Field[]; Effects: Component[] }
 
@@ -59,12 +57,12 @@ module internal Kernel =
         (layout: ParameterLayout)
         (extent: float)
         (values: float[])
-        (straddles: (float[] * float[])[])
+        (perturbed: (float[] * float[])[])
         (surface: SurfaceLayout)
         : Surface =
         let exponent, scale =
             Geometry.exponent surface.Geometry.Metric, ParameterLayout.scaleSlot surface
-        let settle (values: float[]) =
+        let describe (values: float[]) =
             let map, shape =
                 ParameterLayout.mapOf layout.Space surface values, ParameterLayout.shapeOf surface values
             map, shape, levelOf extent surface map shape
@@ -74,7 +72,7 @@ module internal Kernel =
             if surface.Slots |> Map.forall (fun _ i -> below[i] = above[i]) then
                 None
             else
-                let (map0, shape0, level0), (map1, shape1, level1) = settle below, settle above
+                let (map0, shape0, level0), (map1, shape1, level1) = describe below, describe above
                 let geometry = Array.map2 difference (form map0) (form map1)
                 Some
                     {
@@ -84,34 +82,34 @@ module internal Kernel =
                         Level = difference level0 level1
                         Geometry = if geometry |> Array.forall (fun x -> x = 0.0) then [||] else geometry
                     }
-        let map, shape, level = settle values
+        let map, shape, level = describe values
         {
             Scale = values[scale]
             Correlation = surface.Family.Member shape level
             Map = map
             Exponent = exponent
-            Derivatives = straddles |> Array.mapi derivative |> Array.choose id
+            Derivatives = perturbed |> Array.mapi derivative |> Array.choose id
         }
 
     let private build
         (layout: ParameterLayout)
         (extent: float)
         (values: float[])
-        (straddles: (float[] * float[])[])
+        (perturbed: (float[] * float[])[])
         : Kernel =
         let componentOf (slot: int) =
-            match straddles |> Array.tryFindIndex (fun (below, above) -> below[slot] <> above[slot]) with
+            match perturbed |> Array.tryFindIndex (fun (below, above) -> below[slot] <> above[slot]) with
             | Some k ->
                 {
                     Variance = values[slot]
                     Coordinate = k
-                    Derivative = difference (fst straddles[k]).[slot] (snd straddles[k]).[slot]
+                    Derivative = difference (fst perturbed[k]).[slot] (snd perturbed[k]).[slot]
                 }
             | None -> { Variance = values[slot]; Coordinate = -1; Derivative = 0.0 }
         let atZero (surface: Surface) =
             surface.Scale * defaultArg surface.Correlation.Level 1.0
         let field (field: FieldLayout) =
-            let surfaces = Array.map (surfaceOf layout extent values straddles) field.Surfaces
+            let surfaces = Array.map (surfaceOf layout extent values perturbed) field.Surfaces
             {
                 Surfaces = surfaces
                 Nugget =
@@ -122,7 +120,7 @@ module internal Kernel =
                 Coordinates = surfaces |> Array.collect _.Derivatives |> Array.map _.Coordinate |> Array.distinct
             }
         {
-            Coordinates = straddles.Length
+            Coordinates = perturbed.Length
             Fields =
                 if layout.Slots |> Array.exists (fun slot -> slot.Group >= 0) then
                     Array.map field layout.Fields
@@ -134,8 +132,8 @@ module internal Kernel =
     /// The model at these values, without derivatives. `extent` is that of the sites; only intrinsic models use it.
     let ofValues (layout: ParameterLayout) (extent: float) (values: float[]) : Kernel = build layout extent values [||]
 
-    /// The model at a point of a parameterization, with derivatives. The few numbers that define a surface are differenced
-    /// through the parameterization, so that no family needs to know how it is parameterized.
+    /// The model at a point of a parameterization, with derivatives. The few numbers that define a surface are
+    /// differenced numerically, so that no family needs to know which coordinates the optimizer uses.
     let ofCoordinates
         (layout: ParameterLayout)
         (extent: float)
@@ -146,4 +144,4 @@ module internal Kernel =
             layout
             extent
             (parameterization.Values coordinates)
-            (Array.init coordinates.Length (Parameterization.straddle parameterization coordinates))
+            (Array.init coordinates.Length (Parameterization.perturb parameterization coordinates))

@@ -106,15 +106,15 @@ module internal Parameterization =
             |> Array.choose (fun s -> Option.map2 (fun a b -> a, b) (s.Slots.TryFind quantity) (s.Slots.TryFind other))
             |> Array.filter (fun (own, other) -> slots[own].IsFree && (slots[other].Group < 0 || slots[own].Group >= 0))
             |> Array.distinctBy fst
-        // A range stands for the geometric mean of the two, and a slope for the semivariance at a middling lag.
+        // A range stands for the geometric mean of the two, and a slope for the semivariance at a typical lag.
         let ranges, slopes =
             partner Quantity.Range Quantity.Ratio, partner Quantity.Slope Quantity.Shape
-        let middling = sqrt (spread.Spacing * spread.Extent)
+        let typicalLag = sqrt (spread.Spacing * spread.Extent)
         let rescale (sign: float) (values: float[]) =
             for range, ratio in ranges do
                 values[range] <- values[range] * values[ratio] ** (0.5 * sign)
             for slope, power in slopes do
-                values[slope] <- values[slope] * middling ** (sign * values[power])
+                values[slope] <- values[slope] * typicalLag ** (sign * values[power])
         let given =
             slots |> Array.map (fun slot -> defaultArg (ParameterLayout.given slot) 0.0)
         let toValues (coordinates: float[]) =
@@ -168,7 +168,8 @@ module internal Parameterization =
             Coordinates = toCoordinates
         }
 
-    /// The parameters themselves about `values`: the parameterization, whose origin is there, and the unit of each coordinate.
+    /// The parameterization that is linear in the parameters and has its origin at `values`, and the unit of each of
+    /// its coordinates.
     let natural (layout: ParameterLayout) (values: float[]) : Parameterization * float[] =
         let free = freeSlots layout
         let units =
@@ -193,7 +194,7 @@ module internal Parameterization =
     let Step = 1e-5
 
     /// The values just below and just above a point, along one coordinate.
-    let straddle (parameterization: Parameterization) (coordinates: float[]) (k: int) : float[] * float[] =
+    let perturb (parameterization: Parameterization) (coordinates: float[]) (k: int) : float[] * float[] =
         let moved (by: float) =
             coordinates |> Array.mapi (fun j x -> if j = k then x + by else x) |> parameterization.Values
         moved -Step, moved Step

@@ -1,10 +1,17 @@
 namespace Geostat.Core
 
-
-
+/// <summary>
 /// The parameters of a model by name: `variance`, `range`, `smoothness`, `power`, `slope`, `shape`, `nugget`, `ratio`,
 /// `azimuth`, `rangeX`, `rangeY`, `rangeZ`, `minorRange`, `verticalRange`, `dip`, `rake`; in a sum `range2`; by group
 /// `variance[A3]`; for a random effect `random[block]`.
+/// </summary>
+/// <example><code>
+/// let noiseless =
+///     Covariance.withNugget Covariance.matern
+///     |> Parameters.fix [ "smoothness", 1.5; "nugget", 0.0 ]
+///     |> Result.bind (Parameters.start [ "variance", 2.0; "range", 30.0 ])
+///     |> orFail
+/// </code></example>
 [<RequireQualifiedAccess>]
 module Parameters =
     /// Sees a parameter of one surface: what it is, what users call it, and what it does.
@@ -109,10 +116,10 @@ module Parameters =
     /// Says how a parameter is treated. A name without a level applies to every group.
     let set (name: string) (setting: Parameter) (model: Covariance) : Result<Covariance, GeostatError> =
         let known = list model |> List.map (fun (label, _) -> label.Name)
-        let isLevelOf (stem: string) (other: string) =
-            other.StartsWith(stem + "[", System.StringComparison.Ordinal) && other.EndsWith ']'
+        let isLevelOf (common: string) (other: string) =
+            other.StartsWith(common + "[", System.StringComparison.Ordinal) && other.EndsWith ']'
         let isSeparate (_, separate, _, _) =
-            separate |> Set.exists (fun stem -> isLevelOf stem name)
+            separate |> Set.exists (fun common -> isLevelOf common name)
         if List.contains name known then
             model
             |> map (fun label old -> if label.Name = name then setting else old)

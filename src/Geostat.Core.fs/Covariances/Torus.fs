@@ -5,6 +5,10 @@ module internal Geostat.Core.Torus
 
 open System
 
+/// With fewer lags than this, waking a thread costs more than it saves.
+[<Literal>]
+let private LeastSharedLags = 2e4
+
 let private modulo (size: int) (index: int) : int = (index % size + size) % size
 
 /// Where each cell of a box lies on a torus, when the box starts at `first`.
@@ -22,13 +26,13 @@ let private positionsFrom (first: int[]) (sizes: int[]) (torus: int[]) : int[] =
 /// Where each cell of a lattice lies on a torus.
 let cells (sizes: int[]) (torus: int[]) : int[] = positionsFrom [| 0; 0; 0 |] sizes torus
 
-/// The longest lag of a lattice along each axis. A box of lags runs from minus its reach to plus, first axis fastest.
-let reachOf (sizes: int[]) : int[] =
+/// The longest lag of a lattice along each axis. A box of lags runs from minus that to plus, first axis fastest.
+let maxLagsOf (sizes: int[]) : int[] =
     sizes |> Array.map (fun size -> size - 1)
 
 /// Where each lag of a lattice lies on a torus.
 let lags (sizes: int[]) (torus: int[]) : int[] =
-    positionsFrom (reachOf sizes |> Array.map (~-)) (sizes |> Array.map (fun size -> 2 * size - 1)) torus
+    positionsFrom (maxLagsOf sizes |> Array.map (~-)) (sizes |> Array.map (fun size -> 2 * size - 1)) torus
 
 /// A torus on which the lags of a lattice stay apart.
 let doubled (sizes: int[]) : FourierPlan =
@@ -112,36 +116,36 @@ let private addRound
         target[line + x] <- target[line + x] + (if weights.Length = 0 then values[i] else values[i] * weights[at + i])
         x <- if x + 1 = length then 0 else x + 1
 
-/// The covariance of a field and its derivatives, summed over the lags within `reach` that fall on each cell of a torus.
-/// `weights` is a box of lags that is even and 1 at zero, or is empty. `targets` holds the covariance, nugget
-/// included, and then the slope along each coordinate of the kernel, if they are wanted.
+/// The covariance of a field and its derivatives, summed over the lags within `maxLags` that fall on each cell of a
+/// torus. `weights` is a box of lags that is even and 1 at zero, or is empty. `targets` holds the covariance, nugget
+/// included, and then the derivative along each coordinate of the kernel, if they are wanted.
 let wrap
     (execution: Execution)
-    (mesh: Tiling)
-    (torus: int[], reach: int[], weights: float[])
+    (mesh: LatticeMesh)
+    (torus: int[], maxLags: int[], weights: float[])
     (field: Field)
     (targets: float[][])
     : unit =
-    let length, width = torus[0], 2 * reach[0] + 1
+    let length, width = torus[0], 2 * maxLags[0] + 1
     let images (axis: int) (index: int) =
-        [| modulo torus[axis] (index + reach[axis]) - reach[axis] .. torus[axis] .. reach[axis] |]
+        [| modulo torus[axis] (index + maxLags[axis]) - maxLags[axis] .. torus[axis] .. maxLags[axis] |]
     let addLine (batch: CovarianceBatch) (line: int) (y: int) (z: int) =
         Jit.optimizeNow ()
         Array.Fill(batch.Axes[mesh.Directions[1]], float y * mesh.Steps[1])
         Array.Fill(batch.Axes[mesh.Directions[2]], float z * mesh.Steps[2])
         let along, row =
-            batch.Axes[mesh.Directions[0]], y + reach[1] + (2 * reach[1] + 1) * (z + reach[2])
+            batch.Axes[mesh.Directions[0]], y + maxLags[1] + (2 * maxLags[1] + 1) * (z + maxLags[2])
         for first in 0 .. Assembly.Stretch .. width - 1 do
             let count = min Assembly.Stretch (width - first)
             for i in 0 .. count - 1 do
-                along[i] <- float (first + i - reach[0]) * mesh.Steps[0]
+                along[i] <- float (first + i - maxLags[0]) * mesh.Steps[0]
             CovarianceBatch.evaluate field batch count
             let add (values: float[]) (target: float[]) =
                 addRound
                     (values, count)
                     (weights, row * width + first)
                     (target, line * length, length)
-                    (first - reach[0])
+                    (first - maxLags[0])
             add batch.Value targets[0]
             for coordinate in field.Coordinates do
                 add batch.Derivatives[coordinate] targets[1 + coordinate]
@@ -151,7 +155,7 @@ let wrap
     for target in targets do
         Array.Clear target
     let execution =
-        if float width * float (reach[1] + 1) * float (reach[2] + 1) < 2e4 then
+        if float width * float (maxLags[1] + 1) * float (maxLags[2] + 1) < LeastSharedLags then
             Execution.serial execution
         else
             execution

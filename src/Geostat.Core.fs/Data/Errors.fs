@@ -115,7 +115,15 @@ type ResultBuilder internal () =
     member _.For(items: seq<'T>, step: 'T -> Result<unit, 'E>) : Result<unit, 'E> =
         items |> Seq.map step |> Seq.tryFind Result.isError |> Option.defaultValue (Ok())
 
-/// Chaining of steps that can fail.
+/// <summary>Chaining of steps that can fail.</summary>
+/// <example><code>
+/// let fitted =
+///     result {
+///         let! survey = Survey.create sites values
+///         return! survey |> Likelihood.auto Trend.constant model |> Fit.maximize
+///     }
+///     |> orFail
+/// </code></example>
 [<AutoOpen>]
 module Results =
     /// Runs steps that return `Result`, stopping at the first error.

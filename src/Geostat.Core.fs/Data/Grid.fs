@@ -30,7 +30,11 @@ type Grid =
     /// The number of cells.
     member this.Count: int = this.Width * this.Height
 
-/// Making grids.
+/// <summary>Making grids.</summary>
+/// <example><code>
+/// let cells = Grid.covering 5.0 sites |> orFail
+/// let map = fit |> Kriging.predict (Grid.sites cells) |> orFail
+/// </code></example>
 [<RequireQualifiedAccess>]
 module Grid =
     /// The most cells in a grid.

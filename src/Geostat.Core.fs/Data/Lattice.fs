@@ -5,7 +5,7 @@ open System.Collections.Generic
 
 /// A box of cells, always with three axes. The first runs fastest: cell (i, j, k) is i + Sizes[0]·(j + Sizes[1]·k).
 [<NoEquality; NoComparison>]
-type internal Tiling =
+type internal LatticeMesh =
     {
         Sizes: int[]
         Steps: float[]
@@ -19,22 +19,26 @@ type internal Tiling =
     member this.Missing: int = this.Count - this.Cells.Length
 
 /// Equally spaced levels of one coordinate.
-type internal LatticeAxis = { Origin: float; Step: float; Marks: int }
+type internal LatticeAxis = { Origin: float; Step: float; CellCount: int }
 
 /// The rectangular lattice that some sites lie on, with at most one site in a cell.
 [<Sealed>]
-type Lattice internal (rulers: LatticeAxis[], mesh: Tiling) =
+type Lattice internal (latticeAxes: LatticeAxis[], mesh: LatticeMesh) =
     /// The number of cells along each coordinate.
-    member _.Sizes: int[] = rulers |> Array.map _.Marks
+    member _.Sizes: int[] = latticeAxes |> Array.map _.CellCount
     /// The distance between cells along each coordinate, which is 1 where there is only one cell.
-    member _.Spacings: float[] = rulers |> Array.map _.Step
+    member _.Spacings: float[] = latticeAxes |> Array.map _.Step
     /// The coordinates of the first cell.
-    member _.Origin: float[] = rulers |> Array.map _.Origin
+    member _.Origin: float[] = latticeAxes |> Array.map _.Origin
     /// The number of cells without a site.
     member _.MissingCells: int = mesh.Missing
-    member internal _.Mesh: Tiling = mesh
+    member internal _.Mesh: LatticeMesh = mesh
 
-/// Recognizing a lattice, and making a survey from an array.
+/// <summary>Recognizing a lattice, and making a survey from an array.</summary>
+/// <example><code>
+/// let trial = array2D [ [ 3.6; 4.1; 4.0 ]; [ 3.9; nan; 4.4 ] ] |> Lattice.survey 2.5 3.3 |> orFail
+/// let missing = (Lattice.ofSites trial.Sites |> orFail).MissingCells
+/// </code></example>
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Lattice =
     /// How far a rounded coordinate may be from its cell, in spacings.
@@ -44,6 +48,11 @@ module Lattice =
     /// Scattered sites with rounded coordinates lie on a fine lattice too, but fill less than this share of it.
     [<Literal>]
     let private LeastFill = 0.05
+
+    /// A lattice has fewer cells than this, so that its lags, of which there are up to eight times as many, can be
+    /// numbered.
+    [<Literal>]
+    let private MostCells = 2e8
 
     let private levelsOf (coordinates: float[]) : float[] =
         Jit.optimizeNow ()
@@ -55,46 +64,47 @@ module Lattice =
         Array.Sort levels
         levels
 
-    /// The ruler whose step is near the gap `least`, fitted to the levels by least squares, if they all lie on it.
-    let private rulerNear (levels: float[]) (gaps: float[]) (least: float) : LatticeAxis option =
+    /// The axis whose step is near the gap `least`, fitted to the levels by least squares, if they all lie on it.
+    let private axisNear (levels: float[]) (gaps: float[]) (least: float) : LatticeAxis option =
         let rough =
             gaps |> Array.filter (fun gap -> gap >= least && gap < 1.5 * least) |> Array.average
-        let marks = gaps |> Array.scan (fun mark gap -> mark + Math.Round(gap / rough)) 0.0
+        let indices =
+            gaps |> Array.scan (fun index gap -> index + Math.Round(gap / rough)) 0.0
         let offsets = levels |> Array.map (fun level -> level - levels[0])
-        let middle, centre = Array.average marks, Array.average offsets
-        let centred = marks |> Array.map (fun mark -> mark - middle)
+        let middle, centre = Array.average indices, Array.average offsets
+        let centred = indices |> Array.map (fun index -> index - middle)
         let step = Vectors.inner centred offsets / Vectors.inner centred centred
-        let start, count = centre - step * middle, Array.last marks + 1.0
-        let isNear (mark: float) (offset: float) =
-            abs (offset - start - step * mark) <= Tolerance * step
-        if float levels.Length >= 2.0 * LeastFill * count && Array.forall2 isNear marks offsets then
-            Some { Origin = levels[0] + start; Step = step; Marks = int count }
+        let start, count = centre - step * middle, Array.last indices + 1.0
+        let isNear (index: float) (offset: float) =
+            abs (offset - start - step * index) <= Tolerance * step
+        if float levels.Length >= 2.0 * LeastFill * count && Array.forall2 isNear indices offsets then
+            Some { Origin = levels[0] + start; Step = step; CellCount = int count }
         else
             None
 
     /// Gaps much shorter than the step are rounding, so each jump in the sorted gaps is tried as the step.
-    let private rulerOf (coordinates: float[]) : LatticeAxis option =
+    let private axisOf (coordinates: float[]) : LatticeAxis option =
         let levels = levelsOf coordinates
         let gaps = Array.init (levels.Length - 1) (fun i -> levels[i + 1] - levels[i])
         let sorted = Array.sort gaps
         if Array.last levels - levels[0] <= 1e-13 * abs levels[0] then
-            Some { Origin = levels[0]; Step = 1.0; Marks = 1 }
+            Some { Origin = levels[0]; Step = 1.0; CellCount = 1 }
         else
             seq { 0 .. gaps.Length - 1 }
             |> Seq.filter (fun i -> i = 0 || sorted[i] > 5.0 * sorted[i - 1])
-            |> Seq.tryPick (fun i -> rulerNear levels gaps sorted[i])
+            |> Seq.tryPick (fun i -> axisNear levels gaps sorted[i])
 
-    let private cellsOf (rulers: LatticeAxis[]) (axes: float[][]) : int[] =
+    let private cellsOf (latticeAxes: LatticeAxis[]) (axes: float[][]) : int[] =
         Jit.optimizeNow ()
         let cells = Array.zeroCreate<int> axes[0].Length
-        for a = rulers.Length - 1 downto 0 do
-            let ruler, axis = rulers[a], axes[a]
+        for a = latticeAxes.Length - 1 downto 0 do
+            let axis, coordinates = latticeAxes[a], axes[a]
             for i in 0 .. cells.Length - 1 do
-                cells[i] <- cells[i] * ruler.Marks + int ((axis[i] - ruler.Origin) / ruler.Step + 0.5)
+                cells[i] <- cells[i] * axis.CellCount + int ((coordinates[i] - axis.Origin) / axis.Step + 0.5)
         cells
 
     /// The first two sites that share a cell.
-    let private firstClash (mesh: Tiling) : (int * int) option =
+    let private firstClash (mesh: LatticeMesh) : (int * int) option =
         Jit.optimizeNow ()
         let taken, cells = Array.zeroCreate<bool> mesh.Count, mesh.Cells
         let mutable i = 0
@@ -109,8 +119,8 @@ module Lattice =
     let internal recognize (otherwise: string) (sites: Sites) : Result<Lattice, GeostatError> =
         let refuse (cause: string) =
             GeostatError.Unsuitable(cause, otherwise)
-        let ruler (name: string, axis: float[]) =
-            match rulerOf axis with
+        let alongCoordinate (name: string, coordinates: float[]) =
+            match axisOf coordinates with
             | Some found -> Ok found
             | None -> Error(refuse $"The sites are not on a lattice: the values of '{name}' are not equally spaced.")
         result {
@@ -120,27 +130,28 @@ module Lattice =
                     (not sites.IsLonLat)
                     "Longitude and latitude do not form a lattice, because a degree of longitude varies in length."
                     ("Project the coordinates. " + otherwise)
-            let! rulers = Array.zip sites.AxisNames sites.Axes |> Require.each ruler
-            let count = rulers |> Array.fold (fun count ruler -> count * float ruler.Marks) 1.0
+            let! latticeAxes = Array.zip sites.AxisNames sites.Axes |> Require.each alongCoordinate
+            let count =
+                latticeAxes |> Array.fold (fun count axis -> count * float axis.CellCount) 1.0
             do!
-                Require.that (float sites.Count >= LeastFill * count && count < 2e8) (fun () ->
+                Require.that (float sites.Count >= LeastFill * count && count < MostCells) (fun () ->
                     refuse (
                         $"The sites are not on a lattice: they fill only {sites.Count} cells of the "
-                        + $"{shape (rulers |> Seq.map _.Marks)} that their coordinates suggest."
+                        + $"{shape (latticeAxes |> Seq.map _.CellCount)} that their coordinates suggest."
                     ))
             let mesh =
                 {
-                    Sizes = Array.init 3 (fun a -> if a < rulers.Length then rulers[a].Marks else 1)
-                    Steps = Array.init 3 (fun a -> if a < rulers.Length then rulers[a].Step else 1.0)
+                    Sizes = Array.init 3 (fun a -> if a < latticeAxes.Length then latticeAxes[a].CellCount else 1)
+                    Steps = Array.init 3 (fun a -> if a < latticeAxes.Length then latticeAxes[a].Step else 1.0)
                     Directions = [| 0; 1; 2 |]
-                    Cells = cellsOf rulers sites.Axes
+                    Cells = cellsOf latticeAxes sites.Axes
                 }
             match firstClash mesh with
             | Some(first, second) ->
                 let cause =
                     $"Rows {sites.Row first} and {sites.Row second} are in one cell of the lattice."
                 return! Error(GeostatError.Unsuitable(cause, "Average them. " + otherwise))
-            | None -> return Lattice(rulers, mesh)
+            | None -> return Lattice(latticeAxes, mesh)
         }
 
     /// The lattice that sites lie on, in any order, with its rows along the coordinates. Cells may be missing, as
@@ -149,7 +160,7 @@ module Lattice =
         Sites.check sites
         |> Result.bind (fun () -> recognize "The exact and vecchia engines take any sites." sites)
 
-    /// A survey with `values[row, column]` at x = column·spacingX and y = row·spacingY. NaN marks a missing cell.
+    /// A survey with `values[row, column]` at x = column·spacingX and y = row·spacingY. NaN indices a missing cell.
     let survey (spacingX: float) (spacingY: float) (values: float[,]) : Result<Survey, GeostatError> =
         let columns, top, left =
             Array2D.length2 values, Array2D.base1 values, Array2D.base2 values

@@ -66,7 +66,10 @@ type Sites =
         | Some numbers -> numbers[index]
         | None -> index + 1
 
-/// Making sites. Values are checked where the sites are used, by `Survey.create` or a prediction.
+/// <summary>Making sites. Values are checked where the sites are used, by `Survey.create` or a prediction.</summary>
+/// <example><code>
+/// let plots = Sites.ofXY x y |> Sites.withCovariate "depth" depth |> Sites.withFactor "soil" soil
+/// </code></example>
 [<RequireQualifiedAccess>]
 module Sites =
     let internal ofAxes (axes: float[][]) : Sites =

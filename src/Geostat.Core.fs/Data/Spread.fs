@@ -24,6 +24,10 @@ module internal Spread =
     [<Literal>]
     let private LineWidthInSpacings = 0.4
 
+    /// The spacing is the median over this many sites, each of which costs a pass over all of them.
+    [<Literal>]
+    let private SpacingSample = 41
+
     let private squaredFrom (axes: float[][]) (point: float[]) (squared: float[]) : unit =
         Jit.optimizeNow ()
         Array.Clear squared
@@ -44,7 +48,7 @@ module internal Spread =
         let n = axes[0].Length
         let squared = Array.zeroCreate n
         let point (i: int) = axes |> Array.map (fun axis -> axis[i])
-        let samples = min n 41
+        let samples = min n SpacingSample
         let nearest =
             Array.init samples (fun s ->
                 squaredFrom axes (point (int (int64 s * int64 n / int64 samples))) squared

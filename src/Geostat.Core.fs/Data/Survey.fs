@@ -2,8 +2,6 @@ namespace Geostat.Core
 
 open System
 
-
-
 /// One measured value at each of some sites.
 [<NoEquality; NoComparison>]
 type Survey =
@@ -26,7 +24,11 @@ type Survey =
     /// The scale on which the values are modelled.
     member this.Transform: Transform = this.Scale.Outer
 
-/// Making surveys.
+/// <summary>Making surveys.</summary>
+/// <example><code>
+/// let logarithms = Survey.transformed Transform.Log sites values |> orFail
+/// let withinTenPercent = logarithms |> Survey.withErrors (Array.create sites.Count 0.1) |> orFail
+/// </code></example>
 [<RequireQualifiedAccess>]
 module Survey =
     let internal onScale (scale: ResponseScale) (sites: Sites) (values: seq<float>) : Result<Survey, GeostatError> =

@@ -46,7 +46,7 @@ module internal Uncertainty =
     /// The derivatives of some slots along some coordinates.
     let private jacobian (problem: Problem) (at: float[]) (slots: int[]) (coordinates: int[]) : Matrix =
         let straddles =
-            coordinates |> Array.map (Parameterization.straddle problem.Parameterization at)
+            coordinates |> Array.map (Parameterization.perturb problem.Parameterization at)
         Matrix.init slots.Length coordinates.Length (fun row column ->
             let change =
                 (snd straddles[column]).[slots[row]] - (fst straddles[column]).[slots[row]]

@@ -48,8 +48,15 @@ type DesignInformation internal (layout: ParameterLayout, values: float[], uncer
     member _.Correlation(first: string, second: string) : float option =
         Uncertainty.correlation uncertainty (position first) (position second)
 
+/// <summary>
 /// The expected information of a design (Mardia and Marshall 1984, sections 2 and 5). An estimate of zero is a normal
 /// one that fell below zero.
+/// </summary>
+/// <example><code>
+/// let supposed = model |> Parameters.start [ "variance", 1.0; "range", 20.0; "nugget", 0.1 ] |> orFail
+/// let planned = sites |> DesignInformation.create Method.Reml Trend.constant supposed |> orFail
+/// let error = planned["range"].StandardError
+/// </code></example>
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module DesignInformation =
     let private uncertaintyOf (free: int[]) (units: float[]) (information: Matrix) : Uncertainty =

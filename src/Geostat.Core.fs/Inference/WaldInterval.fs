@@ -1,8 +1,9 @@
 namespace Geostat.Core
 
-/// Intervals from standard errors alone. They cost nothing, and are rough where they are wide.
-///
-///     fit |> WaldInterval.ofParameter 0.95 "range"
+/// <summary>Intervals from standard errors alone. They cost nothing, and are rough where they are wide.</summary>
+/// <example><code>
+/// let range = fit |> WaldInterval.ofParameter 0.95 "range" |> orFail
+/// </code></example>
 [<RequireQualifiedAccess>]
 module WaldInterval =
     /// An interval whose ends are further than this factor from the estimate says nothing.

@@ -13,7 +13,11 @@ type RangeEllipse =
         Azimuth: float
     }
 
-/// Conversions to and from the parameterizations of the literature.
+/// <summary>Conversions to and from the parameterizations of the literature.</summary>
+/// <example><code>
+/// let ellipse = Conversions.ofHaskard 41.0 2.6 -0.41 |> orFail
+/// let rangeX = Conversions.ofAutocorrelation 1.2 0.65 |> orFail
+/// </code></example>
 [<RequireQualifiedAccess>]
 module Conversions =
     let private ofRanges (along: float) (across: float) (azimuth: float) : RangeEllipse =

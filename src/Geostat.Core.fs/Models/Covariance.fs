@@ -63,7 +63,12 @@ type Covariance =
     /// levels and are then called `variance[A3]`; `settings` fixes or starts them by those names.
     | ByGroup of factor: string * separate: Set<string> * settings: Map<string, Parameter> * model: Covariance
 
-/// Building models, as in `Covariance.matern |> Covariance.anisotropic |> Covariance.withNugget`.
+/// <summary>Building models.</summary>
+/// <example><code>
+/// let usual = Covariance.matern |> Covariance.anisotropic |> Covariance.withNugget
+/// let twoScales = Sum [ Covariance.spherical; Covariance.exponential ] |> Covariance.withNugget
+/// let bySoil = usual |> Covariance.byGroup "soil" [ "variance" ]
+/// </code></example>
 [<RequireQualifiedAccess>]
 module Covariance =
     /// An isotropic surface of this family, with a free variance and range.

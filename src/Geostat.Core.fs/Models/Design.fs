@@ -43,7 +43,7 @@ module internal Design =
         | [ ColumnFactor.Monomial _ ] -> spec.IsCentred
         | _ -> false
 
-    /// A row for each column of the specification, and `spare` more.
+    /// The transposed design matrix at some sites, with `spare` more rows of zeros.
     let private build (spec: DesignSpec) (spare: int) (sites: Sites) : Result<Matrix, GeostatError> =
         result {
             let! codes =
@@ -151,7 +151,12 @@ module internal Design =
 
     /// The columns of Q continued to other sites: a row for each site.
     let rowsAt (execution: Execution) (design: Design) (sites: Sites) : Result<Matrix, GeostatError> =
-        build design.Spec 0 sites
+        Require.memory
+            $"A trend of {design.Rank} columns at {Text.count (int64 sites.Count)} targets"
+            2
+            (float (Lanes.padded design.Rank) * float sites.Count)
+            "Use fewer targets at a time."
+        |> Result.bind (fun () -> build design.Spec 0 sites)
         |> Result.map (fun columns ->
             let rows =
                 Matrix.init sites.Count design.Rank (fun i j -> columns[j, i] - design.Means[j])

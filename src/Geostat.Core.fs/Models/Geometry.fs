@@ -47,7 +47,11 @@ type Geometry =
         Metric: Metric
     }
 
-/// Common geometries.
+/// <summary>Common geometries.</summary>
+/// <example><code>
+/// let northEast = { Geometry.isotropic with Anisotropy = Ellipse(Free, Free, Fixed 45.0) }
+/// let surface = Spatial(Free, Exponential, northEast)
+/// </code></example>
 [<RequireQualifiedAccess>]
 module Geometry =
     /// Euclidean, with one free range.

@@ -19,7 +19,11 @@ type Trend =
     /// A linear combination whose coefficients are estimated.
     | Regression of intercept: bool * terms: Term list
 
-/// Common trends.
+/// <summary>Common trends.</summary>
+/// <example><code>
+/// let trend = Trend.ofTerms [ Term.Covariate "depth"; Term.Factor "soil" ]
+/// let fitted = survey |> Likelihood.exact trend model |> Fit.maximize |> orFail
+/// </code></example>
 [<RequireQualifiedAccess>]
 module Trend =
     /// An intercept and these terms.

@@ -26,7 +26,11 @@ type Execution =
         Report: Progress -> unit
     }
 
-/// Ways to run a computation.
+/// <summary>Ways to run a computation.</summary>
+/// <example><code>
+/// let watched = { Execution.standard with Threads = 2; Report = fun step -> printfn "%s" step.Stage }
+/// let fitted = likelihood |> Fit.maximizeWith { FitOptions.standard with Execution = watched } |> orFail
+/// </code></example>
 [<RequireQualifiedAccess>]
 module Execution =
     /// Every core, no cancellation and no progress.

@@ -2,11 +2,20 @@ namespace Geostat.Core
 
 open System
 
+/// The lengths of arrays whose sizes come from the data.
+[<RequireQualifiedAccess>]
+module internal ArrayLength =
+    /// a·b. A product that no array can hold is a lack of memory, and never wraps round to a smaller number.
+    let product (a: int) (b: int) : int =
+        if int64 a * int64 b > int64 Array.MaxLength then
+            raise (InsufficientMemoryException $"No array can hold {a} by {b} numbers. Make the job smaller.")
+        a * b
+
 /// A dense matrix of zeros, stored by rows. Each row is padded to a whole number of vectors.
 [<Sealed>]
 type internal Matrix(rows: int, columns: int) =
     let stride = Lanes.padded columns
-    let data: float[] = Array.zeroCreate (Checked.(*) rows stride)
+    let data: float[] = Array.zeroCreate (ArrayLength.product rows stride)
 
     member _.Rows: int = rows
     member _.Columns: int = columns

@@ -109,7 +109,7 @@ module internal JointKriging =
 
     /// Room for `draw`. Draw d of a position is at (position + 1)·Draws + d; the first stretch is the data's, and zero.
     let room (chain: Chain) : float[] =
-        Array.zeroCreate ((chain.Order.Length + 1) * Draws)
+        Array.zeroCreate (ArrayLength.product (chain.Order.Length + 1) Draws)
 
     /// Draws errors of the joint prediction, and adds to `inherited` the squares of the part that comes from earlier targets.
     let draw (chain: Chain) (random: RandomStream) (errors: float[]) (inherited: float[]) : unit =

@@ -2,11 +2,11 @@ namespace Geostat.Core
 
 open System
 
-/// A compact handful of observations, padded to whole vectors.
+/// A small block of nearby observations, padded to whole vectors.
 [<NoEquality; NoComparison>]
 type internal Patch =
     {
-        Held: int
+        SiteCount: int
         /// x, y, z, the value, and what is added to a distance to keep the padding out of every bin.
         Padded: float[][]
         /// The centre and radius of a ball that holds the sites.
@@ -28,6 +28,7 @@ type internal Cone =
 /// taken a patch against a patch, which can only reach a few bins, and mostly none.
 [<RequireQualifiedAccess>]
 module internal PairSums =
+    /// Larger patches are skipped less often, and smaller ones waste the vector lanes.
     [<Literal>]
     let private PatchSize = 48
 
@@ -38,6 +39,10 @@ module internal PairSums =
     /// The number of pairs, the sum of their distances, and the sum of their squared (or root) differences.
     [<Literal>]
     let PerBin = 3
+
+    /// More would keep more threads busy, and each has its own sums.
+    [<Literal>]
+    let private WorkItems = 64
 
     let private patch (axes: float[][]) (values: float[]) (members: int[]) : Patch =
         Jit.optimizeNow ()
@@ -57,7 +62,7 @@ module internal PairSums =
             padded[3][k] <- values[members[k]]
         Array.Fill(padded[4], Far, members.Length, padded[4].Length - members.Length)
         {
-            Held = members.Length
+            SiteCount = members.Length
             Padded = padded
             Middle = { X = middle[0]; Y = middle[1]; Z = middle[2]; Number = 0 }
             Radius = sqrt (Vectors.inner extent extent)
@@ -84,7 +89,7 @@ module internal PairSums =
             Lanes.splat zero Far
         let ux, uy, uz =
             Lanes.splat zero cone.Heading[0], Lanes.splat zero cone.Heading[1], Lanes.splat zero cone.Heading[2]
-        for i in 0 .. a.Held - 1 do
+        for i in 0 .. a.SiteCount - 1 do
             let x, y, z, value =
                 Lanes.splat zero (a.Padded[0][i]),
                 Lanes.splat zero (a.Padded[1][i]),
@@ -118,7 +123,7 @@ module internal PairSums =
         else
             fillIn Simd.Portable cone robust a b distances terms
         if obj.ReferenceEquals(a, b) then
-            for i in 0 .. a.Held - 1 do
+            for i in 0 .. a.SiteCount - 1 do
                 Array.Fill(distances, Far, i * b.Padded[0].Length, i + 1)
 
     let inline private sweepIn
@@ -177,7 +182,7 @@ module internal PairSums =
                     sums[at + 2] <- sums[at + 2] + terms[i]
 
     /// Whether a lag within `slack` of this one can lie in the cone.
-    let private reaches (cone: Cone) (dx: float, dy: float, dz: float) (slack: float) : bool =
+    let private mayHold (cone: Cone) (dx: float, dy: float, dz: float) (slack: float) : bool =
         let length = sqrt (dx * dx + dy * dy + (if cone.IsFlat then 0.0 else dz * dz))
         let along = abs (dx * cone.Heading[0] + dy * cone.Heading[1] + dz * cone.Heading[2])
         cone.HalfAngle >= 0.5 * Math.PI
@@ -203,16 +208,16 @@ module internal PairSums =
                 let first, last =
                     binOf edges (max 0.0 (apart - slack)), binOf edges (min cutoff (apart + slack))
                 for c in 0 .. cones.Length - 1 do
-                    if reaches cones[c] (dx, dy, dz) slack then
+                    if mayHold cones[c] (dx, dy, dz) slack then
                         fill cones[c] robust a b distances terms
-                        gather (edges, first, last) (distances, terms, a.Held * b.Padded[0].Length) sums[c]
+                        gather (edges, first, last) (distances, terms, a.SiteCount * b.Padded[0].Length) sums[c]
 
     /// For each cone, the sums of each bin over the pairs within each group. Bin k is from above `edges[k]` up to
     /// `edges[k + 1]`, and the edges start −1, 0: bin 0 has the pairs at one place.
     let compute (execution: Execution) (edges: float[]) (cones: Cone[]) (robust: bool) (groups: Patch[][]) : float[][] =
         let rows =
             groups |> Array.collect (fun group -> Array.init group.Length (fun index -> group, index))
-        let items, reporter = min 64 rows.Length, Environment.CurrentManagedThreadId
+        let items, reporter = min WorkItems rows.Length, Environment.CurrentManagedThreadId
         let empty () =
             cones |> Array.map (fun _ -> Array.zeroCreate ((edges.Length - 1) * PerBin))
         let parts =

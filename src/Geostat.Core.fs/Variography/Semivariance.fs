@@ -11,7 +11,10 @@ type Bearing =
         Dip: float
     }
 
-/// Making directions.
+/// <summary>Making directions.</summary>
+/// <example><code>
+/// let alongAxes = { VariogramOptions.standard with Bearings = [ Bearing.level 0.0; Bearing.level 90.0 ] }
+/// </code></example>
 [<RequireQualifiedAccess>]
 module Bearing =
     /// The horizontal direction with this azimuth.

@@ -34,7 +34,10 @@ type VariogramOptions =
         Execution: Execution
     }
 
-/// Options for empirical variograms.
+/// <summary>Options for empirical variograms.</summary>
+/// <example><code>
+/// let robust = { VariogramOptions.standard with Estimator = VariogramEstimator.Cressie; Cutoff = Some 50.0 }
+/// </code></example>
 [<RequireQualifiedAccess>]
 module VariogramOptions =
     /// Matheron's estimator over all pairs and directions, in fifteen bins.
@@ -93,7 +96,11 @@ type Variogram
     member _.Warnings: string list = warnings
     member internal _.Sites: Sites = sites
 
-/// Empirical variograms, as in `survey |> Variogram.empirical VariogramOptions.standard Trend.constant`.
+/// <summary>Empirical variograms.</summary>
+/// <example><code>
+/// let variogram = survey |> Variogram.empirical VariogramOptions.standard Trend.constant |> orFail
+/// let points = [ for bin in variogram.Bins -> bin.Distance, bin.Semivariance ]
+/// </code></example>
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Variogram =
     /// The most bins over all directions.
@@ -103,6 +110,10 @@ module Variogram =
     /// A lag of a lattice that rounding puts just past an edge or the cutoff still counts as on it.
     [<Literal>]
     let private Rounding = 1e-9
+
+    /// Across a wider survey, north at its edge is far from north at its centre.
+    [<Literal>]
+    let private WorldwideKilometres = 4000.0
 
     /// The Cartesian coordinates of a survey and its residuals from a least-squares trend.
     let internal residuals (trend: Trend) (survey: Survey) : Result<float[][] * float[], GeostatError> =
@@ -259,7 +270,7 @@ module Variogram =
             let coincident, used =
                 binAt options.Estimator None sums[0] 0, Array.sumBy Array.length groups
             let isWorldwide =
-                space = Space.Globe && not options.Bearings.IsEmpty && diagonal > 4000.0
+                space = Space.Globe && not options.Bearings.IsEmpty && diagonal > WorldwideKilometres
             return
                 Variogram(
                     survey.Sites,

@@ -35,63 +35,78 @@ type VariogramFit
     member _.Semivariance(bearing: Bearing, distances: seq<float>) : Result<float[], GeostatError> =
         Semivariance.along layout.Space (Kernel.ofValues layout 0.0 values).Fields[0] bearing distances
 
-/// The classical fit of a variogram model.
+/// <summary>The classical fit of a variogram model.</summary>
+/// <example><code>
+/// let spherical = Covariance.withNugget Covariance.spherical
+/// let fitted =
+///     Variogram.empirical VariogramOptions.standard Trend.constant survey
+///     |> Result.bind (VariogramFit.leastSquares VariogramWeights.Distance spherical)
+///     |> orFail
+/// </code></example>
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module VariogramFit =
+    /// Nearly a Gauss-Newton step, which a poor start soon shortens.
+    [<Literal>]
+    let private FirstDamping = 1e-2
+
+    /// A descent that takes more steps is crawling along a valley that the bins do not determine.
+    [<Literal>]
+    let private MostSteps = 500
+
     /// The weighted residuals at a point of a parameterization, with their derivatives along each coordinate.
     [<NoEquality; NoComparison>]
-    type private Misfit = { Place: float[]; Misses: float[]; Jacobian: float[][]; Squares: float }
+    type private Residuals = { Position: float[]; Weighted: float[]; Jacobian: float[][]; Squares: float }
 
-    let private misfit
+    let private residualsOf
         (weights: VariogramWeights)
         (bins: VariogramBin[])
         (layout: ParameterLayout)
         (parameterization: Parameterization)
-        : float[] -> Misfit =
+        : float[] -> Residuals =
         let direction (i: int) =
             Bearing.vector layout.Space (defaultArg bins[i].Bearing (Bearing.level 0.0))
         let lags =
             Semivariance.lags parameterization.Free.Length direction (bins |> Array.map _.Distance)
-        let miss (bin: VariogramBin) (model: float) =
+        let residual (bin: VariogramBin) (model: float) =
             let root, gap = sqrt (float bin.Pairs), model - bin.Semivariance
             match weights with
             | VariogramWeights.Distance -> root * gap / bin.Distance, root / bin.Distance
             | VariogramWeights.Cressie -> root * gap / model, root * bin.Semivariance / (model * model)
             | VariogramWeights.Pairs -> root * gap, root
             | VariogramWeights.Equal -> gap, 1.0
-        fun place ->
-            let field = (Kernel.ofCoordinates layout 0.0 parameterization place).Fields[0]
+        fun position ->
+            let field = (Kernel.ofCoordinates layout 0.0 parameterization position).Fields[0]
             lags.Derivatives |> Array.iter Array.Clear
             CovarianceBatch.evaluate field lags (bins.Length + 1)
-            let misses, rates =
+            let weighted, byModel =
                 Semivariance.below bins.Length field.Nugget.Variance lags.Value
-                |> Array.map2 miss bins
+                |> Array.map2 residual bins
                 |> Array.unzip
             let column (k: int) (derivatives: float[]) =
                 Semivariance.below
                     bins.Length
                     (if field.Nugget.Coordinate = k then field.Nugget.Derivative else 0.0)
                     derivatives
-                |> Array.map2 (*) rates
-            let squares = Vectors.inner misses misses
+                |> Array.map2 (*) byModel
+            let squares = Vectors.inner weighted weighted
             {
-                Place = place
-                Misses = misses
+                Position = position
+                Weighted = weighted
                 Jacobian = Array.mapi column lags.Derivatives
                 Squares = if Double.IsNaN squares then infinity else squares
             }
 
     /// A Levenberg-Marquardt step, in which a coordinate that presses on its bound is held.
-    let private step (parameterization: Parameterization) (damping: float) (here: Misfit) : float[] option =
+    let private step (parameterization: Parameterization) (damping: float) (here: Residuals) : float[] option =
         let downhill =
-            here.Jacobian |> Array.map (fun column -> -(Vectors.inner column here.Misses))
+            here.Jacobian |> Array.map (fun column -> -(Vectors.inner column here.Weighted))
         let moving =
             Array.init downhill.Length id
             |> Array.filter (fun k ->
                 if downhill[k] < 0.0 then
-                    here.Place[k] > parameterization.Lower[k]
+                    here.Position[k] > parameterization.Lower[k]
                 else
-                    here.Place[k] < parameterization.Upper[k])
+                    here.Position[k] < parameterization.Upper[k])
         let size =
             moving |> Array.sumBy (fun k -> Vectors.inner here.Jacobian[k] here.Jacobian[k])
         let normal =
@@ -101,7 +116,7 @@ module VariogramFit =
         (if size > 0.0 then Symmetric.factor normal else None)
         |> Option.map (fun lower ->
             let change, next =
-                Symmetric.solveFactored lower (moving |> Array.map (fun k -> downhill[k])), Array.copy here.Place
+                Symmetric.solveFactored lower (moving |> Array.map (fun k -> downhill[k])), Array.copy here.Position
             let shrink = 1.0 / max 1.0 (change |> Array.map abs |> Array.max)
             moving
             |> Array.iteri (fun i k ->
@@ -111,10 +126,10 @@ module VariogramFit =
 
     let private descend
         (parameterization: Parameterization)
-        (evaluate: float[] -> Misfit)
+        (evaluate: float[] -> Residuals)
         (start: float[])
-        : Misfit * bool =
-        let rec from (here: Misfit) (damping: float) (left: int) =
+        : Residuals * bool =
+        let rec from (here: Residuals) (damping: float) (left: int) =
             match step parameterization damping here |> Option.map evaluate with
             | Some next when next.Squares < here.Squares ->
                 if here.Squares - next.Squares < 1e-11 * here.Squares && damping < 1e-6 then next, true
@@ -127,8 +142,8 @@ module VariogramFit =
                 Array.init start.Length (fun k ->
                     Math.Clamp(start[k], parameterization.Lower[k], parameterization.Upper[k]))
             ))
-            1e-2
-            500
+            FirstDamping
+            MostSteps
 
     /// Starting values about a range. In a sum, each surface has `spacing` times the range of the one before.
     let private start (layout: ParameterLayout) (sill: float, longest: float) (range: float, spacing: float) : float[] =
@@ -229,7 +244,7 @@ module VariogramFit =
                 |> Array.distinct
                 |> Array.map (
                     parameterization.Coordinates
-                    >> descend parameterization (misfit weights bins layout parameterization)
+                    >> descend parameterization (residualsOf weights bins layout parameterization)
                 )
                 |> Array.minBy (fun (found, _) -> found.Squares)
             do!
@@ -237,6 +252,6 @@ module VariogramFit =
                     (Double.IsFinite best.Squares)
                     "The model's semivariance is zero at a bin, so Cressie's weights do not exist."
                     "Let the nugget be estimated, or use other weights."
-            let values = ParameterLayout.tidy layout (parameterization.Values best.Place)
+            let values = ParameterLayout.tidy layout (parameterization.Values best.Position)
             return VariogramFit(layout, values, best.Squares, converged, warnings layout longest converged values)
         }

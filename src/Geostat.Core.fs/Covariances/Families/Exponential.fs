@@ -1,4 +1,4 @@
-/// ρ(r) = exp(−r), valid in any dimension and with any metric. Its surfaces are continuous and have no slope.
+/// ρ(r) = exp(−r), valid in any dimension and with any metric. Its surfaces are continuous but not differentiable.
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.ExponentialFamily
 

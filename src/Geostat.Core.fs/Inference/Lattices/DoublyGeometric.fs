@@ -50,10 +50,14 @@ type DoublyGeometricFit internal (plane: PlaneLattice, best: SeparablePoint, iso
     member internal _.Plane: PlaneLattice = plane
     member internal _.Isotropic: SeparablePoint = isotropic
 
+/// <summary>
 /// The doubly geometric scheme, whose covariance is variance·λ^|i|·ν^|j| for cells i apart along x and j along y
 /// (Mardia 1980, section 3.2). Either correlation may be negative. The work grows linearly with the cells.
-///
-///     survey |> DoublyGeometric.fit Trend.constant |> Result.map DoublyGeometric.likelihoodRatio
+/// </summary>
+/// <example><code>
+/// let scheme = survey |> DoublyGeometric.fit Trend.constant |> orFail
+/// let pValue = (DoublyGeometric.likelihoodRatio scheme).PValue
+/// </code></example>
 [<RequireQualifiedAccess>]
 module DoublyGeometric =
     /// Fits the scheme, with these threads and cancellation.
@@ -116,8 +120,8 @@ module DoublyGeometric =
     let arcsine (fit: DoublyGeometricFit) : TestResult =
         let units = fit.Plane.Units
         let angle (axis: int) (r: float) =
-            let far, slope = Separable.over (Array.max units / units[axis]) r
-            asin far, slope * slope * (1.0 - r * r) / (1.0 - far * far)
+            let far, derivative = Separable.over (Array.max units / units[axis]) r
+            asin far, derivative * derivative * (1.0 - r * r) / (1.0 - far * far)
         let (x, varianceX), (y, varianceY) = angle 0 fit.Lambda.Value, angle 1 fit.Nu.Value
         let statistic =
             (x - y) * sqrt (float fit.Plane.Mesh.Count / (varianceX + varianceY))

@@ -17,7 +17,12 @@ type EllipseOfRanges =
         Directions: (float * float) list
     }
 
+/// <summary>
 /// The ellipse of ranges (Mardia 1980, section 3.2), which shows the direction of anisotropy without a model.
+/// </summary>
+/// <example><code>
+/// let azimuth = (survey |> EllipseOfRanges.fit Trend.constant |> orFail).Azimuth
+/// </code></example>
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module EllipseOfRanges =
     [<Literal>]

@@ -8,7 +8,7 @@ type internal IsotropicShape =
     {
         At: float -> float -> float
         /// The distance beyond which it is zero, or as good as zero if it is separable.
-        Reach: float
+        Support: float
         IsSeparable: bool
     }
 
@@ -29,15 +29,27 @@ type internal IsotropicField =
 /// debiased spectral likelihood. Each of them has an exact circulant embedding, and so has their sum.
 [<RequireQualifiedAccess>]
 module internal IsotropicField =
-    let private round (profile: float -> float) (range: float) : IsotropicShape =
+    /// With fewer cells than this, waking a thread costs more than it saves.
+    [<Literal>]
+    let private LeastSharedCells = 10_000
+
+    /// Each step goes half of the way, so these leave a negligible part of the start.
+    [<Literal>]
+    let private ScoringSteps = 16
+
+    /// Sweeps of coordinate descent in a step. Each step starts from the last, so none need be solved exactly.
+    [<Literal>]
+    let private Sweeps = 40
+
+    let private radial (correlation: float -> float) (range: float) : IsotropicShape =
         {
-            At = fun x y -> profile (min 1.0 (sqrt (x * x + y * y) / range))
-            Reach = range
+            At = fun x y -> correlation (min 1.0 (sqrt (x * x + y * y) / range))
+            Support = range
             IsSeparable = false
         }
 
     let private geometric (r: float) : IsotropicShape =
-        { At = (fun x y -> r ** (x + y)); Reach = -12.0 / log (abs r); IsSeparable = true }
+        { At = (fun x y -> r ** (x + y)); Support = -12.0 / log (abs r); IsSeparable = true }
 
     /// The nugget comes first.
     let private shapesFor (plane: PlaneLattice) : IsotropicShape[] =
@@ -53,10 +65,10 @@ module internal IsotropicField =
             pown (1.0 - r) 8 * (1.0 + r * (8.0 + r * (25.0 + 32.0 * r)))
         Array.concat
             [
-                [| round spherical 1.0 |]
-                ranges 1.5 1.4 longest |> Array.map (round spherical)
-                ranges 2.5 1.6 longest |> Array.map (round smooth)
-                ranges 4.0 1.6 longest |> Array.map (round smoother)
+                [| radial spherical 1.0 |]
+                ranges 1.5 1.4 longest |> Array.map (radial spherical)
+                ranges 2.5 1.6 longest |> Array.map (radial smooth)
+                ranges 4.0 1.6 longest |> Array.map (radial smoother)
                 ranges 0.55 1.6 (0.5 * longest) |> Array.map (Conversions.toAutocorrelation 1.0 >> geometric)
                 if plane.IsSquare then
                     Array.map geometric [| -0.15; -0.35; -0.6; -0.85 |]
@@ -88,8 +100,8 @@ module internal IsotropicField =
         let inline add (x: int) (y: int) (value: float) =
             let cell = (x + m) % m + m * ((y + n) % n)
             folded[cell] <- folded[cell] + value * weights[x + m - 1 + (2 * m - 1) * (y + n - 1)]
-        for y in 0 .. min (n - 1) (int (2.0 * shape.Reach)) do
-            for x in 0 .. min (m - 1) (int (2.0 * shape.Reach)) do
+        for y in 0 .. min (n - 1) (int (2.0 * shape.Support)) do
+            for x in 0 .. min (m - 1) (int (2.0 * shape.Support)) do
                 let share = (if x = 0 then 0.5 else 1.0) * (if y = 0 then 0.5 else 1.0)
                 let value =
                     2.0 * share * shape.At (float x * plane.Units[0]) (float y * plane.Units[1])
@@ -146,7 +158,7 @@ module internal IsotropicField =
     let private descend (gram: Matrix) (weights: float[]) : unit =
         Jit.optimizeNow ()
         let count = weights.Length
-        for _ in 1..40 do
+        for _ in 1..Sweeps do
             for k in 0 .. count - 1 do
                 let excess = gram[k, count] - Vectors.dot gram.Data (gram.Start k) weights 0 count
                 weights[k] <- if gram[k, k] > 0.0 then max 0.0 (weights[k] + excess / gram[k, k]) else 0.0
@@ -179,7 +191,7 @@ module internal IsotropicField =
     let private choose (bands: Bands) (shapes: IsotropicShape[]) : (IsotropicShape * float)[] =
         let fitted (penalty: float) (chosen: int[]) =
             let weights, deviance =
-                weigh 16 bands (chosen |> Array.map (fun k -> bands.Expected[k]))
+                weigh ScoringSteps bands (chosen |> Array.map (fun k -> bands.Expected[k]))
             Array.zip (chosen |> Array.map (fun k -> shapes[k])) weights, deviance + penalty
         [|
             fitted 12.0 (Array.init shapes.Length id)
@@ -205,7 +217,7 @@ module internal IsotropicField =
                 let y, otherY = float j * units[1], float (sizes[1] - j) * units[1]
                 let value =
                     if shape.IsSeparable then shape.At (min x otherX) (min y otherY)
-                    elif min x otherX >= shape.Reach || min y otherY >= shape.Reach then 0.0
+                    elif min x otherX >= shape.Support || min y otherY >= shape.Support then 0.0
                     else shape.At x y + shape.At otherX y + shape.At x otherY + shape.At otherX otherY
                 covariance[i + sizes[0] * j] <- covariance[i + sizes[0] * j] + weight * value
 
@@ -218,7 +230,7 @@ module internal IsotropicField =
         let sizeAlong (axis: int) =
             let size = plane.Mesh.Sizes[axis]
             let margin (shape: IsotropicShape, _) =
-                let cells = int (ceil (shape.Reach / plane.Units[axis]))
+                let cells = int (ceil (shape.Support / plane.Units[axis]))
                 if shape.IsSeparable then min cells size else cells
             2 * Fourier.friendlySize ((size + Array.max (Array.map margin parts) + 1) / 2)
         let plan = Fourier.plan [| sizeAlong 0; sizeAlong 1; 1 |]
@@ -235,7 +247,7 @@ module internal IsotropicField =
 
     let fit (execution: Execution) (plane: PlaneLattice) : IsotropicField =
         let execution =
-            if plane.Mesh.Count < 10000 then Execution.serial execution else execution
+            if plane.Mesh.Count < LeastSharedCells then Execution.serial execution else execution
         let shapes = shapesFor plane
         let bands = pooled execution plane shapes
         // Where the trend leaves no frequency to go by, the field is noise.

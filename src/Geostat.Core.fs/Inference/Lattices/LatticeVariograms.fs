@@ -50,20 +50,23 @@ module internal LatticeVariograms =
 
     let layout (plane: PlaneLattice) (lags: int) : PairLayout =
         let mesh, strides = plane.Mesh, stridesOf plane
-        let reaches = strides |> Array.map (fun stride -> int (ceil (stride * float lags)))
-        let m, width = mesh.Sizes[0], mesh.Sizes[0] + reaches[0]
+        let maxLags = strides |> Array.map (fun stride -> int (ceil (stride * float lags)))
+        let m, width = mesh.Sizes[0], mesh.Sizes[0] + maxLags[0]
         let filled, offsets =
             Lanes.padded (width * mesh.Sizes[1]), [| 1; width; width + 1; width - 1 |]
         let positions = mesh.Cells |> Array.map (fun cell -> cell % m + width * (cell / m))
         let mask =
-            Torus.spread (filled + (width + 1) * Array.max reaches) positions (Array.create positions.Length 1.0)
-        let pairs (offset: int) (reach: int) =
-            Array.init reach (fun k -> Vectors.dot mask 0 mask ((k + 1) * offset) filled)
+            Torus.spread
+                (filled + Array.max (Array.map2 (*) offsets maxLags))
+                positions
+                (Array.create positions.Length 1.0)
+        let pairs (offset: int) (maxLag: int) =
+            Array.init maxLag (fun k -> Vectors.dot mask 0 mask ((k + 1) * offset) filled)
         {
             Lags = lags
             Strides = strides
             Offsets = offsets
-            Pairs = Array.map2 pairs offsets reaches
+            Pairs = Array.map2 pairs offsets maxLags
             Positions = positions
             Mask = mask
             Filled = filled

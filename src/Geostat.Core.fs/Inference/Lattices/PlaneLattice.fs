@@ -12,7 +12,7 @@ type internal PlaneLattice =
         Units: float[]
     }
 
-    member this.Mesh: Tiling = this.Lattice.Mesh
+    member this.Mesh: LatticeMesh = this.Lattice.Mesh
     /// Whether the cells are square.
     member this.IsSquare: bool = this.Units[0] = this.Units[1]
 

@@ -24,6 +24,10 @@ module internal Separable =
     [<Literal>]
     let Limit = 0.999999
 
+    /// The cells that a thread takes at a time: few enough to stay in its cache.
+    [<Literal>]
+    let private BandCells = 16384
+
     /// The cells of a line that D, I and E take, and whether the cell before is subtracted from each.
     let private operators (size: int) : (int[] * bool)[] =
         [| [| 1 .. size - 1 |], true; [| 0 .. size - 1 |], false; [| 0; size - 1 |], false |]
@@ -48,7 +52,7 @@ module internal Separable =
             Array.init data.Rows (fun row -> Torus.spread mesh.Count mesh.Cells (Matrix.row row data))
         Array.allPairs (operators mesh.Sizes[0]) (operators mesh.Sizes[1])
         |> Array.map (fun ((columns, acrossX), (rows, acrossY)) ->
-            let band = max 1 (16384 / columns.Length)
+            let band = max 1 (BandCells / columns.Length)
             let bands = Array.chunkBySize band rows
             Workers.init execution bands.Length (fun item ->
                 let taken = Matrix(grids.Length, bands[item].Length * columns.Length)
@@ -61,13 +65,13 @@ module internal Separable =
 
     let private weights (r: float) : float[] =
         [| r; (1.0 - r) * (1.0 - r); r * (1.0 - r) |]
-    let private slopes (r: float) : float[] =
+    let private weightDerivatives (r: float) : float[] =
         [| 1.0; 2.0 * (r - 1.0); 1.0 - 2.0 * r |]
 
     let private outer (x: float[]) (y: float[]) : float[] =
         Array.init 9 (fun e -> x[e / 3] * y[e % 3])
 
-    let at (mesh: Tiling) (sums: Matrix[]) (lambda: float) (nu: float) : SeparablePoint option =
+    let at (mesh: LatticeMesh) (sums: Matrix[]) (lambda: float) (nu: float) : SeparablePoint option =
         let m, n = float mesh.Sizes[0], float mesh.Sizes[1]
         let cross = Matrix(sums[0].Rows, sums[0].Rows)
         outer (weights lambda) (weights nu)
@@ -92,8 +96,8 @@ module internal Separable =
                     Nu = nu
                     LogLikelihood = Criterion.logLikelihood Method.Ml variance summary gls
                     Score =
-                        score n lambda (outer (slopes lambda) (weights nu)),
-                        score m nu (outer (weights lambda) (slopes nu))
+                        score n lambda (outer (weightDerivatives lambda) (weights nu)),
+                        score m nu (outer (weights lambda) (weightDerivatives nu))
                     Gls = gls
                 }
         | _ -> None
@@ -119,7 +123,7 @@ module internal Separable =
         |> List.sortBy (fun point -> -point.LogLikelihood)
         |> List.tryHead
 
-    let maximum (mesh: Tiling) (sums: Matrix[]) : SeparablePoint option =
+    let maximum (mesh: LatticeMesh) (sums: Matrix[]) : SeparablePoint option =
         highest 4 (fun nu ->
             highest 4 (fun lambda -> at mesh sums lambda nu |> Option.map (fun point -> point, fst point.Score))
             |> Option.map (fun point -> point, snd point.Score))
@@ -136,7 +140,7 @@ module internal Separable =
             |> Option.map (fun point -> point, byX * fst point.Score + byY * snd point.Score))
 
     /// The expected information on λ, ν and the logarithm of the innovation variance.
-    let information (mesh: Tiling) (lambda: float) (nu: float) : Matrix =
+    let information (mesh: LatticeMesh) (lambda: float) (nu: float) : Matrix =
         let m, n = float mesh.Sizes[0], float mesh.Sizes[1]
         let trace (r: float) = 2.0 * r / (1.0 - r * r)
         let ofLine (size: float) (r: float) =

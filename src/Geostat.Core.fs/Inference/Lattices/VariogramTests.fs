@@ -16,7 +16,10 @@ type VariogramTestOptions =
         Execution: Execution
     }
 
-/// Options for the variogram tests.
+/// <summary>Options for the variogram tests.</summary>
+/// <example><code>
+/// let quick = { VariogramTestOptions.standard with Lags = Some 3; Simulations = 199 }
+/// </code></example>
 [<RequireQualifiedAccess>]
 module VariogramTestOptions =
     /// The usual lags and 999 simulations.
@@ -66,12 +69,17 @@ type VariogramComparison internal (plane: PlaneLattice, layout: PairLayout, all:
     /// Those of the data, and then of each simulation.
     member internal _.Variograms: LatticeVariograms[] = all
 
+/// <summary>
 /// Tests of isotropy from the variograms of a lattice in the plane, which may have missing cells. Their printed χ²
 /// distributions hold only for independent data, so the p-values come from one set of simulations that all share.
-///
+/// </summary>
+/// <example><code>
+/// let omnibus =
 ///     survey
 ///     |> VariogramTests.compare VariogramTestOptions.standard Trend.constant
 ///     |> Result.bind (VariogramTests.test VariogramStatistic.Omnibus)
+///     |> orFail
+/// </code></example>
 [<RequireQualifiedAccess>]
 module VariogramTests =
     let private checkDirection

@@ -2,6 +2,15 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.ClosePairs
 
+/// A site's partner is sought among this many of its nearest. More make longer pairs, which tell the slope better and
+/// are less nearly uncorrelated.
+[<Literal>]
+let FewCandidates = 8
+
+/// The same where the length of a pair is limited in another way, or does not matter.
+[<Literal>]
+let ManyCandidates = 32
+
 let distance (axes: float[][]) (i: int) (j: int) : float =
     let mutable squared = 0.0
     for axis in axes do
@@ -29,8 +38,8 @@ let private partners (execution: Execution) (axes: float[][]) (count: int) (with
         |> Array.filter (fun j -> j <> i && distance axes i j <= within * (1.0 + 1e-9)))
 
 /// Pairs at two kinds of distance, since it is their contrast that tells a nugget from a slope. Half of the sites go
-/// into the closest pairs that there are. Each other site takes the farthest free one of its `reach` nearest.
-let choose (execution: Execution) (reach: int) (within: float) (axes: float[][]) (sites: int[]) : (int * int)[] =
+/// into the closest pairs that there are. Each other site takes the farthest free one of its `candidates` nearest.
+let choose (execution: Execution) (candidates: int) (within: float) (axes: float[][]) (sites: int[]) : (int * int)[] =
     let isTaken, pairs = Array.zeroCreate axes[0].Length, ResizeArray()
     let take (i: int, j: int) =
         if not (isTaken[i] || isTaken[j]) then
@@ -48,7 +57,7 @@ let choose (execution: Execution) (reach: int) (within: float) (axes: float[][])
     let pairTheRest (within: float) =
         let free = sites |> Array.filter (fun i -> not isTaken[i])
         if free.Length > 1 then
-            for i, near in Array.zip free (partners execution axes reach within free) do
+            for i, near in Array.zip free (partners execution axes candidates within free) do
                 near |> Array.tryFindBack (fun j -> not isTaken[j]) |> Option.iter (fun j -> take (i, j))
     pairTheRest within
     // Those left over are scattered, and must not make longer pairs than there are.

@@ -1,6 +1,9 @@
 namespace Geostat.Core
 
-/// Switzer's (1983, section 4) test that observations more than a distance apart are uncorrelated.
+/// <summary>Switzer's (1983, section 4) test that observations more than a distance apart are uncorrelated.</summary>
+/// <example><code>
+/// let pValue = (survey |> Randomness.beyond Execution.standard 15.0 Trend.constant |> orFail).PValue
+/// </code></example>
 [<RequireQualifiedAccess>]
 module Randomness =
     /// Thins the sites until all are at least `distance` apart, pairs them, and tests the rank correlation between a
@@ -22,7 +25,8 @@ module Randomness =
             let! axes, values = Variogram.residuals trend survey
             let kept = ClosePairs.thin execution distance axes
             let distances, squares =
-                ClosePairs.choose execution 32 infinity axes kept |> ClosePairs.measure axes values
+                ClosePairs.choose execution ClosePairs.ManyCandidates infinity axes kept
+                |> ClosePairs.measure axes values
             do!
                 Require.suitable
                     (distances.Length >= Spearman.LeastCount)

@@ -31,7 +31,10 @@ type RankOptions =
         Execution: Execution
     }
 
-/// Options for rank-based regions.
+/// <summary>Options for rank-based regions.</summary>
+/// <example><code>
+/// let forRange = { RankOptions.standard with Family = Covariance.exponential; NuggetRatio = Some 0.1 }
+/// </code></example>
 [<RequireQualifiedAccess>]
 module RankOptions =
     /// The 95% region for the nugget and the slope of a linear variogram, from pairs.
@@ -45,7 +48,13 @@ module RankOptions =
             Execution = Execution.standard
         }
 
+/// <summary>
 /// Switzer's (1983) confidence regions, which need no Gaussian assumption for the nugget ratio or the shape.
+/// </summary>
+/// <example><code>
+/// let region = survey |> RankIntervals.ofSurvey RankOptions.standard Trend.constant |> orFail
+/// let nugget, slope = region.Nugget, region.Scale
+/// </code></example>
 [<RequireQualifiedAccess>]
 module RankIntervals =
     /// The slot of the free shape, if there is one.
@@ -108,7 +117,7 @@ module RankIntervals =
     let private shapePath (contrasts: Contrasts) (layout: ParameterLayout) (slot: Slot) (ratio: float) : TrialPath =
         let lowest, highest =
             match slot.Role with
-            | Role.Shape(lowest, highest) -> (if lowest > 0.0 then lowest else 0.02), highest
+            | Role.Shape(lowest, highest) -> (if lowest > 0.0 then lowest else Parameterization.LeastPower), highest
             | _ ->
                 0.1 * (contrasts.Spans |> Array.filter (fun span -> span > 0.0) |> Array.min),
                 100.0 * contrasts.Farthest
@@ -308,12 +317,13 @@ module RankIntervals =
         result {
             do! Option.toList options.LongestSpan |> Require.all (Require.positive "The longest distance")
             let! axes, values = Variogram.residuals trend survey
-            let within, reach =
-                defaultArg options.LongestSpan infinity, (if options.LongestSpan.IsSome then 32 else 8)
+            let within, candidates =
+                defaultArg options.LongestSpan infinity,
+                (if options.LongestSpan.IsSome then ClosePairs.ManyCandidates else ClosePairs.FewCandidates)
             let! contrasts =
                 match options.Contrasts with
                 | ContrastChoice.Pairs ->
-                    ClosePairs.choose options.Execution reach within axes (ClosePairs.scrambled axes)
+                    ClosePairs.choose options.Execution candidates within axes (ClosePairs.scrambled axes)
                     |> ClosePairs.measure axes values
                     |> Contrasts.ofPairs
                     |> Ok

@@ -78,7 +78,13 @@ type RankRegion internal (findings: RankFindings) =
     member _.Warnings: string list = findings.Remarks
     member internal _.Findings: RankFindings = findings
 
-/// Projections of a region. They hold at its level for all distances and targets at once.
+/// <summary>Projections of a region. They hold at its level for all distances and targets at once.</summary>
+/// <example><code>
+/// let bands =
+///     RankIntervals.ofSurvey RankOptions.standard Trend.constant survey
+///     |> Result.bind (RankRegion.bands [ 10.0; 20.0; 30.0 ])
+///     |> orFail
+/// </code></example>
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module RankRegion =
     let private checkFilled (region: RankRegion) : Result<unit, GeostatError> =

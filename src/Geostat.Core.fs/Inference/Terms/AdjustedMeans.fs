@@ -37,7 +37,13 @@ type AdjustedMeans =
         Differences: MeanDifference list
     }
 
+/// <summary>
 /// The trend at each level of a factor, averaged over the sites' covariates and equally over other factors' levels.
+/// </summary>
+/// <example><code>
+/// let bySoil = likelihood |> Likelihood.withTrend (Trend.ofTerms [ Term.Factor "soil" ]) |> Fit.maximize |> orFail
+/// let differences = (bySoil |> AdjustedMeans.ofFactor "soil" |> orFail).Differences
+/// </code></example>
 [<RequireQualifiedAccess>]
 module AdjustedMeans =
     /// Pairs grow with the square of this.
@@ -71,10 +77,9 @@ module AdjustedMeans =
             | ColumnFactor.Indicator(name, _) -> 1.0 / float design.Spec.Levels[name].Length
             | _ -> 1.0
         let centred (means: float[]) (level: int) (j: int) =
-            let ingredients = design.Columns[j].Factors
-            let centre =
-                if ingredients |> List.exists _.IsIndicator then design.Means[j] else 0.0
-            List.fold (fun product columnFactor -> product * weight level columnFactor) means[j] ingredients
+            let factors = design.Columns[j].Factors
+            let centre = if factors |> List.exists _.IsIndicator then design.Means[j] else 0.0
+            List.fold (fun product columnFactor -> product * weight level columnFactor) means[j] factors
             - centre
         design.Columns
         |> Require.each (numericMean design sites (Frame.unwrapped design.Spec.Frame sites))

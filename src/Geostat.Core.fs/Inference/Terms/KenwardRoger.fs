@@ -48,7 +48,8 @@ module internal KenwardRoger =
             |> Uncertainty.separate point.Information
         let phi = Small.ofSquare point.State.Gls.Covariance
         let weights = (Small.ofSquare (Symmetric.select kept point.Information)).Inverse()
-        let slopes = kept |> Array.map (fun k -> Small.block p 0 0 derivatives.Cross[k])
+        let byParameter =
+            kept |> Array.map (fun k -> Small.block p 0 0 derivatives.Cross[k])
         let mutable inflation = phi * 0.0
         for i in 0 .. kept.Length - 1 do
             let mutable weighted = phi * 0.0
@@ -56,12 +57,12 @@ module internal KenwardRoger =
                 let q =
                     Small.block p (kept[i] * (p + 1)) (kept[j] * (p + 1)) derivatives.Products.Value
                 inflation <- inflation + weights[i, j] * q
-                weighted <- weighted + weights[i, j] * slopes[j]
-            inflation <- inflation - slopes[i] * phi * weighted
+                weighted <- weighted + weights[i, j] * byParameter[j]
+            inflation <- inflation - byParameter[i] * phi * weighted
         {
             Plain = phi
             Adjusted = phi + 2.0 * Small.sandwich phi inflation
-            Derivatives = slopes |> Array.map (Small.sandwich phi)
+            Derivatives = byParameter |> Array.map (Small.sandwich phi)
             Weights = weights
         }
 
@@ -97,7 +98,8 @@ module internal KenwardRoger =
         let l, inverse =
             float hypothesis.RowCount, (Small.sandwich hypothesis adjustment.Plain).Inverse()
         let parts =
-            adjustment.Derivatives |> Array.map (fun slope -> inverse * Small.sandwich hypothesis slope)
+            adjustment.Derivatives
+            |> Array.map (fun derivative -> inverse * Small.sandwich hypothesis derivative)
         let weighted (term: Small -> Small -> float) =
             Array.sum
                 [|

@@ -1,7 +1,13 @@
 namespace Geostat.Core
 
+/// <summary>
 /// The best linear unbiased predictions of a fit's random intercepts: σ²Z′Py,
 /// with the error variance σ² − σ⁴z′Pz.
+/// </summary>
+/// <example><code>
+/// let mixed = likelihood |> Likelihood.withCovariance (Covariance.withRandomEffect "soil" model)
+/// let effects = Fit.maximize mixed |> Result.bind RandomEffects.predict |> orFail
+/// </code></example>
 [<RequireQualifiedAccess>]
 module RandomEffects =
     let private ofEffect

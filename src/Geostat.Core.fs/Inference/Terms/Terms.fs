@@ -9,7 +9,11 @@ type TermTable =
         Warnings: string list
     }
 
-/// Which terms of the trend matter.
+/// <summary>Which terms of the trend matter.</summary>
+/// <example><code>
+/// let table =
+///     likelihood |> Likelihood.withTrend Trend.linear |> Fit.maximize |> Result.bind Terms.kenwardRoger |> orFail
+/// </code></example>
 [<RequireQualifiedAccess>]
 module Terms =
     let private interactionWarnings (trend: Trend) : string list =

@@ -62,6 +62,7 @@ let private summarize
 
 /// The sum of the exact likelihoods of parts that are independent, or are treated so (Mardia and Marshall 1984,
 /// section 2.2). Each part lists its positions in the sample.
+///
 /// The evaluators that one call gives share their matrices, and so serve one thread between them.
 let prepare (execution: Execution) (parts: int[][]) : Sample -> Evaluator =
     let areManySmall =

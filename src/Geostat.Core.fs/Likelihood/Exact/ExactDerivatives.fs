@@ -4,6 +4,26 @@ module internal Geostat.Core.ExactDerivatives
 
 open System
 
+/// A band of fewer rows does not repay its own sums.
+[<Literal>]
+let private LeastBandRows = 100
+
+/// More bands would keep more threads busy, and each has its own sums.
+[<Literal>]
+let private MostBands = 16
+
+/// The most numbers in the sums of all bands together, which is 64 MB.
+[<Literal>]
+let private MostSums = 8e6
+
+/// The rows of Vᵢ that are built at a time: enough for the product to run at full speed.
+[<Literal>]
+let private ProductRows = 192
+
+/// The columns of a tile of a trace, whose transposed reads fit the first-level cache.
+[<Literal>]
+let private TraceTile = 32
+
 /// Sums over some rows of the lower triangle: tr(V⁻¹Vᵢ), and (VᵢU)′ stacked by coordinate, where U = V⁻¹[X y].
 [<NoEquality; NoComparison>]
 type private Sums = { Traces: float[]; Images: Matrix }
@@ -63,7 +83,7 @@ let private sumRows
 /// Bands of rows with equal shares of the triangle. There are few, as each has its own sums.
 let private bands (n: int) (images: int) : (int * int)[] =
     let count =
-        Math.Clamp(min (n / 100) (int (8e6 / (float n * float (max images 1)))), 1, 16)
+        Math.Clamp(min (n / LeastBandRows) (int (MostSums / (float n * float (max images 1)))), 1, MostBands)
     let edge (band: int) =
         int (float n * sqrt (float band / float count))
     Array.init count (fun band -> edge band, edge (band + 1))
@@ -76,7 +96,7 @@ let private derivativeTimesInverse
     (inverse: Matrix)
     (k: int)
     : Matrix =
-    let n, height = points.Count, 192
+    let n, height = points.Count, ProductRows
     let product = Matrix(n, n)
     let touches =
         kernel.Fields |> Array.map (Assembly.coordinates kernel >> Array.contains k)
@@ -101,9 +121,9 @@ let private derivativeTimesInverse
 let private traceOfProduct (a: Matrix) (b: Matrix) : float =
     Jit.optimizeNow ()
     let mutable total = 0.0
-    for first in 0..32 .. a.Rows - 1 do
+    for first in 0..TraceTile .. a.Rows - 1 do
         for i in 0 .. a.Rows - 1 do
-            for j in first .. min a.Rows (first + 32) - 1 do
+            for j in first .. min a.Rows (first + TraceTile) - 1 do
                 total <- total + a[i, j] * b[j, i]
     total
 

@@ -12,7 +12,7 @@ module internal Convolution =
     let room (plan: FourierPlan) : SplitComplex =
         { Real = Array.zeroCreate plan.Count; Imaginary = Array.zeroCreate plan.Count }
 
-    let create (plan: FourierPlan) (mesh: Tiling) : Convolution =
+    let create (plan: FourierPlan) (mesh: LatticeMesh) : Convolution =
         let cells = Torus.cells mesh.Sizes plan.Sizes
         {
             Plan = plan
@@ -31,7 +31,7 @@ module internal Convolution =
                 Torus.scatter torus.Positions rows.Data (rows.Start row) part
         Fourier.forward execution torus.Plan work.Real work.Imaginary
 
-    /// Undoes `forward`, and spoils `work`.
+    /// Undoes `forward`, and overwrites `work`.
     let back (execution: Execution) (torus: Convolution) (rows: Matrix) (pair: int) (work: SplitComplex) : unit =
         Fourier.inverse execution torus.Plan work.Real work.Imaginary
         for row, part in [| 2 * pair, work.Real; 2 * pair + 1, work.Imaginary |] do
@@ -58,16 +58,16 @@ module internal Convolution =
     let apply (execution: Execution) (torus: Convolution) (spectrum: float[]) (rows: Matrix) : Matrix =
         between execution torus torus spectrum rows
 
-    /// The covariance of a field at every lag of a lattice, and its slopes along `coordinates`, on a doubled torus.
+    /// The covariance of a field at every lag of a lattice, and its derivatives along `coordinates`, on a doubled torus.
     let covariances
         (execution: Execution)
-        (mesh: Tiling)
+        (mesh: LatticeMesh)
         (plan: FourierPlan)
         (field: Field)
         (coordinates: int)
         : float[][] =
         let tables = Array.init (1 + coordinates) (fun _ -> Array.zeroCreate plan.Count)
-        Torus.wrap execution mesh (plan.Sizes, Torus.reachOf mesh.Sizes, [||]) field tables
+        Torus.wrap execution mesh (plan.Sizes, Torus.maxLagsOf mesh.Sizes, [||]) field tables
         tables
 
 /// The observations of one group, on their own lattice.

@@ -3,20 +3,26 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.Toeplitz
 
+/// With fewer cells than this, waking a thread costs more than it saves.
+[<Literal>]
+let private LeastSharedCells = 500
+
 let check (part: LatticePart) : Result<unit, GeostatError> =
     let mesh = part.Lattice.Mesh
     let block = mesh.Count / Array.max mesh.Sizes
+    // The recursion has four matrices of a block by the lattice, and the rest is for the transforms.
+    let numbersPerCell = block + 100 + 20 * part.Sample.Data.Rows
     part.Lattice
     |> Lattice.requireFull "The lattice engine" "Use the exact or vecchia engine, or the debiased spectral one."
     |> Result.bind (fun () ->
         Require.memory
             "The lattice engine"
             4
-            (float mesh.Count * float (block + 100 + 20 * part.Sample.Data.Rows))
+            (float mesh.Count * float numbersPerCell)
             "Use the vecchia or spectral engine.")
 
 /// The lattice with its longest axis last, which makes the blocks smallest, and the site in each of its cells.
-let private turned (mesh: Tiling) : Tiling * int[] =
+let private withLongestAxisLast (mesh: LatticeMesh) : LatticeMesh * int[] =
     let order = Array.init 3 id
     System.Array.Sort(Array.copy mesh.Sizes, order)
     let sizes = order |> Array.map (fun axis -> mesh.Sizes[axis])
@@ -37,8 +43,9 @@ let private turned (mesh: Tiling) : Tiling * int[] =
     Array.init mesh.Count siteIn
 
 let private setUp (execution: Execution) (part: LatticePart) : Field * int -> Detail -> Result<Summary, GeostatError> =
-    let mesh, sites = turned part.Lattice.Mesh
-    let execution = if mesh.Count < 500 then Execution.serial execution else execution
+    let mesh, sites = withLongestAxisLast part.Lattice.Mesh
+    let execution =
+        if mesh.Count < LeastSharedCells then Execution.serial execution else execution
     let sample, plan = Sample.select sites part.Sample, Torus.doubled mesh.Sizes
     let torus, lags =
         lazy (Convolution.create plan mesh), Torus.lags mesh.Sizes plan.Sizes

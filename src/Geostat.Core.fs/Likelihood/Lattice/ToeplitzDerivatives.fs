@@ -6,9 +6,9 @@ module internal Geostat.Core.ToeplitzDerivatives
 
 open System
 
-/// The generators are dealt into this many heaps, for the threads.
+/// The generators are shared among this many work items. More would use more threads, and each has its own sums.
 [<Literal>]
-let private Heaps = 4
+let private WorkItems = 4
 
 /// The first m are the columns of the filter, with the sign +. The others are those reversed and shifted by a block.
 let private generator (filter: Matrix) (index: int) : float * float[] =
@@ -53,7 +53,7 @@ type private Inverse = { Filter: Matrix; Torus: Convolution; Line: FourierPlan; 
 let private transformInto (execution: Execution) (inverse: Inverse) (values: float[]) (work: SplitComplex) : unit =
     Convolution.forward execution inverse.Torus (Matrix.ofRows values.Length [| values |]) 0 work
 
-/// Runs `body state sign generator transform` for every generator, and returns the state of each heap.
+/// Runs `body state sign generator transform` for every generator, and returns the state of each work item.
 let private overGenerators
     (execution: Execution)
     (inverse: Inverse)
@@ -61,9 +61,9 @@ let private overGenerators
     (body: 'State -> float -> float[] -> SplitComplex -> unit)
     : 'State[] =
     let count = 2 * inverse.Filter.Columns
-    Workers.init execution (min Heaps count) (fun heap ->
+    Workers.init execution (min WorkItems count) (fun item ->
         let state, transformed = create (), Convolution.room inverse.Torus.Plan
-        for index in heap..Heaps .. count - 1 do
+        for index in item..WorkItems .. count - 1 do
             let sign, g = generator inverse.Filter index
             transformInto (Execution.serial execution) inverse g transformed
             body state sign g transformed
@@ -137,13 +137,13 @@ let private sumsByLag (execution: Execution) (inverse: Inverse) : float[] =
         elif cell / run < inverse.Blocks then 2.0 * sum
         else 0.0)
 
-/// The derivatives, with what the average information needs. `slopes` are the covariance's on the torus, and are
-/// spoilt. The data and the positions of the torus are in the order of the cells.
+/// The derivatives, with what the average information needs. `tables` are those of the covariance on the torus,
+/// and are overwritten. The data and the positions of the torus are in the order of the cells.
 let derivatives
     (execution: Execution)
     (torus: Convolution)
     (filter: Matrix)
-    (slopes: float[][])
+    (tables: float[][])
     (data: Matrix)
     : Derivatives =
     let inverse: Inverse =
@@ -153,19 +153,19 @@ let derivatives
             Line = Fourier.plan [| torus.Plan.Sizes[2] |]
             Blocks = filter.Rows / filter.Columns
         }
-    let traces = Array.map (Vectors.inner (sumsByLag execution inverse)) slopes
+    let traces = Array.map (Vectors.inner (sumsByLag execution inverse)) tables
     let solved = solve execution inverse data
-    Torus.transformEven execution torus.Plan slopes
-    let moved =
-        slopes |> Array.map (fun spectrum -> Convolution.apply execution torus spectrum solved)
+    Torus.transformEven execution torus.Plan tables
+    let products =
+        tables |> Array.map (fun spectrum -> Convolution.apply execution torus spectrum solved)
     let cross (product: Matrix) =
         let total = Matrix(data.Rows, data.Rows)
         Product.addTransposed execution -1.0 solved product total
         total
     {
         LogDeterminant = traces
-        Cross = Array.map cross moved
+        Cross = Array.map cross products
         Traces = None
-        Products = Some(forms execution inverse (Matrix.ofRows data.Columns (Array.collect Matrix.toRows moved)))
+        Products = Some(forms execution inverse (Matrix.ofRows data.Columns (Array.collect Matrix.toRows products)))
         Variability = None
     }

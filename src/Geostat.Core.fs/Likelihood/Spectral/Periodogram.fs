@@ -5,7 +5,7 @@ namespace Geostat.Core
 type internal Periodogram =
     {
         Form: SpectralForm
-        Mesh: Tiling
+        Mesh: LatticeMesh
         Plan: FourierPlan
         /// The orthonormal Hartley transform of each row of [X y]′. Summed with even weights, their products are those
         /// of the Fourier transforms.
@@ -20,7 +20,7 @@ type internal Periodogram =
 module internal Periodogram =
     /// A covariance is summed round the torus until its correlation is below this.
     [<Literal>]
-    let private Faded = 1e-9
+    let private Negligible = 1e-9
 
     /// The most lags in that sum, unless the lattice is large.
     [<Literal>]
@@ -82,8 +82,8 @@ module internal Periodogram =
             Overlap = overlap
         }
 
-    /// The cells along each axis within which every surface of a field fades.
-    let private reachOf (mesh: Tiling) (field: Field) : float[] =
+    /// The cells along each axis beyond which every surface of a field has a negligible correlation.
+    let private supportOf (mesh: LatticeMesh) (field: Field) : float[] =
         let along (axis: int) (surface: Surface) =
             let map = surface.Map
             let cofactor (row: int) =
@@ -93,7 +93,7 @@ module internal Periodogram =
             let cofactors = Array.init 3 cofactor
             let determinant =
                 Vectors.inner cofactors [| map[axis]; map[3 + axis]; map[6 + axis] |]
-            (CorrelationFunction.distanceTo Faded surface.Correlation |> Option.defaultValue infinity)
+            (CorrelationFunction.distanceTo Negligible surface.Correlation |> Option.defaultValue infinity)
             * sqrt (Vectors.inner cofactors cofactors)
             / (abs determinant * mesh.Steps[axis])
         Array.init 3 (fun axis ->
@@ -102,8 +102,8 @@ module internal Periodogram =
             else
                 field.Surfaces |> Array.fold (fun far s -> max far (ceil (along axis s))) 0.0)
 
-    /// Writes the spectrum that the periodogram is compared with, and then its slopes: the expected periodogram in the
-    /// debiased form, and otherwise the density with its aliases (Mardia and Marshall 1984, equation 6.3).
+    /// Writes the spectrum that the periodogram is compared with, and then its derivatives: the expected periodogram
+    /// in the debiased form, and otherwise the density with its aliases (Mardia and Marshall 1984, equation 6.3).
     let spectra
         (execution: Execution)
         (data: Periodogram)
@@ -111,16 +111,16 @@ module internal Periodogram =
         (targets: float[][])
         : Result<unit, GeostatError> =
         let mesh = data.Mesh
-        let reach, weights =
+        let maxLags, weights =
             if data.Form.IsDebiased then
-                Array.map float (Torus.reachOf mesh.Sizes), data.Overlap
+                Array.map float (Torus.maxLagsOf mesh.Sizes), data.Overlap
             else
-                reachOf mesh field, [||]
+                supportOf mesh field, [||]
         Require.suitable
-            (Array.fold (fun count far -> count * (2.0 * far + 1.0)) 1.0 reach
+            (Array.fold (fun count far -> count * (2.0 * far + 1.0)) 1.0 maxLags
              <= max MostLags (16.0 * float mesh.Count))
             "The range is too long for the covariance to be wrapped round the lattice."
             "Use the debiased spectral form, or the lattice engine."
         |> Result.map (fun () ->
-            Torus.wrap execution mesh (mesh.Sizes, Array.map int reach, weights) field targets
+            Torus.wrap execution mesh (mesh.Sizes, Array.map int maxLags, weights) field targets
             Torus.transformEven execution data.Plan targets)

@@ -3,11 +3,28 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.Sandwich
 
+/// Probes come in pairs, which share a transform. More make the standard errors less noisy, and cost in proportion.
+[<Literal>]
+let private UsualPairs = 32
+
+/// A small lattice gets more pairs, up to this many cells in all.
+[<Literal>]
+let private LeastProbedCells = 16_000
+
+/// A large one gets fewer, down to a single pair, to stay within this many cells in all.
+[<Literal>]
+let private MostProbedCells = 400_000
+
 /// Multiplies rows by V, on a doubled torus.
-let private covariance (execution: Execution) (mesh: Tiling) (wide: Convolution) (field: Field) : Matrix -> Matrix =
-    let still =
+let private covariance
+    (execution: Execution)
+    (mesh: LatticeMesh)
+    (wide: Convolution)
+    (field: Field)
+    : Matrix -> Matrix =
+    let withoutDerivatives =
         (Assembly.valuesOnly { Coordinates = 0; Fields = [| field |]; Effects = [||] }).Fields[0]
-    let table = Convolution.covariances execution mesh wide.Plan still 0
+    let table = Convolution.covariances execution mesh wide.Plan withoutDerivatives 0
     System.Array.Clear wide.Work.Imaginary
     Fourier.forward execution wide.Plan table[0] wide.Work.Imaginary
     Convolution.apply execution wide table[0]
@@ -15,8 +32,9 @@ let private covariance (execution: Execution) (mesh: Tiling) (wide: Convolution)
 /// Random signs, a row for each probe. The error of a trace falls with the cells as it does with the probes.
 let private probes (count: int) : Matrix =
     let random = RandomStream.create 0 0
-    Matrix.init (2 * System.Math.Clamp(400000 / count, 1, max 32 (16000 / count))) count (fun _ _ ->
-        float (2 * RandomStream.below 2 random - 1))
+    let pairs =
+        System.Math.Clamp(MostProbedCells / count, 1, max UsualPairs (LeastProbedCells / count))
+    Matrix.init (2 * pairs) count (fun _ _ -> float (2 * RandomStream.below 2 random - 1))
 
 /// The variance of the score, which is half a quadratic form y′Aᵢy less a constant: ½ tr(V·Aᵢ·V·Aⱼ). The trace is
 /// estimated from seeded probes (Hutchinson 1989). Dividing them by the root of the spectrum on one side, and
@@ -26,8 +44,8 @@ let scoreVariance (execution: Execution) (data: Periodogram) (field: Field) (spe
     let narrow, wide =
         Convolution.create data.Plan mesh, Convolution.create (Torus.doubled mesh.Sizes) mesh
     let byCovariance = covariance execution mesh wide field
-    let weighting (slope: float[]) =
-        let weights = Array.map2 (fun change level -> change / (level * level)) slope f
+    let weighting (derivative: float[]) =
+        let weights = Array.map2 (fun change level -> change / (level * level)) derivative f
         if data.Form.IsGuyon then
             Fourier.inverse execution data.Plan weights (Array.zeroCreate mesh.Count)
             let byLag =

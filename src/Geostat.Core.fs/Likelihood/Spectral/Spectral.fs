@@ -9,8 +9,13 @@ open System
 [<Literal>]
 let private Chunk = 4096
 
+/// With fewer cells than this, waking a thread costs more than it saves.
+[<Literal>]
+let private LeastSharedCells = 10_000
+
 let check (form: SpectralForm) (part: LatticePart) : Result<unit, GeostatError> =
     let mesh = part.Lattice.Mesh
+    // The spectra, the transforms of the data, and the doubled torus of the standard errors.
     let arrays = 30 + 2 * part.Sample.Data.Rows + 8 * pown 2 part.Lattice.Sizes.Length
     result {
         do!
@@ -42,7 +47,7 @@ let private add (a: Sums) (b: Sums) : Sums =
     }
 
 /// target ← a·b·c, from `first` on in a and b.
-let private triple (a: float[]) (b: float[]) (first: int) (c: float[]) (target: float[]) : unit =
+let private multiplyThree (a: float[]) (b: float[]) (first: int) (c: float[]) (target: float[]) : unit =
     Jit.optimizeNow ()
     for i in 0 .. target.Length - 1 do
         target[i] <- a[first + i] * b[first + i] * c[i]
@@ -57,7 +62,7 @@ let private sumFrom
     : Sums =
     Jit.optimizeNow ()
     let f, ordinates, q = spectra[0], data.Ordinates, data.Hartley.Length
-    let count, inverse, ratios, terms, slopes =
+    let count, inverse, ratios, terms, relative =
         room[0].Length, room[0], room[1], room[2], room[3..]
     let mutable logarithms = 0.0
     let mutable least = infinity
@@ -66,24 +71,24 @@ let private sumFrom
         ratios[i] <- ordinates[first + i] * inverse[i]
         logarithms <- logarithms + log f[first + i]
         least <- Math.Min(least, f[first + i])
-    for k in 0 .. slopes.Length - 1 do
-        Array.Copy(spectra[k], first, slopes[k], 0, count)
-        Torus.multiply inverse slopes[k]
-    let products = slopes |> Array.map (fun _ -> Matrix(q, q))
+    for k in 0 .. relative.Length - 1 do
+        Array.Copy(spectra[k], first, relative[k], 0, count)
+        Torus.multiply inverse relative[k]
+    let products = relative |> Array.map (fun _ -> Matrix(q, q))
     let record (a: int) (b: int) (values: float[]) =
-        for k in 0 .. slopes.Length - 1 do
-            products[k][a, b] <- Vectors.inner slopes[k] values
+        for k in 0 .. relative.Length - 1 do
+            products[k][a, b] <- Vectors.inner relative[k] values
             products[k][b, a] <- products[k][a, b]
     record (q - 1) (q - 1) ratios
     // With no products between the trend and the residuals, the least-squares trend stays as it is.
     for a in 0 .. (if trend.IsFrequency then q - 1 else q - 2) do
         for b in 0 .. min a (q - 2) do
-            triple data.Hartley[a] data.Hartley[b] first inverse terms
+            multiplyThree data.Hartley[a] data.Hartley[b] first inverse terms
             record a b terms
     {
         Logarithms = logarithms
         Least = least
-        Derivatives = Matrix.init slopes.Length slopes.Length (fun i j -> Vectors.inner slopes[i] slopes[j])
+        Derivatives = Matrix.init relative.Length relative.Length (fun i j -> Vectors.inner relative[i] relative[j])
         Products = products
     }
 
@@ -98,7 +103,10 @@ let private sumAll (execution: Execution) (data: Periodogram) (trend: SpectralTr
     Array.reduce add parts
 
 let private forSize (execution: Execution) (part: LatticePart) : Execution =
-    if part.Lattice.Mesh.Count < 10000 then Execution.serial execution else execution
+    if part.Lattice.Mesh.Count < LeastSharedCells then
+        Execution.serial execution
+    else
+        execution
 
 let private setUp
     (execution: Execution)
@@ -168,6 +176,6 @@ let trendCovariance
     result {
         let! parts = LatticePart.all problem |> Result.bind (Require.each moments)
         match Symmetric.inverse (parts |> Array.map fst |> Array.reduce Matrix.add) with
-        | Some bread -> return Symmetric.sandwich bread (parts |> Array.map snd |> Array.reduce Matrix.add)
+        | Some inverse -> return Symmetric.sandwich inverse (parts |> Array.map snd |> Array.reduce Matrix.add)
         | None -> return! Error(GeostatError.NotPositiveDefinite(problem.Points.Row 0))
     }

@@ -27,6 +27,26 @@ module internal Vecchia =
     [<Literal>]
     let private LeastSharedWork = 200_000.0
 
+    /// Observations are stored in compact blocks of this many, so that successive neighbourhoods share the cache.
+    [<Literal>]
+    let private StoredTogether = 256
+
+    /// The rows of the table of neighbours that a thread renumbers at a time.
+    [<Literal>]
+    let private Renumbered = 4096
+
+    /// A group is cut into about this many runs, which keeps the threads evenly loaded.
+    [<Literal>]
+    let private UsualRuns = 64
+
+    /// Each run has its own sums to set up and add, which a shorter one would not repay.
+    [<Literal>]
+    let private ShortestRun = 256
+
+    /// A longer run's whitened data would not stay in the cache.
+    [<Literal>]
+    let private LongestRun = 2048
+
     /// Orders one group's observations and finds their neighbours, with distances after the linear `map`.
     let condition
         (execution: Execution)
@@ -40,16 +60,16 @@ module internal Vecchia =
         let order = Ordering.maxMin execution axes
         let earlier =
             Ordering.nearestPredecessors execution size 0 (Ordering.arrange order axes)
-        let stored = Array.concat (Partition.blocks 256 axes)
+        let stored = Array.concat (Partition.blocks StoredTogether axes)
         let slotOf, positionOf = Array.zeroCreate n, Array.zeroCreate n
         for i in 0 .. n - 1 do
             slotOf[stored[i]] <- i
             positionOf[order[i]] <- i
         let slots, table =
             order |> Array.map (fun point -> slotOf[point]), Array.zeroCreate earlier.Length
-        Workers.forEach execution ((n + 4095) / 4096) (fun item ->
+        Workers.forEach execution ((n + Renumbered - 1) / Renumbered) (fun item ->
             Jit.optimizeNow ()
-            for slot in item * 4096 .. min n ((item + 1) * 4096) - 1 do
+            for slot in item * Renumbered .. min n ((item + 1) * Renumbered) - 1 do
                 let from = positionOf[stored[slot]] * size
                 for j in 0 .. size - 1 do
                     table[slot * size + j] <- if earlier[from + j] < 0 then -1 else slots[earlier[from + j]])
@@ -63,7 +83,7 @@ module internal Vecchia =
         }
 
     /// Loads and factorizes the neighbourhoods of the observations from `first` on, and writes each one's b.
-    let private weigh
+    let private solveWeights
         (field: Field)
         (conditioning: Conditioning)
         (first: int)
@@ -102,15 +122,16 @@ module internal Vecchia =
     [<NoEquality; NoComparison>]
     type private Sums = { Whitened: Matrix; Derivatives: float[]; Traces: Matrix }
 
-    let private move (field: Field) (k: int) (work: Workspace) : unit =
+    /// Writes tᵢ for the coordinate k.
+    let private whitenDerivative (field: Field) (k: int) (work: Workspace) : unit =
         Jit.optimizeNow ()
-        let batch, move = work.Batch, work.Derivatives[k]
+        let batch, t = work.Batch, work.Derivatives[k]
         if k = field.Nugget.Coordinate then
-            for i in 0 .. move.Length - 1 do
-                move[i] <- if batch.Members[i] < 0 then 0.0 else field.Nugget.Derivative * work.Weights[i]
+            for i in 0 .. t.Length - 1 do
+                t[i] <- if batch.Members[i] < 0 then 0.0 else field.Nugget.Derivative * work.Weights[i]
         else
-            Lanewise.multiply batch.Size batch.Covariances.Derivatives[k] work.Weights move
-        Lanewise.solveLower batch.Size batch.Covariances.Value move
+            Lanewise.multiply batch.Size batch.Covariances.Derivatives[k] work.Weights t
+        Lanewise.solveLower batch.Size batch.Covariances.Value t
 
     let private addDerivatives (field: Field) (coordinates: int[]) (work: Workspace) (at: int) (sums: Sums) : unit =
         Jit.optimizeNow ()
@@ -119,7 +140,7 @@ module internal Vecchia =
         for index in 0 .. coordinates.Length - 1 do
             let k = coordinates[index]
             let t = work.Derivatives[k]
-            move field k work
+            whitenDerivative field k work
             for other in 0..index do
                 let u, row, column =
                     work.Derivatives[coordinates[other]], max k coordinates[other], min k coordinates[other]
@@ -193,7 +214,7 @@ module internal Vecchia =
         let mutable owner = start
         for at in 0 .. Lanewise.Count .. count - 1 do
             execution.Cancellation.ThrowIfCancellationRequested()
-            weigh field conditioning (start + at) batch work.Weights
+            solveWeights field conditioning (start + at) batch work.Weights
             let struct (pivot, point) = NeighbourBatch.weakest batch
             if pivot < least then
                 least <- pivot
@@ -221,7 +242,7 @@ module internal Vecchia =
             groups
             |> Seq.collect (fun group ->
                 let n = group.Source.Length
-                let run = Lanes.padded (Math.Clamp(n / 64, 256, 2048))
+                let run = Lanes.padded (Math.Clamp(n / UsualRuns, ShortestRun, LongestRun))
                 let parts = Array.zeroCreate ((n + run - 1) / run)
                 let workspace () =
                     Workspace(group.Size + 1, kernel.Coordinates, group.Sample.Data.Rows)

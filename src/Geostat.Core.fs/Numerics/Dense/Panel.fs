@@ -29,9 +29,13 @@ module internal Panel =
     /// How many blocks cover a length.
     let inline blocks (length: int) : int = (length + Block - 1) / Block
 
-    /// The execution for a job of so many multiplications: in a small one a second thread costs more than it saves.
+    /// With fewer multiplications than this, waking a thread costs more than it saves.
+    [<Literal>]
+    let private LeastSharedWork = 2e6
+
+    /// The execution for a job of so many multiplications.
     let suited (multiplications: float) (execution: Execution) : Execution =
-        if multiplications < 2e6 && execution.Threads > 1 then
+        if multiplications < LeastSharedWork && execution.Threads > 1 then
             { execution with Threads = 1 }
         else
             execution

@@ -53,7 +53,7 @@ module internal Fourier =
             let padded = Stockham.plan size
             let chirp =
                 Stockham.phases length (fun j -> float (int64 j * int64 j % (2L * int64 length)) / float length)
-            let work = Array.zeroCreate (4 * size)
+            let work = Array.zeroCreate (ArrayLength.product 4 size)
             for j in 1 - length .. length - 1 do
                 work[(size + j) % size] <- chirp.Real[abs j] / float size
                 work[size + (size + j) % size] <- -chirp.Imaginary[abs j] / float size
@@ -67,7 +67,7 @@ module internal Fourier =
             invalidArg (nameof sizes) "A grid needs an axis, and at least one cell along each."
         {
             Sizes = Array.copy sizes
-            Count = Array.reduce Checked.(*) sizes
+            Count = Array.reduce ArrayLength.product sizes
             Lines = Array.map lineTransform sizes
         }
 
@@ -153,9 +153,9 @@ module internal Fourier =
         let (MixedRadix passes | Chirped(padded = passes)) = line
         // The extra cache lines keep the four parts out of one another's cache sets.
         let part =
-            Lanes.padded (Checked.(*) passes.Roots.Real.Length signals) + 9 * Lanes.Padding
+            Lanes.padded (ArrayLength.product passes.Roots.Real.Length signals) + 9 * Lanes.Padding
         Workers.forEach execution ((batches + perItem - 1) / perItem) (fun item ->
-            let work = ArrayPool<float>.Shared.Rent(Checked.(*) 4 (part + 2))
+            let work = ArrayPool<float>.Shared.Rent(ArrayLength.product 4 (part + 2))
             // Starting on a cache line only matters for speed, so the array need not be pinned.
             let origin =
                 int (-Marshal.UnsafeAddrOfPinnedArrayElement<float>(work, 0) &&& 63n) / sizeof<float>

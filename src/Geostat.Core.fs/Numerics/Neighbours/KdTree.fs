@@ -23,8 +23,13 @@ type internal KdTree =
 /// Building a k-d tree, and the distances that its searches use. `NearestSearch` queries it.
 [<RequireQualifiedAccess>]
 module internal KdTree =
+    /// Larger leaves waste distances, and smaller ones waste the vector lanes.
     [<Literal>]
     let LeafSize = 32
+
+    /// With fewer leaves than this, waking a thread costs more than it saves.
+    [<Literal>]
+    let private LeastSharedLeaves = 256
 
     /// Where the points of a node on a level start. The leaves are spread evenly over each level.
     let inline private startOf (count: int) (level: int) (position: int) : int =
@@ -45,7 +50,8 @@ module internal KdTree =
         let leaves = (count + LeafSize - 1) / LeafSize
         let depth = if leaves <= 1 then 0 else BitOperations.Log2(uint32 (leaves - 1)) + 1
         let boxes = Array.create (2 <<< depth) (emptyBox ())
-        let workers = if leaves < 256 then Execution.serial execution else execution
+        let workers =
+            if leaves < LeastSharedLeaves then Execution.serial execution else execution
         for level in 0..depth do
             Workers.forEach workers (1 <<< level) (fun position ->
                 let start, stop =

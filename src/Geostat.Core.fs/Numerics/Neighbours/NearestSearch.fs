@@ -26,13 +26,18 @@ type internal NearestSearch =
         /// The last query, which suggests how far the next must look.
         mutable Last: NumberedPoint
         /// The distance to its farthest neighbour.
-        mutable LastReach: float
+        mutable LastRadius: float
     }
 
 /// Exact nearest neighbours without allocation. A query gathers the points within a guessed radius and then ranks
 /// them, both without branches. The guess only affects the speed, which is best when successive queries are close.
 [<RequireQualifiedAccess>]
 module internal NearestSearch =
+    /// A query first looks this much further than the last one had to. More gathers needless candidates, and less
+    /// makes it search again more often.
+    [<Literal>]
+    let private RadiusMargin = 1.2
+
     /// A search for the `wanted` nearest points, or all of them if there are fewer.
     let create (wanted: int) (tree: KdTree) : NearestSearch =
         ArgumentOutOfRangeException.ThrowIfLessThan(wanted, 0)
@@ -48,7 +53,7 @@ module internal NearestSearch =
             CandidateNumbers = buffer ()
             Beaten = buffer ()
             Last = Unchecked.defaultof<NumberedPoint>
-            LastReach = infinity
+            LastRadius = infinity
         }
 
     let inline private countBeatenIn (zero: ^V) (search: NearestSearch) (count: int) : unit =
@@ -183,15 +188,15 @@ module internal NearestSearch =
             let last = search.Last
             let step =
                 sqrt ((x - last.X) * (x - last.X) + (y - last.Y) * (y - last.Y) + (z - last.Z) * (z - last.Z))
-            let reach =
+            let guess =
                 if eligible = last.Number then
-                    Math.Min(1.2 * search.LastReach, 1.000001 * search.LastReach + step)
+                    Math.Min(RadiusMargin * search.LastRadius, 1.000001 * search.LastRadius + step)
                 else
-                    1.2 * search.LastReach * sqrt (float (last.Number + 1) / float eligible)
-            if within search eligible (reach * reach) x y z < expected then
+                    RadiusMargin * search.LastRadius * sqrt (float (last.Number + 1) / float eligible)
+            if within search eligible (guess * guess) x y z < expected then
                 within search eligible infinity x y z |> ignore
             search.Last <- { X = x; Y = y; Z = z; Number = eligible }
-            search.LastReach <- sqrt search.Squared[expected - 1]
+            search.LastRadius <- sqrt search.Squared[expected - 1]
             expected
 
     /// Finds the points nearest to a place, and returns how many there are.

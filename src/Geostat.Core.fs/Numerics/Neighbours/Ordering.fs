@@ -144,7 +144,7 @@ let maxMinAfter (execution: Execution) (placed: float[][]) (targets: float[][]) 
 let nearestPredecessors (execution: Execution) (m: int) (first: int) (ordered: float[][]) : int[] =
     let count = ordered[0].Length
     Lanes.checkRange ordered[0] first (count - first)
-    let neighbours = Array.create (Checked.(*) (count - first) m) -1
+    let neighbours = Array.create (ArrayLength.product (count - first) m) -1
 
     // Early positions search a tree of their own, where at least a quarter of the points precede them.
     let rec fillBelow stop =

@@ -27,7 +27,7 @@ let Terms = 8
 
 /// From a piece of ρ to the same piece of ∂ρ/∂ν. It leaves room for a piece at each end.
 [<Literal>]
-let SlopeOffset = (Octaves * PerOctave + 2) * Terms
+let DerivativeOffset = (Octaves * PerOctave + 2) * Terms
 
 [<Literal>]
 let private NodesPerOctave = 5
@@ -98,11 +98,11 @@ let private mixture (smoothness: float) : float[] * float[] =
     logs[0] <- logs[1] - step / gap
     let total = Array.sum weights
     let meanLog = Vectors.inner weights logs / total
-    let slopes = Array.zeroCreate count
+    let derivatives = Array.zeroCreate count
     for i in 0 .. count - 1 do
         weights[i] <- weights[i] / total
-        slopes[i] <- weights[i] * (logs[i] - meanLog)
-    weights, slopes
+        derivatives[i] <- weights[i] * (logs[i] - meanLog)
+    weights, derivatives
 
 /// Sums the terms of the mixture's elements `first` to `last` for one octave. Element i has its terms at row
 /// `origin` − i of `terms`.
@@ -110,7 +110,7 @@ let inline private mixIn
     (zero: ^V)
     (terms: float[])
     (origin: int)
-    (weights: float[], slopes: float[])
+    (weights: float[], derivatives: float[])
     (first: int, last: int)
     (target: float[])
     (at: int)
@@ -118,29 +118,30 @@ let inline private mixIn
     for pair in 0 .. PerOctave / 2 - 1 do
         Lanes.over zero Terms (fun k ->
             let mutable left = zero
-            let mutable leftSlope = zero
+            let mutable leftDerivative = zero
             let mutable right = zero
-            let mutable rightSlope = zero
+            let mutable rightDerivative = zero
             for i in first..last do
                 let source = (origin - i) * LagStride + 2 * pair * Terms + k
-                let weight, slope = Lanes.splat zero weights[i], Lanes.splat zero slopes[i]
+                let weight, derivative =
+                    Lanes.splat zero weights[i], Lanes.splat zero derivatives[i]
                 let a, b = Lanes.load zero terms source, Lanes.load zero terms (source + Terms)
                 left <- Lanes.fma weight a left
-                leftSlope <- Lanes.fma slope a leftSlope
+                leftDerivative <- Lanes.fma derivative a leftDerivative
                 right <- Lanes.fma weight b right
-                rightSlope <- Lanes.fma slope b rightSlope
+                rightDerivative <- Lanes.fma derivative b rightDerivative
             let into = at + 2 * pair * Terms + k
             Lanes.store target into left
-            Lanes.store target (into + SlopeOffset) leftSlope
+            Lanes.store target (into + DerivativeOffset) leftDerivative
             Lanes.store target (into + Terms) right
-            Lanes.store target (into + Terms + SlopeOffset) rightSlope)
+            Lanes.store target (into + Terms + DerivativeOffset) rightDerivative)
 
 /// Writes all `Octaves`·`PerOctave` pieces, in order of s, to `target` from `start` on.
 let write (smoothness: float) (target: float[]) (start: int) : unit =
     Jit.optimizeNow ()
-    Lanes.checkRange target start (SlopeOffset + Octaves * PerOctave * Terms)
+    Lanes.checkRange target start (DerivativeOffset + Octaves * PerOctave * Terms)
     let terms = gaussians.Value
-    let weights, slopes = mixture smoothness
+    let weights, derivatives = mixture smoothness
     let firstUsed = Array.findIndex (fun weight -> weight > 0.0) weights
     let lastUsed = Array.findIndexBack (fun weight -> weight > 0.0) weights
     for octave in 0 .. Octaves - 1 do
@@ -149,22 +150,22 @@ let write (smoothness: float) (target: float[]) (start: int) : unit =
         let used = max first firstUsed, min origin lastUsed
         let at = start + octave * PerOctave * Terms
         if Simd.IsWide then
-            mixIn Simd.Wide terms origin (weights, slopes) used target at
+            mixIn Simd.Wide terms origin (weights, derivatives) used target at
         else
-            mixIn Simd.Portable terms origin (weights, slopes) used target at
+            mixIn Simd.Portable terms origin (weights, derivatives) used target at
 
         // Give the flat terms their 1 back, through the smaller of their total weight and its complement.
         let firstFlat = first + LastLag - LastFlatLag
         let mutable steep = 0.0
         let mutable flat = 0.0
-        let mutable flatSlope = 0.0
+        let mutable flatDerivative = 0.0
         for i in firstUsed..lastUsed do
             if i < firstFlat then
                 steep <- steep + weights[i]
             else
                 flat <- flat + weights[i]
-                flatSlope <- flatSlope + slopes[i]
+                flatDerivative <- flatDerivative + derivatives[i]
         for piece in 0 .. PerOctave - 1 do
             let i = at + piece * Terms
             target[i] <- if steep < flat then 1.0 + (target[i] - steep) else target[i] + flat
-            target[i + SlopeOffset] <- target[i + SlopeOffset] + flatSlope
+            target[i + DerivativeOffset] <- target[i + DerivativeOffset] + flatDerivative

@@ -52,7 +52,7 @@ module internal MaternTable =
 
     let private build (smoothness: float) : MaternTable =
         let pieces =
-            GC.AllocateArray<float>(2 * MaternPieces.SlopeOffset + Lanes.Padding, pinned = true)
+            GC.AllocateArray<float>(2 * MaternPieces.DerivativeOffset + Lanes.Padding, pinned = true)
         let start =
             int (-Marshal.UnsafeAddrOfPinnedArrayElement<float>(pieces, 0) &&& 63n) / sizeof<float>
         pieces[start] <- 1.0
@@ -121,7 +121,7 @@ module internal MaternTable =
     /// Evaluates whole chunks until one holds an r² between 0 and the first piece, and returns how far it came.
     /// The rows of a chunk are found first, so that the loads of its coefficients never wait for them.
     let inline private evaluateVectors
-        (withSlopes: bool)
+        (withDerivatives: bool)
         (table: MaternTable)
         (squared: float[], count: int)
         (value: float[], radial: float[], bySmoothness: float[])
@@ -155,17 +155,17 @@ module internal MaternTable =
                     let inline withMantissa (mask: int64) (power: int64) =
                         Vector256.AsDouble((bits &&& Vector256.Create mask) ||| Vector256.Create power)
                     let t = withMantissa ArgumentBits ThirtyTwo - Vector256.Create 33.0
-                    polynomials (pieces, 0un) (a, b, c, d) t (fun p slope ->
+                    polynomials (pieces, 0un) (a, b, c, d) t (fun p derivative ->
                         Lanes.store value i p
-                        if withSlopes then
-                            Lanes.store radial i (slope * withMantissa MantissaBits SixtyFour))
-                    if withSlopes then
-                        polynomials (pieces, unativeint MaternPieces.SlopeOffset) (a, b, c, d) t (fun p _ ->
+                        if withDerivatives then
+                            Lanes.store radial i (derivative * withMantissa MantissaBits SixtyFour))
+                    if withDerivatives then
+                        polynomials (pieces, unativeint MaternPieces.DerivativeOffset) (a, b, c, d) t (fun p _ ->
                             Lanes.store bySmoothness i p))
                 next <- start + length
         next
 
-    /// ρ and its two slopes below the first piece, where 1 − ρ is proportional to r^2ν.
+    /// ρ and its two derivatives below the first piece, where 1 − ρ is proportional to r^2ν.
     let private nearOrigin (table: MaternTable) (squared: float) : struct (float * float * float) =
         // c0 − (c1 − (c2 − …)) is a polynomial at t = −1.
         let atEdge at =
@@ -175,10 +175,10 @@ module internal MaternTable =
         let deficit = (1.0 - atEdge 0) * shrink
         struct (1.0 - deficit,
                 -2.0 * table.Smoothness * deficit,
-                atEdge MaternPieces.SlopeOffset * shrink - deficit * logRatio)
+                atEdge MaternPieces.DerivativeOffset * shrink - deficit * logRatio)
 
     let inline private evaluate
-        (withSlopes: bool)
+        (withDerivatives: bool)
         (table: MaternTable)
         (squared: float[], count: int)
         (value: float[], radial: float[], bySmoothness: float[])
@@ -190,7 +190,7 @@ module internal MaternTable =
         Lanes.checkRange bySmoothness 0 padded
         let first =
             if Avx2.IsSupported && Fma.IsSupported then
-                evaluateVectors withSlopes table (squared, padded) (value, radial, bySmoothness)
+                evaluateVectors withDerivatives table (squared, padded) (value, radial, bySmoothness)
             else
                 0
         for i in first .. padded - 1 do
@@ -199,18 +199,18 @@ module internal MaternTable =
             if row <= 0 && bits > 0L then
                 let struct (p, byRadius, byOrder) = nearOrigin table squared[i]
                 value[i] <- p
-                if withSlopes then
+                if withDerivatives then
                     radial[i] <- byRadius
                     bySmoothness[i] <- byOrder
             else
                 let at = table.Start + Math.Min(Math.Max(row, 0), LastRow) * MaternPieces.Terms
                 let t = BitConverter.Int64BitsToDouble((bits &&& ArgumentBits) ||| ThirtyTwo) - 33.0
-                polynomial table.Pieces at t (fun p slope ->
+                polynomial table.Pieces at t (fun p derivative ->
                     value[i] <- p
-                    if withSlopes then
-                        radial[i] <- slope * BitConverter.Int64BitsToDouble((bits &&& MantissaBits) ||| SixtyFour))
-                if withSlopes then
-                    polynomial table.Pieces (at + MaternPieces.SlopeOffset) t (fun p _ -> bySmoothness[i] <- p)
+                    if withDerivatives then
+                        radial[i] <- derivative * BitConverter.Int64BitsToDouble((bits &&& MantissaBits) ||| SixtyFour))
+                if withDerivatives then
+                    polynomial table.Pieces (at + MaternPieces.DerivativeOffset) t (fun p _ -> bySmoothness[i] <- p)
 
     /// ρ from r². Buffers are padded with `Lanes.padded`, and the output may be the input.
     let values (table: MaternTable) (squared: float[]) (count: int) (value: float[]) : unit =

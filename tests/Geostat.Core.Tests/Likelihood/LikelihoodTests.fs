@@ -99,19 +99,21 @@ let tests =
                         evaluate
                             Information.Average
                             Engine.Exact
-                            { case with Survey = Survey.create case.Survey.Sites tilted |> ok }
+                            { case with Survey = { case.Survey with Response = tilted } }
                     close 1e-9 "log-likelihood" before.LogLikelihood after.LogLikelihood
                     allClose 1e-7 "score" before.Score after.Score)
 
             property "an intrinsic model has the likelihood of the contrasts" 20 intrinsicCases (fun case ->
                 let sites = case.Survey.Sites
                 let x = Reference.design case.Trend sites
+                let known = CreateMatrix.DenseOfDiagonalArray(Reference.knownVariances case.Survey)
                 let contrasts =
                     x
                         .QR(Factorization.QRMethod.Full)
                         .Q.SubMatrix(0, sites.Count, x.ColumnCount, sites.Count - x.ColumnCount)
                 let v =
-                    (contrasts.Transpose() * Reference.covariance true case.Model sites sites * contrasts).Cholesky()
+                    (contrasts.Transpose() * (Reference.covariance true case.Model sites sites + known) * contrasts)
+                        .Cholesky()
                 let w = contrasts.Transpose() * CreateVector.DenseOfArray case.Survey.Values
                 let expected =
                     -0.5

@@ -18,8 +18,9 @@ let private withheld (case: Case) (fold: int[]) =
     let others =
         Survey.select (Array.except fold [| 0 .. case.Survey.Count - 1 |]) case.Survey
     fitAt Engine.Exact { case with Survey = others }
-    |> Kriging.predictWith measuring (Sites.select fold case.Survey.Sites)
+    |> Validation.against KrigingOptions.standard (Survey.select fold case.Survey)
     |> ok
+    |> _.Predictions
 
 let private meuseFit engine =
     let model =
@@ -55,8 +56,12 @@ let tests =
             property "exact honours the data, and is a measurement elsewhere" 20 (caseOf withEffects) (fun case ->
                 let fit, exact =
                     fitAt Engine.Exact case, { KrigingOptions.standard with Target = Target.Exact }
-                let atData = Kriging.predictWith exact case.Survey.Sites fit |> ok
-                Expect.equal (atData.Mean, Array.max atData.StandardError) (case.Survey.Values, 0.0) "at the data"
+                let known = Reference.knownVariances case.Survey
+                let sure =
+                    case.Survey
+                    |> Survey.select ([| 0 .. known.Length - 1 |] |> Array.filter (fun i -> known[i] = 0.0))
+                let atData = Kriging.predictWith exact sure.Sites fit |> ok
+                Expect.equal (atData.Mean, Array.max atData.StandardError) (sure.Values, 0.0) "at the data"
                 let elsewhere options =
                     (Kriging.predictWith options (targetsOf case) fit |> ok).StandardError
                 Expect.equal (elsewhere exact) (elsewhere measuring) "elsewhere")

@@ -105,6 +105,11 @@ let valuesAt (sites: Sites) (seed: int) =
     let random = Random(seed + 1)
     sites.Coordinates 0 |> Array.map (fun x -> 5.0 + sin x + random.NextDouble())
 
+/// Gives the observations known errors that differ, and every fourth none.
+let withErrors (survey: Survey) =
+    survey |> Survey.withErrors (Seq.init survey.Count (fun i -> 0.3 * float (i % 4))) |> ok
+
+/// One case in three has known errors.
 let caseOf models =
     gen {
         let! dimension = Gen.elements [ 1; 2; 2; 3 ]
@@ -123,7 +128,7 @@ let caseOf models =
         let sites = sitesIn dimension count seed
         return
             {
-                Survey = Survey.create sites (valuesAt sites seed) |> ok
+                Survey = Survey.create sites (valuesAt sites seed) |> ok |> (if seed % 3 = 0 then withErrors else id)
                 Trend = trend
                 Model = model
                 Method = method

@@ -86,10 +86,17 @@ let design trend (sites: Sites) =
                     | _ -> List.ofArray sites.Axes))
     CreateMatrix.Dense(sites.Count, columns.Length, fun i j -> columns[j][i])
 
+/// The known variance of each observation.
+let knownVariances (survey: Survey) =
+    Array.init survey.Count (fun i -> if survey.Errors.Length = 0 then 0.0 else survey.Errors[i] ** 2.0)
+
 /// Generalized least squares on a case.
 type Dense(case: Case) =
     let sites = case.Survey.Sites
-    let v, x = covariance true case.Model sites sites, design case.Trend sites
+    let v =
+        covariance true case.Model sites sites
+        + CreateMatrix.DenseOfDiagonalArray(knownVariances case.Survey)
+    let x = design case.Trend sites
     let offset =
         match case.Trend with
         | KnownMean mean -> mean

@@ -1,0 +1,96 @@
+using System.Text.Json.Nodes;
+using FsCheck;
+using FsCheck.Fluent;
+using Geostat.IO;
+
+namespace Geostat.Tests;
+
+public sealed class SavedFormatTests
+{
+    private static readonly Table Meuse = TableFile.Read(Files.Sample("meuse.csv")).Slice(60, 40)
+        .With("sd", [.. Enumerable.Range(0, 40).Select(row => 0.1 * (row % 3))]).With("side", Enumerable.Range(0, 40).Select(row => row % 2 == 0 ? "left" : "right"));
+
+    private static readonly Gen<Dictionary<string, double>> Settings =
+        from names in Gen.SubListOf("variance", "variance[left]", "variance[right]", "nugget", "nugget[left]", "range")
+        select names.ToDictionary(name => name, name => name == "range" ? 300 : 0.01 * name.Length);
+
+    private static readonly Gen<(SpatialModel Model, Survey Survey)> Cases =
+        from held in Settings
+        from start in Settings
+        from grouped in Gen.Elements(false, true, true)
+        from errors in Gen.Elements(null, "sd")
+        from anisotropy in Gen.Elements(Enum.GetValues<Anisotropy>())
+        from engine in Gen.Elements(Engine.Auto, Engine.Vecchia)
+        from survey in Gen.Elements(Survey.FromTable(Meuse), Survey.FromTable(Meuse, ["x"]), Survey.FromTable(Meuse.With("y", Meuse.Numbers("x"))))
+        let applies = (Func<KeyValuePair<string, double>, bool>)(setting => grouped || !setting.Key.Contains('['))
+        select (new SpatialModel(Covariance.Exponential(), anisotropy)
+        {
+            Trend = Trend.Formula("log(zinc + 1) ~ 1"),
+            Fixed = held.Where(applies).ToDictionary(),
+            Start = start.Where(applies).Where(setting => !held.ContainsKey(setting.Key)).ToDictionary(),
+            Group = grouped ? "side" : null,
+            Separate = grouped ? ["variance", "nugget"] : [],
+            ErrorColumn = errors,
+            Engine = engine,
+            Neighbours = 6,
+            MaxIterations = 3,
+        }, survey);
+
+    [Fact]
+    public void WhateverSavesLoads()
+    {
+        var saved = 0;
+        Prop.ForAll(Cases.ToArbitrary(), each =>
+        {
+            FittedModel fit;
+            try
+            {
+                fit = each.Model.Fit(each.Survey);
+            }
+            catch (GeostatException)
+            {
+                return;
+            }
+
+            var loaded = FittedModel.FromJson(fit.ToJson());
+            Assert.Equal(fit.Summary(), loaded.Summary());
+            Assert.Equal(fit.Predict(each.Survey.Table).StandardError, loaded.Predict(each.Survey.Table).StandardError);
+            Assert.Equal(fit.Summary(), FittedModel.FromJson(loaded.ToJson()).Summary());
+            Assert.Equal(each.Model.ErrorColumn is null ? 1 : 2, (int)JsonNode.Parse(fit.ToJson())!["formatVersion"]!);
+            saved++;
+        }).Check(Config.QuickThrowOnFailure.WithMaxTest(120).WithReplay(20, 2027).WithQuietOnSuccess(true));
+
+        Assert.InRange(saved, 90, 120);
+    }
+
+    /// <summary>The openings are those of release 1.0, whatever today's wording is.</summary>
+    [Theory]
+    [InlineData("The data show no spatial structure: independent noise about the trend fits about as well.", false, false)]
+    [InlineData("The likelihood keeps rising until the covariance matrix is singular (at row 3), so the fit stopped there.", true, true)]
+    [InlineData("The fit did not converge in 3 iterations.", true, false)]
+    public void AFormat1WarningKeepsItsMeaning(string warning, bool hasStructure, bool endsSingular)
+    {
+        var document = JsonNode.Parse(File.ReadAllText(Files.Fixture("models/line.json")))!;
+        document["fit"]!["warnings"] = new JsonArray(warning);
+
+        var fit = FittedModel.FromJson(document.ToJsonString());
+
+        Assert.Equal((hasStructure, endsSingular), Behaviour(fit));
+        Assert.Null(JsonNode.Parse(fit.ToJson())!["fit"]!["diagnostics"]);
+    }
+
+    [Theory]
+    [InlineData("noStructure", false, false)]
+    [InlineData("singular", true, true)]
+    public void ACodeKeepsItsMeaningUnderAnyWording(string code, bool hasStructure, bool endsSingular)
+    {
+        var document = JsonNode.Parse(File.ReadAllText(Files.Fixture("models/line.json")))!;
+        (document["fit"]!["warnings"], document["fit"]!["diagnostics"]) = (new JsonArray("In other words."), new JsonArray(code));
+
+        var savedAgain = FittedModel.FromJson(FittedModel.FromJson(document.ToJsonString()).ToJson());
+
+        Assert.Equal((hasStructure, endsSingular), Behaviour(savedAgain));
+    }
+
+    private static (bool HasStructure, bool EndsSingular) Behaviour(FittedModel fit) => (fit.Fit.HasSpatialStructure, Analyses.Structure.EndsSingular(fit));
+}

@@ -69,12 +69,17 @@ internal static class DataWarnings
         ],
     };
 
-    private static string NoDataCode(Core.DataFinding.NoDataCode found, Table table)
-    {
-        var code = Column.Label(found.code);
-        return $"{Names.Quote(found.column)} is {code} in {Rows(table, found.positions)}, which looks like a code for a missing value, and was taken as a number. "
-            + $"If it is a code, declare it (TableOptions.NoData {code}) or remove such rows.";
-    }
+    /// <summary>The remedy for a row in which a formula fails, if one of its columns has a likely no-data code there.</summary>
+    public static string? CodeRemedy(Table table, IEnumerable<string> columns, int position) => columns.Where(table.IsNumeric)
+        .SelectMany(name => Core.NoDataCodes.find(table.NumbersArray(name))).FirstOrDefault(found => found.Item2.Contains(position)) is { } code
+        ? $"That looks like a code for a missing value. {Declare(code.Item1)}"
+        : null;
+
+    private static string Declare(double code) => $"If it is a code, declare it (TableOptions.NoData {Column.Label(code)}) or remove such rows.";
+
+    private static string NoDataCode(Core.DataFinding.NoDataCode found, Table table) =>
+        $"{Names.Quote(found.column)} is {Column.Label(found.code)} in {Rows(table, found.positions)}, "
+        + $"which looks like a code for a missing value, and was taken as a number. {Declare(found.code)}";
 
     private static string Unused(Core.DataFinding.UnusedColumn found, Survey used, Table given)
     {

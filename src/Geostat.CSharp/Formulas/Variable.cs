@@ -84,7 +84,7 @@ internal sealed class Variable
         }
 
         var entries = string.Join(" and ", failure.Columns.Distinct().Select(name => $"{Names.Quote(row.Resolve(name))} is {row.Labels(name)[0]}"));
-        var remedy = failure switch
+        var remedy = DataWarnings.CodeRemedy(table, failure.Columns, index) ?? failure switch
         {
             Call { Function: "log" or "log10" } call =>
                 $"A logarithm needs values above zero: correct or remove the row, or add a constant, as in {call.Function}({call.Argument.Text} + 1).",

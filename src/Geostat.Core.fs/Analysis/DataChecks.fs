@@ -72,7 +72,7 @@ module DataChecks =
         ofColumns (("value", values) :: Map.toList survey.Sites.Covariates) survey
 
     /// Whether a column that the model does not use, such as a depth or a date, tells apart many rows that have the
-    /// same coordinates and factors. It has one entry for each observation.
+    /// same coordinates and factors, and not all the same values. It has one entry for each observation.
     let ofUnusedColumn (name: string) (entries: seq<'T>) (survey: Survey) : Result<DataFinding option, GeostatError> =
         let entries, same = Array.ofSeq entries, EqualityComparer<'T>.Default
         Require.that (entries.Length = survey.Count) (fun () ->
@@ -81,7 +81,9 @@ module DataChecks =
             let pairs =
                 RepeatedSites.ofPlaces survey.Sites
                 |> Array.filter (fun (row, first) -> not (same.Equals(entries[row], entries[first])))
-            if pairs.Length > 0 && float pairs.Length >= LeastPooledShare * float survey.Count then
+            let valuesDiffer (row: int, first: int) =
+                survey.Response[row] <> survey.Response[first]
+            if Array.exists valuesDiffer pairs && float pairs.Length >= LeastPooledShare * float survey.Count then
                 Some(DataFinding.UnusedColumn(name, pairs))
             else
                 None)

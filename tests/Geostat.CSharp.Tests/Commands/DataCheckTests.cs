@@ -39,6 +39,7 @@ public sealed class DataCheckTests : IDisposable
 
         Assert.Matches(@"'v' is -9999 in row 5,.*\(--no-data -9999\)", Fit("x,y,v", coded).Error);
         Assert.DoesNotContain("code", Fit("x,y,v", coded, "--no-data", "-9999").Error);
+        Tool.Run("fit", scratch["data.csv"], "--formula", "log(v) ~ 1").Refuses("row 5", "(--no-data -9999)");
     }
 
     [Fact]

@@ -116,7 +116,7 @@ let tests =
             test "an unused column matters when it tells many repeats apart" {
                 let check revisits (survey: Survey -> Survey) =
                     Survey.select (Array.append [| 0..99 |] [| 0 .. revisits - 1 |]) plot
-                    |> survey
+                    |> fun twice -> survey { twice with Response = Array.init twice.Count float }
                     |> DataChecks.ofUnusedColumn "date" (Seq.init (100 + revisits) (fun i -> i / 100))
                     |> ok
                 let grouped (survey: Survey) =
@@ -128,6 +128,9 @@ let tests =
                     (Some(DataFinding.UnusedColumn("date", Array.init 20 (fun i -> 100 + i, i))))
                     "a fifth"
                 Expect.isNone (check 2 id) "two revisits"
+                Expect.isNone
+                    (check 20 (fun survey -> { survey with Response = Array.zeroCreate 120 }))
+                    "the same values"
                 Expect.isNone (check 20 grouped) "told apart by a factor"
                 DataChecks.ofUnusedColumn "date" [ 1 ] plot |> refuses [ "100 sites" ]
             }

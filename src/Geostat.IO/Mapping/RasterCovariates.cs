@@ -33,6 +33,9 @@ internal sealed class RasterCovariates : IDisposable
 
     public RasterFile? First => rasters is [var first, ..] ? first.File : null;
 
+    /// <summary>The cells of the first raster, if they are in the survey's own system.</summary>
+    public RasterGeometry? SharedCells => rasters is [{ FromSurvey.IsIdentity: true } first, ..] ? first.File.Geometry : null;
+
     public IEnumerable<string> Warnings => rasters.SelectMany(raster => raster.FromSurvey.Warnings).Concat(
         rasters.Where(raster => raster.Covariate.Band is null && raster.File.BandCount > 1).Select(raster =>
             $"{raster.Covariate.Path} has {raster.File.BandCount} bands, and the first is used. Name the band (RasterCovariate.Band)."));

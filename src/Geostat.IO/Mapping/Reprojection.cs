@@ -1,7 +1,6 @@
 using Geostat.Analyses;
 using Geostat.IO.Vectors;
 using Geostat.Tables;
-using NetTopologySuite.Densify;
 using NetTopologySuite.Geometries;
 
 namespace Geostat.IO.Mapping;
@@ -111,7 +110,7 @@ internal sealed class Reprojection
         var step = Math.Max(shape.EnvelopeInternal.MaxExtent / CornersAlong, double.Epsilon);
         LinearRing Moved(LineString ring)
         {
-            var corners = Densifier.Densify(new LineString(ring.Coordinates), step).Coordinates is { Length: >= 4 } dense ? dense : ring.Coordinates;
+            var corners = ring.Coordinates.Zip(ring.Coordinates.Skip(1), (from, to) => Along(from, to, step)).SelectMany(edge => edge).Append(ring.Coordinate).ToArray();
             var (x, y) = Named(() => Transformed(Array.ConvertAll(corners, corner => corner.X), Array.ConvertAll(corners, corner => corner.Y)));
 
             // Longitudes run on past 180 along a ring that crosses the date line.
@@ -125,7 +124,14 @@ internal sealed class Reprojection
                 : throw new GeostatException($"A polygon of {file} goes round a pole, which degrees cannot follow. Fit in a polar system (SurveyOptions.ProjectTo).");
         }
 
-        return new([.. shape.Geometries.Cast<Polygon>().Select(polygon => new Polygon(Moved(polygon.Shell), Array.ConvertAll(polygon.Holes, Moved)))]);
+        return new([.. shape.Geometries.Cast<Polygon>().Select(polygon => new Polygon(Moved(polygon.Shell), [.. polygon.Holes.Where(hole => !hole.IsEmpty).Select(Moved)]))]);
+    }
+
+    /// <summary>Evenly spaced corners from the start of an edge, without its end.</summary>
+    private static IEnumerable<Coordinate> Along(Coordinate from, Coordinate to, double step)
+    {
+        var count = (int)Math.Clamp(Math.Ceiling(from.Distance(to) / step), 1, CornersAlong);
+        return Enumerable.Range(0, count).Select(i => new Coordinate(double.Lerp(from.X, to.X, (double)i / count), double.Lerp(from.Y, to.Y, (double)i / count)));
     }
 
     private (double[] X, double[] Y) Transformed(double[] x, double[] y)

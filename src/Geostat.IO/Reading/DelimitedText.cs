@@ -1,3 +1,5 @@
+using Geostat.IO.Vectors;
+
 namespace Geostat.IO.Reading;
 
 /// <summary>Tables of text, separated by tabs, semicolons, bars, commas or spaces.</summary>
@@ -19,6 +21,14 @@ internal static class DelimitedText
     /// <summary>The first separator under which a header fits the data, or else the one that yields most numbers.</summary>
     private static char FindSeparator(string text)
     {
+        // Split at spaces or at the wrong mark, the corners of well-known text would pass for cells of numbers.
+        var start = text.AsSpan(0, Math.Min(text.Length, 10_000));
+        if ((start.Contains("POINT", StringComparison.OrdinalIgnoreCase) || start.Contains("POLYGON", StringComparison.OrdinalIgnoreCase))
+            && "\t;|,".FirstOrDefault(separator => WktColumn.IsIn(CellSplitter.Sample(text, separator))) is not '\0' and var found)
+        {
+            return found;
+        }
+
         var (best, bestShare) = (',', 0.0);
         foreach (var separator in "\t;|, ")
         {

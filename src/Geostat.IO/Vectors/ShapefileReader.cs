@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.IO.Compression;
 using System.Text;
 using System.Text.Unicode;
@@ -86,7 +87,7 @@ internal static class ShapefileReader
             {
                 for (var index = 0; !deleted && index < fields.Count; index++)
                 {
-                    fields[index].Values.Add(reader.Fields[index].Value is int whole ? (long)whole : reader.Fields[index].Value);
+                    fields[index].Values.Add(Value(reader.Fields[index].Value));
                 }
 
                 rows.AddRange(deleted ? [] : [row]);
@@ -101,6 +102,14 @@ internal static class ShapefileReader
 
         return table;
     }
+
+    /// <summary>A decimal goes by way of its text, as a cast would not give the nearest double.</summary>
+    private static object? Value(object? field) => field switch
+    {
+        int whole => (long)whole,
+        decimal number => double.Parse(number.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture),
+        _ => field,
+    };
 
     /// <summary>ESRI writes "ANSI 1252", "OEM 866", and "88591" for ISO 8859-1.</summary>
     private static string CodePageName(string text) =>

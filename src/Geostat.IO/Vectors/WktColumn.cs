@@ -9,6 +9,10 @@ namespace Geostat.IO.Vectors;
 /// <summary>A column of geometries in well-known text, such as <c>POINT (3 4)</c>, perhaps after PostGIS's <c>SRID=N;</c>.</summary>
 internal static partial class WktColumn
 {
+    /// <summary>Whether one of a sheet's first rows has a cell that is a geometry and nothing more.</summary>
+    public static bool IsIn(Sheet sheet) => Enumerable.Range(0, Math.Min(sheet.RowCount, 20)).Any(row => Enumerable.Range(0, sheet.Width(row))
+        .Any(column => sheet.Text(row, column) is [.., ')'] cell && Start().IsMatch(cell) && cell.Count('(') == cell.Count(')') && !cell.Contains('"')));
+
     /// <summary>The table as a layer, or null if no column starts with a geometry of this kind.</summary>
     public static Layer? Find(Table table, ShapeKind kind)
     {

@@ -20,4 +20,17 @@ internal static class Damage
 
         return [.. bytes];
     }
+
+    /// <summary>Changes a few bytes and keeps the length, which a binary format checks first. Padding of zeros is mostly spared.</summary>
+    public static byte[] Overwrite(byte[] original, Random random)
+    {
+        byte[] bytes = [.. original];
+        for (var edits = random.Next(1, 5); edits > 0; edits--)
+        {
+            var at = Enumerable.Range(0, 8).Select(_ => random.Next(bytes.Length)).FirstOrDefault(index => bytes[index] != 0 || bytes[Math.Max(0, index - 1)] != 0);
+            bytes[at] = random.Next(3) == 0 ? (byte)0xFF : (byte)random.Next(256);
+        }
+
+        return bytes;
+    }
 }

@@ -1,0 +1,94 @@
+using NetTopologySuite.Geometries;
+
+namespace Geostat.IO.Mapping;
+
+/// <summary>Chooses the weighted points that stand for a polygon.</summary>
+/// <remarks>
+/// Each piece is treated as if it had the value at its centroid, which adds to the variance of the mean. The excess is small beside the
+/// kriging variance when the points are much closer together than both the data and the range.
+/// </remarks>
+internal sealed class AreaMesh
+{
+    public const int MostPoints = 4096;
+
+    private const int FewestPoints = 64, PointsForEachSite = 16, PointsAlongRange = 12;
+
+    /// <summary>For a raster whose cells cannot be followed. The sampling error in a covariate's mean is then a thirtieth of its spread at most.</summary>
+    private const int PointsOnRaster = 1024;
+
+    // The WGS 84 ellipsoid, in km. Other ellipsoids change an area by about a part in ten thousand.
+    private const double Radius = 6378.137, SquaredEccentricity = 0.00669437999014;
+
+    private readonly bool isLonLat;
+    private readonly double range;
+    private readonly (double[] X, double[] Y) sites;
+    private readonly RasterCovariates rasters;
+    private readonly int? stated;
+
+    public AreaMesh(FittedModel fit, RasterCovariates rasters, int? stated)
+    {
+        (isLonLat, this.rasters, this.stated) = (fit.Survey.IsLonLat, rasters, stated);
+        var shortest = PracticalRange.Of(fit).Select(axes => Math.Min(axes.Along, axes.Across)).DefaultIfEmpty(double.PositiveInfinity).Min();
+        range = isLonLat ? double.RadiansToDegrees(shortest / Radius) : shortest;
+        sites = ([.. fit.Survey.Table.Numbers(fit.Survey.Coordinates[0])], [.. fit.Survey.Table.Numbers(fit.Survey.Coordinates[1])]);
+        sites.X = isLonLat ? Array.ConvertAll(sites.X, lon => Math.IEEERemainder(lon, 360)) : sites.X;
+        Array.Sort(sites.X, sites.Y);
+    }
+
+    /// <summary>The pieces of a valid shape, with areas in km² on the globe. It is coarse if it would need far more than the most points.</summary>
+    public (List<Piece> Pieces, bool IsCoarse) Of(MultiPolygon shape)
+    {
+        // On the globe a length is in degrees of latitude, and one of longitude is shorter.
+        var box = shape.EnvelopeInternal;
+        var squeeze = isLonLat ? Math.Max(0.01, double.CosPi(box.Centre.Y / 180)) : 1;
+        var area = shape.Area * squeeze;
+        var forRange = Math.Min(area * Math.Pow(PointsAlongRange / range, 2), PointsForEachSite * (double)sites.X.Length);
+        var wanted = Math.Max(forRange, PointsForEachSite * SitesIn(box) * shape.Area / box.Area);
+        var count = stated ?? Math.Clamp(wanted, FewestPoints, MostPoints);
+        var pieces = (stated is null ? AlongRaster(shape, Math.Sqrt(area / count), squeeze) : null)
+            ?? Even(shape, area, stated is null && rasters.First is not null ? Math.Max(count, PointsOnRaster) : count, squeeze);
+        return (isLonLat ? pieces.ConvertAll(OnEllipsoid) : pieces, stated is null && wanted > 4 * MostPoints);
+    }
+
+    /// <summary>A mesh of squares. A thin or scattered shape touches many more than its area fills, so then they are made larger.</summary>
+    private static List<Piece> Even(MultiPolygon shape, double area, double count, double squeeze)
+    {
+        var box = shape.EnvelopeInternal;
+        for (var side = Math.Max(Math.Sqrt(area / count), box.MaxExtent / 1e4); ; side *= 1.3)
+        {
+            var pieces = PolygonPieces.Of(shape, (box.MinX, box.MinY), (side / squeeze, side));
+            if (pieces.Count <= Math.Max(1.5 * count, 8 * FewestPoints))
+            {
+                return pieces;
+            }
+        }
+    }
+
+    /// <summary>The area of a square degree is the product of the radii of the parallel and of the meridian.</summary>
+    private static Piece OnEllipsoid(Piece piece)
+    {
+        var (sine, cosine) = double.SinCosPi(piece.Y / 180);
+        var radii = Radius * Radius * (1 - SquaredEccentricity) * cosine / Math.Pow(1 - (SquaredEccentricity * sine * sine), 2);
+        return piece with { Area = piece.Area * radii * Math.Pow(Math.PI / 180, 2) };
+    }
+
+    /// <summary>The first raster's cells, or equal parts of them, which make its mean exact. Null if they cannot be followed or are too many.</summary>
+    private List<Piece>? AlongRaster(MultiPolygon shape, double side, double squeeze)
+    {
+        if (rasters.SharedCells is not { } cells)
+        {
+            return null;
+        }
+
+        var (width, height) = (cells.CellWidth / Math.Ceiling(cells.CellWidth * squeeze / side), cells.CellHeight / Math.Ceiling(cells.CellHeight / side));
+        var touched = (shape.Area / (width * height)) + (shape.Length / (width + height));
+        return touched <= MostPoints ? PolygonPieces.Of(shape, (cells.West, cells.North), (width, height)) : null;
+    }
+
+    private int SitesIn(Envelope box)
+    {
+        int From(double x) => Array.BinarySearch(sites.X, x) is var at && at < 0 ? ~at : at;
+        double[] turns = isLonLat ? [-360, 0, 360] : [0];
+        return turns.Sum(turn => sites.Y[From(box.MinX + turn)..From(box.MaxX + turn)].Count(y => y >= box.MinY && y <= box.MaxY));
+    }
+}

@@ -28,7 +28,7 @@ public static class MapFile
         using var inputs = Inputs(fit, targets);
         columns ??= predictions => predictions.ToTable();
         var job = new MapJob(inputs, targets);
-        return job.Result(new MapOutput(path, job).Write(job.Krige(fit, options, columns, progress, cancellationToken), cancellationToken));
+        return job.Result(fit, new MapOutput(path, job).Write(job.Krige(fit, options, columns, progress, cancellationToken), cancellationToken));
     }
 
     /// <summary>Simulates into a file, at the same targets and in the same formats as <see cref="Predict"/>.</summary>
@@ -53,7 +53,7 @@ public static class MapFile
         var job = new MapJob(inputs, targets);
         var output = new MapOutput(path, job);
         var (method, batches) = job.Simulate(fit, options ?? new(), backTransform, progress, cancellationToken);
-        return job.Result(output.Write(batches, cancellationToken), method);
+        return job.Result(fit, output.Write(batches, cancellationToken), method);
     }
 
     /// <summary>Checks the extension, the EPSG code and the folder before a long computation. Leaves nothing behind.</summary>

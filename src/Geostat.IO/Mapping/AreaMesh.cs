@@ -9,6 +9,7 @@ namespace Geostat.IO.Mapping;
 /// </remarks>
 internal sealed class AreaMesh
 {
+    /// <summary>As many as <see cref="FittedModel"/> takes for one mean.</summary>
     public const int MostPoints = 4096;
 
     private const int FewestPoints = 64, PointsForEachSite = 16, PointsAlongRange = 12;
@@ -54,10 +55,10 @@ internal sealed class AreaMesh
     private static List<Piece> Even(MultiPolygon shape, double area, double count, double squeeze)
     {
         var box = shape.EnvelopeInternal;
-        for (var side = Math.Max(Math.Sqrt(area / count), box.MaxExtent / 1e4); ; side *= 1.3)
+        for (var side = Math.Max(Math.Sqrt(area / count), box.MaxExtent / 1e4); ; side *= 1.15)
         {
             var pieces = PolygonPieces.Of(shape, (box.MinX, box.MinY), (side / squeeze, side));
-            if (pieces.Count <= Math.Max(1.5 * count, 8 * FewestPoints))
+            if (pieces.Count <= Math.Clamp(1.5 * count, 8 * FewestPoints, MostPoints))
             {
                 return pieces;
             }
@@ -82,7 +83,7 @@ internal sealed class AreaMesh
 
         var (width, height) = (cells.CellWidth / Math.Ceiling(cells.CellWidth * squeeze / side), cells.CellHeight / Math.Ceiling(cells.CellHeight / side));
         var touched = (shape.Area / (width * height)) + (shape.Length / (width + height));
-        return touched <= MostPoints ? PolygonPieces.Of(shape, (cells.West, cells.North), (width, height)) : null;
+        return touched <= 2 * MostPoints && PolygonPieces.Of(shape, (cells.West, cells.North), (width, height)) is { Count: <= MostPoints } pieces ? pieces : null;
     }
 
     private int SitesIn(Envelope box)

@@ -14,7 +14,11 @@ internal sealed class MapJob
     private readonly MapInputs inputs;
     private readonly bool mayBeEmpty;
     private readonly PolygonMask? mask;
+    private readonly Table? aligned;
     private TargetScreen screen;
+
+    /// <summary>The least and the greatest of each coordinate, over the cells that were predicted.</summary>
+    private (double Least, double Greatest)[] extent = [];
 
     /// <param name="inputs">The survey, the rasters and the levels.</param>
     /// <param name="targets">Where to predict.</param>
@@ -27,7 +31,8 @@ internal sealed class MapJob
         {
             var (first, count) = Places.Strip(table.RowCount, targets.Tile);
             Table = table.Slice(first, count);
-            Places = Places.Of(Georeferencing.Align(Table, survey).WithWarnings(inputs.Rasters.Replaced(Table)), survey);
+            aligned = Georeferencing.Align(Table, survey).WithWarnings(inputs.Rasters.Replaced(Table));
+            Places = Places.Of(aligned, survey);
             return;
         }
 
@@ -51,9 +56,11 @@ internal sealed class MapJob
     public Table? Table { get; }
 
     /// <summary>What the last pass through the targets found.</summary>
-    public IEnumerable<string> Warnings => [.. inputs.Warnings, .. Places.Warnings, .. mask?.Warnings ?? [], .. screen.Gaps, .. screen.Doubts];
+    public IEnumerable<string> Warnings(FittedModel fit) =>
+        [.. inputs.Warnings, .. Places.Warnings, .. mask?.Warnings ?? [], .. screen.Gaps, .. screen.Doubts, .. Remoteness(fit)];
 
-    public MapResult Result(IReadOnlyList<string> files, SimulationMethod? method = null) => new(files, screen.Count, screen.Missing, Warnings, method);
+    public MapResult Result(FittedModel fit, IReadOnlyList<string> files, SimulationMethod? method = null) =>
+        new(files, screen.Count, screen.Missing, Warnings(fit), method);
 
     /// <summary>The targets that can be predicted, with their covariates.</summary>
     public IEnumerable<Table> Targets(int size) => Pass(size).Select(part => part.Usable);
@@ -95,7 +102,9 @@ internal sealed class MapJob
             {
                 var all = inputs.WithLevel(inputs.Rasters.AddTo(places), level);
                 var rows = screen.Usable(all);
-                yield return new(all, rows, rows is null ? all : all.Select(rows), level);
+                var usable = rows is null ? all : all.Select(rows);
+                Extend(usable);
+                yield return new(all, rows, usable, level);
             }
         }
 
@@ -107,6 +116,25 @@ internal sealed class MapJob
                 : "The table of targets has no rows. Give a row for each place to predict.");
         }
     }
+
+    private void Extend(Table cells)
+    {
+        if (Places.AreCells && cells.RowCount > 0)
+        {
+            extent = [.. inputs.Survey.Coordinates.Select(cells.NumbersArray).Select((axis, k) =>
+                extent is [] ? (axis.Min(), axis.Max()) : (Math.Min(extent[k].Least, axis.Min()), Math.Max(extent[k].Greatest, axis.Max())))];
+        }
+    }
+
+    /// <summary>Whether the targets lie far from the data. Cells are judged by the box around them, and a block model by its centre.</summary>
+    private IReadOnlyList<string> Remoteness(FittedModel fit) => extent switch
+    {
+        [] => aligned is null ? [] : fit.TargetWarnings(aligned),
+        [var (west, east), var (south, north)] when west < east || south < north =>
+            fit.TargetWarnings(Grid.Within(fit.Survey, Math.Max(east - west, north - south) / 1000, west, south, east, north)),
+        [_] => fit.TargetWarnings(Places.Grid!),
+        _ => fit.TargetWarnings(Columns.Of(fit.Survey.Coordinates, extent.Select(ends => new[] { (ends.Least + ends.Greatest) / 2 }))),
+    };
 
     /// <summary>A cell with no values is left out. A table keeps each of its rows.</summary>
     private MapBatch Finish(Part part, Table results)

@@ -30,7 +30,7 @@ internal sealed class KrigedMap
                 maps = name is null ? NoMap(rows) : new MapOutput(staged.PathOf(name), job, cells).Write(rows, cancellation);
             },
             cancellation);
-        (Files, Shown, Slices, Warnings) = ([TableName, .. maps.Select(path => Path.GetFileName(path))], shown.Rows, shown.Slices(), [.. job.Warnings]);
+        (Files, Shown, Slices, Warnings) = ([TableName, .. maps.Select(path => Path.GetFileName(path))], shown.Rows, shown.Slices(), [.. job.Warnings(fit)]);
         string?[] notes = [plan.Omission, name is null ? $"There is no {RasterName}: a raster needs targets on a regular grid in two coordinates." : null];
         Omissions = [.. notes.OfType<string>(), .. shown.Omissions];
         var subject = options.Prediction.Block is not null ? "the block mean of "

@@ -79,7 +79,10 @@ public sealed class DataCheckTests : IDisposable
         var (model, targets) = (scratch["model.json"], Write("targets.csv", header, [.. Rows, $"{5050 + shift},90050,22"]));
         string[][] commands =
         [
+            ["predict", model, "--at", targets, "--out", scratch["map.csv"]],
+            ["simulate", model, "--at", targets, "--out", scratch["draws.csv"]],
             ["validate", model, "--test", targets],
+            ["analyze", scratch["data.csv"], .. Given, "--at", targets, "--out", scratch["analysis"]],
         ];
 
         Assert.All(commands.Select(Tool.Run), run =>
@@ -87,6 +90,16 @@ public sealed class DataCheckTests : IDisposable
             Assert.Equal(0, run.Status);
             Assert.Matches(expected ?? @"\A(?!(?s:.*)(swapped|far outside))", run.Error);
         });
+    }
+
+    [Theory]
+    [InlineData("90000,5000,90100,5100", "swapped")]
+    [InlineData("0,0,100,100", "Most of the grid lies far outside")]
+    public void AGridIsCheckedToo(string bounds, string expected)
+    {
+        Fit("x,y,v", Rows);
+
+        Assert.Contains(expected, Tool.Run("predict", scratch["model.json"], "--cell", "20", "--bounds", bounds, "--out", scratch["map.csv"]).Error);
     }
 
     [Theory]

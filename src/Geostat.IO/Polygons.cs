@@ -25,7 +25,7 @@ public sealed class Polygons
     /// <exception cref="GeostatException">The file cannot be read, or holds no polygon.</exception>
     public static Polygons Read(string path, TableOptions? options = null)
     {
-        var builder = new TableBuilder(path, options) { KeepsLeadingZeros = true };
+        var builder = new TableBuilder(path, options) { IsForPolygons = true };
         return VectorFile.Read(path, ShapeKind.Polygons, builder, layer => Of(layer, false), bytes =>
             TableFile.GeoJsonText(bytes, builder) is { } text
                 ? GeoJson.Read(text, root => Of(GeoJsonShapes.Read(root, builder), GeoJson.PresumesDegrees(root)))

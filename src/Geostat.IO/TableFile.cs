@@ -64,12 +64,7 @@ public static class TableFile
             _ when AsciiGridReader.Recognizes(text) => Labelled(AsciiGridReader.Read(text, builder), path is null ? null : DeclaredSystem.Beside(path)),
             _ => Gslib.TryRead(text, builder) ?? DelimitedText.Read(text, builder),
         };
-        if (guessed)
-        {
-            TextDecoder.ConfirmGuess(table);
-        }
-
-        return table;
+        return guessed ? TextDecoder.ConfirmGuess(table, builder) : table;
     }
 
     private static bool IsGeoJson(string text, TableBuilder builder) =>

@@ -21,7 +21,7 @@ internal sealed class MapInputs : IDisposable
         Conditions = [.. onLevels[false]];
         Levels = LevelColumn is null ? [null] : [.. Survey.Table.Where(onLevels[true]).Labels(LevelColumn).Distinct().Order(StringComparer.Ordinal)];
         Lacking = [.. binding.TargetColumns.Where(column => column != LevelColumn && !IsGiven(column))];
-        Rasters = new(targets.Rasters, Survey);
+        Rasters = new(targets.Rasters, Survey, areCells: given is null);
     }
 
     public Binding Binding { get; }

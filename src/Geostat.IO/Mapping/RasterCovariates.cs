@@ -9,7 +9,7 @@ internal sealed class RasterCovariates : IDisposable
     private readonly List<(RasterCovariate Covariate, RasterFile File, Reprojection FromSurvey)> rasters = [];
     private readonly Survey survey;
 
-    public RasterCovariates(IReadOnlyList<RasterCovariate> covariates, Survey survey)
+    public RasterCovariates(IReadOnlyList<RasterCovariate> covariates, Survey survey, bool areCells = false)
     {
         this.survey = survey;
         try
@@ -22,6 +22,10 @@ internal sealed class RasterCovariates : IDisposable
                 // The file is listed before anything more can fail, so that it is closed.
                 rasters.Add((covariate, file, new(null, null, null)));
                 rasters[^1] = (covariate, file, new(Reprojection.TargetFor(file.System, survey, covariate.Path), file.System, covariate.Path));
+                if (rasters[^1].FromSurvey.IsIdentity && areCells)
+                {
+                    file.ExpectRows();
+                }
             }
         }
         catch (GeostatException)

@@ -11,8 +11,8 @@ internal sealed class RasterFile : IDisposable
     private const long DefaultCacheBytes = 64 << 20;
 
     private readonly RasterBand band;
-    private readonly BlockCache cache;
     private readonly Lock gate = new();
+    private BlockCache cache;
 
     private RasterFile(string path, RasterBand band, long cacheBytes) => (Path, this.band, cache) = (path, band, new(band, cacheBytes));
 
@@ -59,6 +59,13 @@ internal sealed class RasterFile : IDisposable
                 throw FileErrors.CannotRead(Path, failure);
             }
         }
+    }
+
+    /// <summary>Sizes the cache for points that come row by row, as a map's cells do: they need just one row of blocks, however wide.</summary>
+    public void ExpectRows()
+    {
+        const long least = 8 << 20, most = 512 << 20;
+        cache = new(band, Math.Clamp(((Geometry.Columns / band.BlockWidth) + 3L) * band.BlockBytes, least, most));
     }
 
     public void Dispose() => band.Dispose();

@@ -14,8 +14,11 @@ internal sealed class TableBuilder(string path, TableOptions? stated)
 
     public TableOptions Options { get; } = (stated ?? new()).Checked();
 
-    /// <summary>Whether a column with entries such as 007 is text, as the attributes that are copied to an output must be.</summary>
-    public bool KeepsLeadingZeros { get; init; }
+    /// <summary>
+    /// Whether the table is the attributes of polygons, which are copied to an output or not used at all. A column with entries such
+    /// as 007 is then text, and a doubtful encoding is only warned of.
+    /// </summary>
+    public bool IsForPolygons { get; init; }
 
     /// <summary>Builds the table below a header.</summary>
     public Table Build(Sheet sheet, Header? header)
@@ -125,7 +128,7 @@ internal sealed class TableBuilder(string path, TableOptions? stated)
         Array.ForEach(readers, reader => marks |= reader.Evidence);
         Array.ForEach(readers, reader => reader.SettleDoubts(marks));
         var columns = new Column[names.Length];
-        ForEachColumn(names.Length, lines.Length, index => columns[index] = readers[index].Finish(KeepsLeadingZeros));
+        ForEachColumn(names.Length, lines.Length, index => columns[index] = readers[index].Finish(IsForPolygons));
         return new Table([.. columns.Where((column, index) => names[index] != "" || !IsFiller(column, index))], lines.Length, lines, Source);
     }
 

@@ -40,15 +40,17 @@ internal static class TextDecoder
     }
 
     /// <summary>Refuses a guess of Windows-1252 that garbles a name or label. Titles do not matter.</summary>
-    public static void ConfirmGuess(Table table)
+    public static Table ConfirmGuess(Table table, TableBuilder builder)
     {
         var texts = table.ColumnNames.Concat(table.Columns.SelectMany(column => column.Text ?? []));
-        if (texts.FirstOrDefault(text => text is not null && !Ascii.IsValid(text) && !IsWestern(text)) is { } garbled)
+        if (texts.FirstOrDefault(text => text is not null && !Ascii.IsValid(text) && !IsWestern(text)) is not { } garbled)
         {
-            throw new BadFileException(
-                $"it is not UTF-8, and {Names.Quote(garbled)} suggests that it is not windows-1252 either. "
-                + "State its encoding, such as windows-1250, or save it as UTF-8.");
+            return table;
         }
+
+        var problem = $"is not UTF-8, and {Names.Quote(garbled)} suggests that it is not windows-1252 either. "
+            + "State its encoding, such as windows-1250, or save it as UTF-8.";
+        return builder.IsForPolygons ? table.WithWarnings($"{builder.Source} {problem}") : throw new BadFileException($"it {problem}");
     }
 
     private static bool IsWestern(string text)

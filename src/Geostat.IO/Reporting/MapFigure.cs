@@ -22,7 +22,8 @@ internal static class MapFigure
     private const int MostSitesShown = 600;
     private const int BinsAlong = 160;
 
-    public static Plot Of(string title, Survey places, IReadOnlyList<double> values, Shading shading, Survey? sites = null)
+    /// <summary>With a <paramref name="scale"/>, the colours span those values, so that several figures can be compared.</summary>
+    public static Plot Of(string title, Survey places, IReadOnlyList<double> values, Shading shading, Survey? sites = null, double[]? scale = null)
     {
         var axes = places.Outline();
         if (axes.Length == 1 || axes[1].Min() == axes[1].Max())
@@ -30,7 +31,7 @@ internal static class MapFigure
             return AlongLine(title, places.Coordinates[0], axes[0], values);
         }
 
-        var (x, y, figure) = (axes[0], axes[1], new Figure().Set("coloraxis", ColourAxis(shading)));
+        var (x, y, figure) = (axes[0], axes[1], new Figure().Set("coloraxis", ColourAxis(shading, scale)));
         var lattice = axes.Length == 2 ? LatticeOf(x, y) : null;
         var (width, height, side) = (x.Max() - x.Min(), y.Max() - y.Min(), 0.0);
         if (lattice is not null)
@@ -127,17 +128,20 @@ internal static class MapFigure
         return [.. values.Select(value => decimals <= 15 ? Math.Round(value, (int)Math.Max(0, decimals)) : value)];
     }
 
-    private static Dictionary<string, object> ColourAxis(Shading shading)
+    private static Dictionary<string, object> ColourAxis(Shading shading, double[]? scale)
     {
         static object[][] Scale(params string[] colours) =>
             [.. colours.Select((colour, i) => new object[] { i / (colours.Length - 1.0), colour })];
         var diverging = Scale("#2166ac", "#92c5de", "#f3f0e6", "#f4a582", "#b2182b");
         var colourBar = new { thickness = 12, len = 0.85, outlinewidth = 0, exponentformat = "e", minexponent = 6 };
+        var sequential = shading == Shading.Amount ? "Viridis" : "Cividis";
         return shading switch
         {
             Shading.Probability => new() { ["colorscale"] = diverging, ["cmin"] = 0, ["cmax"] = 1, ["colorbar"] = colourBar },
             Shading.Signed => new() { ["colorscale"] = diverging, ["cmin"] = -3, ["cmax"] = 3, ["colorbar"] = colourBar },
-            _ => new() { ["colorscale"] = shading == Shading.Amount ? "Viridis" : "Cividis", ["colorbar"] = colourBar },
+            _ when scale?.Where(double.IsFinite).ToArray() is [_, ..] span =>
+                new() { ["colorscale"] = sequential, ["cmin"] = span.Min(), ["cmax"] = span.Max(), ["colorbar"] = colourBar },
+            _ => new() { ["colorscale"] = sequential, ["colorbar"] = colourBar },
         };
     }
 }

@@ -185,5 +185,6 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
     private IEnumerable<Plot> Views(string column, string title) => map.Slices is []
         ? [Plots.Map(fit, map.Shown, column, title)]
         : map.Slices.Select(slice => MapFigure.Of(
-            $"{title}, at {slice.Title}", Survey.Exactly(slice.Rows, slice.Axes, false), slice.Rows.NumbersArray(column), Plots.ShadingOf(column)));
+            $"{title}, at {slice.Title}", Survey.Exactly(slice.Rows, slice.Axes, false), slice.Rows.NumbersArray(column), Plots.ShadingOf(column),
+            scale: map.Shown.NumbersArray(column)));
 }

@@ -4,13 +4,13 @@ using Geostat.IO.Reading;
 namespace Geostat.IO.Vectors;
 
 /// <summary>Checks the sizes that a shapefile states against the bytes that it has, since the library would believe them.</summary>
-/// <remarks>The offsets are those of the ESRI Shapefile Technical Description (1998) and of dBASE III.</remarks>
+/// <remarks>The offsets are those of the ESRI Shapefile Technical Description (1998).</remarks>
 internal static class ShapefileLayout
 {
     public const int HeaderBytes = 100;
+    public const string Remedy = "Check that it was copied whole, or export it again.";
 
     private const int NullShape = 0, Point = 1, Line = 3, Polygon = 5, MultiPoint = 8, MultiPatch = 31;
-    private const string Remedy = "Check that it was copied whole, or export it again.";
 
     /// <summary>What the header says that the file holds, or null for lines and anything else.</summary>
     public static ShapeKind? KindOf(byte[] shp) => shp.Length < HeaderBytes || Little(shp, 32) == MultiPatch ? null : (Little(shp, 32) % 10) switch
@@ -44,28 +44,6 @@ internal static class ShapefileLayout
 
         return count;
     }
-
-    public static long CountRows(byte[] dbf)
-    {
-        const int fixedHeader = 32, fieldBytes = 32, widthOffset = 16;
-        if (dbf.Length <= fixedHeader || FirstRow(dbf) <= fixedHeader || FirstRow(dbf) > dbf.Length)
-        {
-            throw new BadFileException($"the header of its .dbf is damaged. {Remedy}");
-        }
-
-        var (rows, rowBytes) = ((long)(uint)Little(dbf, 4), BinaryPrimitives.ReadUInt16LittleEndian(dbf.AsSpan(10)));
-        var widths = 1;
-        for (var at = fixedHeader; at + fieldBytes <= FirstRow(dbf) && dbf[at] != '\r'; at += fieldBytes)
-        {
-            widths += dbf[at + widthOffset];
-        }
-
-        return widths != rowBytes ? throw new BadFileException($"the fields of its .dbf do not add up to a row. {Remedy}")
-            : FirstRow(dbf) + (rows * rowBytes) <= dbf.Length ? rows
-            : throw new BadFileException($"its .dbf promises {rows:N0} rows, and has room for {(dbf.Length - FirstRow(dbf)) / rowBytes:N0}. {Remedy}");
-    }
-
-    public static int FirstRow(byte[] dbf) => BinaryPrimitives.ReadUInt16LittleEndian(dbf.AsSpan(8));
 
     /// <summary>Whether a record is of the file's type, and has room for the parts and points that it counts.</summary>
     private static bool IsWhole(ReadOnlySpan<byte> record, int type) => Little(record, 0) == NullShape || (Little(record, 0) == type && (type % 10) switch

@@ -9,16 +9,17 @@ namespace Geostat.IO.Vectors;
 /// <summary>A column of geometries in well-known text, such as <c>POINT (3 4)</c>, perhaps after PostGIS's <c>SRID=N;</c>.</summary>
 internal static partial class WktColumn
 {
+    private const int SampledRows = 20;
+
     /// <summary>Whether one of a sheet's first rows has a cell that is a geometry and nothing more.</summary>
-    public static bool IsIn(Sheet sheet) => Enumerable.Range(0, Math.Min(sheet.RowCount, 20)).Any(row => Enumerable.Range(0, sheet.Width(row))
+    public static bool IsIn(Sheet sheet) => Enumerable.Range(0, Math.Min(sheet.RowCount, SampledRows)).Any(row => Enumerable.Range(0, sheet.Width(row))
         .Any(column => sheet.Text(row, column) is [.., ')'] cell && Start().IsMatch(cell) && cell.Count('(') == cell.Count(')') && !cell.Contains('"')));
 
     /// <summary>The table as a layer, or null if no column starts with a geometry of this kind.</summary>
     public static Layer? Find(Table table, ShapeKind kind)
     {
-        var candidates = table.Columns.Where(column => column.Text?.FirstOrDefault(entry => entry is not null) is { } first
-            && first.Contains(kind == ShapeKind.Points ? "POINT" : "POLYGON", StringComparison.OrdinalIgnoreCase) && Start().IsMatch(first));
-        if (candidates.FirstOrDefault() is not { Text: { } entries } found)
+        bool IsWanted(string entry) => entry.Contains(kind == ShapeKind.Points ? "POINT" : "POLYGON", StringComparison.OrdinalIgnoreCase) && Start().IsMatch(entry);
+        if (table.Columns.FirstOrDefault(column => column.Text?.OfType<string>().Take(SampledRows).Any(IsWanted) == true) is not { Text: { } entries } found)
         {
             return null;
         }

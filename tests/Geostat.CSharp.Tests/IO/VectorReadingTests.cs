@@ -31,7 +31,7 @@ public sealed class VectorReadingTests : IDisposable
     {
         var (expected, survey) = (TableFile.Read(Fixture("plot.csv")), Survey.FromTable(TableFile.Read(Fixture(name))));
         Assert.Equal(["x", "y", "v"], survey.Table.ColumnNames);
-        Assert.All(expected.ColumnNames, column => Assert.Equal(expected.NumbersArray(column), survey.Table.NumbersArray(column), (a, b) => Math.Abs(a - b) < 1e-12));
+        Assert.All(expected.ColumnNames, column => Assert.Equal(expected.NumbersArray(column), survey.Table.NumbersArray(column)));
         Assert.Equal("EPSG:32633", survey.CoordinateSystem);
     }
 
@@ -95,9 +95,21 @@ public sealed class VectorReadingTests : IDisposable
     public void ADeletedRowGoesWithItsShape()
     {
         var dbf = File.ReadAllBytes(Fixture("plot.dbf"));
-        dbf[ShapefileLayout.FirstRow(dbf)] = (byte)'*';
+        dbf[BitConverter.ToUInt16(dbf, 8)] = (byte)'*';
         var table = TableFile.Read(Shapefile(".dbf", dbf));
         Assert.Equal((99, 2, 500678, 28.18), (table.RowCount, table.RowNumber(0), table.Numbers("x")[0], table.Numbers("v")[0]));
+    }
+
+    [Theory]
+    [InlineData("1,50", 1.5)]
+    [InlineData("-3.40282346638529e+38", -3.40282346638529e+38)]
+    [InlineData("************************", double.NaN)]
+    [InlineData("1.#QNAN", double.NaN)]
+    public void ANumberIsReadAsOtherProgramsSpellIt(string entry, double expected)
+    {
+        var dbf = File.ReadAllBytes(Fixture("plot.dbf"));
+        Encoding.ASCII.GetBytes(entry.PadLeft(24)).CopyTo(dbf, BitConverter.ToUInt16(dbf, 8) + 1);
+        Assert.Equal([expected, 28.18], TableFile.Read(Shapefile(".dbf", dbf)).NumbersArray("v")[..2]);
     }
 
     [Theory]

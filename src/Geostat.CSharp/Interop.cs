@@ -14,6 +14,12 @@ internal static class Interop
     public static T OrThrow<T>(this FSharpResult<T, Core.GeostatError> result) =>
         result.IsOk ? result.ResultValue : throw new GeostatException(result.ErrorValue.Message);
 
+    /// <summary>A sentence of the core, with each F# option that it names replaced by ours.</summary>
+    public static string WithOurNames(string sentence) => sentence
+        .Replace("Posterior.average", "SpatialModel.Bayesian", StringComparison.Ordinal)
+        .Replace("PosteriorOptions.withDraws", "SpatialModel.Draws", StringComparison.Ordinal)
+        .Replace("AnalysisOptions.thorough", "AnalysisOptions.Thorough", StringComparison.Ordinal);
+
     public static T? OrNull<T>(this FSharpOption<T>? option)
         where T : struct => option?.Value;
 

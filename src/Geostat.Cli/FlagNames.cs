@@ -18,6 +18,9 @@ internal static partial class FlagNames
         ["MapTargets.Tile"] = "--tile",
         ["MapTargets.Where"] = "--where",
         ["RasterCovariate.Band"] = "--raster NAME=FILE:BAND",
+        ["ResponseTransform.BoxCox"] = "--transform box-cox",
+        ["SpatialModel.Bayesian"] = "--bayesian",
+        ["SpatialModel.Draws"] = "--draws",
         ["SpatialModel.ErrorColumn"] = "--error",
         ["SpatialModel.Group"] = "--group",
         ["Survey.FromTable"] = "--coords",
@@ -26,6 +29,7 @@ internal static partial class FlagNames
         ["SurveyOptions.System"] = "--crs",
         ["TableOptions.Layer"] = "--layer",
         ["TableOptions.NoData"] = "--no-data",
+        ["Target.Measurement"] = "--target measurement",
         ["Trend.Formula"] = "--formula",
     };
 

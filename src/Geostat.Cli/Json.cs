@@ -22,7 +22,7 @@ internal static class Json
     public static JsonObject Of(FittedModel fit)
     {
         var uncertain = fit.Parameters.Where(p => p.Value.StandardError is not null).ToList();
-        return new()
+        JsonObject document = new()
         {
             ["formula"] = fit.Formula,
             ["model"] = fit.Model.Covariance.ToString(),
@@ -46,7 +46,35 @@ internal static class Json
             ["parameterCorrelation"] = Object(uncertain, a => Object(uncertain, b => Number(fit.Correlation(a.Name, b.Name)))),
             ["coefficients"] = Object(fit.Coefficients, c => new JsonObject { ["estimate"] = Number(c.Estimate), ["standardError"] = Number(c.StandardError) }),
         };
+        AddAveraging(document, fit);
+        return document;
     }
+
+    /// <summary>The outliers and the posterior, for a model that has them.</summary>
+    public static void AddAveraging(JsonObject document, FittedModel fit)
+    {
+        if (fit.Model.Outliers == OutlierHandling.Downweight)
+        {
+            document["outliers"] = Array(fit.Outliers, row => row);
+        }
+
+        if (fit.Posterior is { } posterior)
+        {
+            document["posterior"] = Object(posterior.Parameters, p => new JsonObject { ["median"] = Number(p.Median), ["lower"] = Number(p.Lower), ["upper"] = Number(p.Upper) });
+            document["priors"] = Object(posterior.Priors, p => new JsonObject { ["prior"] = p.Prior.ToString(), ["of"] = p.Subject });
+            (document["draws"], document["effectiveDraws"]) = (posterior.Draws, Number(posterior.EffectiveDraws));
+        }
+    }
+
+    public static JsonObject Of(Calibration calibration) => new()
+    {
+        ["verdict"] = Word(calibration.Verdict),
+        ["coverage"] = Number(calibration.Coverage),
+        ["below"] = Number(calibration.Below),
+        ["above"] = Number(calibration.Above),
+        ["coverageOfLow"] = Number(calibration.CoverageOfLow),
+        ["coverageOfHigh"] = Number(calibration.CoverageOfHigh),
+    };
 
     public static JsonObject Of(TestResult test) => new()
     {
@@ -68,5 +96,9 @@ internal static class Json
         ["crps"] = Number(validation.Crps),
         ["coverage"] = Number(validation.Coverage),
         ["meanSquaredStandardizedError"] = Number(validation.MeanSquaredStandardizedError),
+        ["below"] = Number(validation.Calibration.Below),
+        ["above"] = Number(validation.Calibration.Above),
+        ["coverageOfLow"] = Number(validation.Calibration.CoverageOfLow),
+        ["coverageOfHigh"] = Number(validation.Calibration.CoverageOfHigh),
     };
 }

@@ -1,6 +1,3 @@
-using System.Collections.ObjectModel;
-using Geostat.Analyses;
-
 namespace Geostat;
 
 /// <summary>
@@ -8,51 +5,85 @@ namespace Geostat;
 /// sentences. A step that does not apply leaves its result null or empty, and a sentence in <see cref="Omissions"/>. Immutable.
 /// </summary>
 /// <example><code>
-/// var analysis = Analysis.Of(survey, new SpatialModel(Covariance.Matern()) { Trend = Trend.Formula("log(zinc) ~ 1") });
+/// var analysis = Analysis.Of(survey, new SpatialModel(Covariance.Matern()) { Trend = Trend.Formula("zinc ~ 1") });
 /// Console.WriteLine(analysis);
+/// PredictionSet map = analysis.MapFit.Predict(Grid.Covering(survey, cellSize: 40));
 /// </code></example>
 public sealed class Analysis
 {
-    internal Analysis(FittedModel fit) => Fit = fit;
+    private Analysis(Core.Analysis study, SpatialModel model, Binding binding, IReadOnlyList<string> dataWarnings)
+    {
+        (Study, Fit) = (study, FittedModel.Derived(model, binding, study.Fit, dataWarnings));
+        MapFit = ReferenceEquals(study.MapFit, study.Fit) ? Fit : FittedModel.Derived(model, binding, study.MapFit, dataWarnings);
+        Isotropy = study.Isotropy is { } isotropy ? Fit.Wrap(isotropy.Value) : null;
+        DecisiveIsotropyTest = study.IsotropyVerdict is { } verdict ? new(verdict.Value.Item2, dataWarnings) : null;
+        Nugget = study.Nugget is { } nugget ? Fit.Wrap(nugget.Value) : null;
+        Profiles = Fit.Wrap(study.Profiles);
+        Validation = study.Validation is { } validation ? new(validation.Value, []) : null;
+        Calibration = study.Calibration is { } calibration ? new(calibration.Value) : null;
+        Variogram = study.Variogram is { } variogram ? new(variogram.Value, []) : null;
+        LatticeVariograms = study.LatticeVariograms is { } comparison ? new(comparison.Value, []) : null;
+        Omissions = [.. study.Omissions.Select(Interop.WithOurNames)];
+    }
 
-    /// <summary>The model that was kept.</summary>
+    /// <summary>
+    /// The fit of the formula as it was written, with or without anisotropy as the data support. The tests and profiles are about it. It
+    /// counts copied rows and outliers as <see cref="MapFit"/> does.
+    /// </summary>
     public FittedModel Fit { get; }
 
+    /// <summary>
+    /// The model to predict from, and the one that a report saves. By default it averages over its parameters, anisotropy included, and it
+    /// may have a Box-Cox transform and a second surface. After <see cref="AnalysisOptions.PlugIn"/> it is <see cref="Fit"/>.
+    /// </summary>
+    public FittedModel MapFit { get; }
+
     /// <summary>False if the model has no surface, or independent noise about the trend fits about as well as its surface.</summary>
-    public bool HasSpatialStructure { get; internal init; }
+    public bool HasSpatialStructure => Study.HasSpatialStructure;
 
     /// <summary>The likelihood ratio test of isotropy, with the isotropic and the anisotropic fit.</summary>
-    public RatioTest? Isotropy { get; internal init; }
+    public RatioTest? Isotropy { get; }
+
+    /// <summary>The test that <see cref="IsAnisotropic"/> rests on: by default the score test on the map's scale, which holds its level.</summary>
+    public TestResult? DecisiveIsotropyTest { get; }
+
+    /// <summary>Whether the correlation depends on direction by more than chance would explain. Null if that was not tested.</summary>
+    public bool? IsAnisotropic => Study.IsotropyVerdict?.Value.Item1.IsAnisotropic;
 
     /// <summary>The likelihood ratio test of no nugget. <see cref="Fit"/> keeps its nugget whatever the result.</summary>
-    public RatioTest? Nugget { get; internal init; }
+    public RatioTest? Nugget { get; }
 
-    /// <summary>The 95% profile-likelihood intervals of the free parameters, by name.</summary>
-    public IReadOnlyDictionary<string, ProfileInterval> Profiles { get; internal init; } = ReadOnlyDictionary<string, ProfileInterval>.Empty;
+    /// <summary>The 95% profile-likelihood intervals of the free parameters of <see cref="Fit"/>, by name.</summary>
+    public IReadOnlyDictionary<string, ProfileInterval> Profiles { get; }
 
-    /// <summary>Each observation predicted from the others.</summary>
-    public Validation? Validation { get; internal init; }
+    /// <summary>Each observation, other than the outliers, predicted by <see cref="MapFit"/> from the others.</summary>
+    public Validation? Validation { get; }
+
+    /// <summary>
+    /// The verdict on the 95% intervals for a measurement. It rests on a posterior that is reweighted without each observation or, for a
+    /// plug-in model of up to 400 observations, on folds that are fitted again.
+    /// </summary>
+    public Calibration? Calibration { get; }
 
     /// <summary>The empirical variograms of the residuals: along the fitted axes and between them, where the sites allow.</summary>
-    public Variogram? Variogram { get; internal init; }
+    public Variogram? Variogram { get; }
 
     /// <summary>On a lattice, the variograms along x and y beside those of simulated isotropic fields.</summary>
-    public VariogramComparison? LatticeVariograms { get; internal init; }
+    public VariogramComparison? LatticeVariograms { get; }
+
+    /// <summary>What was chosen for the map and why. The wording may change between releases.</summary>
+    public IReadOnlyList<string> Choices => field ??= [.. Analyses.Choices.Of(this)];
 
     /// <summary>What the results mean. The wording may change between releases.</summary>
     public IReadOnlyList<string> Findings => field ??= [.. Analyses.Findings.Of(this)];
 
     /// <summary>Each step that was left out or replaced, and why.</summary>
-    public IReadOnlyList<string> Omissions { get; internal init; } = [];
+    public IReadOnlyList<string> Omissions { get; }
 
-    /// <summary>What a user should know before relying on the results.</summary>
-    public IReadOnlyList<string> Warnings =>
-    [
-        .. Fit.Warnings
-            .Union(Isotropy?.Result.Warnings ?? [])
-            .Union(Nugget?.Result.Warnings ?? [])
-            .Union(Profiles.Values.SelectMany(profile => profile.Warnings)),
-    ];
+    /// <summary>What a user should know before relying on the results: of the data, the estimates, the map's predictions and the tests.</summary>
+    public IReadOnlyList<string> Warnings => [.. Fit.DataWarnings.Union(Study.Warnings.Select(Interop.WithOurNames))];
+
+    internal Core.Analysis Study { get; }
 
     /// <summary>Fits, tests, profiles and validates. The same input and seed give the same results for any number of threads.</summary>
     /// <param name="survey">The data.</param>
@@ -66,9 +97,16 @@ public sealed class Analysis
         SpatialModel? model = null,
         AnalysisOptions? options = null,
         IProgress<ProgressReport>? progress = null,
-        CancellationToken cancellationToken = default) =>
-        new Steps(options ?? new(), progress, cancellationToken).Run(survey, model ?? new(Covariance.Matern()));
+        CancellationToken cancellationToken = default)
+    {
+        (model, options) = (model ?? new(Covariance.Matern()), options ?? new());
+        var (binding, execution) = (model.Bind(survey), Interop.Execution(model.Threads, progress, cancellationToken));
+        var study = Core.AnalysisModule.runWith(options.ToCore(model, execution), model.Likelihood(binding)).OrThrow();
+        var copies = study.Copies;
+        var counted = copies.IsEmpty ? binding : model.Bind(survey.With(binding.Rows.Select([.. Enumerable.Range(0, binding.Survey.Count).Except(copies)])));
+        return new(study, model, counted, DataWarnings.Of(binding, survey, countsCopiesOnce: !copies.IsEmpty));
+    }
 
-    /// <summary>The findings and the omissions, one to a line.</summary>
-    public override string ToString() => string.Join(Environment.NewLine, Findings.Concat(Omissions));
+    /// <summary>The choices, the findings and the omissions, one to a line.</summary>
+    public override string ToString() => string.Join(Environment.NewLine, [.. Choices, .. Findings, .. Omissions]);
 }

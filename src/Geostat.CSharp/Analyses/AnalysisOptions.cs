@@ -9,9 +9,30 @@ public sealed record AnalysisOptions
     /// </summary>
     public bool KeepAnisotropy { get; init; }
 
+    /// <summary>Keeps the model's covariance. By default the map gains an exponential surface beside a single one, if the data support that.</summary>
+    public bool KeepCovariance { get; init; }
+
+    /// <summary>
+    /// Maps from one maximum, with no transform and every row at full weight, unless the model itself asks for more. By default copied rows
+    /// count once, the scale is chosen, outliers are downweighted, and the map averages over the parameters.
+    /// </summary>
+    public bool PlugIn { get; init; }
+
     /// <summary>Takes every step in full, however long that takes. By default large surveys go without the costliest, and say so.</summary>
     public bool Thorough { get; init; }
 
-    /// <summary>The seed of the variogram's sample and of the simulated lattices.</summary>
+    /// <summary>The seed of the folds, the variogram's sample and the simulated lattices. The posterior has the model's own.</summary>
     public int Seed { get; init; } = 1;
+
+    internal Core.AnalysisOptions ToCore(SpatialModel model, Core.Execution execution)
+    {
+        var options = PlugIn ? Core.AnalysisOptionsModule.plugIn : Core.AnalysisOptionsModule.standard;
+        options = KeepAnisotropy ? Core.AnalysisOptionsModule.keepAnisotropy(options) : options;
+        options = KeepCovariance ? Core.AnalysisOptionsModule.keepSurfaces(options) : options;
+        options = Thorough ? Core.AnalysisOptionsModule.thorough(options) : options;
+        options = model.Transform == ResponseTransform.Auto ? options : Core.AnalysisOptionsModule.keepScale(options);
+        options = model.Outliers == OutlierHandling.Auto ? options : Core.AnalysisOptionsModule.downweighting(model.Outliers == OutlierHandling.Downweight, options);
+        options = !PlugIn || model.Bayesian || model.SetsPosterior ? Core.AnalysisOptionsModule.averaging(model.PosteriorOptions(), options) : options;
+        return Core.AnalysisOptionsModule.withSeed(Seed, Core.AnalysisOptionsModule.withFitOptions(model.Options(execution), options));
+    }
 }

@@ -7,21 +7,20 @@ internal static class Findings
 {
     private const int MostSurfaces = 6;
 
-    /// <summary>A normal error lies beyond this about once in 16,000.</summary>
-    private const double Outlying = 4;
+    
 
     public static IEnumerable<string> Of(Analysis analysis)
     {
-        var (fit, validation) = (analysis.Fit, analysis.Validation);
+        var (fit, validation) = (analysis.Fit, analysis.Study.Validation?.Value);
         string?[] sentences =
         [
             fit.Converged || fit.Model.MaxIterations == 0 ? null : "The fit did not converge, so all that follows is provisional.",
             analysis.HasSpatialStructure ? Correlation(fit) : NoStructure(fit),
-            analysis.Isotropy is null ? null : Isotropy(analysis.Isotropy, fit),
+            analysis.Study.IsotropyVerdict?.Value is var (verdict, test) ? Isotropy(verdict, test, analysis) : null,
             analysis.HasSpatialStructure ? Nugget(analysis) : null,
             validation is null ? null : Accuracy(validation, fit),
-            validation is null ? null : ErrorBars(validation),
-            validation is null ? null : Outliers(validation, fit),
+            analysis.Calibration is null ? null : ErrorBars(analysis.Calibration, analysis),
+            validation is null ? null : Surprises(validation),
         ];
         return sentences.OfType<string>();
     }
@@ -29,7 +28,7 @@ internal static class Findings
     private static string Subject(FittedModel fit) =>
         fit.Binding.Formula.Terms.Count > 0 ? $"{Response(fit)}, less its trend," : Response(fit);
 
-    private static string NoStructure(FittedModel fit) => Structure.HasSurface(fit)
+    private static string NoStructure(FittedModel fit) => PlotData.HasSurface(fit)
         ? $"The data show no spatial structure: {Subject(fit)} varies like independent noise at the distances sampled. Neighbours tell "
             + "nothing of a place, so do not read patterns into the map. Any correlation would take closer or more samples to find."
         : $"The model has no spatial surface, as asked: {Subject(fit)} is taken to be unrelated from place to place.";
@@ -51,7 +50,7 @@ internal static class Findings
 
         var distances =
             string.Join("; ", reaches.Select(each => Distances(each, fit.Survey) + (each.Label == "" ? "" : $" for {each.Label}")));
-        return $"{opening} {Subject(fit)} are correlated up to about {distances}. " + (reaches.Any(each => each.Longest > extent)
+        return $"{opening} {Subject(fit)} are correlated up to about {distances}. " + (Core.Verdicts.outreachesSurvey(fit.Fit)
             ? $"That is more than the survey spans ({Number(extent, 2)}), so the distance is poorly known, and may stand for a trend."
             : "Further apart, the model's correlation is below 0.05.");
     }
@@ -67,85 +66,80 @@ internal static class Findings
                 + (reach.Third is { } third ? $", and {Number(third, 2)} along the third axis" : "");
     }
 
-    private static string Isotropy(RatioTest test, FittedModel kept)
+    private static string Isotropy(Core.IsotropyVerdict verdict, Core.TestResult test, Analysis analysis)
     {
-        var p = PValue(test.Result.PValue);
-        return (Structure.ShowsAnisotropy(test), Structure.IsIsotropic(kept)) switch
+        var (p, isIsotropic) = (PValue(test.PValue), PlotData.IsIsotropic(analysis.Fit));
+
+        // An average over the parameters weighs the anisotropy itself, so the verdict then settles only what is reported.
+        var use = analysis.MapFit.Posterior is null ? "is used" : "is reported";
+        return (verdict, isIsotropic) switch
         {
-            (false, var isIsotropic) when test.Result.PValue < Steps.Significance =>
-                $"The anisotropic model fits better ({p}), but as thin or faint stripes, which chance alignments of the sites also give. "
-                + (isIsotropic ? "The isotropic model is used." : "It is used as asked."),
-            (true, false) =>
-                $"The correlation depends on direction by more than chance would explain ({p}), so the anisotropic model is used.",
-            (false, true) => $"The data show no clear dependence on direction ({p}), so the isotropic model is used.",
-            (true, true) => $"The isotropic model is used, but the data speak against it ({p}): the correlation seems to depend on direction.",
-            (false, false) => $"The anisotropic model is used as asked, but the data show no clear dependence on direction ({p}).",
+            ({ IsAnisotropic: true }, false) =>
+                $"The correlation depends on direction by more than chance would explain ({p}), so the anisotropic model {use}.",
+            ({ IsAnisotropic: true }, true) =>
+                $"The isotropic model {use}, but the data speak against it ({p}): the correlation seems to depend on direction.",
+            ({ IsChanceAlignment: true }, _) =>
+                "An anisotropic model fits better, but by no more than chance alignments of the sites can give. "
+                + (isIsotropic ? $"The isotropic model {use}." : $"It {use} as asked."),
+            (_, true) => $"The data show no clear dependence on direction ({p}), so the isotropic model {use}.",
+            (_, false) => $"The anisotropic model {use} as asked, but the data show no clear dependence on direction ({p}).",
         };
     }
 
     private static string? Nugget(Analysis analysis)
     {
         const string Meaning = "measurement error, and variation over less than the sample spacing";
-        var (fit, test) = (analysis.Fit, analysis.Nugget?.Result);
-        var nugget = fit.Parameters.GetValueOrDefault("nugget");
+        var (fit, test, verdict) = (analysis.Fit, analysis.Nugget?.Result, analysis.Study.NuggetVerdict);
+        var nugget = Core.Verdicts.nugget(fit.Fit)?.Value;
         var size = nugget is null ? "differs among the groups"
-            : $"is {Number(nugget.Estimate, 2)}"
-                + (Structure.NuggetShare(fit) is { } share and > 0 ? $", or {Percent(share)} of the total" : "");
+            : $"is {Number(nugget.Value, 2)}" + (Core.Verdicts.nuggetShare(fit.Fit).OrNull() is { } share and > 0 ? $", or {Percent(share)} of the total" : "");
         var evidence = test is null ? "" : $" ({PValue(test.PValue)})";
-        var isReal = test is null
-            ? Structure.NuggetInStandardErrors(fit) >= Structure.PlainlyAboveZero
-                || (analysis.Variogram?.Coincident?.Semivariance > 0 && nugget?.Estimate > 0)
-            : test.PValue < Steps.Significance;
         return nugget switch
         {
             { IsFixed: true } when test is not null =>
-                $"The nugget is fixed at zero, {(isReal ? "but the data call for one" : "and the data agree")}{evidence}.",
-            { IsFixed: true } => $"The nugget ({Meaning}) is fixed at {Number(nugget.Estimate)}.",
-            { Estimate: 0 } => $"There is no sign of a nugget ({Meaning}): its estimate is zero.",
-            _ when nugget?.Estimate < 1e-8 * fit.Fit.Problem.Variance => $"There is practically no nugget ({Meaning}): its variance {size}.",
-            _ when isReal => $"There is a real nugget{evidence}: {Meaning}. Its variance {size}.",
-            _ when test is null => $"The variance of the nugget ({Meaning}) {size}.",
-            _ => $"The variance of the nugget ({Meaning}) {size}, but it cannot be told from zero{evidence}. It stays in the model.",
+                $"The nugget is fixed at zero, {(verdict.IsReal ? "but the data call for one" : "and the data agree")}{evidence}.",
+            { IsFixed: true } => $"The nugget ({Meaning}) is fixed at {Number(nugget.Value)}.",
+            { Value: 0 } => $"There is no sign of a nugget ({Meaning}): its estimate is zero.",
+            _ when verdict.IsAbsent => $"There is practically no nugget ({Meaning}): its variance {size}.",
+            _ when verdict.IsReal => $"There is a real nugget{evidence}: {Meaning}. Its variance {size}.",
+            _ when verdict.IsDoubtful => $"The variance of the nugget ({Meaning}) {size}, but it cannot be told from zero{evidence}. It stays in the model.",
+            _ => $"The variance of the nugget ({Meaning}) {size}.",
         };
     }
 
-    private static string Accuracy(Validation validation, FittedModel fit)
+    private static string Accuracy(Core.Validation validation, FittedModel fit)
     {
-        var mean = validation.Observed.Average();
-        var spread = Math.Sqrt(validation.Observed.Sum(value => (value - mean) * (value - mean)) / (validation.Count - 1));
-        var explained = 1 - Math.Pow(validation.Rmse / spread, 2);
-        return $"Predicted from the others, an observation of {Response(fit)} is typically missed by {Number(validation.Rmse, 2)} (root mean square), "
+        var (spread, explained) = Core.Verdicts.skill(validation);
+        return $"Predicted from the others, a measurement of {Response(fit)} is typically missed by {Number(validation.Rmse, 2)} (root mean square), "
             + $"beside a standard deviation of {Number(spread, 2)}. "
-            + (explained >= 0.05
-                ? $"The model accounts for {Percent(explained)} of the variance."
-                : "That is hardly better than the overall mean.");
+            + (explained is { } share ? $"The model accounts for {Percent(share.Value)} of the variance." : "That is hardly better than the overall mean, or worse.");
     }
 
-    private static string ErrorBars(Validation validation)
+    private static string ErrorBars(Calibration found, Analysis analysis)
     {
-        // Two points of coverage do not matter, and nor does what chance could do.
-        var allowance = Math.Max(0.02, 2.5 * Math.Sqrt(0.95 * 0.05 / validation.Count));
-        var verdict = validation.Coverage < 0.95 - allowance ? "are too narrow"
-            : validation.Coverage > 0.95 + allowance || validation.MeanSquaredStandardizedError < 0.5 ? "are wider than they need be"
-            : "hold up";
-        return $"The error bars {verdict}: {Percent(validation.Coverage)} of the observations fall inside their 95% intervals.";
-    }
-
-    private static string? Outliers(Validation validation, FittedModel fit)
-    {
-        var errors = validation.StandardizedErrors;
-        var far = Enumerable.Range(0, errors.Count).Where(i => Math.Abs(errors[i]) > Outlying)
-            .OrderByDescending(i => Math.Abs(errors[i])).ToList();
-        if (far.Count <= errors.Count / 4000)
+        var basis = analysis.Study.IsCalibrationBlind ? "each predicted without itself" : "each predicted from the others with the parameters held";
+        var inside = $"{Percent(found.Coverage)} of the {Count(found.Count)} observations, {basis}, fall inside their 95% intervals";
+        var halves = $"{Percent(found.CoverageOfLow)} where the prediction is low and {Percent(found.CoverageOfHigh)} where it is high";
+        var sides = $"{Percent(found.Below)} fall below and {Percent(found.Above)} above";
+        return found.Verdict switch
         {
-            return null;
-        }
+            CalibrationVerdict.Holds => $"The error bars hold up for measurements among the sites: {inside}, {halves}.",
+            CalibrationVerdict.TooNarrow => $"The error bars are too narrow for measurements: only {inside}; {sides}.",
+            CalibrationVerdict.TooWide => $"The error bars are wider than measurements need: {inside}.",
+            CalibrationVerdict.Uneven => $"The error bars are uneven for measurements: {inside}, {halves}; {sides}.",
+            _ => $"There are too few data to tell whether the error bars hold: {inside}, which does not rule out a true coverage under 88%.",
+        };
+    }
 
-        var rows = Tables.Names.List(
-            far.Select(i => fit.Survey.Table.RowNumber(i).ToString(System.Globalization.CultureInfo.InvariantCulture)), far.Count, 3);
-        return far.Count == 1
-            ? $"Row {rows} is more than four standard errors from its prediction. Check it for a mistake."
-            : $"{Count(far.Count)} observations are more than four standard errors from their predictions (from the worst: rows {rows}). "
-                + "Check them for mistakes; if they are right, the probabilities of extreme values are too low.";
+    private static string? Surprises(Core.Validation validation)
+    {
+        int[] rows = [.. Core.Verdicts.surprises(validation).Select(validation.Predictions.Sites.Row)];
+        return rows switch
+        {
+            [] => null,
+            [var only] => $"Row {only} is more than four standard errors from its prediction, and has its full weight. Check it for a mistake.",
+            _ => $"{Count(rows.Length)} observations are more than four standard errors from their predictions, and have their full weight "
+                + $"(from the worst: {Rows(rows)}). Check them for mistakes; if they are right, the probabilities of extreme values are too low.",
+        };
     }
 }

@@ -32,6 +32,10 @@ internal static class Phrases
         return $"{Axes[(int)Math.Round(degrees / 22.5) % Axes.Length]} (azimuth {Count(degrees % 180)}°)";
     }
 
+    /// <summary>Row numbers, such as <c>rows 8, 33 and 2 more</c>.</summary>
+    public static string Rows(IReadOnlyList<int> numbers) =>
+        $"{(numbers.Count == 1 ? "row" : "rows")} {Tables.Names.List(numbers.Select(row => row.ToString(Invariant)), numbers.Count, 8)}";
+
     public static string Units(Survey survey) => survey.IsLonLat ? "km" : "coordinate units";
 
     /// <summary>The response on the formula's scale, such as <c>log(zinc)</c>.</summary>

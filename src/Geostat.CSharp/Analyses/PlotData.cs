@@ -11,7 +11,15 @@ internal static class PlotData
         MathNet.Numerics.Statistics.Statistics.Median(fit.Binding.Formula.UntransformedResponse!.Numbers(fit.Survey.Table));
 
     /// <summary>Where the value of this rank, from 0, lies among so many standard normal ones.</summary>
-    public static double NormalScore(int rank, int count) => MathNet.Numerics.Distributions.Normal.InvCDF(0, 1, (rank + 0.5) / count);
+    public static double NormalScore(int rank, int count) => Core.StandardNormal.quantile((rank + 0.5) / count);
+
+    public static bool HasSurface(FittedModel fit) => fit.Fit.Problem.Layout.Surfaces.Length > 0;
+
+    public static bool IsIsotropic(FittedModel fit) => fit.Fit.Problem.Layout.IsIsotropic;
+
+    /// <summary>Whether a parameter is an angle or a power, whose profile is never drawn on a logarithmic axis.</summary>
+    public static bool MayBeNegative(ProfileInterval profile) =>
+        profile.Fit.Fit.Problem.Layout.Slots.FirstOrDefault(slot => slot.Name == profile.Name) is not { Role.IsAngle: false };
 
     /// <summary>The groups whose variograms differ, or a single null.</summary>
     public static IReadOnlyList<string?> DistinctGroups(FittedModel fit) =>

@@ -8,11 +8,16 @@ namespace Geostat;
 /// <summary>The core's checks of the data, in sentences that name the rows and the remedy.</summary>
 internal static class DataWarnings
 {
-    private const int RowsShown = 8, PairsShown = 3;
+    private const int  PairsShown = 3;
 
     /// <summary>All that is to be said of the data of a fit. <paramref name="given"/> still has the columns that the model does not use.</summary>
-    public static IReadOnlyList<string> Of(Binding binding, Survey given) =>
-        [.. binding.Warnings, .. Findings(binding, given).Select(finding => Word(finding, binding.Survey, given.Table))];
+    public static IReadOnlyList<string> Of(Binding binding, Survey given, bool countsCopiesOnce = false) =>
+    [
+        .. binding.Warnings,
+        .. Findings(binding, given).Select(finding => countsCopiesOnce && finding is Core.DataFinding.CopiedRows found
+            ? Copies(binding.Survey.Table, found.copies, countedOnce: true)
+            : Word(finding, binding.Survey, given.Table)),
+    ];
 
     public static IEnumerable<Core.DataFinding> Findings(Binding binding, Survey given)
     {
@@ -93,6 +98,5 @@ internal static class DataWarnings
 
     private static string Row(Table table, int position) => table.RowNumber(position).ToString(CultureInfo.InvariantCulture);
 
-    private static string Rows(Table table, int[] positions) =>
-        $"{(positions.Length == 1 ? "row" : "rows")} {Names.List(positions.Select(position => Row(table, position)), positions.Length, RowsShown)}";
+    private static string Rows(Table table, int[] positions) => Phrases.Rows(Array.ConvertAll(positions, table.RowNumber));
 }

@@ -11,7 +11,9 @@ public sealed partial class FittedModel
         var practical = fit.PracticalRanges.ToDictionary(range => range.Item1, range => (double?)range.Item2);
         Parameters = ByName(fit.Parameters.Select(p => new ParameterEstimate(p, practical.GetValueOrDefault(p.Name))), p => p.Name);
         Coefficients = ByName(fit.Coefficients.Select(c => new CoefficientEstimate(c)), c => c.Name);
-        Warnings = [.. DataWarnings, .. fit.Warnings];
+        Warnings = [.. DataWarnings, .. fit.Warnings.Select(Interop.WithOurNames)];
+        Posterior = fit.Posterior is { } sampled ? new(sampled.Value) : null;
+        Outliers = [.. fit.Outliers.Select(binding.Survey.Table.RowNumber)];
     }
 
     /// <summary>What was fitted.</summary>
@@ -26,7 +28,7 @@ public sealed partial class FittedModel
     /// <summary>The engine that was used, which is never <see cref="Engine.Auto"/>.</summary>
     public Engine Engine => Enum.Parse<Engine>(Fit.Likelihood.Engine.Name, ignoreCase: true);
 
-    /// <summary>The covariance parameters, free and fixed, in the order of the summary.</summary>
+    /// <summary>The covariance parameters, free and fixed, and then <c>lambda</c> if there is a Box-Cox transform.</summary>
     public IReadOnlyDictionary<string, ParameterEstimate> Parameters { get; }
 
     /// <summary>The coefficients of the trend, in order.</summary>
@@ -49,6 +51,12 @@ public sealed partial class FittedModel
 
     /// <summary>The number of scoring steps to the maximum, not counting the search for where to start them.</summary>
     public int Iterations => Fit.Iterations;
+
+    /// <summary>The posterior that predictions average over, if the model is <see cref="SpatialModel.Bayesian"/>.</summary>
+    public Posterior? Posterior { get; }
+
+    /// <summary>The row numbers of the observations that were given almost no weight.</summary>
+    public IReadOnlyList<int> Outliers { get; }
 
     /// <summary>What a user should know before relying on the fit.</summary>
     public IReadOnlyList<string> Warnings { get; }
@@ -75,7 +83,7 @@ public sealed partial class FittedModel
     internal Core.Execution Execution(IProgress<ProgressReport>? progress, CancellationToken cancellation) =>
         Interop.Execution(Model.Threads, progress, cancellation);
 
-    private static ReadOnlyDictionary<string, T> ByName<T>(IEnumerable<T> items, Func<T, string> nameOf)
+    internal static ReadOnlyDictionary<string, T> ByName<T>(IEnumerable<T> items, Func<T, string> nameOf)
     {
         var named = new OrderedDictionary<string, T>();
         foreach (var item in items)

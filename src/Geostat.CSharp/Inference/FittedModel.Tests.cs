@@ -24,6 +24,14 @@ public sealed partial class FittedModel
         int simulations = 0, int seed = 1, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
         new(Core.Isotropy.oneStepWith(new(simulations, seed, Execution(progress, cancellationToken)), Fit).OrThrow(), DataWarnings);
 
+    /// <summary>
+    /// Rao's score test of isotropy. It needs only the isotropic fit, and it holds its level with as few as 30 observations, where the
+    /// likelihood ratio rejects far too often.
+    /// </summary>
+    /// <exception cref="GeostatException">The anisotropy has no score at the isotropic fit.</exception>
+    public TestResult TestIsotropyByScore(CancellationToken cancellationToken = default) =>
+        new(Core.Isotropy.score(Execution(null, cancellationToken), Fit).OrThrow(), DataWarnings);
+
     /// <summary>Mardia's estimators of the sill and the nugget, taking the correlation of this fit's surface as known.</summary>
     public KnownCorrelation KnownCorrelation(CancellationToken cancellationToken = default) =>
         new(Core.KnownCorrelationModule.ofFitWith(Execution(null, cancellationToken), Fit).OrThrow(), DataWarnings);
@@ -49,30 +57,5 @@ public sealed partial class FittedModel
         return new(test.Result, simpler.Refitted(test.Simpler), fuller.Refitted(test.Fuller));
     }
 
-    private RatioTest Wrap(Core.RatioTest test) => new(test.Result, Refitted(test.Simpler), Refitted(test.Fuller));
-
-    /// <summary>A fit that the core derived from this one, with the model that describes it.</summary>
-    private FittedModel Refitted(Core.Fit fit)
-    {
-        if (ReferenceEquals(fit, Fit))
-        {
-            return this;
-        }
-
-        var layout = fit.Problem.Layout;
-        var model = Model with
-        {
-            Anisotropy = layout.Surfaces.FirstOrDefault()?.Geometry.Anisotropy switch
-            {
-                null => Model.Anisotropy,
-                { IsIsotropic: true } => Anisotropy.None,
-                { IsAlongAxes: true } => Anisotropy.Axes,
-                _ => Anisotropy.Full,
-            },
-            Fixed = fit.Parameters.Where(p => p.IsFixed).ToDictionary(p => p.Name, p => p.Value),
-            Start = new Dictionary<string, double>(),
-            Separate = [.. layout.Slots.Where(slot => slot.Group >= 0).Select(slot => slot.Label.Name).Distinct()],
-        };
-        return new(model, Binding, fit, DataWarnings);
-    }
+    internal RatioTest Wrap(Core.RatioTest test) => new(test.Result, Refitted(test.Simpler), Refitted(test.Fuller));
 }

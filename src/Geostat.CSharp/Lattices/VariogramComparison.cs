@@ -51,7 +51,7 @@ public sealed class VariogramComparison
 {
     private readonly Core.VariogramComparison comparison;
 
-    private VariogramComparison(Core.VariogramComparison comparison, IReadOnlyList<string> warnings) =>
+    internal VariogramComparison(Core.VariogramComparison comparison, IReadOnlyList<string> warnings) =>
         (this.comparison, Warnings) = (comparison, warnings);
 
     /// <summary>The lattice that the data lie on.</summary>

@@ -11,6 +11,7 @@ internal sealed class Binding
     private readonly string[] optionalFactors;
     private readonly string[] errorColumns;
     private readonly string[] factorColumns;
+    private readonly Table given;
 
     public Binding(Survey survey, Trend trend, string? group = null, IEnumerable<string>? randomEffects = null, string? errors = null)
     {
@@ -22,7 +23,7 @@ internal sealed class Binding
         variables = [.. Formula.Terms.SelectMany(term => term).Distinct().Where(v => v.TrendDegree is null).Select(v => (v, v.IsFactor(Survey.Table)))];
         factorColumns = [.. variables.Where(v => v.IsFactor).SelectMany(v => v.Variable.Columns), .. requiredFactors, .. optionalFactors];
         Warnings = [.. survey.Table.Warnings, .. warnings, .. Spelling.Warnings(Survey.Table, factorColumns)];
-        CoreSurvey = Observations(Survey.Table);
+        (given, CoreSurvey) = (survey.Table, Observations(Survey.Table));
         CoreTrend = trend.Mean is { } mean
             ? Core.Trend.NewKnownMean(mean)
             : Core.Trend.NewRegression(Formula.HasIntercept, Formula.Terms.Select(TermOf).ToFSharpList());
@@ -44,6 +45,23 @@ internal sealed class Binding
     /// <summary>The columns that targets need besides their coordinates.</summary>
     public IEnumerable<string> TargetColumns =>
         Formula.TermColumns.Concat(requiredFactors).Select(Survey.Table.Resolve).Except(Survey.Coordinates);
+
+    /// <summary>The rows that are used, with every column that they came with.</summary>
+    public Table Rows => field ??= given.RowCount == Survey.Count ? given
+        : given.Select([.. Enumerable.Range(0, given.RowCount).Except(Survey.Table.ColumnNames.SelectMany(given.MissingRows))]);
+
+    /// <summary>
+    /// The unused columns that could divide the rows into folds, such as a station or a drill hole: complete, and with labels or whole
+    /// numbers that repeat. A saved model keeps them.
+    /// </summary>
+    public IReadOnlyList<Column> Categories() =>
+    [
+        .. Rows.Columns.ExceptBy(Survey.Table.ColumnNames, column => column.Name).Where(column => column.Fault is null
+            && !Enumerable.Range(0, column.Length).Any(column.IsMissing)
+            && (column.IsNumeric
+                ? column.Numbers!.All(double.IsInteger) && column.Numbers!.Distinct().Count() is > 1 and var levels && 2 * levels <= column.Length
+                : column.Text!.Distinct().Count() is > 1 and var labels && labels < column.Length)),
+    ];
 
     /// <summary>The sites of a table, with the covariates and factors of the model.</summary>
     public Core.Sites Targets(Table table)

@@ -74,7 +74,7 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
     {
         var binding = Bind(survey);
         var options = Options(Interop.Execution(Threads, progress, cancellationToken));
-        return new(this, binding, Core.FitModule.maximizeWith(options, Likelihood(binding)).OrThrow(), DataWarnings.Of(binding, survey));
+        return new(this, binding, Estimate(binding, options), DataWarnings.Of(binding, survey));
     }
 
     internal Binding Bind(Survey survey) => new(survey, Trend, Group, RandomEffects, ErrorColumn);
@@ -85,6 +85,7 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
     internal Core.Likelihood Likelihood(Binding binding)
     {
         var likelihood = Core.LikelihoodModule.create(CoreEngine(), binding.CoreTrend, SpeltAs(binding.Survey.Table).CoreCovariance(binding.CoreSurvey.Sites), binding.CoreSurvey);
+        likelihood = Core.LikelihoodModule.withResponseModel(Response(), likelihood);
         return Method == Method.Reml ? Core.LikelihoodModule.restricted(likelihood) : likelihood;
     }
 
@@ -115,6 +116,7 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
         // What is said of one level overrides what is said of all.
         return Start.Select(start => (start.Key, Setting: Core.Parameter.NewStartAt(start.Value)))
             .Concat(Fixed.Select(held => (held.Key, Setting: Core.Parameter.NewFixed(held.Value))))
+            .Where(each => each.Key != Core.BoxCoxModule.Name)
             .OrderBy(each => each.Key.Contains('[', StringComparison.Ordinal))
             .Aggregate(model, (sum, each) => Core.Parameters.set(each.Key, each.Setting, sum).OrThrow());
     }

@@ -32,6 +32,34 @@ public sealed partial class FittedModel
         return Stream(Slices, Binding.Targets, targets.RowCount, Kriging(options, progress, cancellationToken));
     }
 
+    /// <summary>
+    /// Predicts the weighted mean of the signal over each of some areas, such as polygons. An area is a table of up to 4,096 points with
+    /// the <see cref="TargetColumns"/>, and a weight for each. The predictions stand at their first points.
+    /// </summary>
+    public PredictionSet PredictMeans(
+        IEnumerable<(Table Points, double[] Weights)> areas,
+        PredictionOptions? options = null,
+        IProgress<ProgressReport>? progress = null,
+        CancellationToken cancellationToken = default) =>
+        new(Core.Kriging.predictAreas(
+            Kriging(options, progress, cancellationToken), areas.Select(area => Tuple.Create(Binding.Targets(area.Points), area.Weights)), Fit).OrThrow());
+
+    /// <summary>
+    /// What a user should know before relying on predictions with these options: that they take few data's estimates as certain, that a
+    /// median stands for a mean, or that the mean of the signal is more than 5% below that of a measurement.
+    /// </summary>
+    public IReadOnlyList<string> PredictionWarnings(PredictionOptions? options = null)
+    {
+        var notices = Fit.Notices.Select(Core.DiagnosticModule.word).Select(Interop.WithOurNames);
+        return (options ?? new()).Target != Target.Signal || Core.Kriging.signalShortfall(Fit).OrNull() is not { } shortfall ? [.. notices] :
+        [
+            .. notices,
+            $"back_mean, like any area_mean or total, is that of the signal, and is {Analyses.Phrases.Percent(shortfall)} below that of a measurement: "
+                + "the nugget raises the mean in the data's units. For amounts, predict measurements at points (Target.Measurement), "
+                + "or write the response with no function and let the scale be estimated (ResponseTransform.BoxCox).",
+        ];
+    }
+
     /// <summary>Says in a few words which data a prediction with these options uses.</summary>
     public string DescribePrediction(PredictionOptions? options = null) => Core.Kriging.neighbourhood(Kriging(options, null, default), Fit) switch
     {

@@ -4,7 +4,11 @@ namespace Geostat;
 public sealed class PredictionSet
 {
     private static readonly string[] ResultNames =
-        ["prediction", "standard_error", "lower", "upper", "back_median", "back_mean", "back_lower", "back_upper", "probability_above"];
+    [
+        "prediction", "standard_error", "lower", "upper", "back_median", "back_mean", "back_lower", "back_upper", "probability_above",
+        "area_mean", "area_standard_error", "area_lower", "area_upper", "area_probability_above",
+        "measurement_lower", "measurement_upper", "measurement_probability_above",
+    ];
 
     private readonly Core.Predictions predictions;
 
@@ -28,6 +32,15 @@ public sealed class PredictionSet
     /// <summary>Whether the response is a logarithm or a square root, so that back-transforms differ from the predictions.</summary>
     public bool IsTransformed => !predictions.Transform.IsIdentity;
 
+    /// <summary>For predictions of the signal at points, those of a new measurement there. It takes no more kriging.</summary>
+    public PredictionSet? Measurements => field ??= Core.PredictionsModule.ofMeasurements(predictions) is { } found ? new(found.Value) : null;
+
+    /// <summary>
+    /// For blocks and polygons under a transform, the predictions of their arithmetic means in the data's own units.
+    /// Under a logarithm those are higher than the back-transform of the mean logarithm.
+    /// </summary>
+    public PredictionSet? AreaMeans => field ??= Core.PredictionsModule.ofAreaMeans(predictions).OrThrow() is { } found ? new(found.Value) : null;
+
     /// <summary>The ends of the central intervals.</summary>
     public (double[] Lower, double[] Upper) Interval(double level = 0.95) => Core.PredictionsModule.interval(level, predictions).OrThrow().ToValueTuple();
 
@@ -47,7 +60,8 @@ public sealed class PredictionSet
     /// <summary>
     /// The coordinates, <c>prediction</c>, <c>standard_error</c>, <c>lower</c> and <c>upper</c>; for a transformed response
     /// <c>back_median</c>, <c>back_mean</c>, <c>back_lower</c> and <c>back_upper</c>; and with a threshold <c>probability_above</c>.
-    /// A back-transform that is too large for a number is missing.
+    /// Then come the <see cref="AreaMeans"/>, if there are any, as <c>area_mean</c>, <c>area_standard_error</c>, <c>area_lower</c>,
+    /// <c>area_upper</c> and <c>area_probability_above</c>. A back-transform that is too large for a number is missing.
     /// </summary>
     public Table ToTable(double level = 0.95, double? threshold = null)
     {
@@ -56,17 +70,32 @@ public sealed class PredictionSet
             throw new GeostatException($"The coordinate '{taken}' has the name of a column of the results. Rename it, and fit again.");
         }
 
-        static double[] Finite(double[] values) => Array.ConvertAll(values, value => double.IsFinite(value) ? value : double.NaN);
-        var (lower, upper) = Interval(level);
-        var table = Locations.WithOwned("prediction", predictions.Mean).WithOwned("standard_error", predictions.StandardError)
-            .WithOwned("lower", lower).WithOwned("upper", upper);
+        var table = WithInterval(Locations.WithOwned("prediction", predictions.Mean).WithOwned("standard_error", predictions.StandardError), "", Interval(level));
         if (IsTransformed)
         {
-            (lower, upper) = BackInterval(level);
-            table = table.WithOwned("back_median", Finite(BackMedian())).WithOwned("back_mean", Finite(BackMean()))
-                .WithOwned("back_lower", Finite(lower)).WithOwned("back_upper", Finite(upper));
+            table = WithInterval(table.WithOwned("back_median", Finite(BackMedian())).WithOwned("back_mean", Finite(BackMean())), "back_", BackInterval(level));
         }
 
-        return threshold is { } limit ? table.WithOwned("probability_above", ProbabilityAbove(limit)) : table;
+        table = WithProbability(table, "", threshold);
+        if (AreaMeans is not { } areas)
+        {
+            return table;
+        }
+
+        table = table.WithOwned("area_mean", Finite(areas.predictions.Mean)).WithOwned("area_standard_error", Finite(areas.predictions.StandardError));
+        return areas.WithProbability(WithInterval(table, "area_", areas.Interval(level)), "area_", threshold);
     }
+
+    /// <summary><see cref="ToTable"/>, and then the interval and the probability of a measurement if these are of the signal.</summary>
+    internal Table ToTableWithMeasurements(double level, double? threshold) => Measurements is { } measured
+        ? measured.WithProbability(WithInterval(ToTable(level, threshold), "measurement_", measured.Interval(level)), "measurement_", threshold)
+        : ToTable(level, threshold);
+
+    private static double[] Finite(double[] values) => Array.ConvertAll(values, value => double.IsFinite(value) ? value : double.NaN);
+
+    private static Table WithInterval(Table table, string prefix, (double[] Lower, double[] Upper) ends) =>
+        table.WithOwned($"{prefix}lower", Finite(ends.Lower)).WithOwned($"{prefix}upper", Finite(ends.Upper));
+
+    private Table WithProbability(Table table, string prefix, double? threshold) =>
+        threshold is { } limit ? table.WithOwned($"{prefix}probability_above", ProbabilityAbove(limit)) : table;
 }

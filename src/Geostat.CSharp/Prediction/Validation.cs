@@ -38,7 +38,13 @@ public sealed class Validation
     /// <summary>Near 1 when the standard errors are honest.</summary>
     public double MeanSquaredStandardizedError => validation.MeanSquaredStandardizedError;
 
-    /// <summary>Says which rows of a test table were left out for missing values.</summary>
+    /// <summary>Where each observation lies in its predictive distribution, as a standard normal score.</summary>
+    public IReadOnlyList<double> NormalScores => field ??= Array.AsReadOnly(Core.ValidationModule.normalScores(validation));
+
+    /// <summary>How often the 95% intervals miss, overall and apart for low and high values.</summary>
+    public Calibration Calibration => field ??= new(Core.CalibrationModule.ofValidation(validation));
+
+    /// <summary>What a user should know before relying on the scores, such as rows of a test table that were left out.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>The coordinates, <c>observed</c>, <c>prediction</c>, <c>standard_error</c> and <c>standardized_error</c>.</summary>

@@ -34,11 +34,13 @@ internal static class SavedModelReader
     private static FittedModel ReadFit(SavedValue root, IEnumerable<Covariance> customs)
     {
         var (model, saved) = (ReadModel(root["model"], customs), root["fit"]);
+        model = SavedPosterior.ReadModel(root["model"], SavedResponse.ReadModel(root["model"], model));
         var binding = model.Bind(ReadData(root["data"]));
         var engine = saved["engine"].Choice<Engine>();
         var likelihood = engine == Engine.Auto ? throw Damaged("it names no engine") : (model with { Engine = engine }).Likelihood(binding);
+        likelihood = SavedResponse.Restore(saved, model, likelihood);
         var metric = saved["neighbourMetric"].Items().Select(map => map.Numbers(9)).ToArray();
-        var fit = Core.FitModule.restore(likelihood, metric, FuncConvert.FromFunc<string[], int, Core.FitResults>((names, rank) => ReadResults(saved, names, rank)));
+        var fit = Core.FitModule.restore(likelihood, metric, FuncConvert.FromFunc<string[], int, Core.FitResults>((names, rank) => ReadResults(saved, model, names, rank)));
         return new(model, binding, fit.IsOk ? fit.ResultValue : throw Damaged(fit.ErrorValue.Message.TrimEnd('.')), saved["dataWarnings"].Texts());
     }
 
@@ -82,11 +84,11 @@ internal static class SavedModelReader
                 : throw Damaged("its columns differ in length");
         }
 
-        var table = new Table([.. data["columns"].Items().Select(ReadColumn)], rows.Length, rows, null);
+        var table = new Table([.. data["columns"].Items().Concat(data.Optional("otherColumns")?.Items() ?? []).Select(ReadColumn)], rows.Length, rows, null);
         return Survey.Exactly(table.With(SavedGeoreference.Read(data)), data["coordinates"].Texts(), data["lonLat"].Boolean());
     }
 
-    private static Core.FitResults ReadResults(SavedValue fit, string[] names, int rank)
+    private static Core.FitResults ReadResults(SavedValue fit, SpatialModel model, string[] names, int rank)
     {
         int[] uncertain = Array.ConvertAll(fit["uncertain"].Texts(), name => Array.IndexOf(names, name));
         var bound = fit["atBound"].Texts();
@@ -99,6 +101,8 @@ internal static class SavedModelReader
             fit["logLikelihood"].Number(),
             fit["converged"].Boolean(),
             fit["iterations"].Integer(),
+            (fit.Optional("lambdaError")?.Number()).ToOption(),
+            SavedPosterior.ReadResults(fit, model, names.Length),
             SavedDiagnostics.Read(fit.Optional("diagnostics")?.Texts(), fit["warnings"].Texts()).ToFSharpList(),
             fit["warnings"].Texts().ToFSharpList());
     }

@@ -1,5 +1,5 @@
-using System.Buffers;
 using System.Text.Json;
+using Geostat.Tables;
 
 namespace Geostat;
 
@@ -16,11 +16,12 @@ internal static class SavedModelWriter
         json.WriteNumber("formatVersion", NeedsVersion2(fit) ? 2 : 1);
         WriteModel(json, fit);
         WriteResults(json, fit);
-        WriteData(json, fit.Survey);
+        WriteData(json, fit.Survey, fit.Binding.Categories());
         json.WriteEndObject();
     }
 
-    private static bool NeedsVersion2(FittedModel fit) => fit.Model.ErrorColumn is not null || SavedGeoreference.IsNeeded(fit.Survey);
+    private static bool NeedsVersion2(FittedModel fit) =>
+        fit.Model.ErrorColumn is not null || fit.Posterior is not null || SavedResponse.IsNeeded(fit) || SavedGeoreference.IsNeeded(fit.Survey);
 
     private static void WriteModel(Utf8JsonWriter json, FittedModel fit)
     {
@@ -53,13 +54,16 @@ internal static class SavedModelWriter
             json.WriteString("errorColumn", errors);
         }
 
+        SavedResponse.WriteModel(json, model);
+        SavedPosterior.WriteModel(json, model);
+
         json.WriteEndObject();
     }
 
     private static void WriteResults(Utf8JsonWriter json, FittedModel fit)
     {
         var results = fit.Fit.Results;
-        string[] names = [.. fit.Parameters.Keys];
+        string[] names = [.. fit.Fit.Problem.Layout.Slots.Select(slot => slot.Name)];
         json.WriteStartObject("fit");
         json.WriteChoice("engine", fit.Engine);
         json.WriteNumber("logLikelihood", fit.LogLikelihood);
@@ -80,10 +84,13 @@ internal static class SavedModelWriter
             json.WriteTexts("diagnostics", codes);
         }
 
+        SavedResponse.WriteResults(json, fit.Fit);
+        SavedPosterior.WriteResults(json, fit);
+
         json.WriteEndObject();
     }
 
-    private static void WriteData(Utf8JsonWriter json, Survey survey)
+    private static void WriteData(Utf8JsonWriter json, Survey survey, IReadOnlyList<Column> categories)
     {
         var table = survey.Table;
         json.WriteStartObject("data");
@@ -91,8 +98,19 @@ internal static class SavedModelWriter
         json.WriteBoolean("lonLat", survey.IsLonLat);
         SavedGeoreference.Write(json, survey);
         json.WriteNumbers("rowNumbers", [.. Enumerable.Range(0, table.RowCount).Select(row => (double)table.RowNumber(row))]);
-        json.WriteStartArray("columns");
-        foreach (var column in table.Columns)
+        WriteColumns(json, "columns", table.Columns);
+        if (categories.Count > 0)
+        {
+            WriteColumns(json, "otherColumns", categories);
+        }
+
+        json.WriteEndObject();
+    }
+
+    private static void WriteColumns(Utf8JsonWriter json, string name, IEnumerable<Column> columns)
+    {
+        json.WriteStartArray(name);
+        foreach (var column in columns)
         {
             json.WriteStartObject();
             json.WriteString("name", column.Name);
@@ -110,60 +128,5 @@ internal static class SavedModelWriter
         }
 
         json.WriteEndArray();
-        json.WriteEndObject();
-    }
-
-    private static void WriteChoice(this Utf8JsonWriter json, string name, Enum value) =>
-        json.WriteString(name, JsonNamingPolicy.CamelCase.ConvertName(value.ToString()));
-
-    private static void WriteValues(this Utf8JsonWriter json, string name, IEnumerable<KeyValuePair<string, double>> values)
-    {
-        json.WriteStartObject(name);
-        foreach (var (key, value) in values)
-        {
-            json.WriteNumber(key, value);
-        }
-
-        json.WriteEndObject();
-    }
-
-    private static void WriteNumbers(this Utf8JsonWriter json, string name, double[] values) => json.WriteOneLine(name, line => line.WriteArray(values));
-
-    private static void WriteRows(this Utf8JsonWriter json, string name, double[][] rows) => json.WriteOneLine(name, line =>
-    {
-        line.WriteStartArray();
-        Array.ForEach(rows, line.WriteArray);
-        line.WriteEndArray();
-    });
-
-    private static void WriteTexts(this Utf8JsonWriter json, string name, IEnumerable<string> texts) => json.WriteOneLine(name, line =>
-    {
-        line.WriteStartArray();
-        foreach (var text in texts)
-        {
-            line.WriteStringValue(text);
-        }
-
-        line.WriteEndArray();
-    });
-
-    private static void WriteArray(this Utf8JsonWriter json, double[] values)
-    {
-        json.WriteStartArray();
-        Array.ForEach(values, json.WriteNumberValue);
-        json.WriteEndArray();
-    }
-
-    private static void WriteOneLine(this Utf8JsonWriter json, string name, Action<Utf8JsonWriter> write)
-    {
-        var buffer = new ArrayBufferWriter<byte>();
-        using (var line = new Utf8JsonWriter(buffer))
-        {
-            write(line);
-        }
-
-        json.WritePropertyName(name);
-        json.WriteRawValue(buffer.WrittenSpan, skipInputValidation: true);
-        json.Flush();
     }
 }

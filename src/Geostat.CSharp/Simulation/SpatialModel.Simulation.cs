@@ -35,5 +35,7 @@ public sealed partial record SpatialModel
     private SimulationSet Simulate(Core.Sites sites, FSharpOption<Core.Grid>? grid, SimulationOptions options, Core.Execution execution) =>
         Trend.Parsed.Terms.Count > 0
             ? throw new GeostatException($"The trend '{Trend}' has no coefficients until it is fitted. Fit the model first, or use a known mean.")
+            : Transform == ResponseTransform.BoxCox
+            ? throw new GeostatException("A Box-Cox transform has no scale until it is fitted. Fit the model first, or simulate without the transform.")
             : new(Core.Simulation.ofFixedModel(options.ToCore(execution), Trend.Mean ?? 0, CoreCovariance(sites), sites, grid).OrThrow());
 }

@@ -31,7 +31,7 @@ public sealed class Variogram
 {
     private readonly Core.Variogram variogram;
 
-    private Variogram(Core.Variogram variogram, IEnumerable<string> dataWarnings)
+    internal Variogram(Core.Variogram variogram, IEnumerable<string> dataWarnings)
     {
         (this.variogram, Warnings) = (variogram, [.. dataWarnings, .. variogram.Warnings]);
         Bins = [.. variogram.Bins.Select(bin => new VariogramBin(bin))];

@@ -10,9 +10,11 @@ internal sealed class AnalyzeCommand : Verb
     private readonly Argument<string> path;
     private readonly Option<string?> output;
     private readonly Option<bool> thorough;
+    private readonly Option<bool> plugIn;
     private readonly Option<string?> targetLayer;
     private readonly DataOptions data;
     private readonly ModelOptions model;
+    private readonly PosteriorOptions posterior;
     private readonly TargetOptions targets;
     private readonly KrigingOptions kriging;
 
@@ -20,21 +22,29 @@ internal sealed class AnalyzeCommand : Verb
         : base(
             "analyze",
             "The whole job: choose a model, test and validate it, and write report.html, model.json, predictions.csv and map.tif.",
-            "meuse.csv --formula 'log(zinc) ~ 1' --threshold 500 --out results")
+            "meuse.csv --formula 'zinc ~ 1' --threshold 500 --out results")
     {
         path = Command.Operand<string>("DATA", DataOptions.Help);
         output = Command.Flag<string?>("--out", "DIR", "The folder for the results; for field.csv, field-analysis by default.");
         thorough = Command.Flag<bool>("--thorough", "",
             "Take every step in full, such as the profiles of a large survey, however long that takes.");
-        (data, model, targets, kriging) = (new(Command), new(Command), new(Command), new(Command));
+        plugIn = Command.Flag<bool>("--plug-in", "", "Map from one maximum, with no transform and every row at full weight.");
+        (data, model, posterior, targets, kriging) = (new(Command), new(Command), new(Command), new(Command), new(Command));
         targetLayer = Command.Flag<string?>("--target-layer", "NAME", "As --layer, for the file of --at, --mask or --areas.");
     }
 
     protected override Outcome Run(ParseResult parsed, Terminal terminal)
     {
-        var (file, specified) = (parsed.GetRequiredValue(path), model.Model(parsed, data.Trend(parsed), Threads(parsed)));
-        var choices =
-            new AnalysisOptions { KeepAnisotropy = model.HasAnisotropy(parsed), Thorough = parsed.GetValue(thorough), Seed = Seed(parsed) };
+        var file = parsed.GetRequiredValue(path);
+        var specified = posterior.AppliedTo(model.Model(parsed, data.Trend(parsed), Threads(parsed)), parsed, Seed(parsed));
+        var choices = new AnalysisOptions
+        {
+            KeepAnisotropy = model.HasAnisotropy(parsed),
+            KeepCovariance = model.HasCovariance(parsed),
+            PlugIn = parsed.GetValue(plugIn),
+            Thorough = parsed.GetValue(thorough),
+            Seed = Seed(parsed),
+        };
         var survey = data.Survey(parsed, file);
         var options = new ReportOptions
         {
@@ -56,6 +66,8 @@ internal sealed class AnalyzeCommand : Verb
         return TextTable.Paragraphs(
         [
             report.Analysis.Fit.Summary(withWarnings: false),
+            .. report.Analysis.MapFit.Posterior is { } sampled ? [$"For the map:{Environment.NewLine}{sampled}"] : Array.Empty<string>(),
+            .. List("Chosen for the map", report.Choices),
             .. List("Findings", report.Findings),
             .. List("Left out or replaced", report.Omissions),
             $"Wrote {string.Join(", ", report.Files)}.",
@@ -70,6 +82,12 @@ internal sealed class AnalyzeCommand : Verb
         document["spatialStructure"] = analysis.HasSpatialStructure;
         document["tests"] = new JsonObject { ["isotropy"] = Test(analysis.Isotropy), ["nugget"] = Test(analysis.Nugget) };
         document["validation"] = analysis.Validation is null ? null : Json.Of(analysis.Validation);
+        document["map"] = Json.Of(analysis.MapFit);
+        Json.AddAveraging(document, analysis.MapFit);
+        document["anisotropic"] = analysis.IsAnisotropic;
+        document["tests"]!["decisiveIsotropy"] = analysis.DecisiveIsotropyTest is { } decisive ? Json.Of(decisive) : null;
+        document["errorBars"] = analysis.Calibration is null ? null : Json.Of(analysis.Calibration);
+        document["choices"] = Json.Array(report.Choices);
         document["threshold"] = report.Threshold;
         document["findings"] = Json.Array(report.Findings);
         document["omissions"] = Json.Array(report.Omissions);

@@ -11,6 +11,7 @@ internal sealed class FitCommand : Verb
     private readonly Option<string?> save;
     private readonly DataOptions data;
     private readonly ModelOptions model;
+    private readonly PosteriorOptions posterior;
     private readonly InferenceOptions inference;
 
     public FitCommand()
@@ -18,12 +19,12 @@ internal sealed class FitCommand : Verb
     {
         path = Command.Operand<string>("DATA", DataOptions.Help);
         save = Command.Flag<string?>("--save", "MODEL", "Save the fitted model here, as JSON.");
-        (data, model, inference) = (new(Command), new(Command), new(Command));
+        (data, model, posterior, inference) = (new(Command), new(Command), new(Command), new(Command));
     }
 
     protected override Outcome Run(ParseResult parsed, Terminal terminal)
     {
-        var specified = model.Model(parsed, data.Trend(parsed), Threads(parsed));
+        var specified = posterior.AppliedTo(model.Model(parsed, data.Trend(parsed), Threads(parsed)), parsed, Seed(parsed));
         var destination = parsed.GetValue(save);
         if (destination is not null)
         {

@@ -16,7 +16,7 @@ internal sealed class IsotropyCommand : Verb
         : base("test isotropy", "Test whether the range is the same in every direction.", "meuse.csv --formula 'log(zinc) ~ sqrt(dist)'")
     {
         path = Command.Operand<string>("DATA", DataOptions.Help);
-        statistic = LatticeStatistics.Statistic(Command, "The test; likelihood-ratio by default. All but that and one-step need a lattice, and use no model.");
+        statistic = LatticeStatistics.Statistic(Command, "The test; likelihood-ratio by default. score holds its level best in a small survey. All but those and one-step need a lattice, and use no model.");
         simulations = RatioTests.Simulations(Command);
         (lattice, data, model) = (new(Command), new(Command), new(Command));
     }
@@ -34,6 +34,8 @@ internal sealed class IsotropyCommand : Verb
         var isotropic = model.HasAnisotropy(parsed) ? specified : specified with { Anisotropy = Anisotropy.None };
         return terminal.Compute(progress => LatticeStatistics.Named(parsed.GetValue(statistic)) switch
         {
+            IsotropyStatistic.Score when count > 0 => throw new GeostatException("The score test takes no simulations. Leave out --simulations."),
+            IsotropyStatistic.Score => Outcome.Of(isotropic.Fit(survey, progress, stop).TestIsotropyByScore(stop)),
             IsotropyStatistic.OneStep => Outcome.Of(isotropic.Fit(survey, progress, stop).TestIsotropyInOneStep(count ?? 0, seed, progress, stop)),
             _ => RatioTests.OutcomeOf(specified.Fit(survey, progress, stop).TestIsotropy(count ?? 0, seed, progress, stop)),
         });

@@ -7,6 +7,7 @@ namespace Geostat.Cli.Commands;
 internal enum IsotropyStatistic
 {
     LikelihoodRatio,
+    Score,
     OneStep,
     DoublyGeometric,
     Arcsine,

@@ -37,7 +37,7 @@ internal sealed class PredictCommand : Verb
         return new(
             () => $"Kriged {map.Count:N0} targets, {form}. Wrote {string.Join(", ", map.Files)}.",
             () => new() { ["count"] = map.Count, ["form"] = form, ["files"] = Json.Array(map.Files), ["missing"] = map.Missing },
-            [.. map.Count == 0 ? ["This strip has no targets."] : Array.Empty<string>(), .. map.Warnings, .. TargetOptions.Warnings(places, path), .. kriging.Warnings(parsed)]);
+            [.. map.Count == 0 ? ["This strip has no targets."] : Array.Empty<string>(), .. map.Warnings, .. fit.PredictionWarnings(options), .. TargetOptions.Warnings(places, path), .. kriging.Warnings(parsed)]);
     }
 
     private (int Strip, int Strips) Tile(ParseResult parsed) => parsed.Numbers(tile, '/', 2) switch

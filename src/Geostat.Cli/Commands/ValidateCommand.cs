@@ -9,6 +9,9 @@ internal sealed class ValidateCommand : Verb
     private readonly Argument<string> model;
     private readonly Option<string?> test;
     private readonly Option<int?> folds;
+    private readonly Option<int?> spatialFolds;
+    private readonly Option<string?> leaveOut;
+    private readonly Option<bool> refit;
     private readonly Option<int?> neighbours;
     private readonly Option<string?> output;
     private readonly GisOptions gis;
@@ -20,6 +23,9 @@ internal sealed class ValidateCommand : Verb
         model = Command.Operand<string>("MODEL", "A model saved by fit or analyze.");
         test = Command.Flag<string?>("--test", "TABLE", "Predict the observations of this table.");
         folds = Command.Flag<int?>("--folds", "K", "Predict each of K random folds from the others.");
+        spatialFolds = Command.Flag<int?>("--spatial-folds", "K", "Predict each of K compact folds from the others.");
+        leaveOut = Command.Flag<string?>("--leave-out", "COLUMN", "Predict the rows of each level of a column, such as a station or a drill hole, from the others.");
+        refit = Command.Flag<bool>("--refit", "", "Estimate the model again without each fold, so that nothing has seen what it predicts.");
         neighbours = Command.Flag<int?>("--neighbours", "M", "Krige each observation from its M nearest data.");
         output = Command.Flag<string?>("--out", "FILE", "Also write each observation's prediction and error, as .csv, .geojson or .gpkg.");
         (gis, reading) = (new(Command, "rows of the test table"), new(Command));
@@ -30,13 +36,11 @@ internal sealed class ValidateCommand : Verb
         var (fit, nearest) = (Load(parsed, parsed.GetRequiredValue(model)), parsed.GetValue(neighbours));
         var survey = Georeferencing.Label(fit.Survey, gis.System(parsed));
         var table = parsed.GetValue(test) is { } path ? Georeferencing.Align(reading.Read(parsed, path).Where(gis.Conditions(parsed)), survey, gis.Rasters(parsed)) : null;
-        var (scheme, result) = terminal.Compute(progress => (table, parsed.GetValue(folds)) switch
-        {
-            (null, null) => ("Leave-one-out", fit.LeaveOneOut(nearest, terminal.Cancellation)),
-            (null, { } k) => ($"{k}-fold cross-validation", fit.CrossValidate(k, Seed(parsed), nearest, progress, terminal.Cancellation)),
-            (not null, null) => ("Test table", fit.Validate(table, nearest, progress, terminal.Cancellation)),
-            _ => throw new GeostatException("--test and --folds cannot go together. Use one or the other."),
-        });
+        var (division, options) = (Division(parsed), new ValidationOptions { Refit = parsed.GetValue(refit), Neighbours = nearest });
+        var scheme = table is not null ? "Test table" : $"{division}, {(options.Refit ? "fitting again without each fold" : "with the estimates held")}";
+        var result = terminal.Compute(progress => table is null
+            ? fit.CrossValidate(division, options, progress, terminal.Cancellation)
+            : fit.Validate(table, nearest, progress, terminal.Cancellation));
         if (parsed.GetValue(output) is { } file)
         {
             TableFile.WritePoints(file, [result.ToTable()], survey, terminal.Cancellation);
@@ -50,9 +54,27 @@ internal sealed class ValidateCommand : Verb
                   bias (predicted - observed)       {result.Bias:G5}
                   CRPS                              {result.Crps:G5}
                   coverage of 95% intervals         {result.Coverage:P1}
+                    misses below and above          {result.Calibration.Below:P1} and {result.Calibration.Above:P1}
+                    of low and of high predictions  {result.Calibration.CoverageOfLow:P1} and {result.Calibration.CoverageOfHigh:P1}
                   mean squared standardized error   {result.MeanSquaredStandardizedError:G4} (1 is honest)
                 """,
             () => Json.Of(result),
             [.. survey.Table.Warnings, .. table?.Warnings ?? [], .. result.Warnings, .. gis.Ignored(parsed, table is null, "--test")]);
+    }
+
+    private Folds Division(ParseResult parsed)
+    {
+        Option[] schemes = [.. new Option[] { test, folds, spatialFolds, leaveOut }.Where(parsed.Has)];
+        if (schemes is [var first, var second, ..])
+        {
+            throw new GeostatException($"{first.Name} and {second.Name} cannot go together. Use one or the other.");
+        }
+
+        return parsed.Has(test) && parsed.GetValue(refit)
+            ? throw new GeostatException("--refit is for folds: the model has not seen a test table. Leave it out.")
+            : parsed.GetValue(folds) is { } random ? Folds.Random(random, Seed(parsed))
+            : parsed.GetValue(spatialFolds) is { } compact ? Folds.Spatial(compact)
+            : parsed.GetValue(leaveOut) is { } column ? Folds.ByColumn(column)
+            : Folds.EachAlone;
     }
 }

@@ -20,11 +20,16 @@ internal sealed class ModelOptions(Command command)
     private readonly Option<string?> separate = command.Flag<string?>("--separate", "NAME,...", "The parameters that differ among the groups.");
     private readonly Option<string[]> random = command.Flag<string[]>("--random", "COLUMN", "A random intercept for each level. Repeatable.");
     private readonly Option<string?> error = command.Flag<string?>("--error", "COLUMN", "Each observation's known standard error, on the formula's scale.");
+    private readonly Option<ResponseTransform?> transform = command.Choice<ResponseTransform>("--transform", "Estimate a power of the response, lambda. By default analyze does where it applies, and other commands do not.");
+    private readonly Option<OutlierHandling?> outliers = command.Choice<OutlierHandling>("--outliers", "Give almost no weight to a value far from all its neighbours. By default analyze does, and other commands do not.");
     private readonly Option<Information?> information = command.Choice<Information>("--information", "The information for standard errors; average by default.");
     private readonly Option<int?> maxIterations = command.Flag<int?>("--max-iterations", "N", "The most scoring steps; 0 reports at the starting values.");
 
     /// <summary>Whether the user chose the anisotropy.</summary>
     public bool HasAnisotropy(ParseResult parsed) => parsed.Has(anisotropy);
+
+    /// <summary>Whether the user chose the covariance family.</summary>
+    public bool HasCovariance(ParseResult parsed) => parsed.Has(model);
 
     /// <summary>Says which options the engine that was used had no use for.</summary>
     public string[] Warnings(ParseResult parsed, FittedModel fit) =>
@@ -38,7 +43,7 @@ internal sealed class ModelOptions(Command command)
 
     /// <summary>Says which options a method that fits no covariance model had no use for.</summary>
     public string[] Unused(ParseResult parsed) =>
-        [.. new Option[] { model, anisotropy, metric, method, engine, fix, start, group, separate, random, error }.SelectMany(option => parsed.Ignored(option, true, "tests that fit a model"))];
+        [.. new Option[] { model, anisotropy, metric, method, engine, fix, start, group, separate, random, error, transform, outliers }.SelectMany(option => parsed.Ignored(option, true, "tests that fit a model"))];
 
     public SpatialModel Model(ParseResult parsed, Trend trend, int? threads)
     {
@@ -65,6 +70,8 @@ internal sealed class ModelOptions(Command command)
             Separate = parsed.List(separate) ?? [],
             RandomEffects = parsed.GetValue(random) ?? [],
             ErrorColumn = parsed.GetValue(error),
+            Transform = parsed.GetValue(transform) ?? usual.Transform,
+            Outliers = parsed.GetValue(outliers) ?? usual.Outliers,
             Information = parsed.GetValue(information) ?? usual.Information,
             MaxIterations = parsed.GetValue(maxIterations) ?? usual.MaxIterations,
             Threads = threads,

@@ -26,6 +26,8 @@ type internal ParameterLayout =
     }
 
     member this.Surfaces: SurfaceLayout[] = this.Fields |> Array.collect _.Surfaces
+    member this.IsIsotropic: bool =
+        this.Fields[0].Surfaces |> Array.forall _.Geometry.Anisotropy.IsIsotropic
     member this.IsIntrinsic: bool =
         this.Fields[0].Surfaces |> Array.exists _.Part.IsIntrinsic
 

@@ -43,13 +43,11 @@ module internal Parameterization =
     [<Literal>]
     let private LinearBelow = 0.02
 
-    // The framework's ExpM1 and LogP1 lose the digits of a tiny nugget.
-    let private expm1 (x: float) : float = 2.0 * exp (0.5 * x) * sinh (0.5 * x)
-    let private log1p (x: float) : float =
-        2.0 * Math.Asinh(0.5 * x / sqrt (1.0 + x))
+
 
     /// The coordinate of a variance after it is multiplied by `factor`.
-    let scaleVariance (factor: float) (coordinate: float) : float = log1p (factor * expm1 coordinate)
+    let scaleVariance (factor: float) (coordinate: float) : float =
+        Scalar.log1p (factor * Scalar.expm1 coordinate)
 
     let private freeSlots (layout: ParameterLayout) : int[] =
         Array.init layout.Slots.Length id |> Array.filter (fun i -> layout.Slots[i].IsFree)
@@ -124,7 +122,7 @@ module internal Parameterization =
                 raw
                 |> Array.mapi (fun i x ->
                     if not slots[i].IsFree then x
-                    elif slots[i].Role.IsLinear then unit * expm1 x
+                    elif slots[i].Role.IsLinear then unit * Scalar.expm1 x
                     elif slots[i].Role.IsAngle then Double.RadiansToDegrees x
                     else exp x)
             for pair in ellipses do
@@ -141,7 +139,7 @@ module internal Parameterization =
             let raw =
                 values
                 |> Array.mapi (fun i x ->
-                    if slots[i].Role.IsLinear then log1p (x / unit)
+                    if slots[i].Role.IsLinear then Scalar.log1p (x / unit)
                     elif slots[i].Role.IsAngle then Double.DegreesToRadians x
                     else log x)
             for pair in ellipses do

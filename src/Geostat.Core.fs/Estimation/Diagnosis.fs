@@ -37,7 +37,7 @@ let private independentNoise (problem: Problem) : float =
     else
         let freedom = float (if problem.Method = Method.Reml then n - p else n)
         -0.5 * freedom * (log (2.0 * Math.PI * problem.Variance * float (n - p) / freedom) + 1.0)
-    + Likelihood.offset problem
+    + Likelihood.constant problem
 
 /// Whether the surfaces explain no more than they would of pure noise, by χ² on their parameters with Bonferroni's
 /// allowance for the choice of direction.
@@ -132,3 +132,37 @@ let ofMaximum
             |> List.choose id
             |> List.distinct
     ofEnding maximum @ (if findings.IsEmpty then ofSeparation problem uncertainty groups else findings)
+
+/// With fewer observations than this for each estimated parameter, plug-in 95% intervals cover under about 93%.
+[<Literal>]
+let private ObservationsPerParameter = 15
+
+/// Below this effective number, the end of a posterior interval is uncertain by a third of a standard deviation.
+[<Literal>]
+let private LeastEffectiveDraws = 60.0
+
+/// What follows for predictions from the kind of model that a fit is. A saved model works these out again.
+let ofPredictions (problem: Problem) (posterior: Posterior option) : Diagnostic list =
+    let n = problem.Survey.Count
+    let estimated =
+        ParameterLayout.effectiveCount problem.Layout + (if problem.Response.EstimatesLambda then 1 else 0)
+    [
+        match posterior with
+        | Some sampled ->
+            for effective in Option.toList sampled.EffectiveDraws do
+                if effective < LeastEffectiveDraws then
+                    Diagnostic.FewEffectiveDraws effective
+        | None ->
+            if n - problem.Design.Rank < ObservationsPerParameter * estimated && problem.Layout.Surfaces.Length > 0 then
+                Diagnostic.FewData(n, estimated)
+        for boxCox in Option.toList problem.BoxCox do
+            let powers =
+                posterior |> Option.fold (fun _ sampled -> sampled.Kept |> Array.map _.Power) [| boxCox.Lambda |]
+            if Array.min powers < 0.0 then
+                Diagnostic.NoMean
+            if boxCox.Shift > 0.0 then
+                Diagnostic.ShiftedZeros boxCox.Shift
+        if problem.Response.Downweighted.Length > 0 then
+            Diagnostic.Downweighted
+                [ for outlier in problem.Response.Downweighted -> problem.Points.Row outlier.Position ]
+    ]

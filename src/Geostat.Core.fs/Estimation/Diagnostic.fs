@@ -30,6 +30,14 @@ type internal Diagnostic =
     | Inseparable of names: string list
     | Entangled of first: string * second: string * correlation: float
     | SecondMaximum of gap: float * values: Stated list
+    /// Predictions take this many estimates as certain, from too few observations for that.
+    | FewData of observations: int * parameters: int
+    | FewEffectiveDraws of effective: float
+    /// The Box-Cox power is, or may be, below zero.
+    | NoMean
+    /// The Box-Cox transform was given this shift, since the data have zeros.
+    | ShiftedZeros of shift: float
+    | Downweighted of rows: int list
 
 [<RequireQualifiedAccess>]
 module internal Diagnostic =
@@ -93,3 +101,22 @@ module internal Diagnostic =
             $"The likelihood has a second maximum only {Text.number (Math.Round(gap, 3))} lower, at "
             + $"{Text.list (List.map describe values)}. The standard errors do not allow for it: look at the profile "
             + "likelihood."
+        | Diagnostic.FewData(observations, parameters) ->
+            $"Prediction intervals take the {parameters} estimated parameters as certain, and with {observations} "
+            + "observations that makes them too narrow. Average over the parameters (Posterior.average)."
+        | Diagnostic.FewEffectiveDraws effective ->
+            $"The sample of the posterior is worth only {Text.number (Math.Round effective)} independent draws, so its "
+            + "intervals and those of the predictions are rough. Ask for more draws (PosteriorOptions.withDraws), or "
+            + "simplify the model."
+        | Diagnostic.NoMean ->
+            "With lambda below zero a prediction has no mean or variance, so the median is given, and as its standard "
+            + "error half the width of the central 68% interval. Fix lambda at 0 for means."
+        | Diagnostic.ShiftedZeros shift ->
+            $"The data have zeros, so {Text.number shift} was added to every value before the Box-Cox transform. "
+            + "Predictions have it taken off again, and are never negative."
+        | Diagnostic.Downweighted [ row ] ->
+            $"Row {row} is far from all of its neighbours, and was given almost no weight. Check it for a mistake."
+        | Diagnostic.Downweighted rows ->
+            $"{rows.Length} observations are far from all of their neighbours, and were given almost no weight: rows "
+            + $"{Text.list (List.map string rows)}. Check them for mistakes; if they are right, extreme values are more "
+            + "likely than the predictions say."

@@ -50,6 +50,9 @@ type internal FitResults =
         LogLikelihood: float
         Converged: bool
         Iterations: int
+        /// The standard error of an estimated Box-Cox power.
+        LambdaError: float option
+        Posterior: Posterior option
         /// A saved model keeps only those that later steps ask for: `NoStructure` and `Singular`.
         Diagnostics: Diagnostic list
         /// The diagnostics as they were worded when the fit was made.
@@ -74,6 +77,19 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
             AtBound = results.AtBound[i]
         }
 
+    let lambda: Estimate option =
+        problem.BoxCox
+        |> Option.map (fun boxCox ->
+            let isFree, (lowest, highest) =
+                problem.Response.EstimatesLambda, problem.Response.LambdaBounds
+            {
+                Name = BoxCox.Name
+                Value = boxCox.Lambda
+                StandardError = results.LambdaError
+                IsFixed = not isFree
+                AtBound = isFree && (boxCox.Lambda <= lowest || boxCox.Lambda >= highest)
+            })
+
     let coefficients: Lazy<Coefficient list> =
         lazy
             (let design = problem.Design
@@ -90,21 +106,29 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
                  let variance = Symmetric.form results.Trend.Covariance contrast
                  {
                      Name = column.Name
-                     Value = values[j]
+                     Value =
+                         values[j]
+                         + (if column.Factors.IsEmpty then
+                                Option.fold (fun _ -> BoxCox.constant) 0.0 problem.BoxCox
+                            else
+                                0.0)
                      StandardError = if isArbitrary || variance < 0.0 then None else Some(sqrt variance)
                  }
              design.Columns |> Array.mapi coefficient |> List.ofArray)
 
     /// What was maximized, with the engine that was used.
     member _.Likelihood: Likelihood = likelihood
-    /// The covariance parameters, free and fixed.
-    member _.Parameters: Estimate list = slots |> Array.mapi estimate |> List.ofArray
+    /// The covariance parameters, free and fixed, and then the power of a Box-Cox transform. The standard errors of the
+    /// others take that power as known, since it sets their scale.
+    member _.Parameters: Estimate list =
+        (slots |> Array.mapi estimate |> List.ofArray) @ Option.toList lambda
 
     /// The covariance parameter of this name. Raises `KeyNotFoundException` if there is none.
     member _.Item
         with get (name: string): Estimate =
             match ParameterLayout.position name problem.Layout with
             | Ok i -> estimate i slots[i]
+            | Error _ when name = BoxCox.Name && lambda.IsSome -> lambda.Value
             | Error error -> raise (Collections.Generic.KeyNotFoundException error.Message)
 
     /// The correlation of two estimates, if both have a standard error.
@@ -121,7 +145,9 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
     member _.LogLikelihood: float = results.LogLikelihood
     /// The number of parameters that AIC and BIC count: the free covariance parameters, and under ML the coefficients.
     member _.ParameterCount: int =
-        ParameterLayout.effectiveCount problem.Layout + (if isReml then 0 else problem.Design.Rank)
+        ParameterLayout.effectiveCount problem.Layout
+        + (if problem.Response.EstimatesLambda then 1 else 0)
+        + (if isReml then 0 else problem.Design.Rank)
     /// Akaike's information criterion. Lower is better.
     member this.Aic: float = -2.0 * results.LogLikelihood + 2.0 * float this.ParameterCount
 
@@ -152,7 +178,22 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
     /// The number of scoring steps to the maximum, not counting the search for where to start them.
     member _.Iterations: int = results.Iterations
     /// What a user should know before relying on the fit.
-    member _.Warnings: string list = results.Warnings
+    member this.Warnings: string list =
+        results.Warnings @ List.map Diagnostic.word this.Notices
+    /// The posterior that predictions average over, after `Posterior.average`.
+    member _.Posterior: Posterior option = results.Posterior
+    /// The positions, from 0, of the observations that `Outliers.downweight` gave almost no weight.
+    member _.Outliers: int list =
+        [ for outlier in problem.Response.Downweighted -> outlier.Position ]
+
+    /// The metric in which Vecchia's neighbours are chosen: the one that the fit was made with, or else its own.
+    member internal _.NeighbourMetric: float[][] =
+        Likelihood.pinnedMetric problem likelihood
+        |> Option.defaultWith (fun () -> NeighbourMetric.ofValues problem results.Values)
+
+    member internal _.Notices: Diagnostic list =
+        Diagnosis.ofPredictions problem results.Posterior
+
 
     /// Whether the fit stopped where its covariance matrix becomes singular.
     member internal _.EndsSingular: bool = results.Diagnostics |> List.exists _.IsSingular
@@ -160,6 +201,22 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
     member internal _.Problem: Problem = problem
     member internal _.Results: FitResults = results
     member internal _.Kernel: Kernel = kernel.Value
+
+    /// The likelihood with nothing that this fit found: no starting values, neighbours or outliers.
+    member internal _.Unfitted: Likelihood =
+        let response = likelihood.Response
+        { likelihood with
+            Model =
+                ParameterLayout.withSettings
+                    (fun i -> if slots[i].IsFree then Free else slots[i].Setting)
+                    problem.Layout
+            Response =
+                { response with
+                    Lambda = (if response.EstimatesLambda then Some Free else response.Lambda)
+                    Outliers = None
+                }
+            Metric = None
+        }
 
     /// The model with its free parameters starting at their estimates, for a refit nearby.
     member internal _.Restart: Covariance =

@@ -48,7 +48,9 @@ let model (fit: Fit) : string =
     let layout = fit.Problem.Layout
     let grouping =
         layout.Grouping |> Option.map (fun grouping -> ", by " + grouping.Factor) |> Option.defaultValue ""
-    String.concat " + " (Covariance.parts layout.Model |> List.map describePart) + grouping
+    String.concat " + " (Covariance.parts layout.Model |> List.map describePart)
+    + grouping
+    + (if fit.Problem.BoxCox.IsSome then ", on a Box-Cox scale" else "")
 
 let private header (fit: Fit) : string list =
     let engine =
@@ -89,7 +91,8 @@ let private parameters (fit: Fit) : string list =
     "" :: title :: table ([ ""; "estimate"; "std. error"; "" ] :: List.map row fit.Parameters)
 
 let private correlations (fit: Fit) : string list =
-    let names = fit.Parameters |> List.filter _.StandardError.IsSome |> List.map _.Name
+    let names =
+        [ for slot in fit.Results.Uncertainty.Slots -> fit.Problem.Layout.Slots[slot].Name ]
     if names.Length < 2 || names.Length > 8 then
         []
     else
@@ -111,10 +114,37 @@ let private trend (fit: Fit) : string list =
     | [] -> [ ""; "Known mean " + figure fit.Problem.Design.Offset ]
     | coefficients -> "" :: "Trend" :: table ([ ""; "estimate"; "std. error"; "z" ] :: List.map row coefficients)
 
+/// A posterior's intervals and its priors.
+let posterior (sampled: Posterior) : string list =
+    let basis =
+        match sampled.EffectiveDraws with
+        | Some effective -> $", from a sample worth {figure (Math.Round effective)} independent ones"
+        | None -> if sampled.Priors.IsEmpty then "" else ", from a normal approximation about its mode"
+    let draws = if sampled.Draws = 1 then "1 draw" else $"{sampled.Draws} draws"
+    let row (each: PosteriorInterval) =
+        each.Name :: List.map figure [ each.Median; each.Lower; each.Upper ]
+    [
+        $"Posterior (predictions average over {draws}{basis})"
+        yield! table ([ ""; "median"; "2.5%"; "97.5%" ] :: List.map row sampled.Intervals)
+        if not sampled.Priors.IsEmpty then
+            ""
+            "Priors"
+            for prior in sampled.Priors do
+                $"  {prior.Name} ~ {prior.Prior}, for {prior.Subject}"
+    ]
+
 let summary (fit: Fit) (warnings: seq<string>) : string =
     let notes =
         if Seq.isEmpty warnings then
             []
         else
             "" :: [ for warning in warnings -> "Warning: " + warning ]
-    String.Join(Environment.NewLine, header fit @ parameters fit @ correlations fit @ trend fit @ notes)
+    String.Join(
+        Environment.NewLine,
+        header fit
+        @ parameters fit
+        @ correlations fit
+        @ trend fit
+        @ (Option.toList fit.Posterior |> List.collect (fun sampled -> "" :: posterior sampled))
+        @ notes
+    )

@@ -2,7 +2,13 @@ namespace Geostat.Core
 
 
 
+/// <summary>
 /// Fitting a model by maximizing its likelihood. No starting values are needed.
+/// </summary>
+/// <example><code>
+/// let fit = survey |> Likelihood.auto Trend.constant model |> Likelihood.restricted |> Fit.maximize |> orFail
+/// printfn "%s" (Fit.summary fit)
+/// </code></example>
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Fit =
 
@@ -39,7 +45,9 @@ module Fit =
         let diagnostics =
             [
                 yield! Diagnosis.ofSetUp problem engine
-                if options.MaxIterations > 0 && parameterization.Free.Length > 0 then
+                if
+                    options.MaxIterations > 0 && (parameterization.Free.Length > 0 || problem.Response.EstimatesLambda)
+                then
                     let found =
                         Diagnosis.ofMaximum problem (not engine.IsSpectral) maximum (uncertainty, groups)
                     yield! found
@@ -64,6 +72,8 @@ module Fit =
             LogLikelihood = point.Height
             Converged = maximum.Converged
             Iterations = maximum.Iterations
+            LambdaError = None
+            Posterior = None
             Diagnostics = diagnostics
             Warnings = List.map Diagnostic.word diagnostics
         }
@@ -81,12 +91,16 @@ module Fit =
             let engine = Engines.choose problem likelihood.Engine
             do! Engines.check problem (Likelihood.detailOf options.Information) engine
             let chosen = { likelihood with Algorithm = engine }
-            let! outcome = Maximize.run options chosen problem
+            let! outcome, lambdaError = BoxCoxFit.maximize options chosen problem
+            let problem = outcome.Objective.Problem
             let! point = informed options engine outcome
             Execution.report "Maximizing the likelihood" 1.0 options.Execution
             let pinned =
-                { chosen with Metric = if engine.IsVecchia then Some outcome.Metric else None }
-            let found = results options engine outcome point
+                { chosen with
+                    Metric = if engine.IsVecchia then Some outcome.Metric else None
+                    Response = ResponseModel.startingAt problem.Power chosen.Response
+                }
+            let found = { results options engine outcome point with LambdaError = lambdaError }
             let! covariance =
                 Engines.trendCovariance options.Execution problem engine found.Values found.Trend.Covariance
             return Fit(pinned, problem, { found with Trend = { found.Trend with Covariance = covariance } })
@@ -110,9 +124,16 @@ module Fit =
             let! problem = Likelihood.problem Execution.standard likelihood
             let slots = problem.Layout.Slots
             let results = read (slots |> Array.map _.Name) problem.Design.Rank
+            let draws = results.Posterior |> Option.toArray |> Array.collect _.Kept
+            for values in Array.append [| results.Values |] (draws |> Array.map _.Values) do
+                do!
+                    Array.zip slots values
+                    |> Require.all (fun (slot, value) -> ParameterLayout.checkValue problem.Layout slot value)
             do!
-                Array.zip slots results.Values
-                |> Require.all (fun (slot, value) -> ParameterLayout.checkValue problem.Layout slot value)
+                Require.suitable
+                    (results.Posterior.IsNone || (draws.Length > 0 && problem.Survey.Count - problem.Design.Rank > 2))
+                    "The posterior has too few draws or observations."
+                    ""
             do!
                 if likelihood.Engine.IsVecchia then
                     Engines.check problem Detail.Value likelihood.Engine

@@ -2,32 +2,6 @@ namespace Geostat.Core
 
 open System
 
-/// How a likelihood is maximized.
-[<NoEquality; NoComparison>]
-type FitOptions =
-    {
-        /// The information for standard errors.
-        Information: Information
-        /// The most scoring steps in one climb. With 0, the fit reports at the starting values.
-        MaxIterations: int
-        /// Whether to look for the highest of several maxima, or only climb from the starting values.
-        Search: bool
-        /// Threads, cancellation and progress.
-        Execution: Execution
-    }
-
-/// Options for a fit.
-[<RequireQualifiedAccess>]
-module FitOptions =
-    /// The average information, up to 200 steps, and the search.
-    let standard: FitOptions =
-        {
-            Information = Information.Average
-            MaxIterations = 200
-            Search = true
-            Execution = Execution.standard
-        }
-
 /// The stages of a fit: starting values, a search on a surrogate, and climbs on the likelihood itself.
 [<RequireQualifiedAccess>]
 module internal Maximize =
@@ -151,7 +125,14 @@ module internal Maximize =
 
     /// The outcome of maximizing: the engine as last set up, the metric of its neighbours, and the tops.
     [<NoEquality; NoComparison>]
-    type Outcome = { Objective: Objective; Metric: float[][]; Maxima: LocalMaximum list }
+    type Outcome =
+        {
+            Objective: Objective
+            /// The same engine for other values at the same sites.
+            EvaluatorOf: Problem -> Evaluator
+            Metric: float[][]
+            Maxima: LocalMaximum list
+        }
 
     let run (options: FitOptions) (likelihood: Likelihood) (problem: Problem) : Result<Outcome, GeostatError> =
         let execution, engine = options.Execution, likelihood.Engine
@@ -162,8 +143,14 @@ module internal Maximize =
                 NeighbourMetric.ofValues problem (problem.Parameterization.Values coordinates))
         let setUp (metric: float[][]) =
             Execution.report "Preparing the data" 0.0 execution
-            Engines.evaluator execution problem metric engine
-            |> Result.map (fun evaluator -> { Problem = problem; Evaluator = evaluator })
+            Engines.prepare execution problem metric engine
+            |> Result.map (fun evaluatorOf ->
+                {
+                    Objective = { Problem = problem; Evaluator = evaluatorOf problem }
+                    EvaluatorOf = evaluatorOf
+                    Metric = metric
+                    Maxima = []
+                })
         let sample = lazy (Surrogate.sample problem)
         let starts =
             match ParameterLayout.givenValues problem.Layout with
@@ -171,58 +158,43 @@ module internal Maximize =
             | Error _ -> startsOf problem sample.Value
         let start = Objective.locate problem starts.Head
         // Neighbours are chosen again if the fit has moved far from the metric that they were chosen in.
-        let rec settle (rounds: int) (metric: float[][]) (objective: Objective) (starts: (float[] * int) list) =
+        let rec settle (rounds: int) (ready: Outcome) (starts: (float[] * int) list) =
             result {
-                let! maxima = polish options objective starts
+                let! maxima = polish options ready.Objective starts
                 let best = maxima.Head
                 let fitted =
-                    if engine.IsVecchia && rounds > 0 then metricAt best.Point.Coordinates else metric
-                if
-                    Array.exists2
-                        (fun a b ->
-                            a <> b && NeighbourMetric.distortion problem.Points.Axes.Length a b > MostDistortion)
-                        fitted
-                        metric
-                then
+                    if engine.IsVecchia && rounds > 0 then metricAt best.Point.Coordinates else ready.Metric
+                let hasMoved (a: float[]) (b: float[]) =
+                    a <> b && NeighbourMetric.distortion problem.Points.Axes.Length a b > MostDistortion
+                if Array.exists2 hasMoved fitted ready.Metric then
                     let! again = setUp fitted
-                    return! settle (rounds - 1) fitted again [ best.Point.Coordinates, best.Iterations ]
+                    return! settle (rounds - 1) again [ best.Point.Coordinates, best.Iterations ]
                 else
-                    return { Objective = objective; Metric = metric; Maxima = maxima }
+                    return { ready with Maxima = maxima }
             }
         result {
             if options.MaxIterations = 0 || start.Length = 0 then
                 let at = problem.Parameterization.Coordinates starts.Head
-                let metric = metricAt at
-                let! objective = setUp metric
-                let! point =
-                    Objective.at
-                        objective
-                        (if at.Length = 0 then Detail.Value else Likelihood.detailOf options.Information)
-                        at
-                return
-                    {
-                        Objective = objective
-                        Metric = metric
-                        Maxima = [ { Point = point; Converged = at.Length = 0; Iterations = 0 } ]
-                    }
+                let! ready = setUp (metricAt at)
+                let detail =
+                    if at.Length = 0 then Detail.Value else Likelihood.detailOf options.Information
+                let! point = Objective.at ready.Objective detail at
+                return { ready with Maxima = [ { Point = point; Converged = at.Length = 0; Iterations = 0 } ] }
             elif not options.Search || Surrogate.isNeedless problem engine then
-                let metric = metricAt start
-                let! objective = setUp metric
+                let! ready = setUp (metricAt start)
                 return!
                     settle
                         MetricRounds
-                        metric
-                        objective
-                        (if options.Search then searched options objective starts else [ start, 0 ])
+                        ready
+                        (if options.Search then searched options ready.Objective starts else [ start, 0 ])
             else
                 let found =
                     searched
                         { options with MaxIterations = SurrogateSteps }
                         (Surrogate.objective execution problem sample.Value)
                         starts
-                let metric = metricAt (fst found.Head)
-                let! objective = setUp metric
-                let! outcome = settle MetricRounds metric objective (found |> List.map (fun (start, _) -> start, 0))
+                let! ready = setUp (metricAt (fst found.Head))
+                let! outcome = settle MetricRounds ready (found |> List.map (fun (start, _) -> start, 0))
                 if Surrogate.isRugged problem then
                     return
                         { outcome with

@@ -66,7 +66,7 @@ module internal Objective =
                     Matrix.init chain.Length chain.Length (fun i j -> chain[i] * chain[j] * matrix[i, j])
                 | None -> [||], Matrix(0, 0)
             let value =
-                Criterion.logLikelihood problem.Method scale summary gls + Likelihood.offset problem
+                Criterion.logLikelihood problem.Method scale summary gls + Likelihood.constant problem
             do!
                 Require.that (System.Double.IsFinite(value + Array.sum score)) (fun () ->
                     GeostatError.NotPositiveDefinite(snd summary.Weakest))

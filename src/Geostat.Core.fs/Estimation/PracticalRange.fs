@@ -31,6 +31,11 @@ module internal PracticalRanges =
     [<Literal>]
     let private Faded = 0.05
 
+    /// A surface's practical range in units of its range, if it has a sill.
+    let factor (surface: SurfaceLayout) (values: float[]) : float option =
+        surface.Family.Member (ParameterLayout.shapeOf surface values) 0.0
+        |> CorrelationFunction.distanceTo Faded
+
     let private ofSurface
         (layout: ParameterLayout)
         (values: float[])
@@ -43,8 +48,7 @@ module internal PracticalRanges =
         let level = group |> Option.map (fun g -> layout.Grouping.Value.Levels[g])
         let sharers =
             if group.IsSome then [| surface |] else layout.Fields |> Array.map _.Surfaces[position]
-        surface.Family.Member (ParameterLayout.shapeOf surface values) 0.0
-        |> CorrelationFunction.distanceTo Faded
+        factor surface values
         |> Option.map (fun factor ->
             let along = (first [ Quantity.Range; Quantity.RangeX ]).Value
             let across =

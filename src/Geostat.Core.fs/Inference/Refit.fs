@@ -16,6 +16,10 @@ let private maximize
         }
         likelihood
 
+/// The likelihood with its Box-Cox power, if that is free, starting at a value.
+let atPower (lambda: float) (likelihood: Likelihood) : Likelihood =
+    { likelihood with Response = ResponseModel.startingAt lambda likelihood.Response }
+
 /// Climbs from these values to the nearest maximum.
 let climb
     (execution: Execution)
@@ -50,11 +54,9 @@ let best
 /// The fit's engine, set up once for many evaluations.
 let evaluator (execution: Execution) (fit: Fit) : Result<Evaluator, GeostatError> =
     let problem = fit.Problem
-    let metric =
-        Likelihood.pinnedMetric problem fit.Likelihood
-        |> Option.defaultWith (fun () -> NeighbourMetric.ofValues problem fit.Results.Values)
+
     Engines.check problem Detail.Scoring fit.Likelihood.Engine
-    |> Result.bind (fun () -> Engines.evaluator execution problem metric fit.Likelihood.Engine)
+    |> Result.bind (fun () -> Engines.evaluator execution problem fit.NeighbourMetric fit.Likelihood.Engine)
 
 /// Why differences from this fit's likelihood may not follow their χ² distribution.
 let cautions (fit: Fit) : string list =

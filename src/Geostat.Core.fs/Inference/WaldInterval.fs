@@ -10,6 +10,10 @@ module WaldInterval =
     [<Literal>]
     let private WidestFactor = 1e3
 
+    let private symmetric (level: float) (estimate: float) (error: float) : float * float =
+        let margin = StandardNormal.halfWidth level * error
+        estimate - margin, estimate + margin
+
     /// The interval of a covariance parameter: symmetric in its logarithm unless it is an angle, and cut at the
     /// parameter's bounds. None if it has no standard error, or one so large that nothing is excluded.
     let ofParameter (level: float) (name: string) (fit: Fit) : Result<(float * float) option, GeostatError> =
@@ -26,13 +30,14 @@ module WaldInterval =
             | _ -> Some(estimate / factor, estimate * factor)
         result {
             do! Require.level level
-            let! slot = ParameterLayout.position name layout
-            return Uncertainty.standardError fit.Results.Uncertainty slot |> Option.bind (ends slot)
+            if name = BoxCox.Name && fit.Problem.BoxCox.IsSome then
+                return fit.Results.LambdaError |> Option.map (symmetric level fit.Problem.Power)
+            else
+                let! slot = ParameterLayout.position name layout
+                return Uncertainty.standardError fit.Results.Uncertainty slot |> Option.bind (ends slot)
         }
 
     /// The interval of a coefficient of the trend, if it has a standard error.
     let ofCoefficient (level: float) (coefficient: Coefficient) : Result<(float * float) option, GeostatError> =
-        let ends (error: float) =
-            let margin = StandardNormal.halfWidth level * error
-            coefficient.Value - margin, coefficient.Value + margin
-        Require.level level |> Result.map (fun () -> Option.map ends coefficient.StandardError)
+        Require.level level
+        |> Result.map (fun () -> Option.map (symmetric level coefficient.Value) coefficient.StandardError)

@@ -20,6 +20,7 @@ type Likelihood =
             Model: Covariance
             Criterion: Method
             Algorithm: Engine
+            Response: ResponseModel
             /// The metric of Vecchia's neighbours, once a fit has chosen it. Likelihoods derived from that fit keep it,
             /// so that both sides of a comparison have the same neighbours.
             Metric: float[][] option
@@ -49,7 +50,12 @@ type Evaluation =
         Information: float[][]
     }
 
-/// Making and evaluating likelihoods, as in `survey |> Likelihood.exact Trend.linear model |> Likelihood.restricted`.
+/// <summary>
+/// Making and evaluating likelihoods.
+/// </summary>
+/// <example><code>
+/// let restricted = survey |> Likelihood.exact Trend.linear model |> Likelihood.restricted
+/// </code></example>
 [<RequireQualifiedAccess>]
 module Likelihood =
     /// The ML likelihood, computed by this engine.
@@ -60,6 +66,7 @@ module Likelihood =
             Model = model
             Criterion = Method.Ml
             Algorithm = engine
+            Response = ResponseModel.plain
             Metric = None
         }
 
@@ -88,8 +95,23 @@ module Likelihood =
     /// The same data, model, method and engine with another trend.
     let withTrend (trend: Trend) (likelihood: Likelihood) : Likelihood = { likelihood with Mean = trend }
 
+    /// Takes the values as Gaussian after the Box-Cox transform (y^λ − 1)/λ, whose power is the parameter `lambda`.
+    /// The covariance and the trend are on that scale, the log-likelihood has the Jacobian, and all that is predicted
+    /// or simulated is transformed back. The values must not be negative; if some are zero, all are shifted first.
+    let withBoxCox (lambda: Parameter) (likelihood: Likelihood) : Likelihood =
+        { likelihood with Response = { likelihood.Response with Lambda = Some lambda } }
+
+    let internal withResponseModel (response: ResponseModel) (likelihood: Likelihood) : Likelihood =
+        { likelihood with Response = response }
+
     let internal problem (execution: Execution) (likelihood: Likelihood) : Result<Problem, GeostatError> =
-        Problem.create execution likelihood.Method likelihood.Trend likelihood.Covariance likelihood.Survey
+        Problem.create
+            execution
+            likelihood.Method
+            likelihood.Response
+            likelihood.Trend
+            likelihood.Covariance
+            likelihood.Survey
 
     /// The metric that the likelihood is tied to, if it suits the problem's groups.
     let internal pinnedMetric (problem: Problem) (likelihood: Likelihood) : float[][] option =
@@ -102,6 +124,9 @@ module Likelihood =
     let internal offset (problem: Problem) : float =
         if problem.Method = Method.Reml then -0.5 * Design.logDeterminant problem.Design else 0.0
 
+    /// All that turns the criterion of a summary into the log-likelihood of the user's values and columns.
+    let internal constant (problem: Problem) : float = offset problem + problem.LogJacobian
+
     /// The summary at the values that the model fixes or starts from, and the unit of each coordinate.
     let internal summarize
         (execution: Execution)
@@ -111,6 +136,11 @@ module Likelihood =
         result {
             let! problem = problem execution likelihood
             let! values = ParameterLayout.givenValues problem.Layout
+            do!
+                Require.suitable
+                    (likelihood.Response.Lambda <> Some Free)
+                    $"The parameter '{BoxCox.Name}' has no value."
+                    "Fix it, or give it a starting value."
             do! Engines.check problem detail likelihood.Engine
             let metric =
                 pinnedMetric problem likelihood
@@ -131,9 +161,14 @@ module Likelihood =
         }
 
     let private startingAt (values: seq<string * float>) (likelihood: Likelihood) : Result<Likelihood, GeostatError> =
+        let powers, others =
+            List.ofSeq values
+            |> List.partition (fun (name, _) -> name = BoxCox.Name && likelihood.Response.Lambda.IsSome)
+        let transformed =
+            powers |> List.fold (fun sum (_, lambda) -> withBoxCox (StartAt lambda) sum) likelihood
         Parameters.forSpace (Frame.spaceOf likelihood.Survey.Sites) likelihood.Covariance
-        |> Parameters.start values
-        |> Result.map (fun model -> withCovariance model likelihood)
+        |> Parameters.start others
+        |> Result.map (fun model -> withCovariance model transformed)
 
     /// The log-likelihood at these values of the free parameters, with the trend at its best for them.
     let value (values: seq<string * float>) (likelihood: Likelihood) : Result<float, GeostatError> =
@@ -141,10 +176,11 @@ module Likelihood =
             let! problem, summary, _ =
                 startingAt values likelihood |> Result.bind (summarize Execution.standard Detail.Value)
             let! gls = Criterion.gls summary
-            return Criterion.logLikelihood problem.Method 1.0 summary gls + offset problem
+            return Criterion.logLikelihood problem.Method 1.0 summary gls + constant problem
         }
 
-    /// The log-likelihood, score and information at these values of the free parameters.
+    /// The log-likelihood at these values of the free parameters, and its score and information in those of the
+    /// covariance.
     let evaluate
         (information: Information)
         (values: seq<string * float>)
@@ -157,7 +193,7 @@ module Likelihood =
             let matrix = Criterion.information problem.Method 1.0 summary.Derivatives.Value gls
             return
                 {
-                    LogLikelihood = Criterion.logLikelihood problem.Method 1.0 summary gls + offset problem
+                    LogLikelihood = Criterion.logLikelihood problem.Method 1.0 summary gls + constant problem
                     Names = problem.Parameterization.Free |> Array.map (fun i -> problem.Layout.Slots[i].Name)
                     Score = Array.map2 (/) (Criterion.score problem.Method 1.0 summary.Derivatives.Value gls) units
                     Information =

@@ -4,7 +4,13 @@ namespace Geostat.Core
 [<NoEquality; NoComparison>]
 type internal Problem =
     {
+        /// The values on the scale where they are Gaussian.
         Survey: Survey
+        /// The values on the formula's scale.
+        Observed: Survey
+        Response: ResponseModel
+        /// The transform between the two, at one power.
+        BoxCox: BoxCox option
         Method: Method
         Design: Design
         Layout: ParameterLayout
@@ -18,6 +24,18 @@ type internal Problem =
     }
 
     member this.Sample: Sample = { Points = this.Points; Data = this.Design.Data }
+    /// What the transform adds to the log-likelihood. REML counts it for the contrasts only.
+    member this.LogJacobian: float =
+        let n = float this.Survey.Count
+        let share =
+            if this.Method = Method.Reml then (n - float this.Design.Rank) / n else 1.0
+        match this.BoxCox with
+        | Some transform -> share * (transform.Lambda - 1.0) * transform.LogSum
+        | None -> 0.0
+
+    /// The power of the transform, or 1 if there is none.
+    member this.Power: float =
+        this.BoxCox |> Option.fold (fun _ transform -> transform.Lambda) 1.0
     member this.Frame: Frame = this.Design.Spec.Frame
     /// The positions of the observations of each group.
     member this.Groups: int[][] = Points.byGroup this.Layout.Fields.Length this.Points
@@ -103,7 +121,9 @@ module internal Problem =
             | None -> Ok()
 
     let private check (execution: Execution) (varies: bool) (problem: Problem) : Result<unit, GeostatError> =
-        let n, free = problem.Survey.Count, problem.Parameterization.Free.Length
+        let n = problem.Survey.Count
+        let free =
+            problem.Parameterization.Free.Length + (if problem.Response.EstimatesLambda then 1 else 0)
         let needed = problem.Design.Rank + free + 1
         let groups = Array.indexed problem.Groups
         result {
@@ -132,42 +152,90 @@ module internal Problem =
                 )
             )
 
+    /// The variance of the residuals, leaving outliers aside, or None if they are only rounding.
+    let private varianceOf
+        (response: ResponseModel)
+        (transform: BoxCox option)
+        (survey: Survey)
+        (design: Design)
+        : float option =
+        let clean =
+            if response.Downweighted.Length = 0 then
+                design
+            else
+                Design.withResponse (ResponseModel.cleaned response transform survey.Response) design
+        let residuals = clean.Residuals
+        let squares = Vectors.inner residuals residuals
+        if squares > 1e-26 * Vectors.inner survey.Response survey.Response && squares > 1e-200 then
+            Some(squares / float (survey.Count - design.Rank))
+        else
+            None
+
+    let private withErrorsOf (survey: Survey) (points: Points) : Points =
+        { points with KnownVariances = survey.Errors |> Array.map (fun error -> error * error) }
+
+    /// The same sites and model with another treatment of the values. Coordinates of variances are relative to the
+    /// variance of the residuals, so they keep their meaning.
+    let withResponse (response: ResponseModel) (transform: BoxCox option) (problem: Problem) : Problem =
+        let survey = ResponseModel.gaussian response transform problem.Observed
+        let design = Design.withResponse survey.Response problem.Design
+        let variance = defaultArg (varianceOf response transform survey design) 1.0
+        { problem with
+            Survey = survey
+            Response = response
+            BoxCox = transform
+            Design = design
+            Points = withErrorsOf survey problem.Points
+            Variance = variance
+            Parameterization = Parameterization.working problem.Layout problem.Spread variance
+        }
+
+    /// The same problem at another power of its Box-Cox transform, if it has one.
+    let atLambda (lambda: float) (problem: Problem) : Problem =
+        match problem.BoxCox with
+        | Some transform when transform.Lambda <> lambda ->
+            withResponse problem.Response (Some(BoxCox.withLambda lambda transform)) problem
+        | _ -> problem
+
     let create
         (execution: Execution)
         (method: Method)
+        (response: ResponseModel)
         (trend: Trend)
         (model: Covariance)
-        (survey: Survey)
+        (observed: Survey)
         : Result<Problem, GeostatError> =
         result {
-            let! written = ParameterLayout.create survey.Sites model
+            let! written = ParameterLayout.create observed.Sites model
+            let! transform = ResponseModel.transform response trend observed
+            let survey = ResponseModel.gaussian response transform observed
             let! design = Design.create trend survey
             let! spread = spreadOf design written survey.Sites
             let model, isFlattened = forSpread spread written
             let! layout = ParameterLayout.create survey.Sites model
             let! points = Points.ofSites design.Spec.Frame layout survey.Sites
-            let residuals, size =
-                design.Residuals, Vectors.inner survey.Response survey.Response
-            let squares = Vectors.inner residuals residuals
             do!
                 Require.suitable
-                    (size < 1e200)
+                    (Vectors.inner survey.Response survey.Response < 1e200)
                     "The values are too large to square."
                     "Check for a no-data code among them."
-            let varies = squares > 1e-26 * size && squares > 1e-200
-            let variance = if varies then squares / float (survey.Count - design.Rank) else 1.0
+            let measured = varianceOf response transform survey design
+            let variance = defaultArg measured 1.0
             let problem =
                 {
                     Survey = survey
+                    Observed = observed
+                    Response = response
+                    BoxCox = transform
                     Method = method
                     Design = design
                     Layout = layout
-                    Points = { points with KnownVariances = survey.Errors |> Array.map (fun error -> error * error) }
+                    Points = withErrorsOf survey points
                     Spread = spread
                     Variance = variance
                     Parameterization = Parameterization.working layout spread variance
                     IsFlattened = isFlattened
                 }
-            do! check execution varies problem
+            do! check execution measured.IsSome problem
             return problem
         }

@@ -120,6 +120,18 @@ module internal Design =
                 IsCentred = columns.Length > 0 && columns[0].Factors.IsEmpty
             })
 
+    /// Puts the least-squares residuals of some values in the last row of `data`, and returns the coefficients.
+    let private regress (offset: float) (values: float[]) (data: Matrix) : float[] =
+        let last = data.Rows - 1
+        values.CopyTo(data.Data, data.Start last)
+        shiftAndScale data last offset 1.0
+        project data last
+
+    /// The same columns, fitted to other values at the same sites.
+    let withResponse (values: float[]) (design: Design) : Design =
+        let data = Matrix.copy design.Data
+        { design with Data = data; LeastSquares = regress design.Offset values data }
+
     let create (trend: Trend) (survey: Survey) : Result<Design, GeostatError> =
         result {
             let n = survey.Count
@@ -135,9 +147,7 @@ module internal Design =
                 match trend with
                 | KnownMean mean -> mean
                 | Regression _ -> 0.0
-            survey.Response.CopyTo(data.Data, data.Start p)
-            shiftAndScale data p offset 1.0
-            let leastSquares = project data p
+            let leastSquares = regress offset survey.Response data
             return
                 {
                     Spec = spec

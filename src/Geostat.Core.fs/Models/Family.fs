@@ -32,6 +32,8 @@ type internal ShapeParameter =
         Bounds: float -> float * float
         /// Where a fit starts, given the bounds.
         Initial: float * float -> float
+        /// Its prior unless the user gives one, given the bounds.
+        UsualPrior: float * float -> Prior
         /// What it means, and what to do, when an estimate ends on this upper bound.
         AdviceAtTop: float -> string option
     }

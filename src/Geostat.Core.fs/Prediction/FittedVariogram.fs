@@ -1,6 +1,11 @@
 namespace Geostat.Core
 
+/// <summary>
 /// The variogram of a fitted model, to draw beside an empirical one.
+/// </summary>
+/// <example><code>
+/// let northwards = fit |> FittedVariogram.along None (Bearing.level 0.0) [ 1.0; 2.0; 4.0 ] |> orFail
+/// </code></example>
 [<RequireQualifiedAccess>]
 module FittedVariogram =
     let private groupOf (group: string option) (layout: ParameterLayout) : Result<int, GeostatError> =

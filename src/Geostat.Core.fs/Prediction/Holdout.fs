@@ -139,6 +139,18 @@ module internal Holdout =
                 |> Array.mapi (fun k signal -> max 0.0 signal + Noise.ofMeasurement fit.Kernel query.Centres k)
         }
 
+    /// The variances of the errors as ordinary measurements have them, without what outliers were given.
+    let ordinaryVariances (problem: Problem) (held: HeldOut) : float[] =
+        let variances = Array.copy held.Variances
+        for outlier in problem.Response.Downweighted do
+            let i = outlier.Position
+            // What is left of a huge variance is at least its rounding error.
+            variances[i] <-
+                max
+                    (1e-15 * variances[i])
+                    (variances[i] - ResponseModel.varianceShift problem.BoxCox problem.Observed outlier)
+        variances
+
     /// The positions that are not in a fold, in order.
     let others (count: int) (fold: int[]) : int[] =
         let isLeft = Array.create count true
@@ -169,7 +181,7 @@ module internal Holdout =
         match neighbourhood with
         | Neighbourhood.Nearest count
         | Neighbourhood.Joint count ->
-            Kriging.checkNeighbours fit count
+            PlugInKriging.checkNeighbours fit count
             |> Result.bind (fun () ->
                 missesOf
                     execution
@@ -189,7 +201,8 @@ module internal Holdout =
         : Result<HeldOut, GeostatError> =
         let n = fit.Problem.Points.Count
         let fromNeighbours (count: int) (predictor: Sample -> Predictor) =
-            Kriging.checkNeighbours fit count |> Result.map (fun () -> neighbourFold execution fit predictor)
+            PlugInKriging.checkNeighbours fit count
+            |> Result.map (fun () -> neighbourFold execution fit predictor)
         result {
             let! predict =
                 match neighbourhood with

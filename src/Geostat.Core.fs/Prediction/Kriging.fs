@@ -1,74 +1,27 @@
 namespace Geostat.Core
 
 open System
-open System.Collections.Generic
 
-/// What is predicted.
-[<RequireQualifiedAccess>]
-type Target =
-    /// The trend and the surface, without the nugget. It includes a random effect whose factor the targets have.
-    | Signal
-    /// A new observation, which has the nugget and every random effect.
-    | Measurement
-    /// As `Measurement`, but at a data site the (mean) observed value with no error.
-    | Exact
-
-/// Which data a target is kriged from.
-[<RequireQualifiedAccess>]
-type Neighbourhood =
-    /// `All` after an exact fit or for a small survey, and otherwise `Joint` (for blocks, `Nearest`).
-    | Automatic
-    /// All of the data.
-    | All
-    /// This many of its nearest data, about the trend of the whole fit.
-    | Nearest of count: int
-    /// This many of the nearest among the data and the earlier targets of its batch, which carries information
-    /// across wide gaps.
-    | Joint of count: int
-
-/// How to krige.
-[<NoEquality; NoComparison>]
-type KrigingOptions =
-    {
-        /// What is predicted.
-        Target: Target
-        /// The block to average the signal over, in place of a point.
-        Block: Block option
-        /// Which data are used.
-        Neighbourhood: Neighbourhood
-        /// Threads, cancellation and progress.
-        Execution: Execution
-    }
-
-/// Options for kriging.
-[<RequireQualifiedAccess>]
-module KrigingOptions =
-    /// The signal at points.
-    let standard: KrigingOptions =
-        {
-            Target = Target.Signal
-            Block = None
-            Neighbourhood = Neighbourhood.Automatic
-            Execution = Execution.standard
-        }
-
+/// <summary>
 /// Simple, ordinary and universal kriging, according to the trend of the fit.
+/// </summary>
+/// <example><code>
+/// let map = fit |> Kriging.predict (Grid.sites grid) |> orFail
+/// </code></example>
 [<RequireQualifiedAccess>]
 module Kriging =
     /// The neighbourhood that these options come to for a fit. It is never `Automatic`.
-    let neighbourhood (options: KrigingOptions) (fit: Fit) : Neighbourhood =
-        let engine =
-            if fit.Likelihood.Engine.IsExact || fit.Likelihood.Engine.IsVecchia then
-                fit.Likelihood.Engine
-            else
-                Engine.Auto Engines.UsualNeighbours
-        match options.Neighbourhood, Engines.choose fit.Problem engine with
-        | Neighbourhood.Automatic, Engine.Vecchia count when options.Block.IsSome -> Neighbourhood.Nearest count
-        | Neighbourhood.Automatic, Engine.Vecchia count ->
-            // Other targets take up part of a neighbourhood, so it is half as large again as the fit's.
-            Neighbourhood.Joint(min Engines.MostNeighbours (count + count / 2))
-        | Neighbourhood.Automatic, _ -> Neighbourhood.All
-        | chosen, _ -> chosen
+    let neighbourhood (options: KrigingOptions) (fit: Fit) : Neighbourhood = PlugInKriging.neighbourhood options fit
+
+    /// Joint prediction carries information only within a batch, so its batches are as large as is cheap to hold.
+    [<Literal>]
+    let private JointBatch = 131072
+
+    /// Other batches hold about this many numbers for their trend and their blocks' points, within these bounds.
+    [<Literal>]
+    let private BatchNumbers = 2e6
+
+    let private batchBounds: float * float = 256.0, 16384.0
 
     /// A good number of targets for a batch: enough for the joint form to span a gap, and little memory.
     let batchSize (options: KrigingOptions) (fit: Fit) : int =
@@ -77,78 +30,102 @@ module Kriging =
             |> Option.map (fun block -> pown (float (max 1 block.Points)) block.Size.Length)
             |> Option.defaultValue 1.0
         match neighbourhood options fit with
-        | Neighbourhood.Joint _ -> 131072
-        | _ -> int (Math.Clamp(2e6 / (support + float fit.Problem.Design.Rank), 256.0, 16384.0))
+        | Neighbourhood.Joint _ -> JointBatch
+        | _ ->
+            int (Math.Clamp(BatchNumbers / (support + float fit.Problem.Design.Rank), fst batchBounds, snd batchBounds))
 
-    let internal checkNeighbours (fit: Fit) (count: int) : Result<unit, GeostatError> =
-        result {
-            do! Engines.checkNeighbours count
-            return!
-                Require.suitable
-                    (fit.Problem.Layout.Effects.Length = 0)
-                    "A model with random effects is kriged from all data."
-                    "Leave the number of neighbours out."
-        }
+    /// A mean of the signal is worth a warning when it is this far below that of a measurement.
+    [<Literal>]
+    let private NotableShortfall = 0.05
 
-    let private predictor (options: KrigingOptions) (fit: Fit) : Result<Predictor, GeostatError> =
-        result {
-            let sample = fit.Problem.Sample
-            match neighbourhood options fit with
-            | Neighbourhood.Nearest count ->
-                do! checkNeighbours fit count
-                return LocalKriging.predictor options.Execution count fit sample
-            | Neighbourhood.Joint count ->
-                do! checkNeighbours fit count
-                do!
-                    Require.suitable
-                        options.Block.IsNone
-                        "Blocks cannot be predicted jointly."
-                        "Krige them from their nearest data."
-                return JointKriging.predictor count fit sample
-            | _ -> return! GlobalKriging.predictor options.Execution fit
-        }
+    /// The share by which the signal's mean in the data's units is below that of a measurement, at the level of the
+    /// data, if that is over 5%. The signal leaves out the nugget, which raises the mean of a logarithm's or a square
+    /// root's inverse. A Box-Cox signal is defined so that it has no shortfall.
+    let signalShortfall (fit: Fit) : float option =
+        let survey = fit.Likelihood.Survey
+        let nugget = fit.Kernel.Fields |> Array.averageBy _.Nugget.Variance
+        let meanWith (noise: float) =
+            survey.Response
+            |> Array.averageBy (fun value -> ResponseScale.backMean survey.Scale value (sqrt noise))
+        if survey.Transform.IsIdentity || fit.Problem.BoxCox.IsSome then
+            None
+        else
+            Some(1.0 - meanWith 0.0 / meanWith nugget)
+            |> Option.filter (fun share -> share > NotableShortfall && share <= 1.0)
 
-    /// The mean observation at each place. One with an error of its own is not taken as exact, and is not counted.
-    let internal observed (problem: Problem) : Dictionary<struct (float * float * float * int), float> =
-        Array.init problem.Survey.Count id
-        |> Seq.filter (fun i -> Noise.known problem.Points i = 0.0)
-        |> Seq.groupBy (Points.place problem.Points)
-        |> Seq.map (fun (place, rows) ->
-            KeyValuePair(place, rows |> Seq.averageBy (fun i -> problem.Survey.Response[i])))
-        |> Dictionary
+    /// Puts the observed value, with no error, in place of the prediction at each data site.
+    let private honour
+        (observed: Collections.Generic.Dictionary<_, float>)
+        (points: Points)
+        (predictions: Predictions)
+        : Predictions =
+        let known =
+            [| 0 .. points.Count - 1 |] |> Array.filter (Points.place points >> observed.ContainsKey)
+        let values = known |> Array.map (fun i -> observed[Points.place points i])
+        let exact =
+            Predictions.normal
+                (Predictions.predictive predictions).Units
+                predictions.Sites
+                values
+                (Array.zeroCreate known.Length)
+        let sources = Array.init points.Count (fun i -> struct (0, i))
+        known |> Array.iteri (fun k i -> sources[i] <- struct (1, k))
+        Predictions.gather predictions.Sites [| predictions; exact |] sources
 
+    let private requireSignal (options: KrigingOptions) : Result<unit, GeostatError> =
+        Require.suitable
+            options.Target.IsSignal
+            "The average over a block has no nugget."
+            "Use the signal as the target."
 
+    /// The function that gives each member's results at a batch of sites.
+    let internal prepareMembers
+        (options: KrigingOptions)
+        (ensemble: Ensemble)
+        : Result<Sites -> Result<Query * Kriged[], GeostatError>, GeostatError> =
+        let execution, problem = options.Execution, ensemble.Members[0].Fit.Problem
+        Ensemble.map execution ensemble.Members (fun execution own ->
+            PlugInKriging.prepare { options with Execution = execution } own.Fit)
+        |> Require.each id
+        |> Result.map (fun krigers sites ->
+            Query.create execution problem options.Block sites
+            |> Result.map (fun query ->
+                query, Ensemble.map execution krigers (fun execution krige -> krige execution query)))
 
     /// Does the work that all targets share, and gives the function that predicts a batch of them.
     let prepare
         (options: KrigingOptions)
         (fit: Fit)
         : Result<Sites -> Result<Predictions, GeostatError>, GeostatError> =
-        let problem, kernel, execution = fit.Problem, fit.Kernel, options.Execution
-        let observed = lazy (observed problem)
-        let predict (predictor: Predictor) (sites: Sites) (query: Query) =
-            let mean, variance =
-                predictor.Smooth execution query |> Query.finish problem.Design predictor.Trend query
-            if not options.Target.IsSignal then
-                for i in 0 .. mean.Length - 1 do
-                    variance[i] <- variance[i] + Noise.ofMeasurement kernel query.Centres i
-                    if options.Target.IsExact && observed.Value.ContainsKey(Points.place query.Centres i) then
-                        mean[i] <- observed.Value[Points.place query.Centres i]
-                        variance[i] <- 0.0
-            match Array.map2 (+) mean variance |> Array.tryFindIndex (Double.IsFinite >> not) with
-            | Some i -> Error(GeostatError.NotFinite("prediction", sites.Row i))
-            | None -> Ok(Predictions.normal problem.Survey.Scale sites mean (Array.map sqrt variance))
+        let problem, execution = fit.Problem, options.Execution
+        let observed = lazy (PlugInKriging.observed problem)
         result {
-            do! Option.toList options.Block |> Require.all (Query.checkBlock problem.Survey.Sites.Dimension)
-            do!
-                Require.suitable
-                    (options.Block.IsNone || options.Target.IsSignal)
-                    "The average over a block has no nugget."
-                    "Use the signal as the target."
-            let! predictor = predictor options fit
+            for block in Option.toList options.Block do
+                do! Query.checkBlock problem.Survey.Sites.Dimension block
+                do! requireSignal options
+            let! ensemble = Ensemble.ofFit execution fit
+            let! krige = prepareMembers options ensemble
+            let areas = lazy (Areas.prepare options ensemble)
+            let atPoints (sites: Sites) (query: Query, kriged: Kriged[]) =
+                let predict (isSignal: bool) =
+                    Ensemble.predictions execution ensemble sites isSignal kriged
+                match options.Block, options.Target with
+                | Some block, _ -> predict true |> Areas.withMeans execution ensemble areas (Areas.ofBlocks block sites)
+                | None, Target.Signal ->
+                    predict true
+                    |> Predictions.amend (fun details -> { details with Measurement = Some(lazy (predict false)) })
+                | None, Target.Measurement -> predict false
+                | None, Target.Exact -> predict false |> honour observed.Value query.Centres
             return
-                fun sites ->
-                    Query.create execution problem kernel options.Block sites |> Result.bind (predict predictor sites)
+                fun (sites: Sites) ->
+                    match options.Block with
+                    // A mean on a Box-Cox scale cannot be given in the data's units, so each point is transformed back.
+                    | Some block when problem.BoxCox.IsSome ->
+                        Frame.admit problem.Frame sites
+                        |> Result.bind (fun () ->
+                            Areas.predict execution ensemble areas sites (Areas.ofBlocks block sites))
+                    | _ -> krige sites |> Result.map (atPoints sites)
+                    |> Result.bind Predictions.checkFinite
         }
 
     /// Predicts batch after batch, so that memory does not grow with the map.
@@ -159,26 +136,55 @@ module Kriging =
             | Error error -> yield Error error
         }
 
-    /// Predicts at sites, which have the covariates and factors that the model uses.
-    let predictWith (options: KrigingOptions) (sites: Sites) (fit: Fit) : Result<Predictions, GeostatError> =
-        result {
-            do! Frame.admit fit.Problem.Frame sites
-            let size = batchSize options fit
-            let batch (first: int) =
-                Execution.report "Kriging" (float first / float sites.Count) options.Execution
+    /// Some sites in batches of a good size, with progress. No sites are one empty batch.
+    let internal batchesOf (options: KrigingOptions) (sites: Sites) (fit: Fit) : seq<Sites> =
+        let size = batchSize options fit
+        seq {
+            for first in 0..size .. max 0 (sites.Count - 1) do
+                Execution.report "Kriging" (float first / float (max 1 sites.Count)) options.Execution
                 if sites.Count <= size then
                     sites
                 else
                     Sites.select (Array.init (min size (sites.Count - first)) ((+) first)) sites
-            let! parts = stream options (Seq.map batch (seq { 0..size .. sites.Count - 1 })) fit |> Require.each id
-            return
-                Predictions.normal
-                    fit.Problem.Survey.Scale
-                    sites
-                    (Array.collect _.Mean parts)
-                    (Array.collect _.StandardError parts)
         }
+
+    /// Predicts at sites, which have the covariates and factors that the model uses.
+    let predictWith (options: KrigingOptions) (sites: Sites) (fit: Fit) : Result<Predictions, GeostatError> =
+        Frame.admit fit.Problem.Frame sites
+        |> Result.bind (fun () -> stream options (batchesOf options sites fit) fit |> Require.each id)
+        |> Result.map (Predictions.concat sites)
 
     /// Predicts the signal at sites.
     let predict (sites: Sites) (fit: Fit) : Result<Predictions, GeostatError> =
         predictWith KrigingOptions.standard sites fit
+
+    /// Predicts the weighted mean of the signal over each of some areas, such as polygons. An area is up to 4,096 points,
+    /// with the model's covariates and factors, and a weight for each. The predictions stand at their first points.
+    let predictAreas
+        (options: KrigingOptions)
+        (areas: seq<Sites * float[]>)
+        (fit: Fit)
+        : Result<Predictions, GeostatError> =
+        let areas, own = Array.ofSeq areas, fit.Problem.Survey.Sites
+        result {
+            do! Require.suitable options.Block.IsNone "An area cannot be a block as well." "Leave the block out."
+            do! requireSignal options
+            do! areas |> Require.all (fst >> Frame.admit fit.Problem.Frame)
+            do!
+                Require.suitable
+                    (areas |> Array.forall (fun (points, _) -> points.Count > 0))
+                    "An area has no points."
+                    "Give it at least one."
+            let axes =
+                Array.init own.Dimension (fun axis -> areas |> Array.map (fun (points, _) -> points.Axes[axis][0]))
+            let firsts = Sites.ofColumns own.AxisNames axes own.IsLonLat [| 1 .. areas.Length |]
+            let! ensemble = Ensemble.ofFit options.Execution fit
+            let! predictions =
+                Areas.predict
+                    options.Execution
+                    ensemble
+                    (lazy (Areas.prepare options ensemble))
+                    firsts
+                    (Array.get areas)
+            return! Predictions.checkFinite predictions
+        }

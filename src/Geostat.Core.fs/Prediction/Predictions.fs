@@ -1,9 +1,10 @@
 namespace Geostat.Core
 
-open MathNet.Numerics
-open MathNet.Numerics.Distributions
+open System
+open System.Runtime.CompilerServices
 
-/// Normal predictive distributions at some sites.
+/// Predictive distributions at some sites. Those that the library makes know their whole distribution, which after
+/// `Posterior.average` or a Box-Cox transform is not normal. One that is built or copied by hand is normal.
 [<NoEquality; NoComparison>]
 type Predictions =
     {
@@ -17,54 +18,193 @@ type Predictions =
         Transform: Transform
     }
 
+/// What predictions know beyond their fields. The record is released and cannot gain any, so this is kept beside it.
+[<NoEquality; NoComparison>]
+type internal Predictive =
+    {
+        Units: ResponseScale
+        /// The distribution at each target, unless all are normal.
+        MixtureAt: (int -> Mixture) option
+        /// For the signal at points, the same as new measurements.
+        Measurement: Lazy<Predictions> option
+        /// For blocks and polygons under a transform, their arithmetic means in the data's own units.
+        AreaMean: Lazy<Result<Predictions, GeostatError>> option
+        /// The threads that share the targets.
+        Sharing: Execution
+    }
+
+/// <summary>
 /// What follows from predictions.
+/// </summary>
+/// <example><code>
+/// let lower, upper = predictions |> Predictions.interval 0.9 |> orFail
+/// let risk = predictions |> Predictions.probabilityAbove 12.0 |> orFail
+/// </code></example>
 [<RequireQualifiedAccess>]
 module Predictions =
-    let private scales: System.Runtime.CompilerServices.ConditionalWeakTable<Predictions, ResponseScale> =
-        System.Runtime.CompilerServices.ConditionalWeakTable()
+    let private known: ConditionalWeakTable<Predictions, Predictive> =
+        ConditionalWeakTable()
 
-    let internal normal (scale: ResponseScale) (sites: Sites) (mean: float[]) (deviation: float[]) : Predictions =
+    let private normalOn (scale: ResponseScale) : Predictive =
+        {
+            Units = scale
+            MixtureAt = None
+            Measurement = None
+            AreaMean = None
+            Sharing = Execution.single
+        }
+
+    let internal predictive (predictions: Predictions) : Predictive =
+        known.GetValue(predictions, fun own -> normalOn (ResponseScale.ofTransform own.Transform))
+
+    let private create (details: Predictive) (sites: Sites) (mean: float[]) (deviation: float[]) : Predictions =
         let predictions =
-            { Sites = sites; Mean = mean; StandardError = deviation; Transform = scale.Outer }
-        scales.Add(predictions, scale)
+            { Sites = sites; Mean = mean; StandardError = deviation; Transform = details.Units.Outer }
+        known.Add(predictions, details)
         predictions
 
-    let private scaleOf (predictions: Predictions) : ResponseScale =
-        scales.GetValue(predictions, fun own -> ResponseScale.ofTransform own.Transform)
+    let internal normal (scale: ResponseScale) (sites: Sites) (mean: float[]) (deviation: float[]) : Predictions =
+        create (normalOn scale) sites mean deviation
+
+    /// The targets that a thread takes at a time.
+    [<Literal>]
+    let private Run = 256
+
+    let private forTargets (execution: Execution) (count: int) (compute: int -> 'T) : 'T[] =
+        let results = Array.zeroCreate count
+        Workers.forEach execution ((count + Run - 1) / Run) (fun item ->
+            for i in item * Run .. min count ((item + 1) * Run) - 1 do
+                results[i] <- compute i)
+        results
+
+    let internal ofMixtures
+        (execution: Execution)
+        (scale: ResponseScale)
+        (sites: Sites)
+        (mixtureAt: int -> Mixture)
+        : Predictions =
+        let summaries =
+            forTargets execution sites.Count (fun i -> Mixture.summary (mixtureAt i))
+        create
+            { normalOn scale with
+                MixtureAt = Some mixtureAt
+                Sharing = { Execution.standard with Threads = execution.Threads }
+            }
+            sites
+            (summaries |> Array.map (fun (struct (mean, _)) -> mean))
+            (summaries |> Array.map (fun (struct (_, deviation)) -> deviation))
+
+    /// The same predictions, knowing more.
+    let internal amend (change: Predictive -> Predictive) (predictions: Predictions) : Predictions =
+        create (change (predictive predictions)) predictions.Sites predictions.Mean predictions.StandardError
+
+    let internal checkFinite (predictions: Predictions) : Result<Predictions, GeostatError> =
+        match
+            Array.map2 (+) predictions.Mean predictions.StandardError
+            |> Array.tryFindIndex (Double.IsFinite >> not)
+        with
+        | Some i -> Error(GeostatError.NotFinite("prediction", predictions.Sites.Row i))
+        | None -> Ok predictions
+
+    /// Predictions at some sites, each taken from a target of one of several sets of the same kind. `sources` has the
+    /// set and the position in it.
+    let rec internal gather (sites: Sites) (sets: Predictions[]) (sources: struct (int * int)[]) : Predictions =
+        let details = Array.map predictive sets
+        let column (read: Predictions -> float[]) =
+            sources |> Array.map (fun (struct (set, i)) -> (read sets[set])[i])
+        let mixtureAt (target: int) =
+            let struct (set, i) = sources[target]
+            match details[set].MixtureAt with
+            | Some at -> at i
+            | None -> Mixture.normal (sets[set].Mean[i]) (sets[set].StandardError[i])
+        let again (parts: Predictions[]) = gather sites parts sources
+        let whole =
+            { details[0] with
+                MixtureAt = if details |> Array.exists _.MixtureAt.IsSome then Some mixtureAt else None
+                Measurement =
+                    details[0].Measurement
+                    |> Option.map (fun _ -> lazy (again (details |> Array.map _.Measurement.Value.Value)))
+                AreaMean =
+                    details[0].AreaMean
+                    |> Option.map (fun _ -> lazy (details |> Require.each _.AreaMean.Value.Value |> Result.map again))
+            }
+        create whole sites (column _.Mean) (column _.StandardError)
+
+    /// Several sets, one after another.
+    let internal concat (sites: Sites) (sets: Predictions[]) : Predictions =
+        if sets.Length = 1 && obj.ReferenceEquals(sets[0].Sites, sites) then
+            sets[0]
+        else
+            gather
+                sites
+                sets
+                [|
+                    for set in 0 .. sets.Length - 1 do
+                        for i in 0 .. sets[set].Mean.Length - 1 -> struct (set, i)
+                |]
+
+    /// A number for each target: from its mean and standard error if all are normal, and otherwise from its mixture.
+    let internal each
+        (ofNormal: int -> float -> float -> float)
+        (ofMixture: int -> Mixture -> float)
+        (predictions: Predictions)
+        : float[] =
+        let details = predictive predictions
+        match details.MixtureAt with
+        | Some at -> forTargets details.Sharing predictions.Mean.Length (fun i -> ofMixture i (at i))
+        | None -> Array.mapi2 ofNormal predictions.Mean predictions.StandardError
+
+    let private quantiles (probability: float) (score: float) (predictions: Predictions) : float[] =
+        let quantile = Mixture.quantile probability
+        predictions
+        |> each (fun _ mean deviation -> mean + score * deviation) (fun _ mixture -> quantile mixture)
+
+    let private back (predictions: Predictions) : float[] -> float[] =
+        Array.map (ResponseScale.back (predictive predictions).Units)
 
     /// The lower and upper ends of the central intervals at a level such as 0.95, on the model's scale.
     let interval (level: float) (predictions: Predictions) : Result<float[] * float[], GeostatError> =
         Require.level level
         |> Result.map (fun () ->
-            let z = Normal.InvCDF(0.0, 1.0, 0.5 + 0.5 * level)
-            let shifted (by: float) =
-                let ends = Array.copy predictions.Mean
-                Vectors.addScaled by predictions.StandardError 0 ends 0 ends.Length
-                ends
-            shifted -z, shifted z)
+            let z = StandardNormal.halfWidth level
+            quantiles (0.5 - 0.5 * level) -z predictions, quantiles (0.5 + 0.5 * level) z predictions)
 
     /// The medians in the data's own units.
     let backMedian (predictions: Predictions) : float[] =
-        predictions.Mean |> Array.map (ResponseScale.back (scaleOf predictions))
+        quantiles 0.5 0.0 predictions |> back predictions
 
     /// The means in the data's own units, which for a logarithm lie above the medians.
     let backMean (predictions: Predictions) : float[] =
-        Array.map2 (ResponseScale.backMean (scaleOf predictions)) predictions.Mean predictions.StandardError
+        let scale = (predictive predictions).Units
+        if scale.Outer.IsIdentity then
+            Array.copy predictions.Mean
+        else
+            predictions
+            |> each (fun _ mean deviation -> ResponseScale.backMean scale mean deviation) (fun _ mixture ->
+                Mixture.backMean scale mixture)
 
     /// The ends of the intervals in the data's own units.
     let backInterval (level: float) (predictions: Predictions) : Result<float[] * float[], GeostatError> =
-        let back = Array.map (ResponseScale.back (scaleOf predictions))
-        interval level predictions |> Result.map (fun (lower, upper) -> back lower, back upper)
+        interval level predictions
+        |> Result.map (fun (lower, upper) -> back predictions lower, back predictions upper)
 
     /// The probabilities of exceeding a threshold that is in the data's own units.
     let probabilityAbove (threshold: float) (predictions: Predictions) : Result<float[], GeostatError> =
-        let limit = ResponseScale.forward (scaleOf predictions) threshold
-        let above (mean: float) (deviation: float) =
-            if deviation > 0.0 then
-                0.5 * SpecialFunctions.Erfc((limit - mean) / (deviation * Constants.Sqrt2))
-            elif mean > limit then
-                1.0
-            else
-                0.0
-        Require.parameter (System.Double.IsFinite threshold) "The threshold" threshold "it must be a finite number"
-        |> Result.map (fun () -> Array.map2 above predictions.Mean predictions.StandardError)
+        let limit = ResponseScale.forward (predictive predictions).Units threshold
+        let ofNormal (_: int) (mean: float) (deviation: float) =
+            if deviation > 0.0 then StandardNormal.above ((limit - mean) / deviation)
+            elif mean > limit then 1.0
+            else 0.0
+        Require.parameter (Double.IsFinite threshold) "The threshold" threshold "it must be a finite number"
+        |> Result.map (fun () -> predictions |> each ofNormal (fun _ mixture -> 1.0 - Mixture.below limit mixture))
+
+    /// For predictions of the signal at points, those of a new measurement there, with no more kriging.
+    let ofMeasurements (predictions: Predictions) : Predictions option =
+        (predictive predictions).Measurement |> Option.map _.Value
+
+    /// For blocks under a transform, the predictions of their arithmetic means in the data's own units. Under a
+    /// logarithm those are higher than the back-transform of the mean logarithm.
+    let ofAreaMeans (predictions: Predictions) : Result<Predictions option, GeostatError> =
+        match (predictive predictions).AreaMean with
+        | Some means -> Result.map Some means.Value
+        | None -> Ok None

@@ -56,7 +56,7 @@ module internal Query =
         }
 
     /// The sites moved to each point of a regular array centred in the block.
-    let private spread (block: Block) (sites: Sites) : Sites[] =
+    let spread (block: Block) (sites: Sites) : Sites[] =
         let k = block.Points
         Array.init (pown k sites.Dimension) (fun point ->
             let shift (axis: int) (coordinates: float[]) =
@@ -89,10 +89,14 @@ module internal Query =
             defaultArg byGroup[group] kernel.Fields[group].Sill
             + Noise.effectVariance kernel points (fun level -> level <> Points.NoLevel) target)
 
+    /// The query with the variances that a kernel gives its targets.
+    let under (problem: Problem) (kernel: Kernel) (query: Query) : Query =
+        { query with Prior = priors problem.Layout.Space kernel query.Support }
+
+    /// Places targets, and leaves their variances to `under`.
     let create
         (execution: Execution)
         (problem: Problem)
-        (kernel: Kernel)
         (block: Block option)
         (sites: Sites)
         : Result<Query, GeostatError> =
@@ -110,13 +114,7 @@ module internal Query =
             let add (part: Matrix) =
                 Vectors.addScaled (1.0 / float shifted.Length) part.Data 0 rows.Data 0 rows.Data.Length
             do! shifted |> Require.all (Design.rowsAt execution problem.Design >> Result.map add)
-            return
-                {
-                    Centres = centres
-                    Support = support
-                    Prior = priors problem.Layout.Space kernel support
-                    Rows = rows
-                }
+            return { Centres = centres; Support = support; Prior = [||]; Rows = rows }
         }
 
     /// Some of the observations themselves as targets.

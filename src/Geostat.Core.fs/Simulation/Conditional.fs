@@ -83,13 +83,14 @@ let byKriging
                     values[band[i]] <- values[band[i]] + kriged[r, i])
 
 /// Draws of the signal after a fit that is too large to krige from all data. Each draws the trend from its sampling
-/// distribution, and then each target given its nearest data and earlier targets (Katzfuss et al. 2020).
+/// distribution, and then each target given its nearest data and earlier targets (Katzfuss et al. 2020). Their
+/// mean comes with them.
 let sequential
     (execution: Execution)
     (neighbours: int)
     (fit: Fit)
     (targets: Points, rows: Matrix)
-    : Result<Sampler, GeostatError> =
+    : Result<Sampler * Lazy<float[]>, GeostatError> =
     let problem, trend, p = fit.Problem, fit.Results.Trend, fit.Problem.Design.Rank
     let localities = Neighbourhoods.localities problem fit.Kernel problem.Sample
     let groups =
@@ -129,4 +130,5 @@ let sequential
                         groups
                         |> Array.map (fun (_, _, _, chain) -> (Samplers.ofChain chain).DrawBatch execution random)
                     fun index -> complete shifts[index] (batches |> Array.map (fun batch -> batch index))
-        })
+        },
+        lazy (complete trend.Shift (groups |> Array.map (fun (_, _, _, chain) -> Array.zeroCreate chain.Order.Length))))

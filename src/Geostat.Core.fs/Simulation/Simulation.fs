@@ -2,13 +2,16 @@ namespace Geostat.Core
 
 open System
 
-/// Seeded simulation of Gaussian surfaces, as in
-/// `fit |> Simulation.conditional { SimulationOptions.standard with Draws = 100 } (SimulationDomain.Cells grid)`.
+/// <summary>
+/// Seeded simulation of surfaces. After `Posterior.average`, each simulation has parameters of its own.
+/// </summary>
+/// <example><code>
+/// let options = { SimulationOptions.standard with Draws = 100 }
+/// let surfaces = fit |> Simulation.conditional options (SimulationDomain.Cells grid) |> orFail
+/// </code></example>
 [<RequireQualifiedAccess>]
 module Simulation =
-    /// The most points in a group that `Automatic` gives to Cholesky's method.
-    [<Literal>]
-    let private CholeskyLimit = 5000
+
 
     /// Targets, with the grid that they are cells of, if any.
     type internal Targets = Sites * Grid option
@@ -49,110 +52,6 @@ module Simulation =
         | SimulationDomain.Cells grid -> checkCells grid |> Result.map (fun () -> targetsOf domain)
         | SimulationDomain.Points _ -> Ok(targetsOf domain)
 
-    /// Targets that share a new level of a random effect share its draw.
-    let private pointsOf (frame: Frame) (layout: ParameterLayout) (sites: Sites) : Result<Points, GeostatError> =
-        let number (effect: Classifier, _: int) (levels: int[]) =
-            levels
-            |> Array.mapi (fun i level ->
-                if level = Points.NewLevel then
-                    effect.Levels.Length + sites.Factors[effect.Factor].Codes[i]
-                else
-                    level)
-        Points.ofSites frame layout sites
-        |> Result.map (fun points -> { points with Levels = Array.map2 number layout.Effects points.Levels })
-
-    let private join (first: Points) (second: Points) : Points =
-        { first with
-            Axes = Array.map2 Array.append first.Axes second.Axes
-            Groups = Array.append first.Groups second.Groups
-            Levels = Array.map2 Array.append first.Levels second.Levels
-            KnownVariances =
-                if Noise.varies first then
-                    Array.append first.KnownVariances (Array.zeroCreate second.Count)
-                else
-                    [||]
-        }
-
-    /// The surfaces at points, of which the first `observations` are data sites and the rest may be cells of a grid.
-    let private surfaces
-        (options: SimulationOptions)
-        (layout: ParameterLayout, values: float[])
-        (grid: Grid option)
-        (observations: int)
-        (points: Points)
-        : Result<SimulationMethod * Sampler, GeostatError> =
-        let execution = options.Execution
-        let kernel =
-            Kernel.ofValues layout (if layout.IsIntrinsic then (Spread.ofAxes points.Axes).Extent else 1.0) values
-        let mesh =
-            grid
-            |> Option.filter (fun _ -> layout.Space <> Space.Globe && layout.Grouping.IsNone && not layout.IsIntrinsic)
-            |> Option.map (fun grid -> Circulant.mesh grid points.Axes)
-        let suits (mesh: Mesh) =
-            Circulant.cellCount mesh.CellCounts <= max 1e6 (8.0 * float points.Count)
-            && Circulant.isShortRange kernel.Fields[0] mesh
-        let largest =
-            if layout.Grouping.IsNone then
-                points.Count
-            else
-                points.Groups |> Array.countBy id |> Array.map snd |> Array.max
-        let method =
-            match options.Sampling with
-            | SimulationMethod.Automatic when largest <= CholeskyLimit -> SimulationMethod.Cholesky
-            | SimulationMethod.Automatic when Option.exists suits mesh -> SimulationMethod.Circulant
-            | SimulationMethod.Automatic -> SimulationMethod.Sequential
-            | chosen -> chosen
-        let ofGroup (group: int) (axes: float[][]) =
-            match kernel.Fields[group] with
-            | field when field.Sill = 0.0 -> Ok(Samplers.flat axes[0].Length)
-            | field when method.IsCholesky -> Samplers.cholesky execution field axes
-            | field -> Ok(Samplers.sequential execution options.Predecessors field axes)
-        match method, mesh with
-        | SimulationMethod.Circulant, Some mesh ->
-            let sites, centres =
-                points.Axes |> Array.map (Array.splitAt observations) |> Array.unzip
-            Circulant.sampler execution options.Predecessors kernel.Fields[0] mesh sites centres
-        | SimulationMethod.Circulant, None ->
-            Error(
-                GeostatError.Unsuitable(
-                    "Circulant embedding needs a grid of cells in flat coordinates, and a model with a sill and no groups.",
-                    "Use the cholesky or the sequential method."
-                )
-            )
-        | _ -> Samplers.byGroup kernel points ofGroup
-        |> Result.map (fun sampler -> method, sampler)
-
-    /// The streams from −1 down are for what is added to the surfaces, one for each simulation.
-    let private addEffectsAndNoise
-        (options: SimulationOptions)
-        (kernel: Kernel)
-        (observations: int)
-        (points: Points)
-        (draws: float[][])
-        : unit =
-        let noisy = if options.Target.IsSignal then observations else points.Count
-        Workers.forEach options.Execution draws.Length (fun r ->
-            Samplers.addEffectsAndNoise kernel points noisy (RandomStream.create options.Seed (~~~r)) draws[r])
-
-    let private zeroMean
-        (options: SimulationOptions)
-        (layout: ParameterLayout, values: float[])
-        (grid: Grid option)
-        (observations: int)
-        (points: Points)
-        : Result<SimulationMethod * float[][], GeostatError> =
-        result {
-            do!
-                Require.suitable
-                    (observations > 0 || not layout.IsIntrinsic)
-                    "A linear or power variogram leaves the level of the surface unknown, so it cannot be simulated without data."
-                    "Simulate conditionally, or use a family with a sill."
-            let! method, sampler = surfaces options (layout, values) grid observations points
-            let draws = Samplers.draws options.Execution options.Seed options.Draws sampler
-            addEffectsAndNoise options (Kernel.ofValues layout 1.0 values) observations points draws
-            return method, draws
-        }
-
     let private finish
         (sites: Sites)
         (scale: ResponseScale)
@@ -174,41 +73,60 @@ module Simulation =
         result {
             do! check options sites.Count problem.Survey.Count
             do! Frame.admit problem.Frame sites
-            let! points = pointsOf problem.Frame problem.Layout sites
+            let! points = GaussianFields.pointsOf problem.Frame problem.Layout sites
             let! rows = Design.rowsAt options.Execution problem.Design sites
             return points, rows
         }
 
     let private honour (problem: Problem) (targets: Points) (draws: float[][]) : unit =
-        let observed = Kriging.observed problem
+        let observed = PlugInKriging.observed problem
         for i in 0 .. targets.Count - 1 do
             match observed.TryGetValue(Points.place targets i) with
             | true, value -> draws |> Array.iter (fun values -> values[i] <- value)
             | _ -> ()
 
-    let private givenData
+    /// The simulations that each member of an ensemble makes: dealt in turn, in a random order of the members.
+    let private deal (options: SimulationOptions) (members: int) : (int * int[])[] =
+        let order = Array.init members id
+        RandomStream.shuffle order (RandomStream.create options.Seed Int32.MinValue)
+        Array.init (min members options.Draws) (fun turn -> order[turn], [| turn..members .. options.Draws - 1 |])
+
+    /// The seeds of the members are this far apart, so that runs with neighbouring seeds share none.
+    [<Literal>]
+    let private SeedStride = 1_000_003
+
+    /// Some simulations from one member, on the formula's scale. Where the sill is integrated out, each draws its own.
+    let private ofMember
+        (isConditional: bool)
         (options: SimulationOptions)
-        (fit: Fit)
+        (ensemble: Ensemble)
         (grid: Grid option)
         (targets: Points, rows: Matrix)
+        (index: int, count: int)
         : Result<SimulationMethod * float[][], GeostatError> =
-        let problem, execution = fit.Problem, options.Execution
-        result {
-            match Kriging.neighbourhood KrigingOptions.standard fit, options.Sampling with
-            | Neighbourhood.Joint _, (SimulationMethod.Automatic | SimulationMethod.Sequential) ->
-                let! sampler = Conditional.sequential execution options.Predecessors fit (targets, rows)
-                let draws = Samplers.draws execution options.Seed options.Draws sampler
-                addEffectsAndNoise options fit.Kernel 0 targets draws
-                return SimulationMethod.Sequential, draws
-            | _ ->
-                do! GlobalKriging.checkRoom "Conditioning on all data" "Use the sequential method." problem
-                let! system = GlobalKriging.system execution fit
-                let! method, draws =
-                    join problem.Points targets
-                    |> zeroMean options (problem.Layout, fit.Results.Values) grid problem.Survey.Count
-                Conditional.byKriging execution problem.Design system (targets, rows) draws
-                return method, draws
-        }
+        let own, freedom = ensemble.Members[index], ensemble.Errors.Freedom
+        let options =
+            { options with Draws = count; Seed = options.Seed + index * SeedStride }
+        let random = RandomStream.create options.Seed (Int32.MinValue + 1)
+        let factor (_: int) =
+            sqrt (PosteriorSummary.sillFactor freedom (Math.Clamp(RandomStream.uniform random, 1e-9, 1.0 - 1e-9)))
+        let factors = Array.init (if freedom < infinity then count else 0) factor
+        let back (draws: float[][]) =
+            let images =
+                Array.init targets.Count (fun i ->
+                    if options.Target.IsSignal then
+                        own.Signal(Noise.ofMeasurement own.Fit.Kernel targets i)
+                    else
+                        own.Measured)
+            Workers.init options.Execution count (fun r ->
+                (images, draws[r]) ||> Array.map2 (fun image value -> image.Back value))
+        (if isConditional then GaussianFields.givenData else GaussianFields.aboutTrend)
+            options
+            factors
+            own.Fit
+            grid
+            (targets, rows)
+        |> Result.map (fun (method, draws) -> method, (if own.Fit.Problem.BoxCox.IsSome then back draws else draws))
 
     let internal ofFit
         (isConditional: bool)
@@ -217,18 +135,32 @@ module Simulation =
         ((sites, grid): Targets)
         : Result<Simulations, GeostatError> =
         result {
-            let problem = fit.Problem
-            let! targets, rows = place options problem sites
-            let! method, draws =
-                if isConditional then
-                    givenData options fit grid (targets, rows)
+            let problem, execution = fit.Problem, options.Execution
+            let! placed = place options problem sites
+            let! ensemble = Ensemble.ofFit execution fit
+            let shares, draws =
+                deal options ensemble.Members.Length, Array.zeroCreate options.Draws
+            let inner =
+                if shares.Length > 1 then
+                    { options with Execution = Execution.quiet execution }
                 else
-                    zeroMean options (problem.Layout, fit.Results.Values) grid 0 targets
+                    options
+            let simulate (turn: int, (index: int, positions: int[])) =
+                Execution.report "Simulating" (float turn / float shares.Length) execution
+                ofMember isConditional inner ensemble grid placed (index, positions.Length)
+                |> Result.map (fun (method, own) ->
+                    Array.iter2 (Array.set draws) positions own
+                    method)
+            let! methods = Array.indexed shares |> Require.each simulate
             do
-                if not isConditional then
-                    draws |> Array.iter (Conditional.addTrend problem.Design rows fit.Results.Trend.Shift)
-                elif options.Target.IsExact then
-                    honour problem targets draws
+                if isConditional && options.Target.IsExact then
+                    honour problem (fst placed) draws
+            // If any member needed the approximate method, the whole is approximate.
+            let method =
+                if Array.contains SimulationMethod.Sequential methods then
+                    SimulationMethod.Sequential
+                else
+                    methods[0]
             return! finish sites problem.Survey.Scale (method, draws)
         }
 
@@ -244,8 +176,8 @@ module Simulation =
             do! Sites.check sites
             let! layout = ParameterLayout.create sites model
             let! values = ParameterLayout.givenValues layout
-            let! points = pointsOf (Frame.ofSites sites) layout sites
-            let! method, draws = zeroMean options (layout, values) grid 0 points
+            let! points = GaussianFields.pointsOf (Frame.ofSites sites) layout sites
+            let! method, draws = GaussianFields.zeroMean options (layout, values) grid 0 points
             return! finish sites ResponseScale.identity (method, draws |> Array.map (Array.map (fun x -> x + mean)))
         }
 
@@ -294,7 +226,9 @@ module Simulation =
                     members |> Array.iter (fun i -> values[i] <- values[i] - level)
             Samplers.addEffectsAndNoise kernel problem.Points n random values
             Vectors.addScaled 1.0 trend 0 values 0 n
-            { problem.Survey with Response = values }
+            { problem.Observed with
+                Response = problem.BoxCox |> Option.fold (fun own boxCox -> Array.map (BoxCox.back boxCox) own) values
+            }
         let options = { SimulationOptions.standard with Execution = execution }
-        surfaces options (problem.Layout, fit.Results.Values) None n problem.Points
+        GaussianFields.surfaces options (problem.Layout, fit.Results.Values) None n problem.Points
         |> Result.map (snd >> replicate)

@@ -39,7 +39,12 @@ type SimulationOptions =
         Execution: Execution
     }
 
+/// <summary>
 /// Options for simulation.
+/// </summary>
+/// <example><code>
+/// let options = { SimulationOptions.standard with Draws = 100; Seed = 7 }
+/// </code></example>
 [<RequireQualifiedAccess>]
 module SimulationOptions =
     /// One simulation of the signal, with seed 1.

@@ -18,7 +18,8 @@ internal sealed class KrigedMap
     {
         var job = plan.Job;
         (Threshold, Form, shown) = (options.Threshold ?? PlotData.Median(fit), fit.DescribePrediction(options.Prediction), new(job));
-        var batches = job.Krige(fit, options.Prediction, predictions => predictions.ToTable(options.Level, Threshold), progress, cancellation).Select(Record);
+        Table Columns(PredictionSet predictions) => predictions.ToTableWithMeasurements(options.Level, Threshold);
+        var batches = job.Krige(fit, options.Prediction, Columns, progress, cancellation).Select(Record);
         var cells = job.Table is { } table ? TableCells.Find(table, job.Inputs.Survey) : null;
         var name = job.Places.Layout.Blocks is not null ? BlocksName : (cells?.Layout ?? job.Places.Layout).Cells is not null ? RasterName : null;
         IReadOnlyList<string> maps = [];
@@ -30,11 +31,10 @@ internal sealed class KrigedMap
                 maps = name is null ? NoMap(rows) : new MapOutput(staged.PathOf(name), job, cells).Write(rows, cancellation);
             },
             cancellation);
-        (Files, Shown, Slices, Warnings) = ([TableName, .. maps.Select(path => Path.GetFileName(path))], shown.Rows, shown.Slices(), [.. job.Warnings(fit)]);
+        (Files, Shown, Slices, Warnings) = ([TableName, .. maps.Select(path => Path.GetFileName(path))], shown.Rows, shown.Slices(), [.. job.Warnings(fit), .. fit.PredictionWarnings(options.Prediction)]);
         string?[] notes = [plan.Omission, name is null ? $"There is no {RasterName}: a raster needs targets on a regular grid in two coordinates." : null];
         Omissions = [.. notes.OfType<string>(), .. shown.Omissions];
-        var subject = options.Prediction.Block is not null ? "the block mean of "
-            : options.Prediction.Target == Target.Signal ? "" : "a measurement of ";
+        var subject = options.Prediction.Block is not null ? "the block mean of " : "a measurement of ";
         Event = $"{subject}{Phrases.Measured(fit)} exceeds {Phrases.Number(Threshold, 6)}";
         Finding = $"It is more likely than not that {Event}{(options.Threshold is null ? " (the median of the data, as no threshold was given)" : "")} "
             + $"at {Phrases.Percent((double)likely / count)} of the {Phrases.Count(count)} places predicted. "
@@ -64,6 +64,12 @@ internal sealed class KrigedMap
 
     public IReadOnlyList<string> Warnings { get; }
 
+    /// <summary>The column that the report's probabilities come from: that of a measurement, or of a block's arithmetic mean.</summary>
+    public static string ProbabilityIn(Table results) =>
+        results.Has("measurement_probability_above") ? "measurement_probability_above"
+        : results.Has("area_probability_above") ? "area_probability_above"
+        : "probability_above";
+
     private static IEnumerable<MapBatch> AlsoTo(Stream csv, IEnumerable<MapBatch> batches, MapInputs inputs, CancellationToken cancellation)
     {
         foreach (var (index, batch) in batches.Index())
@@ -88,7 +94,7 @@ internal sealed class KrigedMap
 
     private MapBatch Record(MapBatch batch)
     {
-        var probabilities = batch.Results.NumbersArray("probability_above");
+        var probabilities = batch.Results.NumbersArray(ProbabilityIn(batch.Results));
         count += probabilities.Count(double.IsFinite);
         likely += probabilities.Count(p => p > 0.5);
         doubtful += probabilities.Count(p => p is > 0.1 and < 0.9);

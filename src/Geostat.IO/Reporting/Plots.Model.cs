@@ -37,7 +37,7 @@ public static partial class Plots
             var units = fit?.Survey.IsLonLat == true ? "distance (km)" : "distance";
             figure.Axis($"xaxis{number}", units, ("domain", domain), ("anchor", "y"), ("range", new[] { 0, variogram.Cutoff }), ("nticks", 5));
             var text = azimuth is null
-                ? (fit is null || Structure.IsIsotropic(fit) ? "all directions" : "all directions, with the fit along azimuth 0°")
+                ? (fit is null || PlotData.IsIsotropic(fit) ? "all directions" : "all directions, with the fit along azimuth 0°")
                 : dip == 90 ? "vertical" : $"azimuth {Phrases.Number(azimuth.Value, 4)}°"
                     + (dip == 0 ? "" : $", dip {Phrases.Number(dip!.Value)}°");
             labels.Add(
@@ -79,7 +79,7 @@ public static partial class Plots
             foreach (var (k, reach) in PracticalRange.Of(model).Index())
             {
                 var points = Enumerable.Range(0, 361).Select(degrees => Contour(reach, model.Model.Metric.Exponent, degrees)).ToList();
-                var name = $"{(Structure.IsIsotropic(model) ? "isotropic" : "anisotropic")} {reach.Label}".TrimEnd();
+                var name = $"{(PlotData.IsIsotropic(model) ? "isotropic" : "anisotropic")} {reach.Label}".TrimEnd();
                 var colour = dash == "solid" ? Figure.Colours[k % Figure.Colours.Length] : Figure.Grey;
                 figure.Line(points.Select(point => point.East), points.Select(point => point.North), colour, dash,
                     ("name", Figure.Text(name)));
@@ -107,7 +107,7 @@ public static partial class Plots
         var (x, y) = (profile.Points.Select(point => point.Value).ToArray(),
             profile.Points.Select(point => point.LogLikelihood - top).ToArray());
         var (cutoff, colour) = (profile.Cutoff - top, Figure.Colours[0]);
-        var isWide = x[0] > 0 && x[^1] > 20 * x[0] && !Structure.IsOfAnisotropy(profile.Name);
+        var isWide = x[0] > 0 && x[^1] > 20 * x[0] && !PlotData.MayBeNegative(profile);
         return new Figure().Line(x, y, colour).Points(x, y, new { color = colour, size = 5 })
             .Line([x[0], x[^1]], [cutoff, cutoff], Figure.Grey, "dash")
             .Axis("xaxis", profile.Name, isWide ? [("type", "log"), ("dtick", x[^1] > 1000 * x[0] ? 1 : "D2")] : [])

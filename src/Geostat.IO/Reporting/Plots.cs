@@ -47,7 +47,7 @@ public static partial class Plots
     internal static Shading ShadingOf(string column) => column switch
     {
         "standard_error" => Shading.Uncertainty,
-        "probability_above" => Shading.Probability,
+        "probability_above" or "measurement_probability_above" or "area_probability_above" => Shading.Probability,
         "standardized_error" => Shading.Signed,
         _ => Shading.Amount,
     };

@@ -18,6 +18,7 @@ public sealed class Report
     private Report(Analysis analysis, KrigedMap map, string folder, IEnumerable<string> strangers, Func<string, string> wording)
     {
         (Analysis, Threshold) = (analysis, map.Threshold);
+        Choices = [.. analysis.Choices.Select(wording)];
         Findings = [.. analysis.Findings.Append(map.Finding).Select(wording)];
         Omissions = [.. analysis.Omissions.Concat(map.Omissions).Select(wording)];
         var stale = strangers.Select(name => $"The {name} in this folder was there before, and does not belong to these results.");
@@ -28,6 +29,9 @@ public sealed class Report
 
     /// <summary>The results.</summary>
     public Analysis Analysis { get; }
+
+    /// <summary>What was chosen for the map and why.</summary>
+    public IReadOnlyList<string> Choices { get; }
 
     /// <summary>The findings of the analysis, and that of the map.</summary>
     public IReadOnlyList<string> Findings { get; }
@@ -89,8 +93,8 @@ public sealed class Report
         Array.ForEach([KrigedMap.TableName, KrigedMap.RasterName], name => staged.PathOf(name));
         using var plan = new MapPlan(model, binding, options, cancellation);
         var analysis = analyze();
-        ModelFile.Write(saved, analysis.Fit, cancellation);
-        var map = new KrigedMap(analysis.Fit, plan, options, staged, progress, cancellation);
+        ModelFile.Write(saved, analysis.MapFit, cancellation);
+        var map = new KrigedMap(analysis.MapFit, plan, options, staged, progress, cancellation);
 
         // A map beside an earlier report is that report's. One with a longer name may be a level's, or the user's own.
         var outdated = File.Exists(Path.Combine(folder, PageName)) ? OptionalNames : [];

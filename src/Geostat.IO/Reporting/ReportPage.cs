@@ -32,8 +32,8 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
 
     private void Findings()
     {
-        var surface = Structure.HasSurface(fit)
-            ? $"{(Structure.IsIsotropic(fit) ? "isotropic" : "anisotropic")} {fit.Model.Covariance} covariance"
+        var surface = PlotData.HasSurface(fit)
+            ? $"{(PlotData.IsIsotropic(fit) ? "isotropic" : "anisotropic")} {fit.Model.Covariance} covariance"
             : "no surface";
         page.Heading(1, title)
             .Note($"{Count(fit.Survey.Count)} observations · {fit.Formula} · {surface} · {fit.Model.Method.ToString().ToUpperInvariant()} · {fit.Engine.ToString().ToLowerInvariant()} engine")
@@ -63,7 +63,7 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
             }
             else
             {
-                var other = Structure.IsIsotropic(fit) ? analysis.Isotropy?.Fuller : analysis.Isotropy?.Simpler;
+                var other = PlotData.IsIsotropic(fit) ? analysis.Isotropy?.Fuller : analysis.Isotropy?.Simpler;
                 page.Figure(
                     Plots.Ranges(fit, other),
                     "The correlation with the centre falls to 0.05 on the line." + (other is null ? "" : " The dashed model is not used."));
@@ -178,7 +178,7 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
                 Show("back_median", $"Predicted {Measured(fit)} (median)");
             }
 
-            Show("probability_above", $"Probability that {map.Event}");
+            Show(KrigedMap.ProbabilityIn(map.Shown), $"Probability that {map.Event}");
         });
 
     /// <summary>The map of a column, or for a block model each of its slices.</summary>

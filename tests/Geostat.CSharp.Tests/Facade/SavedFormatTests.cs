@@ -92,5 +92,5 @@ public sealed class SavedFormatTests
         Assert.Equal((hasStructure, endsSingular), Behaviour(savedAgain));
     }
 
-    private static (bool HasStructure, bool EndsSingular) Behaviour(FittedModel fit) => (fit.Fit.HasSpatialStructure, Analyses.Structure.EndsSingular(fit));
+    private static (bool HasStructure, bool EndsSingular) Behaviour(FittedModel fit) => (fit.Fit.HasSpatialStructure, fit.Fit.EndsSingular);
 }

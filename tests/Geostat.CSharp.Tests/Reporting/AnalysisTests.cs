@@ -14,7 +14,7 @@ public sealed class AnalysisTests
     {
         var analysis = Analysis.Of(Stretched, Gaussian);
         Assert.Equal(Anisotropy.Full, analysis.Fit.Model.Anisotropy);
-        Says(analysis.Findings, "north-east to south-west", "the anisotropic model is used", "There is a real nugget", "error bars hold up");
+        Says(analysis.Findings, "north-east to south-west", "the anisotropic model is reported", "There is a real nugget", "error bars hold up");
         Assert.Equal(analysis.Fit.Parameters.Keys, analysis.Profiles.Keys);
         Assert.Empty(analysis.Omissions);
 
@@ -37,7 +37,7 @@ public sealed class AnalysisTests
     public void AChosenAnisotropyIsKeptAgainstTheTest()
     {
         var keep = new AnalysisOptions { KeepAnisotropy = true };
-        Says(Analysis.Of(Round, Gaussian, keep).Findings, "anisotropic model is used as asked");
+        Says(Analysis.Of(Round, Gaussian, keep).Findings, "anisotropic model is reported as asked");
         Says(Analysis.Of(Stretched, Gaussian with { Anisotropy = Anisotropy.None }, keep).Findings, "the data speak against it");
         Assert.Equal(30, Analysis.Of(Round, Gaussian.Fix("azimuth", 30)).Fit.Parameters["azimuth"].Estimate);
     }
@@ -60,7 +60,7 @@ public sealed class AnalysisTests
     public void RealStripesAreKept()
     {
         var analysis = Analysis.Of(Simulated.Field(150, 150, 2, 90, 0.2, seed: 4), Gaussian);
-        Says(analysis.Findings, "east–west", "the anisotropic model is used");
+        Says(analysis.Findings, "east–west", "the anisotropic model is reported");
         Assert.InRange(analysis.Fit.Parameters["ratio"].Estimate, 0, 0.05);
     }
 
@@ -129,7 +129,9 @@ public sealed class AnalysisTests
     {
         double[] values = [.. Stretched.Table.Numbers("value")];
         values[41] += 6;
-        Says(Analysis.Of(Stretched.WithCovariate("value", values), Gaussian).Findings, "Row 42 is more than four standard errors");
+        var mistyped = Stretched.WithCovariate("value", values);
+        Says(Analysis.Of(mistyped, Gaussian, new() { PlugIn = true }).Findings, "Row 42 is more than four standard errors");
+        Assert.Equal([42], Analysis.Of(mistyped, Gaussian).MapFit.Outliers);
     }
 
     [Fact]

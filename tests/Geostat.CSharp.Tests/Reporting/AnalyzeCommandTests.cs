@@ -18,7 +18,7 @@ public sealed class AnalyzeCommandTests : IDisposable
     {
         // So many cells take several batches, and more than the page shows.
         string[] map = ["--cell", "0.015", "--threshold", "850"];
-        var run = Analyze([Files.Sample("topo.csv"), "--model", "whittle", "--json", .. map]);
+        var run = Analyze([Files.Sample("topo.csv"), "--model", "whittle", "--draws", "3", "--target", "measurement", "--json", .. map]);
         Assert.Equal(Names, Directory.GetFileSystemEntries(scratch["out"]).Select(Path.GetFileName).Order());
         Assert.Equal((52, 52), (run.Number("observations"), run.Number("validation", "count")));
         Assert.InRange(run.Number("tests", "isotropy", "pValue"), 0, 1);
@@ -26,7 +26,7 @@ public sealed class AnalyzeCommandTests : IDisposable
         Assert.Contains("one cell in 2", run.Json.GetProperty("omissions").ToString(), StringComparison.Ordinal);
         foreach (var name in new[] { "map.tif", "predictions.csv" })
         {
-            Assert.Equal(0, Tool.Run(["predict", scratch["out/model.json"], "--out", scratch[name], .. map]).Status);
+            Assert.Equal(0, Tool.Run(["predict", scratch["out/model.json"], "--out", scratch[name], "--target", "measurement", .. map]).Status);
             Assert.True(File.ReadAllBytes(scratch[name]).SequenceEqual(File.ReadAllBytes(scratch[$"out/{name}"])), name);
         }
     }

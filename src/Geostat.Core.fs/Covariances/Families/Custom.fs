@@ -30,6 +30,7 @@ let private shape (bounds: float * float) : ShapeParameter =
         Word = "shape"
         Bounds = fun _ -> bounds
         Initial = fun (lowest, highest) -> sqrt (lowest * highest)
+        UsualPrior = fun (lowest, highest) -> Prior.logNormal (sqrt (lowest * highest)) (0.25 * log (highest / lowest))
         AdviceAtTop = fun _ -> None
     }
 

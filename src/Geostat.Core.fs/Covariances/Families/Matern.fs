@@ -15,6 +15,8 @@ let private smoothness: ShapeParameter =
         Word = "smoothness"
         Bounds = fun exponent -> Roughest, (if exponent < 2.0 then 0.5 else Smoothest)
         Initial = fun (_, highest) -> min 1.0 (0.8 * highest)
+        // Most measured surfaces lie between rougher than exponential and once differentiable: 95% from 0.2 to 3.2.
+        UsualPrior = fun _ -> Prior.logNormal 0.8 0.7
         AdviceAtTop =
             fun bound ->
                 if bound = Smoothest then

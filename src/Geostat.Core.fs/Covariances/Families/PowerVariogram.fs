@@ -19,6 +19,7 @@ let private power: ShapeParameter =
         Word = "power"
         Bounds = fun exponent -> 0.0, min 1.999 exponent
         Initial = fun (_, highest) -> min 1.0 (0.8 * highest)
+        UsualPrior = fun (lowest, highest) -> Prior.uniform lowest highest
         AdviceAtTop = fun _ -> Some "that points to a trend. Add one."
     }
 

@@ -23,6 +23,10 @@ module internal ConstrainedFit =
             IsCramped = false
         }
 
+    /// A profile needs its heights to about a thousandth, and where a step is dear it asks for no more.
+    let climbOptions (problem: Problem) : ClimbOptions<GaussianState> =
+        Scoring.options (if problem.Survey.Count > Engines.ExactLimit then 2e-3 else 1e-4) 100
+
     let fixing (slot: int) (value: float) (layout: ParameterLayout) : ParameterLayout =
         { layout with
             Slots = layout.Slots |> Array.updateAt slot { layout.Slots[slot] with Setting = Fixed value }
@@ -71,8 +75,7 @@ module internal ConstrainedFit =
         let detail = if from.Length = 0 then Detail.Value else Detail.Scoring
         let orElse (start: float[]) (attempt: Result<Point, GeostatError>) =
             if attempt.IsOk then attempt else Objective.near objective detail start
-        let plan =
-            Scoring.options (if problem.Survey.Count > Engines.ExactLimit then 2e-3 else 1e-4) 100
+
         Objective.near objective detail blended
         |> orElse from
         |> orElse noisier
@@ -81,7 +84,7 @@ module internal ConstrainedFit =
                 if from.Length = 0 then
                     { Point = start; Converged = true; Iterations = 0 }
                 else
-                    Objective.climb objective plan start
+                    Objective.climb objective (climbOptions problem) start
             let at = maximum.Point.Coordinates
             {
                 Values = parameterization.Values at

@@ -1,39 +1,13 @@
 namespace Geostat.Core
 
-/// A point of a profile likelihood.
-type ProfilePoint =
-    {
-        /// The value at which the parameter is held.
-        Value: float
-        /// The log-likelihood, maximized over the other parameters.
-        LogLikelihood: float
-        /// Whether that maximum was reached.
-        Converged: bool
-    }
-
-/// A profile-likelihood confidence interval. That of an angle runs on through 0 or 180 degrees, as in −12 to 25.
-type ProfileInterval =
-    {
-        /// The parameter.
-        Name: string
-        /// Its estimate.
-        Estimate: float
-        /// The confidence level.
-        Level: float
-        /// The lower end.
-        Lower: IntervalEnd
-        /// The upper end.
-        Upper: IntervalEnd
-        /// The log-likelihood at which the interval ends.
-        Cutoff: float
-        /// The points that were computed on the way, the estimate among them, in order of value.
-        Points: ProfilePoint list
-        /// What a user should know before relying on the interval.
-        Warnings: string list
-    }
-
+/// <summary>
 /// Profile likelihoods and the intervals that they give, which suit ranges and variances far better than an estimate
-/// plus or minus two standard errors.
+/// plus or minus two standard errors. Under a Box-Cox transform, the other parameters are profiled at its estimated
+/// power, which sets their scale.
+/// </summary>
+/// <example><code>
+/// let range = fit |> ProfileLikelihood.interval 0.95 "range" |> orFail
+/// </code></example>
 [<RequireQualifiedAccess>]
 module ProfileLikelihood =
     let private pointOf (slot: int) (constrained: ConstrainedFit) : ProfilePoint =
@@ -129,6 +103,12 @@ module ProfileLikelihood =
                 { interval with Warnings = restarted :: interval.Warnings }
         Require.level level
         |> Result.bind (fun () -> start 0 given)
+        |> Result.bind (fun (fit, intervals) ->
+            match given.Posterior with
+            | Some posterior when fit.Posterior.IsNone ->
+                Posterior.averageWith quiet posterior.Options fit
+                |> Result.map (fun averaged -> averaged, intervals)
+            | _ -> Ok(fit, intervals))
         |> Result.map (fun (fit, intervals) -> fit, List.map (notice fit) intervals)
 
     /// One free parameter's interval, with the fit that it is about.
@@ -138,21 +118,35 @@ module ProfileLikelihood =
         (name: string)
         (fit: Fit)
         : Result<Fit * ProfileInterval, GeostatError> =
+        let requireFree (isFree: bool) =
+            Require.suitable
+                isFree
+                $"'{name}' is fixed, so it has no interval."
+                "Let it be estimated, or profile it over a list of values."
         result {
-            let! slot = ParameterLayout.position name fit.Problem.Layout
-            do!
-                Require.suitable
-                    fit.Problem.Layout.Slots[slot].IsFree
-                    $"'{name}' is fixed, so it has no interval."
-                    "Let it be estimated, or profile it over a list of values."
-            let! refined, intervals = settle execution level [| slot |] fit
-            return refined, intervals.Head
+            if name = BoxCox.Name && fit.Problem.BoxCox.IsSome then
+                do! Require.level level
+                do! requireFree fit.Problem.Response.EstimatesLambda
+                let! interval = PowerProfile.interval (Execution.quiet execution) level fit
+                return fit, interval
+            else
+                let! slot = ParameterLayout.position name fit.Problem.Layout
+                do! requireFree fit.Problem.Layout.Slots[slot].IsFree
+                let! refined, intervals = settle execution level [| slot |] fit
+                return refined, intervals.Head
         }
 
     /// The intervals for all free parameters, with the fit that they are about. That is the one given, unless a profile
     /// finds a higher maximum: the fit is then restarted from there.
     let refine (execution: Execution) (level: float) (fit: Fit) : Result<Fit * ProfileInterval list, GeostatError> =
-        settle execution level fit.Problem.Parameterization.Free fit
+        result {
+            let! refined, intervals = settle execution level fit.Problem.Parameterization.Free fit
+            if refined.Problem.Response.EstimatesLambda then
+                let! power = PowerProfile.interval (Execution.quiet execution) level refined
+                return refined, intervals @ [ power ]
+            else
+                return refined, intervals
+        }
 
     /// The interval for one free parameter.
     let intervalWith
@@ -175,8 +169,7 @@ module ProfileLikelihood =
     let intervals (level: float) (fit: Fit) : Result<ProfileInterval list, GeostatError> =
         intervalsWith Execution.standard level fit
 
-    /// The profile at these values of a parameter, free or fixed, in the order given.
-    let overWith
+    let private overSlot
         (execution: Execution)
         (name: string)
         (values: seq<float>)
@@ -219,6 +212,20 @@ module ProfileLikelihood =
                         known |> Seq.findBack (fun constrained -> constrained.Values[slot] = value) |> pointOf slot
                 ]
         }
+
+    /// The profile at these values of a parameter, free or fixed, in the order given.
+    let overWith
+        (execution: Execution)
+        (name: string)
+        (values: seq<float>)
+        (fit: Fit)
+        : Result<ProfilePoint list, GeostatError> =
+        if name = BoxCox.Name && fit.Problem.BoxCox.IsSome then
+            PowerProfile.prepare (Execution.quiet execution) fit
+            |> Result.bind (fun profile -> Require.each profile values)
+            |> Result.map List.ofArray
+        else
+            overSlot execution name values fit
 
     /// The profile at these values of a parameter, such as a smoothness of 0.5, 1, 1.5 and 2.
     let over (name: string) (values: seq<float>) (fit: Fit) : Result<ProfilePoint list, GeostatError> =

@@ -41,7 +41,13 @@ type Comparison =
         Warnings: string list
     }
 
+/// <summary>
 /// Choosing among fits.
+/// </summary>
+/// <example><code>
+/// let noise = likelihood |> Likelihood.withCovariance Covariance.none |> Fit.maximize |> orFail
+/// let best = (Comparison.ofFits [ fit; noise ] |> orFail).Ranking.Head
+/// </code></example>
 [<RequireQualifiedAccess>]
 module Comparison =
     /// Whether every mean that `inner` allows, `outer` allows too.
@@ -50,6 +56,13 @@ module Comparison =
         narrow.Rank <= wide.Rank
         && (narrow.Offset = wide.Offset || Design.spans wide (Array.create inner.Problem.Survey.Count 1.0))
         && Seq.init narrow.Rank id |> Seq.forall (fun j -> Design.spans wide (Matrix.row j narrow.Data))
+
+    /// Whether `outer` allows the scale that `inner` is on. A power of 1 only moves the origin, which a constant absorbs.
+    let private spansScale (outer: Fit) (inner: Fit) : bool =
+        let wide, narrow = outer.Problem, inner.Problem
+        (wide.BoxCox.IsSome = narrow.BoxCox.IsSome
+         || (wide.Design.Spec.IsCentred && narrow.Design.Spec.IsCentred))
+        && (wide.Response.EstimatesLambda || (not narrow.Response.EstimatesLambda && wide.Power = narrow.Power))
 
     let private isExact (fit: Fit) : bool =
         fit.Likelihood.Engine.IsExact || fit.Likelihood.Engine.IsLattice
@@ -77,6 +90,11 @@ module Comparison =
                     (isAlike a.Survey.Errors b.Survey.Errors)
                     $"{pair} were fitted with different known errors."
                     "Give both the same column of errors."
+            do!
+                Require.suitable
+                    (first.Outliers = other.Outliers)
+                    $"{pair} downweight different rows as outliers, so their likelihoods cannot be compared."
+                    "Correct or remove those rows, and fit both with every row at full weight."
             do!
                 Require.suitable
                     (a.Method = b.Method)
@@ -127,7 +145,7 @@ module Comparison =
         }
 
     let private nestingOf (simple: Fit) (full: Fit) : Nesting option =
-        if full.ParameterCount > simple.ParameterCount && spansTrend full simple then
+        if full.ParameterCount > simple.ParameterCount && spansTrend full simple && spansScale full simple then
             Nesting.tryFind simple.Problem full.Problem
         else
             None

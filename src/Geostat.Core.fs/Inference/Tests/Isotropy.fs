@@ -1,6 +1,11 @@
 namespace Geostat.Core
 
+/// <summary>
 /// Tests of whether the range is the same in every direction, for any design.
+/// </summary>
+/// <example><code>
+/// let pValue = (fit |> Isotropy.score Execution.standard |> orFail).PValue
+/// </code></example>
 [<RequireQualifiedAccess>]
 module Isotropy =
     let private isGeometric (slot: Slot) : bool =
@@ -14,8 +19,7 @@ module Isotropy =
             "Let the ratio, or the ranges, be estimated."
         )
 
-    let private isIsotropic (fit: Fit) : bool =
-        fit.Problem.Layout.Surfaces |> Array.forall _.Geometry.Anisotropy.IsIsotropic
+    let private isIsotropic (fit: Fit) : bool = fit.Problem.Layout.IsIsotropic
 
     let private check (fit: Fit) : Result<unit, GeostatError> =
         result {
@@ -64,6 +68,14 @@ module Isotropy =
             return layout, guess
         }
 
+    /// The fit itself if it is isotropic, and otherwise that of its model with one range.
+    let private withOneRange (execution: Execution) (fit: Fit) : Result<Fit, GeostatError> =
+        if isIsotropic fit then
+            Ok fit
+        else
+            rounded fit
+            |> Result.bind (fun (layout, guess) -> Refit.best execution fit fit.Likelihood layout guess)
+
     /// The fit's model with all the anisotropy that it can have. New ranges are separate where the range was.
     let private stretched (fit: Fit) : Covariance =
         let layout = fit.Problem.Layout
@@ -97,10 +109,34 @@ module Isotropy =
     let likelihoodRatio (fit: Fit) : Result<TestResult, GeostatError> =
         likelihoodRatioWith RatioOptions.standard fit |> Result.map _.Result
 
+    /// The score test, if the model has one, and the isotropic fit that it rests on.
+    let internal tryScore (execution: Execution) (fit: Fit) : Result<TestResult option * Fit, GeostatError> =
+        result {
+            do! check fit
+            let! layout =
+                if isIsotropic fit then
+                    ParameterLayout.create fit.Likelihood.Survey.Sites (stretched fit)
+                else
+                    Ok fit.Problem.Layout
+            let! isotropic = withOneRange execution fit
+            let! test = IsotropyScore.test execution isotropic layout
+            return test, isotropic
+        }
+
+    /// Rao's score test, on the same degrees of freedom as the likelihood ratio. It needs only the isotropic fit, and it
+    /// holds its level with as few as 30 observations, where the likelihood ratio rejects far too often.
+    let score (execution: Execution) (fit: Fit) : Result<TestResult, GeostatError> =
+        let refusal =
+            GeostatError.Unsuitable(
+                "This anisotropy has no score at the isotropic fit.",
+                "Use the likelihood ratio test, with a p-value from simulations."
+            )
+        tryScore execution fit
+        |> Result.bind (fun (test, _) -> test |> Option.fold (fun _ found -> Ok found) (Error refusal))
+
     /// Mardia's one-step test, with a p-value from simulations if the options ask for any.
     let oneStepWith (options: RatioOptions) (fit: Fit) : Result<TestResult, GeostatError> =
-        let refit (layout: ParameterLayout, guess: float[]) =
-            Refit.best options.Execution fit fit.Likelihood layout guess
+
         result {
             do! RatioOptions.check options
             do! check fit
@@ -109,7 +145,7 @@ module Isotropy =
                     (fit.Problem.Layout.Space <> Space.Volume)
                     "The one-step test compares the two axes of a plane, and the sites are in three dimensions."
                     "Use the likelihood ratio test."
-            let! isotropic = if isIsotropic fit then Ok fit else rounded fit |> Result.bind refit
+            let! isotropic = withOneRange options.Execution fit
             return! OneStep.test options isotropic
         }
 

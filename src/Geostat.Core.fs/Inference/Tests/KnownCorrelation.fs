@@ -29,9 +29,14 @@ type KnownCorrelation =
         NuggetTest: TestResult
     }
 
+/// <summary>
 /// Mardia's estimators. One eigendecomposition makes each evaluation of the likelihood linear in the number of sites.
 /// The paper has a known mean; with an estimated trend, its formulae are applied to the contrasts,
 /// which gives REML.
+/// </summary>
+/// <example><code>
+/// let share = (fit |> KnownCorrelation.ofFit |> orFail).NuggetShare
+/// </code></example>
 [<RequireQualifiedAccess>]
 module KnownCorrelation =
     /// The eigendecomposition is not blocked, and takes about a minute at this size.

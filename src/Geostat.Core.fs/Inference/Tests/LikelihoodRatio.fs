@@ -12,7 +12,12 @@ type RatioOptions =
         Execution: Execution
     }
 
+/// <summary>
 /// Options for a likelihood ratio test.
+/// </summary>
+/// <example><code>
+/// let bootstrap = { RatioOptions.standard with Simulations = 999 }
+/// </code></example>
 [<RequireQualifiedAccess>]
 module RatioOptions =
     /// The large-sample p-value.
@@ -60,7 +65,7 @@ module internal LikelihoodRatio =
         else
             let layout = full.Problem.Layout
             Nesting.embed nesting layout simple.Results.Values full.Results.Values
-            |> Refit.climb execution full full.Likelihood layout
+            |> Refit.climb execution full (Refit.atPower simple.Problem.Power full.Likelihood) layout
             |> Result.map (fun again -> if again.LogLikelihood > full.LogLikelihood then again else full)
 
     /// The tail of χ² when `bounds` of the tested parameters are each on a bound half of the time (Self and Liang 1987).

@@ -1,6 +1,11 @@
 namespace Geostat.Core
 
+/// <summary>
 /// The test of whether the observations have any independent noise.
+/// </summary>
+/// <example><code>
+/// let pValue = (fit |> NoNugget.likelihoodRatio |> orFail).PValue
+/// </code></example>
 [<RequireQualifiedAccess>]
 module NoNugget =
     let private hypothesis: string * (Slot -> bool) * GeostatError =

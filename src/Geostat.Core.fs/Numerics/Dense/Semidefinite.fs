@@ -41,12 +41,12 @@ let private nextColumns (floor: float) (matrix: Matrix) (left: float[]) : float[
         pivot <- largest left
     columns.ToArray()
 
-/// F with as few columns as give F·F′ = A to thirteen digits, or None if A has a negative eigenvalue beyond rounding.
-/// The lower triangle of A is read, and all of it is overwritten.
-let root (execution: Execution) (matrix: Matrix) : Matrix option =
+/// F with as few columns as give F·F′ = A to thirteen digits, for an A that is known to be a covariance but for rounding.
+/// The lower triangle of A is read, and all of it is overwritten by what F leaves unexplained.
+let rootOfRounded (execution: Execution) (matrix: Matrix) : Matrix =
     let n = matrix.Rows
     let left = Array.init n (fun i -> matrix[i, i])
-    let scale = Array.max left
+    let scale = max 0.0 (Array.max left)
     let ofColumns (columns: float[][]) =
         Matrix.init n columns.Length (fun i j -> columns[j][i])
     let rec gather (found: float[][]) =
@@ -58,8 +58,10 @@ let root (execution: Execution) (matrix: Matrix) : Matrix option =
             Product.addTransposed execution -1.0 panel panel matrix
             gather (Array.append found columns)
     Symmetric.mirror execution matrix
-    let columns = gather [||]
-    if Double.IsFinite scale && isWithin (1e-8 * scale) matrix.Data then
-        Some(ofColumns columns)
-    else
-        None
+    ofColumns (gather [||])
+
+/// The same, or None if A has a negative eigenvalue beyond rounding.
+let root (execution: Execution) (matrix: Matrix) : Matrix option =
+    let scale = Array.max (Array.init matrix.Rows (fun i -> matrix[i, i]))
+    let factor = rootOfRounded execution matrix
+    if Double.IsFinite scale && isWithin (1e-8 * scale) matrix.Data then Some factor else None

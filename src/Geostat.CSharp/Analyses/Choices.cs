@@ -1,0 +1,57 @@
+using static Geostat.Analyses.Phrases;
+
+namespace Geostat.Analyses;
+
+/// <summary>What an analysis chose for its map and why, in plain sentences.</summary>
+internal static class Choices
+{
+    public static IEnumerable<string> Of(Analysis analysis)
+    {
+        var (map, choices) = (analysis.MapFit, analysis.Study.Choices);
+        string?[] sentences = [Scale(map, choices.ScaleChoice), Outliers(map), Surfaces(map, choices.SecondSurfaceGain.OrNull()), Averaging(map)];
+        return sentences.OfType<string>();
+    }
+
+    private static string? Scale(FittedModel map, Core.ScaleChoice choice)
+    {
+        if (map.Model.Transform != ResponseTransform.BoxCox)
+        {
+            return choice.IsNegativeValues ? $"The map is made from {Response(map)} as it is: some values are negative, so no power of them was tried."
+                : choice.IsTiedToScale ? $"The map is made from {Response(map)} as it is: the model's mean or a fixed variance is tied to that scale."
+                : null;
+        }
+
+        const string Units = "Its results are transformed back, and are never negative.";
+        var (lambda, interval) = (map.Parameters["lambda"], map.Posterior?.Parameters.GetValueOrDefault("lambda"));
+        var power = lambda.IsFixed ? $"fixed at {Number(lambda.Estimate)}"
+            : interval is null ? $"estimated at {Power(lambda.Estimate)}"
+            : $"about {Power(interval.Median)} (95% interval {Power(interval.Lower)} to {Power(interval.Upper)})";
+        var meaning = interval?.Upper < 1 ? " The values are skewed to the right, so the error bars are wider where they are high."
+            : interval?.Lower > 1 ? " The values are skewed to the left."
+            : "";
+        return $"The map is made on a Box-Cox scale whose power is {power}, where 1 is {Response(map)} itself and 0 its logarithm.{meaning} {Units}";
+    }
+
+    private static string Power(double lambda) => Number(Math.Round(lambda, 2));
+
+    private static string? Outliers(FittedModel map) => map.Model.Outliers != OutlierHandling.Downweight ? null
+        : map.Outliers.Count == 0 ? "No observation is so far from all of its neighbours that it was downweighted."
+        : $"Outliers were given almost no weight, and are left out of the validation and the variograms: {Rows(map.Outliers)}.";
+
+    private static string? Surfaces(FittedModel map, double? gain) => gain switch
+    {
+        null => null,
+        > 0 => $"The map has a second surface ({map.Model.Covariance}), which lowers BIC by {Number(gain.Value, 2)}: the data vary on two scales.",
+        _ => "A second surface was tried, and the data do not support it by BIC.",
+    };
+
+    private static string Averaging(FittedModel map) => map.Posterior switch
+    {
+        null => "The map takes the covariance parameters as certain.",
+        { Parameters.Count: 0 } => "Every parameter of the map is fixed.",
+        { Draws: 1, Priors.Count: > 0 } => "The map uses the most probable parameters, as one draw stands for the posterior of so many observations.",
+        { Draws: 1 } => "The map allows for not knowing the variance.",
+        { Draws: var draws } => $"The map averages over {draws} sets of parameters{(PlotData.IsIsotropic(map) ? "" : ", with any anisotropy that the data allow")}, "
+            + "so its error bars allow for not knowing them.",
+    };
+}

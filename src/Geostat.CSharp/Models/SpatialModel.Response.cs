@@ -1,0 +1,94 @@
+using System.Collections.ObjectModel;
+using Microsoft.FSharp.Core;
+
+namespace Geostat;
+
+/// <summary>The scale on which the formula's response is taken to be Gaussian.</summary>
+public enum ResponseTransform
+{
+    /// <summary><see cref="None"/> in a fit. An <see cref="Analysis"/> uses <see cref="BoxCox"/> where it applies.</summary>
+    Auto,
+
+    /// <summary>The formula's own.</summary>
+    None,
+
+    /// <summary>
+    /// (y^λ − 1)/λ, with the parameter <c>lambda</c>. The covariance and the trend are on that scale, and all that is predicted, scored or
+    /// simulated is transformed back. The values must not be negative; if some are zero, all are shifted first.
+    /// </summary>
+    BoxCox,
+}
+
+/// <summary>What is done with an observation that is far from all of its neighbours.</summary>
+public enum OutlierHandling
+{
+    /// <summary><see cref="Keep"/> in a fit, and <see cref="Downweight"/> in an <see cref="Analysis"/>.</summary>
+    Auto,
+
+    /// <summary>Every row has its full weight.</summary>
+    Keep,
+
+    /// <summary>It gets an error of its own, as large as that distance. <see cref="FittedModel.Outliers"/> and a warning name it.</summary>
+    Downweight,
+}
+
+public sealed partial record SpatialModel
+{
+    /// <summary>Whether a Box-Cox transform is estimated.</summary>
+    public ResponseTransform Transform { get; init; }
+
+    /// <summary>Whether outliers are downweighted.</summary>
+    public OutlierHandling Outliers { get; init; }
+
+    /// <summary>
+    /// Whether predictions average over the covariance parameters, in place of taking their estimates as certain. The estimates stay
+    /// those of ML or REML. An <see cref="Analysis"/> averages unless it is told <see cref="AnalysisOptions.PlugIn"/>.
+    /// </summary>
+    public bool Bayesian { get; init; }
+
+    /// <summary>Priors in place of the usual ones, by the names in <see cref="Posterior.Priors"/>.</summary>
+    public IReadOnlyDictionary<string, Prior> Priors { get; init => field = new Dictionary<string, Prior>(value).AsReadOnly(); } =
+        ReadOnlyDictionary<string, Prior>.Empty;
+
+    /// <summary>The number of draws that predictions average over; by default from 64 for a small survey down to 1 for a large one.</summary>
+    public int? Draws { get; init; }
+
+    /// <summary>The seed of the posterior's draws.</summary>
+    public int Seed { get; init; } = 1;
+
+    /// <summary>The bounds of an estimated power. An analysis narrows them to those under which a prediction has a mean.</summary>
+    internal Tuple<double, double> LambdaBounds { get; init; } = Core.BoxCoxModule.bounds;
+
+    internal bool SetsPosterior => Priors.Count > 0 || Draws is not null;
+
+    /// <summary>Returns the model with a prior in place of the usual one.</summary>
+    public SpatialModel WithPrior(string name, Prior prior) => this with { Priors = new Dictionary<string, Prior>(Priors) { [name] = prior } };
+
+    internal Core.PosteriorOptions PosteriorOptions() =>
+        new(new(Priors.Select(prior => Tuple.Create(prior.Key, prior.Value.Distribution))), Draws.ToOption(), Seed);
+
+    
+
+    private Core.ResponseModel Response()
+    {
+        var lambda = Fixed.TryGetValue(Core.BoxCoxModule.Name, out var held) ? Core.Parameter.NewFixed(held)
+            : Start.TryGetValue(Core.BoxCoxModule.Name, out var start) ? Core.Parameter.NewStartAt(start)
+            : Core.Parameter.Free;
+        return Transform == ResponseTransform.BoxCox ? new(FSharpOption<Core.Parameter>.Some(lambda), LambdaBounds, null)
+            : lambda.IsFree ? Core.ResponseModelModule.plain
+            : throw new GeostatException("lambda is the power of the Box-Cox transform. Ask for that transform (ResponseTransform.BoxCox).");
+    }
+
+    /// <summary>Maximizes the likelihood, and then downweights and averages if the model says so.</summary>
+    private Core.Fit Estimate(Binding binding, Core.FitOptions options)
+    {
+        if (SetsPosterior && !Bayesian)
+        {
+            throw new GeostatException("Priors and draws are for predictions that average over the parameters. Ask for those (SpatialModel.Bayesian).");
+        }
+
+        var fit = Core.FitModule.maximizeWith(options, Likelihood(binding)).OrThrow();
+        fit = Outliers == OutlierHandling.Downweight ? Core.Outliers.downweightWith(options, fit).OrThrow() : fit;
+        return Bayesian ? Core.PosteriorModule.averageWith(options.Execution, PosteriorOptions(), fit).OrThrow() : fit;
+    }
+}

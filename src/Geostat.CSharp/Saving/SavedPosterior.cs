@@ -1,0 +1,100 @@
+using System.Text.Json;
+using Microsoft.FSharp.Core;
+
+namespace Geostat;
+
+/// <summary>The posterior of a saved model, which needs format 2. Its draws are kept, so that loading samples nothing.</summary>
+internal static class SavedPosterior
+{
+    public static void WriteModel(Utf8JsonWriter json, SpatialModel model)
+    {
+        if (!model.Bayesian)
+        {
+            return;
+        }
+
+        json.WriteStartObject("bayesian");
+        json.WriteNumber("seed", model.Seed);
+        if (model.Draws is { } draws)
+        {
+            json.WriteNumber("draws", draws);
+        }
+
+        json.WriteStartArray("priors");
+        foreach (var (name, prior) in model.Priors)
+        {
+            WritePrior(json, name, prior, null);
+        }
+
+        json.WriteEndArray();
+        json.WriteEndObject();
+    }
+
+    public static SpatialModel ReadModel(SavedValue saved, SpatialModel model) => saved.Optional("bayesian") is not { } settings ? model
+        : settings["priors"].Items().Aggregate(
+            model with { Bayesian = true, Seed = settings["seed"].Integer(), Draws = settings.Optional("draws")?.Integer() },
+            (sum, prior) => sum.WithPrior(prior["name"].Text(), Prior.Parse(prior["prior"].Text())));
+
+    public static void WriteResults(Utf8JsonWriter json, FittedModel fit)
+    {
+        if (fit.Posterior is not { } posterior)
+        {
+            return;
+        }
+
+        json.WriteStartObject("posterior");
+        if (posterior.EffectiveDraws is { } effective)
+        {
+            json.WriteNumber("effectiveDraws", effective);
+        }
+
+        json.WriteStartArray("priors");
+        foreach (var prior in posterior.Priors.Values)
+        {
+            WritePrior(json, prior.Name, prior.Prior, prior.Subject);
+        }
+
+        json.WriteEndArray();
+        json.WriteTexts("parameters", posterior.Parameters.Keys);
+        json.WriteRows("intervals", [.. posterior.Parameters.Values.Select(interval => new[] { interval.Median, interval.Lower, interval.Upper })]);
+        json.WriteRows("draws", [.. fit.Fit.Posterior!.Value.Kept.Select(draw => draw.Values.Append(draw.Power).ToArray())]);
+        json.WriteEndObject();
+    }
+
+    /// <summary>The posterior, if the model has one. <paramref name="slots"/> is the number of its covariance parameters.</summary>
+    public static FSharpOption<Core.Posterior>? ReadResults(SavedValue fit, SpatialModel model, int slots)
+    {
+        if (!model.Bayesian)
+        {
+            return null;
+        }
+
+        var saved = fit["posterior"];
+        var (names, rows) = (saved["parameters"].Texts(), Array.ConvertAll(saved["intervals"].Items(), row => row.Numbers(3)));
+        var priors = saved["priors"].Items()
+            .Select(prior => new Core.NamedPrior(prior["name"].Text(), prior["subject"].Text(), Prior.Parse(prior["prior"].Text()).Distribution));
+        Core.ParameterDraw ReadDraw(SavedValue row) =>
+            row.Numbers(slots + 1) is [.. var values, var power] && power >= Core.BoxCoxModule.bounds.Item1 && power <= Core.BoxCoxModule.bounds.Item2
+                ? new(values, power)
+                : throw SavedModelReader.Damaged("a draw has a power that it cannot take");
+        return names.Length != rows.Length ? throw SavedModelReader.Damaged("its posterior has not one interval for each parameter") : new Core.Posterior(
+            model.PosteriorOptions(),
+            priors.ToFSharpList(),
+            names.Zip(rows, (name, row) => new Core.PosteriorInterval(name, row[0], row[1], row[2])).ToFSharpList(),
+            (saved.Optional("effectiveDraws")?.Number()).ToOption(),
+            Array.ConvertAll(saved["draws"].Items(), ReadDraw));
+    }
+
+    private static void WritePrior(Utf8JsonWriter json, string name, Prior prior, string? subject)
+    {
+        json.WriteStartObject();
+        json.WriteString("name", name);
+        json.WriteString("prior", prior.ToString());
+        if (subject is not null)
+        {
+            json.WriteString("subject", subject);
+        }
+
+        json.WriteEndObject();
+    }
+}

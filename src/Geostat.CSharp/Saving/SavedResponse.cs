@@ -1,0 +1,70 @@
+using System.Text.Json;
+using Microsoft.FSharp.Core;
+
+namespace Geostat;
+
+/// <summary>The Box-Cox transform and the outliers of a saved model, which need format 2.</summary>
+internal static class SavedResponse
+{
+    public static bool IsNeeded(FittedModel fit) => fit.Fit.Problem.Response is { Lambda: not null } or { Outliers: not null };
+
+    public static void WriteModel(Utf8JsonWriter json, SpatialModel model)
+    {
+        if (model.Transform == ResponseTransform.BoxCox)
+        {
+            json.WriteChoice("transform", model.Transform);
+            json.WriteNumbers("lambdaBounds", [model.LambdaBounds.Item1, model.LambdaBounds.Item2]);
+        }
+
+        if (model.Outliers == OutlierHandling.Downweight)
+        {
+            json.WriteChoice("outliers", model.Outliers);
+        }
+    }
+
+    public static SpatialModel ReadModel(SavedValue saved, SpatialModel model) => model with
+    {
+        Transform = saved.Optional("transform")?.Choice<ResponseTransform>() ?? model.Transform,
+        LambdaBounds = saved.Optional("lambdaBounds")?.Numbers(2) switch
+        {
+            null => model.LambdaBounds,
+            [var lowest, var highest] when lowest >= model.LambdaBounds.Item1 && lowest < highest && highest <= model.LambdaBounds.Item2 =>
+                Tuple.Create(lowest, highest),
+            _ => throw SavedModelReader.Damaged("'lambdaBounds' has a value that it cannot take"),
+        },
+        Outliers = saved.Optional("outliers")?.Choice<OutlierHandling>() ?? model.Outliers,
+    };
+
+    public static void WriteResults(Utf8JsonWriter json, Core.Fit fit)
+    {
+        if (fit.Problem.BoxCox is not null)
+        {
+            json.WriteNumber("lambda", fit.Problem.Power);
+        }
+
+        if (fit.Results.LambdaError is { } error)
+        {
+            json.WriteNumber("lambdaError", error.Value);
+        }
+
+        if (fit.Problem.Response.Outliers is { } outliers)
+        {
+            json.WriteRows("outliers", Array.ConvertAll(outliers.Value, outlier => new[] { outlier.Position, outlier.Expected }));
+        }
+    }
+
+    /// <summary>A model's likelihood at the saved power, with the saved outliers.</summary>
+    public static Core.Likelihood Restore(SavedValue saved, SpatialModel model, Core.Likelihood likelihood)
+    {
+        var response = model.Transform == ResponseTransform.BoxCox
+            ? Core.ResponseModelModule.startingAt(saved["lambda"].Number(), likelihood.Response)
+            : likelihood.Response;
+        Core.Outlier Read(SavedValue row) =>
+            row.Numbers(2) is [var position and >= 0, var expected] && double.IsInteger(position) && position < likelihood.Survey.Count
+                && Math.Abs(expected) < 1e100 && (expected >= 0 || response.Lambda is null)
+                ? new((int)position, expected)
+                : throw SavedModelReader.Damaged("an outlier is not one of its observations");
+        var outliers = model.Outliers == OutlierHandling.Downweight ? FSharpOption<Core.Outlier[]>.Some(Array.ConvertAll(saved["outliers"].Items(), Read)) : null;
+        return Core.LikelihoodModule.withResponseModel(new(response.Lambda, response.LambdaBounds, outliers), likelihood);
+    }
+}

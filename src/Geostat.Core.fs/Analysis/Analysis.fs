@@ -1,0 +1,91 @@
+namespace Geostat.Core
+
+/// The test of isotropy that an analysis goes by, and its conclusion.
+[<NoEquality; NoComparison>]
+type internal IsotropyEvidence = { Ratio: RatioTest; Decisive: TestResult; Conclusion: IsotropyVerdict }
+
+/// What an analysis chose for its map, beside the fit itself.
+[<NoEquality; NoComparison>]
+type internal MapChoices =
+    {
+        /// The position of each copied row that was left out, with that of its original.
+        Copies: (int * int)[]
+        ScaleChoice: ScaleChoice
+        /// What a second surface gains in BIC, if one was tried. It is kept if that is above zero.
+        SecondSurfaceGain: float option
+    }
+
+[<NoEquality; NoComparison>]
+type internal AnalysisResults =
+    {
+        Written: Fit
+        Mapped: Fit
+        Choices: MapChoices
+        IsStructured: bool
+        IsotropyEvidence: IsotropyEvidence option
+        NuggetRatio: RatioTest option
+        ProfileIntervals: ProfileInterval list
+        Validated: (Validation * Calibration * bool) option
+        Empirical: Variogram option
+        OnLattice: VariogramComparison option
+        Omitted: Omission list
+    }
+
+/// The whole study of a survey. A step that does not apply leaves its result empty, and a sentence in `Omissions`.
+[<Sealed>]
+type Analysis internal (results: AnalysisResults) =
+    /// The fit of the model as it was written, with or without anisotropy as the data support. The tests and profiles
+    /// are about it. It counts copied rows and outliers as `MapFit` does.
+    member _.Fit: Fit = results.Written
+    /// The model to predict from. By default it averages over its parameters, anisotropy included, and it may have a
+    /// Box-Cox transform and a second surface.
+    member _.MapFit: Fit = results.Mapped
+    /// False if the model has no surface, or independent noise about the trend fits about as well as its surface.
+    member _.HasSpatialStructure: bool = results.IsStructured
+    /// The likelihood ratio test of isotropy, with the isotropic and the anisotropic fit.
+    member _.Isotropy: RatioTest option = results.IsotropyEvidence |> Option.map _.Ratio
+    /// The conclusion on isotropy, and the test that it rests on: by default the score test on the map's scale.
+    member _.IsotropyVerdict: (IsotropyVerdict * TestResult) option =
+        results.IsotropyEvidence |> Option.map (fun found -> found.Conclusion, found.Decisive)
+    /// The likelihood ratio test of no nugget. `Fit` keeps its nugget whatever the result.
+    member _.Nugget: RatioTest option = results.NuggetRatio
+    /// The conclusion on the nugget.
+    member _.NuggetVerdict: NuggetVerdict =
+        Verdicts.ofNugget results.Written results.NuggetRatio results.Empirical
+    /// The 95% profile-likelihood intervals of the free parameters of `Fit`.
+    member _.Profiles: ProfileInterval list = results.ProfileIntervals
+    /// Each observation, other than the outliers, predicted by `MapFit` from the others.
+    member _.Validation: Validation option =
+        results.Validated |> Option.map (fun (validation, _, _) -> validation)
+    /// The verdict on the 95% intervals of `MapFit` for a measurement. It rests on a posterior that is reweighted
+    /// without each observation or, for a plug-in model of up to 400 observations, on folds that are fitted again.
+    member _.Calibration: Calibration option =
+        results.Validated |> Option.map (fun (_, calibration, _) -> calibration)
+    /// The empirical variograms of the residuals on the formula's scale.
+    member _.Variogram: Variogram option = results.Empirical
+    /// On a lattice, the variograms along x and y beside those of simulated isotropic fields.
+    member _.LatticeVariograms: VariogramComparison option = results.OnLattice
+    /// Each step that was left out or replaced, and why.
+    member _.Omissions: string list = List.map Omission.word results.Omitted
+
+    /// The positions, from 0, of the copied rows that were left out. The fits have the other rows, in order.
+    member _.Copies: int list = [ for copy, _ in results.Choices.Copies -> copy ]
+
+    /// What a user should know of the estimates, the map's predictions and the tests.
+    member _.Warnings: string list =
+        [
+            yield! results.Written.Results.Warnings
+            yield! List.map Diagnostic.word results.Mapped.Notices
+            // The ratio test's own cautions matter only where the verdict rests on it.
+            for found in Option.toList results.IsotropyEvidence do
+                yield! found.Decisive.Warnings
+            for test in Option.toList results.NuggetRatio do
+                yield! test.Result.Warnings
+            yield! results.ProfileIntervals |> List.collect _.Warnings
+        ]
+        |> List.distinct
+
+    member internal _.Choices: MapChoices = results.Choices
+    /// Whether the parameters behind `Calibration` had not seen the observations either.
+    member internal _.IsCalibrationBlind: bool =
+        results.Validated |> Option.exists (fun (_, _, isBlind) -> isBlind)

@@ -1,0 +1,80 @@
+namespace Geostat.Core
+
+/// What an analysis decides for itself.
+[<NoEquality; NoComparison>]
+type AnalysisOptions =
+    internal
+        {
+            ChoosesAnisotropy: bool
+            ChoosesScale: bool
+            MayAddSurface: bool
+            LooksForOutliers: bool
+            /// None maps from one maximum.
+            Averaging: PosteriorOptions option
+            /// Whether copied rows are counted once, and isotropy is judged by the score test.
+            IsCautious: bool
+            IsThorough: bool
+            AnalysisSeed: int
+            Fitting: FitOptions
+        }
+
+/// <summary>
+/// Options for an analysis.
+/// </summary>
+/// <example><code>
+/// let options = AnalysisOptions.standard |> AnalysisOptions.keepScale |> AnalysisOptions.withSeed 7
+/// </code></example>
+[<RequireQualifiedAccess>]
+module AnalysisOptions =
+    /// Counts copied rows once, chooses the scale, downweights outliers, adds a second surface if the data support
+    /// one, and maps the average over the parameters.
+    let standard: AnalysisOptions =
+        {
+            ChoosesAnisotropy = true
+            ChoosesScale = true
+            MayAddSurface = true
+            LooksForOutliers = true
+            Averaging = Some PosteriorOptions.standard
+            IsCautious = true
+            IsThorough = false
+            AnalysisSeed = 1
+            Fitting = FitOptions.standard
+        }
+
+    /// Maps from one maximum of the likelihood as it is given, with every row at full weight.
+    let plugIn: AnalysisOptions =
+        { standard with
+            ChoosesScale = false
+            MayAddSurface = false
+            LooksForOutliers = false
+            Averaging = None
+            IsCautious = false
+        }
+
+    /// Keeps the model's anisotropy, whatever the test of isotropy says.
+    let keepAnisotropy (options: AnalysisOptions) : AnalysisOptions =
+        { options with ChoosesAnisotropy = false }
+
+    /// Adds no Box-Cox transform that the likelihood does not have.
+    let keepScale (options: AnalysisOptions) : AnalysisOptions = { options with ChoosesScale = false }
+
+    /// Adds no second surface.
+    let keepSurfaces (options: AnalysisOptions) : AnalysisOptions = { options with MayAddSurface = false }
+
+    /// Says whether outliers are downweighted.
+    let downweighting (downweights: bool) (options: AnalysisOptions) : AnalysisOptions =
+        { options with LooksForOutliers = downweights }
+
+    /// Maps the average over a posterior with these options.
+    let averaging (posterior: PosteriorOptions) (options: AnalysisOptions) : AnalysisOptions =
+        { options with Averaging = Some posterior }
+
+    /// Takes every step in full, however long that takes. Otherwise large surveys go without the costliest, and say so.
+    let thorough (options: AnalysisOptions) : AnalysisOptions = { options with IsThorough = true }
+
+    /// Sets the seed of the folds, the variogram's sample and the simulated lattices.
+    let withSeed (seed: int) (options: AnalysisOptions) : AnalysisOptions = { options with AnalysisSeed = seed }
+
+    /// Sets how each model is fitted, and with that the threads, cancellation and progress of the whole analysis.
+    let withFitOptions (fitting: FitOptions) (options: AnalysisOptions) : AnalysisOptions =
+        { options with Fitting = fitting }

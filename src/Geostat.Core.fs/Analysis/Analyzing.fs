@@ -1,0 +1,230 @@
+namespace Geostat.Core
+
+/// <summary>
+/// The whole job: choose a model, test it, and check its predictions. The same input and seed give the same results for
+/// any number of threads.
+/// </summary>
+/// <example><code>
+/// let analysis = likelihood |> Analysis.run |> orFail
+/// let map = analysis.MapFit |> Kriging.predict targets |> orFail
+/// </code></example>
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Analysis =
+    /// Whether the model fixes a parameter of its anisotropy or separates one by group; and whether it starts one.
+    let private anisotropySettings (model: Covariance) : bool * bool =
+        let directional =
+            Parameters.list model |> List.filter (fun (label, _) -> label.Quantity.IsDirectional)
+        let isSeparate (label: Label) =
+            Parameters.groupings model |> List.exists (fun (_, separate, _, _) -> separate.Contains label.Name)
+        directional |> List.exists (fun (label, setting) -> setting.IsFixed || isSeparate label),
+        directional |> List.exists (snd >> _.IsStartAt)
+
+    /// The fit of the model as written or, if that is refused and the anisotropy is ours to choose, the isotropic one.
+    let private firstFit (run: AnalysisRun) (mayFlatten: bool) (likelihood: Likelihood) : Result<Fit, GeostatError> =
+        let isotropic = Covariance.isotropic likelihood.Covariance
+        match Fit.maximizeWith run.Options.Fitting likelihood with
+        | Error refusal when mayFlatten && isotropic <> likelihood.Covariance ->
+            run.Omit(Omission.Refused(AnalysisStep.Anisotropy, refusal))
+            Fit.maximizeWith run.Options.Fitting (Likelihood.withCovariance isotropic likelihood)
+        | outcome -> outcome
+
+    /// Tests, profiles and choices refit without the user's limit on iterations, so they would describe another fit.
+    let private wasStopped (run: AnalysisRun) (fit: Fit) : bool =
+        let limit = run.Options.Fitting.MaxIterations
+        limit = 0 || (not fit.Converged && limit < FitOptions.standard.MaxIterations)
+
+    /// The fit on the map's scale, and that of the model as written, both with the same outliers downweighted.
+    let private robustFits (run: AnalysisRun) (plain: Fit) (scaled: Fit) : Fit * Fit =
+        let options = run.Options.Fitting
+        let both (robust: Fit) =
+            let outliers = robust.Problem.Response.Downweighted
+            if obj.ReferenceEquals(plain, scaled) then
+                Ok(robust, robust)
+            elif outliers.Length = 0 then
+                Ok(robust, plain)
+            else
+                Outliers.refit options (Outliers.haveSpoilt outliers plain) outliers plain
+                |> Result.map (fun written -> robust, written)
+        if run.Options.LooksForOutliers then
+            defaultArg
+                (run.Attempt(AnalysisStep.Outliers, Outliers.downweightWith options scaled |> Result.bind both))
+                (scaled, plain)
+        else
+            scaled, plain
+
+    /// The ratio test of the model as written, and the verdict. Skewed values upset any test, so that is reached on
+    /// the map's scale, unless the survey is so large that the extra fit would be dear and make no difference.
+    let private testIsotropy (run: AnalysisRun) (written: Fit) (scaled: Fit) : IsotropyEvidence option =
+        let options = Evidence.ratioOptions run
+        let judge (ratio: RatioTest) =
+            result {
+                let isRescaled =
+                    scaled.Problem.BoxCox.IsSome && written.Problem.Survey.Count <= Engines.ExactLimit
+                let! onScale = if isRescaled then Isotropy.likelihoodRatioWith options scaled else Ok ratio
+                match! IsotropyScore.test run.Execution onScale.Simpler onScale.Fuller.Problem.Layout with
+                | Some score ->
+                    let verdict = Verdicts.ofScore score onScale
+                    // Where the score is not what rejects, the ratio test is.
+                    let isByRatio = verdict.IsAnisotropic && score.PValue >= Verdicts.Significance
+                    return
+                        {
+                            Ratio = ratio
+                            Decisive = (if isByRatio then onScale.Result else score)
+                            Conclusion = verdict
+                        }
+                | None -> return { Ratio = ratio; Decisive = onScale.Result; Conclusion = Verdicts.ofRatio onScale }
+            }
+        let conclude (ratio: RatioTest) =
+            let byRatio =
+                { Ratio = ratio; Decisive = ratio.Result; Conclusion = Verdicts.ofRatio ratio }
+            if run.Options.IsCautious then Result.defaultValue byRatio (judge ratio) else byRatio
+        run.Attempt(AnalysisStep.IsotropyTest, Isotropy.likelihoodRatioWith options written)
+        |> Option.map conclude
+
+    let private withSecondSurface (run: AnalysisRun) (scaled: Fit) : Fit * float option =
+        match
+            if MapModel.mayAddSurface run.Options scaled then
+                run.Attempt(AnalysisStep.SecondSurface, MapModel.secondSurface run.Options.Fitting scaled)
+            else
+                None
+        with
+        | Some(double, gain) -> (if gain > 0.0 then double else scaled), Some gain
+        | None -> scaled, None
+
+    /// The map's model, from the fit on its scale and the fit as written that was kept. An average over the parameters
+    /// keeps the anisotropy, and weighs it itself. A single maximum has the anisotropy of the verdict.
+    let private mapModel (run: AnalysisRun) (scaled: Fit) (kept: Fit) : Result<Fit * float option, GeostatError> =
+        let options, engine, response =
+            run.Options.Fitting, kept.Likelihood.Engine, scaled.Likelihood.Response
+        let single () =
+            if scaled.Problem.BoxCox.IsNone then
+                Ok kept
+            elif scaled.Problem.Layout.IsIsotropic = kept.Problem.Layout.IsIsotropic then
+                MapModel.onEngine options engine response scaled
+            else
+                Fit.maximizeWith options { kept.Unfitted with Response = response }
+        let averaged (posterior: PosteriorOptions) =
+            let start =
+                if kept.Problem.Layout.IsIsotropic || not scaled.Problem.Layout.IsIsotropic then
+                    Ok scaled
+                else
+                    single ()
+            result {
+                do! Posterior.check posterior scaled
+                let! chosen, gain = start |> Result.map (withSecondSurface run)
+                let! fit =
+                    MapModel.onEngine options engine response chosen
+                    |> Result.bind (Posterior.averageWith run.Execution posterior)
+                return fit, gain
+            }
+        match run.Options.Averaging with
+        // Priors and a number of draws are the user's own words, so a mistake in them is not passed over.
+        | Some posterior when not posterior.GivenPriors.IsEmpty || posterior.KeptDraws.IsSome -> averaged posterior
+        | Some posterior when options.MaxIterations > 0 ->
+            match run.Attempt(AnalysisStep.Averaging, averaged posterior) with
+            | Some found -> Ok found
+            | None -> single () |> Result.map (fun fit -> fit, None)
+        | _ -> single () |> Result.map (fun fit -> fit, None)
+
+    /// The fit on the scale that the likelihood asks for or that is chosen for it, which may be the plain one.
+    let private scaledFit
+        (run: AnalysisRun)
+        (asked: ResponseModel)
+        (plain: Fit)
+        : Result<Fit * ScaleChoice, GeostatError> =
+        let withBoxCox (response: ResponseModel) =
+            MapModel.withBoxCox run.Options.Fitting response plain
+        match MapModel.scaleChoice run.Options plain with
+        | _ when asked.Lambda.IsSome -> withBoxCox asked |> Result.map (fun fit -> fit, ScaleChoice.AsGiven)
+        | ScaleChoice.Estimated when not (wasStopped run plain) ->
+            match
+                run.Attempt(
+                    AnalysisStep.Scale,
+                    withBoxCox { asked with Lambda = Some Free; LambdaBounds = BoxCox.usualBounds }
+                )
+            with
+            | Some fit -> Ok(fit, ScaleChoice.Estimated)
+            | None -> Ok(plain, ScaleChoice.AsGiven)
+        | ScaleChoice.Estimated -> Ok(plain, ScaleChoice.AsGiven)
+        | other -> Ok(plain, other)
+
+    /// Analyzes the survey of a likelihood with these options. Only the first fit, or a transform or prior that was
+    /// asked for, can fail it: any other refusal becomes an omission.
+    let runWith (options: AnalysisOptions) (likelihood: Likelihood) : Result<Analysis, GeostatError> =
+        let run, survey = AnalysisRun options, likelihood.Survey
+        let isPinned, isStarted =
+            anisotropySettings (Parameters.forSpace (Frame.spaceOf survey.Sites) likelihood.Covariance)
+        let mayChoose = options.ChoosesAnisotropy && not isPinned
+        let copies = if options.IsCautious then DataChecks.copies survey else [||]
+        let distinct =
+            if copies.Length = 0 then
+                survey
+            else
+                Survey.select (Holdout.others survey.Count (Array.map fst copies)) survey
+        result {
+            let! plain =
+                firstFit
+                    run
+                    (mayChoose && not isStarted)
+                    { likelihood with Data = distinct; Response = ResponseModel.plain }
+            let! scaled, scaleChoice = scaledFit run { likelihood.Response with Outliers = None } plain
+            let scaled, written = robustFits run plain scaled
+            let hasSurface = written.Problem.Layout.Surfaces.Length > 0
+            let early =
+                if wasStopped run written then Some Obstacle.StoppedEarly
+                elif written.Problem.Parameterization.Free.Length = 0 then Some Obstacle.AllFixed
+                elif written.EndsSingular then Some Obstacle.NoNoise
+                else None
+            let isotropy =
+                if early.IsNone && hasSurface then testIsotropy run written scaled else None
+            let kept, isStructured =
+                match isotropy with
+                | Some { Ratio = test; Conclusion = verdict } ->
+                    let isAnisotropic =
+                        if mayChoose then verdict.IsAnisotropic else not written.Problem.Layout.IsIsotropic
+                    let isRescued =
+                        scaled.Problem.BoxCox.IsSome
+                        && scaled.HasSpatialStructure
+                        && not (Stripes.areIn scaled.Problem.Layout scaled.Results.Values)
+                    (if isAnisotropic then test.Fuller else test.Simpler),
+                    test.Simpler.HasSpatialStructure || verdict.IsAnisotropic || isRescued
+                | None -> written, written.HasSpatialStructure
+            let isNoise = hasSurface && not isStructured
+            let isotropy = if isNoise then None else isotropy
+            let obstacle =
+                early
+                |> Option.orElse (
+                    if isNoise then Some Obstacle.NoStructure
+                    elif kept.Converged then None
+                    else Some Obstacle.NotConverged
+                )
+            do
+                match obstacle with
+                | Some cause -> run.Omit(Omission.NoInference(cause, isotropy.IsSome))
+                | None when not hasSurface -> run.Omit Omission.NoSurfaceToTest
+                | None -> ()
+            let kept, profiles =
+                if obstacle.IsNone then Evidence.profiles run kept else kept, []
+            let nugget =
+                if obstacle.IsNone && hasSurface then Evidence.nuggetTest run kept else None
+            let! mapped, gain = mapModel run scaled kept
+            return
+                Analysis
+                    {
+                        Written = kept
+                        Mapped = mapped
+                        Choices = { Copies = copies; ScaleChoice = scaleChoice; SecondSurfaceGain = gain }
+                        IsStructured = isStructured
+                        IsotropyEvidence = isotropy
+                        NuggetRatio = nugget
+                        ProfileIntervals = profiles
+                        Validated = Evidence.validation run mapped
+                        Empirical = Evidence.variogram run kept
+                        OnLattice = Evidence.latticeVariograms run kept
+                        Omitted = run.Omissions
+                    }
+        }
+
+    /// Analyzes the survey of a likelihood with the standard options.
+    let run (likelihood: Likelihood) : Result<Analysis, GeostatError> =
+        runWith AnalysisOptions.standard likelihood

@@ -1,0 +1,121 @@
+namespace Geostat.Core
+
+/// Why an analysis did or did not map on a Box-Cox scale.
+[<RequireQualifiedAccess>]
+type internal ScaleChoice =
+    | Estimated
+    /// The options, the likelihood or the survey's own transform had settled the scale.
+    | AsGiven
+    | NegativeValues
+    /// A known mean, a fixed variance or a trend with no constant ties the model to the formula's scale.
+    | TiedToScale
+
+/// Choosing the model that an analysis maps from. The choices are made with a cheap stand-in for a dear engine.
+[<RequireQualifiedAccess>]
+module internal MapModel =
+    let scaleChoice (options: AnalysisOptions) (plain: Fit) : ScaleChoice =
+        let problem = plain.Problem
+        let isTied (slot: Slot) =
+            slot.Role.IsLinear && not slot.IsFree && slot.Setting <> Fixed 0.0
+        if not options.ChoosesScale || not problem.Observed.Transform.IsIdentity then
+            ScaleChoice.AsGiven
+        elif Array.min problem.Observed.Response < 0.0 then
+            ScaleChoice.NegativeValues
+        elif not problem.Design.Spec.IsCentred || Array.exists isTied problem.Layout.Slots then
+            ScaleChoice.TiedToScale
+        else
+            ScaleChoice.Estimated
+
+    let private onStandIn (fit: Fit) (likelihood: Likelihood) : Likelihood =
+        { likelihood with Algorithm = CostModel.standIn fit.Problem fit.Likelihood.Engine }
+
+    /// The plain fit's model, fitted afresh with a Box-Cox transform.
+    let withBoxCox (options: FitOptions) (response: ResponseModel) (plain: Fit) : Result<Fit, GeostatError> =
+        Fit.maximizeWith
+            { options with Information = Information.Average }
+            { onStandIn plain plain.Unfitted with Response = response }
+
+    /// A second surface starts with a range this many times the first's, and this many times shorter.
+    [<Literal>]
+    let private SecondRange = 8.0
+
+    /// Fewer observations than this cannot tell two surfaces from one.
+    [<Literal>]
+    let private LeastForSecond = 100
+
+    /// Whether a second surface can be added without changing the meaning of anything that the user has said.
+    let mayAddSurface (options: AnalysisOptions) (fit: Fit) : bool =
+        let layout = fit.Problem.Layout
+        let isOpen (slot: Slot) =
+            slot.Group < 0 && (slot.Label.Surface < 0 || slot.IsFree)
+        let namesSurface (name: string) =
+            layout.Slots |> Array.exists (fun slot -> slot.Name = name && slot.Label.Surface >= 0)
+        options.MayAddSurface
+        && layout.Fields[0].Surfaces.Length = 1
+        && not layout.IsIntrinsic
+        && Array.forall isOpen layout.Slots
+        && not (
+            options.Averaging
+            |> Option.exists (fun posterior -> Seq.exists namesSurface posterior.GivenPriors.Keys)
+        )
+        && fit.Problem.Survey.Count >= LeastForSecond
+        && fit.HasSpatialStructure
+
+    /// The fit's model at its estimates, with an exponential surface of the same geometry beside its own. The new one
+    /// has `stretch` times the range, and `share` times the variance.
+    let private besideSecond (fit: Fit) (stretch: float, share: float) : Covariance =
+        let second (geometry: Geometry) (variance: Parameter) =
+            Spatial(variance, Exponential, geometry)
+            |> Parameters.map (fun label setting ->
+                match setting with
+                | StartAt value when label.Role.IsRange -> StartAt(stretch * value)
+                | StartAt value when label.Role.IsLinear -> StartAt(share * value)
+                | other -> other)
+        fit.Restart
+        |> Covariance.mapParts (function
+            | Spatial(variance, _, geometry) as first -> Sum [ first; second geometry variance ]
+            | other -> other)
+
+    /// The fit with a second surface, and what that gains in BIC. The likelihood is ruled by the shortest lags, so one
+    /// surface can have the wrong correlation across the gaps that a map must fill. The power is held meanwhile.
+    let secondSurface (options: FitOptions) (fit: Fit) : Result<Fit * float, GeostatError> =
+        let held =
+            { fit.Likelihood.Response with
+                Lambda = fit.Problem.BoxCox |> Option.map (fun boxCox -> Fixed boxCox.Lambda)
+            }
+        let climb (model: Covariance) =
+            Fit.maximizeWith
+                { options with Search = false; Information = Information.Average }
+                { onStandIn fit fit.Likelihood with Model = model; Response = held }
+        let isLarge = fit.Problem.Survey.Count > Engines.ExactLimit
+        let starts =
+            if isLarge then [ SecondRange, 1.0 ] else [ SecondRange, 1.0; 1.0 / SecondRange, 0.1 ]
+        result {
+            let! single =
+                if (onStandIn fit fit.Likelihood).Engine = fit.Likelihood.Engine then
+                    Ok fit
+                else
+                    climb fit.Restart
+            let! doubles = starts |> Require.each (besideSecond fit >> climb)
+            let best = doubles |> Array.maxBy _.LogLikelihood
+            let added =
+                best.Problem.Parameterization.Free.Length - fit.Problem.Parameterization.Free.Length
+            return
+                best,
+                2.0 * (best.LogLikelihood - single.LogLikelihood)
+                - float added * log (float fit.Problem.Survey.Count)
+        }
+
+    /// A chosen model on the engine that the user's own fit has, and with its power free again if it was.
+    let onEngine
+        (options: FitOptions)
+        (engine: Engine)
+        (response: ResponseModel)
+        (chosen: Fit)
+        : Result<Fit, GeostatError> =
+        if chosen.Likelihood.Engine = engine && chosen.Likelihood.Response = response then
+            Ok chosen
+        else
+            Fit.maximizeWith
+                { options with Search = false }
+                { chosen.Likelihood with Algorithm = engine; Model = chosen.Restart; Response = response }

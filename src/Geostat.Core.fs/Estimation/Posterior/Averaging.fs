@@ -1,0 +1,245 @@
+namespace Geostat.Core
+
+open System
+
+/// <summary>
+/// Predictions that average over the covariance parameters, and over the power of a Box-Cox transform, in place of
+/// taking their estimates as certain. Kriging, validation and simulation of the result all use the mixture.
+/// </summary>
+/// <example><code>
+/// let averaged = fit |> Posterior.average |> orFail
+/// let map = averaged |> Kriging.predict sites |> orFail
+/// </code></example>
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Posterior =
+    /// The parameters' share of a prediction's variance falls as 1/n, so this over n draws keep the error that
+    /// thinning adds about the same at every size. Each draw costs a kriging.
+    [<Literal>]
+    let private DrawsTimesSize = 5000
+
+    [<Literal>]
+    let private MostUsualDraws = 64
+
+    [<Literal>]
+    let private MostDraws = 1000
+
+    /// The sampling stops at this effective number, which puts the end of a 95% interval within about an eighth of a
+    /// standard deviation.
+    [<Literal>]
+    let private WantedEffective = 450.0
+
+    /// The likelihood is evaluated at most `MostTrials` times, and for at most this much work in the units of
+    /// `CostModel.value`, which is a few seconds. With fewer than `LeastTrials` nothing could be adapted.
+    [<Literal>]
+    let private Budget = 250.0
+
+    [<Literal>]
+    let private MostTrials = 4000.0
+
+    [<Literal>]
+    let private LeastTrials = 400.0
+
+    /// The draws of equal weight that intervals are read from, and that the kept draws are chosen among.
+    [<Literal>]
+    let private Resampled = 1000
+
+    /// Up to this many observations the prior can make a mode of its own, far from the estimates.
+    [<Literal>]
+    let private MostForSecondMode = 1000
+
+    /// Whether an engine's likelihood is near enough to the exact one to make a posterior from.
+    let private suits (engine: Engine) : bool =
+        not (engine.IsPooled || engine.IsSpectral)
+
+    /// The fewest contrasts that give Student's t a variance when one observation is left out.
+    [<Literal>]
+    let private LeastContrasts = 4
+
+    let internal check (options: PosteriorOptions) (fit: Fit) : Result<unit, GeostatError> =
+        let problem, draws = fit.Problem, defaultArg options.KeptDraws 1
+        let needed = problem.Design.Rank + LeastContrasts
+        result {
+            do!
+                Require.suitable
+                    (suits fit.Likelihood.Engine)
+                    $"The {fit.Likelihood.Engine.Name} likelihood overstates the evidence, so it cannot be averaged over."
+                    "Use the exact or vecchia engine."
+            do!
+                Require.parameter
+                    (draws >= 1 && draws <= MostDraws)
+                    "The number of draws"
+                    (float draws)
+                    $"it must be from 1 to {MostDraws}"
+            return!
+                Require.that (problem.Survey.Count >= needed) (fun () ->
+                    GeostatError.TooFewObservations(problem.Survey.Count, needed))
+        }
+
+    /// The distinct modes, each with the Cholesky factor of its covariance and its share of the mass.
+    let private modesOf
+        (density: PosteriorDensity)
+        (estimate: ParameterDraw)
+        : (Iterate<ParameterDraw> * Matrix * float) list =
+        let start = PosteriorDensity.scoresOf density estimate
+        let towardsPrior (share: float) =
+            PosteriorDensity.mode density (start |> Array.map ((*) share))
+        // An estimate on the edge of a singular matrix may have no posterior, and then one nearer the prior has.
+        let first = [ 1.0; 0.7; 0.4 ] |> List.tryPick towardsPrior
+        let second =
+            if first.IsNone || density.Problem.Survey.Count <= MostForSecondMode then
+                towardsPrior 0.0
+            else
+                None
+        let isApart (a: Iterate<ParameterDraw>) (b: Iterate<ParameterDraw>) =
+            Symmetric.form a.Information (Array.map2 (-) a.Coordinates b.Coordinates) > 1.0
+        let found =
+            match List.choose id [ first; second ] |> List.sortByDescending _.Height with
+            | [ a; b ] when not (isApart a b) -> [ a ]
+            | all -> all
+            |> List.choose (fun mode ->
+                Symmetric.inverse mode.Information
+                |> Option.bind Symmetric.factor
+                |> Option.map (fun lower -> mode, lower))
+        let logMass (mode: Iterate<ParameterDraw>, lower: Matrix) =
+            mode.Height + 0.5 * Cholesky.logDeterminant lower
+        let masses =
+            found |> List.map (fun mode -> exp (logMass mode - List.max (List.map logMass found)))
+        // Laplace's masses are rough, so the lesser mode is given more than its due.
+        let total = List.sumBy sqrt masses
+        (found, masses) ||> List.map2 (fun (mode, lower) mass -> mode, lower, sqrt mass / total)
+
+    /// Draws from the normal distribution about a mode, in opposite pairs. They are not evaluated, so a sill that is
+    /// integrated out follows its slope along each axis of that distribution.
+    let private aboutMode
+        (seed: int)
+        (density: PosteriorDensity)
+        (mode: Iterate<ParameterDraw>, lower: Matrix)
+        : Weighted<ParameterDraw>[] =
+        let layout, d, random =
+            density.Problem.Layout, density.Dimension, RandomStream.create seed 0
+        let placeOf = ImportanceSampler.shifted mode.Coordinates lower
+        let logSill (place: float[]) (draw: ParameterDraw) =
+            match Priors.leadingVariance layout with
+            | Some i -> log (draw.Values[i] / (PosteriorDensity.parametersAt density place).Values[i])
+            | None -> 0.0
+        let centre, step = logSill mode.Coordinates mode.State, 0.1
+        let slopes =
+            Array.init d (fun k ->
+                let place = placeOf (Array.init d (fun j -> if j = k then step else 0.0))
+                PosteriorDensity.at density place
+                |> Option.fold (fun _ (_, draw) -> (logSill place draw - centre) / step) 0.0)
+        let drawAt (normals: float[]) =
+            let place =
+                placeOf normals |> Array.map (fun score -> Math.Clamp(score, -PriorScores.Limit, PriorScores.Limit))
+            let draw = PosteriorDensity.parametersAt density place
+            let values =
+                PosteriorDensity.scaled layout (exp (centre + Vectors.inner slopes normals)) draw.Values
+            { Place = place; Share = 1.0 / float Resampled; Item = { draw with Values = values } }
+        [|
+            for _ in 1 .. Resampled / 2 do
+                let normals = Array.init d (fun _ -> RandomStream.normal random)
+                drawAt normals
+                drawAt (Array.map (~-) normals)
+        |]
+
+    /// Evaluates the density at many places. Each thread needs an engine of its own, from `forThread`.
+    let private evaluateAll
+        (execution: Execution)
+        (forThread: unit -> PosteriorDensity)
+        (fraction: float)
+        (places: float[][])
+        : (float * ParameterDraw) option[] =
+        Execution.report "Sampling the posterior" fraction execution
+        let found = Array.zeroCreate places.Length
+        Workers.forEachWith execution places.Length forThread (fun density k ->
+            found[k] <- PosteriorDensity.at density places[k])
+        found
+
+    let private singular: GeostatError =
+        GeostatError.Unsuitable(
+            "The covariance matrix is singular wherever the priors have weight, so there is no posterior.",
+            "Allow a nugget, or widen the priors."
+        )
+
+    /// Draws of equal weight, their effective number if they were weighted, and the few that are kept.
+    let private sample
+        (execution: Execution)
+        (options: PosteriorOptions)
+        (fit: Fit)
+        (priors: SlotPrior[] * BoundedPrior option)
+        : Result<ParameterDraw[] * float option * ParameterDraw[], GeostatError> =
+        let problem = { fit.Problem with Method = Method.Reml }
+        let engine = CostModel.standIn problem fit.Likelihood.Engine
+
+        let densityOn (execution: Execution) =
+            Engines.prepare execution problem fit.NeighbourMetric engine
+            |> Result.map (fun evaluatorOf ->
+                {
+                    Problem = problem
+                    SlotPriors = fst priors
+                    PowerPrior = snd priors
+                    EvaluatorOf = evaluatorOf
+                })
+        let usual = Math.Clamp(DrawsTimesSize / problem.Survey.Count, 1, MostUsualDraws)
+        let kept = defaultArg options.KeptDraws usual
+        let effort = max 1.0 (float kept / float usual)
+        let trials = effort * min MostTrials (Budget / CostModel.value problem engine)
+        result {
+            let! density = densityOn (Execution.quiet execution)
+            let estimate = { Values = fit.Results.Values; Power = problem.Power }
+            let modes = modesOf density estimate
+            do! Require.that (not modes.IsEmpty) (fun () -> singular)
+            let top, lower, _ = modes.Head
+            let thin (draws: Weighted<ParameterDraw>[]) =
+                if kept = 1 then
+                    [| top.State |]
+                else
+                    Thinning.representatives kept (draws |> Array.map _.Place) |> Array.map (fun k -> draws[k].Item)
+            if density.Dimension = 0 then
+                return Array.create Resampled top.State, None, [| top.State |]
+            elif trials < LeastTrials then
+                let draws = aboutMode options.SamplerSeed density (top, lower)
+                return draws |> Array.map _.Item, None, thin draws
+            else
+                let engines =
+                    new Threading.ThreadLocal<PosteriorDensity>(fun () ->
+                        orFail (densityOn (Execution.serial execution)))
+                let weighted =
+                    try
+                        ImportanceSampler.run
+                            options.SamplerSeed
+                            (int (min trials (10.0 * MostTrials)), effort * WantedEffective)
+                            [ for mode, lower, share in modes -> mode.Coordinates, lower, share ]
+                            (evaluateAll execution (fun () -> engines.Value))
+                    finally
+                        engines.Dispose()
+                do! Require.that (weighted.Length > 0) (fun () -> singular)
+                let draws = ImportanceSampler.resample Resampled weighted
+                return
+                    draws |> Array.map _.Item,
+                    Some(ImportanceSampler.effective (weighted |> Array.map _.Share)),
+                    thin draws
+        }
+
+    /// The fit with a posterior, on these threads. Its estimates, tests and log-likelihood stay those of ML or REML.
+    let averageWith (execution: Execution) (options: PosteriorOptions) (fit: Fit) : Result<Fit, GeostatError> =
+        result {
+            do! check options fit
+            let! priors = Priors.create options fit.Problem fit.Results.Values
+            let named = Priors.named priors
+            for name in options.GivenPriors.Keys do
+                let known = named |> List.map _.Name
+                do!
+                    Require.suitable
+                        (List.contains name known)
+                        $"The model has no prior '{name}'."
+                        $"It has {Text.list known}."
+            let! draws, effective, kept = sample execution options fit priors
+            let posterior =
+                Posterior(options, named, PosteriorSummary.intervals fit.Problem draws, effective, kept)
+            return Fit(fit.Likelihood, fit.Problem, { fit.Results with Posterior = Some posterior })
+        }
+
+    /// The fit with a posterior under the usual priors.
+    let average (fit: Fit) : Result<Fit, GeostatError> =
+        averageWith Execution.standard PosteriorOptions.standard fit

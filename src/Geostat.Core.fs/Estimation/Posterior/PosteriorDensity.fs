@@ -1,0 +1,144 @@
+namespace Geostat.Core
+
+
+
+/// The posterior of a fit's parameters as a function of their prior scores: the prior times the REML likelihood, with
+/// the trend integrated out under a flat prior and, where the model allows, the sill under 1/σ².
+[<NoEquality; NoComparison>]
+type internal PosteriorDensity =
+    {
+        Problem: Problem
+        SlotPriors: SlotPrior[]
+        /// The prior of a free Box-Cox power, whose score is the last.
+        PowerPrior: BoundedPrior option
+        EvaluatorOf: Problem -> Evaluator
+    }
+
+    member this.Dimension: int =
+        PriorScores.count this.SlotPriors + Option.count this.PowerPrior
+
+[<RequireQualifiedAccess>]
+module internal PosteriorDensity =
+    /// A mode only centres a proposal, so it is found to a fraction of a standard deviation.
+    [<Literal>]
+    let private ModeTolerance = 0.05
+
+    [<Literal>]
+    let private ModeSteps = 25
+
+    let private problemAt (density: PosteriorDensity) (powerScore: float) : Problem =
+        match density.PowerPrior with
+        | Some prior -> Problem.atLambda (Priors.quantile prior (StandardNormal.below powerScore)) density.Problem
+        | None -> density.Problem
+
+    let private drawOf (problem: Problem) (values: float[]) : ParameterDraw =
+        { Values = ParameterLayout.tidy problem.Layout values; Power = problem.Power }
+
+    /// The values with all of their variances multiplied.
+    let scaled (layout: ParameterLayout) (factor: float) (values: float[]) : float[] =
+        (layout.Slots, values)
+        ||> Array.map2 (fun slot value -> if slot.Role.IsLinear then factor * value else value)
+
+    /// The likelihood's score and information, carried from the working coordinates to the prior scores. A sill that
+    /// is integrated out is one more direction, which is then profiled away.
+    let private carry
+        (density: PosteriorDensity)
+        (problem: Problem)
+        (scores: float[])
+        (point: Point)
+        : float[] * Matrix =
+        let d, step = scores.Length, Parameterization.Step
+        let moved (k: int) (by: float) =
+            scores
+            |> Array.mapi (fun j score -> if j = k then score + by else score)
+            |> PriorScores.toValues problem density.SlotPriors
+            |> scaled problem.Layout (point.State.Scale * (if k = d then exp by else 1.0))
+            |> problem.Parameterization.Coordinates
+        let jacobian =
+            Array.init (d + 1) (fun k ->
+                Array.map2 (fun below above -> (above - below) / (2.0 * step)) (moved k -step) (moved k step))
+            |> Matrix.ofRows point.Score.Length
+        let information = Symmetric.sandwich jacobian point.Information
+        let profiled =
+            if Objective.isScalable problem && information[d, d] > 0.0 then
+                1.0 / information[d, d]
+            else
+                0.0
+        Array.take d (Matrix.apply jacobian point.Score),
+        Matrix.init d d (fun i j -> information[i, j] - profiled * information[i, d] * information[j, d])
+
+    /// The log posterior, up to a constant, at the score of the power and the scores of the slots.
+    let private evaluate
+        (density: PosteriorDensity)
+        (derivatives: bool)
+        (powerScore: float)
+        (scores: float[])
+        : Iterate<ParameterDraw> option =
+        let problem = problemAt density powerScore
+        let values = PriorScores.toValues problem density.SlotPriors scores
+        let objective = { Problem = problem; Evaluator = density.EvaluatorOf problem }
+        let isDifferentiated = derivatives && scores.Length > 0
+        problem.Parameterization.Coordinates values
+        |> Objective.near objective (if isDifferentiated then Detail.Scoring else Detail.Value)
+        |> Result.toOption
+        |> Option.map (fun point ->
+            let score, information =
+                if isDifferentiated then carry density problem scores point else [||], Matrix(0, 0)
+            {
+                Coordinates = scores
+                Height = point.Height - 0.5 * (Vectors.inner scores scores + powerScore * powerScore)
+                Score = score |> Array.mapi (fun k slope -> slope - scores[k])
+                Information =
+                    Matrix.init score.Length score.Length (fun i j -> information[i, j] + (if i = j then 1.0 else 0.0))
+                State = drawOf problem (problem.Parameterization.Values point.Coordinates)
+            })
+
+    let private split (density: PosteriorDensity) (scores: float[]) : float * float[] =
+        if density.PowerPrior.IsSome then
+            Array.last scores, Array.take (scores.Length - 1) scores
+        else
+            0.0, scores
+
+    /// The log posterior at some scores and the parameters there, unless the covariance matrix is singular.
+    let at (density: PosteriorDensity) (scores: float[]) : (float * ParameterDraw) option =
+        if scores |> Array.forall (fun score -> abs score <= PriorScores.Limit) then
+            split density scores
+            ||> evaluate density false
+            |> Option.map (fun point -> point.Height, point.State)
+        else
+            None
+
+    /// The scores of a value of the parameters.
+    let scoresOf (density: PosteriorDensity) (draw: ParameterDraw) : float[] =
+        let power =
+            density.PowerPrior |> Option.map (fun prior -> PriorScores.ofShare (Priors.below prior draw.Power))
+        Array.append
+            (PriorScores.ofValues (Problem.atLambda draw.Power density.Problem) density.SlotPriors draw.Values)
+            (Option.toArray power)
+
+    /// The parameters at some scores, without the likelihood. Variances are right only relative to each other.
+    let parametersAt (density: PosteriorDensity) (scores: float[]) : ParameterDraw =
+        let powerScore, own = split density scores
+        let values = PriorScores.toValues density.Problem density.SlotPriors own
+        let power =
+            density.PowerPrior
+            |> Option.map (fun prior -> Priors.quantile prior (StandardNormal.below powerScore))
+        let draw = drawOf density.Problem values
+        { draw with Power = defaultArg power draw.Power }
+
+    /// Climbs from some scores to a mode, whose information is the curvature there.
+    let mode (density: PosteriorDensity) (start: float[]) : Iterate<ParameterDraw> option =
+        let limit = Array.create start.Length PriorScores.Limit
+        let target =
+            {
+                Lower = Array.map (~-) limit
+                Upper = limit
+                ShrinksToZero = fun _ -> false
+                Evaluate =
+                    if density.PowerPrior.IsSome then
+                        ExtraCoordinate.evaluate (evaluate density)
+                    else
+                        evaluate density true 0.0
+            }
+        target.Evaluate start
+        |> Option.map (fun point -> (Scoring.climb target (Scoring.options ModeTolerance ModeSteps) point).Point)

@@ -1,0 +1,41 @@
+/// What a likelihood costs, to decide which steps are worth taking. It goes by sizes and never by a clock, so that
+/// results can be repeated. The unit is one evaluation of the exact likelihood of 1,000 observations.
+[<RequireQualifiedAccess>]
+module internal Geostat.Core.CostModel
+
+/// At 1,000 observations, filling the matrix takes this share of the time, and factorizing it the rest.
+[<Literal>]
+let private FillingShare = 0.6
+
+/// Vecchia's approximation with the usual neighbours costs one unit for this many observations.
+[<Literal>]
+let private VecchiaPerUnit = 4000.0
+
+/// From this many observations in one matrix, Vecchia's approximation is several times faster than the exact
+/// likelihood, and near enough to it for exploring.
+[<Literal>]
+let private StandInFrom = 600
+
+let private dense (count: int) : float =
+    let size = float count / 1000.0
+    size * size * (FillingShare + (1.0 - FillingShare) * size)
+
+/// The cost of one evaluation.
+let value (problem: Problem) (engine: Engine) : float =
+    let n = problem.Survey.Count
+    match engine with
+    | Engine.Vecchia neighbours -> float n / VecchiaPerUnit * (float neighbours / float Engines.UsualNeighbours) ** 2.0
+    | Engine.Spectral _ -> float n / VecchiaPerUnit
+    | Engine.Pooled size -> dense (min size n) * ceil (float n / float size)
+    | Engine.Exact
+    | Engine.Lattice
+    | Engine.Auto _ -> Engines.independentParts problem |> Array.sumBy (fun part -> dense part.Length)
+
+/// The engine for a step that takes hundreds of evaluations, and whose result is a choice or a sample.
+let standIn (problem: Problem) (engine: Engine) : Engine =
+    let isLarge =
+        problem.Groups |> Array.exists (fun group -> group.Length > StandInFrom)
+    if (engine.IsExact || engine.IsLattice) && isLarge && Engines.isLocal problem then
+        Engine.Vecchia Engines.UsualNeighbours
+    else
+        engine

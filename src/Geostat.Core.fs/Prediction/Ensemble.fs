@@ -1,0 +1,132 @@
+namespace Geostat.Core
+
+open System.Collections.Concurrent
+open System.Runtime.CompilerServices
+
+/// One value of the parameters that predictions average over.
+[<Sealed>]
+type internal EnsembleMember(fit: Fit, standard: Student) =
+    let problem = fit.Problem
+    let measured =
+        problem.BoxCox |> Option.fold (fun _ -> BackTransform.ofBoxCox) BackTransform.identity
+    let signals = ConcurrentDictionary<float, BackTransform>()
+
+    let ofSignal =
+        System.Func<float, BackTransform>(fun noise ->
+            let values =
+                ResponseModel.cleaned problem.Response problem.BoxCox problem.Survey.Response
+            let centre = Array.average values
+            let spread =
+                sqrt (noise + (values |> Array.averageBy (fun value -> (value - centre) * (value - centre))))
+            BackTransform.ofBoxCoxSignal problem.BoxCox.Value (centre, spread) (sqrt noise * standard.Deviation))
+
+    let nugget = fit.Kernel.Fields[0].Nugget.Variance
+    let usualSignal = lazy (ofSignal.Invoke nugget)
+
+    /// A plug-in fit at that value.
+    member _.Fit: Fit = fit
+    /// The map from a measurement on the Gaussian scale to the formula's.
+    member _.Measured: BackTransform = measured
+
+    /// The same for the signal, at a target where a measurement adds this variance.
+    member _.Signal(noise: float) : BackTransform =
+        if problem.BoxCox.IsNone then measured
+        elif noise = nugget then usualSignal.Value
+        else signals.GetOrAdd(noise, ofSignal)
+
+/// The plug-in fits that a fit's predictions average over, with equal weights: itself, or its posterior's draws.
+[<NoEquality; NoComparison>]
+type internal Ensemble =
+    {
+        Members: EnsembleMember[]
+        /// The distribution of a standardized kriging error: Student's t where the sill is integrated out.
+        Errors: Student
+        /// Whether every prediction is simply normal.
+        IsNormal: bool
+    }
+
+[<RequireQualifiedAccess>]
+module internal Ensemble =
+    /// From this many members on, each thread takes members whole. With fewer, the threads share each one's work.
+    [<Literal>]
+    let private ManyMembers = 8
+
+    /// Runs a step for each of some members, on whichever level keeps the threads busier.
+    let map (execution: Execution) (items: 'T[]) (step: Execution -> 'T -> 'U) : 'U[] =
+        if items.Length >= ManyMembers then
+            Workers.init execution items.Length (fun k -> step (Execution.serial execution) items[k])
+        else
+            items |> Array.map (step (if items.Length = 1 then execution else Execution.quiet execution))
+
+    /// The fit at a draw. Kriging from neighbours needs its trend, which costs one evaluation of the likelihood.
+    let private fitAt (fit: Fit) (evaluatorOf: Problem -> Evaluator) (draw: ParameterDraw) : Result<Fit, GeostatError> =
+        let problem = Problem.atLambda draw.Power fit.Problem
+        evaluatorOf problem (problem.Kernel draw.Values) Detail.Value
+        |> Result.bind Criterion.gls
+        |> Result.map (fun gls ->
+            let trend = { Shift = gls.Coefficients; Covariance = gls.Covariance }
+            Fit(fit.Likelihood, problem, { fit.Results with Values = draw.Values; Trend = trend; Posterior = None }))
+
+    let private build (execution: Execution) (fit: Fit) : Result<Ensemble, GeostatError> =
+        let problem = fit.Problem
+        let ofFits (errors: Student) (fits: Fit[]) =
+            {
+                Members = fits |> Array.map (fun own -> EnsembleMember(own, errors))
+                Errors = errors
+                IsNormal = fits.Length = 1 && problem.BoxCox.IsNone && errors.Freedom = infinity
+            }
+        match fit.Posterior with
+        | None -> Ok(ofFits Student.Normal [| fit |])
+        | Some posterior ->
+            let isIntegrated = Objective.isScalable problem
+            result {
+                let! evaluatorOf = Engines.prepare execution problem (fit.NeighbourMetric) fit.Likelihood.Engine
+                let! fits = posterior.Kept |> Require.each (fitAt fit evaluatorOf)
+                return
+                    ofFits
+                        (if isIntegrated then
+                             Student(float (problem.Survey.Count - problem.Design.Rank))
+                         else
+                             Student.Normal)
+                        fits
+            }
+
+    let private ensembles: ConditionalWeakTable<Fit, Ensemble> = ConditionalWeakTable()
+
+    /// The ensemble of a fit. It is made once, and kept as long as the fit is.
+    let ofFit (execution: Execution) (fit: Fit) : Result<Ensemble, GeostatError> =
+        match ensembles.TryGetValue fit with
+        | true, known -> Ok known
+        | _ -> build execution fit |> Result.map (fun built -> ensembles.GetValue(fit, fun _ -> built))
+
+    /// The distribution at a target, from each member's kriging results: of the signal, or of a measurement.
+    let mixture (ensemble: Ensemble) (kriged: Kriged[]) (isSignal: bool) (target: int) : Mixture =
+        Jit.optimizeNow ()
+        let parts = Array.zeroCreate kriged.Length
+        for k in 0 .. kriged.Length - 1 do
+            let own, noise = ensemble.Members[k], kriged[k].NoiseVariances[target]
+            parts[k] <-
+                {
+                    Weight = 1.0 / float kriged.Length
+                    Location = kriged[k].Means[target]
+                    Width = sqrt (kriged[k].SignalVariances[target] + (if isSignal then 0.0 else noise))
+                    Standard = ensemble.Errors
+                    Image = if isSignal then own.Signal noise else own.Measured
+                }
+        parts
+
+    /// The predictions at some sites, from each member's kriging results.
+    let predictions
+        (execution: Execution)
+        (ensemble: Ensemble)
+        (sites: Sites)
+        (isSignal: bool)
+        (kriged: Kriged[])
+        : Predictions =
+        let scale, only = ensemble.Members[0].Fit.Problem.Survey.Scale, kriged[0]
+        if ensemble.IsNormal then
+            (only.SignalVariances, only.NoiseVariances)
+            ||> Array.map2 (fun signal noise -> sqrt (if isSignal then signal else signal + noise))
+            |> Predictions.normal scale sites only.Means
+        else
+            Predictions.ofMixtures execution scale sites (mixture ensemble kriged isSignal)

@@ -1,0 +1,83 @@
+namespace Geostat.Core
+
+open System.Collections.Generic
+
+/// Kriging results on the Gaussian scale.
+[<NoEquality; NoComparison>]
+type internal Kriged =
+    {
+        Means: float[]
+        /// The variance of the signal's error.
+        SignalVariances: float[]
+        /// What a measurement adds to it.
+        NoiseVariances: float[]
+    }
+
+/// Kriging at one value of the parameters.
+[<RequireQualifiedAccess>]
+module internal PlugInKriging =
+    /// The neighbourhood that some options come to for a fit. It is never `Automatic`.
+    let neighbourhood (options: KrigingOptions) (fit: Fit) : Neighbourhood =
+        let own = fit.Likelihood.Engine
+        let engine =
+            if own.IsExact || own.IsVecchia then own else Engine.Auto Engines.UsualNeighbours
+        match options.Neighbourhood, Engines.choose fit.Problem engine with
+        | Neighbourhood.Automatic, Engine.Vecchia count when options.Block.IsSome -> Neighbourhood.Nearest count
+        | Neighbourhood.Automatic, Engine.Vecchia count ->
+            // Other targets take up part of a neighbourhood, so it is half as large again as the fit's.
+            Neighbourhood.Joint(min Engines.MostNeighbours (count + count / 2))
+        | Neighbourhood.Automatic, _ -> Neighbourhood.All
+        | chosen, _ -> chosen
+
+    let checkNeighbours (fit: Fit) (count: int) : Result<unit, GeostatError> =
+        result {
+            do! Engines.checkNeighbours count
+            return!
+                Require.suitable
+                    (fit.Problem.Layout.Effects.Length = 0)
+                    "A model with random effects is kriged from all data."
+                    "Leave the number of neighbours out."
+        }
+
+    let private predictor (options: KrigingOptions) (fit: Fit) : Result<Predictor, GeostatError> =
+        result {
+            let sample = fit.Problem.Sample
+            match neighbourhood options fit with
+            | Neighbourhood.Nearest count ->
+                do! checkNeighbours fit count
+                return LocalKriging.predictor options.Execution count fit sample
+            | Neighbourhood.Joint count ->
+                do! checkNeighbours fit count
+                do!
+                    Require.suitable
+                        options.Block.IsNone
+                        "Blocks cannot be predicted jointly."
+                        "Krige them from their nearest data."
+                return JointKriging.predictor count fit sample
+            | Neighbourhood.All
+            | Neighbourhood.Automatic -> return! GlobalKriging.predictor options.Execution fit
+        }
+
+    /// The mean observation at each place, on the formula's scale. One with an error of its own is not taken as exact,
+    /// and is not counted.
+    let observed (problem: Problem) : Dictionary<struct (float * float * float * int), float> =
+        Array.init problem.Survey.Count id
+        |> Seq.filter (fun i -> Noise.known problem.Points i = 0.0)
+        |> Seq.groupBy (Points.place problem.Points)
+        |> Seq.map (fun (place, rows) ->
+            KeyValuePair(place, rows |> Seq.averageBy (fun i -> problem.Observed.Response[i])))
+        |> Dictionary
+
+    /// Does the work that all targets share, and gives the function that kriges a query. A query does not depend on
+    /// the values or the parameters, apart from its `Prior`.
+    let prepare (options: KrigingOptions) (fit: Fit) : Result<Execution -> Query -> Kriged, GeostatError> =
+        predictor options fit
+        |> Result.map (fun predictor execution shared ->
+            let query = Query.under fit.Problem fit.Kernel shared
+            let means, variances =
+                predictor.Smooth execution query |> Query.finish fit.Problem.Design predictor.Trend query
+            {
+                Means = means
+                SignalVariances = variances
+                NoiseVariances = Array.init means.Length (Noise.ofMeasurement fit.Kernel query.Centres)
+            })

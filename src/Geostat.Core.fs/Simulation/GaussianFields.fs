@@ -1,0 +1,158 @@
+/// Gaussian fields of mean zero, at one value of the parameters.
+[<RequireQualifiedAccess>]
+module internal Geostat.Core.GaussianFields
+
+/// The most points in a group that `Automatic` gives to Cholesky's method.
+[<Literal>]
+let private CholeskyLimit = 5000
+
+/// Targets that share a new level of a random effect share its draw.
+let pointsOf (frame: Frame) (layout: ParameterLayout) (sites: Sites) : Result<Points, GeostatError> =
+    let number (effect: Classifier, _: int) (levels: int[]) =
+        levels
+        |> Array.mapi (fun i level ->
+            if level = Points.NewLevel then
+                effect.Levels.Length + sites.Factors[effect.Factor].Codes[i]
+            else
+                level)
+    Points.ofSites frame layout sites
+    |> Result.map (fun points -> { points with Levels = Array.map2 number layout.Effects points.Levels })
+
+let join (first: Points) (second: Points) : Points =
+    { first with
+        Axes = Array.map2 Array.append first.Axes second.Axes
+        Groups = Array.append first.Groups second.Groups
+        Levels = Array.map2 Array.append first.Levels second.Levels
+        KnownVariances =
+            if Noise.varies first then
+                Array.append first.KnownVariances (Array.zeroCreate second.Count)
+            else
+                [||]
+    }
+
+/// The surfaces at points, of which the first `observations` are data sites and the rest may be cells of a grid.
+let surfaces
+    (options: SimulationOptions)
+    (layout: ParameterLayout, values: float[])
+    (grid: Grid option)
+    (observations: int)
+    (points: Points)
+    : Result<SimulationMethod * Sampler, GeostatError> =
+    let execution = options.Execution
+    let kernel =
+        Kernel.ofValues layout (if layout.IsIntrinsic then (Spread.ofAxes points.Axes).Extent else 1.0) values
+    let mesh =
+        grid
+        |> Option.filter (fun _ -> layout.Space <> Space.Globe && layout.Grouping.IsNone && not layout.IsIntrinsic)
+        |> Option.map (fun grid -> Circulant.mesh grid points.Axes)
+    let suits (mesh: Mesh) =
+        Circulant.cellCount mesh.CellCounts <= max 1e6 (8.0 * float points.Count)
+        && Circulant.isShortRange kernel.Fields[0] mesh
+    let largest =
+        if layout.Grouping.IsNone then
+            points.Count
+        else
+            points.Groups |> Array.countBy id |> Array.map snd |> Array.max
+    let method =
+        match options.Sampling with
+        | SimulationMethod.Automatic when largest <= CholeskyLimit -> SimulationMethod.Cholesky
+        | SimulationMethod.Automatic when Option.exists suits mesh -> SimulationMethod.Circulant
+        | SimulationMethod.Automatic -> SimulationMethod.Sequential
+        | chosen -> chosen
+    let ofGroup (group: int) (axes: float[][]) =
+        match kernel.Fields[group] with
+        | field when field.Sill = 0.0 -> Ok(Samplers.flat axes[0].Length)
+        | field when method.IsCholesky -> Samplers.cholesky execution field axes
+        | field -> Ok(Samplers.sequential execution options.Predecessors field axes)
+    match method, mesh with
+    | SimulationMethod.Circulant, Some mesh ->
+        let sites, centres =
+            points.Axes |> Array.map (Array.splitAt observations) |> Array.unzip
+        Circulant.sampler execution options.Predecessors kernel.Fields[0] mesh sites centres
+    | SimulationMethod.Circulant, None ->
+        Error(
+            GeostatError.Unsuitable(
+                "Circulant embedding needs a grid of cells in flat coordinates, and a model with a sill and no groups.",
+                "Use the cholesky or the sequential method."
+            )
+        )
+    | _ -> Samplers.byGroup kernel points ofGroup
+    |> Result.map (fun sampler -> method, sampler)
+
+/// The streams from −1 down are for what is added to the surfaces, one for each simulation.
+let addEffectsAndNoise
+    (options: SimulationOptions)
+    (kernel: Kernel)
+    (observations: int)
+    (points: Points)
+    (draws: float[][])
+    : unit =
+    let noisy = if options.Target.IsSignal then observations else points.Count
+    Workers.forEach options.Execution draws.Length (fun r ->
+        Samplers.addEffectsAndNoise kernel points noisy (RandomStream.create options.Seed (~~~r)) draws[r])
+
+let zeroMean
+    (options: SimulationOptions)
+    (layout: ParameterLayout, values: float[])
+    (grid: Grid option)
+    (observations: int)
+    (points: Points)
+    : Result<SimulationMethod * float[][], GeostatError> =
+    result {
+        do!
+            Require.suitable
+                (observations > 0 || not layout.IsIntrinsic)
+                "A linear or power variogram leaves the level of the surface unknown, so it cannot be simulated without data."
+                "Simulate conditionally, or use a family with a sill."
+        let! method, sampler = surfaces options (layout, values) grid observations points
+        let draws = Samplers.draws options.Execution options.Seed options.Draws sampler
+        addEffectsAndNoise options (Kernel.ofValues layout 1.0 values) observations points draws
+        return method, draws
+    }
+
+/// Multiplies each draw's distance from a mean by its own factor. No factors leave the draws as they are.
+let private widen (factors: float[]) (mean: Lazy<float[]>) (draws: float[][]) : unit =
+    for r in 0 .. factors.Length - 1 do
+        draws[r] <- Array.map2 (fun value centre -> centre + factors[r] * (value - centre)) draws[r] mean.Value
+
+/// New fields about a plug-in fit's trend. `factors` are as for `givenData`.
+let aboutTrend
+    (options: SimulationOptions)
+    (factors: float[])
+    (fit: Fit)
+    (grid: Grid option)
+    (targets: Points, rows: Matrix)
+    : Result<SimulationMethod * float[][], GeostatError> =
+    zeroMean options (fit.Problem.Layout, fit.Results.Values) grid 0 targets
+    |> Result.map (fun (method, draws) ->
+        widen factors (lazy (Array.zeroCreate targets.Count)) draws
+        draws |> Array.iter (Conditional.addTrend fit.Problem.Design rows fit.Results.Trend.Shift)
+        method, draws)
+
+/// Fields that agree with a plug-in fit's data. `factors` is empty, or has for each draw the square root of a factor
+/// on the whole covariance matrix.
+let givenData
+    (options: SimulationOptions)
+    (factors: float[])
+    (fit: Fit)
+    (grid: Grid option)
+    (targets: Points, rows: Matrix)
+    : Result<SimulationMethod * float[][], GeostatError> =
+    let problem, execution = fit.Problem, options.Execution
+    result {
+        match Kriging.neighbourhood KrigingOptions.standard fit, options.Sampling with
+        | Neighbourhood.Joint _, (SimulationMethod.Automatic | SimulationMethod.Sequential) ->
+            let! sampler, mean = Conditional.sequential execution options.Predecessors fit (targets, rows)
+            let draws = Samplers.draws execution options.Seed options.Draws sampler
+            addEffectsAndNoise options fit.Kernel 0 targets draws
+            widen factors mean draws
+            return SimulationMethod.Sequential, draws
+        | _ ->
+            do! GlobalKriging.checkRoom "Conditioning on all data" "Use the sequential method." problem
+            let! system = GlobalKriging.system execution fit
+            let all = join problem.Points targets
+            let! method, draws = zeroMean options (problem.Layout, fit.Results.Values) grid problem.Survey.Count all
+            widen factors (lazy (Array.zeroCreate all.Count)) draws
+            Conditional.byKriging execution problem.Design system (targets, rows) draws
+            return method, draws
+    }

@@ -4,9 +4,9 @@ namespace Geostat.Benchmarks;
 internal static class CalibrationFields
 {
     /// <summary>Sites scattered at random over a square of side 10.</summary>
-    public static (double[] X, double[] Y) Scattered(int count)
+    public static (double[] X, double[] Y) Scattered(int count, int seed = 2)
     {
-        var random = Core.RandomStreamModule.create(2, 0);
+        var random = Core.RandomStreamModule.create(seed, 0);
         var sites = Enumerable.Range(0, count)
             .Select(_ => (X: 10 * Core.RandomStreamModule.uniform(random), Y: 10 * Core.RandomStreamModule.uniform(random)))
             .ToList();

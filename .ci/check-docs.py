@@ -1,7 +1,7 @@
 """Runs the code in the docs, after `dotnet build`.
 
-Every F# and C# block must be a stretch of a sample, white space aside, and every sample must run. Every `geostat` line of an `sh`
-block is run, page by page, in a folder that holds the sample data. Every relative link must lead somewhere.
+Every F# and C# block must be a stretch of a sample, white space aside, and every sample must run. Every line of an `sh` block that
+calls `geostat`, or makes or reads the GIS tutorial's files, is run, page by page, in a folder that holds the sample data. Every relative link must lead somewhere.
 """
 import os
 import re
@@ -44,7 +44,7 @@ def run(name: str, command: list[str], folder: Path) -> list[str]:
 
 def run_commands(page: Path) -> list[str]:
     text = "".join(blocks(page, "sh")).replace("\\\n", " ")
-    lines = [line for line in text.splitlines() if line.startswith("geostat ")]
+    lines = [line for line in text.splitlines() if line.startswith(("geostat ", "python3 make-farm.py", "gdalinfo ", "ogrinfo "))]
     if not lines:
         return []
     with tempfile.TemporaryDirectory() as folder:

@@ -10,6 +10,8 @@ internal static partial class FlagNames
         ["AnalysisOptions.Thorough"] = "--thorough",
         ["FittedModel.Predict"] = "--at",
         ["Grid.Within"] = "--bounds",
+        ["MapTargets.AreaPoints"] = "--area-points",
+        ["MapTargets.Areas"] = "--areas",
         ["MapTargets.At"] = "--at",
         ["MapTargets.Bounds"] = "--bounds",
         ["MapTargets.Cell"] = "--cell",

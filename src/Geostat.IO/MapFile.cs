@@ -27,6 +27,12 @@ public static class MapFile
     {
         using var inputs = Inputs(fit, targets);
         columns ??= predictions => predictions.ToTable();
+        if (targets.Areas is not null)
+        {
+            AreaResults.Check(path);
+            return new AreaJob(inputs, targets).Krige(fit, options, columns, progress, cancellationToken).Write(path, cancellationToken);
+        }
+
         var job = new MapJob(inputs, targets);
         return job.Result(fit, new MapOutput(path, job).Write(job.Krige(fit, options, columns, progress, cancellationToken), cancellationToken));
     }
@@ -50,6 +56,12 @@ public static class MapFile
         CancellationToken cancellationToken = default)
     {
         using var inputs = Inputs(fit, targets);
+        if (targets.Areas is not null)
+        {
+            AreaResults.Check(path);
+            return new AreaJob(inputs, targets).Simulate(fit, options ?? new(), backTransform, progress, cancellationToken).Write(path, cancellationToken);
+        }
+
         var job = new MapJob(inputs, targets);
         var output = new MapOutput(path, job);
         var (method, batches) = job.Simulate(fit, options ?? new(), backTransform, progress, cancellationToken);

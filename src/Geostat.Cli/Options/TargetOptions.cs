@@ -12,6 +12,8 @@ internal sealed class TargetOptions(Command command)
     private readonly Option<string?> cell = command.Flag<string?>("--cell", "SIZE", "The targets: cells of this side, or DXxDY, or blocks DXxDYxDZ, over the data and a margin around them.");
     private readonly Option<string?> bounds = command.Flag<string?>("--bounds", "XMIN,YMIN,XMAX,YMAX", "Lay the cells over this whole rectangle. Blocks may have ZMIN after YMIN and ZMAX at the end.");
     private readonly Option<string?> mask = command.Flag<string?>("--mask", "POLYGONS", "Keep only the cells whose centre is inside: a shapefile, a GeoPackage, GeoJSON or well-known text.");
+    private readonly Option<string?> areas = command.Flag<string?>("--areas", "POLYGONS", "The targets: polygons, each of which gets a mean and a total.");
+    private readonly Option<int?> areaPoints = command.Flag<int?>("--area-points", "N", "About how many points stand for a polygon; by default enough for its size.");
 
     /// <summary>The targets. <paramref name="reading"/> says how their files are read.</summary>
     public MapTargets Targets(ParseResult parsed, GisOptions gis, TableOptions reading) => new()
@@ -20,6 +22,8 @@ internal sealed class TargetOptions(Command command)
         Cell = parsed.Numbers(cell, 'x'),
         Bounds = parsed.Numbers(bounds, ','),
         Mask = parsed.GetValue(mask) is { } polygons ? PolygonMask.Of(Polygons.Read(polygons, reading)) : null,
+        Areas = parsed.GetValue(areas) is { } fields ? Polygons.Read(fields, reading) : null,
+        AreaPoints = parsed.GetValue(areaPoints),
         Rasters = gis.Rasters(parsed),
         Where = gis.Conditions(parsed),
         System = gis.System(parsed),

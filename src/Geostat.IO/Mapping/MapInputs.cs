@@ -73,5 +73,10 @@ internal sealed class MapInputs : IDisposable
         {
             throw new GeostatException($"{first.Name} gives the targets, so {second.Name} cannot go with it. Use one or the other.");
         }
+
+        if (targets is { AreaPoints: not null, Areas: null })
+        {
+            throw new GeostatException("The number of points (MapTargets.AreaPoints) is for polygons. Give some (MapTargets.Areas), or leave it out.");
+        }
     }
 }

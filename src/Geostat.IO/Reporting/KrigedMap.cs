@@ -9,6 +9,8 @@ internal sealed class KrigedMap
 {
     public const string TableName = "predictions.csv", RasterName = "map.tif", BlocksName = "map.vti";
 
+    public static readonly string[] AreaNames = ["areas.csv", "areas.gpkg"];
+
     private readonly ShownCells shown;
     private long count;
     private long likely;
@@ -32,6 +34,14 @@ internal sealed class KrigedMap
             },
             cancellation);
         (Files, Shown, Slices, Warnings) = ([TableName, .. maps.Select(path => Path.GetFileName(path))], shown.Rows, shown.Slices(), [.. job.Warnings(fit), .. fit.PredictionWarnings(options.Prediction)]);
+        var ofSignal = options.Prediction with { Target = Target.Signal, Block = null };
+        Areas = plan.Areas?.Krige(fit, ofSignal, means => means.ToTable(options.Level, Threshold), progress, cancellation);
+        if (Areas is not null)
+        {
+            Array.ForEach(AreaNames, file => Areas.Write(staged.PathOf(file), cancellation));
+            (Files, Warnings) = ([.. Files, .. AreaNames], [.. Warnings.Union(Areas.Warnings)]);
+        }
+
         string?[] notes = [plan.Omission, name is null ? $"There is no {RasterName}: a raster needs targets on a regular grid in two coordinates." : null];
         Omissions = [.. notes.OfType<string>(), .. shown.Omissions];
         var subject = options.Prediction.Block is not null ? "the block mean of " : "a measurement of ";
@@ -56,6 +66,9 @@ internal sealed class KrigedMap
 
     /// <summary>Planes through a block model. Other maps have none.</summary>
     public IReadOnlyList<Slice> Slices { get; }
+
+    /// <summary>The means and totals over polygons, if any were given.</summary>
+    public AreaResults? Areas { get; }
 
     /// <summary>The names of the files that were written.</summary>
     public IReadOnlyList<string> Files { get; }

@@ -10,6 +10,7 @@ internal sealed class MapPlan : IDisposable
     private const int TargetsChecked = 16_384;
 
     private readonly MapInputs inputs;
+    private readonly MapInputs? areaInputs;
 
     public MapPlan(SpatialModel model, Binding binding, ReportOptions options, CancellationToken cancellation)
     {
@@ -20,6 +21,7 @@ internal sealed class MapPlan : IDisposable
             Grid = options.Grid,
             System = Georeferencing.FromEpsg(options.Epsg) ?? options.Map.System,
             Areas = null,
+            AreaPoints = options.Map.Areas is null ? options.Map.AreaPoints : null,
         };
         var (survey, namesNone) = (binding.Survey, (targets.At ?? targets.Grid ?? targets.Cell ?? targets.Bounds ?? (object?)targets.Mask) is null);
         var lacking = binding.TargetColumns.Where(column => !targets.Rasters.Any(raster => Names.Fold(raster.Name) == Names.Fold(column))).ToList();
@@ -38,6 +40,12 @@ internal sealed class MapPlan : IDisposable
         {
             Job = new(inputs, targets, MapArea.CellSize(survey));
 
+            if (options.Map.Areas is not null)
+            {
+                var areas = new MapTargets { Areas = options.Map.Areas, AreaPoints = options.Map.AreaPoints, Rasters = options.Map.Rasters, System = targets.System };
+                Areas = new(areaInputs = new(model, binding, areas), areas);
+            }
+
             // Every row of a table is checked. Cells need only be there.
             var batches = Job.Targets(TargetsChecked).Where(batch => batch.RowCount > 0);
             TargetCheck.Targets(model, binding, Table.Concat([.. Job.Places.AreCells ? batches.Take(1) : batches]), cancellation);
@@ -51,8 +59,15 @@ internal sealed class MapPlan : IDisposable
 
     public MapJob Job { get; }
 
+    /// <summary>The polygons to give totals for as well, if there are any.</summary>
+    public AreaJob? Areas { get; }
+
     /// <summary>Says why the targets are the sites of the data, if they are.</summary>
     public string? Omission { get; }
 
-    public void Dispose() => inputs.Dispose();
+    public void Dispose()
+    {
+        inputs.Dispose();
+        areaInputs?.Dispose();
+    }
 }

@@ -13,7 +13,7 @@ public sealed class Report
     private const string PageName = "report.html", ModelName = "model.json";
 
     /// <summary>The files that only some reports have. GIS programs keep the statistics of a raster in a file beside it.</summary>
-    private static readonly string[] OptionalNames = [KrigedMap.RasterName, $"{KrigedMap.RasterName}.aux.xml", KrigedMap.BlocksName];
+    private static readonly string[] OptionalNames = [KrigedMap.RasterName, $"{KrigedMap.RasterName}.aux.xml", KrigedMap.BlocksName, .. KrigedMap.AreaNames];
 
     private Report(Analysis analysis, KrigedMap map, string folder, IEnumerable<string> strangers, Func<string, string> wording)
     {

@@ -20,6 +20,7 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
         Tests();
         Validation();
         Maps();
+        AreaTable.AddTo(page, map.Areas, Measured(fit));
         return page.Finish();
     }
 
@@ -167,7 +168,7 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
     }
 
     private void Maps() => page.Heading(2, "Maps")
-        .Note($"Kriged {map.Form}. The values are in {string.Join(" and ", report.Files.Skip(2).Select(Path.GetFileName))}.")
+        .Note($"Kriged {map.Form}. The values are in {string.Join(" and ", map.Files.Except(KrigedMap.AreaNames))}.")
         .Group("columns", () =>
         {
             void Show(string column, string title) => Views(column, title).ToList().ForEach(view => page.Figure(view));

@@ -6,6 +6,10 @@ internal static class PlotData
     /// <summary>The observations on the formula's scale.</summary>
     public static double[] Values(FittedModel fit) => fit.Binding.CoreSurvey.Values;
 
+    /// <summary>Values on the formula's scale, such as observations or the ends of intervals, in the data's own units.</summary>
+    public static double[] Back(FittedModel fit, double[] values) =>
+        Array.ConvertAll(values, value => Core.ResponseScaleModule.back(fit.Binding.CoreSurvey.Scale, value));
+
     /// <summary>The median in the data's own units.</summary>
     public static double Median(FittedModel fit) =>
         MathNet.Numerics.Statistics.Statistics.Median(fit.Binding.Formula.UntransformedResponse!.Numbers(fit.Survey.Table));

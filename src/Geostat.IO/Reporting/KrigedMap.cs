@@ -20,6 +20,7 @@ internal sealed class KrigedMap
     {
         var job = plan.Job;
         (Threshold, Form, shown) = (options.Threshold ?? PlotData.Median(fit), fit.DescribePrediction(options.Prediction), new(job));
+        Level = options.Level;
         Table Columns(PredictionSet predictions) => predictions.ToTableWithMeasurements(options.Level, Threshold);
         var batches = job.Krige(fit, options.Prediction, Columns, progress, cancellation).Select(Record);
         var cells = job.Table is { } table ? TableCells.Find(table, job.Inputs.Survey) : null;
@@ -39,13 +40,13 @@ internal sealed class KrigedMap
         if (Areas is not null)
         {
             Array.ForEach(AreaNames, file => Areas.Write(staged.PathOf(file), cancellation));
-            (Files, Warnings) = ([.. Files, .. AreaNames], [.. Warnings.Union(Areas.Warnings)]);
+            (Files, Warnings) = ([.. Files, .. AreaNames], [.. Warnings.Union(Areas.Warnings).Union(fit.PredictionWarnings(ofSignal))]);
         }
 
         string?[] notes = [plan.Omission, name is null ? $"There is no {RasterName}: a raster needs targets on a regular grid in two coordinates." : null];
         Omissions = [.. notes.OfType<string>(), .. shown.Omissions];
-        var subject = options.Prediction.Block is not null ? "the block mean of " : "a measurement of ";
-        Event = $"{subject}{Phrases.Measured(fit)} exceeds {Phrases.Number(Threshold, 6)}";
+        Subject = $"{(options.Prediction.Block is not null ? "the block mean" : "a measurement")} of {Phrases.Measured(fit)}";
+        Event = $"{Subject} exceeds {Phrases.Number(Threshold, 6)}";
         Finding = $"It is more likely than not that {Event}{(options.Threshold is null ? " (the median of the data, as no threshold was given)" : "")} "
             + $"at {Phrases.Percent((double)likely / count)} of the {Phrases.Count(count)} places predicted. "
             + $"At {Phrases.Percent((double)doubtful / count)} of the places it is in doubt, with a probability between 0.1 and 0.9.";
@@ -53,10 +54,16 @@ internal sealed class KrigedMap
 
     public double Threshold { get; }
 
+    /// <summary>The level of the intervals.</summary>
+    public double Level { get; }
+
+    /// <summary>What the intervals and probabilities in the report are about, such as <c>a measurement of zinc</c>.</summary>
+    public string Subject { get; }
+
     /// <summary>Which data a prediction uses.</summary>
     public string Form { get; }
 
-    /// <summary>What the probabilities are of, such as <c>zinc exceeds 500</c>.</summary>
+    /// <summary>What the probabilities are of, such as <c>a measurement of zinc exceeds 500</c>.</summary>
     public string Event { get; }
 
     public string Finding { get; }

@@ -2,15 +2,6 @@ using Geostat.Analyses;
 
 namespace Geostat.IO.Reporting;
 
-/// <summary>What the colours of a map stand for. Each scale is safe for any colour vision.</summary>
-internal enum Shading
-{
-    Amount,
-    Uncertainty,
-    Probability,
-    Signed,
-}
-
 /// <summary>Values at places, with equal axes. However many there are, the figure stays small.</summary>
 internal static class MapFigure
 {
@@ -22,8 +13,15 @@ internal static class MapFigure
     private const int MostSitesShown = 600;
     private const int BinsAlong = 160;
 
-    /// <summary>With a <paramref name="scale"/>, the colours span those values, so that several figures can be compared.</summary>
-    public static Plot Of(string title, Survey places, IReadOnlyList<double> values, Shading shading, Survey? sites = null, double[]? scale = null)
+    /// <param name="title">What is shown.</param>
+    /// <param name="places">Where the values are.</param>
+    /// <param name="values">One for each place.</param>
+    /// <param name="shading">What they stand for.</param>
+    /// <param name="sites">Sites to draw as dots, if they are few.</param>
+    /// <param name="scale">The values that the colours span, so that several figures can be compared.</param>
+    /// <param name="ringed">The indices of places to draw a ring around.</param>
+    public static Plot Of(
+        string title, Survey places, IReadOnlyList<double> values, Shading shading, Survey? sites = null, double[]? scale = null, int[]? ringed = null)
     {
         var axes = places.Outline();
         if (axes.Length == 1 || axes[1].Min() == axes[1].Max())
@@ -31,19 +29,19 @@ internal static class MapFigure
             return AlongLine(title, places.Coordinates[0], axes[0], values);
         }
 
-        var (x, y, figure) = (axes[0], axes[1], new Figure().Set("coloraxis", ColourAxis(shading, scale)));
+        var (x, y, figure) = (axes[0], axes[1], new Figure());
         var lattice = axes.Length == 2 ? LatticeOf(x, y) : null;
-        var (width, height, side) = (x.Max() - x.Min(), y.Max() - y.Min(), 0.0);
+        var (width, height, side, drawn) = (x.Max() - x.Min(), y.Max() - y.Min(), 0.0, values);
         if (lattice is not null)
         {
             var merged = (lattice.Sizes.Max() + MostCellsAlong - 1) / MostCellsAlong;
-            Cells(figure, x, y, values, (lattice.Spacings[0], lattice.Spacings[1]), merged);
+            drawn = Cells(figure, x, y, values, (lattice.Spacings[0], lattice.Spacings[1]), merged);
             (title, side) = (merged > 1 ? $"{title} (means of {merged} × {merged} cells)" : title, merged * lattice.Spacings.Max());
         }
         else if (x.Length > MostMarkers)
         {
             side = Math.Max(width, height) / BinsAlong;
-            Cells(figure, x, y, values, (side, side), 1);
+            drawn = Cells(figure, x, y, values, (side, side), 1);
             title = $"{title} (means in squares of {Phrases.Number(side, 2)})";
         }
         else
@@ -62,17 +60,24 @@ internal static class MapFigure
         {
             var (at, middle) = (sites.Outline(), x.Min() + (width / 2));
             var east = at[0].Select(value => sites.IsLonLat ? value - (360 * Math.Round((value - middle) / 360)) : value);
-            figure.Points(east, at[1], new { color = "#111", size = 3.5, line = new { width = 0.6, color = "#fff" } }, ("hoverinfo", "skip"));
+            figure.Points(east, at[1], new { color = "#111", size = sites.Count > 200 ? 2.5 : 3.5, line = new { width = sites.Count > 200 ? 0.3 : 0.6, color = "#fff" } }, ("hoverinfo", "skip"));
+        }
+
+        if (ringed is [_, ..])
+        {
+            var ring = new { symbol = "circle-open", color = Figure.Colours[1], size = 18, line = new { width = 2.5 } };
+            figure.Points(ringed.Select(i => x[i]), ringed.Select(i => y[i]), ring, ("hoverinfo", "skip"));
         }
 
         // A degree of latitude is longer than one of longitude.
         var stretch = places.IsLonLat ? 1 / Math.Max(0.1, Math.Cos(double.DegreesToRadians(y.Min() + (height / 2)))) : 1;
         var margin = Math.Max(0.03 * Math.Max(width, height), side / 2);
-        (string, object)[] Frame(double[] axis) =>
+        (string, object)[] Frame(double[] axis, bool isShort) =>
             [("range", new[] { axis.Min() - margin, axis.Max() + margin }), ("constrain", "domain"), ("showgrid", false), ("mirror", true),
-                ("exponentformat", "none"), ("nticks", 6)];
-        return figure.Axis("xaxis", places.Coordinates[0], [.. Frame(x), ("constraintoward", "right")])
-            .Axis("yaxis", places.Coordinates[1], [.. Frame(y), ("scaleanchor", "x"), ("scaleratio", stretch)])
+                ("exponentformat", "none"), ("nticks", isShort ? 4 : 6)];
+        return figure.Coloured(shading, scale ?? drawn)
+            .Axis("xaxis", places.Coordinates[0], [.. Frame(x, width < 0.8 * stretch * height), ("constraintoward", "right"), .. places.IsLonLat ? AcrossDateLine(x.Min(), x.Max()) : []])
+            .Axis("yaxis", places.Coordinates[1], [.. Frame(y, stretch * height < 0.5 * width), ("scaleanchor", "x"), ("scaleratio", stretch)])
             .ToPlot(axes.Length == 3 ? $"{title}, seen from above" : title, (int)Math.Clamp(90 + (400 * stretch * height / width), 260, 500));
     }
 
@@ -86,6 +91,20 @@ internal static class MapFigure
     public static int[] Thin(int count, int most) =>
         [.. Enumerable.Range(0, Math.Min(count, most)).Select(i => count <= most ? i : (int)((long)i * (count - 1) / (most - 1)))];
 
+    /// <summary>Ticks that start again at the date line, where the axis itself runs on.</summary>
+    private static (string, object)[] AcrossDateLine(double west, double east)
+    {
+        if (west >= -180 && east <= 180)
+        {
+            return [];
+        }
+
+        var power = Math.Pow(10, Math.Floor(Math.Log10((east - west) / 5)));
+        var step = power * Array.Find([1, 2, 5, 10], multiple => 5 * multiple * power >= 0.999 * (east - west));
+        double[] ticks = [.. Enumerable.Range(0, 6).Select(k => (Math.Ceiling(west / step) + k) * step).Where(tick => tick <= east)];
+        return [("tickvals", ticks), ("ticktext", Array.ConvertAll(ticks, tick => Phrases.Number(Math.IEEERemainder(tick, 360), 9)))];
+    }
+
     private static Plot AlongLine(string title, string axis, double[] x, IReadOnlyList<double> values)
     {
         var (shown, shortened) = (Thin(x.Length, MostMarkers), Shorten(values));
@@ -94,7 +113,8 @@ internal static class MapFigure
             .ToPlot(shown.Length < x.Length ? $"{title} ({Phrases.Count(shown.Length)} of {Phrases.Count(x.Length)} shown)" : title, 320);
     }
 
-    private static void Cells(Figure figure, double[] x, double[] y, IReadOnlyList<double> values, (double X, double Y) spacing, int merged)
+    /// <summary>Draws the mean in each cell, and returns those means.</summary>
+    private static double[] Cells(Figure figure, double[] x, double[] y, IReadOnlyList<double> values, (double X, double Y) spacing, int merged)
     {
         var (west, south) = (x.Min(), y.Min());
         int Column(double at) => (int)Math.Round((at - west) / spacing.X) / merged;
@@ -104,13 +124,13 @@ internal static class MapFigure
         for (var i = 0; i < x.Length; i++)
         {
             var cell = (Row(y[i]) * columns) + Column(x[i]);
-            (sums[cell], counts[cell]) = (sums[cell] + values[i], counts[cell] + 1);
+            (sums[cell], counts[cell]) = double.IsFinite(values[i]) ? (sums[cell] + values[i], counts[cell] + 1) : (sums[cell], counts[cell]);
         }
 
-        var means = Shorten([.. sums.Select((sum, cell) => sum / counts[cell])]).Select(mean => double.IsFinite(mean) ? mean : (double?)null);
+        var means = Shorten([.. sums.Select((sum, cell) => sum / counts[cell])]);
         figure.Add(
             "heatmap",
-            ("z", means.Chunk(columns).ToArray()),
+            ("z", means.Select(mean => double.IsFinite(mean) ? mean : (double?)null).Chunk(columns).ToArray()),
             ("x0", west + ((merged - 1) * spacing.X / 2)),
             ("y0", south + ((merged - 1) * spacing.Y / 2)),
             ("dx", merged * spacing.X),
@@ -118,30 +138,14 @@ internal static class MapFigure
             ("coloraxis", "coloraxis"),
             ("hoverongaps", false),
             ("hovertemplate", "%{x}, %{y}: %{z}<extra></extra>"));
+        return means;
     }
 
-    /// <summary>Rounded to four digits of their spread, which keeps the file small and a map of 1000.01 to 1000.02 intact.</summary>
+    /// <summary>Rounded to five digits of their spread, which keeps the file small and a map of 1000.01 to 1000.02 intact.</summary>
     private static double[] Shorten(IReadOnlyList<double> values)
     {
         var finite = values.Where(double.IsFinite).DefaultIfEmpty().ToArray();
-        var decimals = 3 - Math.Floor(Math.Log10(finite.Max() - finite.Min()));
+        var decimals = 4 - Math.Floor(Math.Log10(finite.Max() - finite.Min()));
         return [.. values.Select(value => decimals <= 15 ? Math.Round(value, (int)Math.Max(0, decimals)) : value)];
-    }
-
-    private static Dictionary<string, object> ColourAxis(Shading shading, double[]? scale)
-    {
-        static object[][] Scale(params string[] colours) =>
-            [.. colours.Select((colour, i) => new object[] { i / (colours.Length - 1.0), colour })];
-        var diverging = Scale("#2166ac", "#92c5de", "#f3f0e6", "#f4a582", "#b2182b");
-        var colourBar = new { thickness = 12, len = 0.85, outlinewidth = 0, exponentformat = "e", minexponent = 6 };
-        var sequential = shading == Shading.Amount ? "Viridis" : "Cividis";
-        return shading switch
-        {
-            Shading.Probability => new() { ["colorscale"] = diverging, ["cmin"] = 0, ["cmax"] = 1, ["colorbar"] = colourBar },
-            Shading.Signed => new() { ["colorscale"] = diverging, ["cmin"] = -3, ["cmax"] = 3, ["colorbar"] = colourBar },
-            _ when scale?.Where(double.IsFinite).ToArray() is [_, ..] span =>
-                new() { ["colorscale"] = sequential, ["cmin"] = span.Min(), ["cmax"] = span.Max(), ["colorbar"] = colourBar },
-            _ => new() { ["colorscale"] = sequential, ["colorbar"] = colourBar },
-        };
     }
 }

@@ -20,6 +20,7 @@ internal sealed class Page
         .warning { border-left: 4px solid #e69f00; background: #fdf6e7; padding: 2px 12px 2px 28px; font-size: 15px }
         .columns { display: grid; gap: 8px 28px; grid-template-columns: repeat(auto-fill, minmax(min(440px, 100%), 1fr)) }
         .small { grid-template-columns: repeat(auto-fill, minmax(min(300px, 100%), 1fr)) }
+        .lead h2 { margin-top: 8px; font-size: 17px } .lead figure { position: sticky; top: 0 } .lead figcaption { font-size: 17px } .lead li { font-size: 15px }
         .columns > * { min-width: 0 }
         figure { margin: 8px 0; break-inside: avoid } figcaption { font-weight: 600; font-size: 15px }
         .scroll { overflow-x: auto }
@@ -31,6 +32,12 @@ internal sealed class Page
     private const string Drawing = """
         for (const element of document.querySelectorAll('.chart')) {
           const figure = JSON.parse(element.nextElementSibling.textContent);
+          const floor = figure.layout.meta?.logFloor;
+          const log = value => Array.isArray(value) ? value.map(log) : typeof value === 'number' ? Math.log10(Math.max(value, floor)) : null;
+          for (const trace of floor ? figure.data.filter(each => each.hovertemplate) : []) {
+            const [owner, name] = trace.z ? [trace, 'z'] : [trace.marker, 'color'];
+            [trace.customdata, owner[name], trace.hovertemplate] = [owner[name], log(owner[name]), '%{x}, %{y}: %{customdata}<extra></extra>'];
+          }
           Plotly.newPlot(element, figure.data, figure.layout, { responsive: true, displaylogo: false, modeBarButtons: [['toImage', 'resetScale2d']] });
         }
         """;
@@ -65,7 +72,7 @@ internal sealed class Page
         return (note is null ? this : Note(note)).Raw("</figure>");
     }
 
-    /// <summary>Puts what the action adds into one element, whose style may be <c>columns</c> or <c>columns small</c>.</summary>
+    /// <summary>Puts what the action adds into one element, whose style may be <c>columns</c>, <c>columns small</c>, <c>lead</c> or <c>plain</c>.</summary>
     public Page Group(string style, Action fill)
     {
         Raw($"<div class=\"{style}\">");

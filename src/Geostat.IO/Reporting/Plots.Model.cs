@@ -110,7 +110,7 @@ public static partial class Plots
         var isWide = x[0] > 0 && x[^1] > 20 * x[0] && !PlotData.MayBeNegative(profile);
         return new Figure().Line(x, y, colour).Points(x, y, new { color = colour, size = 5 })
             .Line([x[0], x[^1]], [cutoff, cutoff], Figure.Grey, "dash")
-            .Axis("xaxis", profile.Name, isWide ? [("type", "log"), ("dtick", x[^1] > 1000 * x[0] ? 1 : "D2")] : [])
+            .Axis("xaxis", profile.Name, isWide ? LogTicks.Axis(x[0], x[^1]) : [])
             .Axis("yaxis", "relative log-likelihood", ("range", new[] { 2 * cutoff, -0.15 * cutoff }))
             .ToPlot($"Profile of {profile.Name}", 250);
     }

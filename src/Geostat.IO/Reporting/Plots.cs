@@ -39,16 +39,22 @@ public static partial class Plots
     {
         ArgumentNullException.ThrowIfNull(fit);
         ArgumentNullException.ThrowIfNull(table);
+        return Map(fit, table, table.NumbersArray(column), title ?? column, ShadingOf(table.Resolve(column)));
+    }
+
+    internal static Plot Map(FittedModel fit, Table table, double[] values, string title, Shading shading)
+    {
+        // Dots would hide values that are at the sites themselves, with or without the outliers.
         var places = Survey.Exactly(table, fit.Survey.CoordinatesIn(table), fit.Survey.IsLonLat);
-        return MapFigure.Of(
-            title ?? column, places, table.NumbersArray(column), ShadingOf(table.Resolve(column)), table.RowCount == fit.Survey.Count ? null : fit.Survey);
+        var isAtSites = table.RowCount == fit.Survey.Count || table.RowCount == fit.Survey.Count - fit.Outliers.Count;
+        return MapFigure.Of(title, places, values, shading, isAtSites ? null : fit.Survey);
     }
 
     internal static Shading ShadingOf(string column) => column switch
     {
-        "standard_error" => Shading.Uncertainty,
+        "standard_error" or "area_standard_error" => Shading.Uncertainty,
         "probability_above" or "measurement_probability_above" or "area_probability_above" => Shading.Probability,
-        "standardized_error" => Shading.Signed,
+        "standardized_error" or "normal_score" => Shading.Signed,
         _ => Shading.Amount,
     };
 
@@ -66,18 +72,18 @@ public static partial class Plots
             .ToPlot("Observed against predicted" + (shown.Length < validation.Count ? $" ({Phrases.Count(shown.Length)} shown)" : ""));
     }
 
-    /// <summary>The standardized errors against the quantiles of the normal distribution.</summary>
+    /// <summary>The <see cref="Geostat.Validation.NormalScores"/> of the observations against the quantiles of the normal distribution.</summary>
     public static Plot ErrorQuantiles(Validation validation)
     {
         const int Tail = 100;
         ArgumentNullException.ThrowIfNull(validation);
-        double[] errors = [.. validation.StandardizedErrors.Order()];
+        double[] errors = [.. validation.NormalScores.Order()];
         var tails = Enumerable.Range(0, Math.Min(Tail, errors.Length)).SelectMany(i => new[] { i, errors.Length - 1 - i });
         int[] ranks = [.. MapFigure.Thin(errors.Length, 1000).Union(tails).Order()];
         var scores = Array.ConvertAll(ranks, rank => PlotData.NormalScore(rank, errors.Length));
         return new Figure().Points(scores, ranks.Select(rank => errors[rank]), new { color = Figure.Colours[0], size = 5 })
             .Line([scores[0], scores[^1]], [scores[0], scores[^1]], Figure.Grey, "dash")
-            .Axis("xaxis", "normal quantile").Axis("yaxis", "standardized error")
-            .ToPlot("Standardized errors against the normal distribution");
+            .Axis("xaxis", "normal quantile").Axis("yaxis", "normal score of the error")
+            .ToPlot("Errors against the normal distribution");
     }
 }

@@ -41,14 +41,15 @@ public sealed class AreaTests : IDisposable
         }
     }
 
+    // An edge that is straight in degrees bends in metres. The second area is GDAL's, after ogr2ogr -segmentize 0.00001.
     [Theory]
-    [InlineData("Gis/fields.geojson")]
-    [InlineData("Gis/fields-degrees.geojson")]
-    public void MeansAgreeWithDenseKrigingInR(string polygons)
+    [InlineData("Gis/fields.geojson", 156_000)]
+    [InlineData("Gis/fields-degrees.geojson", 155_994.513)]
+    public void MeansAgreeWithDenseKrigingInR(string polygons, double triangle)
     {
         var table = Areas(Model("plot.shp"), Files.Fixture(polygons));
         Assert.Equal(["name", "area", "prediction", "standard_error", "lower", "upper", "total", "total_standard_error"], table.ColumnNames);
-        Assert.Equal([280_000, 156_000], table.NumbersArray("area"), (a, b) => Math.Abs(a - b) < 5);
+        Assert.Equal([280_000, triangle], table.NumbersArray("area"), (a, b) => Math.Abs(a - b) < 0.01);
         Assert.Equal([19.49648, 19.45516], table.NumbersArray("prediction"), (a, b) => Math.Abs(a - b) < 0.01);
         Assert.Equal([0.208387, 0.331870], table.NumbersArray("standard_error"), (a, b) => Math.Abs((a / b) - 1) < 0.01);
         Assert.Equal(table.Numbers("area")[1] * table.Numbers("prediction")[1], table.Numbers("total")[1], 1e-6);

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Geostat.IO;
+using Geostat.IO.Reporting;
 
 namespace Geostat.Tests.Reporting;
 
@@ -28,7 +29,7 @@ public sealed class PageTests
         var page = Browser.Open(html.Insert(html.IndexOf("<h2>", StringComparison.Ordinal), legend));
 
         Assert.Empty(page.Errors);
-        Assert.Equal(13 + report.Analysis.Profiles.Count, page.Marks.Length);
+        Assert.Equal(14 + report.Analysis.Profiles.Count, page.Marks.Length);
         Assert.DoesNotContain(0, page.Marks);
         Assert.Equal((0, 0), (page.Markup, page.Requests));
         Assert.All([East, North, Level], name => Assert.Contains(name, page.Labels));
@@ -63,6 +64,32 @@ public sealed class PageTests
         var plot = Plots.Map(Given, Simulated.Noise(100_000, seed: 2).Table, "value");
         Assert.Contains("means in squares", plot.Title, StringComparison.Ordinal);
         Assert.InRange(plot.ToHtml().Length, 3_000_000, 4_200_000);
+    }
+
+    [Theory]
+    [InlineData(8, 150, "10 20 50 100")]
+    [InlineData(0.004, 0.9, "0.01 0.03 0.1 0.3")]
+    [InlineData(170, 450_000, "1,000 10,000 100,000")]
+    [InlineData(1e-7, 1e9, "0.0001 1 10,000 100,000,000")]
+    public void ALogarithmicAxisHasAFewTicksLabelledInFull(double least, double greatest, string labels) =>
+        Assert.Equal(labels.Split(' '), LogTicks.Axis(least, greatest).Single(attribute => attribute.Item1 == "ticktext").Item2);
+
+    [SkippableFact]
+    public void SkewedValuesAreColouredByTheirLogarithmAndLabelledAsTheyAre()
+    {
+        var table = new Table().With("x", [1, 2, 3, 1, 2, 3]).With("y", [1, 1, 1, 2, 2, 2]).With("skewed", [0, 40, 45, 50, 90, 700]).With("even", [1, 2, 3, 4, 5, 9]);
+        var page = Browser.Open(Plots.Map(Given, table, "skewed").ToHtml());
+        Assert.Empty(page.Errors);
+        Assert.Equal(["20", "50", "100", "200", "500"], page.Labels.SkipLast(2).TakeLast(5));
+        Assert.DoesNotContain("logFloor", Plots.Map(Given, table, "even").Figure, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void LongitudesStartAgainAtTheDateLine()
+    {
+        var places = Survey.FromTable(new Table().With("lon", [165, 178, -177, -165]).With("lat", [0, 7, 3, 9]));
+        var layout = JsonDocument.Parse(MapFigure.Of("", places, [1, 2, 3, 4], Shading.Amount).Figure).RootElement.GetProperty("layout");
+        Assert.Matches("^170 -?180 -170$", string.Join(' ', layout.GetProperty("xaxis").GetProperty("ticktext").Deserialize<string[]>()!));
     }
 
     private static JsonElement Trace(Plot plot) => JsonDocument.Parse(plot.Figure).RootElement.GetProperty("data")[0];

@@ -1,0 +1,35 @@
+using System.Globalization;
+using Geostat.Analyses;
+using static Geostat.Analyses.Phrases;
+
+namespace Geostat.IO.Reporting;
+
+/// <summary>The report's picture of the observations, and its list of those that were downweighted.</summary>
+internal static class DataSection
+{
+    private const int MostRows = 25;
+
+    public static void AddTo(Page page, FittedModel fit)
+    {
+        var (table, values, downweighted) = (fit.Survey.Table, PlotData.Back(fit, PlotData.Values(fit)), fit.Outliers.ToHashSet());
+        int[] outliers = [.. Enumerable.Range(0, table.RowCount).Where(index => downweighted.Contains(table.RowNumber(index)))];
+        double[]? ordinary = outliers is [] ? null : [.. values.Where((_, index) => !downweighted.Contains(table.RowNumber(index)))];
+        var observed = MapFigure.Of($"Observed {Measured(fit)}", fit.Survey, values, Shading.Amount, scale: ordinary, ringed: outliers);
+        page.Heading(2, "Data").Group("columns", () => page.Figure(observed).Figure(Plots.Histogram(fit)));
+        if (outliers is [])
+        {
+            return;
+        }
+
+        string[] Row(int index) =>
+        [
+            table.RowNumber(index).ToString(CultureInfo.InvariantCulture),
+            .. fit.Survey.Coordinates.Select(name => Number(table.Numbers(name)[index], 10)),
+            Number(values[index], 6),
+        ];
+        page.Heading(3, "Downweighted outliers")
+            .Note("Each of these values is unlike all of those near it, and has almost no weight in the map. If one is right, the map misses it."
+                + (outliers.Length > MostRows ? $" The first {MostRows} of {Count(outliers.Length)} are listed." : ""))
+            .Table(["Row", .. fit.Survey.Coordinates, Measured(fit)], outliers.Take(MostRows).Select(Row));
+    }
+}

@@ -1,0 +1,71 @@
+using Geostat.Analyses;
+using static Geostat.Analyses.Phrases;
+
+namespace Geostat.IO.Reporting;
+
+/// <summary>The maps of a report, which are in the data's own units whatever the formula's scale.</summary>
+internal sealed class MapSections(Page page, FittedModel fit, KrigedMap map)
+{
+    private readonly bool hasAreaMeans = map.Shown.Has("area_mean");
+
+    /// <summary>The map itself. A block model has its first slice here, and all of them further down.</summary>
+    public void Lead()
+    {
+        var (column, title) = Predicted();
+        var where = column == "back_median" ? $" The column back_mean has the mean, and prediction is {Response(fit)}." : "";
+        page.Figure(Views(title, column).First(), $"Kriged {map.Form}. See the column {column} in {Files()}.{where}");
+    }
+
+    public void Uncertainty()
+    {
+        if (map.Slices.Count > 1)
+        {
+            var (column, title) = Predicted();
+            page.Heading(2, "Slices").Group("columns", () => Show(Views(title, column)));
+        }
+
+        // Only the limits of a block's arithmetic mean are in the data's units as they stand.
+        var prefix = hasAreaMeans ? "area_" : map.Shown.Has("measurement_lower") ? "measurement_" : "";
+        Func<double[], double[]>? back = hasAreaMeans ? null : values => PlotData.Back(fit, values);
+        var level = $"{Number(100 * map.Level, 6)}%";
+        page.Heading(2, "How sure the map is")
+            .Note($"The probability and the limits are for {map.Subject}. "
+                + (prefix == "measurement_"
+                    ? "The standard error is of the signal, without the nugget, so measurements scatter more than it says. "
+                        + $"In {Files()}, the columns for a measurement start with measurement_"
+                        + (map.Shown.Has("back_median") ? $", and their limits are on the scale of {Response(fit)}." : ".")
+                    : $"The values are in {Files()}."))
+            .Group("columns", () =>
+            {
+                Show(Views($"Probability that {map.Event}", KrigedMap.ProbabilityIn(map.Shown)));
+                Show(hasAreaMeans ? Views($"Standard error of {map.Subject}", "area_standard_error") : Views($"Standard error of {Response(fit)}", "standard_error"));
+
+                // Each further map of a block model would add four more figures.
+                Show(Views($"Lower limit of the {level} interval for {map.Subject}", $"{prefix}lower", back).Take(1));
+                Show(Views($"Upper limit of the {level} interval for {map.Subject}", $"{prefix}upper", back).Take(1));
+            });
+    }
+
+    private (string Column, string Title) Predicted() =>
+        hasAreaMeans ? ("area_mean", $"Predicted block means of {Measured(fit)}")
+        : map.Shown.Has("back_median") ? ("back_median", $"Predicted {Measured(fit)} (median)")
+        : ("prediction", $"Predicted {Measured(fit)}");
+
+    private string Files() => map.Files.Except(KrigedMap.AreaNames).ToArray() switch
+    {
+        [var table, _, _, ..] => $"{table} and the map of each level",
+        var few => string.Join(" and ", few),
+    };
+
+    private void Show(IEnumerable<Plot> plots) => plots.ToList().ForEach(plot => page.Figure(plot));
+
+    /// <summary>The map of a column, or for a block model each of its slices.</summary>
+    private IEnumerable<Plot> Views(string title, string column, Func<double[], double[]>? convert = null)
+    {
+        double[] Values(Table rows) => convert is null ? rows.NumbersArray(column) : convert(rows.NumbersArray(column));
+        return map.Slices is []
+            ? [Plots.Map(fit, map.Shown, Values(map.Shown), title, Plots.ShadingOf(column))]
+            : map.Slices.Select(slice => MapFigure.Of(
+                $"{title}, at {slice.Title}", Survey.Exactly(slice.Rows, slice.Axes, false), Values(slice.Rows), Plots.ShadingOf(column), scale: Values(map.Shown)));
+    }
+}

@@ -35,7 +35,7 @@ internal sealed class PredictCommand : Verb
         var map = terminal.Track(progress => MapFile.Predict(path, fit, places, options, Columns, progress, terminal.Cancellation));
         var form = fit.DescribePrediction(options);
         return new(
-            () => $"Kriged {map.Count:N0} targets, {form}. Wrote {string.Join(", ", map.Files)}.",
+            () => $"Kriged {map.Count:N0} {(places.Areas is null ? "target" : "polygon")}{(map.Count == 1 ? "" : "s")}, {form}. Wrote {string.Join(", ", map.Files)}.",
             () => new() { ["count"] = map.Count, ["form"] = form, ["files"] = Json.Array(map.Files), ["missing"] = map.Missing },
             [.. map.Count == 0 ? ["This strip has no targets."] : Array.Empty<string>(), .. map.Warnings, .. fit.PredictionWarnings(options), .. TargetOptions.Warnings(places, path), .. kriging.Warnings(parsed)]);
     }

@@ -55,7 +55,7 @@ internal sealed class AreaJob
     {
         var rows = Rows(fit, cancellation);
         var usable = rows.FindAll(row => row.Points.RowCount > 0);
-        var drawn = fit.SimulateAt(Table.Concat([rows[0].Points.Slice(0, 0), .. usable.Select(row => row.Points)]), null, options, progress, cancellation);
+        var drawn = fit.SimulateAt(Table.Concat([.. usable.Select(row => row.Points)]), null, options, progress, cancellation);
         double[] Means(double[] values)
         {
             var next = 0;
@@ -78,14 +78,16 @@ internal sealed class AreaJob
 
     private List<Row> Rows(FittedModel fit, CancellationToken cancellation)
     {
-        var (mesh, screen, rows) = (new AreaMesh(fit, inputs.Rasters, statedPoints), inputs.Screen(), new List<Row>());
+        var (cutter, merger) = (new AreaMesh(fit, inputs.Rasters, statedPoints), new PieceMerger(inputs.Binding, inputs.Rasters));
+        var (screen, rows) = (inputs.Screen(), new List<Row>());
         var constants = polygons.Attributes.Only(inputs.Binding.TargetColumns.Where(name => polygons.Attributes.Has(name) && !inputs.Rasters.Gives(name)));
         var coarse = new List<int>();
         foreach (var feature in features)
         {
             cancellation.ThrowIfCancellationRequested();
-            var (pieces, isCoarse) = shapes[feature].IsEmpty ? ([], false) : mesh.Of(shapes[feature]);
-            coarse.AddRange(isCoarse ? [feature] : []);
+            var mesh = cutter.Of(shapes[feature]);
+            var pieces = mesh.Pieces;
+            coarse.AddRange(mesh.IsCoarse ? [feature] : []);
             var places = inputs.Rasters.AddTo(constants.Select([.. Enumerable.Repeat(feature, pieces.Count)])
                 .WithOwned(inputs.Survey.Coordinates[0], [.. pieces.Select(piece => piece.X)])
                 .WithOwned(inputs.Survey.Coordinates[1], [.. pieces.Select(piece => piece.Y)]));
@@ -94,7 +96,9 @@ internal sealed class AreaJob
                 var points = inputs.WithLevel(places, level);
                 var kept = screen.Usable(points) ?? [.. Enumerable.Range(0, pieces.Count)];
                 var covered = kept.Sum(index => pieces[index].Area);
-                rows.Add(new(feature, level, pieces.Sum(piece => piece.Area), covered, points.Select(kept), Array.ConvertAll(kept, index => pieces[index].Area / covered)));
+                var (merged, weights) = merger.Merge(
+                    points.Select(kept), Array.ConvertAll(kept, index => pieces[index].Area / covered), Array.ConvertAll(kept, mesh.CellOf), cutter.Most);
+                rows.Add(new(feature, level, pieces.Sum(piece => piece.Area), covered, merged, weights));
             }
         }
 

@@ -1,6 +1,17 @@
+using Geostat.Analyses;
 using NetTopologySuite.Geometries;
 
 namespace Geostat.IO.Mapping;
+
+/// <summary>The pieces of a polygon, with areas in km² on the globe.</summary>
+/// <param name="Pieces">They may be finer than kriging needs, in order to follow a raster.</param>
+/// <param name="Origin">A corner of their mesh.</param>
+/// <param name="Cell">The sides of the cells within which they may be merged.</param>
+/// <param name="IsCoarse">Whether the polygon would need far more than the most points.</param>
+internal sealed record Mesh(List<Piece> Pieces, (double X, double Y) Origin, (double X, double Y) Cell, bool IsCoarse = false)
+{
+    public (int, int) CellOf(int piece) => ((int)Math.Floor((Pieces[piece].X - Origin.X) / Cell.X), (int)Math.Floor((Pieces[piece].Y - Origin.Y) / Cell.Y));
+}
 
 /// <summary>Chooses the weighted points that stand for a polygon.</summary>
 /// <remarks>
@@ -26,9 +37,21 @@ internal sealed class AreaMesh
     private readonly RasterCovariates rasters;
     private readonly int? stated;
 
+    /// <summary>A model that averages over draws takes half the points, at a quarter of the work for each draw.</summary>
+    private readonly double density;
+
     public AreaMesh(FittedModel fit, RasterCovariates rasters, int? stated)
     {
         (isLonLat, this.rasters, this.stated) = (fit.Survey.IsLonLat, rasters, stated);
+        var draws = fit.Posterior?.Draws ?? 1;
+        (density, Most) = (draws > 1 ? 0.5 : 1, Math.Max(FewestPoints, (int)(MostPoints / Math.Sqrt(draws))));
+        if (stated > 2 * Most)
+        {
+            throw new GeostatException(
+                $"A model that averages over {draws} draws cannot have {Phrases.Count(stated.Value)} points in an area (MapTargets.AreaPoints). Give at most {Phrases.Count(2 * Most)}.");
+        }
+
+        Most = stated is null ? Most : MostPoints;
         var shortest = PracticalRange.Of(fit).Select(axes => Math.Min(axes.Along, axes.Across)).DefaultIfEmpty(double.PositiveInfinity).Min();
         range = isLonLat ? double.RadiansToDegrees(shortest / Radius) : shortest;
         sites = ([.. fit.Survey.Table.Numbers(fit.Survey.Coordinates[0])], [.. fit.Survey.Table.Numbers(fit.Survey.Coordinates[1])]);
@@ -36,23 +59,37 @@ internal sealed class AreaMesh
         Array.Sort(sites.X, sites.Y);
     }
 
-    /// <summary>The pieces of a valid shape, with areas in km² on the globe. It is coarse if it would need far more than the most points.</summary>
-    public (List<Piece> Pieces, bool IsCoarse) Of(MultiPolygon shape)
+    /// <summary>The most points to krige for one polygon. Time and memory grow as their square, times the number of draws.</summary>
+    public int Most { get; }
+
+    /// <summary>Cuts up a valid shape.</summary>
+    public Mesh Of(MultiPolygon shape)
     {
+        if (shape.IsEmpty)
+        {
+            return new([], default, default);
+        }
+
         // On the globe a length is in degrees of latitude, and one of longitude is shorter.
         var box = shape.EnvelopeInternal;
         var squeeze = isLonLat ? Math.Max(0.01, double.CosPi(box.Centre.Y / 180)) : 1;
         var area = shape.Area * squeeze;
         var forRange = Math.Min(area * Math.Pow(PointsAlongRange / range, 2), PointsForEachSite * (double)sites.X.Length);
         var wanted = Math.Max(forRange, PointsForEachSite * SitesIn(box) * shape.Area / box.Area);
-        var count = stated ?? Math.Clamp(wanted, FewestPoints, MostPoints);
-        var pieces = (stated is null ? AlongRaster(shape, Math.Sqrt(area / count), squeeze) : null)
+        var count = stated ?? Math.Min(density * Math.Max(wanted, FewestPoints), 0.8 * Most);
+        var side = Math.Sqrt(area / count);
+        var mesh = (stated is null ? AlongRaster(shape, side, squeeze) : null)
             ?? Even(shape, area, stated is null && rasters.First is not null ? Math.Max(count, PointsOnRaster) : count, squeeze);
-        return (isLonLat ? pieces.ConvertAll(OnEllipsoid) : pieces, stated is null && wanted > 4 * MostPoints);
+        return mesh with
+        {
+            Pieces = isLonLat ? mesh.Pieces.ConvertAll(OnEllipsoid) : mesh.Pieces,
+            Cell = (Math.Max(mesh.Cell.X, side / squeeze), Math.Max(mesh.Cell.Y, side)),
+            IsCoarse = stated is null && wanted > 4 * Most,
+        };
     }
 
     /// <summary>A mesh of squares. A thin or scattered shape touches many more than its area fills, so then they are made larger.</summary>
-    private static List<Piece> Even(MultiPolygon shape, double area, double count, double squeeze)
+    private static Mesh Even(MultiPolygon shape, double area, double count, double squeeze)
     {
         var box = shape.EnvelopeInternal;
         for (var side = Math.Max(Math.Sqrt(area / count), box.MaxExtent / 1e4); ; side *= 1.15)
@@ -60,7 +97,7 @@ internal sealed class AreaMesh
             var pieces = PolygonPieces.Of(shape, (box.MinX, box.MinY), (side / squeeze, side));
             if (pieces.Count <= Math.Clamp(1.5 * count, 8 * FewestPoints, MostPoints))
             {
-                return pieces;
+                return new(pieces, (box.MinX, box.MinY), (side / squeeze, side));
             }
         }
     }
@@ -74,7 +111,7 @@ internal sealed class AreaMesh
     }
 
     /// <summary>The first raster's cells, or equal parts of them, which make its mean exact. Null if they cannot be followed or are too many.</summary>
-    private List<Piece>? AlongRaster(MultiPolygon shape, double side, double squeeze)
+    private Mesh? AlongRaster(MultiPolygon shape, double side, double squeeze)
     {
         if (rasters.SharedCells is not { } cells)
         {
@@ -83,7 +120,9 @@ internal sealed class AreaMesh
 
         var (width, height) = (cells.CellWidth / Math.Ceiling(cells.CellWidth * squeeze / side), cells.CellHeight / Math.Ceiling(cells.CellHeight / side));
         var touched = (shape.Area / (width * height)) + (shape.Length / (width + height));
-        return touched <= 2 * MostPoints && PolygonPieces.Of(shape, (cells.West, cells.North), (width, height)) is { Count: <= MostPoints } pieces ? pieces : null;
+        return touched <= 2 * MostPoints && PolygonPieces.Of(shape, (cells.West, cells.North), (width, height)) is { Count: <= MostPoints } pieces
+            ? new(pieces, (cells.West, cells.North), (width, height))
+            : null;
     }
 
     private int SitesIn(Envelope box)

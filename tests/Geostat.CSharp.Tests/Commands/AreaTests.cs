@@ -98,6 +98,36 @@ public sealed class AreaTests : IDisposable
         Assert.Equal([double.NaN, double.NaN], table.NumbersArray("total")[1..]);
     }
 
+    [Theory]
+    [InlineData("v ~ h")]
+    [InlineData("log(v) ~ sqrt(h) + factor(kind)")]
+    public void MergingTheCellsOfRoughRastersKeepsTheTotal(string formula)
+    {
+        var random = new Random(1);
+        string[] Raster(string name, Func<int, int> value) =>
+            ["--raster", $"{name}={scratch.Write($"{name}.asc", $"ncols 120\nnrows 120\nxllcorner 499900\nyllcorner 4499900\ncellsize 10\n{string.Join(' ', Enumerable.Range(0, 14_400).Select(value))}\n")}"];
+        string[] rasters = [.. Raster("h", cell => (cell % 120) + random.Next(30)), .. Raster("kind", _ => 3 * random.Next(2))];
+        var (model, square) = (Model("plot.csv", ["--formula", formula, .. rasters]), scratch.Write("a.csv", $"WKT\n\"{Square}\"\n"));
+
+        // So many points are the square's cells, one by one.
+        var (merged, whole) = (Areas(model, square, rasters), Areas(model, square, [.. rasters, "--area-points", "1600"]));
+        var error = whole.Numbers("total_standard_error")[0];
+        Assert.NotEqual(whole.Numbers("total")[0], merged.Numbers("total")[0]);
+        Assert.Equal(whole.Numbers("total")[0], merged.Numbers("total")[0], 0.02 * error);
+        Assert.Equal(error, merged.Numbers("total_standard_error")[0], 0.02 * error);
+    }
+
+    [Fact]
+    public void ATotalOfTheSignalIsWarnedOfWhereMeasurementsHaveAHigherMean()
+    {
+        string[] arguments = ["--areas", Fields, "--out"];
+        var predicted = Tool.Run(["predict", Model("plot.shp", "--formula", "log(v) ~ 1"), .. arguments, scratch["a.csv"]]);
+        var analyzed = Tool.Run(
+            ["analyze", Files.Fixture("Gis/plot.shp"), "--formula", "log(v) ~ 1", "--model", "exponential", "--fix", "nugget=0.6", "--plug-in", "--cell", "200",
+                "--target", "measurement", .. arguments, scratch["out"]]);
+        Assert.All([predicted, analyzed], run => Assert.Contains("total, is that of the signal, and is 26% below", run.Error));
+    }
+
     [SkippableTheory]
     [InlineData("out.gpkg")]
     [InlineData("out.geojson")]

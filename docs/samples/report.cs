@@ -8,7 +8,7 @@ using Geostat.IO;
 var folder = Directory.CreateTempSubdirectory("meuse-").FullName;
 
 var survey = Survey.FromTable(TableFile.Read("docs/samples/data/meuse.csv"));
-var model = new SpatialModel(Covariance.Matern()) { Trend = Trend.Formula("log(zinc) ~ 1") };
+var model = new SpatialModel(Covariance.Matern()) { Trend = Trend.Formula("zinc ~ 1") };
 Analysis analysis = Analysis.Of(survey, model);
 Console.WriteLine(analysis);
 

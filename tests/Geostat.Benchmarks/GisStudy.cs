@@ -22,19 +22,20 @@ internal sealed class GisStudy : IStudy
         string[] raster = ["--raster", $"height={files["height.tif"]}"];
 
         Console.WriteLine("| job | seconds | MB |\n| --- | --- | --- |");
-        void Time(string job, int sites, string formula, string[] covariates, params string[] targets)
+        void Time(string job, int sites, string formula, string[] covariates, string[] fitting, params string[] targets)
         {
             TableFile.Write(files["data.csv"], [Sites(sites)]);
-            WholeProcess.Geostat(1, ["fit", files["data.csv"], "--formula", formula, "--model", "exponential", "--anisotropy", "none", "--save", files["model.json"], .. covariates]);
+            WholeProcess.Geostat(1, ["fit", files["data.csv"], "--formula", formula, "--model", "exponential", "--anisotropy", "none", "--save", files["model.json"], .. covariates, .. fitting]);
             var run = WholeProcess.Geostat(1, ["predict", files["model.json"], .. covariates, .. targets]);
             Console.WriteLine(FormattableString.Invariant($"| {job} | {run.Seconds:F1} | {run.Megabytes:F0} |"));
         }
 
-        Time("16 million cells from 200 sites, no covariate", 200, "v ~ 1", [], "--cell", "1", "--bounds", $"0,0,{Side},{Side}", "--out", files["map.tif"]);
-        Time("the same on a covariate raster", 200, "v ~ height", raster, "--out", files["map.tif"]);
-        Time("1,024 polygons from 2,000 sites", 2000, "v ~ 1", [], "--areas", files["fields.csv"], "--out", files["fields.gpkg"]);
-        Time("the same for a logarithm", 2000, "log(v) ~ 1", [], "--areas", files["fields.csv"], "--out", files["fields.gpkg"]);
-        Time("the same with a covariate raster", 2000, "v ~ height", raster, "--areas", files["fields.csv"], "--out", files["fields.gpkg"]);
+        Time("16 million cells from 200 sites, no covariate", 200, "v ~ 1", [], [], "--cell", "1", "--bounds", $"0,0,{Side},{Side}", "--out", files["map.tif"]);
+        Time("the same on a covariate raster", 200, "v ~ height", raster, [], "--out", files["map.tif"]);
+        Time("1,024 polygons from 2,000 sites", 2000, "v ~ 1", [], [], "--areas", files["fields.csv"], "--out", files["fields.gpkg"]);
+        Time("polygons under a logarithm", 2000, "log(v) ~ 1", [], [], "--areas", files["fields.csv"], "--out", files["fields.gpkg"]);
+        Time("polygons with a covariate raster", 2000, "v ~ height", raster, [], "--areas", files["fields.csv"], "--out", files["fields.gpkg"]);
+        Time("polygons, averaged over the parameters on a Box-Cox scale", 2000, "v ~ 1", [], ["--bayesian", "--transform", "box-cox"], "--areas", files["fields.csv"], "--out", files["fields.gpkg"]);
     }
 
     private static double[] Heights(Table places) =>

@@ -118,6 +118,22 @@ public sealed class AreaTests : IDisposable
     }
 
     [Fact]
+    public void AModelWithManyDrawsTakesFewerPointsForTheSameTotals()
+    {
+        var model = scratch["model.json"];
+        Assert.Equal(0, Tool.Run(
+            "fit", Files.Fixture("Gis/plot.shp"), "--model", "exponential", "--anisotropy", "none", "--bayesian", "--draws", "16", "--transform", "box-cox", "--save", model).Status);
+        var (usual, fine) = (Areas(model, Fields), Areas(model, Fields, "--area-points", "700"));
+        foreach (var (row, error) in fine.NumbersArray("total_standard_error").Index())
+        {
+            Assert.Equal(fine.Numbers("total")[row], usual.Numbers("total")[row], 0.05 * error);
+            Assert.Equal(error, usual.Numbers("total_standard_error")[row], 0.05 * error);
+        }
+
+        Tool.Run("predict", model, "--areas", Fields, "--area-points", "4000", "--out", scratch["a.csv"]).Refuses("16 draws", "--area-points", "at most 2,048");
+    }
+
+    [Fact]
     public void ATotalOfTheSignalIsWarnedOfWhereMeasurementsHaveAHigherMean()
     {
         string[] arguments = ["--areas", Fields, "--out"];

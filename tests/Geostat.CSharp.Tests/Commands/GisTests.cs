@@ -167,7 +167,7 @@ public sealed class GisTests : IDisposable
             1e-9));
     }
 
-    [Fact]
+    [SkippableFact]
     public void EachLevelOfAGroupGetsItsOwnMap()
     {
         var lines = File.ReadAllLines(Fixture("plot.csv")).Select((line, row) => $"{line},{(row == 0 ? "day" : row % 2 == 0 ? "../a" : "b")}");
@@ -181,6 +181,8 @@ public sealed class GisTests : IDisposable
             [TableFile.Read(scratch["map_b.asc"]).NumbersArray("value"), Predict([model, .. cells]).Where("day=b").NumbersArray("prediction"),
                 Predict([model, "--where", "day=b", .. cells]).NumbersArray("prediction")],
             values => Assert.Equal(alone, values, (a, b) => Math.Abs(a - b) < 1e-9));
+        Assert.Equal(0, Tool.Run(["predict", model, "--out", scratch["map.tif"], .. cells]).Status);
+        Assert.Equal(alone[6], double.Parse(Gdal.Run("gdallocationinfo", "-valonly", "-b", "1", scratch["map_b.tif"], "2", "1"), CultureInfo.InvariantCulture), 1e-9);
     }
 
     [Fact]

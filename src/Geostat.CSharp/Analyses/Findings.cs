@@ -7,8 +7,6 @@ internal static class Findings
 {
     private const int MostSurfaces = 6;
 
-    
-
     public static IEnumerable<string> Of(Analysis analysis)
     {
         var (fit, validation) = (analysis.Fit, analysis.Study.Validation?.Value);

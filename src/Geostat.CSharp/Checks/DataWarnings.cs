@@ -8,7 +8,7 @@ namespace Geostat;
 /// <summary>The core's checks of the data, in sentences that name the rows and the remedy.</summary>
 internal static class DataWarnings
 {
-    private const int  PairsShown = 3;
+    private const int PairsShown = 3;
 
     /// <summary>All that is to be said of the data of a fit. <paramref name="given"/> still has the columns that the model does not use.</summary>
     public static IReadOnlyList<string> Of(Binding binding, Survey given, bool countsCopiesOnce = false) =>

@@ -67,8 +67,6 @@ public sealed partial record SpatialModel
     internal Core.PosteriorOptions PosteriorOptions() =>
         new(new(Priors.Select(prior => Tuple.Create(prior.Key, prior.Value.Distribution))), Draws.ToOption(), Seed);
 
-    
-
     private Core.ResponseModel Response()
     {
         var lambda = Fixed.TryGetValue(Core.BoxCoxModule.Name, out var held) ? Core.Parameter.NewFixed(held)

@@ -139,7 +139,7 @@ let private ObservationsPerParameter = 15
 
 /// Below this effective number, the end of a posterior interval is uncertain by a third of a standard deviation.
 [<Literal>]
-let private LeastEffectiveDraws = 60.0
+let LeastEffectiveDraws = 60.0
 
 /// What follows for predictions from the kind of model that a fit is. A saved model works these out again.
 let ofPredictions (problem: Problem) (posterior: Posterior option) : Diagnostic list =

@@ -119,7 +119,7 @@ let posterior (sampled: Posterior) : string list =
     let basis =
         match sampled.EffectiveDraws with
         | Some effective -> $", from a sample worth {figure (Math.Round effective)} independent ones"
-        | None -> if sampled.Priors.IsEmpty then "" else ", from a normal approximation about its mode"
+        | None -> if sampled.Priors.IsEmpty then "" else ", with the log-likelihood taken as quadratic"
     let draws = if sampled.Draws = 1 then "1 draw" else $"{sampled.Draws} draws"
     let row (each: PosteriorInterval) =
         each.Name :: List.map figure [ each.Median; each.Lower; each.Upper ]

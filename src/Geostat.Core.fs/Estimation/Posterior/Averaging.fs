@@ -39,6 +39,11 @@ module Posterior =
     [<Literal>]
     let private LeastTrials = 400.0
 
+    /// The weights of a sample that is worth fewer draws than this are flattened until it is not. That errs on the wide
+    /// side, where one or two draws would claim a certainty that nobody has. The warning gives the worth before that.
+    [<Literal>]
+    let private LeastSpread = 30.0
+
     /// The draws of equal weight that intervals are read from, and that the kept draws are chosen among.
     [<Literal>]
     let private Resampled = 1000
@@ -75,11 +80,8 @@ module Posterior =
                     GeostatError.TooFewObservations(problem.Survey.Count, needed))
         }
 
-    /// The distinct modes, each with the Cholesky factor of its covariance and its share of the mass.
-    let private modesOf
-        (density: PosteriorDensity)
-        (estimate: ParameterDraw)
-        : (Iterate<ParameterDraw> * Matrix * float) list =
+    /// The modes that climbs from the estimates and from the prior's centre lead to.
+    let private firstModes (density: PosteriorDensity) (estimate: ParameterDraw) : Iterate<ParameterDraw> list =
         let start = PosteriorDensity.scoresOf density estimate
         let towardsPrior (share: float) =
             PosteriorDensity.mode density (start |> Array.map ((*) share))
@@ -90,12 +92,17 @@ module Posterior =
                 towardsPrior 0.0
             else
                 None
-        let isApart (a: Iterate<ParameterDraw>) (b: Iterate<ParameterDraw>) =
+        List.choose id [ first; second ]
+
+    /// The distinct ones of some modes, highest first, each with the Cholesky factor of its covariance and its share of
+    /// the mass.
+    let private distinct (modes: Iterate<ParameterDraw> list) : (Iterate<ParameterDraw> * Matrix * float) list =
+        let isApart (b: Iterate<ParameterDraw>) (a: Iterate<ParameterDraw>) =
             Symmetric.form a.Information (Array.map2 (-) a.Coordinates b.Coordinates) > 1.0
         let found =
-            match List.choose id [ first; second ] |> List.sortByDescending _.Height with
-            | [ a; b ] when not (isApart a b) -> [ a ]
-            | all -> all
+            modes
+            |> List.sortByDescending _.Height
+            |> List.fold (fun kept mode -> if List.forall (isApart mode) kept then kept @ [ mode ] else kept) []
             |> List.choose (fun mode ->
                 Symmetric.inverse mode.Information
                 |> Option.bind Symmetric.factor
@@ -107,40 +114,6 @@ module Posterior =
         // Laplace's masses are rough, so the lesser mode is given more than its due.
         let total = List.sumBy sqrt masses
         (found, masses) ||> List.map2 (fun (mode, lower) mass -> mode, lower, sqrt mass / total)
-
-    /// Draws from the normal distribution about a mode, in opposite pairs. They are not evaluated, so a sill that is
-    /// integrated out follows its slope along each axis of that distribution.
-    let private aboutMode
-        (seed: int)
-        (density: PosteriorDensity)
-        (mode: Iterate<ParameterDraw>, lower: Matrix)
-        : Weighted<ParameterDraw>[] =
-        let layout, d, random =
-            density.Problem.Layout, density.Dimension, RandomStream.create seed 0
-        let placeOf = ImportanceSampler.shifted mode.Coordinates lower
-        let logSill (place: float[]) (draw: ParameterDraw) =
-            match Priors.leadingVariance layout with
-            | Some i -> log (draw.Values[i] / (PosteriorDensity.parametersAt density place).Values[i])
-            | None -> 0.0
-        let centre, step = logSill mode.Coordinates mode.State, 0.1
-        let slopes =
-            Array.init d (fun k ->
-                let place = placeOf (Array.init d (fun j -> if j = k then step else 0.0))
-                PosteriorDensity.at density place
-                |> Option.fold (fun _ (_, draw) -> (logSill place draw - centre) / step) 0.0)
-        let drawAt (normals: float[]) =
-            let place =
-                placeOf normals |> Array.map (fun score -> Math.Clamp(score, -PriorScores.Limit, PriorScores.Limit))
-            let draw = PosteriorDensity.parametersAt density place
-            let values =
-                PosteriorDensity.scaled layout (exp (centre + Vectors.inner slopes normals)) draw.Values
-            { Place = place; Share = 1.0 / float Resampled; Item = { draw with Values = values } }
-        [|
-            for _ in 1 .. Resampled / 2 do
-                let normals = Array.init d (fun _ -> RandomStream.normal random)
-                drawAt normals
-                drawAt (Array.map (~-) normals)
-        |]
 
     /// Evaluates the density at many places. Each thread needs an engine of its own, from `forThread`.
     let private evaluateAll
@@ -160,6 +133,21 @@ module Posterior =
             "The covariance matrix is singular wherever the priors have weight, so there is no posterior.",
             "Allow a nugget, or widen the priors."
         )
+
+    /// The weighted sample. If it is worth too few draws, the modes were not the whole story: the search goes on from
+    /// its heaviest draw, and the better of the two samples is taken.
+    let private weigh
+        (run: (Iterate<ParameterDraw> * Matrix * float) list -> Weighted<ParameterDraw>[])
+        (density: PosteriorDensity)
+        (modes: Iterate<ParameterDraw> list)
+        : Weighted<ParameterDraw>[] =
+        let worth (sample: Weighted<ParameterDraw>[]) = ImportanceSampler.effective (sample |> Array.map _.Share)
+        match run (distinct modes) with
+        | first when first.Length > 0 && worth first < Diagnosis.LeastEffectiveDraws ->
+            let further = PosteriorDensity.mode density (Array.maxBy _.Share first).Place
+            let second = run (distinct (Option.toList further @ modes))
+            if second.Length > 0 && worth second > worth first then second else first
+        | first -> first
 
     /// Draws of equal weight, their effective number if they were weighted, and the few that are kept.
     let private sample
@@ -187,38 +175,36 @@ module Posterior =
         result {
             let! density = densityOn (Execution.quiet execution)
             let estimate = { Values = fit.Results.Values; Power = problem.Power }
-            let modes = modesOf density estimate
-            do! Require.that (not modes.IsEmpty) (fun () -> singular)
-            let top, lower, _ = modes.Head
-            let thin (draws: Weighted<ParameterDraw>[]) =
-                if kept = 1 then
-                    [| top.State |]
-                else
-                    Thinning.representatives kept (draws |> Array.map _.Place) |> Array.map (fun k -> draws[k].Item)
+            let modes = firstModes density estimate
+            do! Require.that (not (distinct modes).IsEmpty) (fun () -> singular)
+            let top, _, _ = (distinct modes).Head
+            let run (trials: float) (evaluate: float -> float[][] -> (float * ParameterDraw) option[]) (from: (Iterate<ParameterDraw> * Matrix * float) list) =
+                ImportanceSampler.run
+                    options.SamplerSeed
+                    (int (min trials (10.0 * MostTrials)), effort * WantedEffective)
+                    [ for mode, lower, share in from -> mode.Coordinates, lower, share ]
+                    evaluate
+            let sampled () =
+                use engines =
+                    new Threading.ThreadLocal<PosteriorDensity>(fun () -> orFail (densityOn (Execution.serial execution)))
+                weigh (run trials (evaluateAll execution (fun () -> engines.Value))) density modes
             if density.Dimension = 0 then
                 return Array.create Resampled top.State, None, [| top.State |]
-            elif trials < LeastTrials then
-                let draws = aboutMode options.SamplerSeed density (top, lower)
-                return draws |> Array.map _.Item, None, thin draws
             else
-                let engines =
-                    new Threading.ThreadLocal<PosteriorDensity>(fun () ->
-                        orFail (densityOn (Execution.serial execution)))
-                let weighted =
-                    try
-                        ImportanceSampler.run
-                            options.SamplerSeed
-                            (int (min trials (10.0 * MostTrials)), effort * WantedEffective)
-                            [ for mode, lower, share in modes -> mode.Coordinates, lower, share ]
-                            (evaluateAll execution (fun () -> engines.Value))
-                    finally
-                        engines.Dispose()
+                let! weighted =
+                    if trials < LeastTrials then
+                        QuadraticPosterior.about density top
+                        |> Result.map (fun at -> run MostTrials (fun _ -> Array.map at) (distinct [ top ]))
+                    else
+                        Ok(sampled ())
                 do! Require.that (weighted.Length > 0) (fun () -> singular)
-                let draws = ImportanceSampler.resample Resampled weighted
+                let draws = ImportanceSampler.resample Resampled (ImportanceSampler.flatten LeastSpread weighted)
+                let thinned () =
+                    Thinning.representatives kept (draws |> Array.map _.Place) |> Array.map (fun k -> draws[k].Item)
                 return
                     draws |> Array.map _.Item,
-                    Some(ImportanceSampler.effective (weighted |> Array.map _.Share)),
-                    thin draws
+                    (if trials < LeastTrials then None else Some(ImportanceSampler.effective (weighted |> Array.map _.Share))),
+                    (if kept = 1 then [| top.State |] else thinned ())
         }
 
     /// The fit with a posterior, on these threads. Its estimates, tests and log-likelihood stay those of ML or REML.

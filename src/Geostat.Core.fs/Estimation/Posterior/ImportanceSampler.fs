@@ -81,6 +81,16 @@ module internal ImportanceSampler =
     /// Kish's effective number of draws.
     let effective (shares: float[]) : float = 1.0 / Vectors.inner shares shares
 
+    /// Weights that are raised to the highest power, up to 1, at which they are worth `wanted` draws.
+    let private flattened (wanted: float) (logWeights: float[]) : float[] =
+        let shortfall (power: float) = wanted - effective (normalized power logWeights)
+        normalized (if shortfall 1.0 <= 0.0 then 1.0 else Scalar.root 0.01 (0.0, 1.0) shortfall) logWeights
+
+    /// The sample with its weights flattened in that way.
+    let flatten (wanted: float) (sample: Weighted<'T>[]) : Weighted<'T>[] =
+        (sample, flattened wanted (sample |> Array.map (fun draw -> log (max 1e-300 draw.Share))))
+        ||> Array.map2 (fun draw share -> { draw with Share = share })
+
     /// The weighted mean of some places, and the Cholesky factor of their covariance if it has one.
     let moments (places: float[][]) (shares: float[]) : float[] * Matrix option =
         let d, total = places[0].Length, Array.sum shares
@@ -98,10 +108,7 @@ module internal ImportanceSampler =
     /// different one in each round, so that the mixture follows a curved ridge or a second mode.
     let private adapt (round: int) (count: int) (places: float[][]) (logWeights: float[]) : Proposal list =
         let wanted = DrawsPerDimension * float (places[0].Length + 1)
-        let shares =
-            normalized
-                (Scalar.root 0.01 (0.0, 1.005) (fun power -> wanted - effective (normalized power logWeights)))
-                logWeights
+        let shares = flattened wanted logWeights
         let centre, _ = moments places shares
         let axis = round % centre.Length
         let half (isAbove: bool) =

@@ -49,7 +49,7 @@ type Posterior
     /// One for each free parameter.
     member _.Intervals: PosteriorInterval list = intervals
     /// The number of independent draws that the weighted sample is worth. None where nothing had to be weighted: the
-    /// posterior is known in closed form, or the survey is so large that it was taken to be normal about its mode.
+    /// posterior is known in closed form, or the survey is so large that its log-likelihood was taken to be quadratic.
     member _.EffectiveDraws: float option = effective
     /// The number of draws that predictions average over.
     member _.Draws: int = kept.Length

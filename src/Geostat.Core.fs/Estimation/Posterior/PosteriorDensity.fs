@@ -101,7 +101,7 @@ module internal PosteriorDensity =
 
     /// The log posterior at some scores and the parameters there, unless the covariance matrix is singular.
     let at (density: PosteriorDensity) (scores: float[]) : (float * ParameterDraw) option =
-        if scores |> Array.forall (fun score -> abs score <= PriorScores.Limit) then
+        if PriorScores.areWithinLimit scores then
             split density scores
             ||> evaluate density false
             |> Option.map (fun point -> point.Height, point.State)
@@ -116,15 +116,15 @@ module internal PosteriorDensity =
             (PriorScores.ofValues (Problem.atLambda draw.Power density.Problem) density.SlotPriors draw.Values)
             (Option.toArray power)
 
-    /// The parameters at some scores, without the likelihood. Variances are right only relative to each other.
-    let parametersAt (density: PosteriorDensity) (scores: float[]) : ParameterDraw =
-        let powerScore, own = split density scores
-        let values = PriorScores.toValues density.Problem density.SlotPriors own
-        let power =
-            density.PowerPrior
-            |> Option.map (fun prior -> Priors.quantile prior (StandardNormal.below powerScore))
-        let draw = drawOf density.Problem values
-        { draw with Power = defaultArg power draw.Power }
+    /// The power at some scores.
+    let powerAt (density: PosteriorDensity) (scores: float[]) : float =
+        match density.PowerPrior with
+        | Some prior -> Priors.quantile prior (StandardNormal.below (Array.last scores))
+        | None -> density.Problem.Power
+
+    /// The geometric mean of the values. Variances on a Box-Cox scale go as this to twice the power.
+    let typicalValue (problem: Problem) : float =
+        problem.BoxCox |> Option.fold (fun _ boxCox -> exp (boxCox.LogSum / float problem.Survey.Count)) 1.0
 
     /// Climbs from some scores to a mode, whose information is the curvature there.
     let mode (density: PosteriorDensity) (start: float[]) : Iterate<ParameterDraw> option =

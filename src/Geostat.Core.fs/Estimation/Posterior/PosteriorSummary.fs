@@ -32,8 +32,7 @@ let intervals (problem: Problem) (draws: ParameterDraw[]) : PosteriorInterval li
     let layout, freedom =
         problem.Layout, float (problem.Survey.Count - problem.Design.Rank)
     let isIntegrated, golden = Objective.isScalable problem, 0.5 * (sqrt 5.0 - 1.0)
-    let typical =
-        problem.BoxCox |> Option.fold (fun _ boxCox -> exp (boxCox.LogSum / float problem.Survey.Count)) 1.0
+    let typical = PosteriorDensity.typicalValue problem
     let values =
         draws
         |> Array.mapi (fun k draw ->

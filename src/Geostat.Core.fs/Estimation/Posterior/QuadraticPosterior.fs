@@ -1,0 +1,50 @@
+/// A stand-in for the posterior of a survey that is too large to evaluate hundreds of times. The log-likelihood is
+/// taken to be quadratic in the working coordinates, and the prior and the bounds are kept as they are. So a nugget
+/// that the data pin near zero stays there, which it would not in a normal distribution of its prior score.
+[<RequireQualifiedAccess>]
+module internal Geostat.Core.QuadraticPosterior
+
+/// A common factor on the variances is nearly a shift of their coordinates, so Newton's method needs few steps for it.
+[<Literal>]
+let private ScaleSteps = 3
+
+/// The function that gives the log posterior at some scores, and the parameters there. It evaluates the likelihood
+/// once, at the mode.
+let about
+    (density: PosteriorDensity)
+    (mode: Iterate<ParameterDraw>)
+    : Result<float[] -> (float * ParameterDraw) option, GeostatError> =
+    let problem = Problem.atLambda mode.State.Power density.Problem
+    let layout, locate, own =
+        problem.Layout, problem.Parameterization.Coordinates, PriorScores.count density.SlotPriors
+    let centre = locate mode.State.Values
+    let gapOf (values: float[]) = Array.map2 (-) (locate values) centre
+    let leading = Priors.leadingVariance layout |> Option.filter (fun _ -> Objective.isScalable problem)
+    let atBestScale (top: Point) (values: float[]) =
+        let improve (values: float[]) (_: int) =
+            let gap, step = gapOf values, Parameterization.Step
+            let along =
+                Array.map2 (fun moved here -> (moved - here) / step) (gapOf (PosteriorDensity.scaled layout (exp step) values)) gap
+            let slope = Vectors.inner along (Array.map2 (-) top.Score (Matrix.apply top.Information gap))
+            let change = slope / max 1e-300 (Symmetric.form top.Information along)
+            PosteriorDensity.scaled layout (exp (System.Math.Clamp(change, -1.0, 1.0))) values
+        match leading with
+        | Some i -> List.fold improve (PosteriorDensity.scaled layout (mode.State.Values[i] / values[i]) values) [ 1..ScaleSteps ]
+        | None -> values
+    let at (top: Point) (scores: float[]) =
+        let values = atBestScale top (PriorScores.toValues problem density.SlotPriors scores)
+        let gap, slots, power = gapOf values, Array.take own scores, PosteriorDensity.powerAt density scores
+        let ofPower =
+            if own < scores.Length then mode.Information[own, own] * (scores[own] - mode.Coordinates[own]) ** 2.0 else 0.0
+        let height =
+            Vectors.inner top.Score gap - 0.5 * (Symmetric.form top.Information gap + Vectors.inner slots slots + ofPower)
+        let rescale = PosteriorDensity.typicalValue problem ** (2.0 * (power - problem.Power))
+        if System.Double.IsFinite height && PriorScores.areWithinLimit scores then
+            Some(height, { Values = ParameterLayout.tidy layout (PosteriorDensity.scaled layout rescale values); Power = power })
+        else
+            None
+    Objective.at
+        { Problem = problem; Evaluator = density.EvaluatorOf problem }
+        (if centre.Length = 0 then Detail.Value else Detail.Scoring)
+        centre
+    |> Result.map at

@@ -12,11 +12,12 @@ public readonly record struct ProgressReport(string Stage, double Fraction);
 internal static class Interop
 {
     public static T OrThrow<T>(this FSharpResult<T, Core.GeostatError> result) =>
-        result.IsOk ? result.ResultValue : throw new GeostatException(result.ErrorValue.Message);
+        result.IsOk ? result.ResultValue : throw new GeostatException(WithOurNames(result.ErrorValue.Message));
 
     /// <summary>A sentence of the core, with each F# option that it names replaced by ours.</summary>
     public static string WithOurNames(string sentence) => sentence
         .Replace("Posterior.average", "SpatialModel.Bayesian", StringComparison.Ordinal)
+        .Replace("Sites.withTrials", "SpatialModel.Trials", StringComparison.Ordinal)
         .Replace("PosteriorOptions.withDraws", "SpatialModel.Draws", StringComparison.Ordinal)
         .Replace("AnalysisOptions.thorough", "AnalysisOptions.Thorough", StringComparison.Ordinal);
 

@@ -26,6 +26,7 @@ internal static class Json
         {
             ["formula"] = fit.Formula,
             ["model"] = fit.Model.Covariance.ToString(),
+            ["family"] = Word(fit.Model.Family),
             ["observations"] = fit.Survey.Count,
             ["method"] = Word(fit.Model.Method),
             ["engine"] = Word(fit.Engine),
@@ -34,7 +35,7 @@ internal static class Json
             ["logLikelihood"] = Number(fit.LogLikelihood),
             ["aic"] = Number(fit.Aic),
             ["bic"] = Number(fit.Bic),
-            ["information"] = Word(fit.Information),
+            ["information"] = fit.Model is { Family: Family.Gaussian, Censored: false } ? Word(fit.Information) : "observed",
             ["parameters"] = Object(fit.Parameters, p => new JsonObject
             {
                 ["estimate"] = Number(p.Estimate),
@@ -100,5 +101,8 @@ internal static class Json
         ["above"] = Number(validation.Calibration.Above),
         ["coverageOfLow"] = Number(validation.Calibration.CoverageOfLow),
         ["coverageOfHigh"] = Number(validation.Calibration.CoverageOfHigh),
+        ["logScore"] = Number(validation.LogScore),
+        ["brierScore"] = Number(validation.BrierScore),
+        ["auc"] = Number(validation.Auc),
     };
 }

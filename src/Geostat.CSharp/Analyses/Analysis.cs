@@ -104,7 +104,7 @@ public sealed class Analysis
         var study = Core.AnalysisModule.runWith(options.ToCore(model, execution), model.Likelihood(binding)).OrThrow();
         var copies = study.Copies;
         var counted = copies.IsEmpty ? binding : model.Bind(survey.With(binding.Rows.Select([.. Enumerable.Range(0, binding.Survey.Count).Except(copies)])));
-        return new(study, model, counted, DataWarnings.Of(binding, survey, countsCopiesOnce: !copies.IsEmpty));
+        return new(study, model, counted, [.. DataWarnings.Of(binding, survey, countsCopiesOnce: !copies.IsEmpty), .. DataWarnings.OtherFamily(binding)]);
     }
 
     /// <summary>The choices, the findings and the omissions, one to a line.</summary>

@@ -8,9 +8,20 @@ internal static class Choices
     public static IEnumerable<string> Of(Analysis analysis)
     {
         var (map, choices) = (analysis.MapFit, analysis.Study.Choices);
-        string?[] sentences = [Scale(map, choices.ScaleChoice), Outliers(map), Surfaces(map, choices.SecondSurfaceGain.OrNull()), Averaging(map)];
+        string?[] sentences = [Distribution(map), Scale(map, choices.ScaleChoice), Zeros(map), Outliers(map), Surfaces(map, choices.SecondSurfaceGain.OrNull()), Averaging(map)];
         return sentences.OfType<string>();
     }
+
+    private static string? Distribution(FittedModel map) => map.Fit.Problem.Response.Family?.Value is { } family
+        ? $"The observations are {family.Title}, as asked. The surface is {Response(map)}, and the map gives {Measured(map)}"
+            + (map.Binding.Formula.Offsets.Count > 0 ? ", for an offset of zero unless the targets have one." : ".")
+        : map.Binding.CoreSurvey.Limits.Count(side => side != 0) is > 0 and var censored
+        ? $"{Count(censored)} of the {Count(map.Survey.Count)} values are limits, and count as the probability of lying beyond them. Outliers are not looked for."
+        : null;
+
+    private static string? Zeros(FittedModel map) => map.Model.CensorsZeros
+        ? "Many values are zero. Each counts as any value on that scale that would be recorded as zero, and outliers are not looked for."
+        : null;
 
     private static string? Scale(FittedModel map, Core.ScaleChoice choice)
     {

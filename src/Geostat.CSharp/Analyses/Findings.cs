@@ -15,9 +15,9 @@ internal static class Findings
             fit.Converged || fit.Model.MaxIterations == 0 ? null : "The fit did not converge, so all that follows is provisional.",
             analysis.HasSpatialStructure ? Correlation(fit) : NoStructure(fit),
             analysis.Study.IsotropyVerdict?.Value is var (verdict, test) ? Isotropy(verdict, test, analysis) : null,
-            analysis.HasSpatialStructure ? Nugget(analysis) : null,
+            analysis.HasSpatialStructure ? (fit.Model.Family == Family.Gaussian ? Nugget(analysis) : Overdispersion(analysis)) : null,
             validation is null ? null : Accuracy(validation, fit),
-            analysis.Calibration is null ? null : ErrorBars(analysis.Calibration, analysis),
+            analysis.Calibration is null || analysis.Validation?.BrierScore is not null ? null : ErrorBars(analysis.Calibration, analysis),
             validation is null ? null : Surprises(validation),
         ];
         return sentences.OfType<string>();
@@ -105,10 +105,24 @@ internal static class Findings
         };
     }
 
+    private static string? Overdispersion(Analysis analysis)
+    {
+        var (fit, test) = (analysis.Fit, analysis.Nugget?.Result);
+        var (title, evidence) = (fit.Fit.Problem.Response.Family!.Value.Title, test is null ? "" : $" ({PValue(test.PValue)})");
+        return Core.Verdicts.nugget(fit.Fit)?.Value is not { IsFixed: false } nugget ? null
+            : analysis.Study.NuggetVerdict.IsReal ? $"The observations vary more than the surface and {title} chance explain{evidence}: the nugget's variance is {Number(nugget.Value, 2)}."
+            : $"There is no clear sign that the observations vary more than the surface and {title} chance explain{evidence}.";
+    }
+
     private static string Accuracy(Core.Validation validation, FittedModel fit)
     {
         var (spread, explained) = Core.Verdicts.skill(validation);
-        return $"Predicted from the others, a measurement of {Response(fit)} is typically missed by {Number(validation.Rmse, 2)} (root mean square), "
+        if (Core.ValidationModule.brierScore(validation).OrNull() is { } brier)
+        {
+            return $"Predicted from the others, the probabilities of {Observed(fit)} have a Brier score of {Number(brier)}, where the overall share would score {Number(spread * spread)}. "
+                + $"A presence has a higher probability than an absence {Percent(Core.ValidationModule.areaUnderCurve(validation).OrNull() ?? 0.5)} of the time (the AUC).";
+        }
+        return $"Predicted from the others, a measurement of {Observed(fit)} is typically missed by {Number(validation.Rmse, 2)} (root mean square), "
             + $"beside a standard deviation of {Number(spread, 2)}. "
             + (explained is { } share ? $"The model accounts for {Percent(share.Value)} of the variance." : "That is hardly better than the overall mean, or worse.");
     }

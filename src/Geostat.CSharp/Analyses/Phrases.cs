@@ -38,9 +38,16 @@ internal static class Phrases
 
     public static string Units(Survey survey) => survey.IsLonLat ? "km" : "coordinate units";
 
-    /// <summary>The response on the formula's scale, such as <c>log(zinc)</c>.</summary>
-    public static string Response(FittedModel fit) => fit.Binding.Formula.Response!.Label;
+    /// <summary>What is predicted, on the model's scale: <c>log(zinc)</c>, or under a family <c>the log rate of count</c>.</summary>
+    public static string Response(FittedModel fit) => fit.Fit.Problem.Response.Family?.Value is { } family
+        ? $"the {(family.HasTrials ? "log odds" : $"log {family.Meaning}")} of {Observed(fit)}"
+        : Observed(fit);
 
-    /// <summary>The response in the data's own units, such as <c>zinc</c>.</summary>
-    public static string Measured(FittedModel fit) => fit.Binding.Formula.UntransformedResponse!.Label;
+    /// <summary>What is predicted, in the data's own units: <c>zinc</c>, or under a family <c>the rate of count</c>.</summary>
+    public static string Measured(FittedModel fit) => fit.Fit.Problem.Response.Family?.Value is { } family
+        ? $"the {family.Meaning} of {Observed(fit)}"
+        : fit.Binding.Formula.UntransformedResponse!.Label;
+
+    /// <summary>The formula's response, which is what a validation scores.</summary>
+    public static string Observed(FittedModel fit) => fit.Binding.Formula.Response!.Label;
 }

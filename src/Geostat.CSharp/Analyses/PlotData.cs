@@ -12,7 +12,9 @@ internal static class PlotData
 
     /// <summary>The median in the data's own units.</summary>
     public static double Median(FittedModel fit) =>
-        MathNet.Numerics.Statistics.Statistics.Median(fit.Binding.Formula.UntransformedResponse!.Numbers(fit.Survey.Table));
+        fit.Model.Family == Family.Gaussian
+            ? MathNet.Numerics.Statistics.Statistics.Median(fit.Binding.Formula.UntransformedResponse!.Numbers(fit.Binding.Numeric))
+            : Core.Verdicts.overallLevel(fit.Fit);
 
     /// <summary>Where the value of this rank, from 0, lies among so many standard normal ones.</summary>
     public static double NormalScore(int rank, int count) => Core.StandardNormal.quantile((rank + 0.5) / count);

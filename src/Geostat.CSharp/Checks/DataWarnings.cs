@@ -25,7 +25,23 @@ internal static class DataWarnings
         var measured = formula.Terms.SelectMany(term => term).Where(variable => variable.TrendDegree is null && !variable.IsFactor(table))
             .Prepend(formula.Response!).SelectMany(variable => variable.Columns).Select(table.Resolve).Except(binding.Survey.Coordinates)
             .Where(table.IsNumeric).Select(name => Tuple.Create(name, table.NumbersArray(name)));
-        return Core.DataChecks.ofColumns(measured, binding.CoreSurvey).Concat(UnusedColumns.Findings(binding, given.Table));
+        var found = Core.DataChecks.ofColumns(measured, binding.CoreSurvey);
+
+        // Counts and presences at one site are often equal, and differ in columns of their own.
+        return binding.Family == Family.Gaussian ? found.Concat(UnusedColumns.Findings(binding, given.Table)) : found.Where(finding => !finding.IsCopiedRows);
+    }
+
+    /// <summary>Says so if values that were taken as Gaussian plainly are not, and names the family that suits them.</summary>
+    public static string[] OtherFamily(Binding binding)
+    {
+        if (binding.Family != Family.Gaussian || Core.DataChecks.suggestedResponse(binding.CoreSurvey)?.Value is not { } suited)
+        {
+            return [];
+        }
+
+        var what = suited.Equals(Core.Response.Binomial) ? "only 0 and 1" : suited.Equals(Core.Response.Poisson) ? "small counts" : "often zero";
+        var formula = binding.Formula.ResponseTransform is null ? "" : $", with {binding.Formula.UntransformedResponse!.Label} itself as the response";
+        return [$"The values of {binding.Formula.UntransformedResponse!.Label} are {what}, which a Gaussian model describes poorly. Run it again with the family that suits them (SpatialModel.Family {suited.Name}){formula}."];
     }
 
     /// <summary>A finding about the rows of <paramref name="used"/>, which were taken from the table <paramref name="given"/>.</summary>

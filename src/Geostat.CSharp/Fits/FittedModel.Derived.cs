@@ -22,6 +22,7 @@ public sealed partial class FittedModel
             Separate = [.. layout.Slots.Where(slot => slot.Group >= 0).Select(slot => slot.Label.Name).Distinct()],
             Transform = response.Lambda is null ? ResponseTransform.Auto : ResponseTransform.BoxCox,
             LambdaBounds = response.LambdaBounds,
+            CensorsZeros = response.CensorsZeros,
             Outliers = response.Outliers is null ? OutlierHandling.Auto : OutlierHandling.Downweight,
             Bayesian = fit.Posterior is not null,
             Priors = fit.Posterior is null ? new Dictionary<string, Prior>() : given.Priors,

@@ -3,8 +3,9 @@ namespace Geostat.Formulas;
 /// <summary>A model formula in R's notation (Wilkinson and Rogers, 1973), such as <c>log(zinc) ~ sqrt(dist) + soil</c>.</summary>
 internal sealed class Formula
 {
-    public Formula(string text, Variable? response, bool hasIntercept, IReadOnlyList<IReadOnlyList<Variable>> terms)
+    public Formula(string text, Variable? response, bool hasIntercept, IReadOnlyList<IReadOnlyList<Variable>> terms, IReadOnlyList<Variable> offsets)
     {
+        Offsets = offsets;
         (Text, Response, UntransformedResponse, HasIntercept, Terms) = (text, response, response, hasIntercept, terms);
         if (response?.Expression is Call { Function: "log" or "log10" or "sqrt" } call)
         {
@@ -34,8 +35,13 @@ internal sealed class Formula
     /// <summary>Interactions of variables, by degree and then as written. Equal variables are the same object.</summary>
     public IReadOnlyList<IReadOnlyList<Variable>> Terms { get; }
 
+    /// <summary>The known terms of the linear predictor, which have no coefficients.</summary>
+    public IReadOnlyList<Variable> Offsets { get; }
+
+    public IEnumerable<string> OffsetColumns => Offsets.SelectMany(offset => offset.Columns);
+
     /// <summary>Every column used, as the formula spells it.</summary>
-    public IEnumerable<string> Columns => (Response?.Columns ?? []).Union(TermColumns);
+    public IEnumerable<string> Columns => (Response?.Columns ?? []).Union(TermColumns).Union(OffsetColumns);
 
     /// <summary>The columns used on the right-hand side.</summary>
     public IEnumerable<string> TermColumns => Terms.SelectMany(term => term).SelectMany(variable => variable.Columns).Distinct();

@@ -49,7 +49,10 @@ internal sealed class FormulaParser
             throw scanner.Error("the response also stands to the right of '~'; remove it there", 0);
         }
 
-        return new Formula(text.Trim(), response, hasIntercept, ordered);
+        var byKind = ordered.ToLookup(term => term.Any(variable => variable.IsOffset));
+        return byKind[true].Any(term => term.Length > 1)
+            ? throw scanner.Error("an offset() is added by itself, and cannot be part of an interaction", text.IndexOf("offset", StringComparison.Ordinal))
+            : new Formula(text.Trim(), response, hasIntercept, [.. byKind[false]], [.. byKind[true].Select(term => term[0])]);
     }
 
     private List<string> Sum()

@@ -20,6 +20,10 @@ internal sealed class Variable
         Label = Text = $"trend({trendDegree})";
     }
 
+    private Variable(Expression expression, string text) => (Expression, Label, Text, IsOffset) = (expression, text, text, true);
+
+    public bool IsOffset { get; }
+
     /// <summary>The text that R prints for it; a bare column has no backquotes.</summary>
     public string Label { get; }
 
@@ -34,6 +38,8 @@ internal sealed class Variable
     public IEnumerable<string> Columns => Expression?.Columns.Distinct() ?? [];
 
     private Expression Values => Expression ?? throw new InvalidOperationException($"{Label} is made from the coordinates.");
+
+    public static Variable Offset(Expression expression) => new(expression, $"offset({expression.Text})");
 
     /// <summary>Whether it stands for categories. A column of numbers spoilt by a few entries is refused.</summary>
     public bool IsFactor(Table table)
@@ -86,6 +92,7 @@ internal sealed class Variable
         var entries = string.Join(" and ", failure.Columns.Distinct().Select(name => $"{Names.Quote(row.Resolve(name))} is {row.Labels(name)[0]}"));
         var remedy = DataWarnings.CodeRemedy(table, failure.Columns, index) ?? failure switch
         {
+            Call { Function: "log" or "log10" } when IsOffset => "An offset must be finite: a row with no exposure holds no information, so correct or remove it.",
             Call { Function: "log" or "log10" } call =>
                 $"A logarithm needs values above zero: correct or remove the row, or add a constant, as in {call.Function}({call.Argument.Text} + 1).",
             Call { Function: "sqrt" } => "A square root needs values of zero or more: correct or remove the row, or drop the transformation.",

@@ -24,6 +24,7 @@ internal sealed class VariableParser(Scanner scanner)
         return (name, scanner.Next) switch
         {
             ("trend", '(') => new Variable(scanner.Enclosed(TrendDegree)),
+            ("offset", '(') => UsingColumns(Variable.Offset(scanner.Enclosed(Sum)), start),
             ("factor" or "as.factor", '(') => UsingColumns(new Variable(scanner.Enclosed(Sum), declaredFactor: true), start),
             _ => UsingColumns(new Variable(Named(name, start)), start),
         };
@@ -88,7 +89,7 @@ internal sealed class VariableParser(Scanner scanner)
         }
 
         return Call.Functions.Contains(name) ? new Call(name, scanner.Enclosed(Sum)) : throw scanner.Error(
-            name is "factor" or "trend"
+            name is "factor" or "trend" or "offset"
                 ? $"{name}() can only stand by itself, to the right of '~'"
                 : $"{Names.Quote(name)} is not one of the functions {string.Join(", ", Call.Functions)}, factor and trend; "
                     + "a column name with brackets goes in backquotes, as in `zinc (ppm)`",

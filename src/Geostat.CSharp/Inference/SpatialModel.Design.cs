@@ -11,6 +11,11 @@ public sealed partial record SpatialModel
     public DesignInformation DesignInformation(Survey sites, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(sites);
+        if (Family != Family.Gaussian || Censored)
+        {
+            throw new GeostatException("The information of a planned survey is for Gaussian values that are not censored. Leave the family and the censoring out.");
+        }
+
         const string Unmeasured = "(unmeasured)";
         var terms = Trend.Parsed.Text[Math.Max(0, Trend.Parsed.Text.IndexOf('~', StringComparison.Ordinal))..].TrimStart('~');
         var trend = Trend.Formula($"`{Unmeasured}` ~ {terms}");

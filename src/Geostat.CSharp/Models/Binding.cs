@@ -11,23 +11,37 @@ internal sealed class Binding
     private readonly string[] optionalFactors;
     private readonly string[] errorColumns;
     private readonly string[] factorColumns;
+    private readonly string[] trialColumns;
+    private readonly ResponseReader response;
     private readonly Table given;
 
-    public Binding(Survey survey, Trend trend, string? group = null, IEnumerable<string>? randomEffects = null, string? errors = null)
+    public Binding(Survey survey, Trend trend, string? group = null, IEnumerable<string>? randomEffects = null, string? errors = null, ResponseKind? kind = null)
     {
         ArgumentNullException.ThrowIfNull(survey);
         ArgumentNullException.ThrowIfNull(trend);
         (requiredFactors, optionalFactors, errorColumns) = (group is null ? [] : [group], [.. randomEffects ?? []], errors is null ? [] : [errors]);
+        kind ??= new();
+        Family = kind.Family;
+        trialColumns = kind.Trials is null ? [] : [kind.Trials];
         Formula = trend.Parsed.Response is null ? WithResponse(survey, trend.Parsed) : trend.Parsed;
-        Survey = survey.With(CompleteRows(survey.Table.Only([.. survey.Coordinates, .. Formula.Columns, .. requiredFactors, .. optionalFactors, .. errorColumns]), out var warnings));
+        if (Formula.Offsets.Count > 0 && kind.Family == Family.Gaussian)
+        {
+            throw new GeostatException("offset() is for a family with a link (SpatialModel.Family). For Gaussian values, subtract it from the response, as in I(y - z) ~ 1.");
+        }
+
+        var complete = CompleteRows(survey.Table.Only([.. survey.Coordinates, .. Formula.Columns, .. requiredFactors, .. optionalFactors, .. errorColumns, .. trialColumns]), out var warnings);
+        response = new(kind, Formula, complete);
+        Survey = survey.With(response.Canonical(complete));
         variables = [.. Formula.Terms.SelectMany(term => term).Distinct().Where(v => v.TrendDegree is null).Select(v => (v, v.IsFactor(Survey.Table)))];
         factorColumns = [.. variables.Where(v => v.IsFactor).SelectMany(v => v.Variable.Columns), .. requiredFactors, .. optionalFactors];
-        Warnings = [.. survey.Table.Warnings, .. warnings, .. Spelling.Warnings(Survey.Table, factorColumns)];
+        Warnings = [.. survey.Table.Warnings, .. warnings, .. response.Warnings, .. Spelling.Warnings(Survey.Table, factorColumns)];
         (given, CoreSurvey) = (survey.Table, Observations(Survey.Table));
         CoreTrend = trend.Mean is { } mean
             ? Core.Trend.NewKnownMean(mean)
             : Core.Trend.NewRegression(Formula.HasIntercept, Formula.Terms.Select(TermOf).ToFSharpList());
     }
+
+    public Family Family { get; }
 
     /// <summary>The formula with its response spelt out.</summary>
     public Formula Formula { get; }
@@ -41,6 +55,9 @@ internal sealed class Binding
 
     /// <summary>Says which rows were left out, and which levels look alike.</summary>
     public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>The rows that are used, with a number for each limit or label of the response.</summary>
+    public Table Numeric => field ??= response.AsNumbers(Survey.Table);
 
     /// <summary>The columns that targets need besides their coordinates.</summary>
     public IEnumerable<string> TargetColumns =>
@@ -75,13 +92,20 @@ internal sealed class Binding
                 : Core.SitesModule.withCovariate(variable.Label, variable.Numbers(table), sites);
         }
 
+        // A target with no offset or trials gets none.
+        if (Formula.OffsetColumns.Except(Survey.Coordinates).DefaultIfEmpty(Survey.Coordinates[0]).Any(table.Has) && Formula.Offsets.Count > 0)
+        {
+            sites = Core.SitesModule.withOffset(Formula.Offsets.Select(offset => offset.Numbers(table)).Aggregate((sum, next) => Core.Vectors.plus(1, next, sum)), sites);
+        }
+
+        sites = trialColumns.Where(table.Has).Aggregate(sites, (sum, name) => Core.SitesModule.withTrials(new Variable(new ColumnName(name)).Numbers(table), sum));
         return requiredFactors.Concat(optionalFactors.Where(table.Has))
             .Aggregate(sites, (sum, name) => Core.SitesModule.withFactor(name, new Variable(new ColumnName(name)).Labels(table), sum));
     }
 
     /// <summary>Other observations of the same response, less the rows with missing values.</summary>
     public Core.Survey TestSurvey(Table table, out IReadOnlyList<string> warnings) => Observations(CompleteRows(
-        table.Only([.. Survey.CoordinatesIn(table), .. Formula.Columns, .. requiredFactors, .. optionalFactors.Concat(errorColumns).Where(table.Has)]), out warnings));
+        table.Only([.. Survey.CoordinatesIn(table), .. Formula.Columns, .. trialColumns, .. requiredFactors, .. optionalFactors.Concat(errorColumns).Where(table.Has)]), out warnings));
 
     private static Table CompleteRows(Table table, out IReadOnlyList<string> warnings)
     {
@@ -103,7 +127,7 @@ internal sealed class Binding
         var table = survey.Table;
         string[] candidates = survey.ValueColumn is { } named
             ? [named]
-            : [.. table.ColumnNames.Except([.. survey.Coordinates, table.Georeference?.X ?? "", table.Georeference?.Y ?? "", .. formula.TermColumns.Concat(requiredFactors).Concat(optionalFactors).Concat(errorColumns).Select(table.Resolve)]).Where(table.LooksNumeric)];
+            : [.. table.ColumnNames.Except([.. survey.Coordinates, table.Georeference?.X ?? "", table.Georeference?.Y ?? "", .. formula.Columns.Concat(requiredFactors).Concat(optionalFactors).Concat(errorColumns).Concat(trialColumns).Select(table.Resolve)]).Where(table.LooksNumeric)];
         return candidates.Length == 1
             ? Formula.Parse($"{Formula.Quote(candidates[0])} {formula.Text.Trim()}")
             : throw new GeostatException(candidates.Length == 0
@@ -112,8 +136,9 @@ internal sealed class Binding
                     + $"Choose one with a formula (Trend.Formula), such as '{Formula.Quote(candidates[^1])} ~ 1'.");
     }
 
-    private Core.Survey Observations(Table table)
+    private Core.Survey Observations(Table entries)
     {
+        var table = response.AsNumbers(entries);
         // The formula's own evaluation comes first, as its errors name the column and suggest a formula.
         var values = Formula.Response!.Numbers(table);
         var transform = Formula.ResponseTransform switch
@@ -123,8 +148,9 @@ internal sealed class Binding
             "sqrt" => Core.Transform.SquareRoot,
             _ => Core.Transform.Identity,
         };
-        var scale = new Core.ResponseScale(transform, Formula.Multiplier, Formula.Shift);
+        var scale = new Core.ResponseScale(transform, Formula.Multiplier, Formula.Shift, false);
         var survey = Core.SurveyModule.onScale(scale, Targets(table), transform.IsIdentity ? values : Formula.UntransformedResponse!.Numbers(table)).OrThrow();
+        survey = response.Marked(survey, entries);
         return errorColumns is [var name] && table.Has(name)
             ? Core.SurveyModule.withErrorsNamed(table.Resolve(name), table.NumbersArray(name), survey).OrThrow()
             : survey;

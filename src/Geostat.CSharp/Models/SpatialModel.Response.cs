@@ -69,11 +69,9 @@ public sealed partial record SpatialModel
 
     private Core.ResponseModel Response()
     {
-        var lambda = Fixed.TryGetValue(Core.BoxCoxModule.Name, out var held) ? Core.Parameter.NewFixed(held)
-            : Start.TryGetValue(Core.BoxCoxModule.Name, out var start) ? Core.Parameter.NewStartAt(start)
-            : Core.Parameter.Free;
-        return Transform == ResponseTransform.BoxCox ? new(FSharpOption<Core.Parameter>.Some(lambda), LambdaBounds, null)
-            : lambda.IsFree ? Core.ResponseModelModule.plain
+        var lambda = SettingOf(Core.BoxCoxModule.Name);
+        return Transform == ResponseTransform.BoxCox ? new(FSharpOption<Core.Parameter>.Some(lambda), LambdaBounds, null, Distribution(), CensorsZeros)
+            : lambda.IsFree ? new(null, LambdaBounds, null, Distribution(), false)
             : throw new GeostatException("lambda is the power of the Box-Cox transform. Ask for that transform (ResponseTransform.BoxCox).");
     }
 

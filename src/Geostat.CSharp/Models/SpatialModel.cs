@@ -77,7 +77,7 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
         return new(this, binding, Estimate(binding, options), DataWarnings.Of(binding, survey));
     }
 
-    internal Binding Bind(Survey survey) => new(survey, Trend, Group, RandomEffects, ErrorColumn);
+    internal Binding Bind(Survey survey) => new(survey, Trend, Group, RandomEffects, ErrorColumn, new(Family, Trials, Censored));
 
     internal Core.FitOptions Options(Core.Execution execution) =>
         new(Information == Information.Expected ? Core.Information.Expected : Core.Information.Average, MaxIterations, true, execution);
@@ -113,10 +113,16 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
         model = RandomEffects.Aggregate(model, (sum, factor) => Core.CovarianceModule.withRandomEffect(factor, sum));
         model = Core.Parameters.forSpace(Core.FrameModule.spaceOf(sites), model);
 
+        var response = ResponseOf(Family);
+        if (!Core.ResponseModule.hasRoomForNugget(sites, response) && !Separate.Contains("nugget"))
+        {
+            model = Core.Parameters.set("nugget", Core.Parameter.NewFixed(0), model).OrThrow();
+        }
+
         // What is said of one level overrides what is said of all.
         return Start.Select(start => (start.Key, Setting: Core.Parameter.NewStartAt(start.Value)))
             .Concat(Fixed.Select(held => (held.Key, Setting: Core.Parameter.NewFixed(held.Value))))
-            .Where(each => each.Key != Core.BoxCoxModule.Name)
+            .Where(each => each.Key != Core.BoxCoxModule.Name && !response.Parameters.Contains(each.Key))
             .OrderBy(each => each.Key.Contains('[', StringComparison.Ordinal))
             .Aggregate(model, (sum, each) => Core.Parameters.set(each.Key, each.Setting, sum).OrThrow());
     }

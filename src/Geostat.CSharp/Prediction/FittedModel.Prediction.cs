@@ -56,7 +56,8 @@ public sealed partial class FittedModel
             .. notices,
             $"back_mean, like any area_mean or total, is that of the signal, and is {Analyses.Phrases.Percent(shortfall)} below that of a measurement: "
                 + "the nugget raises the mean in the data's units. For amounts, predict measurements at points (Target.Measurement), "
-                + "or write the response with no function and let the scale be estimated (ResponseTransform.BoxCox).",
+                + (Model.Family == Family.Gaussian ? "or write the response with no function and let the scale be estimated (ResponseTransform.BoxCox)."
+                    : "or use a family with a dispersion in place of the nugget (SpatialModel.Family)."),
         ];
     }
 
@@ -64,6 +65,7 @@ public sealed partial class FittedModel
     public string DescribePrediction(PredictionOptions? options = null) => Core.Kriging.neighbourhood(Kriging(options, null, default), Fit) switch
     {
         Core.Neighbourhood.Nearest nearest => $"each from its {nearest.count} nearest data",
+        Core.Neighbourhood.Joint joint when Model.Family != Family.Gaussian => $"each from the fitted surface at its {joint.count} nearest sites",
         Core.Neighbourhood.Joint joint => $"jointly, with {joint.count} neighbours",
         _ => "from all data",
     };

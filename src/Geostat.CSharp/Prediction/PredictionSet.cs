@@ -7,7 +7,7 @@ public sealed class PredictionSet
     [
         "prediction", "standard_error", "lower", "upper", "back_median", "back_mean", "back_lower", "back_upper", "probability_above",
         "area_mean", "area_standard_error", "area_lower", "area_upper", "area_probability_above",
-        "measurement_lower", "measurement_upper", "measurement_probability_above",
+        "measurement_lower", "measurement_upper", "measurement_probability_above", "observation_mean", "observation_lower", "observation_upper",
     ];
 
     private readonly Core.Predictions predictions;
@@ -29,11 +29,16 @@ public sealed class PredictionSet
     /// <summary>Their standard errors.</summary>
     public IReadOnlyList<double> StandardError => Array.AsReadOnly(predictions.StandardError);
 
-    /// <summary>Whether the response is a logarithm or a square root, so that back-transforms differ from the predictions.</summary>
-    public bool IsTransformed => !predictions.Transform.IsIdentity;
+    /// <summary>Whether the scale is a logarithm, a square root or a link, so that back-transforms differ from the predictions.</summary>
+    public bool IsTransformed => !Core.PredictionsModule.predictive(predictions).Units.IsPlain;
 
     /// <summary>For predictions of the signal at points, those of a new measurement there. It takes no more kriging.</summary>
     public PredictionSet? Measurements => field ??= Core.PredictionsModule.ofMeasurements(predictions) is { } found ? new(found.Value) : null;
+
+    /// <summary>
+    /// For predictions at points under a <see cref="SpatialModel.Family"/>, those of a new count or amount there, with the target's own offset and trials.
+    /// </summary>
+    public PredictionSet? Observations => field ??= Core.PredictionsModule.ofObservations(predictions) is { } found ? new(found.Value) : null;
 
     /// <summary>
     /// For blocks and polygons under a transform, the predictions of their arithmetic means in the data's own units.
@@ -61,7 +66,8 @@ public sealed class PredictionSet
     /// The coordinates, <c>prediction</c>, <c>standard_error</c>, <c>lower</c> and <c>upper</c>; for a transformed response
     /// <c>back_median</c>, <c>back_mean</c>, <c>back_lower</c> and <c>back_upper</c>; and with a threshold <c>probability_above</c>.
     /// Then come the <see cref="AreaMeans"/>, if there are any, as <c>area_mean</c>, <c>area_standard_error</c>, <c>area_lower</c>,
-    /// <c>area_upper</c> and <c>area_probability_above</c>. A back-transform that is too large for a number is missing.
+    /// <c>area_upper</c> and <c>area_probability_above</c>. Measurements under a family end with their
+    /// <see cref="Observations"/>, as <c>observation_mean</c>, <c>observation_lower</c> and <c>observation_upper</c>. A back-transform that is too large for a number is missing.
     /// </summary>
     public Table ToTable(double level = 0.95, double? threshold = null)
     {
@@ -77,6 +83,11 @@ public sealed class PredictionSet
         }
 
         table = WithProbability(table, "", threshold);
+        if (Core.PredictionsModule.predictive(predictions).Laws is not null && Observations is { } counts)
+        {
+            return WithInterval(table.WithOwned("observation_mean", Finite(counts.predictions.Mean)), "observation_", counts.Interval(level));
+        }
+
         if (AreaMeans is not { } areas)
         {
             return table;

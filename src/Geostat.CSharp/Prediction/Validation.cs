@@ -1,6 +1,9 @@
 namespace Geostat;
 
-/// <summary>How well observations were predicted without themselves. Everything is on the formula's scale.</summary>
+/// <summary>
+/// How well observations were predicted without themselves. Everything is on the formula's scale, which under a family is that of the counts
+/// or amounts. A censored value is scored as a seeded draw from its prediction beyond its limit.
+/// </summary>
 public sealed class Validation
 {
     private readonly Core.Validation validation;
@@ -32,13 +35,22 @@ public sealed class Validation
     /// <summary>The mean continuous ranked probability score. Lower is better.</summary>
     public double Crps => validation.Crps;
 
-    /// <summary>The share of the observations inside their 95% intervals.</summary>
+    /// <summary>The share of the observations inside their 95% intervals. Under a family, of their <see cref="NormalScores"/>.</summary>
     public double Coverage => validation.Coverage;
 
     /// <summary>Near 1 when the standard errors are honest.</summary>
     public double MeanSquaredStandardizedError => validation.MeanSquaredStandardizedError;
 
-    /// <summary>Where each observation lies in its predictive distribution, as a standard normal score.</summary>
+    /// <summary>Minus the mean logarithm of the density, or probability, that each observation was given. Lower is better.</summary>
+    public double LogScore => Core.ValidationModule.logScore(validation);
+
+    /// <summary>For presences and absences, the mean squared error of their probabilities.</summary>
+    public double? BrierScore => Core.ValidationModule.brierScore(validation).OrNull();
+
+    /// <summary>For presences and absences, the area under the ROC curve: the chance that a presence was given the higher probability.</summary>
+    public double? Auc => Core.ValidationModule.areaUnderCurve(validation).OrNull();
+
+    /// <summary>Where each observation lies in its predictive distribution, as a standard normal score: its randomized quantile residual.</summary>
     public IReadOnlyList<double> NormalScores => field ??= Array.AsReadOnly(Core.ValidationModule.normalScores(validation));
 
     /// <summary>How often the 95% intervals miss, overall and apart for low and high values.</summary>
@@ -47,8 +59,12 @@ public sealed class Validation
     /// <summary>What a user should know before relying on the scores, such as rows of a test table that were left out.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
-    /// <summary>The coordinates, <c>observed</c>, <c>prediction</c>, <c>standard_error</c> and <c>standardized_error</c>.</summary>
-    public Table ToTable() => Predictions.Locations.WithOwned("observed", validation.Observed)
-        .WithOwned("prediction", validation.Predictions.Mean).WithOwned("standard_error", validation.Predictions.StandardError)
-        .WithOwned("standardized_error", validation.StandardizedErrors);
+    /// <summary>The coordinates, <c>observed</c>, <c>prediction</c>, <c>standard_error</c>, <c>standardized_error</c> and, unless every prediction is normal, <c>quantile_residual</c>.</summary>
+    public Table ToTable()
+    {
+        var table = Predictions.Locations.WithOwned("observed", validation.Observed)
+            .WithOwned("prediction", validation.Predictions.Mean).WithOwned("standard_error", validation.Predictions.StandardError)
+            .WithOwned("standardized_error", validation.StandardizedErrors);
+        return Core.PredictionsModule.predictive(validation.Predictions) is { MixtureAt: null, OutcomeAt: null } ? table : table.WithOwned("quantile_residual", [.. NormalScores]);
+    }
 }

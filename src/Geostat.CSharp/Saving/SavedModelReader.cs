@@ -46,7 +46,7 @@ internal static class SavedModelReader
 
     private static SpatialModel ReadModel(SavedValue model, IEnumerable<Covariance> customs)
     {
-        Covariance Family(string name) => Covariance.Named(name) ?? customs.FirstOrDefault(custom => custom.ToString() == name)
+        Covariance Family(string name) => customs.FirstOrDefault(custom => custom.ToString() == name) ?? Covariance.Named(name)
             ?? throw new GeostatException(
                 $"The saved model uses the custom correlation {Names.Quote(name)}. Load it from a program, and pass that correlation to Load.");
         var (trend, held) = (Trend.Formula(model["formula"].Text()), model["fixed"].Values());
@@ -103,6 +103,7 @@ internal static class SavedModelReader
             fit["iterations"].Integer(),
             (fit.Optional("lambdaError")?.Number()).ToOption(),
             SavedPosterior.ReadResults(fit, model, names.Length),
+            null,
             SavedDiagnostics.Read(fit.Optional("diagnostics")?.Texts(), fit["warnings"].Texts()).ToFSharpList(),
             fit["warnings"].Texts().ToFSharpList());
     }

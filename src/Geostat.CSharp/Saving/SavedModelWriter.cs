@@ -74,7 +74,7 @@ internal static class SavedModelWriter
         json.WriteChoice("information", fit.Information);
         json.WriteTexts("uncertain", results.Uncertainty.Slots.Select(slot => names[slot]));
         json.WriteRows("parameterCovariance", Core.MatrixModule.toRows(results.Uncertainty.Covariance));
-        json.WriteNumbers("trendShift", results.Trend.Shift);
+        json.WriteNumbers("trendShift", fit.Fit.SavedShift);
         json.WriteRows("trendCovariance", Core.MatrixModule.toRows(results.Trend.Covariance));
         json.WriteRows("neighbourMetric", fit.Fit.Likelihood.Metric?.Value ?? []);
         json.WriteTexts("dataWarnings", fit.DataWarnings);

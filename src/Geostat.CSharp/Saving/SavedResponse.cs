@@ -3,10 +3,11 @@ using Microsoft.FSharp.Core;
 
 namespace Geostat;
 
-/// <summary>The Box-Cox transform and the outliers of a saved model, which need format 2.</summary>
+/// <summary>The family, the Box-Cox transform, the censoring and the outliers of a saved model, which need format 2.</summary>
 internal static class SavedResponse
 {
-    public static bool IsNeeded(FittedModel fit) => fit.Fit.Problem.Response is { Lambda: not null } or { Outliers: not null };
+    public static bool IsNeeded(FittedModel fit) =>
+        fit.Fit.Problem.Response is { Lambda: not null } or { Outliers: not null } or { Family: not null } || fit.Model.Censored;
 
     public static void WriteModel(Utf8JsonWriter json, SpatialModel model)
     {
@@ -19,6 +20,18 @@ internal static class SavedResponse
         if (model.Outliers == OutlierHandling.Downweight)
         {
             json.WriteChoice("outliers", model.Outliers);
+        }
+
+        if (model.Family != Family.Gaussian)
+        {
+            json.WriteChoice("family", model.Family);
+            json.WriteString("trials", model.Trials);
+        }
+
+        if (model.Censored || model.CensorsZeros)
+        {
+            json.WriteBoolean("censored", model.Censored);
+            json.WriteBoolean("censoredZeros", model.CensorsZeros);
         }
     }
 
@@ -33,6 +46,10 @@ internal static class SavedResponse
             _ => throw SavedModelReader.Damaged("'lambdaBounds' has a value that it cannot take"),
         },
         Outliers = saved.Optional("outliers")?.Choice<OutlierHandling>() ?? model.Outliers,
+        Family = saved.Optional("family")?.Choice<Family>() ?? model.Family,
+        Trials = saved.Optional("trials")?.Text(),
+        Censored = saved.Optional("censored")?.Boolean() ?? false,
+        CensorsZeros = saved.Optional("censoredZeros")?.Boolean() ?? false,
     };
 
     public static void WriteResults(Utf8JsonWriter json, Core.Fit fit)
@@ -65,6 +82,6 @@ internal static class SavedResponse
                 ? new((int)position, expected)
                 : throw SavedModelReader.Damaged("an outlier is not one of its observations");
         var outliers = model.Outliers == OutlierHandling.Downweight ? FSharpOption<Core.Outlier[]>.Some(Array.ConvertAll(saved["outliers"].Items(), Read)) : null;
-        return Core.LikelihoodModule.withResponseModel(new(response.Lambda, response.LambdaBounds, outliers), likelihood);
+        return Core.LikelihoodModule.withResponseModel(new(response.Lambda, response.LambdaBounds, outliers, response.Distribution, response.CensorsZeros), likelihood);
     }
 }

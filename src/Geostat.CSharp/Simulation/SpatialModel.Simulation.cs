@@ -35,6 +35,8 @@ public sealed partial record SpatialModel
     private SimulationSet Simulate(Core.Sites sites, FSharpOption<Core.Grid>? grid, SimulationOptions options, Core.Execution execution) =>
         Trend.Parsed.Terms.Count > 0
             ? throw new GeostatException($"The trend '{Trend}' has no coefficients until it is fitted. Fit the model first, or use a known mean.")
+            : Family != Family.Gaussian
+            ? throw new GeostatException("Without a fit, only a Gaussian surface can be simulated. Leave the family out to simulate the surface on the scale of its link.")
             : Transform == ResponseTransform.BoxCox
             ? throw new GeostatException("A Box-Cox transform has no scale until it is fitted. Fit the model first, or simulate without the transform.")
             : new(Core.Simulation.ofFixedModel(options.ToCore(execution), Trend.Mean ?? 0, CoreCovariance(sites), sites, grid).OrThrow());

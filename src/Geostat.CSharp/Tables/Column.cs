@@ -95,7 +95,7 @@ internal sealed class Column
         return parsed.Where(double.IsFinite).Distinct().Count() > 2 * words;
     }
 
-    private static bool IsDetectionLimit(string entry) =>
+    public static bool IsDetectionLimit(string entry) =>
         entry.AsSpan().TrimStart() is ['<' or '>' or '≤' or '≥', ..];
 
     private static T[]? Pick<T>(T[]? values, int[] rows) => values is null ? null : Array.ConvertAll(rows, row => values[row]);

@@ -205,6 +205,12 @@ public sealed partial class Table
     {
         var rows = column.SpoiltRows().ToList();
         var entries = Names.List(rows.Select(row => $"row {RowNumber(row)} has {Names.Quote(column.Text![row]!)}"), rows.Count, 5);
+        if (rows.Any(row => Column.IsDetectionLimit(column.Text![row]!)))
+        {
+            return new($"Column {Names.Quote(column.Name)}{OfSource} has limits among its numbers: {entries}. In the response, take them as limits (SpatialModel.Censored). "
+                + "Leaving them out would bias the map. Anywhere else, replace them by numbers.");
+        }
+
         return new(column.Numbers is null
             ? $"Column {Names.Quote(column.Name)}{OfSource} holds text where numbers are needed{(rows.Count > 0 ? ": " : "")}{entries}. "
                 + "Choose a numeric column, or write its entries as plain numbers."

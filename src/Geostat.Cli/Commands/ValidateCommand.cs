@@ -53,14 +53,21 @@ internal sealed class ValidateCommand : Verb
                   mean absolute error               {result.Mae:G5}
                   bias (predicted - observed)       {result.Bias:G5}
                   CRPS                              {result.Crps:G5}
+                  log score                         {result.LogScore:G5}
                   coverage of 95% intervals         {result.Coverage:P1}
                     misses below and above          {result.Calibration.Below:P1} and {result.Calibration.Above:P1}
                     of low and of high predictions  {result.Calibration.CoverageOfLow:P1} and {result.Calibration.CoverageOfHigh:P1}
                   mean squared standardized error   {result.MeanSquaredStandardizedError:G4} (1 is honest)
-                """,
+                """ + Presences(result),
             () => Json.Of(result),
             [.. survey.Table.Warnings, .. table?.Warnings ?? [], .. result.Warnings, .. gis.Ignored(parsed, table is null, "--test")]);
     }
+
+    private static string Presences(Validation result) => result.BrierScore is null ? "" : $"""
+
+          Brier score                       {result.BrierScore:G4}
+          area under the ROC curve          {result.Auc:G4}
+        """;
 
     private Folds Division(ParseResult parsed)
     {

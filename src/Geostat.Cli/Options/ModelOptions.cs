@@ -20,6 +20,9 @@ internal sealed class ModelOptions(Command command)
     private readonly Option<string?> separate = command.Flag<string?>("--separate", "NAME,...", "The parameters that differ among the groups.");
     private readonly Option<string[]> random = command.Flag<string[]>("--random", "COLUMN", "A random intercept for each level. Repeatable.");
     private readonly Option<string?> error = command.Flag<string?>("--error", "COLUMN", "Each observation's known standard error, on the formula's scale.");
+    private readonly Option<Family?> family = command.Choice<Family>("--family", "The distribution of counts, presences or amounts; gaussian by default.");
+    private readonly Option<string?> trials = command.Flag<string?>("--trials", "COLUMN", "The number of trials in each row, for the binomial family; one by default.");
+    private readonly Option<bool> censored = command.Flag<bool>("--censored", "", "Entries such as <0.5 and >100 in the response are limits.");
     private readonly Option<ResponseTransform?> transform = command.Choice<ResponseTransform>("--transform", "Estimate a power of the response, lambda. By default analyze does where it applies, and other commands do not.");
     private readonly Option<OutlierHandling?> outliers = command.Choice<OutlierHandling>("--outliers", "Give almost no weight to a value far from all its neighbours. By default analyze does, and other commands do not.");
     private readonly Option<Information?> information = command.Choice<Information>("--information", "The information for standard errors; average by default.");
@@ -43,7 +46,7 @@ internal sealed class ModelOptions(Command command)
 
     /// <summary>Says which options a method that fits no covariance model had no use for.</summary>
     public string[] Unused(ParseResult parsed) =>
-        [.. new Option[] { model, anisotropy, metric, method, engine, fix, start, group, separate, random, error, transform, outliers }.SelectMany(option => parsed.Ignored(option, true, "tests that fit a model"))];
+        [.. new Option[] { model, anisotropy, metric, method, engine, fix, start, group, separate, random, error, family, trials, censored, transform, outliers }.SelectMany(option => parsed.Ignored(option, true, "tests that fit a model"))];
 
     public SpatialModel Model(ParseResult parsed, Trend trend, int? threads)
     {
@@ -70,6 +73,9 @@ internal sealed class ModelOptions(Command command)
             Separate = parsed.List(separate) ?? [],
             RandomEffects = parsed.GetValue(random) ?? [],
             ErrorColumn = parsed.GetValue(error),
+            Family = parsed.GetValue(family) ?? usual.Family,
+            Trials = parsed.GetValue(trials),
+            Censored = parsed.GetValue(censored),
             Transform = parsed.GetValue(transform) ?? usual.Transform,
             Outliers = parsed.GetValue(outliers) ?? usual.Outliers,
             Information = parsed.GetValue(information) ?? usual.Information,

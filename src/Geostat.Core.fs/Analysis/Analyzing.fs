@@ -45,7 +45,7 @@ module Analysis =
             else
                 Outliers.refit options (Outliers.haveSpoilt outliers plain) outliers plain
                 |> Result.map (fun written -> robust, written)
-        if run.Options.LooksForOutliers then
+        if run.Options.LooksForOutliers && scaled.Problem.Latent.IsNone then
             defaultArg
                 (run.Attempt(AnalysisStep.Outliers, Outliers.downweightWith options scaled |> Result.bind both))
                 (scaled, plain)
@@ -134,8 +134,13 @@ module Analysis =
         : Result<Fit * ScaleChoice, GeostatError> =
         let withBoxCox (response: ResponseModel) =
             MapModel.withBoxCox run.Options.Fitting response plain
+        let censorZeros (scaled: Fit) =
+            if run.Options.IsCautious && not (wasStopped run plain) && MapModel.hasManyZeros scaled then
+                defaultArg (run.Attempt(AnalysisStep.CensoredZeros, MapModel.withCensoredZeros run.Options.Fitting scaled)) scaled
+            else
+                scaled
         match MapModel.scaleChoice run.Options plain with
-        | _ when asked.Lambda.IsSome -> withBoxCox asked |> Result.map (fun fit -> fit, ScaleChoice.AsGiven)
+        | _ when asked.Lambda.IsSome -> withBoxCox asked |> Result.map (fun fit -> censorZeros fit, ScaleChoice.AsGiven)
         | ScaleChoice.Estimated when not (wasStopped run plain) ->
             match
                 run.Attempt(
@@ -143,7 +148,7 @@ module Analysis =
                     withBoxCox { asked with Lambda = Some Free; LambdaBounds = BoxCox.usualBounds }
                 )
             with
-            | Some fit -> Ok(fit, ScaleChoice.Estimated)
+            | Some fit -> Ok(censorZeros fit, ScaleChoice.Estimated)
             | None -> Ok(plain, ScaleChoice.AsGiven)
         | ScaleChoice.Estimated -> Ok(plain, ScaleChoice.AsGiven)
         | other -> Ok(plain, other)
@@ -155,7 +160,7 @@ module Analysis =
         let isPinned, isStarted =
             anisotropySettings (Parameters.forSpace (Frame.spaceOf survey.Sites) likelihood.Covariance)
         let mayChoose = options.ChoosesAnisotropy && not isPinned
-        let copies = if options.IsCautious then DataChecks.copies survey else [||]
+        let copies = if options.IsCautious && likelihood.Response.Family.IsNone then DataChecks.copies survey else [||]
         let distinct =
             if copies.Length = 0 then
                 survey
@@ -166,7 +171,7 @@ module Analysis =
                 firstFit
                     run
                     (mayChoose && not isStarted)
-                    { likelihood with Data = distinct; Response = ResponseModel.plain }
+                    { likelihood with Data = distinct; Response = { ResponseModel.plain with Distribution = likelihood.Distribution } }
             let! scaled, scaleChoice = scaledFit run { likelihood.Response with Outliers = None } plain
             let scaled, written = robustFits run plain scaled
             let hasSurface = written.Problem.Layout.Surfaces.Length > 0
@@ -208,6 +213,10 @@ module Analysis =
             let nugget =
                 if obstacle.IsNone && hasSurface then Evidence.nuggetTest run kept else None
             let! mapped, gain = mapModel run scaled kept
+            let isSeen = kept.Problem.Latent.IsNone
+            do
+                if not isSeen then
+                    run.Omit Omission.NoVariogramOfLatent
             return
                 Analysis
                     {
@@ -219,8 +228,8 @@ module Analysis =
                         NuggetRatio = nugget
                         ProfileIntervals = profiles
                         Validated = Evidence.validation run mapped
-                        Empirical = Evidence.variogram run kept
-                        OnLattice = Evidence.latticeVariograms run kept
+                        Empirical = if isSeen then Evidence.variogram run kept else None
+                        OnLattice = if isSeen then Evidence.latticeVariograms run kept else None
                         Omitted = run.Omissions
                     }
         }

@@ -43,6 +43,7 @@ module DataChecks =
         let isCopy (row: int, first: int) =
             survey.Response[row] = survey.Response[first]
             && (survey.Errors.Length = 0 || survey.Errors[row] = survey.Errors[first])
+            && (survey.Limits.Length = 0 || survey.Limits[row] = survey.Limits[first])
         if Array.forall isCopy repeats then repeats else [||]
 
     /// `ofSurvey`, looking for no-data codes in these columns, which are as the user's table has them.
@@ -87,6 +88,25 @@ module DataChecks =
                 Some(DataFinding.UnusedColumn(name, pairs))
             else
                 None)
+
+    /// Counts whose median is above this are near enough to continuous for a Box-Cox transform.
+    [<Literal>]
+    let private SmallCount = 5.0
+
+    /// Zeros are worth a word from this share of the values on.
+    [<Literal>]
+    let private ManyZeros = 0.4
+
+    /// The family that suits values which are plainly not Gaussian: only 0 and 1, small counts, or many zeros.
+    let suggestedResponse (survey: Survey) : Response option =
+        let values = survey.Response |> Array.map (ResponseScale.back survey.Scale)
+        let isWhole (value: float) = abs (value - round value) < 1e-9
+        let share (test: float -> bool) = values |> Array.averageBy (fun value -> if test value then 1.0 else 0.0)
+        if values.Length = 0 || survey.Limits.Length > 0 || Array.min values < -1e-9 then None
+        elif Array.forall isWhole values && Array.max values < 1.5 then Some Response.Binomial
+        elif Array.forall isWhole values && Array.min values < 1.5 && share (fun value -> value <= SmallCount) >= 0.5 then Some Response.Poisson
+        elif share (fun value -> value < 1e-300) >= ManyZeros then Some Response.Tweedie
+        else None
 
     /// Whether targets lie far outside a survey, or have x and y swapped.
     let ofTargets (targets: Sites) (survey: Survey) : TargetFinding option =

@@ -17,7 +17,7 @@ module internal MapModel =
         let problem = plain.Problem
         let isTied (slot: Slot) =
             slot.Role.IsLinear && not slot.IsFree && slot.Setting <> Fixed 0.0
-        if not options.ChoosesScale || not problem.Observed.Transform.IsIdentity then
+        if not options.ChoosesScale || not problem.Survey.Scale.IsPlain then
             ScaleChoice.AsGiven
         elif Array.min problem.Observed.Response < 0.0 then
             ScaleChoice.NegativeValues
@@ -34,6 +34,29 @@ module internal MapModel =
         Fit.maximizeWith
             { options with Information = Information.Average }
             { onStandIn plain plain.Unfitted with Response = response }
+
+    /// Zeros are censored from this share of the values on. Fewer hardly move the estimates.
+    [<Literal>]
+    let private LeastZeros = 0.05
+
+    /// Censoring costs some tens of times as much, which beyond this many observations is minutes.
+    [<Literal>]
+    let private MostForCensoredZeros = 2000
+
+    /// Whether a Box-Cox fit has so many zeros that they should be censored. Taken as exact, runs of them look like a
+    /// surface with no noise, and every value among them like an outlier.
+    let hasManyZeros (scaled: Fit) : bool =
+        let values = scaled.Problem.Observed.Response
+        scaled.Problem.BoxCox.IsSome
+        && values.Length <= MostForCensoredZeros
+        && (values |> Array.averageBy (fun value -> if value = 0.0 then 1.0 else 0.0)) >= LeastZeros
+
+    /// The fit again with each zero as any Gaussian value that is transformed back to zero, which is how it predicts.
+    let withCensoredZeros (options: FitOptions) (scaled: Fit) : Result<Fit, GeostatError> =
+        let likelihood = scaled.Unfitted
+        Fit.maximizeWith
+            { options with Search = false; Information = Information.Average }
+            { likelihood with Response = { ResponseModel.startingAt scaled.Problem.Power likelihood.Response with CensorsZeros = true } }
 
     /// A second surface starts with a range this many times the first's, and this many times shorter.
     [<Literal>]
@@ -58,7 +81,8 @@ module internal MapModel =
             options.Averaging
             |> Option.exists (fun posterior -> Seq.exists namesSurface posterior.GivenPriors.Keys)
         )
-        && fit.Problem.Survey.Count >= LeastForSecond
+        && fit.Problem.SiteCount >= LeastForSecond
+        && fit.Problem.Latent.IsNone
         && fit.HasSpatialStructure
 
     /// The fit's model at its estimates, with an exponential surface of the same geometry beside its own. The new one

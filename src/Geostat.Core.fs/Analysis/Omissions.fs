@@ -14,6 +14,7 @@ type internal Obstacle =
 type internal AnalysisStep =
     | Anisotropy
     | Scale
+    | CensoredZeros
     | Outliers
     | SecondSurface
     | Averaging
@@ -33,6 +34,7 @@ type internal Omission =
     | NuggetPlainlyReal of standardErrors: float
     | ProfilesTooDear
     | VariogramSampled of used: int
+    | NoVariogramOfLatent
     | LatticeNotPlain
     | LatticeTooLarge
     | FewerLattices of simulated: int * usual: int
@@ -43,6 +45,7 @@ module internal Omission =
         match step with
         | AnalysisStep.Anisotropy -> "The anisotropic model could not be fitted, so the isotropic one is used."
         | AnalysisStep.Scale -> "No Box-Cox scale was chosen."
+        | AnalysisStep.CensoredZeros -> "The zeros are taken as exact values on the Box-Cox scale."
         | AnalysisStep.Outliers -> "Outliers were not looked for."
         | AnalysisStep.SecondSurface -> "A second surface was not tried."
         | AnalysisStep.Averaging -> "The map takes the estimates as certain, and does not average over them."
@@ -77,6 +80,8 @@ module internal Omission =
             + "computes them). The intervals are Wald-type, from the standard errors, and are rough where they are wide."
         | Omission.VariogramSampled used ->
             $"The empirical variograms use a random sample of {Text.count (int64 used)} observations; the fit uses all."
+        | Omission.NoVariogramOfLatent ->
+            "There is no empirical variogram: the surface is not seen directly, so one could not be set beside the model's."
         | Omission.LatticeNotPlain -> $"{noLattice} It needs a single surface in plane coordinates."
         | Omission.LatticeTooLarge ->
             $"{noLattice} Its simulations would take too long for so many cells (AnalysisOptions.thorough makes them)."

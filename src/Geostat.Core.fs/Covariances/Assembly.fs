@@ -84,6 +84,7 @@ module internal Assembly =
                 |> Array.map (fun own ->
                     if own.Coordinates.Length = 0 && own.Nugget.Coordinate < 0 then own else field own)
             Effects = Array.map constant kernel.Effects
+            Response = Array.map constant kernel.Response
         }
 
     /// Runs `body lags row` for each of `rows` rows of about `columns` columns, on several threads if that pays.

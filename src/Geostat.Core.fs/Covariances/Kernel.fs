@@ -40,7 +40,14 @@ type internal Field =
 
 /// A model at given values, ready to be evaluated. `Coordinates` is the number of its derivatives, which may be zero.
 [<NoEquality; NoComparison>]
-type internal Kernel = { Coordinates: int; Fields: Field[]; Effects: Component[] }
+type internal Kernel =
+    {
+        Coordinates: int
+        Fields: Field[]
+        Effects: Component[]
+        /// The response family's own parameters.
+        Response: Component[]
+    }
 
 [<RequireQualifiedAccess>]
 module internal Kernel =
@@ -127,6 +134,7 @@ module internal Kernel =
                 else
                     Array.create layout.Fields.Length (field layout.Fields[0])
             Effects = Array.map (snd >> componentOf) layout.Effects
+            Response = Array.map componentOf (ParameterLayout.ofResponse layout)
         }
 
     /// The model at these values, without derivatives. `extent` is that of the sites; only intrinsic models use it.

@@ -160,6 +160,20 @@ module internal ParameterLayout =
             return layout
         }
 
+    /// The positions of the response family's own parameters, which come last.
+    let ofResponse (layout: ParameterLayout) : int[] =
+        Array.init layout.Slots.Length id |> Array.filter (fun i -> layout.Slots[i].Role.IsOfResponse)
+
+    /// The layout with those parameters.
+    let withResponse (slots: Slot[]) (layout: ParameterLayout) : Result<ParameterLayout, GeostatError> =
+        slots
+        |> Require.all (fun slot -> given slot |> Option.toList |> Require.all (checkValue layout slot))
+        |> Result.map (fun () -> { layout with Slots = Array.append layout.Slots slots })
+
+    /// Lays out another model for the same response family as a layout has.
+    let like (other: ParameterLayout) (sites: Sites) (model: Covariance) : Result<ParameterLayout, GeostatError> =
+        create sites model |> Result.bind (withResponse (ofResponse other |> Array.map (Array.get other.Slots)))
+
     /// The model with each slot's setting replaced.
     let withSettings (setting: int -> Parameter) (layout: ParameterLayout) : Covariance =
         let byName =
@@ -207,6 +221,7 @@ module internal ParameterLayout =
             match slot.Role with
             | Role.Angle when slot.IsFree && slot.Label.Quantity.IsAzimuth && layout.Space <> Space.Volume ->
                 Ellipsoids.halfTurn value
+            | Role.OfResponse(lowest, highest)
             | Role.Shape(lowest, highest) -> System.Math.Clamp(value, lowest, highest)
             | _ -> value)
 

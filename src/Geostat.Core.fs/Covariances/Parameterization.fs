@@ -80,6 +80,7 @@ module internal Parameterization =
         | Role.RelativeRange -> -elongation, elongation
         | Role.Ratio -> -elongation, (if ParameterLayout.isTurningRatio layout index then 0.0 else elongation)
         | Role.Angle -> -infinity, infinity
+        | Role.OfResponse(lowest, highest) -> log lowest, log highest
         | Role.Shape(lowest, highest) -> log (if lowest > 0.0 then lowest else LeastPower), log highest
         | _ -> 0.0, infinity
 

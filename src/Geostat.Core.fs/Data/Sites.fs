@@ -101,6 +101,29 @@ module Sites =
     let withCovariate (name: string) (values: seq<float>) (sites: Sites) : Sites =
         { sites with Covariates = sites.Covariates.Add(name, Array.ofSeq values) }
 
+    /// The offset and the trials are kept among the covariates, under the names that messages give them.
+    [<Literal>]
+    let private Offset = "offset()"
+
+    [<Literal>]
+    let private Trials = "trials()"
+
+    /// Adds a known term to the linear predictor of a response family, such as the logarithm of the time counted. Sites
+    /// without one have none.
+    let withOffset (values: seq<float>) (sites: Sites) : Sites = withCovariate Offset values sites
+
+    /// Gives the number of trials at each site, for the binomial family. Sites without it have one each.
+    let withTrials (trials: seq<float>) (sites: Sites) : Sites = withCovariate Trials trials sites
+
+    let internal hasOffset (sites: Sites) : bool = sites.Covariates.ContainsKey Offset
+    let internal hasTrials (sites: Sites) : bool = sites.Covariates.ContainsKey Trials
+
+    let internal offsets (sites: Sites) : float[] =
+        sites.Covariates.TryFind Offset |> Option.defaultWith (fun () -> Array.zeroCreate sites.Count)
+
+    let internal trials (sites: Sites) : float[] =
+        sites.Covariates.TryFind Trials |> Option.defaultWith (fun () -> Array.create sites.Count 1.0)
+
     /// Adds a categorical column, for a trend, a random effect or a grouping.
     let withFactor (name: string) (labels: seq<string>) (sites: Sites) : Sites =
         { sites with Factors = sites.Factors.Add(name, Factor.ofLabels (Array.ofSeq labels)) }

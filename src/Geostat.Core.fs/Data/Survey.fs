@@ -2,6 +2,16 @@ namespace Geostat.Core
 
 open System
 
+/// How a recorded value stands to the true one.
+[<RequireQualifiedAccess>]
+type Censoring =
+    /// It is the value.
+    | Measured
+    /// The value is below it, as below a limit of detection.
+    | Below
+    /// The value is above it.
+    | Above
+
 /// One measured value at each of some sites.
 [<NoEquality; NoComparison>]
 type Survey =
@@ -13,6 +23,8 @@ type Survey =
             Scale: ResponseScale
             /// The known standard error of each value on the model's scale. Empty if there are none.
             Errors: float[]
+            /// −1 where the value is below the one recorded, 1 where it is above, and otherwise 0. Empty if all are 0.
+            Limits: float[]
         }
 
     /// Where the values were measured.
@@ -42,7 +54,7 @@ module Survey =
                 let requirement =
                     "a logarithm needs values above zero, and a square root none below. Add a constant"
                 return! Error(GeostatError.OutOfRange("value", sites.Row i, values[i], requirement))
-            | None -> return { Places = sites; Response = response; Scale = scale; Errors = [||] }
+            | None -> return { Places = sites; Response = response; Scale = scale; Errors = [||]; Limits = [||] }
         }
 
     /// A survey that is modelled on another scale, from values in the data's own units.
@@ -70,14 +82,23 @@ module Survey =
     let withErrors (errors: seq<float>) (survey: Survey) : Result<Survey, GeostatError> =
         withErrorsNamed "error" errors survey
 
+    /// Says of each value whether it is only a limit. Those enter a Gaussian likelihood as the probability of that side.
+    let withCensoring (censoring: seq<Censoring>) (survey: Survey) : Result<Survey, GeostatError> =
+        let side (each: Censoring) =
+            match each with
+            | Censoring.Measured -> 0.0
+            | Censoring.Below -> -(float (sign survey.Scale.Multiplier))
+            | Censoring.Above -> float (sign survey.Scale.Multiplier)
+        let sides = censoring |> Seq.map side |> Array.ofSeq
+        Sites.checkColumn survey.Sites "censoring" sides
+        |> Result.map (fun () -> { survey with Limits = if Array.exists ((<>) 0.0) sides then sides else [||] })
+
     /// The observations at these positions, which count from 0.
     let select (indices: int[]) (survey: Survey) : Survey =
+        let pick (column: float[]) = if column.Length = 0 then column else Vectors.pick indices column
         { survey with
             Places = Sites.select indices survey.Places
-            Response = indices |> Array.map (fun i -> survey.Response[i])
-            Errors =
-                if survey.Errors.Length = 0 then
-                    [||]
-                else
-                    indices |> Array.map (fun i -> survey.Errors[i])
+            Response = pick survey.Response
+            Errors = pick survey.Errors
+            Limits = pick survey.Limits
         }

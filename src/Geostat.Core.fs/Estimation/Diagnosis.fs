@@ -39,6 +39,16 @@ let private independentNoise (problem: Problem) : float =
         -0.5 * freedom * (log (2.0 * Math.PI * problem.Variance * float (n - p) / freedom) + 1.0)
     + Likelihood.constant problem
 
+/// The same for a latent likelihood, by a climb from some values with the surfaces' variance given to the nugget.
+let private withoutSurfaces (problem: Problem) (values: float[]) : float =
+    let objective = { Problem = problem; Evaluator = Latent.evaluator Execution.single SurfaceEngine.absent problem }
+    let sill = (problem.Kernel values).Fields[0].Sill
+    let start = (problem.Layout.Slots, values) ||> Array.map2 (fun slot value -> if slot.Role.IsNugget then value + min sill problem.Variance else value)
+    let options = { Scoring.options 0.01 50 with MayMove = fun k -> problem.Layout.Slots[problem.Parameterization.Free[k]].Label.Surface < 0 }
+    Objective.near objective Detail.Scoring (Objective.locate problem start)
+    |> Result.map (fun point -> (Objective.climb objective options point).Point.Height)
+    |> Result.defaultValue -infinity
+
 /// Whether the surfaces explain no more than they would of pure noise, by χ² on their parameters with Bonferroni's
 /// allowance for the choice of direction.
 let private isStructureless (problem: Problem) (values: float[]) (point: Point) : bool =
@@ -46,10 +56,10 @@ let private isStructureless (problem: Problem) (values: float[]) (point: Point) 
     let own =
         layout.Slots |> Array.filter (fun slot -> slot.IsFree && slot.Label.Surface >= 0)
     let tail () =
-        let gain = point.Height - independentNoise problem
+        let gain = point.Height - (if problem.Latent.IsSome then withoutSurfaces problem values else independentNoise problem)
         MathNet.Numerics.SpecialFunctions.GammaUpperRegularized(0.5 * float own.Length, max 0.0 gain)
     layout.Effects.Length = 0
-    && layout.Slots |> Array.forall (fun slot -> slot.IsFree || not slot.Role.IsLinear)
+    && layout.Slots |> Array.forall (fun slot -> slot.IsFree || not slot.Role.IsLinear || (slot.Role.IsNugget && problem.Response.Family.IsSome))
     && own.Length > 0
     && Stripes.chances problem values * tail () > StructureLevel
 
@@ -74,6 +84,9 @@ let private ofCoordinate (problem: Problem) (values: float[]) (point: Point) (k:
             (ParameterLayout.surfaceOf problem.Layout slot).Value.Family.ShapeParameter.Value
         Some(Diagnostic.ShapeAtTop(stated, shape.AdviceAtTop highest))
     | Role.Shape _ when isBound -> Some(Diagnostic.ShapeAtBottom stated)
+    | Role.OfResponse _ when isBound ->
+        let parameter = problem.Response.Family.Value.Parameters |> Array.find (fun own -> own.Name = slot.Name)
+        Some(Diagnostic.ResponseAtLimit(stated, parameter.AtLimit))
     | _ -> None
 
 /// Parameters that the data cannot tell apart (Mardia and Marshall 1984, theorem 2, condition iii).

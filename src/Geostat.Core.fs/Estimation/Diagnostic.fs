@@ -26,6 +26,7 @@ type internal Diagnostic =
     /// With its family's advice, if that has any.
     | ShapeAtTop of shape: Stated * advice: string option
     | ShapeAtBottom of shape: Stated
+    | ResponseAtLimit of parameter: Stated * advice: string
     /// The information is singular in these parameters.
     | Inseparable of names: string list
     | Entangled of first: string * second: string * correlation: float
@@ -87,6 +88,7 @@ module internal Diagnostic =
         | Diagnostic.ShapeAtBottom shape ->
             $"{state shape} ran down to its limit: the surface is so rough that it acts like a nugget. Try the "
             + "exponential model."
+        | Diagnostic.ResponseAtLimit(parameter, advice) -> $"{state parameter} ran to a limit. {advice}"
         | Diagnostic.Inseparable [ name ] ->
             $"The data say nothing of {name}, which has no standard error. Fix it, or simplify the model."
         | Diagnostic.Inseparable names ->

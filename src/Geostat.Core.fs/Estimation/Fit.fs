@@ -37,6 +37,13 @@ type internal TrendEstimate =
         Covariance: Matrix
     }
 
+[<RequireQualifiedAccess>]
+module internal TrendEstimate =
+    /// What a saved model adds to `Shift`. A family's least-squares trend is only a start, which a later release may
+    /// find in another way, so its whole coefficients are saved.
+    let savedOrigin (problem: Problem) : float[] =
+        if problem.Response.Family.IsSome then problem.Design.LeastSquares else Array.zeroCreate problem.Design.Rank
+
 /// The numbers that a fit found. With its likelihood, they are all that a saved model needs.
 [<NoEquality; NoComparison>]
 type internal FitResults =
@@ -53,6 +60,8 @@ type internal FitResults =
         /// The standard error of an estimated Box-Cox power.
         LambdaError: float option
         Posterior: Posterior option
+        /// Only in the fit of a latent likelihood's pseudo-data, which is what predictions are made from.
+        Mode: LatentMode option
         /// A saved model keeps only those that later steps ask for: `NoStructure` and `Singular`.
         Diagnostics: Diagnostic list
         /// The diagnostics as they were worded when the fit was made.
@@ -118,8 +127,8 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
 
     /// What was maximized, with the engine that was used.
     member _.Likelihood: Likelihood = likelihood
-    /// The covariance parameters, free and fixed, and then the power of a Box-Cox transform. The standard errors of the
-    /// others take that power as known, since it sets their scale.
+    /// The covariance parameters, free and fixed, and then those of a response family or the power of a Box-Cox
+    /// transform. The standard errors of the others take that power as known, since it sets their scale.
     member _.Parameters: Estimate list =
         (slots |> Array.mapi estimate |> List.ofArray) @ Option.toList lambda
 
@@ -171,7 +180,8 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
         |> Array.exists (fun surface -> results.Values[ParameterLayout.scaleSlot surface] > 0.0)
         && not (List.contains Diagnostic.NoStructure results.Diagnostics)
 
-    /// The information that the standard errors come from.
+    /// The information that the standard errors come from. A response family or censored values have the observed
+    /// information, and say `Average`.
     member _.Information: Information = results.Information
     /// Whether the optimizer reached a maximum.
     member _.Converged: bool = results.Converged
@@ -197,6 +207,9 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
 
     /// Whether the fit stopped where its covariance matrix becomes singular.
     member internal _.EndsSingular: bool = results.Diagnostics |> List.exists _.IsSingular
+
+    /// The trend's coefficients as a saved model has them.
+    member internal _.SavedShift: float[] = Vectors.plus 1.0 (TrendEstimate.savedOrigin problem) results.Trend.Shift
 
     member internal _.Problem: Problem = problem
     member internal _.Results: FitResults = results

@@ -13,6 +13,28 @@ namespace Geostat.Core
 module Fit =
 
 
+    /// A latent likelihood's curvature is taken over this share of a standard error, and at most this far.
+    [<Literal>]
+    let private CurvatureStep = 0.02
+
+    /// The observed information of a latent likelihood, from differences of its score. That of the pseudo-data only
+    /// guides the climb, and stays where this is not positive definite, as away from a maximum.
+    let private observed (objective: Objective) (point: Point) : Point =
+        let parameterization, at = objective.Problem.Parameterization, point.Coordinates
+        let inside = Array.init at.Length id |> Array.filter (Uncertainty.isAtBound parameterization at >> not)
+        let fall (k: int) =
+            let size = min CurvatureStep (15.0 * CurvatureStep / sqrt point.Information[k, k])
+            let step = if at[k] + size > parameterization.Upper[k] then -size else size
+            Objective.at objective Detail.Scoring (Array.updateAt k (at[k] + step) at)
+            |> Result.map (fun moved -> inside |> Array.map (fun j -> (point.Score[j] - moved.Score[j]) / step))
+        let curvature (falls: float[][]) = Matrix.init inside.Length inside.Length (fun i j -> 0.5 * (falls[i][j] + falls[j][i]))
+        match inside |> Require.each fall |> Result.map curvature with
+        | Ok found when (Symmetric.factor found).IsSome ->
+            let information = Matrix.copy point.Information
+            inside |> Array.iteri (fun i k -> inside |> Array.iteri (fun j l -> information[k, l] <- found[i, j]))
+            { point with Information = information }
+        | _ -> point
+
     /// The top with the information that was asked for.
     let private informed
         (options: FitOptions)
@@ -21,6 +43,7 @@ module Fit =
         : Result<Point, GeostatError> =
         let point = outcome.Maxima.Head.Point
         match point.State.Summary.Derivatives with
+        | Some _ when outcome.Objective.Problem.Latent.IsSome -> Ok(observed outcome.Objective point)
         | Some derivatives when engine.IsSpectral || (options.Information.IsExpected && derivatives.Traces.IsNone) ->
             Objective.at outcome.Objective Detail.Expected point.Coordinates
         | _ -> Ok point
@@ -60,7 +83,7 @@ module Fit =
             AtBound = Array.init problem.Layout.Slots.Length (fun i -> Array.contains i bound)
             Uncertainty = uncertainty
             Information =
-                if derivatives |> Option.exists _.Traces.IsSome then
+                if problem.Latent.IsNone && derivatives |> Option.exists _.Traces.IsSome then
                     Information.Expected
                 else
                     Information.Average
@@ -74,6 +97,7 @@ module Fit =
             Iterations = maximum.Iterations
             LambdaError = None
             Posterior = None
+            Mode = None
             Diagnostics = diagnostics
             Warnings = List.map Diagnostic.word diagnostics
         }
@@ -90,6 +114,13 @@ module Fit =
             let! problem = Likelihood.problem options.Execution likelihood
             let engine = Engines.choose problem likelihood.Engine
             do! Engines.check problem (Likelihood.detailOf options.Information) engine
+            do!
+                if options.Information.IsExpected then
+                    Problem.requireGaussian "The expected information" "Its standard errors come from the observed information: leave the option out." problem
+                else
+                    Ok()
+            for family in Option.toList problem.Response.Family do
+                do! Latent.checkSeparation options.Execution family problem
             let chosen = { likelihood with Algorithm = engine }
             let! outcome, lambdaError = BoxCoxFit.maximize options chosen problem
             let problem = outcome.Objective.Problem
@@ -123,7 +154,8 @@ module Fit =
         result {
             let! problem = Likelihood.problem Execution.standard likelihood
             let slots = problem.Layout.Slots
-            let results = read (slots |> Array.map _.Name) problem.Design.Rank
+            let saved = read (slots |> Array.map _.Name) problem.Design.Rank
+            let results = { saved with Trend = { saved.Trend with Shift = Vectors.plus -1.0 (TrendEstimate.savedOrigin problem) saved.Trend.Shift } }
             let draws = results.Posterior |> Option.toArray |> Array.collect _.Kept
             for values in Array.append [| results.Values |] (draws |> Array.map _.Values) do
                 do!

@@ -30,7 +30,8 @@ module internal Objective =
 
     /// Whether the model allows a common factor on the whole covariance matrix.
     let isScalable (problem: Problem) : bool =
-        not (Noise.varies problem.Points)
+        problem.Latent.IsNone
+        && not (Noise.varies problem.Points)
         && problem.Layout.Slots
            |> Array.forall (fun slot -> not slot.Role.IsLinear || slot.IsFree || slot.Setting = Fixed 0.0)
 

@@ -31,7 +31,7 @@ let climb
     let setting (i: int) =
         if layout.Slots[i].IsFree then StartAt values[i] else layout.Slots[i].Setting
     likelihood
-    |> Likelihood.withCovariance (ParameterLayout.withSettings setting layout)
+    |> Likelihood.withSettings setting layout
     |> maximize execution false like
 
 /// Searches afresh where that is cheap, and where several maxima are likely. Large data climb from the guess.
@@ -48,7 +48,7 @@ let best
         let setting (i: int) =
             if layout.Slots[i].IsFree then Free else layout.Slots[i].Setting
         likelihood
-        |> Likelihood.withCovariance (ParameterLayout.withSettings setting layout)
+        |> Likelihood.withSettings setting layout
         |> maximize execution true like
 
 /// The fit's engine, set up once for many evaluations.

@@ -24,6 +24,7 @@ module WaldInterval =
             let factor = exp (margin / estimate)
             match layout.Slots[slot].Role with
             | Role.Angle -> if margin < 90.0 then Some(estimate - margin, estimate + margin) else None
+            | Role.OfResponse(lowest, highest)
             | Role.Shape(lowest, highest) -> Some(max lowest (estimate / factor), min highest (estimate * factor))
             | _ when not (factor < WidestFactor) -> None
             | _ when ParameterLayout.isTurningRatio layout slot -> Some(estimate / factor, min 1.0 (estimate * factor))

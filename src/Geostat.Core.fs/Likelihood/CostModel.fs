@@ -20,21 +20,40 @@ let private dense (count: int) : float =
     let size = float count / 1000.0
     size * size * (FillingShare + (1.0 - FillingShare) * size)
 
-/// The cost of one evaluation.
-let value (problem: Problem) (engine: Engine) : float =
-    let n = problem.Survey.Count
+/// An evaluation by Laplace's approximation costs about this many Gaussian ones at its distinct sites, and one by
+/// expectation propagation this many.
+[<Literal>]
+let private LaplaceFactor = 8.0
+
+[<Literal>]
+let private PropagationFactor = 25.0
+
+/// Each observation of a latent likelihood costs this as well, wherever it is.
+[<Literal>]
+let private PerObservation = 2e-4
+
+let private gaussian (problem: Problem) (engine: Engine) : float =
+    let n = problem.SiteCount
     match engine with
     | Engine.Vecchia neighbours -> float n / VecchiaPerUnit * (float neighbours / float Engines.UsualNeighbours) ** 2.0
     | Engine.Spectral _ -> float n / VecchiaPerUnit
     | Engine.Pooled size -> dense (min size n) * ceil (float n / float size)
     | Engine.Exact
     | Engine.Lattice
-    | Engine.Auto _ -> Engines.independentParts problem |> Array.sumBy (fun part -> dense part.Length)
+    | Engine.Auto _ -> Engines.factorizedParts problem |> Array.sumBy (fun part -> dense part.Length)
+
+/// The cost of one evaluation.
+let value (problem: Problem) (engine: Engine) : float =
+    if problem.Latent.IsNone then
+        gaussian problem engine
+    else
+        (if problem.Response.Family.IsSome then LaplaceFactor else PropagationFactor) * gaussian problem engine
+        + PerObservation * float problem.Survey.Count
 
 /// The engine for a step that takes hundreds of evaluations, and whose result is a choice or a sample.
 let standIn (problem: Problem) (engine: Engine) : Engine =
     let isLarge =
-        problem.Groups |> Array.exists (fun group -> group.Length > StandInFrom)
+        Engines.factorizedParts problem |> Array.exists (fun group -> group.Length > StandInFrom)
     if (engine.IsExact || engine.IsLattice) && isLarge && Engines.isLocal problem then
         Engine.Vecchia Engines.UsualNeighbours
     else

@@ -6,6 +6,10 @@ module internal Geostat.Core.Engines
 [<Literal>]
 let ExactLimit = 4000
 
+/// The same for the distinct sites of a latent likelihood, each of whose evaluations factorizes several times.
+[<Literal>]
+let LatentLimit = 1500
+
 /// More neighbours gain little accuracy, and cost as their square or cube.
 [<Literal>]
 let UsualNeighbours = 30
@@ -20,6 +24,12 @@ let independentParts (problem: Problem) : int[][] =
     else
         [| Array.init problem.Points.Count id |]
 
+/// The parts that the exact likelihood factorizes: of the observations, or of the distinct sites of a latent one.
+let factorizedParts (problem: Problem) : int[][] =
+    match problem.Latent with
+    | Some sites -> Latent.independentParts problem sites.Distinct
+    | None -> independentParts problem
+
 /// Whether the model can be approximated from neighbours.
 let isLocal (problem: Problem) : bool =
     problem.Layout.Effects.Length = 0 && not problem.Layout.IsIntrinsic
@@ -29,8 +39,8 @@ let choose (problem: Problem) (engine: Engine) : Engine =
     match engine with
     | Engine.Auto neighbours ->
         let work =
-            independentParts problem |> Array.sumBy (fun part -> float part.Length ** 3.0)
-        if work > float ExactLimit ** 3.0 && isLocal problem then
+            factorizedParts problem |> Array.sumBy (fun part -> float part.Length ** 3.0)
+        if work > float (if problem.Latent.IsSome then LatentLimit else ExactLimit) ** 3.0 && isLocal problem then
             Engine.Vecchia neighbours
         else
             Engine.Exact
@@ -55,7 +65,9 @@ let private checkDense (problem: Problem) (detail: Detail) (parts: int[][]) : Re
             "Random effects and linear or power variograms need the exact engine: use a family with a sill and fixed effects, or fewer data."
     Assembly.checkRoom
         "The exact likelihood"
-        (if detail = Detail.Expected then kept + problem.Parameterization.Free.Length else kept)
+        (if problem.Latent.IsSome then 3 * int (ceil (parts |> Array.sumBy (fun part -> (float part.Length / float largest) ** 2.0)))
+         elif detail = Detail.Expected then kept + problem.Parameterization.Free.Length
+         else kept)
         largest
         remedy
 
@@ -78,6 +90,8 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
             $"The {engine.Name} engine needs the same noise on every observation, so it takes no known errors and cannot downweight outliers."
             "Use the exact or vecchia engine."
     result {
+        if engine.IsPooled || engine.IsLattice || engine.IsSpectral then
+            do! Problem.requireGaussian $"The {engine.Name} engine" "Use the exact or vecchia engine." problem
         match choose problem engine with
         | Engine.Vecchia neighbours ->
             do! local ()
@@ -85,7 +99,7 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
             return!
                 Require.memory
                     "The table of neighbours"
-                    1
+                    (if problem.Latent.IsSome then 6 + neighbours / 4 + problem.Parameterization.Free.Length else 1)
                     (float problem.Points.Count * float neighbours)
                     "Use fewer neighbours."
         | Engine.Pooled size ->
@@ -101,7 +115,7 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
             do! local ()
             do! stationary ()
             return! LatticePart.all problem |> Result.bind (Require.all (Spectral.check form))
-        | _ -> return! checkDense problem detail (independentParts problem)
+        | _ -> return! checkDense problem detail (factorizedParts problem)
     }
 
 let conditionings (execution: Execution) (sample: Sample) (neighbours: int) (metric: float[][]) : Conditioning[] =
@@ -124,6 +138,7 @@ let prepare
         LatticePart.all problem
         |> Result.map (fun parts other -> evaluator other (LatticePart.withValues other parts))
     match choose problem engine with
+    | chosen when problem.Latent.IsSome -> Ok(Latent.evaluator execution (Latent.surfaceEngine execution problem metric chosen))
     | Engine.Vecchia neighbours ->
         let groups = conditionings execution problem.Sample neighbours metric
         Ok(fun other ->

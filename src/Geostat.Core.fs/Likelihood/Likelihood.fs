@@ -34,6 +34,8 @@ type Likelihood =
     member this.Covariance: Covariance = this.Model
     /// ML or REML.
     member this.Method: Method = this.Criterion
+    /// The distribution of the observations.
+    member this.Distribution: Response = this.Response.Distribution
     /// How it is computed.
     member this.Engine: Engine = this.Algorithm
 
@@ -101,6 +103,17 @@ module Likelihood =
     let withBoxCox (lambda: Parameter) (likelihood: Likelihood) : Likelihood =
         { likelihood with Response = { likelihood.Response with Lambda = Some lambda } }
 
+    /// Takes the observations to have this distribution, with the trend, the surfaces and any nugget on the scale of its
+    /// link. Predictions are on that scale too, and their back-transform is a rate, a probability or a mean.
+    let withResponse (response: Response) (likelihood: Likelihood) : Likelihood =
+        { likelihood with Response = { likelihood.Response with Distribution = response } }
+
+    /// The likelihood with the model of a layout, and each slot's setting replaced.
+    let internal withSettings (setting: int -> Parameter) (layout: ParameterLayout) (likelihood: Likelihood) : Likelihood =
+        let own = ParameterLayout.ofResponse layout |> Array.map (fun i -> layout.Slots[i].Name, setting i)
+        withCovariance (ParameterLayout.withSettings setting layout) likelihood
+        |> withResponse (Response(likelihood.Distribution.Family, Map.ofArray own))
+
     let internal withResponseModel (response: ResponseModel) (likelihood: Likelihood) : Likelihood =
         { likelihood with Response = response }
 
@@ -164,8 +177,10 @@ module Likelihood =
         let powers, others =
             List.ofSeq values
             |> List.partition (fun (name, _) -> name = BoxCox.Name && likelihood.Response.Lambda.IsSome)
+        let own, others = others |> List.partition (fun (name, _) -> List.contains name likelihood.Distribution.Parameters)
+        let response = own |> List.fold (fun sum (name, value) -> orFail (Response.set name (StartAt value) sum)) likelihood.Distribution
         let transformed =
-            powers |> List.fold (fun sum (_, lambda) -> withBoxCox (StartAt lambda) sum) likelihood
+            powers |> List.fold (fun sum (_, lambda) -> withBoxCox (StartAt lambda) sum) (withResponse response likelihood)
         Parameters.forSpace (Frame.spaceOf likelihood.Survey.Sites) likelihood.Covariance
         |> Parameters.start others
         |> Result.map (fun model -> withCovariance model transformed)

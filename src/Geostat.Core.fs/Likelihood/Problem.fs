@@ -21,21 +21,28 @@ type internal Problem =
         Parameterization: Parameterization
         /// Whether a free anisotropy was dropped because the sites lie on a line.
         IsFlattened: bool
+        /// The distinct sites, if the Gaussian values are not all seen: under a response family, or with censored values.
+        Latent: LatentSites option
     }
 
     member this.Sample: Sample = { Points = this.Points; Data = this.Design.Data }
-    /// What the transform adds to the log-likelihood. REML counts it for the contrasts only.
+    /// What the transform adds to the log-likelihood. REML counts it for the contrasts only, and a limit has none.
     member this.LogJacobian: float =
         let n = float this.Survey.Count
         let share =
             if this.Method = Method.Reml then (n - float this.Design.Rank) / n else 1.0
+        let ofLimits (transform: BoxCox) =
+            (ResponseModel.sides this.Response this.Observed, this.Observed.Response)
+            ||> Array.fold2 (fun total side value -> if side = 0.0 then total else total + log (value + transform.Shift)) 0.0
         match this.BoxCox with
-        | Some transform -> share * (transform.Lambda - 1.0) * transform.LogSum
+        | Some transform -> (transform.Lambda - 1.0) * (share * transform.LogSum - (if this.Latent.IsSome then ofLimits transform else 0.0))
         | None -> 0.0
 
     /// The power of the transform, or 1 if there is none.
     member this.Power: float =
         this.BoxCox |> Option.fold (fun _ transform -> transform.Lambda) 1.0
+    /// The size that the cost goes by: the distinct sites of a latent likelihood, or else the observations.
+    member this.SiteCount: int = this.Latent |> Option.fold (fun _ sites -> sites.Distinct.Count) this.Survey.Count
     member this.Frame: Frame = this.Design.Spec.Frame
     /// The positions of the observations of each group.
     member this.Groups: int[][] = Points.byGroup this.Layout.Fields.Length this.Points
@@ -208,11 +215,18 @@ module internal Problem =
         result {
             let! written = ParameterLayout.create observed.Sites model
             let! transform = ResponseModel.transform response trend observed
+            do! Response.check response.Distribution observed
+            let sides = ResponseModel.sides response observed
+            do!
+                Require.suitable
+                    (observed.Count = 0 || Array.contains 0.0 sides)
+                    "Every value is censored, so the data have no scale."
+                    "Model whether each is beyond its limit, with the binomial family."
             let survey = ResponseModel.gaussian response transform observed
             let! design = Design.create trend survey
             let! spread = spreadOf design written survey.Sites
             let model, isFlattened = forSpread spread written
-            let! layout = ParameterLayout.create survey.Sites model
+            let! layout = ParameterLayout.create survey.Sites model |> Result.bind (ParameterLayout.withResponse (Response.slots response.Distribution))
             let! points = Points.ofSites design.Spec.Frame layout survey.Sites
             do!
                 Require.suitable
@@ -235,7 +249,13 @@ module internal Problem =
                     Variance = variance
                     Parameterization = Parameterization.working layout spread variance
                     IsFlattened = isFlattened
+                    Latent = if response.Family.IsSome || Array.exists ((<>) 0.0) sides then Some(LatentSites.ofPoints layout points) else None
                 }
             do! check execution measured.IsSome problem
             return problem
         }
+
+    /// Refuses a job that holds only for Gaussian values that are all seen.
+    let requireGaussian (job: string) (remedy: string) (problem: Problem) : Result<unit, GeostatError> =
+        let what = problem.Response.Family |> Option.fold (fun _ family -> $"the {family.Title} family") "censored values"
+        Require.suitable problem.Latent.IsNone $"{job} cannot go with {what}." remedy

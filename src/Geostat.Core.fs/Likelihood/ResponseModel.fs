@@ -18,16 +18,20 @@ type internal ResponseModel =
         LambdaBounds: float * float
         /// None unless outliers were looked for.
         Outliers: Outlier[] option
+        Distribution: Response
+        /// Whether a zero under the Box-Cox transform is censored: any Gaussian value that is mapped back to zero.
+        CensorsZeros: bool
     }
 
     member this.EstimatesLambda: bool =
         this.Lambda |> Option.exists (fun lambda -> not lambda.IsFixed)
+    member this.Family: ResponseFamily option = this.Distribution.Family
     member this.Downweighted: Outlier[] = defaultArg this.Outliers [||]
 
 [<RequireQualifiedAccess>]
 module internal ResponseModel =
     let plain: ResponseModel =
-        { Lambda = None; LambdaBounds = BoxCox.bounds; Outliers = None }
+        { Lambda = None; LambdaBounds = BoxCox.bounds; Outliers = None; Distribution = Response.Gaussian; CensorsZeros = false }
 
     /// The same model, with a power that is estimated starting from this value.
     let startingAt (lambda: float) (model: ResponseModel) : ResponseModel =
@@ -37,6 +41,8 @@ module internal ResponseModel =
     let transform (model: ResponseModel) (trend: Trend) (survey: Survey) : Result<BoxCox option, GeostatError> =
         match model.Lambda, trend with
         | None, _ -> Ok None
+        | Some _, _ when model.Family.IsSome ->
+            Error(GeostatError.Unsuitable($"The {model.Family.Value.Title} family cannot go with the Box-Cox transform.", "Its link is the transform: use one or the other."))
         | Some _, KnownMean _ ->
             Error(
                 GeostatError.Unsuitable(
@@ -77,8 +83,26 @@ module internal ResponseModel =
                 error * BoxCox.slope boxCox survey.Response[i] (BoxCox.forward boxCox survey.Response[i]))
         | None -> survey.Errors
 
-    /// The survey on the scale where it is Gaussian, with the errors of its outliers among the known ones.
-    let gaussian (model: ResponseModel) (transform: BoxCox option) (observed: Survey) : Survey =
+    /// For each observation, −1 if its Gaussian value is below the one recorded, 1 if it is above, and otherwise 0.
+    let sides (model: ResponseModel) (observed: Survey) : float[] =
+        Vectors.init observed.Count (fun i ->
+            if observed.Limits.Length > 0 && observed.Limits[i] <> 0.0 then observed.Limits[i]
+            elif model.CensorsZeros && observed.Response[i] = 0.0 then -1.0
+            else 0.0)
+
+    /// What each observation of a family suggests on the scale of its link, less its offset, with a rough error. The
+    /// search starts from these.
+    let private suggested (response: Response) (family: ResponseFamily) (observed: Survey) : Survey =
+        let law = family.Law(Response.initial observed.Response response)
+        let values, errors =
+            (observed.Response, Sites.trials observed.Sites, Sites.offsets observed.Sites)
+            |||> Array.map3 (fun y trials offset ->
+                let struct (eta, variance) = law.Guess(y, trials)
+                eta - offset, sqrt variance)
+            |> Array.unzip
+        { observed with Response = values; Errors = errors; Scale = Response.scale family }
+
+    let private transformed (model: ResponseModel) (transform: BoxCox option) (observed: Survey) : Survey =
         let known, outliers = knownErrors transform observed, model.Downweighted
         let errors =
             if outliers.Length = 0 then known
@@ -95,6 +119,12 @@ module internal ResponseModel =
                     observed.Response
             Errors = errors
         }
+
+    /// The survey on the scale where it is Gaussian, with the errors of its outliers among the known ones.
+    let gaussian (model: ResponseModel) (transform: BoxCox option) (observed: Survey) : Survey =
+        match model.Family with
+        | Some family -> suggested model.Distribution family observed
+        | None -> transformed model transform observed
 
     /// Values on the Gaussian scale, with each outlier replaced by what was expected of it.
     let cleaned (model: ResponseModel) (transform: BoxCox option) (values: float[]) : float[] =

@@ -19,10 +19,12 @@ type internal Quantity =
     | Rake
     | Nugget
     | Effect
+    /// A parameter of the response family, which names it.
+    | OfResponse
 
     /// Whether only an anisotropic surface has it.
     member this.IsDirectional: bool =
-        not (this.IsVariance || this.IsSlope || this.IsShape || this.IsRange || this.IsNugget || this.IsEffect)
+        not (this.IsVariance || this.IsSlope || this.IsShape || this.IsRange || this.IsNugget || this.IsEffect || this.IsOfResponse)
 
 /// What a parameter does, which is all that the optimizer and the reports need to know of it.
 [<RequireQualifiedAccess>]
@@ -40,6 +42,8 @@ type internal Role =
     | Angle
     /// A smoothness or a power, with the bounds within which the model is valid.
     | Shape of lowest: float * highest: float
+    /// A parameter of the response family, with its limits. It is no part of the covariance.
+    | OfResponse of limits: (float * float)
 
     /// Whether the covariance is linear in it.
     member this.IsLinear: bool =

@@ -74,3 +74,33 @@ let subtract (x: float[]) (xAt: int) (origin: float) (y: float[]) (count: int) :
         subtractIn Simd.Wide x xAt origin y count
     else
         subtractIn Simd.Portable x xAt origin y count
+
+/// `Array.init` for numbers, compiled into its caller.
+let inline init (count: int) ([<InlineIfLambda>] element: int -> float) : float[] =
+    let values = Array.zeroCreate count
+    for i in 0 .. count - 1 do
+        values[i] <- element i
+    values
+
+/// The sum of some terms, compiled into its caller.
+let inline sum (count: int) ([<InlineIfLambda>] term: int -> float) : float =
+    let mutable total = 0.0
+    for i in 0 .. count - 1 do
+        total <- total + term i
+    total
+
+/// y + a·x, as a new array.
+let plus (a: float) (x: float[]) (y: float[]) : float[] =
+    let total = Array.copy y
+    addScaled a x 0 total 0 total.Length
+    total
+
+/// The products of the elements.
+let times (x: float[]) (y: float[]) : float[] =
+    Jit.optimizeNow ()
+    init x.Length (fun i -> x[i] * y[i])
+
+/// The values at some positions.
+let pick (positions: int[]) (values: float[]) : float[] =
+    Jit.optimizeNow ()
+    init positions.Length (fun i -> values[positions[i]])

@@ -67,6 +67,29 @@ module internal Ensemble =
             let trend = { Shift = gls.Coefficients; Covariance = gls.Covariance }
             Fit(fit.Likelihood, problem, { fit.Results with Values = draw.Values; Trend = trend; Posterior = None }))
 
+    /// The fits of a latent likelihood's pseudo-data at some draws.
+    let private workingFits (execution: Execution) (fit: Fit) (draws: ParameterDraw[]) : Result<Fit[], GeostatError> =
+        let inner = if draws.Length >= ManyMembers then Execution.serial execution else execution
+        let engine = Latent.surfaceEngine inner fit.Problem fit.NeighbourMetric fit.Likelihood.Engine
+        let at (execution: Execution) (draw: ParameterDraw) =
+            let problem = Problem.atLambda draw.Power fit.Problem
+            result {
+                let! mode = Latent.modes execution engine problem (problem.Kernel draw.Values) Detail.Value
+                let! gls = Criterion.gls mode.Summary
+                let working = Latent.working problem mode
+                let shift = Vectors.plus -1.0 working.Design.LeastSquares (Vectors.plus 1.0 problem.Design.LeastSquares gls.Coefficients)
+                let trend = { Shift = shift; Covariance = gls.Covariance }
+                return Fit(fit.Likelihood, working, { fit.Results with Values = draw.Values; Trend = trend; Posterior = None; Mode = Some mode })
+            }
+        map execution draws at |> Require.each id
+
+    /// The Gaussian fit at the estimates: the fit itself, or that of its pseudo-data.
+    let atEstimates (execution: Execution) (fit: Fit) : Result<Fit, GeostatError> =
+        if fit.Problem.Latent.IsNone then
+            Ok fit
+        else
+            workingFits execution fit [| { Values = fit.Results.Values; Power = fit.Problem.Power } |] |> Result.map Array.head
+
     let private build (execution: Execution) (fit: Fit) : Result<Ensemble, GeostatError> =
         let problem = fit.Problem
         let ofFits (errors: Student) (fits: Fit[]) =
@@ -76,7 +99,8 @@ module internal Ensemble =
                 IsNormal = fits.Length = 1 && problem.BoxCox.IsNone && errors.Freedom = infinity
             }
         match fit.Posterior with
-        | None -> Ok(ofFits Student.Normal [| fit |])
+        | None -> atEstimates execution fit |> Result.map (Array.singleton >> ofFits Student.Normal)
+        | Some posterior when problem.Latent.IsSome -> workingFits execution fit posterior.Kept |> Result.map (ofFits Student.Normal)
         | Some posterior ->
             let isIntegrated = Objective.isScalable problem
             result {
@@ -115,6 +139,15 @@ module internal Ensemble =
                 }
         parts
 
+    /// Gives measurements under a response family its law, at the members' mean parameters.
+    let withLaws (execution: Execution) (ensemble: Ensemble) (predictions: Predictions) : Predictions =
+        let first = ensemble.Members[0].Fit
+        match first.Problem.Response.Family with
+        | Some family ->
+            let law = family.Law(first.Kernel.Response |> Array.mapi (fun k _ -> ensemble.Members |> Array.averageBy _.Fit.Kernel.Response[k].Variance))
+            predictions |> Predictions.amend (fun details -> { details with Laws = Some(family, fun _ -> law); Sharing = { Execution.standard with Threads = execution.Threads } })
+        | None -> predictions
+
     /// The predictions at some sites, from each member's kriging results.
     let predictions
         (execution: Execution)
@@ -130,3 +163,4 @@ module internal Ensemble =
             |> Predictions.normal scale sites only.Means
         else
             Predictions.ofMixtures execution scale sites (mixture ensemble kriged isSignal)
+        |> (if isSignal then id else withLaws execution ensemble)

@@ -84,6 +84,28 @@ module internal GlobalKriging =
         | true, known -> Ok known
         | _ -> build execution fit |> Result.map (fun built -> systems.GetValue(fit, fun _ -> built))
 
+    /// The system of a latent likelihood's pseudo-data with one row for each distinct site, their weighted mean. Its
+    /// members are those sites.
+    let private bySite (execution: Execution) (fit: Fit) (mode: LatentMode) : Result<DenseSystem, GeostatError> =
+        let problem, model = fit.Problem, mode.Model
+        let meanOf (row: float[]) = Array.map2 (/) (LatentSites.sum model.Sites (Vectors.times model.Precisions row)) model.SitePrecisions
+        let sites = { model.Sites.Distinct with KnownVariances = model.SitePrecisions |> Array.map (fun precision -> 1.0 / precision) }
+        let data = Matrix.toRows problem.Design.Data |> Array.map meanOf |> Matrix.ofRows sites.Count
+        let merged = { problem with Points = sites; Design = { problem.Design with Data = data } }
+        result {
+            do! checkRoom "Kriging from all data" "Krige from a number of neighbours." merged
+            let! blocks = Engines.independentParts merged |> Require.each (block execution merged (SurfaceEngine.withoutNugget fit.Kernel))
+            let cross, _ = WorkingModel.smoothAll model problem.Design.Data
+            let! trend = trendOf problem.Points cross
+            return { Kernel = fit.Kernel; Blocks = blocks; Cross = cross; Trend = trend }
+        }
+
+    /// The smallest system that kriges from all of a fit's data.
+    let smallest (execution: Execution) (fit: Fit) : Result<DenseSystem, GeostatError> =
+        match fit.Results.Mode with
+        | Some mode when fit.Likelihood.Engine.IsExact -> bySite execution fit mode
+        | _ -> system execution fit
+
     /// The block that a point is correlated with.
     let blockOf (system: DenseSystem) (points: Points) (index: int) : int =
         if system.Blocks.Length = 1 then 0 else points.Group index
@@ -133,4 +155,4 @@ module internal GlobalKriging =
         { Values = values; Variance = variance }
 
     let predictor (execution: Execution) (fit: Fit) : Result<Predictor, GeostatError> =
-        system execution fit |> Result.map (fun system -> { Trend = system.Trend; Smooth = smooth system })
+        smallest execution fit |> Result.map (fun system -> { Trend = system.Trend; Smooth = smooth system })

@@ -21,7 +21,7 @@ module internal Holdout =
     [<Literal>]
     let private Undetermined = 1e9
 
-    let private alone (problem: Problem) (i: int) : GeostatError =
+    let alone (problem: Problem) (i: int) : GeostatError =
         GeostatError.Unsuitable(
             $"Row {problem.Points.Row i} cannot be predicted without its fold, which alone determines a term of the trend.",
             "Merge rare levels of a factor, use more folds, or validate on a test table."

@@ -42,12 +42,12 @@ module Kriging =
     /// data, if that is over 5%. The signal leaves out the nugget, which raises the mean of a logarithm's or a square
     /// root's inverse. A Box-Cox signal is defined so that it has no shortfall.
     let signalShortfall (fit: Fit) : float option =
-        let survey = fit.Likelihood.Survey
+        let survey = fit.Problem.Survey
         let nugget = fit.Kernel.Fields |> Array.averageBy _.Nugget.Variance
         let meanWith (noise: float) =
             survey.Response
             |> Array.averageBy (fun value -> ResponseScale.backMean survey.Scale value (sqrt noise))
-        if survey.Transform.IsIdentity || fit.Problem.BoxCox.IsSome then
+        if survey.Scale.IsPlain || fit.Problem.BoxCox.IsSome then
             None
         else
             Some(1.0 - meanWith 0.0 / meanWith nugget)
@@ -115,6 +115,7 @@ module Kriging =
                     predict true
                     |> Predictions.amend (fun details -> { details with Measurement = Some(lazy (predict false)) })
                 | None, Target.Measurement -> predict false
+                | None, Target.Exact when problem.Response.Family.IsSome -> predict false
                 | None, Target.Exact -> predict false |> honour observed.Value query.Centres
             return
                 fun (sites: Sites) ->

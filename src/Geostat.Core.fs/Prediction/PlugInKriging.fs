@@ -53,16 +53,19 @@ module internal PlugInKriging =
                         options.Block.IsNone
                         "Blocks cannot be predicted jointly."
                         "Krige them from their nearest data."
-                return JointKriging.predictor count fit sample
+                match fit.Results.Mode |> Option.map (fun mode -> mode.Model, mode.Model.System.Draws) with
+                | Some(model, Some draws) when fit.Problem.Response.Family.IsSome ->
+                    return! LatentKriging.predictor options.Execution count fit model draws.Value
+                | _ -> return JointKriging.predictor count fit sample
             | Neighbourhood.All
             | Neighbourhood.Automatic -> return! GlobalKriging.predictor options.Execution fit
         }
 
-    /// The mean observation at each place, on the formula's scale. One with an error of its own is not taken as exact,
-    /// and is not counted.
+    /// The mean observation at each place, on the formula's scale. A limit, or one with an error of its own, is not
+    /// taken as exact, and is not counted.
     let observed (problem: Problem) : Dictionary<struct (float * float * float * int), float> =
         Array.init problem.Survey.Count id
-        |> Seq.filter (fun i -> Noise.known problem.Points i = 0.0)
+        |> Seq.filter (fun i -> Noise.known problem.Points i = 0.0 && (problem.Observed.Limits.Length = 0 || problem.Observed.Limits[i] = 0.0))
         |> Seq.groupBy (Points.place problem.Points)
         |> Seq.map (fun (place, rows) ->
             KeyValuePair(place, rows |> Seq.averageBy (fun i -> problem.Observed.Response[i])))

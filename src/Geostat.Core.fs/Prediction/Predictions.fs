@@ -14,7 +14,7 @@ type Predictions =
         Mean: float[]
         /// Their standard errors, on the model's scale.
         StandardError: float[]
-        /// The model's scale.
+        /// The model's scale. A logit has no case, and is given as `Identity`; the `back` functions know it all the same.
         Transform: Transform
     }
 
@@ -29,6 +29,12 @@ type internal Predictive =
         Measurement: Lazy<Predictions> option
         /// For blocks and polygons under a transform, their arithmetic means in the data's own units.
         AreaMean: Lazy<Result<Predictions, GeostatError>> option
+        /// For measurements on the scale of a family's link, the family and its law at each target.
+        Laws: (ResponseFamily * (int -> ResponseLaw)) option
+        /// For new observations of such a family, the distribution of each.
+        OutcomeAt: (int -> Outcome) option
+        /// In a validation with censored values, the log score, which their limits are needed for.
+        LogScore: float option
         /// The threads that share the targets.
         Sharing: Execution
     }
@@ -51,6 +57,9 @@ module Predictions =
             MixtureAt = None
             Measurement = None
             AreaMean = None
+            Laws = None
+            OutcomeAt = None
+            LogScore = None
             Sharing = Execution.single
         }
 
@@ -70,7 +79,7 @@ module Predictions =
     [<Literal>]
     let private Run = 256
 
-    let private forTargets (execution: Execution) (count: int) (compute: int -> 'T) : 'T[] =
+    let internal forTargets (execution: Execution) (count: int) (compute: int -> 'T) : 'T[] =
         let results = Array.zeroCreate count
         Workers.forEach execution ((count + Run - 1) / Run) (fun item ->
             for i in item * Run .. min count ((item + 1) * Run) - 1 do
@@ -121,6 +130,13 @@ module Predictions =
         let whole =
             { details[0] with
                 MixtureAt = if details |> Array.exists _.MixtureAt.IsSome then Some mixtureAt else None
+                Laws =
+                    details[0].Laws
+                    |> Option.map (fun (family, _) ->
+                        family,
+                        fun target ->
+                            let struct (set, i) = sources[target]
+                            snd details[set].Laws.Value i)
                 Measurement =
                     details[0].Measurement
                     |> Option.map (fun _ -> lazy (again (details |> Array.map _.Measurement.Value.Value)))
@@ -155,9 +171,10 @@ module Predictions =
         | None -> Array.mapi2 ofNormal predictions.Mean predictions.StandardError
 
     let private quantiles (probability: float) (score: float) (predictions: Predictions) : float[] =
-        let quantile = Mixture.quantile probability
-        predictions
-        |> each (fun _ mean deviation -> mean + score * deviation) (fun _ mixture -> quantile mixture)
+        let quantile, details = Mixture.quantile probability, predictive predictions
+        match details.OutcomeAt with
+        | Some at -> forTargets details.Sharing predictions.Mean.Length (at >> Outcome.quantile probability)
+        | None -> predictions |> each (fun _ mean deviation -> mean + score * deviation) (fun _ mixture -> quantile mixture)
 
     let private back (predictions: Predictions) : float[] -> float[] =
         Array.map (ResponseScale.back (predictive predictions).Units)
@@ -176,7 +193,7 @@ module Predictions =
     /// The means in the data's own units, which for a logarithm lie above the medians.
     let backMean (predictions: Predictions) : float[] =
         let scale = (predictive predictions).Units
-        if scale.Outer.IsIdentity then
+        if scale.IsPlain then
             Array.copy predictions.Mean
         else
             predictions
@@ -190,17 +207,32 @@ module Predictions =
 
     /// The probabilities of exceeding a threshold that is in the data's own units.
     let probabilityAbove (threshold: float) (predictions: Predictions) : Result<float[], GeostatError> =
-        let limit = ResponseScale.forward (predictive predictions).Units threshold
+        let details = predictive predictions
+        let limit = ResponseScale.forward details.Units threshold
         let ofNormal (_: int) (mean: float) (deviation: float) =
             if deviation > 0.0 then StandardNormal.above ((limit - mean) / deviation)
             elif mean > limit then 1.0
             else 0.0
         Require.parameter (Double.IsFinite threshold) "The threshold" threshold "it must be a finite number"
-        |> Result.map (fun () -> predictions |> each ofNormal (fun _ mixture -> 1.0 - Mixture.below limit mixture))
+        |> Result.map (fun () ->
+            match details.OutcomeAt with
+            | Some at -> forTargets details.Sharing predictions.Mean.Length (fun i -> 1.0 - Outcome.below limit (at i))
+            | None -> predictions |> each ofNormal (fun _ mixture -> 1.0 - Mixture.below limit mixture))
 
     /// For predictions of the signal at points, those of a new measurement there, with no more kriging.
     let ofMeasurements (predictions: Predictions) : Predictions option =
         (predictive predictions).Measurement |> Option.map _.Value
+
+    /// For predictions at points under a response family, those of a new observation there: a count or an amount, with
+    /// the target's own offset and trials. A posterior's mixture on the scale of the link is taken as normal for this.
+    let ofObservations (predictions: Predictions) : Predictions option =
+        let measured = defaultArg (ofMeasurements predictions) predictions
+        let details, trials = predictive measured, Sites.trials predictions.Sites
+        details.Laws
+        |> Option.map (fun (family, lawAt) ->
+            let at (i: int) = { Family = family; Law = lawAt i; Trials = trials[i]; Centre = measured.Mean[i]; Deviation = measured.StandardError[i] }
+            let means, deviations = forTargets details.Sharing trials.Length (fun i -> (Outcome.summary (at i)).ToTuple()) |> Array.unzip
+            create { normalOn ResponseScale.identity with OutcomeAt = Some at; Sharing = details.Sharing } predictions.Sites means deviations)
 
     /// For blocks under a transform, the predictions of their arithmetic means in the data's own units. Under a
     /// logarithm those are higher than the back-transform of the mean logarithm.

@@ -20,6 +20,8 @@ type internal Query =
         Prior: float[]
         /// The orthonormal columns of the trend: a row for each target.
         Rows: Matrix
+        /// The offset of a response family at each target.
+        Offsets: float[]
     }
 
 /// Simple kriging of every column of [X y]: what all forms of prediction come down to.
@@ -93,6 +95,19 @@ module internal Query =
     let under (problem: Problem) (kernel: Kernel) (query: Query) : Query =
         { query with Prior = priors problem.Layout.Space kernel query.Support }
 
+    /// The offsets of some targets, whose trials are checked too.
+    let offsetsAt (problem: Problem) (sites: Sites) : Result<float[], GeostatError> =
+        result {
+            let offsets = Sites.offsets sites
+            do!
+                Require.suitable
+                    (problem.Response.Family.IsSome || not (Sites.hasOffset sites))
+                    "The targets have an offset, and the model is Gaussian."
+                    "Leave it out, and add it to the predictions."
+            do! Response.checkTrials sites
+            return offsets
+        }
+
     /// Places targets, and leaves their variances to `under`.
     let create
         (execution: Execution)
@@ -103,6 +118,7 @@ module internal Query =
         result {
             do! Frame.admit problem.Frame sites
             let! centres = Points.ofSites problem.Frame problem.Layout sites
+            let! offsets = offsetsAt problem sites
             let shifted =
                 block |> Option.map (fun block -> spread block sites) |> Option.defaultValue [| sites |]
             let support =
@@ -114,7 +130,7 @@ module internal Query =
             let add (part: Matrix) =
                 Vectors.addScaled (1.0 / float shifted.Length) part.Data 0 rows.Data 0 rows.Data.Length
             do! shifted |> Require.all (Design.rowsAt execution problem.Design >> Result.map add)
-            return { Centres = centres; Support = support; Prior = [||]; Rows = rows }
+            return { Centres = centres; Support = support; Prior = [||]; Rows = rows; Offsets = offsets }
         }
 
     /// Some of the observations themselves as targets.
@@ -125,6 +141,7 @@ module internal Query =
             Support = [| points |]
             Prior = priors problem.Layout.Space kernel [| points |]
             Rows = Matrix.init indices.Length problem.Design.Rank (fun i j -> problem.Design.Data[j, indices[i]])
+            Offsets = Array.zeroCreate indices.Length
         }
 
     /// The mean and the variance of the signal: simple kriging, with the trend and its uncertainty put back
@@ -135,7 +152,7 @@ module internal Query =
         let mean, variance, gap =
             Array.zeroCreate count, Array.zeroCreate count, Array.zeroCreate p
         for i in 0 .. count - 1 do
-            let mutable total = design.Offset + smoothed.Values[i, p]
+            let mutable total = design.Offset + query.Offsets[i] + smoothed.Values[i, p]
             for j in 0 .. p - 1 do
                 gap[j] <- query.Rows[i, j] - smoothed.Values[i, j]
                 total <- total + query.Rows[i, j] * design.LeastSquares[j] + gap[j] * trend.Shift[j]

@@ -36,7 +36,7 @@ module internal Samplers =
         result {
             let points = Points.ofAxes axes
             let kernel: Kernel =
-                { Coordinates = 0; Fields = [| withoutNugget field |]; Effects = [||] }
+                { Coordinates = 0; Fields = [| withoutNugget field |]; Effects = [||]; Response = [||] }
             do! Assembly.checkRoom "Cholesky simulation" 3 points.Count "Use the sequential method."
             let matrix = Matrix(points.Count, points.Count)
             if (Assembly.factor execution kernel points matrix).IsOk then

@@ -137,6 +137,7 @@ module Simulation =
         result {
             let problem, execution = fit.Problem, options.Execution
             let! placed = place options problem sites
+            let! offsets = Query.offsetsAt problem sites
             let! ensemble = Ensemble.ofFit execution fit
             let shares, draws =
                 deal options ensemble.Members.Length, Array.zeroCreate options.Draws
@@ -153,6 +154,8 @@ module Simulation =
                     method)
             let! methods = Array.indexed shares |> Require.each simulate
             do
+                if Sites.hasOffset sites then
+                    draws |> Array.iter (fun values -> Vectors.addScaled 1.0 offsets 0 values 0 offsets.Length)
                 if isConditional && options.Target.IsExact then
                     honour problem (fst placed) draws
             // If any member needed the approximate method, the whole is approximate.
@@ -217,6 +220,14 @@ module Simulation =
             (Matrix.init n design.Rank (fun i j -> design.Data[j, i]))
             fit.Results.Trend.Shift
             trend
+        let observe (random: RandomStream) (values: float[]) =
+            match problem.Response.Family, problem.BoxCox with
+            | Some family, _ ->
+                let law, source, sites = family.Law(kernel.Response |> Array.map _.Variance), StreamRandom random, problem.Observed.Sites
+                Array.map3 (fun trials offset eta -> law.Draw(source, trials, offset + eta)) (Sites.trials sites) (Sites.offsets sites) values
+            | None, Some boxCox -> Array.map (BoxCox.back boxCox) values
+            | None, None -> values
+        let points = if problem.Response.Family.IsSome then { problem.Points with KnownVariances = [||] } else problem.Points
         let replicate (sampler: Sampler) (r: int) : Survey =
             let random = RandomStream.create seed r
             let values = sampler.DrawBatch (Execution.serial execution) random 0
@@ -224,11 +235,13 @@ module Simulation =
                 for members in groups do
                     let level = members |> Array.averageBy (fun i -> values[i])
                     members |> Array.iter (fun i -> values[i] <- values[i] - level)
-            Samplers.addEffectsAndNoise kernel problem.Points n random values
+            Samplers.addEffectsAndNoise kernel points n random values
             Vectors.addScaled 1.0 trend 0 values 0 n
-            { problem.Observed with
-                Response = problem.BoxCox |> Option.fold (fun own boxCox -> Array.map (BoxCox.back boxCox) own) values
-            }
+            { problem.Observed with Response = observe random values }
         let options = { SimulationOptions.standard with Execution = execution }
-        GaussianFields.surfaces options (problem.Layout, fit.Results.Values) None n problem.Points
+        Require.suitable
+            (problem.Observed.Limits.Length = 0)
+            "A survey with censored values cannot be replicated, as the limits of its other rows are not known."
+            "Use the large-sample p-value."
+        |> Result.bind (fun () -> GaussianFields.surfaces options (problem.Layout, fit.Results.Values) None n problem.Points)
         |> Result.map (snd >> replicate)

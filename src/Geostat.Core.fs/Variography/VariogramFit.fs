@@ -158,6 +158,7 @@ module VariogramFit =
                 | Role.RelativeRange
                 | Role.Ratio -> 1.0
                 | Role.Angle -> 0.0
+                | Role.OfResponse(lowest, highest)
                 | Role.Shape(lowest, highest) -> Math.Clamp(1.0, lowest, highest)
                 | Role.Nugget
                 | Role.Effect -> 0.2 * sill

@@ -168,7 +168,7 @@ module Posterior =
                     PowerPrior = snd priors
                     EvaluatorOf = evaluatorOf
                 })
-        let usual = Math.Clamp(DrawsTimesSize / problem.Survey.Count, 1, MostUsualDraws)
+        let usual = Math.Clamp(DrawsTimesSize / problem.SiteCount, 1, MostUsualDraws)
         let kept = defaultArg options.KeptDraws usual
         let effort = max 1.0 (float kept / float usual)
         let trials = effort * min MostTrials (Budget / CostModel.value problem engine)

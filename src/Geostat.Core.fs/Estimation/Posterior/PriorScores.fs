@@ -92,7 +92,7 @@ let toValues (problem: Problem) (priors: SlotPrior[]) (scores: float[]) : float[
     Priors.leadingVariance layout |> Option.iter (fun slot -> setVariance slot problem.Variance)
     each (fun k prior ->
         if prior.Subject.IsSill then
-            setVariance prior.Slot (problem.Variance * quantity k))
+            setVariance prior.Slot (Priors.sillUnit problem * quantity k))
     for isSurface in [ true; false ] do
         each (fun k prior ->
             match prior.Subject with
@@ -123,5 +123,5 @@ let ofValues (problem: Problem) (priors: SlotPrior[]) (values: float[]) : float[
             let struct (sine, cosine) = Ellipsoids.sinCos (2.0 * values[azimuth])
             [| radius * cosine; radius * sine |]
         | PriorSubject.Size -> single (value * sizeFactor layout prior.Slot (fun i -> values[i] / value) values)
-        | PriorSubject.Sill -> single (variance prior.Slot / problem.Variance)
+        | PriorSubject.Sill -> single (variance prior.Slot / Priors.sillUnit problem)
         | PriorSubject.Share other -> single (variance prior.Slot / (variance prior.Slot + variance other)))

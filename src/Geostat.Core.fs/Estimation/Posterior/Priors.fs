@@ -16,7 +16,7 @@ type internal PriorSubject =
     | Shape
     /// v/(v + w), for a variance v and that in another slot, w.
     | Share of other: int
-    /// A variance over the variance of the residuals.
+    /// A variance over `Priors.sillUnit`.
     | Sill
 
 /// A prior that is cut off at the bounds of its quantity.
@@ -60,6 +60,22 @@ module internal Priors =
     [<Literal>]
     let private SillSpread = 3.0
 
+    /// A family's parameter whose limits are within this factor is uniform between them. A dispersion is lognormal.
+    [<Literal>]
+    let private NarrowLimits = 10.0
+
+    [<Literal>]
+    let private DispersionSpread = 2.0
+
+    /// On the scale of a link a variance has no units, and one of 20 already spans all that data can show.
+    [<Literal>]
+    let private LinkSillSpread = 1.5
+
+    /// To three digits, so that what is printed is what was used.
+    let private rounded (value: float) : float =
+        let unit = 10.0 ** floor (log10 value - 2.0)
+        float (Text.number (unit * round (value / unit)))
+
     let private isLayered (problem: Problem) : bool =
         let sides =
             problem.Points.Axes |> Array.map (fun axis -> Array.max axis - Array.min axis)
@@ -80,6 +96,9 @@ module internal Priors =
     /// The variance that the others are measured against, if it is free and so carries the scale of them all.
     let leadingVariance (layout: ParameterLayout) : int option =
         Some(reference layout 0) |> Option.filter (fun i -> i >= 0 && layout.Slots[i].IsFree)
+
+    /// What a variance that is not integrated out is measured against.
+    let sillUnit (problem: Problem) : float = if problem.Response.Family.IsSome then 1.0 else problem.Variance
 
     /// The azimuth that goes with a ratio, where the two are free together and the metric has no direction of its own.
     let private partner (layout: ParameterLayout) (surface: SurfaceLayout) : (int * int) option =
@@ -106,6 +125,7 @@ module internal Priors =
             | Some(_, azimuth) -> Some(PriorSubject.Ellipse azimuth)
             | None -> Some(PriorSubject.Elongation(not (ParameterLayout.isTurningRatio layout index)))
         | Role.Angle -> if pair.IsSome then None else Some(PriorSubject.Angle estimates[index])
+        | Role.OfResponse _
         | Role.Shape _ -> Some PriorSubject.Shape
         | Role.Variance
         | Role.Slope
@@ -128,9 +148,7 @@ module internal Priors =
             (0.0, log Parameterization.MostElongation)
         match subject, slot.Role with
         | PriorSubject.Size, _ ->
-            let median = SizeInExtents * spread.Extent
-            let unit = 10.0 ** floor (log10 median - 2.0)
-            Prior.logNormal (float (Text.number (unit * round (median / unit)))) SizeSpread,
+            Prior.logNormal (rounded (SizeInExtents * spread.Extent)) SizeSpread,
             "the practical range, as a geometric mean over directions",
             (Parameterization.LeastSpacings * spread.Spacing, Parameterization.MostExtents * spread.Extent)
         | PriorSubject.Ellipse _, _ -> elongation "log(longest range / shortest), in any direction alike"
@@ -142,6 +160,10 @@ module internal Priors =
             shape.UsualPrior(lowest, highest),
             "the " + shape.Word,
             ((if lowest > 0.0 then lowest else Parameterization.LeastPower), highest)
+        | PriorSubject.Shape, Role.OfResponse(lowest, highest) ->
+            let response = problem.Response.Distribution
+            let usual = (Response.initial problem.Observed.Response (Response(response.Family, Map.empty)))[List.findIndex ((=) slot.Name) response.Parameters]
+            (if highest < NarrowLimits * lowest then Prior.uniform lowest highest else Prior.logNormal (rounded usual) DispersionSpread), "the parameter itself", (lowest, highest)
         | PriorSubject.Share other, role ->
             // Noise is often a small part of the variance, and the half keeps that possible without forcing it.
             let isNoise =
@@ -149,6 +171,7 @@ module internal Priors =
             Prior.beta (if isNoise then 0.5 else 1.0) 1.0,
             $"its share of {slot.Label.Name} + {layout.Slots[other].Label.Name}",
             (0.0, 1.0)
+        | _ when problem.Response.Family.IsSome -> Prior.logNormal 1.0 LinkSillSpread, "the variance on the scale of the link", (0.0, infinity)
         | _ -> Prior.logNormal 1.0 SillSpread, "its ratio to the variance of the residuals", (0.0, infinity)
 
     let private bound

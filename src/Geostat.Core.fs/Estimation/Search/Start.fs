@@ -82,6 +82,9 @@ let values (problem: Problem) (sample: Sample) (reversed: bool) : float[] =
         | Role.Nugget -> problem.Variance * nuggetShare
         | Role.Shape(lowest, highest) ->
             (ParameterLayout.surfaceOf layout slot).Value.Family.ShapeParameter.Value.Initial(lowest, highest)
+        | Role.OfResponse _ ->
+            let response = problem.Response.Distribution
+            (Response.initial problem.Observed.Response response)[List.findIndex ((=) slot.Name) response.Parameters]
         | Role.Angle -> 0.0
         | Role.Range
         | Role.RelativeRange

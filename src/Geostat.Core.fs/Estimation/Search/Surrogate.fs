@@ -33,6 +33,11 @@ let private LeastPatch = 50
 [<Literal>]
 let private CheapEnough = 300
 
+/// A latent likelihood is searched itself up to this cost, which is about 130 sites under a response family. The
+/// surrogate of a dearer one takes what each observation suggests by itself as Gaussian.
+[<Literal>]
+let private CheapLatent = 0.12
+
 /// Whether the likelihood is known to have many small local maxima in the range, as the spherical family's has.
 let isRugged (problem: Problem) : bool =
     problem.Layout.Fields[0].Surfaces |> Array.exists _.Family.IsRugged
@@ -42,6 +47,7 @@ let isNeedless (problem: Problem) (engine: Engine) : bool =
     let work (parts: int[][]) =
         parts |> Array.sumBy (fun part -> float part.Length ** 3.0) |> Math.Cbrt
     match engine with
+    | _ when problem.Latent.IsSome -> CostModel.value problem engine <= CheapLatent
     | Engine.Exact ->
         work (Engines.independentParts problem)
         <= float (if isRugged problem then 2 * CheapEnough else CheapEnough)

@@ -65,6 +65,7 @@ module internal IntervalSearch =
             logarithmic 0.0 (nearZero (1.0 / most)) (bound 1.0)
         | Role.Ratio
         | Role.RelativeRange -> logarithmic 0.0 (nearZero (1.0 / most)) (far most)
+        | Role.OfResponse(lowest, highest)
         | Role.Shape(lowest, highest) ->
             logarithmic
                 0.0

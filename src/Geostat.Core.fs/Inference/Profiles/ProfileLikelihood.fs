@@ -184,7 +184,7 @@ module ProfileLikelihood =
                     ParameterLayout.withSettings
                         (fun i -> if i = slot then Fixed value else layout.Slots[i].Setting)
                         layout
-                    |> ParameterLayout.create fit.Likelihood.Survey.Sites)
+                    |> ParameterLayout.like layout fit.Likelihood.Survey.Sites)
             let! evaluator = Refit.evaluator (Execution.quiet execution) fit
             let known = ResizeArray [ ConstrainedFit.ofFit fit ]
             // Working outwards from the estimate, each value starts from the nearest that is done.

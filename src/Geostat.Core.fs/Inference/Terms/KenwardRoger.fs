@@ -69,6 +69,7 @@ module internal KenwardRoger =
     let ofFit (execution: Execution) (fit: Fit) : Result<KenwardRoger, GeostatError> =
         let problem, engine = fit.Problem, fit.Likelihood.Engine
         result {
+            do! Problem.requireGaussian "The Kenward-Roger adjustment" "Use Wald tests." problem
             do!
                 Require.suitable
                     (problem.Method = Method.Reml)

@@ -39,7 +39,8 @@ module RandomEffects =
         match List.ofArray fit.Problem.Layout.Effects with
         | [] -> Ok []
         | effects ->
-            GlobalKriging.system execution fit
+            Ensemble.atEstimates execution fit
+            |> Result.bind (GlobalKriging.smallest execution)
             |> Result.map (fun system ->
                 effects
                 |> List.mapi (fun e (classifier, _) ->

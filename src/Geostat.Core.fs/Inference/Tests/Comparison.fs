@@ -71,6 +71,11 @@ module Comparison =
         let a, b, pair = first.Likelihood, other.Likelihood, $"Models 1 and {position + 1}"
         let isAlike (x: float[]) (y: float[]) =
             x.Length = y.Length && Array.forall2 (fun u v -> abs (u - v) <= 1e-12 * abs u) x y
+        let support (fit: Fit) =
+            let problem = fit.Problem
+            problem.Response.Family |> Option.fold (fun _ family -> family.Support) Support.Positive,
+            Sites.trials problem.Observed.Sites,
+            ResponseModel.sides problem.Response problem.Observed
         let approximatesExact (fit: Fit) =
             isExact fit || fit.Likelihood.Engine.IsVecchia
         result {
@@ -90,6 +95,16 @@ module Comparison =
                     (isAlike a.Survey.Errors b.Survey.Errors)
                     $"{pair} were fitted with different known errors."
                     "Give both the same column of errors."
+            do!
+                Require.suitable
+                    (support first = support other)
+                    $"{pair} have the {a.Distribution.Name} and {b.Distribution.Name} families, or other trials or censored values. Their likelihoods are not of the same events."
+                    "Compare them by validation instead."
+            do!
+                Require.suitable
+                    (a.Method = Method.Ml || b.Method = Method.Ml || first.Problem.Survey.Scale = other.Problem.Survey.Scale)
+                    $"{pair} are REML fits on the scales of different links, whose likelihoods cannot be compared."
+                    "Fit them by ML."
             do!
                 Require.suitable
                     (first.Outliers = other.Outliers)

@@ -62,9 +62,9 @@ module Isotropy =
                 full.Slots[i].Setting, values[i]
         let sites = fit.Likelihood.Survey.Sites
         result {
-            let! draft = model |> Parameters.mapGrouping (fun _ -> separate, Map.empty) |> ParameterLayout.create sites
+            let! draft = model |> Parameters.mapGrouping (fun _ -> separate, Map.empty) |> ParameterLayout.like full sites
             let settings, guess = draft.Slots |> Array.map carry |> Array.unzip
-            let! layout = ParameterLayout.withSettings (fun i -> settings[i]) draft |> ParameterLayout.create sites
+            let! layout = ParameterLayout.withSettings (fun i -> settings[i]) draft |> ParameterLayout.like full sites
             return layout, guess
         }
 
@@ -115,7 +115,7 @@ module Isotropy =
             do! check fit
             let! layout =
                 if isIsotropic fit then
-                    ParameterLayout.create fit.Likelihood.Survey.Sites (stretched fit)
+                    ParameterLayout.like fit.Problem.Layout fit.Likelihood.Survey.Sites (stretched fit)
                 else
                     Ok fit.Problem.Layout
             let! isotropic = withOneRange execution fit
@@ -140,6 +140,7 @@ module Isotropy =
         result {
             do! RatioOptions.check options
             do! check fit
+            do! Problem.requireGaussian "The one-step test" "Use the likelihood ratio test." fit.Problem
             do!
                 Require.suitable
                     (fit.Problem.Layout.Space <> Space.Volume)

@@ -227,7 +227,7 @@ module internal LikelihoodRatio =
         : Result<RatioTest, GeostatError> =
         result {
             do! RatioOptions.check options
-            let! layout = ParameterLayout.create simple.Likelihood.Survey.Sites model
+            let! layout = ParameterLayout.like simple.Problem.Layout simple.Likelihood.Survey.Sites model
             let! nesting = nest simple refusal simple.Problem.Layout layout
             let guess =
                 departure nesting layout simple.Results.Values (Array.create layout.Slots.Length 45.0)

@@ -167,6 +167,13 @@ module internal Nesting =
         |> Seq.map (fun levels -> ofVariance simple.Layout (slotIn simple levels) (slotIn full levels))
         |> together
 
+    /// The same family, with the same offsets.
+    let private ofResponse (simple: Problem) (full: Problem) : Demands =
+        if simple.Response.Distribution.Name = full.Response.Distribution.Name && Sites.offsets simple.Observed.Sites = Sites.offsets full.Observed.Sites then
+            Some(List.ofArray (Array.zip (ParameterLayout.ofResponse full.Layout) (ParameterLayout.ofResponse simple.Layout |> Array.map (reduced simple.Layout))))
+        else
+            None
+
     let rec private arrangements (count: int) (places: int list) : int list list =
         if count = 0 then
             [ [] ]
@@ -214,7 +221,7 @@ module internal Nesting =
         let inner, outer = simple.Layout, full.Layout
         let kept = inner.Fields[0].Surfaces.Length
         if simple.Points.Groups = full.Points.Groups || (kept = 0 && inner.Grouping.IsNone) then
-            let effects = ofEffects simple full
+            let effects = together [ ofEffects simple full; ofResponse simple full ]
             arrangements kept (List.init outer.Fields[0].Surfaces.Length id)
             |> List.tryPick (fun places ->
                 together (effects :: List.init outer.Fields.Length (ofField inner outer places))

@@ -6,6 +6,10 @@ module internal Geostat.Core.Exact
 [<Literal>]
 let private LeastShared = 200
 
+/// The execution for a matrix of this order.
+let sharing (order: int) (execution: Execution) : Execution =
+    if order < LeastShared then Execution.serial execution else execution
+
 /// More parts than this, of up to `SmallPart` observations each, are shared among the threads whole. Each thread then
 /// needs a matrix of its own.
 [<Literal>]
@@ -36,8 +40,7 @@ let private summarize
     (kernel: Kernel)
     (detail: Detail)
     : Result<Summary, GeostatError> =
-    let execution =
-        if sample.Points.Count < LeastShared then Execution.serial execution else execution
+    let execution = sharing sample.Points.Count execution
     Assembly.factor execution kernel sample.Points matrix
     |> Result.map (fun () ->
         let solved = Matrix.copy sample.Data

@@ -137,6 +137,16 @@ let private traces (execution: Execution) (kernel: Kernel) (points: Points) (inv
     Symmetric.mirror execution traces
     traces
 
+/// tr(V⁻¹Vᵢ), from the lower triangle of V⁻¹, and Vᵢ times each row of `solved`, stacked by coordinate.
+let images (execution: Execution) (kernel: Kernel) (points: Points) (inverse: Matrix) (solved: Matrix) : float[] * Matrix =
+    let bands = bands points.Count (kernel.Coordinates * solved.Rows)
+    let parts =
+        Workers.init execution bands.Length (fun band -> sumRows execution kernel points inverse solved bands[band])
+    let total = parts[0].Images
+    for part in Array.tail parts do
+        Vectors.addScaled 1.0 part.Images.Data 0 total.Data 0 total.Data.Length
+    Array.init kernel.Coordinates (fun k -> parts |> Array.sumBy (fun part -> part.Traces[k])), total
+
 /// From both triangles of V⁻¹ and the rows of [X y]′V⁻¹.
 let derivatives
     (execution: Execution)
@@ -146,16 +156,10 @@ let derivatives
     (inverse: Matrix)
     (solved: Matrix)
     : Derivatives =
-    let q = solved.Rows
-    let bands = bands points.Count (kernel.Coordinates * q)
-    let parts =
-        Workers.init execution bands.Length (fun band -> sumRows execution kernel points inverse solved bands[band])
-    let images = parts[0].Images
-    for part in Array.tail parts do
-        Vectors.addScaled 1.0 part.Images.Data 0 images.Data 0 images.Data.Length
+    let q, (logDeterminants, images) = solved.Rows, images execution kernel points inverse solved
     let cross = Product.transposed execution images solved
     {
-        LogDeterminant = Array.init kernel.Coordinates (fun k -> parts |> Array.sumBy (fun part -> part.Traces[k]))
+        LogDeterminant = logDeterminants
         Cross = Array.init kernel.Coordinates (fun k -> Matrix.init q q (fun a b -> -cross[k * q + max a b, min a b]))
         Traces = if detail = Detail.Expected then Some(traces execution kernel points inverse) else None
         Products = Some(Product.transposed execution (Product.transposed execution images inverse) images)

@@ -23,7 +23,7 @@ let private covariance
     (field: Field)
     : Matrix -> Matrix =
     let withoutDerivatives =
-        (Assembly.valuesOnly { Coordinates = 0; Fields = [| field |]; Effects = [||] }).Fields[0]
+        (Assembly.valuesOnly { Coordinates = 0; Fields = [| field |]; Effects = [||]; Response = [||] }).Fields[0]
     let table = Convolution.covariances execution mesh wide.Plan withoutDerivatives 0
     System.Array.Clear wide.Work.Imaginary
     Fourier.forward execution wide.Plan table[0] wide.Work.Imaginary

@@ -62,7 +62,7 @@ module internal AreaKriging =
         | Neighbourhood.Joint count -> PlugInKriging.checkNeighbours fit count |> Result.map (fun () -> nearest count)
         | Neighbourhood.All
         | Neighbourhood.Automatic ->
-            GlobalKriging.system execution fit
+            GlobalKriging.smallest execution fit
             |> Result.map (fun system area ->
                 Ok(system.Blocks[GlobalKriging.blockOf system area.Targets.Centres 0], system.Trend))
 
@@ -96,7 +96,7 @@ module internal AreaKriging =
                 Variance = Array.zeroCreate rows.Rows
             }
         let means, _ =
-            Query.finish design trend { area.Targets with Rows = rows; Prior = smoothed.Variance } smoothed
+            Query.finish design trend { area.Targets with Rows = rows; Prior = smoothed.Variance; Offsets = if asMean then [| Vectors.inner area.Shares area.Targets.Offsets |] else area.Targets.Offsets } smoothed
         let gaps =
             Matrix.init rows.Rows design.Rank (fun i j -> rows[i, j] - smoothed.Values[i, j])
         Product.addTransposed serial -1.0 whitened whitened covariance

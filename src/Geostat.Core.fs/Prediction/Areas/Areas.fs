@@ -111,7 +111,7 @@ let withMeans
     let problem = ensemble.Members[0].Fit.Problem
     let scale, sites = problem.Survey.Scale, predictions.Sites
     let means =
-        if not scale.Outer.IsIdentity then
+        if not scale.IsPlain then
             Some(
                 lazy
                     (krige.Value |> Result.bind (fun krige -> arithmetic execution ensemble krige scale sites pointsOf))

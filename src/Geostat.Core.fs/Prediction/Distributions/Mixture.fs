@@ -52,6 +52,21 @@ module internal Mixture =
         let struct (probability, _) = at mixture value
         probability
 
+    /// The density at a value or, where it has a lump of probability, that.
+    let private density (value: float) (mixture: Mixture) : float =
+        let struct (probability, height) = at mixture value
+        if value = 0.0 && probability > 0.0 && below -1e-300 mixture = 0.0 then probability else height
+
+    /// The logarithm of that or, for a limit with a `side` of −1 or 1, of the probability on that side.
+    let logChance (side: float) (value: float) (mixture: Mixture) : float =
+        log (max 1e-300 (if side = 0.0 then density value mixture elif side < 0.0 then below value mixture else 1.0 - below value mixture))
+
+    /// Importance weights made to add to 1, with none above √parts times the mean (Ionides 2008).
+    let withCappedWeights (parts: MixturePart[]) : Mixture =
+        let cap = Array.sumBy _.Weight parts / sqrt (float parts.Length)
+        let total = parts |> Array.sumBy (fun part -> min cap part.Weight)
+        parts |> Array.map (fun part -> { part with Weight = min cap part.Weight / total })
+
     /// The mean, the least and the greatest of the parts' own values at a standard score.
     let inline private acrossParts
         (mixture: Mixture)

@@ -72,7 +72,7 @@ module Calibration =
     /// The verdict on a validation's intervals, with the counts behind it.
     let ofValidation (validation: Validation) : Calibration =
         let sides, chance =
-            Validation.sides validation.Observed validation.Predictions, 1.0 - Validation.Level
+            Scores.sides Validation.Level validation.Observed validation.Predictions, 1.0 - Validation.Level
         let n, count =
             sides.Length, (fun (test: float -> bool) (part: float[]) -> (Array.filter test part).Length)
         let low, high =

@@ -21,21 +21,11 @@ let private heldOut
             })
     Ensemble.map options.Execution ensemble.Members ofMember |> Require.each id
 
-/// Each fold from the others, with the parameters held: at their estimates, or at the posterior of all the data.
-let ofFolds (options: KrigingOptions) (folds: int[][]) (fit: Fit) : Result<Predictions, GeostatError> =
-    result {
-        let! ensemble = Ensemble.ofFit options.Execution fit
-        let! members =
-            heldOut options ensemble (fun execution neighbourhood -> Holdout.folds execution neighbourhood folds)
-        return Ensemble.predictions options.Execution ensemble fit.Problem.Survey.Sites false (Array.map snd members)
-    }
-
 /// Takes an observation out of the posterior as well. The sill's part is exact: it loses one degree of freedom and the
 /// observation's share of the squared residuals. Each draw is then weighted by one over the density that it gives the
-/// observation (Gelfand, Dey and Chang 1992), with no weight above √draws times the mean (Ionides 2008).
+/// observation (Gelfand, Dey and Chang 1992).
 let private unseen (ensemble: Ensemble) (members: (HeldOut * Kriged)[]) : int -> Mixture =
-    let freedom, count, kriged =
-        ensemble.Errors.Freedom, float members.Length, Array.map snd members
+    let freedom, kriged = ensemble.Errors.Freedom, Array.map snd members
     let errors = if freedom = infinity then ensemble.Errors else Student(freedom - 1.0)
     fun i ->
         let observed = ensemble.Members[0].Fit.Problem.Observed.Response[i]
@@ -53,22 +43,23 @@ let private unseen (ensemble: Ensemble) (members: (HeldOut * Kriged)[]) : int ->
                 Standard = errors
                 Weight = width / max 1e-150 (slope * errors.Density(error / width))
             }
-        let parts = Array.map2 reweigh (Ensemble.mixture ensemble kriged false i) members
-        let cap = Array.sumBy _.Weight parts / sqrt count
-        let total = parts |> Array.sumBy (fun part -> min cap part.Weight)
-        parts |> Array.map (fun part -> { part with Weight = min cap part.Weight / total })
+        Array.map2 reweigh (Ensemble.mixture ensemble kriged false i) members |> Mixture.withCappedWeights
 
 /// Each observation from all the others. Estimates are held, but a posterior is that of the others.
 let oneOut (options: KrigingOptions) (fit: Fit) : Result<Predictions, GeostatError> =
     let survey, execution = fit.Problem.Observed, options.Execution
     result {
         let! ensemble = Ensemble.ofFit execution fit
-        let! members = heldOut options ensemble Holdout.oneOut
-        return
-            if fit.Posterior.IsSome && not ensemble.IsNormal then
-                Predictions.ofMixtures execution survey.Scale survey.Sites (unseen ensemble members)
-            else
-                Ensemble.predictions execution ensemble survey.Sites false (Array.map snd members)
+        if fit.Problem.Latent.IsSome then
+            do! Require.suitable options.Neighbourhood.IsAutomatic "With a response family or censored values, each observation is left out of all the data." "Leave the number of neighbours out, or use folds."
+            return! LatentHoldout.oneOut execution ensemble fit
+        else
+            let! members = heldOut options ensemble Holdout.oneOut
+            return
+                if fit.Posterior.IsSome && not ensemble.IsNormal then
+                    Predictions.ofMixtures execution survey.Scale survey.Sites (unseen ensemble members)
+                else
+                    Ensemble.predictions execution ensemble survey.Sites false (Array.map snd members)
     }
 
 /// The observations of another survey as measurements, each with its own known error if it has one.
@@ -122,8 +113,8 @@ let private fitAgain (execution: Execution) (fit: Fit) (kept: int[]) : Result<Fi
 [<Literal>]
 let private MostSideBySide = 1000
 
-/// Each fold from a model that is estimated again without it.
-let refitted (options: KrigingOptions) (folds: int[][]) (fit: Fit) : Result<Predictions, GeostatError> =
+/// Each fold from the fit that `without` makes of the other observations.
+let private foldByFold (without: Execution -> Fit -> int[] -> Result<Fit, GeostatError>) (options: KrigingOptions) (folds: int[][]) (fit: Fit) : Result<Predictions, GeostatError> =
     let survey, execution, finished = fit.Problem.Observed, options.Execution, ref 0
     let outer, inner =
         if survey.Count <= MostSideBySide then
@@ -138,7 +129,7 @@ let refitted (options: KrigingOptions) (folds: int[][]) (fit: Fit) : Result<Pred
                 error.Message
             )
         let outcome =
-            fitAgain inner fit (Holdout.others survey.Count fold)
+            without inner fit (Holdout.others survey.Count fold)
             |> Result.bind (ofSurvey { options with Execution = inner } (Survey.select fold survey))
         lock finished (fun () ->
             finished.Value <- finished.Value + 1
@@ -150,3 +141,17 @@ let refitted (options: KrigingOptions) (folds: int[][]) (fit: Fit) : Result<Pred
     Workers.init outer folds.Length predict
     |> Require.each id
     |> Result.map (fun sets -> Predictions.gather survey.Sites sets sources)
+
+/// Each fold from a model that is estimated again without it.
+let refitted (options: KrigingOptions) (folds: int[][]) (fit: Fit) : Result<Predictions, GeostatError> = foldByFold fitAgain options folds fit
+
+/// Each fold from the others, with the parameters held: at their estimates, or at the posterior of all the data.
+let ofFolds (options: KrigingOptions) (folds: int[][]) (fit: Fit) : Result<Predictions, GeostatError> =
+    if fit.Problem.Latent.IsSome then
+        foldByFold LatentHoldout.withOnly options folds fit
+    else
+        result {
+            let! ensemble = Ensemble.ofFit options.Execution fit
+            let! members = heldOut options ensemble (fun execution neighbourhood -> Holdout.folds execution neighbourhood folds)
+            return Ensemble.predictions options.Execution ensemble fit.Problem.Survey.Sites false (Array.map snd members)
+        }

@@ -2,7 +2,8 @@ namespace Geostat.Core
 
 open System
 
-/// How well observations were predicted without themselves. Everything is on the model's scale.
+/// How well observations were predicted without themselves. Everything is on the model's scale or, under a response
+/// family, in the observations' own units. A censored value is scored as a seeded draw from its prediction beyond its limit.
 [<NoEquality; NoComparison>]
 type Validation =
     {
@@ -20,7 +21,7 @@ type Validation =
         Bias: float
         /// The mean continuous ranked probability score. Lower is better.
         Crps: float
-        /// The share of the observations inside their 95% intervals.
+        /// The share of the observations inside their 95% intervals. Under a response family, of their `normalScores`.
         Coverage: float
         /// Near 1 when the standard errors are honest.
         MeanSquaredStandardizedError: float
@@ -41,33 +42,15 @@ module Validation =
     [<Literal>]
     let internal Level = 0.95
 
-    /// For each observation, −1 if it is below its 95% interval, 1 if it is above, and otherwise 0.
-    let internal sides (observed: float[]) (predictions: Predictions) : float[] =
-        let limit, tail = StandardNormal.halfWidth Level, 0.5 - 0.5 * Level
-        let ofNormal (i: int) (mean: float) (deviation: float) =
-            if abs (observed[i] - mean) <= limit * deviation then
-                0.0
+    let private score (survey: Survey) (measured: Predictions) : Result<Validation, GeostatError> =
+        let predictions =
+            if survey.Limits.Length = 0 then
+                defaultArg (Predictions.ofObservations measured) measured
             else
-                float (sign (observed[i] - mean))
-        // A value can have a lump of probability, and is then above its interval only if all of that lump is.
-        let ofMixture (i: int) (mixture: Mixture) =
-            if Mixture.below observed[i] mixture < tail then -1.0
-            elif Mixture.below (Math.BitDecrement observed[i]) mixture > 1.0 - tail then 1.0
-            else 0.0
-        Predictions.each ofNormal ofMixture predictions
-
-    let private score (observed: float[]) (predictions: Predictions) : Result<Validation, GeostatError> =
-        let errors = Array.map2 (-) observed predictions.Mean
-        // With no nugget, an observation at a data site is predicted with no error, and rightly so if it is repeated.
-        let standardized =
-            Array.map2
-                (fun error deviation -> if error = 0.0 then 0.0 else error / deviation)
-                errors
-                predictions.StandardError
-        let normalCrps (i: int) (_: float) (deviation: float) =
-            let z = standardized[i]
-            deviation
-            * (z * (1.0 - 2.0 * StandardNormal.above z) + 2.0 * StandardNormal.density z - 1.0 / sqrt Math.PI)
+                let logScore = -(Array.average (Scores.logDensities survey.Limits survey.Response measured))
+                measured |> Predictions.amend (fun details -> { details with LogScore = Some logScore })
+        let observed = Scores.imputed survey predictions
+        let errors, standardized = Array.map2 (-) observed predictions.Mean, Scores.standardizedErrors observed predictions
         match standardized |> Array.tryFindIndex (Double.IsFinite >> not) with
         | Some i ->
             Error(
@@ -85,11 +68,8 @@ module Validation =
                     Rmse = sqrt (Vectors.inner errors errors / float errors.Length)
                     Mae = Array.averageBy abs errors
                     Bias = -(Array.average errors)
-                    Crps =
-                        predictions
-                        |> Predictions.each normalCrps (fun i mixture -> Mixture.crps observed[i] mixture)
-                        |> Array.average
-                    Coverage = sides observed predictions |> Array.averageBy (fun side -> 1.0 - abs side)
+                    Crps = Array.average (Scores.crps observed predictions)
+                    Coverage = Scores.sides Level observed predictions |> Array.averageBy (fun side -> 1.0 - abs side)
                     MeanSquaredStandardizedError = Vectors.inner standardized standardized / float errors.Length
                 }
 
@@ -100,17 +80,16 @@ module Validation =
         (predictions: Predictions)
         : Result<Validation, GeostatError> =
         if positions.Length = survey.Count then
-            score survey.Values predictions
+            score survey predictions
         else
             let part = Survey.select positions survey
-            score
-                part.Response
+            score part
                 (Predictions.gather part.Sites [| predictions |] (positions |> Array.map (fun i -> struct (0, i))))
 
     /// Predicts each observation from all the others, or from its nearest neighbours after a Vecchia fit. Estimates are
     /// held, and a posterior is reweighted to that of the others.
     let leaveOneOutWith (options: KrigingOptions) (fit: Fit) : Result<Validation, GeostatError> =
-        CrossPrediction.oneOut options fit |> Result.bind (score fit.Likelihood.Survey.Values)
+        CrossPrediction.oneOut options fit |> Result.bind (score fit.Likelihood.Survey)
 
     /// Predicts each observation from all the others.
     let leaveOneOut (fit: Fit) : Result<Validation, GeostatError> =
@@ -124,7 +103,7 @@ module Validation =
                 CrossPrediction.oneOut options fit
             else
                 CrossPrediction.ofFolds options parts fit)
-        |> Result.bind (score fit.Likelihood.Survey.Values)
+        |> Result.bind (score fit.Likelihood.Survey)
 
     /// Deals the observations at random into `count` folds, and predicts each fold from the others.
     let folds (options: KrigingOptions) (count: int) (seed: int) (fit: Fit) : Result<Validation, GeostatError> =
@@ -135,7 +114,7 @@ module Validation =
     let refit (options: KrigingOptions) (folds: Folds) (fit: Fit) : Result<Validation, GeostatError> =
         Folds.divide folds fit.Problem
         |> Result.bind (fun parts -> CrossPrediction.refitted options parts fit)
-        |> Result.bind (score fit.Likelihood.Survey.Values)
+        |> Result.bind (score fit.Likelihood.Survey)
 
     /// Predicts the observations of another survey, which is on the same scale.
     let against (options: KrigingOptions) (test: Survey) (fit: Fit) : Result<Validation, GeostatError> =
@@ -143,18 +122,31 @@ module Validation =
             do! Require.that (test.Count > 0) (fun () -> GeostatError.TooFewObservations(0, 1))
             do!
                 Require.suitable
-                    (test.Transform = fit.Problem.Survey.Transform)
+                    (test.Transform = fit.Problem.Observed.Transform)
                     "The test survey is on another scale than the fit."
                     "Give it the same transform."
-            return! CrossPrediction.ofSurvey options test fit |> Result.bind (score test.Values)
+            do! Response.checkValues fit.Likelihood.Distribution test
+            return! CrossPrediction.ofSurvey options test fit |> Result.bind (score test)
         }
 
     /// Where each observation lies in its predictive distribution, as a standard normal score. For a normal prediction
-    /// that is the standardized error. An observation on a lump of probability, such as zero, takes the lump's middle.
-    let normalScores (validation: Validation) : float[] =
-        let ofMixture (i: int) (mixture: Mixture) =
-            let value = validation.Observed[i]
-            let share =
-                0.5 * (Mixture.below value mixture + Mixture.below (Math.BitDecrement value) mixture)
-            StandardNormal.quantile (Math.Clamp(share, 1e-10, 1.0 - 1e-10))
-        validation.Predictions |> Predictions.each (fun i _ _ -> validation.StandardizedErrors[i]) ofMixture
+    /// that is the standardized error. A count, or a zero with a lump of probability, takes a seeded random place in its
+    /// lump: these are randomized quantile residuals.
+    let normalScores (validation: Validation) : float[] = Scores.normalScores validation.Observed validation.Predictions
+
+    /// Minus the mean logarithm of the density, or probability, that each observation was given. Lower is better.
+    let logScore (validation: Validation) : float =
+        (Predictions.predictive validation.Predictions).LogScore
+        |> Option.defaultWith (fun () -> -(Array.average (Scores.logDensities [||] validation.Observed validation.Predictions)))
+
+    let private isOfPresences (validation: Validation) : bool =
+        (Predictions.predictive validation.Predictions).OutcomeAt |> Option.exists (fun at -> (at 0).Family.HasTrials)
+        && Sites.trials validation.Predictions.Sites |> Array.forall ((=) 1.0)
+
+    /// For presences and absences, the mean squared error of their probabilities.
+    let brierScore (validation: Validation) : float option =
+        if isOfPresences validation then Some(validation.Rmse * validation.Rmse) else None
+
+    /// For presences and absences, if there are both, the chance that a presence was given the higher probability.
+    let areaUnderCurve (validation: Validation) : float option =
+        if isOfPresences validation then Scores.areaUnderCurve validation.Observed validation.Predictions.Mean else None

@@ -1,0 +1,93 @@
+using System.Globalization;
+using Geostat.Formulas;
+using Geostat.Tables;
+
+namespace Geostat;
+
+/// <summary>What a model says of its response column.</summary>
+internal sealed record ResponseKind(Family Family = Family.Gaussian, string? Trials = null, bool IsCensored = false);
+
+/// <summary>Reads a response whose entries are not plain numbers: limits such as <c>&lt;0.5</c>, or the two labels of a presence.</summary>
+internal sealed class ResponseReader
+{
+    private static readonly string[][] UsualLabels = [["false", "true"], ["no", "yes"]];
+
+    private readonly string? column;
+
+    /// <summary>The label of a failure, and that of a success.</summary>
+    private readonly string[]? labels;
+
+    private readonly bool isCensored;
+
+    public ResponseReader(ResponseKind kind, Formula formula, Table data)
+    {
+        (column, isCensored) = ((formula.UntransformedResponse!.Expression as ColumnName)?.Name, kind.IsCensored);
+        if (isCensored && column is null)
+        {
+            throw new GeostatException($"A censored response is one column, alone or in log, log10 or sqrt, and {formula.Response!.Label} is not. Compute it as a column.");
+        }
+
+        if (kind.Family == Family.Binomial && column is not null && !data.LooksNumeric(column))
+        {
+            string[] found = [.. data.Labels(column).OfType<string>().Distinct(StringComparer.OrdinalIgnoreCase).Order(StringComparer.OrdinalIgnoreCase)];
+            var usual = UsualLabels.FirstOrDefault(pair => found.All(label => pair.Contains(label, StringComparer.OrdinalIgnoreCase)));
+            labels = Column.Parse(found).All(double.IsFinite) ? null : usual ?? (found.Length == 2 ? found : throw new GeostatException(
+                $"A binomial response of text has two levels, and {Names.Quote(data.Resolve(column))} has {found.Length}: {Names.List(found.Select(Names.Quote), found.Length, 6)}. "
+                + "Correct the entries, or give 0 and 1."));
+            Warnings = labels is null || usual is not null ? [] : [$"Probabilities are those of {Names.Quote(labels[1])} against {Names.Quote(labels[0])}, which comes first in the alphabet."];
+        }
+    }
+
+    public IReadOnlyList<string> Warnings { get; } = [];
+
+    /// <summary>The table with its limits spelt in one way, whatever its file's decimal mark, so that a saved model reads them back.</summary>
+    public Table Canonical(Table table)
+    {
+        if (Limits(table) is not { } limits)
+        {
+            return table;
+        }
+
+        var text = Array.ConvertAll(limits, each => (string?)((each.Side.IsBelow ? "<" : each.Side.IsAbove ? ">" : "") + Column.Label(each.Value)));
+        return Replaced(table, new(table.Resolve(column!), Column.Parse(text), text));
+    }
+
+    /// <summary>The table with a number for each entry of the response. A limit stands for itself.</summary>
+    public Table AsNumbers(Table table) =>
+        Limits(table) is { } limits ? table.WithOwned(table.Resolve(column!), Array.ConvertAll(limits, each => each.Value))
+        : labels is not null ? table.WithOwned(table.Resolve(column!), [.. table.Labels(column!).Select((label, row) => Outcome(table, label, row))])
+        : table;
+
+    /// <summary>The survey of a table's rows, with their limits marked.</summary>
+    public Core.Survey Marked(Core.Survey survey, Table table) =>
+        Limits(table) is { } limits ? Core.SurveyModule.withCensoring(limits.Select(each => each.Side), survey).OrThrow() : survey;
+
+    private static Table Replaced(Table table, Column replacement) => table.WithColumns(table.Columns.Select(old => old.Name == replacement.Name ? replacement : old));
+
+    /// <summary>A comma is a decimal mark, unless it could as well stand before thousands.</summary>
+    private static double Number(string text) =>
+        double.TryParse(text.Split(',') is [not ("0" or ""), { Length: 3 }] ? "" : text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : double.NaN;
+
+    private double Outcome(Table table, string? label, int row) => Array.FindIndex(labels!, known => known.Equals(label, StringComparison.OrdinalIgnoreCase)) is >= 0 and var level
+        ? level
+        : throw new GeostatException($"Row {table.RowNumber(row)}{table.OfSource} has {Names.Quote(label ?? "")}, and the model's response is {Names.Quote(labels![0])} or {Names.Quote(labels[1])}. Correct the row.");
+
+    private (double Value, Core.Censoring Side)[]? Limits(Table table)
+    {
+        if (!isCensored || table.IsNumeric(column!))
+        {
+            return null;
+        }
+
+        var (entries, numbers) = (table.Labels(column!), table.Columns.First(each => each.Name == table.Resolve(column!)).Numbers);
+        return [.. entries.Select((entry, row) =>
+        {
+            var text = entry!.Trim();
+            var side = text is ['<' or '≤', ..] ? Core.Censoring.Below : text is ['>' or '≥', ..] ? Core.Censoring.Above : Core.Censoring.Measured;
+            var value = side.IsMeasured ? numbers?[row] ?? Number(text) : Number(text[1..].TrimStart('=', ' '));
+            return double.IsFinite(value) ? (value, side) : throw new GeostatException(
+                $"Row {table.RowNumber(row)}{table.OfSource} has {Names.Quote(entry)} in {Names.Quote(table.Resolve(column!))}, which is neither a number nor a limit. "
+                + "Write a limit with its value, as in <0.5 or >1000.");
+        })];
+    }
+}

@@ -1,0 +1,60 @@
+namespace Geostat;
+
+/// <summary>The distribution of the observations, given the trend and the surface on the scale of its link.</summary>
+public enum Family
+{
+    /// <summary>The values are the trend, the surface and the nugget added up.</summary>
+    Gaussian,
+
+    /// <summary>Counts, with the log link.</summary>
+    Poisson,
+
+    /// <summary>Successes among <see cref="SpatialModel.Trials"/>, or presences, with the logit link.</summary>
+    Binomial,
+
+    /// <summary>Counts with the variance μ + <c>dispersion</c>·μ², and the log link.</summary>
+    NegativeBinomial,
+
+    /// <summary>Positive amounts with the variance <c>dispersion</c>·μ², and the log link.</summary>
+    Gamma,
+
+    /// <summary>Amounts that can be zero, with the variance <c>dispersion</c>·μ^<c>tweediePower</c>, and the log link.</summary>
+    Tweedie,
+}
+
+public sealed partial record SpatialModel
+{
+    /// <summary>
+    /// The response family. With one that is not Gaussian, the formula may have an <c>offset()</c>, predictions are on the scale of the link,
+    /// and their back-transforms are a rate, a probability or a mean. The nugget is zero beside a dispersion or single trials, unless
+    /// <see cref="Fixed"/> or <see cref="Start"/> names it.
+    /// </summary>
+    public Family Family { get; init; }
+
+    /// <summary>A column with the number of trials, for <see cref="Family.Binomial"/>. Without it each row is one trial.</summary>
+    public string? Trials { get; init; }
+
+    /// <summary>Whether entries such as <c>&lt;0.5</c> and <c>&gt;100</c> in the response are limits.</summary>
+    public bool Censored { get; init; }
+
+    /// <summary>Whether zeros are censored on the Box-Cox scale, as an analysis does when there are many.</summary>
+    internal bool CensorsZeros { get; init; }
+
+    internal static Core.Response ResponseOf(Family family) => family switch
+    {
+        Family.Gaussian => Core.Response.Gaussian,
+        Family.Poisson => Core.Response.Poisson,
+        Family.Binomial => Core.Response.Binomial,
+        Family.NegativeBinomial => Core.Response.NegativeBinomial,
+        Family.Gamma => Core.Response.Gamma,
+        Family.Tweedie => Core.Response.Tweedie,
+        _ => throw new ArgumentOutOfRangeException(nameof(family)),
+    };
+
+    private Core.Parameter SettingOf(string name) => Fixed.TryGetValue(name, out var held) ? Core.Parameter.NewFixed(held)
+        : Start.TryGetValue(name, out var start) ? Core.Parameter.NewStartAt(start)
+        : Core.Parameter.Free;
+
+    private Core.Response Distribution() =>
+        ResponseOf(Family).Parameters.Aggregate(ResponseOf(Family), (response, name) => Core.ResponseModule.set(name, SettingOf(name), response).OrThrow());
+}

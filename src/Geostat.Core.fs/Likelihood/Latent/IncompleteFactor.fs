@@ -1,0 +1,173 @@
+namespace Geostat.Core
+
+open System
+
+/// The incomplete Cholesky factor of K⁻¹ + Ω on the pattern of the prior's own (Schäfer, Katzfuss and Owhadi 2021).
+///
+/// It is held as what the data change, so that nothing is divided by an innovation's variance v. Given its parents, a
+/// position has the posterior variance κv with κ = 1/(1 + tv), and the weights λ = β − vρ in place of the prior's β.
+[<NoEquality; NoComparison>]
+type internal IncompleteFactor =
+    {
+        Graph: SiteGraph
+        Prior: SparsePrior
+        /// t: the precision that a position has from its own data and from all later positions.
+        Gathered: float[]
+        /// ρ
+        Pulls: float[]
+        /// λ
+        Weights: float[]
+        /// Σ log(1 + tv)
+        LogDeterminant: float
+    }
+
+/// The derivatives of an incomplete factor's log-determinant. They are exact for it, so a climb on it converges.
+[<NoEquality; NoComparison>]
+type internal FactorDerivatives =
+    {
+        /// By each site's precision, which is the site's posterior variance (Takahashi's recursion).
+        ByPrecision: float[]
+        /// By the prior's weights, halved.
+        ByWeight: float[]
+        ByInnovation: float[]
+    }
+
+[<RequireQualifiedAccess>]
+module internal IncompleteFactor =
+    /// 1 + tv is at least 1 in a complete factor. Below this, dropping the fill has spoilt it.
+    [<Literal>]
+    let private LeastPivot = 0.2
+
+    /// Eliminates the positions from the last to the first. The error is the position where that fails.
+    let create (graph: SiteGraph) (prior: SparsePrior) (precisions: float[]) : Result<IncompleteFactor, int> =
+        Jit.optimizeNow ()
+        let size, parents, beta = graph.Size, graph.Parents, prior.Weights
+        let gathered, table, weights = Array.copy precisions, Array.zeroCreate<float> beta.Length, GC.AllocateUninitializedArray<float> beta.Length
+        let own, links = Array.zeroCreate<float> size, Array.zeroCreate<float> size
+        let mutable logDeterminant = 0.0
+        let mutable i = gathered.Length - 1
+        while i >= 0 && 1.0 + gathered[i] * prior.Innovations[i] > LeastPivot do
+            let t, v, start, pairs = gathered[i], prior.Innovations[i], i * size, graph.Pairs[i]
+            let kappa = 1.0 / (1.0 + t * v)
+            logDeterminant <- logDeterminant - log kappa
+            Array.Copy(beta, start, own, 0, size)
+            Array.Copy(table, start, links, 0, size)
+            let mutable at = 0
+            for a in 0 .. graph.Counts[i] - 1 do
+                let rho, parent = kappa * (t * own[a] + links[a]), parents[start + a]
+                let lambda, theirs, stop = own[a] - v * rho, parent * size, at + pairs[at]
+                table[start + a] <- rho
+                weights[start + a] <- lambda
+                gathered[parent] <- gathered[parent] + rho * own[a] + lambda * links[a]
+                for k in at + 1 .. stop do
+                    let b, slot = pairs[k] >>> 16, theirs + (pairs[k] &&& 0xFFFF)
+                    table[slot] <- table[slot] + rho * own[b] + lambda * links[b]
+                at <- stop + 1
+            i <- i - 1
+        if i >= 0 then
+            Error i
+        else
+            Ok { Graph = graph; Prior = prior; Gathered = gathered; Pulls = table; Weights = weights; LogDeterminant = logDeterminant }
+
+    /// The elimination in reverse, with S for the posterior covariances on the pattern.
+    let derivatives (factor: IncompleteFactor) : FactorDerivatives =
+        Jit.optimizeNow ()
+        let graph, n = factor.Graph, factor.Gathered.Length
+        let size, parents = graph.Size, graph.Parents
+        let table () = GC.AllocateUninitializedArray<float> parents.Length
+        let row () = Array.zeroCreate<float> size
+        let variances, covariances, byWeight, byInnovation = Array.zeroCreate<float> n, table (), table (), Array.zeroCreate<float> n
+        let rho, lambda, ofRho, ofLambda = row (), row (), row (), row ()
+        for i in 0 .. n - 1 do
+            let t, v, start, pairs, count = factor.Gathered[i], factor.Prior.Innovations[i], i * size, graph.Pairs[i], graph.Counts[i]
+            Array.Copy(factor.Pulls, start, rho, 0, count)
+            Array.Copy(factor.Weights, start, lambda, 0, count)
+            Array.Clear ofRho
+            Array.Clear ofLambda
+            let mutable at = 0
+            for a in 0 .. count - 1 do
+                let parent, ownRho, ownLambda, stop = parents[start + a], rho[a], lambda[a], at + pairs[at]
+                let theirs = parent * size
+                let mutable x = ofRho[a] + variances[parent] * ownRho
+                let mutable y = ofLambda[a] + variances[parent] * ownLambda
+                for k in at + 1 .. stop do
+                    let b, s = pairs[k] >>> 16, covariances[theirs + (pairs[k] &&& 0xFFFF)]
+                    x <- x + s * rho[b]
+                    y <- y + s * lambda[b]
+                    ofRho[b] <- ofRho[b] + s * ownRho
+                    ofLambda[b] <- ofLambda[b] + s * ownLambda
+                ofRho[a] <- x
+                ofLambda[a] <- y
+                at <- stop + 1
+            Array.Copy(ofRho, 0, byWeight, start, size)
+            Array.Copy(ofLambda, 0, covariances, start, size)
+            variances[i] <- v / (1.0 + t * v) + Vectors.dot lambda 0 ofLambda 0 count
+            byInnovation[i] <- t / (1.0 + t * v) - Vectors.dot rho 0 ofRho 0 count
+        { ByPrecision = variances; ByWeight = byWeight; ByInnovation = byInnovation }
+
+    /// The factor's own approximation to Σb.
+    let private precondition (factor: IncompleteFactor) (b: float[]) : SurfaceVector =
+        Jit.optimizeNow ()
+        let graph, beta, pulls, innovations = factor.Graph, factor.Prior.Weights, factor.Pulls, factor.Prior.Innovations
+        let parents, x, dual = graph.Parents, Array.copy b, Array.zeroCreate<float> b.Length
+        for i in b.Length - 1 .. -1 .. 0 do
+            SparsePrior.toParents graph factor.Weights x[i] x i
+        for i in 0 .. b.Length - 1 do
+            let mutable expected = 0.0
+            let mutable scaled = x[i] / (1.0 + factor.Gathered[i] * innovations[i])
+            for at in i * graph.Size .. i * graph.Size + graph.Counts[i] - 1 do
+                let height = x[parents[at]]
+                expected <- expected + beta[at] * height
+                scaled <- scaled - pulls[at] * height
+            x[i] <- expected + innovations[i] * scaled
+            dual[i] <- scaled
+            SparsePrior.toParents graph beta -scaled dual i
+        { Heights = x; Dual = dual }
+
+    /// The factor is so close that a few steps of conjugate gradients do. One that needs this many is no use.
+    [<Literal>]
+    let private MostSteps = 100
+
+    /// Σb by conjugate gradients, until the error's energy is `tolerance`² of the solution's under the prior.
+    let solve (factor: IncompleteFactor) (precisions: float[]) (tolerance: float) (b: float[]) : SurfaceVector =
+        let residual = Array.copy b
+        let rec iterate (steps: int) (solution: SurfaceVector) (direction: SurfaceVector) (energy: float) =
+            Jit.optimizeNow ()
+            let image = Array.copy direction.Dual
+            for i in 0 .. image.Length - 1 do
+                image[i] <- image[i] + precisions[i] * direction.Heights[i]
+            let length = energy / Vectors.inner direction.Heights image
+            let next = SurfaceVector.plus length direction solution
+            Vectors.addScaled -length image 0 residual 0 image.Length
+            let correction = precondition factor residual
+            let left = Vectors.inner residual correction.Heights
+            if steps < MostSteps && left > tolerance * tolerance * Vectors.inner next.Heights next.Dual then
+                iterate (steps + 1) next (SurfaceVector.plus (left / energy) direction correction) left
+            else
+                SurfaceVector.plus 1.0 correction next
+        let first = precondition factor b
+        let energy = Vectors.inner b first.Heights
+        if energy > 0.0 then iterate 1 (SurfaceVector.zero b.Length) first energy else first
+
+    /// A variance from this many draws has a standard error of 9%, most of which scaling them takes away.
+    [<Literal>]
+    let private DrawCount = 256
+
+    /// Draws from the posterior that the factor stands for, in a row for each site. Each row is scaled so that its sum
+    /// of squares is exactly the site's variance.
+    let draws (factor: IncompleteFactor) (variances: float[]) : Matrix =
+        Jit.optimizeNow ()
+        let graph, random, own = factor.Graph, RandomStream.create 0 0, Array.zeroCreate DrawCount
+        let rows = Matrix(variances.Length, DrawCount)
+        for i in 0 .. variances.Length - 1 do
+            let v, start = factor.Prior.Innovations[i], rows.Start graph.Order[i]
+            RandomStream.fillNormal own random
+            Vectors.addScaled (sqrt (v / (1.0 + factor.Gathered[i] * v))) own 0 rows.Data start DrawCount
+            for at in i * graph.Size .. i * graph.Size + graph.Counts[i] - 1 do
+                Vectors.addScaled factor.Weights[at] rows.Data (rows.Start graph.Order[graph.Parents[at]]) rows.Data start DrawCount
+        for i in 0 .. variances.Length - 1 do
+            let start = rows.Start graph.Order[i]
+            let squares = Vectors.dot rows.Data start rows.Data start DrawCount
+            if squares > 0.0 then
+                Vectors.addScaled (sqrt (max 0.0 variances[i] / squares) - 1.0) rows.Data start rows.Data start DrawCount
+        rows

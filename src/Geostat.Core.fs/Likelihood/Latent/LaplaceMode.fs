@@ -1,0 +1,113 @@
+namespace Geostat.Core
+
+/// The observations of a response family, at some values of its parameters.
+[<NoEquality; NoComparison>]
+type internal Outcomes =
+    {
+        Law: ResponseLaw
+        Values: float[]
+        Trials: float[]
+        /// η where every effect is zero: the offset and the least-squares trend.
+        Origin: float[]
+    }
+
+/// Effects, with the linear predictor and the densities that they give.
+[<NoEquality; NoComparison>]
+type internal LatentPoint =
+    {
+        Effects: LatentEffects
+        /// η less its origin.
+        Linear: float[]
+        Terms: LinkTerms[]
+        /// The log density of the observations and the effects together, without its constants.
+        Joint: float
+    }
+
+/// A step of Newton's method.
+[<NoEquality; NoComparison>]
+type internal NewtonStep =
+    {
+        Change: LatentEffects
+        LinearChange: float[]
+        /// Twice the gain that is expected.
+        Decrement: float
+    }
+
+/// Newton's method for the mode of the effects. The function is concave, and steps are halved until they gain.
+[<RequireQualifiedAccess>]
+module internal LaplaceMode =
+    /// A curvature is taken as at least this, so that pseudo-data stay finite. It adds nothing that can be seen.
+    [<Literal>]
+    let private LeastCurvature = 1e-10
+
+    /// The relative error of the solve in a step. The next step corrects it.
+    [<Literal>]
+    let StepTolerance = 3e-2
+
+    /// A step that expects less than this is taken whole, since rounding could hide its gain.
+    [<Literal>]
+    let private Small = 1e-5
+
+    [<Literal>]
+    let private MostHalvings = 40
+
+    /// Steps go on with an old factorization while each expects less than this share of what the last did.
+    [<Literal>]
+    let private Quick = 0.2
+
+    let inline curvature (terms: LinkTerms) : float = if terms.Curvature > LeastCurvature then terms.Curvature else LeastCurvature
+
+    let termsAt (outcomes: Outcomes) (linear: float[]) : LinkTerms[] =
+        Jit.optimizeNow ()
+        let terms = Array.zeroCreate linear.Length
+        for i in 0 .. linear.Length - 1 do
+            terms[i] <- outcomes.Law.Terms(outcomes.Values[i], outcomes.Trials[i], outcomes.Origin[i] + linear[i])
+        terms
+
+    /// The precision of each pseudo-observation.
+    let precisions (nuggets: float[]) (terms: LinkTerms[]) : float[] =
+        Vectors.init terms.Length (fun i -> 1.0 / (nuggets[i] + 1.0 / curvature terms[i]))
+
+    let pointAt (outcomes: Outcomes) (nuggets: float[]) (effects: LatentEffects) (linear: float[]) : LatentPoint =
+        let terms = termsAt outcomes linear
+        let own = Vectors.sum terms.Length (fun i -> terms[i].LogKernel - 0.5 * nuggets[i] * effects.Weighted[i] * effects.Weighted[i])
+        { Effects = effects; Linear = linear; Terms = terms; Joint = own - 0.5 * Vectors.inner effects.Surface.Heights effects.Surface.Dual }
+
+    /// The step with the trend held, to which `towards` adds the trend's.
+    let heldStep (model: WorkingModel) (point: LatentPoint) : LatentEffects =
+        Vectors.init point.Terms.Length (fun i ->
+            let slope = point.Terms[i].Slope
+            slope + model.Nuggets[i] * model.Precisions[i] * (point.Effects.Weighted[i] - slope))
+        |> WorkingModel.smoothBeyond model StepTolerance point.Effects.Surface.Dual
+
+    /// The step to the mode of the joint density plus tilt·β.
+    let towards (model: WorkingModel) (tilt: float[]) (point: LatentPoint) (held: LatentEffects) : NewtonStep =
+        let moved, old = WorkingModel.withTrend model tilt held, point.Effects
+        let change = { moved with Weighted = Vectors.plus -1.0 old.Weighted moved.Weighted }
+        let linear = WorkingModel.linear model change
+        let ofRows = Vectors.sum linear.Length (fun i -> point.Terms[i].Slope * linear[i] - model.Nuggets[i] * old.Weighted[i] * change.Weighted[i])
+        { Change = change; LinearChange = linear; Decrement = ofRows - Vectors.inner old.Surface.Dual change.Surface.Heights + Vectors.inner tilt change.Shift }
+
+    let moved (outcomes: Outcomes) (model: WorkingModel) (share: float) (step: NewtonStep) (point: LatentPoint) : LatentPoint =
+        let old, change = point.Effects, step.Change
+        let effects =
+            {
+                Shift = Vectors.plus share change.Shift old.Shift
+                Surface = SurfaceVector.plus share change.Surface old.Surface
+                Weighted = Vectors.plus share change.Weighted old.Weighted
+            }
+        pointAt outcomes model.Nuggets effects (Vectors.plus share step.LinearChange point.Linear)
+
+    /// Takes a step, and more on the same factorization while they converge quickly, until one expects less than `enough`.
+    let rec climb (outcomes: Outcomes) (model: WorkingModel) (tilt: float[]) (enough: float) (step: NewtonStep) (point: LatentPoint) : LatentPoint =
+        let rec halve (times: int) (share: float) =
+            let next = moved outcomes model share step point
+            let gain = next.Joint - point.Joint + share * Vectors.inner tilt step.Change.Shift
+            if gain > 0.0 || (step.Decrement < Small && gain > -Small) then next, times = 0
+            elif times < MostHalvings then halve (times + 1) (0.5 * share)
+            else point, false
+        match halve 0 1.0 with
+        | next, true when step.Decrement > enough ->
+            let further = heldStep model next |> towards model tilt next
+            if further.Decrement < Quick * step.Decrement then climb outcomes model tilt enough further next else next
+        | next, _ -> next

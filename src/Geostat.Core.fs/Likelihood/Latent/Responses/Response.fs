@@ -1,0 +1,125 @@
+namespace Geostat.Core
+
+/// The distribution of the observations given the trend, the surface and the nugget, which add up on the scale of its
+/// link. Those other than the Gaussian are fitted by Laplace's approximation.
+[<Sealed>]
+type Response internal (family: ResponseFamily option, settings: Map<string, Parameter>) =
+    /// The values are the sum itself. This is what a likelihood has unless it is given another.
+    static member val Gaussian: Response = Response(None, Map.empty)
+    /// Counts, with the log link.
+    static member val Poisson: Response = Response(Some PoissonResponse.family, Map.empty)
+    /// Successes among the trials of `Sites.withTrials`, or among one, with the logit link.
+    static member val Binomial: Response = Response(Some BinomialResponse.family, Map.empty)
+    /// Counts with the variance μ + dispersion·μ², and the log link.
+    static member val NegativeBinomial: Response = Response(Some NegativeBinomialResponse.family, Map.empty)
+    /// Positive amounts with the variance dispersion·μ², and the log link.
+    static member val Gamma: Response = Response(Some GammaResponse.family, Map.empty)
+    /// Amounts that can be zero, with the variance dispersion·μ^tweediePower, and the log link.
+    static member val Tweedie: Response = Response(Some TweedieResponse.family, Map.empty)
+
+    /// `gaussian`, `poisson`, `binomial`, `negative-binomial`, `gamma` or `tweedie`.
+    member _.Name: string = family |> Option.fold (fun _ own -> own.Key) "gaussian"
+    /// The names of its own parameters.
+    member _.Parameters: string list = [ for own in Option.toList family do for parameter in own.Parameters -> parameter.Name ]
+    member internal _.Family: ResponseFamily option = family
+    member internal _.Settings: Map<string, Parameter> = settings
+
+    /// Whether two are the same family with the same settings.
+    override this.Equals(other: objnull) : bool =
+        match other with
+        | :? Response as that -> this.Name = that.Name && settings = that.Settings
+        | _ -> false
+
+    /// The hash of its name.
+    override this.GetHashCode() : int = hash this.Name
+
+/// <summary>Responses that are not Gaussian.</summary>
+/// <example><code>
+/// let counts = Survey.create sites (values |> Seq.map round) |> orFail
+/// let response = Response.NegativeBinomial |> Response.set "dispersion" (Fixed 0.1) |> orFail
+/// let fitted = counts |> Likelihood.auto Trend.constant Covariance.exponential |> Likelihood.withResponse response |> Fit.maximize |> orFail
+/// </code></example>
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Response =
+    /// Fixes or starts one of its own parameters.
+    let set (name: string) (setting: Parameter) (response: Response) : Result<Response, GeostatError> =
+        Require.that (List.contains name response.Parameters) (fun () -> GeostatError.UnknownParameter(name, response.Parameters))
+        |> Result.map (fun () -> Response(response.Family, response.Settings.Add(name, setting)))
+
+    /// Whether a nugget can be told from the response's own variation. It cannot beside a dispersion, or where every
+    /// observation is one trial, so it is then best left out.
+    let hasRoomForNugget (sites: Sites) (response: Response) : bool =
+        response.Family
+        |> Option.forall (fun family -> family.Parameters.Length = 0 && (not family.HasTrials || Array.exists (fun trials -> trials > 1.0) (Sites.trials sites)))
+
+    /// The slots of its own parameters.
+    let internal slots (response: Response) : Slot[] =
+        [|
+            for family in Option.toList response.Family do
+                for parameter in family.Parameters ->
+                    {
+                        Label = { Quantity = Quantity.OfResponse; Name = parameter.Name; Role = Role.OfResponse parameter.Limits; Surface = -1 }
+                        Name = parameter.Name
+                        Group = -1
+                        Setting = defaultArg (response.Settings.TryFind parameter.Name) Free
+                    }
+        |]
+
+    /// The values that its parameters start from, for some observations.
+    let internal initial (values: float[]) (response: Response) : float[] =
+        let start (parameter: ResponseParameter) (slot: Slot) =
+            let lowest, highest = parameter.Limits
+            ParameterLayout.given slot |> Option.defaultWith (fun () -> max lowest (min highest (parameter.Initial values)))
+        response.Family |> Option.fold (fun _ family -> Array.map2 start family.Parameters (slots response)) [||]
+
+    let internal scale (family: ResponseFamily) : ResponseScale =
+        if family.HasTrials then ResponseScale.logit else ResponseScale.ofTransform Transform.Log
+
+    let internal checkTrials (sites: Sites) : Result<unit, GeostatError> =
+        let trials = if Sites.hasTrials sites then Sites.trials sites else [||]
+        match trials |> Array.tryFindIndex (fun count -> count < 1.0 || count > 1e15 || not (System.Double.IsInteger count)) with
+        | Some i -> Error(GeostatError.OutOfRange("trials", sites.Row i, trials[i], "the trials are a whole number above zero. Correct or remove the row"))
+        | None -> Ok()
+
+    let private checkFamily (family: ResponseFamily) (survey: Survey) : Result<unit, GeostatError> =
+        let values, trials, row = survey.Response, Sites.trials survey.Sites, survey.Sites.Row
+        let refuse (what: string) (remedy: string) (holds: bool) =
+            Require.suitable holds $"The {family.Title} family cannot go with {what}." remedy
+        let checkRow (i: int) =
+            match family.Fault values[i] trials[i] with
+            | Some requirement -> Error(GeostatError.OutOfRange("response", row i, values[i], requirement))
+            | None -> Ok()
+        result {
+            do! survey.Scale.IsPlain |> refuse "a transformed response" "Its link is the transform: give the values as they were measured."
+            do! survey.Errors.Length = 0 |> refuse "known errors" "Leave them out, or use the Gaussian family."
+            do! survey.Limits.Length = 0 |> refuse "censored values" "Use the Gaussian family, perhaps with a logarithm."
+            do! checkTrials survey.Sites
+            return! seq { 0 .. survey.Count - 1 } |> Require.all checkRow
+        }
+
+    /// Whether a survey's values, offsets and trials suit the response.
+    let internal checkValues (response: Response) (survey: Survey) : Result<unit, GeostatError> =
+        result {
+            do!
+                Require.suitable
+                    (not (Sites.hasTrials survey.Sites) || response.Family |> Option.exists _.HasTrials)
+                    $"Trials are for the binomial family, and this model's is {response.Name}."
+                    "Choose that family, or leave the trials out."
+            match response.Family with
+            | Some family -> return! checkFamily family survey
+            | None ->
+                return!
+                    Require.suitable
+                        (not (Sites.hasOffset survey.Sites))
+                        "An offset is for a family with a link, and this model's is gaussian."
+                        "Choose a family, or subtract the offset from the response."
+        }
+
+    /// The same for a survey to be fitted, which also needs something to vary.
+    let internal check (response: Response) (survey: Survey) : Result<unit, GeostatError> =
+        result {
+            do! checkValues response survey
+            for family in Option.toList response.Family do
+                do! Require.suitable (Array.exists ((<>) 0.0) survey.Response) "Every value is zero, so there is nothing to map." "Check that the right column was chosen."
+                do! Require.suitable (not family.HasTrials || survey.Response <> Sites.trials survey.Sites) "Every trial is a success, so there is nothing to map." "Check the columns of the successes and the trials."
+        }

@@ -1,0 +1,193 @@
+namespace Geostat.Core
+
+open System
+
+/// Sites in an order from coarse to fine, each with its nearest predecessors as its parents.
+[<NoEquality; NoComparison>]
+type internal SiteGraph =
+    {
+        /// The site at each position.
+        Order: int[]
+        /// Their coordinates, by position.
+        Axes: float[][]
+        /// Each group, with its first position and the one after its last.
+        Runs: (int * int * int)[]
+        /// The room for one position's parents in `Parents`, and in any table like it.
+        Size: int
+        /// Latest first, and then −1.
+        Parents: int[]
+        Counts: int[]
+        /// For each position, and each of its parents a in turn: the number of its earlier parents b that are also
+        /// parents of a, and then for each 65,536·(where b is among this position's) + (where b is among a's).
+        Pairs: int[][]
+    }
+
+/// Vecchia's approximation to a surface without noise: at each position, u = Σ Weights·(u at its parents) plus an
+/// independent innovation.
+[<NoEquality; NoComparison>]
+type internal SparsePrior =
+    {
+        Weights: float[]
+        /// The variances of the innovations.
+        Innovations: float[]
+        /// The derivatives of those two along each coordinate that moves a surface.
+        Changes: (float[] * float[]) option[]
+    }
+
+[<RequireQualifiedAccess>]
+module internal SparsePrior =
+    /// The max-min order is cut into levels, each this much longer than all before it, and each level is put in
+    /// compact blocks. That keeps the accuracy of the order, and lets successive sites share the cache.
+    [<Literal>]
+    let private LevelGrowth = 0.25
+
+    [<Literal>]
+    let private Block = 64
+
+    /// The positions that a thread takes at a time.
+    [<Literal>]
+    let private Run = 512
+
+    let private coarseToFine (execution: Execution) (axes: float[][]) : int[] =
+        let order = Ordering.maxMin execution axes
+        let level (start: int) =
+            let length = min (order.Length - start) (max Block (int (LevelGrowth * float start)))
+            if length = 0 then None else Some(Array.sub order start length, start + length)
+        Array.unfold level 0
+        |> Array.collect (fun sites -> Partition.blocks Block (Ordering.arrange sites axes) |> Array.concat |> Array.map (Array.get sites))
+
+    let private pairsOf (size: int) (parents: int[]) (counts: int[]) (found: int[]) (position: int) : int[] =
+        Jit.optimizeNow ()
+        let own, count = position * size, counts[position]
+        let mutable length = 0
+        for a in 0 .. count - 1 do
+            let parent, header = parents[own + a], length
+            let theirs, theirCount = parent * size, counts[parent]
+            let mutable b = a + 1
+            let mutable slot = 0
+            length <- length + 1
+            while b < count && slot < theirCount do
+                // Without branches, which a merge would mispredict half of the time.
+                let gap = parents[own + b] - parents[theirs + slot]
+                let mine, others = 1 + (gap >>> 31), 1 + (-gap >>> 31)
+                found[length] <- (b <<< 16) ||| slot
+                length <- length + (mine &&& others)
+                b <- b + mine
+                slot <- slot + others
+            found[header] <- length - header - 1
+        Array.sub found 0 length
+
+    /// Orders each group's sites, and finds their parents with distances after that group's linear map.
+    let graph (execution: Execution) (neighbours: int) (metric: float[][]) (sites: Points) : SiteGraph =
+        let groups, n = Points.byGroup metric.Length sites, sites.Count
+        let size = max 1 (min neighbours (Array.max (Array.map Array.length groups) - 1))
+        let starts = groups |> Array.scan (fun start members -> start + members.Length) 0
+        let order, parents, counts = Array.zeroCreate n, Array.zeroCreate (ArrayLength.product n size), Array.zeroCreate n
+        let runs = [| for group in 0 .. groups.Length - 1 do if groups[group].Length > 0 then group, starts[group], starts[group + 1] |]
+        for group, start, _ in runs do
+            let mapped = Ordering.arrange groups[group] sites.Axes |> Ellipsoids.apply metric[group]
+            let own = coarseToFine execution mapped
+            let nearest = Ordering.nearestPredecessors execution size 0 (Ordering.arrange own mapped)
+            Workers.forEach execution ((own.Length + Run - 1) / Run) (fun item ->
+                Jit.optimizeNow ()
+                for k in item * Run .. min own.Length ((item + 1) * Run) - 1 do
+                    Array.Sort(nearest, k * size, size)
+                    order[start + k] <- groups[group][own[k]]
+                    counts[start + k] <- min k size
+                    for a in 0 .. size - 1 do
+                        parents[(start + k) * size + a] <- if a < k then start + nearest[(k + 1) * size - 1 - a] else -1)
+        let pairs = Array.zeroCreate n
+        Workers.forEachWith execution ((n + Run - 1) / Run) (fun () -> Array.zeroCreate (size * size + 2)) (fun found item ->
+            for position in item * Run .. min n ((item + 1) * Run) - 1 do
+                pairs[position] <- pairsOf size parents counts found position)
+        { Order = order; Axes = Ordering.arrange order sites.Axes; Runs = runs; Size = size; Parents = parents; Counts = counts; Pairs = pairs }
+
+    /// A parent that the others determine to this share of the sill gets no weight.
+    [<Literal>]
+    let private Determined = 1e-11
+
+    let private store (graph: SiteGraph) (first: int) (filled: int) (factor: float) (lanes: float[]) (table: float[]) : unit =
+        Jit.optimizeNow ()
+        for lane in 0 .. filled - 1 do
+            for a in 0 .. graph.Size - 1 do
+                table[(first + lane) * graph.Size + a] <- factor * lanes[a * Lanewise.Count + lane]
+
+    /// Regresses `filled` positions from `first` on, side by side. With x = (−weights, 1) and Vᵢ for a neighbourhood's
+    /// derivative, the innovation's variance changes by x′Vᵢx, and the weights by the parents' V⁻¹ times their Vᵢx.
+    let private regress (graph: SiteGraph) (field: Field) (prior: SparsePrior) (batch: NeighbourBatch, x: float[], image: float[]) (first: int) (filled: int) : unit =
+        Jit.optimizeNow ()
+        let last, lower, sums = batch.Last, batch.Covariances.Value, batch.Scratch
+        for lane in 0 .. Lanewise.Count - 1 do
+            let position = first + min lane (filled - 1)
+            NeighbourBatch.load graph.Parents (position * graph.Size) graph.Size lane batch
+            batch.Members[last + lane] <- position
+            // This keeps the last pivot clear of zero, and is taken off again.
+            batch.Noise[last + lane] <- field.Sill
+        NeighbourBatch.factor (Determined * field.Sill) field graph.Axes batch
+        Array.Clear x
+        for lane in 0 .. Lanewise.Count - 1 do
+            x[last + lane] <- sqrt batch.Pivots[last + lane]
+        Lanewise.solveUpper batch.Size lower x
+        store graph first filled -1.0 x prior.Weights
+        for lane in 0 .. filled - 1 do
+            prior.Innovations[first + lane] <- max 0.0 (batch.Pivots[last + lane] - field.Sill)
+        for k in field.Coordinates do
+            let ofWeights, ofInnovations = prior.Changes[k].Value
+            Lanewise.multiply batch.Size batch.Covariances.Derivatives[k] x image
+            Lanewise.dot batch.Size x image sums 0
+            Array.Copy(sums, 0, ofInnovations, first, filled)
+            Lanewise.solveLower batch.Size lower image
+            Array.Clear(image, last, Lanewise.Count)
+            Lanewise.solveUpper batch.Size lower image
+            store graph first filled 1.0 image ofWeights
+
+    let ofKernel (execution: Execution) (graph: SiteGraph) (kernel: Kernel) : SparsePrior =
+        let tables () = Array.zeroCreate graph.Parents.Length, Array.zeroCreate graph.Order.Length
+        let moves (k: int) = kernel.Fields |> Array.exists (_.Coordinates >> Array.contains k)
+        let weights, innovations = tables ()
+        let prior = { Weights = weights; Innovations = innovations; Changes = Array.init kernel.Coordinates (fun k -> if moves k then Some(tables ()) else None) }
+        let items = [| for group, start, stop in graph.Runs do for first in start..Run .. stop - 1 -> group, first, min stop (first + Run) |]
+        let workspace () =
+            let vector () = Array.zeroCreate ((graph.Size + 1) * Lanewise.Count)
+            NeighbourBatch(graph.Size + 1, kernel.Coordinates), vector (), vector ()
+        Workers.forEachWith execution items.Length workspace (fun work item ->
+            let group, start, stop = items[item]
+            if kernel.Fields[group].Sill > 0.0 then
+                for first in start .. Lanewise.Count .. stop - 1 do
+                    regress graph kernel.Fields[group] prior work first (min Lanewise.Count (stop - first)))
+        prior
+
+    /// Σ table·x over the parents of a position.
+    let inline overParents (graph: SiteGraph) (table: float[]) (x: float[]) (position: int) : float =
+        let parents, start = graph.Parents, position * graph.Size
+        let mutable total = 0.0
+        for at in start .. start + graph.Counts[position] - 1 do
+            total <- total + table[at] * x[parents[at]]
+        total
+
+    /// Adds amount·table to x at the parents of a position.
+    let inline toParents (graph: SiteGraph) (table: float[]) (amount: float) (x: float[]) (position: int) : unit =
+        let parents, start = graph.Parents, position * graph.Size
+        for at in start .. start + graph.Counts[position] - 1 do
+            x[parents[at]] <- x[parents[at]] + amount * table[at]
+
+    /// Kᵢa for the surface u = Ka, where `carried` is (I − B)⁻ᵀa.
+    let private image (graph: SiteGraph) (prior: SparsePrior) (heights: float[], carried: float[]) (ofWeights: float[], ofInnovations: float[]) : float[] =
+        Jit.optimizeNow ()
+        let found = Array.zeroCreate heights.Length
+        for i in heights.Length - 1 .. -1 .. 0 do
+            toParents graph ofWeights carried[i] found i
+            toParents graph prior.Weights found[i] found i
+        for i in 0 .. heights.Length - 1 do
+            found[i] <-
+                prior.Innovations[i] * found[i] + ofInnovations[i] * carried[i]
+                + overParents graph ofWeights heights i + overParents graph prior.Weights found i
+        found
+
+    /// The same along each coordinate. With B for the weights and D for the innovations, K = (I − B)⁻¹D(I − B)⁻ᵀ.
+    let images (graph: SiteGraph) (prior: SparsePrior) (surface: SurfaceVector) : float[][] =
+        Jit.optimizeNow ()
+        let n, carried = graph.Order.Length, Array.copy surface.Dual
+        for i in n - 1 .. -1 .. 0 do
+            toParents graph prior.Weights carried[i] carried i
+        prior.Changes |> Array.map (Option.map (image graph prior (surface.Heights, carried)) >> Option.defaultWith (fun () -> Array.zeroCreate n))

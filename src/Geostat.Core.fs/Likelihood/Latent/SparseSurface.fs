@@ -1,0 +1,50 @@
+/// Vecchia's approximation on the latent surface, in time and memory that grow linearly. Noise would spoil the
+/// screening that it relies on, so the observations are left out of it.
+[<RequireQualifiedAccess>]
+module internal Geostat.Core.SparseSurface
+
+let private system (execution: Execution) (precisions: float[]) (factor: IncompleteFactor) : SurfaceSystem =
+    let graph, prior = factor.Graph, factor.Prior
+    let toPositions (values: float[]) = Vectors.pick graph.Order values
+    let toSites (values: float[]) =
+        Jit.optimizeNow ()
+        let placed = Array.zeroCreate values.Length
+        for i in 0 .. values.Length - 1 do
+            placed[graph.Order[i]] <- values[i]
+        placed
+    let derivatives = lazy (IncompleteFactor.derivatives factor)
+    let trace (ofWeights: float[], ofInnovations: float[]) =
+        2.0 * Vectors.inner derivatives.Value.ByWeight ofWeights + Vectors.inner derivatives.Value.ByInnovation ofInnovations
+    let differentiate (vectors: SurfaceVector[]) =
+        let images =
+            Workers.init execution vectors.Length (fun c ->
+                SparsePrior.images graph prior { Heights = toPositions vectors[c].Heights; Dual = toPositions vectors[c].Dual })
+        prior.Changes
+        |> Array.mapi (fun k change -> Option.fold (fun _ -> trace) 0.0 change, images |> Array.map (fun image -> toSites image[k]))
+    {
+        LogDeterminant = factor.LogDeterminant
+        Solve =
+            fun tolerance b ->
+                let solved = IncompleteFactor.solve factor precisions tolerance (toPositions b)
+                { Heights = toSites solved.Heights; Dual = toSites solved.Dual }
+        Variances = lazy (toSites derivatives.Value.ByPrecision)
+        Differentiate = differentiate
+        Draws = Some(lazy (IncompleteFactor.draws factor derivatives.Value.ByPrecision))
+    }
+
+let engine (execution: Execution) (neighbours: int) (metric: float[][]) (sites: Points) : SurfaceEngine =
+    let graph = SparsePrior.graph execution neighbours metric sites
+    let spoilt (position: int) =
+        GeostatError.Unsuitable(
+            $"Vecchia's approximation to the latent surface breaks down at row {sites.Row graph.Order[position]}, as it can for a very smooth surface.",
+            "Use more neighbours, a rougher family, or the exact engine."
+        )
+    fun kernel ->
+        // A surface of no variance has no weights to differentiate.
+        if kernel.Fields |> Array.exists (fun field -> field.Sill = 0.0 && field.Coordinates.Length > 0) then
+            Error(GeostatError.NotPositiveDefinite(sites.Row 0))
+        else
+            let prior = SparsePrior.ofKernel execution graph kernel
+            Ok(fun bySite ->
+                let precisions = Vectors.pick graph.Order bySite
+                IncompleteFactor.create graph prior precisions |> Result.mapError spoilt |> Result.map (system execution precisions))

@@ -1,0 +1,55 @@
+/// Prediction after a Vecchia fit of a response family. A few dozen counts or presences say little, so a target is
+/// kriged from the latent surface at its nearest sites, which has seen all of the data.
+[<RequireQualifiedAccess>]
+module internal Geostat.Core.LatentKriging
+
+/// The targets that a thread takes at a time.
+[<Literal>]
+let private Run = 256
+
+/// `sites` are the positions of the locality's points among the rows of `draws`.
+let private smoothGroup
+    (execution: Execution)
+    (neighbours: int)
+    (draws: Matrix)
+    (locality: Locality, sites: int[], tree: KdTree)
+    (query: Query)
+    (targets: int[])
+    (smoothed: Smoothed)
+    : unit =
+    let data, size, support = locality.Sample.Data, min neighbours tree.Count, query.Support |> Array.map _.Axes
+    let mapped = Ordering.arrange targets query.Centres.Axes |> Ellipsoids.apply locality.Map
+    let create () = Neighbourhoods size, NearestSearch.create size tree, Array.zeroCreate Lanewise.Count, Array.zeroCreate draws.Columns
+    Workers.forEachWith execution ((targets.Length + Run - 1) / Run) create (fun (work, search, lanes: int[], errors: float[]) item ->
+        Jit.optimizeNow ()
+        for first in item * Run .. Lanewise.Count .. min targets.Length ((item + 1) * Run) - 1 do
+            let filled = min Lanewise.Count (targets.Length - first)
+            for lane in 0 .. Lanewise.Count - 1 do
+                let position = first + min lane (filled - 1)
+                lanes[lane] <- targets[position]
+                NeighbourBatch.load search.Indices 0 (NearestSearch.findAt search mapped position) lane work.Batch
+            Neighbourhoods.solve locality.Field locality.Sample.Points.Axes support lanes work
+            for lane in 0 .. filled - 1 do
+                let target = lanes[lane]
+                System.Array.Clear errors
+                for at in lane .. Lanewise.Count .. work.Weights.Length - 1 do
+                    let weight, site = work.Weights[at], work.Batch.Members[at]
+                    Vectors.addScaled weight draws.Data (draws.Start sites[site]) errors 0 errors.Length
+                    for c in 0 .. data.Rows - 1 do
+                        smoothed.Values[target, c] <- smoothed.Values[target, c] + weight * data[c, site]
+                smoothed.Variance[target] <- query.Prior[target] - work.Explained[lane] + Vectors.inner errors errors)
+
+/// `draws` are those of the mode's surface.
+let predictor (execution: Execution) (neighbours: int) (fit: Fit) (model: WorkingModel) (draws: Matrix) : Result<Predictor, GeostatError> =
+    let problem, sites = fit.Problem, model.Sites.Distinct
+    let cross, smoothed = WorkingModel.smoothAll model problem.Design.Data
+    let surfaces = { Points = sites; Data = smoothed |> Array.map _.Surface.Heights |> Matrix.ofRows sites.Count }
+    let groups =
+        (Neighbourhoods.localities problem fit.Kernel surfaces, Points.byGroup fit.Kernel.Fields.Length sites)
+        ||> Array.map2 (fun locality members -> locality, members, KdTree.create execution locality.Mapped)
+    GlobalKriging.trendOf problem.Points cross
+    |> Result.map (fun trend ->
+        {
+            Trend = trend
+            Smooth = fun execution query -> Neighbourhoods.byGroup cross.Rows query groups.Length (fun group -> smoothGroup execution neighbours draws groups[group] query)
+        })

@@ -132,7 +132,7 @@ public static class Georeferencing
             ? [$"{x} and {y} are small enough to be degrees, but {system.Label} has them in units of a {system.Unit}. "
                 + "If they are degrees, state EPSG:4326 (SurveyOptions.System) and project them (SurveyOptions.ProjectTo)."]
             : [];
-        var labelled = survey.Table.With(new Georeference(x, y, system.ToString(), system.IsGeographic)).WithWarnings(doubts);
+        var labelled = survey.Table.With(system.Of(x, y)).WithWarnings(doubts);
         return Geostat.Survey.Exactly(labelled, survey.Coordinates, lonLat && system.IsGeographic);
     }
 
@@ -155,7 +155,7 @@ public static class Georeferencing
         var names = ProjectedNames.Prepend((X: "lon", Y: "lat")).Skip(target.IsGeographic ? 0 : 1)
             .FirstOrDefault(pair => !survey.Table.Has(pair.X) && !survey.Table.Has(pair.Y), ProjectedNames[^1]);
         var table = survey.Table.Without(original.X, original.Y).WithOwned(names.X, x).WithOwned(names.Y, y)
-            .With(new Georeference(names.X, names.Y, target.ToString(), target.IsGeographic) { Original = original })
+            .With(target.Of(names.X, names.Y) with { Original = original })
             .WithWarnings([.. change.Warnings, .. options.ProjectToUtm ? Reprojection.UtmDistortion(x, target) : []]);
         return Geostat.Survey.Exactly(table, [names.X, names.Y], target.IsGeographic);
     }

@@ -36,7 +36,7 @@ internal static class Phrases
     public static string Rows(IReadOnlyList<int> numbers) =>
         $"{(numbers.Count == 1 ? "row" : "rows")} {Tables.Names.List(numbers.Select(row => row.ToString(Invariant)), numbers.Count, 8)}";
 
-    public static string Units(Survey survey) => survey.IsLonLat ? "km" : "coordinate units";
+    public static string Units(Survey survey) => survey.IsLonLat ? "km" : survey.Georeference?.Units ?? "coordinate units";
 
     /// <summary>What is predicted, on the model's scale: <c>log(zinc)</c>, or under a family <c>the log rate of count</c>.</summary>
     public static string Response(FittedModel fit) => fit.Fit.Problem.Response.Family?.Value is { } family
@@ -44,9 +44,23 @@ internal static class Phrases
         : Observed(fit);
 
     /// <summary>What is predicted, in the data's own units: <c>zinc</c>, or under a family <c>the rate of count</c>.</summary>
-    public static string Measured(FittedModel fit) => fit.Fit.Problem.Response.Family?.Value is { } family
-        ? $"the {family.Meaning} of {Observed(fit)}"
+    public static string Measured(FittedModel fit) => (PlotData.HasFamily(fit) ? "the " : "") + Quantity(fit);
+
+    /// <summary><see cref="Measured"/> with no article, as a title has it.</summary>
+    public static string Quantity(FittedModel fit) => fit.Fit.Problem.Response.Family?.Value is { } family
+        ? $"{family.Meaning} of {Observed(fit)}"
         : fit.Binding.Formula.UntransformedResponse!.Label;
+
+    /// <summary>What <see cref="PlotData.Levels"/> are: <c>zinc</c>, <c>infected / examined</c> or <c>count / time</c>.</summary>
+    public static string Level(FittedModel fit)
+    {
+        var (formula, trials) = (fit.Binding.Formula, fit.Model.Trials);
+        return !PlotData.HasFamily(fit) ? Quantity(fit)
+            : trials is not null ? $"{Observed(fit)} / {trials}"
+            : fit.Model.Family == Family.Binomial || formula.Offsets.Count == 0 ? Observed(fit)
+            : formula.OffsetColumns.ToArray() is [var column] && formula.Offsets is [var only] && only.Label == $"offset(log({column}))" ? $"{Observed(fit)} / {column}"
+            : $"{Observed(fit)} / exp(offset)";
+    }
 
     /// <summary>The formula's response, which is what a validation scores.</summary>
     public static string Observed(FittedModel fit) => fit.Binding.Formula.Response!.Label;

@@ -13,6 +13,9 @@ internal sealed record Georeference(string X, string Y, string? System, bool IsG
     /// <summary>Whether columns with the usual names of coordinates come before these, as they do in GeoJSON.</summary>
     public bool Yields { get; init; }
 
+    /// <summary>The unit of a projected system as a sentence has it, such as <c>metres</c>.</summary>
+    public string? Units { get; init; }
+
     /// <summary>The columns and the system that the places had before they were projected.</summary>
     public Georeference? Original { get; init; }
 

@@ -124,6 +124,10 @@ public sealed partial class CoordinateSystem
     /// <summary>"EPSG:N", or well-known text for a system without a code. <see cref="Parse"/> reads it back.</summary>
     public override string ToString() => Epsg is { } code ? FormattableString.Invariant($"EPSG:{code}") : text!;
 
+    /// <summary>Says that two columns are in this system.</summary>
+    internal Tables.Georeference Of(string x, string y) =>
+        new(x, y, ToString(), IsGeographic) { Units = MetresPerUnit switch { 1 => "metres", 1000 => "km", > 0.304 and < 0.305 => "feet", _ => null } };
+
     /// <summary>The UTM zone of a point on this system's own datum, so that no shift is needed, or on WGS 84 if EPSG has none.</summary>
     internal CoordinateSystem UtmAt(double longitude, double latitude)
     {

@@ -11,11 +11,12 @@ internal static class DataSection
 
     public static void AddTo(Page page, FittedModel fit)
     {
-        var (table, values, downweighted) = (fit.Survey.Table, PlotData.Back(fit, PlotData.Values(fit)), fit.Outliers.ToHashSet());
+        var (table, values, downweighted) = (fit.Survey.Table, PlotData.Levels(fit), fit.Outliers.ToHashSet());
         int[] outliers = [.. Enumerable.Range(0, table.RowCount).Where(index => downweighted.Contains(table.RowNumber(index)))];
         double[]? ordinary = outliers is [] ? null : [.. values.Where((_, index) => !downweighted.Contains(table.RowNumber(index)))];
-        var observed = MapFigure.Of($"Observed {Measured(fit)}", fit.Survey, values, Shading.Amount, scale: ordinary, ringed: outliers);
-        page.Heading(2, "Data").Group("columns", () => page.Figure(observed).Figure(Plots.Histogram(fit)));
+        var observed = MapFigure.Of($"Observed {Level(fit)}", fit.Survey, values, Shading.Amount, scale: ordinary, ringed: outliers, sides: PlotData.Sides(fit));
+        var limits = PlotData.Sides(fit).Any(side => side != 0) ? "A triangle is a limit: the value lies below it where the triangle points down, and above it where it points up." : null;
+        page.Heading(2, "Data").Group("columns", () => page.Figure(observed, limits).Figure(Plots.Histogram(fit)));
         if (outliers is [])
         {
             return;

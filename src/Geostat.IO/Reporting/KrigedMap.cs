@@ -19,7 +19,11 @@ internal sealed class KrigedMap
     public KrigedMap(FittedModel fit, MapPlan plan, ReportOptions options, StagedFiles staged, IProgress<ProgressReport>? progress, CancellationToken cancellation)
     {
         var job = plan.Job;
-        (Threshold, Form, shown) = (options.Threshold ?? PlotData.Median(fit), fit.DescribePrediction(options.Prediction), new(job));
+        var hasOffsets = fit.Binding.Formula.OffsetColumns.Except(fit.Survey.Coordinates).Any(column =>
+            job.Table?.Has(column) ?? options.Map.Rasters.Any(raster => Tables.Names.Fold(raster.Name) == Tables.Names.Fold(column)));
+        var usual = PlotData.Threshold(fit, hasOffsets);
+        Quantity = hasOffsets && fit.Model.Family != Family.Binomial ? $"mean of {Phrases.Observed(fit)} at each target's offset" : Phrases.Quantity(fit);
+        (Threshold, Form, shown) = (options.Threshold ?? usual.Value, fit.DescribePrediction(options.Prediction), new(job));
         Level = options.Level;
         Table Columns(PredictionSet predictions) => predictions.ToTableWithMeasurements(options.Level, Threshold);
         var batches = job.Krige(fit, options.Prediction, Columns, progress, cancellation).Select(Record);
@@ -45,9 +49,10 @@ internal sealed class KrigedMap
 
         string?[] notes = [plan.Omission, name is null ? $"There is no {RasterName}: a raster needs targets on a regular grid in two coordinates." : null];
         Omissions = [.. notes.OfType<string>(), .. shown.Omissions];
-        Subject = $"{(options.Prediction.Block is not null ? "the block mean" : "a measurement")} of {Phrases.Measured(fit)}";
+        var measured = PlotData.HasFamily(fit) ? $"the {Quantity}" : Quantity;
+        Subject = options.Prediction.Block is not null ? $"the block mean of {measured}" : PlotData.HasFamily(fit) ? measured : $"a measurement of {measured}";
         Event = $"{Subject} exceeds {Phrases.Number(Threshold, 6)}";
-        Finding = $"It is more likely than not that {Event}{(options.Threshold is null ? " (the median of the data, as no threshold was given)" : "")} "
+        Finding = $"It is more likely than not that {Event}{(options.Threshold is null ? $" ({usual.Meaning}, as no threshold was given)" : "")} "
             + $"at {Phrases.Percent((double)likely / count)} of the {Phrases.Count(count)} places predicted. "
             + $"At {Phrases.Percent((double)doubtful / count)} of the places it is in doubt, with a probability between 0.1 and 0.9.";
     }
@@ -56,6 +61,9 @@ internal sealed class KrigedMap
 
     /// <summary>The level of the intervals.</summary>
     public double Level { get; }
+
+    /// <summary>What is mapped, such as <c>zinc</c> or <c>rate of count</c>.</summary>
+    public string Quantity { get; }
 
     /// <summary>What the intervals and probabilities in the report are about, such as <c>a measurement of zinc</c>.</summary>
     public string Subject { get; }

@@ -20,17 +20,20 @@ internal static class MapFigure
     /// <param name="sites">Sites to draw as dots, if they are few.</param>
     /// <param name="scale">The values that the colours span, so that several figures can be compared.</param>
     /// <param name="ringed">The indices of places to draw a ring around.</param>
+    /// <param name="sides">For each place −1 or 1 if its value is a limit, which is drawn as a triangle, and otherwise 0.</param>
     public static Plot Of(
-        string title, Survey places, IReadOnlyList<double> values, Shading shading, Survey? sites = null, double[]? scale = null, int[]? ringed = null)
+        string title, Survey places, IReadOnlyList<double> values, Shading shading, Survey? sites = null, double[]? scale = null, int[]? ringed = null,
+        double[]? sides = null)
     {
         var axes = places.Outline();
         if (axes.Length == 1 || axes[1].Min() == axes[1].Max())
         {
-            return AlongLine(title, places.Coordinates[0], axes[0], values);
+            return AlongLine(title, places.Coordinates[0], axes[0], values, sides);
         }
 
         var (x, y, figure) = (axes[0], axes[1], new Figure());
-        var lattice = axes.Length == 2 ? LatticeOf(x, y) : null;
+        var hasLimits = sides?.Any(each => each != 0) == true;
+        var lattice = axes.Length == 2 && !(hasLimits && x.Length <= MostMarkers) ? LatticeOf(x, y) : null;
         var (width, height, side, drawn) = (x.Max() - x.Min(), y.Max() - y.Min(), 0.0, values);
         if (lattice is not null)
         {
@@ -50,6 +53,7 @@ internal static class MapFigure
             {
                 color = Shorten(values),
                 coloraxis = "coloraxis",
+                symbol = hasLimits ? Array.ConvertAll(sides!, Symbol) : (object)Symbol(0),
                 size = x.Length > 1000 ? 5 : 9,
                 line = new { width = 0.4, color = "#4b5563" }
             };
@@ -105,10 +109,12 @@ internal static class MapFigure
         return [("tickvals", ticks), ("ticktext", Array.ConvertAll(ticks, tick => Phrases.Number(Math.IEEERemainder(tick, 360), 9)))];
     }
 
-    private static Plot AlongLine(string title, string axis, double[] x, IReadOnlyList<double> values)
+    private static string Symbol(double side) => side < 0 ? "triangle-down" : side > 0 ? "triangle-up" : "circle";
+
+    private static Plot AlongLine(string title, string axis, double[] x, IReadOnlyList<double> values, double[]? sides)
     {
         var (shown, shortened) = (Thin(x.Length, MostMarkers), Shorten(values));
-        return new Figure().Points(shown.Select(i => x[i]), shown.Select(i => shortened[i]), new { color = Figure.Colours[0], size = 5 })
+        return new Figure().Points(shown.Select(i => x[i]), shown.Select(i => shortened[i]), new { color = Figure.Colours[0], size = 5, symbol = Array.ConvertAll(shown, i => Symbol(sides?[i] ?? 0)) })
             .Axis("xaxis", axis).Axis("yaxis", "")
             .ToPlot(shown.Length < x.Length ? $"{title} ({Phrases.Count(shown.Length)} of {Phrases.Count(x.Length)} shown)" : title, 320);
     }

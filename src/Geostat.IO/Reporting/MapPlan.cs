@@ -28,7 +28,10 @@ internal sealed class MapPlan : IDisposable
         if (namesNone && (lacking.Count > 0 || survey.Coordinates.Count == 3))
         {
             var hasCovariates = lacking.Exists(column => model.Group is null || column != survey.Table.Resolve(model.Group));
-            targets = targets with { At = survey.Table, Rasters = [] };
+
+            // Without their offsets the sites get rates, as any other map does.
+            string[] offsets = [.. binding.Formula.OffsetColumns.Select(survey.Table.Resolve).Except([.. binding.TargetColumns, .. survey.Coordinates])];
+            targets = targets with { At = survey.Table.Without(offsets), Rasters = [] };
             Omission = (lacking.Count > 0 ? $"The model needs {Names.List(lacking.Select(Names.Quote), lacking.Count, 10)} at every target" : "The sites have three coordinates")
                 + ", so the predictions are at the sites of the data. For other places, give a table of targets (MapTargets.At), or "
                 + (hasCovariates ? "rasters (MapTargets.Rasters)." : lacking.Count > 0 ? "a cell size for a map of each level (MapTargets.Cell)."

@@ -12,7 +12,9 @@ internal sealed class MapSections(Page page, FittedModel fit, KrigedMap map)
     public void Lead()
     {
         var (column, title) = Predicted();
-        var where = column == "back_median" ? $" The column back_mean has the mean, and prediction is {Response(fit)}." : "";
+        var where = column == "back_median" ? $" The column back_mean has the mean, and prediction is {Response(fit)}."
+            : column == "back_mean" ? $" The column prediction is {Response(fit)}."
+            : "";
         page.Figure(Views(title, column).First(), $"Kriged {map.Form}. See the column {column} in {Files()}.{where}");
     }
 
@@ -26,18 +28,21 @@ internal sealed class MapSections(Page page, FittedModel fit, KrigedMap map)
 
         // Only the limits of a block's arithmetic mean are in the data's units as they stand.
         var prefix = hasAreaMeans ? "area_" : map.Shown.Has("measurement_lower") ? "measurement_" : "";
-        Func<double[], double[]>? back = hasAreaMeans ? null : values => PlotData.Back(fit, values);
+        Func<double[], double[]>? back = hasAreaMeans ? null : values => PlotData.BackFromPredicted(fit, values);
         var level = $"{Number(100 * map.Level, 6)}%";
         page.Heading(2, "How sure the map is")
-            .Note($"The probability and the limits are for {map.Subject}. "
-                + (prefix == "measurement_"
+            .Note($"The {(fit.Model.Family == Family.Binomial ? "chance" : "probability")} and the limits are for {map.Subject}. "
+                + (PlotData.HasFamily(fit) && prefix == "measurement_"
+                    ? "They allow for any nugget, but a single observation scatters more, by chance. "
+                        + $"In {Files()} their columns start with measurement_, and the limits are on the scale of {Response(fit)}."
+                    : prefix == "measurement_"
                     ? "The standard error is of the signal, without the nugget, so measurements scatter more than it says. "
                         + $"In {Files()}, the columns for a measurement start with measurement_"
                         + (map.Shown.Has("back_median") ? $", and their limits are on the scale of {Response(fit)}." : ".")
                     : $"The values are in {Files()}."))
             .Group("columns", () =>
             {
-                Show(Views($"Probability that {map.Event}", KrigedMap.ProbabilityIn(map.Shown)));
+                Show(Views($"{(fit.Model.Family == Family.Binomial ? "Chance" : "Probability")} that {map.Event}", KrigedMap.ProbabilityIn(map.Shown)));
                 Show(hasAreaMeans ? Views($"Standard error of {map.Subject}", "area_standard_error") : Views($"Standard error of {Response(fit)}", "standard_error"));
 
                 // Each further map of a block model would add four more figures.
@@ -47,7 +52,8 @@ internal sealed class MapSections(Page page, FittedModel fit, KrigedMap map)
     }
 
     private (string Column, string Title) Predicted() =>
-        hasAreaMeans ? ("area_mean", $"Predicted block means of {Measured(fit)}")
+        hasAreaMeans ? ("area_mean", $"Predicted block means of {(PlotData.HasFamily(fit) ? "the " : "")}{map.Quantity}")
+        : PlotData.HasFamily(fit) ? ("back_mean", $"Predicted {map.Quantity}")
         : map.Shown.Has("back_median") ? ("back_median", $"Predicted {Measured(fit)} (median)")
         : ("prediction", $"Predicted {Measured(fit)}");
 

@@ -7,27 +7,34 @@ namespace Geostat.IO;
 /// <example><code>Plots.Map(fit, fit.Predict(grid).ToTable(), "standard_error").Save("error.html");</code></example>
 public static partial class Plots
 {
-    /// <summary>The observations at their sites, on the formula's scale.</summary>
+    /// <summary>The observations at their sites, on the formula's scale: under a family as rates or shares, and limits as triangles.</summary>
     public static Plot Data(FittedModel fit)
     {
         ArgumentNullException.ThrowIfNull(fit);
-        return MapFigure.Of($"Observed {Phrases.Response(fit)}", fit.Survey, PlotData.Values(fit), Shading.Amount);
+        return MapFigure.Of($"Observed {Observations(fit).Name}", fit.Survey, Observations(fit).Values, Shading.Amount, sides: PlotData.Sides(fit));
     }
 
-    /// <summary>The distribution of the observations, on the formula's scale.</summary>
+    /// <summary>The distribution of the observations, on the formula's scale: under a family as rates or shares, and limits in another colour.</summary>
     public static Plot Histogram(FittedModel fit)
     {
         ArgumentNullException.ThrowIfNull(fit);
-        var values = PlotData.Values(fit);
-        var (lowest, counts) = (values.Min(), new int[(int)Math.Clamp(1.2 * Math.Sqrt(values.Length), 5, 50)]);
-        var width = values.Max() > lowest ? (values.Max() - lowest) / counts.Length : 1;
-        Array.ForEach(values, value => counts[Math.Min(counts.Length - 1, (int)((value - lowest) / width))]++);
-        return new Figure()
-            .Add("bar", ("x0", lowest + (width / 2)), ("dx", width), ("y", counts), ("marker", new { color = Figure.Colours[0] }),
-                ("hoverinfo", "x+y"))
-            .Set("bargap", 0.05).Axis("xaxis", Phrases.Response(fit)).Axis("yaxis", "observations")
-            .ToPlot($"Distribution of {Phrases.Response(fit)}");
+        var ((name, values), sides, figure) = (Observations(fit), PlotData.Sides(fit), new Figure());
+        var (lowest, bins) = (values.Min(), (int)Math.Clamp(1.2 * Math.Sqrt(values.Length), 5, 50));
+        var width = values.Max() > lowest ? (values.Max() - lowest) / bins : 1;
+        foreach (var kind in values.Index().GroupBy(each => sides[each.Index] != 0, each => each.Item).OrderBy(kind => kind.Key))
+        {
+            var counts = new int[bins];
+            kind.ToList().ForEach(value => counts[Math.Min(bins - 1, (int)((value - lowest) / width))]++);
+            (kind.Key ? figure.Legend() : figure).Add(
+                "bar", ("x0", lowest + (width / 2)), ("dx", width), ("y", counts), ("marker", new { color = Figure.Colours[kind.Key ? 4 : 0] }),
+                ("name", kind.Key ? "limits" : "measured"), ("hoverinfo", "x+y"));
+        }
+
+        return figure.Set("barmode", "stack").Set("bargap", 0.05).Axis("xaxis", name).Axis("yaxis", "observations").ToPlot($"Distribution of {name}");
     }
+
+    private static (string Name, double[] Values) Observations(FittedModel fit) =>
+        PlotData.HasFamily(fit) ? (Phrases.Level(fit), PlotData.Levels(fit)) : (Phrases.Observed(fit), PlotData.Values(fit));
 
     /// <summary>A map of one column of a table such as <see cref="PredictionSet.ToTable"/> gives, with the sites of a small survey.</summary>
     /// <param name="fit">The model whose coordinates the table has.</param>
@@ -70,6 +77,20 @@ public static partial class Plots
             .Line(ends, ends, Figure.Grey, "dash")
             .Axis("xaxis", "predicted", ("constrain", "domain")).Axis("yaxis", "observed", ("scaleanchor", "x"), ("constrain", "domain"))
             .ToPlot("Observed against predicted" + (shown.Length < validation.Count ? $" ({Phrases.Count(shown.Length)} shown)" : ""));
+    }
+
+    /// <summary>How the predicted probabilities are spread among the absences, and among the presences.</summary>
+    internal static Plot Presences(Validation validation)
+    {
+        var figure = new Figure().Legend();
+        foreach (var (outcome, name) in new[] { (0, "absent"), (1, "present") })
+        {
+            var counts = new int[10];
+            validation.Predictions.Mean.Where((_, i) => validation.Observed[i] == outcome).ToList().ForEach(p => counts[Math.Min(9, (int)(10 * p))]++);
+            figure.Add("bar", ("x0", 0.05), ("dx", 0.1), ("y", counts), ("marker", new { color = Figure.Colours[outcome] }), ("name", name), ("hoverinfo", "x+y"));
+        }
+
+        return figure.Axis("xaxis", "predicted probability").Axis("yaxis", "observations").ToPlot("Predicted probabilities of the absences and the presences", 340);
     }
 
     /// <summary>The <see cref="Geostat.Validation.NormalScores"/> of the observations against the quantiles of the normal distribution.</summary>

@@ -31,7 +31,7 @@ public sealed record ReportOptions
     public double Level { get; init; } = 0.95;
 
     /// <summary>
-    /// The value, in the data's own units, whose probability of being exceeded is mapped. By default the median of the data.
+    /// The value, in the data's own units, whose probability of being exceeded is mapped. By default the median of the data, and under a family their overall rate, share or mean.
     /// </summary>
     public double? Threshold { get; init; }
 

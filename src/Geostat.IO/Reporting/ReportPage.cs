@@ -34,7 +34,7 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
         " · ",
         $"{Count(fit.Survey.Count)} observations",
         $"coordinates {string.Join(", ", fit.Survey.Coordinates)}",
-        fit.Formula,
+        fit.Formula + (PlotData.HasFamily(fit) ? $" · {SpatialModel.ResponseOf(fit.Model.Family).Name} family" : ""),
         PlotData.HasSurface(fit) ? $"{fit.Model.Covariance} covariance" : "no surface",
         $"{fit.Engine.ToString().ToLowerInvariant()} engine");
 
@@ -45,21 +45,38 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
             return;
         }
 
+        page.Heading(2, "Validation")
+            .Note($"Each {(PlotData.HasFamily(fit) ? "observation" : "measurement")} of {Observed(fit)}{(fit.Outliers.Count > 0 ? ", other than the outliers," : "")} "
+                + "is predicted from the others by the map's model"
+                + (fit.Posterior is null ? ", with its parameters held. " : ". ")
+                + "This checks predictions among the sites, and not those far from any."
+                + (PlotData.Sides(fit).Any(side => side != 0) ? " A limit is scored, and drawn, as a random value from its prediction beyond that limit." : ""));
+        if (validation is { BrierScore: { } brier, Auc: var auc })
+        {
+            page.Table(["Observations", "Brier score", "AUC", "Log score"], [[Count(validation.Count), Number(brier), auc is { } area ? Number(area) : "–", Number(validation.LogScore)]])
+                .Note("The Brier score is the mean squared error of the probabilities, and lower is better. The AUC is 0.5 for a guess, and 1 if every presence has a higher probability than every absence.")
+                .Group("columns", () => page.Figure(Plots.Presences(validation), "The further apart the two kinds lie, the better the map tells them apart."));
+        }
+        else
+        {
+            Errors(validation, found);
+        }
+    }
+
+    private void Errors(Validation validation, Calibration found)
+    {
         var errors = validation.ToTable().WithOwned("normal_score", [.. validation.NormalScores]).WithOwned("size", [.. validation.NormalScores.Select(Math.Abs)]);
 
         // Many errors are averaged for the map, where their signs would cancel.
         var (errorMap, meaning) = validation.Count > MapFigure.MostMarkers
             ? (Plots.Map(fit, errors, "size", "Size of the errors, as normal scores"), "Where the error bars are right, the mean size is 0.8.")
             : (Plots.Map(fit, errors, "normal_score", "Errors, as normal scores"), "Red observations are above their predictions, and blue ones below.");
-        page.Heading(2, "Validation")
-            .Note($"Each measurement of {Response(fit)}{(fit.Outliers.Count > 0 ? ", other than the outliers," : "")} is predicted from the others by the map's model"
-                + (fit.Posterior is null ? ", with its parameters held. " : ". ")
-                + "This checks predictions among the sites, and not those far from any.")
-            .Table(
-                ["Measurements", "RMSE", "MAE", "Bias", "CRPS"],
+        var (heading, one) = PlotData.HasFamily(fit) ? ("Observations", "an observation") : ("Measurements", "a measurement");
+        page.Table(
+                [heading, "RMSE", "MAE", "Bias", "CRPS"],
                 [[Count(validation.Count), .. new[] { validation.Rmse, validation.Mae, validation.Bias, validation.Crps }.Select(score => Number(score))]])
             .Table(
-                ["95% intervals for a measurement", "Inside", "Below", "Above", "Inside, for low predictions", "Inside, for high predictions"],
+                [$"95% intervals for {one}", "Inside", "Below", "Above", "Inside, for low predictions", "Inside, for high predictions"],
                 [
                     ["Found", .. new[] { found.Coverage, found.Below, found.Above, found.CoverageOfLow, found.CoverageOfHigh }.Select(Share)],
                     ["Expected", "95%", "2.5%", "2.5%", "95%", "95%"],
@@ -68,7 +85,7 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
                 .Figure(Plots.Validation(validation))
                 .Figure(
                     Plots.ErrorQuantiles(validation),
-                    "A normal score says where a measurement fell in its predicted distribution. "
+                    $"A normal score says where {one} fell in its predicted distribution. "
                     + "Points that run steeper than the line mean errors larger than predicted.")
                 .Figure(new(errorMap.Title, errorMap.Figure, Math.Min(errorMap.Height, 400)), meaning));
     }

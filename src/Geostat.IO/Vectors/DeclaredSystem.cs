@@ -29,7 +29,8 @@ internal static class DeclaredSystem
         }
 
         var isGeographic = system?.IsGeographic ?? (text is null && presumesDegrees && fitsDegrees);
-        return (new(isGeographic ? "lon" : "x", isGeographic ? "lat" : "y", system?.ToString() ?? text, isGeographic), []);
+        var (x, y) = isGeographic ? ("lon", "lat") : ("x", "y");
+        return (system?.Of(x, y) ?? new(x, y, text, isGeographic), []);
     }
 
     public static CoordinateSystem? TryParse(string? text)

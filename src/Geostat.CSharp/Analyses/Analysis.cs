@@ -83,6 +83,9 @@ public sealed class Analysis
     /// <summary>What a user should know before relying on the results: of the data, the estimates, the map's predictions and the tests.</summary>
     public IReadOnlyList<string> Warnings => [.. Fit.DataWarnings.Union(Study.Warnings.Select(Interop.WithOurNames))];
 
+    /// <summary>The family and the formula to try in place of a Gaussian model, if the values are 0 and 1, small counts or often zero.</summary>
+    public (Family Family, string Formula)? Suggestion => DataWarnings.Suggestion(Fit.Binding);
+
     internal Core.Analysis Study { get; }
 
     /// <summary>Fits, tests, profiles and validates. The same input and seed give the same results for any number of threads.</summary>
@@ -101,6 +104,7 @@ public sealed class Analysis
     {
         (model, options) = (model ?? new(Covariance.Matern()), options ?? new());
         var (binding, execution) = (model.Bind(survey), Interop.Execution(model.Threads, progress, cancellationToken));
+        model.RefuseEarly(binding);
         var study = Core.AnalysisModule.runWith(options.ToCore(model, execution), model.Likelihood(binding)).OrThrow();
         var copies = study.Copies;
         var counted = copies.IsEmpty ? binding : model.Bind(survey.With(binding.Rows.Select([.. Enumerable.Range(0, binding.Survey.Count).Except(copies)])));

@@ -15,9 +15,19 @@ internal static class TargetCheck
             throw new GeostatException("The threshold is not a finite number. Give one in the data's own units.");
         }
 
+        Threshold(threshold, binding.Family == Family.Binomial);
         if (options.ToCore(Core.ExecutionModule.standard).Block is { } block)
         {
             Core.QueryModule.checkBlock(binding.Survey.Coordinates.Count, block.Value).OrThrow();
+        }
+    }
+
+    /// <summary>Refuses a percentage or a count where a share is meant, which would map a probability of zero everywhere.</summary>
+    public static void Threshold(double? threshold, bool isShare)
+    {
+        if (isShare && threshold is { } limit and (<= 0 or >= 1))
+        {
+            throw new GeostatException($"The threshold is {Phrases.Number(limit, 6)}, but under the binomial family it is a probability. Give one between 0 and 1, such as 0.2 for 20%.");
         }
     }
 

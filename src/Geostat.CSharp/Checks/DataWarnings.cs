@@ -34,7 +34,7 @@ internal static class DataWarnings
     /// <summary>Says so if values that were taken as Gaussian plainly are not, and names the family that suits them.</summary>
     public static string[] OtherFamily(Binding binding)
     {
-        if (binding.Family != Family.Gaussian || Core.DataChecks.suggestedResponse(binding.CoreSurvey)?.Value is not { } suited)
+        if (Suited(binding) is not { } suited)
         {
             return [];
         }
@@ -42,6 +42,16 @@ internal static class DataWarnings
         var what = suited.Equals(Core.Response.Binomial) ? "only 0 and 1" : suited.Equals(Core.Response.Poisson) ? "small counts" : "often zero";
         var formula = binding.Formula.ResponseTransform is null ? "" : $", with {binding.Formula.UntransformedResponse!.Label} itself as the response";
         return [$"The values of {binding.Formula.UntransformedResponse!.Label} are {what}, which a Gaussian model describes poorly. Run it again with the family that suits them (SpatialModel.Family {suited.Name}){formula}."];
+    }
+
+    /// <summary>The family that <see cref="OtherFamily"/> advises, if any, and the formula with its response as it was measured.</summary>
+    public static (Family Family, string Formula)? Suggestion(Binding binding)
+    {
+        var (formula, suited) = (binding.Formula, Suited(binding));
+        var response = formula.UntransformedResponse!.Expression is Formulas.ColumnName column ? Formulas.Formula.Quote(column.Name) : formula.UntransformedResponse.Label;
+        return suited is null ? null : (
+            Enum.GetValues<Family>().First(family => SpatialModel.ResponseOf(family).Equals(suited)),
+            formula.ResponseTransform is null ? formula.Text : $"{response} {formula.Text[formula.Text.IndexOf('~', StringComparison.Ordinal)..]}");
     }
 
     /// <summary>A finding about the rows of <paramref name="used"/>, which were taken from the table <paramref name="given"/>.</summary>
@@ -95,6 +105,8 @@ internal static class DataWarnings
         .SelectMany(name => Core.NoDataCodes.find(table.NumbersArray(name))).FirstOrDefault(found => found.Item2.Contains(position)) is { } code
         ? $"That looks like a code for a missing value. {Declare(code.Item1)}"
         : null;
+
+    private static Core.Response? Suited(Binding binding) => binding.Family == Family.Gaussian ? Core.DataChecks.suggestedResponse(binding.CoreSurvey)?.Value : null;
 
     private static string Declare(double code) => $"If it is a code, declare it (TableOptions.NoData {Column.Label(code)}) or remove such rows.";
 

@@ -26,7 +26,7 @@ internal sealed class Binding
         Formula = trend.Parsed.Response is null ? WithResponse(survey, trend.Parsed) : trend.Parsed;
         if (Formula.Offsets.Count > 0 && kind.Family == Family.Gaussian)
         {
-            throw new GeostatException("offset() is for a family with a link (SpatialModel.Family). For Gaussian values, subtract it from the response, as in I(y - z) ~ 1.");
+            throw new GeostatException("offset() is for a fitted model with a link (SpatialModel.Family). For Gaussian values or a variogram, subtract it from the response, as in I(y - z) ~ 1.");
         }
 
         var complete = CompleteRows(survey.Table.Only([.. survey.Coordinates, .. Formula.Columns, .. requiredFactors, .. optionalFactors, .. errorColumns, .. trialColumns]), out var warnings);

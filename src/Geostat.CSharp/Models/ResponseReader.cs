@@ -27,6 +27,20 @@ internal sealed class ResponseReader
             throw new GeostatException($"A censored response is one column, alone or in log, log10 or sqrt, and {formula.Response!.Label} is not. Compute it as a column.");
         }
 
+        if (isCensored && Limits(data)?.Any(each => !each.Side.IsMeasured) != true)
+        {
+            Warnings = [$"No entry of {Names.Quote(data.Resolve(column!))} is a limit such as <0.5, so none is censored. Write each limit with its sign in that column."];
+        }
+
+        if (kind is { Family: Family.Gaussian, IsCensored: false } && column is not null && !data.LooksNumeric(column)
+            && data.Labels(column).OfType<string>().Distinct(StringComparer.OrdinalIgnoreCase).Take(3).ToArray() is [var one, var other] && !Array.Exists([one, other], Column.IsDetectionLimit)
+            && !Column.Parse([one, other]).Any(double.IsFinite))
+        {
+            throw new GeostatException(
+                $"Column {Names.Quote(data.Resolve(column))}{data.OfSource} holds text, {Names.Quote(one)} or {Names.Quote(other)}. "
+                + "Map the probability of one of them (SpatialModel.Family binomial), or choose a numeric column.");
+        }
+
         if (kind.Family == Family.Binomial && column is not null && !data.LooksNumeric(column))
         {
             string[] found = [.. data.Labels(column).OfType<string>().Distinct(StringComparer.OrdinalIgnoreCase).Order(StringComparer.OrdinalIgnoreCase)];
@@ -64,9 +78,11 @@ internal sealed class ResponseReader
 
     private static Table Replaced(Table table, Column replacement) => table.WithColumns(table.Columns.Select(old => old.Name == replacement.Name ? replacement : old));
 
-    /// <summary>A comma is a decimal mark, unless it could as well stand before thousands.</summary>
-    private static double Number(string text) =>
-        double.TryParse(text.Split(',') is [not ("0" or ""), { Length: 3 }] ? "" : text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : double.NaN;
+    /// <summary>A point or a comma is a decimal mark, unless it is the one that could as well stand before thousands, as in 1,250.</summary>
+    private static double Number(string text, char thousands) =>
+        double.TryParse(text.Split(thousands) is [not ("0" or "-0" or ""), { Length: 3 }] ? "" : text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : double.NaN;
+
+    private static string Unsigned(string entry) => entry.TrimStart('<', '>', '≤', '≥', '=', ' ').TrimEnd();
 
     private double Outcome(Table table, string? label, int row) => Array.FindIndex(labels!, known => known.Equals(label, StringComparison.OrdinalIgnoreCase)) is >= 0 and var level
         ? level
@@ -80,14 +96,15 @@ internal sealed class ResponseReader
         }
 
         var (entries, numbers) = (table.Labels(column!), table.Columns.First(each => each.Name == table.Resolve(column!)).Numbers);
+        var thousands = entries.Any(entry => entry!.Contains(',', StringComparison.Ordinal) && double.IsFinite(Number(Unsigned(entry), ','))) ? '.' : ',';
         return [.. entries.Select((entry, row) =>
         {
             var text = entry!.Trim();
             var side = text is ['<' or '≤', ..] ? Core.Censoring.Below : text is ['>' or '≥', ..] ? Core.Censoring.Above : Core.Censoring.Measured;
-            var value = side.IsMeasured ? numbers?[row] ?? Number(text) : Number(text[1..].TrimStart('=', ' '));
+            var value = side.IsMeasured ? numbers?[row] ?? Number(text, thousands) : Number(text[1..].TrimStart('=', ' '), thousands);
             return double.IsFinite(value) ? (value, side) : throw new GeostatException(
                 $"Row {table.RowNumber(row)}{table.OfSource} has {Names.Quote(entry)} in {Names.Quote(table.Resolve(column!))}, which is neither a number nor a limit. "
-                + "Write a limit with its value, as in <0.5 or >1000.");
+                + "Write a limit with its value and no mark for thousands, as in <0.5 or >1000.");
         })];
     }
 }

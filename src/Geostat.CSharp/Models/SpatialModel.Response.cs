@@ -75,6 +75,21 @@ public sealed partial record SpatialModel
             : throw new GeostatException("lambda is the power of the Box-Cox transform. Ask for that transform (ResponseTransform.BoxCox).");
     }
 
+    /// <summary>What the steps after the maximum would refuse, said before the search for it.</summary>
+    internal void RefuseEarly(Binding binding)
+    {
+        if (Outliers == OutlierHandling.Downweight && (Family != Family.Gaussian || binding.CoreSurvey.Limits.Length > 0))
+        {
+            var cause = ResponseOf(Family).Family?.Value is { } family ? $"the {family.Title} family" : "censored values";
+            throw new GeostatException($"Downweighting outliers cannot go with {cause}. Keep every row at full weight; the validation names those that are far out.");
+        }
+
+        if (Bayesian && Engine is Engine.Pooled or Engine.Spectral)
+        {
+            throw new GeostatException($"The {CoreEngine().Name} likelihood overstates the evidence, so it cannot be averaged over. Use the exact or vecchia engine.");
+        }
+    }
+
     /// <summary>Maximizes the likelihood, and then downweights and averages if the model says so.</summary>
     private Core.Fit Estimate(Binding binding, Core.FitOptions options)
     {
@@ -83,6 +98,7 @@ public sealed partial record SpatialModel
             throw new GeostatException("Priors and draws are for predictions that average over the parameters. Ask for those (SpatialModel.Bayesian).");
         }
 
+        RefuseEarly(binding);
         var fit = Core.FitModule.maximizeWith(options, Likelihood(binding)).OrThrow();
         fit = Outliers == OutlierHandling.Downweight ? Core.Outliers.downweightWith(options, fit).OrThrow() : fit;
         return Bayesian ? Core.PosteriorModule.averageWith(options.Execution, PosteriorOptions(), fit).OrThrow() : fit;

@@ -60,7 +60,12 @@ public sealed class PredictionSet
         Core.PredictionsModule.backInterval(level, predictions).OrThrow().ToValueTuple();
 
     /// <summary>The probabilities of exceeding a threshold that is in the data's own units.</summary>
-    public double[] ProbabilityAbove(double threshold) => Core.PredictionsModule.probabilityAbove(threshold, predictions).OrThrow();
+    /// <exception cref="GeostatException">The threshold is not finite or, for predicted probabilities, not between 0 and 1.</exception>
+    public double[] ProbabilityAbove(double threshold)
+    {
+        Analyses.TargetCheck.Threshold(threshold, Core.PredictionsModule.predictive(predictions).Units.IsLogit);
+        return Core.PredictionsModule.probabilityAbove(threshold, predictions).OrThrow();
+    }
 
     /// <summary>
     /// The coordinates, <c>prediction</c>, <c>standard_error</c>, <c>lower</c> and <c>upper</c>; for a transformed response

@@ -207,8 +207,8 @@ public sealed partial class Table
         var entries = Names.List(rows.Select(row => $"row {RowNumber(row)} has {Names.Quote(column.Text![row]!)}"), rows.Count, 5);
         if (rows.Any(row => Column.IsDetectionLimit(column.Text![row]!)))
         {
-            return new($"Column {Names.Quote(column.Name)}{OfSource} has limits among its numbers: {entries}. In the response, take them as limits (SpatialModel.Censored). "
-                + "Leaving them out would bias the map. Anywhere else, replace them by numbers.");
+            return new($"Column {Names.Quote(column.Name)}{OfSource} has limits among its numbers: {entries}. In the response of a fitted model, take them as limits (SpatialModel.Censored). "
+                + "Leaving them out would bias the map. In a covariate, a variogram or a test that fits no model, replace them by numbers.");
         }
 
         return new(column.Numbers is null

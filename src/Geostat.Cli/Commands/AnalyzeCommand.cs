@@ -56,7 +56,7 @@ internal sealed class AnalyzeCommand : Verb
         };
         var folder = parsed.GetValue(output) ?? $"{Path.GetFileNameWithoutExtension(file)}-analysis";
         var report = terminal.Track(progress => Report.Analyze(folder, survey, specified, choices, options, progress, terminal.Cancellation));
-        return new(() => Text(report), () => Document(report), [.. report.Warnings, .. model.Warnings(parsed, report.Analysis.Fit), .. kriging.Warnings(parsed), .. data.Gis.Unused(parsed, report.Analysis.Fit)], Status.Of(report.Analysis.Fit));
+        return new(() => Text(report), () => Document(report), [.. report.Warnings, .. SuggestedCommand.For(parsed, report.Analysis), .. model.Warnings(parsed, report.Analysis.Fit), .. kriging.Warnings(parsed), .. data.Gis.Unused(parsed, report.Analysis.Fit)], Status.Of(report.Analysis.Fit));
     }
 
     private static string Text(Report report)

@@ -25,6 +25,7 @@ internal sealed class FitCommand : Verb
     protected override Outcome Run(ParseResult parsed, Terminal terminal)
     {
         var specified = posterior.AppliedTo(model.Model(parsed, data.Trend(parsed), Threads(parsed)), parsed, Seed(parsed));
+        inference.Check(parsed, specified);
         var destination = parsed.GetValue(save);
         if (destination is not null)
         {

@@ -24,6 +24,11 @@ internal sealed class IsotropyCommand : Verb
     protected override Outcome Run(ParseResult parsed, Terminal terminal)
     {
         var specified = model.Model(parsed, data.Trend(parsed), Threads(parsed));
+        if (LatticeStatistics.Named(parsed.GetValue(statistic)) is not (IsotropyStatistic.LikelihoodRatio or IsotropyStatistic.Score) && ModelOptions.NotGaussian(specified) is { } option)
+        {
+            throw new GeostatException($"{statistic.Name} {parsed.GetValue(statistic)} cannot go with {option}. Use the likelihood ratio test.");
+        }
+
         var survey = data.Survey(parsed, parsed.GetRequiredValue(path));
         var (count, seed, stop) = (parsed.GetValue(simulations), Seed(parsed), terminal.Cancellation);
         if (lattice.Run(parsed, terminal, LatticeStatistics.Named(parsed.GetValue(statistic)), survey, specified.Trend, (count, seed, Threads(parsed))) is { } onLattice)

@@ -14,6 +14,15 @@ internal sealed class InferenceOptions(Command command)
     private readonly Option<string?> means =
         command.Flag<string?>("--means", "FACTOR", "The adjusted means of a factor and their differences, by the method of --terms.");
 
+    /// <summary>Refuses, before the fit, what could not be worked out from it.</summary>
+    public void Check(ParseResult parsed, SpatialModel model)
+    {
+        if (parsed.GetValue(terms) == TermMethod.KenwardRoger && ModelOptions.NotGaussian(model) is { } option)
+        {
+            throw new GeostatException($"{terms.Name} kenward-roger cannot go with {option}. Use {terms.Name} wald.");
+        }
+    }
+
     /// <summary>The sections, and the fit that they are about: a profile that finds a higher maximum restarts it.</summary>
     public (FittedModel Fit, List<FitSection> Sections) Sections(
         ParseResult parsed, FittedModel fit, IProgress<ProgressReport>? progress, CancellationToken cancellation)

@@ -28,6 +28,9 @@ internal sealed class ModelOptions(Command command)
     private readonly Option<Information?> information = command.Choice<Information>("--information", "The information for standard errors; average by default.");
     private readonly Option<int?> maxIterations = command.Flag<int?>("--max-iterations", "N", "The most scoring steps; 0 reports at the starting values.");
 
+    /// <summary>The option that makes a model's observations other than Gaussian values, if any.</summary>
+    public static string? NotGaussian(SpatialModel model) => model.Family != Family.Gaussian ? $"--family {Json.Word(model.Family)}" : model.Censored ? "--censored" : null;
+
     /// <summary>Whether the user chose the anisotropy.</summary>
     public bool HasAnisotropy(ParseResult parsed) => parsed.Has(anisotropy);
 

@@ -54,7 +54,7 @@ public class FormulaTests
     [InlineData("I(b/a)", "row 13.*not a finite number")]
     [InlineData("I(gap^0)", "'gap' has no value in row 12")]
     [InlineData("log(soil)", "'soil' holds text")]
-    [InlineData("lead", @"row 12 has '<0.5'.*factor\(lead\)")]
+    [InlineData("lead", @"row 12 has '<0.5'.*SpatialModel.Censored")]
     public void BadValuesAreNamedWithTheirRow(string text, string message) =>
         Assert.Matches(message, Assert.Throws<GeostatException>(() => Term(text).Numbers(Data)).Message);
 

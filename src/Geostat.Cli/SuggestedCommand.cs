@@ -1,0 +1,36 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+
+namespace Geostat.Cli;
+
+/// <summary>The user's own command, changed to the family that suits the data.</summary>
+internal static class SuggestedCommand
+{
+    /// <summary>The options that are given anew, or that are tied to Gaussian values and their scale.</summary>
+    private static readonly string[] Dropped = ["--family", "--formula", "--transform", "--outliers", "--error", "--mean", "--censored", "--fix", "--start", "--prior"];
+
+    /// <summary>A warning with the command, or none if no other family is advised.</summary>
+    public static string[] For(ParseResult parsed, Analysis analysis)
+    {
+        if (analysis.Suggestion is not var (family, formula))
+        {
+            return [];
+        }
+
+        var given = parsed.CommandResult.Children.ToList();
+        var options = given.OfType<OptionResult>().Where(option => !option.Implicit && !Dropped.Contains(option.Option.Name))
+            .SelectMany(option => option.Tokens.Count == 0 ? [option.Option.Name] : option.Tokens.SelectMany(token => new[] { option.Option.Name, token.Value }));
+        string[] words =
+        [
+            "geostat", parsed.CommandResult.Command.Name, .. given.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).Select(token => token.Value),
+            "--formula", formula, "--family", Json.Word(family), .. options,
+        ];
+        return [$"To use the {Json.Word(family)} family, run: {string.Join(' ', words.Select(Quoted))}"];
+    }
+
+    /// <summary>A word as the platform's shell takes it.</summary>
+    private static string Quoted(string word) =>
+        word.Length > 0 && word.All(letter => char.IsLetterOrDigit(letter) || "-_./:=,+".Contains(letter, StringComparison.Ordinal)) ? word
+        : OperatingSystem.IsWindows() ? $"\"{word}\""
+        : $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'";
+}

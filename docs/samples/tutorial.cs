@@ -34,6 +34,14 @@ FittedModel plain = (model with { Trend = Trend.Formula("log(value) ~ 1") }).Fit
 Grid grid = MapArea.Around(plain.Survey, cellSize: 20);
 MapFile.Write(Path.Combine(folder, "zinc.tif"), grid, plain.PredictBatches(grid).Select(batch => batch.ToTable()), epsg: 28992);
 
+var cautious = model with { Trend = Trend.Formula("zinc ~ 1"), Transform = ResponseTransform.BoxCox, Outliers = OutlierHandling.Downweight, Bayesian = true };
+FittedModel averaged = cautious.WithPrior("range", Prior.LogNormal(1000, 1)).Fit(survey);
+Console.WriteLine(averaged.Posterior);
+Console.WriteLine(averaged.CrossValidate(Folds.Spatial(4), new() { Refit = true }).Calibration.Verdict);
+
+FittedModel lime = (model with { Trend = Trend.Formula("lime ~ 1"), Family = Family.Binomial }).Fit(survey);
+Console.WriteLine($"First site: probability {lime.Predict(table).BackMean()[0]:F2}; AUC {lime.LeaveOneOut().Auc:F2}");
+
 ModelFile.Write(Path.Combine(folder, "model.json"), fit);
 FittedModel again = ModelFile.Read(Path.Combine(folder, "model.json"));
 

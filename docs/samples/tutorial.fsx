@@ -54,6 +54,16 @@ outcome
 |> orFail
 |> fun (_, rmse, share) -> printfn "RMSE %.3f; %.0f%% of the area is above 500" rmse (100.0 * share)
 
+let averaged = fit |> Outliers.downweight |> Result.bind Posterior.average |> orFail
+printfn "%s" (Fit.summary averaged)
+
+let lime =
+    Survey.create (sitesOf "meuse.csv") (column "meuse.csv" "lime")
+    |> Result.map (Likelihood.auto Trend.constant Covariance.exponential >> Likelihood.withResponse Response.Binomial)
+    |> Result.bind Fit.maximize
+    |> orFail
+printfn "%s" (Fit.summary lime)
+
 let cauchy =
     Covariance.custom "cauchy" (fun r -> 1.0 / (1.0 + r * r)) |> Covariance.withNugget
 printfn "%s" (likelihood |> Likelihood.withCovariance cauchy |> Fit.maximize |> orFail |> Fit.summary)

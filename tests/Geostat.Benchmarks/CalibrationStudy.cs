@@ -82,6 +82,7 @@ internal sealed class CalibrationStudy : IStudy
         var fit = Isotropic.Fit(Observed(values));
         var known = Truth.Aggregate(Isotropic with { Trend = Trend.KnownMean(0) }, (model, truth) => model.Fix(truth.Name, truth.Value));
         yield return ("isotropy, likelihood ratio", Rejects(() => fit.TestIsotropy().Result.PValue));
+        yield return ("isotropy, score", Rejects(() => fit.TestIsotropyByScore().PValue));
         yield return ("isotropy, one-step", Rejects(() => fit.TestIsotropyInOneStep().PValue));
         yield return ("isotropy, one-step, all else known", Rejects(() => known.Fit(Observed(values)).TestIsotropyInOneStep().PValue));
     }

@@ -16,6 +16,16 @@ internal sealed class HonestyStudy : IStudy
         [("variance", 1), ("range", 2.5), ("smoothness", 0.8), ("nugget", 0.1), ("ratio", 0.4), ("azimuth", 30)],
     ];
 
+    /// <summary>A simulated field at so many sites of its own. Every other round of the kinds is made skewed by taking its exponential.</summary>
+    public static (double[] X, double[] Y, double[] Values, bool IsSkewed) Field(int count, int field, int kinds)
+    {
+        var (truth, isSkewed) = (Truths[field % kinds], field / kinds % 2 == 1);
+        var (x, y) = CalibrationFields.Scattered(count, seed: 1000 + field);
+        var surface = truth.All(value => value.Name != "ratio") ? Core.CovarianceModule.matern : Core.CovarianceModule.anisotropic(Core.CovarianceModule.matern);
+        var values = CalibrationFields.Of(surface, x, y, field, truth)(0);
+        return (x, y, isSkewed ? Array.ConvertAll(values, value => Math.Exp(0.7 * value)) : values, isSkewed);
+    }
+
     public string Name => "honesty";
 
     public string Description => "The coverage and the isotropy verdict of the default analysis, on simulated fields. Arguments: [FIELDS [SIZE...]]";
@@ -27,34 +37,17 @@ internal sealed class HonestyStudy : IStudy
         Console.WriteLine("| n | figure | rate | standard error | by kind of field |\n| --- | --- | --- | --- | --- |");
         foreach (var size in sizes)
         {
-            var outcomes = Enumerable.Range(0, fields).AsParallel().AsOrdered()
-                .SelectMany(field => Experiment(size, field).Select(outcome => (outcome.Figure, outcome.Share, Kind: field % Truths.Length)));
-            foreach (var figure in outcomes.ToList().GroupBy(outcome => outcome.Figure))
-            {
-                var rate = figure.Average(outcome => outcome.Share);
-                var error = Math.Sqrt(figure.Average(outcome => Math.Pow(outcome.Share - rate, 2)) / figure.Count());
-                var kinds = figure.GroupBy(outcome => outcome.Kind).Select(kind => $"{100 * kind.Average(outcome => outcome.Share):F1}");
-                Console.WriteLine($"| {size} | {figure.Key} | {100 * rate:F1}% | {100 * error:F1} | {string.Join(", ", kinds)} |");
-            }
+            Rates.Print($"{size}", fields, Truths.Length, field => Experiment(size, field));
         }
     }
 
-    /// <summary>Each field has sites of its own. Every other round of the kinds is made skewed and positive by taking its exponential.</summary>
     private static IEnumerable<(string Figure, double Share)> Experiment(int size, int field)
     {
-        var (truth, isSkewed) = (Truths[field % Truths.Length], field / Truths.Length % 2 == 1);
-        var isRound = truth.All(value => value.Name != "ratio");
-        var (x, y) = CalibrationFields.Scattered(size + HeldOut, seed: 1000 + field);
-        var values = CalibrationFields.Of(isRound ? Core.CovarianceModule.matern : Core.CovarianceModule.anisotropic(Core.CovarianceModule.matern), x, y, field, truth)(0);
-        values = isSkewed ? Array.ConvertAll(values, value => Math.Exp(0.7 * value)) : values;
+        var (truth, (x, y, values, isSkewed)) = (Truths[field % Truths.Length], Field(size + HeldOut, field, Truths.Length));
         var analysis = Analysis.Of(Survey.FromXY(x.AsSpan(..size), y.AsSpan(..size), values.AsSpan(..size)), new(Covariance.Matern()) { Threads = 1 });
         var test = Survey.FromXY(x.AsSpan(size..), y.AsSpan(size..), values.AsSpan(size..)).Table;
         yield return (isSkewed ? "prediction interval, lognormal" : "prediction interval, Gaussian", analysis.MapFit.Validate(test).Coverage);
-        if (isRound)
-        {
-            yield return (isSkewed ? "anisotropy found in an isotropic field, lognormal" : "anisotropy found in an isotropic field, Gaussian", analysis.IsAnisotropic == true ? 1 : 0);
-        }
-        else
+        if (truth.Any(value => value.Name == "ratio"))
         {
             yield return ("anisotropy found at a ratio of 0.4", analysis.IsAnisotropic == true ? 1 : 0);
         }

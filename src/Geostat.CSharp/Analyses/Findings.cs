@@ -13,7 +13,7 @@ internal static class Findings
         string?[] sentences =
         [
             fit.Converged || fit.Model.MaxIterations == 0 ? null : "The fit did not converge, so all that follows is provisional.",
-            analysis.HasSpatialStructure ? Correlation(fit) : NoStructure(fit),
+            analysis.HasSpatialStructure ? Correlation(ForRanges(analysis)) : NoStructure(fit),
             analysis.Study.IsotropyVerdict?.Value is var (verdict, test) ? Isotropy(verdict, test, analysis) : null,
             analysis.HasSpatialStructure ? (fit.Model.Family == Family.Gaussian ? Nugget(analysis) : Overdispersion(analysis)) : null,
             validation is null ? null : Accuracy(validation, fit),
@@ -22,6 +22,10 @@ internal static class Findings
         ];
         return sentences.OfType<string>();
     }
+
+    /// <summary>The map's own model, unless that has an anisotropy which the findings deny. Skewed values mislead the fit as written.</summary>
+    private static FittedModel ForRanges(Analysis analysis) =>
+        PlotData.IsIsotropic(analysis.MapFit) == PlotData.IsIsotropic(analysis.Fit) && analysis.MapFit.Fit.HasSpatialStructure ? analysis.MapFit : analysis.Fit;
 
     private static string Subject(FittedModel fit) =>
         fit.Binding.Formula.Terms.Count > 0 ? $"{Response(fit)}, less its trend," : Response(fit);
@@ -77,7 +81,8 @@ internal static class Findings
             ({ IsAnisotropic: true }, true) =>
                 $"The isotropic model {use}, but the data speak against it ({p}): the correlation seems to depend on direction.",
             ({ IsChanceAlignment: true }, _) =>
-                "An anisotropic model fits better, but by no more than chance alignments of the sites can give. "
+                $"The evidence that the correlation depends on direction is weak{(test.PValue >= Core.Verdicts.Significance ? $" ({p})" : "")}: "
+                + "an anisotropic model fits better, but chance alignments of the sites can give as much. "
                 + (isIsotropic ? $"The isotropic model {use}." : $"It {use} as asked."),
             (_, true) => $"The data show no clear dependence on direction ({p}), so the isotropic model {use}.",
             (_, false) => $"The anisotropic model {use} as asked, but the data show no clear dependence on direction ({p}).",
@@ -97,6 +102,8 @@ internal static class Findings
             { IsFixed: true } when test is not null =>
                 $"The nugget is fixed at zero, {(verdict.IsReal ? "but the data call for one" : "and the data agree")}{evidence}.",
             { IsFixed: true } => $"The nugget ({Meaning}) is fixed at {Number(nugget.Value)}.",
+            _ when verdict.IsAbsent && analysis.MapFit.Posterior is { Draws: > 1 } =>
+                $"The most likely nugget ({Meaning}) is zero. The map allows for one all the same, as a rough surface can look much like it.",
             { Value: 0 } => $"There is no sign of a nugget ({Meaning}): its estimate is zero.",
             _ when verdict.IsAbsent => $"There is practically no nugget ({Meaning}): its variance {size}.",
             _ when verdict.IsReal => $"There is a real nugget{evidence}: {Meaning}. Its variance {size}.",

@@ -4,6 +4,10 @@ namespace Geostat.Core
 [<NoEquality; NoComparison>]
 type internal IsotropyEvidence = { Ratio: RatioTest; Decisive: TestResult; Conclusion: IsotropyVerdict }
 
+/// The fit of the model as it was written, that on the map's scale, which may be the same, and why it is or is not.
+[<NoEquality; NoComparison>]
+type internal FirstFits = { Plain: Fit; Scaled: Fit; Why: ScaleChoice }
+
 /// What an analysis chose for its map, beside the fit itself.
 [<NoEquality; NoComparison>]
 type internal MapChoices =
@@ -74,7 +78,13 @@ type Analysis internal (results: AnalysisResults) =
     /// What a user should know of the estimates, the map's predictions and the tests.
     member _.Warnings: string list =
         [
-            yield! results.Written.Results.Warnings
+            for diagnostic in results.Written.Results.Diagnostics do
+                match diagnostic with
+                | Diagnostic.ShapeAtTop(shape, _)
+                | Diagnostic.ShapeAtBottom shape when results.Mapped.Posterior.IsSome -> Diagnostic.word (Diagnostic.ShapeAveraged shape)
+                // A test of isotropy, or the map's scale, has found the structure that this fit alone could not show.
+                | Diagnostic.NoStructure when results.IsStructured -> ()
+                | other -> Diagnostic.word other
             yield! List.map Diagnostic.word results.Mapped.Notices
             // The ratio test's own cautions matter only where the verdict rests on it.
             for found in Option.toList results.IsotropyEvidence do

@@ -52,35 +52,6 @@ module Analysis =
         else
             scaled, plain
 
-    /// The ratio test of the model as written, and the verdict. Skewed values upset any test, so that is reached on
-    /// the map's scale, unless the survey is so large that the extra fit would be dear and make no difference.
-    let private testIsotropy (run: AnalysisRun) (written: Fit) (scaled: Fit) : IsotropyEvidence option =
-        let options = Evidence.ratioOptions run
-        let judge (ratio: RatioTest) =
-            result {
-                let isRescaled =
-                    scaled.Problem.BoxCox.IsSome && written.Problem.Survey.Count <= Engines.ExactLimit
-                let! onScale = if isRescaled then Isotropy.likelihoodRatioWith options scaled else Ok ratio
-                match! IsotropyScore.test run.Execution onScale.Simpler onScale.Fuller.Problem.Layout with
-                | Some score ->
-                    let verdict = Verdicts.ofScore score onScale
-                    // Where the score is not what rejects, the ratio test is.
-                    let isByRatio = verdict.IsAnisotropic && score.PValue >= Verdicts.Significance
-                    return
-                        {
-                            Ratio = ratio
-                            Decisive = (if isByRatio then onScale.Result else score)
-                            Conclusion = verdict
-                        }
-                | None -> return { Ratio = ratio; Decisive = onScale.Result; Conclusion = Verdicts.ofRatio onScale }
-            }
-        let conclude (ratio: RatioTest) =
-            let byRatio =
-                { Ratio = ratio; Decisive = ratio.Result; Conclusion = Verdicts.ofRatio ratio }
-            if run.Options.IsCautious then Result.defaultValue byRatio (judge ratio) else byRatio
-        run.Attempt(AnalysisStep.IsotropyTest, Isotropy.likelihoodRatioWith options written)
-        |> Option.map conclude
-
     let private withSecondSurface (run: AnalysisRun) (scaled: Fit) : Fit * float option =
         match
             if MapModel.mayAddSurface run.Options scaled then
@@ -153,6 +124,15 @@ module Analysis =
         | ScaleChoice.Estimated -> Ok(plain, ScaleChoice.AsGiven)
         | other -> Ok(plain, other)
 
+    /// The fits that all else starts from, with the same outliers downweighted.
+    let internal firstFits (run: AnalysisRun) (mayFlatten: bool) (likelihood: Likelihood) : Result<FirstFits, GeostatError> =
+        result {
+            let! plain = firstFit run mayFlatten { likelihood with Response = { ResponseModel.plain with Distribution = likelihood.Distribution } }
+            let! scaled, choice = scaledFit run { likelihood.Response with Outliers = None } plain
+            let scaled, written = robustFits run plain scaled
+            return { Plain = written; Scaled = scaled; Why = choice }
+        }
+
     /// Analyzes the survey of a likelihood with these options. Only the first fit, or a transform or prior that was
     /// asked for, can fail it: any other refusal becomes an omission.
     let runWith (options: AnalysisOptions) (likelihood: Likelihood) : Result<Analysis, GeostatError> =
@@ -167,13 +147,7 @@ module Analysis =
             else
                 Survey.select (Holdout.others survey.Count (Array.map fst copies)) survey
         result {
-            let! plain =
-                firstFit
-                    run
-                    (mayChoose && not isStarted)
-                    { likelihood with Data = distinct; Response = { ResponseModel.plain with Distribution = likelihood.Distribution } }
-            let! scaled, scaleChoice = scaledFit run { likelihood.Response with Outliers = None } plain
-            let scaled, written = robustFits run plain scaled
+            let! { Plain = written; Scaled = scaled; Why = scaleChoice } = firstFits run (mayChoose && not isStarted) { likelihood with Data = distinct }
             let hasSurface = written.Problem.Layout.Surfaces.Length > 0
             let early =
                 if wasStopped run written then Some Obstacle.StoppedEarly
@@ -181,7 +155,7 @@ module Analysis =
                 elif written.EndsSingular then Some Obstacle.NoNoise
                 else None
             let isotropy =
-                if early.IsNone && hasSurface then testIsotropy run written scaled else None
+                if early.IsNone && hasSurface then IsotropyChoice.test run written scaled else None
             let kept, isStructured =
                 match isotropy with
                 | Some { Ratio = test; Conclusion = verdict } ->

@@ -77,7 +77,7 @@ module internal Omission =
             + "which costs another fit, was left out (AnalysisOptions.thorough makes it)."
         | Omission.ProfilesTooDear ->
             "Profile likelihoods would take too long for a model and a survey of this size (AnalysisOptions.thorough "
-            + "computes them). The intervals are Wald-type, from the standard errors, and are rough where they are wide."
+            + "computes them)."
         | Omission.VariogramSampled used ->
             $"The empirical variograms use a random sample of {Text.count (int64 used)} observations; the fit uses all."
         | Omission.NoVariogramOfLatent ->

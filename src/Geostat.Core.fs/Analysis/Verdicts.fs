@@ -61,9 +61,7 @@ module internal Verdicts =
 
     /// From the score test, which holds its level, and the likelihood ratio on the same scale.
     let ofScore (score: TestResult) (test: RatioTest) : IsotropyVerdict =
-        let hasStructure =
-            test.Simpler.HasSpatialStructure || test.Fuller.HasSpatialStructure
-        if (hasStructure && score.PValue < Significance) || discounted test < StripesSignificance then
+        if score.PValue < Significance || discounted test < StripesSignificance then
             IsotropyVerdict.Anisotropic
         elif test.Result.PValue < Significance then
             IsotropyVerdict.ChanceAlignment

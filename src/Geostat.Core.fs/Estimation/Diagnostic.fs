@@ -26,6 +26,8 @@ type internal Diagnostic =
     /// With its family's advice, if that has any.
     | ShapeAtTop of shape: Stated * advice: string option
     | ShapeAtBottom of shape: Stated
+    /// The same at either limit, in an analysis whose map does not rest on that estimate.
+    | ShapeAveraged of shape: Stated
     | ResponseAtLimit of parameter: Stated * advice: string
     /// The information is singular in these parameters.
     | Inseparable of names: string list
@@ -88,6 +90,8 @@ module internal Diagnostic =
         | Diagnostic.ShapeAtBottom shape ->
             $"{state shape} ran down to its limit: the surface is so rough that it acts like a nugget. Try the "
             + "exponential model."
+        | Diagnostic.ShapeAveraged shape ->
+            $"{state shape} ran to a limit in the fit as written, so do not read much into it. The map does not rest on that estimate."
         | Diagnostic.ResponseAtLimit(parameter, advice) -> $"{state parameter} ran to a limit. {advice}"
         | Diagnostic.Inseparable [ name ] ->
             $"The data say nothing of {name}, which has no standard error. Fix it, or simplify the model."

@@ -46,8 +46,10 @@ let private checkScore tolerance likelihood =
     let fit, found = atStart likelihood, Likelihood.evaluate Information.Average [] likelihood |> ok
     for name, score in Array.zip found.Names found.Score do
         let value = (fit.Problem.Layout.Slots |> Array.find (fun slot -> slot.Name = name) |> ParameterLayout.given).Value
+        // A Minkowski metric has a kink wherever an axis turns through a pair of sites.
+        let step = if name.StartsWith "azimuth" then 1e-5 else 5e-4
         let at factor = Likelihood.value [ name, factor * value ] likelihood |> ok
-        close tolerance $"score of {name}" ((at 1.0005 - at 0.9995) / 0.001) (score * value)
+        close tolerance $"score of {name}" ((at (1.0 + step) - at (1.0 - step)) / (2.0 * step)) (score * value)
 
 /// Normal observations with the variance `noise`, as a family.
 let private normalFamily noise =

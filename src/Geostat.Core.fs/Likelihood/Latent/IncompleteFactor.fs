@@ -149,25 +149,19 @@ module internal IncompleteFactor =
         let energy = Vectors.inner b first.Heights
         if energy > 0.0 then iterate 1 (SurfaceVector.zero b.Length) first energy else first
 
-    /// A variance from this many draws has a standard error of 9%, most of which scaling them takes away.
+    /// A variance from this many draws has a standard error of 9%, most of which a site's known variance can take away.
     [<Literal>]
     let private DrawCount = 256
 
-    /// Draws from the posterior that the factor stands for, in a row for each site. Each row is scaled so that its sum
-    /// of squares is exactly the site's variance.
-    let draws (factor: IncompleteFactor) (variances: float[]) : Matrix =
+    /// Draws from the posterior that the factor stands for, in a row for each site.
+    let draws (factor: IncompleteFactor) : Matrix =
         Jit.optimizeNow ()
         let graph, random, own = factor.Graph, RandomStream.create 0 0, Array.zeroCreate DrawCount
-        let rows = Matrix(variances.Length, DrawCount)
-        for i in 0 .. variances.Length - 1 do
+        let rows = Matrix(graph.Order.Length, DrawCount)
+        for i in 0 .. rows.Rows - 1 do
             let v, start = factor.Prior.Innovations[i], rows.Start graph.Order[i]
             RandomStream.fillNormal own random
             Vectors.addScaled (sqrt (v / (1.0 + factor.Gathered[i] * v))) own 0 rows.Data start DrawCount
             for at in i * graph.Size .. i * graph.Size + graph.Counts[i] - 1 do
                 Vectors.addScaled factor.Weights[at] rows.Data (rows.Start graph.Order[graph.Parents[at]]) rows.Data start DrawCount
-        for i in 0 .. variances.Length - 1 do
-            let start = rows.Start graph.Order[i]
-            let squares = Vectors.dot rows.Data start rows.Data start DrawCount
-            if squares > 0.0 then
-                Vectors.addScaled (sqrt (max 0.0 variances[i] / squares) - 1.0) rows.Data start rows.Data start DrawCount
         rows

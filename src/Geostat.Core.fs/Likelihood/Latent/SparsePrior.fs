@@ -102,9 +102,13 @@ module internal SparsePrior =
                 pairs[position] <- pairsOf size parents counts found position)
         { Order = order; Axes = Ordering.arrange order sites.Axes; Runs = runs; Size = size; Parents = parents; Counts = counts; Pairs = pairs }
 
-    /// A parent that the others determine to this share of the sill gets no weight.
+    /// Each neighbourhood is given independent noise of this share of the sill. Without it, a very smooth surface has
+    /// huge weights of alternating sign, which rounding decides. It is far below anything that the data could show.
     [<Literal>]
-    let private Determined = 1e-11
+    let private Roughening = 1e-7
+
+    let private sillChange (field: Field) (coordinate: int) : float =
+        field.Surfaces |> Array.collect _.Derivatives |> Array.sumBy (fun change -> if change.Coordinate = coordinate then change.Scale else 0.0)
 
     let private store (graph: SiteGraph) (first: int) (filled: int) (factor: float) (lanes: float[]) (table: float[]) : unit =
         Jit.optimizeNow ()
@@ -117,13 +121,14 @@ module internal SparsePrior =
     let private regress (graph: SiteGraph) (field: Field) (prior: SparsePrior) (batch: NeighbourBatch, x: float[], image: float[]) (first: int) (filled: int) : unit =
         Jit.optimizeNow ()
         let last, lower, sums = batch.Last, batch.Covariances.Value, batch.Scratch
+        Array.Fill(batch.Noise, Roughening * field.Sill)
         for lane in 0 .. Lanewise.Count - 1 do
             let position = first + min lane (filled - 1)
             NeighbourBatch.load graph.Parents (position * graph.Size) graph.Size lane batch
             batch.Members[last + lane] <- position
             // This keeps the last pivot clear of zero, and is taken off again.
-            batch.Noise[last + lane] <- field.Sill
-        NeighbourBatch.factor (Determined * field.Sill) field graph.Axes batch
+            batch.Noise[last + lane] <- (1.0 + Roughening) * field.Sill
+        NeighbourBatch.factor 0.0 field graph.Axes batch
         Array.Clear x
         for lane in 0 .. Lanewise.Count - 1 do
             x[last + lane] <- sqrt batch.Pivots[last + lane]
@@ -134,6 +139,7 @@ module internal SparsePrior =
         for k in field.Coordinates do
             let ofWeights, ofInnovations = prior.Changes[k].Value
             Lanewise.multiply batch.Size batch.Covariances.Derivatives[k] x image
+            Vectors.addScaled (Roughening * sillChange field k) x 0 image 0 x.Length
             Lanewise.dot batch.Size x image sums 0
             Array.Copy(sums, 0, ofInnovations, first, filled)
             Lanewise.solveLower batch.Size lower image

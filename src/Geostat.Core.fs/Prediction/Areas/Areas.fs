@@ -97,7 +97,14 @@ let arithmetic
         AreaMeans.inDataUnits scale own joint.AddedNoise
     let distribution (area: Area, joints: JointMoments[]) =
         Array.map2 ofMember ensemble.Members joints |> AreaMeans.distribution floor hasMean area.Shares
-    forAreas execution centres.Count (pointsOf >> krige false >> Result.map distribution)
+    let within (points: Sites, weights: float[]) =
+        Require.memory
+            $"The mean of an area of {Text.count (int64 points.Count)} points under a transform"
+            ((2 * ensemble.Members.Length + 3) * min centres.Count execution.Threads)
+            (float points.Count ** 2.0)
+            "Use fewer points for each area."
+        |> Result.bind (fun () -> krige false (points, weights))
+    forAreas execution centres.Count (pointsOf >> within >> Result.map distribution)
     |> Result.map (fun mixtures -> Predictions.ofMixtures execution ResponseScale.identity centres (Array.get mixtures))
 
 /// Gives predictions of areas on the formula's scale their arithmetic means in the data's units, under any transform.

@@ -81,7 +81,8 @@ type Analysis internal (results: AnalysisResults) =
             for diagnostic in results.Written.Results.Diagnostics do
                 match diagnostic with
                 | Diagnostic.ShapeAtTop(shape, _)
-                | Diagnostic.ShapeAtBottom shape when results.Mapped.Posterior.IsSome -> Diagnostic.word (Diagnostic.ShapeAveraged shape)
+                | Diagnostic.ShapeAtBottom shape when results.Mapped.Posterior.IsSome ->
+                    Diagnostic.word (Diagnostic.ShapeAveraged shape)
                 // A test of isotropy, or the map's scale, has found the structure that this fit alone could not show.
                 | Diagnostic.NoStructure when results.IsStructured -> ()
                 | other -> Diagnostic.word other

@@ -107,7 +107,9 @@ module Analysis =
             MapModel.withBoxCox run.Options.Fitting response plain
         let censorZeros (scaled: Fit) =
             if run.Options.IsCautious && not (wasStopped run plain) && MapModel.hasManyZeros scaled then
-                defaultArg (run.Attempt(AnalysisStep.CensoredZeros, MapModel.withCensoredZeros run.Options.Fitting scaled)) scaled
+                defaultArg
+                    (run.Attempt(AnalysisStep.CensoredZeros, MapModel.withCensoredZeros run.Options.Fitting scaled))
+                    scaled
             else
                 scaled
         match MapModel.scaleChoice run.Options plain with
@@ -125,9 +127,19 @@ module Analysis =
         | other -> Ok(plain, other)
 
     /// The fits that all else starts from, with the same outliers downweighted.
-    let internal firstFits (run: AnalysisRun) (mayFlatten: bool) (likelihood: Likelihood) : Result<FirstFits, GeostatError> =
+    let internal firstFits
+        (run: AnalysisRun)
+        (mayFlatten: bool)
+        (likelihood: Likelihood)
+        : Result<FirstFits, GeostatError> =
         result {
-            let! plain = firstFit run mayFlatten { likelihood with Response = { ResponseModel.plain with Distribution = likelihood.Distribution } }
+            let! plain =
+                firstFit
+                    run
+                    mayFlatten
+                    { likelihood with
+                        Response = { ResponseModel.plain with Distribution = likelihood.Distribution }
+                    }
             let! scaled, choice = scaledFit run { likelihood.Response with Outliers = None } plain
             let scaled, written = robustFits run plain scaled
             return { Plain = written; Scaled = scaled; Why = choice }
@@ -140,14 +152,19 @@ module Analysis =
         let isPinned, isStarted =
             anisotropySettings (Parameters.forSpace (Frame.spaceOf survey.Sites) likelihood.Covariance)
         let mayChoose = options.ChoosesAnisotropy && not isPinned
-        let copies = if options.IsCautious && likelihood.Response.Family.IsNone then DataChecks.copies survey else [||]
+        let copies =
+            if options.IsCautious && likelihood.Response.Family.IsNone then
+                DataChecks.copies survey
+            else
+                [||]
         let distinct =
             if copies.Length = 0 then
                 survey
             else
                 Survey.select (Holdout.others survey.Count (Array.map fst copies)) survey
         result {
-            let! { Plain = written; Scaled = scaled; Why = scaleChoice } = firstFits run (mayChoose && not isStarted) { likelihood with Data = distinct }
+            let! { Plain = written; Scaled = scaled; Why = scaleChoice } =
+                firstFits run (mayChoose && not isStarted) { likelihood with Data = distinct }
             let hasSurface = written.Problem.Layout.Surfaces.Length > 0
             let early =
                 if wasStopped run written then Some Obstacle.StoppedEarly

@@ -101,12 +101,22 @@ module DataChecks =
     let suggestedResponse (survey: Survey) : Response option =
         let values = survey.Response |> Array.map (ResponseScale.back survey.Scale)
         let isWhole (value: float) = abs (value - round value) < 1e-9
-        let share (test: float -> bool) = values |> Array.averageBy (fun value -> if test value then 1.0 else 0.0)
-        if values.Length = 0 || survey.Limits.Length > 0 || Array.min values < -1e-9 then None
-        elif Array.forall isWhole values && Array.max values < 1.5 then Some Response.Binomial
-        elif Array.forall isWhole values && Array.min values < 1.5 && share (fun value -> value <= SmallCount) >= 0.5 then Some Response.Poisson
-        elif share (fun value -> value < 1e-300) >= ManyZeros then Some Response.Tweedie
-        else None
+        let share (test: float -> bool) =
+            values |> Array.averageBy (fun value -> if test value then 1.0 else 0.0)
+        if values.Length = 0 || survey.Limits.Length > 0 || Array.min values < -1e-9 then
+            None
+        elif Array.forall isWhole values && Array.max values < 1.5 then
+            Some Response.Binomial
+        elif
+            Array.forall isWhole values
+            && Array.min values < 1.5
+            && share (fun value -> value <= SmallCount) >= 0.5
+        then
+            Some Response.Poisson
+        elif share (fun value -> value < 1e-300) >= ManyZeros then
+            Some Response.Tweedie
+        else
+            None
 
     /// Whether targets lie far outside a survey, or have x and y swapped.
     let ofTargets (targets: Sites) (survey: Survey) : TargetFinding option =

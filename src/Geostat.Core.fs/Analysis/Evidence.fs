@@ -40,7 +40,11 @@ let ratioOptions (run: AnalysisRun) : RatioOptions =
 let nuggetTest (run: AnalysisRun) (fit: Fit) : RatioTest option =
     match Verdicts.nuggetInStandardErrors fit with
     // Beside a dispersion or single trials the data cannot show a nugget.
-    | _ when not (Response.hasRoomForNugget fit.Likelihood.Survey.Sites fit.Likelihood.Distribution) && Verdicts.nugget fit |> Option.forall _.IsFixed -> None
+    | _ when
+        not (Response.hasRoomForNugget fit.Likelihood.Survey.Sites fit.Likelihood.Distribution)
+        && Verdicts.nugget fit |> Option.forall _.IsFixed
+        ->
+        None
     | Some distance when distance >= Verdicts.PlainlyAboveZero && cost fit >= MostForRefit && not run.Options.IsThorough ->
         run.Omit(Omission.NuggetPlainlyReal distance)
         None

@@ -56,7 +56,12 @@ module internal MapModel =
         let likelihood = scaled.Unfitted
         Fit.maximizeWith
             { options with Search = false; Information = Information.Average }
-            { likelihood with Response = { ResponseModel.startingAt scaled.Problem.Power likelihood.Response with CensorsZeros = true } }
+            { likelihood with
+                Response =
+                    { ResponseModel.startingAt scaled.Problem.Power likelihood.Response with
+                        CensorsZeros = true
+                    }
+            }
 
     /// A second surface starts with a range this many times the first's, and this many times shorter.
     [<Literal>]

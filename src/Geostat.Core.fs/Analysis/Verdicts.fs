@@ -131,7 +131,11 @@ module internal Verdicts =
     /// Under a response family, the rate, probability or mean of all the observations together.
     let overallLevel (fit: Fit) : float =
         let observed = fit.Problem.Observed
-        let exposures = if fit.Problem.Survey.Scale.IsLogit then Sites.trials observed.Sites else Array.map exp (Sites.offsets observed.Sites)
+        let exposures =
+            if fit.Problem.Survey.Scale.IsLogit then
+                Sites.trials observed.Sites
+            else
+                Array.map exp (Sites.offsets observed.Sites)
         Array.sum observed.Response / Array.sum exposures
 
     /// Predictions that account for less of the variance than this are hardly better than the mean.

@@ -172,7 +172,8 @@ module internal ParameterLayout =
 
     /// Lays out another model for the same response family as a layout has.
     let like (other: ParameterLayout) (sites: Sites) (model: Covariance) : Result<ParameterLayout, GeostatError> =
-        create sites model |> Result.bind (withResponse (ofResponse other |> Array.map (Array.get other.Slots)))
+        create sites model
+        |> Result.bind (withResponse (ofResponse other |> Array.map (Array.get other.Slots)))
 
     /// The model with each slot's setting replaced.
     let withSettings (setting: int -> Parameter) (layout: ParameterLayout) : Covariance =

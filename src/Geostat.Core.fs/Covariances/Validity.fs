@@ -105,7 +105,9 @@ module internal Validity =
                 (value > 0.0 && value >= lowest && value <= highest)
                 $"it must be {least} and at most {Text.number highest}{why}"
         | Role.OfResponse(lowest, highest) ->
-            require (value >= lowest && value <= highest) $"it must be from {Text.number lowest} to {Text.number highest}"
+            require
+                (value >= lowest && value <= highest)
+                $"it must be from {Text.number lowest} to {Text.number highest}"
         | _ -> require (value >= 0.0 && value < 1e250) "it must be zero or more, and below 1e250"
 
     let checkStructure (model: Covariance) : Result<unit, GeostatError> =

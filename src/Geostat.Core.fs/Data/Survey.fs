@@ -95,7 +95,8 @@ module Survey =
 
     /// The observations at these positions, which count from 0.
     let select (indices: int[]) (survey: Survey) : Survey =
-        let pick (column: float[]) = if column.Length = 0 then column else Vectors.pick indices column
+        let pick (column: float[]) =
+            if column.Length = 0 then column else Vectors.pick indices column
         { survey with
             Places = Sites.select indices survey.Places
             Response = pick survey.Response

@@ -41,10 +41,19 @@ let private independentNoise (problem: Problem) : float =
 
 /// The same for a latent likelihood, by a climb from some values with the surfaces' variance given to the nugget.
 let private withoutSurfaces (problem: Problem) (values: float[]) : float =
-    let objective = { Problem = problem; Evaluator = Latent.evaluator Execution.single SurfaceEngine.absent problem }
+    let objective =
+        {
+            Problem = problem
+            Evaluator = Latent.evaluator Execution.single SurfaceEngine.absent problem
+        }
     let sill = (problem.Kernel values).Fields[0].Sill
-    let start = (problem.Layout.Slots, values) ||> Array.map2 (fun slot value -> if slot.Role.IsNugget then value + min sill problem.Variance else value)
-    let options = { Scoring.options 0.01 50 with MayMove = fun k -> problem.Layout.Slots[problem.Parameterization.Free[k]].Label.Surface < 0 }
+    let start =
+        (problem.Layout.Slots, values)
+        ||> Array.map2 (fun slot value -> if slot.Role.IsNugget then value + min sill problem.Variance else value)
+    let options =
+        { Scoring.options 0.01 50 with
+            MayMove = fun k -> problem.Layout.Slots[problem.Parameterization.Free[k]].Label.Surface < 0
+        }
     Objective.near objective Detail.Scoring (Objective.locate problem start)
     |> Result.map (fun point -> (Objective.climb objective options point).Point.Height)
     |> Result.defaultValue -infinity
@@ -56,10 +65,14 @@ let private isStructureless (problem: Problem) (values: float[]) (point: Point) 
     let own =
         layout.Slots |> Array.filter (fun slot -> slot.IsFree && slot.Label.Surface >= 0)
     let tail () =
-        let gain = point.Height - (if problem.Latent.IsSome then withoutSurfaces problem values else independentNoise problem)
+        let gain =
+            point.Height
+            - (if problem.Latent.IsSome then withoutSurfaces problem values else independentNoise problem)
         MathNet.Numerics.SpecialFunctions.GammaUpperRegularized(0.5 * float own.Length, max 0.0 gain)
     layout.Effects.Length = 0
-    && layout.Slots |> Array.forall (fun slot -> slot.IsFree || not slot.Role.IsLinear || (slot.Role.IsNugget && problem.Response.Family.IsSome))
+    && layout.Slots
+       |> Array.forall (fun slot ->
+           slot.IsFree || not slot.Role.IsLinear || (slot.Role.IsNugget && problem.Response.Family.IsSome))
     && own.Length > 0
     && Stripes.chances problem values * tail () > StructureLevel
 
@@ -85,7 +98,8 @@ let private ofCoordinate (problem: Problem) (values: float[]) (point: Point) (k:
         Some(Diagnostic.ShapeAtTop(stated, shape.AdviceAtTop highest))
     | Role.Shape _ when isBound -> Some(Diagnostic.ShapeAtBottom stated)
     | Role.OfResponse _ when isBound ->
-        let parameter = problem.Response.Family.Value.Parameters |> Array.find (fun own -> own.Name = slot.Name)
+        let parameter =
+            problem.Response.Family.Value.Parameters |> Array.find (fun own -> own.Name = slot.Name)
         Some(Diagnostic.ResponseAtLimit(stated, parameter.AtLimit))
     | _ -> None
 

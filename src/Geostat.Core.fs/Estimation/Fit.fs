@@ -42,7 +42,10 @@ module internal TrendEstimate =
     /// What a saved model adds to `Shift`. A family's least-squares trend is only a start, which a later release may
     /// find in another way, so its whole coefficients are saved.
     let savedOrigin (problem: Problem) : float[] =
-        if problem.Response.Family.IsSome then problem.Design.LeastSquares else Array.zeroCreate problem.Design.Rank
+        if problem.Response.Family.IsSome then
+            problem.Design.LeastSquares
+        else
+            Array.zeroCreate problem.Design.Rank
 
 /// The numbers that a fit found. With its likelihood, they are all that a saved model needs.
 [<NoEquality; NoComparison>]
@@ -209,7 +212,8 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
     member internal _.EndsSingular: bool = results.Diagnostics |> List.exists _.IsSingular
 
     /// The trend's coefficients as a saved model has them.
-    member internal _.SavedShift: float[] = Vectors.plus 1.0 (TrendEstimate.savedOrigin problem) results.Trend.Shift
+    member internal _.SavedShift: float[] =
+        Vectors.plus 1.0 (TrendEstimate.savedOrigin problem) results.Trend.Shift
 
     member internal _.Problem: Problem = problem
     member internal _.Results: FitResults = results

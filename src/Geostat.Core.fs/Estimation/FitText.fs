@@ -52,7 +52,9 @@ let model (fit: Fit) : string =
     + grouping
     + (if fit.Problem.BoxCox.IsSome then ", on a Box-Cox scale" else "")
     + (match fit.Problem.Response.Family with
-       | Some family -> $", for a {family.Title} response with the " + (if family.HasTrials then "logit link" else "log link")
+       | Some family ->
+           $", for a {family.Title} response with the "
+           + (if family.HasTrials then "logit link" else "log link")
        | None -> "")
 
 let private header (fit: Fit) : string list =
@@ -64,7 +66,9 @@ let private header (fit: Fit) : string list =
         if fit.Problem.Parameterization.Free.Length = 0 then "nothing to estimate"
         elif fit.Converged then $"converged in {fit.Iterations} steps"
         else $"NOT converged after {fit.Iterations} steps"
-    let method = (if fit.Problem.Response.Family.IsSome then "Laplace " else "") + (if fit.Likelihood.Method = Method.Reml then "REML" else "ML")
+    let method =
+        (if fit.Problem.Response.Family.IsSome then "Laplace " else "")
+        + (if fit.Likelihood.Method = Method.Reml then "REML" else "ML")
     let censored =
         match ResponseModel.sides fit.Problem.Response fit.Problem.Observed |> Array.sumBy abs with
         | 0.0 -> ""

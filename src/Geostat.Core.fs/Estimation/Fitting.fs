@@ -21,17 +21,20 @@ module Fit =
     /// guides the climb, and stays where this is not positive definite, as away from a maximum.
     let private observed (objective: Objective) (point: Point) : Point =
         let parameterization, at = objective.Problem.Parameterization, point.Coordinates
-        let inside = Array.init at.Length id |> Array.filter (Uncertainty.isAtBound parameterization at >> not)
+        let inside =
+            Array.init at.Length id |> Array.filter (Uncertainty.isAtBound parameterization at >> not)
         let fall (k: int) =
             let size = min CurvatureStep (15.0 * CurvatureStep / sqrt point.Information[k, k])
             let step = if at[k] + size > parameterization.Upper[k] then -size else size
             Objective.at objective Detail.Scoring (Array.updateAt k (at[k] + step) at)
             |> Result.map (fun moved -> inside |> Array.map (fun j -> (point.Score[j] - moved.Score[j]) / step))
-        let curvature (falls: float[][]) = Matrix.init inside.Length inside.Length (fun i j -> 0.5 * (falls[i][j] + falls[j][i]))
+        let curvature (falls: float[][]) =
+            Matrix.init inside.Length inside.Length (fun i j -> 0.5 * (falls[i][j] + falls[j][i]))
         match inside |> Require.each fall |> Result.map curvature with
         | Ok found when (Symmetric.factor found).IsSome ->
             let information = Matrix.copy point.Information
-            inside |> Array.iteri (fun i k -> inside |> Array.iteri (fun j l -> information[k, l] <- found[i, j]))
+            inside
+            |> Array.iteri (fun i k -> inside |> Array.iteri (fun j l -> information[k, l] <- found[i, j]))
             { point with Information = information }
         | _ -> point
 
@@ -116,7 +119,10 @@ module Fit =
             do! Engines.check problem (Likelihood.detailOf options.Information) engine
             do!
                 if options.Information.IsExpected then
-                    Problem.requireGaussian "The expected information" "Its standard errors come from the observed information: leave the option out." problem
+                    Problem.requireGaussian
+                        "The expected information"
+                        "Its standard errors come from the observed information: leave the option out."
+                        problem
                 else
                     Ok()
             for family in Option.toList problem.Response.Family do
@@ -155,7 +161,13 @@ module Fit =
             let! problem = Likelihood.problem Execution.standard likelihood
             let slots = problem.Layout.Slots
             let saved = read (slots |> Array.map _.Name) problem.Design.Rank
-            let results = { saved with Trend = { saved.Trend with Shift = Vectors.plus -1.0 (TrendEstimate.savedOrigin problem) saved.Trend.Shift } }
+            let results =
+                { saved with
+                    Trend =
+                        { saved.Trend with
+                            Shift = Vectors.plus -1.0 (TrendEstimate.savedOrigin problem) saved.Trend.Shift
+                        }
+                }
             let draws = results.Posterior |> Option.toArray |> Array.collect _.Kept
             for values in Array.append [| results.Values |] (draws |> Array.map _.Values) do
                 do!

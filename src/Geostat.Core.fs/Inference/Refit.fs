@@ -30,9 +30,7 @@ let climb
     : Result<Fit, GeostatError> =
     let setting (i: int) =
         if layout.Slots[i].IsFree then StartAt values[i] else layout.Slots[i].Setting
-    likelihood
-    |> Likelihood.withSettings setting layout
-    |> maximize execution false like
+    likelihood |> Likelihood.withSettings setting layout |> maximize execution false like
 
 /// Searches afresh where that is cheap, and where several maxima are likely. Large data climb from the guess.
 let best
@@ -47,9 +45,7 @@ let best
     else
         let setting (i: int) =
             if layout.Slots[i].IsFree then Free else layout.Slots[i].Setting
-        likelihood
-        |> Likelihood.withSettings setting layout
-        |> maximize execution true like
+        likelihood |> Likelihood.withSettings setting layout |> maximize execution true like
 
 /// The fit's engine, set up once for many evaluations.
 let evaluator (execution: Execution) (fit: Fit) : Result<Evaluator, GeostatError> =

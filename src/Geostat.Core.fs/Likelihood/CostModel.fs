@@ -47,7 +47,8 @@ let value (problem: Problem) (engine: Engine) : float =
     if problem.Latent.IsNone then
         gaussian problem engine
     else
-        (if problem.Response.Family.IsSome then LaplaceFactor else PropagationFactor) * gaussian problem engine
+        (if problem.Response.Family.IsSome then LaplaceFactor else PropagationFactor)
+        * gaussian problem engine
         + PerObservation * float problem.Survey.Count
 
 /// The engine for a step that takes hundreds of evaluations, and whose result is a choice or a sample.

@@ -65,9 +65,12 @@ let private checkDense (problem: Problem) (detail: Detail) (parts: int[][]) : Re
             "Random effects and linear or power variograms need the exact engine: use a family with a sill and fixed effects, or fewer data."
     Assembly.checkRoom
         "The exact likelihood"
-        (if problem.Latent.IsSome then 3 * int (ceil (parts |> Array.sumBy (fun part -> (float part.Length / float largest) ** 2.0)))
-         elif detail = Detail.Expected then kept + problem.Parameterization.Free.Length
-         else kept)
+        (if problem.Latent.IsSome then
+             3 * int (ceil (parts |> Array.sumBy (fun part -> (float part.Length / float largest) ** 2.0)))
+         elif detail = Detail.Expected then
+             kept + problem.Parameterization.Free.Length
+         else
+             kept)
         largest
         remedy
 
@@ -99,7 +102,10 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
             return!
                 Require.memory
                     "The table of neighbours"
-                    (if problem.Latent.IsSome then 6 + neighbours / 4 + problem.Parameterization.Free.Length else 1)
+                    (if problem.Latent.IsSome then
+                         6 + neighbours / 4 + problem.Parameterization.Free.Length
+                     else
+                         1)
                     (float problem.Points.Count * float neighbours)
                     "Use fewer neighbours."
         | Engine.Pooled size ->
@@ -138,7 +144,8 @@ let prepare
         LatticePart.all problem
         |> Result.map (fun parts other -> evaluator other (LatticePart.withValues other parts))
     match choose problem engine with
-    | chosen when problem.Latent.IsSome -> Ok(Latent.evaluator execution (Latent.surfaceEngine execution problem metric chosen))
+    | chosen when problem.Latent.IsSome ->
+        Ok(Latent.evaluator execution (Latent.surfaceEngine execution problem metric chosen))
     | Engine.Vecchia neighbours ->
         let groups = conditionings execution problem.Sample neighbours metric
         Ok(fun other ->

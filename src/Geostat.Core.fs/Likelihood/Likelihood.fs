@@ -109,8 +109,13 @@ module Likelihood =
         { likelihood with Response = { likelihood.Response with Distribution = response } }
 
     /// The likelihood with the model of a layout, and each slot's setting replaced.
-    let internal withSettings (setting: int -> Parameter) (layout: ParameterLayout) (likelihood: Likelihood) : Likelihood =
-        let own = ParameterLayout.ofResponse layout |> Array.map (fun i -> layout.Slots[i].Name, setting i)
+    let internal withSettings
+        (setting: int -> Parameter)
+        (layout: ParameterLayout)
+        (likelihood: Likelihood)
+        : Likelihood =
+        let own =
+            ParameterLayout.ofResponse layout |> Array.map (fun i -> layout.Slots[i].Name, setting i)
         withCovariance (ParameterLayout.withSettings setting layout) likelihood
         |> withResponse (Response(likelihood.Distribution.Family, Map.ofArray own))
 
@@ -177,10 +182,16 @@ module Likelihood =
         let powers, others =
             List.ofSeq values
             |> List.partition (fun (name, _) -> name = BoxCox.Name && likelihood.Response.Lambda.IsSome)
-        let own, others = others |> List.partition (fun (name, _) -> List.contains name likelihood.Distribution.Parameters)
-        let response = own |> List.fold (fun sum (name, value) -> orFail (Response.set name (StartAt value) sum)) likelihood.Distribution
+        let own, others =
+            others |> List.partition (fun (name, _) -> List.contains name likelihood.Distribution.Parameters)
+        let response =
+            own
+            |> List.fold
+                (fun sum (name, value) -> orFail (Response.set name (StartAt value) sum))
+                likelihood.Distribution
         let transformed =
-            powers |> List.fold (fun sum (_, lambda) -> withBoxCox (StartAt lambda) sum) (withResponse response likelihood)
+            powers
+            |> List.fold (fun sum (_, lambda) -> withBoxCox (StartAt lambda) sum) (withResponse response likelihood)
         Parameters.forSpace (Frame.spaceOf likelihood.Survey.Sites) likelihood.Covariance
         |> Parameters.start others
         |> Result.map (fun model -> withCovariance model transformed)

@@ -33,16 +33,21 @@ type internal Problem =
             if this.Method = Method.Reml then (n - float this.Design.Rank) / n else 1.0
         let ofLimits (transform: BoxCox) =
             (ResponseModel.sides this.Response this.Observed, this.Observed.Response)
-            ||> Array.fold2 (fun total side value -> if side = 0.0 then total else total + log (value + transform.Shift)) 0.0
+            ||> Array.fold2
+                    (fun total side value -> if side = 0.0 then total else total + log (value + transform.Shift))
+                    0.0
         match this.BoxCox with
-        | Some transform -> (transform.Lambda - 1.0) * (share * transform.LogSum - (if this.Latent.IsSome then ofLimits transform else 0.0))
+        | Some transform ->
+            (transform.Lambda - 1.0)
+            * (share * transform.LogSum - (if this.Latent.IsSome then ofLimits transform else 0.0))
         | None -> 0.0
 
     /// The power of the transform, or 1 if there is none.
     member this.Power: float =
         this.BoxCox |> Option.fold (fun _ transform -> transform.Lambda) 1.0
     /// The size that the cost goes by: the distinct sites of a latent likelihood, or else the observations.
-    member this.SiteCount: int = this.Latent |> Option.fold (fun _ sites -> sites.Distinct.Count) this.Survey.Count
+    member this.SiteCount: int =
+        this.Latent |> Option.fold (fun _ sites -> sites.Distinct.Count) this.Survey.Count
     member this.Frame: Frame = this.Design.Spec.Frame
     /// The positions of the observations of each group.
     member this.Groups: int[][] = Points.byGroup this.Layout.Fields.Length this.Points
@@ -226,7 +231,9 @@ module internal Problem =
             let! design = Design.create trend survey
             let! spread = spreadOf design written survey.Sites
             let model, isFlattened = forSpread spread written
-            let! layout = ParameterLayout.create survey.Sites model |> Result.bind (ParameterLayout.withResponse (Response.slots response.Distribution))
+            let! layout =
+                ParameterLayout.create survey.Sites model
+                |> Result.bind (ParameterLayout.withResponse (Response.slots response.Distribution))
             let! points = Points.ofSites design.Spec.Frame layout survey.Sites
             do!
                 Require.suitable
@@ -249,7 +256,11 @@ module internal Problem =
                     Variance = variance
                     Parameterization = Parameterization.working layout spread variance
                     IsFlattened = isFlattened
-                    Latent = if response.Family.IsSome || Array.exists ((<>) 0.0) sides then Some(LatentSites.ofPoints layout points) else None
+                    Latent =
+                        if response.Family.IsSome || Array.exists ((<>) 0.0) sides then
+                            Some(LatentSites.ofPoints layout points)
+                        else
+                            None
                 }
             do! check execution measured.IsSome problem
             return problem
@@ -257,5 +268,7 @@ module internal Problem =
 
     /// Refuses a job that holds only for Gaussian values that are all seen.
     let requireGaussian (job: string) (remedy: string) (problem: Problem) : Result<unit, GeostatError> =
-        let what = problem.Response.Family |> Option.fold (fun _ family -> $"the {family.Title} family") "censored values"
+        let what =
+            problem.Response.Family
+            |> Option.fold (fun _ family -> $"the {family.Title} family") "censored values"
         Require.suitable problem.Latent.IsNone $"{job} cannot go with {what}." remedy

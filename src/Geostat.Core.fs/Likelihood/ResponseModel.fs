@@ -31,7 +31,13 @@ type internal ResponseModel =
 [<RequireQualifiedAccess>]
 module internal ResponseModel =
     let plain: ResponseModel =
-        { Lambda = None; LambdaBounds = BoxCox.bounds; Outliers = None; Distribution = Response.Gaussian; CensorsZeros = false }
+        {
+            Lambda = None
+            LambdaBounds = BoxCox.bounds
+            Outliers = None
+            Distribution = Response.Gaussian
+            CensorsZeros = false
+        }
 
     /// The same model, with a power that is estimated starting from this value.
     let startingAt (lambda: float) (model: ResponseModel) : ResponseModel =
@@ -42,7 +48,12 @@ module internal ResponseModel =
         match model.Lambda, trend with
         | None, _ -> Ok None
         | Some _, _ when model.Family.IsSome ->
-            Error(GeostatError.Unsuitable($"The {model.Family.Value.Title} family cannot go with the Box-Cox transform.", "Its link is the transform: use one or the other."))
+            Error(
+                GeostatError.Unsuitable(
+                    $"The {model.Family.Value.Title} family cannot go with the Box-Cox transform.",
+                    "Its link is the transform: use one or the other."
+                )
+            )
         | Some _, KnownMean _ ->
             Error(
                 GeostatError.Unsuitable(

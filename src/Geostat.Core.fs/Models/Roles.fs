@@ -24,7 +24,15 @@ type internal Quantity =
 
     /// Whether only an anisotropic surface has it.
     member this.IsDirectional: bool =
-        not (this.IsVariance || this.IsSlope || this.IsShape || this.IsRange || this.IsNugget || this.IsEffect || this.IsOfResponse)
+        not (
+            this.IsVariance
+            || this.IsSlope
+            || this.IsShape
+            || this.IsRange
+            || this.IsNugget
+            || this.IsEffect
+            || this.IsOfResponse
+        )
 
 /// What a parameter does, which is all that the optimizer and the reports need to know of it.
 [<RequireQualifiedAccess>]

@@ -69,17 +69,33 @@ module internal Ensemble =
 
     /// The fits of a latent likelihood's pseudo-data at some draws.
     let private workingFits (execution: Execution) (fit: Fit) (draws: ParameterDraw[]) : Result<Fit[], GeostatError> =
-        let inner = if draws.Length >= ManyMembers then Execution.serial execution else execution
-        let engine = Latent.surfaceEngine inner fit.Problem fit.NeighbourMetric fit.Likelihood.Engine
+        let inner =
+            if draws.Length >= ManyMembers then Execution.serial execution else execution
+        let engine =
+            Latent.surfaceEngine inner fit.Problem fit.NeighbourMetric fit.Likelihood.Engine
         let at (execution: Execution) (draw: ParameterDraw) =
             let problem = Problem.atLambda draw.Power fit.Problem
             result {
                 let! mode = Latent.modes execution engine problem (problem.Kernel draw.Values) Detail.Value
                 let! gls = Criterion.gls mode.Summary
                 let working = Latent.working problem mode
-                let shift = Vectors.plus -1.0 working.Design.LeastSquares (Vectors.plus 1.0 problem.Design.LeastSquares gls.Coefficients)
+                let shift =
+                    Vectors.plus
+                        -1.0
+                        working.Design.LeastSquares
+                        (Vectors.plus 1.0 problem.Design.LeastSquares gls.Coefficients)
                 let trend = { Shift = shift; Covariance = gls.Covariance }
-                return Fit(fit.Likelihood, working, { fit.Results with Values = draw.Values; Trend = trend; Posterior = None; Mode = Some mode })
+                return
+                    Fit(
+                        fit.Likelihood,
+                        working,
+                        { fit.Results with
+                            Values = draw.Values
+                            Trend = trend
+                            Posterior = None
+                            Mode = Some mode
+                        }
+                    )
             }
         map execution draws at |> Require.each id
 
@@ -88,7 +104,8 @@ module internal Ensemble =
         if fit.Problem.Latent.IsNone then
             Ok fit
         else
-            workingFits execution fit [| { Values = fit.Results.Values; Power = fit.Problem.Power } |] |> Result.map Array.head
+            workingFits execution fit [| { Values = fit.Results.Values; Power = fit.Problem.Power } |]
+            |> Result.map Array.head
 
     let private build (execution: Execution) (fit: Fit) : Result<Ensemble, GeostatError> =
         let problem = fit.Problem
@@ -100,7 +117,8 @@ module internal Ensemble =
             }
         match fit.Posterior with
         | None -> atEstimates execution fit |> Result.map (Array.singleton >> ofFits Student.Normal)
-        | Some posterior when problem.Latent.IsSome -> workingFits execution fit posterior.Kept |> Result.map (ofFits Student.Normal)
+        | Some posterior when problem.Latent.IsSome ->
+            workingFits execution fit posterior.Kept |> Result.map (ofFits Student.Normal)
         | Some posterior ->
             let isIntegrated = Objective.isScalable problem
             result {
@@ -144,8 +162,17 @@ module internal Ensemble =
         let first = ensemble.Members[0].Fit
         match first.Problem.Response.Family with
         | Some family ->
-            let law = family.Law(first.Kernel.Response |> Array.mapi (fun k _ -> ensemble.Members |> Array.averageBy _.Fit.Kernel.Response[k].Variance))
-            predictions |> Predictions.amend (fun details -> { details with Laws = Some(family, fun _ -> law); Sharing = { Execution.standard with Threads = execution.Threads } })
+            let law =
+                family.Law(
+                    first.Kernel.Response
+                    |> Array.mapi (fun k _ -> ensemble.Members |> Array.averageBy _.Fit.Kernel.Response[k].Variance)
+                )
+            predictions
+            |> Predictions.amend (fun details ->
+                { details with
+                    Laws = Some(family, fun _ -> law)
+                    Sharing = { Execution.standard with Threads = execution.Threads }
+                })
         | None -> predictions
 
     /// The predictions at some sites, from each member's kriging results.

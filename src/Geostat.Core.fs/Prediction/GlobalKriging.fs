@@ -88,13 +88,21 @@ module internal GlobalKriging =
     /// members are those sites.
     let private bySite (execution: Execution) (fit: Fit) (mode: LatentMode) : Result<DenseSystem, GeostatError> =
         let problem, model = fit.Problem, mode.Model
-        let meanOf (row: float[]) = Array.map2 (/) (LatentSites.sum model.Sites (Vectors.times model.Precisions row)) model.SitePrecisions
-        let sites = { model.Sites.Distinct with KnownVariances = model.SitePrecisions |> Array.map (fun precision -> 1.0 / precision) }
-        let data = Matrix.toRows problem.Design.Data |> Array.map meanOf |> Matrix.ofRows sites.Count
-        let merged = { problem with Points = sites; Design = { problem.Design with Data = data } }
+        let meanOf (row: float[]) =
+            Array.map2 (/) (LatentSites.sum model.Sites (Vectors.times model.Precisions row)) model.SitePrecisions
+        let sites =
+            { model.Sites.Distinct with
+                KnownVariances = model.SitePrecisions |> Array.map (fun precision -> 1.0 / precision)
+            }
+        let data =
+            Matrix.toRows problem.Design.Data |> Array.map meanOf |> Matrix.ofRows sites.Count
+        let merged =
+            { problem with Points = sites; Design = { problem.Design with Data = data } }
         result {
             do! checkRoom "Kriging from all data" "Krige from a number of neighbours." merged
-            let! blocks = Engines.independentParts merged |> Require.each (block execution merged (SurfaceEngine.withoutNugget fit.Kernel))
+            let! blocks =
+                Engines.independentParts merged
+                |> Require.each (block execution merged (SurfaceEngine.withoutNugget fit.Kernel))
             let cross, _ = WorkingModel.smoothAll model problem.Design.Data
             let! trend = trendOf problem.Points cross
             return { Kernel = fit.Kernel; Blocks = blocks; Cross = cross; Trend = trend }
@@ -155,4 +163,5 @@ module internal GlobalKriging =
         { Values = values; Variance = variance }
 
     let predictor (execution: Execution) (fit: Fit) : Result<Predictor, GeostatError> =
-        smallest execution fit |> Result.map (fun system -> { Trend = system.Trend; Smooth = smooth system })
+        smallest execution fit
+        |> Result.map (fun system -> { Trend = system.Trend; Smooth = smooth system })

@@ -19,41 +19,64 @@ let private smoothGroup
     (targets: int[])
     (smoothed: Smoothed)
     : unit =
-    let data, size, support = locality.Sample.Data, min neighbours tree.Count, query.Support |> Array.map _.Axes
-    let mapped = Ordering.arrange targets query.Centres.Axes |> Ellipsoids.apply locality.Map
-    let create () = Neighbourhoods size, NearestSearch.create size tree, Array.zeroCreate Lanewise.Count, Array.zeroCreate draws.Columns
-    Workers.forEachWith execution ((targets.Length + Run - 1) / Run) create (fun (work, search, lanes: int[], errors: float[]) item ->
-        Jit.optimizeNow ()
-        for first in item * Run .. Lanewise.Count .. min targets.Length ((item + 1) * Run) - 1 do
-            let filled = min Lanewise.Count (targets.Length - first)
-            for lane in 0 .. Lanewise.Count - 1 do
-                let position = first + min lane (filled - 1)
-                lanes[lane] <- targets[position]
-                NeighbourBatch.load search.Indices 0 (NearestSearch.findAt search mapped position) lane work.Batch
-            Neighbourhoods.solve locality.Field locality.Sample.Points.Axes support lanes work
-            for lane in 0 .. filled - 1 do
-                let target = lanes[lane]
-                System.Array.Clear errors
-                let mutable total = 0.0
-                let mutable chance = 0.0
-                for at in lane .. Lanewise.Count .. work.Weights.Length - 1 do
-                    let weight, site = work.Weights[at], work.Batch.Members[at]
-                    Vectors.addScaled weight draws.Data (draws.Start sites[site]) errors 0 errors.Length
-                    total <- total + weight * weight
-                    chance <- chance + weight * weight * excess[sites[site]]
-                    for c in 0 .. data.Rows - 1 do
-                        smoothed.Values[target, c] <- smoothed.Values[target, c] + weight * data[c, site]
-                let inherited = if chance > 0.0 then Vectors.inner errors errors * total / chance else 0.0
-                smoothed.Variance[target] <- query.Prior[target] - work.Explained[lane] + inherited)
+    let data, size, support =
+        locality.Sample.Data, min neighbours tree.Count, query.Support |> Array.map _.Axes
+    let mapped =
+        Ordering.arrange targets query.Centres.Axes |> Ellipsoids.apply locality.Map
+    let create () =
+        Neighbourhoods size,
+        NearestSearch.create size tree,
+        Array.zeroCreate Lanewise.Count,
+        Array.zeroCreate draws.Columns
+    Workers.forEachWith
+        execution
+        ((targets.Length + Run - 1) / Run)
+        create
+        (fun (work, search, lanes: int[], errors: float[]) item ->
+            Jit.optimizeNow ()
+            for first in item * Run .. Lanewise.Count .. min targets.Length ((item + 1) * Run) - 1 do
+                let filled = min Lanewise.Count (targets.Length - first)
+                for lane in 0 .. Lanewise.Count - 1 do
+                    let position = first + min lane (filled - 1)
+                    lanes[lane] <- targets[position]
+                    NeighbourBatch.load search.Indices 0 (NearestSearch.findAt search mapped position) lane work.Batch
+                Neighbourhoods.solve locality.Field locality.Sample.Points.Axes support lanes work
+                for lane in 0 .. filled - 1 do
+                    let target = lanes[lane]
+                    System.Array.Clear errors
+                    let mutable total = 0.0
+                    let mutable chance = 0.0
+                    for at in lane .. Lanewise.Count .. work.Weights.Length - 1 do
+                        let weight, site = work.Weights[at], work.Batch.Members[at]
+                        Vectors.addScaled weight draws.Data (draws.Start sites[site]) errors 0 errors.Length
+                        total <- total + weight * weight
+                        chance <- chance + weight * weight * excess[sites[site]]
+                        for c in 0 .. data.Rows - 1 do
+                            smoothed.Values[target, c] <- smoothed.Values[target, c] + weight * data[c, site]
+                    let inherited =
+                        if chance > 0.0 then Vectors.inner errors errors * total / chance else 0.0
+                    smoothed.Variance[target] <- query.Prior[target] - work.Explained[lane] + inherited)
 
 /// `draws` are those of the mode's surface.
-let predictor (execution: Execution) (neighbours: int) (fit: Fit) (model: WorkingModel) (draws: Matrix) : Result<Predictor, GeostatError> =
+let predictor
+    (execution: Execution)
+    (neighbours: int)
+    (fit: Fit)
+    (model: WorkingModel)
+    (draws: Matrix)
+    : Result<Predictor, GeostatError> =
     let problem, sites = fit.Problem, model.Sites.Distinct
     let cross, smoothed = WorkingModel.smoothAll model problem.Design.Data
-    let surfaces = { Points = sites; Data = smoothed |> Array.map _.Surface.Heights |> Matrix.ofRows sites.Count }
+    let surfaces =
+        {
+            Points = sites
+            Data = smoothed |> Array.map _.Surface.Heights |> Matrix.ofRows sites.Count
+        }
     let excess =
         model.System.Variances.Value
-        |> Array.mapi (fun site variance -> Vectors.dot draws.Data (draws.Start site) draws.Data (draws.Start site) draws.Columns / max 1e-300 variance)
+        |> Array.mapi (fun site variance ->
+            Vectors.dot draws.Data (draws.Start site) draws.Data (draws.Start site) draws.Columns
+            / max 1e-300 variance)
     let groups =
         (Neighbourhoods.localities problem fit.Kernel surfaces, Points.byGroup fit.Kernel.Fields.Length sites)
         ||> Array.map2 (fun locality members -> locality, members, KdTree.create execution locality.Mapped)
@@ -61,5 +84,8 @@ let predictor (execution: Execution) (neighbours: int) (fit: Fit) (model: Workin
     |> Result.map (fun trend ->
         {
             Trend = trend
-            Smooth = fun execution query -> Neighbourhoods.byGroup cross.Rows query groups.Length (fun group -> smoothGroup execution neighbours (draws, excess) groups[group] query)
+            Smooth =
+                fun execution query ->
+                    Neighbourhoods.byGroup cross.Rows query groups.Length (fun group ->
+                        smoothGroup execution neighbours (draws, excess) groups[group] query)
         })

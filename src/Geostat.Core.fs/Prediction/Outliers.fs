@@ -189,7 +189,11 @@ module Outliers =
                         return! if rounds > 1 && isHarmful confirmed then search (rounds - 1) next else Ok next
             }
         result {
-            do! Problem.requireGaussian "Downweighting outliers" "Keep every row at full weight; the validation names those that are far out." fit.Problem
+            do!
+                Problem.requireGaussian
+                    "Downweighting outliers"
+                    "Keep every row at full weight; the validation names those that are far out."
+                    fit.Problem
             do!
                 Require.suitable
                     (not (engine.IsLattice || engine.IsSpectral))

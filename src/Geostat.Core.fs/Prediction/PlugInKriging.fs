@@ -65,7 +65,9 @@ module internal PlugInKriging =
     /// taken as exact, and is not counted.
     let observed (problem: Problem) : Dictionary<struct (float * float * float * int), float> =
         Array.init problem.Survey.Count id
-        |> Seq.filter (fun i -> Noise.known problem.Points i = 0.0 && (problem.Observed.Limits.Length = 0 || problem.Observed.Limits[i] = 0.0))
+        |> Seq.filter (fun i ->
+            Noise.known problem.Points i = 0.0
+            && (problem.Observed.Limits.Length = 0 || problem.Observed.Limits[i] = 0.0))
         |> Seq.groupBy (Points.place problem.Points)
         |> Seq.map (fun (place, rows) ->
             KeyValuePair(place, rows |> Seq.averageBy (fun i -> problem.Observed.Response[i])))

@@ -174,7 +174,9 @@ module Predictions =
         let quantile, details = Mixture.quantile probability, predictive predictions
         match details.OutcomeAt with
         | Some at -> forTargets details.Sharing predictions.Mean.Length (at >> Outcome.quantile probability)
-        | None -> predictions |> each (fun _ mean deviation -> mean + score * deviation) (fun _ mixture -> quantile mixture)
+        | None ->
+            predictions
+            |> each (fun _ mean deviation -> mean + score * deviation) (fun _ mixture -> quantile mixture)
 
     let private back (predictions: Predictions) : float[] -> float[] =
         Array.map (ResponseScale.back (predictive predictions).Units)
@@ -230,9 +232,22 @@ module Predictions =
         let details, trials = predictive measured, Sites.trials predictions.Sites
         details.Laws
         |> Option.map (fun (family, lawAt) ->
-            let at (i: int) = { Family = family; Law = lawAt i; Trials = trials[i]; Centre = measured.Mean[i]; Deviation = measured.StandardError[i] }
-            let means, deviations = forTargets details.Sharing trials.Length (fun i -> (Outcome.summary (at i)).ToTuple()) |> Array.unzip
-            create { normalOn ResponseScale.identity with OutcomeAt = Some at; Sharing = details.Sharing } predictions.Sites means deviations)
+            let at (i: int) =
+                {
+                    Family = family
+                    Law = lawAt i
+                    Trials = trials[i]
+                    Centre = measured.Mean[i]
+                    Deviation = measured.StandardError[i]
+                }
+            let means, deviations =
+                forTargets details.Sharing trials.Length (fun i -> (Outcome.summary (at i)).ToTuple())
+                |> Array.unzip
+            create
+                { normalOn ResponseScale.identity with OutcomeAt = Some at; Sharing = details.Sharing }
+                predictions.Sites
+                means
+                deviations)
 
     /// For blocks under a transform, the predictions of their arithmetic means in the data's own units. Under a
     /// logarithm those are higher than the back-transform of the mean logarithm.

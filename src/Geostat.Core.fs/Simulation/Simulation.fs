@@ -223,11 +223,20 @@ module Simulation =
         let observe (random: RandomStream) (values: float[]) =
             match problem.Response.Family, problem.BoxCox with
             | Some family, _ ->
-                let law, source, sites = family.Law(kernel.Response |> Array.map _.Variance), StreamRandom random, problem.Observed.Sites
-                Array.map3 (fun trials offset eta -> law.Draw(source, trials, offset + eta)) (Sites.trials sites) (Sites.offsets sites) values
+                let law, source, sites =
+                    family.Law(kernel.Response |> Array.map _.Variance), StreamRandom random, problem.Observed.Sites
+                Array.map3
+                    (fun trials offset eta -> law.Draw(source, trials, offset + eta))
+                    (Sites.trials sites)
+                    (Sites.offsets sites)
+                    values
             | None, Some boxCox -> Array.map (BoxCox.back boxCox) values
             | None, None -> values
-        let points = if problem.Response.Family.IsSome then { problem.Points with KnownVariances = [||] } else problem.Points
+        let points =
+            if problem.Response.Family.IsSome then
+                { problem.Points with KnownVariances = [||] }
+            else
+                problem.Points
         let replicate (sampler: Sampler) (r: int) : Survey =
             let random = RandomStream.create seed r
             let values = sampler.DrawBatch (Execution.serial execution) random 0
@@ -243,5 +252,6 @@ module Simulation =
             (problem.Observed.Limits.Length = 0)
             "A survey with censored values cannot be replicated, as the limits of its other rows are not known."
             "Use the large-sample p-value."
-        |> Result.bind (fun () -> GaussianFields.surfaces options (problem.Layout, fit.Results.Values) None n problem.Points)
+        |> Result.bind (fun () ->
+            GaussianFields.surfaces options (problem.Layout, fit.Results.Values) None n problem.Points)
         |> Result.map (snd >> replicate)

@@ -6,11 +6,13 @@ open Geostat.Core
 open Geostat.Core.Tests.Cases
 open Geostat.Core.Tests.Examples
 
-let private points = Sites.ofXY [ 4.0; 4.5; 5.0; 6.0; 7.5 ] [ 4.0; 5.5; 4.2; 6.0; 3.0 ]
+let private points =
+    Sites.ofXY [ 4.0; 4.5; 5.0; 6.0; 7.5 ] [ 4.0; 5.5; 4.2; 6.0; 3.0 ]
 let private shares = [| 0.1; 0.3; 0.2; 0.25; 0.15 |]
 let private model = fix [ "variance", 1.0; "range", 2.0; "nugget", 0.1 ] exponential
 let private field = lazy (replicates model (scattered 2 30) 2)
-let private meanOver fit = Kriging.predictAreas KrigingOptions.standard [ points, shares ] fit |> ok
+let private meanOver fit =
+    Kriging.predictAreas KrigingOptions.standard [ points, shares ] fit |> ok
 
 [<Tests>]
 let tests =
@@ -18,21 +20,62 @@ let tests =
         "Areas"
         [
             test "the mean of a lognormal area has the closed form, and the quantiles of simulations" {
-                let fit = Survey.transformed Transform.Log field.Value.Sites (Array.map exp field.Value.Values) |> ok |> ml Trend.constant model
-                let m, s = Reference.Dense({ Survey = field.Value; Trend = Trend.constant; Model = model; Method = Method.Ml; Seed = 0 }).Krige points
+                let fit =
+                    Survey.transformed Transform.Log field.Value.Sites (Array.map exp field.Value.Values)
+                    |> ok
+                    |> ml Trend.constant model
+                let m, s =
+                    Reference
+                        .Dense(
+                            {
+                                Survey = field.Value
+                                Trend = Trend.constant
+                                Model = model
+                                Method = Method.Ml
+                                Seed = 0
+                            }
+                        )
+                        .Krige
+                        points
                 let e = Array.init 5 (fun i -> shares[i] * exp (m[i] + 0.5 * s[i, i]))
-                let variance = List.sum [ for i in 0..4 do for j in 0..4 -> e[i] * e[j] * (exp s[i, j] - 1.0) ]
+                let variance =
+                    List.sum
+                        [
+                            for i in 0..4 do
+                                for j in 0..4 -> e[i] * e[j] * (exp s[i, j] - 1.0)
+                        ]
                 let area = (meanOver fit |> Predictions.ofAreaMeans |> ok).Value
                 allClose 1e-8 "moments" [ Array.sum e; sqrt variance ] [ area.Mean[0]; area.StandardError[0] ]
-                let draws = Simulation.conditional { SimulationOptions.standard with Draws = 20000 } (SimulationDomain.Points points) fit |> ok
-                let below limit = draws.Values |> Array.averageBy (fun z -> if Array.sum (Array.map2 (fun w x -> w * exp x) shares z) < limit then 1.0 else 0.0)
+                let draws =
+                    Simulation.conditional
+                        { SimulationOptions.standard with Draws = 20000 }
+                        (SimulationDomain.Points points)
+                        fit
+                    |> ok
+                let below limit =
+                    draws.Values
+                    |> Array.averageBy (fun z ->
+                        if Array.sum (Array.map2 (fun w x -> w * exp x) shares z) < limit then 1.0 else 0.0)
                 let lower, upper = Predictions.interval 0.95 area |> ok
                 allClose 0.008 "tails" [ 0.025; 0.975 ] [ below lower[0]; below upper[0] ]
             }
 
-            property "an area's mean is the mean of its points, for any power and posterior" 4 (between 0.0 1.5) (fun lambda ->
-                let fit =
-                    Survey.create field.Value.Sites (field.Value.Values |> Array.map (fun z -> exp (0.5 * z))) |> ok
-                    |> Likelihood.exact Trend.constant exponential |> Likelihood.withBoxCox (Fixed lambda) |> maximize |> Posterior.average |> ok
-                close 2e-3 "mean" (Array.sum (Array.map2 (*) shares (Kriging.predict points fit |> ok).Mean)) (meanOver fit).Mean[0])
+            property
+                "an area's mean is the mean of its points, for any power and posterior"
+                4
+                (between 0.0 1.5)
+                (fun lambda ->
+                    let fit =
+                        Survey.create field.Value.Sites (field.Value.Values |> Array.map (fun z -> exp (0.5 * z)))
+                        |> ok
+                        |> Likelihood.exact Trend.constant exponential
+                        |> Likelihood.withBoxCox (Fixed lambda)
+                        |> maximize
+                        |> Posterior.average
+                        |> ok
+                    close
+                        2e-3
+                        "mean"
+                        (Array.sum (Array.map2 (*) shares (Kriging.predict points fit |> ok).Mean))
+                        (meanOver fit).Mean[0])
         ]

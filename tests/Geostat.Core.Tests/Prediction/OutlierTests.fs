@@ -6,12 +6,14 @@ open Geostat.Core.Tests.Cases
 open Geostat.Core.Tests.Examples
 
 let private sites = scattered 2 100
-let private fields = lazy (replicates (fix [ "variance", 1.0; "range", 2.0; "nugget", 0.1 ] exponential) sites)
+let private fields =
+    lazy (replicates (fix [ "variance", 1.0; "range", 2.0; "nugget", 0.1 ] exponential) sites)
 
 let private changed change =
     Survey.create sites ((fields.Value 0).Values |> Array.mapi (fun i z -> change i (20.0 + z))) |> ok
 
-let private robust survey = reml Trend.constant exponential survey |> Outliers.downweight |> ok
+let private robust survey =
+    reml Trend.constant exponential survey |> Outliers.downweight |> ok
 
 [<Tests>]
 let tests =
@@ -19,18 +21,30 @@ let tests =
         "Outliers"
         [
             test "slipped decimal points are named, and the map is that of the other rows" {
-                let survey = changed (fun i y -> if i = 17 then 10.0 * y elif i = 60 then 0.1 * y else y)
+                let survey =
+                    changed (fun i y ->
+                        if i = 17 then 10.0 * y
+                        elif i = 60 then 0.1 * y
+                        else y)
                 let fit, targets = robust survey, sitesIn 2 30 4
-                let others = Survey.select (Array.except [ 17; 60 ] [| 0..99 |]) survey |> reml Trend.constant exponential
+                let others =
+                    Survey.select (Array.except [ 17; 60 ] [| 0..99 |]) survey |> reml Trend.constant exponential
                 Expect.equal fit.Outliers [ 17; 60 ] "positions"
                 Expect.exists fit.Warnings _.Contains("rows 18 and 61") "warning"
-                allClose 0.003 "map" (Kriging.predict targets others |> ok).Mean (Kriging.predict targets fit |> ok).Mean
+                allClose
+                    0.003
+                    "map"
+                    (Kriging.predict targets others |> ok).Mean
+                    (Kriging.predict targets fit |> ok).Mean
             }
 
             test "a hot spot whose neighbours agree keeps its weight" {
-                let distance i = System.Double.Hypot(sites.Axes[0][i] - 5.0, sites.Axes[1][i] - 5.0)
+                let distance i =
+                    System.Double.Hypot(sites.Axes[0][i] - 5.0, sites.Axes[1][i] - 5.0)
                 let spot = [ 0..99 ] |> List.sortBy distance |> List.take 3
-                Expect.isEmpty (robust (changed (fun i y -> if List.contains i spot then y + 100.0 else y))).Outliers "outliers"
+                Expect.isEmpty
+                    (robust (changed (fun i y -> if List.contains i spot then y + 100.0 else y))).Outliers
+                    "outliers"
             }
 
             test "clean fields have none" {

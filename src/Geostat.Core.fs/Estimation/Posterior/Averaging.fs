@@ -141,7 +141,8 @@ module Posterior =
         (density: PosteriorDensity)
         (modes: Iterate<ParameterDraw> list)
         : Weighted<ParameterDraw>[] =
-        let worth (sample: Weighted<ParameterDraw>[]) = ImportanceSampler.effective (sample |> Array.map _.Share)
+        let worth (sample: Weighted<ParameterDraw>[]) =
+            ImportanceSampler.effective (sample |> Array.map _.Share)
         match run (distinct modes) with
         | first when first.Length > 0 && worth first < Diagnosis.LeastEffectiveDraws ->
             let further = PosteriorDensity.mode density (Array.maxBy _.Share first).Place
@@ -178,7 +179,11 @@ module Posterior =
             let modes = firstModes density estimate
             do! Require.that (not (distinct modes).IsEmpty) (fun () -> singular)
             let top, _, _ = (distinct modes).Head
-            let run (trials: float) (evaluate: float -> float[][] -> (float * ParameterDraw) option[]) (from: (Iterate<ParameterDraw> * Matrix * float) list) =
+            let run
+                (trials: float)
+                (evaluate: float -> float[][] -> (float * ParameterDraw) option[])
+                (from: (Iterate<ParameterDraw> * Matrix * float) list)
+                =
                 ImportanceSampler.run
                     options.SamplerSeed
                     (int (min trials (10.0 * MostTrials)), effort * WantedEffective)
@@ -186,7 +191,8 @@ module Posterior =
                     evaluate
             let sampled () =
                 use engines =
-                    new Threading.ThreadLocal<PosteriorDensity>(fun () -> orFail (densityOn (Execution.serial execution)))
+                    new Threading.ThreadLocal<PosteriorDensity>(fun () ->
+                        orFail (densityOn (Execution.serial execution)))
                 weigh (run trials (evaluateAll execution (fun () -> engines.Value))) density modes
             if density.Dimension = 0 then
                 return Array.create Resampled top.State, None, [| top.State |]
@@ -198,12 +204,16 @@ module Posterior =
                     else
                         Ok(sampled ())
                 do! Require.that (weighted.Length > 0) (fun () -> singular)
-                let draws = ImportanceSampler.resample Resampled (ImportanceSampler.flatten LeastSpread weighted)
+                let draws =
+                    ImportanceSampler.resample Resampled (ImportanceSampler.flatten LeastSpread weighted)
                 let thinned () =
                     Thinning.representatives kept (draws |> Array.map _.Place) |> Array.map (fun k -> draws[k].Item)
                 return
                     draws |> Array.map _.Item,
-                    (if trials < LeastTrials then None else Some(ImportanceSampler.effective (weighted |> Array.map _.Share))),
+                    (if trials < LeastTrials then
+                         None
+                     else
+                         Some(ImportanceSampler.effective (weighted |> Array.map _.Share))),
                     (if kept = 1 then [| top.State |] else thinned ())
         }
 

@@ -83,7 +83,8 @@ module internal ImportanceSampler =
 
     /// Weights that are raised to the highest power, up to 1, at which they are worth `wanted` draws.
     let private flattened (wanted: float) (logWeights: float[]) : float[] =
-        let shortfall (power: float) = wanted - effective (normalized power logWeights)
+        let shortfall (power: float) =
+            wanted - effective (normalized power logWeights)
         normalized (if shortfall 1.0 <= 0.0 then 1.0 else Scalar.root 0.01 (0.0, 1.0) shortfall) logWeights
 
     /// The sample with its weights flattened in that way.

@@ -9,7 +9,8 @@ open System
 [<Literal>]
 let Limit = 7.0
 
-let areWithinLimit (scores: float[]) : bool = scores |> Array.forall (fun score -> abs score <= Limit)
+let areWithinLimit (scores: float[]) : bool =
+    scores |> Array.forall (fun score -> abs score <= Limit)
 
 /// An estimate on a bound, whose score is infinite, stands here: as good as on the bound, and near enough to leave.
 [<Literal>]

@@ -98,7 +98,8 @@ module internal Priors =
         Some(reference layout 0) |> Option.filter (fun i -> i >= 0 && layout.Slots[i].IsFree)
 
     /// What a variance that is not integrated out is measured against.
-    let sillUnit (problem: Problem) : float = if problem.Response.Family.IsSome then 1.0 else problem.Variance
+    let sillUnit (problem: Problem) : float =
+        if problem.Response.Family.IsSome then 1.0 else problem.Variance
 
     /// The azimuth that goes with a ratio, where the two are free together and the metric has no direction of its own.
     let private partner (layout: ParameterLayout) (surface: SurfaceLayout) : (int * int) option =
@@ -162,8 +163,16 @@ module internal Priors =
             ((if lowest > 0.0 then lowest else Parameterization.LeastPower), highest)
         | PriorSubject.Shape, Role.OfResponse(lowest, highest) ->
             let response = problem.Response.Distribution
-            let usual = (Response.initial problem.Observed.Response (Response(response.Family, Map.empty)))[List.findIndex ((=) slot.Name) response.Parameters]
-            (if highest < NarrowLimits * lowest then Prior.uniform lowest highest else Prior.logNormal (rounded usual) DispersionSpread), "the parameter itself", (lowest, highest)
+            let usual =
+                (Response.initial problem.Observed.Response (Response(response.Family, Map.empty)))[List.findIndex
+                                                                                                        ((=) slot.Name)
+                                                                                                        response.Parameters]
+            (if highest < NarrowLimits * lowest then
+                 Prior.uniform lowest highest
+             else
+                 Prior.logNormal (rounded usual) DispersionSpread),
+            "the parameter itself",
+            (lowest, highest)
         | PriorSubject.Share other, role ->
             // Noise is often a small part of the variance, and the half keeps that possible without forcing it.
             let isNoise =
@@ -171,7 +180,8 @@ module internal Priors =
             Prior.beta (if isNoise then 0.5 else 1.0) 1.0,
             $"its share of {slot.Label.Name} + {layout.Slots[other].Label.Name}",
             (0.0, 1.0)
-        | _ when problem.Response.Family.IsSome -> Prior.logNormal 1.0 LinkSillSpread, "the variance on the scale of the link", (0.0, infinity)
+        | _ when problem.Response.Family.IsSome ->
+            Prior.logNormal 1.0 LinkSillSpread, "the variance on the scale of the link", (0.0, infinity)
         | _ -> Prior.logNormal 1.0 SillSpread, "its ratio to the variance of the residuals", (0.0, infinity)
 
     let private bound

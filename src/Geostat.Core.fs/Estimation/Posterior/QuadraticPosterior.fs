@@ -19,28 +19,50 @@ let about
         problem.Layout, problem.Parameterization.Coordinates, PriorScores.count density.SlotPriors
     let centre = locate mode.State.Values
     let gapOf (values: float[]) = Array.map2 (-) (locate values) centre
-    let leading = Priors.leadingVariance layout |> Option.filter (fun _ -> Objective.isScalable problem)
+    let leading =
+        Priors.leadingVariance layout |> Option.filter (fun _ -> Objective.isScalable problem)
     let atBestScale (top: Point) (values: float[]) =
         let improve (values: float[]) (_: int) =
             let gap, step = gapOf values, Parameterization.Step
             let along =
-                Array.map2 (fun moved here -> (moved - here) / step) (gapOf (PosteriorDensity.scaled layout (exp step) values)) gap
-            let slope = Vectors.inner along (Array.map2 (-) top.Score (Matrix.apply top.Information gap))
+                Array.map2
+                    (fun moved here -> (moved - here) / step)
+                    (gapOf (PosteriorDensity.scaled layout (exp step) values))
+                    gap
+            let slope =
+                Vectors.inner along (Array.map2 (-) top.Score (Matrix.apply top.Information gap))
             let change = slope / max 1e-300 (Symmetric.form top.Information along)
             PosteriorDensity.scaled layout (exp (System.Math.Clamp(change, -1.0, 1.0))) values
         match leading with
-        | Some i -> List.fold improve (PosteriorDensity.scaled layout (mode.State.Values[i] / values[i]) values) [ 1..ScaleSteps ]
+        | Some i ->
+            List.fold
+                improve
+                (PosteriorDensity.scaled layout (mode.State.Values[i] / values[i]) values)
+                [ 1..ScaleSteps ]
         | None -> values
     let at (top: Point) (scores: float[]) =
-        let values = atBestScale top (PriorScores.toValues problem density.SlotPriors scores)
-        let gap, slots, power = gapOf values, Array.take own scores, PosteriorDensity.powerAt density scores
+        let values =
+            atBestScale top (PriorScores.toValues problem density.SlotPriors scores)
+        let gap, slots, power =
+            gapOf values, Array.take own scores, PosteriorDensity.powerAt density scores
         let ofPower =
-            if own < scores.Length then mode.Information[own, own] * (scores[own] - mode.Coordinates[own]) ** 2.0 else 0.0
+            if own < scores.Length then
+                mode.Information[own, own] * (scores[own] - mode.Coordinates[own]) ** 2.0
+            else
+                0.0
         let height =
-            Vectors.inner top.Score gap - 0.5 * (Symmetric.form top.Information gap + Vectors.inner slots slots + ofPower)
-        let rescale = PosteriorDensity.typicalValue problem ** (2.0 * (power - problem.Power))
+            Vectors.inner top.Score gap
+            - 0.5 * (Symmetric.form top.Information gap + Vectors.inner slots slots + ofPower)
+        let rescale =
+            PosteriorDensity.typicalValue problem ** (2.0 * (power - problem.Power))
         if System.Double.IsFinite height && PriorScores.areWithinLimit scores then
-            Some(height, { Values = ParameterLayout.tidy layout (PosteriorDensity.scaled layout rescale values); Power = power })
+            Some(
+                height,
+                {
+                    Values = ParameterLayout.tidy layout (PosteriorDensity.scaled layout rescale values)
+                    Power = power
+                }
+            )
         else
             None
     Objective.at

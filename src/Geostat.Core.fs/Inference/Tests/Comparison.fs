@@ -102,7 +102,9 @@ module Comparison =
                     "Compare them by validation instead."
             do!
                 Require.suitable
-                    (a.Method = Method.Ml || b.Method = Method.Ml || first.Problem.Survey.Scale = other.Problem.Survey.Scale)
+                    (a.Method = Method.Ml
+                     || b.Method = Method.Ml
+                     || first.Problem.Survey.Scale = other.Problem.Survey.Scale)
                     $"{pair} are REML fits on the scales of different links, whose likelihoods cannot be compared."
                     "Fit them by ML."
             do!

@@ -62,7 +62,8 @@ module Isotropy =
                 full.Slots[i].Setting, values[i]
         let sites = fit.Likelihood.Survey.Sites
         result {
-            let! draft = model |> Parameters.mapGrouping (fun _ -> separate, Map.empty) |> ParameterLayout.like full sites
+            let! draft =
+                model |> Parameters.mapGrouping (fun _ -> separate, Map.empty) |> ParameterLayout.like full sites
             let settings, guess = draft.Slots |> Array.map carry |> Array.unzip
             let! layout = ParameterLayout.withSettings (fun i -> settings[i]) draft |> ParameterLayout.like full sites
             return layout, guess

@@ -169,8 +169,17 @@ module internal Nesting =
 
     /// The same family, with the same offsets.
     let private ofResponse (simple: Problem) (full: Problem) : Demands =
-        if simple.Response.Distribution.Name = full.Response.Distribution.Name && Sites.offsets simple.Observed.Sites = Sites.offsets full.Observed.Sites then
-            Some(List.ofArray (Array.zip (ParameterLayout.ofResponse full.Layout) (ParameterLayout.ofResponse simple.Layout |> Array.map (reduced simple.Layout))))
+        if
+            simple.Response.Distribution.Name = full.Response.Distribution.Name
+            && Sites.offsets simple.Observed.Sites = Sites.offsets full.Observed.Sites
+        then
+            Some(
+                List.ofArray (
+                    Array.zip
+                        (ParameterLayout.ofResponse full.Layout)
+                        (ParameterLayout.ofResponse simple.Layout |> Array.map (reduced simple.Layout))
+                )
+            )
         else
             None
 

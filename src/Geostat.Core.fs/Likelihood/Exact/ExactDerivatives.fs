@@ -138,7 +138,13 @@ let private traces (execution: Execution) (kernel: Kernel) (points: Points) (inv
     traces
 
 /// tr(V⁻¹Vᵢ), from the lower triangle of V⁻¹, and Vᵢ times each row of `solved`, stacked by coordinate.
-let images (execution: Execution) (kernel: Kernel) (points: Points) (inverse: Matrix) (solved: Matrix) : float[] * Matrix =
+let images
+    (execution: Execution)
+    (kernel: Kernel)
+    (points: Points)
+    (inverse: Matrix)
+    (solved: Matrix)
+    : float[] * Matrix =
     let bands = bands points.Count (kernel.Coordinates * solved.Rows)
     let parts =
         Workers.init execution bands.Length (fun band -> sumRows execution kernel points inverse solved bands[band])
@@ -156,7 +162,8 @@ let derivatives
     (inverse: Matrix)
     (solved: Matrix)
     : Derivatives =
-    let q, (logDeterminants, images) = solved.Rows, images execution kernel points inverse solved
+    let q, (logDeterminants, images) =
+        solved.Rows, images execution kernel points inverse solved
     let cross = Product.transposed execution images solved
     {
         LogDeterminant = logDeterminants

@@ -43,15 +43,20 @@ let private system (kernel: Kernel) (precisions: float[]) (parts: Factored[]) : 
     let variances () =
         let all = Array.zeroCreate count
         for own in parts do
-            own.Part.Members |> Array.iteri (fun k site -> all[site] <- max 0.0 ((1.0 - own.Inverse.Value[k, k] / precisions[site]) / precisions[site]))
+            own.Part.Members
+            |> Array.iteri (fun k site ->
+                all[site] <- max 0.0 ((1.0 - own.Inverse.Value[k, k] / precisions[site]) / precisions[site]))
         all
     let differentiate (vectors: SurfaceVector[]) =
         let traces = Array.zeroCreate kernel.Coordinates
-        let images = Array.init kernel.Coordinates (fun _ -> vectors |> Array.map (fun _ -> Array.zeroCreate count))
+        let images =
+            Array.init kernel.Coordinates (fun _ -> vectors |> Array.map (fun _ -> Array.zeroCreate count))
         for own in parts do
             let members = own.Part.Members
-            let duals = Matrix.init vectors.Length members.Length (fun c k -> vectors[c].Dual[members[k]])
-            let ownTraces, ownImages = ExactDerivatives.images own.Part.Execution kernel own.Part.Points own.Inverse.Value duals
+            let duals =
+                Matrix.init vectors.Length members.Length (fun c k -> vectors[c].Dual[members[k]])
+            let ownTraces, ownImages =
+                ExactDerivatives.images own.Part.Execution kernel own.Part.Points own.Inverse.Value duals
             for k in 0 .. kernel.Coordinates - 1 do
                 traces[k] <- traces[k] + ownTraces[k]
                 images[k] |> Array.iteri (fun c -> scatter own (Matrix.row (k * vectors.Length + c) ownImages))
@@ -66,11 +71,13 @@ let private system (kernel: Kernel) (precisions: float[]) (parts: Factored[]) : 
 
 /// `parts` lists the sites of each independent part.
 let engine (execution: Execution) (sites: Points) (parts: int[][]) : SurfaceEngine =
-    let selected = parts |> Array.map (fun members -> members, Points.select members sites)
+    let selected =
+        parts |> Array.map (fun members -> members, Points.select members sites)
     fun whole ->
         let kernel = SurfaceEngine.withoutNugget whole
         let assemble (members: int[], points: Points) =
-            let own, prior = Exact.sharing members.Length execution, Matrix(members.Length, members.Length)
+            let own, prior =
+                Exact.sharing members.Length execution, Matrix(members.Length, members.Length)
             Assembly.fill own kernel points prior
             Symmetric.mirror own prior
             { Members = members; Points = points; Execution = own; Prior = prior }

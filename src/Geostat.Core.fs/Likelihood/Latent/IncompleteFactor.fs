@@ -42,7 +42,8 @@ module internal IncompleteFactor =
     let create (graph: SiteGraph) (prior: SparsePrior) (precisions: float[]) : Result<IncompleteFactor, int> =
         Jit.optimizeNow ()
         let size, parents, beta = graph.Size, graph.Parents, prior.Weights
-        let gathered, table, weights = Array.copy precisions, Array.zeroCreate<float> beta.Length, GC.AllocateUninitializedArray<float> beta.Length
+        let gathered, table, weights =
+            Array.copy precisions, Array.zeroCreate<float> beta.Length, GC.AllocateUninitializedArray<float> beta.Length
         let own, links = Array.zeroCreate<float> size, Array.zeroCreate<float> size
         let mutable logDeterminant = 0.0
         let mutable i = gathered.Length - 1
@@ -67,26 +68,38 @@ module internal IncompleteFactor =
         if i >= 0 then
             Error i
         else
-            Ok { Graph = graph; Prior = prior; Gathered = gathered; Pulls = table; Weights = weights; LogDeterminant = logDeterminant }
+            Ok
+                {
+                    Graph = graph
+                    Prior = prior
+                    Gathered = gathered
+                    Pulls = table
+                    Weights = weights
+                    LogDeterminant = logDeterminant
+                }
 
     /// The elimination in reverse, with S for the posterior covariances on the pattern.
     let derivatives (factor: IncompleteFactor) : FactorDerivatives =
         Jit.optimizeNow ()
         let graph, n = factor.Graph, factor.Gathered.Length
         let size, parents = graph.Size, graph.Parents
-        let table () = GC.AllocateUninitializedArray<float> parents.Length
+        let table () =
+            GC.AllocateUninitializedArray<float> parents.Length
         let row () = Array.zeroCreate<float> size
-        let variances, covariances, byWeight, byInnovation = Array.zeroCreate<float> n, table (), table (), Array.zeroCreate<float> n
+        let variances, covariances, byWeight, byInnovation =
+            Array.zeroCreate<float> n, table (), table (), Array.zeroCreate<float> n
         let rho, lambda, ofRho, ofLambda = row (), row (), row (), row ()
         for i in 0 .. n - 1 do
-            let t, v, start, pairs, count = factor.Gathered[i], factor.Prior.Innovations[i], i * size, graph.Pairs[i], graph.Counts[i]
+            let t, v, start, pairs, count =
+                factor.Gathered[i], factor.Prior.Innovations[i], i * size, graph.Pairs[i], graph.Counts[i]
             Array.Copy(factor.Pulls, start, rho, 0, count)
             Array.Copy(factor.Weights, start, lambda, 0, count)
             Array.Clear ofRho
             Array.Clear ofLambda
             let mutable at = 0
             for a in 0 .. count - 1 do
-                let parent, ownRho, ownLambda, stop = parents[start + a], rho[a], lambda[a], at + pairs[at]
+                let parent, ownRho, ownLambda, stop =
+                    parents[start + a], rho[a], lambda[a], at + pairs[at]
                 let theirs = parent * size
                 let mutable x = ofRho[a] + variances[parent] * ownRho
                 let mutable y = ofLambda[a] + variances[parent] * ownLambda
@@ -108,7 +121,8 @@ module internal IncompleteFactor =
     /// The factor's own approximation to Σb.
     let private precondition (factor: IncompleteFactor) (b: float[]) : SurfaceVector =
         Jit.optimizeNow ()
-        let graph, beta, pulls, innovations = factor.Graph, factor.Prior.Weights, factor.Pulls, factor.Prior.Innovations
+        let graph, beta, pulls, innovations =
+            factor.Graph, factor.Prior.Weights, factor.Pulls, factor.Prior.Innovations
         let parents, x, dual = graph.Parents, Array.copy b, Array.zeroCreate<float> b.Length
         for i in b.Length - 1 .. -1 .. 0 do
             SparsePrior.toParents graph factor.Weights x[i] x i
@@ -156,12 +170,19 @@ module internal IncompleteFactor =
     /// Draws from the posterior that the factor stands for, in a row for each site.
     let draws (factor: IncompleteFactor) : Matrix =
         Jit.optimizeNow ()
-        let graph, random, own = factor.Graph, RandomStream.create 0 0, Array.zeroCreate DrawCount
+        let graph, random, own =
+            factor.Graph, RandomStream.create 0 0, Array.zeroCreate DrawCount
         let rows = Matrix(graph.Order.Length, DrawCount)
         for i in 0 .. rows.Rows - 1 do
             let v, start = factor.Prior.Innovations[i], rows.Start graph.Order[i]
             RandomStream.fillNormal own random
             Vectors.addScaled (sqrt (v / (1.0 + factor.Gathered[i] * v))) own 0 rows.Data start DrawCount
             for at in i * graph.Size .. i * graph.Size + graph.Counts[i] - 1 do
-                Vectors.addScaled factor.Weights[at] rows.Data (rows.Start graph.Order[graph.Parents[at]]) rows.Data start DrawCount
+                Vectors.addScaled
+                    factor.Weights[at]
+                    rows.Data
+                    (rows.Start graph.Order[graph.Parents[at]])
+                    rows.Data
+                    start
+                    DrawCount
         rows

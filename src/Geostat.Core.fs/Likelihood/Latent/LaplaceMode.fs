@@ -55,7 +55,8 @@ module internal LaplaceMode =
     [<Literal>]
     let private Quick = 0.2
 
-    let inline curvature (terms: LinkTerms) : float = if terms.Curvature > LeastCurvature then terms.Curvature else LeastCurvature
+    let inline curvature (terms: LinkTerms) : float =
+        if terms.Curvature > LeastCurvature then terms.Curvature else LeastCurvature
 
     let termsAt (outcomes: Outcomes) (linear: float[]) : LinkTerms[] =
         Jit.optimizeNow ()
@@ -70,8 +71,15 @@ module internal LaplaceMode =
 
     let pointAt (outcomes: Outcomes) (nuggets: float[]) (effects: LatentEffects) (linear: float[]) : LatentPoint =
         let terms = termsAt outcomes linear
-        let own = Vectors.sum terms.Length (fun i -> terms[i].LogKernel - 0.5 * nuggets[i] * effects.Weighted[i] * effects.Weighted[i])
-        { Effects = effects; Linear = linear; Terms = terms; Joint = own - 0.5 * Vectors.inner effects.Surface.Heights effects.Surface.Dual }
+        let own =
+            Vectors.sum terms.Length (fun i ->
+                terms[i].LogKernel - 0.5 * nuggets[i] * effects.Weighted[i] * effects.Weighted[i])
+        {
+            Effects = effects
+            Linear = linear
+            Terms = terms
+            Joint = own - 0.5 * Vectors.inner effects.Surface.Heights effects.Surface.Dual
+        }
 
     /// The step with the trend held, to which `towards` adds the trend's.
     let heldStep (model: WorkingModel) (point: LatentPoint) : LatentEffects =
@@ -85,10 +93,22 @@ module internal LaplaceMode =
         let moved, old = WorkingModel.withTrend model tilt held, point.Effects
         let change = { moved with Weighted = Vectors.plus -1.0 old.Weighted moved.Weighted }
         let linear = WorkingModel.linear model change
-        let ofRows = Vectors.sum linear.Length (fun i -> point.Terms[i].Slope * linear[i] - model.Nuggets[i] * old.Weighted[i] * change.Weighted[i])
-        { Change = change; LinearChange = linear; Decrement = ofRows - Vectors.inner old.Surface.Dual change.Surface.Heights + Vectors.inner tilt change.Shift }
+        let ofRows =
+            Vectors.sum linear.Length (fun i ->
+                point.Terms[i].Slope * linear[i] - model.Nuggets[i] * old.Weighted[i] * change.Weighted[i])
+        {
+            Change = change
+            LinearChange = linear
+            Decrement = ofRows - Vectors.inner old.Surface.Dual change.Surface.Heights + Vectors.inner tilt change.Shift
+        }
 
-    let moved (outcomes: Outcomes) (model: WorkingModel) (share: float) (step: NewtonStep) (point: LatentPoint) : LatentPoint =
+    let moved
+        (outcomes: Outcomes)
+        (model: WorkingModel)
+        (share: float)
+        (step: NewtonStep)
+        (point: LatentPoint)
+        : LatentPoint =
         let old, change = point.Effects, step.Change
         let effects =
             {
@@ -99,7 +119,14 @@ module internal LaplaceMode =
         pointAt outcomes model.Nuggets effects (Vectors.plus share step.LinearChange point.Linear)
 
     /// Takes a step, and more on the same factorization while they converge quickly, until one expects less than `enough`.
-    let rec climb (outcomes: Outcomes) (model: WorkingModel) (tilt: float[]) (enough: float) (step: NewtonStep) (point: LatentPoint) : LatentPoint =
+    let rec climb
+        (outcomes: Outcomes)
+        (model: WorkingModel)
+        (tilt: float[])
+        (enough: float)
+        (step: NewtonStep)
+        (point: LatentPoint)
+        : LatentPoint =
         let rec halve (times: int) (share: float) =
             let next = moved outcomes model share step point
             let gain = next.Joint - point.Joint + share * Vectors.inner tilt step.Change.Shift
@@ -109,5 +136,8 @@ module internal LaplaceMode =
         match halve 0 1.0 with
         | next, true when step.Decrement > enough ->
             let further = heldStep model next |> towards model tilt next
-            if further.Decrement < Quick * step.Decrement then climb outcomes model tilt enough further next else next
+            if further.Decrement < Quick * step.Decrement then
+                climb outcomes model tilt enough further next
+            else
+                next
         | next, _ -> next

@@ -18,7 +18,11 @@ let surfaceEngine (execution: Execution) (problem: Problem) (metric: float[][]) 
     | _ -> DenseSurface.engine execution sites (independentParts problem sites)
 
 /// The function that finds the mode at a kernel. It serves one thread.
-let modes (execution: Execution) (engine: SurfaceEngine) (problem: Problem) : Kernel -> Detail -> Result<LatentMode, GeostatError> =
+let modes
+    (execution: Execution)
+    (engine: SurfaceEngine)
+    (problem: Problem)
+    : Kernel -> Detail -> Result<LatentMode, GeostatError> =
     match problem.Response.Family with
     | Some family -> Laplace.evaluator execution engine family problem
     | None -> Propagation.evaluator execution engine problem
@@ -30,7 +34,12 @@ let evaluator (execution: Execution) (engine: SurfaceEngine) (problem: Problem) 
 /// The Gaussian problem of a mode's pseudo-data, which predictions are made from. It has no likelihood of its own.
 let working (problem: Problem) (mode: LatentMode) : Problem =
     { problem with
-        Survey = { problem.Survey with Response = mode.Pseudo; Errors = Array.map sqrt mode.Known; Limits = [||] }
+        Survey =
+            { problem.Survey with
+                Response = mode.Pseudo
+                Errors = Array.map sqrt mode.Known
+                Limits = [||]
+            }
         Design = Design.withResponse mode.Pseudo problem.Design
         Points = { problem.Points with KnownVariances = mode.Known }
     }
@@ -43,27 +52,61 @@ let private SeparationSteps = 18
 /// successes, from the rest without fail. Newton's method then moves η by about one at every step, for ever.
 let checkSeparation (execution: Execution) (family: ResponseFamily) (problem: Problem) : Result<unit, GeostatError> =
     let design, observed = problem.Design, problem.Observed
-    let outcomes = Laplace.outcomes problem (family.Law(Response.initial observed.Response problem.Response.Distribution))
+    let outcomes =
+        Laplace.outcomes problem (family.Law(Response.initial observed.Response problem.Response.Distribution))
     let zeros = Array.zeroCreate observed.Count
-    let systemOf = orFail (SurfaceEngine.absent { Coordinates = 0; Fields = [||]; Effects = [||]; Response = [||] })
+    let systemOf =
+        orFail (SurfaceEngine.absent { Coordinates = 0; Fields = [||]; Effects = [||]; Response = [||] })
     let rec runaway (steps: int) (point: LatentPoint) =
         match WorkingModel.create execution problem systemOf 0.0 (zeros, LaplaceMode.precisions zeros point.Terms) with
         | Error _ -> None
         | Ok model ->
-            let step = LaplaceMode.heldStep model point |> LaplaceMode.towards model (Array.zeroCreate design.Rank) point
+            let step =
+                LaplaceMode.heldStep model point |> LaplaceMode.towards model (Array.zeroCreate design.Rank) point
             let longest = step.LinearChange |> Array.map abs |> Array.max
-            if longest < 0.1 then None
-            elif steps >= SeparationSteps && (step.Decrement < 0.01 || steps = 3 * SeparationSteps) then Some step
-            else runaway (steps + 1) (LaplaceMode.climb outcomes model (Array.zeroCreate design.Rank) infinity step point)
-    let origin = { Shift = Array.zeroCreate design.Rank; Surface = SurfaceVector.zero problem.SiteCount; Weighted = zeros }
-    match if design.Columns |> Array.forall _.Factors.IsEmpty then None else runaway 0 (LaplaceMode.pointAt outcomes zeros origin zeros) with
+            if longest < 0.1 then
+                None
+            elif steps >= SeparationSteps && (step.Decrement < 0.01 || steps = 3 * SeparationSteps) then
+                Some step
+            else
+                runaway
+                    (steps + 1)
+                    (LaplaceMode.climb outcomes model (Array.zeroCreate design.Rank) infinity step point)
+    let origin =
+        {
+            Shift = Array.zeroCreate design.Rank
+            Surface = SurfaceVector.zero problem.SiteCount
+            Weighted = zeros
+        }
+    match
+        if design.Columns |> Array.forall _.Factors.IsEmpty then
+            None
+        else
+            runaway 0 (LaplaceMode.pointAt outcomes zeros origin zeros)
+    with
     | None -> Ok()
     | Some step ->
         let coefficients = Matrix.apply (Design.centredContrasts design) step.Change.Shift
-        let sizes = Array.init design.Rank (fun j -> if design.Columns[j].Factors.IsEmpty then 0.0 else abs coefficients[j] * sqrt (Vectors.inner (Matrix.row j design.Scaling) (Matrix.row j design.Scaling)))
-        let terms = [ for j in 0 .. design.Rank - 1 do if sizes[j] > 0.3 * Array.max sizes then $"'{design.Columns[j].Term}'" ]
-        let row = problem.Points.Row(step.LinearChange |> Array.map abs |> Array.indexed |> Array.maxBy snd |> fst)
-        let what = if family.HasTrials then "the successes from the failures" else "some zeros from all other values"
+        let sizes =
+            Array.init design.Rank (fun j ->
+                if design.Columns[j].Factors.IsEmpty then
+                    0.0
+                else
+                    abs coefficients[j]
+                    * sqrt (Vectors.inner (Matrix.row j design.Scaling) (Matrix.row j design.Scaling)))
+        let terms =
+            [
+                for j in 0 .. design.Rank - 1 do
+                    if sizes[j] > 0.3 * Array.max sizes then
+                        $"'{design.Columns[j].Term}'"
+            ]
+        let row =
+            problem.Points.Row(step.LinearChange |> Array.map abs |> Array.indexed |> Array.maxBy snd |> fst)
+        let what =
+            if family.HasTrials then
+                "the successes from the failures"
+            else
+                "some zeros from all other values"
         Error(
             GeostatError.Unsuitable(
                 $"{Text.list (List.distinct terms)} separates {what} perfectly (row {row} is one), so its coefficient has no finite estimate.",

@@ -12,7 +12,8 @@ let nuggets (problem: Problem) (kernel: Kernel) : float[] =
     Array.init problem.Points.Count (fun i -> kernel.Fields[problem.Points.Group i].Nugget.Variance)
 
 /// An inner iteration ends when it expects to gain less than this, which is far below what a fit asks of its climb.
-let tolerance (problem: Problem) : float = Math.Clamp(1e-15 * float problem.SiteCount ** 3.0, 1e-10, 1e-5)
+let tolerance (problem: Problem) : float =
+    Math.Clamp(1e-15 * float problem.SiteCount ** 3.0, 1e-10, 1e-5)
 
 /// The score, and Vᵢ times the weighted residuals. `variances` are those of the signal. `adjoint` is what the effects
 /// change by under the derivative of the log-determinant by η, which gives the term from the moving of the mode
@@ -25,33 +26,53 @@ let ofCovariance
     (adjoint: LatentEffects option)
     : float[] * float[][] =
     Jit.optimizeNow ()
-    let columns = if problem.Method = Method.Reml then model.Columns |> Array.map _.Surface else [||]
+    let columns =
+        if problem.Method = Method.Reml then model.Columns |> Array.map _.Surface else [||]
     let along (read: LatentEffects -> float[]) =
         adjoint |> Option.fold (fun sum other -> Vectors.plus 2.0 (read other) sum) (read effects)
     let bySite, byRow = along _.Surface.Dual, along _.Weighted
     let ofSurface (trace: float, images: float[][]) =
         let restriction =
             columns
-            |> Array.mapi (fun j column -> Array.sum (Array.init columns.Length (fun l -> model.TrendCovariance[j, l] * Vectors.inner column.Dual images[l + 1])))
-        0.5 * (Vectors.inner bySite images[0] - trace + Array.sum restriction), Vectors.pick model.Sites.SiteOf images[0]
-    let score, images = model.System.Differentiate(Array.append [| effects.Surface |] columns) |> Array.map ofSurface |> Array.unzip
+            |> Array.mapi (fun j column ->
+                Array.sum (
+                    Array.init columns.Length (fun l ->
+                        model.TrendCovariance[j, l] * Vectors.inner column.Dual images[l + 1])
+                ))
+        0.5 * (Vectors.inner bySite images[0] - trace + Array.sum restriction),
+        Vectors.pick model.Sites.SiteOf images[0]
+    let score, images =
+        model.System.Differentiate(Array.append [| effects.Surface |] columns)
+        |> Array.map ofSurface
+        |> Array.unzip
     for i in 0 .. variances.Length - 1 do
-        let nugget, precision = kernel.Fields[problem.Points.Group i].Nugget, model.Precisions[i]
+        let nugget, precision =
+            kernel.Fields[problem.Points.Group i].Nugget, model.Precisions[i]
         if nugget.Coordinate >= 0 then
             let k, weighted = nugget.Coordinate, effects.Weighted[i]
-            score[k] <- score[k] + 0.5 * nugget.Derivative * (byRow[i] * weighted - precision * (1.0 - precision * variances[i]))
+            score[k] <-
+                score[k]
+                + 0.5 * nugget.Derivative * (byRow[i] * weighted - precision * (1.0 - precision * variances[i]))
             images[k][i] <- images[k][i] + nugget.Derivative * weighted
     score, images
 
 /// The average information of the pseudo-data, ½ (VᵢPz)′P(VⱼPz).
 let information (execution: Execution) (model: WorkingModel) (images: float[][]) : Matrix =
     let weighted =
-        Workers.init (Exact.sharing model.SitePrecisions.Length execution) images.Length (fun k -> (WorkingModel.fit model Rough images[k]).Weighted)
-    Matrix.init images.Length images.Length (fun i j -> 0.25 * (Vectors.inner images[i] weighted[j] + Vectors.inner images[j] weighted[i]))
+        Workers.init (Exact.sharing model.SitePrecisions.Length execution) images.Length (fun k ->
+            (WorkingModel.fit model Rough images[k]).Weighted)
+    Matrix.init images.Length images.Length (fun i j ->
+        0.25 * (Vectors.inner images[i] weighted[j] + Vectors.inner images[j] weighted[i]))
 
 /// The summary that `Criterion` turns back into this value, trend, score and information. So every search, profile and
 /// posterior takes a latent likelihood as it takes a Gaussian one.
-let summary (problem: Problem) (model: WorkingModel) (value: float) (shift: float[]) (derivatives: (float[] * Matrix) option) : Summary =
+let summary
+    (problem: Problem)
+    (model: WorkingModel)
+    (value: float)
+    (shift: float[])
+    (derivatives: (float[] * Matrix) option)
+    : Summary =
     let p, pull = shift.Length, Matrix.apply model.TrendInformation shift
     let cross =
         Matrix.init (p + 1) (p + 1) (fun i j ->
@@ -59,7 +80,8 @@ let summary (problem: Problem) (model: WorkingModel) (value: float) (shift: floa
             elif i = j then Vectors.inner pull shift
             else pull[min i j])
     let bare = Sample.crossOnly problem.Points cross
-    let restriction = if problem.Method = Method.Reml then model.TrendLogDeterminant else 0.0
+    let restriction =
+        if problem.Method = Method.Reml then model.TrendLogDeterminant else 0.0
     let carry (score: float[], information: Matrix) : Derivatives =
         {
             LogDeterminant = score |> Array.map ((*) -2.0)

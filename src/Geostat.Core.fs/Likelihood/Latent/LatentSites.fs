@@ -26,9 +26,17 @@ module internal LatentSites =
                 if known.TryAdd(key, known.Count) then
                     firsts.Add i
                 known[key])
-        let places = number (fun i -> if hasSurface then Points.place points i else struct (0.0, 0.0, 0.0, points.Group i))
-        let siteOf = points.Levels |> Array.fold (fun (sofar: int[]) levels -> number (fun i -> struct (float sofar[i], 0.0, 0.0, levels[i]))) places
-        { Distinct = { Points.select (firsts.ToArray()) points with KnownVariances = [||] }; SiteOf = siteOf }
+        let places =
+            number (fun i -> if hasSurface then Points.place points i else struct (0.0, 0.0, 0.0, points.Group i))
+        let siteOf =
+            points.Levels
+            |> Array.fold
+                (fun (sofar: int[]) levels -> number (fun i -> struct (float sofar[i], 0.0, 0.0, levels[i])))
+                places
+        {
+            Distinct = { Points.select (firsts.ToArray()) points with KnownVariances = [||] }
+            SiteOf = siteOf
+        }
 
     /// The sum at each site of a value for each observation.
     let sum (sites: LatentSites) (values: float[]) : float[] =

@@ -51,10 +51,12 @@ module internal SparsePrior =
     let private coarseToFine (execution: Execution) (axes: float[][]) : int[] =
         let order = Ordering.maxMin execution axes
         let level (start: int) =
-            let length = min (order.Length - start) (max Block (int (LevelGrowth * float start)))
+            let length =
+                min (order.Length - start) (max Block (int (LevelGrowth * float start)))
             if length = 0 then None else Some(Array.sub order start length, start + length)
         Array.unfold level 0
-        |> Array.collect (fun sites -> Partition.blocks Block (Ordering.arrange sites axes) |> Array.concat |> Array.map (Array.get sites))
+        |> Array.collect (fun sites ->
+            Partition.blocks Block (Ordering.arrange sites axes) |> Array.concat |> Array.map (Array.get sites))
 
     let private pairsOf (size: int) (parents: int[]) (counts: int[]) (found: int[]) (position: int) : int[] =
         Jit.optimizeNow ()
@@ -82,12 +84,20 @@ module internal SparsePrior =
         let groups, n = Points.byGroup metric.Length sites, sites.Count
         let size = max 1 (min neighbours (Array.max (Array.map Array.length groups) - 1))
         let starts = groups |> Array.scan (fun start members -> start + members.Length) 0
-        let order, parents, counts = Array.zeroCreate n, Array.zeroCreate (ArrayLength.product n size), Array.zeroCreate n
-        let runs = [| for group in 0 .. groups.Length - 1 do if groups[group].Length > 0 then group, starts[group], starts[group + 1] |]
+        let order, parents, counts =
+            Array.zeroCreate n, Array.zeroCreate (ArrayLength.product n size), Array.zeroCreate n
+        let runs =
+            [|
+                for group in 0 .. groups.Length - 1 do
+                    if groups[group].Length > 0 then
+                        group, starts[group], starts[group + 1]
+            |]
         for group, start, _ in runs do
-            let mapped = Ordering.arrange groups[group] sites.Axes |> Ellipsoids.apply metric[group]
+            let mapped =
+                Ordering.arrange groups[group] sites.Axes |> Ellipsoids.apply metric[group]
             let own = coarseToFine execution mapped
-            let nearest = Ordering.nearestPredecessors execution size 0 (Ordering.arrange own mapped)
+            let nearest =
+                Ordering.nearestPredecessors execution size 0 (Ordering.arrange own mapped)
             Workers.forEach execution ((own.Length + Run - 1) / Run) (fun item ->
                 Jit.optimizeNow ()
                 for k in item * Run .. min own.Length ((item + 1) * Run) - 1 do
@@ -95,12 +105,25 @@ module internal SparsePrior =
                     order[start + k] <- groups[group][own[k]]
                     counts[start + k] <- min k size
                     for a in 0 .. size - 1 do
-                        parents[(start + k) * size + a] <- if a < k then start + nearest[(k + 1) * size - 1 - a] else -1)
+                        parents[(start + k) * size + a] <-
+                            if a < k then start + nearest[(k + 1) * size - 1 - a] else -1)
         let pairs = Array.zeroCreate n
-        Workers.forEachWith execution ((n + Run - 1) / Run) (fun () -> Array.zeroCreate (size * size + 2)) (fun found item ->
-            for position in item * Run .. min n ((item + 1) * Run) - 1 do
-                pairs[position] <- pairsOf size parents counts found position)
-        { Order = order; Axes = Ordering.arrange order sites.Axes; Runs = runs; Size = size; Parents = parents; Counts = counts; Pairs = pairs }
+        Workers.forEachWith
+            execution
+            ((n + Run - 1) / Run)
+            (fun () -> Array.zeroCreate (size * size + 2))
+            (fun found item ->
+                for position in item * Run .. min n ((item + 1) * Run) - 1 do
+                    pairs[position] <- pairsOf size parents counts found position)
+        {
+            Order = order
+            Axes = Ordering.arrange order sites.Axes
+            Runs = runs
+            Size = size
+            Parents = parents
+            Counts = counts
+            Pairs = pairs
+        }
 
     /// Each neighbourhood is given independent noise of this share of the sill. Without it, a very smooth surface has
     /// huge weights of alternating sign, which rounding decides. It is far below anything that the data could show.
@@ -108,9 +131,18 @@ module internal SparsePrior =
     let private Roughening = 1e-7
 
     let private sillChange (field: Field) (coordinate: int) : float =
-        field.Surfaces |> Array.collect _.Derivatives |> Array.sumBy (fun change -> if change.Coordinate = coordinate then change.Scale else 0.0)
+        field.Surfaces
+        |> Array.collect _.Derivatives
+        |> Array.sumBy (fun change -> if change.Coordinate = coordinate then change.Scale else 0.0)
 
-    let private store (graph: SiteGraph) (first: int) (filled: int) (factor: float) (lanes: float[]) (table: float[]) : unit =
+    let private store
+        (graph: SiteGraph)
+        (first: int)
+        (filled: int)
+        (factor: float)
+        (lanes: float[])
+        (table: float[])
+        : unit =
         Jit.optimizeNow ()
         for lane in 0 .. filled - 1 do
             for a in 0 .. graph.Size - 1 do
@@ -118,7 +150,14 @@ module internal SparsePrior =
 
     /// Regresses `filled` positions from `first` on, side by side. With x = (−weights, 1) and Vᵢ for a neighbourhood's
     /// derivative, the innovation's variance changes by x′Vᵢx, and the weights by the parents' V⁻¹ times their Vᵢx.
-    let private regress (graph: SiteGraph) (field: Field) (prior: SparsePrior) (batch: NeighbourBatch, x: float[], image: float[]) (first: int) (filled: int) : unit =
+    let private regress
+        (graph: SiteGraph)
+        (field: Field)
+        (prior: SparsePrior)
+        (batch: NeighbourBatch, x: float[], image: float[])
+        (first: int)
+        (filled: int)
+        : unit =
         Jit.optimizeNow ()
         let last, lower, sums = batch.Last, batch.Covariances.Value, batch.Scratch
         Array.Fill(batch.Noise, Roughening * field.Sill)
@@ -148,13 +187,25 @@ module internal SparsePrior =
             store graph first filled 1.0 image ofWeights
 
     let ofKernel (execution: Execution) (graph: SiteGraph) (kernel: Kernel) : SparsePrior =
-        let tables () = Array.zeroCreate graph.Parents.Length, Array.zeroCreate graph.Order.Length
-        let moves (k: int) = kernel.Fields |> Array.exists (_.Coordinates >> Array.contains k)
+        let tables () =
+            Array.zeroCreate graph.Parents.Length, Array.zeroCreate graph.Order.Length
+        let moves (k: int) =
+            kernel.Fields |> Array.exists (_.Coordinates >> Array.contains k)
         let weights, innovations = tables ()
-        let prior = { Weights = weights; Innovations = innovations; Changes = Array.init kernel.Coordinates (fun k -> if moves k then Some(tables ()) else None) }
-        let items = [| for group, start, stop in graph.Runs do for first in start..Run .. stop - 1 -> group, first, min stop (first + Run) |]
+        let prior =
+            {
+                Weights = weights
+                Innovations = innovations
+                Changes = Array.init kernel.Coordinates (fun k -> if moves k then Some(tables ()) else None)
+            }
+        let items =
+            [|
+                for group, start, stop in graph.Runs do
+                    for first in start..Run .. stop - 1 -> group, first, min stop (first + Run)
+            |]
         let workspace () =
-            let vector () = Array.zeroCreate ((graph.Size + 1) * Lanewise.Count)
+            let vector () =
+                Array.zeroCreate ((graph.Size + 1) * Lanewise.Count)
             NeighbourBatch(graph.Size + 1, kernel.Coordinates), vector (), vector ()
         Workers.forEachWith execution items.Length workspace (fun work item ->
             let group, start, stop = items[item]
@@ -178,7 +229,12 @@ module internal SparsePrior =
             x[parents[at]] <- x[parents[at]] + amount * table[at]
 
     /// Kᵢa for the surface u = Ka, where `carried` is (I − B)⁻ᵀa.
-    let private image (graph: SiteGraph) (prior: SparsePrior) (heights: float[], carried: float[]) (ofWeights: float[], ofInnovations: float[]) : float[] =
+    let private image
+        (graph: SiteGraph)
+        (prior: SparsePrior)
+        (heights: float[], carried: float[])
+        (ofWeights: float[], ofInnovations: float[])
+        : float[] =
         Jit.optimizeNow ()
         let found = Array.zeroCreate heights.Length
         for i in heights.Length - 1 .. -1 .. 0 do
@@ -186,8 +242,10 @@ module internal SparsePrior =
             toParents graph prior.Weights found[i] found i
         for i in 0 .. heights.Length - 1 do
             found[i] <-
-                prior.Innovations[i] * found[i] + ofInnovations[i] * carried[i]
-                + overParents graph ofWeights heights i + overParents graph prior.Weights found i
+                prior.Innovations[i] * found[i]
+                + ofInnovations[i] * carried[i]
+                + overParents graph ofWeights heights i
+                + overParents graph prior.Weights found i
         found
 
     /// The same along each coordinate. With B for the weights and D for the innovations, K = (I − B)⁻¹D(I − B)⁻ᵀ.
@@ -196,4 +254,8 @@ module internal SparsePrior =
         let n, carried = graph.Order.Length, Array.copy surface.Dual
         for i in n - 1 .. -1 .. 0 do
             toParents graph prior.Weights carried[i] carried i
-        prior.Changes |> Array.map (Option.map (image graph prior (surface.Heights, carried)) >> Option.defaultWith (fun () -> Array.zeroCreate n))
+        prior.Changes
+        |> Array.map (
+            Option.map (image graph prior (surface.Heights, carried))
+            >> Option.defaultWith (fun () -> Array.zeroCreate n)
+        )

@@ -14,13 +14,18 @@ let private system (execution: Execution) (precisions: float[]) (factor: Incompl
         placed
     let derivatives = lazy (IncompleteFactor.derivatives factor)
     let trace (ofWeights: float[], ofInnovations: float[]) =
-        2.0 * Vectors.inner derivatives.Value.ByWeight ofWeights + Vectors.inner derivatives.Value.ByInnovation ofInnovations
+        2.0 * Vectors.inner derivatives.Value.ByWeight ofWeights
+        + Vectors.inner derivatives.Value.ByInnovation ofInnovations
     let differentiate (vectors: SurfaceVector[]) =
         let images =
             Workers.init execution vectors.Length (fun c ->
-                SparsePrior.images graph prior { Heights = toPositions vectors[c].Heights; Dual = toPositions vectors[c].Dual })
+                SparsePrior.images
+                    graph
+                    prior
+                    { Heights = toPositions vectors[c].Heights; Dual = toPositions vectors[c].Dual })
         prior.Changes
-        |> Array.mapi (fun k change -> Option.fold (fun _ -> trace) 0.0 change, images |> Array.map (fun image -> toSites image[k]))
+        |> Array.mapi (fun k change ->
+            Option.fold (fun _ -> trace) 0.0 change, images |> Array.map (fun image -> toSites image[k]))
     {
         LogDeterminant = factor.LogDeterminant
         Solve =
@@ -47,4 +52,6 @@ let engine (execution: Execution) (neighbours: int) (metric: float[][]) (sites: 
             let prior = SparsePrior.ofKernel execution graph kernel
             Ok(fun bySite ->
                 let precisions = Vectors.pick graph.Order bySite
-                IncompleteFactor.create graph prior precisions |> Result.mapError spoilt |> Result.map (system execution precisions))
+                IncompleteFactor.create graph prior precisions
+                |> Result.mapError spoilt
+                |> Result.map (system execution precisions))

@@ -26,11 +26,15 @@ type internal SurfaceEngine = Kernel -> Result<float[] -> Result<SurfaceSystem, 
 
 [<RequireQualifiedAccess>]
 module internal SurfaceVector =
-    let zero (count: int) : SurfaceVector = { Heights = Array.zeroCreate count; Dual = Array.zeroCreate count }
+    let zero (count: int) : SurfaceVector =
+        { Heights = Array.zeroCreate count; Dual = Array.zeroCreate count }
 
     /// a + factor·b
     let plus (factor: float) (b: SurfaceVector) (a: SurfaceVector) : SurfaceVector =
-        { Heights = Vectors.plus factor b.Heights a.Heights; Dual = Vectors.plus factor b.Dual a.Dual }
+        {
+            Heights = Vectors.plus factor b.Heights a.Heights
+            Dual = Vectors.plus factor b.Dual a.Dual
+        }
 
 [<RequireQualifiedAccess>]
 module internal SurfaceEngine =
@@ -44,12 +48,17 @@ module internal SurfaceEngine =
                         LogDeterminant = 0.0
                         Solve = fun _ b -> { Heights = zeros (); Dual = b }
                         Variances = lazy (zeros ())
-                        Differentiate = fun vectors -> Array.create kernel.Coordinates (0.0, Array.create vectors.Length (zeros ()))
+                        Differentiate =
+                            fun vectors ->
+                                Array.create kernel.Coordinates (0.0, Array.create vectors.Length (zeros ()))
                         Draws = None
                     })
 
     /// The same kernel with no nugget, which belongs to the observations and not to the surface.
     let withoutNugget (kernel: Kernel) : Kernel =
         { kernel with
-            Fields = kernel.Fields |> Array.map (fun field -> { field with Nugget = { Variance = 0.0; Coordinate = -1; Derivative = 0.0 } })
+            Fields =
+                kernel.Fields
+                |> Array.map (fun field ->
+                    { field with Nugget = { Variance = 0.0; Coordinate = -1; Derivative = 0.0 } })
         }

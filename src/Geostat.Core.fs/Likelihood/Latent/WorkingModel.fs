@@ -44,20 +44,31 @@ module internal WorkingModel =
 
     /// The change of the surface from one whose dual is `dual`, and the new weighted residuals, for the forcing h: the
     /// precisions times the data. A site's share of them comes from the dual, which has no cancellation in it.
-    let private smoothFrom (model: WorkingModel) (tolerance: float) (dual: float[] option) (forcing: float[]) : LatentEffects =
+    let private smoothFrom
+        (model: WorkingModel)
+        (tolerance: float)
+        (dual: float[] option)
+        (forcing: float[])
+        : LatentEffects =
         Jit.optimizeNow ()
         let totals, siteOf = LatentSites.sum model.Sites forcing, model.Sites.SiteOf
         let target = dual |> Option.fold (fun sums old -> Vectors.plus -1.0 old sums) totals
-        let surface, weighted = model.System.Solve tolerance target, Array.zeroCreate forcing.Length
+        let surface, weighted =
+            model.System.Solve tolerance target, Array.zeroCreate forcing.Length
         for i in 0 .. forcing.Length - 1 do
             let site = siteOf[i]
             let share = model.Precisions[i] / model.SitePrecisions[site]
-            let reached = surface.Dual[site] + (match dual with Some old -> old[site] | None -> 0.0)
+            let reached =
+                surface.Dual[site]
+                + (match dual with
+                   | Some old -> old[site]
+                   | None -> 0.0)
             weighted[i] <- (forcing[i] - share * totals[site]) + share * reached
         { Shift = Array.zeroCreate model.Design.Rank; Surface = surface; Weighted = weighted }
 
     /// The effects that a forcing gives with the trend held.
-    let smooth (model: WorkingModel) (tolerance: float) (forcing: float[]) : LatentEffects = smoothFrom model tolerance None forcing
+    let smooth (model: WorkingModel) (tolerance: float) (forcing: float[]) : LatentEffects =
+        smoothFrom model tolerance None forcing
 
     /// The same as a change from the surface whose dual is `dual`.
     let smoothBeyond (model: WorkingModel) (tolerance: float) (dual: float[]) (forcing: float[]) : LatentEffects =
@@ -66,8 +77,10 @@ module internal WorkingModel =
     /// Lets the trend move too, until X′·Weighted + tilt is zero. An empty tilt is none.
     let withTrend (model: WorkingModel) (tilt: float[]) (held: LatentEffects) : LatentEffects =
         let pull = project model.Design held.Weighted
-        let shift = Matrix.apply model.TrendCovariance (if tilt.Length = 0 then pull else Vectors.plus 1.0 tilt pull)
-        let heights, dual, weighted = Array.copy held.Surface.Heights, Array.copy held.Surface.Dual, Array.copy held.Weighted
+        let shift =
+            Matrix.apply model.TrendCovariance (if tilt.Length = 0 then pull else Vectors.plus 1.0 tilt pull)
+        let heights, dual, weighted =
+            Array.copy held.Surface.Heights, Array.copy held.Surface.Dual, Array.copy held.Weighted
         (shift, model.Columns)
         ||> Array.iter2 (fun amount column ->
             Vectors.addScaled -amount column.Surface.Heights 0 heights 0 heights.Length
@@ -81,8 +94,10 @@ module internal WorkingModel =
 
     /// X·Shift + u at each observation.
     let signal (model: WorkingModel) (effects: LatentEffects) : float[] =
-        let values, data = Vectors.pick model.Sites.SiteOf effects.Surface.Heights, model.Design.Data
-        effects.Shift |> Array.iteri (fun j amount -> Vectors.addScaled amount data.Data (data.Start j) values 0 values.Length)
+        let values, data =
+            Vectors.pick model.Sites.SiteOf effects.Surface.Heights, model.Design.Data
+        effects.Shift
+        |> Array.iteri (fun j amount -> Vectors.addScaled amount data.Data (data.Start j) values 0 values.Length)
         values
 
     /// The same with each observation's own effect.
@@ -116,12 +131,20 @@ module internal WorkingModel =
                     TrendLogDeterminant = 0.0
                 }
             let columns =
-                Workers.init (Exact.sharing totals.Length execution) p (fun j -> smooth bare tolerance (Vectors.times precisions (Matrix.row j design.Data)))
+                Workers.init (Exact.sharing totals.Length execution) p (fun j ->
+                    smooth bare tolerance (Vectors.times precisions (Matrix.row j design.Data)))
             let products = columns |> Array.map (_.Weighted >> project design)
-            let information = Matrix.init p p (fun i j -> 0.5 * (products[i][j] + products[j][i]))
+            let information =
+                Matrix.init p p (fun i j -> 0.5 * (products[i][j] + products[j][i]))
             match Symmetric.factor information with
             | Some lower ->
-                Ok { bare with Columns = columns; TrendInformation = information; TrendCovariance = Symmetric.invertFactored lower; TrendLogDeterminant = Cholesky.logDeterminant lower }
+                Ok
+                    { bare with
+                        Columns = columns
+                        TrendInformation = information
+                        TrendCovariance = Symmetric.invertFactored lower
+                        TrendLogDeterminant = Cholesky.logDeterminant lower
+                    }
             | None -> Error(GeostatError.NotPositiveDefinite(problem.Points.Row 0)))
 
     /// The posterior variance of the signal at each observation, with the trend unknown or known.
@@ -138,19 +161,25 @@ module internal WorkingModel =
 
     /// The mean and the variance of the signal at each observation given the others, from the `fit` of all.
     let cavities (model: WorkingModel) (variances: float[]) (effects: LatentEffects) : float[] * float[] =
-        let without = (variances, model.Precisions) ||> Array.map2 (fun variance precision -> max 0.0 variance / max 1e-14 (1.0 - precision * variance))
+        let without =
+            (variances, model.Precisions)
+            ||> Array.map2 (fun variance precision -> max 0.0 variance / max 1e-14 (1.0 - precision * variance))
         Vectors.plus -1.0 (Vectors.times without effects.Weighted) (signal model effects), without
 
     /// [X z]′V⁻¹[X z] for the rows of a design of the same columns, and each of those rows smoothed.
     let smoothAll (model: WorkingModel) (data: Matrix) : Matrix * LatentEffects[] =
-        let last = smooth model Precise (Vectors.times model.Precisions (Matrix.row model.Design.Rank data))
+        let last =
+            smooth model Precise (Vectors.times model.Precisions (Matrix.row model.Design.Rank data))
         let smoothed = Array.append model.Columns [| last |]
         let products = smoothed |> Array.map (_.Weighted >> Matrix.apply data)
         Matrix.init data.Rows data.Rows (fun i j -> products[min i j][max i j]), smoothed
 
     /// What the trend adds to a log-likelihood: under REML, it is integrated out.
     let restriction (method: Method) (model: WorkingModel) : float =
-        if method = Method.Reml then 0.5 * (float model.Design.Rank * log (2.0 * System.Math.PI) - model.TrendLogDeterminant) else 0.0
+        if method = Method.Reml then
+            0.5 * (float model.Design.Rank * log (2.0 * System.Math.PI) - model.TrendLogDeterminant)
+        else
+            0.0
 
 /// A latent likelihood at one value of the parameters.
 [<NoEquality; NoComparison>]

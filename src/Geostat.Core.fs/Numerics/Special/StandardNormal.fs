@@ -29,4 +29,7 @@ let hazard (z: float) : float =
 
 /// The logarithm of the probability below z, however small that is.
 let logBelow (z: float) : float =
-    if z > -FarOut then log (below z) else log (Constants.InvSqrt2Pi / hazard -z) - 0.5 * z * z
+    if z > -FarOut then
+        log (below z)
+    else
+        log (Constants.InvSqrt2Pi / hazard -z) - 0.5 * z * z

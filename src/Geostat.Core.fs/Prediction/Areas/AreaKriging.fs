@@ -96,7 +96,19 @@ module internal AreaKriging =
                 Variance = Array.zeroCreate rows.Rows
             }
         let means, _ =
-            Query.finish design trend { area.Targets with Rows = rows; Prior = smoothed.Variance; Offsets = if asMean then [| Vectors.inner area.Shares area.Targets.Offsets |] else area.Targets.Offsets } smoothed
+            Query.finish
+                design
+                trend
+                { area.Targets with
+                    Rows = rows
+                    Prior = smoothed.Variance
+                    Offsets =
+                        if asMean then
+                            [| Vectors.inner area.Shares area.Targets.Offsets |]
+                        else
+                            area.Targets.Offsets
+                }
+                smoothed
         let gaps =
             Matrix.init rows.Rows design.Rank (fun i j -> rows[i, j] - smoothed.Values[i, j])
         Product.addTransposed serial -1.0 whitened whitened covariance

@@ -55,11 +55,20 @@ module internal Mixture =
     /// The density at a value or, where it has a lump of probability, that.
     let private density (value: float) (mixture: Mixture) : float =
         let struct (probability, height) = at mixture value
-        if value = 0.0 && probability > 0.0 && below -1e-300 mixture = 0.0 then probability else height
+        if value = 0.0 && probability > 0.0 && below -1e-300 mixture = 0.0 then
+            probability
+        else
+            height
 
     /// The logarithm of that or, for a limit with a `side` of −1 or 1, of the probability on that side.
     let logChance (side: float) (value: float) (mixture: Mixture) : float =
-        log (max 1e-300 (if side = 0.0 then density value mixture elif side < 0.0 then below value mixture else 1.0 - below value mixture))
+        log (
+            max
+                1e-300
+                (if side = 0.0 then density value mixture
+                 elif side < 0.0 then below value mixture
+                 else 1.0 - below value mixture)
+        )
 
     /// Importance weights made to add to 1, with none above √parts times the mean (Ionides 2008).
     let withCappedWeights (parts: MixturePart[]) : Mixture =

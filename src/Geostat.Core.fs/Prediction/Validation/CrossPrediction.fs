@@ -51,7 +51,11 @@ let oneOut (options: KrigingOptions) (fit: Fit) : Result<Predictions, GeostatErr
     result {
         let! ensemble = Ensemble.ofFit execution fit
         if fit.Problem.Latent.IsSome then
-            do! Require.suitable options.Neighbourhood.IsAutomatic "With a response family or censored values, each observation is left out of all the data." "Leave the number of neighbours out, or use folds."
+            do!
+                Require.suitable
+                    options.Neighbourhood.IsAutomatic
+                    "With a response family or censored values, each observation is left out of all the data."
+                    "Leave the number of neighbours out, or use folds."
             return! LatentHoldout.oneOut execution ensemble fit
         else
             let! members = heldOut options ensemble Holdout.oneOut
@@ -114,7 +118,12 @@ let private fitAgain (execution: Execution) (fit: Fit) (kept: int[]) : Result<Fi
 let private MostSideBySide = 1000
 
 /// Each fold from the fit that `without` makes of the other observations.
-let private foldByFold (without: Execution -> Fit -> int[] -> Result<Fit, GeostatError>) (options: KrigingOptions) (folds: int[][]) (fit: Fit) : Result<Predictions, GeostatError> =
+let private foldByFold
+    (without: Execution -> Fit -> int[] -> Result<Fit, GeostatError>)
+    (options: KrigingOptions)
+    (folds: int[][])
+    (fit: Fit)
+    : Result<Predictions, GeostatError> =
     let survey, execution, finished = fit.Problem.Observed, options.Execution, ref 0
     let outer, inner =
         if survey.Count <= MostSideBySide then
@@ -143,7 +152,8 @@ let private foldByFold (without: Execution -> Fit -> int[] -> Result<Fit, Geosta
     |> Result.map (fun sets -> Predictions.gather survey.Sites sets sources)
 
 /// Each fold from a model that is estimated again without it.
-let refitted (options: KrigingOptions) (folds: int[][]) (fit: Fit) : Result<Predictions, GeostatError> = foldByFold fitAgain options folds fit
+let refitted (options: KrigingOptions) (folds: int[][]) (fit: Fit) : Result<Predictions, GeostatError> =
+    foldByFold fitAgain options folds fit
 
 /// Each fold from the others, with the parameters held: at their estimates, or at the posterior of all the data.
 let ofFolds (options: KrigingOptions) (folds: int[][]) (fit: Fit) : Result<Predictions, GeostatError> =
@@ -152,6 +162,8 @@ let ofFolds (options: KrigingOptions) (folds: int[][]) (fit: Fit) : Result<Predi
     else
         result {
             let! ensemble = Ensemble.ofFit options.Execution fit
-            let! members = heldOut options ensemble (fun execution neighbourhood -> Holdout.folds execution neighbourhood folds)
-            return Ensemble.predictions options.Execution ensemble fit.Problem.Survey.Sites false (Array.map snd members)
+            let! members =
+                heldOut options ensemble (fun execution neighbourhood -> Holdout.folds execution neighbourhood folds)
+            return
+                Ensemble.predictions options.Execution ensemble fit.Problem.Survey.Sites false (Array.map snd members)
         }

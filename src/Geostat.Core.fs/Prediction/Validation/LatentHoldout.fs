@@ -12,16 +12,26 @@ let private cavities (fit: Fit) (own: Fit) : Result<Kriged, GeostatError> =
     let problem, model = own.Problem, own.Results.Mode.Value.Model
     let residuals, observed = problem.Design.Residuals, problem.Observed
     let means, variances =
-        WorkingModel.fit model WorkingModel.Precise residuals |> WorkingModel.cavities model (WorkingModel.signalVariances model true)
-    let errors, offsets = ResponseModel.knownErrors problem.BoxCox observed, Sites.offsets observed.Sites
-    match variances |> Array.tryFindIndex (fun variance -> variance > Undetermined * (fit.Problem.Variance + own.Kernel.Fields[0].Sill)) with
+        WorkingModel.fit model WorkingModel.Precise residuals
+        |> WorkingModel.cavities model (WorkingModel.signalVariances model true)
+    let errors, offsets =
+        ResponseModel.knownErrors problem.BoxCox observed, Sites.offsets observed.Sites
+    match
+        variances
+        |> Array.tryFindIndex (fun variance ->
+            variance > Undetermined * (fit.Problem.Variance + own.Kernel.Fields[0].Sill))
+    with
     | Some i -> Error(Holdout.alone problem i)
     | None ->
         Ok
             {
-                Means = Vectors.init means.Length (fun i -> offsets[i] + problem.Survey.Response[i] - residuals[i] + means[i])
+                Means =
+                    Vectors.init means.Length (fun i ->
+                        offsets[i] + problem.Survey.Response[i] - residuals[i] + means[i])
                 SignalVariances = variances
-                NoiseVariances = Vectors.init means.Length (fun i -> model.Nuggets[i] + (if errors.Length = 0 then 0.0 else errors[i] * errors[i]))
+                NoiseVariances =
+                    Vectors.init means.Length (fun i ->
+                        model.Nuggets[i] + (if errors.Length = 0 then 0.0 else errors[i] * errors[i]))
             }
 
 /// The function that gives the log density of an observation under one member's part of its prediction.
@@ -29,9 +39,24 @@ let private logDensities (own: Fit) : int -> MixturePart -> float =
     let observed = own.Problem.Observed
     match own.Problem.Response.Family with
     | Some family ->
-        let law, trials = family.Law(own.Kernel.Response |> Array.map _.Variance), Sites.trials observed.Sites
-        fun i part -> Outcome.logDensity observed.Response[i] { Family = family; Law = law; Trials = trials[i]; Centre = part.Location; Deviation = part.Width }
-    | None -> fun i part -> Mixture.logChance (if observed.Limits.Length = 0 then 0.0 else observed.Limits[i]) observed.Response[i] [| { part with Weight = 1.0 } |]
+        let law, trials =
+            family.Law(own.Kernel.Response |> Array.map _.Variance), Sites.trials observed.Sites
+        fun i part ->
+            Outcome.logDensity
+                observed.Response[i]
+                {
+                    Family = family
+                    Law = law
+                    Trials = trials[i]
+                    Centre = part.Location
+                    Deviation = part.Width
+                }
+    | None ->
+        fun i part ->
+            Mixture.logChance
+                (if observed.Limits.Length = 0 then 0.0 else observed.Limits[i])
+                observed.Response[i]
+                [| { part with Weight = 1.0 } |]
 
 /// Each observation from all the others. A posterior is reweighted to that of the others.
 let oneOut (execution: Execution) (ensemble: Ensemble) (fit: Fit) : Result<Predictions, GeostatError> =
@@ -43,24 +68,34 @@ let oneOut (execution: Execution) (ensemble: Ensemble) (fit: Fit) : Result<Predi
         let unseen (i: int) =
             let parts = Ensemble.mixture ensemble kriged false i
             let heights = Array.map2 (fun density part -> density i part) densities parts
-            (parts, heights) ||> Array.map2 (fun part height -> { part with Weight = exp (Array.min heights - height) }) |> Mixture.withCappedWeights
+            (parts, heights)
+            ||> Array.map2 (fun part height -> { part with Weight = exp (Array.min heights - height) })
+            |> Mixture.withCappedWeights
         if fits.Length = 1 then
             Ensemble.predictions execution ensemble survey.Sites false kriged
         else
-            Predictions.ofMixtures execution survey.Scale survey.Sites (Array.get (Predictions.forTargets execution survey.Count unseen))
+            Predictions.ofMixtures
+                execution
+                survey.Scale
+                survey.Sites
+                (Array.get (Predictions.forTargets execution survey.Count unseen))
             |> Ensemble.withLaws execution ensemble)
 
 /// A fit's parameters and posterior with only some of its observations. Its mode is found again when it predicts.
 let withOnly (execution: Execution) (fit: Fit) (kept: int[]) : Result<Fit, GeostatError> =
-    let likelihood = { fit.Likelihood with Data = Survey.select kept fit.Likelihood.Survey }
+    let likelihood =
+        { fit.Likelihood with Data = Survey.select kept fit.Likelihood.Survey }
     result {
         let! problem = Likelihood.problem execution likelihood
         do!
             Require.suitable
-                (problem.Layout.Slots.Length = fit.Problem.Layout.Slots.Length && problem.Design.Rank = fit.Problem.Design.Rank)
+                (problem.Layout.Slots.Length = fit.Problem.Layout.Slots.Length
+                 && problem.Design.Rank = fit.Problem.Design.Rank)
                 "It holds a whole level or group."
                 "Merge rare levels, or use more folds."
         // A fold with every limit in it leaves a Gaussian problem, which is still kriged as a latent one.
-        let latent = problem.Latent |> Option.orElseWith (fun () -> Some(LatentSites.ofPoints problem.Layout problem.Points))
+        let latent =
+            problem.Latent
+            |> Option.orElseWith (fun () -> Some(LatentSites.ofPoints problem.Layout problem.Points))
         return Fit(likelihood, { problem with Latent = latent }, fit.Results)
     }

@@ -9,19 +9,27 @@ let private streamOf (usage: int) (index: int) : RandomStream = RandomStream.cre
 
 let private uniformFor (index: int) : float = RandomStream.uniform (streamOf 1 index)
 
-let private eachOutcome (compute: int -> Outcome -> float) (otherwise: Predictions -> float[]) (predictions: Predictions) : float[] =
+let private eachOutcome
+    (compute: int -> Outcome -> float)
+    (otherwise: Predictions -> float[])
+    (predictions: Predictions)
+    : float[] =
     let details = Predictions.predictive predictions
     match details.OutcomeAt with
     | Some at -> Predictions.forTargets details.Sharing predictions.Mean.Length (fun i -> compute i (at i))
     | None -> otherwise predictions
 
 let private eachMixture (compute: int -> Mixture -> float) (predictions: Predictions) : float[] =
-    predictions |> Predictions.each (fun i mean deviation -> compute i (Mixture.normal mean deviation)) compute
+    predictions
+    |> Predictions.each (fun i mean deviation -> compute i (Mixture.normal mean deviation)) compute
 
 /// The probability below an observation, at a random place within its own lump (Dunn and Smyth 1996).
 let private randomized (observed: float[]) (i: int) (outcome: Outcome) : float =
     let lower = Outcome.strictlyBelow observed[i] outcome
-    if outcome.Family.Support.IsCounts || observed[i] = 0.0 then lower + uniformFor i * (Outcome.below observed[i] outcome - lower) else lower
+    if outcome.Family.Support.IsCounts || observed[i] = 0.0 then
+        lower + uniformFor i * (Outcome.below observed[i] outcome - lower)
+    else
+        lower
 
 let private standardized (error: float) (deviation: float) : float =
     // With no nugget, an observation at a data site is predicted with no error, and rightly so if it is repeated.
@@ -34,7 +42,10 @@ let standardizedErrors (observed: float[]) (predictions: Predictions) : float[] 
 let sides (level: float) (observed: float[]) (predictions: Predictions) : float[] =
     let limit, tail = StandardNormal.halfWidth level, 0.5 - 0.5 * level
     let ofNormal (i: int) (mean: float) (deviation: float) =
-        if abs (observed[i] - mean) <= limit * deviation then 0.0 else float (sign (observed[i] - mean))
+        if abs (observed[i] - mean) <= limit * deviation then
+            0.0
+        else
+            float (sign (observed[i] - mean))
     // A value can have a lump of probability, and is then above its interval only if all of that lump is.
     let ofMixture (i: int) (mixture: Mixture) =
         if Mixture.below observed[i] mixture < tail then -1.0
@@ -42,39 +53,63 @@ let sides (level: float) (observed: float[]) (predictions: Predictions) : float[
         else 0.0
     let ofOutcome (i: int) (outcome: Outcome) =
         let share = randomized observed i outcome
-        if share < tail then -1.0 elif share > 1.0 - tail then 1.0 else 0.0
+        if share < tail then -1.0
+        elif share > 1.0 - tail then 1.0
+        else 0.0
     predictions |> eachOutcome ofOutcome (Predictions.each ofNormal ofMixture)
 
 let normalScores (observed: float[]) (predictions: Predictions) : float[] =
-    let scoreOf (share: float) = StandardNormal.quantile (Math.Clamp(share, 1e-10, 1.0 - 1e-10))
+    let scoreOf (share: float) =
+        StandardNormal.quantile (Math.Clamp(share, 1e-10, 1.0 - 1e-10))
     let ofMixture (i: int) (mixture: Mixture) =
         let lower = Mixture.below (Math.BitDecrement observed[i]) mixture
         scoreOf (lower + uniformFor i * (Mixture.below observed[i] mixture - lower))
-    predictions |> eachOutcome (fun i -> randomized observed i >> scoreOf) (Predictions.each (fun i mean -> standardized (observed[i] - mean)) ofMixture)
+    predictions
+    |> eachOutcome
+        (fun i -> randomized observed i >> scoreOf)
+        (Predictions.each (fun i mean -> standardized (observed[i] - mean)) ofMixture)
 
 let crps (observed: float[]) (predictions: Predictions) : float[] =
     let ofNormal (i: int) (mean: float) (deviation: float) =
         let z = standardized (observed[i] - mean) deviation
-        deviation * (z * (1.0 - 2.0 * StandardNormal.above z) + 2.0 * StandardNormal.density z - 1.0 / sqrt Math.PI)
-    predictions |> eachOutcome (fun i -> Outcome.crps (streamOf 2 i) observed[i]) (Predictions.each ofNormal (fun i -> Mixture.crps observed[i]))
+        deviation
+        * (z * (1.0 - 2.0 * StandardNormal.above z) + 2.0 * StandardNormal.density z - 1.0 / sqrt Math.PI)
+    predictions
+    |> eachOutcome
+        (fun i -> Outcome.crps (streamOf 2 i) observed[i])
+        (Predictions.each ofNormal (fun i -> Mixture.crps observed[i]))
 
 /// The log density of each observation, or the log probability of its side of a limit. `limits` may be empty.
 let logDensities (limits: float[]) (observed: float[]) (predictions: Predictions) : float[] =
-    predictions |> eachOutcome (fun i -> Outcome.logDensity observed[i]) (eachMixture (fun i -> Mixture.logChance (if limits.Length = 0 then 0.0 else limits[i]) observed[i]))
+    predictions
+    |> eachOutcome
+        (fun i -> Outcome.logDensity observed[i])
+        (eachMixture (fun i -> Mixture.logChance (if limits.Length = 0 then 0.0 else limits[i]) observed[i]))
 
 /// A survey's values, with each limit replaced by a draw from its prediction on that side of it.
 let imputed (survey: Survey) (predictions: Predictions) : float[] =
     let draw (i: int) (mixture: Mixture) =
         let value, side = survey.Response[i], survey.Limits[i]
-        let within (share: float) = Mixture.quantile (Math.Clamp(share, 1e-9, 1.0 - 1e-9)) mixture
-        if side < 0.0 then min value (within (uniformFor i * Mixture.below value mixture))
-        elif side > 0.0 then max value (within (1.0 - uniformFor i * (1.0 - Mixture.below value mixture)))
-        else value
+        let within (share: float) =
+            Mixture.quantile (Math.Clamp(share, 1e-9, 1.0 - 1e-9)) mixture
+        if side < 0.0 then
+            min value (within (uniformFor i * Mixture.below value mixture))
+        elif side > 0.0 then
+            max value (within (1.0 - uniformFor i * (1.0 - Mixture.below value mixture)))
+        else
+            value
     if survey.Limits.Length = 0 then survey.Values else eachMixture draw predictions
 
 /// The chance that a success has a higher prediction than a failure, counting ties as half.
 let areaUnderCurve (observed: float[]) (chances: float[]) : float option =
     let successes = Array.sum observed
-    let ranks = MathNet.Numerics.Statistics.ArrayStatistics.RanksInplace(Array.copy chances, MathNet.Numerics.Statistics.RankDefinition.Average)
-    Some((Vectors.inner ranks observed - 0.5 * successes * (successes + 1.0)) / (successes * (float observed.Length - successes)))
+    let ranks =
+        MathNet.Numerics.Statistics.ArrayStatistics.RanksInplace(
+            Array.copy chances,
+            MathNet.Numerics.Statistics.RankDefinition.Average
+        )
+    Some(
+        (Vectors.inner ranks observed - 0.5 * successes * (successes + 1.0))
+        / (successes * (float observed.Length - successes))
+    )
     |> Option.filter Double.IsFinite

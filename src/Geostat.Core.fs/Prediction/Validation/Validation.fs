@@ -47,10 +47,12 @@ module Validation =
             if survey.Limits.Length = 0 then
                 defaultArg (Predictions.ofObservations measured) measured
             else
-                let logScore = -(Array.average (Scores.logDensities survey.Limits survey.Response measured))
+                let logScore =
+                    -(Array.average (Scores.logDensities survey.Limits survey.Response measured))
                 measured |> Predictions.amend (fun details -> { details with LogScore = Some logScore })
         let observed = Scores.imputed survey predictions
-        let errors, standardized = Array.map2 (-) observed predictions.Mean, Scores.standardizedErrors observed predictions
+        let errors, standardized =
+            Array.map2 (-) observed predictions.Mean, Scores.standardizedErrors observed predictions
         match standardized |> Array.tryFindIndex (Double.IsFinite >> not) with
         | Some i ->
             Error(
@@ -83,7 +85,8 @@ module Validation =
             score survey predictions
         else
             let part = Survey.select positions survey
-            score part
+            score
+                part
                 (Predictions.gather part.Sites [| predictions |] (positions |> Array.map (fun i -> struct (0, i))))
 
     /// Predicts each observation from all the others, or from its nearest neighbours after a Vecchia fit. Estimates are
@@ -132,15 +135,18 @@ module Validation =
     /// Where each observation lies in its predictive distribution, as a standard normal score. For a normal prediction
     /// that is the standardized error. A count, or a zero with a lump of probability, takes a seeded random place in its
     /// lump: these are randomized quantile residuals.
-    let normalScores (validation: Validation) : float[] = Scores.normalScores validation.Observed validation.Predictions
+    let normalScores (validation: Validation) : float[] =
+        Scores.normalScores validation.Observed validation.Predictions
 
     /// Minus the mean logarithm of the density, or probability, that each observation was given. Lower is better.
     let logScore (validation: Validation) : float =
         (Predictions.predictive validation.Predictions).LogScore
-        |> Option.defaultWith (fun () -> -(Array.average (Scores.logDensities [||] validation.Observed validation.Predictions)))
+        |> Option.defaultWith (fun () ->
+            -(Array.average (Scores.logDensities [||] validation.Observed validation.Predictions)))
 
     let private isOfPresences (validation: Validation) : bool =
-        (Predictions.predictive validation.Predictions).OutcomeAt |> Option.exists (fun at -> (at 0).Family.HasTrials)
+        (Predictions.predictive validation.Predictions).OutcomeAt
+        |> Option.exists (fun at -> (at 0).Family.HasTrials)
         && Sites.trials validation.Predictions.Sites |> Array.forall ((=) 1.0)
 
     /// For presences and absences, the mean squared error of their probabilities.
@@ -149,4 +155,7 @@ module Validation =
 
     /// For presences and absences, if there are both, the chance that a presence was given the higher probability.
     let areaUnderCurve (validation: Validation) : float option =
-        if isOfPresences validation then Scores.areaUnderCurve validation.Observed validation.Predictions.Mean else None
+        if isOfPresences validation then
+            Scores.areaUnderCurve validation.Observed validation.Predictions.Mean
+        else
+            None

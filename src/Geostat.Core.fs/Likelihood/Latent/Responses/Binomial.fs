@@ -25,7 +25,8 @@ let private law: ResponseLaw =
         member _.Terms(y, trials, eta) =
             let odds = exp -(abs eta)
             let likelier, rarer = 1.0 / (1.0 + odds), odds / (1.0 + odds)
-            let struct (success, failure) = if eta > 0.0 then struct (likelier, rarer) else struct (rarer, likelier)
+            let struct (success, failure) =
+                if eta > 0.0 then struct (likelier, rarer) else struct (rarer, likelier)
             {
                 LogKernel = y * eta - trials * (max eta 0.0 - log likelier)
                 Slope = y * failure - (trials - y) * success
@@ -33,25 +34,32 @@ let private law: ResponseLaw =
                 Skew = trials * success * failure * (failure - success)
             }
         member _.Constant(y, trials) =
-            ResponseFamily.gammaLn (trials + 1.0) - ResponseFamily.gammaLn (y + 1.0) - ResponseFamily.gammaLn (trials - y + 1.0)
+            ResponseFamily.gammaLn (trials + 1.0)
+            - ResponseFamily.gammaLn (y + 1.0)
+            - ResponseFamily.gammaLn (trials - y + 1.0)
         member _.Guess(y, trials) =
             // One step of Newton's method from the empirical logit, which alone would shrink a single trial to almost nothing.
             let chance = (y + 0.5) / (trials + 1.0)
             let variance = 1.0 / (trials * chance * (1.0 - chance))
             struct (log (chance / (1.0 - chance)) + (y - trials * chance) * variance, variance)
         member _.Below(y, trials, eta) =
-            if y >= trials then 1.0 else SpecialFunctions.BetaRegularized(trials - y, y + 1.0, SpecialFunctions.Logistic -eta)
+            if y >= trials then
+                1.0
+            else
+                SpecialFunctions.BetaRegularized(trials - y, y + 1.0, SpecialFunctions.Logistic -eta)
         member _.Moments(trials, eta) =
             let mean = trials * SpecialFunctions.Logistic eta
             struct (mean, mean * SpecialFunctions.Logistic -eta)
-        member _.Draw(random, trials, eta) = draw random trials (SpecialFunctions.Logistic eta)
+        member _.Draw(random, trials, eta) =
+            draw random trials (SpecialFunctions.Logistic eta)
     }
 
 let private fault (y: float) (trials: float) : string option =
     if y < 0.0 || not (Double.IsInteger y) then
         Some "the successes are a whole number of zero or more. For a proportion, give the count and its trials"
     elif y > trials then
-        Some $"that is more successes than its trials ({Text.number trials}). Correct the row, or name the column of trials (Sites.withTrials)"
+        Some
+            $"that is more successes than its trials ({Text.number trials}). Correct the row, or name the column of trials (Sites.withTrials)"
     else
         None
 

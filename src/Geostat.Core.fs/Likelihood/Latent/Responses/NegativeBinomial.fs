@@ -20,9 +20,12 @@ let private law (dispersion: float) : ResponseLaw =
             }
         member _.Constant(y, _) =
             ResponseFamily.gammaLn (y + size) - shared - ResponseFamily.gammaLn (y + 1.0) + y * log dispersion
-        member _.Guess(y, _) = struct (log (y + 0.5), 1.0 / (y + 0.5) + dispersion)
-        member _.Below(y, _, eta) = SpecialFunctions.BetaRegularized(size, y + 1.0, 1.0 / (1.0 + dispersion * exp eta))
-        member _.Moments(_, eta) = struct (exp eta, exp eta * (1.0 + dispersion * exp eta))
+        member _.Guess(y, _) =
+            struct (log (y + 0.5), 1.0 / (y + 0.5) + dispersion)
+        member _.Below(y, _, eta) =
+            SpecialFunctions.BetaRegularized(size, y + 1.0, 1.0 / (1.0 + dispersion * exp eta))
+        member _.Moments(_, eta) =
+            struct (exp eta, exp eta * (1.0 + dispersion * exp eta))
         member _.Draw(random, _, eta) =
             ResponseFamily.drawCount random (exp eta * Distributions.Gamma.Sample(random, size, size))
     }
@@ -40,7 +43,8 @@ let family: ResponseFamily =
                     Name = ResponseFamily.Dispersion
                     Limits = 1e-4, 1e3
                     Initial = fun _ -> 0.3
-                    AtLimit = "If that is the lower one, the counts vary no more than Poisson counts do: use that family."
+                    AtLimit =
+                        "If that is the lower one, the counts vary no more than Poisson counts do: use that family."
                 }
             |]
         Fault = fun y _ -> ResponseFamily.countFault y

@@ -9,9 +9,11 @@ let private law: ResponseLaw =
             { LogKernel = y * eta - mean; Slope = y - mean; Curvature = mean; Skew = mean }
         member _.Constant(y, _) = -(ResponseFamily.gammaLn (y + 1.0))
         member _.Guess(y, _) = struct (log (y + 0.5), 1.0 / (y + 0.5))
-        member _.Below(y, _, eta) = 1.0 - ResponseFamily.gammaBelow (y + 1.0) (exp eta)
+        member _.Below(y, _, eta) =
+            1.0 - ResponseFamily.gammaBelow (y + 1.0) (exp eta)
         member _.Moments(_, eta) = struct (exp eta, exp eta)
-        member _.Draw(random, _, eta) = ResponseFamily.drawCount random (exp eta)
+        member _.Draw(random, _, eta) =
+            ResponseFamily.drawCount random (exp eta)
     }
 
 let family: ResponseFamily =

@@ -20,7 +20,11 @@ type Response internal (family: ResponseFamily option, settings: Map<string, Par
     /// `gaussian`, `poisson`, `binomial`, `negative-binomial`, `gamma` or `tweedie`.
     member _.Name: string = family |> Option.fold (fun _ own -> own.Key) "gaussian"
     /// The names of its own parameters.
-    member _.Parameters: string list = [ for own in Option.toList family do for parameter in own.Parameters -> parameter.Name ]
+    member _.Parameters: string list =
+        [
+            for own in Option.toList family do
+                for parameter in own.Parameters -> parameter.Name
+        ]
     member internal _.Family: ResponseFamily option = family
     member internal _.Settings: Map<string, Parameter> = settings
 
@@ -43,14 +47,17 @@ type Response internal (family: ResponseFamily option, settings: Map<string, Par
 module Response =
     /// Fixes or starts one of its own parameters.
     let set (name: string) (setting: Parameter) (response: Response) : Result<Response, GeostatError> =
-        Require.that (List.contains name response.Parameters) (fun () -> GeostatError.UnknownParameter(name, response.Parameters))
+        Require.that (List.contains name response.Parameters) (fun () ->
+            GeostatError.UnknownParameter(name, response.Parameters))
         |> Result.map (fun () -> Response(response.Family, response.Settings.Add(name, setting)))
 
     /// Whether a nugget can be told from the response's own variation. It cannot beside a dispersion, or where every
     /// observation is one trial, so it is then best left out.
     let hasRoomForNugget (sites: Sites) (response: Response) : bool =
         response.Family
-        |> Option.forall (fun family -> family.Parameters.Length = 0 && (not family.HasTrials || Array.exists (fun trials -> trials > 1.0) (Sites.trials sites)))
+        |> Option.forall (fun family ->
+            family.Parameters.Length = 0
+            && (not family.HasTrials || Array.exists (fun trials -> trials > 1.0) (Sites.trials sites)))
 
     /// The slots of its own parameters.
     let internal slots (response: Response) : Slot[] =
@@ -58,7 +65,13 @@ module Response =
             for family in Option.toList response.Family do
                 for parameter in family.Parameters ->
                     {
-                        Label = { Quantity = Quantity.OfResponse; Name = parameter.Name; Role = Role.OfResponse parameter.Limits; Surface = -1 }
+                        Label =
+                            {
+                                Quantity = Quantity.OfResponse
+                                Name = parameter.Name
+                                Role = Role.OfResponse parameter.Limits
+                                Surface = -1
+                            }
                         Name = parameter.Name
                         Group = -1
                         Setting = defaultArg (response.Settings.TryFind parameter.Name) Free
@@ -69,20 +82,34 @@ module Response =
     let internal initial (values: float[]) (response: Response) : float[] =
         let start (parameter: ResponseParameter) (slot: Slot) =
             let lowest, highest = parameter.Limits
-            ParameterLayout.given slot |> Option.defaultWith (fun () -> max lowest (min highest (parameter.Initial values)))
-        response.Family |> Option.fold (fun _ family -> Array.map2 start family.Parameters (slots response)) [||]
+            ParameterLayout.given slot
+            |> Option.defaultWith (fun () -> max lowest (min highest (parameter.Initial values)))
+        response.Family
+        |> Option.fold (fun _ family -> Array.map2 start family.Parameters (slots response)) [||]
 
     let internal scale (family: ResponseFamily) : ResponseScale =
         if family.HasTrials then ResponseScale.logit else ResponseScale.ofTransform Transform.Log
 
     let internal checkTrials (sites: Sites) : Result<unit, GeostatError> =
         let trials = if Sites.hasTrials sites then Sites.trials sites else [||]
-        match trials |> Array.tryFindIndex (fun count -> count < 1.0 || count > 1e15 || not (System.Double.IsInteger count)) with
-        | Some i -> Error(GeostatError.OutOfRange("trials", sites.Row i, trials[i], "the trials are a whole number above zero. Correct or remove the row"))
+        match
+            trials
+            |> Array.tryFindIndex (fun count -> count < 1.0 || count > 1e15 || not (System.Double.IsInteger count))
+        with
+        | Some i ->
+            Error(
+                GeostatError.OutOfRange(
+                    "trials",
+                    sites.Row i,
+                    trials[i],
+                    "the trials are a whole number above zero. Correct or remove the row"
+                )
+            )
         | None -> Ok()
 
     let private checkFamily (family: ResponseFamily) (survey: Survey) : Result<unit, GeostatError> =
-        let values, trials, row = survey.Response, Sites.trials survey.Sites, survey.Sites.Row
+        let values, trials, row =
+            survey.Response, Sites.trials survey.Sites, survey.Sites.Row
         let refuse (what: string) (remedy: string) (holds: bool) =
             Require.suitable holds $"The {family.Title} family cannot go with {what}." remedy
         let checkRow (i: int) =
@@ -90,9 +117,13 @@ module Response =
             | Some requirement -> Error(GeostatError.OutOfRange("response", row i, values[i], requirement))
             | None -> Ok()
         result {
-            do! survey.Scale.IsPlain |> refuse "a transformed response" "Its link is the transform: give the values as they were measured."
+            do!
+                survey.Scale.IsPlain
+                |> refuse "a transformed response" "Its link is the transform: give the values as they were measured."
             do! survey.Errors.Length = 0 |> refuse "known errors" "Leave them out, or use the Gaussian family."
-            do! survey.Limits.Length = 0 |> refuse "censored values" "Use the Gaussian family, perhaps with a logarithm."
+            do!
+                survey.Limits.Length = 0
+                |> refuse "censored values" "Use the Gaussian family, perhaps with a logarithm."
             do! checkTrials survey.Sites
             return! seq { 0 .. survey.Count - 1 } |> Require.all checkRow
         }
@@ -120,6 +151,14 @@ module Response =
         result {
             do! checkValues response survey
             for family in Option.toList response.Family do
-                do! Require.suitable (Array.exists ((<>) 0.0) survey.Response) "Every value is zero, so there is nothing to map." "Check that the right column was chosen."
-                do! Require.suitable (not family.HasTrials || survey.Response <> Sites.trials survey.Sites) "Every trial is a success, so there is nothing to map." "Check the columns of the successes and the trials."
+                do!
+                    Require.suitable
+                        (Array.exists ((<>) 0.0) survey.Response)
+                        "Every value is zero, so there is nothing to map."
+                        "Check that the right column was chosen."
+                do!
+                    Require.suitable
+                        (not family.HasTrials || survey.Response <> Sites.trials survey.Sites)
+                        "Every trial is a success, so there is nothing to map."
+                        "Check the columns of the successes and the trials."
         }

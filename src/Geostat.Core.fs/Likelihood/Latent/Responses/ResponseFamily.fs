@@ -85,7 +85,8 @@ module internal ResponseFamily =
         if y >= 0.0 && y < 1e15 && Double.IsInteger y then
             None
         else
-            Some "a count is a whole number of zero or more. For a rate give the count and an offset; for amounts use the gamma or tweedie family"
+            Some
+                "a count is a whole number of zero or more. For a rate give the count and an offset; for amounts use the gamma or tweedie family"
 
     /// Beyond this mean a Poisson count is normal to more digits than any use of a draw needs.
     [<Literal>]
@@ -96,12 +97,17 @@ module internal ResponseFamily =
         elif mean > 0.0 then float (Poisson.Sample(random, mean))
         else 0.0
 
-    let gammaLn (x: float) : float = MathNet.Numerics.SpecialFunctions.GammaLn x
+    let gammaLn (x: float) : float =
+        MathNet.Numerics.SpecialFunctions.GammaLn x
 
     /// The probability that a gamma variable of this shape and scale 1 is at most x.
     let gammaBelow (shape: float) (x: float) : float =
-        if x <= 0.0 then 0.0
-        elif x = infinity then 1.0
+        if x <= 0.0 then
+            0.0
+        elif x = infinity then
+            1.0
         // Wilson and Hilferty's cube root is within 1e-6 from here on, where the series grows slow.
-        elif shape > 1e4 then StandardNormal.below ((Math.Cbrt(x / shape) - 1.0 + 1.0 / (9.0 * shape)) * 3.0 * sqrt shape)
-        else MathNet.Numerics.SpecialFunctions.GammaLowerRegularized(shape, x)
+        elif shape > 1e4 then
+            StandardNormal.below ((Math.Cbrt(x / shape) - 1.0 + 1.0 / (9.0 * shape)) * 3.0 * sqrt shape)
+        else
+            MathNet.Numerics.SpecialFunctions.GammaLowerRegularized(shape, x)

@@ -29,7 +29,8 @@ let private law (dispersion: float) (power: float) : ResponseLaw =
     let scale (eta: float) = dispersion * low * exp (low * eta)
     { new ResponseLaw() with
         member _.Terms(y, _, eta) =
-            let seen, expected = y * exp (-low * eta) / dispersion, exp (high * eta) / dispersion
+            let seen, expected =
+                y * exp (-low * eta) / dispersion, exp (high * eta) / dispersion
             {
                 LogKernel = -seen / low - expected / high
                 Slope = seen - expected
@@ -40,8 +41,10 @@ let private law (dispersion: float) (power: float) : ResponseLaw =
             if y = 0.0 then
                 0.0
             else
-                let rate, peak = shape * log (y / (dispersion * low)) - log (dispersion * high), min 1e14 (events (log y))
-                logSeries peak (sqrt (low * peak)) (fun j -> j * rate - ResponseFamily.gammaLn (j + 1.0) - ResponseFamily.gammaLn (j * shape))
+                let rate, peak =
+                    shape * log (y / (dispersion * low)) - log (dispersion * high), min 1e14 (events (log y))
+                logSeries peak (sqrt (low * peak)) (fun j ->
+                    j * rate - ResponseFamily.gammaLn (j + 1.0) - ResponseFamily.gammaLn (j * shape))
                 - log y
         member _.Guess(y, _) =
             // A zero suggests a mean at which half an event is expected.
@@ -54,9 +57,14 @@ let private law (dispersion: float) (power: float) : ResponseLaw =
             let mutable total = 0.0
             if y > 0.0 && mean > 0.0 && mean < 1e14 then
                 for j in max 1.0 (floor (mean - 6.0 * width)) .. stride .. mean + 6.0 * width + 6.0 do
-                    total <- total + stride * exp (j * log mean - mean - ResponseFamily.gammaLn (j + 1.0)) * ResponseFamily.gammaBelow (j * shape) amount
+                    total <-
+                        total
+                        + stride
+                          * exp (j * log mean - mean - ResponseFamily.gammaLn (j + 1.0))
+                          * ResponseFamily.gammaBelow (j * shape) amount
             min 1.0 (exp -mean + total)
-        member _.Moments(_, eta) = struct (exp eta, dispersion * exp (power * eta))
+        member _.Moments(_, eta) =
+            struct (exp eta, dispersion * exp (power * eta))
         member _.Draw(random, _, eta) =
             match ResponseFamily.drawCount random (events eta) with
             | 0.0 -> 0.0
@@ -65,7 +73,8 @@ let private law (dispersion: float) (power: float) : ResponseLaw =
 
 /// The dispersion at a power of 1.5 that gives the data their share of zeros or, with none, a fifth of their variance.
 let private initialDispersion (values: float[]) : float =
-    let mean, zeros = Array.average values, values |> Array.averageBy (fun y -> if y = 0.0 then 1.0 else 0.0)
+    let mean, zeros =
+        Array.average values, values |> Array.averageBy (fun y -> if y = 0.0 then 1.0 else 0.0)
     let ofVariance = 0.2 * Statistics.ArrayStatistics.Variance values / mean ** 1.5
     if zeros > 0.0 then min ofVariance (sqrt mean / -(log zeros)) else ofVariance
 

@@ -7,6 +7,9 @@ internal sealed class VerdictStudy : IStudy
 {
     private const int IsotropicKinds = 3;
 
+    /// <summary>Earlier fields were used to set the rule.</summary>
+    private const int FirstField = 1200;
+
     public string Name => "verdict";
 
     public string Description => "The level of the default analysis's verdict on isotropy, on simulated fields. Arguments: [FIELDS [SIZE...]]";
@@ -23,7 +26,7 @@ internal sealed class VerdictStudy : IStudy
 
     private static IEnumerable<(string Figure, double Share)> Experiment(int size, int field)
     {
-        var (x, y, values, _) = HonestyStudy.Field(size, field, IsotropicKinds);
+        var (x, y, values, _) = HonestyStudy.Field(size, FirstField + field, IsotropicKinds);
         var (model, survey) = (new SpatialModel(Covariance.Matern()) { Threads = 1 }, Survey.FromXY(x, y, values));
 
         // The verdict is reached before the posterior and the profiles, and does not depend on them.
@@ -31,7 +34,7 @@ internal sealed class VerdictStudy : IStudy
         var fits = Core.AnalysisModule.firstFits(run, true, model.Likelihood(model.Bind(survey))).ResultValue;
         var evidence = Core.IsotropyChoice.test(run, fits.Plain, fits.Scaled)?.Value;
         yield return ("anisotropy found", evidence?.Conclusion.IsAnisotropic == true ? 1 : 0);
-        yield return ("the test behind it rejects", evidence?.Decisive.PValue < 0.05 ? 1 : 0);
+        
         yield return ("the likelihood ratio rejects", evidence?.Ratio.Result.PValue < 0.05 ? 1 : 0);
         yield return ("the isotropic fit has structure", evidence?.Ratio.Simpler.HasSpatialStructure == true ? 1 : 0);
     }

@@ -105,7 +105,7 @@ public sealed class Analysis
         (model, options) = (model ?? new(Covariance.Matern()), options ?? new());
         var (binding, execution) = (model.Bind(survey), Interop.Execution(model.Threads, progress, cancellationToken));
         model.RefuseEarly(binding);
-        var study = Core.AnalysisModule.runWith(options.ToCore(model, execution), model.Likelihood(binding)).OrThrow();
+        var study = binding.Named(Core.AnalysisModule.runWith(options.ToCore(model, execution), model.Likelihood(binding)));
         var copies = study.Copies;
         var counted = copies.IsEmpty ? binding : model.Bind(survey.With(binding.Rows.Select([.. Enumerable.Range(0, binding.Survey.Count).Except(copies)])));
         return new(study, model, counted, [.. DataWarnings.Of(binding, survey, countsCopiesOnce: !copies.IsEmpty), .. DataWarnings.OtherFamily(binding)]);

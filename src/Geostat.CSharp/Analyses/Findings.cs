@@ -129,7 +129,7 @@ internal static class Findings
             return $"Predicted from the others, the probabilities of {Observed(fit)} have a Brier score of {Number(brier)}, where the overall share would score {Number(spread * spread)}. "
                 + $"A presence has a higher probability than an absence {Percent(Core.ValidationModule.areaUnderCurve(validation).OrNull() ?? 0.5)} of the time (the AUC).";
         }
-        return $"Predicted from the others, a measurement of {Observed(fit)} is typically missed by {Number(validation.Rmse, 2)} (root mean square), "
+        return $"Predicted from the others, {(fit.Model.Family == Family.Gaussian ? "a measurement" : "an observation")} of {Observed(fit)} is typically missed by {Number(validation.Rmse, 2)} (root mean square), "
             + $"beside a standard deviation of {Number(spread, 2)}. "
             + (explained is { } share ? $"The model accounts for {Percent(share.Value)} of the variance." : "That is hardly better than the overall mean, or worse.");
     }

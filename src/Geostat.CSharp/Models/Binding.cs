@@ -103,6 +103,12 @@ internal sealed class Binding
             .Aggregate(sites, (sum, name) => Core.SitesModule.withFactor(name, new Variable(new ColumnName(name)).Labels(table), sum));
     }
 
+    /// <summary>The result of a fit, whose refusal of a value calls the response by its own name.</summary>
+    public T Named<T>(Microsoft.FSharp.Core.FSharpResult<T, Core.GeostatError> result) =>
+        result.IsError && result.ErrorValue is Core.GeostatError.OutOfRange { column: Core.SurveyModule.ResponseName } fault
+            ? throw new GeostatException(Interop.WithOurNames(Core.GeostatError.NewOutOfRange(Formula.Response!.Label, fault.row, fault.value, fault.requirement).Message))
+            : result.OrThrow();
+
     /// <summary>Other observations of the same response, less the rows with missing values.</summary>
     public Core.Survey TestSurvey(Table table, out IReadOnlyList<string> warnings) => Observations(CompleteRows(
         table.Only([.. Survey.CoordinatesIn(table), .. Formula.Columns, .. trialColumns, .. requiredFactors, .. optionalFactors.Concat(errorColumns).Where(table.Has)]), out warnings));

@@ -99,7 +99,7 @@ public sealed partial record SpatialModel
         }
 
         RefuseEarly(binding);
-        var fit = Core.FitModule.maximizeWith(options, Likelihood(binding)).OrThrow();
+        var fit = binding.Named(Core.FitModule.maximizeWith(options, Likelihood(binding)));
         fit = Outliers == OutlierHandling.Downweight ? Core.Outliers.downweightWith(options, fit).OrThrow() : fit;
         return Bayesian ? Core.PosteriorModule.averageWith(options.Execution, PosteriorOptions(), fit).OrThrow() : fit;
     }

@@ -37,10 +37,11 @@ module internal Verdicts =
     [<Literal>]
     let private NegligibleNugget = 1e-8
 
-    /// The score can miss stripes so thin that the isotropic fit sees nothing. The likelihood ratio then decides, at a
-    /// level so strict that it adds almost nothing to the score's own.
+    /// With a free smoothness the score rejects only about 2.5% of true nulls, and it can miss stripes so thin that the
+    /// isotropic fit sees nothing. The likelihood ratio is given the rest of the 5%: this level brought the two together
+    /// to that on simulated fields of 30 and 100 sites.
     [<Literal>]
-    let private StripesSignificance = 2e-4
+    let private RatioSignificance = 0.015
 
     /// The p-value of a ratio test, with Bonferroni's allowance where a search over directions may have found chance
     /// stripes: for thin ones, and for any where the isotropic model finds nothing.
@@ -61,7 +62,7 @@ module internal Verdicts =
 
     /// From the score test, which holds its level, and the likelihood ratio on the same scale.
     let ofScore (score: TestResult) (test: RatioTest) : IsotropyVerdict =
-        if score.PValue < Significance || discounted test < StripesSignificance then
+        if score.PValue < Significance || discounted test < RatioSignificance then
             IsotropyVerdict.Anisotropic
         elif test.Result.PValue < Significance then
             IsotropyVerdict.ChanceAlignment

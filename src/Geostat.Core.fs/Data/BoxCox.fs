@@ -46,7 +46,7 @@ module internal BoxCox =
         | Some i, _ ->
             let requirement =
                 "the Box-Cox transform needs values of zero or more. Correct the row, or add a constant to the response"
-            Error(GeostatError.OutOfRange("response", survey.Sites.Row i, values[i], requirement))
+            Error(GeostatError.OutOfRange(Survey.ResponseName, survey.Sites.Row i, values[i], requirement))
         | None, [||] ->
             Error(
                 GeostatError.Unsuitable(

@@ -43,6 +43,10 @@ type Survey =
 /// </code></example>
 [<RequireQualifiedAccess>]
 module Survey =
+    /// What an error calls the values.
+    [<Literal>]
+    let internal ResponseName = "response"
+
     let internal onScale (scale: ResponseScale) (sites: Sites) (values: seq<float>) : Result<Survey, GeostatError> =
         result {
             let values = Array.ofSeq values

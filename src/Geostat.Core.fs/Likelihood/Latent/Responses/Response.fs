@@ -114,7 +114,7 @@ module Response =
             Require.suitable holds $"The {family.Title} family cannot go with {what}." remedy
         let checkRow (i: int) =
             match family.Fault values[i] trials[i] with
-            | Some requirement -> Error(GeostatError.OutOfRange("response", row i, values[i], requirement))
+            | Some requirement -> Error(GeostatError.OutOfRange(Survey.ResponseName, row i, values[i], requirement))
             | None -> Ok()
         result {
             do!

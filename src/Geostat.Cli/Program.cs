@@ -16,6 +16,7 @@ internal static class Program
             stop.Cancel();
         }
 
+        WarmUp.StartFor(arguments);
         using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
         using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
         return Run(arguments, new(Console.Out, Console.Error, !Console.IsErrorRedirected, stop.Token));

@@ -83,6 +83,17 @@ let tests =
                     "outcome"
                 Expect.isLessThan calls 50 "evaluations"
             }
+            test "does not creep along an edge beyond which the function does not exist" {
+                let found, calls =
+                    climb anywhere [| 0.0; 0.0 |] (fun x ->
+                        if x[0] > 0.0 then
+                            None
+                        else
+                            Some(100.0 * x[0] + x[1], [ 100.0; 1.0 ], [ [ 1.0; 0.0 ]; [ 0.0; 1.0 ] ]))
+                Expect.isFalse found.Converged "converged"
+                Expect.isLessThan calls 40 "evaluations"
+            }
+
             test "does not call a stall converged while a large gain is predicted" {
                 // The top is at 5, behind a wall at 1 beyond which nothing can be evaluated.
                 let found, _ =

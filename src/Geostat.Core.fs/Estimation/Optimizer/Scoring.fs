@@ -191,12 +191,15 @@ let climb
         elif expected < 0.01 * options.Tolerance || length < ShortestStep then
             if ahead < NegligibleGain then
                 stop true
+            // Against an edge where the function stops existing, short steps would only creep along it.
+            elif progress.AvoidsZero then
+                stop false
             else
                 let polled = poll target model here
                 let gains (next: Iterate<'State>) =
                     next.Height > here.Height + max options.Tolerance (0.01 * NegligibleGain)
                 match polled |> List.choose id |> List.filter gains with
-                | [] -> stop (polled |> List.forall Option.isSome && not progress.AvoidsZero)
+                | [] -> stop (List.forall Option.isSome polled)
                 | higher -> iterate { accept progress PollStep 0.0 (List.maxBy _.Height higher) with Secants = [] }
         else
             let rejected = { progress with Rejected = progress.Rejected + 1 }

@@ -118,12 +118,13 @@ module internal IncompleteFactor =
             byInnovation[i] <- t / (1.0 + t * v) - Vectors.dot rho 0 ofRho 0 count
         { ByPrecision = variances; ByWeight = byWeight; ByInnovation = byInnovation }
 
-    /// The factor's own approximation to Σb.
-    let private precondition (factor: IncompleteFactor) (b: float[]) : SurfaceVector =
+    /// Writes the factor's own approximation to Σb.
+    let private precondition (factor: IncompleteFactor) (b: float[]) (target: SurfaceVector) : unit =
         Jit.optimizeNow ()
         let graph, beta, pulls, innovations =
             factor.Graph, factor.Prior.Weights, factor.Pulls, factor.Prior.Innovations
-        let parents, x, dual = graph.Parents, Array.copy b, Array.zeroCreate<float> b.Length
+        let parents, x, dual = graph.Parents, target.Heights, target.Dual
+        b.CopyTo(x, 0)
         for i in b.Length - 1 .. -1 .. 0 do
             SparsePrior.toParents graph factor.Weights x[i] x i
         for i in 0 .. b.Length - 1 do
@@ -136,7 +137,6 @@ module internal IncompleteFactor =
             x[i] <- expected + innovations[i] * scaled
             dual[i] <- scaled
             SparsePrior.toParents graph beta -scaled dual i
-        { Heights = x; Dual = dual }
 
     /// The factor is so close that a few steps of conjugate gradients do. One that needs this many is no use.
     [<Literal>]
@@ -144,24 +144,31 @@ module internal IncompleteFactor =
 
     /// Σb by conjugate gradients, until the error's energy is `tolerance`² of the solution's under the prior.
     let solve (factor: IncompleteFactor) (precisions: float[]) (tolerance: float) (b: float[]) : SurfaceVector =
-        let residual = Array.copy b
-        let rec iterate (steps: int) (solution: SurfaceVector) (direction: SurfaceVector) (energy: float) =
+        let n, residual, solution = b.Length, Array.copy b, SurfaceVector.zero b.Length
+        let addTo (target: SurfaceVector) (amount: float) (source: SurfaceVector) =
+            Vectors.addScaled amount source.Heights 0 target.Heights 0 n
+            Vectors.addScaled amount source.Dual 0 target.Dual 0 n
+        // Two buffers take turns as the direction and as the correction that the next direction is made from.
+        let rec iterate (steps: int) (direction: SurfaceVector) (correction: SurfaceVector) (energy: float) =
             Jit.optimizeNow ()
-            let image = Array.copy direction.Dual
-            for i in 0 .. image.Length - 1 do
-                image[i] <- image[i] + precisions[i] * direction.Heights[i]
+            let image = correction.Dual
+            for i in 0 .. n - 1 do
+                image[i] <- direction.Dual[i] + precisions[i] * direction.Heights[i]
             let length = energy / Vectors.inner direction.Heights image
-            let next = SurfaceVector.plus length direction solution
-            Vectors.addScaled -length image 0 residual 0 image.Length
-            let correction = precondition factor residual
+            addTo solution length direction
+            Vectors.addScaled -length image 0 residual 0 n
+            precondition factor residual correction
             let left = Vectors.inner residual correction.Heights
-            if steps < MostSteps && left > tolerance * tolerance * Vectors.inner next.Heights next.Dual then
-                iterate (steps + 1) next (SurfaceVector.plus (left / energy) direction correction) left
+            if steps < MostSteps && left > tolerance * tolerance * Vectors.inner solution.Heights solution.Dual then
+                addTo correction (left / energy) direction
+                iterate (steps + 1) correction direction left
             else
-                SurfaceVector.plus 1.0 correction next
-        let first = precondition factor b
+                addTo solution 1.0 correction
+                solution
+        let first = SurfaceVector.zero n
+        precondition factor b first
         let energy = Vectors.inner b first.Heights
-        if energy > 0.0 then iterate 1 (SurfaceVector.zero b.Length) first energy else first
+        if energy > 0.0 then iterate 1 first (SurfaceVector.zero n) energy else first
 
     /// A variance from this many draws has a standard error of 9%, most of which a site's known variance can take away.
     [<Literal>]

@@ -3,6 +3,11 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.SparseSurface
 
+/// Each factor leaves several tables of the size of the graph behind. Left to itself, the collector lets a dozen pile
+/// up, so from this size on it is asked to take them first. That costs far less than the factor does.
+[<Literal>]
+let private CollectFrom = 3_000_000
+
 let private system (execution: Execution) (precisions: float[]) (factor: IncompleteFactor) : SurfaceSystem =
     let graph, prior = factor.Graph, factor.Prior
     let toPositions (values: float[]) = Vectors.pick graph.Order values
@@ -51,6 +56,8 @@ let engine (execution: Execution) (neighbours: int) (metric: float[][]) (sites: 
         else
             let prior = SparsePrior.ofKernel execution graph kernel
             Ok(fun bySite ->
+                if graph.Parents.Length >= CollectFrom then
+                    System.GC.Collect()
                 let precisions = Vectors.pick graph.Order bySite
                 IncompleteFactor.create graph prior precisions
                 |> Result.mapError spoilt

@@ -26,7 +26,7 @@ internal sealed class SatelliteStudy : IStudy
         Row("anisotropic Matérn fit", fit);
         Row("42,740 joint predictions with standard errors", "predict", files["model.json"], "--at", test, "--out", files["gaps.csv"]);
         Row("250,000 cells, local", "predict", files["model.json"], "--cell", "0.006", "--bounds", "-95,34.2,-92,37.2", "--neighbours", "30", "--out", files["map.csv"]);
-        Row("analyze", "analyze", train, "--formula", "temp ~ trend(1)", "--out", files["report"]);
+        Row("analyze --plug-in", "analyze", train, "--plug-in", "--formula", "temp ~ trend(1)", "--out", files["report"]);
         var gstat = WholeProcess.Gstat(
             $"d <- read.csv('{train}'); g <- read.csv('{files["map.csv"]}'); "
             + "cat(system.time(krige(temp ~ 1, ~x + y, d, g, vgm(6.2, 'Exp', 0.117), nmax = 30, debug.level = 0))[3])");

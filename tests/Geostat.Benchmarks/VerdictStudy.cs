@@ -34,7 +34,6 @@ internal sealed class VerdictStudy : IStudy
         var fits = Core.AnalysisModule.firstFits(run, true, model.Likelihood(model.Bind(survey))).ResultValue;
         var evidence = Core.IsotropyChoice.test(run, fits.Plain, fits.Scaled)?.Value;
         yield return ("anisotropy found", evidence?.Conclusion.IsAnisotropic == true ? 1 : 0);
-        
         yield return ("the likelihood ratio rejects", evidence?.Ratio.Result.PValue < 0.05 ? 1 : 0);
         yield return ("the isotropic fit has structure", evidence?.Ratio.Simpler.HasSpatialStructure == true ? 1 : 0);
     }

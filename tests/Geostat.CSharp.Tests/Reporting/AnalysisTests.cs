@@ -114,7 +114,7 @@ public sealed class AnalysisTests
     {
         var analysis = Analysis.Of(Simulated.Field(6000, 9, 5, 0, 0.5, seed: 3), Exponential);
         Assert.Equal((null, 0), (analysis.Nugget, analysis.Profiles.Count));
-        Says(analysis.Omissions, "Wald-type", "standard errors above zero");
+        Says(analysis.Omissions, "Profile likelihoods would take too long", "standard errors above zero");
         Says(analysis.Findings, "There is a real nugget");
 
         // Where the data are many, the interval that replaces a profile's is close to it.

@@ -205,7 +205,7 @@ let tests =
                     0.2
                     "worth"
                     30.0
-                    (ImportanceSampler.effective (flattened (Array.init 200 (fun i -> exp -(0.3 * float i)))))
+                    (ImportanceSampler.effective (flattened (Array.init 200 (pown 0.74))))
                 allClose 1e-12 "even" (Array.create 50 0.02) (flattened (Array.create 50 1.0))
             }
         ]

@@ -33,6 +33,20 @@ type internal NewtonStep =
         Decrement: float
     }
 
+/// The mode, with what the score needs of it.
+[<NoEquality; NoComparison>]
+type internal SettledMode =
+    {
+        Model: WorkingModel
+        Point: LatentPoint
+        /// The log-likelihood, without the densities' constants.
+        Value: float
+        /// The posterior variances of the signal.
+        Variances: float[]
+        /// The derivative of the log-determinant's term by η, as a forcing.
+        Forcing: float[]
+    }
+
 /// Newton's method for the mode of the effects. The function is concave, and steps are halved until they gain.
 [<RequireQualifiedAccess>]
 module internal LaplaceMode =
@@ -141,3 +155,8 @@ module internal LaplaceMode =
             else
                 next
         | next, _ -> next
+
+    /// The posterior variance of η at an observation, from that of its signal.
+    let inline linearVariance (model: WorkingModel) (variances: float[]) (i: int) : float =
+        let rest = 1.0 - model.Nuggets[i] * model.Precisions[i]
+        rest * (model.Nuggets[i] + rest * variances[i])

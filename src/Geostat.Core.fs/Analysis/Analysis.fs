@@ -85,6 +85,12 @@ type Analysis internal (results: AnalysisResults) =
                     Diagnostic.word (Diagnostic.ShapeAveraged shape)
                 // A test of isotropy, or the map's scale, has found the structure that this fit alone could not show.
                 | Diagnostic.NoStructure when results.IsStructured -> ()
+                | Diagnostic.RangeBeyondSites _ when
+                    not (
+                        List.exists (fun (own: Diagnostic) -> own.IsRangeBeyondSites) results.Mapped.Results.Diagnostics
+                    )
+                    ->
+                    Diagnostic.word diagnostic + " That is of the fit as written, and not of the map's own model."
                 | other -> Diagnostic.word other
             yield! List.map Diagnostic.word results.Mapped.Notices
             // The ratio test's own cautions matter only where the verdict rests on it.

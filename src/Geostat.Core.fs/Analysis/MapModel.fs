@@ -67,6 +67,11 @@ module internal MapModel =
     [<Literal>]
     let private SecondRange = 8.0
 
+    /// Two surfaces that the data tell apart settle in a dozen steps or two. A climb that takes more is crawling along a
+    /// ridge, and so would every later step of the analysis.
+    [<Literal>]
+    let private SecondSteps = 40
+
     /// Fewer observations than this cannot tell two surfaces from one.
     [<Literal>]
     let private LeastForSecond = 100
@@ -114,7 +119,11 @@ module internal MapModel =
             }
         let climb (model: Covariance) =
             Fit.maximizeWith
-                { options with Search = false; Information = Information.Average }
+                { options with
+                    Search = false
+                    Information = Information.Average
+                    MaxIterations = min SecondSteps options.MaxIterations
+                }
                 { onStandIn fit fit.Likelihood with Model = model; Response = held }
         let isLarge = fit.Problem.Survey.Count > Engines.ExactLimit
         let starts =
@@ -126,7 +135,12 @@ module internal MapModel =
                 else
                     climb fit.Restart
             let! doubles = starts |> Require.each (besideSecond fit >> climb)
-            let best = doubles |> Array.maxBy _.LogLikelihood
+            do!
+                Require.suitable
+                    (Array.exists (fun (double: Fit) -> double.Converged) doubles)
+                    $"Its fit did not settle in {SecondSteps} steps."
+                    "To try for longer, name a sum of two families as the model."
+            let best = doubles |> Array.filter _.Converged |> Array.maxBy _.LogLikelihood
             let added =
                 best.Problem.Parameterization.Free.Length - fit.Problem.Parameterization.Free.Length
             return

@@ -47,7 +47,7 @@ module internal Omission =
         | AnalysisStep.Scale -> "No Box-Cox scale was chosen."
         | AnalysisStep.CensoredZeros -> "The zeros are taken as exact values on the Box-Cox scale."
         | AnalysisStep.Outliers -> "Outliers were not looked for."
-        | AnalysisStep.SecondSurface -> "A second surface was not tried."
+        | AnalysisStep.SecondSurface -> "The map has no second surface."
         | AnalysisStep.Averaging -> "The map takes the estimates as certain, and does not average over them."
         | AnalysisStep.IsotropyTest -> "Isotropy was not tested."
         | AnalysisStep.NuggetTest -> "The nugget was not tested."

@@ -44,7 +44,7 @@ public sealed class Analysis
     /// <summary>The likelihood ratio test of isotropy, with the isotropic and the anisotropic fit.</summary>
     public RatioTest? Isotropy { get; }
 
-    /// <summary>The test that <see cref="IsAnisotropic"/> rests on: by default the score test on the map's scale, which holds its level.</summary>
+    /// <summary>The test that <see cref="IsAnisotropic"/> rests on: by default the score test on the map's scale, or the likelihood ratio there if only that rejects.</summary>
     public TestResult? DecisiveIsotropyTest { get; }
 
     /// <summary>Whether the correlation depends on direction by more than chance would explain. Null if that was not tested.</summary>

@@ -201,11 +201,7 @@ let tests =
                     shares |> Array.map (fun share -> { Place = [||]; Share = share / Array.sum shares; Item = () })
                 let flattened shares =
                     ImportanceSampler.flatten 30.0 (sample shares) |> Array.map _.Share
-                close
-                    0.2
-                    "worth"
-                    30.0
-                    (ImportanceSampler.effective (flattened (Array.init 200 (pown 0.74))))
+                close 0.2 "worth" 30.0 (ImportanceSampler.effective (flattened (Array.init 200 (pown 0.74))))
                 allClose 1e-12 "even" (Array.create 50 0.02) (flattened (Array.create 50 1.0))
             }
         ]

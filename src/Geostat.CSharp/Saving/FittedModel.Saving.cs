@@ -4,8 +4,8 @@ namespace Geostat;
 
 public sealed partial class FittedModel
 {
-    /// <summary>Reads a model that <see cref="Save"/> wrote, in this release or an earlier one.</summary>
-    /// <param name="stream">JSON in UTF-8.</param>
+    /// <summary>Reads a model that <see cref="Save"/> or <see cref="SaveBinary"/> wrote, in this release or an earlier one.</summary>
+    /// <param name="stream">JSON in UTF-8 or the binary form, which are told apart by content.</param>
     /// <param name="customCovariances">The <see cref="Covariance.Custom(string, Func{double, double})"/> families that the model uses.</param>
     /// <exception cref="GeostatException">The model is damaged, or from a newer release.</exception>
     public static FittedModel Load(Stream stream, params IEnumerable<Covariance> customCovariances) => SavedModelReader.Read(stream, customCovariances);
@@ -18,7 +18,14 @@ public sealed partial class FittedModel
     }
 
     /// <summary>Writes the model, its estimates and its data as versioned JSON, which every later release opens.</summary>
-    public void Save(Stream stream) => SavedModelWriter.Write(stream, this);
+    public void Save(Stream stream) => JsonForm.Write(stream, SavedModelWriter.Document(this));
+
+    /// <summary>Writes what <see cref="Save"/> does in the binary form, which is smaller and much faster to open for a large survey.</summary>
+    public void SaveBinary(Stream stream)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        BinaryForm.Write(stream, SavedModelWriter.Document(this));
+    }
 
     /// <summary>What <see cref="Save"/> writes, as text.</summary>
     public string ToJson()

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Geostat.Tables;
 
 namespace Geostat;
@@ -10,22 +9,22 @@ internal static class SavedGeoreference
     public static bool IsNeeded(Survey survey) =>
         survey.Georeference is { System: not null } place && !(survey.IsLonLat && place is { System: Georeference.Wgs84, Original: null });
 
-    public static void Write(Utf8JsonWriter json, Survey survey)
+    public static void Write(SavedWriter writer, Survey survey)
     {
         if (!IsNeeded(survey))
         {
             return;
         }
 
-        json.WriteString("coordinateSystem", survey.CoordinateSystem);
+        writer.WriteString("coordinateSystem", survey.CoordinateSystem);
         if (survey.Georeference!.Original is { } original)
         {
-            json.WriteStartObject("projectedFrom");
-            json.WriteString("x", original.X);
-            json.WriteString("y", original.Y);
-            json.WriteString("coordinateSystem", original.System);
-            json.WriteBoolean("lonLat", original.IsGeographic);
-            json.WriteEndObject();
+            writer.WriteStartObject("projectedFrom");
+            writer.WriteString("x", original.X);
+            writer.WriteString("y", original.Y);
+            writer.WriteString("coordinateSystem", original.System);
+            writer.WriteBoolean("lonLat", original.IsGeographic);
+            writer.WriteEnd();
         }
     }
 

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Geostat.Tables;
 using Microsoft.FSharp.Core;
 
@@ -10,23 +9,17 @@ internal static class SavedModelReader
     public static FittedModel Read(Stream stream, IEnumerable<Covariance> customs)
     {
         ArgumentNullException.ThrowIfNull(stream);
-        try
+        Span<byte> start = stackalloc byte[BinaryForm.Signature.Length];
+        start = start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
+        var root = new SavedValue(BinaryForm.Recognizes(start) ? BinaryForm.Read(stream, start) : JsonForm.Read(stream, start), "the model");
+        var version = root["formatVersion"].Integer();
+        return version switch
         {
-            using var document = JsonDocument.Parse(stream);
-            var root = new SavedValue(document.RootElement, "the model");
-            var version = root["formatVersion"].Integer();
-            return version switch
-            {
-                >= 1 and <= SavedModelWriter.FormatVersion => ReadFit(root, customs),
-                > SavedModelWriter.FormatVersion => throw new GeostatException(
-                    $"The saved model has format version {version}, and this release reads up to {SavedModelWriter.FormatVersion}. Update Geostat."),
-                _ => throw Damaged($"there is no format version {version}"),
-            };
-        }
-        catch (JsonException failure)
-        {
-            throw Damaged($"it is not complete JSON (line {failure.LineNumber + 1})");
-        }
+            >= 1 and <= SavedModelWriter.FormatVersion => ReadFit(root, customs),
+            > SavedModelWriter.FormatVersion => throw new GeostatException(
+                $"The saved model has format version {version}, and this release reads up to {SavedModelWriter.FormatVersion}. Update Geostat."),
+            _ => throw Damaged($"there is no format version {version}"),
+        };
     }
 
     public static GeostatException Damaged(string cause) => new($"The saved model is damaged, or is not one: {cause}. Fit and save it again.");

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Geostat.Tables;
 
 namespace Geostat;
@@ -9,124 +8,124 @@ internal static class SavedModelWriter
     /// <summary>The newest version. A model that an earlier one can hold is written in that, so that earlier releases open it.</summary>
     public const int FormatVersion = 2;
 
-    public static void Write(Stream stream, FittedModel fit)
+    /// <summary>The document, which either form can write.</summary>
+    public static object Document(FittedModel fit)
     {
-        using var json = new Utf8JsonWriter(stream, new() { Indented = true, NewLine = "\n" });
-        json.WriteStartObject();
-        json.WriteNumber("formatVersion", NeedsVersion2(fit) ? 2 : 1);
-        WriteModel(json, fit);
-        WriteResults(json, fit);
-        WriteData(json, fit.Survey, fit.Binding.Categories());
-        json.WriteEndObject();
+        var writer = new SavedWriter();
+        writer.WriteNumber("formatVersion", NeedsVersion2(fit) ? 2 : 1);
+        WriteModel(writer, fit);
+        WriteResults(writer, fit);
+        WriteData(writer, fit.Survey, fit.Binding.Categories());
+        return writer.Document;
     }
 
     private static bool NeedsVersion2(FittedModel fit) =>
         fit.Model.ErrorColumn is not null || fit.Posterior is not null || SavedResponse.IsNeeded(fit) || SavedGeoreference.IsNeeded(fit.Survey);
 
-    private static void WriteModel(Utf8JsonWriter json, FittedModel fit)
+    private static void WriteModel(SavedWriter writer, FittedModel fit)
     {
         var model = fit.Model;
-        json.WriteStartObject("model");
-        json.WriteString("formula", fit.Formula);
+        writer.WriteStartObject("model");
+        writer.WriteString("formula", fit.Formula);
         if (model.Trend.Mean is { } mean)
         {
-            json.WriteNumber("knownMean", mean);
+            writer.WriteNumber("knownMean", mean);
         }
 
-        json.WriteTexts("covariance", model.Covariance.Parts.Select(part => part.Name));
-        json.WriteChoice("anisotropy", model.Anisotropy);
-        json.WriteNumber("metric", model.Metric.Exponent);
-        json.WriteChoice("method", model.Method);
-        json.WriteChoice("engine", model.Engine);
-        json.WriteNumber("neighbours", model.Neighbours);
-        json.WriteNumber("subsetSize", model.SubsetSize);
-        json.WriteChoice("spectralForm", model.SpectralForm);
-        json.WriteChoice("spectralTrend", model.SpectralTrend);
-        json.WriteValues("fixed", fit.Parameters.Values.Where(p => p.IsFixed).Select(p => KeyValuePair.Create(p.Name, p.Estimate)));
-        json.WriteValues("start", model.Start);
-        json.WriteString("group", model.Group);
-        json.WriteTexts("separate", model.Separate);
-        json.WriteTexts("randomEffects", model.RandomEffects);
-        json.WriteChoice("information", model.Information);
-        json.WriteNumber("maxIterations", model.MaxIterations);
+        writer.WriteTexts("covariance", model.Covariance.Parts.Select(part => part.Name));
+        writer.WriteChoice("anisotropy", model.Anisotropy);
+        writer.WriteNumber("metric", model.Metric.Exponent);
+        writer.WriteChoice("method", model.Method);
+        writer.WriteChoice("engine", model.Engine);
+        writer.WriteNumber("neighbours", model.Neighbours);
+        writer.WriteNumber("subsetSize", model.SubsetSize);
+        writer.WriteChoice("spectralForm", model.SpectralForm);
+        writer.WriteChoice("spectralTrend", model.SpectralTrend);
+        writer.WriteValues("fixed", fit.Parameters.Values.Where(p => p.IsFixed).Select(p => KeyValuePair.Create(p.Name, p.Estimate)));
+        writer.WriteValues("start", model.Start);
+        writer.WriteString("group", model.Group);
+        writer.WriteTexts("separate", model.Separate);
+        writer.WriteTexts("randomEffects", model.RandomEffects);
+        writer.WriteChoice("information", model.Information);
+        writer.WriteNumber("maxIterations", model.MaxIterations);
         if (model.ErrorColumn is { } errors)
         {
-            json.WriteString("errorColumn", errors);
+            writer.WriteString("errorColumn", errors);
         }
 
-        SavedResponse.WriteModel(json, model);
-        SavedPosterior.WriteModel(json, model);
+        SavedResponse.WriteModel(writer, model);
+        SavedPosterior.WriteModel(writer, model);
 
-        json.WriteEndObject();
+        writer.WriteEnd();
     }
 
-    private static void WriteResults(Utf8JsonWriter json, FittedModel fit)
+    private static void WriteResults(SavedWriter writer, FittedModel fit)
     {
         var results = fit.Fit.Results;
         string[] names = [.. fit.Fit.Problem.Layout.Slots.Select(slot => slot.Name)];
-        json.WriteStartObject("fit");
-        json.WriteChoice("engine", fit.Engine);
-        json.WriteNumber("logLikelihood", fit.LogLikelihood);
-        json.WriteBoolean("converged", fit.Converged);
-        json.WriteNumber("iterations", fit.Iterations);
-        json.WriteValues("parameters", names.Zip(results.Values, KeyValuePair.Create));
-        json.WriteTexts("atBound", names.Where((_, i) => results.AtBound[i]));
-        json.WriteChoice("information", fit.Information);
-        json.WriteTexts("uncertain", results.Uncertainty.Slots.Select(slot => names[slot]));
-        json.WriteRows("parameterCovariance", Core.MatrixModule.toRows(results.Uncertainty.Covariance));
-        json.WriteNumbers("trendShift", fit.Fit.SavedShift);
-        json.WriteRows("trendCovariance", Core.MatrixModule.toRows(results.Trend.Covariance));
-        json.WriteRows("neighbourMetric", fit.Fit.Likelihood.Metric?.Value ?? []);
-        json.WriteTexts("dataWarnings", fit.DataWarnings);
-        json.WriteTexts("warnings", results.Warnings);
+        writer.WriteStartObject("fit");
+        writer.WriteChoice("engine", fit.Engine);
+        writer.WriteNumber("logLikelihood", fit.LogLikelihood);
+        writer.WriteBoolean("converged", fit.Converged);
+        writer.WriteNumber("iterations", fit.Iterations);
+        writer.WriteValues("parameters", names.Zip(results.Values, KeyValuePair.Create));
+        writer.WriteTexts("atBound", names.Where((_, i) => results.AtBound[i]));
+        writer.WriteChoice("information", fit.Information);
+        writer.WriteTexts("uncertain", results.Uncertainty.Slots.Select(slot => names[slot]));
+        writer.WriteRows("parameterCovariance", Core.MatrixModule.toRows(results.Uncertainty.Covariance));
+        writer.WriteNumbers("trendShift", fit.Fit.SavedShift);
+        writer.WriteRows("trendCovariance", Core.MatrixModule.toRows(results.Trend.Covariance));
+        writer.WriteRows("neighbourMetric", fit.Fit.Likelihood.Metric?.Value ?? []);
+        writer.WriteTexts("dataWarnings", fit.DataWarnings);
+        writer.WriteTexts("warnings", results.Warnings);
         if (SavedDiagnostics.Codes(results) is { } codes)
         {
-            json.WriteTexts("diagnostics", codes);
+            writer.WriteTexts("diagnostics", codes);
         }
 
-        SavedResponse.WriteResults(json, fit.Fit);
-        SavedPosterior.WriteResults(json, fit);
+        SavedResponse.WriteResults(writer, fit.Fit);
+        SavedPosterior.WriteResults(writer, fit);
 
-        json.WriteEndObject();
+        writer.WriteEnd();
     }
 
-    private static void WriteData(Utf8JsonWriter json, Survey survey, IReadOnlyList<Column> categories)
+    private static void WriteData(SavedWriter writer, Survey survey, IReadOnlyList<Column> categories)
     {
         var table = survey.Table;
-        json.WriteStartObject("data");
-        json.WriteTexts("coordinates", survey.Coordinates);
-        json.WriteBoolean("lonLat", survey.IsLonLat);
-        SavedGeoreference.Write(json, survey);
-        json.WriteNumbers("rowNumbers", [.. Enumerable.Range(0, table.RowCount).Select(row => (double)table.RowNumber(row))]);
-        WriteColumns(json, "columns", table.Columns);
+        writer.WriteStartObject("data");
+        writer.WriteTexts("coordinates", survey.Coordinates);
+        writer.WriteBoolean("lonLat", survey.IsLonLat);
+        SavedGeoreference.Write(writer, survey);
+        writer.WriteNumbers("rowNumbers", [.. Enumerable.Range(0, table.RowCount).Select(row => (double)table.RowNumber(row))]);
+        WriteColumns(writer, "columns", table.Columns);
         if (categories.Count > 0)
         {
-            WriteColumns(json, "otherColumns", categories);
+            WriteColumns(writer, "otherColumns", categories);
         }
 
-        json.WriteEndObject();
+        writer.WriteEnd();
     }
 
-    private static void WriteColumns(Utf8JsonWriter json, string name, IEnumerable<Column> columns)
+    private static void WriteColumns(SavedWriter writer, string name, IEnumerable<Column> columns)
     {
-        json.WriteStartArray(name);
+        writer.WriteStartArray(name);
         foreach (var column in columns)
         {
-            json.WriteStartObject();
-            json.WriteString("name", column.Name);
+            writer.WriteStartObject();
+            writer.WriteString("name", column.Name);
             if (column.IsNumeric)
             {
-                json.WriteNumbers("numbers", column.Numbers!);
+                writer.WriteNumbers("numbers", column.Numbers!);
             }
 
             if (column.Text is not null)
             {
-                json.WriteTexts("labels", column.Text!);
+                writer.WriteTexts("labels", column.Text!);
             }
 
-            json.WriteEndObject();
+            writer.WriteEnd();
         }
 
-        json.WriteEndArray();
+        writer.WriteEnd();
     }
 }

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Microsoft.FSharp.Core;
 
 namespace Geostat;
@@ -6,28 +5,28 @@ namespace Geostat;
 /// <summary>The posterior of a saved model, which needs format 2. Its draws are kept, so that loading samples nothing.</summary>
 internal static class SavedPosterior
 {
-    public static void WriteModel(Utf8JsonWriter json, SpatialModel model)
+    public static void WriteModel(SavedWriter writer, SpatialModel model)
     {
         if (!model.Bayesian)
         {
             return;
         }
 
-        json.WriteStartObject("bayesian");
-        json.WriteNumber("seed", model.Seed);
+        writer.WriteStartObject("bayesian");
+        writer.WriteNumber("seed", model.Seed);
         if (model.Draws is { } draws)
         {
-            json.WriteNumber("draws", draws);
+            writer.WriteNumber("draws", draws);
         }
 
-        json.WriteStartArray("priors");
+        writer.WriteStartArray("priors");
         foreach (var (name, prior) in model.Priors)
         {
-            WritePrior(json, name, prior, null);
+            WritePrior(writer, name, prior, null);
         }
 
-        json.WriteEndArray();
-        json.WriteEndObject();
+        writer.WriteEnd();
+        writer.WriteEnd();
     }
 
     public static SpatialModel ReadModel(SavedValue saved, SpatialModel model) => saved.Optional("bayesian") is not { } settings ? model
@@ -35,30 +34,30 @@ internal static class SavedPosterior
             model with { Bayesian = true, Seed = settings["seed"].Integer(), Draws = settings.Optional("draws")?.Integer() },
             (sum, prior) => sum.WithPrior(prior["name"].Text(), Prior.Parse(prior["prior"].Text())));
 
-    public static void WriteResults(Utf8JsonWriter json, FittedModel fit)
+    public static void WriteResults(SavedWriter writer, FittedModel fit)
     {
         if (fit.Posterior is not { } posterior)
         {
             return;
         }
 
-        json.WriteStartObject("posterior");
+        writer.WriteStartObject("posterior");
         if (posterior.EffectiveDraws is { } effective)
         {
-            json.WriteNumber("effectiveDraws", effective);
+            writer.WriteNumber("effectiveDraws", effective);
         }
 
-        json.WriteStartArray("priors");
+        writer.WriteStartArray("priors");
         foreach (var prior in posterior.Priors.Values)
         {
-            WritePrior(json, prior.Name, prior.Prior, prior.Subject);
+            WritePrior(writer, prior.Name, prior.Prior, prior.Subject);
         }
 
-        json.WriteEndArray();
-        json.WriteTexts("parameters", posterior.Parameters.Keys);
-        json.WriteRows("intervals", [.. posterior.Parameters.Values.Select(interval => new[] { interval.Median, interval.Lower, interval.Upper })]);
-        json.WriteRows("draws", [.. fit.Fit.Posterior!.Value.Kept.Select(draw => draw.Values.Append(draw.Power).ToArray())]);
-        json.WriteEndObject();
+        writer.WriteEnd();
+        writer.WriteTexts("parameters", posterior.Parameters.Keys);
+        writer.WriteRows("intervals", [.. posterior.Parameters.Values.Select(interval => new[] { interval.Median, interval.Lower, interval.Upper })]);
+        writer.WriteRows("draws", [.. fit.Fit.Posterior!.Value.Kept.Select(draw => draw.Values.Append(draw.Power).ToArray())]);
+        writer.WriteEnd();
     }
 
     /// <summary>The posterior, if the model has one. <paramref name="slots"/> is the number of its covariance parameters.</summary>
@@ -85,16 +84,16 @@ internal static class SavedPosterior
             Array.ConvertAll(saved["draws"].Items(), ReadDraw));
     }
 
-    private static void WritePrior(Utf8JsonWriter json, string name, Prior prior, string? subject)
+    private static void WritePrior(SavedWriter writer, string name, Prior prior, string? subject)
     {
-        json.WriteStartObject();
-        json.WriteString("name", name);
-        json.WriteString("prior", prior.ToString());
+        writer.WriteStartObject();
+        writer.WriteString("name", name);
+        writer.WriteString("prior", prior.ToString());
         if (subject is not null)
         {
-            json.WriteString("subject", subject);
+            writer.WriteString("subject", subject);
         }
 
-        json.WriteEndObject();
+        writer.WriteEnd();
     }
 }

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Microsoft.FSharp.Core;
 
 namespace Geostat;
@@ -9,29 +8,29 @@ internal static class SavedResponse
     public static bool IsNeeded(FittedModel fit) =>
         fit.Fit.Problem.Response is { Lambda: not null } or { Outliers: not null } or { Family: not null } || fit.Model.Censored;
 
-    public static void WriteModel(Utf8JsonWriter json, SpatialModel model)
+    public static void WriteModel(SavedWriter writer, SpatialModel model)
     {
         if (model.Transform == ResponseTransform.BoxCox)
         {
-            json.WriteChoice("transform", model.Transform);
-            json.WriteNumbers("lambdaBounds", [model.LambdaBounds.Item1, model.LambdaBounds.Item2]);
+            writer.WriteChoice("transform", model.Transform);
+            writer.WriteNumbers("lambdaBounds", [model.LambdaBounds.Item1, model.LambdaBounds.Item2]);
         }
 
         if (model.Outliers == OutlierHandling.Downweight)
         {
-            json.WriteChoice("outliers", model.Outliers);
+            writer.WriteChoice("outliers", model.Outliers);
         }
 
         if (model.Family != Family.Gaussian)
         {
-            json.WriteChoice("family", model.Family);
-            json.WriteString("trials", model.Trials);
+            writer.WriteChoice("family", model.Family);
+            writer.WriteString("trials", model.Trials);
         }
 
         if (model.Censored || model.CensorsZeros)
         {
-            json.WriteBoolean("censored", model.Censored);
-            json.WriteBoolean("censoredZeros", model.CensorsZeros);
+            writer.WriteBoolean("censored", model.Censored);
+            writer.WriteBoolean("censoredZeros", model.CensorsZeros);
         }
     }
 
@@ -52,21 +51,21 @@ internal static class SavedResponse
         CensorsZeros = saved.Optional("censoredZeros")?.Boolean() ?? false,
     };
 
-    public static void WriteResults(Utf8JsonWriter json, Core.Fit fit)
+    public static void WriteResults(SavedWriter writer, Core.Fit fit)
     {
         if (fit.Problem.BoxCox is not null)
         {
-            json.WriteNumber("lambda", fit.Problem.Power);
+            writer.WriteNumber("lambda", fit.Problem.Power);
         }
 
         if (fit.Results.LambdaError is { } error)
         {
-            json.WriteNumber("lambdaError", error.Value);
+            writer.WriteNumber("lambdaError", error.Value);
         }
 
         if (fit.Problem.Response.Outliers is { } outliers)
         {
-            json.WriteRows("outliers", Array.ConvertAll(outliers.Value, outlier => new[] { outlier.Position, outlier.Expected }));
+            writer.WriteRows("outliers", Array.ConvertAll(outliers.Value, outlier => new[] { outlier.Position, outlier.Expected }));
         }
     }
 

@@ -1,76 +1,67 @@
-using System.Text.Json;
 using Geostat.Tables;
 
 namespace Geostat;
 
-/// <summary>A JSON value that knows its name, for errors.</summary>
-internal readonly record struct SavedValue(JsonElement Element, string Name)
+/// <summary>A value of the document that <see cref="SavedWriter"/> describes, which knows its name, for errors.</summary>
+internal sealed record SavedValue(object? Value, string Name)
 {
     public SavedValue this[string name] => Optional(name) ?? throw SavedModelReader.Damaged($"{Name} has no {Names.Quote(name)}");
 
-    public SavedValue? Optional(string name) =>
-        As(JsonValueKind.Object).TryGetProperty(name, out var value) && value.ValueKind != JsonValueKind.Null ? new(value, Names.Quote(name)) : null;
+    private OrderedDictionary<string, object?> Members => Value as OrderedDictionary<string, object?> ?? throw Wrong();
 
-    public double Number() => As(JsonValueKind.Number).TryGetDouble(out var number) && double.IsFinite(number) ? number : throw Wrong();
+    public static bool AreFinite(double[] numbers)
+    {
+        foreach (var number in numbers)
+        {
+            if (!double.IsFinite(number))
+            {
+                return false;
+            }
+        }
 
-    public int Integer() => As(JsonValueKind.Number).TryGetInt32(out var number) ? number : throw Wrong();
+        return true;
+    }
 
-    public bool Boolean() => Element.ValueKind is JsonValueKind.True or JsonValueKind.False ? Element.GetBoolean() : throw Wrong();
+    public SavedValue? Optional(string name) => Members.TryGetValue(name, out var value) && value is not null ? new(value, Names.Quote(name)) : null;
 
-    public string Text() => Decode(As(JsonValueKind.String).GetString);
+    public double Number() => Value is double number && double.IsFinite(number) ? number : throw Wrong();
+
+    public int Integer() => Number() is var number && number == (int)number ? (int)number : throw Wrong();
+
+    public bool Boolean() => Value is bool value ? value : throw Wrong();
+
+    public string Text() => Value as string ?? throw Wrong();
 
     public T Choice<T>()
         where T : struct, Enum => Enum.TryParse<T>(Text(), ignoreCase: true, out var choice) && Enum.IsDefined(choice) ? choice : throw Wrong();
 
-    public SavedValue[] Items()
-    {
-        var name = Name;
-        return [.. As(JsonValueKind.Array).EnumerateArray().Select(item => new SavedValue(item, name))];
-    }
+    public SavedValue[] Items() => Value is IEnumerable<object?> items ? [.. items.Select(item => this with { Value = item })] : throw Wrong();
 
-    public string[] Texts() => Array.ConvertAll(Items(), item => item.Text());
+    public string[] Texts() => Value as string[] ?? Array.ConvertAll(Items(), item => item.Text());
 
+    /// <summary>The document's own array, of this length if one is given.</summary>
     public double[] Numbers(int? length)
     {
-        var (numbers, index) = (new double[As(JsonValueKind.Array).GetArrayLength()], 0);
-        foreach (var item in Element.EnumerateArray())
-        {
-            numbers[index++] = new SavedValue(item, Name).Number();
-        }
-
-        return numbers.Length == (length ?? numbers.Length) ? numbers : throw Wrong();
+        var numbers = Value as double[] ?? (Value is List<object?> { Count: 0 } ? [] : throw Wrong());
+        return numbers.Length == (length ?? numbers.Length) && AreFinite(numbers) ? numbers : throw Wrong();
     }
 
     public Core.Matrix Covariance(int size)
     {
         var rows = Array.ConvertAll(Items(), row => row.Numbers(size));
-        return rows.Length == size && rows.Index().All(row => row.Item[row.Index] > 0) ? Core.MatrixModule.ofRows(size, rows) : throw Wrong();
+        return rows.Length == size && Enumerable.Range(0, size).All(i => rows[i][i] > 0) ? Core.MatrixModule.ofRows(size, rows) : throw Wrong();
     }
 
     public Dictionary<string, double> Values()
     {
         var values = new Dictionary<string, double>();
-        foreach (var member in As(JsonValueKind.Object).EnumerateObject())
+        foreach (var (name, value) in Members)
         {
-            values[Decode(() => member.Name)] = new SavedValue(member.Value, Name).Number();
+            values[name] = (this with { Value = value }).Number();
         }
 
         return values;
     }
-
-    private string Decode(Func<string?> text)
-    {
-        try
-        {
-            return text()!;
-        }
-        catch (InvalidOperationException)
-        {
-            throw Wrong();
-        }
-    }
-
-    private JsonElement As(JsonValueKind kind) => Element.ValueKind == kind ? Element : throw Wrong();
 
     private GeostatException Wrong() => SavedModelReader.Damaged($"{Name} has a value that it cannot take");
 }

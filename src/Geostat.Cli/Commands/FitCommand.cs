@@ -18,7 +18,7 @@ internal sealed class FitCommand : Verb
         : base("fit", "Estimate a model.", "meuse.csv --formula 'log(zinc) ~ sqrt(dist)' --save model.json")
     {
         path = Command.Operand<string>("DATA", DataOptions.Help);
-        save = Command.Flag<string?>("--save", "MODEL", "Save the fitted model here, as JSON.");
+        save = Command.Flag<string?>("--save", "MODEL", "Save the fitted model here: as JSON, or in binary if the name ends in .geostat.");
         (data, model, posterior, inference) = (new(Command), new(Command), new(Command), new(Command));
     }
 

@@ -16,6 +16,7 @@ internal static class ForeignFormats
         bool HasElement(string element) => text.AsSpan().TrimStart("\u00EF\u00BB\u00BF \t\r\n") is ['<', ..] && text.Contains(element, StringComparison.Ordinal);
         var problem = extension switch
         {
+            _ when BinaryForm.Recognizes(start) => "it is a saved model, not a table. Give the file that has the data.",
             _ when HasElement("<kml") => Vector("KML", name),
             _ when HasElement("<gpx") => Vector("GPX", name, " waypoints"),
             _ when HasElement("opengis.net/gml") => Vector("GML", name),

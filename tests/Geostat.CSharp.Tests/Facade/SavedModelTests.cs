@@ -35,7 +35,8 @@ public sealed class SavedModelTests
     public void AReleasedModelOpensWholeAndPredictsTheSame(string name)
     {
         var path = Path.Combine(Files.Fixture("models"), name);
-        var fit = ModelFile.Read($"{path}.json", Covariance.Custom("cauchy", r => 1 / (1 + (r * r))));
+        var cauchy = Covariance.Custom("cauchy", r => 1 / (1 + (r * r)));
+        var fit = ModelFile.Read($"{path}.json", cauchy);
         var expected = TableFile.Read($"{path}.csv");
 
         var actual = fit.Predict(expected);
@@ -43,6 +44,7 @@ public sealed class SavedModelTests
         Assert.Equal(expected.Numbers("prediction").ToArray(), actual.Mean, Agree);
         Assert.Equal(expected.Numbers("standard_error").ToArray(), actual.StandardError, Agree);
         Assert.True(JsonNode.DeepEquals(JsonNode.Parse(File.ReadAllText($"{path}.json")), JsonNode.Parse(fit.ToJson())));
+        Assert.Equal(fit.ToJson(), FittedModel.Load(new MemoryStream(SavedFormTests.Binary(fit)), cauchy).ToJson());
     }
 
     [Fact]

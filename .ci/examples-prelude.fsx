@@ -28,3 +28,16 @@ let likelihood: Likelihood =
 let fit: Fit = Fit.maximize likelihood |> orFail
 let grid: Grid = Grid.covering 10.0 sites |> orFail
 let predictions: Predictions = Kriging.predict targets fit |> orFail
+
+let jointSurvey: Survey =
+    Survey.combine [ "value", survey; "depth", Survey.create sites depth |> orFail ] |> orFail
+let jointFit: Fit =
+    jointSurvey |> Likelihood.exact Trend.constant model |> Fit.maximize |> orFail
+let timedSurvey: Survey =
+    Survey.create (Sites.ofX x |> Sites.withTimes y) values |> orFail
+let timedFit: Fit =
+    timedSurvey
+    |> Likelihood.exact Trend.constant model
+    |> Likelihood.inTime SpaceTime.Gneiting
+    |> Fit.maximize
+    |> orFail

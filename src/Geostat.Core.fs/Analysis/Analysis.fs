@@ -6,7 +6,7 @@ type internal IsotropyEvidence = { Ratio: RatioTest; Decisive: TestResult; Concl
 
 /// The fit of the model as it was written, that on the map's scale, which may be the same, and why it is or is not.
 [<NoEquality; NoComparison>]
-type internal FirstFits = { Plain: Fit; Scaled: Fit; Why: ScaleChoice }
+type internal FirstFits = { Plain: Fit; Scaled: Fit; Why: ScaleChoice; Forms: (SpaceTime * float) list }
 
 /// What an analysis chose for its map, beside the fit itself.
 [<NoEquality; NoComparison>]
@@ -32,6 +32,11 @@ type internal AnalysisResults =
         Validated: (Validation * Calibration * bool) option
         Empirical: Variogram option
         OnLattice: VariogramComparison option
+        Compared: (SpaceTime * float) list
+        InTime: SpaceTimeVariogramBin list
+        Crossed: CrossVariogramBin list
+        IndependenceRatio: RatioTest option
+        Gains: CokrigingGain list
         Omitted: Omission list
     }
 
@@ -65,10 +70,25 @@ type Analysis internal (results: AnalysisResults) =
     /// without each observation or, for a plug-in model of up to 400 observations, on folds that are fitted again.
     member _.Calibration: Calibration option =
         results.Validated |> Option.map (fun (_, calibration, _) -> calibration)
-    /// The empirical variograms of the residuals on the formula's scale.
+    /// The empirical variograms of the residuals on the formula's scale. A model in time has `SpaceTimeVariogram` instead.
     member _.Variogram: Variogram option = results.Empirical
     /// On a lattice, the variograms along x and y beside those of simulated isotropic fields.
     member _.LatticeVariograms: VariogramComparison option = results.OnLattice
+    /// The forms in time that were compared, with their AIC. The first is the one that was kept.
+    member _.Forms: (SpaceTime * float) list = results.Compared
+
+    /// For a model in time, the empirical variogram at several lags.
+    member _.SpaceTimeVariogram: SpaceTimeVariogramBin list = results.InTime
+
+    /// For several responses, their empirical variograms and cross-variograms.
+    member _.CrossVariogram: CrossVariogramBin list = results.Crossed
+
+    /// For several responses, the likelihood ratio test that they are independent.
+    member _.Independence: RatioTest option = results.IndependenceRatio
+
+    /// For several responses, how much each gains from the others.
+    member _.CokrigingGains: CokrigingGain list = results.Gains
+
     /// Each step that was left out or replaced, and why.
     member _.Omissions: string list = List.map Omission.word results.Omitted
 
@@ -90,7 +110,7 @@ type Analysis internal (results: AnalysisResults) =
                         List.exists (fun (own: Diagnostic) -> own.IsRangeBeyondSites) results.Mapped.Results.Diagnostics
                     )
                     ->
-                    Diagnostic.word diagnostic + " That is of the fit as written, and not of the map's own model."
+                    Diagnostic.word (Diagnostic.OfWrittenFit diagnostic)
                 | other -> Diagnostic.word other
             yield! List.map Diagnostic.word results.Mapped.Notices
             // The ratio test's own cautions matter only where the verdict rests on it.

@@ -6,6 +6,7 @@ type AnalysisOptions =
     internal
         {
             ChoosesAnisotropy: bool
+            ChoosesForm: bool
             ChoosesScale: bool
             MayAddSurface: bool
             LooksForOutliers: bool
@@ -31,6 +32,7 @@ module AnalysisOptions =
     let standard: AnalysisOptions =
         {
             ChoosesAnisotropy = true
+            ChoosesForm = false
             ChoosesScale = true
             MayAddSurface = true
             LooksForOutliers = true
@@ -54,6 +56,9 @@ module AnalysisOptions =
     /// Keeps the model's anisotropy, whatever the test of isotropy says.
     let keepAnisotropy (options: AnalysisOptions) : AnalysisOptions =
         { options with ChoosesAnisotropy = false }
+
+    /// For a model in time, fits it in each form that is valid, and goes on with the one of lowest AIC.
+    let withChosenForm (options: AnalysisOptions) : AnalysisOptions = { options with ChoosesForm = true }
 
     /// Adds no Box-Cox transform that the likelihood does not have.
     let keepScale (options: AnalysisOptions) : AnalysisOptions = { options with ChoosesScale = false }

@@ -50,6 +50,9 @@ module Analysis =
                 (run.Attempt(AnalysisStep.Outliers, Outliers.downweightWith options scaled |> Result.bind both))
                 (scaled, plain)
         else
+            if run.Options.LooksForOutliers && plain.Problem.Latent.IsNone then
+                run.Omit Omission.NoOutliersAmongZeros
+
             scaled, plain
 
     let private withSecondSurface (run: AnalysisRun) (scaled: Fit) : Fit * float option =
@@ -66,7 +69,7 @@ module Analysis =
     /// keeps the anisotropy, and weighs it itself. A single maximum has the anisotropy of the verdict.
     let private mapModel (run: AnalysisRun) (scaled: Fit) (kept: Fit) : Result<Fit * float option, GeostatError> =
         let options, engine, response =
-            run.Options.Fitting, kept.Likelihood.Engine, scaled.Likelihood.Response
+            run.Options.Fitting, (if kept.Problem.Kronecker.IsSome then Engines.choose scaled.Problem kept.GeneralEngine else kept.Likelihood.Engine), scaled.Likelihood.Response
         let single () =
             if scaled.Problem.BoxCox.IsNone then
                 Ok kept
@@ -133,22 +136,24 @@ module Analysis =
         (likelihood: Likelihood)
         : Result<FirstFits, GeostatError> =
         result {
-            let! plain =
-                firstFit
-                    run
-                    mayFlatten
-                    { likelihood with
-                        Response = { ResponseModel.plain with Distribution = likelihood.Distribution }
-                    }
+            let written = { likelihood with Response = { ResponseModel.plain with Distribution = likelihood.Distribution } }
+            let hasTime = Covariance.parts likelihood.Covariance |> List.exists (Covariance.timeOfPart >> Option.isSome)
+            let forms = if run.Options.ChoosesForm && hasTime then FormChoice.fits run written else []
+            let! plain = if forms.IsEmpty then firstFit run mayFlatten written else Ok forms.Head
             let! scaled, choice = scaledFit run { likelihood.Response with Outliers = None } plain
             let scaled, written = robustFits run plain scaled
-            return { Plain = written; Scaled = scaled; Why = choice }
+            return { Plain = written; Scaled = scaled; Why = choice; Forms = [ for fit in forms -> fit.Form.Value, fit.Aic ] }
         }
 
     /// Analyzes the survey of a likelihood with these options. Only the first fit, or a transform or prior that was
     /// asked for, can fail it: any other refusal becomes an omission.
     let runWith (options: AnalysisOptions) (likelihood: Likelihood) : Result<Analysis, GeostatError> =
+        let isJoint = likelihood.Survey.Sites.Stack.IsSome
+        let options = if isJoint then JointEvidence.options options else options
         let run, survey = AnalysisRun options, likelihood.Survey
+
+        if isJoint then
+            run.Omit Omission.PlugInForJoint
         let isPinned, isStarted =
             anisotropySettings (Parameters.forSpace (Frame.spaceOf survey.Sites) likelihood.Covariance)
         let mayChoose = options.ChoosesAnisotropy && not isPinned
@@ -163,7 +168,7 @@ module Analysis =
             else
                 Survey.select (Holdout.others survey.Count (Array.map fst copies)) survey
         result {
-            let! { Plain = written; Scaled = scaled; Why = scaleChoice } =
+            let! { Plain = written; Scaled = scaled; Why = scaleChoice; Forms = forms } =
                 firstFits run (mayChoose && not isStarted) { likelihood with Data = distinct }
             let hasSurface = written.Problem.Layout.Surfaces.Length > 0
             let early =
@@ -202,9 +207,9 @@ module Analysis =
             let kept, profiles =
                 if obstacle.IsNone then Evidence.profiles run kept else kept, []
             let nugget =
-                if obstacle.IsNone && hasSurface then Evidence.nuggetTest run kept else None
+                if obstacle.IsNone && hasSurface && not isJoint then Evidence.nuggetTest run kept else None
             let! mapped, gain = mapModel run scaled kept
-            let isSeen = kept.Problem.Latent.IsNone
+            let isSeen, inTime = kept.Problem.Latent.IsNone, kept.Form.IsSome
             do
                 if not isSeen then
                     run.Omit Omission.NoVariogramOfLatent
@@ -219,8 +224,13 @@ module Analysis =
                         NuggetRatio = nugget
                         ProfileIntervals = profiles
                         Validated = Evidence.validation run mapped
-                        Empirical = if isSeen then Evidence.variogram run kept else None
-                        OnLattice = if isSeen then Evidence.latticeVariograms run kept else None
+                        Empirical = if isSeen && not inTime then Evidence.variogram run kept else None
+                        OnLattice = if isSeen && not inTime && not isJoint then Evidence.latticeVariograms run kept else None
+                        Compared = forms
+                        InTime = if isSeen && inTime then Evidence.spaceTimeVariogram run kept else []
+                        Crossed = if isJoint then Evidence.crossVariogram run kept else []
+                        IndependenceRatio = if isJoint && obstacle.IsNone then JointEvidence.independence run kept else None
+                        Gains = if isJoint then JointEvidence.gains run kept else []
                         Omitted = run.Omissions
                     }
         }

@@ -63,9 +63,9 @@ let profiles (run: AnalysisRun) (fit: Fit) : Fit * ProfileInterval list =
         run.Omit Omission.ProfilesTooDear
         fit, []
 
-/// The positions of the observations that are not outliers.
+/// The positions of the observations of the predicted response that are not outliers.
 let ordinary (fit: Fit) : int[] =
-    Holdout.others fit.Problem.Survey.Count (Array.ofList fit.Outliers)
+    if fit.Problem.Layout.IsJoint then Survey.focused fit.Problem.Survey else Holdout.others fit.Problem.Survey.Count (Array.ofList fit.Outliers)
 
 /// Each ordinary observation predicted from the others; the verdict on the intervals; and whether the predictions
 /// behind that verdict were made without the observation in the parameters too.
@@ -90,10 +90,10 @@ let validation (run: AnalysisRun) (fit: Fit) : (Validation * Calibration * bool)
         | Some refitted -> quick, Calibration.ofValidation refitted, true
         | None -> quick, Calibration.ofValidation quick, isBlind)
 
-/// The variograms of the ordinary observations' residuals: along the fitted axes and between them, where the sites allow.
-let variogram (run: AnalysisRun) (fit: Fit) : Variogram option =
-    let problem, survey =
-        fit.Problem, Survey.select (ordinary fit) fit.Likelihood.Survey
+/// Variograms along the fitted axes and between them, where the sites allow.
+let private variogramOptions (run: AnalysisRun) (fit: Fit) (survey: Survey) : VariogramOptions =
+    let problem = fit.Problem
+
     let spread, ranges =
         problem.Spread, fit.PracticalRangesByAxis |> List.filter (_.IsAbsent >> not)
     let levelsOffBy =
@@ -117,22 +117,40 @@ let variogram (run: AnalysisRun) (fit: Fit) : Variogram option =
         | _ ->
             let first = if ranges.Length = 1 then round ranges.Head.Azimuth else 0.0
             [ for turn in 0.0..45.0..135.0 -> Bearing.level ((first + turn) % 180.0) ]
-    let options =
-        { VariogramOptions.standard with
-            Cutoff = Some cutoff
-            BinWidth = Some(cutoff / bins)
-            Bearings = bearings
-            PairsWithin = problem.Layout.Grouping |> Option.map _.Factor
-            MaxPoints = if run.Options.IsThorough then None else Some MostVariogramPoints
-            SampleSeed = run.Options.AnalysisSeed
-            Execution = run.Execution
-        }
-    let found =
-        run.Attempt(AnalysisStep.Variogram, Variogram.empirical options fit.Likelihood.Trend survey)
+    { VariogramOptions.standard with
+        Cutoff = Some cutoff
+        BinWidth = Some(cutoff / bins)
+        Bearings = bearings
+        PairsWithin = problem.Layout.Grouping |> Option.map _.Factor
+        MaxPoints = if run.Options.IsThorough then None else Some MostVariogramPoints
+        SampleSeed = run.Options.AnalysisSeed
+        Execution = run.Execution
+    }
+
+let private noteSampling (run: AnalysisRun) (options: VariogramOptions) (count: int) : unit =
+    options.MaxPoints |> Option.filter (fun most -> most < count) |> Option.iter (Omission.VariogramSampled >> run.Omit)
+
+/// The variograms of the ordinary observations' residuals.
+let variogram (run: AnalysisRun) (fit: Fit) : Variogram option =
+    let survey = Survey.alone (Survey.select (ordinary fit) fit.Likelihood.Survey)
+    let options = variogramOptions run fit survey
+    let found = run.Attempt(AnalysisStep.Variogram, Variogram.empirical options fit.Likelihood.Trend survey)
+    found |> Option.iter (fun _ -> noteSampling run options survey.Count)
     found
-    |> Option.filter (fun made -> made.PointsUsed < survey.Count)
-    |> Option.iter (fun made -> run.Omit(Omission.VariogramSampled made.PointsUsed))
-    found
+
+/// Those of every response and pair of responses, in all directions together.
+let crossVariogram (run: AnalysisRun) (fit: Fit) : CrossVariogramBin list =
+    let survey = fit.Likelihood.Survey
+    let options = { variogramOptions run fit (Survey.alone survey) with Bearings = [] }
+    run.Attempt(AnalysisStep.Variogram, CrossVariogram.empirical options fit.Likelihood.Trend survey) |> Option.defaultValue []
+
+/// Those at several lags in time, in all directions together. Only near rounds are paired, so a larger sample is cheap.
+let spaceTimeVariogram (run: AnalysisRun) (fit: Fit) : SpaceTimeVariogramBin list =
+    let survey = Survey.select (ordinary fit) fit.Likelihood.Survey
+    let usual = variogramOptions run fit survey
+    let options = { usual with Bearings = []; MaxPoints = usual.MaxPoints |> Option.map ((*) 4) }
+    noteSampling run options survey.Count
+    run.Attempt(AnalysisStep.Variogram, SpaceTimeVariogram.empirical options fit.Likelihood.Trend survey) |> Option.defaultValue []
 
 /// On a lattice in the plane, the variograms along x and y beside those of simulated isotropic fields.
 let latticeVariograms (run: AnalysisRun) (fit: Fit) : VariogramComparison option =

@@ -86,6 +86,7 @@ module internal MapModel =
         options.MayAddSurface
         && layout.Fields[0].Surfaces.Length = 1
         && not layout.IsIntrinsic
+        && layout.Form.IsNone
         && Array.forall isOpen layout.Slots
         && not (
             options.Averaging

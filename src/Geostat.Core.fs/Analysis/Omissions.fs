@@ -24,6 +24,9 @@ type internal AnalysisStep =
     | Validation
     | Variogram
     | LatticeVariograms
+    | Form of SpaceTime
+    | IndependenceTest
+    | SeparateFit of response: string
 
 /// What an analysis left out or replaced, and why.
 [<RequireQualifiedAccess>]
@@ -31,6 +34,8 @@ type internal Omission =
     | Refused of AnalysisStep * GeostatError
     | NoInference of Obstacle * isIsotropyTested: bool
     | NoSurfaceToTest
+    | PlugInForJoint
+    | NoOutliersAmongZeros
     | NuggetPlainlyReal of standardErrors: float
     | ProfilesTooDear
     | VariogramSampled of used: int
@@ -55,6 +60,9 @@ module internal Omission =
         | AnalysisStep.Validation -> "The predictions were not validated."
         | AnalysisStep.Variogram -> "There is no empirical variogram."
         | AnalysisStep.LatticeVariograms -> "There is no log-ratio plot of the lattice."
+        | AnalysisStep.Form form -> $"The {form.Name} form was not compared."
+        | AnalysisStep.IndependenceTest -> "The independence of the responses was not tested."
+        | AnalysisStep.SeparateFit response -> $"Cokriging of {response} was not compared with kriging it alone."
 
     let private reason (obstacle: Obstacle) : string =
         match obstacle with
@@ -72,6 +80,11 @@ module internal Omission =
             let isotropy = if isIsotropyTested then "" else " or of isotropy"
             $"There are no profiles, and no test of the nugget{isotropy}: {reason obstacle}."
         | Omission.NoSurfaceToTest -> "There is no test of the nugget or of isotropy: the model has no spatial surface."
+        | Omission.PlugInForJoint ->
+            "With several responses the map takes the estimates as certain, on each response's own scale. No outliers are "
+            + "looked for, and the nuggets are not tested."
+        | Omission.NoOutliersAmongZeros ->
+            "Outliers were not looked for: the zeros are censored, and censored values cannot go with downweighting."
         | Omission.NuggetPlainlyReal distance ->
             $"The nugget is {Text.number (round distance)} standard errors above zero, so its likelihood ratio test, "
             + "which costs another fit, was left out (AnalysisOptions.thorough makes it)."

@@ -72,7 +72,7 @@ module internal Verdicts =
     /// The nugget of a fit, if one serves every group.
     let nugget (fit: Fit) : Estimate option =
         fit.Problem.Layout.Slots
-        |> Array.tryFind (fun slot -> slot.Role.IsNugget && slot.Group < 0)
+        |> Array.tryFind (fun slot -> slot.Role.IsNugget && not slot.IsSeparate)
         |> Option.map (fun slot -> fit[slot.Name])
 
     let nuggetInStandardErrors (fit: Fit) : float option =

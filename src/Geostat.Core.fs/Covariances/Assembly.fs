@@ -33,6 +33,15 @@ module internal Assembly =
         Jit.optimizeNow ()
         for axis in 0 .. rows.Axes.Length - 1 do
             Vectors.subtract columns.Axes[axis] first (rows.Axes[axis][row]) lags.Axes[axis] count
+        if rows.Times.Length > 0 then
+            Vectors.subtract columns.Times first rows.Times[row] lags.Times count
+
+        if rows.Stack.IsSome then
+            let own, others, pairs = rows.Stack.Value, columns.Stack.Value, lags.Pairs
+
+            for j in 0 .. count - 1 do
+                pairs[j] <- Points.pair own row others (first + j)
+
         let group = rows.Group row
         let field = kernel.Fields[group]
         CovarianceBatch.evaluate field lags count
@@ -75,6 +84,7 @@ module internal Assembly =
             { field with
                 Surfaces = field.Surfaces |> Array.map (fun surface -> { surface with Derivatives = [||] })
                 Nugget = constant field.Nugget
+                SharedNoise = field.SharedNoise |> Option.map (fun noise -> { noise with Changes = [||] })
                 Coordinates = [||]
             }
         {

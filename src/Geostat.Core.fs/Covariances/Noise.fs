@@ -33,5 +33,15 @@ let effectVariance (kernel: Kernel) (points: Points) (counts: int -> bool) (inde
 /// What a measurement at a point adds to the variance of the signal: its noise, and the random effects that the point
 /// has no level of.
 let ofMeasurement (kernel: Kernel) (points: Points) (index: int) : float =
-    ofObservation kernel.Fields[points.Group index] points index
+    let field = kernel.Fields[points.Group index]
+
+    // The covariances of a point that has a sample hold its share of the nugget already.
+    let shared =
+        match field.SharedNoise, points.Stack with
+        | Some noise, Some stack when stack.SampleOf[index] = Stack.NoSample ->
+            noise.Table[PairTable.index stack.ResponseOf[index] stack.ResponseOf[index] true]
+        | _ -> 0.0
+
+    ofObservation field points index
+    + shared
     + effectVariance kernel points ((=) Points.NoLevel) index

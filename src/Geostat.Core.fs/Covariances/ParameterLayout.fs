@@ -2,11 +2,29 @@ namespace Geostat.Core
 
 /// A surface in one group, with the position of each of its parameters.
 [<NoEquality; NoComparison>]
-type internal SurfaceLayout = { Part: Covariance; Family: Family; Geometry: Geometry; Slots: Map<Quantity, int> }
+type internal SurfaceLayout =
+    {
+        Part: Covariance
+        Family: Family
+        Geometry: Geometry
+        /// Of a quantity that each response has, the first response's.
+        Slots: Map<Quantity, int>
+        AllSlots: int[]
+        /// Its form and its family in time, if it changes with time.
+        InTime: (SpaceTime * Family) option
+        /// Only with several responses.
+        Coregion: Coregion option
+    }
 
 /// The surfaces and the nugget of one group.
 [<NoEquality; NoComparison>]
-type internal FieldLayout = { Surfaces: SurfaceLayout[]; Nugget: int option }
+type internal FieldLayout =
+    {
+        Surfaces: SurfaceLayout[]
+        Nugget: int option
+        /// The nugget of several responses, which then have no `Nugget`.
+        SharedNoise: Coregion option
+    }
 
 /// A factor that a model uses, with the levels that the data have.
 type internal Classifier = { Factor: string; Levels: string[] }
@@ -23,9 +41,20 @@ type internal ParameterLayout =
         Fields: FieldLayout[]
         /// Each random effect, with the position of its variance.
         Effects: (Classifier * int)[]
+        /// The names of several responses. Empty for one.
+        Responses: string[]
     }
 
     member this.Surfaces: SurfaceLayout[] = this.Fields |> Array.collect _.Surfaces
+    member this.IsJoint: bool = this.Responses.Length > 0
+
+    /// The form of the first surface that changes with time.
+    member this.Form: SpaceTime option = this.Fields[0].Surfaces |> Array.tryPick _.InTime |> Option.map fst
+
+    /// Those of the surfaces, and then that of the nugget.
+    member this.Coregions: Coregion[] =
+        Array.append (this.Fields[0].Surfaces |> Array.choose _.Coregion) (Option.toArray this.Fields[0].SharedNoise)
+
     member this.IsIsotropic: bool =
         this.Fields[0].Surfaces |> Array.forall _.Geometry.Anisotropy.IsIsotropic
     member this.IsIntrinsic: bool =
@@ -36,34 +65,7 @@ module internal ParameterLayout =
     let private classifier (sites: Sites) (name: string) : Result<Classifier, GeostatError> =
         Sites.factor name sites |> Result.map (fun factor -> { Factor = name; Levels = factor.Levels })
 
-    let private slotsOf (space: Space) (levels: string[]) (model: Covariance) : Slot[] =
-        let separate, settings =
-            match Parameters.groupings model with
-            | (_, separate, settings, _) :: _ -> separate, settings
-            | [] -> Set.empty, Map.empty
-        let exists (label: Label) =
-            match label.Quantity with
-            | Quantity.RangeY -> space <> Space.Line
-            | Quantity.RangeZ -> space = Space.Volume
-            | _ -> true
-        Parameters.list model
-        |> Array.ofList
-        |> Array.filter (fst >> exists)
-        |> Array.collect (fun (label, setting) ->
-            if separate.Contains label.Name then
-                levels
-                |> Array.mapi (fun group level ->
-                    let name = Parameters.ofLevel label.Name level
-                    {
-                        Label = label
-                        Name = name
-                        Group = group
-                        Setting = defaultArg (settings.TryFind name) setting
-                    })
-            else
-                [| { Label = label; Name = label.Name; Group = -1; Setting = setting } |])
-
-    let private fieldOf (surfaces: (Covariance * Family * Geometry)[]) (slots: Slot[]) (group: int) : FieldLayout =
+    let private fieldOf (space: Space) (surfaces: (Covariance * Family * Geometry)[]) (slots: Slot[]) (group: int) : FieldLayout =
         let own =
             Array.init slots.Length id |> Array.filter (fun i -> slots[i].Group = -1 || slots[i].Group = group)
         let surface index (part, family, geometry) =
@@ -72,11 +74,15 @@ module internal ParameterLayout =
                 Part = part
                 Family = family
                 Geometry = geometry
-                Slots = mine |> Array.map (fun i -> slots[i].Label.Quantity, i) |> Map.ofArray
+                Slots = mine |> Array.rev |> Array.map (fun i -> slots[i].Label.Quantity, i) |> Map.ofArray
+                AllSlots = mine
+                InTime = Covariance.timeOfPart part |> Option.map (fun time -> time.Form, fst (Families.overTime time))
+                Coregion = Coregion.ofSlots space slots mine
             }
         {
             Surfaces = Array.mapi surface surfaces
-            Nugget = own |> Array.tryFind (fun i -> slots[i].Role.IsNugget)
+            Nugget = own |> Array.tryFind (fun i -> slots[i].Role.IsNugget && slots[i].Pair.IsNone)
+            SharedNoise = own |> Array.filter (fun i -> slots[i].Label.Surface < 0) |> Coregion.ofSlots space slots
         }
 
     let position (name: string) (layout: ParameterLayout) : Result<int, GeostatError> =
@@ -109,6 +115,40 @@ module internal ParameterLayout =
         else
             Some layout.Fields[max 0 slot.Group].Surfaces[slot.Label.Surface]
 
+    /// What is known of a slot that is a smoothness, a power or a shape.
+    let shapeParameter (layout: ParameterLayout) (slot: Slot) : ShapeParameter =
+        let surface = (surfaceOf layout slot).Value
+        (if slot.Label.Quantity.IsTimeShape then snd surface.InTime.Value else surface.Family).ShapeParameter.Value
+
+    /// Whether the correlations of several responses go together at these values.
+    let checkCorrelations (layout: ParameterLayout) (values: float[]) : Result<unit, GeostatError> =
+        layout.Coregions |> Require.all (Coregion.check layout.Slots values)
+
+    let private checkGivenCorrelations (layout: ParameterLayout) : Result<unit, GeostatError> =
+        let values = layout.Slots |> Array.map (given >> Option.defaultValue nan)
+
+        layout.Coregions
+        |> Array.filter (fun coregion ->
+            Array.append coregion.Smoothnesses (Array.concat coregion.Correlations)
+            |> Array.forall (fun i -> (given layout.Slots[i]).IsSome))
+        |> Require.all (Coregion.check layout.Slots values)
+
+    /// The model with the names that a fit at some sites reports: with its anisotropy spelt out, and for their responses.
+    let speltOut (sites: Sites) (written: Covariance) : Result<Covariance, GeostatError> =
+        let model = Parameters.forSpace (Frame.spaceOf sites) written
+        let isCoregionalized =
+            Parameters.groupings model |> List.exists (fun (factor, _, _, _) -> factor = Covariance.ResponseFactor)
+
+        if sites.Stack.IsSome then
+            Validity.checkJoint model
+            |> Result.map (fun () -> if isCoregionalized then model else Covariance.coregionalized [] model)
+        else
+            Require.suitable
+                (not isCoregionalized)
+                "The model is coregionalized, and the survey has one response."
+                "Put several together (Survey.combine)."
+            |> Result.map (fun () -> model)
+
     /// Whether a slot can take a value.
     let checkValue (layout: ParameterLayout) (slot: Slot) (value: float) : Result<unit, GeostatError> =
         let metric =
@@ -119,7 +159,8 @@ module internal ParameterLayout =
     let create (sites: Sites) (model: Covariance) : Result<ParameterLayout, GeostatError> =
         result {
             let space = Frame.spaceOf sites
-            let model = Parameters.forSpace space model
+            let responses = sites.Stack |> Option.fold (fun _ stack -> stack.Responses) [||]
+            let! model = speltOut sites model
             let parts = Covariance.parts model |> Array.ofList
             let surfaces =
                 parts
@@ -128,9 +169,9 @@ module internal ParameterLayout =
             let groupings = Parameters.groupings model
             do! Validity.checkStructure model
             do! surfaces |> Require.all (Validity.checkSurface space)
-            let! grouping = groupings |> Require.each (fun (factor, _, _, _) -> classifier sites factor)
+            let! grouping = (if responses.Length > 0 then [] else groupings) |> Require.each (fun (factor, _, _, _) -> classifier sites factor)
             let levels = grouping |> Array.collect _.Levels
-            let slots = slotsOf space levels model
+            let slots = if responses.Length > 0 then Slots.ofResponses space responses model else Slots.ofGroups space levels model
             let! effects =
                 parts
                 |> Array.choose (function
@@ -143,19 +184,22 @@ module internal ParameterLayout =
                     Space = space
                     Slots = slots
                     Grouping = Array.tryHead grouping
-                    Fields = Array.init (max 1 levels.Length) (fieldOf surfaces slots)
+                    Fields = Array.init (max 1 levels.Length) (fieldOf space surfaces slots)
                     Effects =
                         Array.init slots.Length id
                         |> Array.filter (fun i -> slots[i].Role.IsEffect)
                         |> Array.zip effects
+                    Responses = responses
                 }
             do!
                 slots
                 |> Require.all (fun slot -> given slot |> Option.toList |> Require.all (checkValue layout slot))
             do! layout.Surfaces |> Require.all (checkRatio slots)
+            do! checkGivenCorrelations layout
             let! _ =
                 groupings
                 |> Seq.collect (fun (_, _, settings, _) -> settings.Keys)
+                |> Seq.except (Seq.collect (Slots.aliases responses) slots)
                 |> Require.each (fun name -> position name layout)
             return layout
         }
@@ -181,7 +225,7 @@ module internal ParameterLayout =
             layout.Slots |> Array.mapi (fun i slot -> slot.Name, setting i) |> Map.ofArray
         let byLevel =
             layout.Slots
-            |> Array.filter (fun slot -> slot.Group >= 0)
+            |> Array.filter _.IsSeparate
             |> Array.map (fun slot -> slot.Name, byName[slot.Name])
         layout.Model
         |> Parameters.map (fun label old -> defaultArg (byName.TryFind label.Name) old)
@@ -214,14 +258,24 @@ module internal ParameterLayout =
         layout.Surfaces
         |> Array.exists (fun s -> s.Slots.TryFind Quantity.Ratio = Some slot && isFreeIn layout s Quantity.Azimuth)
 
-    /// The values with each estimated azimuth in the plane brought into [0, 180), and shapes within their bounds to
-    /// the last digit.
+    /// The free correlations that mean nothing at these values, since one of their responses has no variance there.
+    let moot (layout: ParameterLayout) (values: float[]) : int[] =
+        layout.Coregions
+        |> Array.collect (Coregion.moot (fun i -> values[i] = 0.0))
+        |> Array.filter (fun i -> layout.Slots[i].IsFree)
+
+    /// The values with each estimated azimuth in the plane brought into [0, 180), others within their bounds to the
+    /// last digit, and correlations that mean nothing at zero.
     let tidy (layout: ParameterLayout) (values: float[]) : float[] =
+        let meaningless = moot layout values
+
         (layout.Slots, values)
-        ||> Array.map2 (fun slot value ->
+        ||> Array.mapi2 (fun i slot value ->
             match slot.Role with
+            | _ when Array.contains i meaningless -> 0.0
             | Role.Angle when slot.IsFree && slot.Label.Quantity.IsAzimuth && layout.Space <> Space.Volume ->
                 Ellipsoids.halfTurn value
+            | Role.Between(lowest, highest)
             | Role.OfResponse(lowest, highest)
             | Role.Shape(lowest, highest) -> System.Math.Clamp(value, lowest, highest)
             | _ -> value)
@@ -260,6 +314,14 @@ module internal ParameterLayout =
     let scaleSlot (surface: SurfaceLayout) : int =
         surface.Slots[if surface.Part.IsIntrinsic then Quantity.Slope else Quantity.Variance]
 
+    /// The positions of all of a surface's variances: for each response, or for each term of a product-sum.
+    let varianceSlots (layout: ParameterLayout) (surface: SurfaceLayout) : int[] =
+        surface.AllSlots |> Array.filter (fun i -> layout.Slots[i].Role.IsLinear)
+
+    /// Whether a surface has no variance at these values.
+    let isAbsent (layout: ParameterLayout) (values: float[]) (surface: SurfaceLayout) : bool =
+        varianceSlots layout surface |> Array.forall (fun i -> values[i] = 0.0)
+
     /// The position of a surface's smoothness, power or shape.
     let shapeSlot (surface: SurfaceLayout) : int option = surface.Slots.TryFind Quantity.Shape
 
@@ -270,8 +332,8 @@ module internal ParameterLayout =
     /// The number of free parameters that have an effect. Those of a surface whose variance is fixed at zero have none.
     let effectiveCount (layout: ParameterLayout) : int =
         layout.Surfaces
-        |> Seq.filter (fun surface -> layout.Slots[scaleSlot surface].Setting <> Fixed 0.0)
-        |> Seq.collect _.Slots.Values
+        |> Seq.filter (fun surface -> varianceSlots layout surface |> Array.exists (fun i -> layout.Slots[i].Setting <> Fixed 0.0))
+        |> Seq.collect _.AllSlots
         |> Seq.append (seq { 0 .. layout.Slots.Length - 1 } |> Seq.filter (fun i -> layout.Slots[i].Label.Surface < 0))
         |> Seq.filter (fun i -> layout.Slots[i].IsFree)
         |> Seq.distinct

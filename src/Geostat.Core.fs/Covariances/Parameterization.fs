@@ -19,7 +19,8 @@ type internal Parameterization =
 /// The working parameterization is of order one in any units:
 /// - a variance v is log(1 + v/v₀), which reaches zero and is logarithmic along the Matérn ridge;
 /// - ranges, ratios and shapes are logarithms, and angles are radians;
-/// - a wholly free ellipse or ellipsoid is the logarithm of its matrix, which is smooth at isotropy.
+/// - a wholly free ellipse or ellipsoid is the logarithm of its matrix, which is smooth at isotropy;
+/// - the correlations of several responses are partial ones, and an interaction is itself.
 [<RequireQualifiedAccess>]
 module internal Parameterization =
     /// The longest range over the shortest stays below this.
@@ -77,6 +78,8 @@ module internal Parameterization =
         let elongation = log MostElongation
         match layout.Slots[index].Role with
         | Role.Range -> log (LeastSpacings * spread.Spacing), log (MostExtents * spread.Extent)
+        | Role.TimeRange -> log (LeastSpacings * spread.InTime.Value.Interval), log (MostExtents * spread.InTime.Value.Duration)
+        | Role.Between(lowest, highest) -> lowest, highest
         | Role.RelativeRange -> -elongation, elongation
         | Role.Ratio -> -elongation, (if ParameterLayout.isTurningRatio layout index then 0.0 else elongation)
         | Role.Angle -> -infinity, infinity
@@ -84,10 +87,11 @@ module internal Parameterization =
         | Role.Shape(lowest, highest) -> log (if lowest > 0.0 then lowest else LeastPower), log highest
         | _ -> 0.0, infinity
 
-    /// The parameterization for data whose residual variance is about `variance`.
-    let working (layout: ParameterLayout) (spread: Spread) (variance: float) : Parameterization =
+    /// The parameterization for data whose residuals have about these variances, one for each response.
+    let working (layout: ParameterLayout) (spread: Spread) (variances: float[]) : Parameterization =
         let slots, free = layout.Slots, freeSlots layout
-        let unit = LinearBelow * variance
+        let units = slots |> Array.map (fun slot -> LinearBelow * variances[Option.fold (fun _ -> fst) 0 slot.Pair])
+        let coregions = layout.Coregions
         let ellipses = jointlyFree layout [| Quantity.Ratio; Quantity.Azimuth |]
         let ellipsoids =
             jointlyFree
@@ -122,8 +126,8 @@ module internal Parameterization =
             let values =
                 raw
                 |> Array.mapi (fun i x ->
-                    if not slots[i].IsFree then x
-                    elif slots[i].Role.IsLinear then unit * Scalar.expm1 x
+                    if not slots[i].IsFree || slots[i].Role.IsBetween then x
+                    elif slots[i].Role.IsLinear then units[i] * Scalar.expm1 x
                     elif slots[i].Role.IsAngle then Double.RadiansToDegrees x
                     else exp x)
             for pair in ellipses do
@@ -133,14 +137,17 @@ module internal Parameterization =
                 Ellipsoids.decompose exp (entries |> Array.map (fun e -> raw[six[e]]))
                 |> Array.iteri (fun k x -> values[six[k]] <- x)
             rescale -1.0 values
+            coregions |> Array.iter (Coregion.ofPartials slots values)
             values
         let toCoordinates (original: float[]) =
             let values = Array.copy original
             rescale 1.0 values
+            coregions |> Array.iter (Coregion.toPartials slots values)
             let raw =
                 values
                 |> Array.mapi (fun i x ->
-                    if slots[i].Role.IsLinear then Scalar.log1p (x / unit)
+                    if slots[i].Role.IsLinear then Scalar.log1p (x / units[i])
+                    elif slots[i].Role.IsBetween then x
                     elif slots[i].Role.IsAngle then Double.DegreesToRadians x
                     else log x)
             for pair in ellipses do
@@ -173,7 +180,7 @@ module internal Parameterization =
         let free = freeSlots layout
         let units =
             free
-            |> Array.map (fun i -> if values[i] = 0.0 || layout.Slots[i].Role.IsAngle then 1.0 else values[i])
+            |> Array.map (fun i -> if values[i] = 0.0 || layout.Slots[i].Role.IsAngle || layout.Slots[i].Role.IsBetween then 1.0 else values[i])
         let toValues (coordinates: float[]) =
             let moved = Array.copy values
             free |> Array.iteri (fun k i -> moved[i] <- values[i] + units[k] * coordinates[k])

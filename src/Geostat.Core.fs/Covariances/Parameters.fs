@@ -3,7 +3,8 @@ namespace Geostat.Core
 /// <summary>
 /// The parameters of a model by name: `variance`, `range`, `smoothness`, `power`, `slope`, `shape`, `nugget`, `ratio`,
 /// `azimuth`, `rangeX`, `rangeY`, `rangeZ`, `minorRange`, `verticalRange`, `dip`, `rake`; in a sum `range2`; by group
-/// `variance[A3]`; for a random effect `random[block]`.
+/// `variance[A3]`; for a random effect `random[block]`. `SpaceTime` and `Covariance.coregionalized` name those that
+/// time and several responses add.
 /// </summary>
 /// <example><code>
 /// let noiseless =
@@ -51,6 +52,27 @@ module Parameters =
         | Some shape -> visit Quantity.Shape shape.Word (Role.Shape(shape.Bounds(Geometry.exponent metric))) setting
         | None -> setting
 
+    let private visitTime (visit: Visitor) (time: TimeCorrelation) : Correlation =
+        let family, usual = Families.overTime time
+
+        let own =
+            [
+                Quantity.TimeRange, "timeRange", Role.TimeRange
+                for shape in Option.toList family.ShapeParameter do
+                    Quantity.TimeShape, $"time{System.Char.ToUpperInvariant shape.Word[0]}{shape.Word[1..]}", Role.Shape(shape.Bounds 2.0)
+                if time.Form.IsProductSum then
+                    Quantity.SpaceVariance, "spaceVariance", Role.Variance
+                    Quantity.TimeVariance, "timeVariance", Role.Variance
+                if time.Form.IsGneiting then
+                    Quantity.Interaction, "interaction", Role.Between(0.0, 1.0)
+            ]
+
+        let changed (quantity: Quantity, word: string, role: Role) =
+            let setting = defaultArg (time.TimeSettings.TryFind quantity) (if quantity.IsTimeShape then usual else Free)
+            quantity, visit quantity word role setting
+
+        Covariance.ofTime { time with TimeSettings = Map.ofList (List.map changed own) }
+
     /// Replaces each parameter. This is the one place that gives parameters their names and roles.
     let internal map (change: Label -> Parameter -> Parameter) (model: Covariance) : Covariance =
         let surfaces =
@@ -74,7 +96,8 @@ module Parameters =
                     nextSurface (), Families.ofCorrelation correlation
                 let variance = visit Quantity.Variance "variance" Role.Variance variance
                 let geometry = visitGeometry visit true geometry
-                Spatial(variance, withShape (visitShape visit family geometry.Metric shape), geometry)
+                let shaped = withShape (visitShape visit family geometry.Metric shape)
+                Spatial(variance, Covariance.timeOf shaped |> Option.fold (fun _ -> visitTime visit) shaped, geometry)
             | Intrinsic(slope, power, geometry) ->
                 let visit = nextSurface ()
                 Intrinsic(
@@ -113,21 +136,39 @@ module Parameters =
 
     let internal ofLevel (name: string) (level: string) : string = name + "[" + level + "]"
 
-    /// Says how a parameter is treated. A name without a level applies to every group.
+    /// The label of the correlations that go with a variance or a nugget, where there are several responses.
+    let internal correlationOf (label: Label) : Label option =
+        let named (name: string) =
+            Some { label with Quantity = Quantity.Correlation; Name = name; Role = Role.Between(-1.0, 1.0) }
+
+        match label.Quantity with
+        | Quantity.Variance -> named (label.Name.Replace("variance", "correlation"))
+        | Quantity.Nugget -> named "nuggetCorrelation"
+        | _ -> None
+
+    /// Says how a parameter is treated. A name without a level applies to every group, response or pair of responses.
     let set (name: string) (setting: Parameter) (model: Covariance) : Result<Covariance, GeostatError> =
         let known = list model |> List.map (fun (label, _) -> label.Name)
         let isLevelOf (common: string) (other: string) =
             other.StartsWith(common + "[", System.StringComparison.Ordinal) && other.EndsWith ']'
-        let isSeparate (_, separate, _, _) =
+        let isSeparate (factor, separate, _, _) =
             separate |> Set.exists (fun common -> isLevelOf common name)
+            || factor = Covariance.ResponseFactor
+               && list model
+                  |> List.exists (fun (label, _) ->
+                      correlationOf label
+                      |> Option.exists (fun pairs -> isLevelOf label.Name name || isLevelOf pairs.Name name || pairs.Name = name))
+
+        let withoutLevels: Map<string, Parameter> -> Map<string, Parameter> =
+            Map.filter (fun key _ -> not (isLevelOf name key))
         if List.contains name known then
             model
             |> map (fun label old -> if label.Name = name then setting else old)
             |> mapGrouping (fun (separate, settings) ->
-                separate, settings |> Map.filter (fun key _ -> not (isLevelOf name key)))
+                separate, withoutLevels settings)
             |> Ok
         elif groupings model |> List.exists isSeparate then
-            Ok(model |> mapGrouping (fun (separate, settings) -> separate, settings.Add(name, setting)))
+            Ok(model |> mapGrouping (fun (separate, settings) -> separate, (withoutLevels settings).Add(name, setting)))
         else
             Error(GeostatError.UnknownParameter(name, known))
 

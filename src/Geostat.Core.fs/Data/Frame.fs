@@ -10,8 +10,17 @@ type internal Space =
     | Volume
     | Globe
 
-/// The axes in which a survey and its targets are placed. `Centre` is in the user's coordinates.
-type internal Frame = { Space: Space; Centre: float[] }
+    /// The dimension in which a covariance must be valid. Chords of the globe lie in three.
+    member this.Dimension: int =
+        match this with
+        | Line -> 1
+        | Plane -> 2
+        | Volume
+        | Globe -> 3
+
+/// The axes in which a survey and its targets are placed. `Centre` is in the user's coordinates, and times
+/// count from `Start`.
+type internal Frame = { Space: Space; Centre: float[]; Start: float }
 
 [<RequireQualifiedAccess>]
 module internal Frame =
@@ -40,13 +49,14 @@ module internal Frame =
         axes
 
     let ofSites (sites: Sites) : Frame =
+        let start = sites.Times |> Option.fold (fun _ times -> Array.min times) 0.0
         match spaceOf sites with
         | Space.Globe ->
             let mean = localAxes [| 0.0; 0.0 |] sites |> Array.map Array.average
             let east, north, outward = mean[0], mean[1], mean[2] + EarthRadius
             let centre = [| atan2 east outward; atan2 north (Double.Hypot(east, outward)) |]
-            { Space = Space.Globe; Centre = Array.map Double.RadiansToDegrees centre }
-        | space -> { Space = space; Centre = Array.map Array.average sites.Axes }
+            { Space = Space.Globe; Centre = Array.map Double.RadiansToDegrees centre; Start = start }
+        | space -> { Space = space; Centre = Array.map Array.average sites.Axes; Start = start }
 
     /// Cartesian coordinates, whose differences are the lags. The arrays may be the sites' own.
     let place (frame: Frame) (sites: Sites) : float[][] =

@@ -39,7 +39,37 @@ module internal Factor =
             factor.Levels |> Array.map (fun level -> lookup.GetValueOrDefault(level, -1))
         factor.Codes |> Array.map (fun code -> recoded[code])
 
-/// Places in one to three dimensions or on the globe, with what is known at each: covariates and factors.
+/// The observations of several responses, as one list.
+type internal Stack =
+    {
+        Responses: string[]
+        /// The position of each observation's response among those.
+        ResponseOf: int[]
+        /// Observations with one number here were made on one sample, and share its noise. A target has `NoSample`.
+        SampleOf: int[]
+    }
+
+[<RequireQualifiedAccess>]
+module internal Stack =
+    /// A surface has a parameter for each pair, so more are slow to fit and poorly determined.
+    [<Literal>]
+    let MostResponses = 8
+
+    /// The sample of a point that stands for the signal, without noise.
+    [<Literal>]
+    let NoSample = -1
+
+    let select (indices: int[]) (stack: Stack) : Stack =
+        { stack with
+            ResponseOf = indices |> Array.map (fun i -> stack.ResponseOf[i])
+            SampleOf = indices |> Array.map (fun i -> stack.SampleOf[i])
+        }
+
+    /// The positions of one response's observations.
+    let positions (response: int) (stack: Stack) : int[] =
+        Array.init stack.ResponseOf.Length id |> Array.filter (fun i -> stack.ResponseOf[i] = response)
+
+/// Places in one to three dimensions or on the globe, with what is known at each: covariates, factors and a time.
 [<NoEquality; NoComparison>]
 type Sites =
     internal
@@ -50,6 +80,8 @@ type Sites =
             Covariates: Map<string, float[]>
             Factors: Map<string, Factor>
             RowNumbers: int[] option
+            Times: float[] option
+            Stack: Stack option
         }
 
     /// The number of sites.
@@ -80,6 +112,8 @@ module Sites =
             Covariates = Map.empty
             Factors = Map.empty
             RowNumbers = None
+            Times = None
+            Stack = None
         }
 
     /// Sites along a line.
@@ -128,6 +162,20 @@ module Sites =
     let withFactor (name: string) (labels: seq<string>) (sites: Sites) : Sites =
         { sites with Factors = sites.Factors.Add(name, Factor.ofLabels (Array.ofSeq labels)) }
 
+    /// Gives each site a time, in any one unit, for a model that `Covariance.inTime` has made.
+    let withTimes (times: seq<float>) (sites: Sites) : Sites = { sites with Times = Some(Array.ofSeq times) }
+
+    let internal times (sites: Sites) : Result<float[], GeostatError> =
+        match sites.Times with
+        | Some times -> Ok times
+        | None ->
+            Error(
+                GeostatError.Unsuitable(
+                    "The model is in space and time, and the sites have no times.",
+                    "Give each a time (Sites.withTimes)."
+                )
+            )
+
     /// Sets the row numbers that errors quote, such as the lines of a file.
     let withRowNumbers (numbers: seq<int>) (sites: Sites) : Sites =
         { sites with RowNumbers = Some(Array.ofSeq numbers) }
@@ -145,6 +193,8 @@ module Sites =
             Covariates = sites.Covariates |> Map.map (fun _ column -> pick column)
             Factors = sites.Factors |> Map.map (fun _ factor -> Factor.ofLabels (pick (Factor.labels factor)))
             RowNumbers = Some(Array.map sites.Row indices)
+            Times = Option.map pick sites.Times
+            Stack = Option.map (Stack.select indices) sites.Stack
         }
 
     let internal covariate (name: string) (sites: Sites) : Result<float[], GeostatError> =
@@ -178,10 +228,9 @@ module Sites =
             | None -> return ()
         }
 
-    let private checkAxis (sites: Sites) (axis: int) : Result<unit, GeostatError> =
-        let name, values = sites.AxisNames[axis], sites.Axes[axis]
+    let private checkAxis (sites: Sites) (isLatitude: bool) (name: string) (values: float[]) : Result<unit, GeostatError> =
         let limit, requirement =
-            if sites.OnGlobe && axis = 1 then
+            if isLatitude then
                 90.0,
                 "a latitude lies between -90 and 90. The columns may be swapped (longitude comes first), or not be degrees at all"
             else
@@ -198,7 +247,10 @@ module Sites =
             for rows in Option.toList sites.RowNumbers do
                 do! checkLength sites "row numbers" rows.Length
             for axis in 0 .. sites.Dimension - 1 do
-                do! checkAxis sites axis
+                do! checkAxis sites (sites.OnGlobe && axis = 1) sites.AxisNames[axis] sites.Axes[axis]
+
+            for times in Option.toList sites.Times do
+                do! checkAxis sites false "time" times
             for column in sites.Covariates do
                 do! checkColumn sites column.Key column.Value
             for column in sites.Factors do

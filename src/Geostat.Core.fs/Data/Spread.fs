@@ -2,6 +2,18 @@ namespace Geostat.Core
 
 open System
 
+/// The times over which a survey can tell anything.
+type internal TimeSpread =
+    {
+        /// The usual time from one round of observations to the next.
+        Interval: float
+        Duration: float
+        /// The distance that counts as much as a unit of time when the survey is as dense in time as in space.
+        Pace: float
+        /// Whether the same places are observed again and again.
+        HasStations: bool
+    }
+
 /// The distances over which a survey can tell anything.
 type internal Spread =
     {
@@ -11,6 +23,8 @@ type internal Spread =
         Extent: float
         /// Whether the sites lie along one straight line.
         IsCollinear: bool
+        /// Only for a model in time.
+        InTime: TimeSpread option
     }
 
 [<RequireQualifiedAccess>]
@@ -69,4 +83,29 @@ module internal Spread =
             Spacing = spacing
             Extent = 2.0 * sqrt radiusSquared
             IsCollinear = Seq.forall isOnLine (seq { 0 .. n - 1 })
+            InTime = None
+        }
+
+    /// Takes the observations as a box of cells, with a layer for each round if times repeat, or a column for each
+    /// station if places do.
+    let ofTimes (axes: float[][]) (times: float[]) : TimeSpread =
+        // Three coordinates are mostly those of the globe or of layered ground, which spread over an area.
+        let n, dimension = float times.Length, float (min 2 axes.Length)
+        let distinct (columns: float[][]) = float (fst (Repeats.kinds columns)).Length
+        let width (column: float[]) = Array.max column - Array.min column
+        let rounds, places, duration = distinct [| times |], distinct axes, width times
+
+        let layers =
+            if 2.0 * rounds <= n then rounds
+            elif 2.0 * places <= n then n / places
+            else n ** (1.0 / (dimension + 1.0))
+
+        let interval = duration / max 1.0 (layers - 1.0)
+        let pace = Array.max (Array.map width axes) / (n / layers) ** (1.0 / dimension) / interval
+
+        {
+            Interval = interval
+            Duration = duration
+            Pace = if pace > 0.0 && pace < infinity then pace else 1.0
+            HasStations = 2.0 * places <= n
         }

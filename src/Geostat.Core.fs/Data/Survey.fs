@@ -12,7 +12,7 @@ type Censoring =
     /// The value is above it.
     | Above
 
-/// One measured value at each of some sites.
+/// One measured value at each of some sites. `Survey.combine` makes one of several responses.
 [<NoEquality; NoComparison>]
 type Survey =
     internal
@@ -20,7 +20,10 @@ type Survey =
             Places: Sites
             /// The values on the model's scale.
             Response: float[]
-            Scale: ResponseScale
+            /// The scale of each response.
+            Scales: ResponseScale[]
+            /// The position of the response that is predicted.
+            Focus: int
             /// The known standard error of each value on the model's scale. Empty if there are none.
             Errors: float[]
             /// −1 where the value is below the one recorded, 1 where it is above, and otherwise 0. Empty if all are 0.
@@ -33,7 +36,13 @@ type Survey =
     member this.Count: int = this.Response.Length
     /// A copy of the values, on the model's scale.
     member this.Values: float[] = Array.copy this.Response
-    /// The scale on which the values are modelled.
+    /// The names of several responses, whose observations stand one after another. It is empty for one response.
+    member this.Responses: string list =
+        this.Places.Stack |> Option.fold (fun _ stack -> List.ofArray stack.Responses) []
+
+    member internal this.Scale: ResponseScale = this.Scales[this.Focus]
+
+    /// The scale on which the values are modelled; with several responses, those of the one that is predicted.
     member this.Transform: Transform = this.Scale.Outer
 
 /// <summary>Making surveys.</summary>
@@ -58,7 +67,7 @@ module Survey =
                 let requirement =
                     "a logarithm needs values above zero, and a square root none below. Add a constant"
                 return! Error(GeostatError.OutOfRange("value", sites.Row i, values[i], requirement))
-            | None -> return { Places = sites; Response = response; Scale = scale; Errors = [||]; Limits = [||] }
+            | None -> return { Places = sites; Response = response; Scales = [| scale |]; Focus = 0; Errors = [||]; Limits = [||] }
         }
 
     /// A survey that is modelled on another scale, from values in the data's own units.
@@ -107,3 +116,72 @@ module Survey =
             Errors = pick survey.Errors
             Limits = pick survey.Limits
         }
+
+    /// Puts two to eight named surveys together, to be fitted jointly and cokriged. They may be at different sites, and
+    /// each keeps its transform. Values at one place with one row number are taken to be of one sample, so that their
+    /// noise can be correlated; without row numbers, the visits to a place are paired in order.
+    let combine (responses: seq<string * Survey>) : Result<Survey, GeostatError> =
+        let names, parts = Array.unzip (Array.ofSeq responses)
+
+        let optional (column: Survey -> float[]) =
+            if parts |> Array.forall (column >> Array.isEmpty) then
+                [||]
+            else
+                parts |> Array.collect (fun part -> if Array.isEmpty (column part) then Array.zeroCreate part.Count else column part)
+
+        result {
+            do!
+                Require.parameter
+                    (parts.Length >= 2 && parts.Length <= Stack.MostResponses)
+                    "The number of responses"
+                    (float parts.Length)
+                    $"it must be from 2 to {Stack.MostResponses}"
+
+            do!
+                Require.suitable
+                    (Array.distinct names = names && parts |> Array.forall _.Responses.IsEmpty)
+                    $"The responses are {Text.list names}: one of them is there twice, or is already combined."
+                    "Give each response once, with a name of its own."
+
+            do!
+                Require.suitable
+                    ((parts |> Array.distinctBy (fun part -> part.Sites.Dimension, part.Sites.IsLonLat)).Length = 1)
+                    "The responses have different kinds of coordinates."
+                    "Give all of them the same number of coordinates, in the same system."
+
+            return
+                {
+                    Places = Stacking.sites names (parts |> Array.map _.Sites)
+                    Response = parts |> Array.collect _.Response
+                    Scales = parts |> Array.map _.Scale
+                    Focus = 0
+                    Errors = optional _.Errors
+                    Limits = optional _.Limits
+                }
+        }
+
+    /// The positions of the observations of the response that is predicted.
+    let internal focused (survey: Survey) : int[] =
+        match survey.Sites.Stack with
+        | Some stack -> Stack.positions survey.Focus stack
+        | None -> Array.init survey.Count id
+
+    /// The observations of the response that is predicted, as a survey of their own.
+    let internal alone (survey: Survey) : Survey =
+        if survey.Sites.Stack.IsNone then
+            survey
+        else
+            let part = select (focused survey) survey
+            { part with Places = { part.Places with Stack = None }; Scales = [| survey.Scale |]; Focus = 0 }
+
+    /// The position of a response among several.
+    let internal positionOf (name: string) (survey: Survey) : Result<int, GeostatError> =
+        match List.tryFindIndex ((=) name) survey.Responses with
+        | Some position -> Ok position
+        | None when survey.Responses.IsEmpty ->
+            Error(GeostatError.Unsuitable($"There is one response only, so '{name}' cannot be picked.", "Leave the name out."))
+        | None -> Error(GeostatError.Unsuitable($"There is no response '{name}'.", $"Name one of {Text.list survey.Responses}."))
+
+    /// Refuses a job that takes one response only.
+    let internal requireSingle (job: string) (survey: Survey) : Result<unit, GeostatError> =
+        Require.suitable survey.Responses.IsEmpty $"{job} cannot go with several responses." "Take one response at a time."

@@ -70,6 +70,7 @@ let private isStructureless (problem: Problem) (values: float[]) (point: Point) 
             - (if problem.Latent.IsSome then withoutSurfaces problem values else independentNoise problem)
         MathNet.Numerics.SpecialFunctions.GammaUpperRegularized(0.5 * float own.Length, max 0.0 gain)
     layout.Effects.Length = 0
+    && not layout.IsJoint
     && layout.Slots
        |> Array.forall (fun slot ->
            slot.IsFree || not slot.Role.IsLinear || (slot.Role.IsNugget && problem.Response.Family.IsSome))
@@ -85,7 +86,15 @@ let private ofCoordinate (problem: Problem) (values: float[]) (point: Point) (k:
         point.Coordinates[k] >= parameterization.Upper[k], (slot.Name, value)
     match slot.Role with
     | Role.Variance
-    | Role.Slope when value = 0.0 -> Some(Diagnostic.AbsentSurface slot.Name)
+    | Role.Slope when value = 0.0 ->
+        if ParameterLayout.isAbsent problem.Layout values (ParameterLayout.surfaceOf problem.Layout slot).Value then
+            Some(Diagnostic.AbsentSurface slot.Name)
+        else
+            Some(Diagnostic.AbsentTerm slot.Name)
+    | Role.Between _ when isBound && slot.Pair.IsSome && not (Array.contains parameterization.Free[k] (ParameterLayout.moot problem.Layout values)) ->
+        Some(Diagnostic.PerfectCorrelation stated)
+    | Role.TimeRange when value > FarBeyond * problem.Spread.InTime.Value.Duration -> Some(Diagnostic.TimeRangeAtLimit(stated, true))
+    | Role.TimeRange when value < problem.Spread.InTime.Value.Interval / FarBeyond -> Some(Diagnostic.TimeRangeAtLimit(stated, false))
     | Role.Range when value > FarBeyond * extent -> Some(Diagnostic.RangeBeyondSites(stated, extent))
     | Role.Range when isHigh -> Some Diagnostic.RangesAtLimit
     | Role.Range when isBound && point.Coordinates[k] = -(log Parameterization.MostElongation) ->
@@ -93,9 +102,7 @@ let private ofCoordinate (problem: Problem) (values: float[]) (point: Point) (k:
     | Role.Range when isBound -> Some(Diagnostic.RangeBelowSpacing stated)
     | Role.Ratio when Stripes.isThin value -> Some(Diagnostic.Stripes stated)
     | Role.Shape(_, highest) when isHigh ->
-        let shape =
-            (ParameterLayout.surfaceOf problem.Layout slot).Value.Family.ShapeParameter.Value
-        Some(Diagnostic.ShapeAtTop(stated, shape.AdviceAtTop highest))
+        Some(Diagnostic.ShapeAtTop(stated, (ParameterLayout.shapeParameter problem.Layout slot).AdviceAtTop highest))
     | Role.Shape _ when isBound -> Some(Diagnostic.ShapeAtBottom stated)
     | Role.OfResponse _ when isBound ->
         let parameter =
@@ -158,7 +165,9 @@ let ofMaximum
             List.init point.Coordinates.Length (ofCoordinate problem values point)
             |> List.choose id
             |> List.distinct
-    ofEnding maximum @ (if findings.IsEmpty then ofSeparation problem uncertainty groups else findings)
+    let moot = ParameterLayout.moot problem.Layout values
+    let meant = groups |> List.filter (Array.exists (fun k -> not (Array.contains problem.Parameterization.Free[k] moot)))
+    ofEnding maximum @ (if findings.IsEmpty then ofSeparation problem uncertainty meant else findings)
 
 /// With fewer observations than this for each estimated parameter, plug-in 95% intervals cover under about 93%.
 [<Literal>]
@@ -181,7 +190,7 @@ let ofPredictions (problem: Problem) (posterior: Posterior option) : Diagnostic 
                     Diagnostic.FewEffectiveDraws effective
         | None ->
             if n - problem.Design.Rank < ObservationsPerParameter * estimated && problem.Layout.Surfaces.Length > 0 then
-                Diagnostic.FewData(n, estimated)
+                Diagnostic.FewData(n, estimated, not problem.Layout.IsJoint)
         for boxCox in Option.toList problem.BoxCox do
             let powers =
                 posterior |> Option.fold (fun _ sampled -> sampled.Kept |> Array.map _.Power) [| boxCox.Lambda |]

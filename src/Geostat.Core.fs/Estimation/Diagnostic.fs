@@ -18,6 +18,11 @@ type internal Diagnostic =
     /// Independent noise about the trend fits about as well.
     | NoStructure
     | AbsentSurface of variance: string
+    /// One response's variance in a surface, or one term of a product-sum.
+    | AbsentTerm of variance: string
+    /// With more than two responses it may be a partial correlation that is ±1.
+    | PerfectCorrelation of correlation: Stated
+    | TimeRangeAtLimit of range: Stated * isLong: bool
     | RangeBeyondSites of range: Stated * extent: float
     | RangesAtLimit
     | AnisotropyAtLimit
@@ -34,20 +39,23 @@ type internal Diagnostic =
     | Entangled of first: string * second: string * correlation: float
     | SecondMaximum of gap: float * values: Stated list
     /// Predictions take this many estimates as certain, from too few observations for that.
-    | FewData of observations: int * parameters: int
+    | FewData of observations: int * parameters: int * canAverage: bool
     | FewEffectiveDraws of effective: float
     /// The Box-Cox power is, or may be, below zero.
     | NoMean
     /// The Box-Cox transform was given this shift, since the data have zeros.
     | ShiftedZeros of shift: float
     | Downweighted of rows: int list
+    /// In an analysis, something that holds for the fit as written and not for the map's model.
+    | OfWrittenFit of Diagnostic
 
 [<RequireQualifiedAccess>]
 module internal Diagnostic =
     let private state ((name, value): Stated) : string = $"{name} ({Text.number value})"
 
-    let word (diagnostic: Diagnostic) : string =
+    let rec word (diagnostic: Diagnostic) : string =
         match diagnostic with
+        | Diagnostic.OfWrittenFit inner -> word inner + " That is of the fit as written, and not of the map's own model."
         | Diagnostic.SitesOnLine ->
             "The sites lie on a line, which says nothing of other directions, so an isotropic model was fitted."
         | Diagnostic.PlainSpectrum ->
@@ -69,6 +77,14 @@ module internal Diagnostic =
             + "parameters of the surface mean little. Use the model none, or sample at shorter distances."
         | Diagnostic.AbsentSurface variance ->
             $"{variance} is zero: the data show no such surface, and its other parameters mean nothing. Remove it."
+        | Diagnostic.AbsentTerm variance -> $"{variance} is zero: the data show no such part of the surface."
+        | Diagnostic.PerfectCorrelation correlation ->
+            $"{state correlation} is on its bound, and has no standard error: in that part of the model, one response "
+            + "is a combination of the others. The model is valid, and can be used as it is."
+        | Diagnostic.TimeRangeAtLimit(range, true) ->
+            $"{state range} runs far beyond the duration of the survey: the surface hardly changes with time."
+        | Diagnostic.TimeRangeAtLimit(range, false) ->
+            $"{state range} is far below the usual interval between observations: one time says nothing of the next."
         | Diagnostic.RangeBeyondSites(range, extent) ->
             $"{state range} runs far beyond the extent of the sites ({Text.number extent}): the variogram does not "
             + "level off, so the range and the variance cannot be estimated apart. Use the linear or power model, or "
@@ -107,9 +123,10 @@ module internal Diagnostic =
             $"The likelihood has a second maximum only {Text.number (Math.Round(gap, 3))} lower, at "
             + $"{Text.list (List.map describe values)}. The standard errors do not allow for it: look at the profile "
             + "likelihood."
-        | Diagnostic.FewData(observations, parameters) ->
+        | Diagnostic.FewData(observations, parameters, canAverage) ->
             $"Prediction intervals take the {parameters} estimated parameters as certain, and with {observations} "
-            + "observations that makes them too narrow. Average over the parameters (Posterior.average)."
+            + "observations that makes them too narrow."
+            + (if canAverage then " Average over the parameters (Posterior.average)." else "")
         | Diagnostic.FewEffectiveDraws effective ->
             $"The sample of the posterior is worth only {Text.number (Math.Round effective)} independent draws, so its "
             + "intervals and those of the predictions are rough. Ask for more draws (PosteriorOptions.withDraws), or "

@@ -143,6 +143,12 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
             | Error _ when name = BoxCox.Name && lambda.IsSome -> lambda.Value
             | Error error -> raise (Collections.Generic.KeyNotFoundException error.Message)
 
+    /// How the surfaces change with time, if they do.
+    member _.Form: SpaceTime option = problem.Layout.Form
+
+    /// Of several responses, the one that is predicted.
+    member _.Predicted: string option = Array.tryItem problem.Survey.Focus problem.Layout.Responses
+
     /// The correlation of two estimates, if both have a standard error.
     member _.Correlation(first: string, second: string) : float option =
         Option.map2 (Uncertainty.correlation results.Uncertainty) (position first) (position second)
@@ -180,7 +186,7 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
     /// Whether the fit has a surface that does better than independent noise about the trend.
     member _.HasSpatialStructure: bool =
         problem.Layout.Surfaces
-        |> Array.exists (fun surface -> results.Values[ParameterLayout.scaleSlot surface] > 0.0)
+        |> Array.exists (ParameterLayout.isAbsent problem.Layout results.Values >> not)
         && not (List.contains Diagnostic.NoStructure results.Diagnostics)
 
     /// The information that the standard errors come from. A response family or censored values have the observed
@@ -218,6 +224,13 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
     member internal _.Problem: Problem = problem
     member internal _.Results: FitResults = results
     member internal _.Kernel: Kernel = kernel.Value
+
+    /// The engine for the same model with other rows or noise, which may lack the structure that made this one fast.
+    member internal _.GeneralEngine: Engine =
+        if likelihood.Engine.IsLattice || (likelihood.Engine.IsExact && problem.Kronecker.IsSome) then
+            Engine.Auto Engines.UsualNeighbours
+        else
+            likelihood.Engine
 
     /// The likelihood with nothing that this fit found: no starting values, neighbours or outliers.
     member internal _.Unfitted: Likelihood =

@@ -41,6 +41,10 @@ let private describePart (part: Covariance) : string =
         + (if exponent = 2.0 then ""
            elif exponent = 1.0 then " (city block)"
            else " (Minkowski " + figure exponent + ")")
+        + (match Covariance.timeOfPart part with
+           | Some time when time.OverTime.IsSome -> $" ({time.Form.Name}, {(fst (Families.overTime time)).Title} in time)"
+           | Some time -> $" ({time.Form.Name} in time)"
+           | None -> "")
     | None -> family
 
 /// "anisotropic Matérn + nugget"
@@ -50,6 +54,7 @@ let model (fit: Fit) : string =
         layout.Grouping |> Option.map (fun grouping -> ", by " + grouping.Factor) |> Option.defaultValue ""
     String.concat " + " (Covariance.parts layout.Model |> List.map describePart)
     + grouping
+    + (if layout.IsJoint then $", for {Text.list layout.Responses} jointly" else "")
     + (if fit.Problem.BoxCox.IsSome then ", on a Box-Cox scale" else "")
     + (match fit.Problem.Response.Family with
        | Some family ->
@@ -61,6 +66,7 @@ let private header (fit: Fit) : string list =
     let engine =
         match fit.Likelihood.Engine with
         | Engine.Vecchia count -> $"vecchia engine with {count} neighbours"
+        | Engine.Exact when fit.Problem.Kronecker.IsSome -> "exact engine with the Kronecker structure"
         | other -> other.Name + " engine"
     let ending =
         if fit.Problem.Parameterization.Free.Length = 0 then "nothing to estimate"

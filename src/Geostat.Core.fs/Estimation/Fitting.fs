@@ -13,9 +13,12 @@ namespace Geostat.Core
 module Fit =
 
 
-    /// A latent likelihood's curvature is taken over this share of a standard error, and at most this far.
+    /// A latent likelihood's curvature is taken over this share of a standard error, and at most `LongestStep`.
     [<Literal>]
-    let private CurvatureStep = 0.02
+    let private CurvatureStep = 0.3
+
+    [<Literal>]
+    let private LongestStep = 0.02
 
     /// The observed information of a latent likelihood, from differences of its score. That of the pseudo-data only
     /// guides the climb, and stays where this is not positive definite, as away from a maximum.
@@ -24,7 +27,7 @@ module Fit =
         let inside =
             Array.init at.Length id |> Array.filter (Uncertainty.isAtBound parameterization at >> not)
         let fall (k: int) =
-            let size = min CurvatureStep (15.0 * CurvatureStep / sqrt point.Information[k, k])
+            let size = min LongestStep (CurvatureStep / sqrt point.Information[k, k])
             let step = if at[k] + size > parameterization.Upper[k] then -size else size
             Objective.at objective Detail.Scoring (Array.updateAt k (at[k] + step) at)
             |> Result.map (fun moved -> inside |> Array.map (fun j -> (point.Score[j] - moved.Score[j]) / step))
@@ -68,6 +71,8 @@ module Fit =
             Array.init parameterization.Free.Length id
             |> Array.filter (Uncertainty.isAtBound parameterization point.Coordinates)
             |> Array.map (fun k -> parameterization.Free[k])
+            |> Array.except (ParameterLayout.moot problem.Layout (parameterization.Values point.Coordinates))
+
         let diagnostics =
             [
                 yield! Diagnosis.ofSetUp problem engine
@@ -146,6 +151,14 @@ module Fit =
     /// Maximizes a likelihood, searching for the highest of its maxima.
     let maximize (likelihood: Likelihood) : Result<Fit, GeostatError> =
         maximizeWith FitOptions.standard likelihood
+
+    /// A fit of several responses, with this as the one that is predicted, validated and simulated. At first that is the
+    /// first.
+    let forResponse (name: string) (fit: Fit) : Result<Fit, GeostatError> =
+        Survey.positionOf name fit.Problem.Survey
+        |> Result.map (fun focus ->
+            let survey = { fit.Problem.Survey with Focus = focus }
+            Fit({ fit.Likelihood with Data = survey }, { fit.Problem with Survey = survey; Observed = survey }, fit.Results))
 
     /// The estimates, their standard errors and correlations, the trend and any warnings, as text.
     let summary (fit: Fit) : string = FitText.summary fit fit.Warnings

@@ -75,7 +75,9 @@ module internal Maximize =
             let raised =
                 (problem.Layout.Slots, values)
                 ||> Array.map2 (fun slot x ->
-                    if slot.Role.IsNugget then max (10.0 * x) (1e-9 * problem.Variance) else x)
+                    if slot.Role.IsNugget then max (10.0 * x) (1e-9 * problem.VarianceOf slot)
+                    elif slot.IsFree && slot.Label.Quantity.IsCorrelation then 0.5 * x
+                    else x)
             firstFeasible objective (attempts - 1) (Objective.locate problem raised)
         | outcome -> outcome
 
@@ -115,7 +117,9 @@ module internal Maximize =
 
     /// The starts that a search leads to, each with the steps that it has had.
     let private searched (options: FitOptions) (objective: Objective) (starts: float[] list) : (float[] * int) list =
-        match Search.maxima options.Execution objective options.MaxIterations starts with
+        let maxima = if objective.Problem.Layout.IsJoint then JointSearch.maxima else Search.maxima options.Execution
+
+        match maxima objective options.MaxIterations starts with
         | [] -> [ Objective.locate objective.Problem starts.Head, 0 ]
         | maxima ->
             maxima
@@ -152,11 +156,11 @@ module internal Maximize =
                     Maxima = []
                 })
         let sample = lazy (Surrogate.sample problem)
-        let starts =
+        let startingValues () =
             match ParameterLayout.givenValues problem.Layout with
-            | Ok given -> [ given ]
-            | Error _ -> startsOf problem sample.Value
-        let start = Objective.locate problem starts.Head
+            | Ok given -> Ok [ given ]
+            | Error _ when problem.Layout.IsJoint -> JointSearch.starts execution problem sample.Value
+            | Error _ -> Ok(startsOf problem sample.Value)
         // Neighbours are chosen again if the fit has moved far from the metric that they were chosen in.
         let rec settle (rounds: int) (ready: Outcome) (starts: (float[] * int) list) =
             result {
@@ -170,9 +174,14 @@ module internal Maximize =
                     let! again = setUp fitted
                     return! settle (rounds - 1) again [ best.Point.Coordinates, best.Iterations ]
                 else
-                    return { ready with Maxima = maxima }
+                    let revivals = if options.Search then JointSearch.revived problem best.Point.Coordinates else []
+                    let! again = if revivals.IsEmpty then Ok [] else polish options ready.Objective [ revivals.Head, 0 ]
+                    return { ready with Maxima = List.foldBack Search.add again maxima }
             }
         result {
+            let! starts = startingValues ()
+            let start = Objective.locate problem starts.Head
+
             if options.MaxIterations = 0 || start.Length = 0 then
                 let at = problem.Parameterization.Coordinates starts.Head
                 let! ready = setUp (metricAt at)

@@ -42,12 +42,15 @@ module internal Objective =
         (coordinates: float[])
         : Result<Point, GeostatError> =
         let problem = objective.Problem
+        let values = problem.Parameterization.Values coordinates
+
         let kernel =
             if detail = Detail.Value then
-                problem.Kernel(problem.Parameterization.Values coordinates)
+                problem.Kernel values
             else
                 Kernel.ofCoordinates problem.Layout problem.Spread.Extent problem.Parameterization coordinates
         result {
+            do! ParameterLayout.checkCorrelations problem.Layout values
             let! summary = objective.Evaluator kernel detail
             let! gls = Criterion.gls summary
             let best = gls.Quadratic / Criterion.freedom problem.Method summary

@@ -68,7 +68,7 @@ module internal PracticalRanges =
                      longest.Name),
                 position,
                 level,
-                sharers |> Array.forall (fun sharer -> values[ParameterLayout.scaleSlot sharer] = 0.0),
+                sharers |> Array.forall (ParameterLayout.isAbsent layout values),
                 [| along; across; yield! Option.toList third |] |> Array.map ((*) factor),
                 defaultArg (value Quantity.Azimuth) (if surface.Geometry.Anisotropy.IsAlongAxes then 90.0 else 0.0)
             ))

@@ -14,7 +14,8 @@ module WaldInterval =
         let margin = StandardNormal.halfWidth level * error
         estimate - margin, estimate + margin
 
-    /// The interval of a covariance parameter: symmetric in its logarithm unless it is an angle, and cut at the
+    /// The interval of a covariance parameter: symmetric in its logarithm unless it is an angle, a correlation or an interaction,
+    /// and cut at the
     /// parameter's bounds. None if it has no standard error, or one so large that nothing is excluded.
     let ofParameter (level: float) (name: string) (fit: Fit) : Result<(float * float) option, GeostatError> =
         let layout = fit.Problem.Layout
@@ -24,6 +25,7 @@ module WaldInterval =
             let factor = exp (margin / estimate)
             match layout.Slots[slot].Role with
             | Role.Angle -> if margin < 90.0 then Some(estimate - margin, estimate + margin) else None
+            | Role.Between(lowest, highest) -> Some(max lowest (estimate - margin), min highest (estimate + margin))
             | Role.OfResponse(lowest, highest)
             | Role.Shape(lowest, highest) -> Some(max lowest (estimate / factor), min highest (estimate * factor))
             | _ when not (factor < WidestFactor) -> None

@@ -32,12 +32,19 @@ let private PropagationFactor = 25.0
 [<Literal>]
 let private PerObservation = 2e-4
 
+/// Eigenvectors cost about this many times as much as a factor and its inverse.
+[<Literal>]
+let private EigenFactor = 100.0
+
 let private gaussian (problem: Problem) (engine: Engine) : float =
     let n = problem.SiteCount
     match engine with
     | Engine.Vecchia neighbours -> float n / VecchiaPerUnit * (float neighbours / float Engines.UsualNeighbours) ** 2.0
     | Engine.Spectral _ -> float n / VecchiaPerUnit
     | Engine.Pooled size -> dense (min size n) * ceil (float n / float size)
+    | Engine.Exact when problem.Kronecker.IsSome ->
+        let network = problem.Kronecker.Value
+        EigenFactor * dense (max network.Stations.Count network.Rounds.Count) + float n / VecchiaPerUnit
     | Engine.Exact
     | Engine.Lattice
     | Engine.Auto _ -> Engines.factorizedParts problem |> Array.sumBy (fun part -> dense part.Length)

@@ -44,13 +44,30 @@ type Engine =
         | Lattice -> "lattice"
         | Spectral _ -> "spectral"
 
-/// The metric in which neighbours are chosen: a linear map for each group.
+/// The metric in which neighbours are chosen: for each group a linear map and, in time, the distance that counts as much as
+/// a unit of time.
 [<RequireQualifiedAccess>]
 module internal NeighbourMetric =
     let private euclidean: float[] = Ellipsoids.ofAxes 1.0 1.0 1.0
 
-    let isotropic (layout: ParameterLayout) : float[][] =
-        Array.create layout.Fields.Length euclidean
+    let isotropic (problem: Problem) : float[][] =
+        Array.create problem.Layout.Fields.Length (Proximity.even problem.Spread)
+
+    /// Where the covariance is a product, a station's last value screens off its earlier ones whatever the ranges are.
+    /// So on a network the pace stays within this factor of the even one.
+    [<Literal>]
+    let private MostUneven = 2.0
+
+    let private paceOf (spread: TimeSpread) (size: float) (surface: Surface) : float =
+        match surface.Extension with
+        | Extension.InTime(form, _, numbers) ->
+            let pace = exp -numbers.LogTimeRange / size
+
+            if spread.HasStations && not form.IsMetric then
+                System.Math.Clamp(pace, spread.Pace / MostUneven, spread.Pace * MostUneven)
+            else
+                pace
+        | _ -> spread.Pace
 
     /// The geometry of the surface that varies most between neighbouring sites, without its overall scale.
     let ofField (spread: Spread) (field: Field) : float[] =
@@ -61,12 +78,14 @@ module internal NeighbourMetric =
             * (CorrelationFunction.at surface.Correlation 0.0
                - CorrelationFunction.at surface.Correlation (spread.Spacing * size surface))
         if field.Surfaces.Length = 0 then
-            euclidean
+            Proximity.even spread
         else
             let surface = Array.maxBy variation field.Surfaces
             let map = surface.Map |> Array.map (fun x -> x / size surface)
             // An isotropic model must not break the ties of a lattice differently from one range to the next.
-            if Array.forall2 (fun a b -> abs (a - b) < 1e-12) map euclidean then euclidean else map
+            Array.append
+                (if Array.forall2 (fun a b -> abs (a - b) < 1e-12) map euclidean then euclidean else map)
+                (spread.InTime |> Option.toArray |> Array.map (fun inTime -> paceOf inTime (size surface) surface))
 
     let ofValues (problem: Problem) (values: float[]) : float[][] =
         (problem.Kernel values).Fields |> Array.map (ofField problem.Spread)
@@ -82,5 +101,7 @@ module internal NeighbourMetric =
                         let direction =
                             (Ellipsoids.ofEllipsoid [| 1.0; 1.0; 1.0; 10.0 * float turn + 5.0; 10.0 * float tilt; 0.0 |])[..2]
                         length a direction / length b direction
+                if a.Length > 9 then
+                    a[9] / b[9]
             |]
         Array.max stretches / Array.min stretches

@@ -10,6 +10,10 @@ let ExactLimit = 4000
 [<Literal>]
 let LatentLimit = 1500
 
+/// The same for the stations or the rounds of a complete network, whose eigenvectors are dearer than a factor.
+[<Literal>]
+let NetworkLimit = 600
+
 /// More neighbours gain little accuracy, and cost as their square or cube.
 [<Literal>]
 let UsualNeighbours = 30
@@ -17,34 +21,33 @@ let UsualNeighbours = 30
 [<Literal>]
 let MostNeighbours = 500
 
-/// Groups are independent unless a random effect ties them together.
-let independentParts (problem: Problem) : int[][] =
-    if problem.Layout.Effects.Length = 0 then
-        problem.Groups
-    else
-        [| Array.init problem.Points.Count id |]
+let independentParts (problem: Problem) : int[][] = Points.independentParts problem.Layout problem.Points
 
 /// The parts that the exact likelihood factorizes: of the observations, or of the distinct sites of a latent one.
 let factorizedParts (problem: Problem) : int[][] =
     match problem.Latent with
-    | Some sites -> Latent.independentParts problem sites.Distinct
+    | Some sites -> Points.independentParts problem.Layout sites.Distinct
     | None -> independentParts problem
 
 /// Whether the model can be approximated from neighbours.
 let isLocal (problem: Problem) : bool =
     problem.Layout.Effects.Length = 0 && not problem.Layout.IsIntrinsic
 
+/// The engine that `Auto` stands for where a dense matrix would be needed, as it is for kriging from all data.
+let chooseDense (problem: Problem) (neighbours: int) : Engine =
+    let work = factorizedParts problem |> Array.sumBy (fun part -> float part.Length ** 3.0)
+
+    if work > float (if problem.Latent.IsSome then LatentLimit else ExactLimit) ** 3.0 && isLocal problem then
+        Engine.Vecchia neighbours
+    else
+        Engine.Exact
+
 /// The engine that `Auto` stands for.
 let choose (problem: Problem) (engine: Engine) : Engine =
-    match engine with
-    | Engine.Auto neighbours ->
-        let work =
-            factorizedParts problem |> Array.sumBy (fun part -> float part.Length ** 3.0)
-        if work > float (if problem.Latent.IsSome then LatentLimit else ExactLimit) ** 3.0 && isLocal problem then
-            Engine.Vecchia neighbours
-        else
-            Engine.Exact
-    | chosen -> chosen
+    match engine, problem.Kronecker with
+    | Engine.Auto _, Some network when max network.Stations.Count network.Rounds.Count <= NetworkLimit -> Engine.Exact
+    | Engine.Auto neighbours, _ -> chooseDense problem neighbours
+    | chosen, _ -> chosen
 
 let checkNeighbours (neighbours: int) : Result<unit, GeostatError> =
     Require.parameter
@@ -95,6 +98,12 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
     result {
         if engine.IsPooled || engine.IsLattice || engine.IsSpectral then
             do! Problem.requireGaussian $"The {engine.Name} engine" "Use the exact or vecchia engine." problem
+
+            do!
+                Require.suitable
+                    (not problem.Layout.IsJoint && problem.Layout.Form.IsNone)
+                    $"""The {engine.Name} engine cannot go with {if problem.Layout.IsJoint then "several responses" else "time"}."""
+                    "Use the exact or vecchia engine."
         match choose problem engine with
         | Engine.Vecchia neighbours ->
             do! local ()
@@ -121,7 +130,12 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
             do! local ()
             do! stationary ()
             return! LatticePart.all problem |> Result.bind (Require.all (Spectral.check form))
-        | _ -> return! checkDense problem detail (factorizedParts problem)
+        | _ ->
+            match problem.Kronecker with
+            | Some network ->
+                let arrays = 6 + 2 * problem.Parameterization.Free.Length
+                return! Assembly.checkRoom "The exact likelihood" arrays (max network.Stations.Count network.Rounds.Count) "Use the vecchia engine."
+            | None -> return! checkDense problem detail (factorizedParts problem)
     }
 
 let conditionings (execution: Execution) (sample: Sample) (neighbours: int) (metric: float[][]) : Conditioning[] =
@@ -155,7 +169,10 @@ let prepare
     | Engine.Lattice -> onLattice (Toeplitz.evaluator execution)
     | Engine.Spectral(form, trend) -> onLattice (fun _ -> Spectral.evaluator execution form trend)
     | Engine.Exact
-    | Engine.Auto _ -> dense (independentParts problem)
+    | Engine.Auto _ ->
+        match problem.Kronecker with
+        | Some network -> Ok(fun other -> Kronecker.evaluator execution network other.Sample)
+        | None -> dense (independentParts problem)
 
 /// Sets up an engine that has passed `check`, for one problem.
 let evaluator

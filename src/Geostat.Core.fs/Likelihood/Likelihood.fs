@@ -94,6 +94,10 @@ module Likelihood =
     /// The same data, trend, method and engine with another covariance model.
     let withCovariance (model: Covariance) (likelihood: Likelihood) : Likelihood = { likelihood with Model = model }
 
+    /// Makes every surface of the model one in space and time, as `Covariance.inTime` does.
+    let inTime (form: SpaceTime) (likelihood: Likelihood) : Likelihood =
+        withCovariance (Covariance.inTime form likelihood.Covariance) likelihood
+
     /// The same data, model, method and engine with another trend.
     let withTrend (trend: Trend) (likelihood: Likelihood) : Likelihood = { likelihood with Mean = trend }
 
@@ -133,7 +137,7 @@ module Likelihood =
 
     /// The metric that the likelihood is tied to, if it suits the problem's groups.
     let internal pinnedMetric (problem: Problem) (likelihood: Likelihood) : float[][] option =
-        likelihood.Metric |> Option.filter (fun metric -> metric.Length = problem.Layout.Fields.Length)
+        likelihood.Metric |> Option.filter (fun metric -> Array.map Array.length metric = Array.map Array.length (NeighbourMetric.isotropic problem))
 
     let internal detailOf (information: Information) : Detail =
         if information = Information.Expected then Detail.Expected else Detail.Scoring
@@ -192,8 +196,8 @@ module Likelihood =
         let transformed =
             powers
             |> List.fold (fun sum (_, lambda) -> withBoxCox (StartAt lambda) sum) (withResponse response likelihood)
-        Parameters.forSpace (Frame.spaceOf likelihood.Survey.Sites) likelihood.Covariance
-        |> Parameters.start others
+        ParameterLayout.speltOut likelihood.Survey.Sites likelihood.Covariance
+        |> Result.bind (Parameters.start others)
         |> Result.map (fun model -> withCovariance model transformed)
 
     /// The log-likelihood at these values of the free parameters, with the trend at its best for them.

@@ -16,14 +16,25 @@ type internal Problem =
         Layout: ParameterLayout
         Points: Points
         Spread: Spread
-        /// The variance of the least-squares residuals.
-        Variance: float
+        /// The variance of the least-squares residuals of each response.
+        Variances: float[]
         Parameterization: Parameterization
         /// Whether a free anisotropy was dropped because the sites lie on a line.
         IsFlattened: bool
         /// The distinct sites, if the Gaussian values are not all seen: under a response family, or with censored values.
         Latent: LatentSites option
+        Network: Network option
     }
+
+    /// That of the response that is predicted.
+    member this.Variance: float = this.Variances[this.Survey.Focus]
+
+    /// That of the response that a slot belongs to.
+    member this.VarianceOf(slot: Slot) : float = this.Variances[Option.fold (fun _ -> fst) 0 slot.Pair]
+
+    /// The network, if the exact likelihood can use its Kronecker structure.
+    member this.Kronecker: Network option =
+        this.Network |> Option.filter (fun _ -> this.Latent.IsNone && not (Noise.varies this.Points))
 
     member this.Sample: Sample = { Points = this.Points; Data = this.Design.Data }
     /// What the transform adds to the log-likelihood. REML counts it for the contrasts only, and a limit has none.
@@ -107,7 +118,8 @@ module internal Problem =
                 "Merge it with another group, or make those parameters common."
             ))
 
-    /// Two observations at one place, or a millionth of the usual spacing apart, need a nugget or a known error.
+    /// Two observations of a group or response at one place, or a millionth of the usual spacing apart, need a nugget or
+    /// a known error.
     let private checkRepeats
         (execution: Execution)
         (problem: Problem)
@@ -115,11 +127,14 @@ module internal Problem =
         : Result<unit, GeostatError> =
         let layout = problem.Layout
         let hasNugget =
-            layout.Fields[group].Nugget |> Option.exists (fun i -> layout.Slots[i].Setting <> Fixed 0.0)
-        if hasNugget || layout.Effects.Length > 0 || layout.Fields[group].Surfaces.Length = 0 then
+            let field = layout.Fields[if layout.IsJoint then 0 else group]
+
+            (if layout.IsJoint then field.SharedNoise |> Option.map _.Variances[group] else field.Nugget)
+            |> Option.exists (fun i -> layout.Slots[i].Setting <> Fixed 0.0)
+        if hasNugget || layout.Effects.Length > 0 || layout.Surfaces.Length = 0 then
             Ok()
         else
-            let axes = Ordering.arrange members problem.Points.Axes
+            let axes = Points.select members problem.Points |> Proximity.place (Proximity.even problem.Spread)
             let nearest = Ordering.nearestPredecessors execution 1 0 axes
             let isExact (i: int) =
                 Noise.known problem.Points members[i] = 0.0
@@ -132,30 +147,70 @@ module internal Problem =
                 Error(GeostatError.RepeatedSite(problem.Points.Row members[nearest[i]], problem.Points.Row members[i]))
             | None -> Ok()
 
-    let private check (execution: Execution) (varies: bool) (problem: Problem) : Result<unit, GeostatError> =
+    let private membersOfResponses (sites: Sites) : int[][] =
+        match sites.Stack with
+        | Some stack -> Array.init stack.Responses.Length (fun response -> Stack.positions response stack)
+        | None -> [| Array.init sites.Count id |]
+
+    /// What several responses cannot have, beside what their covariance cannot.
+    let private checkJoint (response: ResponseModel) (observed: Survey) : Result<unit, GeostatError> =
+        let without (what: string) (isThere: bool) = if isThere then Survey.requireSingle what observed else Ok()
+
+        result {
+            do! without "The Box-Cox transform" response.Lambda.IsSome
+            do! without $"The {response.Distribution.Name} family" response.Family.IsSome
+            do! without "Censoring" (observed.Limits.Length > 0)
+
+            for name, members in Seq.zip observed.Responses (membersOfResponses observed.Sites) do
+                do!
+                    Require.suitable
+                        (members.Length >= 3)
+                        $"The response '{name}' has {members.Length} observations, too few for its mean and its variance."
+                        "Leave it out."
+        }
+
+    let private check (execution: Execution) (varies: bool[]) (problem: Problem) : Result<unit, GeostatError> =
         let n = problem.Survey.Count
         let free =
             problem.Parameterization.Free.Length + (if problem.Response.EstimatesLambda then 1 else 0)
         let needed = problem.Design.Rank + free + 1
         let groups = Array.indexed problem.Groups
+
+        let constant =
+            Seq.zip problem.Layout.Responses varies |> Seq.tryFind (snd >> not) |> Option.fold (fun _ (name, _) -> $" of '{name}'") ""
         result {
             do! Require.that (n >= needed) (fun () -> GeostatError.TooFewObservations(n, needed))
             do!
                 Require.suitable
-                    (varies || free = 0)
-                    "The values are constant, or follow the trend exactly, so there is no variation to model."
+                    (Array.forall id varies || free = 0)
+                    $"The values{constant} are constant, or follow the trend exactly, so there is no variation to model."
                     "Check that the right column was chosen, and that it is not also in the trend."
             do! if problem.Layout.IsIntrinsic then checkIntrinsic problem else Ok()
             do! groups |> Require.all (checkGroup problem)
-            return! groups |> Require.all (checkRepeats execution problem)
+            let alike = if problem.Layout.IsJoint then Array.indexed (membersOfResponses problem.Survey.Sites) else groups
+            return! alike |> Require.all (checkRepeats execution problem)
         }
 
     let private spreadOf (design: Design) (layout: ParameterLayout) (sites: Sites) : Result<Spread, GeostatError> =
-        let spread = Spread.ofAxes (Frame.place design.Spec.Frame sites)
-        if spread.Extent > 1e-30 && spread.Spacing < infinity then
+        let axes = Frame.place design.Spec.Frame sites
+        let spread = Spread.ofAxes axes
+
+        if spread.Extent > 1e-30 && spread.Spacing < infinity && layout.Form.IsNone then
             Ok spread
+        elif spread.Extent > 1e-30 && spread.Spacing < infinity then
+            result {
+                let! inTime = Sites.times sites |> Result.map (Spread.ofTimes axes)
+
+                do!
+                    Require.suitable
+                        (inTime.Duration > 1e-30)
+                        "All observations have one time."
+                        "Check the column of times, or fit a model in space alone."
+
+                return { spread with InTime = Some inTime }
+            }
         elif layout.Surfaces.Length = 0 then
-            Ok { Spacing = 1.0; Extent = 1.0; IsCollinear = false }
+            Ok { Spacing = 1.0; Extent = 1.0; IsCollinear = false; InTime = None }
         else
             Error(
                 GeostatError.Unsuitable(
@@ -164,24 +219,33 @@ module internal Problem =
                 )
             )
 
-    /// The variance of the residuals, leaving outliers aside, or None if they are only rounding.
-    let private varianceOf
+    /// The variance of each response's residuals, leaving outliers aside, or None if they are only rounding.
+    let private variancesOf
         (response: ResponseModel)
         (transform: BoxCox option)
         (survey: Survey)
         (design: Design)
-        : float option =
+        : float option[] =
         let clean =
             if response.Downweighted.Length = 0 then
                 design
             else
                 Design.withResponse (ResponseModel.cleaned response transform survey.Response) design
+        let ofResponse (residuals: float[], values: float[]) =
+            let squares = Vectors.inner residuals residuals
+
+            if squares > 1e-26 * Vectors.inner values values && squares > 1e-200 then
+                Some(squares / float (values.Length - design.Rank / survey.Scales.Length))
+            else
+                None
+
         let residuals = clean.Residuals
-        let squares = Vectors.inner residuals residuals
-        if squares > 1e-26 * Vectors.inner survey.Response survey.Response && squares > 1e-200 then
-            Some(squares / float (survey.Count - design.Rank))
+
+        if survey.Responses.IsEmpty then
+            [| ofResponse (residuals, survey.Response) |]
         else
-            None
+            membersOfResponses survey.Sites
+            |> Array.map (fun members -> ofResponse (Vectors.pick members residuals, Vectors.pick members survey.Response))
 
     let private withErrorsOf (survey: Survey) (points: Points) : Points =
         { points with KnownVariances = survey.Errors |> Array.map (fun error -> error * error) }
@@ -191,15 +255,15 @@ module internal Problem =
     let withResponse (response: ResponseModel) (transform: BoxCox option) (problem: Problem) : Problem =
         let survey = ResponseModel.gaussian response transform problem.Observed
         let design = Design.withResponse survey.Response problem.Design
-        let variance = defaultArg (varianceOf response transform survey design) 1.0
+        let variances = variancesOf response transform survey design |> Array.map (Option.defaultValue 1.0)
         { problem with
             Survey = survey
             Response = response
             BoxCox = transform
             Design = design
             Points = withErrorsOf survey problem.Points
-            Variance = variance
-            Parameterization = Parameterization.working problem.Layout problem.Spread variance
+            Variances = variances
+            Parameterization = Parameterization.working problem.Layout problem.Spread variances
         }
 
     /// The same problem at another power of its Box-Cox transform, if it has one.
@@ -219,6 +283,7 @@ module internal Problem =
         : Result<Problem, GeostatError> =
         result {
             let! written = ParameterLayout.create observed.Sites model
+            do! checkJoint response observed
             let! transform = ResponseModel.transform response trend observed
             do! Response.check response.Distribution observed
             let sides = ResponseModel.sides response observed
@@ -240,8 +305,8 @@ module internal Problem =
                     (Vectors.inner survey.Response survey.Response < 1e200)
                     "The values are too large to square."
                     "Check for a no-data code among them."
-            let measured = varianceOf response transform survey design
-            let variance = defaultArg measured 1.0
+            let measured = variancesOf response transform survey design
+            let variances = measured |> Array.map (Option.defaultValue 1.0)
             let problem =
                 {
                     Survey = survey
@@ -253,18 +318,26 @@ module internal Problem =
                     Layout = layout
                     Points = withErrorsOf survey points
                     Spread = spread
-                    Variance = variance
-                    Parameterization = Parameterization.working layout spread variance
+                    Variances = variances
+                    Parameterization = Parameterization.working layout spread variances
                     IsFlattened = isFlattened
+                    Network = Network.tryOfPoints layout points
                     Latent =
                         if response.Family.IsSome || Array.exists ((<>) 0.0) sides then
                             Some(LatentSites.ofPoints layout points)
                         else
                             None
                 }
-            do! check execution measured.IsSome problem
+            do! check execution (Array.map Option.isSome measured) problem
             return problem
         }
+
+    /// Sites as targets of the response that is predicted, unless they have responses of their own.
+    let targets (problem: Problem) (sites: Sites) : Sites =
+        if problem.Layout.IsJoint && sites.Stack.IsNone then
+            Stacking.targets problem.Layout.Responses problem.Survey.Focus sites
+        else
+            sites
 
     /// Refuses a job that holds only for Gaussian values that are all seen.
     let requireGaussian (job: string) (remedy: string) (problem: Problem) : Result<unit, GeostatError> =

@@ -111,7 +111,7 @@ module internal ResponseModel =
                 let struct (eta, variance) = law.Guess(y, trials)
                 eta - offset, sqrt variance)
             |> Array.unzip
-        { observed with Response = values; Errors = errors; Scale = Response.scale family }
+        { observed with Response = values; Errors = errors; Scales = [| Response.scale family |] }
 
     let private transformed (model: ResponseModel) (transform: BoxCox option) (observed: Survey) : Survey =
         let known, outliers = knownErrors transform observed, model.Downweighted

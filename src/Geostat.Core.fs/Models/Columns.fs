@@ -15,6 +15,8 @@ type internal Column =
         /// The label of its term.
         Term: string
         Factors: ColumnFactor list
+        /// The response whose trend it is part of. It is zero at the observations of the others.
+        Response: int
     }
 
 /// The columns of a trend, as R names and orders them.
@@ -106,6 +108,7 @@ module internal Columns =
                     Name = String.concat ":" (List.map fst product)
                     Term = Trend.label (Term.Interaction term)
                     Factors = List.map snd product
+                    Response = 0
                 }
             return Array.fold extend [ [] ] options |> List.map column
         }
@@ -118,10 +121,18 @@ module internal Columns =
         | Regression(intercept, terms) ->
             let all = List.map simpleTerms terms
             let constant =
-                if intercept then [ { Name = Intercept; Term = Intercept; Factors = [] } ] else []
+                if intercept then [ { Name = Intercept; Term = Intercept; Factors = []; Response = 0 } ] else []
             all
             |> Require.each (ofTerm sites intercept all)
             |> Result.map (fun columns -> Array.ofList (constant @ List.concat columns))
+
+    /// A copy of the columns for each of several responses, named `lead:dist`.
+    let forResponses (names: string[]) (columns: Column[]) : Column[] =
+        [|
+            for response, name in Array.indexed names do
+                for column in columns ->
+                    { column with Name = $"{name}:{column.Name}"; Term = $"{name}:{column.Term}"; Response = response }
+        |]
 
     /// Multiplies a row of a matrix by one of its factors. `codes` gives each site's level of a factor.
     let multiplyBy

@@ -9,11 +9,22 @@ type internal CorrelationDefinition =
     | User of UserCorrelation
     /// A family that has no case of its own in `Correlation`.
     | BuiltIn of Family
+    | InTime of TimeCorrelation
+
+/// A correlation in space and time. The released unions cannot gain a case for it, so it is a kind of custom one.
+and [<NoEquality; NoComparison>] internal TimeCorrelation =
+    {
+        Form: SpaceTime
+        InSpace: Correlation
+        /// τ, if the user chose it.
+        OverTime: Correlation option
+        /// The parameters that time adds. One that is not here is free.
+        TimeSettings: Map<Quantity, Parameter>
+    }
 
 /// A user's own correlation function of the scaled distance, with or without a shape parameter. It must be 1 at zero,
 /// positive definite in the sites' dimension, and safe to call from several threads.
-[<Sealed>]
-type CustomCorrelation internal (definition: CorrelationDefinition, name: string) =
+and [<Sealed>] CustomCorrelation internal (definition: CorrelationDefinition, name: string) =
     /// A correlation of the scaled distance alone.
     new(name: string, correlation: float -> float) =
         CustomCorrelation(CorrelationDefinition.User { At = (fun r _ -> correlation r); ShapeBounds = None }, name)
@@ -30,7 +41,7 @@ type CustomCorrelation internal (definition: CorrelationDefinition, name: string
     member internal _.Definition: CorrelationDefinition = definition
 
 /// How correlation falls with the scaled distance r, which is the lag over the range.
-type Correlation =
+and Correlation =
     /// exp(−r)
     | Exponential
     /// exp(−r²)
@@ -163,3 +174,56 @@ module Covariance =
     /// Makes the levels of a factor independent, with the named parameters estimated separately for each.
     let byGroup (factor: string) (separate: seq<string>) (model: Covariance) : Covariance =
         ByGroup(factor, Set.ofSeq separate, Map.empty, model)
+
+    let internal ofTime (time: TimeCorrelation) : Correlation =
+        Custom(CustomCorrelation(CorrelationDefinition.InTime time, time.Form.Name), Free)
+
+    /// What time adds to a correlation, if anything.
+    let internal timeOf (correlation: Correlation) : TimeCorrelation option =
+        match correlation with
+        | Custom(custom, _) ->
+            match custom.Definition with
+            | CorrelationDefinition.InTime time -> Some time
+            | _ -> None
+        | _ -> None
+
+    /// The same for a part of a model.
+    let internal timeOfPart (part: Covariance) : TimeCorrelation option =
+        match part with
+        | Spatial(_, correlation, _) -> timeOf correlation
+        | _ -> None
+
+    /// Stands for a linear or power variogram that was put in time, which is refused when the model is checked.
+    let internal noSill: Correlation =
+        Custom(CustomCorrelation("power", fun (_: float) -> 1.0), Free)
+
+    let private overTime (form: SpaceTime) (chosen: Correlation option) (model: Covariance) : Covariance =
+        let lift (correlation: Correlation) =
+            let inSpace = timeOf correlation |> Option.fold (fun _ time -> time.InSpace) correlation
+            ofTime { Form = form; InSpace = inSpace; OverTime = chosen; TimeSettings = Map.empty }
+
+        model
+        |> mapParts (function
+            | Spatial(variance, correlation, geometry) -> Spatial(variance, lift correlation, geometry)
+            | Intrinsic(slope, _, geometry) -> Spatial(slope, lift noSill, geometry)
+            | other -> other)
+
+    /// Makes every surface one in space and time, for sites that have times (`Sites.withTimes`). Each gains a
+    /// `timeRange`, and the other parameters of its form.
+    let inTime (form: SpaceTime) (model: Covariance) : Covariance = overTime form None model
+
+    /// The same with another correlation in time than the exponential, for the separable and product-sum forms. Its
+    /// smoothness or power is called `timeSmoothness` or `timePower`.
+    let inTimeWith (form: SpaceTime) (correlation: Correlation) (model: Covariance) : Covariance =
+        overTime form (Some correlation) model
+
+    /// Responses divide the observations as the levels of a factor do, and a model calls that factor this.
+    [<Literal>]
+    let internal ResponseFactor = "response()"
+
+    /// The linear model of coregionalization, for a survey that `Survey.combine` has made. Each surface and the nugget
+    /// has a variance for each response and a correlation for each pair: `variance[lead]`, `correlation[lead,zinc]`,
+    /// `nugget[lead]` and `nuggetCorrelation[lead,zinc]`. A fit makes this of any model; call it to set those
+    /// parameters, or to name a Matérn `smoothness` in `separate`, which gives the parsimonious multivariate Matérn
+    /// (Gneiting, Kleiber and Schlather 2010).
+    let coregionalized (separate: seq<string>) (model: Covariance) : Covariance = byGroup ResponseFactor separate model

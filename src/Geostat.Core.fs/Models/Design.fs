@@ -57,7 +57,9 @@ module internal Design =
             do!
                 Array.indexed spec.Columns
                 |> Require.all (fun (row, column) ->
-                    matrix.Row(row).Fill 1.0
+                    match sites.Stack with
+                    | Some stack -> Stack.positions column.Response stack |> Array.iter (fun i -> matrix[row, i] <- 1.0)
+                    | None -> matrix.Row(row).Fill 1.0
                     let axes = if isCentredPolynomial spec column then centred.Value else axes
                     column.Factors |> Require.all (Columns.multiplyBy sites axes codes matrix row))
             return matrix
@@ -89,7 +91,8 @@ module internal Design =
         (row: int)
         : Result<unit, GeostatError> =
         let size = sqrt (dotRows data row row)
-        if spec.IsCentred && row > 0 then
+        // With several responses a column is zero at the others' observations, and must stay so.
+        if spec.IsCentred && row > 0 && (Array.last spec.Columns).Response = 0 then
             means[row] <- dotRows data row 0 / sqrt (float data.Columns)
             shiftAndScale data row means[row] 1.0
         let spread = sqrt (dotRows data row row)
@@ -114,7 +117,7 @@ module internal Design =
                 | ColumnFactor.Indicator(factor, _) -> Some(factor, sites.Factors[factor].Levels)
                 | _ -> None
             {
-                Columns = columns
+                Columns = sites.Stack |> Option.fold (fun own stack -> Columns.forResponses stack.Responses own) columns
                 Frame = frame
                 Levels = columns |> Seq.collect _.Factors |> Seq.choose levels |> Map.ofSeq
                 IsCentred = columns.Length > 0 && columns[0].Factors.IsEmpty
@@ -198,7 +201,7 @@ module internal Design =
                 MathNet.Numerics.SpecialFunctions.Binomial(upper, lower) * pown -centre (upper - lower)
         let expanded =
             match powers target, powers source with
-            | Some lower, Some upper when target <> source ->
+            | Some lower, Some upper when target <> source && design.Columns[target].Response = design.Columns[source].Response ->
                 Array.map3 binomial lower upper design.Spec.Frame.Centre |> Array.reduce (*)
             | _ -> if target = source then 1.0 else 0.0
         if target = 0 then expanded - design.Means[source] else expanded

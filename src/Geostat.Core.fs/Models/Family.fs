@@ -49,6 +49,9 @@ type internal Family =
         ShapeParameter: ShapeParameter option
         /// Whether it is positive definite with a metric that is not Euclidean, within the bounds of its shape.
         TakesAnyMetric: bool
+        /// The most dimensions in which it is known to be positive definite. A user's function, of which nothing is
+        /// known beyond the sites' own, has zero.
+        Dimensions: int
         /// Whether its likelihood has many small local maxima in the range, so that the search must be finer.
         IsRugged: bool
         /// The families that contain it, with the shape at which they do.

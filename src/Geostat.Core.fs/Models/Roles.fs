@@ -21,18 +21,18 @@ type internal Quantity =
     | Effect
     /// A parameter of the response family, which names it.
     | OfResponse
+    | TimeRange
+    /// The smoothness or power of the correlation in time.
+    | TimeShape
+    | SpaceVariance
+    | TimeVariance
+    | Interaction
+    /// The correlation of two responses, in a surface or in the nugget.
+    | Correlation
 
     /// Whether only an anisotropic surface has it.
     member this.IsDirectional: bool =
-        not (
-            this.IsVariance
-            || this.IsSlope
-            || this.IsShape
-            || this.IsRange
-            || this.IsNugget
-            || this.IsEffect
-            || this.IsOfResponse
-        )
+        List.contains this [ RangeX; RangeY; RangeZ; MinorRange; VerticalRange; Ratio; Azimuth; Dip; Rake ]
 
 /// What a parameter does, which is all that the optimizer and the reports need to know of it.
 [<RequireQualifiedAccess>]
@@ -52,6 +52,9 @@ type internal Role =
     | Shape of lowest: float * highest: float
     /// A parameter of the response family, with its limits. It is no part of the covariance.
     | OfResponse of limits: (float * float)
+    | TimeRange
+    /// A number that can take any value between two bounds, and either bound: a correlation or an interaction.
+    | Between of ends: (float * float)
 
     /// Whether the covariance is linear in it.
     member this.IsLinear: bool =

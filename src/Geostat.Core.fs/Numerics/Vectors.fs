@@ -75,6 +75,32 @@ let subtract (x: float[]) (xAt: int) (origin: float) (y: float[]) (count: int) :
     else
         subtractIn Simd.Portable x xAt origin y count
 
+let inline private addProductIn (zero: ^V) (a: float) (x: float[]) (y: float[]) (z: float[]) (count: int) : unit =
+    let factor = Lanes.splat zero a
+
+    Lanes.over zero count (fun i ->
+        Lanes.store z i (Lanes.fma (factor * Lanes.load zero x i: ^V) (Lanes.load zero y i) (Lanes.load zero z i)))
+
+/// z ← z + a·x·y, over the first `count` elements of padded buffers.
+let addProduct (a: float) (x: float[]) (y: float[]) (z: float[]) (count: int) : unit =
+    Jit.optimizeNow ()
+    Lanes.checkRange x 0 (Lanes.padded count)
+    Lanes.checkRange y 0 (Lanes.padded count)
+    Lanes.checkRange z 0 (Lanes.padded count)
+
+    if a <> 0.0 then
+        if Simd.IsWide then addProductIn Simd.Wide a x y z count else addProductIn Simd.Portable a x y z count
+
+let inline private multiplyIn (zero: ^V) (x: float[]) (y: float[]) (count: int) : unit =
+    Lanes.over zero count (fun i -> Lanes.store y i (Lanes.load zero x i * Lanes.load zero y i: ^V))
+
+/// y ← x·y, over the first `count` elements of padded buffers.
+let multiply (x: float[]) (y: float[]) (count: int) : unit =
+    Jit.optimizeNow ()
+    Lanes.checkRange x 0 (Lanes.padded count)
+    Lanes.checkRange y 0 (Lanes.padded count)
+    if Simd.IsWide then multiplyIn Simd.Wide x y count else multiplyIn Simd.Portable x y count
+
 /// `Array.init` for numbers, compiled into its caller.
 let inline init (count: int) ([<InlineIfLambda>] element: int -> float) : float[] =
     let values = Array.zeroCreate count

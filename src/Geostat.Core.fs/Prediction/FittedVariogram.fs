@@ -29,4 +29,22 @@ module FittedVariogram =
         : Result<float[], GeostatError> =
         let layout = fit.Problem.Layout
         groupOf group layout
-        |> Result.bind (fun index -> Semivariance.along layout.Space fit.Kernel.Fields[index] bearing distances)
+        |> Result.bind (fun index ->
+            let focus = fit.Problem.Survey.Focus
+            Semivariance.apart (focus, focus) 0.0 layout.Space fit.Kernel.Fields[index] bearing distances)
+
+    /// The cross-semivariances of two responses of a joint fit, or the semivariances of one that is named twice.
+    let between (first: string) (second: string) (bearing: Bearing) (distances: seq<float>) (fit: Fit) : Result<float[], GeostatError> =
+        result {
+            let! a = Survey.positionOf first fit.Problem.Survey
+            let! b = Survey.positionOf second fit.Problem.Survey
+            return! Semivariance.apart (a, b) 0.0 fit.Problem.Layout.Space fit.Kernel.Fields[0] bearing distances
+        }
+
+    /// The semivariances of observations that are this long apart, for a fit in time whose groups share all parameters.
+    let atTimeLag (lag: float) (bearing: Bearing) (distances: seq<float>) (fit: Fit) : Result<float[], GeostatError> =
+        result {
+            do! Require.suitable fit.Form.IsSome "The model is not in time." "Leave the lag out."
+            let! group = groupOf None fit.Problem.Layout
+            return! Semivariance.apart (0, 0) lag fit.Problem.Layout.Space fit.Kernel.Fields[group] bearing distances
+        }

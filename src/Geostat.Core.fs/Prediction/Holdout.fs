@@ -57,7 +57,7 @@ module internal Holdout =
         let problem = fit.Problem
         let under (trend: TrendEstimate) =
             Array.init fold.Length (aboutTrend trend misses) |> Array.unzip
-        let prior = (fit.Kernel.Fields |> Array.maxBy _.Sill).Sill + problem.Variance
+        let prior = (fit.Kernel.Fields |> Array.maxBy _.Sill).Sill + Array.max problem.Variances
         let worst (added: float[]) =
             alone problem fold[System.Array.IndexOf(added, Array.max added)]
         match GlobalKriging.trendOf problem.Points cross |> Result.map under with
@@ -176,49 +176,75 @@ module internal Holdout =
         |> Result.bind (fun summary ->
             withoutFold fit fold summary.Cross (missesOf execution fit (predictor sample) fold))
 
+    /// Each observation from the nearest of the others.
+    let fromNearest (execution: Execution) (count: int) (withheld: LocalKriging.Withheld) (fit: Fit) : Result<HeldOut, GeostatError> =
+        PlugInKriging.checkNeighbours fit count
+        |> Result.bind (fun () ->
+            missesOf execution fit (LocalKriging.leaveOneOut execution count withheld fit) (Array.init fit.Problem.Points.Count id)
+            |> eachAlone fit.Problem fit.Results.Trend)
+
     /// Each observation from all the others, or from the nearest of them.
     let oneOut (execution: Execution) (neighbourhood: Neighbourhood) (fit: Fit) : Result<HeldOut, GeostatError> =
         match neighbourhood with
         | Neighbourhood.Nearest count
-        | Neighbourhood.Joint count ->
-            PlugInKriging.checkNeighbours fit count
-            |> Result.bind (fun () ->
-                missesOf
-                    execution
-                    fit
-                    (LocalKriging.leaveOneOut execution count fit)
-                    (Array.init fit.Problem.Points.Count id)
-                |> eachAlone fit.Problem fit.Results.Trend)
+        | Neighbourhood.Joint count -> fromNearest execution count LocalKriging.Withheld.Itself fit
         | Neighbourhood.All
         | Neighbourhood.Automatic -> denseOneOut execution fit
 
-    /// Each fold from the others. The folds cover the observations.
-    let folds
+    /// Whether each fold is one sample of several responses.
+    let private areSamples (points: Points) (folds: int[][]) : bool =
+        points.Stack
+        |> Option.exists (fun stack ->
+            let sizes = stack.SampleOf |> Array.countBy id |> dict
+            folds |> Array.forall (fun fold -> fold.Length = sizes[stack.SampleOf[fold[0]]] && fold |> Array.forall (fun i -> stack.SampleOf[i] = stack.SampleOf[fold[0]])))
+
+    /// Beyond this many observations, several folds at once would take too much memory.
+    [<Literal>]
+    let private MostSideBySide = 200_000
+
+    let private eachFold
         (execution: Execution)
         (neighbourhood: Neighbourhood)
         (folds: int[][])
         (fit: Fit)
         : Result<HeldOut, GeostatError> =
         let n = fit.Problem.Points.Count
+        // From neighbours a fold is mostly work for one thread, so the threads take folds whole.
+        let outer, inner =
+            if neighbourhood.IsAll || n > MostSideBySide || folds.Length < execution.Threads then
+                Execution.serial execution, execution
+            else
+                execution, Execution.serial execution
+
         let fromNeighbours (count: int) (predictor: Sample -> Predictor) =
-            PlugInKriging.checkNeighbours fit count
-            |> Result.map (fun () -> neighbourFold execution fit predictor)
+            PlugInKriging.checkNeighbours fit count |> Result.map (fun () -> neighbourFold inner fit predictor)
+
         result {
             let! predict =
                 match neighbourhood with
-                | Neighbourhood.Nearest count -> fromNeighbours count (LocalKriging.predictor execution count fit)
+                | Neighbourhood.Nearest count -> fromNeighbours count (LocalKriging.predictor inner count fit)
                 | Neighbourhood.Joint count -> fromNeighbours count (JointKriging.predictor count fit)
                 | Neighbourhood.All
-                | Neighbourhood.Automatic -> GlobalKriging.system execution fit |> Result.map (denseFold execution fit)
-            let all = { Errors = Array.zeroCreate n; Variances = Array.zeroCreate n }
-            let record (index: int, fold: int[]) =
-                execution.Cancellation.ThrowIfCancellationRequested()
-                Execution.report "Validating" (float index / float folds.Length) execution
-                predict fold
-                |> Result.map (fun held ->
-                    for k in 0 .. fold.Length - 1 do
-                        all.Errors[fold[k]] <- held.Errors[k]
-                        all.Variances[fold[k]] <- held.Variances[k])
-            do! Array.indexed folds |> Require.all record
+                | Neighbourhood.Automatic -> GlobalKriging.system execution fit |> Result.map (denseFold inner fit)
+
+            let all, finished = { Errors = Array.zeroCreate n; Variances = Array.zeroCreate n }, ref 0
+
+            let record (fold: int[]) (held: HeldOut) =
+                lock finished (fun () ->
+                    finished.Value <- finished.Value + 1
+                    Execution.report "Validating" (float finished.Value / float folds.Length) execution)
+
+                for k in 0 .. fold.Length - 1 do
+                    all.Errors[fold[k]] <- held.Errors[k]
+                    all.Variances[fold[k]] <- held.Variances[k]
+
+            do! Workers.init outer folds.Length (fun k -> predict folds[k] |> Result.map (record folds[k])) |> Require.all id
             return all
         }
+
+    /// Each fold from the others. What is found for an observation that is in no fold means nothing.
+    let folds (execution: Execution) (neighbourhood: Neighbourhood) (folds: int[][]) (fit: Fit) : Result<HeldOut, GeostatError> =
+        match neighbourhood with
+        | Neighbourhood.Nearest count
+        | Neighbourhood.Joint count when areSamples fit.Problem.Points folds -> fromNearest execution count LocalKriging.Withheld.Sample fit
+        | _ -> eachFold execution neighbourhood folds fit

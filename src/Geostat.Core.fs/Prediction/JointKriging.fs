@@ -24,21 +24,13 @@ type internal Chain =
 [<RequireQualifiedAccess>]
 module internal JointKriging =
     /// The chain of some targets of a locality, which may have no observations.
-    let chain (execution: Execution) (neighbours: int) (locality: Locality) (targets: float[][]) : Chain =
-        let n, count, field =
-            locality.Sample.Points.Count, targets[0].Length, locality.Field
-        let mapped, size =
-            Ellipsoids.apply locality.Map targets, max 1 (min neighbours (n + count - 1))
-        let order =
-            if n = 0 then
-                Ordering.maxMin execution mapped
-            else
-                Ordering.maxMinAfter execution locality.Mapped mapped
-        let after (data: float[][]) (later: float[][]) =
-            Array.map2 Array.append data (Ordering.arrange order later)
-        let table, axes =
-            Ordering.nearestPredecessors execution size n (after locality.Mapped mapped),
-            after locality.Sample.Points.Axes targets
+    let chain (execution: Execution) (neighbours: int) (locality: Locality) (targets: Points) : Chain =
+        let data, field, proximity = Points.bare locality.Sample.Points, locality.Field, locality.Proximity
+        let n, count = data.Count, targets.Count
+        let size = max 1 (min neighbours (n + count - 1))
+        let order = Proximity.order execution (proximity[0].Place data) targets (proximity[0].Place targets)
+        let all = Points.append data (Points.select order (Points.bare targets))
+        let table = Proximity.predecessors execution proximity size n all
         let weights, deviations = Array.zeroCreate table.Length, Array.zeroCreate count
         Workers.forEachWith
             execution
@@ -52,9 +44,9 @@ module internal JointKriging =
                         lanes[lane] <- n + min (first + lane) (count - 1)
                         NeighbourBatch.load table ((lanes[lane] - n) * size) size lane batch
                     Noise.gather field locality.Sample.Points batch.Members batch.Noise
-                    Neighbourhoods.solve field axes [| axes |] lanes work
+                    Neighbourhoods.solve field all [| all |] lanes work
                     for lane in 0 .. min Lanewise.Count (count - first) - 1 do
-                        deviations[first + lane] <- sqrt (max 0.0 (field.Sill - work.Explained[lane]))
+                        deviations[first + lane] <- sqrt (max 0.0 (Points.sill field all lanes[lane] - work.Explained[lane]))
                         for entry in 0 .. size - 1 do
                             weights[(first + lane) * size + entry] <- work.Weights[entry * Lanewise.Count + lane])
         {
@@ -142,7 +134,7 @@ module internal JointKriging =
         let smoothGroup (execution: Execution) (query: Query) (group: int) (targets: int[]) (smoothed: Smoothed) =
             let data = localities[group].Sample.Data
             let chain =
-                chain execution neighbours localities[group] (Ordering.arrange targets query.Centres.Axes)
+                chain execution neighbours localities[group] (Points.select targets query.Centres)
             Workers.forEach execution data.Rows (fun c ->
                 carry chain (Matrix.row c data)
                 |> Array.iteri (fun position value -> smoothed.Values[targets[chain.Order[position]], c] <- value))

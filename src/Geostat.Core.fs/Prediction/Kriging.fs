@@ -42,8 +42,12 @@ module Kriging =
     /// data, if that is over 5%. The signal leaves out the nugget, which raises the mean of a logarithm's or a square
     /// root's inverse. A Box-Cox signal is defined so that it has no shortfall.
     let signalShortfall (fit: Fit) : float option =
-        let survey = fit.Problem.Survey
-        let nugget = fit.Kernel.Fields |> Array.averageBy _.Nugget.Variance
+        let survey, focus = Survey.alone fit.Problem.Survey, fit.Problem.Survey.Focus
+
+        let nugget =
+            fit.Kernel.Fields
+            |> Array.averageBy (fun field ->
+                field.SharedNoise |> Option.fold (fun _ noise -> noise.Table[PairTable.index focus focus true]) field.Nugget.Variance)
         let meanWith (noise: float) =
             survey.Response
             |> Array.averageBy (fun value -> ResponseScale.backMean survey.Scale value (sqrt noise))

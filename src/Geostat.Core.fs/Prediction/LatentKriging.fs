@@ -14,18 +14,15 @@ let private smoothGroup
     (execution: Execution)
     (neighbours: int)
     (draws: Matrix, excess: float[])
-    (locality: Locality, sites: int[], tree: KdTree)
+    (locality: Locality, sites: int[], index: NeighbourIndex)
     (query: Query)
     (targets: int[])
     (smoothed: Smoothed)
     : unit =
-    let data, size, support =
-        locality.Sample.Data, min neighbours tree.Count, query.Support |> Array.map _.Axes
-    let mapped =
-        Ordering.arrange targets query.Centres.Axes |> Ellipsoids.apply locality.Map
+    let data, size, placed = locality.Sample.Data, min neighbours index.Count, index.Place(Points.select targets query.Centres)
     let create () =
         Neighbourhoods size,
-        NearestSearch.create size tree,
+        NeighbourSearch(index, size),
         Array.zeroCreate Lanewise.Count,
         Array.zeroCreate draws.Columns
     Workers.forEachWith
@@ -39,8 +36,8 @@ let private smoothGroup
                 for lane in 0 .. Lanewise.Count - 1 do
                     let position = first + min lane (filled - 1)
                     lanes[lane] <- targets[position]
-                    NeighbourBatch.load search.Indices 0 (NearestSearch.findAt search mapped position) lane work.Batch
-                Neighbourhoods.solve locality.Field locality.Sample.Points.Axes support lanes work
+                    NeighbourBatch.load search.Indices 0 (search.Find(placed, position)) lane work.Batch
+                Neighbourhoods.solve locality.Field locality.Sample.Points query.Support lanes work
                 for lane in 0 .. filled - 1 do
                     let target = lanes[lane]
                     System.Array.Clear errors
@@ -79,7 +76,7 @@ let predictor
             / max 1e-300 variance)
     let groups =
         (Neighbourhoods.localities problem fit.Kernel surfaces, Points.byGroup fit.Kernel.Fields.Length sites)
-        ||> Array.map2 (fun locality members -> locality, members, KdTree.create execution locality.Mapped)
+        ||> Array.map2 (fun locality members -> locality, members, Neighbourhoods.index execution locality)
     GlobalKriging.trendOf problem.Points cross
     |> Result.map (fun trend ->
         {

@@ -8,33 +8,52 @@ module internal Geostat.Core.LocalKriging
 [<Literal>]
 let private Run = 512
 
-/// Loads a lane with the neighbours that a search found, less the one at position `own`.
-let private load (search: NearestSearch) (found: int) (own: int) (lane: int) (batch: NeighbourBatch) : unit =
+/// What is kept from a target that is one of the observations.
+[<RequireQualifiedAccess>]
+type Withheld =
+    | Nothing
+    | Itself
+    /// Every response of its sample.
+    | Sample
+
+/// Loads a lane with the neighbours that a search found, less those that are withheld from the one at position `own`.
+let private load (search: NeighbourSearch) (found: int) (samples: int[], own: int) (lane: int) (batch: NeighbourBatch) : unit =
     Jit.optimizeNow ()
     let mutable entry = 0
+
     for k in 0 .. found - 1 do
-        if search.Indices[k] <> own && entry < batch.Size then
-            batch.Members[entry * Lanewise.Count + lane] <- search.Indices[k]
+        let other = search.Indices[k]
+
+        if other <> own && (samples.Length = 0 || samples[other] <> samples[own]) && entry < batch.Size then
+            batch.Members[entry * Lanewise.Count + lane] <- other
             entry <- entry + 1
 
-/// With `leaveOut`, the targets are the group's observations in order, and none is its own neighbour.
+    for absent in entry .. batch.Size - 1 do
+        batch.Members[absent * Lanewise.Count + lane] <- -1
+
+/// If anything is withheld, the targets are the group's observations in order.
 let private smoothGroup
     (execution: Execution)
     (neighbours: int)
-    (leaveOut: bool)
-    (locality: Locality, tree: KdTree)
+    (withheld: Withheld)
+    (locality: Locality, index: NeighbourIndex)
     (query: Query)
     (targets: int[])
     (smoothed: Smoothed)
     : unit =
-    let data, spare = locality.Sample.Data, (if leaveOut then 1 else 0)
-    let size, support =
-        min neighbours (tree.Count - spare), query.Support |> Array.map _.Axes
-    let mapped =
-        Ordering.arrange targets query.Centres.Axes |> Ellipsoids.apply locality.Map
+    let data, points = locality.Sample.Data, locality.Sample.Points
+
+    let spare, samples =
+        match withheld, points.Stack with
+        | Withheld.Nothing, _ -> 0, [||]
+        | Withheld.Sample, Some stack -> stack.Responses.Length, stack.SampleOf
+        | _ -> 1, [||]
+
+    let size, placed = min neighbours (index.Count - min 1 spare), index.Place(Points.select targets query.Centres)
+
     let create () =
         Neighbourhoods size,
-        NearestSearch.create (size + spare) tree,
+        NeighbourSearch(index, size + spare),
         Array.zeroCreate Lanewise.Count,
         Array.zeroCreate Lanewise.Count
     if size > 0 then
@@ -53,12 +72,12 @@ let private smoothGroup
                         lanes[lane] <- targets[position]
                         load
                             search
-                            (NearestSearch.findAt search mapped position)
-                            (if leaveOut then position else -1)
+                            (search.Find(placed, position))
+                            (samples, (if spare > 0 then position else -1))
                             lane
                             batch
                     Noise.gather locality.Field locality.Sample.Points batch.Members batch.Noise
-                    Neighbourhoods.solve locality.Field locality.Sample.Points.Axes support lanes work
+                    Neighbourhoods.solve locality.Field points query.Support lanes work
                     for c in 0 .. data.Rows - 1 do
                         NeighbourBatch.gather batch data.Data (data.Start c) batch.Scratch
                         Lanewise.dot size work.Weights batch.Scratch sums 0
@@ -67,22 +86,22 @@ let private smoothGroup
                     for lane in 0 .. filled - 1 do
                         smoothed.Variance[lanes[lane]] <- query.Prior[lanes[lane]] - work.Explained[lane])
 
-let private create (execution: Execution) (neighbours: int) (leaveOut: bool) (fit: Fit) (sample: Sample) : Predictor =
+let private create (execution: Execution) (neighbours: int) (withheld: Withheld) (fit: Fit) (sample: Sample) : Predictor =
     let groups =
         Neighbourhoods.localities fit.Problem fit.Kernel sample
-        |> Array.map (fun locality -> locality, KdTree.create execution locality.Mapped)
+        |> Array.map (fun locality -> locality, Neighbourhoods.index execution locality)
     {
         Trend = fit.Results.Trend
         Smooth =
             fun execution query ->
                 Neighbourhoods.byGroup sample.Data.Rows query groups.Length (fun group ->
-                    smoothGroup execution neighbours leaveOut groups[group] query)
+                    smoothGroup execution neighbours withheld groups[group] query)
     }
 
 /// Predicts from some of a fit's observations.
 let predictor (execution: Execution) (neighbours: int) (fit: Fit) (sample: Sample) : Predictor =
-    create execution neighbours false fit sample
+    create execution neighbours Withheld.Nothing fit sample
 
 /// Predicts each observation from the others. Its query must be all of the observations, in order.
-let leaveOneOut (execution: Execution) (neighbours: int) (fit: Fit) : Predictor =
-    create execution neighbours true fit fit.Problem.Sample
+let leaveOneOut (execution: Execution) (neighbours: int) (withheld: Withheld) (fit: Fit) : Predictor =
+    create execution neighbours withheld fit fit.Problem.Sample

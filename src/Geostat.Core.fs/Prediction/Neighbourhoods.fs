@@ -7,10 +7,8 @@ open System
 type internal Locality =
     {
         Field: Field
-        Map: float[]
+        Proximity: Proximity
         Sample: Sample
-        /// The coordinates after the map.
-        Mapped: float[][]
     }
 
 /// One thread's room for kriging `Lanewise.Count` targets side by side, each from `size` neighbours.
@@ -32,22 +30,37 @@ module internal Neighbourhoods =
         ||> Array.map2 (fun field members ->
             let map = NeighbourMetric.ofField problem.Spread field
             let own = if groups.Length = 1 then sample else Sample.select members sample
-            { Field = field; Map = map; Sample = own; Mapped = Ellipsoids.apply map own.Points.Axes })
+            { Field = field; Proximity = Proximity.create map own.Points; Sample = own })
 
-    /// Solves for the weights of the loaded neighbourhoods. `support` has the coordinates of the targets, once for
+    let index (execution: Execution) (locality: Locality) : NeighbourIndex =
+        NeighbourIndex(execution, locality.Proximity, locality.Sample.Points)
+
+    /// Writes the members' coordinates less those of their lanes' targets.
+    let private lagsFrom (batch: NeighbourBatch) (column: float[]) (origins: float[]) (targets: int[]) (lags: float[]) : unit =
+        Jit.optimizeNow ()
+        NeighbourBatch.gather batch column 0 lags
+
+        for i in 0 .. batch.Members.Length - 1 do
+            lags[i] <- lags[i] - origins[targets[i &&& (Lanewise.Count - 1)]]
+
+    /// Solves for the weights of the loaded neighbourhoods. `support` has the targets, once for
     /// each point of a block; `targets` has the position of each lane's target in them. A neighbour that the others
     /// determine to ten digits gets no weight.
-    let solve (field: Field) (axes: float[][]) (support: float[][][]) (targets: int[]) (work: Neighbourhoods) : unit =
+    let solve (field: Field) (data: Points) (support: Points[]) (targets: int[]) (work: Neighbourhoods) : unit =
         Jit.optimizeNow ()
         let batch, lags, weights = work.Batch, work.Covariances, work.Weights
-        NeighbourBatch.factor (1e-10 * field.Sill) field axes batch
+        NeighbourBatch.factor (1e-10 * field.Sill) field data batch
         Array.Clear weights
         for points in support do
-            for axis in 0 .. axes.Length - 1 do
-                let lag, coordinates = lags.Axes[axis], points[axis]
-                NeighbourBatch.gather batch axes[axis] 0 lag
+            for axis in 0 .. data.Axes.Length - 1 do
+                lagsFrom batch data.Axes[axis] points.Axes[axis] targets lags.Axes[axis]
+
+            if data.Times.Length > 0 then
+                lagsFrom batch data.Times points.Times targets lags.Times
+
+            if data.Stack.IsSome then
                 for i in 0 .. weights.Length - 1 do
-                    lag[i] <- lag[i] - coordinates[targets[i &&& (Lanewise.Count - 1)]]
+                    lags.Pairs[i] <- Points.pair data.Stack.Value (max 0 batch.Members[i]) points.Stack.Value targets[i &&& (Lanewise.Count - 1)]
             CovarianceBatch.evaluate field lags weights.Length
             Vectors.addScaled (1.0 / float support.Length) lags.Value 0 weights 0 weights.Length
         for i in 0 .. weights.Length - 1 do

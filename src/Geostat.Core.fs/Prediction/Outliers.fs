@@ -53,14 +53,13 @@ module Outliers =
     /// The function that gives the positions of an observation's nearest others in its group.
     let private neighboursIn (execution: Execution) (problem: Problem) : int -> int[] =
         let groups, points = problem.Groups, problem.Points
-        let trees =
-            groups
-            |> Array.map (fun members -> lazy (KdTree.create execution (Ordering.arrange members points.Axes)))
+        let axes = Proximity.place (Proximity.even problem.Spread) points
+        let trees = groups |> Array.map (fun members -> lazy (KdTree.create execution (Ordering.arrange members axes)))
         fun i ->
             let members = groups[points.Group i]
             let search =
                 NearestSearch.create (min members.Length (Neighbours + 1)) trees[points.Group i].Value
-            Array.init (NearestSearch.findAt search points.Axes i) (fun k -> members[search.Indices[k]])
+            Array.init (NearestSearch.findAt search axes i) (fun k -> members[search.Indices[k]])
             |> Array.filter ((<>) i)
 
     /// The leave-one-out errors in standard errors, which do not count what an outlier was given.
@@ -154,7 +153,7 @@ module Outliers =
                      fit.Unfitted
                  else
                      Likelihood.withCovariance fit.Restart fit.Likelihood)
-        Fit.maximizeWith { options with Search = options.Search && afresh } likelihood
+        Fit.maximizeWith { options with Search = options.Search && afresh } { likelihood with Algorithm = fit.GeneralEngine }
 
     /// The fit with each outlier given an error of its own, as large as its distance from what its neighbours suggest.
     /// `Fit.Outliers` and a warning name them. Do this before `Posterior.average`.
@@ -189,6 +188,8 @@ module Outliers =
                         return! if rounds > 1 && isHarmful confirmed then search (rounds - 1) next else Ok next
             }
         result {
+            do! Survey.requireSingle "Downweighting outliers" fit.Problem.Survey
+
             do!
                 Problem.requireGaussian
                     "Downweighting outliers"

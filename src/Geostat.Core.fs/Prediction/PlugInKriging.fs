@@ -18,10 +18,13 @@ type internal Kriged =
 module internal PlugInKriging =
     /// The neighbourhood that some options come to for a fit. It is never `Automatic`.
     let neighbourhood (options: KrigingOptions) (fit: Fit) : Neighbourhood =
-        let own = fit.Likelihood.Engine
         let engine =
-            if own.IsExact || own.IsVecchia then own else Engine.Auto Engines.UsualNeighbours
-        match options.Neighbourhood, Engines.choose fit.Problem engine with
+            match fit.GeneralEngine with
+            | Engine.Exact
+            | Engine.Vecchia _ as own -> own
+            | _ -> Engines.chooseDense fit.Problem Engines.UsualNeighbours
+
+        match options.Neighbourhood, engine with
         | Neighbourhood.Automatic, Engine.Vecchia count when options.Block.IsSome -> Neighbourhood.Nearest count
         | Neighbourhood.Automatic, Engine.Vecchia count ->
             // Other targets take up part of a neighbourhood, so it is half as large again as the fit's.
@@ -63,7 +66,7 @@ module internal PlugInKriging =
 
     /// The mean observation at each place, on the formula's scale. A limit, or one with an error of its own, is not
     /// taken as exact, and is not counted.
-    let observed (problem: Problem) : Dictionary<struct (float * float * float * int), float> =
+    let observed (problem: Problem) : Dictionary<struct (float * float * float * float * int), float> =
         Array.init problem.Survey.Count id
         |> Seq.filter (fun i ->
             Noise.known problem.Points i = 0.0

@@ -70,10 +70,9 @@ module internal Query =
     /// The mean covariance of the surfaces between all pairs of points of one target's support.
     let private withinBlock (kernel: Kernel) (support: Points[]) (target: int) : float =
         let points =
-            Points.ofAxes (
-                Array.init support[0].Axes.Length (fun axis ->
-                    support |> Array.map (fun offset -> offset.Axes[axis][target]))
-            )
+            { Points.bare (Points.select (Array.create support.Length target) support[0]) with
+                Axes = Array.init support[0].Axes.Length (fun axis -> support |> Array.map (fun offset -> offset.Axes[axis][target]))
+            }
         let own =
             { kernel with Fields = [| kernel.Fields[support[0].Group target] |]; Effects = [||] }
         let matrix = Assembly.between Execution.single own points points
@@ -88,7 +87,7 @@ module internal Query =
             // All blocks have one shape, except on the globe.
             if support.Length > 1 && (byGroup[group].IsNone || space = Space.Globe) then
                 byGroup[group] <- Some(withinBlock kernel support target)
-            defaultArg byGroup[group] kernel.Fields[group].Sill
+            defaultArg byGroup[group] (Points.sill kernel.Fields[group] points target)
             + Noise.effectVariance kernel points (fun level -> level <> Points.NoLevel) target)
 
     /// The query with the variances that a kernel gives its targets.
@@ -113,9 +112,10 @@ module internal Query =
         (execution: Execution)
         (problem: Problem)
         (block: Block option)
-        (sites: Sites)
+        (targets: Sites)
         : Result<Query, GeostatError> =
         result {
+            let sites = Problem.targets problem targets
             do! Frame.admit problem.Frame sites
             let! centres = Points.ofSites problem.Frame problem.Layout sites
             let! offsets = offsetsAt problem sites

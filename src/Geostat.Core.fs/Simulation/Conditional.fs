@@ -98,11 +98,11 @@ let sequential
         |> Array.indexed
         |> Array.filter (fun (_, members) -> members.Length > 0)
         |> Array.map (fun (group, members) ->
-            let axes, places = Samplers.distinctPlaces members targets
+            let distinct, places = Samplers.distinctPlaces members targets
             localities[group].Sample.Data,
             members,
             places,
-            JointKriging.chain execution neighbours localities[group] axes)
+            JointKriging.chain execution neighbours localities[group] distinct)
     let root = if p = 0 then Some(Matrix(0, 0)) else Symmetric.factor trend.Covariance
     let drawShift (random: RandomStream) =
         let normals = Array.init p (fun _ -> RandomStream.normal random)

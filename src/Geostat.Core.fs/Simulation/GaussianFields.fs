@@ -18,18 +18,6 @@ let pointsOf (frame: Frame) (layout: ParameterLayout) (sites: Sites) : Result<Po
     Points.ofSites frame layout sites
     |> Result.map (fun points -> { points with Levels = Array.map2 number layout.Effects points.Levels })
 
-let join (first: Points) (second: Points) : Points =
-    { first with
-        Axes = Array.map2 Array.append first.Axes second.Axes
-        Groups = Array.append first.Groups second.Groups
-        Levels = Array.map2 Array.append first.Levels second.Levels
-        KnownVariances =
-            if Noise.varies first then
-                Array.append first.KnownVariances (Array.zeroCreate second.Count)
-            else
-                [||]
-    }
-
 /// The surfaces at points, of which the first `observations` are data sites and the rest may be cells of a grid.
 let surfaces
     (options: SimulationOptions)
@@ -44,6 +32,7 @@ let surfaces
     let mesh =
         grid
         |> Option.filter (fun _ -> layout.Space <> Space.Globe && layout.Grouping.IsNone && not layout.IsIntrinsic)
+        |> Option.filter (fun _ -> not layout.IsJoint && layout.Form.IsNone)
         |> Option.map (fun grid -> Circulant.mesh grid points.Axes)
     let suits (mesh: Mesh) =
         Circulant.cellCount mesh.CellCounts <= max 1e6 (8.0 * float points.Count)
@@ -59,11 +48,11 @@ let surfaces
         | SimulationMethod.Automatic when Option.exists suits mesh -> SimulationMethod.Circulant
         | SimulationMethod.Automatic -> SimulationMethod.Sequential
         | chosen -> chosen
-    let ofGroup (group: int) (axes: float[][]) =
+    let ofGroup (group: int) (own: Points) =
         match kernel.Fields[group] with
-        | field when field.Sill = 0.0 -> Ok(Samplers.flat axes[0].Length)
-        | field when method.IsCholesky -> Samplers.cholesky execution field axes
-        | field -> Ok(Samplers.sequential execution options.Predecessors field axes)
+        | field when field.Sill = 0.0 -> Ok(Samplers.flat own.Count)
+        | field when method.IsCholesky -> Samplers.cholesky execution field own
+        | field -> Ok(Samplers.sequential execution options.Predecessors field own)
     match method, mesh with
     | SimulationMethod.Circulant, Some mesh ->
         let sites, centres =
@@ -72,7 +61,7 @@ let surfaces
     | SimulationMethod.Circulant, None ->
         Error(
             GeostatError.Unsuitable(
-                "Circulant embedding needs a grid of cells in flat coordinates, and a model with a sill and no groups.",
+                "Circulant embedding needs a grid of cells in flat coordinates, and a model with a sill, one response, and no groups or time.",
                 "Use the cholesky or the sequential method."
             )
         )
@@ -150,7 +139,7 @@ let givenData
         | _ ->
             do! GlobalKriging.checkRoom "Conditioning on all data" "Use the sequential method." problem
             let! system = GlobalKriging.system execution fit
-            let all = join problem.Points targets
+            let all = Points.append problem.Points targets
             let! method, draws = zeroMean options (problem.Layout, fit.Results.Values) grid problem.Survey.Count all
             widen factors (lazy (Array.zeroCreate all.Count)) draws
             Conditional.byKriging execution problem.Design system (targets, rows) draws

@@ -1,7 +1,5 @@
 namespace Geostat.Core
 
-open System.Collections.Generic
-
 /// Draws of zero-mean surfaces at some points, a batch at a time. It can be called from several threads.
 [<NoEquality; NoComparison>]
 type internal Sampler =
@@ -32,9 +30,8 @@ module internal Samplers =
         }
 
     /// Exact draws, from a root of the covariance matrix.
-    let cholesky (execution: Execution) (field: Field) (axes: float[][]) : Result<Sampler, GeostatError> =
+    let cholesky (execution: Execution) (field: Field) (points: Points) : Result<Sampler, GeostatError> =
         result {
-            let points = Points.ofAxes axes
             let kernel: Kernel =
                 { Coordinates = 0; Fields = [| withoutNugget field |]; Effects = [||]; Response = [||] }
             do! Assembly.checkRoom "Cholesky simulation" 3 points.Count "Use the sequential method."
@@ -79,49 +76,43 @@ module internal Samplers =
         (execution: Execution)
         (neighbours: int)
         (field: Field)
-        (known: float[][])
-        (axes: float[][])
+        (known: Points)
+        (points: Points)
         : Chain =
-        let map = NeighbourMetric.ofField (Spread.ofAxes axes) field
+        let inTime = if points.Times.Length = 0 then None else Some(Spread.ofTimes points.Axes points.Times)
+        let metric = NeighbourMetric.ofField { Spread.ofAxes points.Axes with InTime = inTime } field
+
         let locality: Locality =
             {
                 Field = withoutNugget field
-                Map = map
-                Sample = { Points = Points.ofAxes known; Data = Matrix(0, 0) }
-                Mapped = Ellipsoids.apply map known
+                Proximity = Proximity.create metric points
+                Sample = { Points = known; Data = Matrix(0, 0) }
             }
-        JointKriging.chain execution neighbours locality axes
+
+        JointKriging.chain execution neighbours locality points
 
     /// Vecchia's approximation: each place in max-min order is drawn given its nearest predecessors.
-    let sequential (execution: Execution) (neighbours: int) (field: Field) (axes: float[][]) : Sampler =
-        ofChain (chainAfter execution neighbours field (Array.create axes.Length [||]) axes)
+    let sequential (execution: Execution) (neighbours: int) (field: Field) (points: Points) : Sampler =
+        ofChain (chainAfter execution neighbours field (Points.select [||] points) points)
 
     /// The different places among some points, and which of them each point is at.
-    let distinctPlaces (members: int[]) (points: Points) : float[][] * int[] =
-        let seen, firsts = Dictionary(members.Length), ResizeArray()
-        let places =
-            members
-            |> Array.map (fun i ->
-                let place = Points.place points i
-                if seen.TryAdd(place, firsts.Count) then
-                    firsts.Add i
-                    firsts.Count - 1
-                else
-                    seen[place])
-        Ordering.arrange (firsts.ToArray()) points.Axes, places
+    let distinctPlaces (members: int[]) (points: Points) : Points * int[] =
+        let own = Points.select members (Points.bare points)
+        let firsts, places = Repeats.kinds (Points.identity own)
+        Points.select firsts own, places
 
     /// Independent surfaces for the groups, from the sampler that `create` makes for a group's distinct places.
     let byGroup
         (kernel: Kernel)
         (points: Points)
-        (create: int -> float[][] -> Result<Sampler, GeostatError>)
+        (create: int -> Points -> Result<Sampler, GeostatError>)
         : Result<Sampler, GeostatError> =
         Points.byGroup kernel.Fields.Length points
         |> Array.indexed
         |> Array.filter (fun (_, members) -> members.Length > 0)
         |> Require.each (fun (group, members) ->
-            let axes, places = distinctPlaces members points
-            create group axes |> Result.map (fun sampler -> members, places, sampler))
+            let distinct, places = distinctPlaces members points
+            create group distinct |> Result.map (fun sampler -> members, places, sampler))
         |> Result.map (fun groups ->
             {
                 BatchSize = JointKriging.Draws

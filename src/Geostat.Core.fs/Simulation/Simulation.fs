@@ -128,12 +128,27 @@ module Simulation =
             (targets, rows)
         |> Result.map (fun (method, draws) -> method, (if own.Fit.Problem.BoxCox.IsSome then back draws else draws))
 
-    let internal ofFit
+    /// Each response at each site. New measurements at a site are of one sample, which is none of the data's.
+    let private everyResponse (options: SimulationOptions) (problem: Problem) (sites: Sites) : Sites =
+        let names, count = problem.Layout.Responses, sites.Count
+        let total = ArrayLength.product names.Length count
+
+        { Sites.select (Array.init total (fun i -> i % count)) sites with
+            Stack =
+                Some
+                    {
+                        Responses = names
+                        ResponseOf = Array.init total (fun i -> i / count)
+                        SampleOf = Array.init total (fun i -> if options.Target.IsSignal then Stack.NoSample else problem.Survey.Count + i % count)
+                    }
+        }
+
+    let private draw
         (isConditional: bool)
         (options: SimulationOptions)
         (fit: Fit)
         ((sites, grid): Targets)
-        : Result<Simulations, GeostatError> =
+        : Result<SimulationMethod * float[][], GeostatError> =
         result {
             let problem, execution = fit.Problem, options.Execution
             let! placed = place options problem sites
@@ -164,8 +179,26 @@ module Simulation =
                     SimulationMethod.Sequential
                 else
                     methods[0]
-            return! finish sites problem.Survey.Scale (method, draws)
+            return method, draws
         }
+
+    /// The simulations of each response, or of the only one.
+    let internal ofResponses (isConditional: bool) (options: SimulationOptions) (fit: Fit) ((sites, grid): Targets) : Result<Simulations[], GeostatError> =
+        let problem = fit.Problem
+
+        result {
+            do! Frame.admit problem.Frame sites
+            let all = if problem.Layout.IsJoint then everyResponse options problem sites else sites
+            let! method, draws = draw isConditional options fit (all, grid)
+
+            let own (response: int) =
+                if problem.Layout.IsJoint then draws |> Array.map (fun values -> Array.sub values (response * sites.Count) sites.Count) else draws
+
+            return! Array.indexed problem.Survey.Scales |> Require.each (fun (response, scale) -> finish sites scale (method, own response))
+        }
+
+    let internal ofFit (isConditional: bool) (options: SimulationOptions) (fit: Fit) (targets: Targets) : Result<Simulations, GeostatError> =
+        ofResponses isConditional options fit targets |> Result.map (fun all -> all[fit.Problem.Survey.Focus])
 
     let internal ofFixedModel
         (options: SimulationOptions)
@@ -177,6 +210,7 @@ module Simulation =
             do! check options sites.Count 0
             do! Require.parameter (Double.IsFinite mean) "The mean" mean "it must be a finite number"
             do! Sites.check sites
+            do! Require.suitable sites.Stack.IsNone "The sites are those of several responses." "Simulate from their fit."
             let! layout = ParameterLayout.create sites model
             let! values = ParameterLayout.givenValues layout
             let! points = GaussianFields.pointsOf (Frame.ofSites sites) layout sites
@@ -199,6 +233,14 @@ module Simulation =
         (fit: Fit)
         : Result<Simulations, GeostatError> =
         resolve domain |> Result.bind (ofFit false options fit)
+
+    /// Simulations of every response of a joint fit, by name, given the data or not. Those at one position in each list
+    /// belong together, and have the fitted correlations.
+    let jointly (isConditional: bool) (options: SimulationOptions) (domain: SimulationDomain) (fit: Fit) : Result<(string * Simulations) list, GeostatError> =
+        Require.suitable fit.Problem.Layout.IsJoint "The fit has one response." "Use Simulation.conditional or Simulation.unconditional."
+        |> Result.bind (fun () -> resolve domain)
+        |> Result.bind (ofResponses isConditional options fit)
+        |> Result.map (List.ofArray >> List.zip fit.Problem.Survey.Responses)
 
     /// Simulations with a mean of zero, from a model in which every parameter has a value.
     let ofModel

@@ -64,7 +64,7 @@ module internal PairSums =
         {
             SiteCount = members.Length
             Padded = padded
-            Middle = { X = middle[0]; Y = middle[1]; Z = middle[2]; Number = 0 }
+            Middle = { X = middle[0]; Y = middle[1]; Z = middle[2]; W = 0.0f; Number = 0 }
             Radius = sqrt (Vectors.inner extent extent)
         }
 

@@ -55,8 +55,9 @@ module internal Semivariance =
     let below (count: int) (nugget: float) (covariances: float[]) : float[] =
         Array.init count (fun i -> nugget + (covariances[count] - covariances[i]))
 
-    /// Between two observations at these distances along a direction. At distance zero that is the nugget.
-    let along (space: Space) (field: Field) (bearing: Bearing) (distances: seq<float>) : Result<float[], GeostatError> =
+    /// Between two observations at these distances along a direction, of a pair of responses and a lag in time apart.
+    /// At no lag that is the nugget.
+    let apart (responses: int * int) (timeLag: float) (space: Space) (field: Field) (bearing: Bearing) (distances: seq<float>) : Result<float[], GeostatError> =
         result {
             let distances = Array.ofSeq distances
             do! Bearing.check space bearing
@@ -66,9 +67,17 @@ module internal Semivariance =
                     Require.parameter (h >= 0.0 && h < 1e100) "A distance" h "it must be zero or more")
             let vector = Bearing.vector space bearing
             let lags = lags 0 (fun _ -> vector) distances
+            do! Require.parameter (abs timeLag < 1e100) "The lag in time" timeLag "it must be a finite number"
+            Array.Fill(lags.Times, timeLag, 0, distances.Length)
+            Array.Fill(lags.Pairs, PairTable.index (fst responses) (snd responses) false)
+            lags.Pairs[distances.Length] <- PairTable.index (fst responses) (snd responses) true
             CovarianceBatch.evaluate field lags (distances.Length + 1)
             return below distances.Length field.Nugget.Variance lags.Value
         }
+
+    /// The same for one response at one time.
+    let along (space: Space) (field: Field) (bearing: Bearing) (distances: seq<float>) : Result<float[], GeostatError> =
+        apart (0, 0) 0.0 space field bearing distances
 
     /// The function that gives those of the surfaces of an isotropic field at any number of distances.
     let isotropic (field: Field) : float[] -> float[] =

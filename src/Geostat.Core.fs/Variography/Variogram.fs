@@ -96,6 +96,22 @@ type Variogram
     member _.Warnings: string list = warnings
     member internal _.Sites: Sites = sites
 
+/// A survey that is ready to have its pairs put in bins.
+[<NoEquality; NoComparison>]
+type internal Binning =
+    {
+        Longest: float
+        Width: float
+        /// The diagonal of the box round the sites.
+        Diagonal: float
+        /// The positions of the observations that are paired, group by group.
+        Paired: int[][]
+        /// For each direction, the sums over the pairs within each of some groups.
+        SumsWithin: int[][] -> float[][]
+        /// The bins of some sums that have pairs, from this one on. Bin 0 has the pairs at one place.
+        BinsFrom: int -> float[][] -> VariogramBin list
+    }
+
 /// <summary>Empirical variograms.</summary>
 /// <example><code>
 /// let variogram = survey |> Variogram.empirical VariogramOptions.standard Trend.constant |> orFail
@@ -118,6 +134,7 @@ module Variogram =
     /// The Cartesian coordinates of a survey and its residuals from a least-squares trend.
     let internal residuals (trend: Trend) (survey: Survey) : Result<float[][] * float[], GeostatError> =
         result {
+            do! Survey.requireSingle "A method that takes pairs of values" survey
             let! design = Design.create trend survey
             let axes = Frame.place design.Spec.Frame survey.Sites
             do!
@@ -234,13 +251,15 @@ module Variogram =
                 "Directions are taken at the centre of the sites, and thousands of kilometres away they differ from the compass."
         ]
 
-    /// The variogram of the residuals from a trend that is fitted by ordinary least squares.
-    let empirical (options: VariogramOptions) (trend: Trend) (survey: Survey) : Result<Variogram, GeostatError> =
+    /// The longest distance, by default a third of the diagonal of the box round the sites.
+    let internal cutoffOf (options: VariogramOptions) (axes: float[][]) : float = defaultArg options.Cutoff (diagonal axes / 3.0)
+
+    let internal binning (options: VariogramOptions) (trend: Trend) (survey: Survey) : Result<Binning, GeostatError> =
         result {
             let! axes, values = residuals trend survey
             let space, diagonal = Frame.spaceOf survey.Sites, diagonal axes
             do! Require.suitable (diagonal > 0.0) "All observations are at one place." "Check the coordinate columns."
-            let cutoff = defaultArg options.Cutoff (diagonal / 3.0)
+            let cutoff = cutoffOf options axes
             let width = defaultArg options.BinWidth (cutoff / 15.0)
             do! check options space cutoff width
             let! groups = groupsOf options survey.Sites
@@ -248,7 +267,7 @@ module Variogram =
                 max 1 (int (ceil (cutoff / width - Rounding))), conesOf options space
             let edge (k: int) =
                 (if k = count then cutoff else float k * width) * (1.0 + Rounding)
-            let sums =
+            let sumsWithin (groups: int[][]) =
                 groups
                 |> Array.map (fun members ->
                     PairSums.patches (Ordering.arrange members axes) (Ordering.arrange members [| values |]).[0])
@@ -257,28 +276,37 @@ module Variogram =
                     (Array.append [| -1.0 |] (Array.init (count + 1) edge))
                     (Array.map snd cones)
                     options.Estimator.IsCressie
-            let bins =
+            let binsFrom (first: int) (sums: float[][]) =
                 [
                     for (bearing, _), own in Array.zip cones sums do
-                        yield! List.choose (binAt options.Estimator bearing own) [ 1..count ]
+                        yield! List.choose (binAt options.Estimator bearing own) [ first..count ]
                 ]
-            do!
-                Require.suitable
-                    (not bins.IsEmpty)
-                    ("No pair of sites lies within the cutoff of " + Text.number cutoff + ".")
-                    "Use a longer cutoff or, with directions, a wider tolerance."
+
+            return { Longest = cutoff; Width = width; Diagonal = diagonal; Paired = groups; SumsWithin = sumsWithin; BinsFrom = binsFrom }
+        }
+
+    let internal requirePairs (cutoff: float) (bins: 'Bin list) : Result<unit, GeostatError> =
+        Require.suitable
+            (not bins.IsEmpty)
+            ("No pair of sites lies within the cutoff of " + Text.number cutoff + ".")
+            "Use a longer cutoff or, with directions, a wider tolerance."
+
+    /// The variogram of the residuals from a trend that is fitted by ordinary least squares.
+    let empirical (options: VariogramOptions) (trend: Trend) (survey: Survey) : Result<Variogram, GeostatError> =
+        result {
+            let! binning = binning options trend survey
+            let sums = binning.SumsWithin binning.Paired
+            let bins = binning.BinsFrom 1 sums
+            do! requirePairs binning.Longest bins
             let coincident, used =
-                binAt options.Estimator None sums[0] 0, Array.sumBy Array.length groups
+                binAt options.Estimator None sums[0] 0, Array.sumBy Array.length binning.Paired
             let isWorldwide =
-                space = Space.Globe && not options.Bearings.IsEmpty && diagonal > WorldwideKilometres
+                survey.Sites.IsLonLat && not options.Bearings.IsEmpty && binning.Diagonal > WorldwideKilometres
             return
                 Variogram(
                     survey.Sites,
                     bins,
-                    coincident,
-                    cutoff,
-                    width,
-                    used,
+                    coincident, binning.Longest, binning.Width, used,
                     warnings (survey.Count, used) coincident isWorldwide
                 )
         }

@@ -154,10 +154,12 @@ module VariogramFit =
                 match slot.Role with
                 | Role.Variance -> 0.8 * share
                 | Role.Slope -> share / longest
+                | Role.TimeRange
                 | Role.Range -> range * pown spacing slot.Label.Surface
                 | Role.RelativeRange
                 | Role.Ratio -> 1.0
                 | Role.Angle -> 0.0
+                | Role.Between(lowest, highest)
                 | Role.OfResponse(lowest, highest)
                 | Role.Shape(lowest, highest) -> Math.Clamp(1.0, lowest, highest)
                 | Role.Nugget
@@ -230,6 +232,7 @@ module VariogramFit =
         result {
             let bins = Array.ofList variogram.Bins
             let! layout = ParameterLayout.create variogram.Sites model
+            do! Require.suitable layout.Form.IsNone "A model in time cannot be fitted to a variogram in space." "Fit it by its likelihood."
             do! check layout bins
             let distances, sill =
                 bins |> Array.map _.Distance, bins |> Array.averageBy _.Semivariance
@@ -237,8 +240,8 @@ module VariogramFit =
             let parameterization =
                 Parameterization.working
                     layout
-                    { Spacing = Array.min distances; Extent = longest; IsCollinear = false }
-                    sill
+                    { Spacing = Array.min distances; Extent = longest; IsCollinear = false; InTime = None }
+                    [| sill |]
             let best, converged =
                 Array.allPairs (Array.init 10 (fun k -> 1.5 * longest * pown 0.65 k)) [| 0.25; 4.0 |]
                 |> Array.map (start layout (sill, longest))

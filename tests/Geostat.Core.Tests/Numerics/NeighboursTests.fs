@@ -110,7 +110,7 @@ let tests =
                     "point"
                 let search = NearestSearch.create 3 (KdTree.create execution axes)
                 Expect.throwsT<ArgumentException>
-                    (fun () -> NearestSearch.find search infinity 0.0 0.0 |> ignore)
+                    (fun () -> NearestSearch.findAt search [| [| infinity |] |] 0 |> ignore)
                     "query"
             }
         ]

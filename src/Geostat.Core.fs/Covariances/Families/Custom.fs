@@ -40,6 +40,7 @@ let family (name: string) (user: UserCorrelation) : Family =
         Title = name
         ShapeParameter = Option.map shape user.ShapeBounds
         TakesAnyMetric = false
+        Dimensions = 0
         IsRugged = true
         SpecialCaseOf = []
         Member = fun shape _ -> CorrelationFunction.ofCorrelation (fill user shape)

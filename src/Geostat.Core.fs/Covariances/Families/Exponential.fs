@@ -20,6 +20,7 @@ let family: Family =
         Title = "exponential"
         ShapeParameter = None
         TakesAnyMetric = true
+        Dimensions = System.Int32.MaxValue
         IsRugged = false
         SpecialCaseOf = [ MaternFamily.family, 0.5; PoweredExponentialFamily.family, 1.0 ]
         Member = fun _ _ -> CorrelationFunction.ofCorrelation (fun _ batch count -> fill batch count)

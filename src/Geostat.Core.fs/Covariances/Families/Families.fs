@@ -4,7 +4,7 @@ namespace Geostat.Core
 [<RequireQualifiedAccess>]
 module internal Families =
     /// The family of a correlation, the setting of its shape, and the correlation with another setting.
-    let ofCorrelation (correlation: Correlation) : Family * Parameter * (Parameter -> Correlation) =
+    let rec ofCorrelation (correlation: Correlation) : Family * Parameter * (Parameter -> Correlation) =
         let shapeless (family: Family) =
             family, Free, (fun (_: Parameter) -> correlation)
         match correlation with
@@ -15,11 +15,20 @@ module internal Families =
         | Matern smoothness -> MaternFamily.family, smoothness, Matern
         | PoweredExponential power -> PoweredExponentialFamily.family, power, PoweredExponential
         | Custom(custom, shape) ->
-            let family =
-                match custom.Definition with
-                | CorrelationDefinition.User user -> CustomFamily.family custom.Name user
-                | CorrelationDefinition.BuiltIn family -> family
-            family, shape, (fun setting -> Custom(custom, setting))
+            let withShape (setting: Parameter) = Custom(custom, setting)
+
+            match custom.Definition with
+            | CorrelationDefinition.User user -> CustomFamily.family custom.Name user, shape, withShape
+            | CorrelationDefinition.BuiltIn family -> family, shape, withShape
+            | CorrelationDefinition.InTime time ->
+                let family, own, withOwn = ofCorrelation time.InSpace
+                family, own, (fun setting -> Covariance.ofTime { time with InSpace = withOwn setting })
+
+    /// The family of τ. Gneiting's ψ is one more than a power of u, so it borrows that family's parameter.
+    let overTime (time: TimeCorrelation) : Family * Parameter =
+        let usual = if time.Form.IsGneiting then PoweredExponential Free else Exponential
+        let family, shape, _ = ofCorrelation (defaultArg time.OverTime usual)
+        family, shape
 
     /// The family of a part of a model, if that part is a surface.
     let ofPart (part: Covariance) : Family option =

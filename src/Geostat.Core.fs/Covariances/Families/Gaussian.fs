@@ -20,6 +20,7 @@ let family: Family =
         Title = "Gaussian"
         ShapeParameter = None
         TakesAnyMetric = false
+        Dimensions = System.Int32.MaxValue
         IsRugged = false
         SpecialCaseOf = [ PoweredExponentialFamily.family, 2.0 ]
         Member = fun _ _ -> CorrelationFunction.ofCorrelation (fun _ batch count -> fill batch count)

@@ -39,6 +39,7 @@ let family: Family =
         Title = "Matérn"
         ShapeParameter = Some smoothness
         TakesAnyMetric = true
+        Dimensions = System.Int32.MaxValue
         IsRugged = false
         SpecialCaseOf = []
         Member = fun value _ -> ofSmoothness value

@@ -29,6 +29,7 @@ let family: Family =
         Title = "power"
         ShapeParameter = Some power
         TakesAnyMetric = true
+        Dimensions = System.Int32.MaxValue
         IsRugged = false
         SpecialCaseOf = []
         Member = fun power level -> { Fill = (fun _ batch count -> fill power level batch count); Level = Some level }

@@ -54,6 +54,7 @@ let family: Family =
         Title = "powered exponential"
         ShapeParameter = Some power
         TakesAnyMetric = true
+        Dimensions = System.Int32.MaxValue
         IsRugged = false
         SpecialCaseOf = []
         Member = fun power _ -> CorrelationFunction.ofCorrelation (fun _ batch count -> fill power batch count)

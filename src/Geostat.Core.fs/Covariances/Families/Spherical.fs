@@ -23,6 +23,7 @@ let family: Family =
         Title = "spherical"
         ShapeParameter = None
         TakesAnyMetric = false
+        Dimensions = 3
         IsRugged = true
         SpecialCaseOf = []
         Member = fun _ _ -> CorrelationFunction.ofCorrelation (fun _ batch count -> fill batch count)

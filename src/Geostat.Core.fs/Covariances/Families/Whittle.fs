@@ -8,6 +8,7 @@ let family: Family =
         Title = "Whittle"
         ShapeParameter = None
         TakesAnyMetric = false
+        Dimensions = System.Int32.MaxValue
         IsRugged = false
         SpecialCaseOf = [ MaternFamily.family, 1.0 ]
         Member = fun _ -> MaternFamily.family.Member 1.0

@@ -64,6 +64,8 @@ module Posterior =
         let problem, draws = fit.Problem, defaultArg options.KeptDraws 1
         let needed = problem.Design.Rank + LeastContrasts
         result {
+            do! Survey.requireSingle "Averaging over the parameters" problem.Survey
+
             do!
                 Require.suitable
                     (suits fit.Likelihood.Engine)

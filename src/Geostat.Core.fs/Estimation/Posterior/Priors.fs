@@ -13,6 +13,7 @@ type internal PriorSubject =
     | Elongation of isSigned: bool
     /// An angle, as a share of the half-turn about this centre.
     | Angle of centre: float
+    /// The parameter itself.
     | Shape
     /// v/(v + w), for a variance v and that in another slot, w.
     | Share of other: int
@@ -127,6 +128,8 @@ module internal Priors =
             | None -> Some(PriorSubject.Elongation(not (ParameterLayout.isTurningRatio layout index)))
         | Role.Angle -> if pair.IsSome then None else Some(PriorSubject.Angle estimates[index])
         | Role.OfResponse _
+        | Role.TimeRange
+        | Role.Between _
         | Role.Shape _ -> Some PriorSubject.Shape
         | Role.Variance
         | Role.Slope
@@ -156,11 +159,18 @@ module internal Priors =
         | PriorSubject.Elongation _, _ -> elongation "the size of log(this range / the first)"
         | PriorSubject.Angle _, _ -> Prior.uniform 0.0 1.0, "the angle, as a share of a half-turn", (0.0, 1.0)
         | PriorSubject.Shape, Role.Shape(lowest, highest) ->
-            let shape =
-                (ParameterLayout.surfaceOf layout slot).Value.Family.ShapeParameter.Value
+            let shape = ParameterLayout.shapeParameter layout slot
             shape.UsualPrior(lowest, highest),
             "the " + shape.Word,
             ((if lowest > 0.0 then lowest else Parameterization.LeastPower), highest)
+        | PriorSubject.Shape, Role.Between(lowest, highest) -> Prior.uniform lowest highest, "the parameter itself", (lowest, highest)
+        | PriorSubject.Shape, Role.TimeRange ->
+            let inTime = spread.InTime.Value
+
+            // Its middle 95% runs from below the interval between rounds to beyond the duration.
+            Prior.logNormal (rounded (sqrt (inTime.Interval * inTime.Duration))) (rounded (1.0 + 0.25 * log (inTime.Duration / inTime.Interval))),
+            "the parameter itself",
+            (Parameterization.LeastSpacings * inTime.Interval, Parameterization.MostExtents * inTime.Duration)
         | PriorSubject.Shape, Role.OfResponse(lowest, highest) ->
             let response = problem.Response.Distribution
             let usual =

@@ -159,7 +159,7 @@ let private shapeStarts (problem: Problem) (values: float[]) : float[] list =
     [
         for k in 0 .. problem.Parameterization.Free.Length - 1 do
             let slot = problem.Layout.Slots[problem.Parameterization.Free[k]]
-            if slot.Role.IsShape && slot.Group <= 0 then
+            if slot.Label.Quantity.IsShape && slot.Group <= 0 then
                 // A rough surface can stand in for the nugget, which makes a maximum of its own.
                 for share, noise in shapeTrials do
                     let shape =
@@ -172,6 +172,19 @@ let private shapeStarts (problem: Problem) (values: float[]) : float[] list =
                         (fun (other: Slot) x -> if other.Role.IsNugget then noise * x else x)
                         problem.Layout.Slots
                     |> Objective.locate problem
+    ]
+
+/// Far below the interval between rounds, or far beyond their whole duration, the likelihood is flat in the range in time.
+let private timeStarts (problem: Problem) (values: float[]) : float[] list =
+    let slots = problem.Layout.Slots
+
+    [
+        for inTime in Option.toList problem.Spread.InTime do
+            for range in [ inTime.Interval; 0.3 * inTime.Duration ] do
+                let isFar (slot: Slot) (value: float) = slot.IsFree && slot.Role.IsTimeRange && abs (log (value / range)) > log 4.0
+
+                if Array.exists2 isFar slots values then
+                    (slots, values) ||> Array.map2 (fun slot value -> if isFar slot value then range else value) |> Objective.locate problem
     ]
 
 /// In a small survey, maxima that differ in range, anisotropy and nugget at once are common, and no scan along one of
@@ -201,7 +214,8 @@ let add (maximum: LocalMaximum) (found: LocalMaximum list) : LocalMaximum list =
         maximum :: List.filter (fun known -> not (isBeside known maximum.Point)) found
         |> List.sortBy (fun top -> -(height top.Point))
 
-let private climbAll
+/// Climbs from each start, and adds the new tops to those that are known.
+let climbAll
     (objective: Objective)
     (iterations: int)
     (starts: float[] list)
@@ -258,6 +272,7 @@ let maxima (execution: Execution) (objective: Objective) (iterations: int) (star
     let rec widen (rounds: int) (found: LocalMaximum list) =
         let wider =
             found
+            |> fromBest 0.2 (timeStarts problem)
             |> fromBest 0.3 (directionPeaks objective >> locations)
             |> fromBest 0.6 (shapeStarts problem)
             |> fromBest 0.8 (fun values ->

@@ -28,6 +28,7 @@ let private SurfaceSpacing = 6.0
 let private readVariogram (problem: Problem) (sample: Sample) : float * float =
     Jit.optimizeNow ()
     let points, residuals = sample.Points, Matrix.row (sample.Data.Rows - 1) sample.Data
+    let axes = Proximity.place (Proximity.even problem.Spread) points
     let shortest = min problem.Spread.Spacing (0.05 * problem.Spread.Extent)
     let growth = log (0.5 * problem.Spread.Extent / shortest) / float Bins
     let sums, counts = Array.zeroCreate<float> Bins, Array.zeroCreate<int> Bins
@@ -43,7 +44,7 @@ let private readVariogram (problem: Problem) (sample: Sample) : float * float =
             let i = members[position]
             for j in members.AsSpan(0, position) do
                 let mutable squared = 0.0
-                for axis in points.Axes do
+                for axis in axes do
                     squared <- squared + (axis[i] - axis[j]) * (axis[i] - axis[j])
                 let bin = int (0.5 * log (max 1.0 (squared / (shortest * shortest))) / growth)
                 if bin < Bins then
@@ -74,14 +75,19 @@ let values (problem: Problem) (sample: Sample) (reversed: bool) : float[] =
     let layout = problem.Layout
     let surfaces, effects = layout.Fields[0].Surfaces.Length, layout.Effects.Length
     let nuggetShare, distance =
-        if surfaces = 0 then 0.5, 1.0 else readVariogram problem sample
-    let share =
-        problem.Variance * (1.0 - nuggetShare) / float (max 1 (surfaces + effects))
+        if surfaces = 0 then 0.5, 1.0
+        elif layout.IsJoint then 0.3, 0.25 * problem.Spread.Extent
+        else readVariogram problem sample
+    let share = (1.0 - nuggetShare) / float (max 1 (surfaces + effects))
     let guess (slot: Slot) =
         match slot.Role with
-        | Role.Nugget -> problem.Variance * nuggetShare
+        | Role.Nugget -> problem.VarianceOf slot * nuggetShare
         | Role.Shape(lowest, highest) ->
-            (ParameterLayout.surfaceOf layout slot).Value.Family.ShapeParameter.Value.Initial(lowest, highest)
+            (ParameterLayout.shapeParameter layout slot).Initial(lowest, highest)
+        | Role.Between(lowest, highest) -> 0.5 * (lowest + highest)
+        | Role.TimeRange ->
+            let inTime = problem.Spread.InTime.Value
+            max inTime.Interval (0.5 * distance / inTime.Pace)
         | Role.OfResponse _ ->
             let response = problem.Response.Distribution
             (Response.initial problem.Observed.Response response)[List.findIndex ((=) slot.Name) response.Parameters]
@@ -91,7 +97,7 @@ let values (problem: Problem) (sample: Sample) (reversed: bool) : float[] =
         | Role.Ratio -> 1.0
         | Role.Variance
         | Role.Slope
-        | Role.Effect -> share
+        | Role.Effect -> share * problem.VarianceOf slot
     let values =
         layout.Slots
         |> Array.map (fun slot -> ParameterLayout.given slot |> Option.defaultValue (guess slot))
@@ -104,5 +110,5 @@ let values (problem: Problem) (sample: Sample) (reversed: bool) : float[] =
             if slot.Setting.IsFree && slot.Role.IsRange then
                 values[i] <- distance / reach * SurfaceSpacing ** (0.5 * float (surfaces - 1) - rank)
             elif slot.Setting.IsFree && slot.Role.IsSlope then
-                values[i] <- share / distance ** values[surface.Slots[Quantity.Shape]]
+                values[i] <- share * problem.Variance / distance ** values[surface.Slots[Quantity.Shape]]
     values

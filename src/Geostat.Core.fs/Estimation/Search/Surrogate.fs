@@ -69,6 +69,23 @@ let private subset (budget: int) (axes: float[][]) (members: int[]) : int[] =
             patches |> Seq.concat |> Seq.truncate (2 * budget / 3) |> Seq.map (fun i -> members[i])
         Seq.append (Seq.truncate (budget / 3) shuffled) close |> Seq.distinct |> Array.ofSeq |> Array.sort
 
+/// Whole samples of several responses, with some of each however sparse it is.
+let private ofSamples (axes: float[][]) (stack: Stack) : int[] =
+    let firsts, sampleOf = Repeats.kinds [| Array.map float stack.SampleOf |]
+    let isChosen = Array.zeroCreate firsts.Length
+
+    for i in subset (MostPoints / 2) axes firsts do
+        isChosen[sampleOf[i]] <- true
+
+    for response in 0 .. stack.Responses.Length - 1 do
+        let own = Stack.positions response stack
+
+        if own |> Array.sumBy (fun i -> if isChosen[sampleOf[i]] then 1 else 0) < 3 * LeastInGroup then
+            for i in subset (3 * LeastInGroup) axes own do
+                isChosen[sampleOf[i]] <- true
+
+    Array.init sampleOf.Length id |> Array.filter (fun i -> isChosen[sampleOf[i]])
+
 /// The observations that the surrogate and the starting values look at.
 let sample (problem: Problem) : Sample =
     let groups, p = problem.Groups, problem.Design.Rank
@@ -79,21 +96,30 @@ let sample (problem: Problem) : Sample =
             1
         else
             max 1 (Array.sumBy (fun (group: int[]) -> min budget group.Length) groups / MostPoints)
+    let axes = if problem.Layout.Form.IsSome then Proximity.place (Proximity.even problem.Spread) problem.Points else problem.Points.Axes
+
     let chosen =
-        [| 0..stride .. groups.Length - 1 |]
-        |> Array.collect (fun group -> subset budget problem.Points.Axes groups[group])
+        match problem.Points.Stack with
+        | Some stack -> ofSamples axes stack
+        | None -> [| 0..stride .. groups.Length - 1 |] |> Array.collect (fun group -> subset budget axes groups[group])
+
+    let means = min p problem.Variances.Length
+    let responseOf (i: int) = problem.Points.Stack |> Option.fold (fun _ stack -> stack.ResponseOf[i]) 0
     if chosen.Length = problem.Points.Count && p <= MostColumns then
         problem.Sample
     else
         {
             Points = Points.select chosen problem.Points
             Data =
-                Matrix.init (min p 1 + 1) chosen.Length (fun row i ->
-                    if row < min p 1 then 1.0 else problem.Design.Data[p, chosen[i]])
+                Matrix.init (means + 1) chosen.Length (fun row i ->
+                    if row = means then problem.Design.Data[p, chosen[i]]
+                    elif row = responseOf chosen[i] then 1.0
+                    else 0.0)
         }
 
 /// Vecchia's approximation with few neighbours, on a sample of the data.
 let objective (execution: Execution) (problem: Problem) (sample: Sample) : Objective =
     let groups =
-        Engines.conditionings execution sample Neighbours (NeighbourMetric.isotropic problem.Layout)
+        let isPlain = not problem.Layout.IsJoint && problem.Layout.Form.IsNone
+        Engines.conditionings execution sample (if isPlain then Neighbours else Neighbours + Neighbours / 2) (NeighbourMetric.isotropic problem)
     { Problem = problem; Evaluator = Vecchia.evaluator execution groups }

@@ -37,7 +37,7 @@ module internal ConstrainedFit =
         let slots = problem.Layout.Slots
         let layout = fixing slot value problem.Layout
         let parameterization =
-            Parameterization.working layout problem.Spread problem.Variance
+            Parameterization.working layout problem.Spread problem.Variances
         let isCapped (ratio: int) =
             slots[slot].IsFree
             && layout.Surfaces

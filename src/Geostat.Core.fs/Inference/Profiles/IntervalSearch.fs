@@ -61,6 +61,12 @@ module internal IntervalSearch =
                 0.0
                 (nearZero (Parameterization.LeastSpacings * spread.Spacing))
                 (far (Parameterization.MostExtents * spread.Extent))
+        | Role.TimeRange ->
+            logarithmic
+                0.0
+                (nearZero (Parameterization.LeastSpacings * spread.InTime.Value.Interval))
+                (far (Parameterization.MostExtents * spread.InTime.Value.Duration))
+        | Role.Between(lowest, highest) -> { Forward = id; Back = id; Lowest = bound lowest; Highest = bound highest }
         | Role.Ratio when ParameterLayout.isTurningRatio layout slot ->
             logarithmic 0.0 (nearZero (1.0 / most)) (bound 1.0)
         | Role.Ratio
@@ -72,7 +78,7 @@ module internal IntervalSearch =
                 (if lowest > 0.0 then bound lowest else nearZero Parameterization.LeastPower)
                 (bound highest)
         | role ->
-            let usual = problem.Variance / (if role.IsSlope then spread.Extent else 1.0)
+            let usual = problem.VarianceOf layout.Slots[slot] / (if role.IsSlope then spread.Extent else 1.0)
             let size = if estimate > 0.0 then estimate else usual
             logarithmic
                 ((if role.IsNugget || role.IsEffect then 0.3 else 0.02) * size)

@@ -156,7 +156,9 @@ module internal Contrasts =
                 {
                     Surfaces = [||]
                     Nugget = { Variance = 0.0; Coordinate = -1; Derivative = 0.0 }
+                    SharedNoise = None
                     Sill = 0.0
+                    Sills = [||]
                     Coordinates = [||]
                 }
             do!

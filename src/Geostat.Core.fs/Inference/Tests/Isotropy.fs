@@ -44,7 +44,7 @@ module Isotropy =
             full.Slots
             |> Array.filter (fun slot -> slot.Label.Surface = label.Surface && slot.Role = label.Role)
             |> Array.filter (fun slot -> slot.Role.IsRange || slot.Label.Name = label.Name)
-            |> Array.forall (fun slot -> slot.Group >= 0)
+            |> Array.forall _.IsSeparate
         let separate =
             Parameters.list model |> List.map fst |> List.filter isSeparate |> List.map _.Name |> Set.ofList
         let carry (slot: Slot) : Parameter * float =

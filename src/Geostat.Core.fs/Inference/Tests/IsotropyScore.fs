@@ -15,7 +15,7 @@ let test (execution: Execution) (isotropic: Fit) (layout: ParameterLayout) : Res
     let problem =
         { simple with
             Layout = layout
-            Parameterization = Parameterization.working layout simple.Spread simple.Variance
+            Parameterization = Parameterization.working layout simple.Spread simple.Variances
         }
     let parameterization = problem.Parameterization
     let statisticAt (point: Point) =

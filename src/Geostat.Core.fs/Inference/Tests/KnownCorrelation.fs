@@ -146,6 +146,7 @@ module KnownCorrelation =
             "Fit the model with its range fixed, and use the likelihood ratio test of no nugget."
         result {
             do! Problem.requireGaussian "The estimators for a known correlation" remedy fit.Problem
+            do! Survey.requireSingle "An estimator for a known correlation" fit.Problem.Survey
             do!
                 Require.suitable
                     (layout.Grouping.IsNone

@@ -218,6 +218,14 @@ module internal LikelihoodRatio =
             return! test options subject isReported nesting simple full
         }
 
+    /// Tests whether the parameters that a hypothesis reports are all zero.
+    let againstZeros (options: RatioOptions) (hypothesis: string * (Slot -> bool) * GeostatError) (full: Fit) : Result<RatioTest, GeostatError> =
+        let layout, (_, isTested, _) = full.Problem.Layout, hypothesis
+
+        ParameterLayout.withSettings (fun i -> if isTested layout.Slots[i] then Fixed 0.0 else layout.Slots[i].Setting) layout
+        |> ParameterLayout.like layout full.Likelihood.Survey.Sites
+        |> Result.bind (fun simpler -> againstSimpler options hypothesis simpler full.Results.Values full)
+
     /// Fits a fuller model, and tests a fit against it.
     let againstFuller
         (options: RatioOptions)

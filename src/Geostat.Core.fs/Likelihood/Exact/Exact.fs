@@ -26,7 +26,7 @@ let private weakest (kernel: Kernel) (points: Points) (lower: Matrix) : float * 
     for i in 0 .. points.Count - 1 do
         let field = kernel.Fields[points.Group i]
         let share =
-            lower[i, i] * lower[i, i] / (field.Sill + field.Nugget.Variance + effects)
+            lower[i, i] * lower[i, i] / (Points.sill field points i + field.Nugget.Variance + effects)
         if share < least then
             least <- share
             at <- i

@@ -2,20 +2,13 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.Latent
 
-/// Groups are independent unless a random effect ties them together.
-let independentParts (problem: Problem) (points: Points) : int[][] =
-    if problem.Layout.Effects.Length = 0 then
-        Points.byGroup problem.Layout.Fields.Length points |> Array.filter (fun part -> part.Length > 0)
-    else
-        [| Array.init points.Count id |]
-
 /// The engine for a problem's latent surface. Only Vecchia's uses the metric.
 let surfaceEngine (execution: Execution) (problem: Problem) (metric: float[][]) (engine: Engine) : SurfaceEngine =
     let sites = problem.Latent.Value.Distinct
     match engine with
     | _ when problem.Layout.Surfaces.Length + problem.Layout.Effects.Length = 0 -> SurfaceEngine.absent
     | Engine.Vecchia neighbours -> SparseSurface.engine execution neighbours metric sites
-    | _ -> DenseSurface.engine execution sites (independentParts problem sites)
+    | _ -> DenseSurface.engine execution sites (Points.independentParts problem.Layout sites)
 
 /// The function that finds the mode at a kernel. It serves one thread.
 let modes

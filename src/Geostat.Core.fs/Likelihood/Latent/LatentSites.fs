@@ -1,7 +1,5 @@
 namespace Geostat.Core
 
-open System.Collections.Generic
-
 /// The distinct points that some observations are at. Those at one point share its surface and random effects, so a
 /// latent likelihood costs what the points do.
 [<NoEquality; NoComparison>]
@@ -17,24 +15,17 @@ type internal LatentSites =
 module internal LatentSites =
     /// A model with no surface tells observations apart only by their groups and levels.
     let ofPoints (layout: ParameterLayout) (points: Points) : LatentSites =
-        let hasSurface, firsts = layout.Surfaces.Length > 0, ResizeArray()
-        let number (keyOf: int -> struct (float * float * float * int)) =
-            let known = Dictionary()
-            firsts.Clear()
-            Array.init points.Count (fun i ->
-                let key = keyOf i
-                if known.TryAdd(key, known.Count) then
-                    firsts.Add i
-                known[key])
-        let places =
-            number (fun i -> if hasSurface then Points.place points i else struct (0.0, 0.0, 0.0, points.Group i))
-        let siteOf =
-            points.Levels
-            |> Array.fold
-                (fun (sofar: int[]) levels -> number (fun i -> struct (float sofar[i], 0.0, 0.0, levels[i])))
-                places
+        let firsts, siteOf =
+            Repeats.kinds
+                [|
+                    if layout.Surfaces.Length > 0 then
+                        yield! Points.identity points
+                    Array.init points.Count (points.Group >> float)
+                    yield! points.Levels |> Array.map (Array.map float)
+                |]
+
         {
-            Distinct = { Points.select (firsts.ToArray()) points with KnownVariances = [||] }
+            Distinct = { Points.select firsts points with KnownVariances = [||] }
             SiteOf = siteOf
         }
 

@@ -8,8 +8,8 @@ type internal SiteGraph =
     {
         /// The site at each position.
         Order: int[]
-        /// Their coordinates, by position.
-        Axes: float[][]
+        /// The sites themselves, by position.
+        Placed: Points
         /// Each group, with its first position and the one after its last.
         Runs: (int * int * int)[]
         /// The room for one position's parents in `Parents`, and in any table like it.
@@ -93,11 +93,10 @@ module internal SparsePrior =
                         group, starts[group], starts[group + 1]
             |]
         for group, start, _ in runs do
-            let mapped =
-                Ordering.arrange groups[group] sites.Axes |> Ellipsoids.apply metric[group]
-            let own = coarseToFine execution mapped
-            let nearest =
-                Ordering.nearestPredecessors execution size 0 (Ordering.arrange own mapped)
+            let points = Points.select groups[group] (Points.bare sites)
+            let proximity = Proximity.create metric[group] points
+            let own = coarseToFine execution (proximity[0].Place points)
+            let nearest = Proximity.predecessors execution proximity size 0 (Points.select own points)
             Workers.forEach execution ((own.Length + Run - 1) / Run) (fun item ->
                 Jit.optimizeNow ()
                 for k in item * Run .. min own.Length ((item + 1) * Run) - 1 do
@@ -117,7 +116,7 @@ module internal SparsePrior =
                     pairs[position] <- pairsOf size parents counts found position)
         {
             Order = order
-            Axes = Ordering.arrange order sites.Axes
+            Placed = Points.select order (Points.bare sites)
             Runs = runs
             Size = size
             Parents = parents
@@ -133,7 +132,7 @@ module internal SparsePrior =
     let private sillChange (field: Field) (coordinate: int) : float =
         field.Surfaces
         |> Array.collect _.Derivatives
-        |> Array.sumBy (fun change -> if change.Coordinate = coordinate then change.Scale else 0.0)
+        |> Array.sumBy (fun change -> if change.Coordinate = coordinate then change.Scale + change.InTime.SpaceVariance + change.InTime.TimeVariance else 0.0)
 
     let private store
         (graph: SiteGraph)
@@ -167,7 +166,7 @@ module internal SparsePrior =
             batch.Members[last + lane] <- position
             // This keeps the last pivot clear of zero, and is taken off again.
             batch.Noise[last + lane] <- (1.0 + Roughening) * field.Sill
-        NeighbourBatch.factor 0.0 field graph.Axes batch
+        NeighbourBatch.factor 0.0 field graph.Placed batch
         Array.Clear x
         for lane in 0 .. Lanewise.Count - 1 do
             x[last + lane] <- sqrt batch.Pivots[last + lane]

@@ -15,6 +15,8 @@ type internal NeighbourBatch(size: int, coordinates: int) =
     member val Members: int[] = Array.zeroCreate (size * Lanewise.Count)
     /// In: what is added to the variance of each entry.
     member val Noise: float[] = vector ()
+    /// Out: the variance of each entry.
+    member val Variances: float[] = vector ()
     /// Out: the variance of each entry, given those before it.
     member val Pivots: float[] = vector ()
     /// Out: the factors in `Value`, and the derivatives of the covariance matrices in `Derivatives`.
@@ -49,13 +51,38 @@ module internal NeighbourBatch =
         for other in 0 .. size - 1 do
             matrix[Lanewise.rowStart (max entry other) + min entry other * Lanewise.Count + lane] <- 0.0
 
-    /// Builds and factorizes the covariance matrices. An absent entry is independent of the rest, with variance 1.
-    let factor (floor: float) (field: Field) (axes: float[][]) (batch: NeighbourBatch) : unit =
+    /// Writes where each pair of members stands in a `PairTable`.
+    let private pairUp (stack: Stack) (batch: NeighbourBatch) : unit =
         Jit.optimizeNow ()
-        let size, lags = batch.Size, batch.Covariances
+        let members, pairs = batch.Members, batch.Covariances.Pairs
+        let responses, samples = Array.zeroCreate members.Length, Array.zeroCreate members.Length
+
+        for i in 0 .. members.Length - 1 do
+            responses[i] <- stack.ResponseOf[max 0 members[i]]
+            samples[i] <- stack.SampleOf[max 0 members[i]]
+
+        for row in 0 .. batch.Size - 1 do
+            for lane in 0 .. Lanewise.Count - 1 do
+                let own, start = row * Lanewise.Count + lane, Lanewise.rowStart row
+                let response, sample = responses[own], (if samples[own] < 0 then Int32.MinValue else samples[own])
+
+                for other in lane .. Lanewise.Count .. own do
+                    pairs[start + other] <- PairTable.index response responses[other] (sample = samples[other])
+
+    /// Builds and factorizes the covariance matrices. An absent entry is independent of the rest, with variance 1.
+    let factor (floor: float) (field: Field) (points: Points) (batch: NeighbourBatch) : unit =
+        Jit.optimizeNow ()
+        let size, lags, axes = batch.Size, batch.Covariances, points.Axes
         for axis in 0 .. axes.Length - 1 do
             gather batch axes[axis] 0 batch.Scratch
             Lanewise.differences size batch.Scratch lags.Axes[axis]
+        if points.Times.Length > 0 then
+            gather batch points.Times 0 batch.Scratch
+            Lanewise.differences size batch.Scratch lags.Times
+
+        if points.Stack.IsSome then
+            pairUp points.Stack.Value batch
+
         CovarianceBatch.evaluate field lags (Lanewise.rowStart size)
         let matrix, members, noise = lags.Value, batch.Members, batch.Noise
         for entry in 0 .. size - 1 do
@@ -64,6 +91,7 @@ module internal NeighbourBatch =
             for lane in 0 .. Lanewise.Count - 1 do
                 if members[first + lane] >= 0 then
                     matrix[diagonal + lane] <- matrix[diagonal + lane] + noise[first + lane]
+                    batch.Variances[first + lane] <- matrix[diagonal + lane]
                 else
                     blank size entry lane matrix
                     matrix[diagonal + lane] <- 1.0
@@ -71,15 +99,15 @@ module internal NeighbourBatch =
                         blank size entry lane lags.Derivatives[k]
         Lanewise.factor floor size matrix batch.Pivots
 
-    /// The least pivot and the member that has it. One that is not a number counts as zero.
+    /// The least pivot, as a share of its variance, and the member that has it. One that is not a number counts as zero.
     let weakest (batch: NeighbourBatch) : struct (float * int) =
         Jit.optimizeNow ()
-        let pivots, members = batch.Pivots, batch.Members
-        let mutable least = infinity
+        let pivots, variances, members = batch.Pivots, batch.Variances, batch.Members
+        let mutable least = 2.0
         let mutable owner = -1
         for i in 0 .. members.Length - 1 do
-            if not (pivots[i] >= least) && members[i] >= 0 && least > 0.0 then
-                least <- if Double.IsNaN pivots[i] then 0.0 else pivots[i]
+            if not (pivots[i] > least * variances[i]) && members[i] >= 0 && least > 0.0 then
+                least <- if pivots[i] > 0.0 then pivots[i] / variances[i] else 0.0
                 owner <- members[i]
         struct (least, owner)
 

@@ -47,19 +47,20 @@ module internal Vecchia =
     [<Literal>]
     let private LongestRun = 2048
 
-    /// Orders one group's observations and finds their neighbours, with distances after the linear `map`.
+    /// Orders one group's observations and finds their neighbours, with distances in a `NeighbourMetric`.
     let condition
         (execution: Execution)
         (neighbours: int)
-        (map: float[])
+        (metric: float[])
         (sample: Sample)
         (members: int[])
         : Conditioning =
         let n, size = members.Length, min neighbours (members.Length - 1)
-        let axes = Ordering.arrange members sample.Points.Axes |> Ellipsoids.apply map
-        let order = Ordering.maxMin execution axes
-        let earlier =
-            Ordering.nearestPredecessors execution size 0 (Ordering.arrange order axes)
+        let points = Points.select members (Points.bare sample.Points)
+        let proximity = Proximity.create metric points
+        let axes = proximity[0].Place points
+        let order = Proximity.order execution [| [||] |] points axes
+        let earlier = Proximity.predecessors execution proximity size 0 (Points.select order points)
         let stored = Array.concat (Partition.blocks StoredTogether axes)
         let slotOf, positionOf = Array.zeroCreate n, Array.zeroCreate n
         for i in 0 .. n - 1 do
@@ -103,7 +104,7 @@ module internal Vecchia =
             else
                 NeighbourBatch.unload lane batch
         Noise.gather field conditioning.Sample.Points batch.Members batch.Noise
-        NeighbourBatch.factor 0.0 field conditioning.Sample.Points.Axes batch
+        NeighbourBatch.factor 0.0 field conditioning.Sample.Points batch
         Array.Clear weights
         weights.AsSpan(batch.Last).Fill 1.0
         Lanewise.solveUpper batch.Size batch.Covariances.Value weights
@@ -225,8 +226,7 @@ module internal Vecchia =
                 NeighbourBatch.gather batch data.Data (data.Start c) work.Data[c]
                 Lanewise.dot batch.Size work.Weights work.Data[c] sums.Whitened.Data (sums.Whitened.Start c + at)
             addDerivatives field coordinates work at sums
-        let share, row =
-            least / (field.Sill + field.Nugget.Variance), conditioning.Sample.Points.Row owner
+        let share, row = least, conditioning.Sample.Points.Row owner
         if share > NeighbourBatch.LeastPivot then
             Ok(toSummary (Execution.serial execution) detail logDeterminant (share, row) sums)
         else

@@ -16,6 +16,8 @@ type internal KdTree =
         X: float[]
         Y: float[]
         Z: float[]
+        /// Empty unless the points have four coordinates.
+        W: float[]
         /// The index that each point has in the input. Padding has infinity.
         Numbers: float[]
     }
@@ -40,7 +42,7 @@ module internal KdTree =
         startOf tree.Count tree.Depth (node - (1 <<< tree.Depth))
 
     let private emptyBox () : BoundingBox =
-        let far = { X = infinity; Y = infinity; Z = infinity; Number = Int32.MaxValue }
+        let far = { X = infinity; Y = infinity; Z = infinity; W = 0.0f; Number = Int32.MaxValue }
         { Low = far; High = far }
 
     /// The tree of the first `count` points.
@@ -64,28 +66,55 @@ module internal KdTree =
                         Partition.split points box start cut stop)
         let column () = Array.zeroCreate (leaves * LeafSize)
         let x, y, z, numbers = column (), column (), column (), column ()
+        let w = if axes.Length > 3 then column () else [||]
+
         for i in 0 .. count - 1 do
+            if w.Length > 0 then
+                w[i] <- float points[i].W
+
             x[i] <- points[i].X
             y[i] <- points[i].Y
             z[i] <- points[i].Z
             numbers[i] <- float points[i].Number
         Span(numbers, count, numbers.Length - count).Fill infinity
-        { Count = count; Depth = depth; Boxes = boxes; X = x; Y = y; Z = z; Numbers = numbers }
+        { Count = count; Depth = depth; Boxes = boxes; X = x; Y = y; Z = z; W = w; Numbers = numbers }
 
-    /// The tree of points given as one array for each of one to three coordinates.
+    /// The tree of points given as one array for each of one to four coordinates.
     let create (execution: Execution) (axes: float[][]) : KdTree = ofFirst execution axes[0].Length axes
 
     /// The squared distance to a node's box. Rounding never makes it exceed that to a point inside.
-    let inline boxDistance (tree: KdTree) (node: int) (x: float, y: float, z: float) : float =
+    let inline boxDistance (tree: KdTree) (node: int) (x: float, y: float, z: float, w: float) : float =
         let box = &tree.Boxes[node]
         let dx = x - Double.MaxNative(box.Low.X, Double.MinNative(x, box.High.X))
         let dy = y - Double.MaxNative(box.Low.Y, Double.MinNative(y, box.High.Y))
         let dz = z - Double.MaxNative(box.Low.Z, Double.MinNative(z, box.High.Z))
-        dx * dx + dy * dy + dz * dz
+        let three = dx * dx + dy * dy + dz * dz
+
+        if tree.W.Length = 0 then
+            three
+        else
+            let dw = w - Double.MaxNative(float box.Low.W, Double.MinNative(w, float box.High.W))
+            three + dw * dw
 
     /// The squared distances to one number or one vector of the points, from `at` on in the order of the leaves.
-    let inline distances (tree: KdTree) (at: int) (x: ^V, y: ^V, z: ^V) : ^V =
+    let inline distances (tree: KdTree) (at: int) (x: ^V, y: ^V, z: ^V, w: ^V) : ^V =
         let dx: ^V = x - Lanes.load x tree.X at
         let dy: ^V = y - Lanes.load y tree.Y at
         let dz: ^V = z - Lanes.load z tree.Z at
-        ((dx * dx: ^V) + (dy * dy: ^V): ^V) + (dz * dz: ^V)
+        let three: ^V = ((dx * dx: ^V) + (dy * dy: ^V): ^V) + (dz * dz: ^V)
+
+        if tree.W.Length = 0 then
+            three
+        else
+            let dw: ^V = w - Lanes.load w tree.W at
+            three + (dw * dw: ^V)
+
+    /// The point in a slot of the leaves.
+    let inline pointAt (tree: KdTree) (slot: int) : NumberedPoint =
+        {
+            X = tree.X[slot]
+            Y = tree.Y[slot]
+            Z = tree.Z[slot]
+            W = if tree.W.Length = 0 then 0.0f else float32 tree.W[slot]
+            Number = int tree.Numbers[slot]
+        }

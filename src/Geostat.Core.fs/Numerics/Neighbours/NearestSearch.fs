@@ -101,7 +101,7 @@ module internal NearestSearch =
     let inline private gatherLeaf
         (search: NearestSearch)
         (start: int)
-        (x: float, y: float, z: float)
+        (x: float, y: float, z: float, w: float)
         (bound: float, limit: float)
         (count: int)
         : int =
@@ -111,7 +111,7 @@ module internal NearestSearch =
             for vector in 0 .. KdTree.LeafSize / 8 - 1 do
                 let at = start + 8 * vector
                 let squared =
-                    KdTree.distances tree at (Vector512.Create x, Vector512.Create y, Vector512.Create z)
+                    KdTree.distances tree at (Vector512.Create x, Vector512.Create y, Vector512.Create z, Vector512.Create w)
                 let numbers = Lanes.load Simd.Wide tree.Numbers at
                 let taken =
                     Vector512.LessThanOrEqual(squared, Vector512.Create bound)
@@ -122,7 +122,7 @@ module internal NearestSearch =
         else
             for at in start .. start + KdTree.LeafSize - 1 do
                 let squared, number =
-                    KdTree.distances tree at (x, y, z), Lanes.load 0.0 tree.Numbers at
+                    KdTree.distances tree at (x, y, z, w), Lanes.load 0.0 tree.Numbers at
                 Lanes.store search.Candidates total squared
                 Lanes.store search.CandidateNumbers total number
                 let inline bit (flag: bool) =
@@ -131,8 +131,8 @@ module internal NearestSearch =
         total
 
     /// Answers a query from the points whose squared distance is at most `radius`, and returns how many it found.
-    let private within (search: NearestSearch) (limit: int) (radius: float) (x: float) (y: float) (z: float) : int =
-        let tree = search.Tree
+    let private within (search: NearestSearch) (limit: int) (radius: float) (place: NumberedPoint) : int =
+        let tree, x, y, z, w = search.Tree, place.X, place.Y, place.Z, float place.W
         let nodes, gaps = NativePtr.stackalloc<int> 32, NativePtr.stackalloc<float> 32
         let mutable bound = radius
         let mutable lastIndex = Int32.MaxValue
@@ -147,7 +147,7 @@ module internal NearestSearch =
             if least < limit && (gap < bound || gap = bound && least < lastIndex) then
                 if node >>> tree.Depth = 0 then
                     let left, right =
-                        KdTree.boxDistance tree (2 * node) (x, y, z), KdTree.boxDistance tree (2 * node + 1) (x, y, z)
+                        KdTree.boxDistance tree (2 * node) (x, y, z, w), KdTree.boxDistance tree (2 * node + 1) (x, y, z, w)
                     let near =
                         if left < right || left = right && tree.Boxes[2 * node].Low.Number = least then
                             2 * node
@@ -161,7 +161,7 @@ module internal NearestSearch =
                 else
                     // In a leaf that can at best tie, only a lower index is of use.
                     let below = if gap = bound then Math.Min(limit, lastIndex) else limit
-                    count <- gatherLeaf search (KdTree.leafStart tree node) (x, y, z) (bound, float below) count
+                    count <- gatherLeaf search (KdTree.leafStart tree node) (x, y, z, w) (bound, float below) count
                     if
                         count
                         >= (if bound = infinity || bound = 0.0 && lastIndex = Int32.MaxValue then
@@ -174,11 +174,10 @@ module internal NearestSearch =
                         lastIndex <- search.Indices[count - 1]
         keepBest search count
 
-    /// Finds the nearest among the points with an index below `limit`, and returns how many there are. Give zero for
-    /// the coordinates that the points lack.
-    let findBefore (search: NearestSearch) (limit: int) (x: float) (y: float) (z: float) : int =
-        if not (Partition.isMeasurable x y z) then
-            invalidArg (nameof x) "Coordinates must be finite and under 1e150."
+    /// Finds the nearest among the points with an index below `limit`, and returns how many there are.
+    let findBefore (search: NearestSearch) (limit: int) (place: NumberedPoint) : int =
+        if not (Partition.isMeasurable place) then
+            invalidArg (nameof place) "Coordinates must be finite and under 1e150."
         let eligible = Math.Min(limit, search.Tree.Count)
         let expected = Math.Min(search.Wanted, eligible)
         if expected <= 0 then
@@ -186,23 +185,22 @@ module internal NearestSearch =
         else
             // Allow for a lower density of points, but no more than the triangle inequality does.
             let last = search.Last
-            let step =
-                sqrt ((x - last.X) * (x - last.X) + (y - last.Y) * (y - last.Y) + (z - last.Z) * (z - last.Z))
+            let dx, dy, dz, dw = place.X - last.X, place.Y - last.Y, place.Z - last.Z, float (place.W - last.W)
+            let step = sqrt (dx * dx + dy * dy + dz * dz + dw * dw)
             let guess =
                 if eligible = last.Number then
                     Math.Min(RadiusMargin * search.LastRadius, 1.000001 * search.LastRadius + step)
                 else
                     RadiusMargin * search.LastRadius * sqrt (float (last.Number + 1) / float eligible)
-            if within search eligible (guess * guess) x y z < expected then
-                within search eligible infinity x y z |> ignore
-            search.Last <- { X = x; Y = y; Z = z; Number = eligible }
+            if within search eligible (guess * guess) place < expected then
+                within search eligible infinity place |> ignore
+            search.Last <- { place with Number = eligible }
             search.LastRadius <- sqrt search.Squared[expected - 1]
             expected
 
     /// Finds the points nearest to a place, and returns how many there are.
-    let find (search: NearestSearch) (x: float) (y: float) (z: float) : int = findBefore search Int32.MaxValue x y z
+    let find (search: NearestSearch) (place: NumberedPoint) : int = findBefore search Int32.MaxValue place
 
     /// `find` for the place at an index of `axes`.
     let findAt (search: NearestSearch) (axes: float[][]) (index: int) : int =
-        let place = Partition.point axes index
-        find search place.X place.Y place.Z
+        find search (Partition.point axes index)

@@ -1,5 +1,5 @@
 /// The max-min ordering and the conditioning sets of Vecchia's approximation (Guinness 2018). Points are given as one
-/// array for each of one to three coordinates.
+/// array for each of one to four coordinates.
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.Ordering
 
@@ -34,14 +34,14 @@ let inline private shrinkLeafIn
     (tree: KdTree)
     (gaps: float[])
     (start: int)
-    (x: float, y: float, z: float)
+    (x: float, y: float, z: float, w: float)
     (lanes: float[])
     : float =
     let mutable widest = zero
     for vector in 0 .. KdTree.LeafSize / Lanes.width zero - 1 do
         let at = start + vector * Lanes.width zero
         let squared =
-            KdTree.distances tree at (Lanes.splat zero x, Lanes.splat zero y, Lanes.splat zero z)
+            KdTree.distances tree at (Lanes.splat zero x, Lanes.splat zero y, Lanes.splat zero z, Lanes.splat zero w)
         let gap = Lanes.min squared (Lanes.load zero gaps at)
         Lanes.store gaps at gap
         widest <- Lanes.max widest gap
@@ -54,7 +54,8 @@ let inline private shrinkLeafIn
 /// Places the point in `slot`. `gaps` has each point's squared distance to the nearest placed one and `widest` the
 /// largest gap in each node, so only a node that is nearer than its widest gap can change.
 let private place (tree: KdTree) (gaps: float[]) (widest: float[]) (lanes: float[]) (slot: int) : unit =
-    let x, y, z = tree.X[slot], tree.Y[slot], tree.Z[slot]
+    let placed = KdTree.pointAt tree slot
+    let x, y, z, w = placed.X, placed.Y, placed.Z, float placed.W
     // A negative entry is a node to revisit once its children are done.
     let nodes = NativePtr.stackalloc<int> 64
     let mutable pending = 1
@@ -68,14 +69,14 @@ let private place (tree: KdTree) (gaps: float[]) (widest: float[]) (lanes: float
             let start = KdTree.leafStart tree node
             widest[node] <-
                 if Simd.IsWide then
-                    shrinkLeafIn Simd.Wide tree gaps start (x, y, z) lanes
+                    shrinkLeafIn Simd.Wide tree gaps start (x, y, z, w) lanes
                 else
-                    shrinkLeafIn Simd.Portable tree gaps start (x, y, z) lanes
+                    shrinkLeafIn Simd.Portable tree gaps start (x, y, z, w) lanes
         else
             NativePtr.set nodes pending -node
             pending <- pending + 1
             for child in 2 * node .. 2 * node + 1 do
-                if KdTree.boxDistance tree child (x, y, z) < widest[child] then
+                if KdTree.boxDistance tree child (x, y, z, w) < widest[child] then
                     NativePtr.set nodes pending child
                     pending <- pending + 1
 
@@ -135,7 +136,7 @@ let maxMinAfter (execution: Execution) (placed: float[][]) (targets: float[][]) 
         let data, tree = KdTree.create execution placed, KdTree.create execution targets
         let gaps = Array.zeroCreate tree.X.Length
         forEachSlot execution tree (fun () -> NearestSearch.create 1 data) (fun search slot ->
-            NearestSearch.find search tree.X[slot] tree.Y[slot] tree.Z[slot] |> ignore
+            NearestSearch.find search (KdTree.pointAt tree slot) |> ignore
             gaps[slot] <- search.Squared[0])
         farthestFirst execution tree gaps
 
@@ -155,7 +156,7 @@ let nearestPredecessors (execution: Execution) (m: int) (first: int) (ordered: f
                 let position = int tree.Numbers[slot]
                 if position >= start then
                     let found =
-                        NearestSearch.findBefore search position tree.X[slot] tree.Y[slot] tree.Z[slot]
+                        NearestSearch.findBefore search position (KdTree.pointAt tree slot)
                     Array.Copy(search.Indices, 0, neighbours, (position - first) * m, found))
             fillBelow start
 

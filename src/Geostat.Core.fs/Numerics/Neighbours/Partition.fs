@@ -6,15 +6,16 @@ open System.Runtime.InteropServices
 
 #nowarn "9" // StructLayout
 
-/// A point with its number. Coordinates that the data lack are zero.
+/// A point with its number. Coordinates that the data lack are zero. A fourth, such as a time, has single precision,
+/// which is enough to choose neighbours by and takes no more room.
 [<Struct; StructLayout(LayoutKind.Sequential); NoEquality; NoComparison>]
-type internal NumberedPoint = { X: float; Y: float; Z: float; Number: int }
+type internal NumberedPoint = { X: float; Y: float; Z: float; W: float32; Number: int }
 
 /// The box round some points. `Low` carries the least of their numbers.
 [<Struct; NoEquality; NoComparison>]
 type internal BoundingBox = { Low: NumberedPoint; High: NumberedPoint }
 
-/// Median splits of points, given as `axes`: one array for each of one to three coordinates.
+/// Median splits of points, given as `axes`: one array for each of one to four coordinates.
 [<RequireQualifiedAccess>]
 module internal Partition =
     /// The point at an index of `axes`.
@@ -23,21 +24,22 @@ module internal Partition =
             X = axes[0][index]
             Y = if axes.Length > 1 then axes[1][index] else 0.0
             Z = if axes.Length > 2 then axes[2][index] else 0.0
+            W = if axes.Length > 3 then float32 (axes[3][index]) else 0.0f
             Number = index
         }
 
     /// Whether squared distances to a point are sure to be finite.
-    let inline isMeasurable (x: float) (y: float) (z: float) : bool = abs x + abs y + abs z < 1e150
+    let inline isMeasurable (p: NumberedPoint) : bool = abs p.X + abs p.Y + abs p.Z + float (abs p.W) < 1e150
 
     /// The first `count` points.
     let points (axes: float[][]) (count: int) : NumberedPoint[] =
         Jit.optimizeNow ()
-        if axes.Length < 1 || axes.Length > 3 then
-            invalidArg (nameof axes) "Give one to three coordinates."
+        if axes.Length < 1 || axes.Length > 4 then
+            invalidArg (nameof axes) "Give one to four coordinates."
         let numbered = Array.zeroCreate count
         for i in 0 .. count - 1 do
             let p = point axes i
-            if not (isMeasurable p.X p.Y p.Z) then
+            if not (isMeasurable p) then
                 invalidArg (nameof axes) "Coordinates must be finite and under 1e150."
             numbered[i] <- p
         numbered
@@ -57,6 +59,7 @@ module internal Partition =
                     X = Double.MinNative(low.X, p.X)
                     Y = Double.MinNative(low.Y, p.Y)
                     Z = Double.MinNative(low.Z, p.Z)
+                    W = Single.MinNative(low.W, p.W)
                     Number = Math.Min(low.Number, p.Number)
                 }
             high <-
@@ -64,6 +67,7 @@ module internal Partition =
                     X = Double.MaxNative(high.X, p.X)
                     Y = Double.MaxNative(high.Y, p.Y)
                     Z = Double.MaxNative(high.Z, p.Z)
+                    W = Single.MaxNative(high.W, p.W)
                 }
         { Low = low; High = high }
 
@@ -102,7 +106,9 @@ module internal Partition =
     let split (points: NumberedPoint[]) (box: BoundingBox) (start: int) (cut: int) (stop: int) : unit =
         Jit.optimizeNow ()
         let x, y, z = box.High.X - box.Low.X, box.High.Y - box.Low.Y, box.High.Z - box.Low.Z
-        if x = 0.0 && y = 0.0 && z = 0.0 then
+        if float (box.High.W - box.Low.W) > max x (max y z) then
+            select points (start, cut, stop) (fun i -> float points[i].W)
+        elif x = 0.0 && y = 0.0 && z = 0.0 then
             select points (start, cut, stop) (fun i -> float points[i].Number)
         else
             let axis =

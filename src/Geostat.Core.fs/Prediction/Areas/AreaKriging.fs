@@ -29,6 +29,10 @@ module internal AreaKriging =
     [<Literal>]
     let private MostNeighbours = 800
 
+    /// In time or with several responses, a point needs this many to have some of each kind.
+    [<Literal>]
+    let private LeastInEveryWay = 8
+
     /// The function that gives an area the data to krige it from, and the trend.
     let private dataFor
         (execution: Execution)
@@ -38,22 +42,18 @@ module internal AreaKriging =
         let problem = fit.Problem
         let nearest (count: int) =
             let groups = problem.Groups
-            let searches =
-                (groups, fit.Kernel.Fields)
-                ||> Array.map2 (fun members field ->
-                    lazy
-                        (let map = NeighbourMetric.ofField problem.Spread field
-                         map,
-                         KdTree.create execution (Ordering.arrange members problem.Points.Axes |> Ellipsoids.apply map)))
+            let indices =
+                Neighbourhoods.localities problem fit.Kernel problem.Sample
+                |> Array.map (fun locality -> lazy (Neighbourhoods.index execution locality))
+
             fun (area: Area) ->
                 let points = area.Targets.Centres
-                let map, tree = searches[points.Group 0].Value
-                let search =
-                    NearestSearch.create (min tree.Count (Math.Clamp(MostNeighbours / points.Count, 1, count))) tree
-                let mapped, found =
-                    Ellipsoids.apply map points.Axes, Collections.Generic.SortedSet<int>()
+                let index, found = indices[points.Group 0].Value, Collections.Generic.SortedSet<int>()
+                let least = min count (if index.Proximity.Length = 1 then 1 else LeastInEveryWay)
+                let search, placed = NeighbourSearch(index, Math.Clamp(MostNeighbours / points.Count, least, count)), index.Place points
+
                 for k in 0 .. points.Count - 1 do
-                    for j in 0 .. NearestSearch.findAt search mapped k - 1 do
+                    for j in 0 .. search.Find(placed, k) - 1 do
                         found.Add(groups[points.Group 0][search.Indices[j]]) |> ignore
                 GlobalKriging.block (Execution.serial execution) problem fit.Kernel (Array.ofSeq found)
                 |> Result.map (fun block -> block, fit.Results.Trend)

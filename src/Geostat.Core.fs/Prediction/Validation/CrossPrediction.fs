@@ -94,15 +94,10 @@ let ofSurvey (options: KrigingOptions) (test: Survey) (fit: Fit) : Result<Predic
 let private fitAgain (execution: Execution) (fit: Fit) (kept: int[]) : Result<Fit, GeostatError> =
     let options, likelihood =
         { FitOptions.standard with Execution = execution }, fit.Unfitted
-    // A lattice with a fold taken out is no longer full.
-    let engine =
-        if likelihood.Engine.IsLattice then
-            Engine.Auto Engines.UsualNeighbours
-        else
-            likelihood.Engine
+    
     result {
         let! plain =
-            Fit.maximizeWith options { likelihood with Data = Survey.select kept likelihood.Survey; Algorithm = engine }
+            Fit.maximizeWith options { likelihood with Data = Survey.select kept likelihood.Survey; Algorithm = fit.GeneralEngine }
         let! robust =
             if fit.Problem.Response.Outliers.IsSome then
                 Outliers.downweightWith options plain

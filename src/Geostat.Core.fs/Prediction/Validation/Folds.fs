@@ -2,7 +2,13 @@ namespace Geostat.Core
 
 /// A way to divide the observations of a survey for cross-validation.
 [<NoEquality; NoComparison>]
-type Folds = internal { Divide: Problem -> Result<int[][], GeostatError> }
+type Folds =
+    internal
+        {
+            Divide: Problem -> Result<int[][], GeostatError>
+            /// With several responses, whether a fold takes the others away too.
+            TakesWholeRows: bool
+        }
 
 /// <summary>
 /// Making folds. Random ones measure how well gaps between the sites are filled; compact ones, how well the model
@@ -13,6 +19,17 @@ type Folds = internal { Divide: Problem -> Result<int[][], GeostatError> }
 /// </code></example>
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Folds =
+    let private create (divide: Problem -> Result<int[][], GeostatError>) : Folds = { Divide = divide; TakesWholeRows = false }
+
+    let private byKey (keys: 'Key[]) : int[][] =
+        Array.init keys.Length id |> Array.groupBy (Array.get keys) |> Array.map snd
+
+    /// The observations of each row that has the predicted response.
+    let private rows (problem: Problem) : int[][] =
+        match problem.Points.Stack with
+        | Some stack -> byKey stack.SampleOf |> Array.filter (Array.exists (fun i -> stack.ResponseOf[i] = problem.Survey.Focus))
+        | None -> Array.init problem.Survey.Count Array.singleton
+
     let private counted (count: int) (divide: Problem -> int[][]) : Folds =
         let check (n: int) =
             Require.parameter
@@ -20,23 +37,18 @@ module Folds =
                 "The number of folds"
                 (float count)
                 $"it must be from 2 to the {n} observations"
-        {
-            Divide = fun problem -> check problem.Survey.Count |> Result.map (fun () -> divide problem)
-        }
-
-    let private byKey (keys: 'Key[]) : int[][] =
-        Array.init keys.Length id |> Array.groupBy (Array.get keys) |> Array.map snd
+        create (fun problem -> check (Survey.focused problem.Survey).Length |> Result.map (fun () -> divide problem))
 
     /// Each observation is a fold.
     let eachAlone: Folds =
-        { Divide = fun problem -> Ok(Array.init problem.Survey.Count Array.singleton) }
+        create (rows >> Ok)
 
     /// The observations are dealt at random into this many folds.
     let random (count: int) (seed: int) : Folds =
         counted count (fun problem ->
-            let shuffled = Array.init problem.Survey.Count id
+            let shuffled = rows problem
             RandomStream.shuffle shuffled (RandomStream.create seed 0)
-            Array.splitInto count shuffled |> Array.map Array.sort)
+            Array.splitInto count shuffled |> Array.map (Array.concat >> Array.sort))
 
     /// A fold for each label, such as each drill hole or station. There is one label for each observation.
     let byLabel (labels: seq<string>) : Folds =
@@ -45,7 +57,29 @@ module Folds =
             Require.that (labels.Length = problem.Survey.Count) (fun () ->
                 GeostatError.LengthMismatch("labels", problem.Survey.Count, labels.Length))
             |> Result.map (fun () -> byKey labels)
-        { Divide = divide }
+        create divide
+
+    /// One fold: the observations at the last so many times, which are forecast from all earlier ones.
+    let forecast (times: int) : Folds =
+        create (fun problem ->
+            result {
+                let own = problem.Points.Times
+                let rounds = own |> Array.distinct |> Array.sortDescending
+                do! Require.suitable (own.Length > 0) "A forecast needs a model in time." "Validate in another way."
+
+                do!
+                    Require.parameter
+                        (times >= 1 && times <= rounds.Length - 2)
+                        "The number of times to forecast"
+                        (float times)
+                        $"it must be at least 1, and leave 2 of the {rounds.Length} times to forecast from"
+
+                return [| Array.init own.Length id |> Array.filter (fun i -> own[i] > rounds[times]) |]
+            })
+
+    /// With several responses a fold takes away only the one that is predicted, which shows what the others add where
+    /// they were measured. These folds take whole rows, which shows how well a new site is predicted.
+    let wholeRows (folds: Folds) : Folds = { folds with TakesWholeRows = true }
 
     /// Lloyd's steps move the folds very little after this many.
     [<Literal>]
@@ -64,12 +98,22 @@ module Folds =
                 assign (Ordering.arrange (Array.take count (Ordering.maxMin Execution.single axes)) axes)
             List.fold (fun folds _ -> recentre folds) first [ 1..ClusterSteps ])
 
+    /// The folds that have any of the predicted response. They need not cover the observations.
     let internal divide (folds: Folds) (problem: Problem) : Result<int[][], GeostatError> =
         result {
-            let! parts = folds.Divide problem
+            let isPredicted (i: int) =
+                problem.Points.Stack |> Option.forall (fun stack -> stack.ResponseOf[i] = problem.Survey.Focus)
+
+            let! divided = folds.Divide problem
+
+            let parts =
+                divided
+                |> Array.filter (Array.exists isPredicted)
+                |> Array.map (if folds.TakesWholeRows then id else Array.filter isPredicted)
+
             do!
                 Require.suitable
-                    (parts.Length >= 2)
+                    ((Array.filter isPredicted parts[0]).Length < (Survey.focused problem.Survey).Length)
                     "All of the observations are in one fold, so none is left to predict them from."
                     "Divide them in another way."
             return parts

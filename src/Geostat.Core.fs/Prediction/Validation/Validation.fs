@@ -89,10 +89,17 @@ module Validation =
                 part
                 (Predictions.gather part.Sites [| predictions |] (positions |> Array.map (fun i -> struct (0, i))))
 
+    /// Scores the observations of the predicted response that are in any fold.
+    let private ofFolds (fit: Fit) (folds: int[][]) (predictions: Predictions) : Result<Validation, GeostatError> =
+        let survey = fit.Likelihood.Survey
+        let isHeld = Array.zeroCreate survey.Count
+        folds |> Array.iter (Array.iter (fun i -> isHeld[i] <- true))
+        ofPositions (Survey.focused survey |> Array.filter (Array.get isHeld)) survey predictions
+
     /// Predicts each observation from all the others, or from its nearest neighbours after a Vecchia fit. Estimates are
     /// held, and a posterior is reweighted to that of the others.
     let leaveOneOutWith (options: KrigingOptions) (fit: Fit) : Result<Validation, GeostatError> =
-        CrossPrediction.oneOut options fit |> Result.bind (score fit.Likelihood.Survey)
+        CrossPrediction.oneOut options fit |> Result.bind (ofPositions (Survey.focused fit.Likelihood.Survey) fit.Likelihood.Survey)
 
     /// Predicts each observation from all the others.
     let leaveOneOut (fit: Fit) : Result<Validation, GeostatError> =
@@ -102,11 +109,8 @@ module Validation =
     let crossValidate (options: KrigingOptions) (folds: Folds) (fit: Fit) : Result<Validation, GeostatError> =
         Folds.divide folds fit.Problem
         |> Result.bind (fun parts ->
-            if parts.Length = fit.Problem.Survey.Count then
-                CrossPrediction.oneOut options fit
-            else
-                CrossPrediction.ofFolds options parts fit)
-        |> Result.bind (score fit.Likelihood.Survey)
+            (if parts |> Array.forall (fun part -> part.Length = 1) then CrossPrediction.oneOut options fit else CrossPrediction.ofFolds options parts fit)
+            |> Result.bind (ofFolds fit parts))
 
     /// Deals the observations at random into `count` folds, and predicts each fold from the others.
     let folds (options: KrigingOptions) (count: int) (seed: int) (fit: Fit) : Result<Validation, GeostatError> =
@@ -116,12 +120,12 @@ module Validation =
     /// posterior if the fit has them. It costs a fit for each fold.
     let refit (options: KrigingOptions) (folds: Folds) (fit: Fit) : Result<Validation, GeostatError> =
         Folds.divide folds fit.Problem
-        |> Result.bind (fun parts -> CrossPrediction.refitted options parts fit)
-        |> Result.bind (score fit.Likelihood.Survey)
+        |> Result.bind (fun parts -> CrossPrediction.refitted options parts fit |> Result.bind (ofFolds fit parts))
 
-    /// Predicts the observations of another survey, which is on the same scale.
+    /// Predicts the observations of another survey, which has only the predicted response, on the same scale.
     let against (options: KrigingOptions) (test: Survey) (fit: Fit) : Result<Validation, GeostatError> =
         result {
+            do! Survey.requireSingle "A test survey" test
             do! Require.that (test.Count > 0) (fun () -> GeostatError.TooFewObservations(0, 1))
             do!
                 Require.suitable

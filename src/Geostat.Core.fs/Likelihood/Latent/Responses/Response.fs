@@ -74,6 +74,7 @@ module Response =
                             }
                         Name = parameter.Name
                         Group = -1
+                        Pair = None
                         Setting = defaultArg (response.Settings.TryFind parameter.Name) Free
                     }
         |]

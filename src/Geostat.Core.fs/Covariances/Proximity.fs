@@ -1,0 +1,158 @@
+namespace Geostat.Core
+
+open System
+
+/// One way to measure how near two points are, and the share of a neighbourhood that is chosen by it.
+[<NoEquality; NoComparison>]
+type internal Nearness = { Place: Points -> float[][]; Share: float }
+
+/// How neighbours are chosen. The first way orders the points, and fills whatever room the others leave.
+///
+/// In space alone there is no other. On a monitoring network, the nearest points in any one metric are all a station's
+/// own history or all one round's other stations, and a neighbourhood needs both. With several responses it needs the
+/// point's own, however sparse that is.
+type internal Proximity = Nearness[]
+
+[<RequireQualifiedAccess>]
+module internal Proximity =
+    /// The observations of one round are taken before any others out to this many times the spacing of the sites, and
+    /// a station's history back over this many rounds.
+    [<Literal>]
+    let private Preference = 8.0
+
+    [<Literal>]
+    let private ShareOfRound = 0.4
+
+    [<Literal>]
+    let private ShareOfHistory = 0.14
+
+    [<Literal>]
+    let private ShareOfResponse = 0.5
+
+    /// Different responses are put this far apart, which is beyond any two sites.
+    [<Literal>]
+    let private Apart = 1e36
+
+    /// The coordinates after a metric: a linear map of nine numbers and, in time, the distance for a unit of time.
+    let place (metric: float[]) (points: Points) : float[][] =
+        [|
+            yield! Ellipsoids.apply metric points.Axes
+            if metric.Length > 9 then
+                points.Times |> Array.map (fun time -> metric[9] * time)
+        |]
+
+    /// The metric with no direction, in which a survey is as dense in time as in space.
+    let even (spread: Spread) : float[] =
+        Array.append (Ellipsoids.ofAxes 1.0 1.0 1.0) (spread.InTime |> Option.toArray |> Array.map _.Pace)
+
+    /// For neighbours among some points.
+    let create (metric: float[]) (points: Points) : Proximity =
+        let withPace (share: float) (pace: float) = { Place = place (Array.updateAt 9 pace metric); Share = share }
+
+        let byResponse (points: Points) =
+            Array.append (place metric points) [| points.Stack.Value.ResponseOf |> Array.map (fun response -> Apart * float response) |]
+
+        [|
+            { Place = place metric; Share = 1.0 }
+            if metric.Length > 9 && points.Count > 0 then
+                let even = (Spread.ofTimes points.Axes points.Times).Pace
+                withPace ShareOfRound (Preference * even)
+                withPace ShareOfHistory (even / Preference)
+            if points.Stack.IsSome then
+                { Place = byResponse; Share = ShareOfResponse }
+        |]
+
+    /// How many of a neighbourhood are looked for in one way.
+    let quota (size: int) (nearness: Nearness) : int = int (nearness.Share * float size)
+
+    /// The max-min order of points after some others, both as the first way places them. The responses at one place
+    /// stay together, so that each but the first is conditioned on those before it.
+    let order (execution: Execution) (placed: float[][]) (points: Points) (mapped: float[][]) : int[] =
+        if points.Stack.IsNone then
+            Ordering.maxMinAfter execution placed mapped
+        else
+            let places, placeOf = Repeats.kinds mapped
+            let ranks = Array.zeroCreate places.Length
+
+            Ordering.maxMinAfter execution placed (Ordering.arrange places mapped)
+            |> Array.iteri (fun rank place -> ranks[place] <- rank)
+
+            Array.init points.Count (fun i -> int64 ranks[placeOf[i]] <<< 32 ||| int64 i) |> Array.sort |> Array.map int
+
+    /// Adds to the first `count` of a neighbourhood those of some candidates that it lacks, while there is room.
+    let merge (candidates: ReadOnlySpan<int>) (chosen: int[]) (count: int) : int =
+        Jit.optimizeNow ()
+        let mutable total = count
+
+        for candidate in candidates do
+            if total < chosen.Length && candidate >= 0 && not (ReadOnlySpan(chosen, 0, count).Contains candidate) then
+                chosen[total] <- candidate
+                total <- total + 1
+
+        total
+
+    /// The rows of a table that a thread merges at a time.
+    [<Literal>]
+    let private Run = 2048
+
+    /// `Ordering.nearestPredecessors`, in all of the ways together.
+    let predecessors (execution: Execution) (proximity: Proximity) (size: int) (first: int) (ordered: Points) : int[] =
+        let tables =
+            proximity
+            |> Array.filter (fun nearness -> quota size nearness > 0 || size = 0)
+            |> Array.map (fun nearness ->
+                quota size nearness, Ordering.nearestPredecessors execution (quota size nearness) first (nearness.Place ordered))
+
+        let rows, whole = ordered.Count - first, snd tables[0]
+
+        if tables.Length > 1 then
+            Workers.forEachWith execution ((rows + Run - 1) / Run) (fun () -> Array.zeroCreate size) (fun chosen item ->
+                Jit.optimizeNow ()
+
+                for row in item * Run .. min rows ((item + 1) * Run) - 1 do
+                    let mutable count = 0
+
+                    for way in tables.Length - 1 .. -1 .. 0 do
+                        let length, table = tables[way]
+                        count <- merge (ReadOnlySpan(table, row * length, length)) chosen count
+
+                    Array.Copy(chosen, 0, whole, row * size, count))
+
+        whole
+
+/// Some points, ready for searches in every way. It never changes, so threads can share it.
+[<Sealed>]
+type internal NeighbourIndex(execution: Execution, proximity: Proximity, points: Points) =
+    member val Trees: KdTree[] = proximity |> Array.map (fun nearness -> KdTree.create execution (nearness.Place points))
+    member _.Proximity: Proximity = proximity
+    member _.Count: int = points.Count
+
+    /// Targets as `NeighbourSearch.Find` takes them.
+    member _.Place(targets: Points) : float[][][] =
+        proximity |> Array.map (fun nearness -> nearness.Place targets)
+
+/// One thread's search for up to `wanted` neighbours.
+[<Sealed>]
+type internal NeighbourSearch(index: NeighbourIndex, wanted: int) =
+    let size = min wanted index.Count
+
+    let searches =
+        (index.Proximity, index.Trees) ||> Array.map2 (fun nearness -> NearestSearch.create (Proximity.quota size nearness))
+
+    let chosen = if searches.Length = 1 then searches[0].Indices else Array.zeroCreate size
+
+    /// The answer to the last query. The least useful are last.
+    member _.Indices: int[] = chosen
+
+    /// Finds the neighbours of one of some placed targets, and returns how many there are.
+    member _.Find(placed: float[][][], position: int) : int =
+        if searches.Length = 1 then
+            NearestSearch.findAt searches[0] placed[0] position
+        else
+            let mutable count = 0
+
+            for way in searches.Length - 1 .. -1 .. 0 do
+                let found = NearestSearch.findAt searches[way] placed[way] position
+                count <- Proximity.merge (ReadOnlySpan(searches[way].Indices, 0, found)) chosen count
+
+            count

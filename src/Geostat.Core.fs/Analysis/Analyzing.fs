@@ -69,7 +69,12 @@ module Analysis =
     /// keeps the anisotropy, and weighs it itself. A single maximum has the anisotropy of the verdict.
     let private mapModel (run: AnalysisRun) (scaled: Fit) (kept: Fit) : Result<Fit * float option, GeostatError> =
         let options, engine, response =
-            run.Options.Fitting, (if kept.Problem.Kronecker.IsSome then Engines.choose scaled.Problem kept.GeneralEngine else kept.Likelihood.Engine), scaled.Likelihood.Response
+            run.Options.Fitting,
+            (if kept.Problem.Kronecker.IsSome then
+                 Engines.choose scaled.Problem kept.GeneralEngine
+             else
+                 kept.Likelihood.Engine),
+            scaled.Likelihood.Response
         let single () =
             if scaled.Problem.BoxCox.IsNone then
                 Ok kept
@@ -136,13 +141,24 @@ module Analysis =
         (likelihood: Likelihood)
         : Result<FirstFits, GeostatError> =
         result {
-            let written = { likelihood with Response = { ResponseModel.plain with Distribution = likelihood.Distribution } }
-            let hasTime = Covariance.parts likelihood.Covariance |> List.exists (Covariance.timeOfPart >> Option.isSome)
-            let forms = if run.Options.ChoosesForm && hasTime then FormChoice.fits run written else []
+            let written =
+                { likelihood with
+                    Response = { ResponseModel.plain with Distribution = likelihood.Distribution }
+                }
+            let hasTime =
+                Covariance.parts likelihood.Covariance |> List.exists (Covariance.timeOfPart >> Option.isSome)
+            let forms =
+                if run.Options.ChoosesForm && hasTime then FormChoice.fits run written else []
             let! plain = if forms.IsEmpty then firstFit run mayFlatten written else Ok forms.Head
             let! scaled, choice = scaledFit run { likelihood.Response with Outliers = None } plain
             let scaled, written = robustFits run plain scaled
-            return { Plain = written; Scaled = scaled; Why = choice; Forms = [ for fit in forms -> fit.Form.Value, fit.Aic ] }
+            return
+                {
+                    Plain = written
+                    Scaled = scaled
+                    Why = choice
+                    Forms = [ for fit in forms -> fit.Form.Value, fit.Aic ]
+                }
         }
 
     /// Analyzes the survey of a likelihood with these options. Only the first fit, or a transform or prior that was
@@ -207,7 +223,10 @@ module Analysis =
             let kept, profiles =
                 if obstacle.IsNone then Evidence.profiles run kept else kept, []
             let nugget =
-                if obstacle.IsNone && hasSurface && not isJoint then Evidence.nuggetTest run kept else None
+                if obstacle.IsNone && hasSurface && not isJoint then
+                    Evidence.nuggetTest run kept
+                else
+                    None
             let! mapped, gain = mapModel run scaled kept
             let isSeen, inTime = kept.Problem.Latent.IsNone, kept.Form.IsSome
             do
@@ -225,11 +244,13 @@ module Analysis =
                         ProfileIntervals = profiles
                         Validated = Evidence.validation run mapped
                         Empirical = if isSeen && not inTime then Evidence.variogram run kept else None
-                        OnLattice = if isSeen && not inTime && not isJoint then Evidence.latticeVariograms run kept else None
+                        OnLattice =
+                            if isSeen && not inTime && not isJoint then Evidence.latticeVariograms run kept else None
                         Compared = forms
                         InTime = if isSeen && inTime then Evidence.spaceTimeVariogram run kept else []
                         Crossed = if isJoint then Evidence.crossVariogram run kept else []
-                        IndependenceRatio = if isJoint && obstacle.IsNone then JointEvidence.independence run kept else None
+                        IndependenceRatio =
+                            if isJoint && obstacle.IsNone then JointEvidence.independence run kept else None
                         Gains = if isJoint then JointEvidence.gains run kept else []
                         Omitted = run.Omissions
                     }

@@ -65,7 +65,10 @@ let profiles (run: AnalysisRun) (fit: Fit) : Fit * ProfileInterval list =
 
 /// The positions of the observations of the predicted response that are not outliers.
 let ordinary (fit: Fit) : int[] =
-    if fit.Problem.Layout.IsJoint then Survey.focused fit.Problem.Survey else Holdout.others fit.Problem.Survey.Count (Array.ofList fit.Outliers)
+    if fit.Problem.Layout.IsJoint then
+        Survey.focused fit.Problem.Survey
+    else
+        Holdout.others fit.Problem.Survey.Count (Array.ofList fit.Outliers)
 
 /// Each ordinary observation predicted from the others; the verdict on the intervals; and whether the predictions
 /// behind that verdict were made without the observation in the parameters too.
@@ -128,13 +131,16 @@ let private variogramOptions (run: AnalysisRun) (fit: Fit) (survey: Survey) : Va
     }
 
 let private noteSampling (run: AnalysisRun) (options: VariogramOptions) (count: int) : unit =
-    options.MaxPoints |> Option.filter (fun most -> most < count) |> Option.iter (Omission.VariogramSampled >> run.Omit)
+    options.MaxPoints
+    |> Option.filter (fun most -> most < count)
+    |> Option.iter (Omission.VariogramSampled >> run.Omit)
 
 /// The variograms of the ordinary observations' residuals.
 let variogram (run: AnalysisRun) (fit: Fit) : Variogram option =
     let survey = Survey.alone (Survey.select (ordinary fit) fit.Likelihood.Survey)
     let options = variogramOptions run fit survey
-    let found = run.Attempt(AnalysisStep.Variogram, Variogram.empirical options fit.Likelihood.Trend survey)
+    let found =
+        run.Attempt(AnalysisStep.Variogram, Variogram.empirical options fit.Likelihood.Trend survey)
     found |> Option.iter (fun _ -> noteSampling run options survey.Count)
     found
 
@@ -142,15 +148,18 @@ let variogram (run: AnalysisRun) (fit: Fit) : Variogram option =
 let crossVariogram (run: AnalysisRun) (fit: Fit) : CrossVariogramBin list =
     let survey = fit.Likelihood.Survey
     let options = { variogramOptions run fit (Survey.alone survey) with Bearings = [] }
-    run.Attempt(AnalysisStep.Variogram, CrossVariogram.empirical options fit.Likelihood.Trend survey) |> Option.defaultValue []
+    run.Attempt(AnalysisStep.Variogram, CrossVariogram.empirical options fit.Likelihood.Trend survey)
+    |> Option.defaultValue []
 
 /// Those at several lags in time, in all directions together. Only near rounds are paired, so a larger sample is cheap.
 let spaceTimeVariogram (run: AnalysisRun) (fit: Fit) : SpaceTimeVariogramBin list =
     let survey = Survey.select (ordinary fit) fit.Likelihood.Survey
     let usual = variogramOptions run fit survey
-    let options = { usual with Bearings = []; MaxPoints = usual.MaxPoints |> Option.map ((*) 4) }
+    let options =
+        { usual with Bearings = []; MaxPoints = usual.MaxPoints |> Option.map ((*) 4) }
     noteSampling run options survey.Count
-    run.Attempt(AnalysisStep.Variogram, SpaceTimeVariogram.empirical options fit.Likelihood.Trend survey) |> Option.defaultValue []
+    run.Attempt(AnalysisStep.Variogram, SpaceTimeVariogram.empirical options fit.Likelihood.Trend survey)
+    |> Option.defaultValue []
 
 /// On a lattice in the plane, the variograms along x and y beside those of simulated isotropic fields.
 let latticeVariograms (run: AnalysisRun) (fit: Fit) : VariogramComparison option =

@@ -6,12 +6,14 @@ let private withForm (form: SpaceTime) (model: Covariance) : Covariance =
     model
     |> Covariance.mapParts (fun part ->
         match part, Covariance.timeOfPart part with
-        | Spatial(variance, _, geometry), Some time -> Spatial(variance, Covariance.ofTime { time with Form = form }, geometry)
+        | Spatial(variance, _, geometry), Some time ->
+            Spatial(variance, Covariance.ofTime { time with Form = form }, geometry)
         | _ -> part)
 
 /// The fit in each form that could be fitted, lowest AIC first. All have one engine, so that they can be compared.
 let fits (run: AnalysisRun) (likelihood: Likelihood) : Fit list =
-    let inForm (form: SpaceTime) = Likelihood.withCovariance (withForm form likelihood.Covariance) likelihood
+    let inForm (form: SpaceTime) =
+        Likelihood.withCovariance (withForm form likelihood.Covariance) likelihood
 
     let engine =
         match likelihood.Engine, Likelihood.problem run.Execution (inForm SpaceTime.Separable) with
@@ -19,5 +21,9 @@ let fits (run: AnalysisRun) (likelihood: Likelihood) : Fit list =
         | given, _ -> given
 
     [ SpaceTime.Separable; SpaceTime.Metric; SpaceTime.ProductSum; SpaceTime.Gneiting ]
-    |> List.choose (fun form -> run.Attempt(AnalysisStep.Form form, Fit.maximizeWith run.Options.Fitting { inForm form with Algorithm = engine }))
+    |> List.choose (fun form ->
+        run.Attempt(
+            AnalysisStep.Form form,
+            Fit.maximizeWith run.Options.Fitting { inForm form with Algorithm = engine }
+        ))
     |> List.sortBy _.Aic

@@ -20,7 +20,9 @@ module internal JointEvidence =
             MayAddSurface = false
             LooksForOutliers = false
             IsCautious = false
-            Averaging = asked.Averaging |> Option.filter (fun posterior -> not posterior.GivenPriors.IsEmpty || posterior.KeptDraws.IsSome)
+            Averaging =
+                asked.Averaging
+                |> Option.filter (fun posterior -> not posterior.GivenPriors.IsEmpty || posterior.KeptDraws.IsSome)
         }
 
     let independence (run: AnalysisRun) (fit: Fit) : RatioTest option =
@@ -33,19 +35,27 @@ module internal JointEvidence =
         Sum(Covariance.parts fit.Problem.Layout.Model)
         |> Parameters.map (fun label _ ->
             slots
-            |> Array.tryFind (fun slot -> slot.Label = label && slot.Pair |> Option.forall ((=) (focus, focus)) && not slot.IsFree)
+            |> Array.tryFind (fun slot ->
+                slot.Label = label && slot.Pair |> Option.forall ((=) (focus, focus)) && not slot.IsFree)
             |> Option.fold (fun _ slot -> slot.Setting) Free)
 
     let gains (run: AnalysisRun) (fit: Fit) : CokrigingGain list =
-        let validate = Validation.leaveOneOutWith { KrigingOptions.standard with Execution = run.Execution }
+        let validate =
+            Validation.leaveOneOutWith { KrigingOptions.standard with Execution = run.Execution }
 
         let gain (name: string) =
             result {
                 let! own = Fit.forResponse name fit
-                let single = { own.Likelihood with Data = Survey.alone own.Likelihood.Survey; Model = modelAlone own; Metric = None }
+                let single =
+                    { own.Likelihood with
+                        Data = Survey.alone own.Likelihood.Survey
+                        Model = modelAlone own
+                        Metric = None
+                    }
                 let! alone = Fit.maximizeWith run.Options.Fitting single |> Result.bind validate
                 let! joint = validate own
                 return CokrigingGain(name, alone, joint)
             }
 
-        fit.Likelihood.Survey.Responses |> List.choose (fun name -> run.Attempt(AnalysisStep.SeparateFit name, gain name))
+        fit.Likelihood.Survey.Responses
+        |> List.choose (fun name -> run.Attempt(AnalysisStep.SeparateFit name, gain name))

@@ -31,7 +31,8 @@ module internal Coregion =
             Some
                 {
                     Variances = variances
-                    Correlations = Array.init variances.Length (fun b -> having (fun _ (first, second) -> first < b && second = b))
+                    Correlations =
+                        Array.init variances.Length (fun b -> having (fun _ (first, second) -> first < b && second = b))
                     Smoothnesses = having (fun slot _ -> slot.Role.IsShape)
                     Dimension = space.Dimension
                 }
@@ -46,7 +47,8 @@ module internal Coregion =
                 MathNet.Numerics.SpecialFunctions.GammaLn(smoothness + 0.5 * float coregion.Dimension)
                 - MathNet.Numerics.SpecialFunctions.GammaLn smoothness
 
-            let first, second = values[coregion.Smoothnesses[a]], values[coregion.Smoothnesses[b]]
+            let first, second =
+                values[coregion.Smoothnesses[a]], values[coregion.Smoothnesses[b]]
             exp (0.5 * (rise first + rise second) - rise (0.5 * (first + second)))
 
     /// Builds the Cholesky factor of the correlations over their bounds. Given the entries before it, a correlation
@@ -56,7 +58,8 @@ module internal Coregion =
         let factor = Array.init count (fun _ -> Array.zeroCreate count)
 
         for a in 0 .. count - 1 do
-            let room () = sqrt (max 0.0 (1.0 - Vectors.inner factor[a] factor[a]))
+            let room () =
+                sqrt (max 0.0 (1.0 - Vectors.inner factor[a] factor[a]))
 
             for b in 0 .. a - 1 do
                 let most, left = bound coregion values a b, room ()
@@ -99,7 +102,11 @@ module internal Coregion =
 
         walk coregion values (fun slot centre reach ->
             if abs (values[slot] - centre) > reach + Slack then
-                let others = if coregion.Smoothnesses.Length > 0 then "smoothnesses and other correlations" else "other correlations"
+                let others =
+                    if coregion.Smoothnesses.Length > 0 then
+                        "smoothnesses and other correlations"
+                    else
+                        "other correlations"
 
                 faults.Add(
                     GeostatError.InvalidParameter(
@@ -120,7 +127,9 @@ module internal Coregion =
         if a = b then
             variance a
         else
-            values[coregion.Correlations[max a b][min a b]] * sqrt (max 0.0 (variance a)) * sqrt (max 0.0 (variance b))
+            values[coregion.Correlations[max a b][min a b]]
+            * sqrt (max 0.0 (variance a))
+            * sqrt (max 0.0 (variance b))
 
     /// The correlations that mean nothing, because one of their responses passes the test of having no variance.
     let moot (isAbsent: int -> bool) (coregion: Coregion) : int[] =

@@ -11,10 +11,17 @@ let private addByPair (table: float[]) (pairs: int[]) (factors: float[]) (target
             target[i] <- target[i] + table[pairs[i]] * factors[i]
 
 /// Gathers the lags of one pair of responses, and evaluates that pair's correlation at them.
-let private evaluatePair (pair: int) (correlation: CorrelationFunction) (derivatives: bool) (lags: CovarianceBatch) (count: int) : unit =
+let private evaluatePair
+    (pair: int)
+    (correlation: CorrelationFunction)
+    (derivatives: bool)
+    (lags: CovarianceBatch)
+    (count: int)
+    : unit =
     Jit.optimizeNow ()
     let all, own, pairs, positions = lags.Batch, lags.Second, lags.Pairs, lags.Gathered
-    let mirrored = PairTable.index (pair % Stack.MostResponses) (pair / Stack.MostResponses) false
+    let mirrored =
+        PairTable.index (pair % Stack.MostResponses) (pair / Stack.MostResponses) false
     let mutable found = 0
 
     for i in 0 .. count - 1 do
@@ -39,7 +46,8 @@ let addTo
     (count: int)
     : unit =
     Jit.optimizeNow ()
-    let batch, pairs, weights, derivatives = lags.Batch, lags.Pairs, lags.Weights, surface.Derivatives.Length > 0
+    let batch, pairs, weights, derivatives =
+        lags.Batch, lags.Pairs, lags.Weights, surface.Derivatives.Length > 0
 
     if byPair.Length = 0 then
         CorrelationFunction.evaluate surface.Correlation derivatives batch count

@@ -7,7 +7,8 @@ type internal CovarianceBatch(capacity: int, coordinates: int) =
         Array.zeroCreate (Lanes.padded capacity)
 
     // Only time and several responses need these.
-    let times, weights, second = lazy (buffer ()), lazy (buffer ()), lazy (CorrelationBatch capacity)
+    let times, weights, second =
+        lazy (buffer ()), lazy (buffer ()), lazy (CorrelationBatch capacity)
     let pairs: Lazy<int[]> = lazy (Array.zeroCreate (Lanes.padded capacity))
     let gathered: Lazy<int[]> = lazy (Array.zeroCreate (Lanes.padded capacity))
 

@@ -23,7 +23,8 @@ module internal CovarianceBatch =
 
                 if surface.Derivatives.Length > 0 then
                     ScaledLags.addDerivatives surface surface.Scale lags count
-            | Extension.InTime(form, overTime, numbers) -> SpaceTimeSurface.addTo surface form overTime numbers lags count
+            | Extension.InTime(form, overTime, numbers) ->
+                SpaceTimeSurface.addTo surface form overTime numbers lags count
             | Extension.Coregional(covariances, byPair) -> CoregionalSurface.addTo surface covariances byPair lags count
 
         match field.SharedNoise with

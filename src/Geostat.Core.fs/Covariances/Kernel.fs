@@ -3,7 +3,13 @@ namespace Geostat.Core
 /// The numbers that time adds to a surface, or their changes. Those that its form lacks are zero.
 [<Struct>]
 type internal TimeNumbers =
-    { LogTimeRange: float; TimeShape: float; SpaceVariance: float; TimeVariance: float; Interaction: float }
+    {
+        LogTimeRange: float
+        TimeShape: float
+        SpaceVariance: float
+        TimeVariance: float
+        Interaction: float
+    }
 
 /// The `PairTable`s of a surface of several responses, or their changes. A table of no change is empty, and so is that
 /// of the smoothness where it is common.
@@ -91,7 +97,8 @@ module internal Kernel =
         (above - below) / (2.0 * Parameterization.Step)
 
     let private timeNumbers (surface: SurfaceLayout) (values: float[]) : TimeNumbers =
-        let value (quantity: Quantity) = defaultArg (ParameterLayout.tryValue surface values quantity) 0.0
+        let value (quantity: Quantity) =
+            defaultArg (ParameterLayout.tryValue surface values quantity) 0.0
 
         if surface.InTime.IsNone then
             Unchecked.defaultof<TimeNumbers>
@@ -127,7 +134,11 @@ module internal Kernel =
 
             {
                 Covariances = covariances false coregion values
-                Smoothnesses = if own.Length = 0 then [||] else PairTable.create false own.Length (fun a b -> 0.5 * (own[a] + own[b]))
+                Smoothnesses =
+                    if own.Length = 0 then
+                        [||]
+                    else
+                        PairTable.create false own.Length (fun a b -> 0.5 * (own[a] + own[b]))
             }
         | None -> { Covariances = [||]; Smoothnesses = [||] }
 
@@ -216,18 +227,28 @@ module internal Kernel =
                         |> Array.filter (fun (_, change) -> change.Length > 0)
                 })
 
-        let tables = layout.Surfaces |> Array.map (fun surface -> covariances false surface.Coregion.Value values)
-        let sills = Array.append tables (noise |> Option.toArray |> Array.map _.Table) |> Array.reduce (Vectors.plus 1.0)
-        let variances = Array.init responses (fun a -> PairTable.index a a true) |> Array.filter (fun at -> sills[at] > 0.0)
+        let tables =
+            layout.Surfaces |> Array.map (fun surface -> covariances false surface.Coregion.Value values)
+        let sills =
+            Array.append tables (noise |> Option.toArray |> Array.map _.Table)
+            |> Array.reduce (Vectors.plus 1.0)
+        let variances =
+            Array.init responses (fun a -> PairTable.index a a true) |> Array.filter (fun at -> sills[at] > 0.0)
 
         { field with
             Surfaces =
                 (field.Surfaces, tables)
-                ||> Array.map2 (fun surface table -> { surface with Scale = variances |> Array.sumBy (fun at -> table[at] / sills[at]) })
+                ||> Array.map2 (fun surface table ->
+                    { surface with Scale = variances |> Array.sumBy (fun at -> table[at] / sills[at]) })
             SharedNoise = noise
-            Sill = if variances.Length = 0 then 0.0 else variances |> Array.map (Array.get sills) |> Array.min
+            Sill =
+                if variances.Length = 0 then
+                    0.0
+                else
+                    variances |> Array.map (Array.get sills) |> Array.min
             Sills = sills
-            Coordinates = Array.append field.Coordinates (noise |> Option.toArray |> Array.collect _.Changes |> Array.map fst)
+            Coordinates =
+                Array.append field.Coordinates (noise |> Option.toArray |> Array.collect _.Changes |> Array.map fst)
         }
 
     let private build

@@ -42,6 +42,4 @@ let ofMeasurement (kernel: Kernel) (points: Points) (index: int) : float =
             noise.Table[PairTable.index stack.ResponseOf[index] stack.ResponseOf[index] true]
         | _ -> 0.0
 
-    ofObservation field points index
-    + shared
-    + effectVariance kernel points ((=) Points.NoLevel) index
+    ofObservation field points index + shared + effectVariance kernel points ((=) Points.NoLevel) index

@@ -49,7 +49,8 @@ type internal ParameterLayout =
     member this.IsJoint: bool = this.Responses.Length > 0
 
     /// The form of the first surface that changes with time.
-    member this.Form: SpaceTime option = this.Fields[0].Surfaces |> Array.tryPick _.InTime |> Option.map fst
+    member this.Form: SpaceTime option =
+        this.Fields[0].Surfaces |> Array.tryPick _.InTime |> Option.map fst
 
     /// Those of the surfaces, and then that of the nugget.
     member this.Coregions: Coregion[] =
@@ -65,7 +66,12 @@ module internal ParameterLayout =
     let private classifier (sites: Sites) (name: string) : Result<Classifier, GeostatError> =
         Sites.factor name sites |> Result.map (fun factor -> { Factor = name; Levels = factor.Levels })
 
-    let private fieldOf (space: Space) (surfaces: (Covariance * Family * Geometry)[]) (slots: Slot[]) (group: int) : FieldLayout =
+    let private fieldOf
+        (space: Space)
+        (surfaces: (Covariance * Family * Geometry)[])
+        (slots: Slot[])
+        (group: int)
+        : FieldLayout =
         let own =
             Array.init slots.Length id |> Array.filter (fun i -> slots[i].Group = -1 || slots[i].Group = group)
         let surface index (part, family, geometry) =
@@ -137,7 +143,8 @@ module internal ParameterLayout =
     let speltOut (sites: Sites) (written: Covariance) : Result<Covariance, GeostatError> =
         let model = Parameters.forSpace (Frame.spaceOf sites) written
         let isCoregionalized =
-            Parameters.groupings model |> List.exists (fun (factor, _, _, _) -> factor = Covariance.ResponseFactor)
+            Parameters.groupings model
+            |> List.exists (fun (factor, _, _, _) -> factor = Covariance.ResponseFactor)
 
         if sites.Stack.IsSome then
             Validity.checkJoint model
@@ -169,9 +176,15 @@ module internal ParameterLayout =
             let groupings = Parameters.groupings model
             do! Validity.checkStructure model
             do! surfaces |> Require.all (Validity.checkSurface space)
-            let! grouping = (if responses.Length > 0 then [] else groupings) |> Require.each (fun (factor, _, _, _) -> classifier sites factor)
+            let! grouping =
+                (if responses.Length > 0 then [] else groupings)
+                |> Require.each (fun (factor, _, _, _) -> classifier sites factor)
             let levels = grouping |> Array.collect _.Levels
-            let slots = if responses.Length > 0 then Slots.ofResponses space responses model else Slots.ofGroups space levels model
+            let slots =
+                if responses.Length > 0 then
+                    Slots.ofResponses space responses model
+                else
+                    Slots.ofGroups space levels model
             let! effects =
                 parts
                 |> Array.choose (function
@@ -224,9 +237,7 @@ module internal ParameterLayout =
         let byName =
             layout.Slots |> Array.mapi (fun i slot -> slot.Name, setting i) |> Map.ofArray
         let byLevel =
-            layout.Slots
-            |> Array.filter _.IsSeparate
-            |> Array.map (fun slot -> slot.Name, byName[slot.Name])
+            layout.Slots |> Array.filter _.IsSeparate |> Array.map (fun slot -> slot.Name, byName[slot.Name])
         layout.Model
         |> Parameters.map (fun label old -> defaultArg (byName.TryFind label.Name) old)
         |> Parameters.mapGrouping (fun (separate, _) -> separate, Map.ofArray byLevel)
@@ -332,7 +343,8 @@ module internal ParameterLayout =
     /// The number of free parameters that have an effect. Those of a surface whose variance is fixed at zero have none.
     let effectiveCount (layout: ParameterLayout) : int =
         layout.Surfaces
-        |> Seq.filter (fun surface -> varianceSlots layout surface |> Array.exists (fun i -> layout.Slots[i].Setting <> Fixed 0.0))
+        |> Seq.filter (fun surface ->
+            varianceSlots layout surface |> Array.exists (fun i -> layout.Slots[i].Setting <> Fixed 0.0))
         |> Seq.collect _.AllSlots
         |> Seq.append (seq { 0 .. layout.Slots.Length - 1 } |> Seq.filter (fun i -> layout.Slots[i].Label.Surface < 0))
         |> Seq.filter (fun i -> layout.Slots[i].IsFree)

@@ -78,7 +78,8 @@ module internal Parameterization =
         let elongation = log MostElongation
         match layout.Slots[index].Role with
         | Role.Range -> log (LeastSpacings * spread.Spacing), log (MostExtents * spread.Extent)
-        | Role.TimeRange -> log (LeastSpacings * spread.InTime.Value.Interval), log (MostExtents * spread.InTime.Value.Duration)
+        | Role.TimeRange ->
+            log (LeastSpacings * spread.InTime.Value.Interval), log (MostExtents * spread.InTime.Value.Duration)
         | Role.Between(lowest, highest) -> lowest, highest
         | Role.RelativeRange -> -elongation, elongation
         | Role.Ratio -> -elongation, (if ParameterLayout.isTurningRatio layout index then 0.0 else elongation)
@@ -90,7 +91,8 @@ module internal Parameterization =
     /// The parameterization for data whose residuals have about these variances, one for each response.
     let working (layout: ParameterLayout) (spread: Spread) (variances: float[]) : Parameterization =
         let slots, free = layout.Slots, freeSlots layout
-        let units = slots |> Array.map (fun slot -> LinearBelow * variances[Option.fold (fun _ -> fst) 0 slot.Pair])
+        let units =
+            slots |> Array.map (fun slot -> LinearBelow * variances[Option.fold (fun _ -> fst) 0 slot.Pair])
         let coregions = layout.Coregions
         let ellipses = jointlyFree layout [| Quantity.Ratio; Quantity.Azimuth |]
         let ellipsoids =
@@ -180,7 +182,11 @@ module internal Parameterization =
         let free = freeSlots layout
         let units =
             free
-            |> Array.map (fun i -> if values[i] = 0.0 || layout.Slots[i].Role.IsAngle || layout.Slots[i].Role.IsBetween then 1.0 else values[i])
+            |> Array.map (fun i ->
+                if values[i] = 0.0 || layout.Slots[i].Role.IsAngle || layout.Slots[i].Role.IsBetween then
+                    1.0
+                else
+                    values[i])
         let toValues (coordinates: float[]) =
             let moved = Array.copy values
             free |> Array.iteri (fun k i -> moved[i] <- values[i] + units[k] * coordinates[k])

@@ -59,7 +59,9 @@ module Parameters =
             [
                 Quantity.TimeRange, "timeRange", Role.TimeRange
                 for shape in Option.toList family.ShapeParameter do
-                    Quantity.TimeShape, $"time{System.Char.ToUpperInvariant shape.Word[0]}{shape.Word[1..]}", Role.Shape(shape.Bounds 2.0)
+                    Quantity.TimeShape,
+                    $"time{System.Char.ToUpperInvariant shape.Word[0]}{shape.Word[1..]}",
+                    Role.Shape(shape.Bounds 2.0)
                 if time.Form.IsProductSum then
                     Quantity.SpaceVariance, "spaceVariance", Role.Variance
                     Quantity.TimeVariance, "timeVariance", Role.Variance
@@ -68,7 +70,8 @@ module Parameters =
             ]
 
         let changed (quantity: Quantity, word: string, role: Role) =
-            let setting = defaultArg (time.TimeSettings.TryFind quantity) (if quantity.IsTimeShape then usual else Free)
+            let setting =
+                defaultArg (time.TimeSettings.TryFind quantity) (if quantity.IsTimeShape then usual else Free)
             quantity, visit quantity word role setting
 
         Covariance.ofTime { time with TimeSettings = Map.ofList (List.map changed own) }
@@ -139,7 +142,12 @@ module Parameters =
     /// The label of the correlations that go with a variance or a nugget, where there are several responses.
     let internal correlationOf (label: Label) : Label option =
         let named (name: string) =
-            Some { label with Quantity = Quantity.Correlation; Name = name; Role = Role.Between(-1.0, 1.0) }
+            Some
+                { label with
+                    Quantity = Quantity.Correlation
+                    Name = name
+                    Role = Role.Between(-1.0, 1.0)
+                }
 
         match label.Quantity with
         | Quantity.Variance -> named (label.Name.Replace("variance", "correlation"))
@@ -157,18 +165,21 @@ module Parameters =
                && list model
                   |> List.exists (fun (label, _) ->
                       correlationOf label
-                      |> Option.exists (fun pairs -> isLevelOf label.Name name || isLevelOf pairs.Name name || pairs.Name = name))
+                      |> Option.exists (fun pairs ->
+                          isLevelOf label.Name name || isLevelOf pairs.Name name || pairs.Name = name))
 
         let withoutLevels: Map<string, Parameter> -> Map<string, Parameter> =
             Map.filter (fun key _ -> not (isLevelOf name key))
         if List.contains name known then
             model
             |> map (fun label old -> if label.Name = name then setting else old)
-            |> mapGrouping (fun (separate, settings) ->
-                separate, withoutLevels settings)
+            |> mapGrouping (fun (separate, settings) -> separate, withoutLevels settings)
             |> Ok
         elif groupings model |> List.exists isSeparate then
-            Ok(model |> mapGrouping (fun (separate, settings) -> separate, (withoutLevels settings).Add(name, setting)))
+            Ok(
+                model
+                |> mapGrouping (fun (separate, settings) -> separate, (withoutLevels settings).Add(name, setting))
+            )
         else
             Error(GeostatError.UnknownParameter(name, known))
 

@@ -36,7 +36,15 @@ module internal Points =
 
     /// Places with no groups, random effects or known errors.
     let ofAxes (axes: float[][]) : Points =
-        { Axes = axes; Times = [||]; Stack = None; Groups = [||]; Levels = [||]; KnownVariances = [||]; Row = (+) 1 }
+        {
+            Axes = axes
+            Times = [||]
+            Stack = None
+            Groups = [||]
+            Levels = [||]
+            KnownVariances = [||]
+            Row = (+) 1
+        }
 
     let ofSites (frame: Frame) (layout: ParameterLayout) (sites: Sites) : Result<Points, GeostatError> =
         result {
@@ -85,7 +93,10 @@ module internal Points =
     /// The positions of the points that depend on each other. Groups are independent unless a random effect ties them
     /// together.
     let independentParts (layout: ParameterLayout) (points: Points) : int[][] =
-        if layout.Effects.Length = 0 then byGroup layout.Fields.Length points else [| Array.init points.Count id |]
+        if layout.Effects.Length = 0 then
+            byGroup layout.Fields.Length points
+        else
+            [| Array.init points.Count id |]
 
     /// One set of points after another.
     let append (first: Points) (second: Points) : Points =
@@ -102,12 +113,16 @@ module internal Points =
             Groups = Array.append first.Groups second.Groups
             Levels = Array.map2 Array.append first.Levels second.Levels
             KnownVariances =
-                if first.KnownVariances.Length > 0 then Array.append first.KnownVariances (Array.zeroCreate second.Count) else [||]
+                if first.KnownVariances.Length > 0 then
+                    Array.append first.KnownVariances (Array.zeroCreate second.Count)
+                else
+                    [||]
             Row = first.Row
         }
 
     /// The points as one field sees them: without their groups, levels or known variances.
-    let bare (points: Points) : Points = { points with Groups = [||]; Levels = [||]; KnownVariances = [||] }
+    let bare (points: Points) : Points =
+        { points with Groups = [||]; Levels = [||]; KnownVariances = [||] }
 
     /// The columns in which two points agree exactly when a field has one value at both.
     let identity (points: Points) : float[][] =
@@ -130,11 +145,18 @@ module internal Points =
             | Some stack -> stack.ResponseOf[index]
             | None -> points.Group index
 
-        struct (coordinate 0, coordinate 1, coordinate 2, (if points.Times.Length = 0 then 0.0 else points.Times[index] + 0.0), kind)
+        struct (coordinate 0,
+                coordinate 1,
+                coordinate 2,
+                (if points.Times.Length = 0 then 0.0 else points.Times[index] + 0.0),
+                kind)
 
     /// The place in a `PairTable` of a point of one stack with a point of another.
     let inline pair (first: Stack) (i: int) (second: Stack) (j: int) : int =
-        PairTable.index first.ResponseOf[i] second.ResponseOf[j] (first.SampleOf[i] >= 0 && first.SampleOf[i] = second.SampleOf[j])
+        PairTable.index
+            first.ResponseOf[i]
+            second.ResponseOf[j]
+            (first.SampleOf[i] >= 0 && first.SampleOf[i] = second.SampleOf[j])
 
     /// The covariance that a field gives a point with itself.
     let sill (field: Field) (points: Points) (index: int) : float =

@@ -47,10 +47,13 @@ module internal Proximity =
 
     /// For neighbours among some points.
     let create (metric: float[]) (points: Points) : Proximity =
-        let withPace (share: float) (pace: float) = { Place = place (Array.updateAt 9 pace metric); Share = share }
+        let withPace (share: float) (pace: float) =
+            { Place = place (Array.updateAt 9 pace metric); Share = share }
 
         let byResponse (points: Points) =
-            Array.append (place metric points) [| points.Stack.Value.ResponseOf |> Array.map (fun response -> Apart * float response) |]
+            Array.append
+                (place metric points)
+                [| points.Stack.Value.ResponseOf |> Array.map (fun response -> Apart * float response) |]
 
         [|
             { Place = place metric; Share = 1.0 }
@@ -77,7 +80,9 @@ module internal Proximity =
             Ordering.maxMinAfter execution placed (Ordering.arrange places mapped)
             |> Array.iteri (fun rank place -> ranks[place] <- rank)
 
-            Array.init points.Count (fun i -> int64 ranks[placeOf[i]] <<< 32 ||| int64 i) |> Array.sort |> Array.map int
+            Array.init points.Count (fun i -> int64 ranks[placeOf[i]] <<< 32 ||| int64 i)
+            |> Array.sort
+            |> Array.map int
 
     /// Adds to the first `count` of a neighbourhood those of some candidates that it lacks, while there is room.
     let merge (candidates: ReadOnlySpan<int>) (chosen: int[]) (count: int) : int =
@@ -101,7 +106,8 @@ module internal Proximity =
             proximity
             |> Array.filter (fun nearness -> quota size nearness > 0 || size = 0)
             |> Array.map (fun nearness ->
-                quota size nearness, Ordering.nearestPredecessors execution (quota size nearness) first (nearness.Place ordered))
+                quota size nearness,
+                Ordering.nearestPredecessors execution (quota size nearness) first (nearness.Place ordered))
 
         let rows, whole = ordered.Count - first, snd tables[0]
 
@@ -123,7 +129,8 @@ module internal Proximity =
 /// Some points, ready for searches in every way. It never changes, so threads can share it.
 [<Sealed>]
 type internal NeighbourIndex(execution: Execution, proximity: Proximity, points: Points) =
-    member val Trees: KdTree[] = proximity |> Array.map (fun nearness -> KdTree.create execution (nearness.Place points))
+    member val Trees: KdTree[] =
+        proximity |> Array.map (fun nearness -> KdTree.create execution (nearness.Place points))
     member _.Proximity: Proximity = proximity
     member _.Count: int = points.Count
 
@@ -137,9 +144,11 @@ type internal NeighbourSearch(index: NeighbourIndex, wanted: int) =
     let size = min wanted index.Count
 
     let searches =
-        (index.Proximity, index.Trees) ||> Array.map2 (fun nearness -> NearestSearch.create (Proximity.quota size nearness))
+        (index.Proximity, index.Trees)
+        ||> Array.map2 (fun nearness -> NearestSearch.create (Proximity.quota size nearness))
 
-    let chosen = if searches.Length = 1 then searches[0].Indices else Array.zeroCreate size
+    let chosen =
+        if searches.Length = 1 then searches[0].Indices else Array.zeroCreate size
 
     /// The answer to the last query. The least useful are last.
     member _.Indices: int[] = chosen

@@ -112,7 +112,10 @@ module internal ScaledLags =
 
     /// Writes r² to the batch's `Squared`.
     let fill (surface: Surface) (lags: CovarianceBatch) (count: int) : unit =
-        if surface.Exponent = 2.0 then euclidean surface.Map lags count else minkowski surface lags count
+        if surface.Exponent = 2.0 then
+            euclidean surface.Map lags count
+        else
+            minkowski surface lags count
 
     /// Adds the derivatives of scale·ρ by the geometry, from `Squared` and `Radial`. With the Euclidean metric, that
     /// leaves scale·∂ρ/∂r² in `Radial`.

@@ -10,7 +10,8 @@ let private labelsIn (space: Space) (model: Covariance) : (Label * Parameter)[] 
             | Quantity.RangeY when space = Space.Line -> ()
             | Quantity.RangeZ when space <> Space.Volume -> ()
             // Gneiting (2002), theorem 2.
-            | Quantity.Interaction -> { label with Role = Role.Between(0.0, min 1.0 (2.0 / float space.Dimension)) }, setting
+            | Quantity.Interaction ->
+                { label with Role = Role.Between(0.0, min 1.0 (2.0 / float space.Dimension)) }, setting
             | _ -> label, setting
     |]
 
@@ -33,7 +34,8 @@ let ofGroups (space: Space) (levels: string[]) (model: Covariance) : Slot[] =
     labelsIn space model
     |> Array.collect (fun (label, setting) ->
         if separate.Contains label.Name then
-            levels |> Array.mapi (fun group level -> { ofLevel settings (common label setting) level with Group = group })
+            levels
+            |> Array.mapi (fun group level -> { ofLevel settings (common label setting) level with Group = group })
         else
             [| common label setting |])
 
@@ -48,17 +50,22 @@ let ofResponses (space: Space) (responses: string[]) (model: Covariance) : Slot[
     let separate, settings = separation model
 
     let correlation (variances: Slot[]) (label: Label) (a: int) (b: int) =
-        let slot = { ofLevel settings (common label Free) $"{responses[a]},{responses[b]}" with Pair = Some(a, b) }
+        let slot =
+            { ofLevel settings (common label Free) $"{responses[a]},{responses[b]}" with
+                Pair = Some(a, b)
+            }
 
         match slot.Name :: aliases responses slot |> List.tryPick settings.TryFind with
         | Some(Fixed value) -> { slot with Setting = Fixed value }
-        | _ when variances[a].Setting = Fixed 0.0 || variances[b].Setting = Fixed 0.0 -> { slot with Setting = Fixed 0.0 }
+        | _ when variances[a].Setting = Fixed 0.0 || variances[b].Setting = Fixed 0.0 ->
+            { slot with Setting = Fixed 0.0 }
         | setting -> { slot with Setting = defaultArg setting Free }
 
     labelsIn space model
     |> Array.collect (fun (label, setting) ->
         let own =
-            responses |> Array.mapi (fun a name -> { ofLevel settings (common label setting) name with Pair = Some(a, a) })
+            responses
+            |> Array.mapi (fun a name -> { ofLevel settings (common label setting) name with Pair = Some(a, a) })
 
         match Parameters.correlationOf label with
         | Some pairs ->

@@ -17,7 +17,8 @@ let private productSum
     (count: int)
     : unit =
     Jit.optimizeNow ()
-    let space, time, weights, derivatives = lags.Batch, lags.Second, lags.Weights, surface.Derivatives.Length > 0
+    let space, time, weights, derivatives =
+        lags.Batch, lags.Second, lags.Weights, surface.Derivatives.Length > 0
     CorrelationFunction.evaluate surface.Correlation derivatives space count
     CorrelationFunction.evaluate overTime derivatives time count
     Array.Fill(weights, numbers.SpaceVariance, 0, Lanes.padded count)
@@ -51,7 +52,12 @@ let private metric (surface: Surface) (lags: CovarianceBatch) (count: int) : uni
         ScaledLags.addDerivatives surface surface.Scale lags count
 
     for derivative in surface.Derivatives do
-        Vectors.addProduct (-2.0 * derivative.InTime.LogTimeRange) batch.Radial inTime lags.Derivatives[derivative.Coordinate] count
+        Vectors.addProduct
+            (-2.0 * derivative.InTime.LogTimeRange)
+            batch.Radial
+            inTime
+            lags.Derivatives[derivative.Coordinate]
+            count
 
 /// From the powers of u: 1/ψ in `Weights`, log ψ in the second `Value`, and r²/ψ^interaction in `Squared`.
 let inline private dampIn (zero: ^V) (interaction: float) (lags: CovarianceBatch) (count: int) : unit =
@@ -67,7 +73,8 @@ let inline private dampIn (zero: ^V) (interaction: float) (lags: CovarianceBatch
 
 let private gneiting (surface: Surface) (numbers: TimeNumbers) (lags: CovarianceBatch) (count: int) : unit =
     Jit.optimizeNow ()
-    let space, time, weights, derivatives = lags.Batch, lags.Second, lags.Weights, surface.Derivatives.Length > 0
+    let space, time, weights, derivatives =
+        lags.Batch, lags.Second, lags.Weights, surface.Derivatives.Length > 0
     PoweredExponentialFamily.powers numbers.TimeShape time count
 
     if Simd.IsWide then

@@ -67,8 +67,14 @@ module internal Validity =
         | _ -> Ok()
 
     /// Products and sums of covariances are covariances. The other two forms ask more of the family.
-    let private checkTime (space: Space) (family: Family) (geometry: Geometry) (time: TimeCorrelation) : Result<unit, GeostatError> =
-        let form, isProduct = time.Form.Name, time.Form.IsSeparable || time.Form.IsProductSum
+    let private checkTime
+        (space: Space)
+        (family: Family)
+        (geometry: Geometry)
+        (time: TimeCorrelation)
+        : Result<unit, GeostatError> =
+        let form, isProduct =
+            time.Form.Name, time.Form.IsSeparable || time.Form.IsProductSum
         let needed = if time.Form.IsMetric then space.Dimension + 1 else Int32.MaxValue
 
         result {
@@ -196,7 +202,8 @@ module internal Validity =
             [
                 for label, _ in Parameters.list model do
                     let isSmoothness () =
-                        let surface = (parts |> List.filter (Covariance.geometry >> Option.isSome))[label.Surface]
+                        let surface =
+                            (parts |> List.filter (Covariance.geometry >> Option.isSome))[label.Surface]
                         (Families.ofPart surface).Value.Key = MaternFamily.family.Key
                         && Geometry.exponent (Covariance.geometry surface).Value.Metric = 2.0
 
@@ -204,13 +211,20 @@ module internal Validity =
                         label.Name
             ]
 
-        let groupings, oneAtATime = Parameters.groupings model, "Take one response at a time."
+        let groupings, oneAtATime =
+            Parameters.groupings model, "Take one response at a time."
 
         result {
-            do! groupings |> List.exists (fun (factor, _, _, _) -> factor <> Covariance.ResponseFactor) |> without "groups" oneAtATime
+            do!
+                groupings
+                |> List.exists (fun (factor, _, _, _) -> factor <> Covariance.ResponseFactor)
+                |> without "groups" oneAtATime
             do! parts |> List.exists _.IsRandomEffect |> without "random effects" "Put the factor in the trend."
             do! parts |> List.exists (Covariance.timeOfPart >> Option.isSome) |> without "time" oneAtATime
-            do! parts |> List.exists _.IsIntrinsic |> without "a linear or power variogram" "Use a family with a sill."
+            do!
+                parts
+                |> List.exists _.IsIntrinsic
+                |> without "a linear or power variogram" "Use a family with a sill."
 
             for name in groupings |> Seq.collect (fun (_, separate, _, _) -> separate) do
                 do!

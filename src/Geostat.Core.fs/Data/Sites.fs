@@ -163,7 +163,8 @@ module Sites =
         { sites with Factors = sites.Factors.Add(name, Factor.ofLabels (Array.ofSeq labels)) }
 
     /// Gives each site a time, in any one unit, for a model that `Covariance.inTime` has made.
-    let withTimes (times: seq<float>) (sites: Sites) : Sites = { sites with Times = Some(Array.ofSeq times) }
+    let withTimes (times: seq<float>) (sites: Sites) : Sites =
+        { sites with Times = Some(Array.ofSeq times) }
 
     let internal times (sites: Sites) : Result<float[], GeostatError> =
         match sites.Times with
@@ -228,7 +229,12 @@ module Sites =
             | None -> return ()
         }
 
-    let private checkAxis (sites: Sites) (isLatitude: bool) (name: string) (values: float[]) : Result<unit, GeostatError> =
+    let private checkAxis
+        (sites: Sites)
+        (isLatitude: bool)
+        (name: string)
+        (values: float[])
+        : Result<unit, GeostatError> =
         let limit, requirement =
             if isLatitude then
                 90.0,

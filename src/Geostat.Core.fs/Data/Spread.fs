@@ -91,7 +91,8 @@ module internal Spread =
     let ofTimes (axes: float[][]) (times: float[]) : TimeSpread =
         // Three coordinates are mostly those of the globe or of layered ground, which spread over an area.
         let n, dimension = float times.Length, float (min 2 axes.Length)
-        let distinct (columns: float[][]) = float (fst (Repeats.kinds columns)).Length
+        let distinct (columns: float[][]) =
+            float (fst (Repeats.kinds columns)).Length
         let width (column: float[]) = Array.max column - Array.min column
         let rounds, places, duration = distinct [| times |], distinct axes, width times
 
@@ -101,7 +102,8 @@ module internal Spread =
             else n ** (1.0 / (dimension + 1.0))
 
         let interval = duration / max 1.0 (layers - 1.0)
-        let pace = Array.max (Array.map width axes) / (n / layers) ** (1.0 / dimension) / interval
+        let pace =
+            Array.max (Array.map width axes) / (n / layers) ** (1.0 / dimension) / interval
 
         {
             Interval = interval

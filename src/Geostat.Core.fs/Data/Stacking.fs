@@ -24,15 +24,21 @@ let sites (names: string[]) (parts: Sites[]) : Sites =
         |> Map.filter (fun name _ -> parts |> Array.forall (fun part -> (columns part).ContainsKey name))
         |> Map.map (fun name _ -> parts |> Array.map (fun part -> (columns part)[name]) |> join)
 
-    let axes = Array.init first.Dimension (fun axis -> parts |> Array.collect _.Axes[axis])
-    let visits = parts |> Array.collect (if parts |> Array.forall _.RowNumbers.IsSome then rowsOf else earlierVisits)
+    let axes =
+        Array.init first.Dimension (fun axis -> parts |> Array.collect _.Axes[axis])
+    let visits =
+        parts |> Array.collect (if parts |> Array.forall _.RowNumbers.IsSome then rowsOf else earlierVisits)
 
     { first with
         Axes = axes
         Covariates = shared _.Covariates Array.concat
         Factors = shared _.Factors (Array.collect Factor.labels >> Factor.ofLabels)
         RowNumbers = Some(Array.collect rowsOf parts)
-        Times = if parts |> Array.forall _.Times.IsSome then Some(parts |> Array.collect _.Times.Value) else None
+        Times =
+            if parts |> Array.forall _.Times.IsSome then
+                Some(parts |> Array.collect _.Times.Value)
+            else
+                None
         Stack =
             Some
                 {

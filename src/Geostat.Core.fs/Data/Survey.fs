@@ -67,7 +67,16 @@ module Survey =
                 let requirement =
                     "a logarithm needs values above zero, and a square root none below. Add a constant"
                 return! Error(GeostatError.OutOfRange("value", sites.Row i, values[i], requirement))
-            | None -> return { Places = sites; Response = response; Scales = [| scale |]; Focus = 0; Errors = [||]; Limits = [||] }
+            | None ->
+                return
+                    {
+                        Places = sites
+                        Response = response
+                        Scales = [| scale |]
+                        Focus = 0
+                        Errors = [||]
+                        Limits = [||]
+                    }
         }
 
     /// A survey that is modelled on another scale, from values in the data's own units.
@@ -127,7 +136,9 @@ module Survey =
             if parts |> Array.forall (column >> Array.isEmpty) then
                 [||]
             else
-                parts |> Array.collect (fun part -> if Array.isEmpty (column part) then Array.zeroCreate part.Count else column part)
+                parts
+                |> Array.collect (fun part ->
+                    if Array.isEmpty (column part) then Array.zeroCreate part.Count else column part)
 
         result {
             do!
@@ -172,16 +183,31 @@ module Survey =
             survey
         else
             let part = select (focused survey) survey
-            { part with Places = { part.Places with Stack = None }; Scales = [| survey.Scale |]; Focus = 0 }
+            { part with
+                Places = { part.Places with Stack = None }
+                Scales = [| survey.Scale |]
+                Focus = 0
+            }
 
     /// The position of a response among several.
     let internal positionOf (name: string) (survey: Survey) : Result<int, GeostatError> =
         match List.tryFindIndex ((=) name) survey.Responses with
         | Some position -> Ok position
         | None when survey.Responses.IsEmpty ->
-            Error(GeostatError.Unsuitable($"There is one response only, so '{name}' cannot be picked.", "Leave the name out."))
-        | None -> Error(GeostatError.Unsuitable($"There is no response '{name}'.", $"Name one of {Text.list survey.Responses}."))
+            Error(
+                GeostatError.Unsuitable(
+                    $"There is one response only, so '{name}' cannot be picked.",
+                    "Leave the name out."
+                )
+            )
+        | None ->
+            Error(
+                GeostatError.Unsuitable($"There is no response '{name}'.", $"Name one of {Text.list survey.Responses}.")
+            )
 
     /// Refuses a job that takes one response only.
     let internal requireSingle (job: string) (survey: Survey) : Result<unit, GeostatError> =
-        Require.suitable survey.Responses.IsEmpty $"{job} cannot go with several responses." "Take one response at a time."
+        Require.suitable
+            survey.Responses.IsEmpty
+            $"{job} cannot go with several responses."
+            "Take one response at a time."

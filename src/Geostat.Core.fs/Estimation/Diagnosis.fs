@@ -91,10 +91,16 @@ let private ofCoordinate (problem: Problem) (values: float[]) (point: Point) (k:
             Some(Diagnostic.AbsentSurface slot.Name)
         else
             Some(Diagnostic.AbsentTerm slot.Name)
-    | Role.Between _ when isBound && slot.Pair.IsSome && not (Array.contains parameterization.Free[k] (ParameterLayout.moot problem.Layout values)) ->
+    | Role.Between _ when
+        isBound
+        && slot.Pair.IsSome
+        && not (Array.contains parameterization.Free[k] (ParameterLayout.moot problem.Layout values))
+        ->
         Some(Diagnostic.PerfectCorrelation stated)
-    | Role.TimeRange when value > FarBeyond * problem.Spread.InTime.Value.Duration -> Some(Diagnostic.TimeRangeAtLimit(stated, true))
-    | Role.TimeRange when value < problem.Spread.InTime.Value.Interval / FarBeyond -> Some(Diagnostic.TimeRangeAtLimit(stated, false))
+    | Role.TimeRange when value > FarBeyond * problem.Spread.InTime.Value.Duration ->
+        Some(Diagnostic.TimeRangeAtLimit(stated, true))
+    | Role.TimeRange when value < problem.Spread.InTime.Value.Interval / FarBeyond ->
+        Some(Diagnostic.TimeRangeAtLimit(stated, false))
     | Role.Range when value > FarBeyond * extent -> Some(Diagnostic.RangeBeyondSites(stated, extent))
     | Role.Range when isHigh -> Some Diagnostic.RangesAtLimit
     | Role.Range when isBound && point.Coordinates[k] = -(log Parameterization.MostElongation) ->
@@ -166,7 +172,9 @@ let ofMaximum
             |> List.choose id
             |> List.distinct
     let moot = ParameterLayout.moot problem.Layout values
-    let meant = groups |> List.filter (Array.exists (fun k -> not (Array.contains problem.Parameterization.Free[k] moot)))
+    let meant =
+        groups
+        |> List.filter (Array.exists (fun k -> not (Array.contains problem.Parameterization.Free[k] moot)))
     ofEnding maximum @ (if findings.IsEmpty then ofSeparation problem uncertainty meant else findings)
 
 /// With fewer observations than this for each estimated parameter, plug-in 95% intervals cover under about 93%.

@@ -55,7 +55,8 @@ module internal Diagnostic =
 
     let rec word (diagnostic: Diagnostic) : string =
         match diagnostic with
-        | Diagnostic.OfWrittenFit inner -> word inner + " That is of the fit as written, and not of the map's own model."
+        | Diagnostic.OfWrittenFit inner ->
+            word inner + " That is of the fit as written, and not of the map's own model."
         | Diagnostic.SitesOnLine ->
             "The sites lie on a line, which says nothing of other directions, so an isotropic model was fitted."
         | Diagnostic.PlainSpectrum ->

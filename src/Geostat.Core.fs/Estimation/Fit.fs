@@ -147,7 +147,8 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
     member _.Form: SpaceTime option = problem.Layout.Form
 
     /// Of several responses, the one that is predicted.
-    member _.Predicted: string option = Array.tryItem problem.Survey.Focus problem.Layout.Responses
+    member _.Predicted: string option =
+        Array.tryItem problem.Survey.Focus problem.Layout.Responses
 
     /// The correlation of two estimates, if both have a standard error.
     member _.Correlation(first: string, second: string) : float option =

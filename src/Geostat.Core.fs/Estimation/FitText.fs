@@ -42,7 +42,8 @@ let private describePart (part: Covariance) : string =
            elif exponent = 1.0 then " (city block)"
            else " (Minkowski " + figure exponent + ")")
         + (match Covariance.timeOfPart part with
-           | Some time when time.OverTime.IsSome -> $" ({time.Form.Name}, {(fst (Families.overTime time)).Title} in time)"
+           | Some time when time.OverTime.IsSome ->
+               $" ({time.Form.Name}, {(fst (Families.overTime time)).Title} in time)"
            | Some time -> $" ({time.Form.Name} in time)"
            | None -> "")
     | None -> family

@@ -158,7 +158,11 @@ module Fit =
         Survey.positionOf name fit.Problem.Survey
         |> Result.map (fun focus ->
             let survey = { fit.Problem.Survey with Focus = focus }
-            Fit({ fit.Likelihood with Data = survey }, { fit.Problem with Survey = survey; Observed = survey }, fit.Results))
+            Fit(
+                { fit.Likelihood with Data = survey },
+                { fit.Problem with Survey = survey; Observed = survey },
+                fit.Results
+            ))
 
     /// The estimates, their standard errors and correlations, the trend and any warnings, as text.
     let summary (fit: Fit) : string = FitText.summary fit fit.Warnings

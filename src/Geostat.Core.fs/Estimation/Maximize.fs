@@ -117,7 +117,11 @@ module internal Maximize =
 
     /// The starts that a search leads to, each with the steps that it has had.
     let private searched (options: FitOptions) (objective: Objective) (starts: float[] list) : (float[] * int) list =
-        let maxima = if objective.Problem.Layout.IsJoint then JointSearch.maxima else Search.maxima options.Execution
+        let maxima =
+            if objective.Problem.Layout.IsJoint then
+                JointSearch.maxima
+            else
+                Search.maxima options.Execution
 
         match maxima objective options.MaxIterations starts with
         | [] -> [ Objective.locate objective.Problem starts.Head, 0 ]
@@ -174,7 +178,8 @@ module internal Maximize =
                     let! again = setUp fitted
                     return! settle (rounds - 1) again [ best.Point.Coordinates, best.Iterations ]
                 else
-                    let revivals = if options.Search then JointSearch.revived problem best.Point.Coordinates else []
+                    let revivals =
+                        if options.Search then JointSearch.revived problem best.Point.Coordinates else []
                     let! again = if revivals.IsEmpty then Ok [] else polish options ready.Objective [ revivals.Head, 0 ]
                     return { ready with Maxima = List.foldBack Search.add again maxima }
             }

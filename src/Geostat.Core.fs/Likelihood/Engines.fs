@@ -21,7 +21,8 @@ let UsualNeighbours = 30
 [<Literal>]
 let MostNeighbours = 500
 
-let independentParts (problem: Problem) : int[][] = Points.independentParts problem.Layout problem.Points
+let independentParts (problem: Problem) : int[][] =
+    Points.independentParts problem.Layout problem.Points
 
 /// The parts that the exact likelihood factorizes: of the observations, or of the distinct sites of a latent one.
 let factorizedParts (problem: Problem) : int[][] =
@@ -35,7 +36,8 @@ let isLocal (problem: Problem) : bool =
 
 /// The engine that `Auto` stands for where a dense matrix would be needed, as it is for kriging from all data.
 let chooseDense (problem: Problem) (neighbours: int) : Engine =
-    let work = factorizedParts problem |> Array.sumBy (fun part -> float part.Length ** 3.0)
+    let work =
+        factorizedParts problem |> Array.sumBy (fun part -> float part.Length ** 3.0)
 
     if work > float (if problem.Latent.IsSome then LatentLimit else ExactLimit) ** 3.0 && isLocal problem then
         Engine.Vecchia neighbours
@@ -134,7 +136,12 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
             match problem.Kronecker with
             | Some network ->
                 let arrays = 6 + 2 * problem.Parameterization.Free.Length
-                return! Assembly.checkRoom "The exact likelihood" arrays (max network.Stations.Count network.Rounds.Count) "Use the vecchia engine."
+                return!
+                    Assembly.checkRoom
+                        "The exact likelihood"
+                        arrays
+                        (max network.Stations.Count network.Rounds.Count)
+                        "Use the vecchia engine."
             | None -> return! checkDense problem detail (factorizedParts problem)
     }
 

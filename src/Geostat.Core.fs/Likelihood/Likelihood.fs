@@ -137,7 +137,9 @@ module Likelihood =
 
     /// The metric that the likelihood is tied to, if it suits the problem's groups.
     let internal pinnedMetric (problem: Problem) (likelihood: Likelihood) : float[][] option =
-        likelihood.Metric |> Option.filter (fun metric -> Array.map Array.length metric = Array.map Array.length (NeighbourMetric.isotropic problem))
+        likelihood.Metric
+        |> Option.filter (fun metric ->
+            Array.map Array.length metric = Array.map Array.length (NeighbourMetric.isotropic problem))
 
     let internal detailOf (information: Information) : Detail =
         if information = Information.Expected then Detail.Expected else Detail.Scoring

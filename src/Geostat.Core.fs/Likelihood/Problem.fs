@@ -30,7 +30,8 @@ type internal Problem =
     member this.Variance: float = this.Variances[this.Survey.Focus]
 
     /// That of the response that a slot belongs to.
-    member this.VarianceOf(slot: Slot) : float = this.Variances[Option.fold (fun _ -> fst) 0 slot.Pair]
+    member this.VarianceOf(slot: Slot) : float =
+        this.Variances[Option.fold (fun _ -> fst) 0 slot.Pair]
 
     /// The network, if the exact likelihood can use its Kronecker structure.
     member this.Kronecker: Network option =
@@ -129,12 +130,16 @@ module internal Problem =
         let hasNugget =
             let field = layout.Fields[if layout.IsJoint then 0 else group]
 
-            (if layout.IsJoint then field.SharedNoise |> Option.map _.Variances[group] else field.Nugget)
+            (if layout.IsJoint then
+                 field.SharedNoise |> Option.map _.Variances[group]
+             else
+                 field.Nugget)
             |> Option.exists (fun i -> layout.Slots[i].Setting <> Fixed 0.0)
         if hasNugget || layout.Effects.Length > 0 || layout.Surfaces.Length = 0 then
             Ok()
         else
-            let axes = Points.select members problem.Points |> Proximity.place (Proximity.even problem.Spread)
+            let axes =
+                Points.select members problem.Points |> Proximity.place (Proximity.even problem.Spread)
             let nearest = Ordering.nearestPredecessors execution 1 0 axes
             let isExact (i: int) =
                 Noise.known problem.Points members[i] = 0.0
@@ -154,7 +159,8 @@ module internal Problem =
 
     /// What several responses cannot have, beside what their covariance cannot.
     let private checkJoint (response: ResponseModel) (observed: Survey) : Result<unit, GeostatError> =
-        let without (what: string) (isThere: bool) = if isThere then Survey.requireSingle what observed else Ok()
+        let without (what: string) (isThere: bool) =
+            if isThere then Survey.requireSingle what observed else Ok()
 
         result {
             do! without "The Box-Cox transform" response.Lambda.IsSome
@@ -177,7 +183,9 @@ module internal Problem =
         let groups = Array.indexed problem.Groups
 
         let constant =
-            Seq.zip problem.Layout.Responses varies |> Seq.tryFind (snd >> not) |> Option.fold (fun _ (name, _) -> $" of '{name}'") ""
+            Seq.zip problem.Layout.Responses varies
+            |> Seq.tryFind (snd >> not)
+            |> Option.fold (fun _ (name, _) -> $" of '{name}'") ""
         result {
             do! Require.that (n >= needed) (fun () -> GeostatError.TooFewObservations(n, needed))
             do!
@@ -187,7 +195,11 @@ module internal Problem =
                     "Check that the right column was chosen, and that it is not also in the trend."
             do! if problem.Layout.IsIntrinsic then checkIntrinsic problem else Ok()
             do! groups |> Require.all (checkGroup problem)
-            let alike = if problem.Layout.IsJoint then Array.indexed (membersOfResponses problem.Survey.Sites) else groups
+            let alike =
+                if problem.Layout.IsJoint then
+                    Array.indexed (membersOfResponses problem.Survey.Sites)
+                else
+                    groups
             return! alike |> Require.all (checkRepeats execution problem)
         }
 
@@ -245,7 +257,8 @@ module internal Problem =
             [| ofResponse (residuals, survey.Response) |]
         else
             membersOfResponses survey.Sites
-            |> Array.map (fun members -> ofResponse (Vectors.pick members residuals, Vectors.pick members survey.Response))
+            |> Array.map (fun members ->
+                ofResponse (Vectors.pick members residuals, Vectors.pick members survey.Response))
 
     let private withErrorsOf (survey: Survey) (points: Points) : Points =
         { points with KnownVariances = survey.Errors |> Array.map (fun error -> error * error) }
@@ -255,7 +268,8 @@ module internal Problem =
     let withResponse (response: ResponseModel) (transform: BoxCox option) (problem: Problem) : Problem =
         let survey = ResponseModel.gaussian response transform problem.Observed
         let design = Design.withResponse survey.Response problem.Design
-        let variances = variancesOf response transform survey design |> Array.map (Option.defaultValue 1.0)
+        let variances =
+            variancesOf response transform survey design |> Array.map (Option.defaultValue 1.0)
         { problem with
             Survey = survey
             Response = response

@@ -121,7 +121,10 @@ module internal Columns =
         | Regression(intercept, terms) ->
             let all = List.map simpleTerms terms
             let constant =
-                if intercept then [ { Name = Intercept; Term = Intercept; Factors = []; Response = 0 } ] else []
+                if intercept then
+                    [ { Name = Intercept; Term = Intercept; Factors = []; Response = 0 } ]
+                else
+                    []
             all
             |> Require.each (ofTerm sites intercept all)
             |> Result.map (fun columns -> Array.ofList (constant @ List.concat columns))
@@ -131,7 +134,11 @@ module internal Columns =
         [|
             for response, name in Array.indexed names do
                 for column in columns ->
-                    { column with Name = $"{name}:{column.Name}"; Term = $"{name}:{column.Term}"; Response = response }
+                    { column with
+                        Name = $"{name}:{column.Name}"
+                        Term = $"{name}:{column.Term}"
+                        Response = response
+                    }
         |]
 
     /// Multiplies a row of a matrix by one of its factors. `codes` gives each site's level of a factor.

@@ -199,7 +199,8 @@ module Covariance =
 
     let private overTime (form: SpaceTime) (chosen: Correlation option) (model: Covariance) : Covariance =
         let lift (correlation: Correlation) =
-            let inSpace = timeOf correlation |> Option.fold (fun _ time -> time.InSpace) correlation
+            let inSpace =
+                timeOf correlation |> Option.fold (fun _ time -> time.InSpace) correlation
             ofTime { Form = form; InSpace = inSpace; OverTime = chosen; TimeSettings = Map.empty }
 
         model

@@ -58,7 +58,8 @@ module internal Design =
                 Array.indexed spec.Columns
                 |> Require.all (fun (row, column) ->
                     match sites.Stack with
-                    | Some stack -> Stack.positions column.Response stack |> Array.iter (fun i -> matrix[row, i] <- 1.0)
+                    | Some stack ->
+                        Stack.positions column.Response stack |> Array.iter (fun i -> matrix[row, i] <- 1.0)
                     | None -> matrix.Row(row).Fill 1.0
                     let axes = if isCentredPolynomial spec column then centred.Value else axes
                     column.Factors |> Require.all (Columns.multiplyBy sites axes codes matrix row))
@@ -117,7 +118,8 @@ module internal Design =
                 | ColumnFactor.Indicator(factor, _) -> Some(factor, sites.Factors[factor].Levels)
                 | _ -> None
             {
-                Columns = sites.Stack |> Option.fold (fun own stack -> Columns.forResponses stack.Responses own) columns
+                Columns =
+                    sites.Stack |> Option.fold (fun own stack -> Columns.forResponses stack.Responses own) columns
                 Frame = frame
                 Levels = columns |> Seq.collect _.Factors |> Seq.choose levels |> Map.ofSeq
                 IsCentred = columns.Length > 0 && columns[0].Factors.IsEmpty
@@ -201,7 +203,9 @@ module internal Design =
                 MathNet.Numerics.SpecialFunctions.Binomial(upper, lower) * pown -centre (upper - lower)
         let expanded =
             match powers target, powers source with
-            | Some lower, Some upper when target <> source && design.Columns[target].Response = design.Columns[source].Response ->
+            | Some lower, Some upper when
+                target <> source && design.Columns[target].Response = design.Columns[source].Response
+                ->
                 Array.map3 binomial lower upper design.Spec.Frame.Centre |> Array.reduce (*)
             | _ -> if target = source then 1.0 else 0.0
         if target = 0 then expanded - design.Means[source] else expanded

@@ -89,7 +89,10 @@ let addProduct (a: float) (x: float[]) (y: float[]) (z: float[]) (count: int) : 
     Lanes.checkRange z 0 (Lanes.padded count)
 
     if a <> 0.0 then
-        if Simd.IsWide then addProductIn Simd.Wide a x y z count else addProductIn Simd.Portable a x y z count
+        if Simd.IsWide then
+            addProductIn Simd.Wide a x y z count
+        else
+            addProductIn Simd.Portable a x y z count
 
 let inline private multiplyIn (zero: ^V) (x: float[]) (y: float[]) (count: int) : unit =
     Lanes.over zero count (fun i -> Lanes.store y i (Lanes.load zero x i * Lanes.load zero y i: ^V))

@@ -34,7 +34,13 @@ module FittedVariogram =
             Semivariance.apart (focus, focus) 0.0 layout.Space fit.Kernel.Fields[index] bearing distances)
 
     /// The cross-semivariances of two responses of a joint fit, or the semivariances of one that is named twice.
-    let between (first: string) (second: string) (bearing: Bearing) (distances: seq<float>) (fit: Fit) : Result<float[], GeostatError> =
+    let between
+        (first: string)
+        (second: string)
+        (bearing: Bearing)
+        (distances: seq<float>)
+        (fit: Fit)
+        : Result<float[], GeostatError> =
         result {
             let! a = Survey.positionOf first fit.Problem.Survey
             let! b = Survey.positionOf second fit.Problem.Survey

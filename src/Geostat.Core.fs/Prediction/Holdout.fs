@@ -57,7 +57,8 @@ module internal Holdout =
         let problem = fit.Problem
         let under (trend: TrendEstimate) =
             Array.init fold.Length (aboutTrend trend misses) |> Array.unzip
-        let prior = (fit.Kernel.Fields |> Array.maxBy _.Sill).Sill + Array.max problem.Variances
+        let prior =
+            (fit.Kernel.Fields |> Array.maxBy _.Sill).Sill + Array.max problem.Variances
         let worst (added: float[]) =
             alone problem fold[System.Array.IndexOf(added, Array.max added)]
         match GlobalKriging.trendOf problem.Points cross |> Result.map under with
@@ -177,10 +178,19 @@ module internal Holdout =
             withoutFold fit fold summary.Cross (missesOf execution fit (predictor sample) fold))
 
     /// Each observation from the nearest of the others.
-    let fromNearest (execution: Execution) (count: int) (withheld: LocalKriging.Withheld) (fit: Fit) : Result<HeldOut, GeostatError> =
+    let fromNearest
+        (execution: Execution)
+        (count: int)
+        (withheld: LocalKriging.Withheld)
+        (fit: Fit)
+        : Result<HeldOut, GeostatError> =
         PlugInKriging.checkNeighbours fit count
         |> Result.bind (fun () ->
-            missesOf execution fit (LocalKriging.leaveOneOut execution count withheld fit) (Array.init fit.Problem.Points.Count id)
+            missesOf
+                execution
+                fit
+                (LocalKriging.leaveOneOut execution count withheld fit)
+                (Array.init fit.Problem.Points.Count id)
             |> eachAlone fit.Problem fit.Results.Trend)
 
     /// Each observation from all the others, or from the nearest of them.
@@ -196,7 +206,10 @@ module internal Holdout =
         points.Stack
         |> Option.exists (fun stack ->
             let sizes = stack.SampleOf |> Array.countBy id |> dict
-            folds |> Array.forall (fun fold -> fold.Length = sizes[stack.SampleOf[fold[0]]] && fold |> Array.forall (fun i -> stack.SampleOf[i] = stack.SampleOf[fold[0]])))
+            folds
+            |> Array.forall (fun fold ->
+                fold.Length = sizes[stack.SampleOf[fold[0]]]
+                && fold |> Array.forall (fun i -> stack.SampleOf[i] = stack.SampleOf[fold[0]])))
 
     /// Beyond this many observations, several folds at once would take too much memory.
     [<Literal>]
@@ -227,7 +240,8 @@ module internal Holdout =
                 | Neighbourhood.All
                 | Neighbourhood.Automatic -> GlobalKriging.system execution fit |> Result.map (denseFold inner fit)
 
-            let all, finished = { Errors = Array.zeroCreate n; Variances = Array.zeroCreate n }, ref 0
+            let all, finished =
+                { Errors = Array.zeroCreate n; Variances = Array.zeroCreate n }, ref 0
 
             let record (fold: int[]) (held: HeldOut) =
                 lock finished (fun () ->
@@ -238,13 +252,21 @@ module internal Holdout =
                     all.Errors[fold[k]] <- held.Errors[k]
                     all.Variances[fold[k]] <- held.Variances[k]
 
-            do! Workers.init outer folds.Length (fun k -> predict folds[k] |> Result.map (record folds[k])) |> Require.all id
+            do!
+                Workers.init outer folds.Length (fun k -> predict folds[k] |> Result.map (record folds[k]))
+                |> Require.all id
             return all
         }
 
     /// Each fold from the others. What is found for an observation that is in no fold means nothing.
-    let folds (execution: Execution) (neighbourhood: Neighbourhood) (folds: int[][]) (fit: Fit) : Result<HeldOut, GeostatError> =
+    let folds
+        (execution: Execution)
+        (neighbourhood: Neighbourhood)
+        (folds: int[][])
+        (fit: Fit)
+        : Result<HeldOut, GeostatError> =
         match neighbourhood with
         | Neighbourhood.Nearest count
-        | Neighbourhood.Joint count when areSamples fit.Problem.Points folds -> fromNearest execution count LocalKriging.Withheld.Sample fit
+        | Neighbourhood.Joint count when areSamples fit.Problem.Points folds ->
+            fromNearest execution count LocalKriging.Withheld.Sample fit
         | _ -> eachFold execution neighbourhood folds fit

@@ -25,10 +25,12 @@ type internal Chain =
 module internal JointKriging =
     /// The chain of some targets of a locality, which may have no observations.
     let chain (execution: Execution) (neighbours: int) (locality: Locality) (targets: Points) : Chain =
-        let data, field, proximity = Points.bare locality.Sample.Points, locality.Field, locality.Proximity
+        let data, field, proximity =
+            Points.bare locality.Sample.Points, locality.Field, locality.Proximity
         let n, count = data.Count, targets.Count
         let size = max 1 (min neighbours (n + count - 1))
-        let order = Proximity.order execution (proximity[0].Place data) targets (proximity[0].Place targets)
+        let order =
+            Proximity.order execution (proximity[0].Place data) targets (proximity[0].Place targets)
         let all = Points.append data (Points.select order (Points.bare targets))
         let table = Proximity.predecessors execution proximity size n all
         let weights, deviations = Array.zeroCreate table.Length, Array.zeroCreate count
@@ -46,7 +48,8 @@ module internal JointKriging =
                     Noise.gather field locality.Sample.Points batch.Members batch.Noise
                     Neighbourhoods.solve field all [| all |] lanes work
                     for lane in 0 .. min Lanewise.Count (count - first) - 1 do
-                        deviations[first + lane] <- sqrt (max 0.0 (Points.sill field all lanes[lane] - work.Explained[lane]))
+                        deviations[first + lane] <-
+                            sqrt (max 0.0 (Points.sill field all lanes[lane] - work.Explained[lane]))
                         for entry in 0 .. size - 1 do
                             weights[(first + lane) * size + entry] <- work.Weights[entry * Lanewise.Count + lane])
         {

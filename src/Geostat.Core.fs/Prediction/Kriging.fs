@@ -47,7 +47,8 @@ module Kriging =
         let nugget =
             fit.Kernel.Fields
             |> Array.averageBy (fun field ->
-                field.SharedNoise |> Option.fold (fun _ noise -> noise.Table[PairTable.index focus focus true]) field.Nugget.Variance)
+                field.SharedNoise
+                |> Option.fold (fun _ noise -> noise.Table[PairTable.index focus focus true]) field.Nugget.Variance)
         let meanWith (noise: float) =
             survey.Response
             |> Array.averageBy (fun value -> ResponseScale.backMean survey.Scale value (sqrt noise))

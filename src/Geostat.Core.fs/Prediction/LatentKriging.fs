@@ -19,7 +19,8 @@ let private smoothGroup
     (targets: int[])
     (smoothed: Smoothed)
     : unit =
-    let data, size, placed = locality.Sample.Data, min neighbours index.Count, index.Place(Points.select targets query.Centres)
+    let data, size, placed =
+        locality.Sample.Data, min neighbours index.Count, index.Place(Points.select targets query.Centres)
     let create () =
         Neighbourhoods size,
         NeighbourSearch(index, size),

@@ -17,7 +17,13 @@ type Withheld =
     | Sample
 
 /// Loads a lane with the neighbours that a search found, less those that are withheld from the one at position `own`.
-let private load (search: NeighbourSearch) (found: int) (samples: int[], own: int) (lane: int) (batch: NeighbourBatch) : unit =
+let private load
+    (search: NeighbourSearch)
+    (found: int)
+    (samples: int[], own: int)
+    (lane: int)
+    (batch: NeighbourBatch)
+    : unit =
     Jit.optimizeNow ()
     let mutable entry = 0
 
@@ -49,7 +55,8 @@ let private smoothGroup
         | Withheld.Sample, Some stack -> stack.Responses.Length, stack.SampleOf
         | _ -> 1, [||]
 
-    let size, placed = min neighbours (index.Count - min 1 spare), index.Place(Points.select targets query.Centres)
+    let size, placed =
+        min neighbours (index.Count - min 1 spare), index.Place(Points.select targets query.Centres)
 
     let create () =
         Neighbourhoods size,
@@ -86,7 +93,13 @@ let private smoothGroup
                     for lane in 0 .. filled - 1 do
                         smoothed.Variance[lanes[lane]] <- query.Prior[lanes[lane]] - work.Explained[lane])
 
-let private create (execution: Execution) (neighbours: int) (withheld: Withheld) (fit: Fit) (sample: Sample) : Predictor =
+let private create
+    (execution: Execution)
+    (neighbours: int)
+    (withheld: Withheld)
+    (fit: Fit)
+    (sample: Sample)
+    : Predictor =
     let groups =
         Neighbourhoods.localities fit.Problem fit.Kernel sample
         |> Array.map (fun locality -> locality, Neighbourhoods.index execution locality)

@@ -4,12 +4,7 @@ open System
 
 /// The observations of one group, ready for neighbour searches in the metric of its field.
 [<NoEquality; NoComparison>]
-type internal Locality =
-    {
-        Field: Field
-        Proximity: Proximity
-        Sample: Sample
-    }
+type internal Locality = { Field: Field; Proximity: Proximity; Sample: Sample }
 
 /// One thread's room for kriging `Lanewise.Count` targets side by side, each from `size` neighbours.
 [<Sealed>]
@@ -36,7 +31,13 @@ module internal Neighbourhoods =
         NeighbourIndex(execution, locality.Proximity, locality.Sample.Points)
 
     /// Writes the members' coordinates less those of their lanes' targets.
-    let private lagsFrom (batch: NeighbourBatch) (column: float[]) (origins: float[]) (targets: int[]) (lags: float[]) : unit =
+    let private lagsFrom
+        (batch: NeighbourBatch)
+        (column: float[])
+        (origins: float[])
+        (targets: int[])
+        (lags: float[])
+        : unit =
         Jit.optimizeNow ()
         NeighbourBatch.gather batch column 0 lags
 
@@ -60,7 +61,12 @@ module internal Neighbourhoods =
 
             if data.Stack.IsSome then
                 for i in 0 .. weights.Length - 1 do
-                    lags.Pairs[i] <- Points.pair data.Stack.Value (max 0 batch.Members[i]) points.Stack.Value targets[i &&& (Lanewise.Count - 1)]
+                    lags.Pairs[i] <-
+                        Points.pair
+                            data.Stack.Value
+                            (max 0 batch.Members[i])
+                            points.Stack.Value
+                            targets[i &&& (Lanewise.Count - 1)]
             CovarianceBatch.evaluate field lags weights.Length
             Vectors.addScaled (1.0 / float support.Length) lags.Value 0 weights 0 weights.Length
         for i in 0 .. weights.Length - 1 do

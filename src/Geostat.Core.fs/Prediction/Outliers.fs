@@ -54,7 +54,8 @@ module Outliers =
     let private neighboursIn (execution: Execution) (problem: Problem) : int -> int[] =
         let groups, points = problem.Groups, problem.Points
         let axes = Proximity.place (Proximity.even problem.Spread) points
-        let trees = groups |> Array.map (fun members -> lazy (KdTree.create execution (Ordering.arrange members axes)))
+        let trees =
+            groups |> Array.map (fun members -> lazy (KdTree.create execution (Ordering.arrange members axes)))
         fun i ->
             let members = groups[points.Group i]
             let search =
@@ -153,7 +154,9 @@ module Outliers =
                      fit.Unfitted
                  else
                      Likelihood.withCovariance fit.Restart fit.Likelihood)
-        Fit.maximizeWith { options with Search = options.Search && afresh } { likelihood with Algorithm = fit.GeneralEngine }
+        Fit.maximizeWith
+            { options with Search = options.Search && afresh }
+            { likelihood with Algorithm = fit.GeneralEngine }
 
     /// The fit with each outlier given an error of its own, as large as its distance from what its neighbours suggest.
     /// `Fit.Outliers` and a warning name them. Do this before `Posterior.average`.

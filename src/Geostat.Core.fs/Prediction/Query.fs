@@ -71,7 +71,9 @@ module internal Query =
     let private withinBlock (kernel: Kernel) (support: Points[]) (target: int) : float =
         let points =
             { Points.bare (Points.select (Array.create support.Length target) support[0]) with
-                Axes = Array.init support[0].Axes.Length (fun axis -> support |> Array.map (fun offset -> offset.Axes[axis][target]))
+                Axes =
+                    Array.init support[0].Axes.Length (fun axis ->
+                        support |> Array.map (fun offset -> offset.Axes[axis][target]))
             }
         let own =
             { kernel with Fields = [| kernel.Fields[support[0].Group target] |]; Effects = [||] }

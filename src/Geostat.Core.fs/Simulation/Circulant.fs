@@ -177,14 +177,16 @@ module internal Circulant =
         (mesh: Mesh, width: int)
         (sites: float[][])
         : float[] -> RandomStream -> float[] =
-        let distinct, places = Samplers.distinctPlaces (Array.init sites[0].Length id) (Points.ofAxes sites)
+        let distinct, places =
+            Samplers.distinctPlaces (Array.init sites[0].Length id) (Points.ofAxes sites)
         let known = around mesh width (cellsOf mesh width distinct.Axes)
         let centres =
             mesh.FirstCentre
             |> Array.mapi (fun a first ->
                 known
                 |> Array.map (fun cell -> first + mesh.CellSide * float (if a = 0 then cell % width else cell / width)))
-        let chain = Samplers.chainAfter execution neighbours field (Points.ofAxes centres) distinct
+        let chain =
+            Samplers.chainAfter execution neighbours field (Points.ofAxes centres) distinct
         fun surface random ->
             let values = (Samplers.ofChain chain).DrawBatch execution random 0
             JointKriging.carry chain (pick known surface)

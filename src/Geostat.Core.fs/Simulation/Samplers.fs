@@ -72,15 +72,11 @@ module internal Samplers =
         }
 
     /// The chain of a surface at some places, after others at which it is known without noise.
-    let chainAfter
-        (execution: Execution)
-        (neighbours: int)
-        (field: Field)
-        (known: Points)
-        (points: Points)
-        : Chain =
-        let inTime = if points.Times.Length = 0 then None else Some(Spread.ofTimes points.Axes points.Times)
-        let metric = NeighbourMetric.ofField { Spread.ofAxes points.Axes with InTime = inTime } field
+    let chainAfter (execution: Execution) (neighbours: int) (field: Field) (known: Points) (points: Points) : Chain =
+        let inTime =
+            if points.Times.Length = 0 then None else Some(Spread.ofTimes points.Axes points.Times)
+        let metric =
+            NeighbourMetric.ofField { Spread.ofAxes points.Axes with InTime = inTime } field
 
         let locality: Locality =
             {

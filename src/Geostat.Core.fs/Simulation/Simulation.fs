@@ -139,7 +139,9 @@ module Simulation =
                     {
                         Responses = names
                         ResponseOf = Array.init total (fun i -> i / count)
-                        SampleOf = Array.init total (fun i -> if options.Target.IsSignal then Stack.NoSample else problem.Survey.Count + i % count)
+                        SampleOf =
+                            Array.init total (fun i ->
+                                if options.Target.IsSignal then Stack.NoSample else problem.Survey.Count + i % count)
                     }
         }
 
@@ -183,22 +185,39 @@ module Simulation =
         }
 
     /// The simulations of each response, or of the only one.
-    let internal ofResponses (isConditional: bool) (options: SimulationOptions) (fit: Fit) ((sites, grid): Targets) : Result<Simulations[], GeostatError> =
+    let internal ofResponses
+        (isConditional: bool)
+        (options: SimulationOptions)
+        (fit: Fit)
+        ((sites, grid): Targets)
+        : Result<Simulations[], GeostatError> =
         let problem = fit.Problem
 
         result {
             do! Frame.admit problem.Frame sites
-            let all = if problem.Layout.IsJoint then everyResponse options problem sites else sites
+            let all =
+                if problem.Layout.IsJoint then everyResponse options problem sites else sites
             let! method, draws = draw isConditional options fit (all, grid)
 
             let own (response: int) =
-                if problem.Layout.IsJoint then draws |> Array.map (fun values -> Array.sub values (response * sites.Count) sites.Count) else draws
+                if problem.Layout.IsJoint then
+                    draws |> Array.map (fun values -> Array.sub values (response * sites.Count) sites.Count)
+                else
+                    draws
 
-            return! Array.indexed problem.Survey.Scales |> Require.each (fun (response, scale) -> finish sites scale (method, own response))
+            return!
+                Array.indexed problem.Survey.Scales
+                |> Require.each (fun (response, scale) -> finish sites scale (method, own response))
         }
 
-    let internal ofFit (isConditional: bool) (options: SimulationOptions) (fit: Fit) (targets: Targets) : Result<Simulations, GeostatError> =
-        ofResponses isConditional options fit targets |> Result.map (fun all -> all[fit.Problem.Survey.Focus])
+    let internal ofFit
+        (isConditional: bool)
+        (options: SimulationOptions)
+        (fit: Fit)
+        (targets: Targets)
+        : Result<Simulations, GeostatError> =
+        ofResponses isConditional options fit targets
+        |> Result.map (fun all -> all[fit.Problem.Survey.Focus])
 
     let internal ofFixedModel
         (options: SimulationOptions)
@@ -210,7 +229,11 @@ module Simulation =
             do! check options sites.Count 0
             do! Require.parameter (Double.IsFinite mean) "The mean" mean "it must be a finite number"
             do! Sites.check sites
-            do! Require.suitable sites.Stack.IsNone "The sites are those of several responses." "Simulate from their fit."
+            do!
+                Require.suitable
+                    sites.Stack.IsNone
+                    "The sites are those of several responses."
+                    "Simulate from their fit."
             let! layout = ParameterLayout.create sites model
             let! values = ParameterLayout.givenValues layout
             let! points = GaussianFields.pointsOf (Frame.ofSites sites) layout sites
@@ -236,8 +259,16 @@ module Simulation =
 
     /// Simulations of every response of a joint fit, by name, given the data or not. Those at one position in each list
     /// belong together, and have the fitted correlations.
-    let jointly (isConditional: bool) (options: SimulationOptions) (domain: SimulationDomain) (fit: Fit) : Result<(string * Simulations) list, GeostatError> =
-        Require.suitable fit.Problem.Layout.IsJoint "The fit has one response." "Use Simulation.conditional or Simulation.unconditional."
+    let jointly
+        (isConditional: bool)
+        (options: SimulationOptions)
+        (domain: SimulationDomain)
+        (fit: Fit)
+        : Result<(string * Simulations) list, GeostatError> =
+        Require.suitable
+            fit.Problem.Layout.IsJoint
+            "The fit has one response."
+            "Use Simulation.conditional or Simulation.unconditional."
         |> Result.bind (fun () -> resolve domain)
         |> Result.bind (ofResponses isConditional options fit)
         |> Result.map (List.ofArray >> List.zip fit.Problem.Survey.Responses)

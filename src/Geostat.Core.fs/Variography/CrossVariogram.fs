@@ -26,12 +26,23 @@ type CrossVariogramBin =
 module CrossVariogram =
     /// The variogram of each response's least-squares residuals, and the cross-variogram of each pair over the samples
     /// that have both. A pair with no such samples has no bins.
-    let empirical (options: VariogramOptions) (trend: Trend) (survey: Survey) : Result<CrossVariogramBin list, GeostatError> =
+    let empirical
+        (options: VariogramOptions)
+        (trend: Trend)
+        (survey: Survey)
+        : Result<CrossVariogramBin list, GeostatError> =
         result {
-            do! Require.suitable survey.Sites.Stack.IsSome "A cross-variogram needs several responses." "Put them together (Survey.combine)."
+            do!
+                Require.suitable
+                    survey.Sites.Stack.IsSome
+                    "A cross-variogram needs several responses."
+                    "Put them together (Survey.combine)."
             let! design = Design.create trend survey
             let stack, residuals = survey.Sites.Stack.Value, design.Residuals
-            let common = { options with Cutoff = Some(Variogram.cutoffOf options (Frame.place design.Spec.Frame survey.Sites)) }
+            let common =
+                { options with
+                    Cutoff = Some(Variogram.cutoffOf options (Frame.place design.Spec.Frame survey.Sites))
+                }
 
             let binsOf (positions: int[]) (values: float[]) =
                 Survey.create { Sites.select positions survey.Sites with Stack = None } values
@@ -40,10 +51,17 @@ module CrossVariogram =
 
             // A product is a quarter of the difference of two squares, in units that make neither response swamp the other.
             let between (first: int, second: int) =
-                let partners = Stack.positions second stack |> Array.map (fun j -> stack.SampleOf[j], j) |> dict
-                let own = Stack.positions first stack |> Array.filter (fun i -> partners.ContainsKey stack.SampleOf[i])
-                let x, y = Vectors.pick own residuals, own |> Array.map (fun i -> residuals[partners[stack.SampleOf[i]]])
-                let ratio = if Vectors.inner y y > 0.0 && Vectors.inner x x > 0.0 then sqrt (Vectors.inner x x / Vectors.inner y y) else 1.0
+                let partners =
+                    Stack.positions second stack |> Array.map (fun j -> stack.SampleOf[j], j) |> dict
+                let own =
+                    Stack.positions first stack |> Array.filter (fun i -> partners.ContainsKey stack.SampleOf[i])
+                let x, y =
+                    Vectors.pick own residuals, own |> Array.map (fun i -> residuals[partners[stack.SampleOf[i]]])
+                let ratio =
+                    if Vectors.inner y y > 0.0 && Vectors.inner x x > 0.0 then
+                        sqrt (Vectors.inner x x / Vectors.inner y y)
+                    else
+                        1.0
 
                 let bin (sum: VariogramBin) (difference: VariogramBin) : CrossVariogramBin =
                     {
@@ -63,7 +81,13 @@ module CrossVariogram =
                     |> Result.map (fun both -> List.map2 bin both[0] both[1])
 
             let count = stack.Responses.Length
-            let! bins = [ for a in 0 .. count - 1 do for b in a .. count - 1 -> a, b ] |> Require.each between |> Result.map List.concat
+            let! bins =
+                [
+                    for a in 0 .. count - 1 do
+                        for b in a .. count - 1 -> a, b
+                ]
+                |> Require.each between
+                |> Result.map List.concat
             do! Variogram.requirePairs common.Cutoff.Value bins
             return bins
         }

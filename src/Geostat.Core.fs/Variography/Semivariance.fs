@@ -57,7 +57,14 @@ module internal Semivariance =
 
     /// Between two observations at these distances along a direction, of a pair of responses and a lag in time apart.
     /// At no lag that is the nugget.
-    let apart (responses: int * int) (timeLag: float) (space: Space) (field: Field) (bearing: Bearing) (distances: seq<float>) : Result<float[], GeostatError> =
+    let apart
+        (responses: int * int)
+        (timeLag: float)
+        (space: Space)
+        (field: Field)
+        (bearing: Bearing)
+        (distances: seq<float>)
+        : Result<float[], GeostatError> =
         result {
             let distances = Array.ofSeq distances
             do! Bearing.check space bearing

@@ -28,21 +28,30 @@ module SpaceTimeVariogram =
     /// The time from one round to the next: the shortest gap if all times lie on such steps and many share each, and
     /// otherwise what gives a round about as many observations across as there are rounds.
     let private stepOf (sites: Sites) (times: float[]) : float =
-        let distinct, usual = Array.sort (Array.distinct times), (Spread.ofTimes sites.Axes times).Interval
-        let shortest = Array.pairwise distinct |> Array.map (fun (a, b) -> b - a) |> Array.min
-        let isOnStep (time: float) = abs (System.Math.IEEERemainder(time - distinct[0], shortest)) < 1e-3 * shortest
+        let distinct, usual =
+            Array.sort (Array.distinct times), (Spread.ofTimes sites.Axes times).Interval
+        let shortest =
+            Array.pairwise distinct |> Array.map (fun (a, b) -> b - a) |> Array.min
+        let isOnStep (time: float) =
+            abs (System.Math.IEEERemainder(time - distinct[0], shortest)) < 1e-3 * shortest
         if shortest > 0.25 * usual && Array.forall isOnStep distinct then shortest else usual
 
     /// The variogram of the least-squares residuals at lags of 0, 1, 2, 4 and 8 rounds. Times that are not evenly
     /// spaced are rounded to even steps first.
-    let empirical (options: VariogramOptions) (trend: Trend) (survey: Survey) : Result<SpaceTimeVariogramBin list, GeostatError> =
+    let empirical
+        (options: VariogramOptions)
+        (trend: Trend)
+        (survey: Survey)
+        : Result<SpaceTimeVariogramBin list, GeostatError> =
         result {
             let! binning = Variogram.binning options trend survey
             let! times = Sites.times survey.Sites
             let start, finish = Array.min times, Array.max times
             do! Require.suitable (finish > start) "All observations have one time." "Make a variogram in space alone."
             let step = stepOf survey.Sites times
-            let rounds = binning.Paired |> Array.map (Array.groupBy (fun i -> round ((times[i] - start) / step)) >> Map.ofArray)
+            let rounds =
+                binning.Paired
+                |> Array.map (Array.groupBy (fun i -> round ((times[i] - start) / step)) >> Map.ofArray)
 
             // The pairs between two rounds are those of both together, less those within each.
             let sumsAt (lag: int) =
@@ -57,7 +66,8 @@ module SpaceTimeVariogram =
                 if lag = 0 then
                     binning.SumsWithin earlier
                 else
-                    (binning.SumsWithin(Array.append earlier later), binning.SumsWithin(Array.map2 Array.append earlier later))
+                    (binning.SumsWithin(Array.append earlier later),
+                     binning.SumsWithin(Array.map2 Array.append earlier later))
                     ||> Array.map2 (Vectors.plus -1.0)
 
             let bins: SpaceTimeVariogramBin list =

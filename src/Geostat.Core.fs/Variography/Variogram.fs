@@ -252,7 +252,8 @@ module Variogram =
         ]
 
     /// The longest distance, by default a third of the diagonal of the box round the sites.
-    let internal cutoffOf (options: VariogramOptions) (axes: float[][]) : float = defaultArg options.Cutoff (diagonal axes / 3.0)
+    let internal cutoffOf (options: VariogramOptions) (axes: float[][]) : float =
+        defaultArg options.Cutoff (diagonal axes / 3.0)
 
     let internal binning (options: VariogramOptions) (trend: Trend) (survey: Survey) : Result<Binning, GeostatError> =
         result {
@@ -282,7 +283,15 @@ module Variogram =
                         yield! List.choose (binAt options.Estimator bearing own) [ first..count ]
                 ]
 
-            return { Longest = cutoff; Width = width; Diagonal = diagonal; Paired = groups; SumsWithin = sumsWithin; BinsFrom = binsFrom }
+            return
+                {
+                    Longest = cutoff
+                    Width = width
+                    Diagonal = diagonal
+                    Paired = groups
+                    SumsWithin = sumsWithin
+                    BinsFrom = binsFrom
+                }
         }
 
     let internal requirePairs (cutoff: float) (bins: 'Bin list) : Result<unit, GeostatError> =
@@ -306,7 +315,10 @@ module Variogram =
                 Variogram(
                     survey.Sites,
                     bins,
-                    coincident, binning.Longest, binning.Width, used,
+                    coincident,
+                    binning.Longest,
+                    binning.Width,
+                    used,
                     warnings (survey.Count, used) coincident isWorldwide
                 )
         }

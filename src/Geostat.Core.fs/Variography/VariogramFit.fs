@@ -232,7 +232,11 @@ module VariogramFit =
         result {
             let bins = Array.ofList variogram.Bins
             let! layout = ParameterLayout.create variogram.Sites model
-            do! Require.suitable layout.Form.IsNone "A model in time cannot be fitted to a variogram in space." "Fit it by its likelihood."
+            do!
+                Require.suitable
+                    layout.Form.IsNone
+                    "A model in time cannot be fitted to a variogram in space."
+                    "Fit it by its likelihood."
             do! check layout bins
             let distances, sill =
                 bins |> Array.map _.Distance, bins |> Array.averageBy _.Semivariance

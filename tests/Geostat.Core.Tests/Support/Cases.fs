@@ -25,7 +25,7 @@ let sitesIn dimension count (seed: int) =
 let private start low high = between low high |> Gen.map StartAt
 let private range = start 0.8 6.0
 
-let private anisotropy dimension =
+let anisotropy dimension =
     let along axis =
         if axis < dimension then range else Gen.constant Free
     Gen.oneof

@@ -15,7 +15,7 @@ let private given parameter =
 
 let private radians parameter = given parameter * Math.PI / 180.0
 
-let private components anisotropy (h: float[]) =
+let components anisotropy (h: float[]) =
     match anisotropy with
     | Isotropic range -> h |> Array.map (fun x -> x / given range)
     | AlongAxes(x, y, z) -> h |> Array.mapi (fun axis lag -> lag / given [| x; y; z |].[axis])
@@ -30,7 +30,7 @@ let private components anisotropy (h: float[]) =
         let y, z = rotate (radians rake) (y, z)
         [| x / given range; y / given minor; z / given vertical |]
 
-let private distance (geometry: Geometry) h =
+let distance (geometry: Geometry) h =
     let exponent =
         match geometry.Metric with
         | Euclidean -> 2.0
@@ -38,13 +38,13 @@ let private distance (geometry: Geometry) h =
         | Minkowski exponent -> exponent
     (components geometry.Anisotropy h |> Array.sumBy (fun u -> abs u ** exponent)) ** (1.0 / exponent)
 
-let private matern nu r =
+let matern nu r =
     if r = 0.0 then
         1.0
     else
         r ** nu * SpecialFunctions.BesselK(nu, r) / (2.0 ** (nu - 1.0) * SpecialFunctions.Gamma nu)
 
-let private correlation family r =
+let correlation family r =
     match family with
     | Exponential -> exp -r
     | Gaussian -> exp (-r * r)

@@ -163,12 +163,15 @@ module internal Priors =
             shape.UsualPrior(lowest, highest),
             "the " + shape.Word,
             ((if lowest > 0.0 then lowest else Parameterization.LeastPower), highest)
-        | PriorSubject.Shape, Role.Between(lowest, highest) -> Prior.uniform lowest highest, "the parameter itself", (lowest, highest)
+        | PriorSubject.Shape, Role.Between(lowest, highest) ->
+            Prior.uniform lowest highest, "the parameter itself", (lowest, highest)
         | PriorSubject.Shape, Role.TimeRange ->
             let inTime = spread.InTime.Value
 
             // Its middle 95% runs from below the interval between rounds to beyond the duration.
-            Prior.logNormal (rounded (sqrt (inTime.Interval * inTime.Duration))) (rounded (1.0 + 0.25 * log (inTime.Duration / inTime.Interval))),
+            Prior.logNormal
+                (rounded (sqrt (inTime.Interval * inTime.Duration)))
+                (rounded (1.0 + 0.25 * log (inTime.Duration / inTime.Interval))),
             "the parameter itself",
             (Parameterization.LeastSpacings * inTime.Interval, Parameterization.MostExtents * inTime.Duration)
         | PriorSubject.Shape, Role.OfResponse(lowest, highest) ->

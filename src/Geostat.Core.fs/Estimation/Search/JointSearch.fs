@@ -19,14 +19,21 @@ let private Geometries = 2
 let private Steps = 50
 
 /// The likelihood of one response by itself, on its part of a sample, and its best values.
-let private separateFit (execution: Execution) (problem: Problem) (sample: Sample) (response: int) : Result<Objective * float[], GeostatError> =
+let private separateFit
+    (execution: Execution)
+    (problem: Problem)
+    (sample: Sample)
+    (response: int)
+    : Result<Objective * float[], GeostatError> =
     let own = Sample.select (Stack.positions response sample.Points.Stack.Value) sample
     let means = min 1 problem.Design.Rank
 
     let alone: Sample =
         {
             Points = { own.Points with Stack = None }
-            Data = Matrix.init (means + 1) own.Points.Count (fun row i -> if row < means then 1.0 else own.Data[own.Data.Rows - 1, i])
+            Data =
+                Matrix.init (means + 1) own.Points.Count (fun row i ->
+                    if row < means then 1.0 else own.Data[own.Data.Rows - 1, i])
         }
 
     ParameterLayout.create { problem.Survey.Sites with Stack = None } (Sum(Covariance.parts problem.Layout.Model))
@@ -42,7 +49,8 @@ let private separateFit (execution: Execution) (problem: Problem) (sample: Sampl
                 Parameterization = Parameterization.working layout problem.Spread variances
             }
 
-        let objective, start = Surrogate.objective execution single alone, Start.values single alone false
+        let objective, start =
+            Surrogate.objective execution single alone, Start.values single alone false
 
         match Search.maxima (Execution.quiet execution) objective Steps (start :: Restarts.flattened single start) with
         | best :: _ -> objective, single.Parameterization.Values best.Point.Coordinates
@@ -50,8 +58,10 @@ let private separateFit (execution: Execution) (problem: Problem) (sample: Sampl
 
 /// The correlation of two responses' residuals where they share a sample, drawn to zero if few do.
 let private residualCorrelation (sample: Sample) (first: int) (second: int) : float =
-    let stack, residuals = sample.Points.Stack.Value, Matrix.row (sample.Data.Rows - 1) sample.Data
-    let seen = Stack.positions first stack |> Array.map (fun i -> stack.SampleOf[i], residuals[i]) |> Map.ofArray
+    let stack, residuals =
+        sample.Points.Stack.Value, Matrix.row (sample.Data.Rows - 1) sample.Data
+    let seen =
+        Stack.positions first stack |> Array.map (fun i -> stack.SampleOf[i], residuals[i]) |> Map.ofArray
 
     let x, y =
         Stack.positions second stack
@@ -59,7 +69,10 @@ let private residualCorrelation (sample: Sample) (first: int) (second: int) : fl
         |> Array.unzip
 
     let spread = sqrt (Vectors.inner x x) * sqrt (Vectors.inner y y)
-    if spread > 0.0 then Vectors.inner x y / spread * float x.Length / (float x.Length + 5.0) else 0.0
+    if spread > 0.0 then
+        Vectors.inner x y / spread * float x.Length / (float x.Length + 5.0)
+    else
+        0.0
 
 /// Starting values: one response's geometry, and each response's best variances under it.
 let starts (execution: Execution) (problem: Problem) (sample: Sample) : Result<float[] list, GeostatError> =
@@ -67,12 +80,14 @@ let starts (execution: Execution) (problem: Problem) (sample: Sample) : Result<f
 
     let under (fits: (Objective * float[])[]) (leader: float[]) =
         let labels = (fst fits[0]).Problem.Layout.Slots |> Array.map _.Name
-        let isShared (name: string) = slots |> Array.exists (fun slot -> slot.Name = name)
+        let isShared (name: string) =
+            slots |> Array.exists (fun slot -> slot.Name = name)
 
         let heights, own =
             fits
             |> Array.map (fun (objective, values) ->
-                let moved = Array.map3 (fun name led value -> if isShared name then led else value) labels leader values
+                let moved =
+                    Array.map3 (fun name led value -> if isShared name then led else value) labels leader values
 
                 match Objective.settleVariances objective (0.01, 10) (Objective.locate objective.Problem moved) with
                 | Ok point -> point.Height, objective.Problem.Parameterization.Values point.Coordinates
@@ -80,7 +95,8 @@ let starts (execution: Execution) (problem: Problem) (sample: Sample) : Result<f
             |> Array.unzip
 
         let guess (slot: Slot) =
-            let valueIn (response: int) = own[response][System.Array.IndexOf(labels, slot.Label.Name)]
+            let valueIn (response: int) =
+                own[response][System.Array.IndexOf(labels, slot.Label.Name)]
 
             match slot.Pair with
             | Some(a, b) when a <> b -> Shrinkage * residualCorrelation sample a b
@@ -88,12 +104,19 @@ let starts (execution: Execution) (problem: Problem) (sample: Sample) : Result<f
             | Some(a, _) -> valueIn a
             | None -> valueIn 0
 
-        Array.sum heights, slots |> Array.map (fun slot -> ParameterLayout.given slot |> Option.defaultWith (fun () -> guess slot))
+        Array.sum heights,
+        slots
+        |> Array.map (fun slot -> ParameterLayout.given slot |> Option.defaultWith (fun () -> guess slot))
 
     Workers.init execution problem.Variances.Length (separateFit (Execution.serial execution) problem sample)
     |> Require.each id
     |> Result.map (fun fits ->
-        fits |> Array.map (snd >> under fits) |> Array.sortBy (fun (height, _) -> -height) |> Array.truncate Geometries |> Array.map snd |> List.ofArray)
+        fits
+        |> Array.map (snd >> under fits)
+        |> Array.sortBy (fun (height, _) -> -height)
+        |> Array.truncate Geometries
+        |> Array.map snd
+        |> List.ofArray)
 
 /// Where a variance is zero its correlations have no score, so a climb cannot see whether it would gain with other
 /// ones. This gives those variances a start again, if there are any.
@@ -103,12 +126,17 @@ let revived (problem: Problem) (coordinates: float[]) : float[] list =
     [
         if (ParameterLayout.moot problem.Layout values).Length > 0 then
             (problem.Layout.Slots, ParameterLayout.tidy problem.Layout values)
-            ||> Array.map2 (fun slot value -> if slot.IsFree && slot.Role.IsLinear && value = 0.0 then LeastShare * problem.VarianceOf slot else value)
+            ||> Array.map2 (fun slot value ->
+                if slot.IsFree && slot.Role.IsLinear && value = 0.0 then
+                    LeastShare * problem.VarianceOf slot
+                else
+                    value)
             |> Objective.locate problem
     ]
 
 /// The tops that climbs from the starts lead to, highest first.
 let maxima (objective: Objective) (iterations: int) (starts: float[] list) : LocalMaximum list =
     match Search.climbAll objective iterations (List.map (Objective.locate objective.Problem) starts) [] with
-    | best :: _ as found -> Search.climbAll objective iterations (revived objective.Problem best.Point.Coordinates) found
+    | best :: _ as found ->
+        Search.climbAll objective iterations (revived objective.Problem best.Point.Coordinates) found
     | [] -> []

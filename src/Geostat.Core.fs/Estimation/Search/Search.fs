@@ -181,10 +181,13 @@ let private timeStarts (problem: Problem) (values: float[]) : float[] list =
     [
         for inTime in Option.toList problem.Spread.InTime do
             for range in [ inTime.Interval; 0.3 * inTime.Duration ] do
-                let isFar (slot: Slot) (value: float) = slot.IsFree && slot.Role.IsTimeRange && abs (log (value / range)) > log 4.0
+                let isFar (slot: Slot) (value: float) =
+                    slot.IsFree && slot.Role.IsTimeRange && abs (log (value / range)) > log 4.0
 
                 if Array.exists2 isFar slots values then
-                    (slots, values) ||> Array.map2 (fun slot value -> if isFar slot value then range else value) |> Objective.locate problem
+                    (slots, values)
+                    ||> Array.map2 (fun slot value -> if isFar slot value then range else value)
+                    |> Objective.locate problem
     ]
 
 /// In a small survey, maxima that differ in range, anisotropy and nugget at once are common, and no scan along one of

@@ -82,8 +82,7 @@ let values (problem: Problem) (sample: Sample) (reversed: bool) : float[] =
     let guess (slot: Slot) =
         match slot.Role with
         | Role.Nugget -> problem.VarianceOf slot * nuggetShare
-        | Role.Shape(lowest, highest) ->
-            (ParameterLayout.shapeParameter layout slot).Initial(lowest, highest)
+        | Role.Shape(lowest, highest) -> (ParameterLayout.shapeParameter layout slot).Initial(lowest, highest)
         | Role.Between(lowest, highest) -> 0.5 * (lowest + highest)
         | Role.TimeRange ->
             let inTime = problem.Spread.InTime.Value

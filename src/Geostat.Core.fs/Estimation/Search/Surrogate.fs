@@ -96,15 +96,22 @@ let sample (problem: Problem) : Sample =
             1
         else
             max 1 (Array.sumBy (fun (group: int[]) -> min budget group.Length) groups / MostPoints)
-    let axes = if problem.Layout.Form.IsSome then Proximity.place (Proximity.even problem.Spread) problem.Points else problem.Points.Axes
+    let axes =
+        if problem.Layout.Form.IsSome then
+            Proximity.place (Proximity.even problem.Spread) problem.Points
+        else
+            problem.Points.Axes
 
     let chosen =
         match problem.Points.Stack with
         | Some stack -> ofSamples axes stack
-        | None -> [| 0..stride .. groups.Length - 1 |] |> Array.collect (fun group -> subset budget axes groups[group])
+        | None ->
+            [| 0..stride .. groups.Length - 1 |]
+            |> Array.collect (fun group -> subset budget axes groups[group])
 
     let means = min p problem.Variances.Length
-    let responseOf (i: int) = problem.Points.Stack |> Option.fold (fun _ stack -> stack.ResponseOf[i]) 0
+    let responseOf (i: int) =
+        problem.Points.Stack |> Option.fold (fun _ stack -> stack.ResponseOf[i]) 0
     if chosen.Length = problem.Points.Count && p <= MostColumns then
         problem.Sample
     else
@@ -121,5 +128,9 @@ let sample (problem: Problem) : Sample =
 let objective (execution: Execution) (problem: Problem) (sample: Sample) : Objective =
     let groups =
         let isPlain = not problem.Layout.IsJoint && problem.Layout.Form.IsNone
-        Engines.conditionings execution sample (if isPlain then Neighbours else Neighbours + Neighbours / 2) (NeighbourMetric.isotropic problem)
+        Engines.conditionings
+            execution
+            sample
+            (if isPlain then Neighbours else Neighbours + Neighbours / 2)
+            (NeighbourMetric.isotropic problem)
     { Problem = problem; Evaluator = Vecchia.evaluator execution groups }

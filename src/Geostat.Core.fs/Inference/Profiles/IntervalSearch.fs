@@ -78,7 +78,8 @@ module internal IntervalSearch =
                 (if lowest > 0.0 then bound lowest else nearZero Parameterization.LeastPower)
                 (bound highest)
         | role ->
-            let usual = problem.VarianceOf layout.Slots[slot] / (if role.IsSlope then spread.Extent else 1.0)
+            let usual =
+                problem.VarianceOf layout.Slots[slot] / (if role.IsSlope then spread.Extent else 1.0)
             let size = if estimate > 0.0 then estimate else usual
             logarithmic
                 ((if role.IsNugget || role.IsEffect then 0.3 else 0.02) * size)

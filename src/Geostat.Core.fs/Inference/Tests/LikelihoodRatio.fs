@@ -219,10 +219,16 @@ module internal LikelihoodRatio =
         }
 
     /// Tests whether the parameters that a hypothesis reports are all zero.
-    let againstZeros (options: RatioOptions) (hypothesis: string * (Slot -> bool) * GeostatError) (full: Fit) : Result<RatioTest, GeostatError> =
+    let againstZeros
+        (options: RatioOptions)
+        (hypothesis: string * (Slot -> bool) * GeostatError)
+        (full: Fit)
+        : Result<RatioTest, GeostatError> =
         let layout, (_, isTested, _) = full.Problem.Layout, hypothesis
 
-        ParameterLayout.withSettings (fun i -> if isTested layout.Slots[i] then Fixed 0.0 else layout.Slots[i].Setting) layout
+        ParameterLayout.withSettings
+            (fun i -> if isTested layout.Slots[i] then Fixed 0.0 else layout.Slots[i].Setting)
+            layout
         |> ParameterLayout.like layout full.Likelihood.Survey.Sites
         |> Result.bind (fun simpler -> againstSimpler options hypothesis simpler full.Results.Values full)
 

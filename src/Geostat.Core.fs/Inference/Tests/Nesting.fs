@@ -143,7 +143,8 @@ module internal Nesting =
 
     /// A separable surface is a product-sum without its other two terms. Otherwise the forms must be the same.
     let private ofTime (simple: ParameterLayout) (inner: SurfaceLayout) (outer: SurfaceLayout) : Demands =
-        let own (quantity: Quantity) = inner.Slots.TryFind quantity |> Option.map (reduced simple)
+        let own (quantity: Quantity) =
+            inner.Slots.TryFind quantity |> Option.map (reduced simple)
 
         match inner.InTime, outer.InTime with
         | None, None -> Some []
@@ -152,12 +153,21 @@ module internal Nesting =
                 if family.Key = widerFamily.Key then
                     Some(defaultArg (own Quantity.TimeShape) one)
                 else
-                    family.SpecialCaseOf |> List.tryPick (fun (other, shape) -> if other.Key = widerFamily.Key then Some(Reduced.Constant shape) else None)
+                    family.SpecialCaseOf
+                    |> List.tryPick (fun (other, shape) ->
+                        if other.Key = widerFamily.Key then Some(Reduced.Constant shape) else None)
 
             shape
             |> Option.map (fun shape ->
                 [
-                    for quantity in [ Quantity.TimeRange; Quantity.TimeShape; Quantity.SpaceVariance; Quantity.TimeVariance; Quantity.Interaction ] do
+                    for quantity in
+                        [
+                            Quantity.TimeRange
+                            Quantity.TimeShape
+                            Quantity.SpaceVariance
+                            Quantity.TimeVariance
+                            Quantity.Interaction
+                        ] do
                         for slot in Option.toList (outer.Slots.TryFind quantity) ->
                             slot, (if quantity.IsTimeShape then shape else defaultArg (own quantity) zero)
                 ])
@@ -165,22 +175,30 @@ module internal Nesting =
 
     /// The variances and correlations of several responses, which either model may lack.
     let private ofCoregion (simple: ParameterLayout) (inner: Coregion option) (outer: Coregion option) : Demands =
-        let slots (coregion: Coregion) = Array.append coregion.Variances (Array.concat coregion.Correlations)
+        let slots (coregion: Coregion) =
+            Array.append coregion.Variances (Array.concat coregion.Correlations)
 
         match inner, outer with
-        | Some kept, Some wider -> Some(List.ofArray (Array.zip (slots wider) (slots kept |> Array.map (reduced simple))))
+        | Some kept, Some wider ->
+            Some(List.ofArray (Array.zip (slots wider) (slots kept |> Array.map (reduced simple))))
         | None, Some wider -> Some [ for slot in wider.Variances -> slot, zero ]
         | Some kept, None -> together (kept.Variances |> Seq.map (fun slot -> ofVariance simple (Some slot) None))
         | None, None -> Some []
 
     /// `ofFamily` for the smoothness of each response in turn, where either surface has one for each.
-    let private ofFamilies (simple: ParameterLayout) (inner: SurfaceLayout) (full: ParameterLayout) (outer: SurfaceLayout) : Demands =
+    let private ofFamilies
+        (simple: ParameterLayout)
+        (inner: SurfaceLayout)
+        (full: ParameterLayout)
+        (outer: SurfaceLayout)
+        : Demands =
         let seenBy (response: int) (surface: SurfaceLayout) =
             match surface.Coregion |> Option.bind (_.Smoothnesses >> Array.tryItem response) with
             | Some slot -> { surface with Slots = surface.Slots.Add(Quantity.Shape, slot) }
             | None -> surface
 
-        Seq.init (max 1 full.Responses.Length) (fun response -> ofFamily simple (seenBy response inner) full (seenBy response outer))
+        Seq.init (max 1 full.Responses.Length) (fun response ->
+            ofFamily simple (seenBy response inner) full (seenBy response outer))
         |> together
 
     /// `places` gives the fuller model's surface for each of the simpler model's.
@@ -199,7 +217,14 @@ module internal Nesting =
                         ofGeometry simple kept full surface
                     ]
             | None -> Some [ for slot in ParameterLayout.varianceSlots full surface -> slot, zero ]
-        together (Seq.append [ ofVariance simple inner.Nugget outer.Nugget; ofCoregion simple inner.SharedNoise outer.SharedNoise ] (Seq.mapi ofSurface outer.Surfaces))
+        together (
+            Seq.append
+                [
+                    ofVariance simple inner.Nugget outer.Nugget
+                    ofCoregion simple inner.SharedNoise outer.SharedNoise
+                ]
+                (Seq.mapi ofSurface outer.Surfaces)
+        )
 
     /// Random effects are the same if they divide the observations alike.
     let private ofEffects (simple: Problem) (full: Problem) : Demands =
@@ -238,7 +263,8 @@ module internal Nesting =
 
     let private isOnBound (slot: Slot) (source: Reduced option) : bool =
         match source, slot.Role with
-        | Some(Reduced.Constant value), (Role.Shape(lowest, highest) | Role.Between(lowest, highest)) -> value <= lowest || value >= highest
+        | Some(Reduced.Constant value), (Role.Shape(lowest, highest) | Role.Between(lowest, highest)) ->
+            value <= lowest || value >= highest
         | Some(Reduced.Constant value), role -> role.IsLinear && value = 0.0
         | _ -> false
 
@@ -273,7 +299,10 @@ module internal Nesting =
     let tryFind (simple: Problem) (full: Problem) : Nesting option =
         let inner, outer = simple.Layout, full.Layout
         let kept = inner.Fields[0].Surfaces.Length
-        if inner.Responses = outer.Responses && (simple.Points.Groups = full.Points.Groups || (kept = 0 && inner.Grouping.IsNone)) then
+        if
+            inner.Responses = outer.Responses
+            && (simple.Points.Groups = full.Points.Groups || (kept = 0 && inner.Grouping.IsNone))
+        then
             let effects = together [ ofEffects simple full; ofResponse simple full ]
             arrangements kept (List.init outer.Fields[0].Surfaces.Length id)
             |> List.tryPick (fun places ->

@@ -15,7 +15,8 @@ type private Side =
     }
 
 let private side (execution: Execution) (correlations: Kernel) (points: Points) : Side =
-    let n, lags, moving = points.Count, Assembly.workspace correlations, correlations.Fields[0].Coordinates
+    let n, lags, moving =
+        points.Count, Assembly.workspace correlations, correlations.Fields[0].Coordinates
     let matrix, changes = Matrix(n, n), moving |> Array.map (fun _ -> Matrix(n, n))
 
     for row in 0 .. n - 1 do
@@ -27,7 +28,9 @@ let private side (execution: Execution) (correlations: Kernel) (points: Points) 
             for k, change in Array.zip moving changes do
                 System.Array.Copy(lags.Derivatives[k], 0, change.Data, change.Start row + first, count)
 
-    let eigen = MathNet.Numerics.LinearAlgebra.CreateMatrix.DenseOfRowArrays(Matrix.toRows matrix).Evd MathNet.Numerics.LinearAlgebra.Symmetricity.Symmetric
+    let eigen =
+        MathNet.Numerics.LinearAlgebra.CreateMatrix.DenseOfRowArrays(Matrix.toRows matrix).Evd
+            MathNet.Numerics.LinearAlgebra.Symmetricity.Symmetric
     let basis = Matrix.ofRows n (eigen.EigenVectors.ToColumnArrays())
 
     {
@@ -38,17 +41,22 @@ let private side (execution: Execution) (correlations: Kernel) (points: Points) 
                 Array.tryFindIndex ((=) k) moving
                 |> Option.map (Array.get changes)
                 |> Option.filter (fun change -> Vectors.inner change.Data change.Data > 0.0)
-                |> Option.map (fun change -> Product.transposed execution (Product.transposed execution basis change) basis))
+                |> Option.map (fun change ->
+                    Product.transposed execution (Product.transposed execution basis change) basis))
     }
 
 /// The kernel of the surface's correlation.
 let private correlationsOf (kernel: Kernel) : Kernel =
     let field = kernel.Fields[0]
     let surface = field.Surfaces[0]
-    let derivatives = surface.Derivatives |> Array.map (fun change -> { change with Scale = 0.0 })
-    { kernel with Fields = [| { field with Surfaces = [| { surface with Scale = 1.0; Derivatives = derivatives } |] } |] }
+    let derivatives =
+        surface.Derivatives |> Array.map (fun change -> { change with Scale = 0.0 })
+    { kernel with
+        Fields = [| { field with Surfaces = [| { surface with Scale = 1.0; Derivatives = derivatives } |] } |]
+    }
 
-let private transpose (matrix: Matrix) : Matrix = Matrix.init matrix.Columns matrix.Rows (fun i j -> matrix[j, i])
+let private transpose (matrix: Matrix) : Matrix =
+    Matrix.init matrix.Columns matrix.Rows (fun i j -> matrix[j, i])
 
 /// V in the eigenvectors. A vector over the observations is a table there, with a row for each station.
 [<NoEquality; NoComparison>]
@@ -57,28 +65,40 @@ type private Diagonal = { Space: Side; Time: Side; Variance: float; Pivots: Matr
 let inline private tabulate (diagonal: Diagonal) ([<InlineIfLambda>] entry: int -> int -> float) : Matrix =
     Matrix.init diagonal.Pivots.Rows diagonal.Pivots.Columns entry
 
-let private stack (tables: Matrix[]) : Matrix = Matrix.ofRows tables[0].Data.Length (tables |> Array.map _.Data)
+let private stack (tables: Matrix[]) : Matrix =
+    Matrix.ofRows tables[0].Data.Length (tables |> Array.map _.Data)
 
 /// What a coordinate adds to the diagonal of V through the variance and the nugget.
 let private plainChange (field: Field) (diagonal: Diagonal) (k: int) : Matrix =
-    let ofVariance = field.Surfaces[0].Derivatives |> Array.sumBy (fun change -> if change.Coordinate = k then change.Scale else 0.0)
+    let ofVariance =
+        field.Surfaces[0].Derivatives
+        |> Array.sumBy (fun change -> if change.Coordinate = k then change.Scale else 0.0)
     let ofNugget = if field.Nugget.Coordinate = k then field.Nugget.Derivative else 0.0
     tabulate diagonal (fun i j -> ofVariance * diagonal.Space.Eigenvalues[i] * diagonal.Time.Eigenvalues[j] + ofNugget)
 
 /// Vₖx, from the plain change along k and the parts that move S and T.
 let private image (execution: Execution) (diagonal: Diagonal) (k: int) (plain: Matrix) (x: Matrix) : Matrix =
-    let ofSpace = diagonal.Space.Changes[k] |> Option.map (fun change -> Product.transposed execution change (transpose x))
+    let ofSpace =
+        diagonal.Space.Changes[k]
+        |> Option.map (fun change -> Product.transposed execution change (transpose x))
     let ofTime = diagonal.Time.Changes[k] |> Option.map (Product.transposed execution x)
 
     tabulate diagonal (fun i j ->
         plain[i, j] * x[i, j]
-        + (if ofSpace.IsSome then diagonal.Variance * diagonal.Time.Eigenvalues[j] * ofSpace.Value[i, j] else 0.0)
-        + (if ofTime.IsSome then diagonal.Variance * diagonal.Space.Eigenvalues[i] * ofTime.Value[i, j] else 0.0))
+        + (if ofSpace.IsSome then
+               diagonal.Variance * diagonal.Time.Eigenvalues[j] * ofSpace.Value[i, j]
+           else
+               0.0)
+        + (if ofTime.IsSome then
+               diagonal.Variance * diagonal.Space.Eigenvalues[i] * ofTime.Value[i, j]
+           else
+               0.0))
 
 /// The diagonal of V⁻¹Vₖ.
 let private relativeChange (diagonal: Diagonal) (k: int) (plain: Matrix) : Matrix =
     let own (side: Side) =
-        Array.init side.Basis.Rows (fun i -> side.Changes[k] |> Option.fold (fun _ change -> diagonal.Variance * change[i, i]) 0.0)
+        Array.init side.Basis.Rows (fun i ->
+            side.Changes[k] |> Option.fold (fun _ change -> diagonal.Variance * change[i, i]) 0.0)
 
     let ofSpace, ofTime = own diagonal.Space, own diagonal.Time
 
@@ -101,18 +121,31 @@ let private traces (execution: Execution) (diagonal: Diagonal) (relative: Matrix
     let weighted (eigenvalue: int -> int -> float) =
         tabulate diagonal (fun i j -> diagonal.Variance * eigenvalue i j / diagonal.Pivots[i, j])
 
-    let ofSpace = offDiagonal diagonal.Space (weighted (fun _ j -> diagonal.Time.Eigenvalues[j]))
-    let ofTime = offDiagonal diagonal.Time (transpose (weighted (fun i _ -> diagonal.Space.Eigenvalues[i])))
+    let ofSpace =
+        offDiagonal diagonal.Space (weighted (fun _ j -> diagonal.Time.Eigenvalues[j]))
+    let ofTime =
+        offDiagonal diagonal.Time (transpose (weighted (fun i _ -> diagonal.Space.Eigenvalues[i])))
     let onDiagonal = Product.gram execution (stack relative)
     Matrix.init relative.Length relative.Length (fun k l -> onDiagonal[k, l] + ofSpace k l + ofTime k l)
 
 /// From the columns of V⁻¹[X y].
-let private derivatives (execution: Execution) (kernel: Kernel) (detail: Detail) (diagonal: Diagonal) (solved: Matrix[]) : Derivatives =
-    let plain, q = Array.init kernel.Coordinates (plainChange kernel.Fields[0] diagonal), solved.Length
-    let images = Array.indexed plain |> Array.collect (fun (k, own) -> Array.map (image execution diagonal k own) solved)
+let private derivatives
+    (execution: Execution)
+    (kernel: Kernel)
+    (detail: Detail)
+    (diagonal: Diagonal)
+    (solved: Matrix[])
+    : Derivatives =
+    let plain, q =
+        Array.init kernel.Coordinates (plainChange kernel.Fields[0] diagonal), solved.Length
+    let images =
+        Array.indexed plain
+        |> Array.collect (fun (k, own) -> Array.map (image execution diagonal k own) solved)
     let relative = Array.mapi (relativeChange diagonal) plain
     let cross = Product.transposed execution (stack images) (stack solved)
-    let whitened = images |> Array.map (fun own -> tabulate diagonal (fun i j -> own[i, j] / sqrt diagonal.Pivots[i, j]))
+    let whitened =
+        images
+        |> Array.map (fun own -> tabulate diagonal (fun i j -> own[i, j] / sqrt diagonal.Pivots[i, j]))
 
     {
         LogDeterminant = relative |> Array.map (fun table -> Array.sum table.Data)
@@ -134,18 +167,27 @@ let evaluator (execution: Execution) (network: Network) (sample: Sample) : Evalu
 
     fun kernel detail ->
         let field, both = kernel.Fields[0], [| network.Stations; network.Rounds |]
-        let sides = Workers.init execution 2 (fun k -> side (Execution.serial execution) (correlationsOf kernel) both[k])
+        let sides =
+            Workers.init execution 2 (fun k -> side (Execution.serial execution) (correlationsOf kernel) both[k])
         let space, time, variance = sides[0], sides[1], field.Surfaces[0].Scale
 
         let pivots =
-            Matrix.init space.Basis.Rows time.Basis.Rows (fun i j -> variance * space.Eigenvalues[i] * time.Eigenvalues[j] + field.Nugget.Variance)
+            Matrix.init space.Basis.Rows time.Basis.Rows (fun i j ->
+                variance * space.Eigenvalues[i] * time.Eigenvalues[j] + field.Nugget.Variance)
 
-        let diagonal, least = { Space = space; Time = time; Variance = variance; Pivots = pivots }, Matrix.toRows pivots |> Array.map Array.min |> Array.min
-        let weakest = least / (field.Sill + field.Nugget.Variance), sample.Points.Row(sample.Points.Count - 1)
+        let diagonal, least =
+            { Space = space; Time = time; Variance = variance; Pivots = pivots },
+            Matrix.toRows pivots |> Array.map Array.min |> Array.min
+        let weakest =
+            least / (field.Sill + field.Nugget.Variance), sample.Points.Row(sample.Points.Count - 1)
 
         if fst weakest > NeighbourBatch.LeastPivot then
-            let turned = tables |> Array.map (fun table -> Product.transposed execution (Product.transposed execution space.Basis table) time.Basis)
-            let over (divisor: float -> float) = turned |> Array.map (fun own -> tabulate diagonal (fun i j -> own[i, j] / divisor pivots[i, j]))
+            let turned =
+                tables
+                |> Array.map (fun table ->
+                    Product.transposed execution (Product.transposed execution space.Basis table) time.Basis)
+            let over (divisor: float -> float) =
+                turned |> Array.map (fun own -> tabulate diagonal (fun i j -> own[i, j] / divisor pivots[i, j]))
 
             Ok
                 {
@@ -153,7 +195,11 @@ let evaluator (execution: Execution) (network: Network) (sample: Sample) : Evalu
                     LogDeterminant = Matrix.toRows pivots |> Array.sumBy (Array.sumBy log)
                     Cross = Product.gram execution (stack (over sqrt))
                     Weakest = weakest
-                    Derivatives = if detail = Detail.Value then None else Some(derivatives execution kernel detail diagonal (over id))
+                    Derivatives =
+                        if detail = Detail.Value then
+                            None
+                        else
+                            Some(derivatives execution kernel detail diagonal (over id))
                 }
         else
             Error(GeostatError.NotPositiveDefinite(snd weakest))

@@ -16,13 +16,23 @@ module internal Network =
     /// The network of some points, if they are a complete one and the model is one separable surface.
     let tryOfPoints (layout: ParameterLayout) (points: Points) : Network option =
         if layout.Form = Some SpaceTime.Separable && layout.Surfaces.Length = 1 && layout.Effects.Length = 0 then
-            let (stations, stationOf), (rounds, roundOf) = Repeats.kinds points.Axes, Repeats.kinds [| points.Times |]
+            let (stations, stationOf), (rounds, roundOf) =
+                Repeats.kinds points.Axes, Repeats.kinds [| points.Times |]
 
-            if int64 stations.Length * int64 rounds.Length = int64 points.Count && (Repeats.pairs (Points.identity points)).Length = 0 then
+            if
+                int64 stations.Length * int64 rounds.Length = int64 points.Count
+                && (Repeats.pairs (Points.identity points)).Length = 0
+            then
                 Some
                     {
-                        Stations = { Points.ofAxes (Ordering.arrange stations points.Axes) with Times = Array.zeroCreate stations.Length }
-                        Rounds = { Points.ofAxes [| Array.zeroCreate rounds.Length |] with Times = Vectors.pick rounds points.Times }
+                        Stations =
+                            { Points.ofAxes (Ordering.arrange stations points.Axes) with
+                                Times = Array.zeroCreate stations.Length
+                            }
+                        Rounds =
+                            { Points.ofAxes [| Array.zeroCreate rounds.Length |] with
+                                Times = Vectors.pick rounds points.Times
+                            }
                         StationOf = stationOf
                         RoundOf = roundOf
                     }

@@ -24,10 +24,7 @@ module internal LatentSites =
                     yield! points.Levels |> Array.map (Array.map float)
                 |]
 
-        {
-            Distinct = { Points.select firsts points with KnownVariances = [||] }
-            SiteOf = siteOf
-        }
+        { Distinct = { Points.select firsts points with KnownVariances = [||] }; SiteOf = siteOf }
 
     /// The sum at each site of a value for each observation.
     let sum (sites: LatentSites) (values: float[]) : float[] =

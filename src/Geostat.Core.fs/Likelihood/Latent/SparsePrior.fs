@@ -96,7 +96,8 @@ module internal SparsePrior =
             let points = Points.select groups[group] (Points.bare sites)
             let proximity = Proximity.create metric[group] points
             let own = coarseToFine execution (proximity[0].Place points)
-            let nearest = Proximity.predecessors execution proximity size 0 (Points.select own points)
+            let nearest =
+                Proximity.predecessors execution proximity size 0 (Points.select own points)
             Workers.forEach execution ((own.Length + Run - 1) / Run) (fun item ->
                 Jit.optimizeNow ()
                 for k in item * Run .. min own.Length ((item + 1) * Run) - 1 do
@@ -132,7 +133,11 @@ module internal SparsePrior =
     let private sillChange (field: Field) (coordinate: int) : float =
         field.Surfaces
         |> Array.collect _.Derivatives
-        |> Array.sumBy (fun change -> if change.Coordinate = coordinate then change.Scale + change.InTime.SpaceVariance + change.InTime.TimeVariance else 0.0)
+        |> Array.sumBy (fun change ->
+            if change.Coordinate = coordinate then
+                change.Scale + change.InTime.SpaceVariance + change.InTime.TimeVariance
+            else
+                0.0)
 
     let private store
         (graph: SiteGraph)

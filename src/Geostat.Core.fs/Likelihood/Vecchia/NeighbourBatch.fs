@@ -55,7 +55,8 @@ module internal NeighbourBatch =
     let private pairUp (stack: Stack) (batch: NeighbourBatch) : unit =
         Jit.optimizeNow ()
         let members, pairs = batch.Members, batch.Covariances.Pairs
-        let responses, samples = Array.zeroCreate members.Length, Array.zeroCreate members.Length
+        let responses, samples =
+            Array.zeroCreate members.Length, Array.zeroCreate members.Length
 
         for i in 0 .. members.Length - 1 do
             responses[i] <- stack.ResponseOf[max 0 members[i]]
@@ -64,7 +65,8 @@ module internal NeighbourBatch =
         for row in 0 .. batch.Size - 1 do
             for lane in 0 .. Lanewise.Count - 1 do
                 let own, start = row * Lanewise.Count + lane, Lanewise.rowStart row
-                let response, sample = responses[own], (if samples[own] < 0 then Int32.MinValue else samples[own])
+                let response, sample =
+                    responses[own], (if samples[own] < 0 then Int32.MinValue else samples[own])
 
                 for other in lane .. Lanewise.Count .. own do
                     pairs[start + other] <- PairTable.index response responses[other] (sample = samples[other])

@@ -60,7 +60,8 @@ module internal Vecchia =
         let proximity = Proximity.create metric points
         let axes = proximity[0].Place points
         let order = Proximity.order execution [| [||] |] points axes
-        let earlier = Proximity.predecessors execution proximity size 0 (Points.select order points)
+        let earlier =
+            Proximity.predecessors execution proximity size 0 (Points.select order points)
         let stored = Array.concat (Partition.blocks StoredTogether axes)
         let slotOf, positionOf = Array.zeroCreate n, Array.zeroCreate n
         for i in 0 .. n - 1 do

@@ -42,7 +42,8 @@ module internal KdTree =
         startOf tree.Count tree.Depth (node - (1 <<< tree.Depth))
 
     let private emptyBox () : BoundingBox =
-        let far = { X = infinity; Y = infinity; Z = infinity; W = 0.0f; Number = Int32.MaxValue }
+        let far =
+            { X = infinity; Y = infinity; Z = infinity; W = 0.0f; Number = Int32.MaxValue }
         { Low = far; High = far }
 
     /// The tree of the first `count` points.
@@ -77,7 +78,16 @@ module internal KdTree =
             z[i] <- points[i].Z
             numbers[i] <- float points[i].Number
         Span(numbers, count, numbers.Length - count).Fill infinity
-        { Count = count; Depth = depth; Boxes = boxes; X = x; Y = y; Z = z; W = w; Numbers = numbers }
+        {
+            Count = count
+            Depth = depth
+            Boxes = boxes
+            X = x
+            Y = y
+            Z = z
+            W = w
+            Numbers = numbers
+        }
 
     /// The tree of points given as one array for each of one to four coordinates.
     let create (execution: Execution) (axes: float[][]) : KdTree = ofFirst execution axes[0].Length axes
@@ -93,7 +103,8 @@ module internal KdTree =
         if tree.W.Length = 0 then
             three
         else
-            let dw = w - Double.MaxNative(float box.Low.W, Double.MinNative(w, float box.High.W))
+            let dw =
+                w - Double.MaxNative(float box.Low.W, Double.MinNative(w, float box.High.W))
             three + dw * dw
 
     /// The squared distances to one number or one vector of the points, from `at` on in the order of the leaves.

@@ -111,7 +111,10 @@ module internal NearestSearch =
             for vector in 0 .. KdTree.LeafSize / 8 - 1 do
                 let at = start + 8 * vector
                 let squared =
-                    KdTree.distances tree at (Vector512.Create x, Vector512.Create y, Vector512.Create z, Vector512.Create w)
+                    KdTree.distances
+                        tree
+                        at
+                        (Vector512.Create x, Vector512.Create y, Vector512.Create z, Vector512.Create w)
                 let numbers = Lanes.load Simd.Wide tree.Numbers at
                 let taken =
                     Vector512.LessThanOrEqual(squared, Vector512.Create bound)
@@ -147,7 +150,8 @@ module internal NearestSearch =
             if least < limit && (gap < bound || gap = bound && least < lastIndex) then
                 if node >>> tree.Depth = 0 then
                     let left, right =
-                        KdTree.boxDistance tree (2 * node) (x, y, z, w), KdTree.boxDistance tree (2 * node + 1) (x, y, z, w)
+                        KdTree.boxDistance tree (2 * node) (x, y, z, w),
+                        KdTree.boxDistance tree (2 * node + 1) (x, y, z, w)
                     let near =
                         if left < right || left = right && tree.Boxes[2 * node].Low.Number = least then
                             2 * node
@@ -185,7 +189,8 @@ module internal NearestSearch =
         else
             // Allow for a lower density of points, but no more than the triangle inequality does.
             let last = search.Last
-            let dx, dy, dz, dw = place.X - last.X, place.Y - last.Y, place.Z - last.Z, float (place.W - last.W)
+            let dx, dy, dz, dw =
+                place.X - last.X, place.Y - last.Y, place.Z - last.Z, float (place.W - last.W)
             let step = sqrt (dx * dx + dy * dy + dz * dz + dw * dw)
             let guess =
                 if eligible = last.Number then

@@ -155,8 +155,7 @@ let nearestPredecessors (execution: Execution) (m: int) (first: int) (ordered: f
             forEachSlot execution tree (fun () -> NearestSearch.create m tree) (fun search slot ->
                 let position = int tree.Numbers[slot]
                 if position >= start then
-                    let found =
-                        NearestSearch.findBefore search position (KdTree.pointAt tree slot)
+                    let found = NearestSearch.findBefore search position (KdTree.pointAt tree slot)
                     Array.Copy(search.Indices, 0, neighbours, (position - first) * m, found))
             fillBelow start
 

@@ -29,7 +29,8 @@ module internal Partition =
         }
 
     /// Whether squared distances to a point are sure to be finite.
-    let inline isMeasurable (p: NumberedPoint) : bool = abs p.X + abs p.Y + abs p.Z + float (abs p.W) < 1e150
+    let inline isMeasurable (p: NumberedPoint) : bool =
+        abs p.X + abs p.Y + abs p.Z + float (abs p.W) < 1e150
 
     /// The first `count` points.
     let points (axes: float[][]) (count: int) : NumberedPoint[] =

@@ -48,9 +48,11 @@ module internal AreaKriging =
 
             fun (area: Area) ->
                 let points = area.Targets.Centres
-                let index, found = indices[points.Group 0].Value, Collections.Generic.SortedSet<int>()
+                let index, found =
+                    indices[points.Group 0].Value, Collections.Generic.SortedSet<int>()
                 let least = min count (if index.Proximity.Length = 1 then 1 else LeastInEveryWay)
-                let search, placed = NeighbourSearch(index, Math.Clamp(MostNeighbours / points.Count, least, count)), index.Place points
+                let search, placed =
+                    NeighbourSearch(index, Math.Clamp(MostNeighbours / points.Count, least, count)), index.Place points
 
                 for k in 0 .. points.Count - 1 do
                     for j in 0 .. search.Find(placed, k) - 1 do

@@ -94,10 +94,15 @@ let ofSurvey (options: KrigingOptions) (test: Survey) (fit: Fit) : Result<Predic
 let private fitAgain (execution: Execution) (fit: Fit) (kept: int[]) : Result<Fit, GeostatError> =
     let options, likelihood =
         { FitOptions.standard with Execution = execution }, fit.Unfitted
-    
+
     result {
         let! plain =
-            Fit.maximizeWith options { likelihood with Data = Survey.select kept likelihood.Survey; Algorithm = fit.GeneralEngine }
+            Fit.maximizeWith
+                options
+                { likelihood with
+                    Data = Survey.select kept likelihood.Survey
+                    Algorithm = fit.GeneralEngine
+                }
         let! robust =
             if fit.Problem.Response.Outliers.IsSome then
                 Outliers.downweightWith options plain

@@ -19,7 +19,8 @@ type Folds =
 /// </code></example>
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Folds =
-    let private create (divide: Problem -> Result<int[][], GeostatError>) : Folds = { Divide = divide; TakesWholeRows = false }
+    let private create (divide: Problem -> Result<int[][], GeostatError>) : Folds =
+        { Divide = divide; TakesWholeRows = false }
 
     let private byKey (keys: 'Key[]) : int[][] =
         Array.init keys.Length id |> Array.groupBy (Array.get keys) |> Array.map snd
@@ -27,7 +28,9 @@ module Folds =
     /// The observations of each row that has the predicted response.
     let private rows (problem: Problem) : int[][] =
         match problem.Points.Stack with
-        | Some stack -> byKey stack.SampleOf |> Array.filter (Array.exists (fun i -> stack.ResponseOf[i] = problem.Survey.Focus))
+        | Some stack ->
+            byKey stack.SampleOf
+            |> Array.filter (Array.exists (fun i -> stack.ResponseOf[i] = problem.Survey.Focus))
         | None -> Array.init problem.Survey.Count Array.singleton
 
     let private counted (count: int) (divide: Problem -> int[][]) : Folds =
@@ -40,8 +43,7 @@ module Folds =
         create (fun problem -> check (Survey.focused problem.Survey).Length |> Result.map (fun () -> divide problem))
 
     /// Each observation is a fold.
-    let eachAlone: Folds =
-        create (rows >> Ok)
+    let eachAlone: Folds = create (rows >> Ok)
 
     /// The observations are dealt at random into this many folds.
     let random (count: int) (seed: int) : Folds =

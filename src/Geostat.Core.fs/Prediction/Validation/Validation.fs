@@ -99,7 +99,8 @@ module Validation =
     /// Predicts each observation from all the others, or from its nearest neighbours after a Vecchia fit. Estimates are
     /// held, and a posterior is reweighted to that of the others.
     let leaveOneOutWith (options: KrigingOptions) (fit: Fit) : Result<Validation, GeostatError> =
-        CrossPrediction.oneOut options fit |> Result.bind (ofPositions (Survey.focused fit.Likelihood.Survey) fit.Likelihood.Survey)
+        CrossPrediction.oneOut options fit
+        |> Result.bind (ofPositions (Survey.focused fit.Likelihood.Survey) fit.Likelihood.Survey)
 
     /// Predicts each observation from all the others.
     let leaveOneOut (fit: Fit) : Result<Validation, GeostatError> =
@@ -109,7 +110,10 @@ module Validation =
     let crossValidate (options: KrigingOptions) (folds: Folds) (fit: Fit) : Result<Validation, GeostatError> =
         Folds.divide folds fit.Problem
         |> Result.bind (fun parts ->
-            (if parts |> Array.forall (fun part -> part.Length = 1) then CrossPrediction.oneOut options fit else CrossPrediction.ofFolds options parts fit)
+            (if parts |> Array.forall (fun part -> part.Length = 1) then
+                 CrossPrediction.oneOut options fit
+             else
+                 CrossPrediction.ofFolds options parts fit)
             |> Result.bind (ofFolds fit parts))
 
     /// Deals the observations at random into `count` folds, and predicts each fold from the others.

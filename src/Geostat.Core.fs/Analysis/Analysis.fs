@@ -35,6 +35,7 @@ type internal AnalysisResults =
         Compared: (SpaceTime * float) list
         InTime: SpaceTimeVariogramBin list
         Crossed: CrossVariogramBin list
+        Binning: VariogramOptions
         IndependenceRatio: RatioTest option
         Gains: CokrigingGain list
         Omitted: Omission list
@@ -82,6 +83,9 @@ type Analysis internal (results: AnalysisResults) =
 
     /// For several responses, their empirical variograms and cross-variograms.
     member _.CrossVariogram: CrossVariogramBin list = results.Crossed
+
+    /// The options that made either of those.
+    member internal _.JointBinning: VariogramOptions = results.Binning
 
     /// For several responses, the likelihood ratio test that they are independent.
     member _.Independence: RatioTest option = results.IndependenceRatio

@@ -249,6 +249,7 @@ module Analysis =
                         Compared = forms
                         InTime = if isSeen && inTime then Evidence.spaceTimeVariogram run kept else []
                         Crossed = if isJoint then Evidence.crossVariogram run kept else []
+                        Binning = Evidence.jointBinning run kept
                         IndependenceRatio =
                             if isJoint && obstacle.IsNone then JointEvidence.independence run kept else None
                         Gains = if isJoint then JointEvidence.gains run kept else []

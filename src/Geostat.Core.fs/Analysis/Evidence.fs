@@ -144,19 +144,23 @@ let variogram (run: AnalysisRun) (fit: Fit) : Variogram option =
     found |> Option.iter (fun _ -> noteSampling run options survey.Count)
     found
 
+/// The bins of several responses or of times, which take all directions together.
+let jointBinning (run: AnalysisRun) (fit: Fit) : VariogramOptions =
+    let usual = variogramOptions run fit (Survey.alone fit.Likelihood.Survey)
+    // Only near rounds are paired, so a larger sample is cheap.
+    let most = usual.MaxPoints |> Option.map (if fit.Form.IsSome then (*) 4 else id)
+    { usual with Bearings = []; MaxPoints = most }
+
 /// Those of every response and pair of responses, in all directions together.
 let crossVariogram (run: AnalysisRun) (fit: Fit) : CrossVariogramBin list =
     let survey = fit.Likelihood.Survey
-    let options = { variogramOptions run fit (Survey.alone survey) with Bearings = [] }
-    run.Attempt(AnalysisStep.Variogram, CrossVariogram.empirical options fit.Likelihood.Trend survey)
+    run.Attempt(AnalysisStep.Variogram, CrossVariogram.empirical (jointBinning run fit) fit.Likelihood.Trend survey)
     |> Option.defaultValue []
 
-/// Those at several lags in time, in all directions together. Only near rounds are paired, so a larger sample is cheap.
+/// Those at several lags in time, in all directions together.
 let spaceTimeVariogram (run: AnalysisRun) (fit: Fit) : SpaceTimeVariogramBin list =
     let survey = Survey.select (ordinary fit) fit.Likelihood.Survey
-    let usual = variogramOptions run fit survey
-    let options =
-        { usual with Bearings = []; MaxPoints = usual.MaxPoints |> Option.map ((*) 4) }
+    let options = jointBinning run fit
     noteSampling run options survey.Count
     run.Attempt(AnalysisStep.Variogram, SpaceTimeVariogram.empirical options fit.Likelihood.Trend survey)
     |> Option.defaultValue []

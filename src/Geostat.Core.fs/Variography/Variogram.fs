@@ -255,13 +255,21 @@ module Variogram =
     let internal cutoffOf (options: VariogramOptions) (axes: float[][]) : float =
         defaultArg options.Cutoff (diagonal axes / 3.0)
 
+    let private widthOf (options: VariogramOptions) (cutoff: float) : float =
+        defaultArg options.BinWidth (cutoff / 15.0)
+
+    /// The cutoff and the width of a bin that these options give at some sites.
+    let internal sizesOf (options: VariogramOptions) (sites: Sites) : float * float =
+        let cutoff = cutoffOf options (Frame.place (Frame.ofSites sites) sites)
+        cutoff, widthOf options cutoff
+
     let internal binning (options: VariogramOptions) (trend: Trend) (survey: Survey) : Result<Binning, GeostatError> =
         result {
             let! axes, values = residuals trend survey
             let space, diagonal = Frame.spaceOf survey.Sites, diagonal axes
             do! Require.suitable (diagonal > 0.0) "All observations are at one place." "Check the coordinate columns."
             let cutoff = cutoffOf options axes
-            let width = defaultArg options.BinWidth (cutoff / 15.0)
+            let width = widthOf options cutoff
             do! check options space cutoff width
             let! groups = groupsOf options survey.Sites
             let count, cones =

@@ -60,16 +60,20 @@ module Posterior =
     [<Literal>]
     let private LeastContrasts = 4
 
-    let internal check (options: PosteriorOptions) (fit: Fit) : Result<unit, GeostatError> =
-        let problem, draws = fit.Problem, defaultArg options.KeptDraws 1
+    let private checkProblem
+        (options: PosteriorOptions)
+        (engine: Engine)
+        (problem: Problem)
+        : Result<unit, GeostatError> =
+        let draws = defaultArg options.KeptDraws 1
         let needed = problem.Design.Rank + LeastContrasts
         result {
             do! Survey.requireSingle "Averaging over the parameters" problem.Survey
 
             do!
                 Require.suitable
-                    (suits fit.Likelihood.Engine)
-                    $"The {fit.Likelihood.Engine.Name} likelihood overstates the evidence, so it cannot be averaged over."
+                    (suits engine)
+                    $"The {engine.Name} likelihood overstates the evidence, so it cannot be averaged over."
                     "Use the exact or vecchia engine."
             do!
                 Require.parameter
@@ -80,6 +84,32 @@ module Posterior =
             return!
                 Require.that (problem.Survey.Count >= needed) (fun () ->
                     GeostatError.TooFewObservations(problem.Survey.Count, needed))
+        }
+
+    let internal check (options: PosteriorOptions) (fit: Fit) : Result<unit, GeostatError> =
+        checkProblem options fit.Likelihood.Engine fit.Problem
+
+    let private checkNames (options: PosteriorOptions) (known: string list) : Result<unit, GeostatError> =
+        options.GivenPriors.Keys
+        |> Require.all (fun name ->
+            Require.suitable
+                (List.contains name known)
+                $"The model has no prior '{name}'."
+                $"It has {Text.list known}.")
+
+    /// Refuses, before any fit, the priors and draws that averaging would refuse after it. `mayGain` names the
+    /// parameters that an analysis can still add to the model.
+    let internal checkAhead
+        (execution: Execution)
+        (options: PosteriorOptions)
+        (mayGain: string list)
+        (likelihood: Likelihood)
+        : Result<unit, GeostatError> =
+        result {
+            let! problem = Likelihood.problem execution likelihood
+            do! checkProblem options likelihood.Engine problem
+            let! priors = Priors.create options problem (Array.zeroCreate problem.Layout.Slots.Length)
+            return! checkNames options (List.distinct ((Priors.named priors |> List.map _.Name) @ mayGain))
         }
 
     /// The modes that climbs from the estimates and from the prior's centre lead to.
@@ -225,13 +255,7 @@ module Posterior =
             do! check options fit
             let! priors = Priors.create options fit.Problem fit.Results.Values
             let named = Priors.named priors
-            for name in options.GivenPriors.Keys do
-                let known = named |> List.map _.Name
-                do!
-                    Require.suitable
-                        (List.contains name known)
-                        $"The model has no prior '{name}'."
-                        $"It has {Text.list known}."
+            do! checkNames options (named |> List.map _.Name)
             let! draws, effective, kept = sample execution options fit priors
             let posterior =
                 Posterior(options, named, PosteriorSummary.intervals fit.Problem draws, effective, kept)

@@ -18,6 +18,7 @@ internal static class Interop
     public static string WithOurNames(string sentence) => sentence
         .Replace("Posterior.average", "SpatialModel.Bayesian", StringComparison.Ordinal)
         .Replace("Sites.withTrials", "SpatialModel.Trials", StringComparison.Ordinal)
+        .Replace("Sites.withTimes", "SpatialModel.Time", StringComparison.Ordinal)
         .Replace("PosteriorOptions.withDraws", "SpatialModel.Draws", StringComparison.Ordinal)
         .Replace("AnalysisOptions.thorough", "AnalysisOptions.Thorough", StringComparison.Ordinal);
 

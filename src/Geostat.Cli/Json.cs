@@ -35,7 +35,7 @@ internal static class Json
             ["logLikelihood"] = Number(fit.LogLikelihood),
             ["aic"] = Number(fit.Aic),
             ["bic"] = Number(fit.Bic),
-            ["information"] = fit.Model is { Family: Family.Gaussian, Censored: false } ? Word(fit.Information) : "observed",
+            ["information"] = fit.HasObservedInformation ? "observed" : Word(fit.Information),
             ["parameters"] = Object(fit.Parameters, p => new JsonObject
             {
                 ["estimate"] = Number(p.Estimate),
@@ -47,6 +47,16 @@ internal static class Json
             ["parameterCorrelation"] = Object(uncertain, a => Object(uncertain, b => Number(fit.Correlation(a.Name, b.Name)))),
             ["coefficients"] = Object(fit.Coefficients, c => new JsonObject { ["estimate"] = Number(c.Estimate), ["standardError"] = Number(c.StandardError) }),
         };
+        if (fit.SpaceTime is { } form)
+        {
+            (document["time"], document["spaceTime"]) = (fit.Model.Time, Word(form));
+        }
+
+        if (fit.Responses.Count > 0)
+        {
+            document["responses"] = Array(fit.Responses);
+        }
+
         AddAveraging(document, fit);
         return document;
     }

@@ -37,6 +37,8 @@ internal static class Program
                 new IsotropyCommand().Bind(terminal),
                 new NuggetCommand().Bind(terminal),
                 new RandomnessCommand().Bind(terminal),
+                new IndependenceCommand().Bind(terminal),
+                new SeparabilityCommand().Bind(terminal),
             },
             new CompareCommand().Bind(terminal),
             new VariogramCommand().Bind(terminal),

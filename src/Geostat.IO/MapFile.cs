@@ -8,7 +8,7 @@ namespace Geostat.IO;
 public static class MapFile
 {
     /// <summary>Kriges into a file a batch at a time, so that memory does not grow with the map. The file appears whole or not at all.</summary>
-    /// <param name="path">The file. A raster or a block model has one for each level of a group, with the level after its name.</param>
+    /// <param name="path">The file. A raster or a block model has one for each time and each level of a group, with that after its name.</param>
     /// <param name="fit">The model.</param>
     /// <param name="targets">Where to predict. A target that lacks a covariate gets no data.</param>
     /// <param name="options">How to krige.</param>

@@ -34,6 +34,12 @@ public sealed record MapTargets
     /// <summary>Conditions, as in <see cref="Table.Where"/>, on the table, the polygons of the areas or the mask, or the model's groups.</summary>
     public IReadOnlyList<string> Where { get; init => field = [.. value]; } = [];
 
+    /// <summary>
+    /// For a model with times, those at which every target is predicted, written as the data have them. A raster has a file for each.
+    /// Leave it empty if the targets have a column of their own.
+    /// </summary>
+    public IReadOnlyList<string> Times { get; init => field = [.. value]; } = [];
+
     /// <summary>The system of a model that was fitted with none.</summary>
     public CoordinateSystem? System { get; init; }
 

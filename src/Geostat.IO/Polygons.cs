@@ -26,10 +26,11 @@ public sealed class Polygons
     public static Polygons Read(string path, TableOptions? options = null)
     {
         var builder = new TableBuilder(path, options) { IsForPolygons = true };
-        return VectorFile.Read(path, ShapeKind.Polygons, builder, layer => Of(layer, false), bytes =>
+        var read = VectorFile.Read(path, ShapeKind.Polygons, builder, layer => Of(layer, false), bytes =>
             TableFile.GeoJsonText(bytes, builder) is { } text
                 ? GeoJson.Read(text, root => Of(GeoJsonShapes.Read(root, builder), GeoJson.PresumesDegrees(root)))
                 : Of(WktColumn.Find(TableFile.Parse(bytes, builder), ShapeKind.Polygons), false));
+        return new(read.Shapes, read.Attributes.WithDateOrder(options?.DateOrder), read.Place);
     }
 
     /// <summary>Returns the features whose attributes pass every condition, as in <see cref="Table.Where"/>.</summary>

@@ -20,7 +20,7 @@ public static class TableFile
         {
             var table = AngleColumns.Convert(Parse(bytes, builder, path));
             return CoordinateColumns.Find(table) is null && WktColumn.Find(table, ShapeKind.Points) is { } layer ? layer.ToPoints() : table;
-        });
+        }).WithDateOrder(options?.DateOrder);
     }
 
     /// <summary>Streams the batches into one file, which appears whole or not at all. Numbers read back exactly.</summary>

@@ -21,6 +21,9 @@ public sealed record TableOptions
     /// <summary>The name or code page of the encoding of text or of a shapefile's attributes, such as <c>windows-1250</c> or <c>932</c>.</summary>
     public string? Encoding { get; init; }
 
+    /// <summary>Whether dates such as 03/04/2024 have the day or the month first. It is needed only where no entry of a model's times tells.</summary>
+    public DateOrder? DateOrder { get; init; }
+
     internal TableOptions Checked()
     {
         if (DecimalMark is not (null or '.' or ','))

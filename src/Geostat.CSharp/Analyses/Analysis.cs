@@ -19,9 +19,16 @@ public sealed class Analysis
         DecisiveIsotropyTest = study.IsotropyVerdict is { } verdict ? new(verdict.Value.Item2, dataWarnings) : null;
         Nugget = study.Nugget is { } nugget ? Fit.Wrap(nugget.Value) : null;
         Profiles = Fit.Wrap(study.Profiles);
-        Validation = study.Validation is { } validation ? new(validation.Value, []) : null;
-        Calibration = study.Calibration is { } calibration ? new(calibration.Value) : null;
-        Variogram = study.Variogram is { } variogram ? new(variogram.Value, []) : null;
+        Independence = study.Independence is { } independence ? Fit.Wrap(independence.Value) : null;
+        Forms = new OrderedDictionary<SpaceTimeForm, double>(study.Forms.Select(form => KeyValuePair.Create(SpatialModel.FormOf(form.Item1), form.Item2))).AsReadOnly<SpaceTimeForm, double>();
+        CokrigingGains = FittedModel.ByName(study.CokrigingGains.Select(gain => new CokrigingGain(gain.Response, Fit.Wrap(gain.Alone, []), Fit.Wrap(gain.Joint, []))), gain => gain.Response);
+
+        // The core validates the first response.
+        var isFirst = Fit.Responses is [] || Fit.Response == Fit.Responses[0];
+        Validation = !isFirst ? CokrigingGains.GetValueOrDefault(Fit.Response)?.Joint : study.Validation is { } validation ? Fit.Wrap(validation.Value, []) : null;
+        Calibration = !isFirst ? Validation?.Calibration : study.Calibration is { } calibration ? new(calibration.Value) : null;
+        IsCalibrationBlind = isFirst && study.IsCalibrationBlind;
+        Variogram = JointVariogram(study, binding) ?? (study.Variogram is { } variogram ? new(variogram.Value, []) : null);
         LatticeVariograms = study.LatticeVariograms is { } comparison ? new(comparison.Value, []) : null;
         Omissions = [.. study.Omissions.Select(Interop.WithOurNames)];
     }
@@ -53,6 +60,15 @@ public sealed class Analysis
     /// <summary>The likelihood ratio test of no nugget. <see cref="Fit"/> keeps its nugget whatever the result.</summary>
     public RatioTest? Nugget { get; }
 
+    /// <summary>With several responses, the likelihood ratio test that they are independent.</summary>
+    public RatioTest? Independence { get; }
+
+    /// <summary>With several responses, how much the others improve the prediction of each, by its name.</summary>
+    public IReadOnlyDictionary<string, CokrigingGain> CokrigingGains { get; }
+
+    /// <summary>The AIC of each form in space and time, if the model has times and left its form open.</summary>
+    public IReadOnlyDictionary<SpaceTimeForm, double> Forms { get; }
+
     /// <summary>The 95% profile-likelihood intervals of the free parameters of <see cref="Fit"/>, by name.</summary>
     public IReadOnlyDictionary<string, ProfileInterval> Profiles { get; }
 
@@ -65,7 +81,7 @@ public sealed class Analysis
     /// </summary>
     public Calibration? Calibration { get; }
 
-    /// <summary>The empirical variograms of the residuals: along the fitted axes and between them, where the sites allow.</summary>
+    /// <summary>The empirical variograms of the residuals: along the fitted axes and between them, where the sites allow. With several responses or times, those of each pair or lag.</summary>
     public Variogram? Variogram { get; }
 
     /// <summary>On a lattice, the variograms along x and y beside those of simulated isotropic fields.</summary>
@@ -88,6 +104,8 @@ public sealed class Analysis
 
     internal Core.Analysis Study { get; }
 
+    internal bool IsCalibrationBlind { get; }
+
     /// <summary>Fits, tests, profiles and validates. The same input and seed give the same results for any number of threads.</summary>
     /// <param name="survey">The data.</param>
     /// <param name="model">By default an anisotropic Matérn surface with a nugget and a constant mean.</param>
@@ -104,7 +122,8 @@ public sealed class Analysis
     {
         (model, options) = (model ?? new(Covariance.Matern()), options ?? new());
         var (binding, execution) = (model.Bind(survey), Interop.Execution(model.Threads, progress, cancellationToken));
-        model.RefuseEarly(binding);
+        binding = options.Response is { } response ? binding.For(response) : binding;
+        model.RefuseEarly(binding, execution, options.MayAdd(model));
         var study = binding.Named(Core.AnalysisModule.runWith(options.ToCore(model, execution), model.Likelihood(binding)));
         var copies = study.Copies;
         var counted = copies.IsEmpty ? binding : model.Bind(survey.With(binding.Rows.Select([.. Enumerable.Range(0, binding.Survey.Count).Except(copies)])));
@@ -113,4 +132,13 @@ public sealed class Analysis
 
     /// <summary>The choices, the findings and the omissions, one to a line.</summary>
     public override string ToString() => string.Join(Environment.NewLine, [.. Choices, .. Findings, .. Omissions]);
+
+    private static Variogram? JointVariogram(Core.Analysis study, Binding binding)
+    {
+        VariogramBin[] bins = [.. study.CrossVariogram.Select(bin => new VariogramBin(bin)), .. study.SpaceTimeVariogram.Select(bin => new VariogramBin(bin))];
+        var options = study.JointBinning;
+        return bins is not []
+            ? new(bins, binding.Survey, (options.Cutoff!.Value, options.BinWidth!.Value), Math.Min(binding.Survey.Count, options.MaxPoints?.Value ?? int.MaxValue), [])
+            : null;
+    }
 }

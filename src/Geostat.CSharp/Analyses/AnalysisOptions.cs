@@ -21,8 +21,18 @@ public sealed record AnalysisOptions
     /// <summary>Takes every step in full, however long that takes. By default large surveys go without the costliest, and say so.</summary>
     public bool Thorough { get; init; }
 
+    /// <summary>Of several responses, the one that is validated and mapped; by default the first. An analysis of several is always a plug-in one.</summary>
+    public string? Response { get; init; }
+
     /// <summary>The seed of the folds, the variogram's sample and the simulated lattices. The posterior has the model's own.</summary>
     public int Seed { get; init; } = 1;
+
+    /// <summary>The parameters that an analysis may add to a model, which can therefore have priors.</summary>
+    internal string[] MayAdd(SpatialModel model) =>
+    [
+        .. !PlugIn && model.Transform == ResponseTransform.Auto ? [Core.BoxCoxModule.Name] : Array.Empty<string>(),
+        .. model is { Time: not null, SpaceTime: SpaceTimeForm.Auto } ? ["spaceVariance", "timeVariance", "timePower", "interaction"] : Array.Empty<string>(),
+    ];
 
     internal Core.AnalysisOptions ToCore(SpatialModel model, Core.Execution execution)
     {
@@ -30,6 +40,7 @@ public sealed record AnalysisOptions
         options = KeepAnisotropy ? Core.AnalysisOptionsModule.keepAnisotropy(options) : options;
         options = KeepCovariance ? Core.AnalysisOptionsModule.keepSurfaces(options) : options;
         options = Thorough ? Core.AnalysisOptionsModule.thorough(options) : options;
+        options = model is { Time: not null, SpaceTime: SpaceTimeForm.Auto } ? Core.AnalysisOptionsModule.withChosenForm(options) : options;
         options = model.Transform == ResponseTransform.Auto ? options : Core.AnalysisOptionsModule.keepScale(options);
         options = model.Outliers == OutlierHandling.Auto ? options : Core.AnalysisOptionsModule.downweighting(model.Outliers == OutlierHandling.Downweight, options);
         options = !PlugIn || model.Bayesian || model.SetsPosterior ? Core.AnalysisOptionsModule.averaging(model.PosteriorOptions(), options) : options;

@@ -8,7 +8,7 @@ internal static class Choices
     public static IEnumerable<string> Of(Analysis analysis)
     {
         var (map, choices) = (analysis.MapFit, analysis.Study.Choices);
-        string?[] sentences = [Distribution(map), Scale(map, choices.ScaleChoice), Zeros(map), Outliers(map), Surfaces(map, choices.SecondSurfaceGain.OrNull()), Averaging(map)];
+        string?[] sentences = [JointFindings.Form(analysis), Cokriging(map), Distribution(map), Scale(map, choices.ScaleChoice), Zeros(map), Outliers(map), Surfaces(map, choices.SecondSurfaceGain.OrNull()), Averaging(map)];
         return sentences.OfType<string>();
     }
 
@@ -18,6 +18,9 @@ internal static class Choices
         : map.Binding.CoreSurvey.Limits.Count(side => side != 0) is > 0 and var censored
         ? $"{Count(censored)} of the {Count(map.Survey.Count)} values are limits, and count as the probability of lying beyond them. Outliers are not looked for."
         : null;
+
+    private static string? Cokriging(FittedModel map) => map.Responses.Count == 0 ? null
+        : $"The map is of {map.Response}, cokriged from {Joined([.. map.Responses])}. The same model can map any of them (AnalysisOptions.Response).";
 
     private static string? Zeros(FittedModel map) => map.Model.CensorsZeros
         ? "Many values are zero. Each counts as any value on that scale that would be recorded as zero, and outliers are not looked for."

@@ -9,14 +9,17 @@ internal static class Findings
 
     public static IEnumerable<string> Of(Analysis analysis)
     {
-        var (fit, validation) = (analysis.Fit, analysis.Study.Validation?.Value);
+        var (fit, validation) = (analysis.Fit, analysis.Validation?.Scores);
         string?[] sentences =
         [
             fit.Converged || fit.Model.MaxIterations == 0 ? null : "The fit did not converge, so all that follows is provisional.",
             analysis.HasSpatialStructure ? Correlation(ForRanges(analysis)) : NoStructure(fit),
+            analysis.HasSpatialStructure ? JointFindings.InTime(ForRanges(analysis)) : null,
+            JointFindings.Dependence(analysis),
             analysis.Study.IsotropyVerdict?.Value is var (verdict, test) ? Isotropy(verdict, test, analysis) : null,
-            analysis.HasSpatialStructure ? (fit.Model.Family == Family.Gaussian ? Nugget(analysis) : Overdispersion(analysis)) : null,
+            analysis.HasSpatialStructure && fit.Responses.Count == 0 ? (fit.Model.Family == Family.Gaussian ? Nugget(analysis) : Overdispersion(analysis)) : null,
             validation is null ? null : Accuracy(validation, fit),
+            JointFindings.Gain(analysis),
             analysis.Calibration is null || analysis.Validation?.BrierScore is not null ? null : ErrorBars(analysis.Calibration, analysis),
             validation is null ? null : Surprises(validation),
         ];
@@ -28,7 +31,7 @@ internal static class Findings
         PlotData.IsIsotropic(analysis.MapFit) == PlotData.IsIsotropic(analysis.Fit) && analysis.MapFit.Fit.HasSpatialStructure ? analysis.MapFit : analysis.Fit;
 
     private static string Subject(FittedModel fit) =>
-        fit.Binding.Formula.Terms.Count > 0 ? $"{Response(fit)}, less its trend," : Response(fit);
+        fit.Binding.Formula.Terms.Count > 0 ? $"{Scale(fit)}, less {(fit.Responses.Count > 0 ? "their trends" : "its trend")}," : Scale(fit);
 
     private static string NoStructure(FittedModel fit) => PlotData.HasSurface(fit)
         ? $"The data show no spatial structure: {Subject(fit)} varies like independent noise at the distances sampled. Neighbours tell "
@@ -52,7 +55,7 @@ internal static class Findings
 
         var distances =
             string.Join("; ", reaches.Select(each => Distances(each, fit.Survey) + (each.Label == "" ? "" : $" for {each.Label}")));
-        return $"{opening} {Subject(fit)} are correlated up to about {distances}. " + (Core.Verdicts.outreachesSurvey(fit.Fit)
+        return $"{opening} {Subject(fit)} {(fit.Model.Time is null ? "" : "at one time ")}are correlated up to about {distances}. " + (Core.Verdicts.outreachesSurvey(fit.Fit)
             ? $"That is more than the survey spans ({Number(extent, 2)}), so the distance is poorly known, and may stand for a trend."
             : "Further apart, the model's correlation is below 0.05.");
     }
@@ -129,14 +132,14 @@ internal static class Findings
             return $"Predicted from the others, the probabilities of {Observed(fit)} have a Brier score of {Number(brier)}, where the overall share would score {Number(spread * spread)}. "
                 + $"A presence has a higher probability than an absence {Percent(Core.ValidationModule.areaUnderCurve(validation).OrNull() ?? 0.5)} of the time (the AUC).";
         }
-        return $"Predicted from the others, {(fit.Model.Family == Family.Gaussian ? "a measurement" : "an observation")} of {Observed(fit)} is typically missed by {Number(validation.Rmse, 2)} (root mean square), "
+        return $"Predicted from the others{(fit.Model.Time is null ? "" : ", its own place at other times among them")}, {(fit.Model.Family == Family.Gaussian ? "a measurement" : "an observation")} of {Observed(fit)} is typically missed by {Number(validation.Rmse, 2)} (root mean square), "
             + $"beside a standard deviation of {Number(spread, 2)}. "
             + (explained is { } share ? $"The model accounts for {Percent(share.Value)} of the variance." : "That is hardly better than the overall mean, or worse.");
     }
 
     private static string ErrorBars(Calibration found, Analysis analysis)
     {
-        var basis = analysis.Study.IsCalibrationBlind ? "each predicted without itself" : "each predicted from the others with the parameters held";
+        var basis = analysis.IsCalibrationBlind ? "each predicted without itself" : "each predicted from the others with the parameters held";
         var inside = $"{Percent(found.Coverage)} of the {Count(found.Count)} observations, {basis}, fall inside their 95% intervals";
         var halves = $"{Percent(found.CoverageOfLow)} where the prediction is low and {Percent(found.CoverageOfHigh)} where it is high";
         var sides = $"{Percent(found.Below)} fall below and {Percent(found.Above)} above";

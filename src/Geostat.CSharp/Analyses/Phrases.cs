@@ -38,6 +38,17 @@ internal static class Phrases
 
     public static string Units(Survey survey) => survey.IsLonLat ? "km" : survey.Georeference?.Units ?? "coordinate units";
 
+    /// <summary>What a lag in time is counted in.</summary>
+    public static string TimeUnits(FittedModel fit) => fit.Binding.Time!.AreDates ? "days" : $"units of {fit.Binding.Time.Name}";
+
+    public static string Form(SpaceTimeForm form) => SpatialModel.CoreForm(form).Name;
+
+    /// <summary>The scale that the estimates are on, such as <c>log(zinc)</c> or <c>log(lead) and zinc</c>.</summary>
+    public static string Scale(FittedModel fit) => fit.Responses.Count == 0 ? Response(fit) : Joined([.. fit.Binding.EachAlone.Select(alone => alone.Formula.Response!.Label)]);
+
+    /// <summary>Such as <c>a, b and c</c>.</summary>
+    public static string Joined(string[] items) => items is [_, _, ..] ? $"{string.Join(", ", items[..^1])} and {items[^1]}" : string.Concat(items);
+
     /// <summary>What is predicted, on the model's scale: <c>log(zinc)</c>, or under a family <c>the log rate of count</c>.</summary>
     public static string Response(FittedModel fit) => fit.Fit.Problem.Response.Family?.Value is { } family
         ? $"the {(family.HasTrials ? "log odds" : $"log {family.Meaning}")} of {Observed(fit)}"

@@ -3,17 +3,20 @@ namespace Geostat.Analyses;
 /// <summary>Numbers that the plots need, without the core's types.</summary>
 internal static class PlotData
 {
+    /// <summary>The rows that have the response which is predicted.</summary>
+    public static Survey Sites(FittedModel fit) => fit.Binding.Predicted.Survey;
+
     /// <summary>The observations on the formula's scale.</summary>
-    public static double[] Values(FittedModel fit) => fit.Binding.CoreSurvey.Values;
+    public static double[] Values(FittedModel fit) => fit.Binding.Predicted.CoreSurvey.Values;
 
     /// <summary>Values on the formula's scale, such as observations or the ends of intervals, in the data's own units.</summary>
     public static double[] Back(FittedModel fit, double[] values) =>
-        Array.ConvertAll(values, value => Core.ResponseScaleModule.back(fit.Binding.CoreSurvey.Scale, value));
+        Array.ConvertAll(values, value => Core.ResponseScaleModule.back(fit.Binding.Predicted.CoreSurvey.Scale, value));
 
     /// <summary>The observations in the units of the map: the data's own, and under a family divided by their trials or by the exponential of their offsets.</summary>
     public static double[] Levels(FittedModel fit)
     {
-        var (values, sites) = (Values(fit), fit.Binding.CoreSurvey.Sites);
+        var (values, sites) = (Values(fit), fit.Binding.Predicted.CoreSurvey.Sites);
         return !HasFamily(fit) ? Back(fit, values)
             : [.. values.Zip(fit.Model.Family == Family.Binomial ? Core.SitesModule.trials(sites) : Core.SitesModule.offsets(sites).Select(Math.Exp), (value, size) => value / size)];
     }
@@ -23,11 +26,11 @@ internal static class PlotData
         HasFamily(fit) ? Array.ConvertAll(values, value => Core.ResponseScaleModule.back(fit.Fit.Problem.Survey.Scale, value)) : Back(fit, values);
 
     /// <summary>For each observation on the formula's scale: −1 if it is below the value recorded, 1 if it is above, and 0 if it was measured.</summary>
-    public static double[] Sides(FittedModel fit) => fit.Binding.CoreSurvey.Limits is { Length: > 0 } sides ? sides : new double[fit.Survey.Count];
+    public static double[] Sides(FittedModel fit) => fit.Binding.Predicted.CoreSurvey.Limits is { Length: > 0 } sides ? sides : new double[Sites(fit).Count];
 
     /// <summary>The threshold of a map that was given none, and what it is. <paramref name="hasOffsets"/> says whether the targets have offsets.</summary>
     public static (double Value, string Meaning) Threshold(FittedModel fit, bool hasOffsets) =>
-        !HasFamily(fit) ? (MathNet.Numerics.Statistics.Statistics.Median(fit.Binding.Formula.UntransformedResponse!.Numbers(fit.Binding.Numeric)), "the median of the data")
+        !HasFamily(fit) ? (MathNet.Numerics.Statistics.Statistics.Median(fit.Binding.Formula.UntransformedResponse!.Numbers(fit.Binding.Predicted.Numeric)), "the median of the data")
         : hasOffsets && fit.Model.Family != Family.Binomial ? (Rounded(Values(fit).Average()), "the mean of the data")
         : (Rounded(Core.Verdicts.overallLevel(fit.Fit)), "the overall level of the data");
 

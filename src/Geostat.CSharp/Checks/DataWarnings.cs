@@ -14,7 +14,7 @@ internal static class DataWarnings
     public static IReadOnlyList<string> Of(Binding binding, Survey given, bool countsCopiesOnce = false) =>
     [
         .. binding.Warnings,
-        .. Findings(binding, given).Select(finding => countsCopiesOnce && finding is Core.DataFinding.CopiedRows found
+        .. binding.Responses.Count > 0 ? OfSeveral(binding, given) : Findings(binding, given).Select(finding => countsCopiesOnce && finding is Core.DataFinding.CopiedRows found
             ? Copies(binding.Survey.Table, found.copies, countedOnce: true)
             : Word(finding, binding.Survey, given.Table)),
     ];
@@ -106,7 +106,21 @@ internal static class DataWarnings
         ? $"That looks like a code for a missing value. {Declare(code.Item1)}"
         : null;
 
-    private static Core.Response? Suited(Binding binding) => binding.Family == Family.Gaussian ? Core.DataChecks.suggestedResponse(binding.CoreSurvey)?.Value : null;
+    /// <summary>The sites are judged by the response that has the most of them. Rows are copies only if they agree in every response.</summary>
+    private static IEnumerable<string> OfSeveral(Binding binding, Survey given)
+    {
+        var (table, fullest) = (binding.Survey.Table, binding.EachAlone.MaxBy(alone => alone.Survey.Count)!);
+        bool AreEqual(Tuple<int, int> copy) => fullest.Rows.Columns.All(column => !table.ColumnNames.Contains(column.Name) || column.Labels[copy.Item1] == column.Labels[copy.Item2]);
+        bool Holds(Core.DataFinding finding, Binding alone) => finding switch
+        {
+            Core.DataFinding.NoDataCode code => alone == fullest || !fullest.Survey.Table.ColumnNames.Contains(code.column),
+            Core.DataFinding.CopiedRows rows => alone == fullest && rows.copies.All(AreEqual),
+            _ => alone == fullest,
+        };
+        return binding.EachAlone.SelectMany(alone => Findings(alone, given).Where(finding => Holds(finding, alone)).Select(finding => Word(finding, alone.Survey, given.Table)));
+    }
+
+    private static Core.Response? Suited(Binding binding) => binding is { Family: Family.Gaussian, Responses: [] } ? Core.DataChecks.suggestedResponse(binding.CoreSurvey)?.Value : null;
 
     private static string Declare(double code) => $"If it is a code, declare it (TableOptions.NoData {Column.Label(code)}) or remove such rows.";
 
@@ -117,7 +131,7 @@ internal static class DataWarnings
     private static string Unused(Core.DataFinding.UnusedColumn found, Survey used, Table given)
     {
         var ((row, first), name) = (found.pairs[0], found.column);
-        var remedy = !UnusedColumns.IsDepth(given, name) ? $"Give each of its values a surface (SpatialModel.Group {name}), or keep the rows of one."
+        var remedy = !UnusedColumns.IsDepth(given, name) ? $"Model the times (SpatialModel.Time {name}), give each of them a surface (SpatialModel.Group {name}), or keep the rows of one."
             : used.IsLonLat ? $"If it is a depth, keep one layer, give each its own surface (SpatialModel.Group {name}), or project the coordinates and add it to them."
             : $"If it is a depth or a height, make it a coordinate (Survey.FromTable {string.Join(',', used.Coordinates)},{name}), or keep one layer.";
         return $"{Phrases.Count(found.pairs.Length)} rows repeat a site with another {Names.Quote(name)}, as rows {Row(used.Table, first)} and {Row(used.Table, row)} do. "

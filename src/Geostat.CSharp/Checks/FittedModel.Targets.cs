@@ -2,12 +2,16 @@ namespace Geostat;
 
 public sealed partial class FittedModel
 {
-    /// <summary>Warns if the rows of a table lie far outside the data, or seem to have x and y swapped. Empty if neither is so.</summary>
+    /// <summary>Warns if the rows of a table lie far outside the data in space or time, or seem to have x and y swapped. Empty if neither is so.</summary>
     /// <exception cref="GeostatException">The table lacks the survey's coordinate columns.</exception>
     public IReadOnlyList<string> TargetWarnings(Table targets)
     {
         ArgumentNullException.ThrowIfNull(targets);
-        return Geostat.DataWarnings.Targets(Core.DataChecks.ofTargets(Survey.SitesOf(targets), Binding.CoreSurvey), Survey, targets);
+        return
+        [
+            .. Geostat.DataWarnings.Targets(Core.DataChecks.ofTargets(Survey.SitesOf(targets), Binding.CoreSurvey), Survey, targets),
+            .. Binding.Time is { } time && targets.Has(time.Name) ? time.FarOutside(targets) : [],
+        ];
     }
 
     /// <summary>Warns if most of a grid's rectangle lies far outside the data, or it seems to have x and y swapped. Empty if neither is so.</summary>

@@ -19,7 +19,7 @@ internal static partial class UnusedColumns
         var used = binding.Survey;
         var unused = given.Columns.Where(column => column.Fault is null && !used.Table.ColumnNames.Contains(column.Name)).ToList();
         List<Column>[] kinds =
-            [used.Coordinates.Count < 3 ? unused.FindAll(IsDepth) : [], unused.FindAll(column => !IsDepth(column) && IsTime(column))];
+            [used.Coordinates.Count < 3 ? unused.FindAll(IsDepth) : [], binding.Time is null ? unused.FindAll(column => !IsDepth(column) && IsTime(column)) : []];
         return kinds
             .Select(kind => kind.Select(column => Check(RowsOf(column, given, used.Table), binding.CoreSurvey)).MaxBy(found => found?.pairs.Length))
             .OfType<Core.DataFinding>();

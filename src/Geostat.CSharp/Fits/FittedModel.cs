@@ -7,6 +7,7 @@ public sealed partial class FittedModel
 {
     internal FittedModel(SpatialModel model, Binding binding, Core.Fit fit, IEnumerable<string> dataWarnings)
     {
+        fit = binding.Chosen is { } chosen ? Core.FitModule.forResponse(chosen, fit).OrThrow() : fit;
         (Model, Binding, Fit, DataWarnings) = (model, binding, fit, [.. dataWarnings]);
         var practical = fit.PracticalRanges.ToDictionary(range => range.Item1, range => (double?)range.Item2);
         Parameters = ByName(fit.Parameters.Select(p => new ParameterEstimate(p, practical.GetValueOrDefault(p.Name))), p => p.Name);
@@ -46,6 +47,12 @@ public sealed partial class FittedModel
     /// <summary>The information that the standard errors come from.</summary>
     public Information Information => Fit.Information.IsExpected ? Information.Expected : Information.Average;
 
+    /// <summary>Whether the standard errors come from the observed information instead, as they do under a family and with limits.</summary>
+    public bool HasObservedInformation => Fit.Problem.Latent is not null;
+
+    /// <summary>The form in space and time, which is never <see cref="SpaceTimeForm.Auto"/>. Null if the model has no times.</summary>
+    public SpaceTimeForm? SpaceTime => Fit.Form is { } form ? SpatialModel.FormOf(form.Value) : null;
+
     /// <summary>Whether the optimizer reached a maximum.</summary>
     public bool Converged => Fit.Converged;
 
@@ -67,12 +74,14 @@ public sealed partial class FittedModel
 
     internal IReadOnlyList<string> DataWarnings { get; }
 
+    private string TimeInWords => Binding.Time is { } time ? $"; time: {time.Name}{(time.AreDates ? " (days)" : "")}" : "";
+
     /// <summary>The correlation of two estimates, or null unless both have a standard error.</summary>
     public double? Correlation(string first, string second) => Fit.Correlation(first, second).OrNull();
 
     /// <summary>The estimates, their standard errors and correlations, and the trend, as text.</summary>
     public string Summary(bool withWarnings = true) =>
-        $"Formula: {Formula}{Environment.NewLine}Coordinates: {string.Join(", ", Survey.Coordinates)}{(Survey.IsLonLat ? " (degrees)" : "")}{Environment.NewLine}{Core.FitText.summary(Fit, withWarnings ? Warnings : [])}";
+        $"Formula: {Formula}{Environment.NewLine}Coordinates: {string.Join(", ", Survey.Coordinates)}{(Survey.IsLonLat ? " (degrees)" : "")}{TimeInWords}{Environment.NewLine}{Core.FitText.summary(Fit, withWarnings ? Warnings : [])}";
 
     /// <summary>Returns the same fit, using at most this many threads for what follows from it; null is all cores.</summary>
     public FittedModel WithThreads(int? threads) => new(Model with { Threads = threads }, Binding, Fit, DataWarnings);

@@ -51,6 +51,14 @@ internal sealed record Constant(double Value) : Expression
     protected override double[] Compute(Table table) => [.. Enumerable.Repeat(Value, table.RowCount)];
 }
 
+/// <summary>The constant π. It is known only inside <c>sin()</c> and <c>cos()</c>, so that elsewhere <c>pi</c> can be a column.</summary>
+internal sealed record Pi : Expression
+{
+    public override string Text => "pi";
+
+    protected override double[] Compute(Table table) => [.. Enumerable.Repeat(Math.PI, table.RowCount)];
+}
+
 internal sealed record ColumnName(string Name) : Expression
 {
     public override string Text => Formula.Quote(Name);
@@ -61,7 +69,7 @@ internal sealed record ColumnName(string Name) : Expression
 /// <summary>A function of one argument. Plain parentheses have an empty name, and negation is named "-".</summary>
 internal sealed record Call(string Function, Expression Argument) : Expression
 {
-    public static IReadOnlyList<string> Functions { get; } = ["log", "log10", "sqrt", "exp", "abs", "I"];
+    public static IReadOnlyList<string> Functions { get; } = ["log", "log10", "sqrt", "exp", "abs", "sin", "cos", "I"];
 
     public override string Text => Function == "-" ? $"-{Argument.Text}" : $"{Function}({Argument.Text})";
 
@@ -74,6 +82,8 @@ internal sealed record Call(string Function, Expression Argument) : Expression
         "sqrt" => Math.Sqrt,
         "exp" => Math.Exp,
         "abs" => Math.Abs,
+        "sin" => Math.Sin,
+        "cos" => Math.Cos,
         "-" => value => -value,
         _ => value => value,
     });

@@ -3,9 +3,10 @@ namespace Geostat.Formulas;
 /// <summary>A model formula in R's notation (Wilkinson and Rogers, 1973), such as <c>log(zinc) ~ sqrt(dist) + soil</c>.</summary>
 internal sealed class Formula
 {
-    public Formula(string text, Variable? response, bool hasIntercept, IReadOnlyList<IReadOnlyList<Variable>> terms, IReadOnlyList<Variable> offsets)
+    public Formula(string text, IReadOnlyList<Variable> responses, bool hasIntercept, IReadOnlyList<IReadOnlyList<Variable>> terms, IReadOnlyList<Variable> offsets)
     {
-        Offsets = offsets;
+        var response = responses.Count > 0 ? responses[0] : null;
+        (Responses, Offsets) = (responses, offsets);
         (Text, Response, UntransformedResponse, HasIntercept, Terms) = (text, response, response, hasIntercept, terms);
         if (response?.Expression is Call { Function: "log" or "log10" or "sqrt" } call)
         {
@@ -17,6 +18,10 @@ internal sealed class Formula
     /// <summary>The formula as it was written.</summary>
     public string Text { get; }
 
+    /// <summary>None, one, or those of a <c>cbind()</c>.</summary>
+    public IReadOnlyList<Variable> Responses { get; }
+
+    /// <summary>The first of the <see cref="Responses"/>, which the members below describe.</summary>
     public Variable? Response { get; }
 
     /// <summary>"log", "log10" or "sqrt" when that is the outermost call of the response.</summary>
@@ -41,10 +46,14 @@ internal sealed class Formula
     public IEnumerable<string> OffsetColumns => Offsets.SelectMany(offset => offset.Columns);
 
     /// <summary>Every column used, as the formula spells it.</summary>
-    public IEnumerable<string> Columns => (Response?.Columns ?? []).Union(TermColumns).Union(OffsetColumns);
+    public IEnumerable<string> Columns => Responses.SelectMany(response => response.Columns).Union(TermColumns).Union(OffsetColumns);
 
     /// <summary>The columns used on the right-hand side.</summary>
     public IEnumerable<string> TermColumns => Terms.SelectMany(term => term).SelectMany(variable => variable.Columns).Distinct();
+
+    /// <summary>Whether it has <c>cbind()</c>, <c>sin()</c> or <c>cos()</c>, which release 1.0 cannot read.</summary>
+    public bool IsBeyondFirstRelease =>
+        new Scanner(Text).TakeCall("cbind") || Terms.SelectMany(term => term).Concat(Responses).Any(variable => HasAngle(variable.Expression));
 
     /// <exception cref="GeostatException">The text is not a formula; the message points at the position.</exception>
     public static Formula Parse(string text)
@@ -58,5 +67,10 @@ internal sealed class Formula
         ? column
         : $"`{column.Replace("\\", "\\\\", StringComparison.Ordinal).Replace("`", "\\`", StringComparison.Ordinal)}`";
 
+    /// <summary>The formula of one of its responses.</summary>
+    public Formula For(Variable response) => new(Text, [response], HasIntercept, Terms, Offsets);
+
     public override string ToString() => Text;
+
+    private static bool HasAngle(Expression? expression) => expression is Call { Function: "sin" or "cos" } || expression?.Parts.Any(HasAngle) == true;
 }

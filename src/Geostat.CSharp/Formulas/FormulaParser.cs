@@ -31,7 +31,7 @@ internal sealed class FormulaParser
             throw scanner.Error($"it is too long or nested too deep, at over {LongestText} characters; simplify it", LongestText);
         }
 
-        var response = scanner.Next == '~' ? null : variableParser.Response();
+        var responses = scanner.Next == '~' ? [] : variableParser.Responses();
         if (!scanner.Take('~'))
         {
             throw scanner.Error($"'~' is expected; a formula looks like 'zinc ~ 1' or 'log(zinc) ~ dist', {backquotes}");
@@ -44,7 +44,7 @@ internal sealed class FormulaParser
         }
 
         Variable[][] ordered = [.. terms.OrderBy(term => term.Length).Select(term => term.Select(index => variables[index]).ToArray())];
-        if (ordered.Any(term => term.Any(variable => variable.Text == response?.Text)))
+        if (ordered.Any(term => term.Any(variable => responses.Exists(response => variable.Text == response.Text))))
         {
             throw scanner.Error("the response also stands to the right of '~'; remove it there", 0);
         }
@@ -52,7 +52,7 @@ internal sealed class FormulaParser
         var byKind = ordered.ToLookup(term => term.Any(variable => variable.IsOffset));
         return byKind[true].Any(term => term.Length > 1)
             ? throw scanner.Error("an offset() is added by itself, and cannot be part of an interaction", text.IndexOf("offset", StringComparison.Ordinal))
-            : new Formula(text.Trim(), response, hasIntercept, [.. byKind[false]], [.. byKind[true].Select(term => term[0])]);
+            : new Formula(text.Trim(), responses, hasIntercept, [.. byKind[false]], [.. byKind[true].Select(term => term[0])]);
     }
 
     private List<string> Sum()

@@ -31,6 +31,18 @@ internal sealed class Scanner(string text)
         return true;
     }
 
+    /// <summary>Takes a function's name and its opening parenthesis, if they come next.</summary>
+    public bool TakeCall(string name)
+    {
+        if (!text.AsSpan(Position).StartsWith(name) || text.AsSpan(Position + name.Length).TrimStart() is not ['(', ..])
+        {
+            return false;
+        }
+
+        MoveTo(Position + name.Length);
+        return Take('(');
+    }
+
     public double Number()
     {
         var end = Position;

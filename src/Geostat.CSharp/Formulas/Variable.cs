@@ -27,6 +27,9 @@ internal sealed class Variable
     /// <summary>The text that R prints for it; a bare column has no backquotes.</summary>
     public string Label { get; }
 
+    /// <summary>What it is called among several responses: its column, or its label if it is made from several.</summary>
+    public string Name => Columns.ToArray() is [var only] ? only : Label;
+
     /// <summary>Canonical text that parses back to this variable.</summary>
     public string Text { get; }
 

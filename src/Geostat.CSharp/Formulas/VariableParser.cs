@@ -7,12 +7,30 @@ internal sealed class VariableParser(Scanner scanner)
 {
     private const int HighestTrend = 10;
     private const int MostOperands = 200;
+    private const int MostResponses = 8;
     private int operands;
+    private bool isInAngle;
 
-    public Variable Response()
+    /// <summary>One response, or those of a <c>cbind()</c>.</summary>
+    public List<Variable> Responses()
     {
-        var start = scanner.Position;
-        return UsingColumns(new Variable(Sum()), start);
+        if (!scanner.TakeCall("cbind"))
+        {
+            return [Response()];
+        }
+
+        List<Variable> responses = [];
+        do
+        {
+            var (start, response) = (scanner.Position, Response());
+            responses.Add(
+                responses.Count == MostResponses ? throw scanner.Error($"cbind() takes at most {MostResponses} responses; leave some out", start)
+                : responses.Exists(other => Names.Fold(other.Name) == Names.Fold(response.Name))
+                ? throw scanner.Error($"cbind() has {Names.Quote(response.Name)} twice; give each response once", start)
+                : response);
+        }
+        while (scanner.Take(','));
+        return scanner.Take(')') ? responses : throw scanner.Error("',' or ')' is expected, as in cbind(log(lead), zinc)");
     }
 
     /// <summary>A column or a call, as it stands on the right-hand side.</summary>
@@ -28,6 +46,13 @@ internal sealed class VariableParser(Scanner scanner)
             ("factor" or "as.factor", '(') => UsingColumns(new Variable(scanner.Enclosed(Sum), declaredFactor: true), start),
             _ => UsingColumns(new Variable(Named(name, start)), start),
         };
+    }
+
+    private Variable Response()
+    {
+        operands = 0;
+        var start = scanner.Position;
+        return UsingColumns(new Variable(Sum()), start);
     }
 
     private Variable UsingColumns(Variable variable, int start) =>
@@ -78,7 +103,18 @@ internal sealed class VariableParser(Scanner scanner)
         var start = scanner.Position;
         return scanner.Next == '(' ? new Call("", scanner.Enclosed(Sum))
             : scanner.AtNumber ? new Constant(scanner.Number())
-            : Named(scanner.Name(), start);
+            : scanner.Next == '`' ? Named(scanner.Name(), start)
+            : scanner.Name() is var name && name == "pi" && isInAngle ? new Pi()
+            : Named(name, start);
+    }
+
+    private Expression Argument(string function)
+    {
+        var wasInAngle = isInAngle;
+        isInAngle |= function is "sin" or "cos";
+        var argument = scanner.Enclosed(Sum);
+        isInAngle = wasInAngle;
+        return argument;
     }
 
     private Expression Named(string name, int start)
@@ -88,9 +124,10 @@ internal sealed class VariableParser(Scanner scanner)
             return new ColumnName(name);
         }
 
-        return Call.Functions.Contains(name) ? new Call(name, scanner.Enclosed(Sum)) : throw scanner.Error(
+        return Call.Functions.Contains(name) ? new Call(name, Argument(name)) : throw scanner.Error(
             name is "factor" or "trend" or "offset"
                 ? $"{name}() can only stand by itself, to the right of '~'"
+                : name == "cbind" ? "cbind() can only stand by itself, to the left of '~'; transform each response inside it, as in cbind(log(lead), log(zinc))"
                 : $"{Names.Quote(name)} is not one of the functions {string.Join(", ", Call.Functions)}, factor and trend; "
                     + "a column name with brackets goes in backquotes, as in `zinc (ppm)`",
             start);

@@ -42,6 +42,20 @@ public sealed partial class FittedModel
         int simulations = 0, int seed = 1, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
         Wrap(Core.NoNugget.likelihoodRatioWith(new(simulations, seed, Execution(progress, cancellationToken)), Fit).OrThrow());
 
+    /// <summary>The likelihood ratio test that several responses are independent: that every correlation between them is zero.</summary>
+    /// <inheritdoc cref="TestIsotropy" path="/param"/>
+    /// <exception cref="GeostatException">The model has one response, or no correlation to test.</exception>
+    public RatioTest TestIndependence(
+        int simulations = 0, int seed = 1, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
+        Wrap(Core.Independence.likelihoodRatioWith(new(simulations, seed, Execution(progress, cancellationToken)), Fit).OrThrow());
+
+    /// <summary>The likelihood ratio test that space and time are separable, from a fit of Gneiting's form or the product-sum.</summary>
+    /// <inheritdoc cref="TestIsotropy" path="/param"/>
+    /// <exception cref="GeostatException">The model has no times, or another form.</exception>
+    public RatioTest TestSeparability(
+        int simulations = 0, int seed = 1, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
+        Wrap(Core.Separability.likelihoodRatioWith(new(simulations, seed, Execution(progress, cancellationToken)), Fit).OrThrow());
+
     /// <summary>The likelihood ratio test of this fit and another, of which one must be a special case of the other.</summary>
     /// <exception cref="GeostatException">The models are not nested, or their likelihoods cannot be compared.</exception>
     public RatioTest TestAgainst(

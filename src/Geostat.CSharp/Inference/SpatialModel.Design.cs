@@ -16,6 +16,11 @@ public sealed partial record SpatialModel
             throw new GeostatException("The information of a planned survey is for Gaussian values that are not censored. Leave the family and the censoring out.");
         }
 
+        if (Trend.Responses.Count > 0)
+        {
+            throw new GeostatException("The information of a planned survey cannot go with several responses. Plan for each response alone.");
+        }
+
         const string Unmeasured = "(unmeasured)";
         var terms = Trend.Parsed.Text[Math.Max(0, Trend.Parsed.Text.IndexOf('~', StringComparison.Ordinal))..].TrimStart('~');
         var trend = Trend.Formula($"`{Unmeasured}` ~ {terms}");

@@ -39,7 +39,7 @@ public sealed class DoublyGeometric
     /// <exception cref="GeostatException">The survey does not fill a lattice in the plane; the message names a method that would work.</exception>
     public static DoublyGeometric Fit(Survey survey, Trend? trend = null, int? threads = null, CancellationToken cancellationToken = default)
     {
-        var (binding, execution) = (new Binding(survey, trend ?? Trend.Constant), Interop.Execution(threads, null, cancellationToken));
+        var (binding, execution) = (Binding.Plain(survey, trend, "The doubly geometric model"), Interop.Execution(threads, null, cancellationToken));
         return new(Core.DoublyGeometric.fitWith(execution, binding.CoreTrend, binding.CoreSurvey).OrThrow(), binding.Warnings);
     }
 

@@ -29,7 +29,7 @@ public sealed class EllipseOfRanges
     /// <exception cref="GeostatException">The survey is not on a lattice in the plane, or its variograms show no ellipse.</exception>
     public static EllipseOfRanges Of(Survey survey, Trend? trend = null)
     {
-        var binding = new Binding(survey, trend ?? Trend.Constant);
+        var binding = Binding.Plain(survey, trend, "The ellipse of ranges");
         return new(Core.EllipseOfRangesModule.fit(binding.CoreTrend, binding.CoreSurvey).OrThrow(), binding.Warnings);
     }
 }

@@ -73,7 +73,7 @@ public sealed class VariogramComparison
         CancellationToken cancellationToken = default)
     {
         options ??= new();
-        var binding = new Binding(survey, trend ?? Trend.Constant);
+        var binding = Binding.Plain(survey, trend, "A variogram test on a lattice");
         var settings = new Core.VariogramTestOptions(
             options.Lags is { } lags ? new(lags) : null, options.Simulations, options.Seed, Interop.Execution(options.Threads, progress, cancellationToken));
         return new(Core.VariogramTests.compare(settings, binding.CoreTrend, binding.CoreSurvey).OrThrow(), binding.Warnings);

@@ -4,47 +4,58 @@ using Geostat.Tables;
 namespace Geostat;
 
 /// <summary>A formula applied to a survey: the core's survey and trend, and the same columns for any targets.</summary>
-internal sealed class Binding
+internal sealed partial class Binding
 {
     private readonly (Variable Variable, bool IsFactor)[] variables;
-    private readonly string[] requiredFactors;
-    private readonly string[] optionalFactors;
-    private readonly string[] errorColumns;
+    private readonly ColumnRoles roles;
     private readonly string[] factorColumns;
-    private readonly string[] trialColumns;
     private readonly ResponseReader response;
     private readonly Table given;
+    private readonly int[]? positions;
 
-    public Binding(Survey survey, Trend trend, string? group = null, IEnumerable<string>? randomEffects = null, string? errors = null, ResponseKind? kind = null)
+    public Binding(Survey survey, Trend trend, ColumnRoles roles)
+        : this(survey ?? throw new ArgumentNullException(nameof(survey)), (trend ?? throw new ArgumentNullException(nameof(trend))).Parsed, trend.Mean, roles)
     {
-        ArgumentNullException.ThrowIfNull(survey);
-        ArgumentNullException.ThrowIfNull(trend);
-        (requiredFactors, optionalFactors, errorColumns) = (group is null ? [] : [group], [.. randomEffects ?? []], errors is null ? [] : [errors]);
-        kind ??= new();
-        Family = kind.Family;
-        trialColumns = kind.Trials is null ? [] : [kind.Trials];
-        Formula = trend.Parsed.Response is null ? WithResponse(survey, trend.Parsed) : trend.Parsed;
-        if (Formula.Offsets.Count > 0 && kind.Family == Family.Gaussian)
+    }
+
+    private Binding(Survey survey, Formula formula, double? mean, ColumnRoles roles)
+    {
+        this.roles = roles;
+        Formula = formula = formula.Response is null ? WithResponse(survey, formula) : formula;
+        if (formula.Offsets.Count > 0 && Family == Family.Gaussian)
         {
             throw new GeostatException("offset() is for a fitted model with a link (SpatialModel.Family). For Gaussian values or a variogram, subtract it from the response, as in I(y - z) ~ 1.");
         }
 
-        var complete = CompleteRows(survey.Table.Only([.. survey.Coordinates, .. Formula.Columns, .. requiredFactors, .. optionalFactors, .. errorColumns, .. trialColumns]), out var warnings);
-        response = new(kind, Formula, complete);
-        Survey = survey.With(response.Canonical(complete));
-        variables = [.. Formula.Terms.SelectMany(term => term).Distinct().Where(v => v.TrendDegree is null).Select(v => (v, v.IsFactor(Survey.Table)))];
-        factorColumns = [.. variables.Where(v => v.IsFactor).SelectMany(v => v.Variable.Columns), .. requiredFactors, .. optionalFactors];
-        Warnings = [.. survey.Table.Warnings, .. warnings, .. response.Warnings, .. Spelling.Warnings(Survey.Table, factorColumns)];
-        (given, CoreSurvey) = (survey.Table, Observations(Survey.Table));
-        CoreTrend = trend.Mean is { } mean
-            ? Core.Trend.NewKnownMean(mean)
-            : Core.Trend.NewRegression(Formula.HasIntercept, Formula.Terms.Select(TermOf).ToFSharpList());
+        var several = formula.Responses.Count > 1 ? formula.Responses : [];
+        if (several.Count > 0)
+        {
+            roles.CheckForSeveral();
+        }
+
+        Time = roles.Time is null ? null : TimeOf(survey, roles.Time);
+        given = Time?.Data ?? survey.Table;
+        var used = given.Only([.. survey.Coordinates, .. formula.Columns, .. roles.Columns]);
+        var complete = CompleteRows.Of(used, several.Count == 0 ? used.ColumnNames : [.. survey.Coordinates, .. formula.TermColumns, .. roles.Columns], several);
+        (response, positions) = (new(roles.Kind, formula, complete.Table), complete.Positions);
+        Survey = survey.With(response.Canonical(complete.Table));
+        variables = [.. formula.Terms.SelectMany(term => term).Distinct().Where(v => v.TrendDegree is null).Select(v => (v, v.IsFactor(Survey.Table)))];
+        factorColumns = [.. variables.Where(v => v.IsFactor).SelectMany(v => v.Variable.Columns), .. RequiredFactors, .. roles.RandomEffects];
+        Warnings = [.. survey.Table.Warnings, .. Time?.Warnings ?? [], .. complete.Warnings, .. response.Warnings, .. Spelling.Warnings(Survey.Table, factorColumns)];
+        parts = [.. several.Select(each => PartOf(each, mean))];
+        CoreSurvey = parts is [] ? Observations(Survey.Table) : Stacked();
+        CoreTrend = mean is { } known
+            ? Core.Trend.NewKnownMean(known)
+            : Core.Trend.NewRegression(formula.HasIntercept, formula.Terms.Select(TermOf).ToFSharpList());
     }
 
-    public Family Family { get; }
+    public Family Family => roles.Kind.Family;
 
-    /// <summary>The formula with its response spelt out.</summary>
-    public Formula Formula { get; }
+    /// <summary>The formula with its response spelt out. Of several responses, it describes the one that is predicted.</summary>
+    public Formula Formula { get; private set; }
+
+    /// <summary>The times, if the model has any.</summary>
+    public TimeAxis? Time { get; }
 
     /// <summary>The rows and columns that are used.</summary>
     public Survey Survey { get; }
@@ -61,11 +72,17 @@ internal sealed class Binding
 
     /// <summary>The columns that targets need besides their coordinates.</summary>
     public IEnumerable<string> TargetColumns =>
-        Formula.TermColumns.Concat(requiredFactors).Select(Survey.Table.Resolve).Except(Survey.Coordinates);
+        Formula.TermColumns.Concat(RequiredFactors).Append(roles.Time).OfType<string>().Select(Survey.Table.Resolve).Except(Survey.Coordinates);
 
     /// <summary>The rows that are used, with every column that they came with.</summary>
-    public Table Rows => field ??= given.RowCount == Survey.Count ? given
-        : given.Select([.. Enumerable.Range(0, given.RowCount).Except(Survey.Table.ColumnNames.SelectMany(given.MissingRows))]);
+    public Table Rows => field ??= positions is null ? given : given.Select(positions);
+
+    private string[] RequiredFactors => roles.Group is null ? [] : [roles.Group];
+
+    /// <summary>The binding for a method that takes one response and nothing but a trend. <paramref name="method"/> starts a sentence.</summary>
+    public static Binding Plain(Survey survey, Trend? trend, string method) => trend?.Responses.Count > 0
+        ? throw new GeostatException($"{method} cannot go with several responses. Name one response in the formula (Trend.Formula).")
+        : new(survey, trend ?? Trend.Constant, new());
 
     /// <summary>
     /// The unused columns that could divide the rows into folds, such as a station or a drill hole: complete, and with labels or whole
@@ -80,11 +97,22 @@ internal sealed class Binding
                 : column.Text!.Distinct().Count() is > 1 and var labels && labels < column.Length)),
     ];
 
-    /// <summary>The sites of a table, with the covariates and factors of the model.</summary>
+    /// <summary>Whether targets have offsets, given a test of which columns they have.</summary>
+    public bool HasOffsets(Func<string, bool> has) => Formula.OffsetColumns.Except(Survey.Coordinates).Any(has);
+
+    /// <summary>A table with its times read, if the model has any. A whole column settles the order of its dates, so this comes before any slicing.</summary>
+    public Table Timed(Table table) => Time is null ? table
+        : table.Has(Time.Name) ? Time.Read(table)
+        : throw new GeostatException($"The model needs a time at every target, and there is no column {Names.Quote(Time.Name)} in {table.Source ?? "the table"}. Add one.");
+
+    /// <summary>The coordinates of the sites that were made from a table, and then its times as they were given.</summary>
+    public Table Locations(Core.Sites sites, Table table) => Time is null ? Columns.Of(sites) : Time.Beside(Columns.Of(sites), Timed(table));
+
+    /// <summary>The sites of a table, with the times, covariates and factors of the model.</summary>
     public Core.Sites Targets(Table table)
     {
-        table = Spelling.Respelt(table, factorColumns, Survey.Table);
-        var sites = Survey.SitesOf(table);
+        table = Timed(Spelling.Respelt(table, factorColumns, Survey.Table));
+        var sites = Time is null ? Survey.SitesOf(table) : Core.SitesModule.withTimes(Time.Numbers(table), Survey.SitesOf(table));
         foreach (var (variable, isFactor) in variables)
         {
             sites = isFactor
@@ -93,13 +121,13 @@ internal sealed class Binding
         }
 
         // A target with no offset or trials gets none.
-        if (Formula.OffsetColumns.Except(Survey.Coordinates).DefaultIfEmpty(Survey.Coordinates[0]).Any(table.Has) && Formula.Offsets.Count > 0)
+        if (HasOffsets(table.Has) || (Formula.Offsets.Count > 0 && !HasOffsets(_ => true)))
         {
             sites = Core.SitesModule.withOffset(Formula.Offsets.Select(offset => offset.Numbers(table)).Aggregate((sum, next) => Core.Vectors.plus(1, next, sum)), sites);
         }
 
-        sites = trialColumns.Where(table.Has).Aggregate(sites, (sum, name) => Core.SitesModule.withTrials(new Variable(new ColumnName(name)).Numbers(table), sum));
-        return requiredFactors.Concat(optionalFactors.Where(table.Has))
+        sites = roles.Kind.Trials is { } trials && table.Has(trials) ? Core.SitesModule.withTrials(new Variable(new ColumnName(trials)).Numbers(table), sites) : sites;
+        return RequiredFactors.Concat(roles.RandomEffects.Where(table.Has))
             .Aggregate(sites, (sum, name) => Core.SitesModule.withFactor(name, new Variable(new ColumnName(name)).Labels(table), sum));
     }
 
@@ -109,31 +137,25 @@ internal sealed class Binding
             ? throw new GeostatException(Interop.WithOurNames(Core.GeostatError.NewOutOfRange(Formula.Response!.Label, fault.row, fault.value, fault.requirement).Message))
             : result.OrThrow();
 
-    /// <summary>Other observations of the same response, less the rows with missing values.</summary>
-    public Core.Survey TestSurvey(Table table, out IReadOnlyList<string> warnings) => Observations(CompleteRows(
-        table.Only([.. Survey.CoordinatesIn(table), .. Formula.Columns, .. trialColumns, .. requiredFactors, .. optionalFactors.Concat(errorColumns).Where(table.Has)]), out warnings));
-
-    private static Table CompleteRows(Table table, out IReadOnlyList<string> warnings)
+    /// <summary>Other observations of the response that is predicted, less the rows with missing values.</summary>
+    public (Core.Survey Survey, CompleteRows Rows) TestSurvey(Table table)
     {
-        var gaps = table.ColumnNames.Select(name => (Name: name, Rows: table.MissingRows(name))).Where(gap => gap.Rows.Length > 0).ToList();
-        int[] dropped = [.. gaps.SelectMany(gap => gap.Rows).Distinct().Order()];
-        var causes = string.Join(", ", gaps.Select(gap => $"{Names.Quote(gap.Name)} in {gap.Rows.Length}"));
-        if (dropped.Length > 0 && dropped.Length == table.RowCount)
-        {
-            throw new GeostatException($"Every row{table.OfSource} lacks a value that the model needs ({causes}). Use other columns.");
-        }
-
-        var rows = Names.List(dropped.Select(row => table.RowNumber(row).ToString(System.Globalization.CultureInfo.InvariantCulture)), dropped.Length, 8);
-        warnings = dropped.Length == 0 ? [] : [$"Left out {dropped.Length} of {table.RowCount} rows for missing values ({causes}): row {rows}."];
-        return dropped.Length == 0 ? table : table.Select([.. Enumerable.Range(0, table.RowCount).Except(dropped)]);
+        bool IsNeeded(string name) => table.Has(name) || !(roles.RandomEffects.Contains(name) || name == roles.Errors);
+        var used = Timed(table).Only([.. Survey.CoordinatesIn(table), .. Predicted.Formula.Columns, .. roles.Columns.Where(IsNeeded)]);
+        var complete = CompleteRows.Of(used, used.ColumnNames, []);
+        return (Predicted.Observations(complete.Table), complete);
     }
+
+    private TimeAxis TimeOf(Survey survey, string name) => survey.Coordinates.Concat(Formula.Response!.Columns).Select(survey.Table.Resolve).Contains(survey.Table.Resolve(name))
+        ? throw new GeostatException($"{Names.Quote(name)} cannot be the time (SpatialModel.Time) and also a coordinate or the response. Name another column.")
+        : new(survey.Table, name);
 
     private Formula WithResponse(Survey survey, Formula formula)
     {
         var table = survey.Table;
         string[] candidates = survey.ValueColumn is { } named
             ? [named]
-            : [.. table.ColumnNames.Except([.. survey.Coordinates, table.Georeference?.X ?? "", table.Georeference?.Y ?? "", .. formula.Columns.Concat(requiredFactors).Concat(optionalFactors).Concat(errorColumns).Concat(trialColumns).Select(table.Resolve)]).Where(table.LooksNumeric)];
+            : [.. table.ColumnNames.Except([.. survey.Coordinates, table.Georeference?.X ?? "", table.Georeference?.Y ?? "", .. formula.Columns.Concat(roles.Columns).Select(table.Resolve)]).Where(table.LooksNumeric)];
         return candidates.Length == 1
             ? Formula.Parse($"{Formula.Quote(candidates[0])} {formula.Text.Trim()}")
             : throw new GeostatException(candidates.Length == 0
@@ -157,7 +179,7 @@ internal sealed class Binding
         var scale = new Core.ResponseScale(transform, Formula.Multiplier, Formula.Shift, false);
         var survey = Core.SurveyModule.onScale(scale, Targets(table), transform.IsIdentity ? values : Formula.UntransformedResponse!.Numbers(table)).OrThrow();
         survey = response.Marked(survey, entries);
-        return errorColumns is [var name] && table.Has(name)
+        return roles.Errors is { } name && table.Has(name)
             ? Core.SurveyModule.withErrorsNamed(table.Resolve(name), table.NumbersArray(name), survey).OrThrow()
             : survey;
     }

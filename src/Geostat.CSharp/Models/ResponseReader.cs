@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using Geostat.Formulas;
 using Geostat.Tables;
 
@@ -18,6 +19,9 @@ internal sealed class ResponseReader
     private readonly string[]? labels;
 
     private readonly bool isCensored;
+
+    /// <summary>The limits of the columns that are in use, each read once.</summary>
+    private readonly ConditionalWeakTable<Column, (double Value, Core.Censoring Side)[]> read = [];
 
     public ResponseReader(ResponseKind kind, Formula formula, Table data)
     {
@@ -63,7 +67,9 @@ internal sealed class ResponseReader
         }
 
         var text = Array.ConvertAll(limits, each => (string?)((each.Side.IsBelow ? "<" : each.Side.IsAbove ? ">" : "") + Column.Label(each.Value)));
-        return Replaced(table, new(table.Resolve(column!), Column.Parse(text), text));
+        var canonical = new Column(table.Resolve(column!), Column.Parse(text), text);
+        read.Add(canonical, limits);
+        return table.WithColumn(canonical);
     }
 
     /// <summary>The table with a number for each entry of the response. A limit stands for itself.</summary>
@@ -76,8 +82,6 @@ internal sealed class ResponseReader
     public Core.Survey Marked(Core.Survey survey, Table table) =>
         Limits(table) is { } limits ? Core.SurveyModule.withCensoring(limits.Select(each => each.Side), survey).OrThrow() : survey;
 
-    private static Table Replaced(Table table, Column replacement) => table.WithColumns(table.Columns.Select(old => old.Name == replacement.Name ? replacement : old));
-
     /// <summary>A point or a comma is a decimal mark, unless it is the one that could as well stand before thousands, as in 1,250.</summary>
     private static double Number(string text, char thousands) =>
         double.TryParse(text.Split(thousands) is [not ("0" or "-0" or ""), { Length: 3 }] ? "" : text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : double.NaN;
@@ -88,14 +92,12 @@ internal sealed class ResponseReader
         ? level
         : throw new GeostatException($"Row {table.RowNumber(row)}{table.OfSource} has {Names.Quote(label ?? "")}, and the model's response is {Names.Quote(labels![0])} or {Names.Quote(labels[1])}. Correct the row.");
 
-    private (double Value, Core.Censoring Side)[]? Limits(Table table)
-    {
-        if (!isCensored || table.IsNumeric(column!))
-        {
-            return null;
-        }
+    private (double Value, Core.Censoring Side)[]? Limits(Table table) =>
+        !isCensored || table.IsNumeric(column!) ? null : read.GetValue(table.Usable(column!), _ => ParseLimits(table));
 
-        var (entries, numbers) = (table.Labels(column!), table.Columns.First(each => each.Name == table.Resolve(column!)).Numbers);
+    private (double Value, Core.Censoring Side)[] ParseLimits(Table table)
+    {
+        var (entries, numbers) = (table.Labels(column!), table.Usable(column!).Numbers);
         var thousands = entries.Any(entry => entry!.Contains(',', StringComparison.Ordinal) && double.IsFinite(Number(Unsigned(entry), ','))) ? '.' : ',';
         return [.. entries.Select((entry, row) =>
         {

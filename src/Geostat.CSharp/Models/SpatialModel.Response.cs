@@ -75,9 +75,15 @@ public sealed partial record SpatialModel
             : throw new GeostatException("lambda is the power of the Box-Cox transform. Ask for that transform (ResponseTransform.BoxCox).");
     }
 
-    /// <summary>What the steps after the maximum would refuse, said before the search for it.</summary>
-    internal void RefuseEarly(Binding binding)
+    /// <summary>What the steps after the maximum would refuse, said before the search for it. <paramref name="mayGain"/> names parameters that may yet be added.</summary>
+    internal void RefuseEarly(Binding binding, Core.Execution execution, params string[] mayGain)
     {
+        if (binding.Responses.Count > 0 && (Outliers == OutlierHandling.Downweight || Bayesian || SetsPosterior))
+        {
+            var cause = Outliers == OutlierHandling.Downweight ? "downweighting outliers" : "averaging over the parameters (SpatialModel.Bayesian)";
+            throw new GeostatException($"Several responses cannot go with {cause}. Leave that out, or fit each response alone.");
+        }
+
         if (Outliers == OutlierHandling.Downweight && (Family != Family.Gaussian || binding.CoreSurvey.Limits.Length > 0))
         {
             var cause = ResponseOf(Family).Family?.Value is { } family ? $"the {family.Title} family" : "censored values";
@@ -87,6 +93,11 @@ public sealed partial record SpatialModel
         if (Bayesian && Engine is Engine.Pooled or Engine.Spectral)
         {
             throw new GeostatException($"The {CoreEngine().Name} likelihood overstates the evidence, so it cannot be averaged over. Use the exact or vecchia engine.");
+        }
+
+        if (SetsPosterior)
+        {
+            binding.Named(Core.PosteriorModule.checkAhead(execution, PosteriorOptions(), mayGain.ToFSharpList(), Likelihood(binding)));
         }
     }
 
@@ -98,7 +109,7 @@ public sealed partial record SpatialModel
             throw new GeostatException("Priors and draws are for predictions that average over the parameters. Ask for those (SpatialModel.Bayesian).");
         }
 
-        RefuseEarly(binding);
+        RefuseEarly(binding, options.Execution);
         var fit = binding.Named(Core.FitModule.maximizeWith(options, Likelihood(binding)));
         fit = Outliers == OutlierHandling.Downweight ? Core.Outliers.downweightWith(options, fit).OrThrow() : fit;
         return Bayesian ? Core.PosteriorModule.averageWith(options.Execution, PosteriorOptions(), fit).OrThrow() : fit;

@@ -7,12 +7,13 @@ public sealed partial record SpatialModel
     /// <summary>The model with the level in a name such as <c>variance[löss]</c> in the Unicode form that the data have.</summary>
     private SpatialModel SpeltAs(Table data)
     {
-        if (Group is null && RandomEffects.Count == 0)
+        if (Group is null && RandomEffects.Count == 0 && Trend.Responses.Count == 0)
         {
             return this;
         }
 
-        var spelt = Spelling.Like([.. Group is null ? [] : data.Labels(Group), .. RandomEffects]);
+        var names = Trend.Responses;
+        var spelt = Spelling.Like([.. Group is null ? [] : data.Labels(Group), .. RandomEffects, .. names, .. names.SelectMany(_ => names, (first, second) => $"{first},{second}")]);
         Dictionary<string, double> Respelt(IReadOnlyDictionary<string, double> values) => values
             .GroupBy(value => value.Key.Split('[', 2) is [var name, [.. var level, ']']] ? $"{name}[{spelt(level)}]" : value.Key)
             .ToDictionary(same => same.Key, same => same.Last().Value);

@@ -35,7 +35,7 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
     /// <summary>How the spectral engine estimates the trend.</summary>
     public SpectralTrend SpectralTrend { get; init; }
 
-    /// <summary>Parameters that are held at a value, by name: <c>nugget</c>, <c>range2</c>, <c>variance[A3]</c>.</summary>
+    /// <summary>Parameters that are held at a value, by name: <c>nugget</c>, <c>range2</c>, <c>variance[A3]</c>, <c>correlation[lead,zinc]</c>.</summary>
     public IReadOnlyDictionary<string, double> Fixed { get; init => field = Copy(value); } = ReadOnlyDictionary<string, double>.Empty;
 
     /// <summary>Starting values, by name.</summary>
@@ -44,7 +44,7 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
     /// <summary>A column whose levels have independent surfaces.</summary>
     public string? Group { get; init; }
 
-    /// <summary>The parameters that differ among the levels of <see cref="Group"/>.</summary>
+    /// <summary>The parameters that differ among the levels of <see cref="Group"/>. Among several responses, only a Matérn <c>smoothness</c> can.</summary>
     public IReadOnlyList<string> Separate { get; init => field = [.. value]; } = [];
 
     /// <summary>Columns with a random intercept for each level.</summary>
@@ -77,7 +77,7 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
         return new(this, binding, Estimate(binding, options), DataWarnings.Of(binding, survey));
     }
 
-    internal Binding Bind(Survey survey) => new(survey, Trend, Group, RandomEffects, ErrorColumn, new(Family, Trials, Censored));
+    internal Binding Bind(Survey survey) => new(survey, Trend, new() { Group = Group, RandomEffects = RandomEffects, Errors = ErrorColumn, Time = Time, Kind = new(Family, Trials, Censored) });
 
     internal Core.FitOptions Options(Core.Execution execution) =>
         new(Information == Information.Expected ? Core.Information.Expected : Core.Information.Average, MaxIterations, true, execution);
@@ -91,9 +91,10 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
 
     internal Core.Covariance CoreCovariance(Core.Sites sites)
     {
-        if (Group is null && Separate.Count > 0)
+        var hasSeveral = Trend.Responses.Count > 0;
+        if (Group is null && !hasSeveral && Separate.Count > 0)
         {
-            throw new GeostatException($"{string.Join(", ", Separate)} can only be separate among groups. Name the grouping column (SpatialModel.Group).");
+            throw new GeostatException($"{string.Join(", ", Separate)} can only be separate among groups or several responses. Name the grouping column (SpatialModel.Group).");
         }
 
         if (Start.Keys.FirstOrDefault(Fixed.ContainsKey) is { } twice)
@@ -109,6 +110,7 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
             _ => model,
         };
         model = Core.CovarianceModule.withNugget(Core.CovarianceModule.withMetric(Core.Metric.NewMinkowski(Metric.Exponent), model));
+        model = InTime(hasSeveral && Group is null ? Core.CovarianceModule.coregionalized(Separate, model) : model);
         model = Group is null ? model : Core.CovarianceModule.byGroup(Group, Separate, model);
         model = RandomEffects.Aggregate(model, (sum, factor) => Core.CovarianceModule.withRandomEffect(factor, sum));
         model = Core.Parameters.forSpace(Core.FrameModule.spaceOf(sites), model);

@@ -17,6 +17,9 @@ public sealed class Trend
     /// <summary>The known mean on the formula's scale, if there is one.</summary>
     public double? Mean { get; }
 
+    /// <summary>The names of the responses of a <c>cbind()</c>, in order. It is empty unless there are several.</summary>
+    public IReadOnlyList<string> Responses => Parsed.Responses.Count > 1 ? [.. Parsed.Responses.Select(response => response.Name)] : [];
+
     internal Formulas.Formula Parsed { get; }
 
     /// <summary>The full polynomial of this degree in the coordinates.</summary>
@@ -26,6 +29,7 @@ public sealed class Trend
     public static Trend KnownMean(double mean) => Constant.WithKnownMean(mean);
 
     /// <summary>A formula in R's notation, such as <c>log(zinc) ~ sqrt(dist) + soil</c>. The response may be left out.</summary>
+    /// <remarks>With <c>cbind(log(lead), zinc) ~ dist</c>, up to eight responses are modelled together. A row may lack any of them.</remarks>
     /// <exception cref="GeostatException">The text is not a formula.</exception>
     public static Trend Formula(string formula) => new(formula, null);
 

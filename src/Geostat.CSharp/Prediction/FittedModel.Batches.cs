@@ -13,5 +13,5 @@ public sealed partial class FittedModel
 
     /// <summary>Simulates at the rows of a table. If they are cells of a grid, the methods that need one can be used.</summary>
     internal SimulationSet SimulateAt(Table targets, Grid? grid, SimulationOptions options, IProgress<ProgressReport>? progress, CancellationToken cancellation) =>
-        Simulate(Binding.Targets(targets), grid is null ? null : new(grid.Cells), options, Execution(progress, cancellation));
+        Simulate(targets, grid is null ? null : new Microsoft.FSharp.Core.FSharpOption<Core.Grid>(grid.Cells), options, Execution(progress, cancellation));
 }

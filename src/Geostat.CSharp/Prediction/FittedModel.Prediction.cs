@@ -4,7 +4,7 @@ namespace Geostat;
 
 public sealed partial class FittedModel
 {
-    /// <summary>The columns that targets need besides their coordinates. A <see cref="Grid"/> can be predicted only if there are none.</summary>
+    /// <summary>The columns that targets need besides their coordinates, such as a covariate or a time. A <see cref="Grid"/> can be predicted only if there are none.</summary>
     public IReadOnlyList<string> TargetColumns => [.. Binding.TargetColumns];
 
     /// <summary>Kriges at the rows of a table that has the survey's coordinate columns and the <see cref="TargetColumns"/>.</summary>
@@ -12,12 +12,12 @@ public sealed partial class FittedModel
     public PredictionSet Predict(Table targets, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(targets);
-        return new(Core.Kriging.predictWith(Kriging(options, progress, cancellationToken), Binding.Targets(targets), Fit).OrThrow());
+        return Located(Core.Kriging.predictWith(Kriging(options, progress, cancellationToken), Binding.Targets(targets), Fit).OrThrow(), targets);
     }
 
     /// <summary>Kriges at the cells of a grid.</summary>
     public PredictionSet Predict(Grid grid, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
-        new(Core.Kriging.predictWith(Kriging(options, progress, cancellationToken), CellsOf(Suitable(grid).ToTable()), Fit).OrThrow());
+        Located(Core.Kriging.predictWith(Kriging(options, progress, cancellationToken), CellsOf(Suitable(grid).ToTable()), Fit).OrThrow(), new());
 
     /// <summary>Kriges a grid in batches as they are asked for, so that memory does not grow with the map.</summary>
     public IEnumerable<PredictionSet> PredictBatches(Grid grid, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
@@ -27,6 +27,7 @@ public sealed partial class FittedModel
     public IEnumerable<PredictionSet> PredictBatches(Table targets, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(targets);
+        targets = Binding.Timed(targets);
         IEnumerable<Table> Slices(int size) =>
             Enumerable.Range(0, Math.Max(1, (targets.RowCount + size - 1) / size)).Select(i => targets.Slice(i * size, Math.Min(size, targets.RowCount - (i * size))));
         return Stream(Slices, Binding.Targets, targets.RowCount, Kriging(options, progress, cancellationToken));
@@ -40,9 +41,13 @@ public sealed partial class FittedModel
         IEnumerable<(Table Points, double[] Weights)> areas,
         PredictionOptions? options = null,
         IProgress<ProgressReport>? progress = null,
-        CancellationToken cancellationToken = default) =>
-        new(Core.Kriging.predictAreas(
-            Kriging(options, progress, cancellationToken), areas.Select(area => Tuple.Create(Binding.Targets(area.Points), area.Weights)), Fit).OrThrow());
+        CancellationToken cancellationToken = default)
+    {
+        var all = areas.ToList();
+        var means = Core.Kriging.predictAreas(
+            Kriging(options, progress, cancellationToken), all.Select(area => Tuple.Create(Binding.Targets(area.Points), area.Weights)), Fit).OrThrow();
+        return Located(means, Binding.Time is { } time ? Table.Concat([.. all.Select(area => time.Read(area.Points).Only([time.Name]).Slice(0, 1))]) : new());
+    }
 
     /// <summary>
     /// What a user should know before relying on predictions with these options: that they take few data's estimates as certain, that a
@@ -83,6 +88,9 @@ public sealed partial class FittedModel
             : grid;
     }
 
+    /// <summary>Predictions with their times, which come from a table of their targets if the model has any.</summary>
+    private PredictionSet Located(Core.Predictions predictions, Table targets) => new(predictions, Binding.Locations(predictions.Sites, targets));
+
     private Core.Sites CellsOf(Table cells)
     {
         try
@@ -102,7 +110,7 @@ public sealed partial class FittedModel
         {
             options.Execution.Cancellation.ThrowIfCancellationRequested();
             Core.ExecutionModule.report("Kriging", done / Math.Max(1, count), options.Execution);
-            yield return new(predict.Invoke(sitesOf(batch)).OrThrow());
+            yield return Located(predict.Invoke(sitesOf(batch)).OrThrow(), batch);
             done += size;
         }
     }

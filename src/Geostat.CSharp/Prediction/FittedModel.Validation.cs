@@ -6,7 +6,7 @@ public sealed partial class FittedModel
     /// <param name="neighbours">Kriges from this many nearest data. See <see cref="PredictionOptions.Neighbours"/>.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     public Validation LeaveOneOut(int? neighbours = null, CancellationToken cancellationToken = default) =>
-        new(Core.ValidationModule.leaveOneOutWith(Kriging(new() { Neighbours = neighbours }, null, cancellationToken), Fit).OrThrow(), OutliersScored());
+        Wrap(Core.ValidationModule.leaveOneOutWith(Kriging(new() { Neighbours = neighbours }, null, cancellationToken), Fit).OrThrow(), OutliersScored());
 
     /// <summary>Deals the observations at random into folds, and predicts each fold from the others.</summary>
     public Validation CrossValidate(int folds, int seed = 1, int? neighbours = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
@@ -18,18 +18,21 @@ public sealed partial class FittedModel
         Folds folds, ValidationOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(folds);
-        var (kriging, division) = (Kriging(new() { Neighbours = options?.Neighbours }, progress, cancellationToken), folds.ToCore(Binding.Rows));
+        var (kriging, division) = (Kriging(new() { Neighbours = options?.Neighbours }, progress, cancellationToken), folds.ToCore(Binding));
+        division = options?.WholeRows == true ? Core.FoldsModule.wholeRows(division) : division;
         var result = options?.Refit == true ? Core.ValidationModule.refit(kriging, division, Fit) : Core.ValidationModule.crossValidate(kriging, division, Fit);
-        return new(result.OrThrow(), OutliersScored());
+        return Wrap(result.OrThrow(), OutliersScored());
     }
 
     /// <summary>Predicts the observations of a test table, which has the same columns as the survey.</summary>
     public Validation Validate(Table test, int? neighbours = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(test);
-        var survey = Binding.TestSurvey(test, out var warnings);
-        return new(Core.ValidationModule.against(Kriging(new() { Neighbours = neighbours }, progress, cancellationToken), survey, Fit).OrThrow(), [.. warnings, .. TargetWarnings(test)]);
+        var (survey, rows) = Binding.TestSurvey(test);
+        return new(Core.ValidationModule.against(Kriging(new() { Neighbours = neighbours }, progress, cancellationToken), survey, Fit).OrThrow(), Binding.Time, rows.Table, [.. rows.Warnings, .. TargetWarnings(test)]);
     }
+
+    internal Validation Wrap(Core.Validation validation, IReadOnlyList<string> warnings) => new(validation, Binding.Time, Survey.Table, warnings);
 
     private string[] OutliersScored() => Outliers.Count == 0 ? []
         : [$"The scores include the outliers that the model downweights ({Analyses.Phrases.Rows(Outliers)}), each as an ordinary measurement."];

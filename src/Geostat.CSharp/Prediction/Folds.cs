@@ -9,9 +9,9 @@ namespace Geostat;
 /// <example><code>Validation blind = fit.CrossValidate(Folds.Spatial(5), new() { Refit = true });</code></example>
 public sealed class Folds
 {
-    private readonly Func<Table, Core.Folds> ofRows;
+    private readonly Func<Binding, Core.Folds> ofData;
 
-    private Folds(string description, Func<Table, Core.Folds> ofRows) => (Description, this.ofRows) = (description, ofRows);
+    private Folds(string description, Func<Binding, Core.Folds> ofData) => (Description, this.ofData) = (description, ofData);
 
     /// <summary>Each observation is a fold.</summary>
     public static Folds EachAlone { get; } = new("Leave-one-out", _ => Core.FoldsModule.eachAlone);
@@ -25,16 +25,21 @@ public sealed class Folds
     public static Folds Spatial(int count) => new($"Cross-validation in {count} compact folds", _ => Core.FoldsModule.spatial(count));
 
     /// <summary>A fold for each level of a column of the survey, such as each drill hole or station.</summary>
-    public static Folds ByColumn(string name) => new($"Leaving out each {name}", rows => rows.Has(name)
+    public static Folds ByColumn(string name) => new($"Leaving out each {name}", data => data.ObservationRows is var rows && rows.Has(name)
         ? Core.FoldsModule.byLabel(new Formulas.Variable(new Formulas.ColumnName(name)).Labels(rows))
         : throw new GeostatException(
             $"The model has no column {Names.Quote(name)} to leave out by. It has {Names.List(rows.ColumnNames.Select(Names.Quote), rows.ColumnNames.Count, 20)}. "
             + "A saved model keeps an unused column only if it is complete, and has labels or whole numbers that repeat."));
 
+    /// <summary>One fold: the observations at the last so many distinct times, which are predicted from the earlier ones.</summary>
+    public static Folds Forecast(int times) => new(times == 1 ? "Forecasting the last time" : $"Forecasting the last {times} times", data => data.Time is null
+        ? throw new GeostatException("A forecast (Folds.Forecast) needs a model with times. Fit one (SpatialModel.Time).")
+        : Core.FoldsModule.forecast(times));
+
     /// <summary>The scheme in a few words.</summary>
     public override string ToString() => Description;
 
-    internal Core.Folds ToCore(Table rows) => ofRows(rows);
+    internal Core.Folds ToCore(Binding data) => ofData(data);
 }
 
 /// <summary>How to cross-validate.</summary>
@@ -45,6 +50,12 @@ public sealed record ValidationOptions
     /// estimates of all the data are held, which flatters a model with many parameters and few observations.
     /// </summary>
     public bool Refit { get; init; }
+
+    /// <summary>
+    /// With several responses, leaves out the others in an observation's row as well, as at a place that was never visited. Otherwise they
+    /// stay, as where only the cheaper ones are measured.
+    /// </summary>
+    public bool WholeRows { get; init; }
 
     /// <summary>Kriges from this many nearest data. See <see cref="PredictionOptions.Neighbours"/>.</summary>
     public int? Neighbours { get; init; }

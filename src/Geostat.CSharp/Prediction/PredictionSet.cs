@@ -12,15 +12,12 @@ public sealed class PredictionSet
 
     private readonly Core.Predictions predictions;
 
-    internal PredictionSet(Core.Predictions predictions)
-    {
-        (this.predictions, Locations) = (predictions, Columns.Of(predictions.Sites));
-    }
+    internal PredictionSet(Core.Predictions predictions, Table locations) => (this.predictions, Locations) = (predictions, locations);
 
     /// <summary>The number of targets.</summary>
     public int Count => predictions.Mean.Length;
 
-    /// <summary>The coordinates of the targets.</summary>
+    /// <summary>The coordinates of the targets and, if the model has any, their times as they were given.</summary>
     public Table Locations { get; }
 
     /// <summary>The predictions.</summary>
@@ -33,18 +30,18 @@ public sealed class PredictionSet
     public bool IsTransformed => !Core.PredictionsModule.predictive(predictions).Units.IsPlain;
 
     /// <summary>For predictions of the signal at points, those of a new measurement there. It takes no more kriging.</summary>
-    public PredictionSet? Measurements => field ??= Core.PredictionsModule.ofMeasurements(predictions) is { } found ? new(found.Value) : null;
+    public PredictionSet? Measurements => field ??= Core.PredictionsModule.ofMeasurements(predictions) is { } found ? new(found.Value, Locations) : null;
 
     /// <summary>
     /// For predictions at points under a <see cref="SpatialModel.Family"/>, those of a new count or amount there, with the target's own offset and trials.
     /// </summary>
-    public PredictionSet? Observations => field ??= Core.PredictionsModule.ofObservations(predictions) is { } found ? new(found.Value) : null;
+    public PredictionSet? Observations => field ??= Core.PredictionsModule.ofObservations(predictions) is { } found ? new(found.Value, Locations) : null;
 
     /// <summary>
     /// For blocks and polygons under a transform, the predictions of their arithmetic means in the data's own units.
     /// Under a logarithm those are higher than the back-transform of the mean logarithm.
     /// </summary>
-    public PredictionSet? AreaMeans => field ??= Core.PredictionsModule.ofAreaMeans(predictions).OrThrow() is { } found ? new(found.Value) : null;
+    public PredictionSet? AreaMeans => field ??= Core.PredictionsModule.ofAreaMeans(predictions).OrThrow() is { } found ? new(found.Value, Locations) : null;
 
     /// <summary>The ends of the central intervals.</summary>
     public (double[] Lower, double[] Upper) Interval(double level = 0.95) => Core.PredictionsModule.interval(level, predictions).OrThrow().ToValueTuple();
@@ -68,7 +65,7 @@ public sealed class PredictionSet
     }
 
     /// <summary>
-    /// The coordinates, <c>prediction</c>, <c>standard_error</c>, <c>lower</c> and <c>upper</c>; for a transformed response
+    /// The <see cref="Locations"/>, <c>prediction</c>, <c>standard_error</c>, <c>lower</c> and <c>upper</c>; for a transformed response
     /// <c>back_median</c>, <c>back_mean</c>, <c>back_lower</c> and <c>back_upper</c>; and with a threshold <c>probability_above</c>.
     /// Then come the <see cref="AreaMeans"/>, if there are any, as <c>area_mean</c>, <c>area_standard_error</c>, <c>area_lower</c>,
     /// <c>area_upper</c> and <c>area_probability_above</c>. Measurements under a family end with their
@@ -78,7 +75,7 @@ public sealed class PredictionSet
     {
         if (Locations.ColumnNames.Intersect(ResultNames).FirstOrDefault() is { } taken)
         {
-            throw new GeostatException($"The coordinate '{taken}' has the name of a column of the results. Rename it, and fit again.");
+            throw new GeostatException($"The column '{taken}' has the name of a column of the results. Rename it, and fit again.");
         }
 
         var table = WithInterval(Locations.WithOwned("prediction", predictions.Mean).WithOwned("standard_error", predictions.StandardError), "", Interval(level));

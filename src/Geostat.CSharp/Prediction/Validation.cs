@@ -8,8 +8,12 @@ public sealed class Validation
 {
     private readonly Core.Validation validation;
 
-    internal Validation(Core.Validation validation, IReadOnlyList<string> warnings) =>
-        (this.validation, Predictions, Warnings) = (validation, new(validation.Predictions), warnings);
+    internal Validation(Core.Validation validation, TimeAxis? time, Table rows, IReadOnlyList<string> warnings)
+    {
+        var sites = validation.Predictions.Sites;
+        var locations = time is null ? Columns.Of(sites) : Columns.Of(sites).WithColumn(time.AsGiven(rows, sites.Times!.Value));
+        (this.validation, Predictions, Warnings) = (validation, new(validation.Predictions, locations), warnings);
+    }
 
     /// <summary>The number of observations that were predicted.</summary>
     public int Count => validation.Observed.Length;
@@ -59,7 +63,9 @@ public sealed class Validation
     /// <summary>What a user should know before relying on the scores, such as rows of a test table that were left out.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
-    /// <summary>The coordinates, <c>observed</c>, <c>prediction</c>, <c>standard_error</c>, <c>standardized_error</c> and, unless every prediction is normal, <c>quantile_residual</c>.</summary>
+    internal Core.Validation Scores => validation;
+
+    /// <summary>The coordinates, any time, <c>observed</c>, <c>prediction</c>, <c>standard_error</c>, <c>standardized_error</c> and, unless every prediction is normal, <c>quantile_residual</c>.</summary>
     public Table ToTable()
     {
         var table = Predictions.Locations.WithOwned("observed", validation.Observed)

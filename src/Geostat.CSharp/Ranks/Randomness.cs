@@ -15,7 +15,7 @@ public static class Randomness
     /// <exception cref="GeostatException">Too few pairs are left.</exception>
     public static TestResult Test(Survey survey, double beyond = 0, Trend? trend = null, int? threads = null, CancellationToken cancellationToken = default)
     {
-        var (binding, execution) = (new Binding(survey, trend ?? Trend.Constant), Interop.Execution(threads, null, cancellationToken));
+        var (binding, execution) = (Binding.Plain(survey, trend, "The test of randomness"), Interop.Execution(threads, null, cancellationToken));
         return new(Core.Randomness.beyond(execution, beyond, binding.CoreTrend, binding.CoreSurvey).OrThrow(), binding.Warnings);
     }
 }

@@ -64,7 +64,7 @@ public sealed class RankRegion
         Survey survey, RankOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
         options ??= new();
-        return Of(new(survey, options.Trend), options.ToCore(progress, cancellationToken), options.Threads);
+        return Of(Binding.Plain(survey, options.Trend, "A rank-based region"), options.ToCore(progress, cancellationToken), options.Threads);
     }
 
     /// <summary>The region from any contrasts, whitened in their order. Each has a weight for every complete row, and they sum to zero.</summary>
@@ -74,7 +74,7 @@ public sealed class RankRegion
     {
         ArgumentNullException.ThrowIfNull(contrasts);
         options ??= new();
-        return Of(new(survey, options.Trend), options.ToCore(null, cancellationToken, Core.ContrastChoice.NewGiven([.. contrasts])), options.Threads);
+        return Of(Binding.Plain(survey, options.Trend, "A rank-based region"), options.ToCore(null, cancellationToken, Core.ContrastChoice.NewGiven([.. contrasts])), options.Threads);
     }
 
     /// <summary>The region from uncorrelated pairs, in the columns <c>distance</c> and <c>half_squared_difference</c>.</summary>

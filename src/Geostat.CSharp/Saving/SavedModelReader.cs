@@ -28,11 +28,11 @@ internal static class SavedModelReader
     {
         var (model, saved) = (ReadModel(root["model"], customs), root["fit"]);
         model = SavedPosterior.ReadModel(root["model"], SavedResponse.ReadModel(root["model"], model));
-        var binding = model.Bind(ReadData(root["data"]));
+        var binding = SavedJointModel.Restore(root["model"], model.Bind(ReadData(root["data"])));
         var engine = saved["engine"].Choice<Engine>();
         var likelihood = engine == Engine.Auto ? throw Damaged("it names no engine") : (model with { Engine = engine }).Likelihood(binding);
         likelihood = SavedResponse.Restore(saved, model, likelihood);
-        var metric = saved["neighbourMetric"].Items().Select(map => map.Numbers(9)).ToArray();
+        var metric = saved["neighbourMetric"].Items().Select(map => map.Numbers(model.Time is null ? 9 : 10)).ToArray();
         var fit = Core.FitModule.restore(likelihood, metric, FuncConvert.FromFunc<string[], int, Core.FitResults>((names, rank) => ReadResults(saved, model, names, rank)));
         return new(model, binding, fit.IsOk ? fit.ResultValue : throw Damaged(fit.ErrorValue.Message.TrimEnd('.')), saved["dataWarnings"].Texts());
     }
@@ -43,7 +43,7 @@ internal static class SavedModelReader
             ?? throw new GeostatException(
                 $"The saved model uses the custom correlation {Names.Quote(name)}. Load it from a program, and pass that correlation to Load.");
         var (trend, held) = (Trend.Formula(model["formula"].Text()), model["fixed"].Values());
-        return new(Covariance.Sum(model["covariance"].Texts().Select(Family)), model["anisotropy"].Choice<Anisotropy>())
+        var read = new SpatialModel(Covariance.Sum(model["covariance"].Texts().Select(Family)), model["anisotropy"].Choice<Anisotropy>())
         {
             Trend = model.Optional("knownMean") is { } mean ? trend.WithKnownMean(mean.Number()) : trend,
             Metric = Metric.Minkowski(model["metric"].Number()),
@@ -64,6 +64,7 @@ internal static class SavedModelReader
             Information = model["information"].Choice<Information>(),
             MaxIterations = model["maxIterations"].Integer(),
         };
+        return SavedJointModel.ReadModel(model, read, Family);
     }
 
     private static Survey ReadData(SavedValue data)
@@ -72,13 +73,19 @@ internal static class SavedModelReader
         Column ReadColumn(SavedValue column)
         {
             var (numbers, labels) = (column.Optional("numbers")?.Numbers(rows.Length), column.Optional("labels")?.Texts());
+            foreach (var row in column.Optional("blank")?.Numbers(null) ?? [])
+            {
+                var index = double.IsInteger(row) && row >= 0 && row < numbers?.Length ? (int)row : throw Damaged("a blank is not among the numbers of its column");
+                numbers[index] = double.NaN;
+            }
+
             return (numbers?.Length ?? labels?.Length) == rows.Length && (labels?.Length ?? rows.Length) == rows.Length
                 ? new(column["name"].Text(), numbers, labels)
                 : throw Damaged("its columns differ in length");
         }
 
         var table = new Table([.. data["columns"].Items().Concat(data.Optional("otherColumns")?.Items() ?? []).Select(ReadColumn)], rows.Length, rows, null);
-        return Survey.Exactly(table.With(SavedGeoreference.Read(data)), data["coordinates"].Texts(), data["lonLat"].Boolean());
+        return Survey.Exactly(table.With(SavedGeoreference.Read(data)).WithDateOrder(data.Optional("dateOrder")?.Choice<DateOrder>()), data["coordinates"].Texts(), data["lonLat"].Boolean());
     }
 
     private static Core.FitResults ReadResults(SavedValue fit, SpatialModel model, string[] names, int rank)

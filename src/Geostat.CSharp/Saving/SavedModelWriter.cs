@@ -15,12 +15,13 @@ internal static class SavedModelWriter
         writer.WriteNumber("formatVersion", NeedsVersion2(fit) ? 2 : 1);
         WriteModel(writer, fit);
         WriteResults(writer, fit);
-        WriteData(writer, fit.Survey, fit.Binding.Categories());
+        WriteData(writer, fit.Survey, fit.Binding.Time, fit.Binding.Categories());
         return writer.Document;
     }
 
     private static bool NeedsVersion2(FittedModel fit) =>
-        fit.Model.ErrorColumn is not null || fit.Posterior is not null || SavedResponse.IsNeeded(fit) || SavedGeoreference.IsNeeded(fit.Survey);
+        fit.Model.ErrorColumn is not null || fit.Posterior is not null || SavedResponse.IsNeeded(fit) || SavedGeoreference.IsNeeded(fit.Survey)
+        || SavedJointModel.IsNeeded(fit);
 
     private static void WriteModel(SavedWriter writer, FittedModel fit)
     {
@@ -55,6 +56,7 @@ internal static class SavedModelWriter
 
         SavedResponse.WriteModel(writer, model);
         SavedPosterior.WriteModel(writer, model);
+        SavedJointModel.WriteModel(writer, fit);
 
         writer.WriteEnd();
     }
@@ -89,7 +91,7 @@ internal static class SavedModelWriter
         writer.WriteEnd();
     }
 
-    private static void WriteData(SavedWriter writer, Survey survey, IReadOnlyList<Column> categories)
+    private static void WriteData(SavedWriter writer, Survey survey, TimeAxis? time, IReadOnlyList<Column> categories)
     {
         var table = survey.Table;
         writer.WriteStartObject("data");
@@ -97,7 +99,12 @@ internal static class SavedModelWriter
         writer.WriteBoolean("lonLat", survey.IsLonLat);
         SavedGeoreference.Write(writer, survey);
         writer.WriteNumbers("rowNumbers", [.. Enumerable.Range(0, table.RowCount).Select(row => (double)table.RowNumber(row))]);
-        WriteColumns(writer, "columns", table.Columns);
+        if (time is not null && table.DateOrder is { } order)
+        {
+            writer.WriteChoice("dateOrder", order);
+        }
+
+        WriteColumns(writer, "columns", (time is null ? table : table.WithColumn(time.AsGiven(table))).Columns);
         if (categories.Count > 0)
         {
             WriteColumns(writer, "otherColumns", categories);
@@ -113,12 +120,21 @@ internal static class SavedModelWriter
         {
             writer.WriteStartObject();
             writer.WriteString("name", column.Name);
-            if (column.IsNumeric)
+
+            // Only one of several responses can have blanks.
+            var hasBlanks = column.IsNumeric ? column.Numbers.Contains(double.NaN) : column.Text!.Contains(null);
+            if (hasBlanks)
+            {
+                var numbers = column.Numbers ?? column.Codes!;
+                writer.WriteNumbers("numbers", Array.ConvertAll(numbers, number => double.IsNaN(number) ? 0 : number));
+                writer.WriteNumbers("blank", [.. Enumerable.Range(0, column.Length).Where(column.IsMissing)]);
+            }
+            else if (column.IsNumeric)
             {
                 writer.WriteNumbers("numbers", column.Numbers!);
             }
 
-            if (column.Text is not null)
+            if (column.Text is not null && !hasBlanks)
             {
                 writer.WriteTexts("labels", column.Text!);
             }

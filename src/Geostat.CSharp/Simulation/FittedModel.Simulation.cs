@@ -6,14 +6,15 @@ public sealed partial class FittedModel
 {
     /// <summary>
     /// Simulates at the rows of a table that has the survey's coordinate columns and the <see cref="TargetColumns"/>.
-    /// Conditional simulations, the default, have the mean and the variance of kriging.
+    /// Conditional simulations, the default, have the mean and the variance of kriging. Several responses are drawn together,
+    /// unless <see cref="ForResponse"/> has chosen one.
     /// </summary>
     /// <exception cref="GeostatException">The targets are unfit, or the method does not suit them or the model.</exception>
     public SimulationSet Simulate(
         Table targets, SimulationOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(targets);
-        return Simulate(Binding.Targets(targets), null, options ?? new(), Execution(progress, cancellationToken));
+        return Simulate(targets, null, options ?? new(), Execution(progress, cancellationToken));
     }
 
     /// <summary>Simulates at the cells of a grid.</summary>
@@ -22,9 +23,14 @@ public sealed partial class FittedModel
         Grid grid, SimulationOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
         Core.Simulation.checkCells(Suitable(grid).Cells).OrThrow();
-        return Simulate(Binding.Targets(grid.ToTable()), grid.Cells, options ?? new(), Execution(progress, cancellationToken));
+        return Simulate(grid.ToTable(), grid.Cells, options ?? new(), Execution(progress, cancellationToken));
     }
 
-    private SimulationSet Simulate(Core.Sites sites, FSharpOption<Core.Grid>? grid, SimulationOptions options, Core.Execution execution) =>
-        new(Core.Simulation.ofFit(!options.Unconditional, options.ToCore(execution), Fit, sites, grid).OrThrow());
+    private SimulationSet Simulate(Table targets, FSharpOption<Core.Grid>? grid, SimulationOptions options, Core.Execution execution)
+    {
+        var (sites, settings) = (Binding.Targets(targets), options.ToCore(execution));
+        return Responses.Count > 0 && Binding.Chosen is null
+            ? new([.. Responses.Zip(Core.Simulation.ofResponses(!options.Unconditional, settings, Fit, sites, grid).OrThrow())], Binding.Locations(sites, targets))
+            : new SimulationSet(Core.Simulation.ofFit(!options.Unconditional, settings, Fit, sites, grid).OrThrow(), Binding.Locations(sites, targets));
+    }
 }

@@ -7,12 +7,21 @@ public sealed class SimulationSet
 {
     private readonly Core.Simulations simulations;
 
-    internal SimulationSet(Core.Simulations simulations) => (this.simulations, Locations) = (simulations, Columns.Of(simulations.Sites));
+    /// <summary>The simulations of each of several responses that were drawn together, or none.</summary>
+    private readonly (string Name, Core.Simulations Drawn)[] responses = [];
+
+    internal SimulationSet(Core.Simulations simulations, Table locations) => (this.simulations, Locations) = (simulations, locations);
+
+    internal SimulationSet((string Name, Core.Simulations Drawn)[] responses, Table locations)
+        : this(responses[0].Drawn, locations) => this.responses = responses;
+
+    /// <summary>The names of several responses that were drawn together, or none. The indexer and <see cref="BackTransformed"/> give the first.</summary>
+    public IReadOnlyList<string> Responses => [.. responses.Select(response => response.Name)];
 
     /// <summary>The number of simulations.</summary>
     public int Count => simulations.Values.Length;
 
-    /// <summary>The coordinates of the targets.</summary>
+    /// <summary>The coordinates of the targets, and their times if the model has any.</summary>
     public Table Locations { get; }
 
     /// <summary>The method that was used, which is never <see cref="SimulationMethod.Auto"/>.</summary>
@@ -27,12 +36,18 @@ public sealed class SimulationSet
     /// <summary>One simulation, counted from 0, in the data's own units.</summary>
     public double[] BackTransformed(int index) => simulations.BackTransformed(Checked(index));
 
-    /// <summary>The coordinates, and then <c>simulation_1</c>, <c>simulation_2</c> and so on.</summary>
+    /// <summary>The simulations of one of the <see cref="Responses"/>. Those of one number are correlated as the model says.</summary>
+    /// <exception cref="ArgumentException">It is not one of them.</exception>
+    public SimulationSet ForResponse(string name) => new(
+        Array.Find(responses, response => response.Name == name).Drawn ?? throw new ArgumentException($"'{name}' is not among the Responses.", nameof(name)), Locations);
+
+    /// <summary>The <see cref="Locations"/>, and then <c>simulation_1</c>, <c>simulation_2</c> and so on: for several responses, <c>lead_simulation_1</c>.</summary>
     /// <param name="backTransform">Whether the values are in the data's own units.</param>
     public Table ToTable(bool backTransform = false)
     {
-        var simulated = simulations.Values.Select((values, index) => new Tables.Column(
-            string.Create(CultureInfo.InvariantCulture, $"simulation_{index + 1}"), backTransform ? BackTransformed(index) : values, null));
+        IEnumerable<Tables.Column> ColumnsOf(string prefix, Core.Simulations drawn) => drawn.Values.Select((values, index) => new Tables.Column(
+            string.Create(CultureInfo.InvariantCulture, $"{prefix}simulation_{index + 1}"), backTransform ? drawn.BackTransformed(index) : values, null));
+        var simulated = responses is [] ? ColumnsOf("", simulations) : responses.SelectMany(response => ColumnsOf($"{response.Name}_", response.Drawn));
         return new([.. Locations.Columns, .. simulated], Locations.RowCount, null, null);
     }
 

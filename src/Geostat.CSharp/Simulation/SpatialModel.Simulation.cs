@@ -6,7 +6,7 @@ namespace Geostat;
 public sealed partial record SpatialModel
 {
     /// <summary>Simulates without data, about a known mean or else zero. Every parameter must be in <see cref="Fixed"/>.</summary>
-    /// <param name="sites">The places, with the columns of any group and random effects. No values are needed.</param>
+    /// <param name="sites">The places, with the columns of any times, group and random effects. No values are needed.</param>
     /// <param name="options">The number of simulations, the seed and the method.</param>
     /// <param name="progress">Receives progress.</param>
     /// <param name="cancellationToken">Stops the simulation.</param>
@@ -15,10 +15,12 @@ public sealed partial record SpatialModel
         Survey sites, SimulationOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(sites);
-        var places = RandomEffects.Append(Group).OfType<string>().Aggregate(
-            sites.SitesOf(sites.Table),
+        var (time, places) = (Time is null ? null : new TimeAxis(sites.Table, Time), sites.SitesOf(sites.Table));
+        places = RandomEffects.Append(Group).OfType<string>().Aggregate(
+            time is null ? places : Core.SitesModule.withTimes(time.Numbers(time.Data), places),
             (sum, name) => Core.SitesModule.withFactor(name, new Variable(new ColumnName(name)).Labels(sites.Table), sum));
-        return Simulate(places, null, options ?? new(), Interop.Execution(Threads, progress, cancellationToken));
+        var drawn = Simulate(places, null, options ?? new(), Interop.Execution(Threads, progress, cancellationToken));
+        return new(drawn, time is null ? Columns.Of(places) : time.Beside(Columns.Of(places), time.Data));
     }
 
     /// <summary>Simulates without data at the cells of a grid, about a known mean or else zero.</summary>
@@ -27,17 +29,24 @@ public sealed partial record SpatialModel
         Grid grid, SimulationOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(grid);
+        if (Time is not null)
+        {
+            throw new GeostatException("The model needs a time at every target, which a grid of cells does not have. Simulate at a survey that has the times.");
+        }
+
         Core.Simulation.checkCells(grid.Cells).OrThrow();
         var cells = Survey.FromTable(grid.ToTable(), grid.Coordinates, grid.Cells.Space.IsGlobe);
-        return Simulate(cells.SitesOf(cells.Table), grid.Cells, options ?? new(), Interop.Execution(Threads, progress, cancellationToken));
+        return new(Simulate(cells.SitesOf(cells.Table), grid.Cells, options ?? new(), Interop.Execution(Threads, progress, cancellationToken)), cells.Table);
     }
 
-    private SimulationSet Simulate(Core.Sites sites, FSharpOption<Core.Grid>? grid, SimulationOptions options, Core.Execution execution) =>
+    private Core.Simulations Simulate(Core.Sites sites, FSharpOption<Core.Grid>? grid, SimulationOptions options, Core.Execution execution) =>
         Trend.Parsed.Terms.Count > 0
             ? throw new GeostatException($"The trend '{Trend}' has no coefficients until it is fitted. Fit the model first, or use a known mean.")
+            : Trend.Responses.Count > 0
+            ? throw new GeostatException("Without a fit, only one response can be simulated. Fit the model first, with its parameters fixed if they are known.")
             : Family != Family.Gaussian
             ? throw new GeostatException("Without a fit, only a Gaussian surface can be simulated. Leave the family out to simulate the surface on the scale of its link.")
             : Transform == ResponseTransform.BoxCox
             ? throw new GeostatException("A Box-Cox transform has no scale until it is fitted. Fit the model first, or simulate without the transform.")
-            : new(Core.Simulation.ofFixedModel(options.ToCore(execution), Trend.Mean ?? 0, CoreCovariance(sites), sites, grid).OrThrow());
+            : Core.Simulation.ofFixedModel(options.ToCore(execution), Trend.Mean ?? 0, CoreCovariance(sites), sites, grid).OrThrow();
 }

@@ -34,6 +34,9 @@ public sealed partial class Table
     /// <summary>Which columns are places on the earth, if the table's file says.</summary>
     internal Georeference? Georeference { get; private init; }
 
+    /// <summary>Whether its dates have the day or the month first, if that was stated or has been settled.</summary>
+    internal DateOrder? DateOrder { get; private init; }
+
     /// <summary>The name of the file that the table came from, for messages.</summary>
     internal string? Source { get; }
 
@@ -134,10 +137,20 @@ public sealed partial class Table
 
     internal Table Without(params string[] names) => WithColumns(columns.Except(names.SelectMany(Matches)));
 
-    internal Table With(Georeference? georeference) => new(columns, RowCount, rowNumbers, Source) { Georeference = georeference, Warnings = Warnings };
+    internal Table With(Georeference? georeference) => new(columns, RowCount, rowNumbers, Source) { Georeference = georeference, Warnings = Warnings, DateOrder = DateOrder };
+
+    /// <summary>Adds a column, or replaces the one of exactly its name.</summary>
+    internal Table WithColumn(Column column) => With(column.Name, column);
+
+    internal Table WithDateOrder(DateOrder? order) => new(columns, RowCount, rowNumbers, Source) { Georeference = Georeference, Warnings = Warnings, DateOrder = order };
+
+    /// <summary>A column, unless its file does not give its true entries.</summary>
+    internal Column Usable(string name) => Find(name) is var column && column.Fault is null
+        ? column
+        : throw new GeostatException($"Column {Names.Quote(column.Name)}{OfSource} {column.Fault}");
 
     internal Table WithWarnings(params IEnumerable<string> warnings) =>
-        new(columns, RowCount, rowNumbers, Source) { Georeference = Georeference, Warnings = [.. Warnings.Union(warnings)] };
+        new(columns, RowCount, rowNumbers, Source) { Georeference = Georeference, Warnings = [.. Warnings.Union(warnings)], DateOrder = DateOrder };
 
     internal Table WithRowNumbers(int[] numbers)
     {
@@ -146,7 +159,7 @@ public sealed partial class Table
     }
 
     private Table Derived(Column[] changed, int rowCount, int[]? numbers) =>
-        new(changed, rowCount, numbers, Source) { Georeference = Georeference, Warnings = Warnings };
+        new(changed, rowCount, numbers, Source) { Georeference = Georeference, Warnings = Warnings, DateOrder = DateOrder };
 
     private Table With(string name, Column added)
     {
@@ -183,10 +196,6 @@ public sealed partial class Table
         var matches = Matches(name);
         return matches.Length == 1 ? matches[0] : throw (matches.Length == 0 ? Unknown(name) : Ambiguous(name, matches));
     }
-
-    private Column Usable(string name) => Find(name) is var column && column.Fault is null
-        ? column
-        : throw new GeostatException($"Column {Names.Quote(column.Name)}{OfSource} {column.Fault}");
 
     private GeostatException Unknown(string name)
     {

@@ -25,7 +25,7 @@ internal static class TypedColumn
     }
 
     /// <summary>A date as <c>2024-03-01</c>, with the time of day if it has one.</summary>
-    public static string Text(DateTime date) => date.ToString(date.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "s", CultureInfo.InvariantCulture);
+    public static string Text(DateTime date) => date.ToString(date.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd'T'HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture);
 
     private static double? Number(object? value) => value switch
     {

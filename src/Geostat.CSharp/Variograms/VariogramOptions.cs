@@ -29,7 +29,7 @@ public enum VariogramWeights
 /// <summary>How to make an empirical variogram.</summary>
 public sealed record VariogramOptions
 {
-    /// <summary>The response, and the trend that is taken out by ordinary least squares.</summary>
+    /// <summary>The response, and the trend that is taken out by ordinary least squares. Several responses get their cross-variograms too.</summary>
     public Trend Trend { get; init; } = Trend.Constant;
 
     /// <summary>The longest distance. By default a third of the diagonal of the box round the sites.</summary>
@@ -52,6 +52,9 @@ public sealed record VariogramOptions
 
     /// <summary>A column within whose levels pairs are formed.</summary>
     public string? Group { get; init; }
+
+    /// <summary>A column of times, as in <see cref="SpatialModel.Time"/>. There is then a variogram for each of several lags in time.</summary>
+    public string? Time { get; init; }
 
     /// <summary>A larger survey is cut to a random sample of this many observations, and the result says so.</summary>
     public int? MaxPoints { get; init; }

@@ -12,6 +12,7 @@ internal sealed class AnalyzeCommand : Verb
     private readonly Option<bool> thorough;
     private readonly Option<bool> plugIn;
     private readonly Option<string?> targetLayer;
+    private readonly ResponseOption response;
     private readonly DataOptions data;
     private readonly ModelOptions model;
     private readonly PosteriorOptions posterior;
@@ -30,6 +31,7 @@ internal sealed class AnalyzeCommand : Verb
             "Take every step in full, such as the profiles of a large survey, however long that takes.");
         plugIn = Command.Flag<bool>("--plug-in", "", "Map from one maximum, with no transform and every row at full weight.");
         (data, model, posterior, targets, kriging) = (new(Command), new(Command), new(Command), new(Command), new(Command));
+        response = new(Command);
         targetLayer = Command.Flag<string?>("--target-layer", "NAME", "As --layer, for the file of --at, --mask or --areas.");
     }
 
@@ -43,6 +45,7 @@ internal sealed class AnalyzeCommand : Verb
             KeepCovariance = model.HasCovariance(parsed),
             PlugIn = parsed.GetValue(plugIn),
             Thorough = parsed.GetValue(thorough),
+            Response = response.Name(parsed),
             Seed = Seed(parsed),
         };
         var survey = data.Survey(parsed, file);
@@ -87,6 +90,17 @@ internal sealed class AnalyzeCommand : Verb
         document["anisotropic"] = analysis.IsAnisotropic;
         document["tests"]!["decisiveIsotropy"] = analysis.DecisiveIsotropyTest is { } decisive ? Json.Of(decisive) : null;
         document["errorBars"] = analysis.Calibration is null ? null : Json.Of(analysis.Calibration);
+        if (analysis.Fit.SpaceTime is not null)
+        {
+            document["forms"] = Json.Object(analysis.Forms.ToDictionary(form => Json.Word(form.Key), form => form.Value), aic => Json.Number(aic));
+        }
+
+        if (analysis.Fit.Responses.Count > 0)
+        {
+            (document["response"], document["tests"]!["independence"]) = (analysis.Fit.Response, Test(analysis.Independence));
+            document["cokriging"] = Json.Object(analysis.CokrigingGains, gain => new JsonObject { ["alone"] = Json.Of(gain.Alone), ["joint"] = Json.Of(gain.Joint) });
+        }
+
         document["choices"] = Json.Array(report.Choices);
         document["threshold"] = report.Threshold;
         document["findings"] = Json.Array(report.Findings);

@@ -29,6 +29,13 @@ internal sealed class IsotropyCommand : Verb
             throw new GeostatException($"{statistic.Name} {parsed.GetValue(statistic)} cannot go with {option}. Use the likelihood ratio test.");
         }
 
+        if (LatticeStatistics.Named(parsed.GetValue(statistic)) is not (IsotropyStatistic.LikelihoodRatio or IsotropyStatistic.Score)
+            && (specified.Time is not null || specified.Trend.Responses.Count > 0))
+        {
+            throw new GeostatException(
+                $"{statistic.Name} {parsed.GetValue(statistic)} cannot go with {(specified.Time is null ? "several responses" : "--time")}. Use the likelihood ratio test.");
+        }
+
         var survey = data.Survey(parsed, parsed.GetRequiredValue(path));
         var (count, seed, stop) = (parsed.GetValue(simulations), Seed(parsed), terminal.Cancellation);
         if (lattice.Run(parsed, terminal, LatticeStatistics.Named(parsed.GetValue(statistic)), survey, specified.Trend, (count, seed, Threads(parsed))) is { } onLattice)

@@ -12,6 +12,7 @@ internal sealed class PredictCommand : Verb
     private readonly Option<string?> tile;
     private readonly TargetOptions targets;
     private readonly KrigingOptions kriging;
+    private readonly ResponseOption response;
     private readonly GisOptions gis;
     private readonly ReadingOptions reading;
 
@@ -23,20 +24,20 @@ internal sealed class PredictCommand : Verb
         (targets, gis, kriging) = (new(Command), new(Command, "targets, polygons or groups"), new(Command));
         neighbours = Command.Flag<int?>("--neighbours", "M", "Krige each target from its M nearest data. By default all data after an exact fit, and jointly after a vecchia fit.");
         tile = Command.Flag<string?>("--tile", "K/N", "Make only the K-th of N strips, from the north or from the table's first row.");
-        reading = new(Command);
+        (response, reading) = (new(Command), new(Command));
     }
 
     protected override Outcome Run(ParseResult parsed, Terminal terminal)
     {
-        var (fit, path) = (Load(parsed, parsed.GetRequiredValue(model)), parsed.GetRequiredValue(output));
+        var (fit, path) = (response.Of(Load(parsed, parsed.GetRequiredValue(model)), parsed), parsed.GetRequiredValue(output));
         var options = kriging.Options(parsed) with { Neighbours = parsed.GetValue(neighbours) };
         var places = targets.Targets(parsed, gis, reading.Options(parsed)) with { Tile = Tile(parsed) };
         Table Columns(PredictionSet batch) => batch.ToTable(kriging.Level(parsed), kriging.Threshold(parsed));
         var map = terminal.Track(progress => MapFile.Predict(path, fit, places, options, Columns, progress, terminal.Cancellation));
         var form = fit.DescribePrediction(options);
         return new(
-            () => $"Kriged {map.Count:N0} {(places.Areas is null ? "target" : "polygon")}{(map.Count == 1 ? "" : "s")}, {form}. Wrote {string.Join(", ", map.Files)}.",
-            () => new() { ["count"] = map.Count, ["form"] = form, ["files"] = Json.Array(map.Files), ["missing"] = map.Missing },
+            () => $"Kriged {map.Count:N0} {(places.Areas is null ? "target" : "polygon")}{(map.Count == 1 ? "" : "s")}{ResponseOption.InWords(fit)}, {form}. Wrote {string.Join(", ", map.Files)}.",
+            () => new() { ["count"] = map.Count, ["form"] = form, ["files"] = Json.Array(map.Files), ["missing"] = map.Missing, ["response"] = fit.Response },
             [.. map.Count == 0 ? ["This strip has no targets."] : Array.Empty<string>(), .. map.Warnings, .. fit.PredictionWarnings(options), .. TargetOptions.Warnings(places, path), .. kriging.Warnings(parsed)]);
     }
 

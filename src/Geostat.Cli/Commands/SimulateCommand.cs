@@ -15,6 +15,7 @@ internal sealed class SimulateCommand : Verb
     private readonly Option<int?> neighbours;
     private readonly Option<bool> backTransform;
     private readonly TargetOptions targets;
+    private readonly ResponseOption response;
     private readonly GisOptions gis;
     private readonly ReadingOptions reading;
 
@@ -30,12 +31,12 @@ internal sealed class SimulateCommand : Verb
         method = Command.Choice<SimulationMethod>("--method", "By default cholesky for few points, circulant for a wide grid, and else sequential.");
         neighbours = Command.Flag<int?>("--neighbours", "M", "The neighbours of the sequential method; 30 by default.");
         backTransform = Command.Flag<bool>("--back-transform", "", "Write the data's own units, and not the formula's scale.");
-        reading = new(Command);
+        (response, reading) = (new(Command, "all of them together"), new(Command));
     }
 
     protected override Outcome Run(ParseResult parsed, Terminal terminal)
     {
-        var (fit, path, usual) = (Load(parsed, parsed.GetRequiredValue(model)), parsed.GetRequiredValue(output), new SimulationOptions());
+        var (fit, path, usual) = (response.Of(Load(parsed, parsed.GetRequiredValue(model)), parsed), parsed.GetRequiredValue(output), new SimulationOptions());
         var options = usual with
         {
             Count = parsed.GetValue(count) ?? usual.Count,

@@ -11,9 +11,12 @@ internal sealed class ValidateCommand : Verb
     private readonly Option<int?> folds;
     private readonly Option<int?> spatialFolds;
     private readonly Option<string?> leaveOut;
+    private readonly Option<int?> forecast;
+    private readonly Option<bool> wholeRows;
     private readonly Option<bool> refit;
     private readonly Option<int?> neighbours;
     private readonly Option<string?> output;
+    private readonly ResponseOption response;
     private readonly GisOptions gis;
     private readonly ReadingOptions reading;
 
@@ -25,6 +28,9 @@ internal sealed class ValidateCommand : Verb
         folds = Command.Flag<int?>("--folds", "K", "Predict each of K random folds from the others.");
         spatialFolds = Command.Flag<int?>("--spatial-folds", "K", "Predict each of K compact folds from the others.");
         leaveOut = Command.Flag<string?>("--leave-out", "COLUMN", "Predict the rows of each level of a column, such as a station or a drill hole, from the others.");
+        forecast = Command.Flag<int?>("--forecast", "K", "Predict the last K times from the earlier ones.");
+        wholeRows = Command.Flag<bool>("--whole-rows", "", "With several responses, leave out the others in an observation's row as well.");
+        response = new(Command);
         refit = Command.Flag<bool>("--refit", "", "Estimate the model again without each fold, so that nothing has seen what it predicts.");
         neighbours = Command.Flag<int?>("--neighbours", "M", "Krige each observation from its M nearest data.");
         output = Command.Flag<string?>("--out", "FILE", "Also write each observation's prediction and error, as .csv, .geojson or .gpkg.");
@@ -33,11 +39,11 @@ internal sealed class ValidateCommand : Verb
 
     protected override Outcome Run(ParseResult parsed, Terminal terminal)
     {
-        var (fit, nearest) = (Load(parsed, parsed.GetRequiredValue(model)), parsed.GetValue(neighbours));
+        var (fit, nearest) = (response.Of(Load(parsed, parsed.GetRequiredValue(model)), parsed), parsed.GetValue(neighbours));
         var survey = Georeferencing.Label(fit.Survey, gis.System(parsed));
         var table = parsed.GetValue(test) is { } path ? Georeferencing.Align(reading.Read(parsed, path).Where(gis.Conditions(parsed)), survey, gis.Rasters(parsed)) : null;
-        var (division, options) = (Division(parsed), new ValidationOptions { Refit = parsed.GetValue(refit), Neighbours = nearest });
-        var scheme = table is not null ? "Test table" : $"{division}, {(options.Refit ? "fitting again without each fold" : "with the estimates held")}";
+        var (division, options) = (Division(parsed), new ValidationOptions { Refit = parsed.GetValue(refit), Neighbours = nearest, WholeRows = parsed.GetValue(wholeRows) && fit.Responses.Count > 0 });
+        var scheme = table is not null ? "Test table" : $"{division}{(options.WholeRows ? " by whole rows" : "")}, {(options.Refit ? "fitting again without each fold" : "with the estimates held")}";
         var result = terminal.Compute(progress => table is null
             ? fit.CrossValidate(division, options, progress, terminal.Cancellation)
             : fit.Validate(table, nearest, progress, terminal.Cancellation));
@@ -48,7 +54,7 @@ internal sealed class ValidateCommand : Verb
 
         return new(
             () => $"""
-                {scheme}: {result.Count:N0} observations, on the scale of {fit.Formula}
+                {scheme}: {result.Count:N0} observations{ResponseOption.InWords(fit)}, on the scale of {fit.Formula}
                   root mean squared error           {result.Rmse:G5}
                   mean absolute error               {result.Mae:G5}
                   bias (predicted - observed)       {result.Bias:G5}
@@ -60,7 +66,8 @@ internal sealed class ValidateCommand : Verb
                   mean squared standardized error   {result.MeanSquaredStandardizedError:G4} (1 is honest)
                 """ + Presences(result),
             () => Json.Of(result),
-            [.. survey.Table.Warnings, .. table?.Warnings ?? [], .. result.Warnings, .. gis.Ignored(parsed, table is null, "--test")]);
+            [.. survey.Table.Warnings, .. table?.Warnings ?? [], .. result.Warnings, .. gis.Ignored(parsed, table is null, "--test"),
+                .. parsed.Ignored(wholeRows, table is not null || fit.Responses.Count == 0, "folds of a model with several responses")]);
     }
 
     private static string Presences(Validation result) => result.BrierScore is null ? "" : $"""
@@ -71,7 +78,7 @@ internal sealed class ValidateCommand : Verb
 
     private Folds Division(ParseResult parsed)
     {
-        Option[] schemes = [.. new Option[] { test, folds, spatialFolds, leaveOut }.Where(parsed.Has)];
+        Option[] schemes = [.. new Option[] { test, folds, spatialFolds, leaveOut, forecast }.Where(parsed.Has)];
         if (schemes is [var first, var second, ..])
         {
             throw new GeostatException($"{first.Name} and {second.Name} cannot go together. Use one or the other.");
@@ -82,6 +89,7 @@ internal sealed class ValidateCommand : Verb
             : parsed.GetValue(folds) is { } random ? Folds.Random(random, Seed(parsed))
             : parsed.GetValue(spatialFolds) is { } compact ? Folds.Spatial(compact)
             : parsed.GetValue(leaveOut) is { } column ? Folds.ByColumn(column)
+            : parsed.GetValue(forecast) is { } last ? Folds.Forecast(last)
             : Folds.EachAlone;
     }
 }

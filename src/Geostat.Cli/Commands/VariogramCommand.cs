@@ -17,6 +17,7 @@ internal sealed class VariogramCommand : Verb
     private readonly Option<double?> tolerance;
     private readonly Option<VariogramEstimator?> estimator;
     private readonly Option<string?> group;
+    private readonly Option<string?> time;
     private readonly Option<int?> maxPoints;
     private readonly Option<string?> model;
     private readonly Option<Anisotropy?> anisotropy;
@@ -24,7 +25,7 @@ internal sealed class VariogramCommand : Verb
     private readonly Option<VariogramWeights?> weights;
 
     public VariogramCommand()
-        : base("variogram", "Empirical variograms of least-squares residuals.", "meuse.csv --formula 'log(zinc) ~ 1' --azimuths 0,45,90,135")
+        : base("variogram", "Empirical variograms of least-squares residuals; cross-variograms for a cbind() formula.", "meuse.csv --formula 'log(zinc) ~ 1' --azimuths 0,45,90,135")
     {
         file = Command.Operand<string>("DATA", DataOptions.Help);
         data = new(Command);
@@ -36,6 +37,7 @@ internal sealed class VariogramCommand : Verb
         tolerance = Command.Flag<double?>("--tolerance", "DEGREES", "With --azimuths, the largest angle between a pair and a direction; 22.5 by default.");
         estimator = Command.Choice<VariogramEstimator>("--estimator", "matheron by default; cressie resists outliers.");
         group = Command.Flag<string?>("--group", "COLUMN", "Form pairs only within the levels of this column.");
+        time = Command.Flag<string?>("--time", "COLUMN", "A variogram for each of several lags in these times: numbers, or dates, which count in days.");
         maxPoints = Command.Flag<int?>("--max-points", "N", "Use a random sample of this many observations.");
         model = Command.Flag<string?>("--model", "FAMILY", "Also fit this family, or a sum, and a nugget by weighted least squares.");
         anisotropy = Command.Choice<Anisotropy>("--anisotropy", "That of the fitted model; none by default.");
@@ -51,7 +53,13 @@ internal sealed class VariogramCommand : Verb
             throw new GeostatException($"Cannot write {path}: a variogram is a plain table. Use .csv.");
         }
 
-        var (options, survey) = (Options(parsed), data.Survey(parsed, parsed.GetRequiredValue(file)));
+        var options = Options(parsed);
+        if (family is not null && (options.Time is not null || options.Trend.Responses.Count > 0))
+        {
+            throw new GeostatException($"--model cannot go with {(options.Time is null ? "several responses" : "--time")} in a variogram. Use 'geostat fit', which fits by likelihood.");
+        }
+
+        var survey = data.Survey(parsed, parsed.GetRequiredValue(file));
         var variogram = terminal.Compute(progress => Variogram.Of(survey, options, progress, terminal.Cancellation));
         var fit = family is null ? null : variogram.Fit(family, parsed.GetValue(weights) ?? default);
         if (path is not null)
@@ -82,14 +90,28 @@ internal sealed class VariogramCommand : Verb
         },
     };
 
-    private static JsonObject Document(VariogramBin bin) => new()
+    private static JsonObject Document(VariogramBin bin)
     {
-        ["azimuth"] = bin.Azimuth,
-        ["dip"] = bin.Dip,
-        ["pairs"] = bin.Pairs,
-        ["distance"] = bin.Distance,
-        ["semivariance"] = bin.Semivariance,
-    };
+        JsonObject document = new()
+        {
+            ["azimuth"] = bin.Azimuth,
+            ["dip"] = bin.Dip,
+            ["pairs"] = bin.Pairs,
+            ["distance"] = bin.Distance,
+            ["semivariance"] = bin.Semivariance,
+        };
+        if (bin.First is not null)
+        {
+            (document["first"], document["second"]) = (bin.First, bin.Second);
+        }
+
+        if (bin.TimeLag is { } lag)
+        {
+            document["timeLag"] = lag;
+        }
+
+        return document;
+    }
 
     private VariogramOptions Options(ParseResult parsed)
     {
@@ -104,6 +126,7 @@ internal sealed class VariogramCommand : Verb
             Tolerance = parsed.GetValue(tolerance) ?? usual.Tolerance,
             Estimator = parsed.GetValue(estimator) ?? usual.Estimator,
             Group = parsed.GetValue(group),
+            Time = parsed.GetValue(time),
             MaxPoints = parsed.GetValue(maxPoints),
             Seed = Seed(parsed),
             Threads = Threads(parsed),

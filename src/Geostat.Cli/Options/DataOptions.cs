@@ -10,7 +10,7 @@ internal sealed class DataOptions(Command command)
 
     private readonly Option<string?> coordinates = command.Flag<string?>("--coords", "X,Y[,Z]", "One to three coordinate columns; by default x/y, easting/northing, lon/lat or col/row.");
     private readonly Option<bool?> lonLat = command.Flag<bool?>("--lonlat", "", "The coordinates are degrees, and ranges are in km; on when they are named lon and lat.");
-    private readonly Option<string?> formula = command.Flag<string?>("--formula", "FORMULA", "In R's notation, such as 'log(zinc) ~ sqrt(dist) + soil' or 'z ~ trend(2)'; by default the only other numeric column ~ 1.");
+    private readonly Option<string?> formula = command.Flag<string?>("--formula", "FORMULA", "In R's notation, such as 'log(zinc) ~ sqrt(dist) + soil' or 'z ~ trend(2)', and for several responses 'cbind(log(lead), zinc) ~ 1'; by default the only other numeric column ~ 1.");
     private readonly Option<double?> mean = command.Flag<double?>("--mean", "VALUE", "A known mean on the formula's scale: simple kriging.");
     private readonly Option<string?> project = command.Flag<string?>("--project", "utm|EPSG:N", "Fit and map in this system; utm is the zone of the centroid.");
 

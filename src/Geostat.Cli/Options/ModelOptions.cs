@@ -16,8 +16,11 @@ internal sealed class ModelOptions(Command command)
     private readonly Option<SpectralTrend?> spectralTrend = command.Choice<SpectralTrend>("--spectral-trend", "How the spectral engine estimates the trend; least-squares by default.");
     private readonly Option<string[]> fix = command.Flag<string[]>("--fix", "NAME=VALUE", "Hold a parameter at a value, such as nugget=0. Repeatable.");
     private readonly Option<string[]> start = command.Flag<string[]>("--start", "NAME=VALUE", "A starting value. Repeatable.");
+    private readonly Option<string?> time = command.Flag<string?>("--time", "COLUMN", "Model space and time. The column has numbers, or dates and times, which count in days.");
+    private readonly Option<SpaceTimeForm?> spaceTime = command.Choice<SpaceTimeForm>("--space-time", "How space and time combine. By default analyze takes the form with the lowest AIC, and fit is separable.");
+    private readonly Option<string?> timeModel = command.Flag<string?>("--time-model", "FAMILY", "The correlation in time of the separable and product-sum forms; exponential by default.");
     private readonly Option<string?> group = command.Flag<string?>("--group", "COLUMN", "A column whose levels have independent surfaces.");
-    private readonly Option<string?> separate = command.Flag<string?>("--separate", "NAME,...", "The parameters that differ among the groups.");
+    private readonly Option<string?> separate = command.Flag<string?>("--separate", "NAME,...", "The parameters that differ among the groups, or smoothness for several responses.");
     private readonly Option<string[]> random = command.Flag<string[]>("--random", "COLUMN", "A random intercept for each level. Repeatable.");
     private readonly Option<string?> error = command.Flag<string?>("--error", "COLUMN", "Each observation's known standard error, on the formula's scale.");
     private readonly Option<Family?> family = command.Choice<Family>("--family", "The distribution of counts, presences or amounts; gaussian by default.");
@@ -49,7 +52,7 @@ internal sealed class ModelOptions(Command command)
 
     /// <summary>Says which options a method that fits no covariance model had no use for.</summary>
     public string[] Unused(ParseResult parsed) =>
-        [.. new Option[] { model, anisotropy, metric, method, engine, fix, start, group, separate, random, error, family, trials, censored, transform, outliers }.SelectMany(option => parsed.Ignored(option, true, "tests that fit a model"))];
+        [.. new Option[] { model, anisotropy, metric, method, engine, fix, start, spaceTime, timeModel, group, separate, random, error, family, trials, censored, transform, outliers }.SelectMany(option => parsed.Ignored(option, true, "tests that fit a model"))];
 
     public SpatialModel Model(ParseResult parsed, Trend trend, int? threads)
     {
@@ -72,6 +75,9 @@ internal sealed class ModelOptions(Command command)
             SpectralTrend = parsed.GetValue(spectralTrend) ?? usual.SpectralTrend,
             Fixed = parsed.Settings(fix),
             Start = parsed.Settings(start),
+            Time = parsed.GetValue(time),
+            SpaceTime = parsed.GetValue(spaceTime) ?? usual.SpaceTime,
+            TimeModel = parsed.GetValue(timeModel) is { } inTime ? Covariance.Parse(inTime) : null,
             Group = parsed.GetValue(group),
             Separate = parsed.List(separate) ?? [],
             RandomEffects = parsed.GetValue(random) ?? [],

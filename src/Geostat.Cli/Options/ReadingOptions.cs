@@ -12,6 +12,7 @@ internal sealed class ReadingOptions(Command command)
     private readonly Option<string?> separator = command.Flag<string?>("--separator", "CHARACTER", "The separator of a text table, or 'tab'; found by default.");
     private readonly Option<string?> decimalMark = command.Flag<string?>("--decimal", "CHARACTER", "The decimal mark; found by default.");
     private readonly Option<string?> encoding = command.Flag<string?>("--encoding", "NAME", "The encoding of a text table or a shapefile, such as windows-1250; found by default.");
+    private readonly Option<DateOrder?> dateOrder = command.Choice<DateOrder>("--date-order", "How a time such as 03/04/2024 is read, where no entry of its column tells.");
 
     public Table Read(ParseResult parsed, string path) => TableFile.Read(path, Options(parsed));
 
@@ -23,6 +24,7 @@ internal sealed class ReadingOptions(Command command)
         Separator = Character(parsed, separator),
         DecimalMark = Character(parsed, decimalMark),
         Encoding = parsed.GetValue(encoding),
+        DateOrder = parsed.GetValue(dateOrder),
     };
 
     private static char? Character(ParseResult parsed, Option<string?> option) => parsed.GetValue(option) switch

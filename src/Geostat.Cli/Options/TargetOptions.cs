@@ -14,6 +14,7 @@ internal sealed class TargetOptions(Command command)
     private readonly Option<string?> mask = command.Flag<string?>("--mask", "POLYGONS", "Keep only the cells whose centre is inside: a shapefile, a GeoPackage, GeoJSON or well-known text.");
     private readonly Option<string?> areas = command.Flag<string?>("--areas", "POLYGONS", "The targets: polygons, each of which gets a mean and a total.");
     private readonly Option<int?> areaPoints = command.Flag<int?>("--area-points", "N", "About how many points stand for a polygon; by default enough for its size.");
+    private readonly Option<string?> times = command.Flag<string?>("--times", "A,B,...", "For a model with times: take every target at each of these, with a raster for each.");
 
     /// <summary>The targets. <paramref name="reading"/> says how their files are read.</summary>
     public MapTargets Targets(ParseResult parsed, GisOptions gis, TableOptions reading) => new()
@@ -24,6 +25,7 @@ internal sealed class TargetOptions(Command command)
         Mask = parsed.GetValue(mask) is { } polygons ? PolygonMask.Of(Polygons.Read(polygons, reading)) : null,
         Areas = parsed.GetValue(areas) is { } fields ? Polygons.Read(fields, reading) : null,
         AreaPoints = parsed.GetValue(areaPoints),
+        Times = parsed.List(times) ?? [],
         Rasters = gis.Rasters(parsed),
         Where = gis.Conditions(parsed),
         System = gis.System(parsed),

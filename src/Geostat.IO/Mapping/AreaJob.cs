@@ -5,7 +5,7 @@ using NetTopologySuite.Geometries.Utilities;
 
 namespace Geostat.IO.Mapping;
 
-/// <summary>Means and totals over polygons: a row for each, or for each and every level of a group.</summary>
+/// <summary>Means and totals over polygons: a row for each, or for each at every time and level of a group.</summary>
 internal sealed class AreaJob
 {
     private readonly MapInputs inputs;
@@ -62,7 +62,7 @@ internal sealed class AreaJob
             return [.. usable.Select(row => row.Weights.Sum(weight => weight * values[next++]))];
         }
 
-        var means = drawn.ToTable(backTransform).Columns.Skip(2).Select(column => new Column(column.Name, Means(column.Numbers!), null));
+        var means = drawn.ToTable(backTransform).Columns.Skip(drawn.Locations.ColumnNames.Count).Select(column => new Column(column.Name, Means(column.Numbers!), null));
         return Results(fit, rows, [.. means]) with { Method = drawn.Method };
     }
 
@@ -80,7 +80,7 @@ internal sealed class AreaJob
     {
         var (cutter, merger) = (new AreaMesh(fit, inputs.Rasters, statedPoints), new PieceMerger(inputs.Binding, inputs.Rasters));
         var (screen, rows) = (inputs.Screen(), new List<Row>());
-        var constants = polygons.Attributes.Only(inputs.Binding.TargetColumns.Where(name => polygons.Attributes.Has(name) && !inputs.Rasters.Gives(name)));
+        var constants = inputs.Timed(polygons.Attributes).Only(inputs.Binding.TargetColumns.Where(name => polygons.Attributes.Has(name) && !inputs.Rasters.Gives(name)));
         var coarse = new List<int>();
         foreach (var feature in features)
         {
@@ -122,7 +122,8 @@ internal sealed class AreaJob
         int[] usable = [.. Enumerable.Range(0, rows.Count).Where(row => rows[row].Points.RowCount > 0)];
         List<Column> results =
         [
-            .. inputs.LevelColumn is { } name ? [new Column(name, null, [.. rows.Select(row => row.Level)])] : Array.Empty<Column>(),
+            .. inputs.LevelColumn is { } name ? [new Column(name, null, [.. rows.Select(row => row.Level.Group)])] : Array.Empty<Column>(),
+            .. inputs.Times is [] ? [] : new[] { inputs.Binding.Time!.AsGiven(inputs.TimesOf(rows.Select(row => row.Level))) },
             new("area", [.. rows.Select(row => row.Area)], null),
             .. values.Select(column => new Column(column.Name, Columns.Spread(column.Numbers!, usable, rows.Count), null)),
             .. inputs.Rasters.First is null ? [] : new[] { new Column("covered_area", [.. rows.Select(row => row.Covered)], null) },
@@ -145,5 +146,5 @@ internal sealed class AreaJob
     }
 
     /// <summary>A polygon at one level. Its points and their weights stand for the part that has every covariate.</summary>
-    private sealed record Row(int Feature, string? Level, double Area, double Covered, Table Points, double[] Weights);
+    private sealed record Row(int Feature, MapLevel Level, double Area, double Covered, Table Points, double[] Weights);
 }

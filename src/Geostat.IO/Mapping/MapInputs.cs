@@ -7,6 +7,9 @@ internal sealed class MapInputs : IDisposable
 {
     private readonly string? group;
 
+    /// <summary>A row for each of the <see cref="Times"/>, if there are any.</summary>
+    private readonly Table? times;
+
     public MapInputs(SpatialModel model, Binding binding, MapTargets targets)
     {
         RefuseMixtures(targets);
@@ -19,8 +22,10 @@ internal sealed class MapInputs : IDisposable
         LevelColumn = group is null || IsGiven(group) ? null : group;
         var onLevels = targets.Where.ToLookup(text => LevelColumn is not null && Names.Fold(Condition.Parse(text).Column) == Names.Fold(LevelColumn));
         Conditions = [.. onLevels[false]];
-        Levels = LevelColumn is null ? [null] : [.. Survey.Table.Where(onLevels[true]).Labels(LevelColumn).Distinct().Order(StringComparer.Ordinal)];
-        Lacking = [.. binding.TargetColumns.Where(column => column != LevelColumn && !IsGiven(column))];
+        Groups = LevelColumn is null ? [null] : [.. Survey.Table.Where(onLevels[true]).Labels(LevelColumn).Distinct().Order(StringComparer.Ordinal)];
+        times = ListedTimes(targets, given);
+        Levels = [.. Groups.SelectMany(_ => Times.DefaultIfEmpty(), (level, time) => new MapLevel(level, time))];
+        Lacking = [.. binding.TargetColumns.Where(column => column != LevelColumn && column != binding.Time?.Name && !IsGiven(column))];
         Rasters = new(targets.Rasters, Survey, areCells: given is null);
     }
 
@@ -34,7 +39,13 @@ internal sealed class MapInputs : IDisposable
     public string? LevelColumn { get; }
 
     /// <summary>The levels that every target is predicted for. Without a <see cref="LevelColumn"/> there is one, which is null.</summary>
-    public string?[] Levels { get; }
+    public string?[] Groups { get; }
+
+    /// <summary>The times that every target is predicted for. There are none if the targets have their own, or the model has none.</summary>
+    public IReadOnlyList<string?> Times => times?.Labels(Binding.Time!.Name) ?? [];
+
+    /// <summary>Each of the groups at each of the times.</summary>
+    public MapLevel[] Levels { get; }
 
     /// <summary>The conditions that are not on the levels.</summary>
     public string[] Conditions { get; }
@@ -42,12 +53,22 @@ internal sealed class MapInputs : IDisposable
     /// <summary>The columns that the model needs and nothing gives.</summary>
     public string[] Lacking { get; }
 
-    public IEnumerable<string> Warnings => Survey.Table.Warnings.Except(Binding.Survey.Table.Warnings).Concat(Rasters.Warnings);
+    public IEnumerable<string> Warnings => Survey.Table.Warnings.Except(Binding.Survey.Table.Warnings).Concat(Rasters.Warnings).Concat(times is null ? [] : Binding.Time!.FarOutside(times));
 
     public TargetScreen Screen() => new(Binding, group, Rasters);
 
-    public Table WithLevel(Table table, string? level) =>
+    public Table WithGroup(Table table, string? level) =>
         level is null ? table : table.WithCategories(LevelColumn!, [.. Enumerable.Repeat(level, table.RowCount)]);
+
+    public Table WithLevel(Table table, MapLevel level) => WithGroup(
+        level.Time is null ? table : table.WithColumn(times!.Columns[0].Select([.. Enumerable.Repeat(IndexOf(level), table.RowCount)])).WithDateOrder(times.DateOrder),
+        level.Group);
+
+    /// <summary>A table with the time of each of some levels.</summary>
+    public Table TimesOf(IEnumerable<MapLevel> levels) => times!.Select([.. levels.Select(IndexOf)]);
+
+    /// <summary>A table of targets, with its own times read if it has any.</summary>
+    public Table Timed(Table table) => times is null ? Binding.Timed(table) : table;
 
     /// <summary>Refuses targets that lack a column, saying what they are and how else they could have it.</summary>
     public void RefuseLacking(string targets, string remedy)
@@ -61,6 +82,26 @@ internal sealed class MapInputs : IDisposable
     }
 
     public void Dispose() => Rasters.Dispose();
+
+    private int IndexOf(MapLevel level) => Array.IndexOf(times!.Columns[0].Labels, level.Time);
+
+    private Table? ListedTimes(MapTargets targets, Table? given)
+    {
+        if (Binding.Time is not { } time)
+        {
+            return targets.Times is [] ? null : throw new GeostatException("The model has no times, so it cannot be mapped at any (MapTargets.Times). Fit one that has (SpatialModel.Time).");
+        }
+
+        return (targets.Times is [], given?.Has(time.Name) == true) switch
+        {
+            (true, true) => null,
+            (false, false) => time.Listed(targets.Times),
+            (true, false) => throw new GeostatException(
+                $"The model needs a time at every target. List the times (MapTargets.Times), such as {time.Distinct(time.Data)[^1].Label}, or give targets that have a column {Names.Quote(time.Name)}."),
+            _ => throw new GeostatException(
+                $"The targets have their own times in {Names.Quote(time.Name)}, so a list of times (MapTargets.Times) cannot go with them. Leave out the one or the other."),
+        };
+    }
 
     private static void RefuseMixtures(MapTargets targets)
     {

@@ -3,10 +3,10 @@ using Geostat.Tables;
 namespace Geostat.IO.Mapping;
 
 /// <summary>Results for consecutive targets of one level.</summary>
-/// <param name="Results">The coordinates in the survey's system, and then the values.</param>
-/// <param name="Level">The level of the model's groups, if every target is predicted for each.</param>
+/// <param name="Results">The coordinates in the survey's system, the time if the model has any, and then the values.</param>
+/// <param name="Level">The group and the time, where every target is predicted for each.</param>
 /// <param name="OwnCentres">The cells' centres in their raster's system, if that is another.</param>
-internal sealed record MapBatch(Table Results, string? Level, double[][]? OwnCentres);
+internal sealed record MapBatch(Table Results, MapLevel Level, double[][]? OwnCentres);
 
 /// <summary>Takes the targets of a map through their covariates and the model, a batch at a time.</summary>
 internal sealed class MapJob
@@ -27,8 +27,9 @@ internal sealed class MapJob
     {
         (this.inputs, mayBeEmpty, screen) = (inputs, targets.Tile.Strips > 1, inputs.Screen());
         var survey = inputs.Survey;
-        if (targets.At?.Where(inputs.Conditions) is { } table)
+        if (targets.At?.Where(inputs.Conditions) is { } chosen)
         {
+            var table = inputs.Timed(chosen);
             var (first, count) = Places.Strip(table.RowCount, targets.Tile);
             Table = table.Slice(first, count);
             aligned = Georeferencing.Align(Table, survey).WithWarnings(inputs.Rasters.Replaced(Table));
@@ -142,12 +143,14 @@ internal sealed class MapJob
         if (!Places.AreCells && part.Rows is { } rows)
         {
             var axes = inputs.Survey.CoordinatesIn(part.All);
-            var values = results.Columns.Skip(axes.Count).Select(column => Columns.Spread(column.Numbers!, rows, part.All.RowCount));
-            results = Columns.Of(results.ColumnNames, [.. axes.Select(part.All.NumbersArray), .. values]);
+            var places = Columns.Of(results.ColumnNames, axes.Select(part.All.NumbersArray));
+            places = inputs.Binding.Time is { } time ? time.Beside(places, part.All) : places;
+            results = results.Columns.Skip(places.Columns.Count)
+                .Aggregate(places, (table, column) => table.WithOwned(column.Name, Columns.Spread(column.Numbers!, rows, part.All.RowCount)));
         }
 
         return new(results, part.Level, Places.OwnSystem is null ? null : Array.ConvertAll(Places.OwnCentres, part.Usable.NumbersArray));
     }
 
-    private sealed record Part(Table All, int[]? Rows, Table Usable, string? Level);
+    private sealed record Part(Table All, int[]? Rows, Table Usable, MapLevel Level);
 }

@@ -2,7 +2,7 @@ using Geostat.IO.Writing;
 
 namespace Geostat.IO.Mapping;
 
-/// <summary>Writes the batches of a map. A table has a column for the levels of a group, and a raster or a block model a file for each.</summary>
+/// <summary>Writes the batches of a map. A table has a column for the times and one for the levels of a group, and a raster or a block model a file for each.</summary>
 internal sealed class MapOutput
 {
     private readonly string path;
@@ -20,11 +20,17 @@ internal sealed class MapOutput
             layout = tableCells?.Layout ?? layout with { System = job.Places.OwnSystem ?? layout.System };
         }
 
+        if (MapWriter.IsRaster(path) && tableCells is null && job is { Table: not null, Inputs: { Binding.Time: not null, Times: [] } })
+        {
+            throw new GeostatException(
+                $"Cannot write {path}: a raster needs each cell of a regular grid once. Give the places without their times and list those (MapTargets.Times), or write .csv.");
+        }
+
         MapWriter.Check(path, layout);
     }
 
     /// <summary>A batch as a table file has it.</summary>
-    public static Table Rows(MapBatch batch, MapInputs inputs) => inputs.WithLevel(batch.Results, batch.Level);
+    public static Table Rows(MapBatch batch, MapInputs inputs) => inputs.WithGroup(batch.Results, batch.Level.Group);
 
     /// <summary>Returns the paths of the files, which appear together or not at all.</summary>
     public IReadOnlyList<string> Write(IEnumerable<MapBatch> batches, CancellationToken cancellation)
@@ -43,7 +49,7 @@ internal sealed class MapOutput
         using var staged = new StagedFiles(folder == "" ? "." : folder);
         using var source = batches.GetEnumerator();
         var hasMore = source.MoveNext();
-        IEnumerable<MapBatch> Of(string? level)
+        IEnumerable<MapBatch> Of(MapLevel level)
         {
             for (; hasMore && source.Current.Level == level; hasMore = source.MoveNext())
             {
@@ -53,7 +59,7 @@ internal sealed class MapOutput
 
         foreach (var level in job.Inputs.Levels)
         {
-            var written = MapWriter.Write(staged.PathOf(StagedFiles.Suffixed(path, level!, taken)), layout, OnCells(Of(level)), cancellation);
+            var written = MapWriter.Write(staged.PathOf(StagedFiles.Suffixed(path, level.Suffix, taken)), layout, OnCells(Of(level)), cancellation);
             files.AddRange(written.Select(file => Path.Combine(folder, Path.GetFileName(file))));
         }
 
@@ -62,8 +68,13 @@ internal sealed class MapOutput
     }
 
     private IEnumerable<Table> OnCells(IEnumerable<MapBatch> batches) => tableCells is not null
-        ? [tableCells.Arrange(Table.Concat([.. batches.Select(batch => batch.Results)]))]
+        ? [tableCells.Arrange(Table.Concat([.. batches.Select(Bands)]))]
         : batches.Select(batch => batch.OwnCentres is [var x, var y] && MapWriter.IsRaster(path)
-            ? batch.Results.WithOwned(batch.Results.ColumnNames[0], x).WithOwned(batch.Results.ColumnNames[1], y)
-            : batch.Results);
+            ? Bands(batch).WithOwned(batch.Results.ColumnNames[0], x).WithOwned(batch.Results.ColumnNames[1], y)
+            : Bands(batch));
+
+    /// <summary>The results without a time that the name of their file gives, or that a raster has no place for.</summary>
+    private Table Bands(MapBatch batch) => job.Inputs.Binding.Time is { } time && (batch.Level.Time is not null || MapWriter.IsRaster(path))
+        ? batch.Results.WithColumns(batch.Results.Columns.Where(column => column.Name != time.Name))
+        : batch.Results;
 }

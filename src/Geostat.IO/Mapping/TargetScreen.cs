@@ -34,7 +34,7 @@ internal sealed class TargetScreen
         }
 
         var measured = variables.Where(each => !each.IsFactor).SelectMany(each => each.Variable.Columns).Select(data.Resolve);
-        ranges.AddRange(measured.Except(binding.Survey.Coordinates).Select(name => new Range(name, data.NumbersArray(name).Min(), data.NumbersArray(name).Max())));
+        ranges.AddRange(measured.Except([.. binding.Survey.Coordinates, binding.Time?.Name ?? ""]).Select(name => new Range(name, data.NumbersArray(name).Min(), data.NumbersArray(name).Max())));
     }
 
     /// <summary>The number of targets that can be predicted.</summary>

@@ -16,9 +16,9 @@ internal static class AreaTable
             return;
         }
 
-        // Text tells polygons apart best. After the attributes comes the level of a group, if there is one.
+        // Text tells polygons apart best. After the attributes come the level of a group and the time, if there are any.
         var (table, isTransformed) = (areas.Table, areas.Table.Columns.Skip(areas.Copied).Any(column => column.Name == "area_mean"));
-        Column[] labels = [.. table.Columns.Take(areas.Copied).OrderBy(column => column.Text is null).Take(MostAttributes), .. table.Columns.Skip(areas.Copied).Where(column => column.Text is not null)];
+        Column[] labels = [.. table.Columns.Take(areas.Copied).OrderBy(column => column.Text is null).Take(MostAttributes), .. table.Columns.Skip(areas.Copied).TakeWhile(column => column.Name != "area")];
         string[] values = ["area", isTransformed ? "area_mean" : "prediction", isTransformed ? "area_standard_error" : "standard_error", "total", "total_standard_error"];
         string[] Row(int row) =>
             [.. labels.Select(column => column.Labels[row] ?? ""), .. values.Select(name => table.Numbers(name)[row] is var value && double.IsFinite(value) ? Phrases.Number(value, 4) : "–")];

@@ -19,7 +19,7 @@ internal sealed class KrigedMap
     public KrigedMap(FittedModel fit, MapPlan plan, ReportOptions options, StagedFiles staged, IProgress<ProgressReport>? progress, CancellationToken cancellation)
     {
         var job = plan.Job;
-        var hasOffsets = fit.Binding.Formula.OffsetColumns.Except(fit.Survey.Coordinates).Any(column =>
+        var hasOffsets = fit.Binding.HasOffsets(column =>
             job.Table?.Has(column) ?? options.Map.Rasters.Any(raster => Tables.Names.Fold(raster.Name) == Tables.Names.Fold(column)));
         var usual = PlotData.Threshold(fit, hasOffsets);
         Quantity = hasOffsets && fit.Model.Family != Family.Binomial ? $"mean of {Phrases.Observed(fit)} at each target's offset" : Phrases.Quantity(fit);
@@ -52,9 +52,10 @@ internal sealed class KrigedMap
         var measured = PlotData.HasFamily(fit) ? $"the {Quantity}" : Quantity;
         Subject = options.Prediction.Block is not null ? $"the block mean of {measured}" : PlotData.HasFamily(fit) ? measured : $"a measurement of {measured}";
         Event = $"{Subject} exceeds {Phrases.Number(Threshold, 6)}";
+        var places = fit.Model.Time is null ? "places" : "places and times";
         Finding = $"It is more likely than not that {Event}{(options.Threshold is null ? $" ({usual.Meaning}, as no threshold was given)" : "")} "
-            + $"at {Phrases.Percent((double)likely / count)} of the {Phrases.Count(count)} places predicted. "
-            + $"At {Phrases.Percent((double)doubtful / count)} of the places it is in doubt, with a probability between 0.1 and 0.9.";
+            + $"at {Phrases.Percent((double)likely / count)} of the {Phrases.Count(count)} {places} predicted. "
+            + $"At {Phrases.Percent((double)doubtful / count)} of the {places} it is in doubt, with a probability between 0.1 and 0.9.";
     }
 
     public double Threshold { get; }
@@ -78,6 +79,9 @@ internal sealed class KrigedMap
 
     /// <summary>The rows to draw.</summary>
     public Table Shown { get; }
+
+    /// <summary>The map at some of its times, of which the last is <see cref="Shown"/>. A model without times has none.</summary>
+    public IReadOnlyList<Frame> Frames => shown.Frames;
 
     /// <summary>Planes through a block model. Other maps have none.</summary>
     public IReadOnlyList<Slice> Slices { get; }

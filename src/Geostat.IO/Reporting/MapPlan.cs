@@ -8,6 +8,7 @@ namespace Geostat.IO.Reporting;
 internal sealed class MapPlan : IDisposable
 {
     private const int TargetsChecked = 16_384;
+    private const int UsualTimes = 4;
 
     private readonly MapInputs inputs;
     private readonly MapInputs? areaInputs;
@@ -24,8 +25,8 @@ internal sealed class MapPlan : IDisposable
             AreaPoints = options.Map.Areas is null ? options.Map.AreaPoints : null,
         };
         var (survey, namesNone) = (binding.Survey, (targets.At ?? targets.Grid ?? targets.Cell ?? targets.Bounds ?? (object?)targets.Mask) is null);
-        var lacking = binding.TargetColumns.Where(column => !targets.Rasters.Any(raster => Names.Fold(raster.Name) == Names.Fold(column))).ToList();
-        if (namesNone && (lacking.Count > 0 || survey.Coordinates.Count == 3))
+        var lacking = binding.TargetColumns.Where(column => column != binding.Time?.Name && !targets.Rasters.Any(raster => Names.Fold(raster.Name) == Names.Fold(column))).ToList();
+        if (namesNone && targets.Times is [] && (lacking.Count > 0 || survey.Coordinates.Count == 3))
         {
             var hasCovariates = lacking.Exists(column => model.Group is null || column != survey.Table.Resolve(model.Group));
 
@@ -38,6 +39,7 @@ internal sealed class MapPlan : IDisposable
                     : "the sides of a block for a block model with slices (MapTargets.Cell).");
         }
 
+        targets = targets with { Times = TimesFor(targets.At, binding, options) };
         inputs = new(model, binding, targets);
         try
         {
@@ -46,6 +48,7 @@ internal sealed class MapPlan : IDisposable
             if (options.Map.Areas is not null)
             {
                 var areas = new MapTargets { Areas = options.Map.Areas, AreaPoints = options.Map.AreaPoints, Rasters = options.Map.Rasters, System = targets.System };
+                areas = areas with { Times = TimesFor(options.Map.Areas.Attributes, binding, options) };
                 Areas = new(areaInputs = new(model, binding, areas), areas);
             }
 
@@ -72,5 +75,17 @@ internal sealed class MapPlan : IDisposable
     {
         inputs.Dispose();
         areaInputs?.Dispose();
+    }
+
+    /// <summary>The times that were listed or else, for targets that have none of their own, some of the data's from the first to the last.</summary>
+    private static IReadOnlyList<string> TimesFor(Table? targets, Binding binding, ReportOptions options)
+    {
+        if (options.Map.Times is not [] || binding.Time is not { } time || targets?.Has(time.Name) == true)
+        {
+            return options.Map.Times;
+        }
+
+        var known = time.Distinct(binding.Survey.Table);
+        return Array.ConvertAll(MapFigure.Thin(known.Length, UsualTimes), index => known[index].Label);
     }
 }

@@ -18,6 +18,21 @@ internal sealed class MapSections(Page page, FittedModel fit, KrigedMap map)
         page.Figure(Views(title, column).First(), $"Kriged {map.Form}. See the column {column} in {Files()}.{where}");
     }
 
+    /// <summary>The predictions at each of the times that are shown, in the same colours.</summary>
+    public void ThroughTime()
+    {
+        if (map.Frames.Count < 2 || map.Slices.Count > 0)
+        {
+            return;
+        }
+
+        var (column, title) = Predicted();
+        double[] scale = [.. map.Frames.SelectMany(frame => frame.Rows.NumbersArray(column))];
+        page.Heading(2, "Through time")
+            .Note($"{title}, in one scale of colours. Every time that was predicted is in {Files()}.")
+            .Group("columns", () => Show(map.Frames.Select(frame => Plots.Map(fit, frame.Rows, frame.Rows.NumbersArray(column), When(frame), Shading.Amount, scale))));
+    }
+
     public void Uncertainty()
     {
         if (map.Slices.Count > 1)
@@ -59,9 +74,11 @@ internal sealed class MapSections(Page page, FittedModel fit, KrigedMap map)
 
     private string Files() => map.Files.Except(KrigedMap.AreaNames).ToArray() switch
     {
-        [var table, _, _, ..] => $"{table} and the map of each level",
+        [var table, _, _, ..] => $"{table} and the map of each {(fit.Model.Time is null ? "level" : fit.Model.Group is null ? "time" : "time and level")}",
         var few => string.Join(" and ", few),
     };
+
+    private string When(Frame frame) => fit.Binding.Time!.AreDates ? frame.Time : $"{fit.Binding.Time.Name} {frame.Time}";
 
     private void Show(IEnumerable<Plot> plots) => plots.ToList().ForEach(plot => page.Figure(plot));
 
@@ -69,6 +86,7 @@ internal sealed class MapSections(Page page, FittedModel fit, KrigedMap map)
     private IEnumerable<Plot> Views(string title, string column, Func<double[], double[]>? convert = null)
     {
         double[] Values(Table rows) => convert is null ? rows.NumbersArray(column) : convert(rows.NumbersArray(column));
+        title = map.Frames is [.., var last] ? $"{title}, {When(last)}" : title;
         return map.Slices is []
             ? [Plots.Map(fit, map.Shown, Values(map.Shown), title, Plots.ShadingOf(column))]
             : map.Slices.Select(slice => MapFigure.Of(

@@ -16,6 +16,7 @@ internal sealed class ModelSections(Page page, Analysis analysis)
     {
         Posterior();
         Tests();
+        Forms();
         Correlation();
         Estimates();
     }
@@ -48,7 +49,7 @@ internal sealed class ModelSections(Page page, Analysis analysis)
                 + $"(lambda = {Number(Math.Round(mapFit.Parameters["lambda"].Estimate, 2))})"
             : $"the scale of {Response(mapFit)}";
         page.Heading(2, "Parameters of the map")
-            .Note($"Variances are on {scale}, and ranges are in {Units(mapFit.Survey)}. "
+            .Note($"Variances are on {scale}, and ranges are in {Units(mapFit.Survey)}{(mapFit.Model.Time is null ? "" : $", or in time in {TimeUnits(mapFit)}")}. "
                 + "A range is the scale parameter of its family, and not the distance at which the correlation dies out.")
             .Group("columns", () =>
             {
@@ -59,7 +60,7 @@ internal sealed class ModelSections(Page page, Analysis analysis)
 
     private void Tests()
     {
-        (string Hypothesis, TestResult? Test)[] tests = [("Isotropy", analysis.DecisiveIsotropyTest), ("No nugget", analysis.Nugget?.Result)];
+        (string Hypothesis, TestResult? Test)[] tests = [("Isotropy", analysis.DecisiveIsotropyTest), ("No nugget", analysis.Nugget?.Result), ("Independent responses", analysis.Independence?.Result)];
         var rows = tests.Where(each => each.Test is not null).Select(each => Row(each.Hypothesis, each.Test!)).ToList();
         if (rows.Count > 0)
         {
@@ -69,9 +70,19 @@ internal sealed class ModelSections(Page page, Analysis analysis)
         }
     }
 
+    private void Forms()
+    {
+        if (analysis.Forms.Count > 0)
+        {
+            page.Heading(2, "Forms in space and time")
+                .Table(["Form", "AIC", "Above the lowest"], analysis.Forms.Select(form => new[] { Form(form.Key), Decimals(form.Value), Decimals(form.Value - analysis.Forms.Values.Min()) }))
+                .Note("The form with the lowest AIC is used. A difference below about 2 means little.");
+        }
+    }
+
     private void Correlation()
     {
-        page.Heading(2, "Spatial correlation");
+        page.Heading(2, fit.Model.Time is null ? "Spatial correlation" : "Correlation in space and time");
         if (!ReferenceEquals(fit, mapFit))
         {
             page.Note($"From here on, the report shows the best single fit of {fit.Formula}, on the scale of {Response(fit)}. "
@@ -84,6 +95,7 @@ internal sealed class ModelSections(Page page, Analysis analysis)
                 Plots.Variogram(variogram, fit),
                 "Points are half the mean squared difference of the residuals from a least-squares trend; larger ones rest on more pairs. "
                 + "The curves are fitted to the data by likelihood, not to these points, and may part from them at long distances."
+                + (fit.Responses.Count > 0 ? " A cross-variogram has the product of the differences in two responses, from the rows that have both." : "")
                 + (fit.Model.RandomEffects.Count > 0 ? " The points include the random effects, and the curves do not." : ""));
         }
 
@@ -117,7 +129,7 @@ internal sealed class ModelSections(Page page, Analysis analysis)
         string[] headings = ["Covariance parameter", "Estimate", "Standard error", $"95% interval ({(isProfiled ? "profile likelihood" : "Wald-type")})"];
         string[] Row(ParameterEstimate p) => [p.Name, Number(p.Estimate, 4), p.IsFixed ? "fixed" : p.AtBound ? "on its bound" : Optional(p.StandardError), Interval(p)];
         var shown = HasPosterior ? ..^1 : ..;
-        page.Heading(2, $"{fit.Model.Method.ToString().ToUpperInvariant()} estimates, on the scale of {Response(fit)}")
+        page.Heading(2, $"{fit.Model.Method.ToString().ToUpperInvariant()} estimates, on the scale of {Scale(fit)}")
             .Table(headings[shown], fit.Parameters.Values.Select(parameter => Row(parameter)[shown]));
         if (fit.Coefficients.Count > 0)
         {

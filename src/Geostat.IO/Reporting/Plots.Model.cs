@@ -7,25 +7,24 @@ public static partial class Plots
 {
     /// <summary>
     /// An empirical variogram with a panel for each direction and, given a fit, its curves: for the first six groups if they differ.
+    /// Several responses have a panel for each pair, and times a colour for each lag.
     /// </summary>
     public static Plot Variogram(Variogram variogram, FittedModel? fit = null)
     {
         ArgumentNullException.ThrowIfNull(variogram);
+        if (variogram.Bins[0] is { First: not null } or { TimeLag: not null })
+        {
+            return variogram.Bins[0].TimeLag is null ? CrossVariograms(variogram, fit) : SpaceTimeVariograms(variogram, fit);
+        }
+
         var directions = variogram.Bins.GroupBy(bin => (bin.Azimuth, bin.Dip)).ToList();
         var groups = fit is null ? [] : PlotData.DistinctGroups(fit);
         var (figure, most, labels) = (new Figure(), variogram.Bins.Max(bin => bin.Pairs), new List<object>());
-        double[] distances = [.. Enumerable.Range(0, 101).Select(i => variogram.Cutoff * i * i / 1e4)];
+        var distances = CurveDistances(variogram);
         foreach (var (panel, bins) in directions.Index())
         {
             var (number, (azimuth, dip)) = (panel == 0 ? "" : Phrases.Count(panel + 1), bins.Key);
-            figure.Points(
-                bins.Select(bin => bin.Distance),
-                bins.Select(bin => bin.Semivariance),
-                new { color = "#374151", size = bins.Select(bin => 4 + (7 * Math.Sqrt((double)bin.Pairs / most))).ToArray() },
-                ("xaxis", $"x{number}"),
-                ("text", bins.Select(bin => $"{Phrases.Count(bin.Pairs)} pairs").ToArray()),
-                ("hoverinfo", "x+y+text"),
-                ("showlegend", false));
+            Bins(figure, [.. bins], most, "#374151", ("xaxis", $"x{number}"), ("showlegend", false));
             foreach (var (k, group) in groups.Take(Figure.Colours.Length).Index())
             {
                 var curve = fit!.Semivariance(distances, azimuth ?? 0, dip ?? 0, group);
@@ -34,8 +33,7 @@ public static partial class Plots
             }
 
             double[] domain = [(double)panel / directions.Count, (panel + 0.92) / directions.Count];
-            var units = fit?.Survey.IsLonLat == true ? "distance (km)" : "distance";
-            figure.Axis($"xaxis{number}", units, ("domain", domain), ("anchor", "y"), ("range", new[] { 0, variogram.Cutoff }), ("nticks", 5));
+            figure.Axis($"xaxis{number}", DistanceTitle(fit), ("domain", domain), ("anchor", "y"), ("range", new[] { 0, variogram.Cutoff }), ("nticks", 5));
             var text = azimuth is null
                 ? (fit is null || PlotData.IsIsotropic(fit) ? "all directions" : "all directions, with the fit along azimuth 0°")
                 : dip == 90 ? "vertical" : $"azimuth {Phrases.Number(azimuth.Value, 4)}°"

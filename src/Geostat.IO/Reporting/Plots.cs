@@ -7,11 +7,20 @@ namespace Geostat.IO;
 /// <example><code>Plots.Map(fit, fit.Predict(grid).ToTable(), "standard_error").Save("error.html");</code></example>
 public static partial class Plots
 {
-    /// <summary>The observations at their sites, on the formula's scale: under a family as rates or shares, and limits as triangles.</summary>
+    /// <summary>The observations at their sites, on the formula's scale: under a family as rates or shares, and limits as triangles. With times, the mean at each place.</summary>
     public static Plot Data(FittedModel fit)
     {
         ArgumentNullException.ThrowIfNull(fit);
-        return MapFigure.Of($"Observed {Observations(fit).Name}", fit.Survey, Observations(fit).Values, Shading.Amount, sides: PlotData.Sides(fit));
+        var (name, values) = Observations(fit);
+        return fit.Model.Time is null
+            ? MapFigure.Of($"Observed {name}", PlotData.Sites(fit), values, Shading.Amount, sides: PlotData.Sides(fit))
+            : MeansOverTime($"Observed {name}", fit.Survey, values, Shading.Amount);
+    }
+
+    internal static Plot MeansOverTime(string title, Survey survey, IReadOnlyList<double> values, Shading shading)
+    {
+        var (places, means) = PlaceMeans.Of(survey, values);
+        return MapFigure.Of(title + (places.Count < survey.Count ? ", as the mean at each place" : ", at all times"), places, means, shading);
     }
 
     /// <summary>The distribution of the observations, on the formula's scale: under a family as rates or shares, and limits in another colour.</summary>
@@ -49,12 +58,14 @@ public static partial class Plots
         return Map(fit, table, table.NumbersArray(column), title ?? column, ShadingOf(table.Resolve(column)));
     }
 
-    internal static Plot Map(FittedModel fit, Table table, double[] values, string title, Shading shading)
+    internal static Plot Map(FittedModel fit, Table table, double[] values, string title, Shading shading, double[]? scale = null)
     {
         // Dots would hide values that are at the sites themselves, with or without the outliers.
         var places = Survey.Exactly(table, fit.Survey.CoordinatesIn(table), fit.Survey.IsLonLat);
-        var isAtSites = table.RowCount == fit.Survey.Count || table.RowCount == fit.Survey.Count - fit.Outliers.Count;
-        return MapFigure.Of(title, places, values, shading, isAtSites ? null : fit.Survey);
+        var sites = fit.Model.Time is null ? PlotData.Sites(fit) : PlaceMeans.Of(fit.Survey, PlotData.Values(fit)).Places;
+        var isAtSites = table.RowCount == fit.Survey.Count || table.RowCount == sites.Count - fit.Outliers.Count
+            || ((fit.Model.Time is not null || fit.Responses.Count > 0) && table.RowCount <= sites.Count);
+        return MapFigure.Of(title, places, values, shading, isAtSites ? null : sites, scale);
     }
 
     internal static Shading ShadingOf(string column) => column switch

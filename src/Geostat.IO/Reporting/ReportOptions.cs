@@ -3,7 +3,8 @@ namespace Geostat.IO;
 /// <summary>What a <see cref="Report"/> maps, and how it is labelled.</summary>
 /// <remarks>
 /// With none of <see cref="Targets"/>, <see cref="Grid"/> and <see cref="Map"/>, the map covers <see cref="MapArea.Around"/> the sites. A model that needs
-/// more than two coordinates at a target is then predicted at the sites of the data.
+/// more than two coordinates at a target is then predicted at the sites of the data. One with times is mapped at four of the data's,
+/// from the first to the last, unless the targets have their own or <see cref="MapTargets.Times"/> lists some.
 /// </remarks>
 public sealed record ReportOptions
 {

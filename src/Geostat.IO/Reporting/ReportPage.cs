@@ -20,9 +20,11 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
             .Heading(2, "What was chosen for the map, and why")
             .List(null, report.Choices)
             .List("Left out or replaced", report.Omissions, "note");
+        maps.ThroughTime();
         maps.Uncertainty();
         AreaTable.AddTo(page, map.Areas, Measured(fit));
         Validation();
+        Gains();
         DataSection.AddTo(page, fit);
         new ModelSections(page, analysis).Add();
         return page.Finish();
@@ -32,8 +34,8 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
 
     private string Subtitle() => string.Join(
         " · ",
-        $"{Count(fit.Survey.Count)} observations",
-        $"coordinates {string.Join(", ", fit.Survey.Coordinates)}",
+        $"{Count(fit.Survey.Count)} {(fit.Responses.Count > 0 ? "rows" : "observations")}",
+        $"coordinates {string.Join(", ", fit.Survey.Coordinates)}" + (fit.SpaceTime is { } form ? $" · time {fit.Model.Time}, {Form(form)}" : ""),
         fit.Formula + (PlotData.HasFamily(fit) ? $" · {SpatialModel.ResponseOf(fit.Model.Family).Name} family" : ""),
         PlotData.HasSurface(fit) ? $"{fit.Model.Covariance} covariance" : "no surface",
         $"{fit.Engine.ToString().ToLowerInvariant()} engine");
@@ -49,7 +51,9 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
             .Note($"Each {(PlotData.HasFamily(fit) ? "observation" : "measurement")} of {Observed(fit)}{(fit.Outliers.Count > 0 ? ", other than the outliers," : "")} "
                 + "is predicted from the others by the map's model"
                 + (fit.Posterior is null ? ", with its parameters held. " : ". ")
-                + "This checks predictions among the sites, and not those far from any."
+                + (fit.Model.Time is not null ? "The others include its own place at other times, so this checks gaps in a series, and not new places or forecasts."
+                    : fit.Responses.Count > 0 ? "The others include the other responses in its own row, so this checks places where those were measured."
+                    : "This checks predictions among the sites, and not those far from any.")
                 + (PlotData.Sides(fit).Any(side => side != 0) ? " A limit is scored, and drawn, as a random value from its prediction beyond that limit." : ""));
         if (validation is { BrierScore: { } brier, Auc: var auc })
         {
@@ -63,12 +67,31 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
         }
     }
 
+    private void Gains()
+    {
+        if (analysis.CokrigingGains.Count == 0)
+        {
+            return;
+        }
+
+        page.Heading(2, "What the other responses add")
+            .Note("Each value is predicted without itself: from its own response alone, with a fit of its own, and then from all the responses. Lower scores are better. "
+                + "The gain is largest where the others were measured, and can be slight elsewhere.")
+            .Table(
+                ["Response", "Observations", "RMSE alone", "RMSE together", "CRPS alone", "CRPS together"],
+                analysis.CokrigingGains.Values.Select(gain => (string[])
+                    [gain.Response, Count(gain.Alone.Count), .. new[] { gain.Alone.Rmse, gain.Joint.Rmse, gain.Alone.Crps, gain.Joint.Crps }.Select(score => Number(score))]));
+    }
+
     private void Errors(Validation validation, Calibration found)
     {
         var errors = validation.ToTable().WithOwned("normal_score", [.. validation.NormalScores]).WithOwned("size", [.. validation.NormalScores.Select(Math.Abs)]);
 
         // Many errors are averaged for the map, where their signs would cancel.
-        var (errorMap, meaning) = validation.Count > MapFigure.MostMarkers
+        var (errorMap, meaning) = fit.Model.Time is not null
+            ? (Plots.MeansOverTime("Size of the errors", Survey.Exactly(errors, fit.Survey.Coordinates, fit.Survey.IsLonLat), errors.NumbersArray("size"), Shading.Amount),
+                "The errors are normal scores. Where the error bars are right, their mean size is 0.8.")
+            : validation.Count > MapFigure.MostMarkers
             ? (Plots.Map(fit, errors, "size", "Size of the errors, as normal scores"), "Where the error bars are right, the mean size is 0.8.")
             : (Plots.Map(fit, errors, "normal_score", "Errors, as normal scores"), "Red observations are above their predictions, and blue ones below.");
         var (heading, one) = PlotData.HasFamily(fit) ? ("Observations", "an observation") : ("Measurements", "a measurement");

@@ -45,6 +45,7 @@ public class FormulaTests
     [InlineData("I((a + b) * 1e-1)", 0.3)]
     [InlineData("log10(abs(b) * 50)", 2)]
     [InlineData("log(exp(B))", 2)]
+    [InlineData("I(sin(pi / b) + cos(abs(pi)))", 0)]
     public void ArithmeticHasItsUsualPrecedence(string text, double first) => Assert.Equal(first, Term(text).Numbers(Data)[0], 12);
 
     [Theory]
@@ -57,6 +58,13 @@ public class FormulaTests
     [InlineData("lead", @"row 12 has '<0.5'.*SpatialModel.Censored")]
     public void BadValuesAreNamedWithTheirRow(string text, string message) =>
         Assert.Matches(message, Assert.Throws<GeostatException>(() => Term(text).Numbers(Data)).Message);
+
+    [Fact]
+    public void PiIsAColumnExceptInAnAngle() => Assert.Equal(["pi", "t"], Formula.Parse("z ~ log(pi) + sin(pi * t)").TermColumns);
+
+    [Fact]
+    public void SeveralResponsesAreNamedByTheirColumns() =>
+        Assert.Equal(["lead", "zinc (ppm)", "a/b"], Trend.Formula("cbind(log(lead + 1), `zinc (ppm)`, a / b) ~ 1").Responses);
 
     [Fact]
     public void SpoiltNumbersAreAFactorOnlyOnRequest()
@@ -77,6 +85,11 @@ public class FormulaTests
     [InlineData("z ~ soil type", "position 10.*backquotes")]
     [InlineData("z ~ trend(1.5)", "whole degree")]
     [InlineData("z ~ a + z", "response")]
+    [InlineData("cbind(a, z) ~ z", "response")]
+    [InlineData("cbind(z, log(Z)) ~ 1", "position 10.*'Z' twice")]
+    [InlineData("log(cbind(a, b)) ~ 1", "transform each response inside")]
+    [InlineData("cbind(a b) ~ 1", "position 9: ',' or")]
+    [InlineData("cbind(a, b, c, d, e, f, g, h, i) ~ 1", "at most 8")]
     public void MistakesArePointedAt(string text, string message) =>
         Assert.Matches(message, Assert.Throws<GeostatException>(() => Formula.Parse(text)).Message);
 

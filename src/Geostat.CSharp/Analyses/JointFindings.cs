@@ -1,0 +1,56 @@
+using static Geostat.Analyses.Phrases;
+
+namespace Geostat.Analyses;
+
+/// <summary>What an analysis of several responses, or of space and time, has found, in plain sentences.</summary>
+internal static class JointFindings
+{
+    /// <summary>A smaller change in the error of prediction is not worth a figure.</summary>
+    private const double LeastGain = 0.02;
+
+    private const int MostParameters = 6;
+
+    public static string? Form(Analysis analysis)
+    {
+        if (analysis.Fit.SpaceTime is not { } form)
+        {
+            return null;
+        }
+
+        var meaning = form switch
+        {
+            SpaceTimeForm.Metric => "time is one more axis of distance",
+            SpaceTimeForm.ProductSum => "a pattern that lasts, a series that all places share, and a part that changes in both",
+            SpaceTimeForm.Gneiting => "wide patterns may last longer than small ones",
+            _ => "patterns of every size fade at the same rate",
+        };
+        var others = analysis.Forms.Where(other => other.Key != form).OrderBy(other => other.Value).ToList();
+        return $"Space and time have the {Phrases.Form(form)} form: {meaning}." + (others is [var next, ..] && analysis.Forms.TryGetValue(form, out var lowest)
+            ? $" It has the lowest AIC of the {others.Count + 1} that were fitted, {Number(next.Value - lowest, 2)} below that of the {Phrases.Form(next.Key)} form."
+            : "");
+    }
+
+    public static string? InTime(FittedModel fit) => fit.Parameters.Values.Where(p => p.Name.StartsWith("timeRange", StringComparison.Ordinal)).ToList() is [_, ..] ranges
+        ? $"In time, the correlation falls off on a scale (timeRange) of {Joined([.. ranges.Take(MostParameters).Select(range => Number(range.Estimate, 2))])} {TimeUnits(fit)}."
+        : null;
+
+    public static string? Dependence(Analysis analysis) => analysis.Independence?.Result.PValue switch
+    {
+        null => null,
+        < Core.Verdicts.Significance and var p => $"The responses are related by more than chance would explain ({PValue(p)}).",
+        var p => $"The data show no clear relation between the responses ({PValue(p.Value)}), so each may as well be mapped alone.",
+    };
+
+    public static string? Gain(Analysis analysis)
+    {
+        if (analysis.CokrigingGains.GetValueOrDefault(analysis.Fit.Response) is not { } gain)
+        {
+            return null;
+        }
+
+        var (share, errors) = (1 - (gain.Joint.Rmse / gain.Alone.Rmse), $"from {Number(gain.Alone.Rmse)} to {Number(gain.Joint.Rmse)}");
+        return share >= LeastGain ? $"Where the other responses were measured as at its own sites, they cut the typical error in {Observed(analysis.Fit)} by {Percent(share)}, {errors}."
+            : share > -LeastGain ? $"The other responses hardly change the typical error in {Observed(analysis.Fit)}: {errors}."
+            : $"The other responses raise the typical error in {Observed(analysis.Fit)} {errors}, so map it alone.";
+    }
+}

@@ -1,0 +1,113 @@
+using Geostat.Formulas;
+using Geostat.Tables;
+
+namespace Geostat;
+
+/// <summary>The times of a survey, which are numbers or dates, and by which those of any targets are read. Dates count in days.</summary>
+internal sealed class TimeAxis
+{
+    private readonly DateOrder? order;
+
+    /// <summary>An entry of the data that is ahead of UTC or behind it, and one that says nothing of UTC. There is at most one of the two.</summary>
+    private readonly string? shifted, local;
+
+    public TimeAxis(Table data, string name)
+    {
+        Name = data.Resolve(name);
+        var column = data.Usable(Name);
+        var numbers = column.Text is { } text ? Column.Parse(text) : column.Numbers!;
+        var present = Enumerable.Range(0, column.Length).Where(row => !column.IsMissing(row));
+        var areCompact = present.Any() && present.All(row => numbers[row] is >= 1e7 and < 1e8 && WrittenDate.Parse(column.Labels[row]!)?.Days(default) is not (null or double.NaN));
+        AreDates = areCompact || 2 * present.Count(row => double.IsNaN(numbers[row])) > present.Count();
+        if (!AreDates)
+        {
+            Data = Read(data);
+            return;
+        }
+
+        var dates = new DateColumn(data, Name, null);
+        (Data, order) = (dates.Read(), dates.Order);
+        (shifted, local) = (dates.Shifted is { } first ? column.Labels[first] : null, dates.Local is { } other ? column.Labels[other] : null);
+        Warnings = areCompact ? [$"The entries of {Names.Quote(Name)}, such as {local}, were read as dates. If they are numbers, divide them by a unit or subtract the first."] : [];
+    }
+
+    /// <summary>The column, as the data spell it.</summary>
+    public string Name { get; }
+
+    public bool AreDates { get; }
+
+    /// <summary>The data, with their times read.</summary>
+    public Table Data { get; }
+
+    public IReadOnlyList<string> Warnings { get; } = [];
+
+    /// <summary>A table with a number for each of its times. Dates keep their entries as labels.</summary>
+    public Table Read(Table table)
+    {
+        if (!AreDates)
+        {
+            return table.WithOwned(table.Resolve(Name), table.NumbersArray(Name));
+        }
+
+        var dates = new DateColumn(table, Name, order);
+        return shifted is not null && dates.Local is { } bare ? throw dates.Refusal(bare, $"has no offset from UTC. Write it as the data have theirs, such as {shifted}.")
+            : local is not null && dates.Shifted is { } zoned ? throw dates.Refusal(zoned, $"has an offset from UTC, and the data have none. Write it as they do, such as {local}.")
+            : dates.Read();
+    }
+
+    /// <summary>A table of some times that a user has listed, which must differ.</summary>
+    public Table Listed(IReadOnlyList<string> times)
+    {
+        bool IsTime(string text) => AreDates
+            ? WrittenDate.Parse(text) is { } date && !(date.IsAmbiguous && order is null) && (date.Days(date.OnlyOrder ?? order ?? default) is not double.NaN)
+            : double.IsFinite(Column.Parse([text])[0]);
+        if (times.FirstOrDefault(text => !IsTime(text)) is { } wrong)
+        {
+            throw new GeostatException($"{Names.Quote(wrong)} is not a time of the model (MapTargets.Times). Write each as the data do, such as {Distinct(Data)[^1].Label}.");
+        }
+
+        var table = Read(new([new(Name, null, [.. times])], times.Count, null, "MapTargets.Times"));
+        return Distinct(table).Length == times.Count ? table : throw new GeostatException("A time is listed twice (MapTargets.Times). Give each once.");
+    }
+
+    /// <summary>The time of every row of a table that has been read.</summary>
+    public double[] Numbers(Table table) => new Variable(new ColumnName(Name)).Numbers(table);
+
+    /// <summary>The times of a table that has been read, as results give them: dates as they were written.</summary>
+    public Column AsGiven(Table table) => AreDates ? new(Name, null, table.Usable(Name).Text) : new(Name, table.NumbersArray(Name), null);
+
+    /// <summary>Some places, and then the times of a table that has been read.</summary>
+    public Table Beside(Table places, Table table) => places.WithColumn(AsGiven(table)).WithDateOrder(table.DateOrder);
+
+    /// <summary>These times, each as the first row of a table with that time has it.</summary>
+    public Column AsGiven(Table table, double[] times)
+    {
+        if (!AreDates)
+        {
+            return new(Name, times, null);
+        }
+
+        var labels = Numbers(table).Zip(table.Labels(Name)).DistinctBy(row => row.First).ToDictionary();
+        return new(Name, null, Array.ConvertAll(times, time => labels[time]));
+    }
+
+    /// <summary>Warns if some times are further before or after the data than the data last, as those in other units would be.</summary>
+    public string[] FarOutside(Table targets)
+    {
+        var (known, wanted) = (Distinct(Data), Distinct(Read(targets)));
+        var (first, last) = (known[0], known[^1]);
+        double Gap((double Time, string Label) each) => Math.Max(first.Time - each.Time, each.Time - last.Time);
+        return wanted.Where(each => Gap(each) > last.Time - first.Time).OrderBy(Gap).ToArray() is [.., var furthest]
+            ? [$"Some times lie far outside those of the data, which run from {first.Label} to {last.Label}: as far as {furthest.Label}. "
+                + "Results there rest on the model, and hardly on the observations. Check that both are in the same units."]
+            : [];
+    }
+
+    /// <summary>The distinct times of a table that has been read, from the earliest, each with its first entry.</summary>
+    public (double Time, string Label)[] Distinct(Table table)
+    {
+        var (times, column) = (table.NumbersArray(Name), table.Usable(Name));
+        var rows = Enumerable.Range(0, times.Length).Where(row => !double.IsNaN(times[row])).DistinctBy(row => times[row]).OrderBy(row => times[row]);
+        return [.. rows.Select(row => (times[row], column.Text?[row] ?? Column.Label(times[row])))];
+    }
+}

@@ -1,0 +1,16 @@
+using System.CommandLine;
+
+namespace Geostat.Cli.Options;
+
+/// <summary>Which of several responses a command is about.</summary>
+internal sealed class ResponseOption(Command command, string byDefault = "the first")
+{
+    private readonly Option<string?> response = command.Flag<string?>("--response", "NAME", $"One of the responses of a cbind() formula; by default {byDefault}.");
+
+    public string? Name(ParseResult parsed) => parsed.GetValue(response);
+
+    public FittedModel Of(FittedModel fit, ParseResult parsed) => Name(parsed) is { } name ? fit.ForResponse(name) : fit;
+
+    /// <summary>Words that name the response, if the model has several.</summary>
+    public static string InWords(FittedModel fit) => fit.Responses.Count == 0 ? "" : $" of {fit.Response}";
+}

@@ -33,6 +33,10 @@ module internal Proximity =
     [<Literal>]
     let private Apart = 1e36
 
+    /// In time, the position of the way that prefers a point's own round.
+    [<Literal>]
+    let OfRound = 1
+
     /// The coordinates after a metric: a linear map of nine numbers and, in time, the distance for a unit of time.
     let place (metric: float[]) (points: Points) : float[][] =
         [|

@@ -86,13 +86,18 @@ module internal Spread =
             InTime = None
         }
 
+    let private distinct (columns: float[][]) : float =
+        float (fst (Repeats.kinds columns)).Length
+
+    /// Whether the same places are observed again and again.
+    let hasStations (axes: float[][]) : bool =
+        2.0 * distinct axes <= float axes[0].Length
+
     /// Takes the observations as a box of cells, with a layer for each round if times repeat, or a column for each
     /// station if places do.
     let ofTimes (axes: float[][]) (times: float[]) : TimeSpread =
         // Three coordinates are mostly those of the globe or of layered ground, which spread over an area.
         let n, dimension = float times.Length, float (min 2 axes.Length)
-        let distinct (columns: float[][]) =
-            float (fst (Repeats.kinds columns)).Length
         let width (column: float[]) = Array.max column - Array.min column
         let rounds, places, duration = distinct [| times |], distinct axes, width times
 

@@ -13,7 +13,8 @@ type Target =
 /// Which data a target is kriged from.
 [<RequireQualifiedAccess>]
 type Neighbourhood =
-    /// `All` after an exact fit or for a small survey, and otherwise `Joint` (for blocks, `Nearest`).
+    /// `All` after an exact fit or for a small survey, and otherwise `Joint` (for blocks or a network of stations,
+    /// `Nearest`).
     | Automatic
     /// All of the data.
     | All

@@ -26,6 +26,11 @@ module internal PlugInKriging =
 
         match options.Neighbourhood, engine with
         | Neighbourhood.Automatic, Engine.Vecchia count when options.Block.IsSome -> Neighbourhood.Nearest count
+        // On a network there are no gaps to carry information across, and earlier targets would displace stations.
+        | Neighbourhood.Automatic, Engine.Vecchia count when
+            fit.Problem.Latent.IsNone && fit.Problem.Spread.InTime |> Option.exists _.HasStations
+            ->
+            Neighbourhood.Nearest(min Engines.MostNeighbours (count + count / 2))
         | Neighbourhood.Automatic, Engine.Vecchia count ->
             // Other targets take up part of a neighbourhood, so it is half as large again as the fit's.
             Neighbourhood.Joint(min Engines.MostNeighbours (count + count / 2))

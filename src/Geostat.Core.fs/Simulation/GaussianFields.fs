@@ -130,7 +130,7 @@ let givenData
     let problem, execution = fit.Problem, options.Execution
     result {
         match Kriging.neighbourhood KrigingOptions.standard fit, options.Sampling with
-        | Neighbourhood.Joint _, (SimulationMethod.Automatic | SimulationMethod.Sequential) ->
+        | (Neighbourhood.Joint _ | Neighbourhood.Nearest _), (SimulationMethod.Automatic | SimulationMethod.Sequential) ->
             let! sampler, mean = Conditional.sequential execution options.Predecessors fit (targets, rows)
             let draws = Samplers.draws execution options.Seed options.Draws sampler
             addEffectsAndNoise options fit.Kernel 0 targets draws

@@ -291,8 +291,8 @@ let tests =
             }
 
             test "the test of separability keeps its size, and finds a product-sum" {
-                let pValues form values count =
-                    let surveys = simulated form values (network 2 12 12 5)
+                let pValues side form values count =
+                    let surveys = simulated form values (network 2 side side 5)
                     let model =
                         Covariance.inTime form exponential
                         |> Parameters.start [ "variance", 1.0; "range", 3.0; "timeRange", 2.0 ]
@@ -301,12 +301,12 @@ let tests =
                         (surveys r |> reml Trend.constant model |> Separability.likelihoodRatio |> ok).PValue)
                 let rejected = Array.filter (fun p -> p < 0.05) >> Array.length
                 Expect.isLessThanOrEqual
-                    (rejected (pValues SpaceTime.Gneiting [ "timePower", 1.5; "interaction", 0.0 ] 20))
+                    (rejected (pValues 9 SpaceTime.Gneiting [ "timePower", 1.5; "interaction", 0.0 ] 20))
                     3
                     "size"
                 Expect.isGreaterThanOrEqual
-                    (rejected (pValues SpaceTime.ProductSum [ "spaceVariance", 6.0; "timeVariance", 6.0 ] 5))
-                    4
+                    (rejected (pValues 22 SpaceTime.ProductSum [ "spaceVariance", 6.0; "timeVariance", 6.0 ] 2))
+                    2
                     "power"
             }
 

@@ -17,6 +17,7 @@ let private withPhi (problem: Problem) : ParameterLayout * Parameterization =
         { surface with
             Geometry = { surface.Geometry with Anisotropy = Ellipse(Free, Free, Free) }
             Slots = surface.Slots.Add(Quantity.Ratio, count).Add(Quantity.Azimuth, count + 1)
+            AllSlots = Array.append surface.AllSlots [| count; count + 1 |]
         }
     let values (coordinates: float[]) =
         let last = coordinates.Length - 1

@@ -59,9 +59,12 @@ module internal Vecchia =
         let points = Points.select members (Points.bare sample.Points)
         let proximity = Proximity.create metric points
         let axes = proximity[0].Place points
-        let order = Proximity.order execution [| [||] |] points axes
-        let earlier =
-            Proximity.predecessors execution proximity size 0 (Points.select order points)
+        let order, earlier =
+            if metric.Length > 9 && Spread.hasStations points.Axes then
+                StationNeighbours.find execution metric proximity size points
+            else
+                let order = Proximity.order execution [| [||] |] points axes
+                order, Proximity.predecessors execution proximity size 0 (Points.select order points)
         let stored = Array.concat (Partition.blocks StoredTogether axes)
         let slotOf, positionOf = Array.zeroCreate n, Array.zeroCreate n
         for i in 0 .. n - 1 do

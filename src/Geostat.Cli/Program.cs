@@ -8,6 +8,7 @@ internal static class Program
 {
     public static int Main(string[] arguments)
     {
+        WarmUp.StartFor(arguments);
         using var stop = new CancellationTokenSource();
         void Stop(PosixSignalContext signal)
         {
@@ -16,39 +17,18 @@ internal static class Program
             stop.Cancel();
         }
 
-        WarmUp.StartFor(arguments);
         using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
         using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
         return Run(arguments, new(Console.Out, Console.Error, !Console.IsErrorRedirected, stop.Token));
     }
 
-    /// <summary>A <see cref="RootCommand"/> would take its name from the assembly, which is not what a user types.</summary>
-    public static Command Commands(Terminal terminal) =>
-        new("geostat", "Likelihood-based geostatistics: fit a covariance model by ML or REML, test it, and krige a map with honest error bars.")
-        {
-            new System.CommandLine.Help.HelpOption(),
-            new VersionOption(),
-            new AnalyzeCommand().Bind(terminal),
-            new FitCommand().Bind(terminal),
-            new PredictCommand().Bind(terminal),
-            new ValidateCommand().Bind(terminal),
-            new Command("test", "Test a hypothesis.\nExample: geostat test isotropy meuse.csv --formula 'log(zinc) ~ 1'")
-            {
-                new IsotropyCommand().Bind(terminal),
-                new NuggetCommand().Bind(terminal),
-                new RandomnessCommand().Bind(terminal),
-                new IndependenceCommand().Bind(terminal),
-                new SeparabilityCommand().Bind(terminal),
-            },
-            new CompareCommand().Bind(terminal),
-            new VariogramCommand().Bind(terminal),
-            new IntervalsCommand().Bind(terminal),
-            new SimulateCommand().Bind(terminal),
-        };
+    /// <summary>Every command.</summary>
+    public static Command Commands(Terminal terminal) => Root(Makers(terminal).Values);
 
     public static int Run(string[] arguments, Terminal terminal)
     {
-        var root = Commands(terminal);
+        // Declaring the options of all the commands would take a twentieth of a small job.
+        var root = arguments is [var name, ..] && Makers(terminal).TryGetValue(name, out var make) ? Root([make]) : Commands(terminal);
         var parsed = root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0 && arguments.Length > 0)
         {
@@ -59,5 +39,41 @@ internal static class Program
 
         var status = parsed.Invoke(new() { Output = terminal.Output, Error = terminal.Error, EnableDefaultExceptionHandler = false });
         return arguments.Length == 0 ? Status.BadInput : status;
+    }
+
+    private static OrderedDictionary<string, Func<Command>> Makers(Terminal terminal) => new()
+    {
+        ["analyze"] = () => new AnalyzeCommand().Bind(terminal),
+        ["fit"] = () => new FitCommand().Bind(terminal),
+        ["predict"] = () => new PredictCommand().Bind(terminal),
+        ["validate"] = () => new ValidateCommand().Bind(terminal),
+        ["test"] = () => new("test", "Test a hypothesis.\nExample: geostat test isotropy meuse.csv --formula 'log(zinc) ~ 1'")
+        {
+            new IsotropyCommand().Bind(terminal),
+            new NuggetCommand().Bind(terminal),
+            new RandomnessCommand().Bind(terminal),
+            new IndependenceCommand().Bind(terminal),
+            new SeparabilityCommand().Bind(terminal),
+        },
+        ["compare"] = () => new CompareCommand().Bind(terminal),
+        ["variogram"] = () => new VariogramCommand().Bind(terminal),
+        ["intervals"] = () => new IntervalsCommand().Bind(terminal),
+        ["simulate"] = () => new SimulateCommand().Bind(terminal),
+    };
+
+    /// <summary>A <see cref="RootCommand"/> would take its name from the assembly, which is not what a user types.</summary>
+    private static Command Root(IEnumerable<Func<Command>> makers)
+    {
+        Command root = new("geostat", "Likelihood-based geostatistics: fit a covariance model by ML or REML, test it, and krige a map with honest error bars.")
+        {
+            new System.CommandLine.Help.HelpOption(),
+            new VersionOption(),
+        };
+        foreach (var make in makers)
+        {
+            root.Subcommands.Add(make());
+        }
+
+        return root;
     }
 }

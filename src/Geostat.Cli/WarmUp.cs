@@ -1,8 +1,8 @@
 namespace Geostat.Cli;
 
 /// <summary>
-/// Most of a small job's time is the compiling of its code. So while the arguments and the file are read, another core fits a few made-up
-/// points, and the real fit finds its code ready.
+/// Most of a small job's time goes to loading its types and compiling its vector kernels. So while the arguments and the file are read,
+/// another core fits a few made-up points, and the real fit finds its code ready. It calls the core, which the job itself reaches last.
 /// </summary>
 internal static class WarmUp
 {
@@ -18,8 +18,17 @@ internal static class WarmUp
 
     private static void Fit()
     {
-        double[] Column(Func<int, double> value) => [.. Enumerable.Range(0, Count).Select(value)];
-        var model = new SpatialModel(Covariance.Exponential(), Anisotropy.None) { Threads = 1, MaxIterations = 3 };
-        _ = model.Fit(Survey.FromXY(Column(i => i), Column(i => i * i % 5), Column(i => Math.Sin(0.5 * i) + (0.2 * (i % 2))))).Summary();
+        var (x, y, values) = (new double[Count], new double[Count], new double[Count]);
+        for (var i = 0; i < Count; i++)
+        {
+            (x[i], y[i], values[i]) = (i, i * i % 5, Math.Sin(0.5 * i) + (0.2 * (i % 2)));
+        }
+
+        var survey = Core.SurveyModule.create(Core.SitesModule.ofXY(x, y), values).ResultValue;
+        var likelihood = Core.LikelihoodModule.exact(Core.TrendModule.constant, Core.CovarianceModule.withNugget(Core.CovarianceModule.exponential), survey);
+        if (Core.FitModule.maximize(Core.LikelihoodModule.restricted(likelihood)) is { IsOk: true } fit)
+        {
+            _ = Core.FitModule.summary(fit.ResultValue);
+        }
     }
 }

@@ -1,3 +1,4 @@
+using System.Collections;
 using System.CommandLine;
 using System.Globalization;
 
@@ -44,16 +45,18 @@ internal static class Flags
     public static Option<T?> Choice<T>(this Command command, string name, string description)
         where T : struct, Enum
     {
-        var choices = Enum.GetValues<T>().ToDictionary(choice => Json.Word(choice), StringComparer.OrdinalIgnoreCase);
-        var option = command.Flag<T?>(name, string.Join('|', choices.Keys), description);
+        // Arrays, since a dictionary's code would be compiled at start-up for each enumeration.
+        var choices = Enum.GetValues<T>();
+        string[] words = [.. ((IEnumerable)choices).Cast<Enum>().Select(Json.Word)];
+        var option = command.Flag<T?>(name, string.Join('|', words), description);
         option.CustomParser = result =>
         {
-            if (choices.TryGetValue(result.Tokens[0].Value, out var choice))
+            if (Array.FindIndex(words, word => word.Equals(result.Tokens[0].Value, StringComparison.OrdinalIgnoreCase)) is >= 0 and var index)
             {
-                return choice;
+                return choices[index];
             }
 
-            result.AddError($"{name} cannot be '{result.Tokens[0].Value}'. Use {string.Join(", ", choices.Keys)}.");
+            result.AddError($"{name} cannot be '{result.Tokens[0].Value}'. Use {string.Join(", ", words)}.");
             return null;
         };
         return option;

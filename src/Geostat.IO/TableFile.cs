@@ -16,11 +16,8 @@ public static class TableFile
     public static Table Read(string path, TableOptions? options = null)
     {
         var builder = new TableBuilder(path, options);
-        return VectorFile.Read(path, ShapeKind.Points, builder, layer => layer.ToPoints(), bytes =>
-        {
-            var table = AngleColumns.Convert(Parse(bytes, builder, path));
-            return CoordinateColumns.Find(table) is null && WktColumn.Find(table, ShapeKind.Points) is { } layer ? layer.ToPoints() : table;
-        }).WithDateOrder(options?.DateOrder);
+        return VectorFile.Read(path, ShapeKind.Points, builder, layer => layer.ToPoints(), bytes => WithPlaces(Parse(bytes, builder, path)), start =>
+            !Workbook.Recognizes(start) && TextPieces.TryRead(path, builder.Options.Encoding, pieces => Parse(pieces, builder)) is { } large ? WithPlaces(large) : null).WithDateOrder(options?.DateOrder);
     }
 
     /// <summary>Streams the batches into one file, which appears whole or not at all. Numbers read back exactly.</summary>
@@ -62,10 +59,22 @@ public static class TableFile
             _ when text.AsSpan().IsWhiteSpace() => throw new BadFileException("it is empty. Give a table with a header and rows of data."),
             _ when IsGeoJson(text, builder) => GeoJsonPoints.Read(text, builder),
             _ when AsciiGridReader.Recognizes(text) => Labelled(AsciiGridReader.Read(text, builder), path is null ? null : DeclaredSystem.Beside(path)),
-            _ => Gslib.TryRead(text, builder) ?? DelimitedText.Read(text, builder),
+            _ => Rows(text, builder, null),
         };
         return guessed ? TextDecoder.ConfirmGuess(table, builder) : table;
     }
+
+    /// <summary>Reads a large file of rows. The result is null for any other format.</summary>
+    internal static Table? Parse(TextPieces pieces, TableBuilder builder) =>
+        pieces.Head.AsSpan().IsWhiteSpace() || IsGeoJson(pieces.Head, builder) || AsciiGridReader.Recognizes(pieces.Head) ? null
+        : Rows(pieces.Head, builder, pieces) is var table && pieces.IsGuessed ? TextDecoder.ConfirmGuess(table, builder)
+        : table;
+
+    private static Table Rows(string text, TableBuilder builder, TextPieces? pieces) => Gslib.TryRead(text, builder, pieces) ?? DelimitedText.Read(text, builder, pieces);
+
+    /// <summary>Finds coordinates that are written as angles or as well-known text.</summary>
+    private static Table WithPlaces(Table read) =>
+        AngleColumns.Convert(read) is var table && CoordinateColumns.Find(table) is null && WktColumn.Find(table, ShapeKind.Points) is { } layer ? layer.ToPoints() : table;
 
     private static bool IsGeoJson(string text, TableBuilder builder) =>
         text.AsSpan().TrimStart() is ['{', ..] || Extension(builder.Source) is ".geojson" or ".json"

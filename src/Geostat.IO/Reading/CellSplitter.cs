@@ -13,17 +13,18 @@ internal sealed class CellSplitter
 
     private CellSplitter(string text, char separator, Sheet sheet) => (this.text, this.separator, this.sheet) = (text, separator, sheet);
 
-    /// <summary>Splits all the text after the first lines.</summary>
-    public static Sheet Split(string text, char separator, int skippedLines = 0)
+    /// <summary>Splits all the text after the first lines. A later piece of a file has <paramref name="linesBefore"/> it.</summary>
+    public static Sheet Split(string text, char separator, int skippedLines = 0, int linesBefore = 0)
     {
         var lines = text.AsSpan().Count('\n') + 1;
         var cells = lines + (separator == ' ' ? 0 : text.AsSpan().Count(separator));
-        var splitter = new CellSplitter(text, separator, new Sheet(text, lines, cells) { Separator = separator });
+        var splitter = new CellSplitter(text, separator, new Sheet(text, lines, cells) { Separator = separator }) { line = linesBefore };
         splitter.Run(skippedLines, int.MaxValue);
         return splitter.unclosedLine == 0
             ? splitter.sheet
             : throw new BadFileException(
-                $"the quote that opens in line {splitter.unclosedLine} never closes. Close it, or check that the file is complete.");
+                $"the quote that opens in line {splitter.unclosedLine} never closes. Close it, or check that the file is complete.")
+            { IsUnclosedQuote = true };
     }
 
     /// <summary>Splits the first rows, to try out a separator.</summary>

@@ -5,7 +5,8 @@ namespace Geostat.IO.Reading;
 /// <summary>Tables of text, separated by tabs, semicolons, bars, commas or spaces.</summary>
 internal static class DelimitedText
 {
-    public static Table Read(string text, TableBuilder builder)
+    /// <summary>Reads a whole text, or the head of a large file and then its other <paramref name="pieces"/>.</summary>
+    public static Table Read(string text, TableBuilder builder, TextPieces? pieces)
     {
         var (separator, skippedLines) = (builder.Options.Separator, 0);
         if (text.AsSpan() is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', var declared and not ('"' or '\r' or '\n'), '\r' or '\n', ..])
@@ -15,7 +16,7 @@ internal static class DelimitedText
 
         text = WithNamedRowNames(WithUncommentedHeader(text, separator));
         var sheet = CellSplitter.Split(text, separator ?? FindSeparator(text), skippedLines);
-        return builder.Build(sheet, Header.Find(sheet));
+        return builder.Build(sheet, Header.Find(sheet), pieces);
     }
 
     /// <summary>The first separator under which a header fits the data, or else the one that yields most numbers.</summary>

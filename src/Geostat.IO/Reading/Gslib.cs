@@ -6,7 +6,7 @@ namespace Geostat.IO.Reading;
 internal static class Gslib
 {
     /// <summary>The table, or null if the text does not open in that way.</summary>
-    public static Table? TryRead(string text, TableBuilder builder)
+    public static Table? TryRead(string text, TableBuilder builder, TextPieces? pieces)
     {
         using var reader = new StringReader(text);
         reader.ReadLine();
@@ -33,7 +33,7 @@ internal static class Gslib
         while (names.Count < count)
         {
             // A name may be a number, such as a year, or start with one, such as 137 Cs. A row of numbers is no name.
-            if (NextLine()?.TrimEnd(',', ' ') is not { } name || (Pieces(name) is { Length: > 1 } pieces && Array.TrueForAll(pieces, IsEntry)))
+            if (NextLine()?.TrimEnd(',', ' ') is not { } name || (Pieces(name) is { Length: > 1 } entries && Array.TrueForAll(entries, IsEntry)))
             {
                 return null;
             }
@@ -50,7 +50,7 @@ internal static class Gslib
         var certain = counts.Length == 1
             ? names.TrueForAll(IsWord) || (fits && names.Exists(IsWord))
             : fits && names.Exists(name => IsWord(name) && Pieces(name).Length != count);
-        return certain ? builder.Build(CellSplitter.Split(text, separator, headerLines), [.. names]) : null;
+        return certain ? builder.Build(CellSplitter.Split(text, separator, headerLines), [.. names], pieces) : null;
     }
 
     /// <summary>Commas separate the cells, unless spaces already give enough of them: then they are decimal marks.</summary>

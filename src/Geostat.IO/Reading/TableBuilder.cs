@@ -6,7 +6,6 @@ namespace Geostat.IO.Reading;
 internal sealed class TableBuilder(string path, TableOptions? stated)
 {
     public const int MostColumns = 20_000;
-    private const int CellsWorthThreads = 100_000;
     private static readonly string[] Summaries = ["TOTAL", "TOTALS", "GRAND TOTAL", "SUM", "MEAN", "AVERAGE", "SUMME", "GESAMT"];
 
     /// <summary>The file's name, for messages.</summary>
@@ -20,8 +19,8 @@ internal sealed class TableBuilder(string path, TableOptions? stated)
     /// </summary>
     public bool IsForPolygons { get; init; }
 
-    /// <summary>Builds the table below a header.</summary>
-    public Table Build(Sheet sheet, Header? header)
+    /// <summary>Builds the table below a header. The rows of a large text file go on in its <paramref name="pieces"/>.</summary>
+    public Table Build(Sheet sheet, Header? header, TextPieces? pieces = null)
     {
         if (header is null)
         {
@@ -30,29 +29,17 @@ internal sealed class TableBuilder(string path, TableOptions? stated)
                 : "it has no header above its numbers. Add a first row of column names, such as x, y and value.");
         }
 
-        var width = sheet.Width(header.Row);
-        CheckRows(sheet, header.FirstData, width, sheet.Count(header.Row));
-        RefuseSummary(sheet, header.FirstData);
-        for (var row = header.FirstData; row < sheet.RowCount; row++)
-        {
-            width = Math.Max(width, sheet.Width(row));
-        }
-
-        var names = new string[width];
-        for (var column = 0; column < width; column++)
+        var names = new string[sheet.Width(header.Row)];
+        for (var column = 0; column < names.Length; column++)
         {
             names[column] = CellText.Clean(sheet.Text(header.Row, column)).Replace('\n', ' ');
         }
 
-        return Assemble(sheet, header.FirstData, names);
+        return Assemble(sheet, header.FirstData, names, sheet.Count(header.Row), pieces, refusesSummary: true);
     }
 
     /// <summary>Builds the table of a format that names its columns elsewhere.</summary>
-    public Table Build(Sheet sheet, string[] names)
-    {
-        CheckRows(sheet, 0, names.Length, names.Length);
-        return Assemble(sheet, 0, names);
-    }
+    public Table Build(Sheet sheet, string[] names, TextPieces? pieces = null) => Assemble(sheet, 0, names, names.Length, pieces, refusesSummary: false);
 
     /// <summary>Refuses a table that is mostly empty cells, which would fill the memory from a small file.</summary>
     public static void CheckSize(long rows, int columns)
@@ -65,11 +52,6 @@ internal sealed class TableBuilder(string path, TableOptions? stated)
 
     private static void CheckRows(Sheet sheet, int firstRow, int named, int headerCells)
     {
-        if (firstRow == sheet.RowCount)
-        {
-            throw new BadFileException("it has no rows of data below its header. Check that the file is complete.");
-        }
-
         for (var row = firstRow; sheet.Separator is not null && row < sheet.RowCount; row++)
         {
             var count = sheet.Count(row);
@@ -84,17 +66,24 @@ internal sealed class TableBuilder(string path, TableOptions? stated)
     }
 
     /// <summary>A row of totals would pass for one more site.</summary>
-    private static void RefuseSummary(Sheet sheet, int firstRow)
+    private static void RefuseSummary(DataRows rows)
     {
-        var (last, column) = (sheet.RowCount - 1, 0);
+        var sheet = rows.LastSheet();
+        var (last, column, count) = (sheet.RowCount - 1, 0, 0);
         while (sheet.Text(last, column).IsEmpty)
         {
             column++;
         }
 
         var label = sheet.Text(last, column).ToString();
-        if (Array.IndexOf(Summaries, Names.Fold(label).TrimEnd(':')) >= 0
-            && !Enumerable.Range(firstRow, last - firstRow).Any(row => sheet.Text(row, column).SequenceEqual(label)))
+        if (Array.IndexOf(Summaries, Names.Fold(label).TrimEnd(':')) < 0)
+        {
+            return;
+        }
+
+        rows.Visit((_, part, firstRow, _) =>
+            Interlocked.Add(ref count, Enumerable.Range(firstRow, part.RowCount - firstRow).Count(row => part.Text(row, column).SequenceEqual(label))));
+        if (count == 1)
         {
             throw new BadFileException(
                 $"row {sheet.Line(last)} starts with {Names.Quote(label)}, so it looks like a summary of the data. "
@@ -105,47 +94,81 @@ internal sealed class TableBuilder(string path, TableOptions? stated)
     /// <summary>Whether a column with no name is empty, or is the row index that R and pandas write.</summary>
     private static bool IsFiller(Column column, int index) => column.IsNumeric
         && (Array.TrueForAll(column.Numbers!, double.IsNaN)
+            || (index == 0 && column.Numbers![0] is 0 or 1 && column.Numbers.Select((value, row) => value - row).All(offset => offset == column.Numbers[0])));
 
-                || (index == 0 && column.Numbers![0] is 0 or 1 && column.Numbers.Select((value, row) => value - row).All(offset => offset == column.Numbers[0])));
-
-    private Table Assemble(Sheet sheet, int firstRow, string[] names)
+    /// <summary>The most cells that a row has, up to its last one that is not empty.</summary>
+    private static int Widest(Sheet sheet, int firstRow)
     {
-        var lines = new int[sheet.RowCount - firstRow];
-        CheckSize(lines.Length, names.Length);
-        for (var row = 0; row < lines.Length; row++)
+        var width = 0;
+        for (var row = firstRow; row < sheet.RowCount; row++)
         {
-            lines[row] = sheet.Line(firstRow + row);
+            width = Math.Max(width, sheet.Width(row));
         }
 
-        var readers = new ColumnReader[names.Length];
-        ForEachColumn(names.Length, lines.Length, index =>
+        return width;
+    }
+
+    private Table Assemble(Sheet sheet, int firstRow, string[] names, int headerCells, TextPieces? pieces, bool refusesSummary)
+    {
+        if (firstRow == sheet.RowCount)
         {
-            readers[index] = new ColumnReader(sheet, firstRow, index, names[index] == "" ? $"column{index + 1}" : names[index], Options);
-            readers[index].Scan();
-        });
+            throw new BadFileException("it has no rows of data below its header. Check that the file is complete.");
+        }
+
+        var rows = new DataRows(
+            [new(() => sheet, firstRow, sheet.RowCount - firstRow), .. pieces?.Rest(sheet.Separator!.Value, names.Length) ?? []],
+            (part, first) => CheckRows(part, first, names.Length, headerCells));
+        var lines = new int[rows.Room];
+        var readers = Scan(rows, names, Math.Max(names.Length, Widest(sheet, firstRow)), lines, sheet.Separator);
+        if (refusesSummary)
+        {
+            RefuseSummary(rows);
+        }
 
         var marks = Marks.None;
         Array.ForEach(readers, reader => marks |= reader.Evidence);
         Array.ForEach(readers, reader => reader.SettleDoubts(marks));
-        var columns = new Column[names.Length];
-        ForEachColumn(names.Length, lines.Length, index => columns[index] = readers[index].Finish(IsForPolygons));
-        return new Table([.. columns.Where((column, index) => names[index] != "" || !IsFiller(column, index))], lines.Length, lines, Source);
+        if (Array.FindAll(readers, reader => reader.NeedsSecondPass) is [_, ..] unfinished)
+        {
+            rows.Visit((worker, part, first, shift) => Array.ForEach(unfinished, reader => reader.Revisit(worker, part, first, shift)));
+        }
+
+        var columns = new List<Column>();
+        for (var index = 0; index < readers.Length; index++)
+        {
+            var column = readers[index].Finish(sheet.Faults.Find(fault => fault.Column == index && fault.Line >= sheet.Line(firstRow))?.Words);
+            columns.AddRange((index < names.Length && names[index] != "") || !IsFiller(column, index) ? [column] : []);
+        }
+
+        lines = rows.Closed(lines);
+        return new Table([.. columns], lines.Length, lines, Source);
     }
 
-    private static void ForEachColumn(int columns, int rows, Action<int> work)
+    /// <summary>Reads the numbers of every column, and starts again if a later part has entries in more columns than the first.</summary>
+    private ColumnReader[] Scan(DataRows rows, string[] names, int width, int[] lines, char? separator)
     {
-        if (columns * rows >= CellsWorthThreads)
+        CheckSize(rows.FirstCount, width);
+        if ((double)sizeof(double) * rows.Room * width > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)
         {
-            InParallel(columns, work);
-            return;
+            throw new BadFileException($"{rows.Room} rows of {width} columns do not fit in memory. Remove unused rows and columns.");
         }
 
-        for (var index = 0; index < columns; index++)
+        var (readers, widths) = (new ColumnReader[width], new int[rows.Workers]);
+        for (var index = 0; index < width; index++)
         {
-            work(index);
+            readers[index] = new(rows, index, index < names.Length && names[index] != "" ? names[index] : $"column{index + 1}", this, separator);
         }
+
+        rows.Visit((worker, sheet, firstRow, shift) =>
+        {
+            widths[worker] = Math.Max(widths[worker], Widest(sheet, firstRow));
+            for (var row = firstRow; row < sheet.RowCount; row++)
+            {
+                lines[row + shift] = sheet.Line(row);
+            }
+
+            Array.ForEach(readers, reader => reader.Scan(sheet, firstRow, shift));
+        });
+        return widths.Max() > width ? Scan(rows, names, widths.Max(), lines, separator) : readers;
     }
-
-    /// <summary>A method of its own, so that a small file never loads the threading assembly.</summary>
-    private static void InParallel(int count, Action<int> work) => Parallel.For(0, count, work);
 }

@@ -14,27 +14,36 @@ internal static class TextDecoder
     /// <summary>Decodes by the byte-order mark, the stated encoding, or the content. Windows-1252 is the last resort, and a guess.</summary>
     public static string Decode(ReadOnlySpan<byte> bytes, string? stated, out bool guessed)
     {
-        var (encoding, mark) = bytes switch
-        {
-            [0xEF, 0xBB, 0xBF, ..] => (Encoding.UTF8, 3),
-            [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32, 4),
-            [0xFF, 0xFE, ..] => (Encoding.Unicode, 2),
-            [0xFE, 0xFF, ..] => (Encoding.BigEndianUnicode, 2),
-            _ when stated is not null => (Named(stated), 0),
-            [> 0, 0, > 0, 0, ..] => (Encoding.Unicode, 0),
-            [0, > 0, 0, > 0, ..] => (Encoding.BigEndianUnicode, 0),
-            _ => ((Encoding?)null, 0),
-        };
-        guessed = encoding is null && !Utf8.IsValid(bytes);
-        var text = (encoding ?? (guessed ? CodePage(Western)! : Encoding.UTF8)).GetString(bytes[mark..]).TrimEnd('\0', '\u001A');
-        if (IsBinary(text.AsSpan(0, Math.Min(text.Length, SampledBytes))))
+        var (declared, mark) = Declared(bytes, stated);
+        guessed = declared is null && !Utf8.IsValid(bytes);
+        return Text(bytes[mark..], declared, guessed, 0);
+    }
+
+    /// <summary>The encoding that the start of a file or the user declares, if any, and the length of the byte-order mark.</summary>
+    public static (Encoding? Encoding, int Mark) Declared(ReadOnlySpan<byte> start, string? stated) => start switch
+    {
+        [0xEF, 0xBB, 0xBF, ..] => (Encoding.UTF8, 3),
+        [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32, 4),
+        [0xFF, 0xFE, ..] => (Encoding.Unicode, 2),
+        [0xFE, 0xFF, ..] => (Encoding.BigEndianUnicode, 2),
+        _ when stated is not null => (Named(stated), 0),
+        [> 0, 0, > 0, 0, ..] => (Encoding.Unicode, 0),
+        [0, > 0, 0, > 0, ..] => (Encoding.BigEndianUnicode, 0),
+        _ => (null, 0),
+    };
+
+    /// <summary>Decodes whole lines of a file, which follow <paramref name="linesBefore"/> others.</summary>
+    public static string Text(ReadOnlySpan<byte> bytes, Encoding? declared, bool guessed, int linesBefore)
+    {
+        var text = (declared ?? (guessed ? CodePage(Western)! : Encoding.UTF8)).GetString(bytes).TrimEnd('\0', '\u001A');
+        if (linesBefore == 0 && IsBinary(text.AsSpan(0, Math.Min(text.Length, SampledBytes))))
         {
             throw new BadFileException("it is a binary file, not text or an Excel workbook. Export it as CSV.");
         }
 
-        return encoding is not null && text.IndexOf('\uFFFD', StringComparison.Ordinal) is >= 0 and var at
+        return declared is not null && text.IndexOf('\uFFFD', StringComparison.Ordinal) is >= 0 and var at
             ? throw new BadFileException(
-                $"line {text.AsSpan(0, at).Count('\n') + 1} is not valid {encoding.WebName} text. "
+                $"line {linesBefore + text.AsSpan(0, at).Count('\n') + 1} is not valid {declared.WebName} text. "
                 + "Check that the file is complete, or save it as UTF-8.")
             : text;
     }

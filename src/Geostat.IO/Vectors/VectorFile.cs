@@ -6,8 +6,10 @@ namespace Geostat.IO.Vectors;
 internal static class VectorFile
 {
     /// <summary>Reads a shapefile, zipped or not, or a GeoPackage with one function, and any other file with the other.</summary>
+    /// <remarks>Before another file is read whole, <c>inPieces</c> is given its first bytes, and may read it in its own way.</remarks>
     /// <exception cref="GeostatException">The file cannot be read, or is in a format that is not.</exception>
-    public static T Read<T>(string path, ShapeKind kind, TableBuilder builder, Func<Layer, T> fromLayer, Func<byte[], T> fromOther) =>
+    public static T Read<T>(string path, ShapeKind kind, TableBuilder builder, Func<Layer, T> fromLayer, Func<byte[], T> fromOther, Func<byte[], T?>? inPieces = null)
+        where T : class =>
         BadFileException.Naming(path, () =>
         {
             T From(Layer layer) => layer.Shapes.Length > 0 ? fromLayer(layer) : throw new BadFileException("it has no features. Give a file with some.");
@@ -22,6 +24,11 @@ internal static class VectorFile
             if (GeoPackageFile.Recognizes(start))
             {
                 return From(GeoPackageReader.Read(path, start, kind, builder));
+            }
+
+            if (!ShapefileReader.Recognizes(start) && inPieces?.Invoke(start) is { } read)
+            {
+                return read;
             }
 
             var bytes = FileErrors.ReadAllBytes(path);

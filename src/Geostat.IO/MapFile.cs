@@ -3,7 +3,7 @@ using Geostat.IO.Writing;
 
 namespace Geostat.IO;
 
-/// <summary>Writes a map in the format that its extension names: .csv, .geojson, .gpkg, .gslib, .tif, .tiff, .asc or .vti.</summary>
+/// <summary>Writes a map in the format that its extension names: .csv, .parquet, .geojson, .gpkg, .gslib, .tif, .tiff, .asc or .vti.</summary>
 /// <example><code>MapFile.Predict("zinc.tif", fit, new() { Rasters = [new("height", "dem.tif")] });</code></example>
 public static class MapFile
 {

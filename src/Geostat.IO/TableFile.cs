@@ -5,23 +5,27 @@ using Geostat.Tables;
 
 namespace Geostat.IO;
 
-/// <summary>Reads tables as people save them, and writes them as CSV, GSLIB or the points of a GIS file.</summary>
+/// <summary>Reads tables as people save them, and writes them as CSV, Parquet, GSLIB or the points of a GIS file.</summary>
 public static class TableFile
 {
     /// <summary>
-    /// Reads delimited text, an Excel workbook, a GSLIB file, an ESRI ASCII grid, or the points of a shapefile, a GeoPackage or GeoJSON,
+    /// Reads delimited text, Parquet, an Excel workbook, a GSLIB file, an ESRI ASCII grid, or the points of a shapefile, a GeoPackage or GeoJSON,
     /// told apart by content. The table remembers the coordinate system that the file names.
     /// </summary>
     /// <exception cref="GeostatException">The file is missing, damaged or ambiguous.</exception>
     public static Table Read(string path, TableOptions? options = null)
     {
         var builder = new TableBuilder(path, options);
-        return VectorFile.Read(path, ShapeKind.Points, builder, layer => layer.ToPoints(), bytes => WithPlaces(Parse(bytes, builder, path)), start =>
-            !Workbook.Recognizes(start) && TextPieces.TryRead(path, builder.Options.Encoding, pieces => Parse(pieces, builder)) is { } large ? WithPlaces(large) : null).WithDateOrder(options?.DateOrder);
+        Table? InPieces(byte[] start) =>
+            ParquetTable.Recognizes(start) ? WithPlaces(ParquetTable.Read(path, builder))
+            : !Workbook.Recognizes(start) && TextPieces.TryRead(path, builder.Options.Encoding, pieces => Parse(pieces, builder)) is { } large ? WithPlaces(large)
+            : null;
+        return VectorFile.Read(path, ShapeKind.Points, builder, layer => layer.ToPoints(), bytes => WithPlaces(Parse(bytes, builder, path)), InPieces)
+            .WithDateOrder(options?.DateOrder);
     }
 
     /// <summary>Streams the batches into one file, which appears whole or not at all. Numbers read back exactly.</summary>
-    /// <param name="path">A .csv, .geojson, .gpkg or .gslib file.</param>
+    /// <param name="path">A .csv, .parquet, .geojson, .gpkg or .gslib file.</param>
     /// <param name="batches">Tables with the same columns.</param>
     /// <param name="coordinateCount">How many leading columns make up a point, in the order x, y, z.</param>
     /// <param name="epsg">The code that labels the coordinate system of the points. Nothing is reprojected.</param>

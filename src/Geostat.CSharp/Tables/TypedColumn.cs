@@ -6,7 +6,7 @@ namespace Geostat.Tables;
 internal static class TypedColumn
 {
     /// <summary>Whole numbers beyond this lose digits as doubles, so they can only be identifiers.</summary>
-    private const long LargestExact = 1L << 53;
+    public const long LargestExact = 1L << 53;
 
     /// <summary>Numbers if every value is one. Text stays text, so that codes such as 01 and 02 are a factor, unless it has decimals.</summary>
     public static Column Of(string name, IReadOnlyList<object?> values)
@@ -27,12 +27,13 @@ internal static class TypedColumn
     /// <summary>A date as <c>2024-03-01</c>, with the time of day if it has one.</summary>
     public static string Text(DateTime date) => date.ToString(date.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd'T'HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture);
 
+    /// <summary>By way of its shortest text, so that 0.1f stays 0.1.</summary>
+    public static double Widened(float single) => double.Parse(single.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+
     private static double? Number(object? value) => value switch
     {
         long and (> LargestExact or < -LargestExact) or ulong and > LargestExact => null,
-
-        // By way of its shortest text, so that 0.1f stays 0.1.
-        float single => double.Parse(single.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture),
+        float single => Widened(single),
         double or decimal or long or int or short or sbyte or ulong or uint or ushort or byte => Convert.ToDouble(value, CultureInfo.InvariantCulture),
         _ => null,
     };

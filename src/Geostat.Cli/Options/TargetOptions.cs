@@ -6,7 +6,7 @@ namespace Geostat.Cli.Options;
 /// <summary>Where to predict or simulate: at the rows of a table, on cells, or over polygons.</summary>
 internal sealed class TargetOptions(Command command)
 {
-    public const string Formats = "the extension picks .csv, .geojson, .gpkg, .tif, .asc, .gslib or .vti.";
+    public const string Formats = "the extension picks .csv, .parquet, .geojson, .gpkg, .tif, .asc, .gslib or .vti.";
 
     private readonly Option<string?> at = command.Flag<string?>("--at", "TABLE", "The targets: a table or GIS points, with the formula's other columns.");
     private readonly Option<string?> cell = command.Flag<string?>("--cell", "SIZE", "The targets: cells of this side, or DXxDY, or blocks DXxDYxDZ, over the data and a margin around them.");
@@ -31,7 +31,7 @@ internal sealed class TargetOptions(Command command)
         System = gis.System(parsed),
     };
 
-    public static string[] Warnings(MapTargets targets, string path) => targets.System is not null && Path.GetExtension(path).ToLowerInvariant() is ".csv" or ".gslib" or ".dat" or ".vti"
+    public static string[] Warnings(MapTargets targets, string path) => targets.System is not null && Path.GetExtension(path).ToLowerInvariant() is ".csv" or ".parquet" or ".gslib" or ".dat" or ".vti"
         && targets is { Mask: null, At: null, Areas: null, Rasters: [] }
         ? [$"{path} has no place for --crs. Write .tif, .gpkg or .geojson to keep it."]
         : [];

@@ -17,9 +17,9 @@ internal sealed record AreaResults(Table Table, int Copied, MultiPolygon[] Shape
 
     /// <summary>Refuses a path that cannot hold polygons with their results.</summary>
     public static void Check(string path) => MapWriter.Check(
-        MapWriter.FormatOf(path) is MapFormat.Csv or MapFormat.GeoJson or MapFormat.GeoPackage
+        MapWriter.FormatOf(path) is MapFormat.Csv or MapFormat.Parquet or MapFormat.GeoJson or MapFormat.GeoPackage
             ? path
-            : throw new GeostatException($"Cannot write {path}: the results for polygons are a table. Use .csv, .gpkg or .geojson."),
+            : throw new GeostatException($"Cannot write {path}: the results for polygons are a table. Use .csv, .parquet, .gpkg or .geojson."),
         new(2, null));
 
     public MapResult Write(string path, CancellationToken cancellation)

@@ -95,12 +95,8 @@ internal sealed class ColumnReader(DataRows rows, int index, string name, TableB
 
     public Column Finish(string? fault)
     {
-        var (closed, code) = (rows.Closed(values), Code);
-        for (var row = 0; !double.IsNaN(code) && row < closed.Length; row++)
-        {
-            closed[row] = NoDataCode.Matches(closed[row], code) ? double.NaN : closed[row];
-        }
-
+        var closed = rows.Closed(values);
+        NoDataCode.Blank(closed, Code);
         var labels = text is null ? null : rows.Closed(text);
         var column = labels is null || 2 * quantities > words ? new Column(name, closed, labels) : Column.FromText(name, labels, closed);
         return fault is null ? column : new Column(name, column.Numbers, column.Text) { Fault = fault };

@@ -22,7 +22,6 @@ internal static class ForeignFormats
             _ when HasElement("opengis.net/gml") => Vector("GML", name),
             _ when HasElement("<VRTDataset") => Raster("a GDAL virtual raster", name),
             _ when Opens("fgb\u0003") => Vector("FlatGeobuf", name),
-            _ when Opens("PAR1") && start.Contains((byte)0) => Vector("Parquet", name),
             _ when Opens("CDF\u0001") || Opens("CDF\u0002") || Opens("CDF\u0005") => Raster("NetCDF", $"NETCDF:{name}:VARIABLE"),
             _ when Opens("\u0089HDF") => extension is ".nc" or ".nc4" ? Raster("NetCDF", $"NETCDF:{name}:VARIABLE") : Raster("HDF5", name),
             _ when Opens("GRIB") && start.Contains((byte)0) => Raster("GRIB", name),

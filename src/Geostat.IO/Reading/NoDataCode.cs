@@ -11,4 +11,13 @@ internal static class NoDataCode
         value == code
         || (Math.Abs(code) >= Huge ? Math.Abs((value / code) - 1) < 1e-5
             : (float)code != 0 && (value == (float)code || (!double.IsInteger(code) && (float)value == (float)code)));
+
+    /// <summary>Makes every match of a code NaN. A code of NaN matches nothing.</summary>
+    public static void Blank(double[] values, double code)
+    {
+        for (var row = 0; !double.IsNaN(code) && row < values.Length; row++)
+        {
+            values[row] = Matches(values[row], code) ? double.NaN : values[row];
+        }
+    }
 }

@@ -50,6 +50,15 @@ internal sealed class TableBuilder(string path, TableOptions? stated)
         }
     }
 
+    /// <summary>Refuses a table whose numbers alone would not fit in memory.</summary>
+    public static void CheckMemory(long rows, int columns)
+    {
+        if (rows > Array.MaxLength || (double)sizeof(double) * rows * columns > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)
+        {
+            throw new BadFileException($"{rows} rows of {columns} columns do not fit in memory. Remove unused rows and columns.");
+        }
+    }
+
     private static void CheckRows(Sheet sheet, int firstRow, int named, int headerCells)
     {
         for (var row = firstRow; sheet.Separator is not null && row < sheet.RowCount; row++)
@@ -148,11 +157,7 @@ internal sealed class TableBuilder(string path, TableOptions? stated)
     private ColumnReader[] Scan(DataRows rows, string[] names, int width, int[] lines, char? separator)
     {
         CheckSize(rows.FirstCount, width);
-        if ((double)sizeof(double) * rows.Room * width > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)
-        {
-            throw new BadFileException($"{rows.Room} rows of {width} columns do not fit in memory. Remove unused rows and columns.");
-        }
-
+        CheckMemory(rows.Room, width);
         var (readers, widths) = (new ColumnReader[width], new int[rows.Workers]);
         for (var index = 0; index < width; index++)
         {

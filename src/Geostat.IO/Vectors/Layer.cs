@@ -18,7 +18,13 @@ internal enum ShapeKind
 internal sealed record Layer(Geometry?[] Shapes, Table Attributes, string? System)
 {
     /// <summary>The attributes of a format that stores each value's type.</summary>
-    public static Table Typed(IEnumerable<(string Name, List<object?> Values)> fields, int[] rowNumbers, TableBuilder builder)
+    public static Table Typed(IEnumerable<(string Name, List<object?> Values)> fields, int[] rowNumbers, TableBuilder builder) =>
+        new([.. fields.Select((field, index) => Typed(FieldName(field.Name, index), field.Values, builder))], rowNumbers.Length, rowNumbers, builder.Source);
+
+    public static string FieldName(string stored, int index) => CellText.Clean(stored.Trim()) is { Length: > 0 } name ? name : $"column{index + 1}";
+
+    /// <summary>One such attribute.</summary>
+    public static Column Typed(string name, IEnumerable<object?> values, TableBuilder builder)
     {
         var noData = builder.Options.NoData is { } stated ? CellText.Clean(stated.Trim()) : null;
         var code = NumberText.Parse(noData, out _);
@@ -30,9 +36,7 @@ internal sealed record Layer(Geometry?[] Shapes, Table Attributes, string? Syste
             long whole when whole == code => null,
             _ => value,
         };
-        var columns = fields.Select((field, index) => TypedColumn.Of(
-            CellText.Clean(field.Name.Trim()) is { Length: > 0 } name ? name : $"column{index + 1}", field.Values.ConvertAll(Cleaned)));
-        return new([.. columns], rowNumbers.Length, rowNumbers, builder.Source);
+        return TypedColumn.Of(name, [.. values.Select(Cleaned)]);
     }
 
     /// <summary>The one layer that is named, or else the only one that holds what is wanted.</summary>

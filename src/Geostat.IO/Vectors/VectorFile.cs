@@ -5,7 +5,7 @@ namespace Geostat.IO.Vectors;
 /// <summary>Tells the binary GIS formats from other files by their content.</summary>
 internal static class VectorFile
 {
-    /// <summary>Reads a shapefile, zipped or not, or a GeoPackage with one function, and any other file with the other.</summary>
+    /// <summary>Reads a shapefile, zipped or not, a GeoPackage or GeoParquet with one function, and any other file with the other.</summary>
     /// <remarks>Before another file is read whole, <c>inPieces</c> is given its first bytes, and may read it in its own way.</remarks>
     /// <exception cref="GeostatException">The file cannot be read, or is in a format that is not.</exception>
     public static T Read<T>(string path, ShapeKind kind, TableBuilder builder, Func<Layer, T> fromLayer, Func<byte[], T> fromOther, Func<byte[], T?>? inPieces = null)
@@ -26,6 +26,11 @@ internal static class VectorFile
                 return From(GeoPackageReader.Read(path, start, kind, builder));
             }
 
+            if (ParquetTable.Recognizes(start) && (ParquetTable.ReadLayer(path, builder) ?? (kind == ShapeKind.Points ? null : throw NoGeometry())) is { } features)
+            {
+                return From(features);
+            }
+
             if (!ShapefileReader.Recognizes(start) && inPieces?.Invoke(start) is { } read)
             {
                 return read;
@@ -37,6 +42,8 @@ internal static class VectorFile
                 : null;
             return layer is null ? fromOther(bytes) : From(layer);
         });
+
+    private static BadFileException NoGeometry() => new("it is Parquet with no geometry. Give polygons as GeoParquet, a GeoPackage, a shapefile or GeoJSON.");
 
     private static Layer? Zipped(string path, byte[] bytes, ShapeKind kind, TableBuilder builder)
     {

@@ -11,6 +11,7 @@ internal sealed record MapLayout(int CoordinateCount, CoordinateSystem? System, 
 internal enum MapFormat
 {
     Csv,
+    Parquet,
     GeoJson,
     GeoPackage,
     Gslib,
@@ -25,6 +26,7 @@ internal static class MapWriter
     public static MapFormat FormatOf(string path) => TableFile.Extension(path ?? throw new ArgumentNullException(nameof(path))) switch
     {
         ".csv" => MapFormat.Csv,
+        ".parquet" => MapFormat.Parquet,
         ".geojson" => MapFormat.GeoJson,
         ".gpkg" => MapFormat.GeoPackage,
         ".gslib" or ".dat" => MapFormat.Gslib,
@@ -32,7 +34,7 @@ internal static class MapWriter
         ".asc" => MapFormat.AsciiGrid,
         ".vti" => MapFormat.VtkImage,
         _ => throw new GeostatException(
-            $"Cannot write {path}: its extension names no known format. Use .csv, .geojson, .gpkg or .gslib; for a raster .tif or .asc; for blocks .vti."),
+            $"Cannot write {path}: its extension names no known format. Use .csv, .parquet, .geojson, .gpkg or .gslib; for a raster .tif or .asc; for blocks .vti."),
     };
 
     public static bool IsRaster(string path) => FormatOf(path) is MapFormat.GeoTiff or MapFormat.AsciiGrid;
@@ -89,6 +91,9 @@ internal static class MapWriter
                 break;
             case MapFormat.Gslib:
                 GslibWriter.Write(stream, source, layout.Blocks, cancellationToken);
+                break;
+            case MapFormat.Parquet:
+                ParquetTableWriter.Write(stream, source);
                 break;
             case MapFormat.GeoJson:
                 GeoJsonWriter.WritePoints(stream, source, layout.CoordinateCount, layout.System, cancellationToken);

@@ -1,0 +1,106 @@
+using System.Globalization;
+using System.Numerics;
+using Geostat.IO.Vectors;
+using Geostat.Tables;
+using Parquet;
+using Parquet.Data;
+using Parquet.Schema;
+
+namespace Geostat.IO.Reading;
+
+/// <summary>Reads the columns of a Parquet file, one row group at a time.</summary>
+internal sealed class ParquetColumns(ParquetReader reader, int rowCount)
+{
+    /// <summary>The field as a column, or null if it is of a type that a table does not hold.</summary>
+    public Column? Read(DataField field, int index, TableBuilder builder)
+    {
+        var name = Layer.FieldName(field.Name, index);
+        if (field is not TimeDataField && Numbers(field) is { } numbers)
+        {
+            NoDataCode.Blank(numbers, NumberText.Parse(builder.Options.NoData?.Trim(), out _));
+            return new(name, numbers, null);
+        }
+
+        return Entries(field) is { } entries ? Layer.Typed(name, entries, builder) : null;
+    }
+
+    /// <summary>Every value of a field, converted, with <paramref name="missing"/> for each null.</summary>
+    public TResult[] Values<T, TResult>(DataField field, Func<T, TResult> convert, TResult missing)
+        where T : struct
+    {
+        var (values, row) = (new TResult[rowCount], 0);
+        for (var index = 0; index < reader.RowGroupCount; index++)
+        {
+            using var group = reader.OpenRowGroupReader(index);
+            if (group.RowCount == 0)
+            {
+                continue;
+            }
+
+            using var stored = (RawColumnData<T>)group.ReadRawColumnDataBaseAsync(field).AsTask().GetAwaiter().GetResult();
+            var present = stored.Values;
+            var levels = field.MaxDefinitionLevel > 0 ? stored.DefinitionLevels : [];
+            for (int at = 0, next = 0; at < group.RowCount; at++)
+            {
+                values[row++] = levels.IsEmpty || levels[at] == field.MaxDefinitionLevel ? convert(present[next++]) : missing;
+            }
+        }
+
+        return values;
+    }
+
+    /// <summary>Null if the field is not of numbers, or has whole numbers so large that they can only be identifiers.</summary>
+    private double[]? Numbers(DataField field) => Type.GetTypeCode(field.ClrType) switch
+    {
+        TypeCode.Double => Numbers<double>(field),
+        TypeCode.Single => Values<float, double>(field, TypedColumn.Widened, double.NaN),
+        TypeCode.Decimal => Values<decimal, double>(field, value => double.Parse(value.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture), double.NaN),
+        TypeCode.SByte => Numbers<sbyte>(field),
+        TypeCode.Byte => Numbers<byte>(field),
+        TypeCode.Int16 => Numbers<short>(field),
+        TypeCode.UInt16 => Numbers<ushort>(field),
+        TypeCode.Int32 => Numbers<int>(field),
+        TypeCode.UInt32 => Numbers<uint>(field),
+        TypeCode.Int64 => IfExact(Numbers<long>(field)),
+        TypeCode.UInt64 => IfExact(Numbers<ulong>(field)),
+        _ => null,
+    };
+
+    private static double[]? IfExact(double[] whole) => Array.Exists(whole, value => Math.Abs(value) >= TypedColumn.LargestExact) ? null : whole;
+
+    private double[] Numbers<T>(DataField field)
+        where T : struct, INumber<T> => Values<T, double>(field, double.CreateChecked, double.NaN);
+
+    private object?[]? Entries(DataField field) => field switch
+    {
+        TimeDataField { Precision: TimeUnitPrecision.Millis } => Values<int, object?>(field, time => TimeOfDay(time * TimeSpan.TicksPerMillisecond), null),
+        TimeDataField { Precision: TimeUnitPrecision.Micros } => Values<long, object?>(field, time => TimeOfDay(time * TimeSpan.TicksPerMicrosecond), null),
+        TimeDataField => Values<long, object?>(field, time => TimeOfDay(time / TimeSpan.NanosecondsPerTick), null),
+        _ when field.ClrType == typeof(ReadOnlyMemory<char>) => Texts(field),
+        _ when field.ClrType == typeof(DateTime) => Dates(field),
+        _ when field.ClrType == typeof(bool) => Boxed<bool>(field),
+        _ when field.ClrType == typeof(Guid) => Boxed<Guid>(field),
+        _ when field.ClrType == typeof(long) => Boxed<long>(field),
+        _ when field.ClrType == typeof(ulong) => Boxed<ulong>(field),
+        _ => null,
+    };
+
+    private static string TimeOfDay(long ticks) => new DateTime(ticks).ToString("HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture);
+
+    private object?[] Boxed<T>(DataField field)
+        where T : struct => Values<T, object?>(field, value => value, null);
+
+    /// <summary>Equal entries share one string.</summary>
+    private object?[] Texts(DataField field)
+    {
+        var known = new Dictionary<string, string>().GetAlternateLookup<ReadOnlySpan<char>>();
+        object Shared(ReadOnlyMemory<char> text) => known.TryGetValue(text.Span, out var label) ? label : known[text.Span] = text.ToString();
+        return Values<ReadOnlyMemory<char>, object?>(field, Shared, null);
+    }
+
+    private object?[] Dates(DataField field)
+    {
+        var known = new Dictionary<DateTime, string>();
+        return Values<DateTime, object?>(field, date => known.TryGetValue(date, out var text) ? text : known[date] = TypedColumn.Text(date), null);
+    }
+}

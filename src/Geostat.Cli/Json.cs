@@ -27,7 +27,7 @@ internal static class Json
             ["formula"] = fit.Formula,
             ["model"] = fit.Model.Covariance.ToString(),
             ["family"] = Word(fit.Model.Family),
-            ["observations"] = fit.Survey.Count,
+            ["observations"] = fit.ObservationCount,
             ["method"] = Word(fit.Model.Method),
             ["engine"] = Word(fit.Engine),
             ["converged"] = fit.Converged,
@@ -47,9 +47,9 @@ internal static class Json
             ["parameterCorrelation"] = Object(uncertain, a => Object(uncertain, b => Number(fit.Correlation(a.Name, b.Name)))),
             ["coefficients"] = Object(fit.Coefficients, c => new JsonObject { ["estimate"] = Number(c.Estimate), ["standardError"] = Number(c.StandardError) }),
         };
-        if (fit.SpaceTime is { } form)
+        if (fit.Model.Time is { } time)
         {
-            (document["time"], document["spaceTime"]) = (fit.Model.Time, Word(form));
+            (document["time"], document["spaceTime"]) = (time, fit.SpaceTime is { } form ? Word(form) : null);
         }
 
         if (fit.Responses.Count > 0)

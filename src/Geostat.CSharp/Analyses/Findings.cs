@@ -132,7 +132,9 @@ internal static class Findings
             return $"Predicted from the others, the probabilities of {Observed(fit)} have a Brier score of {Number(brier)}, where the overall share would score {Number(spread * spread)}. "
                 + $"A presence has a higher probability than an absence {Percent(Core.ValidationModule.areaUnderCurve(validation).OrNull() ?? 0.5)} of the time (the AUC).";
         }
-        return $"Predicted from the others{(fit.Model.Time is null ? "" : ", its own place at other times among them")}, {(fit.Model.Family == Family.Gaussian ? "a measurement" : "an observation")} of {Observed(fit)} is typically missed by {Number(validation.Rmse, 2)} (root mean square), "
+
+        var among = JointFindings.Among(fit) is { } kept ? $", including {kept}" : "";
+        return $"Predicted from the others{among}, {(fit.Model.Family == Family.Gaussian ? "a measurement" : "an observation")} of {Observed(fit)} is typically missed by {Number(validation.Rmse, 2)} (root mean square), "
             + $"beside a standard deviation of {Number(spread, 2)}. "
             + (explained is { } share ? $"The model accounts for {Percent(share.Value)} of the variance." : "That is hardly better than the overall mean, or worse.");
     }
@@ -145,7 +147,7 @@ internal static class Findings
         var sides = $"{Percent(found.Below)} fall below and {Percent(found.Above)} above";
         return found.Verdict switch
         {
-            CalibrationVerdict.Holds => $"The error bars hold up for measurements among the sites: {inside}, {halves}.",
+            CalibrationVerdict.Holds => $"The error bars hold up for measurements among the sites{(analysis.Fit.Model.Time is null ? "" : " and times of the data")}: {inside}, {halves}.",
             CalibrationVerdict.TooNarrow => $"The error bars are too narrow for measurements: only {inside}; {sides}.",
             CalibrationVerdict.TooWide => $"The error bars are wider than measurements need: {inside}.",
             CalibrationVerdict.Uneven => $"The error bars are uneven for measurements: {inside}, {halves}; {sides}.",

@@ -30,9 +30,25 @@ internal static class JointFindings
             : "");
     }
 
-    public static string? InTime(FittedModel fit) => fit.Parameters.Values.Where(p => p.Name.StartsWith("timeRange", StringComparison.Ordinal)).ToList() is [_, ..] ranges
-        ? $"In time, the correlation falls off on a scale (timeRange) of {Joined([.. ranges.Take(MostParameters).Select(range => Number(range.Estimate, 2))])} {TimeUnits(fit)}."
-        : null;
+    public static string? InTime(FittedModel fit)
+    {
+        if (fit.Fit.Problem.Spread.InTime?.Value is not { Duration: var duration })
+        {
+            return null;
+        }
+
+        var ranges = fit.Fit.Problem.Layout.Slots.Where(slot => slot.Role.IsTimeRange).Select(slot => fit.Parameters[slot.Name].Estimate).ToList();
+        return $"In time, the scale on which the correlation falls (timeRange) is {Joined([.. ranges.Take(MostParameters).Select(range => Number(range, 2))])} {TimeUnits(fit)}."
+            + (ranges.Exists(range => range > duration) ? $" The data span only {Number(duration, 2)}, so much of the pattern lasts throughout, and that scale is poorly known." : "");
+    }
+
+    /// <summary>What an observation that is left out by itself is still predicted from, or null if that needs no saying.</summary>
+    public static string? Among(FittedModel fit) => fit.Fit.Problem.Spread.InTime?.Value switch
+    {
+        { HasStations: true } => "its own place at other times",
+        not null => "those of the same and of later times",
+        null => fit.Responses.Count > 0 ? "the other responses in its own row" : null,
+    };
 
     public static string? Dependence(Analysis analysis) => analysis.Independence?.Result.PValue switch
     {
@@ -49,7 +65,7 @@ internal static class JointFindings
         }
 
         var (share, errors) = (1 - (gain.Joint.Rmse / gain.Alone.Rmse), $"from {Number(gain.Alone.Rmse)} to {Number(gain.Joint.Rmse)}");
-        return share >= LeastGain ? $"Where the other responses were measured as at its own sites, they cut the typical error in {Observed(analysis.Fit)} by {Percent(share)}, {errors}."
+        return share >= LeastGain ? $"The other responses cut the typical error in {Observed(analysis.Fit)} by {Percent(share)}, {errors}. They help less away from their own sites."
             : share > -LeastGain ? $"The other responses hardly change the typical error in {Observed(analysis.Fit)}: {errors}."
             : $"The other responses raise the typical error in {Observed(analysis.Fit)} {errors}, so map it alone.";
     }

@@ -23,6 +23,9 @@ public sealed partial class FittedModel
     /// <summary>The rows and columns that were used.</summary>
     public Survey Survey => Binding.Survey;
 
+    /// <summary>The number of values that were fitted: one for each row, or with several responses as many as the row has.</summary>
+    public int ObservationCount => Binding.CoreSurvey.Count;
+
     /// <summary>The formula, with its response.</summary>
     public string Formula => Binding.Formula.Text;
 
@@ -50,7 +53,7 @@ public sealed partial class FittedModel
     /// <summary>Whether the standard errors come from the observed information instead, as they do under a family and with limits.</summary>
     public bool HasObservedInformation => Fit.Problem.Latent is not null;
 
-    /// <summary>The form in space and time, which is never <see cref="SpaceTimeForm.Auto"/>. Null if the model has no times.</summary>
+    /// <summary>The form in space and time, which is never <see cref="SpaceTimeForm.Auto"/>. Null if the model has no times, or no surface.</summary>
     public SpaceTimeForm? SpaceTime => Fit.Form is { } form ? SpatialModel.FormOf(form.Value) : null;
 
     /// <summary>Whether the optimizer reached a maximum.</summary>

@@ -112,6 +112,7 @@ internal sealed partial class Binding
     public Core.Sites Targets(Table table)
     {
         table = Timed(Spelling.Respelt(table, factorColumns, Survey.Table));
+        table = Time is not null && factorColumns.Select(Survey.Table.Resolve).Contains(Time.Name) ? Time.SpeltAsData(table) : table;
         var sites = Time is null ? Survey.SitesOf(table) : Core.SitesModule.withTimes(Time.Numbers(table), Survey.SitesOf(table));
         foreach (var (variable, isFactor) in variables)
         {

@@ -70,6 +70,13 @@ internal sealed class TimeAxis
         return Distinct(table).Length == times.Count ? table : throw new GeostatException("A time is listed twice (MapTargets.Times). Give each once.");
     }
 
+    /// <summary>A table that has been read, with each date that the data have spelt as they first do, so that it is one level of a factor.</summary>
+    public Table SpeltAsData(Table table)
+    {
+        var (known, column) = (Distinct(Data).ToDictionary(), table.Usable(Name));
+        return AreDates ? table.WithColumn(new(column.Name, column.Numbers, [.. column.Numbers!.Zip(column.Text!, (time, label) => known.GetValueOrDefault(time) ?? label)])) : table;
+    }
+
     /// <summary>The time of every row of a table that has been read.</summary>
     public double[] Numbers(Table table) => new Variable(new ColumnName(Name)).Numbers(table);
 
@@ -87,7 +94,7 @@ internal sealed class TimeAxis
             return new(Name, times, null);
         }
 
-        var labels = Numbers(table).Zip(table.Labels(Name)).DistinctBy(row => row.First).ToDictionary();
+        var labels = Distinct(table).ToDictionary();
         return new(Name, null, Array.ConvertAll(times, time => labels[time]));
     }
 

@@ -60,9 +60,10 @@ public sealed partial class FittedModel
         [
             .. notices,
             $"back_mean, like any area_mean or total, is that of the signal, and is {Analyses.Phrases.Percent(shortfall)} below that of a measurement: "
-                + "the nugget raises the mean in the data's units. For amounts, predict measurements at points (Target.Measurement), "
-                + (Model.Family == Family.Gaussian ? "or write the response with no function and let the scale be estimated (ResponseTransform.BoxCox)."
-                    : "or use a family with a dispersion in place of the nugget (SpatialModel.Family)."),
+                + "the nugget raises the mean in the data's units. For amounts, predict measurements at points (Target.Measurement)"
+                + (Responses.Count > 0 ? "."
+                    : Model.Family == Family.Gaussian ? ", or write the response with no function and let the scale be estimated (ResponseTransform.BoxCox)."
+                    : ", or use a family with a dispersion in place of the nugget (SpatialModel.Family)."),
         ];
     }
 

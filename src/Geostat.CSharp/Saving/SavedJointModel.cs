@@ -7,10 +7,10 @@ internal static class SavedJointModel
 
     public static void WriteModel(SavedWriter writer, FittedModel fit)
     {
-        if (fit.SpaceTime is { } form)
+        if (fit.Model.Time is not null)
         {
             writer.WriteString("time", fit.Model.Time);
-            writer.WriteChoice("spaceTime", form);
+            writer.WriteChoice("spaceTime", fit.SpaceTime ?? fit.Model.SpaceTime);
             writer.WriteString("timeModel", fit.Model.TimeModel?.ToString());
         }
 

@@ -32,7 +32,7 @@ internal static class SavedModelReader
         var engine = saved["engine"].Choice<Engine>();
         var likelihood = engine == Engine.Auto ? throw Damaged("it names no engine") : (model with { Engine = engine }).Likelihood(binding);
         likelihood = SavedResponse.Restore(saved, model, likelihood);
-        var metric = saved["neighbourMetric"].Items().Select(map => map.Numbers(model.Time is null ? 9 : 10)).ToArray();
+        var metric = saved["neighbourMetric"].Items().Select(map => map.Numbers(model.Time is null || model.Covariance.Parts is [] ? 9 : 10)).ToArray();
         var fit = Core.FitModule.restore(likelihood, metric, FuncConvert.FromFunc<string[], int, Core.FitResults>((names, rank) => ReadResults(saved, model, names, rank)));
         return new(model, binding, fit.IsOk ? fit.ResultValue : throw Damaged(fit.ErrorValue.Message.TrimEnd('.')), saved["dataWarnings"].Texts());
     }

@@ -138,11 +138,11 @@ internal sealed class AreaJob
         Column[] copied = attributes.Columns.Count > 0
             ? [.. attributes.Columns.Select(Copied)]
             : [new("feature", [.. Enumerable.Range(0, rows.Count).Select(row => (double)attributes.RowNumber(row))], null)];
-        var centres = Table.Concat([.. usable.Select(row => rows[row].Points.Slice(rows[row].Points.RowCount / 2, 1))]);
+        var centres = Table.Concat([.. usable.DistinctBy(row => rows[row].Feature).Select(row => rows[row].Points.Slice(rows[row].Points.RowCount / 2, 1))]);
         var system = polygons.Place.System is null && Georeferencing.SystemOf(inputs.Survey) is null ? null
             : Reprojection.SystemOf(polygons.Place, attributes.Source) ?? Georeferencing.SystemOf(inputs.Survey);
         return new(attributes.WithColumns([.. copied, .. results]), copied.Length, [.. rows.Select(row => polygons.Shapes[row.Feature])], system, usable.Length,
-            [.. inputs.Warnings, .. warnings, .. fit.TargetWarnings(centres)]);
+            [.. inputs.Warnings, .. warnings, .. fit.TargetWarnings(inputs.Times is [] ? centres : centres.Only(inputs.Survey.Coordinates))]);
     }
 
     /// <summary>A polygon at one level. Its points and their weights stand for the part that has every covariate.</summary>

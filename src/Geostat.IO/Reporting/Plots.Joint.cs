@@ -37,9 +37,12 @@ public static partial class Plots
             (string, object)[] axes = [("xaxis", $"x{number}"), ("yaxis", $"y{number}")];
             foreach (var (k, direction) in bins.GroupBy(bin => (bin.Azimuth, bin.Dip)).Index())
             {
-                var (colour, (azimuth, dip)) = (Figure.Colours[k % Figure.Colours.Length], direction.Key);
+                var colour = Figure.Colours[k % Figure.Colours.Length];
                 Bins(figure, [.. direction], bins.Max(bin => bin.Pairs), colour, axes);
-                figure = fit is null ? figure : figure.Line(distances, fit.CrossSemivariance(first, second, distances, azimuth ?? 0, dip ?? 0), colour, "solid", axes);
+                foreach (var (azimuth, dip, dash) in Curves(fit, direction))
+                {
+                    figure.Line(distances, fit!.CrossSemivariance(first, second, distances, azimuth, dip), colour, dash, axes);
+                }
             }
 
             figure.Axis($"xaxis{number}", DistanceTitle(fit), ("range", new[] { 0, variogram.Cutoff }), ("nticks", 5))
@@ -60,9 +63,9 @@ public static partial class Plots
         {
             var name = bins.Key == 0 ? "same time" : $"{Phrases.Number(bins.Key)} apart";
             Bins(figure, [.. bins], most, Figure.Colours[k], ("name", name), ("legendgroup", name));
-            foreach (var (azimuth, dip) in fit is null ? [] : bins.Select(bin => (bin.Azimuth, bin.Dip)).Distinct())
+            foreach (var (azimuth, dip, dash) in Curves(fit, bins))
             {
-                figure.Line(distances, fit!.SemivarianceAtTimeLag(bins.Key, distances, azimuth ?? 0, dip ?? 0), Figure.Colours[k], "solid", ("legendgroup", name), ("showlegend", false));
+                figure.Line(distances, fit!.SemivarianceAtTimeLag(bins.Key, distances, azimuth, dip), Figure.Colours[k], dash, ("legendgroup", name), ("showlegend", false));
             }
         }
 
@@ -71,7 +74,14 @@ public static partial class Plots
     }
 
     private static string JointTitle(string what, Variogram variogram, FittedModel? fit) => fit is null ? $"Empirical {what}"
-        : $"Empirical and fitted {what}" + (PlotData.IsIsotropic(fit) || variogram.Bins[0].Azimuth is not null ? "" : ", with the fit along azimuth 0°");
+        : $"Empirical and fitted {what}" + (PlotData.IsIsotropic(fit) || variogram.Bins[0].Azimuth is not null ? "" : $", with the fit along azimuth {Phrases.Number(MainAzimuth(fit))}° and, dashed, across it");
+
+    /// <summary>The directions to draw a fit in: those of the bins or, if they take all together, the main axis of an anisotropy and the one across it.</summary>
+    private static IEnumerable<(double Azimuth, double Dip, string Dash)> Curves(FittedModel? fit, IEnumerable<VariogramBin> bins) => fit is null ? []
+        : bins.First().Azimuth is null && !PlotData.IsIsotropic(fit) ? [(MainAzimuth(fit), 0, "solid"), (MainAzimuth(fit) + 90, 0, "dash")]
+        : bins.Select(bin => (bin.Azimuth ?? 0, bin.Dip ?? 0, "solid")).Distinct();
+
+    private static double MainAzimuth(FittedModel fit) => Math.Round(PracticalRange.Of(fit).MaxBy(range => range.Longest)?.Azimuth ?? 0);
 
     private static double[] CurveDistances(Variogram variogram) => [.. Enumerable.Range(0, 101).Select(i => variogram.Cutoff * i * i / 1e4)];
 

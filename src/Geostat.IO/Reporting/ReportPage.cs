@@ -51,9 +51,8 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title)
             .Note($"Each {(PlotData.HasFamily(fit) ? "observation" : "measurement")} of {Observed(fit)}{(fit.Outliers.Count > 0 ? ", other than the outliers," : "")} "
                 + "is predicted from the others by the map's model"
                 + (fit.Posterior is null ? ", with its parameters held. " : ". ")
-                + (fit.Model.Time is not null ? "The others include its own place at other times, so this checks gaps in a series, and not new places or forecasts."
-                    : fit.Responses.Count > 0 ? "The others include the other responses in its own row, so this checks places where those were measured."
-                    : "This checks predictions among the sites, and not those far from any.")
+                + (JointFindings.Among(fit) is not { } kept ? "This checks predictions among the sites, and not those far from any."
+                    : $"The others include {kept}, so this does not check {(fit.Model.Time is null ? "places where nothing was measured" : "forecasts, or places far from any site")}.")
                 + (PlotData.Sides(fit).Any(side => side != 0) ? " A limit is scored, and drawn, as a random value from its prediction beyond that limit." : ""));
         if (validation is { BrierScore: { } brier, Auc: var auc })
         {

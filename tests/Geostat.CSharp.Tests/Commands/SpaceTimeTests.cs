@@ -47,6 +47,17 @@ public sealed class SpaceTimeTests : IDisposable
     }
 
     [Fact]
+    public void ADateIsOneLevelOfAFactorHoweverItIsSpelt()
+    {
+        var fit = (Given with { Trend = Trend.Formula("ozone ~ factor(date)") }).Fit(Survey.FromTable(Stations));
+
+        var predicted = fit.Predict(new Table().With("x", [50, 50]).With("y", [40, 40]).With("date", ["2024-06-03", "3 Jun 2024"]));
+
+        Assert.Equal(predicted.Mean[0], predicted.Mean[1]);
+        Assert.Equal(["2024-06-03", "3 Jun 2024"], predicted.Locations.Labels("date"));
+    }
+
+    [Fact]
     public void EachListedTimeHasItsRaster()
     {
         string[] times = ["2024-06-03", "2024-06-16"];
@@ -90,6 +101,33 @@ public sealed class SpaceTimeTests : IDisposable
     [Fact]
     public void ASavedModelCanLeaveOutEachStation() =>
         Assert.Equal(Fit.CrossValidate(Folds.ByColumn("station")).Rmse, Tool.Run("validate", Saved(), "--leave-out", "station", "--json").Number("rmse"));
+
+    [Theory]
+    [InlineData("matern", SpaceTimeForm.Metric)]
+    [InlineData("none", SpaceTimeForm.Auto)]
+    public void AVecchiaFitIsSavedWithItsTimes(string family, SpaceTimeForm form)
+    {
+        var model = new SpatialModel(Covariance.Parse(family)) { Trend = Trend.Formula("ozone ~ date"), Time = "date", SpaceTime = form, Engine = Engine.Vecchia, Neighbours = 6, MaxIterations = 2 };
+        var fit = model.Fit(Survey.FromTable(Stations));
+
+        var loaded = FittedModel.FromJson(fit.ToJson());
+
+        Assert.Equal(fit.Summary(), loaded.Summary());
+        Assert.Equal(fit.Predict(Stations.Slice(0, 30)).Mean, loaded.Predict(Stations.Slice(0, 30)).Mean);
+    }
+
+    [Theory]
+    [InlineData("foo", 8, "no prior 'foo'")]
+    [InlineData("timeRange", 0, "number of draws")]
+    public void AWrongPriorOrNumberOfDrawsIsRefusedBeforeAnyFit(string name, int draws, string words)
+    {
+        var model = new SpatialModel(Covariance.Matern()) { Time = "date", Bayesian = true, Draws = draws }.WithPrior(name, Prior.Exponential(5));
+        var stages = new Stages();
+
+        Assert.Contains(words, Assert.Throws<GeostatException>(() => model.Fit(Survey.FromTable(Stations), stages)).Message, StringComparison.Ordinal);
+        Assert.Contains(words, Assert.Throws<GeostatException>(() => Analysis.Of(Survey.FromTable(Stations), model, progress: stages)).Message, StringComparison.Ordinal);
+        Assert.Empty(stages);
+    }
 
     [Fact]
     public void TheVariogramAtOneTimeIsThatWithinEachDay()
@@ -142,4 +180,9 @@ public sealed class SpaceTimeTests : IDisposable
     private static double At(string time) => Fit.Predict(new Table().With("x", [50.0]).With("y", [40.0]).With("date", [time])).Mean[0];
 
     private string Saved() => scratch.Write("model.json", Fit.ToJson());
+
+    private sealed class Stages : List<string>, IProgress<ProgressReport>
+    {
+        public void Report(ProgressReport value) => Add(value.Stage);
+    }
 }

@@ -89,6 +89,10 @@ public sealed class TimeTests
         Assert.Equal(0.25, 86_400 * (Read([.. table.Labels("date")!])[2] - March - 0.25), 1e-6);
     }
 
+    [Fact]
+    public void AWorkbooksDateCellsNeedNoOrder() =>
+        Assert.Equal([March, March + 1.25], new TimeAxis(TableFile.Read(Files.Fixture("Tables/dates.xlsx")), "date").Data.NumbersArray("date"));
+
     private static Table Dates(params string[] entries) => new Table().WithColumn(Column.FromText("date", entries));
 
     private static double[] Read(params string[] entries) => new TimeAxis(Dates(entries), "date").Data.NumbersArray("date");

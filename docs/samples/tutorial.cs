@@ -42,6 +42,15 @@ Console.WriteLine(averaged.CrossValidate(Folds.Spatial(4), new() { Refit = true 
 FittedModel lime = (model with { Trend = Trend.Formula("lime ~ 1"), Family = Family.Binomial }).Fit(survey);
 Console.WriteLine($"First site: probability {lime.Predict(table).BackMean()[0]:F2}; AUC {lime.LeaveOneOut().Auc:F2}");
 
+FittedModel metals = (model with { Trend = Trend.Formula("cbind(log(zinc), log(lead)) ~ 1"), Anisotropy = Anisotropy.None })
+    .Fit(Survey.FromTable(TableFile.Read("docs/samples/data/meuse-gaps.csv")));
+Console.WriteLine($"Lead: RMSE {metals.ForResponse("lead").LeaveOneOut().Rmse:F3}");
+
+var inTime = new SpatialModel(Covariance.Exponential(), Anisotropy.None) { Time = "date", SpaceTime = SpaceTimeForm.ProductSum };
+FittedModel ozone = inTime.Fit(Survey.FromTable(TableFile.Read("docs/samples/data/stations-simulated.csv")));
+Table tomorrow = new Table().With("x", [50.0]).With("y", [40.0]).With("date", ["2024-06-15"]);
+Console.WriteLine($"Forecast {ozone.Predict(tomorrow).Mean[0]:F0}, RMSE {ozone.CrossValidate(Folds.Forecast(1)).Rmse:F1}");
+
 ModelFile.Write(Path.Combine(folder, "model.json"), fit);
 FittedModel again = ModelFile.Read(Path.Combine(folder, "model.json"));
 

@@ -64,6 +64,33 @@ let lime =
     |> orFail
 printfn "%s" (Fit.summary lime)
 
+let metal (name: string) : string * Survey =
+    name, Survey.transformed Transform.Log (sitesOf "meuse.csv") (column "meuse.csv" name) |> orFail
+
+let lead =
+    Survey.combine [ metal "zinc"; metal "lead" ]
+    |> Result.map (Likelihood.auto trend (Covariance.withNugget Covariance.exponential))
+    |> Result.bind Fit.maximize
+    |> Result.bind (Fit.forResponse "lead")
+    |> orFail
+printfn "%s" (Fit.summary lead)
+
+let station = column "stations-simulated.csv"
+
+let days =
+    Geostat.IO.TableFile.Read(Samples.path "stations-simulated.csv").Labels "date"
+    |> Seq.map (fun date -> float (System.DateOnly.Parse date).DayNumber)
+
+let inTime =
+    Covariance.exponential |> Covariance.withNugget |> Covariance.inTime SpaceTime.ProductSum
+
+let ozone =
+    Survey.create (Sites.ofXY (station "x") (station "y") |> Sites.withTimes days) (station "ozone")
+    |> Result.map (Likelihood.auto Trend.constant inTime)
+    |> Result.bind Fit.maximize
+    |> orFail
+printfn "%s" (Fit.summary ozone)
+
 let cauchy =
     Covariance.custom "cauchy" (fun r -> 1.0 / (1.0 + r * r)) |> Covariance.withNugget
 printfn "%s" (likelihood |> Likelihood.withCovariance cauchy |> Fit.maximize |> orFail |> Fit.summary)

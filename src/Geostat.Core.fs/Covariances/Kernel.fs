@@ -44,6 +44,7 @@ type internal Surface =
         Correlation: CorrelationFunction
         Map: float[]
         Exponent: float
+        IsIsotropic: bool
         Extension: Extension
         Derivatives: SurfaceDerivative[]
     }
@@ -202,6 +203,7 @@ module internal Kernel =
             Correlation = surface.Family.Member shape level
             Map = map
             Exponent = exponent
+            IsIsotropic = surface.Geometry.Anisotropy.IsIsotropic
             Extension = extensionOf surface values
             Derivatives = perturbed |> Array.mapi derivative |> Array.choose id
         }

@@ -46,6 +46,10 @@ type internal ParameterLayout =
     }
 
     member this.Surfaces: SurfaceLayout[] = this.Fields |> Array.collect _.Surfaces
+    /// The number of levels of each random effect.
+    member this.LevelCounts: int[] =
+        this.Effects |> Array.map (fun (effect, _) -> effect.Levels.Length)
+
     member this.IsJoint: bool = this.Responses.Length > 0
 
     /// The form of the first surface that changes with time.

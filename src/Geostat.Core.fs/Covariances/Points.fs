@@ -85,10 +85,15 @@ module internal Points =
 
     /// The positions of the points of each of `groups` groups.
     let byGroup (groups: int) (points: Points) : int[][] =
-        let members = Array.init groups (fun _ -> ResizeArray())
-        for i in 0 .. points.Count - 1 do
-            members[points.Group i].Add i
-        members |> Array.map _.ToArray()
+        if groups = 1 then
+            [| Array.init points.Count id |]
+        else
+            let members = Array.init groups (fun _ -> ResizeArray())
+
+            for i in 0 .. points.Count - 1 do
+                members[points.Group i].Add i
+
+            members |> Array.map _.ToArray()
 
     /// The positions of the points that depend on each other. Groups are independent unless a random effect ties them
     /// together.

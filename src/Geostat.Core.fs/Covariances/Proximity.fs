@@ -72,22 +72,6 @@ module internal Proximity =
     /// How many of a neighbourhood are looked for in one way.
     let quota (size: int) (nearness: Nearness) : int = int (nearness.Share * float size)
 
-    /// The max-min order of points after some others, both as the first way places them. The responses at one place
-    /// stay together, so that each but the first is conditioned on those before it.
-    let order (execution: Execution) (placed: float[][]) (points: Points) (mapped: float[][]) : int[] =
-        if points.Stack.IsNone then
-            Ordering.maxMinAfter execution placed mapped
-        else
-            let places, placeOf = Repeats.kinds mapped
-            let ranks = Array.zeroCreate places.Length
-
-            Ordering.maxMinAfter execution placed (Ordering.arrange places mapped)
-            |> Array.iteri (fun rank place -> ranks[place] <- rank)
-
-            Array.init points.Count (fun i -> int64 ranks[placeOf[i]] <<< 32 ||| int64 i)
-            |> Array.sort
-            |> Array.map int
-
     /// Adds to the first `count` of a neighbourhood those of some candidates that it lacks, while there is room.
     let merge (candidates: ReadOnlySpan<int>) (chosen: int[]) (count: int) : int =
         Jit.optimizeNow ()
@@ -99,36 +83,6 @@ module internal Proximity =
                 total <- total + 1
 
         total
-
-    /// The rows of a table that a thread merges at a time.
-    [<Literal>]
-    let private Run = 2048
-
-    /// `Ordering.nearestPredecessors`, in all of the ways together.
-    let predecessors (execution: Execution) (proximity: Proximity) (size: int) (first: int) (ordered: Points) : int[] =
-        let tables =
-            proximity
-            |> Array.filter (fun nearness -> quota size nearness > 0 || size = 0)
-            |> Array.map (fun nearness ->
-                quota size nearness,
-                Ordering.nearestPredecessors execution (quota size nearness) first (nearness.Place ordered))
-
-        let rows, whole = ordered.Count - first, snd tables[0]
-
-        if tables.Length > 1 then
-            Workers.forEachWith execution ((rows + Run - 1) / Run) (fun () -> Array.zeroCreate size) (fun chosen item ->
-                Jit.optimizeNow ()
-
-                for row in item * Run .. min rows ((item + 1) * Run) - 1 do
-                    let mutable count = 0
-
-                    for way in tables.Length - 1 .. -1 .. 0 do
-                        let length, table = tables[way]
-                        count <- merge (ReadOnlySpan(table, row * length, length)) chosen count
-
-                    Array.Copy(chosen, 0, whole, row * size, count))
-
-        whole
 
 /// Some points, ready for searches in every way. It never changes, so threads can share it.
 [<Sealed>]

@@ -42,43 +42,99 @@ module internal Spread =
     [<Literal>]
     let private SpacingSample = 41
 
-    let private squaredFrom (axes: float[][]) (point: float[]) (squared: float[]) : unit =
-        Jit.optimizeNow ()
-        Array.Clear squared
-        for a in 0 .. axes.Length - 1 do
-            let axis, origin = axes[a], point[a]
-            for i in 0 .. axis.Length - 1 do
-                squared[i] <- squared[i] + (axis[i] - origin) * (axis[i] - origin)
+    /// The sites whose distances stay in the cache while each origin is visited.
+    [<Literal>]
+    let private Stretch = 2048
 
-    let private smallestPositive (values: float[]) : float =
+    /// Writes the squared distances of `count` sites, from `first` on, to a place.
+    let private squaredFrom
+        (axes: float[][])
+        (place: int -> float)
+        (first: int)
+        (count: int)
+        (lags: float[])
+        (squared: float[])
+        : unit =
+        Array.Clear squared
+
+        for a in 0 .. axes.Length - 1 do
+            Vectors.subtract axes[a] first (place a) lags count
+            Vectors.addProduct 1.0 lags lags squared count
+
+    let inline private leastIn (zero: ^V) (values: float[]) (count: int) (lanes: float[]) : unit =
+        let mutable least = Lanes.splat zero infinity
+        let mutable i = 0
+
+        while i < count do
+            least <- Lanes.min least (Lanes.load zero values i)
+            i <- i + Lanes.width zero
+
+        Lanes.store lanes 0 least
+
+    /// For each of some origins, its `count` nearest sites with their squared distances, farthest first. It takes one
+    /// pass over the sites, so for a few origins it is quicker than a tree.
+    let nearest (count: int) (axes: float[][]) (origins: float[][]) (skipsOwnPlace: bool) : (float * int)[][] =
         Jit.optimizeNow ()
-        let mutable smallest = infinity
-        for value in values do
-            if value < smallest && value > 0.0 then
-                smallest <- value
-        smallest
+        let n, lags, squared, lanes =
+            axes[0].Length, Array.zeroCreate Stretch, Array.zeroCreate Stretch, Array.create Lanes.Padding infinity
+        let heaps, bounds =
+            origins[0] |> Array.map (fun _ -> Collections.Generic.PriorityQueue<float * int, float>()),
+            Array.create origins[0].Length infinity
+
+        for first in 0..Stretch .. n - 1 do
+            let length = min Stretch (n - first)
+
+            for origin in 0 .. heaps.Length - 1 do
+                squaredFrom axes (fun a -> origins[a][origin]) first length lags squared
+                if Simd.IsWide then
+                    leastIn Simd.Wide squared length lanes
+                else
+                    leastIn Simd.Portable squared length lanes
+
+                if Array.min lanes < bounds[origin] then
+                    for i in 0 .. length - 1 do
+                        if squared[i] < bounds[origin] && not (skipsOwnPlace && squared[i] = 0.0) then
+                            heaps[origin].Enqueue((squared[i], first + i), -squared[i])
+
+                            if heaps[origin].Count > count then
+                                heaps[origin].Dequeue() |> ignore
+
+                            if heaps[origin].Count = count then
+                                bounds[origin] <- fst (heaps[origin].Peek())
+
+        heaps |> Array.map (fun heap -> Array.init heap.Count (fun _ -> heap.Dequeue()))
 
     let ofAxes (axes: float[][]) : Spread =
+        Jit.optimizeNow ()
         let n = axes[0].Length
-        let squared = Array.zeroCreate n
         let point (i: int) = axes |> Array.map (fun axis -> axis[i])
         let samples = min n SpacingSample
-        let nearest =
-            Array.init samples (fun s ->
-                squaredFrom axes (point (int (int64 s * int64 n / int64 samples))) squared
-                smallestPositive squared)
-        Array.Sort nearest
+        let origins =
+            Ordering.arrange (Array.init samples (fun s -> int (int64 s * int64 n / int64 samples))) axes
+        let gaps =
+            nearest 1 axes origins true
+            |> Array.map (Array.tryHead >> Option.fold (fun _ -> fst) infinity)
+            |> Array.sort
         let centre = Array.map Array.average axes
-        squaredFrom axes centre squared
-        let radiusSquared = Array.max squared
-        let direction =
-            Array.map2 (-) (point (Array.IndexOf(squared, radiusSquared))) centre
-        let spacing = sqrt nearest[samples / 2]
+
+        let inline fromCentre (i: int) =
+            Vectors.sum axes.Length (fun a -> (axes[a][i] - centre[a]) * (axes[a][i] - centre[a]))
+
+        let mutable farthest = 0
+        let mutable longest = 0.0
+
+        for i in 0 .. n - 1 do
+            if fromCentre i > longest then
+                longest <- fromCentre i
+                farthest <- i
+
+        let radiusSquared, direction = longest, Array.map2 (-) (point farthest) centre
+        let spacing = sqrt gaps[samples / 2]
         let widest =
             min (LineWidthInRadii * sqrt radiusSquared) (LineWidthInSpacings * spacing)
         let isOnLine (i: int) =
             let along = Vectors.inner direction (Array.map2 (-) (point i) centre)
-            squared[i] - along * along / radiusSquared <= widest * widest
+            fromCentre i - along * along / radiusSquared <= widest * widest
         {
             Spacing = spacing
             Extent = 2.0 * sqrt radiusSquared

@@ -120,7 +120,10 @@ module Fit =
                     (float options.MaxIterations)
                     "it must be zero or more"
             let! problem = Likelihood.problem options.Execution likelihood
-            let engine = Engines.choose problem likelihood.Engine
+            let isOnlyExact =
+                likelihood.Engine.IsAuto && options.Information.IsExpected && problem.Layout.Effects.Length > 0
+            let engine =
+                if isOnlyExact then Engine.Exact else Engines.choose problem likelihood.Engine
             do! Engines.check problem (Likelihood.detailOf options.Information) engine
             do!
                 if options.Information.IsExpected then

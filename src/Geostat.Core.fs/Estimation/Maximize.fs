@@ -149,16 +149,34 @@ module internal Maximize =
             pinned
             |> Option.defaultWith (fun () ->
                 NeighbourMetric.ofValues problem (problem.Parameterization.Values coordinates))
-        let setUp (metric: float[][]) =
+        // The engine, and the function that brings starts closer to its maxima.
+        let setUp (metric: float[][]) : Result<Outcome * (float[] list -> float[] list), GeostatError> =
             Execution.report "Preparing the data" 0.0 execution
-            Engines.prepare execution problem metric engine
-            |> Result.map (fun evaluatorOf ->
+
+            match engine with
+            | Engine.Vecchia neighbours when problem.Latent.IsNone ->
+                let groups = Conditioning.ofSample execution problem.Sample neighbours metric
+                Ok(Engines.onNeighbours execution problem groups, Approach.bySamples execution problem groups)
+            | _ ->
+                Engines.prepare execution problem metric engine
+                |> Result.map (fun evaluatorOf ->
+                    evaluatorOf,
+                    (if engine.IsExact && options.Search then Approach.byNeighbours execution problem else id))
+            |> Result.map (fun (evaluatorOf, approach) ->
                 {
                     Objective = { Problem = problem; Evaluator = evaluatorOf problem }
                     EvaluatorOf = evaluatorOf
                     Metric = metric
                     Maxima = []
-                })
+                },
+                approach)
+
+        let hasMoved (metric: float[][]) (coordinates: float[]) =
+            engine.IsVecchia
+            && Array.exists2
+                (fun a b -> a <> b && NeighbourMetric.distortion problem.Points.Axes.Length a b > MostDistortion)
+                (metricAt coordinates)
+                metric
         let sample = lazy (Surrogate.sample problem)
         let startingValues () =
             match ParameterLayout.givenValues problem.Layout with
@@ -170,12 +188,8 @@ module internal Maximize =
             result {
                 let! maxima = polish options ready.Objective starts
                 let best = maxima.Head
-                let fitted =
-                    if engine.IsVecchia && rounds > 0 then metricAt best.Point.Coordinates else ready.Metric
-                let hasMoved (a: float[]) (b: float[]) =
-                    a <> b && NeighbourMetric.distortion problem.Points.Axes.Length a b > MostDistortion
-                if Array.exists2 hasMoved fitted ready.Metric then
-                    let! again = setUp fitted
+                if rounds > 0 && hasMoved ready.Metric best.Point.Coordinates then
+                    let! again, _ = setUp (metricAt best.Point.Coordinates)
                     return! settle (rounds - 1) again [ best.Point.Coordinates, best.Iterations ]
                 else
                     let revivals =
@@ -183,32 +197,42 @@ module internal Maximize =
                     let! again = if revivals.IsEmpty then Ok [] else polish options ready.Objective [ revivals.Head, 0 ]
                     return { ready with Maxima = List.foldBack Search.add again maxima }
             }
+        // The same, with the early steps on the engine's stand-ins.
+        let rec approach (rounds: int) (starts: float[] list) =
+            result {
+                let! ready, closer = setUp (metricAt starts.Head)
+                let near = closer starts
+
+                if rounds > 0 && hasMoved ready.Metric near.Head then
+                    return! approach (rounds - 1) near
+                else
+                    return! settle rounds ready [ for start in near -> start, 0 ]
+            }
+
         result {
             let! starts = startingValues ()
             let start = Objective.locate problem starts.Head
 
             if options.MaxIterations = 0 || start.Length = 0 then
                 let at = problem.Parameterization.Coordinates starts.Head
-                let! ready = setUp (metricAt at)
+                let! ready, _ = setUp (metricAt at)
                 let detail =
                     if at.Length = 0 then Detail.Value else Likelihood.detailOf options.Information
                 let! point = Objective.at ready.Objective detail at
                 return { ready with Maxima = [ { Point = point; Converged = at.Length = 0; Iterations = 0 } ] }
-            elif not options.Search || Surrogate.isNeedless problem engine then
-                let! ready = setUp (metricAt start)
-                return!
-                    settle
-                        MetricRounds
-                        ready
-                        (if options.Search then searched options ready.Objective starts else [ start, 0 ])
+            elif not options.Search then
+                return! approach MetricRounds [ start ]
+            elif Surrogate.isNeedless problem engine then
+                let! ready, _ = setUp (metricAt start)
+                return! settle MetricRounds ready (searched options ready.Objective starts)
             else
                 let found =
                     searched
                         { options with MaxIterations = SurrogateSteps }
                         (Surrogate.objective execution problem sample.Value)
                         starts
-                let! ready = setUp (metricAt (fst found.Head))
-                let! outcome = settle MetricRounds ready (found |> List.map (fun (start, _) -> start, 0))
+                let! outcome =
+                    List.map fst found |> Approach.forMetric execution problem engine |> approach MetricRounds
                 if Surrogate.isRugged problem then
                     return
                         { outcome with

@@ -39,6 +39,9 @@ let private EigenFactor = 100.0
 let private gaussian (problem: Problem) (engine: Engine) : float =
     let n = problem.SiteCount
     match engine with
+    | Engine.Vecchia neighbours when problem.Layout.Effects.Length > 0 ->
+        2.0 * float n / VecchiaPerUnit * (float neighbours / float Engines.UsualNeighbours) ** 2.0
+        + dense (Array.sum problem.Layout.LevelCounts)
     | Engine.Vecchia neighbours -> float n / VecchiaPerUnit * (float neighbours / float Engines.UsualNeighbours) ** 2.0
     | Engine.Spectral _ -> float n / VecchiaPerUnit
     | Engine.Pooled size -> dense (min size n) * ceil (float n / float size)
@@ -62,7 +65,7 @@ let value (problem: Problem) (engine: Engine) : float =
 let standIn (problem: Problem) (engine: Engine) : Engine =
     let isLarge =
         Engines.factorizedParts problem |> Array.exists (fun group -> group.Length > StandInFrom)
-    if (engine.IsExact || engine.IsLattice) && isLarge && Engines.isLocal problem then
+    if (engine.IsExact || engine.IsLattice) && isLarge && Engines.gainsFromNeighbours problem then
         Engine.Vecchia Engines.UsualNeighbours
     else
         engine

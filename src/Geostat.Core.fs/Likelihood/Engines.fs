@@ -30,16 +30,26 @@ let factorizedParts (problem: Problem) : int[][] =
     | Some sites -> Points.independentParts problem.Layout sites.Distinct
     | None -> independentParts problem
 
+let private isStationary (problem: Problem) : bool =
+    problem.Layout.Effects.Length = 0 && not problem.Layout.IsIntrinsic
+
 /// Whether the model can be approximated from neighbours.
 let isLocal (problem: Problem) : bool =
-    problem.Layout.Effects.Length = 0 && not problem.Layout.IsIntrinsic
+    problem.Latent.IsNone || isStationary problem
+
+/// Whether that is quicker than a dense matrix, which it is not with nearly as many levels as observations.
+let gainsFromNeighbours (problem: Problem) : bool =
+    isLocal problem && 1.5 * float (Array.sum problem.Layout.LevelCounts) < float problem.Points.Count
 
 /// The engine that `Auto` stands for where a dense matrix would be needed, as it is for kriging from all data.
 let chooseDense (problem: Problem) (neighbours: int) : Engine =
     let work =
         factorizedParts problem |> Array.sumBy (fun part -> float part.Length ** 3.0)
 
-    if work > float (if problem.Latent.IsSome then LatentLimit else ExactLimit) ** 3.0 && isLocal problem then
+    if
+        work > float (if problem.Latent.IsSome then LatentLimit else ExactLimit) ** 3.0
+        && gainsFromNeighbours problem
+    then
         Engine.Vecchia neighbours
     else
         Engine.Exact
@@ -67,7 +77,7 @@ let private checkDense (problem: Problem) (detail: Detail) (parts: int[][]) : Re
         if isLocal problem then
             "Use the vecchia engine, whose memory grows linearly."
         else
-            "Random effects and linear or power variograms need the exact engine: use a family with a sill and fixed effects, or fewer data."
+            "With a family or censored values, random effects and linear or power variograms need the exact engine: use a family with a sill and fixed effects, or fewer data."
     Assembly.checkRoom
         "The exact likelihood"
         (if problem.Latent.IsSome then
@@ -89,9 +99,9 @@ let private pooledParts (problem: Problem) (size: int) : int[][] =
 let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, GeostatError> =
     let local () =
         Require.suitable
-            (isLocal problem)
+            (isStationary problem)
             $"The {engine.Name} engine does not take random effects, or a linear or power variogram."
-            "Use the exact engine."
+            "Use the exact or vecchia engine."
     let stationary () =
         Require.suitable
             (not (Noise.varies problem.Points))
@@ -108,15 +118,31 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
                     "Use the exact or vecchia engine."
         match choose problem engine with
         | Engine.Vecchia neighbours ->
-            do! local ()
+            do!
+                Require.suitable
+                    (isLocal problem)
+                    "With a family or censored values, the vecchia engine does not take random effects, or a linear or power variogram."
+                    "Use the exact engine."
+
+            do!
+                Require.suitable
+                    (problem.Layout.Effects.Length = 0 || detail <> Detail.Expected)
+                    "With random effects the vecchia engine has no expected information."
+                    "Use the average information, or the exact engine."
+
             do! checkNeighbours neighbours
+            do!
+                Assembly.checkRoom
+                    "The matrix of the levels"
+                    4
+                    (Array.sum problem.Layout.LevelCounts)
+                    "Use random effects with fewer levels."
             return!
                 Require.memory
                     "The table of neighbours"
-                    (if problem.Latent.IsSome then
-                         6 + neighbours / 4 + problem.Parameterization.Free.Length
-                     else
-                         1)
+                    (if problem.Latent.IsSome then 6 + neighbours / 4 + problem.Parameterization.Free.Length
+                     elif problem.Layout.Effects.Length > 0 then 2 * (3 + problem.Parameterization.Free.Length)
+                     else 1)
                     (float problem.Points.Count * float neighbours)
                     "Use fewer neighbours."
         | Engine.Pooled size ->
@@ -145,10 +171,20 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
             | None -> return! checkDense problem detail (factorizedParts problem)
     }
 
-let conditionings (execution: Execution) (sample: Sample) (neighbours: int) (metric: float[][]) : Conditioning[] =
-    Array.zip metric (Points.byGroup metric.Length sample.Points)
-    |> Array.filter (fun (_, members) -> members.Length > 0)
-    |> Array.map (fun (map, members) -> Vecchia.condition execution neighbours map sample members)
+/// Vecchia's engine, with any random effects of a layout.
+let vecchia (execution: Execution) (layout: ParameterLayout) (groups: Conditioning[]) : Evaluator =
+    if layout.Effects.Length = 0 then
+        Vecchia.evaluator execution groups
+    else
+        Woodbury.evaluator execution layout.LevelCounts groups
+
+/// The same for a problem, and for others with the same sites.
+let onNeighbours (execution: Execution) (problem: Problem) (groups: Conditioning[]) (other: Problem) : Evaluator =
+    let isSame = LanguagePrimitives.PhysicalEquality other problem
+    vecchia
+        execution
+        problem.Layout
+        (if isSame then groups else Array.map (Conditioning.withSample other.Sample) groups)
 
 /// Does the work that depends only on the sites, for an engine that has passed `check`. The result evaluates this
 /// problem, or one with other values or noise at the same sites. Only Vecchia's engine uses the metric.
@@ -168,10 +204,7 @@ let prepare
     | chosen when problem.Latent.IsSome ->
         Ok(Latent.evaluator execution (Latent.surfaceEngine execution problem metric chosen))
     | Engine.Vecchia neighbours ->
-        let groups = conditionings execution problem.Sample neighbours metric
-        Ok(fun other ->
-            let isSame = LanguagePrimitives.PhysicalEquality other problem
-            Vecchia.evaluator execution (if isSame then groups else Array.map (Vecchia.withSample other.Sample) groups))
+        Ok(onNeighbours execution problem (Conditioning.ofSample execution problem.Sample neighbours metric))
     | Engine.Pooled size -> dense (pooledParts problem size)
     | Engine.Lattice -> onLattice (Toeplitz.evaluator execution)
     | Engine.Spectral(form, trend) -> onLattice (fun _ -> Spectral.evaluator execution form trend)

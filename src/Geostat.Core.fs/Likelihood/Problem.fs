@@ -140,7 +140,7 @@ module internal Problem =
         else
             let axes =
                 Points.select members problem.Points |> Proximity.place (Proximity.even problem.Spread)
-            let nearest = Ordering.nearestPredecessors execution 1 0 axes
+            let nearest = Ordering.nearestPredecessors execution 1 axes
             let isExact (i: int) =
                 Noise.known problem.Points members[i] = 0.0
             let isRepeat (i: int) =

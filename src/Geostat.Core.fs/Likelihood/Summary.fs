@@ -64,6 +64,27 @@ module internal Summary =
             Derivatives = Option.map2 addDerivatives a.Derivatives b.Derivatives
         }
 
+    /// What a sample of independent parts says of `count` such observations.
+    let standFor (count: int) (sample: Summary) : Summary =
+        let factor = float count / float sample.Count
+        let scale (matrix: Matrix) =
+            Matrix.init matrix.Rows matrix.Columns (fun i j -> factor * matrix[i, j])
+
+        let scaled (derivatives: Derivatives) =
+            { derivatives with
+                LogDeterminant = derivatives.LogDeterminant |> Array.map ((*) factor)
+                Cross = Array.map scale derivatives.Cross
+                Traces = Option.map scale derivatives.Traces
+                Products = Option.map scale derivatives.Products
+            }
+
+        { sample with
+            Count = count
+            LogDeterminant = factor * sample.LogDeterminant
+            Cross = scale sample.Cross
+            Derivatives = Option.map scaled sample.Derivatives
+        }
+
     /// The sum of the parts in order, or the first error.
     let total (parts: seq<Result<Summary, GeostatError>>) : Result<Summary, GeostatError> =
         Require.each id parts |> Result.map (Array.reduce add)
@@ -85,6 +106,8 @@ module internal Sample =
         }
 
     let select (indices: int[]) (sample: Sample) : Sample =
+        Jit.optimizeNow ()
+
         {
             Points = Points.select indices sample.Points
             Data = Matrix.init sample.Data.Rows indices.Length (fun row i -> sample.Data[row, indices[i]])

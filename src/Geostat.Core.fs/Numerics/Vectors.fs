@@ -133,3 +133,13 @@ let times (x: float[]) (y: float[]) : float[] =
 let pick (positions: int[]) (values: float[]) : float[] =
     Jit.optimizeNow ()
     init positions.Length (fun i -> values[positions[i]])
+
+/// The same for whole numbers.
+let pickWhole (positions: int[]) (values: int[]) : int[] =
+    Jit.optimizeNow ()
+    let picked = Array.zeroCreate positions.Length
+
+    for i in 0 .. positions.Length - 1 do
+        picked[i] <- values[positions[i]]
+
+    picked

@@ -162,20 +162,22 @@ module internal Holdout =
     let private neighbourFold
         (execution: Execution)
         (fit: Fit)
-        (predictor: Sample -> Predictor)
+        (predictor: Sample -> Result<Predictor, GeostatError>)
         (fold: int[])
         : Result<HeldOut, GeostatError> =
         let problem = fit.Problem
         let sample = Sample.select (others problem.Points.Count fold) problem.Sample
-        let neighbours =
-            match fit.Likelihood.Engine with
-            | Engine.Vecchia count -> count
-            | _ -> Engines.UsualNeighbours
-        let groups =
-            Engines.conditionings execution sample neighbours (NeighbourMetric.ofValues problem fit.Results.Values)
-        Vecchia.evaluator execution groups fit.Kernel Detail.Value
-        |> Result.bind (fun summary ->
-            withoutFold fit fold summary.Cross (missesOf execution fit (predictor sample) fold))
+        result {
+            let! summary =
+                Engines.vecchia
+                    execution
+                    problem.Layout
+                    (LocalEffects.conditioning execution fit sample)
+                    fit.Kernel
+                    Detail.Value
+            let! ready = predictor sample
+            return! withoutFold fit fold summary.Cross (missesOf execution fit ready fold)
+        }
 
     /// Each observation from the nearest of the others.
     let fromNearest
@@ -184,13 +186,10 @@ module internal Holdout =
         (withheld: LocalKriging.Withheld)
         (fit: Fit)
         : Result<HeldOut, GeostatError> =
-        PlugInKriging.checkNeighbours fit count
-        |> Result.bind (fun () ->
-            missesOf
-                execution
-                fit
-                (LocalKriging.leaveOneOut execution count withheld fit)
-                (Array.init fit.Problem.Points.Count id)
+        Engines.checkNeighbours count
+        |> Result.bind (fun () -> LocalKriging.predictor execution count withheld fit fit.Problem.Sample)
+        |> Result.bind (fun predictor ->
+            missesOf execution fit predictor (Array.init fit.Problem.Points.Count id)
             |> eachAlone fit.Problem fit.Results.Trend)
 
     /// Each observation from all the others, or from the nearest of them.
@@ -229,14 +228,15 @@ module internal Holdout =
             else
                 execution, Execution.serial execution
 
-        let fromNeighbours (count: int) (predictor: Sample -> Predictor) =
-            PlugInKriging.checkNeighbours fit count |> Result.map (fun () -> neighbourFold inner fit predictor)
+        let fromNeighbours (count: int) (predictor: Sample -> Result<Predictor, GeostatError>) =
+            Engines.checkNeighbours count |> Result.map (fun () -> neighbourFold inner fit predictor)
 
         result {
             let! predict =
                 match neighbourhood with
-                | Neighbourhood.Nearest count -> fromNeighbours count (LocalKriging.predictor inner count fit)
-                | Neighbourhood.Joint count -> fromNeighbours count (JointKriging.predictor count fit)
+                | Neighbourhood.Nearest count ->
+                    fromNeighbours count (LocalKriging.predictor inner count LocalKriging.Withheld.Nothing fit)
+                | Neighbourhood.Joint count -> fromNeighbours count (PlugInKriging.joint inner count fit)
                 | Neighbourhood.All
                 | Neighbourhood.Automatic -> GlobalKriging.system execution fit |> Result.map (denseFold inner fit)
 

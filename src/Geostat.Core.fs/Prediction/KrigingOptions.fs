@@ -13,7 +13,7 @@ type Target =
 /// Which data a target is kriged from.
 [<RequireQualifiedAccess>]
 type Neighbourhood =
-    /// `All` after an exact fit or for a small survey, and otherwise `Joint` (for blocks or a network of stations,
+    /// `All` after an exact fit or for a small survey, and otherwise `Joint` (for blocks, random effects or a network of stations,
     /// `Nearest`).
     | Automatic
     /// All of the data.

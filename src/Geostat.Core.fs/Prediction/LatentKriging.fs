@@ -76,8 +76,8 @@ let predictor
             Vectors.dot draws.Data (draws.Start site) draws.Data (draws.Start site) draws.Columns
             / max 1e-300 variance)
     let groups =
-        (Neighbourhoods.localities problem fit.Kernel surfaces, Points.byGroup fit.Kernel.Fields.Length sites)
-        ||> Array.map2 (fun locality members -> locality, members, Neighbourhoods.index execution locality)
+        (Neighbourhoods.localities execution problem fit.Kernel surfaces, Points.byGroup fit.Kernel.Fields.Length sites)
+        ||> Array.map2 (fun locality members -> locality, members, locality.Index.Value)
     GlobalKriging.trendOf problem.Points cross
     |> Result.map (fun trend ->
         {

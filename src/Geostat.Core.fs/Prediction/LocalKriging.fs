@@ -42,12 +42,14 @@ let private smoothGroup
     (execution: Execution)
     (neighbours: int)
     (withheld: Withheld)
-    (locality: Locality, index: NeighbourIndex)
+    (effects: (Kernel * EffectPosterior) option)
+    (locality: Locality)
     (query: Query)
     (targets: int[])
     (smoothed: Smoothed)
     : unit =
-    let data, points = locality.Sample.Data, locality.Sample.Points
+    let data, points, index =
+        locality.Sample.Data, locality.Sample.Points, locality.Index.Value
 
     let spare, samples =
         match withheld, points.Stack with
@@ -91,30 +93,34 @@ let private smoothGroup
                         for lane in 0 .. filled - 1 do
                             smoothed.Values[lanes[lane], c] <- sums[lane]
                     for lane in 0 .. filled - 1 do
-                        smoothed.Variance[lanes[lane]] <- query.Prior[lanes[lane]] - work.Explained[lane])
+                        smoothed.Variance[lanes[lane]] <- query.Prior[lanes[lane]] - work.Explained[lane]
 
-let private create
+                        if effects.IsSome then
+                            LocalEffects.restore
+                                effects.Value
+                                (locality.Sample, work, lane)
+                                (query.Centres, lanes[lane], (if spare > 0 then first + lane else -1))
+                                smoothed)
+
+/// Predicts from some of a fit's observations. If anything is withheld, they are all of them and so is the query.
+let predictor
     (execution: Execution)
     (neighbours: int)
     (withheld: Withheld)
     (fit: Fit)
     (sample: Sample)
-    : Predictor =
-    let groups =
-        Neighbourhoods.localities fit.Problem fit.Kernel sample
-        |> Array.map (fun locality -> locality, Neighbourhoods.index execution locality)
-    {
-        Trend = fit.Results.Trend
-        Smooth =
-            fun execution query ->
-                Neighbourhoods.byGroup sample.Data.Rows query groups.Length (fun group ->
-                    smoothGroup execution neighbours withheld groups[group] query)
-    }
+    : Result<Predictor, GeostatError> =
+    LocalEffects.posterior execution fit sample
+    |> Result.map (fun posterior ->
+        let left = Option.foldBack LocalEffects.removed posterior sample
+        let groups, effects =
+            Neighbourhoods.localities execution fit.Problem fit.Kernel left,
+            posterior |> Option.map (fun found -> fit.Kernel, found)
 
-/// Predicts from some of a fit's observations.
-let predictor (execution: Execution) (neighbours: int) (fit: Fit) (sample: Sample) : Predictor =
-    create execution neighbours Withheld.Nothing fit sample
-
-/// Predicts each observation from the others. Its query must be all of the observations, in order.
-let leaveOneOut (execution: Execution) (neighbours: int) (withheld: Withheld) (fit: Fit) : Predictor =
-    create execution neighbours withheld fit fit.Problem.Sample
+        {
+            Trend = fit.Results.Trend
+            Smooth =
+                fun execution query ->
+                    Neighbourhoods.byGroup sample.Data.Rows query groups.Length (fun group ->
+                        smoothGroup execution neighbours withheld effects groups[group] query)
+        })

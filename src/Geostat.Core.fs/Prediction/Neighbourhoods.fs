@@ -4,7 +4,7 @@ open System
 
 /// The observations of one group, ready for neighbour searches in the metric of its field.
 [<NoEquality; NoComparison>]
-type internal Locality = { Field: Field; Proximity: Proximity; Sample: Sample }
+type internal Locality = { Field: Field; Index: Lazy<NeighbourIndex>; Sample: Sample }
 
 /// One thread's room for kriging `Lanewise.Count` targets side by side, each from `size` neighbours.
 [<Sealed>]
@@ -19,16 +19,19 @@ type internal Neighbourhoods(size: int) =
 [<RequireQualifiedAccess>]
 module internal Neighbourhoods =
     /// The groups of some of a problem's observations.
-    let localities (problem: Problem) (kernel: Kernel) (sample: Sample) : Locality[] =
+    let localities (execution: Execution) (problem: Problem) (kernel: Kernel) (sample: Sample) : Locality[] =
         let groups = Points.byGroup kernel.Fields.Length sample.Points
         (kernel.Fields, groups)
         ||> Array.map2 (fun field members ->
             let map = NeighbourMetric.ofField problem.Spread field
             let own = if groups.Length = 1 then sample else Sample.select members sample
-            { Field = field; Proximity = Proximity.create map own.Points; Sample = own })
+            {
+                Field = field
+                Index = lazy (NeighbourIndex(execution, Proximity.create map own.Points, own.Points))
+                Sample = own
+            })
 
-    let index (execution: Execution) (locality: Locality) : NeighbourIndex =
-        NeighbourIndex(execution, locality.Proximity, locality.Sample.Points)
+
 
     /// Writes the members' coordinates less those of their lanes' targets.
     let private lagsFrom

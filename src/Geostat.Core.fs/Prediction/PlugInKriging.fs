@@ -28,7 +28,8 @@ module internal PlugInKriging =
         | Neighbourhood.Automatic, Engine.Vecchia count when options.Block.IsSome -> Neighbourhood.Nearest count
         // On a network there are no gaps to carry information across, and earlier targets would displace stations.
         | Neighbourhood.Automatic, Engine.Vecchia count when
-            fit.Problem.Latent.IsNone && fit.Problem.Spread.InTime |> Option.exists _.HasStations
+            fit.Problem.Layout.Effects.Length > 0
+            || (fit.Problem.Latent.IsNone && fit.Problem.Spread.InTime |> Option.exists _.HasStations)
             ->
             Neighbourhood.Nearest(min Engines.MostNeighbours (count + count / 2))
         | Neighbourhood.Automatic, Engine.Vecchia count ->
@@ -37,36 +38,36 @@ module internal PlugInKriging =
         | Neighbourhood.Automatic, _ -> Neighbourhood.All
         | chosen, _ -> chosen
 
-    let checkNeighbours (fit: Fit) (count: int) : Result<unit, GeostatError> =
-        result {
-            do! Engines.checkNeighbours count
-            return!
-                Require.suitable
-                    (fit.Problem.Layout.Effects.Length = 0)
-                    "A model with random effects is kriged from all data."
-                    "Leave the number of neighbours out."
-        }
+    /// Joint prediction from some of a fit's observations.
+    let joint (execution: Execution) (count: int) (fit: Fit) (sample: Sample) : Result<Predictor, GeostatError> =
+        Require.suitable
+            (fit.Problem.Layout.Effects.Length = 0)
+            "A model with random effects cannot be predicted jointly."
+            "Krige each target from its nearest data."
+        |> Result.map (fun () -> JointKriging.predictor execution count fit sample)
 
     let private predictor (options: KrigingOptions) (fit: Fit) : Result<Predictor, GeostatError> =
         result {
-            let sample = fit.Problem.Sample
+            let sample, execution = fit.Problem.Sample, options.Execution
+
             match neighbourhood options fit with
             | Neighbourhood.Nearest count ->
-                do! checkNeighbours fit count
-                return LocalKriging.predictor options.Execution count fit sample
+                do! Engines.checkNeighbours count
+                return! LocalKriging.predictor execution count LocalKriging.Withheld.Nothing fit sample
             | Neighbourhood.Joint count ->
-                do! checkNeighbours fit count
+                do! Engines.checkNeighbours count
                 do!
                     Require.suitable
                         options.Block.IsNone
                         "Blocks cannot be predicted jointly."
                         "Krige them from their nearest data."
+
                 match fit.Results.Mode |> Option.map (fun mode -> mode.Model, mode.Model.System.Draws) with
                 | Some(model, Some draws) when fit.Problem.Response.Family.IsSome ->
-                    return! LatentKriging.predictor options.Execution count fit model draws.Value
-                | _ -> return JointKriging.predictor count fit sample
+                    return! LatentKriging.predictor execution count fit model draws.Value
+                | _ -> return! joint execution count fit sample
             | Neighbourhood.All
-            | Neighbourhood.Automatic -> return! GlobalKriging.predictor options.Execution fit
+            | Neighbourhood.Automatic -> return! GlobalKriging.predictor execution fit
         }
 
     /// The mean observation at each place, on the formula's scale. A limit, or one with an error of its own, is not

@@ -83,23 +83,24 @@ let byKriging
                     values[band[i]] <- values[band[i]] + kriged[r, i])
 
 /// Draws of the signal after a fit that is too large to krige from all data. Each draws the trend from its sampling
-/// distribution, and then each target given its nearest data and earlier targets (Katzfuss et al. 2020). Their
+/// distribution, then any random effects of the data given it, and then each target given its nearest data and earlier targets (Katzfuss et al. 2020). Their
 /// mean comes with them.
 let sequential
     (execution: Execution)
     (neighbours: int)
-    (fit: Fit)
+    (fit: Fit, effects: EffectPosterior option)
     (targets: Points, rows: Matrix)
     : Result<Sampler * Lazy<float[]>, GeostatError> =
     let problem, trend, p = fit.Problem, fit.Results.Trend, fit.Problem.Design.Rank
-    let localities = Neighbourhoods.localities problem fit.Kernel problem.Sample
+    let localities =
+        Neighbourhoods.localities execution problem fit.Kernel problem.Sample
     let groups =
         Points.byGroup localities.Length targets
         |> Array.indexed
         |> Array.filter (fun (_, members) -> members.Length > 0)
         |> Array.map (fun (group, members) ->
             let distinct, places = Samplers.distinctPlaces members targets
-            localities[group].Sample.Data,
+            localities[group].Sample,
             members,
             places,
             JointKriging.chain execution neighbours localities[group] distinct)
@@ -108,16 +109,43 @@ let sequential
         let normals = Array.init p (fun _ -> RandomStream.normal random)
         trend.Shift
         |> Array.mapi (fun j mean -> mean + Vectors.dot root.Value.Data (root.Value.Start j) normals 0 (j + 1))
-    let complete (shift: float[]) (errors: float[][]) =
+    let effectsRoot =
+        effects
+        |> Option.map (fun found -> Semidefinite.rootOfRounded execution (Matrix.copy found.Covariance))
+
+    let drawEffects (random: RandomStream) =
+        effectsRoot
+        |> Option.fold
+            (fun _ root -> Matrix.apply root (Array.init root.Columns (fun _ -> RandomStream.normal random)))
+            [||]
+
+    // Adds to the values at some points a multiple of their levels' effects: the predicted ones, and these errors.
+    let addEffects (shift: float[], misses: float[]) (sign: float) (points: Points) (values: float[]) =
+        for found in Option.toList effects do
+            let levels =
+                Array.foldBack2
+                    (fun by column -> Vectors.plus -by column)
+                    shift
+                    (Array.take p found.Predicted)
+                    found.Predicted[p]
+            Vectors.addScaled 1.0 misses 0 levels 0 misses.Length
+
+            for i in 0 .. values.Length - 1 do
+                values[i] <- values[i] + sign * LocalEffects.at found levels points i
+
+    let complete (shift: float[], misses: float[]) (errors: float[][]) =
         let values = Array.zeroCreate targets.Count
-        for (data, members, places, chain), drawn in Array.zip groups errors do
+        for (sample, members, places, chain), drawn in Array.zip groups errors do
+            let data = sample.Data
             let residuals = Matrix.row p data
+            addEffects (shift, misses) -1.0 sample.Points residuals
             for j in 0 .. p - 1 do
                 Vectors.addScaled -shift[j] data.Data (data.Start j) residuals 0 residuals.Length
             JointKriging.carry chain residuals
             |> Array.iteri (fun position mean -> drawn[chain.Order[position]] <- drawn[chain.Order[position]] + mean)
             members |> Array.iteri (fun k i -> values[i] <- drawn[places[k]])
         addTrend problem.Design rows shift values
+        addEffects (shift, misses) 1.0 targets values
         values
     Require.suitable root.IsSome "The trend's estimates have no covariance matrix to draw from." "Use fewer terms."
     |> Result.map (fun () ->
@@ -125,10 +153,14 @@ let sequential
             BatchSize = JointKriging.Draws
             DrawBatch =
                 fun execution random ->
-                    let shifts = Array.init JointKriging.Draws (fun _ -> drawShift random)
+                    let shifts =
+                        Array.init JointKriging.Draws (fun _ -> drawShift random, drawEffects random)
                     let batches =
                         groups
                         |> Array.map (fun (_, _, _, chain) -> (Samplers.ofChain chain).DrawBatch execution random)
                     fun index -> complete shifts[index] (batches |> Array.map (fun batch -> batch index))
         },
-        lazy (complete trend.Shift (groups |> Array.map (fun (_, _, _, chain) -> Array.zeroCreate chain.Order.Length))))
+        lazy
+            (complete
+                (trend.Shift, [||])
+                (groups |> Array.map (fun (_, _, _, chain) -> Array.zeroCreate chain.Order.Length))))

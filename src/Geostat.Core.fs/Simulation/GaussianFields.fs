@@ -131,9 +131,18 @@ let givenData
     result {
         match Kriging.neighbourhood KrigingOptions.standard fit, options.Sampling with
         | (Neighbourhood.Joint _ | Neighbourhood.Nearest _), (SimulationMethod.Automatic | SimulationMethod.Sequential) ->
-            let! sampler, mean = Conditional.sequential execution options.Predecessors fit (targets, rows)
+            let! effects = LocalEffects.posterior execution fit problem.Sample
+            let! sampler, mean = Conditional.sequential execution options.Predecessors (fit, effects) (targets, rows)
             let draws = Samplers.draws execution options.Seed options.Draws sampler
-            addEffectsAndNoise options fit.Kernel 0 targets draws
+            // The draws have the effects of the data's levels already.
+            let unseen (count: int) =
+                Array.map (fun level -> if level >= 0 && level < count then Points.NewLevel else level)
+            addEffectsAndNoise
+                options
+                fit.Kernel
+                0
+                { targets with Levels = Array.map2 unseen problem.Layout.LevelCounts targets.Levels }
+                draws
             widen factors mean draws
             return SimulationMethod.Sequential, draws
         | _ ->

@@ -61,8 +61,7 @@ module internal Samplers =
             BatchSize = JointKriging.Draws
             DrawBatch =
                 fun _ random ->
-                    let errors = JointKriging.room chain
-                    JointKriging.draw chain random errors (Array.zeroCreate chain.Order.Length)
+                    let errors = JointKriging.draw chain random
                     fun index ->
                         Jit.optimizeNow ()
                         let values = Array.zeroCreate chain.Order.Length
@@ -81,7 +80,7 @@ module internal Samplers =
         let locality: Locality =
             {
                 Field = withoutNugget field
-                Proximity = Proximity.create metric points
+                Index = lazy (NeighbourIndex(execution, Proximity.create metric points, known))
                 Sample = { Points = known; Data = Matrix(0, 0) }
             }
 

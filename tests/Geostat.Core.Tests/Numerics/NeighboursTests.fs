@@ -18,12 +18,12 @@ let private pattern kind dimensions count seed =
         | 2 -> float (i % (3 + axis)) + 1e-7 * RandomStream.normal random
         | 3 -> sin (0.01 * float (i * (axis + 1)))
         | _ -> 2.0
-    Array.init dimensions (fun axis -> Array.init count (coordinate axis))
+    Array.init dimensions (fun axis -> Array.init count (coordinate axis >> if axis = 3 then float32 >> float else id))
 
 let private patterns most =
     gen {
         let! kind = Gen.choose (0, 4)
-        let! dimensions = Gen.choose (1, 3)
+        let! dimensions = Gen.choose (1, 4)
         let! count = Gen.oneof [ Gen.choose (0, 70); Gen.choose (0, most) ]
         let! seed = Gen.choose (0, 100000)
         let! wanted = Gen.elements [ 0; 1; 5; 30; 90 ]
@@ -79,7 +79,14 @@ let tests =
             property "targets are ordered away from the data" 40 (patterns 400) (fun (targets, data, _) ->
                 let gaps =
                     Array.init targets[0].Length (fun i -> Array.init 60 (squared targets i data) |> Array.min)
-                expectFarthestFirst gaps targets (Ordering.maxMinAfter execution data targets))
+                expectFarthestFirst
+                    gaps
+                    targets
+                    (Ordering.maxMinAfter
+                        execution
+                        [| KdTree.create execution data |]
+                        targets
+                        (KdTree.create execution targets)))
 
             property
                 "predecessors match a full sort, from any position and on any threads"
@@ -88,16 +95,47 @@ let tests =
                 (fun (axes, _, m) ->
                     let count = axes[0].Length
                     for ordered in [ axes; Ordering.arrange (Ordering.maxMin execution axes) axes ] do
-                        let all = Ordering.nearestPredecessors { execution with Threads = 3 } m 0 ordered
+                        let all = Ordering.nearestPredecessors { execution with Threads = 3 } m ordered
                         for position in 0 .. 1 + count / 25 .. count - 1 do
                             let expected = nearest m position ordered ordered position
                             Expect.equal
                                 (Array.sub all (position * m) m)
                                 (Array.append expected (Array.create (m - expected.Length) -1))
                                 "row"
+                        // The first third in a tree of their own, the rest given in reverse, and the answers in any order.
+                        let first = count / 3
+                        let tree indices =
+                            KdTree.create execution (Ordering.arrange indices ordered)
                         let later =
-                            Ordering.nearestPredecessors { execution with Threads = 1 } m (count / 3) ordered
-                        Expect.isTrue (later = Array.skip (count / 3 * m) all) "later rows")
+                            Ordering.predecessors
+                                { execution with Threads = 1 }
+                                false
+                                m
+                                [| tree [| 0 .. first - 1 |] |]
+                                [| count - first - 1 .. -1 .. 0 |]
+                                (tree [| count - 1 .. -1 .. first |])
+                        let rows table =
+                            if m = 0 then [||] else table |> Array.chunkBySize m |> Array.map Array.sort
+                        Expect.isTrue (rows later = rows (Array.skip (first * m) all)) "later rows")
+
+            test "a very large ordering is a permutation, the same on any threads, that is nearly max-min" {
+                let random, count = Random 1, MaxMin.MostExact + 5000
+                let axes =
+                    Array.init 2 (fun _ -> Array.init count (fun _ -> float (random.Next 2000)))
+                let order = Ordering.maxMin { execution with Threads = 3 } axes
+                Expect.isTrue (order = Ordering.maxMin Execution.single axes) "threads"
+                Expect.isTrue (Array.sort order = [| 0 .. count - 1 |]) "a permutation"
+                // However many are placed, no later point is much farther from them than the next one is.
+                for placed in [ 3000; 40_000 ] do
+                    let search =
+                        NearestSearch.create
+                            1
+                            (KdTree.create execution (Ordering.arrange (Array.take placed order) axes))
+                    let gaps =
+                        order[placed..]
+                        |> Array.map (fun i -> sqrt search.Squared[NearestSearch.findAt search axes i - 1])
+                    Expect.isLessThanOrEqual (Array.max gaps) (1.001 * Array.max gaps[..20]) "the widest gap"
+            }
 
             test "stops when cancelled and refuses coordinates that are not finite" {
                 let cancelled = { execution with Cancellation = CancellationToken true }

@@ -16,7 +16,7 @@ let tests =
                 isRefused "a matrix" (fun () -> Matrix(65536, 65536))
                 isRefused "a transform" (fun () -> Fourier.plan [| 2048; 2048; 1024 |])
                 isRefused "a table of neighbours" (fun () ->
-                    Ordering.nearestPredecessors Execution.single 65536 0 [| Array.init 65536 float |])
+                    Ordering.nearestPredecessors Execution.single 65536 [| Array.init 65536 float |])
             }
             test "a trend of many columns is refused at too many targets" {
                 let withLevels (sites: Sites) =

@@ -54,6 +54,17 @@ let isNeedless (problem: Problem) (engine: Engine) : bool =
     | Engine.Spectral _ -> problem.Points.Count <= MostPoints
     | _ -> problem.Points.Count <= CheapEnough
 
+/// Cutting more members than this into patches would take longer than the search.
+[<Literal>]
+let private MostPartitioned = 50_000
+
+/// The `size` members that are nearest to each of some centres, in one pass for each.
+let private nearestTo (centres: int[]) (size: int) (axes: float[][]) (members: int[]) : seq<int> =
+    let own =
+        if members.Length = axes[0].Length then axes else Ordering.arrange members axes
+    Spread.nearest size own (Ordering.arrange centres axes) false
+    |> Seq.collect (Seq.map (fun (_, i) -> members[i]))
+
 /// Some members from all over, for the long range, and whole patches of them, for the short.
 let private subset (budget: int) (axes: float[][]) (members: int[]) : int[] =
     if members.Length <= budget then
@@ -62,19 +73,41 @@ let private subset (budget: int) (axes: float[][]) (members: int[]) : int[] =
         let random = RandomStream.create 0 0
         let shuffled = Array.copy members
         RandomStream.shuffle shuffled random
-        let patches =
-            Partition.blocks (max LeastPatch (budget / Patches)) (Ordering.arrange members axes)
-        RandomStream.shuffle patches random
+        let size = max LeastPatch (budget / Patches)
+
         let close =
-            patches |> Seq.concat |> Seq.truncate (2 * budget / 3) |> Seq.map (fun i -> members[i])
+            if members.Length > MostPartitioned then
+                nearestTo (Array.take (2 * budget / (3 * size)) shuffled) size axes members
+            else
+                let patches = Partition.blocks size (Ordering.arrange members axes)
+                RandomStream.shuffle patches random
+                patches |> Seq.concat |> Seq.truncate (2 * budget / 3) |> Seq.map (fun i -> members[i])
         Seq.append (Seq.truncate (budget / 3) shuffled) close |> Seq.distinct |> Array.ofSeq |> Array.sort
 
+/// Each evaluation costs the cube of the levels of the random effects, so a sample has this many of each at most.
+[<Literal>]
+let private MostLevels = 120
+
+/// The members whose levels are among some that are drawn at random.
+let private ofFewLevels (problem: Problem) : int[] -> int[] =
+    let isKept (count: int) =
+        let shuffled = Array.init count id
+        RandomStream.shuffle shuffled (RandomStream.create 0 count)
+        shuffled |> Array.map (fun rank -> rank < MostLevels)
+
+    // Only the effect with the most levels is thinned, since few observations would be left by several.
+    match Array.zip problem.Layout.LevelCounts problem.Points.Levels |> Array.sortBy fst |> Array.tryLast with
+    | Some(count, levels) ->
+        let kept = isKept count
+        Array.filter (fun i -> kept[levels[i]])
+    | None -> id
+
 /// Whole samples of several responses, with some of each however sparse it is.
-let private ofSamples (axes: float[][]) (stack: Stack) : int[] =
+let private ofSamples (most: int) (axes: float[][]) (stack: Stack) : int[] =
     let firsts, sampleOf = Repeats.kinds [| Array.map float stack.SampleOf |]
     let isChosen = Array.zeroCreate firsts.Length
 
-    for i in subset (MostPoints / 2) axes firsts do
+    for i in subset (most / 2) axes firsts do
         isChosen[sampleOf[i]] <- true
 
     for response in 0 .. stack.Responses.Length - 1 do
@@ -86,16 +119,16 @@ let private ofSamples (axes: float[][]) (stack: Stack) : int[] =
 
     Array.init sampleOf.Length id |> Array.filter (fun i -> isChosen[sampleOf[i]])
 
-/// The observations that the surrogate and the starting values look at.
-let sample (problem: Problem) : Sample =
+/// About `most` observations, for a surrogate.
+let sampleOf (most: int) (problem: Problem) : Sample =
     let groups, p = problem.Groups, problem.Design.Rank
-    let budget = max LeastInGroup (MostPoints / groups.Length)
+    let budget = max LeastInGroup (most / groups.Length)
     // Groups that share every parameter are replicates, so some of them will do.
     let stride =
         if problem.Layout.Slots |> Array.exists (fun slot -> slot.Group >= 0) then
             1
         else
-            max 1 (Array.sumBy (fun (group: int[]) -> min budget group.Length) groups / MostPoints)
+            max 1 (Array.sumBy (fun (group: int[]) -> min budget group.Length) groups / most)
     let axes =
         if problem.Layout.Form.IsSome then
             Proximity.place (Proximity.even problem.Spread) problem.Points
@@ -104,10 +137,10 @@ let sample (problem: Problem) : Sample =
 
     let chosen =
         match problem.Points.Stack with
-        | Some stack -> ofSamples axes stack
+        | Some stack -> ofSamples most axes stack
         | None ->
             [| 0..stride .. groups.Length - 1 |]
-            |> Array.collect (fun group -> subset budget axes groups[group])
+            |> Array.collect (Array.get groups >> ofFewLevels problem >> subset budget axes)
 
     let means = min p problem.Variances.Length
     let responseOf (i: int) =
@@ -124,13 +157,27 @@ let sample (problem: Problem) : Sample =
                     else 0.0)
         }
 
+/// The observations that the search and the starting values look at.
+let sample (problem: Problem) : Sample = sampleOf MostPoints problem
+
 /// Vecchia's approximation with few neighbours, on a sample of the data.
 let objective (execution: Execution) (problem: Problem) (sample: Sample) : Objective =
+    let isPlain = not problem.Layout.IsJoint && problem.Layout.Form.IsNone
+    let neighbours = if isPlain then Neighbours else Neighbours + Neighbours / 2
+
+    // The levels that the sample has are numbered afresh.
+    let kinds =
+        sample.Points.Levels |> Array.map (fun levels -> Repeats.kinds [| Array.map float levels |])
+    let own =
+        { sample with Points = { sample.Points with Levels = Array.map snd kinds } }
     let groups =
-        let isPlain = not problem.Layout.IsJoint && problem.Layout.Form.IsNone
-        Engines.conditionings
-            execution
-            sample
-            (if isPlain then Neighbours else Neighbours + Neighbours / 2)
-            (NeighbourMetric.isotropic problem)
-    { Problem = problem; Evaluator = Vecchia.evaluator execution groups }
+        Conditioning.ofSample execution own neighbours (NeighbourMetric.isotropic problem)
+
+    {
+        Problem = problem
+        Evaluator =
+            if kinds.Length = 0 then
+                Vecchia.evaluator execution groups
+            else
+                Woodbury.evaluator execution (kinds |> Array.map (fst >> Array.length)) groups
+    }

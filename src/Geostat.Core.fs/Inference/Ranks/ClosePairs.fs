@@ -67,8 +67,7 @@ let choose (execution: Execution) (candidates: int) (within: float) (axes: float
 /// The positions of sites in max-min order, each with that of its nearest predecessor. The first has none.
 let private coarseToFine (execution: Execution) (axes: float[][]) : (int * int)[] =
     let order = Ordering.maxMin execution axes
-    let nearest =
-        Ordering.nearestPredecessors execution 1 0 (Ordering.arrange order axes)
+    let nearest = Ordering.nearestPredecessors execution 1 (Ordering.arrange order axes)
     Array.init (order.Length - 1) (fun k -> order[k + 1], order[nearest[k + 1]])
 
 /// Sites that are all at least a distance apart, to which no other could be added.

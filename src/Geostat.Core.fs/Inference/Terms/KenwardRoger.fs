@@ -75,9 +75,14 @@ module internal KenwardRoger =
                     (problem.Method = Method.Reml)
                     "The Kenward-Roger adjustment is for REML estimates, and this fit is by ML."
                     "Fit by REML, or use Wald tests."
+            // Mixed models are what the adjustment is for, so one that was too large for an exact fit still gets it, from
+            // one exact evaluation at its estimates.
             do!
                 Require.suitable
-                    (engine.IsExact || engine.IsLattice)
+                    (engine.IsExact
+                     || engine.IsLattice
+                     || problem.Layout.Effects.Length > 0
+                     || problem.Layout.IsIntrinsic)
                     $"The Kenward-Roger adjustment needs the exact likelihood, and this fit used the {engine.Name} engine."
                     "Use Wald tests, which differ little with many observations, or fit with the exact engine."
             do!

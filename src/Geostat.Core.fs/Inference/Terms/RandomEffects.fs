@@ -34,17 +34,37 @@ module RandomEffects =
                 StandardError = Some(sqrt (max 0.0 (variance - variance * variance * seen)))
             })
 
+    /// The same after a Vecchia fit.
+    let private ofPosterior
+        (trend: TrendEstimate)
+        (posterior: EffectPosterior)
+        (effect: int)
+        (levels: string[])
+        : LevelEstimate list =
+        List.init levels.Length (fun level ->
+            let at, p = posterior.Firsts[effect] + level, trend.Shift.Length
+            let along = Array.init p (fun c -> posterior.Predicted[c][at])
+
+            {
+                Level = levels[level]
+                Estimate = posterior.Predicted[p][at] - Vectors.inner along trend.Shift + 0.0
+                StandardError = Some(sqrt (posterior.Covariance[at, at] + Symmetric.form trend.Covariance along))
+            })
+
     /// For each random effect's factor, the prediction for each level with its error.
     let predictWith (execution: Execution) (fit: Fit) : Result<(string * LevelEstimate list) list, GeostatError> =
         match List.ofArray fit.Problem.Layout.Effects with
         | [] -> Ok []
         | effects ->
-            Ensemble.atEstimates execution fit
-            |> Result.bind (GlobalKriging.smallest execution)
-            |> Result.map (fun system ->
-                effects
-                |> List.mapi (fun e (classifier, _) ->
-                    classifier.Factor, ofEffect execution system e classifier.Levels))
+            if fit.Likelihood.Engine.IsVecchia then
+                LocalEffects.posterior execution fit fit.Problem.Sample
+                |> Result.map (Option.get >> ofPosterior fit.Results.Trend)
+            else
+                Ensemble.atEstimates execution fit
+                |> Result.bind (GlobalKriging.smallest execution)
+                |> Result.map (ofEffect execution)
+            |> Result.map (fun levelsOf ->
+                effects |> List.mapi (fun e (classifier, _) -> classifier.Factor, levelsOf e classifier.Levels))
 
     /// For each random effect's factor, the prediction for each level. The errors allow for the estimated trend.
     let predict (fit: Fit) : Result<(string * LevelEstimate list) list, GeostatError> =

@@ -95,9 +95,10 @@ module internal SparsePrior =
         for group, start, _ in runs do
             let points = Points.select groups[group] (Points.bare sites)
             let proximity = Proximity.create metric[group] points
-            let own = coarseToFine execution (proximity[0].Place points)
+            let axes = proximity[0].Place points
+            let own = coarseToFine execution axes
             let nearest =
-                Proximity.predecessors execution proximity size 0 (Points.select own points)
+                Arrangement.predecessors execution proximity size None (points, own, KdTree.create execution axes)
             Workers.forEach execution ((own.Length + Run - 1) / Run) (fun item ->
                 Jit.optimizeNow ()
                 for k in item * Run .. min own.Length ((item + 1) * Run) - 1 do
@@ -158,7 +159,7 @@ module internal SparsePrior =
         (graph: SiteGraph)
         (field: Field)
         (prior: SparsePrior)
-        (batch: NeighbourBatch, x: float[], image: float[])
+        (batch: NeighbourBatch, x: float[], images: float[][])
         (first: int)
         (filled: int)
         : unit =
@@ -179,9 +180,10 @@ module internal SparsePrior =
         store graph first filled -1.0 x prior.Weights
         for lane in 0 .. filled - 1 do
             prior.Innovations[first + lane] <- max 0.0 (batch.Pivots[last + lane] - field.Sill)
+        NeighbourBatch.images field graph.Placed batch x images
+
         for k in field.Coordinates do
-            let ofWeights, ofInnovations = prior.Changes[k].Value
-            Lanewise.multiply batch.Size batch.Covariances.Derivatives[k] x image
+            let (ofWeights, ofInnovations), image = prior.Changes[k].Value, images[k]
             Vectors.addScaled (Roughening * sillChange field k) x 0 image 0 x.Length
             Lanewise.dot batch.Size x image sums 0
             Array.Copy(sums, 0, ofInnovations, first, filled)
@@ -210,7 +212,9 @@ module internal SparsePrior =
         let workspace () =
             let vector () =
                 Array.zeroCreate ((graph.Size + 1) * Lanewise.Count)
-            NeighbourBatch(graph.Size + 1, kernel.Coordinates), vector (), vector ()
+            NeighbourBatch(graph.Size + 1, kernel.Coordinates),
+            vector (),
+            Array.init kernel.Coordinates (fun _ -> vector ())
         Workers.forEachWith execution items.Length workspace (fun work item ->
             let group, start, stop = items[item]
             if kernel.Fields[group].Sill > 0.0 then

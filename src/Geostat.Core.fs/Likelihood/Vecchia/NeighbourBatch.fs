@@ -19,8 +19,9 @@ type internal NeighbourBatch(size: int, coordinates: int) =
     member val Variances: float[] = vector ()
     /// Out: the variance of each entry, given those before it.
     member val Pivots: float[] = vector ()
-    /// Out: the factors in `Value`, and the derivatives of the covariance matrices in `Derivatives`.
+    /// Out: the factors, in `Value`.
     member val Covariances: CovarianceBatch = CovarianceBatch(Lanewise.rowStart size, coordinates)
+    member val Plain: PlainSurfaces = PlainSurfaces size
     member val Scratch: float[] = vector ()
 
 [<RequireQualifiedAccess>]
@@ -71,9 +72,7 @@ module internal NeighbourBatch =
                 for other in lane .. Lanewise.Count .. own do
                     pairs[start + other] <- PairTable.index response responses[other] (sample = samples[other])
 
-    /// Builds and factorizes the covariance matrices. An absent entry is independent of the rest, with variance 1.
-    let factor (floor: float) (field: Field) (points: Points) (batch: NeighbourBatch) : unit =
-        Jit.optimizeNow ()
+    let private fillAny (field: Field) (points: Points) (batch: NeighbourBatch) : unit =
         let size, lags, axes = batch.Size, batch.Covariances, points.Axes
         for axis in 0 .. axes.Length - 1 do
             gather batch axes[axis] 0 batch.Scratch
@@ -86,20 +85,51 @@ module internal NeighbourBatch =
             pairUp points.Stack.Value batch
 
         CovarianceBatch.evaluate field lags (Lanewise.rowStart size)
-        let matrix, members, noise = lags.Value, batch.Members, batch.Noise
+
+    /// Builds and factorizes the covariance matrices. An absent entry is independent of the rest, with variance 1.
+    let factor (floor: float) (field: Field) (points: Points) (batch: NeighbourBatch) : unit =
+        Jit.optimizeNow ()
+        let size, matrix, members, noise, variances =
+            batch.Size, batch.Covariances.Value, batch.Members, batch.Noise, batch.Variances
+
+        if PlainSurfaces.suit field then
+            for axis in 0 .. points.Axes.Length - 1 do
+                gather batch points.Axes[axis] 0 batch.Plain.Axes[axis]
+
+            PlainSurfaces.fill field points.Axes.Length batch.Plain matrix
+        else
+            fillAny field points batch
         for entry in 0 .. size - 1 do
             let diagonal, first =
                 Lanewise.rowStart entry + entry * Lanewise.Count, entry * Lanewise.Count
             for lane in 0 .. Lanewise.Count - 1 do
                 if members[first + lane] >= 0 then
                     matrix[diagonal + lane] <- matrix[diagonal + lane] + noise[first + lane]
-                    batch.Variances[first + lane] <- matrix[diagonal + lane]
+                    variances[first + lane] <- matrix[diagonal + lane]
                 else
                     blank size entry lane matrix
                     matrix[diagonal + lane] <- 1.0
-                    for k in field.Coordinates do
-                        blank size entry lane lags.Derivatives[k]
+
         Lanewise.factor floor size matrix batch.Pivots
+
+    /// After `factor`, writes Vₖx to the target of each of the field's `Coordinates`. At an absent entry x must be zero.
+    let images (field: Field) (points: Points) (batch: NeighbourBatch) (x: float[]) (targets: float[][]) : unit =
+        Jit.optimizeNow ()
+
+        if PlainSurfaces.suit field then
+            for k in field.Coordinates do
+                Array.Clear targets[k]
+
+            PlainSurfaces.addImages field points.Axes.Length batch.Plain x targets
+        else
+            for k in field.Coordinates do
+                Lanewise.multiply batch.Size batch.Covariances.Derivatives[k] x targets[k]
+
+        if ReadOnlySpan(batch.Members).Contains -1 then
+            for k in field.Coordinates do
+                for i in 0 .. x.Length - 1 do
+                    if batch.Members[i] < 0 then
+                        targets[k][i] <- 0.0
 
     /// The least pivot, as a share of its variance, and the member that has it. One that is not a number counts as zero.
     let weakest (batch: NeighbourBatch) : struct (float * int) =

@@ -23,11 +23,9 @@ let private orderOf
     (points: Points)
     (stations: int[], stationOf: int[])
     : int[] =
-    let ranks, rounds =
-        Array.zeroCreate stations.Length, Array.sort (Array.distinct points.Times)
-
-    Ordering.maxMin execution (Ellipsoids.apply metric (Ordering.arrange stations points.Axes))
-    |> Array.iteri (fun rank station -> ranks[station] <- rank)
+    let rounds = Array.sort (Array.distinct points.Times)
+    let ranks =
+        Ordering.positions (Ordering.maxMin execution (Ellipsoids.apply metric (Ordering.arrange stations points.Axes)))
 
     let order = Array.init points.Count id
     let keys =
@@ -36,8 +34,8 @@ let private orderOf
     Array.Sort(keys, order)
     order
 
-/// The order of the points, and for each position its `size` neighbours as `Ordering.nearestPredecessors` has them.
-let find (execution: Execution) (metric: float[]) (proximity: Proximity) (size: int) (points: Points) : int[] * int[] =
+/// The order is also the path, since successive rounds share their stations.
+let find (execution: Execution) (metric: float[]) (proximity: Proximity) (size: int) (points: Points) : Arrangement =
     let n, (stations, stationOf) = points.Count, Repeats.kinds points.Axes
     let order = orderOf execution metric points (stations, stationOf)
     let ordered, previous, latest =
@@ -50,10 +48,9 @@ let find (execution: Execution) (metric: float[]) (proximity: Proximity) (size: 
     let history, depth =
         int (ShareOfHistory * float size), max 2 (int (sqrt (float size)) - 1)
     let others = (size - history) / depth
-    let table =
-        Ordering.nearestPredecessors execution size 0 (proximity[0].Place ordered)
+    let table = Ordering.nearestPredecessors execution size (proximity[0].Place ordered)
     let inRound =
-        Ordering.nearestPredecessors execution others 0 (proximity[Proximity.OfRound].Place ordered)
+        Ordering.nearestPredecessors execution others (proximity[Proximity.OfRound].Place ordered)
 
     // Adds an observation, and those of its station before it.
     let rec addBack (length: int) (position: int) (chosen: int[]) (count: int) =
@@ -74,4 +71,4 @@ let find (execution: Execution) (metric: float[]) (proximity: Proximity) (size: 
             count <- Proximity.merge (ReadOnlySpan(table, position * size, size)) chosen count
             Array.Copy(chosen, 0, table, position * size, count))
 
-    order, table
+    { Order = order; Table = table; Path = order }

@@ -108,6 +108,54 @@ let solveLower (size: int) (lower: float[]) (x: float[]) : unit =
     else
         solveLowerIn Simd.Portable size lower x
 
+let inline private solveFourIn
+    (zero: ^V)
+    (size: int)
+    (lower: float[])
+    (a: float[], b: float[], c: float[], d: float[])
+    : unit =
+    Lanes.over zero Count (fun lane ->
+        for row in 0 .. size - 1 do
+            let start, stop = rowStart row, row * Count + lane
+            let mutable s0 = zero
+            let mutable s1 = zero
+            let mutable s2 = zero
+            let mutable s3 = zero
+            let mutable i = lane
+
+            while i < stop do
+                let shared = Lanes.load zero lower (start + i)
+                s0 <- Lanes.fma shared (Lanes.load zero a i) s0
+                s1 <- Lanes.fma shared (Lanes.load zero b i) s1
+                s2 <- Lanes.fma shared (Lanes.load zero c i) s2
+                s3 <- Lanes.fma shared (Lanes.load zero d i) s3
+                i <- i + Count
+
+            let reciprocal = Lanes.load zero lower (start + stop)
+            finish a stop s0 reciprocal
+            finish b stop s1 reciprocal
+            finish c stop s2 reciprocal
+            finish d stop s3 reciprocal)
+
+/// `solveLower` for several vectors. Four at a time share the loads of L.
+let solveLowerAll (size: int) (lower: float[]) (vectors: float[][]) : unit =
+    Jit.optimizeNow ()
+    Lanes.checkRange lower 0 (rowStart size)
+
+    for x in vectors do
+        Lanes.checkRange x 0 (size * Count)
+
+    for first in 0..4 .. vectors.Length - 4 do
+        let a, b, c, d =
+            vectors[first], vectors[first + 1], vectors[first + 2], vectors[first + 3]
+        if Simd.IsWide then
+            solveFourIn Simd.Wide size lower (a, b, c, d)
+        else
+            solveFourIn Simd.Portable size lower (a, b, c, d)
+
+    for rest in vectors.Length / 4 * 4 .. vectors.Length - 1 do
+        solveLower size lower vectors[rest]
+
 let inline private solveUpperIn (zero: ^V) (size: int) (lower: float[]) (x: float[]) : unit =
     Lanes.over zero Count (fun lane ->
         for row in size - 1 .. -1 .. 0 do

@@ -3,7 +3,7 @@ namespace Geostat.Core
 open System
 open System.Numerics
 
-/// A balanced k-d tree whose leaves are whole vectors of points. It never changes, so threads can share it.
+/// A balanced k-d tree whose leaves are whole vectors of points. Searches do not change it, so threads can share it.
 [<NoEquality; NoComparison>]
 type internal KdTree =
     {
@@ -18,7 +18,7 @@ type internal KdTree =
         Z: float[]
         /// Empty unless the points have four coordinates.
         W: float[]
-        /// The index that each point has in the input. Padding has infinity.
+        /// The index that each point has in the input, unless it was renumbered. Padding has infinity.
         Numbers: float[]
     }
 
@@ -46,10 +46,10 @@ module internal KdTree =
             { X = infinity; Y = infinity; Z = infinity; W = 0.0f; Number = Int32.MaxValue }
         { Low = far; High = far }
 
-    /// The tree of the first `count` points.
-    let ofFirst (execution: Execution) (count: int) (axes: float[][]) : KdTree =
+    /// The tree of some points, which it rearranges.
+    let private ofPoints (execution: Execution) (hasFourth: bool) (points: NumberedPoint[]) : KdTree =
         Jit.optimizeNow ()
-        let points = Partition.points axes count
+        let count = points.Length
         let leaves = (count + LeafSize - 1) / LeafSize
         let depth = if leaves <= 1 then 0 else BitOperations.Log2(uint32 (leaves - 1)) + 1
         let boxes = Array.create (2 <<< depth) (emptyBox ())
@@ -67,7 +67,7 @@ module internal KdTree =
                         Partition.split points box start cut stop)
         let column () = Array.zeroCreate (leaves * LeafSize)
         let x, y, z, numbers = column (), column (), column (), column ()
-        let w = if axes.Length > 3 then column () else [||]
+        let w = if hasFourth then column () else [||]
 
         for i in 0 .. count - 1 do
             if w.Length > 0 then
@@ -90,7 +90,8 @@ module internal KdTree =
         }
 
     /// The tree of points given as one array for each of one to four coordinates.
-    let create (execution: Execution) (axes: float[][]) : KdTree = ofFirst execution axes[0].Length axes
+    let create (execution: Execution) (axes: float[][]) : KdTree =
+        ofPoints execution (axes.Length > 3) (Partition.points axes)
 
     /// The squared distance to a node's box. Rounding never makes it exceed that to a point inside.
     let inline boxDistance (tree: KdTree) (node: int) (x: float, y: float, z: float, w: float) : float =
@@ -129,3 +130,44 @@ module internal KdTree =
             W = if tree.W.Length = 0 then 0.0f else float32 tree.W[slot]
             Number = int tree.Numbers[slot]
         }
+
+    /// The tree of the `count` points that are numbered below a limit. They keep their numbers.
+    let below (execution: Execution) (limit: int) (count: int) (tree: KdTree) : KdTree =
+        Jit.optimizeNow ()
+        let points = Array.zeroCreate count
+        let mutable found = 0
+
+        for slot in 0 .. tree.Count - 1 do
+            if tree.Numbers[slot] < float limit then
+                points[found] <- pointAt tree slot
+                found <- found + 1
+
+        ofPoints execution (tree.W.Length > 0) points
+
+    /// The number of the point in each slot. Points that are near each other there are near in space.
+    let numbers (tree: KdTree) : int[] =
+        Jit.optimizeNow ()
+        let found = Array.zeroCreate tree.Count
+
+        for slot in 0 .. tree.Count - 1 do
+            found[slot] <- int tree.Numbers[slot]
+
+        found
+
+    /// Changes each number k to `offset + numbers[k]`. No other thread may be using the tree.
+    let renumber (offset: int) (numbers: int[]) (tree: KdTree) : unit =
+        Jit.optimizeNow ()
+
+        for slot in 0 .. tree.Count - 1 do
+            tree.Numbers[slot] <- float (offset + numbers[int tree.Numbers[slot]])
+
+        for node in tree.Boxes.Length - 1 .. -1 .. 1 do
+            let mutable least = Int32.MaxValue
+
+            if node >>> tree.Depth = 0 then
+                least <- Math.Min(tree.Boxes[2 * node].Low.Number, tree.Boxes[2 * node + 1].Low.Number)
+            else
+                for slot in leafStart tree node .. min tree.Count (leafStart tree (node + 1)) - 1 do
+                    least <- Math.Min(least, int tree.Numbers[slot])
+
+            tree.Boxes[node] <- { tree.Boxes[node] with Low = { tree.Boxes[node].Low with Number = least } }

@@ -11,7 +11,11 @@ open FSharp.NativeInterop
 [<NoEquality; NoComparison>]
 type internal NearestSearch =
     {
-        Tree: KdTree
+        /// No number is in two of them, and together they have all from zero up.
+        Trees: KdTree[]
+        Total: int
+        /// Whether the answer is in order. If not, only its farthest is sure to be last, which is quicker.
+        IsSorted: bool
         /// How many neighbours to find.
         Wanted: int
         /// The neighbours, nearest first, and in order of index where distances tie.
@@ -23,6 +27,8 @@ type internal NearestSearch =
         CandidateNumbers: float[]
         /// For each candidate, how many others it beats.
         Beaten: float[]
+        /// The squared distances of one leaf.
+        LeafSquared: float[]
         /// The last query, which suggests how far the next must look.
         mutable Last: NumberedPoint
         /// The distance to its farthest neighbour.
@@ -38,23 +44,93 @@ module internal NearestSearch =
     [<Literal>]
     let private RadiusMargin = 1.2
 
-    /// A search for the `wanted` nearest points, or all of them if there are fewer.
-    let create (wanted: int) (tree: KdTree) : NearestSearch =
+    /// A search for the `wanted` nearest points in several trees, or all of them if there are fewer.
+    let among (isSorted: bool) (wanted: int) (trees: KdTree[]) : NearestSearch =
         ArgumentOutOfRangeException.ThrowIfLessThan(wanted, 0)
-        let most = min wanted tree.Count
+        let total = trees |> Array.sumBy _.Count
+        let most = min wanted total
         let buffer () =
             Array.zeroCreate (2 * most + KdTree.LeafSize + Lanes.Padding)
         {
-            Tree = tree
+            Trees = trees
+            Total = total
+            IsSorted = isSorted
             Wanted = most
             Indices = Array.zeroCreate most
             Squared = Array.zeroCreate most
             Candidates = buffer ()
             CandidateNumbers = buffer ()
             Beaten = buffer ()
+            LeafSquared = Array.zeroCreate KdTree.LeafSize
             Last = Unchecked.defaultof<NumberedPoint>
             LastRadius = infinity
         }
+
+    /// A search of one tree, with its answers in order.
+    let create (wanted: int) (tree: KdTree) : NearestSearch = among true wanted [| tree |]
+
+    /// Forgets the last query. The order of an answer that is not sorted depends on the queries since then.
+    let restart (search: NearestSearch) : unit = search.LastRadius <- infinity
+
+    let inline private bit (flag: bool) : int =
+        int (Runtime.CompilerServices.Unsafe.BitCast<bool, byte> flag)
+
+    let inline private countBelowIn (zero: ^V) (squared: float[]) (count: int) (limit: float) : int =
+        let one, bound = Lanes.splat zero 1.0, Lanes.splat zero limit
+        let mutable total = zero
+        let mutable i = 0
+
+        while i < count do
+            total <- total + Lanes.whereBelow (Lanes.load zero squared i) bound one
+            i <- i + Lanes.width zero
+
+        Double.ConvertToIntegerNative<int>(Lanes.sum total)
+
+    /// Ranking costs the square of the candidates, so a few counts first narrow down the distance of the last neighbour.
+    /// Those that are sure to be nearer go to the answer, and those that are sure to be farther are dropped. It gives
+    /// the numbers of the sure and of the rest, which are then the candidates.
+    let private narrow (search: NearestSearch) (count: int) (bound: float) : struct (int * int) =
+        Jit.optimizeNow ()
+        let candidates, numbers, wanted =
+            search.Candidates, search.CandidateNumbers, search.Wanted
+        Span(candidates, count, Lanes.Padding).Fill infinity
+        let mutable low = 0.0
+        let mutable high = Math.BitIncrement bound
+        let mutable fewer = 0
+        let mutable enough = count
+
+        for pass in 0..3 do
+            // Points lie about evenly in the squared distance. Aim a little to each side of the last one in turn.
+            let aim = float wanted + (if pass &&& 1 = 0 then -2.5 else 1.5)
+            let trial =
+                low + (high - low) * Math.Clamp((aim - float fewer) / float (enough - fewer), 0.1, 0.9)
+
+            let found =
+                if Simd.IsWide then
+                    countBelowIn Simd.Wide candidates count trial
+                else
+                    countBelowIn Simd.Portable candidates count trial
+
+            if found < wanted then
+                low <- trial
+                fewer <- found
+            else
+                high <- trial
+                enough <- found
+
+        let mutable sure = 0
+        let mutable rest = 0
+
+        for i in 0 .. count - 1 do
+            let squared, number = candidates[i], numbers[i]
+            search.Squared[sure] <- squared
+            search.Indices[sure] <- Double.ConvertToIntegerNative<int> number
+            candidates[rest] <- squared
+            numbers[rest] <- number
+            sure <- sure + bit (squared < low)
+            rest <- rest + (bit (squared >= low) &&& bit (squared < high))
+
+        struct (sure, rest)
 
     let inline private countBeatenIn (zero: ^V) (search: NearestSearch) (count: int) : unit =
         let squared, numbers, one =
@@ -72,40 +148,46 @@ module internal NearestSearch =
                 beaten <- beaten + Lanes.whereBelow own (Lanes.max (Lanes.splat zero rival) moved) one
             Lanes.store search.Beaten i beaten)
 
-    /// Writes the best of `count` candidates to the answer, in order, and leaves only those as candidates.
-    let private keepBest (search: NearestSearch) (count: int) : int =
+    /// Writes the best of `all` candidates, none beyond `bound`, to the answer, and returns how many those are.
+    let private keepBest (search: NearestSearch) (all: int) (bound: float) : int =
         Jit.optimizeNow ()
+        let struct (sure, count) =
+            if search.IsSorted || all < search.Wanted || bound = infinity then
+                struct (0, all)
+            else
+                narrow search all bound
         if Simd.IsWide then
             countBeatenIn Simd.Wide search count
         else
             countBeatenIn Simd.Portable search count
-        let kept = Math.Min(count, search.Wanted)
-        let {
-                Candidates = candidates
-                CandidateNumbers = numbers
-                Squared = squared
-                Indices = indices
-            } =
-            search
+        let kept = Math.Min(all, search.Wanted)
+
         for i in 0 .. count - 1 do
-            let rank = count - 1 - Double.ConvertToIntegerNative<int> search.Beaten[i]
+            let rank = sure + count - 1 - Double.ConvertToIntegerNative<int> search.Beaten[i]
+
             if rank < kept then
-                squared[rank] <- candidates[i]
-                indices[rank] <- Double.ConvertToIntegerNative<int> numbers[i]
-        for rank in 0 .. kept - 1 do
-            candidates[rank] <- squared[rank]
-            numbers[rank] <- float indices[rank]
+                search.Squared[rank] <- search.Candidates[i]
+                search.Indices[rank] <- Double.ConvertToIntegerNative<int> search.CandidateNumbers[i]
+
         kept
+
+    let inline private signBits (vector: Numerics.Vector<float>) : uint32 =
+        if Numerics.Vector<float>.Count = 2 then
+            Vector128.ExtractMostSignificantBits(vector.AsVector128())
+        elif Numerics.Vector<float>.Count = 4 then
+            Vector256.ExtractMostSignificantBits(vector.AsVector256())
+        else
+            uint32 (Vector512.ExtractMostSignificantBits(vector.AsVector512()))
 
     /// Adds a leaf's points that are within `bound` and numbered below `limit` to `count` candidates.
     let inline private gatherLeaf
         (search: NearestSearch)
+        (tree: KdTree)
         (start: int)
         (x: float, y: float, z: float, w: float)
         (bound: float, limit: float)
         (count: int)
         : int =
-        let tree = search.Tree
         let mutable total = count
         if Simd.IsWide && Avx512F.IsSupported then
             for vector in 0 .. KdTree.LeafSize / 8 - 1 do
@@ -123,66 +205,93 @@ module internal NearestSearch =
                 Lanes.store search.CandidateNumbers total (Avx512F.Compress(Simd.Wide, taken, numbers))
                 total <- total + Numerics.BitOperations.PopCount(Vector512.ExtractMostSignificantBits taken)
         else
-            for at in start .. start + KdTree.LeafSize - 1 do
-                let squared, number =
-                    KdTree.distances tree at (x, y, z, w), Lanes.load 0.0 tree.Numbers at
-                Lanes.store search.Candidates total squared
-                Lanes.store search.CandidateNumbers total number
-                let inline bit (flag: bool) =
-                    int (Runtime.CompilerServices.Unsafe.BitCast<bool, byte> flag)
-                total <- total + (bit (squared <= bound) &&& bit (number < limit))
+            let like, squares = Simd.Portable, search.LeafSquared
+            let mutable taken = 0u
+
+            for vector in 0 .. KdTree.LeafSize / Lanes.width like - 1 do
+                let lane = vector * Lanes.width like
+                let squared =
+                    KdTree.distances
+                        tree
+                        (start + lane)
+                        (Lanes.splat like x, Lanes.splat like y, Lanes.splat like z, Lanes.splat like w)
+                Lanes.store squares lane squared
+
+                let isTaken =
+                    Numerics.Vector.LessThanOrEqual<float>(squared, Lanes.splat like bound)
+                    &&& Numerics.Vector.LessThan<float>(
+                        Lanes.load like tree.Numbers (start + lane),
+                        Lanes.splat like limit
+                    )
+
+                taken <- taken ||| (signBits isTaken <<< lane)
+
+            while taken <> 0u do
+                let lane = Numerics.BitOperations.TrailingZeroCount taken
+                Lanes.store search.Candidates total (Lanes.load 0.0 squares lane)
+                Lanes.store search.CandidateNumbers total (Lanes.load 0.0 tree.Numbers (start + lane))
+                total <- total + 1
+                taken <- taken &&& (taken - 1u)
         total
 
     /// Answers a query from the points whose squared distance is at most `radius`, and returns how many it found.
     let private within (search: NearestSearch) (limit: int) (radius: float) (place: NumberedPoint) : int =
-        let tree, x, y, z, w = search.Tree, place.X, place.Y, place.Z, float place.W
+        let x, y, z, w = place.X, place.Y, place.Z, float place.W
         let nodes, gaps = NativePtr.stackalloc<int> 32, NativePtr.stackalloc<float> 32
         let mutable bound = radius
         let mutable lastIndex = Int32.MaxValue
         let mutable count = 0
-        let mutable pending = 1
-        NativePtr.set nodes 0 1
-        NativePtr.set gaps 0 0.0
-        while pending > 0 do
-            pending <- pending - 1
-            let node, gap = NativePtr.get nodes pending, NativePtr.get gaps pending
-            let least = tree.Boxes[node].Low.Number
-            if least < limit && (gap < bound || gap = bound && least < lastIndex) then
-                if node >>> tree.Depth = 0 then
-                    let left, right =
-                        KdTree.boxDistance tree (2 * node) (x, y, z, w),
-                        KdTree.boxDistance tree (2 * node + 1) (x, y, z, w)
-                    let near =
-                        if left < right || left = right && tree.Boxes[2 * node].Low.Number = least then
-                            2 * node
-                        else
-                            2 * node + 1
-                    NativePtr.set nodes pending (near ^^^ 1)
-                    NativePtr.set gaps pending (Double.MaxNative(left, right))
-                    NativePtr.set nodes (pending + 1) near
-                    NativePtr.set gaps (pending + 1) (Double.MinNative(left, right))
-                    pending <- pending + 2
-                else
-                    // In a leaf that can at best tie, only a lower index is of use.
-                    let below = if gap = bound then Math.Min(limit, lastIndex) else limit
-                    count <- gatherLeaf search (KdTree.leafStart tree node) (x, y, z, w) (bound, float below) count
-                    if
-                        count
-                        >= (if bound = infinity || bound = 0.0 && lastIndex = Int32.MaxValue then
-                                search.Wanted
+
+        for tree in search.Trees do
+            let mutable pending = 1
+            NativePtr.set nodes 0 1
+            NativePtr.set gaps 0 0.0
+            while pending > 0 do
+                pending <- pending - 1
+                let node, gap = NativePtr.get nodes pending, NativePtr.get gaps pending
+                let least = tree.Boxes[node].Low.Number
+                if least < limit && (gap < bound || gap = bound && least < lastIndex) then
+                    if node >>> tree.Depth = 0 then
+                        let left, right =
+                            KdTree.boxDistance tree (2 * node) (x, y, z, w),
+                            KdTree.boxDistance tree (2 * node + 1) (x, y, z, w)
+                        let near =
+                            if left < right || left = right && tree.Boxes[2 * node].Low.Number = least then
+                                2 * node
                             else
-                                2 * search.Wanted)
-                    then
-                        count <- keepBest search count
-                        bound <- search.Squared[count - 1]
-                        lastIndex <- search.Indices[count - 1]
-        keepBest search count
+                                2 * node + 1
+                        NativePtr.set nodes pending (near ^^^ 1)
+                        NativePtr.set gaps pending (Double.MaxNative(left, right))
+                        NativePtr.set nodes (pending + 1) near
+                        NativePtr.set gaps (pending + 1) (Double.MinNative(left, right))
+                        pending <- pending + 2
+                    else
+                        // In a leaf that can at best tie, only a lower index is of use.
+                        let below = if gap = bound then Math.Min(limit, lastIndex) else limit
+                        count <-
+                            gatherLeaf search tree (KdTree.leafStart tree node) (x, y, z, w) (bound, float below) count
+                        if
+                            count
+                            >= (if bound = infinity || bound = 0.0 && lastIndex = Int32.MaxValue then
+                                    search.Wanted
+                                else
+                                    2 * search.Wanted)
+                        then
+                            count <- keepBest search count bound
+                            bound <- search.Squared[count - 1]
+                            lastIndex <- search.Indices[count - 1]
+
+                            for rank in 0 .. count - 1 do
+                                search.Candidates[rank] <- search.Squared[rank]
+                                search.CandidateNumbers[rank] <- float search.Indices[rank]
+
+        keepBest search count bound
 
     /// Finds the nearest among the points with an index below `limit`, and returns how many there are.
     let findBefore (search: NearestSearch) (limit: int) (place: NumberedPoint) : int =
         if not (Partition.isMeasurable place) then
             invalidArg (nameof place) "Coordinates must be finite and under 1e150."
-        let eligible = Math.Min(limit, search.Tree.Count)
+        let eligible = Math.Min(limit, search.Total)
         let expected = Math.Min(search.Wanted, eligible)
         if expected <= 0 then
             0
@@ -197,7 +306,11 @@ module internal NearestSearch =
                     Math.Min(RadiusMargin * search.LastRadius, 1.000001 * search.LastRadius + step)
                 else
                     RadiusMargin * search.LastRadius * sqrt (float (last.Number + 1) / float eligible)
-            if within search eligible (guess * guess) place < expected then
+            // A finite bound is much quicker than none, so a guess that falls short is first widened.
+            if
+                within search eligible (guess * guess) place < expected
+                && within search eligible (2.0 * guess * guess) place < expected
+            then
                 within search eligible infinity place |> ignore
             search.Last <- { place with Number = eligible }
             search.LastRadius <- sqrt search.Squared[expected - 1]

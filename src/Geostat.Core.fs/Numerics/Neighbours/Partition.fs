@@ -32,13 +32,13 @@ module internal Partition =
     let inline isMeasurable (p: NumberedPoint) : bool =
         abs p.X + abs p.Y + abs p.Z + float (abs p.W) < 1e150
 
-    /// The first `count` points.
-    let points (axes: float[][]) (count: int) : NumberedPoint[] =
+    /// The points, numbered in order.
+    let points (axes: float[][]) : NumberedPoint[] =
         Jit.optimizeNow ()
         if axes.Length < 1 || axes.Length > 4 then
             invalidArg (nameof axes) "Give one to four coordinates."
-        let numbered = Array.zeroCreate count
-        for i in 0 .. count - 1 do
+        let numbered = Array.zeroCreate axes[0].Length
+        for i in 0 .. numbered.Length - 1 do
             let p = point axes i
             if not (isMeasurable p) then
                 invalidArg (nameof axes) "Coordinates must be finite and under 1e150."
@@ -122,7 +122,7 @@ module internal Partition =
     /// points in rising order.
     let blocks (size: int) (axes: float[][]) : int[][] =
         ArgumentOutOfRangeException.ThrowIfLessThan(size, 1)
-        let all = points axes axes[0].Length
+        let all = points axes
         let count = if all.Length = 0 then 0 else (all.Length - 1) / size + 1
         let startOf block =
             int (int64 block * int64 all.Length / int64 count)

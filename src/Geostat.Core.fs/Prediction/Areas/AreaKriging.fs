@@ -43,8 +43,7 @@ module internal AreaKriging =
         let nearest (count: int) =
             let groups = problem.Groups
             let indices =
-                Neighbourhoods.localities problem fit.Kernel problem.Sample
-                |> Array.map (fun locality -> lazy (Neighbourhoods.index execution locality))
+                Neighbourhoods.localities execution problem fit.Kernel problem.Sample |> Array.map _.Index
 
             fun (area: Area) ->
                 let points = area.Targets.Centres
@@ -61,7 +60,7 @@ module internal AreaKriging =
                 |> Result.map (fun block -> block, fit.Results.Trend)
         match neighbourhood with
         | Neighbourhood.Nearest count
-        | Neighbourhood.Joint count -> PlugInKriging.checkNeighbours fit count |> Result.map (fun () -> nearest count)
+        | Neighbourhood.Joint count -> Engines.checkNeighbours count |> Result.map (fun () -> nearest count)
         | Neighbourhood.All
         | Neighbourhood.Automatic ->
             GlobalKriging.smallest execution fit

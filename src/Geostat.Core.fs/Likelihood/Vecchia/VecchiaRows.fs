@@ -1,0 +1,66 @@
+namespace Geostat.Core
+
+open System
+
+/// One thread's room for `Lanewise.Count` rows of the inverse factor of Vecchia's approximation, and their derivatives.
+[<Sealed>]
+type internal VecchiaRows(conditioning: Conditioning, kernel: Kernel) =
+    let size, field = conditioning.Size + 1, kernel.Fields[conditioning.Group]
+
+    member _.Conditioning: Conditioning = conditioning
+    member _.Field: Field = field
+    /// The coordinates that move the field's surfaces or its nugget.
+    member val Coordinates: int[] =
+        Array.append field.Coordinates (if field.Nugget.Coordinate < 0 then [||] else [| field.Nugget.Coordinate |])
+    member val Batch: NeighbourBatch = NeighbourBatch(size, kernel.Coordinates)
+    /// Out: b.
+    member val Weights: float[] = Array.zeroCreate (size * Lanewise.Count)
+    /// Out: Vₖb for each coordinate, which callers turn into tₖ.
+    member val Images: float[][] = Array.init kernel.Coordinates (fun _ -> Array.zeroCreate (size * Lanewise.Count))
+
+/// For a neighbourhood with covariance LL′ and the observation last, b = L⁻ᵀe is a row of the inverse factor. With
+/// tₖ = L⁻¹Vₖb and τₖ its last entry, log|V| changes by τₖ and b by ½τₖb − L⁻ᵀtₖ (Guinness 2021).
+[<RequireQualifiedAccess>]
+module internal VecchiaRows =
+    /// Factorizes the neighbourhoods of some observations, of which a lane past the last is empty.
+    let solve (observations: ReadOnlySpan<int>) (rows: VecchiaRows) : unit =
+        Jit.optimizeNow ()
+        let conditioning, field, batch, weights =
+            rows.Conditioning, rows.Field, rows.Batch, rows.Weights
+
+        for lane in 0 .. Lanewise.Count - 1 do
+            if lane < observations.Length then
+                let own = observations[lane]
+                NeighbourBatch.load
+                    conditioning.Neighbours
+                    (conditioning.Positions[own] * conditioning.Size)
+                    conditioning.Size
+                    lane
+                    batch
+                batch.Members[batch.Last + lane] <- own
+            else
+                NeighbourBatch.unload lane batch
+
+        Noise.gather field conditioning.Sample.Points batch.Members batch.Noise
+        NeighbourBatch.factor 0.0 field conditioning.Sample.Points batch
+        Array.Clear weights
+        weights.AsSpan(batch.Last, min Lanewise.Count observations.Length).Fill 1.0
+        Lanewise.solveUpper batch.Size batch.Covariances.Value weights
+        NeighbourBatch.images field conditioning.Sample.Points batch weights rows.Images
+
+        if field.Nugget.Coordinate >= 0 then
+            Array.Clear rows.Images[field.Nugget.Coordinate]
+            Vectors.addScaled field.Nugget.Derivative weights 0 rows.Images[field.Nugget.Coordinate] 0 weights.Length
+
+    /// Halves the last entry of tₖ. Minus the change of b is then L⁻ᵀ times it.
+    let halveLast (batch: NeighbourBatch) (t: float[]) : unit =
+        for at in batch.Last .. t.Length - 1 do
+            t[at] <- 0.5 * t[at]
+
+    /// The least share of a variance that was left and its row, or the error if that is only rounding.
+    let check (conditioning: Conditioning) (least: float, owner: int) : Result<float * int, GeostatError> =
+        let row = conditioning.Sample.Points.Row owner
+        if least > NeighbourBatch.LeastPivot then
+            Ok(least, row)
+        else
+            Error(GeostatError.NotPositiveDefinite row)

@@ -4,14 +4,16 @@ using Parquet.Schema;
 
 namespace Geostat.IO.Writing;
 
-/// <summary>Parquet with a row group for each batch. A column holds doubles or text, and a missing value is a null.</summary>
+/// <summary>Parquet, written batch by batch. A column holds doubles or text, and a missing value is a null.</summary>
 internal static class ParquetTableWriter
 {
+    private const int LargestGroup = 1 << 17;
+
     public static void Write(Stream stream, Batches batches)
     {
         DataField[] fields = [.. batches.First.Columns.Select(column => new DataField(column.Name, column.IsNumeric ? typeof(double) : typeof(string), isNullable: true))];
         var writer = Wait(() => ParquetWriter.CreateAsync(new(fields), stream));
-        foreach (var batch in batches.All().Where(batch => batch.RowCount > 0))
+        foreach (var batch in batches.All().SelectMany(Groups))
         {
             using var group = writer.CreateRowGroup();
             foreach (var (field, column) in fields.Zip(batch.Columns))
@@ -22,6 +24,15 @@ internal static class ParquetTableWriter
 
         // This writes the footer, which a file that failed has no use for.
         Wait(() => writer.DisposeAsync().AsTask());
+    }
+
+    /// <summary>A reader holds a whole row group in memory, so a large batch makes several.</summary>
+    private static IEnumerable<Table> Groups(Table batch)
+    {
+        for (var first = 0L; first < batch.RowCount; first += LargestGroup)
+        {
+            yield return batch.Slice((int)first, (int)Math.Min(LargestGroup, batch.RowCount - first));
+        }
     }
 
     private static Task WriteColumn(ParquetRowGroupWriter group, DataField field, Table batch, Column column) => field.ClrType == typeof(double)

@@ -26,7 +26,7 @@ internal sealed class ReadingStudy : IStudy
         {
             var path = Path.Combine(folder, "table.csv");
             Console.WriteLine("| job | Geostat (s) | plain (s) |\n| --- | --- | --- |");
-            foreach (var (rows, decimals) in new (int, int?)[] { (150, 2), (1_000_000, 2), (1_000_000, null) })
+            foreach (var (rows, decimals) in new (int, int?)[] { (150, 2), (1_000_000, 2), (1_000_000, null), (10_000_000, 2) })
             {
                 TableFile.Write(path, [Simulate(rows, 4, decimals)]);
                 Report($"read {rows:N0} × 4, {(decimals is null ? "full precision" : $"{decimals} decimals")}", "read", path);

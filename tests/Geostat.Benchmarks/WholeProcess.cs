@@ -13,11 +13,12 @@ internal sealed record Timing(double Seconds, double Megabytes, string Output)
 internal static class WholeProcess
 {
     /// <summary>The quickest of some runs of the geostat tool. No further run starts after ten seconds.</summary>
+    /// <remarks>The variable GEOSTAT may give the path of a precompiled Geostat.Cli.dll.</remarks>
     public static Timing Geostat(int runs, params string[] arguments)
     {
         var clock = Stopwatch.StartNew();
         return Enumerable.Range(0, runs).TakeWhile(run => run == 0 || clock.Elapsed.TotalSeconds < 10)
-            .Select(_ => Run("dotnet", [Path.Combine(AppContext.BaseDirectory, "Geostat.Cli.dll"), .. arguments])).MinBy(run => run.Seconds)!;
+            .Select(_ => Run("dotnet", [Environment.GetEnvironmentVariable("GEOSTAT") ?? Path.Combine(AppContext.BaseDirectory, "Geostat.Cli.dll"), .. arguments])).MinBy(run => run.Seconds)!;
     }
 
     /// <summary>The seconds that an R script prints, or null where R or gstat is not installed.</summary>

@@ -15,7 +15,8 @@ let marked (path: string) : byte[] =
     let bytes = File.ReadAllBytes path
     use image = new PEReader(File.OpenRead path)
     let metadata = image.GetMetadataReader()
-    let table = image.PEHeaders.MetadataStartOffset + metadata.GetTableMetadataOffset TableIndex.TypeDef
+    let table =
+        image.PEHeaders.MetadataStartOffset + metadata.GetTableMetadataOffset TableIndex.TypeDef
     let isStaticConstructor (handle: MethodDefinitionHandle) =
         metadata.GetString(metadata.GetMethodDefinition(handle).Name) = ".cctor"
     for row, handle in Seq.indexed metadata.TypeDefinitions do
@@ -24,7 +25,10 @@ let marked (path: string) : byte[] =
         if not (definition.BaseType.IsNil || Seq.exists isStaticConstructor (definition.GetMethods())) then
             // The flags are the first column of the table: ECMA-335, II.22.37.
             let flags = bytes.AsSpan(table + row * metadata.GetTableRowSize TableIndex.TypeDef)
-            BinaryPrimitives.WriteInt32LittleEndian(flags, int (definition.Attributes ||| TypeAttributes.BeforeFieldInit))
+            BinaryPrimitives.WriteInt32LittleEndian(
+                flags,
+                int (definition.Attributes ||| TypeAttributes.BeforeFieldInit)
+            )
     bytes
 
 let folder = Directory.CreateDirectory(fsi.CommandLineArgs[1]).FullName

@@ -151,6 +151,17 @@ public sealed class SpaceTimeTests : IDisposable
         Assert.Equal(2 * gain, Of("statistic", "test", "separability", "--space-time", "product-sum"), 1e-3);
     }
 
+    [Theory]
+    [InlineData("--model spherical --space-time metric")]
+    [InlineData("--model exponential --time-model spherical")]
+    public void ASphericalRangeInTimeClimbsBeyondOneRound(string options)
+    {
+        var run = Tool.Run(["fit", Data, "--time", "date", "--anisotropy", "none", "--json", .. options.Split(' ')]);
+
+        Assert.InRange(run.Number("parameters", "timeRange", "estimate"), 2, 14);
+        Assert.DoesNotContain("say nothing of timeRange", run.Error, StringComparison.Ordinal);
+    }
+
     [Fact]
     public void TimesFarFromTheDataAreDoubted() => Assert.Contains(
         "as far as 2025-06-01", Tool.Run("predict", Saved(), "--cell", "50", "--times", "2025-06-01", "--out", scratch["map.csv"]).Error, StringComparison.Ordinal);

@@ -86,7 +86,8 @@ let values (problem: Problem) (sample: Sample) (reversed: bool) : float[] =
         | Role.Between(lowest, highest) -> 0.5 * (lowest + highest)
         | Role.TimeRange ->
             let inTime = problem.Spread.InTime.Value
-            max inTime.Interval (0.5 * distance / inTime.Pace)
+            // A spherical correlation that ends at the next round has no slope to climb.
+            max (2.0 * inTime.Interval) (0.5 * distance / inTime.Pace)
         | Role.OfResponse _ ->
             let response = problem.Response.Distribution
             (Response.initial problem.Observed.Response response)[List.findIndex ((=) slot.Name) response.Parameters]

@@ -101,7 +101,8 @@ let private ofCoordinate (problem: Problem) (values: float[]) (point: Point) (k:
         Some(Diagnostic.TimeRangeAtLimit(stated, true))
     | Role.TimeRange when value < problem.Spread.InTime.Value.Interval / FarBeyond ->
         Some(Diagnostic.TimeRangeAtLimit(stated, false))
-    | Role.Range when value > FarBeyond * extent -> Some(Diagnostic.RangeBeyondSites(stated, extent))
+    | Role.Range when value > FarBeyond * extent ->
+        Some(Diagnostic.RangeBeyondSites(stated, extent, not problem.Layout.IsJoint && problem.Layout.Form.IsNone))
     | Role.Range when isHigh -> Some Diagnostic.RangesAtLimit
     | Role.Range when isBound && point.Coordinates[k] = -(log Parameterization.MostElongation) ->
         Some Diagnostic.AnisotropyAtLimit

@@ -23,7 +23,7 @@ type internal Diagnostic =
     /// With more than two responses it may be a partial correlation that is ±1.
     | PerfectCorrelation of correlation: Stated
     | TimeRangeAtLimit of range: Stated * isLong: bool
-    | RangeBeyondSites of range: Stated * extent: float
+    | RangeBeyondSites of range: Stated * extent: float * mayLoseSill: bool
     | RangesAtLimit
     | AnisotropyAtLimit
     | RangeBelowSpacing of range: Stated
@@ -86,10 +86,13 @@ module internal Diagnostic =
             $"{state range} runs far beyond the duration of the survey: the surface hardly changes with time."
         | Diagnostic.TimeRangeAtLimit(range, false) ->
             $"{state range} is far below the usual interval between observations: one time says nothing of the next."
-        | Diagnostic.RangeBeyondSites(range, extent) ->
+        | Diagnostic.RangeBeyondSites(range, extent, mayLoseSill) ->
             $"{state range} runs far beyond the extent of the sites ({Text.number extent}): the variogram does not "
-            + "level off, so the range and the variance cannot be estimated apart. Use the linear or power model, or "
-            + "add a trend."
+            + "level off, so the range and the variance cannot be estimated apart. "
+            + (if mayLoseSill then
+                   "Use the linear or power model, or add a trend."
+               else
+                   "Add a trend, or read neither alone.")
         | Diagnostic.RangesAtLimit ->
             "The ranges ran up to their limit in some direction: the variogram does not level off there. Add a trend, "
             + "or fit fewer ranges."

@@ -14,9 +14,9 @@ open System.Numerics
 [<Literal>]
 let private Colours = 64
 
-/// The result is the mean of this many colourings, which leaves about 0.2% of noise in a standard error.
+/// The result is the mean of this many colourings, which leaves about 0.3% of noise in a standard error.
 [<Literal>]
-let private Colourings = 4
+let private Colourings = 2
 
 /// Sums fade to subnormal numbers, which are slow. Adding this and taking it off again rounds them to zero.
 [<Literal>]

@@ -24,7 +24,7 @@ module internal Holdout =
     let alone (problem: Problem) (i: int) : GeostatError =
         GeostatError.Unsuitable(
             $"Row {problem.Points.Row i} cannot be predicted without its fold, which alone determines a term of the trend.",
-            "Merge rare levels of a factor, use more folds, or validate on a test table."
+            "Merge rare levels of a factor or leave it out, use smaller folds, or validate on a test table."
         )
 
     /// The error of universal kriging about a trend, and what that trend's uncertainty adds to its variance.
@@ -158,25 +158,20 @@ module internal Holdout =
         fold |> Array.iter (fun i -> isLeft[i] <- false)
         Array.init count id |> Array.filter (fun i -> isLeft[i])
 
-    /// The trend of the other folds comes from Vecchia's approximation to them.
+    /// `cross` gives [X y]′V⁻¹[X y] of the other folds.
     let private neighbourFold
         (execution: Execution)
         (fit: Fit)
         (predictor: Sample -> Result<Predictor, GeostatError>)
+        (cross: Sample -> Result<Matrix, GeostatError>)
         (fold: int[])
         : Result<HeldOut, GeostatError> =
         let problem = fit.Problem
         let sample = Sample.select (others problem.Points.Count fold) problem.Sample
         result {
-            let! summary =
-                Engines.vecchia
-                    execution
-                    problem.Layout
-                    (LocalEffects.conditioning execution fit sample)
-                    fit.Kernel
-                    Detail.Value
+            let! others = cross sample
             let! ready = predictor sample
-            return! withoutFold fit fold summary.Cross (missesOf execution fit ready fold)
+            return! withoutFold fit fold others (missesOf execution fit ready fold)
         }
 
     /// Each observation from the nearest of the others.
@@ -229,7 +224,9 @@ module internal Holdout =
                 execution, Execution.serial execution
 
         let fromNeighbours (count: int) (predictor: Sample -> Result<Predictor, GeostatError>) =
-            Engines.checkNeighbours count |> Result.map (fun () -> neighbourFold inner fit predictor)
+            Engines.checkNeighbours count
+            |> Result.bind (fun () -> FoldTrends.prepare execution fit folds)
+            |> Result.map (fun crossOf k -> neighbourFold inner fit predictor (crossOf inner k) folds[k])
 
         result {
             let! predict =
@@ -238,7 +235,9 @@ module internal Holdout =
                     fromNeighbours count (LocalKriging.predictor inner count LocalKriging.Withheld.Nothing fit)
                 | Neighbourhood.Joint count -> fromNeighbours count (PlugInKriging.joint inner count fit)
                 | Neighbourhood.All
-                | Neighbourhood.Automatic -> GlobalKriging.system execution fit |> Result.map (denseFold inner fit)
+                | Neighbourhood.Automatic ->
+                    GlobalKriging.system execution fit
+                    |> Result.map (fun system -> Array.get folds >> denseFold inner fit system)
 
             let all, finished =
                 { Errors = Array.zeroCreate n; Variances = Array.zeroCreate n }, ref 0
@@ -253,7 +252,7 @@ module internal Holdout =
                     all.Variances[fold[k]] <- held.Variances[k]
 
             do!
-                Workers.init outer folds.Length (fun k -> predict folds[k] |> Result.map (record folds[k]))
+                Workers.init outer folds.Length (fun k -> predict k |> Result.map (record folds[k]))
                 |> Require.all id
             return all
         }

@@ -42,7 +42,17 @@ public sealed class SavedModelTests
         var actual = fit.Predict(expected);
 
         Assert.Equal(expected.Numbers("prediction").ToArray(), actual.Mean, Agree);
-        Assert.Equal(expected.Numbers("standard_error").ToArray(), actual.StandardError, Agree);
+        if (name == "vecchia")
+        {
+            // The release's joint standard errors had up to 3% of noise. Today's must be nearer to those from all of the data.
+            var exact = fit.Predict(expected, new PredictionOptions { Neighbours = 500 }).StandardError;
+            double Worst(IEnumerable<double> errors) => errors.Zip(exact, (found, right) => Math.Abs((found / right) - 1)).Max();
+            Assert.InRange(Worst(actual.StandardError), 0, Worst(expected.Numbers("standard_error").ToArray()));
+        }
+        else
+        {
+            Assert.Equal(expected.Numbers("standard_error").ToArray(), actual.StandardError, Agree);
+        }
         Assert.True(JsonNode.DeepEquals(JsonNode.Parse(File.ReadAllText($"{path}.json")), JsonNode.Parse(fit.ToJson())));
         Assert.Equal(fit.ToJson(), FittedModel.Load(new MemoryStream(SavedFormTests.Binary(fit)), cauchy).ToJson());
     }

@@ -147,6 +147,16 @@ let tests =
                     "the gain that is left"
             }
 
+            test "many folds, whose trends come from one pass, are predicted as from all of the data" {
+                let survey, folds = fields 800 0, Folds.spatial 60
+                let under engine =
+                    let fit =
+                        Likelihood.create engine Trend.linear (fix truth exponential) survey |> maximize
+                    (Validation.crossValidate KrigingOptions.standard folds fit |> ok).StandardizedErrors
+                let gaps = Array.map2 (-) (under Engine.Exact) (under (Engine.Vecchia 30))
+                Expect.isLessThan (sqrt (Vectors.inner gaps gaps / 800.0)) 0.05 "in standard errors"
+            }
+
             test "joint standard errors across a wide gap are within 1% of the chain's own" {
                 let data =
                     scattered 2 400

@@ -174,21 +174,24 @@ let private shapeStarts (problem: Problem) (values: float[]) : float[] list =
                     |> Objective.locate problem
     ]
 
-/// Far below the interval between rounds, or far beyond their whole duration, the likelihood is flat in the range in time.
-let private timeStarts (problem: Problem) (values: float[]) : float[] list =
-    let slots = problem.Layout.Slots
+/// The peaks of a scan over the ranges in time, from below the interval between rounds to beyond their whole duration.
+let private timePeaks (objective: Objective) (values: float[]) : Point list =
+    let problem = objective.Problem
+    let isScanned (slot: Slot) = slot.IsFree && slot.Role.IsTimeRange
 
-    [
-        for inTime in Option.toList problem.Spread.InTime do
-            for range in [ inTime.Interval; 0.3 * inTime.Duration ] do
-                let isFar (slot: Slot) (value: float) =
-                    slot.IsFree && slot.Role.IsTimeRange && abs (log (value / range)) > log 4.0
+    match problem.Spread.InTime, Array.tryFindIndex isScanned problem.Layout.Slots with
+    | Some inTime, Some first ->
+        let step = if Surrogate.isRugged problem then FineStep * FineStep else 2.0
 
-                if Array.exists2 isFar slots values then
-                    (slots, values)
-                    ||> Array.map2 (fun slot value -> if isFar slot value then range else value)
-                    |> Objective.locate problem
-    ]
+        let at (range: float) =
+            (problem.Layout.Slots, values)
+            ||> Array.map2 (fun slot value -> if isScanned slot then value * range / values[first] else value)
+            |> probe objective
+
+        Array.init (2 + int (log (4.0 * inTime.Duration / inTime.Interval) / log step)) (fun k ->
+            at (0.5 * inTime.Interval * step ** float k))
+        |> peaksOf RangePeaks inLine
+    | _ -> []
 
 /// In a small survey, maxima that differ in range, anisotropy and nugget at once are common, and no scan along one of
 /// them leads there. Climbs are cheap at that size.
@@ -237,7 +240,10 @@ let climbAll
 /// Looks for a higher top beside the best one, along each range in small steps.
 let alongRanges (objective: Objective) (iterations: int) (found: LocalMaximum list) : LocalMaximum list =
     let problem = objective.Problem
-    (found, Restarts.stretchable problem.Layout)
+    let inTime =
+        timePeaks objective (problem.Parameterization.Values found.Head.Point.Coordinates)
+
+    (climbAll objective iterations (inTime |> List.map _.Coordinates) found, Restarts.stretchable problem.Layout)
     ||> Array.fold (fun found surface ->
         let values = problem.Parameterization.Values found.Head.Point.Coordinates
         let scan =
@@ -275,7 +281,7 @@ let maxima (execution: Execution) (objective: Objective) (iterations: int) (star
     let rec widen (rounds: int) (found: LocalMaximum list) =
         let wider =
             found
-            |> fromBest 0.2 (timeStarts problem)
+            |> fromBest 0.2 (timePeaks objective >> locations)
             |> fromBest 0.3 (directionPeaks objective >> locations)
             |> fromBest 0.6 (shapeStarts problem)
             |> fromBest 0.8 (fun values ->

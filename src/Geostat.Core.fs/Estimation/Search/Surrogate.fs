@@ -40,7 +40,8 @@ let private CheapLatent = 0.12
 
 /// Whether the likelihood is known to have many small local maxima in the range, as the spherical family's has.
 let isRugged (problem: Problem) : bool =
-    problem.Layout.Fields[0].Surfaces |> Array.exists _.Family.IsRugged
+    problem.Layout.Fields[0].Surfaces
+    |> Array.exists (fun surface -> surface.Family.IsRugged || surface.InTime |> Option.exists (snd >> _.IsRugged))
 
 /// Whether an engine is cheap enough to be searched itself.
 let isNeedless (problem: Problem) (engine: Engine) : bool =

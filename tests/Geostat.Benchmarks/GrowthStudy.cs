@@ -6,7 +6,7 @@ namespace Geostat.Benchmarks;
 /// <summary>Fits simulated fields of growing size. The sites keep one mean density, of one to a unit of area.</summary>
 internal sealed class GrowthStudy : IStudy
 {
-    private static readonly Dictionary<string, double> Truth = new()
+    internal static readonly Dictionary<string, double> Truth = new()
     {
         ["variance"] = 1,
         ["range"] = 12,
@@ -37,7 +37,7 @@ internal sealed class GrowthStudy : IStudy
         }
     }
 
-    private static Table Sites(string layout, int count)
+    internal static Table Sites(string layout, int count)
     {
         var (random, side, x, y) = (new Random(1), Math.Sqrt(count), new double[count], new double[count]);
         var (centreX, centreY, perTrack) = (0.0, 0.0, (int)(5 * side));
@@ -60,10 +60,10 @@ internal sealed class GrowthStudy : IStudy
         return new Table().With("x", x).With("y", y);
     }
 
-    private static Table Simulate(Table sites)
+    internal static Table Simulate(Table sites, int neighbours = 60)
     {
         var model = new SpatialModel(Covariance.Matern()) { Fixed = Truth, Trend = Trend.KnownMean(0) };
-        var options = new SimulationOptions { Unconditional = true, Target = Target.Measurement, Method = SimulationMethod.Sequential, Neighbours = 60 };
+        var options = new SimulationOptions { Unconditional = true, Target = Target.Measurement, Method = SimulationMethod.Sequential, Neighbours = neighbours };
         return model.Fit(Survey.FromXY([0, 1], [0, 1], [0, 1])).Simulate(sites, options).ToTable();
     }
 }

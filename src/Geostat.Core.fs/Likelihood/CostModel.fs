@@ -65,7 +65,14 @@ let value (problem: Problem) (engine: Engine) : float =
 let standIn (problem: Problem) (engine: Engine) : Engine =
     let isLarge =
         Engines.factorizedParts problem |> Array.exists (fun group -> group.Length > StandInFrom)
-    if (engine.IsExact || engine.IsLattice) && isLarge && Engines.gainsFromNeighbours problem then
-        Engine.Vecchia Engines.UsualNeighbours
+    let near = Engine.Vecchia Engines.UsualNeighbours
+
+    if
+        (engine.IsExact || engine.IsLattice)
+        && isLarge
+        && Engines.gainsFromNeighbours problem
+        && value problem near < value problem engine
+    then
+        near
     else
         engine

@@ -58,14 +58,26 @@ module internal Ensemble =
         else
             items |> Array.map (step (if items.Length = 1 then execution else Execution.quiet execution))
 
+    let private withValues
+        (draw: ParameterDraw)
+        (problem: Problem)
+        (trend: TrendEstimate)
+        (mode: LatentMode option)
+        (fit: Fit)
+        : Fit =
+        Fit(
+            fit.Likelihood,
+            problem,
+            { fit.Results with Values = draw.Values; Trend = trend; Posterior = None; Mode = mode }
+        )
+
     /// The fit at a draw. Kriging from neighbours needs its trend, which costs one evaluation of the likelihood.
     let private fitAt (fit: Fit) (evaluatorOf: Problem -> Evaluator) (draw: ParameterDraw) : Result<Fit, GeostatError> =
         let problem = Problem.atLambda draw.Power fit.Problem
         evaluatorOf problem (problem.Kernel draw.Values) Detail.Value
         |> Result.bind Criterion.gls
         |> Result.map (fun gls ->
-            let trend = { Shift = gls.Coefficients; Covariance = gls.Covariance }
-            Fit(fit.Likelihood, problem, { fit.Results with Values = draw.Values; Trend = trend; Posterior = None }))
+            withValues draw problem { Shift = gls.Coefficients; Covariance = gls.Covariance } None fit)
 
     /// The fits of a latent likelihood's pseudo-data at some draws.
     let private workingFits (execution: Execution) (fit: Fit) (draws: ParameterDraw[]) : Result<Fit[], GeostatError> =
@@ -84,18 +96,7 @@ module internal Ensemble =
                         -1.0
                         working.Design.LeastSquares
                         (Vectors.plus 1.0 problem.Design.LeastSquares gls.Coefficients)
-                let trend = { Shift = shift; Covariance = gls.Covariance }
-                return
-                    Fit(
-                        fit.Likelihood,
-                        working,
-                        { fit.Results with
-                            Values = draw.Values
-                            Trend = trend
-                            Posterior = None
-                            Mode = Some mode
-                        }
-                    )
+                return withValues draw working { Shift = shift; Covariance = gls.Covariance } (Some mode) fit
             }
         map execution draws at |> Require.each id
 

@@ -209,8 +209,7 @@ module Posterior =
             let! density = densityOn (Execution.quiet execution)
             let estimate = { Values = fit.Results.Values; Power = problem.Power }
             let modes = firstModes density estimate
-            do! Require.that (not (distinct modes).IsEmpty) (fun () -> singular)
-            let top, _, _ = (distinct modes).Head
+            let! top, _, _ = distinct modes |> List.tryHead |> Option.fold (fun _ -> Ok) (Error singular)
             let run
                 (trials: float)
                 (evaluate: float -> float[][] -> (float * ParameterDraw) option[])

@@ -26,10 +26,10 @@ module internal PosteriorDensity =
     [<Literal>]
     let private ModeSteps = 25
 
-    let private problemAt (density: PosteriorDensity) (powerScore: float) : Problem =
+    let private powerOf (density: PosteriorDensity) (score: float) : float =
         match density.PowerPrior with
-        | Some prior -> Problem.atLambda (Priors.quantile prior (StandardNormal.below powerScore)) density.Problem
-        | None -> density.Problem
+        | Some prior -> Priors.quantile prior (StandardNormal.below score)
+        | None -> density.Problem.Power
 
     let private drawOf (problem: Problem) (values: float[]) : ParameterDraw =
         { Values = ParameterLayout.tidy problem.Layout values; Power = problem.Power }
@@ -74,7 +74,7 @@ module internal PosteriorDensity =
         (powerScore: float)
         (scores: float[])
         : Iterate<ParameterDraw> option =
-        let problem = problemAt density powerScore
+        let problem = Problem.atLambda (powerOf density powerScore) density.Problem
         let values = PriorScores.toValues problem density.SlotPriors scores
         let objective = { Problem = problem; Evaluator = density.EvaluatorOf problem }
         let isDifferentiated = derivatives && scores.Length > 0
@@ -118,9 +118,7 @@ module internal PosteriorDensity =
 
     /// The power at some scores.
     let powerAt (density: PosteriorDensity) (scores: float[]) : float =
-        match density.PowerPrior with
-        | Some prior -> Priors.quantile prior (StandardNormal.below (Array.last scores))
-        | None -> density.Problem.Power
+        powerOf density (fst (split density scores))
 
     /// The geometric mean of the values. Variances on a Box-Cox scale go as this to twice the power.
     let typicalValue (problem: Problem) : float =

@@ -64,9 +64,9 @@ internal static class Program
     /// <summary>A <see cref="RootCommand"/> would take its name from the assembly, which is not what a user types.</summary>
     private static Command Root(IEnumerable<Func<Command>> makers)
     {
-        Command root = new("geostat", "Likelihood-based geostatistics: fit a covariance model by ML or REML, test it, and krige a map with honest error bars.")
+        Command root = new("geostat", "Likelihood-based geostatistics: fit a covariance model by ML or REML, test it, and krige a map with honest error bars.\nStart with: geostat analyze survey.csv")
         {
-            new System.CommandLine.Help.HelpOption(),
+            new System.CommandLine.Help.HelpOption { Action = new HelpPage() },
             new VersionOption(),
         };
         foreach (var make in makers)

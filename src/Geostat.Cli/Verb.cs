@@ -14,7 +14,7 @@ internal abstract class Verb
 {
     private readonly Option<bool> json = new("--json") { Description = "Print one JSON document in place of the summary." };
     private readonly Option<int?> threads = new("--threads") { Description = "The most threads to use; all cores by default. Results do not depend on it.", HelpName = "N" };
-    private readonly Option<int> seed = new("--seed") { Description = "The seed of whatever is random.", HelpName = "N", DefaultValueFactory = _ => 1 };
+    private readonly Option<int> seed = new("--seed") { Description = "The seed of the random numbers; 1 by default.", HelpName = "N", DefaultValueFactory = _ => 1 };
 
     /// <summary>The name is the whole of it, such as <c>test nugget</c>.</summary>
     protected Verb(string name, string description, string example) =>

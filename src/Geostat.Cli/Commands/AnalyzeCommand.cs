@@ -26,10 +26,10 @@ internal sealed class AnalyzeCommand : Verb
             "meuse.csv --formula 'zinc ~ 1' --threshold 500 --out results")
     {
         path = Command.Operand<string>("DATA", DataOptions.Help);
-        output = Command.Flag<string?>("--out", "DIR", "The folder for the results; for field.csv, field-analysis by default.");
+        output = Command.Flag<string?>("--out", "DIR", "The folder for the results. By default it is named after the data: field-analysis for field.csv.");
         thorough = Command.Flag<bool>("--thorough", "",
             "Take every step in full, such as the profiles of a large survey, however long that takes.");
-        plugIn = Command.Flag<bool>("--plug-in", "", "Map from one maximum, with no transform and every row at full weight.");
+        plugIn = Command.Flag<bool>("--plug-in", "", "Map from the single best fit, with no averaging over parameters, no Box-Cox scale and no downweighting of outliers.");
         (data, model, posterior, targets, kriging) = (new(Command), new(Command), new(Command), new(Command), new(Command));
         response = new(Command);
         targetLayer = Command.Flag<string?>("--target-layer", "NAME", "As --layer, for the file of --at, --mask or --areas.");

@@ -15,7 +15,7 @@ internal sealed class FitCommand : Verb
     private readonly InferenceOptions inference;
 
     public FitCommand()
-        : base("fit", "Estimate a model.", "meuse.csv --formula 'log(zinc) ~ sqrt(dist)' --save model.json")
+        : base("fit", "Estimate the covariance and the trend of a model that you choose.", "meuse.csv --formula 'log(zinc) ~ sqrt(dist)' --save model.json")
     {
         path = Command.Operand<string>("DATA", DataOptions.Help);
         save = Command.Flag<string?>("--save", "MODEL", "Save the fitted model here: as JSON, or in binary if the name ends in .geostat.");

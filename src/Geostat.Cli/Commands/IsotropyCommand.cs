@@ -16,7 +16,7 @@ internal sealed class IsotropyCommand : Verb
         : base("test isotropy", "Test whether the range is the same in every direction.", "meuse.csv --formula 'log(zinc) ~ sqrt(dist)'")
     {
         path = Command.Operand<string>("DATA", DataOptions.Help);
-        statistic = LatticeStatistics.Statistic(Command, "The test; likelihood-ratio by default. score holds its level best in a small survey. All but those and one-step need a lattice, and use no model.");
+        statistic = LatticeStatistics.Statistic(Command, "The test; likelihood-ratio by default. score holds its level best in a small survey. These two and one-step fit a model; the others need data on a regular grid.");
         simulations = RatioTests.Simulations(Command);
         (lattice, data, model) = (new(Command), new(Command), new(Command));
     }

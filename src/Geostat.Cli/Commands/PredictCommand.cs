@@ -22,7 +22,7 @@ internal sealed class PredictCommand : Verb
         model = Command.Operand<string>("MODEL", "A model saved by fit or analyze.");
         output = Command.Flag<string>("--out", "FILE", $"The map; {TargetOptions.Formats}").Required();
         (targets, gis, kriging) = (new(Command), new(Command, "targets, polygons or groups"), new(Command));
-        neighbours = Command.Flag<int?>("--neighbours", "M", "Krige each target from its M nearest data. By default all data after an exact fit, and jointly after a vecchia fit.");
+        neighbours = Command.Flag<int?>("--neighbours", "M", "Krige each target from its M nearest data. By default an exact fit uses all data, and a vecchia fit uses nearby data and targets together.");
         tile = Command.Flag<string?>("--tile", "K/N", "Make only the K-th of N strips, from the north or from the table's first row.");
         (response, reading) = (new(Command), new(Command));
     }

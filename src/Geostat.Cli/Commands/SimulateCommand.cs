@@ -20,14 +20,14 @@ internal sealed class SimulateCommand : Verb
     private readonly ReadingOptions reading;
 
     public SimulateCommand()
-        : base("simulate", "Draw surfaces from a saved model, given its data or not.", "model.json --cell 40 --count 100 --out surfaces.tif")
+        : base("simulate", "Draw random surfaces from a saved model, by default conditional on its data.", "model.json --cell 40 --count 100 --out surfaces.tif")
     {
         model = Command.Operand<string>("MODEL", "A model saved by fit or analyze.");
         output = Command.Flag<string>("--out", "FILE", $"The simulations; {TargetOptions.Formats}").Required();
         (targets, gis) = (new(Command), new(Command, "targets, polygons or groups"));
         count = Command.Flag<int?>("--count", "N", "The number of simulations; 1 by default.");
         unconditional = Command.Flag<bool>("--unconditional", "", "Ignore the data: new surfaces about the estimated trend.");
-        target = Command.Choice<Target>("--target", "The surface without the nugget (default), new observations, or those with the data honoured.");
+        target = Command.Choice<Target>("--target", "signal (default) is the surface without the nugget, and measurement adds the nugget. exact also keeps the observed value at a data site.");
         method = Command.Choice<SimulationMethod>("--method", "By default cholesky for few points, circulant for a wide grid, and else sequential.");
         neighbours = Command.Flag<int?>("--neighbours", "M", "The neighbours of the sequential method; 30 by default.");
         backTransform = Command.Flag<bool>("--back-transform", "", "Write the data's own units, and not the formula's scale.");

@@ -40,9 +40,9 @@ internal sealed class VariogramCommand : Verb
         time = Command.Flag<string?>("--time", "COLUMN", "A variogram for each of several lags in these times: numbers, or dates, which count in days.");
         maxPoints = Command.Flag<int?>("--max-points", "N", "Use a random sample of this many observations.");
         model = Command.Flag<string?>("--model", "FAMILY", "Also fit this family, or a sum, and a nugget by weighted least squares.");
-        anisotropy = Command.Choice<Anisotropy>("--anisotropy", "That of the fitted model; none by default.");
+        anisotropy = Command.Choice<Anisotropy>("--anisotropy", "The anisotropy of the fitted model; none by default.");
         fix = Command.Flag<string[]>("--fix", "NAME=VALUE", "Hold a parameter of the fitted model at a value. Repeatable.");
-        weights = Command.Choice<VariogramWeights>("--weights", "Those of the bins in the fit; by default pairs over squared distance.");
+        weights = Command.Choice<VariogramWeights>("--weights", "The weights of the bins in the fit; by default pairs over squared distance.");
     }
 
     protected override Outcome Run(ParseResult parsed, Terminal terminal)

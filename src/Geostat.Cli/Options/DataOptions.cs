@@ -6,13 +6,13 @@ namespace Geostat.Cli.Options;
 /// <summary>Which columns of a table are the coordinates, the response and the trend.</summary>
 internal sealed class DataOptions(Command command)
 {
-    public const string Help = "A table: CSV and its kin, .xlsx, GSLIB, an ESRI ASCII grid, or the points of a shapefile, a GeoPackage or GeoJSON.";
+    public const string Help = "A table: CSV or other delimited text, .xlsx, Parquet, GSLIB, an ESRI ASCII grid, or the points of a shapefile, a GeoPackage or GeoJSON.";
 
     private readonly Option<string?> coordinates = command.Flag<string?>("--coords", "X,Y[,Z]", "One to three coordinate columns; by default x/y, easting/northing, lon/lat or col/row.");
     private readonly Option<bool?> lonLat = command.Flag<bool?>("--lonlat", "", "The coordinates are degrees, and ranges are in km; on when they are named lon and lat.");
-    private readonly Option<string?> formula = command.Flag<string?>("--formula", "FORMULA", "In R's notation, such as 'log(zinc) ~ sqrt(dist) + soil' or 'z ~ trend(2)', and for several responses 'cbind(log(lead), zinc) ~ 1'; by default the only other numeric column ~ 1.");
-    private readonly Option<double?> mean = command.Flag<double?>("--mean", "VALUE", "A known mean on the formula's scale: simple kriging.");
-    private readonly Option<string?> project = command.Flag<string?>("--project", "utm|EPSG:N", "Fit and map in this system; utm is the zone of the centroid.");
+    private readonly Option<string?> formula = command.Flag<string?>("--formula", "FORMULA", "The response and its trend in R's notation, such as 'zinc ~ 1' or 'log(zinc) ~ sqrt(dist) + soil'. For several responses, 'cbind(lead, zinc) ~ 1'. Not needed if the table has one numeric column besides the coordinates.");
+    private readonly Option<double?> mean = command.Flag<double?>("--mean", "VALUE", "Take the mean as known, on the formula's scale, as in simple kriging.");
+    private readonly Option<string?> project = command.Flag<string?>("--project", "utm|EPSG:N", "Reproject the data, and fit and map in this system. utm picks the zone at the centre of the sites.");
 
     public GisOptions Gis { get; } = new(command, "rows of the data");
 

@@ -6,7 +6,7 @@ namespace Geostat.Cli.Options;
 internal sealed class InferenceOptions(Command command)
 {
     private readonly Option<bool> profile = command.Flag<bool>("--profile", "", "Add a profile-likelihood interval for each free parameter.");
-    private readonly Option<double?> level = command.Flag<double?>("--level", "L", "The level of those intervals; 0.95 by default.");
+    private readonly Option<double?> level = command.Flag<double?>("--level", "L", "The level of the profile intervals; 0.95 by default.");
     private readonly Option<string?> profileAt =
         command.Flag<string?>("--profile-at", "NAME=VALUE,...", "The profile likelihood at some values, such as smoothness=0.5,1,1.5,2.");
 

@@ -5,31 +5,31 @@ namespace Geostat.Cli.Options;
 /// <summary>The covariance model, and how it is estimated.</summary>
 internal sealed class ModelOptions(Command command)
 {
-    private readonly Option<string?> model = command.Flag<string?>("--model", "FAMILY", $"{string.Join(", ", Covariance.FamilyNames)}, or a sum such as spherical+exponential; matern by default. A nugget is always there.");
+    private readonly Option<string?> model = command.Flag<string?>("--model", "FAMILY", $"The covariance: {string.Join(", ", Covariance.FamilyNames)}, or a sum such as spherical+exponential; matern by default. A nugget is always added.");
     private readonly Option<Anisotropy?> anisotropy = command.Choice<Anisotropy>("--anisotropy", "How the range depends on direction; full by default.");
     private readonly Option<string?> metric = command.Flag<string?>("--metric", "euclidean|city-block|LAMBDA", "The distance; euclidean by default.");
-    private readonly Option<Method?> method = command.Choice<Method>("--method", "What is maximized; reml by default.");
-    private readonly Option<Engine?> engine = command.Choice<Engine>("--engine", "By default exact while that takes seconds, then vecchia.");
+    private readonly Option<Method?> method = command.Choice<Method>("--method", "Restricted or plain maximum likelihood; reml by default.");
+    private readonly Option<Engine?> engine = command.Choice<Engine>("--engine", "How the likelihood is computed. By default it is exact for a small survey, and Vecchia's approximation for a large one.");
     private readonly Option<int?> neighbours = command.Flag<int?>("--neighbours", "M", "The neighbours of the vecchia engine; 30 by default.");
     private readonly Option<int?> subsetSize = command.Flag<int?>("--subset-size", "N", "The size of the pooled engine's subsets; 500 by default.");
     private readonly Option<SpectralForm?> spectral = command.Choice<SpectralForm>("--spectral", "The form of the spectral engine; debiased by default.");
     private readonly Option<SpectralTrend?> spectralTrend = command.Choice<SpectralTrend>("--spectral-trend", "How the spectral engine estimates the trend; least-squares by default.");
     private readonly Option<string[]> fix = command.Flag<string[]>("--fix", "NAME=VALUE", "Hold a parameter at a value, such as nugget=0. Repeatable.");
-    private readonly Option<string[]> start = command.Flag<string[]>("--start", "NAME=VALUE", "A starting value. Repeatable.");
+    private readonly Option<string[]> start = command.Flag<string[]>("--start", "NAME=VALUE", "A starting value for a parameter, which is seldom needed. Repeatable.");
     private readonly Option<string?> time = command.Flag<string?>("--time", "COLUMN", "Model space and time. The column has numbers, or dates and times, which count in days.");
     private readonly Option<SpaceTimeForm?> spaceTime = command.Choice<SpaceTimeForm>("--space-time", "How space and time combine. By default analyze takes the form with the lowest AIC, and fit is separable.");
     private readonly Option<string?> timeModel = command.Flag<string?>("--time-model", "FAMILY", "The correlation in time of the separable and product-sum forms; exponential by default.");
-    private readonly Option<string?> group = command.Flag<string?>("--group", "COLUMN", "A column whose levels have independent surfaces.");
+    private readonly Option<string?> group = command.Flag<string?>("--group", "COLUMN", "Give each level of this column its own independent surface.");
     private readonly Option<string?> separate = command.Flag<string?>("--separate", "NAME,...", "The parameters that differ among the groups, or smoothness for several responses.");
-    private readonly Option<string[]> random = command.Flag<string[]>("--random", "COLUMN", "A random intercept for each level. Repeatable.");
+    private readonly Option<string[]> random = command.Flag<string[]>("--random", "COLUMN", "Add a random intercept for each level of this column. Repeatable.");
     private readonly Option<string?> error = command.Flag<string?>("--error", "COLUMN", "Each observation's known standard error, on the formula's scale.");
     private readonly Option<Family?> family = command.Choice<Family>("--family", "The distribution of counts, presences or amounts; gaussian by default.");
     private readonly Option<string?> trials = command.Flag<string?>("--trials", "COLUMN", "The number of trials in each row, for the binomial family; one by default.");
-    private readonly Option<bool> censored = command.Flag<bool>("--censored", "", "Entries such as <0.5 and >100 in the response are limits.");
-    private readonly Option<ResponseTransform?> transform = command.Choice<ResponseTransform>("--transform", "Estimate a power of the response, lambda. By default analyze does where it applies, and other commands do not.");
-    private readonly Option<OutlierHandling?> outliers = command.Choice<OutlierHandling>("--outliers", "Give almost no weight to a value far from all its neighbours. By default analyze does, and other commands do not.");
-    private readonly Option<Information?> information = command.Choice<Information>("--information", "The information for standard errors; average by default.");
-    private readonly Option<int?> maxIterations = command.Flag<int?>("--max-iterations", "N", "The most scoring steps; 0 reports at the starting values.");
+    private readonly Option<bool> censored = command.Flag<bool>("--censored", "", "Entries such as <0.5 and >100 in the response are limits of detection.");
+    private readonly Option<ResponseTransform?> transform = command.Choice<ResponseTransform>("--transform", "box-cox estimates the power of the response, lambda, that suits the model best. It is the default only in analyze.");
+    private readonly Option<OutlierHandling?> outliers = command.Choice<OutlierHandling>("--outliers", "downweight gives almost no weight to a value far from all its neighbours. It is the default only in analyze.");
+    private readonly Option<Information?> information = command.Choice<Information>("--information", "The information matrix that gives the standard errors; average by default.");
+    private readonly Option<int?> maxIterations = command.Flag<int?>("--max-iterations", "N", "The most steps that the optimizer takes; 0 evaluates the model at its starting values.");
 
     /// <summary>The option that makes a model's observations other than Gaussian values, if any.</summary>
     public static string? NotGaussian(SpatialModel model) => model.Family != Family.Gaussian ? $"--family {Json.Word(model.Family)}" : model.Censored ? "--censored" : null;

@@ -9,7 +9,7 @@ internal sealed class PosteriorOptions(Command command)
     private readonly Option<string[]> priors = command.Flag<string[]>(
         "--prior", "NAME=PRIOR", "Replace a prior that the summary lists, as in 'smoothness=lognormal(1.5,0.5)'; also uniform(A,B), beta(A,B) and exponential(MEAN). Repeatable.");
 
-    private readonly Option<int?> draws = command.Flag<int?>("--draws", "N", "The draws to average over; by default from 64 for a small survey down to 1 for a large one.");
+    private readonly Option<int?> draws = command.Flag<int?>("--draws", "N", "How many sets of parameters to average over; by default from 64 for a small survey down to 1 for a large one.");
 
     public SpatialModel AppliedTo(SpatialModel model, ParseResult parsed, int seed) => (parsed.GetValue(priors) ?? []).Aggregate(
         model with { Bayesian = parsed.GetValue(bayesian), Draws = parsed.GetValue(draws), Seed = seed },

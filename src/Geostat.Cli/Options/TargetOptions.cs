@@ -8,13 +8,13 @@ internal sealed class TargetOptions(Command command)
 {
     public const string Formats = "the extension picks .csv, .parquet, .geojson, .gpkg, .tif, .asc, .gslib or .vti.";
 
-    private readonly Option<string?> at = command.Flag<string?>("--at", "TABLE", "The targets: a table or GIS points, with the formula's other columns.");
-    private readonly Option<string?> cell = command.Flag<string?>("--cell", "SIZE", "The targets: cells of this side, or DXxDY, or blocks DXxDYxDZ, over the data and a margin around them.");
+    private readonly Option<string?> at = command.Flag<string?>("--at", "TABLE", "Predict at the rows of this table or GIS file, which needs the coordinates and any covariates.");
+    private readonly Option<string?> cell = command.Flag<string?>("--cell", "SIZE", "Predict on cells of this size, over the data and a margin. DXxDY gives oblong cells, and DXxDYxDZ a block model.");
     private readonly Option<string?> bounds = command.Flag<string?>("--bounds", "XMIN,YMIN,XMAX,YMAX", "Lay the cells over this whole rectangle. Blocks may have ZMIN after YMIN and ZMAX at the end.");
     private readonly Option<string?> mask = command.Flag<string?>("--mask", "POLYGONS", "Keep only the cells whose centre is inside: a shapefile, a GeoPackage, GeoJSON or well-known text.");
-    private readonly Option<string?> areas = command.Flag<string?>("--areas", "POLYGONS", "The targets: polygons, each of which gets a mean and a total.");
+    private readonly Option<string?> areas = command.Flag<string?>("--areas", "POLYGONS", "Predict a mean and a total for each of these polygons.");
     private readonly Option<int?> areaPoints = command.Flag<int?>("--area-points", "N", "About how many points stand for a polygon; by default enough for its size.");
-    private readonly Option<string?> times = command.Flag<string?>("--times", "A,B,...", "For a model with times: take every target at each of these, with a raster for each.");
+    private readonly Option<string?> times = command.Flag<string?>("--times", "A,B,...", "For a model with times: predict every target at each of these times. Each gets its own raster.");
 
     /// <summary>The targets. <paramref name="reading"/> says how their files are read.</summary>
     public MapTargets Targets(ParseResult parsed, GisOptions gis, TableOptions reading) => new()

@@ -224,7 +224,7 @@ module Sites =
     let internal checkColumn (sites: Sites) (name: string) (values: float[]) : Result<unit, GeostatError> =
         result {
             do! checkLength sites name values.Length
-            match values |> Array.tryFindIndex (Double.IsFinite >> not) with
+            match values |> Vectors.tryFindBeyond Double.MaxValue with
             | Some i -> return! Error(GeostatError.NotFinite(name, sites.Row i))
             | None -> return ()
         }
@@ -243,7 +243,7 @@ module Sites =
                 1e30, "that is too large for a coordinate. If it is a no-data code, remove the row"
         result {
             do! checkColumn sites name values
-            match values |> Array.tryFindIndex (fun x -> abs x > limit) with
+            match values |> Vectors.tryFindBeyond limit with
             | Some i -> return! Error(GeostatError.OutOfRange(name, sites.Row i, values[i], requirement))
             | None -> return ()
         }

@@ -42,59 +42,68 @@ module internal Spread =
     [<Literal>]
     let private SpacingSample = 41
 
-    /// The sites whose distances stay in the cache while each origin is visited.
+    /// The sites that stay in the cache while each origin is visited.
     [<Literal>]
-    let private Stretch = 2048
+    let private Stretch = 512
 
-    /// Writes the squared distances of `count` sites, from `first` on, to a place.
-    let private squaredFrom
+    let inline private leastIn
+        (zero: ^V)
         (axes: float[][])
-        (place: int -> float)
+        (place: float[])
         (first: int)
-        (count: int)
-        (lags: float[])
-        (squared: float[])
+        (stop: int)
+        (lanes: float[])
         : unit =
-        Array.Clear squared
-
-        for a in 0 .. axes.Length - 1 do
-            Vectors.subtract axes[a] first (place a) lags count
-            Vectors.addProduct 1.0 lags lags squared count
-
-    let inline private leastIn (zero: ^V) (values: float[]) (count: int) (lanes: float[]) : unit =
         let mutable least = Lanes.splat zero infinity
-        let mutable i = 0
+        let mutable i = first
 
-        while i < count do
-            least <- Lanes.min least (Lanes.load zero values i)
+        while i < stop do
+            let mutable squared = zero
+
+            for a in 0 .. axes.Length - 1 do
+                let lag: ^V = Lanes.load zero axes[a] i - Lanes.splat zero place[a]
+                squared <- Lanes.fma lag lag squared
+
+            least <- Lanes.min least squared
             i <- i + Lanes.width zero
 
         Lanes.store lanes 0 least
+
+    /// Whether any of a stretch of sites may be nearer to a place than the root of `bound`. A short one always may.
+    let private mayBeNearer (axes: float[][]) (place: float[]) (first: int) (bound: float) (lanes: float[]) : bool =
+        Jit.optimizeNow ()
+
+        if first + Stretch > axes[0].Length then
+            true
+        else
+            if Simd.IsWide then
+                leastIn Simd.Wide axes place first (first + Stretch) lanes
+            else
+                leastIn Simd.Portable axes place first (first + Stretch) lanes
+            Array.min lanes < bound
 
     /// For each of some origins, its `count` nearest sites with their squared distances, farthest first. It takes one
     /// pass over the sites, so for a few origins it is quicker than a tree.
     let nearest (count: int) (axes: float[][]) (origins: float[][]) (skipsOwnPlace: bool) : (float * int)[][] =
         Jit.optimizeNow ()
-        let n, lags, squared, lanes =
-            axes[0].Length, Array.zeroCreate Stretch, Array.zeroCreate Stretch, Array.create Lanes.Padding infinity
+        let n, lanes = axes[0].Length, Array.create Lanes.Padding infinity
+        let places =
+            Array.init origins[0].Length (fun k -> origins |> Array.map (fun axis -> axis[k]))
         let heaps, bounds =
             origins[0] |> Array.map (fun _ -> Collections.Generic.PriorityQueue<float * int, float>()),
             Array.create origins[0].Length infinity
 
         for first in 0..Stretch .. n - 1 do
-            let length = min Stretch (n - first)
-
             for origin in 0 .. heaps.Length - 1 do
-                squaredFrom axes (fun a -> origins[a][origin]) first length lags squared
-                if Simd.IsWide then
-                    leastIn Simd.Wide squared length lanes
-                else
-                    leastIn Simd.Portable squared length lanes
+                let place = places[origin]
 
-                if Array.min lanes < bounds[origin] then
-                    for i in 0 .. length - 1 do
-                        if squared[i] < bounds[origin] && not (skipsOwnPlace && squared[i] = 0.0) then
-                            heaps[origin].Enqueue((squared[i], first + i), -squared[i])
+                if mayBeNearer axes place first bounds[origin] lanes then
+                    for i in first .. min n (first + Stretch) - 1 do
+                        let squared =
+                            Vectors.sum axes.Length (fun a -> (axes[a][i] - place[a]) * (axes[a][i] - place[a]))
+
+                        if squared < bounds[origin] && not (skipsOwnPlace && squared = 0.0) then
+                            heaps[origin].Enqueue((squared, i), -squared)
 
                             if heaps[origin].Count > count then
                                 heaps[origin].Dequeue() |> ignore

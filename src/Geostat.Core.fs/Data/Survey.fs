@@ -61,8 +61,13 @@ module Survey =
             let values = Array.ofSeq values
             do! Sites.check sites
             do! Sites.checkColumn sites "value" values
-            let response = Array.map (ResponseScale.forward scale) values
-            match response |> Array.tryFindIndex Double.IsInfinity with
+            let response =
+                if scale = ResponseScale.identity then
+                    values
+                else
+                    Array.map (ResponseScale.forward scale) values
+
+            match response |> Vectors.tryFindBeyond Double.MaxValue with
             | Some i ->
                 let requirement =
                     "a logarithm needs values above zero, and a square root none below. Add a constant"

@@ -110,11 +110,11 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
                  Matrix.apply contrasts (Array.map2 (+) design.LeastSquares results.Trend.Shift)
              // The level of an intrinsic surface is arbitrary, and so is the variance of whatever includes it.
              let level =
-                 Matrix.apply design.Data (Array.create problem.Survey.Count 1.0) |> Array.take design.Rank
+                 lazy (Matrix.apply design.Data (Array.create problem.Survey.Count 1.0) |> Array.take design.Rank)
              let coefficient (j: int) (column: Column) : Coefficient =
                  let contrast = Matrix.row j contrasts
                  let isArbitrary =
-                     problem.Layout.IsIntrinsic && abs (Vectors.inner contrast level) > 1e-6
+                     problem.Layout.IsIntrinsic && abs (Vectors.inner contrast level.Value) > 1e-6
                  let variance = Symmetric.form results.Trend.Covariance contrast
                  {
                      Name = column.Name

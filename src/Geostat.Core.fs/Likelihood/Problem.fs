@@ -300,7 +300,11 @@ module internal Problem =
             do! checkJoint response observed
             let! transform = ResponseModel.transform response trend observed
             do! Response.check response.Distribution observed
-            let sides = ResponseModel.sides response observed
+            let sides =
+                if observed.Limits.Length > 0 || response.CensorsZeros then
+                    ResponseModel.sides response observed
+                else
+                    [| 0.0 |]
             do!
                 Require.suitable
                     (observed.Count = 0 || Array.contains 0.0 sides)

@@ -143,3 +143,11 @@ let pickWhole (positions: int[]) (values: int[]) : int[] =
         picked[i] <- values[positions[i]]
 
     picked
+
+/// The position of the first value whose size is above a limit, or that is not a number. The sum of the squares mostly
+/// shows at once that there is none.
+let tryFindBeyond (limit: float) (values: float[]) : int option =
+    if sqrt (inner values values) <= limit then
+        None
+    else
+        values |> Array.tryFindIndex (fun value -> not (abs value <= limit))

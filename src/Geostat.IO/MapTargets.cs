@@ -48,6 +48,8 @@ public sealed record MapTargets
 
     /// <summary>Cells that the caller has laid.</summary>
     internal Grid? Grid { get; init; }
+
+    internal bool HasRaster(string column) => Rasters.Any(raster => Tables.Names.Fold(raster.Name) == Tables.Names.Fold(column));
 }
 
 /// <summary>What was written of a map.</summary>

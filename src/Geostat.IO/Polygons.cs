@@ -68,7 +68,7 @@ public sealed class Polygons
 
         // The edge of a map of the world may pass a pole by a rounding error.
         var box = new GeometryCollection([.. shapes]).EnvelopeInternal;
-        var fitsDegrees = DeclaredSystem.FitsDegrees([box.MinX, box.MaxX], [box.MinY + 1e-6, box.MaxY - 1e-6]);
+        var fitsDegrees = CoordinateColumns.CouldBeDegrees([box.MinX, box.MaxX], [box.MinY + 1e-6, box.MaxY - 1e-6]);
         var (place, warnings) = DeclaredSystem.Of(layer.System, presumesDegrees, fitsDegrees, layer.Attributes.Source);
         return new(shapes, layer.Attributes.With(null).WithWarnings(warnings), place);
     }

@@ -38,9 +38,8 @@ internal static class TargetCheck
         var trendAlone = model with { Covariance = Covariance.None(), Fixed = none, Start = none, Separate = [] };
         var execution = Interop.Execution(model.Threads, null, cancellation);
         var problem = Core.LikelihoodModule.problem(execution, trendAlone.Likelihood(binding)).OrThrow();
-        for (var start = 0; start < targets.RowCount; start += Slice)
+        foreach (var sites in targets.Slices(Slice).Where(rows => rows.RowCount > 0).Select(binding.Targets))
         {
-            var sites = binding.Targets(targets.Slice(start, Math.Min(Slice, targets.RowCount - start)));
             Core.FrameModule.admit(problem.Frame, sites).OrThrow();
             Core.DesignModule.rowsAt(execution, problem.Design, sites).OrThrow();
         }

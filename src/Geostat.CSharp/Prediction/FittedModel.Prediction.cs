@@ -27,10 +27,7 @@ public sealed partial class FittedModel
     public IEnumerable<PredictionSet> PredictBatches(Table targets, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(targets);
-        targets = Binding.Timed(targets);
-        IEnumerable<Table> Slices(int size) =>
-            Enumerable.Range(0, Math.Max(1, (targets.RowCount + size - 1) / size)).Select(i => targets.Slice(i * size, Math.Min(size, targets.RowCount - (i * size))));
-        return Stream(Slices, Binding.Targets, targets.RowCount, Kriging(options, progress, cancellationToken));
+        return Stream(Binding.Timed(targets).Slices, Binding.Targets, targets.RowCount, Kriging(options, progress, cancellationToken));
     }
 
     /// <summary>

@@ -42,9 +42,10 @@ internal static class CoordinateColumns
     public static bool IsLatitude(string name) => Says(name, Latitudes);
 
     /// <summary>Whether every place that two columns give is within the limits of longitude and latitude.</summary>
-    public static bool CouldBeDegrees(Table table, string lon, string lat) => table.IsNumeric(lon) && table.IsNumeric(lat)
-        && !Array.Exists(table.NumbersArray(lon), value => Math.Abs(value) > 360)
-        && !Array.Exists(table.NumbersArray(lat), value => Math.Abs(value) > 90);
+    public static bool CouldBeDegrees(Table table, string lon, string lat) => table.IsNumeric(lon) && table.IsNumeric(lat) && CouldBeDegrees(table.NumbersArray(lon), table.NumbersArray(lat));
+
+    public static bool CouldBeDegrees(double[] lon, double[] lat) =>
+        !Array.Exists(lon, value => Math.Abs(value) > 360) && !Array.Exists(lat, value => Math.Abs(value) > 90);
 
     private static string[]? Pair(Table table, string[] first, string[] second) =>
         first.FirstOrDefault(table.Has) is { } across && second.FirstOrDefault(table.Has) is { } along ? [across, along] : null;

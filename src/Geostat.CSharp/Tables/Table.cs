@@ -103,6 +103,10 @@ public sealed partial class Table
         parts.Sum(part => part.RowCount),
         parts.All(part => part.rowNumbers is null) ? null : [.. parts.SelectMany(part => Enumerable.Range(0, part.RowCount).Select(part.RowNumber))]);
 
+    /// <summary>The rows in runs of at most <paramref name="size"/>. A table with no rows is one empty run.</summary>
+    internal IEnumerable<Table> Slices(int size) =>
+        Enumerable.Range(0, Math.Max(1, (int)(((long)RowCount + size - 1) / size))).Select(i => Slice(i * size, Math.Min(size, RowCount - (i * size))));
+
     /// <summary>The table's own spelling of a name.</summary>
     internal string Resolve(string name) => Find(name).Name;
 

@@ -79,16 +79,16 @@ internal sealed class GeoKeys
     private double? this[int key] => numbers.TryGetValue(key, out var values) ? values[0] : null;
 
     /// <summary>The keys for a raster whose tie point is a corner. A system without a code is written as well-known text, as GDAL and ArcGIS read it.</summary>
-    public static (short[] Keys, double[] Doubles, string Text) Write(CoordinateSystem system)
+    public static (short[] Keys, string Text) Write(CoordinateSystem system)
     {
         if (system.Epsg is { } code and < UserDefined)
         {
             var (model, key) = system.IsGeographic ? ((short)2, (short)GeographicSystem) : ((short)1, (short)ProjectedSystem);
-            return ([1, 1, 0, 3, ModelType, 0, 1, model, RasterType, 0, 1, 1, key, 0, 1, (short)code], [], "");
+            return ([1, 1, 0, 3, ModelType, 0, 1, model, RasterType, 0, 1, 1, key, 0, 1, (short)code], "");
         }
 
         var text = EsriPrefix + string.Concat(system.ToEsriWkt().Select(letter => letter is >= ' ' and <= '~' and not '|' ? letter : ' ')) + "|";
-        return ([1, 1, 0, 3, ModelType, 0, 1, UserDefined, RasterType, 0, 1, 1, ProjectedCitation, unchecked((short)TextTag), (short)text.Length, 0], [], text);
+        return ([1, 1, 0, 3, ModelType, 0, 1, UserDefined, RasterType, 0, 1, 1, ProjectedCitation, unchecked((short)TextTag), (short)text.Length, 0], text);
     }
 
     /// <summary>The system that the keys state, or null if they state none.</summary>

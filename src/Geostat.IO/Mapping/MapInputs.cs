@@ -15,10 +15,9 @@ internal sealed class MapInputs : IDisposable
         RefuseMixtures(targets);
         (Binding, group) = (binding, model.Group is null ? null : binding.Survey.Table.Resolve(model.Group));
 
-        // The fit has passed on the warnings of its own table.
         Survey = Georeferencing.Label(binding.Survey, targets.System);
         var given = targets.At ?? targets.Areas?.Attributes;
-        bool IsGiven(string column) => given?.Has(column) == true || targets.Rasters.Any(raster => Names.Fold(raster.Name) == Names.Fold(column));
+        bool IsGiven(string column) => given?.Has(column) == true || targets.HasRaster(column);
         LevelColumn = group is null || IsGiven(group) ? null : group;
         var onLevels = targets.Where.ToLookup(text => LevelColumn is not null && Names.Fold(Condition.Parse(text).Column) == Names.Fold(LevelColumn));
         Conditions = [.. onLevels[false]];
@@ -53,6 +52,7 @@ internal sealed class MapInputs : IDisposable
     /// <summary>The columns that the model needs and nothing gives.</summary>
     public string[] Lacking { get; }
 
+    /// <summary>These leave out the warnings of the survey's own table, which the fit has passed on.</summary>
     public IEnumerable<string> Warnings => Survey.Table.Warnings.Except(Binding.Survey.Table.Warnings).Concat(Rasters.Warnings).Concat(times is null ? [] : Binding.Time!.FarOutside(times));
 
     public TargetScreen Screen() => new(Binding, group, Rasters);

@@ -33,10 +33,7 @@ internal sealed record Places(long Count, Func<int, IEnumerable<Table>> Batches,
             : throw new GeostatException($"There is no strip {tile.Strip} of {tile.Strips} (MapTargets.Tile). Count them from 1.");
     }
 
-    public static Places Of(Table table, Survey survey) => new(
-        table.RowCount,
-        size => Enumerable.Range(0, Math.Max(1, (table.RowCount + size - 1) / size)).Select(i => table.Slice(i * size, Math.Min(size, table.RowCount - (i * size)))),
-        new(survey.Coordinates.Count, Georeferencing.SystemOf(survey)))
+    public static Places Of(Table table, Survey survey) => new(table.RowCount, table.Slices, new(survey.Coordinates.Count, Georeferencing.SystemOf(survey)))
     {
         Warnings = table.Warnings,
     };

@@ -8,7 +8,7 @@ namespace Geostat.IO.Rasters;
 /// <summary>Where a GeoTIFF lies and what its numbers mean. As in GDAL, an .aux.xml file beside it overrides its tags.</summary>
 internal sealed class GeoTiffTags(TiffDirectory tiff, string path, int band)
 {
-    private const TiffTag PixelScale = (TiffTag)33550, TiePoints = (TiffTag)33922, Transformation = (TiffTag)34264,
+    public const TiffTag PixelScale = (TiffTag)33550, TiePoints = (TiffTag)33922, Transformation = (TiffTag)34264,
         KeyDirectory = (TiffTag)34735, KeyDoubles = (TiffTag)34736, KeyText = (TiffTag)34737, GdalMetadata = (TiffTag)42112, GdalNoData = (TiffTag)42113;
 
     private readonly GeoKeys keys = new([.. tiff.Integers(KeyDirectory).Select(key => (ushort)key)], tiff.Doubles(KeyDoubles), tiff.Text(KeyText, Encoding.Latin1) ?? "");

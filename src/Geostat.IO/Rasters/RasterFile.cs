@@ -81,7 +81,7 @@ internal sealed class RasterFile : IDisposable
 
         var start = new byte[256];
         start = start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
-        if (start is [(byte)'I', (byte)'I', 42 or 43, 0, ..] or [(byte)'M', (byte)'M', 0, 42 or 43, ..])
+        if (TiffDirectory.Recognizes(start))
         {
             return new GeoTiffBand(stream, path, band);
         }

@@ -1,6 +1,7 @@
 using System.Xml;
 using System.Xml.Linq;
 using Geostat.IO.Reading;
+using Geostat.IO.Vectors;
 
 namespace Geostat.IO.Rasters;
 
@@ -36,8 +37,5 @@ internal static class Sidecars
         [.. text.Split(separators.ToCharArray(), StringSplitOptions.RemoveEmptyEntries).Select(word => NumberText.Parse(word, out _))];
 
     private static string? Text(string path, string extension) =>
-        new[] { extension, extension.ToUpperInvariant() }.Select(ending => Path.ChangeExtension(path, ending)).FirstOrDefault(File.Exists) is { } found
-        && BadFileException.Naming(found, bytes => TextDecoder.Decode(bytes, null, out _)) is var text && !string.IsNullOrWhiteSpace(text)
-            ? text
-            : null;
+        DeclaredSystem.Sidecar(path, extension) is { } found && DeclaredSystem.In(found) is var text && !string.IsNullOrWhiteSpace(text) ? text : null;
 }

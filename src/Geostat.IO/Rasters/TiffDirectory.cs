@@ -71,6 +71,9 @@ internal sealed class TiffDirectory
     /// <summary>The first value of a tag of whole numbers.</summary>
     public long? this[TiffTag tag] => entries.TryGetValue(tag, out var entry) ? entry.Value : null;
 
+    /// <summary>Whether the first bytes of a file are those of a TIFF or a BigTIFF, in either byte order.</summary>
+    public static bool Recognizes(ReadOnlySpan<byte> start) => start is [(byte)'I', (byte)'I', 42 or 43, 0, ..] or [(byte)'M', (byte)'M', 0, 42 or 43, ..];
+
     public static BadFileException Damaged(string sign) => new($"{sign}. Check that the file is complete, or export it again.");
 
     /// <summary>Where each strip or tile starts, and how many bytes it has.</summary>

@@ -46,7 +46,7 @@ internal static class ForeignFormats
     /// <summary>Refuses a GeoTIFF where a table or polygons are wanted.</summary>
     public static void RefuseTiff(string path, ReadOnlySpan<byte> start)
     {
-        if (start is [(byte)'I', (byte)'I', 42 or 43, 0, ..] or [(byte)'M', (byte)'M', 0, 42 or 43, ..])
+        if (Rasters.TiffDirectory.Recognizes(start))
         {
             throw new BadFileException(
                 "it is a GeoTIFF, which is read only as a covariate. "

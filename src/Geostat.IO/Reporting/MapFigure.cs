@@ -1,4 +1,5 @@
 using Geostat.Analyses;
+using Geostat.IO.Mapping;
 
 namespace Geostat.IO.Reporting;
 
@@ -63,7 +64,7 @@ internal static class MapFigure
         if (sites is { Count: <= MostSitesShown } && axes.Length == 2)
         {
             var (at, middle) = (sites.Outline(), x.Min() + (width / 2));
-            var east = at[0].Select(value => sites.IsLonLat ? value - (360 * Math.Round((value - middle) / 360)) : value);
+            var east = at[0].Select(value => sites.IsLonLat ? DateLine.Nearest(value, middle) : value);
             figure.Points(east, at[1], new { color = "#111", size = sites.Count > 200 ? 2.5 : 3.5, line = new { width = sites.Count > 200 ? 0.3 : 0.6, color = "#fff" } }, ("hoverinfo", "skip"));
         }
 

@@ -25,7 +25,7 @@ internal sealed class MapPlan : IDisposable
             AreaPoints = options.Map.Areas is null ? options.Map.AreaPoints : null,
         };
         var (survey, namesNone) = (binding.Survey, (targets.At ?? targets.Grid ?? targets.Cell ?? targets.Bounds ?? (object?)targets.Mask) is null);
-        var lacking = binding.TargetColumns.Where(column => column != binding.Time?.Name && !targets.Rasters.Any(raster => Names.Fold(raster.Name) == Names.Fold(column))).ToList();
+        var lacking = binding.TargetColumns.Where(column => column != binding.Time?.Name && !targets.HasRaster(column)).ToList();
         if (namesNone && targets.Times is [] && (lacking.Count > 0 || survey.Coordinates.Count == 3))
         {
             var hasCovariates = lacking.Exists(column => model.Group is null || column != survey.Table.Resolve(model.Group));

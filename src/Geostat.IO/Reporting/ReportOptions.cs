@@ -19,7 +19,7 @@ public sealed record ReportOptions
     /// <summary>The cells to predict.</summary>
     public Grid? Grid { get; init; }
 
-    /// <summary>Rewrites each finding, omission and warning, for a program that has its own names for the library's options.</summary>
+    /// <summary>Rewrites each choice, finding, omission and warning, for a program that has its own names for the library's options.</summary>
     public Func<string, string> Wording { get; init; } = sentence => sentence;
 
     /// <summary>Other targets: cells or blocks by their size, a mask, covariates from rasters, and polygons to give totals for.</summary>

@@ -14,7 +14,7 @@ internal sealed class ShownCells
 {
     private const int MostFrames = 6;
 
-    /// <summary>Targets with times of their own are shown a time at once if that leaves a map this many, on average.</summary>
+    /// <summary>Targets with times of their own get a map for each time if the maps then have this many targets, on average.</summary>
     private const int LeastInFrame = 10;
 
     private readonly MapJob job;

@@ -15,8 +15,6 @@ internal static class DeclaredSystem
     public static string? Sidecar(string path, string extension) =>
         Array.Find([Path.ChangeExtension(path, extension), Path.ChangeExtension(path, extension.ToUpperInvariant())], File.Exists);
 
-    public static bool FitsDegrees(double[] x, double[] y) => !Array.Exists(x, at => Math.Abs(at) > 360) && !Array.Exists(y, at => Math.Abs(at) > 90);
-
     /// <summary>The system in its usual spelling. One that cannot be read is kept as it is, and refused where it is needed.</summary>
     public static (Georeference Place, string[] Warnings) Of(string? declared, bool presumesDegrees, bool fitsDegrees, string? file)
     {

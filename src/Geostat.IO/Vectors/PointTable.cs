@@ -12,7 +12,7 @@ internal static class PointTable
     /// <param name="presumesDegrees">Whether the format says that coordinates with no system are degrees.</param>
     public static Table Of(double[][] axes, Table attributes, string? system, bool presumesDegrees = false)
     {
-        var (place, warnings) = DeclaredSystem.Of(system, presumesDegrees, DeclaredSystem.FitsDegrees(axes[0], axes[1]), attributes.Source);
+        var (place, warnings) = DeclaredSystem.Of(system, presumesDegrees, CoordinateColumns.CouldBeDegrees(axes[0], axes[1]), attributes.Source);
         var coordinates = axes.Zip([place.X, place.Y, "z"], (axis, name) => new Column(name, axis, null)).ToList();
         var others = attributes.Columns.Select(attribute => Beside(coordinates, attribute)).OfType<Column>();
         return attributes.WithColumns([.. coordinates, .. others]).With(place).WithWarnings(warnings);

@@ -46,7 +46,7 @@ internal sealed record Features(
             batch.NumbersArray(name) is var values && Array.FindIndex(values, value => !double.IsFinite(value)) is var row && row < 0
                 ? values
                 : throw new GeostatException($"Row {batch.RowNumber(row)} has no {Names.Quote(name)}, which a point needs. Fill it in or remove the row.")).ToArray();
-        axes[0] = inDegrees ? Array.ConvertAll(axes[0], lon => Math.Abs(lon) > 180 ? Math.IEEERemainder(lon, 360) : lon) : axes[0];
+        axes[0] = inDegrees ? Array.ConvertAll(axes[0], CoordinateSystems.Angles.Wrap) : axes[0];
         return axes;
     }
 }

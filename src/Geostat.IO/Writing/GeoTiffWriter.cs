@@ -2,19 +2,13 @@ using System.IO.Compression;
 using System.Runtime.InteropServices;
 using System.Security;
 using BitMiracle.LibTiff.Classic;
+using static Geostat.IO.Rasters.GeoTiffTags;
 
 namespace Geostat.IO.Writing;
 
 /// <summary>GeoTIFF (OGC 19-008r4) with 64-bit bands in deflated strips. Band names and no-data use GDAL's tags.</summary>
 internal static class GeoTiffWriter
 {
-    private const TiffTag PixelScale = (TiffTag)33550;
-    private const TiffTag TiePoint = (TiffTag)33922;
-    private const TiffTag GeoKeyDirectory = (TiffTag)34735;
-    private const TiffTag GeoDoubles = (TiffTag)34736;
-    private const TiffTag GeoText = (TiffTag)34737;
-    private const TiffTag GdalMetadata = (TiffTag)42112;
-    private const TiffTag GdalNoData = (TiffTag)42113;
     private const int StripBytes = 1 << 18;
     private const long ClassicTiffBytes = 3_500_000_000;
 
@@ -67,8 +61,8 @@ internal static class GeoTiffWriter
     {
         TiffFieldInfo[] fields =
         [
-            Field(PixelScale, TiffType.DOUBLE), Field(TiePoint, TiffType.DOUBLE), Field(GeoKeyDirectory, TiffType.SHORT),
-            Field(GeoDoubles, TiffType.DOUBLE), Field(GeoText, TiffType.ASCII), Field(GdalMetadata, TiffType.ASCII), Field(GdalNoData, TiffType.ASCII),
+            Field(PixelScale, TiffType.DOUBLE), Field(TiePoints, TiffType.DOUBLE), Field(KeyDirectory, TiffType.SHORT),
+            Field(KeyText, TiffType.ASCII), Field(GdalMetadata, TiffType.ASCII), Field(GdalNoData, TiffType.ASCII),
         ];
         tiff.MergeFieldInfo(fields, fields.Length);
         tiff.SetField(TiffTag.IMAGEWIDTH, raster.Grid.Columns);
@@ -93,16 +87,15 @@ internal static class GeoTiffWriter
     private static void Locate(Tiff tiff, RasterGrid grid, CoordinateSystem? system)
     {
         tiff.SetField(PixelScale, 3, new[] { grid.CellSize, grid.CellHeight, 0 });
-        tiff.SetField(TiePoint, 6, new[] { 0, 0, 0, grid.West, grid.North, 0 });
+        tiff.SetField(TiePoints, 6, new[] { 0, 0, 0, grid.West, grid.North, 0 });
         if (system is null)
         {
             return;
         }
 
-        var (keys, doubles, text) = GeoKeys.Write(system);
-        tiff.SetField(GeoKeyDirectory, keys.Length, keys);
-        _ = doubles.Length > 0 && tiff.SetField(GeoDoubles, doubles.Length, doubles);
-        _ = text.Length > 0 && tiff.SetField(GeoText, text);
+        var (keys, text) = GeoKeys.Write(system);
+        tiff.SetField(KeyDirectory, keys.Length, keys);
+        _ = text.Length > 0 && tiff.SetField(KeyText, text);
     }
 
     private static TiffFieldInfo Field(TiffTag tag, TiffType type) =>

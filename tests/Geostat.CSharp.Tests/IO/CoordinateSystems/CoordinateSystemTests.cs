@@ -97,8 +97,8 @@ public sealed class CoordinateSystemTests
     {
         var system = CoordinateSystem.Parse(Custom);
         Assert.All([system.ToString(), system.ToWkt(), system.ToEsriWkt()], text => Assert.True(CoordinateSystem.Parse(text).IsSameAs(system)));
-        var (keys, doubles, citation) = GeoKeys.Write(system);
-        Assert.True(new GeoKeys([.. keys.Select(key => (ushort)key)], doubles, citation).Read()!.IsSameAs(system));
+        var (keys, citation) = GeoKeys.Write(system);
+        Assert.True(new GeoKeys([.. keys.Select(key => (ushort)key)], [], citation).Read()!.IsSameAs(system));
     }
 
     [Theory]

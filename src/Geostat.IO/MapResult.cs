@@ -1,0 +1,23 @@
+namespace Geostat.IO;
+
+/// <summary>What was written of a map.</summary>
+public sealed class MapResult
+{
+    internal MapResult(IReadOnlyList<string> files, long count, long missing, IEnumerable<string> warnings, SimulationMethod? method) =>
+        (Files, Count, Missing, Warnings, Method) = (files, count, missing, [.. warnings.Distinct()], method);
+
+    /// <summary>The paths of the files.</summary>
+    public IReadOnlyList<string> Files { get; }
+
+    /// <summary>The number of targets that have values.</summary>
+    public long Count { get; }
+
+    /// <summary>The number of targets that have no data, as they lack a covariate.</summary>
+    public long Missing { get; }
+
+    /// <summary>What a user should know before relying on the map.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>The method of a simulation, and null for kriging.</summary>
+    public SimulationMethod? Method { get; }
+}

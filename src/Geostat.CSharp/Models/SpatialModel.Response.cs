@@ -90,12 +90,8 @@ public sealed partial record SpatialModel
             throw new GeostatException($"Downweighting outliers cannot go with {cause}. Keep every row at full weight; the validation names those that are far out.");
         }
 
-        if (Bayesian && Engine is Engine.Pooled or Engine.Spectral)
-        {
-            throw new GeostatException($"The {CoreEngine().Name} likelihood overstates the evidence, so it cannot be averaged over. Use the exact or vecchia engine.");
-        }
-
-        if (SetsPosterior)
+        // The check builds the whole problem, so it is made only where it has something to refuse.
+        if (SetsPosterior || (Bayesian && Engine is Engine.Pooled or Engine.Spectral))
         {
             binding.Named(Core.PosteriorModule.checkAhead(execution, PosteriorOptions(), mayGain.ToFSharpList(), Likelihood(binding)));
         }

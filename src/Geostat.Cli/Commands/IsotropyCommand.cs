@@ -24,27 +24,22 @@ internal sealed class IsotropyCommand : Verb
     protected override Outcome Run(ParseResult parsed, Terminal terminal)
     {
         var specified = model.Model(parsed, data.Trend(parsed), Threads(parsed));
-        if (LatticeStatistics.Named(parsed.GetValue(statistic)) is not (IsotropyStatistic.LikelihoodRatio or IsotropyStatistic.Score) && ModelOptions.NotGaussian(specified) is { } option)
+        var chosen = LatticeStatistics.Named(parsed.GetValue(statistic));
+        var obstacle = ModelOptions.NotGaussian(specified) ?? (specified.Time is not null ? "--time" : specified.Trend.Responses.Count > 0 ? "several responses" : null);
+        if (chosen is not (IsotropyStatistic.LikelihoodRatio or IsotropyStatistic.Score) && obstacle is not null)
         {
-            throw new GeostatException($"{statistic.Name} {parsed.GetValue(statistic)} cannot go with {option}. Use the likelihood ratio test.");
-        }
-
-        if (LatticeStatistics.Named(parsed.GetValue(statistic)) is not (IsotropyStatistic.LikelihoodRatio or IsotropyStatistic.Score)
-            && (specified.Time is not null || specified.Trend.Responses.Count > 0))
-        {
-            throw new GeostatException(
-                $"{statistic.Name} {parsed.GetValue(statistic)} cannot go with {(specified.Time is null ? "several responses" : "--time")}. Use the likelihood ratio test.");
+            throw new GeostatException($"{statistic.Name} {parsed.GetValue(statistic)} cannot go with {obstacle}. Use the likelihood ratio test.");
         }
 
         var survey = data.Survey(parsed, parsed.GetRequiredValue(path));
         var (count, seed, stop) = (parsed.GetValue(simulations), Seed(parsed), terminal.Cancellation);
-        if (lattice.Run(parsed, terminal, LatticeStatistics.Named(parsed.GetValue(statistic)), survey, specified.Trend, (count, seed, Threads(parsed))) is { } onLattice)
+        if (lattice.Run(parsed, terminal, chosen, survey, specified.Trend, (count, seed, Threads(parsed))) is { } onLattice)
         {
             return Outcome.Of(onLattice) with { Warnings = [.. onLattice.Warnings, .. model.Unused(parsed)] };
         }
 
         var isotropic = model.HasAnisotropy(parsed) ? specified : specified with { Anisotropy = Anisotropy.None };
-        return terminal.Compute(progress => LatticeStatistics.Named(parsed.GetValue(statistic)) switch
+        return terminal.Compute(progress => chosen switch
         {
             IsotropyStatistic.Score when count > 0 => throw new GeostatException("The score test takes no simulations. Leave out --simulations."),
             IsotropyStatistic.Score => Outcome.Of(isotropic.Fit(survey, progress, stop).TestIsotropyByScore(stop)),

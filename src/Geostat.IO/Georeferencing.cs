@@ -29,11 +29,8 @@ public static class Georeferencing
     }
 
     /// <summary>The survey's system: the one that was named, or else WGS 84 for degrees, or else null.</summary>
-    public static CoordinateSystem? SystemOf(Survey survey)
-    {
-        ArgumentNullException.ThrowIfNull(survey);
-        return survey.CoordinateSystem is { } text ? CoordinateSystem.Parse(text) : survey.IsLonLat ? CoordinateSystem.Wgs84 : null;
-    }
+    internal static CoordinateSystem? SystemOf(Survey survey) =>
+        survey.CoordinateSystem is { } text ? CoordinateSystem.Parse(text) : survey.IsLonLat ? CoordinateSystem.Wgs84 : null;
 
     /// <summary>Returns the survey of a model that was fitted with no system, labelled with one. No coordinate changes.</summary>
     /// <exception cref="GeostatException">The survey has another system, or its coordinates do not suit this one.</exception>

@@ -59,9 +59,8 @@ public sealed class PolygonMask
 
     /// <summary>Returns the mask in a survey's coordinates, reprojected if its file names another system.</summary>
     /// <exception cref="GeostatException">There is no known way from the one system to the other.</exception>
-    public PolygonMask InSystemOf(Survey survey)
+    internal PolygonMask InSystemOf(Survey survey)
     {
-        ArgumentNullException.ThrowIfNull(survey);
         var (shapes, warnings) = Source.InSystemOf(survey);
         return new(Source, shapes) { Warnings = warnings };
     }

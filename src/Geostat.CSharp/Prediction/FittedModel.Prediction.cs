@@ -34,7 +34,7 @@ public sealed partial class FittedModel
     /// Predicts the weighted mean of the signal over each of some areas, such as polygons. An area is a table of up to 4,096 points with
     /// the <see cref="TargetColumns"/>, and a weight for each. The predictions stand at their first points.
     /// </summary>
-    public PredictionSet PredictMeans(
+    internal PredictionSet PredictMeans(
         IEnumerable<(Table Points, double[] Weights)> areas,
         PredictionOptions? options = null,
         IProgress<ProgressReport>? progress = null,

@@ -26,10 +26,10 @@ public sealed partial class CoordinateSystem
     public bool IsGeographic => Definition.Projection is null;
 
     /// <summary>The unit of the coordinates, such as "metre", "US survey foot" or "degree".</summary>
-    public string Unit => Definition.Unit.Name;
+    internal string Unit => Definition.Unit.Name;
 
     /// <summary>The length of the unit in metres, or null for a geographic system.</summary>
-    public double? MetresPerUnit => IsGeographic ? null : Definition.Unit.Size;
+    internal double? MetresPerUnit => IsGeographic ? null : Definition.Unit.Size;
 
     internal Definition Definition { get; }
 
@@ -80,7 +80,7 @@ public sealed partial class CoordinateSystem
 
     /// <summary>The UTM zone on WGS 84 that holds a point. Zones are six degrees wide everywhere.</summary>
     /// <exception cref="GeostatException">The point is not between 80° S and 84° N.</exception>
-    public static CoordinateSystem Utm(double longitude, double latitude)
+    internal static CoordinateSystem Utm(double longitude, double latitude)
     {
         if (!(Math.Abs(longitude) <= 360 && latitude is >= -80 and <= 84))
         {
@@ -119,7 +119,7 @@ public sealed partial class CoordinateSystem
 
     /// <summary>The system as a .prj file holds it.</summary>
     /// <exception cref="GeostatException">The system was given by the code of a projection that is not supported.</exception>
-    public string ToEsriWkt() => Wkt(esri: true);
+    internal string ToEsriWkt() => Wkt(esri: true);
 
     /// <summary>"EPSG:N", or well-known text for a system without a code. <see cref="Parse"/> reads it back.</summary>
     public override string ToString() => Epsg is { } code ? FormattableString.Invariant($"EPSG:{code}") : text!;

@@ -20,12 +20,13 @@ internal sealed class TargetScreen
             .Select(variable => (Variable: variable, IsFactor: variable.IsFactor(data))).ToList();
         variables.AddRange(group is null ? [] : [(new Variable(new ColumnName(group)), true)]);
         needs.AddRange(binding.TargetColumns.Select(name => new Need($"have no {Names.Quote(name)}", table => table.MissingRows(name))));
+        var offsets = binding.Formula.Offsets.Select(offset => (Variable: offset, IsFactor: false));
 
         // A table with a strange entry is refused, as its row can be corrected. A raster is bound to have a few strange cells.
-        foreach (var (variable, isFactor) in variables.Where(each => each.Variable.Columns.Any(rasters.Gives)))
+        foreach (var (variable, isFactor) in variables.Concat(offsets).Where(each => each.Variable.Columns.Any(rasters.Gives)))
         {
             var levels = isFactor ? variable.Expression!.Evaluate(data).ToHashSet() : null;
-            if (isFactor || variable.Expression is not ColumnName)
+            if (isFactor || variable.IsOffset || variable.Expression is not ColumnName)
             {
                 needs.Add(new(
                     isFactor ? $"have a level of {variable.Label} that the data do not" : $"have no finite {variable.Label}",

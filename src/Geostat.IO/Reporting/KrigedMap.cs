@@ -20,7 +20,7 @@ internal sealed class KrigedMap
     {
         var job = plan.Job;
         var hasOffsets = fit.Binding.HasOffsets(column =>
-            job.Table?.Has(column) ?? options.Map.Rasters.Any(raster => Tables.Names.Fold(raster.Name) == Tables.Names.Fold(column)));
+            job.Table?.Has(column) == true || job.Inputs.Rasters.Gives(column));
         var usual = PlotData.Threshold(fit, hasOffsets);
         Quantity = hasOffsets && fit.Model.Family != Family.Binomial ? $"mean of {Phrases.Observed(fit)} at each target's offset" : Phrases.Quantity(fit);
         (Threshold, Form, shown) = (options.Threshold ?? usual.Value, fit.DescribePrediction(options.Prediction), new(job));

@@ -43,6 +43,41 @@ public sealed partial class ReportContentTests
         Assert.Equal(counts.Zip(Responses.NumbersArray("time"), (count, time) => count / time), TableFile.Read(scratch["predictions.csv"]).NumbersArray("back_mean"), Near);
     }
 
+    [Fact]
+    public void ATableOfTargetsTakesItsOffsetsFromARaster()
+    {
+        var options = new ReportOptions { Targets = Square, Map = new() { Rasters = [Exposures("2 3\n4 5")] } };
+        var model = SimulatedResponses.Model("count ~ offset(log(time))", Family.Poisson);
+
+        var report = Report.Analyze(scratch.Folder, Survey.FromTable(Responses), model, new() { PlugIn = true }, options);
+
+        Assert.Equal("Predicted mean of count at each target's offset", Figures(File.ReadAllText(scratch["report.html"])).Keys.First());
+        Assert.Equal(Phrases.Round(Responses.NumbersArray("count").Average(), 3), report.Threshold);
+    }
+
+    [Fact]
+    public void CellsWithNoExposureGetNoData()
+    {
+        var fit = SimulatedResponses.Model("count ~ offset(log(time))", Family.Poisson).Fit(Survey.FromTable(Responses));
+
+        var map = MapFile.Predict(scratch["map.csv"], fit, new() { Rasters = [Exposures("2 -9999\n0 5")] });
+
+        Assert.Equal((2, 2), (map.Count, map.Missing));
+        Assert.Contains("2 of 4 targets get no data: 2 have no finite offset(log(time)).", map.Warnings);
+        Assert.Equal(fit.Predict(new Table().With("x", [20, 60]).With("y", [60, 20]).With("time", [2, 5])).BackMean(), TableFile.Read(scratch["map.csv"]).NumbersArray("back_mean"), Near);
+    }
+
+    [Fact]
+    public void QuantileResidualsAreMappedOnASignedScale()
+    {
+        var fit = SimulatedResponses.Model("count ~ offset(log(time))", Family.Poisson).Fit(Survey.FromTable(Responses));
+
+        Plots.Map(fit, fit.LeaveOneOut().ToTable(), "quantile_residual").Save(scratch["errors.html"]);
+
+        var colours = Figures(File.ReadAllText(scratch["errors.html"])).Values.Single().GetProperty("layout").GetProperty("coloraxis");
+        Assert.Equal((-3, 3), (colours.GetProperty("cmin").GetDouble(), colours.GetProperty("cmax").GetDouble()));
+    }
+
     [SkippableFact]
     public void PresencesHaveTheirOwnScoresAndNoVerdictOnErrorBars()
     {
@@ -97,6 +132,9 @@ public sealed partial class ReportContentTests
     }
 
     private static JsonElement Marker(JsonElement map, string name) => map.GetProperty("data")[0].GetProperty("marker").GetProperty(name);
+
+    private RasterCovariate Exposures(string cells) =>
+        new("time", scratch.Write("time.asc", $"ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 40\nNODATA_value -9999\n{cells}\n"));
 
     private (Report Report, string Html) WriteResponses(string formula, Family family, Table? targets)
     {

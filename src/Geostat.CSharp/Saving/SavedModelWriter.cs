@@ -21,7 +21,10 @@ internal static class SavedModelWriter
 
     private static bool NeedsVersion2(FittedModel fit) =>
         fit.Model.ErrorColumn is not null || fit.Posterior is not null || SavedResponse.IsNeeded(fit) || SavedGeoreference.IsNeeded(fit.Survey)
-        || SavedJointModel.IsNeeded(fit);
+        || SavedJointModel.IsNeeded(fit) || IsBeyondFirstVecchia(fit);
+
+    /// <summary>Release 1.0 would call such a model damaged, since its Vecchia engine took neither.</summary>
+    private static bool IsBeyondFirstVecchia(FittedModel fit) => fit.Engine == Engine.Vecchia && (fit.Model.RandomEffects.Count > 0 || fit.Fit.Problem.Layout.IsIntrinsic);
 
     private static void WriteModel(SavedWriter writer, FittedModel fit)
     {

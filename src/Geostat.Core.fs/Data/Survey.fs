@@ -56,9 +56,9 @@ module Survey =
     [<Literal>]
     let internal ResponseName = "response"
 
-    let internal onScale (scale: ResponseScale) (sites: Sites) (values: seq<float>) : Result<Survey, GeostatError> =
+    /// The survey may keep the array, which the caller must not change.
+    let internal onScale (scale: ResponseScale) (sites: Sites) (values: float[]) : Result<Survey, GeostatError> =
         result {
-            let values = Array.ofSeq values
             do! Sites.check sites
             do! Sites.checkColumn sites "value" values
             let response =
@@ -86,7 +86,7 @@ module Survey =
 
     /// A survey that is modelled on another scale, from values in the data's own units.
     let transformed (transform: Transform) (sites: Sites) (values: seq<float>) : Result<Survey, GeostatError> =
-        onScale (ResponseScale.ofTransform transform) sites values
+        onScale (ResponseScale.ofTransform transform) sites (Array.ofSeq values)
 
     /// A survey, once its coordinates, columns and values are found to be finite and of one length.
     let create (sites: Sites) (values: seq<float>) : Result<Survey, GeostatError> =

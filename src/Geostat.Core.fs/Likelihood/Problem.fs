@@ -124,7 +124,8 @@ module internal Problem =
     let private checkRepeats
         (execution: Execution)
         (problem: Problem)
-        (group: int, members: int[])
+        (members: Lazy<int[][]>)
+        (group: int)
         : Result<unit, GeostatError> =
         let layout = problem.Layout
         let hasNugget =
@@ -138,6 +139,7 @@ module internal Problem =
         if hasNugget || layout.Effects.Length > 0 || layout.Surfaces.Length = 0 then
             Ok()
         else
+            let members = members.Value[group]
             let axes =
                 Points.select members problem.Points |> Proximity.place (Proximity.even problem.Spread)
             let nearest = Ordering.nearestPredecessors execution 1 axes
@@ -152,10 +154,11 @@ module internal Problem =
                 Error(GeostatError.RepeatedSite(problem.Points.Row members[nearest[i]], problem.Points.Row members[i]))
             | None -> Ok()
 
+    /// The positions of each of several responses.
     let private membersOfResponses (sites: Sites) : int[][] =
         match sites.Stack with
         | Some stack -> Array.init stack.Responses.Length (fun response -> Stack.positions response stack)
-        | None -> [| Array.init sites.Count id |]
+        | None -> [||]
 
     /// What several responses cannot have, beside what their covariance cannot.
     let private checkJoint (response: ResponseModel) (observed: Survey) : Result<unit, GeostatError> =
@@ -180,7 +183,7 @@ module internal Problem =
         let free =
             problem.Parameterization.Free.Length + (if problem.Response.EstimatesLambda then 1 else 0)
         let needed = problem.Design.Rank + free + 1
-        let groups = Array.indexed problem.Groups
+        
 
         let constant =
             Seq.zip problem.Layout.Responses varies
@@ -194,13 +197,9 @@ module internal Problem =
                     $"The values{constant} are constant, or follow the trend exactly, so there is no variation to model."
                     "Check that the right column was chosen, and that it is not also in the trend."
             do! if problem.Layout.IsIntrinsic then checkIntrinsic problem else Ok()
-            do! groups |> Require.all (checkGroup problem)
-            let alike =
-                if problem.Layout.IsJoint then
-                    Array.indexed (membersOfResponses problem.Survey.Sites)
-                else
-                    groups
-            return! alike |> Require.all (checkRepeats execution problem)
+            do! (if problem.Layout.Grouping.IsSome then Array.indexed problem.Groups else [||]) |> Require.all (checkGroup problem)
+            let alike = lazy (if problem.Layout.IsJoint then membersOfResponses problem.Survey.Sites else problem.Groups)
+            return! [ 0 .. max problem.Layout.Fields.Length problem.Layout.Responses.Length - 1 ] |> Require.all (checkRepeats execution problem alike)
         }
 
     let private spreadOf (design: Design) (layout: ParameterLayout) (sites: Sites) : Result<Spread, GeostatError> =
@@ -243,22 +242,21 @@ module internal Problem =
                 design
             else
                 Design.withResponse (ResponseModel.cleaned response transform survey.Response) design
-        let ofResponse (residuals: float[], values: float[]) =
-            let squares = Vectors.inner residuals residuals
+        let ofResponse (squares: float, values: float[]) =
 
             if squares > 1e-26 * Vectors.inner values values && squares > 1e-200 then
                 Some(squares / float (values.Length - design.Rank / survey.Scales.Length))
             else
                 None
 
-        let residuals = clean.Residuals
-
         if survey.Responses.IsEmpty then
-            [| ofResponse (residuals, survey.Response) |]
+            let residuals, start = clean.Data.Data, clean.Data.Start clean.Rank
+            [| ofResponse (Vectors.dot residuals start residuals start survey.Count, survey.Response) |]
         else
             membersOfResponses survey.Sites
             |> Array.map (fun members ->
-                ofResponse (Vectors.pick members residuals, Vectors.pick members survey.Response))
+                let residuals = Vectors.pick members clean.Residuals
+                ofResponse (Vectors.inner residuals residuals, Vectors.pick members survey.Response))
 
     let private withErrorsOf (survey: Survey) (points: Points) : Points =
         { points with KnownVariances = survey.Errors |> Array.map (fun error -> error * error) }

@@ -12,7 +12,7 @@ internal static class SuggestedCommand
     /// <summary>A warning with the command, or none if no other family is advised.</summary>
     public static string[] For(ParseResult parsed, Analysis analysis)
     {
-        if (analysis.Suggestion is not var (family, formula))
+        if (analysis.Suggestion is not { Family: var family, Formula: var formula })
         {
             return [];
         }

@@ -55,7 +55,7 @@ public sealed class Analysis
     public TestResult? DecisiveIsotropyTest { get; }
 
     /// <summary>Whether the correlation depends on direction by more than chance would explain. Null if that was not tested.</summary>
-    public bool? IsAnisotropic => Study.IsotropyVerdict?.Value.Item1.IsAnisotropic;
+    public bool? IsAnisotropic => Study.IsAnisotropic?.Value;
 
     /// <summary>The likelihood ratio test of no nugget. <see cref="Fit"/> keeps its nugget whatever the result.</summary>
     public RatioTest? Nugget { get; }
@@ -100,7 +100,7 @@ public sealed class Analysis
     public IReadOnlyList<string> Warnings => [.. Fit.DataWarnings.Union(Study.Warnings.Select(Interop.WithOurNames))];
 
     /// <summary>The family and the formula to try in place of a Gaussian model, if the values are 0 and 1, small counts or often zero.</summary>
-    public (Family Family, string Formula)? Suggestion => DataWarnings.Suggestion(Fit.Binding);
+    public FamilySuggestion? Suggestion => DataWarnings.Suggestion(Fit.Binding);
 
     internal Core.Analysis Study { get; }
 

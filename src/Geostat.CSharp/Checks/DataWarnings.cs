@@ -45,11 +45,11 @@ internal static class DataWarnings
     }
 
     /// <summary>The family that <see cref="OtherFamily"/> advises, if any, and the formula with its response as it was measured.</summary>
-    public static (Family Family, string Formula)? Suggestion(Binding binding)
+    public static FamilySuggestion? Suggestion(Binding binding)
     {
         var (formula, suited) = (binding.Formula, Suited(binding));
         var response = formula.UntransformedResponse!.Expression is Formulas.ColumnName column ? Formulas.Formula.Quote(column.Name) : formula.UntransformedResponse.Label;
-        return suited is null ? null : (
+        return suited is null ? null : new(
             Enum.GetValues<Family>().First(family => SpatialModel.ResponseOf(family).Equals(suited)),
             formula.ResponseTransform is null ? formula.Text : $"{response} {formula.Text[formula.Text.IndexOf('~', StringComparison.Ordinal)..]}");
     }

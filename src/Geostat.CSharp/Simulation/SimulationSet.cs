@@ -37,9 +37,9 @@ public sealed class SimulationSet
     public double[] BackTransformed(int index) => simulations.BackTransformed(Checked(index));
 
     /// <summary>The simulations of one of the <see cref="Responses"/>. Those of one number are correlated as the model says.</summary>
-    /// <exception cref="ArgumentException">It is not one of them.</exception>
+    /// <exception cref="GeostatException">It is not one of them.</exception>
     public SimulationSet ForResponse(string name) => new(
-        Array.Find(responses, response => response.Name == name).Drawn ?? throw new ArgumentException($"'{name}' is not among the Responses.", nameof(name)), Locations);
+        Array.Find(responses, response => response.Name == name).Drawn ?? throw new GeostatException($"'{name}' is not among the simulated responses."), Locations);
 
     /// <summary>The <see cref="Locations"/>, and then <c>simulation_1</c>, <c>simulation_2</c> and so on: for several responses, <c>lead_simulation_1</c>.</summary>
     /// <param name="backTransform">Whether the values are in the data's own units.</param>

@@ -54,13 +54,16 @@ type Analysis internal (results: AnalysisResults) =
     member _.HasSpatialStructure: bool = results.IsStructured
     /// The likelihood ratio test of isotropy, with the isotropic and the anisotropic fit.
     member _.Isotropy: RatioTest option = results.IsotropyEvidence |> Option.map _.Ratio
+    /// Whether the tests find more dependence on direction than chance would explain, if they were made.
+    member _.IsAnisotropic: bool option =
+        results.IsotropyEvidence |> Option.map (fun found -> found.Conclusion = IsotropyVerdict.Anisotropic)
     /// The conclusion on isotropy, and the test that it rests on: by default the score test on the map's scale.
-    member _.IsotropyVerdict: (IsotropyVerdict * TestResult) option =
+    member internal _.IsotropyVerdict: (IsotropyVerdict * TestResult) option =
         results.IsotropyEvidence |> Option.map (fun found -> found.Conclusion, found.Decisive)
     /// The likelihood ratio test of no nugget. `Fit` keeps its nugget whatever the result.
     member _.Nugget: RatioTest option = results.NuggetRatio
     /// The conclusion on the nugget.
-    member _.NuggetVerdict: NuggetVerdict =
+    member internal _.NuggetVerdict: NuggetVerdict =
         Verdicts.ofNugget results.Written results.NuggetRatio results.Empirical
     /// The 95% profile-likelihood intervals of the free parameters of `Fit`.
     member _.Profiles: ProfileInterval list = results.ProfileIntervals

@@ -2,7 +2,7 @@ namespace Geostat.Core
 
 /// What the data say of whether the correlation depends on direction.
 [<RequireQualifiedAccess>]
-type IsotropyVerdict =
+type internal IsotropyVerdict =
     /// No clear dependence.
     | NoEvidence
     /// An anisotropic model fits better, but no more so than chance alignments of the sites can make it.
@@ -12,7 +12,7 @@ type IsotropyVerdict =
 
 /// What the data say of the nugget.
 [<RequireQualifiedAccess>]
-type NuggetVerdict =
+type internal NuggetVerdict =
     /// Its estimate is zero, or as good as zero.
     | Absent
     /// It is above zero by more than chance would explain.

@@ -181,7 +181,7 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
         [ for range in this.PracticalRangesByAxis -> range.Name, range.Longest ] |> List.distinctBy fst
 
     /// The same along every axis, for each surface that has a sill and for each group if they differ.
-    member _.PracticalRangesByAxis: PracticalRange list =
+    member internal _.PracticalRangesByAxis: PracticalRange list =
         PracticalRanges.ofValues problem.Layout results.Values
 
     /// Whether the fit has a surface that does better than independent noise about the trend.

@@ -2,7 +2,7 @@ namespace Geostat.Core
 
 /// How far one surface's correlation reaches along each of its axes before it falls to 0.05.
 [<Sealed>]
-type PracticalRange
+type internal PracticalRange
     internal (name: string, surface: int, group: string option, isAbsent: bool, lengths: float[], azimuth: float) =
     /// The name of the surface's longest range, with its group if the distance differs among the groups.
     member _.Name: string = name

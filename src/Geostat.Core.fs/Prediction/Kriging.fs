@@ -41,7 +41,7 @@ module Kriging =
     /// The share by which the signal's mean in the data's units is below that of a measurement, at the level of the
     /// data, if that is over 5%. The signal leaves out the nugget, which raises the mean of a logarithm's or a square
     /// root's inverse. A Box-Cox signal is defined so that it has no shortfall.
-    let signalShortfall (fit: Fit) : float option =
+    let internal signalShortfall (fit: Fit) : float option =
         let survey, focus = Survey.alone fit.Problem.Survey, fit.Problem.Survey.Focus
 
         let nugget =

@@ -257,9 +257,7 @@ module Simulation =
         : Result<Simulations, GeostatError> =
         resolve domain |> Result.bind (ofFit false options fit)
 
-    /// Simulations of every response of a joint fit, by name, given the data or not. Those at one position in each list
-    /// belong together, and have the fitted correlations.
-    let jointly
+    let private ofJointFit
         (isConditional: bool)
         (options: SimulationOptions)
         (domain: SimulationDomain)
@@ -272,6 +270,23 @@ module Simulation =
         |> Result.bind (fun () -> resolve domain)
         |> Result.bind (ofResponses isConditional options fit)
         |> Result.map (List.ofArray >> List.zip fit.Problem.Survey.Responses)
+
+    /// Simulations of every response of a joint fit, by name, given the data. Those at one position in each list belong
+    /// together, and have the fitted correlations.
+    let jointConditional
+        (options: SimulationOptions)
+        (domain: SimulationDomain)
+        (fit: Fit)
+        : Result<(string * Simulations) list, GeostatError> =
+        ofJointFit true options domain fit
+
+    /// The same as `jointConditional`, from the fitted model and trends alone.
+    let jointUnconditional
+        (options: SimulationOptions)
+        (domain: SimulationDomain)
+        (fit: Fit)
+        : Result<(string * Simulations) list, GeostatError> =
+        ofJointFit false options domain fit
 
     /// Simulations with a mean of zero, from a model in which every parameter has a value.
     let ofModel

@@ -1,22 +1,20 @@
 namespace Geostat.Core
 
 /// The pairs of sites in one class of distance and direction, for two responses or for one with itself.
-[<RequireQualifiedAccess>]
-type CrossVariogramBin =
-    {
-        /// One response.
-        First: string
-        /// The other, which is not before it among the survey's.
-        Second: string
-        /// None if all directions were taken together.
-        Bearing: Bearing option
-        /// The number of pairs.
-        Pairs: int64
-        /// Their mean distance.
-        Distance: float
-        /// Half the mean product of the two responses' differences. It is negative where one rises as the other falls.
-        Semivariance: float
-    }
+[<Sealed>]
+type CrossVariogramBin internal (first: string, second: string, bin: VariogramBin) =
+    /// One response.
+    member _.First: string = first
+    /// The other, which is not before it among the survey's.
+    member _.Second: string = second
+    /// None if all directions were taken together.
+    member _.Bearing: Bearing option = bin.Bearing
+    /// The number of pairs.
+    member _.Pairs: int64 = bin.Pairs
+    /// Their mean distance.
+    member _.Distance: float = bin.Distance
+    /// Half the mean product of the two responses' differences. It is negative where one rises as the other falls.
+    member _.Semivariance: float = bin.Semivariance
 
 /// <summary>Empirical variograms of several responses.</summary>
 /// <example><code>
@@ -64,14 +62,12 @@ module CrossVariogram =
                         1.0
 
                 let bin (sum: VariogramBin) (difference: VariogramBin) : CrossVariogramBin =
-                    {
-                        First = stack.Responses[first]
-                        Second = stack.Responses[second]
-                        Bearing = sum.Bearing
-                        Pairs = sum.Pairs
-                        Distance = sum.Distance
-                        Semivariance = 0.25 * (sum.Semivariance - difference.Semivariance) / ratio
-                    }
+                    let semivariance = 0.25 * (sum.Semivariance - difference.Semivariance) / ratio
+                    CrossVariogramBin(
+                        stack.Responses[first],
+                        stack.Responses[second],
+                        { sum with Semivariance = semivariance }
+                    )
 
                 if own.Length < 2 then
                     Ok []

@@ -1,20 +1,18 @@
 namespace Geostat.Core
 
 /// The pairs in one class of distance, direction and lag in time.
-[<RequireQualifiedAccess>]
-type SpaceTimeVariogramBin =
-    {
-        /// The time between the rounds of the two observations.
-        TimeLag: float
-        /// None if all directions were taken together.
-        Bearing: Bearing option
-        /// The number of pairs.
-        Pairs: int64
-        /// Their mean distance, which is zero for a station with itself.
-        Distance: float
-        /// The estimate.
-        Semivariance: float
-    }
+[<Sealed>]
+type SpaceTimeVariogramBin internal (timeLag: float, bin: VariogramBin) =
+    /// The time between the rounds of the two observations.
+    member _.TimeLag: float = timeLag
+    /// None if all directions were taken together.
+    member _.Bearing: Bearing option = bin.Bearing
+    /// The number of pairs.
+    member _.Pairs: int64 = bin.Pairs
+    /// Their mean distance, which is zero for a station with itself.
+    member _.Distance: float = bin.Distance
+    /// The estimate.
+    member _.Semivariance: float = max 0.0 bin.Semivariance
 
 /// <summary>Empirical variograms in space and time.</summary>
 /// <example><code>
@@ -73,14 +71,7 @@ module SpaceTimeVariogram =
             let bins: SpaceTimeVariogramBin list =
                 [
                     for lag in lags |> List.filter (fun lag -> lag <= 1 || float lag * step <= 0.5 * (finish - start)) do
-                        for bin in binning.BinsFrom 0 (sumsAt lag) ->
-                            {
-                                TimeLag = float lag * step
-                                Bearing = bin.Bearing
-                                Pairs = bin.Pairs
-                                Distance = bin.Distance
-                                Semivariance = max 0.0 bin.Semivariance
-                            }
+                        for bin in binning.BinsFrom 0 (sumsAt lag) -> SpaceTimeVariogramBin(float lag * step, bin)
                 ]
 
             do! Variogram.requirePairs binning.Longest bins

@@ -24,6 +24,12 @@ internal static class GslibWriter
         foreach (var batch in blocks?.Filled(batches) ?? batches.All())
         {
             var columns = names.Select(batch.NumbersArray).ToArray();
+            if (Array.FindIndex(columns, column => column.Contains(NoData)) is >= 0 and var clash)
+            {
+                throw new GeostatException(
+                    $"{Names.Quote(names[clash])} takes the value {Column.Label(NoData)}, which marks a missing value in a GSLIB file. Write a .csv file instead.");
+            }
+
             TextBuffer.WriteRows(stream, batch.RowCount, (buffer, row) => AppendRow(buffer, columns, row), cancellationToken);
         }
     }

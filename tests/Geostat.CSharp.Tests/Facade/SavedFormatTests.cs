@@ -63,6 +63,23 @@ public sealed class SavedFormatTests
         Assert.InRange(saved, 90, 120);
     }
 
+    [Theory]
+    [InlineData(false, Engine.Exact, 1)]
+    [InlineData(true, Engine.Exact, 1)]
+    [InlineData(false, Engine.Vecchia, 2)]
+    [InlineData(true, Engine.Vecchia, 2)]
+    public void WhatTheFirstVecchiaEngineRefusedNeedsFormat2(bool hasEffect, Engine engine, int version)
+    {
+        var model = new SpatialModel(hasEffect ? Covariance.Exponential() : Covariance.Linear(), Anisotropy.None)
+        {
+            Trend = Trend.Formula("log(zinc) ~ 1"),
+            RandomEffects = hasEffect ? ["side"] : [],
+            Engine = engine,
+        };
+
+        Assert.Equal(version, (int)JsonNode.Parse(model.Fit(Survey.FromTable(Meuse)).ToJson())!["formatVersion"]!);
+    }
+
     /// <summary>The openings are those of release 1.0, whatever today's wording is.</summary>
     [Theory]
     [InlineData("The data show no spatial structure: independent noise about the trend fits about as well.", false, false)]

@@ -91,6 +91,14 @@ public sealed class MapWriterTests : IDisposable
     public void ImpossibleRequestsAreRefused(string name, int? epsg, string cause) =>
         Assert.Contains(cause, Assert.Throws<GeostatException>(() => MapFile.Write(scratch[name], null, [Cells], epsg)).Message);
 
+    [Fact]
+    public void AValueThatGslibWouldReadAsMissingIsRefused()
+    {
+        var points = new Table().With("x", [1.0, 2]).With("y", [1.0, 2]).With("depth", [-998.0, -999]);
+        Assert.Contains("'depth' takes the value -999", Assert.Throws<GeostatException>(() => MapFile.Write(scratch["map.gslib"], null, [points])).Message);
+        Assert.Empty(Directory.GetFileSystemEntries(scratch.Folder));
+    }
+
     private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 
     private static void AssertCells(string path, int band, string column, double noData)

@@ -312,7 +312,7 @@ let tests =
                             Predecessors = 60
                         }
                     let drawn =
-                        Simulation.jointly true options (SimulationDomain.Points(unseen case)) fit
+                        Simulation.jointConditional options (SimulationDomain.Points(unseen case)) fit
                         |> ok
                         |> List.map (fun (_, own) -> own.Values |> Array.map Array.head)
                     let means, errors =

@@ -53,7 +53,7 @@ module Response =
 
     /// Whether a nugget can be told from the response's own variation. It cannot beside a dispersion, or where every
     /// observation is one trial, so it is then best left out.
-    let hasRoomForNugget (sites: Sites) (response: Response) : bool =
+    let internal hasRoomForNugget (sites: Sites) (response: Response) : bool =
         response.Family
         |> Option.forall (fun family ->
             family.Parameters.Length = 0

@@ -111,6 +111,10 @@ let private take (target: BoundedFunction<'State>) (at: float[]) (step: float[])
         elif step[k] = target.Upper[k] - x then target.Upper[k]
         else x + step[k])
 
+/// A step, and the fall of the score over it.
+let private secantOf (here: Iterate<'State>) (next: Iterate<'State>) : float[] * float[] =
+    Array.map2 (-) next.Coordinates here.Coordinates, Array.map2 (-) here.Score next.Score
+
 let private accept
     (progress: Progress<'State>)
     (length: float)
@@ -119,8 +123,6 @@ let private accept
     : Progress<'State> =
     let here = progress.Here
     let gained = next.Height - here.Height
-    let secant =
-        Array.map2 (-) next.Coordinates here.Coordinates, Array.map2 (-) here.Score next.Score
     {
         Here = next
         Radius =
@@ -130,7 +132,7 @@ let private accept
                 AfterPoorStep * length
         Secants =
             if gained < NearTop && length < 1.0 then
-                List.truncate SecantsKept (secant :: progress.Secants)
+                List.truncate SecantsKept (secantOf here next :: progress.Secants)
             else
                 []
         AvoidsZero = false
@@ -205,6 +207,9 @@ let climb
             let rejected = { progress with Rejected = progress.Rejected + 1 }
             match target.Evaluate(take target here.Coordinates step) with
             | Some next when next.Height > here.Height -> iterate (accept progress length expected next)
+            // A step that just overshoots the top has measured the curvature that was missing.
+            | Some next when progress.Rejected = 0 && here.Height - next.Height < NearTop && length < 1.0 && isFinite next ->
+                iterate { rejected with Radius = AfterPoorStep * length; Secants = List.truncate SecantsKept (secantOf here next :: progress.Secants) }
             | None when not progress.AvoidsZero -> iterate { rejected with AvoidsZero = true }
             | _ -> iterate { rejected with Radius = AfterRejectedStep * length; Secants = [] }
     iterate

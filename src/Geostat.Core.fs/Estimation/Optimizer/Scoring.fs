@@ -208,8 +208,14 @@ let climb
             match target.Evaluate(take target here.Coordinates step) with
             | Some next when next.Height > here.Height -> iterate (accept progress length expected next)
             // A step that just overshoots the top has measured the curvature that was missing.
-            | Some next when progress.Rejected = 0 && here.Height - next.Height < NearTop && length < 1.0 && isFinite next ->
-                iterate { rejected with Radius = AfterPoorStep * length; Secants = List.truncate SecantsKept (secantOf here next :: progress.Secants) }
+            | Some next when
+                progress.Rejected = 0 && here.Height - next.Height < NearTop && length < 1.0 && isFinite next
+                ->
+                iterate
+                    { rejected with
+                        Radius = AfterPoorStep * length
+                        Secants = List.truncate SecantsKept (secantOf here next :: progress.Secants)
+                    }
             | None when not progress.AvoidsZero -> iterate { rejected with AvoidsZero = true }
             | _ -> iterate { rejected with Radius = AfterRejectedStep * length; Secants = [] }
     iterate

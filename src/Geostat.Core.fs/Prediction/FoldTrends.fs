@@ -6,9 +6,10 @@ module internal Geostat.Core.FoldTrends
 [<Literal>]
 let private ManyFolds = 20
 
-/// So does a fold that is in more than this share of the neighbourhoods.
+/// So does a fold whose neighbourhoods hold more than this share of what is known of a term of the trend. The first few
+/// in the order span the survey, and hold much of it.
 [<Literal>]
-let private MostTouched = 0.15
+let private MostLost = 0.15
 
 /// For each fold, [X y]′V⁻¹[X y] over the neighbourhoods that hold none of it, if those are nearly all. That has not seen
 /// the fold either, and one pass gives it for every fold.
@@ -34,7 +35,9 @@ let private untouched (fit: Fit) (folds: int[][]) (pattern: FactorPattern) (fact
         let own, cross =
             Matrix.ofRows touched.Count (whitened |> Array.map (Vectors.pick (touched.ToArray()))), Matrix.copy whole
         Product.addTransposed Execution.single -1.0 own own cross
-        Some cross |> Option.filter (fun _ -> float touched.Count <= MostTouched * float source.Length))
+        let isKept (term: int) =
+            cross[term, term] >= (1.0 - MostLost) * whole[term, term]
+        if Seq.forall isKept (seq { 0 .. fit.Problem.Design.Rank - 1 }) then Some cross else None)
 
 /// The function that gives [X y]′V⁻¹[X y] without the fold at a position, whose other observations it is given.
 let prepare

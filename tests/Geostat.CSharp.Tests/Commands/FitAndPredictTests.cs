@@ -168,7 +168,7 @@ public sealed class FitAndPredictTests : IDisposable
     [InlineData("--formula|zinc ~ 1|--separate|range", "--group")]
     [InlineData("--formula|zinc ~ dist|--mean|3", "known mean")]
     [InlineData("--formula|zinc ~ 1|--lonlat", "swapped")]
-    [InlineData("--formula|zinc ~ 1|--engine|vecchia|--random|soil", "exact")]
+    [InlineData("--formula|zinc ~ 1|--engine|pooled|--random|soil", "exact")]
     [InlineData("--formula|zinc ~ 1|--colour|red", "--colour|--help")]
     public void FitRefusesBadOptions(string options, string words) => Tool.Run(["fit", Meuse, .. options.Split('|')]).Refuses(words.Split('|'));
 

@@ -149,12 +149,26 @@ let tests =
 
             test "many folds, whose trends come from one pass, are predicted as from all of the data" {
                 let survey, folds = fields 800 0, Folds.spatial 60
-                let under engine =
-                    let fit =
-                        Likelihood.create engine Trend.linear (fix truth exponential) survey |> maximize
-                    (Validation.crossValidate KrigingOptions.standard folds fit |> ok).StandardizedErrors
-                let gaps = Array.map2 (-) (under Engine.Exact) (under (Engine.Vecchia 30))
+                // With so many neighbours, what differs from kriging with all data is the trend.
+                let under engine neighbourhood survey =
+                    Likelihood.create engine Trend.linear (fix truth exponential) survey
+                    |> maximize
+                    |> Validation.crossValidate { KrigingOptions.standard with Neighbourhood = neighbourhood } folds
+                    |> ok
+                let near = under (Engine.Vecchia 30) (Neighbourhood.Nearest 200)
+                let found = near survey
+                let gaps =
+                    Array.map2
+                        (-)
+                        (under Engine.Exact Neighbourhood.All survey).StandardizedErrors
+                        found.StandardizedErrors
                 Expect.isLessThan (sqrt (Vectors.inner gaps gaps / 800.0)) 0.05 "in standard errors"
+                let spoilt =
+                    survey.Values
+                    |> Seq.mapi (fun i x -> if i = 400 then x + 50.0 else x)
+                    |> Survey.create survey.Sites
+                    |> ok
+                close 1e-8 "a fold does not see itself" found.Predictions.Mean[400] (near spoilt).Predictions.Mean[400]
             }
 
             test "joint standard errors across a wide gap are within 1% of the chain's own" {

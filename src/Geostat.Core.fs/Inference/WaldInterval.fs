@@ -14,9 +14,8 @@ module WaldInterval =
         let margin = StandardNormal.halfWidth level * error
         estimate - margin, estimate + margin
 
-    /// The interval of a covariance parameter: symmetric in its logarithm unless it is an angle, a correlation or an interaction,
-    /// and cut at the
-    /// parameter's bounds. None if it has no standard error, or one so large that nothing is excluded.
+    /// The interval of a covariance parameter, cut at its bounds. It is symmetric in the logarithm, unless it is of an
+    /// angle, a correlation or an interaction. None if it has no standard error, or one so large that nothing is excluded.
     let ofParameter (level: float) (name: string) (fit: Fit) : Result<(float * float) option, GeostatError> =
         let layout = fit.Problem.Layout
         let ends (slot: int) (error: float) =

@@ -183,7 +183,7 @@ module internal Problem =
         let free =
             problem.Parameterization.Free.Length + (if problem.Response.EstimatesLambda then 1 else 0)
         let needed = problem.Design.Rank + free + 1
-        
+
 
         let constant =
             Seq.zip problem.Layout.Responses varies
@@ -197,9 +197,14 @@ module internal Problem =
                     $"The values{constant} are constant, or follow the trend exactly, so there is no variation to model."
                     "Check that the right column was chosen, and that it is not also in the trend."
             do! if problem.Layout.IsIntrinsic then checkIntrinsic problem else Ok()
-            do! (if problem.Layout.Grouping.IsSome then Array.indexed problem.Groups else [||]) |> Require.all (checkGroup problem)
-            let alike = lazy (if problem.Layout.IsJoint then membersOfResponses problem.Survey.Sites else problem.Groups)
-            return! [ 0 .. max problem.Layout.Fields.Length problem.Layout.Responses.Length - 1 ] |> Require.all (checkRepeats execution problem alike)
+            do!
+                (if problem.Layout.Grouping.IsSome then Array.indexed problem.Groups else [||])
+                |> Require.all (checkGroup problem)
+            let alike =
+                lazy (if problem.Layout.IsJoint then membersOfResponses problem.Survey.Sites else problem.Groups)
+            return!
+                [ 0 .. max problem.Layout.Fields.Length problem.Layout.Responses.Length - 1 ]
+                |> Require.all (checkRepeats execution problem alike)
         }
 
     let private spreadOf (design: Design) (layout: ParameterLayout) (sites: Sites) : Result<Spread, GeostatError> =

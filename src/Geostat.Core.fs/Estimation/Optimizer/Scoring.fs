@@ -26,6 +26,11 @@ let private AfterRejectedStep = 0.3
 [<Literal>]
 let private NearTop = 2.0
 
+/// A rejected step that misses its expected gain by less than this is at the top already, so that learning from it
+/// saves steps and does not change which maximum is found.
+[<Literal>]
+let private AtTop = 0.05
+
 /// Older secants describe the curvature somewhere else.
 [<Literal>]
 let private SecantsKept = 3
@@ -209,7 +214,10 @@ let climb
             | Some next when next.Height > here.Height -> iterate (accept progress length expected next)
             // A step that just overshoots the top has measured the curvature that was missing.
             | Some next when
-                progress.Rejected = 0 && here.Height - next.Height < NearTop && length < 1.0 && isFinite next
+                progress.Rejected = 0
+                && expected + here.Height - next.Height < AtTop
+                && length < 1.0
+                && isFinite next
                 ->
                 iterate
                     { rejected with

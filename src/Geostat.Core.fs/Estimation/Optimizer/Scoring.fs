@@ -26,11 +26,6 @@ let private AfterRejectedStep = 0.3
 [<Literal>]
 let private NearTop = 2.0
 
-/// A rejected step that misses its expected gain by less than this is at the top already, so that learning from it
-/// saves steps and does not change which maximum is found.
-[<Literal>]
-let private AtTop = 0.05
-
 /// Older secants describe the curvature somewhere else.
 [<Literal>]
 let private SecantsKept = 3
@@ -116,10 +111,6 @@ let private take (target: BoundedFunction<'State>) (at: float[]) (step: float[])
         elif step[k] = target.Upper[k] - x then target.Upper[k]
         else x + step[k])
 
-/// A step, and the fall of the score over it.
-let private secantOf (here: Iterate<'State>) (next: Iterate<'State>) : float[] * float[] =
-    Array.map2 (-) next.Coordinates here.Coordinates, Array.map2 (-) here.Score next.Score
-
 let private accept
     (progress: Progress<'State>)
     (length: float)
@@ -128,6 +119,8 @@ let private accept
     : Progress<'State> =
     let here = progress.Here
     let gained = next.Height - here.Height
+    let secant =
+        Array.map2 (-) next.Coordinates here.Coordinates, Array.map2 (-) here.Score next.Score
     {
         Here = next
         Radius =
@@ -137,7 +130,7 @@ let private accept
                 AfterPoorStep * length
         Secants =
             if gained < NearTop && length < 1.0 then
-                List.truncate SecantsKept (secantOf here next :: progress.Secants)
+                List.truncate SecantsKept (secant :: progress.Secants)
             else
                 []
         AvoidsZero = false
@@ -212,18 +205,6 @@ let climb
             let rejected = { progress with Rejected = progress.Rejected + 1 }
             match target.Evaluate(take target here.Coordinates step) with
             | Some next when next.Height > here.Height -> iterate (accept progress length expected next)
-            // A step that just overshoots the top has measured the curvature that was missing.
-            | Some next when
-                progress.Rejected = 0
-                && expected + here.Height - next.Height < AtTop
-                && length < 1.0
-                && isFinite next
-                ->
-                iterate
-                    { rejected with
-                        Radius = AfterPoorStep * length
-                        Secants = List.truncate SecantsKept (secantOf here next :: progress.Secants)
-                    }
             | None when not progress.AvoidsZero -> iterate { rejected with AvoidsZero = true }
             | _ -> iterate { rejected with Radius = AfterRejectedStep * length; Secants = [] }
     iterate

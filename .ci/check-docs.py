@@ -14,7 +14,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 SAMPLES = ROOT / "docs" / "samples"
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 TOOL = os.environ.get("GEOSTAT") or ROOT / "src" / "Geostat.Cli" / "bin" / "Debug" / "net10.0" / "Geostat.Cli.dll"
 
 

@@ -51,10 +51,6 @@ internal sealed class Formula
     /// <summary>The columns used on the right-hand side.</summary>
     public IEnumerable<string> TermColumns => Terms.SelectMany(term => term).SelectMany(variable => variable.Columns).Distinct();
 
-    /// <summary>Whether it has <c>cbind()</c>, <c>sin()</c> or <c>cos()</c>, which release 1.0 cannot read.</summary>
-    public bool IsBeyondFirstRelease =>
-        new Scanner(Text).TakeCall("cbind") || Terms.SelectMany(term => term).Concat(Responses).Any(variable => HasAngle(variable.Expression));
-
     /// <exception cref="GeostatException">The text is not a formula; the message points at the position.</exception>
     public static Formula Parse(string text)
     {
@@ -71,6 +67,4 @@ internal sealed class Formula
     public Formula For(Variable response) => new(Text, [response], HasIntercept, Terms, Offsets);
 
     public override string ToString() => Text;
-
-    private static bool HasAngle(Expression? expression) => expression is Call { Function: "sin" or "cos" } || expression?.Parts.Any(HasAngle) == true;
 }

@@ -84,19 +84,6 @@ internal sealed partial class Binding
         ? throw new GeostatException($"{method} cannot go with several responses. Name one response in the formula (Trend.Formula).")
         : new(survey, trend ?? Trend.Constant, new());
 
-    /// <summary>
-    /// The unused columns that could divide the rows into folds, such as a station or a drill hole: complete, and with labels or whole
-    /// numbers that repeat. A saved model keeps them.
-    /// </summary>
-    public IReadOnlyList<Column> Categories() =>
-    [
-        .. Rows.Columns.ExceptBy(Survey.Table.ColumnNames, column => column.Name).Where(column => column.Fault is null
-            && !Enumerable.Range(0, column.Length).Any(column.IsMissing)
-            && (column.IsNumeric
-                ? column.Numbers!.All(double.IsInteger) && column.Numbers!.Distinct().Count() is > 1 and var levels && 2 * levels <= column.Length
-                : column.Text!.Distinct().Count() is > 1 and var labels && labels < column.Length)),
-    ];
-
     /// <summary>Whether targets have offsets, given a test of which columns they have.</summary>
     public bool HasOffsets(Func<string, bool> has) => Formula.OffsetColumns.Except(Survey.Coordinates).Any(has);
 

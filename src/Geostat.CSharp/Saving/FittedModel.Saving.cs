@@ -17,7 +17,7 @@ public sealed partial class FittedModel
         return Load(stream, customCovariances);
     }
 
-    /// <summary>Writes the model, its estimates and its data as versioned JSON, which every later release opens.</summary>
+    /// <summary>Writes the model, its estimates and the columns that it uses as versioned JSON, which every later release opens.</summary>
     public void Save(Stream stream) => JsonForm.Write(stream, SavedModelWriter.Document(this));
 
     /// <summary>Writes what <see cref="Save"/> does in the binary form, which is smaller and much faster to open for a large survey.</summary>

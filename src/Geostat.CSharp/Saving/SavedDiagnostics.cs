@@ -3,23 +3,12 @@ namespace Geostat;
 /// <summary>The diagnostics that later steps ask a fit for, and that a saved model therefore keeps by a code.</summary>
 internal static class SavedDiagnostics
 {
-    /// <summary>Release 1.0 saved no codes, only warnings with these openings. They describe its files, and never change.</summary>
-    private static readonly (string Code, Core.Diagnostic Diagnostic, string FirstWording)[] Kept =
-    [
-        ("noStructure", Core.Diagnostic.NoStructure, "The data show no spatial structure"),
-        ("singular", Core.Diagnostic.NewSingular(null), "The likelihood keeps rising until the covariance matrix is singular"),
-    ];
+    public const string NoStructure = "noStructure", Singular = "singular";
 
-    /// <summary>The codes to save, or null where the warnings already imply them.</summary>
-    public static string[]? Codes(Core.FitResults results)
-    {
-        static string[] CodesOf(IEnumerable<Core.Diagnostic> diagnostics) =>
-            [.. Kept.Where(kept => diagnostics.Any(diagnostic => diagnostic.Tag == kept.Diagnostic.Tag)).Select(kept => kept.Code)];
-        var codes = CodesOf(results.Diagnostics);
-        return codes.SequenceEqual(CodesOf(Read(null, [.. results.Warnings]))) ? null : codes;
-    }
+    private static readonly (string Code, Core.Diagnostic Diagnostic)[] Kept = [(NoStructure, Core.Diagnostic.NoStructure), (Singular, Core.Diagnostic.NewSingular(null))];
 
-    public static IEnumerable<Core.Diagnostic> Read(string[]? codes, string[] warnings) => Kept
-        .Where(kept => codes?.Contains(kept.Code) ?? warnings.Any(warning => warning.StartsWith(kept.FirstWording, StringComparison.Ordinal)))
-        .Select(kept => kept.Diagnostic);
+    public static IEnumerable<string> Codes(Core.FitResults results) =>
+        Kept.Where(kept => results.Diagnostics.Any(diagnostic => diagnostic.Tag == kept.Diagnostic.Tag)).Select(kept => kept.Code);
+
+    public static IEnumerable<Core.Diagnostic> Read(string[] codes) => Kept.Where(kept => codes.Contains(kept.Code)).Select(kept => kept.Diagnostic);
 }

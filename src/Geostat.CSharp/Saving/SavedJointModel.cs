@@ -1,10 +1,8 @@
 namespace Geostat;
 
-/// <summary>The times or the several responses of a saved model, which need format 2.</summary>
+/// <summary>The times or the several responses of a saved model.</summary>
 internal static class SavedJointModel
 {
-    public static bool IsNeeded(FittedModel fit) => fit.Model.Time is not null || fit.Model.Trend.Parsed.IsBeyondFirstRelease;
-
     public static void WriteModel(SavedWriter writer, FittedModel fit)
     {
         if (fit.Model.Time is not null)

@@ -15,7 +15,7 @@ internal static class SavedModelReader
         var version = root["formatVersion"].Integer();
         return version switch
         {
-            >= 1 and <= SavedModelWriter.FormatVersion => ReadFit(root, customs),
+            >= 1 and <= SavedModelWriter.FormatVersion => ReadFit(root, version, customs),
             > SavedModelWriter.FormatVersion => throw new GeostatException(
                 $"The saved model has format version {version}, and this release reads up to {SavedModelWriter.FormatVersion}. Update Geostat."),
             _ => throw Damaged($"there is no format version {version}"),
@@ -24,16 +24,16 @@ internal static class SavedModelReader
 
     public static GeostatException Damaged(string cause) => new($"The saved model is damaged, or is not one: {cause}. Fit and save it again.");
 
-    private static FittedModel ReadFit(SavedValue root, IEnumerable<Covariance> customs)
+    private static FittedModel ReadFit(SavedValue root, int version, IEnumerable<Covariance> customs)
     {
         var (model, saved) = (ReadModel(root["model"], customs), root["fit"]);
         model = SavedPosterior.ReadModel(root["model"], SavedResponse.ReadModel(root["model"], model));
-        var binding = SavedJointModel.Restore(root["model"], model.Bind(ReadData(root["data"])));
+        var binding = SavedJointModel.Restore(root["model"], model.Bind(ReadData(root["data"], version)));
         var engine = saved["engine"].Choice<Engine>();
         var likelihood = engine == Engine.Auto ? throw Damaged("it names no engine") : (model with { Engine = engine }).Likelihood(binding);
         likelihood = SavedResponse.Restore(saved, model, likelihood);
         var metric = saved["neighbourMetric"].Items().Select(map => map.Numbers(model.Time is null || model.Covariance.Parts is [] ? 9 : 10)).ToArray();
-        var fit = Core.FitModule.restore(likelihood, metric, FuncConvert.FromFunc<string[], int, Core.FitResults>((names, rank) => ReadResults(saved, model, names, rank)));
+        var fit = Core.FitModule.restore(likelihood, metric, FuncConvert.FromFunc<string[], int, Core.FitResults>((names, rank) => ReadResults(saved, version, model, names, rank)));
         return new(model, binding, fit.IsOk ? fit.ResultValue : throw Damaged(fit.ErrorValue.Message.TrimEnd('.')), saved["dataWarnings"].Texts());
     }
 
@@ -67,7 +67,7 @@ internal static class SavedModelReader
         return SavedJointModel.ReadModel(model, read, Family);
     }
 
-    private static Survey ReadData(SavedValue data)
+    private static Survey ReadData(SavedValue data, int version)
     {
         int[] rows = Array.ConvertAll(data["rowNumbers"].Numbers(null), row => (int)row);
         Column ReadColumn(SavedValue column)
@@ -84,11 +84,12 @@ internal static class SavedModelReader
                 : throw Damaged("its columns differ in length");
         }
 
-        var table = new Table([.. data["columns"].Items().Concat(data.Optional("otherColumns")?.Items() ?? []).Select(ReadColumn)], rows.Length, rows, null);
+        var unused = version < 3 ? EarlierFormats.UnusedColumns(data).Select(ReadColumn) : SavedGroupings.Read(data, rows.Length);
+        var table = new Table([.. data["columns"].Items().Select(ReadColumn), .. unused], rows.Length, rows, null);
         return Survey.Exactly(table.With(SavedGeoreference.Read(data)).WithDateOrder(data.Optional("dateOrder")?.Choice<DateOrder>()), data["coordinates"].Texts(), data["lonLat"].Boolean());
     }
 
-    private static Core.FitResults ReadResults(SavedValue fit, SpatialModel model, string[] names, int rank)
+    private static Core.FitResults ReadResults(SavedValue fit, int version, SpatialModel model, string[] names, int rank)
     {
         int[] uncertain = Array.ConvertAll(fit["uncertain"].Texts(), name => Array.IndexOf(names, name));
         var bound = fit["atBound"].Texts();
@@ -104,7 +105,7 @@ internal static class SavedModelReader
             (fit.Optional("lambdaError")?.Number()).ToOption(),
             SavedPosterior.ReadResults(fit, model, names.Length),
             null,
-            SavedDiagnostics.Read(fit.Optional("diagnostics")?.Texts(), fit["warnings"].Texts()).ToFSharpList(),
+            SavedDiagnostics.Read(version < 3 ? EarlierFormats.Diagnostics(fit) : fit["diagnostics"].Texts()).ToFSharpList(),
             fit["warnings"].Texts().ToFSharpList());
     }
 }

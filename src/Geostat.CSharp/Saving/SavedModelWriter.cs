@@ -5,26 +5,19 @@ namespace Geostat;
 /// <summary>Writes the saved model. The format is described in docs/saved-models.md; changing it needs a new version.</summary>
 internal static class SavedModelWriter
 {
-    /// <summary>The newest version. A model that an earlier one can hold is written in that, so that earlier releases open it.</summary>
-    public const int FormatVersion = 2;
+    /// <summary>The only version that is written. <see cref="EarlierFormats"/> has what is needed to read the others.</summary>
+    public const int FormatVersion = 3;
 
     /// <summary>The document, which either form can write.</summary>
     public static object Document(FittedModel fit)
     {
         var writer = new SavedWriter();
-        writer.WriteNumber("formatVersion", NeedsVersion2(fit) ? 2 : 1);
+        writer.WriteNumber("formatVersion", FormatVersion);
         WriteModel(writer, fit);
         WriteResults(writer, fit);
-        WriteData(writer, fit.Survey, fit.Binding.Time, fit.Binding.Categories());
+        WriteData(writer, fit.Binding);
         return writer.Document;
     }
-
-    private static bool NeedsVersion2(FittedModel fit) =>
-        fit.Model.ErrorColumn is not null || fit.Posterior is not null || SavedResponse.IsNeeded(fit) || SavedGeoreference.IsNeeded(fit.Survey)
-        || SavedJointModel.IsNeeded(fit) || IsBeyondFirstVecchia(fit);
-
-    /// <summary>Release 1.0 would call such a model damaged, since its Vecchia engine took neither.</summary>
-    private static bool IsBeyondFirstVecchia(FittedModel fit) => fit.Engine == Engine.Vecchia && (fit.Model.RandomEffects.Count > 0 || fit.Fit.Problem.Layout.IsIntrinsic);
 
     private static void WriteModel(SavedWriter writer, FittedModel fit)
     {
@@ -83,20 +76,16 @@ internal static class SavedModelWriter
         writer.WriteRows("neighbourMetric", fit.Fit.Likelihood.Metric?.Value ?? []);
         writer.WriteTexts("dataWarnings", fit.DataWarnings);
         writer.WriteTexts("warnings", results.Warnings);
-        if (SavedDiagnostics.Codes(results) is { } codes)
-        {
-            writer.WriteTexts("diagnostics", codes);
-        }
-
+        writer.WriteTexts("diagnostics", SavedDiagnostics.Codes(results));
         SavedResponse.WriteResults(writer, fit.Fit);
         SavedPosterior.WriteResults(writer, fit);
 
         writer.WriteEnd();
     }
 
-    private static void WriteData(SavedWriter writer, Survey survey, TimeAxis? time, IReadOnlyList<Column> categories)
+    private static void WriteData(SavedWriter writer, Binding binding)
     {
-        var table = survey.Table;
+        var (survey, table, time) = (binding.Survey, binding.Survey.Table, binding.Time);
         writer.WriteStartObject("data");
         writer.WriteTexts("coordinates", survey.Coordinates);
         writer.WriteBoolean("lonLat", survey.IsLonLat);
@@ -107,18 +96,14 @@ internal static class SavedModelWriter
             writer.WriteChoice("dateOrder", order);
         }
 
-        WriteColumns(writer, "columns", (time is null ? table : table.WithColumn(time.AsGiven(table))).Columns);
-        if (categories.Count > 0)
-        {
-            WriteColumns(writer, "otherColumns", categories);
-        }
-
+        WriteColumns(writer, (time is null ? table : table.WithColumn(time.AsGiven(table))).Columns);
+        SavedGroupings.Write(writer, binding);
         writer.WriteEnd();
     }
 
-    private static void WriteColumns(SavedWriter writer, string name, IEnumerable<Column> columns)
+    private static void WriteColumns(SavedWriter writer, IEnumerable<Column> columns)
     {
-        writer.WriteStartArray(name);
+        writer.WriteStartArray("columns");
         foreach (var column in columns)
         {
             writer.WriteStartObject();

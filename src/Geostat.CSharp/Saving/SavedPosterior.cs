@@ -2,7 +2,7 @@ using Microsoft.FSharp.Core;
 
 namespace Geostat;
 
-/// <summary>The posterior of a saved model, which needs format 2. Its draws are kept, so that loading samples nothing.</summary>
+/// <summary>The posterior of a saved model. Its draws are kept, so that loading samples nothing.</summary>
 internal static class SavedPosterior
 {
     public static void WriteModel(SavedWriter writer, SpatialModel model)

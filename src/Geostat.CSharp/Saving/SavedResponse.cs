@@ -2,12 +2,9 @@ using Microsoft.FSharp.Core;
 
 namespace Geostat;
 
-/// <summary>The family, the Box-Cox transform, the censoring and the outliers of a saved model, which need format 2.</summary>
+/// <summary>The family, the Box-Cox transform, the censoring and the outliers of a saved model.</summary>
 internal static class SavedResponse
 {
-    public static bool IsNeeded(FittedModel fit) =>
-        fit.Fit.Problem.Response is { Lambda: not null } or { Outliers: not null } or { Family: not null } || fit.Model.Censored;
-
     public static void WriteModel(SavedWriter writer, SpatialModel model)
     {
         if (model.Transform == ResponseTransform.BoxCox)

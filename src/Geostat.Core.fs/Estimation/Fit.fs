@@ -73,7 +73,7 @@ type internal FitResults =
 
 /// A fitted model. It is immutable, and safe to share between threads.
 [<Sealed>]
-type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults) =
+type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults, ?savedShift: float[]) =
     let slots = problem.Layout.Slots
     let isReml = problem.Method = Method.Reml
     let kernel = lazy (problem.Kernel results.Values)
@@ -218,9 +218,11 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
     /// Whether the fit stopped where its covariance matrix becomes singular.
     member internal _.EndsSingular: bool = results.Diagnostics |> List.exists _.IsSingular
 
-    /// The trend's coefficients as a saved model has them.
+    /// The trend's coefficients as a saved model has them. A loaded model keeps what was stored, which the sum would
+    /// round differently on another processor.
     member internal _.SavedShift: float[] =
-        Vectors.plus 1.0 (TrendEstimate.savedOrigin problem) results.Trend.Shift
+        savedShift
+        |> Option.defaultWith (fun () -> Vectors.plus 1.0 (TrendEstimate.savedOrigin problem) results.Trend.Shift)
 
     member internal _.Problem: Problem = problem
     member internal _.Results: FitResults = results

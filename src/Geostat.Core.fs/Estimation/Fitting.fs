@@ -203,5 +203,7 @@ module Fit =
                     Engines.check problem Detail.Value likelihood.Engine
                 else
                     Ok()
-            return Fit({ likelihood with Metric = if metric.Length = 0 then None else Some metric }, problem, results)
+            let pinned =
+                { likelihood with Metric = if metric.Length = 0 then None else Some metric }
+            return Fit(pinned, problem, results, saved.Trend.Shift)
         }

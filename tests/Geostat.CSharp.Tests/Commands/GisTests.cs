@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text.Json;
 using Geostat.IO;
 using Geostat.Tests.IO;
 
@@ -29,10 +28,13 @@ public sealed class GisTests : IDisposable
     }
 
     [Fact]
-    public void OnlyAModelWithASystemNeedsTheNewFormat()
+    public void ASavedModelKeepsItsSystemAndItsUnits()
     {
-        int Version(string model) => JsonDocument.Parse(File.ReadAllText(model)).RootElement.GetProperty("formatVersion").GetInt32();
-        Assert.Equal((1, 1, 2), (Version(Model(Fixture("plot.csv"))), Version(Model(Fixture("plot-degrees.csv"), "--crs", "4326")), Version(Model(Fixture("plot.shp")))));
+        (string?, string) Loaded(params string[] data) => ModelFile.Read(Model(data[0], data[1..])).Survey is var survey ? (survey.CoordinateSystem, Analyses.Phrases.Units(survey)) : default;
+        Assert.Equal(("EPSG:32633", "metres"), Loaded(Fixture("plot.shp")));
+        Assert.Equal(("EPSG:2263", "feet"), Loaded(Fixture("plot.csv"), "--crs", "2263"));
+        Assert.Equal(("EPSG:4326", "km"), Loaded(Fixture("plot-degrees.csv"), "--crs", "4326"));
+        Assert.Equal((null, "coordinate units"), Loaded(Fixture("plot.csv")));
     }
 
     [Fact]

@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using static Geostat.Tests.SimulatedResponses;
 
 namespace Geostat.Tests;
@@ -151,7 +150,6 @@ public sealed class ResponseTests
     private static FittedModel AssertRoundTrip(FittedModel fit)
     {
         var (loaded, targets) = (FittedModel.FromJson(fit.ToJson()), Data.Table.Slice(0, 5));
-        Assert.Equal(2, (int)JsonNode.Parse(fit.ToJson())!["formatVersion"]!);
         Assert.Equal(fit.Summary(), loaded.Summary());
         Assert.Equal(fit.ToJson(), loaded.ToJson());
         Assert.Equal(fit.Predict(targets).BackMean(), loaded.Predict(targets).BackMean(), Near);

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json.Nodes;
 using FsCheck;
 using FsCheck.Fluent;
@@ -56,28 +57,57 @@ public sealed class SavedFormatTests
             Assert.Equal(fit.Summary(), loaded.Summary());
             Assert.Equal(fit.Predict(each.Survey.Table).StandardError, loaded.Predict(each.Survey.Table).StandardError);
             Assert.Equal(fit.Summary(), FittedModel.FromJson(loaded.ToJson()).Summary());
-            Assert.Equal(each.Model.ErrorColumn is null ? 1 : 2, (int)JsonNode.Parse(fit.ToJson())!["formatVersion"]!);
+            Assert.Equal(3, (int)JsonNode.Parse(fit.ToJson())!["formatVersion"]!);
             saved++;
         }).Check(Config.QuickThrowOnFailure.WithMaxTest(120).WithReplay(20, 2027).WithQuietOnSuccess(true));
 
         Assert.InRange(saved, 90, 120);
     }
 
-    [Theory]
-    [InlineData(false, Engine.Exact, 1)]
-    [InlineData(true, Engine.Exact, 1)]
-    [InlineData(false, Engine.Vecchia, 2)]
-    [InlineData(true, Engine.Vecchia, 2)]
-    public void WhatTheFirstVecchiaEngineRefusedNeedsFormat2(bool hasEffect, Engine engine, int version)
+    [Fact]
+    public void AnUnusedColumnIsSavedOnlyAsItsGroups()
     {
-        var model = new SpatialModel(hasEffect ? Covariance.Exponential() : Covariance.Linear(), Anisotropy.None)
-        {
-            Trend = Trend.Formula("log(zinc) ~ 1"),
-            RandomEffects = hasEffect ? ["side"] : [],
-            Engine = engine,
-        };
+        var table = Meuse.With("owner", Enumerable.Range(0, 40).Select(row => $"Smith {9 - (row % 4)}")).With("telephone", [.. Enumerable.Range(0, 40).Select(row => 5550199.0 - (row / 8))]);
+        var fit = new SpatialModel(Covariance.Exponential(), Anisotropy.None) { Trend = Trend.Formula("log(zinc) ~ 1") }.Fit(Survey.FromTable(table));
 
-        Assert.Equal(version, (int)JsonNode.Parse(model.Fit(Survey.FromTable(Meuse)).ToJson())!["formatVersion"]!);
+        foreach (var saved in new[] { Encoding.UTF8.GetBytes(fit.ToJson()), SavedFormTests.Binary(fit) })
+        {
+            Assert.All([[.. "Smith"u8], [.. "555019"u8], BitConverter.GetBytes(5550199.0)], (byte[] secret) => Assert.Equal(-1, saved.AsSpan().IndexOf(secret)));
+            var loaded = FittedModel.Load(new MemoryStream(saved));
+            Assert.All(["owner", "telephone"], name => Assert.Equal(fit.CrossValidate(Folds.ByColumn(name)).Rmse, loaded.CrossValidate(Folds.ByColumn(name)).Rmse, 1e-12));
+        }
+
+        var owners = JsonNode.Parse(fit.ToJson())!["data"]!["groupings"]!.AsArray().Single(grouping => (string?)grouping!["name"] == "owner")!;
+        Assert.Equal([1, 2, 3, 4, 1], owners["groups"]!.AsArray().Take(5).Select(group => (int)group!));
+    }
+
+    [Theory]
+    [InlineData("owners", 1)]
+    [InlineData("owners-projected", 2)]
+    public void AnEarlierFormatLosesItsUnusedEntriesWhenItIsSavedAgain(string name, int version)
+    {
+        var json = File.ReadAllText(Files.Fixture($"models/{name}.json"));
+        Assert.Equal(version, (int)JsonNode.Parse(json)!["formatVersion"]!);
+        Assert.Contains("Farmer", json, StringComparison.Ordinal);
+        var fit = FittedModel.FromJson(json);
+
+        var again = fit.ToJson();
+
+        Assert.DoesNotContain("Farmer", again, StringComparison.Ordinal);
+        Assert.DoesNotContain("55501", again, StringComparison.Ordinal);
+        Assert.Equal(fit.CrossValidate(Folds.ByColumn("owner")).Rmse, FittedModel.FromJson(again).CrossValidate(Folds.ByColumn("owner")).Rmse, 1e-12);
+    }
+
+    /// <summary>A family's coefficients are held as a difference from a start, in which these digits would be lost.</summary>
+    [Fact]
+    public void AStoredTrendIsWrittenBackToItsLastDigit()
+    {
+        var document = JsonNode.Parse(File.ReadAllText(Files.Fixture("models/simulated-poisson.json")))!;
+        document["fit"]!["trendShift"]![0] = 1e-30;
+
+        var again = JsonNode.Parse(FittedModel.FromJson(document.ToJsonString()).WithThreads(1).ToJson())!;
+
+        Assert.Equal(1e-30, (double)again["fit"]!["trendShift"]![0]!);
     }
 
     /// <summary>The openings are those of release 1.0, whatever today's wording is.</summary>
@@ -93,7 +123,7 @@ public sealed class SavedFormatTests
         var fit = FittedModel.FromJson(document.ToJsonString());
 
         Assert.Equal((hasStructure, endsSingular), Behaviour(fit));
-        Assert.Null(JsonNode.Parse(fit.ToJson())!["fit"]!["diagnostics"]);
+        Assert.Equal((hasStructure, endsSingular), Behaviour(FittedModel.FromJson(fit.ToJson())));
     }
 
     [Theory]

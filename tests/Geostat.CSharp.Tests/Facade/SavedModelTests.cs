@@ -53,7 +53,8 @@ public sealed class SavedModelTests
         {
             Assert.Equal(expected.Numbers("standard_error").ToArray(), actual.StandardError, Agree);
         }
-        Assert.True(JsonNode.DeepEquals(JsonNode.Parse(File.ReadAllText($"{path}.json")), JsonNode.Parse(fit.ToJson())));
+
+        AssertKept(JsonNode.Parse(File.ReadAllText($"{path}.json")), JsonNode.Parse(fit.ToJson()));
         Assert.Equal(fit.ToJson(), FittedModel.Load(new MemoryStream(SavedFormTests.Binary(fit)), cauchy).ToJson());
     }
 
@@ -116,6 +117,22 @@ public sealed class SavedModelTests
         var refusal = Assert.Throws<GeostatException>(() => FittedModel.Load(new MemoryStream(Encoding.UTF8.GetBytes("""{"formatVersion": 99}"""))));
 
         Assert.Contains("Update Geostat", refusal.Message, StringComparison.Ordinal);
+    }
+
+    /// <summary>Every member of a released model is saved again as it was, except its version and the entries of its unused columns.</summary>
+    private static void AssertKept(JsonNode? released, JsonNode? again)
+    {
+        if (released is not JsonObject members)
+        {
+            Assert.True(JsonNode.DeepEquals(released, again), $"{released?.GetPath()} has changed.");
+            return;
+        }
+
+        Assert.All(members.Where(member => member.Key is not ("formatVersion" or "otherColumns")), member => AssertKept(member.Value, again![member.Key]));
+        if (members["otherColumns"] is JsonArray unused)
+        {
+            Assert.Equal(unused.Select(column => (string?)column!["name"]), again!["groupings"]!.AsArray().Select(grouping => (string?)grouping!["name"]));
+        }
     }
 
     private static bool Agree(double expected, double actual) => Math.Abs(expected - actual) <= 1e-8 * Math.Max(1, Math.Abs(expected));

@@ -124,7 +124,7 @@ internal sealed class CellPlan
             : box is null ? (lower, upper)
             : ((double[])[box[0], box[1], .. lower[2..]], (double[])[box[2], box[3], .. upper[2..]]);
         return lower.Zip(upper).All(ends => ends.First <= ends.Second)
-            ? (lower, upper, box is null ? MapArea.Footprint(axes, margin) : InMask)
+            ? (lower, upper, box is null ? new Footprint(axes).Near(Math.Max(sizes[0], sizes[1])) : InMask)
             : throw new GeostatException("The bounds (MapTargets.Bounds) are not in order. Give the least of each coordinate, and then the greatest of each.");
     }
 

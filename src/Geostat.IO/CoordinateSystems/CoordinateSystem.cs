@@ -33,6 +33,9 @@ public sealed partial class CoordinateSystem
 
     internal Definition Definition { get; }
 
+    /// <summary>Degrees on the system's own datum.</summary>
+    internal CoordinateSystem Unprojected => new(new($"{Name}, in degrees", Definition.Datum, CoordinateSystems.Unit.Degree), $"{Name}, in degrees");
+
     /// <summary>How messages name the system.</summary>
     internal string Label => Epsg is null ? $"\"{Name}\"" : $"{this} ({Name})";
 

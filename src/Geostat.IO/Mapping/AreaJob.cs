@@ -81,12 +81,17 @@ internal sealed class AreaJob
         var (cutter, merger) = (new AreaMesh(fit, inputs.Rasters, statedPoints), new PieceMerger(inputs.Binding, inputs.Rasters));
         var (screen, rows) = (inputs.Screen(), new List<Row>());
         var constants = inputs.Timed(polygons.Attributes).Only(inputs.Binding.TargetColumns.Where(name => polygons.Attributes.Has(name) && !inputs.Rasters.Gives(name)));
-        var coarse = new List<int>();
+        var (coarse, distorted, system) = (new List<int>(), new List<int>(), Georeferencing.SystemOf(inputs.Survey));
+        var ground = GroundScale.Of(system);
+        warnings.AddRange(system is { Definition.IsSupported: false }
+            ? [$"The projection of {system.Label} is not supported, so areas and totals are those on its map. Unless it keeps areas true, reproject the data with ogr2ogr."]
+            : []);
         foreach (var feature in features)
         {
             cancellation.ThrowIfCancellationRequested();
             var mesh = cutter.Of(shapes[feature]);
-            var pieces = mesh.Pieces;
+            var pieces = ground?.Corrected(mesh.Pieces) ?? mesh.Pieces;
+            distorted.AddRange(pieces == mesh.Pieces ? [] : [feature]);
             coarse.AddRange(mesh.IsCoarse ? [feature] : []);
             var places = inputs.Rasters.AddTo(constants.Select([.. Enumerable.Repeat(feature, pieces.Count)])
                 .WithOwned(inputs.Survey.Coordinates[0], [.. pieces.Select(piece => piece.X)])
@@ -109,6 +114,7 @@ internal sealed class AreaJob
                 : $"No polygon can be predicted: of their points, {screen.Causes}. {inputs.Rasters.Extents ?? "Fill in the attributes."}");
         }
 
+        Warn(distorted, $"have another size in {system?.Label} than on the ground, and their areas and totals are those on the ground");
         Warn(coarse, "are so large that their standard errors may be overstated");
         Warn(rows.Where(row => row.Covered == 0 && row.Area > 0).Select(row => row.Feature), "lack a covariate throughout, and get no data");
         Warn(rows.Where(row => row.Covered > 0 && row.Covered < row.Area).Select(row => row.Feature),

@@ -157,6 +157,25 @@ public sealed class AreaTests : IDisposable
             expected => Assert.Contains(expected, listing));
     }
 
+    // The first three areas are those of the squares' outlines after gdaltransform to an equal-area projection. The last map is true enough.
+    [Theory]
+    [InlineData("3857", 500_000, 7_000_000, 1e5, 3568326559.0)]
+    [InlineData("3413", -50_000, -50_000, 1e5, 10631000288.0)]
+    [InlineData("32633", 1_500_000, 4_500_000, 1e5, 9740956779.0)]
+    [InlineData("32633", 700_000, 4_500_000, 1e5, 1e10)]
+    public void WhereAMapIsOffAreasAndTotalsAreThoseOnTheGround(string system, double west, double south, double side, double expected)
+    {
+        var (east, north) = (west + side, south + side);
+        var data = scratch.Write("data.csv", FormattableString.Invariant($"x,y,v\n{west},{south},2\n{east},{south},3\n{west},{north},4\n"));
+        var square = scratch.Write("a.csv", FormattableString.Invariant($"WKT\n\"POLYGON (({west} {south},{east} {south},{east} {north},{west} {north},{west} {south}))\"\n"));
+        Assert.Equal(0, Tool.Run("fit", data, "--crs", system, "--model", "none", "--fix", "nugget=1", "--save", scratch["model.json"]).Status);
+
+        var table = Areas(scratch["model.json"], square);
+
+        Assert.Equal(1, table.Numbers("area")[0] / expected, 1e-5);
+        Assert.Equal(3, table.Numbers("total")[0] / expected, 1e-4);
+    }
+
     [Fact]
     public void APolygonAcrossTheDateLineIsWrittenInTwoParts()
     {

@@ -27,6 +27,19 @@ internal static class Program
 
     public static int Run(string[] arguments, Terminal terminal)
     {
+        try
+        {
+            return Invoke(arguments, terminal);
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            // The library turns every failure of a file into a refusal, so this is one of the standard streams.
+            return terminal.Refuse($"Cannot print the results: {failure.Message.TrimEnd('.')}. Check that the output goes to a place that has room.");
+        }
+    }
+
+    private static int Invoke(string[] arguments, Terminal terminal)
+    {
         // Declaring the options of all the commands would take a twentieth of a small job.
         var root = arguments is [var name, ..] && Makers(terminal).TryGetValue(name, out var make) ? Root([make]) : Commands(terminal);
         var parsed = root.Parse(arguments, new() { ResponseFileTokenReplacer = null });

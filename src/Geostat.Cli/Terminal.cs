@@ -31,7 +31,15 @@ internal sealed record Terminal(TextWriter Output, TextWriter Error, bool ShowsP
 
     public int Refuse(string message)
     {
-        Error.WriteLine($"geostat: {FlagNames.In(message)}");
+        try
+        {
+            Error.WriteLine($"geostat: {FlagNames.In(message)}");
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            // Only the status is left to say it with.
+        }
+
         return Status.BadInput;
     }
 

@@ -29,6 +29,15 @@ internal abstract class Verb
         return Command;
     }
 
+    /// <summary>Refuses, before long work, a table that could not be written. The inputs must have been read.</summary>
+    protected static void CheckOutput(string? path)
+    {
+        if (path is not null)
+        {
+            IO.MapFile.EnsureWritable(path, null);
+        }
+    }
+
     protected abstract Outcome Run(ParseResult parsed, Terminal terminal);
 
     protected int? Threads(ParseResult parsed) => parsed.GetValue(threads);
@@ -38,25 +47,11 @@ internal abstract class Verb
     /// <summary>The saved model at a path, held to <c>--threads</c>.</summary>
     protected FittedModel Load(ParseResult parsed, string path) => IO.ModelFile.Read(path).WithThreads(Threads(parsed));
 
-    /// <summary>Refuses an output that is also named as an input, which would lose the input.</summary>
-    private void CheckOutput(ParseResult parsed)
-    {
-        var files = parsed.Tokens.SelectMany(token => new[] { token.Value, Options.GisOptions.Raster(token.Value)?.Path ?? "" }).Where(File.Exists)
-            .Select(path => Path.GetFullPath(path)).ToList();
-        foreach (var option in Command.Options.Where(option => option.Name is "--out" or "--save"))
-        {
-            if (parsed.GetResult(option)?.Tokens is [var output] && File.Exists(output.Value) && files.Count(Path.GetFullPath(output.Value).Equals) > 1)
-            {
-                throw new GeostatException($"{option.Name} {output.Value} would replace an input of this command. Choose another name.");
-            }
-        }
-    }
-
     private int Execute(ParseResult parsed, Terminal terminal)
     {
         try
         {
-            CheckOutput(parsed);
+            using var inputs = IO.InputFiles.Protect();
             var outcome = Run(parsed, terminal);
             if (parsed.GetValue(json))
             {

@@ -44,7 +44,9 @@ internal static class FileErrors
         try
         {
             // A spreadsheet program may have the file open for writing.
-            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize);
+            var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize);
+            InputFiles.Add(file);
+            return file;
         }
         catch (Exception failure) when (IsFileFailure(failure))
         {

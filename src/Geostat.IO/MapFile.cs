@@ -25,7 +25,8 @@ public static class MapFile
         IProgress<ProgressReport>? progress = null,
         CancellationToken cancellationToken = default)
     {
-        using var inputs = Inputs(fit, targets);
+        using var files = Protect(fit, targets);
+        using var inputs = new MapInputs(fit.Model, fit.Binding, targets);
         columns ??= predictions => predictions.ToTable();
         if (targets.Areas is not null)
         {
@@ -55,7 +56,8 @@ public static class MapFile
         IProgress<ProgressReport>? progress = null,
         CancellationToken cancellationToken = default)
     {
-        using var inputs = Inputs(fit, targets);
+        using var files = Protect(fit, targets);
+        using var inputs = new MapInputs(fit.Model, fit.Binding, targets);
         if (targets.Areas is not null)
         {
             AreaResults.Check(path);
@@ -90,16 +92,19 @@ public static class MapFile
         IEnumerable<Table> batches,
         int? epsg = null,
         int coordinateCount = 2,
-        CancellationToken cancellationToken = default) =>
-        MapWriter.Write(path, Layout(grid, epsg, coordinateCount), batches, cancellationToken);
+        CancellationToken cancellationToken = default)
+    {
+        using var files = InputFiles.Protect(grid?.Survey.Table.Origin.Path);
+        return MapWriter.Write(path, Layout(grid, epsg, coordinateCount), batches, cancellationToken);
+    }
 
     internal static RasterGrid? CellsOf(Grid grid) => grid.Coordinates.Count == 2 ? new(grid.Columns, grid.Rows, grid.CellSize, grid.West, grid.North) : null;
 
-    private static MapInputs Inputs(FittedModel fit, MapTargets targets)
+    private static InputFiles Protect(FittedModel fit, MapTargets targets)
     {
         ArgumentNullException.ThrowIfNull(fit);
         ArgumentNullException.ThrowIfNull(targets);
-        return new(fit.Model, fit.Binding, targets);
+        return InputFiles.Protect(fit.Survey, targets);
     }
 
     private static MapLayout Layout(Grid? grid, int? epsg, int coordinateCount)

@@ -28,10 +28,11 @@ public static class ModelFile
     }
 
     /// <summary>Saves a model: in the binary form if the name ends in <c>.geostat</c>, and otherwise as JSON. The file appears whole or not at all.</summary>
-    /// <exception cref="GeostatException">The file cannot be written.</exception>
+    /// <exception cref="GeostatException">The file cannot be written, or is that of the data.</exception>
     public static void Write(string path, FittedModel fit, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(fit);
+        using var files = InputFiles.Protect(fit.Survey.Table.Origin.Path);
         AtomicFile.Write(path, TableFile.Extension(path) == ".geostat" ? fit.SaveBinary : fit.Save, cancellationToken);
     }
 

@@ -30,7 +30,7 @@ public sealed class Polygons
             TableFile.GeoJsonText(bytes, builder) is { } text
                 ? GeoJson.Read(text, root => Of(GeoJsonShapes.Read(root, builder), GeoJson.PresumesDegrees(root)))
                 : Of(WktColumn.Find(TableFile.Parse(bytes, builder), ShapeKind.Polygons), false));
-        return new(read.Shapes, read.Attributes.WithDateOrder(options?.DateOrder), read.Place);
+        return new(read.Shapes, read.Attributes.WithDateOrder(options?.DateOrder).WithOrigin(new(FileErrors.FullPath(path))), read.Place);
     }
 
     /// <summary>Returns the features whose attributes pass every condition, as in <see cref="Table.Where"/>.</summary>

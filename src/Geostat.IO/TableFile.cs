@@ -21,7 +21,7 @@ public static class TableFile
             : !Workbook.Recognizes(start) && TextPieces.TryRead(path, builder.Options.Encoding, pieces => Parse(pieces, builder)) is { } large ? WithPlaces(large)
             : null;
         return VectorFile.Read(path, ShapeKind.Points, builder, layer => layer.ToPoints(), bytes => WithPlaces(Parse(bytes, builder, path)), InPieces)
-            .WithDateOrder(options?.DateOrder);
+            .WithDateOrder(options?.DateOrder).WithOrigin(new(FileErrors.FullPath(path), options?.NoData));
     }
 
     /// <summary>Streams the batches into one file, which appears whole or not at all. Numbers read back exactly.</summary>
@@ -40,6 +40,7 @@ public static class TableFile
     public static void WritePoints(string path, IEnumerable<Table> batches, Survey survey, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(survey);
+        using var files = InputFiles.Protect(survey.Table.Origin.Path);
         MapWriter.WriteTable(path, batches, survey.Coordinates.Count, Georeferencing.SystemOf(survey), cancellationToken);
     }
 

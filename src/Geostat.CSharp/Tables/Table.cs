@@ -40,6 +40,8 @@ public sealed partial class Table
     /// <summary>The name of the file that the table came from, for messages.</summary>
     internal string? Source { get; }
 
+    internal TableOrigin Origin { get; private init; } = new();
+
     internal IReadOnlyList<Column> Columns => columns;
 
     /// <summary>" of FILE" when the table came from a file, to follow a column or a row in a message.</summary>
@@ -141,12 +143,14 @@ public sealed partial class Table
 
     internal Table Without(params string[] names) => WithColumns(columns.Except(names.SelectMany(Matches)));
 
-    internal Table With(Georeference? georeference) => new(columns, RowCount, rowNumbers, Source) { Georeference = georeference, Warnings = Warnings, DateOrder = DateOrder };
+    internal Table With(Georeference? georeference) => new(columns, RowCount, rowNumbers, Source) { Georeference = georeference, Warnings = Warnings, DateOrder = DateOrder, Origin = Origin };
+
+    internal Table WithOrigin(TableOrigin origin) => new(columns, RowCount, rowNumbers, Source) { Georeference = Georeference, Warnings = Warnings, DateOrder = DateOrder, Origin = origin };
 
     /// <summary>Adds a column, or replaces the one of exactly its name.</summary>
     internal Table WithColumn(Column column) => With(column.Name, column);
 
-    internal Table WithDateOrder(DateOrder? order) => new(columns, RowCount, rowNumbers, Source) { Georeference = Georeference, Warnings = Warnings, DateOrder = order };
+    internal Table WithDateOrder(DateOrder? order) => new(columns, RowCount, rowNumbers, Source) { Georeference = Georeference, Warnings = Warnings, DateOrder = order, Origin = Origin };
 
     /// <summary>A column, unless its file does not give its true entries.</summary>
     internal Column Usable(string name) => Find(name) is var column && column.Fault is null
@@ -154,7 +158,7 @@ public sealed partial class Table
         : throw new GeostatException($"Column {Names.Quote(column.Name)}{OfSource} {column.Fault}");
 
     internal Table WithWarnings(params IEnumerable<string> warnings) =>
-        new(columns, RowCount, rowNumbers, Source) { Georeference = Georeference, Warnings = [.. Warnings.Union(warnings)], DateOrder = DateOrder };
+        new(columns, RowCount, rowNumbers, Source) { Georeference = Georeference, Warnings = [.. Warnings.Union(warnings)], DateOrder = DateOrder, Origin = Origin };
 
     internal Table WithRowNumbers(int[] numbers)
     {
@@ -163,7 +167,7 @@ public sealed partial class Table
     }
 
     private Table Derived(Column[] changed, int rowCount, int[]? numbers) =>
-        new(changed, rowCount, numbers, Source) { Georeference = Georeference, Warnings = Warnings, DateOrder = DateOrder };
+        new(changed, rowCount, numbers, Source) { Georeference = Georeference, Warnings = Warnings, DateOrder = DateOrder, Origin = Origin };
 
     private Table With(string name, Column added)
     {

@@ -26,13 +26,13 @@ internal sealed class FitCommand : Verb
     {
         var specified = posterior.AppliedTo(model.Model(parsed, data.Trend(parsed), Threads(parsed)), parsed, Seed(parsed));
         inference.Check(parsed, specified);
-        var destination = parsed.GetValue(save);
+        var (survey, destination) = (terminal.Compute(_ => data.Survey(parsed, parsed.GetRequiredValue(path))), parsed.GetValue(save));
         if (destination is not null)
         {
             AtomicFile.EnsureWritable(destination);
         }
 
-        var fit = terminal.Compute(progress => specified.Fit(data.Survey(parsed, parsed.GetRequiredValue(path)), progress, terminal.Cancellation));
+        var fit = terminal.Compute(progress => specified.Fit(survey, progress, terminal.Cancellation));
         (fit, var sections) = terminal.Compute(progress => inference.Sections(parsed, fit, progress, terminal.Cancellation));
         if (destination is not null)
         {

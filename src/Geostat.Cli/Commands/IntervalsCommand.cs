@@ -50,6 +50,8 @@ internal sealed class IntervalsCommand : Verb
 
         var options = Options(parsed);
         var survey = parsed.GetValue(file) is { } source ? data.Survey(parsed, source) : null;
+        using var inputs = InputFiles.Protect(parsed.GetValue(at), parsed.GetValue(pairs));
+        CheckOutput(parsed.GetValue(output));
         var region = (survey, parsed.GetValue(pairs)) switch
         {
             (not null, null) => terminal.Compute(progress => RankRegion.Of(survey, options, progress, terminal.Cancellation)),

@@ -44,6 +44,7 @@ internal sealed class ValidateCommand : Verb
         var table = parsed.GetValue(test) is { } path ? Georeferencing.Align(reading.Read(parsed, path).Where(gis.Conditions(parsed)), survey, gis.Rasters(parsed)) : null;
         var (division, options) = (Division(parsed), new ValidationOptions { Refit = parsed.GetValue(refit), Neighbours = nearest, WholeRows = parsed.GetValue(wholeRows) && fit.Responses.Count > 0 });
         var scheme = table is not null ? "Test table" : $"{division}{(options.WholeRows ? " by whole rows" : "")}, {(options.Refit ? "fitting again without each fold" : "with the estimates held")}";
+        CheckOutput(parsed.GetValue(output));
         var result = terminal.Compute(progress => table is null
             ? fit.CrossValidate(division, options, progress, terminal.Cancellation)
             : fit.Validate(table, nearest, progress, terminal.Cancellation));

@@ -60,6 +60,7 @@ internal sealed class VariogramCommand : Verb
         }
 
         var survey = data.Survey(parsed, parsed.GetRequiredValue(file));
+        CheckOutput(path);
         var variogram = terminal.Compute(progress => Variogram.Of(survey, options, progress, terminal.Cancellation));
         var fit = family is null ? null : variogram.Fit(family, parsed.GetValue(weights) ?? default);
         if (path is not null)

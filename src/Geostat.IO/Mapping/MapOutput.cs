@@ -32,6 +32,13 @@ internal sealed class MapOutput
     /// <summary>A batch as a table file has it.</summary>
     public static Table Rows(MapBatch batch, MapInputs inputs) => inputs.WithGroup(batch.Results, batch.Level.Group);
 
+    /// <summary>The name of a raster or a block model, or one after it for each of several levels.</summary>
+    public static string[] FileNames(string name, MapInputs inputs)
+    {
+        var taken = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
+        return inputs.Levels.Length == 1 ? [name] : Array.ConvertAll(inputs.Levels, level => StagedFiles.Suffixed(name, level.Suffix, taken));
+    }
+
     /// <summary>Returns the paths of the files, which appear together or not at all.</summary>
     public IReadOnlyList<string> Write(IEnumerable<MapBatch> batches, CancellationToken cancellation)
     {
@@ -45,8 +52,9 @@ internal sealed class MapOutput
             return MapWriter.Write(path, layout, OnCells(batches), cancellation);
         }
 
-        var (folder, files, taken) = (Path.GetDirectoryName(path) ?? "", new List<string>(), new HashSet<string>(StringComparer.OrdinalIgnoreCase));
+        var (folder, files) = (Path.GetDirectoryName(path) ?? "", new List<string>());
         using var staged = new StagedFiles(folder == "" ? "." : folder);
+        var paths = Array.ConvertAll(FileNames(Path.GetFileName(path), job.Inputs), staged.PathOf);
         using var source = batches.GetEnumerator();
         var hasMore = source.MoveNext();
         IEnumerable<MapBatch> Of(MapLevel level)
@@ -57,9 +65,9 @@ internal sealed class MapOutput
             }
         }
 
-        foreach (var level in job.Inputs.Levels)
+        foreach (var (level, own) in job.Inputs.Levels.Zip(paths))
         {
-            var written = MapWriter.Write(staged.PathOf(StagedFiles.Suffixed(path, level.Suffix, taken)), layout, OnCells(Of(level)), cancellation);
+            var written = MapWriter.Write(own, layout, OnCells(Of(level)), cancellation);
             files.AddRange(written.Select(file => Path.Combine(folder, Path.GetFileName(file))));
         }
 

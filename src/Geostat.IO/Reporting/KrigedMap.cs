@@ -27,8 +27,7 @@ internal sealed class KrigedMap
         Level = options.Level;
         Table Columns(PredictionSet predictions) => predictions.ToTableWithMeasurements(options.Level, Threshold);
         var batches = job.Krige(fit, options.Prediction, Columns, progress, cancellation).Select(Record);
-        var cells = job.Table is { } table ? TableCells.Find(table, job.Inputs.Survey) : null;
-        var name = job.Places.Layout.Blocks is not null ? BlocksName : (cells?.Layout ?? job.Places.Layout).Cells is not null ? RasterName : null;
+        var (cells, name) = (plan.Cells, plan.MapName);
         IReadOnlyList<string> maps = [];
         AtomicFile.Write(
             staged.PathOf(TableName),

@@ -44,6 +44,7 @@ internal sealed class MapPlan : IDisposable
         try
         {
             Job = new(inputs, targets, MapArea.CellSize(survey));
+            Cells = Job.Table is { } table ? TableCells.Find(table, inputs.Survey) : null;
 
             if (options.Map.Areas is not null)
             {
@@ -64,6 +65,15 @@ internal sealed class MapPlan : IDisposable
     }
 
     public MapJob Job { get; }
+
+    /// <summary>The grid that a table of targets lies on, if it does.</summary>
+    public TableCells? Cells { get; }
+
+    /// <summary>The name of the raster or the block model, if the targets make one.</summary>
+    public string? MapName => Job.Places.Layout.Blocks is not null ? KrigedMap.BlocksName : (Cells?.Layout ?? Job.Places.Layout).Cells is not null ? KrigedMap.RasterName : null;
+
+    /// <summary>The names of the files that will be written.</summary>
+    public string[] Files => [KrigedMap.TableName, .. MapName is null ? [] : MapOutput.FileNames(MapName, inputs), .. Areas is null ? [] : KrigedMap.AreaNames];
 
     /// <summary>The polygons to give totals for as well, if there are any.</summary>
     public AreaJob? Areas { get; }

@@ -8,7 +8,7 @@ namespace Geostat.IO.Reporting;
 internal sealed class Page
 {
     /// <summary>The browser itself refuses any request, whatever a later script might try.</summary>
-    private const string Policy = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:";
+    public const string Policy = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:";
 
     private const string Style = """
         body { font: 16px/1.5 system-ui, sans-serif; color: #1f2937; background: #fff; max-width: 1120px; margin: 0 auto; padding: 12px 24px 48px; overflow-wrap: anywhere }
@@ -44,12 +44,13 @@ internal sealed class Page
 
     private readonly StringBuilder html = new();
 
-    public Page(string title) => Raw(
+    /// <summary><paramref name="head"/> is markup.</summary>
+    public Page(string title, string head = "") => Raw(
         $"""
         <!DOCTYPE html>
         <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
         <meta http-equiv="Content-Security-Policy" content="{Policy}"><link rel="icon" href="data:,">
-        <title>{Escape(title)}</title><style>{Style}</style></head><body>
+        {head}<title>{Escape(title)}</title><style>{Style}</style></head><body>
         """);
 
     public Page Heading(int level, string text) => Raw($"<h{level}>{Escape(text)}</h{level}>");

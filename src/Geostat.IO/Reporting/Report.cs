@@ -5,15 +5,12 @@ namespace Geostat.IO;
 
 /// <summary>
 /// An analysis as a folder: <c>report.html</c>, <c>model.json</c>, <c>predictions.csv</c> and <c>map.tif</c>. They appear together or not
-/// at all, and the page opens offline.
+/// at all, and the page opens offline. Only the files of an earlier report are replaced or removed, and never one that is an input.
 /// </summary>
 /// <example><code>Report report = Report.Write("results", Analysis.Of(survey), new() { Threshold = 150 });</code></example>
 public sealed class Report
 {
-    private const string PageName = "report.html", ModelName = "model.json";
-
-    /// <summary>The files that only some reports have. GIS programs keep the statistics of a raster in a file beside it.</summary>
-    private static readonly string[] OptionalNames = [KrigedMap.RasterName, $"{KrigedMap.RasterName}.aux.xml", KrigedMap.BlocksName, .. KrigedMap.AreaNames];
+    internal const string PageName = "report.html", ModelName = "model.json";
 
     private Report(Analysis analysis, KrigedMap map, string folder, IEnumerable<string> strangers, Func<string, string> wording)
     {
@@ -88,23 +85,27 @@ public sealed class Report
         IProgress<ProgressReport>? progress,
         CancellationToken cancellation)
     {
+        using var inputs = InputFiles.Protect(binding.Survey, options.Map with { At = options.Targets ?? options.Map.At });
         using var staged = new StagedFiles(folder);
         var (page, saved) = (staged.PathOf(PageName), staged.PathOf(ModelName));
-        Array.ForEach([KrigedMap.TableName, KrigedMap.RasterName], name => staged.PathOf(name));
         using var plan = new MapPlan(model, binding, options, cancellation);
+        string[] names = [PageName, ModelName, .. plan.Files];
+        Array.ForEach(names, name => staged.PathOf(name));
+        Array.ForEach(names, new EarlierReport(folder).EnsureReplaceable);
         var analysis = analyze();
         ModelFile.Write(saved, analysis.MapFit, cancellation);
         var map = new KrigedMap(analysis.MapFit, plan, options, staged, progress, cancellation);
 
-        // A map beside an earlier report is that report's. One with a longer name may be a level's, or the user's own.
-        var outdated = File.Exists(Path.Combine(folder, PageName)) ? OptionalNames : [];
+        // The folder may have changed during a long analysis.
+        var earlier = new EarlierReport(folder);
+        Array.ForEach(names, earlier.EnsureReplaceable);
+        var outdated = earlier.Outdated(names);
         Array.ForEach(outdated, staged.Outdate);
-        var strangers = Directory.GetFiles(folder, "map*").Select(file => Path.GetFileName(file)).Where(name => TableFile.Extension(name) is ".tif" or ".vti");
-        var report = new Report(analysis, map, folder, strangers.Except([.. map.Files, .. outdated]).Order(StringComparer.Ordinal).Take(3), options.Wording);
+        var report = new Report(analysis, map, folder, earlier.LookAlikes().Except([.. names, .. outdated]).Take(3), options.Wording);
         progress?.Report(new("Drawing the report", 0));
         var source = binding.Survey.Table.Source is { } path ? $" in {Path.GetFileName(path)}" : "";
-        AtomicFile.WriteAllText(
-            page, new ReportPage(report, map, options.Title ?? $"Spatial analysis of {Phrases.Measured(analysis.Fit)}{source}").Html());
+        var title = options.Title ?? $"Spatial analysis of {Phrases.Measured(analysis.Fit)}{source}";
+        AtomicFile.WriteAllText(page, new ReportPage(report, map, title, EarlierReport.Listing(names.Skip(1).Select(staged.PathOf))).Html());
         cancellation.ThrowIfCancellationRequested();
         staged.Publish();
         return report;

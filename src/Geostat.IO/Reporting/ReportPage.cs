@@ -4,9 +4,9 @@ using static Geostat.Analyses.Phrases;
 namespace Geostat.IO.Reporting;
 
 /// <summary>The sections of report.html, in order: the map and what it means, then its check, and then the data and the model behind it.</summary>
-internal sealed class ReportPage(Report report, KrigedMap map, string title)
+internal sealed class ReportPage(Report report, KrigedMap map, string title, string listing)
 {
-    private readonly Page page = new(title);
+    private readonly Page page = new(title, listing);
     private readonly Analysis analysis = report.Analysis;
     private readonly FittedModel fit = report.Analysis.MapFit;
 

@@ -37,24 +37,21 @@ internal static class AsciiGridWriter
         return Array.ConvertAll(names, name => Path.Combine(folder, name));
     }
 
-    /// <summary>Writes the grid's .prj, if its system is known. That of a shapefile of the same name is never touched.</summary>
+    /// <summary>Writes the grid's .prj, if its system is known. A .prj is replaced only together with the grid that it describes, and is never removed.</summary>
     private static void Label(StagedFiles staged, string path, CoordinateSystem? system)
     {
-        var name = Path.ChangeExtension(Path.GetFileName(path), ".prj");
-        if (DeclaredSystem.Sidecar(path, ".shp") is { } shapefile)
-        {
-            if (system is not null && DeclaredSystem.TryParse(DeclaredSystem.Beside(shapefile))?.IsSameAs(system) != true)
-            {
-                throw new GeostatException($"Cannot write {path}: it would share {name} with {shapefile}, which has another system. Choose another name.");
-            }
-        }
-        else if (system is { HasWkt: true })
+        using var look = InputFiles.Protect();
+        var (name, shapefile) = (Path.ChangeExtension(Path.GetFileName(path), ".prj"), DeclaredSystem.Sidecar(path, ".shp"));
+        var earlier = DeclaredSystem.Sidecar(path, ".prj");
+        if (system is { HasWkt: true } && shapefile is null && (earlier is null || File.Exists(path)))
         {
             File.WriteAllText(staged.PathOf(name), system.ToEsriWkt());
         }
-        else if (system is not null)
+        else if (system is not null && (shapefile ?? earlier) is not null && DeclaredSystem.TryParse(DeclaredSystem.Beside(path))?.IsSameAs(system) != true)
         {
-            staged.Outdate(name);
+            throw new GeostatException(shapefile is null
+                ? $"Cannot write {path}: {earlier} would give it another system. Remove that file, or choose another name."
+                : $"Cannot write {path}: it would share {name} with {shapefile}, which has another system. Choose another name.");
         }
     }
 

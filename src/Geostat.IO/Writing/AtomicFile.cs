@@ -34,6 +34,7 @@ public static class AtomicFile
         File.Open(temporary, FileMode.CreateNew).Dispose();
         write(temporary);
         cancellationToken.ThrowIfCancellationRequested();
+        InputFiles.EnsureSpared(path);
         File.Move(temporary, target, overwrite: true);
     });
 
@@ -47,6 +48,7 @@ public static class AtomicFile
             throw new GeostatException($"Cannot write {path}: it is a folder. Name a file.");
         }
 
+        InputFiles.EnsureSpared(path);
         if (new FileInfo(path) is { Exists: true, IsReadOnly: true })
         {
             throw new GeostatException($"Cannot write {path}: the file is read-only. Choose another name.");

@@ -46,12 +46,16 @@ internal static class MapWriter
             MapFormat.GeoTiff or MapFormat.AsciiGrid when layout.Cells is null => layout.Blocks is null
                 ? "a raster needs a grid of cells in two coordinates. Give a cell size or targets on a regular grid, or write .csv, .geojson or .gpkg"
                 : "a raster is flat, and this is a block model. Write .vti, .gslib or .csv",
+            MapFormat.GeoTiff or MapFormat.AsciiGrid when layout.Cells.Columns > Raster.MostInRow =>
+                $"the raster would be {Analyses.Phrases.Count(layout.Cells.Columns)} cells wide, and the limit is {Analyses.Phrases.Count(Raster.MostInRow)}. Use larger cells or smaller bounds",
             MapFormat.VtkImage when layout.Blocks is null => "VTK image data need a block model. Give three coordinates and the sides of a block, or write .csv",
             _ => null,
         };
         AtomicFile.EnsureWritable(problem is null ? path : throw new GeostatException($"Cannot write {path}: {problem}."));
         if (FormatOf(path) == MapFormat.GeoPackage)
         {
+            // Looking into the earlier file does not make it an input.
+            using var look = InputFiles.Protect();
             GeoPackageWriter.EnsureReplaceable(path);
         }
     }
@@ -64,8 +68,10 @@ internal static class MapWriter
     {
         ArgumentNullException.ThrowIfNull(batches);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(layout.CoordinateCount, 3);
+        using var job = InputFiles.Protect();
         Check(path, layout);
         using var source = new Batches(batches, cancellationToken);
+        InputFiles.Add(source.First.Origin.Path);
         switch (FormatOf(path))
         {
             case MapFormat.AsciiGrid:

@@ -1,3 +1,4 @@
+using Geostat.Analyses;
 using Geostat.Tables;
 
 namespace Geostat.IO.Writing;
@@ -5,6 +6,9 @@ namespace Geostat.IO.Writing;
 /// <summary>Lays batches of cells onto a grid one row at a time, so that memory does not grow with the map.</summary>
 internal sealed class Raster
 {
+    /// <summary>A row is held in memory with all of its bands, and so many numbers take 400 MB.</summary>
+    public const int MostInRow = 50_000_000;
+
     private const double OffCentre = 0.01;
     private readonly Batches batches;
 
@@ -15,6 +19,13 @@ internal sealed class Raster
         if (Bands.Length == 0)
         {
             throw new GeostatException("A raster needs two coordinate columns and at least one more column of numbers.");
+        }
+
+        if ((long)grid.Columns * Bands.Length > MostInRow)
+        {
+            throw new GeostatException(
+                $"A row of the raster would have {Phrases.Count(grid.Columns)} cells in {Phrases.Count(Bands.Length)} bands, and the limit is {Phrases.Count(MostInRow)} numbers. "
+                + "Use larger cells, smaller bounds or fewer bands.");
         }
     }
 

@@ -60,13 +60,14 @@ public sealed class StagedFiles : IDisposable
         return $"{Path.GetFileNameWithoutExtension(name)}_{safe}{Path.GetExtension(name)}";
     }
 
-    /// <summary>Has <see cref="Publish"/> remove an earlier file of this name, which does not belong with the new ones.</summary>
+    /// <summary>Has <see cref="Publish"/> remove a file that Geostat wrote earlier, and that does not belong with the new ones.</summary>
     internal void Outdate(string name) => outdated.Add(name);
 
     /// <summary>Moves every staged file into the folder. If one cannot be moved, the earlier files are put back.</summary>
     /// <exception cref="GeostatException">A file cannot be replaced.</exception>
     public void Publish()
     {
+        Array.ForEach(Directory.GetFiles(staging), file => AtomicFile.EnsureReplaceable(Path.Combine(folder, Path.GetFileName(file))));
         var moves = new Stack<(string From, string To)>();
         var (target, earlier) = (folder, AtomicFile.TemporaryIn(folder));
         try

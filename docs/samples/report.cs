@@ -13,6 +13,6 @@ Analysis analysis = Analysis.Of(survey, model);
 Console.WriteLine(analysis);
 
 Report report = Report.Write(folder, analysis, new() { Threshold = 500, Epsg = 28992 });
-Plots.Ranges(analysis.Fit).Save(Path.Combine(folder, "ranges.html"));
+Plots.Ranges(analysis.MapFit).Save(Path.Combine(folder, "ranges.html"));
 
 Console.WriteLine(string.Join(Environment.NewLine, report.Files));

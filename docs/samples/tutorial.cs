@@ -46,7 +46,7 @@ FittedModel metals = (model with { Trend = Trend.Formula("cbind(log(zinc), log(l
     .Fit(Survey.FromTable(TableFile.Read("docs/samples/data/meuse-gaps.csv")));
 Console.WriteLine($"Lead: RMSE {metals.ForResponse("lead").LeaveOneOut().Rmse:F3}");
 
-var inTime = new SpatialModel(Covariance.Exponential(), Anisotropy.None) { Time = "date", SpaceTime = SpaceTimeForm.ProductSum };
+var inTime = new SpatialModel(Covariance.Exponential(), Anisotropy.None) { Time = "date", SpaceTime = SpaceTimeForm.ProductSum, RandomEffects = ["place"] };
 FittedModel ozone = inTime.Fit(Survey.FromTable(TableFile.Read("docs/samples/data/stations-simulated.csv")));
 Table tomorrow = new Table().With("x", [50.0]).With("y", [40.0]).With("date", ["2024-06-15"]);
 Console.WriteLine($"Forecast {ozone.Predict(tomorrow).Mean[0]:F0}, RMSE {ozone.CrossValidate(Folds.Forecast(1)).Rmse:F1}");

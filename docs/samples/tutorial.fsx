@@ -82,10 +82,15 @@ let days =
     |> Seq.map (fun date -> float (System.DateOnly.Parse date).DayNumber)
 
 let inTime =
-    Covariance.exponential |> Covariance.withNugget |> Covariance.inTime SpaceTime.ProductSum
+    Covariance.exponential
+    |> Covariance.withNugget
+    |> Covariance.inTime SpaceTime.ProductSum
+    |> Covariance.withRandomEffect "place"
 
 let ozone =
-    Survey.create (Sites.ofXY (station "x") (station "y") |> Sites.withTimes days) (station "ozone")
+    Survey.create
+        (Sites.ofXY (station "x") (station "y") |> Sites.withTimes days |> Sites.withPlaces "place")
+        (station "ozone")
     |> Result.map (Likelihood.auto Trend.constant inTime)
     |> Result.bind Fit.maximize
     |> orFail

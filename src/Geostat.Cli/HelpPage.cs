@@ -37,7 +37,7 @@ internal sealed class HelpPage : SynchronousCommandLineAction
         ("Contrasts and bands", ["--pairs", "--cutoff", "--distances"]),
         ("Lattices", ["--lags"]),
         ("Model", ["--model", "--anisotropy", "--metric", "--fix", "--nugget-ratio", "--weights", "--mean", "--group", "--separate", "--random", "--error"]),
-        ("Counts, presences and limits of detection", ["--family", "--trials", "--censored"]),
+        ("Counts, presences and limits of detection", ["--family", "--trials", "--presence", "--censored"]),
         ("Skewed data, outliers and uncertain parameters", ["--plug-in", "--transform", "--outliers", "--bayesian", "--prior", "--draws"]),
         ("Where to predict", ["--at", "--bounds", "--mask", "--areas", "--area-points", "--tile"]),
         ("Results", ["--out", "--target", "--level", "--block", "--block-points", "--profile-at", "--terms", "--means"]),

@@ -3,7 +3,10 @@ namespace Geostat.IO;
 /// <summary>What a file cannot tell about itself. Everything left null is detected.</summary>
 public sealed record TableOptions
 {
-    /// <summary>An entry that means "missing", such as <c>-999</c> or <c>n.d.</c>. A number matches however it is spelt.</summary>
+    /// <summary>
+    /// An entry that means "missing", such as <c>-999</c> or <c>n.d.</c>. A number matches however it is spelt. A fit refuses any other number
+    /// that looks like such a code, unless this is <c>none</c>.
+    /// </summary>
     public string? NoData { get; init; }
 
     /// <summary>The name of a workbook's sheet, or its position counted from 1.</summary>
@@ -36,6 +39,6 @@ public sealed record TableOptions
             throw new GeostatException("A quote or a line end cannot separate cells. Use a separator such as ',' or ';'.");
         }
 
-        return this;
+        return Tables.TableOrigin.IsNoCode(NoData) ? this with { NoData = null } : this;
     }
 }

@@ -34,13 +34,13 @@ public sealed class Analysis
     }
 
     /// <summary>
-    /// The fit of the formula as it was written, with or without anisotropy as the data support. The tests and profiles are about it. It
+    /// The fit of the formula as it was written, with or without anisotropy as the data support. The profiles are about it. It
     /// counts copied rows and outliers as <see cref="MapFit"/> does.
     /// </summary>
     public FittedModel Fit { get; }
 
     /// <summary>
-    /// The model to predict from, and the one that a report saves. By default it averages over its parameters, anisotropy included, and it
+    /// The model to predict from, and the one that a report describes and saves. By default it averages over its parameters, anisotropy included, and it
     /// may have a Box-Cox transform and a second surface. After <see cref="AnalysisOptions.PlugIn"/> it is <see cref="Fit"/>.
     /// </summary>
     public FittedModel MapFit { get; }
@@ -57,7 +57,7 @@ public sealed class Analysis
     /// <summary>Whether the correlation depends on direction by more than chance would explain. Null if that was not tested.</summary>
     public bool? IsAnisotropic => Study.IsAnisotropic?.Value;
 
-    /// <summary>The likelihood ratio test of no nugget. <see cref="Fit"/> keeps its nugget whatever the result.</summary>
+    /// <summary>The likelihood ratio test of no nugget, on the scale of <see cref="MapFit"/>, which keeps its nugget whatever the result.</summary>
     public RatioTest? Nugget { get; }
 
     /// <summary>With several responses, the likelihood ratio test that they are independent.</summary>
@@ -72,6 +72,10 @@ public sealed class Analysis
     /// <summary>The 95% profile-likelihood intervals of the free parameters of <see cref="Fit"/>, by name.</summary>
     public IReadOnlyDictionary<string, ProfileInterval> Profiles { get; }
 
+    /// <summary>The <see cref="Profiles"/> if <see cref="Fit"/> has the parameters of <see cref="MapFit"/>, and otherwise none.</summary>
+    public IReadOnlyDictionary<string, ProfileInterval> MapProfiles =>
+        Fit.Parameters.Keys.SequenceEqual(MapFit.Parameters.Keys) ? Profiles : new Dictionary<string, ProfileInterval>();
+
     /// <summary>Each observation, other than the outliers, predicted by <see cref="MapFit"/> from the others.</summary>
     public Validation? Validation { get; }
 
@@ -81,7 +85,7 @@ public sealed class Analysis
     /// </summary>
     public Calibration? Calibration { get; }
 
-    /// <summary>The empirical variograms of the residuals: along the fitted axes and between them, where the sites allow. With several responses or times, those of each pair or lag.</summary>
+    /// <summary>The empirical variograms of the residuals, on the scale of <see cref="MapFit"/>: along the fitted axes and between them, where the sites allow. With several responses or times, those of each pair or lag.</summary>
     public Variogram? Variogram { get; }
 
     /// <summary>On a lattice, the variograms along x and y beside those of simulated isotropic fields.</summary>
@@ -122,16 +126,25 @@ public sealed class Analysis
     {
         (model, options) = (model ?? new(Covariance.Matern()), options ?? new());
         var (binding, execution) = (model.Bind(survey), Interop.Execution(model.Threads, progress, cancellationToken));
+        if (NeedsPlaceEffect(model, binding, options.ToCore(model, execution)))
+        {
+            var name = Enumerable.Range(0, int.MaxValue).Select(primes => Core.PlaceEffect.Name + new string('\'', primes)).First(each => !survey.Table.Has(each));
+            model = model with { RandomEffects = [.. model.RandomEffects, name] };
+            binding = model.Bind(survey);
+        }
+
         binding = options.Response is { } response ? binding.For(response) : binding;
         model.RefuseEarly(binding, execution, options.MayAdd(model));
         var study = binding.Named(Core.AnalysisModule.runWith(options.ToCore(model, execution), model.Likelihood(binding)));
-        var copies = study.Copies;
-        var counted = copies.IsEmpty ? binding : model.Bind(survey.With(binding.Rows.Select([.. Enumerable.Range(0, binding.Survey.Count).Except(copies)])));
-        return new(study, model, counted, [.. DataWarnings.Of(binding, survey, countsCopiesOnce: !copies.IsEmpty), .. DataWarnings.OtherFamily(binding)]);
+        return new(study, model, binding, [.. DataWarnings.Of(binding, survey), .. DataWarnings.OtherFamily(binding)]);
     }
 
     /// <summary>The choices, the findings and the omissions, one to a line.</summary>
     public override string ToString() => string.Join(Environment.NewLine, [.. Choices, .. Findings, .. Omissions]);
+
+    /// <summary>Fixed and starting values are set aside, since they may name the effect that is not there yet.</summary>
+    private static bool NeedsPlaceEffect(SpatialModel model, Binding binding, Core.AnalysisOptions options) => model.Time is not null
+        && Core.PlaceEffect.choose(options, (model with { Fixed = new Dictionary<string, double>(), Start = new Dictionary<string, double>() }).Likelihood(binding)).IsAdded;
 
     private static Variogram? JointVariogram(Core.Analysis study, Binding binding)
     {

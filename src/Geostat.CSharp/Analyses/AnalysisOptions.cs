@@ -13,8 +13,8 @@ public sealed record AnalysisOptions
     public bool KeepCovariance { get; init; }
 
     /// <summary>
-    /// Maps from one maximum, with no transform and every row at full weight, unless the model itself asks for more. By default copied rows
-    /// count once, the scale is chosen, outliers are downweighted, and the map averages over the parameters.
+    /// Maps from one maximum, with no transform and no downweighting, unless the model itself asks for more. By default
+    /// the scale is chosen, outliers are downweighted, and the map averages over the parameters.
     /// </summary>
     public bool PlugIn { get; init; }
 

@@ -8,7 +8,7 @@ internal static class Choices
     public static IEnumerable<string> Of(Analysis analysis)
     {
         var (map, choices) = (analysis.MapFit, analysis.Study.Choices);
-        string?[] sentences = [JointFindings.Form(analysis), Cokriging(map), Distribution(map), Scale(map, choices.ScaleChoice), Zeros(map), Outliers(map), Surfaces(map, choices.SecondSurfaceGain.OrNull()), Averaging(map)];
+        string?[] sentences = [JointFindings.Form(analysis), Places(map), Cokriging(map), Distribution(map), Scale(map, choices.ScaleChoice), Zeros(map), Outliers(map), Surfaces(map, choices.SecondSurfaceGain.OrNull()), Averaging(map)];
         return sentences.OfType<string>();
     }
 
@@ -16,14 +16,17 @@ internal static class Choices
         ? $"The observations are {family.Title}, as asked. The surface is {Response(map)}, and the map gives {Measured(map)}"
             + (map.Binding.Formula.Offsets.Count > 0 ? ", for an offset of zero unless the targets have one." : ".")
         : map.Binding.CoreSurvey.Limits.Count(side => side != 0) is > 0 and var censored
-        ? $"{Count(censored)} of the {Count(map.Survey.Count)} values are limits, and count as the probability of lying beyond them. Outliers are not looked for."
+        ? $"{Count(censored)} of the {Count(map.Survey.Count)} values are limits, and count as the probability of lying beyond them."
         : null;
+
+    private static string? Places(FittedModel map) => map.Binding.PlaceEffect is not { } name ? null
+        : $"Places repeat, so each has a lasting effect of its own, whose variance is random[{name}]. It is part of a measurement, and not of the signal.";
 
     private static string? Cokriging(FittedModel map) => map.Responses.Count == 0 ? null
         : $"The map is of {map.Response}, cokriged from {Joined([.. map.Responses])}. The same model can map any of them (AnalysisOptions.Response).";
 
     private static string? Zeros(FittedModel map) => map.Model.CensorsZeros
-        ? "Many values are zero. Each counts as any value on that scale that would be recorded as zero, and outliers are not looked for."
+        ? "Many values are zero. Each counts as any value on that scale that would be recorded as zero."
         : null;
 
     private static string? Scale(FittedModel map, Core.ScaleChoice choice)

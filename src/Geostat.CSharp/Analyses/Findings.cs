@@ -13,7 +13,7 @@ internal static class Findings
         string?[] sentences =
         [
             fit.Converged || fit.Model.MaxIterations == 0 ? null : "The fit did not converge, so all that follows is provisional.",
-            analysis.HasSpatialStructure ? Correlation(ForRanges(analysis)) : NoStructure(fit),
+            analysis.HasSpatialStructure ? Correlation(ForRanges(analysis), PlotData.IsIsotropic(analysis.Fit)) : NoStructure(fit),
             analysis.HasSpatialStructure ? JointFindings.InTime(ForRanges(analysis)) : null,
             JointFindings.Dependence(analysis),
             analysis.Study.IsotropyVerdict?.Value is var (verdict, test) ? Isotropy(verdict, test, analysis) : null,
@@ -26,9 +26,8 @@ internal static class Findings
         return sentences.OfType<string>();
     }
 
-    /// <summary>The map's own model, unless that has an anisotropy which the findings deny. Skewed values mislead the fit as written.</summary>
-    private static FittedModel ForRanges(Analysis analysis) =>
-        PlotData.IsIsotropic(analysis.MapFit) == PlotData.IsIsotropic(analysis.Fit) && analysis.MapFit.Fit.HasSpatialStructure ? analysis.MapFit : analysis.Fit;
+    /// <summary>The map's own model, unless the structure shows only in the fit as written.</summary>
+    private static FittedModel ForRanges(Analysis analysis) => analysis.MapFit.Fit.HasSpatialStructure ? analysis.MapFit : analysis.Fit;
 
     private static string Subject(FittedModel fit) =>
         fit.Binding.Formula.Terms.Count > 0 ? $"{Scale(fit)}, less {(fit.Responses.Count > 0 ? "their trends" : "its trend")}," : Scale(fit);
@@ -38,9 +37,10 @@ internal static class Findings
             + "nothing of a place, so do not read patterns into the map. Any correlation would take closer or more samples to find."
         : $"The model has no spatial surface, as asked: {Subject(fit)} is taken to be unrelated from place to place.";
 
-    private static string Correlation(FittedModel fit)
+    /// <summary>The map allows for anisotropy even where the findings see none. Its reach is then given as one distance.</summary>
+    private static string Correlation(FittedModel fit, bool isIsotropic)
     {
-        var (reaches, extent) = (PracticalRange.Of(fit), fit.Fit.Problem.Spread.Extent);
+        var (reaches, extent) = (PracticalRange.Of(fit).Select(reach => isIsotropic ? reach.Rounded() : reach).ToList(), fit.Fit.Problem.Spread.Extent);
         var opening = fit.Parameters.Values.All(parameter => parameter.IsFixed) ? "With the parameters as given, values of" : "Values of";
         if (fit.Fit.Problem.Layout.IsIntrinsic || reaches.Count == 0)
         {
@@ -55,7 +55,7 @@ internal static class Findings
 
         var distances =
             string.Join("; ", reaches.Select(each => Distances(each, fit.Survey) + (each.Label == "" ? "" : $" for {each.Label}")));
-        return $"{opening} {Subject(fit)} {(fit.Model.Time is null ? "" : "at one time ")}are correlated up to about {distances}. " + (Core.Verdicts.outreachesSurvey(fit.Fit)
+        return $"{opening} {Subject(fit)} {(fit.Model.Time is null ? "" : "at one time ")}are correlated up to about {distances}. " + (reaches.Exists(reach => reach.Longest > extent)
             ? $"That is more than the survey spans ({Number(extent, 2)}), so the distance is poorly known, and may stand for a trend."
             : "Further apart, the model's correlation is below 0.05.");
     }
@@ -75,30 +75,37 @@ internal static class Findings
     {
         var (p, isIsotropic) = (PValue(test.PValue), PlotData.IsIsotropic(analysis.Fit));
 
-        // An average over the parameters weighs the anisotropy itself, so the verdict then settles only what is reported.
-        var use = analysis.MapFit.Posterior is null ? "is used" : "is reported";
+        // An average over the parameters weighs the anisotropy itself, so the verdict then chooses nothing for the map.
+        if (analysis.MapFit.Posterior is not null && !PlotData.IsIsotropic(analysis.MapFit))
+        {
+            return verdict.IsAnisotropic ? $"The correlation depends on direction by more than chance would explain ({p})."
+                : (verdict.IsChanceAlignment ? Weak(test) : $"The data show no clear dependence on direction ({p}).") + " The map allows for as much of it as the data leave open.";
+        }
+
         return (verdict, isIsotropic) switch
         {
             ({ IsAnisotropic: true }, false) =>
-                $"The correlation depends on direction by more than chance would explain ({p}), so the anisotropic model {use}.",
+                $"The correlation depends on direction by more than chance would explain ({p}), so the anisotropic model is used.",
             ({ IsAnisotropic: true }, true) =>
-                $"The isotropic model {use}, but the data speak against it ({p}): the correlation seems to depend on direction.",
+                $"The isotropic model is used, but the data speak against it ({p}): the correlation seems to depend on direction.",
             ({ IsChanceAlignment: true }, _) =>
-                $"The evidence that the correlation depends on direction is weak{(test.PValue >= Core.Verdicts.Significance ? $" ({p})" : "")}: "
-                + "an anisotropic model fits better, but chance alignments of the sites can give as much. "
-                + (isIsotropic ? $"The isotropic model {use}." : $"It {use} as asked."),
-            (_, true) => $"The data show no clear dependence on direction ({p}), so the isotropic model {use}.",
-            (_, false) => $"The anisotropic model {use} as asked, but the data show no clear dependence on direction ({p}).",
+                $"{Weak(test)} {(isIsotropic ? "The isotropic model is used." : "It is used as asked.")}",
+            (_, true) => $"The data show no clear dependence on direction ({p}), so the isotropic model is used.",
+            (_, false) => $"The anisotropic model is used as asked, but the data show no clear dependence on direction ({p}).",
         };
     }
+
+    private static string Weak(Core.TestResult test) =>
+        $"The evidence that the correlation depends on direction is weak{(test.PValue >= Core.Verdicts.Significance ? $" ({PValue(test.PValue)})" : "")}: "
+        + "an anisotropic model fits better, but chance alignments of the sites can give as much.";
 
     private static string? Nugget(Analysis analysis)
     {
         const string Meaning = "measurement error, and variation over less than the sample spacing";
-        var (fit, test, verdict) = (analysis.Fit, analysis.Nugget?.Result, analysis.Study.NuggetVerdict);
+        var (fit, test, verdict) = (analysis.MapFit, analysis.Nugget?.Result, analysis.Study.NuggetVerdict);
         var nugget = Core.Verdicts.nugget(fit.Fit)?.Value;
         var size = nugget is null ? "differs among the groups"
-            : $"is {Number(nugget.Value, 2)}" + (Core.Verdicts.nuggetShare(fit.Fit).OrNull() is { } share and > 0 ? $", or {Percent(share)} of the total" : "");
+            : $"is {Number(nugget.Value, 2)}{(fit.Model.Transform == ResponseTransform.BoxCox ? " on the Box-Cox scale" : "")}" + (Core.Verdicts.nuggetShare(fit.Fit).OrNull() is { } share and > 0 ? $", or {Percent(share)} of the total" : "");
         var evidence = test is null ? "" : $" ({PValue(test.PValue)})";
         return nugget switch
         {
@@ -117,7 +124,7 @@ internal static class Findings
 
     private static string? Overdispersion(Analysis analysis)
     {
-        var (fit, test) = (analysis.Fit, analysis.Nugget?.Result);
+        var (fit, test) = (analysis.MapFit, analysis.Nugget?.Result);
         var (title, evidence) = (fit.Fit.Problem.Response.Family!.Value.Title, test is null ? "" : $" ({PValue(test.PValue)})");
         return Core.Verdicts.nugget(fit.Fit)?.Value is not { IsFixed: false } nugget ? null
             : analysis.Study.NuggetVerdict.IsReal ? $"The observations vary more than the surface and {title} chance explain{evidence}: the nugget's variance is {Number(nugget.Value, 2)}."

@@ -11,24 +11,12 @@ internal static class DataWarnings
     private const int PairsShown = 3;
 
     /// <summary>All that is to be said of the data of a fit. <paramref name="given"/> still has the columns that the model does not use.</summary>
-    public static IReadOnlyList<string> Of(Binding binding, Survey given, bool countsCopiesOnce = false) =>
-    [
-        .. binding.Warnings,
-        .. binding.Responses.Count > 0 ? OfSeveral(binding, given) : Findings(binding, given).Select(finding => countsCopiesOnce && finding is Core.DataFinding.CopiedRows found
-            ? Copies(binding.Survey.Table, found.copies, countedOnce: true)
-            : Word(finding, binding.Survey, given.Table)),
-    ];
-
-    public static IEnumerable<Core.DataFinding> Findings(Binding binding, Survey given)
+    public static IReadOnlyList<string> Of(Binding binding, Survey given)
     {
-        var (table, formula) = (binding.Survey.Table, binding.Formula);
-        var measured = formula.Terms.SelectMany(term => term).Where(variable => variable.TrendDegree is null && !variable.IsFactor(table))
-            .Prepend(formula.Response!).SelectMany(variable => variable.Columns).Select(table.Resolve).Except(binding.Survey.Coordinates)
-            .Where(table.IsNumeric).Select(name => Tuple.Create(name, table.NumbersArray(name)));
-        var found = Core.DataChecks.ofColumns(measured, binding.CoreSurvey);
-
-        // Counts and presences at one site are often equal, and differ in columns of their own.
-        return binding.Family == Family.Gaussian ? found.Concat(UnusedColumns.Findings(binding, given.Table)) : found.Where(finding => !finding.IsCopiedRows);
+        // The sites are judged by the response that has the most of them. Counts and presences at one site differ in columns of their own.
+        var fullest = binding.EachAlone.MaxBy(alone => alone.Survey.Count)!;
+        Core.DataFinding?[] findings = [Core.DataChecks.strays(fullest.CoreSurvey)?.Value, .. binding.Family == Family.Gaussian ? UnusedColumns.Findings(fullest, given.Table) : []];
+        return [.. binding.Warnings, .. findings.OfType<Core.DataFinding>().Select(finding => Word(finding, fullest.Survey, given.Table))];
     }
 
     /// <summary>Says so if values that were taken as Gaussian plainly are not, and names the family that suits them.</summary>
@@ -54,31 +42,20 @@ internal static class DataWarnings
             formula.ResponseTransform is null ? formula.Text : $"{response} {formula.Text[formula.Text.IndexOf('~', StringComparison.Ordinal)..]}");
     }
 
-    /// <summary>A finding about the rows of <paramref name="used"/>, which were taken from the table <paramref name="given"/>.</summary>
-    public static string Word(Core.DataFinding finding, Survey used, Table given) => finding switch
+    /// <summary>The warning that copied rows were counted once. The positions are in <paramref name="table"/>.</summary>
+    public static string Copies(Table table, (int Row, int Original)[] copies)
     {
-        Core.DataFinding.CopiedRows found => Copies(used.Table, found.copies, countedOnce: false),
-        Core.DataFinding.NoDataCode found => NoDataCode(found, used.Table),
-        Core.DataFinding.StraySites found =>
-            $"The {(found.positions.Length == 1 ? "site" : "sites")} in {Rows(used.Table, found.positions)} {(found.positions.Length == 1 ? "lies" : "lie")} far from all others: "
-            + $"{Phrases.Number(found.distance, 2)} {Phrases.Units(used)} from the centre, where the rest are within {Phrases.Number(found.radius, 2)}. "
-            + "That stretches the map and any trend in the coordinates. Look for a typing error, swapped columns or another coordinate system, "
-            + "and correct or remove what is wrong.",
-        Core.DataFinding.UnusedColumn found => Unused(found, used, given),
-        _ => throw new ArgumentOutOfRangeException(nameof(finding)),
-    };
-
-    /// <summary>The warning of copied rows, whether they were kept or each was counted once. The positions are in <paramref name="table"/>.</summary>
-    public static string Copies(Table table, Tuple<int, int>[] copies, bool countedOnce)
-    {
-        var pairs = Names.List(copies.Select(copy => $"({Row(table, copy.Item2)} and {Row(table, copy.Item1)})"), copies.Length, PairsShown);
+        var pairs = Names.List(copies.Select(copy => $"({Row(table, copy.Original)} and {Row(table, copy.Row)})"), copies.Length, PairsShown);
         var found = copies is [var (row, original)]
             ? $"Rows {Row(table, original)} and {Row(table, row)} have the same site and value, so one looks like a copy."
             : $"{Phrases.Count(copies.Length)} rows look like copies, as every repeated site has identical values: rows {pairs}.";
-        return countedOnce
-            ? $"{found} Each site was counted once, since copies drive the nugget to zero and make the error bars too narrow."
-            : $"{found} Copies drive the nugget to zero and make the error bars too narrow. Remove them, and fit again.";
+        return $"{found} Each site was counted once, since copies make the error bars too narrow.";
     }
+
+    /// <summary>The refusal of a number that looks like a code for a missing value.</summary>
+    public static string NoDataCode(Table table, string column, double code, int[] positions) =>
+        $"{Names.Quote(column)} is {Column.Label(code)} in {Rows(table, positions)}{table.OfSource}, which looks like a code for a missing value. "
+        + $"{Declare(table, column, code)} If it is a measurement, say so (Survey.TakingCodesAsNumbers).";
 
     /// <summary>A finding about the rows of a table of targets, or about a grid if that is null.</summary>
     public static string[] Targets(FSharpOption<Core.TargetFinding>? finding, Survey survey, Table? targets) => finding?.Value switch
@@ -102,31 +79,32 @@ internal static class DataWarnings
 
     /// <summary>The remedy for a row in which a formula fails, if one of its columns has a likely no-data code there.</summary>
     public static string? CodeRemedy(Table table, IEnumerable<string> columns, int position) => columns.Where(table.IsNumeric)
-        .SelectMany(name => Core.NoDataCodes.find(table.NumbersArray(name))).FirstOrDefault(found => found.Item2.Contains(position)) is { } code
-        ? $"That looks like a code for a missing value. {Declare(code.Item1)}"
-        : null;
+        .SelectMany(name => Core.NoDataCodes.find(table.NumbersArray(name)).Where(found => found.Item2.Contains(position))
+            .Select(found => $"That looks like a code for a missing value. {Declare(table, table.Resolve(name), found.Item1)}"))
+        .FirstOrDefault();
 
-    /// <summary>The sites are judged by the response that has the most of them. Rows are copies only if they agree in every response.</summary>
-    private static IEnumerable<string> OfSeveral(Binding binding, Survey given)
+    /// <summary>A finding about the rows of <paramref name="used"/>, which were taken from the table <paramref name="given"/>.</summary>
+    private static string Word(Core.DataFinding finding, Survey used, Table given) => finding switch
     {
-        var (table, fullest) = (binding.Survey.Table, binding.EachAlone.MaxBy(alone => alone.Survey.Count)!);
-        bool AreEqual(Tuple<int, int> copy) => fullest.Rows.Columns.All(column => !table.ColumnNames.Contains(column.Name) || column.Labels[copy.Item1] == column.Labels[copy.Item2]);
-        bool Holds(Core.DataFinding finding, Binding alone) => finding switch
-        {
-            Core.DataFinding.NoDataCode code => alone == fullest || !fullest.Survey.Table.ColumnNames.Contains(code.column),
-            Core.DataFinding.CopiedRows rows => alone == fullest && rows.copies.All(AreEqual),
-            _ => alone == fullest,
-        };
-        return binding.EachAlone.SelectMany(alone => Findings(alone, given).Where(finding => Holds(finding, alone)).Select(finding => Word(finding, alone.Survey, given.Table)));
-    }
+        Core.DataFinding.StraySites found =>
+            $"The {(found.positions.Length == 1 ? "site" : "sites")} in {Rows(used.Table, found.positions)} {(found.positions.Length == 1 ? "lies" : "lie")} far from all others: "
+            + $"{Phrases.Number(found.distance, 2)} {Phrases.Units(used)} from the centre, where the rest are within {Phrases.Number(found.radius, 2)}. "
+            + "That stretches the map and any trend in the coordinates. Look for a typing error, swapped columns or another coordinate system, "
+            + "and correct or remove what is wrong.",
+        Core.DataFinding.UnusedColumn found => Unused(found, used, given),
+        _ => throw new ArgumentOutOfRangeException(nameof(finding)),
+    };
 
     private static Core.Response? Suited(Binding binding) => binding is { Family: Family.Gaussian, Responses: [] } ? Core.DataChecks.suggestedResponse(binding.CoreSurvey)?.Value : null;
 
-    private static string Declare(double code) => $"If it is a code, declare it (TableOptions.NoData {Column.Label(code)}) or remove such rows.";
-
-    private static string NoDataCode(Core.DataFinding.NoDataCode found, Table table) =>
-        $"{Names.Quote(found.column)} is {Column.Label(found.code)} in {Rows(table, found.positions)}, "
-        + $"which looks like a code for a missing value, and was taken as a number. {Declare(found.code)}";
+    /// <summary>A file can be read with one code. If that very code is still there, it was not read from the file.</summary>
+    private static string Declare(Table table, string column, double code) => table.Origin switch
+    {
+        { Path: null } => "If it is a code, remove such rows.",
+        { NoData: var named } when named is null || TableOrigin.IsNoCode(named) => $"If it is a code, declare it (TableOptions.NoData {Column.Label(code)}).",
+        { NoData: var named } when Column.Parse([named])[0] == code => "If it comes from a raster, make it that raster's no-data value.",
+        _ => $"If it is a second code, leave out its rows (Table.Where '{column}!={Column.Label(code)}').",
+    };
 
     private static string Unused(Core.DataFinding.UnusedColumn found, Survey used, Table given)
     {

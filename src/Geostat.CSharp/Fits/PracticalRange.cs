@@ -17,6 +17,13 @@ internal sealed record PracticalRange(string Label, double Along, double Across,
             LabelOf(fit.Model, range), range.Along, range.Across, range.Azimuth, range.Third.OrNull(), range.Longest, range.IsRound)),
     ];
 
+    /// <summary>The same in every direction, at the geometric mean of the distances along the axes.</summary>
+    public PracticalRange Rounded()
+    {
+        var mean = Third is { } third ? Math.Cbrt(Along * Across * third) : Math.Sqrt(Along * Across);
+        return IsRound ? this : new(Label, mean, mean, 0, Third is null ? null : mean, mean, true);
+    }
+
     private static string LabelOf(SpatialModel model, Core.PracticalRange range)
     {
         string?[] parts =

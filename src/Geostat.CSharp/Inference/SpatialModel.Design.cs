@@ -25,7 +25,7 @@ public sealed partial record SpatialModel
         var terms = Trend.Parsed.Text[Math.Max(0, Trend.Parsed.Text.IndexOf('~', StringComparison.Ordinal))..].TrimStart('~');
         var trend = Trend.Formula($"`{Unmeasured}` ~ {terms}");
         var binding = (this with { Trend = Trend.Mean is { } mean ? trend.WithKnownMean(mean) : trend })
-            .Bind(sites.WithCovariate(Unmeasured, new double[sites.Count]));
+            .BindAsGiven(sites.WithCovariate(Unmeasured, new double[sites.Count]));
         var likelihood = Likelihood(binding);
         var information = Core.DesignInformationModule.createWith(
             Interop.Execution(Threads, null, cancellationToken), likelihood.Method, likelihood.Trend, likelihood.Covariance, likelihood.Survey.Sites);

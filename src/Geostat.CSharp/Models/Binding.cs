@@ -20,7 +20,8 @@ internal sealed partial class Binding
 
     private Binding(Survey survey, Formula formula, double? mean, ColumnRoles roles)
     {
-        this.roles = roles;
+        PlaceEffect = roles.RandomEffects.FirstOrDefault(name => name.TrimEnd('\'') == Core.PlaceEffect.Name && !survey.Table.Has(name));
+        this.roles = roles = roles with { RandomEffects = [.. roles.RandomEffects.Where(name => name != PlaceEffect)] };
         Formula = formula = formula.Response is null ? WithResponse(survey, formula) : formula;
         if (formula.Offsets.Count > 0 && Family == Family.Gaussian)
         {
@@ -57,6 +58,9 @@ internal sealed partial class Binding
     /// <summary>The times, if the model has any.</summary>
     public TimeAxis? Time { get; }
 
+    /// <summary>The random effect whose levels are the distinct places: <c>place</c>, with primes if a column has that name.</summary>
+    public string? PlaceEffect { get; }
+
     /// <summary>The rows and columns that are used.</summary>
     public Survey Survey { get; }
 
@@ -65,7 +69,7 @@ internal sealed partial class Binding
     public Core.Trend CoreTrend { get; }
 
     /// <summary>Says which rows were left out, and which levels look alike.</summary>
-    public IReadOnlyList<string> Warnings { get; }
+    public IReadOnlyList<string> Warnings { get; private init; }
 
     /// <summary>The rows that are used, with a number for each limit or label of the response.</summary>
     public Table Numeric => field ??= response.AsNumbers(Survey.Table);
@@ -82,7 +86,7 @@ internal sealed partial class Binding
     /// <summary>The binding for a method that takes one response and nothing but a trend. <paramref name="method"/> starts a sentence.</summary>
     public static Binding Plain(Survey survey, Trend? trend, string method) => trend?.Responses.Count > 0
         ? throw new GeostatException($"{method} cannot go with several responses. Name one response in the formula (Trend.Formula).")
-        : new(survey, trend ?? Trend.Constant, new());
+        : Screened(survey, trend ?? Trend.Constant, new());
 
     /// <summary>Whether targets have offsets, given a test of which columns they have.</summary>
     public bool HasOffsets(Func<string, bool> has) => Formula.OffsetColumns.Except(Survey.Coordinates).Any(has);
@@ -119,6 +123,9 @@ internal sealed partial class Binding
             .Aggregate(sites, (sum, name) => Core.SitesModule.withFactor(name, new Variable(new ColumnName(name)).Labels(table), sum));
     }
 
+    /// <summary>The sites with their levels of any <see cref="PlaceEffect"/>, which belongs to a measurement and not to the signal.</summary>
+    public Core.Sites WithPlaces(Core.Sites sites, bool areMeasurements) => PlaceEffect is not null && areMeasurements ? Core.SitesModule.withPlaces(PlaceEffect, sites) : sites;
+
     /// <summary>The result of a fit, whose refusal of a value calls the response by its own name.</summary>
     public T Named<T>(Microsoft.FSharp.Core.FSharpResult<T, Core.GeostatError> result) =>
         result.IsError && result.ErrorValue is Core.GeostatError.OutOfRange { column: Core.SurveyModule.ResponseName } fault
@@ -131,6 +138,7 @@ internal sealed partial class Binding
         bool IsNeeded(string name) => table.Has(name) || !(roles.RandomEffects.Contains(name) || name == roles.Errors);
         var used = Timed(table).Only([.. Survey.CoordinatesIn(table), .. Predicted.Formula.Columns, .. roles.Columns.Where(IsNeeded)]);
         var complete = CompleteRows.Of(used, used.ColumnNames, []);
+        Predicted.RefuseCodes(Predicted.response.AsNumbers(complete.Table));
         return (Predicted.Observations(complete.Table), complete);
     }
 
@@ -165,8 +173,8 @@ internal sealed partial class Binding
             _ => Core.Transform.Identity,
         };
         var scale = new Core.ResponseScale(transform, Formula.Multiplier, Formula.Shift, false);
-        var survey = Core.SurveyModule.onScale(scale, Targets(table), transform.IsIdentity ? values : Formula.UntransformedResponse!.Numbers(table)).OrThrow();
-        survey = response.Marked(survey, entries);
+        var survey = Core.SurveyModule.onScale(scale, WithPlaces(Targets(table), true), transform.IsIdentity ? values : Formula.UntransformedResponse!.Numbers(table)).OrThrow();
+        survey = Core.SurveyModule.asGiven(response.Marked(survey, entries));
         return roles.Errors is { } name && table.Has(name)
             ? Core.SurveyModule.withErrorsNamed(table.Resolve(name), table.NumbersArray(name), survey).OrThrow()
             : survey;

@@ -6,12 +6,17 @@ using Geostat.Tables;
 namespace Geostat;
 
 /// <summary>What a model says of its response column.</summary>
-internal sealed record ResponseKind(Family Family = Family.Gaussian, string? Trials = null, bool IsCensored = false);
+internal sealed record ResponseKind(Family Family = Family.Gaussian, string? Trials = null, bool IsCensored = false, string? Presence = null);
 
 /// <summary>Reads a response whose entries are not plain numbers: limits such as <c>&lt;0.5</c>, or the two labels of a presence.</summary>
 internal sealed class ResponseReader
 {
-    private static readonly string[][] UsualLabels = [["false", "true"], ["no", "yes"]];
+    /// <summary>Each absence with its presence. Saved models rely on these, so none may be taken away.</summary>
+    private static readonly string[][] UsualLabels =
+    [
+        ["false", "true"], ["f", "t"], ["no", "yes"], ["n", "y"], ["absent", "present"], ["absence", "presence"], ["negative", "positive"], ["failure", "success"],
+        ["not detected", "detected"], ["undetected", "detected"], ["non-detect", "detect"], ["not present", "present"], ["not found", "found"],
+    ];
 
     private readonly string? column;
 
@@ -45,18 +50,22 @@ internal sealed class ResponseReader
                 + "Map the probability of one of them (SpatialModel.Family binomial), or choose a numeric column.");
         }
 
-        if (kind.Family == Family.Binomial && column is not null && !data.LooksNumeric(column))
+        if (kind.Presence is not null && (kind.Family != Family.Binomial || column is null))
         {
-            string[] found = [.. data.Labels(column).OfType<string>().Distinct(StringComparer.OrdinalIgnoreCase).Order(StringComparer.OrdinalIgnoreCase)];
-            var usual = UsualLabels.FirstOrDefault(pair => found.All(label => pair.Contains(label, StringComparer.OrdinalIgnoreCase)));
-            labels = Column.Parse(found).All(double.IsFinite) ? null : usual ?? (found.Length == 2 ? found : throw new GeostatException(
-                $"A binomial response of text has two levels, and {Names.Quote(data.Resolve(column))} has {found.Length}: {Names.List(found.Select(Names.Quote), found.Length, 6)}. "
-                + "Correct the entries, or give 0 and 1."));
-            Warnings = labels is null || usual is not null ? [] : [$"Probabilities are those of {Names.Quote(labels[1])} against {Names.Quote(labels[0])}, which comes first in the alphabet."];
+            throw new GeostatException("The label of a presence (SpatialModel.Presence) is for a response of one column with two labels (SpatialModel.Family binomial). Give that, or leave it out.");
+        }
+
+        if (kind.Family == Family.Binomial && column is not null && (kind.Presence is not null || !data.LooksNumeric(column)))
+        {
+            labels = AbsenceAndPresence(Levels(data, column), kind.Presence, Names.Quote(data.Resolve(column)));
         }
     }
 
     public IReadOnlyList<string> Warnings { get; } = [];
+
+    /// <summary>The labels of a column in the order of the alphabet, whatever their letter case.</summary>
+    public static string[] Levels(Table data, string column) =>
+        [.. data.Labels(column).OfType<string>().Distinct(StringComparer.OrdinalIgnoreCase).Order(StringComparer.OrdinalIgnoreCase)];
 
     /// <summary>The table with its limits spelt in one way, whatever its file's decimal mark, so that a saved model reads them back.</summary>
     public Table Canonical(Table table)
@@ -81,6 +90,25 @@ internal sealed class ResponseReader
     /// <summary>The survey of a table's rows, with their limits marked.</summary>
     public Core.Survey Marked(Core.Survey survey, Table table) =>
         Limits(table) is { } limits ? Core.SurveyModule.withCensoring(limits.Select(each => each.Side), survey).OrThrow() : survey;
+
+    /// <summary>Null if the labels only spell numbers.</summary>
+    private static string[]? AbsenceAndPresence(string[] found, string? presence, string name)
+    {
+        static bool AreSame(string one, string other) => string.Concat(one.Where(char.IsLetter)).Equals(string.Concat(other.Where(char.IsLetter)), StringComparison.OrdinalIgnoreCase);
+        if (presence is null && Column.Parse(found).All(double.IsFinite))
+        {
+            return null;
+        }
+
+        var usual = UsualLabels.Select(pair => Array.ConvertAll(pair, word => Array.Find(found, label => AreSame(label, word)) ?? word)).FirstOrDefault(pair => found.All(pair.Contains));
+        var listed = Names.List(found.Select(Names.Quote), found.Length, 6);
+        return presence is null && usual is not null ? usual
+            : found is not [var first, var second] ? throw new GeostatException($"A binomial response of text has two levels, and {name} has {found.Length}: {listed}. Correct the entries, or give 0 and 1.")
+            : presence is null ? throw new GeostatException($"The labels of {name} are {listed}, and either could be the presence. Name the one whose probability is wanted (SpatialModel.Presence).")
+            : second.Equals(presence, StringComparison.OrdinalIgnoreCase) ? found
+            : first.Equals(presence, StringComparison.OrdinalIgnoreCase) ? [second, first]
+            : throw new GeostatException($"The presence (SpatialModel.Presence) cannot be {Names.Quote(presence)}. The labels of {name} are {listed}.");
+    }
 
     /// <summary>A point or a comma is a decimal mark, unless it is the one that could as well stand before thousands, as in 1,250.</summary>
     private static double Number(string text, char thousands) =>

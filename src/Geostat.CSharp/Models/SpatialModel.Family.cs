@@ -34,6 +34,12 @@ public sealed partial record SpatialModel
     /// <summary>A column with the number of trials, for <see cref="Family.Binomial"/>. Without it each row is one trial.</summary>
     public string? Trials { get; init; }
 
+    /// <summary>
+    /// Which of the two labels of a <see cref="Family.Binomial"/> response is the presence. It is not needed for a usual pair, such as yes and
+    /// no, present and absent, or detected and not detected.
+    /// </summary>
+    public string? Presence { get; init; }
+
     /// <summary>Whether entries such as <c>&lt;0.5</c> and <c>&gt;100</c> in the response are limits.</summary>
     public bool Censored { get; init; }
 

@@ -84,10 +84,9 @@ public sealed partial record SpatialModel
             throw new GeostatException($"Several responses cannot go with {cause}. Leave that out, or fit each response alone.");
         }
 
-        if (Outliers == OutlierHandling.Downweight && (Family != Family.Gaussian || binding.CoreSurvey.Limits.Length > 0))
+        if (Outliers == OutlierHandling.Downweight && ResponseOf(Family).Family?.Value is { } family)
         {
-            var cause = ResponseOf(Family).Family?.Value is { } family ? $"the {family.Title} family" : "censored values";
-            throw new GeostatException($"Downweighting outliers cannot go with {cause}. Keep every row at full weight; the validation names those that are far out.");
+            throw new GeostatException($"Downweighting outliers cannot go with the {family.Title} family. Keep every row at full weight; the validation names those that are far out.");
         }
 
         // The check builds the whole problem, so it is made only where it has something to refuse.

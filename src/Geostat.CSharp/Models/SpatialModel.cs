@@ -47,7 +47,10 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
     /// <summary>The parameters that differ among the levels of <see cref="Group"/>. Among several responses, only a Matérn <c>smoothness</c> can.</summary>
     public IReadOnlyList<string> Separate { get; init => field = [.. value]; } = [];
 
-    /// <summary>Columns with a random intercept for each level.</summary>
+    /// <summary>
+    /// Columns with a random intercept for each level. Unless a column has that name, <c>place</c> gives one to each distinct place, and it
+    /// is then part of a measurement and not of the signal.
+    /// </summary>
     public IReadOnlyList<string> RandomEffects { get; init => field = [.. value]; } = [];
 
     /// <summary>A column with each observation's known standard error, on the formula's scale. Its square is added to the nugget.</summary>
@@ -77,7 +80,10 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
         return new(this, binding, Estimate(binding, options), DataWarnings.Of(binding, survey));
     }
 
-    internal Binding Bind(Survey survey) => new(survey, Trend, new() { Group = Group, RandomEffects = RandomEffects, Errors = ErrorColumn, Time = Time, Kind = new(Family, Trials, Censored) });
+    internal Binding Bind(Survey survey) => Binding.Screened(survey, Trend, Roles());
+
+    /// <summary>Takes every row and number as it is.</summary>
+    internal Binding BindAsGiven(Survey survey) => new(survey, Trend, Roles());
 
     internal Core.FitOptions Options(Core.Execution execution) =>
         new(Information == Information.Expected ? Core.Information.Expected : Core.Information.Average, MaxIterations, true, execution);
@@ -130,6 +136,8 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
     }
 
     private static ReadOnlyDictionary<string, double> Copy(IReadOnlyDictionary<string, double> values) => new(new Dictionary<string, double>(values));
+
+    private ColumnRoles Roles() => new() { Group = Group, RandomEffects = RandomEffects, Errors = ErrorColumn, Time = Time, Kind = new(Family, Trials, Censored, Presence) };
 
     private Core.Engine CoreEngine() => Engine switch
     {

@@ -74,6 +74,9 @@ public sealed class Survey
         return With(Table.WithCategories(name, Spelling.Unified(labels)));
     }
 
+    /// <summary>Returns the survey with the statement that a number such as -9999 is a measurement. A fit otherwise refuses it as a code for a missing value.</summary>
+    public Survey TakingCodesAsNumbers() => With(Table.WithOrigin(Table.Origin with { NoData = TableOrigin.NoCode }));
+
     /// <summary>A survey with these coordinates, whatever their names suggest.</summary>
     internal static Survey Exactly(Table table, IEnumerable<string> coordinates, bool lonLat)
     {

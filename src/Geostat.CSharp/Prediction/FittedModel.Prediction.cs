@@ -12,12 +12,12 @@ public sealed partial class FittedModel
     public PredictionSet Predict(Table targets, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(targets);
-        return Located(Core.Kriging.predictWith(Kriging(options, progress, cancellationToken), Binding.Targets(targets), Fit).OrThrow(), targets);
+        return Krige(Binding.Targets(targets), targets, Kriging(options, progress, cancellationToken));
     }
 
     /// <summary>Kriges at the cells of a grid.</summary>
     public PredictionSet Predict(Grid grid, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
-        Located(Core.Kriging.predictWith(Kriging(options, progress, cancellationToken), CellsOf(Suitable(grid).ToTable()), Fit).OrThrow(), new());
+        Krige(CellsOf(Suitable(grid).ToTable()), new(), Kriging(options, progress, cancellationToken));
 
     /// <summary>Kriges a grid in batches as they are asked for, so that memory does not grow with the map.</summary>
     public IEnumerable<PredictionSet> PredictBatches(Grid grid, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
@@ -89,6 +89,9 @@ public sealed partial class FittedModel
     /// <summary>Predictions with their times, which come from a table of their targets if the model has any.</summary>
     private PredictionSet Located(Core.Predictions predictions, Table targets) => new(predictions, Binding.Locations(predictions.Sites, targets));
 
+    private PredictionSet Krige(Core.Sites sites, Table targets, Core.KrigingOptions options) =>
+        Located(Core.Kriging.predictWith(options, Binding.WithPlaces(sites, !options.Target.IsSignal), Fit).OrThrow(), targets);
+
     private Core.Sites CellsOf(Table cells)
     {
         try
@@ -108,7 +111,7 @@ public sealed partial class FittedModel
         {
             options.Execution.Cancellation.ThrowIfCancellationRequested();
             Core.ExecutionModule.report("Kriging", done / Math.Max(1, count), options.Execution);
-            yield return Located(predict.Invoke(sitesOf(batch)).OrThrow(), batch);
+            yield return Located(predict.Invoke(Binding.WithPlaces(sitesOf(batch), !options.Target.IsSignal)).OrThrow(), batch);
             done += size;
         }
     }

@@ -13,6 +13,11 @@ internal static class EarlierFormats
     public static string[] Diagnostics(SavedValue fit) => fit.Optional("diagnostics")?.Texts()
         ?? [.. Wordings.Where(each => fit["warnings"].Texts().Any(warning => warning.StartsWith(each.Opening, StringComparison.Ordinal))).Select(each => each.Code)];
 
+    /// <summary>The presence of a binomial response of two labels, which was the one that comes last in the alphabet.</summary>
+    public static string? Presence(SpatialModel model, Table data) =>
+        model.Family == Family.Binomial && model.Trend.Parsed.UntransformedResponse?.Expression is Formulas.ColumnName { Name: var column } && !data.LooksNumeric(column)
+        && ResponseReader.Levels(data, column) is [_, var last] levels && !Tables.Column.Parse(levels).All(double.IsFinite) ? last : null;
+
     /// <summary>The unused columns, which were saved with their entries. Saving the model again keeps only their groups.</summary>
     public static SavedValue[] UnusedColumns(SavedValue data) => data.Optional("otherColumns")?.Items() ?? [];
 }

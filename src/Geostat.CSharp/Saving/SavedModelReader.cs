@@ -28,7 +28,9 @@ internal static class SavedModelReader
     {
         var (model, saved) = (ReadModel(root["model"], customs), root["fit"]);
         model = SavedPosterior.ReadModel(root["model"], SavedResponse.ReadModel(root["model"], model));
-        var binding = SavedJointModel.Restore(root["model"], model.Bind(ReadData(root["data"], version)));
+        var survey = ReadData(root["data"], version).TakingCodesAsNumbers();
+        model = version < 3 ? model with { Presence = EarlierFormats.Presence(model, survey.Table) } : model;
+        var binding = SavedJointModel.Restore(root["model"], model.BindAsGiven(survey));
         var engine = saved["engine"].Choice<Engine>();
         var likelihood = engine == Engine.Auto ? throw Damaged("it names no engine") : (model with { Engine = engine }).Likelihood(binding);
         likelihood = SavedResponse.Restore(saved, model, likelihood);

@@ -22,6 +22,7 @@ internal static class SavedResponse
         {
             writer.WriteChoice("family", model.Family);
             writer.WriteString("trials", model.Trials);
+            writer.WriteString("presence", model.Presence);
         }
 
         if (model.Censored || model.CensorsZeros)
@@ -44,6 +45,7 @@ internal static class SavedResponse
         Outliers = saved.Optional("outliers")?.Choice<OutlierHandling>() ?? model.Outliers,
         Family = saved.Optional("family")?.Choice<Family>() ?? model.Family,
         Trials = saved.Optional("trials")?.Text(),
+        Presence = saved.Optional("presence")?.Text(),
         Censored = saved.Optional("censored")?.Boolean() ?? false,
         CensorsZeros = saved.Optional("censoredZeros")?.Boolean() ?? false,
     };

@@ -28,7 +28,7 @@ public sealed partial class FittedModel
 
     private SimulationSet Simulate(Table targets, FSharpOption<Core.Grid>? grid, SimulationOptions options, Core.Execution execution)
     {
-        var (sites, settings) = (Binding.Targets(targets), options.ToCore(execution));
+        var (sites, settings) = (Binding.WithPlaces(Binding.Targets(targets), options.Target != Target.Signal), options.ToCore(execution));
         return Responses.Count > 0 && Binding.Chosen is null
             ? new([.. Responses.Zip(Core.Simulation.ofResponses(!options.Unconditional, settings, Fit, sites, grid).OrThrow())], Binding.Locations(sites, targets))
             : new SimulationSet(Core.Simulation.ofFit(!options.Unconditional, settings, Fit, sites, grid).OrThrow(), Binding.Locations(sites, targets));

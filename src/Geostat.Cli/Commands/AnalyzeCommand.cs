@@ -59,7 +59,7 @@ internal sealed class AnalyzeCommand : Verb
         };
         var folder = parsed.GetValue(output) ?? $"{Path.GetFileNameWithoutExtension(file)}-analysis";
         var report = terminal.Track(progress => Report.Analyze(folder, survey, specified, choices, options, progress, terminal.Cancellation));
-        return new(() => Text(report), () => Document(report), [.. report.Warnings, .. SuggestedCommand.For(parsed, report.Analysis), .. model.Warnings(parsed, report.Analysis.Fit), .. kriging.Warnings(parsed), .. data.Gis.Unused(parsed, report.Analysis.Fit)], Status.Of(report.Analysis.Fit));
+        return new(() => Text(report), () => Document(report), [.. report.Warnings, .. SuggestedCommand.For(parsed, report.Analysis), .. model.Warnings(parsed, report.Analysis.Fit), .. kriging.Warnings(parsed), .. data.Gis.Unused(parsed, report.Analysis.Fit)], Math.Max(Status.Of(report.Analysis.Fit), Status.Of(report.Analysis.MapFit)));
     }
 
     private static string Text(Report report)
@@ -68,8 +68,7 @@ internal sealed class AnalyzeCommand : Verb
             items.Count == 0 ? [] : [string.Join(Environment.NewLine, items.Select(item => $"  - {item}").Prepend(title))];
         return TextTable.Paragraphs(
         [
-            report.Analysis.Fit.Summary(withWarnings: false),
-            .. report.Analysis.MapFit.Posterior is { } sampled ? [$"For the map:{Environment.NewLine}{sampled}"] : Array.Empty<string>(),
+            report.Analysis.MapFit.Summary(withWarnings: false),
             .. List("Chosen for the map", report.Choices),
             .. List("Findings", report.Findings),
             .. List("Left out or replaced", report.Omissions),
@@ -80,13 +79,19 @@ internal sealed class AnalyzeCommand : Verb
     private static JsonObject Document(Report report)
     {
         static JsonObject? Test(RatioTest? test) => test is null ? null : Json.Of(test.Result);
-        var (analysis, document) = (report.Analysis, Json.Of(report.Analysis.Fit));
-        FitSection.Of(analysis.Profiles, 0.95).AddTo(document);
+        var (analysis, document, written) = (report.Analysis, Json.Of(report.Analysis.MapFit), Json.Of(report.Analysis.Fit));
+        FitSection.Of(analysis.MapProfiles, 0.95).AddTo(document);
+        foreach (var (name, interval) in analysis.MapFit.Posterior?.Parameters.Where(each => !analysis.MapProfiles.ContainsKey(each.Key)) ?? [])
+        {
+            (document["parameters"]![name]!["lower"], document["parameters"]![name]!["upper"]) = (Json.Number(interval.Lower), Json.Number(interval.Upper));
+        }
+
+        FitSection.Of(analysis.Profiles, 0.95).AddTo(written);
+        document["formulaFit"] = written;
         document["spatialStructure"] = analysis.HasSpatialStructure;
         document["tests"] = new JsonObject { ["isotropy"] = Test(analysis.Isotropy), ["nugget"] = Test(analysis.Nugget) };
         document["validation"] = analysis.Validation is null ? null : Json.Of(analysis.Validation);
         document["map"] = Json.Of(analysis.MapFit);
-        Json.AddAveraging(document, analysis.MapFit);
         document["anisotropic"] = analysis.IsAnisotropic;
         document["tests"]!["decisiveIsotropy"] = analysis.DecisiveIsotropyTest is { } decisive ? Json.Of(decisive) : null;
         document["errorBars"] = analysis.Calibration is null ? null : Json.Of(analysis.Calibration);

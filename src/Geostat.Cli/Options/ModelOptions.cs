@@ -21,10 +21,11 @@ internal sealed class ModelOptions(Command command)
     private readonly Option<string?> timeModel = command.Flag<string?>("--time-model", "FAMILY", "The correlation in time of the separable and product-sum forms; exponential by default.");
     private readonly Option<string?> group = command.Flag<string?>("--group", "COLUMN", "Give each level of this column its own independent surface.");
     private readonly Option<string?> separate = command.Flag<string?>("--separate", "NAME,...", "The parameters that differ among the groups, or smoothness for several responses.");
-    private readonly Option<string[]> random = command.Flag<string[]>("--random", "COLUMN", "Add a random intercept for each level of this column. Repeatable.");
+    private readonly Option<string[]> random = command.Flag<string[]>("--random", "COLUMN", "Add a random intercept for each level of this column, or with place for each distinct place. Repeatable.");
     private readonly Option<string?> error = command.Flag<string?>("--error", "COLUMN", "Each observation's known standard error, on the formula's scale.");
     private readonly Option<Family?> family = command.Choice<Family>("--family", "The distribution of counts, presences or amounts; gaussian by default.");
     private readonly Option<string?> trials = command.Flag<string?>("--trials", "COLUMN", "The number of trials in each row, for the binomial family; one by default.");
+    private readonly Option<string?> presence = command.Flag<string?>("--presence", "LABEL", "Which of a binomial response's two labels is the presence; not needed for pairs such as yes and no.");
     private readonly Option<bool> censored = command.Flag<bool>("--censored", "", "Entries such as <0.5 and >100 in the response are limits of detection.");
     private readonly Option<ResponseTransform?> transform = command.Choice<ResponseTransform>("--transform", "box-cox estimates the power of the response, lambda, that suits the model best. It is the default only in analyze.");
     private readonly Option<OutlierHandling?> outliers = command.Choice<OutlierHandling>("--outliers", "downweight gives almost no weight to a value far from all its neighbours. It is the default only in analyze.");
@@ -52,7 +53,7 @@ internal sealed class ModelOptions(Command command)
 
     /// <summary>Says which options a method that fits no covariance model had no use for.</summary>
     public string[] Unused(ParseResult parsed) =>
-        [.. new Option[] { model, anisotropy, metric, method, engine, fix, start, spaceTime, timeModel, group, separate, random, error, family, trials, censored, transform, outliers }.SelectMany(option => parsed.Ignored(option, true, "tests that fit a model"))];
+        [.. new Option[] { model, anisotropy, metric, method, engine, fix, start, spaceTime, timeModel, group, separate, random, error, family, trials, presence, censored, transform, outliers }.SelectMany(option => parsed.Ignored(option, true, "tests that fit a model"))];
 
     public SpatialModel Model(ParseResult parsed, Trend trend, int? threads)
     {
@@ -84,6 +85,7 @@ internal sealed class ModelOptions(Command command)
             ErrorColumn = parsed.GetValue(error),
             Family = parsed.GetValue(family) ?? usual.Family,
             Trials = parsed.GetValue(trials),
+            Presence = parsed.GetValue(presence),
             Censored = parsed.GetValue(censored),
             Transform = parsed.GetValue(transform) ?? usual.Transform,
             Outliers = parsed.GetValue(outliers) ?? usual.Outliers,

@@ -44,11 +44,11 @@ type internal AnalysisResults =
 /// The whole study of a survey. A step that does not apply leaves its result empty, and a sentence in `Omissions`.
 [<Sealed>]
 type Analysis internal (results: AnalysisResults) =
-    /// The fit of the model as it was written, with or without anisotropy as the data support. The tests and profiles
+    /// The fit of the model as it was written, with or without anisotropy as the data support. The profiles
     /// are about it. It counts copied rows and outliers as `MapFit` does.
     member _.Fit: Fit = results.Written
-    /// The model to predict from. By default it averages over its parameters, anisotropy included, and it may have a
-    /// Box-Cox transform and a second surface.
+    /// The model to predict from and to report. By default it averages over its parameters, anisotropy included, and
+    /// it may have a Box-Cox transform and a second surface.
     member _.MapFit: Fit = results.Mapped
     /// False if the model has no surface, or independent noise about the trend fits about as well as its surface.
     member _.HasSpatialStructure: bool = results.IsStructured
@@ -60,11 +60,11 @@ type Analysis internal (results: AnalysisResults) =
     /// The conclusion on isotropy, and the test that it rests on: by default the score test on the map's scale.
     member internal _.IsotropyVerdict: (IsotropyVerdict * TestResult) option =
         results.IsotropyEvidence |> Option.map (fun found -> found.Conclusion, found.Decisive)
-    /// The likelihood ratio test of no nugget. `Fit` keeps its nugget whatever the result.
+    /// The likelihood ratio test of no nugget, on the scale of `MapFit`, which keeps its nugget whatever the result.
     member _.Nugget: RatioTest option = results.NuggetRatio
     /// The conclusion on the nugget.
     member internal _.NuggetVerdict: NuggetVerdict =
-        Verdicts.ofNugget results.Written results.NuggetRatio results.Empirical
+        Verdicts.ofNugget results.Mapped results.NuggetRatio results.Empirical
     /// The 95% profile-likelihood intervals of the free parameters of `Fit`.
     member _.Profiles: ProfileInterval list = results.ProfileIntervals
     /// Each observation, other than the outliers, predicted by `MapFit` from the others.
@@ -74,7 +74,8 @@ type Analysis internal (results: AnalysisResults) =
     /// without each observation or, for a plug-in model of up to 400 observations, on folds that are fitted again.
     member _.Calibration: Calibration option =
         results.Validated |> Option.map (fun (_, calibration, _) -> calibration)
-    /// The empirical variograms of the residuals on the formula's scale. A model in time has `SpaceTimeVariogram` instead.
+    /// The empirical variograms of the residuals, on the scale of `MapFit`. A model in time has
+    /// `SpaceTimeVariogram` instead.
     member _.Variogram: Variogram option = results.Empirical
     /// On a lattice, the variograms along x and y beside those of simulated isotropic fields.
     member _.LatticeVariograms: VariogramComparison option = results.OnLattice
@@ -105,20 +106,21 @@ type Analysis internal (results: AnalysisResults) =
     /// What a user should know of the estimates, the map's predictions and the tests.
     member _.Warnings: string list =
         [
-            for diagnostic in results.Written.Results.Diagnostics do
+            let isAveraged = results.Mapped.Posterior.IsSome
+            for diagnostic in results.Mapped.Results.Diagnostics do
                 match diagnostic with
                 | Diagnostic.ShapeAtTop(shape, _)
-                | Diagnostic.ShapeAtBottom shape when results.Mapped.Posterior.IsSome ->
-                    Diagnostic.word (Diagnostic.ShapeAveraged shape)
-                // A test of isotropy, or the map's scale, has found the structure that this fit alone could not show.
-                | Diagnostic.NoStructure when results.IsStructured -> ()
-                | Diagnostic.RangeBeyondSites _ when
-                    not (
-                        List.exists (fun (own: Diagnostic) -> own.IsRangeBeyondSites) results.Mapped.Results.Diagnostics
-                    )
-                    ->
-                    Diagnostic.word (Diagnostic.OfWrittenFit diagnostic)
+                | Diagnostic.ShapeAtBottom shape when isAveraged -> Diagnostic.word (Diagnostic.ShapeAveraged shape)
+                // An average over the parameters does not rest on where one maximum lies.
+                | Diagnostic.Stripes _
+                | Diagnostic.AnisotropyAtLimit
+                | Diagnostic.Entangled _
+                | Diagnostic.SecondMaximum _ when isAveraged -> ()
+                // The verdict on this rests on more than one fit.
+                | Diagnostic.NoStructure -> ()
                 | other -> Diagnostic.word other
+            if not results.IsStructured && List.contains Diagnostic.NoStructure results.Written.Results.Diagnostics then
+                Diagnostic.word Diagnostic.NoStructure
             yield! List.map Diagnostic.word results.Mapped.Notices
             // The ratio test's own cautions matter only where the verdict rests on it.
             for found in Option.toList results.IsotropyEvidence do

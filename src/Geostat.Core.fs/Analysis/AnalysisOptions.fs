@@ -12,7 +12,7 @@ type AnalysisOptions =
             LooksForOutliers: bool
             /// None maps from one maximum.
             Averaging: PosteriorOptions option
-            /// Whether copied rows are counted once, and isotropy is judged by the score test.
+            /// Whether many zeros are censored, and isotropy is judged by the score test.
             IsCautious: bool
             IsThorough: bool
             AnalysisSeed: int
@@ -27,7 +27,7 @@ type AnalysisOptions =
 /// </code></example>
 [<RequireQualifiedAccess>]
 module AnalysisOptions =
-    /// Counts copied rows once, chooses the scale, downweights outliers, adds a second surface if the data support
+    /// Chooses the scale, downweights outliers, adds a second surface if the data support
     /// one, and maps the average over the parameters.
     let standard: AnalysisOptions =
         {
@@ -43,7 +43,7 @@ module AnalysisOptions =
             Fitting = FitOptions.standard
         }
 
-    /// Maps from one maximum of the likelihood as it is given, with every row at full weight.
+    /// Maps from one maximum of the likelihood as it is given, with no transform and no downweighting.
     let plugIn: AnalysisOptions =
         { standard with
             ChoosesScale = false

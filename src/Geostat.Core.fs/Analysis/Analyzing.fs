@@ -45,14 +45,11 @@ module Analysis =
             else
                 Outliers.refit options (Outliers.haveSpoilt outliers plain) outliers plain
                 |> Result.map (fun written -> robust, written)
-        if run.Options.LooksForOutliers && scaled.Problem.Latent.IsNone then
+        if run.Options.LooksForOutliers && scaled.Problem.Response.Family.IsNone then
             defaultArg
                 (run.Attempt(AnalysisStep.Outliers, Outliers.downweightWith options scaled |> Result.bind both))
                 (scaled, plain)
         else
-            if run.Options.LooksForOutliers && plain.Problem.Latent.IsNone then
-                run.Omit Omission.NoOutliersAmongZeros
-
             scaled, plain
 
     let private withSecondSurface (run: AnalysisRun) (scaled: Fit) : Fit * float option =
@@ -161,6 +158,14 @@ module Analysis =
                 }
         }
 
+    let private withPlaceEffect (run: AnalysisRun) (likelihood: Likelihood) : Likelihood =
+        match PlaceEffect.choose run.Options likelihood with
+        | PlaceEffect.Choice.Added -> PlaceEffect.add likelihood
+        | PlaceEffect.Choice.NotNeeded -> likelihood
+        | PlaceEffect.Choice.Unaffordable places ->
+            run.Omit(Omission.NoPlaceEffect places)
+            likelihood
+
     /// Analyzes the survey of a likelihood with these options. Only the first fit, or a transform or prior that was
     /// asked for, can fail it: any other refusal becomes an omission.
     let runWith (options: AnalysisOptions) (likelihood: Likelihood) : Result<Analysis, GeostatError> =
@@ -173,19 +178,10 @@ module Analysis =
         let isPinned, isStarted =
             anisotropySettings (Parameters.forSpace (Frame.spaceOf survey.Sites) likelihood.Covariance)
         let mayChoose = options.ChoosesAnisotropy && not isPinned
-        let copies =
-            if options.IsCautious && likelihood.Response.Family.IsNone then
-                DataChecks.copies survey
-            else
-                [||]
-        let distinct =
-            if copies.Length = 0 then
-                survey
-            else
-                Survey.select (Holdout.others survey.Count (Array.map fst copies)) survey
         result {
+            let! distinct, copies = Screening.apply likelihood.Response.Family.IsSome survey
             let! { Plain = written; Scaled = scaled; Why = scaleChoice; Forms = forms } =
-                firstFits run (mayChoose && not isStarted) { likelihood with Data = distinct }
+                firstFits run (mayChoose && not isStarted) (withPlaceEffect run { likelihood with Data = distinct })
             let hasSurface = written.Problem.Layout.Surfaces.Length > 0
             let early =
                 if wasStopped run written then Some Obstacle.StoppedEarly
@@ -222,13 +218,15 @@ module Analysis =
                 | None -> ()
             let kept, profiles =
                 if obstacle.IsNone then Evidence.profiles run kept else kept, []
+            let! mapped, gain = mapModel run scaled kept
+            // Another scale or a second surface gives the map another nugget.
+            let hasOwnNugget = mapped.Problem.BoxCox.IsSome || gain > Some 0.0
             let nugget =
                 if obstacle.IsNone && hasSurface && not isJoint then
-                    Evidence.nuggetTest run kept
+                    Evidence.nuggetTest run (if hasOwnNugget then mapped else kept)
                 else
                     None
-            let! mapped, gain = mapModel run scaled kept
-            let isSeen, inTime = kept.Problem.Latent.IsNone, kept.Form.IsSome
+            let isSeen, inTime = mapped.Problem.Latent.IsNone, kept.Form.IsSome
             do
                 if not isSeen then
                     run.Omit Omission.NoVariogramOfLatent
@@ -243,13 +241,16 @@ module Analysis =
                         NuggetRatio = nugget
                         ProfileIntervals = profiles
                         Validated = Evidence.validation run mapped
-                        Empirical = if isSeen && not inTime then Evidence.variogram run kept else None
+                        Empirical = if isSeen && not inTime then Evidence.variogram run mapped else None
                         OnLattice =
-                            if isSeen && not inTime && not isJoint then Evidence.latticeVariograms run kept else None
+                            if kept.Problem.Latent.IsNone && not inTime && not isJoint then
+                                Evidence.latticeVariograms run kept
+                            else
+                                None
                         Compared = forms
-                        InTime = if isSeen && inTime then Evidence.spaceTimeVariogram run kept else []
+                        InTime = if isSeen && inTime then Evidence.spaceTimeVariogram run mapped else []
                         Crossed = if isJoint then Evidence.crossVariogram run kept else []
-                        Binning = Evidence.jointBinning run kept
+                        Binning = Evidence.jointBinning run mapped
                         IndependenceRatio =
                             if isJoint && obstacle.IsNone then JointEvidence.independence run kept else None
                         Gains = if isJoint then JointEvidence.gains run kept else []

@@ -36,41 +36,28 @@ module DataChecks =
     [<Literal>]
     let private GridSample = 33
 
-    /// The position of each copy with that of its original. It is empty unless every repeated site has identical
-    /// values: if any repeat differs, those that agree are measurements too.
-    let internal copies (survey: Survey) : (int * int)[] =
-        let repeats = RepeatedSites.ofSites survey.Sites
-        let isCopy (row: int, first: int) =
-            survey.Response[row] = survey.Response[first]
-            && (survey.Errors.Length = 0 || survey.Errors[row] = survey.Errors[first])
-            && (survey.Limits.Length = 0 || survey.Limits[row] = survey.Limits[first])
-        if Array.forall isCopy repeats then repeats else [||]
-
-    /// `ofSurvey`, looking for no-data codes in these columns, which are as the user's table has them.
-    let internal ofColumns (columns: seq<string * float[]>) (survey: Survey) : DataFinding list =
-        let codes (columns: seq<string * float[]>) =
-            [
-                for name, values in columns do
-                    for code, positions in NoDataCodes.find values -> name, code, positions
-            ]
-        let inCoordinates = codes (Seq.zip survey.Sites.AxisNames survey.Sites.Axes)
-        let coded =
-            HashSet(inCoordinates |> Seq.collect (fun (_, _, positions) -> positions))
-        [
-            yield! List.map DataFinding.NoDataCode (inCoordinates @ codes columns)
-            match Remoteness.strays survey.Sites with
-            | Some(positions, distance, radius) when not (coded.IsSupersetOf positions) ->
-                DataFinding.StraySites(positions, distance, radius)
-            | _ -> ()
-            match copies survey with
-            | [||] -> ()
-            | found -> DataFinding.CopiedRows found
-        ]
+    /// The few sites that lie far from all others, if there are any.
+    let internal strays (survey: Survey) : DataFinding option =
+        Remoteness.strays survey.Sites |> Option.map DataFinding.StraySites
 
     /// No-data codes among the values (which are called `value`), coordinates and covariates; stray sites; and copies.
     let ofSurvey (survey: Survey) : DataFinding list =
-        let values = Array.map (ResponseScale.back survey.Scale) survey.Response
-        ofColumns (("value", values) :: Map.toList survey.Sites.Covariates) survey
+        let codes = Screening.codes survey
+        let coded =
+            HashSet(
+                codes
+                |> Seq.filter (fun (name, _, _) -> Seq.contains name survey.Sites.AxisNames)
+                |> Seq.collect (fun (_, _, positions) -> positions)
+            )
+        [
+            yield! List.map DataFinding.NoDataCode codes
+            match strays survey with
+            | Some(DataFinding.StraySites(positions, _, _) as found) when not (coded.IsSupersetOf positions) -> found
+            | _ -> ()
+            match Screening.copies false survey with
+            | [||] -> ()
+            | found -> DataFinding.CopiedRows found
+        ]
 
     /// Whether a column that the model does not use, such as a depth or a date, tells apart many rows that have the
     /// same coordinates and factors, and not all the same values. It has one entry for each observation.

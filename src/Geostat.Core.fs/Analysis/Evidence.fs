@@ -135,9 +135,13 @@ let private noteSampling (run: AnalysisRun) (options: VariogramOptions) (count: 
     |> Option.filter (fun most -> most < count)
     |> Option.iter (Omission.VariogramSampled >> run.Omit)
 
+/// The ordinary observations, on the scale of the fit's covariance.
+let private onScale (fit: Fit) : Survey =
+    Survey.select (ordinary fit) fit.Problem.Survey
+
 /// The variograms of the ordinary observations' residuals.
 let variogram (run: AnalysisRun) (fit: Fit) : Variogram option =
-    let survey = Survey.alone (Survey.select (ordinary fit) fit.Likelihood.Survey)
+    let survey = Survey.alone (onScale fit)
     let options = variogramOptions run fit survey
     let found =
         run.Attempt(AnalysisStep.Variogram, Variogram.empirical options fit.Likelihood.Trend survey)
@@ -159,7 +163,7 @@ let crossVariogram (run: AnalysisRun) (fit: Fit) : CrossVariogramBin list =
 
 /// Those at several lags in time, in all directions together.
 let spaceTimeVariogram (run: AnalysisRun) (fit: Fit) : SpaceTimeVariogramBin list =
-    let survey = Survey.select (ordinary fit) fit.Likelihood.Survey
+    let survey = onScale fit
     let options = jointBinning run fit
     noteSampling run options survey.Count
     run.Attempt(AnalysisStep.Variogram, SpaceTimeVariogram.empirical options fit.Likelihood.Trend survey)

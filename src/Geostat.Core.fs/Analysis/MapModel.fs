@@ -57,6 +57,8 @@ module internal MapModel =
         Fit.maximizeWith
             { options with Search = false; Information = Information.Average }
             { likelihood with
+                // Among censored values only the exact engine takes random effects.
+                Algorithm = if scaled.Problem.Layout.Effects.Length > 0 then Engine.Exact else likelihood.Engine
                 Response =
                     { ResponseModel.startingAt scaled.Problem.Power likelihood.Response with
                         CensorsZeros = true

@@ -35,7 +35,7 @@ type internal Omission =
     | NoInference of Obstacle * isIsotropyTested: bool
     | NoSurfaceToTest
     | PlugInForJoint
-    | NoOutliersAmongZeros
+    | NoPlaceEffect of places: int
     | NuggetPlainlyReal of standardErrors: float
     | ProfilesTooDear
     | VariogramSampled of used: int
@@ -83,8 +83,10 @@ module internal Omission =
         | Omission.PlugInForJoint ->
             "With several responses the map takes the estimates as certain, on each response's own scale. No outliers are "
             + "looked for, and the nuggets are not tested."
-        | Omission.NoOutliersAmongZeros ->
-            "Outliers were not looked for: the zeros are censored, and censored values cannot go with downweighting."
+        | Omission.NoPlaceEffect places ->
+            $"The {Text.count (int64 places)} places have no lasting effects of their own, which would take too long with "
+            + "this model and engine (AnalysisOptions.thorough adds them where the engine can). Intervals for a mean over "
+            + "many times at one place may be too narrow."
         | Omission.NuggetPlainlyReal distance ->
             $"The nugget is {Text.number (round distance)} standard errors above zero, so its likelihood ratio test, "
             + "which costs another fit, was left out (AnalysisOptions.thorough makes it)."

@@ -162,6 +162,14 @@ module Sites =
     let withFactor (name: string) (labels: seq<string>) (sites: Sites) : Sites =
         { sites with Factors = sites.Factors.Add(name, Factor.ofLabels (Array.ofSeq labels)) }
 
+    /// Adds a factor with a level for each distinct place, named by its coordinates, for a random effect that lasts
+    /// through time. Give it to targets that stand for measurements, and not to those of the signal.
+    let withPlaces (name: string) (sites: Sites) : Sites =
+        let firsts, placeOf = Repeats.kinds sites.Axes
+        let label (row: int) =
+            sites.Axes |> Array.map (fun axis -> string (axis[row] + 0.0)) |> String.concat " "
+        withFactor name (Array.map (Array.get (Array.map label firsts)) placeOf) sites
+
     /// Gives each site a time, in any one unit, for a model that `Covariance.inTime` has made.
     let withTimes (times: seq<float>) (sites: Sites) : Sites =
         { sites with Times = Some(Array.ofSeq times) }

@@ -28,6 +28,8 @@ type Survey =
             Errors: float[]
             /// −1 where the value is below the one recorded, 1 where it is above, and otherwise 0. Empty if all are 0.
             Limits: float[]
+            /// Whether a fit takes it as it is, because it has been screened already or the user has said so.
+            IsAsGiven: bool
         }
 
     /// Where the values were measured.
@@ -81,6 +83,7 @@ module Survey =
                         Focus = 0
                         Errors = [||]
                         Limits = [||]
+                        IsAsGiven = false
                     }
         }
 
@@ -119,6 +122,10 @@ module Survey =
         let sides = censoring |> Seq.map side |> Array.ofSeq
         Sites.checkColumn survey.Sites "censoring" sides
         |> Result.map (fun () -> { survey with Limits = if Array.exists ((<>) 0.0) sides then sides else [||] })
+
+    /// Has a fit take every row and number as it is. Otherwise it counts copied rows once, and refuses a number such as
+    /// -9999 that looks like a code for a missing value.
+    let asGiven (survey: Survey) : Survey = { survey with IsAsGiven = true }
 
     /// The observations at these positions, which count from 0.
     let select (indices: int[]) (survey: Survey) : Survey =
@@ -173,6 +180,7 @@ module Survey =
                     Focus = 0
                     Errors = optional _.Errors
                     Limits = optional _.Limits
+                    IsAsGiven = parts |> Array.forall _.IsAsGiven
                 }
         }
 

@@ -46,17 +46,16 @@ type internal Diagnostic =
     /// The Box-Cox transform was given this shift, since the data have zeros.
     | ShiftedZeros of shift: float
     | Downweighted of rows: int list
-    /// In an analysis, something that holds for the fit as written and not for the map's model.
-    | OfWrittenFit of Diagnostic
+    | CopiesCountedOnce of rows: int list
 
 [<RequireQualifiedAccess>]
 module internal Diagnostic =
     let private state ((name, value): Stated) : string = $"{name} ({Text.number value})"
 
-    let rec word (diagnostic: Diagnostic) : string =
+    let word (diagnostic: Diagnostic) : string =
         match diagnostic with
-        | Diagnostic.OfWrittenFit inner ->
-            word inner + " That is of the fit as written, and not of the map's own model."
+        | Diagnostic.CopiesCountedOnce rows ->
+            $"Every repeated site has identical values, so each was counted once. The copies are rows {Text.list (List.map string rows)}."
         | Diagnostic.SitesOnLine ->
             "The sites lie on a line, which says nothing of other directions, so an isotropic model was fitted."
         | Diagnostic.PlainSpectrum ->
@@ -111,7 +110,7 @@ module internal Diagnostic =
             $"{state shape} ran down to its limit: the surface is so rough that it acts like a nugget. Try the "
             + "exponential model."
         | Diagnostic.ShapeAveraged shape ->
-            $"{state shape} ran to a limit in the fit as written, so do not read much into it. The map does not rest on that estimate."
+            $"{state shape} ran to a limit in the best single fit, so do not read much into it. The map does not rest on that estimate."
         | Diagnostic.ResponseAtLimit(parameter, advice) -> $"{state parameter} ran to a limit. {advice}"
         | Diagnostic.Inseparable [ name ] ->
             $"The data say nothing of {name}, which has no standard error. Fix it, or simplify the model."

@@ -110,8 +110,7 @@ module Fit =
             Warnings = List.map Diagnostic.word diagnostics
         }
 
-    /// Maximizes a likelihood with these options.
-    let maximizeWith (options: FitOptions) (likelihood: Likelihood) : Result<Fit, GeostatError> =
+    let private maximizeAsGiven (options: FitOptions) (likelihood: Likelihood) : Result<Fit, GeostatError> =
         result {
             do!
                 Require.parameter
@@ -149,6 +148,25 @@ module Fit =
             let! covariance =
                 Engines.trendCovariance options.Execution problem engine found.Values found.Trend.Covariance
             return Fit(pinned, problem, { found with Trend = { found.Trend with Covariance = covariance } })
+        }
+
+    /// Maximizes a likelihood with these options. Copied rows are counted once, with a warning, and a number that looks
+    /// like a code for a missing value is refused. `Survey.asGiven` turns both off.
+    let maximizeWith (options: FitOptions) (likelihood: Likelihood) : Result<Fit, GeostatError> =
+        result {
+            let! survey, copies = Screening.apply likelihood.Response.Family.IsSome likelihood.Survey
+            let! fit = maximizeAsGiven options { likelihood with Data = survey }
+            if copies.Length = 0 then
+                return fit
+            else
+                let found =
+                    Diagnostic.CopiesCountedOnce [ for copy, _ in copies -> likelihood.Survey.Sites.Row copy ]
+                let results =
+                    { fit.Results with
+                        Diagnostics = found :: fit.Results.Diagnostics
+                        Warnings = Diagnostic.word found :: fit.Results.Warnings
+                    }
+                return Fit(fit.Likelihood, fit.Problem, results)
         }
 
     /// Maximizes a likelihood, searching for the highest of its maxima.

@@ -43,6 +43,13 @@ module internal ResponseModel =
     let startingAt (lambda: float) (model: ResponseModel) : ResponseModel =
         if model.EstimatesLambda then { model with Lambda = Some(StartAt lambda) } else model
 
+    /// The model of the observations at some positions, among which its outliers have new ones.
+    let select (kept: int[]) (model: ResponseModel) : ResponseModel =
+        let moved (outlier: Outlier) =
+            Array.tryFindIndex ((=) outlier.Position) kept
+            |> Option.map (fun i -> { outlier with Position = i })
+        { model with Outliers = model.Outliers |> Option.map (Array.choose moved) }
+
     /// The transform at the power that the model gives, or else at 1.
     let transform (model: ResponseModel) (trend: Trend) (survey: Survey) : Result<BoxCox option, GeostatError> =
         match model.Lambda, trend with

@@ -66,23 +66,31 @@ module Outliers =
     /// The leave-one-out errors in standard errors, which do not count what an outlier was given.
     let private standardized (execution: Execution) (fit: Fit) : Result<float[], GeostatError> =
         let options = { KrigingOptions.standard with Execution = Execution.quiet execution }
-        Holdout.oneOut options.Execution (PlugInKriging.neighbourhood options fit) fit
-        |> Result.map (fun held ->
-            Array.map2
-                (fun error variance -> if error = 0.0 then 0.0 else error / sqrt variance)
-                held.Errors
-                (Holdout.ordinaryVariances fit.Problem held))
+        result {
+            // Censored values take part as their Gaussian pseudo-observations.
+            let! gaussian = Ensemble.atEstimates options.Execution fit
+            let! held = Holdout.oneOut options.Execution (PlugInKriging.neighbourhood options gaussian) gaussian
+            return
+                Array.map2
+                    (fun error variance -> if error = 0.0 then 0.0 else error / sqrt variance)
+                    held.Errors
+                    (Holdout.ordinaryVariances gaussian.Problem held)
+        }
 
     /// The observations that stand out, from their predictions and from every neighbour, and are not yet downweighted.
+    /// A censored value is never one.
     let private suspects (neighboursOf: int -> int[]) (fit: Fit) (scores: float[]) : Outlier[] =
         let problem, design = fit.Problem, fit.Problem.Design
         let residuals = design.Residuals
         fit.Results.Trend.Shift
         |> Array.iteri (fun j shift ->
             Vectors.addScaled -shift design.Data.Data (design.Data.Start j) residuals 0 residuals.Length)
-        let centre, known = median scores, set fit.Outliers
+        let sides = ResponseModel.sides problem.Response problem.Observed
+        let measured =
+            [| 0 .. scores.Length - 1 |] |> Array.filter (fun i -> sides[i] = 0.0)
+        let centre, known = median (Vectors.pick measured scores), set fit.Outliers
         let scale =
-            median (scores |> Array.map (fun score -> abs (score - centre))) / StandardNormal.quantile 0.75
+            median (measured |> Array.map (fun i -> abs (scores[i] - centre))) / StandardNormal.quantile 0.75
         let lowest = Array.min problem.Observed.Response
         let isolated (i: int) =
             match neighboursOf i |> Array.map (Array.get residuals) with
@@ -101,7 +109,7 @@ module Outliers =
                 else
                     None
             | _ -> None
-        [| 0 .. scores.Length - 1 |]
+        measured
         |> Array.filter (fun i -> abs (scores[i] - centre) > Suspicious * min 1.0 scale && not (known.Contains i))
         |> Array.sortBy (fun i -> -(abs (scores[i] - centre)))
         |> Seq.choose isolated
@@ -155,7 +163,7 @@ module Outliers =
                  else
                      Likelihood.withCovariance fit.Restart fit.Likelihood)
         Fit.maximizeWith
-            { options with Search = options.Search && afresh }
+            { options with Search = options.Search && afresh && not likelihood.Response.CensorsZeros }
             { likelihood with Algorithm = fit.GeneralEngine }
 
     /// The fit with each outlier given an error of its own, as large as its distance from what its neighbours suggest.
@@ -194,10 +202,15 @@ module Outliers =
             do! Survey.requireSingle "Downweighting outliers" fit.Problem.Survey
 
             do!
-                Problem.requireGaussian
-                    "Downweighting outliers"
-                    "Keep every row at full weight; the validation names those that are far out."
-                    fit.Problem
+                match fit.Problem.Response.Family with
+                | Some family ->
+                    Error(
+                        GeostatError.Unsuitable(
+                            $"Downweighting outliers cannot go with the {family.Title} family.",
+                            "Keep every row at full weight; the validation names those that are far out."
+                        )
+                    )
+                | None -> Ok()
             do!
                 Require.suitable
                     (not (engine.IsLattice || engine.IsSpectral))

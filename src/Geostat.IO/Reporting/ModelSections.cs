@@ -4,13 +4,18 @@ using static Geostat.Analyses.Phrases;
 
 namespace Geostat.IO.Reporting;
 
-/// <summary>What a report shows of the model: the map's parameters, the tests, and the best single fit of the formula as it was written.</summary>
+/// <summary>What a report shows of the model that made its map: the parameters, the tests, the correlation and the trend.</summary>
 internal sealed class ModelSections(Page page, Analysis analysis)
 {
-    private readonly FittedModel fit = analysis.Fit;
-    private readonly FittedModel mapFit = analysis.MapFit;
+    private readonly FittedModel fit = analysis.MapFit;
+    private readonly IReadOnlyDictionary<string, ProfileInterval> profiles = analysis.MapProfiles;
 
-    private bool HasPosterior => mapFit.Posterior is { Parameters.Count: > 0 };
+    private bool HasPosterior => fit.Posterior is { Parameters.Count: > 0 };
+
+    private string ModelScale => fit.Model.Transform == ResponseTransform.BoxCox
+        ? $"the Box-Cox scale of {Response(fit)} at {(fit.Parameters["lambda"].IsFixed ? "the fixed" : "the best-fitting")} power "
+            + $"(lambda = {Number(Math.Round(fit.Parameters["lambda"].Estimate, 2))})"
+        : $"the scale of {Scale(fit)}";
 
     public void Add()
     {
@@ -36,7 +41,7 @@ internal sealed class ModelSections(Page page, Analysis analysis)
 
     private void Posterior()
     {
-        if (mapFit.Posterior is not { Parameters.Count: > 0 } posterior)
+        if (fit.Posterior is not { Parameters.Count: > 0 } posterior)
         {
             return;
         }
@@ -44,16 +49,12 @@ internal sealed class ModelSections(Page page, Analysis analysis)
         string[] Row(ParameterEstimate parameter) => posterior.Parameters.GetValueOrDefault(parameter.Name) is { } interval
             ? [parameter.Name, Number(interval.Median), $"{Number(interval.Lower)} to {Number(interval.Upper)}"]
             : [parameter.Name, Number(parameter.Estimate), parameter.IsFixed ? "fixed" : "held at its estimate"];
-        var scale = mapFit.Model.Transform == ResponseTransform.BoxCox
-            ? $"the Box-Cox scale of {Response(mapFit)} at {(mapFit.Parameters["lambda"].IsFixed ? "the fixed" : "the best-fitting")} power "
-                + $"(lambda = {Number(Math.Round(mapFit.Parameters["lambda"].Estimate, 2))})"
-            : $"the scale of {Response(mapFit)}";
         page.Heading(2, "Parameters of the map")
-            .Note($"Variances are on {scale}, and ranges are in {Units(mapFit.Survey)}{(mapFit.Model.Time is null ? "" : $", or in time in {TimeUnits(mapFit)}")}. "
+            .Note($"Variances are on {ModelScale}, and ranges are in {Units(fit.Survey)}{(fit.Model.Time is null ? "" : $", or in time in {TimeUnits(fit)}")}. "
                 + "A range is the scale parameter of its family, and not the distance at which the correlation dies out.")
             .Group("columns", () =>
             {
-                page.Table(["Parameter", "Posterior median", "95% interval"], mapFit.Parameters.Values.Select(Row));
+                page.Table(["Parameter", "Posterior median", "95% interval"], fit.Parameters.Values.Select(Row));
                 page.Group("plain", () => page.List("Priors", [.. posterior.Priors.Values.Select(prior => $"{prior.Name} ~ {prior.Prior}, for {prior.Subject}")], "note"));
             });
     }
@@ -83,10 +84,10 @@ internal sealed class ModelSections(Page page, Analysis analysis)
     private void Correlation()
     {
         page.Heading(2, fit.Model.Time is null ? "Spatial correlation" : "Correlation in space and time");
-        if (!ReferenceEquals(fit, mapFit))
+        if (HasPosterior || fit.Model.Transform == ResponseTransform.BoxCox)
         {
-            page.Note($"From here on, the report shows the best single fit of {fit.Formula}, on the scale of {Response(fit)}. "
-                + "The map does not rest on this fit alone.");
+            page.Note($"From here on, the report shows the best single fit of the map's model, on {ModelScale}."
+                + (HasPosterior ? " The map averages over other plausible values of its parameters as well." : ""));
         }
 
         if (analysis.Variogram is { } variogram)
@@ -107,7 +108,7 @@ internal sealed class ModelSections(Page page, Analysis analysis)
             }
             else
             {
-                var other = PlotData.IsIsotropic(fit) ? analysis.Isotropy?.Fuller : analysis.Isotropy?.Simpler;
+                var other = fit.Model.Transform == ResponseTransform.BoxCox ? null : PlotData.IsIsotropic(fit) ? analysis.Isotropy?.Fuller : analysis.Isotropy?.Simpler;
                 page.Figure(
                     Plots.Ranges(fit, other),
                     "The correlation with the centre falls to 0.05 on the line." + (other is null ? "" : " The dashed fit is for comparison."));
@@ -125,11 +126,11 @@ internal sealed class ModelSections(Page page, Analysis analysis)
     private void Estimates()
     {
         // A posterior's intervals hold their level in a small survey, so no others stand beside them.
-        var isProfiled = analysis.Profiles.Count > 0;
+        var isProfiled = profiles.Count > 0;
         string[] headings = ["Covariance parameter", "Estimate", "Standard error", $"95% interval ({(isProfiled ? "profile likelihood" : "Wald-type")})"];
         string[] Row(ParameterEstimate p) => [p.Name, Number(p.Estimate, 4), p.IsFixed ? "fixed" : p.AtBound ? "on its bound" : Optional(p.StandardError), Interval(p)];
         var shown = HasPosterior ? ..^1 : ..;
-        page.Heading(2, $"{fit.Model.Method.ToString().ToUpperInvariant()} estimates, on the scale of {Scale(fit)}")
+        page.Heading(2, $"{fit.Model.Method.ToString().ToUpperInvariant()} estimates, on {ModelScale}")
             .Table(headings[shown], fit.Parameters.Values.Select(parameter => Row(parameter)[shown]));
         if (fit.Coefficients.Count > 0)
         {
@@ -149,7 +150,7 @@ internal sealed class ModelSections(Page page, Analysis analysis)
         {
             page.Heading(2, "Profile likelihoods")
                 .Note("Values above the dashed line are in the large-sample 95% interval. A curve that stays above it on one side has no limit there.")
-                .Group("columns small", () => analysis.Profiles.Values.ToList().ForEach(profile => page.Figure(Plots.Profile(profile))));
+                .Group("columns small", () => profiles.Values.ToList().ForEach(profile => page.Figure(Plots.Profile(profile))));
         }
     }
 
@@ -157,7 +158,7 @@ internal sealed class ModelSections(Page page, Analysis analysis)
     {
         static string End(double? value, IntervalEnd end) =>
             value is { } at ? Number(at) + (end == IntervalEnd.Bound ? " (bound)" : "") : "no limit";
-        return analysis.Profiles.GetValueOrDefault(parameter.Name) is { } profile
+        return profiles.GetValueOrDefault(parameter.Name) is { } profile
                 ? $"{End(profile.Lower, profile.LowerEnd)} to {End(profile.Upper, profile.UpperEnd)}"
             : !parameter.IsFixed && fit.WaldInterval(parameter.Name) is var (lower, upper) ? $"{Number(lower)} to {Number(upper)}"
             : parameter.IsFixed || parameter.AtBound ? "–" : "not determined";

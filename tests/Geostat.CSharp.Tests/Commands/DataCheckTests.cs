@@ -23,23 +23,71 @@ public sealed class DataCheckTests : IDisposable
     }
 
     [Fact]
-    public void ACopyIsNamedByItsLinesAndKeptAndTheWarningIsSaved()
+    public void ACopyIsNamedByItsLinesAndCountedOnceAndTheWarningIsSaved()
     {
         var run = Fit("x,y,v", ["5001,90001,", .. Rows, Rows[5]]);
 
         Assert.Contains("Rows 8 and 43 have the same site and value", run.Error);
-        Assert.Contains("41 observations", run.Output);
+        Assert.Contains("40 observations", run.Output);
         Assert.Contains(ModelFile.Read(scratch["model.json"]).Warnings, warning => warning.StartsWith("Rows 8 and 43", StringComparison.Ordinal));
     }
 
+    [Theory]
+    [InlineData("fit", "--formula", "v ~ 1")]
+    [InlineData("fit", "--formula", "v ~ 1", "--family", "poisson")]
+    [InlineData("fit", "--formula", "v ~ 1", "--family", "gamma")]
+    [InlineData("fit", "--formula", "cbind(v, w) ~ 1")]
+    [InlineData("test", "nugget", "--formula", "v ~ 1")]
+    [InlineData("variogram", "--formula", "v ~ 1")]
+    public void AFileWithEveryRowTwiceGivesWhatTheCleanOneDoes(params string[] command)
+    {
+        string[] rows = [.. Rows.Select((row, i) => $"{row},{(i % 5 == 0 ? "" : $"{i * i % 7}")}")];
+        string Result(string[] lines)
+        {
+            var run = Tool.Run([.. command, Write("data.csv", "x,y,v,w", lines), "--model", "exponential", "--json"]);
+            var document = System.Text.Json.Nodes.JsonNode.Parse(run.Output)!.AsObject();
+            Assert.Equal(lines.Length > rows.Length, run.Error.Contains("counted once", StringComparison.Ordinal));
+            document.Remove("warnings");
+            return document.ToJsonString();
+        }
+
+        Assert.Equal(Result(rows), Result([.. rows, .. rows]));
+    }
+
     [Fact]
-    public void ACodeIsNamedWithTheOptionThatCuresIt()
+    public void AFewEqualCountsAtOneSiteAreNoCopies() =>
+        Assert.Contains("42 observations", Fit("x,y,v", [.. Rows, .. Rows[..2]], "--family", "poisson").Output);
+
+    [Fact]
+    public void ACodeIsRefusedUntilItIsNamedOrDenied()
     {
         string[] coded = [.. Rows[..3], "5001,90001,-9999", .. Rows[3..]];
+        var data = Write("data.csv", "x,y,v", coded);
+        Assert.Contains("40 observations", Fit("x,y,v", coded, "--no-data", "-9999").Output);
+        string[][] commands =
+        [
+            ["fit", data], ["fit", data, "--censored"], ["analyze", data, "--out", scratch["out"]], ["test", "isotropy", data], ["variogram", data], ["intervals", data],
+            ["validate", scratch["model.json"], "--test", data],
+        ];
 
-        Assert.Matches(@"'v' is -9999 in row 5,.*\(--no-data -9999\)", Fit("x,y,v", coded).Error);
-        Assert.DoesNotContain("code", Fit("x,y,v", coded, "--no-data", "-9999").Error);
-        Tool.Run("fit", scratch["data.csv"], "--formula", "log(v) ~ 1").Refuses("row 5", "(--no-data -9999)");
+        Assert.All(commands, command => Tool.Run(command).Refuses("'v' is -9999 in row 5", "(--no-data -9999)", "(--no-data none)"));
+        Tool.Run("fit", data, "--formula", "log(v) ~ 1").Refuses("row 5", "(--no-data -9999)");
+        Tool.Run("fit", data, "--no-data", "-99").Refuses("(--where 'v!=-9999')");
+        Assert.Contains("41 observations", Fit("x,y,v", coded, "--no-data", "none").Output);
+        Assert.Equal(41, ModelFile.Read(scratch["model.json"]).LeaveOneOut().Count);
+    }
+
+    [Fact]
+    public void DenyingACodeLeavesALevelCalledNone() =>
+        Assert.Contains("40 observations", Fit("x,y,v,dose", Rows.Select((row, i) => $"{row},{(i % 2 == 0 ? "none" : "high")}"), "--formula", "v ~ dose", "--no-data", "none").Output);
+
+    [Fact]
+    public void ArraysAreScreenedToo()
+    {
+        var (survey, model) = (Survey.FromX([1, 2, 3, 4, 5], [3, 4, -9999, 5, 4]), new SpatialModel(Covariance.None()));
+
+        Assert.Contains("Survey.TakingCodesAsNumbers", Assert.Throws<GeostatException>(() => model.Fit(survey)).Message);
+        Assert.Equal(5, model.Fit(survey.TakingCodesAsNumbers()).ObservationCount);
     }
 
     [Fact]
@@ -47,7 +95,8 @@ public sealed class DataCheckTests : IDisposable
     {
         string[] rows = [.. Rows.Select((row, i) => $"{row},{(i < 2 ? 9999 : i % 3)}")];
 
-        Assert.Contains("'w' is 9999 in rows 2, 3", Fit("x,y,v,w", rows, "--formula", "v ~ sqrt(w)").Error);
+        Tool.Run("fit", Write("data.csv", "x,y,v,w", rows), "--formula", "v ~ sqrt(w)").Refuses("'w' is 9999 in rows 2, 3");
+        Tool.Run("fit", scratch["data.csv"], "--formula", "v ~ 1", "--error", "w").Refuses("'w' is 9999 in rows 2, 3");
         Assert.Equal("", Fit("x,y,v,w", rows, "--formula", "v ~ factor(w)").Error);
         Assert.Equal("", Fit("x,y,v,w", rows, "--formula", "v ~ 1").Error);
     }

@@ -85,19 +85,32 @@ public sealed class ResponseTests
     }
 
     [Theory]
-    [InlineData("FALSE", "TRUE")]
-    [InlineData("no", "Yes")]
-    [InlineData("absent", "seen")]
-    public void TwoLabelsAreFittedAsZeroAndOne(string absent, string present)
+    [InlineData("FALSE", "TRUE", null)]
+    [InlineData("no", "Yes", null)]
+    [InlineData("Not_Detected", "detected", null)]
+    [InlineData("sound", "rotten", "Rotten")]
+    [InlineData("yes", "no", "no")]
+    [InlineData("2", "1", "1")]
+    public void TwoLabelsAreFittedAsZeroAndOne(string absent, string present, string? named)
     {
         var labelled = Data.Table.With("present", Data.Table.NumbersArray("present").Select(value => value == 1 ? present : absent));
 
-        var fit = FittedModel.FromJson(Model("present ~ 1", Family.Binomial).Fit(Survey.FromTable(labelled)).ToJson());
+        var fit = FittedModel.FromJson((Model("present ~ 1", Family.Binomial) with { Presence = named }).Fit(Survey.FromTable(labelled)).ToJson());
 
         var numeric = Model("present ~ 1", Family.Binomial).Fit(Data);
         Assert.Equal(numeric.Predict(Four).Mean, fit.Predict(Four).Mean, Near);
         Assert.Equal(numeric.Validate(Data.Table).BrierScore!.Value, fit.Validate(labelled).BrierScore!.Value, 1e-6);
-        Assert.Equal(absent == "absent", fit.Warnings.Any(warning => warning.Contains("'seen' against 'absent'", StringComparison.Ordinal)));
+    }
+
+    [Theory]
+    [InlineData(Family.Binomial, null, "either could be the presence")]
+    [InlineData(Family.Binomial, "rot", "cannot be 'rot'")]
+    [InlineData(Family.Poisson, "rotten", "SpatialModel.Family binomial")]
+    public void AnUnusualPairOfLabelsNeedsItsPresenceNamed(Family family, string? named, string cause)
+    {
+        var survey = Survey.FromTable(Data.Table.With("present", Data.Table.NumbersArray("present").Select(value => value == 1 ? "rotten" : "sound")));
+
+        Assert.Contains(cause, Assert.Throws<GeostatException>(() => (Model("present ~ 1", family) with { Presence = named }).Fit(survey)).Message);
     }
 
     [Theory]

@@ -14,7 +14,7 @@ public sealed class AnalysisTests
     {
         var analysis = Analysis.Of(Stretched, Gaussian);
         Assert.Equal(Anisotropy.Full, analysis.Fit.Model.Anisotropy);
-        Says(analysis.Findings, "north-east to south-west", "the anisotropic model is reported", "There is a real nugget", "error bars hold up");
+        Says(analysis.Findings, "north-east to south-west", "depends on direction by more than chance", "There is a real nugget", "error bars hold up");
         Assert.Equal(analysis.Fit.Parameters.Keys, analysis.Profiles.Keys);
         Assert.Empty(analysis.Omissions);
 
@@ -37,7 +37,8 @@ public sealed class AnalysisTests
     public void AChosenAnisotropyIsKeptAgainstTheTest()
     {
         var keep = new AnalysisOptions { KeepAnisotropy = true };
-        Says(Analysis.Of(Round, Gaussian, keep).Findings, "anisotropic model is reported as asked");
+        Assert.Equal(Anisotropy.Full, Analysis.Of(Round, Gaussian, keep).Fit.Model.Anisotropy);
+        Says(Analysis.Of(Round, Gaussian, keep with { PlugIn = true }).Findings, "anisotropic model is used as asked");
         Says(Analysis.Of(Stretched, Gaussian with { Anisotropy = Anisotropy.None }, keep).Findings, "the data speak against it");
         Assert.Equal(30, Analysis.Of(Round, Gaussian.Fix("azimuth", 30)).Fit.Parameters["azimuth"].Estimate);
     }
@@ -60,7 +61,7 @@ public sealed class AnalysisTests
     public void RealStripesAreKept()
     {
         var analysis = Analysis.Of(Simulated.Field(150, 150, 2, 90, 0.2, seed: 4), Gaussian);
-        Says(analysis.Findings, "east–west", "the anisotropic model is reported");
+        Says(analysis.Findings, "east–west", "depends on direction by more than chance");
         Assert.InRange(analysis.Fit.Parameters["ratio"].Estimate, 0, 0.05);
     }
 

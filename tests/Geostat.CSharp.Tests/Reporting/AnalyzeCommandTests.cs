@@ -93,15 +93,46 @@ public sealed class AnalyzeCommandTests : IDisposable
     }
 
     [Fact]
-    public void AnEarlierRasterIsRemovedIfItIsAReportsAndOtherwisePointedOut()
+    public void ARasterThatIsNotAReportsIsKeptAndPointedOut()
     {
         Directory.CreateDirectory(scratch["out"]);
         scratch.Write("out/map.tif", "earlier");
         var run = Analyze(Meuse);
         Assert.Contains("median of the data", run.Output, StringComparison.Ordinal);
         Assert.Contains("map.tif in this folder was there before", run.Error, StringComparison.Ordinal);
-        Assert.DoesNotContain("map.tif", Analyze(Meuse).Error, StringComparison.Ordinal);
-        Assert.False(File.Exists(scratch["out/map.tif"]));
+        Assert.Equal(0, Analyze([.. Meuse, "--plug-in"]).Status);
+        Assert.Equal("earlier", File.ReadAllText(scratch["out/map.tif"]));
+    }
+
+    [Fact]
+    public void WhatIsReportedIsTheModelThatMadeTheMap()
+    {
+        string[] skewed = [Files.Sample("meuse.csv"), "--formula", "zinc ~ dist", "--model", "exponential", "--draws", "4"];
+        var run = Analyze([.. skewed, "--json"]);
+        var (map, page) = (ModelFile.Read(scratch["out/model.json"]), File.ReadAllText(scratch["out/report.html"]));
+        var (slope, written) = (map.Coefficients["dist"].Estimate, run.Number("formulaFit", "coefficients", "dist", "estimate"));
+
+        Assert.True(map.Parameters["lambda"].Estimate < 0.2 && written < 100 * slope);
+        Assert.Equal(slope, run.Number("coefficients", "dist", "estimate"), 1e-9);
+        Assert.Equal(map.Parameters["nugget"].Estimate, run.Number("parameters", "nugget", "estimate"));
+        Assert.Equal(map.Posterior!.Parameters["range"].Upper, run.Number("parameters", "range", "upper"));
+        Assert.Contains($"<td>{Analyses.Phrases.Number(slope, 5)}</td>", page);
+        Assert.DoesNotContain($"<td>{Analyses.Phrases.Number(written, 5)}</td>", page);
+        Assert.StartsWith(map.Summary(withWarnings: false).TrimEnd(), Analyze(skewed).Output);
+    }
+
+    [Fact]
+    public void TheVariogramIsOnTheScaleOfTheMapsCurves()
+    {
+        var model = new SpatialModel(Covariance.Exponential(), Anisotropy.None) { Trend = Trend.Formula("zinc ~ 1"), Transform = ResponseTransform.BoxCox }.Fix("lambda", 0);
+        var survey = Survey.FromTable(TableFile.Read(Files.Sample("meuse.csv")));
+        var plugIn = new AnalysisOptions { PlugIn = true, KeepAnisotropy = true };
+
+        var logarithms = Analysis.Of(survey, new(Covariance.Exponential(), Anisotropy.None) { Trend = Trend.Formula("log(zinc) ~ 1") }, plugIn);
+        var boxCox = Analysis.Of(survey, model, plugIn);
+
+        Assert.Equal(logarithms.Variogram!.Bins[0].Semivariance, boxCox.Variogram!.Bins[0].Semivariance, 1e-6);
+        Assert.Equal(logarithms.Nugget!.Result.Statistic, boxCox.Nugget!.Result.Statistic, 0.01);
     }
 
     private ToolRun Analyze(string[] arguments) => Tool.Run(["analyze", .. arguments, "--out", scratch["out"]]);

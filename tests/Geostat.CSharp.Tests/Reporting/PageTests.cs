@@ -29,7 +29,7 @@ public sealed class PageTests
         var page = Browser.Open(html.Insert(html.IndexOf("<h2>", StringComparison.Ordinal), legend));
 
         Assert.Empty(page.Errors);
-        Assert.Equal(14 + report.Analysis.Profiles.Count, page.Marks.Length);
+        Assert.Equal(14 + report.Analysis.MapProfiles.Count, page.Marks.Length);
         Assert.DoesNotContain(0, page.Marks);
         Assert.Equal((0, 0), (page.Markup, page.Requests));
         Assert.All([East, North, Level], name => Assert.Contains(name, page.Labels));

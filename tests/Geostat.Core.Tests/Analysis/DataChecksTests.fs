@@ -52,7 +52,7 @@ let tests =
                         |> Array.mapi (fun i row -> i, rows |> Array.findIndex (fun other -> other[..3] = row[..3]))
                         |> Array.filter (fun (i, first) -> first < i)
                     let copiesWith values =
-                        Survey.create sites values |> ok |> DataChecks.copies
+                        Survey.create sites values |> ok |> Screening.copies false
                     Expect.equal (copiesWith (column 0)) repeats "all identical"
                     let agree = repeats |> Array.forall (fun (i, first) -> rows[i][4] = rows[first][4])
                     Expect.equal (copiesWith (column 4)) (if agree then repeats else [||]) "some differ")
@@ -60,8 +60,37 @@ let tests =
             test "both zeros are one place, and readings with different errors are not copies" {
                 let survey = Survey.create (Sites.ofX [ 0.0; 1.0; -0.0 ]) [ 2.0; 3.0; 2.0 ] |> ok
                 Expect.equal (DataChecks.ofSurvey survey) [ DataFinding.CopiedRows [| 2, 0 |] ] "zeros"
-                Expect.isEmpty (Survey.withErrors [ 1.0; 1.0; 2.0 ] survey |> ok |> DataChecks.copies) "errors"
+                Expect.isEmpty (Survey.withErrors [ 1.0; 1.0; 2.0 ] survey |> ok |> Screening.copies false) "errors"
             }
+            test "a fit counts copies once and refuses a code, unless the survey is to be taken as given" {
+                let fit survey =
+                    Likelihood.auto Trend.constant (Covariance.withNugget Covariance.exponential) survey |> Fit.maximize
+                let twice = fit (Survey.select (Array.init 200 (fun i -> i % 100)) plot) |> ok
+                Expect.equal twice.LogLikelihood (ok (fit plot)).LogLikelihood "likelihood"
+                Expect.exists twice.Warnings _.Contains("counted once") "warning"
+                let coded = Survey.create plot.Sites (changed [ 4, -9999.0 ] plot.Values) |> ok
+                match fit coded with
+                | Error error -> Expect.stringContains error.Message "Survey.asGiven" "remedy"
+                | Ok _ -> failtest "The code was taken as a number."
+                Expect.equal (ok (fit (Survey.asGiven coded))).Likelihood.Survey.Count 100 "as given"
+            }
+
+            test "an analysis in time gives places that repeat an effect of their own" {
+                let rounds = Survey.select (Array.init 60 (fun i -> i % 15)) plot
+                let sites =
+                    rounds.Sites |> Sites.withTimes (Array.init 60 (fun i -> float (i / 15)))
+                let survey =
+                    Survey.create
+                        sites
+                        (Array.map2 (fun lasting passing -> lasting + 0.3 * passing) rounds.Values plot.Values[40..])
+                    |> ok
+                let model =
+                    Covariance.exponential |> Covariance.withNugget |> Covariance.inTime SpaceTime.Separable
+                let analysis =
+                    Likelihood.auto Trend.constant model survey |> Analysis.runWith AnalysisOptions.plugIn |> ok
+                Expect.exists analysis.MapFit.Parameters (fun found -> found.Name = "random[place]") "the effect"
+            }
+
             test "a code is found only where it stands apart" {
                 let ordinary = [ 12.0; 340.0; 7.5; 88.0; 150.0 ]
                 for code in [ -99.0; -9999.0; -999.25; float -9999.9f; 9999.0; -32768.0; 1e31; -3.4028235e38 ] do

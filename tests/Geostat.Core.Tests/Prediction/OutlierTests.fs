@@ -38,6 +38,29 @@ let tests =
                     (Kriging.predict targets fit |> ok).Mean
             }
 
+            test "one is found among censored values, and folds keep it apart" {
+                let values = (changed (fun i y -> if i = 17 then 10.0 * y else max 19.5 y)).Values
+                let survey =
+                    Survey.create sites values
+                    |> Result.bind (
+                        Survey.withCensoring
+                            [ for y in values -> if y = 19.5 then Censoring.Below else Censoring.Measured ]
+                    )
+                    |> ok
+                let fit, targets = robust survey, sitesIn 2 30 4
+                let others =
+                    Survey.select (Array.except [ 17 ] [| 0..99 |]) survey |> reml Trend.constant exponential
+                Expect.equal fit.Outliers [ 17 ] "positions"
+                allClose
+                    0.003
+                    "map"
+                    (Kriging.predict targets others |> ok).Mean
+                    (Kriging.predict targets fit |> ok).Mean
+                let folds =
+                    Validation.crossValidate KrigingOptions.standard (Folds.random 5 1) fit |> ok
+                Expect.isLessThan (Array.max folds.Predictions.Mean) 24.0 "predictions in folds"
+            }
+
             test "a hot spot whose neighbours agree keeps its weight" {
                 let distance i =
                     System.Double.Hypot(sites.Axes[0][i] - 5.0, sites.Axes[1][i] - 5.0)

@@ -84,7 +84,10 @@ let oneOut (execution: Execution) (ensemble: Ensemble) (fit: Fit) : Result<Predi
 /// A fit's parameters and posterior with only some of its observations. Its mode is found again when it predicts.
 let withOnly (execution: Execution) (fit: Fit) (kept: int[]) : Result<Fit, GeostatError> =
     let likelihood =
-        { fit.Likelihood with Data = Survey.select kept fit.Likelihood.Survey }
+        { fit.Likelihood with
+            Data = Survey.select kept fit.Likelihood.Survey
+            Response = ResponseModel.select kept fit.Likelihood.Response
+        }
     result {
         let! problem = Likelihood.problem execution likelihood
         do!

@@ -1,0 +1,67 @@
+/// The two faults of a survey that no fit goes on with: copied rows, and codes for missing values.
+[<RequireQualifiedAccess>]
+module internal Geostat.Core.Screening
+
+/// Counts, presences and limits often agree at one site. They are copies only if values drawn at random from the survey
+/// would all agree less often than this, which takes 30 repeats of a presence that is seen half of the time.
+[<Literal>]
+let private LeastChance = 1e-9
+
+let private areBeyondChance (survey: Survey) (repeats: (int * int)[]) : bool =
+    let counts = survey.Response |> Array.countBy id |> readOnlyDict
+    let logShare (row: int, _: int) =
+        log (float counts[survey.Response[row]] / float survey.Count)
+    Array.sumBy logShare repeats < log LeastChance
+
+/// The position of each copy with that of its original. It is empty unless every repeated site has identical values:
+/// if any repeat differs, those that agree are measurements too.
+let copies (hasFamily: bool) (survey: Survey) : (int * int)[] =
+    match RepeatedSites.ofSites survey.Sites with
+    | [||] -> [||]
+    | repeats ->
+        let columns =
+            [
+                survey.Response
+                survey.Errors
+                survey.Limits
+                Sites.trials survey.Sites
+                Sites.offsets survey.Sites
+            ]
+            |> List.filter (Array.isEmpty >> not)
+        let isCopy (row: int, first: int) =
+            columns |> List.forall (fun column -> column[row] = column[first])
+        let isContinuous (row: int, _: int) =
+            not hasFamily && (survey.Limits.Length = 0 || survey.Limits[row] = 0.0)
+        if Array.forall isCopy repeats && (Array.exists isContinuous repeats || areBeyondChance survey repeats) then
+            repeats
+        else
+            [||]
+
+/// Each likely code among the coordinates, the values (which are called `value`) and the covariates, with its column
+/// and its positions.
+let codes (survey: Survey) : (string * float * int[]) list =
+    let sites = survey.Sites
+    let scaleOf (i: int) =
+        survey.Scales[sites.Stack |> Option.fold (fun _ stack -> stack.ResponseOf[i]) 0]
+    let values =
+        survey.Response |> Array.mapi (fun i value -> ResponseScale.back (scaleOf i) value)
+    [
+        for name, column in
+            [ yield! Seq.zip sites.AxisNames sites.Axes; "value", values; yield! Map.toSeq sites.Covariates ] do
+            for code, positions in NoDataCodes.find column -> name, code, positions
+    ]
+
+/// The survey to fit, and the copies that were left out of it.
+let apply (hasFamily: bool) (survey: Survey) : Result<Survey * (int * int)[], GeostatError> =
+    if survey.IsAsGiven then
+        Ok(survey, [||])
+    else
+        match codes survey, copies hasFamily survey with
+        | (column, code, positions) :: _, _ ->
+            let requirement =
+                "that looks like a code for a missing value. Remove such rows or, if it is a measurement, say so (Survey.asGiven)"
+            Error(GeostatError.OutOfRange(column, survey.Sites.Row positions[0], code, requirement))
+        | [], [||] -> Ok(Survey.asGiven survey, [||])
+        | [], found ->
+            let kept = Array.init survey.Count id |> Array.except (Array.map fst found)
+            Ok(Survey.asGiven (Survey.select kept survey), found)

@@ -40,6 +40,7 @@ internal static partial class FlagNames
         ["Survey.TakingCodesAsNumbers"] = "--no-data none",
         ["SurveyOptions.ProjectTo"] = "--project",
         ["SurveyOptions.ProjectToUtm"] = "--project utm",
+        ["SurveyOptions.Rasters"] = "--raster",
         ["SurveyOptions.System"] = "--crs",
         ["Table.Where"] = "--where",
         ["TableOptions.DateOrder"] = "--date-order",

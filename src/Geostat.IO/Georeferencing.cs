@@ -24,7 +24,7 @@ public static class Georeferencing
         var located = options.System is { } system ? Declared(flat, system, options.LonLat ?? (flat.IsLonLat || system.IsGeographic)) : flat;
         located = projects ? Projected(located, options) : located;
         var survey = names is [_, _, var z] ? Geostat.Survey.Exactly(located.Table, [.. located.Coordinates, z], located.IsLonLat) : located;
-        using var rasters = new RasterCovariates(options.Rasters, survey);
+        using var rasters = new RasterCovariates(options.Rasters, survey, isFitted: false);
         return survey.With(rasters.AddToAll(survey.Table));
     }
 

@@ -12,7 +12,7 @@ public sealed class Polygons
 {
     private Polygons(MultiPolygon[] shapes, Table attributes, Georeference place) => (Shapes, Attributes, Place) = (shapes, attributes, place);
 
-    /// <summary>A row for each feature of the file. It has no columns if the features have no attributes.</summary>
+    /// <summary>A row for each feature of the file. The first column is the features' identifier, if a GeoPackage or GeoJSON gives one.</summary>
     public Table Attributes { get; }
 
     /// <summary>The polygons of each feature, which are none if it has other geometry.</summary>
@@ -21,15 +21,13 @@ public sealed class Polygons
     /// <summary>The coordinate system of the shapes.</summary>
     internal Georeference Place { get; }
 
-    /// <summary>Reads a shapefile (also zipped), a GeoPackage, GeoJSON, or a table with a column of well-known text.</summary>
+    /// <summary>Reads a shapefile (also zipped), a GeoPackage, GeoJSON, or well-known text, alone or as a column of a table.</summary>
     /// <exception cref="GeostatException">The file cannot be read, or holds no polygon.</exception>
     public static Polygons Read(string path, TableOptions? options = null)
     {
         var builder = new TableBuilder(path, options) { IsForPolygons = true };
-        var read = VectorFile.Read(path, ShapeKind.Polygons, builder, layer => Of(layer, false), bytes =>
-            TableFile.GeoJsonText(bytes, builder) is { } text
-                ? GeoJson.Read(text, root => Of(GeoJsonShapes.Read(root, builder), GeoJson.PresumesDegrees(root)))
-                : Of(WktColumn.Find(TableFile.Parse(bytes, builder), ShapeKind.Polygons), false));
+        var read = VectorFile.Read(path, ShapeKind.Polygons, builder, Of, bytes =>
+            Of(TableFile.GeoJsonText(bytes, builder) is { } text ? GeoJson.Read(text, builder) : WktColumn.Find(TableFile.Parse(bytes, builder), ShapeKind.Polygons)));
         return new(read.Shapes, read.Attributes.WithDateOrder(options?.DateOrder).WithOrigin(new(FileErrors.FullPath(path))), read.Place);
     }
 
@@ -48,11 +46,12 @@ public sealed class Polygons
         // GeoJSON that names no system may just as well be in a survey's own small coordinates.
         var isUnlabelled = Place.System is null && Georeferencing.SystemOf(survey) is null;
         var change = Reprojection.ToSurvey(isUnlabelled ? Place with { IsGeographic = false } : Place, survey, Attributes.Source);
-        var shapes = Array.ConvertAll(Shapes, change.Apply);
-        return (survey.IsLonLat ? DateLine.Joined(shapes, survey) : shapes, [.. Attributes.Warnings, .. change.Warnings]);
+        var (meant, doubts) = (Place.IsGeographic && !isUnlabelled) || (Place.System is null && survey.IsLonLat) ? AcrossDateLine(survey) : (Shapes, []);
+        var shapes = Array.ConvertAll(meant, change.Apply);
+        return (survey.IsLonLat ? DateLine.Joined(shapes, survey) : shapes, [.. Attributes.Warnings, .. doubts, .. change.Warnings]);
     }
 
-    private static Polygons Of(Layer? layer, bool presumesDegrees)
+    private static Polygons Of(Layer? layer)
     {
         var shapes = Array.ConvertAll(layer?.Shapes ?? [], shape =>
             new MultiPolygon(shape is null ? [] : [.. PolygonExtracter.GetPolygons(shape).Cast<Polygon>().Where(polygon => !polygon.IsEmpty)]));
@@ -69,7 +68,27 @@ public sealed class Polygons
         // The edge of a map of the world may pass a pole by a rounding error.
         var box = new GeometryCollection([.. shapes]).EnvelopeInternal;
         var fitsDegrees = CoordinateColumns.CouldBeDegrees([box.MinX, box.MaxX], [box.MinY + 1e-6, box.MaxY - 1e-6]);
-        var (place, warnings) = DeclaredSystem.Of(layer.System, presumesDegrees, fitsDegrees, layer.Attributes.Source);
-        return new(shapes, layer.Attributes.With(null).WithWarnings(warnings), place);
+        var (place, warnings) = DeclaredSystem.Of(layer.System, layer.PresumesDegrees, fitsDegrees, layer.Attributes.Source);
+        return new(shapes, layer.Identified().With(null).WithWarnings(warnings), place);
+    }
+
+    /// <summary>An edge from 175° to -175° goes the short way, unless the sites are spread widely and only the long way reaches their longitudes.</summary>
+    private (MultiPolygon[] Shapes, string[] Warnings) AcrossDateLine(Survey survey)
+    {
+        var shapes = Array.ConvertAll(Shapes, DateLine.ShortWay);
+        var crossing = Enumerable.Range(0, shapes.Length).Where(row => !ReferenceEquals(shapes[row], Shapes[row])).Select(row => $"{Attributes.RowNumber(row)}").ToList();
+        if (crossing is [])
+        {
+            return (Shapes, []);
+        }
+
+        var (lon, lat) = (survey.Table.Numbers(survey.Coordinates[0]).ToArray(), survey.Table.Numbers(survey.Coordinates[1]).ToArray());
+        new Reprojection(Georeferencing.SystemOf(survey), Reprojection.SystemOf(Place, Attributes.Source), Attributes.Source).ApplyOrMissing(lon, lat);
+        bool HoldSites(MultiPolygon[] all) => all.SelectMany(shape => shape.Geometries).Select(part => part.EnvelopeInternal)
+            .Any(box => Array.Exists(lon, site => Math.Abs(DateLine.Nearest(site, box.Centre.X) - box.Centre.X) <= box.Width / 2));
+        bool SpanGlobe() => lon.Where(double.IsFinite).Select(site => Math.Floor(CoordinateSystems.Angles.Wrap(site) / 30)).Distinct().Count() > 2;
+        return !HoldSites(shapes) && SpanGlobe() && HoldSites(Shapes) ? (Shapes, []) : (shapes,
+            [$"Some polygons{Attributes.OfSource} have an edge of over 180° of longitude, which is taken the short way round the globe: feature {Names.List(crossing, crossing.Count, 8)}. "
+                + "If the long way is meant, add a corner halfway."]);
     }
 }

@@ -7,4 +7,7 @@ public sealed record RasterCovariate(string Name, string Path)
 {
     /// <summary>The band, counted from 1. By default the first, with a warning if there are others.</summary>
     public int? Band { get; init; }
+
+    /// <summary>A code that marks missing cells, such as <c>-32768</c>, besides the one that the file states.</summary>
+    public string? NoData { get; init; }
 }

@@ -62,8 +62,9 @@ public static class TableFile
         var table = text switch
         {
             _ when text.AsSpan().IsWhiteSpace() => throw new BadFileException("it is empty. Give a table with a header and rows of data."),
-            _ when IsGeoJson(text, builder) => GeoJsonPoints.Read(text, builder),
-            _ when AsciiGridReader.Recognizes(text) => Labelled(AsciiGridReader.Read(text, builder), path is null ? null : DeclaredSystem.Beside(path)),
+            _ when IsGeoJson(text, builder) => GeoJson.Points(text, builder),
+            _ when AsciiGridReader.Recognizes(text) => AsciiGridReader.Read(text, path ?? builder.Source, builder),
+            _ when WktColumn.Alone(text, builder) is { } shapes => shapes,
             _ => Rows(text, builder, null),
         };
         return guessed ? TextDecoder.ConfirmGuess(table, builder) : table;
@@ -82,17 +83,6 @@ public static class TableFile
         AngleColumns.Convert(read) is var table && CoordinateColumns.Find(table) is null && WktColumn.Find(table, ShapeKind.Points) is { } layer ? layer.ToPoints() : table;
 
     private static bool IsGeoJson(string text, TableBuilder builder) =>
-        text.AsSpan().TrimStart() is ['{', ..] || Extension(builder.Source) is ".geojson" or ".json"
+        text.AsSpan().TrimStart() is ['{' or GeoJson.RecordSeparator, ..] || Extension(builder.Source) is ".geojson" or ".json"
         || (text.StartsWith("```", StringComparison.Ordinal) && text.AsSpan(text.IndexOf('\n', StringComparison.Ordinal) + 1).TrimStart() is ['{', ..]);
-
-    private static Table Labelled(Table grid, string? system)
-    {
-        if (system is null)
-        {
-            return grid;
-        }
-
-        var (place, warnings) = DeclaredSystem.Of(system, false, CoordinateColumns.CouldBeDegrees(grid, "x", "y"), grid.Source);
-        return grid.With(place with { X = "x", Y = "y" }).WithWarnings(warnings);
-    }
 }

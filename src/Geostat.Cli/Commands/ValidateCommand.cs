@@ -41,7 +41,7 @@ internal sealed class ValidateCommand : Verb
     {
         var (fit, nearest) = (response.Of(Load(parsed, parsed.GetRequiredValue(model)), parsed), parsed.GetValue(neighbours));
         var survey = Georeferencing.Label(fit.Survey, gis.System(parsed));
-        var table = parsed.GetValue(test) is { } path ? Georeferencing.Align(reading.Read(parsed, path).Where(gis.Conditions(parsed)), survey, gis.Rasters(parsed)) : null;
+        var table = parsed.GetValue(test) is { } path ? Georeferencing.Align(reading.Read(parsed, path).Where(gis.Conditions(parsed)), survey, gis.Rasters(parsed, reading.Options(parsed))) : null;
         var (division, options) = (Division(parsed), new ValidationOptions { Refit = parsed.GetValue(refit), Neighbours = nearest, WholeRows = parsed.GetValue(wholeRows) && fit.Responses.Count > 0 });
         var scheme = table is not null ? "Test table" : $"{division}{(options.WholeRows ? " by whole rows" : "")}, {(options.Refit ? "fitting again without each fold" : "with the estimates held")}";
         CheckOutput(parsed.GetValue(output));

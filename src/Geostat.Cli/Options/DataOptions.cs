@@ -28,7 +28,7 @@ internal sealed class DataOptions(Command command)
             System = Gis.System(parsed),
             ProjectToUtm = toUtm,
             ProjectTo = toUtm ? null : GisOptions.System(parsed, project),
-            Rasters = Gis.Rasters(parsed),
+            Rasters = Gis.Rasters(parsed, Reading.Options(parsed)),
         };
         return Georeferencing.Survey(Reading.Read(parsed, path).Where(Gis.Conditions(parsed)), options);
     }

@@ -32,13 +32,14 @@ internal sealed class GisOptions(Command command, string rows)
 
     public CoordinateSystem? System(ParseResult parsed) => System(parsed, crs);
 
-    public RasterCovariate[] Rasters(ParseResult parsed) => Array.ConvertAll(parsed.GetValue(raster) ?? [], text =>
-        Raster(text) ?? throw new GeostatException($"{raster.Name} cannot take '{text}'. Write it as NAME=FILE, with the name that the formula uses."));
+    public RasterCovariate[] Rasters(ParseResult parsed, TableOptions? reading) => Array.ConvertAll(parsed.GetValue(raster) ?? [], text => Raster(text) is { } covariate
+        ? covariate with { NoData = reading?.NoData }
+        : throw new GeostatException($"{raster.Name} cannot take '{text}'. Write it as NAME=FILE, with the name that the formula uses."));
 
     public string[] Conditions(ParseResult parsed) => parsed.GetValue(where) ?? [];
 
     /// <summary>Says which rasters a fitted model has no use for.</summary>
-    public IEnumerable<string> Unused(ParseResult parsed, FittedModel fit) => Rasters(parsed).Where(covariate => !fit.Survey.Table.Has(covariate.Name))
+    public IEnumerable<string> Unused(ParseResult parsed, FittedModel fit) => Rasters(parsed, null).Where(covariate => !fit.Survey.Table.Has(covariate.Name))
         .Select(covariate => $"{raster.Name} {covariate.Name} is not in the model. Add it to --formula.");
 
     /// <summary>Says which options had no table to work on.</summary>

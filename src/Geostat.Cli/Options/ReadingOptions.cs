@@ -6,7 +6,7 @@ namespace Geostat.Cli.Options;
 /// <summary>How a command's tables are read, where a file leaves it open.</summary>
 internal sealed class ReadingOptions(Command command)
 {
-    private readonly Option<string?> noData = command.Flag<string?>("--no-data", "CODE", "A code for a missing value, such as -9999, besides NA and blanks; or none, if such a number is a measurement.");
+    private readonly Option<string?> noData = command.Flag<string?>("--no-data", "CODE", "A code for a missing value in tables and rasters, such as -9999, besides NA and blanks; or none, if such a number is a measurement.");
     private readonly Option<string?> sheet = command.Flag<string?>("--sheet", "NAME", "The sheet of a workbook.");
     private readonly Option<string?> layer = command.Flag<string?>("--layer", "NAME", "The layer of a GeoPackage, or the shapefile of a zip, that has several.");
     private readonly Option<string?> separator = command.Flag<string?>("--separator", "CHARACTER", "The separator of a text table, or 'tab'; found by default.");

@@ -26,7 +26,7 @@ internal sealed class TargetOptions(Command command)
         Areas = parsed.GetValue(areas) is { } fields ? Polygons.Read(fields, reading) : null,
         AreaPoints = parsed.GetValue(areaPoints),
         Times = parsed.List(times) ?? [],
-        Rasters = gis.Rasters(parsed),
+        Rasters = gis.Rasters(parsed, reading),
         Where = gis.Conditions(parsed),
         System = gis.System(parsed),
     };

@@ -50,7 +50,7 @@ public sealed partial class CoordinateSystem
             : $"{code} is not the EPSG code of a coordinate system in version {EpsgTable.Version} of the dataset. "
                 + "Give one such as 4326 or 32631, or the well-known text of a newer system."));
 
-    /// <summary>Reads "EPSG:N", an OGC URN or address, or well-known text: WKT 1, WKT 2 or the content of a .prj file.</summary>
+    /// <summary>Reads "EPSG:N", "ESRI:N", an OGC URN or address, or well-known text: WKT 1, WKT 2 or the content of a .prj file.</summary>
     /// <remarks>Well-known text gets the EPSG code of the system that it describes, if there is one.</remarks>
     /// <exception cref="GeostatException">The text describes no horizontal system.</exception>
     public static CoordinateSystem Parse(string text)
@@ -61,7 +61,9 @@ public sealed partial class CoordinateSystem
         {
             // Web Mercator went by other numbers before it had its own.
             var code = int.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture);
-            return FromEpsg(code is 900913 or 102100 ? 3857 : code);
+            return code is 900913 or 102100 ? FromEpsg(3857)
+                : text.Contains("ESRI", StringComparison.OrdinalIgnoreCase) && EpsgTable.EsriText(code) is { } esri ? Parse(esri)
+                : FromEpsg(code);
         }
 
         if (OgcName().Match(text) is { Success: true } ogc)
@@ -72,6 +74,7 @@ public sealed partial class CoordinateSystem
         var start = text.Length > 40 ? text[..40] + "..." : text;
         try
         {
+            text = ArcInfoPrj.Recognizes(text) ? ArcInfoPrj.ToWkt(text) : text;
             return text.AsSpan().ContainsAny('[', '(') ? new(WktReader.Read(text), text) : throw new FormatException("it is neither an EPSG code nor well-known text");
         }
         catch (FormatException fault)
@@ -147,8 +150,8 @@ public sealed partial class CoordinateSystem
             $"Cannot write {Label} as well-known text: its projection, {Definition.Projection!.Name}, is not supported. "
             + $"Write a GeoTIFF, which needs only the code, or give the system as the text that gdalsrsinfo -o wkt1 {this} prints.");
 
-    /// <summary>N, EPSG:N, EPSG:N+VERTICAL, urn:ogc:def:crs:EPSG:VERSION:N and the addresses at opengis.net.</summary>
-    [GeneratedRegex(@"^(?:(?:urn:(?:x-)?ogc:def:crs:|https?://www\.opengis\.net/(?:def/crs|gml/srs)/)?EPSG(?:\.xml#|[:/][0-9.]*[:/]|\s*:?\s*))?([0-9]{1,9})(?:\+[0-9]+)?$", RegexOptions.IgnoreCase)]
+    /// <summary>N, EPSG:N, EPSG:N+VERTICAL, urn:ogc:def:crs:EPSG:VERSION:N and the addresses at opengis.net, and the same with ESRI.</summary>
+    [GeneratedRegex(@"^(?:(?:urn:(?:x-)?ogc:def:crs:|https?://www\.opengis\.net/(?:def/crs|gml/srs)/)?(?:EPSG|ESRI)(?:\.xml#|[:/][0-9.]*[:/]|\s*:?\s*))?([0-9]{1,9})(?:\+[0-9]+)?$", RegexOptions.IgnoreCase)]
     private static partial Regex EpsgName();
 
     [GeneratedRegex(@"^(?:urn:ogc:def:crs:|https?://www\.opengis\.net/def/crs/)?(?:OGC[:/](?:[0-9.]*[:/])?)?CRS:?(84|83|27)h?$", RegexOptions.IgnoreCase)]

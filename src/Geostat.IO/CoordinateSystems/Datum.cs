@@ -22,6 +22,9 @@ internal sealed record Datum(string Name, Ellipsoid Ellipsoid, string MeridianNa
 {
     public const int Wgs84 = 6326;
 
+    /// <summary>How programs begin the name of a datum when they know only its ellipsoid.</summary>
+    private static readonly string[] NoNames = ["unknown", "unnamed", "notspecified", "userdefined", "custom", "sphere"];
+
     public int? Code { get; init; }
 
     /// <summary>The code of the datum that differs from this one at most in counting longitude from Greenwich.</summary>
@@ -35,7 +38,12 @@ internal sealed record Datum(string Name, Ellipsoid Ellipsoid, string MeridianNa
     public bool HasSameMeridian(Datum other) => Math.Abs(Meridian - other.Meridian) < 1e-7;
 
     /// <summary>Whether no shift lies between the two. Datums without a code must agree in all that is said of them.</summary>
-    public bool HasSameFrame(Datum other) => Frame is not null || other.Frame is not null
+    public bool HasSameFrame(Datum other) => (Frame is not null || other.Frame is not null
         ? Frame == other.Frame
-        : Ellipsoid.IsSameAs(other.Ellipsoid) && StatedShift == other.StatedShift && WktNode.DatumKey(Name) == WktNode.DatumKey(other.Name);
+        : Ellipsoid.IsSameAs(other.Ellipsoid) && StatedShift == other.StatedShift && WktNode.DatumKey(Name) == WktNode.DatumKey(other.Name))
+        || YieldsTo(other) || other.YieldsTo(this);
+
+    /// <summary>An ellipsoid with no datum is taken to be on any datum of that ellipsoid. Maps on a sphere use the degrees of WGS 84.</summary>
+    private bool YieldsTo(Datum other) => StatedShift is null && (Ellipsoid.IsSameAs(other.Ellipsoid) || (Ellipsoid.Flattening == 0 && other.Frame == Wgs84))
+        && WktNode.DatumKey(Name) is var key && (key == "" || Array.Exists(NoNames, start => key.StartsWith(start, StringComparison.Ordinal)));
 }

@@ -48,7 +48,7 @@ internal sealed class DatumShift
 
         public Leg(Datum source, Datum target)
         {
-            (from, to) = (source.Ellipsoid, target.Ellipsoid);
+            (from, to) = (source.Ellipsoid, source.HasSameFrame(target) ? source.Ellipsoid : target.Ellipsoid);
 
             // Shifts are published in either direction. Their order must not depend on ours, or a round trip would not close.
             shifts = source.HasSameFrame(target)

@@ -30,7 +30,7 @@ internal sealed record Definition(string Name, Datum Datum, Unit Unit, Projectio
 
     public bool IsSupported => Projection is not { Method: Method.Unsupported };
 
-    /// <summary>Whether a point has the same coordinates in both. That cannot be told of a projection that is not supported.</summary>
+    /// <summary>Whether a point has the same coordinates in both.</summary>
     public bool IsSameAs(Definition other) => Datum.HasSameFrame(other.Datum) && HasSameFormulas(other);
 
     /// <summary>Whether the two differ at most in their datum's position.</summary>

@@ -34,6 +34,14 @@ internal static class EpsgTable
         _ => null,
     };
 
+    /// <summary>The well-known text of a system that has a code of ESRI's, from the table that tools/epsg/make-esri-table.py writes.</summary>
+    public static string? EsriText(int code)
+    {
+        using var reader = Open("esri.tsv.gz");
+        var start = FormattableString.Invariant($"{code}\t");
+        return Enumerable.InfiniteSequence(0, 1).Select(_ => reader.ReadLine()).First(line => line?.StartsWith(start, StringComparison.Ordinal) != false)?[start.Length..];
+    }
+
     /// <summary>The name and kind of a system that has no horizontal part.</summary>
     public static (string Name, string Kind)? OtherSystemOf(int code) =>
         Table.Value.Systems.GetValueOrDefault(code)?.Split('\t') is ["X", _, var name, var kind] ? (name, kind) : null;
@@ -68,6 +76,9 @@ internal static class EpsgTable
     private static IEnumerable<int> Referring(char kind, HashSet<int> codes) =>
         Table.Value.Systems.Where(system => system.Value[0] == kind && codes.Contains(Field(system.Value, 4))).Select(system => system.Key);
 
+    private static StreamReader Open(string name) =>
+        new(new GZipStream(typeof(EpsgTable).Assembly.GetManifestResourceStream(name)!, CompressionMode.Decompress), bufferSize: 1 << 16);
+
     private static int Field(string line, int index)
     {
         var fields = line.AsSpan().Split('\t');
@@ -92,8 +103,7 @@ internal static class EpsgTable
     {
         public Lines()
         {
-            using var packed = typeof(EpsgTable).Assembly.GetManifestResourceStream("epsg.tsv.gz")!;
-            using var reader = new StreamReader(new GZipStream(packed, CompressionMode.Decompress), bufferSize: 1 << 16);
+            using var reader = Open("epsg.tsv.gz");
             Version = reader.ReadLine()![2..];
             while (reader.ReadLine() is { } line)
             {

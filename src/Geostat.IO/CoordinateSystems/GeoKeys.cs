@@ -7,8 +7,9 @@ namespace Geostat.IO;
 internal sealed class GeoKeys
 {
     private const int ModelType = 1024, RasterType = 1025, Citation = 1026, GeographicSystem = 2048, GeographicCitation = 2049, GeodeticDatum = 2050,
-        AngularUnit = 2054, SemiMajorAxis = 2057, SemiMinorAxis = 2058, InverseFlattening = 2059, PrimeMeridian = 2061, ToWgs84 = 2062,
-        ProjectedSystem = 3072, ProjectedCitation = 3073, Conversion = 3074, MethodKey = 3075, LinearUnit = 3076, LinearUnitSize = 3077;
+        AngularUnit = 2054, EllipsoidKey = 2056, SemiMajorAxis = 2057, SemiMinorAxis = 2058, InverseFlattening = 2059, PrimeMeridian = 2061, ToWgs84 = 2062,
+        ProjectedSystem = 3072, ProjectedCitation = 3073, Conversion = 3074, MethodKey = 3075, LinearUnit = 3076, LinearUnitSize = 3077,
+        VerticalSystem = 4096, VerticalDatum = 4098;
 
     private const int UserDefined = 32767, DoublesTag = 34736, TextTag = 34737;
 
@@ -76,6 +77,9 @@ internal sealed class GeoKeys
     /// <summary>Whether the tie point is the centre of a cell rather than its corner.</summary>
     public bool PixelIsPoint => this[RasterType] == 2;
 
+    /// <summary>Whether a system of heights is stated too.</summary>
+    public bool HasVertical => this[VerticalSystem] > 0 || this[VerticalDatum] > 0;
+
     private double? this[int key] => numbers.TryGetValue(key, out var values) ? values[0] : null;
 
     /// <summary>The keys for a raster whose tie point is a corner. A system without a code is written as well-known text, as GDAL and ArcGIS read it.</summary>
@@ -139,6 +143,8 @@ internal sealed class GeoKeys
             datum = new(Cited("Datum"), new(Cited("Ellipsoid"), major, flattening), Cited("Primem"), (this[PrimeMeridian] ?? 0) * unit.Size);
         }
 
+        // EPSG's "datums" 6001 to 6035 are no more than its ellipsoids 7001 to 7035.
+        datum ??= Code(EllipsoidKey) is >= 7001 and <= 7035 and var figure ? EpsgTable.DatumOf(figure - 1000) : null;
         var shift = numbers.GetValueOrDefault(ToWgs84) is { Length: 3 or 7 } values ? Helmert.From(values) : null;
         return datum is null ? null : (system ?? new(Cited("GCS Name"), datum, unit)) with { Datum = datum with { StatedShift = shift } };
     }

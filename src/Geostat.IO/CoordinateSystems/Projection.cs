@@ -37,7 +37,7 @@ internal enum Parameter
 /// <summary>A map projection in one standard form, so that the many ways of writing the same one compare equal.</summary>
 internal sealed class Projection
 {
-    private readonly double[] values = new double[Enum.GetValues<Parameter>().Length];
+    private double[] values = new double[Enum.GetValues<Parameter>().Length];
 
     /// <summary>From a method's name in any dialect. A parameter that is not given takes its usual default.</summary>
     public Projection(string name, IReadOnlyDictionary<Parameter, double> given, Ellipsoid ellipsoid)
@@ -55,6 +55,9 @@ internal sealed class Projection
         {
             case Method.TransverseMercator when key.EndsWith("southorientated", StringComparison.Ordinal):
                 this[Parameter.Scale] *= -1;
+                break;
+            case Method.CylindricalEqualArea when key == "behrmann":
+                this[Parameter.Parallel1] = given.GetValueOrDefault(Parameter.Parallel1, 30);
                 break;
             case Method.LambertConic or Method.Albers:
                 var second = given.GetValueOrDefault(Parameter.Parallel2, parallel);
@@ -83,6 +86,9 @@ internal sealed class Projection
 
     public Method Method { get; }
 
+    /// <summary>Whatever else a file says of a method that is not supported, in one spelling.</summary>
+    public string Extras { get; init; } = "";
+
     /// <summary>A transverse Mercator with a negative scale counts westward and southward. A polar stereographic is true to scale at its latitude.</summary>
     public double this[Parameter parameter]
     {
@@ -90,9 +96,20 @@ internal sealed class Projection
         private set => values[(int)parameter] = value;
     }
 
-    /// <summary>Whether both can be computed and agree to about a centimetre on the ground.</summary>
+    /// <summary>The same with its false origin moved by some metres.</summary>
+    public Projection Shifted(double east, double north)
+    {
+        var moved = (Projection)MemberwiseClone();
+        moved.values = [.. values];
+        moved[Parameter.FalseEasting] += east;
+        moved[Parameter.FalseNorthing] += north;
+        return moved;
+    }
+
+    /// <summary>Whether both agree to about a centimetre on the ground. Methods that cannot be computed are told apart by their names.</summary>
     public bool IsSameAs(Projection other) =>
-        Method != Method.Unsupported && Method == other.Method && Enum.GetValues<Parameter>().All(parameter =>
+        Method == other.Method && (Method != Method.Unsupported || (ProjectionNames.Usual(Name), Extras) == (ProjectionNames.Usual(other.Name), other.Extras))
+        && Enum.GetValues<Parameter>().All(parameter =>
             Math.Abs(this[parameter] - other[parameter]) < parameter switch
             {
                 Parameter.FalseEasting or Parameter.FalseNorthing => 0.01,

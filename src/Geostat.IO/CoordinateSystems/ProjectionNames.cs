@@ -27,6 +27,16 @@ internal static class ProjectionNames
         _ => Method.Unsupported,
     };
 
+    /// <summary>One name for a method that is not supported, where the dialects have several.</summary>
+    public static string Usual(string name) => WktNode.Key(name) switch
+    {
+        "equidistantcylindrical" or "equidistantcylindricalspherical" or "platecarree" => "equirectangular",
+        "vandergrinteni" => "vandergrinten",
+        "modifiedazimuthalequidistant" => "azimuthalequidistant",
+        "geostationarysatellitesweepy" => "geostationarysatellite",
+        var key => key,
+    };
+
     public static Parameter? ParameterOf(string key) => key switch
     {
         "latitudeoforigin" or "latitudeofcenter" or "latitudeofnaturalorigin" or "latitudeoffalseorigin" or "latitudeofprojectioncentre" => Latitude,

@@ -68,7 +68,12 @@ internal static class WktReader
         }
 
         var method = MethodName(node, conversion.Require("PROJECTION", "METHOD").Name, given, others);
-        return new(node.Name, under.Datum, unit, new(method, given, under.Datum.Ellipsoid)) { Base = under };
+
+        // GDAL adds a PROJ string to some systems that are whole without it, and has nothing else for others.
+        var extras = others.Where(other => other.Value != 0).Select(other => $"{(other.Key == "satelliteheight" ? "height" : other.Key)}={WktWriter.Number(other.Value)}").Order(StringComparer.Ordinal)
+            .Concat(given.Count == 0 || method.EndsWith("(special case)", StringComparison.Ordinal) ? node.All("EXTENSION").SelectMany(extension => extension.Values) : [])
+            .Concat(node.All("AXIS").Any(axis => axis.Values is [_, var direction] && WktNode.Key(direction) == "west") && !method.Contains("special", StringComparison.Ordinal) ? ["west"] : []);
+        return new(node.Name, under.Datum, unit, new(method, given, under.Datum.Ellipsoid) { Extras = string.Join(' ', extras) }) { Base = under };
     }
 
     /// <summary>Axes, extensions and extra parameters can change what a method's name means. Whatever is not understood makes it unsupported.</summary>

@@ -9,6 +9,25 @@ internal static class DateLine
     /// <summary>The spelling of a longitude that is nearest to another.</summary>
     public static double Nearest(double longitude, double other) => longitude - (360 * Math.Round((longitude - other) / 360));
 
+    /// <summary>The shape with longitudes that run on past 180 where an edge crosses the date line. It is the same object if none does.</summary>
+    public static MultiPolygon ShortWay(MultiPolygon shape)
+    {
+        static Polygon Unwrapped(Polygon part)
+        {
+            if (part.EnvelopeInternal.Width <= 180 || Ring(part.Shell, part.Coordinate.X) is not { } shell || shell.EqualsExact(part.Shell))
+            {
+                return part;
+            }
+
+            var middle = shell.EnvelopeInternal.Centre.X;
+            var whole = new Polygon(shell, [.. part.Holes.Select(hole => Ring(hole, middle) ?? hole)]);
+            return (Polygon)AffineTransformation.TranslationInstance(Nearest(middle, 0) - middle, 0).Transform(whole);
+        }
+
+        var parts = Array.ConvertAll(shape.Geometries, part => Unwrapped((Polygon)part));
+        return parts.SequenceEqual(shape.Geometries, ReferenceEqualityComparer.Instance) ? shape : new(parts);
+    }
+
     /// <summary>The shape with its longitudes from -180 to 180, in pieces if it crosses the date line.</summary>
     public static MultiPolygon Cut(MultiPolygon shape)
     {
@@ -37,5 +56,18 @@ internal static class DateLine
 
         var moved = Array.ConvertAll(shapes, shape => new MultiPolygon([.. shape.Geometries.Select(Moved)]));
         return Width(moved) < 0.9 * Width(shapes) ? moved : shapes;
+    }
+
+    /// <summary>Each longitude beside the one before. Null for a ring that goes round the globe, as the edge of a world map or of Antarctica does.</summary>
+    private static LinearRing? Ring(LinearRing ring, double near)
+    {
+        var (corners, turns) = (ring.Copy().Coordinates, 0.0);
+        foreach (var corner in corners)
+        {
+            turns += Math.Abs(corner.X - near) > 180 ? Math.Round((near - corner.X) / 360) : 0;
+            (near, corner.X) = (corner.X, corner.X + (360 * turns));
+        }
+
+        return corners is [var first, .., var last] && first.Equals2D(last) && corners.Max(corner => corner.X) - corners.Min(corner => corner.X) > 1e-5 ? new(corners) : null;
     }
 }

@@ -26,7 +26,7 @@ internal sealed class PieceMerger
             limits.AddRange(quantities.Select(quantity => (quantity, variable.IsFactor(data) ? 0 : Tolerance * Spread(quantity.Evaluate(data)))));
         }
 
-        averaged = [.. binding.Survey.Coordinates.Union(binding.TargetColumns.Where(rasters.Gives))];
+        averaged = [.. binding.Survey.Coordinates.Union(binding.TargetColumns.Where(name => rasters.Gives(name) && data.LooksNumeric(name)))];
     }
 
     /// <summary>Merges points that are in the same cell, and adds up their weights.</summary>

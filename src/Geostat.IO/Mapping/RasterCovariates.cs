@@ -7,9 +7,10 @@ namespace Geostat.IO.Mapping;
 internal sealed class RasterCovariates : IDisposable
 {
     private readonly List<(RasterCovariate Covariate, RasterFile File, Reprojection FromSurvey)> rasters = [];
+    private readonly Dictionary<RasterCovariate, Dictionary<double, string>> levels = [];
     private readonly Survey survey;
 
-    public RasterCovariates(IReadOnlyList<RasterCovariate> covariates, Survey survey, bool areCells = false)
+    public RasterCovariates(IReadOnlyList<RasterCovariate> covariates, Survey survey, bool areCells = false, bool isFitted = true)
     {
         this.survey = survey;
         try
@@ -17,7 +18,12 @@ internal sealed class RasterCovariates : IDisposable
             foreach (var covariate in covariates)
             {
                 Check(covariate);
-                var file = RasterFile.Open(covariate.Path, covariate.Band ?? 1);
+                if (isFitted && survey.Table.Has(covariate.Name) && survey.Table.Usable(covariate.Name) is { Numbers: null } labels)
+                {
+                    levels[covariate] = LevelsByCode(covariate, labels);
+                }
+
+                var file = RasterFile.Open(covariate.Path, covariate.Band ?? 1, covariate.NoData);
 
                 // The file is listed before anything more can fail, so that it is closed.
                 rasters.Add((covariate, file, new(null, null, null)));
@@ -40,7 +46,7 @@ internal sealed class RasterCovariates : IDisposable
     /// <summary>The cells of the first raster, if they are in the survey's own system.</summary>
     public RasterGeometry? SharedCells => rasters is [{ FromSurvey.IsIdentity: true } first, ..] ? first.File.Geometry : null;
 
-    public IEnumerable<string> Warnings => rasters.SelectMany(raster => raster.FromSurvey.Warnings).Concat(
+    public IEnumerable<string> Warnings => rasters.SelectMany(raster => raster.FromSurvey.Warnings.Concat(raster.File.Warnings)).Concat(
         rasters.Where(raster => raster.Covariate.Band is null && raster.File.BandCount > 1).Select(raster =>
             $"{raster.Covariate.Path} has {raster.File.BandCount} bands, and the first is used. Name the band (RasterCovariate.Band)."));
 
@@ -68,7 +74,9 @@ internal sealed class RasterCovariates : IDisposable
             }
 
             file.Sample(file.System is null && survey.IsLonLat ? Array.ConvertAll(x, lon => OnRaster(lon, file.Geometry)) : x, y, values);
-            table = table.Without(covariate.Name).WithOwned(covariate.Name, values);
+            table = table.Without(covariate.Name).WithColumn(levels.GetValueOrDefault(covariate) is { } known
+                ? new(covariate.Name, null, Array.ConvertAll(values, code => double.IsNaN(code) ? null : known.GetValueOrDefault(code) ?? Column.Label(code)))
+                : new(covariate.Name, values, null));
         }
 
         return table;
@@ -78,7 +86,7 @@ internal sealed class RasterCovariates : IDisposable
     public Table AddToAll(Table table)
     {
         var added = AddTo(table);
-        if (rasters.Find(raster => table.RowCount > 0 && Array.TrueForAll(added.NumbersArray(raster.Covariate.Name), double.IsNaN)).File is { } empty)
+        if (rasters.Find(raster => table.RowCount > 0 && added.MissingRows(raster.Covariate.Name).Length == table.RowCount).File is { } empty)
         {
             throw new GeostatException($"{empty.Path} has no value at any of the places{table.OfSource}. {Extents}");
         }
@@ -95,6 +103,15 @@ internal sealed class RasterCovariates : IDisposable
     private static string Extent(RasterFile file) =>
         $"{file.Path} covers {Phrases.Number(file.Geometry.West, 7)} to {Phrases.Number(file.Geometry.East, 7)} and "
         + $"{Phrases.Number(file.Geometry.South, 7)} to {Phrases.Number(file.Geometry.North, 7)}, in {file.System?.Label ?? "no stated system"}. ";
+
+    /// <summary>A raster's 2 is the level that the data spell as 2 or 02. It cannot stand for a word.</summary>
+    private static Dictionary<double, string> LevelsByCode(RasterCovariate covariate, Column labels)
+    {
+        var known = labels.Text!.OfType<string>().Distinct().Order(StringComparer.Ordinal).ToArray();
+        return labels.Codes is not null ? Column.Parse(known).Zip(known).DistinctBy(level => level.First).ToDictionary() : throw new GeostatException(
+            $"{covariate.Path} holds numbers, and the model knows {Names.Quote(labels.Name)} by the labels {Names.List(known.Select(Names.Quote), known.Length, 5)}. "
+            + $"Fit it again with this raster (SurveyOptions.Rasters) and factor({labels.Name}) in the formula, or give targets that have the labels in a column.");
+    }
 
     private void Check(RasterCovariate covariate)
     {

@@ -12,13 +12,12 @@ internal sealed class AsciiGridBand : RasterBand
     private const int HeaderBytes = 4096, LongestRow = 1 << 28;
 
     private readonly Stream stream;
-    private readonly AsciiGridHeader header;
-    private readonly string? noDataText;
+    private readonly string? noDataText, statedText;
     private readonly List<long> rowStarts = [];
     private byte[] bytes = [];
     private char[] letters = [];
 
-    public AsciiGridBand(FileStream file, string path)
+    public AsciiGridBand(Stream file, string path, string? noData, bool needsSystem = true)
     {
         file.Position = 0;
         stream = file;
@@ -30,17 +29,26 @@ internal sealed class AsciiGridBand : RasterBand
         }
 
         var (entries, length) = ReadHeader();
-        header = new(entries.ToDictionary(entry => entry.Key, entry => NumberText.Parse(entry.Value, out _), entries.Comparer));
-        noDataText = entries.GetValueOrDefault("nodata_value");
-        header.CheckCount(FindRows(length));
-        if (header.Rows > int.MaxValue || rowStarts.Zip(rowStarts.Skip(1), (start, end) => end - start).Max() > LongestRow)
+        Header = new(entries.ToDictionary(entry => entry.Key, entry => NumberText.Parse(entry.Value, out _), entries.Comparer));
+        (noDataText, statedText, StatedNoData) = (entries.GetValueOrDefault("nodata_value"), noData?.Trim(), NumberText.Parse(noData?.Trim(), out _));
+        Header.CheckCount(FindRows(length));
+        if (Header.Rows > int.MaxValue || rowStarts.Zip(rowStarts.Skip(1), (start, end) => end - start).Max() > LongestRow)
         {
             throw new BadFileException($"its rows are too long or too many. Convert it: gdal_translate -co TILED=YES \"{path}\" converted.tif");
         }
 
-        Geometry = new((int)header.Columns, (int)header.Rows, header.Corner.X, header.Corner.Y + (header.Rows * header.CellHeight), header.CellWidth, header.CellHeight);
-        (BlockWidth, System) = (Geometry.Columns, Sidecars.Prj(path));
+        Geometry = new((int)Header.Columns, (int)Header.Rows, Header.Corner.X, Header.Corner.Y + (Header.Rows * Header.CellHeight), Header.CellWidth, Header.CellHeight);
+        var beside = new Sidecars(path, 1);
+        (BlockWidth, SystemText, NoData) = (Geometry.Columns, beside.Prj ?? beside.System, Sidecars.Code(beside.OfBand("NoDataValue")) ?? double.NaN);
+        (Scale, Offset) = (Sidecars.Finite(beside.OfBand("Scale"), "scale") ?? 1, Sidecars.Finite(beside.OfBand("Offset"), "offset") ?? 0);
+        System = needsSystem && SystemText is not null ? CoordinateSystem.Parse(SystemText) : null;
+        Mask = GeoTiffBand.MaskBeside(path, 1, this);
     }
+
+    public AsciiGridHeader Header { get; }
+
+    /// <summary>The system as the files beside the grid word it.</summary>
+    public string? SystemText { get; }
 
     /// <summary>Looks past a byte-order mark and the zeros of UTF-16.</summary>
     public static bool Recognizes(byte[] start) => AsciiGridReader.Recognizes(string.Concat(start.Where(value => value is > 0 and < 128).Select(value => (char)value)));
@@ -58,8 +66,8 @@ internal sealed class AsciiGridBand : RasterBand
         {
             var word = NextWord(text, ref at);
             var value = NumberText.Parse(word, out _);
-            cell = !double.IsNaN(value) ? NoDataCode.Matches(value, header.NoData) ? double.NaN : value
-                : CellText.IsMissing(word) || word.Equals(noDataText, StringComparison.OrdinalIgnoreCase) ? double.NaN
+            cell = !double.IsNaN(value) ? NoDataCode.Matches(value, Header.NoData) ? double.NaN : value
+                : CellText.IsMissing(word) || word.Equals(noDataText, StringComparison.OrdinalIgnoreCase) || word.Equals(statedText, StringComparison.OrdinalIgnoreCase) ? double.NaN
                 : throw new BadFileException(
                     $"row {blockRow + 1} of the grid has {Names.Quote(word.ToString())}, which is not a number. Replace it by a number or the no-data value.");
         }
@@ -105,7 +113,7 @@ internal sealed class AsciiGridBand : RasterBand
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private long FindRows(long position)
     {
-        var (columns, rows) = ((long)Math.Ceiling(header.Columns), header.Rows);
+        var (columns, rows) = ((long)Math.Ceiling(Header.Columns), Header.Rows);
         var buffer = new byte[1 << 16];
         var (count, nextRow, wasInWord) = (0L, 1L, 0);
         stream.Position = position;

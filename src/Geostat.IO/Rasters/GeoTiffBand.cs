@@ -3,128 +3,120 @@ using Geostat.IO.Reading;
 
 namespace Geostat.IO.Rasters;
 
-/// <summary>One band of a GeoTIFF. A block is a tile or a strip, or a single row where strips are not compressed.</summary>
+/// <summary>One band of a GeoTIFF, or of the mask of a raster.</summary>
 internal sealed class GeoTiffBand : RasterBand
 {
     private const int LargestBlock = 256 << 20;
 
     private readonly Stream stream;
-    private readonly TiffDirectory directory;
-    private readonly Compression compression;
-    private readonly Predictor predictor;
-    private readonly long[] offsets, sizes;
+    private readonly TiffImage image;
 
-    /// <summary>The band, from 0, the values stored for each pixel of a block, and the bytes in a row of a block.</summary>
-    private readonly int band, stride, rowBytes;
-    private byte[]? interleaved, scratch;
+    /// <summary>The band, from 0.</summary>
+    private readonly int band;
+    private byte[]? stored;
 
     public GeoTiffBand(Stream stream, string path, int number)
+        : this(stream, TiffImage.Open(stream)!, path, number)
     {
-        (this.stream, directory, band) = (stream, new TiffDirectory(stream), number - 1);
-        BandCount = directory.Bands;
-        if (number < 1 || number > BandCount)
-        {
-            throw new BadFileException($"it has {(BandCount == 1 ? "one band" : $"{BandCount} bands")}, so there is no band {number}.");
-        }
-
-        compression = (Compression)(directory[TiffTag.COMPRESSION] ?? 1);
-        predictor = compression is Compression.NONE or Compression.PACKBITS ? Predictor.NONE : (Predictor)(directory[TiffTag.PREDICTOR] ?? 1);
-        if (Unsupported() is { } feature)
-        {
-            throw new BadFileException($"{feature} is not supported. Convert it: gdal_translate -ot Float32 -co COMPRESS=DEFLATE \"{path}\" converted.tif");
-        }
-
-        (Type, CellBytes, stride) = (TypeOfCells()!.Value, (int)directory[TiffTag.BITSPERSAMPLE]! / 8, directory.IsPlanar ? 1 : BandCount);
-        (BlockWidth, BlockHeight) = (directory.BlockWidth, compression == Compression.NONE && !directory.IsTiled ? 1 : directory.BlockHeight);
-        rowBytes = (double)BlockWidth * BlockHeight * stride * CellBytes <= LargestBlock
-            ? BlockWidth * stride * CellBytes
-            : throw new BadFileException($"its header promises blocks of {BlockHeight} rows of {BlockWidth} cells, which are too large to read. "
-                + $"If the file is sound, convert it: gdal_translate -co TILED=YES \"{path}\" converted.tif");
-
-        (offsets, sizes) = directory.Blocks();
-        CheckBlocks();
-        var tags = new GeoTiffTags(directory, path, number);
-        (Geometry, IsSouthUp) = tags.Locate(directory.Columns, directory.Rows);
+        var tags = new GeoTiffTags(image, path, number);
+        (Geometry, IsSouthUp) = tags.Locate(image.Columns, image.Rows);
         (System, Scale, Offset) = (tags.System, tags.Scale, tags.Offset);
         if (tags.NoData is { } code)
         {
             (NoData, Absent) = (Type == CellType.Single && float.IsFinite((float)code) ? (float)code : code, double.NaN);
         }
-        else if (directory.HasMask || directory.Integers(TiffTag.EXTRASAMPLES).Any(kind => kind != (long)ExtraSample.UNSPECIFIED) || File.Exists(path + ".msk"))
+
+        // GDAL marks the last of any four bands of bytes as alpha, and heeds that only where there is no no-data value.
+        var mayBeData = BandCount == 4 && Type == CellType.Byte;
+        if (TiffImage.Open(stream, mask: true) is { } inner)
         {
-            throw new BadFileException(
-                $"it marks missing cells by a mask or alpha band, not by a value. Convert it: gdalwarp -ot Float32 -dstnodata nan \"{path}\" converted.tif");
+            Mask = new GeoTiffBand(stream, inner, path, Math.Min(number, inner.Bands)).Over(this);
+        }
+        else if ((Mask = MaskBeside(path, number, this)) is null && tags.HasAlpha && number < BandCount && !(mayBeData && tags.NoData is not null))
+        {
+            Mask = new GeoTiffBand(stream, image, path, BandCount).Over(this);
+            Warnings = !mayBeData ? [] :
+                [$"Band 4 of {path} is marked as alpha, so cells where it is 0 are missing. If it holds data, convert it: gdal_translate -colorinterp_4 undefined \"{path}\" converted.tif"];
         }
     }
 
+    private GeoTiffBand(Stream stream, TiffImage image, string path, int number)
+    {
+        (this.stream, this.image, band, BandCount) = (stream, image, number - 1, image.Bands);
+        if (number < 1 || number > BandCount)
+        {
+            throw new BadFileException($"it has {(BandCount == 1 ? "one band" : $"{BandCount} bands")}, so there is no band {number}.");
+        }
+
+        if (Unsupported() is { } feature)
+        {
+            var type = TypeOfCells() is null ? "-ot Float64 -co NBITS=64 " : "";
+            throw new BadFileException($"{feature} is not supported. Convert it: gdal_translate {type}-co COMPRESS=DEFLATE \"{path}\" converted.tif");
+        }
+
+        (Type, CellBytes, BlockWidth, BlockHeight) = (TypeOfCells()!.Value, (image.Bits + 7) / 8, image.BlockWidth, image.BlockHeight);
+        if ((double)BlockWidth * BlockHeight * image.Stride * CellBytes > LargestBlock)
+        {
+            throw new BadFileException($"its header promises {image.Rows} rows in blocks of {BlockHeight} by {BlockWidth} cells, which are too large to read. "
+                + $"If the file is sound, convert it: gdal_translate -co TILED=YES \"{path}\" converted.tif");
+        }
+    }
+
+    /// <summary>The mask that GDAL keeps in FILE.msk, if there is one.</summary>
+    public static GeoTiffBand? MaskBeside(string path, int number, RasterBand masked) => Sidecars.Find(path + ".", "msk") is not { } found ? null
+        : BadFileException.Naming(found, () =>
+        {
+            var file = FileErrors.OpenRead(found);
+            try
+            {
+                var image = TiffImage.Open(file)!;
+                return new GeoTiffBand(file, image, found, Math.Min(number, image.Bands)).Over(masked);
+            }
+            catch (BadFileException)
+            {
+                file.Dispose();
+                throw;
+            }
+        });
+
     public override bool ReadBlock(int blockColumn, int blockRow, byte[] cells)
     {
-        var firstRow = blockRow * BlockHeight;
-        var index = ((((directory.IsPlanar ? band : 0) * directory.BlocksDown) + (firstRow / directory.BlockHeight)) * directory.BlocksAcross) + blockColumn;
-        if (sizes[index] == 0)
+        var (stride, rowBytes) = (image.Stride, (int)image.RowBytes);
+        if (stride == 1 && image.Bits > 1)
         {
-            return false;
+            return image.ReadBlock(band, blockColumn, blockRow, cells);
         }
 
-        var bytes = stride == 1 ? cells : interleaved ??= new byte[rowBytes * BlockHeight];
-        var stored = bytes.AsSpan(0, rowBytes * (directory.IsTiled ? BlockHeight : Math.Min(BlockHeight, directory.Rows - firstRow)));
-        stream.Position = offsets[index] + ((long)(firstRow % directory.BlockHeight) * rowBytes);
-        if (!TiffCodec.TryUnpack(stream, sizes[index], compression, bytes, stored.Length))
+        var isStored = image.ReadBlock(band, blockColumn, blockRow, stored ??= new byte[rowBytes * BlockHeight]);
+        for (int row = 0, to = 0; isStored && row < BlockHeight; row++)
         {
-            throw TiffDirectory.Damaged($"the cells from row {firstRow + 1} on are damaged");
-        }
-
-        // The floating-point predictor has its own order of bytes.
-        if (directory.IsBigEndian == BitConverter.IsLittleEndian && predictor != Predictor.FLOATINGPOINT)
-        {
-            TiffPredictor.SwapBytes(stored, CellBytes);
-        }
-
-        for (var start = 0; start < stored.Length && predictor != Predictor.NONE; start += rowBytes)
-        {
-            if (predictor == Predictor.HORIZONTAL)
+            for (int column = 0, from = band % stride; column < BlockWidth; column++, from += stride, to += CellBytes)
             {
-                TiffPredictor.UndoHorizontal(stored.Slice(start, rowBytes), CellBytes, stride);
-            }
-            else
-            {
-                TiffPredictor.UndoFloatingPoint(stored.Slice(start, rowBytes), CellBytes, stride, scratch ??= new byte[rowBytes]);
+                if (image.Bits == 1)
+                {
+                    cells[to] = (byte)((stored[(row * rowBytes) + (from / 8)] >> (7 - (from % 8))) & 1);
+                }
+                else
+                {
+                    stored.AsSpan((row * rowBytes) + (from * CellBytes), CellBytes).CopyTo(cells.AsSpan(to));
+                }
             }
         }
 
-        for (int from = band * CellBytes, to = 0; stride > 1 && from < stored.Length; from += stride * CellBytes, to += CellBytes)
-        {
-            stored.Slice(from, CellBytes).CopyTo(cells.AsSpan(to));
-        }
-
-        return true;
+        return isStored;
     }
 
     public override void Dispose() => stream.Dispose();
 
-    /// <summary>Finds a file that was cut short when it is opened, rather than halfway through a map.</summary>
-    private void CheckBlocks()
+    private GeoTiffBand Over(RasterBand masked)
     {
-        var (length, perBand) = (stream.Length, directory.BlocksAcross * directory.BlocksDown);
-        for (var index = 0; index < offsets.Length; index++)
-        {
-            var rows = directory.IsTiled ? directory.BlockHeight : Math.Min(directory.BlockHeight, directory.Rows - (index % perBand * directory.BlockHeight));
-            if (offsets[index] < 0 || sizes[index] < 0 || sizes[index] > length - offsets[index])
-            {
-                throw TiffDirectory.Damaged("some of its cells lie beyond the end of the file");
-            }
-
-            // None of the compressions shrinks anything by more than this.
-            if (sizes[index] > 0 && sizes[index] * (compression == Compression.NONE ? 1.0 : 4096) < (double)rows * rowBytes)
-            {
-                throw TiffDirectory.Damaged($"its header promises {directory.Rows} rows of {directory.Columns} cells, which is more than it holds");
-            }
-        }
+        (Geometry, System, IsSouthUp) = (masked.Geometry, masked.System, masked.IsSouthUp);
+        return (image.Columns, image.Rows) == (Geometry.Columns, Geometry.Rows) ? this : throw TiffImage.Damaged("the mask has another size than the raster");
     }
 
-    private CellType? TypeOfCells() => ((SampleFormat)(directory[TiffTag.SAMPLEFORMAT] ?? 1), directory[TiffTag.BITSPERSAMPLE]) switch
+    private CellType? TypeOfCells() => ((SampleFormat)image[TiffTag.SAMPLEFORMAT], image.Bits) switch
     {
-        (SampleFormat.UINT, 8) => CellType.Byte,
+        (SampleFormat.UINT, 1 or 8) => CellType.Byte,
         (SampleFormat.UINT, 16) => CellType.UInt16,
         (SampleFormat.UINT, 32) => CellType.UInt32,
         (SampleFormat.UINT, 64) => CellType.UInt64,
@@ -137,19 +129,18 @@ internal sealed class GeoTiffBand : RasterBand
         _ => null,
     };
 
-    private string? Unsupported() => (int)compression switch
+    private string? Unsupported() => (int)image.Compression switch
     {
         6 or 7 => "its JPEG compression",
         34887 => "its LERC compression",
         34925 => "its LZMA compression",
         50000 => "its ZSTD compression",
         50001 => "its WebP compression",
-        _ when compression is not (Compression.NONE or Compression.LZW or Compression.PACKBITS or Compression.DEFLATE or Compression.ADOBE_DEFLATE) =>
-            $"its compression, number {(int)compression},",
-        _ when TypeOfCells() is null => $"its type of cell, with {directory[TiffTag.BITSPERSAMPLE] ?? 1} bits{(directory[TiffTag.SAMPLEFORMAT] > 4 ? " and complex" : "")},",
-        _ when predictor is < Predictor.NONE or > Predictor.FLOATINGPOINT => $"its predictor, number {(int)predictor},",
-        _ when directory[TiffTag.PHOTOMETRIC] == (long)Photometric.YCBCR => "its YCbCr colour",
-        _ when directory[TiffTag.FILLORDER] == (long)FillOrder.LSB2MSB => "its reversed order of bits",
+        _ when image.Compression is not (Compression.NONE or Compression.LZW or Compression.PACKBITS or Compression.DEFLATE or Compression.ADOBE_DEFLATE) =>
+            $"its compression, number {(int)image.Compression},",
+        _ when TypeOfCells() is null => $"its type of cell, with {image.Bits} bits{(image[TiffTag.SAMPLEFORMAT] > 4 ? " and complex" : "")},",
+        _ when image[TiffTag.PHOTOMETRIC] == (int)Photometric.YCBCR => "its YCbCr colour",
+        _ when image[TiffTag.FILLORDER] == (int)FillOrder.LSB2MSB => "its reversed order of bits",
         _ => null,
     };
 }

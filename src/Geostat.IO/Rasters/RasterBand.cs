@@ -22,14 +22,23 @@ internal enum CellType
 /// <summary>One band of a raster file, read in rectangular blocks. Faults are <see cref="BadFileException"/>s.</summary>
 internal abstract class RasterBand : IDisposable
 {
-    public RasterGeometry Geometry { get; protected init; } = null!;
+    public RasterGeometry Geometry { get; protected set; } = null!;
 
-    public CoordinateSystem? System { get; protected init; }
+    public CoordinateSystem? System { get; protected set; }
 
     public int BandCount { get; protected init; } = 1;
 
     /// <summary>Whether the file's first row is the southernmost.</summary>
-    public bool IsSouthUp { get; protected init; }
+    public bool IsSouthUp { get; protected set; }
+
+    /// <summary>A band on the same cells, which is 0 where this one has no data.</summary>
+    public RasterBand? Mask { get; protected init; }
+
+    /// <summary>What a user should know of how the band is read.</summary>
+    public string[] Warnings { get; protected init; } = [];
+
+    /// <summary>A code for missing cells that the user states, as it is stored or as it is scaled.</summary>
+    public double StatedNoData { get; init; } = double.NaN;
 
     public int BlockWidth { get; protected init; }
 
@@ -74,7 +83,8 @@ internal abstract class RasterBand : IDisposable
             _ => (double)At<long>(cells, index),
         };
         var isMissing = stored == NoData || (Math.Abs(stored) > 1e20 && (double.IsInfinity(stored) || NoDataCode.Matches(stored, NoData)));
-        return isMissing ? double.NaN : (stored * Scale) + Offset;
+        var value = (stored * Scale) + Offset;
+        return isMissing || (!double.IsNaN(StatedNoData) && (NoDataCode.Matches(stored, StatedNoData) || NoDataCode.Matches(value, StatedNoData))) ? double.NaN : value;
     }
 
     private static T At<T>(byte[] cells, int index)

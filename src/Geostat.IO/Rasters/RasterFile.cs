@@ -11,10 +11,15 @@ internal sealed class RasterFile : IDisposable
     private const long DefaultCacheBytes = 64 << 20;
 
     private readonly RasterBand band;
+    private readonly RasterFile? mask;
     private readonly Lock gate = new();
     private BlockCache cache;
 
-    private RasterFile(string path, RasterBand band, long cacheBytes) => (Path, this.band, cache) = (path, band, new(band, cacheBytes));
+    public RasterFile(string path, RasterBand band, long cacheBytes = DefaultCacheBytes)
+    {
+        var share = band.Mask is null ? 0 : cacheBytes / 4;
+        (Path, this.band, cache, mask) = (path, band, new(band, cacheBytes - share), band.Mask is null ? null : new(path, band.Mask, share));
+    }
 
     public string Path { get; }
 
@@ -25,16 +30,18 @@ internal sealed class RasterFile : IDisposable
 
     public RasterGeometry Geometry => band.Geometry;
 
+    public string[] Warnings => band.Warnings;
+
     /// <summary>How many blocks have been read from the file.</summary>
     public long BlocksRead => cache.Reads;
 
     /// <summary>Opens a band, counted from 1. The format is told from the content.</summary>
-    public static RasterFile Open(string path, int band = 1, long cacheBytes = DefaultCacheBytes)
+    public static RasterFile Open(string path, int band = 1, string? noData = null, long cacheBytes = DefaultCacheBytes)
     {
         var stream = FileErrors.OpenRead(path);
         try
         {
-            return new(path, OpenBand(stream, path, band), cacheBytes);
+            return new(path, OpenBand(stream, path, band, noData), cacheBytes);
         }
         catch (Exception failure) when (IsFault(failure) || failure is GeostatException)
         {
@@ -58,6 +65,13 @@ internal sealed class RasterFile : IDisposable
             {
                 throw FileErrors.CannotRead(Path, failure);
             }
+
+            var shown = mask is null ? [] : new double[values.Length];
+            mask?.Sample(x, y, shown);
+            for (var i = 0; i < shown.Length; i++)
+            {
+                values[i] = shown[i] > 0 ? values[i] : double.NaN;
+            }
         }
     }
 
@@ -66,13 +80,18 @@ internal sealed class RasterFile : IDisposable
     {
         const long least = 8 << 20, most = 512 << 20;
         cache = new(band, Math.Clamp(((Geometry.Columns / band.BlockWidth) + 3L) * band.BlockBytes, least, most));
+        mask?.ExpectRows();
     }
 
-    public void Dispose() => band.Dispose();
+    public void Dispose()
+    {
+        band.Dispose();
+        mask?.Dispose();
+    }
 
     private static bool IsFault(Exception failure) => failure is BadFileException || FileErrors.IsFileFailure(failure);
 
-    private static RasterBand OpenBand(FileStream stream, string path, int band)
+    private static RasterBand OpenBand(FileStream stream, string path, int band, string? noData)
     {
         if (!stream.CanSeek)
         {
@@ -81,14 +100,14 @@ internal sealed class RasterFile : IDisposable
 
         var start = new byte[256];
         start = start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
-        if (TiffDirectory.Recognizes(start))
+        if (TiffImage.Recognizes(start))
         {
-            return new GeoTiffBand(stream, path, band);
+            return new GeoTiffBand(stream, path, band) { StatedNoData = NumberText.Parse(noData?.Trim(), out _) };
         }
 
         if (AsciiGridBand.Recognizes(start))
         {
-            return band == 1 ? new AsciiGridBand(stream, path) : throw new BadFileException($"it has one band, so there is no band {band}.");
+            return band == 1 ? new AsciiGridBand(stream, path, noData) : throw new BadFileException($"it has one band, so there is no band {band}.");
         }
 
         var format = start switch

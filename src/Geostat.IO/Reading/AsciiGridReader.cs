@@ -1,8 +1,11 @@
+using System.Text;
+using Geostat.IO.Rasters;
+using Geostat.IO.Vectors;
 using Geostat.Tables;
 
 namespace Geostat.IO.Reading;
 
-/// <summary>An ESRI ASCII grid as rows of x, y and value: one for the centre of each cell that has data.</summary>
+/// <summary>An ESRI ASCII grid as rows of x, y and value: one for the centre of each cell that has data, numbered by its row in the grid.</summary>
 internal static class AsciiGridReader
 {
     public static bool Recognizes(string text)
@@ -12,51 +15,30 @@ internal static class AsciiGridReader
             && start[5..].TrimStart(" \t") is [>= '0' and <= '9', ..];
     }
 
-    public static Table Read(string text, TableBuilder builder)
+    public static Table Read(string text, string path, TableBuilder builder)
     {
-        var sheet = CellSplitter.Split(text, ' ');
-        var entries = new Dictionary<string, double>(StringComparer.OrdinalIgnoreCase);
-        var (firstRow, noDataText) = (0, builder.Options.NoData);
-        for (; firstRow < sheet.RowCount && AsciiGridHeader.IsKeyword(sheet.Text(firstRow, 0)); firstRow++)
+        var band = new AsciiGridBand(new MemoryStream(Encoding.UTF8.GetBytes(text)), path, builder.Options.NoData, needsSystem: false);
+        using var raster = new RasterFile(path, band);
+        var (grid, (west, south)) = (band.Geometry, band.Header.Centre);
+        double[] across = [.. Enumerable.Range(0, grid.Columns).Select(column => west + (column * grid.CellWidth))];
+        var (x, y, values, rows, cells) = (new List<double>(), new List<double>(), new List<double>(), new List<int>(), new double[grid.Columns]);
+        for (var row = 0; row < grid.Rows; row++)
         {
-            entries[sheet.Text(firstRow, 0).ToString()] = sheet.Number(firstRow, 1, out _);
-            noDataText ??= sheet.Text(firstRow, 0).Equals("nodata_value", StringComparison.OrdinalIgnoreCase) ? sheet.Text(firstRow, 1).ToString() : null;
-        }
-
-        var header = new AsciiGridHeader(entries);
-        var (columns, rows, width, height, (west, south)) = (header.Columns, header.Rows, header.CellWidth, header.CellHeight, header.Centre);
-        var count = Enumerable.Range(firstRow, sheet.RowCount - firstRow).Sum(sheet.Width);
-        header.CheckCount(count);
-        var (noData, statedNoData) = (header.NoData, NumberText.Parse(builder.Options.NoData, out _));
-        var (x, y, values, lines) = (new List<double>(count), new List<double>(count), new List<double>(count), new List<int>(count));
-        for (int row = firstRow, cell = 0; row < sheet.RowCount; row++)
-        {
-            for (var column = 0; column < sheet.Width(row); column++, cell++)
+            var north = south + ((grid.Rows - 1 - row) * grid.CellHeight);
+            raster.Sample(across, [.. Enumerable.Repeat(north, grid.Columns)], cells);
+            foreach (var column in Enumerable.Range(0, grid.Columns).Where(column => !double.IsNaN(cells[column])))
             {
-                var value = Value(sheet, row, column, noDataText);
-                if (!double.IsNaN(value) && !NoDataCode.Matches(value, noData) && !NoDataCode.Matches(value, statedNoData))
-                {
-                    x.Add(west + (cell % (int)columns * width));
-                    y.Add(south + ((rows - 1 - (cell / (int)columns)) * height));
-                    values.Add(value);
-                    lines.Add(sheet.Line(row));
-                }
+                x.Add(across[column]);
+                y.Add(north);
+                values.Add(cells[column]);
+                rows.Add(row + 1);
             }
         }
 
-        return values.Count > 0
-            ? new Table([new("x", [.. x], null), new("y", [.. y], null), new("value", [.. values], null)], values.Count, [.. lines], builder.Source)
+        var table = values.Count > 0
+            ? new Table([new("x", [.. x], null), new("y", [.. y], null), new("value", [.. values], null)], values.Count, [.. rows], builder.Source)
             : throw new BadFileException("every cell of the grid is no-data. Give a grid with values.");
-    }
-
-    private static double Value(Sheet sheet, int row, int column, string? noData)
-    {
-        var value = sheet.Number(row, column, out _);
-        var text = sheet.Text(row, column);
-        return !double.IsNaN(value) || CellText.IsMissing(text) || text.Equals(noData, StringComparison.OrdinalIgnoreCase)
-            ? value
-            : throw new BadFileException(
-                $"line {sheet.Line(row)} has {Names.Quote(text.ToString())}, which is not a number. "
-                + "Replace it by a number or the no-data value.");
+        var (place, warnings) = DeclaredSystem.Of(band.SystemText, false, CoordinateColumns.CouldBeDegrees(table, "x", "y"), table.Source);
+        return band.SystemText is null ? table : table.With(place with { X = "x", Y = "y" }).WithWarnings(warnings);
     }
 }

@@ -11,7 +11,7 @@ internal static class ForeignFormats
     /// <summary>Refuses a file whose first bytes or extension show such a format.</summary>
     public static void Refuse(string path, ReadOnlySpan<byte> start)
     {
-        var (text, name, extension) = (Encoding.Latin1.GetString(start), Path.GetFileName(path), TableFile.Extension(path));
+        var (text, name, extension) = (Encoding.Latin1.GetString(start), path, TableFile.Extension(path));
         bool Opens(string signature) => text.StartsWith(signature, StringComparison.Ordinal);
         bool HasElement(string element) => text.AsSpan().TrimStart("\u00EF\u00BB\u00BF \t\r\n") is ['<', ..] && text.Contains(element, StringComparison.Ordinal);
         var problem = extension switch
@@ -46,11 +46,11 @@ internal static class ForeignFormats
     /// <summary>Refuses a GeoTIFF where a table or polygons are wanted.</summary>
     public static void RefuseTiff(string path, ReadOnlySpan<byte> start)
     {
-        if (Rasters.TiffDirectory.Recognizes(start))
+        if (Rasters.TiffImage.Recognizes(start))
         {
             throw new BadFileException(
                 "it is a GeoTIFF, which is read only as a covariate. "
-                + $"To take its cells as rows, convert it with 'gdal_translate -of AAIGrid {Quoted(Path.GetFileName(path))} out.asc'.");
+                + $"To take its cells as rows, convert it with 'gdal_translate -of AAIGrid -b 1 {Quoted(path)} out.asc'.");
         }
     }
 
@@ -61,8 +61,8 @@ internal static class ForeignFormats
         if (!zip.Entries.Any(entry => entry.FullName.StartsWith("xl", StringComparison.OrdinalIgnoreCase)) && !Holds("[Content_Types].xml"))
         {
             throw new BadFileException(
-                Holds(".kml") ? Vector("KMZ", Path.GetFileName(path))
-                : Holds(".gdbtable") ? Vector("a zipped file geodatabase", $"/vsizip/{Path.GetFileName(path)}")
+                Holds(".kml") ? Vector("KMZ", path)
+                : Holds(".gdbtable") ? Vector("a zipped file geodatabase", $"/vsizip/{path}")
                 : Holds("content.xml") ? "it is an OpenDocument spreadsheet. Save it as .xlsx or .csv."
                 : "it is a zip with no shapefile in it. Unpack it, and give the file that has the data.");
         }
@@ -71,9 +71,10 @@ internal static class ForeignFormats
     public static string Vector(string format, string name, string layer = "") =>
         $"it is {format}, which Geostat does not read. Convert it with 'ogr2ogr out.gpkg {Quoted(name)}{layer}'.";
 
-    private static string Raster(string format, string name) =>
-        $"it is {format}, which Geostat does not read. Convert it with 'gdal_translate {Quoted(name)} out.tif' for a covariate, "
-        + "or with -of AAIGrid for a table.";
+    public static string Raster(string format, string name) =>
+        $"it is {format}, which Geostat does not read. Convert it with 'gdal_translate -of AAIGrid -b 1 {Quoted(name)} out.asc' for a table, "
+        + $"or with 'gdal_translate {Quoted(name)} out.tif' for a covariate.";
 
-    private static string Quoted(string name) => name.Contains(' ', StringComparison.Ordinal) ? $"\"{name}\"" : name;
+    /// <summary>A path as a shell needs it.</summary>
+    private static string Quoted(string name) => name.All(letter => char.IsLetterOrDigit(letter) || "._-/:".Contains(letter, StringComparison.Ordinal)) ? name : $"\"{name}\"";
 }

@@ -1,15 +1,28 @@
+using System.Text;
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using Geostat.IO.Vectors;
+using NetTopologySuite.Geometries;
 
 namespace Geostat.IO.Reading;
 
-/// <summary>What points and polygons share of GeoJSON (RFC 7946).</summary>
+/// <summary>GeoJSON (RFC 7946), as one text or as a sequence of them (RFC 8142).</summary>
+/// <remarks>NetTopologySuite's reader refuses a ring that is not closed, and numbers in quotes, which GDAL and people's scripts allow.</remarks>
 internal static partial class GeoJson
 {
-    /// <summary>Parses the text, without any Markdown fence around it, and hands its root to the reader.</summary>
-    public static T Read<T>(string text, Func<JsonElement, T> read)
+    /// <summary>What may come before each text of a sequence.</summary>
+    public const char RecordSeparator = '\u001E';
+
+    public static Table Points(string text, TableBuilder builder)
     {
-        var json = QuoteNonFinite(text).AsMemory().Trim();
+        var table = Read(text, builder).ToPoints();
+        return table.With(table.Georeference! with { Yields = true });
+    }
+
+    /// <summary>The features of the text, without any Markdown fence around it.</summary>
+    public static Layer Read(string text, TableBuilder builder)
+    {
+        var json = QuoteNonFinite(text).Replace(RecordSeparator, ' ').AsMemory().Trim();
         if (json.Span is ['`', '`', '`', ..] && json.Span.IndexOf('\n') is > 0 and var fenceEnd)
         {
             json = json[fenceEnd..].TrimEnd('`');
@@ -17,8 +30,23 @@ internal static partial class GeoJson
 
         try
         {
-            using var document = JsonDocument.Parse(json, new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
-            return read(document.RootElement);
+            var options = new JsonReaderOptions { AllowTrailingCommas = true, AllowMultipleValues = true, CommentHandling = JsonCommentHandling.Skip };
+            var reader = new Utf8JsonReader(Encoding.UTF8.GetBytes(json.ToString()), options);
+            var roots = new List<JsonElement>();
+            while (reader.Read())
+            {
+                roots.Add(JsonElement.ParseValue(ref reader));
+            }
+
+            var features = roots.SelectMany(Features).ToList() is [_, ..] some ? some : throw new BadFileException("it has no features. Give a file with some.");
+            var systems = roots.Select(SystemOf).Distinct().ToList() is [_] one ? one : throw new BadFileException("its features differ in their crs. Export them in one system.");
+
+            // RFC 7946 knows only degrees, and a "crs" of null says that the system is unknown.
+            return new([.. features.Select(Shape)], GeoJsonProperties.Read(features, builder), systems[0])
+            {
+                PresumesDegrees = Member(roots[0], "crs").ValueKind != JsonValueKind.Null,
+                Identifiers = ("id", features.ConvertAll(feature => GeoJsonProperties.Value(Member(feature, "id")))),
+            };
         }
         catch (JsonException failure)
         {
@@ -33,26 +61,6 @@ internal static partial class GeoJson
         }
     }
 
-    /// <summary>The features of a collection, or else the one feature or geometry.</summary>
-    public static List<JsonElement> Features(JsonElement root) => Member(root, "features") is { ValueKind: JsonValueKind.Array } features
-        ? [.. features.EnumerateArray()]
-        : TypeOf(root) is not ("" or "FEATURECOLLECTION")
-            ? [root]
-            : throw new BadFileException("it is not GeoJSON with features. Export a FeatureCollection.");
-
-    /// <summary>The geometry of a feature, or the element itself if it is a bare geometry.</summary>
-    public static JsonElement Geometry(JsonElement feature) =>
-        TypeOf(feature) == "FEATURE" || IsPresent(Member(feature, "geometry")) ? Member(feature, "geometry") : feature;
-
-    /// <summary>The system that an old-style "crs" member names, if there is one.</summary>
-    public static string? SystemOf(JsonElement root) =>
-        Member(Member(Member(root, "crs"), "properties"), "name") is { ValueKind: JsonValueKind.String } name ? name.GetString()
-        : Member(Member(Member(root, "crs"), "properties"), "code") is { ValueKind: JsonValueKind.Number } code ? $"EPSG:{code}"
-        : null;
-
-    /// <summary>RFC 7946 knows only degrees, and a "crs" of null says that the system is unknown.</summary>
-    public static bool PresumesDegrees(JsonElement root) => Member(root, "crs").ValueKind != JsonValueKind.Null;
-
     /// <summary>The type in capitals, or empty.</summary>
     public static string TypeOf(JsonElement element) =>
         Member(element, "type") is { ValueKind: JsonValueKind.String } type ? type.GetString()!.Trim().ToUpperInvariant() : "";
@@ -62,6 +70,45 @@ internal static partial class GeoJson
     /// <summary>A member, which is undefined if it is absent or the element is no object.</summary>
     public static JsonElement Member(JsonElement element, string name) =>
         element.ValueKind == JsonValueKind.Object && element.TryGetProperty(name, out var member) ? member : default;
+
+    /// <summary>The features of a collection, or else the one feature or geometry.</summary>
+    private static List<JsonElement> Features(JsonElement root) => Member(root, "features") is { ValueKind: JsonValueKind.Array } features
+        ? [.. features.EnumerateArray()]
+        : TypeOf(root) is not ("" or "FEATURECOLLECTION")
+            ? [root]
+            : throw new BadFileException("it is not GeoJSON with features. Export a FeatureCollection.");
+
+    /// <summary>The system that an old-style "crs" member names, if there is one.</summary>
+    private static string? SystemOf(JsonElement root) =>
+        Member(Member(Member(root, "crs"), "properties"), "name") is { ValueKind: JsonValueKind.String } name ? name.GetString()
+        : Member(Member(Member(root, "crs"), "properties"), "code") is { ValueKind: JsonValueKind.Number } code ? $"EPSG:{code}"
+        : null;
+
+    /// <summary>The geometry of a feature, which may be a bare geometry itself.</summary>
+    private static Geometry? Shape(JsonElement feature, int index) => BadFileException.Guard(
+        () => $"feature {index + 1} is not a valid geometry. Check its type, and that each position is two or three numbers.",
+        () => (TypeOf(feature) == "FEATURE" || IsPresent(Member(feature, "geometry")) ? Member(feature, "geometry") : feature) is var found && IsPresent(found)
+            ? Shape(TypeOf(found), Member(found, TypeOf(found) == "GEOMETRYCOLLECTION" ? "geometries" : "coordinates"))
+            : null);
+
+    private static Geometry Shape(string type, JsonElement parts) => type switch
+    {
+        "POINT" => parts.GetArrayLength() == 0 ? Point.Empty : new Point(Position(parts)),
+        "LINESTRING" => new LineString(Positions(parts)),
+        "POLYGON" => Rings.InOrder(parts.EnumerateArray().Select(Positions)),
+        "MULTIPOINT" or "MULTILINESTRING" or "MULTIPOLYGON" => GeometryFactory.Default.BuildGeometry(parts.EnumerateArray().Select(part => Shape(type["MULTI".Length..], part))),
+        "GEOMETRYCOLLECTION" => new GeometryCollection([.. parts.EnumerateArray().Select(part => Shape(TypeOf(part), Member(part, IsPresent(Member(part, "geometries")) ? "geometries" : "coordinates")))]),
+        _ => throw new FormatException(),
+    };
+
+    private static Coordinate[] Positions(JsonElement line) => [.. line.EnumerateArray().Select(Position)];
+
+    private static Coordinate Position(JsonElement position) =>
+        position.EnumerateArray().Take(3).Where((value, axis) => axis < 2 || IsPresent(value))
+            .Select(value => value.ValueKind == JsonValueKind.Number ? value.GetDouble() : NumberText.Parse(value.ToString(), out _)).ToArray() is [var x, var y, .. var z] all
+        && Array.TrueForAll(all, double.IsFinite)
+            ? z is [var height] ? new CoordinateZ(x, y, height) : new Coordinate(x, y)
+            : throw new FormatException();
 
     /// <summary>Python writes NaN and Infinity bare, which JSON forbids.</summary>
     private static string QuoteNonFinite(string text) =>

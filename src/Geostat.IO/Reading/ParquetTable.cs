@@ -2,7 +2,6 @@ using System.Text.Json;
 using Geostat.IO.Vectors;
 using Geostat.Tables;
 using NetTopologySuite.Geometries;
-using NetTopologySuite.IO;
 using Parquet;
 using Parquet.Schema;
 
@@ -36,9 +35,9 @@ internal static class ParquetTable
             throw new BadFileException($"its geometry {Names.Quote(name)} is not well-known binary. Write it again with the encoding WKB.");
         }
 
-        var (attributes, parser) = (Attributes(reader, builder), new WKBReader());
+        var attributes = Attributes(reader, builder);
         var shapes = new ParquetColumns(reader, attributes.RowCount).Values<ReadOnlyMemory<byte>, Geometry?>(
-            reader.Schema.Fields.OfType<DataField>().First(field => field.Name == name), binary => parser.Read(binary.ToArray()), null);
+            reader.Schema.Fields.OfType<DataField>().First(field => field.Name == name), WellKnownBinary.Read, null);
         return new Layer(shapes, attributes, SystemOf(column));
     });
 
@@ -62,12 +61,11 @@ internal static class ParquetTable
         return new([.. fields.Select((field, index) => columns.Read(field, index, builder)).OfType<Column>()], (int)rows, null, builder.Source);
     }
 
-    /// <summary>With no member, GeoParquet means degrees on WGS 84. A definition in PROJJSON is known only by its code.</summary>
+    /// <summary>With no member, GeoParquet means degrees on WGS 84.</summary>
     private static string? SystemOf(JsonElement column) => !column.TryGetProperty("crs", out var crs) ? Georeference.Wgs84 : crs.ValueKind switch
     {
         JsonValueKind.String => crs.GetString(),
-        JsonValueKind.Object when crs.TryGetProperty("id", out var id) =>
-            $"{id.GetProperty("authority")}:{id.GetProperty("code")}" is var code && code == "OGC:CRS84" ? Georeference.Wgs84 : code,
+        JsonValueKind.Object => CoordinateSystems.ProjJson.Text(crs),
         _ => null,
     };
 }

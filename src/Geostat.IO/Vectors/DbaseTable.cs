@@ -8,7 +8,7 @@ namespace Geostat.IO.Vectors;
 
 /// <summary>The attributes of a shapefile: a dBASE table, whose rows are fields of text at fixed places.</summary>
 /// <remarks>
-/// The shapefile library's own reader takes 1,50 for 150. It also refuses a whole table for one memo field, one bad date, two names that
+/// NetTopologySuite's reader takes 1,50 for 150. It also refuses a whole table for one memo field, one bad date, two names that
 /// were cut to the same ten letters, or a raster's no-data value of -3.4e38.
 /// </remarks>
 internal sealed class DbaseTable
@@ -53,7 +53,7 @@ internal sealed class DbaseTable
             _ => throw new BadFileException($"row {row} of its .dbf is out of place. {ShapefileLayout.Remedy}"),
         })];
         TableBuilder.CheckSize(rows.Length, fields.Count);
-        var stated = builder.Options.Encoding ?? (codePage is { Length: > 0 } ? CodePageName(codePage) : IsUtf8() ? "utf-8" : LanguagePage());
+        var stated = builder.Options.Encoding ?? CodePageName(codePage) ?? (IsUtf8() ? "utf-8" : LanguagePage(bytes[LanguageOffset]));
         var encoding = TextDecoder.Named(stated ?? $"{TextDecoder.Western}");
         var columns = fields.Select(field => (Type: (char)bytes[field.Header + NameBytes], Field: field)).Where(each => each.Type is 'C' or 'N' or 'F' or 'D' or 'L')
             .Select(each => (
@@ -74,9 +74,14 @@ internal sealed class DbaseTable
         _ => double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : text,
     };
 
-    /// <summary>ESRI writes "ANSI 1252", "OEM 866", and "88591" for ISO 8859-1.</summary>
-    private static string CodePageName(string text) =>
-        text.Split(' ')[^1] is ['8', '8', '5', '9', .. var part] ? $"iso-8859-{part.TrimStart('-')}" : text.Split(' ')[^1];
+    /// <summary>ESRI writes "ANSI 1252", "OEM 866", and "88591" for ISO 8859-1. "System" and its like mean the writer's own, which says nothing.</summary>
+    private static string? CodePageName(string? text) => text?.ToUpperInvariant().Split(' ')[^1] switch
+    {
+        null or "" or "SYSTEM" or "ANSI" or "OEM" or "DEFAULT" => null,
+        ['L', 'D', 'I', 'D', '/', .. var number] => byte.TryParse(number, CultureInfo.InvariantCulture, out var language) ? LanguagePage(language) : null,
+        ['8', '8', '5', '9', .. var part] => $"iso-8859-{part.TrimStart('-', '_')}",
+        _ => text.Split(' ')[^1],
+    };
 
     private ReadOnlySpan<byte> Cell(int row, int start, int width) => bytes.AsSpan(firstRow + ((row - 1) * rowBytes) + start, width);
 
@@ -94,7 +99,7 @@ internal sealed class DbaseTable
     }
 
     /// <summary>The code page that the header's language byte names. That for "the writer's own" says nothing.</summary>
-    private string? LanguagePage() => bytes[LanguageOffset] switch
+    private static string? LanguagePage(byte language) => language switch
     {
         0x01 => "437",
         0x02 => "850",
@@ -106,6 +111,8 @@ internal sealed class DbaseTable
         0x50 or 0x7C => "874",
         0x64 => "852",
         0x26 or 0x65 => "866",
+        0x7D => "1255",
+        0x7E => "1256",
         0xC8 => "1250",
         0xC9 => "1251",
         0xCA => "1254",

@@ -1,8 +1,6 @@
-using System.Buffers.Binary;
 using Geostat.IO.Reading;
 using Microsoft.Data.Sqlite;
 using NetTopologySuite.Geometries;
-using NetTopologySuite.IO;
 
 namespace Geostat.IO.Vectors;
 
@@ -15,12 +13,14 @@ internal static class GeoPackageReader
             using var connection = GeoPackageFile.OpenToRead(path, start);
             if (connection.Query("SELECT 1 FROM sqlite_master WHERE name = 'gpkg_contents'") is [])
             {
-                throw new BadFileException(ForeignFormats.Vector("an SQLite database without the tables of a GeoPackage", builder.Source));
+                throw new BadFileException(ForeignFormats.Vector("an SQLite database without the tables of a GeoPackage", path));
             }
 
             var layers = Layers(connection);
             var layer = layers is []
-                ? throw new BadFileException($"it has no layer of features. If it holds a raster, convert it with 'gdal_translate {builder.Source} out.tif'.")
+                ? throw new BadFileException(connection.Query("SELECT 1 FROM gpkg_contents WHERE data_type <> 'attributes'") is []
+                    ? "it has no layer of features. Give a file with points or polygons."
+                    : ForeignFormats.Raster("a raster in a GeoPackage", path))
                 : Layer.Choose(layers, each => each.Name, each => each.Holds(kind), kind, builder.Options.Layer);
             return Features(connection, layer, builder);
         });
@@ -45,14 +45,14 @@ internal static class GeoPackageReader
         using var command = connection.Command($"SELECT * FROM {GeoPackageFile.Quote(layer.Name)}");
         using var reader = command.ExecuteReader();
         var fields = Enumerable.Range(0, reader.FieldCount).Select(index => (Name: reader.GetName(index), Values: new List<object?>())).ToList();
-        var (geometry, parser) = (reader.GetOrdinal(layer.Geometry), new GeoPackageGeoReader());
+        var geometry = reader.GetOrdinal(layer.Geometry);
         var (shapes, rows, isFlag) = (new List<Geometry?>(), new List<int>(), fields.Select((_, index) => reader.GetDataTypeName(index) == "BOOLEAN").ToArray());
         var identifier = fields.FindIndex(field => field.Name == key);
         while (reader.Read())
         {
             TableBuilder.CheckSize(rows.Count, fields.Count);
             rows.Add(identifier >= 0 && reader[identifier] is long id and >= 0 and <= int.MaxValue ? (int)id : rows.Count + 1);
-            shapes.Add(reader[geometry] is byte[] blob ? Shape(parser, blob, rows[^1], builder.Source) : null);
+            shapes.Add(reader[geometry] is byte[] blob ? Shape(blob, rows[^1]) : null);
             for (var index = 0; index < fields.Count; index++)
             {
                 var value = index == geometry ? null : reader[index];
@@ -61,24 +61,17 @@ internal static class GeoPackageReader
         }
 
         var attributes = fields.Where((field, index) => index != geometry && index != identifier && !field.Values.Exists(value => value is byte[]));
-        return new([.. shapes], Layer.Typed(attributes, [.. rows], builder), layer.System);
+        return new([.. shapes], Layer.Typed(attributes, [.. rows], builder), layer.System) { Identifiers = identifier < 0 ? null : fields[identifier] };
     }
 
-    private static Geometry? Shape(GeoPackageGeoReader parser, byte[] blob, int feature, string file) =>
-        BadFileException.Guard(() => $"the geometry of feature {feature} is damaged. Correct or remove it.", () =>
-        {
-            // The header is followed by an envelope of 0 to 8 numbers, and then by well-known binary: a byte order and a type.
-            var binary = blob.AsSpan(8 + (((blob[3] >> 1) & 7) switch { 0 => 0, 1 => 32, 4 => 64, _ => 48 }));
-            var type = (binary[0] == 0 ? BinaryPrimitives.ReadUInt32BigEndian(binary[1..]) : BinaryPrimitives.ReadUInt32LittleEndian(binary[1..])) & 0xFFFF;
-            return type % 1000 <= (int)OgcGeometryType.MultiPolygon
-                ? parser.Read(blob)
-                : throw new BadFileException(
-                    $"feature {feature} is a curve or a collection. Convert it with 'ogr2ogr -nlt CONVERT_TO_LINEAR -explodecollections out.gpkg {file}'.");
-        });
+    /// <summary>A header of 8 bytes is followed by an envelope of 0 to 8 numbers, and then by well-known binary.</summary>
+    private static Geometry Shape(byte[] blob, int feature) => BadFileException.Guard(
+        () => $"the geometry of feature {feature} is damaged. Correct or remove it.",
+        () => WellKnownBinary.Read(blob.AsMemory(8 + (((blob[3] >> 1) & 7) switch { 0 => 0, 1 => 32, 4 => 64, _ => 48 }))));
 
     private sealed record Entry(string Name, string Geometry, string Type, string? System)
     {
         public bool Holds(ShapeKind kind) =>
-            Type == "GEOMETRY" || (kind == ShapeKind.Points ? Type is "POINT" or "MULTIPOINT" : Type.EndsWith("POLYGON", StringComparison.Ordinal) || Type == "MULTISURFACE");
+            Type is "GEOMETRY" or "GEOMETRYCOLLECTION" or "GEOMCOLLECTION" || (kind == ShapeKind.Points ? Type is "POINT" or "MULTIPOINT" : Type.EndsWith("POLYGON", StringComparison.Ordinal) || Type.EndsWith("SURFACE", StringComparison.Ordinal));
     }
 }

@@ -17,6 +17,12 @@ internal enum ShapeKind
 /// <param name="System">The coordinate system as the file words it, or null if it names none.</param>
 internal sealed record Layer(Geometry?[] Shapes, Table Attributes, string? System)
 {
+    /// <summary>Whether the format says that coordinates with no system are degrees.</summary>
+    public bool PresumesDegrees { get; init; }
+
+    /// <summary>The features' own identifiers, where the format keeps them apart from the attributes.</summary>
+    public (string Name, List<object?> Values)? Identifiers { get; init; }
+
     /// <summary>The attributes of a format that stores each value's type.</summary>
     public static Table Typed(IEnumerable<(string Name, List<object?> Values)> fields, int[] rowNumbers, TableBuilder builder) =>
         new([.. fields.Select((field, index) => Typed(FieldName(field.Name, index), field.Values, builder))], rowNumbers.Length, rowNumbers, builder.Source);
@@ -57,13 +63,26 @@ internal sealed record Layer(Geometry?[] Shapes, Table Attributes, string? Syste
         };
     }
 
+    /// <summary>The attributes after the identifiers, by which results are joined back. An attribute of the same name keeps its name.</summary>
+    public Table Identified()
+    {
+        if (Identifiers is not var (name, values) || values.TrueForAll(value => value is null))
+        {
+            return Attributes;
+        }
+
+        var column = TypedColumn.Of(Attributes.Has(name) ? "feature_" + name : name, values);
+        var isRepeated = Attributes.Has(name) && (Attributes.Has(column.Name) || Attributes.Labels(name).SequenceEqual(column.Labels));
+        return isRepeated ? Attributes : Attributes.WithColumns([column, .. Attributes.Columns]);
+    }
+
     /// <summary>A table of the points and their attributes.</summary>
     public Table ToPoints()
     {
         var points = Shapes.Select((shape, row) => shape switch
         {
-            null or { IsEmpty: true } => null,
-            Point or MultiPoint { NumGeometries: 1 } => shape.Coordinate,
+            null or { IsEmpty: true, Dimension: <= Dimension.Point } => null,
+            { NumPoints: 1 } => shape.Coordinate,
             _ => throw new BadFileException(
                 $"feature {Attributes.RowNumber(row)} is not a single point (its type is {shape.GeometryType}). Export points, such as centroids."),
         }).ToArray();
@@ -72,6 +91,6 @@ internal sealed record Layer(Geometry?[] Shapes, Table Attributes, string? Syste
         // Many programs give flat points a height of zero.
         var heights = Axis(point => point.Z);
         var hasHeights = Array.Exists(heights, height => double.IsFinite(height) && height != 0);
-        return PointTable.Of([Axis(point => point.X), Axis(point => point.Y), .. hasHeights ? [heights] : Array.Empty<double[]>()], Attributes, System);
+        return PointTable.Of([Axis(point => point.X), Axis(point => point.Y), .. hasHeights ? [heights] : Array.Empty<double[]>()], Attributes, System, PresumesDegrees);
     }
 }

@@ -1,10 +1,11 @@
 using System.Buffers.Binary;
 using Geostat.IO.Reading;
+using NetTopologySuite.Geometries;
 
 namespace Geostat.IO.Vectors;
 
-/// <summary>Checks the sizes that a shapefile states against the bytes that it has, since the library would believe them.</summary>
-/// <remarks>The offsets are those of the ESRI Shapefile Technical Description (1998).</remarks>
+/// <summary>The shapes of a .shp file, at the offsets of the ESRI Shapefile Technical Description (1998).</summary>
+/// <remarks>NetTopologySuite's reader loses holes that do not follow their outer ring, empties a ring that is left open, and ignores the index.</remarks>
 internal static class ShapefileLayout
 {
     public const int HeaderBytes = 100;
@@ -20,7 +21,8 @@ internal static class ShapefileLayout
         _ => null,
     };
 
-    public static int CountShapes(byte[] shp)
+    /// <summary>Every shape. An editor may put a changed one at the end and leave the old one in place, so the index decides if there is one.</summary>
+    public static List<Geometry?> Shapes(byte[] shp, byte[]? shx)
     {
         var length = shp.Length < HeaderBytes ? HeaderBytes : 2L * Big(shp, 24);
         if (length > shp.Length || length < HeaderBytes)
@@ -33,25 +35,35 @@ internal static class ShapefileLayout
             throw new BadFileException($"it holds {(Little(shp, 32) % 10 == Line ? "lines" : "neither points nor polygons")}. Export points or polygons.");
         }
 
-        var count = 0;
-        for (long at = HeaderBytes; at < length; count++)
+        var (shapes, isIndexed) = (new List<Geometry?>(), shx?.Length >= HeaderBytes && 2L * Big(shx, 24) == shx.Length);
+        for (var at = HeaderBytes; isIndexed ? HeaderBytes + (8 * shapes.Count) < shx!.Length : at < length;)
         {
-            var size = at + 12 <= length ? 2L * Big(shp, (int)at + 4) : -1;
-            at += size >= 4 && at + 8 + size <= length && IsWhole(shp.AsSpan((int)at + 8, (int)size), Little(shp, 32))
-                ? 8 + size
-                : throw new BadFileException($"shape {count + 1} is damaged. {Remedy}");
+            shapes.Add(BadFileException.Guard(() => $"shape {shapes.Count + 1} is damaged. {Remedy}", () =>
+            {
+                var start = 8 + (isIndexed ? checked(2 * Big(shx, HeaderBytes + (8 * shapes.Count))) : at);
+                at = checked(start + (2 * Big(shp, start - 4)));
+                return Shape(shp.AsMemory(start..at), Little(shp, 32));
+            }));
         }
 
-        return count;
+        return shapes;
     }
 
-    /// <summary>Whether a record is of the file's type, and has room for the parts and points that it counts.</summary>
-    private static bool IsWhole(ReadOnlySpan<byte> record, int type) => Little(record, 0) == NullShape || (Little(record, 0) == type && (type % 10) switch
+    private static Geometry? Shape(ReadOnlyMemory<byte> record, int type)
     {
-        Point => record.Length >= 20,
-        MultiPoint => record.Length >= 40 && 40 + (16L * (uint)Little(record, 36)) <= record.Length,
-        _ => record.Length >= 44 && 44 + (4L * (uint)Little(record, 36)) + (16L * (uint)Little(record, 40)) <= record.Length,
-    });
+        int Whole(int at) => Little(record.Span, at);
+        double Number(int at) => BinaryPrimitives.ReadDoubleLittleEndian(record.Span[at..]);
+        Coordinate Corner(int at, int heightAt = 0) => type / 10 == 1 && heightAt > 0 ? new CoordinateZ(Number(at), Number(at + 8), Number(heightAt)) : new(Number(at), Number(at + 8));
+        IEnumerable<int> Range(int from, int to) => from >= 0 && to < record.Length ? Enumerable.Range(from, to - from) : throw new FormatException();
+        return Whole(0) == NullShape ? null : (Whole(0) == type ? type % 10 : throw new FormatException()) switch
+        {
+            // Some programs write an empty point as the lowest number that there is.
+            Point => Number(4) > -1e38 ? new Point(Corner(4, 20)) : null,
+            MultiPoint => GeometryFactory.Default.CreateMultiPointFromCoords([.. Range(0, Whole(36)).Select(i => Corner(40 + (16 * i), 56 + (16 * Whole(36)) + (8 * i)))]),
+            _ => Rings.Nested(Range(0, Whole(36)).Select(part => Range(Whole(44 + (4 * part)), Whole(part + 1 < Whole(36) ? 48 + (4 * part) : 40))
+                .Select(i => Corner(44 + (4 * Whole(36)) + (16 * i))).ToArray())),
+        };
+    }
 
     private static int Little(ReadOnlySpan<byte> bytes, int at) => BinaryPrimitives.ReadInt32LittleEndian(bytes[at..]);
 

@@ -1,9 +1,5 @@
 using System.IO.Compression;
 using Geostat.IO.Reading;
-using NetTopologySuite.Geometries;
-using NetTopologySuite.IO.Esri;
-using NetTopologySuite.IO.Esri.Shapefiles.Readers;
-using NetTopologySuite.IO.Esri.Shp;
 
 namespace Geostat.IO.Vectors;
 
@@ -39,31 +35,18 @@ internal static class ShapefileReader
     private static Layer Read(byte[] shp, Func<string, byte[]?> part, TableBuilder builder)
     {
         string? Text(string extension) => part(extension) is { } bytes ? TextDecoder.Decode(bytes, null, out _).Trim() : null;
-        var (count, dbf) = (ShapefileLayout.CountShapes(shp), part(".dbf") is { } table ? new DbaseTable(table) : null);
+        var (shapes, dbf) = (ShapefileLayout.Shapes(shp, part(".shx")), part(".dbf") is { } table ? new DbaseTable(table) : null);
         if (dbf is null && ShapefileLayout.KindOf(shp) == ShapeKind.Points)
         {
             throw new BadFileException("its attributes are missing. Put the .dbf file of the same name beside it.");
         }
 
-        if (dbf is not null && dbf.RowCount != count)
+        if (dbf is not null && dbf.RowCount != shapes.Count)
         {
-            throw new BadFileException($"it has {count} shapes, but its .dbf has {dbf.RowCount} rows. Check that the files belong together, and export them again.");
+            throw new BadFileException($"it has {shapes.Count} shapes, but its .dbf has {dbf.RowCount} rows. Check that the files belong together, and export them again.");
         }
 
-        var shapes = BadFileException.Guard("one of its shapes is damaged. Export the file again.", () => Shapes(shp, count));
-        var attributes = dbf is null ? Layer.Typed([], [.. Enumerable.Range(1, count)], builder) : dbf.Read(Text(".cpg"), builder);
+        var attributes = dbf is null ? Layer.Typed([], [.. Enumerable.Range(1, shapes.Count)], builder) : dbf.Read(Text(".cpg"), builder);
         return new([.. Enumerable.Range(0, attributes.RowCount).Select(row => shapes[attributes.RowNumber(row) - 1])], attributes, Text(".prj"));
-    }
-
-    private static List<Geometry> Shapes(byte[] shp, int count)
-    {
-        using var reader = Shp.OpenRead(new MemoryStream(shp), new ShapefileReaderOptions { GeometryBuilderMode = GeometryBuilderMode.IgnoreInvalidShapes });
-        var shapes = new List<Geometry>(count);
-        while (reader.Read())
-        {
-            shapes.Add(reader.Geometry);
-        }
-
-        return shapes.Count == count ? shapes : throw new InvalidDataException();
     }
 }

@@ -11,20 +11,37 @@ internal static partial class WktColumn
 {
     private const int SampledRows = 20;
 
+    /// <summary>A bracket, and all up to the one that closes it.</summary>
+    private const string Brackets = @"\((?>(?:[^()]+|\((?<open>)|\)(?<-open>))*)(?(open)(?!))\)";
+
     /// <summary>Whether one of a sheet's first rows has a cell that is a geometry and nothing more.</summary>
     public static bool IsIn(Sheet sheet) => Enumerable.Range(0, Math.Min(sheet.RowCount, SampledRows)).Any(row => Enumerable.Range(0, sheet.Width(row))
         .Any(column => sheet.Text(row, column) is [.., ')'] cell && Start().IsMatch(cell) && cell.Count('(') == cell.Count(')') && !cell.Contains('"')));
 
+    /// <summary>Text that is only geometries, perhaps below a name, as a table of one column. Null for any other text.</summary>
+    public static Table? Alone(string text, TableBuilder builder)
+    {
+        var body = text.AsSpan().Trim().TrimStart('"');
+        body = Start().IsMatch(body) || body.IndexOfAny('\r', '\n') is not (> 0 and var end) || body[..end].ContainsAny(",;\t|") ? body : body[end..].TrimStart().TrimStart('"');
+        if (!Start().IsMatch(body) || Shapes().Match(body.ToString()) is not { Success: true } match)
+        {
+            return null;
+        }
+
+        string?[] shapes = [.. match.Groups["shape"].Captures.Select(shape => shape.Value)];
+        return new([new("WKT", null, shapes)], shapes.Length, null, builder.Source);
+    }
+
     /// <summary>The table as a layer, or null if no column starts with a geometry of this kind.</summary>
     public static Layer? Find(Table table, ShapeKind kind)
     {
-        bool IsWanted(string entry) => entry.Contains(kind == ShapeKind.Points ? "POINT" : "POLYGON", StringComparison.OrdinalIgnoreCase) && Start().IsMatch(entry);
+        bool IsWanted(string entry) => Start().IsMatch(entry) && (kind == ShapeKind.Polygons || entry.Contains("POINT", StringComparison.OrdinalIgnoreCase));
         if (table.Columns.FirstOrDefault(column => column.Text?.OfType<string>().Take(SampledRows).Any(IsWanted) == true) is not { Text: { } entries } found)
         {
             return null;
         }
 
-        var (parser, systems) = (new WKTReader(), new HashSet<string>());
+        var (parser, systems) = (new WKTReader { FixStructure = true }, new HashSet<string>());
         Geometry Parse(string text, int row) => BadFileException.Guard(
             () => $"{Names.Quote(text)} in row {table.RowNumber(row)} of column {Names.Quote(found.Name)} is not a point or polygon in well-known text. "
                 + "Correct it, and check that it was not cut short.",
@@ -32,7 +49,7 @@ internal static partial class WktColumn
             {
                 var start = Start().Match(text);
                 systems.Add(start.Success ? start.Groups["code"].Value : throw new FormatException());
-                return parser.Read(text[start.Groups["type"].Index..]);
+                return parser.Read(WithoutCurves(text[start.Groups["type"].Index..]));
             });
         Geometry?[] shapes = [.. entries.Select((text, row) => text is null ? null : Parse(text, row))];
         return systems.Count > 1
@@ -40,6 +57,44 @@ internal static partial class WktColumn
             : new(shapes, table.WithColumns(table.Columns.Except([found])), systems.Single() is not ("" or "0") and var code ? $"EPSG:{code}" : null);
     }
 
-    [GeneratedRegex(@"^(SRID=(?<code>\d+);\s*)?(?<type>(MULTI)?(POINT|POLYGON|LINESTRING))\s*(ZM|Z|M)?\s*(\(|EMPTY)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    /// <summary>NetTopologySuite reads none of the curved types, so each is spelt as its plain twin.</summary>
+    private static string WithoutCurves(string text)
+    {
+        if (!text.Contains("CURVE", StringComparison.OrdinalIgnoreCase) && !text.Contains("SURFACE", StringComparison.OrdinalIgnoreCase) && !text.Contains("CIRC", StringComparison.OrdinalIgnoreCase))
+        {
+            return text;
+        }
+
+        // The keyword of a line stays only where the line is not a ring. Heights and measures go, as an area has no use for them.
+        text = Position().Replace(Dimension().Replace(text.ToUpperInvariant(), ""), "$1 $2");
+        text = Arc().Replace(text, arc => new LineString(WellKnownBinary.Arcs(new WKTReader().Read("LINESTRING" + arc.Groups[1].Value).Coordinates)).AsText());
+        text = Compound().Replace(text, curve => $"LINESTRING({string.Join(',', curve.Groups["part"].Captures)})");
+        text = Container().Replace(text, whole => (whole.Groups["type"].Value == "CURVEPOLYGON" ? "POLYGON" : "MULTILINESTRING") + whole.Groups["parts"].Value.Replace("LINESTRING", "", StringComparison.Ordinal));
+        return Surfaces().Replace(text, whole => "MULTIPOLYGON" + whole.Groups["parts"].Value.Replace("POLYGON", "", StringComparison.Ordinal));
+    }
+
+    [GeneratedRegex(@"^(SRID=(?<code>\d+);\s*)?(?<type>(MULTI)?(POINT|POLYGON|LINESTRING)|GEOMETRYCOLLECTION|MULTISURFACE|MULTICURVE|CURVEPOLYGON|COMPOUNDCURVE|CIRCULARSTRING)\s*(ZM|Z|M)?\s*(\(|EMPTY)",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Start();
+
+    [GeneratedRegex(@"^(?>(?<shape>(SRID=\d+;\s*)?[A-Z][A-Z\s]*(EMPTY|" + Brackets + @"))[\s;""]*)+$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex Shapes();
+
+    [GeneratedRegex(@"\s*(ZM|Z|M)(?=\s*(\(|EMPTY))")]
+    private static partial Regex Dimension();
+
+    [GeneratedRegex(@"(?<=[(,])\s*([-+.\d][^\s,()]*)\s+([^\s,()]+)[^,()]*")]
+    private static partial Regex Position();
+
+    [GeneratedRegex(@"CIRCULARSTRING\s*(\([^()]*\))")]
+    private static partial Regex Arc();
+
+    [GeneratedRegex(@"COMPOUNDCURVE\s*\((?>[^()]*\((?<part>[^()]*)\))+\s*\)")]
+    private static partial Regex Compound();
+
+    [GeneratedRegex(@"(?<type>CURVEPOLYGON|MULTICURVE)\s*(?<parts>EMPTY|" + Brackets + ")")]
+    private static partial Regex Container();
+
+    [GeneratedRegex(@"MULTISURFACE\s*(?<parts>EMPTY|" + Brackets + ")")]
+    private static partial Regex Surfaces();
 }

@@ -36,6 +36,7 @@ public static class AtomicFile
         cancellationToken.ThrowIfCancellationRequested();
         InputFiles.EnsureSpared(path);
         File.Move(temporary, target, overwrite: true);
+        Array.ForEach(Rasters.Sidecars.Derived(target), File.Delete);
     });
 
     internal static string TemporaryIn(string folder) => Path.Combine(folder, $".geostat-{Path.GetRandomFileName()}.tmp");
@@ -52,6 +53,11 @@ public static class AtomicFile
         if (new FileInfo(path) is { Exists: true, IsReadOnly: true })
         {
             throw new GeostatException($"Cannot write {path}: the file is read-only. Choose another name.");
+        }
+
+        if (Rasters.Sidecars.Derived(path) is not [] && File.Exists(path + ".msk"))
+        {
+            throw new GeostatException($"Cannot write {path}: the mask {path}.msk would hide some of its cells. Remove the mask, or choose another name.");
         }
     }
 

@@ -9,6 +9,8 @@ namespace Geostat.IO.Writing;
 /// <summary>A GeoJSON collection with one feature a row.</summary>
 internal static class GeoJsonWriter
 {
+    private static readonly JsonSerializerOptions Json = new() { Converters = { new NetTopologySuite.IO.Converters.GeoJsonConverterFactory() } };
+
     /// <summary>The first columns are a point's position, and the rest its properties.</summary>
     public static void WritePoints(Stream stream, Batches batches, int coordinateCount, CoordinateSystem? system, CancellationToken cancellationToken)
     {
@@ -31,7 +33,7 @@ internal static class GeoJsonWriter
     public static void WritePolygons(Stream stream, Table table, MultiPolygon[] shapes, CoordinateSystem? system, CancellationToken cancellationToken)
     {
         void Polygon(TextBuffer buffer, int row) => buffer.Append(shapes[row].IsEmpty ? "null"
-            : JsonSerializer.Serialize<Geometry>(system?.IsGeographic == true ? DateLine.Cut(shapes[row]) : shapes[row], GeoJsonShapes.Json));
+            : JsonSerializer.Serialize<Geometry>(system?.IsGeographic == true ? DateLine.Cut(shapes[row]) : shapes[row], Json));
         Write(stream, Crs(system, false), [(table, Polygon)], cancellationToken);
     }
 

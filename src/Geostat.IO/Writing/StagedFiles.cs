@@ -73,6 +73,7 @@ public sealed class StagedFiles : IDisposable
         try
         {
             Directory.CreateDirectory(earlier);
+            outdated.AddRange(Directory.GetFiles(staging).SelectMany(file => Rasters.Sidecars.Derived(Path.GetFileName(file))));
             foreach (var name in outdated.Where(name => File.Exists(Path.Combine(folder, name))))
             {
                 Move(target = Path.Combine(folder, name), Path.Combine(earlier, name));

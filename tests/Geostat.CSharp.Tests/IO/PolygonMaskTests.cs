@@ -36,7 +36,7 @@ public sealed class PolygonMaskTests : IDisposable
 
     [Theory]
     [InlineData("""{"type": "Point", "coordinates": [1, 2]}""", "no polygon")]
-    [InlineData("""{"type": "Polygon", "coordinates": [[[0,0],[1,0],[1,1]]]}""", "not a valid geometry")]
+    [InlineData("""{"type": "Polygon", "coordinates": [[[0,0],[1],[1,1]]]}""", "not a valid geometry")]
     [InlineData("x,y\n1,2", "not valid JSON")]
     public void OtherFilesAreRefused(string text, string cause) =>
         Assert.Contains(cause, Assert.Throws<GeostatException>(() => Read(text)).Message);

@@ -67,6 +67,33 @@ public sealed class VectorReadingTests : IDisposable
         Assert.Equal("глина", TableFile.Read(scratch["a.shp"]).Labels("soil")[0]);
     }
 
+    [SkippableTheory]
+    [InlineData("UTF-8", "System")]
+    [InlineData("LDID/201", "ANSI")]
+    [InlineData("CP1251", "LDID/201")]
+    [InlineData("ISO-8859-5", "8859_5")]
+    public void ACpgMayNameNoEncodingOrALanguageByte(string encoding, string cpg)
+    {
+        Gdal.Run("ogr2ogr", "-lco", $"ENCODING={encoding}", "-select", "soil", scratch["a.shp"], scratch.Write("source.geojson", Source));
+        scratch.Write("a.cpg", cpg);
+        Assert.Equal("глина", TableFile.Read(scratch["a.shp"]).Labels("soil")[0]);
+    }
+
+    [Theory]
+    [InlineData("{\"type\": \"FeatureCollection\", \"features\": [", ",", "]}")]
+    [InlineData("", "\r\n", "\r\n")]
+    [InlineData("\u001E", "\n\u001E", "\n")]
+    public void GeoJsonInOneTextOrInLinesKeepsItsCodesAndDropsHeightsOfZero(string start, string between, string end)
+    {
+        static string Feature(string code, string text) =>
+            $$$"""{"type": "Feature", "geometry": {"type": "Point", "coordinates": [15, 40, 0]}, "properties": {"code": "{{{code}}}", "text": "{{{text}}}"}}""";
+        var table = TableFile.Read(scratch.Write("a.txt", start + string.Join(between, Feature("02", "1,5"), Feature("2", "NA"), Feature("NA", "3")) + end));
+        Assert.Equal(["lon", "lat", "code", "text"], table.ColumnNames);
+        Assert.Equal(["02", "2", null], table.Labels("code"));
+        Assert.Equal([1.5, double.NaN, 3], table.NumbersArray("text"));
+        Assert.False(table.LooksNumeric("code"));
+    }
+
     [SkippableFact]
     public void ALayerIsChosenByItsGeometryOrItsName()
     {
@@ -114,6 +141,7 @@ public sealed class VectorReadingTests : IDisposable
 
     [Theory]
     [InlineData("v,geom\n1,POINT (3 4)\n2,point z(5 6 0)\n3,MULTIPOINT ((7 8))\n", null)]
+    [InlineData("POINT (3 4)\nPOINT Z (5 6 0)\r\nGEOMETRYCOLLECTION (POINT (7 8))", null)]
     [InlineData("v;geom\n1;\"SRID=28992;POINT(3 4)\"\n2;\"SRID=28992;POINT(5 6)\"\n3;\"SRID=28992;POINT(7 8)\"\n", "EPSG:28992")]
     public void AColumnOfWellKnownTextGivesTheCoordinates(string text, string? system)
     {
@@ -159,10 +187,10 @@ public sealed class VectorReadingTests : IDisposable
     }
 
     [Theory]
-    [InlineData("a.kml", "<?xml version=\"1.0\"?>\n<kml xmlns=\"x\"></kml>", "KML.*ogr2ogr out.gpkg a.kml")]
-    [InlineData("a.nc", "CDF\u0001\0\0\0", "NetCDF.*gdal_translate NETCDF:a.nc")]
+    [InlineData("a.kml", "<?xml version=\"1.0\"?>\n<kml xmlns=\"x\"></kml>", "KML.*ogr2ogr out.gpkg .*a.kml")]
+    [InlineData("a.nc", "CDF\u0001\0\0\0", "NetCDF.*gdal_translate .*NETCDF:.*a.nc")]
     [InlineData("a.nc", "\u0089HDF\r\n", "NetCDF.*gdal_translate")]
-    [InlineData("a.dbf", "\u0003\0\0\0", "dBASE.*ogr2ogr out.csv a.dbf")]
+    [InlineData("a.dbf", "\u0003\0\0\0", "dBASE.*ogr2ogr out.csv .*a.dbf")]
     [InlineData("a.tif", "II*\0\b\0\0\0", "GeoTIFF.*gdal_translate -of AAIGrid")]
     [InlineData("a.csv", "v,WKT\n1,POINT (1 2)\n2,POINT (1\n", "row 3 of column 'WKT'")]
     public void OtherFormatsAreNamedWithTheirConversion(string name, string content, string pattern)

@@ -25,6 +25,8 @@ public sealed class GeoTiffReadingTests : IDisposable
     [InlineData("-ot Float32 COMPRESS=LZW SPARSE_OK=YES " + Tiles)]
     [InlineData("-ot Int16 COMPRESS=LZW BIGTIFF=YES ENDIANNESS=BIG")]
     [InlineData("-ot Float64 SPARSE_OK=YES " + Tiles)]
+    [InlineData("-ot Int16 COMPRESS=DEFLATE PREDICTOR=2 BIGTIFF=YES ENDIANNESS=BIG " + Tiles)]
+    [InlineData("-ot Int64 COMPRESS=LZW PREDICTOR=2 ENDIANNESS=BIG")]
     [InlineData("-ot Float32 -mo AREA_OR_POINT=Point -a_srs EPSG:32633")]
     [InlineData("-ot Float32 -of COG BLOCKSIZE=128 OVERVIEW_COUNT=1")]
     public void EveryLayoutGivesTheSameCells(string options)
@@ -49,8 +51,56 @@ public sealed class GeoTiffReadingTests : IDisposable
     }
 
     [SkippableFact]
+    public void BandsMayStateDifferentLeastValues()
+    {
+        // The tag of the pixel scale, with its three doubles, becomes SMinSampleValue, and the world file places the grid.
+        var path = sample.Translate("-b 1 -b 1 -b 1 TFW=YES");
+        var bytes = File.ReadAllBytes(path);
+        BinaryPrimitives.WriteUInt16LittleEndian(bytes.AsSpan(bytes.AsSpan().IndexOf((ReadOnlySpan<byte>)[0x0E, 0x83, 12, 0])), 340);
+        File.WriteAllBytes(path, bytes);
+        Assert.Equal(Expected, Cells(path, 2));
+    }
+
+    [SkippableFact]
     public void ScaleAndOffsetApplyAfterNoData() =>
         Assert.Equal(Expected.Select(value => (value * 0.25) - 40), Cells(sample.Translate("-ot Int16 -a_scale 0.25 -a_offset -40")));
+
+    [SkippableFact]
+    public void AScaleBesideAVerticalSystemOrAnAsciiGridApplies()
+    {
+        var expected = Expected.Select(value => (value * 0.25) - 40).ToArray();
+        Assert.Equal(expected, Cells(sample.Translate("-ot Int16 -a_scale 0.25 -a_offset -40 -a_srs EPSG:32633+5773")));
+        var grid = sample.Translate("-of AAIGrid -a_scale 0.25 -a_offset -40");
+        Assert.Equal(expected, Cells(grid));
+        Assert.Equal(expected.Where(double.IsFinite), TableFile.Read(grid).NumbersArray("value"));
+    }
+
+    [SkippableTheory]
+    [InlineData("-b 1 -mask 2 --config GDAL_TIFF_INTERNAL_MASK YES", true)]
+    [InlineData("-b 1 -mask 2 --config GDAL_TIFF_INTERNAL_MASK YES BIGTIFF=YES ENDIANNESS=BIG " + Tiles, true)]
+    [InlineData("-b 1 -mask 2 -of COG BLOCKSIZE=128 OVERVIEW_COUNT=1", true)]
+    [InlineData("-b 1 -mask 2 --config GDAL_TIFF_INTERNAL_MASK NO", true)]
+    [InlineData("-b 1 -mask 2 -of AAIGrid", true)]
+    [InlineData("-ot Byte -b 1 -b 2 ALPHA=YES", true)]
+    [InlineData("-ot Byte -b 1 -b 1 -b 1 -b 2 -colorinterp red,green,blue,alpha", false)]
+    [InlineData("-ot Byte -b 1 -b 1 -b 1 -b 2 -colorinterp gray,gray,gray,gray", false)]
+    public void AMaskAndANoDataValueBothApply(string options, bool isMasked)
+    {
+        // The second band is 0 wherever the first is at most 60.
+        var cells = Cells(sample.Translate(options, sample.Translate("-ot Byte -b 1 -b 1 -scale_2 60 61 0 255")));
+        Assert.Equal(Expected.Select(value => isMasked && value <= 60 ? double.NaN : value), cells);
+    }
+
+    [SkippableTheory]
+    [InlineData("-a_nodata none", "127")]
+    [InlineData("-a_nodata none -of AAIGrid", "127")]
+    [InlineData("-a_nodata none -a_offset 0.5", "127")]
+    [InlineData("-a_nodata none -a_offset 0.5", "127.5")]
+    public void AStatedCodeMarksMissingCells(string options, string code)
+    {
+        using var raster = RasterFile.Open(sample.Translate(options), noData: code);
+        Assert.Equal(Expected, Cells(raster).Select(Math.Floor));
+    }
 
     [SkippableTheory]
     [InlineData("-3.4028234663852886e+38")]
@@ -81,12 +131,13 @@ public sealed class GeoTiffReadingTests : IDisposable
         }
 
         File.Delete(path + ".aux.xml");
+        File.Move(Path.ChangeExtension(path, "tfw"), path + "w");
         using (var raster = RasterFile.Open(path))
         {
             Assert.Equal((RasterSample.Geometry, null), (raster.Geometry, raster.System));
         }
 
-        File.Delete(Path.ChangeExtension(path, "tfw"));
+        File.Delete(path + "w");
         AssertRefused(() => Cells(path), "does not say where it lies");
     }
 
@@ -99,6 +150,9 @@ public sealed class GeoTiffReadingTests : IDisposable
     [InlineData("+proj=utm +zone=33 +south +datum=WGS84 +units=us-ft")]
     [InlineData("+proj=utm +zone=31 +ellps=intl +towgs84=-80,-90,-110")]
     [InlineData("+proj=lcc +lat_1=44 +lat_2=49 +lat_0=46 +lon_0=4 +x_0=70000 +y_0=6000 +datum=WGS84 +units=ft")]
+    [InlineData("+proj=utm +zone=33 +ellps=WGS84")]
+    [InlineData("+proj=utm +zone=33 +ellps=GRS80")]
+    [InlineData("+proj=lcc +lat_1=30 +lat_2=60 +lat_0=45 +lon_0=4 +R=6370000")]
     [InlineData("+proj=laea +lat_0=50 +lon_0=12 +datum=WGS84")]
     [InlineData("+proj=stere +lat_0=-90 +lat_ts=-65 +lon_0=30 +datum=WGS84")]
     [InlineData("+proj=merc +lat_ts=20 +lon_0=100 +datum=WGS84")]
@@ -120,8 +174,6 @@ public sealed class GeoTiffReadingTests : IDisposable
     [InlineData("COMPRESS=ZSTD", "ZSTD compression is not supported. Convert it: gdal_translate")]
     [InlineData("-ot Byte NBITS=7", "7 bits, is not supported")]
     [InlineData("-ot CFloat32", "complex")]
-    [InlineData("-a_nodata none -mask 1 --config GDAL_TIFF_INTERNAL_MASK YES", "mask or alpha band")]
-    [InlineData("-ot Byte -b 1 -b 1 -a_nodata none ALPHA=YES", "mask or alpha band")]
     [InlineData("-gcp 0 0 0 0 -gcp 9 0 5 1 -gcp 0 9 1 5", "control points")]
     [InlineData("-of HFA", "ERDAS")]
     public void WhatIsNotSupportedIsNamed(string options, string cause)

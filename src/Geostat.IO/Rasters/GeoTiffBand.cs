@@ -35,6 +35,7 @@ internal sealed class GeoTiffBand : RasterBand
         else if ((Mask = MaskBeside(path, number, this)) is null && tags.HasAlpha && number < BandCount && !(mayBeData && tags.NoData is not null))
         {
             Mask = new GeoTiffBand(stream, image, path, BandCount).Over(this);
+            BandCount -= mayBeData ? 0 : 1;
             Warnings = !mayBeData ? [] :
                 [$"Band 4 of {path} is marked as alpha, so cells where it is 0 are missing. If it holds data, convert it: gdal_translate -colorinterp_4 undefined \"{path}\" converted.tif"];
         }

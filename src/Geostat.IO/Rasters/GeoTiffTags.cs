@@ -39,14 +39,14 @@ internal sealed class GeoTiffTags(TiffImage tiff, string path, int band)
         if (stated is not [var west, var width, var skewX, var top, var skewY, var height])
         {
             throw new BadFileException(tiff.Values<double>(TiePoints).Length > 6
-                ? $"it is placed by control points, not on a grid. Resample it: gdalwarp \"{path}\" converted.tif"
+                ? $"it is placed by control points, not on a grid. Resample it: gdalwarp -dstalpha \"{path}\" converted.tif"
                 : $"it does not say where it lies. Give its corners: gdal_translate -a_ullr WEST NORTH EAST SOUTH \"{path}\" converted.tif");
         }
 
         // A skew that moves no cell by a thousandth of its size is only rounding.
         if (Math.Abs(skewX) * rows > 1e-3 * Math.Abs(width) || Math.Abs(skewY) * columns > 1e-3 * Math.Abs(height) || width < 0)
         {
-            throw new BadFileException($"its grid is rotated or mirrored. Resample it: gdalwarp \"{path}\" converted.tif");
+            throw new BadFileException($"its grid is rotated or mirrored. Resample it: gdalwarp -dstalpha \"{path}\" converted.tif");
         }
 
         var geometry = new RasterGeometry(columns, rows, west, height < 0 ? top : top + (rows * height), width, Math.Abs(height));

@@ -26,6 +26,7 @@ internal abstract class RasterBand : IDisposable
 
     public CoordinateSystem? System { get; protected set; }
 
+    /// <summary>The number of bands that may hold data.</summary>
     public int BandCount { get; protected init; } = 1;
 
     /// <summary>Whether the file's first row is the southernmost.</summary>

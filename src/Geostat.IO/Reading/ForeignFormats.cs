@@ -62,7 +62,8 @@ internal static class ForeignFormats
         {
             throw new BadFileException(
                 Holds(".kml") ? Vector("KMZ", path)
-                : Holds(".gdbtable") ? Vector("a zipped file geodatabase", $"/vsizip/{path}")
+                : zip.Entries.FirstOrDefault(entry => TableFile.Extension(entry.Name) == ".gdbtable") is { } table
+                    ? Vector("a zipped file geodatabase", $"/vsizip/{path}/{table.FullName[..^table.Name.Length]}".TrimEnd('/'))
                 : Holds("content.xml") ? "it is an OpenDocument spreadsheet. Save it as .xlsx or .csv."
                 : "it is a zip with no shapefile in it. Unpack it, and give the file that has the data.");
         }

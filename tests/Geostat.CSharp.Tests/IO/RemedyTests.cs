@@ -42,6 +42,14 @@ public sealed class RemedyTests : IDisposable
     }
 
     [SkippableFact]
+    public void TheCornersAroundARotatedRasterAreMissing()
+    {
+        var path = Make("a.tif", "gdal_translate -a_nodata none -gcp 0 0 0 0 -gcp 45 0 400 200 -gcp 0 37 160 -320 grid.asc \"my data/a.tif\"");
+        using var raster = RasterFile.Open(Follow(Assert.Throws<GeostatException>(() => RasterFile.Open(path)).Message));
+        Assert.Equal((1, double.NaN), (raster.BandCount, Cells(raster)[0]));
+    }
+
+    [SkippableFact]
     public void AFourthBandOfDataIsTakenForAlphaUntilItIsMarked()
     {
         using var raster = RasterFile.Open(Make("a.tif", "gdal_translate -ot Byte -a_nodata none -b 1 -b 1 -b 1 -b 1 -colorinterp red,green,blue,alpha grid.asc \"my data/a.tif\""));
@@ -76,6 +84,14 @@ public sealed class RemedyTests : IDisposable
     {
         var path = Make(name, $"ogr2ogr {options} \"my data/{name}\" \"{Files.Fixture("Gis/plot.shp")}\"");
         Assert.Equal(100, TableFile.Read(Follow(Assert.Throws<GeostatException>(() => TableFile.Read(path)).Message)).RowCount);
+    }
+
+    [SkippableFact]
+    public void AZippedGeodatabaseIsConverted()
+    {
+        Make("a.gdb", $"ogr2ogr -f OpenFileGDB \"my data/a.gdb\" \"{Files.Fixture("Gis/plot.shp")}\"");
+        System.IO.Compression.ZipFile.CreateFromDirectory(sample.Scratch["my data"], sample.Scratch["a.zip"]);
+        Assert.Equal(100, TableFile.Read(Follow(Assert.Throws<GeostatException>(() => TableFile.Read(sample.Scratch["a.zip"])).Message)).RowCount);
     }
 
     private string Make(string name, string command)

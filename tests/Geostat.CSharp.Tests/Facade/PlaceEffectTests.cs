@@ -64,6 +64,15 @@ public sealed class PlaceEffectTests
         Assert.Empty(Analysis.Of(Survey.FromTable(moving), Plain, new() { PlugIn = true }).MapFit.Model.RandomEffects);
     }
 
+    [Fact]
+    public void AnEngineThatCannotTakeItSaysSo()
+    {
+        var counts = Survey.FromTable(Stations.With("ozone", [.. Stations.NumbersArray("ozone").Select(value => Math.Round(value))]));
+        var model = (Plain with { Family = Family.Poisson, Engine = Engine.Vecchia }).Fix("variance", 0.1).Fix("nugget", 0);
+
+        Assert.Contains(Analysis.Of(counts, model, new() { PlugIn = true }).Omissions, omission => omission.Contains("places have no lasting effects", StringComparison.Ordinal));
+    }
+
     private static void AssertSame(PredictionSet expected, PredictionSet actual) =>
         Assert.Equal([.. expected.Mean, .. expected.StandardError], (double[])[.. actual.Mean, .. actual.StandardError], (a, b) => Math.Abs(a - b) < 1e-8);
 }

@@ -98,6 +98,23 @@ public sealed class SavedFormatTests
         Assert.Equal(fit.CrossValidate(Folds.ByColumn("owner")).Rmse, FittedModel.FromJson(again).CrossValidate(Folds.ByColumn("owner")).Rmse, 1e-12);
     }
 
+    [Theory]
+    [InlineData("detected", "not detected")]
+    [InlineData("rotten", "sound")]
+    public void InFormat2ThePresenceIsTheLabelThatComesLast(string first, string last)
+    {
+        var survey = Survey.FromTable(Meuse.With("state", Enumerable.Range(0, 40).Select(row => row % 4 == 0 ? last : first)));
+        var model = new SpatialModel(Covariance.None()) { Trend = Trend.Formula("state ~ 1"), Family = Family.Binomial, Presence = last };
+        var document = JsonNode.Parse(model.Fit(survey).ToJson())!;
+        document["formatVersion"] = 2;
+        document["model"]!.AsObject().Remove("presence");
+
+        var savedAgain = FittedModel.FromJson(FittedModel.FromJson(document.ToJsonString()).ToJson());
+
+        Assert.Equal(last, savedAgain.Model.Presence);
+        Assert.Equal(0.25, savedAgain.Predict(Meuse).BackMean()[0], 0.02);
+    }
+
     /// <summary>A family's coefficients are held as a difference from a start, in which these digits would be lost.</summary>
     [Fact]
     public void AStoredTrendIsWrittenBackToItsLastDigit()

@@ -14,11 +14,15 @@ model=$1 out=$2 strips=$3 format=${2##*.} folder=$2.strips tries=3
 shift 3
 [ -f "$model" ] || fail "there is no model $model."
 case $format in
-  tif) tools=(geostat sbatch gdalinfo gdalbuildvrt gdal_translate) ;;
-  csv) tools=(geostat sbatch) ;;
+  tif) tools=(geostat sbatch scontrol gdalinfo gdalbuildvrt gdal_translate) ;;
+  csv) tools=(geostat sbatch scontrol) ;;
   *) fail "$out must end in .tif or .csv." ;;
 esac
 for tool in "${tools[@]}"; do command -v "$tool" >/dev/null || fail "$tool is not on the PATH."; done
+
+# The strips are numbered from 1, and an array's greatest index is one less than MaxArraySize.
+size=$(scontrol show config | sed -n 's/^MaxArraySize *= *//p') || fail "scontrol cannot read the cluster's configuration."
+[[ -z $size ]] || ((strips < size)) || fail "$strips strips are too many: MaxArraySize is $size, which allows $((size > 0 ? size - 1 : 0)). Ask for fewer."
 
 # The task names the model's checksum, so that strips of another model or other options are never joined to these.
 task="#!/usr/bin/env bash

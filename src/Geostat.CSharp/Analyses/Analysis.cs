@@ -30,7 +30,7 @@ public sealed class Analysis
         IsCalibrationBlind = isFirst && study.IsCalibrationBlind;
         Variogram = JointVariogram(study, binding) ?? (study.Variogram is { } variogram ? new(variogram.Value, []) : null);
         LatticeVariograms = study.LatticeVariograms is { } comparison ? new(comparison.Value, []) : null;
-        Omissions = [.. study.Omissions.Select(Interop.WithOurNames)];
+        Omissions = [.. study.Omissions.Select(Interop.WithOurNames), .. Variogram is null ? [] : Variogram.LeftOut(binding.Responses, Variogram.Bins)];
     }
 
     /// <summary>

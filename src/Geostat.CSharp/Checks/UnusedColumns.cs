@@ -31,7 +31,7 @@ internal static partial class UnusedColumns
         column.IsNumeric && (Mentions(column, Depths) || DepthsAlone.Contains(Units.Without(column.Name), StringComparer.OrdinalIgnoreCase));
 
     private static bool IsTime(Column column) =>
-        Mentions(column, Times) || (column.Text?.FirstOrDefault(entry => entry is not null) is { } first && Date().IsMatch(first));
+        Mentions(column, Times) || (column.Text?.FirstOrDefault(entry => entry is not null) is { } first && first.Length >= 8 && char.IsAsciiDigit(first[0]) && WrittenDate.Parse(first) is not null);
 
     private static bool Mentions(Column column, string[] words) =>
         Word().Matches(column.Name).Any(word => words.Contains(word.Value, StringComparer.OrdinalIgnoreCase));
@@ -64,7 +64,4 @@ internal static partial class UnusedColumns
     /// <summary>A word of a name such as <c>sample_date</c>, <c>SampleDate</c> or <c>DEPTH (m)</c>.</summary>
     [GeneratedRegex(@"\p{Lu}?\p{Ll}+|\p{Lu}+(?!\p{Ll})")]
     private static partial Regex Word();
-
-    [GeneratedRegex(@"^(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})(\D|$)")]
-    private static partial Regex Date();
 }

@@ -9,6 +9,7 @@ internal sealed partial class Binding
     private readonly (Variable Variable, bool IsFactor)[] variables;
     private readonly ColumnRoles roles;
     private readonly string[] factorColumns;
+    private readonly string[] readingWarnings;
     private readonly ResponseReader response;
     private readonly Table given;
     private readonly int[]? positions;
@@ -35,14 +36,14 @@ internal sealed partial class Binding
         }
 
         Time = roles.Time is null ? null : TimeOf(survey, roles.Time);
-        given = Time?.Data ?? survey.Table;
+        (given, var spellings) = Spelling.Settled(Time?.Data ?? survey.Table, [.. formula.TermColumns, .. RequiredFactors, .. roles.RandomEffects]);
         var used = given.Only([.. survey.Coordinates, .. formula.Columns, .. roles.Columns]);
         var complete = CompleteRows.Of(used, several.Count == 0 ? used.ColumnNames : [.. survey.Coordinates, .. formula.TermColumns, .. roles.Columns], several);
         (response, positions) = (new(roles.Kind, formula, complete.Table), complete.Positions);
         Survey = survey.With(response.Canonical(complete.Table));
         variables = [.. formula.Terms.SelectMany(term => term).Distinct().Where(v => v.TrendDegree is null).Select(v => (v, v.IsFactor(Survey.Table)))];
         factorColumns = [.. variables.Where(v => v.IsFactor).SelectMany(v => v.Variable.Columns), .. RequiredFactors, .. roles.RandomEffects];
-        Warnings = [.. survey.Table.Warnings, .. Time?.Warnings ?? [], .. complete.Warnings, .. response.Warnings, .. Spelling.Warnings(Survey.Table, factorColumns)];
+        readingWarnings = [.. survey.Table.Warnings, .. Time?.Warnings ?? [], .. complete.Warnings, .. response.Warnings, .. spellings, .. CodeWarnings()];
         parts = [.. several.Select(each => PartOf(each, mean))];
         CoreSurvey = parts is [] ? Observations(Survey.Table) : Stacked();
         CoreTrend = mean is { } known
@@ -68,8 +69,12 @@ internal sealed partial class Binding
 
     public Core.Trend CoreTrend { get; }
 
-    /// <summary>Says which rows were left out, and which levels look alike.</summary>
-    public IReadOnlyList<string> Warnings { get; private init; }
+    /// <summary>Says which rows were left out, and which entries may have been meant otherwise.</summary>
+    public IReadOnlyList<string> Warnings
+    {
+        get => field ??= [.. readingWarnings, .. Time is null ? [] : RepeatedHour.Warnings(Survey, Time)];
+        private init;
+    }
 
     /// <summary>The rows that are used, with a number for each limit or label of the response.</summary>
     public Table Numeric => field ??= response.AsNumbers(Survey.Table);
@@ -91,6 +96,12 @@ internal sealed partial class Binding
     /// <summary>Whether targets have offsets, given a test of which columns they have.</summary>
     public bool HasOffsets(Func<string, bool> has) => Formula.OffsetColumns.Except(Survey.Coordinates).Any(has);
 
+    /// <summary>Says so if targets lack the offsets, given a test of which columns they have.</summary>
+    public string[] OffsetWarnings(Func<string, bool> has) => Formula.OffsetColumns.Except(Survey.Coordinates).Distinct().ToArray() is [_, ..] lacking && !HasOffsets(has)
+        ? [$"The targets have no {string.Join(" or ", lacking.Select(Names.Quote))}, so the results are for an offset of zero, which under a logarithm is one unit of effort. "
+            + "For another effort, give the targets a column or a raster of that name."]
+        : [];
+
     /// <summary>A table with its times read, if the model has any. A whole column settles the order of its dates, so this comes before any slicing.</summary>
     public Table Timed(Table table) => Time is null ? table
         : table.Has(Time.Name) ? Time.Read(table)
@@ -102,7 +113,7 @@ internal sealed partial class Binding
     /// <summary>The sites of a table, with the times, covariates and factors of the model.</summary>
     public Core.Sites Targets(Table table)
     {
-        table = Timed(Spelling.Respelt(table, factorColumns, Survey.Table));
+        table = Timed(Respelt(table));
         table = Time is not null && factorColumns.Select(Survey.Table.Resolve).Contains(Time.Name) ? Time.SpeltAsData(table) : table;
         var sites = Time is null ? Survey.SitesOf(table) : Core.SitesModule.withTimes(Time.Numbers(table), Survey.SitesOf(table));
         foreach (var (variable, isFactor) in variables)

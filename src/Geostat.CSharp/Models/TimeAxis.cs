@@ -8,6 +8,9 @@ internal sealed class TimeAxis
 {
     private readonly DateOrder? order;
 
+    /// <summary>The form of the data's dates, if they are digits alone.</summary>
+    private readonly DigitDates? digits;
+
     /// <summary>An entry of the data that is ahead of UTC or behind it, and one that says nothing of UTC. There is at most one of the two.</summary>
     private readonly string? shifted, local;
 
@@ -17,24 +20,39 @@ internal sealed class TimeAxis
         var column = data.Usable(Name);
         var numbers = column.Text is { } text ? Column.Parse(text) : column.Numbers!;
         var present = Enumerable.Range(0, column.Length).Where(row => !column.IsMissing(row));
-        var areCompact = present.Any() && present.All(row => numbers[row] is >= 1e7 and < 1e8 && WrittenDate.Parse(column.Labels[row]!)?.Days(default) is not (null or double.NaN));
-        AreDates = areCompact || 2 * present.Count(row => double.IsNaN(numbers[row])) > present.Count();
+
+        // Numbers that a model has taken as such stay numbers, in a part of its rows or in a file that an earlier release saved.
+        var couldBeDigits = !(column.IsSettled && column.Text is null) && present.Any() && present.All(row => numbers[row] >= 1e4 && double.IsInteger(numbers[row]));
+        string[] entries = couldBeDigits ? [.. present.DistinctBy(row => numbers[row]).Select(row => column.Text?[row] ?? Column.Label(numbers[row]))] : [];
+        digits = couldBeDigits ? DigitDates.Of(entries) : null;
+        AreDates = digits is not null || 2 * present.Count(row => double.IsNaN(numbers[row])) > present.Count();
         if (!AreDates)
         {
             Data = Read(data);
+            Warnings = couldBeDigits && entries.All(entry => entry.Length == entries[0].Length && DigitDates.Resembles(entry))
+                ? [$"The entries of {Names.Quote(Name)}, such as {entries[0]}, start with a year, but not all are dates, so they were read as plain numbers. If they stand for dates or weeks, write them as 2024-03-01."]
+                : [];
             return;
         }
 
-        var dates = new DateColumn(data, Name, null);
+        var dates = new DateColumn(data, Name, null, digits);
         (Data, order) = (dates.Read(), dates.Order);
-        (shifted, local) = (dates.Shifted is { } first ? column.Labels[first] : null, dates.Local is { } other ? column.Labels[other] : null);
-        Warnings = areCompact ? [$"The entries of {Names.Quote(Name)}, such as {local}, were read as dates. If they are numbers, divide them by a unit or subtract the first."] : [];
+        var labels = Data.Labels(Name);
+        (shifted, local) = (dates.Shifted is { } first ? labels[first] : null, dates.Local is { } other ? labels[other] : null);
+        Warnings = digits is null ? [] :
+        [
+            $"The entries of {Names.Quote(Name)} were read as dates, so {local} is {TypedColumn.Text(DateTime.UnixEpoch.AddSeconds(Math.Round(86_400 * Data.Numbers(Name)[dates.Local!.Value])))}. "
+                + "If they are numbers, divide them by a unit or subtract the first.",
+        ];
     }
 
     /// <summary>The column, as the data spell it.</summary>
     public string Name { get; }
 
     public bool AreDates { get; }
+
+    /// <summary>Whether they are dates that say nothing of UTC.</summary>
+    public bool AreLocal => local is not null;
 
     /// <summary>The data, with their times read.</summary>
     public Table Data { get; }
@@ -46,10 +64,10 @@ internal sealed class TimeAxis
     {
         if (!AreDates)
         {
-            return table.WithOwned(table.Resolve(Name), table.NumbersArray(Name));
+            return table.WithColumn(new(table.Resolve(Name), table.NumbersArray(Name), null) { IsSettled = true });
         }
 
-        var dates = new DateColumn(table, Name, order);
+        var dates = new DateColumn(table, Name, order, digits);
         return shifted is not null && dates.Local is { } bare ? throw dates.Refusal(bare, $"has no offset from UTC. Write it as the data have theirs, such as {shifted}.")
             : local is not null && dates.Shifted is { } zoned ? throw dates.Refusal(zoned, $"has an offset from UTC, and the data have none. Write it as they do, such as {local}.")
             : dates.Read();
@@ -59,7 +77,7 @@ internal sealed class TimeAxis
     public Table Listed(IReadOnlyList<string> times)
     {
         bool IsTime(string text) => AreDates
-            ? WrittenDate.Parse(text) is { } date && !(date.IsAmbiguous && order is null) && (date.Days(date.OnlyOrder ?? order ?? default) is not double.NaN)
+            ? (digits?.Parse(text) ?? WrittenDate.Parse(text)) is { } date && !(date.IsAmbiguous && order is null) && (date.Days(date.OnlyOrder ?? order ?? default) is not double.NaN)
             : double.IsFinite(Column.Parse([text])[0]);
         if (times.FirstOrDefault(text => !IsTime(text)) is { } wrong)
         {

@@ -26,7 +26,7 @@ public sealed class Folds
 
     /// <summary>A fold for each level of a column of the survey, such as each drill hole or station.</summary>
     public static Folds ByColumn(string name) => new($"Leaving out each {name}", data => data.ObservationRows is var rows && rows.Has(name)
-        ? Core.FoldsModule.byLabel(new Formulas.Variable(new Formulas.ColumnName(name)).Labels(rows))
+        ? Core.FoldsModule.byLabel(new Formulas.Variable(new Formulas.ColumnName(name)).Labels(Spelling.Settled(rows, [name]).Table))
         : throw new GeostatException(
             $"The model has no column {Names.Quote(name)} to leave out by. It has {Names.List(rows.ColumnNames.Select(Names.Quote), rows.ColumnNames.Count, 20)}. "
             + "A saved model keeps an unused column only if it is complete, and has labels or whole numbers that repeat."));

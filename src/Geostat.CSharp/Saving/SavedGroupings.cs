@@ -16,7 +16,7 @@ internal static class SavedGroupings
             var groups = new Dictionary<string, double>();
             writer.WriteStartObject();
             writer.WriteString("name", column.Name);
-            writer.WriteNumbers("groups", Array.ConvertAll(column.Labels, label => groups.TryAdd(label!, groups.Count + 1) ? groups.Count : groups[label!]));
+            writer.WriteNumbers("groups", Array.ConvertAll(Spelling.Settled(column).Labels, label => groups.TryAdd(label!, groups.Count + 1) ? groups.Count : groups[label!]));
             writer.WriteEnd();
         }
 

@@ -82,7 +82,7 @@ internal static class SavedModelReader
             }
 
             return (numbers?.Length ?? labels?.Length) == rows.Length && (labels?.Length ?? rows.Length) == rows.Length
-                ? new(column["name"].Text(), numbers, labels)
+                ? new(column["name"].Text(), numbers, labels) { IsSettled = true }
                 : throw Damaged("its columns differ in length");
         }
 

@@ -25,6 +25,12 @@ internal sealed class Column
     /// <summary>Why the file does not give the column's true entries, in words that follow its name. Using it is then an error.</summary>
     public string? Fault { get; init; }
 
+    /// <summary>Whether a model has taken the entries as they are, so that no levels are joined and no numbers become dates any more.</summary>
+    public bool IsSettled { get; init; }
+
+    /// <summary>An entry such as <c>02</c>, if a text file has whole numbers that may well be codes.</summary>
+    public string? PaddedEntry { get; init; }
+
     public int Length => Text?.Length ?? Numbers!.Length;
 
     public string?[] Labels => labels ??= LabelsOf(Numbers!);
@@ -70,11 +76,11 @@ internal sealed class Column
     public IEnumerable<int> SpoiltRows() =>
         Enumerable.Range(0, Length).Where(row => !IsMissing(row) && (Numbers is null || double.IsNaN(Numbers[row])));
 
-    public Column Select(int[] rows) => new(Name, Pick(Numbers, rows), Pick(Text, rows)) { Fault = Fault };
+    public Column Select(int[] rows) => Like(Name, Pick(Numbers, rows), Pick(Text, rows));
 
-    public Column Renamed(string name) => new(name, Numbers, Text) { Fault = Fault };
+    public Column Renamed(string name) => Like(name, Numbers, Text);
 
-    public Column Slice(Range rows) => new(Name, Numbers?[rows], Text?[rows]) { Fault = Fault };
+    public Column Slice(Range rows) => Like(Name, Numbers?[rows], Text?[rows]);
 
     /// <summary>A run of one number, as a categorical raster has, shares its label.</summary>
     private static string?[] LabelsOf(double[] numbers)
@@ -97,6 +103,12 @@ internal sealed class Column
 
     public static bool IsDetectionLimit(string entry) =>
         entry.AsSpan().TrimStart() is ['<' or '>' or '≤' or '≥', ..];
+
+    /// <summary>Whether the entry is a laboratory's word for an amount too small to measure.</summary>
+    public static bool IsNonDetect(string entry) => string.Concat(entry.Where(char.IsLetter)).ToUpperInvariant()
+        is "ND" or "NN" or "NQ" or "BD" or "DL" or "BDL" or "MDL" or "BLD" or "BLQ" or "BQL" or "BRL" or "LOD" or "LOQ" or "TR" or "TRACE" or "NOTDETECTED" or "NONDETECT" or "UNDETECTED";
+
+    private Column Like(string name, double[]? numbers, string?[]? text) => new(name, numbers, text) { Fault = Fault, IsSettled = IsSettled, PaddedEntry = PaddedEntry };
 
     private static T[]? Pick<T>(T[]? values, int[] rows) => values is null ? null : Array.ConvertAll(rows, row => values[row]);
 }

@@ -44,7 +44,8 @@ internal sealed record Condition(string Column, string Sign, string Value)
                     + "Write a number with a decimal point and no commas.");
         }
 
-        var labels = table.Labels(Column);
+        var labels = Spelling.Settled(table.Usable(Column)).Labels;
+        var value = IsEquality ? UnicodeForm.Compose(Spelling.Like(labels)(Value)) : Value;
         if (!IsEquality && labels.Prepend(Value).FirstOrDefault(label => label is not null && !StartsWithIsoDate(label)) is { } unordered)
         {
             throw new GeostatException(
@@ -54,7 +55,7 @@ internal sealed record Condition(string Column, string Sign, string Value)
 
         // A day takes in all of its times.
         int Compare(string label) => string.CompareOrdinal(
-            StartsWithIsoDate(Value) && label.Length > Value.Length ? label[..Value.Length] : UnicodeForm.Compose(label), Value);
+            StartsWithIsoDate(Value) && label.Length > Value.Length ? label[..Value.Length] : UnicodeForm.Compose(label), value);
         return [.. all.Where(row => labels[row] is { } label && Passes(Compare(label)))];
     }
 

@@ -13,16 +13,24 @@ internal sealed class DateColumn
     /// <param name="table">If it states an order, that holds.</param>
     /// <param name="name">The column.</param>
     /// <param name="usual">The order to take where the column leaves it open.</param>
-    public DateColumn(Table table, string name, DateOrder? usual)
+    /// <param name="digits">The form of the entries that are digits alone, if it is known.</param>
+    public DateColumn(Table table, string name, DateOrder? usual, DigitDates? digits)
     {
-        (this.table, this.name, labels) = (table, table.Resolve(name), table.Labels(name));
+        (this.table, this.name) = (table, table.Resolve(name));
+        labels = digits is null ? table.Labels(name) : [.. table.Labels(name).Select(label => label is null ? null : digits.Padded(label))];
         for (var row = 0; row < labels.Count; row++)
         {
             if (labels[row] is { } label && !entries.ContainsKey(label))
             {
-                entries[label] = (row, WrittenDate.Parse(label) ?? throw Refusal(
-                    row, "is not a date. Write dates with a year of four digits, as 2024-03-01 or 2024-03-01T14:30:00+02:00, and keep numbers and dates apart."));
+                entries[label] = (row, digits?.Parse(label) ?? WrittenDate.Parse(label) ?? throw Refusal(
+                    row, "is not a day of the calendar in a known form. Write dates as 2024-03-01 or 2024-03-01T14:30:00+02:00, and keep numbers and dates apart."));
             }
+        }
+
+        if (First(date => date.HasShortYear) is { } brief && ((table.DateOrder ?? usual) is null || digits is { DayFirst: "yyMMdd" }))
+        {
+            throw Refusal(brief, "seems to be a date whose year has two digits. If the year comes last, state the order of day and month (TableOptions.DateOrder). "
+                + $"Otherwise write years with four digits, as in 2024-03-01{(digits is null ? "" : ", or subtract the first time if these are plain numbers")}.");
         }
 
         Order = table.DateOrder ?? (First(date => date.OnlyOrder is not null) is { } telling ? entries[labels[telling]!].Date.OnlyOrder : usual);
@@ -51,12 +59,10 @@ internal sealed class DateColumn
     public Table Read()
     {
         var known = entries.ToDictionary(entry => entry.Key, entry => entry.Value.Date.Days(Order ?? default));
-        if (entries.FirstOrDefault(entry => double.IsNaN(known[entry.Key])) is { Key: not null, Value: var (row, date) })
+        if (First(date => double.IsNaN(date.Days(Order ?? default))) is { } row)
         {
-            var cause = date.OnlyOrder is null ? ""
-                : $" with the {(Order == DateOrder.DayFirst ? "day" : "month")} first, as "
-                    + (table.DateOrder is null ? $"row {table.RowNumber(First(each => each.OnlyOrder == Order) ?? row)} has it" : "stated (TableOptions.DateOrder)");
-            throw Refusal(row, $"is not a day of the calendar{cause}. Correct the entry.");
+            var cause = table.DateOrder is null ? $"row {table.RowNumber(First(each => each.OnlyOrder == Order) ?? row)} has it" : "stated (TableOptions.DateOrder)";
+            throw Refusal(row, $"is not a day of the calendar with the {(Order == DateOrder.DayFirst ? "day" : "month")} first, as {cause}. Correct the entry.");
         }
 
         return table.WithColumn(new Column(name, [.. labels.Select(label => label is null ? double.NaN : known[label])], [.. labels])).WithDateOrder(Order);

@@ -5,9 +5,9 @@ internal static class Names
 {
     private const int LongestQuote = 60;
 
-    /// <summary>The name in one case and one Unicode form, with single plain spaces inside it and none around it.</summary>
+    /// <summary>The name in one case, width and Unicode form, with single plain spaces inside it and none around it.</summary>
     public static string Fold(string name) =>
-        string.Join(' ', UnicodeForm.Compose(name).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)).ToUpperInvariant();
+        string.Join(' ', UnicodeForm.OfUsualWidth(name).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)).ToUpperInvariant();
 
     /// <summary>The text in quotes, cut short and without control characters.</summary>
     public static string Quote(string text)

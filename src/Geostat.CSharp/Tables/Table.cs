@@ -228,10 +228,17 @@ public sealed partial class Table
                 + "Leaving them out would bias the map. In a covariate, a variogram or a test that fits no model, replace them by numbers.");
         }
 
+        const string asLimit = "write its limit, as in <0.5, and take the limits as such (SpatialModel.Censored)";
+        if (rows.Any(row => Column.IsNonDetect(column.Text![row]!)))
+        {
+            return new($"Column {Names.Quote(column.Name)}{OfSource} has non-detects among its numbers: {entries}. For each in the response of a fitted model, {asLimit}. "
+                + "Leaving them out would bias the map upwards. In a covariate, a variogram or a test that fits no model, replace them by numbers.");
+        }
+
         return new(column.Numbers is null
             ? $"Column {Names.Quote(column.Name)}{OfSource} holds text where numbers are needed{(rows.Count > 0 ? ": " : "")}{entries}. "
                 + "Choose a numeric column, or write its entries as plain numbers."
-            : $"Column {Names.Quote(column.Name)}{OfSource} is mostly numbers, but {entries}. Replace such entries by numbers or leave them blank; "
-                + $"if the column holds categories, write factor({Formulas.Formula.Quote(column.Name)}) in the formula.");
+            : $"Column {Names.Quote(column.Name)}{OfSource} is mostly numbers, but {entries}. Correct such entries, and leave one blank only if nothing was measured. "
+                + $"For a response that was too small to measure, {asLimit}. If the column holds categories, write factor({Formulas.Formula.Quote(column.Name)}) in the formula.");
     }
 }

@@ -5,7 +5,8 @@ namespace Geostat.Tables;
 
 /// <summary>Unicode's composed form (NFC, Standard Annex 15), in which <c>ö</c> is one character however it was typed.</summary>
 /// <remarks>
-/// <see cref="string.Normalize()"/> does nothing in a program with invariant globalization, as the tool and most containers are.
+/// <see cref="string.Normalize()"/> returns its text unchanged in a program with invariant globalization, as the tool and most containers are,
+/// so labels typed on a Mac would be new levels there. Without that setting, the tool would not start on a machine that lacks ICU.
 /// </remarks>
 internal static class UnicodeForm
 {
@@ -15,6 +16,18 @@ internal static class UnicodeForm
     // Korean syllables are composed by arithmetic from a leading consonant, a vowel and perhaps a trailing consonant.
     private const int FirstSyllable = 0xAC00, FirstLead = 0x1100, FirstVowel = 0x1161, NoTrail = 0x11A7;
     private const int Leads = 19, Vowels = 21, Trails = 28;
+
+    /// <summary>The usual forms of the half-width katakana from U+FF61 on. The last two are marks.</summary>
+    private const string Katakana = "。「」、・ヲァィゥェォャュョッーアイウエオカキクケコサシスセソタチツテトナニヌネノハヒフヘホマミムメモヤユヨラリルレロワン\u3099\u309A";
+
+    /// <summary>The composed form, with full-width letters, digits and signs and half-width katakana as their usual selves.</summary>
+    public static string OfUsualWidth(string text) => Compose(!text.AsSpan().ContainsAnyInRange('\u3000', '\uFF9F') ? text : string.Concat(text.Select(letter => letter switch
+    {
+        '\u3000' => ' ',
+        >= '\uFF01' and <= '\uFF5E' => (char)(letter - '\uFF01' + '!'),
+        >= '\uFF61' and <= '\uFF9F' => Katakana[letter - '\uFF61'],
+        _ => letter,
+    })));
 
     public static string Compose(string text) => text.AsSpan().ContainsAnyInRange(FirstCombiningMark, char.MaxValue) ? Recompose(text) : text;
 

@@ -3,65 +3,77 @@ using System.Text.RegularExpressions;
 
 namespace Geostat.Tables;
 
-/// <summary>A date and perhaps a time of day, as one entry spells them.</summary>
-/// <param name="Year">It has four digits.</param>
-/// <param name="First">The month or, if <paramref name="NeedsOrder"/>, whichever of the day and the month is written first.</param>
-/// <param name="Second">The other of the two.</param>
-/// <param name="NeedsOrder">Whether the entry has a form such as 03/04/2024, which is read in two ways.</param>
-/// <param name="Seconds">The time of day.</param>
+/// <summary>A date and perhaps a time of day, in days since the start of 1970. It is in UTC if it has an offset.</summary>
+/// <param name="DayFirst">What it is if a date such as 03/04/2024 has its day first, or NaN if it then is no date.</param>
+/// <param name="MonthFirst">The same with the month first.</param>
 /// <param name="Offset">The minutes ahead of UTC, if the entry says.</param>
-internal readonly partial record struct WrittenDate(int Year, int First, int Second, bool NeedsOrder, double Seconds, int? Offset)
+/// <param name="HasShortYear">Whether it has a form such as 13/04/24, where the year could also be the first number.</param>
+internal readonly partial record struct WrittenDate(double DayFirst, double MonthFirst, int? Offset, bool HasShortYear)
 {
-    private static readonly int Epoch = new DateOnly(1970, 1, 1).DayNumber;
+    /// <summary>The forms that are read in only one way. A space stands for any punctuation.</summary>
+    private static readonly string[] Plain =
+    [
+        "yyyy M d", "yyyyMMdd", "yyyy MM", "d MMM yyyy", "d MMMM yyyy", "d MMM yy", "d MMMM yy", "MMM d yyyy", "MMMM d yyyy", "MMM d yy",
+        "yyyy MMM d", "MMM yyyy", "MMMM yyyy", "dddd d MMMM yyyy", "dddd MMMM d yyyy", "ddd d MMM yyyy", "ddd MMM d yyyy",
+    ];
 
     /// <summary>The only order in which this can be a date, if there is just one.</summary>
-    public DateOrder? OnlyOrder => !NeedsOrder || (First > 12) == (Second > 12) ? null : First > 12 ? DateOrder.DayFirst : DateOrder.MonthFirst;
+    public DateOrder? OnlyOrder => double.IsNaN(MonthFirst) ? DateOrder.DayFirst : double.IsNaN(DayFirst) ? DateOrder.MonthFirst : null;
 
     /// <summary>Whether it is another day in each order.</summary>
-    public bool IsAmbiguous => NeedsOrder && First != Second && First <= 12 && Second <= 12;
+    public bool IsAmbiguous => OnlyOrder is null && DayFirst != MonthFirst;
 
-    /// <summary>Null if the text has no known form.</summary>
+    /// <summary>Null if the text is no date in either order.</summary>
     public static WrittenDate? Parse(string text)
     {
-        if (Form().Match(text.Trim()) is not { Success: true, Groups: var parts })
+        var parts = Parts().Match(UnicodeForm.OfUsualWidth(text).Trim().ToUpperInvariant()).Groups;
+        var date = Punctuation().Replace(parts["date"].Value.Replace("SEPT", "SEP").Replace("SEPEMBER", "SEPTEMBER"), " ").Trim();
+        return Clock(parts) is not var (seconds, offset) ? null
+            : Of(date, Plain, Plain, seconds, offset) ?? Of(date, ["d M yyyy"], ["M d yyyy"], seconds, offset)
+                ?? (Of(date, ["d M yy"], ["M d yy"], seconds, offset) is { } brief ? brief with { HasShortYear = true } : null);
+    }
+
+    /// <summary>A date that fits the format of either order exactly, so many seconds after its midnight. Otherwise null.</summary>
+    public static WrittenDate? Of(string date, string[] dayFirst, string[] monthFirst, double seconds = 0, int? offset = null)
+    {
+        double Days(string[] formats) => DateTime.TryParseExact(date, formats, CultureInfo.InvariantCulture, DateTimeStyles.None, out var day)
+            ? ((day - DateTime.UnixEpoch).TotalSeconds + seconds - (60 * (offset ?? 0))) / 86_400
+            : double.NaN;
+        var one = Days(dayFirst);
+        var other = monthFirst == dayFirst ? one : Days(monthFirst);
+        return double.IsNaN(one) && double.IsNaN(other) ? null : new(one, other, offset, false);
+    }
+
+    public double Days(DateOrder order) => order == DateOrder.DayFirst ? DayFirst : MonthFirst;
+
+    /// <summary>The time of day and the offset, or null if there is no such time. The runtime knows neither 24:00 nor a leap second.</summary>
+    private static (double Seconds, int? Offset)? Clock(GroupCollection parts)
+    {
+        if (!parts["hour"].Success)
         {
-            return null;
+            return (0, null);
         }
 
-        int Whole(string name, int absent = 0) => parts[name].Success ? int.Parse(parts[name].ValueSpan, CultureInfo.InvariantCulture) : absent;
-        var (hour, minute, half) = (Whole("hour"), Whole("minute"), parts["half"].Value.ToUpperInvariant());
-        var second = parts["second"].Success ? double.Parse(parts["second"].Value.Replace(',', '.'), CultureInfo.InvariantCulture) : 0;
-        var seconds = (3600.0 * (half == "" ? hour : (hour % 12) + (half == "P" ? 12 : 0))) + (60 * minute) + second;
-        var offset = ((60 * Whole("offsetHours")) + Whole("offsetMinutes")) * (parts["sign"].Value is "-" or "−" ? -1 : 1);
-        var month = parts["name"].Success ? MonthNamed(parts["name"].Value) : Whole("month");
-        var isTime = (half == "" ? hour < 24 || seconds == 86_400 : hour is >= 1 and <= 12) && minute < 60 && second < 61 && Math.Abs(offset) <= 14 * 60;
-        return month == 0 || !isTime ? null : new(Whole("year"), month, Whole("day", 1), parts["either"].Success, seconds, parts["zone"].Success ? offset : null);
+        var (hour, second) = (parts["hour"].Value, parts["second"].Success ? parts["second"].Value.Replace(',', '.') : "00");
+        var (endsDay, leaps) = (hour == "24" && parts["minute"].Value == "00" && second.Trim('0', '.') == "", second is ['6', '0', ..]);
+        var clock = $"2000-01-01 {(endsDay ? "00" : hour)}:{parts["minute"]}:{(leaps ? "59" + second[2..] : second)} "
+            + $"{parts["half"].Value.Replace(".", "")} {parts["offset"].Value.Replace('−', '-')}";
+        return DateTimeOffset.TryParse(clock, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time)
+            ? (time.TimeOfDay.TotalSeconds + (endsDay ? 86_400 : 0) + (leaps ? 1 : 0), parts["zone"].Success ? time.TotalOffsetMinutes : null)
+            : null;
     }
-
-    /// <summary>The days since the start of 1970, in UTC if there is an offset. NaN if the calendar has no such day.</summary>
-    public double Days(DateOrder order)
-    {
-        var (month, day) = NeedsOrder && order == DateOrder.DayFirst ? (Second, First) : (First, Second);
-        return Year < 1 || month is < 1 or > 12 || day < 1 || day > DateTime.DaysInMonth(Year, month)
-            ? double.NaN
-            : ((86_400.0 * (new DateOnly(Year, month, day).DayNumber - Epoch)) + Seconds - (60 * (Offset ?? 0))) / 86_400;
-    }
-
-    private static int MonthNamed(string name) =>
-        1 + Array.FindIndex(DateTimeFormatInfo.InvariantInfo.MonthNames, month => month.StartsWith(name, StringComparison.OrdinalIgnoreCase));
 
     [GeneratedRegex(
         """
-        ^( (?<year>[0-9]{4}) [-/.] (?<month>[0-9]{1,2}) [-/.] (?<day>[0-9]{1,2})
-         | (?<year>[0-9]{4}) [-/] (?<month>[0-9]{2}) $
-         | (?<year>(18|19|20|21)[0-9]{2}) (?<month>[0-9]{2}) (?<day>[0-9]{2})
-         | (?<either>(?<month>[0-9]{1,2}) [-/.]\s? (?<day>[0-9]{1,2})) [-/.]\s? (?<year>[0-9]{4})
-         | (?<day>[0-9]{1,2}) (st|nd|rd|th|\.)? [-/\s]? (?<name>[a-z]{3,9}) [.,]? [-/\s]? (?<year>[0-9]{4})
-         | (?<name>[a-z]{3,9}) \.? \s (?<day>[0-9]{1,2}) (st|nd|rd|th)? ,? \s (?<year>[0-9]{4}) )
-        ( ( T (?<hour>[0-9]{2}) (?<minute>[0-9]{2}) (?<second>[0-9]{2})?
-          | (T | ,?\s+) (?<hour>[0-9]{1,2}) : (?<minute>[0-9]{2}) (: (?<second>[0-9]{2}([.,][0-9]+)?))? (\s* (?<half>[ap])\.?m\.?)? )
-          \s* (?<zone> Z | UTC | GMT | (UTC|GMT)? (?<sign>[-+−]) (?<offsetHours>[0-9]{2}) (:? (?<offsetMinutes>[0-5][0-9]))? )? )? $
+        ^(?<date>.{6,40}?)
+        ( ( (?<=[0-9]) T (?<hour>[0-9]{2}) (?<minute>[0-9]{2}) (?<second>[0-9]{2})?
+          | (T | ,?\s+) (?<hour>[0-9]{1,2}) : (?<minute>[0-9]{2}) (: (?<second>[0-9]{2}([.,][0-9]+)?))? (\s* (?<half>[AP]\.?M\.?))? )
+          \s* (?<zone> Z | UTC | GMT | (UTC|GMT)? (?<offset>[-+−] [0-9]{2} (:? [0-9]{2})?) )? )? $
         """,
-        RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture | RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
-    private static partial Regex Form();
+        RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
+    private static partial Regex Parts();
+
+    /// <summary>What stands between the parts of a date, which in 2MAR2024 is nothing.</summary>
+    [GeneratedRegex(@"((?<=[0-9])(ST|ND|RD|TH)|[-/.,\s年月日])+|(?<=[0-9])(?=[A-Z])|(?<=[A-Z])(?=[0-9])", RegexOptions.ExplicitCapture)]
+    private static partial Regex Punctuation();
 }

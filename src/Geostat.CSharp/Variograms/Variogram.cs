@@ -1,3 +1,5 @@
+using Geostat.Tables;
+
 using System.Globalization;
 
 namespace Geostat;
@@ -93,13 +95,22 @@ public sealed class Variogram
             return new(Core.VariogramModule.empirical(settings, binding.CoreTrend, binding.CoreSurvey).OrThrow(), binding.Warnings);
         }
 
-        var bins = binding.Time is null
-            ? Core.CrossVariogram.empirical(settings, binding.CoreTrend, binding.CoreSurvey).OrThrow().Select(bin => new VariogramBin(bin))
-            : Core.SpaceTimeVariogram.empirical(settings, binding.CoreTrend, binding.CoreSurvey).OrThrow().Select(bin => new VariogramBin(bin));
+        VariogramBin[] bins = binding.Time is null
+            ? [.. Core.CrossVariogram.empirical(settings, binding.CoreTrend, binding.CoreSurvey).OrThrow().Select(bin => new VariogramBin(bin))]
+            : [.. Core.SpaceTimeVariogram.empirical(settings, binding.CoreTrend, binding.CoreSurvey).OrThrow().Select(bin => new VariogramBin(bin))];
         var (count, used) = (binding.Survey.Count, Math.Min(binding.Survey.Count, options.MaxPoints ?? int.MaxValue));
         string[] sampled = used < count ? [$"Each variogram is of a random sample of at most {Analyses.Phrases.Count(used)} of the {Analyses.Phrases.Count(count)} rows."] : [];
-        return new(bins, binding.Survey, Core.VariogramModule.sizesOf(settings, binding.CoreSurvey.Sites).ToValueTuple(), used, [.. binding.Warnings, .. sampled]);
+        return new(bins, binding.Survey, Core.VariogramModule.sizesOf(settings, binding.CoreSurvey.Sites).ToValueTuple(), used, [.. binding.Warnings, .. sampled, .. LeftOut(binding.Responses, bins)]);
     }
+
+    /// <summary>A sentence for each response, and each pair of responses, that has no bin.</summary>
+    internal static IEnumerable<string> LeftOut(IReadOnlyList<string> responses, IEnumerable<VariogramBin> bins) => responses
+        .SelectMany((first, index) => responses.Skip(index).Select(second => (First: first, Second: second)))
+        .Except(bins.Select(bin => (First: bin.First!, Second: bin.Second!)))
+        .Select(pair => pair.First == pair.Second
+            ? $"The variogram of {Names.Quote(pair.First)} is left out, since no two of its sites lie within the cutoff."
+            : $"The cross-variogram of {Names.Quote(pair.First)} and {Names.Quote(pair.Second)} is left out, since it needs two sites within the cutoff that have both responses. "
+                + "If they were measured at the same sites, give both in one row. A fit needs no shared site.");
 
     /// <summary>Fits a family and a nugget by weighted least squares, with no anisotropy.</summary>
     /// <exception cref="GeostatException">There are too few bins.</exception>

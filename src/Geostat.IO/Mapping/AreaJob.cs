@@ -148,7 +148,7 @@ internal sealed class AreaJob
         var system = polygons.Place.System is null && Georeferencing.SystemOf(inputs.Survey) is null ? null
             : Reprojection.SystemOf(polygons.Place, attributes.Source) ?? Georeferencing.SystemOf(inputs.Survey);
         return new(attributes.WithColumns([.. copied, .. results]), copied.Length, [.. rows.Select(row => polygons.Shapes[row.Feature])], system, usable.Length,
-            [.. inputs.Warnings, .. warnings, .. fit.TargetWarnings(inputs.Times is [] ? centres : centres.Only(inputs.Survey.Coordinates))]);
+            [.. inputs.Warnings, .. warnings, .. fit.Remoteness(inputs.Times is [] ? centres : centres.Only(inputs.Survey.Coordinates))]);
     }
 
     /// <summary>A polygon at one level. Its points and their weights stand for the part that has every covariate.</summary>

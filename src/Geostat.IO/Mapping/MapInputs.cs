@@ -7,6 +7,9 @@ internal sealed class MapInputs : IDisposable
 {
     private readonly string? group;
 
+    /// <summary>Whether the targets are a table or polygons, and not cells.</summary>
+    private readonly bool areGiven;
+
     /// <summary>A row for each of the <see cref="Times"/>, if there are any.</summary>
     private readonly Table? times;
 
@@ -25,6 +28,10 @@ internal sealed class MapInputs : IDisposable
         times = ListedTimes(targets, given);
         Levels = [.. Groups.SelectMany(_ => Times.DefaultIfEmpty(), (level, time) => new MapLevel(level, time))];
         Lacking = [.. binding.TargetColumns.Where(column => column != LevelColumn && column != binding.Time?.Name && !IsGiven(column))];
+        (Effort, areGiven) = (binding.OffsetWarnings(IsGiven), given is not null);
+        SingleTrials = model.Trials is { } trials && !IsGiven(trials)
+            ? [$"The targets have no {Names.Quote(trials)}, so each new observation is of one trial. For more, give them a column or a raster of that name."]
+            : [];
         Rasters = new(targets.Rasters, Survey, areCells: given is null);
     }
 
@@ -52,8 +59,15 @@ internal sealed class MapInputs : IDisposable
     /// <summary>The columns that the model needs and nothing gives.</summary>
     public string[] Lacking { get; }
 
+    /// <summary>The warning that the targets have no offsets, if so. A report's map of cells says that in its title.</summary>
+    public string[] Effort { get; }
+
+    /// <summary>The warning for new observations at targets that have no number of trials, if the model has.</summary>
+    public string[] SingleTrials { get; }
+
     /// <summary>These leave out the warnings of the survey's own table, which the fit has passed on.</summary>
-    public IEnumerable<string> Warnings => Survey.Table.Warnings.Except(Binding.Survey.Table.Warnings).Concat(Rasters.Warnings).Concat(times is null ? [] : Binding.Time!.FarOutside(times));
+    public IEnumerable<string> Warnings => Survey.Table.Warnings.Except(Binding.Survey.Table.Warnings).Concat(Rasters.Warnings).Concat(times is null ? [] : Binding.Time!.FarOutside(times))
+        .Concat(areGiven ? Effort : []);
 
     public TargetScreen Screen() => new(Binding, group, Rasters);
 

@@ -17,6 +17,8 @@ internal sealed class MapJob
     private readonly Table? aligned;
     private TargetScreen screen;
 
+    private bool areMeasurements;
+
     /// <summary>The least and the greatest of each coordinate, over the cells that were predicted.</summary>
     private (double Least, double Greatest)[] extent = [];
 
@@ -61,7 +63,7 @@ internal sealed class MapJob
         [.. inputs.Warnings, .. Places.Warnings, .. mask?.Warnings ?? [], .. screen.Gaps, .. screen.Doubts, .. Remoteness(fit)];
 
     public MapResult Result(FittedModel fit, IReadOnlyList<string> files, SimulationMethod? method = null) =>
-        new(files, screen.Count, screen.Missing, Warnings(fit), method);
+        new(files, screen.Count, screen.Missing, Warnings(fit).Union(inputs.Effort).Concat(areMeasurements ? inputs.SingleTrials : []), method);
 
     /// <summary>The targets that can be predicted, with their covariates.</summary>
     public IEnumerable<Table> Targets(int size) => Pass(size).Select(part => part.Usable);
@@ -69,6 +71,7 @@ internal sealed class MapJob
     public IEnumerable<MapBatch> Krige(
         FittedModel fit, PredictionOptions? options, Func<PredictionSet, Table> columns, IProgress<ProgressReport>? progress, CancellationToken cancellation)
     {
+        areMeasurements = options?.Target == Target.Measurement;
         var waiting = new Queue<Part>();
         IEnumerable<Table> Batches(int size)
         {
@@ -130,11 +133,11 @@ internal sealed class MapJob
     /// <summary>Whether the targets lie far from the data. Cells are judged by the box around them, and a block model by its centre.</summary>
     private IReadOnlyList<string> Remoteness(FittedModel fit) => extent switch
     {
-        [] => aligned is null ? [] : fit.TargetWarnings(aligned),
+        [] => aligned is null ? [] : fit.Remoteness(aligned),
         [var (west, east), var (south, north)] when west < east || south < north =>
             fit.TargetWarnings(Grid.Within(fit.Survey, Math.Max(east - west, north - south) / 1000, west, south, east, north)),
         [_] => fit.TargetWarnings(Places.Grid!),
-        _ => fit.TargetWarnings(Columns.Of(fit.Survey.Coordinates, extent.Select(ends => new[] { (ends.Least + ends.Greatest) / 2 }))),
+        _ => fit.Remoteness(Columns.Of(fit.Survey.Coordinates, extent.Select(ends => new[] { (ends.Least + ends.Greatest) / 2 }))),
     };
 
     /// <summary>A cell with no values is left out. A table keeps each of its rows.</summary>

@@ -59,7 +59,7 @@ public sealed class SourceTests
     [InlineData("depth", "COLUMN=VALUE")]
     [InlineData("dept=1", "Did you mean 'depth'")]
     [InlineData("depth>20,5", "'20,5' is not one")]
-    [InlineData("soil=Clay", "have 'clay', 'löss'")]
+    [InlineData("soil=Cley", "have 'clay', 'löss'")]
     [InlineData("soil>clay", "no order")]
     [InlineData("`a=b`>01/03/2024", "no order")]
     public void ABadConditionIsRefused(string condition, string cause) =>

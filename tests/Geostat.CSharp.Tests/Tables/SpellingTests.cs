@@ -47,6 +47,38 @@ public sealed class SpellingTests
         Assert.Equal((2, warns), (fit.Coefficients.Count, fit.Warnings.Any(warning => warning.Contains($"'clay' and '{second}'"))));
     }
 
+    [Theory]
+    [InlineData("clay", "Clay", 1)]
+    [InlineData("clay", "CLAY.", 2)]
+    [InlineData("clay", "ｃｌａｙ", 3)]
+    [InlineData("クレイ ガ", "ｸﾚｲ　ｶﾞ", 3)]
+    public void AStraySpellingIsTheUsualLevel(string usual, string stray, int rows)
+    {
+        FittedModel Fit(string other) => (Fixed("value ~ soil").Fix("variance", 1) with { Group = "soil" })
+            .Fit(Plots().WithFactor("soil", Enumerable.Range(0, 12).Select(row => row % 2 == 1 ? "sand" : row >= 12 - (2 * rows) ? other : usual)));
+        var (clean, fit) = (Fit(usual), FittedModel.FromJson(Fit(stray).ToJson()));
+        Table At(string level) => new Table().With("x", [2.5]).With("value", [4.0]).With("soil", [level]);
+
+        Assert.Equal(clean.Coefficients.Keys, fit.Coefficients.Keys);
+        Assert.Equal(clean.LogLikelihood, fit.LogLikelihood);
+        Assert.Contains(fit.Warnings, warning => warning.Contains($"'{stray}' as '{usual}'"));
+        Assert.Equal(clean.Predict(At(usual)).Mean, clean.Predict(At(stray)).Mean);
+        Assert.Equal(clean.Validate(At(usual)).Rmse, clean.Validate(At(stray)).Rmse);
+    }
+
+    [Fact]
+    public void ACodeMatchesWithoutItsLeadingZeros()
+    {
+        var fit = Fixed("value ~ zone").Fit(Plots().WithFactor("zone", Enumerable.Range(0, 12).Select(row => $"0{row % 3}")));
+        var place = new Table().With("x", [2.5]);
+
+        Assert.Equal(fit.Predict(place.With("zone", ["02"])).Mean, fit.Predict(place.With("zone", [2.0])).Mean);
+    }
+
+    [Fact]
+    public void AConditionTakesAllSpellingsOfALevel() =>
+        Assert.Equal(3, new Table().With("soil", ["clay", "Clay", "sand", "clay"]).Where("soil=CLAY").RowCount);
+
     private static Survey Plots() => Survey.FromX([.. Enumerable.Range(0, 12).Select(row => (double)row)], [3, 1, 4, 1, 5, 9, 2, 6, 5, 3, 5, 8]);
 
     private static SpatialModel Fixed(string formula) =>

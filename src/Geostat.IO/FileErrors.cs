@@ -68,7 +68,7 @@ internal static class FileErrors
 
             var bytes = stream.Length <= LargestFile
                 ? GC.AllocateUninitializedArray<byte>((int)stream.Length)
-                : throw new GeostatException($"Cannot read {path}: it is larger than 1 GB, which only Parquet and delimited text in UTF-8 or a code page may be. Convert it or split it.");
+                : throw new GeostatException($"Cannot read {path}: it is larger than 1 GB, which only Parquet and delimited text may be. Convert it or split it.");
             stream.ReadExactly(bytes);
             return bytes;
         }

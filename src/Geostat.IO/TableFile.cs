@@ -18,7 +18,7 @@ public static class TableFile
         var builder = new TableBuilder(path, options);
         Table? InPieces(byte[] start) =>
             ParquetTable.Recognizes(start) ? WithPlaces(ParquetTable.Read(path, builder))
-            : !Workbook.Recognizes(start) && TextPieces.TryRead(path, builder.Options.Encoding, pieces => Parse(pieces, builder)) is { } large ? WithPlaces(large)
+            : !Workbook.Recognizes(start) && Large(path, builder) is { } large ? WithPlaces(large)
             : null;
         return VectorFile.Read(path, ShapeKind.Points, builder, layer => layer.ToPoints(), bytes => WithPlaces(Parse(bytes, builder, path)), InPieces)
             .WithDateOrder(options?.DateOrder).WithOrigin(new(FileErrors.FullPath(path), options?.NoData));
@@ -58,25 +58,36 @@ public static class TableFile
             return Workbook.Read(bytes, builder);
         }
 
-        var text = TextDecoder.Decode(bytes, builder.Options.Encoding, out var guessed);
+        var file = new TextFile(bytes, builder.Options.Encoding);
+        var text = file.ReadAll();
         var table = text switch
         {
             _ when text.AsSpan().IsWhiteSpace() => throw new BadFileException("it is empty. Give a table with a header and rows of data."),
             _ when IsGeoJson(text, builder) => GeoJson.Points(text, builder),
             _ when AsciiGridReader.Recognizes(text) => AsciiGridReader.Read(text, path ?? builder.Source, builder),
             _ when WktColumn.Alone(text, builder) is { } shapes => shapes,
-            _ => Rows(text, builder, null),
+            _ => Rows(file, builder),
         };
-        return guessed ? TextDecoder.ConfirmGuess(table, builder) : table;
+        return file.IsGuessed ? TextDecoder.ConfirmGuess(table, builder) : table;
     }
 
-    /// <summary>Reads a large file of rows. The result is null for any other format.</summary>
-    internal static Table? Parse(TextPieces pieces, TableBuilder builder) =>
-        pieces.Head.AsSpan().IsWhiteSpace() || IsGeoJson(pieces.Head, builder) || AsciiGridReader.Recognizes(pieces.Head) ? null
-        : Rows(pieces.Head, builder, pieces) is var table && pieces.IsGuessed ? TextDecoder.ConfirmGuess(table, builder)
-        : table;
+    /// <summary>Reads a large file of rows from the disk. The result is null for a small file, and for any other format.</summary>
+    private static Table? Large(string path, TableBuilder builder)
+    {
+        try
+        {
+            var file = FileErrors.LengthOf(path) > TextFile.HeadLength ? new TextFile(() => FileErrors.OpenRead(path, bufferSize: 0), builder.Options.Encoding) : null;
+            return file is null || file.Head.AsSpan().IsWhiteSpace() || IsGeoJson(file.Head, builder) || AsciiGridReader.Recognizes(file.Head) ? null
+                : Rows(file, builder) is var table && file.IsGuessed ? TextDecoder.ConfirmGuess(table, builder)
+                : table;
+        }
+        catch (Exception failure) when (FileErrors.IsFileFailure(failure))
+        {
+            throw FileErrors.CannotRead(path, failure);
+        }
+    }
 
-    private static Table Rows(string text, TableBuilder builder, TextPieces? pieces) => Gslib.TryRead(text, builder, pieces) ?? DelimitedText.Read(text, builder, pieces);
+    private static Table Rows(TextFile file, TableBuilder builder) => Gslib.TryRead(file, builder) ?? DelimitedText.Read(file, builder);
 
     /// <summary>Finds coordinates that are written as angles or as well-known text.</summary>
     private static Table WithPlaces(Table read) =>

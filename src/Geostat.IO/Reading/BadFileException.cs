@@ -3,9 +3,6 @@ namespace Geostat.IO.Reading;
 /// <summary>A fault in a file's content. <see cref="Naming{T}(string, Func{T})"/> puts the file's name before it.</summary>
 internal sealed class BadFileException(string problem, Exception? cause = null) : Exception(problem, cause)
 {
-    /// <summary>Whether the text ended inside a quoted cell, which may go on in the next piece of a file.</summary>
-    public bool IsUnclosedQuote { get; init; }
-
     /// <summary>Reads a file with the given reader, so that every failure is a <see cref="GeostatException"/>.</summary>
     public static T Naming<T>(string path, Func<byte[], T> read) => Naming(path, () => read(FileErrors.ReadAllBytes(path)));
 

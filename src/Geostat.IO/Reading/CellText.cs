@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 using Geostat.Tables;
 
 namespace Geostat.IO.Reading;
@@ -6,6 +7,7 @@ namespace Geostat.IO.Reading;
 /// <summary>What the text of a cell means when it is not a number.</summary>
 internal static class CellText
 {
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsPadding(char letter) =>
         letter <= ' ' || (letter > '~' && (char.IsWhiteSpace(letter) || letter is '\uFEFF' or '\u200B'));
 

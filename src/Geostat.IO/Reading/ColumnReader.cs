@@ -20,10 +20,16 @@ internal sealed class ColumnReader(DataRows rows, int index, string name, TableB
     private int words;
     private int quantities;
     private bool hasWholeNumbers;
-    private bool hasLeadingZeros;
+    private bool mayBeCodes;
+
+    /// <summary>The first entry such as 02, and its place.</summary>
+    private (int Place, string? Entry) padded = (int.MaxValue, null);
 
     /// <summary>What the column shows about points and commas. A column of text shows nothing.</summary>
     public Marks Evidence => numbers >= words ? marks : Marks.None;
+
+    /// <summary>Whether some cells are numbers by their type, as in a workbook.</summary>
+    public bool HasStoredNumbers { get; private set; }
 
     public bool NeedsSecondPass => text is not null || (thousands | ambiguous) != Marks.None;
 
@@ -32,16 +38,24 @@ internal sealed class ColumnReader(DataRows rows, int index, string name, TableB
     /// <summary>The first pass, over the rows that a <see cref="DataRows.Visitor"/> is given.</summary>
     public void Scan(Sheet sheet, int firstRow, int shift)
     {
-        var (seen, wordCount, numberCount, whole, zeros) = (Marks.None, 0, 0, false, false);
-        var (hasCode, keepsZeros) = (!double.IsNaN(Code), builder.IsForPolygons);
+        var (seen, wordCount, numberCount, whole, stored) = (Marks.None, 0, 0, false, false);
+        var (hasCode, zeros) = (!double.IsNaN(Code), (Place: int.MaxValue, Entry: (string?)null));
         for (var row = firstRow; row < sheet.RowCount; row++)
         {
             var value = values[row + shift] = sheet.Number(row, index, out var found);
-            zeros |= keepsZeros && sheet.Text(row, index) is ['0', >= '0' and <= '9', ..];
             if (double.IsNaN(value))
             {
                 wordCount += IsMissing(sheet.Text(row, index)) ? 0 : 1;
                 continue;
+            }
+
+            if (separator is null && sheet.IsStoredNumber(row, index))
+            {
+                stored = true;
+            }
+            else if (zeros.Entry is null && (found == Marks.None || builder.IsForPolygons) && sheet.Text(row, index) is ['0', >= '0' and <= '9', ..] code)
+            {
+                zeros = (row + shift, code.ToString());
             }
 
             numberCount++;
@@ -57,12 +71,14 @@ internal sealed class ColumnReader(DataRows rows, int index, string name, TableB
         lock (tally)
         {
             (marks, words, numbers) = (marks | seen, words + wordCount, numbers + numberCount);
-            (hasWholeNumbers, hasLeadingZeros) = (hasWholeNumbers || whole, hasLeadingZeros || zeros);
+            (hasWholeNumbers, HasStoredNumbers, padded) = (hasWholeNumbers || whole, HasStoredNumbers || stored, zeros.Place < padded.Place ? zeros : padded);
         }
     }
 
     /// <summary>Decides, after the first pass, whether entries such as 1,234 are decimals or thousands, and whether there is text.</summary>
-    public void SettleDoubts(Marks file)
+    /// <param name="file">What all columns show about points and commas.</param>
+    /// <param name="storesNumbers">Whether the file has numbers by type, so that digits in cells of text were meant as text.</param>
+    public void SettleDoubts(Marks file, bool storesNumbers)
     {
         foreach (var mark in ".,")
         {
@@ -72,7 +88,8 @@ internal sealed class ColumnReader(DataRows rows, int index, string name, TableB
             ambiguous |= isDecimal is null ? doubtful : Marks.None;
         }
 
-        text = words > 0 || hasLeadingZeros ? new string?[values.Length] : null;
+        mayBeCodes = separator is null && words == 0 && numbers > 0 && marks == Marks.None && (padded.Entry is not null || (storesNumbers && !HasStoredNumbers));
+        text = words > 0 || mayBeCodes || (builder.IsForPolygons && padded.Entry is not null) ? new string?[values.Length] : null;
     }
 
     /// <summary>The second pass.</summary>
@@ -98,9 +115,16 @@ internal sealed class ColumnReader(DataRows rows, int index, string name, TableB
         var closed = rows.Closed(values);
         NoDataCode.Blank(closed, Code);
         var labels = text is null ? null : rows.Closed(text);
-        var column = labels is null || 2 * quantities > words ? new Column(name, closed, labels) : Column.FromText(name, labels, closed);
+        var column = labels is null ? new Column(name, closed, null) { PaddedEntry = marks == Marks.None ? padded.Entry : null }
+            : mayBeCodes && !AreCodes(closed) ? new Column(name, closed, null)
+            : mayBeCodes || 2 * quantities <= words ? Column.FromText(name, labels, closed)
+            : new Column(name, closed, labels);
         return fault is null ? column : new Column(name, column.Numbers, column.Text) { Fault = fault };
     }
+
+    /// <summary>Measurements are often pasted into a workbook as text, but they have no leading zeros, and repeat less than codes do.</summary>
+    private bool AreCodes(double[] entries) =>
+        Array.TrueForAll(entries, entry => double.IsNaN(entry) || double.IsInteger(entry)) && (padded.Entry is not null || 2 * entries.Where(double.IsFinite).Distinct().Count() <= numbers);
 
     private bool IsMissing(ReadOnlySpan<char> text) => CellText.IsMissing(text) || text.Equals(noData, StringComparison.OrdinalIgnoreCase)
         || (noData is not null && !System.Text.Ascii.IsValid(text) && CellText.Clean(text) == noData);

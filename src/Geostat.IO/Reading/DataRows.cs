@@ -1,97 +1,87 @@
 namespace Geostat.IO.Reading;
 
-/// <summary>The rows of a table's data, in parts, and the place of each part in a column.</summary>
-internal sealed class DataRows
+/// <summary>The rows of a table's data, in sheets. A large text file has many, and few of them are in memory at once.</summary>
+/// <param name="sheets">They are enumerated afresh for each visit.</param>
+/// <param name="firstRow">The first row of data in the first sheet.</param>
+/// <param name="room">The most rows that there can be.</param>
+internal sealed class DataRows(IEnumerable<Sheet> sheets, int firstRow, int room)
 {
-    private readonly SheetPart[] parts;
-    private readonly Action<Sheet, int> check;
-    private readonly int[] starts;
-    private readonly int[] counts;
+    /// <summary>Fewer rows than this are read before another thread would be of use.</summary>
+    private const int RowsForWorker = 20_000;
 
-    /// <summary><paramref name="check"/> refuses a sheet whose rows, from the given one on, are not fit to be visited.</summary>
-    public DataRows(SheetPart[] parts, Action<Sheet, int> check)
-    {
-        (this.parts, this.check, starts, counts) = (parts, check, new int[parts.Length], new int[parts.Length]);
-        for (var index = 0; index < parts.Length; index++)
-        {
-            (starts[index], counts[index], Room) = (Room, -1, Room + parts[index].MostRows);
-        }
-    }
+    private int? count;
 
     /// <summary>Work on the rows of a sheet from <paramref name="firstRow"/> on. A row's place in a column is its index plus <paramref name="shift"/>.</summary>
     public delegate void Visitor(int worker, Sheet sheet, int firstRow, int shift);
 
     /// <summary>The length of a column before it is <see cref="Closed"/>.</summary>
-    public int Room { get; }
+    public int Room => room;
 
-    public int FirstCount => parts[0].MostRows;
+    /// <summary>One splits the text while the others convert their cells, and it cannot keep more than a few busy.</summary>
+    public int Workers { get; } = Math.Clamp(room / RowsForWorker, 1, Math.Min(Environment.ProcessorCount, 6));
 
-    public int Workers => Math.Min(parts.Length, Environment.ProcessorCount);
+    /// <summary>The sheet that has the last row, after a visit.</summary>
+    public Sheet? LastSheet { get; private set; }
 
-    /// <summary>Visits each part, on several threads if there are several. Of their failures, the earliest in the file is thrown.</summary>
+    /// <summary>Visits each sheet, on several threads if there are many. Of their failures, the earliest in the file is thrown.</summary>
     public void Visit(Visitor visit)
     {
-        void VisitPart(int worker, int index)
+        using var parts = sheets.GetEnumerator();
+        var (turn, done, failures) = (new Lock(), -firstRow, new SortedList<int, Exception>());
+        void Work(int worker)
         {
-            var (sheet, firstRow) = (parts[index].Load(), parts[index].FirstRow);
-            check(sheet, firstRow);
-            var count = sheet.RowCount - firstRow;
-            counts[index] = count <= parts[index].MostRows && (counts[index] < 0 || counts[index] == count) ? count : throw new BadFileException(SheetPart.Changed);
-            visit(worker, sheet, firstRow, starts[index] - firstRow);
+            var shift = 0;
+            try
+            {
+                while (true)
+                {
+                    Sheet sheet;
+                    lock (turn)
+                    {
+                        shift = done;
+                        if (failures.Count > 0 || !parts.MoveNext())
+                        {
+                            return;
+                        }
+
+                        (sheet, done) = (parts.Current, done + parts.Current.RowCount);
+                        LastSheet = sheet.RowCount > 0 ? sheet : LastSheet;
+                    }
+
+                    visit(worker, sheet, Math.Max(0, -shift), shift);
+                }
+            }
+            catch (Exception failure)
+            {
+                lock (turn)
+                {
+                    failures.TryAdd(shift, failure);
+                }
+            }
         }
 
-        if (parts.Length == 1)
+        if (Workers == 1)
         {
-            VisitPart(0, 0);
+            Work(0);
         }
         else
         {
-            InParallel(VisitPart);
+            InParallel(Work);
         }
+
+        if (failures.Count > 0)
+        {
+            System.Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(failures.GetValueAtIndex(0));
+        }
+
+        count = (count ?? done) == done ? done : throw Changed();
     }
 
-    /// <summary>The sheet that has the last row, after a visit.</summary>
-    public Sheet LastSheet() => parts[Array.FindLastIndex(counts, count => count > 0)].Load();
+    public static BadFileException Changed() => new("it changed while it was being read. Wait until it is complete.");
 
-    /// <summary>A column without the room that its parts did not need, after a visit.</summary>
-    public T[] Closed<T>(T[] column)
-    {
-        var count = counts.Sum();
-        if (count == Room)
-        {
-            return column;
-        }
-
-        var closed = new T[count];
-        for (var (index, at) = (0, 0); index < parts.Length; at += counts[index++])
-        {
-            Array.Copy(column, starts[index], closed, at, counts[index]);
-        }
-
-        return closed;
-    }
+    /// <summary>A column without the room that it did not need, after a visit.</summary>
+    public T[] Closed<T>(T[] column) => count == room ? column : column[..count!.Value];
 
     /// <summary>A method of its own, so that a small file never loads the threading assembly.</summary>
-    private void InParallel(Action<int, int> visit)
-    {
-        var (next, failures) = (-1, new Exception?[parts.Length]);
-        Parallel.For(0, Workers, worker =>
-        {
-            for (int index; (index = Interlocked.Increment(ref next)) < parts.Length;)
-            {
-                try
-                {
-                    visit(worker, index);
-                }
-                catch (Exception failure)
-                {
-                    (failures[index], next) = (failure, parts.Length);
-                }
-            }
-        });
-        if (Array.Find(failures, failure => failure is not null) is { } first)
-        {
-            System.Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(first);
-        }
-    }
+    private void InParallel(Action<int> work) => Parallel.For(0, Workers, work);
 }

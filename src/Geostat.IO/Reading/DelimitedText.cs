@@ -5,27 +5,36 @@ namespace Geostat.IO.Reading;
 /// <summary>Tables of text, separated by tabs, semicolons, bars, commas or spaces.</summary>
 internal static class DelimitedText
 {
-    /// <summary>Reads a whole text, or the head of a large file and then its other <paramref name="pieces"/>.</summary>
-    public static Table Read(string text, TableBuilder builder, TextPieces? pieces)
+    public static Table Read(TextFile file, TableBuilder builder)
     {
-        var (separator, skippedLines) = (builder.Options.Separator, 0);
+        var (text, separator, skippedLines) = (file.Head, builder.Options.Separator, 0);
         if (text.AsSpan() is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', var declared and not ('"' or '\r' or '\n'), '\r' or '\n', ..])
         {
             (separator, skippedLines) = (separator ?? declared, 1);
         }
 
-        text = WithNamedRowNames(WithUncommentedHeader(text, separator));
-        var sheet = CellSplitter.Split(text, separator ?? FindSeparator(text), skippedLines);
-        return builder.Build(sheet, Header.Find(sheet), pieces);
+        CellSplitter Found(CellSplitter lines) => lines with { Separator = separator ?? FindSeparator(text, lines) };
+        var splitter = Found(new(',', skippedLines) { HasRowNames = HasRowNames(text) });
+
+        // NumPy and gnuplot write the header as the last of the opening comments.
+        if (text.StartsWith("# ", StringComparison.Ordinal) && Header.Find(splitter.Sample(text)) is null)
+        {
+            var comments = text.Split('\n').TakeWhile(line => line.StartsWith("# ", StringComparison.Ordinal)).Count();
+            splitter = Found(new(',', comments - 1) { IsHeaderCommented = true });
+        }
+
+        return builder.Build(file, splitter, null);
     }
 
     /// <summary>The first separator under which a header fits the data, or else the one that yields most numbers.</summary>
-    private static char FindSeparator(string text)
+    private static char FindSeparator(string text, CellSplitter lines)
     {
+        Sheet Sample(char separator) => (lines with { Separator = separator }).Sample(text);
+
         // Split at spaces or at the wrong mark, the corners of well-known text would pass for cells of numbers.
         var start = text.AsSpan(0, Math.Min(text.Length, 10_000));
         if ((start.Contains("POINT", StringComparison.OrdinalIgnoreCase) || start.Contains("POLYGON", StringComparison.OrdinalIgnoreCase))
-            && "\t;|,".FirstOrDefault(separator => WktColumn.IsIn(CellSplitter.Sample(text, separator))) is not '\0' and var found)
+            && "\t;|,".FirstOrDefault(separator => WktColumn.IsIn(Sample(separator))) is not '\0' and var found)
         {
             return found;
         }
@@ -38,7 +47,7 @@ internal static class DelimitedText
                 continue;
             }
 
-            var sample = CellSplitter.Sample(text, separator);
+            var sample = Sample(separator);
             if (Header.Find(sample) is { Fits: true, NumericColumns: > 0 } header && sample.Width(header.Row) > 1)
             {
                 return separator;
@@ -67,34 +76,8 @@ internal static class DelimitedText
         return 2 * split > sample.RowCount ? (numbers + (separator == ' ' ? 0 : 0.5)) / cells : 0;
     }
 
-    /// <summary>NumPy and gnuplot write the header as the last of the opening comments.</summary>
-    private static string WithUncommentedHeader(string text, char? separator)
-    {
-        if (!text.StartsWith("# ", StringComparison.Ordinal)
-            || Header.Find(CellSplitter.Sample(text, separator ?? FindSeparator(text))) is not null)
-        {
-            return text;
-        }
-
-        var last = 0;
-        while (text.IndexOf('\n', last) is >= 0 and var end && text.AsSpan(end + 1) is ['#', ' ', ..])
-        {
-            last = end + 1;
-        }
-
-        return text.Remove(last, 1);
-    }
-
     /// <summary>R's write.table leaves the column of row names out of the header.</summary>
-    private static string WithNamedRowNames(string text)
-    {
-        if (text is not ['"', ..]
-            || text.AsSpan(text.IndexOf('\n', StringComparison.Ordinal) + 1) is not ['"', '1', '"', (' ' or '\t') and var separator, ..])
-        {
-            return text;
-        }
-
-        var sample = CellSplitter.Sample(text, separator);
-        return sample.RowCount > 1 && sample.Count(1) == sample.Count(0) + 1 ? $"\"\"{separator}{text}" : text;
-    }
+    private static bool HasRowNames(string text) =>
+        text is ['"', ..] && text.AsSpan(text.IndexOf('\n', StringComparison.Ordinal) + 1) is ['"', '1', '"', (' ' or '\t') and var separator, ..]
+        && new CellSplitter(separator).Sample(text) is { RowCount: > 1 } sample && sample.Count(1) == sample.Count(0) + 1;
 }

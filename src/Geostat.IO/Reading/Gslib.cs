@@ -6,9 +6,9 @@ namespace Geostat.IO.Reading;
 internal static class Gslib
 {
     /// <summary>The table, or null if the text does not open in that way.</summary>
-    public static Table? TryRead(string text, TableBuilder builder, TextPieces? pieces)
+    public static Table? TryRead(TextFile file, TableBuilder builder)
     {
-        using var reader = new StringReader(text);
+        using var reader = new StringReader(file.Head);
         reader.ReadLine();
         var lines = 1;
         string? NextLine()
@@ -50,7 +50,7 @@ internal static class Gslib
         var certain = counts.Length == 1
             ? names.TrueForAll(IsWord) || (fits && names.Exists(IsWord))
             : fits && names.Exists(name => IsWord(name) && Pieces(name).Length != count);
-        return certain ? builder.Build(CellSplitter.Split(text, separator, headerLines), [.. names], pieces) : null;
+        return certain ? builder.Build(file, new(separator, headerLines), [.. names]) : null;
     }
 
     /// <summary>Commas separate the cells, unless spaces already give enough of them: then they are decimal marks.</summary>

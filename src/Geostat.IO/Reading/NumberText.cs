@@ -1,6 +1,7 @@
 using System.Globalization;
-using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Text.RegularExpressions;
+using csFastFloat;
 
 namespace Geostat.IO.Reading;
 
@@ -20,14 +21,11 @@ internal enum Marks
 }
 
 /// <summary>Reads numbers as people write them, with either decimal mark and with grouped thousands.</summary>
-internal static class NumberText
+internal static partial class NumberText
 {
-    private const int ExactDigits = 15;
-    private const int WholeDigits = 18;
     private const int LongestNumber = 400;
 
-    private static ReadOnlySpan<double> PowersOfTen =>
-        [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18];
+    private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
 
     /// <summary>The flag for a point or a comma, given the flag for a point.</summary>
     public static Marks For(char mark, Marks point) => mark == ',' ? (Marks)(2 * (int)point) : point;
@@ -36,63 +34,65 @@ internal static class NumberText
     public static double Parse(ReadOnlySpan<char> text, out Marks marks)
     {
         marks = Marks.None;
-        var start = text is ['-', ..] ? 1 : 0;
-        var (mantissa, mark) = (0L, -1);
-        for (var i = start; i < text.Length; i++)
+        return text.IsEmpty || char.IsLetter(text[0]) ? double.NaN : ParsePlain(text, out marks) is var value and not double.NaN ? value : ParseUnusual(text, out marks);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double ParsePlain(ReadOnlySpan<char> text, out Marks marks)
+    {
+        marks = Marks.None;
+        if (!TryShort(text, out var value, out var at))
         {
-            if (char.IsAsciiDigit(text[i]))
+            at = text.IndexOfAny('.', ',');
+            value = ParseLong(text, at < 0 ? '.' : text[at]);
+        }
+
+        if (at >= 0 && !double.IsNaN(value))
+        {
+            var couldGroup = text[at..] is [_, >= '0' and <= '9', >= '0' and <= '9', _] && text[(text[0] is '-' or '+' ? 1 : 0)..at] is [not '0', ..] and { Length: <= 3 };
+            marks = For(text[at], couldGroup ? Marks.DoubtfulPoint : Marks.DecimalPoint);
+        }
+
+        return value;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static double ParseLong(ReadOnlySpan<char> text, char mark) =>
+        FastDoubleParser.TryParseDouble(text, out var length, out var value, NumberStyles.Float, mark) && length == text.Length && text[^1] != ',' && double.IsFinite(value) ? value : double.NaN;
+
+    /// <summary>Reads up to 15 digits and a decimal mark. Both operands are exact, so the quotient is correctly rounded (Clinger, 1990).</summary>
+    /// <remarks>Most cells are such. A file of them takes 1.3 times as long with csFastFloat, and twice as long with the runtime's parser.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool TryShort(ReadOnlySpan<char> text, out double value, out int mark)
+    {
+        (value, mark) = (0, -1);
+        if (text is not [.., >= '0'] || text.Length > 15)
+        {
+            return false;
+        }
+
+        var digits = 0L;
+        for (var at = text[0] == '-' ? 1 : 0; at < text.Length; at++)
+        {
+            if (char.IsAsciiDigit(text[at]))
             {
-                mantissa = unchecked((10 * mantissa) + (text[i] - '0'));
+                digits = (10 * digits) + (text[at] - '0');
             }
-            else if (mark < 0 && text[i] is '.' or ',')
+            else if (mark < 0 && text[at] is '.' or ',')
             {
-                mark = i;
+                mark = at;
             }
             else
             {
-                return i == start && char.IsLetter(text[i]) ? double.NaN : ParseUnusual(text, out marks);
+                return false;
             }
         }
 
-        var digits = text.Length - start - (mark < 0 ? 0 : 1);
-        var decimals = mark < 0 ? 0 : text.Length - mark - 1;
-        if (digits == 0 || (mark >= 0 && text[mark] == ',' && (decimals == 0 || digits > WholeDigits)))
-        {
-            return digits == 0 || decimals == 0 ? double.NaN : ParseUnusual(text, out marks);
-        }
-
-        if (mark >= 0)
-        {
-            marks = For(text[mark], decimals == 3 && IsLeadingGroup(text[start..mark]) ? Marks.DoubtfulPoint : Marks.DecimalPoint);
-        }
-
-        if (digits > WholeDigits)
-        {
-            return ParseInvariant(text);
-        }
-
-        // With few digits both operands are exact, so the quotient is correctly rounded (Clinger, 1990).
-        var size = digits <= ExactDigits ? mantissa / PowersOfTen[decimals] : Quotient((ulong)mantissa, (ulong)PowersOfTen[decimals]);
-        return start == 0 ? size : -size;
+        value = (text[0] == '-' ? -1.0 : 1.0) * digits / PowersOfTen[mark < 0 ? 0 : text.Length - mark - 1];
+        return true;
     }
 
-    /// <summary>Correctly rounded: the quotient is taken to at least 63 bits, and its last bit records any remainder.</summary>
-    private static double Quotient(ulong dividend, ulong divisor)
-    {
-        var (up, down) = (BitOperations.LeadingZeroCount(dividend) - 1, BitOperations.LeadingZeroCount(divisor));
-        var (quotient, remainder) = UInt128.DivRem(new UInt128(dividend << up, 0), divisor << down);
-        return Math.ScaleB((ulong)quotient | (remainder == 0 ? 0 : 1UL), down - up - 64);
-    }
-
-    private static bool IsLeadingGroup(ReadOnlySpan<char> digits) => digits.Length is >= 1 and <= 3 && digits[0] != '0';
-
-    private static double ParseInvariant(ReadOnlySpan<char> text) =>
-        double.TryParse(text, NumberStyles.Float & ~NumberStyles.AllowTrailingWhite, CultureInfo.InvariantCulture, out var value)
-            && double.IsFinite(value)
-            ? value
-            : double.NaN;
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    /// <summary>Reads typographic signs, Fortran's exponent and grouped thousands. The runtime would take 1,2,3 for a number.</summary>
     private static double ParseUnusual(ReadOnlySpan<char> typed, out Marks marks)
     {
         marks = Marks.None;
@@ -102,7 +102,7 @@ internal static class NumberText
         }
 
         Span<char> text = stackalloc char[typed.Length];
-        for (var i = 0; i < typed.Length; i++)
+        for (var i = 0; i < text.Length; i++)
         {
             text[i] = typed[i] switch
             {
@@ -114,55 +114,18 @@ internal static class NumberText
             };
         }
 
-        var value = ParseGrouped(text, out var found);
-        marks = double.IsNaN(value) ? Marks.None : found;
+        if (text.IndexOfAny('.', ',', ' ') is not (>= 1 and <= 4 and var first) || text.Length < first + 4 || !Grouped().IsMatch(text))
+        {
+            return ParsePlain(text, out marks);
+        }
+
+        var gap = text[first];
+        var value = ParsePlain(text.ToString().Replace(gap.ToString(), ""), out marks);
+        marks |= gap == ' ' || double.IsNaN(value) ? Marks.None : For(gap, Marks.GroupingPoint);
         return value;
     }
 
-    private static double ParseGrouped(Span<char> text, out Marks marks)
-    {
-        var last = text.LastIndexOfAny('.', ',');
-        var mark = last >= 0 && text.IndexOf(text[last]) == last ? last : -1;
-        var start = text is ['-' or '+', ..] ? 1 : 0;
-        var whole = text[start..(mark < 0 ? text.Length : mark)];
-        var firstGap = whole.IndexOfAny('.', ',', ' ');
-        var doubtful = firstGap < 0 && text.Length - mark == 4 && IsLeadingGroup(whole) && char.IsAsciiDigit(text[^2])
-            && char.IsAsciiDigit(text[^3]);
-        marks = mark < 0 ? Marks.None : For(text[mark], doubtful ? Marks.DoubtfulPoint : Marks.DecimalPoint);
-        if (mark >= 0)
-        {
-            text[mark] = '.';
-        }
-
-        if (firstGap < 0)
-        {
-            return text is [.., '.'] ? double.NaN : ParseInvariant(text);
-        }
-
-        var gap = whole[firstGap];
-        if (!IsLeadingGroup(whole[..firstGap]) || (whole.Length - firstGap) % 4 != 0)
-        {
-            return double.NaN;
-        }
-
-        marks |= gap == ' ' ? Marks.None : For(gap, Marks.GroupingPoint);
-        var length = start + firstGap;
-        for (var i = firstGap; i < whole.Length; i++)
-        {
-            var atGap = (i - firstGap) % 4 == 0;
-            if (atGap ? whole[i] != gap : !char.IsAsciiDigit(whole[i]))
-            {
-                return double.NaN;
-            }
-
-            if (!atGap)
-            {
-                text[length++] = whole[i];
-            }
-        }
-
-        var fraction = text[(start + whole.Length)..];
-        fraction.CopyTo(text[length..]);
-        return ParseInvariant(text[..(length + fraction.Length)]);
-    }
+    /// <summary>Grouped thousands. One point or comma with no more after its three digits is taken as a decimal mark, and so is not among them.</summary>
+    [GeneratedRegex(@"^[-+]?[1-9][0-9]{0,2}(?![.,][0-9]{3}$)([., ])[0-9]{3}(\1[0-9]{3})*((?!\1)[.,][0-9]*([eE][-+]?[0-9]+)?)?$")]
+    private static partial Regex Grouped();
 }

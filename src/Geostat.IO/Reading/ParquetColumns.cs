@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Globalization;
 using System.Numerics;
 using Geostat.IO.Vectors;
@@ -11,17 +12,33 @@ namespace Geostat.IO.Reading;
 /// <summary>Reads the columns of a Parquet file, one row group at a time.</summary>
 internal sealed class ParquetColumns(ParquetReader reader, int rowCount)
 {
-    /// <summary>The field as a column, or null if it is of a type that a table does not hold.</summary>
+    /// <summary>Stands in a field's identifier for the type that was taken from it.</summary>
+    private const int HalfMark = -16;
+
+    /// <summary>Parquet.Net 6.1 refuses a whole file that has 16-bit floats, unless they are given to it as their two bytes.</summary>
+    public static void PrepareHalves(ParquetReader reader) =>
+        reader.Metadata!.Schema.FindAll(element => element.LogicalType?.FLOAT16 is not null).ForEach(element => (element.LogicalType, element.FieldId) = (null, HalfMark));
+
+    /// <summary>The field as a column, or null if it is of a type that a table does not hold. One that cannot be decoded is refused only on use.</summary>
     public Column? Read(DataField field, int index, TableBuilder builder)
     {
         var name = Layer.FieldName(field.Name, index);
-        if (field is not TimeDataField && Numbers(field) is { } numbers)
+        try
         {
-            NoDataCode.Blank(numbers, NumberText.Parse(builder.Options.NoData?.Trim(), out _));
-            return new(name, numbers, null);
-        }
+            if (field is not TimeDataField && Numbers(field) is { } numbers)
+            {
+                NoDataCode.Blank(numbers, NumberText.Parse(builder.Options.NoData?.Trim(), out _));
+                return new(name, numbers, null);
+            }
 
-        return Entries(field) is { } entries ? Layer.Typed(name, entries, builder) : null;
+            return IsRunLength(field) ? Unread(name, field, "has flags in data pages of version 2, which cannot be read. Write it as whole numbers, or the file with pages of version 1.")
+                : Entries(field) is { } entries ? Layer.Typed(name, entries, builder)
+                : null;
+        }
+        catch (Exception failure) when (failure is not (OutOfMemoryException or IOException))
+        {
+            return Unread(name, field, "is damaged, or has an encoding that cannot be read. Write the file again, with the usual encodings.");
+        }
     }
 
     /// <summary>Every value of a field, converted, with <paramref name="missing"/> for each null.</summary>
@@ -63,8 +80,17 @@ internal sealed class ParquetColumns(ParquetReader reader, int rowCount)
         TypeCode.UInt32 => Numbers<uint>(field),
         TypeCode.Int64 => IfExact(Numbers<long>(field)),
         TypeCode.UInt64 => IfExact(Numbers<ulong>(field)),
+        _ when field.SchemaElement?.FieldId == HalfMark => Values<ReadOnlyMemory<byte>, double>(field, bytes => (double)BinaryPrimitives.ReadHalfLittleEndian(bytes.Span), double.NaN),
         _ => null,
     };
+
+    /// <summary>Parquet.Net 6.1 misreads flags that are stored as runs.</summary>
+    private bool IsRunLength(DataField field) => field.ClrType == typeof(bool) && reader.Metadata!.RowGroups.SelectMany(group => group.Columns)
+        .Any(chunk => chunk.MetaData is { NumValues: > 0 } stored && stored.PathInSchema.SequenceEqual([field.Name]) && !stored.Encodings.Contains(Parquet.Meta.Encoding.PLAIN));
+
+    private Column Unread(string name, DataField field, string fault) => field.ClrType.IsPrimitive && field.ClrType != typeof(bool)
+        ? new(name, [.. Enumerable.Repeat(double.NaN, rowCount)], null) { Fault = fault }
+        : new(name, null, new string?[rowCount]) { Fault = fault };
 
     private static double[]? IfExact(double[] whole) => Array.Exists(whole, value => Math.Abs(value) >= TypedColumn.LargestExact) ? null : whole;
 

@@ -48,6 +48,7 @@ internal static class ParquetTable
         return BadFileException.Guard(Damaged, Task.Run(async () =>
         {
             await using var reader = await ParquetReader.CreateAsync(stream);
+            ParquetColumns.PrepareHalves(reader);
             return read(reader);
         }).GetAwaiter().GetResult);
     }

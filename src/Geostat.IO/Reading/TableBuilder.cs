@@ -19,8 +19,15 @@ internal sealed class TableBuilder(string path, TableOptions? stated)
     /// </summary>
     public bool IsForPolygons { get; init; }
 
-    /// <summary>Builds the table below a header. The rows of a large text file go on in its <paramref name="pieces"/>.</summary>
-    public Table Build(Sheet sheet, Header? header, TextPieces? pieces = null)
+    /// <summary>Builds the table of a text file, whose header is among its rows unless its format gives the <paramref name="names"/> elsewhere.</summary>
+    public Table Build(TextFile file, CellSplitter splitter, string[]? names)
+    {
+        var first = splitter.Sheets(file.Open).First();
+        return names is null ? Build(first, Header.Find(first), (file, splitter)) : Assemble(first, 0, names, names.Length, (file, splitter), refusesSummary: false);
+    }
+
+    /// <summary>Builds the table below a header. The rows of a <paramref name="text"/> may go on after the sheet.</summary>
+    public Table Build(Sheet sheet, Header? header, (TextFile, CellSplitter)? text = null)
     {
         if (header is null)
         {
@@ -35,11 +42,11 @@ internal sealed class TableBuilder(string path, TableOptions? stated)
             names[column] = CellText.Clean(sheet.Text(header.Row, column)).Replace('\n', ' ');
         }
 
-        return Assemble(sheet, header.FirstData, names, sheet.Count(header.Row), pieces, refusesSummary: true);
+        return Assemble(sheet, header.FirstData, names, sheet.Count(header.Row), text, refusesSummary: true);
     }
 
     /// <summary>Builds the table of a format that names its columns elsewhere.</summary>
-    public Table Build(Sheet sheet, string[] names, TextPieces? pieces = null) => Assemble(sheet, 0, names, names.Length, pieces, refusesSummary: false);
+    public Table Build(Sheet sheet, string[] names) => Assemble(sheet, 0, names, names.Length, null, refusesSummary: false);
 
     /// <summary>Refuses a table that is mostly empty cells, which would fill the memory from a small file.</summary>
     public static void CheckSize(long rows, int columns)
@@ -77,7 +84,7 @@ internal sealed class TableBuilder(string path, TableOptions? stated)
     /// <summary>A row of totals would pass for one more site.</summary>
     private static void RefuseSummary(DataRows rows)
     {
-        var sheet = rows.LastSheet();
+        var sheet = rows.LastSheet!;
         var (last, column, count) = (sheet.RowCount - 1, 0, 0);
         while (sheet.Text(last, column).IsEmpty)
         {
@@ -117,18 +124,50 @@ internal sealed class TableBuilder(string path, TableOptions? stated)
         return width;
     }
 
-    private Table Assemble(Sheet sheet, int firstRow, string[] names, int headerCells, TextPieces? pieces, bool refusesSummary)
+    private Table Assemble(Sheet sheet, int firstRow, string[] names, int headerCells, (TextFile File, CellSplitter Splitter)? text, bool refusesSummary)
     {
         if (firstRow == sheet.RowCount)
         {
             throw new BadFileException("it has no rows of data below its header. Check that the file is complete.");
         }
 
-        var rows = new DataRows(
-            [new(() => sheet, firstRow, sheet.RowCount - firstRow), .. pieces?.Rest(sheet.Separator!.Value, names.Length) ?? []],
-            (part, first) => CheckRows(part, first, names.Length, headerCells));
-        var lines = new int[rows.Room];
-        var readers = Scan(rows, names, Math.Max(names.Length, Widest(sheet, firstRow)), lines, sheet.Separator);
+        // A row has a line, and a separator or a line end for each name.
+        CheckRows(sheet, firstRow, names.Length, headerCells);
+        var (room, width) = ((long)sheet.RowCount - firstRow, Math.Max(names.Length, Widest(sheet, firstRow)));
+        IEnumerable<Sheet> sheets = [sheet];
+        if (text is var (file, splitter) && sheet.RowCount >= Header.SampledRows)
+        {
+            (sheets, room) = ((splitter with { MayHaveQuotes = file.HasQuotes }).Sheets(file.Open), Math.Min(file.Lines - sheet.Line(firstRow) + 1, (file.Length / names.Length) + 1));
+        }
+
+        CheckMemory(room, width);
+        var (rows, lines) = (new DataRows(sheets, firstRow, (int)room), new int[room]);
+        var readers = Scan(width);
+
+        // It starts again if a later sheet has entries in more columns than the first.
+        ColumnReader[] Scan(int columns)
+        {
+            CheckSize(room * columns > (text?.File.Length ?? 0) ? room : 0, columns);
+            var (found, widths) = (new ColumnReader[columns], new int[rows.Workers]);
+            for (var index = 0; index < columns; index++)
+            {
+                found[index] = new(rows, index, index < names.Length && names[index] != "" ? names[index] : $"column{index + 1}", this, sheet.Separator);
+            }
+
+            rows.Visit((worker, part, first, shift) =>
+            {
+                CheckRows(part, first, names.Length, headerCells);
+                widths[worker] = part.RowCount + shift <= room ? Math.Max(widths[worker], Widest(part, first)) : throw DataRows.Changed();
+                for (var row = first; row < part.RowCount; row++)
+                {
+                    lines[row + shift] = part.Line(row);
+                }
+
+                Array.ForEach(found, reader => reader.Scan(part, first, shift));
+            });
+            return widths.Max() > columns ? Scan(widths.Max()) : found;
+        }
+
         if (refusesSummary)
         {
             RefuseSummary(rows);
@@ -136,7 +175,7 @@ internal sealed class TableBuilder(string path, TableOptions? stated)
 
         var marks = Marks.None;
         Array.ForEach(readers, reader => marks |= reader.Evidence);
-        Array.ForEach(readers, reader => reader.SettleDoubts(marks));
+        Array.ForEach(readers, reader => reader.SettleDoubts(marks, Array.Exists(readers, other => other.HasStoredNumbers)));
         if (Array.FindAll(readers, reader => reader.NeedsSecondPass) is [_, ..] unfinished)
         {
             rows.Visit((worker, part, first, shift) => Array.ForEach(unfinished, reader => reader.Revisit(worker, part, first, shift)));
@@ -151,29 +190,5 @@ internal sealed class TableBuilder(string path, TableOptions? stated)
 
         lines = rows.Closed(lines);
         return new Table([.. columns], lines.Length, lines, Source);
-    }
-
-    /// <summary>Reads the numbers of every column, and starts again if a later part has entries in more columns than the first.</summary>
-    private ColumnReader[] Scan(DataRows rows, string[] names, int width, int[] lines, char? separator)
-    {
-        CheckSize(rows.FirstCount, width);
-        CheckMemory(rows.Room, width);
-        var (readers, widths) = (new ColumnReader[width], new int[rows.Workers]);
-        for (var index = 0; index < width; index++)
-        {
-            readers[index] = new(rows, index, index < names.Length && names[index] != "" ? names[index] : $"column{index + 1}", this, separator);
-        }
-
-        rows.Visit((worker, sheet, firstRow, shift) =>
-        {
-            widths[worker] = Math.Max(widths[worker], Widest(sheet, firstRow));
-            for (var row = firstRow; row < sheet.RowCount; row++)
-            {
-                lines[row + shift] = sheet.Line(row);
-            }
-
-            Array.ForEach(readers, reader => reader.Scan(sheet, firstRow, shift));
-        });
-        return widths.Max() > width ? Scan(rows, names, widths.Max(), lines, separator) : readers;
     }
 }

@@ -1,51 +1,24 @@
 using System.Globalization;
 using System.Text;
-using System.Text.Unicode;
 using Geostat.Tables;
 
 namespace Geostat.IO.Reading;
 
-/// <summary>Turns a file's bytes into text.</summary>
+/// <summary>Encodings by name, and the check on a guess of Windows-1252.</summary>
+/// <remarks>
+/// UTF.Unknown has too few letters to go by in a table of numbers. It takes a Spanish one from Excel for Central European, so that
+/// <c>año</c> becomes <c>ańo</c>, and it is as sure of that as of its right answers.
+/// </remarks>
 internal static class TextDecoder
 {
     public const int Western = 1252;
-    private const int SampledBytes = 4096;
 
-    /// <summary>Decodes by the byte-order mark, the stated encoding, or the content. Windows-1252 is the last resort, and a guess.</summary>
-    public static string Decode(ReadOnlySpan<byte> bytes, string? stated, out bool guessed)
+    /// <summary>All of a small file's text.</summary>
+    public static string Decode(byte[] bytes, string? stated, out bool guessed)
     {
-        var (declared, mark) = Declared(bytes, stated);
-        guessed = declared is null && !Utf8.IsValid(bytes);
-        return Text(bytes[mark..], declared, guessed, 0);
-    }
-
-    /// <summary>The encoding that the start of a file or the user declares, if any, and the length of the byte-order mark.</summary>
-    public static (Encoding? Encoding, int Mark) Declared(ReadOnlySpan<byte> start, string? stated) => start switch
-    {
-        [0xEF, 0xBB, 0xBF, ..] => (Encoding.UTF8, 3),
-        [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32, 4),
-        [0xFF, 0xFE, ..] => (Encoding.Unicode, 2),
-        [0xFE, 0xFF, ..] => (Encoding.BigEndianUnicode, 2),
-        _ when stated is not null => (Named(stated), 0),
-        [> 0, 0, > 0, 0, ..] => (Encoding.Unicode, 0),
-        [0, > 0, 0, > 0, ..] => (Encoding.BigEndianUnicode, 0),
-        _ => (null, 0),
-    };
-
-    /// <summary>Decodes whole lines of a file, which follow <paramref name="linesBefore"/> others.</summary>
-    public static string Text(ReadOnlySpan<byte> bytes, Encoding? declared, bool guessed, int linesBefore)
-    {
-        var text = (declared ?? (guessed ? CodePage(Western)! : Encoding.UTF8)).GetString(bytes).TrimEnd('\0', '\u001A');
-        if (linesBefore == 0 && IsBinary(text.AsSpan(0, Math.Min(text.Length, SampledBytes))))
-        {
-            throw new BadFileException("it is a binary file, not text or an Excel workbook. Export it as CSV.");
-        }
-
-        return declared is not null && text.IndexOf('\uFFFD', StringComparison.Ordinal) is >= 0 and var at
-            ? throw new BadFileException(
-                $"line {linesBefore + text.AsSpan(0, at).Count('\n') + 1} is not valid {declared.WebName} text. "
-                + "Check that the file is complete, or save it as UTF-8.")
-            : text;
+        var file = new TextFile(bytes, stated);
+        guessed = file.IsGuessed;
+        return file.ReadAll();
     }
 
     /// <summary>Refuses a guess of Windows-1252 that garbles a name or label. Titles do not matter.</summary>
@@ -83,17 +56,6 @@ internal static class TextDecoder
         }
 
         return true;
-    }
-
-    private static bool IsBinary(ReadOnlySpan<char> sample)
-    {
-        var controls = 0;
-        foreach (var letter in sample)
-        {
-            controls += letter is < '\t' or (> '\r' and < ' ' and not '\u001B') ? 1 : 0;
-        }
-
-        return controls > 1 && 25 * controls > sample.Length;
     }
 
     private static Encoding? CodePage(int number) => CodePagesEncodingProvider.Instance.GetEncoding(number);

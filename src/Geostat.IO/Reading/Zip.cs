@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.IO.Hashing;
 using Geostat.Tables;
 
 namespace Geostat.IO.Reading;
@@ -10,9 +11,6 @@ internal static class Zip
 
     /// <summary>A padded .dbf packs a hundredfold. Far more than that, in something large, is made to exhaust the memory.</summary>
     private const long SmallContents = 100_000_000, GreatestRatio = 300;
-
-    private static readonly uint[] CrcTable =
-        [.. Enumerable.Range(0, 256).Select(value => Enumerable.Range(0, 8).Aggregate((uint)value, (crc, _) => (crc >> 1) ^ ((crc & 1) * 0xEDB88320)))];
 
     public static bool Recognizes(ReadOnlySpan<byte> bytes) => bytes is [(byte)'P', (byte)'K', 3, 4, ..];
 
@@ -40,13 +38,8 @@ internal static class Zip
     /// <summary>A whole entry. The runtime does not test its checksum, and a damaged one may unpack to other numbers.</summary>
     public static byte[] Unpack(ZipArchiveEntry entry)
     {
-        var (bytes, crc) = (entry.Length <= FileErrors.LargestFile ? Start(entry, entry.Length) : throw TooLarge(entry.Length), uint.MaxValue);
-        foreach (var value in bytes)
-        {
-            crc = CrcTable[(byte)(crc ^ value)] ^ (crc >> 8);
-        }
-
-        return ~crc == entry.Crc32 ? bytes : throw new BadFileException(Damaged);
+        var bytes = entry.Length <= FileErrors.LargestFile ? Start(entry, entry.Length) : throw TooLarge(entry.Length);
+        return Crc32.HashToUInt32(bytes) == entry.Crc32 ? bytes : throw new BadFileException(Damaged);
     }
 
     private static BadFileException TooLarge(double size) =>

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Runtime.CompilerServices;
 using System.Text;
 
@@ -6,6 +7,7 @@ namespace Geostat.IO.Writing;
 /// <summary>UTF-8 text under construction.</summary>
 internal sealed class TextBuffer
 {
+    private const int LongestNumber = 32;
     private const int RowsInPiece = 256;
     private const int PiecesInRound = 64;
 
@@ -53,7 +55,8 @@ internal sealed class TextBuffer
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public TextBuffer Append(double value)
     {
-        length += ShortestDecimal.Format(value, Room(ShortestDecimal.LongestText));
+        value.TryFormat(Room(LongestNumber), out var written, default, CultureInfo.InvariantCulture);
+        length += written;
         return this;
     }
 

@@ -68,6 +68,19 @@ public sealed class AwkwardFileTests : IDisposable
     [Fact]
     public void ACalculatedFormulaIsItsValue() => Assert.Equal([1, 0, 1], Workbook(Header + Rows("<f>A3*0</f><v>0</v>"), "").NumbersArray("v"));
 
+    [Theory]
+    [InlineData(false, "01", "02", "10", "11")]
+    [InlineData(false, "1", "2", "1", "2")]
+    [InlineData(true, "120", "135", "98", "140")]
+    [InlineData(true, "1.5", "2", "1.5", "2")]
+    public void TextCellsAreCodesUnlessTheyAreMeasurements(bool areNumbers, params string[] cells)
+    {
+        var table = Workbook(Header + string.Concat(cells.Select((cell, index) =>
+            $"""<row r="{index + 2}"><c><v>{index}</v></c><c><v>{index}</v></c><c t="str"><v>{cell}</v></c></row>""")), "");
+        Assert.Equal(areNumbers, table.IsNumeric("v"));
+        Assert.Equal(cells, table.Labels("v"));
+    }
+
     [Fact]
     public void MergedCellsAreNamed()
     {

@@ -5,12 +5,10 @@ using Geostat.IO.Reading;
 
 namespace Geostat.Tests.IO;
 
-/// <summary>A file that is read in pieces gives the table, or the refusal, that it gives when read whole.</summary>
+/// <summary>A line far down a file, which is read in many sheets, counts as it would near the top.</summary>
 public sealed class LargeTextTests : IDisposable
 {
-    /// <summary>Room for the rows that show the layout.</summary>
-    private const int HeadBytes = 12_000;
-    private const int Rows = 1500;
+    private const int Rows = 4000;
 
     private readonly Scratch scratch = new();
 
@@ -37,26 +35,21 @@ public sealed class LargeTextTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Files))]
-    public void PiecesGiveWhatTheWholeFileGives(string header, string row, string late, string? refusal)
+    public void ALateLineCountsAsAnEarlyOne(string header, string row, string late, string? refusal)
     {
-        var lines = Enumerable.Range(0, Rows).Select(index => index == 1400 ? late : string.Format(CultureInfo.InvariantCulture, row, 100_000 + index));
-        var text = string.Join('\n', lines.Prepend(header));
+        string Text(int rows, int at) => string.Join('\n', Enumerable.Range(0, rows)
+            .Select(index => index == at ? late : string.Format(CultureInfo.InvariantCulture, row, 100_000)).Prepend(header));
+        var (early, text) = (Outcome(Encoding.UTF8.GetBytes(Text(100, 40)), 40), Text(Rows, Rows - 60));
         byte[][] spellings =
         [
             Encoding.UTF8.GetBytes(text),
             [.. Encoding.UTF8.Preamble, .. Encoding.UTF8.GetBytes(text.ReplaceLineEndings("\r\n") + "\r\n\r\n\u001A")],
+            [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(text)],
             Encoding.Latin1.GetBytes(text.ReplaceLineEndings("\r") + "\r"),
         ];
-        foreach (var bytes in spellings)
-        {
-            var builder = new TableBuilder("t.csv", new() { NoData = "-999" });
-            var whole = Outcome(() => TableFile.Parse(bytes, builder));
 
-            var inPieces = Outcome(() => InPieces(bytes, builder));
-
-            Assert.Contains(refusal ?? $"{Rows - (late[0] == '\n' ? 1 : 0)} rows", whole, StringComparison.Ordinal);
-            Assert.Equal(refusal == "never closes" ? "whole" : whole, inPieces);
-        }
+        Assert.Contains(refusal ?? $"{(late[0] == '\n' ? 59 : 60)} rows", early, StringComparison.Ordinal);
+        Assert.All(spellings, bytes => Assert.Equal(early, Outcome(bytes, Rows - 60)));
     }
 
     [Fact]
@@ -92,23 +85,19 @@ public sealed class LargeTextTests : IDisposable
         }
     }
 
-    private static string Outcome(Func<Table?> read)
+    /// <summary>The rows from one on, with their lines counted from the row before, or the refusal without its numbers.</summary>
+    private static string Outcome(byte[] bytes, int from)
     {
         try
         {
-            return read() is not { } table ? "whole"
-                : $"{table.RowCount} rows: {string.Join(' ', Enumerable.Range(0, table.RowCount).Select(table.RowNumber))}"
-                    + string.Concat(table.Columns.Select(column => $"\n{column.Name} {string.Join(' ', column.Numbers ?? [])} {string.Join('|', column.Text ?? [])}"));
+            var whole = TableFile.Parse(bytes, new("t.csv", new() { NoData = "-999" }));
+            var table = whole.Slice(from, whole.RowCount - from);
+            return $"{table.RowCount} rows: {string.Join(' ', Enumerable.Range(0, table.RowCount).Select(row => table.RowNumber(row) - whole.RowNumber(from - 1)))}"
+                + string.Concat(table.Columns.Select(column => $"\n{column.Name} {string.Join(' ', column.Numbers ?? [])} {string.Join('|', column.Text ?? [])}"));
         }
         catch (BadFileException fault)
         {
-            return fault.Message;
+            return fault.Message.Replace($" {from + 2} ", " N ", StringComparison.Ordinal);
         }
-    }
-
-    private Table? InPieces(byte[] bytes, TableBuilder builder)
-    {
-        File.WriteAllBytes(scratch["t.csv"], bytes);
-        return TextPieces.TryRead(scratch["t.csv"], null, pieces => TableFile.Parse(pieces, builder), HeadBytes, pieceBytes: 151);
     }
 }

@@ -2,7 +2,7 @@ using Geostat.IO;
 
 namespace Geostat.Tests.IO;
 
-/// <summary>The fixtures were written by DuckDB 1.5, from Fixtures/Tables/parquet.sql.</summary>
+/// <summary>The fixtures were written by DuckDB 1.5, from Fixtures/Tables/parquet.sql, and two of simulated data by pyarrow.</summary>
 public sealed class ParquetTests : IDisposable
 {
     private readonly Scratch scratch = new();
@@ -34,6 +34,23 @@ public sealed class ParquetTests : IDisposable
 
         Assert.Equal("uuid", table.ColumnNames[^1]);
         Assert.All(table.Numbers("long").ToArray(), value => Assert.True(double.IsNaN(value)));
+    }
+
+    [Fact]
+    public void AColumnThatCannotBeReadIsRefusedOnlyOnUse()
+    {
+        var table = TableFile.Read(Fixture("flag-v2"));
+
+        Assert.Equal(12, table.NumbersArray("v").Count(double.IsFinite));
+        Assert.Contains("'ok' of flag-v2.parquet has flags", Assert.Throws<GeostatException>(() => table.Labels("ok")).Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void HalfFloatsAreNumbers()
+    {
+        var table = TableFile.Read(Fixture("half"));
+
+        Assert.Equal(Enumerable.Range(0, 12).Select(row => row / 2.0), table.NumbersArray("w"));
     }
 
     [Fact]

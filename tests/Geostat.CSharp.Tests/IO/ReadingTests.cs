@@ -92,9 +92,17 @@ public sealed class ReadingTests : IDisposable
     [Fact]
     public void QuotesNeitherJoinRowsNorShiftLineNumbers()
     {
-        var table = Read("x,y,note\n1,2,6\" core\n3,4,8\" core\n5,6,\"a, \"\"b\"\"\r\nc\"\n\n7,8,\"old\" well\n");
-        Assert.Equal(["6\" core", "8\" core", "a, \"b\"\nc", "\"old\" well"], table.Labels("note"));
+        var table = Read("x,y,note\n1,2,6\" core\n3,4,8\" core\n5,6,\"a, \"\"b\"\"\r\nc\"\n\n7,8,\"old\" well\n9, 10, \"c, d\"\n");
+        Assert.Equal(["6\" core", "8\" core", "a, \"b\"\nc", "old well", "c, d"], table.Labels("note"));
         Assert.Equal([2, 3, 4, 7], Enumerable.Range(0, 4).Select(table.RowNumber));
+    }
+
+    [Fact]
+    public void QuotesHoldACellTogetherBetweenSpacesToo()
+    {
+        var table = Read("x y note\n1  2\t\"a \"\"b\"\"\nc\"\n3 4 6\"\n5 6 \"\"\n");
+        Assert.Equal(["a \"b\"\nc", "6\"", null], table.Labels("note"));
+        Assert.Equal([2, 4, 5], Enumerable.Range(0, 3).Select(table.RowNumber));
     }
 
     [Theory]
@@ -147,6 +155,8 @@ public sealed class ReadingTests : IDisposable
     [InlineData("x,y,z\n1,2,3\n4,5,6\n7,8", "line 4 has 2 cells")]
     [InlineData("x,y,z\n1,2,3,5\n4,5,6,5\n", "line 2 has 4 cells")]
     [InlineData("x,y,z\n1,2,\"a\n4,5,b\n", "quote that opens in line 2")]
+    [InlineData("x,y,z\n1,2,\"a\n4,5,b\n6,7,\"c\"\n8,9,d\n", "quote that opens in line 2")]
+    [InlineData("x y z\n1 2 a\n3 4 \"b\n5 6 c\n7 8 d\n", "quote that opens in line 3")]
     [InlineData("id,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "row 4 starts with 'Total'")]
     [InlineData("\u0001\u0002\u0003\0\0abc", "binary")]
     [InlineData("PK\u0003\u0004abc", "damaged")]

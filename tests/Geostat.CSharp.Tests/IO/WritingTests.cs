@@ -33,25 +33,6 @@ public sealed class WritingTests : IDisposable
     }
 
     [Fact]
-    public void NumbersAreSpeltAsTheRuntimeSpellsThem()
-    {
-        var random = new Random(6);
-        var text = new byte[ShortestDecimal.LongestText];
-        for (var trial = 0; trial < 300_000; trial++)
-        {
-            var drawn = (random.NextDouble() - 0.5) * Math.Pow(10, random.Next(-5, 17));
-            var value = (trial % 4) switch
-            {
-                0 => Math.Round(drawn, random.Next(8)),
-                1 => Math.BitDecrement(Math.Pow(random.Next(2) == 0 ? 2 : 10, random.Next(-15, 52))),
-                2 => Math.BitIncrement(Math.Round(drawn, 2)),
-                _ => drawn,
-            };
-            Assert.Equal(value.ToString(CultureInfo.InvariantCulture), Encoding.UTF8.GetString(text, 0, ShortestDecimal.Format(value, text)));
-        }
-    }
-
-    [Fact]
     public void TextCannotRunAsASpreadsheetFormula()
     {
         TableFile.Write(scratch["out.csv"], [new Table().With("=name", ["=1+1", " @a", "-b", "\t+c"]).With("n", [-1.5, 2, 3, 4])]);

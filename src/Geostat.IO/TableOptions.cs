@@ -4,7 +4,7 @@ namespace Geostat.IO;
 public sealed record TableOptions
 {
     /// <summary>
-    /// An entry that means "missing", such as <c>-999</c> or <c>n.d.</c>. A number matches however it is spelt. A fit refuses any other number
+    /// An entry that means "missing", such as <c>-999</c> or <c>lost</c>. A number matches however it is spelt. A fit refuses any other number
     /// that looks like such a code, unless this is <c>none</c>.
     /// </summary>
     public string? NoData { get; init; }

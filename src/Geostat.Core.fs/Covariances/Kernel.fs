@@ -253,6 +253,16 @@ module internal Kernel =
                 Array.append field.Coordinates (noise |> Option.toArray |> Array.collect _.Changes |> Array.map fst)
         }
 
+    /// The covariance of a surface of one response at lag zero.
+    let sillOf (surface: Surface) : float =
+        match surface.Extension with
+        | Extension.InTime(_, _, numbers) -> surface.Scale + numbers.SpaceVariance + numbers.TimeVariance
+        | _ -> surface.Scale * defaultArg surface.Correlation.Level 1.0
+
+    /// The coordinates that move any of some surfaces.
+    let coordinatesOf (surfaces: Surface[]) : int[] =
+        surfaces |> Array.collect _.Derivatives |> Array.map _.Coordinate |> Array.distinct
+
     let private build
         (layout: ParameterLayout)
         (extent: float)
@@ -268,10 +278,6 @@ module internal Kernel =
                     Derivative = difference (fst perturbed[k]).[slot] (snd perturbed[k]).[slot]
                 }
             | None -> { Variance = values[slot]; Coordinate = -1; Derivative = 0.0 }
-        let atZero (surface: Surface) =
-            match surface.Extension with
-            | Extension.InTime(_, _, numbers) -> surface.Scale + numbers.SpaceVariance + numbers.TimeVariance
-            | _ -> surface.Scale * defaultArg surface.Correlation.Level 1.0
         let field (field: FieldLayout) =
             let surfaces = Array.map (surfaceOf layout extent values perturbed) field.Surfaces
             {
@@ -281,9 +287,9 @@ module internal Kernel =
                     | Some slot -> componentOf slot
                     | None -> { Variance = 0.0; Coordinate = -1; Derivative = 0.0 }
                 SharedNoise = None
-                Sill = Array.sumBy atZero surfaces
+                Sill = Array.sumBy sillOf surfaces
                 Sills = [||]
-                Coordinates = surfaces |> Array.collect _.Derivatives |> Array.map _.Coordinate |> Array.distinct
+                Coordinates = coordinatesOf surfaces
             }
             |> (if layout.IsJoint then joint field layout.Responses.Length values perturbed else id)
         {

@@ -2,8 +2,6 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.Diagnosis
 
-open System
-
 /// The level at which surfaces must beat independent noise. It is strict, since a surface of no variance has no range
 /// and χ² is then only a guide.
 [<Literal>]
@@ -17,47 +15,6 @@ let private FarBeyond = 10.0
 [<Literal>]
 let private Entangled = 0.999
 
-/// The highest log-likelihood of independent noise about the trend.
-let private independentNoise (problem: Problem) : float =
-    let n, p, data = problem.Survey.Count, problem.Design.Rank, problem.Design.Data
-    let withNugget (logNugget: float) =
-        let deviations =
-            Array.init n (fun i -> sqrt (exp logNugget + Noise.known problem.Points i))
-        let whitened = Matrix.init data.Rows n (fun row i -> data[row, i] / deviations[i])
-        let summary =
-            { Sample.crossOnly problem.Points (Product.gram Execution.single whitened) with
-                LogDeterminant = 2.0 * Array.sumBy log deviations
-            }
-        Criterion.gls summary
-        |> Result.map (Criterion.logLikelihood problem.Method 1.0 summary)
-        |> Result.defaultValue -infinity
-    if Noise.varies problem.Points then
-        let centre = log problem.Variance
-        withNugget (Scalar.maximize 0.003 (centre - 20.0, centre + 1.0) withNugget)
-    else
-        let freedom = float (if problem.Method = Method.Reml then n - p else n)
-        -0.5 * freedom * (log (2.0 * Math.PI * problem.Variance * float (n - p) / freedom) + 1.0)
-    + Likelihood.constant problem
-
-/// The same for a latent likelihood, by a climb from some values with the surfaces' variance given to the nugget.
-let private withoutSurfaces (problem: Problem) (values: float[]) : float =
-    let objective =
-        {
-            Problem = problem
-            Evaluator = Latent.evaluator Execution.single SurfaceEngine.absent problem
-        }
-    let sill = (problem.Kernel values).Fields[0].Sill
-    let start =
-        (problem.Layout.Slots, values)
-        ||> Array.map2 (fun slot value -> if slot.Role.IsNugget then value + min sill problem.Variance else value)
-    let options =
-        { Scoring.options 0.01 50 with
-            MayMove = fun k -> problem.Layout.Slots[problem.Parameterization.Free[k]].Label.Surface < 0
-        }
-    Objective.near objective Detail.Scoring (Objective.locate problem start)
-    |> Result.map (fun point -> (Objective.climb objective options point).Point.Height)
-    |> Result.defaultValue -infinity
-
 /// Whether the surfaces explain no more than they would of pure noise, by χ² on their parameters with Bonferroni's
 /// allowance for the choice of direction.
 let private isStructureless (problem: Problem) (values: float[]) (point: Point) : bool =
@@ -65,9 +22,7 @@ let private isStructureless (problem: Problem) (values: float[]) (point: Point) 
     let own =
         layout.Slots |> Array.filter (fun slot -> slot.IsFree && slot.Label.Surface >= 0)
     let tail () =
-        let gain =
-            point.Height
-            - (if problem.Latent.IsSome then withoutSurfaces problem values else independentNoise problem)
+        let gain = point.Height - fst (NoSurface.best problem values)
         MathNet.Numerics.SpecialFunctions.GammaUpperRegularized(0.5 * float own.Length, max 0.0 gain)
     layout.Effects.Length = 0
     && not layout.IsJoint

@@ -142,6 +142,15 @@ module internal Maximize =
             Maxima: LocalMaximum list
         }
 
+    /// An outcome, or that of a second attempt if one is made and ends higher. The tops of both are kept if they are of
+    /// one likelihood.
+    let private orHigher (attempt: Outcome -> Result<Outcome, GeostatError> option) (first: Outcome) : Outcome =
+        match attempt first with
+        | Some(Ok second) when second.Metric = first.Metric ->
+            { first with Maxima = List.foldBack Search.add second.Maxima first.Maxima }
+        | Some(Ok second) when second.Maxima.Head.Point.Height > first.Maxima.Head.Point.Height -> second
+        | _ -> first
+
     let run (options: FitOptions) (likelihood: Likelihood) (problem: Problem) : Result<Outcome, GeostatError> =
         let execution, engine = options.Execution, likelihood.Engine
         let pinned = Likelihood.pinnedMetric problem likelihood
@@ -209,6 +218,30 @@ module internal Maximize =
                     return! settle rounds ready [ for start in near -> start, 0 ]
             }
 
+        // A sample of clustered sites, such as drill holes, can favour a needle that all of the data do not. Neighbours
+        // that are chosen in a needle's metric then hold the climb there, or send it from one metric to the next.
+        let fromCircle (surrogate: Objective) (outcome: Outcome) =
+            let top = outcome.Maxima.Head.Point.Coordinates
+            let values, surfaces =
+                problem.Parameterization.Values top, Restarts.stretchable problem.Layout
+            let isDoubtful =
+                engine.IsVecchia
+                && not problem.Layout.IsIsotropic
+                && surfaces.Length > 0
+                && (Stripes.areIn problem.Layout values || hasMoved outcome.Metric top)
+            (if isDoubtful then
+                 Search.rangePeaks surrogate surfaces (Restarts.rounded problem values)
+             else
+                 [])
+            |> List.tryHead
+            |> Option.map (fun peak ->
+                setUp (metricAt peak.Coordinates)
+                |> Result.bind (fun (ready, closer) ->
+                    settle (MetricRounds + 1) ready [ (closer [ peak.Coordinates ]).Head, 0 ]))
+        let fromScan (start: float[]) (outcome: Outcome) =
+            WeakSearch.higher execution engine outcome.Objective start outcome.Maxima.Head.Point
+            |> Option.map (List.singleton >> approach MetricRounds)
+
         result {
             let! starts = startingValues ()
             let start = Objective.locate problem starts.Head
@@ -226,13 +259,16 @@ module internal Maximize =
                 let! ready, _ = setUp (metricAt start)
                 return! settle MetricRounds ready (searched options ready.Objective starts)
             else
+                let seen =
+                    problem.Response.Family
+                    |> Option.bind (fun _ -> Surrogate.pseudoSample execution problem starts.Head)
+                    |> Option.defaultWith sample.Force
+                let surrogate = Surrogate.objective execution problem seen
                 let found =
-                    searched
-                        { options with MaxIterations = SurrogateSteps }
-                        (Surrogate.objective execution problem sample.Value)
-                        starts
-                let! outcome =
-                    List.map fst found |> Approach.forMetric execution problem engine |> approach MetricRounds
+                    searched { options with MaxIterations = SurrogateSteps } surrogate starts
+                let! first = List.map fst found |> Approach.forMetric execution problem engine |> approach MetricRounds
+                let outcome =
+                    first |> orHigher (fromCircle surrogate) |> orHigher (fromScan starts.Head)
                 if Surrogate.isRugged problem then
                     return
                         { outcome with

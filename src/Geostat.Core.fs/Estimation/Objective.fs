@@ -116,7 +116,8 @@ module internal Objective =
     let climb (objective: Objective) (options: ClimbOptions<GaussianState>) (start: Point) : LocalMaximum =
         Scoring.climb (bounded objective) options start
 
-    /// The best point within a few steps that differs from this one only in its variances.
+    /// The best point within a few steps that differs from this one only in its variances and its
+    /// family's own parameters.
     let settleVariances
         (objective: Objective)
         (tolerance: float, steps: int)
@@ -124,7 +125,7 @@ module internal Objective =
         : Result<Point, GeostatError> =
         let options =
             { Scoring.options tolerance steps with
-                MayMove = fun k -> (roleOf objective.Problem k).IsLinear
+                MayMove = roleOf objective.Problem >> fun role -> role.IsLinear || role.IsOfResponse
             }
         near objective Detail.Scoring coordinates
         |> Result.map (fun start -> (climb objective options start).Point)

@@ -140,9 +140,14 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
             return!
                 Require.memory
                     "The table of neighbours"
-                    (if problem.Latent.IsSome then 6 + neighbours / 4 + problem.Parameterization.Free.Length
-                     elif problem.Layout.Effects.Length > 0 then 2 * (3 + problem.Parameterization.Free.Length)
-                     else 1)
+                    (if problem.Latent.IsSome then
+                         6 + neighbours / 4 + problem.Parameterization.Free.Length
+                     elif
+                         problem.Layout.Effects.Length + (SharedTerms.find problem.Layout problem.Points).Length > 0
+                     then
+                         2 * (3 + problem.Parameterization.Free.Length)
+                     else
+                         1)
                     (float problem.Points.Count * float neighbours)
                     "Use fewer neighbours."
         | Engine.Pooled size ->
@@ -171,12 +176,11 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
             | None -> return! checkDense problem detail (factorizedParts problem)
     }
 
-/// Vecchia's engine, with any random effects of a layout.
+/// Vecchia's engine, with any random effects and shared terms of a layout.
 let vecchia (execution: Execution) (layout: ParameterLayout) (groups: Conditioning[]) : Evaluator =
-    if layout.Effects.Length = 0 then
-        Vecchia.evaluator execution groups
-    else
-        Woodbury.evaluator execution layout.LevelCounts groups
+    match SharedTerms.ofGroups layout groups with
+    | [||] when layout.Effects.Length = 0 -> Vecchia.evaluator execution groups
+    | terms -> Woodbury.evaluator execution layout.LevelCounts terms groups
 
 /// The same for a problem, and for others with the same sites.
 let onNeighbours (execution: Execution) (problem: Problem) (groups: Conditioning[]) (other: Problem) : Evaluator =

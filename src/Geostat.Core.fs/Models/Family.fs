@@ -20,6 +20,8 @@ type internal CorrelationFunction =
         Fill: bool -> CorrelationBatch -> int -> unit
         /// None for a correlation. A variogram γ with no sill is evaluated as this level minus γ.
         Level: float option
+        /// The Matérn smoothness, which is infinite for the Gaussian family. Other families give zero.
+        Smoothness: float
     }
 
 /// The smoothness, power or shape of a family.
@@ -63,7 +65,7 @@ type internal Family =
 [<RequireQualifiedAccess>]
 module internal CorrelationFunction =
     let ofCorrelation (fill: bool -> CorrelationBatch -> int -> unit) : CorrelationFunction =
-        { Fill = fill; Level = None }
+        { Fill = fill; Level = None; Smoothness = 0.0 }
 
     /// exp(−x), or zero where that is below 1e-100: subnormal numbers would slow the factorization many times over.
     let inline decay (zero: ^V) (x: ^V) : ^V =

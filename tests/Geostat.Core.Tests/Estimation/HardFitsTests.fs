@@ -40,6 +40,35 @@ let tests =
                     (reml Trend.constant truth survey).LogLikelihood
                     "beats the truth"
             }
+            test "two responses in drill holes reach one maximum from a needle and from no start" {
+                let holes = Cases.sitesIn 2 30 1
+                let along (axis: int) =
+                    Array.init 600 (fun i -> holes.Axes[axis][i / 20])
+                let sites =
+                    Sites.ofAxes [| along 0; along 1; Array.init 600 (fun i -> 0.3 * float (i % 20)) |]
+                let draw = replicates (fix truth exponential) sites
+                let first = draw 0
+                let second = Survey.create sites (Array.map2 (+) first.Values (draw 1).Values) |> ok
+                let height model =
+                    (Survey.combine [ "a", first; "b", second ]
+                     |> ok
+                     |> Likelihood.vecchia 12 Trend.constant model
+                     |> maximize)
+                        .LogLikelihood
+                let needle =
+                    Parameters.forSpace Space.Volume full
+                    |> Parameters.start
+                        [
+                            "range", 900.0
+                            "minorRange", 1.0
+                            "verticalRange", 0.01
+                            "azimuth", 20.0
+                            "dip", 85.0
+                            "rake", 0.0
+                        ]
+                    |> ok
+                Expect.isLessThan (abs (height needle - height full)) 5.0 "the difference"
+            }
             test "a slanting line with rounded coordinates is still a line" {
                 let along = [ for i in 0..59 -> 7.0 * float i ]
                 let rounded (share: float) =

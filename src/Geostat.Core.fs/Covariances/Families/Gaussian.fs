@@ -23,5 +23,5 @@ let family: Family =
         Dimensions = System.Int32.MaxValue
         IsRugged = false
         SpecialCaseOf = [ PoweredExponentialFamily.family, 2.0 ]
-        Member = fun _ _ -> CorrelationFunction.ofCorrelation (fun _ batch count -> fill batch count)
+        Member = fun _ _ -> { Fill = (fun _ batch count -> fill batch count); Level = None; Smoothness = infinity }
     }

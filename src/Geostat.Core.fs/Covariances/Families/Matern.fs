@@ -27,11 +27,12 @@ let private smoothness: ShapeParameter =
 
 let private ofSmoothness (value: float) : CorrelationFunction =
     let table = MaternTable.create (System.Math.Clamp(value, Roughest, Smoothest))
-    CorrelationFunction.ofCorrelation (fun derivatives batch count ->
+    let fill (derivatives: bool) (batch: CorrelationBatch) (count: int) =
         if derivatives then
             MaternTable.valuesAndDerivatives table batch.Squared count batch.Value batch.Radial batch.ByShape
         else
-            MaternTable.values table batch.Squared count batch.Value)
+            MaternTable.values table batch.Squared count batch.Value
+    { Fill = fill; Level = None; Smoothness = value }
 
 let family: Family =
     {

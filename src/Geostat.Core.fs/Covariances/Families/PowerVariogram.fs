@@ -32,5 +32,11 @@ let family: Family =
         Dimensions = System.Int32.MaxValue
         IsRugged = false
         SpecialCaseOf = []
-        Member = fun power level -> { Fill = (fun _ batch count -> fill power level batch count); Level = Some level }
+        Member =
+            fun power level ->
+                {
+                    Fill = (fun _ batch count -> fill power level batch count)
+                    Level = Some level
+                    Smoothness = 0.0
+                }
     }

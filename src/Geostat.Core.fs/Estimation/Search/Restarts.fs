@@ -103,6 +103,21 @@ let turn
     | Isotropic _ -> ()
     moved
 
+/// Makes each surface as nearly isotropic as its free parameters allow, at its shortest range.
+let rounded (problem: Problem) (values: float[]) : float[] =
+    let layout, moved = problem.Layout, Array.copy values
+    for surface in layout.Surfaces do
+        let ranges =
+            surface.AllSlots |> Array.filter (fun i -> layout.Slots[i].Role.IsRange)
+        let shortest =
+            Array.fold min problem.Spread.Extent (Vectors.pick ranges values)
+            * min 1.0 (defaultArg (ParameterLayout.tryValue surface values Quantity.Ratio) 1.0)
+        for i in ranges do
+            if layout.Slots[i].IsFree then
+                moved[i] <- shortest
+        change layout Quantity.Ratio (fun _ -> 1.0) surface values moved
+    moved
+
 /// The surfaces whose anisotropy can change, once for each set of parameters, with the azimuths worth trying.
 let turnable (layout: ParameterLayout) : (SurfaceLayout * float[])[] =
     let freeSlot (surface: SurfaceLayout) (quantity: Quantity) =

@@ -122,7 +122,8 @@ let private refine (objective: Objective) (coarse: Point list) : Point option[] 
         @ [ Some b ]
     List.map Some (List.truncate 1 coarse) @ List.collect between (List.pairwise coarse) |> Array.ofList
 
-let private rangePeaks (objective: Objective) (surfaces: int[]) (values: float[]) : Point list =
+/// The best few peaks of the profile over the scale of some surfaces.
+let rangePeaks (objective: Objective) (surfaces: int[]) (values: float[]) : Point list =
     let coarse = profile objective surfaces values
     if Surrogate.isRugged objective.Problem then
         peaksOf (RangePeaks + 1) inLine (refine objective coarse)

@@ -6,7 +6,7 @@ open System
 
 /// Enough observations to place the maxima, and few enough for some hundreds of evaluations to take a second.
 [<Literal>]
-let private MostPoints = 2400
+let MostPoints = 2400
 
 /// Fewer neighbours move the maxima of a smooth model; more cost as their square.
 [<Literal>]
@@ -34,7 +34,7 @@ let private LeastPatch = 50
 let private CheapEnough = 300
 
 /// A latent likelihood is searched itself up to this cost, which is about 130 sites under a response family. The
-/// surrogate of a dearer one takes what each observation suggests by itself as Gaussian.
+/// surrogate of a dearer one takes pseudo-data as Gaussian.
 [<Literal>]
 let private CheapLatent = 0.12
 
@@ -120,8 +120,8 @@ let private ofSamples (most: int) (axes: float[][]) (stack: Stack) : int[] =
 
     Array.init sampleOf.Length id |> Array.filter (fun i -> isChosen[sampleOf[i]])
 
-/// About `most` observations, for a surrogate.
-let sampleOf (most: int) (problem: Problem) : Sample =
+/// About `most` of a problem's observations, from all of them with some values less their trend.
+let private thinned (most: int) (problem: Problem) (whole: Sample) : Sample =
     let groups, p = problem.Groups, problem.Design.Rank
     let budget = max LeastInGroup (most / groups.Length)
     // Groups that share every parameter are replicates, so some of them will do.
@@ -147,19 +147,50 @@ let sampleOf (most: int) (problem: Problem) : Sample =
     let responseOf (i: int) =
         problem.Points.Stack |> Option.fold (fun _ stack -> stack.ResponseOf[i]) 0
     if chosen.Length = problem.Points.Count && p <= MostColumns then
-        problem.Sample
+        whole
     else
         {
-            Points = Points.select chosen problem.Points
+            Points = Points.select chosen whole.Points
             Data =
                 Matrix.init (means + 1) chosen.Length (fun row i ->
-                    if row = means then problem.Design.Data[p, chosen[i]]
+                    if row = means then whole.Data[p, chosen[i]]
                     elif row = responseOf chosen[i] then 1.0
                     else 0.0)
         }
 
+/// About `most` observations, for a surrogate.
+let sampleOf (most: int) (problem: Problem) : Sample = thinned most problem problem.Sample
+
 /// The observations that the search and the starting values look at.
 let sample (problem: Problem) : Sample = sampleOf MostPoints problem
+
+/// The same observations of a family as the pseudo-data of Laplace's approximation, at the mode of a model in which
+/// each has a wide effect of its own and there is no surface. A large count then stands for its logarithm, and a
+/// presence for its score about the trend. What one presence suggests by itself would not do: where they are rare,
+/// such values vary less than their own errors, and so show no surface.
+let pseudoSample (execution: Execution) (problem: Problem) (values: float[]) : Sample option =
+    let kernel, design = problem.Kernel values, problem.Design
+    let own = { Variance = max 1.0 problem.Variance; Coordinate = -1; Derivative = 0.0 }
+    result {
+        let! mode =
+            Latent.modes
+                execution
+                SurfaceEngine.absent
+                { problem with Method = Method.Reml }
+                { kernel with
+                    Fields = kernel.Fields |> Array.map (fun field -> { field with Nugget = own })
+                }
+                Detail.Value
+        let! trend = Criterion.gls mode.Summary
+        let data = Matrix.copy design.Data
+        let add (amount: float) (source: float[]) (start: int) =
+            Vectors.addScaled amount source start data.Data (data.Start design.Rank) data.Columns
+        add 1.0 mode.Pseudo 0
+        add -1.0 problem.Survey.Response 0
+        trend.Coefficients |> Array.iteri (fun j amount -> add -amount data.Data (data.Start j))
+        return thinned MostPoints problem { Points = { problem.Points with KnownVariances = mode.Known }; Data = data }
+    }
+    |> Result.toOption
 
 /// Vecchia's approximation with few neighbours, on a sample of the data.
 let objective (execution: Execution) (problem: Problem) (sample: Sample) : Objective =
@@ -180,5 +211,5 @@ let objective (execution: Execution) (problem: Problem) (sample: Sample) : Objec
             if kinds.Length = 0 then
                 Vecchia.evaluator execution groups
             else
-                Woodbury.evaluator execution (kinds |> Array.map (fst >> Array.length)) groups
+                Woodbury.evaluator execution (kinds |> Array.map (fst >> Array.length)) [||] groups
     }

@@ -127,7 +127,8 @@ let private traceOfProduct (a: Matrix) (b: Matrix) : float =
                 total <- total + a[i, j] * b[j, i]
     total
 
-let private traces (execution: Execution) (kernel: Kernel) (points: Points) (inverse: Matrix) : Matrix =
+/// tr(V⁻¹VᵢV⁻¹Vⱼ), from both triangles of V⁻¹.
+let traces (execution: Execution) (kernel: Kernel) (points: Points) (inverse: Matrix) : Matrix =
     let k = kernel.Coordinates
     let products = Array.init k (derivativeTimesInverse execution kernel points inverse)
     let traces = Matrix(k, k)

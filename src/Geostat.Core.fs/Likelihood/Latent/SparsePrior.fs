@@ -131,14 +131,61 @@ module internal SparsePrior =
     [<Literal>]
     let private Roughening = 1e-7
 
-    let private sillChange (field: Field) (coordinate: int) : float =
-        field.Surfaces
-        |> Array.collect _.Derivatives
-        |> Array.sumBy (fun change ->
-            if change.Coordinate = coordinate then
-                change.Scale + change.InTime.SpaceVariance + change.InTime.TimeVariance
-            else
-                0.0)
+    /// Weights that rounding leaves alone can still spoil an incomplete factor, which drops terms that should cancel. So
+    /// where a factor is incomplete, the share rises smoothly to this between two values of the Matérn smoothness.
+    [<Literal>]
+    let private MostRoughening = 1e-4
+
+    let private smoothnesses: float * float = 4.0, 7.0
+
+    /// The share at a smoothness, and its derivative by that.
+    let private roughening (smoothness: float) : float * float =
+        let (low, high), rise = smoothnesses, log (MostRoughening / Roughening)
+        let t = Math.Clamp((smoothness - low) / (high - low), 0.0, 1.0)
+        let share = Roughening * exp (rise * t * t * (3.0 - 2.0 * t))
+        share, share * rise * 6.0 * t * (1.0 - t) / (high - low)
+
+    let private sillChange (change: SurfaceDerivative) : float =
+        change.Scale + change.InTime.SpaceVariance + change.InTime.TimeVariance
+
+    /// The variance of that noise in a field, and its derivative along each of some coordinates.
+    let private noiseOf (isComplete: bool) (coordinates: int) (field: Field) : float * float[] =
+        let changes = Array.zeroCreate coordinates
+        let variances =
+            field.Surfaces
+            |> Array.map (fun surface ->
+                let sill = Kernel.sillOf surface
+                let share, slope =
+                    roughening (if isComplete then 0.0 else surface.Correlation.Smoothness)
+                for change in surface.Derivatives do
+                    changes[change.Coordinate] <-
+                        changes[change.Coordinate] + share * sillChange change + slope * change.Shape * sill
+                share * sill)
+        Array.sum variances, changes
+
+    /// A variance that no sum can tell from zero, and whose square is still a number.
+    [<Literal>]
+    let private Vanishing = 1e-50
+
+    /// The weights do not depend on the size of the variances, so a field that has none takes those of its limit. Only
+    /// its variances then have derivatives.
+    let private limitOf (field: Field) : Field =
+        if field.Sill > 0.0 then
+            field
+        else
+            let surfaces =
+                field.Surfaces
+                |> Array.map (fun surface ->
+                    { surface with
+                        Scale = Vanishing
+                        Derivatives = surface.Derivatives |> Array.filter (fun change -> sillChange change <> 0.0)
+                    })
+            let coordinates = Kernel.coordinatesOf surfaces
+            { field with
+                Surfaces = surfaces
+                Sill = if coordinates.Length = 0 then 0.0 else Array.sumBy Kernel.sillOf surfaces
+                Coordinates = coordinates
+            }
 
     let private store
         (graph: SiteGraph)
@@ -158,6 +205,7 @@ module internal SparsePrior =
     let private regress
         (graph: SiteGraph)
         (field: Field)
+        (noise: float, noiseChanges: float[])
         (prior: SparsePrior)
         (batch: NeighbourBatch, x: float[], images: float[][])
         (first: int)
@@ -165,13 +213,13 @@ module internal SparsePrior =
         : unit =
         Jit.optimizeNow ()
         let last, lower, sums = batch.Last, batch.Covariances.Value, batch.Scratch
-        Array.Fill(batch.Noise, Roughening * field.Sill)
+        Array.Fill(batch.Noise, noise)
         for lane in 0 .. Lanewise.Count - 1 do
             let position = first + min lane (filled - 1)
             NeighbourBatch.load graph.Parents (position * graph.Size) graph.Size lane batch
             batch.Members[last + lane] <- position
             // This keeps the last pivot clear of zero, and is taken off again.
-            batch.Noise[last + lane] <- (1.0 + Roughening) * field.Sill
+            batch.Noise[last + lane] <- field.Sill + noise
         NeighbourBatch.factor 0.0 field graph.Placed batch
         Array.Clear x
         for lane in 0 .. Lanewise.Count - 1 do
@@ -184,7 +232,7 @@ module internal SparsePrior =
 
         for k in field.Coordinates do
             let (ofWeights, ofInnovations), image = prior.Changes[k].Value, images[k]
-            Vectors.addScaled (Roughening * sillChange field k) x 0 image 0 x.Length
+            Vectors.addScaled noiseChanges[k] x 0 image 0 x.Length
             Lanewise.dot batch.Size x image sums 0
             Array.Copy(sums, 0, ofInnovations, first, filled)
             Lanewise.solveLower batch.Size lower image
@@ -195,8 +243,11 @@ module internal SparsePrior =
     let ofKernel (execution: Execution) (graph: SiteGraph) (kernel: Kernel) : SparsePrior =
         let tables () =
             Array.zeroCreate graph.Parents.Length, Array.zeroCreate graph.Order.Length
+        let fields = Array.map limitOf kernel.Fields
+        let isComplete =
+            graph.Runs |> Array.forall (fun (_, start, stop) -> stop - start <= graph.Size + 1)
         let moves (k: int) =
-            kernel.Fields |> Array.exists (_.Coordinates >> Array.contains k)
+            fields |> Array.exists (_.Coordinates >> Array.contains k)
         let weights, innovations = tables ()
         let prior =
             {
@@ -217,9 +268,10 @@ module internal SparsePrior =
             Array.init kernel.Coordinates (fun _ -> vector ())
         Workers.forEachWith execution items.Length workspace (fun work item ->
             let group, start, stop = items[item]
-            if kernel.Fields[group].Sill > 0.0 then
+            if fields[group].Sill > 0.0 then
+                let noise = noiseOf isComplete kernel.Coordinates fields[group]
                 for first in start .. Lanewise.Count .. stop - 1 do
-                    regress graph kernel.Fields[group] prior work first (min Lanewise.Count (stop - first)))
+                    regress graph fields[group] noise prior work first (min Lanewise.Count (stop - first)))
         prior
 
     /// Σ table·x over the parents of a position.

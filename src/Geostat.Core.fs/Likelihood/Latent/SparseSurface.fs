@@ -50,15 +50,11 @@ let engine (execution: Execution) (neighbours: int) (metric: float[][]) (sites: 
             "Use more neighbours, a rougher family, or the exact engine."
         )
     fun kernel ->
-        // A surface of no variance has no weights to differentiate.
-        if kernel.Fields |> Array.exists (fun field -> field.Sill = 0.0 && field.Coordinates.Length > 0) then
-            Error(GeostatError.NotPositiveDefinite(sites.Row 0))
-        else
-            let prior = SparsePrior.ofKernel execution graph kernel
-            Ok(fun bySite ->
-                if graph.Parents.Length >= CollectFrom then
-                    System.GC.Collect()
-                let precisions = Vectors.pick graph.Order bySite
-                IncompleteFactor.create graph prior precisions
-                |> Result.mapError spoilt
-                |> Result.map (system execution precisions))
+        let prior = SparsePrior.ofKernel execution graph kernel
+        Ok(fun bySite ->
+            if graph.Parents.Length >= CollectFrom then
+                System.GC.Collect()
+            let precisions = Vectors.pick graph.Order bySite
+            IncompleteFactor.create graph prior precisions
+            |> Result.mapError spoilt
+            |> Result.map (system execution precisions))

@@ -14,22 +14,34 @@ type internal EffectPosterior =
     }
 
 /// Random effects beside Vecchia's approximation K to the rest, V = K + ZGZ′. By Woodbury's identity, that needs one
-/// dense matrix over the levels, however many observations there are.
+/// dense matrix over the levels, however many observations there are. Each `SharedTerm` is one more effect after those
+/// of the model, whose block of G is not diagonal.
 [<RequireQualifiedAccess>]
 module internal Woodbury =
     /// The observations as the factor lists them.
     [<NoEquality; NoComparison>]
-    type private Listed = { Pattern: FactorPattern; Firsts: int[]; Levels: int[][]; Columns: float[][] }
+    type private Listed =
+        {
+            Pattern: FactorPattern
+            Firsts: int[]
+            Levels: int[][]
+            Terms: SharedTerm[]
+            Columns: float[][]
+        }
 
-    let private listed (counts: int[]) (groups: Conditioning[]) : Listed =
-        let firsts = Array.scan (+) 0 counts
+    let private listed (counts: int[]) (terms: SharedTerm[]) (groups: Conditioning[]) : Listed =
+        let firsts =
+            Array.scan (+) 0 (Array.append counts (terms |> Array.map _.Points.Count))
+        let ofEffects =
+            Array.init counts.Length (fun e -> groups |> Array.collect _.Sample.Points.Levels[e])
 
         {
             Pattern = InverseFactor.pattern groups
             Firsts = firsts
             Levels =
-                Array.init counts.Length (fun e ->
-                    groups |> Array.collect _.Sample.Points.Levels[e] |> Array.map ((+) firsts[e]))
+                Array.append ofEffects (terms |> Array.map _.Levels)
+                |> Array.mapi (fun e -> Array.map ((+) firsts[e]))
+            Terms = terms
             Columns =
                 Array.init groups[0].Sample.Data.Rows (fun c ->
                     groups |> Array.collect (fun group -> Matrix.row c group.Sample.Data))
@@ -123,29 +135,54 @@ module internal Woodbury =
             Whitened: float[][]
         }
 
+    /// For a square root S of G, the functions that take a symmetric M to S′MS and to SMS′.
+    let private sandwiches
+        (execution: Execution)
+        (data: Listed)
+        (kernel: Kernel)
+        : (Matrix -> Matrix) * (Matrix -> Matrix) =
+        let total, effects = Array.last data.Firsts, kernel.Effects.Length
+        let deviations =
+            Array.pairwise data.Firsts
+            |> Array.mapi (fun e (first, stop) ->
+                Array.create (stop - first) (if e < effects then sqrt kernel.Effects[e].Variance else 0.0))
+            |> Array.concat
+        let roots =
+            data.Terms
+            |> Array.map (fun term ->
+                let covariance = Matrix(term.Points.Count, term.Points.Count)
+                Assembly.fill execution (SharedTerms.kernelOf kernel term) term.Points covariance
+                Semidefinite.rootOfRounded execution covariance)
+        // (MB′)′ for the B that has `deviations` on its diagonal, and a block for each term.
+        let half (blocks: Matrix[]) (m: Matrix) =
+            let product = Matrix.init total total (fun i j -> deviations[i] * m[j, i])
+            for t, block in Array.indexed blocks do
+                let first = data.Firsts[effects + t]
+                if block.Rows * block.Columns > 0 then
+                    let part = Matrix.init total block.Columns (fun i j -> m[i, first + j])
+                    (Product.transposed execution block part).Data.CopyTo(product.Data, product.Start first)
+            product
+        let transposed =
+            roots |> Array.map (fun root -> Matrix.init root.Columns root.Rows (fun i j -> root[j, i]))
+        half transposed >> half transposed, half roots >> half roots
+
     let private solve (execution: Execution) (data: Listed) (kernel: Kernel) : Result<Solution, GeostatError> =
         result {
-            let! factor = InverseFactor.create execution data.Pattern kernel
+            let! factor = InverseFactor.create execution data.Pattern (SharedTerms.remainder data.Terms kernel)
             let total, products = Array.last data.Firsts, levelProducts data factor
-            let deviations =
-                Array.pairwise data.Firsts
-                |> Array.mapi (fun e (first, stop) -> Array.create (stop - first) (sqrt kernel.Effects[e].Variance))
-                |> Array.concat
+            let inward, outward = sandwiches execution data kernel
 
-            // P = S(I + SAS)⁻¹S for S² = G, which allows a variance of zero.
-            let covariance =
-                Matrix.init total total (fun i j ->
-                    deviations[i] * products[i, j] * deviations[j] + (if i = j then 1.0 else 0.0))
-            do!
-                Cholesky.factor execution covariance
-                |> Result.mapError (fun _ -> GeostatError.NotPositiveDefinite(snd factor.Weakest))
-            let logDeterminant = factor.LogDeterminant + Cholesky.logDeterminant covariance
-            Cholesky.invert execution covariance
-            Symmetric.mirror execution covariance
-
+            // P = S(I + S′AS)⁻¹S′ for SS′ = G, which allows G to be singular.
+            let inner = inward products
             for i in 0 .. total - 1 do
-                Vectors.times (Matrix.row i covariance) deviations
-                |> Array.iteri (fun j entry -> covariance[i, j] <- deviations[i] * entry)
+                inner[i, i] <- inner[i, i] + 1.0
+            do!
+                Cholesky.factor execution inner
+                |> Result.mapError (fun _ -> GeostatError.NotPositiveDefinite(snd factor.Weakest))
+            let logDeterminant = factor.LogDeterminant + Cholesky.logDeterminant inner
+            Cholesky.invert execution inner
+            Symmetric.mirror execution inner
+            let covariance = outward inner
 
             let whiten, each =
                 InverseFactor.apply data.Pattern factor.Entries, Workers.init execution data.Columns.Length
@@ -196,29 +233,69 @@ module internal Woodbury =
             (levels |> Array.sumBy (fun i -> products[i, i]))
             - Vectors.inner rows.Data (Product.transposed execution rows posterior.Covariance).Data
 
+    /// Z′V⁻¹Z = A − APA over one term's levels.
+    let private termPrecision (execution: Execution) (solution: Solution) (first: int) (term: SharedTerm) : Matrix =
+        let products, levels = solution.Products, Array.init term.Points.Count ((+) first)
+        let rows =
+            Matrix.ofRows products.Columns (levels |> Array.map (fun i -> Matrix.row i products))
+        let precision = Symmetric.select levels products
+        Product.addTransposed
+            execution
+            -1.0
+            (Product.transposed execution rows solution.Posterior.Covariance)
+            rows
+            precision
+        precision
+
     /// With r = V⁻¹[X y], every derivative but the determinant's follows from the whitened images UVₖr.
     let private derivatives (execution: Execution) (data: Listed) (kernel: Kernel) (solution: Solution) : Derivatives =
         let pattern, factor, q, total =
             data.Pattern, solution.Factor, data.Columns.Length, Array.last data.Firsts
         let effectOf (k: int) =
             kernel.Effects |> Array.tryFindIndex (fun effect -> effect.Coordinate = k)
+        // Z′r
+        let sums =
+            Workers.init execution q (fun c ->
+                InverseFactor.applyTransposed pattern factor.Entries solution.Whitened[c]
+                |> sumByLevel total data.Levels)
+        // For each term, tr(Z′V⁻¹ZGₖ) and GₖZ′r.
+        let ofTerms =
+            data.Terms
+            |> Array.mapi (fun t term ->
+                let first = data.Firsts[kernel.Effects.Length + t]
+                ExactDerivatives.images
+                    execution
+                    (SharedTerms.kernelOf kernel term)
+                    term.Points
+                    (termPrecision execution solution first term)
+                    (Matrix.init q term.Points.Count (fun c i -> sums[c][first + i])))
+
+        let ofLevels (k: int) (c: int) =
+            let changed =
+                Array.concat
+                    [
+                        for e, effect in Array.indexed kernel.Effects do
+                            sums[c][data.Firsts[e] .. data.Firsts[e + 1] - 1]
+                            |> Array.map ((*) (if effect.Coordinate = k then effect.Derivative else 0.0))
+                        for _, images in ofTerms do
+                            Matrix.row (k * q + c) images
+                    ]
+            if Array.forall ((=) 0.0) changed then
+                Array.zeroCreate pattern.Order.Length
+            else
+                spreadByLevel data.Levels changed |> InverseFactor.apply pattern factor.Entries
 
         let image (k: int) (c: int) =
-            match effectOf k with
-            | Some e ->
-                InverseFactor.applyTransposed pattern factor.Entries solution.Whitened[c]
-                |> sumByLevel total [| data.Levels[e] |]
-                |> Array.map ((*) kernel.Effects[e].Derivative)
-                |> Vectors.pick data.Levels[e]
-                |> InverseFactor.apply pattern factor.Entries
-            | None when factor.Changes[k].Length = 0 -> Array.zeroCreate pattern.Order.Length
-            | None ->
+            if factor.Changes[k].Length = 0 then
+                ofLevels k c
+            else
                 // Kₖ = −K(Uₖ′U + U′Uₖ)K, and Kr = R.
                 let first =
                     InverseFactor.applyTransposed pattern factor.Changes[k] solution.Whitened[c]
                 InverseFactor.solveTransposed pattern factor first
-                Vectors.plus 1.0 (InverseFactor.apply pattern factor.Changes[k] solution.Residuals[c]) first
-                |> Array.map (~-)
+                ofLevels k c
+                |> Vectors.plus -1.0 first
+                |> Vectors.plus -1.0 (InverseFactor.apply pattern factor.Changes[k] solution.Residuals[c])
 
         let images =
             Workers.init execution (kernel.Coordinates * q) (fun item -> image (item / q) (item % q))
@@ -239,7 +316,10 @@ module internal Woodbury =
         let logDeterminant (k: int) =
             match effectOf k with
             | Some e -> kernel.Effects[e].Derivative * effectTrace execution solution e kernel.Effects[e].Variance
-            | None -> factor.LogDeterminantChanges[k] + 2.0 * Vectors.inner factor.Changes[k] sensitivity
+            | None ->
+                factor.LogDeterminantChanges[k]
+                + 2.0 * Vectors.inner factor.Changes[k] sensitivity
+                + (ofTerms |> Array.sumBy (fun (traces, _) -> traces[k]))
 
         {
             LogDeterminant = Array.init kernel.Coordinates logDeterminant
@@ -251,17 +331,40 @@ module internal Woodbury =
             Variability = None
         }
 
-    /// The engine, for effects with these numbers of levels. It gives the average information only.
-    let evaluator (execution: Execution) (counts: int[]) (groups: Conditioning[]) : Evaluator =
-        let data = listed counts groups
+    /// The expected information of a model with no random effects, as that of K plus that of each term. The parts are
+    /// nearly independent, since a term has few levels beside the observations.
+    let private expected
+        (execution: Execution)
+        (data: Listed)
+        (kernel: Kernel)
+        (solution: Solution)
+        : Result<Matrix, GeostatError> =
+        let ofTerm (t: int) (term: SharedTerm) =
+            termPrecision execution solution data.Firsts[t] term
+            |> ExactDerivatives.traces execution (SharedTerms.kernelOf kernel term) term.Points
+        Vecchia.evaluator execution data.Pattern.Groups (SharedTerms.remainder data.Terms kernel) Detail.Expected
+        |> Result.map (fun rest ->
+            Array.fold Matrix.add rest.Derivatives.Value.Traces.Value (Array.mapi ofTerm data.Terms))
+
+    /// The engine, for effects with these numbers of levels, and for terms whose levels are in the groups' order. With
+    /// effects it gives the average information only.
+    let evaluator (execution: Execution) (counts: int[]) (terms: SharedTerm[]) (groups: Conditioning[]) : Evaluator =
+        let data = listed counts terms groups
 
         fun kernel detail ->
-            solve execution data kernel
-            |> Result.map (fun solution ->
-                { solution.Summary with
-                    Derivatives =
-                        if detail = Detail.Value then None else Some(derivatives execution data kernel solution)
-                })
+            result {
+                let! solution = solve execution data kernel
+                let found =
+                    if detail = Detail.Value then None else Some(derivatives execution data kernel solution)
+                match found with
+                | Some average when detail = Detail.Expected && counts.Length = 0 ->
+                    let! traces = expected execution data kernel solution
+                    return
+                        { solution.Summary with
+                            Derivatives = Some { average with Traces = Some traces; Products = None }
+                        }
+                | _ -> return { solution.Summary with Derivatives = found }
+            }
 
     let posterior
         (execution: Execution)
@@ -269,4 +372,4 @@ module internal Woodbury =
         (groups: Conditioning[])
         (kernel: Kernel)
         : Result<EffectPosterior, GeostatError> =
-        solve execution (listed counts groups) kernel |> Result.map _.Posterior
+        solve execution (listed counts [||] groups) kernel |> Result.map _.Posterior

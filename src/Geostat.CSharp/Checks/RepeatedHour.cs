@@ -25,7 +25,7 @@ internal static class RepeatedHour
         var hours = Enumerable.Range(0, days.Length).Where(row => ((Hour(row) % 24) + 24) % 24 is <= 3 or 23).GroupBy(Hour)
             .Select(rows => (Hour: rows.Key, Rows: rows, Crowding: (double)rows.Count() / rows.DistinctBy(row => (days[row], axes[0][row], axes[axes.Length / 2][row], axes[^1][row])).Count()))
             .OrderBy(hour => hour.Crowding).ToList();
-        var repeated = hours.Where(hour => hour.Crowding >= Excess * hours[hours.Count / 2].Crowding).OrderBy(hour => hour.Hour).ToList();
+        var repeated = hours.Where(hour => hour.Crowding >= Excess * hours[(hours.Count - 1) / 2].Crowding).OrderBy(hour => hour.Hour).ToList();
 
         // A record of days has no clock, and repeats in one month have another cause.
         if (repeated is [] || hours.TrueForAll(hour => hour.Hour % 24 == 0) || repeated.Zip(repeated.Skip(1)).Any(pair => pair.Second.Hour - pair.First.Hour < 24 * 30))

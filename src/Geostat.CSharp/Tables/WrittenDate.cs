@@ -12,10 +12,7 @@ internal readonly partial record struct WrittenDate(double DayFirst, double Mont
 {
     /// <summary>The forms that are read in only one way. A space stands for any punctuation.</summary>
     private static readonly string[] Plain =
-    [
-        "yyyy M d", "yyyyMMdd", "yyyy MM", "d MMM yyyy", "d MMMM yyyy", "d MMM yy", "d MMMM yy", "MMM d yyyy", "MMMM d yyyy", "MMM d yy",
-        "yyyy MMM d", "MMM yyyy", "MMMM yyyy", "dddd d MMMM yyyy", "dddd MMMM d yyyy", "ddd d MMM yyyy", "ddd MMM d yyyy",
-    ];
+        ["yyyy M d", "yyyyMMdd", "yyyy MM", "d MMM yyyy", "d MMM yy", "MMM d yyyy", "MMM d yy", "yyyy MMM d", "MMM yyyy", "ddd d MMM yyyy", "ddd MMM d yyyy"];
 
     /// <summary>The only order in which this can be a date, if there is just one.</summary>
     public DateOrder? OnlyOrder => double.IsNaN(MonthFirst) ? DateOrder.DayFirst : double.IsNaN(DayFirst) ? DateOrder.MonthFirst : null;
@@ -27,7 +24,7 @@ internal readonly partial record struct WrittenDate(double DayFirst, double Mont
     public static WrittenDate? Parse(string text)
     {
         var parts = Parts().Match(UnicodeForm.OfUsualWidth(text).Trim().ToUpperInvariant()).Groups;
-        var date = Punctuation().Replace(parts["date"].Value.Replace("SEPT", "SEP").Replace("SEPEMBER", "SEPTEMBER"), " ").Trim();
+        var date = Punctuation().Replace(parts["date"].Value, " ").Trim();
         return Clock(parts) is not var (seconds, offset) ? null
             : Of(date, Plain, Plain, seconds, offset) ?? Of(date, ["d M yyyy"], ["M d yyyy"], seconds, offset)
                 ?? (Of(date, ["d M yy"], ["M d yy"], seconds, offset) is { } brief ? brief with { HasShortYear = true } : null);
@@ -73,7 +70,8 @@ internal readonly partial record struct WrittenDate(double DayFirst, double Mont
         RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
     private static partial Regex Parts();
 
-    /// <summary>What stands between the parts of a date, which in 2MAR2024 is nothing.</summary>
-    [GeneratedRegex(@"((?<=[0-9])(ST|ND|RD|TH)|[-/.,\s年月日])+|(?<=[0-9])(?=[A-Z])|(?<=[A-Z])(?=[0-9])", RegexOptions.ExplicitCapture)]
+    /// <summary>What stands between the parts of a date, which in 2MAR2024 is nothing. It takes in the end of an ordinal, and all but three letters of a name.</summary>
+    [GeneratedRegex(
+        @"((?<=[0-9])(ST|ND|RD|TH)|(?<=[A-Z]{3})[A-Z]|[-/.,\s年月日])+|(?<=[0-9])(?=[A-Z])|(?<=[A-Z])(?=[0-9])", RegexOptions.ExplicitCapture)]
     private static partial Regex Punctuation();
 }

@@ -30,6 +30,7 @@ public sealed class TimeTests
     [InlineData("02-Mar-24", 24)]
     [InlineData("2-mar-24 06:00 UTC", 30)]
     [InlineData("2MAR2024", 24)]
+    [InlineData("29. Febr. 2024", -24)]
     [InlineData("March 2nd, 2024, 1:30 p.m.", 37.5)]
     [InlineData("1. Sept. 2024", 184 * 24)]
     [InlineData("Friday, March 1, 2024", 0)]

@@ -4,6 +4,9 @@ namespace Geostat;
 
 public sealed partial class FittedModel
 {
+    /// <summary>Indented JSON has a line for each number, which would double the file of a large survey.</summary>
+    private const int MostRowsIndented = 10_000;
+
     /// <summary>Reads a model that <see cref="Save"/> or <see cref="SaveBinary"/> wrote, in this release or an earlier one.</summary>
     /// <param name="stream">JSON in UTF-8 or the binary form, which are told apart by content.</param>
     /// <param name="customCovariances">The <see cref="Covariance.Custom(string, Func{double, double})"/> families that the model uses.</param>
@@ -18,7 +21,7 @@ public sealed partial class FittedModel
     }
 
     /// <summary>Writes the model, its estimates and the columns that it uses as versioned JSON, which every later release opens.</summary>
-    public void Save(Stream stream) => JsonForm.Write(stream, SavedModelWriter.Document(this));
+    public void Save(Stream stream) => JsonForm.Write(stream, SavedModelWriter.Document(this), indented: Survey.Count <= MostRowsIndented);
 
     /// <summary>Writes what <see cref="Save"/> does in the binary form, which is smaller and much faster to open for a large survey.</summary>
     public void SaveBinary(Stream stream)

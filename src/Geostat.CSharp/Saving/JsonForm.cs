@@ -1,201 +1,96 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 
 namespace Geostat;
 
-/// <summary>A saved model's document as JSON. It is written and read a piece at a time, so its size has no limit.</summary>
-internal static class JsonForm
+/// <summary>A saved model's document as JSON. The serializer streams it, so the text of a file is never in memory whole.</summary>
+internal static partial class JsonForm
 {
-    private const int Piece = 1 << 16;
-
-    public static void Write(Stream stream, object document)
-    {
-        using var json = new Utf8JsonWriter(stream, new() { Indented = true, NewLine = "\n" });
-        Write(json, stream, document);
-    }
+    public static void Write(Stream stream, object document, bool indented) =>
+        JsonSerializer.Serialize(stream, document, (indented ? Types.Default : new(new(Types.Default.Options) { WriteIndented = false })).Object);
 
     /// <summary>Reads a stream whose first bytes, <paramref name="start"/>, have been taken from it already.</summary>
     public static object? Read(Stream stream, ReadOnlySpan<byte> start)
     {
-        start = start is [0xEF, 0xBB, 0xBF, .. var rest] ? rest : start;
-        var (buffer, filled, state, builder) = (new byte[Piece], start.Length, default(JsonReaderState), new Builder());
-        start.CopyTo(buffer);
+        if (!stream.CanSeek)
+        {
+            using var copy = new MemoryStream();
+            copy.Write(start);
+            stream.CopyTo(copy);
+            copy.Position = start.Length;
+            return Read(copy, start);
+        }
+
         try
         {
-            while (true)
-            {
-                filled += stream.ReadAtLeast(buffer.AsSpan(filled), buffer.Length - filled, throwOnEndOfStream: false);
-                var reader = new Utf8JsonReader(buffer.AsSpan(0, filled), isFinalBlock: filled < buffer.Length, state);
-                while (reader.Read())
-                {
-                    builder.Take(ref reader);
-                }
-
-                if (reader.IsFinalBlock)
-                {
-                    return builder.Document;
-                }
-
-                var left = buffer.AsSpan((int)reader.BytesConsumed);
-                (state, filled) = (reader.CurrentState, left.Length);
-                buffer = left.Length < buffer.Length ? buffer : new byte[buffer.Length < 1 << 30 ? 2 * buffer.Length : throw SavedModelReader.Damaged("a value has no end")];
-                left.CopyTo(buffer);
-            }
+            stream.Position -= start.Length;
+            return JsonSerializer.Deserialize(stream, Types.Default.Part)?.Members();
         }
-        catch (JsonException failure)
+        catch (Exception failure) when (failure is JsonException or InvalidOperationException)
         {
-            throw SavedModelReader.Damaged($"it is not complete JSON (line {failure.LineNumber + 1})");
+            throw SavedModelReader.Damaged(failure is JsonException { LineNumber: var line } ? $"it is not complete JSON of a model (line {line + 1})" : "it has text that is not valid Unicode");
         }
     }
 
-    private static void Write(Utf8JsonWriter json, Stream stream, object? value)
+    private static object? ValueOf(JsonElement element) => element.ValueKind switch
     {
-        switch (value)
-        {
-            case OrderedDictionary<string, object?> members:
-                json.WriteStartObject();
-                foreach (var (name, member) in members)
-                {
-                    json.WritePropertyName(name);
-                    Write(json, stream, member);
-                }
+        JsonValueKind.Object => Members(element.EnumerateObject().Select(member => (member.Name, ValueOf(member.Value)))),
+        JsonValueKind.Array when element.EnumerateArray().Select(ValueOf).ToList() is var items =>
+            items is [_, ..] && items.TrueForAll(item => item is double) ? items.ConvertAll(item => (double)item!).ToArray() : items,
+        JsonValueKind.Number => element.GetDouble(),
+        JsonValueKind.String => element.GetString(),
+        JsonValueKind.Null => null,
+        _ => element.GetBoolean(),
+    };
 
-                json.WriteEndObject();
-                break;
-            case List<object?> items:
-                json.WriteStartArray();
-                items.ForEach(item => Write(json, stream, item));
-                json.WriteEndArray();
-                break;
-            case Array array:
-                WriteOneLine(json, stream, array);
-                break;
-            case double number:
-                json.WriteNumberValue(number);
-                break;
-            case bool truth:
-                json.WriteBooleanValue(truth);
-                break;
-            default:
-                json.WriteStringValue((string?)value);
-                break;
-        }
-    }
-
-    /// <summary>The indenting writer takes the opening bracket for the whole value, and a plain one writes the rest.</summary>
-    private static void WriteOneLine(Utf8JsonWriter json, Stream stream, Array array)
+    private static OrderedDictionary<string, object?> Members(IEnumerable<(string Name, object? Value)> values)
     {
-        json.WriteRawValue("["u8, skipInputValidation: true);
-        json.Flush();
-        using (var line = new Utf8JsonWriter(stream, new() { SkipValidation = true }))
+        var members = new OrderedDictionary<string, object?>();
+        foreach (var (name, value) in values)
         {
-            WriteItems(line, array);
+            members[name] = value;
         }
 
-        stream.Write("]"u8);
+        return members;
     }
 
-    private static void WriteItems(Utf8JsonWriter line, Array array)
+    /// <summary>The model, its data or one of their columns. The members that grow with the data are named, so that they are read straight into arrays.</summary>
+    private sealed class Part
     {
-        for (var index = 0; index < array.Length; index++)
-        {
-            switch (array)
-            {
-                case double[] numbers:
-                    line.WriteNumberValue(numbers[index]);
-                    break;
-                case string[] texts:
-                    line.WriteStringValue(texts[index]);
-                    break;
-                case double[][] rows:
-                    line.WriteStartArray();
-                    WriteItems(line, rows[index]);
-                    line.WriteEndArray();
-                    break;
-            }
+        public Part? Data { get; set; }
 
-            if (line.BytesPending > Piece)
-            {
-                line.Flush();
-            }
-        }
+        public Part?[]? Columns { get; set; }
+
+        public Part?[]? OtherColumns { get; set; }
+
+        public Part?[]? Groupings { get; set; }
+
+        public double[]? RowNumbers { get; set; }
+
+        public double[]? Numbers { get; set; }
+
+        public double[]? Groups { get; set; }
+
+        public string?[]? Labels { get; set; }
+
+        [JsonExtensionData]
+        public Dictionary<string, JsonElement> Others { get; set; } = [];
+
+        public OrderedDictionary<string, object?> Members() => JsonForm.Members(
+        [
+            ("data", Data?.Members()), ("columns", Items(Columns)), ("otherColumns", Items(OtherColumns)), ("groupings", Items(Groupings)),
+            ("rowNumbers", RowNumbers), ("numbers", Numbers), ("groups", Groups), ("labels", Labels?.Contains(null) == true ? null : Labels),
+            .. Others.Select(member => (member.Key, ValueOf(member.Value))),
+        ]);
+
+        private static List<object?>? Items(Part?[]? parts) => parts?.Select(object? (part) => part?.Members()).ToList();
     }
 
-    /// <summary>Makes the document from its tokens. The numbers of an array are gathered without boxing.</summary>
-    private sealed class Builder
-    {
-        private readonly Stack<Container> open = new();
-
-        public object? Document { get; private set; }
-
-        public void Take(ref Utf8JsonReader reader)
-        {
-            switch (reader.TokenType)
-            {
-                case JsonTokenType.StartObject or JsonTokenType.StartArray:
-                    open.Push(new(reader.TokenType == JsonTokenType.StartObject ? [] : null));
-                    break;
-                case JsonTokenType.EndObject or JsonTokenType.EndArray:
-                    Add(open.Pop().Value());
-                    break;
-                case JsonTokenType.PropertyName:
-                    open.Peek().Name = Text(ref reader);
-                    break;
-                case JsonTokenType.Number when open.TryPeek(out var array) && array.Members is null:
-                    array.Numbers.Add(reader.GetDouble());
-                    break;
-                case JsonTokenType.Number:
-                    Add(reader.GetDouble());
-                    break;
-                case JsonTokenType.String:
-                    Add(Text(ref reader));
-                    break;
-                default:
-                    Add(reader.TokenType == JsonTokenType.Null ? null : reader.GetBoolean());
-                    break;
-            }
-        }
-
-        private static string Text(ref Utf8JsonReader reader)
-        {
-            try
-            {
-                return reader.GetString()!;
-            }
-            catch (InvalidOperationException)
-            {
-                throw SavedModelReader.Damaged("it has text that is not valid Unicode");
-            }
-        }
-
-        private void Add(object? value)
-        {
-            if (!open.TryPeek(out var parent))
-            {
-                Document = value;
-            }
-            else if (parent.Members is { } members)
-            {
-                members[parent.Name] = value;
-            }
-            else
-            {
-                parent.Items.Add(value);
-            }
-        }
-    }
-
-    /// <summary>An object, or an array if it has no members.</summary>
-    private sealed class Container(OrderedDictionary<string, object?>? members)
-    {
-        public OrderedDictionary<string, object?>? Members => members;
-
-        public string Name { get; set; } = "";
-
-        public List<double> Numbers { get; } = [];
-
-        public List<object?> Items { get; } = [];
-
-        /// <summary>No member is an array of both numbers and other values, so their order is not kept.</summary>
-        public object Value() => members ?? (object)(Numbers.Count == 0 ? Items : Items.Count == 0 ? Numbers.ToArray() : Items.Concat(Numbers.Cast<object?>()).ToList());
-    }
+    [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, WriteIndented = true, NewLine = "\n", GenerationMode = JsonSourceGenerationMode.Metadata)]
+    [JsonSerializable(typeof(Part))]
+    [JsonSerializable(typeof(OrderedDictionary<string, object?>))]
+    [JsonSerializable(typeof(List<object?>))]
+    [JsonSerializable(typeof(double[][]))]
+    [JsonSerializable(typeof(bool))]
+    private sealed partial class Types : JsonSerializerContext;
 }

@@ -77,11 +77,11 @@ public sealed class SavedFormTests
         string[] texts = [new('é', 100_000), .. Enumerable.Range(0, 40_000).Select(i => $"\"plot\" {i % 700}")];
         var writer = new SavedWriter();
         writer.WriteNumbers("numbers", numbers);
-        writer.WriteTexts("texts", texts);
+        writer.WriteTexts("labels", texts);
         using var packed = new MemoryStream();
         using (var packing = new GZipStream(packed, CompressionLevel.NoCompression, leaveOpen: true))
         {
-            (binary ? BinaryForm.Write : (Action<Stream, object>)JsonForm.Write)(packing, writer.Document);
+            (binary ? BinaryForm.Write : (Action<Stream, object>)((output, document) => JsonForm.Write(output, document, indented: false)))(packing, writer.Document);
         }
 
         packed.Position = 0;
@@ -91,7 +91,7 @@ public sealed class SavedFormTests
         var read = new SavedValue(binary ? BinaryForm.Read(stream, start) : JsonForm.Read(stream, start), "the model");
 
         Assert.Equal(numbers, read["numbers"].Numbers(null));
-        Assert.Equal(texts, read["texts"].Texts());
+        Assert.Equal(texts, read["labels"].Texts());
     }
 
     [Fact]

@@ -77,7 +77,7 @@ public sealed class SavedModelTests
         var model = new SpatialModel(Covariance.Matern()) { Trend = Trend.Formula("log(zinc) ~ dist"), Group = "lime", Separate = ["nugget"], Engine = Engine.Vecchia };
         var json = model.Fit(Survey.FromTable(Meuse.Slice(0, 30))).ToJson();
         string[] splices = ["", "0", "-1", "1e308", "null", "\"", "[]", "{}", "\"\\ud800\"", "\"x\"", "99999999999", "true", "\"\""];
-        var values = System.Text.RegularExpressions.Regex.Matches(json, """(?<=[:,\[] ?)("[^"]*"|[-\d.E]+|\[[^\[\]]*\])""");
+        var values = System.Text.RegularExpressions.Regex.Matches(json, """(?<=[:,\[]\s*)("[^"]*"|[-\d.E]+|\[[^\[\]]*\])""");
         var spliced =
             from value in Gen.Elements(values.AsEnumerable())
             from splice in Gen.Elements(splices)

@@ -16,14 +16,16 @@ internal sealed record FitSection(Func<string> Text, Action<JsonObject> AddTo, I
     public static FitSection Of(TermTable terms, TermMethod method) => new(
         () => TextTable.Of(
             $"{(method == TermMethod.Wald ? "Wald" : "Kenward-Roger")} tests of each term, given the others",
-            method == TermMethod.Wald ? ["term", "chi-squared", "df", "", "p-value"] : ["term", "F", "df", "denominator df", "p-value"],
-            terms.Tests.Values.Select(t => new object?[] { t.Name, t.Statistic, t.DegreesOfFreedom, t.DenominatorDegreesOfFreedom, t.PValue })),
+            method == TermMethod.Wald ? ["term", "chi-squared", "df", "", "p-value", "asymptotic"] : ["term", "F", "df", "denominator df", "p-value", "asymptotic"],
+            terms.Tests.Values.Select(t => new object?[] { t.Name, t.Statistic, t.DegreesOfFreedom, t.DenominatorDegreesOfFreedom, t.PValue, t.AsymptoticPValue })),
         document => document["terms"] = Json.Object(terms.Tests, test => new JsonObject
         {
             ["statistic"] = Json.Number(test.Statistic),
             ["degreesOfFreedom"] = test.DegreesOfFreedom,
             ["denominatorDegreesOfFreedom"] = Json.Number(test.DenominatorDegreesOfFreedom),
             ["pValue"] = Json.Number(test.PValue),
+            ["asymptoticPValue"] = Json.Number(test.AsymptoticPValue),
+            ["simulations"] = test.Simulations,
         }),
         terms.Warnings);
 
@@ -40,6 +42,7 @@ internal sealed record FitSection(Func<string> Text, Action<JsonObject> AddTo, I
                 ["standardError"] = Json.Number(difference.StandardError),
                 ["degreesOfFreedom"] = Json.Number(difference.DegreesOfFreedom),
                 ["pValue"] = Json.Number(difference.PValue),
+                ["unadjustedPValue"] = Json.Number(difference.UnadjustedPValue),
             });
         },
         means.Warnings);
@@ -90,7 +93,7 @@ internal sealed record FitSection(Func<string> Text, Action<JsonObject> AddTo, I
         ? FormattableString.Invariant(
             $"The {differences.Count} differences have a mean standard error of {differences.Average(d => d.StandardError):G5}; --json lists them.")
         : TextTable.Of(
-            "Differences, with no allowance for their number",
+            "Differences, with p-values that allow for their number",
             ["levels", "estimate", "std. error", "p-value"],
             differences.Select(d => new object?[] { $"{d.Level} - {d.Baseline}", d.Estimate, d.StandardError, d.PValue }));
 }

@@ -7,7 +7,7 @@ namespace Geostat.Cli;
 internal static class RatioTests
 {
     public static Option<int?> Simulations(Command command) =>
-        command.Flag<int?>("--simulations", "K", "Take the p-value from K data sets simulated under the null hypothesis, such as 999.");
+        command.Flag<int?>("--simulations", "K", "Take p-values from K data sets simulated under the null hypothesis, such as 999. By default, as many as are needed; 0 for none.");
 
     public static Outcome OutcomeOf(RatioTest test) => Outcome.Of(test.Result) with
     {

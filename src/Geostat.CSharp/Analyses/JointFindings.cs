@@ -53,7 +53,7 @@ internal static class JointFindings
     public static string? Dependence(Analysis analysis) => analysis.Independence?.Result.PValue switch
     {
         null => null,
-        < Core.Verdicts.Significance and var p => $"The responses are related by more than chance would explain ({PValue(p)}).",
+        <= Core.Verdicts.Significance and var p => $"The responses are related by more than chance would explain ({PValue(p)}).",
         var p => $"The data show no clear relation between the responses ({PValue(p.Value)}), so each may as well be mapped alone.",
     };
 

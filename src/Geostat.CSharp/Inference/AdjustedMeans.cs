@@ -38,8 +38,11 @@ public sealed class MeanDifference
     /// <summary>Kenward and Roger's, if that method was used.</summary>
     public double? DegreesOfFreedom => difference.DegreesOfFreedom.OrNull();
 
-    /// <summary>Two-sided, with no allowance for the number of comparisons.</summary>
+    /// <summary>Two-sided, and adjusted for the number of pairs as in Tukey's method.</summary>
     public double PValue => difference.PValue;
+
+    /// <summary>The method's textbook p-value for this pair alone.</summary>
+    public double UnadjustedPValue => difference.UnadjustedPValue;
 }
 
 /// <summary>The trend at each level of a factor, averaged over the covariates and equally over other factors' levels.</summary>

@@ -63,11 +63,11 @@ public sealed class Comparison
     /// <summary>What a user should know before relying on the comparison.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
-    /// <summary>Compares two or more fits. With <paramref name="simulations"/>, each p-value is from a parametric bootstrap.</summary>
+    /// <summary>Compares two or more fits. Each test takes as many <paramref name="simulations"/> as it needs, unless a number is given.</summary>
     /// <exception cref="GeostatException">The data or the methods differ, or REML fits have different trends.</exception>
     public static Comparison Of(
         IEnumerable<FittedModel> fits,
-        int simulations = 0,
+        int? simulations = null,
         int seed = 1,
         IProgress<ProgressReport>? progress = null,
         CancellationToken cancellationToken = default)
@@ -75,7 +75,7 @@ public sealed class Comparison
         ArgumentNullException.ThrowIfNull(fits);
         FittedModel[] all = [.. fits.Select(fit => fit ?? throw new ArgumentException("A fit is null.", nameof(fits)))];
         var execution = Interop.Execution(all.Min(fit => fit.Model.Threads), progress, cancellationToken);
-        var comparison = Core.ComparisonModule.ofFitsWith(new(simulations, seed, execution), all.Select(fit => fit.Fit)).OrThrow();
+        var comparison = Core.ComparisonModule.ofFitsWith(FittedModel.TestOptions(simulations, seed, execution), all.Select(fit => fit.Fit)).OrThrow();
         return new(comparison, all.SelectMany(fit => fit.DataWarnings));
     }
 }

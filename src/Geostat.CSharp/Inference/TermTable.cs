@@ -1,9 +1,9 @@
 namespace Geostat;
 
-/// <summary>How tests and standard errors for the trend allow for estimated covariance parameters.</summary>
+/// <summary>The statistic and the standard errors of a test of the trend.</summary>
 public enum TermMethod
 {
-    /// <summary>Not at all: χ² tests, for any engine. They reject too often in small samples.</summary>
+    /// <summary>Wald's χ² and the plain standard errors, for any fit.</summary>
     Wald,
 
     /// <summary>F tests with the adjustments of Kenward and Roger (1997), for exact REML fits.</summary>
@@ -29,8 +29,14 @@ public sealed class TermTest
     /// <summary>Those of the F test's denominator; null for Wald's test.</summary>
     public double? DenominatorDegreesOfFreedom => test.DenominatorDegreesOfFreedom.OrNull();
 
-    /// <summary>The p-value.</summary>
+    /// <summary>The p-value to go by: from simulation if there was any, and otherwise from an F distribution.</summary>
     public double PValue => test.PValue;
+
+    /// <summary>The method's textbook p-value: from χ² for Wald, and from F for Kenward and Roger.</summary>
+    public double AsymptoticPValue => test.AsymptoticPValue;
+
+    /// <summary>The number of simulated data sets behind <see cref="PValue"/>, or 0.</summary>
+    public int Simulations => test.Simulations;
 }
 
 /// <summary>The tests of a trend's terms.</summary>

@@ -27,7 +27,7 @@ public sealed class TestResult
     /// <summary>The p-value to go by: from simulation if there was any.</summary>
     public double PValue => result.PValue;
 
-    /// <summary>The large-sample p-value, where <see cref="PValue"/> is from simulation.</summary>
+    /// <summary>The large-sample p-value, which a likelihood ratio always has, and other tests where they simulate.</summary>
     public double? AsymptoticPValue => result.AsymptoticPValue.OrNull();
 
     /// <summary>The number of simulated data sets behind <see cref="PValue"/>, or 0.</summary>
@@ -49,7 +49,7 @@ public sealed class TestResult
         }
 
         lines.Add(Simulations > 0 ? (FormattableString)$"  p-value     {PValue:G3} from {Simulations} simulations" : $"  p-value     {PValue:G3}");
-        if (AsymptoticPValue is { } asymptotic)
+        if (AsymptoticPValue is { } asymptotic && asymptotic != PValue)
         {
             lines.Add($"  asymptotic  {asymptotic:G3}");
         }

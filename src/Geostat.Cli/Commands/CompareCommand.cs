@@ -19,7 +19,7 @@ internal sealed class CompareCommand : Verb
     protected override Outcome Run(ParseResult parsed, Terminal terminal)
     {
         var names = parsed.GetValue(paths) ?? [];
-        var (fits, count) = (Array.ConvertAll(names, name => Load(parsed, name)), parsed.GetValue(simulations) ?? 0);
+        var (fits, count) = (Array.ConvertAll(names, name => Load(parsed, name)), parsed.GetValue(simulations));
         var comparison = terminal.Compute(progress => Comparison.Of(fits, count, Seed(parsed), progress, terminal.Cancellation));
         return count > 0 && comparison.Pairs.Count == 0
             ? throw new GeostatException("The models are not nested, so there is no test to simulate. Leave out --simulations to rank them.")
@@ -38,11 +38,11 @@ internal sealed class CompareCommand : Verb
             }));
         var tests = comparison.Pairs.Count == 0 ? "The models are not nested, so there is no likelihood ratio test." : TextTable.Of(
             "Likelihood ratio tests",
-            ["simpler within fuller", "statistic", "df", "p-value"],
+            ["simpler within fuller", "statistic", "df", "p-value", "asymptotic"],
             comparison.Pairs.Select(pair => new object?[]
             {
                 $"{names[pair.SimplerIndex]} within {names[pair.FullerIndex]}",
-                pair.Result.Statistic, pair.Result.DegreesOfFreedom, pair.Result.PValue,
+                pair.Result.Statistic, pair.Result.DegreesOfFreedom, pair.Result.PValue, pair.Result.AsymptoticPValue,
             }));
         return TextTable.Paragraphs([ranking, tests]);
     }

@@ -33,7 +33,7 @@ internal sealed class FitCommand : Verb
         }
 
         var fit = terminal.Compute(progress => specified.Fit(survey, progress, terminal.Cancellation));
-        (fit, var sections) = terminal.Compute(progress => inference.Sections(parsed, fit, progress, terminal.Cancellation));
+        (fit, var sections) = terminal.Compute(progress => inference.Sections(parsed, fit, Seed(parsed), progress, terminal.Cancellation));
         if (destination is not null)
         {
             ModelFile.Write(destination, fit, terminal.Cancellation);

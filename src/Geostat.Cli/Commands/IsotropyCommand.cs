@@ -16,7 +16,7 @@ internal sealed class IsotropyCommand : Verb
         : base("test isotropy", "Test whether the range is the same in every direction.", "meuse.csv --formula 'log(zinc) ~ sqrt(dist)'")
     {
         path = Command.Operand<string>("DATA", DataOptions.Help);
-        statistic = LatticeStatistics.Statistic(Command, "The test; likelihood-ratio by default. score holds its level best in a small survey. These two and one-step fit a model; the others need data on a regular grid.");
+        statistic = LatticeStatistics.Statistic(Command, "The test; likelihood-ratio by default. score is quicker. These two and one-step fit a model; the others need data on a regular grid.");
         simulations = RatioTests.Simulations(Command);
         (lattice, data, model) = (new(Command), new(Command), new(Command));
     }
@@ -41,10 +41,9 @@ internal sealed class IsotropyCommand : Verb
         var isotropic = model.HasAnisotropy(parsed) ? specified : specified with { Anisotropy = Anisotropy.None };
         return terminal.Compute(progress => chosen switch
         {
-            IsotropyStatistic.Score when count > 0 => throw new GeostatException("The score test takes no simulations. Leave out --simulations."),
-            IsotropyStatistic.Score => Outcome.Of(isotropic.Fit(survey, progress, stop).TestIsotropyByScore(stop)),
-            IsotropyStatistic.OneStep => Outcome.Of(isotropic.Fit(survey, progress, stop).TestIsotropyInOneStep(count ?? 0, seed, progress, stop)),
-            _ => RatioTests.OutcomeOf(specified.Fit(survey, progress, stop).TestIsotropy(count ?? 0, seed, progress, stop)),
+            IsotropyStatistic.Score => Outcome.Of(isotropic.Fit(survey, progress, stop).TestIsotropyByScore(count, seed, progress, stop)),
+            IsotropyStatistic.OneStep => Outcome.Of(isotropic.Fit(survey, progress, stop).TestIsotropyInOneStep(count, seed, progress, stop)),
+            _ => RatioTests.OutcomeOf(specified.Fit(survey, progress, stop).TestIsotropy(count, seed, progress, stop)),
         });
     }
 }

@@ -30,10 +30,10 @@ internal sealed class NuggetCommand : Verb
     {
         var specified = model.Model(parsed, data.Trend(parsed), Threads(parsed));
         var survey = data.Survey(parsed, parsed.GetRequiredValue(path));
-        var (count, stop) = (parsed.GetValue(simulations) ?? 0, terminal.Cancellation);
+        var (count, stop) = (parsed.GetValue(simulations), terminal.Cancellation);
         return terminal.Compute(progress => parsed.GetValue(statistic) switch
         {
-            Statistic.Wald when count != 0 => throw new GeostatException("--simulations goes with the likelihood ratio. Leave out one of the two."),
+            Statistic.Wald when count is not (null or 0) => throw new GeostatException("--simulations goes with the likelihood ratio. Leave out one of the two."),
             Statistic.Wald => Outcome.Of(specified.Fit(survey, progress, stop).KnownCorrelation(stop).NuggetTest),
             _ => RatioTests.OutcomeOf(specified.Fit(survey, progress, stop).TestNugget(count, Seed(parsed), progress, stop)),
         });

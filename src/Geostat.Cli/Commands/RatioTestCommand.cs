@@ -22,12 +22,12 @@ internal abstract class RatioTestCommand : Verb
     /// <summary>The model to fit. One that has nothing to test is refused.</summary>
     protected abstract SpatialModel Fuller(SpatialModel specified);
 
-    protected abstract RatioTest Test(FittedModel fit, int simulations, int seed, IProgress<ProgressReport>? progress, CancellationToken cancellation);
+    protected abstract RatioTest Test(FittedModel fit, int? simulations, int seed, IProgress<ProgressReport>? progress, CancellationToken cancellation);
 
     protected override Outcome Run(ParseResult parsed, Terminal terminal)
     {
         var fuller = Fuller(model.Model(parsed, data.Trend(parsed), Threads(parsed)));
-        var (survey, count, stop) = (data.Survey(parsed, parsed.GetRequiredValue(path)), parsed.GetValue(simulations) ?? 0, terminal.Cancellation);
+        var (survey, count, stop) = (data.Survey(parsed, parsed.GetRequiredValue(path)), parsed.GetValue(simulations), terminal.Cancellation);
         return RatioTests.OutcomeOf(terminal.Compute(progress => Test(fuller.Fit(survey, progress, stop), count, Seed(parsed), progress, stop)));
     }
 }

@@ -11,6 +11,6 @@ internal sealed class SeparabilityCommand() : RatioTestCommand(
         _ => throw new GeostatException($"The test of separability cannot go with --space-time {Json.Word(specified.SpaceTime)}. Use gneiting or product-sum."),
     };
 
-    protected override RatioTest Test(FittedModel fit, int simulations, int seed, IProgress<ProgressReport>? progress, CancellationToken cancellation) =>
+    protected override RatioTest Test(FittedModel fit, int? simulations, int seed, IProgress<ProgressReport>? progress, CancellationToken cancellation) =>
         fit.TestSeparability(simulations, seed, progress, cancellation);
 }

@@ -12,11 +12,18 @@ internal sealed class InferenceOptions(Command command)
 
     private readonly Option<TermMethod?> terms = command.Choice<TermMethod>("--terms", "Test each term of the trend, given the others.");
     private readonly Option<string?> means =
-        command.Flag<string?>("--means", "FACTOR", "The adjusted means of a factor and their differences, by the method of --terms.");
+        command.Flag<string?>("--means", "FACTOR", "The adjusted means of a factor and their differences, with p-values that allow for the number of pairs.");
+
+    private readonly Option<int?> simulations = RatioTests.Simulations(command);
 
     /// <summary>Refuses, before the fit, what could not be worked out from it.</summary>
     public void Check(ParseResult parsed, SpatialModel model)
     {
+        if (parsed.Has(simulations) && !parsed.Has(terms) && !parsed.Has(means))
+        {
+            throw new GeostatException($"{simulations.Name} goes with {terms.Name} or {means.Name}. Add one of them, or leave it out.");
+        }
+
         if (parsed.GetValue(terms) == TermMethod.KenwardRoger && ModelOptions.NotGaussian(model) is { } option)
         {
             throw new GeostatException($"{terms.Name} kenward-roger cannot go with {option}. Use {terms.Name} wald.");
@@ -25,7 +32,7 @@ internal sealed class InferenceOptions(Command command)
 
     /// <summary>The sections, and the fit that they are about: a profile that finds a higher maximum restarts it.</summary>
     public (FittedModel Fit, List<FitSection> Sections) Sections(
-        ParseResult parsed, FittedModel fit, IProgress<ProgressReport>? progress, CancellationToken cancellation)
+        ParseResult parsed, FittedModel fit, int seed, IProgress<ProgressReport>? progress, CancellationToken cancellation)
     {
         var confidence = parsed.GetValue(level) ?? 0.95;
         var intervals = parsed.GetValue(profile) || parsed.Has(level) ? fit.ProfileIntervals(confidence, progress, cancellation) : null;
@@ -38,12 +45,12 @@ internal sealed class InferenceOptions(Command command)
 
         if (parsed.GetValue(terms) is { } method)
         {
-            sections.Add(FitSection.Of(fit.TestTerms(method, cancellation), method));
+            sections.Add(FitSection.Of(fit.TestTerms(method, parsed.GetValue(simulations), seed, progress, cancellation), method));
         }
 
         if (parsed.GetValue(means) is { } factor)
         {
-            sections.Add(FitSection.Of(fit.AdjustedMeans(factor, parsed.GetValue(terms) ?? TermMethod.Wald, cancellation), factor));
+            sections.Add(FitSection.Of(fit.AdjustedMeans(factor, parsed.GetValue(terms), parsed.GetValue(simulations), seed, progress, cancellation), factor));
         }
 
         if (intervals is not null)

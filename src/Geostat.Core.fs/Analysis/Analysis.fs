@@ -52,7 +52,8 @@ type Analysis internal (results: AnalysisResults) =
     member _.MapFit: Fit = results.Mapped
     /// False if the model has no surface, or independent noise about the trend fits about as well as its surface.
     member _.HasSpatialStructure: bool = results.IsStructured
-    /// The likelihood ratio test of isotropy, with the isotropic and the anisotropic fit.
+    /// The likelihood ratio test of isotropy, with the isotropic and the anisotropic fit. Its p-value is that of the
+    /// test that the verdict rests on, which is usually the score test on the map's scale.
     member _.Isotropy: RatioTest option = results.IsotropyEvidence |> Option.map _.Ratio
     /// Whether the tests find more dependence on direction than chance would explain, if they were made.
     member _.IsAnisotropic: bool option =

@@ -34,8 +34,21 @@ let private EnvelopeUnit = 40
 let private cost (fit: Fit) : float =
     CostModel.value fit.Problem fit.Likelihood.Engine
 
-let ratioOptions (run: AnalysisRun) : RatioOptions =
-    { Simulations = 0; Seed = run.Options.AnalysisSeed; Execution = run.Execution }
+/// Up to this cost of an evaluation, about 450 observations, the tests simulate where they need to.
+[<Literal>]
+let private MostForSimulations = 0.16
+
+/// Fewer simulations than a test by itself takes, as they must not outlast the rest of the analysis.
+let ratioOptions (run: AnalysisRun) (fit: Fit) : RatioOptions =
+    let most, cost = RatioOptions.standard.Exceedances, Bootstrap.cost fit
+    { RatioOptions.standard with
+        Exceedances =
+            if run.Options.IsThorough then most
+            elif cost > MostForSimulations then 0
+            else System.Math.Clamp(int (0.02 / cost), 2, most / 2)
+        Seed = run.Options.AnalysisSeed
+        Execution = run.Execution
+    }
 
 let nuggetTest (run: AnalysisRun) (fit: Fit) : RatioTest option =
     match Verdicts.nuggetInStandardErrors fit with
@@ -48,7 +61,7 @@ let nuggetTest (run: AnalysisRun) (fit: Fit) : RatioTest option =
     | Some distance when distance >= Verdicts.PlainlyAboveZero && cost fit >= MostForRefit && not run.Options.IsThorough ->
         run.Omit(Omission.NuggetPlainlyReal distance)
         None
-    | _ -> run.Attempt(AnalysisStep.NuggetTest, NoNugget.likelihoodRatioWith (ratioOptions run) fit)
+    | _ -> run.Attempt(AnalysisStep.NuggetTest, NoNugget.likelihoodRatioWith (ratioOptions run fit) fit)
 
 /// The profiles, and the fit that they are about.
 let profiles (run: AnalysisRun) (fit: Fit) : Fit * ProfileInterval list =

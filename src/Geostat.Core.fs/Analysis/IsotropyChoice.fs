@@ -2,31 +2,40 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.IsotropyChoice
 
+/// The test to go by. That is the score test, whose simulations need no anisotropic fit. It can miss stripes so thin
+/// that the isotropic fit sees nothing, so a ratio that is far beyond chance overrules it.
+let private decide (run: AnalysisRun) (ratio: RatioTest) : Result<TestResult, GeostatError> =
+    let bounded = { ratio.Result with PValue = Verdicts.boundOfRatio ratio; Warnings = Refit.cautions ratio.Fuller }
+    let options = Evidence.ratioOptions run ratio.Simpler
+    IsotropyScore.calibrated options ratio.Simpler ratio.Fuller.Problem.Layout
+    |> Result.bind (fun score ->
+        match score with
+        | None when ratio.Simpler.HasSpatialStructure && bounded.PValue > Verdicts.Significance ->
+            Isotropy.likelihoodRatioWith options ratio.Fuller |> Result.map _.Result
+        | Some found when found.PValue <= Verdicts.Significance || bounded.PValue > Verdicts.Significance -> Ok found
+        | _ -> Ok bounded)
+
 /// The ratio test of the model as written, and the verdict. Skewed values upset any test, so that is reached on
 /// the map's scale, unless the survey is so large that the extra fit would be dear and make no difference.
 let test (run: AnalysisRun) (written: Fit) (scaled: Fit) : IsotropyEvidence option =
-    let options = Evidence.ratioOptions run
-    let judge (ratio: RatioTest) =
-        result {
-            let isRescaled =
-                scaled.Problem.BoxCox.IsSome && written.Problem.Survey.Count <= Engines.ExactLimit
-            let! onScale = if isRescaled then Isotropy.likelihoodRatioWith options scaled else Ok ratio
-            match! IsotropyScore.test run.Execution onScale.Simpler onScale.Fuller.Problem.Layout with
-            | Some score ->
-                let verdict = Verdicts.ofScore score onScale
-                // Where the score is not what rejects, the ratio test is.
-                let isByRatio = verdict.IsAnisotropic && score.PValue >= Verdicts.Significance
-                return
-                    {
-                        Ratio = ratio
-                        Decisive = (if isByRatio then onScale.Result else score)
-                        Conclusion = verdict
-                    }
-            | None -> return { Ratio = ratio; Decisive = onScale.Result; Conclusion = Verdicts.ofRatio onScale }
-        }
+    let options = { RatioOptions.asymptotic with Execution = run.Execution }
     let conclude (ratio: RatioTest) =
-        let byRatio =
-            { Ratio = ratio; Decisive = ratio.Result; Conclusion = Verdicts.ofRatio ratio }
-        if run.Options.IsCautious then Result.defaultValue byRatio (judge ratio) else byRatio
-    run.Attempt(AnalysisStep.IsotropyTest, Isotropy.likelihoodRatioWith options written)
-    |> Option.map conclude
+        let isRescaled =
+            scaled.Problem.BoxCox.IsSome && written.Problem.Survey.Count <= Engines.ExactLimit
+        let onScale =
+            if isRescaled then Isotropy.likelihoodRatioWith options scaled |> Result.defaultValue ratio else ratio
+        decide run onScale
+        |> Result.map (fun decisive ->
+            // The χ² p-value of the ratio does not hold its level, so the decisive one stands in its place.
+            let own =
+                { ratio.Result with
+                    PValue = decisive.PValue
+                    Simulations = decisive.Simulations
+                    Warnings = decisive.Warnings
+                }
+            {
+                Ratio = { ratio with Result = own }
+                Decisive = decisive
+                Conclusion = Verdicts.ofIsotropy decisive onScale
+            })
+    run.Attempt(AnalysisStep.IsotropyTest, Isotropy.likelihoodRatioWith options written |> Result.bind conclude)

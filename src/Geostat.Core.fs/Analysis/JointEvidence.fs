@@ -26,7 +26,7 @@ module internal JointEvidence =
         }
 
     let independence (run: AnalysisRun) (fit: Fit) : RatioTest option =
-        run.Attempt(AnalysisStep.IndependenceTest, Independence.likelihoodRatioWith (Evidence.ratioOptions run) fit)
+        run.Attempt(AnalysisStep.IndependenceTest, Independence.likelihoodRatioWith (Evidence.ratioOptions run fit) fit)
 
     /// The model of the predicted response by itself, with whatever was fixed for it.
     let private modelAlone (fit: Fit) : Covariance =

@@ -37,11 +37,9 @@ module internal Verdicts =
     [<Literal>]
     let private NegligibleNugget = 1e-8
 
-    /// With a free smoothness the score rejects only about 2.5% of true nulls, and it can miss stripes so thin that the
-    /// isotropic fit sees nothing. The likelihood ratio is given the rest of the 5%: this level brought the two together
-    /// to that on simulated fields of 30 and 100 sites.
+    /// The share of the level that is given to the likelihood ratio of isotropy, beside the score test.
     [<Literal>]
-    let private RatioSignificance = 0.015
+    let private RatioShare = 0.02
 
     /// The p-value of a ratio test, with Bonferroni's allowance where a search over directions may have found chance
     /// stripes: for thin ones, and for any where the isotropic model finds nothing.
@@ -54,20 +52,14 @@ module internal Verdicts =
         else
             test.Result.PValue
 
-    /// From the likelihood ratio alone, which rejects too often in small samples.
-    let ofRatio (test: RatioTest) : IsotropyVerdict =
-        if discounted test < Significance then IsotropyVerdict.Anisotropic
+    /// A p-value for the likelihood ratio of isotropy that needs no simulation, and allows for its being a second test.
+    let boundOfRatio (test: RatioTest) : float = min 1.0 (discounted test / RatioShare)
+
+    /// From the test that holds its level, and the large-sample ratio test on the same scale.
+    let ofIsotropy (decisive: TestResult) (test: RatioTest) : IsotropyVerdict =
+        if decisive.PValue <= Significance then IsotropyVerdict.Anisotropic
         elif test.Result.PValue < Significance then IsotropyVerdict.ChanceAlignment
         else IsotropyVerdict.NoEvidence
-
-    /// From the score test, which holds its level, and the likelihood ratio on the same scale.
-    let ofScore (score: TestResult) (test: RatioTest) : IsotropyVerdict =
-        if score.PValue < Significance || discounted test < RatioSignificance then
-            IsotropyVerdict.Anisotropic
-        elif test.Result.PValue < Significance then
-            IsotropyVerdict.ChanceAlignment
-        else
-            IsotropyVerdict.NoEvidence
 
     /// The nugget of a fit, if one serves every group.
     let nugget (fit: Fit) : Estimate option =
@@ -86,7 +78,7 @@ module internal Verdicts =
         match nugget fit, test with
         | Some estimate, _ when not estimate.IsFixed && estimate.Value < NegligibleNugget * fit.Problem.Variance ->
             NuggetVerdict.Absent
-        | _, Some made -> if made.Result.PValue < Significance then NuggetVerdict.Real else NuggetVerdict.Doubtful
+        | _, Some made -> if made.Result.PValue <= Significance then NuggetVerdict.Real else NuggetVerdict.Doubtful
         | Some estimate, None when estimate.Value > 0.0 && repeatsDiffer && not (Noise.varies fit.Problem.Points) ->
             NuggetVerdict.Real
         | _ when nuggetInStandardErrors fit |> Option.exists (fun distance -> distance >= PlainlyAboveZero) ->

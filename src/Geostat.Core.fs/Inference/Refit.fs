@@ -54,6 +54,16 @@ let evaluator (execution: Execution) (fit: Fit) : Result<Evaluator, GeostatError
     Engines.check problem Detail.Scoring fit.Likelihood.Engine
     |> Result.bind (fun () -> Engines.evaluator execution problem fit.NeighbourMetric fit.Likelihood.Engine)
 
+/// Twice what the surfaces of a fit add to its log-likelihood, which tells how clearly the data show them. It is zero
+/// if the model cannot be fitted without them.
+let gainOverNoise (execution: Execution) (fit: Fit) : float =
+    let effects =
+        Covariance.parts fit.Problem.Layout.Model |> List.filter _.IsRandomEffect
+    { fit.Likelihood with Model = Sum(Covariance.none :: effects); Metric = None }
+    |> Fit.maximizeWith { FitOptions.standard with Search = false; Execution = Execution.quiet execution }
+    |> Result.map (fun noise -> 2.0 * (fit.LogLikelihood - noise.LogLikelihood))
+    |> Result.defaultValue 0.0
+
 /// Why differences from this fit's likelihood may not follow their χ² distribution.
 let cautions (fit: Fit) : string list =
     [

@@ -11,7 +11,7 @@ type TestResult =
         DegreesOfFreedom: int option
         /// The p-value to go by: from simulation if there was any.
         PValue: float
-        /// The large-sample p-value, where `PValue` is from simulation.
+        /// The large-sample p-value, which a likelihood ratio always has, and other tests where they simulate.
         AsymptoticPValue: float option
         /// The number of simulated data sets behind `PValue`, or 0.
         Simulations: int
@@ -27,6 +27,14 @@ module internal PValues =
     /// The upper tail of χ².
     let chiSquared (freedom: int) (statistic: float) : float =
         MathNet.Numerics.SpecialFunctions.GammaUpperRegularized(0.5 * float freedom, 0.5 * max 0.0 statistic)
+
+    /// The upper tail of F, for a statistic that is not yet divided by its `freedom`.
+    let fisher (freedom: int) (denominator: float) (statistic: float) : float =
+        MathNet.Numerics.SpecialFunctions.BetaRegularized(
+            0.5 * denominator,
+            0.5 * float freedom,
+            denominator / (denominator + max 0.0 statistic)
+        )
 
     /// Both tails of the standard normal.
     let twoSided (z: float) : float =

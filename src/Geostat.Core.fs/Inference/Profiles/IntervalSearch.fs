@@ -177,7 +177,8 @@ module internal IntervalSearch =
             walk side all inside outside (advance side.Target inside outside latest trials.Head)
 
     /// Looks for another hill of the likelihood at or beyond an end. The profile of a spherical range dips and rises
-    /// again, so it is scanned further; for other parameters, the rest are searched afresh.
+    /// again, so it is scanned further. So is an angle, each time from a round start, since thin stripes say nothing of
+    /// other directions. For other parameters, the rest are searched afresh.
     let private otherHill (execution: Execution) (side: Side) (last: Trial) : Trial option =
         let fit, layout = side.Fit, side.Fit.Problem.Layout
         let role = layout.Slots[side.Slot].Role
@@ -185,18 +186,27 @@ module internal IntervalSearch =
             List.init 10 (fun step -> last.Distance + 0.08 * float (step + 1))
             |> List.filter (fun distance -> distance < side.Furthest)
             |> List.fold (fun trials distance -> attempt side trials distance :: trials) [ last ]
+        let turn () =
+            let values = Start.values fit.Problem (Surrogate.sample fit.Problem) false
+            let round = { ConstrainedFit.ofFit fit with Values = values }
+            seq { side.Furthest .. -1.0 / 3.0 .. last.Distance }
+            |> Seq.map (fun distance ->
+                ConstrainedFit.climb fit.Problem side.Evaluator side.Slot (side.ValueAt distance) (round, round, 0.0)
+                |> trialOf side distance)
         let search () =
             let held = ConstrainedFit.fixing side.Slot (side.ValueAt last.Distance) layout
             Refit.best execution fit fit.Likelihood held last.Constrained.Value.Values
             |> Result.map ConstrainedFit.ofFit
             |> trialOf side last.Distance
-        if fit.Problem.Survey.Count > MostSearched || role.IsAngle || last.Constrained.IsNone then
-            []
+        if fit.Problem.Survey.Count > MostSearched || last.Constrained.IsNone then
+            Seq.empty
+        elif role.IsAngle then
+            turn ()
         elif role.IsRange && Surrogate.isRugged fit.Problem then
             scan ()
         else
             [ search () ]
-        |> List.tryFind (fun trial -> trial.Root < min last.Root side.Target - 0.02)
+        |> Seq.tryFind (fun trial -> trial.Root < min last.Root side.Target - 0.02)
 
     let rec private explore
         (execution: Execution)

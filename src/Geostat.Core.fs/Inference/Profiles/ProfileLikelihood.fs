@@ -30,10 +30,10 @@ module ProfileLikelihood =
         (execution: Execution)
         (level: float)
         (fit: Fit)
-        (evaluator: Evaluator)
+        (evaluator: Evaluator, roots: int -> float)
         (slot: int)
         : ProfileInterval * ConstrainedFit =
-        let target = StandardNormal.halfWidth level
+        let target = roots slot
         let name, cutoff =
             fit.Problem.Layout.Slots[slot].Name, fit.LogLikelihood - 0.5 * target * target
         let (lower, below), (upper, above) =
@@ -77,20 +77,20 @@ module ProfileLikelihood =
         (given: Fit)
         : Result<Fit * ProfileInterval list, GeostatError> =
         let quiet = Execution.quiet execution
-        let rec from (restarts: int) (fit: Fit) (evaluator: Evaluator) (found: ProfileInterval list) =
+        let rec from (restarts: int) (fit: Fit) (ready: Evaluator * (int -> float)) (found: ProfileInterval list) =
             if found.Length = slots.Length then
                 Ok(fit, List.rev found)
             else
                 execution.Cancellation.ThrowIfCancellationRequested()
                 Execution.report "Profiling the likelihood" (float found.Length / float slots.Length) execution
-                let interval, highest = ofSlot quiet level fit evaluator slots[found.Length]
+                let interval, highest = ofSlot quiet level fit ready slots[found.Length]
                 if highest.LogLikelihood > fit.LogLikelihood + Higher && restarts < MostRestarts then
                     Refit.climb quiet fit fit.Likelihood fit.Problem.Layout highest.Values
                     |> Result.bind (start (restarts + 1))
                 else
-                    from restarts fit evaluator (interval :: found)
+                    from restarts fit ready (interval :: found)
         and start (restarts: int) (fit: Fit) =
-            Refit.evaluator quiet fit |> Result.bind (fun evaluator -> from restarts fit evaluator [])
+            Refit.evaluator quiet fit |> Result.bind (fun evaluator -> from restarts fit (evaluator, Cutoff.roots quiet level fit) [])
         let notice (fit: Fit) (interval: ProfileInterval) =
             let gain =
                 Text.number (System.Math.Round(fit.LogLikelihood - given.LogLikelihood, 2))

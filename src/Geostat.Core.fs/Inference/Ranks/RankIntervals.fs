@@ -134,9 +134,21 @@ module RankIntervals =
     let private limit (errorRate: float) : float =
         -(StandardNormal.quantile (0.5 * errorRate))
 
-    let private section (z: float) (piece: int) (trial: RankTrial) : RankSection =
-        let low, high =
-            max 0.0 (trial.MeanSquare - z * trial.MeanSquareError), trial.MeanSquare + z * trial.MeanSquareError
+    /// The interval for the mean square of a trial, at a normal score.
+    type private ScaleInterval = float -> RankTrial -> float * float
+
+    /// Switzer's own, which is symmetric and takes the contrasts as independent.
+    let private symmetric (z: float) (trial: RankTrial) : float * float =
+        max 0.0 (trial.MeanSquare - z * trial.MeanSquareError), trial.MeanSquare + z * trial.MeanSquareError
+
+    /// A mean square is skewed, and its logarithm is nearly normal, with a bias of half its variance.
+    let private logarithmic (relativeError: RankTrial -> float) (z: float) (trial: RankTrial) : float * float =
+        let error = relativeError trial
+        let centre = trial.MeanSquare * exp (0.5 * error * error)
+        centre * exp (-z * error), centre * exp (z * error)
+
+    let private section (interval: RankTrial -> float * float) (piece: int) (trial: RankTrial) : RankSection =
+        let low, high = interval trial
         let times (weight: float) = weight * low, weight * high
         let assumed = trial.Assumed
         {
@@ -176,7 +188,7 @@ module RankIntervals =
     /// Two stages at half of the error rate each: the parameter from ranks, and then the scale at each accepted value.
     let private joint
         (options: RankOptions)
-        (contrasts: Contrasts)
+        (contrasts: Contrasts, interval: ScaleInterval)
         (layout: ParameterLayout)
         (shape: Slot option)
         (start: RankFindings)
@@ -206,13 +218,13 @@ module RankIntervals =
                 |> Option.map (fun (_, high) -> defaultArg start.RatioBounds (fst pieces.Head, high))
             HasUnboundedScale =
                 isRange && options.NuggetRatio = Some 0.0 && pieces |> List.exists (snd >> Double.IsInfinity)
-            Sections = accepted |> List.mapi (section (limit (0.5 * errorRate)) >> Array.map) |> Array.concat
+            Sections = accepted |> List.mapi (section (interval (limit (0.5 * errorRate))) >> Array.map) |> Array.concat
             Remarks = remarks shape contrasts.Spans pieces trials
         }
 
     let private scaleAlone
         (options: RankOptions)
-        (contrasts: Contrasts)
+        (contrasts: Contrasts, interval: ScaleInterval)
         (layout: ParameterLayout)
         (start: RankFindings)
         : Result<RankFindings, GeostatError> =
@@ -222,7 +234,7 @@ module RankIntervals =
         match contrasts.WhitenUnder assumed.Shaped (weightsOf assumed) with
         | Some whitened ->
             let trial = RankScan.summarize 0.0 assumed None whitened.WhitenedSquares
-            Ok { start with Sections = [| section (limit (1.0 - options.Confidence)) 0 trial |] }
+            Ok { start with Sections = [| section (interval (limit (1.0 - options.Confidence))) 0 trial |] }
         | None ->
             Error(
                 GeostatError.Unsuitable(
@@ -251,6 +263,7 @@ module RankIntervals =
     let private region
         (options: RankOptions)
         (sites: Sites option)
+        (interval: ScaleInterval)
         (contrasts: Contrasts)
         : Result<RankRegion, GeostatError> =
         result {
@@ -280,9 +293,9 @@ module RankIntervals =
                 }
             let! findings =
                 if isScanned then
-                    Ok(joint options contrasts layout (shape |> Option.map (fun i -> layout.Slots[i])) start)
+                    Ok(joint options (contrasts, interval) layout (shape |> Option.map (fun i -> layout.Slots[i])) start)
                 else
-                    scaleAlone options contrasts layout start
+                    scaleAlone options (contrasts, interval) layout start
             return RankRegion findings
         }
 
@@ -301,7 +314,7 @@ module RankIntervals =
                     (options.Contrasts.IsPairs && options.LongestSpan.IsNone)
                     "These pairs are already chosen, so no other contrasts or longest distance apply."
                     "Leave those out, or give the survey itself."
-            return! Contrasts.ofPairs (rows.Axes[0], halfSquares) |> region options None
+            return! Contrasts.ofPairs (rows.Axes[0], halfSquares) |> region options None symmetric
         }
 
     /// The region from disjoint pairs that are far enough from each other to be uncorrelated.
@@ -320,14 +333,12 @@ module RankIntervals =
             let within, candidates =
                 defaultArg options.LongestSpan infinity,
                 (if options.LongestSpan.IsSome then ClosePairs.ManyCandidates else ClosePairs.FewCandidates)
+            let pairs = ClosePairs.choose options.Execution candidates within axes (ClosePairs.scrambled axes)
             let! contrasts =
                 match options.Contrasts with
-                | ContrastChoice.Pairs ->
-                    ClosePairs.choose options.Execution candidates within axes (ClosePairs.scrambled axes)
-                    |> ClosePairs.measure axes values
-                    |> Contrasts.ofPairs
-                    |> Ok
+                | ContrastChoice.Pairs -> Ok(Contrasts.ofPairs (ClosePairs.measure axes values pairs))
                 | ContrastChoice.Whitened -> Ok(Contrasts.ofNeighbourhoods options.Execution within axes values)
                 | ContrastChoice.Given weights -> Contrasts.ofWeights axes values weights
-            return! region options (Some survey.Sites) contrasts
+            let error = ScaleError.ofSurvey (axes, values) (pairs, options.Contrasts.IsPairs) contrasts.Spans.Length
+            return! region options (Some survey.Sites) (logarithmic error) contrasts
         }

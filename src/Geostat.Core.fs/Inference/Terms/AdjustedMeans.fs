@@ -24,8 +24,10 @@ type MeanDifference =
         StandardError: float
         /// Kenward and Roger's, if that method was used.
         DegreesOfFreedom: float option
-        /// Two-sided, with no allowance for the number of comparisons.
+        /// Two-sided, and adjusted for the number of pairs as in Tukey's method.
         PValue: float
+        /// The method's textbook p-value for this pair alone.
+        UnadjustedPValue: float
     }
 
 /// The means of a factor's levels, on an equal footing.
@@ -35,6 +37,8 @@ type AdjustedMeans =
         Means: LevelEstimate list
         /// One for each pair of levels.
         Differences: MeanDifference list
+        /// What a user should know before relying on them.
+        Warnings: string list
     }
 
 /// <summary>
@@ -107,17 +111,51 @@ module AdjustedMeans =
                 )
             )
 
-    /// The means and their differences, with the standard errors and p-values of a method.
-    let ofFactorWith
-        (execution: Execution)
-        (method: TermMethod)
+    /// The function that gives the t of the difference between two levels.
+    let private ratios (levels: Small) (coefficients: Coefficients) : int * int -> float =
+        let means = levels * MathNet.Numerics.LinearAlgebra.CreateVector.Dense coefficients.Estimates
+        let v = Small.sandwich levels coefficients.Dispersion * coefficients.Unbiasing
+        fun (a, b) -> abs (means[b] - means[a]) / sqrt (v[a, a] + v[b, b] - 2.0 * v[a, b])
+
+    /// The differences with p-values from the largest t of each replicate (Westfall and Young 1993), where Tukey's
+    /// distribution cannot be relied on; and any warning.
+    let private calibrated
+        (options: RatioOptions, method: TermMethod, factor: string)
+        (fit: Fit)
+        (rows: float[][], pairs: (int * int)[], tukey: float -> float -> float)
+        (differences: MeanDifference[])
+        : Result<MeanDifference[] * string list, GeostatError> =
+        match TrendBootstrap.rule options fit (differences |> Array.fold (fun most d -> max most d.PValue) 0.0) with
+        | None -> Ok(differences, [])
+        | Some rule ->
+            // Less the first level, so that the arbitrary level of an intrinsic surface drops out.
+            let contrasts = rows |> Array.map (fun row -> Array.map2 (-) row rows[0])
+            let levels, all = Small.ofRows contrasts, Hypothesis.orthonormal contrasts[1..]
+            let least (found: Coefficients) =
+                tukey (Hypothesis.freedom found all) (pairs |> Seq.map (ratios levels found) |> Seq.max)
+            TrendBootstrap.prepare options rule method factor least fit
+            |> Result.map (fun (observed, pValue) ->
+                let simulated =
+                    pairs |> Array.map (ratios levels observed >> tukey (Hypothesis.freedom observed all) >> pValue)
+                if Array.contains None simulated then
+                    differences, [ Bootstrap.Failed ]
+                else
+                    (differences, simulated) ||> Array.map2 (fun d p -> { d with PValue = fst (Option.get p) }), [])
+
+    /// The means and their differences. With no method, it is Kenward and Roger's where that applies.
+    let ofFactorUsing
+        (options: RatioOptions)
+        (method: TermMethod option)
         (factor: string)
         (fit: Fit)
         : Result<AdjustedMeans, GeostatError> =
+        let execution, method = options.Execution, defaultArg method (Hypothesis.bestMethod fit)
         result {
+            do! RatioOptions.check options
             let! levels = levelsOf fit factor
             let! rows = combinations fit factor levels.Length
             let! coefficients = Hypothesis.coefficients execution method fit
+            let tukey = StudentizedRange.pValue levels.Length
             let hasVariance = Hypothesis.hasVariance fit.Problem
             let mean (level: string) (row: float[]) : LevelEstimate =
                 {
@@ -135,28 +173,44 @@ module AdjustedMeans =
                         $"The difference {name} of '{factor}' cannot be estimated in this model.",
                         "Give the factor a term of its own, and the surface a sill."
                     ))
-                |> Result.bind (fun () -> Hypothesis.test coefficients name [| row |])
-                |> Result.map (fun test ->
+                |> Result.map (fun () ->
+                    let contrast, estimate = Small.ofRows [| row |], Vectors.inner row coefficients.Estimates
+                    let test = Hypothesis.test coefficients name contrast
+                    let freedom =
+                        test.DenominatorDegreesOfFreedom
+                        |> Option.defaultWith (fun () -> Hypothesis.freedom coefficients contrast)
                     {
                         Level = levels[level]
                         Baseline = levels[baseline]
-                        Estimate = Vectors.inner row coefficients.Estimates
+                        Estimate = estimate
                         StandardError = error
                         DegreesOfFreedom = test.DenominatorDegreesOfFreedom
-                        PValue = test.PValue
+                        PValue = tukey freedom (estimate / error / sqrt coefficients.Unbiasing)
+                        UnadjustedPValue = test.AsymptoticPValue
                     })
             let pairs =
                 List.allPairs [ 0 .. levels.Length - 1 ] [ 0 .. levels.Length - 1 ]
                 |> List.filter (fun (a, b) -> a < b)
                 |> Array.ofList
             let! differences = Workers.init execution pairs.Length (fun i -> difference pairs[i]) |> Require.each id
+            let! differences, warnings = calibrated (options, method, factor) fit (rows, pairs, tukey) differences
             return
                 {
                     Means = Array.map2 mean levels rows |> List.ofArray
                     Differences = List.ofArray differences
+                    Warnings = warnings
                 }
         }
 
-    /// The means and their differences, with the covariance parameters taken as known.
+    /// The means and their differences, with the standard errors of a method.
+    let ofFactorWith
+        (execution: Execution)
+        (method: TermMethod)
+        (factor: string)
+        (fit: Fit)
+        : Result<AdjustedMeans, GeostatError> =
+        ofFactorUsing { RatioOptions.standard with Execution = execution } (Some method) factor fit
+
+    /// The means and their differences, by Kenward and Roger's method where that applies and otherwise by Wald's.
     let ofFactor (factor: string) (fit: Fit) : Result<AdjustedMeans, GeostatError> =
-        ofFactorWith Execution.standard TermMethod.Wald factor fit
+        ofFactorUsing RatioOptions.standard None factor fit

@@ -3,10 +3,10 @@ namespace Geostat.Core
 open MathNet.Numerics
 open Geostat.Core
 
-/// How tests and standard errors for the trend allow for estimated covariance parameters.
+/// The statistic and the standard errors of a test of the trend.
 [<RequireQualifiedAccess>]
 type TermMethod =
-    /// Not at all: χ² tests, for any engine. They reject too often in small samples.
+    /// Wald's χ² and the plain standard errors, for any fit.
     | Wald
     /// F tests with the adjustments of Kenward and Roger (1997), for exact REML fits.
     | KenwardRoger
@@ -22,32 +22,66 @@ type TermTest =
         DegreesOfFreedom: int
         /// Those of the F test's denominator.
         DenominatorDegreesOfFreedom: float option
-        /// The p-value.
+        /// The p-value to go by: from simulation if there was any, and otherwise from an F distribution.
         PValue: float
+        /// The method's textbook p-value: from χ² for Wald, and from F for Kenward and Roger.
+        AsymptoticPValue: float
+        /// The number of simulated data sets behind `PValue`, or 0.
+        Simulations: int
     }
 
 /// The coefficients of a fit's orthonormal columns, with the covariance that a method gives them.
 [<NoEquality; NoComparison>]
-type internal Coefficients = { Estimates: float[]; Dispersion: Small; Adjustment: KenwardRoger option }
+type internal Coefficients =
+    {
+        Estimates: float[]
+        Dispersion: Small
+        Adjustment: KenwardRoger option
+        Statistic: TermMethod
+        /// What a squared error is multiplied by for its bias: n/(n − p) under ML, and otherwise 1.
+        Unbiasing: float
+    }
 
 /// Linear hypotheses about the trend.
 [<RequireQualifiedAccess>]
 module internal Hypothesis =
+    /// The expected information of more observations takes longer than their fit.
+    [<Literal>]
+    let private MostForDefault = 1500
+
+    /// Kenward and Roger's method where it applies and is quick, and otherwise Wald's.
+    let bestMethod (fit: Fit) : TermMethod =
+        let problem, engine = fit.Problem, fit.Likelihood.Engine
+        if
+            problem.Latent.IsNone
+            && problem.Method = Method.Reml
+            && (engine.IsExact || engine.IsLattice)
+            && problem.Parameterization.Free.Length > 0
+            && problem.Survey.Count <= MostForDefault
+        then
+            TermMethod.KenwardRoger
+        else
+            TermMethod.Wald
+
+    let estimates (fit: Fit) : float[] =
+        Array.map2 (+) fit.Problem.Design.LeastSquares fit.Results.Trend.Shift
+
     let coefficients (execution: Execution) (method: TermMethod) (fit: Fit) : Result<Coefficients, GeostatError> =
-        let estimates =
-            Array.map2 (+) fit.Problem.Design.LeastSquares fit.Results.Trend.Shift
+        let n, isMl = float fit.Problem.Survey.Count, fit.Problem.Method = Method.Ml
+        let create (dispersion: Small) (adjustment: KenwardRoger option) =
+            {
+                Estimates = estimates fit
+                Dispersion = dispersion
+                Adjustment = adjustment
+                Statistic = method
+                Unbiasing = if isMl && adjustment.IsSome then n / (n - float fit.Problem.Design.Rank) else 1.0
+            }
         match method with
         | TermMethod.Wald ->
-            Ok
-                {
-                    Estimates = estimates
-                    Dispersion = Small.ofSquare fit.Results.Trend.Covariance
-                    Adjustment = None
-                }
+            KenwardRoger.uninflated execution fit |> Result.map (create (Small.ofSquare fit.Results.Trend.Covariance))
         | TermMethod.KenwardRoger ->
             KenwardRoger.ofFit execution fit
-            |> Result.map (fun adjustment ->
-                { Estimates = estimates; Dispersion = adjustment.Adjusted; Adjustment = Some adjustment })
+            |> Result.map (fun adjustment -> create adjustment.Adjusted (Some adjustment))
 
     /// Whether a combination has a variance. One that includes the level of an intrinsic surface has none.
     let hasVariance (problem: Problem) : float[] -> bool =
@@ -64,32 +98,40 @@ module internal Hypothesis =
     let standardError (coefficients: Coefficients) (combination: float[]) : float =
         sqrt (max 0.0 (Small.sandwich (Small.ofRows [| combination |]) coefficients.Dispersion).[0, 0])
 
-    let test (coefficients: Coefficients) (name: string) (combinations: float[][]) : Result<TermTest, GeostatError> =
-        // Orthonormal rows state the same hypothesis, whatever the units of the covariates.
-        let rows, count =
-            (Small.ofRows combinations).NormalizeRows(2.0).Transpose().QR().Q.Transpose(), combinations.Length
+    /// Orthonormal rows, which state the same hypothesis whatever the units of the covariates.
+    let orthonormal (combinations: float[][]) : Small =
+        (Small.ofRows combinations).NormalizeRows(2.0).Transpose().QR().Q.Transpose()
+
+    /// The denominator degrees of freedom, in the form that always exists.
+    let freedom (coefficients: Coefficients) (rows: Small) : float =
+        coefficients.Adjustment
+        |> Option.fold (fun _ adjustment -> KenwardRoger.freedom adjustment rows) KenwardRoger.MostFreedom
+
+    let private wald (coefficients: Coefficients) (rows: Small) : float =
         let values = rows * LinearAlgebra.CreateVector.Dense coefficients.Estimates
-        let wald =
-            values.DotProduct((Small.sandwich rows coefficients.Dispersion).Solve values)
-        let outcome (statistic: float) (denominator: float option) (pValue: float) : TermTest =
-            {
-                Name = name
-                Statistic = statistic
-                DegreesOfFreedom = count
-                DenominatorDegreesOfFreedom = denominator
-                PValue = pValue
-            }
-        match coefficients.Adjustment |> Option.map (fun adjustment -> KenwardRoger.moments adjustment rows) with
-        | None -> Ok(outcome wald None (PValues.chiSquared count wald))
-        | Some(Some(scale, freedom)) when wald >= 0.0 ->
-            let tail =
-                SpecialFunctions.BetaRegularized(0.5 * freedom, 0.5 * float count, freedom / (freedom + scale * wald))
-            Ok(outcome (scale * wald / float count) (Some freedom) tail)
-        | Some _ ->
-            Error(
-                GeostatError.Unsuitable(
-                    $"The Kenward-Roger approximation breaks down for '{name}': "
-                    + "the data say too little of the covariance parameters.",
-                    "Use a simpler covariance model, or Wald tests."
-                )
-            )
+        max 0.0 (values.DotProduct((Small.sandwich rows coefficients.Dispersion).Solve values))
+
+    /// The p-value of the plain F test. It changes smoothly with the data, and so suits a bootstrap.
+    let plainPValue (rows: Small) (coefficients: Coefficients) : float =
+        PValues.fisher rows.RowCount (freedom coefficients rows) (wald coefficients rows / coefficients.Unbiasing)
+
+    /// The test with no simulation.
+    let test (coefficients: Coefficients) (name: string) (rows: Small) : TermTest =
+        let count, wald = rows.RowCount, wald coefficients rows
+        let statistic, denominator, pValue, textbook =
+            match coefficients.Statistic, coefficients.Adjustment with
+            | TermMethod.KenwardRoger, Some adjustment ->
+                let scale, freedom = KenwardRoger.moments adjustment rows
+                let tail = PValues.fisher count freedom (scale * wald)
+                scale * wald / float count, Some freedom, tail, tail
+            | _, Some _ -> wald, None, plainPValue rows coefficients, PValues.chiSquared count wald
+            | _, None -> wald, None, PValues.chiSquared count wald, PValues.chiSquared count wald
+        {
+            Name = name
+            Statistic = statistic
+            DegreesOfFreedom = count
+            DenominatorDegreesOfFreedom = denominator
+            PValue = pValue
+            AsymptoticPValue = textbook
+            Simulations = 0
+        }

@@ -31,8 +31,20 @@ module Terms =
                         + "so its test is at the first level, or at zero, of the other variables."
             ]
 
-    /// Tests each term, given all the others.
-    let testWith (execution: Execution) (method: TermMethod) (fit: Fit) : Result<TermTable, GeostatError> =
+    /// Tests each term, given all the others. With no method, it is Kenward and Roger's where that applies.
+    let testUsing (options: RatioOptions) (method: TermMethod option) (fit: Fit) : Result<TermTable, GeostatError> =
+        let method, ruleFor = defaultArg method (Hypothesis.bestMethod fit), TrendBootstrap.rule options fit
+        let test (coefficients: Coefficients) (term: string, combinations: float[][]) =
+            let rows = Hypothesis.orthonormal combinations
+            let plain = Hypothesis.test coefficients term rows
+            let calibrated (observed: Coefficients, pValue: float -> (float * int) option) =
+                match pValue (Hypothesis.plainPValue rows observed) with
+                | Some(p, count) -> { plain with PValue = p; Simulations = count }, []
+                | None -> plain, [ Bootstrap.Failed ]
+            match ruleFor plain.PValue with
+            | Some rule ->
+                TrendBootstrap.prepare options rule method term (Hypothesis.plainPValue rows) fit |> Result.map calibrated
+            | None -> Ok(plain, [])
         let design = fit.Problem.Design
         let rows, hasVariance =
             Design.centredContrasts design, Hypothesis.hasVariance fit.Problem
@@ -52,12 +64,20 @@ module Terms =
             Ok { Tests = []; Warnings = warnings @ [ "The trend has no terms to test." ] }
         else
             result {
-                let! coefficients = Hypothesis.coefficients execution method fit
-                let! tests = testable |> Require.each (fun (term, rows) -> Hypothesis.test coefficients term rows)
-                return { Tests = List.ofArray tests; Warnings = warnings }
+                do! RatioOptions.check options
+                let! coefficients = Hypothesis.coefficients options.Execution method fit
+                let! tests, failures = testable |> Require.each (test coefficients) |> Result.map Array.unzip
+                return { Tests = List.ofArray tests; Warnings = warnings @ List.distinct (List.concat failures) }
             }
 
-    /// Wald's χ² test of each term, given all the others.
+    /// Tests each term by a method, given all the others.
+    let testWith (execution: Execution) (method: TermMethod) (fit: Fit) : Result<TermTable, GeostatError> =
+        testUsing { RatioOptions.standard with Execution = execution } (Some method) fit
+
+    /// Tests each term, given all the others, by Kenward and Roger's method where that applies and otherwise by Wald's.
+    let test (fit: Fit) : Result<TermTable, GeostatError> = testUsing RatioOptions.standard None fit
+
+    /// Wald's test of each term, given all the others.
     let wald (fit: Fit) : Result<TermTable, GeostatError> =
         testWith Execution.standard TermMethod.Wald fit
 

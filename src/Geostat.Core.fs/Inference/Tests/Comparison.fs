@@ -195,7 +195,7 @@ module Comparison =
                     )
         }
 
-    /// The large-sample likelihood ratio test of two nested fits.
+    /// The likelihood ratio test of two nested fits.
     let test (first: Fit) (second: Fit) : Result<TestResult, GeostatError> =
         testWith RatioOptions.standard first second |> Result.map _.Result
 
@@ -260,5 +260,5 @@ module Comparison =
                 }
         }
 
-    /// Ranks fits by AIC and BIC, and gives each nested pair its large-sample test.
+    /// Ranks fits by AIC and BIC, and tests each nested pair with the standard options.
     let ofFits (fits: seq<Fit>) : Result<Comparison, GeostatError> = ofFitsWith RatioOptions.standard fits

@@ -110,32 +110,29 @@ module Isotropy =
     let likelihoodRatio (fit: Fit) : Result<TestResult, GeostatError> =
         likelihoodRatioWith RatioOptions.standard fit |> Result.map _.Result
 
-    /// The score test, if the model has one, and the isotropic fit that it rests on.
-    let internal tryScore (execution: Execution) (fit: Fit) : Result<TestResult option * Fit, GeostatError> =
+    /// Rao's score test, on the same degrees of freedom as the likelihood ratio. It needs only the isotropic fit, so it
+    /// is several times quicker.
+    let scoreWith (options: RatioOptions) (fit: Fit) : Result<TestResult, GeostatError> =
+        let refusal =
+            GeostatError.Unsuitable("This anisotropy has no score at the isotropic fit.", "Use the likelihood ratio test.")
         result {
+            do! RatioOptions.check options
             do! check fit
             let! layout =
                 if isIsotropic fit then
                     ParameterLayout.like fit.Problem.Layout fit.Likelihood.Survey.Sites (stretched fit)
                 else
                     Ok fit.Problem.Layout
-            let! isotropic = withOneRange execution fit
-            let! test = IsotropyScore.test execution isotropic layout
-            return test, isotropic
+            let! isotropic = withOneRange options.Execution fit
+            let! test = IsotropyScore.calibrated options isotropic layout
+            return! test |> Option.fold (fun _ found -> Ok found) (Error refusal)
         }
 
-    /// Rao's score test, on the same degrees of freedom as the likelihood ratio. It needs only the isotropic fit, and it
-    /// holds its level with as few as 30 observations, where the likelihood ratio rejects far too often.
+    /// Rao's score test, with the standard options.
     let score (execution: Execution) (fit: Fit) : Result<TestResult, GeostatError> =
-        let refusal =
-            GeostatError.Unsuitable(
-                "This anisotropy has no score at the isotropic fit.",
-                "Use the likelihood ratio test, with a p-value from simulations."
-            )
-        tryScore execution fit
-        |> Result.bind (fun (test, _) -> test |> Option.fold (fun _ found -> Ok found) (Error refusal))
+        scoreWith { RatioOptions.standard with Execution = execution } fit
 
-    /// Mardia's one-step test, with a p-value from simulations if the options ask for any.
+    /// Mardia's one-step test, with these options for its p-value.
     let oneStepWith (options: RatioOptions) (fit: Fit) : Result<TestResult, GeostatError> =
 
         result {

@@ -1,5 +1,5 @@
 /// Rao's score test of isotropy. It looks only at the isotropic fit, so no search over directions can find stripes for
-/// it, and it holds its level in small samples where the likelihood ratio does not.
+/// it, and its simulations are cheap.
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.IsotropyScore
 
@@ -64,3 +64,17 @@ let test (execution: Execution) (isotropic: Fit) (layout: ParameterLayout) : Res
                 Objective.at { Problem = problem; Evaluator = evaluator } detail (parameterization.Coordinates values)
             return statisticAt point |> Option.map resultOf
         }
+
+/// The same with a p-value from simulations, where it needs them. A replicate with no score shows no anisotropy.
+let calibrated
+    (options: RatioOptions)
+    (isotropic: Fit)
+    (layout: ParameterLayout)
+    : Result<TestResult option, GeostatError> =
+    let pValue (execution: Execution) (fit: Fit) =
+        test execution fit layout |> Result.map (Option.fold (fun _ found -> found.PValue) 1.0)
+    result {
+        match! test options.Execution isotropic layout with
+        | Some found -> return! Bootstrap.ofNullFit options isotropic pValue found |> Result.map Some
+        | None -> return None
+    }

@@ -1,36 +1,5 @@
 namespace Geostat.Core
 
-/// How a likelihood ratio test is made.
-[<NoEquality; NoComparison>]
-type RatioOptions =
-    {
-        /// The data sets to simulate from the simpler model for a parametric-bootstrap p-value, or 0 for the χ² one.
-        Simulations: int
-        /// The seed of the simulations.
-        Seed: int
-        /// Threads, cancellation and progress.
-        Execution: Execution
-    }
-
-/// <summary>
-/// Options for a likelihood ratio test.
-/// </summary>
-/// <example><code>
-/// let bootstrap = { RatioOptions.standard with Simulations = 999 }
-/// </code></example>
-[<RequireQualifiedAccess>]
-module RatioOptions =
-    /// The large-sample p-value.
-    let standard: RatioOptions =
-        { Simulations = 0; Seed = 1; Execution = Execution.standard }
-
-    let internal check (options: RatioOptions) : Result<unit, GeostatError> =
-        Require.parameter
-            (options.Simulations >= 0 && options.Simulations <= 1_000_000)
-            "The number of simulations"
-            (float options.Simulations)
-            "it must be from 0 to a million"
-
 /// A likelihood ratio test with the two fits behind it.
 [<NoEquality; NoComparison>]
 type RatioTest =
@@ -81,65 +50,37 @@ module internal LikelihoodRatio =
         (layout.Slots, Nesting.embed nesting layout simple otherwise)
         ||> Array.map2 (fun slot x -> if slot.Role.IsRatio && x = 1.0 && layout.Grouping.IsSome then 0.9 else x)
 
-    let private replicate
-        (execution: Execution)
+    /// The statistic of some data from four short climbs, with no search. It uses nothing of the fuller fit's estimates,
+    /// so it is the same function of the data and of their replicates.
+    let private quickStatistic
         (nesting: Nesting)
         (simple: Fit)
         (full: Fit)
+        (execution: Execution)
         (survey: Survey)
         : Result<float, GeostatError> =
-        let refit (fit: Fit) (guess: float[]) =
-            let data = { fit.Likelihood.Survey with Response = survey.Response }
-            Refit.best execution fit { fit.Likelihood with Data = data } fit.Problem.Layout guess
+        let climb (fit: Fit) (starts: float[] option list) =
+            Replicates.likelihoodOf fit survey
+            |> Refit.atPower simple.Problem.Power
+            |> Replicates.climb execution fit.Problem.Layout starts
         result {
-            let! inner = refit simple simple.Results.Values
-            let! outer = departure nesting full.Problem.Layout inner.Results.Values full.Results.Values |> refit full
-            let! outer = overtake execution nesting inner outer
-            return statistic inner outer
+            let! inner = climb simple [ Some simple.Results.Values; None ]
+            let! outer = climb full [ None ]
+            let nearby = departure nesting full.Problem.Layout inner.Results.Values outer.Results.Values
+            let other = climb full [ Some nearby ] |> Result.defaultValue outer
+            return max (statistic inner outer) (statistic inner other)
         }
 
-    /// Gives a test its p-value from the statistics of data sets simulated from `fit`, if the options ask for any.
-    let bootstrap
-        (options: RatioOptions)
-        (fit: Fit)
-        (statisticOf: Execution -> Survey -> Result<float, GeostatError>)
-        (test: TestResult)
-        : Result<TestResult, GeostatError> =
-        let execution, count = options.Execution, options.Simulations
-        let run (surveys: int -> Survey) =
-            let finished = ref 0
-            Workers.init execution count (fun index ->
-                let outcome = statisticOf (Execution.serial execution) (surveys index)
-                lock finished (fun () ->
-                    finished.Value <- finished.Value + 1
-                    Execution.report "Fitting simulated data" (float finished.Value / float count) execution)
-                Result.toOption outcome)
-            |> Array.choose id
-        if count = 0 then
-            Ok test
-        else
-            result {
-                let! statistics = Simulation.surveys (Execution.quiet execution) options.Seed fit |> Result.map run
-                let failed = count - statistics.Length
-                do!
-                    Require.suitable
-                        (2 * failed <= count)
-                        $"{failed} of {count} simulated data sets gave no statistic."
-                        "Use a simpler model, or the large-sample p-value."
-                let leftOut =
-                    $"{failed} of {count} simulated data sets gave no statistic, and are not counted."
-                return
-                    { test with
-                        PValue = PValues.simulated statistics test.Statistic
-                        AsymptoticPValue = Some test.PValue
-                        Simulations = statistics.Length
-                        Warnings = test.Warnings @ (if failed > 0 then [ leftOut ] else [])
-                    }
-            }
+    /// Whether the χ² distribution, or its mixture for one bound, holds.
+    let private isRegular (execution: Execution) (nesting: Nesting) (simple: Fit) : bool =
+        not nesting.LosesSurface
+        && nesting.OnBounds <= 1
+        && simple.Problem.Layout.Surfaces.Length > 0
+        && Bootstrap.isLarge execution simple
 
-    let private cautions (options: RatioOptions) (nesting: Nesting) (simple: Fit) (full: Fit) : string list =
+    let private cautions (isSimulated: bool) (nesting: Nesting) (simple: Fit) (full: Fit) : string list =
         let remedy = " Ask for a p-value from simulations."
-        if options.Simulations > 0 then
+        if isSimulated then
             [ simple; full ]
             |> List.filter (_.Converged >> not)
             |> List.collect (Refit.cautions >> List.truncate 1)
@@ -169,13 +110,16 @@ module internal LikelihoodRatio =
             let! full = overtake options.Execution nesting simple full
             let freedom, value =
                 full.ParameterCount - simple.ParameterCount, statistic simple full
+            let tail = mixture freedom nesting.OnBounds
+            let rule =
+                Bootstrap.rule options full (lazy (isRegular options.Execution nesting simple)) (tail value)
             let asymptotic: TestResult =
                 {
                     Test = subject + " (likelihood ratio)"
                     Statistic = value
                     DegreesOfFreedom = Some freedom
-                    PValue = mixture freedom nesting.OnBounds value
-                    AsymptoticPValue = None
+                    PValue = tail value
+                    AsymptoticPValue = Some(tail value)
                     Simulations = 0
                     Estimates =
                         [
@@ -183,10 +127,19 @@ module internal LikelihoodRatio =
                                 if isReported slot then
                                     slot.Name, estimate
                         ]
-                    Warnings = List.distinct (cautions options nesting simple full)
+                    Warnings = List.distinct (cautions rule.IsSome nesting simple full)
                 }
             let! outcome =
-                bootstrap options simple (fun execution -> replicate execution nesting simple full) asymptotic
+                match rule with
+                | None -> Ok asymptotic
+                // Every simulation would be as extreme.
+                | Some _ when value = 0.0 && options.Simulations = 0 -> Ok { asymptotic with PValue = 1.0 }
+                | Some rule ->
+                    let quick = quickStatistic nesting simple full
+                    let observed =
+                        quick (Execution.quiet options.Execution) simple.Likelihood.Survey |> Result.defaultValue value
+                    let simulated (execution: Execution) (survey: Survey) = quick execution survey |> Result.map tail
+                    Bootstrap.calibrate options rule simple simulated (tail (min value observed)) asymptotic
             return { Result = outcome; Simpler = simple; Fuller = full }
         }
 

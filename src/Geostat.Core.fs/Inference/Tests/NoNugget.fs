@@ -47,7 +47,7 @@ module NoNugget =
         }
         |> Result.mapError explain
 
-    /// The likelihood ratio test. Zero is the nugget's bound, so the p-value is half the tail of χ² on one degree of
-    /// freedom.
+    /// The likelihood ratio test. Zero is the nugget's bound, so the large-sample p-value is half the tail of χ² on one
+    /// degree of freedom.
     let likelihoodRatio (fit: Fit) : Result<TestResult, GeostatError> =
         likelihoodRatioWith RatioOptions.standard fit |> Result.map _.Result

@@ -95,8 +95,5 @@ let private asymptotic (execution: Execution) (fit: Fit) : Result<TestResult, Ge
     }
 
 let test (options: RatioOptions) (fit: Fit) : Result<TestResult, GeostatError> =
-    let replicate (execution: Execution) (survey: Survey) =
-        Refit.best execution fit { fit.Likelihood with Data = survey } fit.Problem.Layout fit.Results.Values
-        |> Result.bind (asymptotic execution)
-        |> Result.map _.Statistic
-    asymptotic options.Execution fit |> Result.bind (LikelihoodRatio.bootstrap options fit replicate)
+    asymptotic options.Execution fit
+    |> Result.bind (Bootstrap.ofNullFit options fit (fun execution -> asymptotic execution >> Result.map _.PValue))

@@ -23,6 +23,6 @@ module Separability =
 
         LikelihoodRatio.againstZeros options ("separability", isTested, refusal) fit
 
-    /// The likelihood ratio test. Zero is a bound of what is tested, so the p-value is from a mixture of χ² tails.
+    /// The likelihood ratio test. Zero is a bound of what is tested, so its large-sample p-value is a mixture of χ² tails.
     let likelihoodRatio (fit: Fit) : Result<TestResult, GeostatError> =
         likelihoodRatioWith RatioOptions.standard fit |> Result.map _.Result

@@ -33,7 +33,7 @@ let smoothness =
 let best = smoothness |> List.maxBy _.LogLikelihood
 printfn "Range: %A to %A. Best smoothness: %g." range.Lower range.Upper best.Value
 
-for term in (Terms.kenwardRoger fit |> orFail).Tests do
+for term in (Terms.test fit |> orFail).Tests do
     printfn "%s: F = %.2f, p = %.2g" term.Name term.Statistic term.PValue
 
 for mean in (AdjustedMeans.ofFactor "soil" fit |> orFail).Means do

@@ -11,17 +11,18 @@ internal sealed class RanksStudy : IStudy
 
     public string Name => "ranks";
 
-    public string Description => "Coverage of rank-based regions, and size and power of the test of randomness. Argument: fields (1000).";
+    public string Description => "Coverage of rank-based regions, and size and power of the test of randomness. Arguments: [FIELDS [SITES]]";
 
     public void Run(string[] arguments)
     {
         var fields = arguments.Length > 0 ? int.Parse(arguments[0], System.Globalization.CultureInfo.InvariantCulture) : 1000;
+        var sites = arguments.Length > 1 ? int.Parse(arguments[1], System.Globalization.CultureInfo.InvariantCulture) : 100;
         Console.WriteLine("| field | contrasts | parameter | parameter alone | joint region | no correlation excluded |\n|" + Rule(6));
         var exponential = new RankOptions { Covariance = Covariance.Exponential(), Threads = 1 };
         var known = exponential with { Fixed = new Dictionary<string, double> { ["range"] = Range } };
-        Coverage(fields, "nugget ratio", known, Ratio, double.PositiveInfinity);
-        Coverage(fields, "range", exponential with { NuggetRatio = Ratio }, Range, 0);
-        Coverage(fields, "scale", known with { NuggetRatio = Ratio }, Ratio, double.NaN);
+        Coverage(fields, sites, "nugget ratio", known, Ratio, double.PositiveInfinity);
+        Coverage(fields, sites, "range", exponential with { NuggetRatio = Ratio }, Range, 0);
+        Coverage(fields, sites, "scale", known with { NuggetRatio = Ratio }, Ratio, double.NaN);
         Console.WriteLine("\n| field | range | beyond | the null is | rejected at 5% |\n|" + Rule(5));
         foreach (var isHeavy in new[] { false, true })
         {
@@ -35,13 +36,13 @@ internal sealed class RanksStudy : IStudy
         }
     }
 
-    private static void Coverage(int fields, string parameter, RankOptions options, double truth, double uncorrelated)
+    private static void Coverage(int fields, int sites, string parameter, RankOptions options, double truth, double uncorrelated)
     {
         foreach (var isHeavy in new[] { false, true })
         {
             foreach (var contrasts in Enum.GetValues<ContrastChoice>())
             {
-                var regions = Fields(fields, 100, isHeavy, h => Math.Exp(-h / Range))
+                var regions = Fields(fields, sites, isHeavy, h => Math.Exp(-h / Range))
                     .Select(survey => RankRegion.Of(survey, options with { Contrasts = contrasts })).ToList();
                 string[] figures = double.IsNaN(uncorrelated)
                     ? [Share(regions, region => Holds(region.Scale!.Value, 1)), "", ""]

@@ -61,7 +61,8 @@ let survey =
 
 let fits =
     models |> Array.ofList |> Array.Parallel.map (fun model -> fit model survey)
-let comparison = Comparison.ofFits fits |> orFail
+// The paper reads its ratios against χ².
+let comparison = Comparison.ofFitsWith RatioOptions.asymptotic fits |> orFail
 
 printfn "%d simulated readings\nmodel  parameters  log-likelihood  AIC rank" survey.Count
 

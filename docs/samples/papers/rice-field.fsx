@@ -18,7 +18,7 @@ let test, risk =
     result {
         let! survey = Survey.create sites (column "eca")
         let! fit = survey |> Likelihood.exact Trend.quadratic model |> Likelihood.restricted |> Fit.maximize
-        let! test = Isotropy.likelihoodRatioWith RatioOptions.standard fit
+        let! test = Isotropy.likelihoodRatioWith RatioOptions.asymptotic fit
         let! grid = Grid.covering (if isQuick then 20.0 else 5.0) sites
         let! map = fit |> Kriging.predict (Grid.sites grid)
         let! risk = Predictions.probabilityAbove 150.0 map

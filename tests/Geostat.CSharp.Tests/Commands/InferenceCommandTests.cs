@@ -13,12 +13,12 @@ public sealed class InferenceCommandTests
         using var scratch = new Scratch();
         var round = Tool.Run(["fit", .. Round, "--save", scratch["round.json"], "--json"]).Number("logLikelihood");
         var full = Tool.Run(["fit", .. Meuse, "--save", scratch["full.json"], "--json"]).Number("logLikelihood");
-        var comparison = Tool.Run("compare", scratch["round.json"], scratch["full.json"], "--json").Json;
+        var comparison = Tool.Run("compare", scratch["round.json"], scratch["full.json"], "--simulations", "0", "--json").Json;
 
-        Assert.Equal(2 * (full - round), Tool.Run(["test", "isotropy", .. Meuse, "--json"]).Number("statistic"), 1e-5);
+        Assert.Equal(2 * (full - round), Tool.Run(["test", "isotropy", .. Meuse, "--simulations", "0", "--json"]).Number("statistic"), 1e-5);
         Assert.Equal(2 * (full - round), comparison.GetProperty("tests")[0].GetProperty("statistic").GetDouble(), 1e-9);
         Assert.Equal(scratch["full.json"], comparison.GetProperty("models")[0].GetProperty("model").GetString());
-        Assert.Contains("round.json within", Tool.Run("compare", scratch["full.json"], scratch["round.json"]).Output, StringComparison.Ordinal);
+        Assert.Contains("round.json within", Tool.Run("compare", scratch["full.json"], scratch["round.json"], "--simulations", "0").Output, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -38,8 +38,21 @@ public sealed class InferenceCommandTests
     {
         var simulated = Tool.Run(["test", "nugget", .. Round, "--simulations", "4", "--json"]);
 
-        Assert.Equal(Tool.Run(["test", "nugget", .. Round, "--json"]).Number("pValue"), simulated.Number("asymptoticPValue"));
+        Assert.Equal(Tool.Run(["test", "nugget", .. Round, "--simulations", "0", "--json"]).Number("pValue"), simulated.Number("asymptoticPValue"));
         Assert.Contains(simulated.Number("pValue"), new[] { 0.2, 0.4, 0.6, 0.8, 1 });
+    }
+
+    [Fact]
+    public void ASmallSurveyGetsSimulatedPValuesUnasked()
+    {
+        string[] topo = [Files.Sample("topo.csv"), "--model", "exponential", "--anisotropy", "none", "--json"];
+        var isotropy = Tool.Run(["test", "isotropy", .. topo]);
+        var terms = Tool.Run(["fit", .. topo, "--formula", "z ~ x", "--terms", "wald"]);
+
+        Assert.InRange(isotropy.Number("simulations"), 10, 199);
+        Assert.Equal(Math.Exp(-isotropy.Number("statistic") / 2), isotropy.Number("asymptoticPValue"), 1e-9);
+        Assert.InRange(terms.Number("terms", "x", "simulations"), 10, 199);
+        Tool.Run(["fit", .. topo, "--simulations", "9"]).Refuses("--terms");
     }
 
     [Fact]

@@ -12,7 +12,7 @@ public sealed class InferenceTests
     {
         var grouped = Model.StartAt("rangeY", 300) with { Anisotropy = Anisotropy.Axes, Group = "lime", Separate = ["rangeX", "rangeY"] };
         var fit = Model.Fit(Meuse);
-        RatioTest[] tests = [fit.TestIsotropy(), fit.TestNugget(), grouped.Fit(Meuse).TestIsotropy()];
+        RatioTest[] tests = [fit.TestIsotropy(0), fit.TestNugget(0), grouped.Fit(Meuse).TestIsotropy(0)];
 
         Assert.Same(fit, tests[0].Simpler);
         Assert.Equal(Anisotropy.Full, tests[0].Fuller.Model.Anisotropy);

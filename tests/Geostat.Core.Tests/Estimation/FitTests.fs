@@ -249,7 +249,7 @@ let tests =
                         |> fitOf (Covariance.anisotropic Covariance.exponential)
                     warns "no spatial structure" fit
                     Expect.exists
-                        (Isotropy.likelihoodRatio fit |> ok).Warnings
+                        (Isotropy.likelihoodRatioWith RatioOptions.asymptotic fit |> ok).Result.Warnings
                         _.Contains("far too small")
                         "a caution with the test"
             }

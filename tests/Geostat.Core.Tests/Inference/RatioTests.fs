@@ -10,13 +10,16 @@ let private full = Covariance.anisotropic exponential
 let private fitted model = reml Trend.constant model survey
 let private freedom (test: TestResult) = test.DegreesOfFreedom.Value
 
+let private byChiSquared testWith fit =
+    testWith RatioOptions.asymptotic fit |> ok |> (fun (test: RatioTest) -> test.Result)
+
 let private isotropy =
     [
         test "the statistic is twice the gap between separate fits, from either side" {
             let round, stretched = fitted exponential, fitted full
             let expected = 2.0 * (stretched.LogLikelihood - round.LogLikelihood)
             for fit in [ round; stretched ] do
-                let test = Isotropy.likelihoodRatio fit |> ok
+                let test = byChiSquared Isotropy.likelihoodRatioWith fit
                 close 1e-5 "statistic" expected test.Statistic
                 close 1e-5 "p-value" (exp (-0.5 * expected)) test.PValue
         }
@@ -35,12 +38,12 @@ let private isotropy =
                         "a sum", Sum [ Covariance.gaussian; exponential ] |> Covariance.anisotropic, 4
                         "a linear variogram", Covariance.withNugget Covariance.linear, 2
                     ] do
-                    test name { Expect.equal (fitted model |> Isotropy.likelihoodRatio |> ok |> freedom) expected name }
+                    test name { Expect.equal (fitted model |> byChiSquared Isotropy.likelihoodRatioWith |> freedom) expected name }
                 test "space" {
                     let survey = replicates (fix truth exponential) (scattered 3 70) 0
                     for model in [ exponential; full ] do
                         Expect.equal
-                            (reml Trend.constant model survey |> Isotropy.likelihoodRatio |> ok |> freedom)
+                            (reml Trend.constant model survey |> byChiSquared Isotropy.likelihoodRatioWith |> freedom)
                             5
                             "freedom"
                 }
@@ -51,13 +54,13 @@ let private isotropy =
                 Likelihood.exact Trend.constant start survey
                 |> Fit.maximizeWith { FitOptions.standard with MaxIterations = 0 }
                 |> ok
-            let test = Isotropy.likelihoodRatioWith RatioOptions.standard poor |> ok
+            let test = Isotropy.likelihoodRatioWith RatioOptions.asymptotic poor |> ok
             Expect.isLessThan poor.LogLikelihood test.Simpler.LogLikelihood "the start is poor"
             Expect.isGreaterThan test.Fuller.LogLikelihood test.Simpler.LogLikelihood "the restart is not"
         }
         test "both Vecchia fits have the same neighbours" {
             let fit = Likelihood.vecchia 8 Trend.constant full survey |> maximize
-            let test = Isotropy.likelihoodRatioWith RatioOptions.standard fit |> ok
+            let test = Isotropy.likelihoodRatioWith RatioOptions.asymptotic fit |> ok
             let same =
                 [ for p in test.Simpler.Parameters -> p.Name, p.Value ] @ [ "ratio", 1.0; "azimuth", 0.0 ]
             close
@@ -71,7 +74,7 @@ let private isotropy =
                 fix [ "variance", 1.0; "range", 20.0; "nugget", 0.01; "ratio", 0.05; "azimuth", 45.0 ] full
             let run threads fit =
                 let options: RatioOptions =
-                    { Simulations = 9; Seed = 4; Execution = { serial with Threads = threads } }
+                    { RatioOptions.standard with Simulations = 9; Seed = 4; Execution = { serial with Threads = threads } }
                 (Isotropy.likelihoodRatioWith options fit |> ok).Result
             Expect.equal (run 3 (fitted full)) (run 1 (fitted full)) "threads"
             let strong = replicates model (lattice 8) 0 |> reml Trend.constant full |> run 2
@@ -93,11 +96,11 @@ let private isotropy =
 
 let private nugget =
     [
-        test "the p-value is half the tail, from either side" {
+        test "the large-sample p-value is half the tail, from either side" {
             let noisy, clean = fitted exponential, fitted Covariance.exponential
             let expected = 2.0 * (noisy.LogLikelihood - clean.LogLikelihood)
             for fit in [ noisy; clean ] do
-                let test = NoNugget.likelihoodRatio fit |> ok
+                let test = byChiSquared NoNugget.likelihoodRatioWith fit
                 close 1e-5 "statistic" expected test.Statistic
                 close 1e-4 "p-value" (MathNet.Numerics.Distributions.Normal.CDF(0.0, 1.0, -sqrt expected)) test.PValue
         }
@@ -179,7 +182,7 @@ let private comparison =
             let flat, sloping =
                 ml Trend.constant exponential survey, ml Trend.linear exponential survey
             let test = Comparison.test sloping flat |> ok
-            close 1e-6 "p-value" (exp (flat.LogLikelihood - sloping.LogLikelihood)) test.PValue
+            close 1e-6 "p-value" (exp (flat.LogLikelihood - sloping.LogLikelihood)) test.AsymptoticPValue.Value
             Comparison.test (ml (Trend.ofTerms [ Term.Factor "group" ]) exponential survey) sloping
             |> refuses "not nested"
             Comparison.ofFits [ fitted exponential; reml Trend.linear exponential survey ] |> refuses "by ML"
@@ -206,8 +209,8 @@ let private comparison =
             let fit neighbours model =
                 Likelihood.vecchia neighbours Trend.constant model survey |> maximize
             let stretched = fit 10 full
-            let test = Comparison.test (fit 4 exponential) stretched |> ok
-            close 1e-4 "statistic" (Isotropy.likelihoodRatio stretched |> ok).Statistic test.Statistic
+            let test = (Comparison.testWith RatioOptions.asymptotic (fit 4 exponential) stretched |> ok).Result
+            close 1e-4 "statistic" (byChiSquared Isotropy.likelihoodRatioWith stretched).Statistic test.Statistic
             Expect.stringContains test.Warnings.Head "common neighbours" "warning"
         }
         test "the eight models of Haskard's Table 1 nest as the paper says" {
@@ -233,7 +236,7 @@ let private comparison =
                 [ matern, [ "variance" ]; matern, [ "range" ] ]
                 @ [ for names in own -> stretched, "azimuth" :: names ]
             let pairs =
-                (List.map fit models |> Comparison.ofFits |> ok).Pairs
+                (List.map fit models |> Comparison.ofFitsWith RatioOptions.asymptotic |> ok).Pairs
                 |> List.map (fun pair -> pair.SimplerIndex + 1, pair.FullerIndex + 1, freedom pair.Outcome)
             Expect.containsAll
                 pairs

@@ -119,7 +119,7 @@ let tests =
                 let fit =
                     fields 50 0
                     |> reml (Trend.ofTerms [ Term.Factor "group" ]) (Covariance.withNugget Covariance.linear)
-                let means = AdjustedMeans.ofFactor "group" fit |> ok
+                let means = AdjustedMeans.ofFactorWith serial TermMethod.Wald "group" fit |> ok
                 Expect.isNone means.Means.Head.StandardError "level"
                 close 1e-9 "difference" fit.Coefficients[1].StandardError.Value means.Differences.Head.StandardError
             }

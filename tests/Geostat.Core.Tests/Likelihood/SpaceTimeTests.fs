@@ -298,7 +298,8 @@ let tests =
                         |> Parameters.start [ "variance", 1.0; "range", 3.0; "timeRange", 2.0 ]
                         |> ok
                     Array.init count (fun r ->
-                        (surveys r |> reml Trend.constant model |> Separability.likelihoodRatio |> ok).PValue)
+                        let fit = surveys r |> reml Trend.constant model
+                        (Separability.likelihoodRatioWith RatioOptions.asymptotic fit |> ok).Result.PValue)
                 let rejected = Array.filter (fun p -> p < 0.05) >> Array.length
                 Expect.isLessThanOrEqual
                     (rejected (pValues 9 SpaceTime.Gneiting [ "timePower", 1.5; "interaction", 0.0 ] 20))

@@ -5,7 +5,11 @@ module internal Geostat.Core.IsotropyChoice
 /// The test to go by. That is the score test, whose simulations need no anisotropic fit. It can miss stripes so thin
 /// that the isotropic fit sees nothing, so a ratio that is far beyond chance overrules it.
 let private decide (run: AnalysisRun) (ratio: RatioTest) : Result<TestResult, GeostatError> =
-    let bounded = { ratio.Result with PValue = Verdicts.boundOfRatio ratio; Warnings = Refit.cautions ratio.Fuller }
+    let bounded =
+        { ratio.Result with
+            PValue = Verdicts.boundOfRatio ratio
+            Warnings = Refit.cautions ratio.Fuller
+        }
     let options = Evidence.ratioOptions run ratio.Simpler
     IsotropyScore.calibrated options ratio.Simpler ratio.Fuller.Problem.Layout
     |> Result.bind (fun score ->
@@ -23,7 +27,10 @@ let test (run: AnalysisRun) (written: Fit) (scaled: Fit) : IsotropyEvidence opti
         let isRescaled =
             scaled.Problem.BoxCox.IsSome && written.Problem.Survey.Count <= Engines.ExactLimit
         let onScale =
-            if isRescaled then Isotropy.likelihoodRatioWith options scaled |> Result.defaultValue ratio else ratio
+            if isRescaled then
+                Isotropy.likelihoodRatioWith options scaled |> Result.defaultValue ratio
+            else
+                ratio
         decide run onScale
         |> Result.map (fun decisive ->
             // The χ² p-value of the ratio does not hold its level, so the decisive one stands in its place.

@@ -95,7 +95,8 @@ module internal Bootstrap =
             None
         else
             let share = min 1.0 (0.1 / cost fit)
-            let enough = min options.Exceedances (max 2 (int (share * float options.Exceedances)))
+            let enough =
+                min options.Exceedances (max 2 (int (share * float options.Exceedances)))
             Some { Enough = Some enough; Most = 20 * enough - 1 }
 
     /// The chance of a value below all of the K simulated ones. On the scale of −log p the tail is about exponential. If
@@ -106,7 +107,8 @@ module internal Bootstrap =
         let depths = simulated |> Seq.map depth |> Seq.sortDescending |> Array.ofSeq
         let k = min 10 (depths.Length / 2)
         let excess = max (float k) (Array.sum depths[.. k - 1] - float k * depths[k])
-        float (k + 1) / float (depths.Length + 1) * (1.0 + (depth observed - depths[k]) / excess) ** float -k
+        float (k + 1) / float (depths.Length + 1)
+        * (1.0 + (depth observed - depths[k]) / excess) ** float -k
         |> max observed
 
     /// The sequential p-value of Besag and Clifford (1991), with the number of simulations behind it: h/L if the h-th
@@ -117,7 +119,10 @@ module internal Bootstrap =
         let rec next (extreme: int) (failed: int) =
             let count = seen.Count
             let inTail =
-                if rule.Enough.IsSome && extreme = 0 && count % (Fewest + 1) = Fewest then tail seen observed else 1.0
+                if rule.Enough.IsSome && extreme = 0 && count % (Fewest + 1) = Fewest then
+                    tail seen observed
+                else
+                    1.0
             if Some extreme = rule.Enough then
                 Some(float extreme / float count, count)
             elif inTail < FarInTail then
@@ -143,7 +148,8 @@ module internal Bootstrap =
         (statisticOf: Execution -> Survey -> Result<float, GeostatError>)
         : Result<seq<float option>, GeostatError> =
         let execution = options.Execution
-        let size = max 1 (min execution.Threads rule.Most) * (if rule.Enough.IsNone then 4 else 1)
+        let size =
+            max 1 (min execution.Threads rule.Most) * (if rule.Enough.IsNone then 4 else 1)
         let batch (surveys: int -> Survey) (number: int) =
             Execution.report "Fitting simulated data" (float (number * size) / float rule.Most) execution
             Workers.init execution size (fun k ->

@@ -63,7 +63,11 @@ let climb
     (likelihood: Likelihood)
     : Result<Fit, GeostatError> =
     let options =
-        { FitOptions.standard with MaxIterations = QuickSteps; Search = false; Execution = execution }
+        { FitOptions.standard with
+            MaxIterations = QuickSteps
+            Search = false
+            Execution = execution
+        }
     let from (start: float[] option) =
         let setting (i: int) =
             match start with

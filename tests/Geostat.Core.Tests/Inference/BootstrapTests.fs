@@ -25,13 +25,17 @@ let private pValues =
             let p, count = (Bootstrap.pValue sequential even 1e-8).Value
             Expect.equal count 19 "simulations"
             Expect.isTrue (p > 1e-8 && p < 1e-3) "between"
-            Expect.equal (Bootstrap.pValue sequential (Seq.initInfinite (fun _ -> Some 0.5)) 0.2) (Some(0.005, 199)) "ties"
+            Expect.equal
+                (Bootstrap.pValue sequential (Seq.initInfinite (fun _ -> Some 0.5)) 0.2)
+                (Some(0.005, 199))
+                "ties"
             Expect.isNone (Bootstrap.pValue sequential (Seq.initInfinite (fun _ -> None)) 0.2) "no statistics"
         }
         test "the default p-value does not depend on the threads, and has the large-sample one beside it" {
             let fit = fields 30 1 |> reml Trend.constant exponential
             let run (options: RatioOptions) threads =
-                (Isotropy.likelihoodRatioWith { options with Execution = { serial with Threads = threads } } fit |> ok)
+                (Isotropy.likelihoodRatioWith { options with Execution = { serial with Threads = threads } } fit
+                 |> ok)
                     .Result
             let simulated, plain = run RatioOptions.standard 1, run RatioOptions.asymptotic 1
             Expect.equal (run RatioOptions.standard 3) simulated "threads"
@@ -47,10 +51,14 @@ let private pValues =
             Expect.equal (isLarge 1.0, isLarge 0.0) (true, false) "large"
         }
         test "replicates are censored at the limits of the rows near them" {
-            let survey values = Survey.create (scattered 2 6) values |> ok
+            let survey values =
+                Survey.create (scattered 2 6) values |> ok
             let observed =
-                { survey [ 1.0; 4.0; 5.0; 3.0; 2.0; 9.0 ] with Limits = [| -1.0; 0.0; 0.0; -1.0; 0.0; 1.0 |] }
-            let replicate = Replicates.censorLike observed (survey [ 2.0; 0.0; 0.0; 10.0; 0.0; 0.0 ])
+                { survey [ 1.0; 4.0; 5.0; 3.0; 2.0; 9.0 ] with
+                    Limits = [| -1.0; 0.0; 0.0; -1.0; 0.0; 1.0 |]
+                }
+            let replicate =
+                Replicates.censorLike observed (survey [ 2.0; 0.0; 0.0; 10.0; 0.0; 0.0 ])
             Expect.equal replicate.Values [| 2.0; 1.0; 3.0; 9.0; 0.0; 3.0 |] "values"
             Expect.equal replicate.Limits [| 0.0; -1.0; -1.0; 1.0; 0.0; -1.0 |] "sides"
         }
@@ -79,9 +87,12 @@ let private tukey =
                     ml trend Covariance.none survey, RatioOptions.asymptotic
                 ] do
                 let y = survey.Values
-                let means = Array.init 5 (fun level -> Array.average [| for i in level..5..24 -> y[i] |])
-                let error = sqrt (0.4 * (Array.sum (y |> Array.mapi (fun i v -> (v - means[i % 5]) ** 2.0))) / 20.0)
-                let first = (AdjustedMeans.ofFactorUsing options None "block" fit |> ok).Differences.Head
+                let means =
+                    Array.init 5 (fun level -> Array.average [| for i in level..5..24 -> y[i] |])
+                let error =
+                    sqrt (0.4 * (Array.sum (y |> Array.mapi (fun i v -> (v - means[i % 5]) ** 2.0))) / 20.0)
+                let first =
+                    (AdjustedMeans.ofFactorUsing options None "block" fit |> ok).Differences.Head
                 let expected = StudentizedRange.pValue 5 20.0 ((means[1] - means[0]) / error)
                 close 0.02 "adjusted" expected first.PValue
                 Expect.isGreaterThan first.PValue first.UnadjustedPValue "larger"

@@ -12,7 +12,8 @@ let private rate count (lowest, highest) what (isHit: int -> bool) =
     Expect.isTrue (share >= lowest && share <= highest) $"{what}: {share} is outside {lowest} to {highest}"
 
 /// Four simulations at most, which is a test at 20%.
-let private few r = { RatioOptions.standard with Simulations = 4; Seed = 100 + r; Execution = serial }
+let private few r =
+    { RatioOptions.standard with Simulations = 4; Seed = 100 + r; Execution = serial }
 
 [<Tests>]
 let tests =
@@ -43,7 +44,8 @@ let tests =
             }
             test "95% intervals hold the ratio and the azimuth from 30 sites, where the χ² cut-off holds half" {
                 let full = Covariance.anisotropic exponential
-                let surveys = replicates (fix (truth @ [ "ratio", 0.5; "azimuth", 90.0 ]) full) (scattered 2 30)
+                let surveys =
+                    replicates (fix (truth @ [ "ratio", 0.5; "azimuth", 90.0 ]) full) (scattered 2 30)
                 rate 20 (0.8, 1.0) "coverage" (fun r ->
                     let fit = surveys r |> reml Trend.constant full
                     [ "ratio", 0.5; "azimuth", 90.0 ]

@@ -45,7 +45,9 @@ let tests =
                     for interval in intervals do
                         Expect.isLessThan interval.Points.Length 22 "few refits"
                         let own = 2.0 * (fit.LogLikelihood - interval.Cutoff)
-                        Expect.isTrue (own > cutoff - 1e-9 && own < cutoff + 2.0) "a clear surface needs little allowance"
+                        Expect.isTrue
+                            (own > cutoff - 1e-9 && own < cutoff + 2.0)
+                            "a clear surface needs little allowance"
                         for ending in [ interval.Lower; interval.Upper ] |> List.filter _.IsAt do
                             close 0.01 interval.Name own (deviance fit interval.Name ending.Value.Value)
             }

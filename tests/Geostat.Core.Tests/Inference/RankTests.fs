@@ -99,14 +99,16 @@ let tests =
                 for contrasts in [ ContrastChoice.Given(a.ToRowArrays()); ContrastChoice.Whitened ] do
                     let options =
                         { standard with Family = exponential; NuggetRatio = Some 0.2; Contrasts = contrasts }
-                    let low, high = (RankIntervals.ofSurvey options Trend.constant survey |> ok).Scale.Value
+                    let low, high =
+                        (RankIntervals.ofSurvey options Trend.constant survey |> ok).Scale.Value
                     let error = log (high / low) / (2.0 * StandardNormal.halfWidth 0.95)
                     close 1e-9 "scale" expected (sqrt (low * high) * exp (-0.5 * error * error))
             }
             test "cover the scale, though pairs are correlated" {
                 let options = { standard with Family = exponential; NuggetRatio = Some 0.2 }
                 surveys 400 noisy (scatter 60)
-                |> share (fun survey -> holds 2.0 [ (RankIntervals.ofSurvey options Trend.constant survey |> ok).Scale.Value ])
+                |> share (fun survey ->
+                    holds 2.0 [ (RankIntervals.ofSurvey options Trend.constant survey |> ok).Scale.Value ])
                 |> fun covered -> Expect.isGreaterThan covered 0.93 "coverage"
             }
             test "project onto the variances of kriging" {

@@ -38,7 +38,12 @@ let private isotropy =
                         "a sum", Sum [ Covariance.gaussian; exponential ] |> Covariance.anisotropic, 4
                         "a linear variogram", Covariance.withNugget Covariance.linear, 2
                     ] do
-                    test name { Expect.equal (fitted model |> byChiSquared Isotropy.likelihoodRatioWith |> freedom) expected name }
+                    test name {
+                        Expect.equal
+                            (fitted model |> byChiSquared Isotropy.likelihoodRatioWith |> freedom)
+                            expected
+                            name
+                    }
                 test "space" {
                     let survey = replicates (fix truth exponential) (scattered 3 70) 0
                     for model in [ exponential; full ] do
@@ -74,7 +79,11 @@ let private isotropy =
                 fix [ "variance", 1.0; "range", 20.0; "nugget", 0.01; "ratio", 0.05; "azimuth", 45.0 ] full
             let run threads fit =
                 let options: RatioOptions =
-                    { RatioOptions.standard with Simulations = 9; Seed = 4; Execution = { serial with Threads = threads } }
+                    { RatioOptions.standard with
+                        Simulations = 9
+                        Seed = 4
+                        Execution = { serial with Threads = threads }
+                    }
                 (Isotropy.likelihoodRatioWith options fit |> ok).Result
             Expect.equal (run 3 (fitted full)) (run 1 (fitted full)) "threads"
             let strong = replicates model (lattice 8) 0 |> reml Trend.constant full |> run 2
@@ -209,7 +218,8 @@ let private comparison =
             let fit neighbours model =
                 Likelihood.vecchia neighbours Trend.constant model survey |> maximize
             let stretched = fit 10 full
-            let test = (Comparison.testWith RatioOptions.asymptotic (fit 4 exponential) stretched |> ok).Result
+            let test =
+                (Comparison.testWith RatioOptions.asymptotic (fit 4 exponential) stretched |> ok).Result
             close 1e-4 "statistic" (byChiSquared Isotropy.likelihoodRatioWith stretched).Statistic test.Statistic
             Expect.stringContains test.Warnings.Head "common neighbours" "warning"
         }

@@ -407,7 +407,8 @@ let tests =
                     let surveys = simulated [ "a"; "b" ] 50 values
                     List.init count (fun r ->
                         let fit = surveys r |> reml Trend.constant exponential
-                        (Independence.likelihoodRatioWith { RatioOptions.standard with Exceedances = 2 } fit |> ok).Result)
+                        (Independence.likelihoodRatioWith { RatioOptions.standard with Exceedances = 2 } fit |> ok)
+                            .Result)
                     |> List.filter (fun test -> test.PValue < 0.05 && test.DegreesOfFreedom = Some 2)
                     |> List.length
                 Expect.isLessThanOrEqual (rejected [] 30) 4 "size"

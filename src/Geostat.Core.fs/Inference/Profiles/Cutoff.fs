@@ -13,7 +13,8 @@ let private WeakGain = 15.0
 
 let private allowance (layout: ParameterLayout) (slot: Slot) : float =
     let isTurning =
-        layout.Surfaces |> Array.exists (fun surface -> ParameterLayout.isFreeIn layout surface Quantity.Azimuth)
+        layout.Surfaces
+        |> Array.exists (fun surface -> ParameterLayout.isFreeIn layout surface Quantity.Azimuth)
     match slot.Role with
     | Role.Effect -> 0.0
     | Role.Variance
@@ -26,8 +27,7 @@ let private allowance (layout: ParameterLayout) (slot: Slot) : float =
 /// The function that gives, for a slot, the root of the deviance at the ends of its interval.
 let roots (execution: Execution) (level: float) (fit: Fit) : int -> float =
     let layout = fit.Problem.Layout
-    let share =
-        lazy (WeakGain / max WeakGain (Refit.gainOverNoise execution fit))
+    let share = lazy (WeakGain / max WeakGain (Refit.gainOverNoise execution fit))
     fun slot ->
         match allowance layout layout.Slots[slot] with
         | size when size > 0.0 && layout.Surfaces.Length > 0 ->

@@ -198,14 +198,10 @@ module internal IntervalSearch =
             Refit.best execution fit fit.Likelihood held last.Constrained.Value.Values
             |> Result.map ConstrainedFit.ofFit
             |> trialOf side last.Distance
-        if fit.Problem.Survey.Count > MostSearched || last.Constrained.IsNone then
-            Seq.empty
-        elif role.IsAngle then
-            turn ()
-        elif role.IsRange && Surrogate.isRugged fit.Problem then
-            scan ()
-        else
-            [ search () ]
+        if fit.Problem.Survey.Count > MostSearched || last.Constrained.IsNone then Seq.empty
+        elif role.IsAngle then turn ()
+        elif role.IsRange && Surrogate.isRugged fit.Problem then scan ()
+        else [ search () ]
         |> Seq.tryFind (fun trial -> trial.Root < min last.Root side.Target - 0.02)
 
     let rec private explore

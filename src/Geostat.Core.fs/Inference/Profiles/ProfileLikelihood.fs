@@ -90,7 +90,8 @@ module ProfileLikelihood =
                 else
                     from restarts fit ready (interval :: found)
         and start (restarts: int) (fit: Fit) =
-            Refit.evaluator quiet fit |> Result.bind (fun evaluator -> from restarts fit (evaluator, Cutoff.roots quiet level fit) [])
+            Refit.evaluator quiet fit
+            |> Result.bind (fun evaluator -> from restarts fit (evaluator, Cutoff.roots quiet level fit) [])
         let notice (fit: Fit) (interval: ProfileInterval) =
             let gain =
                 Text.number (System.Math.Round(fit.LogLikelihood - given.LogLikelihood, 2))

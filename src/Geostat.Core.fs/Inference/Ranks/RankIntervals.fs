@@ -234,7 +234,10 @@ module RankIntervals =
         match contrasts.WhitenUnder assumed.Shaped (weightsOf assumed) with
         | Some whitened ->
             let trial = RankScan.summarize 0.0 assumed None whitened.WhitenedSquares
-            Ok { start with Sections = [| section (interval (limit (1.0 - options.Confidence))) 0 trial |] }
+            Ok
+                { start with
+                    Sections = [| section (interval (limit (1.0 - options.Confidence))) 0 trial |]
+                }
         | None ->
             Error(
                 GeostatError.Unsuitable(
@@ -293,7 +296,14 @@ module RankIntervals =
                 }
             let! findings =
                 if isScanned then
-                    Ok(joint options (contrasts, interval) layout (shape |> Option.map (fun i -> layout.Slots[i])) start)
+                    Ok(
+                        joint
+                            options
+                            (contrasts, interval)
+                            layout
+                            (shape |> Option.map (fun i -> layout.Slots[i]))
+                            start
+                    )
                 else
                     scaleAlone options (contrasts, interval) layout start
             return RankRegion findings
@@ -333,12 +343,14 @@ module RankIntervals =
             let within, candidates =
                 defaultArg options.LongestSpan infinity,
                 (if options.LongestSpan.IsSome then ClosePairs.ManyCandidates else ClosePairs.FewCandidates)
-            let pairs = ClosePairs.choose options.Execution candidates within axes (ClosePairs.scrambled axes)
+            let pairs =
+                ClosePairs.choose options.Execution candidates within axes (ClosePairs.scrambled axes)
             let! contrasts =
                 match options.Contrasts with
                 | ContrastChoice.Pairs -> Ok(Contrasts.ofPairs (ClosePairs.measure axes values pairs))
                 | ContrastChoice.Whitened -> Ok(Contrasts.ofNeighbourhoods options.Execution within axes values)
                 | ContrastChoice.Given weights -> Contrasts.ofWeights axes values weights
-            let error = ScaleError.ofSurvey (axes, values) (pairs, options.Contrasts.IsPairs) contrasts.Spans.Length
+            let error =
+                ScaleError.ofSurvey (axes, values) (pairs, options.Contrasts.IsPairs) contrasts.Spans.Length
             return! region options (Some survey.Sites) (logarithmic error) contrasts
         }

@@ -40,7 +40,10 @@ let private correlations (axes: float[][]) (pairs: (int * int)[]) : TrialVariogr
         |> Array.map2 distances chosen
         |> Array.concat
     let squared (g: float[]) =
-        if g[0] * g[1] > 0.0 then pown (g[2] + g[3] - g[4] - g[5]) 2 / (4.0 * g[0] * g[1]) else 0.0
+        if g[0] * g[1] > 0.0 then
+            pown (g[2] + g[3] - g[4] - g[5]) 2 / (4.0 * g[0] * g[1])
+        else
+            0.0
     fun trial -> (variogram trial all |> Array.chunkBySize 6 |> Array.sumBy squared) / float chosen.Length
 
 /// The function that gives the relative standard error for a trial of `count` contrasts. `arePairs` says that they are
@@ -57,7 +60,8 @@ let ofSurvey
             Array.zip halfSquares (variogram trial.Assumed distances)
             |> Array.choose (fun (square, expected) -> if expected > 0.0 then Some(square / expected) else None)
         let m, total = float (max 1 squares.Length), Array.sum squares
-        let kurtosis = if total > 0.0 then m * Vectors.inner squares squares / (total * total) - 3.0 else 0.0
+        let kurtosis =
+            if total > 0.0 then m * Vectors.inner squares squares / (total * total) - 3.0 else 0.0
         let own = pown (trial.MeanSquareError / trial.MeanSquare) 2 - 2.0 / float count
         max 0.0 (max own (kurtosis / m)) + Margin * sqrt (24.0 / m) / m
     fun trial ->

@@ -113,7 +113,8 @@ module AdjustedMeans =
 
     /// The function that gives the t of the difference between two levels.
     let private ratios (levels: Small) (coefficients: Coefficients) : int * int -> float =
-        let means = levels * MathNet.Numerics.LinearAlgebra.CreateVector.Dense coefficients.Estimates
+        let means =
+            levels * MathNet.Numerics.LinearAlgebra.CreateVector.Dense coefficients.Estimates
         let v = Small.sandwich levels coefficients.Dispersion * coefficients.Unbiasing
         fun (a, b) -> abs (means[b] - means[a]) / sqrt (v[a, a] + v[b, b] - 2.0 * v[a, b])
 
@@ -149,7 +150,8 @@ module AdjustedMeans =
         (factor: string)
         (fit: Fit)
         : Result<AdjustedMeans, GeostatError> =
-        let execution, method = options.Execution, defaultArg method (Hypothesis.bestMethod fit)
+        let execution, method =
+            options.Execution, defaultArg method (Hypothesis.bestMethod fit)
         result {
             do! RatioOptions.check options
             let! levels = levelsOf fit factor
@@ -174,7 +176,8 @@ module AdjustedMeans =
                         "Give the factor a term of its own, and the surface a sill."
                     ))
                 |> Result.map (fun () ->
-                    let contrast, estimate = Small.ofRows [| row |], Vectors.inner row coefficients.Estimates
+                    let contrast, estimate =
+                        Small.ofRows [| row |], Vectors.inner row coefficients.Estimates
                     let test = Hypothesis.test coefficients name contrast
                     let freedom =
                         test.DenominatorDegreesOfFreedom

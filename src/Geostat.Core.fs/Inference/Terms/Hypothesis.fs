@@ -78,7 +78,8 @@ module internal Hypothesis =
             }
         match method with
         | TermMethod.Wald ->
-            KenwardRoger.uninflated execution fit |> Result.map (create (Small.ofSquare fit.Results.Trend.Covariance))
+            KenwardRoger.uninflated execution fit
+            |> Result.map (create (Small.ofSquare fit.Results.Trend.Covariance))
         | TermMethod.KenwardRoger ->
             KenwardRoger.ofFit execution fit
             |> Result.map (fun adjustment -> create adjustment.Adjusted (Some adjustment))

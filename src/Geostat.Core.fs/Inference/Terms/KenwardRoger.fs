@@ -43,7 +43,9 @@ module internal KenwardRoger =
             (Objective.roleOf problem k).IsLinear
             || not (Uncertainty.isAtBound problem.Parameterization point.Coordinates k)
         let kept, inverse, _ =
-            Array.init point.Coordinates.Length id |> Array.filter isUncertain |> Uncertainty.invert point.Information
+            Array.init point.Coordinates.Length id
+            |> Array.filter isUncertain
+            |> Uncertainty.invert point.Information
         kept, Small.ofSquare inverse
 
     let private ofPoint (problem: Problem) (point: Point) : KenwardRoger =
@@ -116,7 +118,8 @@ module internal KenwardRoger =
                 let! evaluator = Refit.evaluator execution fit
                 let objective = { Problem = problem; Evaluator = evaluator }
                 let! point = Objective.at objective Detail.Scoring at
-                let phi, (kept, weights) = Small.ofSquare point.State.Gls.Covariance, uncertain problem point
+                let phi, (kept, weights) =
+                    Small.ofSquare point.State.Gls.Covariance, uncertain problem point
                 let derivative (k: int) =
                     let moved (step: float) =
                         Objective.at objective Detail.Value (Array.updateAt k (at[k] + step) at)

@@ -31,7 +31,8 @@ let pValue (count: int) : float -> float -> float =
         let spread = 6.0 / sqrt freedom
         let lowest, highest = -spread - 20.0 / freedom, min spread 4.0
         let logs = Array.init 200 (fun i -> lowest + (highest - lowest) * float i / 199.0)
-        let weights = logs |> Array.map (fun u -> exp (freedom * (u - 0.5 * (exp (2.0 * u) - 1.0))))
+        let weights =
+            logs |> Array.map (fun u -> exp (freedom * (u - 0.5 * (exp (2.0 * u) - 1.0))))
         let tailAt (u: float) =
             let range = sqrt 2.0 * abs t * exp u
             if range < Widest then exp (logTail.Interpolate range) else 0.0

@@ -33,7 +33,8 @@ module Terms =
 
     /// Tests each term, given all the others. With no method, it is Kenward and Roger's where that applies.
     let testUsing (options: RatioOptions) (method: TermMethod option) (fit: Fit) : Result<TermTable, GeostatError> =
-        let method, ruleFor = defaultArg method (Hypothesis.bestMethod fit), TrendBootstrap.rule options fit
+        let method, ruleFor =
+            defaultArg method (Hypothesis.bestMethod fit), TrendBootstrap.rule options fit
         let test (coefficients: Coefficients) (term: string, combinations: float[][]) =
             let rows = Hypothesis.orthonormal combinations
             let plain = Hypothesis.test coefficients term rows
@@ -43,7 +44,8 @@ module Terms =
                 | None -> plain, [ Bootstrap.Failed ]
             match ruleFor plain.PValue with
             | Some rule ->
-                TrendBootstrap.prepare options rule method term (Hypothesis.plainPValue rows) fit |> Result.map calibrated
+                TrendBootstrap.prepare options rule method term (Hypothesis.plainPValue rows) fit
+                |> Result.map calibrated
             | None -> Ok(plain, [])
         let design = fit.Problem.Design
         let rows, hasVariance =
@@ -75,7 +77,8 @@ module Terms =
         testUsing { RatioOptions.standard with Execution = execution } (Some method) fit
 
     /// Tests each term, given all the others, by Kenward and Roger's method where that applies and otherwise by Wald's.
-    let test (fit: Fit) : Result<TermTable, GeostatError> = testUsing RatioOptions.standard None fit
+    let test (fit: Fit) : Result<TermTable, GeostatError> =
+        testUsing RatioOptions.standard None fit
 
     /// Wald's test of each term, given all the others.
     let wald (fit: Fit) : Result<TermTable, GeostatError> =

@@ -114,7 +114,10 @@ module Isotropy =
     /// is several times quicker.
     let scoreWith (options: RatioOptions) (fit: Fit) : Result<TestResult, GeostatError> =
         let refusal =
-            GeostatError.Unsuitable("This anisotropy has no score at the isotropic fit.", "Use the likelihood ratio test.")
+            GeostatError.Unsuitable(
+                "This anisotropy has no score at the isotropic fit.",
+                "Use the likelihood ratio test."
+            )
         result {
             do! RatioOptions.check options
             do! check fit

@@ -66,7 +66,8 @@ module internal LikelihoodRatio =
         result {
             let! inner = climb simple [ Some simple.Results.Values; None ]
             let! outer = climb full [ None ]
-            let nearby = departure nesting full.Problem.Layout inner.Results.Values outer.Results.Values
+            let nearby =
+                departure nesting full.Problem.Layout inner.Results.Values outer.Results.Values
             let other = climb full [ Some nearby ] |> Result.defaultValue outer
             return max (statistic inner outer) (statistic inner other)
         }
@@ -138,7 +139,8 @@ module internal LikelihoodRatio =
                     let quick = quickStatistic nesting simple full
                     let observed =
                         quick (Execution.quiet options.Execution) simple.Likelihood.Survey |> Result.defaultValue value
-                    let simulated (execution: Execution) (survey: Survey) = quick execution survey |> Result.map tail
+                    let simulated (execution: Execution) (survey: Survey) =
+                        quick execution survey |> Result.map tail
                     Bootstrap.calibrate options rule simple simulated (tail (min value observed)) asymptotic
             return { Result = outcome; Simpler = simple; Fuller = full }
         }

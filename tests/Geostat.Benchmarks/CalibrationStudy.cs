@@ -34,6 +34,7 @@ internal sealed class CalibrationStudy : IStudy
         ["terms-poisson"] = field => Terms(Round with { Family = Family.Poisson }, field),
         ["terms-binomial"] = field => Terms(Round with { Family = Family.Binomial }, field),
         ["terms-censored"] = field => Terms(Round with { Censored = true }, field),
+        ["coefficients"] = Coefficients,
         ["verdict"] = Verdict,
         ["profile"] = field => Profiles(Round, field, []),
         ["profile-ellipse"] = field => Profiles(Round with { Anisotropy = Anisotropy.Full }, field, [("ratio", 0.3 + (0.15 * field.Kind)), ("azimuth", 10)]),
@@ -132,6 +133,10 @@ internal sealed class CalibrationStudy : IStudy
             Rejects("any pair, textbook", pairs.Min(pair => pair.UnadjustedPValue)),
         ];
     }
+
+    private static Figures Coefficients(NullField field) =>
+        Value(Core.WaldInterval.ofTrend(0.95, Fit(Round with { Trend = Trend.Formula("value ~ x") }, field.Survey(Round, field.Truth))))
+            .Select(each => (each.Item1, each.Item2.Item1 <= 0 && 0 <= each.Item2.Item2 ? 1.0 : 0));
 
     /// <summary>The Matérn fields of the honesty study, of which half are lognormal.</summary>
     private static Figures Verdict(NullField field)

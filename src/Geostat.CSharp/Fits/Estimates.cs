@@ -29,10 +29,13 @@ public sealed class ParameterEstimate
 /// <summary>A coefficient of the trend.</summary>
 public sealed class CoefficientEstimate
 {
-    private readonly Core.Coefficient coefficient;
+    private readonly Func<double, Tuple<double, double>?> interval;
 
-    internal CoefficientEstimate(Core.Coefficient coefficient) =>
-        (this.coefficient, Name, Estimate, StandardError) = (coefficient, coefficient.Name, coefficient.Value, coefficient.StandardError.OrNull());
+    internal CoefficientEstimate(Core.Coefficient coefficient, Func<double, Tuple<double, double>?>? interval = null)
+    {
+        (Name, Estimate, StandardError) = (coefficient.Name, coefficient.Value, coefficient.StandardError.OrNull());
+        this.interval = interval ?? (level => Core.WaldInterval.ofCoefficient(level, coefficient).OrThrow()?.Value);
+    }
 
     /// <summary>The name of its column, as R would give it.</summary>
     public string Name { get; }
@@ -43,7 +46,6 @@ public sealed class CoefficientEstimate
     /// <summary>Null for the level of a surface with a linear or power variogram.</summary>
     public double? StandardError { get; }
 
-    /// <summary>The estimate plus and minus so many standard errors as give this level, or null if it has no standard error.</summary>
-    public (double Lower, double Upper)? WaldInterval(double level = 0.95) =>
-        Core.WaldInterval.ofCoefficient(level, coefficient).OrThrow()?.Value.ToValueTuple();
+    /// <summary>The estimate plus and minus so many standard errors as give this level when the covariance is estimated too. Null if it has none.</summary>
+    public (double Lower, double Upper)? WaldInterval(double level = 0.95) => interval(level)?.ToValueTuple();
 }

@@ -11,7 +11,8 @@ public sealed partial class FittedModel
         (Model, Binding, Fit, DataWarnings) = (model, binding, fit, [.. dataWarnings]);
         var practical = fit.PracticalRanges.ToDictionary(range => range.Item1, range => (double?)range.Item2);
         Parameters = ByName(fit.Parameters.Select(p => new ParameterEstimate(p, practical.GetValueOrDefault(p.Name))), p => p.Name);
-        Coefficients = ByName(fit.Coefficients.Select(c => new CoefficientEstimate(c)), c => c.Name);
+        var interval = Core.WaldInterval.ofPosition(fit);
+        Coefficients = ByName(fit.Coefficients.Select((c, j) => new CoefficientEstimate(c, level => interval(level, j).OrThrow()?.Value)), c => c.Name);
         Warnings = [.. DataWarnings, .. fit.Warnings.Select(Interop.WithOurNames)];
         Posterior = fit.Posterior is { } sampled ? new(sampled.Value) : null;
         Outliers = [.. fit.Outliers.Select(binding.Survey.Table.RowNumber)];

@@ -59,7 +59,7 @@ module internal Bootstrap =
 
     /// Beyond this cost of an evaluation, the fewest simulations that make a test would take minutes.
     [<Literal>]
-    let private MostCost = 5.0
+    let MostCost = 5.0
 
     /// The fewest simulations that give a test at 5%.
     [<Literal>]

@@ -143,13 +143,13 @@ internal sealed class ModelSections(Page page, Analysis analysis)
                 }));
         }
 
-        page.Note("These standard errors and intervals rest on large-sample theory, and can be too narrow for a small survey."
+        page.Note("Standard errors rest on large-sample theory, and can be too small for a small survey. The trend’s intervals allow for that."
             + (HasPosterior ? " For the covariance, go by the intervals under “Parameters of the map”." : "")
             + (!HasPosterior && PracticalRange.Of(fit).Count > 0 ? " A range is the scale parameter of its family, and not the distance at which the correlation dies out." : ""));
         if (isProfiled)
         {
             page.Heading(2, "Profile likelihoods")
-                .Note("Values above the dashed line are in the large-sample 95% interval. A curve that stays above it on one side has no limit there.")
+                .Note("Values above the dashed line are in the 95% interval. A curve that stays above it on one side has no limit there.")
                 .Group("columns small", () => profiles.Values.ToList().ForEach(profile => page.Figure(Plots.Profile(profile))));
         }
     }

@@ -96,6 +96,16 @@ let tests =
                         [ l.DotProduct beta; sqrt (l.DotProduct(phi * l)) ]
                         [ mean.Estimate; mean.StandardError.Value ]
             }
+            test "the intervals of a regression's coefficients are Student's, under ML too" {
+                let survey = fields 13 0
+                let restricted = reml Trend.linear Covariance.none survey
+                let expected =
+                    [ for c in restricted.Coefficients -> c.Value + 2.228139 * c.StandardError.Value ]
+                allClose 1e-4 "REML" expected (WaldInterval.ofTrend 0.95 restricted |> ok |> List.map (snd >> snd))
+                let plain = ml Trend.linear Covariance.none survey
+                for c, (_, (_, upper)) in List.zip restricted.Coefficients (WaldInterval.ofTrend 0.95 plain |> ok) do
+                    Expect.isGreaterThan upper (c.Value + 2.1 * c.StandardError.Value) "ML"
+            }
             test "random effects solve Henderson's equations" {
                 let survey = Survey.select [| 3..44 |] splitPlot
                 let fit =

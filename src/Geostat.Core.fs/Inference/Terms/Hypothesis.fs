@@ -78,8 +78,11 @@ module internal Hypothesis =
             }
         match method with
         | TermMethod.Wald ->
+            // A fit at the edge of what can be evaluated has no derivatives, and is left to χ² or to simulation.
             KenwardRoger.uninflated execution fit
-            |> Result.map (create (Small.ofSquare fit.Results.Trend.Covariance))
+            |> Result.defaultValue None
+            |> create (Small.ofSquare fit.Results.Trend.Covariance)
+            |> Ok
         | TermMethod.KenwardRoger ->
             KenwardRoger.ofFit execution fit
             |> Result.map (fun adjustment -> create adjustment.Adjusted (Some adjustment))

@@ -53,7 +53,10 @@ let prepare
         let replicate (execution: Execution) (survey: Survey) =
             coefficients execution survey
             |> Result.map (fun found -> statisticOf { found with Estimates = Array.map2 (-) found.Estimates truth })
-        let! observed = coefficients quiet plain.Likelihood.Survey
+        let! observed =
+            match coefficients quiet plain.Likelihood.Survey with
+            | Error _ -> Hypothesis.coefficients quiet method plain
+            | found -> found
         let! simulated = Bootstrap.statistics options rule source replicate
         return observed, Bootstrap.pValue rule simulated
     }

@@ -143,7 +143,7 @@ internal sealed class ModelSections(Page page, Analysis analysis)
                 }));
         }
 
-        page.Note("Standard errors rest on large-sample theory, and can be too small for a small survey. The trend’s intervals allow for that."
+        page.Note("Standard errors rest on large-sample theory, so a Wald-type interval of a covariance parameter can be too narrow for a small survey."
             + (HasPosterior ? " For the covariance, go by the intervals under “Parameters of the map”." : "")
             + (!HasPosterior && PracticalRange.Of(fit).Count > 0 ? " A range is the scale parameter of its family, and not the distance at which the correlation dies out." : ""));
         if (isProfiled)

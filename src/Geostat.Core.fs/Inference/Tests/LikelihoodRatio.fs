@@ -72,10 +72,10 @@ module internal LikelihoodRatio =
             return max (statistic inner outer) (statistic inner other)
         }
 
-    /// Whether the χ² distribution, or its mixture for one bound, holds.
+    /// Whether the χ² distribution holds. Its mixture for a bound rejects too seldom, even from many data.
     let private isRegular (execution: Execution) (nesting: Nesting) (simple: Fit) : bool =
         not nesting.LosesSurface
-        && nesting.OnBounds <= 1
+        && nesting.OnBounds = 0
         && simple.Problem.Layout.Surfaces.Length > 0
         && Bootstrap.isLarge execution simple
 

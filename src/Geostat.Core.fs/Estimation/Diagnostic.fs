@@ -15,6 +15,8 @@ type internal Diagnostic =
     /// The fit stopped where its covariance matrix becomes singular. A saved model does not keep the row.
     | Singular of row: int option
     | NotConverged of iterations: int
+    /// Under ML, Laplace's approximation only rises towards values that the data do not support.
+    | NoMaximumOfRareEvents
     /// Independent noise about the trend fits about as well.
     | NoStructure
     | AbsentSurface of variance: string
@@ -72,6 +74,10 @@ module internal Diagnostic =
             + "of the parameters, and validate the predictions."
         | Diagnostic.NotConverged iterations ->
             $"The fit did not converge in {iterations} iterations. Allow more, fix a parameter, or simplify the model."
+        | Diagnostic.NoMaximumOfRareEvents ->
+            "ML has no proper maximum for these data: where events are this rare, Laplace's approximation to it keeps "
+            + "rising with the variance. The covariance parameters shown are the estimates of REML, which has no such "
+            + "fault. Use REML."
         | Diagnostic.NoStructure ->
             "The data show no spatial structure: independent noise about the trend fits about as well, so the "
             + "parameters of the surface mean little. Use the model none, or sample at shorter distances."

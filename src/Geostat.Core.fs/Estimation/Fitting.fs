@@ -81,7 +81,7 @@ module Fit =
                 then
                     let found =
                         Diagnosis.ofMaximum problem (not engine.IsSpectral) maximum (uncertainty, groups)
-                    yield! found
+                    yield! if RareEvents.mislead options problem then List.map RareEvents.explain found else found
                     if not (List.contains Diagnostic.NoStructure found) then
                         for other in Option.toList (Maximize.rival outcome) do
                             Diagnosis.secondMaximum problem point other.Point
@@ -135,7 +135,11 @@ module Fit =
             for family in Option.toList problem.Response.Family do
                 do! Latent.checkSeparation options.Execution family problem
             let chosen = { likelihood with Algorithm = engine }
-            let! outcome, lambdaError = BoxCoxFit.maximize options chosen problem
+            let! outcome, lambdaError =
+                if RareEvents.mislead options problem then
+                    RareEvents.maximize options chosen problem |> Result.map (fun outcome -> outcome, None)
+                else
+                    BoxCoxFit.maximize options chosen problem
             let problem = outcome.Objective.Problem
             let! point = informed options engine outcome
             Execution.report "Maximizing the likelihood" 1.0 options.Execution

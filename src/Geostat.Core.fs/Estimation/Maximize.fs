@@ -260,8 +260,10 @@ module internal Maximize =
                 return! settle MetricRounds ready (searched options ready.Objective starts)
             else
                 let seen =
-                    problem.Response.Family
-                    |> Option.bind (fun _ -> Surrogate.pseudoSample execution problem starts.Head)
+                    (if Surrogate.isSwamped problem then
+                         Surrogate.pseudoSample execution problem starts.Head
+                     else
+                         None)
                     |> Option.defaultWith sample.Force
                 let surrogate = Surrogate.objective execution problem seen
                 let found =

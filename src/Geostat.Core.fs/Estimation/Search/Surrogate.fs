@@ -34,7 +34,7 @@ let private LeastPatch = 50
 let private CheapEnough = 300
 
 /// A latent likelihood is searched itself up to this cost, which is about 130 sites under a response family. The
-/// surrogate of a dearer one takes pseudo-data as Gaussian.
+/// surrogate of a dearer one takes what each observation suggests by itself as Gaussian.
 [<Literal>]
 let private CheapLatent = 0.12
 
@@ -164,10 +164,14 @@ let sampleOf (most: int) (problem: Problem) : Sample = thinned most problem prob
 /// The observations that the search and the starting values look at.
 let sample (problem: Problem) : Sample = sampleOf MostPoints problem
 
-/// The same observations of a family as the pseudo-data of Laplace's approximation, at the mode of a model in which
+/// Whether what each observation of a family suggests by itself varies less than its own error, and so shows no
+/// surface. That is so for rare presences and sparse counts.
+let isSwamped (problem: Problem) : bool =
+    problem.Response.Family.IsSome && problem.Variance < Array.average problem.Points.KnownVariances
+
+/// The sample of a family as the pseudo-data of Laplace's approximation, at the mode of a model in which
 /// each has a wide effect of its own and there is no surface. A large count then stands for its logarithm, and a
-/// presence for its score about the trend. What one presence suggests by itself would not do: where they are rare,
-/// such values vary less than their own errors, and so show no surface.
+/// presence for its score about the trend.
 let pseudoSample (execution: Execution) (problem: Problem) (values: float[]) : Sample option =
     let kernel, design = problem.Kernel values, problem.Design
     let own = { Variance = max 1.0 problem.Variance; Coordinate = -1; Derivative = 0.0 }

@@ -238,9 +238,13 @@ module internal Maximize =
                 setUp (metricAt peak.Coordinates)
                 |> Result.bind (fun (ready, closer) ->
                     settle (MetricRounds + 1) ready [ (closer [ peak.Coordinates ]).Head, 0 ]))
-        let fromScan (start: float[]) (outcome: Outcome) =
-            WeakSearch.higher execution engine outcome.Objective start outcome.Maxima.Head.Point
-            |> Option.map (List.singleton >> approach MetricRounds)
+        let secondAttempt (surrogate: Objective) (start: float[]) (outcome: Outcome) =
+            let top = outcome.Maxima.Head.Point
+            match WeakSearch.doubt outcome.Objective top with
+            | Some flat ->
+                WeakSearch.higher execution engine outcome.Objective (start, flat) top
+                |> Option.map (List.singleton >> approach MetricRounds)
+            | None -> fromCircle surrogate outcome
 
         result {
             let! starts = startingValues ()
@@ -268,9 +272,14 @@ module internal Maximize =
                 let surrogate = Surrogate.objective execution problem seen
                 let found =
                     searched { options with MaxIterations = SurrogateSteps } surrogate starts
-                let! first = List.map fst found |> Approach.forMetric execution problem engine |> approach MetricRounds
-                let outcome =
-                    first |> orHigher (fromCircle surrogate) |> orHigher (fromScan starts.Head)
+                let! outcome =
+                    match WeakSearch.instead execution engine surrogate starts.Head (fst found.Head) with
+                    | Some scanned -> approach MetricRounds [ scanned ]
+                    | None ->
+                        List.map fst found
+                        |> Approach.forMetric execution problem engine
+                        |> approach MetricRounds
+                        |> Result.map (orHigher (secondAttempt surrogate starts.Head))
                 if Surrogate.isRugged problem then
                     return
                         { outcome with

@@ -46,35 +46,68 @@ let private baseline (objective: Objective) (values: float[]) : float * float[] 
         | Ok point -> point.Height, flat
         | Error _ -> -infinity, flat
 
-/// A start that promises more than a top does, from a scan over the range with the geometry of `start`. There is none
-/// if the top's structure is clear.
+/// The best top of a scan over the range, with the geometry of `start` and the noise of `flat`.
+let private scan (cheap: Objective) (start: float[]) (flat: float[]) : Point option =
+    let layout = cheap.Problem.Layout
+    let faint =
+        (layout.Slots, start, flat)
+        |||> Array.map3 (fun slot first without ->
+            if slot.Label.Surface < 0 then without
+            elif slot.IsFree && slot.Role.IsLinear then 0.1 * first
+            else first)
+    let peaks = Search.rangePeaks cheap (Restarts.stretchable layout) faint
+    Search.climbAll cheap Steps (peaks |> List.map _.Coordinates) []
+    |> List.tryHead
+    |> Option.map _.Point
+
+let private hasRange (layout: ParameterLayout) : bool =
+    not layout.IsJoint && (Restarts.stretchable layout).Length > 0
+
+/// The values without the surfaces, if the structure at a top is weak.
+let doubt (objective: Objective) (top: Point) : float[] option =
+    let problem = objective.Problem
+    if hasRange problem.Layout then
+        let height, flat =
+            baseline objective (problem.Parameterization.Values top.Coordinates)
+        let samples = max 1.0 (float problem.Survey.Count / float Surrogate.MostPoints)
+        if top.Height - height > Clear * samples then None else Some flat
+    else
+        None
+
+/// A start that promises more than a doubtful top does.
 let higher
     (execution: Execution)
     (engine: Engine)
     (objective: Objective)
-    (start: float[])
+    (start: float[], flat: float[])
     (top: Point)
     : float[] option =
-    let problem = objective.Problem
-    let layout, surfaces = problem.Layout, Restarts.stretchable problem.Layout
-    let samples = max 1.0 (float problem.Survey.Count / float Surrogate.MostPoints)
-    let without =
-        lazy (baseline objective (problem.Parameterization.Values top.Coordinates))
-    if layout.IsJoint || surfaces.Length = 0 || top.Height - fst without.Value > Clear * samples then
-        None
+    let cheap = standIn execution engine objective
+    let known =
+        Objective.near cheap Detail.Value top.Coordinates
+        |> Result.map _.Height
+        |> Result.defaultValue top.Height
+    scan cheap start flat
+    |> Option.filter (fun other -> other.Height > known + Worthwhile)
+    |> Option.map _.Coordinates
+
+/// A start to take in place of a surrogate's top, if that is of swamped data and gains little. Such a top is mostly a
+/// chance alignment of the few events, and a climb from it is long and leads nowhere.
+let instead
+    (execution: Execution)
+    (engine: Engine)
+    (surrogate: Objective)
+    (start: float[])
+    (top: float[])
+    : float[] option =
+    let problem = surrogate.Problem
+    let height (at: float[]) =
+        Objective.near surrogate Detail.Value at |> Result.map _.Height |> Result.defaultValue -infinity
+    let gain () =
+        height top
+        - height (Objective.locate problem (NoSurface.flatten problem (problem.Parameterization.Values top)))
+    if Surrogate.isSwamped problem && Engines.isLocal problem && hasRange problem.Layout && gain () < Clear then
+        scan (standIn execution engine surrogate) start (snd (NoSurface.best problem start))
+        |> Option.map _.Coordinates
     else
-        let cheap = standIn execution engine objective
-        let known =
-            Objective.near cheap Detail.Value top.Coordinates
-            |> Result.map _.Height
-            |> Result.defaultValue top.Height
-        let faint =
-            (layout.Slots, start, snd without.Value)
-            |||> Array.map3 (fun slot first flat ->
-                if slot.Label.Surface < 0 then flat
-                elif slot.IsFree && slot.Role.IsLinear then 0.1 * first
-                else first)
-        Search.climbAll cheap Steps (Search.rangePeaks cheap surfaces faint |> List.map _.Coordinates) []
-        |> List.tryHead
-        |> Option.filter (fun other -> other.Point.Height > known + Worthwhile)
-        |> Option.map _.Point.Coordinates
+        None

@@ -50,6 +50,25 @@ let ratioOptions (run: AnalysisRun) (fit: Fit) : RatioOptions =
         Execution = run.Execution
     }
 
+/// With fewer exceedances than this, a simulated p-value is too coarse to improve on a large-sample one that is far from
+/// the level of the verdicts.
+[<Literal>]
+let private FineExceedances = 5
+
+/// A test of a fit, simulated only where that could change its verdict or is cheap.
+let tested
+    (run: AnalysisRun)
+    (fit: Fit)
+    (pValueOf: 'Test -> float)
+    (test: RatioOptions -> Result<'Test, GeostatError>)
+    : Result<'Test, GeostatError> =
+    let options = ratioOptions run fit
+    if options.Exceedances = 0 || options.Exceedances >= FineExceedances then
+        test options
+    else
+        test { options with Exceedances = 0 }
+        |> Result.bind (fun plain -> if pValueOf plain < 0.003 || pValueOf plain > 0.3 then Ok plain else test options)
+
 let nuggetTest (run: AnalysisRun) (fit: Fit) : RatioTest option =
     match Verdicts.nuggetInStandardErrors fit with
     // Beside a dispersion or single trials the data cannot show a nugget.
@@ -61,7 +80,10 @@ let nuggetTest (run: AnalysisRun) (fit: Fit) : RatioTest option =
     | Some distance when distance >= Verdicts.PlainlyAboveZero && cost fit >= MostForRefit && not run.Options.IsThorough ->
         run.Omit(Omission.NuggetPlainlyReal distance)
         None
-    | _ -> run.Attempt(AnalysisStep.NuggetTest, NoNugget.likelihoodRatioWith (ratioOptions run fit) fit)
+    | _ ->
+        let test (options: RatioOptions) =
+            NoNugget.likelihoodRatioWith options fit
+        run.Attempt(AnalysisStep.NuggetTest, tested run fit (fun (made: RatioTest) -> made.Result.PValue) test)
 
 /// The profiles, and the fit that they are about.
 let profiles (run: AnalysisRun) (fit: Fit) : Fit * ProfileInterval list =

@@ -10,12 +10,14 @@ let private decide (run: AnalysisRun) (ratio: RatioTest) : Result<TestResult, Ge
             PValue = Verdicts.boundOfRatio ratio
             Warnings = Refit.cautions ratio.Fuller
         }
-    let options = Evidence.ratioOptions run ratio.Simpler
-    IsotropyScore.calibrated options ratio.Simpler ratio.Fuller.Problem.Layout
+    let scoreTest (options: RatioOptions) =
+        IsotropyScore.calibrated options ratio.Simpler ratio.Fuller.Problem.Layout
+    Evidence.tested run ratio.Simpler (Option.fold (fun _ (found: TestResult) -> found.PValue) 1.0) scoreTest
     |> Result.bind (fun score ->
         match score with
         | None when ratio.Simpler.HasSpatialStructure && bounded.PValue > Verdicts.Significance ->
-            Isotropy.likelihoodRatioWith options ratio.Fuller |> Result.map _.Result
+            Isotropy.likelihoodRatioWith (Evidence.ratioOptions run ratio.Simpler) ratio.Fuller
+            |> Result.map _.Result
         | Some found when found.PValue <= Verdicts.Significance || bounded.PValue > Verdicts.Significance -> Ok found
         | _ -> Ok bounded)
 

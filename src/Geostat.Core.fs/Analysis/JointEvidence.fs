@@ -26,7 +26,12 @@ module internal JointEvidence =
         }
 
     let independence (run: AnalysisRun) (fit: Fit) : RatioTest option =
-        run.Attempt(AnalysisStep.IndependenceTest, Independence.likelihoodRatioWith (Evidence.ratioOptions run fit) fit)
+        let test (options: RatioOptions) =
+            Independence.likelihoodRatioWith options fit
+        run.Attempt(
+            AnalysisStep.IndependenceTest,
+            Evidence.tested run fit (fun (made: RatioTest) -> made.Result.PValue) test
+        )
 
     /// The model of the predicted response by itself, with whatever was fixed for it.
     let private modelAlone (fit: Fit) : Covariance =

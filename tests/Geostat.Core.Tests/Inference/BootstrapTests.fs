@@ -43,6 +43,18 @@ let private pValues =
             Expect.equal (plain.Simulations, plain.AsymptoticPValue) (0, Some plain.PValue) "not simulated"
             Expect.equal simulated.AsymptoticPValue plain.AsymptoticPValue "beside"
         }
+        test "under a Box-Cox power, the simulations are those of the transformed values" {
+            let survey = fields 40 2
+            let skewed = Survey.create survey.Sites (Array.map exp survey.Values) |> ok
+            let transformed =
+                Likelihood.exact Trend.constant exponential skewed
+                |> Likelihood.restricted
+                |> Likelihood.withBoxCox (Fixed 0.0)
+                |> maximize
+            let pValue fit =
+                (Isotropy.likelihoodRatioWith { RatioOptions.standard with Simulations = 19 } fit |> ok).Result.PValue
+            close 1e-12 "p-value" (pValue (reml Trend.constant exponential survey)) (pValue transformed)
+        }
         test "many data need no simulation, unless they show no surface" {
             let isLarge variance =
                 replicates (fix [ "variance", variance; "range", 2.0; "nugget", 0.2 ] exponential) (lattice 21) 0

@@ -18,6 +18,7 @@ let private without (execution: Execution) (term: string) (fit: Fit) : Fit =
     match fit.Likelihood.Trend with
     | Regression(intercept, terms) when terms |> List.exists (Trend.label >> (=) term) ->
         Likelihood.withTrend (Regression(intercept, terms |> List.filter (Trend.label >> (<>) term))) fit.Likelihood
+        |> Likelihood.restricted
         |> Replicates.climb execution fit.Problem.Layout [ None ]
         |> Result.defaultValue fit
     | _ -> fit
@@ -31,8 +32,8 @@ let private within (outer: Fit) (inner: Fit) : float[] =
     WorkingModel.project outer.Problem.Design trend
 
 /// The coefficients of a quick fit of the data, and the function that turns a statistic of those into a simulated
-/// p-value. The data and the replicates are fitted in just the same way, so that neither is favoured. The errors of
-/// a replicate's coefficients are taken from the truth that it was drawn with.
+/// p-value. The data and the replicates are fitted in just the same way, so that neither is favoured. That is by
+/// REML, as ML's ranges are too short. The errors of a replicate's coefficients are from the truth that it was drawn with.
 let prepare
     (options: RatioOptions)
     (rule: StoppingRule)
@@ -46,6 +47,7 @@ let prepare
         let! plain = Replicates.atKnownPower quiet fit
         let coefficients (execution: Execution) (survey: Survey) =
             Replicates.likelihoodOf plain survey
+            |> Likelihood.restricted
             |> Replicates.climb execution plain.Problem.Layout [ None ]
             |> Result.bind (Hypothesis.coefficients execution method)
         let source = without quiet term plain

@@ -72,6 +72,33 @@ module internal LikelihoodRatio =
             return max (statistic inner outer) (statistic inner other)
         }
 
+    /// Gives a test its simulated p-value. A Box-Cox power that both models share, or both estimate, is held at the
+    /// simpler one's, which makes each climb several times quicker.
+    let private calibrate
+        (options: RatioOptions, rule: StoppingRule)
+        (nesting: Nesting, simple: Fit, full: Fit)
+        (tail: float -> float)
+        (test: TestResult)
+        : Result<TestResult, GeostatError> =
+        let quiet, a, b = Execution.quiet options.Execution, simple.Problem, full.Problem
+        let isShared =
+            a.BoxCox.IsSome && b.BoxCox.IsSome && a.Response.EstimatesLambda = b.Response.EstimatesLambda
+        result {
+            let! inner = if isShared then Replicates.atKnownPower quiet simple else Ok simple
+            let onScale =
+                { full.Likelihood with
+                    Data = inner.Likelihood.Survey
+                    Response = inner.Likelihood.Response
+                }
+            let quick =
+                quickStatistic nesting inner (if isShared then Fit(onScale, b, full.Results) else full)
+            let observed =
+                quick quiet inner.Likelihood.Survey |> Result.defaultValue test.Statistic
+            let simulated (execution: Execution) (survey: Survey) =
+                quick execution survey |> Result.map tail
+            return! Bootstrap.calibrate options rule inner simulated (tail (min test.Statistic observed)) test
+        }
+
     /// Whether the χ² distribution holds. Its mixture for a bound rejects too seldom, even from many data.
     let private isRegular (execution: Execution) (nesting: Nesting) (simple: Fit) : bool =
         not nesting.LosesSurface
@@ -135,13 +162,7 @@ module internal LikelihoodRatio =
                 | None -> Ok asymptotic
                 // Every simulation would be as extreme.
                 | Some _ when value = 0.0 && options.Simulations = 0 -> Ok { asymptotic with PValue = 1.0 }
-                | Some rule ->
-                    let quick = quickStatistic nesting simple full
-                    let observed =
-                        quick (Execution.quiet options.Execution) simple.Likelihood.Survey |> Result.defaultValue value
-                    let simulated (execution: Execution) (survey: Survey) =
-                        quick execution survey |> Result.map tail
-                    Bootstrap.calibrate options rule simple simulated (tail (min value observed)) asymptotic
+                | Some rule -> calibrate (options, rule) (nesting, simple, full) tail asymptotic
             return { Result = outcome; Simpler = simple; Fuller = full }
         }
 

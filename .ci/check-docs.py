@@ -2,19 +2,27 @@
 
 Every F# and C# block must be a stretch of a sample, white space aside, and every sample must run. Every line of an `sh` block that
 calls `geostat`, or makes or reads the GIS tutorial's files, is run, page by page, in a folder that holds the sample data. Every relative link must lead somewhere.
+
+A program that follows the last release's manual must keep working, so its samples and commands run too, wherever they differ from today's.
 """
+import io
 import os
 import re
 import shutil
 import subprocess
 import sys
 import tempfile
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 SAMPLES = ROOT / "docs" / "samples"
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
+RELEASE = "dd87326"
+# As deep as docs, so that its samples find today's libraries.
+RELEASED = ROOT / ".released"
+MODELS = "tests/Geostat.CSharp.Tests/Fixtures/models"
 TOOL = os.environ.get("GEOSTAT") or ROOT / "src" / "Geostat.Cli" / "bin" / "Debug" / "net10.0" / "Geostat.Cli.dll"
 
 
@@ -42,33 +50,65 @@ def run(name: str, command: list[str], folder: Path) -> list[str]:
     return [f"{name} ended with {done.returncode}:\n{done.stdout[-1500:]}{done.stderr[-1500:]}"] if done.returncode else []
 
 
-def run_commands(page: Path) -> list[str]:
+def commands(page: Path) -> list[str]:
     text = "".join(blocks(page, "sh")).replace("\\\n", " ")
-    lines = [line for line in text.splitlines() if line.startswith(("geostat ", "python3 make-farm.py", "gdalinfo ", "ogrinfo "))]
-    if not lines:
-        return []
+    return [line for line in text.splitlines() if line.startswith(("geostat ", "python3 make-farm.py", "gdalinfo ", "ogrinfo "))]
+
+
+def run_commands(page: Path) -> list[str]:
     with tempfile.TemporaryDirectory() as folder:
-        shutil.copytree(SAMPLES / "data", folder, dirs_exist_ok=True)
-        script = f'set -ex; geostat() {{ dotnet "{TOOL}" "$@"; }}\n' + "\n".join(lines)
-        return run(f"{len(lines)} commands of {page.name}", ["bash", "-c", script], Path(folder))
+        shutil.copytree(RELEASED / "samples" / "data" if page.is_relative_to(RELEASED) else SAMPLES / "data", folder, dirs_exist_ok=True)
+        script = f'set -ex; geostat() {{ dotnet "{TOOL}" "$@"; }}\n' + "\n".join(commands(page))
+        return run(f"{len(commands(page))} commands of {page.relative_to(ROOT)}", ["bash", "-c", script], Path(folder))
 
 
 def run_script(script: Path) -> list[str]:
-    return run(script.name, ["dotnet", "fsi", "--warnaserror", str(script), "--quick"], ROOT)
+    return run(str(script.relative_to(ROOT)), ["dotnet", "fsi", "--warnaserror", str(script), "--quick"], ROOT)
 
 
-def run_programs() -> list[str]:
+def run_programs(programs: list[Path]) -> list[str]:
     # One at a time, as each checks that the libraries are built.
-    return [fault for program in sorted(SAMPLES.glob("*.cs")) for fault in run(program.name, ["dotnet", "run", str(program)], ROOT)]
+    return [fault for program in programs for fault in run(str(program.relative_to(ROOT)), ["dotnet", "run", str(program)], ROOT)]
+
+
+def git(*arguments: str) -> bytes:
+    done = subprocess.run(["git", *arguments], cwd=ROOT, capture_output=True)
+    if done.returncode:
+        sys.exit(f"The last release, {RELEASE}, is not in this checkout's history. Use a full clone, or run `git fetch --unshallow`.")
+    return done.stdout
+
+
+def is_module(script: Path) -> bool:
+    """Such a script is loaded by the others."""
+    return script.suffix == ".fsx" and bool(re.search(r"^module \w+$", script.read_text("utf-8"), re.M))
+
+
+def released() -> tuple[list[Path], list[Path]]:
+    """The samples and the pages of the last release that hold something which today's do not."""
+    shutil.rmtree(RELEASED, ignore_errors=True)
+    zipfile.ZipFile(io.BytesIO(git("archive", "--format=zip", f"{RELEASE}:docs"))).extractall(RELEASED)
+    samples = sorted(file for file in (RELEASED / "samples").rglob("*") if file.suffix in (".fsx", ".cs"))
+    changed = [file for file in samples
+               if not (own := ROOT / "docs" / file.relative_to(RELEASED)).is_file() or own.read_bytes() != file.read_bytes()]
+    today = {line for page in PAGES for line in commands(page)}
+    return samples if any(map(is_module, changed)) else changed, [page for page in sorted(RELEASED.glob("*.md")) if not today.issuperset(commands(page))]
+
+
+def model_faults() -> list[str]:
+    changed = git("diff", "--name-only", "--no-renames", "--diff-filter=MD", RELEASE, "--", MODELS).decode().split()
+    return [f"{file} is a released model, which must open as it was written. Restore it: git checkout {RELEASE} -- {file}" for file in changed]
 
 
 def main() -> int:
-    faults = [fault for page in PAGES for fault in text_faults(page)] + run_programs()
-    # A script that declares a module is loaded by the others.
-    scripts = [script for script in sorted(SAMPLES.rglob("*.fsx")) if not re.search(r"^module \w+$", script.read_text("utf-8"), re.M)]
+    old_samples, old_pages = released()
+    samples = [*sorted(SAMPLES.rglob("*.fsx")), *sorted(SAMPLES.glob("*.cs")), *old_samples]
+    faults = [fault for page in PAGES for fault in text_faults(page)] + model_faults()
+    faults += run_programs([sample for sample in samples if sample.suffix == ".cs"])
+    scripts = [sample for sample in samples if sample.suffix == ".fsx" and not is_module(sample)]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        results = [*pool.map(run_script, scripts), *pool.map(run_commands, PAGES)]
-    faults += [fault for result in results for fault in result]
+        jobs = [*(pool.submit(run_script, script) for script in scripts),
+                *(pool.submit(run_commands, page) for page in [*PAGES, *old_pages] if commands(page))]
+    faults += [fault for job in jobs for fault in job.result()]
     print("\n".join(faults))
     return 1 if faults else 0
 

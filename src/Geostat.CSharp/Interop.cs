@@ -17,6 +17,7 @@ internal static class Interop
     /// <summary>A sentence of the core, with each F# option that it names replaced by ours.</summary>
     public static string WithOurNames(string sentence) => sentence
         .Replace("Posterior.average", "SpatialModel.Bayesian", StringComparison.Ordinal)
+        .Replace("Fit.plugIn", "SpatialModel.PlugIn", StringComparison.Ordinal)
         .Replace("Sites.withTrials", "SpatialModel.Trials", StringComparison.Ordinal)
         .Replace("Sites.withTimes", "SpatialModel.Time", StringComparison.Ordinal)
         .Replace("PosteriorOptions.withDraws", "SpatialModel.Draws", StringComparison.Ordinal)

@@ -26,6 +26,7 @@ internal static partial class FlagNames
         ["RasterCovariate.Band"] = "--raster NAME=FILE:BAND",
         ["ResponseTransform.BoxCox"] = "--transform box-cox",
         ["SpatialModel.Bayesian"] = "--bayesian",
+        ["SpatialModel.PlugIn"] = "--plug-in",
         ["SpatialModel.Censored"] = "--censored",
         ["SpatialModel.Draws"] = "--draws",
         ["SpatialModel.ErrorColumn"] = "--error",

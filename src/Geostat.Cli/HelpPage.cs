@@ -40,7 +40,7 @@ internal sealed class HelpPage : SynchronousCommandLineAction
         ("Counts, presences and limits of detection", ["--family", "--trials", "--presence", "--censored"]),
         ("Skewed data, outliers and uncertain parameters", ["--plug-in", "--transform", "--outliers", "--bayesian", "--prior", "--draws"]),
         ("Where to predict", ["--at", "--bounds", "--mask", "--areas", "--area-points", "--tile"]),
-        ("Results", ["--out", "--target", "--level", "--block", "--block-points", "--profile-at", "--terms", "--means"]),
+        ("Results", ["--out", "--target", "--level", "--block", "--block-points", "--profile-at", "--terms", "--means", "--simulations"]),
         ("Space and time", ["--time", "--space-time", "--time-model", "--times", "--forecast"]),
         ("Several responses", ["--response", "--whole-rows"]),
         ("Coordinate systems and rasters", ["--lonlat", "--crs", "--project", "--raster"]),

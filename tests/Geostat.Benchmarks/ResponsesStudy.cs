@@ -30,7 +30,7 @@ internal sealed class ResponsesStudy : IStudy
         }
     }
 
-    private static double Level(Family family) => family == Family.Poisson ? 0.5 : 0;
+    public static double Level(Family family) => family == Family.Poisson ? 0.5 : 0;
 
     private static IEnumerable<(string Figure, double Share)> Experiment(Family family, int field)
     {
@@ -40,12 +40,6 @@ internal sealed class ResponsesStudy : IStudy
         var survey = Survey.FromXY(x.AsSpan(..Count), y.AsSpan(..Count), values.AsSpan(..Count));
         var test = Survey.FromXY(x.AsSpan(Count..), y.AsSpan(Count..), values.AsSpan(Count..)).Table;
         var model = new SpatialModel(Covariance.Exponential(), Anisotropy.None) { Family = family, Threads = 1 }.Fix("nugget", 0);
-        double SurfaceCovered(FittedModel fit)
-        {
-            var (lower, upper) = fit.Predict(test).Interval();
-            return surface[Count..].Select((height, i) => lower[i] <= Level(family) + height && Level(family) + height <= upper[i] ? 1 : 0).Average();
-        }
-
         var (ml, reml) = ((model with { Method = Method.Ml }).Fit(survey), (model with { Bayesian = true }).Fit(survey));
         foreach (var (method, fit) in new[] { ("ML", ml), ("REML", reml) })
         {
@@ -68,8 +62,6 @@ internal sealed class ResponsesStudy : IStudy
             yield return ($"posterior interval of {name}", truth < posterior.Lower || truth > posterior.Upper ? 0 : 1);
         }
 
-        yield return ("REML, interval of the surface", SurfaceCovered(model.Fit(survey)));
-        yield return ("averaged, interval of the surface", SurfaceCovered(reml));
         yield return ("averaged, randomized residuals", reml.Validate(test).Coverage);
     }
 }

@@ -21,7 +21,7 @@ public sealed record AnalysisOptions
     /// <summary>Takes every step in full, however long that takes. By default large surveys go without the costliest, and say so.</summary>
     public bool Thorough { get; init; }
 
-    /// <summary>Of several responses, the one that is validated and mapped; by default the first. An analysis of several is always a plug-in one.</summary>
+    /// <summary>Of several responses, the one that is validated and mapped; by default the first.</summary>
     public string? Response { get; init; }
 
     /// <summary>The seed of the folds, the variogram's sample and the simulated lattices. The posterior has the model's own.</summary>

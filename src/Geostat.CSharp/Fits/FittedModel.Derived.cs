@@ -26,6 +26,7 @@ public sealed partial class FittedModel
             CensorsZeros = response.CensorsZeros,
             Outliers = response.Outliers is null ? OutlierHandling.Auto : OutlierHandling.Downweight,
             Bayesian = fit.Posterior is not null,
+            PlugIn = fit.Posterior is null && (given.PlugIn || fit.Results.Allowance.IsPlugIn),
             Priors = fit.Posterior is null ? new Dictionary<string, Prior>() : given.Priors,
             Draws = fit.Posterior is null ? null : given.Draws,
         };

@@ -7,6 +7,7 @@ public sealed partial class FittedModel
 {
     internal FittedModel(SpatialModel model, Binding binding, Core.Fit fit, IEnumerable<string> dataWarnings)
     {
+        fit = model.PlugIn ? Core.FitModule.plugIn(fit) : fit;
         fit = binding.Chosen is { } chosen ? Core.FitModule.forResponse(chosen, fit).OrThrow() : fit;
         (Model, Binding, Fit, DataWarnings) = (model, binding, fit, [.. dataWarnings]);
         var practical = fit.PracticalRanges.ToDictionary(range => range.Item1, range => (double?)range.Item2);
@@ -63,7 +64,7 @@ public sealed partial class FittedModel
     /// <summary>The number of scoring steps to the maximum, not counting the search for where to start them.</summary>
     public int Iterations => Fit.Iterations;
 
-    /// <summary>The posterior that predictions average over, if the model is <see cref="SpatialModel.Bayesian"/>.</summary>
+    /// <summary>The posterior of the parameters, if the model is <see cref="SpatialModel.Bayesian"/>.</summary>
     public Posterior? Posterior { get; }
 
     /// <summary>The row numbers of the observations that were given almost no weight.</summary>
@@ -90,11 +91,21 @@ public sealed partial class FittedModel
     /// <summary>Returns the same fit, using at most this many threads for what follows from it; null is all cores.</summary>
     public FittedModel WithThreads(int? threads) => new(Model with { Threads = threads }, Binding, Fit, DataWarnings);
 
+    /// <summary>
+    /// Samples the sets of parameters that predictions average over, which otherwise the first prediction or <see cref="Save"/> does.
+    /// Returns their number, which is 0 if the estimates are taken as known.
+    /// </summary>
+    public int SampleParameters(IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
+        ParameterDraws(progress, cancellationToken).Length;
+
     /// <summary>The <see cref="Summary"/>.</summary>
     public override string ToString() => Summary();
 
     internal Core.Execution Execution(IProgress<ProgressReport>? progress, CancellationToken cancellation) =>
         Interop.Execution(Model.Threads, progress, cancellation);
+
+    internal Core.ParameterDraw[] ParameterDraws(IProgress<ProgressReport>? progress, CancellationToken cancellation) =>
+        Core.ParameterDraws.draws(Execution(progress, cancellation), Fit).OrThrow();
 
     internal static ReadOnlyDictionary<string, T> ByName<T>(IEnumerable<T> items, Func<T, string> nameOf)
     {

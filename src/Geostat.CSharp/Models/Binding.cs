@@ -183,7 +183,7 @@ internal sealed partial class Binding
             "sqrt" => Core.Transform.SquareRoot,
             _ => Core.Transform.Identity,
         };
-        var scale = new Core.ResponseScale(transform, Formula.Multiplier, Formula.Shift, false);
+        var scale = new Core.ResponseScale(transform, Formula.Multiplier, Formula.Shift);
         var survey = Core.SurveyModule.onScale(scale, WithPlaces(Targets(table), true), transform.IsIdentity ? values : Formula.UntransformedResponse!.Numbers(table)).OrThrow();
         survey = Core.SurveyModule.asGiven(response.Marked(survey, entries));
         return roles.Errors is { } name && table.Has(name)

@@ -41,10 +41,13 @@ public sealed partial record SpatialModel
     public OutlierHandling Outliers { get; init; }
 
     /// <summary>
-    /// Whether predictions average over the covariance parameters, in place of taking their estimates as certain. The estimates stay
-    /// those of ML or REML. An <see cref="Analysis"/> averages unless it is told <see cref="AnalysisOptions.PlugIn"/>.
+    /// Whether the posterior of the covariance parameters is sampled and reported, and predictions average over it at any size. Without
+    /// this they do so wherever it would widen their intervals by 1% or more. The estimates stay those of ML or REML.
     /// </summary>
     public bool Bayesian { get; init; }
+
+    /// <summary>Whether predictions, validations and simulations take the estimates as known, which is quicker and makes intervals too narrow.</summary>
+    public bool PlugIn { get; init; }
 
     /// <summary>Priors in place of the usual ones, by the names in <see cref="Posterior.Priors"/>.</summary>
     public IReadOnlyDictionary<string, Prior> Priors { get; init => field = new Dictionary<string, Prior>(value).AsReadOnly(); } =
@@ -78,10 +81,14 @@ public sealed partial record SpatialModel
     /// <summary>What the steps after the maximum would refuse, said before the search for it. <paramref name="mayGain"/> names parameters that may yet be added.</summary>
     internal void RefuseEarly(Binding binding, Core.Execution execution, params string[] mayGain)
     {
-        if (binding.Responses.Count > 0 && (Outliers == OutlierHandling.Downweight || Bayesian || SetsPosterior))
+        if (PlugIn && Bayesian)
         {
-            var cause = Outliers == OutlierHandling.Downweight ? "downweighting outliers" : "averaging over the parameters (SpatialModel.Bayesian)";
-            throw new GeostatException($"Several responses cannot go with {cause}. Leave that out, or fit each response alone.");
+            throw new GeostatException("Predictions cannot both take the estimates as known (SpatialModel.PlugIn) and average over them (SpatialModel.Bayesian). Keep one of the two.");
+        }
+
+        if (binding.Responses.Count > 0 && Outliers == OutlierHandling.Downweight)
+        {
+            throw new GeostatException("Several responses cannot go with downweighting outliers. Leave that out, or fit each response alone.");
         }
 
         if (Outliers == OutlierHandling.Downweight && ResponseOf(Family).Family?.Value is { } family)

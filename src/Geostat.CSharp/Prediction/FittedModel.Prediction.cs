@@ -46,32 +46,22 @@ public sealed partial class FittedModel
         return Located(means, Binding.Time is { } time ? Table.Concat([.. all.Select(area => time.Read(area.Points).Only([time.Name]).Slice(0, 1))]) : new());
     }
 
-    /// <summary>
-    /// What a user should know before relying on predictions with these options: that they take few data's estimates as certain, that a
-    /// median stands for a mean, or that the mean of the signal is more than 5% below that of a measurement.
-    /// </summary>
-    public IReadOnlyList<string> PredictionWarnings(PredictionOptions? options = null)
-    {
-        var notices = Fit.Notices.Select(Core.DiagnosticModule.word).Select(Interop.WithOurNames);
-        return (options ?? new()).Target != Target.Signal || Core.Kriging.signalShortfall(Fit).OrNull() is not { } shortfall ? [.. notices] :
-        [
-            .. notices,
-            $"back_mean, like any area_mean or total, is that of the signal, and is {Analyses.Phrases.Percent(shortfall)} below that of a measurement: "
-                + "the nugget raises the mean in the data's units. For amounts, predict measurements at points (Target.Measurement)"
-                + (Responses.Count > 0 ? "."
-                    : Model.Family == Family.Gaussian ? ", or write the response with no function and let the scale be estimated (ResponseTransform.BoxCox)."
-                    : ", or use a family with a dispersion in place of the nugget (SpatialModel.Family)."),
-        ];
-    }
+    /// <summary>What a user should know before relying on predictions: that they take few data's estimates as certain, or that a median stands for a mean.</summary>
+    public IReadOnlyList<string> PredictionWarnings() => [.. Fit.Notices.Select(Core.DiagnosticModule.word).Select(Interop.WithOurNames)];
 
     /// <summary>Says in a few words which data a prediction with these options uses.</summary>
-    public string DescribePrediction(PredictionOptions? options = null) => Core.Kriging.neighbourhood(Kriging(options, null, default), Fit) switch
+    public string DescribePrediction(PredictionOptions? options = null)
     {
-        Core.Neighbourhood.Nearest nearest => $"each from its {nearest.count} nearest data",
-        Core.Neighbourhood.Joint joint when Model.Family != Family.Gaussian => $"each from the fitted surface at its {joint.count} nearest sites",
-        Core.Neighbourhood.Joint joint => $"jointly, with {joint.count} neighbours",
-        _ => "from all data",
-    };
+        var kriging = Kriging(options, null, default);
+        return (Core.Kriging.neighbourhood(kriging, Fit), Core.Kriging.conditionsOnSurface(kriging, Fit).OrThrow()) switch
+        {
+            (Core.Neighbourhood.Nearest nearest, true) => $"each from the fitted surface at its {nearest.count} nearest sites",
+            (Core.Neighbourhood.Nearest nearest, false) => $"each from its {nearest.count} nearest data",
+            (Core.Neighbourhood.Joint joint, true) => $"jointly from the fitted surface, with {joint.count} neighbours",
+            (Core.Neighbourhood.Joint joint, false) => $"jointly, with {joint.count} neighbours",
+            _ => "from all data",
+        };
+    }
 
     internal Core.KrigingOptions Kriging(PredictionOptions? options, IProgress<ProgressReport>? progress, CancellationToken cancellation) =>
         (options ?? new()).ToCore(Execution(progress, cancellation));

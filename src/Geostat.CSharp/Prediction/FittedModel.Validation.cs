@@ -2,7 +2,7 @@ namespace Geostat;
 
 public sealed partial class FittedModel
 {
-    /// <summary>Predicts each observation from the others, with the covariance parameters held at their estimates.</summary>
+    /// <summary>Predicts each observation from the others, without estimating the covariance parameters again.</summary>
     /// <param name="neighbours">Kriges from this many nearest data. See <see cref="PredictionOptions.Neighbours"/>.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     public Validation LeaveOneOut(int? neighbours = null, CancellationToken cancellationToken = default) =>
@@ -13,7 +13,7 @@ public sealed partial class FittedModel
         CrossValidate(Folds.Random(folds, seed), new() { Neighbours = neighbours }, progress, cancellationToken);
 
     /// <summary>Predicts each fold from the others.</summary>
-    /// <exception cref="GeostatException">The folds do not suit the survey, or one alone determines a term of the model.</exception>
+    /// <exception cref="GeostatException">The folds do not suit the survey, or no row can be predicted without its fold.</exception>
     public Validation CrossValidate(
         Folds folds, ValidationOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
@@ -32,7 +32,15 @@ public sealed partial class FittedModel
         return new(Core.ValidationModule.against(Kriging(new() { Neighbours = neighbours }, progress, cancellationToken), survey, Fit).OrThrow(), Binding.Time, rows.Table, [.. rows.Warnings, .. TargetWarnings(test)]);
     }
 
-    internal Validation Wrap(Core.Validation validation, IReadOnlyList<string> warnings) => new(validation, Binding.Time, Survey.Table, warnings);
+    internal Validation Wrap(Core.Validation validation, IReadOnlyList<string> warnings) => new(validation, Binding.Time, Survey.Table,
+    [
+        .. warnings,
+        .. validation.Unscored.IsEmpty ? Array.Empty<string>() :
+        [
+            $"The scores leave out what cannot be predicted without its fold ({Analyses.Phrases.Rows([.. validation.Unscored])}): "
+                + "the fold alone determines a term of the trend there, as it does for a level of a factor that is seen once.",
+        ],
+    ]);
 
     private string[] OutliersScored() => Outliers.Count == 0 ? []
         : [$"The scores include the outliers that the model downweights ({Analyses.Phrases.Rows(Outliers)}), each as an ordinary measurement."];

@@ -41,15 +41,15 @@ public sealed class PredictionSet
     /// For blocks and polygons under a transform, the predictions of their arithmetic means in the data's own units.
     /// Under a logarithm those are higher than the back-transform of the mean logarithm.
     /// </summary>
-    public PredictionSet? AreaMeans => field ??= Core.PredictionsModule.ofAreaMeans(predictions).OrThrow() is { } found ? new(found.Value, Locations) : null;
+    public PredictionSet? AreaMeans => field ??= Core.PredictionsModule.ofAreaMeans(predictions) is { } found ? new(found.Value, Locations) : null;
 
     /// <summary>The ends of the central intervals.</summary>
     public (double[] Lower, double[] Upper) Interval(double level = 0.95) => Core.PredictionsModule.interval(level, predictions).OrThrow().ToValueTuple();
 
-    /// <summary>The medians in the data's own units.</summary>
+    /// <summary>The medians in the data's own units. Like all that follow, those of blocks and polygons are of their arithmetic means.</summary>
     public double[] BackMedian() => Core.PredictionsModule.backMedian(predictions);
 
-    /// <summary>The means in the data's own units, which for a logarithm lie above the medians.</summary>
+    /// <summary>The means of what would be measured, in the data's own units. Under a logarithm they lie above the medians, and the nugget raises them.</summary>
     public double[] BackMean() => Core.PredictionsModule.backMean(predictions);
 
     /// <summary>The ends of the central intervals in the data's own units.</summary>

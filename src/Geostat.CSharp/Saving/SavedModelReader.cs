@@ -106,6 +106,7 @@ internal static class SavedModelReader
             fit["iterations"].Integer(),
             (fit.Optional("lambdaError")?.Number()).ToOption(),
             SavedPosterior.ReadResults(fit, model, names.Length),
+            SavedPosterior.ReadAllowance(fit, model, names.Length),
             null,
             SavedDiagnostics.Read(version < 3 ? EarlierFormats.Diagnostics(fit) : fit["diagnostics"].Texts()).ToFSharpList(),
             fit["warnings"].Texts().ToFSharpList());

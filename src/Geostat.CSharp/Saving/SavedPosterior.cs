@@ -2,11 +2,12 @@ using Microsoft.FSharp.Core;
 
 namespace Geostat;
 
-/// <summary>The posterior of a saved model. Its draws are kept, so that loading samples nothing.</summary>
+/// <summary>The posterior of a saved model, or the draws with which it allows for its estimates. They are kept, so that loading samples nothing.</summary>
 internal static class SavedPosterior
 {
     public static void WriteModel(SavedWriter writer, SpatialModel model)
     {
+        writer.WriteBoolean("plugIn", model.PlugIn);
         if (!model.Bayesian)
         {
             return;
@@ -29,7 +30,8 @@ internal static class SavedPosterior
         writer.WriteEnd();
     }
 
-    public static SpatialModel ReadModel(SavedValue saved, SpatialModel model) => saved.Optional("bayesian") is not { } settings ? model
+    public static SpatialModel ReadModel(SavedValue saved, SpatialModel model) => saved.Optional("bayesian") is not { } settings
+        ? model with { PlugIn = saved.Optional("plugIn")?.Boolean() ?? true }
         : settings["priors"].Items().Aggregate(
             model with { Bayesian = true, Seed = settings["seed"].Integer(), Draws = settings.Optional("draws")?.Integer() },
             (sum, prior) => sum.WithPrior(prior["name"].Text(), Prior.Parse(prior["prior"].Text())));
@@ -38,6 +40,7 @@ internal static class SavedPosterior
     {
         if (fit.Posterior is not { } posterior)
         {
+            WriteDraws(writer, fit);
             return;
         }
 
@@ -56,7 +59,7 @@ internal static class SavedPosterior
         writer.WriteEnd();
         writer.WriteTexts("parameters", posterior.Parameters.Keys);
         writer.WriteRows("intervals", [.. posterior.Parameters.Values.Select(interval => new[] { interval.Median, interval.Lower, interval.Upper })]);
-        writer.WriteRows("draws", [.. fit.Fit.Posterior!.Value.Kept.Select(draw => draw.Values.Append(draw.Power).ToArray())]);
+        WriteDraws(writer, fit);
         writer.WriteEnd();
     }
 
@@ -72,17 +75,25 @@ internal static class SavedPosterior
         var (names, rows) = (saved["parameters"].Texts(), Array.ConvertAll(saved["intervals"].Items(), row => row.Numbers(3)));
         var priors = saved["priors"].Items()
             .Select(prior => new Core.NamedPrior(prior["name"].Text(), prior["subject"].Text(), Prior.Parse(prior["prior"].Text()).Distribution));
-        Core.ParameterDraw ReadDraw(SavedValue row) =>
-            row.Numbers(slots + 1) is [.. var values, var power] && power >= Core.BoxCoxModule.bounds.Item1 && power <= Core.BoxCoxModule.bounds.Item2
-                ? new(values, power)
-                : throw SavedModelReader.Damaged("a draw has a power that it cannot take");
         return names.Length != rows.Length ? throw SavedModelReader.Damaged("its posterior has not one interval for each parameter") : new Core.Posterior(
             model.PosteriorOptions(),
             priors.ToFSharpList(),
             names.Zip(rows, (name, row) => new Core.PosteriorInterval(name, row[0], row[1], row[2])).ToFSharpList(),
             (saved.Optional("effectiveDraws")?.Number()).ToOption(),
-            Array.ConvertAll(saved["draws"].Items(), ReadDraw));
+            ReadDraws(saved, slots));
     }
+
+    /// <summary>How the predictions of a model with no posterior allow for its estimates.</summary>
+    public static Core.Allowance ReadAllowance(SavedValue fit, SpatialModel model, int slots) =>
+        model.PlugIn || model.Bayesian ? Core.Allowance.PlugIn : Core.Allowance.NewDrawn(ReadDraws(fit, slots));
+
+    private static void WriteDraws(SavedWriter writer, FittedModel fit) =>
+        writer.WriteRows("draws", [.. fit.ParameterDraws(null, default).Select(draw => draw.Values.Append(draw.Power).ToArray())]);
+
+    private static Core.ParameterDraw[] ReadDraws(SavedValue saved, int slots) => Array.ConvertAll(saved["draws"].Items(), row =>
+        row.Numbers(slots + 1) is [.. var values, var power] && power >= Core.BoxCoxModule.bounds.Item1 && power <= Core.BoxCoxModule.bounds.Item2
+            ? new Core.ParameterDraw(values, power)
+            : throw SavedModelReader.Damaged("a draw has a power that it cannot take"));
 
     private static void WritePrior(SavedWriter writer, string name, Prior prior, string? subject)
     {

@@ -33,7 +33,7 @@ public sealed class SimulationSet
     /// <summary>One simulation, counted from 0.</summary>
     public IReadOnlyList<double> this[int index] => Array.AsReadOnly(simulations.Values[Checked(index)]);
 
-    /// <summary>One simulation, counted from 0, in the data's own units.</summary>
+    /// <summary>One simulation, counted from 0, in the data's own units. That of the signal is the mean of what would be measured given it.</summary>
     public double[] BackTransformed(int index) => simulations.BackTransformed(Checked(index));
 
     /// <summary>The simulations of one of the <see cref="Responses"/>. Those of one number are correlated as the model says.</summary>

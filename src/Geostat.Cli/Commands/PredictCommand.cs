@@ -38,7 +38,7 @@ internal sealed class PredictCommand : Verb
         return new(
             () => $"Kriged {map.Count:N0} {(places.Areas is null ? "target" : "polygon")}{(map.Count == 1 ? "" : "s")}{ResponseOption.InWords(fit)}, {form}. Wrote {string.Join(", ", map.Files)}.",
             () => new() { ["count"] = map.Count, ["form"] = form, ["files"] = Json.Array(map.Files), ["missing"] = map.Missing, ["response"] = fit.Response },
-            [.. map.Count == 0 ? ["This strip has no targets."] : Array.Empty<string>(), .. map.Warnings, .. fit.PredictionWarnings(options), .. TargetOptions.Warnings(places, path), .. kriging.Warnings(parsed)]);
+            [.. map.Count == 0 ? ["This strip has no targets."] : Array.Empty<string>(), .. map.Warnings, .. fit.PredictionWarnings(), .. TargetOptions.Warnings(places, path), .. kriging.Warnings(parsed)]);
     }
 
     private (int Strip, int Strips) Tile(ParseResult parsed) => parsed.Numbers(tile, '/', 2) switch

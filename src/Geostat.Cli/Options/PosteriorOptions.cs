@@ -5,7 +5,7 @@ namespace Geostat.Cli.Options;
 /// <summary>Whether predictions average over the parameters, and how.</summary>
 internal sealed class PosteriorOptions(Command command)
 {
-    private readonly Option<bool> bayesian = command.Flag<bool>("--bayesian", "", "Average predictions over the covariance parameters, as analyze does by default.");
+    private readonly Option<bool> bayesian = command.Flag<bool>("--bayesian", "", "Report the posterior of the covariance parameters, and average predictions over it at any size.");
     private readonly Option<string[]> priors = command.Flag<string[]>(
         "--prior", "NAME=PRIOR", "Replace a prior that the summary lists, as in 'smoothness=lognormal(1.5,0.5)'; also uniform(A,B), beta(A,B) and exponential(MEAN). Repeatable.");
 

@@ -170,11 +170,12 @@ module Analysis =
     /// asked for, can fail it: any other refusal becomes an omission.
     let runWith (options: AnalysisOptions) (likelihood: Likelihood) : Result<Analysis, GeostatError> =
         let isJoint = likelihood.Survey.Sites.Stack.IsSome
+        let isPlugIn = options.Averaging.IsNone
         let options = if isJoint then JointEvidence.options options else options
         let run, survey = AnalysisRun options, likelihood.Survey
 
         if isJoint then
-            run.Omit Omission.PlugInForJoint
+            run.Omit Omission.LessForJoint
         let isPinned, isStarted =
             anisotropySettings (Parameters.forSpace (Frame.spaceOf survey.Sites) likelihood.Covariance)
         let mayChoose = options.ChoosesAnisotropy && not isPinned
@@ -218,7 +219,11 @@ module Analysis =
                 | None -> ()
             let kept, profiles =
                 if obstacle.IsNone then Evidence.profiles run kept else kept, []
-            let! mapped, gain = mapModel run scaled kept
+            let kept = if isPlugIn then Fit.plugIn kept else kept
+            let! chosen, gain = mapModel run scaled kept
+            // Several responses allow for their parameters as any fit does. One that was not averaged says why.
+            let mapped =
+                if chosen.Posterior.IsSome || isJoint then chosen else Fit.plugIn chosen
             // Another scale or a second surface gives the map another nugget.
             let hasOwnNugget = mapped.Problem.BoxCox.IsSome || gain > Some 0.0
             let nugget =

@@ -110,19 +110,22 @@ let ordinary (fit: Fit) : int[] =
 let validation (run: AnalysisRun) (fit: Fit) : (Validation * Calibration * bool) option =
     let options, survey =
         { KrigingOptions.standard with Execution = run.Execution }, fit.Likelihood.Survey
-    let score (predictions: Result<Predictions, GeostatError>) =
-        predictions |> Result.bind (Validation.ofPositions (ordinary fit) survey)
+    let score (folds: seq<int[]>) =
+        Validation.among (ordinary fit) fit folds
     let blind () =
         Folds.divide (Folds.random (min BlindFolds survey.Count) run.Options.AnalysisSeed) fit.Problem
-        |> Result.bind (fun folds -> score (CrossPrediction.refitted options folds fit))
+        |> Result.bind (fun folds -> score folds (fun () -> CrossPrediction.refitted options folds fit))
     let isBlind =
-        fit.Posterior.IsSome
+        ParameterDraws.draws run.Execution fit |> Result.exists (Array.isEmpty >> not)
         || fit.ParameterCount = (if fit.Problem.Method = Method.Ml then fit.Problem.Design.Rank else 0)
     let isRefitted =
         not isBlind
         && run.Options.Fitting.MaxIterations > 0
         && (run.Options.IsThorough || survey.Count <= MostForBlindFolds)
-    run.Attempt(AnalysisStep.Validation, score (CrossPrediction.oneOut options fit))
+    run.Attempt(
+        AnalysisStep.Validation,
+        score (Seq.init survey.Count Array.singleton) (fun () -> CrossPrediction.oneOut options fit)
+    )
     |> Option.map (fun quick ->
         match if isRefitted then Result.toOption (blind ()) else None with
         | Some refitted -> quick, Calibration.ofValidation refitted, true

@@ -13,7 +13,8 @@ type CokrigingGain internal (response: string, alone: Validation, joint: Validat
 /// What an analysis of several responses finds beyond one of a single response.
 [<RequireQualifiedAccess>]
 module internal JointEvidence =
-    /// Several responses are analyzed as they are written. Priors or draws that were asked for stay, to be refused.
+    /// Several responses are analyzed as they are written. Their posterior is sampled only for priors or draws that were
+    /// asked for.
     let options (asked: AnalysisOptions) : AnalysisOptions =
         { asked with
             ChoosesScale = false
@@ -57,8 +58,8 @@ module internal JointEvidence =
                         Model = modelAlone own
                         Metric = None
                     }
-                let! alone = Fit.maximizeWith run.Options.Fitting single |> Result.bind validate
-                let! joint = validate own
+                let! alone = Fit.maximizeWith run.Options.Fitting single |> Result.bind (Fit.plugIn >> validate)
+                let! joint = validate (Fit.plugIn own)
                 return CokrigingGain(name, alone, joint)
             }
 

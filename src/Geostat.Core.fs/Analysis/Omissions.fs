@@ -34,7 +34,7 @@ type internal Omission =
     | Refused of AnalysisStep * GeostatError
     | NoInference of Obstacle * isIsotropyTested: bool
     | NoSurfaceToTest
-    | PlugInForJoint
+    | LessForJoint
     | NoPlaceEffect of places: int
     | NuggetPlainlyReal of standardErrors: float
     | ProfilesTooDear
@@ -80,8 +80,8 @@ module internal Omission =
             let isotropy = if isIsotropyTested then "" else " or of isotropy"
             $"There are no profiles, and no test of the nugget{isotropy}: {reason obstacle}."
         | Omission.NoSurfaceToTest -> "There is no test of the nugget or of isotropy: the model has no spatial surface."
-        | Omission.PlugInForJoint ->
-            "With several responses the map takes the estimates as certain, on each response's own scale. No outliers are "
+        | Omission.LessForJoint ->
+            "With several responses the map is on each response's own scale. No outliers are "
             + "looked for, and the nuggets are not tested."
         | Omission.NoPlaceEffect places ->
             $"The {Text.count (int64 places)} places have no lasting effects of their own, which would take too long with "

@@ -58,11 +58,9 @@ module internal Arrangement =
         whole
 
     /// The responses at one place stay together, so that each but the first is conditioned on those before it.
-    let private byPlace (execution: Execution) (earlier: KdTree[]) (axes: float[][]) : int[] =
+    let byPlace (order: float[][] -> int[]) (axes: float[][]) : int[] =
         let places, placeOf = Repeats.kinds axes
-        let distinct = Ordering.arrange places axes
-        let ranks =
-            Ordering.positions (Ordering.maxMinAfter execution earlier distinct (KdTree.create execution distinct))
+        let ranks = Ordering.positions (order (Ordering.arrange places axes))
         Array.init placeOf.Length (fun i -> int64 ranks[placeOf[i]] <<< 32 ||| int64 i)
         |> Array.sort
         |> Array.map int
@@ -80,7 +78,8 @@ module internal Arrangement =
         let path, before = KdTree.numbers tree, treeOf earlier 0
         let order =
             if points.Stack.IsSome then
-                byPlace execution before axes
+                axes
+                |> byPlace (fun places -> Ordering.maxMinAfter execution before places (KdTree.create execution places))
             else
                 Ordering.maxMinAfter execution before axes tree
         {

@@ -69,6 +69,8 @@ type internal Field =
         /// The covariance of the surfaces at lag zero. With several responses it only sets the scale of rounding
         /// errors: the least variance that any has.
         Sill: float
+        /// Whether a surface has no covariance. That of its differences then stands in, and `Sill` is arbitrary.
+        IsIntrinsic: bool
         /// With several responses, the `PairTable` of the covariances at lag zero.
         Sills: float[]
         /// The coordinates that move any surface, or the shared noise.
@@ -288,6 +290,7 @@ module internal Kernel =
                     | None -> { Variance = 0.0; Coordinate = -1; Derivative = 0.0 }
                 SharedNoise = None
                 Sill = Array.sumBy sillOf surfaces
+                IsIntrinsic = layout.IsIntrinsic
                 Sills = [||]
                 Coordinates = coordinatesOf surfaces
             }

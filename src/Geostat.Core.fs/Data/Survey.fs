@@ -72,7 +72,10 @@ module Survey =
             match response |> Vectors.tryFindBeyond Double.MaxValue with
             | Some i ->
                 let requirement =
-                    "a logarithm needs values above zero, and a square root none below. Add a constant"
+                    if scale.IsLogit then
+                        "a logit needs values between 0 and 1. For counts among trials, use the binomial family"
+                    else
+                        "a logarithm needs values above zero, and a square root none below. Add a constant"
                 return! Error(GeostatError.OutOfRange("value", sites.Row i, values[i], requirement))
             | None ->
                 return

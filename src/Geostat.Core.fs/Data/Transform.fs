@@ -11,6 +11,8 @@ type Transform =
     | Log10
     /// The square root.
     | SquareRoot
+    /// The log odds of a probability, which is the binomial family's link.
+    | Logit
 
 /// How the data's own units become the formula's scale: transform(Multiplier·value + Shift), as in `log(v + 1)`.
 type internal ResponseScale =
@@ -18,26 +20,25 @@ type internal ResponseScale =
         Outer: Transform
         Multiplier: float
         Shift: float
-        /// The logit of a probability, which the released `Transform` has no case for.
-        IsLogit: bool
     }
 
     /// Whether the scale is the data's own.
-    member this.IsPlain: bool = this.Outer.IsIdentity && not this.IsLogit
+    member this.IsPlain: bool = this.Outer.IsIdentity
+    member this.IsLogit: bool = this.Outer.IsLogit
 
 [<RequireQualifiedAccess>]
 module internal ResponseScale =
     let ofTransform (transform: Transform) : ResponseScale =
-        { Outer = transform; Multiplier = 1.0; Shift = 0.0; IsLogit = false }
+        { Outer = transform; Multiplier = 1.0; Shift = 0.0 }
 
     let identity: ResponseScale = ofTransform Transform.Identity
-    let logit: ResponseScale = { identity with IsLogit = true }
+    let logit: ResponseScale = ofTransform Transform.Logit
 
     /// A value below the transform's domain goes to minus infinity.
     let forward (scale: ResponseScale) (value: float) : float =
         let inner = scale.Multiplier * value + scale.Shift
         match scale.Outer with
-        | _ when scale.IsLogit -> log (max 0.0 value) - log (max 0.0 (1.0 - value))
+        | Transform.Logit -> log (max 0.0 inner) - log (max 0.0 (1.0 - inner))
         | Transform.Identity -> inner
         | _ when inner < 0.0 -> -infinity
         | Transform.Log -> log inner
@@ -49,7 +50,7 @@ module internal ResponseScale =
 
     let back (scale: ResponseScale) (value: float) : float =
         match scale.Outer with
-        | _ when scale.IsLogit -> 1.0 / (1.0 + exp -value)
+        | Transform.Logit -> 1.0 / (1.0 + exp -value)
         | Transform.Identity -> value
         | Transform.Log -> exp value
         | Transform.Log10 -> 10.0 ** value
@@ -59,7 +60,8 @@ module internal ResponseScale =
     /// The mean, in the data's units, of a normal variable on the formula's scale.
     let backMean (scale: ResponseScale) (mean: float) (deviation: float) : float =
         match scale.Outer with
-        | _ when scale.IsLogit -> NormalQuadrature.mean (back scale) mean deviation
+        | Transform.Logit when deviation = 0.0 -> back logit mean
+        | Transform.Logit -> NormalQuadrature.mean (back logit) mean deviation
         | Transform.Identity -> mean
         | Transform.Log -> exp (mean + 0.5 * deviation * deviation)
         | Transform.Log10 -> 10.0 ** (mean + 0.5 * log 10.0 * deviation * deviation)

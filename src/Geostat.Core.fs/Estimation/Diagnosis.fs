@@ -133,6 +133,10 @@ let ofMaximum
         |> List.filter (Array.exists (fun k -> not (Array.contains problem.Parameterization.Free[k] moot)))
     ofEnding maximum @ (if findings.IsEmpty then ofSeparation problem uncertainty meant else findings)
 
+/// The fewest contrasts that give Student's t a variance when one observation is left out.
+[<Literal>]
+let LeastContrasts = 4
+
 /// With fewer observations than this for each estimated parameter, plug-in 95% intervals cover under about 93%.
 [<Literal>]
 let private ObservationsPerParameter = 15
@@ -142,7 +146,7 @@ let private ObservationsPerParameter = 15
 let LeastEffectiveDraws = 60.0
 
 /// What follows for predictions from the kind of model that a fit is. A saved model works these out again.
-let ofPredictions (problem: Problem) (posterior: Posterior option) : Diagnostic list =
+let ofPredictions (problem: Problem) (posterior: Posterior option) (isPlugIn: bool) : Diagnostic list =
     let n = problem.Survey.Count
     let estimated =
         ParameterLayout.effectiveCount problem.Layout + (if problem.Response.EstimatesLambda then 1 else 0)
@@ -153,8 +157,9 @@ let ofPredictions (problem: Problem) (posterior: Posterior option) : Diagnostic 
                 if effective < LeastEffectiveDraws then
                     Diagnostic.FewEffectiveDraws effective
         | None ->
-            if n - problem.Design.Rank < ObservationsPerParameter * estimated && problem.Layout.Surfaces.Length > 0 then
-                Diagnostic.FewData(n, estimated, not problem.Layout.IsJoint)
+            let areFew = n - problem.Design.Rank < ObservationsPerParameter * estimated
+            if isPlugIn && areFew && problem.Layout.Surfaces.Length > 0 then
+                Diagnostic.FewData(n, estimated)
         for boxCox in Option.toList problem.BoxCox do
             let powers =
                 posterior |> Option.fold (fun _ sampled -> sampled.Kept |> Array.map _.Power) [| boxCox.Lambda |]

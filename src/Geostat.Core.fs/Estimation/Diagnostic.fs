@@ -41,7 +41,7 @@ type internal Diagnostic =
     | Entangled of first: string * second: string * correlation: float
     | SecondMaximum of gap: float * values: Stated list
     /// Predictions take this many estimates as certain, from too few observations for that.
-    | FewData of observations: int * parameters: int * canAverage: bool
+    | FewData of observations: int * parameters: int
     | FewEffectiveDraws of effective: float
     /// The Box-Cox power is, or may be, below zero.
     | NoMean
@@ -132,10 +132,9 @@ module internal Diagnostic =
             $"The likelihood has a second maximum only {Text.number (Math.Round(gap, 3))} lower, at "
             + $"{Text.list (List.map describe values)}. The standard errors do not allow for it: look at the profile "
             + "likelihood."
-        | Diagnostic.FewData(observations, parameters, canAverage) ->
+        | Diagnostic.FewData(observations, parameters) ->
             $"Prediction intervals take the {parameters} estimated parameters as certain, and with {observations} "
             + "observations that makes them too narrow."
-            + (if canAverage then " Average over the parameters (Posterior.average)." else "")
         | Diagnostic.FewEffectiveDraws effective ->
             $"The sample of the posterior is worth only {Text.number (Math.Round effective)} independent draws, so its "
             + "intervals and those of the predictions are rough. Ask for more draws (PosteriorOptions.withDraws), or "

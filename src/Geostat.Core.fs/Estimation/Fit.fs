@@ -47,6 +47,16 @@ module internal TrendEstimate =
         else
             Array.zeroCreate problem.Design.Rank
 
+/// How the predictions of a fit with no posterior allow for the uncertainty of its estimates.
+[<RequireQualifiedAccess; NoEquality; NoComparison>]
+type internal Allowance =
+    /// They take the estimates as known.
+    | PlugIn
+    /// They average over draws that are sampled when first needed.
+    | Undrawn
+    /// They average over these draws, as a saved model has them. There are none where that would hardly matter.
+    | Drawn of ParameterDraw[]
+
 /// The numbers that a fit found. With its likelihood, they are all that a saved model needs.
 [<NoEquality; NoComparison>]
 type internal FitResults =
@@ -63,6 +73,7 @@ type internal FitResults =
         /// The standard error of an estimated Box-Cox power.
         LambdaError: float option
         Posterior: Posterior option
+        Allowance: Allowance
         /// Only in the fit of a latent likelihood's pseudo-data, which is what predictions are made from.
         Mode: LatentMode option
         /// A saved model keeps only those that later steps ask for: `NoStructure` and `Singular`.
@@ -200,7 +211,7 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
     /// What a user should know before relying on the fit.
     member this.Warnings: string list =
         results.Warnings @ List.map Diagnostic.word this.Notices
-    /// The posterior that predictions average over, after `Posterior.average`.
+    /// The posterior of the parameters, after `Posterior.average`.
     member _.Posterior: Posterior option = results.Posterior
     /// The positions, from 0, of the observations that `Outliers.downweight` gave almost no weight.
     member _.Outliers: int list =
@@ -211,9 +222,12 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
         Likelihood.pinnedMetric problem likelihood
         |> Option.defaultWith (fun () -> NeighbourMetric.ofValues problem results.Values)
 
-    member internal _.Notices: Diagnostic list =
-        Diagnosis.ofPredictions problem results.Posterior
+    member internal this.Notices: Diagnostic list =
+        Diagnosis.ofPredictions problem results.Posterior (results.Allowance.IsPlugIn || this.CannotAverage)
 
+    /// Whether there is no posterior to sample: Student's t has no variance, or the matrix is all but singular.
+    member internal this.CannotAverage: bool =
+        problem.Survey.Count < problem.Design.Rank + Diagnosis.LeastContrasts || this.EndsSingular
 
     /// Whether the fit stopped where its covariance matrix becomes singular.
     member internal _.EndsSingular: bool = results.Diagnostics |> List.exists _.IsSingular

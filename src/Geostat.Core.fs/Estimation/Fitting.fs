@@ -105,6 +105,7 @@ module Fit =
             Iterations = maximum.Iterations
             LambdaError = None
             Posterior = None
+            Allowance = if options.MaxIterations = 0 then Allowance.PlugIn else Allowance.Undrawn
             Mode = None
             Diagnostics = diagnostics
             Warnings = List.map Diagnostic.word diagnostics
@@ -177,6 +178,14 @@ module Fit =
     let maximize (likelihood: Likelihood) : Result<Fit, GeostatError> =
         maximizeWith FitOptions.standard likelihood
 
+    /// The same fit, with predictions, validations and simulations that take its estimates as known. Those of any other
+    /// fit allow for their uncertainty, wherever that would widen intervals by 1% or more.
+    let plugIn (fit: Fit) : Fit =
+        if fit.Results.Allowance.IsPlugIn && fit.Posterior.IsNone then
+            fit
+        else
+            Fit(fit.Likelihood, fit.Problem, { fit.Results with Posterior = None; Allowance = Allowance.PlugIn })
+
     /// A fit of several responses, with this as the one that is predicted, validated and simulated. At first that is the
     /// first.
     let forResponse (name: string) (fit: Fit) : Result<Fit, GeostatError> =
@@ -210,14 +219,21 @@ module Fit =
                             Shift = Vectors.plus -1.0 (TrendEstimate.savedOrigin problem) saved.Trend.Shift
                         }
                 }
-            let draws = results.Posterior |> Option.toArray |> Array.collect _.Kept
+            let draws =
+                match results.Posterior, results.Allowance with
+                | Some posterior, _ -> posterior.Kept
+                | None, Allowance.Drawn kept -> kept
+                | None, _ -> [||]
             for values in Array.append [| results.Values |] (draws |> Array.map _.Values) do
                 do!
                     Array.zip slots values
                     |> Require.all (fun (slot, value) -> ParameterLayout.checkValue problem.Layout slot value)
             do!
                 Require.suitable
-                    (results.Posterior.IsNone || (draws.Length > 0 && problem.Survey.Count - problem.Design.Rank > 2))
+                    (if draws.Length = 0 then
+                         results.Posterior.IsNone
+                     else
+                         problem.Survey.Count - problem.Design.Rank > 2)
                     "The posterior has too few draws or observations."
                     ""
             do!

@@ -60,6 +60,13 @@ module internal Matrix =
     let apply (matrix: Matrix) (x: float[]) : float[] =
         Array.init matrix.Rows (fun i -> Vectors.dot matrix.Data (matrix.Start i) x 0 x.Length)
 
+    /// The sum of the rows with these weights, as one row.
+    let combineRows (weights: float[]) (matrix: Matrix) : Matrix =
+        let sum = Matrix(1, matrix.Columns)
+        weights
+        |> Array.iteri (fun k weight -> Vectors.addScaled weight matrix.Data (matrix.Start k) sum.Data 0 matrix.Columns)
+        sum
+
     /// a + b
     let add (a: Matrix) (b: Matrix) : Matrix =
         let sum = copy a

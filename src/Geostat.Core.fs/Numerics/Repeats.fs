@@ -45,6 +45,13 @@ let pairs (columns: float[][]) : (int * int)[] =
     forEachIn columns (fun row first -> found.Add((row, first)))
     found.ToArray()
 
+/// Whether any row equals another.
+let exist (columns: float[][]) : bool =
+    Jit.optimizeNow ()
+    let found = ref false
+    forEachIn columns (fun _ _ -> found.Value <- true)
+    found.Value
+
 /// The first row of each kind, and the position among those of every row's kind.
 let kinds (columns: float[][]) : int[] * int[] =
     Jit.optimizeNow ()

@@ -34,7 +34,22 @@ type internal EnsembleMember(fit: Fit, standard: Student) =
         elif noise = nugget then usualSignal.Value
         else signals.GetOrAdd(noise, ofSignal)
 
-/// The plug-in fits that a fit's predictions average over, with equal weights: itself, or its posterior's draws.
+    /// The mean of a measurement given the signal on the Gaussian scale, once the Box-Cox transform, if any, and then
+    /// `scale` are undone. `noise` is the variance that a measurement adds.
+    member this.MeanGiven(scale: ResponseScale, noise: float) : float -> float =
+        let deviation = sqrt noise * standard.Deviation
+        if problem.BoxCox.IsNone then
+            fun signal -> ResponseScale.backMean scale signal deviation
+        elif scale.IsPlain || measured.Ceiling < infinity then
+            (this.Signal noise).Back >> ResponseScale.back scale
+        else
+            fun signal ->
+                let struct (mean, _) =
+                    NormalQuadrature.moments -infinity 0.0 (fun t ->
+                        ResponseScale.back scale (measured.Back(signal + deviation * t)))
+                mean
+
+/// The plug-in fits that a fit's predictions average over, with equal weights: itself, or its draws.
 [<NoEquality; NoComparison>]
 type internal Ensemble =
     {
@@ -43,6 +58,8 @@ type internal Ensemble =
         Errors: Student
         /// Whether every prediction is simply normal.
         IsNormal: bool
+        /// The draws that the members are at, or none for the estimates.
+        Draws: ParameterDraw[]
     }
 
 [<RequireQualifiedAccess>]
@@ -68,7 +85,13 @@ module internal Ensemble =
         Fit(
             fit.Likelihood,
             problem,
-            { fit.Results with Values = draw.Values; Trend = trend; Posterior = None; Mode = mode }
+            { fit.Results with
+                Values = draw.Values
+                Trend = trend
+                Posterior = None
+                Allowance = Allowance.PlugIn
+                Mode = mode
+            }
         )
 
     /// The fit at a draw. Kriging from neighbours needs its trend, which costs one evaluation of the likelihood.
@@ -88,7 +111,7 @@ module internal Ensemble =
         let at (execution: Execution) (draw: ParameterDraw) =
             let problem = Problem.atLambda draw.Power fit.Problem
             result {
-                let! mode = Latent.modes execution engine problem (problem.Kernel draw.Values) Detail.Value
+                let! mode = Latent.means execution Variational.ForPrediction engine problem (problem.Kernel draw.Values)
                 let! gls = Criterion.gls mode.Summary
                 let working = Latent.working problem mode
                 let shift =
@@ -108,31 +131,27 @@ module internal Ensemble =
             workingFits execution fit [| { Values = fit.Results.Values; Power = fit.Problem.Power } |]
             |> Result.map Array.head
 
-    let private build (execution: Execution) (fit: Fit) : Result<Ensemble, GeostatError> =
+    let private build (execution: Execution) (fit: Fit) (draws: ParameterDraw[]) : Result<Ensemble, GeostatError> =
         let problem = fit.Problem
-        let ofFits (errors: Student) (fits: Fit[]) =
+        let errors =
+            if draws.Length > 0 && Objective.isScalable problem then
+                Student(float (problem.Survey.Count - problem.Design.Rank))
+            else
+                Student.Normal
+        if draws.Length = 0 then
+            atEstimates execution fit |> Result.map Array.singleton
+        elif problem.Latent.IsSome then
+            workingFits execution fit draws
+        else
+            Engines.prepare execution problem fit.NeighbourMetric (Posterior.engineFor fit)
+            |> Result.bind (fun evaluatorOf -> draws |> Require.each (fitAt fit evaluatorOf))
+        |> Result.map (fun fits ->
             {
                 Members = fits |> Array.map (fun own -> EnsembleMember(own, errors))
                 Errors = errors
                 IsNormal = fits.Length = 1 && problem.BoxCox.IsNone && errors.Freedom = infinity
-            }
-        match fit.Posterior with
-        | None -> atEstimates execution fit |> Result.map (Array.singleton >> ofFits Student.Normal)
-        | Some posterior when problem.Latent.IsSome ->
-            workingFits execution fit posterior.Kept |> Result.map (ofFits Student.Normal)
-        | Some posterior ->
-            let isIntegrated = Objective.isScalable problem
-            result {
-                let! evaluatorOf = Engines.prepare execution problem (fit.NeighbourMetric) fit.Likelihood.Engine
-                let! fits = posterior.Kept |> Require.each (fitAt fit evaluatorOf)
-                return
-                    ofFits
-                        (if isIntegrated then
-                             Student(float (problem.Survey.Count - problem.Design.Rank))
-                         else
-                             Student.Normal)
-                        fits
-            }
+                Draws = draws
+            })
 
     let private ensembles: ConditionalWeakTable<Fit, Ensemble> = ConditionalWeakTable()
 
@@ -140,7 +159,10 @@ module internal Ensemble =
     let ofFit (execution: Execution) (fit: Fit) : Result<Ensemble, GeostatError> =
         match ensembles.TryGetValue fit with
         | true, known -> Ok known
-        | _ -> build execution fit |> Result.map (fun built -> ensembles.GetValue(fit, fun _ -> built))
+        | _ ->
+            ParameterDraws.draws execution fit
+            |> Result.bind (build execution fit)
+            |> Result.map (fun built -> ensembles.GetValue(fit, fun _ -> built))
 
     /// The distribution at a target, from each member's kriging results: of the signal, or of a measurement.
     let mixture (ensemble: Ensemble) (kriged: Kriged[]) (isSignal: bool) (target: int) : Mixture =

@@ -164,4 +164,8 @@ module internal GlobalKriging =
 
     let predictor (execution: Execution) (fit: Fit) : Result<Predictor, GeostatError> =
         smallest execution fit
-        |> Result.map (fun system -> { Trend = system.Trend; Smooth = smooth system })
+        |> Result.map (fun system ->
+            {
+                Trend = system.Trend
+                Smooth = fun execution query -> smooth system execution query |> Query.checkVariances fit.Kernel query
+            })

@@ -17,15 +17,9 @@ module internal Holdout =
     [<NoEquality; NoComparison>]
     type private Misses = { Columns: Matrix; Simple: float[] }
 
-    /// An error variance this many times the variance of the data is rounding: the trend is not determined there.
+    /// An observation that is all but the whole of what is known of a term of the trend has a leverage this near to 1.
     [<Literal>]
-    let private Undetermined = 1e9
-
-    let alone (problem: Problem) (i: int) : GeostatError =
-        GeostatError.Unsuitable(
-            $"Row {problem.Points.Row i} cannot be predicted without its fold, which alone determines a term of the trend.",
-            "Merge rare levels of a factor or leave it out, use smaller folds, or validate on a test table."
-        )
+    let private LeastRest = 1e-9
 
     /// The error of universal kriging about a trend, and what that trend's uncertainty adds to its variance.
     let private aboutTrend (trend: TrendEstimate) (misses: Misses) (k: int) : float * float =
@@ -34,42 +28,34 @@ module internal Holdout =
         misses.Columns[k, p] - Vectors.inner gap trend.Shift, Symmetric.form trend.Covariance gap
 
     /// Takes each observation out of the trend of all the data, by its leverage h: the error and its variance are
-    /// both divided by 1 − h.
-    let private eachAlone (problem: Problem) (trend: TrendEstimate) (misses: Misses) : Result<HeldOut, GeostatError> =
-        let n, design = problem.Points.Count, problem.Design
-        let held = { Errors = Array.zeroCreate n; Variances = Array.zeroCreate n }
-        let take (i: int) =
-            let error, added = aboutTrend trend misses i
-            let rest = 1.0 - (if added > 0.0 then added / misses.Simple[i] else 0.0)
-            held.Errors[i] <- error / rest
-            held.Variances[i] <- misses.Simple[i] / rest
-            // Neighbours give h only roughly, but least squares says exactly when it is 1.
-            let mutable plainRest = 1.0
-            for j in 0 .. design.Rank - 1 do
-                plainRest <- plainRest - design.Data[j, i] * design.Data[j, i]
-            min rest plainRest * Undetermined > 1.0
-        match Seq.tryFind (take >> not) (seq { 0 .. n - 1 }) with
-        | Some i -> Error(alone problem i)
-        | None -> Ok held
+    /// both divided by 1 − h. One that cannot be predicted so is given no error, and is not scored.
+    let private eachAlone (problem: Problem) (trend: TrendEstimate) (misses: Misses) : HeldOut =
+        let n = problem.Points.Count
+        let held = { Errors = Array.zeroCreate n; Variances = Array.copy misses.Simple }
+        for i in 0 .. n - 1 do
+            if (Estimability.lostWith problem.Design [| i |]).Length = 0 then
+                let error, added = aboutTrend trend misses i
+                // Neighbours give h only roughly, and where they put it at 1, that of least squares stands in.
+                let rest = 1.0 - (if added > 0.0 then added / misses.Simple[i] else 0.0)
+                let rest =
+                    if rest > LeastRest then rest else 1.0 - Estimability.leverage problem.Design [| i |]
+                held.Errors[i] <- error / rest
+                held.Variances[i] <- misses.Simple[i] / rest
+        held
 
-    /// A fold's errors about the trend of the other folds, whose [X y]′V⁻¹[X y] is `cross`.
+    /// A fold's errors about the trend of the other folds, whose [X y]′V⁻¹[X y] is `cross`. The coefficients that those
+    /// say nothing of are held, which leaves every prediction that does not need them as it is.
     let private withoutFold (fit: Fit) (fold: int[]) (cross: Matrix) (misses: Misses) : Result<HeldOut, GeostatError> =
-        let problem = fit.Problem
-        let under (trend: TrendEstimate) =
-            Array.init fold.Length (aboutTrend trend misses) |> Array.unzip
-        let prior =
-            (fit.Kernel.Fields |> Array.maxBy _.Sill).Sill + Array.max problem.Variances
-        let worst (added: float[]) =
-            alone problem fold[System.Array.IndexOf(added, Array.max added)]
-        match GlobalKriging.trendOf problem.Points cross |> Result.map under with
-        | Ok(errors, added) when Array.max added < Undetermined * prior ->
-            Ok { Errors = errors; Variances = Array.map2 (+) misses.Simple added }
-        | Ok(_, added) -> Error(worst added)
-        | Error _ ->
-            // A vague prior on the trend serves only to find the row to name.
-            let vague =
-                Matrix.init cross.Rows cross.Rows (fun i j -> cross[i, j] + (if i = j then 1e-6 / prior else 0.0))
-            GlobalKriging.trendOf problem.Points vague |> Result.bind (under >> snd >> worst >> Error)
+        let problem, p, held = fit.Problem, fit.Problem.Design.Rank, Matrix.copy cross
+        let size =
+            Seq.fold (fun most j -> max most cross[j, j]) (1.0 / problem.Variance) (seq { 0 .. p - 1 })
+        for direction in Estimability.lostWith problem.Design fold do
+            for j in 0 .. p - 1 do
+                Vectors.addScaled (size * direction[j]) direction 0 held.Data (held.Start j) p
+        GlobalKriging.trendOf problem.Points held
+        |> Result.map (fun trend ->
+            let errors, added = Array.init fold.Length (aboutTrend trend misses) |> Array.unzip
+            { Errors = errors; Variances = Array.map2 (+) misses.Simple added })
 
     /// The lower triangle of a block's V⁻¹, and the rows of (V⁻¹[X y])′.
     let private precision (execution: Execution) (block: DenseBlock) : Matrix * Matrix =
@@ -80,7 +66,7 @@ module internal Holdout =
 
     let private denseOneOut (execution: Execution) (fit: Fit) : Result<HeldOut, GeostatError> =
         GlobalKriging.system execution fit
-        |> Result.bind (fun system ->
+        |> Result.map (fun system ->
             let n = fit.Problem.Points.Count
             let misses = { Columns = Matrix(n, system.Cross.Rows); Simple = Array.zeroCreate n }
             for block in system.Blocks do
@@ -129,16 +115,22 @@ module internal Holdout =
             |> Require.all takeOut
             |> Result.bind (fun () -> withoutFold fit fold cross misses)
 
-    let private missesOf (execution: Execution) (fit: Fit) (predictor: Predictor) (fold: int[]) : Misses =
+    let private missesOf
+        (execution: Execution)
+        (fit: Fit)
+        (fold: int[])
+        (predictor: Predictor)
+        : Result<Misses, GeostatError> =
         let query, data =
             Query.ofObservations fit.Problem fit.Kernel fold, fit.Problem.Design.Data
-        let smoothed = predictor.Smooth execution query
-        {
-            Columns = Matrix.init fold.Length data.Rows (fun k c -> data[c, fold[k]] - smoothed.Values[k, c])
-            Simple =
-                smoothed.Variance
-                |> Array.mapi (fun k signal -> max 0.0 signal + Noise.ofMeasurement fit.Kernel query.Centres k)
-        }
+        predictor.Smooth execution query
+        |> Result.map (fun smoothed ->
+            {
+                Columns = Matrix.init fold.Length data.Rows (fun k c -> data[c, fold[k]] - smoothed.Values[k, c])
+                Simple =
+                    smoothed.Variance
+                    |> Array.mapi (fun k signal -> max 0.0 signal + Noise.ofMeasurement fit.Kernel query.Centres k)
+            })
 
     /// The variances of the errors as ordinary measurements have them, without what outliers were given.
     let ordinaryVariances (problem: Problem) (held: HeldOut) : float[] =
@@ -170,8 +162,8 @@ module internal Holdout =
         let sample = Sample.select (others problem.Points.Count fold) problem.Sample
         result {
             let! others = cross sample
-            let! ready = predictor sample
-            return! withoutFold fit fold others (missesOf execution fit ready fold)
+            let! misses = predictor sample |> Result.bind (missesOf execution fit fold)
+            return! withoutFold fit fold others misses
         }
 
     /// Each observation from the nearest of the others.
@@ -183,9 +175,8 @@ module internal Holdout =
         : Result<HeldOut, GeostatError> =
         Engines.checkNeighbours count
         |> Result.bind (fun () -> LocalKriging.predictor execution count withheld fit fit.Problem.Sample)
-        |> Result.bind (fun predictor ->
-            missesOf execution fit predictor (Array.init fit.Problem.Points.Count id)
-            |> eachAlone fit.Problem fit.Results.Trend)
+        |> Result.bind (missesOf execution fit (Array.init fit.Problem.Points.Count id))
+        |> Result.map (eachAlone fit.Problem fit.Results.Trend)
 
     /// Each observation from all the others, or from the nearest of them.
     let oneOut (execution: Execution) (neighbourhood: Neighbourhood) (fit: Fit) : Result<HeldOut, GeostatError> =
@@ -233,7 +224,10 @@ module internal Holdout =
                 match neighbourhood with
                 | Neighbourhood.Nearest count ->
                     fromNeighbours count (LocalKriging.predictor inner count LocalKriging.Withheld.Nothing fit)
-                | Neighbourhood.Joint count -> fromNeighbours count (PlugInKriging.joint inner count fit)
+                | Neighbourhood.Joint count ->
+                    // Noise that a neighbourhood cannot average away is nearly all of a measurement's error.
+                    let form = { Neighbours = count; IsJoint = true; Reduction = Reduction.SiteMeans }
+                    fromNeighbours count (SparseField.create inner form fit >> Result.map (PlugInKriging.ofField fit))
                 | Neighbourhood.All
                 | Neighbourhood.Automatic ->
                     GlobalKriging.system execution fit

@@ -13,9 +13,22 @@ module Kriging =
     /// The neighbourhood that these options come to for a fit. It is never `Automatic`.
     let neighbourhood (options: KrigingOptions) (fit: Fit) : Neighbourhood = PlugInKriging.neighbourhood options fit
 
+    /// Whether the targets are kriged from the surface at the data's sites, because their nearest data are too noisy.
+    let internal conditionsOnSurface (options: KrigingOptions) (fit: Fit) : Result<bool, GeostatError> =
+        match PlugInKriging.sparseForm options fit with
+        | Some form when form.Reduction.IsAsNeeded ->
+            Ensemble.ofFit options.Execution fit
+            |> Result.bind (fun ensemble -> SparseField.ofFit options.Execution form ensemble.Members[0].Fit)
+            |> Result.map (fun field -> field.Groups |> Array.exists _.Anchors.Surface.IsSome)
+        | _ -> Ok false
+
     /// Joint prediction carries information only within a batch, so its batches are as large as is cheap to hold.
     [<Literal>]
     let private JointBatch = 131072
+
+    /// Blocks of more points than this come in smaller batches.
+    [<Literal>]
+    let private BlockPoints = 16.0
 
     /// Other batches hold about this many numbers for their trend and their blocks' points, within these bounds.
     [<Literal>]
@@ -30,33 +43,10 @@ module Kriging =
             |> Option.map (fun block -> pown (float (max 1 block.Points)) block.Size.Length)
             |> Option.defaultValue 1.0
         match neighbourhood options fit with
-        | Neighbourhood.Joint _ -> JointBatch
+        | Neighbourhood.Joint _ ->
+            max (int (fst batchBounds)) (int (float JointBatch / max 1.0 (support / BlockPoints)))
         | _ ->
             int (Math.Clamp(BatchNumbers / (support + float fit.Problem.Design.Rank), fst batchBounds, snd batchBounds))
-
-    /// A mean of the signal is worth a warning when it is this far below that of a measurement.
-    [<Literal>]
-    let private NotableShortfall = 0.05
-
-    /// The share by which the signal's mean in the data's units is below that of a measurement, at the level of the
-    /// data, if that is over 5%. The signal leaves out the nugget, which raises the mean of a logarithm's or a square
-    /// root's inverse. A Box-Cox signal is defined so that it has no shortfall.
-    let internal signalShortfall (fit: Fit) : float option =
-        let survey, focus = Survey.alone fit.Problem.Survey, fit.Problem.Survey.Focus
-
-        let nugget =
-            fit.Kernel.Fields
-            |> Array.averageBy (fun field ->
-                field.SharedNoise
-                |> Option.fold (fun _ noise -> noise.Table[PairTable.index focus focus true]) field.Nugget.Variance)
-        let meanWith (noise: float) =
-            survey.Response
-            |> Array.averageBy (fun value -> ResponseScale.backMean survey.Scale value (sqrt noise))
-        if survey.Scale.IsPlain || fit.Problem.BoxCox.IsSome then
-            None
-        else
-            Some(1.0 - meanWith 0.0 / meanWith nugget)
-            |> Option.filter (fun share -> share > NotableShortfall && share <= 1.0)
 
     /// Puts the observed value, with no error, in place of the prediction at each data site.
     let private honour
@@ -94,8 +84,10 @@ module Kriging =
         |> Require.each id
         |> Result.map (fun krigers sites ->
             Query.create execution problem options.Block sites
-            |> Result.map (fun query ->
-                query, Ensemble.map execution krigers (fun execution krige -> krige execution query)))
+            |> Result.bind (fun query ->
+                Ensemble.map execution krigers (fun execution krige -> krige execution query)
+                |> Require.each id
+                |> Result.map (fun kriged -> query, kriged)))
 
     /// Does the work that all targets share, and gives the function that predicts a batch of them.
     let prepare
@@ -115,23 +107,20 @@ module Kriging =
                 let predict (isSignal: bool) =
                     Ensemble.predictions execution ensemble sites isSignal kriged
                 match options.Block, options.Target with
-                | Some block, _ -> predict true |> Areas.withMeans execution ensemble areas (Areas.ofBlocks block sites)
+                | Some _, _ when problem.Survey.Scale.IsPlain && problem.BoxCox.IsNone -> Ok(predict true)
+                | Some block, _ ->
+                    areas.Value
+                    |> Result.bind (fun krigerOf ->
+                        Areas.predict execution ensemble (krigerOf (Areas.ofBlocks block sites)) sites (Some kriged))
                 | None, Target.Signal ->
                     predict true
                     |> Predictions.amend (fun details -> { details with Measurement = Some(lazy (predict false)) })
-                | None, Target.Measurement -> predict false
-                | None, Target.Exact when problem.Response.Family.IsSome -> predict false
-                | None, Target.Exact -> predict false |> honour observed.Value query.Centres
+                    |> Ok
+                | None, Target.Measurement -> Ok(predict false)
+                | None, Target.Exact when problem.Response.Family.IsSome -> Ok(predict false)
+                | None, Target.Exact -> Ok(predict false |> honour observed.Value query.Centres)
             return
-                fun (sites: Sites) ->
-                    match options.Block with
-                    // A mean on a Box-Cox scale cannot be given in the data's units, so each point is transformed back.
-                    | Some block when problem.BoxCox.IsSome ->
-                        Frame.admit problem.Frame sites
-                        |> Result.bind (fun () ->
-                            Areas.predict execution ensemble areas sites (Areas.ofBlocks block sites))
-                    | _ -> krige sites |> Result.map (atPoints sites)
-                    |> Result.bind Predictions.checkFinite
+                fun (sites: Sites) -> krige sites |> Result.bind (atPoints sites) |> Result.bind Predictions.checkFinite
         }
 
     /// Predicts batch after batch, so that memory does not grow with the map.
@@ -185,12 +174,7 @@ module Kriging =
                 Array.init own.Dimension (fun axis -> areas |> Array.map (fun (points, _) -> points.Axes[axis][0]))
             let firsts = Sites.ofColumns own.AxisNames axes own.IsLonLat [| 1 .. areas.Length |]
             let! ensemble = Ensemble.ofFit options.Execution fit
-            let! predictions =
-                Areas.predict
-                    options.Execution
-                    ensemble
-                    (lazy (Areas.prepare options ensemble))
-                    firsts
-                    (Array.get areas)
+            let! krigerOf = Areas.prepare options ensemble
+            let! predictions = Areas.predict options.Execution ensemble (krigerOf (Array.get areas)) firsts None
             return! Predictions.checkFinite predictions
         }

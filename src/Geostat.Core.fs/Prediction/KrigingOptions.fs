@@ -13,15 +13,16 @@ type Target =
 /// Which data a target is kriged from.
 [<RequireQualifiedAccess>]
 type Neighbourhood =
-    /// `All` after an exact fit or for a small survey, and otherwise `Joint` (for blocks, random effects or a network of stations,
-    /// `Nearest`).
+    /// `All` after an exact fit or for a small survey, and otherwise `Joint`. On a network of stations, each target is
+    /// kriged by itself.
     | Automatic
     /// All of the data.
     | All
     /// This many of its nearest data, about the trend of the whole fit.
     | Nearest of count: int
     /// This many of the nearest among the data and the earlier targets of its batch, which carries information
-    /// across wide gaps.
+    /// across wide gaps. Where so few cannot average the noise away, the surface at the data's sites, given all of the
+    /// data, takes their place.
     | Joint of count: int
 
 /// How to krige.

@@ -16,6 +16,10 @@ type internal Kriged =
 /// Kriging at one value of the parameters.
 [<RequireQualifiedAccess>]
 module internal PlugInKriging =
+    /// Other targets take up part of a target's neighbourhood, so it is half as large again as an observation's.
+    let forTargets (neighbours: int) : int =
+        min Engines.MostNeighbours (neighbours + neighbours / 2)
+
     /// The neighbourhood that some options come to for a fit. It is never `Automatic`.
     let neighbourhood (options: KrigingOptions) (fit: Fit) : Neighbourhood =
         let engine =
@@ -25,50 +29,36 @@ module internal PlugInKriging =
             | _ -> Engines.chooseDense fit.Problem Engines.UsualNeighbours
 
         match options.Neighbourhood, engine with
-        | Neighbourhood.Automatic, Engine.Vecchia count when options.Block.IsSome -> Neighbourhood.Nearest count
         // On a network there are no gaps to carry information across, and earlier targets would displace stations.
-        | Neighbourhood.Automatic, Engine.Vecchia count when
-            fit.Problem.Layout.Effects.Length > 0
-            || (fit.Problem.Latent.IsNone && fit.Problem.Spread.InTime |> Option.exists _.HasStations)
-            ->
-            Neighbourhood.Nearest(min Engines.MostNeighbours (count + count / 2))
-        | Neighbourhood.Automatic, Engine.Vecchia count ->
-            // Other targets take up part of a neighbourhood, so it is half as large again as the fit's.
-            Neighbourhood.Joint(min Engines.MostNeighbours (count + count / 2))
+        | Neighbourhood.Automatic, Engine.Vecchia count when fit.Problem.Spread.InTime |> Option.exists _.HasStations ->
+            Neighbourhood.Nearest(forTargets count)
+        | Neighbourhood.Automatic, Engine.Vecchia count -> Neighbourhood.Joint(forTargets count)
         | Neighbourhood.Automatic, _ -> Neighbourhood.All
         | chosen, _ -> chosen
 
-    /// Joint prediction from some of a fit's observations.
-    let joint (execution: Execution) (count: int) (fit: Fit) (sample: Sample) : Result<Predictor, GeostatError> =
-        Require.suitable
-            (fit.Problem.Layout.Effects.Length = 0)
-            "A model with random effects cannot be predicted jointly."
-            "Krige each target from its nearest data."
-        |> Result.map (fun () -> JointKriging.predictor execution count fit sample)
+    /// The form that some options come to, unless they krige from all data. A number of nearest data that is asked for
+    /// is taken at its word.
+    let sparseForm (options: KrigingOptions) (fit: Fit) : SparseForm option =
+        let reduction =
+            if options.Neighbourhood.IsNearest then Reduction.Observations else Reduction.AsNeeded
+        match neighbourhood options fit with
+        | Neighbourhood.Nearest count -> Some { Neighbours = count; IsJoint = false; Reduction = reduction }
+        | Neighbourhood.Joint count -> Some { Neighbours = count; IsJoint = true; Reduction = reduction }
+        | Neighbourhood.All
+        | Neighbourhood.Automatic -> None
+
+    let ofField (fit: Fit) (field: SparseField) : Predictor =
+        { Trend = fit.Results.Trend; Smooth = SparseKriging.smooth field }
 
     let private predictor (options: KrigingOptions) (fit: Fit) : Result<Predictor, GeostatError> =
-        result {
-            let sample, execution = fit.Problem.Sample, options.Execution
-
-            match neighbourhood options fit with
-            | Neighbourhood.Nearest count ->
-                do! Engines.checkNeighbours count
-                return! LocalKriging.predictor execution count LocalKriging.Withheld.Nothing fit sample
-            | Neighbourhood.Joint count ->
-                do! Engines.checkNeighbours count
-                do!
-                    Require.suitable
-                        options.Block.IsNone
-                        "Blocks cannot be predicted jointly."
-                        "Krige them from their nearest data."
-
-                match fit.Results.Mode |> Option.map (fun mode -> mode.Model, mode.Model.System.Draws) with
-                | Some(model, Some draws) when fit.Problem.Response.Family.IsSome ->
-                    return! LatentKriging.predictor execution count fit model draws.Value
-                | _ -> return! joint execution count fit sample
-            | Neighbourhood.All
-            | Neighbourhood.Automatic -> return! GlobalKriging.predictor execution fit
-        }
+        let execution = options.Execution
+        match sparseForm options fit with
+        | Some form when form.Reduction.IsObservations ->
+            Engines.checkNeighbours form.Neighbours
+            |> Result.bind (fun () ->
+                LocalKriging.predictor execution form.Neighbours LocalKriging.Withheld.Nothing fit fit.Problem.Sample)
+        | Some form -> SparseField.ofFit execution form fit |> Result.map (ofField fit)
+        | None -> GlobalKriging.predictor execution fit
 
     /// The mean observation at each place, on the formula's scale. A limit, or one with an error of its own, is not
     /// taken as exact, and is not counted.
@@ -84,14 +74,19 @@ module internal PlugInKriging =
 
     /// Does the work that all targets share, and gives the function that kriges a query. A query does not depend on
     /// the values or the parameters, apart from its `Prior`.
-    let prepare (options: KrigingOptions) (fit: Fit) : Result<Execution -> Query -> Kriged, GeostatError> =
+    let prepare
+        (options: KrigingOptions)
+        (fit: Fit)
+        : Result<Execution -> Query -> Result<Kriged, GeostatError>, GeostatError> =
         predictor options fit
         |> Result.map (fun predictor execution shared ->
             let query = Query.under fit.Problem fit.Kernel shared
-            let means, variances =
-                predictor.Smooth execution query |> Query.finish fit.Problem.Design predictor.Trend query
-            {
-                Means = means
-                SignalVariances = variances
-                NoiseVariances = Array.init means.Length (Noise.ofMeasurement fit.Kernel query.Centres)
-            })
+            predictor.Smooth execution query
+            |> Result.map (fun smoothed ->
+                let means, variances =
+                    Query.finish fit.Problem.Design predictor.Trend query smoothed
+                {
+                    Means = means
+                    SignalVariances = variances
+                    NoiseVariances = Array.init means.Length (Noise.ofMeasurement fit.Kernel query.Centres)
+                }))

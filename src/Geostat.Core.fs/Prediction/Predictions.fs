@@ -1,10 +1,9 @@
 namespace Geostat.Core
 
 open System
-open System.Runtime.CompilerServices
 
-/// Predictive distributions at some sites. Those that the library makes know their whole distribution, which after
-/// `Posterior.average` or a Box-Cox transform is not normal. One that is built or copied by hand is normal.
+/// Predictive distributions at some sites. They need not be normal, so take intervals and probabilities from the
+/// functions of `Predictions`. A copy that is given other means or standard errors is normal, on the same scale.
 [<NoEquality; NoComparison>]
 type Predictions =
     {
@@ -14,30 +13,34 @@ type Predictions =
         Mean: float[]
         /// Their standard errors, on the model's scale.
         StandardError: float[]
-        /// The model's scale. A logit has no case, and is given as `Identity`; the `back` functions know it all the same.
+        /// The model's scale, which under a response family is its link.
         Transform: Transform
+        /// The rest of what is known of them.
+        Distribution: Predictive
     }
 
-/// What predictions know beyond their fields. The record is released and cannot gain any, so this is kept beside it.
-[<NoEquality; NoComparison>]
-type internal Predictive =
-    {
-        Units: ResponseScale
-        /// The distribution at each target, unless all are normal.
-        MixtureAt: (int -> Mixture) option
-        /// For the signal at points, the same as new measurements.
-        Measurement: Lazy<Predictions> option
-        /// For blocks and polygons under a transform, their arithmetic means in the data's own units.
-        AreaMean: Lazy<Result<Predictions, GeostatError>> option
-        /// For measurements on the scale of a family's link, the family and its law at each target.
-        Laws: (ResponseFamily * (int -> ResponseLaw)) option
-        /// For new observations of such a family, the distribution of each.
-        OutcomeAt: (int -> Outcome) option
-        /// In a validation with censored values, the log score, which their limits are needed for.
-        LogScore: float option
-        /// The threads that share the targets.
-        Sharing: Execution
-    }
+/// The whole distribution of some predictions, which the functions of `Predictions` read.
+and [<NoEquality; NoComparison>] Predictive =
+    internal
+        {
+            Units: ResponseScale
+            /// The means and the standard errors that the rest belongs to.
+            Moments: float[] * float[]
+            /// The distribution at each target, unless all are normal.
+            MixtureAt: (int -> Mixture) option
+            /// For the signal at points, the same as new measurements.
+            Measurement: Lazy<Predictions> option
+            /// For blocks and polygons under a transform, their arithmetic means in the data's own units.
+            AreaMean: Predictions option
+            /// For measurements on the scale of a family's link, the family and its law at each target.
+            Laws: (ResponseFamily * (int -> ResponseLaw)) option
+            /// For new observations of such a family, the distribution of each.
+            OutcomeAt: (int -> Outcome) option
+            /// In a validation with censored values, the log score, which their limits are needed for.
+            LogScore: float option
+            /// The threads that share the targets.
+            Sharing: Execution
+        }
 
 /// <summary>
 /// What follows from predictions.
@@ -48,12 +51,10 @@ type internal Predictive =
 /// </code></example>
 [<RequireQualifiedAccess>]
 module Predictions =
-    let private known: ConditionalWeakTable<Predictions, Predictive> =
-        ConditionalWeakTable()
-
     let private normalOn (scale: ResponseScale) : Predictive =
         {
             Units = scale
+            Moments = [||], [||]
             MixtureAt = None
             Measurement = None
             AreaMean = None
@@ -64,13 +65,26 @@ module Predictions =
         }
 
     let internal predictive (predictions: Predictions) : Predictive =
-        known.GetValue(predictions, fun own -> normalOn (ResponseScale.ofTransform own.Transform))
+        let details = predictions.Distribution
+        let mean, deviation = details.Moments
+        if predictions.Transform <> details.Units.Outer then
+            normalOn (ResponseScale.ofTransform predictions.Transform)
+        elif
+            obj.ReferenceEquals(mean, predictions.Mean)
+            && obj.ReferenceEquals(deviation, predictions.StandardError)
+        then
+            details
+        else
+            { normalOn details.Units with Laws = details.Laws }
 
     let private create (details: Predictive) (sites: Sites) (mean: float[]) (deviation: float[]) : Predictions =
-        let predictions =
-            { Sites = sites; Mean = mean; StandardError = deviation; Transform = details.Units.Outer }
-        known.Add(predictions, details)
-        predictions
+        {
+            Sites = sites
+            Mean = mean
+            StandardError = deviation
+            Transform = details.Units.Outer
+            Distribution = { details with Moments = mean, deviation }
+        }
 
     let internal normal (scale: ResponseScale) (sites: Sites) (mean: float[]) (deviation: float[]) : Predictions =
         create (normalOn scale) sites mean deviation
@@ -140,9 +154,7 @@ module Predictions =
                 Measurement =
                     details[0].Measurement
                     |> Option.map (fun _ -> lazy (again (details |> Array.map _.Measurement.Value.Value)))
-                AreaMean =
-                    details[0].AreaMean
-                    |> Option.map (fun _ -> lazy (details |> Require.each _.AreaMean.Value.Value |> Result.map again))
+                AreaMean = details[0].AreaMean |> Option.map (fun _ -> again (details |> Array.map _.AreaMean.Value))
             }
         create whole sites (column _.Mean) (column _.StandardError)
 
@@ -188,27 +200,40 @@ module Predictions =
             let z = StandardNormal.halfWidth level
             quantiles (0.5 - 0.5 * level) -z predictions, quantiles (0.5 + 0.5 * level) z predictions)
 
-    /// The medians in the data's own units.
-    let backMedian (predictions: Predictions) : float[] =
-        quantiles 0.5 0.0 predictions |> back predictions
+    /// For predictions of the signal at points, those of a new measurement there, with no more kriging.
+    let ofMeasurements (predictions: Predictions) : Predictions option =
+        (predictive predictions).Measurement |> Option.map _.Value
 
-    /// The means in the data's own units, which for a logarithm lie above the medians.
+    /// What the results in the data's own units describe: the points themselves, or the arithmetic means of areas.
+    let private described (predictions: Predictions) : Predictions =
+        defaultArg (predictive predictions).AreaMean predictions
+
+    /// The medians in the data's own units. Like all that follow, those of blocks and polygons are of their arithmetic
+    /// means.
+    let backMedian (predictions: Predictions) : float[] =
+        let own = described predictions
+        quantiles 0.5 0.0 own |> back own
+
+    /// The means of what would be measured, in the data's own units. Under a logarithm they lie above the medians, and
+    /// the nugget raises them, for the signal too.
     let backMean (predictions: Predictions) : float[] =
-        let scale = (predictive predictions).Units
+        let own = described predictions
+        let scale = (predictive own).Units
         if scale.IsPlain then
-            Array.copy predictions.Mean
+            Array.copy own.Mean
         else
-            predictions
+            defaultArg (ofMeasurements own) own
             |> each (fun _ mean deviation -> ResponseScale.backMean scale mean deviation) (fun _ mixture ->
                 Mixture.backMean scale mixture)
 
     /// The ends of the intervals in the data's own units.
     let backInterval (level: float) (predictions: Predictions) : Result<float[] * float[], GeostatError> =
-        interval level predictions
-        |> Result.map (fun (lower, upper) -> back predictions lower, back predictions upper)
+        let own = described predictions
+        interval level own |> Result.map (fun (lower, upper) -> back own lower, back own upper)
 
     /// The probabilities of exceeding a threshold that is in the data's own units.
     let probabilityAbove (threshold: float) (predictions: Predictions) : Result<float[], GeostatError> =
+        let predictions = described predictions
         let details = predictive predictions
         let limit = ResponseScale.forward details.Units threshold
         let ofNormal (_: int) (mean: float) (deviation: float) =
@@ -221,23 +246,28 @@ module Predictions =
             | Some at -> forTargets details.Sharing predictions.Mean.Length (fun i -> 1.0 - Outcome.below limit (at i))
             | None -> predictions |> each ofNormal (fun _ mixture -> 1.0 - Mixture.below limit mixture))
 
-    /// For predictions of the signal at points, those of a new measurement there, with no more kriging.
-    let ofMeasurements (predictions: Predictions) : Predictions option =
-        (predictive predictions).Measurement |> Option.map _.Value
-
     /// For predictions at points under a response family, those of a new observation there: a count or an amount, with
-    /// the target's own offset and trials. A posterior's mixture on the scale of the link is taken as normal for this.
+    /// the target's own offset and trials. A posterior's mixture on the scale of the link is taken as normal for this,
+    /// and under a log link with the same mean of the observation.
     let ofObservations (predictions: Predictions) : Predictions option =
         let measured = defaultArg (ofMeasurements predictions) predictions
         let details, trials = predictive measured, Sites.trials predictions.Sites
         details.Laws
         |> Option.map (fun (family, lawAt) ->
+            let centres =
+                if family.HasTrials || details.MixtureAt.IsNone then
+                    measured.Mean
+                else
+                    Array.map2
+                        (fun mean deviation -> log mean - 0.5 * deviation * deviation)
+                        (backMean measured)
+                        measured.StandardError
             let at (i: int) =
                 {
                     Family = family
                     Law = lawAt i
                     Trials = trials[i]
-                    Centre = measured.Mean[i]
+                    Centre = centres[i]
                     Deviation = measured.StandardError[i]
                 }
             let means, deviations =
@@ -251,7 +281,4 @@ module Predictions =
 
     /// For blocks under a transform, the predictions of their arithmetic means in the data's own units. Under a
     /// logarithm those are higher than the back-transform of the mean logarithm.
-    let ofAreaMeans (predictions: Predictions) : Result<Predictions option, GeostatError> =
-        match (predictive predictions).AreaMean with
-        | Some means -> Result.map Some means.Value
-        | None -> Ok None
+    let ofAreaMeans (predictions: Predictions) : Predictions option = (predictive predictions).AreaMean

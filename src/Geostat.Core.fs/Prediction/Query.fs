@@ -36,7 +36,28 @@ type internal Smoothed =
 
 /// A form of prediction, set up for some data. It can be called from several threads.
 [<NoEquality; NoComparison>]
-type internal Predictor = { Trend: TrendEstimate; Smooth: Execution -> Query -> Smoothed }
+type internal Predictor = { Trend: TrendEstimate; Smooth: Execution -> Query -> Result<Smoothed, GeostatError> }
+
+/// A part of the error at some points that is known by draws.
+[<NoEquality; NoComparison>]
+type internal Inherited =
+    {
+        /// The draws over the square root of their number: a row for each point.
+        Root: Matrix
+        /// The variance of a weighted sum of the points, which the draws tell only roughly.
+        VarianceOfSum: float[] -> float
+    }
+
+/// Simple kriging of some points together.
+[<NoEquality; NoComparison>]
+type internal Together =
+    {
+        /// c′V⁻¹[X y]: a row for each point.
+        Kriged: Matrix
+        /// The covariance of the errors, less any that are inherited.
+        Covariance: Matrix
+        Inherited: Inherited option
+    }
 
 [<RequireQualifiedAccess>]
 module internal Query =
@@ -67,20 +88,21 @@ module internal Query =
                 coordinates |> Array.map (fun x -> x + offset)
             { sites with Axes = Array.mapi shift sites.Axes })
 
+    /// The points that stand for one target.
+    let pointsOfBlock (support: Points[]) (target: int) : Points =
+        { Points.select (Array.create support.Length target) support[0] with
+            Axes =
+                Array.init support[0].Axes.Length (fun axis ->
+                    support |> Array.map (fun offset -> offset.Axes[axis][target]))
+        }
+
     /// The mean covariance of the surfaces between all pairs of points of one target's support.
     let private withinBlock (kernel: Kernel) (support: Points[]) (target: int) : float =
-        let points =
-            { Points.bare (Points.select (Array.create support.Length target) support[0]) with
-                Axes =
-                    Array.init support[0].Axes.Length (fun axis ->
-                        support |> Array.map (fun offset -> offset.Axes[axis][target]))
-            }
+        let points = Points.bare (pointsOfBlock support target)
         let own =
             { kernel with Fields = [| kernel.Fields[support[0].Group target] |]; Effects = [||] }
         let matrix = Assembly.between Execution.single own points points
         Array.sum matrix.Data / float (support.Length * support.Length)
-
-
 
     let private priors (space: Space) (kernel: Kernel) (support: Points[]) : float[] =
         let points, byGroup = support[0], Array.create kernel.Fields.Length None
@@ -145,6 +167,25 @@ module internal Query =
             Rows = Matrix.init indices.Length problem.Design.Rank (fun i j -> problem.Design.Data[j, indices[i]])
             Offsets = Array.zeroCreate indices.Length
         }
+
+    /// A kriging variance this share of the sill below zero is not rounding.
+    [<Literal>]
+    let private MostRounding = 1e-6
+
+    /// Refuses a kriging variance, given as a share of the sill, that no valid covariance can have. Under a linear or
+    /// power variogram only the variance with the trend's part has a meaning.
+    let checkShare (field: Field) (share: float) : Result<unit, GeostatError> =
+        Require.that (field.IsIntrinsic || not (share < -MostRounding)) (fun () ->
+            GeostatError.Unsuitable(
+                $"A kriging variance is negative ({Text.number share} of the sill), so the correlation function is not positive definite at these sites.",
+                "Use a correlation that is valid in their dimension, such as one of the built-in families."
+            ))
+
+    let checkVariances (kernel: Kernel) (query: Query) (smoothed: Smoothed) : Result<Smoothed, GeostatError> =
+        (smoothed.Variance, query.Prior)
+        ||> Array.fold2 (fun least variance prior -> if prior > 0.0 then min least (variance / prior) else least) 0.0
+        |> checkShare kernel.Fields[0]
+        |> Result.map (fun () -> smoothed)
 
     /// The mean and the variance of the signal: simple kriging, with the trend and its uncertainty put back
     /// (Mardia and Marshall 1984, section 4). Rounding can leave a variance just below zero at a data site.

@@ -189,7 +189,7 @@ module internal Circulant =
             Samplers.chainAfter execution neighbours field (Points.ofAxes centres) distinct
         fun surface random ->
             let values = (Samplers.ofChain chain).DrawBatch execution random 0
-            JointKriging.carry chain (pick known surface)
+            Chain.carry chain (pick known surface)
             |> Array.iteri (fun position mean -> values[chain.Order[position]] <- values[chain.Order[position]] + mean)
             pick places values
 

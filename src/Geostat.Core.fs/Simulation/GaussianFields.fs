@@ -52,7 +52,7 @@ let surfaces
         match kernel.Fields[group] with
         | field when field.Sill = 0.0 -> Ok(Samplers.flat own.Count)
         | field when method.IsCholesky -> Samplers.cholesky execution field own
-        | field -> Ok(Samplers.sequential execution options.Predecessors field own)
+        | field -> Samplers.sequential execution options.Predecessors field own
     match method, mesh with
     | SimulationMethod.Circulant, Some mesh ->
         let sites, centres =
@@ -129,10 +129,15 @@ let givenData
     : Result<SimulationMethod * float[][], GeostatError> =
     let problem, execution = fit.Problem, options.Execution
     result {
-        match Kriging.neighbourhood KrigingOptions.standard fit, options.Sampling with
-        | (Neighbourhood.Joint _ | Neighbourhood.Nearest _), (SimulationMethod.Automatic | SimulationMethod.Sequential) ->
-            let! effects = LocalEffects.posterior execution fit problem.Sample
-            let! sampler, mean = Conditional.sequential execution options.Predecessors (fit, effects) (targets, rows)
+        match PlugInKriging.sparseForm KrigingOptions.standard fit, options.Sampling with
+        | Some form, (SimulationMethod.Automatic | SimulationMethod.Sequential) ->
+            let! field = SparseField.ofFit execution form fit
+            let! sampler, mean =
+                SparseDraws.sampler
+                    execution
+                    (PlugInKriging.forTargets options.Predecessors)
+                    (fit, field)
+                    (targets, rows)
             let draws = Samplers.draws execution options.Seed options.Draws sampler
             // The draws have the effects of the data's levels already.
             let unseen (count: int) =

@@ -12,17 +12,12 @@ type internal Sampler =
 /// Unconditional draws at scattered points.
 [<RequireQualifiedAccess>]
 module internal Samplers =
-
-
-    let private withoutNugget (field: Field) : Field =
-        { field with Nugget = { field.Nugget with Variance = 0.0 } }
-
     let private normalRows (columns: int) (random: RandomStream) : Matrix =
-        Matrix.init JointKriging.Draws columns (fun _ _ -> RandomStream.normal random)
+        Matrix.init Chain.Draws columns (fun _ _ -> RandomStream.normal random)
 
     let private ofRows (draw: Execution -> RandomStream -> Matrix) : Sampler =
         {
-            BatchSize = JointKriging.Draws
+            BatchSize = Chain.Draws
             DrawBatch =
                 fun execution random ->
                     let rows = draw execution random
@@ -33,7 +28,12 @@ module internal Samplers =
     let cholesky (execution: Execution) (field: Field) (points: Points) : Result<Sampler, GeostatError> =
         result {
             let kernel: Kernel =
-                { Coordinates = 0; Fields = [| withoutNugget field |]; Effects = [||]; Response = [||] }
+                {
+                    Coordinates = 0
+                    Fields = [| SurfaceEngine.fieldWithoutNugget field |]
+                    Effects = [||]
+                    Response = [||]
+                }
             do! Assembly.checkRoom "Cholesky simulation" 3 points.Count "Use the sequential method."
             let matrix = Matrix(points.Count, points.Count)
             if (Assembly.factor execution kernel points matrix).IsOk then
@@ -58,15 +58,15 @@ module internal Samplers =
     /// The errors of a chain, in the order of its targets.
     let ofChain (chain: Chain) : Sampler =
         {
-            BatchSize = JointKriging.Draws
+            BatchSize = Chain.Draws
             DrawBatch =
                 fun _ random ->
-                    let errors = JointKriging.draw chain random
+                    let errors = Chain.draw chain random
                     fun index ->
                         Jit.optimizeNow ()
                         let values = Array.zeroCreate chain.Order.Length
                         for position in 0 .. values.Length - 1 do
-                            values[chain.Order[position]] <- errors[(position + 1) * JointKriging.Draws + index]
+                            values[chain.Order[position]] <- errors[(position + 1) * Chain.Draws + index]
                         values
         }
 
@@ -79,16 +79,22 @@ module internal Samplers =
 
         let locality: Locality =
             {
-                Field = withoutNugget field
+                Field = SurfaceEngine.fieldWithoutNugget field
                 Index = lazy (NeighbourIndex(execution, Proximity.create metric points, known))
                 Sample = { Points = known; Data = Matrix(0, 0) }
             }
 
-        JointKriging.chain execution neighbours locality points
+        Chains.joint execution neighbours locality points
 
     /// Vecchia's approximation: each place in max-min order is drawn given its nearest predecessors.
-    let sequential (execution: Execution) (neighbours: int) (field: Field) (points: Points) : Sampler =
-        ofChain (chainAfter execution neighbours field (Points.select [||] points) points)
+    let sequential
+        (execution: Execution)
+        (neighbours: int)
+        (field: Field)
+        (points: Points)
+        : Result<Sampler, GeostatError> =
+        let chain = chainAfter execution neighbours field (Points.select [||] points) points
+        Query.checkShare field chain.LeastShare |> Result.map (fun () -> ofChain chain)
 
     /// The different places among some points, and which of them each point is at.
     let distinctPlaces (members: int[]) (points: Points) : Points * int[] =
@@ -110,7 +116,7 @@ module internal Samplers =
             create group distinct |> Result.map (fun sampler -> members, places, sampler))
         |> Result.map (fun groups ->
             {
-                BatchSize = JointKriging.Draws
+                BatchSize = Chain.Draws
                 DrawBatch =
                     fun execution random ->
                         let batches =
@@ -126,7 +132,7 @@ module internal Samplers =
 
     /// The sampler of a group that has no surface.
     let flat (count: int) : Sampler =
-        { BatchSize = JointKriging.Draws; DrawBatch = fun _ _ _ -> Array.zeroCreate count }
+        { BatchSize = Chain.Draws; DrawBatch = fun _ _ _ -> Array.zeroCreate count }
 
     /// The first `count` draws. Batch b comes from stream b of the seed.
     let draws (execution: Execution) (seed: int) (count: int) (sampler: Sampler) : float[][] =

@@ -3,7 +3,7 @@ namespace Geostat.Core
 open System
 
 /// <summary>
-/// Seeded simulation of surfaces. After `Posterior.average`, each simulation has parameters of its own.
+/// Seeded simulation of surfaces. Where a fit's predictions average over its parameters, each simulation has its own.
 /// </summary>
 /// <example><code>
 /// let options = { SimulationOptions.standard with Draws = 100 }
@@ -54,7 +54,7 @@ module Simulation =
 
     let private finish
         (sites: Sites)
-        (scale: ResponseScale)
+        (scale: ResponseScale, back: int -> int -> float -> float)
         (method: SimulationMethod, draws: float[][])
         : Result<Simulations, GeostatError> =
         draws
@@ -63,7 +63,7 @@ module Simulation =
                 Ok()
             else
                 Sites.checkColumn sites "simulation" values)
-        |> Result.map (fun () -> Simulations(sites, draws, method, scale))
+        |> Result.map (fun () -> Simulations(sites, draws, method, scale, back))
 
     let private place
         (options: SimulationOptions)
@@ -145,12 +145,29 @@ module Simulation =
                     }
         }
 
+    /// The function that takes a member's value at a target from the formula's scale to the data's units.
+    let private toDataUnits
+        (options: SimulationOptions)
+        (targets: Points)
+        (scale: ResponseScale)
+        (own: EnsembleMember)
+        (target: int)
+        (value: float)
+        : float =
+        if options.Target.IsSignal then
+            let noise = Noise.ofMeasurement own.Fit.Kernel targets target
+            let struct (signal, _) = (own.Signal noise).Forward value
+            own.MeanGiven (scale, noise) signal
+        else
+            ResponseScale.back scale value
+
+    /// The method, the draws, the placed targets, and the member that made each draw.
     let private draw
         (isConditional: bool)
         (options: SimulationOptions)
         (fit: Fit)
         ((sites, grid): Targets)
-        : Result<SimulationMethod * float[][], GeostatError> =
+        : Result<SimulationMethod * float[][] * Points * (int -> EnsembleMember), GeostatError> =
         result {
             let problem, execution = fit.Problem, options.Execution
             let! placed = place options problem sites
@@ -181,7 +198,7 @@ module Simulation =
                     SimulationMethod.Sequential
                 else
                     methods[0]
-            return method, draws
+            return method, draws, fst placed, (fun index -> ensemble.Members[fst shares[index % shares.Length]])
         }
 
     /// The simulations of each response, or of the only one.
@@ -197,7 +214,7 @@ module Simulation =
             do! Frame.admit problem.Frame sites
             let all =
                 if problem.Layout.IsJoint then everyResponse options problem sites else sites
-            let! method, draws = draw isConditional options fit (all, grid)
+            let! method, draws, targets, makerOf = draw isConditional options fit (all, grid)
 
             let own (response: int) =
                 if problem.Layout.IsJoint then
@@ -207,7 +224,10 @@ module Simulation =
 
             return!
                 Array.indexed problem.Survey.Scales
-                |> Require.each (fun (response, scale) -> finish sites scale (method, own response))
+                |> Require.each (fun (response, scale) ->
+                    let back (index: int) (i: int) =
+                        toDataUnits options targets scale (makerOf index) (response * sites.Count + i)
+                    finish sites (scale, back) (method, own response))
         }
 
     let internal ofFit
@@ -238,7 +258,11 @@ module Simulation =
             let! values = ParameterLayout.givenValues layout
             let! points = GaussianFields.pointsOf (Frame.ofSites sites) layout sites
             let! method, draws = GaussianFields.zeroMean options (layout, values) grid 0 points
-            return! finish sites ResponseScale.identity (method, draws |> Array.map (Array.map (fun x -> x + mean)))
+            return!
+                finish
+                    sites
+                    (ResponseScale.identity, fun _ _ -> id)
+                    (method, draws |> Array.map (Array.map (fun x -> x + mean)))
         }
 
     /// Simulations given the data. Their mean and variance are those of kriging, the trend's uncertainty included.

@@ -33,7 +33,8 @@ type SimulationOptions =
         Target: Target
         /// How surfaces are drawn.
         Sampling: SimulationMethod
-        /// The number of predecessors that a point is drawn from in the sequential method.
+        /// The number of predecessors that a point is drawn from in the sequential method. Given data, it is half as
+        /// large again, as it is in kriging.
         Predecessors: int
         /// Threads, cancellation and progress.
         Execution: Execution
@@ -60,7 +61,10 @@ module SimulationOptions =
 
 /// Simulated values at some sites.
 [<Sealed>]
-type Simulations internal (sites: Sites, values: float[][], method: SimulationMethod, scale: ResponseScale) =
+type Simulations
+    internal
+    (sites: Sites, values: float[][], method: SimulationMethod, scale: ResponseScale, back: int -> int -> float -> float)
+    =
     /// Where they are.
     member _.Sites: Sites = sites
     /// One array for each simulation, on the model's scale.
@@ -69,6 +73,7 @@ type Simulations internal (sites: Sites, values: float[][], method: SimulationMe
     member _.Method: SimulationMethod = method
     /// The model's scale.
     member _.Transform: Transform = scale.Outer
-    /// One simulation, counted from 0, in the data's own units.
+    /// One simulation, counted from 0, in the data's own units. That of the signal is the mean of what would be
+    /// measured given it, so simulations average to `Predictions.backMean`.
     member _.BackTransformed(index: int) : float[] =
-        Array.map (ResponseScale.back scale) values[index]
+        if scale.IsPlain then Array.copy values[index] else Array.mapi (back index) values[index]

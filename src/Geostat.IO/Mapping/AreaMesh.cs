@@ -1,4 +1,3 @@
-using Geostat.Analyses;
 using NetTopologySuite.Geometries;
 
 namespace Geostat.IO.Mapping;
@@ -43,15 +42,8 @@ internal sealed class AreaMesh
     public AreaMesh(FittedModel fit, RasterCovariates rasters, int? stated)
     {
         (isLonLat, this.rasters, this.stated) = (fit.Survey.IsLonLat, rasters, stated);
-        var draws = fit.Posterior?.Draws ?? 1;
-        (density, Most) = (draws > 1 ? 0.5 : 1, Math.Max(FewestPoints, (int)(MostPoints / Math.Sqrt(draws))));
-        if (stated > 2 * Most)
-        {
-            throw new GeostatException(
-                $"A model that averages over {draws} draws cannot have {Phrases.Count(stated.Value)} points in an area (MapTargets.AreaPoints). Give at most {Phrases.Count(2 * Most)}.");
-        }
-
-        Most = stated is null ? Most : MostPoints;
+        var draws = fit.DrawsForLargeArea;
+        (density, Most) = (draws > 1 ? 0.5 : 1, stated is null ? (int)(MostPoints / Math.Sqrt(draws)) : MostPoints);
         var shortest = PracticalRange.Of(fit).Select(axes => Math.Min(axes.Along, axes.Across)).DefaultIfEmpty(double.PositiveInfinity).Min();
         range = isLonLat ? double.RadiansToDegrees(shortest / Radius) : shortest;
         sites = ([.. fit.Survey.Table.Numbers(fit.Survey.Coordinates[0])], [.. fit.Survey.Table.Numbers(fit.Survey.Coordinates[1])]);

@@ -37,13 +37,13 @@ internal sealed class KrigedMap
                 maps = name is null ? NoMap(rows) : new MapOutput(staged.PathOf(name), job, cells).Write(rows, cancellation);
             },
             cancellation);
-        (Files, Shown, Slices, Warnings) = ([TableName, .. maps.Select(path => Path.GetFileName(path))], shown.Rows, shown.Slices(), [.. job.Warnings(fit), .. fit.PredictionWarnings(options.Prediction)]);
+        (Files, Shown, Slices, Warnings) = ([TableName, .. maps.Select(path => Path.GetFileName(path))], shown.Rows, shown.Slices(), [.. job.Warnings(fit), .. fit.PredictionWarnings()]);
         var ofSignal = options.Prediction with { Target = Target.Signal, Block = null };
         Areas = plan.Areas?.Krige(fit, ofSignal, means => means.ToTable(options.Level, Threshold), progress, cancellation);
         if (Areas is not null)
         {
             Array.ForEach(AreaNames, file => Areas.Write(staged.PathOf(file), cancellation));
-            (Files, Warnings) = ([.. Files, .. AreaNames], [.. Warnings.Union(Areas.Warnings).Union(fit.PredictionWarnings(ofSignal))]);
+            (Files, Warnings) = ([.. Files, .. AreaNames], [.. Warnings.Union(Areas.Warnings)]);
         }
 
         string?[] notes = [plan.Omission, name is null ? $"There is no {RasterName}: a raster needs targets on a regular grid in two coordinates." : null];

@@ -65,7 +65,8 @@ public sealed class AreaTests : IDisposable
         var draws = table.ColumnNames.Skip(2).Select(name => table.Numbers(name)[0]).ToArray();
         var (mean, error) = (kriged.Numbers("area_mean")[0], kriged.Numbers("area_standard_error")[0]);
         Assert.Equal(mean, draws.Average(), 4 * error / Math.Sqrt(draws.Length));
-        Assert.True(mean > 1.3 * kriged.Numbers("back_mean")[0]);
+        Assert.True(mean > 1.3 * Math.Exp(kriged.Numbers("prediction")[0]));
+        Assert.Equal(mean, kriged.Numbers("back_mean")[0]);
         Assert.Equal(280_000 * mean, kriged.Numbers("total")[0], 1e-3);
         Assert.Equal(280_000 * error, kriged.Numbers("total_standard_error")[0], 1e-3);
     }
@@ -129,19 +130,6 @@ public sealed class AreaTests : IDisposable
             Assert.Equal(fine.Numbers("total")[row], usual.Numbers("total")[row], 0.05 * error);
             Assert.Equal(error, usual.Numbers("total_standard_error")[row], 0.05 * error);
         }
-
-        Tool.Run("predict", model, "--areas", Fields, "--area-points", "4000", "--out", scratch["a.csv"]).Refuses("16 draws", "--area-points", "at most 2,048");
-    }
-
-    [Fact]
-    public void ATotalOfTheSignalIsWarnedOfWhereMeasurementsHaveAHigherMean()
-    {
-        string[] arguments = ["--areas", Fields, "--out"];
-        var predicted = Tool.Run(["predict", Model("plot.shp", "--formula", "log(v) ~ 1"), .. arguments, scratch["a.csv"]]);
-        var analyzed = Tool.Run(
-            ["analyze", Files.Fixture("Gis/plot.shp"), "--formula", "log(v) ~ 1", "--model", "exponential", "--fix", "nugget=0.6", "--plug-in", "--cell", "200",
-                "--target", "measurement", .. arguments, scratch["out"]]);
-        Assert.All([predicted, analyzed], run => Assert.Contains("total, is that of the signal, and is 26% below", run.Error));
     }
 
     [SkippableTheory]

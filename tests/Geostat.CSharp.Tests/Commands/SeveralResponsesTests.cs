@@ -110,7 +110,6 @@ public sealed class SeveralResponsesTests : IDisposable
     [InlineData("fit", "--censored", "--censored")]
     [InlineData("fit", "--error dist", "--error")]
     [InlineData("fit", "--time dist", "--time")]
-    [InlineData("fit", "--bayesian", "--bayesian")]
     [InlineData("fit", "--outliers downweight", "outliers")]
     [InlineData("variogram", "--model spherical", "--model")]
     [InlineData("intervals", "--level 0.9", "rank-based")]

@@ -17,7 +17,8 @@ public sealed class SimulateTests : IDisposable
     {
         string[] options = ["--at", Files.Sample("meuse.csv"), "--count", "2"];
         Assert.Equal("cholesky", Simulate("log.csv", options).Json.GetProperty("method").GetString());
-        Simulate("back.csv", [.. options, "--back-transform"]);
+        Simulate("log.csv", [.. options, "--target", "measurement"]);
+        Simulate("back.csv", [.. options, "--target", "measurement", "--back-transform"]);
         Simulate("exact.csv", [.. options, "--back-transform", "--target", "exact"]);
 
         Assert.Equal(["x", "y", "simulation_1", "simulation_2"], TableFile.Read(scratch["log.csv"]).ColumnNames);

@@ -17,6 +17,8 @@ public sealed class BackTransformTests
     public void EveryResultIsInTheColumnsOwnUnits(string response, double times, double plus)
     {
         double Back(double z) => ((response.Split('(')[0] switch { "log" => Math.Exp(z), "log10" => Math.Pow(10, z), _ => z * z }) - plus) / times;
+        double Average(double mean, double deviation) =>
+            Enumerable.Range(-800, 1601).Sum(k => 0.01 * Back(mean + (0.01 * k * deviation)) * Math.Exp(-0.00005 * k * k) / Math.Sqrt(Math.Tau));
         var survey = Survey.FromTable(new Table().With("x", [0.0, 1, 2, 3, 4]).With("v", [0.0, 3, 1, 8, 2]));
         var model = new SpatialModel(Covariance.Exponential()) { Trend = Trend.Formula($"{response} ~ 1") }.Fix("variance", 0.04).Fix("range", 2).Fix("nugget", 0.01);
         var fit = FittedModel.FromJson(model.Fit(survey).ToJson());
@@ -26,13 +28,12 @@ public sealed class BackTransformTests
         for (var i = 0; i < map.Count; i++)
         {
             var (mean, error) = (map.Mean[i], map.StandardError[i]);
-            var integral = Enumerable.Range(-800, 1601).Sum(k => 0.01 * Back(mean + (0.01 * k * error)) * Math.Exp(-0.00005 * k * k) / Math.Sqrt(Math.Tau));
             Assert.Equal(Back(mean), map.BackMedian()[i], 1e-10);
-            Assert.Equal(integral, map.BackMean()[i], 1e-8);
+            Assert.Equal(Average(mean, Math.Sqrt((error * error) + 0.01)), map.BackMean()[i], 1e-8);
             Assert.Equal(Back(mean - (Z * error)), map.BackInterval().Lower[i], 1e-9);
             Assert.Equal(Back(mean + (Z * error)), map.BackInterval().Upper[i], 1e-9);
             Assert.Equal(0.025, map.ProbabilityAbove(Back(mean + (Z * error)))[i], 1e-9);
-            Assert.Equal(Back(drawn[0][i]), drawn.BackTransformed(0)[i], 1e-10);
+            Assert.Equal(Average(drawn[0][i], 0.1), drawn.BackTransformed(0)[i], 1e-10);
         }
     }
 }

@@ -32,8 +32,8 @@ public sealed class ResponseTests
         Assert.Equal(Math.Log(2), fit.Coefficients["(Intercept)"].Estimate, 1e-6);
         Assert.Equal(1 / Math.Sqrt(12), fit.Coefficients["(Intercept)"].StandardError!.Value, 1e-6);
         Assert.Equal((4 * Math.Log(2)) + (8 * Math.Log(4)) - 12 - Math.Log(6) - Math.Log(40_320), fit.LogLikelihood, 1e-6);
-        Assert.Equal([2, 2, 2, 2], fit.Predict(Four).BackMedian(), Near);
-        Assert.Equal([2, 2, 4, 4], fit.Predict(table).BackMedian(), Near);
+        Assert.Equal([2, 2, 2, 2], fit.Predict(Four).BackMean().Select(mean => Math.Round(mean, 3)));
+        Assert.Equal([2, 2, 4, 4], fit.Predict(table).BackMean().Select(mean => Math.Round(mean, 3)));
     }
 
     [Fact]
@@ -43,8 +43,10 @@ public sealed class ResponseTests
 
         var fit = (Independent("successes ~ 1", Family.Binomial) with { Trials = "trials" }).Fix("nugget", 0).Fit(Survey.FromTable(table));
 
-        Assert.Equal(0.25, fit.Predict(Four).BackMedian()[0], 1e-6);
-        Assert.Equal(0.5, fit.Predict(Four).ProbabilityAbove(0.25)[0], 1e-6);
+        var found = fit.Predict(Four);
+        Assert.Equal(Math.Log(0.25 / 0.75), fit.Coefficients["(Intercept)"].Estimate, 1e-6);
+        Assert.Equal(0.25, found.BackMean()[0], 1e-4);
+        Assert.Equal(0.5, found.ProbabilityAbove(found.BackMedian()[0])[0], 1e-6);
         Assert.Equal(Math.Log(4 * 10 * 5) + (4 * Math.Log(0.25)) + (12 * Math.Log(0.75)), fit.LogLikelihood, 1e-6);
     }
 

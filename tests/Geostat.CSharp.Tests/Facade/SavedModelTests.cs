@@ -41,9 +41,19 @@ public sealed class SavedModelTests
 
         var actual = fit.Predict(expected);
 
-        Assert.Equal(expected.Numbers("prediction").ToArray(), actual.Mean, Agree);
-        if (name == "vecchia")
+        if (fit.Model.Family != Family.Gaussian)
         {
+            // The release predicted from the posterior's mode, and today's mean is a fraction of a standard error from that.
+            foreach (var (row, error) in expected.NumbersArray("standard_error").Index())
+            {
+                Assert.Equal(expected.Numbers("prediction")[row], actual.Mean[row], 0.3 * error);
+                Assert.Equal(error, actual.StandardError[row], 0.05 * error);
+            }
+        }
+        else if (name == "vecchia")
+        {
+            Assert.Equal(expected.Numbers("prediction").ToArray(), actual.Mean, Agree);
+
             // The release's joint standard errors had up to 3% of noise. Today's must be nearer to those from all of the data.
             var exact = fit.Predict(expected, new PredictionOptions { Neighbours = 500 }).StandardError;
             double Worst(IEnumerable<double> errors) => errors.Zip(exact, (found, right) => Math.Abs((found / right) - 1)).Max();
@@ -51,6 +61,7 @@ public sealed class SavedModelTests
         }
         else
         {
+            Assert.Equal(expected.Numbers("prediction").ToArray(), actual.Mean, Agree);
             Assert.Equal(expected.Numbers("standard_error").ToArray(), actual.StandardError, Agree);
         }
 

@@ -66,8 +66,11 @@ let tests =
             test "at a power of zero, a measurement is lognormal and the signal has its mean" {
                 let measuring = { KrigingOptions.standard with Target = Target.Measurement }
                 let logarithm =
-                    ml Trend.constant exponential field.Value |> Kriging.predictWith measuring targets |> ok
-                let fit = boxCox (Fixed 0.0) (mapped exp) |> maximize
+                    ml Trend.constant exponential field.Value
+                    |> Fit.plugIn
+                    |> Kriging.predictWith measuring targets
+                    |> ok
+                let fit = boxCox (Fixed 0.0) (mapped exp) |> maximize |> Fit.plugIn
                 let mean =
                     Array.map2 (fun m s -> exp (m + 0.5 * s * s)) logarithm.Mean logarithm.StandardError
                 let measured, signal =

@@ -109,7 +109,7 @@ let tests =
             test "with only the sill free, a prediction is Student's t" {
                 let model = fix [ "range", 2.0; "nugget", 0.0 ] exponential
                 let fit = small.Value |> reml Trend.linear model
-                let plain = Kriging.predict targets fit |> ok
+                let plain = Kriging.predict targets (Fit.plugIn fit) |> ok
                 let _, upper =
                     Posterior.average fit
                     |> Result.bind (Kriging.predict targets)

@@ -188,7 +188,7 @@ let tests =
                 let fit = Survey.create data (noise 1 data.Count) |> ok |> ml (KnownMean 0.0) model
                 let cells = Points.ofAxes ((lattice 50).Axes |> Array.map (Array.map ((*) 0.2)))
                 let chain =
-                    JointKriging.chain
+                    Chains.joint
                         serial
                         20
                         (Neighbourhoods.localities serial fit.Problem fit.Kernel fit.Problem.Sample).[0]

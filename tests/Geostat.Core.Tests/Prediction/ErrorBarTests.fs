@@ -9,12 +9,7 @@ open Geostat.Core.Tests.Examples
 let private verdict count (error: int -> float) =
     let mean = Array.init count float
     let predictions =
-        {
-            Sites = Sites.ofX mean
-            Mean = mean
-            StandardError = Array.create count 1.0
-            Transform = Transform.Identity
-        }
+        Predictions.normal ResponseScale.identity (Sites.ofX mean) mean (Array.create count 1.0)
     let survey =
         Survey.create predictions.Sites (mean |> Array.mapi (fun i m -> m + error i)) |> ok
     (Validation.ofPositions [| 0 .. count - 1 |] survey predictions |> ok |> Calibration.ofValidation).Verdict

@@ -177,12 +177,7 @@ let tests =
 
             test "back-transforms and probabilities are those of the lognormal" {
                 let predictions =
-                    {
-                        Sites = Sites.ofX [ 0.0 ]
-                        Mean = [| 1.2 |]
-                        StandardError = [| 0.7 |]
-                        Transform = Transform.Log
-                    }
+                    Predictions.normal (ResponseScale.ofTransform Transform.Log) (Sites.ofX [ 0.0 ]) [| 1.2 |] [| 0.7 |]
                 let law = MathNet.Numerics.Distributions.LogNormal(1.2, 0.7)
                 let lower, upper = Predictions.backInterval 0.9 predictions |> ok
                 let actual =
@@ -284,15 +279,5 @@ let tests =
                         score.Coverage
                         score.MeanSquaredStandardizedError
                     ]
-            }
-
-            test "a level that only one row has cannot be left out" {
-                let sites =
-                    sitesIn 2 20 1 |> Sites.withFactor "soil" (Seq.init 20 (fun i -> if i = 6 then "peat" else "clay"))
-                let likelihood =
-                    Survey.create sites (valuesAt sites 1)
-                    |> ok
-                    |> Likelihood.exact (Trend.ofTerms [ Term.Factor "soil" ]) Covariance.none
-                Fit.maximize likelihood |> Result.bind Validation.leaveOneOut |> refuses [ "Row 7" ]
             }
         ]

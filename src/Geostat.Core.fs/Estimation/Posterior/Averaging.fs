@@ -3,8 +3,8 @@ namespace Geostat.Core
 open System
 
 /// <summary>
-/// Predictions that average over the covariance parameters, and over the power of a Box-Cox transform, in place of
-/// taking their estimates as certain. Kriging, validation and simulation of the result all use the mixture.
+/// The posterior of the covariance parameters, and of the power of a Box-Cox transform. Kriging, validation and
+/// simulation average over it. They do so unasked wherever it matters; this also gives its intervals, at any size.
 /// </summary>
 /// <example><code>
 /// let averaged = fit |> Posterior.average |> orFail
@@ -19,6 +19,10 @@ module Posterior =
 
     [<Literal>]
     let private MostUsualDraws = 64
+
+    /// A large survey that still leaves its parameters uncertain, as one of presences does, keeps this many.
+    [<Literal>]
+    let private FewestThatWiden = 6
 
     [<Literal>]
     let private MostDraws = 1000
@@ -56,9 +60,12 @@ module Posterior =
     let private suits (engine: Engine) : bool =
         not (engine.IsPooled || engine.IsSpectral)
 
-    /// The fewest contrasts that give Student's t a variance when one observation is left out.
-    [<Literal>]
-    let private LeastContrasts = 4
+    /// The engine that a fit's draws are sampled with, and that finds their trends.
+    let internal engineFor (fit: Fit) : Engine =
+        if suits fit.Likelihood.Engine then
+            fit.Likelihood.Engine
+        else
+            Engines.chooseDense fit.Problem Engines.UsualNeighbours
 
     let private checkProblem
         (options: PosteriorOptions)
@@ -66,10 +73,8 @@ module Posterior =
         (problem: Problem)
         : Result<unit, GeostatError> =
         let draws = defaultArg options.KeptDraws 1
-        let needed = problem.Design.Rank + LeastContrasts
+        let needed = problem.Design.Rank + Diagnosis.LeastContrasts
         result {
-            do! Survey.requireSingle "Averaging over the parameters" problem.Survey
-
             do!
                 Require.suitable
                     (suits engine)
@@ -193,7 +198,16 @@ module Posterior =
         let engine = CostModel.standIn problem fit.Likelihood.Engine
 
         let densityOn (execution: Execution) =
-            Engines.prepare execution problem fit.NeighbourMetric engine
+            if problem.Response.Family.IsSome then
+                // A family has no power, so every draw is of this one problem.
+                let evaluator =
+                    Latent.forPosterior
+                        execution
+                        (Latent.surfaceEngine execution problem fit.NeighbourMetric engine)
+                        problem
+                Ok(fun _ -> evaluator)
+            else
+                Engines.prepare execution problem fit.NeighbourMetric engine
             |> Result.map (fun evaluatorOf ->
                 {
                     Problem = problem
@@ -201,7 +215,10 @@ module Posterior =
                     PowerPrior = snd priors
                     EvaluatorOf = evaluatorOf
                 })
-        let usual = Math.Clamp(DrawsTimesSize / problem.SiteCount, 1, MostUsualDraws)
+        let usual =
+            match Math.Clamp(DrawsTimesSize / problem.SiteCount, 1, MostUsualDraws) with
+            | few when few < FewestThatWiden && Widening.isNoticeable fit -> FewestThatWiden
+            | enough -> enough
         let kept = defaultArg options.KeptDraws usual
         let effort = max 1.0 (float kept / float usual)
         let trials = effort * min MostTrials (Budget / CostModel.value problem engine)
@@ -230,7 +247,7 @@ module Posterior =
             else
                 let! weighted =
                     if trials < LeastTrials then
-                        QuadraticPosterior.about density top
+                        QuadraticPosterior.about (kept > 1 && problem.Response.Family.IsSome) density top
                         |> Result.map (fun at -> run MostTrials (fun _ -> Array.map at) (distinct [ top ]))
                     else
                         Ok(sampled ())

@@ -90,10 +90,11 @@ let toValues (problem: Problem) (priors: SlotPrior[]) (scores: float[]) : float[
             values[prior.Slot] <- values[prior.Slot] * baseRange layout prior.Slot values)
     let setVariance (slot: int) (variance: float) =
         values[slot] <- variance / unitOf problem slot values
-    Priors.leadingVariance layout |> Option.iter (fun slot -> setVariance slot problem.Variance)
+    Priors.leadingVariance layout
+    |> Option.iter (fun slot -> setVariance slot (problem.VarianceOf layout.Slots[slot]))
     each (fun k prior ->
         if prior.Subject.IsSill then
-            setVariance prior.Slot (Priors.sillUnit problem * quantity k))
+            setVariance prior.Slot (Priors.sillUnit problem prior.Slot * quantity k))
     for isSurface in [ true; false ] do
         each (fun k prior ->
             match prior.Subject with
@@ -124,5 +125,5 @@ let ofValues (problem: Problem) (priors: SlotPrior[]) (values: float[]) : float[
             let struct (sine, cosine) = Ellipsoids.sinCos (2.0 * values[azimuth])
             [| radius * cosine; radius * sine |]
         | PriorSubject.Size -> single (value * sizeFactor layout prior.Slot (fun i -> values[i] / value) values)
-        | PriorSubject.Sill -> single (variance prior.Slot / Priors.sillUnit problem)
+        | PriorSubject.Sill -> single (variance prior.Slot / Priors.sillUnit problem prior.Slot)
         | PriorSubject.Share other -> single (variance prior.Slot / (variance prior.Slot + variance other)))

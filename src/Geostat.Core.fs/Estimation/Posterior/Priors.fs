@@ -83,11 +83,15 @@ module internal Priors =
         problem.Layout.Space = Space.Volume
         || (problem.Layout.Space = Space.Plane && Array.max sides > SectionFrom * Array.min sides)
 
-    /// The slot that other variances are measured against: the first surface's in a group, or else the nugget.
-    let private reference (layout: ParameterLayout) (group: int) : int =
+    /// The slot that other variances of a group or a response are measured against: the first surface's, or else the
+    /// nugget.
+    let private reference (layout: ParameterLayout) (group: int, response: int) : int =
         let field = layout.Fields[max 0 group]
         [
-            yield! field.Surfaces |> Array.map ParameterLayout.scaleSlot
+            if layout.IsJoint then
+                yield! layout.Coregions |> Array.map _.Variances[response]
+            else
+                yield! field.Surfaces |> Array.map ParameterLayout.scaleSlot
             yield! Option.toList field.Nugget
             yield! Array.map snd layout.Effects
         ]
@@ -96,11 +100,14 @@ module internal Priors =
 
     /// The variance that the others are measured against, if it is free and so carries the scale of them all.
     let leadingVariance (layout: ParameterLayout) : int option =
-        Some(reference layout 0) |> Option.filter (fun i -> i >= 0 && layout.Slots[i].IsFree)
+        Some(reference layout (0, 0)) |> Option.filter (fun i -> i >= 0 && layout.Slots[i].IsFree)
 
-    /// What a variance that is not integrated out is measured against.
-    let sillUnit (problem: Problem) : float =
-        if problem.Response.Family.IsSome then 1.0 else problem.Variance
+    /// What the variance in a slot is measured against, if it is not integrated out.
+    let sillUnit (problem: Problem) (slot: int) : float =
+        if problem.Response.Family.IsSome then
+            1.0
+        else
+            problem.VarianceOf problem.Layout.Slots[slot]
 
     /// The azimuth that goes with a ratio, where the two are free together and the metric has no direction of its own.
     let private partner (layout: ParameterLayout) (surface: SurfaceLayout) : (int * int) option =
@@ -135,13 +142,15 @@ module internal Priors =
         | Role.Slope
         | Role.Nugget
         | Role.Effect ->
+            let response = Option.fold (fun _ -> fst) 0 slot.Pair
             match
                 List.filter
                     (fun other -> other >= 0 && other <> index)
-                    [ reference layout slot.Group; reference layout 0 ]
+                    [ reference layout (slot.Group, response); reference layout (0, response) ]
             with
+            | _ when leadingVariance layout = Some index && Objective.isScalable problem -> None
             | other :: _ when leadingVariance layout <> Some index -> Some(PriorSubject.Share other)
-            | _ -> if Objective.isScalable problem then None else Some PriorSubject.Sill
+            | _ -> Some PriorSubject.Sill
 
     /// The usual prior of a subject, what it is a prior of in words, and the bounds of that quantity.
     let private usual (problem: Problem) (slot: Slot) (subject: PriorSubject) : Prior * string * (float * float) =

@@ -8,9 +8,30 @@ module internal Geostat.Core.QuadraticPosterior
 [<Literal>]
 let private ScaleSteps = 3
 
+/// Differences are taken over a standard deviation, and at most this.
+[<Literal>]
+let private LongestStep = 0.5
+
+/// A point whose score is from differences of the likelihood's values, where those are better than its derivatives.
+let private byDifferences (objective: Objective) (top: Point) : Point =
+    let parameterization, centre = objective.Problem.Parameterization, top.Coordinates
+    let slope (k: int) (own: float) =
+        let step = min LongestStep (1.0 / sqrt top.Information[k, k])
+        let low, high =
+            max parameterization.Lower[k] (centre[k] - step), min parameterization.Upper[k] (centre[k] + step)
+        let at (x: float) =
+            Objective.at objective Detail.Value (Array.updateAt k x centre)
+        match at low, at high with
+        | Ok below, Ok above when high > low ->
+            (above.Height - below.Height) / (high - low)
+            + top.Information[k, k] * (0.5 * (low + high) - centre[k])
+        | _ -> own
+    { top with Score = Array.mapi slope top.Score }
+
 /// The function that gives the log posterior at some scores, and the parameters there. It evaluates the likelihood
-/// once, at the mode.
+/// once, at the mode, and with `differences` twice more for each parameter.
 let about
+    (differences: bool)
     (density: PosteriorDensity)
     (mode: Iterate<ParameterDraw>)
     : Result<float[] -> (float * ParameterDraw) option, GeostatError> =
@@ -65,8 +86,6 @@ let about
             )
         else
             None
-    Objective.at
-        { Problem = problem; Evaluator = density.EvaluatorOf problem }
-        (if centre.Length = 0 then Detail.Value else Detail.Scoring)
-        centre
-    |> Result.map at
+    let objective = { Problem = problem; Evaluator = density.EvaluatorOf problem }
+    Objective.at objective (if centre.Length = 0 then Detail.Value else Detail.Scoring) centre
+    |> Result.map (if differences then byDifferences objective >> at else at)

@@ -158,6 +158,7 @@ module internal Contrasts =
                     Nugget = { Variance = 0.0; Coordinate = -1; Derivative = 0.0 }
                     SharedNoise = None
                     Sill = 0.0
+                    IsIntrinsic = false
                     Sills = [||]
                     Coordinates = [||]
                 }

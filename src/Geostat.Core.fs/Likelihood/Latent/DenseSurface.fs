@@ -66,7 +66,6 @@ let private system (kernel: Kernel) (precisions: float[]) (parts: Factored[]) : 
         Solve = fun _ -> solve
         Variances = lazy (variances ())
         Differentiate = differentiate
-        Draws = None
     }
 
 /// `parts` lists the sites of each independent part.

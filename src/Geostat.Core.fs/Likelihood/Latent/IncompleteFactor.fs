@@ -11,6 +11,8 @@ type internal IncompleteFactor =
     {
         Graph: SiteGraph
         Prior: SparsePrior
+        /// Ω between each position and its parents. Empty where Ω is diagonal.
+        Ties: float[]
         /// t: the precision that a position has from its own data and from all later positions.
         Gathered: float[]
         /// ρ
@@ -39,11 +41,17 @@ module internal IncompleteFactor =
     let private LeastPivot = 0.2
 
     /// Eliminates the positions from the last to the first. The error is the position where that fails.
-    let create (graph: SiteGraph) (prior: SparsePrior) (precisions: float[]) : Result<IncompleteFactor, int> =
+    let linked
+        (graph: SiteGraph)
+        (prior: SparsePrior)
+        (precisions: float[])
+        (ties: float[])
+        : Result<IncompleteFactor, int> =
         Jit.optimizeNow ()
         let size, parents, beta = graph.Size, graph.Parents, prior.Weights
         let gathered, table, weights =
             Array.copy precisions, Array.zeroCreate<float> beta.Length, GC.AllocateUninitializedArray<float> beta.Length
+        ties.CopyTo(table, 0)
         let own, links = Array.zeroCreate<float> size, Array.zeroCreate<float> size
         let mutable logDeterminant = 0.0
         let mutable i = gathered.Length - 1
@@ -72,11 +80,16 @@ module internal IncompleteFactor =
                 {
                     Graph = graph
                     Prior = prior
+                    Ties = ties
                     Gathered = gathered
                     Pulls = table
                     Weights = weights
                     LogDeterminant = logDeterminant
                 }
+
+    /// The same for a diagonal Ω.
+    let create (graph: SiteGraph) (prior: SparsePrior) (precisions: float[]) : Result<IncompleteFactor, int> =
+        linked graph prior precisions [||]
 
     /// The elimination in reverse, with S for the posterior covariances on the pattern.
     let derivatives (factor: IncompleteFactor) : FactorDerivatives =
@@ -154,6 +167,10 @@ module internal IncompleteFactor =
             let image = correction.Dual
             for i in 0 .. n - 1 do
                 image[i] <- direction.Dual[i] + precisions[i] * direction.Heights[i]
+            if factor.Ties.Length > 0 then
+                for i in 0 .. n - 1 do
+                    image[i] <- image[i] + SparsePrior.overParents factor.Graph factor.Ties direction.Heights i
+                    SparsePrior.toParents factor.Graph factor.Ties direction.Heights[i] image i
             let length = energy / Vectors.inner direction.Heights image
             addTo solution length direction
             Vectors.addScaled -length image 0 residual 0 n
@@ -169,27 +186,3 @@ module internal IncompleteFactor =
         precondition factor b first
         let energy = Vectors.inner b first.Heights
         if energy > 0.0 then iterate 1 first (SurfaceVector.zero n) energy else first
-
-    /// A variance from this many draws has a standard error of 9%, most of which a site's known variance can take away.
-    [<Literal>]
-    let private DrawCount = 256
-
-    /// Draws from the posterior that the factor stands for, in a row for each site.
-    let draws (factor: IncompleteFactor) : Matrix =
-        Jit.optimizeNow ()
-        let graph, random, own =
-            factor.Graph, RandomStream.create 0 0, Array.zeroCreate DrawCount
-        let rows = Matrix(graph.Order.Length, DrawCount)
-        for i in 0 .. rows.Rows - 1 do
-            let v, start = factor.Prior.Innovations[i], rows.Start graph.Order[i]
-            RandomStream.fillNormal own random
-            Vectors.addScaled (sqrt (v / (1.0 + factor.Gathered[i] * v))) own 0 rows.Data start DrawCount
-            for at in i * graph.Size .. i * graph.Size + graph.Counts[i] - 1 do
-                Vectors.addScaled
-                    factor.Weights[at]
-                    rows.Data
-                    (rows.Start graph.Order[graph.Parents[at]])
-                    rows.Data
-                    start
-                    DrawCount
-        rows

@@ -24,6 +24,36 @@ let evaluator (execution: Execution) (engine: SurfaceEngine) (problem: Problem) 
     let modeAt = modes execution engine problem
     fun kernel detail -> modeAt kernel detail |> Result.map _.Summary
 
+/// The pseudo-data of the posterior's mean at a kernel, to one of `Variational`'s tolerances. Expectation propagation
+/// has them already. Each call starts afresh, so its result does not depend on what the thread did before.
+let means
+    (execution: Execution)
+    (tolerance: float)
+    (engine: SurfaceEngine)
+    (problem: Problem)
+    (kernel: Kernel)
+    : Result<LatentMode, GeostatError> =
+    result {
+        let! systemOf = engine kernel
+        let! mode = modes execution (fun _ -> Ok systemOf) problem kernel Detail.Value
+        match problem.Response.Family with
+        | Some family ->
+            let law = family.Law(kernel.Response |> Array.map _.Variance)
+            return! Variational.settle execution tolerance problem law systemOf mode
+        | None -> return mode
+    }
+
+/// The evaluator for the posterior of a REML problem's parameters. Its values are from the posterior's mean. Its
+/// derivatives, and the values beside them, are Laplace's, which only lead to the neighbourhood of the mode.
+let forPosterior (execution: Execution) (engine: SurfaceEngine) (problem: Problem) : Evaluator =
+    let laplace, meanAt =
+        evaluator execution engine problem, means execution Variational.ForLikelihood engine problem
+    fun kernel detail ->
+        if detail = Detail.Value then
+            meanAt kernel |> Result.map _.Summary
+        else
+            laplace kernel detail
+
 /// The Gaussian problem of a mode's pseudo-data, which predictions are made from. It has no likelihood of its own.
 let working (problem: Problem) (mode: LatentMode) : Problem =
     { problem with

@@ -96,7 +96,11 @@ module internal SparsePrior =
             let points = Points.select groups[group] (Points.bare sites)
             let proximity = Proximity.create metric[group] points
             let axes = proximity[0].Place points
-            let own = coarseToFine execution axes
+            let own =
+                if points.Stack.IsSome then
+                    Arrangement.byPlace (coarseToFine execution) axes
+                else
+                    coarseToFine execution axes
             let nearest =
                 Arrangement.predecessors execution proximity size None (points, own, KdTree.create execution axes)
             Workers.forEach execution ((own.Length + Run - 1) / Run) (fun item ->

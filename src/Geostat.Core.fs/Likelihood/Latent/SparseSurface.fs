@@ -39,7 +39,6 @@ let private system (execution: Execution) (precisions: float[]) (factor: Incompl
                 { Heights = toSites solved.Heights; Dual = toSites solved.Dual }
         Variances = lazy (toSites derivatives.Value.ByPrecision)
         Differentiate = differentiate
-        Draws = Some(lazy (IncompleteFactor.draws factor))
     }
 
 let engine (execution: Execution) (neighbours: int) (metric: float[][]) (sites: Points) : SurfaceEngine =

@@ -17,8 +17,6 @@ type internal SurfaceSystem =
         Variances: Lazy<float[]>
         /// For each coordinate, the derivative of `LogDeterminant`, and Kᵢ·Dual for each of some surfaces.
         Differentiate: SurfaceVector[] -> (float * float[][])[]
-        /// Where an engine has them, seeded draws of mean zero and covariance Σ: a row for each site.
-        Draws: Lazy<Matrix> option
     }
 
 /// An engine for latent surfaces, set up for some sites. It takes a kernel, and then any number of precisions.
@@ -51,14 +49,11 @@ module internal SurfaceEngine =
                         Differentiate =
                             fun vectors ->
                                 Array.create kernel.Coordinates (0.0, Array.create vectors.Length (zeros ()))
-                        Draws = None
                     })
 
-    /// The same kernel with no nugget, which belongs to the observations and not to the surface.
+    /// The same field with no nugget, which belongs to the observations and not to the surface.
+    let fieldWithoutNugget (field: Field) : Field =
+        { field with Nugget = { Variance = 0.0; Coordinate = -1; Derivative = 0.0 } }
+
     let withoutNugget (kernel: Kernel) : Kernel =
-        { kernel with
-            Fields =
-                kernel.Fields
-                |> Array.map (fun field ->
-                    { field with Nugget = { Variance = 0.0; Coordinate = -1; Derivative = 0.0 } })
-        }
+        { kernel with Fields = Array.map fieldWithoutNugget kernel.Fields }

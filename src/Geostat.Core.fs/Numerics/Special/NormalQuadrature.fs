@@ -47,9 +47,12 @@ let moments (kink: float) (growth: float) (f: float -> float) : struct (float * 
         second <- second + weight * gap * gap
     struct (centre + first / total, max 0.0 (second / total - first * first / (total * total)))
 
+/// The trapezoidal rule's step, in standard deviations, for a function that changes over about one unit.
+let stepFor (deviation: float) : float = 0.8 / max 1.0 (min 100.0 deviation)
+
 /// The mean of f at a normal variable, for a bounded f that changes over about one unit, as a logistic does.
 let inline mean ([<InlineIfLambda>] f: float -> float) (centre: float) (deviation: float) : float =
-    let step = 0.8 / max 1.0 (min 100.0 deviation)
+    let step = stepFor deviation
     let reach = int (Reach / step) + 1
     Vectors.sum (2 * reach + 1) (fun j ->
         let t = step * float (j - reach)

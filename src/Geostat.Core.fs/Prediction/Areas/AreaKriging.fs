@@ -17,116 +17,123 @@ type internal Area =
 type internal JointMoments =
     {
         Expected: float[]
+        /// That of the errors, less any that are inherited.
         ErrorCovariance: Matrix
+        InheritedErrors: Inherited option
         /// The variance that a measurement adds at any of them.
         AddedNoise: float
     }
 
+[<RequireQualifiedAccess>]
+module internal JointMoments =
+    /// The variance of the error at each point.
+    let variances (joint: JointMoments) : float[] =
+        let inherited (i: int) (part: Inherited) =
+            Vectors.dot part.Root.Data (part.Root.Start i) part.Root.Data (part.Root.Start i) part.Root.Columns
+        Array.init joint.Expected.Length (fun i ->
+            max 0.0 (joint.ErrorCovariance[i, i] + Option.fold (fun _ -> inherited i) 0.0 joint.InheritedErrors))
+
+    /// The covariance of each point with a weighted sum of them. The draws of an inherited part give its shape, and the
+    /// variance of the sum its size.
+    let withSum (joint: JointMoments) (weights: float[]) : float[] =
+        let own = Matrix.apply joint.ErrorCovariance weights
+        match joint.InheritedErrors with
+        | Some part ->
+            let sums = Matrix.row 0 (Matrix.combineRows weights part.Root)
+            Vectors.plus
+                (part.VarianceOfSum weights / max 1e-300 (Vectors.inner sums sums))
+                (Matrix.apply part.Root sums)
+                own
+        | None -> own
+
+    /// The same points, moved by `shift` and with their covariance multiplied by `factor`.
+    let adjust (shift: float, factor: float) (joint: JointMoments) : JointMoments =
+        let times (by: float) (matrix: Matrix) =
+            Matrix.init matrix.Rows matrix.Columns (fun i j -> by * matrix[i, j])
+        { joint with
+            Expected = joint.Expected |> Array.map ((+) shift)
+            ErrorCovariance = times factor joint.ErrorCovariance
+            InheritedErrors =
+                joint.InheritedErrors
+                |> Option.map (fun part ->
+                    { Root = times (sqrt factor) part.Root; VarianceOfSum = part.VarianceOfSum >> (*) factor })
+        }
+
 /// Kriging the points of an area together, at one value of the parameters.
 [<RequireQualifiedAccess>]
 module internal AreaKriging =
-    /// An area that is kriged from neighbours uses about this many at most, shared among its points.
-    [<Literal>]
-    let private MostNeighbours = 800
-
-    /// In time or with several responses, a point needs this many to have some of each kind.
-    [<Literal>]
-    let private LeastInEveryWay = 8
-
-    /// The function that gives an area the data to krige it from, and the trend.
-    let private dataFor
-        (execution: Execution)
-        (neighbourhood: Neighbourhood)
-        (fit: Fit)
-        : Result<Area -> Result<DenseBlock * TrendEstimate, GeostatError>, GeostatError> =
-        let problem = fit.Problem
-        let nearest (count: int) =
-            let groups = problem.Groups
-            let indices =
-                Neighbourhoods.localities execution problem fit.Kernel problem.Sample |> Array.map _.Index
-
-            fun (area: Area) ->
-                let points = area.Targets.Centres
-                let index, found =
-                    indices[points.Group 0].Value, Collections.Generic.SortedSet<int>()
-                let least = min count (if index.Proximity.Length = 1 then 1 else LeastInEveryWay)
-                let search, placed =
-                    NeighbourSearch(index, Math.Clamp(MostNeighbours / points.Count, least, count)), index.Place points
-
-                for k in 0 .. points.Count - 1 do
-                    for j in 0 .. search.Find(placed, k) - 1 do
-                        found.Add(groups[points.Group 0][search.Indices[j]]) |> ignore
-                GlobalKriging.block (Execution.serial execution) problem fit.Kernel (Array.ofSeq found)
-                |> Result.map (fun block -> block, fit.Results.Trend)
-        match neighbourhood with
-        | Neighbourhood.Nearest count
-        | Neighbourhood.Joint count -> Engines.checkNeighbours count |> Result.map (fun () -> nearest count)
-        | Neighbourhood.All
-        | Neighbourhood.Automatic ->
-            GlobalKriging.smallest execution fit
-            |> Result.map (fun system area ->
-                Ok(system.Blocks[GlobalKriging.blockOf system area.Targets.Centres 0], system.Trend))
-
-    /// The weighted mean of the rows of a matrix, as one row.
-    let private averaged (shares: float[]) (matrix: Matrix) : Matrix =
-        let mean = Matrix(1, matrix.Columns)
-        shares
-        |> Array.iteri (fun k share -> Vectors.addScaled share matrix.Data (matrix.Start k) mean.Data 0 matrix.Columns)
-        mean
-
-    /// With `asMean`, the result is for one point that is the area's mean, which costs as little as any other point.
-    let private krige (fit: Fit) (asMean: bool) (area: Area) (block: DenseBlock, trend: TrendEstimate) : JointMoments =
-        let serial, points, design =
-            Execution.single, area.Targets.Centres, fit.Problem.Design
-        let reduce (matrix: Matrix) =
-            if asMean then averaged area.Shares matrix else matrix
-        let prior = Assembly.between serial fit.Kernel points points
+    /// Simple kriging from all of the data. With `shares`, of the points' weighted mean.
+    let private fromAll
+        (system: DenseSystem)
+        (shares: float[] option)
+        (points: Points)
+        : Result<Together, GeostatError> =
+        let serial, block =
+            Execution.single, system.Blocks[GlobalKriging.blockOf system points 0]
+        let prior = Assembly.between serial system.Kernel points points
         // A new level of a random effect is one more surface that is constant over the area.
-        let unseen = Noise.effectVariance fit.Kernel points ((=) Points.NewLevel) 0
+        let unseen = Noise.effectVariance system.Kernel points ((=) Points.NewLevel) 0
         let covariance =
-            if asMean then
-                Matrix.init 1 1 (fun _ _ -> Symmetric.form prior area.Shares + unseen)
-            else
-                Matrix.init points.Count points.Count (fun i j -> prior[i, j] + unseen)
-        let whitened, rows =
-            reduce (Assembly.between serial fit.Kernel points block.Points), reduce area.Targets.Rows
+            match shares with
+            | Some weights -> Matrix.init 1 1 (fun _ _ -> Symmetric.form prior weights + unseen)
+            | None -> Matrix.init points.Count points.Count (fun i j -> prior[i, j] + unseen)
+        let whitened =
+            Option.foldBack Matrix.combineRows shares (Assembly.between serial system.Kernel points block.Points)
         Triangular.solveLower serial block.Lower whitened
-        let smoothed =
+        Product.addTransposed serial -1.0 whitened whitened covariance
+        Query.checkShare
+            system.Kernel.Fields[0]
+            (Array.min (Array.init covariance.Rows (fun i -> covariance[i, i] / max 1e-300 prior[i, i])))
+        |> Result.map (fun () ->
             {
-                Values = Product.transposed serial whitened block.Whitened
-                Variance = Array.zeroCreate rows.Rows
-            }
+                Kriged = Product.transposed serial whitened block.Whitened
+                Covariance = covariance
+                Inherited = None
+            })
+
+    /// Puts the trend and its uncertainty back.
+    let private finish
+        (fit: Fit)
+        (trend: TrendEstimate)
+        (shares: float[] option)
+        (targets: Query)
+        (found: Together)
+        : JointMoments =
+        let serial, design, rows =
+            Execution.single, fit.Problem.Design, Option.foldBack Matrix.combineRows shares targets.Rows
+        let smoothed = { Values = found.Kriged; Variance = Array.zeroCreate rows.Rows }
+        let offsets =
+            shares |> Option.fold (fun own weights -> [| Vectors.inner weights own |]) targets.Offsets
         let means, _ =
             Query.finish
                 design
                 trend
-                { area.Targets with
-                    Rows = rows
-                    Prior = smoothed.Variance
-                    Offsets =
-                        if asMean then
-                            [| Vectors.inner area.Shares area.Targets.Offsets |]
-                        else
-                            area.Targets.Offsets
-                }
+                { targets with Rows = rows; Prior = smoothed.Variance; Offsets = offsets }
                 smoothed
-        let gaps =
-            Matrix.init rows.Rows design.Rank (fun i j -> rows[i, j] - smoothed.Values[i, j])
-        Product.addTransposed serial -1.0 whitened whitened covariance
         if design.Rank > 0 then
-            Product.addTransposed serial 1.0 (Product.transposed serial gaps trend.Covariance) gaps covariance
+            let gaps =
+                Matrix.init rows.Rows design.Rank (fun i j -> rows[i, j] - found.Kriged[i, j])
+            Product.addTransposed serial 1.0 (Product.transposed serial gaps trend.Covariance) gaps found.Covariance
         {
             Expected = means
-            ErrorCovariance = covariance
-            AddedNoise = Noise.ofMeasurement fit.Kernel points 0
+            ErrorCovariance = found.Covariance
+            InheritedErrors = found.Inherited
+            AddedNoise = Noise.ofMeasurement fit.Kernel targets.Centres 0
         }
 
     /// Does the work that all areas share. The function that it gives runs on the calling thread, and takes whether
-    /// only the area's mean is wanted.
+    /// only the area's mean is wanted, as one point.
     let prepare
-        (execution: Execution)
-        (neighbourhood: Neighbourhood)
+        (options: KrigingOptions)
         (fit: Fit)
         : Result<bool -> Area -> Result<JointMoments, GeostatError>, GeostatError> =
-        dataFor execution neighbourhood fit
-        |> Result.map (fun find asMean area -> find area |> Result.map (krige fit asMean area))
+        match PlugInKriging.sparseForm options fit with
+        | Some form ->
+            SparseField.ofFit options.Execution form fit
+            |> Result.map (fun field -> fit.Results.Trend, SparseKriging.together field)
+        | None ->
+            GlobalKriging.smallest options.Execution fit
+            |> Result.map (fun system -> system.Trend, fromAll system)
+        |> Result.map (fun (trend, krige) asMean area ->
+            let shares = if asMean then Some area.Shares else None
+            krige shares area.Targets.Centres |> Result.map (finish fit trend shares area.Targets))

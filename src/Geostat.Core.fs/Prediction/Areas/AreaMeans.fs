@@ -16,7 +16,7 @@ let private Cells = 24
 [<Literal>]
 let private Reach = 2.88
 
-/// How a point's signal on the Gaussian scale becomes its value in the data's own units.
+/// How a point's signal on the Gaussian scale becomes the mean of what would be measured there, in the data's own units.
 [<NoEquality; NoComparison>]
 type PointValue =
     {
@@ -29,7 +29,7 @@ type PointValue =
 let inDataUnits (scale: ResponseScale) (own: EnsembleMember) (noise: float) : PointValue =
     let constant = ResponseScale.back scale -infinity
     {
-        Of = (own.Signal noise).Back >> ResponseScale.back scale
+        Of = own.MeanGiven(scale, noise)
         Exponential =
             match own.Fit.Problem.BoxCox, scale.Outer with
             | None, Transform.Log -> Some(1.0, constant)
@@ -37,23 +37,26 @@ let inDataUnits (scale: ResponseScale) (own: EnsembleMember) (noise: float) : Po
             | _ -> None
     }
 
-/// The mean at each point and, in closed form, the variance of the area's mean.
+/// The mean at each point and, where it has a closed form, the variance of the area's mean.
 let private exactMoments (shares: float[]) (joint: JointMoments, value: PointValue) : float[] * float option =
-    let s, count = joint.ErrorCovariance, shares.Length
+    let s, count, variances =
+        joint.ErrorCovariance, shares.Length, JointMoments.variances joint
     match value.Exponential with
     | Some(rate, constant) ->
         let lifted =
-            joint.Expected
-            |> Array.mapi (fun i mean -> (value.Of mean - constant) * exp (0.5 * rate * rate * s[i, i]))
-        let excess =
-            Matrix.init count count (fun i j -> Scalar.expm1 (rate * rate * s[i, j]))
-        lifted |> Array.map ((+) constant), Some(Symmetric.form excess (Array.map2 (*) shares lifted))
+            (joint.Expected, variances)
+            ||> Array.map2 (fun mean variance -> (value.Of mean - constant) * exp (0.5 * rate * rate * variance))
+        let ofMean () =
+            Symmetric.form
+                (Matrix.init count count (fun i j -> Scalar.expm1 (rate * rate * s[i, j])))
+                (Array.map2 (*) shares lifted)
+        lifted |> Array.map ((+) constant), (if joint.InheritedErrors.IsNone then Some(ofMean ()) else None)
     | None ->
-        let atPoint (i: int) (mean: float) =
+        let atPoint (mean: float) (variance: float) =
             let struct (expected, _) =
-                NormalQuadrature.moments -infinity 1.0 (fun t -> value.Of(mean + sqrt (max 0.0 s[i, i]) * t))
+                NormalQuadrature.moments -infinity 1.0 (fun t -> value.Of(mean + sqrt variance * t))
             expected
-        Array.mapi atPoint joint.Expected, None
+        Array.map2 atPoint joint.Expected variances, None
 
 /// Draws of the area's mean. Each takes the given score along the mean's linear part, and the rest at random.
 let private simulate
@@ -65,21 +68,24 @@ let private simulate
     Jit.optimizeNow ()
     let s, count, serial = joint.ErrorCovariance, shares.Length, Execution.single
     let slopes =
-        joint.Expected
-        |> Array.mapi (fun i mean ->
-            let step = sqrt (max 0.0 s[i, i])
-            if step > 0.0 then
-                shares[i] * (value.Of(mean + step) - value.Of(mean - step)) / step
-            else
-                0.0)
-    let deviation = sqrt (max 0.0 (Symmetric.form s slopes))
-    let direction =
-        slopes
-        |> Array.map (fun slope -> if deviation > 0.0 && deviation < infinity then slope / deviation else 0.0)
-    let along, root =
-        Matrix.apply s direction, Semidefinite.rootOfRounded serial (Matrix.copy s)
+        (shares, joint.Expected, JointMoments.variances joint)
+        |||> Array.map3 (fun share mean variance ->
+            let step = sqrt variance
+            if step > 0.0 then share * (value.Of(mean + step) - value.Of(mean - step)) / step else 0.0)
+    let covariances = JointMoments.withSum joint slopes
+    let deviation = sqrt (max 0.0 (Vectors.inner slopes covariances))
+    let standardized =
+        Array.map (fun own -> if deviation > 0.0 && deviation < infinity then own / deviation else 0.0)
+    let direction, along, root =
+        standardized slopes, standardized covariances, Semidefinite.rootOfRounded serial (Matrix.copy s)
     let errors =
         Product.transposed serial (Matrix.init scores.Length root.Columns (fun _ _ -> RandomStream.normal random)) root
+    for part in Option.toList joint.InheritedErrors do
+        let first, scale =
+            RandomStream.below part.Root.Columns random, sqrt (float part.Root.Columns)
+        for r in 0 .. scores.Length - 1 do
+            for i in 0 .. count - 1 do
+                errors[r, i] <- errors[r, i] + scale * part.Root[i, (first + r) % part.Root.Columns]
     scores
     |> Array.mapi (fun r score ->
         Jit.optimizeNow ()
@@ -123,7 +129,7 @@ let distribution (floor: float) (hasMean: bool) (shares: float[]) (members: (Joi
         let spreadOf (values: float[]) =
             values |> Array.averageBy (fun value -> (value - mean) * (value - mean))
         mean,
-        (if variances[0].IsSome then
+        (if Array.forall Option.isSome variances then
              spreadOf means + Array.averageBy Option.get variances
          else
              spreadOf pooled)

@@ -56,11 +56,11 @@ let oneOut (options: KrigingOptions) (fit: Fit) : Result<Predictions, GeostatErr
                     options.Neighbourhood.IsAutomatic
                     "With a response family or censored values, each observation is left out of all the data."
                     "Leave the number of neighbours out, or use folds."
-            return! LatentHoldout.oneOut execution ensemble fit
+            return LatentHoldout.oneOut execution ensemble fit
         else
             let! members = heldOut options ensemble Holdout.oneOut
             return
-                if fit.Posterior.IsSome && not ensemble.IsNormal then
+                if ensemble.Draws.Length > 0 && not ensemble.IsNormal then
                     Predictions.ofMixtures execution survey.Scale survey.Sites (unseen ensemble members)
                 else
                     Ensemble.predictions execution ensemble survey.Sites false (Array.map snd members)
@@ -97,12 +97,7 @@ let private fitAgain (execution: Execution) (fit: Fit) (kept: int[]) : Result<Fi
 
     result {
         let! plain =
-            Fit.maximizeWith
-                options
-                { likelihood with
-                    Data = Survey.select kept likelihood.Survey
-                    Algorithm = fit.GeneralEngine
-                }
+            Fit.maximizeWith options { Estimability.withOnly kept likelihood with Algorithm = fit.GeneralEngine }
         let! robust =
             if fit.Problem.Response.Outliers.IsSome then
                 Outliers.downweightWith options plain
@@ -110,7 +105,7 @@ let private fitAgain (execution: Execution) (fit: Fit) (kept: int[]) : Result<Fi
                 Ok plain
         match fit.Posterior with
         | Some posterior -> return! Posterior.averageWith execution posterior.Options robust
-        | None -> return robust
+        | None -> return if fit.Results.Allowance.IsPlugIn then Fit.plugIn robust else robust
     }
 
 /// Up to this many observations each thread fits a fold of its own. Larger fits keep the threads busy by themselves.
@@ -130,6 +125,11 @@ let private foldByFold
             execution, Execution.serial execution
         else
             Execution.serial execution, Execution.quiet execution
+    let folds, scored =
+        folds
+        |> Array.map (fun fold -> fold, Estimability.predictable fit.Problem.Design fold)
+        |> Array.filter (fun (_, own) -> own.Length > 0)
+        |> Array.unzip
     let predict (index: int) =
         let fold = folds[index]
         let explain (error: GeostatError) =
@@ -139,13 +139,13 @@ let private foldByFold
             )
         let outcome =
             without inner fit (Holdout.others survey.Count fold)
-            |> Result.bind (ofSurvey { options with Execution = inner } (Survey.select fold survey))
+            |> Result.bind (ofSurvey { options with Execution = inner } (Survey.select scored[index] survey))
         lock finished (fun () ->
             finished.Value <- finished.Value + 1
             Execution.report "Fitting without each fold" (float finished.Value / float folds.Length) execution)
         Result.mapError explain outcome
     let sources = Array.zeroCreate survey.Count
-    folds
+    scored
     |> Array.iteri (fun set fold -> fold |> Array.iteri (fun k i -> sources[i] <- struct (set, k)))
     Workers.init outer folds.Length predict
     |> Require.each id
@@ -158,7 +158,8 @@ let refitted (options: KrigingOptions) (folds: int[][]) (fit: Fit) : Result<Pred
 /// Each fold from the others, with the parameters held: at their estimates, or at the posterior of all the data.
 let ofFolds (options: KrigingOptions) (folds: int[][]) (fit: Fit) : Result<Predictions, GeostatError> =
     if fit.Problem.Latent.IsSome then
-        foldByFold LatentHoldout.withOnly options folds fit
+        ParameterDraws.draws options.Execution fit
+        |> Result.bind (fun draws -> foldByFold (LatentHoldout.withOnly draws) options folds fit)
     else
         result {
             let! ensemble = Ensemble.ofFit options.Execution fit

@@ -3,12 +3,8 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.LatentHoldout
 
-/// A variance this many times the data's is rounding: the trend is not determined without that observation.
-[<Literal>]
-let private Undetermined = 1e6
-
 /// A member's prediction of each observation from the others.
-let private cavities (fit: Fit) (own: Fit) : Result<Kriged, GeostatError> =
+let private cavities (own: Fit) : Kriged =
     let problem, model = own.Problem, own.Results.Mode.Value.Model
     let residuals, observed = problem.Design.Residuals, problem.Observed
     let means, variances =
@@ -16,23 +12,18 @@ let private cavities (fit: Fit) (own: Fit) : Result<Kriged, GeostatError> =
         |> WorkingModel.cavities model (WorkingModel.signalVariances model true)
     let errors, offsets =
         ResponseModel.knownErrors problem.BoxCox observed, Sites.offsets observed.Sites
-    match
-        variances
-        |> Array.tryFindIndex (fun variance ->
-            variance > Undetermined * (fit.Problem.Variance + own.Kernel.Fields[0].Sill))
-    with
-    | Some i -> Error(Holdout.alone problem i)
-    | None ->
-        Ok
-            {
-                Means =
-                    Vectors.init means.Length (fun i ->
-                        offsets[i] + problem.Survey.Response[i] - residuals[i] + means[i])
-                SignalVariances = variances
-                NoiseVariances =
-                    Vectors.init means.Length (fun i ->
-                        model.Nuggets[i] + (if errors.Length = 0 then 0.0 else errors[i] * errors[i]))
-            }
+    // One that alone determines a term of the trend keeps its own value, and is not scored.
+    for i in 0 .. means.Length - 1 do
+        if (Estimability.lostWith problem.Design [| i |]).Length > 0 then
+            means[i] <- residuals[i]
+            variances[i] <- 1.0
+    {
+        Means = Vectors.init means.Length (fun i -> offsets[i] + problem.Survey.Response[i] - residuals[i] + means[i])
+        SignalVariances = variances
+        NoiseVariances =
+            Vectors.init means.Length (fun i ->
+                model.Nuggets[i] + (if errors.Length = 0 then 0.0 else errors[i] * errors[i]))
+    }
 
 /// The function that gives the log density of an observation under one member's part of its prediction.
 let private logDensities (own: Fit) : int -> MixturePart -> float =
@@ -59,46 +50,49 @@ let private logDensities (own: Fit) : int -> MixturePart -> float =
                 [| { part with Weight = 1.0 } |]
 
 /// Each observation from all the others. A posterior is reweighted to that of the others.
-let oneOut (execution: Execution) (ensemble: Ensemble) (fit: Fit) : Result<Predictions, GeostatError> =
+let oneOut (execution: Execution) (ensemble: Ensemble) (fit: Fit) : Predictions =
     let survey, fits = fit.Problem.Survey, ensemble.Members |> Array.map _.Fit
-    Ensemble.map execution fits (fun _ -> cavities fit)
-    |> Require.each id
-    |> Result.map (fun kriged ->
-        let densities = Array.map logDensities fits
-        let unseen (i: int) =
-            let parts = Ensemble.mixture ensemble kriged false i
-            let heights = Array.map2 (fun density part -> density i part) densities parts
-            (parts, heights)
-            ||> Array.map2 (fun part height -> { part with Weight = exp (Array.min heights - height) })
-            |> Mixture.withCappedWeights
-        if fits.Length = 1 then
-            Ensemble.predictions execution ensemble survey.Sites false kriged
-        else
-            Predictions.ofMixtures
-                execution
-                survey.Scale
-                survey.Sites
-                (Array.get (Predictions.forTargets execution survey.Count unseen))
-            |> Ensemble.withLaws execution ensemble)
+    let kriged, densities =
+        Ensemble.map execution fits (fun _ -> cavities), Array.map logDensities fits
+    let unseen (i: int) =
+        let parts = Ensemble.mixture ensemble kriged false i
+        let heights = Array.map2 (fun density part -> density i part) densities parts
+        (parts, heights)
+        ||> Array.map2 (fun part height -> { part with Weight = exp (Array.min heights - height) })
+        |> Mixture.withCappedWeights
+    if fits.Length = 1 then
+        Ensemble.predictions execution ensemble survey.Sites false kriged
+    else
+        Predictions.ofMixtures
+            execution
+            survey.Scale
+            survey.Sites
+            (Array.get (Predictions.forTargets execution survey.Count unseen))
+        |> Ensemble.withLaws execution ensemble
 
-/// A fit's parameters and posterior with only some of its observations. Its mode is found again when it predicts.
-let withOnly (execution: Execution) (fit: Fit) (kept: int[]) : Result<Fit, GeostatError> =
+/// A fit's parameters, transform and draws with only some of its observations. Its pseudo-data and its trend are found
+/// again when it predicts.
+let withOnly (draws: ParameterDraw[]) (execution: Execution) (fit: Fit) (kept: int[]) : Result<Fit, GeostatError> =
     let likelihood =
-        { fit.Likelihood with
-            Data = Survey.select kept fit.Likelihood.Survey
+        { Estimability.withOnly kept fit.Likelihood with
             Response = ResponseModel.select kept fit.Likelihood.Response
         }
     result {
-        let! problem = Likelihood.problem execution likelihood
+        let! own = Likelihood.problem execution likelihood
         do!
             Require.suitable
-                (problem.Layout.Slots.Length = fit.Problem.Layout.Slots.Length
-                 && problem.Design.Rank = fit.Problem.Design.Rank)
-                "It holds a whole level or group."
-                "Merge rare levels, or use more folds."
+                (own.Layout.Slots.Length = fit.Problem.Layout.Slots.Length)
+                "It holds a whole group that has parameters of its own."
+                "Merge small groups, or use more folds."
+        // The variances are on the scale of the whole fit's transform, whose shift and origin come from all of the data.
+        let problem =
+            if own.BoxCox.IsSome then
+                Problem.withResponse own.Response fit.Problem.BoxCox own
+            else
+                own
         // A fold with every limit in it leaves a Gaussian problem, which is still kriged as a latent one.
         let latent =
             problem.Latent
             |> Option.orElseWith (fun () -> Some(LatentSites.ofPoints problem.Layout problem.Points))
-        return Fit(likelihood, { problem with Latent = latent }, fit.Results)
+        return Fit(likelihood, { problem with Latent = latent }, { fit.Results with Allowance = Allowance.Drawn draws })
     }

@@ -25,6 +25,9 @@ type Validation =
         Coverage: float
         /// Near 1 when the standard errors are honest.
         MeanSquaredStandardizedError: float
+        /// The row numbers of the observations that are not scored, because their fold alone determines a term of their
+        /// trend, as it does for a level of a factor that is seen once.
+        Unscored: int list
     }
 
 /// <summary>
@@ -73,6 +76,7 @@ module Validation =
                     Crps = Array.average (Scores.crps observed predictions)
                     Coverage = Scores.sides Level observed predictions |> Array.averageBy (fun side -> 1.0 - abs side)
                     MeanSquaredStandardizedError = Vectors.inner standardized standardized / float errors.Length
+                    Unscored = []
                 }
 
     /// Scores some of the observations of a survey, from predictions of them all.
@@ -89,18 +93,41 @@ module Validation =
                 part
                 (Predictions.gather part.Sites [| predictions |] (positions |> Array.map (fun i -> struct (0, i))))
 
-    /// Scores the observations of the predicted response that are in any fold.
-    let private ofFolds (fit: Fit) (folds: int[][]) (predictions: Predictions) : Result<Validation, GeostatError> =
+    /// Scores those of some observations that are in any fold and can be predicted without it.
+    let internal among
+        (positions: int[])
+        (fit: Fit)
+        (folds: seq<int[]>)
+        (predict: unit -> Result<Predictions, GeostatError>)
+        : Result<Validation, GeostatError> =
         let survey = fit.Likelihood.Survey
-        let isHeld = Array.zeroCreate survey.Count
-        folds |> Array.iter (Array.iter (fun i -> isHeld[i] <- true))
-        ofPositions (Survey.focused survey |> Array.filter (Array.get isHeld)) survey predictions
+        let isHeld, isScored = Array.zeroCreate survey.Count, Array.zeroCreate survey.Count
+        for fold in folds do
+            fold |> Array.iter (fun i -> isHeld[i] <- true)
+            Estimability.predictable fit.Problem.Design fold |> Array.iter (fun i -> isScored[i] <- true)
+        let scored, unscored =
+            positions |> Array.filter (Array.get isHeld) |> Array.partition (Array.get isScored)
+        result {
+            do!
+                Require.suitable
+                    (scored.Length > 0)
+                    "No row can be predicted without its fold, which alone determines a term of the trend."
+                    "Leave the factor that makes the folds out of the trend, use other folds, or validate on a test table."
+            let! validation = predict () |> Result.bind (ofPositions scored survey)
+            return { validation with Unscored = [ for i in unscored -> survey.Sites.Row i ] }
+        }
+
+    let private ofFolds
+        (fit: Fit)
+        (folds: seq<int[]>)
+        (predict: unit -> Result<Predictions, GeostatError>)
+        : Result<Validation, GeostatError> =
+        among (Survey.focused fit.Likelihood.Survey) fit folds predict
 
     /// Predicts each observation from all the others, or from its nearest neighbours after a Vecchia fit. Estimates are
-    /// held, and a posterior is reweighted to that of the others.
+    /// held, and draws of the parameters are reweighted to the posterior of the others.
     let leaveOneOutWith (options: KrigingOptions) (fit: Fit) : Result<Validation, GeostatError> =
-        CrossPrediction.oneOut options fit
-        |> Result.bind (ofPositions (Survey.focused fit.Likelihood.Survey) fit.Likelihood.Survey)
+        ofFolds fit (Seq.init fit.Problem.Survey.Count Array.singleton) (fun () -> CrossPrediction.oneOut options fit)
 
     /// Predicts each observation from all the others.
     let leaveOneOut (fit: Fit) : Result<Validation, GeostatError> =
@@ -110,11 +137,11 @@ module Validation =
     let crossValidate (options: KrigingOptions) (folds: Folds) (fit: Fit) : Result<Validation, GeostatError> =
         Folds.divide folds fit.Problem
         |> Result.bind (fun parts ->
-            (if parts |> Array.forall (fun part -> part.Length = 1) then
-                 CrossPrediction.oneOut options fit
-             else
-                 CrossPrediction.ofFolds options parts fit)
-            |> Result.bind (ofFolds fit parts))
+            ofFolds fit parts (fun () ->
+                if parts |> Array.forall (fun part -> part.Length = 1) then
+                    CrossPrediction.oneOut options fit
+                else
+                    CrossPrediction.ofFolds options parts fit))
 
     /// Deals the observations at random into `count` folds, and predicts each fold from the others.
     let folds (options: KrigingOptions) (count: int) (seed: int) (fit: Fit) : Result<Validation, GeostatError> =
@@ -124,7 +151,7 @@ module Validation =
     /// posterior if the fit has them. It costs a fit for each fold.
     let refit (options: KrigingOptions) (folds: Folds) (fit: Fit) : Result<Validation, GeostatError> =
         Folds.divide folds fit.Problem
-        |> Result.bind (fun parts -> CrossPrediction.refitted options parts fit |> Result.bind (ofFolds fit parts))
+        |> Result.bind (fun parts -> ofFolds fit parts (fun () -> CrossPrediction.refitted options parts fit))
 
     /// Predicts the observations of another survey, which has only the predicted response, on the same scale.
     let against (options: KrigingOptions) (test: Survey) (fit: Fit) : Result<Validation, GeostatError> =

@@ -17,6 +17,8 @@ let private law (dispersion: float) : ResponseLaw =
                 Curvature = shape * ratio
                 Skew = -shape * ratio
             }
+        member this.Expected(y, trials, mean, variance) =
+            this.Terms(y, trials, mean - 0.5 * variance)
         member _.Constant(y, _) = shared - log y
         member _.Guess(y, _) = struct (log y, dispersion)
         member _.Below(y, _, eta) =

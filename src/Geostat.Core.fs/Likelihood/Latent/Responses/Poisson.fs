@@ -7,6 +7,8 @@ let private law: ResponseLaw =
         member _.Terms(y, _, eta) =
             let mean = exp eta
             { LogKernel = y * eta - mean; Slope = y - mean; Curvature = mean; Skew = mean }
+        member this.Expected(y, trials, mean, variance) =
+            this.Terms(y, trials, mean + 0.5 * variance)
         member _.Constant(y, _) = -(ResponseFamily.gammaLn (y + 1.0))
         member _.Guess(y, _) = struct (log (y + 0.5), 1.0 / (y + 0.5))
         member _.Below(y, _, eta) =

@@ -30,6 +30,22 @@ type internal ResponseLaw() =
     abstract Moments: trials: float * eta: float -> struct (float * float)
     abstract Draw: random: Random * trials: float * eta: float -> float
 
+    /// The means of the slope and the curvature over a normal η. The quadrature here suits those that are bounded.
+    abstract Expected: y: float * trials: float * mean: float * variance: float -> LinkTerms
+
+    default this.Expected(y: float, trials: float, mean: float, variance: float) : LinkTerms =
+        let mutable slope = 0.0
+        let mutable curvature = 0.0
+        let deviation = sqrt variance
+        let step = NormalQuadrature.stepFor deviation
+        let reach = int (NormalQuadrature.Reach / step)
+        for j in -reach .. reach do
+            let terms, weight =
+                this.Terms(y, trials, mean + deviation * step * float j), step * StandardNormal.density (step * float j)
+            slope <- slope + weight * terms.Slope
+            curvature <- curvature + weight * terms.Curvature
+        { LogKernel = 0.0; Slope = slope; Curvature = curvature; Skew = 0.0 }
+
 /// A parameter of a response family. It is above zero.
 [<NoEquality; NoComparison>]
 type internal ResponseParameter =

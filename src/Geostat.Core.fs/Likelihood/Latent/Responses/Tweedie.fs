@@ -27,16 +27,20 @@ let private law (dispersion: float) (power: float) : ResponseLaw =
     let shape = high / low
     let events (eta: float) = exp (high * eta) / (dispersion * high)
     let scale (eta: float) = dispersion * low * exp (low * eta)
+    // E[exp(aη)] = exp(a·mean + a²·variance/2)
+    let terms (y: float) (mean: float) (variance: float) : LinkTerms =
+        let seen, expected =
+            y * exp (-low * (mean - 0.5 * low * variance)) / dispersion,
+            exp (high * (mean + 0.5 * high * variance)) / dispersion
+        {
+            LogKernel = -seen / low - expected / high
+            Slope = seen - expected
+            Curvature = low * seen + high * expected
+            Skew = high * high * expected - low * low * seen
+        }
     { new ResponseLaw() with
-        member _.Terms(y, _, eta) =
-            let seen, expected =
-                y * exp (-low * eta) / dispersion, exp (high * eta) / dispersion
-            {
-                LogKernel = -seen / low - expected / high
-                Slope = seen - expected
-                Curvature = low * seen + high * expected
-                Skew = high * high * expected - low * low * seen
-            }
+        member _.Terms(y, _, eta) = terms y eta 0.0
+        member _.Expected(y, _, mean, variance) = terms y mean variance
         member _.Constant(y, _) =
             if y = 0.0 then
                 0.0

@@ -3,8 +3,6 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.LocalKriging
 
-
-
 [<Literal>]
 let private Run = 512
 
@@ -123,4 +121,5 @@ let predictor
                 fun execution query ->
                     Neighbourhoods.byGroup sample.Data.Rows query groups.Length (fun group ->
                         smoothGroup execution neighbours withheld effects groups[group] query)
+                    |> Query.checkVariances fit.Kernel query
         })

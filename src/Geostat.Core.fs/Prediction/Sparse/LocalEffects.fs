@@ -20,6 +20,15 @@ let posterior (execution: Execution) (fit: Fit) (sample: Sample) : Result<Effect
         Woodbury.posterior execution fit.Problem.Layout.LevelCounts (conditioning execution fit sample) fit.Kernel
         |> Result.map Some
 
+/// The numbers of those of a point's levels that the data have.
+let levelsAt (effects: EffectPosterior) (points: Points) (index: int) : int list =
+    [
+        for e in 0 .. points.Levels.Length - 1 do
+            let level = points.Levels[e][index]
+            if level >= 0 && effects.Firsts[e] + level < effects.Firsts[e + 1] then
+                effects.Firsts[e] + level
+    ]
+
 /// The sum of the values of a point's levels. One that the data do not have adds nothing.
 let at (effects: EffectPosterior) (values: float[]) (points: Points) (index: int) : float =
     Vectors.sum points.Levels.Length (fun e ->

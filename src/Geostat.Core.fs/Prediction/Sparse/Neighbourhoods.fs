@@ -18,20 +18,26 @@ type internal Neighbourhoods(size: int) =
 
 [<RequireQualifiedAccess>]
 module internal Neighbourhoods =
+    let locality (execution: Execution) (spread: Spread) (field: Field) (sample: Sample) : Locality =
+        // A field outlives the job that made it, so its index must not hold on to that job's cancellation.
+        let map, sharing =
+            NeighbourMetric.ofField spread field, { Execution.standard with Threads = execution.Threads }
+        {
+            Field = field
+            Index = lazy (NeighbourIndex(sharing, Proximity.create map sample.Points, sample.Points))
+            Sample = sample
+        }
+
     /// The groups of some of a problem's observations.
     let localities (execution: Execution) (problem: Problem) (kernel: Kernel) (sample: Sample) : Locality[] =
         let groups = Points.byGroup kernel.Fields.Length sample.Points
         (kernel.Fields, groups)
         ||> Array.map2 (fun field members ->
-            let map = NeighbourMetric.ofField problem.Spread field
-            let own = if groups.Length = 1 then sample else Sample.select members sample
-            {
-                Field = field
-                Index = lazy (NeighbourIndex(execution, Proximity.create map own.Points, own.Points))
-                Sample = own
-            })
-
-
+            locality
+                execution
+                problem.Spread
+                field
+                (if groups.Length = 1 then sample else Sample.select members sample))
 
     /// Writes the members' coordinates less those of their lanes' targets.
     let private lagsFrom

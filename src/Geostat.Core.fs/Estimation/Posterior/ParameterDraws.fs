@@ -1,0 +1,34 @@
+/// The draws with which the predictions of a fit allow for the uncertainty of its estimates, unasked. They are those of
+/// `Posterior.average`, and are sampled only when a prediction or a saved model needs them.
+[<RequireQualifiedAccess>]
+module internal Geostat.Core.ParameterDraws
+
+open System.Runtime.CompilerServices
+
+let private sampled (execution: Execution) (fit: Fit) : Result<ParameterDraw[], GeostatError> =
+    let problem = fit.Problem
+    if fit.CannotAverage || not (Widening.isNoticeable fit) then
+        Ok [||]
+    else
+        Fit({ fit.Likelihood with Algorithm = Posterior.engineFor fit }, problem, fit.Results)
+        |> Posterior.averageWith execution PosteriorOptions.standard
+        |> Result.map _.Posterior.Value.Kept
+        |> Result.mapError (fun error ->
+            GeostatError.Unsuitable(
+                $"The uncertainty of the parameters cannot be allowed for. {error.Message}",
+                "Or take the estimates as known (Fit.plugIn)."
+            ))
+
+/// The responses of a joint fit share its results, and so its draws.
+let private found: ConditionalWeakTable<FitResults, ParameterDraw[]> =
+    ConditionalWeakTable()
+
+/// The draws that a fit's predictions average over. With none, they take its estimates as known.
+let draws (execution: Execution) (fit: Fit) : Result<ParameterDraw[], GeostatError> =
+    match fit.Posterior, fit.Results.Allowance, found.TryGetValue fit.Results with
+    | Some posterior, _, _ -> Ok posterior.Kept
+    | None, Allowance.PlugIn, _ -> Ok [||]
+    | None, Allowance.Drawn kept, _
+    | None, Allowance.Undrawn, (true, kept) -> Ok kept
+    | None, Allowance.Undrawn, _ ->
+        sampled execution fit |> Result.map (fun kept -> found.GetValue(fit.Results, fun _ -> kept))

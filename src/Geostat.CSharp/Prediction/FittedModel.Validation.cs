@@ -32,15 +32,20 @@ public sealed partial class FittedModel
         return new(Core.ValidationModule.against(Kriging(new() { Neighbours = neighbours }, progress, cancellationToken), survey, Fit).OrThrow(), Binding.Time, rows.Table, [.. rows.Warnings, .. TargetWarnings(test)]);
     }
 
-    internal Validation Wrap(Core.Validation validation, IReadOnlyList<string> warnings) => new(validation, Binding.Time, Survey.Table,
-    [
-        .. warnings,
-        .. validation.Unscored.IsEmpty ? Array.Empty<string>() :
-        [
-            $"The scores leave out what cannot be predicted without its fold ({Analyses.Phrases.Rows([.. validation.Unscored])}): "
-                + "the fold alone determines a term of the trend there, as it does for a level of a factor that is seen once.",
-        ],
-    ]);
+    internal Validation Wrap(Core.Validation validation, IReadOnlyList<string> warnings) =>
+        new(validation, Binding.Time, Survey.Table, [.. warnings, .. Unscored(validation)]);
+
+    private string[] Unscored(Core.Validation validation)
+    {
+        if (validation.Unscored.IsEmpty)
+        {
+            return [];
+        }
+
+        var levels = Core.ValidationModule.unscoredLevels(Fit, validation).Select(level => $"{Tables.Names.Quote(level.Item2)} of {Tables.Names.Quote(level.Item1)}").ToList();
+        var cause = levels is [] ? "the fold alone determines a term of the trend there" : $"no other fold has the level {Tables.Names.List(levels, levels.Count, 8)}";
+        return [$"The scores leave out what cannot be predicted without its fold ({Analyses.Phrases.Rows([.. validation.Unscored])}): {cause}."];
+    }
 
     private string[] OutliersScored() => Outliers.Count == 0 ? []
         : [$"The scores include the outliers that the model downweights ({Analyses.Phrases.Rows(Outliers)}), each as an ordinary measurement."];

@@ -1,6 +1,5 @@
-using Geostat.Tables;
-
 using System.Globalization;
+using Geostat.Tables;
 
 namespace Geostat;
 

@@ -155,7 +155,7 @@ module internal Bootstrap =
             Workers.init execution size (fun k ->
                 statisticOf (Execution.serial execution) (surveys (number * size + k)) |> Result.toOption)
         Replicates.surveys (Execution.quiet execution) options.Seed fit
-        |> Result.map (fun surveys -> Seq.initInfinite (batch surveys) |> Seq.concat |> Seq.cache)
+        |> Result.map (batch >> Seq.initInfinite >> Seq.concat >> Seq.cache)
 
     /// What is said where a simulated p-value was wanted and could not be had.
     [<Literal>]

@@ -124,6 +124,17 @@ module Validation =
         : Result<Validation, GeostatError> =
         among (Survey.focused fit.Likelihood.Survey) fit folds predict
 
+    /// The factors and levels of a fit's trend that only its unscored rows have.
+    let internal unscoredLevels (fit: Fit) (validation: Validation) : (string * string) list =
+        let sites, rows = fit.Problem.Survey.Sites, set validation.Unscored
+        [
+            for name in fit.Problem.Design.Spec.Levels.Keys do
+                let factor = sites.Factors[name]
+                let others =
+                    factor.Codes |> Array.indexed |> Array.filter (fst >> sites.Row >> rows.Contains >> not)
+                for code in Array.except (Array.map snd others) factor.Codes -> name, factor.Levels[code]
+        ]
+
     /// Predicts each observation from all the others, or from its nearest neighbours after a Vecchia fit. Estimates are
     /// held, and draws of the parameters are reweighted to the posterior of the others.
     let leaveOneOutWith (options: KrigingOptions) (fit: Fit) : Result<Validation, GeostatError> =

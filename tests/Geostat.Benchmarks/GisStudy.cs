@@ -25,7 +25,7 @@ internal sealed class GisStudy : IStudy
         void Time(string job, int sites, string formula, string[] covariates, string[] fitting, params string[] targets)
         {
             TableFile.Write(files["data.csv"], [Sites(sites)]);
-            WholeProcess.Geostat(1, ["fit", files["data.csv"], "--formula", formula, "--model", "exponential", "--anisotropy", "none", "--save", files["model.json"], .. covariates, .. fitting]);
+            WholeProcess.Geostat(1, ["fit", files["data.csv"], "--formula", formula, "--model", "exponential", "--anisotropy", "none", "--save", files["model.json"], .. covariates, .. fitting is [] ? ["--plug-in"] : fitting]);
             var run = WholeProcess.Geostat(1, ["predict", files["model.json"], .. covariates, .. targets]);
             Console.WriteLine(FormattableString.Invariant($"| {job} | {run.Seconds:F1} | {run.Megabytes:F0} |"));
         }

@@ -10,7 +10,7 @@ internal sealed class SimulationStudy : IStudy
     {
         using var files = new Workspace();
         void Fit(string data, string formula, string family) =>
-            WholeProcess.Geostat(1, "fit", data, "--formula", formula, "--model", family, "--anisotropy", "none", "--save", files["model.json"]);
+            WholeProcess.Geostat(1, "fit", data, "--formula", formula, "--model", family, "--anisotropy", "none", "--plug-in", "--save", files["model.json"]);
         void Row(string job, string command, params string[] options)
         {
             var run = WholeProcess.Geostat(2, [command, files["model.json"], "--json", .. options]);

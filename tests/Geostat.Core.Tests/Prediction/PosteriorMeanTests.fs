@@ -129,7 +129,7 @@ let tests =
                     (Objective.at { Problem = problem; Evaluator = evaluator serial engine problem } Detail.Value [||]
                      |> ok)
                         .Height
-                let chance = expectation (fun eta -> 1.0 / (1.0 + exp -eta)) -1.0 2.0
+                let chance = expectation MathNet.Numerics.SpecialFunctions.Logistic -1.0 2.0
                 let exact = 50.0 * log chance + 100.0 * log (1.0 - chance)
                 close 1e-3 "the log-likelihood" exact (height Latent.forPosterior)
                 Expect.isGreaterThan (abs (height Latent.evaluator - exact)) 1.0 "Laplace's error"

@@ -87,6 +87,8 @@ def released() -> tuple[list[Path], list[Path]]:
     """The samples and the pages of the last release that hold something which today's do not."""
     shutil.rmtree(RELEASED, ignore_errors=True)
     zipfile.ZipFile(io.BytesIO(git("archive", "--format=zip", f"{RELEASE}:docs"))).extractall(RELEASED)
+    # This stands for the reference to the package, whose assemblies may be others.
+    shutil.copy(SAMPLES / "geostat.fsx", RELEASED / "samples")
     samples = sorted(file for file in (RELEASED / "samples").rglob("*") if file.suffix in (".fsx", ".cs"))
     changed = [file for file in samples
                if not (own := ROOT / "docs" / file.relative_to(RELEASED)).is_file() or own.read_bytes() != file.read_bytes()]

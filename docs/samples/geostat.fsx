@@ -6,6 +6,9 @@ module Samples
 #r "MathNet.Numerics.dll"
 #r "Geostat.Core.dll"
 #r "Geostat.dll"
+#r "Geostat.IO.Tables.dll"
+#r "Geostat.IO.Gis.dll"
+#r "Geostat.IO.Plots.dll"
 #r "Geostat.IO.dll"
 
 /// The path of one of the sample data files.

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Writes the systems that have an ESRI code, which Geostat.IO embeds, from PROJ's proj.db (Debian: python3-gdal).
+"""Writes the systems that have an ESRI code, which Geostat.IO.Gis embeds, from PROJ's proj.db (Debian: python3-gdal).
 
 The table is gzipped text. A line is a code, a tab, and the system as a .prj file has it.
 """
@@ -8,7 +8,7 @@ import pathlib
 
 from osgeo import osr
 
-OUTPUT = pathlib.Path(__file__).resolve().parents[2] / "src/Geostat.IO/CoordinateSystems/esri.tsv.gz"
+OUTPUT = pathlib.Path(__file__).resolve().parents[2] / "src/Geostat.IO.Gis/CoordinateSystems/esri.tsv.gz"
 
 lines = []
 for entry in sorted(osr.GetCRSInfoListFromDatabase("ESRI"), key=lambda entry: int(entry.code)):

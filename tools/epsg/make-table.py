@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Writes the table of coordinate systems that Geostat.IO embeds, from the EPSG dataset (IOGP) in PROJ's proj.db.
+"""Writes the table of coordinate systems that Geostat.IO.Gis embeds, from the EPSG dataset (IOGP) in PROJ's proj.db.
 
 Usage: make-table.py [PROJ.DB]      (Debian: proj-data)
 
@@ -19,7 +19,7 @@ import pathlib
 import sqlite3
 import sys
 
-OUTPUT = pathlib.Path(__file__).resolve().parents[2] / "src/Geostat.IO/CoordinateSystems/epsg.tsv.gz"
+OUTPUT = pathlib.Path(__file__).resolve().parents[2] / "src/Geostat.IO.Gis/CoordinateSystems/epsg.tsv.gz"
 WGS84, WORLD = 6326, 1262
 WORST_ACCURACY = 10
 SECOND = math.radians(1 / 3600)

@@ -38,6 +38,12 @@ public sealed class Lattice
         return Survey.FromXY(survey.Sites.Coordinates(0), survey.Sites.Coordinates(1), survey.Values);
     }
 
+    /// <summary>The lattice of some places in the plane, unless they are too few to call one.</summary>
+    internal static Lattice? InPlane(double[] x, double[] y) =>
+        Find(Survey.FromTable(new Table().WithOwned("x", x).WithOwned("y", y))) is { Sizes: [> 1, > 1] } lattice && x.Length >= 4
+            ? lattice
+            : null;
+
     private static Core.Sites SitesOf(Survey survey)
     {
         ArgumentNullException.ThrowIfNull(survey);

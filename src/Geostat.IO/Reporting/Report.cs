@@ -85,7 +85,7 @@ public sealed class Report
         IProgress<ProgressReport>? progress,
         CancellationToken cancellation)
     {
-        using var inputs = InputFiles.Protect(binding.Survey, options.Map with { At = options.Targets ?? options.Map.At });
+        using var inputs = (options.Map with { At = options.Targets ?? options.Map.At }).Protect(binding.Survey);
         using var staged = new StagedFiles(folder);
         var (page, saved) = (staged.PathOf(PageName), staged.PathOf(ModelName));
         using var plan = new MapPlan(model, binding, options, cancellation);

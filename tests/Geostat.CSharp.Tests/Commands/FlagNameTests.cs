@@ -5,6 +5,7 @@ using System.Reflection.Metadata.Ecma335;
 using System.Reflection.PortableExecutable;
 using System.Text.RegularExpressions;
 using Geostat.Cli;
+using Geostat.IO;
 
 namespace Geostat.Tests.Commands;
 
@@ -16,6 +17,9 @@ public sealed class FlagNameTests
     [Theory]
     [InlineData("Geostat.Core", false)]
     [InlineData("Geostat", false)]
+    [InlineData("Geostat.IO.Tables", false)]
+    [InlineData("Geostat.IO.Gis", false)]
+    [InlineData("Geostat.IO.Plots", false)]
     [InlineData("Geostat.IO", false)]
     [InlineData("Geostat.Cli", true)]
     public void OnlyTheToolsTextsHoldFlags(string assembly, bool holdsAny)
@@ -29,7 +33,7 @@ public sealed class FlagNameTests
     public void EachEntryNamesARealMemberAndARealFlag() => Assert.All(FlagNames.ByOption, entry =>
     {
         var (owner, member) = (entry.Key.Split('.')[0], entry.Key.Split('.')[1]);
-        Type[] types = [.. typeof(Survey).Assembly.ExportedTypes, .. typeof(Geostat.IO.TableFile).Assembly.ExportedTypes];
+        var types = new[] { typeof(Survey), typeof(TableFile), typeof(MapFile), typeof(Report) }.SelectMany(type => type.Assembly.ExportedTypes);
         Assert.Contains(types, type => type.Name == owner && type.GetMember(member).Length > 0);
         Assert.Contains(entry.Value.Split(' ')[0], Flags);
     });

@@ -26,7 +26,7 @@ internal static class Json
         {
             ["formula"] = fit.Formula,
             ["model"] = fit.Model.Covariance.ToString(),
-            ["family"] = Word(fit.Model.Family),
+            ["family"] = string.Join(',', fit.Model.Families.DefaultIfEmpty(fit.Model.Family).Select(family => Word(family))),
             ["observations"] = fit.ObservationCount,
             ["method"] = Word(fit.Model.Method),
             ["engine"] = Word(fit.Engine),

@@ -28,6 +28,7 @@ public static class MapFile
         using var files = Protect(fit, targets);
         using var inputs = new MapInputs(fit.Model, fit.Binding, targets);
         columns ??= predictions => predictions.ToTable();
+        fit = MapJob.WithGiven(fit, inputs, targets, cancellationToken);
         if (targets.Areas is not null)
         {
             AreaResults.Check(path);
@@ -58,6 +59,7 @@ public static class MapFile
     {
         using var files = Protect(fit, targets);
         using var inputs = new MapInputs(fit.Model, fit.Binding, targets);
+        fit = MapJob.WithGiven(fit, inputs, targets, cancellationToken);
         if (targets.Areas is not null)
         {
             AreaResults.Check(path);

@@ -46,6 +46,12 @@ public sealed record MapTargets
     /// <summary>Makes only one of several strips, numbered from 1 in the north or at a table's first row.</summary>
     public (int Strip, int Strips) Tile { get; init; } = (1, 1);
 
+    /// <summary>
+    /// Other responses of the model that are known at the targets, as columns or rasters. Their values count as data in a prediction, and
+    /// nothing is estimated again.
+    /// </summary>
+    public IReadOnlyList<string> Given { get; init => field = [.. value]; } = [];
+
     /// <summary>Cells that the caller has laid.</summary>
     internal Grid? Grid { get; init; }
 

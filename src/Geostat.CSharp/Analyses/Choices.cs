@@ -12,7 +12,7 @@ internal static class Choices
         return sentences.OfType<string>();
     }
 
-    private static string? Distribution(FittedModel map) => map.Fit.Problem.Response.Family?.Value is { } family
+    private static string? Distribution(FittedModel map) => map.Fit.Problem.Family?.Value is { } family
         ? $"The observations are {family.Title}, as asked. The surface is {Response(map)}, and the map gives {Measured(map)}"
             + (map.Binding.Formula.Offsets.Count > 0 ? ", for an offset of zero unless the targets have one." : ".")
         : map.Binding.CoreSurvey.Limits.Count(side => side != 0) is > 0 and var censored

@@ -17,7 +17,7 @@ internal static class Findings
             analysis.HasSpatialStructure ? JointFindings.InTime(ForRanges(analysis)) : null,
             JointFindings.Dependence(analysis),
             analysis.Study.IsotropyVerdict?.Value is var (verdict, test) ? Isotropy(verdict, test, analysis) : null,
-            analysis.HasSpatialStructure && fit.Responses.Count == 0 ? (fit.Model.Family == Family.Gaussian ? Nugget(analysis) : Overdispersion(analysis)) : null,
+            analysis.HasSpatialStructure && fit.Responses.Count == 0 ? (fit.Binding.Family == Family.Gaussian ? Nugget(analysis) : Overdispersion(analysis)) : null,
             validation is null ? null : Accuracy(validation, fit),
             JointFindings.Gain(analysis),
             analysis.Calibration is null || analysis.Validation?.BrierScore is not null ? null : ErrorBars(analysis.Calibration, analysis),
@@ -125,7 +125,7 @@ internal static class Findings
     private static string? Overdispersion(Analysis analysis)
     {
         var (fit, test) = (analysis.MapFit, analysis.Nugget?.Result);
-        var (title, evidence) = (fit.Fit.Problem.Response.Family!.Value.Title, test is null ? "" : $" ({PValue(test.PValue)})");
+        var (title, evidence) = (fit.Fit.Problem.Family!.Value.Title, test is null ? "" : $" ({PValue(test.PValue)})");
         return Core.Verdicts.nugget(fit.Fit)?.Value is not { IsFixed: false } nugget ? null
             : analysis.Study.NuggetVerdict.IsReal ? $"The observations vary more than the surface and {title} chance explain{evidence}: the nugget's variance is {Number(nugget.Value, 2)}."
             : $"There is no clear sign that the observations vary more than the surface and {title} chance explain{evidence}.";
@@ -141,7 +141,7 @@ internal static class Findings
         }
 
         var among = JointFindings.Among(fit) is { } kept ? $", including {kept}" : "";
-        return $"Predicted from the others{among}, {(fit.Model.Family == Family.Gaussian ? "a measurement" : "an observation")} of {Observed(fit)} is typically missed by {Number(validation.Rmse, 2)} (root mean square), "
+        return $"Predicted from the others{among}, {(fit.Binding.Family == Family.Gaussian ? "a measurement" : "an observation")} of {Observed(fit)} is typically missed by {Number(validation.Rmse, 2)} (root mean square), "
             + $"beside a standard deviation of {Number(spread, 2)}. "
             + (explained is { } share ? $"The model accounts for {Percent(share.Value)} of the variance." : "That is hardly better than the overall mean, or worse.");
     }

@@ -18,26 +18,26 @@ internal static class PlotData
     {
         var (values, sites) = (Values(fit), fit.Binding.Predicted.CoreSurvey.Sites);
         return !HasFamily(fit) ? Back(fit, values)
-            : [.. values.Zip(fit.Model.Family == Family.Binomial ? Core.SitesModule.trials(sites) : Core.SitesModule.offsets(sites).Select(Math.Exp), (value, size) => value / size)];
+            : [.. values.Zip(fit.Binding.Family == Family.Binomial ? Core.SitesModule.trials(sites) : Core.SitesModule.offsets(sites).Select(Math.Exp), (value, size) => value / size)];
     }
 
     /// <summary>Predictions on the formula's scale, or on that of the link, in the units of the map.</summary>
     public static double[] BackFromPredicted(FittedModel fit, double[] values) =>
         HasFamily(fit) ? Array.ConvertAll(values, value => Core.ResponseScaleModule.back(fit.Fit.Problem.Survey.Scale, value)) : Back(fit, values);
 
-    /// <summary>For each observation on the formula's scale: −1 if it is below the value recorded, 1 if it is above, and 0 if it was measured.</summary>
-    public static double[] Sides(FittedModel fit) => fit.Binding.Predicted.CoreSurvey.Limits is { Length: > 0 } sides ? sides : new double[Sites(fit).Count];
+    /// <summary>For each observation on the formula's scale: −1 if it is below the value recorded, 1 if it is above, and 0 if it was measured or is the middle of an interval.</summary>
+    public static double[] Sides(FittedModel fit) => fit.Binding.Predicted.CoreSurvey.Limits is { Length: > 0 } sides ? Array.ConvertAll(sides, side => side == Core.SurveyModule.Within ? 0 : side) : new double[Sites(fit).Count];
 
     /// <summary>The threshold of a map that was given none, and what it is. <paramref name="hasOffsets"/> says whether the targets have offsets.</summary>
     public static (double Value, string Meaning) Threshold(FittedModel fit, bool hasOffsets) =>
         !HasFamily(fit) ? (MathNet.Numerics.Statistics.Statistics.Median(fit.Binding.Formula.UntransformedResponse!.Numbers(fit.Binding.Predicted.Numeric)), "the median of the data")
-        : hasOffsets && fit.Model.Family != Family.Binomial ? (Rounded(Values(fit).Average()), "the mean of the data")
+        : hasOffsets && fit.Binding.Family != Family.Binomial ? (Rounded(Values(fit).Average()), "the mean of the data")
         : (Rounded(Core.Verdicts.overallLevel(fit.Fit)), "the overall level of the data");
 
     /// <summary>To three digits, unless that would make a share just under 1 certain.</summary>
     private static double Rounded(double level) => Phrases.Round(level, level is > 0.999 and < 1 ? 12 : 3);
 
-    public static bool HasFamily(FittedModel fit) => fit.Model.Family != Family.Gaussian;
+    public static bool HasFamily(FittedModel fit) => fit.Binding.Family != Family.Gaussian;
 
     /// <summary>Where the value of this rank, from 0, lies among so many standard normal ones.</summary>
     public static double NormalScore(int rank, int count) => Core.StandardNormal.quantile((rank + 0.5) / count);

@@ -42,7 +42,7 @@ internal sealed partial class Binding
     /// <summary>Each row whose every response is a copy, with the row that it copies.</summary>
     private (int Row, int Original)[] CopiedRows()
     {
-        var copies = Core.Screening.copies(Family != Family.Gaussian, CoreSurvey);
+        var copies = Core.Screening.copies(roles.HasLink, CoreSurvey);
         if (parts is [] || copies is [])
         {
             return Array.ConvertAll(copies, copy => copy.ToValueTuple());

@@ -8,6 +8,9 @@ public sealed partial class FittedModel
     /// <summary>The name of the response that is predicted and validated: of several, the first unless <see cref="ForResponse"/> chose another.</summary>
     public string Response => Binding.Formula.Response!.Name;
 
+    /// <summary>The family of that response.</summary>
+    public Family Family => Binding.Family;
+
     /// <summary>Returns the same fit, with one of its <see cref="Responses"/> as the one that is predicted, validated and simulated, from them all.</summary>
     /// <exception cref="GeostatException">The model has no such response.</exception>
     public FittedModel ForResponse(string name)

@@ -16,7 +16,7 @@ public sealed partial class FittedModel
         Coefficients = ByName(fit.Coefficients.Select((c, j) => new CoefficientEstimate(c, level => interval(level, j).OrThrow()?.Value)), c => c.Name);
         Warnings = [.. DataWarnings, .. fit.Warnings.Select(Interop.WithOurNames)];
         Posterior = fit.Posterior is { } sampled ? new(sampled.Value) : null;
-        Outliers = [.. fit.Outliers.Select(binding.Survey.Table.RowNumber)];
+        Outliers = [.. fit.Outliers.Select(binding.CoreSurvey.Sites.Row).Distinct()];
     }
 
     /// <summary>What was fitted.</summary>

@@ -64,7 +64,7 @@ internal sealed class Formula
         : $"`{column.Replace("\\", "\\\\", StringComparison.Ordinal).Replace("`", "\\`", StringComparison.Ordinal)}`";
 
     /// <summary>The formula of one of its responses.</summary>
-    public Formula For(Variable response) => new(Text, [response], HasIntercept, Terms, Offsets);
+    public Formula For(Variable response, bool withOffsets) => new(Text, [response], HasIntercept, Terms, withOffsets ? Offsets : []);
 
     public override string ToString() => Text;
 }

@@ -11,7 +11,7 @@ public sealed partial record SpatialModel
     public DesignInformation DesignInformation(Survey sites, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(sites);
-        if (Family != Family.Gaussian || Censored)
+        if (Families.DefaultIfEmpty(Family).Any(family => family != Family.Gaussian) || Censored)
         {
             throw new GeostatException("The information of a planned survey is for Gaussian values that are not censored. Leave the family and the censoring out.");
         }

@@ -36,12 +36,19 @@ internal sealed partial class Binding
         return parts is [] ? this : copy;
     }
 
-    private (Binding Alone, int[] Positions) PartOf(Variable each, double? mean)
+    /// <summary>Among several responses, one that is computed from more than a column has no limits.</summary>
+    private static ResponseKind KindOf(ColumnRoles own, Formula formula) =>
+        own.Kind with { IsCensored = own.Kind.IsCensored && formula.UntransformedResponse!.Expression is ColumnName };
+
+    /// <summary>An offset goes to the responses that have a link, if any has.</summary>
+    private (Binding Alone, int[] Positions) PartOf(Variable each, double? mean, ColumnRoles own)
     {
         int[] measured = [.. Enumerable.Range(0, Survey.Count).Except(each.Columns.SelectMany(Survey.Table.MissingRows))];
-        return measured is []
+        var formula = Formula.For(each, own.HasLink || !roles.HasLink);
+        var alone = measured is []
             ? throw new GeostatException($"No row{Survey.Table.OfSource} that the model can use has a value of {Names.Quote(each.Name)}. Leave it out of cbind().")
-            : (new(Survey.With(Survey.Table.Select(measured)), Formula.For(each), mean, roles), measured);
+            : new Binding(Survey.With(Survey.Table.Select(measured)), formula, mean, own with { Kind = KindOf(own, formula) });
+        return (alone, alone.positions is null ? measured : Array.ConvertAll(alone.positions, row => measured[row]));
     }
 
     private Core.Survey Stacked() => Core.SurveyModule.combine(EachAlone.Select(alone => Tuple.Create(alone.Formula.Response!.Name, alone.CoreSurvey)).ToFSharpList()).OrThrow();

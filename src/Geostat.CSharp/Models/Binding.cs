@@ -10,6 +10,7 @@ internal sealed partial class Binding
     private readonly ColumnRoles roles;
     private readonly string[] factorColumns;
     private readonly string[] readingWarnings;
+    private readonly string[] leftOut;
     private readonly ResponseReader response;
     private readonly Table given;
     private readonly int[]? positions;
@@ -21,37 +22,41 @@ internal sealed partial class Binding
 
     private Binding(Survey survey, Formula formula, double? mean, ColumnRoles roles)
     {
+        var asked = roles;
         PlaceEffect = roles.RandomEffects.FirstOrDefault(name => name.TrimEnd('\'') == Core.PlaceEffect.Name && !survey.Table.Has(name));
+        roles = formula.Responses.Count > 1 ? roles : roles.For(0, 1);
         this.roles = roles = roles with { RandomEffects = [.. roles.RandomEffects.Where(name => name != PlaceEffect)] };
         Formula = formula = formula.Response is null ? WithResponse(survey, formula) : formula;
-        if (formula.Offsets.Count > 0 && Family == Family.Gaussian)
-        {
-            throw new GeostatException("offset() is for a fitted model with a link (SpatialModel.Family). For Gaussian values or a variogram, subtract it from the response, as in I(y - z) ~ 1.");
-        }
-
         var several = formula.Responses.Count > 1 ? formula.Responses : [];
-        if (several.Count > 0)
-        {
-            roles.CheckForSeveral();
-        }
-
         Time = roles.Time is null ? null : TimeOf(survey, roles.Time);
         (given, var spellings) = Spelling.Settled(Time?.Data ?? survey.Table, [.. formula.TermColumns, .. RequiredFactors, .. roles.RandomEffects]);
         var used = given.Only([.. survey.Coordinates, .. formula.Columns, .. roles.Columns]);
-        var complete = CompleteRows.Of(used, several.Count == 0 ? used.ColumnNames : [.. survey.Coordinates, .. formula.TermColumns, .. roles.Columns], several);
-        (response, positions) = (new(roles.Kind, formula, complete.Table), complete.Positions);
-        Survey = survey.With(response.Canonical(complete.Table));
+        var complete = CompleteRows.Of(used, several.Count == 0 ? used.ColumnNames : [.. survey.Coordinates, .. formula.TermColumns, .. roles.SharedColumns], several);
+        ResponseReader[] readers = several.Count == 0
+            ? [new(roles.Kind, formula, complete.Table)]
+            : [.. several.Select((each, k) => new ResponseReader(KindOf(roles.For(k, several.Count), formula.For(each, false)), formula.For(each, false), complete.Table))];
+        (response, positions) = (readers[0], complete.Positions);
+        Survey = survey.With(readers.Aggregate(complete.Table, (table, reader) => reader.Canonical(table)));
         variables = [.. formula.Terms.SelectMany(term => term).Distinct().Where(v => v.TrendDegree is null).Select(v => (v, v.IsFactor(Survey.Table)))];
         factorColumns = [.. variables.Where(v => v.IsFactor).SelectMany(v => v.Variable.Columns), .. RequiredFactors, .. roles.RandomEffects];
-        readingWarnings = [.. survey.Table.Warnings, .. Time?.Warnings ?? [], .. complete.Warnings, .. response.Warnings, .. spellings, .. CodeWarnings()];
-        parts = [.. several.Select(each => PartOf(each, mean))];
+        parts = [.. several.Select((each, k) => PartOf(each, mean, asked.For(k, several.Count)))];
+        readingWarnings =
+        [
+            .. survey.Table.Warnings, .. Time?.Warnings ?? [], .. complete.Warnings, .. parts.SelectMany(part => part.Alone.leftOut),
+            .. readers.Any(reader => reader.HasLimits) ? [] : readers.SelectMany(reader => reader.Warnings), .. spellings, .. CodeWarnings(),
+        ];
+        leftOut = complete.Warnings;
         CoreSurvey = parts is [] ? Observations(Survey.Table) : Stacked();
         CoreTrend = mean is { } known
             ? Core.Trend.NewKnownMean(known)
             : Core.Trend.NewRegression(formula.HasIntercept, formula.Terms.Select(TermOf).ToFSharpList());
     }
 
-    public Family Family => roles.Kind.Family;
+    /// <summary>That of the response that is predicted.</summary>
+    public Family Family => Predicted.roles.Kind.Family;
+
+    /// <summary>Its column of trials.</summary>
+    public string? Trials => Predicted.roles.Kind.Trials;
 
     /// <summary>The formula with its response spelt out. Of several responses, it describes the one that is predicted.</summary>
     public Formula Formula { get; private set; }
@@ -97,7 +102,7 @@ internal sealed partial class Binding
     public bool HasOffsets(Func<string, bool> has) => Formula.OffsetColumns.Except(Survey.Coordinates).Any(has);
 
     /// <summary>Says so if targets lack the offsets, given a test of which columns they have.</summary>
-    public string[] OffsetWarnings(Func<string, bool> has) => Formula.OffsetColumns.Except(Survey.Coordinates).Distinct().ToArray() is [_, ..] lacking && !HasOffsets(has)
+    public string[] OffsetWarnings(Func<string, bool> has) => Predicted.Formula.OffsetColumns.Except(Survey.Coordinates).Distinct().ToArray() is [_, ..] lacking && !HasOffsets(has)
         ? [$"The targets have no {string.Join(" or ", lacking.Select(Names.Quote))}, so the results are for an offset of zero, which under a logarithm is one unit of effort. "
             + "For another effort, give the targets a column or a raster of that name."]
         : [];
@@ -146,8 +151,9 @@ internal sealed partial class Binding
     /// <summary>Other observations of the response that is predicted, less the rows with missing values.</summary>
     public (Core.Survey Survey, CompleteRows Rows) TestSurvey(Table table)
     {
-        bool IsNeeded(string name) => table.Has(name) || !(roles.RandomEffects.Contains(name) || name == roles.Errors);
-        var used = Timed(table).Only([.. Survey.CoordinatesIn(table), .. Predicted.Formula.Columns, .. roles.Columns.Where(IsNeeded)]);
+        var own = Predicted.roles;
+        bool IsNeeded(string name) => table.Has(name) || !(own.RandomEffects.Contains(name) || name == own.Errors);
+        var used = Timed(table).Only([.. Survey.CoordinatesIn(table), .. Predicted.Formula.Columns, .. own.Columns.Where(IsNeeded)]);
         var complete = CompleteRows.Of(used, used.ColumnNames, []);
         Predicted.RefuseCodes(Predicted.response.AsNumbers(complete.Table));
         return (Predicted.Observations(complete.Table), complete);

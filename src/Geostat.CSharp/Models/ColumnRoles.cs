@@ -13,22 +13,38 @@ internal sealed record ColumnRoles
 
     public ResponseKind Kind { get; init; } = new();
 
-    /// <summary>The columns that every observation needs.</summary>
-    public IEnumerable<string> Columns => new[] { Group }.Concat(RandomEffects).Concat([Errors, Kind.Trials, Time]).OfType<string>();
+    /// <summary>The family of each of several responses. It is empty if they all have that of <see cref="Kind"/>.</summary>
+    public IReadOnlyList<Family> Families { get; init; } = [];
 
-    /// <summary>Refuses what cannot go with several responses, as it is not said which of them it is about.</summary>
-    public void CheckForSeveral()
+    /// <summary>The same for <see cref="Errors"/>, with null for a response that has none.</summary>
+    public IReadOnlyList<string?> ErrorsOfEach { get; init; } = [];
+
+    /// <summary>The columns that the observations of every response need.</summary>
+    public IEnumerable<string> SharedColumns => new[] { Group }.Concat(RandomEffects).Append(Time).OfType<string>();
+
+    /// <summary>The columns that any observation needs.</summary>
+    public IEnumerable<string> Columns => SharedColumns.Concat(ErrorsOfEach.Concat([Errors, Kind.Trials]).OfType<string>());
+
+    /// <summary>Whether any response has a link.</summary>
+    public bool HasLink => Families.DefaultIfEmpty(Kind.Family).Any(family => family != Family.Gaussian);
+
+    /// <summary>The roles for one of so many responses. What only some families can have goes to those, if there are any.</summary>
+    public ColumnRoles For(int response, int count)
     {
-        var (cause, remedy) =
-            Kind.Family == Family.Binomial ? ("the binomial family", "For successes among trials, name the successes alone, and a column of trials (SpatialModel.Trials).")
-            : Kind.Family != Family.Gaussian ? ($"the {SpatialModel.ResponseOf(Kind.Family).Name} family", "Fit each response alone, or take logarithms or square roots.")
-            : Kind.IsCensored ? ("limits (SpatialModel.Censored)", "Fit each response alone.")
-            : Errors is not null ? ("known errors (SpatialModel.ErrorColumn)", "Fit each response alone.")
-            : Time is not null ? ("time (SpatialModel.Time)", "Fit each response alone, or keep the rows of one time.")
-            : (null, null);
-        if (cause is not null)
+        if (new[] { (Families.Count, "families (SpatialModel.Families)"), (ErrorsOfEach.Count, "columns of errors (SpatialModel.ErrorColumns)") }
+            .FirstOrDefault(each => each.Item1 != 0 && each.Item1 != count) is (var given and > 0, var what))
         {
-            throw new GeostatException($"Several responses cannot go with {cause}. {remedy}");
+            throw new GeostatException($"There are {given} {what} for {count} {(count == 1 ? "response" : "responses")}. Give one for each, in the order of cbind().");
         }
+
+        var family = Families is [] ? Kind.Family : Families[response];
+        bool IsFor(Family suited) => family == suited || !Families.Contains(suited);
+        return this with
+        {
+            Families = [],
+            ErrorsOfEach = [],
+            Errors = ErrorsOfEach is [] ? (IsFor(Family.Gaussian) ? Errors : null) : ErrorsOfEach[response],
+            Kind = new(family, IsFor(Family.Binomial) ? Kind.Trials : null, Kind.IsCensored && IsFor(Family.Gaussian), IsFor(Family.Binomial) ? Kind.Presence : null),
+        };
     }
 }

@@ -8,7 +8,7 @@ namespace Geostat;
 /// <summary>What a model says of its response column.</summary>
 internal sealed record ResponseKind(Family Family = Family.Gaussian, string? Trials = null, bool IsCensored = false, string? Presence = null);
 
-/// <summary>Reads a response whose entries are not plain numbers: limits such as <c>&lt;0.5</c>, or the two labels of a presence.</summary>
+/// <summary>Reads a response whose entries are not plain numbers: limits such as <c>&lt;0.5</c>, intervals such as <c>[0.5, 2]</c>, or the two labels of a presence.</summary>
 internal sealed class ResponseReader
 {
     /// <summary>Each absence with its presence. Saved models rely on these, so none may be taken away.</summary>
@@ -25,18 +25,23 @@ internal sealed class ResponseReader
 
     private readonly bool isCensored;
 
+    /// <summary>The value at which the formula's logarithm ends. An interval that starts there is only an upper limit.</summary>
+    private readonly double floor;
+
     /// <summary>The limits of the columns that are in use, each read once.</summary>
     private readonly ConditionalWeakTable<Column, (double Value, Core.Censoring Side)[]> read = [];
 
     public ResponseReader(ResponseKind kind, Formula formula, Table data)
     {
         (column, isCensored) = ((formula.UntransformedResponse!.Expression as ColumnName)?.Name, kind.IsCensored);
+        floor = formula is { ResponseTransform: "log" or "log10", Multiplier: > 0 } ? -formula.Shift / formula.Multiplier : double.NaN;
         if (isCensored && column is null)
         {
             throw new GeostatException($"A censored response is one column, alone or in log, log10 or sqrt, and {formula.Response!.Label} is not. Compute it as a column.");
         }
 
-        if (isCensored && Limits(data)?.Any(each => !each.Side.IsMeasured) != true)
+        HasLimits = Limits(data)?.Any(each => !each.Side.IsMeasured) == true;
+        if (isCensored && !HasLimits)
         {
             Warnings = [$"No entry of {Names.Quote(data.Resolve(column!))} is a limit such as <0.5, so none is censored. Write each limit with its sign in that column."];
         }
@@ -63,6 +68,8 @@ internal sealed class ResponseReader
 
     public IReadOnlyList<string> Warnings { get; } = [];
 
+    public bool HasLimits { get; }
+
     /// <summary>The labels of a column in the order of the alphabet, whatever their letter case.</summary>
     public static string[] Levels(Table data, string column) =>
         [.. data.Labels(column).OfType<string>().Distinct(StringComparer.OrdinalIgnoreCase).Order(StringComparer.OrdinalIgnoreCase)];
@@ -75,7 +82,9 @@ internal sealed class ResponseReader
             return table;
         }
 
-        var text = Array.ConvertAll(limits, each => (string?)((each.Side.IsBelow ? "<" : each.Side.IsAbove ? ">" : "") + Column.Label(each.Value)));
+        var text = Array.ConvertAll(limits, each => double.IsNaN(each.Value) ? null
+            : each.Side is Core.Censoring.UpTo interval ? $"[{Column.Label(each.Value)}, {Column.Label(interval.upper)}]"
+            : (each.Side.IsBelow ? "<" : each.Side.IsAbove ? ">" : "") + Column.Label(each.Value));
         var canonical = new Column(table.Resolve(column!), Column.Parse(text), text);
         read.Add(canonical, limits);
         return table.WithColumn(canonical);
@@ -116,9 +125,16 @@ internal sealed class ResponseReader
 
     private static string Unsigned(string entry) => entry.TrimStart('<', '>', '≤', '≥', '=', ' ').TrimEnd();
 
-    private double Outcome(Table table, string? label, int row) => Array.FindIndex(labels!, known => known.Equals(label, StringComparison.OrdinalIgnoreCase)) is >= 0 and var level
+    /// <summary>The ends stand apart by a semicolon, a comma and a space, or the only comma.</summary>
+    private (double Value, Core.Censoring Side)? Interval(string ends, char thousands) =>
+        Array.Find([";", ", ", ","], mark => ends.Contains(mark, StringComparison.Ordinal)) is { } separator
+        && Array.ConvertAll(ends.Split(separator), end => Number(end.Trim(), thousands)) is [var lower, var upper] && lower <= upper && double.IsFinite(upper - lower)
+            ? (lower == floor ? (upper, Core.Censoring.Below) : (lower, Core.Censoring.NewUpTo(upper)))
+            : null;
+
+    private double Outcome(Table table, string? label, int row) => label is null ? double.NaN : Array.FindIndex(labels!, known => known.Equals(label, StringComparison.OrdinalIgnoreCase)) is >= 0 and var level
         ? level
-        : throw new GeostatException($"Row {table.RowNumber(row)}{table.OfSource} has {Names.Quote(label ?? "")}, and the model's response is {Names.Quote(labels![0])} or {Names.Quote(labels[1])}. Correct the row.");
+        : throw new GeostatException($"Row {table.RowNumber(row)}{table.OfSource} has {Names.Quote(label)}, and the model's response is {Names.Quote(labels![0])} or {Names.Quote(labels[1])}. Correct the row.");
 
     private (double Value, Core.Censoring Side)[]? Limits(Table table) =>
         !isCensored || table.IsNumeric(column!) ? null : read.GetValue(table.Usable(column!), _ => ParseLimits(table));
@@ -126,15 +142,25 @@ internal sealed class ResponseReader
     private (double Value, Core.Censoring Side)[] ParseLimits(Table table)
     {
         var (entries, numbers) = (table.Labels(column!), table.Usable(column!).Numbers);
-        var thousands = entries.Any(entry => entry!.Contains(',', StringComparison.Ordinal) && double.IsFinite(Number(Unsigned(entry), ','))) ? '.' : ',';
+        var thousands = entries.Any(entry => entry?.Contains(',', StringComparison.Ordinal) == true && double.IsFinite(Number(Unsigned(entry), ','))) ? '.' : ',';
         return [.. entries.Select((entry, row) =>
         {
-            var text = entry!.Trim();
+            if (entry is null)
+            {
+                return (double.NaN, Core.Censoring.Measured);
+            }
+
+            var text = entry.Trim();
+            if (text is ['[', .. var ends, ']'] && Interval(ends, thousands) is { } interval)
+            {
+                return interval;
+            }
+
             var side = text is ['<' or '≤', ..] ? Core.Censoring.Below : text is ['>' or '≥', ..] ? Core.Censoring.Above : Core.Censoring.Measured;
             var value = side.IsMeasured ? numbers?[row] ?? Number(text, thousands) : Number(text[1..].TrimStart('=', ' '), thousands);
             return double.IsFinite(value) ? (value, side) : throw new GeostatException(
-                $"Row {table.RowNumber(row)}{table.OfSource} has {Names.Quote(entry)} in {Names.Quote(table.Resolve(column!))}, which is neither a number nor a limit. "
-                + "Write a limit with its value and no mark for thousands, as in <0.5 or >1000.");
+                $"Row {table.RowNumber(row)}{table.OfSource} has {Names.Quote(entry)} in {Names.Quote(table.Resolve(column!))}, which is not a number, a limit or an interval. "
+                + "Write a limit with its value and no mark for thousands, as in <0.5 or >1000, and an interval as [0.5, 2], with the lower end first.");
         })];
     }
 }

@@ -25,11 +25,17 @@ public enum Family
 public sealed partial record SpatialModel
 {
     /// <summary>
-    /// The response family. With one that is not Gaussian, the formula may have an <c>offset()</c>, predictions are on the scale of the link,
+    /// The response family. With one that is not Gaussian, predictions are on the scale of the link,
     /// and their back-transforms are a rate, a probability or a mean. The nugget is zero beside a dispersion or single trials, unless
     /// <see cref="Fixed"/> or <see cref="Start"/> names it.
     /// </summary>
     public Family Family { get; init; }
+
+    /// <summary>
+    /// A family for each of several responses, in order, in place of <see cref="Family"/>. An <c>offset()</c> is then for those that have a link,
+    /// and limits and the Box-Cox transform for the Gaussian ones.
+    /// </summary>
+    public IReadOnlyList<Family> Families { get; init => field = [.. value]; } = [];
 
     /// <summary>A column with the number of trials, for <see cref="Family.Binomial"/>. Without it each row is one trial.</summary>
     public string? Trials { get; init; }
@@ -40,7 +46,7 @@ public sealed partial record SpatialModel
     /// </summary>
     public string? Presence { get; init; }
 
-    /// <summary>Whether entries such as <c>&lt;0.5</c> and <c>&gt;100</c> in the response are limits.</summary>
+    /// <summary>Whether entries such as <c>&lt;0.5</c> and <c>&gt;100</c> in the response are limits, and those such as <c>[0.5, 2]</c> intervals.</summary>
     public bool Censored { get; init; }
 
     /// <summary>Whether zeros are censored on the Box-Cox scale, as an analysis does when there are many.</summary>
@@ -57,10 +63,8 @@ public sealed partial record SpatialModel
         _ => throw new ArgumentOutOfRangeException(nameof(family)),
     };
 
-    private Core.Parameter SettingOf(string name) => Fixed.TryGetValue(name, out var held) ? Core.Parameter.NewFixed(held)
-        : Start.TryGetValue(name, out var start) ? Core.Parameter.NewStartAt(start)
-        : Core.Parameter.Free;
+    private Core.Response[] Distributions() => [.. Families.DefaultIfEmpty(Family).Select(ResponseOf)];
 
-    private Core.Response Distribution() =>
-        ResponseOf(Family).Parameters.Aggregate(ResponseOf(Family), (response, name) => Core.ResponseModule.set(name, SettingOf(name), response).OrThrow());
+    /// <summary>Whether a parameter is a Box-Cox power or a family's own, and so no part of the covariance.</summary>
+    private bool IsOfResponse(string name) => name.Split('[')[0] is var word && (word == Core.BoxCoxModule.Name || Distributions().Any(each => each.Parameters.Contains(word)));
 }

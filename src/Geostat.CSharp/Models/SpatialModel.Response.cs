@@ -1,5 +1,5 @@
 using System.Collections.ObjectModel;
-using Microsoft.FSharp.Core;
+
 
 namespace Geostat;
 
@@ -70,12 +70,25 @@ public sealed partial record SpatialModel
     internal Core.PosteriorOptions PosteriorOptions() =>
         new(new(Priors.Select(prior => Tuple.Create(prior.Key, prior.Value.Distribution))), Draws.ToOption(), Seed);
 
-    private Core.ResponseModel Response()
+    private Core.Likelihood WithResponse(Core.Likelihood likelihood)
     {
-        var lambda = SettingOf(Core.BoxCoxModule.Name);
-        return Transform == ResponseTransform.BoxCox ? new(FSharpOption<Core.Parameter>.Some(lambda), LambdaBounds, null, Distribution(), CensorsZeros)
-            : lambda.IsFree ? new(null, LambdaBounds, null, Distribution(), false)
-            : throw new GeostatException("lambda is the power of the Box-Cox transform. Ask for that transform (ResponseTransform.BoxCox).");
+        var isTransformed = Transform == ResponseTransform.BoxCox;
+        likelihood = Core.LikelihoodModule.withResponseModel(new(isTransformed ? [Core.Parameter.Free] : [], LambdaBounds, null, Distributions(), isTransformed && CensorsZeros), likelihood);
+        Core.LikelihoodModule.allows([], likelihood).OrThrow();
+        return Settings().Where(each => IsOfResponse(each.Name)).Aggregate(likelihood, (sum, each) => isTransformed || !each.Name.StartsWith(Core.BoxCoxModule.Name, StringComparison.Ordinal)
+            ? Core.LikelihoodModule.set(each.Name, each.Setting, sum).OrThrow()
+            : throw new GeostatException("lambda is the power of the Box-Cox transform. Ask for that transform (ResponseTransform.BoxCox)."));
+    }
+
+    /// <summary>Refuses a job that the model cannot go with, before its data are read.</summary>
+    internal void Allow(Core.Feature job)
+    {
+        (Core.Feature Feature, bool IsThere)[] features =
+        [
+            (job, true), (Core.Feature.Family, Distributions().Any(each => each.Family is not null)), (Core.Feature.Limits, Censored),
+            (Core.Feature.Responses, Trend.Responses.Count > 0), (Core.Feature.Time, Time is not null), (Core.Feature.Ml, Method == Method.Ml),
+        ];
+        Core.Combinations.check(features.Where(each => each.IsThere).Select(each => each.Feature).ToFSharpList()).OrThrow();
     }
 
     /// <summary>What the steps after the maximum would refuse, said before the search for it. <paramref name="mayGain"/> names parameters that may yet be added.</summary>
@@ -86,18 +99,14 @@ public sealed partial record SpatialModel
             throw new GeostatException("Predictions cannot both take the estimates as known (SpatialModel.PlugIn) and average over them (SpatialModel.Bayesian). Keep one of the two.");
         }
 
-        if (binding.Responses.Count > 0 && Outliers == OutlierHandling.Downweight)
+        Core.Feature[] jobs = [.. Outliers == OutlierHandling.Downweight ? [Core.Feature.Downweighting] : Array.Empty<Core.Feature>(), .. Bayesian ? [Core.Feature.Averaging] : Array.Empty<Core.Feature>()];
+        if (jobs is not [])
         {
-            throw new GeostatException("Several responses cannot go with downweighting outliers. Leave that out, or fit each response alone.");
-        }
-
-        if (Outliers == OutlierHandling.Downweight && ResponseOf(Family).Family?.Value is { } family)
-        {
-            throw new GeostatException($"Downweighting outliers cannot go with the {family.Title} family. Keep every row at full weight; the validation names those that are far out.");
+            Core.LikelihoodModule.allows(jobs.ToFSharpList(), Likelihood(binding)).OrThrow();
         }
 
         // The check builds the whole problem, so it is made only where it has something to refuse.
-        if (SetsPosterior || (Bayesian && Engine is Engine.Pooled or Engine.Spectral))
+        if (SetsPosterior)
         {
             binding.Named(Core.PosteriorModule.checkAhead(execution, PosteriorOptions(), mayGain.ToFSharpList(), Likelihood(binding)));
         }

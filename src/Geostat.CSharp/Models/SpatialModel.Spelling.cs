@@ -13,9 +13,9 @@ public sealed partial record SpatialModel
         }
 
         var names = Trend.Responses;
-        var spelt = Spelling.Like([.. Group is null ? [] : data.Labels(Group), .. RandomEffects, .. names, .. names.SelectMany(_ => names, (first, second) => $"{first},{second}")]);
+        var spelt = Spelling.Like([.. Group is null ? [] : data.Labels(Group), .. RandomEffects, .. names]);
         Dictionary<string, double> Respelt(IReadOnlyDictionary<string, double> values) => values
-            .GroupBy(value => value.Key.Split('[', 2) is [var name, [.. var level, ']']] ? $"{name}[{spelt(level)}]" : value.Key)
+            .GroupBy(value => value.Key.Split('[', 2) is [var name, [.. var level, ']']] ? $"{name}[{(names.Count == 0 ? spelt(level) : string.Join(',', level.Split(',').Select(spelt)))}]" : value.Key)
             .ToDictionary(same => same.Key, same => same.Last().Value);
         return this with { Fixed = Respelt(Fixed), Start = Respelt(Start) };
     }

@@ -44,7 +44,7 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
     /// <summary>A column whose levels have independent surfaces.</summary>
     public string? Group { get; init; }
 
-    /// <summary>The parameters that differ among the levels of <see cref="Group"/>. Among several responses, only a Matérn <c>smoothness</c> can.</summary>
+    /// <summary>The parameters that differ among the levels of <see cref="Group"/>. Among several responses with no group, only a Matérn <c>smoothness</c> can.</summary>
     public IReadOnlyList<string> Separate { get; init => field = [.. value]; } = [];
 
     /// <summary>
@@ -55,6 +55,9 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
 
     /// <summary>A column with each observation's known standard error, on the formula's scale. Its square is added to the nugget.</summary>
     public string? ErrorColumn { get; init; }
+
+    /// <summary>Such a column for each of several responses, in order, with null for one that has none. It takes the place of <see cref="ErrorColumn"/>.</summary>
+    public IReadOnlyList<string?> ErrorColumns { get; init => field = [.. value]; } = [];
 
     /// <summary>The information for standard errors.</summary>
     public Information Information { get; init; }
@@ -90,8 +93,9 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
 
     internal Core.Likelihood Likelihood(Binding binding)
     {
-        var likelihood = Core.LikelihoodModule.create(CoreEngine(), binding.CoreTrend, SpeltAs(binding.Survey.Table).CoreCovariance(binding.CoreSurvey.Sites), binding.CoreSurvey);
-        likelihood = Core.LikelihoodModule.withResponseModel(Response(), likelihood);
+        var spelt = SpeltAs(binding.Survey.Table);
+        var likelihood = Core.LikelihoodModule.create(CoreEngine(), binding.CoreTrend, spelt.CoreCovariance(binding.CoreSurvey.Sites), binding.CoreSurvey);
+        likelihood = spelt.WithResponse(likelihood);
         return Method == Method.Reml ? Core.LikelihoodModule.restricted(likelihood) : likelihood;
     }
 
@@ -116,28 +120,26 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
             _ => model,
         };
         model = Core.CovarianceModule.withNugget(Core.CovarianceModule.withMetric(Core.Metric.NewMinkowski(Metric.Exponent), model));
-        model = InTime(hasSeveral && Group is null ? Core.CovarianceModule.coregionalized(Separate, model) : model);
+        model = InTime(model);
         model = Group is null ? model : Core.CovarianceModule.byGroup(Group, Separate, model);
         model = RandomEffects.Aggregate(model, (sum, factor) => Core.CovarianceModule.withRandomEffect(factor, sum));
+        model = hasSeveral ? Core.CovarianceModule.coregionalized(Group is null ? Separate : [], model) : model;
         model = Core.Parameters.forSpace(Core.FrameModule.spaceOf(sites), model);
-
-        var response = ResponseOf(Family);
-        if (!Core.ResponseModule.hasRoomForNugget(sites, response) && !Separate.Contains("nugget"))
-        {
-            model = Core.Parameters.set("nugget", Core.Parameter.NewFixed(0), model).OrThrow();
-        }
-
-        // What is said of one level overrides what is said of all.
-        return Start.Select(start => (start.Key, Setting: Core.Parameter.NewStartAt(start.Value)))
-            .Concat(Fixed.Select(held => (held.Key, Setting: Core.Parameter.NewFixed(held.Value))))
-            .Where(each => each.Key != Core.BoxCoxModule.Name && !response.Parameters.Contains(each.Key))
-            .OrderBy(each => each.Key.Contains('[', StringComparison.Ordinal))
-            .Aggregate(model, (sum, each) => Core.Parameters.set(each.Key, each.Setting, sum).OrThrow());
+        var noiseless = Enumerable.Range(0, Math.Max(1, Trend.Responses.Count))
+            .Where(k => !Separate.Contains("nugget") && !Core.ResponseModule.hasRoomForNugget(sites, ResponseOf(k < Families.Count ? Families[k] : Family)))
+            .Select(k => (Name: hasSeveral ? $"nugget[{sites.Stack!.Value.Responses[k]}]" : "nugget", Setting: Core.Parameter.NewFixed(0)));
+        return noiseless.Concat(Settings().Where(each => !IsOfResponse(each.Name)))
+            .Aggregate(model, (sum, each) => Core.Parameters.set(each.Name, each.Setting, sum).OrThrow());
     }
+
+    /// <summary>What is said of one level comes after what is said of all, and so overrides it.</summary>
+    private IEnumerable<(string Name, Core.Parameter Setting)> Settings() => Start.Select(start => (start.Key, Core.Parameter.NewStartAt(start.Value)))
+        .Concat(Fixed.Select(held => (held.Key, Core.Parameter.NewFixed(held.Value))))
+        .OrderBy(each => each.Key.Count(letter => letter is '[' or ','));
 
     private static ReadOnlyDictionary<string, double> Copy(IReadOnlyDictionary<string, double> values) => new(new Dictionary<string, double>(values));
 
-    private ColumnRoles Roles() => new() { Group = Group, RandomEffects = RandomEffects, Errors = ErrorColumn, Time = Time, Kind = new(Family, Trials, Censored, Presence) };
+    private ColumnRoles Roles() => new() { Group = Group, RandomEffects = RandomEffects, Errors = ErrorColumn, ErrorsOfEach = ErrorColumns, Families = Families, Time = Time, Kind = new(Family, Trials, Censored, Presence) };
 
     private Core.Engine CoreEngine() => Engine switch
     {

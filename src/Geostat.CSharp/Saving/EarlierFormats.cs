@@ -18,6 +18,12 @@ internal static class EarlierFormats
         model.Family == Family.Binomial && model.Trend.Parsed.UntransformedResponse?.Expression is Formulas.ColumnName { Name: var column } && !data.LooksNumeric(column)
         && ResponseReader.Levels(data, column) is [_, var last] levels && !Tables.Column.Parse(levels).All(double.IsFinite) ? last : null;
 
+    /// <summary>The Box-Cox power, which only a model of one response could have.</summary>
+    public static double[] Powers(SavedValue fit) => [fit["lambda"].Number()];
+
+    /// <summary>Its standard error, if it has one.</summary>
+    public static double[] PowerErrors(SavedValue fit) => fit.Optional("lambdaError") is { } error ? [error.Number()] : [];
+
     /// <summary>The unused columns, which were saved with their entries. Saving the model again keeps only their groups.</summary>
     public static SavedValue[] UnusedColumns(SavedValue data) => data.Optional("otherColumns")?.Items() ?? [];
 }

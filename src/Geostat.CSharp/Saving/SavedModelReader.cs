@@ -74,11 +74,12 @@ internal static class SavedModelReader
         int[] rows = Array.ConvertAll(data["rowNumbers"].Numbers(null), row => (int)row);
         Column ReadColumn(SavedValue column)
         {
-            var (numbers, labels) = (column.Optional("numbers")?.Numbers(rows.Length), column.Optional("labels")?.Texts());
+            var (numbers, labels) = (column.Optional("numbers")?.Numbers(rows.Length), (string?[]?)column.Optional("labels")?.Texts());
             foreach (var row in column.Optional("blank")?.Numbers(null) ?? [])
             {
-                var index = double.IsInteger(row) && row >= 0 && row < numbers?.Length ? (int)row : throw Damaged("a blank is not among the numbers of its column");
-                numbers[index] = double.NaN;
+                var index = double.IsInteger(row) && row >= 0 && row < (numbers?.Length ?? labels?.Length) ? (int)row : throw Damaged("a blank is not among the entries of its column");
+                numbers?[index] = double.NaN;
+                (numbers is null ? labels : null)?[index] = null;
             }
 
             return (numbers?.Length ?? labels?.Length) == rows.Length && (labels?.Length ?? rows.Length) == rows.Length
@@ -104,7 +105,7 @@ internal static class SavedModelReader
             fit["logLikelihood"].Number(),
             fit["converged"].Boolean(),
             fit["iterations"].Integer(),
-            (fit.Optional("lambdaError")?.Number()).ToOption(),
+            SavedResponse.PowerErrors(fit),
             SavedPosterior.ReadResults(fit, model, names.Length),
             SavedPosterior.ReadAllowance(fit, model, names.Length),
             null,

@@ -109,22 +109,21 @@ internal static class SavedModelWriter
             writer.WriteStartObject();
             writer.WriteString("name", column.Name);
 
-            // Only one of several responses can have blanks.
+            // Only what belongs to one of several responses can have blanks.
             var hasBlanks = column.IsNumeric ? column.Numbers.Contains(double.NaN) : column.Text!.Contains(null);
-            if (hasBlanks)
+            if (column.IsNumeric)
             {
-                var numbers = column.Numbers ?? column.Codes!;
-                writer.WriteNumbers("numbers", Array.ConvertAll(numbers, number => double.IsNaN(number) ? 0 : number));
-                writer.WriteNumbers("blank", [.. Enumerable.Range(0, column.Length).Where(column.IsMissing)]);
-            }
-            else if (column.IsNumeric)
-            {
-                writer.WriteNumbers("numbers", column.Numbers!);
+                writer.WriteNumbers("numbers", hasBlanks ? Array.ConvertAll(column.Numbers!, number => double.IsNaN(number) ? 0 : number) : column.Numbers!);
             }
 
-            if (column.Text is not null && !hasBlanks)
+            if (column.Text is not null && !(hasBlanks && column.IsNumeric))
             {
-                writer.WriteTexts("labels", column.Text!);
+                writer.WriteTexts("labels", column.Text.Select(label => label ?? ""));
+            }
+
+            if (hasBlanks)
+            {
+                writer.WriteNumbers("blank", [.. Enumerable.Range(0, column.Length).Where(column.IsMissing)]);
             }
 
             writer.WriteEnd();

@@ -80,19 +80,19 @@ internal static class SavedPosterior
             priors.ToFSharpList(),
             names.Zip(rows, (name, row) => new Core.PosteriorInterval(name, row[0], row[1], row[2])).ToFSharpList(),
             (saved.Optional("effectiveDraws")?.Number()).ToOption(),
-            ReadDraws(saved, slots));
+            ReadDraws(saved, model, slots));
     }
 
     /// <summary>How the predictions of a model with no posterior allow for its estimates.</summary>
     public static Core.Allowance ReadAllowance(SavedValue fit, SpatialModel model, int slots) =>
-        model.PlugIn || model.Bayesian ? Core.Allowance.PlugIn : Core.Allowance.NewDrawn(ReadDraws(fit, slots));
+        model.PlugIn || model.Bayesian ? Core.Allowance.PlugIn : Core.Allowance.NewDrawn(ReadDraws(fit, model, slots));
 
     private static void WriteDraws(SavedWriter writer, FittedModel fit) =>
-        writer.WriteRows("draws", [.. fit.ParameterDraws(null, default).Select(draw => draw.Values.Append(draw.Power).ToArray())]);
+        writer.WriteRows("draws", [.. fit.ParameterDraws(null, default).Select(draw => draw.Values.Concat(draw.Powers).ToArray())]);
 
-    private static Core.ParameterDraw[] ReadDraws(SavedValue saved, int slots) => Array.ConvertAll(saved["draws"].Items(), row =>
-        row.Numbers(slots + 1) is [.. var values, var power] && power >= Core.BoxCoxModule.bounds.Item1 && power <= Core.BoxCoxModule.bounds.Item2
-            ? new Core.ParameterDraw(values, power)
+    private static Core.ParameterDraw[] ReadDraws(SavedValue saved, SpatialModel model, int slots) => Array.ConvertAll(saved["draws"].Items(), row =>
+        row.Numbers(slots + Math.Max(1, model.Trend.Responses.Count)) is var numbers && numbers[slots..].All(power => power >= Core.BoxCoxModule.bounds.Item1 && power <= Core.BoxCoxModule.bounds.Item2)
+            ? new Core.ParameterDraw(numbers[..slots], numbers[slots..])
             : throw SavedModelReader.Damaged("a draw has a power that it cannot take"));
 
     private static void WritePrior(SavedWriter writer, string name, Prior prior, string? subject)

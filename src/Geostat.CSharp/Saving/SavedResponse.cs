@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Microsoft.FSharp.Core;
 
 namespace Geostat;
@@ -18,7 +19,17 @@ internal static class SavedResponse
             writer.WriteChoice("outliers", model.Outliers);
         }
 
-        if (model.Family != Family.Gaussian)
+        if (model.ErrorColumns is not [])
+        {
+            writer.WriteTexts("errorColumns", model.ErrorColumns.Select(name => name ?? ""));
+        }
+
+        if (model.Families is not [])
+        {
+            writer.WriteTexts("families", model.Families.Select(family => JsonNamingPolicy.CamelCase.ConvertName(family.ToString())));
+        }
+
+        if (model.Family != Family.Gaussian || model.Families is not [])
         {
             writer.WriteChoice("family", model.Family);
             writer.WriteString("trials", model.Trials);
@@ -44,6 +55,8 @@ internal static class SavedResponse
         },
         Outliers = saved.Optional("outliers")?.Choice<OutlierHandling>() ?? model.Outliers,
         Family = saved.Optional("family")?.Choice<Family>() ?? model.Family,
+        Families = [.. saved.Optional("families")?.Items().Select(family => family.Choice<Family>()) ?? []],
+        ErrorColumns = [.. saved.Optional("errorColumns")?.Texts().Select(name => name is "" ? null : name) ?? []],
         Trials = saved.Optional("trials")?.Text(),
         Presence = saved.Optional("presence")?.Text(),
         Censored = saved.Optional("censored")?.Boolean() ?? false,
@@ -52,14 +65,10 @@ internal static class SavedResponse
 
     public static void WriteResults(SavedWriter writer, Core.Fit fit)
     {
-        if (fit.Problem.BoxCox is not null)
+        if (fit.Problem.Response.HasBoxCox)
         {
-            writer.WriteNumber("lambda", fit.Problem.Power);
-        }
-
-        if (fit.Results.LambdaError is { } error)
-        {
-            writer.WriteNumber("lambdaError", error.Value);
+            writer.WriteNumbers("lambdas", fit.Problem.Powers);
+            writer.WriteNumbers("lambdaErrors", Array.ConvertAll(fit.Results.PowerErrors, error => error?.Value ?? 0));
         }
 
         if (fit.Problem.Response.Outliers is { } outliers)
@@ -68,18 +77,22 @@ internal static class SavedResponse
         }
     }
 
-    /// <summary>A model's likelihood at the saved power, with the saved outliers.</summary>
+    /// <summary>The standard error of each response's power, where zero stands for none.</summary>
+    public static FSharpOption<double>[] PowerErrors(SavedValue saved) =>
+        Array.ConvertAll(saved.Optional("lambdaErrors")?.Numbers(null) ?? EarlierFormats.PowerErrors(saved), error => error > 0 ? FSharpOption<double>.Some(error) : FSharpOption<double>.None);
+
+    /// <summary>A model's likelihood at the saved powers, with the saved outliers.</summary>
     public static Core.Likelihood Restore(SavedValue saved, SpatialModel model, Core.Likelihood likelihood)
     {
         var response = model.Transform == ResponseTransform.BoxCox
-            ? Core.ResponseModelModule.startingAt(saved["lambda"].Number(), likelihood.Response)
+            ? Core.ResponseModelModule.startingAt(saved.Optional("lambdas")?.Numbers(likelihood.Survey.Scales.Length) ?? EarlierFormats.Powers(saved), likelihood.Response)
             : likelihood.Response;
         Core.Outlier Read(SavedValue row) =>
             row.Numbers(2) is [var position and >= 0, var expected] && double.IsInteger(position) && position < likelihood.Survey.Count
-                && Math.Abs(expected) < 1e100 && (expected >= 0 || response.Lambda is null)
+                && Math.Abs(expected) < 1e100 && (expected >= 0 || !response.HasBoxCox)
                 ? new((int)position, expected)
                 : throw SavedModelReader.Damaged("an outlier is not one of its observations");
         var outliers = model.Outliers == OutlierHandling.Downweight ? FSharpOption<Core.Outlier[]>.Some(Array.ConvertAll(saved["outliers"].Items(), Read)) : null;
-        return Core.LikelihoodModule.withResponseModel(new(response.Lambda, response.LambdaBounds, outliers, response.Distribution, response.CensorsZeros), likelihood);
+        return Core.LikelihoodModule.withResponseModel(new(response.Powers, response.LambdaBounds, outliers, response.Distributions, response.CensorsZeros), likelihood);
     }
 }

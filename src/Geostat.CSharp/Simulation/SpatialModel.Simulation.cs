@@ -44,7 +44,7 @@ public sealed partial record SpatialModel
             ? throw new GeostatException($"The trend '{Trend}' has no coefficients until it is fitted. Fit the model first, or use a known mean.")
             : Trend.Responses.Count > 0
             ? throw new GeostatException("Without a fit, only one response can be simulated. Fit the model first, with its parameters fixed if they are known.")
-            : Family != Family.Gaussian
+            : Families.DefaultIfEmpty(Family).Any(family => family != Family.Gaussian)
             ? throw new GeostatException("Without a fit, only a Gaussian surface can be simulated. Leave the family out to simulate the surface on the scale of its link.")
             : Transform == ResponseTransform.BoxCox
             ? throw new GeostatException("A Box-Cox transform has no scale until it is fitted. Fit the model first, or simulate without the transform.")

@@ -102,7 +102,7 @@ internal sealed class Column
     }
 
     public static bool IsDetectionLimit(string entry) =>
-        entry.AsSpan().TrimStart() is ['<' or '>' or '≤' or '≥', ..];
+        entry.AsSpan().Trim() is ['<' or '>' or '≤' or '≥', ..] or ['[', '-' or '.' or (>= '0' and <= '9'), .., ']'];
 
     /// <summary>Whether the entry is a laboratory's word for an amount too small to measure.</summary>
     public static bool IsNonDetect(string entry) => string.Concat(entry.Where(char.IsLetter)).ToUpperInvariant()

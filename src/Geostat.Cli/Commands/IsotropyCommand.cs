@@ -25,10 +25,9 @@ internal sealed class IsotropyCommand : Verb
     {
         var specified = model.Model(parsed, data.Trend(parsed), Threads(parsed));
         var chosen = LatticeStatistics.Named(parsed.GetValue(statistic));
-        var obstacle = ModelOptions.NotGaussian(specified) ?? (specified.Time is not null ? "--time" : specified.Trend.Responses.Count > 0 ? "several responses" : null);
-        if (chosen is not (IsotropyStatistic.LikelihoodRatio or IsotropyStatistic.Score) && obstacle is not null)
+        if (chosen is not (IsotropyStatistic.LikelihoodRatio or IsotropyStatistic.Score))
         {
-            throw new GeostatException($"{statistic.Name} {parsed.GetValue(statistic)} cannot go with {obstacle}. Use the likelihood ratio test.");
+            specified.Allow(chosen == IsotropyStatistic.OneStep ? Core.Feature.OneStep : Core.Feature.LatticeMethod);
         }
 
         var survey = data.Survey(parsed, parsed.GetRequiredValue(path));

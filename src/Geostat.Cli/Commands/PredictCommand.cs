@@ -10,6 +10,7 @@ internal sealed class PredictCommand : Verb
     private readonly Option<string> output;
     private readonly Option<int?> neighbours;
     private readonly Option<string?> tile;
+    private readonly Option<string?> given;
     private readonly TargetOptions targets;
     private readonly KrigingOptions kriging;
     private readonly ResponseOption response;
@@ -24,6 +25,7 @@ internal sealed class PredictCommand : Verb
         (targets, gis, kriging) = (new(Command), new(Command, "targets, polygons or groups"), new(Command));
         neighbours = Command.Flag<int?>("--neighbours", "M", "Krige each target from its M nearest data. By default an exact fit uses all data, and a vecchia fit uses nearby data and targets together.");
         tile = Command.Flag<string?>("--tile", "K/N", "Make only the K-th of N strips, from the north or from the table's first row.");
+        given = Command.Flag<string?>("--given", "NAME,...", "Other responses that are known at the targets, as columns or rasters. They count as data, and nothing is estimated again.");
         (response, reading) = (new(Command), new(Command));
     }
 
@@ -31,7 +33,7 @@ internal sealed class PredictCommand : Verb
     {
         var (fit, path) = (response.Of(Load(parsed, parsed.GetRequiredValue(model)), parsed), parsed.GetRequiredValue(output));
         var options = kriging.Options(parsed) with { Neighbours = parsed.GetValue(neighbours) };
-        var places = targets.Targets(parsed, gis, reading.Options(parsed)) with { Tile = Tile(parsed) };
+        var places = targets.Targets(parsed, gis, reading.Options(parsed)) with { Tile = Tile(parsed), Given = parsed.List(given) ?? [] };
         Table Columns(PredictionSet batch) => batch.ToTable(kriging.Level(parsed), kriging.Threshold(parsed));
         var map = terminal.Track(progress => MapFile.Predict(path, fit, places, options, Columns, progress, terminal.Cancellation));
         var form = fit.DescribePrediction(options);

@@ -24,9 +24,9 @@ internal sealed class InferenceOptions(Command command)
             throw new GeostatException($"{simulations.Name} goes with {terms.Name} or {means.Name}. Add one of them, or leave it out.");
         }
 
-        if (parsed.GetValue(terms) == TermMethod.KenwardRoger && ModelOptions.NotGaussian(model) is { } option)
+        if (parsed.GetValue(terms) == TermMethod.KenwardRoger)
         {
-            throw new GeostatException($"{terms.Name} kenward-roger cannot go with {option}. Use {terms.Name} wald.");
+            model.Allow(Core.Feature.KenwardRoger);
         }
     }
 

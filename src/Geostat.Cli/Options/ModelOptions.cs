@@ -5,6 +5,8 @@ namespace Geostat.Cli.Options;
 /// <summary>The covariance model, and how it is estimated.</summary>
 internal sealed class ModelOptions(Command command)
 {
+    private static readonly string[] FamilyWords = [.. Enum.GetValues<Family>().Select(each => Json.Word(each))];
+
     private readonly Option<string?> model = command.Flag<string?>("--model", "FAMILY", $"The covariance: {string.Join(", ", Covariance.FamilyNames)}, or a sum such as spherical+exponential; matern by default. A nugget is always added.");
     private readonly Option<Anisotropy?> anisotropy = command.Choice<Anisotropy>("--anisotropy", "How the range depends on direction; full by default.");
     private readonly Option<string?> metric = command.Flag<string?>("--metric", "euclidean|city-block|LAMBDA", "The distance; euclidean by default.");
@@ -22,18 +24,15 @@ internal sealed class ModelOptions(Command command)
     private readonly Option<string?> group = command.Flag<string?>("--group", "COLUMN", "Give each level of this column its own independent surface.");
     private readonly Option<string?> separate = command.Flag<string?>("--separate", "NAME,...", "The parameters that differ among the groups, or smoothness for several responses.");
     private readonly Option<string[]> random = command.Flag<string[]>("--random", "COLUMN", "Add a random intercept for each level of this column, or with place for each distinct place. Repeatable.");
-    private readonly Option<string?> error = command.Flag<string?>("--error", "COLUMN", "Each observation's known standard error, on the formula's scale.");
-    private readonly Option<Family?> family = command.Choice<Family>("--family", "The distribution of counts, presences or amounts; gaussian by default.");
+    private readonly Option<string?> error = command.Flag<string?>("--error", "COLUMN", "Each observation's known standard error, on the formula's scale. Several responses can each have a column: ea,eb.");
+    private readonly Option<string?> family = command.Flag<string?>("--family", string.Join('|', FamilyWords), "The distribution of counts, presences or amounts; gaussian by default. Several responses can each have one: gaussian,poisson.");
     private readonly Option<string?> trials = command.Flag<string?>("--trials", "COLUMN", "The number of trials in each row, for the binomial family; one by default.");
     private readonly Option<string?> presence = command.Flag<string?>("--presence", "LABEL", "Which of a binomial response's two labels is the presence; not needed for pairs such as yes and no.");
-    private readonly Option<bool> censored = command.Flag<bool>("--censored", "", "Entries such as <0.5 and >100 in the response are limits of detection.");
+    private readonly Option<bool> censored = command.Flag<bool>("--censored", "", "Entries such as <0.5 and >100 in the response are limits of detection, and those such as [0.5, 2] intervals.");
     private readonly Option<ResponseTransform?> transform = command.Choice<ResponseTransform>("--transform", "box-cox estimates the power of the response, lambda, that suits the model best. It is the default only in analyze.");
     private readonly Option<OutlierHandling?> outliers = command.Choice<OutlierHandling>("--outliers", "downweight gives almost no weight to a value far from all its neighbours. It is the default only in analyze.");
     private readonly Option<Information?> information = command.Choice<Information>("--information", "The information matrix that gives the standard errors; average by default.");
     private readonly Option<int?> maxIterations = command.Flag<int?>("--max-iterations", "N", "The most steps that the optimizer takes; 0 evaluates the model at its starting values.");
-
-    /// <summary>The option that makes a model's observations other than Gaussian values, if any.</summary>
-    public static string? NotGaussian(SpatialModel model) => model.Family != Family.Gaussian ? $"--family {Json.Word(model.Family)}" : model.Censored ? "--censored" : null;
 
     /// <summary>Whether the user chose the anisotropy.</summary>
     public bool HasAnisotropy(ParseResult parsed) => parsed.Has(anisotropy);
@@ -58,6 +57,11 @@ internal sealed class ModelOptions(Command command)
     public SpatialModel Model(ParseResult parsed, Trend trend, int? threads)
     {
         var usual = new SpatialModel(Covariance.Parse(parsed.GetValue(model) ?? "matern"));
+        var families = Array.ConvertAll(parsed.GetValue(family)?.Split(',', StringSplitOptions.TrimEntries) ?? [], word =>
+            Array.IndexOf(FamilyWords, word.ToLowerInvariant()) is >= 0 and var index
+                ? (Family)index
+                : throw new GeostatException($"{family.Name} cannot be '{word}'. Use {string.Join(", ", FamilyWords)}."));
+        var errors = trend.Responses.Count > 0 ? parsed.GetValue(error)?.Split(',', StringSplitOptions.TrimEntries) : null;
         return usual with
         {
             Trend = trend,
@@ -82,8 +86,10 @@ internal sealed class ModelOptions(Command command)
             Group = parsed.GetValue(group),
             Separate = parsed.List(separate) ?? [],
             RandomEffects = parsed.GetValue(random) ?? [],
-            ErrorColumn = parsed.GetValue(error),
-            Family = parsed.GetValue(family) ?? usual.Family,
+            ErrorColumn = errors?.Length > 1 ? null : parsed.GetValue(error),
+            ErrorColumns = errors?.Length > 1 ? [.. errors.Select(name => name is "" ? null : name)] : [],
+            Family = families is [var only] ? only : usual.Family,
+            Families = families.Length > 1 ? families : [],
             Trials = parsed.GetValue(trials),
             Presence = parsed.GetValue(presence),
             Censored = parsed.GetValue(censored),

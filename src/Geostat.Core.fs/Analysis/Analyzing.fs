@@ -15,7 +15,7 @@ module Analysis =
         let directional =
             Parameters.list model |> List.filter (fun (label, _) -> label.Quantity.IsDirectional)
         let isSeparate (label: Label) =
-            Parameters.groupings model |> List.exists (fun (_, separate, _, _) -> separate.Contains label.Name)
+            (fst (fst (Parameters.separations model))).Contains label.Name
         directional |> List.exists (fun (label, setting) -> setting.IsFixed || isSeparate label),
         directional |> List.exists (snd >> _.IsStartAt)
 
@@ -45,7 +45,7 @@ module Analysis =
             else
                 Outliers.refit options (Outliers.haveSpoilt outliers plain) outliers plain
                 |> Result.map (fun written -> robust, written)
-        if run.Options.LooksForOutliers && scaled.Problem.Response.Family.IsNone then
+        if run.Options.LooksForOutliers && scaled.Problem.Response.Distributions |> Array.exists _.Family.IsNone then
             defaultArg
                 (run.Attempt(AnalysisStep.Outliers, Outliers.downweightWith options scaled |> Result.bind both))
                 (scaled, plain)
@@ -73,7 +73,7 @@ module Analysis =
                  kept.Likelihood.Engine),
             scaled.Likelihood.Response
         let single () =
-            if scaled.Problem.BoxCox.IsNone then
+            if not scaled.Problem.Response.HasBoxCox then
                 Ok kept
             elif scaled.Problem.Layout.IsIsotropic = kept.Problem.Layout.IsIsotropic then
                 MapModel.onEngine options engine response scaled
@@ -118,12 +118,12 @@ module Analysis =
             else
                 scaled
         match MapModel.scaleChoice run.Options plain with
-        | _ when asked.Lambda.IsSome -> withBoxCox asked |> Result.map (fun fit -> censorZeros fit, ScaleChoice.AsGiven)
+        | _ when asked.HasBoxCox -> withBoxCox asked |> Result.map (fun fit -> censorZeros fit, ScaleChoice.AsGiven)
         | ScaleChoice.Estimated when not (wasStopped run plain) ->
             match
                 run.Attempt(
                     AnalysisStep.Scale,
-                    withBoxCox { asked with Lambda = Some Free; LambdaBounds = BoxCox.usualBounds }
+                    withBoxCox { asked with Powers = [| Free |]; LambdaBounds = BoxCox.usualBounds }
                 )
             with
             | Some fit -> Ok(censorZeros fit, ScaleChoice.Estimated)
@@ -140,10 +140,10 @@ module Analysis =
         result {
             let written =
                 { likelihood with
-                    Response = { ResponseModel.plain with Distribution = likelihood.Distribution }
+                    Response = { ResponseModel.plain with Distributions = likelihood.Response.Distributions }
                 }
             let hasTime =
-                Covariance.parts likelihood.Covariance |> List.exists (Covariance.timeOfPart >> Option.isSome)
+                Covariance.parts likelihood.Covariance |> List.exists (Covariance.timeOf >> Option.isSome)
             let forms =
                 if run.Options.ChoosesForm && hasTime then FormChoice.fits run written else []
             let! plain = if forms.IsEmpty then firstFit run mayFlatten written else Ok forms.Head
@@ -180,7 +180,7 @@ module Analysis =
             anisotropySettings (Parameters.forSpace (Frame.spaceOf survey.Sites) likelihood.Covariance)
         let mayChoose = options.ChoosesAnisotropy && not isPinned
         result {
-            let! distinct, copies = Screening.apply likelihood.Response.Family.IsSome survey
+            let! distinct, copies = Screening.apply likelihood.Response.HasFamily survey
             let! { Plain = written; Scaled = scaled; Why = scaleChoice; Forms = forms } =
                 firstFits run (mayChoose && not isStarted) (withPlaceEffect run { likelihood with Data = distinct })
             let hasSurface = written.Problem.Layout.Surfaces.Length > 0
@@ -197,7 +197,7 @@ module Analysis =
                     let isAnisotropic =
                         if mayChoose then verdict.IsAnisotropic else not written.Problem.Layout.IsIsotropic
                     let isRescued =
-                        scaled.Problem.BoxCox.IsSome
+                        scaled.Problem.Response.HasBoxCox
                         && scaled.HasSpatialStructure
                         && not (Stripes.areIn scaled.Problem.Layout scaled.Results.Values)
                     (if isAnisotropic then test.Fuller else test.Simpler),
@@ -225,7 +225,7 @@ module Analysis =
             let mapped =
                 if chosen.Posterior.IsSome || isJoint then chosen else Fit.plugIn chosen
             // Another scale or a second surface gives the map another nugget.
-            let hasOwnNugget = mapped.Problem.BoxCox.IsSome || gain > Some 0.0
+            let hasOwnNugget = mapped.Problem.Response.HasBoxCox || gain > Some 0.0
             let nugget =
                 if obstacle.IsNone && hasSurface && not isJoint then
                     Evidence.nuggetTest run (if hasOwnNugget then mapped else kept)

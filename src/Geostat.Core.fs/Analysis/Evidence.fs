@@ -100,10 +100,7 @@ let profiles (run: AnalysisRun) (fit: Fit) : Fit * ProfileInterval list =
 
 /// The positions of the observations of the predicted response that are not outliers.
 let ordinary (fit: Fit) : int[] =
-    if fit.Problem.Layout.IsJoint then
-        Survey.focused fit.Problem.Survey
-    else
-        Holdout.others fit.Problem.Survey.Count (Array.ofList fit.Outliers)
+    Array.except fit.Outliers (Survey.focused fit.Problem.Survey)
 
 /// Each ordinary observation predicted from the others; the verdict on the intervals; and whether the predictions
 /// behind that verdict were made without the observation in the parameters too.

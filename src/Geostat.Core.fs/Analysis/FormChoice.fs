@@ -2,18 +2,10 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.FormChoice
 
-let private withForm (form: SpaceTime) (model: Covariance) : Covariance =
-    model
-    |> Covariance.mapParts (fun part ->
-        match part, Covariance.timeOfPart part with
-        | Spatial(variance, _, geometry), Some time ->
-            Spatial(variance, Covariance.ofTime { time with Form = form }, geometry)
-        | _ -> part)
-
 /// The fit in each form that could be fitted, lowest AIC first. All have one engine, so that they can be compared.
 let fits (run: AnalysisRun) (likelihood: Likelihood) : Fit list =
     let inForm (form: SpaceTime) =
-        Likelihood.withCovariance (withForm form likelihood.Covariance) likelihood
+        Likelihood.withCovariance (Covariance.withForm form likelihood.Covariance) likelihood
 
     let engine =
         match likelihood.Engine, Likelihood.problem run.Execution (inForm SpaceTime.Separable) with

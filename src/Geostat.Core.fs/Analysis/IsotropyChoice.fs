@@ -27,7 +27,7 @@ let test (run: AnalysisRun) (written: Fit) (scaled: Fit) : IsotropyEvidence opti
     let options = { RatioOptions.asymptotic with Execution = run.Execution }
     let conclude (ratio: RatioTest) =
         let isRescaled =
-            scaled.Problem.BoxCox.IsSome && written.Problem.Survey.Count <= Engines.ExactLimit
+            scaled.Problem.Response.HasBoxCox && written.Problem.Survey.Count <= Engines.ExactLimit
         let onScale =
             if isRescaled then
                 Isotropy.likelihoodRatioWith options scaled |> Result.defaultValue ratio

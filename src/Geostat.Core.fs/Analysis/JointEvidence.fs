@@ -38,11 +38,11 @@ module internal JointEvidence =
     let private modelAlone (fit: Fit) : Covariance =
         let slots, focus = fit.Problem.Layout.Slots, fit.Problem.Survey.Focus
 
-        Sum(Covariance.parts fit.Problem.Layout.Model)
+        Covariance.ofOneResponse fit.Problem.Layout.Model
         |> Parameters.map (fun label _ ->
             slots
             |> Array.tryFind (fun slot ->
-                slot.Label = label && slot.Pair |> Option.forall ((=) (focus, focus)) && not slot.IsFree)
+                 slot.Label.Name = label.Name && slot.Group < 0 && slot.Pair |> Option.forall ((=) (focus, focus)) && not slot.IsFree)
             |> Option.fold (fun _ slot -> slot.Setting) Free)
 
     let gains (run: AnalysisRun) (fit: Fit) : CokrigingGain list =
@@ -56,6 +56,7 @@ module internal JointEvidence =
                     { own.Likelihood with
                         Data = Survey.alone own.Likelihood.Survey
                         Model = modelAlone own
+                        Response = ResponseModel.ofResponse own.Problem.Survey.Focus own.Likelihood.Response
                         Metric = None
                     }
                 let! alone = Fit.maximizeWith run.Options.Fitting single |> Result.bind (Fit.plugIn >> validate)

@@ -7,7 +7,7 @@ type internal ScaleChoice =
     /// The options, the likelihood or the survey's own transform had settled the scale.
     | AsGiven
     | NegativeValues
-    /// A known mean, a fixed variance or a trend with no constant ties the model to the formula's scale.
+    /// A known mean, an offset, a fixed variance or a trend with no constant ties the model to the formula's scale.
     | TiedToScale
 
 /// Choosing the model that an analysis maps from. The choices are made with a cheap stand-in for a dear engine.
@@ -21,7 +21,7 @@ module internal MapModel =
             ScaleChoice.AsGiven
         elif Array.min problem.Observed.Response < 0.0 then
             ScaleChoice.NegativeValues
-        elif not problem.Design.Spec.IsCentred || Array.exists isTied problem.Layout.Slots then
+        elif not problem.Design.Spec.IsCentred || problem.Design.Offsets.Length > 0 || Array.exists isTied problem.Layout.Slots then
             ScaleChoice.TiedToScale
         else
             ScaleChoice.Estimated
@@ -57,10 +57,8 @@ module internal MapModel =
         Fit.maximizeWith
             { options with Search = false; Information = Information.Average }
             { likelihood with
-                // Among censored values only the exact engine takes random effects.
-                Algorithm = if scaled.Problem.Layout.Effects.Length > 0 then Engine.Exact else likelihood.Engine
                 Response =
-                    { ResponseModel.startingAt scaled.Problem.Power likelihood.Response with
+                    { ResponseModel.startingAt scaled.Problem.Powers likelihood.Response with
                         CensorsZeros = true
                     }
             }
@@ -89,6 +87,7 @@ module internal MapModel =
         && layout.Fields[0].Surfaces.Length = 1
         && not layout.IsIntrinsic
         && layout.Form.IsNone
+        && layout.Surfaces[0].Others.Length = 0
         && Array.forall isOpen layout.Slots
         && not (
             options.Averaging
@@ -116,10 +115,7 @@ module internal MapModel =
     /// The fit with a second surface, and what that gains in BIC. The likelihood is ruled by the shortest lags, so one
     /// surface can have the wrong correlation across the gaps that a map must fill. The power is held meanwhile.
     let secondSurface (options: FitOptions) (fit: Fit) : Result<Fit * float, GeostatError> =
-        let held =
-            { fit.Likelihood.Response with
-                Lambda = fit.Problem.BoxCox |> Option.map (fun boxCox -> Fixed boxCox.Lambda)
-            }
+        let held = ResponseModel.heldAt fit.Problem.Powers fit.Likelihood.Response
         let climb (model: Covariance) =
             Fit.maximizeWith
                 { options with

@@ -123,7 +123,7 @@ module internal Verdicts =
 
     /// Under a response family, the rate, probability or mean of all the observations together.
     let overallLevel (fit: Fit) : float =
-        let observed = fit.Problem.Observed
+        let observed = Survey.alone fit.Problem.Observed
         let exposures =
             if fit.Problem.Survey.Scale.IsLogit then
                 Sites.trials observed.Sites

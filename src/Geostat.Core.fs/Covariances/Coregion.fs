@@ -6,6 +6,8 @@ open System
 [<NoEquality; NoComparison>]
 type internal Coregion =
     {
+        /// Which variance they are.
+        Of: Quantity
         Variances: int[]
         /// For each response, its correlations with those before it.
         Correlations: int[][]
@@ -20,22 +22,23 @@ type internal Coregion =
 /// in them.
 [<RequireQualifiedAccess>]
 module internal Coregion =
-    /// The coregion of some slots, if they have any of a single response.
-    let ofSlots (space: Space) (slots: Slot[]) (own: int[]) : Coregion option =
+    /// The coregions of the slots of one part of a model in one group. There are none for one response.
+    let ofSlots (space: Space) (slots: Slot[]) (own: int[]) : Coregion[] =
         let having (test: Slot -> int * int -> bool) =
             own |> Array.filter (fun i -> slots[i].Pair |> Option.exists (test slots[i]))
-
-        match having (fun slot _ -> slot.Role.IsLinear) with
-        | [||] -> None
-        | variances ->
-            Some
-                {
-                    Variances = variances
-                    Correlations =
-                        Array.init variances.Length (fun b -> having (fun _ (first, second) -> first < b && second = b))
-                    Smoothnesses = having (fun slot _ -> slot.Role.IsShape)
-                    Dimension = space.Dimension
-                }
+        [|
+            for label, variances in having (fun slot _ -> slot.Role.IsLinear) |> Array.groupBy (fun i -> slots[i].Label) do
+                for pairs in Option.toList (Parameters.correlationOf label) ->
+                    {
+                        Of = label.Quantity
+                        Variances = variances
+                        Correlations =
+                            Array.init variances.Length (fun b ->
+                                having (fun slot (_, second) -> slot.Label.Name = pairs.Name && second = b))
+                        Smoothnesses = having (fun slot _ -> slot.Role.IsShape && not label.Quantity.IsTimeVariance)
+                        Dimension = space.Dimension
+                    }
+        |]
 
     /// The most that two responses of different smoothness can be correlated (Gneiting, Kleiber and Schlather 2010,
     /// theorem 1).
@@ -147,13 +150,16 @@ module internal PairTable =
     [<Literal>]
     let OfOneSample = 64
 
+    [<Literal>]
+    let Length = 128
+
     /// Where a pair stands in a table.
     let inline index (first: int) (second: int) (isOneSample: bool) : int =
         first * Stack.MostResponses + second + (if isOneSample then OfOneSample else 0)
 
     /// The table of a symmetric function. Noise is zero between different samples.
     let create (isNoise: bool) (responses: int) (entry: int -> int -> float) : float[] =
-        let table = Array.zeroCreate (2 * OfOneSample)
+        let table = Array.zeroCreate Length
 
         for a in 0 .. responses - 1 do
             for b in 0 .. responses - 1 do

@@ -27,7 +27,7 @@ let effectVariance (kernel: Kernel) (points: Points) (counts: int -> bool) (inde
     let mutable total = 0.0
     for e in 0 .. kernel.Effects.Length - 1 do
         if counts (points.Levels[e][index]) then
-            total <- total + kernel.Effects[e].Variance
+            total <- total + kernel.Effects[e].Variance * pown (points.Loading(e, index)) 2
     total
 
 /// What a measurement at a point adds to the variance of the signal: its noise, and the random effects that the point
@@ -37,9 +37,9 @@ let ofMeasurement (kernel: Kernel) (points: Points) (index: int) : float =
 
     // The covariances of a point that has a sample hold its share of the nugget already.
     let shared =
-        match field.SharedNoise, points.Stack with
-        | Some noise, Some stack when stack.SampleOf[index] = Stack.NoSample ->
-            noise.Table[PairTable.index stack.ResponseOf[index] stack.ResponseOf[index] true]
+        match points.Stack with
+        | Some stack when field.SampleNoise.Length > 0 && stack.SampleOf[index] = Stack.NoSample ->
+            field.SampleNoise[PairTable.index stack.ResponseOf[index] stack.ResponseOf[index] true]
         | _ -> 0.0
 
     ofObservation field points index + shared + effectVariance kernel points ((=) Points.NoLevel) index

@@ -1,9 +1,21 @@
 namespace Geostat.Core
 
+/// A factor other than a surface's own. A column is given by its position among `ParameterLayout.Columns`.
+[<RequireQualifiedAccess; NoEquality; NoComparison>]
+type internal FactorLayout =
+    /// A family of a scaled distance, with the slot of the range along each column, or with none over place.
+    | Distance of Family * ranges: (int option * int)[] * shape: int option
+    | SameLevel of column: int
+
+/// A part of a model that does not depend on place.
+[<NoEquality; NoComparison>]
+type internal PlacelessLayout = { Variance: int; ByResponse: Coregion option; Multiplied: FactorLayout[] }
+
 /// A surface in one group, with the position of each of its parameters.
 [<NoEquality; NoComparison>]
 type internal SurfaceLayout =
     {
+        /// Its first factor over place, without any time.
         Part: Covariance
         Family: Family
         Geometry: Geometry
@@ -12,19 +24,33 @@ type internal SurfaceLayout =
         AllSlots: int[]
         /// Its form and its family in time, if it changes with time.
         InTime: (SpaceTime * Family) option
-        /// Only with several responses.
-        Coregion: Coregion option
+        /// With several responses, one for each of its variances.
+        Coregions: Coregion[]
+        /// What it is multiplied by.
+        Others: FactorLayout[]
     }
+
+    member this.CoregionOf(variance: Quantity) : Coregion option =
+        this.Coregions |> Array.tryFind (fun own -> own.Of = variance)
 
 /// The surfaces and the nugget of one group.
 [<NoEquality; NoComparison>]
 type internal FieldLayout =
     {
         Surfaces: SurfaceLayout[]
+        Placeless: PlacelessLayout[]
         Nugget: int option
         /// The nugget of several responses, which then have no `Nugget`.
-        SharedNoise: Coregion option
+        SampleNoise: Coregion option
     }
+
+    /// Those of the surfaces, and then that of the nugget.
+    member this.Coregions: Coregion[] =
+        [|
+            yield! this.Surfaces |> Array.collect _.Coregions
+            yield! this.Placeless |> Array.choose _.ByResponse
+            yield! Option.toArray this.SampleNoise
+        |]
 
 /// A factor that a model uses, with the levels that the data have.
 type internal Classifier = { Factor: string; Levels: string[] }
@@ -39,13 +65,29 @@ type internal ParameterLayout =
         Grouping: Classifier option
         /// One for each group, or just one.
         Fields: FieldLayout[]
-        /// Each random effect, with the position of its variance.
+        /// The covariates and factors that the surfaces read. A covariate has no levels.
+        Columns: Classifier[]
+        /// Each random effect, for each response, with the position of its variance.
         Effects: (Classifier * int)[]
         /// The names of several responses. Empty for one.
         Responses: string[]
     }
 
-    member this.Surfaces: SurfaceLayout[] = this.Fields |> Array.collect _.Surfaces
+    /// Whether any parameter differs among the groups. If none does, they all have the same field.
+    member this.GroupsDiffer: bool =
+        not (obj.ReferenceEquals(this.Fields[0], Array.last this.Fields))
+
+    member private this.DistinctFields: FieldLayout[] =
+        if this.GroupsDiffer then this.Fields else this.Fields[..0]
+
+    member this.Surfaces: SurfaceLayout[] = this.DistinctFields |> Array.collect _.Surfaces
+
+    /// Whether the covariance within a group depends on nothing but the lags in space and time.
+    member this.IsOfLagsAlone: bool = this.Effects.Length + this.Columns.Length = 0 && not this.IsJoint
+
+    /// Whether anything but random effects ties the observations together.
+    member this.HasField: bool =
+        this.Fields[0].Surfaces.Length + this.Fields[0].Placeless.Length > 0 || this.IsJoint
     /// The number of levels of each random effect.
     member this.LevelCounts: int[] =
         this.Effects |> Array.map (fun (effect, _) -> effect.Levels.Length)
@@ -56,9 +98,11 @@ type internal ParameterLayout =
     member this.Form: SpaceTime option =
         this.Fields[0].Surfaces |> Array.tryPick _.InTime |> Option.map fst
 
-    /// Those of the surfaces, and then that of the nugget.
     member this.Coregions: Coregion[] =
-        Array.append (this.Fields[0].Surfaces |> Array.choose _.Coregion) (Option.toArray this.Fields[0].SharedNoise)
+        if this.IsJoint then
+            this.DistinctFields |> Array.collect _.Coregions |> Array.distinctBy _.Variances[0]
+        else
+            [||]
 
     member this.IsIsotropic: bool =
         this.Fields[0].Surfaces |> Array.forall _.Geometry.Anisotropy.IsIsotropic
@@ -67,34 +111,6 @@ type internal ParameterLayout =
 
 [<RequireQualifiedAccess>]
 module internal ParameterLayout =
-    let private classifier (sites: Sites) (name: string) : Result<Classifier, GeostatError> =
-        Sites.factor name sites |> Result.map (fun factor -> { Factor = name; Levels = factor.Levels })
-
-    let private fieldOf
-        (space: Space)
-        (surfaces: (Covariance * Family * Geometry)[])
-        (slots: Slot[])
-        (group: int)
-        : FieldLayout =
-        let own =
-            Array.init slots.Length id |> Array.filter (fun i -> slots[i].Group = -1 || slots[i].Group = group)
-        let surface index (part, family, geometry) =
-            let mine = own |> Array.filter (fun i -> slots[i].Label.Surface = index)
-            {
-                Part = part
-                Family = family
-                Geometry = geometry
-                Slots = mine |> Array.rev |> Array.map (fun i -> slots[i].Label.Quantity, i) |> Map.ofArray
-                AllSlots = mine
-                InTime = Covariance.timeOfPart part |> Option.map (fun time -> time.Form, fst (Families.overTime time))
-                Coregion = Coregion.ofSlots space slots mine
-            }
-        {
-            Surfaces = Array.mapi surface surfaces
-            Nugget = own |> Array.tryFind (fun i -> slots[i].Role.IsNugget && slots[i].Pair.IsNone)
-            SharedNoise = own |> Array.filter (fun i -> slots[i].Label.Surface < 0) |> Coregion.ofSlots space slots
-        }
-
     let position (name: string) (layout: ParameterLayout) : Result<int, GeostatError> =
         match layout.Slots |> Array.tryFindIndex (fun slot -> slot.Name = name) with
         | Some index -> Ok index
@@ -107,17 +123,6 @@ module internal ParameterLayout =
         | StartAt value -> Some value
         | Free -> None
 
-    let private checkRatio (slots: Slot[]) (surface: SurfaceLayout) : Result<unit, GeostatError> =
-        match surface.Slots.TryFind Quantity.Ratio with
-        | Some i when slots[surface.Slots[Quantity.Azimuth]].IsFree ->
-            let ratio = defaultArg (given slots[i]) 1.0
-            Require.parameter
-                (ratio <= 1.0)
-                slots[i].Name
-                ratio
-                "it is the shortest range over the longest, so at most 1"
-        | _ -> Ok()
-
     /// The surface that a slot belongs to, if any.
     let surfaceOf (layout: ParameterLayout) (slot: Slot) : SurfaceLayout option =
         if slot.Label.Surface < 0 then
@@ -127,99 +132,22 @@ module internal ParameterLayout =
 
     /// What is known of a slot that is a smoothness, a power or a shape.
     let shapeParameter (layout: ParameterLayout) (slot: Slot) : ShapeParameter =
-        let surface = (surfaceOf layout slot).Value
-        (if slot.Label.Quantity.IsTimeShape then snd surface.InTime.Value else surface.Family).ShapeParameter.Value
+        let part = (Covariance.parts layout.Model)[slot.Label.Part]
+        match slot.Label.Quantity with
+        | Quantity.TimeShape -> fst (Families.overTime (Covariance.timeOf part).Value)
+        | Quantity.ShapeOfFactor -> (Families.ofFactor (List.item slot.Label.Factor (Covariance.factors part))).Value
+        | _ -> (Families.ofPart part).Value
+        |> _.ShapeParameter.Value
 
     /// Whether the correlations of several responses go together at these values.
     let checkCorrelations (layout: ParameterLayout) (values: float[]) : Result<unit, GeostatError> =
         layout.Coregions |> Require.all (Coregion.check layout.Slots values)
-
-    let private checkGivenCorrelations (layout: ParameterLayout) : Result<unit, GeostatError> =
-        let values = layout.Slots |> Array.map (given >> Option.defaultValue nan)
-
-        layout.Coregions
-        |> Array.filter (fun coregion ->
-            Array.append coregion.Smoothnesses (Array.concat coregion.Correlations)
-            |> Array.forall (fun i -> (given layout.Slots[i]).IsSome))
-        |> Require.all (Coregion.check layout.Slots values)
-
-    /// The model with the names that a fit at some sites reports: with its anisotropy spelt out, and for their responses.
-    let speltOut (sites: Sites) (written: Covariance) : Result<Covariance, GeostatError> =
-        let model = Parameters.forSpace (Frame.spaceOf sites) written
-        let isCoregionalized =
-            Parameters.groupings model
-            |> List.exists (fun (factor, _, _, _) -> factor = Covariance.ResponseFactor)
-
-        if sites.Stack.IsSome then
-            Validity.checkJoint model
-            |> Result.map (fun () -> if isCoregionalized then model else Covariance.coregionalized [] model)
-        else
-            Require.suitable
-                (not isCoregionalized)
-                "The model is coregionalized, and the survey has one response."
-                "Put several together (Survey.combine)."
-            |> Result.map (fun () -> model)
 
     /// Whether a slot can take a value.
     let checkValue (layout: ParameterLayout) (slot: Slot) (value: float) : Result<unit, GeostatError> =
         let metric =
             surfaceOf layout slot |> Option.map _.Geometry.Metric |> Option.defaultValue Euclidean
         Validity.checkValue (Geometry.exponent metric) slot value
-
-    /// Lays a model out for sites, and checks that it is valid there.
-    let create (sites: Sites) (model: Covariance) : Result<ParameterLayout, GeostatError> =
-        result {
-            let space = Frame.spaceOf sites
-            let responses = sites.Stack |> Option.fold (fun _ stack -> stack.Responses) [||]
-            let! model = speltOut sites model
-            let parts = Covariance.parts model |> Array.ofList
-            let surfaces =
-                parts
-                |> Array.choose (fun part ->
-                    Option.map2 (fun family g -> part, family, g) (Families.ofPart part) (Covariance.geometry part))
-            let groupings = Parameters.groupings model
-            do! Validity.checkStructure model
-            do! surfaces |> Require.all (Validity.checkSurface space)
-            let! grouping =
-                (if responses.Length > 0 then [] else groupings)
-                |> Require.each (fun (factor, _, _, _) -> classifier sites factor)
-            let levels = grouping |> Array.collect _.Levels
-            let slots =
-                if responses.Length > 0 then
-                    Slots.ofResponses space responses model
-                else
-                    Slots.ofGroups space levels model
-            let! effects =
-                parts
-                |> Array.choose (function
-                    | RandomEffect(factor, _) -> Some factor
-                    | _ -> None)
-                |> Require.each (classifier sites)
-            let layout =
-                {
-                    Model = model
-                    Space = space
-                    Slots = slots
-                    Grouping = Array.tryHead grouping
-                    Fields = Array.init (max 1 levels.Length) (fieldOf space surfaces slots)
-                    Effects =
-                        Array.init slots.Length id
-                        |> Array.filter (fun i -> slots[i].Role.IsEffect)
-                        |> Array.zip effects
-                    Responses = responses
-                }
-            do!
-                slots
-                |> Require.all (fun slot -> given slot |> Option.toList |> Require.all (checkValue layout slot))
-            do! layout.Surfaces |> Require.all (checkRatio slots)
-            do! checkGivenCorrelations layout
-            let! _ =
-                groupings
-                |> Seq.collect (fun (_, _, settings, _) -> settings.Keys)
-                |> Seq.except (Seq.collect (Slots.aliases responses) slots)
-                |> Require.each (fun name -> position name layout)
-            return layout
-        }
 
     /// The positions of the response family's own parameters, which come last.
     let ofResponse (layout: ParameterLayout) : int[] =
@@ -231,20 +159,17 @@ module internal ParameterLayout =
         |> Require.all (fun slot -> given slot |> Option.toList |> Require.all (checkValue layout slot))
         |> Result.map (fun () -> { layout with Slots = Array.append layout.Slots slots })
 
-    /// Lays out another model for the same response family as a layout has.
-    let like (other: ParameterLayout) (sites: Sites) (model: Covariance) : Result<ParameterLayout, GeostatError> =
-        create sites model
-        |> Result.bind (withResponse (ofResponse other |> Array.map (Array.get other.Slots)))
-
     /// The model with each slot's setting replaced.
     let withSettings (setting: int -> Parameter) (layout: ParameterLayout) : Covariance =
         let byName =
             layout.Slots |> Array.mapi (fun i slot -> slot.Name, setting i) |> Map.ofArray
-        let byLevel =
-            layout.Slots |> Array.filter _.IsSeparate |> Array.map (fun slot -> slot.Name, byName[slot.Name])
+        let named (isOwn: Slot -> bool) ((separate, _): Separation) : Separation =
+            separate, layout.Slots |> Array.filter isOwn |> Array.map (fun slot -> slot.Name, byName[slot.Name]) |> Map.ofArray
         layout.Model
         |> Parameters.map (fun label old -> defaultArg (byName.TryFind label.Name) old)
-        |> Parameters.mapGrouping (fun (separate, _) -> separate, Map.ofArray byLevel)
+        |> Parameters.mapSeparate
+            (named (fun slot -> slot.Group >= 0 && slot.Pair.IsNone))
+            (named (fun slot -> slot.Pair.IsSome && not slot.Role.IsOfResponse))
 
     /// The value of every slot of a model in which each is fixed or has a starting value.
     let givenValues (layout: ParameterLayout) : Result<float[], GeostatError> =

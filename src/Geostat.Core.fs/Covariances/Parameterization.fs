@@ -80,6 +80,7 @@ module internal Parameterization =
         | Role.Range -> log (LeastSpacings * spread.Spacing), log (MostExtents * spread.Extent)
         | Role.TimeRange ->
             log (LeastSpacings * spread.InTime.Value.Interval), log (MostExtents * spread.InTime.Value.Duration)
+        | Role.Scale typical -> log (LeastSpacings * typical), log (MostElongation * typical)
         | Role.Between(lowest, highest) -> lowest, highest
         | Role.RelativeRange -> -elongation, elongation
         | Role.Ratio -> -elongation, (if ParameterLayout.isTurningRatio layout index then 0.0 else elongation)
@@ -92,7 +93,7 @@ module internal Parameterization =
     let working (layout: ParameterLayout) (spread: Spread) (variances: float[]) : Parameterization =
         let slots, free = layout.Slots, freeSlots layout
         let units =
-            slots |> Array.map (fun slot -> LinearBelow * variances[Option.fold (fun _ -> fst) 0 slot.Pair])
+            slots |> Array.map (fun slot -> LinearBelow * variances[slot.Response])
         let coregions = layout.Coregions
         let ellipses = jointlyFree layout [| Quantity.Ratio; Quantity.Azimuth |]
         let ellipsoids =

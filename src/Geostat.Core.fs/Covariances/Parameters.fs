@@ -1,10 +1,13 @@
 namespace Geostat.Core
 
+/// The parameters that differ among groups or responses, and the settings of those that are named with one.
+type internal Separation = Set<string> * Map<string, Parameter>
+
 /// <summary>
 /// The parameters of a model by name: `variance`, `range`, `smoothness`, `power`, `slope`, `shape`, `nugget`, `ratio`,
 /// `azimuth`, `rangeX`, `rangeY`, `rangeZ`, `minorRange`, `verticalRange`, `dip`, `rake`; in a sum `range2`; by group
-/// `variance[A3]`; for a random effect `random[block]`. `SpaceTime` and `Covariance.coregionalized` name those that
-/// time and several responses add.
+/// `variance[A3]`; for a random effect `random[block]`. `SpaceTime`, `OverCovariates` and `Covariance.coregionalized`
+/// name those that they add. The second factor of a product of two surfaces over place has `range[factor2]`.
 /// </summary>
 /// <example><code>
 /// let noiseless =
@@ -52,64 +55,109 @@ module Parameters =
         | Some shape -> visit Quantity.Shape shape.Word (Role.Shape(shape.Bounds(Geometry.exponent metric))) setting
         | None -> setting
 
-    let private visitTime (visit: Visitor) (time: TimeCorrelation) : Correlation =
-        let family, usual = Families.overTime time
+    let private visitTime
+        (visit: Visitor)
+        (form: SpaceTime, overTime: Correlation option)
+        (settings: Map<string, Parameter>)
+        : Map<string, Parameter> =
+        let family, usual = Families.overTime (form, overTime)
+        [
+            Quantity.TimeRange, "timeRange", Role.TimeRange
+            for shape in Option.toList family.ShapeParameter do
+                Quantity.TimeShape,
+                $"time{System.Char.ToUpperInvariant shape.Word[0]}{shape.Word[1..]}",
+                Role.Shape(shape.Bounds 2.0)
+            if form.IsProductSum then
+                Quantity.SpaceVariance, "spaceVariance", Role.Variance
+                Quantity.TimeVariance, "timeVariance", Role.Variance
+            if form.IsGneiting then
+                Quantity.Interaction, "interaction", Role.Between(0.0, 1.0)
+        ]
+        |> List.map (fun (quantity, word, role) ->
+            word, visit quantity word role (defaultArg (settings.TryFind word) (if quantity.IsTimeShape then usual else Free)))
+        |> Map.ofList
 
-        let own =
-            [
-                Quantity.TimeRange, "timeRange", Role.TimeRange
-                for shape in Option.toList family.ShapeParameter do
-                    Quantity.TimeShape,
-                    $"time{System.Char.ToUpperInvariant shape.Word[0]}{shape.Word[1..]}",
-                    Role.Shape(shape.Bounds 2.0)
-                if time.Form.IsProductSum then
-                    Quantity.SpaceVariance, "spaceVariance", Role.Variance
-                    Quantity.TimeVariance, "timeVariance", Role.Variance
-                if time.Form.IsGneiting then
-                    Quantity.Interaction, "interaction", Role.Between(0.0, 1.0)
-            ]
+    /// The parameters of a part's first factor over place, but for its variance.
+    let rec private visitSurface (visit: Visitor) (surface: Covariance) : Covariance =
+        match surface with
+        | Spatial(variance, correlation, geometry) ->
+            let family, shape, withShape = Families.ofCorrelation correlation
+            let geometry = visitGeometry visit true geometry
+            Spatial(variance, withShape (visitShape visit family geometry.Metric shape), geometry)
+        | Intrinsic(slope, power, geometry) ->
+            Intrinsic(
+                slope,
+                visitShape visit PowerVariogramFamily.family geometry.Metric power,
+                visitGeometry visit false geometry
+            )
+        | InTime(form, overTime, settings, inner) ->
+            let inner = visitSurface visit inner
+            InTime(form, overTime, visitTime visit (form, overTime) settings, inner)
+        | other -> other
 
-        let changed (quantity: Quantity, word: string, role: Role) =
-            let setting =
-                defaultArg (time.TimeSettings.TryFind quantity) (if quantity.IsTimeShape then usual else Free)
-            quantity, visit quantity word role setting
+    /// Changes the variance or the slope of a factor.
+    let rec internal mapVariance (change: Parameter -> Parameter) (factor: Covariance) : Covariance =
+        match factor with
+        | Nugget variance -> Nugget(change variance)
+        | RandomEffect(name, variance) -> RandomEffect(name, change variance)
+        | Spatial(variance, correlation, geometry) -> Spatial(change variance, correlation, geometry)
+        | Intrinsic(slope, power, geometry) -> Intrinsic(change slope, power, geometry)
+        | OverCovariates(variance, correlation, ranges) -> OverCovariates(change variance, correlation, ranges)
+        | InTime(form, overTime, settings, surface) -> InTime(form, overTime, settings, mapVariance change surface)
+        | other -> other
 
-        Covariance.ofTime { time with TimeSettings = Map.ofList (List.map changed own) }
+    /// A name with one more qualifier: `variance[A3]`, `random[lab,zinc]`.
+    let internal ofLevel (name: string) (level: string) : string =
+        (if name.EndsWith ']' then name[.. name.Length - 2] + "," else name + "[") + level + "]"
+
+    /// The parameters of any other factor. `number` tells its names from those of others like it.
+    let private visitFactor (visit: Visitor) (number: string) (tag: string) (factor: Covariance) : Covariance =
+        let range (column: string option) =
+            visit (Quantity.RangeOf column) (ofLevel ("range" + number) (defaultArg column tag)) (Role.Scale 1.0)
+        let shaped (correlation: Correlation) =
+            let family, shape, withShape = Families.ofCorrelation correlation
+            withShape (visitShape (fun _ word -> visit Quantity.ShapeOfFactor (ofLevel word tag)) family Euclidean shape)
+        match factor with
+        | OverCovariates(variance, correlation, ranges) ->
+            let ranges = [ for name, setting in ranges -> name, range (Some name) setting ]
+            OverCovariates(variance, shaped correlation, ranges)
+        | Spatial(variance, correlation, ({ Anisotropy = Isotropic setting } as geometry)) ->
+            let geometry = { geometry with Anisotropy = Isotropic(range None setting) }
+            Spatial(variance, shaped correlation, geometry)
+        | other -> other
 
     /// Replaces each parameter. This is the one place that gives parameters their names and roles.
     let internal map (change: Label -> Parameter -> Parameter) (model: Covariance) : Covariance =
         let surfaces =
-            Covariance.parts model |> List.choose Covariance.geometry |> List.length
-        let next = ref 0
-        let single quantity name role =
-            change { Quantity = quantity; Name = name; Role = role; Surface = -1 }
-        let nextSurface () : Visitor =
-            let index = next.Value
-            next.Value <- index + 1
-            fun quantity word role ->
-                let name = if surfaces > 1 then word + string (index + 1) else word
-                change { Quantity = quantity; Name = name; Role = role; Surface = index }
-        model
-        |> Covariance.mapParts (function
-            | Nugget variance -> Nugget(single Quantity.Nugget "nugget" Role.Nugget variance)
-            | RandomEffect(factor, variance) ->
-                RandomEffect(factor, single Quantity.Effect ("random[" + factor + "]") Role.Effect variance)
-            | Spatial(variance, correlation, geometry) ->
-                let visit, (family, shape, withShape) =
-                    nextSurface (), Families.ofCorrelation correlation
-                let variance = visit Quantity.Variance "variance" Role.Variance variance
-                let geometry = visitGeometry visit true geometry
-                let shaped = withShape (visitShape visit family geometry.Metric shape)
-                Spatial(variance, Covariance.timeOf shaped |> Option.fold (fun _ -> visitTime visit) shaped, geometry)
-            | Intrinsic(slope, power, geometry) ->
-                let visit = nextSurface ()
-                Intrinsic(
-                    visit Quantity.Slope "slope" Role.Slope slope,
-                    visitShape visit PowerVariogramFamily.family geometry.Metric power,
-                    visitGeometry visit false geometry
-                )
-            | Sum _
-            | ByGroup _ as whole -> whole)
+            Covariance.parts model |> List.choose Covariance.leadingPosition |> List.length
+        let seenParts, seenSurfaces, seenOver = ref -1, ref -1, ref -1
+        let next (count: int ref) =
+            count.Value <- count.Value + 1
+            count.Value
+        let ofPart (part: Covariance) =
+            let index, leading = next seenParts, Covariance.leadingPosition part
+            let surface = if leading.IsSome then next seenSurfaces else -1
+            let number = if surface >= 0 && surfaces > 1 then string (surface + 1) else ""
+            let visit (factor: int) (quantity: Quantity) (name: string) (role: Role) =
+                change { Quantity = quantity; Name = name; Role = role; Surface = surface; Part = index; Factor = factor }
+            let ofFactor (position: int) (factor: Covariance) =
+                let ordinal =
+                    if factor.IsOverCovariates && next seenOver > 0 then string (seenOver.Value + 1) else ""
+                let variance =
+                    match part, factor with
+                    | _ when position > 0 -> id
+                    | Nugget _, _ -> visit -1 Quantity.Nugget "nugget" Role.Nugget
+                    | RandomEffect(name, _), _ -> visit -1 Quantity.Effect (ofLevel "random" name) Role.Effect
+                    | Intrinsic _, _ -> visit -1 Quantity.Slope ("slope" + number) Role.Slope
+                    | _ when leading.IsSome -> visit -1 Quantity.Variance ("variance" + number) Role.Variance
+                    | _, RandomEffect(name, _) -> visit -1 Quantity.Variance (ofLevel "variance" name) Role.Variance
+                    | _ -> visit -1 Quantity.Variance (ofLevel "variance" ("gp" + ordinal)) Role.Variance
+                mapVariance variance factor
+                |> (if leading = Some position then visitSurface (fun quantity word -> visit -1 quantity (word + number))
+                    elif factor.IsOverCovariates then visitFactor (visit position) ordinal ("gp" + ordinal)
+                    else visitFactor (visit position) number ("factor" + string (position + 1)))
+            Covariance.mapFactors ofFactor part
+        Covariance.mapParts ofPart model
 
     let internal list (model: Covariance) : (Label * Parameter) list =
         let found = ResizeArray()
@@ -119,67 +167,77 @@ module Parameters =
         map collect model |> ignore
         List.ofSeq found
 
-    /// Changes what each grouping keeps separate, and its settings.
-    let rec internal mapGrouping
-        (change: Set<string> * Map<string, Parameter> -> Set<string> * Map<string, Parameter>)
+    /// Changes what a grouping keeps separate and its settings, and the same for several responses.
+    let rec internal mapSeparate
+        (ofGroups: Separation -> Separation)
+        (ofResponses: Separation -> Separation)
         (model: Covariance)
         : Covariance =
         match model with
-        | Sum parts -> Sum(List.map (mapGrouping change) parts)
+        | Sum parts -> Sum(List.map (mapSeparate ofGroups ofResponses) parts)
         | ByGroup(factor, separate, settings, inner) ->
-            let separate, settings = change (separate, settings)
-            ByGroup(factor, separate, settings, mapGrouping change inner)
+            let separate, settings = ofGroups (separate, settings)
+            ByGroup(factor, separate, settings, mapSeparate ofGroups ofResponses inner)
+        | Coregional(separate, settings, inner) ->
+            let separate, settings = ofResponses (separate, settings)
+            Coregional(separate, settings, mapSeparate ofGroups ofResponses inner)
         | part -> part
 
-    let rec internal groupings (model: Covariance) : (string * Set<string> * Map<string, Parameter> * Covariance) list =
+    let rec internal groupings (model: Covariance) : (string * Separation * Covariance) list =
         match model with
         | Sum parts -> List.collect groupings parts
-        | ByGroup(factor, separate, settings, inner) -> (factor, separate, settings, inner) :: groupings inner
+        | ByGroup(factor, separate, settings, inner) -> (factor, (separate, settings), inner) :: groupings inner
+        | Coregional(_, _, inner) -> groupings inner
         | _ -> []
 
-    let internal ofLevel (name: string) (level: string) : string = name + "[" + level + "]"
+    let rec internal coregionalizations (model: Covariance) : Separation list =
+        match model with
+        | Sum parts -> List.collect coregionalizations parts
+        | ByGroup(_, _, _, inner) -> coregionalizations inner
+        | Coregional(separate, settings, inner) -> (separate, settings) :: coregionalizations inner
+        | _ -> []
+
+    /// What differs among the groups, and then among the responses.
+    let internal separations (model: Covariance) : Separation * Separation =
+        let first: Separation list -> Separation = List.tryHead >> Option.defaultValue (Set.empty, Map.empty)
+        first [ for _, own, _ in groupings model -> own ], first (coregionalizations model)
 
     /// The label of the correlations that go with a variance or a nugget, where there are several responses.
     let internal correlationOf (label: Label) : Label option =
-        let named (name: string) =
+        let named (word: string) (other: string) =
+            let at = label.Name.IndexOf(word, System.StringComparison.Ordinal)
             Some
                 { label with
                     Quantity = Quantity.Correlation
-                    Name = name
+                    Name = label.Name.Remove(at, word.Length).Insert(at, other)
                     Role = Role.Between(-1.0, 1.0)
                 }
-
         match label.Quantity with
-        | Quantity.Variance -> named (label.Name.Replace("variance", "correlation"))
-        | Quantity.Nugget -> named "nuggetCorrelation"
+        | Quantity.Variance -> named "variance" "correlation"
+        | Quantity.Slope -> named "slope" "correlation"
+        | Quantity.SpaceVariance
+        | Quantity.TimeVariance -> named "Variance" "Correlation"
+        | Quantity.Nugget -> named "nugget" "nuggetCorrelation"
         | _ -> None
 
     /// Says how a parameter is treated. A name without a level applies to every group, response or pair of responses.
     let set (name: string) (setting: Parameter) (model: Covariance) : Result<Covariance, GeostatError> =
-        let known = list model |> List.map (fun (label, _) -> label.Name)
+        let labels, ((byGroup, _), (byResponse, _)) = List.map fst (list model), separations model
+        let known = labels |> List.map _.Name
         let isLevelOf (common: string) (other: string) =
-            other.StartsWith(common + "[", System.StringComparison.Ordinal) && other.EndsWith ']'
-        let isSeparate (factor, separate, _, _) =
-            separate |> Set.exists (fun common -> isLevelOf common name)
-            || factor = Covariance.ResponseFactor
-               && list model
-                  |> List.exists (fun (label, _) ->
-                      correlationOf label
-                      |> Option.exists (fun pairs ->
-                          isLevelOf label.Name name || isLevelOf pairs.Name name || pairs.Name = name))
-
-        let withoutLevels: Map<string, Parameter> -> Map<string, Parameter> =
-            Map.filter (fun key _ -> not (isLevelOf name key))
+            other.StartsWith((ofLevel common "").TrimEnd ']', System.StringComparison.Ordinal) && other.EndsWith ']'
+        let isOfResponses (label: Label) =
+            (label.Role.IsLinear || byResponse.Contains label.Name) && isLevelOf label.Name name
+            || correlationOf label |> Option.exists (fun pairs -> isLevelOf pairs.Name name || pairs.Name = name)
+        let cleared ((separate, settings): Separation) : Separation =
+            separate, settings |> Map.filter (fun key _ -> not (isLevelOf name key))
+        let added ((separate, settings): Separation) : Separation = separate, settings.Add(name, setting)
         if List.contains name known then
-            model
-            |> map (fun label old -> if label.Name = name then setting else old)
-            |> mapGrouping (fun (separate, settings) -> separate, withoutLevels settings)
-            |> Ok
-        elif groupings model |> List.exists isSeparate then
-            Ok(
-                model
-                |> mapGrouping (fun (separate, settings) -> separate, (withoutLevels settings).Add(name, setting))
-            )
+            Ok(model |> map (fun label old -> if label.Name = name then setting else old) |> mapSeparate cleared cleared)
+        elif not (coregionalizations model).IsEmpty && List.exists isOfResponses labels then
+            Ok(model |> mapSeparate cleared (cleared >> added))
+        elif byGroup |> Set.exists (fun common -> isLevelOf common name) then
+            Ok(model |> mapSeparate (cleared >> added) cleared)
         else
             Error(GeostatError.UnknownParameter(name, known))
 

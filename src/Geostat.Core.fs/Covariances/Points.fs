@@ -10,10 +10,14 @@ type internal Points =
         Times: float[]
         /// Only with several responses.
         Stack: Stack option
+        /// The values of `ParameterLayout.Columns`, with a number for each level of a factor.
+        Columns: float[][]
         /// The group of each point. Empty without a grouping.
         Groups: int[]
         /// For each random effect, the level of each point. A negative level is shared with no observation.
         Levels: int[][]
+        /// For each random effect, what it is multiplied by at each point. That is empty where it is 1 everywhere.
+        Loadings: float[][]
         /// The variance that each point's observation has beside the nugget. Empty if none has any.
         KnownVariances: float[]
         /// The row number of a point, for errors.
@@ -23,6 +27,14 @@ type internal Points =
     member this.Count: int = this.Axes[0].Length
     member this.Group(index: int) : int =
         if this.Groups.Length = 0 then 0 else this.Groups[index]
+
+    member this.Response(index: int) : int =
+        match this.Stack with
+        | Some stack -> stack.ResponseOf[index]
+        | None -> 0
+
+    member this.Loading(effect: int, index: int) : float =
+        if this.Loadings[effect].Length = 0 then 1.0 else this.Loadings[effect][index]
 
 [<RequireQualifiedAccess>]
 module internal Points =
@@ -40,11 +52,23 @@ module internal Points =
             Axes = axes
             Times = [||]
             Stack = None
+            Columns = [||]
             Groups = [||]
             Levels = [||]
+            Loadings = [||]
             KnownVariances = [||]
             Row = (+) 1
         }
+
+    /// A level that the data do not have gets a number beyond theirs.
+    let private columnOf (sites: Sites) (column: Classifier) : Result<float[], GeostatError> =
+        if column.Levels.Length = 0 then
+            Sites.covariate column.Factor sites
+        else
+            Sites.factor column.Factor sites
+            |> Result.map (fun factor ->
+                (Factor.recode column.Levels factor, factor.Codes)
+                ||> Array.map2 (fun code own -> float (if code >= 0 then code else column.Levels.Length + own)))
 
     let ofSites (frame: Frame) (layout: ParameterLayout) (sites: Sites) : Result<Points, GeostatError> =
         result {
@@ -58,28 +82,37 @@ module internal Points =
                 match Sites.factor effect.Factor sites with
                 | Ok factor -> Factor.recode effect.Levels factor
                 | Error _ -> Array.create sites.Count NoLevel
+            let loadings (_, slot: int) =
+                match sites.Stack with
+                | Some stack -> stack.ResponseOf |> Array.map (fun own -> if own = layout.Slots[slot].Response then 1.0 else 0.0)
+                | None -> [||]
+            let! columns = layout.Columns |> Require.each (columnOf sites)
             return
                 {
                     Axes = Frame.place frame sites
                     Times = times |> Array.map (fun time -> time - frame.Start)
                     Stack = sites.Stack
+                    Columns = columns
                     Groups = groups
                     Levels = Array.map levels layout.Effects
+                    Loadings = Array.map loadings layout.Effects
                     KnownVariances = [||]
                     Row = sites.Row
                 }
         }
 
     let select (indices: int[]) (points: Points) : Points =
-        let pick (column: 'T[]) =
-            indices |> Array.map (fun i -> column[i])
+        let pick (column: float[]) =
+            if column.Length = 0 then column else Vectors.pick indices column
         {
             Axes = Array.map (Vectors.pick indices) points.Axes
-            Times = if points.Times.Length = 0 then [||] else Vectors.pick indices points.Times
+            Times = pick points.Times
             Stack = Option.map (Stack.select indices) points.Stack
-            Groups = if points.Groups.Length = 0 then [||] else pick points.Groups
-            Levels = Array.map pick points.Levels
-            KnownVariances = if points.KnownVariances.Length = 0 then [||] else pick points.KnownVariances
+            Columns = Array.map pick points.Columns
+            Groups = if points.Groups.Length = 0 then [||] else Vectors.pickWhole indices points.Groups
+            Levels = Array.map (Vectors.pickWhole indices) points.Levels
+            Loadings = Array.map pick points.Loadings
+            KnownVariances = pick points.KnownVariances
             Row = fun i -> points.Row indices[i]
         }
 
@@ -95,6 +128,13 @@ module internal Points =
 
             members |> Array.map _.ToArray()
 
+    /// The positions of the points of each group and response that has any.
+    let cells (points: Points) : int[][] =
+        if points.Groups.Length = 0 && points.Stack.IsNone then
+            [| Array.init points.Count id |]
+        else
+            Array.init points.Count id |> Array.groupBy (fun i -> struct (points.Group i, points.Response i)) |> Array.map snd
+
     /// The positions of the points that depend on each other. Groups are independent unless a random effect ties them
     /// together.
     let independentParts (layout: ParameterLayout) (points: Points) : int[][] =
@@ -103,36 +143,40 @@ module internal Points =
         else
             [| Array.init points.Count id |]
 
-    /// One set of points after another.
-    let append (first: Points) (second: Points) : Points =
-        { second with
-            Axes = Array.map2 Array.append first.Axes second.Axes
-            Times = Array.append first.Times second.Times
+    /// Some sets of points, one after another. Errors quote the rows of the first.
+    let concat (sets: Points[]) : Points =
+        let joined (read: Points -> 'T[][]) =
+            sets |> Array.map read |> Array.transpose |> Array.map Array.concat
+        { sets[0] with
+            Axes = joined _.Axes
+            Times = sets |> Array.collect _.Times
             Stack =
-                (first.Stack, second.Stack)
-                ||> Option.map2 (fun a b ->
-                    { a with
-                        ResponseOf = Array.append a.ResponseOf b.ResponseOf
-                        SampleOf = Array.append a.SampleOf b.SampleOf
+                sets[0].Stack
+                |> Option.map (fun stack ->
+                    { stack with
+                        ResponseOf = sets |> Array.collect _.Stack.Value.ResponseOf
+                        SampleOf = sets |> Array.collect _.Stack.Value.SampleOf
                     })
-            Groups = Array.append first.Groups second.Groups
-            Levels = Array.map2 Array.append first.Levels second.Levels
-            KnownVariances =
-                if first.KnownVariances.Length > 0 then
-                    Array.append first.KnownVariances (Array.zeroCreate second.Count)
-                else
-                    [||]
-            Row = first.Row
+            Columns = joined _.Columns
+            Groups = sets |> Array.collect _.Groups
+            Levels = joined _.Levels
+            Loadings = joined _.Loadings
+            KnownVariances = sets |> Array.collect _.KnownVariances
         }
+
+    /// Some observations, and then some targets, which have no known variances.
+    let append (first: Points) (second: Points) : Points =
+        concat [| first; { second with KnownVariances = Array.zeroCreate (if first.KnownVariances.Length > 0 then second.Count else 0) } |]
 
     /// The points as one field sees them: without their groups, levels or known variances.
     let bare (points: Points) : Points =
-        { points with Groups = [||]; Levels = [||]; KnownVariances = [||] }
+        { points with Groups = [||]; Levels = [||]; Loadings = [||]; KnownVariances = [||] }
 
     /// The columns in which two points agree exactly when a field has one value at both.
     let identity (points: Points) : float[][] =
         [|
             yield! points.Axes
+            yield! points.Columns
             if points.Times.Length > 0 then
                 points.Times
             for stack in Option.toList points.Stack do
@@ -140,16 +184,12 @@ module internal Points =
                 Array.map float stack.SampleOf
         |]
 
-    /// What two points share exactly when they are at one place and time, in one group or response.
+    /// What two points share exactly when they are at one place and time, in one group and response.
     let place (points: Points) (index: int) : struct (float * float * float * float * int) =
         let coordinate (axis: int) =
             if axis < points.Axes.Length then points.Axes[axis][index] + 0.0 else 0.0
 
-        let kind =
-            match points.Stack with
-            | Some stack -> stack.ResponseOf[index]
-            | None -> points.Group index
-
+        let kind = points.Group index * Stack.MostResponses + points.Response index
         struct (coordinate 0,
                 coordinate 1,
                 coordinate 2,
@@ -163,8 +203,4 @@ module internal Points =
             second.ResponseOf[j]
             (first.SampleOf[i] >= 0 && first.SampleOf[i] = second.SampleOf[j])
 
-    /// The covariance that a field gives a point with itself.
-    let sill (field: Field) (points: Points) (index: int) : float =
-        match points.Stack with
-        | Some stack -> field.Sills[pair stack index stack index]
-        | None -> field.Sill
+    

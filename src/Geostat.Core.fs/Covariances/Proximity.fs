@@ -29,6 +29,10 @@ module internal Proximity =
     [<Literal>]
     let private ShareOfResponse = 0.5
 
+    /// In time the other ways have taken more than half already.
+    [<Literal>]
+    let private ShareOfResponseInTime = 0.25
+
     /// Different responses are put this far apart, which is beyond any two sites.
     [<Literal>]
     let private Apart = 1e36
@@ -55,9 +59,8 @@ module internal Proximity =
             { Place = place (Array.updateAt 9 pace metric); Share = share }
 
         let byResponse (points: Points) =
-            Array.append
-                (place metric points)
-                [| points.Stack.Value.ResponseOf |> Array.map (fun response -> Apart * float response) |]
+            place metric points
+            |> Array.insertAt (min 3 points.Axes.Length) (points.Stack.Value.ResponseOf |> Array.map (fun response -> Apart * float response))
 
         [|
             { Place = place metric; Share = 1.0 }
@@ -66,7 +69,7 @@ module internal Proximity =
                 withPace ShareOfRound (Preference * even)
                 withPace ShareOfHistory (even / Preference)
             if points.Stack.IsSome then
-                { Place = byResponse; Share = ShareOfResponse }
+                { Place = byResponse; Share = if metric.Length > 9 then ShareOfResponseInTime else ShareOfResponse }
         |]
 
     /// How many of a neighbourhood are looked for in one way.

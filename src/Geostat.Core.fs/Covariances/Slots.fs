@@ -2,8 +2,19 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.Slots
 
-/// The parameters that exist in a space, with the bounds that they have there.
-let private labelsIn (space: Space) (model: Covariance) : (Label * Parameter)[] =
+/// How much a column varies among the sites, or with none the coordinates. Levels are a distance of 1 apart.
+let private typical (sites: Sites) (column: string option) : float =
+    let variance (values: float[]) =
+        let mean = Array.sum values / float values.Length
+        Vectors.sum values.Length (fun i -> pown (values[i] - mean) 2) / float values.Length
+    match column with
+    | Some name -> sites.Covariates.TryFind name |> Option.fold (fun _ -> variance) 1.0
+    | None -> Frame.place (Frame.ofSites sites) sites |> Array.sumBy variance
+    |> fun total -> if total > 0.0 then sqrt total else 1.0
+
+/// The parameters that exist at some sites, with the bounds that they have there.
+let private labelsAt (sites: Sites) (model: Covariance) : (Label * Parameter)[] =
+    let space = Frame.spaceOf sites
     [|
         for label, setting in Parameters.list model do
             match label.Quantity with
@@ -12,66 +23,45 @@ let private labelsIn (space: Space) (model: Covariance) : (Label * Parameter)[] 
             // Gneiting (2002), theorem 2.
             | Quantity.Interaction ->
                 { label with Role = Role.Between(0.0, min 1.0 (2.0 / float space.Dimension)) }, setting
+            | Quantity.RangeOf column -> { label with Role = Role.Scale(typical sites column) }, setting
             | _ -> label, setting
     |]
 
-let private separation (model: Covariance) : Set<string> * Map<string, Parameter> =
-    match Parameters.groupings model with
-    | (_, separate, settings, _) :: _ -> separate, settings
-    | [] -> Set.empty, Map.empty
+/// The names that set a slot: its own first, then with its pair the other way round, and then with fewer qualifiers.
+let names (responses: string[], levels: string[]) (label: Label, pair: (int * int) option, group: int) : string list =
+    let ofPair =
+        match pair with
+        | Some(a, b) when a = b -> [ [ responses[a] ]; [] ]
+        | Some(a, b) -> [ [ responses[a]; responses[b] ]; [ responses[b]; responses[a] ]; [] ]
+        | None -> [ [] ]
+    [
+        for ofGroup in (if group < 0 then [ [] ] else [ [ levels[group] ]; [] ]) do
+            for own in ofPair -> List.fold Parameters.ofLevel label.Name (own @ ofGroup)
+    ]
 
-let private common (label: Label) (setting: Parameter) : Slot =
-    { Label = label; Name = label.Name; Group = -1; Pair = None; Setting = setting }
-
-let private ofLevel (settings: Map<string, Parameter>) (slot: Slot) (level: string) : Slot =
-    let name = Parameters.ofLevel slot.Name level
-    { slot with Name = name; Setting = defaultArg (settings.TryFind name) slot.Setting }
-
-/// For one response, and the levels of its grouping if it has one.
-let ofGroups (space: Space) (levels: string[]) (model: Covariance) : Slot[] =
-    let separate, settings = separation model
-
-    labelsIn space model
-    |> Array.collect (fun (label, setting) ->
-        if separate.Contains label.Name then
-            levels
-            |> Array.mapi (fun group level -> { ofLevel settings (common label setting) level with Group = group })
-        else
-            [| common label setting |])
-
-/// The other names that set a slot: for a correlation, the pair the other way round, and then no pair at all.
-let aliases (responses: string[]) (slot: Slot) : string list =
-    match slot.Pair with
-    | Some(a, b) when a <> b -> [ Parameters.ofLevel slot.Label.Name $"{responses[b]},{responses[a]}"; slot.Label.Name ]
-    | _ -> []
-
-/// For several responses.
-let ofResponses (space: Space) (responses: string[]) (model: Covariance) : Slot[] =
-    let separate, settings = separation model
-
+/// The slots for some responses and the levels of a grouping, either of which may be empty.
+let create (sites: Sites) (responses: string[], levels: string[]) (model: Covariance) : Slot[] =
+    let (byGroup, groupSettings), (byResponse, responseSettings) = Parameters.separations model
+    let slotOf (label: Label, usual: Parameter) (group: int) (pair: (int * int) option) =
+        let known = names (responses, levels) (label, pair, group)
+        let given (name: string) =
+            responseSettings.TryFind name |> Option.orElse (groupSettings.TryFind name)
+        { Label = label; Name = known.Head; Group = group; Pair = pair; Setting = defaultArg (List.tryPick given known) usual }
+    // A correlation means nothing beside a variance of zero.
     let correlation (variances: Slot[]) (label: Label) (a: int) (b: int) =
-        let slot =
-            { ofLevel settings (common label Free) $"{responses[a]},{responses[b]}" with
-                Pair = Some(a, b)
-            }
-
-        match slot.Name :: aliases responses slot |> List.tryPick settings.TryFind with
-        | Some(Fixed value) -> { slot with Setting = Fixed value }
-        | _ when variances[a].Setting = Fixed 0.0 || variances[b].Setting = Fixed 0.0 ->
+        match slotOf (label, Free) variances[a].Group (Some(a, b)) with
+        | slot when slot.IsFree && (variances[a].Setting = Fixed 0.0 || variances[b].Setting = Fixed 0.0) ->
             { slot with Setting = Fixed 0.0 }
-        | setting -> { slot with Setting = defaultArg setting Free }
-
-    labelsIn space model
-    |> Array.collect (fun (label, setting) ->
-        let own =
-            responses
-            |> Array.mapi (fun a name -> { ofLevel settings (common label setting) name with Pair = Some(a, a) })
-
-        match Parameters.correlationOf label with
-        | Some pairs ->
-            [|
-                yield! own
-                for b in 1 .. responses.Length - 1 do
-                    for a in 0 .. b - 1 -> correlation own pairs a b
-            |]
-        | None -> if separate.Contains label.Name then own else [| common label setting |])
+        | slot -> slot
+    [|
+        for label, setting in labelsAt sites model do
+            for group in (if byGroup.Contains label.Name then [| 0 .. levels.Length - 1 |] else [| -1 |]) do
+                if responses.Length > 0 && (label.Role.IsLinear || byResponse.Contains label.Name) then
+                    let own = Array.init responses.Length (fun a -> slotOf (label, setting) group (Some(a, a)))
+                    yield! own
+                    for pairs in Option.toList (Parameters.correlationOf label) do
+                        for b in 1 .. responses.Length - 1 do
+                            for a in 0 .. b - 1 -> correlation own pairs a b
+                else
+                    yield slotOf (label, setting) group None
+    |]

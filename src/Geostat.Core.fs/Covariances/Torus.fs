@@ -139,7 +139,7 @@ let wrap
             let count = min Assembly.Stretch (width - first)
             for i in 0 .. count - 1 do
                 along[i] <- float (first + i - maxLags[0]) * mesh.Steps[0]
-            CovarianceBatch.evaluate field batch count
+            PairKernel.fill field batch count
             let add (values: float[]) (target: float[]) =
                 addRound
                     (values, count)

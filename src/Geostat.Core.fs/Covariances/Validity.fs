@@ -18,6 +18,9 @@ type internal Slot =
     /// Whether it belongs to one group, response or pair of responses.
     member this.IsSeparate: bool = this.Group >= 0 || this.Pair.IsSome
 
+    /// The response that it belongs to, or the first of its pair, or else 0.
+    member this.Response: int = Option.fold (fun _ -> fst) 0 this.Pair
+
     member this.Role: Role = this.Label.Role
     member this.IsFree: bool = not this.Setting.IsFixed
 
@@ -62,8 +65,7 @@ module internal Validity =
         | Custom(custom, _) ->
             match custom.Definition with
             | CorrelationDefinition.User user -> checkCustom custom.Name user
-            | CorrelationDefinition.BuiltIn _
-            | CorrelationDefinition.InTime _ -> Ok()
+            | CorrelationDefinition.BuiltIn _ -> Ok()
         | _ -> Ok()
 
     /// Products and sums of covariances are covariances. The other two forms ask more of the family.
@@ -71,38 +73,27 @@ module internal Validity =
         (space: Space)
         (family: Family)
         (geometry: Geometry)
-        (time: TimeCorrelation)
+        (form: SpaceTime, overTime: Correlation option)
         : Result<unit, GeostatError> =
-        let form, isProduct =
-            time.Form.Name, time.Form.IsSeparable || time.Form.IsProductSum
-        let needed = if time.Form.IsMetric then space.Dimension + 1 else Int32.MaxValue
-
+        let isProduct = not (form.IsMetric || form.IsGneiting)
+        let needed = if form.IsMetric then space.Dimension + 1 else Int32.MaxValue
         result {
             do!
                 Require.suitable
-                    (time.InSpace <> Covariance.noSill)
-                    "A linear or power variogram cannot go with time."
-                    "Use a family with a sill."
-
-            do!
-                Require.suitable
-                    (isProduct || time.OverTime.IsNone)
-                    $"The {form} form has no correlation in time of its own to choose."
+                    (isProduct || overTime.IsNone)
+                    $"The {form.Name} form has no correlation in time of its own to choose."
                     "Leave the time model out, or use the separable or product-sum form."
-
             do!
                 Require.suitable
                     (isProduct || Geometry.exponent geometry.Metric = 2.0)
-                    $"The {form} form is not known to be positive definite with a metric that is not Euclidean."
+                    $"The {form.Name} form is not known to be positive definite with a metric that is not Euclidean."
                     "Use the separable or product-sum form."
-
             do!
                 Require.suitable
                     (isProduct || family.Dimensions >= needed)
-                    $"The {family.Title} family is not known to be positive definite in the {form} form at these sites."
+                    $"The {family.Title} family is not known to be positive definite in the {form.Name} form at these sites."
                     "Use exponential or matern, or the separable or product-sum form."
-
-            return! time.InSpace :: Option.toList time.OverTime |> Require.all checkCorrelation
+            return! Option.toList overTime |> Require.all checkCorrelation
         }
 
     let checkSurface
@@ -130,11 +121,7 @@ module internal Validity =
                     "A linear or power variogram cannot have full anisotropy in three dimensions."
                     "Use anisotropy along the axes, or none."
             do! checkMetric family (Geometry.exponent geometry.Metric)
-            match part with
-            | Spatial(_, correlation, _) ->
-                do! checkCorrelation correlation
-                return! Covariance.timeOf correlation |> Option.toList |> Require.all (checkTime space family geometry)
-            | _ -> return ()
+            return! Covariance.timeOf part |> Option.toList |> Require.all (checkTime space family geometry)
         }
 
     /// `exponent` is that of the metric of the slot's surface.
@@ -144,6 +131,7 @@ module internal Validity =
         match slot.Role with
         | Role.Range
         | Role.TimeRange
+        | Role.Scale _
         | Role.RelativeRange
         | Role.Ratio -> require (value > 1e-50 && value < 1e50) "it must be above zero, and within 1e-50 to 1e50"
         | Role.Angle -> require true "it must be a number of degrees"
@@ -164,14 +152,51 @@ module internal Validity =
                 $"it must be from {Text.number lowest} to {Text.number highest}"
         | _ -> require (value >= 0.0 && value < 1e250) "it must be zero or more, and below 1e250"
 
+    /// Whether a factor can stand at its place in a part.
+    let rec private checkFactor (part: Covariance) (position: int, factor: Covariance) : Result<unit, GeostatError> =
+        let isLeading, inner = Covariance.leadingPosition part = Some position, (fun own -> checkFactor part (position, own))
+        let refuse (cause: string) (remedy: string) =
+            Error(GeostatError.Unsuitable(cause, remedy))
+        let withVariance (setting: Parameter) =
+            Parameters.mapVariance (fun _ -> setting) factor
+        match factor with
+        | _ when position > 0 && factor <> withVariance Free && factor <> withVariance (Fixed 1.0) ->
+            refuse "Only the first factor of a product has a variance." "Leave those of the others free."
+        | InTime(_, _, _, (Spatial _ as surface)) when isLeading -> inner surface
+        | InTime(_, _, _, Intrinsic _) ->
+            refuse "A linear or power variogram cannot go with time." "Use a family with a sill."
+        | Spatial(_, correlation, geometry) when isLeading || (geometry.Anisotropy.IsIsotropic && Geometry.exponent geometry.Metric = 2.0) ->
+            checkCorrelation correlation
+        | Spatial _
+        | InTime _ ->
+            refuse
+                "Only one surface of a product, the first over place, can be anisotropic or in time."
+                "Make the others isotropic, and use Covariance.inTime."
+        | OverCovariates(_, correlation, ranges) ->
+            let family = (Families.ofFactor factor).Value
+            Require.suitable
+                (ranges.Length > 0 && (family.Dimensions = 0 || family.Dimensions >= ranges.Length))
+                $"The {family.Title} family is not a covariance over {ranges.Length} covariates."
+                "Name at least one, and for more than three use exponential, matern or gaussian."
+            |> Result.bind (fun () -> checkCorrelation correlation)
+        | RandomEffect _ -> Ok()
+        | _ when part.IsProduct ->
+            refuse
+                "A product takes single surfaces that have a sill, and no sum, nugget or grouping."
+                "Multiply first, and then add: a * c + b * c + Nugget Free."
+        | _ -> Ok()
+
     let checkStructure (model: Covariance) : Result<unit, GeostatError> =
         let labels = Parameters.list model |> List.map fst
         let names = labels |> List.map _.Name
         let surfaces (part: Covariance) =
-            Covariance.parts part |> List.choose Covariance.geometry |> List.length
+            Covariance.parts part |> List.filter (fun own -> not (own.IsNugget || own.IsRandomEffect)) |> List.length
         let separable =
             labels |> List.filter (fun label -> not label.Role.IsEffect) |> List.map _.Name
         result {
+            for part in Covariance.parts model do
+                do! Require.suitable (Covariance.factors part <> []) "A product has no factors." "Give it at least one."
+                do! List.indexed (Covariance.factors part) |> Require.all (checkFactor part)
             do!
                 Require.suitable
                     (not separable.IsEmpty && List.distinct names = names)
@@ -179,7 +204,7 @@ module internal Validity =
                     "Add what is missing, or remove the repeat."
             match Parameters.groupings model with
             | [] -> return ()
-            | [ _, separate, _, inner ] when surfaces inner = surfaces model ->
+            | [ _, (separate, _), inner ] when surfaces inner = surfaces model ->
                 return!
                     separate
                     |> Require.all (fun name ->
@@ -192,44 +217,22 @@ module internal Validity =
                     )
         }
 
-    /// What a model of several responses cannot have.
+    /// What can differ among several responses: their variances, and the smoothness of a Matérn in space (Gneiting,
+    /// Kleiber and Schlather 2010).
     let checkJoint (model: Covariance) : Result<unit, GeostatError> =
-        let parts = Covariance.parts model
-        let without (what: string) (remedy: string) (isThere: bool) =
-            Require.suitable (not isThere) $"Several responses cannot go with {what}." remedy
-
-        let mayDiffer =
-            [
-                for label, _ in Parameters.list model do
-                    let isSmoothness () =
-                        let surface =
-                            (parts |> List.filter (Covariance.geometry >> Option.isSome))[label.Surface]
-                        (Families.ofPart surface).Value.Key = MaternFamily.family.Key
-                        && Geometry.exponent (Covariance.geometry surface).Value.Metric = 2.0
-
-                    if label.Role.IsLinear || (label.Quantity.IsShape && isSmoothness ()) then
-                        label.Name
-            ]
-
-        let groupings, oneAtATime =
-            Parameters.groupings model, "Take one response at a time."
-
-        result {
-            do!
-                groupings
-                |> List.exists (fun (factor, _, _, _) -> factor <> Covariance.ResponseFactor)
-                |> without "groups" oneAtATime
-            do! parts |> List.exists _.IsRandomEffect |> without "random effects" "Put the factor in the trend."
-            do! parts |> List.exists (Covariance.timeOfPart >> Option.isSome) |> without "time" oneAtATime
-            do!
-                parts
-                |> List.exists _.IsIntrinsic
-                |> without "a linear or power variogram" "Use a family with a sill."
-
-            for name in groupings |> Seq.collect (fun (_, separate, _, _) -> separate) do
-                do!
-                    Require.suitable
-                        (List.contains name mayDiffer)
-                        $"Several responses cannot each have their own '{name}': the covariance would not be valid."
-                        "Only a Matérn smoothness can differ, with the Euclidean metric. For other ranges, use a sum of surfaces."
-        }
+        let (byGroup, _), (byResponse, _) = Parameters.separations model
+        let labels = Parameters.list model |> List.map fst
+        let mayDiffer (label: Label) =
+            let part = (Covariance.parts model)[label.Part]
+            label.Role.IsLinear
+            || label.Quantity.IsShape
+               && (Families.ofPart part).Value.Key = MaternFamily.family.Key
+               && Geometry.exponent (Covariance.geometry part).Value.Metric = 2.0
+               && Covariance.timeOf part |> Option.forall (fun (form, _) -> not (form.IsMetric || form.IsGneiting))
+               && not (byGroup.Contains label.Name)
+        byResponse
+        |> Require.all (fun name ->
+            Require.suitable
+                (labels |> List.exists (fun label -> label.Name = name && mayDiffer label))
+                $"Several responses cannot each have their own '{name}': the covariance would not be valid."
+                "Only a Matérn smoothness can differ, with the Euclidean metric, and in time only in a product. For other ranges, use a sum of surfaces.")

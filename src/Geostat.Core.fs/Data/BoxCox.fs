@@ -12,6 +12,8 @@ type internal BoxCox =
         Unit: float
         /// Σ log(y + Shift) over the data.
         LogSum: float
+        /// Their geometric mean. Variances on this scale go as that to twice the power.
+        Typical: float
     }
 
 [<RequireQualifiedAccess>]
@@ -57,8 +59,9 @@ module internal BoxCox =
         | None, positive ->
             let shift = if positive.Length = values.Length then 0.0 else shiftFor positive
             let logSum = values |> Array.sumBy (fun value -> log (value + shift))
-            let origin = if hasLevel then exp (logSum / float values.Length) else 1.0
-            Ok { Lambda = 1.0; Shift = shift; Origin = origin; Unit = origin; LogSum = logSum }
+            let typical = exp (logSum / float values.Length)
+            let origin = if hasLevel then typical else 1.0
+            Ok { Lambda = 1.0; Shift = shift; Origin = origin; Unit = origin; LogSum = logSum; Typical = typical }
 
     let forward (transform: BoxCox) (value: float) : float =
         let logarithm, lambda =

@@ -24,6 +24,7 @@ let copies (hasFamily: bool) (survey: Survey) : (int * int)[] =
                 survey.Response
                 survey.Errors
                 survey.Limits
+                survey.HalfWidths
                 Sites.trials survey.Sites
                 Sites.offsets survey.Sites
             ]
@@ -42,7 +43,7 @@ let copies (hasFamily: bool) (survey: Survey) : (int * int)[] =
 let codes (survey: Survey) : (string * float * int[]) list =
     let sites = survey.Sites
     let scaleOf (i: int) =
-        survey.Scales[sites.Stack |> Option.fold (fun _ stack -> stack.ResponseOf[i]) 0]
+        survey.Scales[sites.Response i]
     let values =
         survey.Response |> Array.mapi (fun i value -> ResponseScale.back (scaleOf i) value)
     [

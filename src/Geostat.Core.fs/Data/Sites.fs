@@ -93,6 +93,11 @@ type Sites =
     /// A copy of one coordinate of every site: 0 is x, 1 is y and 2 is z.
     member this.Coordinates(axis: int) : float[] = Array.copy this.Axes[axis]
 
+    member internal this.Response(index: int) : int =
+        match this.Stack with
+        | Some stack -> stack.ResponseOf[index]
+        | None -> 0
+
     member internal this.Row(index: int) : int =
         match this.RowNumbers with
         | Some numbers -> numbers[index]
@@ -148,6 +153,15 @@ module Sites =
 
     /// Gives the number of trials at each site, for the binomial family. Sites without it have one each.
     let withTrials (trials: seq<float>) (sites: Sites) : Sites = withCovariate Trials trials sites
+
+    /// The sites with the offset and the trials that they would have, if other sites have any.
+    let internal withSizesLike (others: Sites[]) (sites: Sites) : Sites =
+        let filled (name: string) (value: float) (own: Sites) =
+            if own.Covariates.ContainsKey name || not (others |> Array.exists _.Covariates.ContainsKey(name)) then
+                own
+            else
+                withCovariate name (Array.create own.Count value) own
+        sites |> filled Offset 0.0 |> filled Trials 1.0
 
     let internal hasOffset (sites: Sites) : bool = sites.Covariates.ContainsKey Offset
     let internal hasTrials (sites: Sites) : bool = sites.Covariates.ContainsKey Trials

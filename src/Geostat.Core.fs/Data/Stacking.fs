@@ -4,9 +4,12 @@ module internal Geostat.Core.Stacking
 
 let private rowsOf (sites: Sites) : int[] = Array.init sites.Count sites.Row
 
-/// How many earlier sites are at each one's place.
+let private placeAndTime (sites: Sites) : float[][] =
+    Array.append sites.Axes (Option.toArray sites.Times)
+
+/// How many earlier sites are at each one's place and time.
 let private earlierVisits (sites: Sites) : int[] =
-    let places, placeOf = Repeats.kinds sites.Axes
+    let places, placeOf = Repeats.kinds (placeAndTime sites)
     let seen = Array.zeroCreate places.Length
 
     placeOf
@@ -14,37 +17,34 @@ let private earlierVisits (sites: Sites) : int[] =
         seen[place] <- seen[place] + 1
         seen[place] - 1)
 
-/// The sites of each response in turn, with the columns that all of them have. Observations are of one sample if they
-/// have one place and one row number; without row numbers, the visits to a place are paired in order.
-let sites (names: string[]) (parts: Sites[]) : Sites =
-    let first = parts[0]
-
+/// Some sets of sites one after another, with the columns that all of them have.
+let concat (given: Sites[]) : Sites =
+    let parts = Array.map (Sites.withSizesLike given) given
     let shared (columns: Sites -> Map<string, 'T>) (join: 'T[] -> 'T) =
-        columns first
+        columns parts[0]
         |> Map.filter (fun name _ -> parts |> Array.forall (fun part -> (columns part).ContainsKey name))
         |> Map.map (fun name _ -> parts |> Array.map (fun part -> (columns part)[name]) |> join)
-
-    let axes =
-        Array.init first.Dimension (fun axis -> parts |> Array.collect _.Axes[axis])
-    let visits =
-        parts |> Array.collect (if parts |> Array.forall _.RowNumbers.IsSome then rowsOf else earlierVisits)
-
-    { first with
-        Axes = axes
+    { parts[0] with
+        Axes = Array.init parts[0].Dimension (fun axis -> parts |> Array.collect _.Axes[axis])
         Covariates = shared _.Covariates Array.concat
         Factors = shared _.Factors (Array.collect Factor.labels >> Factor.ofLabels)
         RowNumbers = Some(Array.collect rowsOf parts)
-        Times =
-            if parts |> Array.forall _.Times.IsSome then
-                Some(parts |> Array.collect _.Times.Value)
-            else
-                None
+        Times = if parts |> Array.forall _.Times.IsSome then Some(parts |> Array.collect _.Times.Value) else None
+        Stack = None
+    }
+
+/// The sites of each response in turn. Observations are of one sample if they have one place, time and row number;
+/// without row numbers, the visits to a place are paired in order.
+let sites (names: string[]) (parts: Sites[]) : Sites =
+    let all, visits =
+        concat parts, parts |> Array.collect (if parts |> Array.forall _.RowNumbers.IsSome then rowsOf else earlierVisits)
+    { all with
         Stack =
             Some
                 {
                     Responses = names
                     ResponseOf = parts |> Array.indexed |> Array.collect (fun (k, part) -> Array.create part.Count k)
-                    SampleOf = snd (Repeats.kinds (Array.append axes [| Array.map float visits |]))
+                    SampleOf = snd (Repeats.kinds (Array.append (placeAndTime all) [| Array.map float visits |]))
                 }
     }
 

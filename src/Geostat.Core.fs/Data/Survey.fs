@@ -11,6 +11,8 @@ type Censoring =
     | Below
     /// The value is above it.
     | Above
+    /// The value lies between it and this higher one, which is in the data's own units too.
+    | UpTo of upper: float
 
 /// One measured value at each of some sites. `Survey.combine` makes one of several responses.
 [<NoEquality; NoComparison>]
@@ -26,8 +28,11 @@ type Survey =
             Focus: int
             /// The known standard error of each value on the model's scale. Empty if there are none.
             Errors: float[]
-            /// −1 where the value is below the one recorded, 1 where it is above, and otherwise 0. Empty if all are 0.
+            /// −1 where the value is below the one recorded, 1 where it is above, `Survey.Within` where it is in an
+            /// interval about it, and otherwise 0. Empty if all are 0.
             Limits: float[]
+            /// The half-width of each such interval. Empty if there are none.
+            HalfWidths: float[]
             /// Whether a fit takes it as it is, because it has been screened already or the user has said so.
             IsAsGiven: bool
         }
@@ -86,6 +91,7 @@ module Survey =
                         Focus = 0
                         Errors = [||]
                         Limits = [||]
+                        HalfWidths = [||]
                         IsAsGiven = false
                     }
         }
@@ -115,16 +121,38 @@ module Survey =
     let withErrors (errors: seq<float>) (survey: Survey) : Result<Survey, GeostatError> =
         withErrorsNamed "error" errors survey
 
-    /// Says of each value whether it is only a limit. Those enter a Gaussian likelihood as the probability of that side.
+    [<Literal>]
+    let internal Within = 2.0
+
+    /// What is known of an observation: its least and its greatest value, which are the same if it was measured.
+    let internal bounds (survey: Survey) (i: int) : float * float =
+        match survey.Response[i], (if survey.Limits.Length = 0 then 0.0 else survey.Limits[i]) with
+        | value, Within -> value - survey.HalfWidths[i], value + survey.HalfWidths[i]
+        | value, side -> (if side < 0.0 then -infinity else value), (if side > 0.0 then infinity else value)
+
+    /// Says of each value whether it is only a limit, or the start of an interval. Those enter a Gaussian likelihood as
+    /// the probability of that side or interval.
     let withCensoring (censoring: seq<Censoring>) (survey: Survey) : Result<Survey, GeostatError> =
-        let side (each: Censoring) =
-            match each with
-            | Censoring.Measured -> 0.0
-            | Censoring.Below -> -(float (sign survey.Scale.Multiplier))
-            | Censoring.Above -> float (sign survey.Scale.Multiplier)
-        let sides = censoring |> Seq.map side |> Array.ofSeq
-        Sites.checkColumn survey.Sites "censoring" sides
-        |> Result.map (fun () -> { survey with Limits = if Array.exists ((<>) 0.0) sides then sides else [||] })
+        let marks, rising = Array.ofSeq censoring, float (sign survey.Scale.Multiplier)
+        let ofRow (i: int) =
+            let value = survey.Response[i]
+            match marks[i] with
+            | Censoring.Measured -> Ok(value, 0.0, 0.0)
+            | Censoring.Below -> Ok(value, -rising, 0.0)
+            | Censoring.Above -> Ok(value, rising, 0.0)
+            | Censoring.UpTo upper ->
+                let half = 0.5 * (ResponseScale.forward survey.Scales[survey.Sites.Response i] upper - value)
+                if Double.IsFinite half && rising * half >= 0.0 then
+                    Ok(value + half, (if half = 0.0 then 0.0 else Within), abs half)
+                else
+                    Error(GeostatError.OutOfRange("censoring", survey.Sites.Row i, upper, "an interval ends at a finite number above its start"))
+        result {
+            do! Require.that (marks.Length = survey.Count) (fun () -> GeostatError.LengthMismatch("censoring", survey.Count, marks.Length))
+            let! rows = Require.each ofRow (seq { 0 .. marks.Length - 1 })
+            let values, sides, halves = Array.unzip3 rows
+            let unlessZero (column: float[]) = if Array.exists ((<>) 0.0) column then column else [||]
+            return { survey with Response = values; Limits = unlessZero sides; HalfWidths = unlessZero halves }
+        }
 
     /// Has a fit take every row and number as it is. Otherwise it counts copied rows once, and refuses a number such as
     /// -9999 that looks like a code for a missing value.
@@ -139,6 +167,23 @@ module Survey =
             Response = pick survey.Response
             Errors = pick survey.Errors
             Limits = pick survey.Limits
+            HalfWidths = pick survey.HalfWidths
+        }
+
+    /// The observations of some surveys one after another, at sites that are given.
+    let internal concat (sites: Sites) (parts: Survey[]) : Survey =
+        let optional (column: Survey -> float[]) =
+            if parts |> Array.forall (column >> Array.isEmpty) then
+                [||]
+            else
+                parts |> Array.collect (fun part -> if Array.isEmpty (column part) then Array.zeroCreate part.Count else column part)
+        { parts[0] with
+            Places = sites
+            Response = parts |> Array.collect _.Response
+            Errors = optional _.Errors
+            Limits = optional _.Limits
+            HalfWidths = optional _.HalfWidths
+            IsAsGiven = parts |> Array.forall _.IsAsGiven
         }
 
     /// Puts two to eight named surveys together, to be fitted jointly and cokriged. They may be at different sites, and
@@ -146,14 +191,6 @@ module Survey =
     /// noise can be correlated; without row numbers, the visits to a place are paired in order.
     let combine (responses: seq<string * Survey>) : Result<Survey, GeostatError> =
         let names, parts = Array.unzip (Array.ofSeq responses)
-
-        let optional (column: Survey -> float[]) =
-            if parts |> Array.forall (column >> Array.isEmpty) then
-                [||]
-            else
-                parts
-                |> Array.collect (fun part ->
-                    if Array.isEmpty (column part) then Array.zeroCreate part.Count else column part)
 
         result {
             do!
@@ -175,35 +212,35 @@ module Survey =
                     "The responses have different kinds of coordinates."
                     "Give all of them the same number of coordinates, in the same system."
 
-            return
-                {
-                    Places = Stacking.sites names (parts |> Array.map _.Sites)
-                    Response = parts |> Array.collect _.Response
-                    Scales = parts |> Array.map _.Scale
-                    Focus = 0
-                    Errors = optional _.Errors
-                    Limits = optional _.Limits
-                    IsAsGiven = parts |> Array.forall _.IsAsGiven
-                }
+            return { concat (Stacking.sites names (parts |> Array.map _.Sites)) parts with Scales = parts |> Array.map _.Scale }
         }
 
-    /// The positions of the observations of the response that is predicted.
-    let internal focused (survey: Survey) : int[] =
+    /// The positions of the observations of one response.
+    let internal positions (response: int) (survey: Survey) : int[] =
         match survey.Sites.Stack with
-        | Some stack -> Stack.positions survey.Focus stack
+        | Some stack -> Stack.positions response stack
         | None -> Array.init survey.Count id
 
-    /// The observations of the response that is predicted, as a survey of their own.
-    let internal alone (survey: Survey) : Survey =
+    /// Those of the response that is predicted.
+    let internal focused (survey: Survey) : int[] = positions survey.Focus survey
+
+    /// The observations of one response, as a survey of their own.
+    let internal ofResponse (response: int) (survey: Survey) : Survey =
         if survey.Sites.Stack.IsNone then
             survey
         else
-            let part = select (focused survey) survey
+            let part = select (positions response survey) survey
+            let unlessZero (column: float[]) = if Array.exists ((<>) 0.0) column then column else [||]
             { part with
                 Places = { part.Places with Stack = None }
-                Scales = [| survey.Scale |]
+                Scales = [| survey.Scales[response] |]
                 Focus = 0
+                Errors = unlessZero part.Errors
+                Limits = unlessZero part.Limits
             }
+
+    /// The same for the response that is predicted.
+    let internal alone (survey: Survey) : Survey = ofResponse survey.Focus survey
 
     /// The position of a response among several.
     let internal positionOf (name: string) (survey: Survey) : Result<int, GeostatError> =
@@ -221,9 +258,11 @@ module Survey =
                 GeostatError.Unsuitable($"There is no response '{name}'.", $"Name one of {Text.list survey.Responses}.")
             )
 
-    /// Refuses a job that takes one response only.
-    let internal requireSingle (job: string) (survey: Survey) : Result<unit, GeostatError> =
-        Require.suitable
-            survey.Responses.IsEmpty
-            $"{job} cannot go with several responses."
-            "Take one response at a time."
+    /// Refuses a job that the survey's responses or limits cannot go with.
+    let internal allows (job: Feature) (survey: Survey) : Result<unit, GeostatError> =
+        Combinations.check
+            [
+                job
+                if not survey.Responses.IsEmpty then Feature.Responses
+                if survey.Limits.Length > 0 then Feature.Limits
+            ]

@@ -14,97 +14,91 @@ let private FarMove = 0.25
 [<Literal>]
 let private MostSearchedAgain = 500
 
-/// The best power if the observations were independent, which is near enough to search from.
-let private firstGuess (problem: Problem) : float =
-    let freedom =
-        float (problem.Survey.Count - (if problem.Method = Method.Reml then problem.Design.Rank else 0))
-    let lowest, highest = problem.Response.LambdaBounds
+/// The best power of a response if its observations were independent, which is near enough to search from.
+let private firstGuess (problem: Problem) (response: int) : float =
+    let lost = if problem.Method = Method.Reml then problem.Design.Rank / problem.Variances.Length else 0
+    let freedom, (lowest, highest) = float ((Survey.positions response problem.Survey).Length - lost), problem.Response.LambdaBounds
     let criterion (lambda: float) =
-        let trial = Problem.atLambda lambda problem
-        trial.LogJacobian - 0.5 * freedom * log trial.Variance
+        let trial = Problem.atSomePowers [| response |] [| lambda |] problem
+        trial.LogJacobianOf response - 0.5 * freedom * log trial.Variances[response]
     // A trend or a surface can skew the values by itself, so an extreme power is left for the climb to find.
     Scalar.maximize 0.05 (max lowest -0.5, min highest 1.5) criterion
 
-/// The likelihood at a power, with derivatives in the covariance if they are asked for.
-let evaluate (outcome: Maximize.Outcome) (derivatives: bool) (lambda: float) (coordinates: float[]) : Point option =
-    let problem = Problem.atLambda lambda outcome.Objective.Problem
-    let objective = { Problem = problem; Evaluator = outcome.EvaluatorOf problem }
-    Objective.near objective (if derivatives then Detail.Scoring else Detail.Value) coordinates
-    |> Result.toOption
+/// The likelihood at powers of some responses, with derivatives in the covariance if they are asked for.
+let private evaluate (outcome: Maximize.Outcome) (responses: int[]) : ExtraCoordinates.Evaluate<GaussianState> =
+    fun derivatives powers coordinates ->
+        let problem = Problem.atSomePowers responses powers outcome.Objective.Problem
+        Objective.near { Problem = problem; Evaluator = outcome.EvaluatorOf problem } (if derivatives then Detail.Scoring else Detail.Value) coordinates
+        |> Result.toOption
 
-/// The standard error of the power, allowing for the covariance parameters that are off their bounds.
-let private standardError (outcome: Maximize.Outcome) (top: Point) : float option =
-    let k, parameterization =
-        top.Coordinates.Length - 1, outcome.Objective.Problem.Parameterization
-    ExtraCoordinate.fullInformation (evaluate outcome) top
-    |> Option.bind (fun information ->
-        let candidates =
-            [| 0..k |]
-            |> Array.filter (fun j -> j = k || not (Uncertainty.isAtBound parameterization top.Coordinates j))
-        let kept, inverse, _ = Uncertainty.invert information candidates
-        if Array.tryLast kept = Some k then
-            Some(sqrt inverse[kept.Length - 1, kept.Length - 1])
-        else
-            None)
-
-/// Climbs in the power and the covariance from the best top at one power.
-let private climb (options: FitOptions) (outcome: Maximize.Outcome) : Maximize.Outcome * float option =
-    let objective, best = outcome.Objective, outcome.Maxima.Head
-    let (lowest, highest), inner =
-        objective.Problem.Response.LambdaBounds, Objective.bounded objective
-    let k = inner.Lower.Length
+/// Climbs in the powers of some responses and in the covariance, whose coordinates come first.
+let climbWith (options: ClimbOptions<GaussianState>) (outcome: Maximize.Outcome) (responses: int[]) (start: float[]) : LocalMaximum option =
+    let problem, inner = outcome.Objective.Problem, Objective.bounded outcome.Objective
+    let lowest, highest = problem.Response.LambdaBounds
     let joint =
         {
-            Lower = Array.append inner.Lower [| lowest |]
-            Upper = Array.append inner.Upper [| highest |]
-            ShrinksToZero = fun j -> j < k && inner.ShrinksToZero j
-            Evaluate = ExtraCoordinate.evaluate (evaluate outcome)
+            Lower = Array.append inner.Lower (Array.create responses.Length lowest)
+            Upper = Array.append inner.Upper (Array.create responses.Length highest)
+            ShrinksToZero = fun j -> j < start.Length && inner.ShrinksToZero j
+            Evaluate = ExtraCoordinates.evaluate responses.Length (evaluate outcome responses)
         }
-    match joint.Evaluate(Array.append best.Point.Coordinates [| objective.Problem.Power |]) with
-    | None -> { outcome with Maxima = [ { best with Converged = false } ] }, None
-    | Some start ->
-        let tolerance = max LeastTolerance (Maximize.tolerance objective.Problem)
-        let top =
-            Scoring.climb joint (Scoring.options tolerance options.MaxIterations) start
-        let lambda, own = top.Point.Coordinates[k], Array.init k id
-        let problem = Problem.atLambda lambda objective.Problem
+    joint.Evaluate(Array.append start (Vectors.pick responses problem.Powers))
+    |> Option.map (Scoring.climb joint { options with Tolerance = max LeastTolerance options.Tolerance })
+
+/// The standard error of each response's power, allowing for all parameters that are off their bounds.
+let private standardErrors (outcome: Maximize.Outcome) (top: Point) : float option[] =
+    let problem = outcome.Objective.Problem
+    let free, k, (lowest, highest) = problem.FreePowers, problem.Parameterization.Free.Length, problem.Response.LambdaBounds
+    let isInside (j: int) =
+        if j < k then
+            not (Uncertainty.isAtBound problem.Parameterization top.Coordinates j)
+        else
+            top.Coordinates[j] > lowest && top.Coordinates[j] < highest
+    let errors, candidates = Array.create problem.Variances.Length None, Array.init top.Coordinates.Length id |> Array.filter isInside
+    if Array.exists (fun j -> j >= k) candidates then
+        for information in Option.toList (ExtraCoordinates.fullInformation free.Length (evaluate outcome free) top) do
+            let kept, inverse, _ = Uncertainty.invert information candidates
+            for at, j in Array.indexed kept do
+                if j >= k then
+                    errors[free[j - k]] <- Some(sqrt inverse[at, at])
+    errors
+
+/// Climbs in the powers and the covariance from the best top at some powers.
+let private climb (options: FitOptions) (outcome: Maximize.Outcome) : Maximize.Outcome * float option[] =
+    let first, best = outcome.Objective.Problem, outcome.Maxima.Head
+    match climbWith (Scoring.options (Maximize.tolerance first) options.MaxIterations) outcome first.FreePowers best.Point.Coordinates with
+    | None -> { outcome with Maxima = [ { best with Converged = false } ] }, [||]
+    | Some top ->
+        let own, powers = Array.splitAt best.Point.Coordinates.Length top.Point.Coordinates
+        let problem = Problem.atSomePowers first.FreePowers powers first
         let point =
             { top.Point with
-                Coordinates = Array.take k top.Point.Coordinates
-                Score = Array.take k top.Point.Score
-                Information = Symmetric.select own top.Point.Information
+                Coordinates = own
+                Score = Array.take own.Length top.Point.Score
+                Information = Symmetric.select (Array.init own.Length id) top.Point.Information
             }
         { outcome with
             Objective = { Problem = problem; Evaluator = outcome.EvaluatorOf problem }
             Maxima = [ { top with Point = point; Iterations = top.Iterations + best.Iterations } ]
         },
-        (if lambda > lowest && lambda < highest then standardError outcome top.Point else None)
+        standardErrors outcome top.Point
 
-/// Maximizes a likelihood, in its power as well if it has a free one, and gives that power's standard error.
-let maximize
-    (options: FitOptions)
-    (likelihood: Likelihood)
-    (problem: Problem)
-    : Result<Maximize.Outcome * float option, GeostatError> =
-    let from (lambda: float) =
-        Maximize.run options likelihood (Problem.atLambda lambda problem)
-        |> Result.map (fun outcome -> if options.MaxIterations = 0 then outcome, None else climb options outcome)
-    let height (outcome: Maximize.Outcome, _: float option) = outcome.Maxima.Head.Point.Height
-    match problem.Response.Lambda with
-    | None
-    | Some(Fixed _) -> Maximize.run options likelihood problem |> Result.map (fun outcome -> outcome, None)
-    | Some setting ->
-        let lowest, highest = problem.Response.LambdaBounds
-        let start =
-            if setting.IsFree then
-                firstGuess problem
-            else
-                System.Math.Clamp(problem.Power, lowest, highest)
-        from start
-        |> Result.map (fun first ->
-            let lambda = (fst first).Objective.Problem.Power
-            let isWorthIt =
-                options.Search && abs (lambda - start) > FarMove && problem.Survey.Count <= MostSearchedAgain
-            match if isWorthIt then Result.toOption (from lambda) else None with
-            | Some second when height second > height first -> second
-            | _ -> first)
+/// Maximizes a likelihood, in its powers as well if any is free, and gives their standard errors.
+let maximize (options: FitOptions) (likelihood: Likelihood) (problem: Problem) : Result<Maximize.Outcome * float option[], GeostatError> =
+    let free, (lowest, highest) = problem.FreePowers, problem.Response.LambdaBounds
+    let from (powers: float[]) =
+        Maximize.run options likelihood (Problem.atSomePowers free powers problem)
+        |> Result.map (fun outcome -> if options.MaxIterations = 0 || free.Length = 0 then outcome, [||] else climb options outcome)
+    let height (outcome: Maximize.Outcome, _: float option[]) = outcome.Maxima.Head.Point.Height
+    let start =
+        free
+        |> Array.map (fun response ->
+            if problem.Response.Power response = Some Free then firstGuess problem response else System.Math.Clamp(problem.Powers[response], lowest, highest))
+    from start
+    |> Result.map (fun first ->
+        let powers = Vectors.pick free (fst first).Objective.Problem.Powers
+        let isWorthIt =
+            options.Search && Array.exists2 (fun a b -> abs (a - b) > FarMove) powers start && problem.Survey.Count <= MostSearchedAgain
+        match if isWorthIt then Result.toOption (from powers) else None with
+        | Some second when height second > height first -> second
+        | _ -> first)

@@ -28,7 +28,7 @@ let private isStructureless (problem: Problem) (values: float[]) (point: Point) 
     && not layout.IsJoint
     && layout.Slots
        |> Array.forall (fun slot ->
-           slot.IsFree || not slot.Role.IsLinear || (slot.Role.IsNugget && problem.Response.Family.IsSome))
+           slot.IsFree || not slot.Role.IsLinear || (slot.Role.IsNugget && problem.Response.HasFamily))
     && own.Length > 0
     && Stripes.chances problem values * tail () > StructureLevel
 
@@ -68,7 +68,7 @@ let private ofCoordinate (problem: Problem) (values: float[]) (point: Point) (k:
     | Role.Shape _ when isBound -> Some(Diagnostic.ShapeAtBottom stated)
     | Role.OfResponse _ when isBound ->
         let parameter =
-            problem.Response.Family.Value.Parameters |> Array.find (fun own -> own.Name = slot.Name)
+            (problem.Response.Family slot.Response).Value.Parameters |> Array.find (fun own -> own.Name = slot.Label.Name)
         Some(Diagnostic.ResponseAtLimit(stated, parameter.AtLimit))
     | _ -> None
 
@@ -149,7 +149,7 @@ let LeastEffectiveDraws = 60.0
 let ofPredictions (problem: Problem) (posterior: Posterior option) (isPlugIn: bool) : Diagnostic list =
     let n = problem.Survey.Count
     let estimated =
-        ParameterLayout.effectiveCount problem.Layout + (if problem.Response.EstimatesLambda then 1 else 0)
+        ParameterLayout.effectiveCount problem.Layout + problem.FreePowers.Length
     [
         match posterior with
         | Some sampled ->
@@ -162,7 +162,7 @@ let ofPredictions (problem: Problem) (posterior: Posterior option) (isPlugIn: bo
                 Diagnostic.FewData(n, estimated)
         for boxCox in Option.toList problem.BoxCox do
             let powers =
-                posterior |> Option.fold (fun _ sampled -> sampled.Kept |> Array.map _.Power) [| boxCox.Lambda |]
+                posterior |> Option.fold (fun _ sampled -> sampled.Kept |> Array.map _.Powers[problem.Survey.Focus]) [| boxCox.Lambda |]
             if Array.min powers < 0.0 then
                 Diagnostic.NoMean
             if boxCox.Shift > 0.0 then

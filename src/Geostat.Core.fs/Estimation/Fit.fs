@@ -42,7 +42,7 @@ module internal TrendEstimate =
     /// What a saved model adds to `Shift`. A family's least-squares trend is only a start, which a later release may
     /// find in another way, so its whole coefficients are saved.
     let savedOrigin (problem: Problem) : float[] =
-        if problem.Response.Family.IsSome then
+        if problem.Response.HasFamily then
             problem.Design.LeastSquares
         else
             Array.zeroCreate problem.Design.Rank
@@ -70,8 +70,8 @@ type internal FitResults =
         LogLikelihood: float
         Converged: bool
         Iterations: int
-        /// The standard error of an estimated Box-Cox power.
-        LambdaError: float option
+        /// The standard error of each response's Box-Cox power. It may be empty.
+        PowerErrors: float option[]
         Posterior: Posterior option
         Allowance: Allowance
         /// Only in the fit of a latent likelihood's pseudo-data, which is what predictions are made from.
@@ -100,15 +100,14 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
             AtBound = results.AtBound[i]
         }
 
-    let lambda: Estimate option =
-        problem.BoxCox
+    let power (response: int) : Estimate option =
+        problem.Transforms[response]
         |> Option.map (fun boxCox ->
-            let isFree, (lowest, highest) =
-                problem.Response.EstimatesLambda, problem.Response.LambdaBounds
+            let isFree, (lowest, highest) = Array.contains response problem.FreePowers, problem.Response.LambdaBounds
             {
-                Name = BoxCox.Name
+                Name = problem.PowerName response
                 Value = boxCox.Lambda
-                StandardError = results.LambdaError
+                StandardError = Array.tryItem response results.PowerErrors |> Option.flatten
                 IsFixed = not isFree
                 AtBound = isFree && (boxCox.Lambda <= lowest || boxCox.Lambda >= highest)
             })
@@ -132,7 +131,7 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
                      Value =
                          values[j]
                          + (if column.Factors.IsEmpty then
-                                Option.fold (fun _ -> BoxCox.constant) 0.0 problem.BoxCox
+                                Option.fold (fun _ -> BoxCox.constant) 0.0 problem.Transforms[column.Response]
                             else
                                 0.0)
                      StandardError = if isArbitrary || variance < 0.0 then None else Some(sqrt variance)
@@ -144,14 +143,14 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
     /// The covariance parameters, free and fixed, and then those of a response family or the power of a Box-Cox
     /// transform. The standard errors of the others take that power as known, since it sets their scale.
     member _.Parameters: Estimate list =
-        (slots |> Array.mapi estimate |> List.ofArray) @ Option.toList lambda
+        (slots |> Array.mapi estimate |> List.ofArray) @ List.choose power [ 0 .. problem.Transforms.Length - 1 ]
 
     /// The covariance parameter of this name. Raises `KeyNotFoundException` if there is none.
     member _.Item
         with get (name: string): Estimate =
             match ParameterLayout.position name problem.Layout with
             | Ok i -> estimate i slots[i]
-            | Error _ when name = BoxCox.Name && lambda.IsSome -> lambda.Value
+            | Error _ when (problem.PowerNamed name).IsSome -> (Option.bind power (problem.PowerNamed name)).Value
             | Error error -> raise (Collections.Generic.KeyNotFoundException error.Message)
 
     /// How the surfaces change with time, if they do.
@@ -176,7 +175,7 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
     /// The number of parameters that AIC and BIC count: the free covariance parameters, and under ML the coefficients.
     member _.ParameterCount: int =
         ParameterLayout.effectiveCount problem.Layout
-        + (if problem.Response.EstimatesLambda then 1 else 0)
+        + problem.FreePowers.Length
         + (if isReml then 0 else problem.Design.Rank)
     /// Akaike's information criterion. Lower is better.
     member this.Aic: float = -2.0 * results.LogLikelihood + 2.0 * float this.ParameterCount
@@ -238,6 +237,13 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
         savedShift
         |> Option.defaultWith (fun () -> Vectors.plus 1.0 (TrendEstimate.savedOrigin problem) results.Trend.Shift)
 
+    /// The same fit, with this as the response that is predicted.
+    member internal this.FocusedOn(response: int) : Fit =
+        if response = problem.Survey.Focus then
+            this
+        else
+            Fit({ likelihood with Data = { likelihood.Data with Focus = response } }, Problem.focusOn response problem, results, ?savedShift = savedShift)
+
     member internal _.Problem: Problem = problem
     member internal _.Results: FitResults = results
     member internal _.Kernel: Kernel = kernel.Value
@@ -259,7 +265,7 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
                     problem.Layout
             Response =
                 { response with
-                    Lambda = (if response.EstimatesLambda then Some Free else response.Lambda)
+                    Powers = response.Powers |> Array.map (fun own -> if own.IsFixed then own else Free)
                     Outliers = None
                 }
             Metric = None

@@ -22,46 +22,49 @@ let private table (rows: string list list) : string list =
         if column = 0 then text.PadRight widths[0] else text.PadLeft widths[column]
     rows |> List.map (fun row -> ("  " + String.concat "   " (List.mapi cell row)).TrimEnd())
 
-let private describePart (part: Covariance) : string =
-    let family =
-        match part with
-        | Nugget _ -> "nugget"
-        | RandomEffect(factor, _) -> "random " + factor
-        | Intrinsic(_, Fixed 1.0, _) -> "linear"
-        | surface -> (Families.ofPart surface).Value.Title
-    match Covariance.geometry part with
-    | Some geometry ->
-        let shape =
-            if geometry.Anisotropy.IsIsotropic then "isotropic "
-            elif geometry.Anisotropy.IsAlongAxes then "axis-aligned "
-            else "anisotropic "
+let rec private describePart (part: Covariance) : string =
+    let surface (geometry: Geometry) (family: string) =
         let exponent = Geometry.exponent geometry.Metric
-        shape
+        (if geometry.Anisotropy.IsIsotropic then "isotropic "
+         elif geometry.Anisotropy.IsAlongAxes then "axis-aligned "
+         else "anisotropic ")
         + family
         + (if exponent = 2.0 then ""
            elif exponent = 1.0 then " (city block)"
            else " (Minkowski " + figure exponent + ")")
-        + (match Covariance.timeOfPart part with
-           | Some time when time.OverTime.IsSome ->
-               $" ({time.Form.Name}, {(fst (Families.overTime time)).Title} in time)"
-           | Some time -> $" ({time.Form.Name} in time)"
-           | None -> "")
-    | None -> family
+    let title () = (Families.ofFactor part).Value.Title
+    match part with
+    | Nugget _ -> "nugget"
+    | RandomEffect(factor, _) -> "random " + factor
+    | Intrinsic(_, Fixed 1.0, geometry) -> surface geometry "linear"
+    | Intrinsic(_, _, geometry)
+    | Spatial(_, _, geometry) -> surface geometry (title ())
+    | InTime(form, None, _, inner) -> $"{describePart inner} ({form.Name} in time)"
+    | InTime(form, chosen, _, inner) -> $"{describePart inner} ({form.Name}, {(fst (Families.overTime (form, chosen))).Title} in time)"
+    | OverCovariates(_, _, ranges) -> $"{title ()} over {Text.list (List.map fst ranges)}"
+    | Product factors -> String.concat " × " (List.map describePart factors)
+    | Sum _
+    | ByGroup _
+    | Coregional _ -> String.concat " + " (Covariance.parts part |> List.map describePart)
 
 /// "anisotropic Matérn + nugget"
 let model (fit: Fit) : string =
     let layout = fit.Problem.Layout
     let grouping =
         layout.Grouping |> Option.map (fun grouping -> ", by " + grouping.Factor) |> Option.defaultValue ""
-    String.concat " + " (Covariance.parts layout.Model |> List.map describePart)
+    describePart layout.Model
     + grouping
     + (if layout.IsJoint then $", for {Text.list layout.Responses} jointly" else "")
-    + (if fit.Problem.BoxCox.IsSome then ", on a Box-Cox scale" else "")
-    + (match fit.Problem.Response.Family with
-       | Some family ->
-           $", for a {family.Title} response with the "
-           + (if family.HasTrials then "logit link" else "log link")
-       | None -> "")
+    + (if fit.Problem.Response.HasBoxCox then ", on a Box-Cox scale" else "")
+    + String.concat
+        ""
+        [
+            for response in 0 .. fit.Problem.Variances.Length - 1 do
+                for family in Option.toList (fit.Problem.Response.Family response) do
+                    (if layout.IsJoint then $", {layout.Responses[response]} as" else ", for")
+                    + $" a {family.Title} response with the "
+                    + (if family.HasTrials then "logit link" else "log link")
+        ]
 
 let private header (fit: Fit) : string list =
     let engine =
@@ -74,10 +77,10 @@ let private header (fit: Fit) : string list =
         elif fit.Converged then $"converged in {fit.Iterations} steps"
         else $"NOT converged after {fit.Iterations} steps"
     let method =
-        (if fit.Problem.Response.Family.IsSome then "Laplace " else "")
+        (if fit.Problem.Response.HasFamily then "Laplace " else "")
         + (if fit.Likelihood.Method = Method.Reml then "REML" else "ML")
     let censored =
-        match ResponseModel.sides fit.Problem.Response fit.Problem.Observed |> Array.sumBy abs with
+        match ResponseModel.sides fit.Problem.Response fit.Problem.Observed |> Array.sumBy (abs >> min 1.0) with
         | 0.0 -> ""
         | count -> $" ({Text.count (int64 count)} censored)"
     [

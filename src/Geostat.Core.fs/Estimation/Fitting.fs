@@ -48,13 +48,12 @@ module Fit =
         (outcome: Maximize.Outcome)
         : Result<Point, GeostatError> =
         let point = outcome.Maxima.Head.Point
-        match point.State.Summary.Derivatives with
-        | Some _ when outcome.Objective.Problem.Latent.IsSome -> Ok(observed outcome.Objective point)
-        | Some derivatives when engine.IsSpectral || (options.Information.IsExpected && derivatives.Traces.IsNone) ->
+        match point.State.Kind with
+        | _ when point.Score.Length = 0 -> Ok point
+        | _ when outcome.Objective.Problem.Latent.IsSome -> Ok(observed outcome.Objective point)
+        | kind when engine.IsSpectral || kind.IsRough || (options.Information.IsExpected && kind.IsAverage) ->
             Objective.at outcome.Objective Detail.Expected point.Coordinates
         | _ -> Ok point
-
-
 
     let private results (options: FitOptions) (engine: Engine) (outcome: Maximize.Outcome) (point: Point) : FitResults =
         let problem, maximum =
@@ -77,7 +76,7 @@ module Fit =
             [
                 yield! Diagnosis.ofSetUp problem engine
                 if
-                    options.MaxIterations > 0 && (parameterization.Free.Length > 0 || problem.Response.EstimatesLambda)
+                    options.MaxIterations > 0 && problem.FreeCount > 0
                 then
                     let found =
                         Diagnosis.ofMaximum problem (not engine.IsSpectral) maximum (uncertainty, groups)
@@ -91,7 +90,7 @@ module Fit =
             AtBound = Array.init problem.Layout.Slots.Length (fun i -> Array.contains i bound)
             Uncertainty = uncertainty
             Information =
-                if problem.Latent.IsNone && derivatives |> Option.exists _.Traces.IsSome then
+                if problem.Latent.IsNone && point.State.Kind.IsExpected then
                     Information.Expected
                 else
                     Information.Average
@@ -103,7 +102,7 @@ module Fit =
             LogLikelihood = point.Height
             Converged = maximum.Converged
             Iterations = maximum.Iterations
-            LambdaError = None
+            PowerErrors = [||]
             Posterior = None
             Allowance = if options.MaxIterations = 0 then Allowance.PlugIn else Allowance.Undrawn
             Mode = None
@@ -119,26 +118,20 @@ module Fit =
                     "The number of iterations"
                     (float options.MaxIterations)
                     "it must be zero or more"
+            if options.Information.IsExpected then
+                do! Likelihood.allows [ Feature.ExpectedInformation ] likelihood
             let! problem = Likelihood.problem options.Execution likelihood
             let isOnlyExact =
                 likelihood.Engine.IsAuto && options.Information.IsExpected && problem.Layout.Effects.Length > 0
             let engine =
                 if isOnlyExact then Engine.Exact else Engines.choose problem likelihood.Engine
             do! Engines.check problem (Likelihood.detailOf options.Information) engine
-            do!
-                if options.Information.IsExpected then
-                    Problem.requireGaussian
-                        "The expected information"
-                        "Its standard errors come from the observed information: leave the option out."
-                        problem
-                else
-                    Ok()
-            for family in Option.toList problem.Response.Family do
-                do! Latent.checkSeparation options.Execution family problem
+            if problem.Response.HasFamily then
+                do! PerfectSeparation.check options.Execution problem
             let chosen = { likelihood with Algorithm = engine }
-            let! outcome, lambdaError =
+            let! outcome, powerErrors =
                 if RareEvents.mislead options problem then
-                    RareEvents.maximize options chosen problem |> Result.map (fun outcome -> outcome, None)
+                    RareEvents.maximize options chosen problem |> Result.map (fun outcome -> outcome, [||])
                 else
                     BoxCoxFit.maximize options chosen problem
             let problem = outcome.Objective.Problem
@@ -147,9 +140,9 @@ module Fit =
             let pinned =
                 { chosen with
                     Metric = if engine.IsVecchia then Some outcome.Metric else None
-                    Response = ResponseModel.startingAt problem.Power chosen.Response
+                    Response = ResponseModel.startingAt problem.Powers chosen.Response
                 }
-            let found = { results options engine outcome point with LambdaError = lambdaError }
+            let found = { results options engine outcome point with PowerErrors = powerErrors }
             let! covariance =
                 Engines.trendCovariance options.Execution problem engine found.Values found.Trend.Covariance
             return Fit(pinned, problem, { found with Trend = { found.Trend with Covariance = covariance } })
@@ -159,7 +152,7 @@ module Fit =
     /// like a code for a missing value is refused. `Survey.asGiven` turns both off.
     let maximizeWith (options: FitOptions) (likelihood: Likelihood) : Result<Fit, GeostatError> =
         result {
-            let! survey, copies = Screening.apply likelihood.Response.Family.IsSome likelihood.Survey
+            let! survey, copies = Screening.apply likelihood.Response.HasFamily likelihood.Survey
             let! fit = maximizeAsGiven options { likelihood with Data = survey }
             if copies.Length = 0 then
                 return fit
@@ -189,14 +182,7 @@ module Fit =
     /// A fit of several responses, with this as the one that is predicted, validated and simulated. At first that is the
     /// first.
     let forResponse (name: string) (fit: Fit) : Result<Fit, GeostatError> =
-        Survey.positionOf name fit.Problem.Survey
-        |> Result.map (fun focus ->
-            let survey = { fit.Problem.Survey with Focus = focus }
-            Fit(
-                { fit.Likelihood with Data = survey },
-                { fit.Problem with Survey = survey; Observed = survey },
-                fit.Results
-            ))
+        Survey.positionOf name fit.Problem.Survey |> Result.map fit.FocusedOn
 
     /// The estimates, their standard errors and correlations, the trend and any warnings, as text.
     let summary (fit: Fit) : string = FitText.summary fit fit.Warnings

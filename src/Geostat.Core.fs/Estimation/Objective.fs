@@ -8,6 +8,7 @@ type internal GaussianState =
         Summary: Summary
         Gls: Gls
         Scale: float
+        Kind: InformationKind
     }
 
 /// The log-likelihood at a point of the working parameterization.
@@ -48,7 +49,7 @@ module internal Objective =
             if detail = Detail.Value then
                 problem.Kernel values
             else
-                Kernel.ofCoordinates problem.Layout problem.Spread.Extent problem.Parameterization coordinates
+                Lowering.ofCoordinates problem.Layout problem.Spread.Extent problem.Parameterization coordinates
         result {
             do! ParameterLayout.checkCorrelations problem.Layout values
             let! summary = objective.Evaluator kernel detail
@@ -62,13 +63,9 @@ module internal Objective =
                 |> Array.mapi (fun k x -> if isScaled k then Parameterization.scaleVariance scale x else x)
             let chain =
                 coordinates |> Array.mapi (fun k x -> if isScaled k then exp (moved[k] - x) / scale else 1.0)
-            let score, information =
-                match summary.Derivatives with
-                | Some derivatives ->
-                    let matrix = Criterion.information problem.Method scale derivatives gls
-                    Array.map2 (*) chain (Criterion.score problem.Method scale derivatives gls),
-                    Matrix.init chain.Length chain.Length (fun i j -> chain[i] * chain[j] * matrix[i, j])
-                | None -> [||], Matrix(0, 0)
+            let slopes = Criterion.slopes problem.Method scale summary gls
+            let score, k =
+                slopes.FirstDerivatives |> Array.mapi (fun j slope -> chain[j] * slope), slopes.FirstDerivatives.Length
             let value =
                 Criterion.logLikelihood problem.Method scale summary gls + Likelihood.constant problem
             do!
@@ -79,8 +76,8 @@ module internal Objective =
                     Coordinates = moved
                     Height = value
                     Score = score
-                    Information = information
-                    State = { Summary = summary; Gls = gls; Scale = scale }
+                    Information = Matrix.init k k (fun i j -> chain[i] * chain[j] * slopes.Fisher[i, j])
+                    State = { Summary = { summary with Pull = None }; Gls = gls; Scale = scale; Kind = slopes.FisherKind }
                 }
         }
 

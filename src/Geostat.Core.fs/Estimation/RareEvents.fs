@@ -26,7 +26,8 @@ let mislead (options: FitOptions) (problem: Problem) : bool =
     && problem.Method = Method.Ml
     && problem.Design.Rank > 0
     && problem.Layout.Slots |> Array.exists (fun slot -> slot.IsFree && slot.Role.IsLinear)
-    && problem.Response.Family
+    && not problem.Layout.IsJoint
+    && problem.Family
        |> Option.exists (fun family ->
            let trials = Sites.trials problem.Observed.Sites
            areUsual (fun i -> values[i] = 0.0)

@@ -82,7 +82,7 @@ module DesignInformation =
         (sites: Sites)
         : Result<DesignInformation, GeostatError> =
         result {
-            let! layout = ParameterLayout.create sites model
+            let! layout = Layout.create sites model
             let! given = ParameterLayout.givenValues layout
             // The expected information does not depend on the values, but a likelihood needs some.
             let stand = Array.zeroCreate sites.Count
@@ -103,7 +103,7 @@ module DesignInformation =
             let sizes =
                 free
                 |> Array.map (fun i -> if layout.Slots[i].Role.IsLinear && given[i] = 0.0 then largest else 1.0)
-            let information = Criterion.information method 1.0 summary.Derivatives.Value gls
+            let information = (Criterion.slopes method 1.0 summary gls).Fisher
             let scaled =
                 Matrix.init free.Length free.Length (fun i j -> sizes[i] * sizes[j] * information[i, j])
             return DesignInformation(problem.Layout, given, uncertaintyOf free (Array.map2 (*) units sizes) scaled)

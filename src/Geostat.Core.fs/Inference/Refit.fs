@@ -16,9 +16,9 @@ let private maximize
         }
         likelihood
 
-/// The likelihood with its Box-Cox power, if that is free, starting at a value.
-let atPower (lambda: float) (likelihood: Likelihood) : Likelihood =
-    { likelihood with Response = ResponseModel.startingAt lambda likelihood.Response }
+/// The likelihood with its free Box-Cox powers starting at these values.
+let atPowers (powers: float[]) (likelihood: Likelihood) : Likelihood =
+    { likelihood with Response = ResponseModel.startingAt powers likelihood.Response }
 
 /// Climbs from these values to the nearest maximum.
 let climb

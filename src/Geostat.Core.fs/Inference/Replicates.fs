@@ -9,34 +9,39 @@ let private QuickSteps = 20
 /// For each row, its limit on one side (−1 below, 1 above). A measured row has that of the nearest censored row in
 /// the table, unless its value shows that it had a lower limit of detection; it then has none.
 let private limitsOn (side: float) (observed: Survey) : float[] =
-    let censored =
-        Array.init observed.Count id |> Array.filter (fun i -> observed.Limits[i] = side)
-    let nearest (i: int) =
-        let found = System.Array.BinarySearch(censored, i)
-        let after = if found >= 0 then found else ~~~found
-        censored[max 0 (after - 1) .. after] |> Array.minBy (fun j -> abs (j - i))
+    let byResponse =
+        Array.init observed.Scales.Length (fun response -> Survey.positions response observed |> Array.filter (fun i -> observed.Limits[i] = side))
     observed.Response
     |> Array.mapi (fun i value ->
-        if censored.Length > 0 && side * value <= side * observed.Response[nearest i] then
-            observed.Response[nearest i]
-        else
-            side * infinity)
+        let censored = byResponse[observed.Sites.Response i]
+        let found = System.Array.BinarySearch(censored, i)
+        let after = if found >= 0 then found else ~~~found
+        censored[max 0 (after - 1) .. after]
+        |> Array.sortBy (fun j -> abs (j - i))
+        |> Array.tryHead
+        |> Option.map (Array.get observed.Response)
+        |> Option.filter (fun limit -> side * value <= side * limit)
+        |> Option.defaultValue (side * infinity))
 
-/// Censors the values of a replicate as those of a survey were.
+/// Censors the values of a replicate as those of a survey were. A value that was given as an interval falls in one of
+/// the same width, on the same grid.
 let censorLike (observed: Survey) : Survey -> Survey =
     let lower, upper = limitsOn -1.0 observed, limitsOn 1.0 observed
     fun replicate ->
         let values, sides =
             replicate.Response
             |> Array.mapi (fun i value ->
-                if value < lower[i] then lower[i], -1.0
-                elif value > upper[i] then upper[i], 1.0
-                else value, 0.0)
+                if value < lower[i] then
+                    lower[i], -1.0
+                elif value > upper[i] then
+                    upper[i], 1.0
+                elif observed.Limits[i] = Survey.Within then
+                    let width = 2.0 * observed.HalfWidths[i]
+                    observed.Response[i] + width * round ((value - observed.Response[i]) / width), Survey.Within
+                else
+                    value, 0.0)
             |> Array.unzip
-        { replicate with
-            Response = values
-            Limits = if Array.forall ((=) 0.0) sides then [||] else sides
-        }
+        { replicate with Response = values; Limits = if Array.forall ((=) 0.0) sides then [||] else sides }
 
 /// The function that gives replicate r of a fit's survey.
 let surveys (execution: Execution) (seed: int) (fit: Fit) : Result<int -> Survey, GeostatError> =
@@ -81,11 +86,11 @@ let climb
 /// replicates need no way back to the formula's scale.
 let atKnownPower (execution: Execution) (fit: Fit) : Result<Fit, GeostatError> =
     let problem, likelihood = fit.Problem, fit.Likelihood
-    if problem.BoxCox.IsNone then
+    if not problem.Response.HasBoxCox then
         Ok fit
     else
         (if problem.Latent.IsNone then
              { likelihood with Data = problem.Survey; Response = ResponseModel.plain }
          else
-             Likelihood.withBoxCox (Fixed problem.Power) likelihood)
+             { likelihood with Response = ResponseModel.heldAt problem.Powers likelihood.Response })
         |> climb execution problem.Layout [ Some fit.Results.Values ]

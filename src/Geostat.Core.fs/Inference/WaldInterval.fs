@@ -32,8 +32,8 @@ module WaldInterval =
             | _ -> Some(estimate / factor, estimate * factor)
         result {
             do! Require.level level
-            if name = BoxCox.Name && fit.Problem.BoxCox.IsSome then
-                return fit.Results.LambdaError |> Option.map (symmetric level fit.Problem.Power)
+            if (fit.Problem.PowerNamed name).IsSome then
+                return fit[name].StandardError |> Option.map (symmetric level fit[name].Value)
             else
                 let! slot = ParameterLayout.position name layout
                 return Uncertainty.standardError fit.Results.Uncertainty slot |> Option.bind (ends slot)

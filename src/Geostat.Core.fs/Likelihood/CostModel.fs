@@ -57,7 +57,8 @@ let value (problem: Problem) (engine: Engine) : float =
     if problem.Latent.IsNone then
         gaussian problem engine
     else
-        (if problem.Response.Family.IsSome then LaplaceFactor else PropagationFactor)
+        (if problem.Response.HasFamily then LaplaceFactor else PropagationFactor)
+        * (if engine.IsVecchia then 1.0 + float (Array.sum problem.Layout.LevelCounts) / 20.0 else 1.0)
         * gaussian problem engine
         + PerObservation * float problem.Survey.Count
 

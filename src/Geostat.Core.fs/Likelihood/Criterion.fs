@@ -27,6 +27,10 @@ type internal Gls =
     member this.Contrast: float[] =
         Array.append (Array.map (~-) this.Coefficients) [| 1.0 |]
 
+/// The first and second derivatives of a log-likelihood.
+[<NoEquality; NoComparison>]
+type internal Slopes = { FirstDerivatives: float[]; Fisher: Matrix; FisherKind: InformationKind }
+
 /// ML and REML, written once over the summary (Mardia and Marshall 1984, section 2; Haskard et al. 2007, section 4).
 /// `scale` multiplies the covariance matrix that was summarized.
 [<RequireQualifiedAccess>]
@@ -66,7 +70,7 @@ module internal Criterion =
             total <- total + Vectors.dot c.Data (c.Start i) matrix.Data (matrix.Start(row + i) + column) p
         total
 
-    let score (method: Method) (scale: float) (derivatives: Derivatives) (gls: Gls) : float[] =
+    let private score (method: Method) (scale: float) (derivatives: Derivatives) (gls: Gls) : float[] =
         let contrast = gls.Contrast
         (derivatives.LogDeterminant, derivatives.Cross)
         ||> Array.map2 (fun logDeterminant cross ->
@@ -74,7 +78,7 @@ module internal Criterion =
             -0.5 * (logDeterminant + restriction + Symmetric.form cross contrast / scale))
 
     /// ½ (VᵢPy)′P(VⱼPy)
-    let averageInformation (scale: float) (derivatives: Derivatives) (products: Matrix) (gls: Gls) : Matrix =
+    let private averageInformation (scale: float) (derivatives: Derivatives) (products: Matrix) (gls: Gls) : Matrix =
         let k, contrast = derivatives.Cross.Length, gls.Contrast
         let q = contrast.Length
         let along =
@@ -89,7 +93,7 @@ module internal Criterion =
             0.5 * (whole - Vectors.inner along[i] solved[j]) / scale)
 
     /// ½ tr(QVᵢQVⱼ). Without `Products`, the ML form stands in for the REML one, from which it differs by O(p).
-    let expectedInformation (method: Method) (derivatives: Derivatives) (traces: Matrix) (gls: Gls) : Matrix =
+    let private expectedInformation (method: Method) (derivatives: Derivatives) (traces: Matrix) (gls: Gls) : Matrix =
         let k, p = derivatives.Cross.Length, gls.Coefficients.Length
         match method, derivatives.Products with
         | Method.Reml, Some products ->
@@ -102,9 +106,33 @@ module internal Criterion =
                 0.5 * (traces[i, j] + twice) - traceWith gls products (i * (p + 1)) (j * (p + 1)))
         | _ -> Matrix.init k k (fun i j -> 0.5 * traces[i, j])
 
-    /// The expected information if the engine gave what it needs, and otherwise the average.
-    let information (method: Method) (scale: float) (derivatives: Derivatives) (gls: Gls) : Matrix =
-        match derivatives.Traces, derivatives.Products with
-        | Some traces, _ -> expectedInformation method derivatives traces gls
-        | None, Some products -> averageInformation scale derivatives products gls
-        | None, None -> invalidOp "The engine gave no information."
+    let private weights (method: Method) (scale: float) (gls: Gls) : ScoreWeights =
+        let p, contrast = gls.Coefficients.Length, gls.Contrast
+        let root =
+            if method = Method.Reml && p > 0 then Semidefinite.rootOfRounded Execution.single (Matrix.copy gls.Covariance) else Matrix(p, 0)
+        {
+            Roots =
+                Matrix.init (root.Columns + 1) (p + 1) (fun r j ->
+                    if r = root.Columns then contrast[j] / sqrt scale
+                    elif j < p then root[j, r]
+                    else 0.0)
+        }
+
+    /// The score, with the expected information if the engine gave what it needs. A summary of values alone has neither.
+    let slopes (method: Method) (scale: float) (summary: Summary) (gls: Gls) : Slopes =
+        match summary.Derivatives, summary.Pull with
+        | Some derivatives, _ ->
+            let information, kind =
+                match derivatives.Traces with
+                | Some traces -> expectedInformation method derivatives traces gls, InformationKind.Expected
+                | None -> averageInformation scale derivatives derivatives.Products.Value gls, InformationKind.Average
+            { FirstDerivatives = score method scale derivatives gls; Fisher = information; FisherKind = kind }
+        | None, Some pull ->
+            let pulled = pull (weights method scale gls)
+            let k, lost = pulled.Gradient.Length, Symmetric.sandwich pulled.WithTrend gls.Covariance
+            {
+                FirstDerivatives = pulled.Gradient |> Array.map ((*) -0.5)
+                Fisher = Matrix.init k k (fun i j -> 0.5 * (pulled.Curvature[max i j, min i j] - lost[max i j, min i j]))
+                FisherKind = pulled.Kind
+            }
+        | None, None -> { FirstDerivatives = [||]; Fisher = Matrix(0, 0); FisherKind = InformationKind.Average }

@@ -58,37 +58,34 @@ module internal NeighbourMetric =
     [<Literal>]
     let private MostUneven = 2.0
 
-    let private paceOf (spread: TimeSpread) (size: float) (surface: Surface) : float =
-        match surface.Extension with
-        | Extension.InTime(form, _, numbers) ->
-            let pace = exp -numbers.LogTimeRange / size
-
-            if spread.HasStations && not form.IsMetric then
-                System.Math.Clamp(pace, spread.Pace / MostUneven, spread.Pace * MostUneven)
-            else
-                pace
-        | _ -> spread.Pace
+    let private paceOf (spread: TimeSpread) (size: float) (reach: Reach) : float =
+        match reach.Duration with
+        | Some(form, range) when spread.HasStations && not form.IsMetric ->
+            System.Math.Clamp(1.0 / (range * size), spread.Pace / MostUneven, spread.Pace * MostUneven)
+        | Some(_, range) -> 1.0 / (range * size)
+        | None -> spread.Pace
 
     /// The geometry of the surface that varies most between neighbouring sites, without its overall scale.
     let ofField (spread: Spread) (field: Field) : float[] =
-        let size (surface: Surface) =
-            sqrt (Vectors.inner surface.Map surface.Map / 3.0)
-        let variation (surface: Surface) =
-            surface.Scale
-            * (CorrelationFunction.at surface.Correlation 0.0
-               - CorrelationFunction.at surface.Correlation (spread.Spacing * size surface))
-        if field.Surfaces.Length = 0 then
+        let size (reach: Reach) =
+            sqrt (Vectors.inner reach.SpaceMap reach.SpaceMap / 3.0)
+        let variation (reach: Reach) =
+            reach.Strength
+            * (CorrelationFunction.at reach.Decay 0.0 - CorrelationFunction.at reach.Decay (spread.Spacing * size reach))
+        if field.Reaches.Length = 0 then
             Proximity.even spread
         else
-            let surface = Array.maxBy variation field.Surfaces
-            let map = surface.Map |> Array.map (fun x -> x / size surface)
+            let reach = Array.maxBy variation field.Reaches
+            let map = reach.SpaceMap |> Array.map (fun x -> x / size reach)
             // An isotropic model must not break the ties of a lattice differently from one range to the next.
             Array.append
                 (if Array.forall2 (fun a b -> abs (a - b) < 1e-12) map euclidean then euclidean else map)
-                (spread.InTime |> Option.toArray |> Array.map (fun inTime -> paceOf inTime (size surface) surface))
+                (spread.InTime |> Option.toArray |> Array.map (fun inTime -> paceOf inTime (size reach) reach))
 
     let ofValues (problem: Problem) (values: float[]) : float[][] =
-        (problem.Kernel values).Fields |> Array.map (ofField problem.Spread)
+        match (problem.Kernel values).Fields with
+        | fields when problem.Layout.GroupsDiffer -> Array.map (ofField problem.Spread) fields
+        | fields -> Array.create fields.Length (ofField problem.Spread fields[0])
 
     /// The most that one metric stretches a direction against another direction, compared with the other metric.
     let distortion (dimension: int) (a: float[]) (b: float[]) : float =

@@ -30,12 +30,13 @@ let factorizedParts (problem: Problem) : int[][] =
     | Some sites -> Points.independentParts problem.Layout sites.Distinct
     | None -> independentParts problem
 
-let private isStationary (problem: Problem) : bool =
-    problem.Layout.Effects.Length = 0 && not problem.Layout.IsIntrinsic
+/// Each level of a random effect costs a latent Vecchia likelihood one solve in every round.
+[<Literal>]
+let MostLatentLevels = 300
 
 /// Whether the model can be approximated from neighbours.
 let isLocal (problem: Problem) : bool =
-    problem.Latent.IsNone || isStationary problem
+    problem.Latent.IsNone || Array.sum problem.Layout.LevelCounts <= MostLatentLevels
 
 /// Whether that is quicker than a dense matrix, which it is not with nearly as many levels as observations.
 let gainsFromNeighbours (problem: Problem) : bool =
@@ -77,7 +78,7 @@ let private checkDense (problem: Problem) (detail: Detail) (parts: int[][]) : Re
         if isLocal problem then
             "Use the vecchia engine, whose memory grows linearly."
         else
-            "With a family or censored values, random effects and linear or power variograms need the exact engine: use a family with a sill and fixed effects, or fewer data."
+            $"With a family or censored values, random effects of more than {MostLatentLevels} levels need the exact engine: use fewer levels, or fewer data."
     Assembly.checkRoom
         "The exact likelihood"
         (if problem.Latent.IsSome then
@@ -97,39 +98,14 @@ let private pooledParts (problem: Problem) (size: int) : int[][] =
 
 /// Whether the engine can do the problem, in the memory there is, down to this detail.
 let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, GeostatError> =
-    let local () =
-        Require.suitable
-            (isStationary problem)
-            $"The {engine.Name} engine does not take random effects, or a linear or power variogram."
-            "Use the exact or vecchia engine."
-    let stationary () =
-        Require.suitable
-            (not (Noise.varies problem.Points))
-            $"The {engine.Name} engine needs the same noise on every observation, so it takes no known errors and cannot downweight outliers."
-            "Use the exact or vecchia engine."
     result {
-        if engine.IsPooled || engine.IsLattice || engine.IsSpectral then
-            do! Problem.requireGaussian $"The {engine.Name} engine" "Use the exact or vecchia engine." problem
-
-            do!
-                Require.suitable
-                    (not problem.Layout.IsJoint && problem.Layout.Form.IsNone)
-                    $"""The {engine.Name} engine cannot go with {if problem.Layout.IsJoint then "several responses" else "time"}."""
-                    "Use the exact or vecchia engine."
         match choose problem engine with
         | Engine.Vecchia neighbours ->
             do!
                 Require.suitable
                     (isLocal problem)
-                    "With a family or censored values, the vecchia engine does not take random effects, or a linear or power variogram."
-                    "Use the exact engine."
-
-            do!
-                Require.suitable
-                    (problem.Layout.Effects.Length = 0 || detail <> Detail.Expected)
-                    "With random effects the vecchia engine has no expected information."
-                    "Use the average information, or the exact engine."
-
+                    $"With a family or censored values, the vecchia engine takes random effects of up to {MostLatentLevels} levels in all."
+                    "Use the exact engine, or fewer levels."
             do! checkNeighbours neighbours
             do!
                 Assembly.checkRoom
@@ -141,7 +117,7 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
                 Require.memory
                     "The table of neighbours"
                     (if problem.Latent.IsSome then
-                         6 + neighbours / 4 + problem.Parameterization.Free.Length
+                         6 + neighbours / 4 + problem.Parameterization.Free.Length + 4 * Array.sum problem.Layout.LevelCounts / neighbours
                      elif
                          problem.Layout.Effects.Length + (SharedTerms.find problem.Layout problem.Points).Length > 0
                      then
@@ -151,17 +127,12 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
                     (float problem.Points.Count * float neighbours)
                     "Use fewer neighbours."
         | Engine.Pooled size ->
-            do! local ()
             do! Require.parameter (size >= 2) "The size of a subset" (float size) "it must be at least 2"
             return! checkDense problem detail (pooledParts problem size)
         | Engine.Lattice ->
-            do! local ()
-            do! stationary ()
             do! LatticePart.all problem |> Result.bind (Require.all Toeplitz.check)
             return! if detail = Detail.Expected then checkDense problem detail problem.Groups else Ok()
         | Engine.Spectral(form, _) ->
-            do! local ()
-            do! stationary ()
             return! LatticePart.all problem |> Result.bind (Require.all (Spectral.check form))
         | _ ->
             match problem.Kronecker with
@@ -178,9 +149,7 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
 
 /// Vecchia's engine, with any random effects and shared terms of a layout.
 let vecchia (execution: Execution) (layout: ParameterLayout) (groups: Conditioning[]) : Evaluator =
-    match SharedTerms.ofGroups layout groups with
-    | [||] when layout.Effects.Length = 0 -> Vecchia.evaluator execution groups
-    | terms -> Woodbury.evaluator execution layout.LevelCounts terms groups
+    WoodburyScore.evaluator execution layout.LevelCounts (SharedTerms.ofGroups layout groups) groups
 
 /// The same for a problem, and for others with the same sites.
 let onNeighbours (execution: Execution) (problem: Problem) (groups: Conditioning[]) (other: Problem) : Evaluator =

@@ -34,8 +34,8 @@ type Likelihood =
     member this.Covariance: Covariance = this.Model
     /// ML or REML.
     member this.Method: Method = this.Criterion
-    /// The distribution of the observations.
-    member this.Distribution: Response = this.Response.Distribution
+    /// The distribution of the observations; with several responses, of the one that is predicted.
+    member this.Distribution: Response = this.Response.Distribution this.Data.Focus
     /// How it is computed.
     member this.Engine: Engine = this.Algorithm
 
@@ -104,36 +104,91 @@ module Likelihood =
     /// Takes the values as Gaussian after the Box-Cox transform (y^λ − 1)/λ, whose power is the parameter `lambda`.
     /// The covariance and the trend are on that scale, the log-likelihood has the Jacobian, and all that is predicted
     /// or simulated is transformed back. The values must not be negative; if some are zero, all are shifted first.
+    /// Each of several responses has its own power, `lambda[zinc]`, unless it has a family.
     let withBoxCox (lambda: Parameter) (likelihood: Likelihood) : Likelihood =
-        { likelihood with Response = { likelihood.Response with Lambda = Some lambda } }
+        { likelihood with Response = { likelihood.Response with Powers = [| lambda |] } }
+
+    /// Gives each of several responses its own distribution, in order. A family's parameters are then named as in
+    /// `dispersion[weed]`.
+    let withResponses (responses: seq<Response>) (likelihood: Likelihood) : Likelihood =
+        { likelihood with Response = { likelihood.Response with Distributions = Array.ofSeq responses } }
 
     /// Takes the observations to have this distribution, with the trend, the surfaces and any nugget on the scale of its
     /// link. Predictions are on that scale too, and their back-transform is a rate, a probability or a mean.
-    let withResponse (response: Response) (likelihood: Likelihood) : Likelihood =
-        { likelihood with Response = { likelihood.Response with Distribution = response } }
+    let withResponse (response: Response) (likelihood: Likelihood) : Likelihood = withResponses [ response ] likelihood
 
     /// The likelihood with the model of a layout, and each slot's setting replaced.
-    let internal withSettings
-        (setting: int -> Parameter)
-        (layout: ParameterLayout)
-        (likelihood: Likelihood)
-        : Likelihood =
-        let own =
-            ParameterLayout.ofResponse layout |> Array.map (fun i -> layout.Slots[i].Name, setting i)
-        withCovariance (ParameterLayout.withSettings setting layout) likelihood
-        |> withResponse (Response(likelihood.Distribution.Family, Map.ofArray own))
+    let internal withSettings (setting: int -> Parameter) (layout: ParameterLayout) (likelihood: Likelihood) : Likelihood =
+        let set (model: ResponseModel) (i: int) =
+            (ResponseModel.trySet likelihood.Survey layout.Slots[i].Name (setting i) model).Value
+        { likelihood with
+            Model = ParameterLayout.withSettings setting layout
+            Response = ParameterLayout.ofResponse layout |> Array.fold set likelihood.Response
+        }
+
+    /// Says how a parameter is treated: one of the covariance, of a family, or a Box-Cox power.
+    let set (name: string) (setting: Parameter) (likelihood: Likelihood) : Result<Likelihood, GeostatError> =
+        match ResponseModel.trySet likelihood.Survey name setting likelihood.Response with
+        | Some response -> Ok { likelihood with Response = response }
+        | None ->
+            Layout.speltOut likelihood.Survey.Sites likelihood.Covariance
+            |> Result.bind (Parameters.set name setting)
+            |> Result.map (fun model -> withCovariance model likelihood)
+
+    /// What a likelihood has that some other feature cannot go with, but for its families.
+    let private features (likelihood: Likelihood) : Feature list =
+        let survey, parts = likelihood.Survey, Covariance.parts likelihood.Covariance
+        let factors = parts |> List.collect Covariance.factors
+        [
+            Feature.Limits, survey.Limits.Length > 0 || likelihood.Response.CensorsZeros
+            Feature.KnownErrors, survey.Errors.Length > 0
+            Feature.BoxCox, likelihood.Response.HasBoxCox
+            Feature.Downweighting, likelihood.Response.Outliers.IsSome
+            Feature.KnownMean, likelihood.Trend.IsKnownMean
+            Feature.Responses, survey.Sites.Stack.IsSome
+            Feature.Time, factors |> List.exists _.IsInTime
+            Feature.Effects, factors |> List.exists _.IsRandomEffect
+            Feature.OverCovariates, factors |> List.exists _.IsOverCovariates
+            Feature.Intrinsic, parts |> List.exists (Covariance.leading >> Option.exists _.IsIntrinsic)
+            Feature.Ml, likelihood.Method.IsMl
+            Feature.Pooled, likelihood.Engine.IsPooled
+            Feature.Lattice, likelihood.Engine.IsLattice
+            Feature.Spectral, likelihood.Engine.IsSpectral
+        ]
+        |> List.choose (fun (feature, has) -> if has then Some feature else None)
+
+    /// Refuses, before any work, a likelihood that cannot go with some jobs or with itself. A transform or downweighting
+    /// passes over the responses that have a family, if any other is left.
+    let internal allows (jobs: Feature list) (likelihood: Likelihood) : Result<unit, GeostatError> =
+        let survey, model, common = likelihood.Survey, likelihood.Response, jobs @ features likelihood
+        let ofResponse (response: int) =
+            let family = model.Family response
+            let has (column: float[]) =
+                column.Length > 0 && Survey.positions response survey |> Array.exists (fun i -> column[i] <> 0.0)
+            let applies (feature: Feature) =
+                match feature with
+                | Feature.Limits -> family.IsNone || has survey.Limits
+                | Feature.KnownErrors -> family.IsNone || survey.Scales.Length = 1 || has survey.Errors
+                | Feature.BoxCox
+                | Feature.Downweighting -> family.IsNone || model.Distributions |> Array.forall _.Family.IsSome
+                | _ -> true
+            [ for own in Option.toList family -> Feature.Family, $"the {own.Title} family" ]
+            @ Combinations.named
+                [
+                    yield! List.filter applies common
+                    if not survey.Scales[response].IsPlain then Feature.Transform
+                    if Sites.hasOffset survey.Sites && has (Sites.offsets survey.Sites) then Feature.Offset
+                ]
+        Require.suitable (model.Distributions.Length > 0) "There is no distribution." "Give one for each response."
+        |> Result.bind (fun () -> seq { 0 .. survey.Scales.Length - 1 } |> Require.all (ofResponse >> Combinations.checkNamed))
 
     let internal withResponseModel (response: ResponseModel) (likelihood: Likelihood) : Likelihood =
         { likelihood with Response = response }
 
     let internal problem (execution: Execution) (likelihood: Likelihood) : Result<Problem, GeostatError> =
-        Problem.create
-            execution
-            likelihood.Method
-            likelihood.Response
-            likelihood.Trend
-            likelihood.Covariance
-            likelihood.Survey
+        allows [] likelihood
+        |> Result.bind (fun () ->
+            Problem.create execution likelihood.Method likelihood.Response likelihood.Trend likelihood.Covariance likelihood.Survey)
 
     /// The metric that the likelihood is tied to, if it suits the problem's groups.
     let internal pinnedMetric (problem: Problem) (likelihood: Likelihood) : float[][] option =
@@ -149,7 +204,7 @@ module Likelihood =
         if problem.Method = Method.Reml then -0.5 * Design.logDeterminant problem.Design else 0.0
 
     /// All that turns the criterion of a summary into the log-likelihood of the user's values and columns.
-    let internal constant (problem: Problem) : float = offset problem + problem.LogJacobian
+    let internal constant (problem: Problem) : float = offset problem + Vectors.sum problem.Transforms.Length (fun response -> problem.LogJacobianOf response)
 
     /// The summary at the values that the model fixes or starts from, and the unit of each coordinate.
     let internal summarize
@@ -160,11 +215,12 @@ module Likelihood =
         result {
             let! problem = problem execution likelihood
             let! values = ParameterLayout.givenValues problem.Layout
-            do!
-                Require.suitable
-                    (likelihood.Response.Lambda <> Some Free)
-                    $"The parameter '{BoxCox.Name}' has no value."
-                    "Fix it, or give it a starting value."
+            for response in problem.FreePowers do
+                do!
+                    Require.suitable
+                        (likelihood.Response.Power response <> Some Free)
+                        $"The parameter '{problem.PowerName response}' has no value."
+                        "Fix it, or give it a starting value."
             do! Engines.check problem detail likelihood.Engine
             let metric =
                 pinnedMetric problem likelihood
@@ -175,7 +231,7 @@ module Likelihood =
                 if detail = Detail.Value then
                     problem.Kernel values
                 else
-                    Kernel.ofCoordinates
+                    Lowering.ofCoordinates
                         problem.Layout
                         problem.Spread.Extent
                         parameterization
@@ -185,22 +241,7 @@ module Likelihood =
         }
 
     let private startingAt (values: seq<string * float>) (likelihood: Likelihood) : Result<Likelihood, GeostatError> =
-        let powers, others =
-            List.ofSeq values
-            |> List.partition (fun (name, _) -> name = BoxCox.Name && likelihood.Response.Lambda.IsSome)
-        let own, others =
-            others |> List.partition (fun (name, _) -> List.contains name likelihood.Distribution.Parameters)
-        let response =
-            own
-            |> List.fold
-                (fun sum (name, value) -> orFail (Response.set name (StartAt value) sum))
-                likelihood.Distribution
-        let transformed =
-            powers
-            |> List.fold (fun sum (_, lambda) -> withBoxCox (StartAt lambda) sum) (withResponse response likelihood)
-        ParameterLayout.speltOut likelihood.Survey.Sites likelihood.Covariance
-        |> Result.bind (Parameters.start others)
-        |> Result.map (fun model -> withCovariance model transformed)
+        (Ok likelihood, values) ||> Seq.fold (fun sum (name, value) -> Result.bind (set name (StartAt value)) sum)
 
     /// The log-likelihood at these values of the free parameters, with the trend at its best for them.
     let value (values: seq<string * float>) (likelihood: Likelihood) : Result<float, GeostatError> =
@@ -222,13 +263,13 @@ module Likelihood =
             let! problem, summary, units =
                 startingAt values likelihood |> Result.bind (summarize Execution.standard (detailOf information))
             let! gls = Criterion.gls summary
-            let matrix = Criterion.information problem.Method 1.0 summary.Derivatives.Value gls
+            let slopes = Criterion.slopes problem.Method 1.0 summary gls
             return
                 {
                     LogLikelihood = Criterion.logLikelihood problem.Method 1.0 summary gls + constant problem
                     Names = problem.Parameterization.Free |> Array.map (fun i -> problem.Layout.Slots[i].Name)
-                    Score = Array.map2 (/) (Criterion.score problem.Method 1.0 summary.Derivatives.Value gls) units
+                    Score = Array.map2 (/) slopes.FirstDerivatives units
                     Information =
-                        units |> Array.mapi (fun i a -> units |> Array.mapi (fun j b -> matrix[i, j] / (a * b)))
+                        units |> Array.mapi (fun i a -> units |> Array.mapi (fun j b -> slopes.Fisher[i, j] / (a * b)))
                 }
         }

@@ -9,144 +9,188 @@ type internal Outlier =
         Expected: float
     }
 
-/// What is done to the values on the formula's scale before they are taken as Gaussian.
+/// How the values on the formula's scale were observed: as Gaussian ones, perhaps on a Box-Cox scale, or through a
+/// family. `Powers` and `Distributions` have one entry for all of the responses, or one for each.
 type internal ResponseModel =
     {
-        /// The power of a Box-Cox transform, if there is one.
-        Lambda: Parameter option
+        /// The power of a Box-Cox transform. Empty if there is none.
+        Powers: Parameter[]
         /// The bounds of its estimate.
         LambdaBounds: float * float
         /// None unless outliers were looked for.
         Outliers: Outlier[] option
-        Distribution: Response
+        Distributions: Response[]
         /// Whether a zero under the Box-Cox transform is censored: any Gaussian value that is mapped back to zero.
         CensorsZeros: bool
     }
 
-    member this.EstimatesLambda: bool =
-        this.Lambda |> Option.exists (fun lambda -> not lambda.IsFixed)
-    member this.Family: ResponseFamily option = this.Distribution.Family
+    member this.Distribution(response: int) : Response =
+        this.Distributions[min response (this.Distributions.Length - 1)]
+
+    member this.Family(response: int) : ResponseFamily option = (this.Distribution response).Family
+
+    member this.HasFamily: bool = this.Distributions |> Array.exists _.Family.IsSome
+
+    member this.HasBoxCox: bool = this.Powers.Length > 0
+
+    /// A response that has a family has none.
+    member this.Power(response: int) : Parameter option =
+        if this.HasBoxCox && (this.Family response).IsNone then
+            Some this.Powers[min response (this.Powers.Length - 1)]
+        else
+            None
+
     member this.Downweighted: Outlier[] = defaultArg this.Outliers [||]
 
 [<RequireQualifiedAccess>]
 module internal ResponseModel =
     let plain: ResponseModel =
         {
-            Lambda = None
+            Powers = [||]
             LambdaBounds = BoxCox.bounds
             Outliers = None
-            Distribution = Response.Gaussian
+            Distributions = [| Response.Gaussian |]
             CensorsZeros = false
         }
 
-    /// The same model, with a power that is estimated starting from this value.
-    let startingAt (lambda: float) (model: ResponseModel) : ResponseModel =
-        if model.EstimatesLambda then { model with Lambda = Some(StartAt lambda) } else model
+    /// The model with its estimated powers given other settings, from a value for each response.
+    let private withPowers (setting: float -> Parameter) (powers: float[]) (model: ResponseModel) : ResponseModel =
+        let changed (response: int) (power: float) =
+            match model.Power response with
+            | Some(Fixed held) -> Fixed held
+            | _ -> setting power
+        if model.HasBoxCox then { model with Powers = Array.mapi changed powers } else model
+
+    let startingAt (powers: float[]) (model: ResponseModel) : ResponseModel = withPowers StartAt powers model
+
+    let heldAt (powers: float[]) (model: ResponseModel) : ResponseModel = withPowers Fixed powers model
 
     /// The model of the observations at some positions, among which its outliers have new ones.
     let select (kept: int[]) (model: ResponseModel) : ResponseModel =
         let moved (outlier: Outlier) =
-            Array.tryFindIndex ((=) outlier.Position) kept
-            |> Option.map (fun i -> { outlier with Position = i })
+            Array.tryFindIndex ((=) outlier.Position) kept |> Option.map (fun i -> { outlier with Position = i })
         { model with Outliers = model.Outliers |> Option.map (Array.choose moved) }
 
-    /// The transform at the power that the model gives, or else at 1.
-    let transform (model: ResponseModel) (trend: Trend) (survey: Survey) : Result<BoxCox option, GeostatError> =
-        match model.Lambda, trend with
-        | None, _ -> Ok None
-        | Some _, _ when model.Family.IsSome ->
-            Error(
-                GeostatError.Unsuitable(
-                    $"The {model.Family.Value.Title} family cannot go with the Box-Cox transform.",
-                    "Its link is the transform: use one or the other."
-                )
-            )
-        | Some _, KnownMean _ ->
-            Error(
-                GeostatError.Unsuitable(
-                    "A known mean cannot go with the Box-Cox transform, which changes the scale that it is on.",
-                    "Let the mean be estimated."
-                )
-            )
-        | Some setting, Regression(hasIntercept, _) ->
-            let lowest, highest = BoxCox.bounds
-            let lambda =
-                match setting with
-                | Fixed value
-                | StartAt value -> value
-                | Free -> 1.0
-            Require.parameter
-                (lambda >= lowest && lambda <= highest)
-                BoxCox.Name
-                lambda
-                $"it must be from {lowest} to {highest}"
-            |> Result.bind (fun () -> BoxCox.create hasIntercept survey)
-            |> Result.map (BoxCox.withLambda lambda >> Some)
+    /// The model of one response by itself, with no outliers.
+    let ofResponse (response: int) (model: ResponseModel) : ResponseModel =
+        { model with Powers = Option.toArray (model.Power response); Distributions = [| model.Distribution response |]; Outliers = None }
 
-    let private forward (transform: BoxCox option) (value: float) : float =
-        match transform with
+    /// What a parameter of one response is called.
+    let nameIn (survey: Survey) (response: int) (name: string) : string =
+        survey.Sites.Stack |> Option.fold (fun own stack -> Parameters.ofLevel own stack.Responses[response]) name
+
+    /// The slots of the families' own parameters, response by response.
+    let slots (model: ResponseModel) (survey: Survey) : Slot[] =
+        [|
+            for response in 0 .. survey.Scales.Length - 1 do
+                for slot in Response.slots (model.Distribution response) ->
+                    { slot with
+                        Name = nameIn survey response slot.Name
+                        Pair = survey.Sites.Stack |> Option.map (fun _ -> response, response)
+                    }
+        |]
+
+    /// The model with a setting for a power or for a family's own parameter, if it has one of that name. A name without
+    /// a response is for all of them.
+    let trySet (survey: Survey) (name: string) (setting: Parameter) (model: ResponseModel) : ResponseModel option =
+        let responses = Array.init survey.Scales.Length id
+        let names (response: int) (own: string) = name = own || name = nameIn survey response own
+        let isPower (response: int) = (model.Power response).IsSome && names response BoxCox.Name
+        let ownIn (response: int) = (model.Distribution response).Parameters |> List.tryFind (names response)
+        if Array.exists isPower responses then
+            Some { model with Powers = responses |> Array.map (fun r -> if isPower r then setting else defaultArg (model.Power r) Free) }
+        elif Array.exists (ownIn >> Option.isSome) responses then
+            let changed (r: int) =
+                ownIn r |> Option.fold (fun response own -> orFail (Response.set own setting response)) (model.Distribution r)
+            Some { model with Distributions = Array.map changed responses }
+        else
+            None
+
+    /// The transform of each response at the power that the model gives, or else at 1.
+    let transforms (model: ResponseModel) (trend: Trend) (survey: Survey) : Result<BoxCox option[], GeostatError> =
+        let lowest, highest = BoxCox.bounds
+        let create (response: int) (lambda: float) =
+            Require.parameter (lambda >= lowest && lambda <= highest) (nameIn survey response BoxCox.Name) lambda $"it must be from {lowest} to {highest}"
+            |> Result.bind (fun () ->
+                BoxCox.create (match trend with Regression(hasIntercept, _) -> hasIntercept | KnownMean _ -> false) (Survey.ofResponse response survey))
+            |> Result.map (BoxCox.withLambda lambda >> Some)
+        seq { 0 .. survey.Scales.Length - 1 }
+        |> Require.each (fun response ->
+            match model.Power response with
+            | Some(Fixed value | StartAt value) -> create response value
+            | Some Free -> create response 1.0
+            | None -> Ok None)
+
+    /// A value of the observation at a position, on the Gaussian scale.
+    let forward (transforms: BoxCox option[]) (observed: Survey) (position: int) (value: float) : float =
+        match transforms[observed.Sites.Response position] with
         | Some boxCox -> BoxCox.forward boxCox value
         | None -> value
 
     /// What an outlier's own error adds to its variance on the Gaussian scale.
-    let varianceShift (transform: BoxCox option) (observed: Survey) (outlier: Outlier) : float =
-        (forward transform observed.Response[outlier.Position] - forward transform outlier.Expected) ** 2.0
+    let varianceShift (transforms: BoxCox option[]) (observed: Survey) (outlier: Outlier) : float =
+        let transformed = forward transforms observed outlier.Position
+        (transformed observed.Response[outlier.Position] - transformed outlier.Expected) ** 2.0
 
     /// Known errors on the formula's scale, carried to the Gaussian scale by the slope of the transform.
-    let knownErrors (transform: BoxCox option) (survey: Survey) : float[] =
-        match transform with
-        | Some boxCox ->
-            survey.Errors
-            |> Array.mapi (fun i error ->
-                error * BoxCox.slope boxCox survey.Response[i] (BoxCox.forward boxCox survey.Response[i]))
-        | None -> survey.Errors
+    let knownErrors (transforms: BoxCox option[]) (survey: Survey) : float[] =
+        survey.Errors
+        |> Array.mapi (fun i error ->
+            match transforms[survey.Sites.Response i] with
+            | Some boxCox -> error * BoxCox.slope boxCox survey.Response[i] (BoxCox.forward boxCox survey.Response[i])
+            | None -> error)
 
-    /// For each observation, −1 if its Gaussian value is below the one recorded, 1 if it is above, and otherwise 0.
+    /// For each observation, what `Survey.Limits` says of its Gaussian value.
     let sides (model: ResponseModel) (observed: Survey) : float[] =
         Vectors.init observed.Count (fun i ->
             if observed.Limits.Length > 0 && observed.Limits[i] <> 0.0 then observed.Limits[i]
-            elif model.CensorsZeros && observed.Response[i] = 0.0 then -1.0
+            elif model.CensorsZeros && observed.Response[i] = 0.0 && (model.Power(observed.Sites.Response i)).IsSome then -1.0
             else 0.0)
 
-    /// What each observation of a family suggests on the scale of its link, less its offset, with a rough error. The
-    /// search starts from these.
-    let private suggested (response: Response) (family: ResponseFamily) (observed: Survey) : Survey =
-        let law = family.Law(Response.initial observed.Response response)
-        let values, errors =
-            (observed.Response, Sites.trials observed.Sites, Sites.offsets observed.Sites)
-            |||> Array.map3 (fun y trials offset ->
-                let struct (eta, variance) = law.Guess(y, trials)
-                eta - offset, sqrt variance)
-            |> Array.unzip
-        { observed with Response = values; Errors = errors; Scales = [| Response.scale family |] }
+    /// The least and the greatest Gaussian value of a censored observation. One that was measured is a censored zero: a
+    /// transform maps all that is low enough to that.
+    let bounds (transforms: BoxCox option[]) (observed: Survey) (position: int) : float * float =
+        let lower, upper =
+            match Survey.bounds observed position with
+            | zero, same when zero = same -> -infinity, zero
+            | given -> given
+        let isTransformed, transformed = transforms[observed.Sites.Response position].IsSome, forward transforms observed position
+        (if lower = -infinity || (isTransformed && lower <= 0.0 && upper < infinity) then -infinity else transformed lower),
+        (if upper = infinity then upper else transformed upper)
 
-    let private transformed (model: ResponseModel) (transform: BoxCox option) (observed: Survey) : Survey =
-        let known, outliers = knownErrors transform observed, model.Downweighted
+    /// The values that the parameters of a response's family start from.
+    let initial (model: ResponseModel) (observed: Survey) (response: int) : float[] =
+        Response.initial (Vectors.pick (Survey.positions response observed) observed.Response) (model.Distribution response)
+
+    /// The survey on the scale where it is Gaussian, with the errors of its outliers among the known ones. An observation
+    /// of a family stands for the η that it suggests by itself, with a rough error, and the search starts from those.
+    let gaussian (model: ResponseModel) (transforms: BoxCox option[]) (observed: Survey) : Survey =
+        let n, known = observed.Count, knownErrors transforms observed
+        let values =
+            if model.HasBoxCox || model.HasFamily then
+                Vectors.init n (fun i -> forward transforms observed i observed.Response[i])
+            else
+                observed.Response
         let errors =
-            if outliers.Length = 0 then known
-            elif known.Length = 0 then Array.zeroCreate observed.Count
-            else Array.copy known
-        for outlier in outliers do
-            errors[outlier.Position] <-
-                sqrt (errors[outlier.Position] ** 2.0 + varianceShift transform observed outlier)
+            if known.Length = 0 && (model.HasFamily || model.Downweighted.Length > 0) then Array.zeroCreate n else known
+        for outlier in model.Downweighted do
+            errors[outlier.Position] <- sqrt (errors[outlier.Position] ** 2.0 + varianceShift transforms observed outlier)
+        for response in 0 .. observed.Scales.Length - 1 do
+            for family in Option.toList (model.Family response) do
+                let law, trials = family.Law(initial model observed response), Sites.trials observed.Sites
+                for i in Survey.positions response observed do
+                    let struct (eta, variance) = law.Guess(observed.Response[i], trials[i])
+                    values[i] <- eta
+                    errors[i] <- sqrt variance
         { observed with
-            Response =
-                if transform.IsSome then
-                    Array.map (forward transform) observed.Response
-                else
-                    observed.Response
+            Response = values
             Errors = errors
+            Scales = observed.Scales |> Array.mapi (fun response own -> model.Family response |> Option.fold (fun _ -> Response.scale) own)
         }
 
-    /// The survey on the scale where it is Gaussian, with the errors of its outliers among the known ones.
-    let gaussian (model: ResponseModel) (transform: BoxCox option) (observed: Survey) : Survey =
-        match model.Family with
-        | Some family -> suggested model.Distribution family observed
-        | None -> transformed model transform observed
-
     /// Values on the Gaussian scale, with each outlier replaced by what was expected of it.
-    let cleaned (model: ResponseModel) (transform: BoxCox option) (values: float[]) : float[] =
-        let copy = Array.copy values
+    let cleaned (model: ResponseModel) (transforms: BoxCox option[]) (survey: Survey) : float[] =
+        let copy = Array.copy survey.Response
         for outlier in model.Downweighted do
-            copy[outlier.Position] <- forward transform outlier.Expected
+            copy[outlier.Position] <- forward transforms survey outlier.Position outlier.Expected
         copy

@@ -26,6 +26,37 @@ type internal Derivatives =
         Variability: Matrix option
     }
 
+/// What stands for minus the second derivatives of a log-likelihood.
+[<RequireQualifiedAccess>]
+type internal InformationKind =
+    | Average
+    | Expected
+    /// An estimate from a sample, which only guides a climb.
+    | Rough
+
+/// The matrix M that ML or REML weighs a change of Z′V⁻¹Z by, as a sum of the outer products of its rows. The last is
+/// the contrast c = (−β̂, 1), over the root of any factor on V. REML's others make up (X′V⁻¹X)⁻¹.
+[<NoEquality; NoComparison>]
+type internal ScoreWeights =
+    {
+        Roots: Matrix
+    }
+
+    member this.Contrast: float[] = Matrix.row (this.Roots.Rows - 1) this.Roots
+
+/// What an engine pulls those weights back to. With U = V⁻¹Z:
+[<NoEquality; NoComparison>]
+type internal Pullback =
+    {
+        /// Σ (V⁻¹ − UMU′) ∘ Vₖ, which is the gradient of −2 log L.
+        Gradient: float[]
+        /// Twice the information with the trend known. The average one is (VₖUc)′V⁻¹(VₗUc).
+        Curvature: Matrix
+        /// X′V⁻¹VₖUc in row k, or zeros if the information makes no allowance for the trend.
+        WithTrend: Matrix
+        Kind: InformationKind
+    }
+
 /// What every engine reduces the data to. Summaries of independent parts add.
 [<NoEquality; NoComparison>]
 type internal Summary =
@@ -38,7 +69,10 @@ type internal Summary =
         /// The least share of an observation's variance that is left, given those before it, and that observation's
         /// row. Near the precision of the arithmetic, the rest is noise.
         Weakest: float * int
+        /// An engine differentiates in one of two ways. These cost as the square of the columns, for each coordinate.
         Derivatives: Derivatives option
+        /// This does not. It may use the engine's buffers, so it is called before the engine is used again.
+        Pull: (ScoreWeights -> Pullback) option
     }
 
 /// An engine, set up for some data. It may keep buffers between calls, and then serves one thread.
@@ -62,6 +96,14 @@ module internal Summary =
             Cross = Matrix.add a.Cross b.Cross
             Weakest = if fst b.Weakest < fst a.Weakest then b.Weakest else a.Weakest
             Derivatives = Option.map2 addDerivatives a.Derivatives b.Derivatives
+            Pull = None
+        }
+
+    let addPullbacks (a: Pullback) (b: Pullback) : Pullback =
+        { a with
+            Gradient = Vectors.plus 1.0 a.Gradient b.Gradient
+            Curvature = Matrix.add a.Curvature b.Curvature
+            WithTrend = Matrix.add a.WithTrend b.WithTrend
         }
 
     /// What a sample of independent parts says of `count` such observations.
@@ -103,6 +145,7 @@ module internal Sample =
             Cross = cross
             Weakest = 1.0, points.Row 0
             Derivatives = None
+            Pull = None
         }
 
     let select (indices: int[]) (sample: Sample) : Sample =

@@ -9,22 +9,11 @@ type internal CorrelationDefinition =
     | User of UserCorrelation
     /// A family that has no case of its own in `Correlation`.
     | BuiltIn of Family
-    | InTime of TimeCorrelation
-
-/// A correlation in space and time. The released unions cannot gain a case for it, so it is a kind of custom one.
-and [<NoEquality; NoComparison>] internal TimeCorrelation =
-    {
-        Form: SpaceTime
-        InSpace: Correlation
-        /// τ, if the user chose it.
-        OverTime: Correlation option
-        /// The parameters that time adds. One that is not here is free.
-        TimeSettings: Map<Quantity, Parameter>
-    }
-
+    
 /// A user's own correlation function of the scaled distance, with or without a shape parameter. It must be 1 at zero,
 /// positive definite in the sites' dimension, and safe to call from several threads.
-and [<Sealed>] CustomCorrelation internal (definition: CorrelationDefinition, name: string) =
+[<Sealed>]
+type CustomCorrelation internal (definition: CorrelationDefinition, name: string) =
     /// A correlation of the scaled distance alone.
     new(name: string, correlation: float -> float) =
         CustomCorrelation(CorrelationDefinition.User { At = (fun r _ -> correlation r); ShapeBounds = None }, name)
@@ -41,7 +30,7 @@ and [<Sealed>] CustomCorrelation internal (definition: CorrelationDefinition, na
     member internal _.Definition: CorrelationDefinition = definition
 
 /// How correlation falls with the scaled distance r, which is the lag over the range.
-and Correlation =
+type Correlation =
     /// exp(−r)
     | Exponential
     /// exp(−r²)
@@ -73,11 +62,35 @@ type Covariance =
     /// An independent surface for each level of a factor. The parameters named in `separate` differ among the
     /// levels and are then called `variance[A3]`; `settings` fixes or starts them by those names.
     | ByGroup of factor: string * separate: Set<string> * settings: Map<string, Parameter> * model: Covariance
+    /// A `Spatial` surface that changes with time. `overTime` is its correlation in time, where that is not the form's
+    /// usual one. `settings` fixes or starts the parameters that time adds, by names such as `timeRange`.
+    | InTime of form: SpaceTime * overTime: Correlation option * settings: Map<string, Parameter> * surface: Covariance
+    /// A surface over covariates in place of the coordinates, with a range for each: `variance[gp]`, `range[depth]`.
+    /// Two levels of a factor are at a distance of 1.
+    | OverCovariates of variance: Parameter * correlation: Correlation * ranges: (string * Parameter) list
+    /// Surfaces multiplied together. Only the first has a variance, and only the first over place can be anisotropic or
+    /// in time. A `RandomEffect` among them is 1 within a level, and 0 between levels.
+    | Product of factors: Covariance list
+    /// A model of several responses, as `Covariance.coregionalized` makes it.
+    | Coregional of separate: Set<string> * settings: Map<string, Parameter> * model: Covariance
+
+    /// The sum of two independent parts.
+    static member (+)(left: Covariance, right: Covariance) : Covariance =
+        match left with
+        | Sum parts -> Sum(parts @ [ right ])
+        | _ -> Sum [ left; right ]
+
+    /// The product of two surfaces, of which the left has the variance.
+    static member (*)(left: Covariance, right: Covariance) : Covariance =
+        match left with
+        | Product factors -> Product(factors @ [ right ])
+        | _ -> Product [ left; right ]
 
 /// <summary>Building models.</summary>
 /// <example><code>
 /// let usual = Covariance.matern |> Covariance.anisotropic |> Covariance.withNugget
-/// let twoScales = Sum [ Covariance.spherical; Covariance.exponential ] |> Covariance.withNugget
+/// let twoScales = Covariance.spherical + Covariance.exponential + Nugget Free
+/// let byDepth = Covariance.exponential * (Covariance.gaussian |> Covariance.over [ "depth" ]) + Nugget Free
 /// let bySoil = usual |> Covariance.byGroup "soil" [ "variance" ]
 /// </code></example>
 [<RequireQualifiedAccess>]
@@ -122,27 +135,57 @@ module Covariance =
         match model with
         | Sum parts -> Sum(List.map (mapParts change) parts)
         | ByGroup(factor, separate, settings, inner) -> ByGroup(factor, separate, settings, mapParts change inner)
+        | Coregional(separate, settings, inner) -> Coregional(separate, settings, mapParts change inner)
         | part -> change part
 
     let rec internal parts (model: Covariance) : Covariance list =
         match model with
         | Sum items -> List.collect parts items
-        | ByGroup(_, _, _, inner) -> parts inner
+        | ByGroup(_, _, _, inner)
+        | Coregional(_, _, inner) -> parts inner
         | part -> [ part ]
 
-    let internal geometry (part: Covariance) : Geometry option =
+    /// What is multiplied together in a part.
+    let rec internal factors (part: Covariance) : Covariance list =
         match part with
-        | Spatial(_, _, geometry)
-        | Intrinsic(_, _, geometry) -> Some geometry
+        | Product items -> List.collect factors items
+        | only -> [ only ]
+
+    /// Changes each factor of a part, given its position.
+    let internal mapFactors (change: int -> Covariance -> Covariance) (part: Covariance) : Covariance =
+        if part.IsProduct then Product(List.mapi change (factors part)) else change 0 part
+
+    /// The position of a part's first factor over place, which makes the part a surface.
+    let internal leadingPosition (part: Covariance) : int option =
+        factors part |> List.tryFindIndex (fun own -> own.IsSpatial || own.IsIntrinsic || own.IsInTime)
+
+    let private withoutTime (factor: Covariance) : Covariance =
+        match factor with
+        | InTime(_, _, _, surface) -> surface
+        | _ -> factor
+
+    /// That factor, without its time.
+    let internal leading (part: Covariance) : Covariance option =
+        leadingPosition part |> Option.map (fun position -> withoutTime (List.item position (factors part)))
+
+    let private mapLeading (change: Covariance -> Covariance) : Covariance -> Covariance =
+        mapParts (fun part ->
+            part |> mapFactors (fun position own -> if leadingPosition part = Some position then change own else own))
+
+    let internal geometry (part: Covariance) : Geometry option =
+        match leading part with
+        | Some(Spatial(_, _, geometry) | Intrinsic(_, _, geometry)) -> Some geometry
         | _ -> None
 
     /// Changes the geometry of every surface.
     let mapGeometry (change: Geometry -> Geometry) (model: Covariance) : Covariance =
-        model
-        |> mapParts (function
+        let rec reshaped (surface: Covariance) =
+            match surface with
             | Spatial(variance, correlation, geometry) -> Spatial(variance, correlation, change geometry)
             | Intrinsic(slope, power, geometry) -> Intrinsic(slope, power, change geometry)
-            | other -> other)
+            | InTime(form, overTime, settings, inner) -> InTime(form, overTime, settings, reshaped inner)
+            | other -> other
+        mapLeading reshaped model
 
     let private reshape (shape: Parameter -> Anisotropy) (model: Covariance) : Covariance =
         model
@@ -175,39 +218,30 @@ module Covariance =
     let byGroup (factor: string) (separate: seq<string>) (model: Covariance) : Covariance =
         ByGroup(factor, Set.ofSeq separate, Map.empty, model)
 
-    let internal ofTime (time: TimeCorrelation) : Correlation =
-        Custom(CustomCorrelation(CorrelationDefinition.InTime time, time.Form.Name), Free)
+    /// Puts every `Spatial` surface over these covariates or factors of the sites, in place of their coordinates.
+    let over (columns: seq<string>) (model: Covariance) : Covariance =
+        let moved (_: int) (factor: Covariance) =
+            match factor with
+            | Spatial(variance, correlation, _) ->
+                OverCovariates(variance, correlation, [ for name in columns -> name, Free ])
+            | other -> other
+        mapParts (mapFactors moved) model
 
-    /// What time adds to a correlation, if anything.
-    let internal timeOf (correlation: Correlation) : TimeCorrelation option =
-        match correlation with
-        | Custom(custom, _) ->
-            match custom.Definition with
-            | CorrelationDefinition.InTime time -> Some time
-            | _ -> None
-        | _ -> None
+    /// The form of a part that changes with time, and any correlation in time that was chosen.
+    let internal timeOf (part: Covariance) : (SpaceTime * Correlation option) option =
+        factors part
+        |> List.tryPick (function
+            | InTime(form, overTime, _, _) -> Some(form, overTime)
+            | _ -> None)
 
-    /// The same for a part of a model.
-    let internal timeOfPart (part: Covariance) : TimeCorrelation option =
-        match part with
-        | Spatial(_, correlation, _) -> timeOf correlation
-        | _ -> None
-
-    /// Stands for a linear or power variogram that was put in time, which is refused when the model is checked.
-    let internal noSill: Correlation =
-        Custom(CustomCorrelation("power", fun (_: float) -> 1.0), Free)
-
-    let private overTime (form: SpaceTime) (chosen: Correlation option) (model: Covariance) : Covariance =
-        let lift (correlation: Correlation) =
-            let inSpace =
-                timeOf correlation |> Option.fold (fun _ time -> time.InSpace) correlation
-            ofTime { Form = form; InSpace = inSpace; OverTime = chosen; TimeSettings = Map.empty }
-
-        model
-        |> mapParts (function
-            | Spatial(variance, correlation, geometry) -> Spatial(variance, lift correlation, geometry)
-            | Intrinsic(slope, _, geometry) -> Spatial(slope, lift noSill, geometry)
+    /// Gives the surfaces in time another form, and keeps their settings.
+    let internal withForm (form: SpaceTime) : Covariance -> Covariance =
+        mapLeading (function
+            | InTime(_, overTime, settings, surface) -> InTime(form, overTime, settings, surface)
             | other -> other)
+
+    let private overTime (form: SpaceTime) (chosen: Correlation option) : Covariance -> Covariance =
+        mapLeading (fun surface -> InTime(form, chosen, Map.empty, withoutTime surface))
 
     /// Makes every surface one in space and time, for sites that have times (`Sites.withTimes`). Each gains a
     /// `timeRange`, and the other parameters of its form.
@@ -218,13 +252,19 @@ module Covariance =
     let inTimeWith (form: SpaceTime) (correlation: Correlation) (model: Covariance) : Covariance =
         overTime form (Some correlation) model
 
-    /// Responses divide the observations as the levels of a factor do, and a model calls that factor this.
-    [<Literal>]
-    let internal ResponseFactor = "response()"
-
     /// The linear model of coregionalization, for a survey that `Survey.combine` has made. Each surface and the nugget
     /// has a variance for each response and a correlation for each pair: `variance[lead]`, `correlation[lead,zinc]`,
-    /// `nugget[lead]` and `nuggetCorrelation[lead,zinc]`. A fit makes this of any model; call it to set those
+    /// `nugget[lead]` and `nuggetCorrelation[lead,zinc]`. A random effect is independent for each: `random[lab,zinc]`.
+    /// A fit makes this of any model; call it to set those
     /// parameters, or to name a Matérn `smoothness` in `separate`, which gives the parsimonious multivariate Matérn
     /// (Gneiting, Kleiber and Schlather 2010).
-    let coregionalized (separate: seq<string>) (model: Covariance) : Covariance = byGroup ResponseFactor separate model
+    let coregionalized (separate: seq<string>) (model: Covariance) : Covariance =
+        Coregional(Set.ofSeq separate, Map.empty, model)
+
+    /// The model of any one of its responses.
+    let rec internal ofOneResponse (model: Covariance) : Covariance =
+        match model with
+        | Sum parts -> Sum(List.map ofOneResponse parts)
+        | ByGroup(factor, separate, settings, inner) -> ByGroup(factor, separate, settings, ofOneResponse inner)
+        | Coregional(_, _, inner) -> ofOneResponse inner
+        | part -> part

@@ -22,6 +22,8 @@ type internal Design =
         Spec: DesignSpec
         /// The known mean, or zero.
         Offset: float
+        /// The known part of the trend at each observation, or empty.
+        Offsets: float[]
         /// What is taken off each column of the specification.
         Means: float[]
         /// R′, which is lower triangular.
@@ -38,6 +40,10 @@ type internal Design =
 
 [<RequireQualifiedAccess>]
 module internal Design =
+    /// The cost of a trend grows as the square of its columns, and then as the cube.
+    [<Literal>]
+    let MostColumns = 2000
+
     let private isCentredPolynomial (spec: DesignSpec) (column: Column) : bool =
         match column.Factors with
         | [ ColumnFactor.Monomial _ ] -> spec.IsCentred
@@ -126,16 +132,17 @@ module internal Design =
             })
 
     /// Puts the least-squares residuals of some values in the last row of `data`, and returns the coefficients.
-    let private regress (offset: float) (values: float[]) (data: Matrix) : float[] =
+    let private regress (offset: float, offsets: float[]) (values: float[]) (data: Matrix) : float[] =
         let last = data.Rows - 1
         values.CopyTo(data.Data, data.Start last)
+        Vectors.addScaled -1.0 offsets 0 data.Data (data.Start last) offsets.Length
         shiftAndScale data last offset 1.0
         project data last
 
     /// The same columns, fitted to other values at the same sites.
     let withResponse (values: float[]) (design: Design) : Design =
         let data = Matrix.copy design.Data
-        { design with Data = data; LeastSquares = regress design.Offset values data }
+        { design with Data = data; LeastSquares = regress (design.Offset, design.Offsets) values data }
 
     let create (trend: Trend) (survey: Survey) : Result<Design, GeostatError> =
         result {
@@ -144,6 +151,12 @@ module internal Design =
             let! spec = specOf (Frame.ofSites survey.Sites) trend survey.Sites
             let p = spec.Columns.Length
             do! Require.that (n > p) (fun () -> GeostatError.TooFewObservations(n, p + 1))
+            do!
+                Require.that (p <= MostColumns) (fun () ->
+                    GeostatError.Unsuitable(
+                        $"The trend has {Text.count (int64 p)} columns, and the limit is {Text.count MostColumns}.",
+                        "Make a factor of so many levels a random effect."
+                    ))
             do! Require.memory $"A trend of {p} columns" 2 (float (p + 1) * float n) "Use fewer terms or levels."
             let! data = build spec 1 survey.Sites
             let means, scaling = Array.zeroCreate p, Matrix(p, p)
@@ -152,11 +165,13 @@ module internal Design =
                 match trend with
                 | KnownMean mean -> mean
                 | Regression _ -> 0.0
-            let leastSquares = regress offset survey.Response data
+            let offsets = if Sites.hasOffset survey.Sites then Sites.offsets survey.Sites else [||]
+            let leastSquares = regress (offset, offsets) survey.Response data
             return
                 {
                     Spec = spec
                     Offset = offset
+                    Offsets = offsets
                     Means = means
                     Scaling = scaling
                     Data = data

@@ -29,6 +29,10 @@ type internal Quantity =
     | Interaction
     /// The correlation of two responses, in a surface or in the nugget.
     | Correlation
+    /// The range of a further factor of a product, or of a surface over covariates: along a column, or else over place.
+    | RangeOf of column: string option
+    /// The smoothness or power of such a factor.
+    | ShapeOfFactor
 
     /// Whether only an anisotropic surface has it.
     member this.IsDirectional: bool =
@@ -55,6 +59,8 @@ type internal Role =
     | TimeRange
     /// A number that can take any value between two bounds, and either bound: a correlation or an interaction.
     | Between of ends: (float * float)
+    /// A range along something that varies by about this much among the sites.
+    | Scale of typical: float
 
     /// Whether the covariance is linear in it.
     member this.IsLinear: bool =
@@ -69,4 +75,8 @@ type internal Label =
         Role: Role
         /// The position of its surface among the model's, or -1.
         Surface: int
+        /// The position of its part among the model's.
+        Part: int
+        /// The position of its factor in that part, or -1 for the variance and for the surface's own parameters.
+        Factor: int
     }

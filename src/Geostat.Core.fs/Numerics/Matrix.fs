@@ -72,3 +72,6 @@ module internal Matrix =
         let sum = copy a
         Vectors.addScaled 1.0 b.Data 0 sum.Data 0 sum.Data.Length
         sum
+
+    let transpose (matrix: Matrix) : Matrix =
+        init matrix.Columns matrix.Rows (fun i j -> matrix[j, i])

@@ -14,7 +14,7 @@ type internal EnsembleMember(fit: Fit, standard: Student) =
     let ofSignal =
         System.Func<float, BackTransform>(fun noise ->
             let values =
-                ResponseModel.cleaned problem.Response problem.BoxCox problem.Survey.Response
+                ResponseModel.cleaned problem.Response problem.Transforms problem.Survey |> Vectors.pick (Survey.focused problem.Survey)
             let centre = Array.average values
             let spread =
                 sqrt (noise + (values |> Array.averageBy (fun value -> (value - centre) * (value - centre))))
@@ -23,8 +23,14 @@ type internal EnsembleMember(fit: Fit, standard: Student) =
     let nugget = fit.Kernel.Fields[0].Nugget.Variance
     let usualSignal = lazy (ofSignal.Invoke nugget)
 
+    let byResponse =
+        lazy (Array.init problem.Variances.Length (fun response -> EnsembleMember(fit.FocusedOn response, standard)))
+
     /// A plug-in fit at that value.
     member _.Fit: Fit = fit
+
+    /// The same member, with each response in focus.
+    member _.ByResponse: EnsembleMember[] = byResponse.Value
     /// The map from a measurement on the Gaussian scale to the formula's.
     member _.Measured: BackTransform = measured
 
@@ -96,7 +102,7 @@ module internal Ensemble =
 
     /// The fit at a draw. Kriging from neighbours needs its trend, which costs one evaluation of the likelihood.
     let private fitAt (fit: Fit) (evaluatorOf: Problem -> Evaluator) (draw: ParameterDraw) : Result<Fit, GeostatError> =
-        let problem = Problem.atLambda draw.Power fit.Problem
+        let problem = Problem.atPowers draw.Powers fit.Problem
         evaluatorOf problem (problem.Kernel draw.Values) Detail.Value
         |> Result.bind Criterion.gls
         |> Result.map (fun gls ->
@@ -109,7 +115,7 @@ module internal Ensemble =
         let engine =
             Latent.surfaceEngine inner fit.Problem fit.NeighbourMetric fit.Likelihood.Engine
         let at (execution: Execution) (draw: ParameterDraw) =
-            let problem = Problem.atLambda draw.Power fit.Problem
+            let problem = Problem.atPowers draw.Powers fit.Problem
             result {
                 let! mode = Latent.means execution Variational.ForPrediction engine problem (problem.Kernel draw.Values)
                 let! gls = Criterion.gls mode.Summary
@@ -128,7 +134,7 @@ module internal Ensemble =
         if fit.Problem.Latent.IsNone then
             Ok fit
         else
-            workingFits execution fit [| { Values = fit.Results.Values; Power = fit.Problem.Power } |]
+            workingFits execution fit [| { Values = fit.Results.Values; Powers = fit.Problem.Powers } |]
             |> Result.map Array.head
 
     let private build (execution: Execution) (fit: Fit) (draws: ParameterDraw[]) : Result<Ensemble, GeostatError> =
@@ -183,13 +189,12 @@ module internal Ensemble =
     /// Gives measurements under a response family its law, at the members' mean parameters.
     let withLaws (execution: Execution) (ensemble: Ensemble) (predictions: Predictions) : Predictions =
         let first = ensemble.Members[0].Fit
-        match first.Problem.Response.Family with
+        match first.Problem.Family with
         | Some family ->
             let law =
-                family.Law(
-                    first.Kernel.Response
-                    |> Array.mapi (fun k _ -> ensemble.Members |> Array.averageBy _.Fit.Kernel.Response[k].Variance)
-                )
+                first.Problem.OwnParameters first.Problem.Survey.Focus
+                |> Array.map (fun k -> ensemble.Members |> Array.averageBy _.Fit.Kernel.Response[k].Variance)
+                |> family.Law
             predictions
             |> Predictions.amend (fun details ->
                 { details with

@@ -102,7 +102,7 @@ module internal GlobalKriging =
             do! checkRoom "Kriging from all data" "Krige from a number of neighbours." merged
             let! blocks =
                 Engines.independentParts merged
-                |> Require.each (block execution merged (SurfaceEngine.withoutNugget fit.Kernel))
+                |> Require.each (block execution merged (Kernel.mapFields Field.withoutNugget fit.Kernel))
             let cross, _ = WorkingModel.smoothAll model problem.Design.Data
             let! trend = trendOf problem.Points cross
             return { Kernel = fit.Kernel; Blocks = blocks; Cross = cross; Trend = trend }
@@ -137,7 +137,7 @@ module internal GlobalKriging =
         (rows: Matrix)
         : unit =
         let n, share = block.Points.Count, 1.0 / float support.Length
-        Assembly.forRows execution kernel targets.Length (int (min 1e9 (float n * float support.Length))) (fun lags i ->
+        Assembly.forRows execution targets.Length (int (min 1e9 (float n * float support.Length))) (fun lags i ->
             Jit.optimizeNow ()
             rows.Row(i).Clear()
             for points in support do

@@ -141,7 +141,7 @@ module internal Holdout =
             variances[i] <-
                 max
                     (1e-15 * variances[i])
-                    (variances[i] - ResponseModel.varianceShift problem.BoxCox problem.Observed outlier)
+                    (variances[i] - ResponseModel.varianceShift problem.Transforms problem.Observed outlier)
         variances
 
     /// The positions that are not in a fold, in order.

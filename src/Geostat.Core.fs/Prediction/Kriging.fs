@@ -117,7 +117,7 @@ module Kriging =
                     |> Predictions.amend (fun details -> { details with Measurement = Some(lazy (predict false)) })
                     |> Ok
                 | None, Target.Measurement -> Ok(predict false)
-                | None, Target.Exact when problem.Response.Family.IsSome -> Ok(predict false)
+                | None, Target.Exact when problem.Family.IsSome -> Ok(predict false)
                 | None, Target.Exact -> Ok(predict false |> honour observed.Value query.Centres)
             return
                 fun (sites: Sites) -> krige sites |> Result.bind (atPoints sites) |> Result.bind Predictions.checkFinite

@@ -50,16 +50,16 @@ module Outliers =
     let private median (values: float[]) : float =
         MathNet.Numerics.Statistics.ArrayStatistics.MedianInplace(Array.copy values)
 
-    /// The function that gives the positions of an observation's nearest others in its group.
+    /// The function that gives the positions of an observation's nearest others in its group and response.
     let private neighboursIn (execution: Execution) (problem: Problem) : int -> int[] =
-        let groups, points = problem.Groups, problem.Points
-        let axes = Proximity.place (Proximity.even problem.Spread) points
-        let trees =
-            groups |> Array.map (fun members -> lazy (KdTree.create execution (Ordering.arrange members axes)))
+        let cells, cellOf = Points.cells problem.Points, Array.zeroCreate problem.Points.Count
+        let axes = Proximity.place (Proximity.even problem.Spread) problem.Points
+        let trees = cells |> Array.map (fun members -> lazy (KdTree.create execution (Ordering.arrange members axes)))
+        cells |> Array.iteri (fun cell -> Array.iter (fun i -> cellOf[i] <- cell))
         fun i ->
-            let members = groups[points.Group i]
+            let members = cells[cellOf[i]]
             let search =
-                NearestSearch.create (min members.Length (Neighbours + 1)) trees[points.Group i].Value
+                NearestSearch.create (min members.Length (Neighbours + 1)) trees[cellOf[i]].Value
             Array.init (NearestSearch.findAt search axes i) (fun k -> members[search.Indices[k]])
             |> Array.filter ((<>) i)
 
@@ -78,7 +78,7 @@ module Outliers =
         }
 
     /// The observations that stand out, from their predictions and from every neighbour, and are not yet downweighted.
-    /// A censored value is never one.
+    /// A censored value or an observation of a family is never one.
     let private suspects (neighboursOf: int -> int[]) (fit: Fit) (scores: float[]) : Outlier[] =
         let problem, design = fit.Problem, fit.Problem.Design
         let residuals = design.Residuals
@@ -87,11 +87,11 @@ module Outliers =
             Vectors.addScaled -shift design.Data.Data (design.Data.Start j) residuals 0 residuals.Length)
         let sides = ResponseModel.sides problem.Response problem.Observed
         let measured =
-            [| 0 .. scores.Length - 1 |] |> Array.filter (fun i -> sides[i] = 0.0)
+            [| 0 .. scores.Length - 1 |] |> Array.filter (fun i -> sides[i] = 0.0 && (problem.Response.Family(problem.Points.Response i)).IsNone)
         let centre, known = median (Vectors.pick measured scores), set fit.Outliers
         let scale =
             median (measured |> Array.map (fun i -> abs (scores[i] - centre))) / StandardNormal.quantile 0.75
-        let lowest = Array.min problem.Observed.Response
+        let lowest = Array.init problem.Variances.Length (fun own -> Array.min (Survey.ofResponse own problem.Observed).Response)
         let isolated (i: int) =
             match neighboursOf i |> Array.map (Array.get residuals) with
             | around when around.Length >= 3 ->
@@ -103,8 +103,8 @@ module Outliers =
                         {
                             Position = i
                             Expected =
-                                problem.BoxCox
-                                |> Option.fold (fun value boxCox -> max lowest (BoxCox.back boxCox value)) expected
+                                problem.Transforms[problem.Points.Response i]
+                                |> Option.fold (fun value boxCox -> max lowest[problem.Points.Response i] (BoxCox.back boxCox value)) expected
                         }
                 else
                     None
@@ -139,14 +139,14 @@ module Outliers =
     /// The same estimates with other outliers.
     let private relabel (outliers: Outlier[]) (fit: Fit) : Fit =
         let likelihood = withOutliers outliers fit.Likelihood
-        Fit(likelihood, Problem.withResponse likelihood.Response fit.Problem.BoxCox fit.Problem, fit.Results)
+        Fit(likelihood, Problem.withResponse likelihood.Response fit.Problem.Transforms fit.Problem, fit.Results)
 
     /// Whether some outliers hold enough of the squared residuals of a fit on the formula's scale to have spoilt it.
     let internal haveSpoilt (outliers: Outlier[]) (fit: Fit) : bool =
         let problem = fit.Problem
-        Array.sumBy (ResponseModel.varianceShift None problem.Observed) outliers > Harmless
-                                                                                   * problem.Variance
-                                                                                   * float problem.Survey.Count
+        let share (outlier: Outlier) =
+            pown (problem.Observed.Response[outlier.Position] - outlier.Expected) 2 / problem.Variances[problem.Points.Response outlier.Position]
+        Array.sumBy share outliers > Harmless * float problem.Survey.Count
 
     /// Fits again with these outliers: afresh if they have spoilt the estimates, and otherwise from the estimates.
     let internal refit
@@ -169,7 +169,7 @@ module Outliers =
     /// The fit with each outlier given an error of its own, as large as its distance from what its neighbours suggest.
     /// `Fit.Outliers` and a warning name them. Do this before `Posterior.average`.
     let downweightWith (options: FitOptions) (fit: Fit) : Result<Fit, GeostatError> =
-        let execution, engine = options.Execution, fit.Likelihood.Engine
+        let execution = options.Execution
         let neighboursOf = neighboursIn execution fit.Problem
         let rec search (rounds: int) (current: Fit) =
             result {
@@ -186,7 +186,8 @@ module Outliers =
                 else
                     let all, isSpoilt = Array.append known found, isHarmful found
                     let! trial = if isSpoilt then refit options true all current else Ok(relabel all current)
-                    let! trialScores = if isSpoilt then standardized execution trial else Ok scores
+                    // An outlier in one response makes the others of its sample look wrong, until it is downweighted.
+                    let! trialScores = if isSpoilt || fit.Problem.Layout.IsJoint then standardized execution trial else Ok scores
                     let confirmed = Array.filter (isGross neighboursOf trial trialScores) found
                     if confirmed.Length = 0 then
                         return current
@@ -199,23 +200,7 @@ module Outliers =
                         return! if rounds > 1 && isHarmful confirmed then search (rounds - 1) next else Ok next
             }
         result {
-            do! Survey.requireSingle "Downweighting outliers" fit.Problem.Survey
-
-            do!
-                match fit.Problem.Response.Family with
-                | Some family ->
-                    Error(
-                        GeostatError.Unsuitable(
-                            $"Downweighting outliers cannot go with the {family.Title} family.",
-                            "Keep every row at full weight; the validation names those that are far out."
-                        )
-                    )
-                | None -> Ok()
-            do!
-                Require.suitable
-                    (not (engine.IsLattice || engine.IsSpectral))
-                    $"The {engine.Name} engine needs the same noise on every observation, so it cannot downweight outliers."
-                    "Use the exact or vecchia engine."
+            do! Likelihood.allows [ Feature.Downweighting ] fit.Likelihood
             do!
                 Require.suitable
                     fit.Posterior.IsNone

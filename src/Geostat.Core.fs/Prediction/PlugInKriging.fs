@@ -13,6 +13,14 @@ type internal Kriged =
         NoiseVariances: float[]
     }
 
+    /// The results at some of the targets.
+    member this.At(positions: int[]) : Kriged =
+        {
+            Means = Vectors.pick positions this.Means
+            SignalVariances = Vectors.pick positions this.SignalVariances
+            NoiseVariances = Vectors.pick positions this.NoiseVariances
+        }
+
 /// Kriging at one value of the parameters.
 [<RequireQualifiedAccess>]
 module internal PlugInKriging =
@@ -66,6 +74,7 @@ module internal PlugInKriging =
         Array.init problem.Survey.Count id
         |> Seq.filter (fun i ->
             Noise.known problem.Points i = 0.0
+            && (problem.Response.Family(problem.Points.Response i)).IsNone
             && (problem.Observed.Limits.Length = 0 || problem.Observed.Limits[i] = 0.0))
         |> Seq.groupBy (Points.place problem.Points)
         |> Seq.map (fun (place, rows) ->

@@ -20,7 +20,7 @@ type internal Query =
         Prior: float[]
         /// The orthonormal columns of the trend: a row for each target.
         Rows: Matrix
-        /// The offset of a response family at each target.
+        /// The known part of the trend at each target.
         Offsets: float[]
     }
 
@@ -111,24 +111,25 @@ module internal Query =
             // All blocks have one shape, except on the globe.
             if support.Length > 1 && (byGroup[group].IsNone || space = Space.Globe) then
                 byGroup[group] <- Some(withinBlock kernel support target)
-            defaultArg byGroup[group] (Points.sill kernel.Fields[group] points target)
+            defaultArg byGroup[group] (PairKernel.diagonal kernel.Fields[group] points target)
             + Noise.effectVariance kernel points (fun level -> level <> Points.NoLevel) target)
 
     /// The query with the variances that a kernel gives its targets.
     let under (problem: Problem) (kernel: Kernel) (query: Query) : Query =
         { query with Prior = priors problem.Layout.Space kernel query.Support }
 
-    /// The offsets of some targets, whose trials are checked too.
+    /// The offsets of some targets, whose trials are checked too. Of several responses, only those that had any get them.
     let offsetsAt (problem: Problem) (sites: Sites) : Result<float[], GeostatError> =
+        let offsets, own = Sites.offsets sites, problem.Design.Offsets
+        let applies =
+            Array.init problem.Variances.Length (fun response ->
+                not (problem.Layout.IsJoint && Sites.hasOffset sites)
+                || own.Length > 0 && Survey.positions response problem.Survey |> Array.exists (fun i -> own[i] <> 0.0))
         result {
-            let offsets = Sites.offsets sites
-            do!
-                Require.suitable
-                    (problem.Response.Family.IsSome || not (Sites.hasOffset sites))
-                    "The targets have an offset, and the model is Gaussian."
-                    "Leave it out, and add it to the predictions."
+            if Sites.hasOffset sites && problem.BoxCox.IsSome && applies[problem.Survey.Focus] then
+                do! Combinations.check [ Feature.BoxCox; Feature.Offset ]
             do! Response.checkTrials sites
-            return offsets
+            return if Array.forall id applies then offsets else offsets |> Array.mapi (fun i offset -> if applies[sites.Response i] then offset else 0.0)
         }
 
     /// Places targets, and leaves their variances to `under`.

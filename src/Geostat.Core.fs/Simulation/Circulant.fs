@@ -44,7 +44,7 @@ module internal Circulant =
             let struct (sine, cosine) = Double.SinCosPi(float k / 36.0)
             lags.Axes[0][k] <- if mesh.CellCounts.Length = 1 then side else side * sine
             lags.Axes[1][k] <- if mesh.CellCounts.Length = 1 then 0.0 else side * cosine
-        CovarianceBatch.evaluate field lags 36
+        PairKernel.fill field lags 36
         lags.Value |> Array.take 36 |> Array.forall (fun value -> abs value <= 0.05 * field.Sill)
 
     /// The weight of each lag from 0 up in an embedding. The lag one period below it has the rest.
@@ -71,7 +71,7 @@ module internal Circulant =
                 for first in 0 .. Assembly.Stretch .. xs.Length - 1 do
                     let count = min Assembly.Stretch (xs.Length - first)
                     Array.Copy(xs, first, lags.Axes[0], 0, count)
-                    CovarianceBatch.evaluate field lags count
+                    PairKernel.fill field lags count
                     for j in 0 .. count - 1 do
                         let at = row * sizes[0] + columns[first + j]
                         values[at] <- values[at] + weight * weights[first + j] * lags.Value[j])

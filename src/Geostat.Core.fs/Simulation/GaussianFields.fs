@@ -28,11 +28,11 @@ let surfaces
     : Result<SimulationMethod * Sampler, GeostatError> =
     let execution = options.Execution
     let kernel =
-        Kernel.ofValues layout (if layout.IsIntrinsic then (Spread.ofAxes points.Axes).Extent else 1.0) values
+        Lowering.ofValues layout (if layout.IsIntrinsic then (Spread.ofAxes points.Axes).Extent else 1.0) values
     let mesh =
         grid
         |> Option.filter (fun _ -> layout.Space <> Space.Globe && layout.Grouping.IsNone && not layout.IsIntrinsic)
-        |> Option.filter (fun _ -> not layout.IsJoint && layout.Form.IsNone)
+        |> Option.filter (fun _ -> not layout.IsJoint && layout.Form.IsNone && layout.Columns.Length = 0)
         |> Option.map (fun grid -> Circulant.mesh grid points.Axes)
     let suits (mesh: Mesh) =
         Circulant.cellCount mesh.CellCounts <= max 1e6 (8.0 * float points.Count)
@@ -95,7 +95,7 @@ let zeroMean
                 "Simulate conditionally, or use a family with a sill."
         let! method, sampler = surfaces options (layout, values) grid observations points
         let draws = Samplers.draws options.Execution options.Seed options.Draws sampler
-        addEffectsAndNoise options (Kernel.ofValues layout 1.0 values) observations points draws
+        addEffectsAndNoise options (Lowering.ofValues layout 1.0 values) observations points draws
         return method, draws
     }
 

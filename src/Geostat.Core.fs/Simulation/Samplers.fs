@@ -27,13 +27,7 @@ module internal Samplers =
     /// Exact draws, from a root of the covariance matrix.
     let cholesky (execution: Execution) (field: Field) (points: Points) : Result<Sampler, GeostatError> =
         result {
-            let kernel: Kernel =
-                {
-                    Coordinates = 0
-                    Fields = [| SurfaceEngine.fieldWithoutNugget field |]
-                    Effects = [||]
-                    Response = [||]
-                }
+            let kernel = Kernel.ofField (Field.withoutNugget field)
             do! Assembly.checkRoom "Cholesky simulation" 3 points.Count "Use the sequential method."
             let matrix = Matrix(points.Count, points.Count)
             if (Assembly.factor execution kernel points matrix).IsOk then
@@ -79,7 +73,7 @@ module internal Samplers =
 
         let locality: Locality =
             {
-                Field = SurfaceEngine.fieldWithoutNugget field
+                Field = Field.withoutNugget field
                 Index = lazy (NeighbourIndex(execution, Proximity.create metric points, known))
                 Sample = { Points = known; Data = Matrix(0, 0) }
             }
@@ -161,6 +155,6 @@ module internal Samplers =
             RandomStream.fillNormal effects random
             for i in 0 .. values.Length - 1 do
                 if levels[i] >= 0 then
-                    values[i] <- values[i] + sqrt kernel.Effects[e].Variance * effects[levels[i]]
+                    values[i] <- values[i] + points.Loading(e, i) * sqrt kernel.Effects[e].Variance * effects[levels[i]]
         for i in 0 .. noisy - 1 do
             values[i] <- values[i] + sqrt (Noise.ofMeasurement kernel points i) * RandomStream.normal random

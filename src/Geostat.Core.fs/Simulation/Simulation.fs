@@ -112,8 +112,10 @@ module Simulation =
             sqrt (PosteriorSummary.sillFactor freedom (Math.Clamp(RandomStream.uniform random, 1e-9, 1.0 - 1e-9)))
         let factors = Array.init (if freedom < infinity then count else 0) factor
         let back (draws: float[][]) =
+            let byResponse = own.ByResponse
             let images =
                 Array.init targets.Count (fun i ->
+                    let own = byResponse[targets.Response i]
                     if options.Target.IsSignal then
                         own.Signal(Noise.ofMeasurement own.Fit.Kernel targets i)
                     else
@@ -126,7 +128,7 @@ module Simulation =
             own.Fit
             grid
             (targets, rows)
-        |> Result.map (fun (method, draws) -> method, (if own.Fit.Problem.BoxCox.IsSome then back draws else draws))
+        |> Result.map (fun (method, draws) -> method, (if own.Fit.Problem.Response.HasBoxCox then back draws else draws))
 
     /// Each response at each site. New measurements at a site are of one sample, which is none of the data's.
     let private everyResponse (options: SimulationOptions) (problem: Problem) (sites: Sites) : Sites =
@@ -226,7 +228,7 @@ module Simulation =
                 Array.indexed problem.Survey.Scales
                 |> Require.each (fun (response, scale) ->
                     let back (index: int) (i: int) =
-                        toDataUnits options targets scale (makerOf index) (response * sites.Count + i)
+                        toDataUnits options targets scale (makerOf index).ByResponse[response] (response * sites.Count + i)
                     finish sites (scale, back) (method, own response))
         }
 
@@ -254,7 +256,7 @@ module Simulation =
                     sites.Stack.IsNone
                     "The sites are those of several responses."
                     "Simulate from their fit."
-            let! layout = ParameterLayout.create sites model
+            let! layout = Layout.create sites model
             let! values = ParameterLayout.givenValues layout
             let! points = GaussianFields.pointsOf (Frame.ofSites sites) layout sites
             let! method, draws = GaussianFields.zeroMean options (layout, values) grid 0 points
@@ -325,30 +327,27 @@ module Simulation =
     /// no level, so its surfaces are centred.
     let surveys (execution: Execution) (seed: int) (fit: Fit) : Result<int -> Survey, GeostatError> =
         let problem, kernel = fit.Problem, fit.Kernel
-        let design, n, groups = problem.Design, problem.Survey.Count, problem.Groups
+        let design, n, groups = problem.Design, problem.Survey.Count, Points.cells problem.Points
         let trend = Array.zeroCreate n
         Conditional.addTrend
             design
             (Matrix.init n design.Rank (fun i j -> design.Data[j, i]))
             fit.Results.Trend.Shift
             trend
+        Vectors.addScaled 1.0 design.Offsets 0 trend 0 design.Offsets.Length
+        let laws, trials = Array.init problem.Variances.Length (fun own -> problem.Law(kernel, own)), Sites.trials problem.Observed.Sites
         let observe (random: RandomStream) (values: float[]) =
-            match problem.Response.Family, problem.BoxCox with
-            | Some family, _ ->
-                let law, source, sites =
-                    family.Law(kernel.Response |> Array.map _.Variance), StreamRandom random, problem.Observed.Sites
-                Array.map3
-                    (fun trials offset eta -> law.Draw(source, trials, offset + eta))
-                    (Sites.trials sites)
-                    (Sites.offsets sites)
-                    values
-            | None, Some boxCox -> Array.map (BoxCox.back boxCox) values
-            | None, None -> values
+            let source = StreamRandom random
+            values
+            |> Array.mapi (fun i value ->
+                match laws[problem.Points.Response i], problem.Transforms[problem.Points.Response i] with
+                | Some law, _ -> law.Draw(source, trials[i], value)
+                | None, Some boxCox -> BoxCox.back boxCox value
+                | None, None -> value)
         let points =
-            if problem.Response.Family.IsSome then
-                { problem.Points with KnownVariances = [||] }
-            else
-                problem.Points
+            { problem.Points with
+                KnownVariances = problem.Points.KnownVariances |> Array.mapi (fun i own -> if laws[problem.Points.Response i].IsSome then 0.0 else own)
+            }
         let replicate (sampler: Sampler) (r: int) : Survey =
             let random = RandomStream.create seed r
             let values = sampler.DrawBatch (Execution.serial execution) random 0

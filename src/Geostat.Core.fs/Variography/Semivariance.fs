@@ -75,10 +75,10 @@ module internal Semivariance =
             let vector = Bearing.vector space bearing
             let lags = lags 0 (fun _ -> vector) distances
             do! Require.parameter (abs timeLag < 1e100) "The lag in time" timeLag "it must be a finite number"
-            Array.Fill(lags.Times, timeLag, 0, distances.Length)
+            Array.Fill(lags.Lags 0, timeLag, 0, distances.Length)
             Array.Fill(lags.Pairs, PairTable.index (fst responses) (snd responses) false)
             lags.Pairs[distances.Length] <- PairTable.index (fst responses) (snd responses) true
-            CovarianceBatch.evaluate field lags (distances.Length + 1)
+            PairKernel.fill field lags (distances.Length + 1)
             return below distances.Length field.Nugget.Variance lags.Value
         }
 
@@ -95,7 +95,7 @@ module internal Semivariance =
             for first in 0 .. Assembly.Stretch .. distances.Length - 1 do
                 let count = min Assembly.Stretch (distances.Length - first)
                 Array.Copy(distances, first, lags.Axes[0], 0, count)
-                CovarianceBatch.evaluate field lags count
+                PairKernel.fill field lags count
                 for i in 0 .. count - 1 do
                     values[first + i] <- if distances[first + i] > 0.0 then field.Sill - lags.Value[i] else 0.0
             values

@@ -134,7 +134,7 @@ module Variogram =
     /// The Cartesian coordinates of a survey and its residuals from a least-squares trend.
     let internal residuals (trend: Trend) (survey: Survey) : Result<float[][] * float[], GeostatError> =
         result {
-            do! Survey.requireSingle "A method that takes pairs of values" survey
+            do! Combinations.check [ Feature.PairMethod; if not survey.Responses.IsEmpty then Feature.Responses ]
             let! design = Design.create trend survey
             let axes = Frame.place design.Spec.Frame survey.Sites
             do!
@@ -144,7 +144,7 @@ module Variogram =
                     "The coordinates or the values are too large to square."
                     "Check for a no-data code among them."
             // Differences of the values themselves keep their ties exactly.
-            let isLevel = design.Columns |> Array.forall _.Factors.IsEmpty
+            let isLevel = design.Columns |> Array.forall _.Factors.IsEmpty && not (Sites.hasOffset survey.Sites)
             return axes, (if isLevel then survey.Response else design.Residuals)
         }
 

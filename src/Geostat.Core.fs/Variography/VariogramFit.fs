@@ -33,7 +33,7 @@ type VariogramFit
 
     /// The model's semivariances at these distances along a direction. At distance zero that is the nugget.
     member _.Semivariance(bearing: Bearing, distances: seq<float>) : Result<float[], GeostatError> =
-        Semivariance.along layout.Space (Kernel.ofValues layout 0.0 values).Fields[0] bearing distances
+        Semivariance.along layout.Space (Lowering.ofValues layout 0.0 values).Fields[0] bearing distances
 
 /// <summary>The classical fit of a variogram model.</summary>
 /// <example><code>
@@ -75,9 +75,9 @@ module VariogramFit =
             | VariogramWeights.Pairs -> root * gap, root
             | VariogramWeights.Equal -> gap, 1.0
         fun position ->
-            let field = (Kernel.ofCoordinates layout 0.0 parameterization position).Fields[0]
+            let field = (Lowering.ofCoordinates layout 0.0 parameterization position).Fields[0]
             lags.Derivatives |> Array.iter Array.Clear
-            CovarianceBatch.evaluate field lags (bins.Length + 1)
+            PairKernel.fill field lags (bins.Length + 1)
             let weighted, byModel =
                 Semivariance.below bins.Length field.Nugget.Variance lags.Value
                 |> Array.map2 residual bins
@@ -158,6 +158,7 @@ module VariogramFit =
                 | Role.Range -> range * pown spacing slot.Label.Surface
                 | Role.RelativeRange
                 | Role.Ratio -> 1.0
+                | Role.Scale typical -> typical
                 | Role.Angle -> 0.0
                 | Role.Between(lowest, highest)
                 | Role.OfResponse(lowest, highest)
@@ -193,8 +194,8 @@ module VariogramFit =
         result {
             do!
                 Require.suitable
-                    (layout.Effects.Length = 0 && layout.Slots |> Array.forall (fun slot -> slot.Group < 0))
-                    "A variogram cannot tell random effects, or parameters that differ among groups."
+                    (layout.Effects.Length + layout.Columns.Length = 0 && not layout.GroupsDiffer)
+                    "A variogram cannot tell random effects, surfaces over covariates, or parameters that differ among groups."
                     "Fit such a model by likelihood, or make a variogram of each group."
             do!
                 Require.suitable
@@ -231,7 +232,7 @@ module VariogramFit =
         : Result<VariogramFit, GeostatError> =
         result {
             let bins = Array.ofList variogram.Bins
-            let! layout = ParameterLayout.create variogram.Sites model
+            let! layout = Layout.create variogram.Sites model
             do!
                 Require.suitable
                     layout.Form.IsNone

@@ -29,7 +29,7 @@ internal sealed class MapInputs : IDisposable
         Levels = [.. Groups.SelectMany(_ => Times.DefaultIfEmpty(), (level, time) => new MapLevel(level, time))];
         Lacking = [.. binding.TargetColumns.Where(column => column != LevelColumn && column != binding.Time?.Name && !IsGiven(column))];
         (Effort, areGiven) = (binding.OffsetWarnings(IsGiven), given is not null);
-        SingleTrials = model.Trials is { } trials && !IsGiven(trials)
+        SingleTrials = binding.Trials is { } trials && !IsGiven(trials)
             ? [$"The targets have no {Names.Quote(trials)}, so each new observation is of one trial. For more, give them a column or a raster of that name."]
             : [];
         Rasters = new(targets.Rasters, Survey, areCells: given is null);

@@ -58,6 +58,15 @@ internal sealed class MapJob
     /// <summary>The table of targets in its own coordinates, or null for cells.</summary>
     public Table? Table { get; }
 
+    /// <summary>The fit with the values that the targets give of other responses. Every strip of a map takes those of all strips.</summary>
+    public static FittedModel WithGiven(FittedModel fit, MapInputs inputs, MapTargets targets, CancellationToken cancellation) =>
+        targets.Given is [] ? fit
+        : targets.Given.FirstOrDefault(name => fit.ForResponse(name).Response == fit.Response) is { } itself
+            ? throw new GeostatException($"{Names.Quote(itself)} is the response that is predicted, so it cannot be given at the targets (MapTargets.Given). Name another.")
+        : targets.Areas is not null || inputs.Levels.Length > 1
+            ? throw new GeostatException("A given response (MapTargets.Given) has one value at each target, so it needs points or cells, each with one time and one group.")
+        : fit.WithObservations(Geostat.Table.Concat([.. new MapJob(inputs, targets with { Tile = (1, 1) }).Targets(1 << 16)]), targets.Given, cancellation);
+
     /// <summary>What the last pass through the targets found.</summary>
     public IEnumerable<string> Warnings(FittedModel fit) =>
         [.. inputs.Warnings, .. Places.Warnings, .. mask?.Warnings ?? [], .. screen.Gaps, .. screen.Doubts, .. Remoteness(fit)];

@@ -22,7 +22,7 @@ internal sealed class KrigedMap
         var hasOffsets = fit.Binding.HasOffsets(column =>
             job.Table?.Has(column) == true || job.Inputs.Rasters.Gives(column));
         var usual = PlotData.Threshold(fit, hasOffsets);
-        Quantity = hasOffsets && fit.Model.Family != Family.Binomial ? $"mean of {Phrases.Observed(fit)} at each target's offset" : Phrases.Quantity(fit);
+        Quantity = hasOffsets && fit.Binding.Family != Family.Binomial ? $"mean of {Phrases.Observed(fit)} at each target's offset" : Phrases.Quantity(fit);
         (Threshold, Form, shown) = (options.Threshold ?? usual.Value, fit.DescribePrediction(options.Prediction), new(job));
         Level = options.Level;
         Table Columns(PredictionSet predictions) => predictions.ToTableWithMeasurements(options.Level, Threshold);

@@ -36,7 +36,7 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title, str
         " · ",
         $"{Count(fit.Survey.Count)} {(fit.Responses.Count > 0 ? "rows" : "observations")}",
         $"coordinates {string.Join(", ", fit.Survey.Coordinates)}" + (fit.SpaceTime is { } form ? $" · time {fit.Model.Time}, {Form(form)}" : ""),
-        fit.Formula + (PlotData.HasFamily(fit) ? $" · {SpatialModel.ResponseOf(fit.Model.Family).Name} family" : ""),
+        fit.Formula + (PlotData.HasFamily(fit) ? $" · {SpatialModel.ResponseOf(fit.Binding.Family).Name} family" : ""),
         PlotData.HasSurface(fit) ? $"{fit.Model.Covariance} covariance" : "no surface",
         $"{fit.Engine.ToString().ToLowerInvariant()} engine");
 

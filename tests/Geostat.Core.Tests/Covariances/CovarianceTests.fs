@@ -7,13 +7,13 @@ open Geostat.Core
 open Geostat.Core.Tests.Cases
 
 let private matrixOf model (sites: Sites) =
-    ParameterLayout.create sites model
+    Layout.create sites model
     |> Result.map (fun layout ->
         let points = Points.ofSites (Frame.ofSites sites) layout sites |> ok
         let matrix = Matrix(sites.Count, sites.Count)
         Assembly.fill
             Execution.standard
-            (Kernel.ofValues layout 20.0 (ParameterLayout.givenValues layout |> ok))
+            (Lowering.ofValues layout 20.0 (ParameterLayout.givenValues layout |> ok))
             points
             matrix
         CreateMatrix.Dense(sites.Count, sites.Count, fun i j -> matrix[max i j, min i j]))
@@ -40,7 +40,7 @@ let private anyModel =
     }
 
 let private namesOf dimension model =
-    (ParameterLayout.create (sitesIn dimension 10 1) model |> ok).Slots
+    (Layout.create (sitesIn dimension 10 1) model |> ok).Slots
     |> Array.map _.Name
     |> List.ofArray
 
@@ -73,8 +73,8 @@ let tests =
                     |> Seq.map _.Real
                     |> Seq.min
                 close 0.005 "least eigenvalue" -0.37 least
-                ParameterLayout.create grid model |> refuses [ "smoothness"; "0.5"; "Euclidean" ]
-                ParameterLayout.create grid (Covariance.withMetric CityBlock Covariance.spherical)
+                Layout.create grid model |> refuses [ "smoothness"; "0.5"; "Euclidean" ]
+                Layout.create grid (Covariance.withMetric CityBlock Covariance.spherical)
                 |> refuses [ "exponential" ]
             }
 
@@ -98,7 +98,7 @@ let tests =
 
             test "invalid models are refused by name" {
                 let check values model =
-                    Parameters.fix values model |> Result.bind (ParameterLayout.create (sitesIn 2 10 1))
+                    Parameters.fix values model |> Result.bind (Layout.create (sitesIn 2 10 1))
                 let grouped = Covariance.byGroup "group" [ "range" ] Covariance.matern
                 check [ "rnage", 1.0 ] Covariance.matern |> refuses [ "rnage"; "range" ]
                 check [ "range", -1.0 ] Covariance.matern |> refuses [ "range"; "above zero" ]

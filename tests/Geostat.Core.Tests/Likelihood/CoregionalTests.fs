@@ -203,7 +203,7 @@ let tests =
 
             test "a correlation beyond the parsimonious bound, or against the others, is refused" {
                 let lay names model values =
-                    ParameterLayout.create (simulated names 10 [] 0).Sites (fix values model)
+                    Layout.create (simulated names 10 [] 0).Sites (fix values model)
                 let parsimonious = Covariance.coregionalized [ "smoothness" ] Covariance.matern
                 // In the plane the bound is the geometric mean of the smoothnesses over their arithmetic mean.
                 let within correlation =

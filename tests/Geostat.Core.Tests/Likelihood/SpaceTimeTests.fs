@@ -227,7 +227,7 @@ let tests =
                     network 2 5 4 1,
                     Sites.ofLonLat [ 1.0; 2.0; 9.0 ] [ 3.0; 5.0; 4.0 ] |> Sites.withTimes [ 0.0; 1.0; 2.0 ]
                 let lay sites form model =
-                    ParameterLayout.create sites (Covariance.inTime form model)
+                    Layout.create sites (Covariance.inTime form model)
                 Expect.isOk (lay plane SpaceTime.Metric Covariance.spherical) "spherical in three dimensions"
                 lay globe SpaceTime.Metric Covariance.spherical
                 |> refuses "spherical family is not known to be positive definite"
@@ -236,10 +236,10 @@ let tests =
                 lay plane SpaceTime.Separable Covariance.linear |> refuses "cannot go with time"
                 Covariance.inTime SpaceTime.Gneiting exponential
                 |> fix [ "interaction", 0.7 ]
-                |> ParameterLayout.create globe
+                |> Layout.create globe
                 |> refuses "0.666667"
                 Covariance.inTimeWith SpaceTime.Metric Gaussian exponential
-                |> ParameterLayout.create plane
+                |> Layout.create plane
                 |> refuses "no correlation in time"
             }
 

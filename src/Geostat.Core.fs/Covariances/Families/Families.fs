@@ -4,7 +4,7 @@ namespace Geostat.Core
 [<RequireQualifiedAccess>]
 module internal Families =
     /// The family of a correlation, the setting of its shape, and the correlation with another setting.
-    let rec ofCorrelation (correlation: Correlation) : Family * Parameter * (Parameter -> Correlation) =
+    let ofCorrelation (correlation: Correlation) : Family * Parameter * (Parameter -> Correlation) =
         let shapeless (family: Family) =
             family, Free, (fun (_: Parameter) -> correlation)
         match correlation with
@@ -20,30 +20,30 @@ module internal Families =
             match custom.Definition with
             | CorrelationDefinition.User user -> CustomFamily.family custom.Name user, shape, withShape
             | CorrelationDefinition.BuiltIn family -> family, shape, withShape
-            | CorrelationDefinition.InTime time ->
-                let family, own, withOwn = ofCorrelation time.InSpace
-                family, own, (fun setting -> Covariance.ofTime { time with InSpace = withOwn setting })
-
+            
     /// The family of τ. Gneiting's ψ is one more than a power of u, so it borrows that family's parameter.
-    let overTime (time: TimeCorrelation) : Family * Parameter =
-        let usual = if time.Form.IsGneiting then PoweredExponential Free else Exponential
-        let family, shape, _ = ofCorrelation (defaultArg time.OverTime usual)
+    let overTime (form: SpaceTime, chosen: Correlation option) : Family * Parameter =
+        let family, shape, _ =
+            ofCorrelation (defaultArg chosen (if form.IsGneiting then PoweredExponential Free else Exponential))
         family, shape
 
-    /// The family of a part of a model, if that part is a surface.
-    let ofPart (part: Covariance) : Family option =
-        match part with
-        | Spatial(_, correlation, _) ->
+    /// The family of a factor, if it has one.
+    let rec ofFactor (factor: Covariance) : Family option =
+        match factor with
+        | Spatial(_, correlation, _)
+        | OverCovariates(_, correlation, _) ->
             let family, _, _ = ofCorrelation correlation
             Some family
         | Intrinsic _ -> Some PowerVariogramFamily.family
-        | Nugget _
-        | RandomEffect _
-        | Sum _
-        | ByGroup _ -> None
+        | InTime(_, _, _, surface) -> ofFactor surface
+        | _ -> None
 
-    /// The surfaces that commands and saved models know by name. `Correlation` is released and cannot gain a case, so
-    /// a new family is listed as `Covariance.ofFamily NewFamily.family`.
+    /// The family of a part of a model, if that part is a surface.
+    let ofPart (part: Covariance) : Family option =
+        Covariance.leading part |> Option.bind ofFactor
+
+    /// The surfaces that commands and saved models know by name. A family that has no case in `Correlation` is listed
+    /// as `Covariance.ofFamily NewFamily.family`.
     let catalogue: (string * Covariance) list =
         let named (surface: Covariance) = (ofPart surface).Value.Key, surface
         [

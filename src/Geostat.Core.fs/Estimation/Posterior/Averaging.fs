@@ -69,17 +69,13 @@ module Posterior =
 
     let private checkProblem
         (options: PosteriorOptions)
-        (engine: Engine)
+        (likelihood: Likelihood)
         (problem: Problem)
         : Result<unit, GeostatError> =
         let draws = defaultArg options.KeptDraws 1
         let needed = problem.Design.Rank + Diagnosis.LeastContrasts
         result {
-            do!
-                Require.suitable
-                    (suits engine)
-                    $"The {engine.Name} likelihood overstates the evidence, so it cannot be averaged over."
-                    "Use the exact or vecchia engine."
+            do! Likelihood.allows [ Feature.Averaging ] likelihood
             do!
                 Require.parameter
                     (draws >= 1 && draws <= MostDraws)
@@ -92,7 +88,7 @@ module Posterior =
         }
 
     let internal check (options: PosteriorOptions) (fit: Fit) : Result<unit, GeostatError> =
-        checkProblem options fit.Likelihood.Engine fit.Problem
+        checkProblem options fit.Likelihood fit.Problem
 
     let private checkNames (options: PosteriorOptions) (known: string list) : Result<unit, GeostatError> =
         options.GivenPriors.Keys
@@ -112,7 +108,7 @@ module Posterior =
         : Result<unit, GeostatError> =
         result {
             let! problem = Likelihood.problem execution likelihood
-            do! checkProblem options likelihood.Engine problem
+            do! checkProblem options likelihood problem
             let! priors = Priors.create options problem (Array.zeroCreate problem.Layout.Slots.Length)
             return! checkNames options (List.distinct ((Priors.named priors |> List.map _.Name) @ mayGain))
         }
@@ -198,14 +194,10 @@ module Posterior =
         let engine = CostModel.standIn problem fit.Likelihood.Engine
 
         let densityOn (execution: Execution) =
-            if problem.Response.Family.IsSome then
-                // A family has no power, so every draw is of this one problem.
-                let evaluator =
-                    Latent.forPosterior
-                        execution
-                        (Latent.surfaceEngine execution problem fit.NeighbourMetric engine)
-                        problem
-                Ok(fun _ -> evaluator)
+            if problem.Response.HasFamily then
+                let surface = Latent.surfaceEngine execution problem fit.NeighbourMetric engine
+                let evaluator = Latent.forPosterior execution surface problem
+                Ok(fun (other: Problem) -> if obj.ReferenceEquals(other, problem) then evaluator else Latent.forPosterior execution surface other)
             else
                 Engines.prepare execution problem fit.NeighbourMetric engine
             |> Result.map (fun evaluatorOf ->
@@ -224,7 +216,7 @@ module Posterior =
         let trials = effort * min MostTrials (Budget / CostModel.value problem engine)
         result {
             let! density = densityOn (Execution.quiet execution)
-            let estimate = { Values = fit.Results.Values; Power = problem.Power }
+            let estimate = { Values = fit.Results.Values; Powers = problem.Powers }
             let modes = firstModes density estimate
             let! top, _, _ = distinct modes |> List.tryHead |> Option.fold (fun _ -> Ok) (Error singular)
             let run
@@ -247,7 +239,7 @@ module Posterior =
             else
                 let! weighted =
                     if trials < LeastTrials then
-                        QuadraticPosterior.about (kept > 1 && problem.Response.Family.IsSome) density top
+                        QuadraticPosterior.about (kept > 1 && problem.Response.HasFamily) density top
                         |> Result.map (fun at -> run MostTrials (fun _ -> Array.map at) (distinct [ top ]))
                     else
                         Ok(sampled ())

@@ -29,8 +29,8 @@ type internal ParameterDraw =
     {
         /// The value of every slot.
         Values: float[]
-        /// The power of the Box-Cox transform, or 1.
-        Power: float
+        /// The power of each response's Box-Cox transform, or 1.
+        Powers: float[]
     }
 
 /// What the data and the priors say of a fit's parameters, with the draws that its predictions average over.

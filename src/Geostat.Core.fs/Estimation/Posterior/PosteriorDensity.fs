@@ -9,13 +9,13 @@ type internal PosteriorDensity =
     {
         Problem: Problem
         SlotPriors: SlotPrior[]
-        /// The prior of a free Box-Cox power, whose score is the last.
+        /// The prior of each free Box-Cox power. Their scores are the last.
         PowerPrior: BoundedPrior option
         EvaluatorOf: Problem -> Evaluator
     }
 
     member this.Dimension: int =
-        PriorScores.count this.SlotPriors + Option.count this.PowerPrior
+        PriorScores.count this.SlotPriors + this.Problem.FreePowers.Length
 
 [<RequireQualifiedAccess>]
 module internal PosteriorDensity =
@@ -26,13 +26,14 @@ module internal PosteriorDensity =
     [<Literal>]
     let private ModeSteps = 25
 
-    let private powerOf (density: PosteriorDensity) (score: float) : float =
-        match density.PowerPrior with
-        | Some prior -> Priors.quantile prior (StandardNormal.below score)
-        | None -> density.Problem.Power
+    let private powersOf (density: PosteriorDensity) (scores: float[]) : float[] =
+        let powers = density.Problem.Powers
+        (density.Problem.FreePowers, scores)
+        ||> Array.iter2 (fun response score -> powers[response] <- Priors.quantile density.PowerPrior.Value (StandardNormal.below score))
+        powers
 
     let private drawOf (problem: Problem) (values: float[]) : ParameterDraw =
-        { Values = ParameterLayout.tidy problem.Layout values; Power = problem.Power }
+        { Values = ParameterLayout.tidy problem.Layout values; Powers = problem.Powers }
 
     /// The values with all of their variances multiplied.
     let scaled (layout: ParameterLayout) (factor: float) (values: float[]) : float[] =
@@ -67,14 +68,14 @@ module internal PosteriorDensity =
         Array.take d (Matrix.apply jacobian point.Score),
         Matrix.init d d (fun i j -> information[i, j] - profiled * information[i, d] * information[j, d])
 
-    /// The log posterior, up to a constant, at the score of the power and the scores of the slots.
+    /// The log posterior, up to a constant, at the scores of the powers and the scores of the slots.
     let private evaluate
         (density: PosteriorDensity)
         (derivatives: bool)
-        (powerScore: float)
+        (powerScores: float[])
         (scores: float[])
         : Iterate<ParameterDraw> option =
-        let problem = Problem.atLambda (powerOf density powerScore) density.Problem
+        let problem = Problem.atPowers (powersOf density powerScores) density.Problem
         let values = PriorScores.toValues problem density.SlotPriors scores
         let objective = { Problem = problem; Evaluator = density.EvaluatorOf problem }
         let isDifferentiated = derivatives && scores.Length > 0
@@ -86,18 +87,16 @@ module internal PosteriorDensity =
                 if isDifferentiated then carry density problem scores point else [||], Matrix(0, 0)
             {
                 Coordinates = scores
-                Height = point.Height - 0.5 * (Vectors.inner scores scores + powerScore * powerScore)
+                Height = point.Height - 0.5 * (Vectors.inner scores scores + Vectors.inner powerScores powerScores)
                 Score = score |> Array.mapi (fun k slope -> slope - scores[k])
                 Information =
                     Matrix.init score.Length score.Length (fun i j -> information[i, j] + (if i = j then 1.0 else 0.0))
                 State = drawOf problem (problem.Parameterization.Values point.Coordinates)
             })
 
-    let private split (density: PosteriorDensity) (scores: float[]) : float * float[] =
-        if density.PowerPrior.IsSome then
-            Array.last scores, Array.take (scores.Length - 1) scores
-        else
-            0.0, scores
+    let private split (density: PosteriorDensity) (scores: float[]) : float[] * float[] =
+        let own, ofPowers = Array.splitAt (PriorScores.count density.SlotPriors) scores
+        ofPowers, own
 
     /// The log posterior at some scores and the parameters there, unless the covariance matrix is singular.
     let at (density: PosteriorDensity) (scores: float[]) : (float * ParameterDraw) option =
@@ -110,19 +109,20 @@ module internal PosteriorDensity =
 
     /// The scores of a value of the parameters.
     let scoresOf (density: PosteriorDensity) (draw: ParameterDraw) : float[] =
-        let power =
-            density.PowerPrior |> Option.map (fun prior -> PriorScores.ofShare (Priors.below prior draw.Power))
-        Array.append
-            (PriorScores.ofValues (Problem.atLambda draw.Power density.Problem) density.SlotPriors draw.Values)
-            (Option.toArray power)
+        density.Problem.FreePowers
+        |> Array.map (fun response -> PriorScores.ofShare (Priors.below density.PowerPrior.Value draw.Powers[response]))
+        |> Array.append (PriorScores.ofValues (Problem.atPowers draw.Powers density.Problem) density.SlotPriors draw.Values)
 
-    /// The power at some scores.
-    let powerAt (density: PosteriorDensity) (scores: float[]) : float =
-        powerOf density (fst (split density scores))
+    /// The powers at some scores.
+    let powersAt (density: PosteriorDensity) (scores: float[]) : float[] = powersOf density (fst (split density scores))
 
-    /// The geometric mean of the values. Variances on a Box-Cox scale go as this to twice the power.
-    let typicalValue (problem: Problem) : float =
-        problem.BoxCox |> Option.fold (fun _ boxCox -> exp (boxCox.LogSum / float problem.Survey.Count)) 1.0
+    /// Values on the Box-Cox scales of some powers, carried to those of others.
+    let rescaled (problem: Problem) (from: float[], onto: float[]) (values: float[]) : float[] =
+        (problem.Layout.Slots, values)
+        ||> Array.map2 (fun slot value ->
+            match problem.Transforms[slot.Response] with
+            | Some boxCox when slot.Role.IsLinear -> value * boxCox.Typical ** (2.0 * (onto[slot.Response] - from[slot.Response]))
+            | _ -> value)
 
     /// Climbs from some scores to a mode, whose information is the curvature there.
     let mode (density: PosteriorDensity) (start: float[]) : Iterate<ParameterDraw> option =
@@ -132,11 +132,7 @@ module internal PosteriorDensity =
                 Lower = Array.map (~-) limit
                 Upper = limit
                 ShrinksToZero = fun _ -> false
-                Evaluate =
-                    if density.PowerPrior.IsSome then
-                        ExtraCoordinate.evaluate (evaluate density)
-                    else
-                        evaluate density true 0.0
+                Evaluate = ExtraCoordinates.evaluate density.Problem.FreePowers.Length (evaluate density)
             }
         target.Evaluate start
         |> Option.map (fun point -> (Scoring.climb target (Scoring.options ModeTolerance ModeSteps) point).Point)

@@ -32,18 +32,17 @@ let intervals (problem: Problem) (draws: ParameterDraw[]) : PosteriorInterval li
     let layout, freedom =
         problem.Layout, float (problem.Survey.Count - problem.Design.Rank)
     let isIntegrated, golden = Objective.isScalable problem, 0.5 * (sqrt 5.0 - 1.0)
-    let typical = PosteriorDensity.typicalValue problem
     let values =
         draws
         |> Array.mapi (fun k draw ->
             // Multiples of the golden ratio spread the sill's own uncertainty evenly over the draws.
             let own =
                 if isIntegrated then sillFactor freedom ((0.5 + float k * golden) % 1.0) else 1.0
-            PosteriorDensity.scaled layout (own * typical ** (2.0 * (problem.Power - draw.Power))) draw.Values)
+            PosteriorDensity.scaled layout own draw.Values |> PosteriorDensity.rescaled problem (draw.Powers, problem.Powers))
     [
         for i in problem.Parameterization.Free do
             let column = values |> Array.map (fun draw -> draw[i])
             interval layout.Slots[i].Name (if layout.Slots[i].Role.IsAngle then unwrapped column else column)
-        if problem.Response.EstimatesLambda then
-            interval BoxCox.Name (draws |> Array.map _.Power)
+        for response in problem.FreePowers do
+            interval (problem.PowerName response) (draws |> Array.map _.Powers[response])
     ]

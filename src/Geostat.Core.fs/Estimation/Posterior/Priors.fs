@@ -89,11 +89,12 @@ module internal Priors =
         let field = layout.Fields[max 0 group]
         [
             if layout.IsJoint then
-                yield! layout.Coregions |> Array.map _.Variances[response]
+                yield! field.Coregions |> Array.map _.Variances[response]
             else
                 yield! field.Surfaces |> Array.map ParameterLayout.scaleSlot
+                yield! field.Placeless |> Array.map _.Variance
             yield! Option.toList field.Nugget
-            yield! Array.map snd layout.Effects
+            yield! Array.map snd layout.Effects |> Array.filter (fun i -> layout.Slots[i].Response = response)
         ]
         |> List.tryFind (fun i -> layout.Slots[i].Setting <> Fixed 0.0)
         |> Option.defaultValue -1
@@ -104,7 +105,7 @@ module internal Priors =
 
     /// What the variance in a slot is measured against, if it is not integrated out.
     let sillUnit (problem: Problem) (slot: int) : float =
-        if problem.Response.Family.IsSome then
+        if (problem.Response.Family problem.Layout.Slots[slot].Response).IsSome then
             1.0
         else
             problem.VarianceOf problem.Layout.Slots[slot]
@@ -136,13 +137,14 @@ module internal Priors =
         | Role.Angle -> if pair.IsSome then None else Some(PriorSubject.Angle estimates[index])
         | Role.OfResponse _
         | Role.TimeRange
+        | Role.Scale _
         | Role.Between _
         | Role.Shape _ -> Some PriorSubject.Shape
         | Role.Variance
         | Role.Slope
         | Role.Nugget
         | Role.Effect ->
-            let response = Option.fold (fun _ -> fst) 0 slot.Pair
+            let response = slot.Response
             match
                 List.filter
                     (fun other -> other >= 0 && other <> index)
@@ -174,6 +176,10 @@ module internal Priors =
             ((if lowest > 0.0 then lowest else Parameterization.LeastPower), highest)
         | PriorSubject.Shape, Role.Between(lowest, highest) ->
             Prior.uniform lowest highest, "the parameter itself", (lowest, highest)
+        | PriorSubject.Shape, Role.Scale typical ->
+            Prior.logNormal (rounded (2.0 * typical)) SizeSpread,
+            "the parameter itself",
+            (Parameterization.LeastSpacings * typical, Parameterization.MostElongation * typical)
         | PriorSubject.Shape, Role.TimeRange ->
             let inTime = spread.InTime.Value
 
@@ -184,11 +190,9 @@ module internal Priors =
             "the parameter itself",
             (Parameterization.LeastSpacings * inTime.Interval, Parameterization.MostExtents * inTime.Duration)
         | PriorSubject.Shape, Role.OfResponse(lowest, highest) ->
-            let response = problem.Response.Distribution
+            let parameter = (problem.Response.Family slot.Response).Value.Parameters |> Array.find (fun own -> own.Name = slot.Label.Name)
             let usual =
-                (Response.initial problem.Observed.Response (Response(response.Family, Map.empty)))[List.findIndex
-                                                                                                        ((=) slot.Name)
-                                                                                                        response.Parameters]
+                Math.Clamp(parameter.Initial(Vectors.pick (Survey.positions slot.Response problem.Observed) problem.Observed.Response), lowest, highest)
             (if highest < NarrowLimits * lowest then
                  Prior.uniform lowest highest
              else
@@ -202,7 +206,7 @@ module internal Priors =
             Prior.beta (if isNoise then 0.5 else 1.0) 1.0,
             $"its share of {slot.Label.Name} + {layout.Slots[other].Label.Name}",
             (0.0, 1.0)
-        | _ when problem.Response.Family.IsSome ->
+        | _ when (problem.Response.Family slot.Response).IsSome ->
             Prior.logNormal 1.0 LinkSillSpread, "the variance on the scale of the link", (0.0, infinity)
         | _ -> Prior.logNormal 1.0 SillSpread, "its ratio to the variance of the residuals", (0.0, infinity)
 
@@ -223,7 +227,7 @@ module internal Priors =
             $"It is a prior of {subject}: check its numbers."
         |> Result.map (fun () -> { Named = NamedPrior(name, subject, prior); Mass = mass })
 
-    /// The priors of a problem's slots, and of its power if that is free. A prior's name is its parameter's, without
+    /// The priors of a problem's slots, and the one of its free powers if it has any. A prior's name is its parameter's, without
     /// any group. `estimates` only centre the angles.
     let create
         (options: PosteriorOptions)
@@ -245,7 +249,7 @@ module internal Priors =
                 problem.Parameterization.Free
                 |> Array.choose (fun i -> subjectOf problem estimates i |> Option.map (fun subject -> i, subject))
                 |> Require.each ofSlot
-            let! power = if problem.Response.EstimatesLambda then ofPower () |> Result.map Some else Ok None
+            let! power = if problem.FreePowers.Length > 0 then ofPower () |> Result.map Some else Ok None
             return slots, power
         }
 

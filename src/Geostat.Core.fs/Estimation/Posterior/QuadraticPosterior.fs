@@ -35,7 +35,7 @@ let about
     (density: PosteriorDensity)
     (mode: Iterate<ParameterDraw>)
     : Result<float[] -> (float * ParameterDraw) option, GeostatError> =
-    let problem = Problem.atLambda mode.State.Power density.Problem
+    let problem = Problem.atPowers mode.State.Powers density.Problem
     let layout, locate, own =
         problem.Layout, problem.Parameterization.Coordinates, PriorScores.count density.SlotPriors
     let centre = locate mode.State.Values
@@ -64,24 +64,19 @@ let about
     let at (top: Point) (scores: float[]) =
         let values =
             atBestScale top (PriorScores.toValues problem density.SlotPriors scores)
-        let gap, slots, power =
-            gapOf values, Array.take own scores, PosteriorDensity.powerAt density scores
+        let gap, slots, powers =
+            gapOf values, Array.take own scores, PosteriorDensity.powersAt density scores
         let ofPower =
-            if own < scores.Length then
-                mode.Information[own, own] * (scores[own] - mode.Coordinates[own]) ** 2.0
-            else
-                0.0
+            Symmetric.form mode.Information (scores |> Array.mapi (fun k score -> if k < own then 0.0 else score - mode.Coordinates[k]))
         let height =
             Vectors.inner top.Score gap
             - 0.5 * (Symmetric.form top.Information gap + Vectors.inner slots slots + ofPower)
-        let rescale =
-            PosteriorDensity.typicalValue problem ** (2.0 * (power - problem.Power))
         if System.Double.IsFinite height && PriorScores.areWithinLimit scores then
             Some(
                 height,
                 {
-                    Values = ParameterLayout.tidy layout (PosteriorDensity.scaled layout rescale values)
-                    Power = power
+                    Values = ParameterLayout.tidy layout (PosteriorDensity.rescaled problem (problem.Powers, powers) values)
+                    Powers = powers
                 }
             )
         else

@@ -27,22 +27,25 @@ let private separateFit
     : Result<Objective * float[], GeostatError> =
     let own = Sample.select (Stack.positions response sample.Points.Stack.Value) sample
     let means = min 1 problem.Design.Rank
+    let ofEffects (columns: 'T[]) =
+        Array.zip problem.Layout.Effects columns |> Array.filter (fun ((_, i), _) -> problem.Layout.Slots[i].Response = response) |> Array.map snd
 
     let alone: Sample =
         {
-            Points = { own.Points with Stack = None }
+            Points = { own.Points with Stack = None; Levels = ofEffects own.Points.Levels; Loadings = ofEffects own.Points.Loadings }
             Data =
                 Matrix.init (means + 1) own.Points.Count (fun row i ->
                     if row < means then 1.0 else own.Data[own.Data.Rows - 1, i])
         }
 
-    ParameterLayout.create { problem.Survey.Sites with Stack = None } (Sum(Covariance.parts problem.Layout.Model))
+    Layout.create { problem.Survey.Sites with Stack = None } (Covariance.ofOneResponse problem.Layout.Model)
     |> Result.map (fun layout ->
         let variances = [| problem.Variances[response] |]
 
         let single =
             { problem with
                 Survey = { problem.Survey with Focus = 0 }
+                Latent = None
                 Layout = layout
                 Points = alone.Points
                 Variances = variances
@@ -76,13 +79,12 @@ let private residualCorrelation (sample: Sample) (first: int) (second: int) : fl
 
 /// Starting values: one response's geometry, and each response's best variances under it.
 let starts (execution: Execution) (problem: Problem) (sample: Sample) : Result<float[] list, GeostatError> =
-    let slots = problem.Layout.Slots
-
+    let slots, usual = problem.Layout.Slots, lazy (Start.values problem sample false)
     let under (fits: (Objective * float[])[]) (leader: float[]) =
-        let labels = (fst fits[0]).Problem.Layout.Slots |> Array.map _.Name
-        let isShared (name: string) =
-            slots |> Array.exists (fun slot -> slot.Name = name)
-
+        let key (slot: Slot) = slot.Label.Name, slot.Group
+        let labels = (fst fits[0]).Problem.Layout.Slots |> Array.map key
+        let isShared (label: string * int) =
+            slots |> Array.exists (fun slot -> key slot = label && slot.Pair.IsNone)
         let heights, own =
             fits
             |> Array.map (fun (objective, values) ->
@@ -96,9 +98,10 @@ let starts (execution: Execution) (problem: Problem) (sample: Sample) : Result<f
 
         let guess (slot: Slot) =
             let valueIn (response: int) =
-                own[response][System.Array.IndexOf(labels, slot.Label.Name)]
+                own[response][System.Array.IndexOf(labels, key slot)]
 
             match slot.Pair with
+            | _ when slot.Role.IsOfResponse -> usual.Value[System.Array.IndexOf(slots, slot)]
             | Some(a, b) when a <> b -> Shrinkage * residualCorrelation sample a b
             | Some(a, _) when slot.Role.IsLinear -> max (LeastShare * problem.Variances[a]) (valueIn a)
             | Some(a, _) -> valueIn a

@@ -104,18 +104,18 @@ let private ofFewLevels (problem: Problem) : int[] -> int[] =
     | None -> id
 
 /// Whole samples of several responses, with some of each however sparse it is.
-let private ofSamples (most: int) (axes: float[][]) (stack: Stack) : int[] =
+let private ofSamples (most: int) (few: int[] -> int[]) (axes: float[][]) (stack: Stack) : int[] =
     let firsts, sampleOf = Repeats.kinds [| Array.map float stack.SampleOf |]
     let isChosen = Array.zeroCreate firsts.Length
 
-    for i in subset (most / 2) axes firsts do
+    for i in subset (most / 2) axes (few firsts) do
         isChosen[sampleOf[i]] <- true
 
     for response in 0 .. stack.Responses.Length - 1 do
         let own = Stack.positions response stack
 
         if own |> Array.sumBy (fun i -> if isChosen[sampleOf[i]] then 1 else 0) < 3 * LeastInGroup then
-            for i in subset (3 * LeastInGroup) axes own do
+            for i in subset (3 * LeastInGroup) axes (few own) do
                 isChosen[sampleOf[i]] <- true
 
     Array.init sampleOf.Length id |> Array.filter (fun i -> isChosen[sampleOf[i]])
@@ -126,7 +126,7 @@ let private thinned (most: int) (problem: Problem) (whole: Sample) : Sample =
     let budget = max LeastInGroup (most / groups.Length)
     // Groups that share every parameter are replicates, so some of them will do.
     let stride =
-        if problem.Layout.Slots |> Array.exists (fun slot -> slot.Group >= 0) then
+        if problem.Layout.GroupsDiffer then
             1
         else
             max 1 (Array.sumBy (fun (group: int[]) -> min budget group.Length) groups / most)
@@ -138,14 +138,12 @@ let private thinned (most: int) (problem: Problem) (whole: Sample) : Sample =
 
     let chosen =
         match problem.Points.Stack with
-        | Some stack -> ofSamples most axes stack
+        | Some stack -> ofSamples most (ofFewLevels problem) axes stack
         | None ->
             [| 0..stride .. groups.Length - 1 |]
             |> Array.collect (Array.get groups >> ofFewLevels problem >> subset budget axes)
 
     let means = min p problem.Variances.Length
-    let responseOf (i: int) =
-        problem.Points.Stack |> Option.fold (fun _ stack -> stack.ResponseOf[i]) 0
     if chosen.Length = problem.Points.Count && p <= MostColumns then
         whole
     else
@@ -154,7 +152,7 @@ let private thinned (most: int) (problem: Problem) (whole: Sample) : Sample =
             Data =
                 Matrix.init (means + 1) chosen.Length (fun row i ->
                     if row = means then whole.Data[p, chosen[i]]
-                    elif row = responseOf chosen[i] then 1.0
+                    elif row = problem.Points.Response chosen[i] then 1.0
                     else 0.0)
         }
 
@@ -167,7 +165,7 @@ let sample (problem: Problem) : Sample = sampleOf MostPoints problem
 /// Whether what each observation of a family suggests by itself varies less than its own error, and so shows no
 /// surface. That is so for rare presences and sparse counts.
 let isSwamped (problem: Problem) : bool =
-    problem.Response.Family.IsSome && problem.Variance < Array.average problem.Points.KnownVariances
+    problem.Response.HasFamily && not problem.Layout.IsJoint && problem.Variance < Array.average problem.Points.KnownVariances
 
 /// The sample of a family as the pseudo-data of Laplace's approximation, at the mode of a model in which
 /// each has a wide effect of its own and there is no surface. A large count then stands for its logarithm, and a
@@ -211,9 +209,5 @@ let objective (execution: Execution) (problem: Problem) (sample: Sample) : Objec
 
     {
         Problem = problem
-        Evaluator =
-            if kinds.Length = 0 then
-                Vecchia.evaluator execution groups
-            else
-                Woodbury.evaluator execution (kinds |> Array.map (fst >> Array.length)) [||] groups
+        Evaluator = WoodburyScore.evaluator execution (kinds |> Array.map (fst >> Array.length)) [||] groups
     }

@@ -106,7 +106,7 @@ let instead
     let gain () =
         height top
         - height (Objective.locate problem (NoSurface.flatten problem (problem.Parameterization.Values top)))
-    if Surrogate.isSwamped problem && Engines.isLocal problem && hasRange problem.Layout && gain () < Clear then
+    if Surrogate.isSwamped problem && problem.Layout.Effects.Length = 0 && not problem.Layout.IsIntrinsic && hasRange problem.Layout && gain () < Clear then
         scan (standIn execution engine surrogate) start (snd (NoSurface.best problem start))
         |> Option.map _.Coordinates
     else

@@ -33,7 +33,7 @@ module internal PlaneLattice =
                     (survey.Sites.Dimension = 2 && Array.min lattice.Sizes >= 3)
                     "This method needs a lattice in the plane, with at least 3 cells each way."
                     AnyDesign
-            do! Survey.requireSingle "A method for lattices" survey
+            do! Survey.allows Feature.LatticeMethod survey
             let! design = Design.create trend survey
             do!
                 Require.that (survey.Count >= design.Rank + 4) (fun () ->

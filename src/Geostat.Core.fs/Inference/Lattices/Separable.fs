@@ -81,6 +81,7 @@ module internal Separable =
                 Count = mesh.Count
                 LogDeterminant = -n * log (1.0 - lambda * lambda) - m * log (1.0 - nu * nu)
                 Cross = cross
+                Pull = None
                 Weakest = 1.0, 1
                 Derivatives = None
             }

@@ -2,31 +2,28 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.PowerProfile
 
-/// The highest likelihood at a power, climbing from the estimates.
-let private atPower
-    (fit: Fit)
-    (evaluatorOf: Problem -> Evaluator)
-    (lambda: float)
-    : Result<ProfilePoint, GeostatError> =
-    let problem = Problem.atLambda lambda fit.Problem
-    let objective, start =
-        { Problem = problem; Evaluator = evaluatorOf problem }, Objective.locate fit.Problem fit.Results.Values
-    Objective.near objective (if start.Length = 0 then Detail.Value else Detail.Scoring) start
-    |> Result.map (fun point ->
-        let top = Objective.climb objective (ConstrainedFit.climbOptions problem) point
-        { Value = lambda; LogLikelihood = top.Point.Height; Converged = top.Converged })
+/// The highest likelihood at a power of one response, climbing from the estimates.
+let private atPower (fit: Fit) (evaluatorOf: Problem -> Evaluator) (response: int) (lambda: float) : Result<ProfilePoint, GeostatError> =
+    let problem = Problem.atSomePowers [| response |] [| lambda |] fit.Problem
+    let outcome: Maximize.Outcome =
+        { Objective = { Problem = problem; Evaluator = evaluatorOf problem }; EvaluatorOf = evaluatorOf; Metric = [||]; Maxima = [] }
+    match
+        BoxCoxFit.climbWith
+            (ConstrainedFit.climbOptions problem)
+            outcome
+            (Array.except [ response ] problem.FreePowers)
+            (Objective.locate fit.Problem fit.Results.Values)
+    with
+    | Some top -> Ok { Value = lambda; LogLikelihood = top.Point.Height; Converged = top.Converged }
+    | None -> Error(GeostatError.InvalidParameter(problem.PowerName response, lambda, "the covariance matrix is singular there"))
 
-/// The function that gives the profile at a power.
-let prepare (execution: Execution) (fit: Fit) : Result<float -> Result<ProfilePoint, GeostatError>, GeostatError> =
+/// The function that gives the profile at a power of one response.
+let prepare (execution: Execution) (response: int) (fit: Fit) : Result<float -> Result<ProfilePoint, GeostatError>, GeostatError> =
     let lowest, highest = BoxCox.bounds
     Engines.prepare execution fit.Problem fit.NeighbourMetric fit.Likelihood.Engine
     |> Result.map (fun evaluatorOf lambda ->
-        Require.parameter
-            (lambda >= lowest && lambda <= highest)
-            BoxCox.Name
-            lambda
-            $"it must be from {lowest} to {highest}"
-        |> Result.bind (fun () -> atPower fit evaluatorOf lambda))
+        Require.parameter (lambda >= lowest && lambda <= highest) (fit.Problem.PowerName response) lambda $"it must be from {lowest} to {highest}"
+        |> Result.bind (fun () -> atPower fit evaluatorOf response lambda))
 
 /// The root of the deviance is nearly straight in the power, so a few secant steps find an end to this accuracy.
 [<Literal>]
@@ -36,9 +33,9 @@ let private Accuracy = 0.005
 let private MostSteps = 12
 
 /// The interval of an estimated power.
-let interval (execution: Execution) (level: float) (fit: Fit) : Result<ProfileInterval, GeostatError> =
+let interval (execution: Execution) (level: float) (response: int) (fit: Fit) : Result<ProfileInterval, GeostatError> =
     let estimate, target, (lowest, highest) =
-        fit.Problem.Power, StandardNormal.halfWidth level, fit.Problem.Response.LambdaBounds
+        fit.Problem.Powers[response], StandardNormal.halfWidth level, fit.Problem.Response.LambdaBounds
     let points =
         ResizeArray [ { Value = estimate; LogLikelihood = fit.LogLikelihood; Converged = fit.Converged } ]
     let rec follow
@@ -58,13 +55,13 @@ let interval (execution: Execution) (level: float) (fit: Fit) : Result<ProfileIn
             elif abs (root - target) < Accuracy || steps = 0 then Ok(IntervalEnd.At lambda)
             else follow profile bound (steps - 1) (min distance reach * target / root))
     result {
-        let! profile = prepare execution fit
-        let first = 0.5 * target * defaultArg fit.Results.LambdaError 0.1
+        let! profile = prepare execution response fit
+        let first = 0.5 * target * defaultArg fit[fit.Problem.PowerName response].StandardError 0.1
         let! lower = follow profile lowest MostSteps first
         let! upper = follow profile highest MostSteps first
         return
             {
-                Name = BoxCox.Name
+                Name = fit.Problem.PowerName response
                 Estimate = estimate
                 Level = level
                 Lower = lower

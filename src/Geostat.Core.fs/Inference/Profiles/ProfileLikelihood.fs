@@ -125,12 +125,13 @@ module ProfileLikelihood =
                 $"'{name}' is fixed, so it has no interval."
                 "Let it be estimated, or profile it over a list of values."
         result {
-            if name = BoxCox.Name && fit.Problem.BoxCox.IsSome then
+            match fit.Problem.PowerNamed name with
+            | Some response ->
                 do! Require.level level
-                do! requireFree fit.Problem.Response.EstimatesLambda
-                let! interval = PowerProfile.interval (Execution.quiet execution) level fit
+                do! requireFree (not fit[name].IsFixed)
+                let! interval = PowerProfile.interval (Execution.quiet execution) level response fit
                 return fit, interval
-            else
+            | None ->
                 let! slot = ParameterLayout.position name fit.Problem.Layout
                 do! requireFree fit.Problem.Layout.Slots[slot].IsFree
                 let! refined, intervals = settle execution level [| slot |] fit
@@ -142,11 +143,9 @@ module ProfileLikelihood =
     let refine (execution: Execution) (level: float) (fit: Fit) : Result<Fit * ProfileInterval list, GeostatError> =
         result {
             let! refined, intervals = settle execution level fit.Problem.Parameterization.Free fit
-            if refined.Problem.Response.EstimatesLambda then
-                let! power = PowerProfile.interval (Execution.quiet execution) level refined
-                return refined, intervals @ [ power ]
-            else
-                return refined, intervals
+            let! powers =
+                refined.Problem.FreePowers |> Require.each (fun response -> PowerProfile.interval (Execution.quiet execution) level response refined)
+            return refined, intervals @ List.ofArray powers
         }
 
     /// The interval for one free parameter.
@@ -185,7 +184,7 @@ module ProfileLikelihood =
                     ParameterLayout.withSettings
                         (fun i -> if i = slot then Fixed value else layout.Slots[i].Setting)
                         layout
-                    |> ParameterLayout.like layout fit.Likelihood.Survey.Sites)
+                    |> Layout.like layout fit.Likelihood.Survey.Sites)
             let! evaluator = Refit.evaluator (Execution.quiet execution) fit
             let known = ResizeArray [ ConstrainedFit.ofFit fit ]
             // Working outwards from the estimate, each value starts from the nearest that is done.
@@ -221,12 +220,12 @@ module ProfileLikelihood =
         (values: seq<float>)
         (fit: Fit)
         : Result<ProfilePoint list, GeostatError> =
-        if name = BoxCox.Name && fit.Problem.BoxCox.IsSome then
-            PowerProfile.prepare (Execution.quiet execution) fit
+        match fit.Problem.PowerNamed name with
+        | Some response ->
+            PowerProfile.prepare (Execution.quiet execution) response fit
             |> Result.bind (fun profile -> Require.each profile values)
             |> Result.map List.ofArray
-        else
-            overSlot execution name values fit
+        | None -> overSlot execution name values fit
 
     /// The profile at these values of a parameter, such as a smoothness of 0.5, 1, 1.5 and 2.
     let over (name: string) (values: seq<float>) (fit: Fit) : Result<ProfilePoint list, GeostatError> =

@@ -152,19 +152,9 @@ module internal Contrasts =
                     "Use pairs, or the built-in whitened contrasts."
             let contrasts =
                 if weights.Length = 0 then concat [||] else ofRows (distancesOf axes) values weights
-            let noSurface: Field =
-                {
-                    Surfaces = [||]
-                    Nugget = { Variance = 0.0; Coordinate = -1; Derivative = 0.0 }
-                    SharedNoise = None
-                    Sill = 0.0
-                    IsIntrinsic = false
-                    Sills = [||]
-                    Coordinates = [||]
-                }
             do!
                 Require.suitable
-                    (contrasts.WhitenUnder noSurface (1.0, 0.0)).IsSome
+                    (contrasts.WhitenUnder Field.empty (1.0, 0.0)).IsSome
                     "The contrasts are not linearly independent."
                     "Remove those that are combinations of others."
             return contrasts

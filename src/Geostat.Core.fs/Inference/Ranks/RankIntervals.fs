@@ -93,7 +93,7 @@ module RankIntervals =
             match slot.Setting with
             | Fixed value -> value
             | _ -> if slot.Role.IsLinear then 1.0 else shape
-        (Kernel.ofValues layout 0.0 (Array.map value layout.Slots)).Fields[0]
+        (Lowering.ofValues layout 0.0 (Array.map value layout.Slots)).Fields[0]
 
     let private weightsOf (trial: TrialVariogram) : float * float = trial.NoiseWeight, trial.SignalWeight
 
@@ -270,7 +270,7 @@ module RankIntervals =
         (contrasts: Contrasts)
         : Result<RankRegion, GeostatError> =
         result {
-            let! layout = ParameterLayout.create (Sites.ofX []) options.Family
+            let! layout = Layout.create (Sites.ofX []) options.Family
             let! shape = freeShape options layout
             let isScanned = shape.IsSome || options.NuggetRatio.IsNone
             do! check options contrasts isScanned

@@ -73,12 +73,7 @@ module internal KenwardRoger =
     let ofFit (execution: Execution) (fit: Fit) : Result<KenwardRoger, GeostatError> =
         let problem, engine = fit.Problem, fit.Likelihood.Engine
         result {
-            do! Problem.requireGaussian "The Kenward-Roger adjustment" "Use Wald tests." problem
-            do!
-                Require.suitable
-                    (problem.Method = Method.Reml)
-                    "The Kenward-Roger adjustment is for REML estimates, and this fit is by ML."
-                    "Fit by REML, or use Wald tests."
+            do! Likelihood.allows [ Feature.KenwardRoger ] fit.Likelihood
             // Mixed models are what the adjustment is for, so one that was too large for an exact fit still gets it, from
             // one exact evaluation at its estimates.
             do!

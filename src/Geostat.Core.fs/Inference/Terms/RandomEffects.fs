@@ -22,7 +22,7 @@ module RandomEffects =
         let variance, codes =
             system.Kernel.Effects[effect].Variance, block.Points.Levels[effect]
         let whitened =
-            Matrix.init levels.Length n (fun level i -> if codes[i] = level then 1.0 else 0.0)
+            Matrix.init levels.Length n (fun level i -> if codes[i] = level then block.Points.Loading(effect, i) else 0.0)
         Triangular.solveLower execution block.Lower whitened
         let products = Product.transposed execution whitened block.Whitened
         List.init levels.Length (fun level ->
@@ -51,20 +51,23 @@ module RandomEffects =
                 StandardError = Some(sqrt (posterior.Covariance[at, at] + Symmetric.form trend.Covariance along))
             })
 
-    /// For each random effect's factor, the prediction for each level with its error.
+    /// For each random effect's factor, the prediction for each level with its error. Several responses have an entry
+    /// each, such as `lab,zinc`.
     let predictWith (execution: Execution) (fit: Fit) : Result<(string * LevelEstimate list) list, GeostatError> =
         match List.ofArray fit.Problem.Layout.Effects with
         | [] -> Ok []
         | effects ->
-            if fit.Likelihood.Engine.IsVecchia then
-                LocalEffects.posterior execution fit fit.Problem.Sample
-                |> Result.map (Option.get >> ofPosterior fit.Results.Trend)
-            else
-                Ensemble.atEstimates execution fit
-                |> Result.bind (GlobalKriging.smallest execution)
-                |> Result.map (ofEffect execution)
-            |> Result.map (fun levelsOf ->
-                effects |> List.mapi (fun e (classifier, _) -> classifier.Factor, levelsOf e classifier.Levels))
+            let name (classifier: Classifier, slot: int) =
+                let layout = fit.Problem.Layout
+                if layout.IsJoint then $"{classifier.Factor},{layout.Responses[layout.Slots[slot].Response]}" else classifier.Factor
+            Ensemble.atEstimates execution fit
+            |> Result.bind (fun gaussian ->
+                if fit.Likelihood.Engine.IsVecchia then
+                    LocalEffects.posterior execution gaussian gaussian.Problem.Sample
+                    |> Result.map (Option.get >> ofPosterior gaussian.Results.Trend)
+                else
+                    GlobalKriging.smallest execution gaussian |> Result.map (ofEffect execution))
+            |> Result.map (fun levelsOf -> effects |> List.mapi (fun e effect -> name effect, levelsOf e (fst effect).Levels))
 
     /// For each random effect's factor, the prediction for each level. The errors allow for the estimated trend.
     let predict (fit: Fit) : Result<(string * LevelEstimate list) list, GeostatError> =

@@ -60,9 +60,11 @@ module Comparison =
     /// Whether `outer` allows the scale that `inner` is on. A power of 1 only moves the origin, which a constant absorbs.
     let private spansScale (outer: Fit) (inner: Fit) : bool =
         let wide, narrow = outer.Problem, inner.Problem
-        (wide.BoxCox.IsSome = narrow.BoxCox.IsSome
+        (wide.Response.HasBoxCox = narrow.Response.HasBoxCox
          || (wide.Design.Spec.IsCentred && narrow.Design.Spec.IsCentred))
-        && (wide.Response.EstimatesLambda || (not narrow.Response.EstimatesLambda && wide.Power = narrow.Power))
+        && Seq.zip wide.Powers narrow.Powers
+           |> Seq.indexed
+           |> Seq.forall (fun (r, (own, other)) -> Array.contains r wide.FreePowers || (not (Array.contains r narrow.FreePowers) && own = other))
 
     let private isExact (fit: Fit) : bool =
         fit.Likelihood.Engine.IsExact || fit.Likelihood.Engine.IsLattice
@@ -73,7 +75,8 @@ module Comparison =
             x.Length = y.Length && Array.forall2 (fun u v -> abs (u - v) <= 1e-12 * abs u) x y
         let support (fit: Fit) =
             let problem = fit.Problem
-            problem.Response.Family |> Option.fold (fun _ family -> family.Support) Support.Positive,
+            Array.init problem.Variances.Length (problem.Response.Family >> Option.fold (fun _ family -> family.Support) Support.Positive),
+            problem.Observed.HalfWidths,
             Sites.trials problem.Observed.Sites,
             ResponseModel.sides problem.Response problem.Observed
         let approximatesExact (fit: Fit) =
@@ -104,7 +107,7 @@ module Comparison =
                 Require.suitable
                     (a.Method = Method.Ml
                      || b.Method = Method.Ml
-                     || first.Problem.Survey.Scale = other.Problem.Survey.Scale)
+                     || first.Problem.Survey.Scales = other.Problem.Survey.Scales)
                     $"{pair} are REML fits on the scales of different links, whose likelihoods cannot be compared."
                     "Fit them by ML."
             do!

@@ -44,7 +44,7 @@ module Isotropy =
             full.Slots
             |> Array.filter (fun slot -> slot.Label.Surface = label.Surface && slot.Role = label.Role)
             |> Array.filter (fun slot -> slot.Role.IsRange || slot.Label.Name = label.Name)
-            |> Array.forall _.IsSeparate
+            |> Array.forall (fun slot -> slot.Group >= 0)
         let separate =
             Parameters.list model |> List.map fst |> List.filter isSeparate |> List.map _.Name |> Set.ofList
         let carry (slot: Slot) : Parameter * float =
@@ -63,9 +63,9 @@ module Isotropy =
         let sites = fit.Likelihood.Survey.Sites
         result {
             let! draft =
-                model |> Parameters.mapGrouping (fun _ -> separate, Map.empty) |> ParameterLayout.like full sites
+                model |> Parameters.mapSeparate (fun _ -> separate, Map.empty) (fun (own, _) -> own, Map.empty) |> Layout.like full sites
             let settings, guess = draft.Slots |> Array.map carry |> Array.unzip
-            let! layout = ParameterLayout.withSettings (fun i -> settings[i]) draft |> ParameterLayout.like full sites
+            let! layout = ParameterLayout.withSettings (fun i -> settings[i]) draft |> Layout.like full sites
             return layout, guess
         }
 
@@ -91,7 +91,7 @@ module Isotropy =
                |> Array.exists (fun slot -> slot.Role.IsRange && slot.Label.Surface = label.Surface && slot.Group >= 0)
         let ranges =
             Parameters.list model |> List.map fst |> List.filter followsRange |> List.map _.Name
-        model |> Parameters.mapGrouping (fun (separate, settings) -> separate + Set.ofList ranges, settings)
+        model |> Parameters.mapSeparate (fun (separate, settings) -> separate + Set.ofList ranges, settings) id
 
     /// The likelihood ratio test with both of its fits. An anisotropic fit is tested against the same model with one
     /// range, and an isotropic fit against full anisotropy.
@@ -123,7 +123,7 @@ module Isotropy =
             do! check fit
             let! layout =
                 if isIsotropic fit then
-                    ParameterLayout.like fit.Problem.Layout fit.Likelihood.Survey.Sites (stretched fit)
+                    Layout.like fit.Problem.Layout fit.Likelihood.Survey.Sites (stretched fit)
                 else
                     Ok fit.Problem.Layout
             let! isotropic = withOneRange options.Execution fit
@@ -141,7 +141,7 @@ module Isotropy =
         result {
             do! RatioOptions.check options
             do! check fit
-            do! Problem.requireGaussian "The one-step test" "Use the likelihood ratio test." fit.Problem
+            do! Likelihood.allows [ Feature.OneStep ] fit.Likelihood
             do!
                 Require.suitable
                     (fit.Problem.Layout.Space <> Space.Volume)

@@ -145,8 +145,7 @@ module KnownCorrelation =
         let remedy =
             "Fit the model with its range fixed, and use the likelihood ratio test of no nugget."
         result {
-            do! Problem.requireGaussian "The estimators for a known correlation" remedy fit.Problem
-            do! Survey.requireSingle "An estimator for a known correlation" fit.Problem.Survey
+            do! Likelihood.allows [ Feature.KnownCorrelation ] fit.Likelihood
             do!
                 Require.suitable
                     (layout.Grouping.IsNone

@@ -34,7 +34,7 @@ module internal LikelihoodRatio =
         else
             let layout = full.Problem.Layout
             Nesting.embed nesting layout simple.Results.Values full.Results.Values
-            |> Refit.climb execution full (Refit.atPower simple.Problem.Power full.Likelihood) layout
+            |> Refit.climb execution full (Refit.atPowers simple.Problem.Powers full.Likelihood) layout
             |> Result.map (fun again -> if again.LogLikelihood > full.LogLikelihood then again else full)
 
     /// The tail of χ² when `bounds` of the tested parameters are each on a bound half of the time (Self and Liang 1987).
@@ -61,7 +61,7 @@ module internal LikelihoodRatio =
         : Result<float, GeostatError> =
         let climb (fit: Fit) (starts: float[] option list) =
             Replicates.likelihoodOf fit survey
-            |> Refit.atPower simple.Problem.Power
+            |> Refit.atPowers simple.Problem.Powers
             |> Replicates.climb execution fit.Problem.Layout starts
         result {
             let! inner = climb simple [ Some simple.Results.Values; None ]
@@ -82,7 +82,7 @@ module internal LikelihoodRatio =
         : Result<TestResult, GeostatError> =
         let quiet, a, b = Execution.quiet options.Execution, simple.Problem, full.Problem
         let isShared =
-            a.BoxCox.IsSome && b.BoxCox.IsSome && a.Response.EstimatesLambda = b.Response.EstimatesLambda
+            a.Response.HasBoxCox && b.Response.HasBoxCox && a.FreePowers = b.FreePowers
         result {
             let! inner = if isShared then Replicates.atKnownPower quiet simple else Ok simple
             let onScale =
@@ -205,7 +205,7 @@ module internal LikelihoodRatio =
         ParameterLayout.withSettings
             (fun i -> if isTested layout.Slots[i] then Fixed 0.0 else layout.Slots[i].Setting)
             layout
-        |> ParameterLayout.like layout full.Likelihood.Survey.Sites
+        |> Layout.like layout full.Likelihood.Survey.Sites
         |> Result.bind (fun simpler -> againstSimpler options hypothesis simpler full.Results.Values full)
 
     /// Fits a fuller model, and tests a fit against it.
@@ -217,7 +217,7 @@ module internal LikelihoodRatio =
         : Result<RatioTest, GeostatError> =
         result {
             do! RatioOptions.check options
-            let! layout = ParameterLayout.like simple.Problem.Layout simple.Likelihood.Survey.Sites model
+            let! layout = Layout.like simple.Problem.Layout simple.Likelihood.Survey.Sites model
             let! nesting = nest simple refusal simple.Problem.Layout layout
             let guess =
                 departure nesting layout simple.Results.Values (Array.create layout.Slots.Length 45.0)

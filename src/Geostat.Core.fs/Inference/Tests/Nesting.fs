@@ -193,7 +193,7 @@ module internal Nesting =
         (outer: SurfaceLayout)
         : Demands =
         let seenBy (response: int) (surface: SurfaceLayout) =
-            match surface.Coregion |> Option.bind (_.Smoothnesses >> Array.tryItem response) with
+            match Array.tryHead surface.Coregions |> Option.bind (_.Smoothnesses >> Array.tryItem response) with
             | Some slot -> { surface with Slots = surface.Slots.Add(Quantity.Shape, slot) }
             | None -> surface
 
@@ -210,10 +210,11 @@ module internal Nesting =
             | Some kept ->
                 together
                     [
-                        Some [ ParameterLayout.scaleSlot surface, reduced simple (ParameterLayout.scaleSlot kept) ]
+                        if kept.Others.Length = surface.Others.Length then Some [ ParameterLayout.scaleSlot surface, reduced simple (ParameterLayout.scaleSlot kept) ] else None
                         ofFamilies simple kept full surface
                         ofTime simple kept surface
-                        ofCoregion simple kept.Coregion surface.Coregion
+                        for variance in [ Quantity.Variance; Quantity.Slope; Quantity.SpaceVariance; Quantity.TimeVariance ] do
+                            ofCoregion simple (kept.CoregionOf variance) (surface.CoregionOf variance)
                         ofGeometry simple kept full surface
                     ]
             | None -> Some [ for slot in ParameterLayout.varianceSlots full surface -> slot, zero ]
@@ -221,25 +222,44 @@ module internal Nesting =
             Seq.append
                 [
                     ofVariance simple inner.Nugget outer.Nugget
-                    ofCoregion simple inner.SharedNoise outer.SharedNoise
+                    ofCoregion simple inner.SampleNoise outer.SampleNoise
                 ]
                 (Seq.mapi ofSurface outer.Surfaces)
         )
 
     /// Random effects are the same if they divide the observations alike.
     let private ofEffects (simple: Problem) (full: Problem) : Demands =
-        let slotIn (problem: Problem) (levels: int[]) =
-            problem.Points.Levels
-            |> Array.tryFindIndex ((=) levels)
-            |> Option.map (fun e -> snd problem.Layout.Effects[e])
-        Array.append simple.Points.Levels full.Points.Levels
-        |> Seq.map (fun levels -> ofVariance simple.Layout (slotIn simple levels) (slotIn full levels))
+        let kindsOf (problem: Problem) =
+            Array.zip problem.Points.Levels problem.Points.Loadings
+        let slotIn (problem: Problem) (kind: int[] * float[]) =
+            kindsOf problem |> Array.tryFindIndex ((=) kind) |> Option.map (fun e -> snd problem.Layout.Effects[e])
+        Array.append (kindsOf simple) (kindsOf full)
+        |> Seq.map (fun kind -> ofVariance simple.Layout (slotIn simple kind) (slotIn full kind))
         |> together
+
+    /// The parameters of further factors, and of surfaces over covariates, are the same if their names and their families
+    /// are. The simpler model may lack a whole surface over covariates, and no factor of a product.
+    let private ofFactors (simple: ParameterLayout) (full: ParameterLayout) : Demands =
+        let ownOf (layout: ParameterLayout) =
+            let parts = Covariance.parts layout.Model
+            [
+                for i, slot in Array.indexed layout.Slots do
+                    if slot.Label.Factor >= 0 || (slot.Label.Surface < 0 && (slot.Role.IsVariance || slot.Role.IsBetween) && not parts[slot.Label.Part].IsNugget) then
+                        let factors = Covariance.factors parts[slot.Label.Part] |> List.map (Families.ofFactor >> Option.map _.Key)
+                        (slot.Name, factors), i
+            ]
+        let inner, outer = Map.ofList (ownOf simple), ownOf full
+        let demand (key, i: int) : Demands =
+            match inner.TryFind key, full.Slots[i] with
+            | Some own, _ -> Some [ i, reduced simple own ]
+            | None, slot when slot.Label.Surface >= 0 -> None
+            | None, slot -> Some [ if slot.Role.IsVariance then i, zero ]
+        if inner.Keys |> Seq.forall (fun key -> List.exists (fst >> (=) key) outer) then together (List.map demand outer) else None
 
     /// The same family, with the same offsets.
     let private ofResponse (simple: Problem) (full: Problem) : Demands =
         if
-            simple.Response.Distribution.Name = full.Response.Distribution.Name
+            Seq.init full.Variances.Length id |> Seq.forall (fun r -> (simple.Response.Distribution r).Name = (full.Response.Distribution r).Name)
             && Sites.offsets simple.Observed.Sites = Sites.offsets full.Observed.Sites
         then
             Some(
@@ -281,7 +301,10 @@ module internal Nesting =
             | Fixed _, _ -> false
             | _ -> wanted.Length = 1
         let isLost (slot: Slot) =
-            slot.Label.Surface >= 0 && not slot.Role.IsLinear && not (List.contains slot.Label.Surface places)
+            if slot.Label.Surface >= 0 then
+                not slot.Role.IsLinear && not (List.contains slot.Label.Surface places)
+            else
+                slot.Label.Factor >= 0 && sources[Array.IndexOf(full.Slots, slot)].IsEmpty
         if Array.forall2 isMet full.Slots sources then
             let slots = Array.map List.tryHead sources
             Some
@@ -303,10 +326,10 @@ module internal Nesting =
             inner.Responses = outer.Responses
             && (simple.Points.Groups = full.Points.Groups || (kept = 0 && inner.Grouping.IsNone))
         then
-            let effects = together [ ofEffects simple full; ofResponse simple full ]
+            let effects = together [ ofEffects simple full; ofResponse simple full; ofFactors inner outer ]
             arrangements kept (List.init outer.Fields[0].Surfaces.Length id)
             |> List.tryPick (fun places ->
-                together (effects :: List.init outer.Fields.Length (ofField inner outer places))
+                together (effects :: List.init (if inner.GroupsDiffer || outer.GroupsDiffer then outer.Fields.Length else 1) (ofField inner outer places))
                 |> Option.bind (settle outer places))
         else
             None

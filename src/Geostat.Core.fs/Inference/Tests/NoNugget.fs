@@ -35,7 +35,7 @@ module NoNugget =
                     "Choose a covariance family."
             if layout.Slots |> Array.exists (fun slot -> slot.Role.IsNugget && slot.IsFree) then
                 let! simpler =
-                    withNugget (Fixed 0.0) |> Result.bind (ParameterLayout.like layout fit.Likelihood.Survey.Sites)
+                    withNugget (Fixed 0.0) |> Result.bind (Layout.like layout fit.Likelihood.Survey.Sites)
                 return! LikelihoodRatio.againstSimpler options hypothesis simpler fit.Results.Values fit
             else
                 let _, _, refusal = hypothesis

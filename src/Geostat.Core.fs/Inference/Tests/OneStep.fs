@@ -39,13 +39,11 @@ let private expansion (execution: Execution) (fit: Fit) : Result<float * float, 
         result {
             let! summary =
                 evaluator
-                    (Kernel.ofCoordinates layout problem.Spread.Extent parameterization coordinates)
+                    (Lowering.ofCoordinates layout problem.Spread.Extent parameterization coordinates)
                     Detail.Scoring
             let! gls = Criterion.gls summary
-            let derivatives = summary.Derivatives.Value
-            return
-                Criterion.score problem.Method 1.0 derivatives gls,
-                Criterion.information problem.Method 1.0 derivatives gls
+            let found = Criterion.slopes problem.Method 1.0 summary gls
+            return found.FirstDerivatives, found.Fisher
         }
     result {
         let! evaluator = Refit.evaluator execution fit

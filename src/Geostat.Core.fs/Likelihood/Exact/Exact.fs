@@ -20,17 +20,24 @@ let private SmallPart = 1000
 
 /// The least conditional variance in a Cholesky factor, as a share of the variance, and its row number.
 let private weakest (kernel: Kernel) (points: Points) (lower: Matrix) : float * int =
-    let effects = kernel.Effects |> Array.sumBy _.Variance
     let mutable least = infinity
     let mutable at = 0
     for i in 0 .. points.Count - 1 do
         let field = kernel.Fields[points.Group i]
         let share =
-            lower[i, i] * lower[i, i] / (Points.sill field points i + field.Nugget.Variance + effects)
+            lower[i, i] * lower[i, i] / (PairKernel.diagonal field points i + field.Nugget.Variance + Noise.effectVariance kernel points (fun _ -> true) i)
         if share < least then
             least <- share
             at <- i
     least, points.Row at
+
+/// With up to this many columns, their derivatives cost no more than a pullback does.
+[<Literal>]
+let private FewColumns = 3
+
+/// The same where there are several parts, each of which a pullback has to factorize again.
+[<Literal>]
+let private FewColumnsOfParts = 12
 
 /// Summarizes a sample, with `matrix` as the room for its covariance matrix.
 let private summarize
@@ -38,7 +45,7 @@ let private summarize
     (sample: Sample)
     (matrix: Matrix)
     (kernel: Kernel)
-    (detail: Detail)
+    (detail: Detail, pulls: bool)
     : Result<Summary, GeostatError> =
     let execution = sharing sample.Points.Count execution
     Assembly.factor execution kernel sample.Points matrix
@@ -52,6 +59,7 @@ let private summarize
                 Cross = Product.gram execution solved
                 Weakest = weakest kernel sample.Points matrix
                 Derivatives = None
+                Pull = None
             }
         if detail = Detail.Value then
             summary
@@ -59,9 +67,12 @@ let private summarize
             Triangular.solveUpper execution matrix solved
             Cholesky.invert execution matrix
             Symmetric.mirror execution matrix
-            { summary with
-                Derivatives = Some(ExactDerivatives.derivatives execution kernel detail sample.Points matrix solved)
-            })
+            if pulls then
+                { summary with Pull = Some(ExactDerivatives.pull execution kernel sample.Points matrix solved) }
+            else
+                { summary with
+                    Derivatives = Some(ExactDerivatives.derivatives execution kernel detail sample.Points matrix solved)
+                })
 
 /// The sum of the exact likelihoods of parts that are independent, or are treated so (Mardia and Marshall 1984,
 /// section 2.2). Each part lists its positions in the sample.
@@ -83,12 +94,22 @@ let prepare (execution: Execution) (parts: int[][]) : Sample -> Evaluator =
                 [| sample |]
             else
                 parts |> Array.map (fun part -> Sample.select part sample)
-        fun kernel detail ->
+        let eachPart (kernel: Kernel) (request: Detail * bool) (finish: Summary -> 'T) : Result<'T[], GeostatError> =
             if areManySmall then
                 Workers.init execution samples.Length (fun i ->
-                    summarize (Execution.serial execution) samples[i] (room samples[i]) kernel detail)
-                |> Summary.total
+                    summarize (Execution.serial execution) samples[i] (room samples[i]) kernel request |> Result.map finish)
+                |> Require.each id
             else
                 samples
-                |> Seq.map (fun part -> summarize execution part (sharedRoom part) kernel detail)
-                |> Summary.total
+                |> Require.each (fun part -> summarize execution part (sharedRoom part) kernel request |> Result.map finish)
+        fun kernel detail ->
+            let pulls =
+                detail.IsScoring && sample.Data.Rows > (if parts.Length = 1 then FewColumns else FewColumnsOfParts)
+            let total (request: Detail * bool) =
+                eachPart kernel request id |> Result.map (Array.reduce Summary.add)
+            let pull (weights: ScoreWeights) =
+                eachPart kernel (detail, true) (fun own -> own.Pull.Value weights) |> orFail |> Array.reduce Summary.addPullbacks
+            if pulls && parts.Length > 1 then
+                total (Detail.Value, false) |> Result.map (fun summary -> { summary with Pull = Some pull })
+            else
+                total (detail, pulls)

@@ -24,12 +24,12 @@ let private ProductRows = 192
 [<Literal>]
 let private TraceTile = 32
 
-/// Sums over some rows of the lower triangle: tr(V⁻¹Vᵢ), and (VᵢU)′ stacked by coordinate, where U = V⁻¹[X y].
+/// Sums over some rows of the lower triangle: Σ W∘Vᵢ, and (VᵢU)′ stacked by coordinate.
 [<NoEquality; NoComparison>]
 type private Sums = { Traces: float[]; Images: Matrix }
 
 let private addStretch
-    (inverse: Matrix)
+    (weights: float[])
     (solved: Matrix)
     (row: int)
     (first: int)
@@ -42,7 +42,7 @@ let private addStretch
     // Each entry counts twice below, once for its mirror image, which the diagonal does not have.
     if first + count > row then
         derivative[count - 1] <- 0.5 * derivative[count - 1]
-    sums.Traces[k] <- sums.Traces[k] + 2.0 * Vectors.dot derivative 0 inverse.Data (inverse.Start row + first) count
+    sums.Traces[k] <- sums.Traces[k] + 2.0 * Vectors.dot derivative 0 weights 0 count
     for c in 0 .. solved.Rows - 1 do
         let image = k * solved.Rows + c
         sums.Images[image, row] <-
@@ -53,7 +53,7 @@ let private sumRows
     (execution: Execution)
     (kernel: Kernel)
     (points: Points)
-    (inverse: Matrix)
+    (inverse: Matrix, roots: Matrix)
     (solved: Matrix)
     (start: int, stop: int)
     : Sums =
@@ -63,21 +63,25 @@ let private sumRows
             Traces = Array.zeroCreate kernel.Coordinates
             Images = Matrix(kernel.Coordinates * solved.Rows, points.Count)
         }
-    let lags = Assembly.workspace kernel
-    let coordinates =
-        kernel.Fields |> Array.map (fun field -> lazy (Assembly.coordinates kernel field))
+    let lags, weights = Assembly.workspace kernel, Array.zeroCreate Assembly.Stretch
+    let weigh (row: int) (first: int) (count: int) =
+        Array.Copy(inverse.Data, inverse.Start row + first, weights, 0, count)
+        for r in 0 .. roots.Rows - 1 do
+            Vectors.addScaled -roots[r, row] roots.Data (roots.Start r + first) weights 0 count
     for row in start .. stop - 1 do
         execution.Cancellation.ThrowIfCancellationRequested()
-        let group = points.Group row
+        let field = kernel.Fields[points.Group row]
+        let coordinates = if kernel.Effects.Length = 0 then field.Coordinates else Assembly.coordinates kernel field
         for first in 0 .. Assembly.Stretch .. row do
             let count = min Assembly.Stretch (row + 1 - first)
             Assembly.stretch kernel points row points first count lags
-            for k in coordinates[group].Value do
-                addStretch inverse solved row first count lags.Derivatives[k] k sums
-        let nugget = kernel.Fields[group].Nugget
-        if nugget.Coordinate >= 0 then
-            lags.Value[0] <- nugget.Derivative
-            addStretch inverse solved row row 1 lags.Value nugget.Coordinate sums
+            weigh row first count
+            for k in coordinates do
+                addStretch weights solved row first count lags.Derivatives[k] k sums
+        if field.Nugget.Coordinate >= 0 then
+            weights[0] <- weights[row % Assembly.Stretch]
+            lags.Value[0] <- field.Nugget.Derivative
+            addStretch weights solved row row 1 lags.Value field.Nugget.Coordinate sums
     sums
 
 /// Bands of rows with equal shares of the triangle. There are few, as each has its own sums.
@@ -98,14 +102,14 @@ let private derivativeTimesInverse
     : Matrix =
     let n, height = points.Count, ProductRows
     let product = Matrix(n, n)
-    let touches =
-        kernel.Fields |> Array.map (Assembly.coordinates kernel >> Array.contains k)
+    let touches (group: int) =
+        Assembly.coordinates kernel kernel.Fields[group] |> Array.contains k
     Workers.forEach execution ((n + height - 1) / height) (fun item ->
         let band, lags =
             Matrix(min height (n - item * height), n), Assembly.workspace kernel
         for i in 0 .. band.Rows - 1 do
             let row = item * height + i
-            if touches[points.Group row] then
+            if touches (points.Group row) then
                 for first in 0 .. Assembly.Stretch .. n - 1 do
                     let count = min Assembly.Stretch (n - first)
                     Assembly.stretch kernel points row points first count lags
@@ -138,17 +142,18 @@ let traces (execution: Execution) (kernel: Kernel) (points: Points) (inverse: Ma
     Symmetric.mirror execution traces
     traces
 
-/// tr(V⁻¹Vᵢ), from the lower triangle of V⁻¹, and Vᵢ times each row of `solved`, stacked by coordinate.
+/// Σ W∘Vᵢ for each coordinate, where W is the lower triangle of `inverse` less the outer products of the rows of `roots`.
+/// And (VᵢU)′ for the rows U′ of `solved`, stacked by coordinate.
 let images
     (execution: Execution)
     (kernel: Kernel)
     (points: Points)
-    (inverse: Matrix)
+    (weights: Matrix * Matrix)
     (solved: Matrix)
     : float[] * Matrix =
     let bands = bands points.Count (kernel.Coordinates * solved.Rows)
     let parts =
-        Workers.init execution bands.Length (fun band -> sumRows execution kernel points inverse solved bands[band])
+        Workers.init execution bands.Length (fun band -> sumRows execution kernel points weights solved bands[band])
     let total = parts[0].Images
     for part in Array.tail parts do
         Vectors.addScaled 1.0 part.Images.Data 0 total.Data 0 total.Data.Length
@@ -164,7 +169,7 @@ let derivatives
     (solved: Matrix)
     : Derivatives =
     let q, (logDeterminants, images) =
-        solved.Rows, images execution kernel points inverse solved
+        solved.Rows, images execution kernel points (inverse, Matrix(0, 0)) solved
     let cross = Product.transposed execution images solved
     {
         LogDeterminant = logDeterminants
@@ -172,4 +177,17 @@ let derivatives
         Traces = if detail = Detail.Expected then Some(traces execution kernel points inverse) else None
         Products = Some(Product.transposed execution (Product.transposed execution images inverse) images)
         Variability = None
+    }
+
+/// The same by the weights of a criterion, which leaves one vector for each Vᵢ to multiply, however many columns there are.
+let pull (execution: Execution) (kernel: Kernel) (points: Points) (inverse: Matrix) (solved: Matrix) (weights: ScoreWeights) : Pullback =
+    let roots = Product.transposed execution weights.Roots (Matrix.transpose solved)
+    let gradient, images =
+        images execution kernel points (inverse, roots) (Matrix.ofRows points.Count [| Matrix.row (roots.Rows - 1) roots |])
+    let along = Product.transposed execution images solved
+    {
+        Gradient = gradient
+        Curvature = Product.transposed execution (Product.transposed execution images inverse) images
+        WithTrend = Matrix.init along.Rows (solved.Rows - 1) (fun k j -> along[k, j])
+        Kind = InformationKind.Average
     }

@@ -47,16 +47,7 @@ let private side (execution: Execution) (correlations: Kernel) (points: Points) 
 
 /// The kernel of the surface's correlation.
 let private correlationsOf (kernel: Kernel) : Kernel =
-    let field = kernel.Fields[0]
-    let surface = field.Surfaces[0]
-    let derivatives =
-        surface.Derivatives |> Array.map (fun change -> { change with Scale = 0.0 })
-    { kernel with
-        Fields = [| { field with Surfaces = [| { surface with Scale = 1.0; Derivatives = derivatives } |] } |]
-    }
-
-let private transpose (matrix: Matrix) : Matrix =
-    Matrix.init matrix.Columns matrix.Rows (fun i j -> matrix[j, i])
+    kernel |> Kernel.mapFields (fun field -> Field.withTerms [| { field.Terms[0] with Scale = DualNumber 1.0 } |] field)
 
 /// V in the eigenvectors. A vector over the observations is a table there, with a row for each station.
 [<NoEquality; NoComparison>]
@@ -70,9 +61,7 @@ let private stack (tables: Matrix[]) : Matrix =
 
 /// What a coordinate adds to the diagonal of V through the variance and the nugget.
 let private plainChange (field: Field) (diagonal: Diagonal) (k: int) : Matrix =
-    let ofVariance =
-        field.Surfaces[0].Derivatives
-        |> Array.sumBy (fun change -> if change.Coordinate = k then change.Scale else 0.0)
+    let ofVariance = field.Terms[0].Scale.Along k
     let ofNugget = if field.Nugget.Coordinate = k then field.Nugget.Derivative else 0.0
     tabulate diagonal (fun i j -> ofVariance * diagonal.Space.Eigenvalues[i] * diagonal.Time.Eigenvalues[j] + ofNugget)
 
@@ -80,7 +69,7 @@ let private plainChange (field: Field) (diagonal: Diagonal) (k: int) : Matrix =
 let private image (execution: Execution) (diagonal: Diagonal) (k: int) (plain: Matrix) (x: Matrix) : Matrix =
     let ofSpace =
         diagonal.Space.Changes[k]
-        |> Option.map (fun change -> Product.transposed execution change (transpose x))
+        |> Option.map (fun change -> Product.transposed execution change (Matrix.transpose x))
     let ofTime = diagonal.Time.Changes[k] |> Option.map (Product.transposed execution x)
 
     tabulate diagonal (fun i j ->
@@ -124,7 +113,7 @@ let private traces (execution: Execution) (diagonal: Diagonal) (relative: Matrix
     let ofSpace =
         offDiagonal diagonal.Space (weighted (fun _ j -> diagonal.Time.Eigenvalues[j]))
     let ofTime =
-        offDiagonal diagonal.Time (transpose (weighted (fun i _ -> diagonal.Space.Eigenvalues[i])))
+        offDiagonal diagonal.Time (Matrix.transpose (weighted (fun i _ -> diagonal.Space.Eigenvalues[i])))
     let onDiagonal = Product.gram execution (stack relative)
     Matrix.init relative.Length relative.Length (fun k l -> onDiagonal[k, l] + ofSpace k l + ofTime k l)
 
@@ -169,7 +158,7 @@ let evaluator (execution: Execution) (network: Network) (sample: Sample) : Evalu
         let field, both = kernel.Fields[0], [| network.Stations; network.Rounds |]
         let sides =
             Workers.init execution 2 (fun k -> side (Execution.serial execution) (correlationsOf kernel) both[k])
-        let space, time, variance = sides[0], sides[1], field.Surfaces[0].Scale
+        let space, time, variance = sides[0], sides[1], field.Terms[0].Scale.Value
 
         let pivots =
             Matrix.init space.Basis.Rows time.Basis.Rows (fun i j ->
@@ -194,6 +183,7 @@ let evaluator (execution: Execution) (network: Network) (sample: Sample) : Evalu
                     Count = sample.Points.Count
                     LogDeterminant = Matrix.toRows pivots |> Array.sumBy (Array.sumBy log)
                     Cross = Product.gram execution (stack (over sqrt))
+                    Pull = None
                     Weakest = weakest
                     Derivatives =
                         if detail = Detail.Value then

@@ -47,19 +47,17 @@ let private system (kernel: Kernel) (precisions: float[]) (parts: Factored[]) : 
             |> Array.iteri (fun k site ->
                 all[site] <- max 0.0 ((1.0 - own.Inverse.Value[k, k] / precisions[site]) / precisions[site]))
         all
-    let differentiate (vectors: SurfaceVector[]) =
-        let traces = Array.zeroCreate kernel.Coordinates
-        let images =
-            Array.init kernel.Coordinates (fun _ -> vectors |> Array.map (fun _ -> Array.zeroCreate count))
+    let differentiate (roots: SurfaceVector[]) (surface: SurfaceVector) =
+        let traces, images = Array.zeroCreate kernel.Coordinates, Array.init kernel.Coordinates (fun _ -> Array.zeroCreate count)
         for own in parts do
             let members = own.Part.Members
-            let duals =
+            let duals (vectors: SurfaceVector[]) =
                 Matrix.init vectors.Length members.Length (fun c k -> vectors[c].Dual[members[k]])
             let ownTraces, ownImages =
-                ExactDerivatives.images own.Part.Execution kernel own.Part.Points own.Inverse.Value duals
+                ExactDerivatives.images own.Part.Execution kernel own.Part.Points (own.Inverse.Value, duals roots) (duals [| surface |])
             for k in 0 .. kernel.Coordinates - 1 do
                 traces[k] <- traces[k] + ownTraces[k]
-                images[k] |> Array.iteri (fun c -> scatter own (Matrix.row (k * vectors.Length + c) ownImages))
+                scatter own (Matrix.row k ownImages) images[k]
         Array.zip traces images
     {
         LogDeterminant = Array.sumBy log precisions + (parts |> Array.sumBy (_.Lower >> Cholesky.logDeterminant))
@@ -73,7 +71,7 @@ let engine (execution: Execution) (sites: Points) (parts: int[][]) : SurfaceEngi
     let selected =
         parts |> Array.map (fun members -> members, Points.select members sites)
     fun whole ->
-        let kernel = SurfaceEngine.withoutNugget whole
+        let kernel = Kernel.mapFields Field.withoutNugget whole
         let assemble (members: int[], points: Points) =
             let own, prior =
                 Exact.sharing members.Length execution, Matrix(members.Length, members.Length)

@@ -25,14 +25,17 @@ type private Warm =
         Relaxation: float
     }
 
-let outcomes (problem: Problem) (law: ResponseLaw) : Outcomes =
-    let sites = problem.Observed.Sites
-    let trend = Vectors.plus -1.0 problem.Design.Residuals problem.Survey.Response
+/// A problem's rows under a law for each response. The rows of one that has none are these Gaussian values, with noise of
+/// these variances.
+let rowsOf (problem: Problem) (laws: ResponseLaw option[]) (values: float[], noises: float[]) : ObservedRows =
+    let either (ofFamily: float[]) (ofValue: float[]) =
+        Vectors.init ofFamily.Length (fun i -> if laws[problem.Points.Response i].IsSome then ofFamily[i] else ofValue[i])
     {
-        Law = law
-        Values = problem.Observed.Response
-        Trials = Sites.trials sites
-        Origin = Vectors.plus 1.0 (Sites.offsets sites) trend
+        Laws = laws |> Array.map (Option.defaultValue ResponseFamily.measured)
+        Rows = problem.Points
+        Values = either problem.Observed.Response values
+        Trials = either (Sites.trials problem.Observed.Sites) noises
+        Origin = Vectors.plus -1.0 problem.Design.Residuals problem.Survey.Response
     }
 
 /// The forcing that a derivative by η makes, once each observation's own effect is integrated out.
@@ -48,7 +51,7 @@ let private unsettled: GeostatError =
 /// The first point: the fit of the pseudo-data at the last mode or, with none, of what each observation suggests.
 let private start
     (modelOf: float -> float[] -> Result<WorkingModel, GeostatError>)
-    (outcomes: Outcomes)
+    (outcomes: ObservedRows)
     (nuggets: float[])
     (warm: Warm)
     : Result<LatentPoint, GeostatError> =
@@ -62,7 +65,7 @@ let private start
         | None ->
             Array.init n (fun i ->
                 let struct (eta, variance) =
-                    outcomes.Law.Guess(outcomes.Values[i], outcomes.Trials[i])
+                    outcomes.Law(i).Guess(outcomes.Values[i], outcomes.Trials[i])
                 eta - outcomes.Origin[i], 1.0 / (nuggets[i] + variance))
             |> Array.unzip
     modelOf 1e-4 precisions
@@ -123,7 +126,7 @@ let private valueAfter
 /// All that can be done with the factorization at a point.
 let private round
     (problem: Problem)
-    (outcomes: Outcomes)
+    (outcomes: ObservedRows)
     (warm: Warm, lastGap: float[] option, point: LatentPoint)
     (model: WorkingModel)
     : Round =
@@ -164,7 +167,7 @@ let private round
 let private settle
     (problem: Problem)
     (modelOf: float -> float[] -> Result<WorkingModel, GeostatError>)
-    (outcomes: Outcomes)
+    (outcomes: ObservedRows)
     (nuggets: float[])
     (warm: Warm)
     : Result<SettledMode * Warm, GeostatError> =
@@ -182,49 +185,40 @@ let private settle
     |> Result.map (fun point -> Onward(warm, None, point))
     |> repeat 0
 
-/// The likelihood of a problem, on an engine for its sites. Each call starts from the last, so it serves one thread.
-let evaluator
+/// The function that finds the mode for some rows and their nuggets. Each call starts from the last, so it serves one thread.
+let solver
     (execution: Execution)
-    (engine: SurfaceEngine)
-    (family: ResponseFamily)
     (problem: Problem)
-    : Kernel -> Detail -> Result<LatentMode, GeostatError> =
-    let cold =
-        { Linear = None; Tilt = Array.zeroCreate problem.Design.Rank; Relaxation = 1.0 }
-    let warm, offsets = ref cold, Sites.offsets problem.Observed.Sites
-    fun kernel detail ->
-        let observed, nuggets =
-            outcomes problem (family.Law(kernel.Response |> Array.map _.Variance)), LatentScore.nuggets problem kernel
-        result {
-            let! systemOf = engine kernel
-            let from =
-                settle
-                    problem
-                    (fun tolerance precisions ->
-                        WorkingModel.create execution problem systemOf tolerance (nuggets, precisions))
-                    observed
-                    nuggets
-            let! mode, next =
-                match from warm.Value with
-                | Error _ when warm.Value.Linear.IsSome -> from cold
-                | outcome -> outcome
+    : (float[] -> Result<SurfaceSystem, GeostatError>) -> ObservedRows -> float[] -> Result<SettledMode, GeostatError> =
+    let cold = { Linear = None; Tilt = Array.zeroCreate problem.Design.Rank; Relaxation = 1.0 }
+    let warm = ref cold
+    fun systemOf observed nuggets ->
+        let modelOf (tolerance: float) (precisions: float[]) =
+            WorkingModel.create execution problem systemOf tolerance (nuggets, precisions)
+        match settle problem modelOf observed nuggets warm.Value with
+        | Error _ when warm.Value.Linear.IsSome -> settle problem modelOf observed nuggets cold
+        | outcome -> outcome
+        |> Result.map (fun (mode, next) ->
             warm.Value <- next
-            let n, terms = nuggets.Length, mode.Point.Terms
-            let value =
-                mode.Value + Vectors.sum n (fun i -> observed.Law.Constant(observed.Values[i], observed.Trials[i]))
-            let slopes =
-                if detail = Detail.Value then
-                    None
-                else
-                    Some(LaplaceScore.derivatives execution problem family kernel observed mode)
-            let known = Vectors.init n (fun i -> 1.0 / LaplaceMode.curvature terms[i])
-            return
-                {
-                    Summary = LatentScore.summary problem mode.Model value mode.Point.Effects.Shift slopes
-                    Model = mode.Model
-                    Pseudo =
-                        Vectors.init n (fun i ->
-                            observed.Origin[i] - offsets[i] + mode.Point.Linear[i] + known[i] * terms[i].Slope)
-                    Known = known
-                }
-        }
+            mode)
+
+/// The likelihood at a mode, with what any limits add.
+let finish
+    (execution: Execution)
+    (problem: Problem)
+    (kernel: Kernel, detail: Detail)
+    (observed: ObservedRows, mode: SettledMode)
+    (ofLimits: float)
+    : LatentMode =
+    let n, terms = observed.Values.Length, mode.Point.Terms
+    let value = mode.Value + ofLimits + Vectors.sum n (fun i -> observed.Law(i).Constant(observed.Values[i], observed.Trials[i]))
+    let slopes = if detail.IsValue then None else Some(LaplaceScore.derivatives execution problem kernel observed mode)
+    let known = Vectors.init n (fun i -> 1.0 / LaplaceMode.curvature terms[i])
+    {
+        Summary = LatentScore.summary problem mode.Model value mode.Point.Effects.Shift slopes
+        Model = mode.Model
+        Pseudo = Vectors.init n (fun i -> observed.Origin[i] + mode.Point.Linear[i] + known[i] * terms[i].Slope)
+        Known = known
+        Seen = Some observed
+        OfLimits = ofLimits
+    }

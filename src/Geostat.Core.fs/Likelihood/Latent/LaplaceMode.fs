@@ -1,16 +1,5 @@
 namespace Geostat.Core
 
-/// The observations of a response family, at some values of its parameters.
-[<NoEquality; NoComparison>]
-type internal Outcomes =
-    {
-        Law: ResponseLaw
-        Values: float[]
-        Trials: float[]
-        /// η where every effect is zero: the offset and the least-squares trend.
-        Origin: float[]
-    }
-
 /// Effects, with the linear predictor and the densities that they give.
 [<NoEquality; NoComparison>]
 type internal LatentPoint =
@@ -72,18 +61,18 @@ module internal LaplaceMode =
     let inline curvature (terms: LinkTerms) : float =
         if terms.Curvature > LeastCurvature then terms.Curvature else LeastCurvature
 
-    let termsAt (outcomes: Outcomes) (linear: float[]) : LinkTerms[] =
+    let termsAt (outcomes: ObservedRows) (linear: float[]) : LinkTerms[] =
         Jit.optimizeNow ()
         let terms = Array.zeroCreate linear.Length
         for i in 0 .. linear.Length - 1 do
-            terms[i] <- outcomes.Law.Terms(outcomes.Values[i], outcomes.Trials[i], outcomes.Origin[i] + linear[i])
+            terms[i] <- outcomes.Law(i).Terms(outcomes.Values[i], outcomes.Trials[i], outcomes.Origin[i] + linear[i])
         terms
 
     /// The precision of each pseudo-observation.
     let precisions (nuggets: float[]) (terms: LinkTerms[]) : float[] =
         Vectors.init terms.Length (fun i -> 1.0 / (nuggets[i] + 1.0 / curvature terms[i]))
 
-    let pointAt (outcomes: Outcomes) (nuggets: float[]) (effects: LatentEffects) (linear: float[]) : LatentPoint =
+    let pointAt (outcomes: ObservedRows) (nuggets: float[]) (effects: LatentEffects) (linear: float[]) : LatentPoint =
         let terms = termsAt outcomes linear
         let own =
             Vectors.sum terms.Length (fun i ->
@@ -117,7 +106,7 @@ module internal LaplaceMode =
         }
 
     let moved
-        (outcomes: Outcomes)
+        (outcomes: ObservedRows)
         (model: WorkingModel)
         (share: float)
         (step: NewtonStep)
@@ -134,7 +123,7 @@ module internal LaplaceMode =
 
     /// Takes a step, and more on the same factorization while they converge quickly, until one expects less than `enough`.
     let rec climb
-        (outcomes: Outcomes)
+        (outcomes: ObservedRows)
         (model: WorkingModel)
         (tilt: float[])
         (enough: float)

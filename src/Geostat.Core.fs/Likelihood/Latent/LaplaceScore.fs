@@ -10,57 +10,63 @@ let private Step = 1e-4
 [<Literal>]
 let private KeptTies = 0.9
 
-/// For one of the family's own parameters: each observation's part of the score, and what stands for VᵢPz.
+/// For one of a family's own parameters: the part of the score from each of its response's observations, and what
+/// stands for VᵢPz. `moved` is the change of η under the adjoint.
 let private ofParameter
-    (family: ResponseFamily)
-    (values: float[])
-    (outcomes: Outcomes)
+    (family: ResponseFamily, members: int[])
+    (values: float[], index: int)
+    (outcomes: ObservedRows)
     (mode: SettledMode)
-    (response: float[])
-    (index: int)
+    (moved: float[])
     : float[] * float[] =
-    let at (factor: float) =
-        let law = family.Law(Array.updateAt index (factor * values[index]) values)
-        LaplaceMode.termsAt { outcomes with Law = law } mode.Point.Linear,
-        Array.map2 (fun y trials -> law.Constant(y, trials)) outcomes.Values outcomes.Trials
-    let (below, lowConstants), (above, highConstants), width =
-        at (1.0 - Step), at (1.0 + Step), 2.0 * Step * values[index]
-    Vectors.init below.Length (fun i ->
-        (above[i].LogKernel - below[i].LogKernel + (highConstants[i] - lowConstants[i])
-         - 0.5
-           * LaplaceMode.linearVariance mode.Model mode.Variances i
-           * (above[i].Curvature - below[i].Curvature)
-         + response[i] * (above[i].Slope - below[i].Slope))
+    let lawAt (factor: float) = family.Law(Array.updateAt index (factor * values[index]) values)
+    let low, high, width, image = lawAt (1.0 - Step), lawAt (1.0 + Step), 2.0 * Step * values[index], Array.zeroCreate moved.Length
+    Vectors.init members.Length (fun k ->
+        let i = members[k]
+        let y, trials, eta = outcomes.Values[i], outcomes.Trials[i], outcomes.Origin[i] + mode.Point.Linear[i]
+        let below, above = low.Terms(y, trials, eta), high.Terms(y, trials, eta)
+        image[i] <- (below.Slope - above.Slope) / (width * LaplaceMode.curvature mode.Point.Terms[i])
+        (above.LogKernel - below.LogKernel + (high.Constant(y, trials) - low.Constant(y, trials))
+         - 0.5 * LaplaceMode.linearVariance mode.Model mode.Variances i * (above.Curvature - below.Curvature)
+         + moved[i] * (above.Slope - below.Slope))
         / width),
-    Vectors.init below.Length (fun i ->
-        (below[i].Slope - above[i].Slope) / (width * LaplaceMode.curvature mode.Point.Terms[i]))
+    image
+
+/// What the effects change by under the derivative of the log-determinant by η. To first order, it leads from the
+/// posterior's mode to its mean.
+let adjoint (method: Method) (mode: SettledMode) : LatentEffects =
+    let held = WorkingModel.smooth mode.Model 1e-5 mode.Forcing
+    if method = Method.Reml then WorkingModel.withTrend mode.Model [||] held else held
 
 /// The score and the information. For the family's own parameters, the size of that is the outer product of the
 /// observations' scores, and their ties to the others are those of the pseudo-data.
 let derivatives
     (execution: Execution)
     (problem: Problem)
-    (family: ResponseFamily)
     (kernel: Kernel)
-    (outcomes: Outcomes)
+    (outcomes: ObservedRows)
     (mode: SettledMode)
     : float[] * Matrix =
-    let model, values = mode.Model, kernel.Response |> Array.map _.Variance
-    let held = WorkingModel.smooth model 1e-5 mode.Forcing
-    let adjoint =
-        if problem.Method = Method.Reml then WorkingModel.withTrend model [||] held else held
+    let model, adjoint = mode.Model, adjoint problem.Method mode
     let score, images =
         LatentScore.ofCovariance problem kernel (model, mode.Variances) mode.Point.Effects (Some adjoint)
     let squares = Array.create score.Length None
-    for index, own in Array.indexed kernel.Response do
-        if own.Coordinate >= 0 then
-            let parts, image =
-                ofParameter family values outcomes mode (WorkingModel.linear model adjoint) index
-            let mean = Array.average parts
-            score[own.Coordinate] <- own.Derivative * mean * float parts.Length
-            images[own.Coordinate] <- image
-            squares[own.Coordinate] <-
-                Some(own.Derivative ** 2.0 * (parts |> Array.sumBy (fun part -> (part - mean) * (part - mean))))
+    for response in 0 .. problem.Variances.Length - 1 do
+        let components = problem.OwnParameters response |> Array.map (Array.get kernel.Response)
+        for index, own in Array.indexed components do
+            if own.Coordinate >= 0 then
+                let parts, image =
+                    ofParameter
+                        ((problem.Response.Family response).Value, Survey.positions response problem.Observed)
+                        (components |> Array.map _.Variance, index)
+                        outcomes
+                        mode
+                        (WorkingModel.linear model adjoint)
+                let mean = Array.average parts
+                score[own.Coordinate] <- own.Derivative * mean * float parts.Length
+                images[own.Coordinate] <- image
+                squares[own.Coordinate] <-
+                    Some(own.Derivative ** 2.0 * (parts |> Array.sumBy (fun part -> (part - mean) * (part - mean))))
     let average = LatentScore.information execution model images
     let scales =
         squares

@@ -1,24 +1,79 @@
-/// Likelihoods whose observations are not the Gaussian values themselves: a response family, or censored values.
+/// Likelihoods whose observations are not all the Gaussian values themselves. Each row is a value, an interval or an
+/// observation of a family. Expectation propagation makes values of the intervals, and Laplace's method takes the rest.
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.Latent
 
 /// The engine for a problem's latent surface. Only Vecchia's uses the metric.
 let surfaceEngine (execution: Execution) (problem: Problem) (metric: float[][]) (engine: Engine) : SurfaceEngine =
     let sites = problem.Latent.Value.Distinct
+    let withEffects (inner: SurfaceEngine) =
+        if problem.Layout.Effects.Length = 0 then inner else LowRankSurface.engine execution problem.Layout.LevelCounts sites inner
     match engine with
-    | _ when problem.Layout.Surfaces.Length + problem.Layout.Effects.Length = 0 -> SurfaceEngine.absent
-    | Engine.Vecchia neighbours -> SparseSurface.engine execution neighbours metric sites
+    | _ when not problem.Layout.HasField && (engine.IsVecchia || problem.Layout.Effects.Length = 0) -> withEffects SurfaceEngine.absent
+    | Engine.Vecchia neighbours -> withEffects (SparseSurface.engine execution neighbours metric sites)
     | _ -> DenseSurface.engine execution sites (Points.independentParts problem.Layout sites)
 
-/// The function that finds the mode at a kernel. It serves one thread.
-let modes
+/// The fit of values that are all Gaussian, less their trend, with a variance added to each one's noise.
+let private ofValues
     (execution: Execution)
-    (engine: SurfaceEngine)
     (problem: Problem)
-    : Kernel -> Detail -> Result<LatentMode, GeostatError> =
-    match problem.Response.Family with
-    | Some family -> Laplace.evaluator execution engine family problem
-    | None -> Propagation.evaluator execution engine problem
+    (kernel: Kernel, detail: Detail)
+    (systemOf: float[] -> Result<SurfaceSystem, GeostatError>)
+    (nuggets: float[], noise: float[])
+    (data: float[], added: float[])
+    : Result<PseudoFit, GeostatError> =
+    let n = data.Length
+    WorkingModel.create execution problem systemOf WorkingModel.Precise (nuggets, Vectors.init n (fun i -> 1.0 / (noise[i] + added[i])))
+    |> Result.map (fun model ->
+        let effects, variances =
+            WorkingModel.fit model WorkingModel.Precise data, WorkingModel.signalVariances model problem.Method.IsReml
+        let slopes () =
+            let score, images = LatentScore.ofCovariance problem kernel (model, variances) effects None
+            score, LatentScore.information execution model images
+        let complete (ofLimits: float) =
+            let deviance =
+                Vectors.sum n (fun i -> log (2.0 * System.Math.PI / model.Precisions[i]) + data[i] * effects.Weighted[i]) + model.System.LogDeterminant
+            let value = ofLimits - 0.5 * deviance + WorkingModel.restriction problem.Method model
+            {
+                Summary = LatentScore.summary problem model value effects.Shift (if detail.IsValue then None else Some(slopes ()))
+                Model = model
+                Pseudo = Vectors.plus 1.0 (Vectors.plus -1.0 problem.Design.Residuals data) problem.Survey.Response
+                Known = Vectors.init n (fun i -> Noise.known problem.Points i + added[i])
+                Seen = None
+                OfLimits = ofLimits
+            }
+        { Cavities = lazy (WorkingModel.cavities model variances effects); Complete = complete })
+
+/// The cavities at a mode. The derivatives of Laplace's likelihood by a Gaussian row's value and variance are those of a
+/// posterior with the mean m + δ and the variance v − δ², for the adjoint δ. Matching those keeps the score exact.
+let private cavitiesAt (method: Method) (mode: SettledMode) : float[] * float[] =
+    let own, adjoint = mode.Point.Effects, LaplaceScore.adjoint method mode
+    let shifts = WorkingModel.signal mode.Model adjoint
+    WorkingModel.cavities
+        mode.Model
+        (Vectors.plus -1.0 (Vectors.times shifts shifts) mode.Variances)
+        {
+            Shift = Vectors.plus 1.0 adjoint.Shift own.Shift
+            Surface = SurfaceVector.plus 1.0 adjoint.Surface own.Surface
+            Weighted = Vectors.plus 1.0 adjoint.Weighted own.Weighted
+        }
+
+/// The function that finds the mode at a kernel. It serves one thread.
+let modes (execution: Execution) (engine: SurfaceEngine) (problem: Problem) : Kernel -> Detail -> Result<LatentMode, GeostatError> =
+    let propagate, findMode = Propagation.solver problem, Laplace.solver execution problem
+    fun kernel detail ->
+        let nuggets = LatentScore.nuggets problem kernel
+        let noise, laws = LatentScore.noises problem nuggets, Array.init problem.Variances.Length (fun r -> problem.Law(kernel, r))
+        // Only several responses mix values with a family, and their nugget is part of the surface.
+        let withFamily (systemOf: float[] -> Result<SurfaceSystem, GeostatError>) (data: float[], added: float[]) =
+            let values = Vectors.plus 1.0 (Vectors.plus -1.0 problem.Design.Residuals data) problem.Survey.Response
+            let rows = Laplace.rowsOf problem laws (values, Vectors.plus 1.0 added noise)
+            findMode systemOf rows nuggets
+            |> Result.map (fun mode ->
+                { Cavities = lazy (cavitiesAt problem.Method mode); Complete = Laplace.finish execution problem (kernel, detail) (rows, mode) })
+        engine kernel
+        |> Result.bind (fun systemOf ->
+            propagate noise (if problem.Response.HasFamily then withFamily systemOf else ofValues execution problem (kernel, detail) systemOf (nuggets, noise)))
 
 let evaluator (execution: Execution) (engine: SurfaceEngine) (problem: Problem) : Evaluator =
     let modeAt = modes execution engine problem
@@ -36,11 +91,7 @@ let means
     result {
         let! systemOf = engine kernel
         let! mode = modes execution (fun _ -> Ok systemOf) problem kernel Detail.Value
-        match problem.Response.Family with
-        | Some family ->
-            let law = family.Law(kernel.Response |> Array.map _.Variance)
-            return! Variational.settle execution tolerance problem law systemOf mode
-        | None -> return mode
+        return! if mode.Seen.IsSome then Variational.settle execution tolerance problem systemOf mode else Ok mode
     }
 
 /// The evaluator for the posterior of a REML problem's parameters. Its values are from the posterior's mean. Its
@@ -66,73 +117,3 @@ let working (problem: Problem) (mode: LatentMode) : Problem =
         Design = Design.withResponse mode.Pseudo problem.Design
         Points = { problem.Points with KnownVariances = mode.Known }
     }
-
-/// Newton's method on a trend that has a finite maximum is there well within this many steps.
-[<Literal>]
-let private SeparationSteps = 18
-
-/// Refuses a trend that has no finite estimate, because some combination of its columns tells the zeros, or the
-/// successes, from the rest without fail. Newton's method then moves η by about one at every step, for ever.
-let checkSeparation (execution: Execution) (family: ResponseFamily) (problem: Problem) : Result<unit, GeostatError> =
-    let design, observed = problem.Design, problem.Observed
-    let outcomes =
-        Laplace.outcomes problem (family.Law(Response.initial observed.Response problem.Response.Distribution))
-    let zeros = Array.zeroCreate observed.Count
-    let systemOf =
-        orFail (SurfaceEngine.absent { Coordinates = 0; Fields = [||]; Effects = [||]; Response = [||] })
-    let rec runaway (steps: int) (point: LatentPoint) =
-        match WorkingModel.create execution problem systemOf 0.0 (zeros, LaplaceMode.precisions zeros point.Terms) with
-        | Error _ -> None
-        | Ok model ->
-            let step =
-                LaplaceMode.heldStep model point |> LaplaceMode.towards model (Array.zeroCreate design.Rank) point
-            let longest = step.LinearChange |> Array.map abs |> Array.max
-            if longest < 0.1 then
-                None
-            elif steps >= SeparationSteps && (step.Decrement < 0.01 || steps = 3 * SeparationSteps) then
-                Some step
-            else
-                runaway
-                    (steps + 1)
-                    (LaplaceMode.climb outcomes model (Array.zeroCreate design.Rank) infinity step point)
-    let origin =
-        {
-            Shift = Array.zeroCreate design.Rank
-            Surface = SurfaceVector.zero problem.SiteCount
-            Weighted = zeros
-        }
-    match
-        if design.Columns |> Array.forall _.Factors.IsEmpty then
-            None
-        else
-            runaway 0 (LaplaceMode.pointAt outcomes zeros origin zeros)
-    with
-    | None -> Ok()
-    | Some step ->
-        let coefficients = Matrix.apply (Design.centredContrasts design) step.Change.Shift
-        let sizes =
-            Array.init design.Rank (fun j ->
-                if design.Columns[j].Factors.IsEmpty then
-                    0.0
-                else
-                    abs coefficients[j]
-                    * sqrt (Vectors.inner (Matrix.row j design.Scaling) (Matrix.row j design.Scaling)))
-        let terms =
-            [
-                for j in 0 .. design.Rank - 1 do
-                    if sizes[j] > 0.3 * Array.max sizes then
-                        $"'{design.Columns[j].Term}'"
-            ]
-        let row =
-            problem.Points.Row(step.LinearChange |> Array.map abs |> Array.indexed |> Array.maxBy snd |> fst)
-        let what =
-            if family.HasTrials then
-                "the successes from the failures"
-            else
-                "some zeros from all other values"
-        Error(
-            GeostatError.Unsuitable(
-                $"{Text.list (List.distinct terms)} separates {what} perfectly (row {row} is one), so its coefficient has no finite estimate.",
-                "Leave the term out or, for a factor, merge the level with another."
-            )
-        )

@@ -11,6 +11,15 @@ let private Rough = 1e-2
 let nuggets (problem: Problem) (kernel: Kernel) : float[] =
     Array.init problem.Points.Count (fun i -> kernel.Fields[problem.Points.Group i].Nugget.Variance)
 
+/// A noise variance below this share of the data's is computed as this, which is the limit to eight digits.
+[<Literal>]
+let private LeastNoise = 1e-9
+
+/// The variance of the noise on each Gaussian value.
+let noises (problem: Problem) (nuggets: float[]) : float[] =
+    Vectors.init nuggets.Length (fun i ->
+        max (LeastNoise * problem.Variances[problem.Points.Response i]) (nuggets[i] + Noise.known problem.Points i))
+
 /// An inner iteration ends when it expects to gain less than this, which is far below what a fit asks of its climb.
 let tolerance (problem: Problem) : float =
     Math.Clamp(1e-15 * float problem.SiteCount ** 3.0, 1e-10, 1e-5)
@@ -26,24 +35,18 @@ let ofCovariance
     (adjoint: LatentEffects option)
     : float[] * float[][] =
     Jit.optimizeNow ()
-    let columns =
-        if problem.Method = Method.Reml then model.Columns |> Array.map _.Surface else [||]
+    let roots =
+        if problem.Method = Method.Reml && model.Columns.Length > 0 then
+            Semidefinite.rootOfRounded Execution.single (Matrix.copy model.TrendCovariance)
+            |> SurfaceVector.combine (model.Columns |> Array.map _.Surface)
+        else
+            [||]
     let along (read: LatentEffects -> float[]) =
         adjoint |> Option.fold (fun sum other -> Vectors.plus 2.0 (read other) sum) (read effects)
     let bySite, byRow = along _.Surface.Dual, along _.Weighted
-    let ofSurface (trace: float, images: float[][]) =
-        let restriction =
-            columns
-            |> Array.mapi (fun j column ->
-                Array.sum (
-                    Array.init columns.Length (fun l ->
-                        model.TrendCovariance[j, l] * Vectors.inner column.Dual images[l + 1])
-                ))
-        0.5 * (Vectors.inner bySite images[0] - trace + Array.sum restriction),
-        Vectors.pick model.Sites.SiteOf images[0]
     let score, images =
-        model.System.Differentiate(Array.append [| effects.Surface |] columns)
-        |> Array.map ofSurface
+        model.System.Differentiate roots effects.Surface
+        |> Array.map (fun (trace, image) -> 0.5 * (Vectors.inner bySite image - trace), Vectors.pick model.Sites.SiteOf image)
         |> Array.unzip
     for i in 0 .. variances.Length - 1 do
         let nugget, precision =
@@ -73,24 +76,23 @@ let summary
     (shift: float[])
     (derivatives: (float[] * Matrix) option)
     : Summary =
-    let p, pull = shift.Length, Matrix.apply model.TrendInformation shift
+    let p, weighted = shift.Length, Matrix.apply model.TrendInformation shift
     let cross =
         Matrix.init (p + 1) (p + 1) (fun i j ->
             if max i j < p then model.TrendInformation[i, j]
-            elif i = j then Vectors.inner pull shift
-            else pull[min i j])
+            elif i = j then Vectors.inner weighted shift
+            else weighted[min i j])
     let bare = Sample.crossOnly problem.Points cross
     let restriction =
         if problem.Method = Method.Reml then model.TrendLogDeterminant else 0.0
-    let carry (score: float[], information: Matrix) : Derivatives =
+    let pull (score: float[], information: Matrix) (_: ScoreWeights) : Pullback =
         {
-            LogDeterminant = score |> Array.map ((*) -2.0)
-            Cross = Array.create score.Length (Matrix(p + 1, p + 1))
-            Traces = Some(Matrix.add information information)
-            Products = None
-            Variability = None
+            Gradient = score |> Array.map ((*) -2.0)
+            Curvature = Matrix.add information information
+            WithTrend = Matrix(score.Length, p)
+            Kind = InformationKind.Rough
         }
     { bare with
         LogDeterminant = -2.0 * value - Criterion.freedom problem.Method bare * log (2.0 * Math.PI) - restriction
-        Derivatives = Option.map carry derivatives
+        Pull = Option.map pull derivatives
     }

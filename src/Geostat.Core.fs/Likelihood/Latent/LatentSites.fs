@@ -18,10 +18,11 @@ module internal LatentSites =
         let firsts, siteOf =
             Repeats.kinds
                 [|
-                    if layout.Surfaces.Length > 0 then
+                    if layout.HasField then
                         yield! Points.identity points
                     Array.init points.Count (points.Group >> float)
                     yield! points.Levels |> Array.map (Array.map float)
+                    yield! points.Loadings |> Array.filter (Array.isEmpty >> not)
                 |]
 
         { Distinct = { Points.select firsts points with KnownVariances = [||] }; SiteOf = siteOf }

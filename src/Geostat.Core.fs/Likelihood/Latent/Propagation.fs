@@ -1,132 +1,105 @@
-/// The likelihood of Gaussian values of which some are censored, by expectation propagation (Minka 2001).
-///
-/// Each censored value is replaced by a pseudo-observation with a known error, chosen so that the value has the mean
-/// and the variance that its limit gives it, given all the others. At that fixed point the score is the pseudo-data's.
-[<RequireQualifiedAccess>]
-module internal Geostat.Core.Propagation
+namespace Geostat.Core
 
 open System
 
-[<Literal>]
-let private MostRounds = 300
+/// The likelihood with each censored value replaced by a pseudo-observation.
+[<NoEquality; NoComparison>]
+type internal PseudoFit =
+    {
+        /// The mean and the variance of the signal at each observation, given the others.
+        Cavities: Lazy<float[] * float[]>
+        /// The whole likelihood, from what the limits add.
+        Complete: float -> LatentMode
+    }
 
-/// A noise variance below this share of the data's is computed as this, which is the limit to eight digits.
-[<Literal>]
-let private LeastNoise = 1e-9
+/// Censored values, by expectation propagation (Minka 2001).
+///
+/// Each is replaced by a pseudo-observation with a known error, chosen so that the value has the mean and the variance
+/// that its limits give it, given all the others. At that fixed point the score is the pseudo-data's.
+[<RequireQualifiedAccess>]
+module internal Propagation =
+    [<Literal>]
+    let private MostRounds = 300
 
-/// A limit that takes less than this share off a value's variance says nothing more that could be seen.
-[<Literal>]
-let private LeastShrinkage = 1e-9
+    /// A limit that takes less than this share off a value's variance says nothing more that could be seen.
+    [<Literal>]
+    let private LeastShrinkage = 1e-9
 
-/// All sites are updated at once, so neighbours can overshoot together. The step shrinks by this when they do.
-[<Literal>]
-let private Slowing = 0.6
+    /// All sites are updated at once, so neighbours can overshoot together. The step shrinks by this when they do.
+    [<Literal>]
+    let private Slowing = 0.6
 
-/// The pseudo-observation that a limit asks for, for a value of this mean and variance, with the log-probability of
-/// the limit. `side` is −1 if the value is below it, and 1 if above.
-let private matched (side: float) (limit: float) (mean: float) (variance: float) : struct (float * float * float) =
-    let deviation = sqrt variance
-    let z = side * (mean - limit) / deviation
-    let hazard = StandardNormal.hazard -z
-    let shrinkage = Math.Clamp(hazard * (hazard + z), LeastShrinkage, 1.0 - 1e-12)
-    struct (mean + side * deviation / (hazard + z), variance * (1.0 - shrinkage) / shrinkage, StandardNormal.logBelow z)
+    /// Over an interval of fewer standard deviations than this, the density is level to six digits.
+    [<Literal>]
+    let private Narrow = 3e-3
 
-/// The likelihood of a problem, on an engine for its sites. Each call starts from the last, so it serves one thread.
-let evaluator
-    (execution: Execution)
-    (engine: SurfaceEngine)
-    (problem: Problem)
-    : Kernel -> Detail -> Result<LatentMode, GeostatError> =
-    let limits, sides, n =
-        problem.Design.Residuals, ResponseModel.sides problem.Response problem.Observed, problem.Survey.Count
-    let censored = Array.init n id |> Array.filter (fun i -> sides[i] <> 0.0)
-    let tolerance, isReml = LatentScore.tolerance problem, problem.Method = Method.Reml
-    // The pseudo-data less the least-squares trend, and what each adds to its own variance.
-    let warm =
-        ref (
-            Vectors.plus (0.5 * sqrt problem.Variance) sides limits,
-            sides |> Array.map (fun side -> 0.3 * abs side * problem.Variance)
-        )
-    fun kernel detail ->
-        let nuggets = LatentScore.nuggets problem kernel
-        let noise =
-            Vectors.init n (fun i -> max (LeastNoise * problem.Variance) (nuggets[i] + Noise.known problem.Points i))
-        let finish
-            (model: WorkingModel, variances: float[])
-            (effects: LatentEffects)
-            (data: float[], added: float[])
-            (ofLimits: float)
-            =
-            let gaussian =
-                Vectors.sum n (fun i -> log (2.0 * Math.PI / model.Precisions[i]) + data[i] * effects.Weighted[i])
-                + model.System.LogDeterminant
-            let slopes () =
-                let score, images =
-                    LatentScore.ofCovariance problem kernel (model, variances) effects None
-                score, LatentScore.information execution model images
-            let value =
-                ofLimits - 0.5 * gaussian + WorkingModel.restriction problem.Method model
-            warm.Value <- data, added
-            {
-                Summary =
-                    LatentScore.summary
-                        problem
-                        model
-                        value
-                        effects.Shift
-                        (if detail = Detail.Value then None else Some(slopes ()))
-                Model = model
-                Pseudo = Vectors.init n (fun i -> problem.Survey.Response[i] + (data[i] - limits[i]))
-                Known = Vectors.init n (fun i -> Noise.known problem.Points i + added[i])
-            }
-        let rec round
-            (systemOf: float[] -> Result<SurfaceSystem, GeostatError>)
-            (count: int, pace: float, lastChange: float)
-            (data: float[], added: float[])
-            =
-            match
-                WorkingModel.create
-                    execution
-                    problem
-                    systemOf
-                    WorkingModel.Precise
-                    (nuggets, Vectors.init n (fun i -> 1.0 / (noise[i] + added[i])))
-            with
-            | Error error -> Error error
-            | Ok model ->
-                let effects, variances =
-                    WorkingModel.fit model WorkingModel.Precise data, WorkingModel.signalVariances model isReml
-                let means, spreads = WorkingModel.cavities model variances effects
-                let wanted =
-                    censored |> Array.map (fun i -> matched sides[i] limits[i] means[i] (spreads[i] + noise[i]))
-                let mutable change = 0.0
-                let mutable ofLimits = 0.0
-                for k in 0 .. censored.Length - 1 do
-                    let i, struct (value, variance, logChance) = censored[k], wanted[k]
-                    let own = spreads[i] + noise[i]
-                    let had, has, gap =
-                        own / (own + added[i]), own / (own + variance), data[i] - means[i]
-                    change <- change + (has * (value - means[i]) - had * gap) ** 2.0 / own + (has - had) ** 2.0
-                    ofLimits <-
-                        ofLimits
-                        + logChance
-                        + 0.5 * (log (2.0 * Math.PI * (own + added[i])) + gap * gap / (own + added[i]))
-                if change <= tolerance then
-                    Ok(finish (model, variances) effects (data, added) ofLimits)
-                elif count = MostRounds || not (Double.IsFinite change) then
-                    Error(
-                        GeostatError.Unsuitable(
-                            "The censored values did not settle at these values of the parameters.",
-                            "Give other values, or allow a nugget."
-                        )
-                    )
-                else
-                    let pace =
-                        if change > 0.8 * lastChange then max 0.1 (Slowing * pace) else min 1.0 (1.1 * pace)
-                    let nextData, nextAdded = Array.copy data, Array.copy added
+    /// The pseudo-observation that an interval asks for, for a value of this mean and variance, with the log-probability
+    /// of the interval. Between the scores a and b, of probability Z, a standard normal has the mean δ = (φ(a) − φ(b))/Z,
+    /// and its variance falls by δ² + (b·φ(b) − a·φ(a))/Z.
+    let private matched (lower: float, upper: float) (mean: float) (variance: float) : struct (float * float * float) =
+        let deviation = sqrt variance
+        let low, high = (lower - mean) / deviation, (upper - mean) / deviation
+        if (high - low) * max 1.0 (abs low) < Narrow then
+            let middle = 0.5 * (low + high)
+            struct (0.5 * (lower + upper), pown (upper - lower) 2 / 12.0, log (high - low) - 0.5 * (middle * middle + log (2.0 * Math.PI)))
+        else
+            // Probabilities below a score keep their digits, so an interval in the upper tail is mirrored.
+            let side, a, b = if low + high > 0.0 then -1.0, -high, -low else 1.0, low, high
+            let ratio = if a = -infinity then 0.0 else exp (StandardNormal.logBelow a - StandardNormal.logBelow b)
+            let atA, atB = (if ratio = 0.0 then 0.0 else ratio * StandardNormal.hazard -a) / (1.0 - ratio), StandardNormal.hazard -b / (1.0 - ratio)
+            let shift = atA - atB
+            let shrinkage =
+                Math.Clamp(shift * shift + b * atB - (if ratio = 0.0 then 0.0 else a * atA), LeastShrinkage, 1.0 - 1e-12)
+            struct (mean + side * deviation * shift / shrinkage, variance * (1.0 - shrinkage) / shrinkage, StandardNormal.logBelow b + Scalar.log1p -ratio)
+
+    /// The function that finds the fixed point. It takes the noise of each row, and the fit of the values less their
+    /// least-squares trend with a variance added to each. Each call starts from the last, so it serves one thread.
+    let solver (problem: Problem) : float[] -> (float[] * float[] -> Result<PseudoFit, GeostatError>) -> Result<LatentMode, GeostatError> =
+        let residuals, sides = problem.Design.Residuals, ResponseModel.sides problem.Response problem.Observed
+        let censored, tolerance = Array.init sides.Length id |> Array.filter (fun i -> sides[i] <> 0.0), LatentScore.tolerance problem
+        let intervals =
+            censored
+            |> Array.map (fun i ->
+                let (lower, upper), trend = ResponseModel.bounds problem.Transforms problem.Observed i, problem.Survey.Response[i] - residuals[i]
+                lower - trend, upper - trend)
+        let start, spread = Array.copy residuals, Array.zeroCreate sides.Length
+        for i, (lower, upper) in Array.zip censored intervals do
+            let variance = problem.Variances[problem.Points.Response i]
+            start[i] <- if lower = -infinity then upper - 0.5 * sqrt variance elif upper = infinity then lower + 0.5 * sqrt variance else start[i]
+            spread[i] <- min (0.3 * variance) (pown (upper - lower) 2 / 12.0)
+        let warm = ref (start, spread)
+        fun noise fitOf ->
+            let rec round (count: int, pace: float, lastChange: float) (data: float[], added: float[]) =
+                match fitOf (data, added) with
+                | Error error -> Error error
+                | Ok fit when censored.Length = 0 -> Ok(fit.Complete 0.0)
+                | Ok fit ->
+                    let means, spreads = fit.Cavities.Value
+                    let wanted = (censored, intervals) ||> Array.map2 (fun i own -> matched own means[i] (spreads[i] + noise[i]))
+                    let mutable change = 0.0
+                    let mutable ofLimits = 0.0
                     for k in 0 .. censored.Length - 1 do
-                        let i, struct (value, variance, _) = censored[k], wanted[k]
-                        nextAdded[i] <- 1.0 / ((1.0 - pace) / added[i] + pace / variance)
-                        nextData[i] <- nextAdded[i] * ((1.0 - pace) * data[i] / added[i] + pace * value / variance)
-                    round systemOf (count + 1, pace, change) (nextData, nextAdded)
-        engine kernel |> Result.bind (fun systemOf -> round systemOf (0, 1.0, infinity) warm.Value)
+                        let i, struct (value, variance, logChance) = censored[k], wanted[k]
+                        let own = spreads[i] + noise[i]
+                        let had, has, gap = own / (own + added[i]), own / (own + variance), data[i] - means[i]
+                        change <- change + (has * (value - means[i]) - had * gap) ** 2.0 / own + (has - had) ** 2.0
+                        ofLimits <- ofLimits + logChance + 0.5 * (log (2.0 * Math.PI * (own + added[i])) + gap * gap / (own + added[i]))
+                    if change <= tolerance then
+                        warm.Value <- data, added
+                        Ok(fit.Complete ofLimits)
+                    elif count = MostRounds || not (Double.IsFinite change) then
+                        Error(
+                            GeostatError.Unsuitable(
+                                "The censored values did not settle at these values of the parameters.",
+                                "Give other values, or allow a nugget."
+                            )
+                        )
+                    else
+                        let pace = if change > 0.8 * lastChange then max 0.1 (Slowing * pace) else min 1.0 (1.1 * pace)
+                        let nextData, nextAdded = Array.copy data, Array.copy added
+                        for k in 0 .. censored.Length - 1 do
+                            let i, struct (value, variance, _) = censored[k], wanted[k]
+                            nextAdded[i] <- 1.0 / ((1.0 - pace) / added[i] + pace / variance)
+                            nextData[i] <- nextAdded[i] * ((1.0 - pace) * data[i] / added[i] + pace * value / variance)
+                        round (count + 1, pace, change) (nextData, nextAdded)
+            round (0, 1.0, infinity) warm.Value

@@ -149,47 +149,33 @@ module internal SparsePrior =
         let share = Roughening * exp (rise * t * t * (3.0 - 2.0 * t))
         share, share * rise * 6.0 * t * (1.0 - t) / (high - low)
 
-    let private sillChange (change: SurfaceDerivative) : float =
-        change.Scale + change.InTime.SpaceVariance + change.InTime.TimeVariance
-
-    /// The variance of that noise in a field, and its derivative along each of some coordinates.
-    let private noiseOf (isComplete: bool) (coordinates: int) (field: Field) : float * float[] =
-        let changes = Array.zeroCreate coordinates
-        let variances =
-            field.Surfaces
-            |> Array.map (fun surface ->
-                let sill = Kernel.sillOf surface
-                let share, slope =
-                    roughening (if isComplete then 0.0 else surface.Correlation.Smoothness)
-                for change in surface.Derivatives do
-                    changes[change.Coordinate] <-
-                        changes[change.Coordinate] + share * sillChange change + slope * change.Shape * sill
-                share * sill)
-        Array.sum variances, changes
+    /// For each response, the variance of that noise in a field, and its derivative along each of some coordinates.
+    let private noiseOf (isComplete: bool) (coordinates: int) (field: Field) : (float * float[])[] =
+        Array.init field.Terms[0].Sills.Length (fun response ->
+            let changes = Array.zeroCreate coordinates
+            let add (amount: float) (number: DualNumber) =
+                for struct (k, slope) in (if field.Coordinates.Length = 0 then [||] else number.Changes) do
+                    changes[k] <- changes[k] + amount * slope
+            let ofTerm (term: KernelTerm) =
+                let sill, (share, slope) = term.Sills[response], roughening (if isComplete then 0.0 else term.Smoothness.Value)
+                add share sill
+                add (slope * sill.Value) term.Smoothness
+                share * sill.Value
+            Array.sumBy ofTerm field.Terms, changes)
 
     /// A variance that no sum can tell from zero, and whose square is still a number.
     [<Literal>]
     let private Vanishing = 1e-50
 
-    /// The weights do not depend on the size of the variances, so a field that has none takes those of its limit. Only
-    /// its variances then have derivatives.
+    /// The weights do not depend on the size of the variances, so a field that has none takes those of its limit.
     let private limitOf (field: Field) : Field =
-        if field.Sill > 0.0 then
+        let vanishing (term: KernelTerm) =
+            let scale = DualNumber(Vanishing, term.Scale.Changes)
+            { term with Scale = scale; Sills = [| scale |] }
+        if field.Sill > 0.0 || field.Coordinates.Length = 0 || field.Terms[0].Sills.Length > 1 then
             field
         else
-            let surfaces =
-                field.Surfaces
-                |> Array.map (fun surface ->
-                    { surface with
-                        Scale = Vanishing
-                        Derivatives = surface.Derivatives |> Array.filter (fun change -> sillChange change <> 0.0)
-                    })
-            let coordinates = Kernel.coordinatesOf surfaces
-            { field with
-                Surfaces = surfaces
-                Sill = if coordinates.Length = 0 then 0.0 else Array.sumBy Kernel.sillOf surfaces
-                Coordinates = coordinates
-            }
+            Field.withTerms (Array.map vanishing field.Terms) field
 
     let private store
         (graph: SiteGraph)
@@ -209,7 +195,7 @@ module internal SparsePrior =
     let private regress
         (graph: SiteGraph)
         (field: Field)
-        (noise: float, noiseChanges: float[])
+        (noises: (float * float[])[])
         (prior: SparsePrior)
         (batch: NeighbourBatch, x: float[], images: float[][])
         (first: int)
@@ -217,13 +203,15 @@ module internal SparsePrior =
         : unit =
         Jit.optimizeNow ()
         let last, lower, sums = batch.Last, batch.Covariances.Value, batch.Scratch
-        Array.Fill(batch.Noise, noise)
+        let noiseAt (i: int) = noises[graph.Placed.Response(max 0 batch.Members[i])]
         for lane in 0 .. Lanewise.Count - 1 do
             let position = first + min lane (filled - 1)
             NeighbourBatch.load graph.Parents (position * graph.Size) graph.Size lane batch
             batch.Members[last + lane] <- position
-            // This keeps the last pivot clear of zero, and is taken off again.
-            batch.Noise[last + lane] <- field.Sill + noise
+            
+        for i in 0 .. x.Length - 1 do
+            // The sill keeps the last pivot clear of zero, and is taken off again.
+            batch.Noise[i] <- fst (noiseAt i) + (if i >= last then field.Sill else 0.0)
         NeighbourBatch.factor 0.0 field graph.Placed batch
         Array.Clear x
         for lane in 0 .. Lanewise.Count - 1 do
@@ -236,7 +224,11 @@ module internal SparsePrior =
 
         for k in field.Coordinates do
             let (ofWeights, ofInnovations), image = prior.Changes[k].Value, images[k]
-            Vectors.addScaled noiseChanges[k] x 0 image 0 x.Length
+            if noises.Length = 1 then
+                Vectors.addScaled (snd noises[0]).[k] x 0 image 0 x.Length
+            else
+                for i in 0 .. x.Length - 1 do
+                    image[i] <- image[i] + (snd (noiseAt i)).[k] * x[i]
             Lanewise.dot batch.Size x image sums 0
             Array.Copy(sums, 0, ofInnovations, first, filled)
             Lanewise.solveLower batch.Size lower image
@@ -247,7 +239,7 @@ module internal SparsePrior =
     let ofKernel (execution: Execution) (graph: SiteGraph) (kernel: Kernel) : SparsePrior =
         let tables () =
             Array.zeroCreate graph.Parents.Length, Array.zeroCreate graph.Order.Length
-        let fields = Array.map limitOf kernel.Fields
+        let fields = (Kernel.mapFields limitOf kernel).Fields
         let isComplete =
             graph.Runs |> Array.forall (fun (_, start, stop) -> stop - start <= graph.Size + 1)
         let moves (k: int) =
@@ -312,14 +304,28 @@ module internal SparsePrior =
                 + overParents graph prior.Weights found i
         found
 
-    /// The same along each coordinate. With B for the weights and D for the innovations, K = (I − B)⁻¹D(I − B)⁻ᵀ.
-    let images (graph: SiteGraph) (prior: SparsePrior) (surface: SurfaceVector) : float[][] =
+    /// (I − B)⁻ᵀa, for the weights B.
+    let private carry (graph: SiteGraph) (prior: SparsePrior) (dual: float[]) : float[] =
         Jit.optimizeNow ()
-        let n, carried = graph.Order.Length, Array.copy surface.Dual
-        for i in n - 1 .. -1 .. 0 do
+        let carried = Array.copy dual
+        for i in dual.Length - 1 .. -1 .. 0 do
             toParents graph prior.Weights carried[i] carried i
-        prior.Changes
-        |> Array.map (
-            Option.map (image graph prior (surface.Heights, carried))
-            >> Option.defaultWith (fun () -> Array.zeroCreate n)
-        )
+        carried
+
+    /// `image` along each coordinate. With D for the innovations, K = (I − B)⁻¹D(I − B)⁻ᵀ.
+    let images (execution: Execution) (graph: SiteGraph) (prior: SparsePrior) (surface: SurfaceVector) : float[][] =
+        let carried = carry graph prior surface.Dual
+        Workers.init execution prior.Changes.Length (fun k ->
+            match prior.Changes[k] with
+            | Some change -> image graph prior (surface.Heights, carried) change
+            | None -> Array.zeroCreate carried.Length)
+
+    /// Takes the derivatives of a′Ka off those by the weights, which are halved, and by the innovations. With c for
+    /// `carry` of a, it changes by 2c′·dB·u + c′·dD·c.
+    let subtractQuadratic (graph: SiteGraph) (prior: SparsePrior) (surface: SurfaceVector) (byWeight: float[], byInnovation: float[]) : unit =
+        Jit.optimizeNow ()
+        let carried = carry graph prior surface.Dual
+        for i in 0 .. carried.Length - 1 do
+            byInnovation[i] <- byInnovation[i] - carried[i] * carried[i]
+            for at in i * graph.Size .. i * graph.Size + graph.Counts[i] - 1 do
+                byWeight[at] <- byWeight[at] - carried[i] * surface.Heights[graph.Parents[at]]

@@ -18,19 +18,16 @@ let private system (execution: Execution) (precisions: float[]) (factor: Incompl
             placed[graph.Order[i]] <- values[i]
         placed
     let derivatives = lazy (IncompleteFactor.derivatives factor)
-    let trace (ofWeights: float[], ofInnovations: float[]) =
-        2.0 * Vectors.inner derivatives.Value.ByWeight ofWeights
-        + Vectors.inner derivatives.Value.ByInnovation ofInnovations
-    let differentiate (vectors: SurfaceVector[]) =
-        let images =
-            Workers.init execution vectors.Length (fun c ->
-                SparsePrior.images
-                    graph
-                    prior
-                    { Heights = toPositions vectors[c].Heights; Dual = toPositions vectors[c].Dual })
-        prior.Changes
-        |> Array.mapi (fun k change ->
-            Option.fold (fun _ -> trace) 0.0 change, images |> Array.map (fun image -> toSites image[k]))
+    let placed (vector: SurfaceVector) : SurfaceVector =
+        { Heights = toPositions vector.Heights; Dual = toPositions vector.Dual }
+    let differentiate (roots: SurfaceVector[]) (surface: SurfaceVector) =
+        let byWeight, byInnovation = Array.copy derivatives.Value.ByWeight, Array.copy derivatives.Value.ByInnovation
+        for root in roots do
+            SparsePrior.subtractQuadratic graph prior (placed root) (byWeight, byInnovation)
+        let trace (ofWeights: float[], ofInnovations: float[]) =
+            2.0 * Vectors.inner byWeight ofWeights + Vectors.inner byInnovation ofInnovations
+        (prior.Changes, SparsePrior.images execution graph prior (placed surface))
+        ||> Array.map2 (fun change image -> Option.fold (fun _ -> trace) 0.0 change, toSites image)
     {
         LogDeterminant = factor.LogDeterminant
         Solve =

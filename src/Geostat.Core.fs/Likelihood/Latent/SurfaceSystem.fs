@@ -15,8 +15,9 @@ type internal SurfaceSystem =
         Solve: float -> float[] -> SurfaceVector
         /// The diagonal of Σ.
         Variances: Lazy<float[]>
-        /// For each coordinate, the derivative of `LogDeterminant`, and Kᵢ·Dual for each of some surfaces.
-        Differentiate: SurfaceVector[] -> (float * float[][])[]
+        /// Takes some surfaces d and one more, a. For each coordinate it gives the derivative of `LogDeterminant` less
+        /// Σ d′Kᵢd over their duals, and Kᵢ times the dual of a.
+        Differentiate: SurfaceVector[] -> SurfaceVector -> (float * float[])[]
     }
 
 /// An engine for latent surfaces, set up for some sites. It takes a kernel, and then any number of precisions.
@@ -34,6 +35,15 @@ module internal SurfaceVector =
             Dual = Vectors.plus factor b.Dual a.Dual
         }
 
+    /// The sums of some surfaces, with the weights in each column of a matrix.
+    let combine (vectors: SurfaceVector[]) (weights: Matrix) : SurfaceVector[] =
+        Array.init weights.Columns (fun r ->
+            let total = zero vectors[0].Dual.Length
+            for j, own in Array.indexed vectors do
+                Vectors.addScaled weights[j, r] own.Heights 0 total.Heights 0 own.Dual.Length
+                Vectors.addScaled weights[j, r] own.Dual 0 total.Dual 0 own.Dual.Length
+            total)
+
 [<RequireQualifiedAccess>]
 module internal SurfaceEngine =
     /// The engine of a surface that is zero everywhere.
@@ -46,14 +56,5 @@ module internal SurfaceEngine =
                         LogDeterminant = 0.0
                         Solve = fun _ b -> { Heights = zeros (); Dual = b }
                         Variances = lazy (zeros ())
-                        Differentiate =
-                            fun vectors ->
-                                Array.create kernel.Coordinates (0.0, Array.create vectors.Length (zeros ()))
+                        Differentiate = fun _ _ -> Array.create kernel.Coordinates (0.0, zeros ())
                     })
-
-    /// The same field with no nugget, which belongs to the observations and not to the surface.
-    let fieldWithoutNugget (field: Field) : Field =
-        { field with Nugget = { Variance = 0.0; Coordinate = -1; Derivative = 0.0 } }
-
-    let withoutNugget (kernel: Kernel) : Kernel =
-        { kernel with Fields = Array.map fieldWithoutNugget kernel.Fields }

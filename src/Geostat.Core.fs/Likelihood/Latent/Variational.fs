@@ -63,12 +63,12 @@ let private krige (data: float[], known: float[]) (model: WorkingModel) : Round 
     }
 
 /// z and 1/W at some means and variances.
-let private pseudoData (outcomes: Outcomes) (means: float[]) (variances: float[]) : float[] * float[] =
+let private pseudoData (outcomes: ObservedRows) (means: float[]) (variances: float[]) : float[] * float[] =
     Jit.optimizeNow ()
     let data, known = Array.zeroCreate means.Length, Array.zeroCreate means.Length
     for i in 0 .. means.Length - 1 do
         let terms =
-            outcomes.Law.Expected(outcomes.Values[i], outcomes.Trials[i], outcomes.Origin[i] + means[i], variances[i])
+            outcomes.Law(i).Expected(outcomes.Values[i], outcomes.Trials[i], outcomes.Origin[i] + means[i], variances[i])
         known[i] <- 1.0 / LaplaceMode.curvature terms
         data[i] <- means[i] + known[i] * terms.Slope
     data, known
@@ -82,12 +82,12 @@ let private distance (means: float[], variances: float[]) (round: Round) : float
     sqrt (squares / float means.Length)
 
 /// log E[p(yᵢ | η) / N(zᵢ; η, 1/Wᵢ)] under N(mᵢ, vᵢ), by the trapezoidal rule.
-let private logRatio (outcomes: Outcomes) (round: Round) (i: int) : float =
+let private logRatio (outcomes: ObservedRows) (round: Round) (i: int) : float =
     Jit.optimizeNow ()
     let y, trials, mean, deviation =
         outcomes.Values[i], outcomes.Trials[i], round.Means[i], sqrt round.Variances[i]
     let at (eta: float) =
-        outcomes.Law.Terms(y, trials, outcomes.Origin[i] + eta).LogKernel
+        outcomes.Law(i).Terms(y, trials, outcomes.Origin[i] + eta).LogKernel
         + 0.5 * pown (round.Data[i] - eta) 2 / round.Known[i]
     let step, centre = NormalQuadrature.stepFor deviation, at mean
     let reach = int (NormalQuadrature.Reach / step) + 1
@@ -95,12 +95,12 @@ let private logRatio (outcomes: Outcomes) (round: Round) (i: int) : float =
         Vectors.sum (2 * reach + 1) (fun j ->
             let t = step * float (j - reach)
             step * StandardNormal.density t * exp (at (mean + deviation * t) - centre))
-    outcomes.Law.Constant(y, trials) + 0.5 * log (2.0 * Math.PI * round.Known[i]) + centre + log total
+    outcomes.Law(i).Constant(y, trials) + 0.5 * log (2.0 * Math.PI * round.Known[i]) + centre + log total
 
 /// The log of the likelihood with the trend integrated out: that of the pseudo-data, plus Σ `logRatio`. That is the
 /// form that expectation propagation has (Rasmussen and Williams 2006, equation 3.65). Unlike Laplace's, it does not
 /// understate the likelihood of a large variance where each observation says little.
-let private logLikelihood (outcomes: Outcomes) (round: Round) : float =
+let private logLikelihood (outcomes: ObservedRows) (round: Round) : float =
     let model = round.Model
     Vectors.sum round.Data.Length (fun i ->
         logRatio outcomes round i
@@ -113,12 +113,11 @@ let settle
     (execution: Execution)
     (tolerance: float)
     (problem: Problem)
-    (law: ResponseLaw)
     (systemOf: float[] -> Result<SurfaceSystem, GeostatError>)
     (mode: LatentMode)
     : Result<LatentMode, GeostatError> =
-    let outcomes, nuggets = Laplace.outcomes problem law, mode.Model.Nuggets
-    let trend = Vectors.plus -1.0 (Sites.offsets problem.Observed.Sites) outcomes.Origin
+    let outcomes, nuggets = mode.Seen.Value, mode.Model.Nuggets
+    let trend = outcomes.Origin
     let rec repeat (count: int, pace: float, lastDistance: float) (used: float[]) (means: float[], wanted: float[]) =
         let variances =
             (used, wanted)
@@ -141,12 +140,12 @@ let settle
     let first = krige (Vectors.plus -1.0 trend mode.Pseudo, mode.Known) mode.Model
     repeat (1, 1.0, infinity) (Array.zeroCreate nuggets.Length) (first.Means, first.Variances)
     |> Result.map (fun round ->
-        {
+        { mode with
             Summary =
                 LatentScore.summary
                     { problem with Method = Method.Reml }
                     round.Model
-                    (logLikelihood outcomes round)
+                    (logLikelihood outcomes round + mode.OfLimits)
                     round.Effects.Shift
                     None
             Model = round.Model

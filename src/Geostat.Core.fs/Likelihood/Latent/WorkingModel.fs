@@ -181,13 +181,32 @@ module internal WorkingModel =
         else
             0.0
 
+/// How each row was observed, at some values of the families' parameters.
+[<NoEquality; NoComparison>]
+type internal ObservedRows =
+    {
+        /// One for each response. A measured value has `ResponseFamily.measured`.
+        Laws: ResponseLaw[]
+        Rows: Points
+        Values: float[]
+        Trials: float[]
+        /// η where every effect is zero: the offset and the least-squares trend.
+        Origin: float[]
+    }
+
+    member this.Law(row: int) : ResponseLaw = this.Laws[this.Rows.Response row]
+
 /// A latent likelihood at one value of the parameters.
 [<NoEquality; NoComparison>]
 type internal LatentMode =
     {
         Summary: Summary
         Model: WorkingModel
-        /// The pseudo-data, less any offset, and their known variances.
+        /// The pseudo-data, and their known variances.
         Pseudo: float[]
         Known: float[]
+        /// The rows as Laplace's method saw them, if any has a family.
+        Seen: ObservedRows option
+        /// What the limits add to the log-likelihood of their pseudo-data.
+        OfLimits: float
     }

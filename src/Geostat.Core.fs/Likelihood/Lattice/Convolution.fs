@@ -102,7 +102,7 @@ module internal LatticePart =
         : Evaluator =
         let ready = parts |> Array.map (fun part -> part.Group, setUp part)
         fun kernel detail ->
-            let kernel = if detail = Detail.Value then Assembly.valuesOnly kernel else kernel
+            let kernel = if detail = Detail.Value then Kernel.valuesOnly kernel else kernel
             ready
             |> Seq.map (fun (group, summarize) -> summarize (kernel.Fields[group], kernel.Coordinates) detail)
             |> Summary.total

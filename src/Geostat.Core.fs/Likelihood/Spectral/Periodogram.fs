@@ -84,8 +84,8 @@ module internal Periodogram =
 
     /// The cells along each axis beyond which every surface of a field has a negligible correlation.
     let private supportOf (mesh: LatticeMesh) (field: Field) : float[] =
-        let along (axis: int) (surface: Surface) =
-            let map = surface.Map
+        let along (axis: int) (reach: Reach) =
+            let map = reach.SpaceMap
             let cofactor (row: int) =
                 let at (i: int) (j: int) =
                     map[3 * ((row + i) % 3) + (axis + j) % 3]
@@ -93,14 +93,14 @@ module internal Periodogram =
             let cofactors = Array.init 3 cofactor
             let determinant =
                 Vectors.inner cofactors [| map[axis]; map[3 + axis]; map[6 + axis] |]
-            (CorrelationFunction.distanceTo Negligible surface.Correlation |> Option.defaultValue infinity)
+            (CorrelationFunction.distanceTo Negligible reach.Decay |> Option.defaultValue infinity)
             * sqrt (Vectors.inner cofactors cofactors)
             / (abs determinant * mesh.Steps[axis])
         Array.init 3 (fun axis ->
             if mesh.Sizes[axis] = 1 then
                 0.0
             else
-                field.Surfaces |> Array.fold (fun far s -> max far (ceil (along axis s))) 0.0)
+                field.Reaches |> Array.fold (fun far s -> max far (ceil (along axis s))) 0.0)
 
     /// Writes the spectrum that the periodogram is compared with, and then its derivatives: the expected periodogram
     /// in the debiased form, and otherwise the density with its aliases (Mardia and Marshall 1984, equation 6.3).

@@ -22,9 +22,7 @@ let private covariance
     (wide: Convolution)
     (field: Field)
     : Matrix -> Matrix =
-    let withoutDerivatives =
-        (Assembly.valuesOnly { Coordinates = 0; Fields = [| field |]; Effects = [||]; Response = [||] }).Fields[0]
-    let table = Convolution.covariances execution mesh wide.Plan withoutDerivatives 0
+    let table = Convolution.covariances execution mesh wide.Plan (Field.valuesOnly field) 0
     System.Array.Clear wide.Work.Imaginary
     Fourier.forward execution wide.Plan table[0] wide.Work.Imaginary
     Convolution.apply execution wide table[0]

@@ -149,6 +149,7 @@ let private setUp
                     Count = part.Sample.Points.Count
                     LogDeterminant = share * sums.Logarithms
                     Cross = sums.Products[0]
+                    Pull = None
                     Weakest = sums.Least / sill, row
                     Derivatives = if detail.IsValue then None else Some(derivatives field detail spectra sums)
                 }
@@ -166,7 +167,7 @@ let trendCovariance
     : Result<Matrix, GeostatError> =
     let moments (part: LatticePart) =
         let execution, field =
-            forSize execution part, (Assembly.valuesOnly kernel).Fields[part.Group]
+            forSize execution part, (Kernel.valuesOnly kernel).Fields[part.Group]
         if trend.IsFrequency then
             let spectrum = Array.zeroCreate part.Lattice.Mesh.Count
             Periodogram.spectra execution (Periodogram.create execution form part) field [| spectrum |]

@@ -26,7 +26,6 @@ type internal InverseFactor =
         Changes: float[][]
         /// log|K|
         LogDeterminant: float
-        LogDeterminantChanges: float[]
         Weakest: float * int
     }
 
@@ -83,6 +82,7 @@ module internal InverseFactor =
                 VecchiaRows.solve (ReadOnlySpan(slots, at, filled)) rows
                 weakest <- min weakest ((NeighbourBatch.weakest batch).ToTuple())
                 store width row filled 1.0 rows.Weights entries
+                VecchiaRows.differentiate rows
 
                 for k in rows.Coordinates do
                     Lanewise.solveLower batch.Size batch.Covariances.Value rows.Images[k]
@@ -92,10 +92,6 @@ module internal InverseFactor =
 
             VecchiaRows.check rows.Conditioning weakest
 
-        // log|K| is −2 times the sum of the logarithms of U's diagonal.
-        let overDiagonal (term: int -> float) =
-            -2.0 * Vectors.sum pattern.Order.Length (fun row -> term ((row + 1) * width - 1))
-
         Seq.zip pattern.Groups pattern.Starts
         |> Seq.collect (fun (group, start) ->
             Vecchia.forRuns execution group group.Source.Length (fun _ -> VecchiaRows(group, kernel)) (fill start))
@@ -104,11 +100,7 @@ module internal InverseFactor =
             {
                 Entries = entries
                 Changes = changes
-                LogDeterminant = overDiagonal (fun at -> log entries[at])
-                LogDeterminantChanges =
-                    changes
-                    |> Array.map (fun change ->
-                        if change.Length = 0 then 0.0 else overDiagonal (fun at -> change[at] / entries[at]))
+                LogDeterminant = -2.0 * Vectors.sum pattern.Order.Length (fun row -> log entries[(row + 1) * width - 1])
                 Weakest = Array.min weakest
             })
 
@@ -118,6 +110,22 @@ module internal InverseFactor =
         let width, members = pattern.Width, pattern.Members
         Vectors.init x.Length (fun row ->
             Vectors.sum width (fun entry -> entries[row * width + entry] * x[members[row * width + entry]]))
+
+    /// Gives `body` each row, on several threads.
+    let forRows (execution: Execution) (count: int) (body: int -> unit) : unit =
+        let run = 1024
+        Workers.forEach execution ((count + run - 1) / run) (fun item ->
+            for row in item * run .. min count ((item + 1) * run) - 1 do
+                body row)
+
+    /// UX, where X has a row for each observation.
+    let applyAll (execution: Execution) (pattern: FactorPattern) (factor: InverseFactor) (x: Matrix) : Matrix =
+        let width, product = pattern.Width, Matrix(x.Rows, x.Columns)
+        forRows execution x.Rows (fun row ->
+            Jit.optimizeNow ()
+            for at in row * width .. (row + 1) * width - 1 do
+                Vectors.addScaled factor.Entries[at] x.Data (x.Start pattern.Members[at]) product.Data (product.Start row) x.Stride)
+        product
 
     /// A′x
     let applyTransposed (pattern: FactorPattern) (entries: float[]) (x: float[]) : float[] =

@@ -52,53 +52,20 @@ module internal NeighbourBatch =
         for other in 0 .. size - 1 do
             matrix[Lanewise.rowStart (max entry other) + min entry other * Lanewise.Count + lane] <- 0.0
 
-    /// Writes where each pair of members stands in a `PairTable`.
-    let private pairUp (stack: Stack) (batch: NeighbourBatch) : unit =
-        Jit.optimizeNow ()
-        let members, pairs = batch.Members, batch.Covariances.Pairs
-        let responses, samples =
-            Array.zeroCreate members.Length, Array.zeroCreate members.Length
-
-        for i in 0 .. members.Length - 1 do
-            responses[i] <- stack.ResponseOf[max 0 members[i]]
-            samples[i] <- stack.SampleOf[max 0 members[i]]
-
-        for row in 0 .. batch.Size - 1 do
-            for lane in 0 .. Lanewise.Count - 1 do
-                let own, start = row * Lanewise.Count + lane, Lanewise.rowStart row
-                let response, sample =
-                    responses[own], (if samples[own] < 0 then Int32.MinValue else samples[own])
-
-                for other in lane .. Lanewise.Count .. own do
-                    pairs[start + other] <- PairTable.index response responses[other] (sample = samples[other])
-
-    let private fillAny (field: Field) (points: Points) (batch: NeighbourBatch) : unit =
-        let size, lags, axes = batch.Size, batch.Covariances, points.Axes
-        for axis in 0 .. axes.Length - 1 do
-            gather batch axes[axis] 0 batch.Scratch
-            Lanewise.differences size batch.Scratch lags.Axes[axis]
-        if points.Times.Length > 0 then
-            gather batch points.Times 0 batch.Scratch
-            Lanewise.differences size batch.Scratch lags.Times
-
-        if points.Stack.IsSome then
-            pairUp points.Stack.Value batch
-
-        CovarianceBatch.evaluate field lags (Lanewise.rowStart size)
-
     /// Builds and factorizes the covariance matrices. An absent entry is independent of the rest, with variance 1.
     let factor (floor: float) (field: Field) (points: Points) (batch: NeighbourBatch) : unit =
         Jit.optimizeNow ()
         let size, matrix, members, noise, variances =
             batch.Size, batch.Covariances.Value, batch.Members, batch.Noise, batch.Variances
 
-        if PlainSurfaces.suit field then
+        if field.IsPlain then
             for axis in 0 .. points.Axes.Length - 1 do
                 gather batch points.Axes[axis] 0 batch.Plain.Axes[axis]
 
             PlainSurfaces.fill field points.Axes.Length batch.Plain matrix
         else
-            fillAny field points batch
+            Pairs.within points members batch.Covariances
+            PairKernel.values field batch.Covariances (Lanewise.rowStart size)
         for entry in 0 .. size - 1 do
             let diagonal, first =
                 Lanewise.rowStart entry + entry * Lanewise.Count, entry * Lanewise.Count
@@ -116,12 +83,13 @@ module internal NeighbourBatch =
     let images (field: Field) (points: Points) (batch: NeighbourBatch) (x: float[]) (targets: float[][]) : unit =
         Jit.optimizeNow ()
 
-        if PlainSurfaces.suit field then
+        if field.IsPlain && field.Coordinates.Length > 0 then
             for k in field.Coordinates do
                 Array.Clear targets[k]
 
             PlainSurfaces.addImages field points.Axes.Length batch.Plain x targets
         else
+            PairKernel.push field batch.Covariances (Lanewise.rowStart batch.Size)
             for k in field.Coordinates do
                 Lanewise.multiply batch.Size batch.Covariances.Derivatives[k] x targets[k]
 

@@ -29,12 +29,6 @@ type internal PlainSurfaces(size: int) =
 /// by a vector.
 [<RequireQualifiedAccess>]
 module internal PlainSurfaces =
-    let suit (field: Field) : bool =
-        field.SharedNoise.IsNone
-        && field.Surfaces
-           |> Array.forall (fun surface ->
-               surface.Extension.IsPlain && surface.Exponent = 2.0 && surface.Correlation.Level.IsNone)
-
     let inline private squaredIn
         (zero: ^V)
         (map: float[])
@@ -88,22 +82,19 @@ module internal PlainSurfaces =
         let count = Lanewise.rowStart work.Size
         Lanes.checkRange matrix 0 count
 
-        if field.Surfaces.Length = 0 then
+        if field.Terms.Length = 0 then
             Array.Clear matrix
 
-        for s in 0 .. field.Surfaces.Length - 1 do
-            let surface, batch = field.Surfaces[s], work.Correlations s
-
+        for s in 0 .. field.Terms.Length - 1 do
+            let scale, radial, batch = field.Terms[s].Scale.Value, field.Factors[s] :?> Radial, work.Correlations s
             if Simd.IsWide then
-                squaredIn Simd.Wide surface.Map (dimension < 3) work batch.Squared
+                squaredIn Simd.Wide radial.Place.Value.Map (dimension < 3) work batch.Squared
             else
-                squaredIn Simd.Portable surface.Map (dimension < 3) work batch.Squared
-
-            CorrelationFunction.evaluate surface.Correlation (surface.Derivatives.Length > 0) batch count
-
-            if s > 0 then Vectors.addScaled surface.Scale batch.Value 0 matrix 0 count
-            elif Simd.IsWide then scaleIn Simd.Wide surface.Scale batch.Value matrix count
-            else scaleIn Simd.Portable surface.Scale batch.Value matrix count
+                squaredIn Simd.Portable radial.Place.Value.Map (dimension < 3) work batch.Squared
+            CorrelationFunction.evaluate radial.Family.Correlation (field.Coordinates.Length > 0 && radial.Coordinates.Length > 0) batch count
+            if s > 0 then Vectors.addScaled scale batch.Value 0 matrix 0 count
+            elif Simd.IsWide then scaleIn Simd.Wide scale batch.Value matrix count
+            else scaleIn Simd.Portable scale batch.Value matrix count
 
     let inline private quadraticsIn
         (zero: ^V)
@@ -159,54 +150,34 @@ module internal PlainSurfaces =
         else
             quadraticsIn Simd.Portable work.Size batch (work.Axes[a], work.Axes[b]) x work.Images
 
-    /// Adds an image to the target of each derivative, times the amount that it says.
-    let inline private spread
-        (surface: Surface)
-        (image: float[])
-        (targets: float[][])
-        ([<InlineIfLambda>] amountOf: SurfaceDerivative -> float)
-        : unit =
-        for derivative in surface.Derivatives do
-            let amount = amountOf derivative
-
-            if amount <> 0.0 then
-                Vectors.addScaled amount image 0 targets[derivative.Coordinate] 0 image.Length
-
-    let inline private entryOf (derivative: SurfaceDerivative) (at: int) : float =
-        if derivative.Geometry.Length = 0 then 0.0 else derivative.Geometry[at]
-
     /// Adds Vₖx to the target of each coordinate k that moves a surface, after `fill`.
     let addImages (field: Field) (dimension: int) (work: PlainSurfaces) (x: float[]) (targets: float[][]) : unit =
         Jit.optimizeNow ()
         let images = work.Images
-
-        for s in 0 .. field.Surfaces.Length - 1 do
-            let surface, batch = field.Surfaces[s], work.Correlations s
-            let half = 0.5 * surface.Scale
-
-            if surface.Derivatives |> Array.exists (fun derivative -> derivative.Scale <> 0.0) then
-                Lanewise.multiply work.Size batch.Value x images[0]
-                spread surface images[0] targets _.Scale
-
-            if surface.Derivatives |> Array.exists (fun derivative -> derivative.Shape <> 0.0) then
-                Lanewise.multiply work.Size batch.ByShape x images[0]
-                spread surface images[0] targets (fun derivative -> surface.Scale * derivative.Shape)
-
-            if surface.Derivatives |> Array.exists (fun derivative -> derivative.Geometry.Length > 0) then
-                if surface.IsIsotropic then
-                    Lanewise.multiply work.Size batch.Radial x images[0]
-                    spread surface images[0] targets (fun derivative ->
-                        half * entryOf derivative 0 / (surface.Map[0] * surface.Map[0]))
-                else
-                    // The pairs xy, yz and zx give each square twice.
-                    let pairs = if dimension < 3 then 1 else 3
-
-                    for a in 0 .. pairs - 1 do
-                        let b = (a + 1) % 3
-                        quadratics work batch a b x
-                        spread surface images[0] targets (fun derivative -> half * entryOf derivative (4 * a))
-                        spread surface images[1] targets (fun derivative ->
-                            surface.Scale * entryOf derivative (3 * a + b))
-
-                        if pairs = 1 then
-                            spread surface images[2] targets (fun derivative -> half * entryOf derivative 4)
+        let byNumber (number: DualNumber) (amount: float) (derivative: float[]) =
+            if number.Changes.Length > 0 then
+                Lanewise.multiply work.Size derivative x images[0]
+                for struct (k, slope) in number.Changes do
+                    Vectors.addScaled (amount * slope) images[0] 0 targets[k] 0 x.Length
+        let byEntry (place: PlaceScaling) (entry: int) (amount: float) (image: float[]) =
+            for k, change in place.MapChanges do
+                if change[entry] <> 0.0 then
+                    Vectors.addScaled (amount * change[entry]) image 0 targets[k] 0 x.Length
+        for s in 0 .. field.Terms.Length - 1 do
+            let scale, radial, batch = field.Terms[s].Scale, field.Factors[s] :?> Radial, work.Correlations s
+            let place, half = radial.Place.Value, 0.5 * scale.Value
+            byNumber scale 1.0 batch.Value
+            byNumber radial.Family.Shape scale.Value batch.ByShape
+            if place.MapChanges.Length > 0 && place.IsIsotropic then
+                Lanewise.multiply work.Size batch.Radial x images[0]
+                byEntry place 0 (half / (place.Map[0] * place.Map[0])) images[0]
+            elif place.MapChanges.Length > 0 then
+                // The pairs xy, yz and zx give each square twice.
+                let pairs = if dimension < 3 then 1 else 3
+                for a in 0 .. pairs - 1 do
+                    let b = (a + 1) % 3
+                    quadratics work batch a b x
+                    byEntry place (4 * a) half images[0]
+                    byEntry place (3 * a + b) scale.Value images[1]
+                    if pairs = 1 then
+                        byEntry place 4 half images[2]

@@ -5,8 +5,8 @@ namespace Geostat.Core
 [<NoEquality; NoComparison>]
 type internal SharedTerm =
     {
-        /// Whether it is the term of `spaceVariance`, or else that of `timeVariance`.
-        IsOfStations: bool
+        /// `SpaceVariance` or `TimeVariance`.
+        Variance: Quantity
         /// A point at each level.
         Points: Points
         /// The level of each observation.
@@ -30,18 +30,19 @@ module internal SharedTerms =
     /// The terms of a layout that are better taken apart, at some points.
     let find (layout: ParameterLayout) (points: Points) : SharedTerm[] =
         let has (quantity: Quantity) =
-            layout.Surfaces
+            layout.Surfaces |> Array.forall (_.Others >> Array.isEmpty)
+            && layout.Surfaces
             |> Array.exists (fun surface ->
-                surface.Slots.TryFind quantity |> Option.exists (fun i -> layout.Slots[i].Setting <> Fixed 0.0))
+                surface.AllSlots |> Array.exists (fun i -> layout.Slots[i].Label.Quantity = quantity && layout.Slots[i].Setting <> Fixed 0.0))
         let term (quantity: Quantity, columns: float[][]) =
             if has quantity && points.Count <= MostObservations then
                 let firsts, levels =
-                    Repeats.kinds (Array.append columns [| Array.init points.Count (points.Group >> float) |])
+                    Repeats.kinds (Array.append columns [| Array.init points.Count (points.Group >> float); Array.init points.Count (points.Response >> float) |])
                 if firsts.Length <= min MostLevels (points.Count / LeastShared) then
                     Some
                         {
-                            IsOfStations = quantity.IsSpaceVariance
-                            Points = { Points.select firsts points with Levels = [||]; KnownVariances = [||] }
+                            Variance = quantity
+                            Points = { Points.select firsts points with Levels = [||]; Loadings = [||]; KnownVariances = [||] }
                             Levels = levels
                         }
                 else
@@ -53,58 +54,20 @@ module internal SharedTerms =
     /// The same for the observations of some groups, one group after another.
     let ofGroups (layout: ParameterLayout) (groups: Conditioning[]) : SharedTerm[] =
         if layout.Form = Some SpaceTime.ProductSum then
-            let parts = groups |> Array.map _.Sample.Points
-            find
-                layout
-                { Points.ofAxes (parts |> Array.map _.Axes |> Array.transpose |> Array.map Array.concat) with
-                    Times = parts |> Array.collect _.Times
-                    Groups = parts |> Array.collect _.Groups
-                }
+            find layout (groups |> Array.map _.Sample.Points |> Points.concat)
         else
             [||]
 
-    /// A field with each of the three variances of its product-sums times 0 or 1. The rest goes with the product.
-    let private weighted (product: float, stations: float, rounds: float) (field: Field) : Field =
-        let weigh (numbers: TimeNumbers) =
-            { numbers with
-                SpaceVariance = stations * numbers.SpaceVariance
-                TimeVariance = rounds * numbers.TimeVariance
-            }
-        let isKept (change: SurfaceDerivative) =
-            (product > 0.0 || change.Scale = 0.0) && weigh change.InTime = change.InTime
-        let surfaces =
-            field.Surfaces
-            |> Array.choose (fun surface ->
-                match surface.Extension with
-                | Extension.InTime(SpaceTime.ProductSum, overTime, numbers) ->
-                    Some
-                        { surface with
-                            Scale = product * surface.Scale
-                            Extension = Extension.InTime(SpaceTime.ProductSum, overTime, weigh numbers)
-                            Derivatives = Array.filter isKept surface.Derivatives
-                        }
-                | _ -> if product > 0.0 then Some surface else None)
-        { field with
-            Surfaces = surfaces
-            Nugget =
-                if product > 0.0 then
-                    field.Nugget
-                else
-                    { Variance = 0.0; Coordinate = -1; Derivative = 0.0 }
-            Sill = Array.sumBy Kernel.sillOf surfaces
-            Coordinates = Kernel.coordinatesOf surfaces
-        }
+    let private keeping (isKept: Quantity -> bool) (field: Field) : Field =
+        Field.withTerms (field.Terms |> Array.filter (_.Source >> isKept)) field
 
     /// The covariance of one term alone.
     let kernelOf (kernel: Kernel) (term: SharedTerm) : Kernel =
-        let weights = if term.IsOfStations then 0.0, 1.0, 0.0 else 0.0, 0.0, 1.0
-        { kernel with Fields = Array.map (weighted weights) kernel.Fields; Effects = [||] }
+        { kernel with Effects = [||] } |> Kernel.mapFields (keeping ((=) term.Variance) >> Field.withoutNugget)
 
     /// The covariance without some terms.
     let remainder (terms: SharedTerm[]) (kernel: Kernel) : Kernel =
-        let left (isOfStations: bool) =
-            if terms |> Array.exists (fun term -> term.IsOfStations = isOfStations) then 0.0 else 1.0
         if terms.Length = 0 then
             kernel
         else
-            { kernel with Fields = Array.map (weighted (1.0, left true, left false)) kernel.Fields }
+            kernel |> Kernel.mapFields (keeping (fun source -> terms |> Array.forall (fun term -> term.Variance <> source)))

@@ -1,5 +1,4 @@
-/// Vecchia's (1988) approximation, with the one pass of Guinness (2021) for its derivatives and information. In the
-/// letters of `VecchiaRows`, an observation's information is tᵢ·tⱼ − ½τᵢτⱼ.
+/// Vecchia's (1988) approximation, with the one pass of Guinness (2021) for its derivatives and information.
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.Vecchia
 
@@ -62,18 +61,10 @@ let private addDerivatives (work: Workspace) (at: int) (logDeterminants: float[]
     Jit.optimizeNow ()
     let batch, coordinates, images, q =
         work.Rows.Batch, work.Rows.Coordinates, work.Rows.Images, work.Data.Length
+    VecchiaRows.differentiate work.Rows
     Lanewise.solveLowerAll batch.Size batch.Covariances.Value work.Whitening
 
-    for index in 0 .. coordinates.Length - 1 do
-        let k = coordinates[index]
-        let t = images[k]
-
-        for other in 0..index do
-            let u, row, column =
-                images[coordinates[other]], max k coordinates[other], min k coordinates[other]
-            traces[row, column] <-
-                traces[row, column] + 2.0 * Vectors.inner t u - Vectors.dot t batch.Last u batch.Last Lanewise.Count
-
+    VecchiaRows.addTraces work.Rows traces
     for k in coordinates do
         let t = images[k]
 
@@ -146,6 +137,7 @@ let private summarize
             Count = count
             LogDeterminant = total
             Cross = Matrix.init q q (fun a b -> products[max a b, min a b])
+            Pull = None
             Weakest = weakest
             Derivatives = if detail = Detail.Value then None else Some(derivatives ())
         })

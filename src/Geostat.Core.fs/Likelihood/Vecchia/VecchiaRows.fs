@@ -46,11 +46,25 @@ module internal VecchiaRows =
         Array.Clear weights
         weights.AsSpan(batch.Last, min Lanewise.Count observations.Length).Fill 1.0
         Lanewise.solveUpper batch.Size batch.Covariances.Value weights
-        NeighbourBatch.images field conditioning.Sample.Points batch weights rows.Images
+
+    /// After `solve`, writes Vₖb to the images.
+    let differentiate (rows: VecchiaRows) : unit =
+        let field, weights = rows.Field, rows.Weights
+        NeighbourBatch.images field rows.Conditioning.Sample.Points rows.Batch weights rows.Images
 
         if field.Nugget.Coordinate >= 0 then
             Array.Clear rows.Images[field.Nugget.Coordinate]
             Vectors.addScaled field.Nugget.Derivative weights 0 rows.Images[field.Nugget.Coordinate] 0 weights.Length
+
+    /// Adds 2tᵢ·tⱼ − τᵢτⱼ, which is twice the information, to a lower triangle. The images have become the tₖ.
+    let addTraces (rows: VecchiaRows) (traces: Matrix) : unit =
+        Jit.optimizeNow ()
+        let coordinates, last = rows.Coordinates, rows.Batch.Last
+        for index in 0 .. coordinates.Length - 1 do
+            for other in 0..index do
+                let k, l = max coordinates[index] coordinates[other], min coordinates[index] coordinates[other]
+                let t, u = rows.Images[k], rows.Images[l]
+                traces[k, l] <- traces[k, l] + 2.0 * Vectors.inner t u - Vectors.dot t last u last Lanewise.Count
 
     /// Halves the last entry of tₖ. Minus the change of b is then L⁻ᵀ times it.
     let halveLast (batch: NeighbourBatch) (t: float[]) : unit =

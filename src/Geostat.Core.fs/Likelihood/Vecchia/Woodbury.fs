@@ -13,142 +13,90 @@ type internal EffectPosterior =
         Predicted: float[][]
     }
 
-/// Random effects beside Vecchia's approximation K to the rest, V = K + ZGZ′. By Woodbury's identity, that needs one
-/// dense matrix over the levels, however many observations there are. Each `SharedTerm` is one more effect after those
-/// of the model, whose block of G is not diagonal.
+/// The observations as a stored factor lists them. Each `SharedTerm` is one more effect after those of the model.
+[<NoEquality; NoComparison>]
+type internal ListedSample =
+    {
+        Pattern: FactorPattern
+        Basis: EffectBasis
+        Shared: SharedTerm[]
+        /// [X y], with a row for each observation.
+        Rows: Matrix
+    }
+
+/// Woodbury's identity at one value of the parameters.
+[<NoEquality; NoComparison>]
+type internal WoodburySolution =
+    {
+        Inverse: InverseFactor
+        /// A = Z′K⁻¹Z
+        LevelProducts: Matrix
+        OfEffects: EffectPosterior
+        Reduced: Summary
+        /// R = [X y] less the predicted effects, which makes V⁻¹[X y] = K⁻¹R; and UR.
+        Remainders: Matrix
+        WhiteRemainders: Matrix
+    }
+
+/// Terms of low rank beside Vecchia's approximation K to the rest, V = K + ZGZ′. By Woodbury's identity, that needs one
+/// dense matrix over the levels, however many observations there are. The block of G for a `SharedTerm` is not diagonal.
 [<RequireQualifiedAccess>]
 module internal Woodbury =
-    /// The observations as the factor lists them.
-    [<NoEquality; NoComparison>]
-    type private Listed =
+    let listed (counts: int[]) (terms: SharedTerm[]) (groups: Conditioning[]) : ListedSample =
+        let points, pattern = groups |> Array.map _.Sample.Points |> Points.concat, InverseFactor.pattern groups
+        let rows = Matrix(points.Count, groups[0].Sample.Data.Rows)
+        for group, start in Seq.zip groups pattern.Starts do
+            (Matrix.transpose group.Sample.Data).Data.CopyTo(rows.Data, rows.Start start)
         {
-            Pattern: FactorPattern
-            Firsts: int[]
-            Levels: int[][]
-            Terms: SharedTerm[]
-            Columns: float[][]
+            Pattern = pattern
+            Basis =
+                EffectBasis.create
+                    (Array.append counts (terms |> Array.map _.Points.Count))
+                    (Array.append points.Levels (terms |> Array.map _.Levels))
+                    (Array.append points.Loadings (Array.create terms.Length [||]))
+            Shared = terms
+            Rows = rows
         }
-
-    let private listed (counts: int[]) (terms: SharedTerm[]) (groups: Conditioning[]) : Listed =
-        let firsts =
-            Array.scan (+) 0 (Array.append counts (terms |> Array.map _.Points.Count))
-        let ofEffects =
-            Array.init counts.Length (fun e -> groups |> Array.collect _.Sample.Points.Levels[e])
-
-        {
-            Pattern = InverseFactor.pattern groups
-            Firsts = firsts
-            Levels =
-                Array.append ofEffects (terms |> Array.map _.Levels)
-                |> Array.mapi (fun e -> Array.map ((+) firsts[e]))
-            Terms = terms
-            Columns =
-                Array.init groups[0].Sample.Data.Rows (fun c ->
-                    groups |> Array.collect (fun group -> Matrix.row c group.Sample.Data))
-        }
-
-    /// Z′x, for some of the effects.
-    let private sumByLevel (count: int) (levels: int[][]) (x: float[]) : float[] =
-        Jit.optimizeNow ()
-        let sums = Array.zeroCreate count
-
-        for own in levels do
-            for i in 0 .. x.Length - 1 do
-                sums[own[i]] <- sums[own[i]] + x[i]
-
-        sums
-
-    /// Zu
-    let private spreadByLevel (levels: int[][]) (u: float[]) : float[] =
-        levels |> Array.map (fun own -> Vectors.pick own u) |> Array.reduce (Vectors.plus 1.0)
 
     /// Shows `visit` each row of UZ, as the count of the levels that it touches, those levels, and its value at any level.
-    let inline private forRowsOfUZ
-        (data: Listed)
+    let inline forRowsOfUZ
+        (data: ListedSample)
         (entries: float[])
         ([<InlineIfLambda>] visit: int -> int -> int[] -> float[] -> unit)
         : unit =
-        let width, members, total =
-            data.Pattern.Width, data.Pattern.Members, Array.last data.Firsts
+        let width, members, basis = data.Pattern.Width, data.Pattern.Members, data.Basis
         let touched, values, lastSeen =
-            Array.zeroCreate (width * data.Levels.Length), Array.zeroCreate total, Array.create total -1
-
-        for row in 0 .. data.Pattern.Order.Length - 1 do
+            Array.zeroCreate (width * basis.Numbers.Length), Array.zeroCreate basis.Total, Array.create basis.Total -1
+        for row in 0 .. (if basis.Total = 0 then 0 else data.Rows.Rows) - 1 do
             let mutable count = 0
-
-            for levels in data.Levels do
+            for e in 0 .. basis.Numbers.Length - 1 do
                 for at in row * width .. (row + 1) * width - 1 do
-                    let level = levels[members[at]]
-
+                    let level = basis.Numbers[e][members[at]]
                     if lastSeen[level] <> row then
                         lastSeen[level] <- row
                         values[level] <- 0.0
                         touched[count] <- level
                         count <- count + 1
-
-                    values[level] <- values[level] + entries[at]
-
+                    values[level] <- values[level] + basis.Amount(e, members[at]) * entries[at]
             visit row count touched values
 
-    /// A = Z′K⁻¹Z
-    let private levelProducts (data: Listed) (factor: InverseFactor) : Matrix =
+    /// A = Z′K⁻¹Z, and Z′K⁻¹[X y] from U[X y].
+    let private levelProducts (data: ListedSample) (factor: InverseFactor) (whitened: Matrix) : Matrix * Matrix =
         Jit.optimizeNow ()
-        let products = Matrix(Array.last data.Firsts, Array.last data.Firsts)
-
-        forRowsOfUZ data factor.Entries (fun _ count touched values ->
-            for a in 0 .. count - 1 do
-                let start, own = products.Start touched[a], values[touched[a]]
-
-                for b in 0 .. count - 1 do
-                    products.Data[start + touched[b]] <- products.Data[start + touched[b]] + own * values[touched[b]])
-
-        products
-
-    /// UZPZ′ at the entries of U. Twice its inner product with a change of U is the change of log|V| − log|K|.
-    let private sensitivities (data: Listed) (factor: InverseFactor) (covariance: Matrix) : float[] =
-        Jit.optimizeNow ()
-        let width, members = data.Pattern.Width, data.Pattern.Members
-        let found, images =
-            Array.zeroCreate members.Length, Array.zeroCreate covariance.Rows
-
+        let products, sums = Matrix(data.Basis.Total, data.Basis.Total), Matrix(data.Basis.Total, whitened.Columns)
         forRowsOfUZ data factor.Entries (fun row count touched values ->
             for a in 0 .. count - 1 do
-                let start = covariance.Start touched[a]
-                images[touched[a]] <-
-                    Vectors.sum count (fun b -> covariance.Data[start + touched[b]] * values[touched[b]])
-
-            for levels in data.Levels do
-                for at in row * width .. (row + 1) * width - 1 do
-                    found[at] <- found[at] + images[levels[members[at]]])
-
-        found
-
-    [<NoEquality; NoComparison>]
-    type private Solution =
-        {
-            Factor: InverseFactor
-            Products: Matrix
-            Posterior: EffectPosterior
-            Summary: Summary
-            /// R = [X y] less the predicted effects, which makes V⁻¹[X y] = K⁻¹R; and UR.
-            Residuals: float[][]
-            Whitened: float[][]
-        }
+                let start, own = products.Start touched[a], values[touched[a]]
+                Vectors.addScaled own whitened.Data (whitened.Start row) sums.Data (sums.Start touched[a]) sums.Stride
+                for b in 0 .. count - 1 do
+                    products.Data[start + touched[b]] <- products.Data[start + touched[b]] + own * values[touched[b]])
+        products, sums
 
     /// For a square root S of G, the functions that take a symmetric M to S′MS and to SMS′.
-    let private sandwiches
-        (execution: Execution)
-        (data: Listed)
-        (kernel: Kernel)
-        : (Matrix -> Matrix) * (Matrix -> Matrix) =
-        let total, effects = Array.last data.Firsts, kernel.Effects.Length
-        let deviations =
-            Array.pairwise data.Firsts
-            |> Array.mapi (fun e (first, stop) ->
-                Array.create (stop - first) (if e < effects then sqrt kernel.Effects[e].Variance else 0.0))
-            |> Array.concat
+    let private sandwiches (execution: Execution) (data: ListedSample) (kernel: Kernel) : (Matrix -> Matrix) * (Matrix -> Matrix) =
+        let total, deviations = data.Basis.Total, kernel.Effects |> Array.map (_.Variance >> sqrt) |> EffectBasis.perLevel data.Basis
         let roots =
-            data.Terms
+            data.Shared
             |> Array.map (fun term ->
                 let covariance = Matrix(term.Points.Count, term.Points.Count)
                 Assembly.fill execution (SharedTerms.kernelOf kernel term) term.Points covariance
@@ -157,24 +105,33 @@ module internal Woodbury =
         let half (blocks: Matrix[]) (m: Matrix) =
             let product = Matrix.init total total (fun i j -> deviations[i] * m[j, i])
             for t, block in Array.indexed blocks do
-                let first = data.Firsts[effects + t]
+                let first = data.Basis.Firsts[kernel.Effects.Length + t]
                 if block.Rows * block.Columns > 0 then
                     let part = Matrix.init total block.Columns (fun i j -> m[i, first + j])
                     (Product.transposed execution block part).Data.CopyTo(product.Data, product.Start first)
             product
-        let transposed =
-            roots |> Array.map (fun root -> Matrix.init root.Columns root.Rows (fun i j -> root[j, i]))
+        let transposed = Array.map Matrix.transpose roots
         half transposed >> half transposed, half roots >> half roots
 
-    let private solve (execution: Execution) (data: Listed) (kernel: Kernel) : Result<Solution, GeostatError> =
-        result {
-            let! factor = InverseFactor.create execution data.Pattern (SharedTerms.remainder data.Terms kernel)
-            let total, products = Array.last data.Firsts, levelProducts data factor
-            let inward, outward = sandwiches execution data kernel
+    /// [X y] − Z·predicted
+    let private lessEffects (execution: Execution) (data: ListedSample) (predicted: Matrix) : Matrix =
+        let left, basis = Matrix.copy data.Rows, data.Basis
+        InverseFactor.forRows execution left.Rows (fun i ->
+            for e in 0 .. basis.Numbers.Length - 1 do
+                Vectors.addScaled -(basis.Amount(e, i)) predicted.Data (predicted.Start(basis.Numbers[e][i])) left.Data (left.Start i) left.Stride)
+        left
 
+    /// The factor has the derivatives that the kernel has.
+    let solve (execution: Execution) (data: ListedSample) (kernel: Kernel) : Result<WoodburySolution, GeostatError> =
+        result {
+            let! factor = InverseFactor.create execution data.Pattern (SharedTerms.remainder data.Shared kernel)
+            let whiten = InverseFactor.applyAll execution data.Pattern factor
+            let plain = whiten data.Rows
+            let products, sums = levelProducts data factor plain
+            let inward, outward = sandwiches execution data kernel
             // P = S(I + S′AS)⁻¹S′ for SS′ = G, which allows G to be singular.
             let inner = inward products
-            for i in 0 .. total - 1 do
+            for i in 0 .. inner.Rows - 1 do
                 inner[i, i] <- inner[i, i] + 1.0
             do!
                 Cholesky.factor execution inner
@@ -183,193 +140,29 @@ module internal Woodbury =
             Cholesky.invert execution inner
             Symmetric.mirror execution inner
             let covariance = outward inner
-
-            let whiten, each =
-                InverseFactor.apply data.Pattern factor.Entries, Workers.init execution data.Columns.Length
-            let plain = each (fun c -> whiten data.Columns[c])
-            let predicted =
-                each (fun c ->
-                    InverseFactor.applyTransposed data.Pattern factor.Entries plain[c]
-                    |> sumByLevel total data.Levels
-                    |> Matrix.apply covariance)
-            let residuals =
-                each (fun c -> Vectors.plus -1.0 (spreadByLevel data.Levels predicted[c]) data.Columns[c])
-            let whitened = each (fun c -> whiten residuals[c])
-
+            let predicted = Product.transposed execution covariance (Matrix.transpose sums)
+            let remainders = if inner.Rows = 0 then data.Rows else lessEffects execution data predicted
+            let whitened = if inner.Rows = 0 then plain else whiten remainders
+            let cross = Product.transposed execution (Matrix.transpose plain) (Matrix.transpose whitened)
+            Symmetric.mirror execution cross
             return
                 {
-                    Factor = factor
-                    Products = products
-                    Posterior = { Firsts = data.Firsts; Covariance = covariance; Predicted = predicted }
-                    Summary =
+                    Inverse = factor
+                    LevelProducts = products
+                    OfEffects = { Firsts = data.Basis.Firsts; Covariance = covariance; Predicted = Matrix.toRows (Matrix.transpose predicted) }
+                    Reduced =
                         {
-                            Count = plain[0].Length
+                            Count = plain.Rows
                             LogDeterminant = logDeterminant
-                            Cross =
-                                Matrix.init plain.Length plain.Length (fun a b ->
-                                    Vectors.inner plain[max a b] whitened[min a b])
+                            Cross = cross
                             Weakest = factor.Weakest
                             Derivatives = None
+                            Pull = None
                         }
-                    Residuals = residuals
-                    Whitened = whitened
+                    Remainders = remainders
+                    WhiteRemainders = whitened
                 }
         }
 
-    /// Below this product of an effect's variance and the information on a level, the short form of its trace cancels.
-    [<Literal>]
-    let private LeastEffect = 1e-6
-
-    /// tr(Z′V⁻¹Z) over one effect's levels. The matrix is A − APA, which is also G⁻¹ − G⁻¹PG⁻¹.
-    let private effectTrace (execution: Execution) (solution: Solution) (effect: int) (variance: float) : float =
-        let posterior, products = solution.Posterior, solution.Products
-        let levels = [| posterior.Firsts[effect] .. posterior.Firsts[effect + 1] - 1 |]
-
-        if variance * (levels |> Array.averageBy (fun i -> products[i, i])) > LeastEffect then
-            levels |> Array.sumBy (fun i -> (1.0 - posterior.Covariance[i, i] / variance) / variance)
-        else
-            let rows =
-                Matrix.ofRows products.Columns (levels |> Array.map (fun i -> Matrix.row i products))
-            (levels |> Array.sumBy (fun i -> products[i, i]))
-            - Vectors.inner rows.Data (Product.transposed execution rows posterior.Covariance).Data
-
-    /// Z′V⁻¹Z = A − APA over one term's levels.
-    let private termPrecision (execution: Execution) (solution: Solution) (first: int) (term: SharedTerm) : Matrix =
-        let products, levels = solution.Products, Array.init term.Points.Count ((+) first)
-        let rows =
-            Matrix.ofRows products.Columns (levels |> Array.map (fun i -> Matrix.row i products))
-        let precision = Symmetric.select levels products
-        Product.addTransposed
-            execution
-            -1.0
-            (Product.transposed execution rows solution.Posterior.Covariance)
-            rows
-            precision
-        precision
-
-    /// With r = V⁻¹[X y], every derivative but the determinant's follows from the whitened images UVₖr.
-    let private derivatives (execution: Execution) (data: Listed) (kernel: Kernel) (solution: Solution) : Derivatives =
-        let pattern, factor, q, total =
-            data.Pattern, solution.Factor, data.Columns.Length, Array.last data.Firsts
-        let effectOf (k: int) =
-            kernel.Effects |> Array.tryFindIndex (fun effect -> effect.Coordinate = k)
-        // Z′r
-        let sums =
-            Workers.init execution q (fun c ->
-                InverseFactor.applyTransposed pattern factor.Entries solution.Whitened[c]
-                |> sumByLevel total data.Levels)
-        // For each term, tr(Z′V⁻¹ZGₖ) and GₖZ′r.
-        let ofTerms =
-            data.Terms
-            |> Array.mapi (fun t term ->
-                let first = data.Firsts[kernel.Effects.Length + t]
-                ExactDerivatives.images
-                    execution
-                    (SharedTerms.kernelOf kernel term)
-                    term.Points
-                    (termPrecision execution solution first term)
-                    (Matrix.init q term.Points.Count (fun c i -> sums[c][first + i])))
-
-        let ofLevels (k: int) (c: int) =
-            let changed =
-                Array.concat
-                    [
-                        for e, effect in Array.indexed kernel.Effects do
-                            sums[c][data.Firsts[e] .. data.Firsts[e + 1] - 1]
-                            |> Array.map ((*) (if effect.Coordinate = k then effect.Derivative else 0.0))
-                        for _, images in ofTerms do
-                            Matrix.row (k * q + c) images
-                    ]
-            if Array.forall ((=) 0.0) changed then
-                Array.zeroCreate pattern.Order.Length
-            else
-                spreadByLevel data.Levels changed |> InverseFactor.apply pattern factor.Entries
-
-        let image (k: int) (c: int) =
-            if factor.Changes[k].Length = 0 then
-                ofLevels k c
-            else
-                // Kₖ = −K(Uₖ′U + U′Uₖ)K, and Kr = R.
-                let first =
-                    InverseFactor.applyTransposed pattern factor.Changes[k] solution.Whitened[c]
-                InverseFactor.solveTransposed pattern factor first
-                ofLevels k c
-                |> Vectors.plus -1.0 first
-                |> Vectors.plus -1.0 (InverseFactor.apply pattern factor.Changes[k] solution.Residuals[c])
-
-        let images =
-            Workers.init execution (kernel.Coordinates * q) (fun item -> image (item / q) (item % q))
-        let byLevel =
-            Workers.init execution images.Length (fun item ->
-                InverseFactor.applyTransposed pattern factor.Entries images[item] |> sumByLevel total data.Levels)
-            |> Matrix.ofRows total
-        let products, sensitivity =
-            Product.gram execution (Matrix.ofRows pattern.Order.Length images),
-            sensitivities data factor solution.Posterior.Covariance
-        Product.addTransposed
-            execution
-            -1.0
-            (Product.transposed execution byLevel solution.Posterior.Covariance)
-            byLevel
-            products
-
-        let logDeterminant (k: int) =
-            match effectOf k with
-            | Some e -> kernel.Effects[e].Derivative * effectTrace execution solution e kernel.Effects[e].Variance
-            | None ->
-                factor.LogDeterminantChanges[k]
-                + 2.0 * Vectors.inner factor.Changes[k] sensitivity
-                + (ofTerms |> Array.sumBy (fun (traces, _) -> traces[k]))
-
-        {
-            LogDeterminant = Array.init kernel.Coordinates logDeterminant
-            Cross =
-                Array.init kernel.Coordinates (fun k ->
-                    Matrix.init q q (fun a b -> -(Vectors.inner images[k * q + max a b] solution.Whitened[min a b])))
-            Traces = None
-            Products = Some products
-            Variability = None
-        }
-
-    /// The expected information of a model with no random effects, as that of K plus that of each term. The parts are
-    /// nearly independent, since a term has few levels beside the observations.
-    let private expected
-        (execution: Execution)
-        (data: Listed)
-        (kernel: Kernel)
-        (solution: Solution)
-        : Result<Matrix, GeostatError> =
-        let ofTerm (t: int) (term: SharedTerm) =
-            termPrecision execution solution data.Firsts[t] term
-            |> ExactDerivatives.traces execution (SharedTerms.kernelOf kernel term) term.Points
-        Vecchia.evaluator execution data.Pattern.Groups (SharedTerms.remainder data.Terms kernel) Detail.Expected
-        |> Result.map (fun rest ->
-            Array.fold Matrix.add rest.Derivatives.Value.Traces.Value (Array.mapi ofTerm data.Terms))
-
-    /// The engine, for effects with these numbers of levels, and for terms whose levels are in the groups' order. With
-    /// effects it gives the average information only.
-    let evaluator (execution: Execution) (counts: int[]) (terms: SharedTerm[]) (groups: Conditioning[]) : Evaluator =
-        let data = listed counts terms groups
-
-        fun kernel detail ->
-            result {
-                let! solution = solve execution data kernel
-                let found =
-                    if detail = Detail.Value then None else Some(derivatives execution data kernel solution)
-                match found with
-                | Some average when detail = Detail.Expected && counts.Length = 0 ->
-                    let! traces = expected execution data kernel solution
-                    return
-                        { solution.Summary with
-                            Derivatives = Some { average with Traces = Some traces; Products = None }
-                        }
-                | _ -> return { solution.Summary with Derivatives = found }
-            }
-
-    let posterior
-        (execution: Execution)
-        (counts: int[])
-        (groups: Conditioning[])
-        (kernel: Kernel)
-        : Result<EffectPosterior, GeostatError> =
-        solve execution (listed counts [||] groups) kernel |> Result.map _.Posterior
+    let posterior (execution: Execution) (counts: int[]) (groups: Conditioning[]) (kernel: Kernel) : Result<EffectPosterior, GeostatError> =
+        solve execution (listed counts [||] groups) kernel |> Result.map _.OfEffects

@@ -224,3 +224,21 @@ let differences (size: int) (x: float[]) (matrix: float[]) : unit =
         differencesIn Simd.Wide size x matrix
     else
         differencesIn Simd.Portable size x matrix
+
+let inline private outerIn (zero: ^V) (size: int) (x: float[]) (y: float[]) (matrix: float[]) : unit =
+    Lanes.over zero Count (fun lane ->
+        for row in 0 .. size - 1 do
+            let own, start = row * Count + lane, rowStart row + lane
+            let a, b = Lanes.load zero x own, Lanes.load zero y own
+            for column in 0 .. row - 1 do
+                let at = column * Count + lane
+                Lanes.store matrix (start + column * Count) (Lanes.fma a (Lanes.load zero y at) (b * Lanes.load zero x at))
+            Lanes.store matrix (start + row * Count) (a * b: ^V))
+
+/// Fills the lower triangle with the weights that x′Sy gives the entries of a symmetric S.
+let outer (size: int) (x: float[]) (y: float[]) (matrix: float[]) : unit =
+    Jit.optimizeNow ()
+    Lanes.checkRange x 0 (size * Count)
+    Lanes.checkRange y 0 (size * Count)
+    Lanes.checkRange matrix 0 (rowStart size)
+    if Simd.IsWide then outerIn Simd.Wide size x y matrix else outerIn Simd.Portable size x y matrix

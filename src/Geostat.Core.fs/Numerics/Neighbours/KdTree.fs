@@ -18,6 +18,8 @@ type internal KdTree =
         Z: float[]
         /// Empty unless the points have four coordinates.
         W: float[]
+        /// Any further coordinates. Distances count them and boxes do not, so the widest should be among the first four.
+        Rest: float[][]
         /// The index that each point has in the input, unless it was renumbered. Padding has infinity.
         Numbers: float[]
     }
@@ -47,7 +49,7 @@ module internal KdTree =
         { Low = far; High = far }
 
     /// The tree of some points, which it rearranges.
-    let private ofPoints (execution: Execution) (hasFourth: bool) (points: NumberedPoint[]) : KdTree =
+    let private ofPoints (execution: Execution) (hasFourth: bool, rest: (int -> float)[]) (points: NumberedPoint[]) : KdTree =
         Jit.optimizeNow ()
         let count = points.Length
         let leaves = (count + LeafSize - 1) / LeafSize
@@ -86,12 +88,13 @@ module internal KdTree =
             Y = y
             Z = z
             W = w
+            Rest = rest |> Array.map (fun read -> Vectors.init x.Length (fun i -> if i < count then read points[i].Number else 0.0))
             Numbers = numbers
         }
 
-    /// The tree of points given as one array for each of one to four coordinates.
+    /// The tree of points given as one array for each coordinate.
     let create (execution: Execution) (axes: float[][]) : KdTree =
-        ofPoints execution (axes.Length > 3) (Partition.points axes)
+        ofPoints execution (axes.Length > 3, Array.map Array.get axes[4..]) (Partition.points axes)
 
     /// The squared distance to a node's box. Rounding never makes it exceed that to a point inside.
     let inline boxDistance (tree: KdTree) (node: int) (x: float, y: float, z: float, w: float) : float =
@@ -109,7 +112,7 @@ module internal KdTree =
             three + dw * dw
 
     /// The squared distances to one number or one vector of the points, from `at` on in the order of the leaves.
-    let inline distances (tree: KdTree) (at: int) (x: ^V, y: ^V, z: ^V, w: ^V) : ^V =
+    let inline distances (tree: KdTree) (at: int) (x: ^V, y: ^V, z: ^V, w: ^V) (rest: float[]) : ^V =
         let dx: ^V = x - Lanes.load x tree.X at
         let dy: ^V = y - Lanes.load y tree.Y at
         let dz: ^V = z - Lanes.load z tree.Z at
@@ -119,7 +122,11 @@ module internal KdTree =
             three
         else
             let dw: ^V = w - Lanes.load w tree.W at
-            three + (dw * dw: ^V)
+            let mutable total: ^V = three + (dw * dw: ^V)
+            for axis in 0 .. rest.Length - 1 do
+                let gap: ^V = Lanes.splat x rest[axis] - Lanes.load x tree.Rest[axis] at
+                total <- total + (gap * gap: ^V)
+            total
 
     /// The point in a slot of the leaves.
     let inline pointAt (tree: KdTree) (slot: int) : NumberedPoint =
@@ -130,6 +137,11 @@ module internal KdTree =
             W = if tree.W.Length = 0 then 0.0f else float32 tree.W[slot]
             Number = int tree.Numbers[slot]
         }
+
+    /// Writes its further coordinates.
+    let inline restAt (tree: KdTree) (slot: int) (rest: float[]) : unit =
+        for axis in 0 .. rest.Length - 1 do
+            rest[axis] <- tree.Rest[axis][slot]
 
     /// The tree of the `count` points that are numbered below a limit. They keep their numbers.
     let below (execution: Execution) (limit: int) (count: int) (tree: KdTree) : KdTree =
@@ -142,7 +154,13 @@ module internal KdTree =
                 points[found] <- pointAt tree slot
                 found <- found + 1
 
-        ofPoints execution (tree.W.Length > 0) points
+        let byNumber (column: float[]) =
+            let values = Array.zeroCreate limit
+            for slot in 0 .. tree.Count - 1 do
+                if tree.Numbers[slot] < float limit then
+                    values[int tree.Numbers[slot]] <- column[slot]
+            Array.get values
+        ofPoints execution (tree.W.Length > 0, Array.map byNumber tree.Rest) points
 
     /// The number of the point in each slot. Points that are near each other there are near in space.
     let numbers (tree: KdTree) : int[] =

@@ -29,6 +29,8 @@ type internal NearestSearch =
         Beaten: float[]
         /// The squared distances of one leaf.
         LeafSquared: float[]
+        /// In: the query's coordinates beyond the fourth.
+        Rest: float[]
         /// The last query, which suggests how far the next must look.
         mutable Last: NumberedPoint
         /// The distance to its farthest neighbour.
@@ -62,6 +64,7 @@ module internal NearestSearch =
             CandidateNumbers = buffer ()
             Beaten = buffer ()
             LeafSquared = Array.zeroCreate KdTree.LeafSize
+            Rest = Array.zeroCreate (trees |> Array.fold (fun most tree -> max most tree.Rest.Length) 0)
             Last = Unchecked.defaultof<NumberedPoint>
             LastRadius = infinity
         }
@@ -197,6 +200,7 @@ module internal NearestSearch =
                         tree
                         at
                         (Vector512.Create x, Vector512.Create y, Vector512.Create z, Vector512.Create w)
+                        search.Rest
                 let numbers = Lanes.load Simd.Wide tree.Numbers at
                 let taken =
                     Vector512.LessThanOrEqual(squared, Vector512.Create bound)
@@ -215,6 +219,7 @@ module internal NearestSearch =
                         tree
                         (start + lane)
                         (Lanes.splat like x, Lanes.splat like y, Lanes.splat like z, Lanes.splat like w)
+                        search.Rest
                 Lanes.store squares lane squared
 
                 let isTaken =
@@ -321,4 +326,6 @@ module internal NearestSearch =
 
     /// `find` for the place at an index of `axes`.
     let findAt (search: NearestSearch) (axes: float[][]) (index: int) : int =
+        for axis in 0 .. search.Rest.Length - 1 do
+            search.Rest[axis] <- axes[4 + axis][index]
         find search (Partition.point axes index)

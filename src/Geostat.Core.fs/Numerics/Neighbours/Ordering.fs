@@ -1,5 +1,5 @@
 /// The max-min ordering and the conditioning sets of Vecchia's approximation (Guinness 2018). Points are given as one
-/// array for each of one to four coordinates.
+/// array for each coordinate.
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.Ordering
 
@@ -22,7 +22,8 @@ let positions (order: int[]) : int[] =
 
     found
 
-/// Runs `body search slot` for each slot of `tree`, with a search that `create` makes for each thread.
+/// Runs `body search slot` for each slot of `tree`, with a search that `create` makes for each thread, and that has the
+/// slot's further coordinates.
 let inline private forEachSlot
     (execution: Execution)
     (tree: KdTree)
@@ -33,6 +34,7 @@ let inline private forEachSlot
         Jit.optimizeNow ()
         NearestSearch.restart search
         for slot in item * Stretch .. min tree.Count ((item + 1) * Stretch) - 1 do
+            KdTree.restAt tree slot search.Rest
             body search slot)
 
 /// The max-min order of the points of `axes`, which `tree` holds, when those of the `earlier` trees come before them all.

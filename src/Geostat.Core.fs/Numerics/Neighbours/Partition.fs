@@ -15,7 +15,7 @@ type internal NumberedPoint = { X: float; Y: float; Z: float; W: float32; Number
 [<Struct; NoEquality; NoComparison>]
 type internal BoundingBox = { Low: NumberedPoint; High: NumberedPoint }
 
-/// Median splits of points, given as `axes`: one array for each of one to four coordinates.
+/// Median splits of points, given as `axes`: one array for each coordinate. Only the first four are split along.
 [<RequireQualifiedAccess>]
 module internal Partition =
     /// The point at an index of `axes`.
@@ -35,8 +35,8 @@ module internal Partition =
     /// The points, numbered in order.
     let points (axes: float[][]) : NumberedPoint[] =
         Jit.optimizeNow ()
-        if axes.Length < 1 || axes.Length > 4 then
-            invalidArg (nameof axes) "Give one to four coordinates."
+        if axes.Length < 1 then
+            invalidArg (nameof axes) "Give at least one coordinate."
         let numbered = Array.zeroCreate axes[0].Length
         for i in 0 .. numbered.Length - 1 do
             let p = point axes i

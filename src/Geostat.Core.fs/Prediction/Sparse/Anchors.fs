@@ -63,7 +63,7 @@ module internal Anchors =
         (observed: Locality)
         : Result<Anchors, GeostatError> =
         let points, field =
-            observed.Sample.Points, SurfaceEngine.fieldWithoutNugget observed.Field
+            observed.Sample.Points, Field.withoutNugget observed.Field
         let precision = lazy (SitePrecision.create observed.Field points)
         let at (sites: Points) (surface: SitePosterior option) (reduce: float -> float[] -> float[]) =
             let data = observed.Sample.Data

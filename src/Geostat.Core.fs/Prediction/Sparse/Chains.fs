@@ -88,7 +88,7 @@ let joint (execution: Execution) (neighbours: int) (locality: Locality) (targets
         (all, data)
         ([| all |], data.Count)
         (size, table, Vectors.pickWhole arranged.Path (Ordering.positions arranged.Order))
-    |> create (index.Count, arranged.Order) (size, arranged.Table) (Array.init placed.Count (Points.sill field placed))
+    |> create (index.Count, arranged.Order) (size, arranged.Table) (Array.init placed.Count (PairKernel.diagonal field placed))
 
 /// Targets that are each given their nearest data alone. `support` has them once for each point of a block, and `priors`
 /// has the variance of the surfaces over each.
@@ -123,4 +123,4 @@ let ofPointsApart (execution: Execution) (neighbours: int) (locality: Locality) 
         execution
         neighbours
         locality
-        (targets, [| targets |], Array.init targets.Count (Points.sill locality.Field targets))
+        (targets, [| targets |], Array.init targets.Count (PairKernel.diagonal locality.Field targets))

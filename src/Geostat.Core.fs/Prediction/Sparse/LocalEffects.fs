@@ -20,13 +20,13 @@ let posterior (execution: Execution) (fit: Fit) (sample: Sample) : Result<Effect
         Woodbury.posterior execution fit.Problem.Layout.LevelCounts (conditioning execution fit sample) fit.Kernel
         |> Result.map Some
 
-/// The numbers of those of a point's levels that the data have.
-let levelsAt (effects: EffectPosterior) (points: Points) (index: int) : int list =
+/// Those of a point's levels that the data have: the number of each, and what it is multiplied by.
+let levelsAt (effects: EffectPosterior) (points: Points) (index: int) : (int * float) list =
     [
         for e in 0 .. points.Levels.Length - 1 do
             let level = points.Levels[e][index]
             if level >= 0 && effects.Firsts[e] + level < effects.Firsts[e + 1] then
-                effects.Firsts[e] + level
+                effects.Firsts[e] + level, points.Loading(e, index)
     ]
 
 /// The sum of the values of a point's levels. One that the data do not have adds nothing.
@@ -34,7 +34,7 @@ let at (effects: EffectPosterior) (values: float[]) (points: Points) (index: int
     Vectors.sum points.Levels.Length (fun e ->
         let level = points.Levels[e][index]
         if level >= 0 && effects.Firsts[e] + level < effects.Firsts[e + 1] then
-            values[effects.Firsts[e] + level]
+            points.Loading(e, index) * values[effects.Firsts[e] + level]
         else
             0.0)
 
@@ -68,12 +68,12 @@ let restore
             gaps[key] <- (if gaps.ContainsKey key then gaps[key] else 0.0) + amount
 
         if targets.Levels[e][target] >= 0 then
-            add (targets.Levels[e][target]) 1.0
-            prior <- prior + kernel.Effects[e].Variance
+            add (targets.Levels[e][target]) (targets.Loading(e, target))
+            prior <- prior + kernel.Effects[e].Variance * pown (targets.Loading(e, target)) 2
 
         for entry in lane .. Lanewise.Count .. members.Length - 1 do
             if members[entry] >= 0 then
-                add (data.Points.Levels[e][members[entry]]) -work.Weights[entry]
+                add (data.Points.Levels[e][members[entry]]) (-work.Weights[entry] * data.Points.Loading(e, members[entry]))
 
     let levels, amounts = Array.ofSeq gaps.Keys, Array.ofSeq gaps.Values
     let added =

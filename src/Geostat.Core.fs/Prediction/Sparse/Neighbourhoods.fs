@@ -39,20 +39,6 @@ module internal Neighbourhoods =
                 field
                 (if groups.Length = 1 then sample else Sample.select members sample))
 
-    /// Writes the members' coordinates less those of their lanes' targets.
-    let private lagsFrom
-        (batch: NeighbourBatch)
-        (column: float[])
-        (origins: float[])
-        (targets: int[])
-        (lags: float[])
-        : unit =
-        Jit.optimizeNow ()
-        NeighbourBatch.gather batch column 0 lags
-
-        for i in 0 .. batch.Members.Length - 1 do
-            lags[i] <- lags[i] - origins[targets[i &&& (Lanewise.Count - 1)]]
-
     /// Solves for the weights of the loaded neighbourhoods. `support` has the targets, once for
     /// each point of a block; `targets` has the position of each lane's target in them. A neighbour that the others
     /// determine to ten digits gets no weight.
@@ -62,21 +48,8 @@ module internal Neighbourhoods =
         NeighbourBatch.factor (1e-10 * field.Sill) field data batch
         Array.Clear weights
         for points in support do
-            for axis in 0 .. data.Axes.Length - 1 do
-                lagsFrom batch data.Axes[axis] points.Axes[axis] targets lags.Axes[axis]
-
-            if data.Times.Length > 0 then
-                lagsFrom batch data.Times points.Times targets lags.Times
-
-            if data.Stack.IsSome then
-                for i in 0 .. weights.Length - 1 do
-                    lags.Pairs[i] <-
-                        Points.pair
-                            data.Stack.Value
-                            (max 0 batch.Members[i])
-                            points.Stack.Value
-                            targets[i &&& (Lanewise.Count - 1)]
-            CovarianceBatch.evaluate field lags weights.Length
+            Pairs.withTargets data batch.Members points targets lags
+            PairKernel.fill field lags weights.Length
             Vectors.addScaled (1.0 / float support.Length) lags.Value 0 weights 0 weights.Length
         for i in 0 .. weights.Length - 1 do
             if batch.Members[i] < 0 then

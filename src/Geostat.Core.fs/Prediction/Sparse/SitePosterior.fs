@@ -46,7 +46,7 @@ module internal SitePosterior =
         : Result<SitePosterior, GeostatError> =
         let graph = SparsePrior.graph execution neighbours [| metric |] precision.Sites
         let diagonal, n = Vectors.pick graph.Order precision.Diagonal, graph.Order.Length
-        let sills = Array.init n (Points.sill field graph.Placed)
+        let sills = Array.init n (PairKernel.diagonal field graph.Placed)
         let placed =
             { graph.Placed with
                 KnownVariances = Vectors.init n (fun i -> min (Steadying / diagonal[i]) (MostSteadying * sills[i]))

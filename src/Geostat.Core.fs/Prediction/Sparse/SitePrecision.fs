@@ -22,17 +22,11 @@ module internal SitePrecision =
     let private LeastNoise = 1e-10
 
     /// The entries of N⁻¹. It has a block for each sample of several responses.
-    let private ofSamples
-        (field: Field)
-        (noise: SharedNoise)
-        (stack: Stack)
-        (points: Points)
-        : struct (int * int * float)[] =
-        let invert (responses: int[]) =
-            Matrix.init responses.Length responses.Length (fun i j ->
-                let a, b = responses[i], responses[j]
-                noise.Table[PairTable.index a b true]
-                + (if i = j then LeastNoise * max 1e-200 field.Sills[PairTable.index a a true] else 0.0))
+    let private ofSamples (field: Field) (stack: Stack) (points: Points) : struct (int * int * float)[] =
+        let invert (rows: int[]) =
+            Matrix.init rows.Length rows.Length (fun i j ->
+                field.SampleNoise[PairTable.index stack.ResponseOf[rows[i]] stack.ResponseOf[rows[j]] true]
+                + (if i = j then Noise.known points rows[i] + LeastNoise * max 1e-200 (PairKernel.diagonal field points rows[i]) else 0.0))
             |> Symmetric.inverse
             |> Option.get
         let inverses =
@@ -40,8 +34,8 @@ module internal SitePrecision =
         [|
             for _, rows in Array.init points.Count id |> Array.groupBy (Array.get stack.SampleOf) do
                 let responses = Vectors.pickWhole rows stack.ResponseOf
-                if not (inverses.ContainsKey responses) then
-                    inverses[responses] <- invert responses
+                if Noise.varies points || not (inverses.ContainsKey responses) then
+                    inverses[responses] <- invert rows
                 let inverse = inverses[responses]
                 for i in 0 .. rows.Length - 1 do
                     for j in 0 .. rows.Length - 1 -> struct (rows[i], rows[j], inverse[i, j])
@@ -59,13 +53,13 @@ module internal SitePrecision =
         let signal = signalAt points
         let firsts, siteOf = Repeats.kinds (Points.identity signal)
         let entries =
-            match field.SharedNoise, points.Stack with
-            | Some noise, Some stack -> ofSamples field noise stack points
+            match points.Stack with
+            | Some stack when field.SampleNoise.Length > 0 -> ofSamples field stack points
             | _ ->
                 Array.init points.Count (fun i ->
                     struct (i,
                             i,
-                            1.0 / max (LeastNoise * Points.sill field points i) (Noise.ofObservation field points i)))
+                            1.0 / max (LeastNoise * PairKernel.diagonal field points i) (Noise.ofObservation field points i)))
         let diagonal, links = Array.zeroCreate firsts.Length, ResizeArray()
         for struct (i, j, entry) in entries do
             if siteOf[i] = siteOf[j] then

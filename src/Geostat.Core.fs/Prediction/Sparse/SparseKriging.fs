@@ -19,9 +19,9 @@ let private effectErrors
     let rows = Chain.carryColumns chain group.EffectErrors.Value (first, count)
     for effects in Option.toList field.Effects do
         for position in 0 .. rows.Rows - 1 do
-            for level in LocalEffects.levelsAt effects.Posterior targets chain.Order[position] do
+            for level, loading in LocalEffects.levelsAt effects.Posterior targets chain.Order[position] do
                 Vectors.addScaled
-                    -1.0
+                    -loading
                     effects.Narrow.Data
                     (effects.Narrow.Start level + first)
                     rows.Data

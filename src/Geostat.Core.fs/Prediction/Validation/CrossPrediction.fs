@@ -1,4 +1,4 @@
-/// The predictive distributions of observations that were left out, on the formula's scale.
+/// The predictive distributions of the observations of the response in focus when they are left out, on the formula's scale.
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.CrossPrediction
 
@@ -13,22 +13,24 @@ let private heldOut
         let problem = own.Fit.Problem
         predict execution (PlugInKriging.neighbourhood options own.Fit) own.Fit
         |> Result.map (fun held ->
-            held,
+            let pick = Vectors.pick (Survey.focused problem.Survey)
+            let errors = pick held.Errors
+            { Errors = errors; Variances = pick held.Variances },
             {
-                Means = Array.map2 (-) problem.Survey.Response held.Errors
-                SignalVariances = Holdout.ordinaryVariances problem held
-                NoiseVariances = Array.zeroCreate held.Errors.Length
+                Means = Array.map2 (-) (pick problem.Survey.Response) errors
+                SignalVariances = pick (Holdout.ordinaryVariances problem held)
+                NoiseVariances = Array.zeroCreate errors.Length
             })
     Ensemble.map options.Execution ensemble.Members ofMember |> Require.each id
 
 /// Takes an observation out of the posterior as well. The sill's part is exact: it loses one degree of freedom and the
 /// observation's share of the squared residuals. Each draw is then weighted by one over the density that it gives the
 /// observation (Gelfand, Dey and Chang 1992).
-let private unseen (ensemble: Ensemble) (members: (HeldOut * Kriged)[]) : int -> Mixture =
+let private unseen (survey: Survey) (ensemble: Ensemble) (members: (HeldOut * Kriged)[]) : int -> Mixture =
     let freedom, kriged = ensemble.Errors.Freedom, Array.map snd members
     let errors = if freedom = infinity then ensemble.Errors else Student(freedom - 1.0)
     fun i ->
-        let observed = ensemble.Members[0].Fit.Problem.Observed.Response[i]
+        let observed = survey.Response[i]
         let reweigh (part: MixturePart) (held: HeldOut, _: Kriged) =
             let error, variance = held.Errors[i], max 1e-300 held.Variances[i]
             let rescale =
@@ -47,7 +49,7 @@ let private unseen (ensemble: Ensemble) (members: (HeldOut * Kriged)[]) : int ->
 
 /// Each observation from all the others. Estimates are held, but a posterior is that of the others.
 let oneOut (options: KrigingOptions) (fit: Fit) : Result<Predictions, GeostatError> =
-    let survey, execution = fit.Problem.Observed, options.Execution
+    let survey, execution = Survey.alone fit.Problem.Observed, options.Execution
     result {
         let! ensemble = Ensemble.ofFit execution fit
         if fit.Problem.Latent.IsSome then
@@ -61,7 +63,7 @@ let oneOut (options: KrigingOptions) (fit: Fit) : Result<Predictions, GeostatErr
             let! members = heldOut options ensemble Holdout.oneOut
             return
                 if ensemble.Draws.Length > 0 && not ensemble.IsNormal then
-                    Predictions.ofMixtures execution survey.Scale survey.Sites (unseen ensemble members)
+                    Predictions.ofMixtures execution survey.Scale survey.Sites (unseen survey ensemble members)
                 else
                     Ensemble.predictions execution ensemble survey.Sites false (Array.map snd members)
     }
@@ -127,7 +129,7 @@ let private foldByFold
             Execution.serial execution, Execution.quiet execution
     let folds, scored =
         folds
-        |> Array.map (fun fold -> fold, Estimability.predictable fit.Problem.Design fold)
+        |> Array.map (fun fold -> fold, Estimability.predictable fit.Problem.Design fold |> Array.filter (fun i -> survey.Sites.Response i = survey.Focus))
         |> Array.filter (fun (_, own) -> own.Length > 0)
         |> Array.unzip
     let predict (index: int) =
@@ -144,12 +146,12 @@ let private foldByFold
             finished.Value <- finished.Value + 1
             Execution.report "Fitting without each fold" (float finished.Value / float folds.Length) execution)
         Result.mapError explain outcome
-    let sources = Array.zeroCreate survey.Count
+    let sources, focused = Array.zeroCreate survey.Count, Survey.focused survey
     scored
     |> Array.iteri (fun set fold -> fold |> Array.iteri (fun k i -> sources[i] <- struct (set, k)))
     Workers.init outer folds.Length predict
     |> Require.each id
-    |> Result.map (fun sets -> Predictions.gather survey.Sites sets sources)
+    |> Result.map (fun sets -> Predictions.gather (Survey.alone survey).Sites sets (Array.map (Array.get sources) focused))
 
 /// Each fold from a model that is estimated again without it.
 let refitted (options: KrigingOptions) (folds: int[][]) (fit: Fit) : Result<Predictions, GeostatError> =
@@ -166,5 +168,5 @@ let ofFolds (options: KrigingOptions) (folds: int[][]) (fit: Fit) : Result<Predi
             let! members =
                 heldOut options ensemble (fun execution neighbourhood -> Holdout.folds execution neighbourhood folds)
             return
-                Ensemble.predictions options.Execution ensemble fit.Problem.Survey.Sites false (Array.map snd members)
+                Ensemble.predictions options.Execution ensemble (Survey.alone fit.Problem.Survey).Sites false (Array.map snd members)
         }

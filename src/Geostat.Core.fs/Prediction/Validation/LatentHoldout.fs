@@ -3,35 +3,34 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.LatentHoldout
 
-/// A member's prediction of each observation from the others.
+/// A member's prediction of each observation of the response in focus, from the others.
 let private cavities (own: Fit) : Kriged =
     let problem, model = own.Problem, own.Results.Mode.Value.Model
     let residuals, observed = problem.Design.Residuals, problem.Observed
     let means, variances =
         WorkingModel.fit model WorkingModel.Precise residuals
         |> WorkingModel.cavities model (WorkingModel.signalVariances model true)
-    let errors, offsets =
-        ResponseModel.knownErrors problem.BoxCox observed, Sites.offsets observed.Sites
+    let errors = ResponseModel.knownErrors problem.Transforms observed
     // One that alone determines a term of the trend keeps its own value, and is not scored.
     for i in 0 .. means.Length - 1 do
         if (Estimability.lostWith problem.Design [| i |]).Length > 0 then
             means[i] <- residuals[i]
             variances[i] <- 1.0
     {
-        Means = Vectors.init means.Length (fun i -> offsets[i] + problem.Survey.Response[i] - residuals[i] + means[i])
+        Means = Vectors.init means.Length (fun i -> problem.Survey.Response[i] - residuals[i] + means[i])
         SignalVariances = variances
         NoiseVariances =
             Vectors.init means.Length (fun i ->
                 model.Nuggets[i] + (if errors.Length = 0 then 0.0 else errors[i] * errors[i]))
     }
+        .At(Survey.focused observed)
 
 /// The function that gives the log density of an observation under one member's part of its prediction.
-let private logDensities (own: Fit) : int -> MixturePart -> float =
-    let observed = own.Problem.Observed
-    match own.Problem.Response.Family with
+let private logDensities (observed: Survey) (own: Fit) : int -> MixturePart -> float =
+    match own.Problem.Family with
     | Some family ->
         let law, trials =
-            family.Law(own.Kernel.Response |> Array.map _.Variance), Sites.trials observed.Sites
+            own.Problem.Law(own.Kernel, own.Problem.Survey.Focus).Value, Sites.trials observed.Sites
         fun i part ->
             Outcome.logDensity
                 observed.Response[i]
@@ -45,15 +44,14 @@ let private logDensities (own: Fit) : int -> MixturePart -> float =
     | None ->
         fun i part ->
             Mixture.logChance
-                (if observed.Limits.Length = 0 then 0.0 else observed.Limits[i])
-                observed.Response[i]
+                (Survey.bounds observed i)
                 [| { part with Weight = 1.0 } |]
 
 /// Each observation from all the others. A posterior is reweighted to that of the others.
 let oneOut (execution: Execution) (ensemble: Ensemble) (fit: Fit) : Predictions =
-    let survey, fits = fit.Problem.Survey, ensemble.Members |> Array.map _.Fit
+    let survey, fits = Survey.alone fit.Problem.Survey, ensemble.Members |> Array.map _.Fit
     let kriged, densities =
-        Ensemble.map execution fits (fun _ -> cavities), Array.map logDensities fits
+        Ensemble.map execution fits (fun _ -> cavities), Array.map (logDensities (Survey.alone fit.Problem.Observed)) fits
     let unseen (i: int) =
         let parts = Ensemble.mixture ensemble kriged false i
         let heights = Array.map2 (fun density part -> density i part) densities parts
@@ -86,8 +84,8 @@ let withOnly (draws: ParameterDraw[]) (execution: Execution) (fit: Fit) (kept: i
                 "Merge small groups, or use more folds."
         // The variances are on the scale of the whole fit's transform, whose shift and origin come from all of the data.
         let problem =
-            if own.BoxCox.IsSome then
-                Problem.withResponse own.Response fit.Problem.BoxCox own
+            if own.Response.HasBoxCox then
+                Problem.withResponse own.Response fit.Problem.Transforms own
             else
                 own
         // A fold with every limit in it leaves a Gaussian problem, which is still kriged as a latent one.

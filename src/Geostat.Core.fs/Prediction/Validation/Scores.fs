@@ -79,25 +79,18 @@ let crps (observed: float[]) (predictions: Predictions) : float[] =
         (fun i -> Outcome.crps (streamOf 2 i) observed[i])
         (Predictions.each ofNormal (fun i -> Mixture.crps observed[i]))
 
-/// The log density of each observation, or the log probability of its side of a limit. `limits` may be empty.
-let logDensities (limits: float[]) (observed: float[]) (predictions: Predictions) : float[] =
-    predictions
-    |> eachOutcome
-        (fun i -> Outcome.logDensity observed[i])
-        (eachMixture (fun i -> Mixture.logChance (if limits.Length = 0 then 0.0 else limits[i]) observed[i]))
+/// The log density of each observation, or the log probability of its `bounds` if they differ.
+let logDensities (bounds: int -> float * float) (predictions: Predictions) : float[] =
+    predictions |> eachOutcome (bounds >> fst >> Outcome.logDensity) (eachMixture (bounds >> Mixture.logChance))
 
-/// A survey's values, with each limit replaced by a draw from its prediction on that side of it.
+/// A survey's values, with each that is censored replaced by a draw from its prediction within its limits.
 let imputed (survey: Survey) (predictions: Predictions) : float[] =
     let draw (i: int) (mixture: Mixture) =
-        let value, side = survey.Response[i], survey.Limits[i]
-        let within (share: float) =
-            Mixture.quantile (Math.Clamp(share, 1e-9, 1.0 - 1e-9)) mixture
-        if side < 0.0 then
-            min value (within (uniformFor i * Mixture.below value mixture))
-        elif side > 0.0 then
-            max value (within (1.0 - uniformFor i * (1.0 - Mixture.below value mixture)))
-        else
-            value
+        match Survey.bounds survey i with
+        | lower, upper when lower = upper -> lower
+        | lower, upper ->
+            let low, high = Mixture.atMost lower mixture, Mixture.atMost upper mixture
+            Math.Clamp(Mixture.quantile (Math.Clamp(low + uniformFor i * (high - low), 1e-9, 1.0 - 1e-9)) mixture, lower, upper)
     if survey.Limits.Length = 0 then survey.Values else eachMixture draw predictions
 
 /// The chance that a success has a higher prediction than a failure, counting ties as half.

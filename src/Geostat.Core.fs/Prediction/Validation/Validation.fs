@@ -51,7 +51,7 @@ module Validation =
                 defaultArg (Predictions.ofObservations measured) measured
             else
                 let logScore =
-                    -(Array.average (Scores.logDensities survey.Limits survey.Response measured))
+                    -(Array.average (Scores.logDensities (Survey.bounds survey) measured))
                 measured |> Predictions.amend (fun details -> { details with LogScore = Some logScore })
         let observed = Scores.imputed survey predictions
         let errors, standardized =
@@ -93,7 +93,8 @@ module Validation =
                 part
                 (Predictions.gather part.Sites [| predictions |] (positions |> Array.map (fun i -> struct (0, i))))
 
-    /// Scores those of some observations that are in any fold and can be predicted without it.
+    /// Scores those of some observations that are in any fold and can be predicted without it. `predict` gives
+    /// all of the response that is predicted.
     let internal among
         (positions: int[])
         (fit: Fit)
@@ -113,7 +114,8 @@ module Validation =
                     (scored.Length > 0)
                     "No row can be predicted without its fold, which alone determines a term of the trend."
                     "Leave the factor that makes the folds out of the trend, use other folds, or validate on a test table."
-            let! validation = predict () |> Result.bind (ofPositions scored survey)
+            let focused = Survey.focused survey
+            let! validation = predict () |> Result.bind (ofPositions (scored |> Array.map (fun i -> Array.BinarySearch(focused, i))) (Survey.alone survey))
             return { validation with Unscored = [ for i in unscored -> survey.Sites.Row i ] }
         }
 
@@ -167,13 +169,14 @@ module Validation =
     /// Predicts the observations of another survey, which has only the predicted response, on the same scale.
     let against (options: KrigingOptions) (test: Survey) (fit: Fit) : Result<Validation, GeostatError> =
         result {
-            do! Survey.requireSingle "A test survey" test
+            do! Require.suitable test.Responses.IsEmpty "The test survey has several responses." "Give only the one that is predicted."
             do! Require.that (test.Count > 0) (fun () -> GeostatError.TooFewObservations(0, 1))
             do!
                 Require.suitable
                     (test.Transform = fit.Problem.Observed.Transform)
                     "The test survey is on another scale than the fit."
                     "Give it the same transform."
+            do! Likelihood.allows [] { fit.Likelihood with Data = test; Response = ResponseModel.ofResponse fit.Problem.Survey.Focus fit.Likelihood.Response; Algorithm = Engine.Exact }
             do! Response.checkValues fit.Likelihood.Distribution test
             return! CrossPrediction.ofSurvey options test fit |> Result.bind (score test)
         }
@@ -188,7 +191,7 @@ module Validation =
     let logScore (validation: Validation) : float =
         (Predictions.predictive validation.Predictions).LogScore
         |> Option.defaultWith (fun () ->
-            -(Array.average (Scores.logDensities [||] validation.Observed validation.Predictions)))
+            -(Array.average (Scores.logDensities (fun i -> validation.Observed[i], validation.Observed[i]) validation.Predictions)))
 
     let private isOfPresences (validation: Validation) : bool =
         (Predictions.predictive validation.Predictions).OutcomeAt

@@ -71,6 +71,8 @@ module Response =
                                 Name = parameter.Name
                                 Role = Role.OfResponse parameter.Limits
                                 Surface = -1
+                                Part = -1
+                                Factor = -1
                             }
                         Name = parameter.Name
                         Group = -1
@@ -108,49 +110,29 @@ module Response =
             )
         | None -> Ok()
 
-    let private checkFamily (family: ResponseFamily) (survey: Survey) : Result<unit, GeostatError> =
-        let values, trials, row =
-            survey.Response, Sites.trials survey.Sites, survey.Sites.Row
-        let refuse (what: string) (remedy: string) (holds: bool) =
-            Require.suitable holds $"The {family.Title} family cannot go with {what}." remedy
-        let checkRow (i: int) =
-            match family.Fault values[i] trials[i] with
-            | Some requirement -> Error(GeostatError.OutOfRange(Survey.ResponseName, row i, values[i], requirement))
+    /// Whether the values and the trials of one response suit its distribution.
+    let internal checkValues (response: Response) (survey: Survey) : Result<unit, GeostatError> =
+        let trials = Sites.trials survey.Sites
+        let checkRow (family: ResponseFamily) (i: int) =
+            match family.Fault survey.Response[i] trials[i] with
+            | Some requirement -> Error(GeostatError.OutOfRange(Survey.ResponseName, survey.Sites.Row i, survey.Response[i], requirement))
             | None -> Ok()
         result {
             do!
-                survey.Scale.IsPlain
-                |> refuse "a transformed response" "Its link is the transform: give the values as they were measured."
-            do! survey.Errors.Length = 0 |> refuse "known errors" "Leave them out, or use the Gaussian family."
-            do!
-                survey.Limits.Length = 0
-                |> refuse "censored values" "Use the Gaussian family, perhaps with a logarithm."
-            do! checkTrials survey.Sites
-            return! seq { 0 .. survey.Count - 1 } |> Require.all checkRow
-        }
-
-    /// Whether a survey's values, offsets and trials suit the response.
-    let internal checkValues (response: Response) (survey: Survey) : Result<unit, GeostatError> =
-        result {
-            do!
                 Require.suitable
-                    (not (Sites.hasTrials survey.Sites) || response.Family |> Option.exists _.HasTrials)
+                    (Array.forall ((=) 1.0) trials || response.Family |> Option.exists _.HasTrials)
                     $"Trials are for the binomial family, and this model's is {response.Name}."
                     "Choose that family, or leave the trials out."
-            match response.Family with
-            | Some family -> return! checkFamily family survey
-            | None ->
-                return!
-                    Require.suitable
-                        (not (Sites.hasOffset survey.Sites))
-                        "An offset is for a family with a link, and this model's is gaussian."
-                        "Choose a family, or subtract the offset from the response."
+            do! checkTrials survey.Sites
+            for family in Option.toList response.Family do
+                do! seq { 0 .. survey.Count - 1 } |> Require.all (checkRow family)
         }
 
     /// The same for a survey to be fitted, which also needs something to vary.
     let internal check (response: Response) (survey: Survey) : Result<unit, GeostatError> =
         result {
-            do! checkValues response survey
+            if response.Family.IsSome || Sites.hasTrials survey.Sites then
+                do! checkValues response survey
             for family in Option.toList response.Family do
                 do!
                     Require.suitable

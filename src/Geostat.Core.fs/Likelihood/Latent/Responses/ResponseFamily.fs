@@ -15,8 +15,8 @@ type internal LinkTerms =
         Skew: float
     }
 
-/// The distribution of an observation given its linear predictor η, at some values of its family's parameters. Only
-/// the binomial uses `trials`.
+/// The distribution of an observation given its linear predictor η, at some values of its family's parameters. `trials`
+/// is a number that is known of each observation: the binomial's trials, or the variance of a measured value's noise.
 [<AbstractClass>]
 type internal ResponseLaw() =
     abstract Terms: y: float * trials: float * eta: float -> LinkTerms
@@ -127,3 +127,16 @@ module internal ResponseFamily =
             StandardNormal.below ((Math.Cbrt(x / shape) - 1.0 + 1.0 / (9.0 * shape)) * 3.0 * sqrt shape)
         else
             MathNet.Numerics.SpecialFunctions.GammaLowerRegularized(shape, x)
+
+    /// A value that is η plus normal noise, among observations that have families.
+    let measured: ResponseLaw =
+        { new ResponseLaw() with
+            member _.Terms(y, noise, eta) =
+                { LogKernel = -0.5 * (y - eta) * (y - eta) / noise; Slope = (y - eta) / noise; Curvature = 1.0 / noise; Skew = 0.0 }
+            member this.Expected(y, noise, mean, _) = this.Terms(y, noise, mean)
+            member _.Constant(_, noise) = -0.5 * log (2.0 * Math.PI * noise)
+            member _.Guess(y, noise) = struct (y, noise)
+            member _.Below(y, noise, eta) = StandardNormal.below ((y - eta) / sqrt noise)
+            member _.Moments(noise, eta) = struct (eta, noise)
+            member _.Draw(random, noise, eta) = Normal.Sample(random, eta, sqrt noise)
+        }

@@ -1,0 +1,103 @@
+namespace Geostat.Core
+
+/// A batch of pairs of points, and the covariances of them. Every engine gets its covariances from one. It has
+/// derivatives along so many coordinates, which may be none, and serves one thread.
+[<Sealed>]
+type internal CovarianceBatch(capacity: int, coordinates: int) =
+    let length = Lanes.padded capacity
+    let lags, spares, rooms, indices =
+        ResizeArray<float[]>(), ResizeArray<float[]>(), ResizeArray<CorrelationBatch>(), ResizeArray<int[]>()
+    let ones = lazy (Array.create length 1.0)
+
+    // Most models need few of these, so each is made when it is first asked for.
+    let item (items: ResizeArray<'T[]>) (index: int) : 'T[] =
+        while items.Count <= index do
+            items.Add(Array.zeroCreate (max length PairTable.Length))
+        items[index]
+
+    /// In: the lags along x, y and z. Those beyond the sites' dimension stay zero.
+    member val Axes: float[][] = Array.init 3 (fun _ -> Array.zeroCreate length)
+
+    /// In: the lags in time, as input 0, and then in each of the points' columns.
+    member _.Lags(input: int) : float[] = item lags input
+
+    /// In: the place of each pair in a `PairTable`.
+    member _.Pairs: int[] = item indices 0
+
+    /// Out: the covariance of the surfaces, without the nugget.
+    member val Value: float[] = Array.zeroCreate length
+
+    /// Out: its derivative along each of `Field.Coordinates`. The other arrays are left as they were.
+    member val Derivatives: float[][] = Array.init coordinates (fun _ -> Array.zeroCreate length)
+
+    /// What a factor keeps between its value and its derivatives. Factor f has rooms 2f and 2f + 1.
+    member _.Room(index: int) : CorrelationBatch =
+        while rooms.Count <= index do
+            rooms.Add(Unchecked.defaultof<CorrelationBatch>)
+        if obj.ReferenceEquals(rooms[index], null) then
+            rooms[index] <- CorrelationBatch capacity
+        rooms[index]
+
+    /// Room for the length of one call. A factor may use spares 0 and 1, and the terms use the rest.
+    member _.Spare(index: int) : float[] = item spares index
+
+    /// The same for positions.
+    member _.Positions(index: int) : int[] = item indices (index + 1)
+
+    member _.Ones: float[] = ones.Value
+
+/// The shapes in which engines ask for pairs. Only here is it known what points consist of.
+[<RequireQualifiedAccess>]
+module internal Pairs =
+    /// Calls `subtract` with each column of the two sets of points, and the lags that it is for.
+    let inline private forLags
+        (first: Points)
+        (second: Points)
+        (batch: CovarianceBatch)
+        ([<InlineIfLambda>] subtract: float[] -> float[] -> float[] -> unit)
+        : unit =
+        for axis in 0 .. first.Axes.Length - 1 do
+            subtract first.Axes[axis] second.Axes[axis] batch.Axes[axis]
+        if first.Times.Length > 0 then
+            subtract first.Times second.Times (batch.Lags 0)
+        for column in 0 .. first.Columns.Length - 1 do
+            subtract first.Columns[column] second.Columns[column] (batch.Lags(column + 1))
+
+    /// One point with each of `count` others, from `first` on.
+    let ofRow (rows: Points) (row: int) (columns: Points) (first: int) (count: int) (batch: CovarianceBatch) : unit =
+        Jit.optimizeNow ()
+        forLags rows columns batch (fun own others lags -> Vectors.subtract others first own[row] lags count)
+        if rows.Stack.IsSome then
+            let own, others, pairs = rows.Stack.Value, columns.Stack.Value, batch.Pairs
+            for j in 0 .. count - 1 do
+                pairs[j] <- Points.pair own row others (first + j)
+
+    /// The lower triangles of `Lanewise.Count` sets side by side. A member below zero is absent.
+    let within (points: Points) (members: int[]) (batch: CovarianceBatch) : unit =
+        Jit.optimizeNow ()
+        let size, gathered = members.Length / Lanewise.Count, batch.Spare 0
+        forLags points points batch (fun column _ lags ->
+            for i in 0 .. members.Length - 1 do
+                gathered[i] <- if members[i] < 0 then 0.0 else column[members[i]]
+            Lanewise.differences size gathered lags)
+        if points.Stack.IsSome then
+            let stack, pairs, responses, samples = points.Stack.Value, batch.Pairs, batch.Positions 0, batch.Positions 1
+            for i in 0 .. members.Length - 1 do
+                responses[i] <- stack.ResponseOf[max 0 members[i]]
+                samples[i] <- stack.SampleOf[max 0 members[i]]
+            for own in 0 .. members.Length - 1 do
+                let start, response = Lanewise.rowStart (own / Lanewise.Count), responses[own]
+                let sample = if samples[own] < 0 then System.Int32.MinValue else samples[own]
+                for other in own % Lanewise.Count .. Lanewise.Count .. own do
+                    pairs[start + other] <- PairTable.index response responses[other] (sample = samples[other])
+
+    /// Each member of such sets with the target of its lane.
+    let withTargets (points: Points) (members: int[]) (targets: Points) (lanes: int[]) (batch: CovarianceBatch) : unit =
+        Jit.optimizeNow ()
+        forLags points targets batch (fun column origins lags ->
+            for i in 0 .. members.Length - 1 do
+                lags[i] <- (if members[i] < 0 then 0.0 else column[members[i]]) - origins[lanes[i &&& (Lanewise.Count - 1)]])
+        if points.Stack.IsSome then
+            let pairs = batch.Pairs
+            for i in 0 .. members.Length - 1 do
+                pairs[i] <- Points.pair points.Stack.Value (max 0 members[i]) targets.Stack.Value lanes[i &&& (Lanewise.Count - 1)]

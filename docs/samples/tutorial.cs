@@ -2,6 +2,7 @@
 #:project ../../src/Geostat.IO
 #:property PublishAot=false
 
+using System.Text.Json;
 using Geostat;
 using Geostat.IO;
 
@@ -53,6 +54,27 @@ Console.WriteLine($"Forecast {ozone.Predict(tomorrow).Mean[0]:F0}, RMSE {ozone.C
 
 ModelFile.Write(Path.Combine(folder, "model.json"), fit);
 FittedModel again = ModelFile.Read(Path.Combine(folder, "model.json"));
+
+var wells = new[] { new { Id = "W1", X = 179_500, Y = 331_000, Dist = 0.2 }, new { Id = "W2", X = 180_000, Y = 331_500, Dist = 0.4 } };
+PredictionSet atWells = fit.Predict(Table.From(wells));
+foreach (PredictionRow row in atWells.Rows(threshold: 500))
+{
+    Console.WriteLine($"{row.Target["Id"]}: {row.BackMedian:F0} mg/kg, above 500 with probability {row.ProbabilityAbove:F2}");
+}
+
+Console.WriteLine(JsonSerializer.Serialize(atWells.ToTable()));
+
+SpatialModel? requested = JsonSerializer.Deserialize<SpatialModel>("""{"covariance": "exponential", "trend": "log(zinc) ~ sqrt(dist)"}""");
+Console.WriteLine(requested == model);
+
+try
+{
+    fit.Predict(new Table().With("x", [179_500.0]).With("y", [331_000.0]).With("dist", [-1.0]));
+}
+catch (GeostatException error) when (error.Kind == GeostatErrorKind.InvalidValue)
+{
+    Console.WriteLine($"Row {error.Row}, column {error.Column}: {error.Message}");
+}
 
 Covariance cauchy = Covariance.Custom("cauchy", r => 1 / (1 + (r * r)));
 Console.WriteLine($"Cauchy: AIC {(again.Model with { Covariance = cauchy }).Fit(survey).Aic:F1}");

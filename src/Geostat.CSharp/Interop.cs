@@ -12,7 +12,7 @@ public readonly record struct ProgressReport(string Stage, double Fraction);
 internal static class Interop
 {
     public static T OrThrow<T>(this FSharpResult<T, Core.GeostatError> result) =>
-        result.IsOk ? result.ResultValue : throw new GeostatException(WithOurNames(result.ErrorValue.Message));
+        result.IsOk ? result.ResultValue : throw GeostatException.Of(result.ErrorValue);
 
     /// <summary>A sentence of the core, with each F# option that it names replaced by ours.</summary>
     public static string WithOurNames(string sentence) => sentence
@@ -40,7 +40,7 @@ internal static class Interop
     {
         if (threads < 1)
         {
-            throw new GeostatException($"The number of threads is {threads}, but it must be at least 1.");
+            throw new GeostatException(GeostatErrorKind.InvalidParameter, $"The number of threads is {threads}, but it must be at least 1.") { Parameter = "Threads" };
         }
 
         return new(

@@ -1,3 +1,5 @@
+using Geostat.Analyses;
+
 namespace Geostat.IO;
 
 /// <summary>What was written of a map.</summary>
@@ -20,4 +22,8 @@ public sealed class MapResult
 
     /// <summary>The method of a simulation, and null for kriging.</summary>
     public SimulationMethod? Method { get; }
+
+    /// <summary>The numbers of targets, and the files.</summary>
+    public override string ToString() =>
+        $"{Phrases.Counted(Count, "target")} with values and {Phrases.Count(Missing)} without, in {string.Join(", ", Files)}";
 }

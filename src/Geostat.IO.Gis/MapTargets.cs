@@ -52,6 +52,9 @@ public sealed record MapTargets
     /// </summary>
     public IReadOnlyList<string> Given { get; init => field = [.. value]; } = [];
 
+    /// <summary>Each setting that is not the default.</summary>
+    public override string ToString() => Settings.Describe(this, new());
+
     /// <summary>Cells that the caller has laid.</summary>
     internal Grid? Grid { get; init; }
 

@@ -1,3 +1,4 @@
+using Geostat.Analyses;
 using NetTopologySuite.Algorithm.Locate;
 using NetTopologySuite.Geometries;
 using NetTopologySuite.Index.Strtree;
@@ -76,4 +77,8 @@ public sealed class PolygonMask
         var point = new Coordinate(x, y);
         return index.Query(new Envelope(point)).Any(locator => locator.Locate(point) != Location.Exterior);
     }
+
+    /// <summary>Its bounds.</summary>
+    public override string ToString() =>
+        $"Mask from x = {Phrases.Number(West, 9)} to {Phrases.Number(East, 9)} and y = {Phrases.Number(South, 9)} to {Phrases.Number(North, 9)}";
 }

@@ -1,3 +1,4 @@
+using Geostat.Analyses;
 using Geostat.IO.Mapping;
 using Geostat.IO.Reading;
 using Geostat.IO.Vectors;
@@ -12,7 +13,7 @@ public sealed class Polygons
 {
     private Polygons(MultiPolygon[] shapes, Table attributes, Georeference place) => (Shapes, Attributes, Place) = (shapes, attributes, place);
 
-    /// <summary>A row for each feature of the file. The first column is the features' identifier, if a GeoPackage or GeoJSON gives one.</summary>
+    /// <summary>A row for each feature. The first column is the features' identifier, if a GeoPackage or GeoJSON gives one.</summary>
     public Table Attributes { get; }
 
     /// <summary>The polygons of each feature, which are none if it has other geometry.</summary>
@@ -33,6 +34,24 @@ public sealed class Polygons
         return new(read.Shapes, read.Attributes.WithDateOrder(options?.DateOrder).WithOrigin(new(FileErrors.FullPath(path))), read.Place);
     }
 
+    /// <summary>The polygons of NetTopologySuite's geometries, such as a <see cref="Polygon"/> or a <see cref="MultiPolygon"/> for each feature.</summary>
+    /// <param name="shapes">The features.</param>
+    /// <param name="attributes">A row for each.</param>
+    /// <param name="system">By default the EPSG code in the shapes' <see cref="Geometry.SRID"/>, if they have one.</param>
+    /// <exception cref="GeostatException">There is no polygon, or the shapes have several systems or one that is not known.</exception>
+    public static Polygons From(IEnumerable<Geometry?> shapes, Table? attributes = null, CoordinateSystem? system = null) => GeometryTable.Read(shapes, attributes, system, Of);
+
+    /// <summary>The table of means and totals that <see cref="MapFile.Predict"/> would write, with its warnings in <see cref="Table.Warnings"/>.</summary>
+    /// <exception cref="GeostatException">The model needs a column that the attributes lack, or no polygon can be predicted.</exception>
+    public Table Predict(FittedModel fit, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(fit);
+        var targets = new MapTargets { Areas = this };
+        using var inputs = new MapInputs(fit.Model, fit.Binding, targets);
+        var results = new AreaJob(inputs, targets).Krige(fit, options, predictions => predictions.ToTable(), progress, cancellationToken);
+        return results.Table.WithWarnings(results.Warnings);
+    }
+
     /// <summary>Returns the features whose attributes pass every condition, as in <see cref="Table.Where"/>.</summary>
     /// <exception cref="GeostatException">A condition cannot be read, or no feature passes.</exception>
     public Polygons Where(params IEnumerable<string> conditions)
@@ -41,6 +60,10 @@ public sealed class Polygons
         var kept = Attributes.Where(conditions);
         return new([.. Enumerable.Range(0, kept.RowCount).Select(row => shapes[kept.RowNumber(row)])], kept, Place);
     }
+
+    /// <summary>Their number, and the names of their attributes.</summary>
+    public override string ToString() =>
+        $"{Phrases.Counted(Shapes.Length, "feature")} with polygons, and the attributes {Settings.Show(Attributes.ColumnNames)}";
 
     /// <summary>The shapes in a survey's coordinates, and what a user should know of how they got there.</summary>
     internal (MultiPolygon[] Shapes, string[] Warnings) InSystemOf(Survey survey)
@@ -59,7 +82,7 @@ public sealed class Polygons
             new MultiPolygon(shape is null ? [] : [.. PolygonExtracter.GetPolygons(shape).Cast<Polygon>().Where(polygon => !polygon.IsEmpty)]));
         if (layer is null || Array.TrueForAll(shapes, shape => shape.IsEmpty))
         {
-            throw new BadFileException("it holds no polygon. Give a file with features of type Polygon or MultiPolygon.");
+            throw new BadFileException("it holds no polygon. Give features of type Polygon or MultiPolygon.");
         }
 
         if (Array.FindIndex(shapes, shape => !Array.TrueForAll(shape.Coordinates, corner => Math.Abs(corner.X) + Math.Abs(corner.Y) < 1e15)) is >= 0 and var row)

@@ -20,4 +20,7 @@ public sealed record SurveyOptions
 
     /// <summary>Covariates to add from rasters, which may be in other systems.</summary>
     public IReadOnlyList<RasterCovariate> Rasters { get; init => field = [.. value]; } = [];
+
+    /// <summary>Each setting that is not the default.</summary>
+    public override string ToString() => Settings.Describe(this, new());
 }

@@ -21,4 +21,7 @@ public sealed class Plot
     /// <summary>Writes <see cref="ToHtml"/>. The file appears whole or not at all.</summary>
     /// <exception cref="GeostatException">The file cannot be written.</exception>
     public void Save(string path) => AtomicFile.WriteAllText(path, ToHtml());
+
+    /// <summary>Its title.</summary>
+    public override string ToString() => $"Plot: {Title}";
 }

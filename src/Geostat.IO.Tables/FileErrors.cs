@@ -38,7 +38,7 @@ internal static class FileErrors
     {
         if (Directory.Exists(FullPath(path)))
         {
-            throw new GeostatException($"Cannot read {path}: it is a folder. Name a file inside it.");
+            throw new GeostatException(GeostatErrorKind.File, $"Cannot read {path}: it is a folder. Name a file inside it.");
         }
 
         try
@@ -68,7 +68,7 @@ internal static class FileErrors
 
             var bytes = stream.Length <= LargestFile
                 ? GC.AllocateUninitializedArray<byte>((int)stream.Length)
-                : throw new GeostatException($"Cannot read {path}: it is larger than 1 GB, which only Parquet and delimited text may be. Convert it or split it.");
+                : throw new GeostatException(GeostatErrorKind.File, $"Cannot read {path}: it is larger than 1 GB, which only Parquet and delimited text may be. Convert it or split it.");
             stream.ReadExactly(bytes);
             return bytes;
         }
@@ -78,14 +78,14 @@ internal static class FileErrors
         }
     }
 
-    public static GeostatException CannotRead(string path, Exception failure) => new($"Cannot read {path}: " + failure switch
+    public static GeostatException CannotRead(string path, Exception failure) => new(GeostatErrorKind.File, $"Cannot read {path}: " + failure switch
     {
         FileNotFoundException or DirectoryNotFoundException => "the file does not exist. Check its name and folder.",
         UnauthorizedAccessException => "permission is denied. Check the file's permissions.",
         _ => failure.Message,
     }, failure);
 
-    public static GeostatException CannotWrite(string path, Exception failure) => new($"Cannot write {path}: " + failure switch
+    public static GeostatException CannotWrite(string path, Exception failure) => new(GeostatErrorKind.File, $"Cannot write {path}: " + failure switch
     {
         DirectoryNotFoundException => "its folder does not exist. Create the folder or choose another.",
         UnauthorizedAccessException => "permission is denied. Choose a place that you may write to.",

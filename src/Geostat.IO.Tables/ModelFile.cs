@@ -19,7 +19,7 @@ public static class ModelFile
         }
         catch (GeostatException refusal)
         {
-            throw new GeostatException($"Cannot read {path}: {refusal.Message}", refusal);
+            throw new GeostatException(GeostatErrorKind.File, $"Cannot read {path}: {refusal.Message}", refusal);
         }
         catch (Exception failure) when (FileErrors.IsFileFailure(failure))
         {

@@ -27,6 +27,9 @@ public sealed record TableOptions
     /// <summary>Whether dates such as 03/04/2024 have the day or the month first. It is needed only where no entry of a model's times tells.</summary>
     public DateOrder? DateOrder { get; init; }
 
+    /// <summary>Each setting that is not the default.</summary>
+    public override string ToString() => Settings.Describe(this, new());
+
     internal TableOptions Checked()
     {
         if (DecimalMark is not (null or '.' or ','))

@@ -60,10 +60,10 @@ internal sealed class GrowthStudy : IStudy
         return new Table().With("x", x).With("y", y);
     }
 
-    internal static Table Simulate(Table sites, int neighbours = 60)
+    internal static Table Simulate(Table sites)
     {
         var model = new SpatialModel(Covariance.Matern()) { Fixed = Truth, Trend = Trend.KnownMean(0) };
-        var options = new SimulationOptions { Unconditional = true, Target = Target.Measurement, Method = SimulationMethod.Sequential, Neighbours = neighbours };
+        var options = new SimulationOptions { Unconditional = true, Target = Target.Measurement, Method = SimulationMethod.Sequential, Neighbours = 60 };
         return model.Fit(Survey.FromXY([0, 1], [0, 1], [0, 1])).Simulate(sites, options).ToTable();
     }
 }

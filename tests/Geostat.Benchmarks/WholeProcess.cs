@@ -14,12 +14,9 @@ internal static class WholeProcess
 {
     /// <summary>The quickest of some runs of the geostat tool. No further run starts after ten seconds.</summary>
     /// <remarks>The variable GEOSTAT may give the path of a precompiled Geostat.Cli.dll.</remarks>
-    public static Timing Geostat(int runs, params string[] arguments) =>
-        Tool(Environment.GetEnvironmentVariable("GEOSTAT") ?? Path.Combine(AppContext.BaseDirectory, "Geostat.Cli.dll"), runs, arguments);
-
-    /// <summary>The same for the Geostat.Cli.dll of any build.</summary>
-    public static Timing Tool(string path, int runs, params string[] arguments)
+    public static Timing Geostat(int runs, params string[] arguments)
     {
+        var path = Environment.GetEnvironmentVariable("GEOSTAT") ?? Path.Combine(AppContext.BaseDirectory, "Geostat.Cli.dll");
         var clock = Stopwatch.StartNew();
         return Enumerable.Range(0, runs).TakeWhile(run => run == 0 || clock.Elapsed.TotalSeconds < 10).Select(_ => Run("dotnet", [path, .. arguments])).MinBy(run => run.Seconds)!;
     }

@@ -30,10 +30,12 @@ let private numerical =
             "Simulation"
         ]
 
-let private names isNumerical =
+let private names isNumerical share shares =
     tests.Value
     |> Seq.filter (fun (name, _) -> numerical.Contains(Array.head (name.Split '.')) = isNumerical)
-    |> Seq.map (fun (name, _) -> [| box name |])
+    |> Seq.indexed
+    |> Seq.filter (fun (position, _) -> position % shares = share)
+    |> Seq.map (fun (_, (name, _)) -> [| box name |])
 
 let private run name =
     match tests.Value |> List.filter (fst >> (=) name) |> List.exactlyOne |> snd with
@@ -42,18 +44,36 @@ let private run name =
     | AsyncFsCheck(config, _, body) -> Async.RunSynchronously(body (defaultArg config FsCheckConfig.defaultConfig))
     | SyncWithCancel body -> body System.Threading.CancellationToken.None
 
-/// Shows each of those Expecto tests to `dotnet test` as one case of an xunit theory.
+// Each Expecto test is one case of an xunit theory. The cases of a class run in turn, so they are dealt among several.
+
 type NumericalTests() =
-    static member Names = names true
+    static member Names = names true 0 1
 
     [<Theory; MemberData(nameof NumericalTests.Names)>]
     member _.Passes(name: string) = run name
 
-/// The same for the others. The two theories run side by side.
-type OtherTests() =
-    static member Names = names false
+type OtherTests1() =
+    static member Names = names false 0 4
 
-    [<Theory; MemberData(nameof OtherTests.Names)>]
+    [<Theory; MemberData(nameof OtherTests1.Names)>]
+    member _.Passes(name: string) = run name
+
+type OtherTests2() =
+    static member Names = names false 1 4
+
+    [<Theory; MemberData(nameof OtherTests2.Names)>]
+    member _.Passes(name: string) = run name
+
+type OtherTests3() =
+    static member Names = names false 2 4
+
+    [<Theory; MemberData(nameof OtherTests3.Names)>]
+    member _.Passes(name: string) = run name
+
+type OtherTests4() =
+    static member Names = names false 3 4
+
+    [<Theory; MemberData(nameof OtherTests4.Names)>]
     member _.Passes(name: string) = run name
 
 [<EntryPoint>]

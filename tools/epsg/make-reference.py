@@ -1,10 +1,11 @@
 #!/usr/bin/python3
-"""Prints what GDAL and PROJ make of every EPSG system, a line of JSON each, for SweepTests.
+"""Prints what GDAL and PROJ make of the EPSG systems, a line of JSON each, for SweepTests.
 
-Usage: make-reference.py > FILE, then EPSG_REFERENCE=FILE dotnet test --filter SweepTests      (Debian: python3-gdal)
+Usage: make-reference.py STRIDE, which takes one system in so many.      (Debian: python3-gdal)
 """
 import json
 import math
+import sys
 
 from osgeo import gdal, osr
 
@@ -33,7 +34,7 @@ def texts(system):
 
 
 wgs84 = system_of(4326)
-for entry in osr.GetCRSInfoListFromDatabase("EPSG"):
+for entry in osr.GetCRSInfoListFromDatabase("EPSG")[::int(sys.argv[1])]:
     if entry.type not in (osr.OSR_CRS_TYPE_PROJECTED, osr.OSR_CRS_TYPE_GEOGRAPHIC_2D) or not entry.bbox_valid:
         continue
     system = system_of(int(entry.code))

@@ -27,6 +27,9 @@ public sealed record AnalysisOptions
     /// <summary>The seed of the folds, the variogram's sample and the simulated lattices. The posterior has the model's own.</summary>
     public int Seed { get; init; } = 1;
 
+    /// <summary>Each setting that is not the default.</summary>
+    public override string ToString() => Settings.Describe(this, new());
+
     /// <summary>The parameters that an analysis may add to a model, which can therefore have priors.</summary>
     internal string[] MayAdd(SpatialModel model) =>
     [

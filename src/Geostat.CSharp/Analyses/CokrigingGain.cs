@@ -1,3 +1,5 @@
+using Geostat.Analyses;
+
 namespace Geostat;
 
 /// <summary>How well one of several responses is predicted with and without the others, each value from all but itself.</summary>
@@ -13,4 +15,8 @@ public sealed class CokrigingGain
 
     /// <summary>The validation of the joint fit, which also has the other responses in each value's own row.</summary>
     public Validation Joint { get; }
+
+    /// <summary>The response, and its errors alone and with the others.</summary>
+    public override string ToString() =>
+        $"{Response}: RMSE {Phrases.Number(Alone.Rmse)} alone, and {Phrases.Number(Joint.Rmse)} with the other responses";
 }

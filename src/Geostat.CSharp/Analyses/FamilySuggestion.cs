@@ -10,4 +10,7 @@ public sealed class FamilySuggestion
 
     /// <summary>The formula to use with it.</summary>
     public string Formula { get; }
+
+    /// <summary>The family and the formula.</summary>
+    public override string ToString() => $"the {Family} family, with {Formula}";
 }

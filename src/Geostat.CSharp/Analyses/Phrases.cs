@@ -21,6 +21,15 @@ internal static class Phrases
 
     public static string Count(long count) => count.ToString("N0", Invariant);
 
+    /// <summary>Such as <c>1 row</c> or <c>1,200 rows</c>.</summary>
+    public static string Counted(long count, string noun) => $"{Count(count)} {noun}{(count == 1 ? "" : "s")}";
+
+    /// <summary>Such as <c>449.1 ± 120</c>, or the estimate alone if it has no standard error.</summary>
+    public static string Estimate(double value, double? error) => error is { } spread ? $"{Number(value, 4)} ± {Number(spread)}" : Number(value, 4);
+
+    /// <summary>A line for each item.</summary>
+    public static string Lines(params IEnumerable<object> lines) => string.Join(Environment.NewLine, lines);
+
     public static string Percent(double share) =>
         share is > 0 and < 0.005 ? "under 1%" : share is >= 0.995 and < 1 ? "over 99%" : $"{Count((long)Math.Round(100 * share))}%";
 

@@ -34,7 +34,7 @@ internal sealed partial class Binding
         {
             if (Core.NoDataCodes.find(table.NumbersArray(name)) is { IsEmpty: false, Head: var (code, rows) })
             {
-                throw new GeostatException(DataWarnings.NoDataCode(table, table.Resolve(name), code, rows));
+                throw GeostatException.AtEntry(table, name, rows.First(), DataWarnings.NoDataCode(table, table.Resolve(name), code, rows));
             }
         }
     }

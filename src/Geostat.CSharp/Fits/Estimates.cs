@@ -1,3 +1,5 @@
+using Geostat.Analyses;
+
 namespace Geostat;
 
 /// <summary>A covariance parameter of a fitted model.</summary>
@@ -24,6 +26,10 @@ public sealed class ParameterEstimate
 
     /// <summary>For the longest range of a surface, the distance at which the correlation falls to 0.05.</summary>
     public double? PracticalRange { get; }
+
+    /// <summary>The name, the estimate and its standard error.</summary>
+    public override string ToString() =>
+        $"{Name} = {Phrases.Estimate(Estimate, StandardError)}{(IsFixed ? " (fixed)" : AtBound ? " (at a bound)" : "")}";
 }
 
 /// <summary>A coefficient of the trend.</summary>
@@ -48,4 +54,7 @@ public sealed class CoefficientEstimate
 
     /// <summary>The estimate plus and minus so many standard errors as give this level when the covariance is estimated too. Null if it has none.</summary>
     public (double Lower, double Upper)? WaldInterval(double level = 0.95) => interval(level)?.ToValueTuple();
+
+    /// <summary>The name, the estimate and its standard error.</summary>
+    public override string ToString() => $"{Name} = {Phrases.Estimate(Estimate, StandardError)}";
 }

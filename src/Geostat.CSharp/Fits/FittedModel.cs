@@ -1,5 +1,3 @@
-using System.Collections.ObjectModel;
-
 namespace Geostat;
 
 /// <summary>A model with its estimates and its data. Immutable, and safe to share between threads.</summary>
@@ -22,7 +20,8 @@ public sealed partial class FittedModel
     /// <summary>What was fitted.</summary>
     public SpatialModel Model { get; }
 
-    /// <summary>The rows and columns that were used.</summary>
+    /// <summary>The rows and columns that were used. They are left out when a fit is written as JSON.</summary>
+    [System.Text.Json.Serialization.JsonIgnore]
     public Survey Survey => Binding.Survey;
 
     /// <summary>The number of values that were fitted: one for each row, or with several responses as many as the row has.</summary>
@@ -82,7 +81,8 @@ public sealed partial class FittedModel
     private string TimeInWords => Binding.Time is { } time ? $"; time: {time.Name}{(time.AreDates ? " (days)" : "")}" : "";
 
     /// <summary>The correlation of two estimates, or null unless both have a standard error.</summary>
-    public double? Correlation(string first, string second) => Fit.Correlation(first, second).OrNull();
+    /// <exception cref="KeyNotFoundException">The model has no parameter of that name.</exception>
+    public double? Correlation(string first, string second) => Fit.Correlation(Parameters[first].Name, Parameters[second].Name).OrNull();
 
     /// <summary>The estimates, their standard errors and correlations, and the trend, as text.</summary>
     public string Summary(bool withWarnings = true) =>
@@ -107,7 +107,7 @@ public sealed partial class FittedModel
     internal Core.ParameterDraw[] ParameterDraws(IProgress<ProgressReport>? progress, CancellationToken cancellation) =>
         Core.ParameterDraws.draws(Execution(progress, cancellation), Fit).OrThrow();
 
-    internal static ReadOnlyDictionary<string, T> ByName<T>(IEnumerable<T> items, Func<T, string> nameOf)
+    internal static NamedValues<T> ByName<T>(IEnumerable<T> items, Func<T, string> nameOf)
     {
         var named = new OrderedDictionary<string, T>();
         foreach (var item in items)

@@ -1,3 +1,5 @@
+using Geostat.Analyses;
+
 namespace Geostat;
 
 /// <summary>A prior that was used.</summary>
@@ -13,6 +15,9 @@ public sealed class NamedPrior
 
     /// <summary>The distribution. It is cut off at the quantity's bounds.</summary>
     public Prior Prior { get; }
+
+    /// <summary>The name and the distribution.</summary>
+    public override string ToString() => $"{Name} ~ {Prior}";
 }
 
 /// <summary>
@@ -35,6 +40,9 @@ public sealed class PosteriorInterval
 
     /// <summary>2.5% of it lies above this.</summary>
     public double Upper { get; }
+
+    /// <summary>The name, the median and the interval.</summary>
+    public override string ToString() => $"{Name} = {Phrases.Number(Median, 4)} ({Phrases.Number(Lower, 4)} to {Phrases.Number(Upper, 4)})";
 }
 
 /// <summary>What the data and the priors say of a model's parameters. Immutable.</summary>

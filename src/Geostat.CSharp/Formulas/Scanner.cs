@@ -111,7 +111,7 @@ internal sealed class Scanner(string text)
         var at = position ?? Position;
         var (from, to) = (Math.Max(0, at - context), Math.Min(text.Length, at + context));
         var excerpt = string.Concat(text[from..to].Select(letter => char.IsControl(letter) ? ' ' : letter));
-        return new($"The formula cannot be read at position {at + 1}: {problem}.\n  {excerpt}\n  {new string(' ', at - from)}^");
+        return new(GeostatErrorKind.Syntax, $"The formula cannot be read at position {at + 1}: {problem}.\n  {excerpt}\n  {new string(' ', at - from)}^");
     }
 
     /// <summary>An accent may be a character of its own, as the vowels of Indian scripts are.</summary>

@@ -76,7 +76,7 @@ internal sealed class Variable
 
     public override string ToString() => Label;
 
-    private static GeostatException Missing(Table table, string column, int row) => new(
+    private static GeostatException Missing(Table table, string column, int row) => GeostatException.AtEntry(table, column, row,
         $"Column {Names.Quote(table.Resolve(column))} has no value in row {table.RowNumber(row)}{table.OfSource}. "
         + "Fill it in or remove the row.");
 
@@ -101,7 +101,7 @@ internal sealed class Variable
             Call { Function: "sqrt" } => "A square root needs values of zero or more: correct or remove the row, or drop the transformation.",
             _ => "The result is not a finite number: correct or remove the row, or change the formula.",
         };
-        return new($"{Label} cannot be computed in row {table.RowNumber(index)}{table.OfSource}{(entries.Length > 0 ? ", where " : "")}{entries}"
+        return GeostatException.AtEntry(table, failure.Columns.FirstOrDefault(), index, $"{Label} cannot be computed in row {table.RowNumber(index)}{table.OfSource}{(entries.Length > 0 ? ", where " : "")}{entries}"
             + $"{(failures > 1 ? $" ({failures} rows fail in all)" : "")}. {remedy}");
     }
 }

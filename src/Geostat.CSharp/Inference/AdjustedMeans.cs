@@ -1,3 +1,5 @@
+using Geostat.Analyses;
+
 namespace Geostat;
 
 /// <summary>An estimate for one level of a factor: an adjusted mean, or a predicted random effect.</summary>
@@ -14,6 +16,9 @@ public sealed class LevelEstimate
 
     /// <summary>The root of its mean squared error. Null if it includes the level of a linear or power variogram's surface.</summary>
     public double? StandardError { get; }
+
+    /// <summary>The level, and its estimate and standard error.</summary>
+    public override string ToString() => $"{Level}: {Phrases.Estimate(Estimate, StandardError)}";
 }
 
 /// <summary>The difference between the adjusted means of two levels.</summary>
@@ -43,6 +48,9 @@ public sealed class MeanDifference
 
     /// <summary>The method's textbook p-value for this pair alone.</summary>
     public double UnadjustedPValue => difference.UnadjustedPValue;
+
+    /// <summary>The two levels, their difference and its p-value.</summary>
+    public override string ToString() => $"{Level} - {Baseline}: {Phrases.Estimate(Estimate, StandardError)}, {Phrases.PValue(PValue)}";
 }
 
 /// <summary>The trend at each level of a factor, averaged over the covariates and equally over other factors' levels.</summary>
@@ -60,4 +68,7 @@ public sealed class AdjustedMeans
 
     /// <summary>What a user should know before relying on them.</summary>
     public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>A line for each mean, difference and warning.</summary>
+    public override string ToString() => Phrases.Lines([.. Means.Values, .. Differences, .. Warnings]);
 }

@@ -1,3 +1,5 @@
+using Geostat.Analyses;
+
 namespace Geostat;
 
 /// <summary>One of the fits in a <see cref="Comparison"/>.</summary>
@@ -27,6 +29,10 @@ public sealed class RankedFit
 
     /// <summary>1 for the lowest BIC.</summary>
     public int BicRank => ranked.BicRank;
+
+    /// <summary>Its position, likelihood and criteria.</summary>
+    public override string ToString() =>
+        $"fit {Index}: log-likelihood {Phrases.Number(LogLikelihood, 7)}, AIC {Phrases.Number(Aic, 7)} (rank {AicRank}), BIC {Phrases.Number(Bic, 7)} (rank {BicRank})";
 }
 
 /// <summary>The likelihood ratio test of a nested pair in a <see cref="Comparison"/>.</summary>
@@ -42,6 +48,9 @@ public sealed class NestedPair
 
     /// <summary>The statistic and its p-value.</summary>
     public TestResult Result { get; }
+
+    /// <summary>The positions of the two fits, and the p-value.</summary>
+    public override string ToString() => $"fit {SimplerIndex} within fit {FullerIndex}: {Phrases.PValue(Result.PValue)}";
 }
 
 /// <summary>Fits of the same data, ranked by AIC and BIC, with a test of each nested pair.</summary>
@@ -78,4 +87,7 @@ public sealed class Comparison
         var comparison = Core.ComparisonModule.ofFitsWith(FittedModel.TestOptions(simulations, seed, execution), all.Select(fit => fit.Fit)).OrThrow();
         return new(comparison, all.SelectMany(fit => fit.DataWarnings));
     }
+
+    /// <summary>A line for each fit, nested pair and warning.</summary>
+    public override string ToString() => Phrases.Lines([.. Ranking, .. Pairs, .. Warnings]);
 }

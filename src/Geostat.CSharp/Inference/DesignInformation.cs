@@ -1,3 +1,5 @@
+using Geostat.Analyses;
+
 namespace Geostat;
 
 /// <summary>How well a planned survey would estimate one parameter.</summary>
@@ -18,6 +20,9 @@ public sealed class PlannedEstimate
 
     /// <summary>For a variance, the chance that it is estimated as exactly zero.</summary>
     public double? ChanceOfZero => planned.ChanceOfZero.OrNull();
+
+    /// <summary>The name, the supposed value and its standard error.</summary>
+    public override string ToString() => $"{Name} = {Phrases.Estimate(Value, StandardError)}";
 }
 
 /// <summary>What a set of sites can tell about a model, before any data are collected.</summary>
@@ -28,7 +33,7 @@ public sealed class DesignInformation
     internal DesignInformation(Core.DesignInformation information, IReadOnlyList<string> warnings)
     {
         (this.information, Warnings) = (information, warnings);
-        Parameters = new OrderedDictionary<string, PlannedEstimate>(
+        Parameters = new NamedValues<PlannedEstimate>(
             information.Parameters.Select(planned => KeyValuePair.Create(planned.Name, new PlannedEstimate(planned))));
     }
 
@@ -41,4 +46,7 @@ public sealed class DesignInformation
     /// <summary>The large-sample correlation of two estimates, or null unless both have a standard error.</summary>
     /// <exception cref="KeyNotFoundException">The model has no parameter of that name.</exception>
     public double? Correlation(string first, string second) => information.Correlation(first, second).OrNull();
+
+    /// <summary>A line for each parameter and warning.</summary>
+    public override string ToString() => Phrases.Lines([.. Parameters.Values, .. Warnings]);
 }

@@ -1,3 +1,5 @@
+using Geostat.Analyses;
+
 namespace Geostat;
 
 /// <summary>The sill and the nugget of a surface whose correlation is known (Mardia 1980, section 2).</summary>
@@ -37,4 +39,8 @@ public sealed class KnownCorrelation
 
     /// <summary>Wald's one-sided test of no nugget, with any warnings.</summary>
     public TestResult NuggetTest { get; }
+
+    /// <summary>The sill, the nugget and the test of the nugget.</summary>
+    public override string ToString() =>
+        $"sill {Phrases.Number(Sill, 4)}, nugget {Phrases.Number(Nugget, 4)}, {Phrases.PValue(NuggetTest.PValue)} for no nugget";
 }

@@ -1,3 +1,5 @@
+using Geostat.Analyses;
+
 namespace Geostat;
 
 /// <summary>Why a confidence interval ends where it does.</summary>
@@ -26,6 +28,10 @@ public sealed class ProfilePoint
 
     /// <summary>Whether that maximum was reached.</summary>
     public bool Converged { get; }
+
+    /// <summary>The value and its log-likelihood.</summary>
+    public override string ToString() =>
+        $"at {Phrases.Number(Value, 4)}: log-likelihood {Phrases.Number(LogLikelihood, 7)}{(Converged ? "" : " (not converged)")}";
 }
 
 /// <summary>A profile-likelihood confidence interval. That of an angle runs on through 0 or 180 degrees, as in −12 to 25.</summary>

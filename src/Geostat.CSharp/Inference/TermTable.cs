@@ -1,3 +1,5 @@
+using Geostat.Analyses;
+
 namespace Geostat;
 
 /// <summary>The statistic and the standard errors of a test of the trend.</summary>
@@ -37,6 +39,10 @@ public sealed class TermTest
 
     /// <summary>The number of simulated data sets behind <see cref="PValue"/>, or 0.</summary>
     public int Simulations => test.Simulations;
+
+    /// <summary>The term, its statistic and its p-value.</summary>
+    public override string ToString() =>
+        $"{Name}: statistic {Phrases.Number(Statistic, 4)} on {Phrases.Counted(DegreesOfFreedom, "degree")} of freedom, {Phrases.PValue(PValue)}";
 }
 
 /// <summary>The tests of a trend's terms.</summary>
@@ -49,4 +55,7 @@ public sealed class TermTable
 
     /// <summary>What a user should know before relying on them.</summary>
     public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>A line for each term and warning.</summary>
+    public override string ToString() => Phrases.Lines([.. Tests.Values, .. Warnings]);
 }

@@ -1,4 +1,3 @@
-using System.Collections.ObjectModel;
 using System.Globalization;
 
 namespace Geostat;
@@ -11,8 +10,7 @@ public sealed class TestResult
     internal TestResult(Core.TestResult result, IEnumerable<string> dataWarnings)
     {
         (this.result, Warnings) = (result, [.. dataWarnings, .. result.Warnings]);
-        Estimates = new ReadOnlyDictionary<string, double>(
-            new OrderedDictionary<string, double>(result.Estimates.Select(estimate => KeyValuePair.Create(estimate.Item1, estimate.Item2))));
+        Estimates = new NamedValues<double>(result.Estimates.Select(estimate => KeyValuePair.Create(estimate.Item1, estimate.Item2)));
     }
 
     /// <summary>What was tested and how, such as <c>isotropy (likelihood ratio)</c>.</summary>

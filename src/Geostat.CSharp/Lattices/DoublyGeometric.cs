@@ -1,3 +1,5 @@
+using Geostat.Analyses;
+
 namespace Geostat;
 
 /// <summary>
@@ -59,4 +61,7 @@ public sealed class DoublyGeometric
 
     /// <summary>The test of (asin λ − asin ν)·√(N/2) against the standard normal.</summary>
     public TestResult TestArcsine() => new(Core.DoublyGeometric.arcsine(fit), Warnings);
+
+    /// <summary>A line for each estimate and warning.</summary>
+    public override string ToString() => Phrases.Lines([Lambda, Nu, Variance, InnovationVariance, .. Coefficients, .. Warnings]);
 }

@@ -1,3 +1,5 @@
+using Geostat.Analyses;
+
 namespace Geostat;
 
 /// <summary>An ellipse through the ranges of a lattice's variograms in four directions. It shows the direction of anisotropy without a model.</summary>
@@ -32,4 +34,7 @@ public sealed class EllipseOfRanges
         var binding = Binding.Plain(survey, trend, "The ellipse of ranges");
         return new(Core.EllipseOfRangesModule.fit(binding.CoreTrend, binding.CoreSurvey).OrThrow(), binding.Warnings);
     }
+
+    /// <summary>The longest range, its direction and the ratio.</summary>
+    public override string ToString() => $"range {Phrases.Number(Range)} along {Phrases.Direction(Azimuth)}, ratio {Phrases.Number(Ratio)}";
 }

@@ -1,3 +1,5 @@
+using Geostat.Analyses;
+
 namespace Geostat;
 
 /// <summary>The rectangular lattice that a survey lies on, with at most one observation in a cell.</summary>
@@ -37,6 +39,10 @@ public sealed class Lattice
         var survey = Core.LatticeModule.survey(spacingX, spacingY, values).OrThrow();
         return Survey.FromXY(survey.Sites.Coordinates(0), survey.Sites.Coordinates(1), survey.Values);
     }
+
+    /// <summary>Its sizes and spacings.</summary>
+    public override string ToString() =>
+        $"Lattice of {string.Join(" × ", Sizes)} cells, {string.Join(" × ", Spacings.Select(step => Phrases.Number(step, 7)))} apart, with {MissingCells} missing";
 
     /// <summary>The lattice of some places in the plane, unless they are too few to call one.</summary>
     internal static Lattice? InPlane(double[] x, double[] y) =>

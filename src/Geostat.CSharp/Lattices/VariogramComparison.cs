@@ -1,3 +1,5 @@
+using Geostat.Analyses;
+
 namespace Geostat;
 
 /// <summary>How the variograms of a lattice are compared.</summary>
@@ -14,6 +16,9 @@ public sealed record VariogramTestOptions
 
     /// <summary>The most threads; all cores by default. Results do not depend on it.</summary>
     public int? Threads { get; init; }
+
+    /// <summary>Each setting that is not the default.</summary>
+    public override string ToString() => Settings.Describe(this, new());
 }
 
 /// <summary>The variograms along x and y at one distance.</summary>
@@ -40,6 +45,10 @@ public sealed class LogRatio
 
     /// <summary>The 97.5% point.</summary>
     public double Upper => ratio.Upper;
+
+    /// <summary>The distance, and the log ratio with its band.</summary>
+    public override string ToString() =>
+        $"at {Phrases.Number(Distance, 4)}: {Phrases.Number(Value)} ({Phrases.Number(Lower)} to {Phrases.Number(Upper)})";
 }
 
 /// <summary>
@@ -82,6 +91,9 @@ public sealed class VariogramComparison
     /// <summary>One test, with its p-value from the simulations and that of the printed χ² distribution beside it.</summary>
     /// <exception cref="GeostatException">The statistic needs more lags, pairs or simulations than there are.</exception>
     public TestResult Test(VariogramStatistic statistic) => new(Core.VariogramTests.test(CoreOf(statistic), comparison).OrThrow(), Warnings);
+
+    /// <summary>The lattice, and a line for each log ratio and warning.</summary>
+    public override string ToString() => Phrases.Lines([Lattice, .. LogRatios, .. Warnings]);
 
     private static Core.VariogramStatistic CoreOf(VariogramStatistic statistic) => statistic switch
     {

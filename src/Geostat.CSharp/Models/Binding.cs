@@ -110,7 +110,7 @@ internal sealed partial class Binding
     /// <summary>A table with its times read, if the model has any. A whole column settles the order of its dates, so this comes before any slicing.</summary>
     public Table Timed(Table table) => Time is null ? table
         : table.Has(Time.Name) ? Time.Read(table)
-        : throw new GeostatException($"The model needs a time at every target, and there is no column {Names.Quote(Time.Name)} in {table.Source ?? "the table"}. Add one.");
+        : throw new GeostatException(GeostatErrorKind.UnknownColumn, $"The model needs a time at every target, and there is no column {Names.Quote(Time.Name)} in {table.Source ?? "the table"}. Add one.") { Column = Time.Name };
 
     /// <summary>The coordinates of the sites that were made from a table, and then its times as they were given.</summary>
     public Table Locations(Core.Sites sites, Table table) => Time is null ? Columns.Of(sites) : Time.Beside(Columns.Of(sites), Timed(table));
@@ -145,7 +145,7 @@ internal sealed partial class Binding
     /// <summary>The result of a fit, whose refusal of a value calls the response by its own name.</summary>
     public T Named<T>(Microsoft.FSharp.Core.FSharpResult<T, Core.GeostatError> result) =>
         result.IsError && result.ErrorValue is Core.GeostatError.OutOfRange { column: Core.SurveyModule.ResponseName } fault
-            ? throw new GeostatException(Interop.WithOurNames(Core.GeostatError.NewOutOfRange(Formula.Response!.Label, fault.row, fault.value, fault.requirement).Message))
+            ? throw GeostatException.Of(Core.GeostatError.NewOutOfRange(Formula.Response!.Label, fault.row, fault.value, fault.requirement))
             : result.OrThrow();
 
     /// <summary>Other observations of the response that is predicted, less the rows with missing values.</summary>

@@ -1,3 +1,6 @@
+using System.Text.Json.Serialization;
+using Geostat.Serialization;
+
 namespace Geostat;
 
 /// <summary>How the range depends on direction.</summary>
@@ -79,6 +82,7 @@ public enum Information
 }
 
 /// <summary>How the scaled components of a lag combine into a distance.</summary>
+[JsonConverter(typeof(GeostatJsonConverter))]
 public sealed record Metric
 {
     private Metric(double exponent) => Exponent = exponent;
@@ -94,4 +98,8 @@ public sealed record Metric
 
     /// <summary>The Minkowski distance, from 1 to 2. Below 2 it is valid only with rough families such as the exponential.</summary>
     public static Metric Minkowski(double exponent) => new(exponent);
+
+    /// <summary>Its name.</summary>
+    public override string ToString() =>
+        Exponent switch { 2 => "Euclidean", 1 => "CityBlock", _ => FormattableString.Invariant($"Minkowski({Exponent})") };
 }

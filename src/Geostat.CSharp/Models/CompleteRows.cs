@@ -25,7 +25,7 @@ internal sealed record CompleteRows(Table Table, int[]? Positions, string[] Warn
         var causes = string.Join(", ", gaps.Select(gap => $"{gap.What} in {gap.Rows.Length}"));
         if (dropped.Length == table.RowCount)
         {
-            throw new GeostatException($"Every row{table.OfSource} lacks a value that the model needs ({causes}). Use other columns.");
+            throw new GeostatException(GeostatErrorKind.TooFewObservations, $"Every row{table.OfSource} lacks a value that the model needs ({causes}). Use other columns.");
         }
 
         var rows = Names.List(dropped.Select(row => table.RowNumber(row).ToString(CultureInfo.InvariantCulture)), dropped.Length, 8);

@@ -1,8 +1,12 @@
+using System.Text.Json.Serialization;
+using Geostat.Serialization;
+
 namespace Geostat;
 
 /// <summary>What is believed of one quantity before the data are seen. <see cref="Posterior.Priors"/> says which quantities a model has.</summary>
 /// <example><code>var smooth = model.WithPrior("smoothness", Prior.LogNormal(1.5, 0.5));</code></example>
-public sealed class Prior
+[JsonConverter(typeof(GeostatJsonConverter))]
+public sealed class Prior : IEquatable<Prior>
 {
     internal Prior(Core.Prior prior) => Distribution = prior;
 
@@ -27,6 +31,15 @@ public sealed class Prior
         ArgumentNullException.ThrowIfNull(text);
         return new(Core.PriorModule.parse(text).OrThrow());
     }
+
+    /// <summary>Whether it is the same distribution.</summary>
+    public bool Equals(Prior? other) => ToString() == other?.ToString();
+
+    /// <inheritdoc/>
+    public override bool Equals(object? obj) => Equals(obj as Prior);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => ToString().GetHashCode(StringComparison.Ordinal);
 
     /// <summary>The text that <see cref="Parse"/> reads.</summary>
     public override string ToString() => Distribution.ToString();

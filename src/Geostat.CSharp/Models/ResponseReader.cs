@@ -134,7 +134,7 @@ internal sealed class ResponseReader
 
     private double Outcome(Table table, string? label, int row) => label is null ? double.NaN : Array.FindIndex(labels!, known => known.Equals(label, StringComparison.OrdinalIgnoreCase)) is >= 0 and var level
         ? level
-        : throw new GeostatException($"Row {table.RowNumber(row)}{table.OfSource} has {Names.Quote(label)}, and the model's response is {Names.Quote(labels![0])} or {Names.Quote(labels[1])}. Correct the row.");
+        : throw GeostatException.AtEntry(table, column, row, $"Row {table.RowNumber(row)}{table.OfSource} has {Names.Quote(label)}, and the model's response is {Names.Quote(labels![0])} or {Names.Quote(labels[1])}. Correct the row.");
 
     private (double Value, Core.Censoring Side)[]? Limits(Table table) =>
         !isCensored || table.IsNumeric(column!) ? null : read.GetValue(table.Usable(column!), _ => ParseLimits(table));
@@ -158,7 +158,7 @@ internal sealed class ResponseReader
 
             var side = text is ['<' or '≤', ..] ? Core.Censoring.Below : text is ['>' or '≥', ..] ? Core.Censoring.Above : Core.Censoring.Measured;
             var value = side.IsMeasured ? numbers?[row] ?? Number(text, thousands) : Number(text[1..].TrimStart('=', ' '), thousands);
-            return double.IsFinite(value) ? (value, side) : throw new GeostatException(
+            return double.IsFinite(value) ? (value, side) : throw GeostatException.AtEntry(table, column, row,
                 $"Row {table.RowNumber(row)}{table.OfSource} has {Names.Quote(entry)} in {Names.Quote(table.Resolve(column!))}, which is not a number, a limit or an interval. "
                 + "Write a limit with its value and no mark for thousands, as in <0.5 or >1000, and an interval as [0.5, 2], with the lower end first.");
         })];

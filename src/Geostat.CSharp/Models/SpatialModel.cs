@@ -109,7 +109,7 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
 
         if (Start.Keys.FirstOrDefault(Fixed.ContainsKey) is { } twice)
         {
-            throw new GeostatException($"'{twice}' is both fixed and given a starting value. Keep one of the two.");
+            throw new GeostatException(GeostatErrorKind.InvalidParameter, $"'{twice}' is both fixed and given a starting value. Keep one of the two.") { Parameter = twice };
         }
 
         var model = Core.Covariance.NewSum(Covariance.Parts.Select(part => part.Surface).ToFSharpList());

@@ -1,3 +1,4 @@
+using Geostat.Analyses;
 using Geostat.Tables;
 
 namespace Geostat;
@@ -77,6 +78,10 @@ public sealed class Survey
     /// <summary>Returns the survey with the statement that a number such as -9999 is a measurement. A fit otherwise refuses it as a code for a missing value.</summary>
     public Survey TakingCodesAsNumbers() => With(Table.WithOrigin(Table.Origin with { NoData = TableOrigin.NoCode }));
 
+    /// <summary>Its size, coordinates and columns.</summary>
+    public override string ToString() =>
+        $"Survey of {Phrases.Counted(Count, "row")} at {string.Join(", ", Coordinates)}{(IsLonLat ? " (degrees)" : "")}, with the columns {Names.List(Table.ColumnNames, Table.ColumnNames.Count, 20)}";
+
     /// <summary>A survey with these coordinates, whatever their names suggest.</summary>
     internal static Survey Exactly(Table table, IEnumerable<string> coordinates, bool lonLat)
     {
@@ -124,7 +129,7 @@ public sealed class Survey
         {
             if (Array.FindIndex(table.NumbersArray(name), number => !double.IsFinite(number)) is var row and >= 0)
             {
-                throw new GeostatException(Core.GeostatError.NewNotFinite(name, row + 1).Message);
+                throw GeostatException.Of(Core.GeostatError.NewNotFinite(name, row + 1));
             }
         }
 
@@ -132,6 +137,7 @@ public sealed class Survey
     }
 
     private static string[] FindCoordinates(Table table) => CoordinateColumns.Find(table) ?? throw new GeostatException(
+        GeostatErrorKind.UnknownColumn,
         $"No coordinate columns were found{table.OfSource.Replace(" of ", " in ", StringComparison.Ordinal)} as x/y, easting/northing, lon/lat or col/row. "
         + $"Name the coordinates (Survey.FromTable) among {Names.List(table.ColumnNames.Select(Names.Quote), table.ColumnNames.Count, 20)}.");
 }

@@ -1,7 +1,11 @@
+using System.Text.Json.Serialization;
+using Geostat.Serialization;
+
 namespace Geostat;
 
 /// <summary>The mean of the observations, and which column they are.</summary>
-public sealed class Trend
+[JsonConverter(typeof(GeostatJsonConverter))]
+public sealed class Trend : IEquatable<Trend>
 {
     private Trend(string formula, double? mean) => (Parsed, Mean) = (Formulas.Formula.Parse(formula), mean);
 
@@ -37,6 +41,15 @@ public sealed class Trend
     public Trend WithKnownMean(double mean) => Parsed.Terms.Count == 0
         ? new(Parsed.Text, mean)
         : throw new GeostatException($"A known mean cannot go with the terms of '{Parsed.Text}'. Write '~ 1', or leave the mean out.");
+
+    /// <summary>Whether the formula is written alike, and any known mean is the same.</summary>
+    public bool Equals(Trend? other) => other is not null && Parsed.Text == other.Parsed.Text && Mean.Equals(other.Mean);
+
+    /// <inheritdoc/>
+    public override bool Equals(object? obj) => Equals(obj as Trend);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(Parsed.Text, Mean);
 
     /// <summary>The formula.</summary>
     public override string ToString() => Parsed.Text;

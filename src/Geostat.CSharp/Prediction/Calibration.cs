@@ -1,3 +1,5 @@
+using Geostat.Analyses;
+
 namespace Geostat;
 
 /// <summary>What a validation says of the 95% intervals.</summary>
@@ -53,4 +55,7 @@ public sealed class Calibration
 
     /// <summary>The coverage in the other half.</summary>
     public double CoverageOfHigh => calibration.CoverageOfHigh;
+
+    /// <summary>The verdict and the coverage.</summary>
+    public override string ToString() => $"{Verdict}: 95% intervals cover {Phrases.Percent(Coverage)} of {Phrases.Counted(Count, "observation")}";
 }

@@ -3,9 +3,6 @@ namespace Geostat;
 // What Geostat.IO needs to map cells that bring their own covariates.
 public sealed partial class FittedModel
 {
-    /// <summary>The sets of parameters at which a polygon of many points is kriged.</summary>
-    internal int DrawsForLargeArea => Math.Clamp(SampleParameters(), 1, Core.Areas.FewestMembers);
-
     /// <summary>Refuses a simulation whose targets alone would fill the memory, before they are listed.</summary>
     internal static void CheckSimulationSize(long targets) => Core.Require.memory("Simulating the grid", 24, targets, "Use larger cells or smaller bounds.").OrThrow();
 

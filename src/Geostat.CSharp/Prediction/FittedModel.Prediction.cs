@@ -12,7 +12,7 @@ public sealed partial class FittedModel
     public PredictionSet Predict(Table targets, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(targets);
-        return Krige(Binding.Targets(targets), targets, Kriging(options, progress, cancellationToken));
+        return Krige(Binding.Targets(targets), targets, Kriging(options, progress, cancellationToken), OtherColumns(targets));
     }
 
     /// <summary>Kriges at the cells of a grid.</summary>
@@ -27,7 +27,7 @@ public sealed partial class FittedModel
     public IEnumerable<PredictionSet> PredictBatches(Table targets, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(targets);
-        return Stream(Binding.Timed(targets).Slices, Binding.Targets, targets.RowCount, Kriging(options, progress, cancellationToken));
+        return Stream(Binding.Timed(targets).Slices, Binding.Targets, targets.RowCount, Kriging(options, progress, cancellationToken), OtherColumns);
     }
 
     /// <summary>
@@ -77,10 +77,14 @@ public sealed partial class FittedModel
     }
 
     /// <summary>Predictions with their times, which come from a table of their targets if the model has any.</summary>
-    private PredictionSet Located(Core.Predictions predictions, Table targets) => new(predictions, Binding.Locations(predictions.Sites, targets));
+    private PredictionSet Located(Core.Predictions predictions, Table targets, Column[]? others = null) => new(predictions, Binding.Locations(predictions.Sites, targets), others);
 
-    private PredictionSet Krige(Core.Sites sites, Table targets, Core.KrigingOptions options) =>
-        Located(Core.Kriging.predictWith(options, Binding.WithPlaces(sites, !options.Target.IsSignal), Fit).OrThrow(), targets);
+    /// <summary>The columns of some targets besides their coordinates and times, less any whose file does not give their true entries.</summary>
+    private Column[] OtherColumns(Table targets) =>
+        [.. targets.Without([.. Survey.CoordinatesIn(targets), .. Binding.Time is { } time ? [time.Name] : Array.Empty<string>()]).Columns.Where(column => column.Fault is null)];
+
+    private PredictionSet Krige(Core.Sites sites, Table targets, Core.KrigingOptions options, Column[]? others = null) =>
+        Located(Core.Kriging.predictWith(options, Binding.WithPlaces(sites, !options.Target.IsSignal), Fit).OrThrow(), targets, others);
 
     private Core.Sites CellsOf(Table cells)
     {
@@ -94,14 +98,15 @@ public sealed partial class FittedModel
         }
     }
 
-    private IEnumerable<PredictionSet> Stream(Func<int, IEnumerable<Table>> batches, Func<Table, Core.Sites> sitesOf, int count, Core.KrigingOptions options)
+    private IEnumerable<PredictionSet> Stream(
+        Func<int, IEnumerable<Table>> batches, Func<Table, Core.Sites> sitesOf, int count, Core.KrigingOptions options, Func<Table, Column[]>? othersOf = null)
     {
         var (predict, size, done) = (Core.Kriging.prepare(options, Fit).OrThrow(), Core.Kriging.batchSize(options, Fit), 0.0);
         foreach (var batch in batches(size))
         {
             options.Execution.Cancellation.ThrowIfCancellationRequested();
             Core.ExecutionModule.report("Kriging", done / Math.Max(1, count), options.Execution);
-            yield return Located(predict.Invoke(Binding.WithPlaces(sitesOf(batch), !options.Target.IsSignal)).OrThrow(), batch);
+            yield return Located(predict.Invoke(Binding.WithPlaces(sitesOf(batch), !options.Target.IsSignal)).OrThrow(), batch, othersOf?.Invoke(batch));
             done += size;
         }
     }

@@ -1,3 +1,5 @@
+using Geostat.Analyses;
+
 namespace Geostat;
 
 /// <summary>Square cells to predict at, in rows from north to south and from west to east within a row. Immutable.</summary>
@@ -59,6 +61,10 @@ public sealed class Grid
 
     /// <summary>The centres of the cells.</summary>
     public Table ToTable() => Batches(Cells.Count).Single();
+
+    /// <summary>Its size, and where it starts.</summary>
+    public override string ToString() =>
+        $"Grid of {Phrases.Counted(Columns, "column")} and {Phrases.Counted(Rows, "row")} of side {Phrases.Number(CellSize, 7)}, from west {Phrases.Number(West, 9)} and north {Phrases.Number(North, 9)}";
 
     /// <summary>The centres of the cells, from at most <paramref name="size"/> of them at a time.</summary>
     internal IEnumerable<Table> Batches(int size) => Core.GridModule.batches(size, Cells).Select(sites =>

@@ -31,6 +31,15 @@ public sealed record PredictionOptions
     /// <summary>The points along a side that stand for a block.</summary>
     public int BlockPoints { get; init; } = 4;
 
+    /// <summary>Whether every setting is the same.</summary>
+    public bool Equals(PredictionOptions? other) => Settings.AreEqual(this, other);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Settings.Hash(this);
+
+    /// <summary>Each setting that is not the default.</summary>
+    public override string ToString() => Settings.Describe(this, new());
+
     internal Core.KrigingOptions ToCore(Core.Execution execution) => new(
         Target switch { Target.Measurement => Core.Target.Measurement, Target.Exact => Core.Target.Exact, _ => Core.Target.Signal },
         Block is null ? null : Microsoft.FSharp.Core.FSharpOption<Core.Block>.Some(new(Block.ToFSharpList(), BlockPoints)),

@@ -1,3 +1,5 @@
+using Geostat.Analyses;
+
 namespace Geostat;
 
 /// <summary>Predictions with their standard errors, on the formula's scale, in the order of the targets. Immutable.</summary>
@@ -12,7 +14,11 @@ public sealed class PredictionSet
 
     private readonly Core.Predictions predictions;
 
-    internal PredictionSet(Core.Predictions predictions, Table locations) => (this.predictions, Locations) = (predictions, locations);
+    /// <summary>The targets' columns besides the <see cref="Locations"/>.</summary>
+    private readonly Tables.Column[] others;
+
+    internal PredictionSet(Core.Predictions predictions, Table locations, Tables.Column[]? others = null) =>
+        (this.predictions, Locations, this.others) = (predictions, locations, others ?? []);
 
     /// <summary>The number of targets.</summary>
     public int Count => predictions.Mean.Length;
@@ -30,18 +36,18 @@ public sealed class PredictionSet
     public bool IsTransformed => !Core.PredictionsModule.predictive(predictions).Units.IsPlain;
 
     /// <summary>For predictions of the signal at points, those of a new measurement there. It takes no more kriging.</summary>
-    public PredictionSet? Measurements => field ??= Core.PredictionsModule.ofMeasurements(predictions) is { } found ? new(found.Value, Locations) : null;
+    public PredictionSet? Measurements => field ??= Core.PredictionsModule.ofMeasurements(predictions) is { } found ? new(found.Value, Locations, others) : null;
 
     /// <summary>
     /// For predictions at points under a <see cref="SpatialModel.Family"/>, those of a new count or amount there, with the target's own offset and trials.
     /// </summary>
-    public PredictionSet? Observations => field ??= Core.PredictionsModule.ofObservations(predictions) is { } found ? new(found.Value, Locations) : null;
+    public PredictionSet? Observations => field ??= Core.PredictionsModule.ofObservations(predictions) is { } found ? new(found.Value, Locations, others) : null;
 
     /// <summary>
     /// For blocks and polygons under a transform, the predictions of their arithmetic means in the data's own units.
     /// Under a logarithm those are higher than the back-transform of the mean logarithm.
     /// </summary>
-    public PredictionSet? AreaMeans => field ??= Core.PredictionsModule.ofAreaMeans(predictions) is { } found ? new(found.Value, Locations) : null;
+    public PredictionSet? AreaMeans => field ??= Core.PredictionsModule.ofAreaMeans(predictions) is { } found ? new(found.Value, Locations, others) : null;
 
     /// <summary>The ends of the central intervals.</summary>
     public (double[] Lower, double[] Upper) Interval(double level = 0.95) => Core.PredictionsModule.interval(level, predictions).OrThrow().ToValueTuple();
@@ -60,7 +66,7 @@ public sealed class PredictionSet
     /// <exception cref="GeostatException">The threshold is not finite or, for predicted probabilities, not between 0 and 1.</exception>
     public double[] ProbabilityAbove(double threshold)
     {
-        Analyses.TargetCheck.Threshold(threshold, Core.PredictionsModule.predictive(predictions).Units.IsLogit);
+        TargetCheck.Threshold(threshold, Core.PredictionsModule.predictive(predictions).Units.IsLogit);
         return Core.PredictionsModule.probabilityAbove(threshold, predictions).OrThrow();
     }
 
@@ -71,7 +77,51 @@ public sealed class PredictionSet
     /// <c>area_upper</c> and <c>area_probability_above</c>. Measurements under a family end with their
     /// <see cref="Observations"/>, as <c>observation_mean</c>, <c>observation_lower</c> and <c>observation_upper</c>. A back-transform that is too large for a number is missing.
     /// </summary>
-    public Table ToTable(double level = 0.95, double? threshold = null)
+    /// <param name="level">That of the intervals.</param>
+    /// <param name="threshold">In the data's own units.</param>
+    /// <param name="keepColumns">Whether the other columns of a table of targets come last. One whose name is taken becomes <c>NAME_property</c>.</param>
+    public Table ToTable(double level = 0.95, double? threshold = null, bool keepColumns = true) => (keepColumns ? others : []).Aggregate(
+        Results(level, threshold), (table, column) => table.WithColumn(column.Renamed(FreeName(table, column.Name))));
+
+    /// <summary>A row for each target, with its own columns. The <see cref="AreaMeans"/> and <see cref="Observations"/> have rows of their own.</summary>
+    /// <param name="level">That of the intervals.</param>
+    /// <param name="threshold">In the data's own units.</param>
+    public IReadOnlyList<PredictionRow> Rows(double level = 0.95, double? threshold = null)
+    {
+        var results = Results(level, threshold).Columns.ToDictionary(column => column.Name);
+        var target = others.Aggregate(Locations, (table, column) => table.WithColumn(column.Renamed(FreeName(table, column.Name)))).Columns;
+        double? Number(string name, int row) => (double?)results.GetValueOrDefault(name)?.Entry(row);
+        return [.. Enumerable.Range(0, Count).Select(row => new PredictionRow
+        {
+            Target = new NamedValues<object?>(target.Select(column => KeyValuePair.Create(column.Name, column.Entry(row)))),
+            Prediction = predictions.Mean[row],
+            StandardError = predictions.StandardError[row],
+            Lower = Number("lower", row),
+            Upper = Number("upper", row),
+            BackMedian = Number("back_median", row),
+            BackMean = Number("back_mean", row),
+            BackLower = Number("back_lower", row),
+            BackUpper = Number("back_upper", row),
+            ProbabilityAbove = Number("probability_above", row),
+        })];
+    }
+
+    /// <summary>The number of predictions, and their range and that of their standard errors.</summary>
+    public override string ToString()
+    {
+        static string Span(double[] values) => $"{Phrases.Number(values.Min(), 4)} to {Phrases.Number(values.Max(), 4)}";
+        return Count switch
+        {
+            0 => "No predictions",
+            1 => $"1 prediction: {Phrases.Estimate(Mean[0], StandardError[0])}",
+            _ => $"{Phrases.Count(Count)} predictions from {Span(predictions.Mean)}, with standard errors from {Span(predictions.StandardError)}",
+        };
+    }
+
+    private static string FreeName(Table table, string name) =>
+        table.ColumnNames.Contains(name, StringComparer.OrdinalIgnoreCase) ? FreeName(table, name + "_property") : name;
+
+    private Table Results(double level, double? threshold)
     {
         if (Locations.ColumnNames.Intersect(ResultNames).FirstOrDefault() is { } taken)
         {

@@ -1,3 +1,5 @@
+using Geostat.Analyses;
+
 namespace Geostat;
 
 /// <summary>
@@ -73,4 +75,8 @@ public sealed class Validation
             .WithOwned("standardized_error", validation.StandardizedErrors);
         return Core.PredictionsModule.predictive(validation.Predictions) is { MixtureAt: null, OutcomeAt: null } ? table : table.WithOwned("quantile_residual", [.. NormalScores]);
     }
+
+    /// <summary>The main scores.</summary>
+    public override string ToString() =>
+        $"{Phrases.Counted(Count, "observation")}: RMSE {Phrases.Number(Rmse)}, MAE {Phrases.Number(Mae)}, bias {Phrases.Number(Bias)}, CRPS {Phrases.Number(Crps)}; 95% intervals cover {Phrases.Percent(Coverage)}";
 }

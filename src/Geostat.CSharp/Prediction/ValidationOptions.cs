@@ -17,4 +17,7 @@ public sealed record ValidationOptions
 
     /// <summary>Kriges from this many nearest data. See <see cref="PredictionOptions.Neighbours"/>.</summary>
     public int? Neighbours { get; init; }
+
+    /// <summary>Each setting that is not the default.</summary>
+    public override string ToString() => Settings.Describe(this, new());
 }

@@ -40,6 +40,15 @@ public sealed record RankOptions
     /// <summary>The most threads; all cores by default. Results do not depend on it.</summary>
     public int? Threads { get; init; }
 
+    /// <summary>Whether every setting is the same.</summary>
+    public bool Equals(RankOptions? other) => Settings.AreEqual(this, other);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Settings.Hash(this);
+
+    /// <summary>Each setting that is not the default.</summary>
+    public override string ToString() => Settings.Describe(this, new());
+
     internal Core.RankOptions ToCore(IProgress<ProgressReport>? progress, CancellationToken cancellation, Core.ContrastChoice? given = null) => new(
         Level,
         Core.Parameters.fix(Fixed.ToTuples(), Core.Covariance.NewSum(Covariance.Parts.Select(part => part.Surface).ToFSharpList())).OrThrow(),

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Geostat.Analyses;
 
 namespace Geostat;
 
@@ -32,4 +33,7 @@ public sealed class RankSlice
 
     /// <summary>The interval for the nugget τ²η.</summary>
     public Bounds Nugget => Bounds.Of(slice.NuggetBounds);
+
+    /// <summary>The value, and the intervals that go with it.</summary>
+    public override string ToString() => $"at {Phrases.Number(Value, 4)}: scale {Scale}, nugget {Nugget}";
 }

@@ -39,7 +39,7 @@ internal static class BinaryForm
     {
         if (!start.SequenceEqual(Signature))
         {
-            throw new GeostatException($"The saved model has binary layout {start[^1]}, and this release reads layout {Signature[^1]}. Update Geostat.");
+            throw new GeostatException(GeostatErrorKind.File, $"The saved model has binary layout {start[^1]}, and this release reads layout {Signature[^1]}. Update Geostat.");
         }
 
         var input = new CheckedStream(stream);

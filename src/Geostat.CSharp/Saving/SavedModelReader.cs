@@ -16,13 +16,13 @@ internal static class SavedModelReader
         return version switch
         {
             >= 1 and <= SavedModelWriter.FormatVersion => ReadFit(root, version, customs),
-            > SavedModelWriter.FormatVersion => throw new GeostatException(
+            > SavedModelWriter.FormatVersion => throw new GeostatException(GeostatErrorKind.File,
                 $"The saved model has format version {version}, and this release reads up to {SavedModelWriter.FormatVersion}. Update Geostat."),
             _ => throw Damaged($"there is no format version {version}"),
         };
     }
 
-    public static GeostatException Damaged(string cause) => new($"The saved model is damaged, or is not one: {cause}. Fit and save it again.");
+    public static GeostatException Damaged(string cause) => new(GeostatErrorKind.File, $"The saved model is damaged, or is not one: {cause}. Fit and save it again.");
 
     private static FittedModel ReadFit(SavedValue root, int version, IEnumerable<Covariance> customs)
     {

@@ -40,6 +40,9 @@ public sealed record SimulationOptions
     /// <summary>The number of predecessors that a point is drawn from in the sequential method.</summary>
     public int Neighbours { get; init; } = Core.Engines.UsualNeighbours;
 
+    /// <summary>Each setting that is not the default.</summary>
+    public override string ToString() => Settings.Describe(this, new());
+
     internal Core.SimulationOptions ToCore(Core.Execution execution) => new(
         Count,
         Seed,

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Geostat.Analyses;
 
 namespace Geostat;
 
@@ -50,6 +51,10 @@ public sealed class SimulationSet
         var simulated = responses is [] ? ColumnsOf("", simulations) : responses.SelectMany(response => ColumnsOf($"{response.Name}_", response.Drawn));
         return new([.. Locations.Columns, .. simulated], Locations.RowCount, null, null);
     }
+
+    /// <summary>The numbers of simulations and targets, and the method.</summary>
+    public override string ToString() =>
+        $"{Phrases.Counted(Count, "simulation")} at {Phrases.Counted(Locations.RowCount, "target")}, by the {Method} method";
 
     private int Checked(int index) => index >= 0 && index < Count ? index : throw new ArgumentOutOfRangeException(nameof(index));
 }

@@ -72,6 +72,9 @@ internal sealed class Column
 
     public bool IsMissing(int row) => Text is null ? double.IsNaN(Numbers![row]) : Text[row] is null;
 
+    /// <summary>A double, a string, or null where it is missing. Text stays text, even where it spells a number.</summary>
+    public object? Entry(int row) => IsMissing(row) ? null : Text is null ? Numbers![row] : Text[row];
+
     /// <summary>The rows whose entry is present and is not a number.</summary>
     public IEnumerable<int> SpoiltRows() =>
         Enumerable.Range(0, Length).Where(row => !IsMissing(row) && (Numbers is null || double.IsNaN(Numbers[row])));

@@ -21,7 +21,7 @@ internal sealed record Condition(string Column, string Sign, string Value)
             }
         }
 
-        throw new GeostatException($"The condition {Names.Quote(text)} cannot be read. Write COLUMN=VALUE, or use !=, <, <=, > or >=.");
+        throw new GeostatException(GeostatErrorKind.Syntax, $"The condition {Names.Quote(text)} cannot be read. Write COLUMN=VALUE, or use !=, <, <=, > or >=.");
     }
 
     /// <summary>The indices of the rows that pass. One with no entry passes only <c>=NA</c>.</summary>

@@ -69,7 +69,7 @@ internal sealed class DateColumn
     }
 
     public GeostatException Refusal(int row, string problem) =>
-        new($"{Names.Quote(labels[row]!)} in row {table.RowNumber(row)} of column {Names.Quote(name)}{table.OfSource} {problem}");
+        GeostatException.AtEntry(table, name, row, $"{Names.Quote(labels[row]!)} in row {table.RowNumber(row)} of column {Names.Quote(name)}{table.OfSource} {problem}");
 
     private int? First(Func<WrittenDate, bool> test) => entries.Values.Where(entry => test(entry.Date)).Select(entry => (int?)entry.Row).FirstOrDefault();
 }

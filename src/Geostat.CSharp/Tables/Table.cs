@@ -3,7 +3,10 @@ using Geostat.Tables;
 namespace Geostat;
 
 /// <summary>Named columns of numbers or text, all of one length. Immutable, and safe to share between threads.</summary>
-/// <remarks>A name is matched exactly first, then ignoring case, stray spaces and Unicode form, and last without a unit after it.</remarks>
+/// <remarks>
+/// A name is matched exactly first, then ignoring case, stray spaces and Unicode form, and last without a unit after it.
+/// In JSON a table is an array with an object for each row.
+/// </remarks>
 /// <example><code>var table = new Table().With("x", x).With("y", y).With("soil", soilNames);</code></example>
 public sealed partial class Table
 {
@@ -155,7 +158,7 @@ public sealed partial class Table
     /// <summary>A column, unless its file does not give its true entries.</summary>
     internal Column Usable(string name) => Find(name) is var column && column.Fault is null
         ? column
-        : throw new GeostatException($"Column {Names.Quote(column.Name)}{OfSource} {column.Fault}");
+        : throw new GeostatException(GeostatErrorKind.InvalidValue, $"Column {Names.Quote(column.Name)}{OfSource} {column.Fault}") { Column = column.Name };
 
     internal Table WithWarnings(params IEnumerable<string> warnings) =>
         new(columns, RowCount, rowNumbers, Source) { Georeference = Georeference, Warnings = [.. Warnings.Union(warnings)], DateOrder = DateOrder, Origin = Origin };
@@ -211,31 +214,34 @@ public sealed partial class Table
         var known = columns.Length == 0
             ? "It has no columns."
             : $"Its columns are {Names.List(ColumnNames.Select(Names.Quote), columns.Length, 20)}.";
-        return new($"There is no column {Names.Quote(name)} in {Source ?? "the table"}.{suggestion} {known}");
+        return new(GeostatErrorKind.UnknownColumn, $"There is no column {Names.Quote(name)} in {Source ?? "the table"}.{suggestion} {known}") { Column = name };
     }
 
     private GeostatException Ambiguous(string name, Column[] matches) => new(
+        GeostatErrorKind.UnknownColumn,
         $"{Names.Quote(name)} matches {matches.Length} columns{OfSource}: {Names.List(matches.Select(column => Names.Quote(column.Name)), matches.Length, 5)}. "
-        + "Spell it exactly, or give the columns different names.");
+        + "Spell it exactly, or give the columns different names.")
+    { Column = name };
 
     private GeostatException NotNumbers(Column column)
     {
         var rows = column.SpoiltRows().ToList();
+        GeostatException Refusal(string message) => new(GeostatErrorKind.InvalidValue, message) { Column = column.Name, Row = rows is [var first, ..] ? RowNumber(first) : null };
         var entries = Names.List(rows.Select(row => $"row {RowNumber(row)} has {Names.Quote(column.Text![row]!)}"), rows.Count, 5);
         if (rows.Any(row => Column.IsDetectionLimit(column.Text![row]!)))
         {
-            return new($"Column {Names.Quote(column.Name)}{OfSource} has limits among its numbers: {entries}. In the response of a fitted model, take them as limits (SpatialModel.Censored). "
+            return Refusal($"Column {Names.Quote(column.Name)}{OfSource} has limits among its numbers: {entries}. In the response of a fitted model, take them as limits (SpatialModel.Censored). "
                 + "Leaving them out would bias the map. In a covariate, a variogram or a test that fits no model, replace them by numbers.");
         }
 
         const string asLimit = "write its limit, as in <0.5, and take the limits as such (SpatialModel.Censored)";
         if (rows.Any(row => Column.IsNonDetect(column.Text![row]!)))
         {
-            return new($"Column {Names.Quote(column.Name)}{OfSource} has non-detects among its numbers: {entries}. For each in the response of a fitted model, {asLimit}. "
+            return Refusal($"Column {Names.Quote(column.Name)}{OfSource} has non-detects among its numbers: {entries}. For each in the response of a fitted model, {asLimit}. "
                 + "Leaving them out would bias the map upwards. In a covariate, a variogram or a test that fits no model, replace them by numbers.");
         }
 
-        return new(column.Numbers is null
+        return Refusal(column.Numbers is null
             ? $"Column {Names.Quote(column.Name)}{OfSource} holds text where numbers are needed{(rows.Count > 0 ? ": " : "")}{entries}. "
                 + "Choose a numeric column, or write its entries as plain numbers."
             : $"Column {Names.Quote(column.Name)}{OfSource} is mostly numbers, but {entries}. Correct such entries, and leave one blank only if nothing was measured. "

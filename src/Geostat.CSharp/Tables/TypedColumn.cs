@@ -8,6 +8,9 @@ internal static class TypedColumn
     /// <summary>Whole numbers beyond this lose digits as doubles, so they can only be identifiers.</summary>
     public const long LargestExact = 1L << 53;
 
+    private static readonly Type[] Scalars =
+        [typeof(string), typeof(decimal), typeof(Guid), typeof(DateTime), typeof(DateTimeOffset), typeof(DateOnly), typeof(TimeOnly), typeof(TimeSpan)];
+
     /// <summary>Numbers if every value is one. Text stays text, so that codes such as 01 and 02 are a factor, unless it has decimals.</summary>
     public static Column Of(string name, IReadOnlyList<object?> values)
     {
@@ -23,6 +26,10 @@ internal static class TypedColumn
             ? measurements
             : Column.FromText(name, text, numbers);
     }
+
+    /// <summary>Whether a value of this type is one entry of a column.</summary>
+    public static bool Takes(Type declared) => (Nullable.GetUnderlyingType(declared) ?? declared) is var type
+        && (type.IsPrimitive || type.IsEnum || Scalars.Contains(type));
 
     /// <summary>A date as <c>2024-03-01</c>, with the time of day if it has one.</summary>
     public static string Text(DateTime date) => date.ToString(date.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd'T'HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture);
@@ -44,6 +51,7 @@ internal static class TypedColumn
         bool flag => flag ? "TRUE" : "FALSE",
         DateTime date => Text(date),
         DateTimeOffset moment => Text(moment.UtcDateTime),
+        TimeOnly time => time.ToString("HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture),
         DateOnly day => Text(day.ToDateTime(default)),
         _ => Convert.ToString(value, CultureInfo.InvariantCulture),
     };

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Geostat.Analyses;
 using Geostat.Tables;
 
 namespace Geostat;
@@ -39,6 +40,11 @@ public sealed class VariogramBin
 
     /// <summary>The estimate.</summary>
     public double Semivariance { get; }
+
+    /// <summary>The distance, the semivariance and the number of pairs.</summary>
+    public override string ToString() =>
+        $"at {Phrases.Number(Distance, 4)}{(Azimuth is { } azimuth ? $", azimuth {Phrases.Number(azimuth)}°" : "")}{(TimeLag is { } lag ? $", time lag {Phrases.Number(lag)}" : "")}: "
+        + $"semivariance {Phrases.Number(Semivariance, 4)}{(First is null ? "" : $" of {First} and {Second}")} from {Phrases.Counted(Pairs, "pair")}";
 }
 
 /// <summary>An empirical variogram. Immutable.</summary>

@@ -1,4 +1,3 @@
-using System.Collections.ObjectModel;
 using System.Globalization;
 
 namespace Geostat;
@@ -11,8 +10,7 @@ public sealed class VariogramFit
     internal VariogramFit(Core.VariogramFit fit, IEnumerable<string> dataWarnings)
     {
         (this.fit, Warnings) = (fit, [.. dataWarnings, .. fit.Warnings]);
-        Parameters = new ReadOnlyDictionary<string, double>(
-            new OrderedDictionary<string, double>(fit.Parameters.Select(p => KeyValuePair.Create(p.Item1, p.Item2))));
+        Parameters = new NamedValues<double>(fit.Parameters.Select(p => KeyValuePair.Create(p.Item1, p.Item2)));
     }
 
     /// <summary>Every parameter, by name. To krige with them, make them a model's <see cref="SpatialModel.Fixed"/>.</summary>

@@ -65,6 +65,15 @@ public sealed record VariogramOptions
     /// <summary>The most threads; all cores by default. Results do not depend on it.</summary>
     public int? Threads { get; init; }
 
+    /// <summary>Whether every setting is the same.</summary>
+    public bool Equals(VariogramOptions? other) => Settings.AreEqual(this, other);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Settings.Hash(this);
+
+    /// <summary>Each setting that is not the default.</summary>
+    public override string ToString() => Settings.Describe(this, new());
+
     internal Core.VariogramOptions ToCore(Core.Execution execution) => new(
         Cutoff.ToOption(),
         Width.ToOption(),

@@ -17,11 +17,11 @@ internal sealed class AreaJob
 
     public AreaJob(MapInputs inputs, MapTargets targets)
     {
-        if (inputs.Survey.Coordinates.Count != 2 || targets.AreaPoints is < 1 or > AreaMesh.MostPoints)
+        if (inputs.Survey.Coordinates.Count != 2 || targets.AreaPoints is < 1 or > Core.Areas.MostPoints)
         {
             throw new GeostatException(inputs.Survey.Coordinates.Count != 2
                 ? $"Polygons (MapTargets.Areas) are flat, and the survey has {inputs.Survey.Coordinates.Count} coordinates. Predict the means of blocks instead."
-                : $"An area cannot have {targets.AreaPoints} points (MapTargets.AreaPoints). Give from 1 to {Phrases.Count(AreaMesh.MostPoints)}.");
+                : $"An area cannot have {targets.AreaPoints} points (MapTargets.AreaPoints). Give from 1 to {Phrases.Count(Core.Areas.MostPoints)}.");
         }
 
         inputs.RefuseLacking("the polygons do not have as attributes", "add it to the attributes if it is constant over each polygon");
@@ -78,7 +78,7 @@ internal sealed class AreaJob
 
     private List<Row> Rows(FittedModel fit, CancellationToken cancellation)
     {
-        var (cutter, merger) = (new AreaMesh(fit, inputs.Rasters, statedPoints), new PieceMerger(inputs.Binding, inputs.Rasters));
+        var (rule, merger) = (AreaMesh.Rule(fit, inputs.Rasters, statedPoints, cancellation), new PieceMerger(inputs.Binding, inputs.Rasters));
         var (screen, rows) = (inputs.Screen(), new List<Row>());
         var constants = inputs.Timed(polygons.Attributes).Only(inputs.Binding.TargetColumns.Where(name => polygons.Attributes.Has(name) && !inputs.Rasters.Gives(name)));
         var (coarse, distorted, system) = (new List<int>(), new List<int>(), Georeferencing.SystemOf(inputs.Survey));
@@ -89,20 +89,20 @@ internal sealed class AreaJob
         foreach (var feature in features)
         {
             cancellation.ThrowIfCancellationRequested();
-            var mesh = cutter.Of(shapes[feature]);
+            var mesh = Core.QuadratureModule.mesh(rule, AreaMesh.Rings(shapes[feature]));
             var pieces = ground?.Corrected(mesh.Pieces) ?? mesh.Pieces;
             distorted.AddRange(pieces == mesh.Pieces ? [] : [feature]);
             coarse.AddRange(mesh.IsCoarse ? [feature] : []);
-            var places = inputs.Rasters.AddTo(constants.Select([.. Enumerable.Repeat(feature, pieces.Count)])
-                .WithOwned(inputs.Survey.Coordinates[0], [.. pieces.Select(piece => piece.X)])
-                .WithOwned(inputs.Survey.Coordinates[1], [.. pieces.Select(piece => piece.Y)]));
+            var places = inputs.Rasters.AddTo(constants.Select([.. Enumerable.Repeat(feature, pieces.Length)])
+                .WithOwned(inputs.Survey.Coordinates[0], [.. pieces.Select(piece => piece.Centroid.X)])
+                .WithOwned(inputs.Survey.Coordinates[1], [.. pieces.Select(piece => piece.Centroid.Y)]));
             foreach (var level in inputs.Levels)
             {
                 var points = inputs.WithLevel(places, level);
-                var kept = screen.Usable(points) ?? [.. Enumerable.Range(0, pieces.Count)];
+                var kept = screen.Usable(points) ?? [.. Enumerable.Range(0, pieces.Length)];
                 var covered = kept.Sum(index => pieces[index].Area);
                 var (merged, weights) = merger.Merge(
-                    points.Select(kept), Array.ConvertAll(kept, index => pieces[index].Area / covered), Array.ConvertAll(kept, mesh.CellOf), cutter.Most);
+                    points.Select(kept), Array.ConvertAll(kept, index => pieces[index].Area / covered), mesh, kept, rule.MostPieces);
                 rows.Add(new(feature, level, pieces.Sum(piece => piece.Area), covered, merged, weights));
             }
         }

@@ -19,7 +19,7 @@ internal sealed record AreaResults(Table Table, int Copied, MultiPolygon[] Shape
     public static void Check(string path) => MapWriter.Check(
         MapWriter.FormatOf(path) is MapFormat.Csv or MapFormat.Parquet or MapFormat.GeoJson or MapFormat.GeoPackage
             ? path
-            : throw new GeostatException($"Cannot write {path}: the results for polygons are a table. Use .csv, .parquet, .gpkg or .geojson."),
+            : throw new GeostatException(GeostatErrorKind.File, $"Cannot write {path}: the results for polygons are a table. Use .csv, .parquet, .gpkg or .geojson."),
         new(2, null));
 
     public MapResult Write(string path, CancellationToken cancellation)

@@ -22,12 +22,12 @@ internal sealed class GroundScale
     /// <summary>Null for degrees, for an unknown system, and for a projection that is not supported.</summary>
     public static GroundScale? Of(CoordinateSystem? system) => system is { IsGeographic: false, Definition.IsSupported: true } ? new(system) : null;
 
-    /// <summary>The pieces of a polygon with their areas on the ground, or the same list if the map is true enough all over it.</summary>
-    public List<Piece> Corrected(List<Piece> pieces)
+    /// <summary>The pieces of a polygon with their areas on the ground, or the same array if the map is true enough all over it.</summary>
+    public Core.Piece[] Corrected(Core.Piece[] pieces)
     {
-        var factors = pieces.ConvertAll(piece => Factor(piece.X, piece.Y));
-        return factors.TrueForAll(double.IsFinite) && factors.Exists(factor => Math.Abs((1 / factor) - 1) > Negligible)
-            ? [.. pieces.Zip(factors, (piece, factor) => piece with { Area = piece.Area * factor })]
+        var factors = Array.ConvertAll(pieces, piece => Factor(piece.Centroid.X, piece.Centroid.Y));
+        return factors.All(double.IsFinite) && factors.Any(factor => Math.Abs((1 / factor) - 1) > Negligible)
+            ? [.. pieces.Zip(factors, (piece, factor) => new Core.Piece(piece.Centroid, piece.Area * factor))]
             : pieces;
     }
 

@@ -22,7 +22,7 @@ internal sealed class MapOutput
 
         if (MapWriter.IsRaster(path) && tableCells is null && job is { Table: not null, Inputs: { Binding.Time: not null, Times: [] } })
         {
-            throw new GeostatException(
+            throw new GeostatException(GeostatErrorKind.File,
                 $"Cannot write {path}: a raster needs each cell of a regular grid once. Give the places without their times and list those (MapTargets.Times), or write .csv.");
         }
 

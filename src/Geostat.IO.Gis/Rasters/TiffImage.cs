@@ -34,7 +34,7 @@ internal sealed class TiffImage
         BlockHeight = Compression == Compression.NONE && !tiff.IsTiled() ? 1 : storedHeight;
         (offsets, sizes) = (double)Across * Down * (Bands / Stride) <= stream.Length
             ? (tiff.GetField(TiffTag.STRIPOFFSETS)[0].TolongArray(), tiff.GetField(TiffTag.STRIPBYTECOUNTS)[0].TolongArray())
-            : throw Overstated();
+            : throw Overstated(Rows, Columns);
         CheckBlocks();
 
         // The floating-point predictor has its own order of bytes.
@@ -97,6 +97,8 @@ internal sealed class TiffImage
 
     public static BadFileException CutShort() => Damaged("its header points beyond the end of the file");
 
+    public static BadFileException Overstated(long rows, long columns) => Damaged($"its header promises {rows} rows of {columns} cells, which is more than it holds");
+
     public T[] Values<T>(TiffTag tag)
         where T : struct => tiff.GetField(tag) is [.., var values] ? MemoryMarshal.Cast<byte, T>(values.GetBytes().AsSpan()).ToArray() : [];
 
@@ -154,8 +156,6 @@ internal sealed class TiffImage
     }
 
     private int Size(TiffTag tag) => this[tag] is > 0 and var size ? size : throw Damaged("its header gives an impossible size");
-
-    private BadFileException Overstated() => Damaged($"its header promises {Rows} rows of {Columns} cells, which is more than it holds");
 
     /// <summary>Finds a file that was cut short when it is opened, rather than halfway through a map.</summary>
     private void CheckBlocks()

@@ -6,7 +6,7 @@ namespace Geostat.IO.Rasters;
 /// <remarks>
 /// The library takes what lies beyond the end of a file for zeros, so such a read fails here. It cannot open a big-endian BigTIFF,
 /// so the directories of one are shown to it in the other order. It refuses a file that states another least value for each band,
-/// so it is not shown those tags.
+/// so it is not shown those tags. It allocates whatever a directory claims, which can be gigabytes for a small file, so the claims are checked first.
 /// </remarks>
 internal sealed class TiffSource : TiffStream
 {
@@ -29,19 +29,28 @@ internal sealed class TiffSource : TiffStream
         // A directory is a count, its entries and the place of the next. An entry is a tag, a type, a count, and the values or their place.
         for (long at = Number(width, width), seen = 0; at != 0 && seen < MostDirectories; at = Number(at, width), seen++)
         {
-            var left = checked((ushort)Number(at, countWidth));
+            var (left, numbers) = (checked((ushort)Number(at, countWidth)), new Dictionary<TiffTag, long>());
             for (at += countWidth; left > 0; left--, at += 4 + (2 * width))
             {
-                if ((TiffTag)Number(at, 2) is TiffTag.MINSAMPLEVALUE or TiffTag.MAXSAMPLEVALUE or TiffTag.SMINSAMPLEVALUE or TiffTag.SMAXSAMPLEVALUE)
+                var (tag, size, count) = ((TiffTag)Number(at, 2), Tiff.DataWidth((TiffType)Number(at + 2, 2)), Number(at + 4, width));
+                var values = at + 4 + width;
+                if (count < 0 || (double)size * count > stream.Length)
+                {
+                    throw TiffImage.CutShort();
+                }
+
+                if (tag is TiffTag.MINSAMPLEVALUE or TiffTag.MAXSAMPLEVALUE or TiffTag.SMINSAMPLEVALUE or TiffTag.SMAXSAMPLEVALUE)
                 {
                     patches.Add((at, [0, 0]));
                 }
 
-                if (IsTurned && (Tiff.DataWidth((TiffType)Number(at + 2, 2)), Number(at + 4, 8)) is var (size, count))
+                if (size > 0 && (IsTurned || count == 1))
                 {
-                    Number(size * count <= 8 ? at + 12 : Number(at + 12, 8), size, count);
+                    numbers.TryAdd(tag, Number(size * count <= width ? values : Number(values, width), size, count));
                 }
             }
+
+            CheckBlocks(numbers);
         }
     }
 
@@ -65,6 +74,18 @@ internal sealed class TiffSource : TiffStream
 
     public override void Close(object clientData)
     {
+    }
+
+    /// <summary>Each strip or tile takes some bytes of the directory, so there cannot be more of them than the file has bytes.</summary>
+    private void CheckBlocks(Dictionary<TiffTag, long> numbers)
+    {
+        var (rows, columns) = (numbers.GetValueOrDefault(TiffTag.IMAGELENGTH), numbers.GetValueOrDefault(TiffTag.IMAGEWIDTH));
+        double Along(long cells, TiffTag side) => numbers.GetValueOrDefault(side) is > 0 and var length ? Math.Ceiling((double)cells / length) : 1;
+        var planes = numbers.GetValueOrDefault(TiffTag.PLANARCONFIG) == (int)PlanarConfig.SEPARATE ? numbers.GetValueOrDefault(TiffTag.SAMPLESPERPIXEL, 1) : 1;
+        if (Along(columns, TiffTag.TILEWIDTH) * Along(rows, numbers.ContainsKey(TiffTag.TILELENGTH) ? TiffTag.TILELENGTH : TiffTag.ROWSPERSTRIP) * planes > stream.Length)
+        {
+            throw TiffImage.Overstated(rows, columns);
+        }
     }
 
     private byte[] Bytes(long at, long count)

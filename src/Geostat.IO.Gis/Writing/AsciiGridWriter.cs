@@ -49,7 +49,7 @@ internal static class AsciiGridWriter
         }
         else if (system is not null && (shapefile ?? earlier) is not null && DeclaredSystem.TryParse(DeclaredSystem.Beside(path))?.IsSameAs(system) != true)
         {
-            throw new GeostatException(shapefile is null
+            throw new GeostatException(GeostatErrorKind.File, shapefile is null
                 ? $"Cannot write {path}: {earlier} would give it another system. Remove that file, or choose another name."
                 : $"Cannot write {path}: it would share {name} with {shapefile}, which has another system. Choose another name.");
         }

@@ -45,7 +45,7 @@ internal sealed record Features(
         var axes = batch.ColumnNames.Take(coordinateCount).Select(name =>
             batch.NumbersArray(name) is var values && Array.FindIndex(values, value => !double.IsFinite(value)) is var row && row < 0
                 ? values
-                : throw new GeostatException($"Row {batch.RowNumber(row)} has no {Names.Quote(name)}, which a point needs. Fill it in or remove the row.")).ToArray();
+                : throw GeostatException.AtEntry(batch, name, row, $"Row {batch.RowNumber(row)} has no {Names.Quote(name)}, which a point needs. Fill it in or remove the row.")).ToArray();
         axes[0] = inDegrees ? Array.ConvertAll(axes[0], CoordinateSystems.Angles.Wrap) : axes[0];
         return axes;
     }

@@ -50,7 +50,7 @@ internal static class GeoPackageWriter
 
         if (others.Count > 0 || IsBeingEdited(path))
         {
-            throw new GeostatException($"Cannot write {path}: " + (others.Count > 0
+            throw new GeostatException(GeostatErrorKind.File, $"Cannot write {path}: " + (others.Count > 0
                 ? $"its other layers would be lost ({Names.List(others, others.Count, 5)}). Choose another name."
                 : "another program is changing it. Close it there, or choose another name."));
         }

@@ -33,7 +33,7 @@ internal static class MapWriter
         ".tif" or ".tiff" => MapFormat.GeoTiff,
         ".asc" => MapFormat.AsciiGrid,
         ".vti" => MapFormat.VtkImage,
-        _ => throw new GeostatException(
+        _ => throw new GeostatException(GeostatErrorKind.File,
             $"Cannot write {path}: its extension names no known format. Use .csv, .parquet, .geojson, .gpkg or .gslib; for a raster .tif or .asc; for blocks .vti."),
     };
 
@@ -51,7 +51,7 @@ internal static class MapWriter
             MapFormat.VtkImage when layout.Blocks is null => "VTK image data need a block model. Give three coordinates and the sides of a block, or write .csv",
             _ => null,
         };
-        AtomicFile.EnsureWritable(problem is null ? path : throw new GeostatException($"Cannot write {path}: {problem}."));
+        AtomicFile.EnsureWritable(problem is null ? path : throw new GeostatException(GeostatErrorKind.File, $"Cannot write {path}: {problem}."));
         if (FormatOf(path) == MapFormat.GeoPackage)
         {
             // Looking into the earlier file does not make it an input.

@@ -14,7 +14,7 @@ internal sealed class BadFileException(string problem, Exception? cause = null) 
         }
         catch (BadFileException fault)
         {
-            throw new GeostatException($"Cannot read {path}: {fault.Message}", fault.InnerException);
+            throw new GeostatException(GeostatErrorKind.File, $"Cannot read {path}: {fault.Message}", fault.InnerException);
         }
     }
 

@@ -34,7 +34,7 @@ internal static class GisFormats
         Installed.Value ?? throw new BadFileException($"it is {format}, which needs the package Geostat.IO.Gis. Add that package, or export the file as CSV.");
 
     public static IGisFiles Writer(string path) =>
-        Installed.Value ?? throw new GeostatException($"Cannot write {path}: all but plain CSV needs the package Geostat.IO.Gis. Add that package, or write a .csv file with no EPSG code.");
+        Installed.Value ?? throw new GeostatException(GeostatErrorKind.File, $"Cannot write {path}: all but plain CSV needs the package Geostat.IO.Gis. Add that package, or write a .csv file with no EPSG code.");
 
     public static bool IsGeoPackage(ReadOnlySpan<byte> start) => start.StartsWith("SQLite format 3\0"u8);
 

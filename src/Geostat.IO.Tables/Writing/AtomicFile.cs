@@ -46,18 +46,18 @@ public static class AtomicFile
     {
         if (Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
         {
-            throw new GeostatException($"Cannot write {path}: it is a folder. Name a file.");
+            throw new GeostatException(GeostatErrorKind.File, $"Cannot write {path}: it is a folder. Name a file.");
         }
 
         InputFiles.EnsureSpared(path);
         if (new FileInfo(path) is { Exists: true, IsReadOnly: true })
         {
-            throw new GeostatException($"Cannot write {path}: the file is read-only. Choose another name.");
+            throw new GeostatException(GeostatErrorKind.File, $"Cannot write {path}: the file is read-only. Choose another name.");
         }
 
         if (Companions.Derived(path) is not [] && File.Exists(path + ".msk"))
         {
-            throw new GeostatException($"Cannot write {path}: the mask {path}.msk would hide some of its cells. Remove the mask, or choose another name.");
+            throw new GeostatException(GeostatErrorKind.File, $"Cannot write {path}: the mask {path}.msk would hide some of its cells. Remove the mask, or choose another name.");
         }
     }
 

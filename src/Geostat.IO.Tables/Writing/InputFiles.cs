@@ -81,7 +81,7 @@ public sealed class InputFiles : IDisposable
     {
         if (At(path) is { } input)
         {
-            throw new GeostatException($"Cannot write {path}: that would replace an input{(input == Path.GetFullPath(path) ? "" : $", {input}")}. Choose another name or folder.");
+            throw new GeostatException(GeostatErrorKind.File, $"Cannot write {path}: that would replace an input{(input == Path.GetFullPath(path) ? "" : $", {input}")}. Choose another name or folder.");
         }
     }
 
@@ -101,6 +101,9 @@ public sealed class InputFiles : IDisposable
 
     /// <summary>Ends the job.</summary>
     public void Dispose() => Current.Value = outer;
+
+    /// <summary>The files that are protected.</summary>
+    public override string ToString() => $"Input files: {Settings.Show(stamps.Keys.Order(StringComparer.Ordinal))}";
 
     private static (long, DateTime) StampOf(FileStream file) => (file.Length, File.GetLastWriteTimeUtc(file.SafeFileHandle));
 }

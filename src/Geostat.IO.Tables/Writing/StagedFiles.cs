@@ -22,7 +22,7 @@ public sealed class StagedFiles : IDisposable
         (this.folder, staging) = (folder, AtomicFile.TemporaryIn(full));
         for (var parent = full; parent is not null && !Directory.Exists(parent); parent = Path.GetDirectoryName(parent))
         {
-            created.Add(File.Exists(parent) ? throw new GeostatException(
+            created.Add(File.Exists(parent) ? throw new GeostatException(GeostatErrorKind.File,
                 $"Cannot write {folder}: {parent} is a file. Name a folder.") : parent);
         }
 
@@ -115,6 +115,9 @@ public sealed class StagedFiles : IDisposable
         created.ForEach(empty => Attempt(() => Directory.Delete(empty)));
         created.Clear();
     }
+
+    /// <summary>The folder that they are for.</summary>
+    public override string ToString() => $"Files staged for {folder}";
 
     /// <summary>A failure while tidying up must not hide the failure that led to it.</summary>
     private static bool Attempt(Action tidy)

@@ -41,7 +41,7 @@ internal sealed partial class EarlierReport
     {
         if (File.Exists(PathOf(name)) && !(isThere && (name == Report.PageName || digests.Count == 0 || digests.ContainsKey(name))))
         {
-            throw new GeostatException($"Cannot write {PathOf(name)}: the file that is there is not part of an earlier report, and would be lost. Move it, or choose another folder.");
+            throw new GeostatException(GeostatErrorKind.File, $"Cannot write {PathOf(name)}: the file that is there is not part of an earlier report, and would be lost. Move it, or choose another folder.");
         }
     }
 

@@ -76,6 +76,9 @@ public sealed class Report
         return Write(folder, model, model.Bind(survey), Run, options ?? new(), progress, cancellationToken);
     }
 
+    /// <summary>A line for each finding and file.</summary>
+    public override string ToString() => Phrases.Lines([.. Findings, .. Files]);
+
     private static Report Write(
         string folder,
         SpatialModel model,

@@ -38,4 +38,7 @@ public sealed record ReportOptions
 
     /// <summary>The code that labels the raster; by default the survey's own, or 4326 for degrees. Nothing is reprojected.</summary>
     public int? Epsg { get; init; }
+
+    /// <summary>Each setting that is not the default.</summary>
+    public override string ToString() => Settings.Describe(this, new());
 }

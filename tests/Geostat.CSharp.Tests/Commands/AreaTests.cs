@@ -30,13 +30,13 @@ public sealed class AreaTests : IDisposable
         {
             var shape = new MultiPolygon([new Polygon(Star(0, 4, 9), [Star(0, 1, 3)]), (Polygon)new Polygon(Star(30, 1, 5)).Reverse()]);
             var (width, height) = (1 + (4 * random.NextDouble()), 1 + (4 * random.NextDouble()));
-            var pieces = PolygonPieces.Of(shape, (0, 0), (width, height));
+            var pieces = Core.Pieces.ofShape(new(0, 0), new(width, height), AreaMesh.Rings(shape));
             Assert.Equal(shape.Area, pieces.Sum(piece => piece.Area), 1e-7);
             foreach (var piece in pieces)
             {
-                var (west, south) = (Math.Floor(piece.X / width) * width, Math.Floor(piece.Y / height) * height);
+                var (west, south) = (Math.Floor(piece.Centroid.X / width) * width, Math.Floor(piece.Centroid.Y / height) * height);
                 var expected = shape.Intersection(shape.Factory.ToGeometry(new Envelope(west, west + width, south, south + height)));
-                Assert.Equal([expected.Area, expected.Centroid.X, expected.Centroid.Y], [piece.Area, piece.X, piece.Y], (a, b) => Math.Abs(a - b) < 1e-6);
+                Assert.Equal([expected.Area, expected.Centroid.X, expected.Centroid.Y], [piece.Area, piece.Centroid.X, piece.Centroid.Y], (a, b) => Math.Abs(a - b) < 1e-6);
             }
         }
     }
@@ -53,6 +53,24 @@ public sealed class AreaTests : IDisposable
         Assert.Equal([19.49648, 19.45516], table.NumbersArray("prediction"), (a, b) => Math.Abs(a - b) < 0.01);
         Assert.Equal([0.208387, 0.331870], table.NumbersArray("standard_error"), (a, b) => Math.Abs((a / b) - 1) < 0.01);
         Assert.Equal(table.Numbers("area")[1] * table.Numbers("prediction")[1], table.Numbers("total")[1], 1e-6);
+    }
+
+    [Fact]
+    public void GeometriesInMemoryGiveWhatTheirFilesDo()
+    {
+        var (fit, file, plot) = (ModelFile.Read(Model("plot.shp")), Polygons.Read(Files.Fixture("Gis/fields-degrees.geojson")), TableFile.Read(Files.Fixture("Gis/plot.shp")));
+        Array.ForEach(file.Shapes, shape => shape.SRID = 4326);
+        Point[] points = [.. plot.NumbersArray("x").Zip(plot.NumbersArray("y"), (x, y) => new Point(x, y) { SRID = 32633 })];
+
+        var refitted = fit.Model.Fit(Survey.FromTable(GeometryTable.From(points, plot.Only(["v"]))));
+        var totals = Polygons.From(file.Shapes, file.Attributes).Predict(refitted);
+
+        var expected = Areas(scratch["model.json"], Files.Fixture("Gis/fields-degrees.geojson"));
+        Assert.Equal(expected.Labels("name"), totals.Labels("name"));
+        Assert.Equal(expected.NumbersArray("total"), totals.NumbersArray("total"), (a, b) => Math.Abs((a / b) - 1) < 1e-9);
+        Assert.Contains("32633, 0", Assert.Throws<GeostatException>(() => GeometryTable.From([.. points, new(1, 2)])).Message);
+        Assert.Contains("no polygon", Assert.Throws<GeostatException>(() => Polygons.From(points)).Message);
+        Assert.Throws<ArgumentException>(() => GeometryTable.From(points[1..], plot));
     }
 
     [Fact]

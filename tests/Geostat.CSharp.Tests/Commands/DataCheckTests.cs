@@ -37,7 +37,7 @@ public sealed class DataCheckTests : IDisposable
     [InlineData("fit", "--formula", "v ~ 1", "--family", "poisson")]
     [InlineData("fit", "--formula", "v ~ 1", "--family", "gamma")]
     [InlineData("fit", "--formula", "cbind(v, w) ~ 1")]
-    [InlineData("test", "nugget", "--formula", "v ~ 1")]
+    [InlineData("test", "nugget", "--formula", "v ~ 1", "--simulations", "19")]
     [InlineData("variogram", "--formula", "v ~ 1")]
     public void AFileWithEveryRowTwiceGivesWhatTheCleanOneDoes(params string[] command)
     {

@@ -28,7 +28,7 @@ public sealed class FitAndPredictTests : IDisposable
     [Fact]
     public void AFitThatStopsEarlyHasStatus3AndIsStillSaved()
     {
-        var run = Tool.Run("fit", Meuse, "--formula", "log(zinc) ~ 1", "--max-iterations", "1", "--save", scratch["model.json"]);
+        var run = Tool.Run("fit", Meuse, "--formula", "log(zinc) ~ 1", "--model", "exponential", "--max-iterations", "1", "--save", scratch["model.json"]);
 
         Assert.Equal(3, run.Status);
         Assert.Contains("did not converge", run.Error, StringComparison.Ordinal);

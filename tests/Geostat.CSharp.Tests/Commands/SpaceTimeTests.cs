@@ -148,7 +148,7 @@ public sealed class SpaceTimeTests : IDisposable
 
         var gain = Of("logLikelihood", "fit", "--space-time", "product-sum") - Of("logLikelihood", "fit");
 
-        Assert.Equal(2 * gain, Of("statistic", "test", "separability", "--space-time", "product-sum"), 1e-3);
+        Assert.Equal(2 * gain, Of("statistic", "test", "separability", "--space-time", "product-sum", "--simulations", "0"), 1e-3);
     }
 
     [Theory]

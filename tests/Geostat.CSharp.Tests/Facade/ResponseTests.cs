@@ -97,9 +97,9 @@ public sealed class ResponseTests
     {
         var labelled = Data.Table.With("present", Data.Table.NumbersArray("present").Select(value => value == 1 ? present : absent));
 
-        var fit = FittedModel.FromJson((Model("present ~ 1", Family.Binomial) with { Presence = named }).Fit(Survey.FromTable(labelled)).ToJson());
+        var fit = FittedModel.FromJson((Model("present ~ 1", Family.Binomial) with { Presence = named, PlugIn = true }).Fit(Survey.FromTable(labelled)).ToJson());
 
-        var numeric = Model("present ~ 1", Family.Binomial).Fit(Data);
+        var numeric = (Model("present ~ 1", Family.Binomial) with { PlugIn = true }).Fit(Data);
         Assert.Equal(numeric.Predict(Four).Mean, fit.Predict(Four).Mean, Near);
         Assert.Equal(numeric.Validate(Data.Table).BrierScore!.Value, fit.Validate(labelled).BrierScore!.Value, 1e-6);
     }

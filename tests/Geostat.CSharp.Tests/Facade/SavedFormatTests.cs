@@ -22,6 +22,7 @@ public sealed class SavedFormatTests
         from errors in Gen.Elements(null, "sd")
         from anisotropy in Gen.Elements(Enum.GetValues<Anisotropy>())
         from engine in Gen.Elements(Engine.Auto, Engine.Vecchia)
+        from averages in Gen.Choose(0, 9).Select(draw => draw == 0)
         from survey in Gen.Elements(Survey.FromTable(Meuse), Survey.FromTable(Meuse, ["x"]), Survey.FromTable(Meuse.With("y", Meuse.Numbers("x"))))
         let applies = (Func<KeyValuePair<string, double>, bool>)(setting => grouped || !setting.Key.Contains('['))
         select (new SpatialModel(Covariance.Exponential(), anisotropy)
@@ -35,6 +36,7 @@ public sealed class SavedFormatTests
             Engine = engine,
             Neighbours = 6,
             MaxIterations = 3,
+            PlugIn = !averages,
         }, survey);
 
     [Fact]

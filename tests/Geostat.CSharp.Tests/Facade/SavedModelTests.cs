@@ -16,12 +16,14 @@ public sealed class SavedModelTests
         from formula in Gen.Elements("log(zinc) ~ sqrt(dist) + factor(lime)", "sqrt(zinc) ~ lime + trend(1)")
         from engine in Gen.Elements(covariance == "power" ? [Engine.Auto] : new[] { Engine.Auto, Engine.Vecchia, Engine.Pooled })
         from grouped in Gen.Elements(false, true)
+        from averages in Gen.Choose(0, 4).Select(draw => draw == 0)
         select new SpatialModel(Covariance.Parse(covariance), anisotropy)
         {
             Trend = Trend.Formula(formula),
             Engine = engine,
             Neighbours = 8,
             SubsetSize = 20,
+            PlugIn = !averages,
             Group = grouped ? "lime" : null,
             Separate = grouped ? ["nugget"] : [],
             RandomEffects = engine == Engine.Auto && !grouped ? ["soil"] : [],

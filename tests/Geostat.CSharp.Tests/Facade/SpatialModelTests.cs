@@ -26,7 +26,7 @@ public sealed class SpatialModelTests
     {
         var stable = Covariance.Custom("stable", (r, shape) => Math.Exp(-Math.Pow(r, shape)), 0.1, 2);
 
-        var custom = (Exponential with { Covariance = stable, Trend = Trend.Formula("log(zinc) ~ 1") }).Fit(Survey);
+        var custom = (Exponential with { Covariance = stable, PlugIn = true, Trend = Trend.Formula("log(zinc) ~ 1") }).Fit(Survey);
         var builtIn = (custom.Model with { Covariance = Covariance.PoweredExponential() }).Fit(Survey);
 
         Assert.Equal(builtIn.LogLikelihood, custom.LogLikelihood, 1e-6);
@@ -64,7 +64,7 @@ public sealed class SpatialModelTests
     [Fact]
     public void BatchesMakeTheWholeMapOnAnyThread()
     {
-        var fit = (Exponential with { Trend = Trend.Formula("log(zinc) ~ x + I(y^2)") }).Fit(Survey);
+        var fit = (Exponential with { Trend = Trend.Formula("log(zinc) ~ x + I(y^2)"), Bayesian = true, Draws = 8 }).Fit(Survey);
         var grid = Grid.Covering(Survey, 22);
 
         var maps = Enumerable.Range(1, 3).AsParallel().Select(threads => fit.WithThreads(threads).PredictBatches(grid).ToList()).ToList();

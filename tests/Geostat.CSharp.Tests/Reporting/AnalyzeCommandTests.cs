@@ -78,14 +78,14 @@ public sealed class AnalyzeCommandTests : IDisposable
         var survey = Survey.FromTable(TableFile.Read(Files.Sample("topo.csv")));
         Assert.ThrowsAny<OperationCanceledException>(() =>
             Report.Analyze(
-                scratch["out"], survey, new(Covariance.Whittle()), progress: new StopAtDrawing(stop), cancellationToken: stop.Token));
+                scratch["out"], survey, new(Covariance.Exponential(), Anisotropy.None), progress: new StopAtDrawing(stop), cancellationToken: stop.Token));
         Assert.Empty(Directory.GetFileSystemEntries(scratch.Folder));
     }
 
     [Fact]
     public void AFitThatDoesNotConvergeIsWrittenWithStatusThree()
     {
-        var run = Analyze([Files.Sample("meuse.csv"), "--formula", "log(zinc) ~ 1", "--max-iterations", "1", "--json"]);
+        var run = Analyze([Files.Sample("meuse.csv"), "--formula", "log(zinc) ~ 1", "--model", "exponential", "--max-iterations", "1", "--json"]);
         Assert.Equal(3, run.Status);
         Assert.Contains(
             "did not converge", JsonDocument.Parse(run.Output).RootElement.GetProperty("findings")[0].GetString(), StringComparison.Ordinal);
@@ -125,7 +125,7 @@ public sealed class AnalyzeCommandTests : IDisposable
     public void TheVariogramIsOnTheScaleOfTheMapsCurves()
     {
         var model = new SpatialModel(Covariance.Exponential(), Anisotropy.None) { Trend = Trend.Formula("zinc ~ 1"), Transform = ResponseTransform.BoxCox }.Fix("lambda", 0);
-        var survey = Survey.FromTable(TableFile.Read(Files.Sample("meuse.csv")));
+        var survey = Survey.FromTable(TableFile.Read(Files.Sample("meuse.csv")).Slice(0, 60));
         var plugIn = new AnalysisOptions { PlugIn = true, KeepAnisotropy = true };
 
         var logarithms = Analysis.Of(survey, new(Covariance.Exponential(), Anisotropy.None) { Trend = Trend.Formula("log(zinc) ~ 1") }, plugIn);

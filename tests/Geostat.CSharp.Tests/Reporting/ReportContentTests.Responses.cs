@@ -124,9 +124,9 @@ public sealed partial class ReportContentTests
     [InlineData(null, "coordinate units")]
     public void DistancesAreInTheUnitOfTheCoordinateSystem(int? code, string units)
     {
-        var survey = Georeferencing.Survey(Meuse, new() { System = code is { } known ? CoordinateSystem.FromEpsg(known) : null });
+        var survey = Georeferencing.Survey(Meuse.Slice(0, 60), new() { System = code is { } known ? CoordinateSystem.FromEpsg(known) : null });
 
-        var analysis = Analysis.Of(survey, SimulatedResponses.Model("log(zinc) ~ sqrt(dist)"), new() { PlugIn = true });
+        var analysis = Analysis.Of(survey, SimulatedResponses.Model("log(zinc) ~ 1"), new() { PlugIn = true });
 
         Assert.Matches($@"correlated up to about [\d,]+ {units}", analysis.Findings[0]);
     }

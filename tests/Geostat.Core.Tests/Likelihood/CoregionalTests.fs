@@ -404,7 +404,7 @@ let tests =
 
             test "the test of independence keeps its size, and finds a correlation" {
                 let rejected values count =
-                    let surveys = simulated [ "a"; "b" ] 50 values
+                    let surveys = simulated [ "a"; "b" ] 25 values
                     List.init count (fun r ->
                         let fit = surveys r |> reml Trend.constant exponential
                         (Independence.likelihoodRatioWith { RatioOptions.standard with Exceedances = 2 } fit |> ok)

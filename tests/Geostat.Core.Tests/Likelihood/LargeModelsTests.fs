@@ -111,7 +111,8 @@ let tests =
                 agree 0.15 exact found
                 close 0.002 "likelihood" exact.LogLikelihood found.LogLikelihood
                 let targets = Sites.ofXY [ 2.0; 5.0; 9.9; 12.0 ] [ 3.0; 5.0; 0.1; 12.0 ]
-                let a, b = Kriging.predict targets exact |> ok, Kriging.predict targets found |> ok
+                let map = Fit.plugIn >> Kriging.predict targets >> ok
+                let a, b = map exact, map found
                 for i in 0..3 do
                     close 0.2 "mean" 0.0 ((b.Mean[i] - a.Mean[i]) / a.StandardError[i])
                     close 0.05 "error" 1.0 (b.StandardError[i] / a.StandardError[i])

@@ -111,10 +111,14 @@ let tests =
                 close 0.01 "log density" 0.0 (log (rise / width) - Outcome.logDensity y outcome))
 
             test "leaving one count out is near finding the mode without it" {
-                let quick = Validation.leaveOneOut counts.Value |> ok
+                let fit =
+                    counts.Value
+                    |> Posterior.averageWith Execution.standard (PosteriorOptions.withDraws 8 PosteriorOptions.standard)
+                    |> ok
+                let quick = Validation.leaveOneOut fit |> ok
                 let folds = [| for i in 0..79 -> [| i |] |]
                 let slow =
-                    CrossPrediction.ofFolds KrigingOptions.standard folds counts.Value
+                    CrossPrediction.ofFolds KrigingOptions.standard folds fit
                     |> Result.bind (Validation.ofPositions [| 0..79 |] counts.Value.Likelihood.Survey)
                     |> ok
                 close 0.01 "log score" (Validation.logScore slow) (Validation.logScore quick)

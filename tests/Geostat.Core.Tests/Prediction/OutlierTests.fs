@@ -47,9 +47,11 @@ let tests =
                             [ for y in values -> if y = 19.5 then Censoring.Below else Censoring.Measured ]
                     )
                     |> ok
-                let fit, targets = robust survey, sitesIn 2 30 4
+                let fit, targets = Fit.plugIn (robust survey), sitesIn 2 30 4
                 let others =
-                    Survey.select (Array.except [ 17 ] [| 0..99 |]) survey |> reml Trend.constant exponential
+                    Survey.select (Array.except [ 17 ] [| 0..99 |]) survey
+                    |> reml Trend.constant exponential
+                    |> Fit.plugIn
                 Expect.equal fit.Outliers [ 17 ] "positions"
                 allClose
                     0.003

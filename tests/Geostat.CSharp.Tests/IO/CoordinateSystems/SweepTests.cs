@@ -4,15 +4,23 @@ using Xunit.Abstractions;
 
 namespace Geostat.Tests.IO;
 
-/// <summary>Compares every EPSG system with PROJ. Run it when the table or ProjNET changes: see tools/epsg/make-reference.py.</summary>
+/// <summary>Compares one EPSG system in 23 with PROJ. When the table or ProjNET changes, compare them all with EPSG_STRIDE=1.</summary>
 public sealed class SweepTests(ITestOutputHelper output)
 {
     private const double MetresInDegree = 111_320;
 
+    private static readonly Lazy<Reference[]> Sample = new(() =>
+    {
+        // Debian's GDAL tools bring its bindings for the system's own Python. Without the tools, the tests are skipped.
+        Gdal.Run("gdalinfo", "--version");
+        var lines = Gdal.Run("/usr/bin/python3", Path.Combine(Files.Root, "tools", "epsg", "make-reference.py"), Environment.GetEnvironmentVariable("EPSG_STRIDE") ?? "23");
+        return [.. lines.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonSerializer.Deserialize<Reference>(line)!)];
+    });
+
     [SkippableFact]
     public void ProjectionsAgreeWithProjToACentimetreBothWays()
     {
-        var results = References().Where(reference => reference is { System: { IsGeographic: false, Definition.IsSupported: true }, To.Length: > 0 })
+        var results = Sample.Value.Where(reference => reference is { System: { IsGeographic: false, Definition.IsSupported: true }, To.Length: > 0 })
             .Select(reference => (reference.Code, reference.System.Definition.Projection!.Method, Error: ProjectionError(reference))).ToList();
         foreach (var method in results.GroupBy(result => result.Method))
         {
@@ -20,6 +28,7 @@ public sealed class SweepTests(ITestOutputHelper output)
         }
 
         var wrong = string.Join(' ', results.Where(result => !(result.Error < 0.01)).Select(result => $"{result.Code}:{result.Method}:{result.Error:G2}"));
+        Assert.NotEmpty(results);
         Assert.True(wrong.Length == 0, wrong);
     }
 
@@ -27,7 +36,7 @@ public sealed class SweepTests(ITestOutputHelper output)
     public void DatumShiftsAgreeWithProjToTenMetresBeyondTheirStatedAccuracy()
     {
         var (errors, refused, wrong) = (new List<double>(), 0, new List<string>());
-        foreach (var reference in References().Where(reference => reference is { System.IsGeographic: true, Deprecated: false, To.Length: > 0 }))
+        foreach (var reference in Sample.Value.Where(reference => reference is { System.IsGeographic: true, Deprecated: false, To.Length: > 0 }))
         {
             try
             {
@@ -55,19 +64,13 @@ public sealed class SweepTests(ITestOutputHelper output)
     [InlineData(2)]
     public void TheTextThatGdalWritesIsReadAsTheSameSystem(int dialect)
     {
-        var all = References().Where(reference => reference is { Deprecated: false, System.Definition.IsSupported: true } && !string.IsNullOrEmpty(reference.Texts[dialect])).ToList();
+        var all = Sample.Value.Where(reference => reference is { Deprecated: false, System.Definition.IsSupported: true } && !string.IsNullOrEmpty(reference.Texts[dialect])).ToList();
 
         // ESRI's text for EPSG:9755, one realization of WGS 84, names the datum of EPSG:4326.
         var wrong = all.Where(reference => (reference.Code, dialect) != (9755, 1) && !CoordinateSystem.Parse(reference.Texts[dialect]!).IsSameAs(reference.System)).Select(reference => reference.Code).ToList();
         output.WriteLine($"{all.Count - wrong.Count} of {all.Count}");
+        Assert.NotEmpty(all);
         Assert.True(wrong.Count == 0, string.Join(' ', wrong));
-    }
-
-    private static IEnumerable<Reference> References()
-    {
-        var path = Environment.GetEnvironmentVariable("EPSG_REFERENCE");
-        Skip.If(string.IsNullOrEmpty(path), "EPSG_REFERENCE does not name the output of tools/epsg/make-reference.py.");
-        return File.ReadLines(path).Select(line => JsonSerializer.Deserialize<Reference>(line)!);
     }
 
     private double ProjectionError(Reference reference)

@@ -228,6 +228,7 @@ public sealed class GeoTiffReadingTests : IDisposable
 
             File.Delete(path);
             File.WriteAllBytes(path, bytes);
+            var before = GC.GetAllocatedBytesForCurrentThread();
             var failure = Record.Exception(() =>
             {
                 using var raster = RasterFile.Open(path);
@@ -235,6 +236,7 @@ public sealed class GeoTiffReadingTests : IDisposable
                 raster.Sample([grid.CentreX(0), grid.CentreX(grid.Columns - 1)], [grid.CentreY(0), grid.CentreY(grid.Rows - 1)], new double[2]);
             });
             Assert.True(failure is null or GeostatException, $"Trial {trial}: {failure}");
+            Assert.True(GC.GetAllocatedBytesForCurrentThread() - before < 600e6, $"Trial {trial} took more memory than two of the largest blocks.");
             accepted += failure is null ? 1 : 0;
         }
 

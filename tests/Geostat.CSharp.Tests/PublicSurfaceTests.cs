@@ -13,6 +13,7 @@ public sealed class PublicSurfaceTests
     [InlineData("Geostat.IO.Gis")]
     [InlineData("Geostat.IO.Plots")]
     [InlineData("Geostat.IO")]
+    [InlineData("Geostat.FSharp")]
     public void TheSurfaceIsTheListedOne(string package) => Matches($"{package}.txt", Surface(package));
 
     [Fact]

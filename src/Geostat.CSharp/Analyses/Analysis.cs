@@ -11,7 +11,7 @@ namespace Geostat;
 /// </code></example>
 public sealed class Analysis
 {
-    private Analysis(Core.Analysis study, SpatialModel model, Binding binding, IReadOnlyList<string> dataWarnings)
+    internal Analysis(Core.Analysis study, SpatialModel model, Binding binding, IReadOnlyList<string> dataWarnings)
     {
         (Study, Fit) = (study, FittedModel.Derived(model, binding, study.Fit, dataWarnings));
         MapFit = ReferenceEquals(study.MapFit, study.Fit) ? Fit : FittedModel.Derived(model, binding, study.MapFit, dataWarnings);

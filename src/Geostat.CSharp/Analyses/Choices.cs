@@ -64,6 +64,7 @@ internal static class Choices
 
     private static string Averaging(FittedModel map) => map.Posterior switch
     {
+        null when map.SampleParameters() > 0 => "The map's error bars allow for the uncertainty of the estimates.",
         null => "The map takes the covariance parameters as certain.",
         { Parameters.Count: 0 } => "Every parameter of the map is fixed.",
         { Draws: 1, Priors.Count: > 0 } => "The map uses the most probable parameters, as one draw stands for the posterior of so many observations.",

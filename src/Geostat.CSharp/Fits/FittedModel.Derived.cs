@@ -30,7 +30,7 @@ public sealed partial class FittedModel
             Priors = fit.Posterior is null ? new Dictionary<string, Prior>() : given.Priors,
             Draws = fit.Posterior is null ? null : given.Draws,
         };
-        return new(model, binding, fit, dataWarnings);
+        return new(given.Covariance.Written is null ? model : CoreCovariances.Describing(model, fit), binding, fit, dataWarnings);
     }
 
     /// <summary>A fit that the core derived from this one.</summary>

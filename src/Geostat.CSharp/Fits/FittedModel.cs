@@ -12,7 +12,7 @@ public sealed partial class FittedModel
         Parameters = ByName(fit.Parameters.Select(p => new ParameterEstimate(p, practical.GetValueOrDefault(p.Name))), p => p.Name);
         var interval = Core.WaldInterval.ofPosition(fit);
         Coefficients = ByName(fit.Coefficients.Select((c, j) => new CoefficientEstimate(c, level => interval(level, j).OrThrow()?.Value)), c => c.Name);
-        Warnings = [.. DataWarnings, .. fit.Warnings.Select(Interop.WithOurNames)];
+        Warnings = [.. DataWarnings, .. fit.Warnings.Except(DataWarnings).Select(Interop.WithOurNames)];
         Posterior = fit.Posterior is { } sampled ? new(sampled.Value) : null;
         Outliers = [.. fit.Outliers.Select(binding.CoreSurvey.Sites.Row).Distinct()];
     }
@@ -86,7 +86,7 @@ public sealed partial class FittedModel
 
     /// <summary>The estimates, their standard errors and correlations, and the trend, as text.</summary>
     public string Summary(bool withWarnings = true) =>
-        $"Formula: {Formula}{Environment.NewLine}Coordinates: {string.Join(", ", Survey.Coordinates)}{(Survey.IsLonLat ? " (degrees)" : "")}{TimeInWords}{Environment.NewLine}{Core.FitText.summary(Fit, withWarnings ? Warnings : [])}";
+        $"Formula: {Formula}{Environment.NewLine}Coordinates: {string.Join(", ", Survey.Coordinates)}{(Survey.IsLonLat ? " (degrees)" : "")}{TimeInWords}{Environment.NewLine}{Core.FitText.summary(Fit.Facts, withWarnings ? Warnings : [])}";
 
     /// <summary>Returns the same fit, using at most this many threads for what follows from it; null is all cores.</summary>
     public FittedModel WithThreads(int? threads) => new(Model with { Threads = threads }, Binding, Fit, DataWarnings);

@@ -69,7 +69,7 @@ internal sealed record ColumnName(string Name) : Expression
 /// <summary>A function of one argument. Plain parentheses have an empty name, and negation is named "-".</summary>
 internal sealed record Call(string Function, Expression Argument) : Expression
 {
-    public static IReadOnlyList<string> Functions { get; } = ["log", "log10", "sqrt", "exp", "abs", "sin", "cos", "I"];
+    public static IReadOnlyList<string> Functions { get; } = ["log", "log10", "logit", "sqrt", "exp", "abs", "sin", "cos", "I"];
 
     public override string Text => Function == "-" ? $"-{Argument.Text}" : $"{Function}({Argument.Text})";
 
@@ -79,6 +79,7 @@ internal sealed record Call(string Function, Expression Argument) : Expression
     {
         "log" => Math.Log,
         "log10" => Math.Log10,
+        "logit" => share => Math.Log(share) - Math.Log(1 - share),
         "sqrt" => Math.Sqrt,
         "exp" => Math.Exp,
         "abs" => Math.Abs,

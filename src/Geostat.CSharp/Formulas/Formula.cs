@@ -8,7 +8,7 @@ internal sealed class Formula
         var response = responses.Count > 0 ? responses[0] : null;
         (Responses, Offsets) = (responses, offsets);
         (Text, Response, UntransformedResponse, HasIntercept, Terms) = (text, response, response, hasIntercept, terms);
-        if (response?.Expression is Call { Function: "log" or "log10" or "sqrt" } call)
+        if (response?.Expression is Call { Function: "log" or "log10" or "logit" or "sqrt" } call)
         {
             (var inner, Multiplier, Shift) = call.Argument.WithoutConstants();
             (ResponseTransform, UntransformedResponse) = (call.Function, new Variable(inner));
@@ -24,7 +24,7 @@ internal sealed class Formula
     /// <summary>The first of the <see cref="Responses"/>, which the members below describe.</summary>
     public Variable? Response { get; }
 
-    /// <summary>"log", "log10" or "sqrt" when that is the outermost call of the response.</summary>
+    /// <summary>"log", "log10", "logit" or "sqrt" when that is the outermost call of the response.</summary>
     public string? ResponseTransform { get; }
 
     /// <summary>The response in the data's own units: <c>v</c> for <c>log(v + 1)</c>, and otherwise the response itself.</summary>

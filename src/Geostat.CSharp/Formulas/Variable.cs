@@ -98,6 +98,7 @@ internal sealed class Variable
             Call { Function: "log" or "log10" } when IsOffset => "An offset must be finite: a row with no exposure holds no information, so correct or remove it.",
             Call { Function: "log" or "log10" } call =>
                 $"A logarithm needs values above zero: correct or remove the row, or add a constant, as in {call.Function}({call.Argument.Text} + 1).",
+            Call { Function: "logit" } => "A logit needs values between 0 and 1: correct or remove the row. For counts among trials, use the binomial family.",
             Call { Function: "sqrt" } => "A square root needs values of zero or more: correct or remove the row, or drop the transformation.",
             _ => "The result is not a finite number: correct or remove the row, or change the formula.",
         };

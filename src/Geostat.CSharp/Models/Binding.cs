@@ -186,6 +186,7 @@ internal sealed partial class Binding
         {
             "log" => Core.Transform.Log,
             "log10" => Core.Transform.Log10,
+            "logit" => Core.Transform.Logit,
             "sqrt" => Core.Transform.SquareRoot,
             _ => Core.Transform.Identity,
         };

@@ -9,7 +9,7 @@ namespace Geostat;
 /// <summary>A covariance family or a sum of them. A model adds the nugget and the anisotropy.</summary>
 /// <example><code>var nested = Covariance.Spherical() + Covariance.Exponential();</code></example>
 [JsonConverter(typeof(GeostatJsonConverter))]
-public sealed class Covariance : IEquatable<Covariance>
+public sealed partial class Covariance : IEquatable<Covariance>
 {
     private static readonly Dictionary<string, Covariance> Families = Core.Families.catalogue
         .Select(family => KeyValuePair.Create(family.Item1, new Covariance((family.Item1, family.Item2))))

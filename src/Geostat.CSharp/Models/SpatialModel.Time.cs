@@ -43,7 +43,7 @@ public sealed partial record SpatialModel
         _ => Core.SpaceTime.Separable,
     };
 
-    private Core.Covariance InTime(Core.Covariance model) => (Time, TimeModel?.Parts) switch
+    internal Core.Covariance InTime(Core.Covariance model) => (Time, TimeModel?.Parts) switch
     {
         (null, null) when SpaceTime == SpaceTimeForm.Auto => model,
         (null, _) => throw new GeostatException(

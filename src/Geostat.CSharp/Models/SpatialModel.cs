@@ -124,9 +124,10 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
         model = Group is null ? model : Core.CovarianceModule.byGroup(Group, Separate, model);
         model = RandomEffects.Aggregate(model, (sum, factor) => Core.CovarianceModule.withRandomEffect(factor, sum));
         model = hasSeveral ? Core.CovarianceModule.coregionalized(Group is null ? Separate : [], model) : model;
+        model = Covariance.Written is null ? model : CoreCovariances.AsWritten(this);
         model = Core.Parameters.forSpace(Core.FrameModule.spaceOf(sites), model);
         var noiseless = Enumerable.Range(0, Math.Max(1, Trend.Responses.Count))
-            .Where(k => !Separate.Contains("nugget") && !Core.ResponseModule.hasRoomForNugget(sites, ResponseOf(k < Families.Count ? Families[k] : Family)))
+            .Where(k => Covariance.Written is null && !Separate.Contains("nugget") && !Core.ResponseModule.hasRoomForNugget(sites, ResponseOf(k < Families.Count ? Families[k] : Family)))
             .Select(k => (Name: hasSeveral ? $"nugget[{sites.Stack!.Value.Responses[k]}]" : "nugget", Setting: Core.Parameter.NewFixed(0)));
         return noiseless.Concat(Settings().Where(each => !IsOfResponse(each.Name)))
             .Aggregate(model, (sum, each) => Core.Parameters.set(each.Name, each.Setting, sum).OrThrow());

@@ -7,7 +7,7 @@ namespace Geostat;
 [JsonConverter(typeof(GeostatJsonConverter))]
 public sealed class Trend : IEquatable<Trend>
 {
-    private Trend(string formula, double? mean) => (Parsed, Mean) = (Formulas.Formula.Parse(formula), mean);
+    private Trend(Formulas.Formula formula, double? mean) => (Parsed, Mean) = (formula, mean);
 
     /// <summary>An unknown constant: ordinary kriging.</summary>
     public static Trend Constant { get; } = Formula("~ 1");
@@ -35,11 +35,11 @@ public sealed class Trend : IEquatable<Trend>
     /// <summary>A formula in R's notation, such as <c>log(zinc) ~ sqrt(dist) + soil</c>. The response may be left out.</summary>
     /// <remarks>With <c>cbind(log(lead), zinc) ~ dist</c>, up to eight responses are modelled together. A row may lack any of them.</remarks>
     /// <exception cref="GeostatException">The text is not a formula.</exception>
-    public static Trend Formula(string formula) => new(formula, null);
+    public static Trend Formula(string formula) => new(Formulas.Formula.Parse(formula), null);
 
     /// <summary>Returns this formula's response with a known mean on its scale. The formula must have no terms.</summary>
     public Trend WithKnownMean(double mean) => Parsed.Terms.Count == 0
-        ? new(Parsed.Text, mean)
+        ? new(Parsed, mean)
         : throw new GeostatException($"A known mean cannot go with the terms of '{Parsed.Text}'. Write '~ 1', or leave the mean out.");
 
     /// <summary>Whether the formula is written alike, and any known mean is the same.</summary>
@@ -53,4 +53,12 @@ public sealed class Trend : IEquatable<Trend>
 
     /// <summary>The formula.</summary>
     public override string ToString() => Parsed.Text;
+
+    /// <summary>The trend with its terms, given by the labels of their variables, in another order than R's. The estimates are kept in that order.</summary>
+    internal Trend InOrder(IEnumerable<IEnumerable<string>> terms)
+    {
+        var known = Parsed.Terms.SelectMany(term => term).Distinct().ToLookup(variable => variable.Label);
+        Formulas.Variable Named(string label) => known[label].FirstOrDefault() ?? throw new GeostatException($"The formula '{Parsed.Text}' has no term '{label}'.");
+        return new(new(Parsed.Text, Parsed.Responses, Parsed.HasIntercept, [.. terms.Select(term => term.Select(Named).ToList())], Parsed.Offsets), Mean);
+    }
 }

@@ -66,7 +66,7 @@ internal static class SavedModelReader
             Information = model["information"].Choice<Information>(),
             MaxIterations = model["maxIterations"].Integer(),
         };
-        return SavedJointModel.ReadModel(model, read, Family);
+        return SavedStructure.Read(model, SavedJointModel.ReadModel(model, read, Family), Family);
     }
 
     private static Survey ReadData(SavedValue data, int version)

@@ -53,6 +53,7 @@ internal static class SavedModelWriter
         SavedResponse.WriteModel(writer, model);
         SavedPosterior.WriteModel(writer, model);
         SavedJointModel.WriteModel(writer, fit);
+        SavedStructure.Write(writer, fit);
 
         writer.WriteEnd();
     }

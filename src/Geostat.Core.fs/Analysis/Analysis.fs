@@ -42,7 +42,7 @@ type internal AnalysisResults =
     }
 
 /// The whole study of a survey. A step that does not apply leaves its result empty, and a sentence in `Omissions`.
-[<Sealed>]
+[<Sealed; StructuredFormatDisplay("{Display}")>]
 type Analysis internal (results: AnalysisResults) =
     /// The fit of the model as it was written, with or without anisotropy as the data support. The profiles
     /// are about it. It counts copied rows and outliers as `MapFit` does.
@@ -107,6 +107,7 @@ type Analysis internal (results: AnalysisResults) =
     /// What a user should know of the estimates, the map's predictions and the tests.
     member _.Warnings: string list =
         [
+            yield! results.Mapped.Likelihood.Survey.Sites.Cautions
             let isAveraged = results.Mapped.Posterior.IsSome
             for diagnostic in results.Mapped.Results.Diagnostics do
                 match diagnostic with
@@ -132,7 +133,27 @@ type Analysis internal (results: AnalysisResults) =
         ]
         |> List.distinct
 
+    member internal _.Results: AnalysisResults = results
     member internal _.Choices: MapChoices = results.Choices
     /// Whether the parameters behind `Calibration` had not seen the observations either.
     member internal _.IsCalibrationBlind: bool =
         results.Validated |> Option.exists (fun (_, _, isBlind) -> isBlind)
+
+    member internal this.Display: string =
+        let test (title: string) (made: RatioTest option) =
+            [ for each in Option.toList made -> title + ": p = " + Figures.digits "G2" each.Result.PValue ]
+        let findings =
+            [
+                if not this.HasSpatialStructure then
+                    "The data show no spatial structure."
+                yield! test "Test of isotropy" this.Isotropy
+                yield! test "Test of no nugget" this.Nugget
+                yield! test "Test of independent responses" this.Independence
+                yield! Option.toList this.Validation |> List.map _.Display
+                yield! Option.toList this.Calibration |> List.map _.Display
+                yield! this.Omissions
+            ]
+        Figures.summary (FitText.summary this.MapFit.Facts [] :: "" :: findings) this.Warnings
+
+    /// The summary of `MapFit`, the tests, the validation, the omissions and the warnings.
+    override this.ToString() : string = this.Display

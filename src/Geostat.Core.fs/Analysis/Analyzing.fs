@@ -266,3 +266,31 @@ module Analysis =
     /// Analyzes the survey of a likelihood with the standard options.
     let run (likelihood: Likelihood) : Result<Analysis, GeostatError> =
         runWith AnalysisOptions.standard likelihood
+
+    /// The validation and the variograms of a fit as it is, for a report of it. Nothing is estimated again.
+    let ofFit (fit: Fit) : Analysis =
+        let run = AnalysisRun { AnalysisOptions.standard with Fitting = { FitOptions.standard with MaxIterations = 0 } }
+        let isSeen, inTime = fit.Problem.Latent.IsNone, fit.Form.IsSome
+        run.Omit Omission.TakenAsFitted
+        if not isSeen then
+            run.Omit Omission.NoVariogramOfLatent
+        Analysis
+            {
+                Written = fit
+                Mapped = fit
+                Choices = { Copies = [||]; ScaleChoice = ScaleChoice.AsGiven; SecondSurfaceGain = None }
+                IsStructured = fit.HasSpatialStructure
+                IsotropyEvidence = None
+                NuggetRatio = None
+                ProfileIntervals = []
+                Validated = Evidence.validation run fit
+                Empirical = if isSeen && not inTime then Evidence.variogram run fit else None
+                OnLattice = None
+                Compared = []
+                InTime = if isSeen && inTime then Evidence.spaceTimeVariogram run fit else []
+                Crossed = if fit.Problem.Layout.IsJoint then Evidence.crossVariogram run fit else []
+                Binning = Evidence.jointBinning run fit
+                IndependenceRatio = None
+                Gains = []
+                Omitted = run.Omissions
+            }

@@ -34,6 +34,7 @@ type internal Omission =
     | Refused of AnalysisStep * GeostatError
     | NoInference of Obstacle * isIsotropyTested: bool
     | NoSurfaceToTest
+    | TakenAsFitted
     | LessForJoint
     | NoPlaceEffect of places: int
     | NuggetPlainlyReal of standardErrors: float
@@ -80,6 +81,8 @@ module internal Omission =
             let isotropy = if isIsotropyTested then "" else " or of isotropy"
             $"There are no profiles, and no test of the nugget{isotropy}: {reason obstacle}."
         | Omission.NoSurfaceToTest -> "There is no test of the nugget or of isotropy: the model has no spatial surface."
+        | Omission.TakenAsFitted ->
+            "The model is taken as it was fitted: no other was tried, and there are no tests and no profiles."
         | Omission.LessForJoint ->
             "With several responses the map is on each response's own scale. No outliers are "
             + "looked for, and the nuggets are not tested."

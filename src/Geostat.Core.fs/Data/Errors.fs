@@ -80,7 +80,7 @@ type GeostatError =
             + "Let the nugget be estimated or fix a larger one; a custom correlation must be a valid one."
         | TooLarge(job, bytes, remedy) ->
             $"{job} needs about {Text.gigabytes bytes} of memory, which is more than can be had. {remedy}"
-        | Unsuitable(cause, remedy) -> cause + " " + remedy
+        | Unsuitable(cause, remedy) -> (cause + " " + remedy).TrimEnd()
 
     /// The same as `Message`.
     override this.ToString() : string = this.Message

@@ -4,6 +4,7 @@ open System
 
 /// Square cells to predict at, in rows from north to south and from west to east within a row. Along a line there
 /// is one row.
+[<StructuredFormatDisplay("{Display}")>]
 type Grid =
     internal
         {
@@ -29,6 +30,13 @@ type Grid =
     member this.Rows: int = this.Height
     /// The number of cells.
     member this.Count: int = this.Width * this.Height
+
+    member internal this.Display: string =
+        $"{this.Columns} by {this.Rows} cells of side {Text.number this.CellSize}, "
+        + $"with the north-west corner at {Figures.figure this.West}, {Figures.figure this.North}"
+
+    /// Its size and its place, in a line.
+    override this.ToString() : string = this.Display
 
 /// <summary>Making grids.</summary>
 /// <example><code>

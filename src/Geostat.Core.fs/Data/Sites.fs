@@ -69,8 +69,22 @@ module internal Stack =
     let positions (response: int) (stack: Stack) : int[] =
         Array.init stack.ResponseOf.Length id |> Array.filter (fun i -> stack.ResponseOf[i] = response)
 
-/// Places in one to three dimensions or on the globe, with what is known at each: covariates, factors and a time.
+/// The table that some sites were read from.
 [<NoEquality; NoComparison>]
+type internal SiteOrigin =
+    {
+        /// What a saved model takes its names and its coordinate system from. The core does not look into it.
+        Source: obj
+        /// What a fit passes on of how the table was read.
+        Cautions: string list
+        /// The columns that only came along. They do not tell a copied row from its original.
+        Spare: Set<string>
+        /// Why each of the columns that could not come along did not.
+        LeftOut: Map<string, GeostatError>
+    }
+
+/// Places in one to three dimensions or on the globe, with what is known at each: covariates, factors and a time.
+[<NoEquality; NoComparison; StructuredFormatDisplay("{Display}")>]
 type Sites =
     internal
         {
@@ -82,6 +96,7 @@ type Sites =
             RowNumbers: int[] option
             Times: float[] option
             Stack: Stack option
+            Origin: SiteOrigin option
         }
 
     /// The number of sites.
@@ -103,6 +118,27 @@ type Sites =
         | Some numbers -> numbers[index]
         | None -> index + 1
 
+    member internal this.Cautions: string list =
+        this.Origin |> Option.fold (fun _ origin -> origin.Cautions) []
+
+    member internal this.Missing(column: string) : GeostatError =
+        this.Origin
+        |> Option.bind (fun origin -> origin.LeftOut.TryFind column)
+        |> Option.defaultValue (GeostatError.UnknownColumn column)
+
+    member internal this.Display: string =
+        let columns =
+            [
+                if this.Times.IsSome then
+                    "times"
+                yield! Seq.append this.Covariates.Keys this.Factors.Keys |> Seq.except this.AxisNames
+            ]
+        $"{Text.count (int64 this.Count)} sites in {Text.list this.AxisNames}"
+        + (if columns.IsEmpty then "" else $", with {Text.list columns}")
+
+    /// Their number and their columns, in a line.
+    override this.ToString() : string = this.Display
+
 /// <summary>Making sites. Values are checked where the sites are used, by `Survey.create` or a prediction.</summary>
 /// <example><code>
 /// let plots = Sites.ofXY x y |> Sites.withCovariate "depth" depth |> Sites.withFactor "soil" soil
@@ -119,6 +155,7 @@ module Sites =
             RowNumbers = None
             Times = None
             Stack = None
+            Origin = None
         }
 
     /// Sites along a line.
@@ -223,12 +260,12 @@ module Sites =
     let internal covariate (name: string) (sites: Sites) : Result<float[], GeostatError> =
         match sites.Covariates.TryFind name with
         | Some values -> Ok values
-        | None -> Error(GeostatError.UnknownColumn name)
+        | None -> Error(sites.Missing name)
 
     let internal factor (name: string) (sites: Sites) : Result<Factor, GeostatError> =
         match sites.Factors.TryFind name with
         | Some factor -> Ok factor
-        | None -> Error(GeostatError.UnknownColumn name)
+        | None -> Error(sites.Missing name)
 
     /// The position of each site's level among `levels`, all of which must be known.
     let internal codes (name: string) (levels: string[]) (sites: Sites) : Result<int[], GeostatError> =

@@ -15,7 +15,7 @@ type Censoring =
     | UpTo of upper: float
 
 /// One measured value at each of some sites. `Survey.combine` makes one of several responses.
-[<NoEquality; NoComparison>]
+[<NoEquality; NoComparison; StructuredFormatDisplay("{Display}")>]
 type Survey =
     internal
         {
@@ -51,6 +51,13 @@ type Survey =
 
     /// The scale on which the values are modelled; with several responses, those of the one that is predicted.
     member this.Transform: Transform = this.Scale.Outer
+
+    member internal this.Display: string =
+        let several = if this.Responses.IsEmpty then "" else $" of {Text.list this.Responses}"
+        $"Observations{several} at {this.Sites.Display}"
+
+    /// Its responses and its sites, in a line.
+    override this.ToString() : string = this.Display
 
 /// <summary>Making surveys.</summary>
 /// <example><code>

@@ -2,32 +2,6 @@ namespace Geostat.Core
 
 open System
 
-/// A covariance parameter of a fit.
-type Estimate =
-    {
-        /// `range`, `variance2`, `variance[A3]` and so on.
-        Name: string
-        /// The estimate, or the value at which it was fixed.
-        Value: float
-        /// None if it was fixed, is on a bound, or is not determined by the data.
-        StandardError: float option
-        /// Whether the model fixed it.
-        IsFixed: bool
-        /// Whether the estimate is on a bound, such as a nugget of exactly zero.
-        AtBound: bool
-    }
-
-/// A coefficient of the trend.
-type Coefficient =
-    {
-        /// The name of its column, as R would give it.
-        Name: string
-        /// The generalized least-squares estimate.
-        Value: float
-        /// None for the level of an intrinsic surface, which has no variance.
-        StandardError: float option
-    }
-
 /// The trend of a fit, as coefficients of the design's orthonormal columns.
 [<NoEquality; NoComparison>]
 type internal TrendEstimate =
@@ -83,7 +57,7 @@ type internal FitResults =
     }
 
 /// A fitted model. It is immutable, and safe to share between threads.
-[<Sealed>]
+[<Sealed; StructuredFormatDisplay("{Display}")>]
 type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults, ?savedShift: float[]) =
     let slots = problem.Layout.Slots
     let isReml = problem.Method = Method.Reml
@@ -209,7 +183,7 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
     member _.Iterations: int = results.Iterations
     /// What a user should know before relying on the fit.
     member this.Warnings: string list =
-        results.Warnings @ List.map Diagnostic.word this.Notices
+        likelihood.Survey.Sites.Cautions @ results.Warnings @ List.map Diagnostic.word this.Notices
     /// The posterior of the parameters, after `Posterior.average`.
     member _.Posterior: Posterior option = results.Posterior
     /// The positions, from 0, of the observations that `Outliers.downweight` gave almost no weight.
@@ -247,6 +221,29 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
     member internal _.Problem: Problem = problem
     member internal _.Results: FitResults = results
     member internal _.Kernel: Kernel = kernel.Value
+
+    member internal this.Facts: FitFacts =
+        {
+            Likelihood = likelihood
+            Problem = problem
+            Parameters = this.Parameters
+            PracticalRanges = this.PracticalRanges
+            Uncertainty = results.Uncertainty
+            Correlation = this.Correlation
+            Coefficients = this.Coefficients
+            LogLikelihood = this.LogLikelihood
+            Aic = this.Aic
+            Bic = this.Bic
+            Converged = this.Converged
+            Iterations = this.Iterations
+            Posterior = this.Posterior
+        }
+
+    member internal this.Display: string =
+        FitText.summary this.Facts this.Warnings
+
+    /// The same as `Fit.summary`.
+    override this.ToString() : string = this.Display
 
     /// The engine for the same model with other rows or noise, which may lack the structure that made this one fast.
     member internal _.GeneralEngine: Engine =

@@ -3,24 +3,7 @@
 module internal Geostat.Core.FitText
 
 open System
-open System.Globalization
-
-let private digits (format: string) (value: float) : string =
-    value.ToString(format, CultureInfo.InvariantCulture)
-
-/// Five significant digits, without an exponent at everyday sizes.
-let private figure (value: float) : string =
-    digits (if abs value >= 1e5 && abs value < 1e9 then "F0" else "G5") value
-
-let private optional (value: float option) : string =
-    value |> Option.map figure |> Option.defaultValue ""
-
-/// The first column is set left, and the others right.
-let private table (rows: string list list) : string list =
-    let widths = List.transpose rows |> List.map (List.map String.length >> List.max)
-    let cell (column: int) (text: string) =
-        if column = 0 then text.PadRight widths[0] else text.PadLeft widths[column]
-    rows |> List.map (fun row -> ("  " + String.concat "   " (List.mapi cell row)).TrimEnd())
+open Geostat.Core.Figures
 
 let rec private describePart (part: Covariance) : string =
     let surface (geometry: Geometry) (family: string) =
@@ -48,7 +31,7 @@ let rec private describePart (part: Covariance) : string =
     | Coregional _ -> String.concat " + " (Covariance.parts part |> List.map describePart)
 
 /// "anisotropic Matérn + nugget"
-let model (fit: Fit) : string =
+let model (fit: FitFacts) : string =
     let layout = fit.Problem.Layout
     let grouping =
         layout.Grouping |> Option.map (fun grouping -> ", by " + grouping.Factor) |> Option.defaultValue ""
@@ -66,7 +49,7 @@ let model (fit: Fit) : string =
                     + (if family.HasTrials then "logit link" else "log link")
         ]
 
-let private header (fit: Fit) : string list =
+let private header (fit: FitFacts) : string list =
     let engine =
         match fit.Likelihood.Engine with
         | Engine.Vecchia count -> $"vecchia engine with {count} neighbours"
@@ -94,7 +77,7 @@ let private header (fit: Fit) : string list =
         + digits "F2" fit.Bic
     ]
 
-let private parameters (fit: Fit) : string list =
+let private parameters (fit: FitFacts) : string list =
     let practical = Map.ofList fit.PracticalRanges
     let row (estimate: Estimate) =
         let note =
@@ -111,9 +94,9 @@ let private parameters (fit: Fit) : string list =
         if fit.Problem.Survey.Sites.IsLonLat then "Covariance (ranges in km)" else "Covariance"
     "" :: title :: table ([ ""; "estimate"; "std. error"; "" ] :: List.map row fit.Parameters)
 
-let private correlations (fit: Fit) : string list =
+let private correlations (fit: FitFacts) : string list =
     let names =
-        [ for slot in fit.Results.Uncertainty.Slots -> fit.Problem.Layout.Slots[slot].Name ]
+        [ for slot in fit.Uncertainty.Slots -> fit.Problem.Layout.Slots[slot].Name ]
     if names.Length < 2 || names.Length > 8 then
         []
     else
@@ -124,7 +107,7 @@ let private correlations (fit: Fit) : string list =
                 |> List.mapi (fun j other -> if j <= i then digits "F2" (fit.Correlation(name, other)).Value else ""))
         "" :: "Correlation of the estimates" :: table (("" :: columns) :: List.mapi row names.Tail)
 
-let private trend (fit: Fit) : string list =
+let private trend (fit: FitFacts) : string list =
     let row (c: Coefficient) =
         let ratio =
             c.StandardError
@@ -154,18 +137,11 @@ let posterior (sampled: Posterior) : string list =
                 $"  {prior.Name} ~ {prior.Prior}, for {prior.Subject}"
     ]
 
-let summary (fit: Fit) (warnings: seq<string>) : string =
-    let notes =
-        if Seq.isEmpty warnings then
-            []
-        else
-            "" :: [ for warning in warnings -> "Warning: " + warning ]
-    String.Join(
-        Environment.NewLine,
-        header fit
-        @ parameters fit
-        @ correlations fit
-        @ trend fit
-        @ (Option.toList fit.Posterior |> List.collect (fun sampled -> "" :: posterior sampled))
-        @ notes
-    )
+let summary (fit: FitFacts) (warnings: seq<string>) : string =
+    summary
+        (header fit
+         @ parameters fit
+         @ correlations fit
+         @ trend fit
+         @ (Option.toList fit.Posterior |> List.collect (fun sampled -> "" :: posterior sampled)))
+        warnings

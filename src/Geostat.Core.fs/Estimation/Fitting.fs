@@ -185,7 +185,7 @@ module Fit =
         Survey.positionOf name fit.Problem.Survey |> Result.map fit.FocusedOn
 
     /// The estimates, their standard errors and correlations, the trend and any warnings, as text.
-    let summary (fit: Fit) : string = FitText.summary fit fit.Warnings
+    let summary (fit: Fit) : string = fit.Display
 
     /// A fit from what was saved of it, with no numerical work beyond the design. `read` gets the names of the slots
     /// and the number of coefficients.

@@ -11,7 +11,7 @@ type Information =
 
 /// A likelihood: a survey, a trend, a covariance model, and how they are to be put together. Making one does no work;
 /// it is checked when it is evaluated or maximized.
-[<NoEquality; NoComparison>]
+[<NoEquality; NoComparison; StructuredFormatDisplay("{Display}")>]
 type Likelihood =
     internal
         {
@@ -38,6 +38,15 @@ type Likelihood =
     member this.Distribution: Response = this.Response.Distribution this.Data.Focus
     /// How it is computed.
     member this.Engine: Engine = this.Algorithm
+
+    member internal this.Display: string =
+        let method = if this.Method = Method.Reml then "REML" else "ML"
+        let names = [ for label, _ in Parameters.list this.Covariance -> label.Name ]
+        $"{method} likelihood of {Text.count (int64 this.Survey.Count)} {this.Distribution.Name} observations, "
+        + $"in {Text.list names}, by the {this.Engine.Name} engine"
+
+    /// Its method, data, parameters and engine, in a line.
+    override this.ToString() : string = this.Display
 
 /// A likelihood at one point. Derivatives are by the free parameters themselves, with angles in degrees.
 type Evaluation =

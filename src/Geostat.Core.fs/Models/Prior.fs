@@ -12,6 +12,7 @@ type internal PriorForm =
     | Exponential of mean: float
 
 /// What is believed of one quantity before the data are seen.
+[<StructuredFormatDisplay("{Display}")>]
 type Prior =
     internal
         {
@@ -27,6 +28,9 @@ type Prior =
         | PriorForm.Uniform(lower, upper) -> call "uniform" [ lower; upper ]
         | PriorForm.Beta(a, b) -> call "beta" [ a; b ]
         | PriorForm.Exponential mean -> call "exponential" [ mean ]
+
+    member internal this.Display: string =
+        this.ToString()
 
 /// <summary>
 /// Making priors. Their numbers are checked where they are used.

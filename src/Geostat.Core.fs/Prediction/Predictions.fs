@@ -4,7 +4,7 @@ open System
 
 /// Predictive distributions at some sites. They need not be normal, so take intervals and probabilities from the
 /// functions of `Predictions`. A copy that is given other means or standard errors is normal, on the same scale.
-[<NoEquality; NoComparison>]
+[<NoEquality; NoComparison; StructuredFormatDisplay("{Display}")>]
 type Predictions =
     {
         /// Where they are.
@@ -18,6 +18,17 @@ type Predictions =
         /// The rest of what is known of them.
         Distribution: Predictive
     }
+
+    member internal this.Display: string =
+        let span (values: float[]) = $"from {Figures.figure (Array.min values)} to {Figures.figure (Array.max values)}"
+        if this.Mean.Length = 0 then
+            "No predictions"
+        else
+            $"{Text.count (int64 this.Mean.Length)} predictions {span this.Mean} on the model's scale, "
+            + $"with standard errors {span this.StandardError}"
+
+    /// Their number and their spread, in a line.
+    override this.ToString() : string = this.Display
 
 /// The whole distribution of some predictions, which the functions of `Predictions` read.
 and [<NoEquality; NoComparison>] Predictive =

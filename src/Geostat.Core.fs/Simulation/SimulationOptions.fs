@@ -60,7 +60,7 @@ module SimulationOptions =
         }
 
 /// Simulated values at some sites.
-[<Sealed>]
+[<Sealed; StructuredFormatDisplay("{Display}")>]
 type Simulations
     internal
     (sites: Sites, values: float[][], method: SimulationMethod, scale: ResponseScale, back: int -> int -> float -> float)
@@ -77,3 +77,9 @@ type Simulations
     /// measured given it, so simulations average to `Predictions.backMean`.
     member _.BackTransformed(index: int) : float[] =
         if scale.IsPlain then Array.copy values[index] else Array.mapi (back index) values[index]
+
+    member internal _.Display: string =
+        $"{Text.count (int64 values.Length)} simulations at {sites.Display}"
+
+    /// Their number and their sites, in a line.
+    override this.ToString() : string = this.Display

@@ -68,7 +68,7 @@ type VariogramBin =
     }
 
 /// An empirical variogram.
-[<Sealed>]
+[<Sealed; StructuredFormatDisplay("{Display}")>]
 type Variogram
     internal
     (
@@ -95,6 +95,25 @@ type Variogram
     /// What a user should know before relying on it.
     member _.Warnings: string list = warnings
     member internal _.Sites: Sites = sites
+
+    member internal _.Display: string =
+        let hasBearings = bins |> List.exists _.Bearing.IsSome
+        let hasDips = bins |> List.exists (_.Bearing >> Option.exists (fun bearing -> bearing.Dip <> 0.0))
+        let cells (azimuth: string) (dip: string) (rest: string list) =
+            (if hasBearings then [ azimuth ] else []) @ (if hasDips then [ dip ] else []) @ rest
+        let row (bin: VariogramBin) =
+            cells
+                (Figures.optional (Option.map _.Azimuth bin.Bearing))
+                (Figures.optional (Option.map _.Dip bin.Bearing))
+                [ Figures.figure bin.Distance; Text.count bin.Pairs; Figures.figure bin.Semivariance ]
+        let heading = cells "azimuth" "dip" [ "distance"; "pairs"; "semivariance" ]
+        Figures.summary
+            ($"Empirical variogram of {Text.count (int64 used)} observations, up to {Figures.figure cutoff}"
+             :: Figures.table (heading :: List.map row (Option.toList coincident @ bins)))
+            warnings
+
+    /// Its bins as a table, and any warnings.
+    override this.ToString() : string = this.Display
 
 /// A survey that is ready to have its pairs put in bins.
 [<NoEquality; NoComparison>]

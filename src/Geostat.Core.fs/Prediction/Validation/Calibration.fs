@@ -17,7 +17,7 @@ type CalibrationVerdict =
     | Holds
 
 /// How often the 95% intervals of a validation miss, overall and apart for low and high values.
-[<Sealed>]
+[<Sealed; StructuredFormatDisplay("{Display}")>]
 type Calibration internal (verdict: CalibrationVerdict, count: int, below: int, above: int, ofLow: float, ofHigh: float)
     =
     /// The conclusion. It is only as blind as the validation was.
@@ -34,6 +34,20 @@ type Calibration internal (verdict: CalibrationVerdict, count: int, below: int, 
     member _.CoverageOfLow: float = ofLow
     /// The coverage in the other half.
     member _.CoverageOfHigh: float = ofHigh
+
+    member internal this.Display: string =
+        let conclusion =
+            match verdict with
+            | CalibrationVerdict.TooFewToTell -> "too few to tell whether they hold"
+            | CalibrationVerdict.TooNarrow -> "they are too narrow"
+            | CalibrationVerdict.Uneven -> "they are uneven"
+            | CalibrationVerdict.TooWide -> "they are too wide"
+            | CalibrationVerdict.Holds -> "they hold"
+        let share = Figures.digits "F1" (100.0 * this.Coverage)
+        $"The 95%% intervals cover {share}%% of {Text.count (int64 count)} observations: {conclusion}"
+
+    /// The coverage and the verdict, in a line.
+    override this.ToString() : string = this.Display
 
 /// <summary>
 /// Judging error bars.

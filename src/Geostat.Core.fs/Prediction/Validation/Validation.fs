@@ -4,7 +4,7 @@ open System
 
 /// How well observations were predicted without themselves. Everything is on the model's scale or, under a response
 /// family, in the observations' own units. A censored value is scored as a seeded draw from its prediction beyond its limit.
-[<NoEquality; NoComparison>]
+[<NoEquality; NoComparison; StructuredFormatDisplay("{Display}")>]
 type Validation =
     {
         /// The observations.
@@ -29,6 +29,27 @@ type Validation =
         /// trend, as it does for a level of a factor that is seen once.
         Unscored: int list
     }
+
+    member internal this.Display: string =
+        let scores =
+            [
+                "root mean squared error", this.Rmse
+                "mean absolute error", this.Mae
+                "bias", this.Bias
+                "CRPS", this.Crps
+                "coverage of 95% intervals", this.Coverage
+                "mean squared standardized error", this.MeanSquaredStandardizedError
+            ]
+        Figures.summary
+            ($"Validation of {Text.count (int64 this.Observed.Length)} observations"
+             :: Figures.table [ for name, score in scores -> [ name; Figures.figure score ] ])
+            [
+                if not this.Unscored.IsEmpty then
+                    $"Rows that cannot be predicted without their fold are left out: {Text.list (List.map string this.Unscored)}."
+            ]
+
+    /// Its scores, as a table.
+    override this.ToString() : string = this.Display
 
 /// <summary>
 /// Checking predictions against observations that they did not see. Of the options, the neighbourhood and the execution

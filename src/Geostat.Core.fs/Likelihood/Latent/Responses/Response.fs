@@ -2,7 +2,7 @@ namespace Geostat.Core
 
 /// The distribution of the observations given the trend, the surface and the nugget, which add up on the scale of its
 /// link. Those other than the Gaussian are fitted by Laplace's approximation.
-[<Sealed>]
+[<Sealed; StructuredFormatDisplay("{Display}")>]
 type Response internal (family: ResponseFamily option, settings: Map<string, Parameter>) =
     /// The values are the sum itself. This is what a likelihood has unless it is given another.
     static member val Gaussian: Response = Response(None, Map.empty)
@@ -27,6 +27,12 @@ type Response internal (family: ResponseFamily option, settings: Map<string, Par
         ]
     member internal _.Family: ResponseFamily option = family
     member internal _.Settings: Map<string, Parameter> = settings
+
+    member internal this.Display: string =
+        this.Name
+
+    /// Its name.
+    override this.ToString() : string = this.Display
 
     /// Whether two are the same family with the same settings.
     override this.Equals(other: objnull) : bool =

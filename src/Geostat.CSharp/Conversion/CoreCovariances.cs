@@ -1,0 +1,137 @@
+using Geostat.Tables;
+
+namespace Geostat;
+
+/// <summary>A part of a covariance, without its parameters, which a model sets by their names.</summary>
+internal abstract record CovariancePart;
+
+internal sealed record NuggetPart : CovariancePart;
+
+internal sealed record EffectPart(string Factor) : CovariancePart;
+
+/// <summary>A surface of one family. It does not change with time unless it has a <paramref name="SpaceTime"/>.</summary>
+internal sealed record SurfacePart(Covariance Family, Anisotropy Anisotropy, double Metric, SpaceTimeForm? SpaceTime, Covariance? TimeModel) : CovariancePart;
+
+public sealed partial class Covariance
+{
+    /// <summary>
+    /// The parts in their order, if they were written in F# and are not what a <see cref="SpatialModel"/> would make: surfaces that are alike but
+    /// for their families, then a nugget, and then the random effects.
+    /// </summary>
+    internal CovariancePart[]? Written { get; private init; }
+
+    internal static Covariance OfParts(CovariancePart[] parts) => new([.. parts.OfType<SurfacePart>().SelectMany(part => part.Family.Parts)]) { Written = parts };
+
+    /// <summary>The family of a surface of the core.</summary>
+    internal static Covariance FamilyOf(Core.Covariance surface) => surface switch
+    {
+        Core.Covariance.Intrinsic { power: Core.Parameter.Fixed { value: 1 } } => Linear(),
+        Core.Covariance.Spatial { correlation: Core.Correlation.Custom { correlation: { Definition.IsUser: true } own } } => Families.ContainsKey(own.Name)
+            ? throw new GeostatException($"The custom correlation {Names.Quote(own.Name)} has the name of a built-in family, so a saved model could not tell them apart. Give it another name.")
+            : Custom(own),
+        Core.Covariance.Spatial or Core.Covariance.Intrinsic => Families[Core.Families.ofPart(surface)!.Value.Key],
+        _ => throw new GeostatException("That is not one surface. Give each custom correlation by itself, with no nugget and not in a sum."),
+    };
+}
+
+/// <summary>Between the core's union of covariances and the settings of a <see cref="SpatialModel"/>. No other file of the conversion matches on that union.</summary>
+internal static class CoreCovariances
+{
+    /// <summary>The parts of a fit's covariance, in the order of its parameters.</summary>
+    public static CovariancePart[] PartsOf(Core.Fit fit) => [.. Core.CovarianceModule.parts(fit.Problem.Layout.Model).Select(PartOf)];
+
+    /// <summary>The model with the columns that a covariance groups by and has random effects for.</summary>
+    public static SpatialModel WithFactors(SpatialModel model, Core.Covariance covariance)
+    {
+        var grouping = Core.Parameters.groupings(covariance) is { IsEmpty: false } found ? found.Head : null;
+        return model with
+        {
+            Group = grouping?.Item1 is Core.CovarianceModule.ResponseFactor ? null : grouping?.Item1,
+            Separate = grouping is null ? [] : [.. grouping.Item2],
+            RandomEffects = [.. Core.CovarianceModule.parts(covariance).OfType<Core.Covariance.RandomEffect>().Select(effect => effect.factor)],
+        };
+    }
+
+    /// <summary>The model with the covariance of a fit. Where the surfaces differ, its anisotropy, metric and form are those of the first.</summary>
+    public static SpatialModel Describing(SpatialModel model, Core.Fit fit)
+    {
+        var parts = PartsOf(fit);
+        var surfaces = parts.OfType<SurfacePart>().ToList();
+        var (first, timed) = (surfaces.FirstOrDefault(), surfaces.Find(surface => surface.SpaceTime is not null));
+        RefuseNamesakes(surfaces.SelectMany(surface => new[] { surface.Family, surface.TimeModel }).OfType<Covariance>());
+
+        // Beside a dispersion or single trials, a SpatialModel holds its nugget at zero.
+        var hasRoom = Core.ResponseModule.hasRoomForNugget(fit.Likelihood.Survey.Sites, fit.Likelihood.Distribution);
+        var isUsual = parts.Skip(surfaces.Count).FirstOrDefault() is NuggetPart && parts.Take(surfaces.Count).All(part => part is SurfacePart)
+            && surfaces.DistinctBy(surface => (surface.Anisotropy, surface.Metric, surface.SpaceTime, surface.TimeModel?.ToString())).Count() <= 1
+            && (hasRoom || fit.Parameters.Any(parameter => parameter is { Name: "nugget", IsFixed: true }));
+        return WithFactors(model, fit.Problem.Layout.Model) with
+        {
+            Covariance = isUsual ? Covariance.Sum(surfaces.Select(surface => surface.Family)) : Covariance.OfParts(parts),
+            Anisotropy = first?.Anisotropy ?? Anisotropy.None,
+            Metric = Metric.Minkowski(first?.Metric ?? 2),
+            SpaceTime = timed?.SpaceTime ?? SpaceTimeForm.Auto,
+            TimeModel = timed?.TimeModel,
+        };
+    }
+
+    /// <summary>The covariance of a model that has <see cref="Covariance.Written"/> parts. A setting that is no longer the first surface's applies to all.</summary>
+    public static Core.Covariance AsWritten(SpatialModel model)
+    {
+        var parts = model.Covariance.Written!;
+        var (first, timed) = (parts.OfType<SurfacePart>().FirstOrDefault(), parts.OfType<SurfacePart>().FirstOrDefault(surface => surface.SpaceTime is not null));
+        var keepsTime = model.SpaceTime == timed?.SpaceTime && model.TimeModel?.ToString() == timed.TimeModel?.ToString();
+        Core.Covariance Surface(SurfacePart part)
+        {
+            var surface = Core.CovarianceModule.withMetric(Core.Metric.NewMinkowski(model.Metric.Exponent == first!.Metric ? part.Metric : model.Metric.Exponent), part.Family.Parts[0].Surface);
+            surface = (model.Anisotropy == first.Anisotropy ? part.Anisotropy : model.Anisotropy) switch
+            {
+                Anisotropy.Axes => Core.CovarianceModule.alongAxes(surface),
+                Anisotropy.Full => Core.CovarianceModule.anisotropic(surface),
+                _ => surface,
+            };
+            return (!keepsTime ? model : part.SpaceTime is { } form ? model with { SpaceTime = form, TimeModel = part.TimeModel } : null)?.InTime(surface) ?? surface;
+        }
+
+        var effects = model.RandomEffects.Select(factor => new EffectPart(factor)).ToList();
+        var sum = Core.Covariance.NewSum(parts.Where(part => part is not EffectPart || effects.Contains(part)).Concat(effects.Except(parts)).Select(part => part switch
+        {
+            SurfacePart surface => Surface(surface),
+            EffectPart effect => Core.Covariance.NewRandomEffect(effect.Factor, Core.Parameter.Free),
+            _ => Core.Covariance.NewNugget(Core.Parameter.Free),
+        }).ToFSharpList());
+        return model.Group is { } group ? Core.CovarianceModule.byGroup(group, model.Separate, sum)
+            : model.Trend.Responses.Count > 0 ? Core.CovarianceModule.coregionalized(model.Separate, sum)
+            : sum;
+    }
+
+    private static CovariancePart PartOf(Core.Covariance part) => part switch
+    {
+        Core.Covariance.Nugget => new NuggetPart(),
+        Core.Covariance.RandomEffect effect => new EffectPart(effect.factor),
+        Core.Covariance.Intrinsic intrinsic => SurfaceOf(part, intrinsic.geometry),
+        Core.Covariance.Spatial spatial when Core.CovarianceModule.timeOfPart(part)?.Value is { } time => SurfaceOf(Core.CovarianceModule.spatial(time.InSpace), spatial.geometry) with
+        {
+            SpaceTime = SpatialModel.FormOf(time.Form),
+            TimeModel = time.OverTime is { } own ? Covariance.FamilyOf(Core.CovarianceModule.spatial(own.Value)) : null,
+        },
+        Core.Covariance.Spatial spatial => SurfaceOf(part, spatial.geometry),
+        _ => throw new GeostatException($"A saved model has no form for a covariance with a {part.GetType().Name}. Predict from the fit itself."),
+    };
+
+    private static SurfacePart SurfaceOf(Core.Covariance surface, Core.Geometry geometry) => new(
+        Covariance.FamilyOf(surface),
+        geometry.Anisotropy.IsIsotropic ? Anisotropy.None : geometry.Anisotropy.IsAlongAxes ? Anisotropy.Axes : Anisotropy.Full,
+        Core.GeometryModule.exponent(geometry.Metric),
+        null,
+        null);
+
+    private static void RefuseNamesakes(IEnumerable<Covariance> families)
+    {
+        var customs = families.Select(family => family.Parts[0].Surface).OfType<Core.Covariance.Spatial>().Select(surface => surface.correlation).OfType<Core.Correlation.Custom>();
+        if (customs.Select(custom => custom.correlation).Distinct().CountBy(custom => custom.Name).FirstOrDefault(name => name.Value > 1).Key is { } twice)
+        {
+            throw new GeostatException($"Two custom correlations are called {Names.Quote(twice)}, and a saved model knows each only by its name. Name them apart, or use one value for both.");
+        }
+    }
+}

@@ -3,7 +3,18 @@ using Geostat.Tables;
 namespace Geostat;
 
 /// <summary>A part of a covariance, without its parameters, which a model sets by their names.</summary>
-internal abstract record CovariancePart;
+internal abstract record CovariancePart
+{
+    /// <summary>What is multiplied together in it.</summary>
+    public virtual IEnumerable<CovariancePart> Factors() => [this];
+}
+
+internal sealed record ProductPart(CovariancePart[] Items) : CovariancePart
+{
+    public override IEnumerable<CovariancePart> Factors() => Items;
+}
+
+internal sealed record OverPart(Covariance Family, string[] Columns) : CovariancePart;
 
 internal sealed record NuggetPart : CovariancePart;
 
@@ -20,7 +31,15 @@ public sealed partial class Covariance
     /// </summary>
     internal CovariancePart[]? Written { get; private init; }
 
-    internal static Covariance OfParts(CovariancePart[] parts) => new([.. parts.OfType<SurfacePart>().SelectMany(part => part.Family.Parts)]) { Written = parts };
+    internal static Covariance OfParts(CovariancePart[] parts) => new([.. CoreCovariances.Surfaces(parts).SelectMany(part => part.Family.Parts)]) { Written = parts };
+
+    /// <summary>The columns that its surfaces read, beside the coordinates and the time.</summary>
+    internal IEnumerable<string> Inputs => (Written ?? []).SelectMany(part => part.Factors().SelectMany(factor => factor switch
+    {
+        OverPart over => over.Columns,
+        EffectPart level when part is ProductPart => [level.Factor],
+        _ => [],
+    })).Distinct();
 
     /// <summary>The family of a surface of the core.</summary>
     internal static Covariance FamilyOf(Core.Covariance surface) => surface switch
@@ -40,14 +59,18 @@ internal static class CoreCovariances
     /// <summary>The parts of a fit's covariance, in the order of its parameters.</summary>
     public static CovariancePart[] PartsOf(Core.Fit fit) => [.. Core.CovarianceModule.parts(fit.Problem.Layout.Model).Select(PartOf)];
 
-    /// <summary>The model with the columns that a covariance groups by and has random effects for.</summary>
+    /// <summary>The first factor over place of each part that has one.</summary>
+    public static IEnumerable<SurfacePart> Surfaces(IEnumerable<CovariancePart> parts) => parts.SelectMany(part => part.Factors().OfType<SurfacePart>().Take(1));
+
+    /// <summary>The model with the columns that a covariance reads, groups by and has random effects for.</summary>
     public static SpatialModel WithFactors(SpatialModel model, Core.Covariance covariance)
     {
         var grouping = Core.Parameters.groupings(covariance) is { IsEmpty: false } found ? found.Head : null;
         return model with
         {
-            Group = grouping?.Item1 is Core.CovarianceModule.ResponseFactor ? null : grouping?.Item1,
-            Separate = grouping is null ? [] : [.. grouping.Item2],
+            Covariance = Covariance.OfParts([.. Core.CovarianceModule.parts(covariance).Select(PartOf)]),
+            Group = grouping?.Item1,
+            Separate = [.. grouping?.Item2.Item1 ?? Core.Parameters.separations(covariance).Item2.Item1],
             RandomEffects = [.. Core.CovarianceModule.parts(covariance).OfType<Core.Covariance.RandomEffect>().Select(effect => effect.factor)],
         };
     }
@@ -56,13 +79,15 @@ internal static class CoreCovariances
     public static SpatialModel Describing(SpatialModel model, Core.Fit fit)
     {
         var parts = PartsOf(fit);
-        var surfaces = parts.OfType<SurfacePart>().ToList();
+        var surfaces = Surfaces(parts).ToList();
         var (first, timed) = (surfaces.FirstOrDefault(), surfaces.Find(surface => surface.SpaceTime is not null));
-        RefuseNamesakes(surfaces.SelectMany(surface => new[] { surface.Family, surface.TimeModel }).OfType<Covariance>());
+        RefuseNamesakes(parts.SelectMany(part => part.Factors())
+            .SelectMany(factor => new[] { (factor as OverPart)?.Family, (factor as SurfacePart)?.Family, (factor as SurfacePart)?.TimeModel }).OfType<Covariance>());
 
         // Beside a dispersion or single trials, a SpatialModel holds its nugget at zero.
-        var hasRoom = Core.ResponseModule.hasRoomForNugget(fit.Likelihood.Survey.Sites, fit.Likelihood.Distribution);
+        var hasRoom = fit.Problem.Response.Distributions.All(each => Core.ResponseModule.hasRoomForNugget(fit.Likelihood.Survey.Sites, each));
         var isUsual = parts.Skip(surfaces.Count).FirstOrDefault() is NuggetPart && parts.Take(surfaces.Count).All(part => part is SurfacePart)
+            && parts.Skip(surfaces.Count + 1).All(part => part is EffectPart)
             && surfaces.DistinctBy(surface => (surface.Anisotropy, surface.Metric, surface.SpaceTime, surface.TimeModel?.ToString())).Count() <= 1
             && (hasRoom || fit.Parameters.Any(parameter => parameter is { Name: "nugget", IsFixed: true }));
         return WithFactors(model, fit.Problem.Layout.Model) with
@@ -79,7 +104,7 @@ internal static class CoreCovariances
     public static Core.Covariance AsWritten(SpatialModel model)
     {
         var parts = model.Covariance.Written!;
-        var (first, timed) = (parts.OfType<SurfacePart>().FirstOrDefault(), parts.OfType<SurfacePart>().FirstOrDefault(surface => surface.SpaceTime is not null));
+        var (first, timed) = (Surfaces(parts).FirstOrDefault(), Surfaces(parts).FirstOrDefault(surface => surface.SpaceTime is not null));
         var keepsTime = model.SpaceTime == timed?.SpaceTime && model.TimeModel?.ToString() == timed.TimeModel?.ToString();
         Core.Covariance Surface(SurfacePart part)
         {
@@ -93,16 +118,20 @@ internal static class CoreCovariances
             return (!keepsTime ? model : part.SpaceTime is { } form ? model with { SpaceTime = form, TimeModel = part.TimeModel } : null)?.InTime(surface) ?? surface;
         }
 
-        var effects = model.RandomEffects.Select(factor => new EffectPart(factor)).ToList();
-        var sum = Core.Covariance.NewSum(parts.Where(part => part is not EffectPart || effects.Contains(part)).Concat(effects.Except(parts)).Select(part => part switch
+        Core.Covariance Part(CovariancePart part) => part switch
         {
-            SurfacePart surface => Surface(surface),
+            SurfacePart surface when Surfaces(parts).Contains(surface, ReferenceEqualityComparer.Instance) => Surface(surface),
+            SurfacePart further => further.Family.Parts[0].Surface,
+            OverPart over => Core.CovarianceModule.over(over.Columns, over.Family.Parts[0].Surface),
+            ProductPart product => Core.Covariance.NewProduct(product.Items.Select(Part).ToFSharpList()),
             EffectPart effect => Core.Covariance.NewRandomEffect(effect.Factor, Core.Parameter.Free),
             _ => Core.Covariance.NewNugget(Core.Parameter.Free),
-        }).ToFSharpList());
-        return model.Group is { } group ? Core.CovarianceModule.byGroup(group, model.Separate, sum)
-            : model.Trend.Responses.Count > 0 ? Core.CovarianceModule.coregionalized(model.Separate, sum)
-            : sum;
+        };
+
+        var effects = model.RandomEffects.Select(factor => new EffectPart(factor)).ToList();
+        var sum = Core.Covariance.NewSum(parts.Where(part => part is not EffectPart || effects.Contains(part)).Concat(effects.Except(parts)).Select(Part).ToFSharpList());
+        sum = model.Group is { } group ? Core.CovarianceModule.byGroup(group, model.Separate, sum) : sum;
+        return model.Trend.Responses.Count > 0 ? Core.CovarianceModule.coregionalized(model.Group is null ? model.Separate : [], sum) : sum;
     }
 
     private static CovariancePart PartOf(Core.Covariance part) => part switch
@@ -110,13 +139,15 @@ internal static class CoreCovariances
         Core.Covariance.Nugget => new NuggetPart(),
         Core.Covariance.RandomEffect effect => new EffectPart(effect.factor),
         Core.Covariance.Intrinsic intrinsic => SurfaceOf(part, intrinsic.geometry),
-        Core.Covariance.Spatial spatial when Core.CovarianceModule.timeOfPart(part)?.Value is { } time => SurfaceOf(Core.CovarianceModule.spatial(time.InSpace), spatial.geometry) with
-        {
-            SpaceTime = SpatialModel.FormOf(time.Form),
-            TimeModel = time.OverTime is { } own ? Covariance.FamilyOf(Core.CovarianceModule.spatial(own.Value)) : null,
-        },
         Core.Covariance.Spatial spatial => SurfaceOf(part, spatial.geometry),
-        _ => throw new GeostatException($"A saved model has no form for a covariance with a {part.GetType().Name}. Predict from the fit itself."),
+        Core.Covariance.InTime time when PartOf(time.surface) is SurfacePart surface => surface with
+        {
+            SpaceTime = SpatialModel.FormOf(time.form),
+            TimeModel = time.overTime is { } own ? Covariance.FamilyOf(Core.CovarianceModule.spatial(own.Value)) : null,
+        },
+        Core.Covariance.OverCovariates over => new OverPart(Covariance.FamilyOf(Core.CovarianceModule.spatial(over.correlation)), [.. over.ranges.Select(range => range.Item1)]),
+        Core.Covariance.Product => new ProductPart([.. Core.CovarianceModule.factors(part).Select(PartOf)]),
+        _ => throw new GeostatException("Only surfaces and random effects can be multiplied or put in time. Do that first, and then add the parts up."),
     };
 
     private static SurfacePart SurfaceOf(Core.Covariance surface, Core.Geometry geometry) => new(

@@ -59,6 +59,7 @@ internal sealed class CoreFit
     {
         var (engine, response, sampled) = (fit.Likelihood.Engine, fit.Problem.Response, fit.Posterior?.Value.Options);
         var (usual, spectral) = (new SpatialModel(Covariance.None()), engine as Core.Engine.Spectral);
+        var families = Array.ConvertAll(response.Distributions, FamilyOf);
         return usual with
         {
             Method = fit.Likelihood.Method.IsReml ? Method.Reml : Method.Ml,
@@ -70,9 +71,9 @@ internal sealed class CoreFit
             Information = engine.IsExact && fit.Information.IsExpected ? Information.Expected : Information.Average,
             Fixed = fit.Parameters.Where(parameter => parameter.IsFixed).ToDictionary(parameter => parameter.Name, parameter => parameter.Value),
             Start = fit.Problem.Layout.Slots.Where(slot => slot.Setting.IsStartAt).ToDictionary(slot => slot.Name, slot => ((Core.Parameter.StartAt)slot.Setting).start),
-            Family = Enum.GetValues<Family>().Cast<Family?>().FirstOrDefault(family => SpatialModel.ResponseOf(family!.Value).Family?.Value == response.Family?.Value)
-                ?? throw new GeostatException($"The response family {Names.Quote(response.Distribution.Name)} is a function of your own, which a saved model cannot hold. Predict from the fit itself."),
-            Transform = response.Lambda is null ? ResponseTransform.Auto : ResponseTransform.BoxCox,
+            Family = families.Distinct().Count() == 1 ? families[0] : Family.Gaussian,
+            Families = families.Distinct().Count() == 1 ? [] : families,
+            Transform = response.HasBoxCox ? ResponseTransform.BoxCox : ResponseTransform.Auto,
             LambdaBounds = response.LambdaBounds,
             CensorsZeros = response.CensorsZeros,
             Outliers = response.Outliers is null ? OutlierHandling.Auto : OutlierHandling.Downweight,
@@ -84,6 +85,10 @@ internal sealed class CoreFit
         };
     }
 
+    private static Family FamilyOf(Core.Response response) =>
+        Enum.GetValues<Family>().Cast<Family?>().FirstOrDefault(family => SpatialModel.ResponseOf(family!.Value).Family?.Value == response.Family?.Value)
+        ?? throw new GeostatException($"The response family {Names.Quote(response.Name)} is a function of your own, which a saved model cannot hold. Predict from the fit itself.");
+
     /// <summary>Refuses a table that does not give the fit's data back, as one row cannot hold two values of a column.</summary>
     private static void Confirm(Core.Survey made, Core.Survey given)
     {
@@ -93,6 +98,8 @@ internal sealed class CoreFit
             ("the values", made.Count == given.Count && made.Response.Zip(given.Response, (x, y) => Math.Abs(x - y) <= 1e-9 * (1 + Math.Abs(y))).All(near => near)
                 && made.Limits.SequenceEqual(given.Limits.Any(side => side != 0) ? given.Limits : [])),
             ("the errors", made.Errors.SequenceEqual(given.Errors)),
+            ("the offsets", Core.SitesModule.offsets(a).SequenceEqual(Core.SitesModule.offsets(b))),
+            ("the trials", Core.SitesModule.trials(a).SequenceEqual(Core.SitesModule.trials(b))),
             ("the coordinates", a.Axes.Zip(b.Axes, Enumerable.SequenceEqual).All(same => same)),
             .. a.Covariates.Select(column => (Names.Quote(column.Key), b.Covariates.TryFind(column.Key)?.Value.SequenceEqual(column.Value) == true)),
             .. a.Factors.Select(column => (Names.Quote(column.Key), Equals(column.Value, b.Factors.TryFind(column.Key)?.Value))),
@@ -150,8 +157,13 @@ internal sealed class CoreFit
             AddFactor(factor, isEffect: factor != model.Group);
         }
 
+        foreach (var name in model.Covariance.Inputs)
+        {
+            Put(sites.Covariates.TryFind(name) is { } numbers ? new(name, ByRow(numbers.Value), null) : new(name, null, Labels(name)) { IsSettled = true });
+        }
+
         var isAsRead = ReferenceEquals(source?.CoreSurvey.Response, data.Response) && ReferenceEquals(source!.CoreSurvey.Limits, data.Limits)
-            && (source.Family == Family.Binomial) == (model.Family == Family.Binomial);
+            && source.EachAlone.Select((alone, k) => (alone.Family == Family.Binomial) == (model.Families.DefaultIfEmpty(model.Family).ElementAt(model.Families is [] ? 0 : k) == Family.Binomial)).All(same => same);
         string[] responses = isAsRead ? [.. source!.EachAlone.Select(alone => alone.Formula.Response!.Text)] : [.. data.Scales.Select(AddResponse)];
         taken.UnionWith(isAsRead ? source!.EachAlone.SelectMany(alone => alone.Formula.Response!.Columns).Select(table.Resolve) : []);
         string[] right = [.. regression?.intercept == false ? ["0"] : terms is [] ? ["1"] : Array.Empty<string>(), .. terms.Select(term => string.Join(':', term.Select(each => texts[each]))), .. AddOffsets()];
@@ -161,8 +173,9 @@ internal sealed class CoreFit
             Trend = fit.Likelihood.Trend is Core.Trend.KnownMean known ? trend.WithKnownMean(known.mean) : trend.InOrder(terms.Select(term => term.Select(Core.TrendModule.label))),
             Censored = data.Limits.Any(side => side != 0),
             Presence = isAsRead ? source!.Roles.Kind.Presence : null,
-            Trials = Core.SitesModule.hasTrials(sites) ? AddNumbers(source?.Roles.Kind.Trials ?? "trials", Core.SitesModule.trials(sites)) : null,
-            ErrorColumn = data.Errors is [] ? null : AddNumbers(source?.Roles.Errors ?? "error", data.Errors),
+            Trials = Core.SitesModule.hasTrials(sites) ? AddNumbers(source?.Roles.Kind.Trials ?? "trials", GreatestInRow(Core.SitesModule.trials(sites))) : null,
+            ErrorColumn = data.Errors is [] || sites.Stack is not null ? null : AddNumbers(source?.Roles.Errors ?? "error", data.Errors),
+            ErrorColumns = data.Errors is [] ? [] : [.. sites.Stack?.Value.Responses.Select(AddErrors) ?? []],
             Time = fit.Form is null ? null : AddTimes(sites.Times!.Value),
         };
     }
@@ -209,14 +222,40 @@ internal sealed class CoreFit
         var values = Columns.Spread(Array.ConvertAll(own, i => data.Response[i]), Array.ConvertAll(own, i => rowOf[i]), firsts.Length);
         var found = Spare().FirstOrDefault(column => column.Numbers!.Select(number => Core.ResponseScaleModule.forward(scale, number)).SequenceEqual(values));
         var (name, numbers) = (stack?.Responses[response] ?? found?.Name ?? Unused("value"), found?.Numbers ?? Array.ConvertAll(values, value => Measured(scale, value)));
-        string?[]? limits = data.Limits.Any(side => side != 0) ? [.. numbers.Zip(data.Limits, (number, side) => (side < 0 ? "<" : side > 0 ? ">" : "") + Column.Label(number))] : null;
+        var limits = data.Limits is not [] && own.Any(i => data.Limits[i] != 0) ? new string?[numbers.Length] : null;
+        foreach (var i in limits is null ? [] : own)
+        {
+            var (lower, upper) = Core.SurveyModule.bounds(data, i);
+            var number = Column.Label(numbers[rowOf[i]]);
+            limits![rowOf[i]] = lower == upper ? number
+                : double.IsInfinity(lower) ? "<" + number
+                : double.IsInfinity(upper) ? ">" + number
+                : $"[{Column.Label(Measured(scale, lower))}, {Column.Label(Measured(scale, upper))}]";
+        }
+
         Put(new(name, limits is null ? numbers : Column.Parse(limits), limits));
         return OnScale(scale, name);
     }
 
+    /// <summary>The column of one response's known errors, if it has any.</summary>
+    private string? AddErrors(string name, int response)
+    {
+        var own = Core.SurveyModule.positions(response, data);
+        var errors = Columns.Spread(Array.ConvertAll(own, i => data.Errors[i]), Array.ConvertAll(own, i => rowOf[i]), firsts.Length);
+        return own.All(i => data.Errors[i] == 0) ? null : Put(new(Spare().FirstOrDefault(column => column.Numbers!.SequenceEqual(errors))?.Name ?? Unused("error_" + name), errors, null));
+    }
+
+    /// <summary>For each observation, the value furthest from zero in its row. A response with no trials has 1 there, and one with no offset 0.</summary>
+    private double[] GreatestInRow(double[] values)
+    {
+        var greatest = new double[firsts.Length];
+        Array.ForEach([.. Enumerable.Range(0, values.Length)], i => greatest[rowOf[i]] = Math.MaxMagnitude(greatest[rowOf[i]], values[i]));
+        return Array.ConvertAll(rowOf, row => greatest[row]);
+    }
+
     private string[] AddOffsets()
     {
-        var (offsets, written) = (Core.SitesModule.offsets(sites), source?.Formula.Offsets ?? []);
+        var (offsets, written) = (ByRow(GreatestInRow(Core.SitesModule.offsets(sites))), source?.Formula.Offsets ?? []);
         return !Core.SitesModule.hasOffset(sites) ? []
             : written.Count > 0 && written.SelectMany(offset => offset.Columns).All(table.Has)
                 && written.Select(offset => offset.Expression!.Evaluate(table)).Aggregate((sum, next) => Core.Vectors.plus(1, next, sum)).SequenceEqual(offsets)

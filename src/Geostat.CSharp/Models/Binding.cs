@@ -29,7 +29,7 @@ internal sealed partial class Binding
         Formula = formula = formula.Response is null ? WithResponse(survey, formula) : formula;
         var several = formula.Responses.Count > 1 ? formula.Responses : [];
         Time = roles.Time is null ? null : TimeOf(survey, roles.Time);
-        (given, var spellings) = Spelling.Settled(Time?.Data ?? survey.Table, [.. formula.TermColumns, .. RequiredFactors, .. roles.RandomEffects]);
+        (given, var spellings) = Spelling.Settled(Time?.Data ?? survey.Table, [.. formula.TermColumns, .. roles.Inputs, .. RequiredFactors, .. roles.RandomEffects]);
         var used = given.Only([.. survey.Coordinates, .. formula.Columns, .. roles.Columns]);
         var complete = CompleteRows.Of(used, several.Count == 0 ? used.ColumnNames : [.. survey.Coordinates, .. formula.TermColumns, .. roles.SharedColumns], several);
         ResponseReader[] readers = several.Count == 0
@@ -37,7 +37,7 @@ internal sealed partial class Binding
             : [.. several.Select((each, k) => new ResponseReader(KindOf(roles.For(k, several.Count), formula.For(each, false)), formula.For(each, false), complete.Table))];
         (response, positions) = (readers[0], complete.Positions);
         Survey = survey.With(readers.Aggregate(complete.Table, (table, reader) => reader.Canonical(table)));
-        variables = [.. formula.Terms.SelectMany(term => term).Distinct().Where(v => v.TrendDegree is null).Select(v => (v, v.IsFactor(Survey.Table)))];
+        variables = [.. formula.Terms.SelectMany(term => term).Concat(roles.Inputs.Select(name => new Variable(new ColumnName(name)))).Distinct().Where(v => v.TrendDegree is null).Select(v => (v, v.IsFactor(Survey.Table)))];
         factorColumns = [.. variables.Where(v => v.IsFactor).SelectMany(v => v.Variable.Columns), .. RequiredFactors, .. roles.RandomEffects];
         parts = [.. several.Select((each, k) => PartOf(each, mean, asked.For(k, several.Count)))];
         readingWarnings =
@@ -86,7 +86,7 @@ internal sealed partial class Binding
 
     /// <summary>The columns that targets need besides their coordinates.</summary>
     public IEnumerable<string> TargetColumns =>
-        Formula.TermColumns.Concat(RequiredFactors).Append(roles.Time).OfType<string>().Select(Survey.Table.Resolve).Except(Survey.Coordinates);
+        Formula.TermColumns.Concat(roles.Inputs).Concat(RequiredFactors).Append(roles.Time).OfType<string>().Select(Survey.Table.Resolve).Except(Survey.Coordinates);
 
     /// <summary>The rows that are used, with every column that they came with.</summary>
     public Table Rows => field ??= positions is null ? given : given.Select(positions);

@@ -7,6 +7,9 @@ internal sealed record ColumnRoles
 
     public IReadOnlyList<string> RandomEffects { get; init; } = [];
 
+    /// <summary>The covariates and factors that surfaces are over.</summary>
+    public IReadOnlyList<string> Inputs { get; init; } = [];
+
     public string? Errors { get; init; }
 
     public string? Time { get; init; }
@@ -20,7 +23,7 @@ internal sealed record ColumnRoles
     public IReadOnlyList<string?> ErrorsOfEach { get; init; } = [];
 
     /// <summary>The columns that the observations of every response need.</summary>
-    public IEnumerable<string> SharedColumns => new[] { Group }.Concat(RandomEffects).Append(Time).OfType<string>();
+    public IEnumerable<string> SharedColumns => new[] { Group }.Concat(RandomEffects).Concat(Inputs).Append(Time).OfType<string>();
 
     /// <summary>The columns that any observation needs.</summary>
     public IEnumerable<string> Columns => SharedColumns.Concat(ErrorsOfEach.Concat([Errors, Kind.Trials]).OfType<string>());

@@ -75,7 +75,7 @@ public sealed partial record SpatialModel
         var isTransformed = Transform == ResponseTransform.BoxCox;
         likelihood = Core.LikelihoodModule.withResponseModel(new(isTransformed ? [Core.Parameter.Free] : [], LambdaBounds, null, Distributions(), isTransformed && CensorsZeros), likelihood);
         Core.LikelihoodModule.allows([], likelihood).OrThrow();
-        return Settings().Where(each => IsOfResponse(each.Name)).Aggregate(likelihood, (sum, each) => isTransformed || !each.Name.StartsWith(Core.BoxCoxModule.Name, StringComparison.Ordinal)
+        return ParameterSettings().Where(each => IsOfResponse(each.Name)).Aggregate(likelihood, (sum, each) => isTransformed || !each.Name.StartsWith(Core.BoxCoxModule.Name, StringComparison.Ordinal)
             ? Core.LikelihoodModule.set(each.Name, each.Setting, sum).OrThrow()
             : throw new GeostatException("lambda is the power of the Box-Cox transform. Ask for that transform (ResponseTransform.BoxCox)."));
     }

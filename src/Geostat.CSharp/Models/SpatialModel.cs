@@ -129,18 +129,18 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
         var noiseless = Enumerable.Range(0, Math.Max(1, Trend.Responses.Count))
             .Where(k => Covariance.Written is null && !Separate.Contains("nugget") && !Core.ResponseModule.hasRoomForNugget(sites, ResponseOf(k < Families.Count ? Families[k] : Family)))
             .Select(k => (Name: hasSeveral ? $"nugget[{sites.Stack!.Value.Responses[k]}]" : "nugget", Setting: Core.Parameter.NewFixed(0)));
-        return noiseless.Concat(Settings().Where(each => !IsOfResponse(each.Name)))
+        return noiseless.Concat(ParameterSettings().Where(each => !IsOfResponse(each.Name)))
             .Aggregate(model, (sum, each) => Core.Parameters.set(each.Name, each.Setting, sum).OrThrow());
     }
 
     /// <summary>What is said of one level comes after what is said of all, and so overrides it.</summary>
-    private IEnumerable<(string Name, Core.Parameter Setting)> Settings() => Start.Select(start => (start.Key, Core.Parameter.NewStartAt(start.Value)))
+    private IEnumerable<(string Name, Core.Parameter Setting)> ParameterSettings() => Start.Select(start => (start.Key, Core.Parameter.NewStartAt(start.Value)))
         .Concat(Fixed.Select(held => (held.Key, Core.Parameter.NewFixed(held.Value))))
         .OrderBy(each => each.Key.Count(letter => letter is '[' or ','));
 
     private static ReadOnlyDictionary<string, double> Copy(IReadOnlyDictionary<string, double> values) => new(new Dictionary<string, double>(values));
 
-    private ColumnRoles Roles() => new() { Group = Group, RandomEffects = RandomEffects, Errors = ErrorColumn, ErrorsOfEach = ErrorColumns, Families = Families, Time = Time, Kind = new(Family, Trials, Censored, Presence) };
+    private ColumnRoles Roles() => new() { Group = Group, RandomEffects = RandomEffects, Inputs = [.. Covariance.Inputs], Errors = ErrorColumn, ErrorsOfEach = ErrorColumns, Families = Families, Time = Time, Kind = new(Family, Trials, Censored, Presence) };
 
     private Core.Engine CoreEngine() => Engine switch
     {

@@ -28,6 +28,8 @@ internal static class SavedStructure
         {
             "nugget" => new NuggetPart(),
             "randomEffect" => new EffectPart(part["factor"].Text()),
+            "product" => new ProductPart(Array.ConvertAll(part["factors"].Items(), Part)),
+            "over" when family(part["family"].Text()) is { Parts.Length: 1 } own => new OverPart(own, part["columns"].Texts()),
             "surface" when family(part["family"].Text()) is { Parts.Length: 1 } own => new SurfacePart(
                 own,
                 part["anisotropy"].Choice<Anisotropy>(),
@@ -48,10 +50,23 @@ internal static class SavedStructure
     private static void Write(SavedWriter writer, CovariancePart part)
     {
         writer.WriteStartObject();
-        writer.WriteString("kind", part switch { SurfacePart => "surface", EffectPart => "randomEffect", _ => "nugget" });
+        writer.WriteString("kind", part switch { SurfacePart => "surface", EffectPart => "randomEffect", ProductPart => "product", OverPart => "over", _ => "nugget" });
         if (part is EffectPart effect)
         {
             writer.WriteString("factor", effect.Factor);
+        }
+
+        if (part is ProductPart product)
+        {
+            writer.WriteStartArray("factors");
+            Array.ForEach(product.Items, factor => Write(writer, factor));
+            writer.WriteEnd();
+        }
+
+        if (part is OverPart over)
+        {
+            writer.WriteString("family", over.Family.ToString());
+            writer.WriteTexts("columns", over.Columns);
         }
 
         if (part is SurfacePart surface)

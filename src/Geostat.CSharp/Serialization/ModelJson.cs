@@ -99,6 +99,7 @@ internal static class ModelJson
         var type when type == typeof(Trend) => TrendOf(json),
         var type when type == typeof(Tuple<double, double>) => List<double>(json) is [var lower, var upper] ? Tuple.Create(lower, upper) : throw new FormatException("Give two numbers."),
         var type when type == typeof(IReadOnlyList<string>) => List<string>(json),
+        var type when type == typeof(IReadOnlyList<Family>) => List<Family>(json),
         var type when type == typeof(IReadOnlyDictionary<string, double>) => Named<double>(json),
         var type when type == typeof(IReadOnlyDictionary<string, Prior>) => Named<Prior>(json),
         var type => throw Unsupported(type),

@@ -26,4 +26,5 @@ module Analysis =
 
     /// What was chosen for the map and what the results mean, in the sentences of the report.
     let findings (analysis: Analysis) : Result<string list, GeostatError> =
-        toFacade analysis |> Result.map (fun told -> [ for each in Seq.append told.Choices told.Findings -> reworded each ])
+        toFacade analysis
+        |> Result.map (fun told -> [ for each in Seq.append told.Choices told.Findings -> reworded each ])

@@ -15,11 +15,13 @@ module Fit =
     /// Saves a fit with its data, for F#, C# or the tool: in the binary form if the name ends in `.geostat`, and
     /// otherwise as JSON. The file appears whole or not at all, and never replaces that of the data.
     let save (path: string) (fit: Fit) : Result<unit, GeostatError> =
-        toFittedModel fit |> Result.bind (fun model -> attempt (fun () -> Geostat.IO.ModelFile.Write(path, model)))
+        toFittedModel fit
+        |> Result.bind (fun model -> attempt (fun () -> Geostat.IO.ModelFile.Write(path, model)))
 
     /// Opens a saved model that uses these surfaces of `Covariance.custom`, of which only the names are saved.
     let loadWith (customs: Covariance list) (path: string) : Result<Fit, GeostatError> =
-        attempt (fun () -> ofFittedModel (Geostat.IO.ModelFile.Read(path, List.map Geostat.Covariance.FamilyOf customs)))
+        attempt (fun () ->
+            ofFittedModel (Geostat.IO.ModelFile.Read(path, List.map Geostat.Covariance.FamilyOf customs)))
 
     /// Opens a model that F#, C# or the tool saved, in this release or an earlier one.
     let load (path: string) : Result<Fit, GeostatError> = loadWith [] path

@@ -86,14 +86,28 @@ module MapFile =
     let write (path: string) (targets: MapTargets) (fit: Fit) : Result<Written, GeostatError> =
         let columns (batch: Geostat.PredictionSet) =
             batch.ToTable(targets.Level, Option.toNullable targets.Threshold)
-        let isOpen = targets.At.IsNone && targets.Cell.IsEmpty && targets.Areas.IsNone && targets.Rasters.IsEmpty
+        let isOpen =
+            targets.At.IsNone && targets.Cell.IsEmpty && targets.Areas.IsNone && targets.Rasters.IsEmpty
         Origin.modelOf fit
         |> Result.bind (fun model ->
             attempt (fun () ->
-                let chosen = if isOpen then { targets with Cell = [ Geostat.IO.MapArea.CellSize model.Survey ] } else targets
+                let chosen =
+                    if isOpen then
+                        { targets with Cell = [ Geostat.IO.MapArea.CellSize model.Survey ] }
+                    else
+                        targets
                 let map =
-                    Geostat.IO.MapFile.Predict(path, model, MapTargets.places chosen, MapTargets.kriging targets, columns)
-                { Files = List.ofSeq map.Files; Warnings = [ for warning in map.Warnings -> reworded warning ] }))
+                    Geostat.IO.MapFile.Predict(
+                        path,
+                        model,
+                        MapTargets.places chosen,
+                        MapTargets.kriging targets,
+                        columns
+                    )
+                {
+                    Files = List.ofSeq map.Files
+                    Warnings = [ for warning in map.Warnings -> reworded warning ]
+                }))
 
 /// An analysis as a folder: `report.html`, `model.json`, `predictions.csv` and, on a regular grid, `map.tif`. They appear
 /// together or not at all. For the report of a fit, use `Analysis.ofFit`.

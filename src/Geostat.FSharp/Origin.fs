@@ -7,7 +7,8 @@ open Geostat.FSharp.Errors
 
 /// Whole numbers are also the levels of a factor, unless they are too many to be anything but names of rows.
 let private couldBeLevels (numbers: float[]) : bool =
-    Array.forall Double.IsInteger numbers && (Array.distinct numbers).Length <= max 1000 (numbers.Length / 2)
+    Array.forall Double.IsInteger numbers
+    && (Array.distinct numbers).Length <= max 1000 (numbers.Length / 2)
 
 /// The sites with one more column, or why that column cannot be used.
 let private withColumn (table: Geostat.Table) (name: string) (sites: Sites) : Result<Sites, GeostatError> =
@@ -59,14 +60,16 @@ let withColumns (source: obj) (cautions: seq<string>) (table: Geostat.Table) (si
 /// The core's fit of a fitted model, which remembers the formula, the table and the warnings about it.
 let fitOf (model: Geostat.FittedModel) : Fit =
     let fit, survey = model.Fit, model.Fit.Likelihood.Survey
-    let places = { survey.Sites with Origin = Some(origin model.Binding model.DataWarnings) }
+    let places =
+        { survey.Sites with Origin = Some(origin model.Binding model.DataWarnings) }
     Fit({ fit.Likelihood with Data = { survey with Places = places } }, fit.Problem, fit.Results, fit.SavedShift)
 
 /// The fitted model of a fit. Its estimates are kept, also where its rows are put in another order.
 let modelOf (fit: Fit) : Result<Geostat.FittedModel, GeostatError> =
     result {
         let! written = attempt (fun () -> Geostat.CoreFit fit)
-        let saved = { fit.Results with Trend = { fit.Results.Trend with Shift = fit.SavedShift } }
+        let saved =
+            { fit.Results with Trend = { fit.Results.Trend with Shift = fit.SavedShift } }
         let! same =
             if written.IsReordered then
                 Fit.restore

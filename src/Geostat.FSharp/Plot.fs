@@ -11,7 +11,8 @@ type Plot = Geostat.IO.Plot
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Plot =
     let private shaded (shading: Shading) (title: string) (sites: Sites) (values: float[]) : Plot =
-        let places = Geostat.Survey.Exactly(Geostat.Columns.Of sites, sites.AxisNames, sites.IsLonLat)
+        let places =
+            Geostat.Survey.Exactly(Geostat.Columns.Of sites, sites.AxisNames, sites.IsLonLat)
         if sites.Times |> Option.exists (fun times -> Array.exists ((<>) times[0]) times) then
             Geostat.IO.Plots.MeansOverTime(title, places, values, shading)
         else

@@ -6,7 +6,8 @@ open Geostat.FSharp.Errors
 [<RequireQualifiedAccess>]
 module internal Locations =
     let ofSites (sites: Sites) : Table =
-        sites.Times |> Option.fold (fun (table: Table) times -> table.WithOwned("time", times)) (Geostat.Columns.Of sites)
+        sites.Times
+        |> Option.fold (fun (table: Table) times -> table.WithOwned("time", times)) (Geostat.Columns.Of sites)
 
 /// Predictions as tables.
 [<RequireQualifiedAccess>]

@@ -69,7 +69,11 @@ module Table =
         result {
             do!
                 Require.suitable
-                    (not (List.contains (Geostat.IO.TableFile.Extension path) [ ".gpkg"; ".geojson"; ".tif"; ".tiff"; ".asc" ]))
+                    (not (
+                        List.contains
+                            (Geostat.IO.TableFile.Extension path)
+                            [ ".gpkg"; ".geojson"; ".tif"; ".tiff"; ".asc" ]
+                    ))
                     $"Cannot write {path}: a table does not say which of its columns are places, or in what system."
                     "Write a .csv or .parquet file, or map a fit (MapFile.write)."
             return! attempt (fun () -> Geostat.IO.TableFile.Write(path, [ table ]))
@@ -78,7 +82,12 @@ module Table =
     /// A table with no columns.
     let empty: Table = Geostat.Table()
 
-    let private withLength (name: string) (length: int) (table: Table) (add: unit -> Table) : Result<Table, GeostatError> =
+    let private withLength
+        (name: string)
+        (length: int)
+        (table: Table)
+        (add: unit -> Table)
+        : Result<Table, GeostatError> =
         if table.ColumnNames.Count = 0 || length = table.RowCount then
             Ok(add ())
         else
@@ -98,7 +107,8 @@ module Table =
     let names (table: Table) : string list = List.ofSeq table.ColumnNames
 
     /// What a user should know of how the table was read or projected. A fit passes these on.
-    let warnings (table: Table) : string list = [ for warning in table.Warnings -> reworded warning ]
+    let warnings (table: Table) : string list =
+        [ for warning in table.Warnings -> reworded warning ]
 
     /// A column of numbers, with NaN where one is missing.
     let numbers (name: string) (table: Table) : Result<float[], GeostatError> =
@@ -148,11 +158,15 @@ module Table =
     let withSystem (coordinates: string list) (system: string) (table: Table) : Result<Table, GeostatError> =
         table
         |> georeferenced (fun () ->
-            Geostat.IO.SurveyOptions(Coordinates = stated coordinates, System = Geostat.IO.CoordinateSystem.Parse system))
+            Geostat.IO.SurveyOptions(
+                Coordinates = stated coordinates,
+                System = Geostat.IO.CoordinateSystem.Parse system
+            ))
 
     /// Projects the places to a system such as `EPSG:32631`. The new coordinates are x and y, unless those names are taken.
     let project (system: string) (table: Table) : Result<Table, GeostatError> =
-        table |> georeferenced (fun () -> Geostat.IO.SurveyOptions(ProjectTo = Geostat.IO.CoordinateSystem.Parse system))
+        table
+        |> georeferenced (fun () -> Geostat.IO.SurveyOptions(ProjectTo = Geostat.IO.CoordinateSystem.Parse system))
 
     /// Projects the places to the UTM zone of their centroid.
     let projectToUtm (table: Table) : Result<Table, GeostatError> =
@@ -160,4 +174,5 @@ module Table =
 
     /// Adds a column with the value of a GeoTIFF or an ASCII grid at each place.
     let withRaster (name: string) (path: string) (table: Table) : Result<Table, GeostatError> =
-        table |> georeferenced (fun () -> Geostat.IO.SurveyOptions(Rasters = [| Geostat.IO.RasterCovariate(name, path) |]))
+        table
+        |> georeferenced (fun () -> Geostat.IO.SurveyOptions(Rasters = [| Geostat.IO.RasterCovariate(name, path) |]))

@@ -7,8 +7,10 @@ open Geostat.FSharp
 open Geostat.FSharp.Tests.Simulated
 open Xunit
 
-let private plain (likelihood: Likelihood) = likelihood |> Fit.maximize |> orFail |> Fit.plugIn
-let private exact (model: Covariance) = Likelihood.exact Trend.constant model survey
+let private plain (likelihood: Likelihood) =
+    likelihood |> Fit.maximize |> orFail |> Fit.plugIn
+let private exact (model: Covariance) =
+    Likelihood.exact Trend.constant model survey
 let private ofValues (places: Sites) (numbers: float[]) = Survey.create places numbers |> orFail
 let private cauchy = Covariance.custom "cauchy" (fun r -> 1.0 / (1.0 + r * r))
 let private counts = values |> Array.map (fun value -> round (value - 2.0))
@@ -33,35 +35,61 @@ let private fits: (string * (unit -> Fit)) list =
         "draws", fun () -> exact usual |> Fit.maximize |> orFail
         "no nugget", fun () -> plain (exact Covariance.exponential)
         "draws with the nugget first",
-        fun () -> exact (Sum [ RandomEffect("soil", Free); Nugget Free; Covariance.exponential ]) |> Fit.maximize |> orFail
+        fun () ->
+            exact (Sum [ RandomEffect("soil", Free); Nugget Free; Covariance.exponential ])
+            |> Fit.maximize
+            |> orFail
         "a geometry for each surface",
         fun () ->
-            let tilted = { Anisotropy = Ellipse(StartAt 30.0, Fixed 0.5, Fixed 30.0); Metric = Euclidean }
+            let tilted =
+                { Anisotropy = Ellipse(StartAt 30.0, Fixed 0.5, Fixed 30.0); Metric = Euclidean }
             plain (exact (Sum [ Covariance.ar1xAr1; Spatial(Free, Matern(Fixed 1.5), tilted); Nugget(Fixed 0.05) ]))
         "groups",
         fun () ->
-            let model = Sum [ Covariance.byGroup "half" [ "variance" ] Covariance.exponential; Nugget Free ]
+            let model =
+                Sum [ Covariance.byGroup "half" [ "variance" ] Covariance.exponential; Nugget Free ]
             plain (exact (model |> Parameters.fix [ "variance[1]", 0.7 ] |> orFail))
         "terms out of order",
         fun () ->
             let terms =
-                [ Term.Interaction [ Term.Factor "half"; Term.Covariate "depth" ]; Term.Polynomial 1; Term.Factor "soil" ]
+                [
+                    Term.Interaction [ Term.Factor "half"; Term.Covariate "depth" ]
+                    Term.Polynomial 1
+                    Term.Factor "soil"
+                ]
             plain (Likelihood.exact (Regression(false, terms)) usual survey)
         "a known mean and errors",
-        fun () -> Survey.withErrors (Array.map ((*) 0.02) depth) survey |> orFail |> Likelihood.exact (KnownMean 5.0) usual |> plain
-        "a linear variogram", fun () -> exact (Covariance.withNugget Covariance.linear) |> Likelihood.restricted |> plain
+        fun () ->
+            Survey.withErrors (Array.map ((*) 0.02) depth) survey
+            |> orFail
+            |> Likelihood.exact (KnownMean 5.0) usual
+            |> plain
+        "a linear variogram",
+        fun () -> exact (Covariance.withNugget Covariance.linear) |> Likelihood.restricted |> plain
         "a custom correlation", fun () -> plain (exact (Covariance.withNugget cauchy))
         "vecchia", fun () -> plain (Likelihood.vecchia 8 Trend.constant (Covariance.anisotropic usual) survey)
         "spectral",
-        fun () -> plain (Likelihood.create (Engine.Spectral(SpectralForm.Debiased, SpectralTrend.Frequency)) Trend.constant usual survey)
-        "the globe",
-        fun () -> plain (Likelihood.exact Trend.constant usual (ofValues (Sites.ofLonLat x y) values))
+        fun () ->
+            plain (
+                Likelihood.create
+                    (Engine.Spectral(SpectralForm.Debiased, SpectralTrend.Frequency))
+                    Trend.constant
+                    usual
+                    survey
+            )
+        "the globe", fun () -> plain (Likelihood.exact Trend.constant usual (ofValues (Sites.ofLonLat x y) values))
         "logits",
         fun () ->
-            Survey.transformed Transform.Logit sites (Array.map ((*) 0.1) values) |> orFail |> Likelihood.exact Trend.constant usual |> plain
+            Survey.transformed Transform.Logit sites (Array.map ((*) 0.1) values)
+            |> orFail
+            |> Likelihood.exact Trend.constant usual
+            |> plain
         "box-cox, outliers and a posterior",
         fun () ->
-            let options = PosteriorOptions.standard |> PosteriorOptions.withDraws 4 |> PosteriorOptions.withPrior "range" (Prior.logNormal 40.0 1.0)
+            let options =
+                PosteriorOptions.standard
+                |> PosteriorOptions.withDraws 4
+                |> PosteriorOptions.withPrior "range" (Prior.logNormal 40.0 1.0)
             ofValues sites (Array.updateAt 20 60.0 values)
             |> Likelihood.exact Trend.constant usual
             |> Likelihood.withBoxCox Free
@@ -72,29 +100,39 @@ let private fits: (string * (unit -> Fit)) list =
         "limits",
         fun () ->
             Survey.transformed Transform.Log10 sites (Array.map (max 4.5) values)
-            |> Result.bind (Survey.withCensoring [ for value in values -> if value < 4.5 then Censoring.Below else Censoring.Measured ])
+            |> Result.bind (
+                Survey.withCensoring
+                    [ for value in values -> if value < 4.5 then Censoring.Below else Censoring.Measured ]
+            )
             |> orFail
             |> Likelihood.exact Trend.constant usual
             |> plain
         "counts with an offset",
-        fun () -> ofValues (Sites.withOffset (Array.map (fun d -> 0.1 * log d) depth) sites) counts |> family Response.Poisson usual
+        fun () ->
+            ofValues (Sites.withOffset (Array.map (fun d -> 0.1 * log d) depth) sites) counts
+            |> family Response.Poisson usual
         "trials",
-        fun () -> ofValues (Sites.withTrials (Array.map ((+) 7.0) depth) sites) counts |> family Response.Binomial Covariance.exponential
+        fun () ->
+            ofValues (Sites.withTrials (Array.map ((+) 7.0) depth) sites) counts
+            |> family Response.Binomial Covariance.exponential
         "a nugget beside a dispersion",
         fun () -> survey |> family (Response.set "dispersion" (Fixed 0.001) Response.Gamma |> orFail) usual
         "time and places",
         fun () ->
-            let model = Covariance.inTimeWith SpaceTime.Separable Gaussian usual |> Covariance.withRandomEffect "place"
+            let model =
+                Covariance.inTimeWith SpaceTime.Separable Gaussian usual |> Covariance.withRandomEffect "place"
             plain (Likelihood.exact Trend.constant model (ofValues stations values))
         "one surface in time and one not",
         fun () ->
-            let model = Sum [ Covariance.spherical; Covariance.inTime SpaceTime.Metric Covariance.exponential; Nugget Free ]
+            let model =
+                Sum [ Covariance.spherical; Covariance.inTime SpaceTime.Metric Covariance.exponential; Nugget Free ]
             plain (Likelihood.exact Trend.constant model (ofValues stations values))
         "several responses", fun () -> joint [| 10..47 |] [| 0..39 |] |> Fit.forResponse "b c" |> orFail
         "several responses in different orders", fun () -> joint [| 0..39 |] [| 47..-1..10 |]
     ]
 
-let private made (name: string) = (List.find (fst >> (=) name) fits |> snd) ()
+let private made (name: string) =
+    (List.find (fst >> (=) name) fits |> snd) ()
 let names = TheoryData<string>(List.map fst fits)
 
 [<Theory; MemberData(nameof names)>]
@@ -105,15 +143,27 @@ let ``a saved fit has the same estimates, likelihood and predictions`` (name: st
     Fit.save path fit |> orFail
     let again = Fit.loadWith [ cauchy ] path |> orFail
     Assert.Equal<Estimate list>(fit.Parameters, again.Parameters)
-    Assert.Equal<string list>(List.map _.Name fit.Coefficients, again.Coefficients |> List.map (fun (c: Coefficient) -> c.Name))
+    Assert.Equal<string list>(
+        List.map _.Name fit.Coefficients,
+        again.Coefficients |> List.map (fun (c: Coefficient) -> c.Name)
+    )
     near (fit.Coefficients |> List.map _.Value) (again.Coefficients |> List.map _.Value)
 
     // The likelihood is computed afresh from the saved data and model.
-    let estimates = [ for each in fit.Parameters do if not each.IsFixed then each.Name, each.Value ]
-    near [ Likelihood.value estimates fit.Likelihood |> orFail ] [ Likelihood.value estimates again.Likelihood |> orFail ]
+    let estimates =
+        [
+            for each in fit.Parameters do
+                if not each.IsFixed then
+                    each.Name, each.Value
+        ]
+    near
+        [ Likelihood.value estimates fit.Likelihood |> orFail ]
+        [ Likelihood.value estimates again.Likelihood |> orFail ]
     let places = fit.Likelihood.Survey.Sites |> Sites.select [| 3; 17; 30 |]
-    let targets = if fit.Predicted.IsSome then Sites.select [| 3; 17; 30 |] sites else places
-    let before, after = Kriging.predict targets fit |> orFail, Kriging.predict targets again |> orFail
+    let targets =
+        if fit.Predicted.IsSome then Sites.select [| 3; 17; 30 |] sites else places
+    let before, after =
+        Kriging.predict targets fit |> orFail, Kriging.predict targets again |> orFail
     near before.Mean after.Mean
     near before.StandardError after.StandardError
     near (Predictions.backMean before) (Predictions.backMean after)
@@ -132,8 +182,10 @@ let ``a fit is reported as it is`` (name: string) (words: string) =
 
 [<Fact>]
 let ``C# keeps the starting values, and what it derives from a model can be saved`` () =
-    let tilted = Covariance.anisotropic Covariance.gaussian |> Parameters.start [ "range", 25.0 ] |> orFail
-    let fit = plain (exact (Sum [ Nugget Free; Spatial(Fixed 0.1, Exponential, Geometry.isotropic); tilted ]))
+    let tilted =
+        Covariance.anisotropic Covariance.gaussian |> Parameters.start [ "range", 25.0 ] |> orFail
+    let fit =
+        plain (exact (Sum [ Nugget Free; Spatial(Fixed 0.1, Exponential, Geometry.isotropic); tilted ]))
     let model = Fit.toFittedModel fit |> orFail
     Assert.Equal(25.0, model.Model.Start["range2"])
     Assert.Equal(fit.LogLikelihood, model.Model.Fit(model.Survey).LogLikelihood, 1e-6)
@@ -153,11 +205,14 @@ let ``an analysis goes to C# and back with nothing computed again`` () =
 let ``what a saved model cannot hold is refused, and no file is left`` () =
     use scratch = new Scratch()
     let save (fit: Fit) = Fit.save scratch["model.json"] fit
-    let other (name: string) = Covariance.custom name (fun r -> exp -r)
+    let other (name: string) =
+        Covariance.custom name (fun r -> exp -r)
     save (plain (exact (other "gaussian"))) |> refuses "name of a built-in family"
-    save (plain (exact (Sum [ cauchy; other "cauchy"; Nugget Free ]))) |> refuses "Two custom correlations"
+    save (plain (exact (Sum [ cauchy; other "cauchy"; Nugget Free ])))
+    |> refuses "Two custom correlations"
     let clashing = ofValues (Sites.withCovariate "x" depth sites) values
-    save (plain (Likelihood.exact (Trend.ofTerms [ Term.Covariate "x" ]) usual clashing)) |> refuses "the coordinates"
+    save (plain (Likelihood.exact (Trend.ofTerms [ Term.Covariate "x" ]) usual clashing))
+    |> refuses "the coordinates"
     Assert.False(File.Exists scratch["model.json"])
     save (plain (exact cauchy)) |> orFail
     Fit.load scratch["model.json"] |> refuses "Fit.loadWith"

@@ -8,7 +8,8 @@ open Xunit
 
 let count = 48
 let column (value: int -> 'T) = Array.init count value
-let x, y = column (fun i -> 10.0 * float (i % 8)), column (fun i -> 10.0 * float (i / 8))
+let x, y =
+    column (fun i -> 10.0 * float (i % 8)), column (fun i -> 10.0 * float (i / 8))
 let depth = column (fun i -> float (1 + i * 7 % 11))
 let soil = column (fun i -> [| "clay"; "loam"; "sand" |][i % 5 % 3])
 

@@ -27,7 +27,7 @@ internal sealed class IsotropyCommand : Verb
         var chosen = LatticeStatistics.Named(parsed.GetValue(statistic));
         if (chosen is not (IsotropyStatistic.LikelihoodRatio or IsotropyStatistic.Score))
         {
-            specified.Allow(chosen == IsotropyStatistic.OneStep ? Core.Feature.OneStep : Core.Feature.LatticeMethod);
+            specified.Allow(chosen is IsotropyStatistic.OneStep ? Core.Feature.OneStep : Core.Feature.LatticeMethod);
         }
 
         var survey = data.Survey(parsed, parsed.GetRequiredValue(path));

@@ -45,7 +45,10 @@ module Analysis =
             else
                 Outliers.refit options (Outliers.haveSpoilt outliers plain) outliers plain
                 |> Result.map (fun written -> robust, written)
-        if run.Options.LooksForOutliers && scaled.Problem.Response.Distributions |> Array.exists _.Family.IsNone then
+        if
+            run.Options.LooksForOutliers
+            && scaled.Problem.Response.Distributions |> Array.exists _.Family.IsNone
+        then
             defaultArg
                 (run.Attempt(AnalysisStep.Outliers, Outliers.downweightWith options scaled |> Result.bind both))
                 (scaled, plain)
@@ -269,7 +272,8 @@ module Analysis =
 
     /// The validation and the variograms of a fit as it is, for a report of it. Nothing is estimated again.
     let ofFit (fit: Fit) : Analysis =
-        let run = AnalysisRun { AnalysisOptions.standard with Fitting = { FitOptions.standard with MaxIterations = 0 } }
+        let run =
+            AnalysisRun { AnalysisOptions.standard with Fitting = { FitOptions.standard with MaxIterations = 0 } }
         let isSeen, inTime = fit.Problem.Latent.IsNone, fit.Form.IsSome
         run.Omit Omission.TakenAsFitted
         if not isSeen then

@@ -42,7 +42,10 @@ module internal JointEvidence =
         |> Parameters.map (fun label _ ->
             slots
             |> Array.tryFind (fun slot ->
-                 slot.Label.Name = label.Name && slot.Group < 0 && slot.Pair |> Option.forall ((=) (focus, focus)) && not slot.IsFree)
+                slot.Label.Name = label.Name
+                && slot.Group < 0
+                && slot.Pair |> Option.forall ((=) (focus, focus))
+                && not slot.IsFree)
             |> Option.fold (fun _ slot -> slot.Setting) Free)
 
     let gains (run: AnalysisRun) (fit: Fit) : CokrigingGain list =

@@ -21,7 +21,11 @@ module internal MapModel =
             ScaleChoice.AsGiven
         elif Array.min problem.Observed.Response < 0.0 then
             ScaleChoice.NegativeValues
-        elif not problem.Design.Spec.IsCentred || problem.Design.Offsets.Length > 0 || Array.exists isTied problem.Layout.Slots then
+        elif
+            not problem.Design.Spec.IsCentred
+            || problem.Design.Offsets.Length > 0
+            || Array.exists isTied problem.Layout.Slots
+        then
             ScaleChoice.TiedToScale
         else
             ScaleChoice.Estimated

@@ -21,7 +21,9 @@ module internal Assembly =
 
     /// The coordinates along which `stretch` gives derivatives for a row in this field.
     let coordinates (kernel: Kernel) (field: Field) : int[] =
-        Array.append field.Coordinates (kernel.Effects |> Array.map _.Coordinate |> Array.filter (fun k -> k >= 0) |> Array.distinct)
+        Array.append
+            field.Coordinates
+            (kernel.Effects |> Array.map _.Coordinate |> Array.filter (fun k -> k >= 0) |> Array.distinct)
 
     /// Fills `lags` with the covariances, less the nugget, between one point and `count` others from `first` on.
     let stretch
@@ -49,7 +51,8 @@ module internal Assembly =
             if isDifferentiated && effect.Coordinate >= 0 then
                 Array.Clear lags.Derivatives[effect.Coordinate]
         for e in 0 .. kernel.Effects.Length - 1 do
-            let effect, level, own = kernel.Effects[e], rows.Levels[e][row], rows.Loading(e, row)
+            let effect, level, own =
+                kernel.Effects[e], rows.Levels[e][row], rows.Loading(e, row)
             if level >= 0 && own <> 0.0 then
                 let levels, shared = columns.Levels[e], lags.Spare 0
                 for j in 0 .. count - 1 do
@@ -76,12 +79,7 @@ module internal Assembly =
             Array.Copy(lags.Value, 0, target, at + first, length)
 
     /// Runs `body lags row` for each of `rows` rows of about `columns` columns, on several threads if that pays.
-    let forRows
-        (execution: Execution)
-        (rows: int)
-        (columns: int)
-        (body: CovarianceBatch -> int -> unit)
-        : unit =
+    let forRows (execution: Execution) (rows: int) (columns: int) (body: CovarianceBatch -> int -> unit) : unit =
         let band = max 1 (BandEntries / max 1 columns)
         Workers.forEachWith execution ((rows + band - 1) / band) plainWorkspace (fun lags item ->
             for row in item * band .. min rows ((item + 1) * band) - 1 do

@@ -21,7 +21,11 @@ type internal EffectBasis =
 module internal EffectBasis =
     let create (counts: int[]) (levels: int[][]) (loadings: float[][]) : EffectBasis =
         let firsts = Array.scan (+) 0 counts
-        { Firsts = firsts; Numbers = levels |> Array.mapi (fun e -> Array.map ((+) firsts[e])); Amounts = loadings }
+        {
+            Firsts = firsts
+            Numbers = levels |> Array.mapi (fun e -> Array.map ((+) firsts[e]))
+            Amounts = loadings
+        }
 
     /// A value for each level, from one for each of the first so many effects. The others get zero.
     let perLevel (basis: EffectBasis) (values: float[]) : float[] =
@@ -51,4 +55,6 @@ module internal EffectBasis =
 
     /// The derivative of G's diagonal along a coordinate.
     let change (basis: EffectBasis) (kernel: Kernel) (coordinate: int) : float[] =
-        kernel.Effects |> Array.map (fun own -> if own.Coordinate = coordinate then own.Derivative else 0.0) |> perLevel basis
+        kernel.Effects
+        |> Array.map (fun own -> if own.Coordinate = coordinate then own.Derivative else 0.0)
+        |> perLevel basis

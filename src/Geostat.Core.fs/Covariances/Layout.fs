@@ -21,7 +21,10 @@ let private columnsOf (sites: Sites) (parts: Covariance[]) : Result<Classifier[]
     ]
     |> List.distinct
     |> Require.each (fun name ->
-        if sites.Covariates.ContainsKey name then Ok { Factor = name; Levels = [||] } else classifier sites name)
+        if sites.Covariates.ContainsKey name then
+            Ok { Factor = name; Levels = [||] }
+        else
+            classifier sites name)
 
 /// The factors of a part other than its first over place. `own` has the part's slots.
 let private othersOf (columns: Classifier[]) (slots: Slot[]) (own: int[]) (part: Covariance) : FactorLayout[] =
@@ -45,12 +48,19 @@ let private othersOf (columns: Classifier[]) (slots: Slot[]) (own: int[]) (part:
                 )
     |]
 
-let private fieldOf (space: Space, columns: Classifier[]) (parts: Covariance[]) (slots: Slot[]) (group: int) : FieldLayout =
+let private fieldOf
+    (space: Space, columns: Classifier[])
+    (parts: Covariance[])
+    (slots: Slot[])
+    (group: int)
+    : FieldLayout =
     let own (index: int) =
         Array.init slots.Length id
         |> Array.filter (fun i -> slots[i].Label.Part = index && (slots[i].Group = -1 || slots[i].Group = group))
     let ofParts (test: Covariance -> bool) (create: Covariance -> int[] -> 'T) =
-        Array.indexed parts |> Array.filter (snd >> test) |> Array.map (fun (index, part) -> create part (own index))
+        Array.indexed parts
+        |> Array.filter (snd >> test)
+        |> Array.map (fun (index, part) -> create part (own index))
     let surface (part: Covariance) (mine: int[]) =
         {
             Part = (Covariance.leading part).Value
@@ -77,7 +87,9 @@ let private fieldOf (space: Space, columns: Classifier[]) (parts: Covariance[]) 
     {
         Surfaces = ofParts (Covariance.leading >> Option.isSome) surface
         Placeless =
-            ofParts (fun part -> (Covariance.leading part).IsNone && not (part.IsNugget || part.IsRandomEffect)) placeless
+            ofParts
+                (fun part -> (Covariance.leading part).IsNone && not (part.IsNugget || part.IsRandomEffect))
+                placeless
         Nugget = noise |> Array.tryFind (fun i -> slots[i].Pair.IsNone)
         SampleNoise = Array.tryHead (Coregion.ofSlots space slots noise)
     }
@@ -86,15 +98,12 @@ let private checkRatio (slots: Slot[]) (surface: SurfaceLayout) : Result<unit, G
     match surface.Slots.TryFind Quantity.Ratio with
     | Some i when slots[surface.Slots[Quantity.Azimuth]].IsFree ->
         let ratio = defaultArg (ParameterLayout.given slots[i]) 1.0
-        Require.parameter
-            (ratio <= 1.0)
-            slots[i].Name
-            ratio
-            "it is the shortest range over the longest, so at most 1"
+        Require.parameter (ratio <= 1.0) slots[i].Name ratio "it is the shortest range over the longest, so at most 1"
     | _ -> Ok()
 
 let private checkGivenCorrelations (layout: ParameterLayout) : Result<unit, GeostatError> =
-    let values = layout.Slots |> Array.map (ParameterLayout.given >> Option.defaultValue nan)
+    let values =
+        layout.Slots |> Array.map (ParameterLayout.given >> Option.defaultValue nan)
 
     layout.Coregions
     |> Array.filter (fun coregion ->
@@ -164,7 +173,10 @@ let create (sites: Sites) (written: Covariance) : Result<ParameterLayout, Geosta
         do! checkGivenCorrelations layout
         let! _ =
             Seq.append ofGroups.Keys ofResponses.Keys
-            |> Seq.except (slots |> Seq.collect (fun slot -> Slots.names (responses, levels) (slot.Label, slot.Pair, slot.Group)))
+            |> Seq.except (
+                slots
+                |> Seq.collect (fun slot -> Slots.names (responses, levels) (slot.Label, slot.Pair, slot.Group))
+            )
             |> Require.each (fun name -> ParameterLayout.position name layout)
         return layout
     }
@@ -172,4 +184,6 @@ let create (sites: Sites) (written: Covariance) : Result<ParameterLayout, Geosta
 /// Lays out another model for the same response families as a layout has.
 let like (other: ParameterLayout) (sites: Sites) (model: Covariance) : Result<ParameterLayout, GeostatError> =
     create sites model
-    |> Result.bind (ParameterLayout.withResponse (ParameterLayout.ofResponse other |> Array.map (Array.get other.Slots)))
+    |> Result.bind (
+        ParameterLayout.withResponse (ParameterLayout.ofResponse other |> Array.map (Array.get other.Slots))
+    )

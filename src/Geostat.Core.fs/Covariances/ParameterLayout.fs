@@ -83,7 +83,8 @@ type internal ParameterLayout =
     member this.Surfaces: SurfaceLayout[] = this.DistinctFields |> Array.collect _.Surfaces
 
     /// Whether the covariance within a group depends on nothing but the lags in space and time.
-    member this.IsOfLagsAlone: bool = this.Effects.Length + this.Columns.Length = 0 && not this.IsJoint
+    member this.IsOfLagsAlone: bool =
+        this.Effects.Length + this.Columns.Length = 0 && not this.IsJoint
 
     /// Whether anything but random effects ties the observations together.
     member this.HasField: bool =
@@ -164,7 +165,11 @@ module internal ParameterLayout =
         let byName =
             layout.Slots |> Array.mapi (fun i slot -> slot.Name, setting i) |> Map.ofArray
         let named (isOwn: Slot -> bool) ((separate, _): Separation) : Separation =
-            separate, layout.Slots |> Array.filter isOwn |> Array.map (fun slot -> slot.Name, byName[slot.Name]) |> Map.ofArray
+            separate,
+            layout.Slots
+            |> Array.filter isOwn
+            |> Array.map (fun slot -> slot.Name, byName[slot.Name])
+            |> Map.ofArray
         layout.Model
         |> Parameters.map (fun label old -> defaultArg (byName.TryFind label.Name) old)
         |> Parameters.mapSeparate

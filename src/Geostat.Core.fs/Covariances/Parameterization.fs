@@ -92,8 +92,7 @@ module internal Parameterization =
     /// The parameterization for data whose residuals have about these variances, one for each response.
     let working (layout: ParameterLayout) (spread: Spread) (variances: float[]) : Parameterization =
         let slots, free = layout.Slots, freeSlots layout
-        let units =
-            slots |> Array.map (fun slot -> LinearBelow * variances[slot.Response])
+        let units = slots |> Array.map (fun slot -> LinearBelow * variances[slot.Response])
         let coregions = layout.Coregions
         let ellipses = jointlyFree layout [| Quantity.Ratio; Quantity.Azimuth |]
         let ellipsoids =

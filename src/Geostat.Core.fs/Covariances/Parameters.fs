@@ -74,7 +74,12 @@ module Parameters =
                 Quantity.Interaction, "interaction", Role.Between(0.0, 1.0)
         ]
         |> List.map (fun (quantity, word, role) ->
-            word, visit quantity word role (defaultArg (settings.TryFind word) (if quantity.IsTimeShape then usual else Free)))
+            word,
+            visit
+                quantity
+                word
+                role
+                (defaultArg (settings.TryFind word) (if quantity.IsTimeShape then usual else Free)))
         |> Map.ofList
 
     /// The parameters of a part's first factor over place, but for its variance.
@@ -116,7 +121,9 @@ module Parameters =
             visit (Quantity.RangeOf column) (ofLevel ("range" + number) (defaultArg column tag)) (Role.Scale 1.0)
         let shaped (correlation: Correlation) =
             let family, shape, withShape = Families.ofCorrelation correlation
-            withShape (visitShape (fun _ word -> visit Quantity.ShapeOfFactor (ofLevel word tag)) family Euclidean shape)
+            withShape (
+                visitShape (fun _ word -> visit Quantity.ShapeOfFactor (ofLevel word tag)) family Euclidean shape
+            )
         match factor with
         | OverCovariates(variance, correlation, ranges) ->
             let ranges = [ for name, setting in ranges -> name, range (Some name) setting ]
@@ -139,7 +146,15 @@ module Parameters =
             let surface = if leading.IsSome then next seenSurfaces else -1
             let number = if surface >= 0 && surfaces > 1 then string (surface + 1) else ""
             let visit (factor: int) (quantity: Quantity) (name: string) (role: Role) =
-                change { Quantity = quantity; Name = name; Role = role; Surface = surface; Part = index; Factor = factor }
+                change
+                    {
+                        Quantity = quantity
+                        Name = name
+                        Role = role
+                        Surface = surface
+                        Part = index
+                        Factor = factor
+                    }
             let ofFactor (position: int) (factor: Covariance) =
                 let ordinal =
                     if factor.IsOverCovariates && next seenOver > 0 then string (seenOver.Value + 1) else ""
@@ -153,9 +168,12 @@ module Parameters =
                     | _, RandomEffect(name, _) -> visit -1 Quantity.Variance (ofLevel "variance" name) Role.Variance
                     | _ -> visit -1 Quantity.Variance (ofLevel "variance" ("gp" + ordinal)) Role.Variance
                 mapVariance variance factor
-                |> (if leading = Some position then visitSurface (fun quantity word -> visit -1 quantity (word + number))
-                    elif factor.IsOverCovariates then visitFactor (visit position) ordinal ("gp" + ordinal)
-                    else visitFactor (visit position) number ("factor" + string (position + 1)))
+                |> (if leading = Some position then
+                        visitSurface (fun quantity word -> visit -1 quantity (word + number))
+                    elif factor.IsOverCovariates then
+                        visitFactor (visit position) ordinal ("gp" + ordinal)
+                    else
+                        visitFactor (visit position) number ("factor" + string (position + 1)))
             Covariance.mapFactors ofFactor part
         Covariance.mapParts ofPart model
 
@@ -199,7 +217,8 @@ module Parameters =
 
     /// What differs among the groups, and then among the responses.
     let internal separations (model: Covariance) : Separation * Separation =
-        let first: Separation list -> Separation = List.tryHead >> Option.defaultValue (Set.empty, Map.empty)
+        let first: Separation list -> Separation =
+            List.tryHead >> Option.defaultValue (Set.empty, Map.empty)
         first [ for _, own, _ in groupings model -> own ], first (coregionalizations model)
 
     /// The label of the correlations that go with a variance or a nugget, where there are several responses.
@@ -222,10 +241,12 @@ module Parameters =
 
     /// Says how a parameter is treated. A name without a level applies to every group, response or pair of responses.
     let set (name: string) (setting: Parameter) (model: Covariance) : Result<Covariance, GeostatError> =
-        let labels, ((byGroup, _), (byResponse, _)) = List.map fst (list model), separations model
+        let labels, ((byGroup, _), (byResponse, _)) =
+            List.map fst (list model), separations model
         let known = labels |> List.map _.Name
         let isLevelOf (common: string) (other: string) =
-            other.StartsWith((ofLevel common "").TrimEnd ']', System.StringComparison.Ordinal) && other.EndsWith ']'
+            other.StartsWith((ofLevel common "").TrimEnd ']', System.StringComparison.Ordinal)
+            && other.EndsWith ']'
         let isOfResponses (label: Label) =
             (label.Role.IsLinear || byResponse.Contains label.Name) && isLevelOf label.Name name
             || correlationOf label |> Option.exists (fun pairs -> isLevelOf pairs.Name name || pairs.Name = name)
@@ -233,7 +254,11 @@ module Parameters =
             separate, settings |> Map.filter (fun key _ -> not (isLevelOf name key))
         let added ((separate, settings): Separation) : Separation = separate, settings.Add(name, setting)
         if List.contains name known then
-            Ok(model |> map (fun label old -> if label.Name = name then setting else old) |> mapSeparate cleared cleared)
+            Ok(
+                model
+                |> map (fun label old -> if label.Name = name then setting else old)
+                |> mapSeparate cleared cleared
+            )
         elif not (coregionalizations model).IsEmpty && List.exists isOfResponses labels then
             Ok(model |> mapSeparate cleared (cleared >> added))
         elif byGroup |> Set.exists (fun common -> isLevelOf common name) then

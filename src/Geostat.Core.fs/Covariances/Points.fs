@@ -84,7 +84,8 @@ module internal Points =
                 | Error _ -> Array.create sites.Count NoLevel
             let loadings (_, slot: int) =
                 match sites.Stack with
-                | Some stack -> stack.ResponseOf |> Array.map (fun own -> if own = layout.Slots[slot].Response then 1.0 else 0.0)
+                | Some stack ->
+                    stack.ResponseOf |> Array.map (fun own -> if own = layout.Slots[slot].Response then 1.0 else 0.0)
                 | None -> [||]
             let! columns = layout.Columns |> Require.each (columnOf sites)
             return
@@ -133,7 +134,9 @@ module internal Points =
         if points.Groups.Length = 0 && points.Stack.IsNone then
             [| Array.init points.Count id |]
         else
-            Array.init points.Count id |> Array.groupBy (fun i -> struct (points.Group i, points.Response i)) |> Array.map snd
+            Array.init points.Count id
+            |> Array.groupBy (fun i -> struct (points.Group i, points.Response i))
+            |> Array.map snd
 
     /// The positions of the points that depend on each other. Groups are independent unless a random effect ties them
     /// together.
@@ -166,7 +169,13 @@ module internal Points =
 
     /// Some observations, and then some targets, which have no known variances.
     let append (first: Points) (second: Points) : Points =
-        concat [| first; { second with KnownVariances = Array.zeroCreate (if first.KnownVariances.Length > 0 then second.Count else 0) } |]
+        concat
+            [|
+                first
+                { second with
+                    KnownVariances = Array.zeroCreate (if first.KnownVariances.Length > 0 then second.Count else 0)
+                }
+            |]
 
     /// The points as one field sees them: without their groups, levels or known variances.
     let bare (points: Points) : Points =
@@ -202,5 +211,3 @@ module internal Points =
             first.ResponseOf[i]
             second.ResponseOf[j]
             (first.SampleOf[i] >= 0 && first.SampleOf[i] = second.SampleOf[j])
-
-    

@@ -60,7 +60,9 @@ module internal Proximity =
 
         let byResponse (points: Points) =
             place metric points
-            |> Array.insertAt (min 3 points.Axes.Length) (points.Stack.Value.ResponseOf |> Array.map (fun response -> Apart * float response))
+            |> Array.insertAt
+                (min 3 points.Axes.Length)
+                (points.Stack.Value.ResponseOf |> Array.map (fun response -> Apart * float response))
 
         [|
             { Place = place metric; Share = 1.0 }
@@ -69,7 +71,10 @@ module internal Proximity =
                 withPace ShareOfRound (Preference * even)
                 withPace ShareOfHistory (even / Preference)
             if points.Stack.IsSome then
-                { Place = byResponse; Share = if metric.Length > 9 then ShareOfResponseInTime else ShareOfResponse }
+                {
+                    Place = byResponse
+                    Share = if metric.Length > 9 then ShareOfResponseInTime else ShareOfResponse
+                }
         |]
 
     /// How many of a neighbourhood are looked for in one way.

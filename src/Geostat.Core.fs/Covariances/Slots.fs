@@ -41,12 +41,19 @@ let names (responses: string[], levels: string[]) (label: Label, pair: (int * in
 
 /// The slots for some responses and the levels of a grouping, either of which may be empty.
 let create (sites: Sites) (responses: string[], levels: string[]) (model: Covariance) : Slot[] =
-    let (byGroup, groupSettings), (byResponse, responseSettings) = Parameters.separations model
+    let (byGroup, groupSettings), (byResponse, responseSettings) =
+        Parameters.separations model
     let slotOf (label: Label, usual: Parameter) (group: int) (pair: (int * int) option) =
         let known = names (responses, levels) (label, pair, group)
         let given (name: string) =
             responseSettings.TryFind name |> Option.orElse (groupSettings.TryFind name)
-        { Label = label; Name = known.Head; Group = group; Pair = pair; Setting = defaultArg (List.tryPick given known) usual }
+        {
+            Label = label
+            Name = known.Head
+            Group = group
+            Pair = pair
+            Setting = defaultArg (List.tryPick given known) usual
+        }
     // A correlation means nothing beside a variance of zero.
     let correlation (variances: Slot[]) (label: Label) (a: int) (b: int) =
         match slotOf (label, Free) variances[a].Group (Some(a, b)) with
@@ -57,7 +64,8 @@ let create (sites: Sites) (responses: string[], levels: string[]) (model: Covari
         for label, setting in labelsAt sites model do
             for group in (if byGroup.Contains label.Name then [| 0 .. levels.Length - 1 |] else [| -1 |]) do
                 if responses.Length > 0 && (label.Role.IsLinear || byResponse.Contains label.Name) then
-                    let own = Array.init responses.Length (fun a -> slotOf (label, setting) group (Some(a, a)))
+                    let own =
+                        Array.init responses.Length (fun a -> slotOf (label, setting) group (Some(a, a)))
                     yield! own
                     for pairs in Option.toList (Parameters.correlationOf label) do
                         for b in 1 .. responses.Length - 1 do

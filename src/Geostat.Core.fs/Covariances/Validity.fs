@@ -154,7 +154,8 @@ module internal Validity =
 
     /// Whether a factor can stand at its place in a part.
     let rec private checkFactor (part: Covariance) (position: int, factor: Covariance) : Result<unit, GeostatError> =
-        let isLeading, inner = Covariance.leadingPosition part = Some position, (fun own -> checkFactor part (position, own))
+        let isLeading, inner =
+            Covariance.leadingPosition part = Some position, (fun own -> checkFactor part (position, own))
         let refuse (cause: string) (remedy: string) =
             Error(GeostatError.Unsuitable(cause, remedy))
         let withVariance (setting: Parameter) =
@@ -165,7 +166,9 @@ module internal Validity =
         | InTime(_, _, _, (Spatial _ as surface)) when isLeading -> inner surface
         | InTime(_, _, _, Intrinsic _) ->
             refuse "A linear or power variogram cannot go with time." "Use a family with a sill."
-        | Spatial(_, correlation, geometry) when isLeading || (geometry.Anisotropy.IsIsotropic && Geometry.exponent geometry.Metric = 2.0) ->
+        | Spatial(_, correlation, geometry) when
+            isLeading || (geometry.Anisotropy.IsIsotropic && Geometry.exponent geometry.Metric = 2.0)
+            ->
             checkCorrelation correlation
         | Spatial _
         | InTime _ ->
@@ -190,7 +193,9 @@ module internal Validity =
         let labels = Parameters.list model |> List.map fst
         let names = labels |> List.map _.Name
         let surfaces (part: Covariance) =
-            Covariance.parts part |> List.filter (fun own -> not (own.IsNugget || own.IsRandomEffect)) |> List.length
+            Covariance.parts part
+            |> List.filter (fun own -> not (own.IsNugget || own.IsRandomEffect))
+            |> List.length
         let separable =
             labels |> List.filter (fun label -> not label.Role.IsEffect) |> List.map _.Name
         result {

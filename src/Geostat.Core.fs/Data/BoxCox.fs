@@ -61,7 +61,15 @@ module internal BoxCox =
             let logSum = values |> Array.sumBy (fun value -> log (value + shift))
             let typical = exp (logSum / float values.Length)
             let origin = if hasLevel then typical else 1.0
-            Ok { Lambda = 1.0; Shift = shift; Origin = origin; Unit = origin; LogSum = logSum; Typical = typical }
+            Ok
+                {
+                    Lambda = 1.0
+                    Shift = shift
+                    Origin = origin
+                    Unit = origin
+                    LogSum = logSum
+                    Typical = typical
+                }
 
     let forward (transform: BoxCox) (value: float) : float =
         let logarithm, lambda =

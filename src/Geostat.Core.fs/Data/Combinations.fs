@@ -72,30 +72,71 @@ module internal Combinations =
     /// With several responses, the first two apply to each by itself.
     let table: Refusal list =
         [
-            refusal [ Feature.Family ] [ Feature.Transform; Feature.BoxCox ] "its link is the transform" "Give the values as they were measured"
+            refusal
+                [ Feature.Family ]
+                [ Feature.Transform; Feature.BoxCox ]
+                "its link is the transform"
+                "Give the values as they were measured"
             refusal
                 [ Feature.Family ]
                 [ Feature.Limits; Feature.KnownErrors; Feature.Downweighting ]
                 "the family says how each value was observed"
                 "Use the Gaussian family, perhaps with a logarithm"
-            refusal [ Feature.BoxCox ] [ Feature.KnownMean; Feature.Offset ] "the power changes the scale that it is on" "Let the mean be estimated, or choose the scale"
-            refusal [ Feature.Intrinsic ] [ Feature.Time; Feature.Ml; Feature.KnownMean ] "it has no covariance, and leaves the level unknown" "Use REML in space, or a family with a sill"
+            refusal
+                [ Feature.BoxCox ]
+                [ Feature.KnownMean; Feature.Offset ]
+                "the power changes the scale that it is on"
+                "Let the mean be estimated, or choose the scale"
+            refusal
+                [ Feature.Intrinsic ]
+                [ Feature.Time; Feature.Ml; Feature.KnownMean ]
+                "it has no covariance, and leaves the level unknown"
+                "Use REML in space, or a family with a sill"
             refusal
                 [ Feature.Lattice; Feature.Spectral ]
-                ([ Feature.KnownErrors; Feature.Downweighting; Feature.Responses; Feature.Time; Feature.Effects; Feature.OverCovariates; Feature.Intrinsic ] @ latent)
+                ([
+                    Feature.KnownErrors
+                    Feature.Downweighting
+                    Feature.Responses
+                    Feature.Time
+                    Feature.Effects
+                    Feature.OverCovariates
+                    Feature.Intrinsic
+                 ]
+                 @ latent)
                 "it needs one stationary Gaussian value in each cell, with the same noise"
                 exactOrVecchia
-            refusal [ Feature.Pooled ] (Feature.Effects :: Feature.Intrinsic :: latent) "its subsets must be nearly independent Gaussian values" exactOrVecchia
-            refusal [ Feature.Averaging ] [ Feature.Pooled; Feature.Spectral ] "that likelihood overstates the evidence" exactOrVecchia
-            refusal [ Feature.KenwardRoger ] (Feature.Ml :: latent) "it is for the REML estimates of Gaussian values" "Use Wald tests"
-            refusal [ Feature.ExpectedInformation ] latent "it has no closed form there" "Leave the option out: the observed information is used"
+            refusal
+                [ Feature.Pooled ]
+                (Feature.Effects :: Feature.Intrinsic :: latent)
+                "its subsets must be nearly independent Gaussian values"
+                exactOrVecchia
+            refusal
+                [ Feature.Averaging ]
+                [ Feature.Pooled; Feature.Spectral ]
+                "that likelihood overstates the evidence"
+                exactOrVecchia
+            refusal
+                [ Feature.KenwardRoger ]
+                (Feature.Ml :: latent)
+                "it is for the REML estimates of Gaussian values"
+                "Use Wald tests"
+            refusal
+                [ Feature.ExpectedInformation ]
+                latent
+                "it has no closed form there"
+                "Leave the option out: the observed information is used"
             refusal [ Feature.OneStep ] latent "it is for Gaussian values" "Use the likelihood ratio test"
             refusal
                 [ Feature.LatticeMethod; Feature.KnownCorrelation ]
                 (Feature.Responses :: Feature.Time :: latent)
                 "it is for one Gaussian value at each site"
                 "Use the likelihood ratio test"
-            refusal [ Feature.PairMethod ] (Feature.Responses :: latent) "it takes differences of like values" "Take one measured response at a time, or fit by likelihood"
+            refusal
+                [ Feature.PairMethod ]
+                (Feature.Responses :: latent)
+                "it takes differences of like values"
+                "Take one measured response at a time, or fit by likelihood"
         ]
 
     /// Refuses the first pair that cannot go together. Each feature comes with what a message calls it.

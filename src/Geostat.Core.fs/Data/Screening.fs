@@ -42,8 +42,7 @@ let copies (hasFamily: bool) (survey: Survey) : (int * int)[] =
 /// and its positions.
 let codes (survey: Survey) : (string * float * int[]) list =
     let sites = survey.Sites
-    let scaleOf (i: int) =
-        survey.Scales[sites.Response i]
+    let scaleOf (i: int) = survey.Scales[sites.Response i]
     let values =
         survey.Response |> Array.mapi (fun i value -> ResponseScale.back (scaleOf i) value)
     [

@@ -29,7 +29,11 @@ let concat (given: Sites[]) : Sites =
         Covariates = shared _.Covariates Array.concat
         Factors = shared _.Factors (Array.collect Factor.labels >> Factor.ofLabels)
         RowNumbers = Some(Array.collect rowsOf parts)
-        Times = if parts |> Array.forall _.Times.IsSome then Some(parts |> Array.collect _.Times.Value) else None
+        Times =
+            if parts |> Array.forall _.Times.IsSome then
+                Some(parts |> Array.collect _.Times.Value)
+            else
+                None
         Stack = None
     }
 
@@ -37,7 +41,8 @@ let concat (given: Sites[]) : Sites =
 /// without row numbers, the visits to a place are paired in order.
 let sites (names: string[]) (parts: Sites[]) : Sites =
     let all, visits =
-        concat parts, parts |> Array.collect (if parts |> Array.forall _.RowNumbers.IsSome then rowsOf else earlierVisits)
+        concat parts,
+        parts |> Array.collect (if parts |> Array.forall _.RowNumbers.IsSome then rowsOf else earlierVisits)
     { all with
         Stack =
             Some

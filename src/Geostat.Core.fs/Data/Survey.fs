@@ -53,7 +53,8 @@ type Survey =
     member this.Transform: Transform = this.Scale.Outer
 
     member internal this.Display: string =
-        let several = if this.Responses.IsEmpty then "" else $" of {Text.list this.Responses}"
+        let several =
+            if this.Responses.IsEmpty then "" else $" of {Text.list this.Responses}"
         $"Observations{several} at {this.Sites.Display}"
 
     /// Its responses and its sites, in a line.
@@ -148,17 +149,33 @@ module Survey =
             | Censoring.Below -> Ok(value, -rising, 0.0)
             | Censoring.Above -> Ok(value, rising, 0.0)
             | Censoring.UpTo upper ->
-                let half = 0.5 * (ResponseScale.forward survey.Scales[survey.Sites.Response i] upper - value)
+                let half =
+                    0.5 * (ResponseScale.forward survey.Scales[survey.Sites.Response i] upper - value)
                 if Double.IsFinite half && rising * half >= 0.0 then
                     Ok(value + half, (if half = 0.0 then 0.0 else Within), abs half)
                 else
-                    Error(GeostatError.OutOfRange("censoring", survey.Sites.Row i, upper, "an interval ends at a finite number above its start"))
+                    Error(
+                        GeostatError.OutOfRange(
+                            "censoring",
+                            survey.Sites.Row i,
+                            upper,
+                            "an interval ends at a finite number above its start"
+                        )
+                    )
         result {
-            do! Require.that (marks.Length = survey.Count) (fun () -> GeostatError.LengthMismatch("censoring", survey.Count, marks.Length))
+            do!
+                Require.that (marks.Length = survey.Count) (fun () ->
+                    GeostatError.LengthMismatch("censoring", survey.Count, marks.Length))
             let! rows = Require.each ofRow (seq { 0 .. marks.Length - 1 })
             let values, sides, halves = Array.unzip3 rows
-            let unlessZero (column: float[]) = if Array.exists ((<>) 0.0) column then column else [||]
-            return { survey with Response = values; Limits = unlessZero sides; HalfWidths = unlessZero halves }
+            let unlessZero (column: float[]) =
+                if Array.exists ((<>) 0.0) column then column else [||]
+            return
+                { survey with
+                    Response = values
+                    Limits = unlessZero sides
+                    HalfWidths = unlessZero halves
+                }
         }
 
     /// Has a fit take every row and number as it is. Otherwise it counts copied rows once, and refuses a number such as
@@ -183,7 +200,9 @@ module Survey =
             if parts |> Array.forall (column >> Array.isEmpty) then
                 [||]
             else
-                parts |> Array.collect (fun part -> if Array.isEmpty (column part) then Array.zeroCreate part.Count else column part)
+                parts
+                |> Array.collect (fun part ->
+                    if Array.isEmpty (column part) then Array.zeroCreate part.Count else column part)
         { parts[0] with
             Places = sites
             Response = parts |> Array.collect _.Response
@@ -219,7 +238,10 @@ module Survey =
                     "The responses have different kinds of coordinates."
                     "Give all of them the same number of coordinates, in the same system."
 
-            return { concat (Stacking.sites names (parts |> Array.map _.Sites)) parts with Scales = parts |> Array.map _.Scale }
+            return
+                { concat (Stacking.sites names (parts |> Array.map _.Sites)) parts with
+                    Scales = parts |> Array.map _.Scale
+                }
         }
 
     /// The positions of the observations of one response.
@@ -237,7 +259,8 @@ module Survey =
             survey
         else
             let part = select (positions response survey) survey
-            let unlessZero (column: float[]) = if Array.exists ((<>) 0.0) column then column else [||]
+            let unlessZero (column: float[]) =
+                if Array.exists ((<>) 0.0) column then column else [||]
             { part with
                 Places = { part.Places with Stack = None }
                 Scales = [| survey.Scales[response] |]
@@ -270,6 +293,8 @@ module Survey =
         Combinations.check
             [
                 job
-                if not survey.Responses.IsEmpty then Feature.Responses
-                if survey.Limits.Length > 0 then Feature.Limits
+                if not survey.Responses.IsEmpty then
+                    Feature.Responses
+                if survey.Limits.Length > 0 then
+                    Feature.Limits
             ]

@@ -16,8 +16,10 @@ let private MostSearchedAgain = 500
 
 /// The best power of a response if its observations were independent, which is near enough to search from.
 let private firstGuess (problem: Problem) (response: int) : float =
-    let lost = if problem.Method = Method.Reml then problem.Design.Rank / problem.Variances.Length else 0
-    let freedom, (lowest, highest) = float ((Survey.positions response problem.Survey).Length - lost), problem.Response.LambdaBounds
+    let lost =
+        if problem.Method = Method.Reml then problem.Design.Rank / problem.Variances.Length else 0
+    let freedom, (lowest, highest) =
+        float ((Survey.positions response problem.Survey).Length - lost), problem.Response.LambdaBounds
     let criterion (lambda: float) =
         let trial = Problem.atSomePowers [| response |] [| lambda |] problem
         trial.LogJacobianOf response - 0.5 * freedom * log trial.Variances[response]
@@ -25,14 +27,22 @@ let private firstGuess (problem: Problem) (response: int) : float =
     Scalar.maximize 0.05 (max lowest -0.5, min highest 1.5) criterion
 
 /// The likelihood at powers of some responses, with derivatives in the covariance if they are asked for.
-let private evaluate (outcome: Maximize.Outcome) (responses: int[]) : ExtraCoordinates.Evaluate<GaussianState> =
+let private evaluate (outcome: Maximize.Maximization) (responses: int[]) : ExtraCoordinates.Evaluate<GaussianState> =
     fun derivatives powers coordinates ->
         let problem = Problem.atSomePowers responses powers outcome.Objective.Problem
-        Objective.near { Problem = problem; Evaluator = outcome.EvaluatorOf problem } (if derivatives then Detail.Scoring else Detail.Value) coordinates
+        Objective.near
+            { Problem = problem; Evaluator = outcome.EvaluatorOf problem }
+            (if derivatives then Detail.Scoring else Detail.Value)
+            coordinates
         |> Result.toOption
 
 /// Climbs in the powers of some responses and in the covariance, whose coordinates come first.
-let climbWith (options: ClimbOptions<GaussianState>) (outcome: Maximize.Outcome) (responses: int[]) (start: float[]) : LocalMaximum option =
+let climbWith
+    (options: ClimbOptions<GaussianState>)
+    (outcome: Maximize.Maximization)
+    (responses: int[])
+    (start: float[])
+    : LocalMaximum option =
     let problem, inner = outcome.Objective.Problem, Objective.bounded outcome.Objective
     let lowest, highest = problem.Response.LambdaBounds
     let joint =
@@ -46,15 +56,17 @@ let climbWith (options: ClimbOptions<GaussianState>) (outcome: Maximize.Outcome)
     |> Option.map (Scoring.climb joint { options with Tolerance = max LeastTolerance options.Tolerance })
 
 /// The standard error of each response's power, allowing for all parameters that are off their bounds.
-let private standardErrors (outcome: Maximize.Outcome) (top: Point) : float option[] =
+let private standardErrors (outcome: Maximize.Maximization) (top: LikelihoodIterate) : float option[] =
     let problem = outcome.Objective.Problem
-    let free, k, (lowest, highest) = problem.FreePowers, problem.Parameterization.Free.Length, problem.Response.LambdaBounds
+    let free, k, (lowest, highest) =
+        problem.FreePowers, problem.Parameterization.Free.Length, problem.Response.LambdaBounds
     let isInside (j: int) =
         if j < k then
             not (Uncertainty.isAtBound problem.Parameterization top.Coordinates j)
         else
             top.Coordinates[j] > lowest && top.Coordinates[j] < highest
-    let errors, candidates = Array.create problem.Variances.Length None, Array.init top.Coordinates.Length id |> Array.filter isInside
+    let errors, candidates =
+        Array.create problem.Variances.Length None, Array.init top.Coordinates.Length id |> Array.filter isInside
     if Array.exists (fun j -> j >= k) candidates then
         for information in Option.toList (ExtraCoordinates.fullInformation free.Length (evaluate outcome free) top) do
             let kept, inverse, _ = Uncertainty.invert information candidates
@@ -64,41 +76,61 @@ let private standardErrors (outcome: Maximize.Outcome) (top: Point) : float opti
     errors
 
 /// Climbs in the powers and the covariance from the best top at some powers.
-let private climb (options: FitOptions) (outcome: Maximize.Outcome) : Maximize.Outcome * float option[] =
+let private climb (options: FitOptions) (outcome: Maximize.Maximization) : Maximize.Maximization * float option[] =
     let first, best = outcome.Objective.Problem, outcome.Maxima.Head
-    match climbWith (Scoring.options (Maximize.tolerance first) options.MaxIterations) outcome first.FreePowers best.Point.Coordinates with
+    match
+        climbWith
+            (Scoring.options (Maximize.tolerance first) options.MaxIterations)
+            outcome
+            first.FreePowers
+            best.Iterate.Coordinates
+    with
     | None -> { outcome with Maxima = [ { best with Converged = false } ] }, [||]
     | Some top ->
-        let own, powers = Array.splitAt best.Point.Coordinates.Length top.Point.Coordinates
+        let own, powers =
+            Array.splitAt best.Iterate.Coordinates.Length top.Iterate.Coordinates
         let problem = Problem.atSomePowers first.FreePowers powers first
         let point =
-            { top.Point with
+            { top.Iterate with
                 Coordinates = own
-                Score = Array.take own.Length top.Point.Score
-                Information = Symmetric.select (Array.init own.Length id) top.Point.Information
+                Score = Array.take own.Length top.Iterate.Score
+                Information = Symmetric.select (Array.init own.Length id) top.Iterate.Information
             }
         { outcome with
             Objective = { Problem = problem; Evaluator = outcome.EvaluatorOf problem }
-            Maxima = [ { top with Point = point; Iterations = top.Iterations + best.Iterations } ]
+            Maxima = [ { top with Iterate = point; Iterations = top.Iterations + best.Iterations } ]
         },
-        standardErrors outcome top.Point
+        standardErrors outcome top.Iterate
 
 /// Maximizes a likelihood, in its powers as well if any is free, and gives their standard errors.
-let maximize (options: FitOptions) (likelihood: Likelihood) (problem: Problem) : Result<Maximize.Outcome * float option[], GeostatError> =
+let maximize
+    (options: FitOptions)
+    (likelihood: Likelihood)
+    (problem: Problem)
+    : Result<Maximize.Maximization * float option[], GeostatError> =
     let free, (lowest, highest) = problem.FreePowers, problem.Response.LambdaBounds
     let from (powers: float[]) =
         Maximize.run options likelihood (Problem.atSomePowers free powers problem)
-        |> Result.map (fun outcome -> if options.MaxIterations = 0 || free.Length = 0 then outcome, [||] else climb options outcome)
-    let height (outcome: Maximize.Outcome, _: float option[]) = outcome.Maxima.Head.Point.Height
+        |> Result.map (fun outcome ->
+            if options.MaxIterations = 0 || free.Length = 0 then
+                outcome, [||]
+            else
+                climb options outcome)
+    let height (outcome: Maximize.Maximization, _: float option[]) = outcome.Maxima.Head.Iterate.Height
     let start =
         free
         |> Array.map (fun response ->
-            if problem.Response.Power response = Some Free then firstGuess problem response else System.Math.Clamp(problem.Powers[response], lowest, highest))
+            if problem.Response.Power response = Some Free then
+                firstGuess problem response
+            else
+                System.Math.Clamp(problem.Powers[response], lowest, highest))
     from start
     |> Result.map (fun first ->
         let powers = Vectors.pick free (fst first).Objective.Problem.Powers
         let isWorthIt =
-            options.Search && Array.exists2 (fun a b -> abs (a - b) > FarMove) powers start && problem.Survey.Count <= MostSearchedAgain
+            options.Search
+            && Array.exists2 (fun a b -> abs (a - b) > FarMove) powers start
+            && problem.Survey.Count <= MostSearchedAgain
         match if isWorthIt then Result.toOption (from powers) else None with
         | Some second when height second > height first -> second
         | _ -> first)

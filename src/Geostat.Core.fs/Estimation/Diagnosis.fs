@@ -17,7 +17,7 @@ let private Entangled = 0.999
 
 /// Whether the surfaces explain no more than they would of pure noise, by χ² on their parameters with Bonferroni's
 /// allowance for the choice of direction.
-let private isStructureless (problem: Problem) (values: float[]) (point: Point) : bool =
+let private isStructureless (problem: Problem) (values: float[]) (point: LikelihoodIterate) : bool =
     let layout = problem.Layout
     let own =
         layout.Slots |> Array.filter (fun slot -> slot.IsFree && slot.Label.Surface >= 0)
@@ -32,7 +32,7 @@ let private isStructureless (problem: Problem) (values: float[]) (point: Point) 
     && own.Length > 0
     && Stripes.chances problem values * tail () > StructureLevel
 
-let private ofCoordinate (problem: Problem) (values: float[]) (point: Point) (k: int) : Diagnostic option =
+let private ofCoordinate (problem: Problem) (values: float[]) (point: LikelihoodIterate) (k: int) : Diagnostic option =
     let parameterization, extent = problem.Parameterization, problem.Spread.Extent
     let slot, value =
         problem.Layout.Slots[parameterization.Free[k]], values[parameterization.Free[k]]
@@ -68,7 +68,8 @@ let private ofCoordinate (problem: Problem) (values: float[]) (point: Point) (k:
     | Role.Shape _ when isBound -> Some(Diagnostic.ShapeAtBottom stated)
     | Role.OfResponse _ when isBound ->
         let parameter =
-            (problem.Response.Family slot.Response).Value.Parameters |> Array.find (fun own -> own.Name = slot.Label.Name)
+            (problem.Response.Family slot.Response).Value.Parameters
+            |> Array.find (fun own -> own.Name = slot.Label.Name)
         Some(Diagnostic.ResponseAtLimit(stated, parameter.AtLimit))
     | _ -> None
 
@@ -85,7 +86,7 @@ let private ofSeparation (problem: Problem) (uncertainty: Uncertainty) (groups: 
                     Diagnostic.Entangled(name a, name b, correlation)
     ]
 
-let secondMaximum (problem: Problem) (best: Point) (other: Point) : Diagnostic =
+let secondMaximum (problem: Problem) (best: LikelihoodIterate) (other: LikelihoodIterate) : Diagnostic =
     let values =
         ParameterLayout.tidy problem.Layout (problem.Parameterization.Values other.Coordinates)
     Diagnostic.SecondMaximum(
@@ -94,7 +95,7 @@ let secondMaximum (problem: Problem) (best: Point) (other: Point) : Diagnostic =
     )
 
 let private ofEnding (maximum: LocalMaximum) : Diagnostic list =
-    let pivot, row = maximum.Point.State.Summary.Weakest
+    let pivot, row = maximum.Iterate.State.Summary.SmallestPivot
     if pivot < 100.0 * Objective.LeastPivot then [ Diagnostic.Singular(Some row) ]
     elif maximum.Converged then []
     else [ Diagnostic.NotConverged maximum.Iterations ]
@@ -117,7 +118,7 @@ let ofMaximum
     (maximum: LocalMaximum)
     (uncertainty: Uncertainty, groups: int[] list)
     : Diagnostic list =
-    let point = maximum.Point
+    let point = maximum.Iterate
     let values = problem.Parameterization.Values point.Coordinates
     // Where the data show nothing, advice about single parameters would only contradict that.
     let findings =
@@ -162,7 +163,10 @@ let ofPredictions (problem: Problem) (posterior: Posterior option) (isPlugIn: bo
                 Diagnostic.FewData(n, estimated)
         for boxCox in Option.toList problem.BoxCox do
             let powers =
-                posterior |> Option.fold (fun _ sampled -> sampled.Kept |> Array.map _.Powers[problem.Survey.Focus]) [| boxCox.Lambda |]
+                posterior
+                |> Option.fold
+                    (fun _ sampled -> sampled.Kept |> Array.map _.Powers[problem.Survey.Focus])
+                    [| boxCox.Lambda |]
             if Array.min powers < 0.0 then
                 Diagnostic.NoMean
             if boxCox.Shift > 0.0 then

@@ -77,7 +77,8 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
     let power (response: int) : Estimate option =
         problem.Transforms[response]
         |> Option.map (fun boxCox ->
-            let isFree, (lowest, highest) = Array.contains response problem.FreePowers, problem.Response.LambdaBounds
+            let isFree, (lowest, highest) =
+                Array.contains response problem.FreePowers, problem.Response.LambdaBounds
             {
                 Name = problem.PowerName response
                 Value = boxCox.Lambda
@@ -117,7 +118,8 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
     /// The covariance parameters, free and fixed, and then those of a response family or the power of a Box-Cox
     /// transform. The standard errors of the others take that power as known, since it sets their scale.
     member _.Parameters: Estimate list =
-        (slots |> Array.mapi estimate |> List.ofArray) @ List.choose power [ 0 .. problem.Transforms.Length - 1 ]
+        (slots |> Array.mapi estimate |> List.ofArray)
+        @ List.choose power [ 0 .. problem.Transforms.Length - 1 ]
 
     /// The covariance parameter of this name. Raises `KeyNotFoundException` if there is none.
     member _.Item
@@ -216,7 +218,12 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
         if response = problem.Survey.Focus then
             this
         else
-            Fit({ likelihood with Data = { likelihood.Data with Focus = response } }, Problem.focusOn response problem, results, ?savedShift = savedShift)
+            Fit(
+                { likelihood with Data = { likelihood.Data with Focus = response } },
+                Problem.focusOn response problem,
+                results,
+                ?savedShift = savedShift
+            )
 
     member internal _.Problem: Problem = problem
     member internal _.Results: FitResults = results
@@ -239,8 +246,7 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
             Posterior = this.Posterior
         }
 
-    member internal this.Display: string =
-        FitText.summary this.Facts this.Warnings
+    member internal this.Display: string = FitText.summary this.Facts this.Warnings
 
     /// The same as `Fit.summary`.
     override this.ToString() : string = this.Display

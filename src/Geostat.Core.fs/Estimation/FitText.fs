@@ -23,7 +23,8 @@ let rec private describePart (part: Covariance) : string =
     | Intrinsic(_, _, geometry)
     | Spatial(_, _, geometry) -> surface geometry (title ())
     | InTime(form, None, _, inner) -> $"{describePart inner} ({form.Name} in time)"
-    | InTime(form, chosen, _, inner) -> $"{describePart inner} ({form.Name}, {(fst (Families.overTime (form, chosen))).Title} in time)"
+    | InTime(form, chosen, _, inner) ->
+        $"{describePart inner} ({form.Name}, {(fst (Families.overTime (form, chosen))).Title} in time)"
     | OverCovariates(_, _, ranges) -> $"{title ()} over {Text.list (List.map fst ranges)}"
     | Product factors -> String.concat " × " (List.map describePart factors)
     | Sum _

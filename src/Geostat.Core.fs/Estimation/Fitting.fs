@@ -22,7 +22,7 @@ module Fit =
 
     /// The observed information of a latent likelihood, from differences of its score. That of the pseudo-data only
     /// guides the climb, and stays where this is not positive definite, as away from a maximum.
-    let private observed (objective: Objective) (point: Point) : Point =
+    let private observed (objective: Objective) (point: LikelihoodIterate) : LikelihoodIterate =
         let parameterization, at = objective.Problem.Parameterization, point.Coordinates
         let inside =
             Array.init at.Length id |> Array.filter (Uncertainty.isAtBound parameterization at >> not)
@@ -45,9 +45,9 @@ module Fit =
     let private informed
         (options: FitOptions)
         (engine: Engine)
-        (outcome: Maximize.Outcome)
-        : Result<Point, GeostatError> =
-        let point = outcome.Maxima.Head.Point
+        (outcome: Maximize.Maximization)
+        : Result<LikelihoodIterate, GeostatError> =
+        let point = outcome.Maxima.Head.Iterate
         match point.State.Kind with
         | _ when point.Score.Length = 0 -> Ok point
         | _ when outcome.Objective.Problem.Latent.IsSome -> Ok(observed outcome.Objective point)
@@ -55,9 +55,14 @@ module Fit =
             Objective.at outcome.Objective Detail.Expected point.Coordinates
         | _ -> Ok point
 
-    let private results (options: FitOptions) (engine: Engine) (outcome: Maximize.Outcome) (point: Point) : FitResults =
+    let private results
+        (options: FitOptions)
+        (engine: Engine)
+        (outcome: Maximize.Maximization)
+        (point: LikelihoodIterate)
+        : FitResults =
         let problem, maximum =
-            outcome.Objective.Problem, { outcome.Maxima.Head with Point = point }
+            outcome.Objective.Problem, { outcome.Maxima.Head with Iterate = point }
         let parameterization, derivatives, p =
             problem.Parameterization, point.State.Summary.Derivatives, problem.Design.Rank
         let uncertainty, groups =
@@ -75,15 +80,13 @@ module Fit =
         let diagnostics =
             [
                 yield! Diagnosis.ofSetUp problem engine
-                if
-                    options.MaxIterations > 0 && problem.FreeCount > 0
-                then
+                if options.MaxIterations > 0 && problem.FreeCount > 0 then
                     let found =
                         Diagnosis.ofMaximum problem (not engine.IsSpectral) maximum (uncertainty, groups)
                     yield! if RareEvents.mislead options problem then List.map RareEvents.explain found else found
                     if not (List.contains Diagnostic.NoStructure found) then
                         for other in Option.toList (Maximize.rival outcome) do
-                            Diagnosis.secondMaximum problem point other.Point
+                            Diagnosis.secondMaximum problem point other.Iterate
             ]
         {
             Values = ParameterLayout.tidy problem.Layout (parameterization.Values point.Coordinates)

@@ -62,7 +62,7 @@ module internal Maximize =
         (objective: Objective)
         (attempts: int)
         (coordinates: float[])
-        : Result<Point, GeostatError> =
+        : Result<LikelihoodIterate, GeostatError> =
         let problem = objective.Problem
         match Objective.near objective Detail.Scoring coordinates with
         | Error _ when attempts > 0 && problem.Parameterization.Free.Length > 0 ->
@@ -89,7 +89,7 @@ module internal Maximize =
         (start: float[], taken: int)
         : Result<LocalMaximum, GeostatError> =
         let first, tolerance = ref None, tolerance objective.Problem
-        let proceed (point: Point) (ahead: float) =
+        let proceed (point: LikelihoodIterate) (ahead: float) =
             first.Value <- first.Value |> Option.orElse (Some ahead)
             let fraction =
                 log (first.Value.Value / ahead) / log (2.0 * first.Value.Value / tolerance)
@@ -127,13 +127,13 @@ module internal Maximize =
         | [] -> [ Objective.locate objective.Problem starts.Head, 0 ]
         | maxima ->
             maxima
-            |> List.filter (fun maximum -> maximum.Point.Height > maxima.Head.Point.Height - Margin)
+            |> List.filter (fun maximum -> maximum.Iterate.Height > maxima.Head.Iterate.Height - Margin)
             |> List.truncate (if objective.Problem.Survey.Count > LargeSurvey then TopsFollowed - 1 else TopsFollowed)
-            |> List.map (fun maximum -> maximum.Point.Coordinates, maximum.Iterations)
+            |> List.map (fun maximum -> maximum.Iterate.Coordinates, maximum.Iterations)
 
     /// The outcome of maximizing: the engine as last set up, the metric of its neighbours, and the tops.
     [<NoEquality; NoComparison>]
-    type Outcome =
+    type Maximization =
         {
             Objective: Objective
             /// The same engine for other values at the same sites.
@@ -144,14 +144,17 @@ module internal Maximize =
 
     /// An outcome, or that of a second attempt if one is made and ends higher. The tops of both are kept if they are of
     /// one likelihood.
-    let private orHigher (attempt: Outcome -> Result<Outcome, GeostatError> option) (first: Outcome) : Outcome =
+    let private orHigher
+        (attempt: Maximization -> Result<Maximization, GeostatError> option)
+        (first: Maximization)
+        : Maximization =
         match attempt first with
         | Some(Ok second) when second.Metric = first.Metric ->
             { first with Maxima = List.foldBack Search.add second.Maxima first.Maxima }
-        | Some(Ok second) when second.Maxima.Head.Point.Height > first.Maxima.Head.Point.Height -> second
+        | Some(Ok second) when second.Maxima.Head.Iterate.Height > first.Maxima.Head.Iterate.Height -> second
         | _ -> first
 
-    let run (options: FitOptions) (likelihood: Likelihood) (problem: Problem) : Result<Outcome, GeostatError> =
+    let run (options: FitOptions) (likelihood: Likelihood) (problem: Problem) : Result<Maximization, GeostatError> =
         let execution, engine = options.Execution, likelihood.Engine
         let pinned = Likelihood.pinnedMetric problem likelihood
         let metricAt (coordinates: float[]) =
@@ -159,7 +162,7 @@ module internal Maximize =
             |> Option.defaultWith (fun () ->
                 NeighbourMetric.ofValues problem (problem.Parameterization.Values coordinates))
         // The engine, and the function that brings starts closer to its maxima.
-        let setUp (metric: float[][]) : Result<Outcome * (float[] list -> float[] list), GeostatError> =
+        let setUp (metric: float[][]) : Result<Maximization * (float[] list -> float[] list), GeostatError> =
             Execution.report "Preparing the data" 0.0 execution
 
             match engine with
@@ -193,16 +196,16 @@ module internal Maximize =
             | Error _ when problem.Layout.IsJoint -> JointSearch.starts execution problem sample.Value
             | Error _ -> Ok(startsOf problem sample.Value)
         // Neighbours are chosen again if the fit has moved far from the metric that they were chosen in.
-        let rec settle (rounds: int) (ready: Outcome) (starts: (float[] * int) list) =
+        let rec settle (rounds: int) (ready: Maximization) (starts: (float[] * int) list) =
             result {
                 let! maxima = polish options ready.Objective starts
                 let best = maxima.Head
-                if rounds > 0 && hasMoved ready.Metric best.Point.Coordinates then
-                    let! again, _ = setUp (metricAt best.Point.Coordinates)
-                    return! settle (rounds - 1) again [ best.Point.Coordinates, best.Iterations ]
+                if rounds > 0 && hasMoved ready.Metric best.Iterate.Coordinates then
+                    let! again, _ = setUp (metricAt best.Iterate.Coordinates)
+                    return! settle (rounds - 1) again [ best.Iterate.Coordinates, best.Iterations ]
                 else
                     let revivals =
-                        if options.Search then JointSearch.revived problem best.Point.Coordinates else []
+                        if options.Search then JointSearch.revived problem best.Iterate.Coordinates else []
                     let! again = if revivals.IsEmpty then Ok [] else polish options ready.Objective [ revivals.Head, 0 ]
                     return { ready with Maxima = List.foldBack Search.add again maxima }
             }
@@ -220,8 +223,8 @@ module internal Maximize =
 
         // A sample of clustered sites, such as drill holes, can favour a needle that all of the data do not. Neighbours
         // that are chosen in a needle's metric then hold the climb there, or send it from one metric to the next.
-        let fromCircle (surrogate: Objective) (outcome: Outcome) =
-            let top = outcome.Maxima.Head.Point.Coordinates
+        let fromCircle (surrogate: Objective) (outcome: Maximization) =
+            let top = outcome.Maxima.Head.Iterate.Coordinates
             let values, surfaces =
                 problem.Parameterization.Values top, Restarts.stretchable problem.Layout
             let isDoubtful =
@@ -238,8 +241,8 @@ module internal Maximize =
                 setUp (metricAt peak.Coordinates)
                 |> Result.bind (fun (ready, closer) ->
                     settle (MetricRounds + 1) ready [ (closer [ peak.Coordinates ]).Head, 0 ]))
-        let secondAttempt (surrogate: Objective) (start: float[]) (outcome: Outcome) =
-            let top = outcome.Maxima.Head.Point
+        let secondAttempt (surrogate: Objective) (start: float[]) (outcome: Maximization) =
+            let top = outcome.Maxima.Head.Iterate
             match WeakSearch.doubt outcome.Objective top with
             | Some flat ->
                 WeakSearch.higher execution engine outcome.Objective (start, flat) top
@@ -256,7 +259,7 @@ module internal Maximize =
                 let detail =
                     if at.Length = 0 then Detail.Value else Likelihood.detailOf options.Information
                 let! point = Objective.at ready.Objective detail at
-                return { ready with Maxima = [ { Point = point; Converged = at.Length = 0; Iterations = 0 } ] }
+                return { ready with Maxima = [ { Iterate = point; Converged = at.Length = 0; Iterations = 0 } ] }
             elif not options.Search then
                 return! approach MetricRounds [ start ]
             elif Surrogate.isNeedless problem engine then
@@ -290,18 +293,18 @@ module internal Maximize =
         }
 
     /// The best other top within two units of the highest, if a dip lies between them.
-    let rival (outcome: Outcome) : LocalMaximum option =
+    let rival (outcome: Maximization) : LocalMaximum option =
         let best = outcome.Maxima.Head
         let isApart (other: LocalMaximum) =
             let middle =
-                Array.map2 (fun a b -> 0.5 * (a + b)) best.Point.Coordinates other.Point.Coordinates
+                Array.map2 (fun a b -> 0.5 * (a + b)) best.Iterate.Coordinates other.Iterate.Coordinates
             let resolution, steps = 1e-3, 3
             match Objective.settleVariances outcome.Objective (resolution, steps) middle with
-            | Ok point -> point.Height < other.Point.Height - resolution
+            | Ok point -> point.Height < other.Iterate.Height - resolution
             | Error _ -> true
         outcome.Maxima.Tail
         |> List.tryFind (fun other ->
             other.Converged
-            && other.Point.Height > best.Point.Height - RivalGap
-            && not (Search.isBeside best other.Point)
+            && other.Iterate.Height > best.Iterate.Height - RivalGap
+            && not (Search.isBeside best other.Iterate)
             && isApart other)

@@ -53,6 +53,6 @@ let best (problem: Problem) (values: float[]) : float * float[] =
             }
         match Objective.near objective Detail.Scoring (Objective.locate problem flat) with
         | Ok start ->
-            let top = (Objective.climb objective options start).Point
+            let top = (Objective.climb objective options start).Iterate
             top.Height, problem.Parameterization.Values top.Coordinates
         | Error _ -> -infinity, flat

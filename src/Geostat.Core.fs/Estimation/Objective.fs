@@ -12,7 +12,7 @@ type internal GaussianState =
     }
 
 /// The log-likelihood at a point of the working parameterization.
-type internal Point = Iterate<GaussianState>
+type internal LikelihoodIterate = Iterate<GaussianState>
 
 type internal LocalMaximum = ClimbResult<GaussianState>
 
@@ -41,7 +41,7 @@ module internal Objective =
         (rescales: bool)
         (detail: Detail)
         (coordinates: float[])
-        : Result<Point, GeostatError> =
+        : Result<LikelihoodIterate, GeostatError> =
         let problem = objective.Problem
         let values = problem.Parameterization.Values coordinates
 
@@ -70,27 +70,33 @@ module internal Objective =
                 Criterion.logLikelihood problem.Method scale summary gls + Likelihood.constant problem
             do!
                 Require.that (System.Double.IsFinite(value + Array.sum score)) (fun () ->
-                    GeostatError.NotPositiveDefinite(snd summary.Weakest))
+                    GeostatError.NotPositiveDefinite(snd summary.SmallestPivot))
             return
                 {
                     Coordinates = moved
                     Height = value
                     Score = score
                     Information = Matrix.init k k (fun i j -> chain[i] * chain[j] * slopes.Fisher[i, j])
-                    State = { Summary = { summary with Pull = None }; Gls = gls; Scale = scale; Kind = slopes.FisherKind }
+                    State =
+                        {
+                            Summary = { summary with Pull = None }
+                            Gls = gls
+                            Scale = scale
+                            Kind = slopes.FisherKind
+                        }
                 }
         }
 
     /// The likelihood exactly at a point.
-    let at (objective: Objective) (detail: Detail) (coordinates: float[]) : Result<Point, GeostatError> =
+    let at (objective: Objective) (detail: Detail) (coordinates: float[]) : Result<LikelihoodIterate, GeostatError> =
         assess objective false detail coordinates
 
     /// The likelihood at the best point that differs from this one by a common factor on all variances, if they are
     /// all free. That costs nothing, and takes the curvature out of the ridge between variance and range.
-    let near (objective: Objective) (detail: Detail) (coordinates: float[]) : Result<Point, GeostatError> =
+    let near (objective: Objective) (detail: Detail) (coordinates: float[]) : Result<LikelihoodIterate, GeostatError> =
         assess objective (isScalable objective.Problem) detail coordinates
         |> Result.bind (fun point ->
-            let pivot, row = point.State.Summary.Weakest
+            let pivot, row = point.State.Summary.SmallestPivot
             if pivot < LeastPivot then Error(GeostatError.NotPositiveDefinite row) else Ok point)
 
     /// The coordinates of these values, moved inside the bounds.
@@ -110,7 +116,7 @@ module internal Objective =
         }
 
     /// Climbs from a point that has its derivatives.
-    let climb (objective: Objective) (options: ClimbOptions<GaussianState>) (start: Point) : LocalMaximum =
+    let climb (objective: Objective) (options: ClimbOptions<GaussianState>) (start: LikelihoodIterate) : LocalMaximum =
         Scoring.climb (bounded objective) options start
 
     /// The best point within a few steps that differs from this one only in its variances and its
@@ -119,10 +125,10 @@ module internal Objective =
         (objective: Objective)
         (tolerance: float, steps: int)
         (coordinates: float[])
-        : Result<Point, GeostatError> =
+        : Result<LikelihoodIterate, GeostatError> =
         let options =
             { Scoring.options tolerance steps with
                 MayMove = roleOf objective.Problem >> fun role -> role.IsLinear || role.IsOfResponse
             }
         near objective Detail.Scoring coordinates
-        |> Result.map (fun start -> (climb objective options start).Point)
+        |> Result.map (fun start -> (climb objective options start).Iterate)

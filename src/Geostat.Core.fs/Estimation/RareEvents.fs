@@ -39,19 +39,19 @@ let maximize
     (options: FitOptions)
     (likelihood: Likelihood)
     (problem: Problem)
-    : Result<Maximize.Outcome, GeostatError> =
+    : Result<Maximize.Maximization, GeostatError> =
     result {
         let! restricted = Maximize.run options likelihood { problem with Method = Method.Reml }
         let objective, guide =
             { Problem = problem; Evaluator = restricted.EvaluatorOf problem }, restricted.Objective
-        let best = restricted.Maxima.Head.Point
+        let best = restricted.Maxima.Head.Iterate
         let floor =
             min best.Height (fst (NoSurface.best guide.Problem (problem.Parameterization.Values best.Coordinates)))
             - Astray
-        let isPlausible (point: Point) =
+        let isPlausible (point: LikelihoodIterate) =
             Objective.near guide Detail.Value point.Coordinates
             |> Result.exists (fun found -> found.Height > floor)
-        let climb (start: Point) =
+        let climb (start: LikelihoodIterate) =
             Objective.climb
                 objective
                 { Scoring.options (Maximize.tolerance problem) options.MaxIterations with
@@ -59,19 +59,19 @@ let maximize
                 }
                 start
         let at (top: LocalMaximum) =
-            Objective.near objective Detail.Scoring top.Point.Coordinates
+            Objective.near objective Detail.Scoring top.Iterate.Coordinates
         let! first = at restricted.Maxima.Head
         let tops =
             first :: List.choose (at >> Result.toOption) restricted.Maxima.Tail
             |> List.map climb
             |> List.filter (fun top ->
-                (top.Converged || top.Iterations = options.MaxIterations) && isPlausible top.Point)
+                (top.Converged || top.Iterations = options.MaxIterations) && isPlausible top.Iterate)
         return
             { restricted with
                 Objective = objective
                 Maxima =
                     if tops.IsEmpty then
-                        [ { Point = first; Converged = false; Iterations = 0 } ]
+                        [ { Iterate = first; Converged = false; Iterations = 0 } ]
                     else
                         List.foldBack Search.add tops []
             }

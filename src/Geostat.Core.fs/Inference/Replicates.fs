@@ -10,7 +10,8 @@ let private QuickSteps = 20
 /// the table, unless its value shows that it had a lower limit of detection; it then has none.
 let private limitsOn (side: float) (observed: Survey) : float[] =
     let byResponse =
-        Array.init observed.Scales.Length (fun response -> Survey.positions response observed |> Array.filter (fun i -> observed.Limits[i] = side))
+        Array.init observed.Scales.Length (fun response ->
+            Survey.positions response observed |> Array.filter (fun i -> observed.Limits[i] = side))
     observed.Response
     |> Array.mapi (fun i value ->
         let censored = byResponse[observed.Sites.Response i]
@@ -41,7 +42,10 @@ let censorLike (observed: Survey) : Survey -> Survey =
                 else
                     value, 0.0)
             |> Array.unzip
-        { replicate with Response = values; Limits = if Array.forall ((=) 0.0) sides then [||] else sides }
+        { replicate with
+            Response = values
+            Limits = if Array.forall ((=) 0.0) sides then [||] else sides
+        }
 
 /// The function that gives replicate r of a fit's survey.
 let surveys (execution: Execution) (seed: int) (fit: Fit) : Result<int -> Survey, GeostatError> =

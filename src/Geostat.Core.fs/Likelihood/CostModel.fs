@@ -58,7 +58,10 @@ let value (problem: Problem) (engine: Engine) : float =
         gaussian problem engine
     else
         (if problem.Response.HasFamily then LaplaceFactor else PropagationFactor)
-        * (if engine.IsVecchia then 1.0 + float (Array.sum problem.Layout.LevelCounts) / 20.0 else 1.0)
+        * (if engine.IsVecchia then
+               1.0 + float (Array.sum problem.Layout.LevelCounts) / 20.0
+           else
+               1.0)
         * gaussian problem engine
         + PerObservation * float problem.Survey.Count
 

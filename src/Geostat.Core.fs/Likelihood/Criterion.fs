@@ -48,7 +48,7 @@ module internal Criterion =
                     LogDeterminant = Cholesky.logDeterminant lower
                     Quadratic = summary.Cross[p, p] - Vectors.inner coefficients right
                 }
-        | _ -> Error(GeostatError.NotPositiveDefinite(snd summary.Weakest))
+        | _ -> Error(GeostatError.NotPositiveDefinite(snd summary.SmallestPivot))
 
     /// The number of independent observations or contrasts.
     let freedom (method: Method) (summary: Summary) : float =
@@ -109,7 +109,10 @@ module internal Criterion =
     let private weights (method: Method) (scale: float) (gls: Gls) : ScoreWeights =
         let p, contrast = gls.Coefficients.Length, gls.Contrast
         let root =
-            if method = Method.Reml && p > 0 then Semidefinite.rootOfRounded Execution.single (Matrix.copy gls.Covariance) else Matrix(p, 0)
+            if method = Method.Reml && p > 0 then
+                Semidefinite.rootOfRounded Execution.single (Matrix.copy gls.Covariance)
+            else
+                Matrix(p, 0)
         {
             Roots =
                 Matrix.init (root.Columns + 1) (p + 1) (fun r j ->
@@ -126,13 +129,19 @@ module internal Criterion =
                 match derivatives.Traces with
                 | Some traces -> expectedInformation method derivatives traces gls, InformationKind.Expected
                 | None -> averageInformation scale derivatives derivatives.Products.Value gls, InformationKind.Average
-            { FirstDerivatives = score method scale derivatives gls; Fisher = information; FisherKind = kind }
+            {
+                FirstDerivatives = score method scale derivatives gls
+                Fisher = information
+                FisherKind = kind
+            }
         | None, Some pull ->
             let pulled = pull (weights method scale gls)
-            let k, lost = pulled.Gradient.Length, Symmetric.sandwich pulled.WithTrend gls.Covariance
+            let k, lost =
+                pulled.Gradient.Length, Symmetric.sandwich pulled.WithTrend gls.Covariance
             {
                 FirstDerivatives = pulled.Gradient |> Array.map ((*) -0.5)
-                Fisher = Matrix.init k k (fun i j -> 0.5 * (pulled.Curvature[max i j, min i j] - lost[max i j, min i j]))
+                Fisher =
+                    Matrix.init k k (fun i j -> 0.5 * (pulled.Curvature[max i j, min i j] - lost[max i j, min i j]))
                 FisherKind = pulled.Kind
             }
         | None, None -> { FirstDerivatives = [||]; Fisher = Matrix(0, 0); FisherKind = InformationKind.Average }

@@ -71,7 +71,8 @@ module internal NeighbourMetric =
             sqrt (Vectors.inner reach.SpaceMap reach.SpaceMap / 3.0)
         let variation (reach: Reach) =
             reach.Strength
-            * (CorrelationFunction.at reach.Decay 0.0 - CorrelationFunction.at reach.Decay (spread.Spacing * size reach))
+            * (CorrelationFunction.at reach.Decay 0.0
+               - CorrelationFunction.at reach.Decay (spread.Spacing * size reach))
         if field.Reaches.Length = 0 then
             Proximity.even spread
         else

@@ -117,7 +117,10 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
                 Require.memory
                     "The table of neighbours"
                     (if problem.Latent.IsSome then
-                         6 + neighbours / 4 + problem.Parameterization.Free.Length + 4 * Array.sum problem.Layout.LevelCounts / neighbours
+                         6
+                         + neighbours / 4
+                         + problem.Parameterization.Free.Length
+                         + 4 * Array.sum problem.Layout.LevelCounts / neighbours
                      elif
                          problem.Layout.Effects.Length + (SharedTerms.find problem.Layout problem.Points).Length > 0
                      then
@@ -132,8 +135,7 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
         | Engine.Lattice ->
             do! LatticePart.all problem |> Result.bind (Require.all Toeplitz.check)
             return! if detail = Detail.Expected then checkDense problem detail problem.Groups else Ok()
-        | Engine.Spectral(form, _) ->
-            return! LatticePart.all problem |> Result.bind (Require.all (Spectral.check form))
+        | Engine.Spectral(form, _) -> return! LatticePart.all problem |> Result.bind (Require.all (Spectral.check form))
         | _ ->
             match problem.Kronecker with
             | Some network ->

@@ -120,14 +120,20 @@ module Likelihood =
     /// Gives each of several responses its own distribution, in order. A family's parameters are then named as in
     /// `dispersion[weed]`.
     let withResponses (responses: seq<Response>) (likelihood: Likelihood) : Likelihood =
-        { likelihood with Response = { likelihood.Response with Distributions = Array.ofSeq responses } }
+        { likelihood with
+            Response = { likelihood.Response with Distributions = Array.ofSeq responses }
+        }
 
     /// Takes the observations to have this distribution, with the trend, the surfaces and any nugget on the scale of its
     /// link. Predictions are on that scale too, and their back-transform is a rate, a probability or a mean.
     let withResponse (response: Response) (likelihood: Likelihood) : Likelihood = withResponses [ response ] likelihood
 
     /// The likelihood with the model of a layout, and each slot's setting replaced.
-    let internal withSettings (setting: int -> Parameter) (layout: ParameterLayout) (likelihood: Likelihood) : Likelihood =
+    let internal withSettings
+        (setting: int -> Parameter)
+        (layout: ParameterLayout)
+        (likelihood: Likelihood)
+        : Likelihood =
         let set (model: ResponseModel) (i: int) =
             (ResponseModel.trySet likelihood.Survey layout.Slots[i].Name (setting i) model).Value
         { likelihood with
@@ -169,7 +175,8 @@ module Likelihood =
     /// Refuses, before any work, a likelihood that cannot go with some jobs or with itself. A transform or downweighting
     /// passes over the responses that have a family, if any other is left.
     let internal allows (jobs: Feature list) (likelihood: Likelihood) : Result<unit, GeostatError> =
-        let survey, model, common = likelihood.Survey, likelihood.Response, jobs @ features likelihood
+        let survey, model, common =
+            likelihood.Survey, likelihood.Response, jobs @ features likelihood
         let ofResponse (response: int) =
             let family = model.Family response
             let has (column: float[]) =
@@ -185,11 +192,14 @@ module Likelihood =
             @ Combinations.named
                 [
                     yield! List.filter applies common
-                    if not survey.Scales[response].IsPlain then Feature.Transform
-                    if Sites.hasOffset survey.Sites && has (Sites.offsets survey.Sites) then Feature.Offset
+                    if not survey.Scales[response].IsPlain then
+                        Feature.Transform
+                    if Sites.hasOffset survey.Sites && has (Sites.offsets survey.Sites) then
+                        Feature.Offset
                 ]
         Require.suitable (model.Distributions.Length > 0) "There is no distribution." "Give one for each response."
-        |> Result.bind (fun () -> seq { 0 .. survey.Scales.Length - 1 } |> Require.all (ofResponse >> Combinations.checkNamed))
+        |> Result.bind (fun () ->
+            seq { 0 .. survey.Scales.Length - 1 } |> Require.all (ofResponse >> Combinations.checkNamed))
 
     let internal withResponseModel (response: ResponseModel) (likelihood: Likelihood) : Likelihood =
         { likelihood with Response = response }
@@ -197,7 +207,13 @@ module Likelihood =
     let internal problem (execution: Execution) (likelihood: Likelihood) : Result<Problem, GeostatError> =
         allows [] likelihood
         |> Result.bind (fun () ->
-            Problem.create execution likelihood.Method likelihood.Response likelihood.Trend likelihood.Covariance likelihood.Survey)
+            Problem.create
+                execution
+                likelihood.Method
+                likelihood.Response
+                likelihood.Trend
+                likelihood.Covariance
+                likelihood.Survey)
 
     /// The metric that the likelihood is tied to, if it suits the problem's groups.
     let internal pinnedMetric (problem: Problem) (likelihood: Likelihood) : float[][] option =
@@ -213,7 +229,9 @@ module Likelihood =
         if problem.Method = Method.Reml then -0.5 * Design.logDeterminant problem.Design else 0.0
 
     /// All that turns the criterion of a summary into the log-likelihood of the user's values and columns.
-    let internal constant (problem: Problem) : float = offset problem + Vectors.sum problem.Transforms.Length (fun response -> problem.LogJacobianOf response)
+    let internal constant (problem: Problem) : float =
+        offset problem
+        + Vectors.sum problem.Transforms.Length (fun response -> problem.LogJacobianOf response)
 
     /// The summary at the values that the model fixes or starts from, and the unit of each coordinate.
     let internal summarize
@@ -250,7 +268,8 @@ module Likelihood =
         }
 
     let private startingAt (values: seq<string * float>) (likelihood: Likelihood) : Result<Likelihood, GeostatError> =
-        (Ok likelihood, values) ||> Seq.fold (fun sum (name, value) -> Result.bind (set name (StartAt value)) sum)
+        (Ok likelihood, values)
+        ||> Seq.fold (fun sum (name, value) -> Result.bind (set name (StartAt value)) sum)
 
     /// The log-likelihood at these values of the free parameters, with the trend at its best for them.
     let value (values: seq<string * float>) (likelihood: Likelihood) : Result<float, GeostatError> =

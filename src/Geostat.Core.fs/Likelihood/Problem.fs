@@ -30,8 +30,7 @@ type internal Problem =
     member this.Variance: float = this.Variances[this.Survey.Focus]
 
     /// That of the response that a slot belongs to.
-    member this.VarianceOf(slot: Slot) : float =
-        this.Variances[slot.Response]
+    member this.VarianceOf(slot: Slot) : float = this.Variances[slot.Response]
 
     /// The network, if the exact likelihood can use its Kronecker structure.
     member this.Kronecker: Network option =
@@ -47,24 +46,32 @@ type internal Problem =
     /// The distribution of a response's observations under a kernel, if it has a family.
     member this.Law(kernel: Kernel, response: int) : ResponseLaw option =
         this.Response.Family response
-        |> Option.map (fun family -> family.Law(this.OwnParameters response |> Array.map (fun k -> kernel.Response[k].Variance)))
+        |> Option.map (fun family ->
+            family.Law(this.OwnParameters response |> Array.map (fun k -> kernel.Response[k].Variance)))
 
     /// Where the parameters of a response's family are in `Kernel.Response`.
     member this.OwnParameters(response: int) : int[] =
         let slots = ParameterLayout.ofResponse this.Layout
-        Array.init slots.Length id |> Array.filter (fun k -> this.Layout.Slots[slots[k]].Response = response)
+        Array.init slots.Length id
+        |> Array.filter (fun k -> this.Layout.Slots[slots[k]].Response = response)
 
     /// What a response's transform adds to the log-likelihood. REML counts it for the contrasts only, and a limit has none.
     member this.LogJacobianOf(response: int) : float =
         match this.Transforms[response] with
         | Some transform ->
             let members = Survey.positions response this.Observed
-            let lost = if this.Method = Method.Reml then this.Design.Rank / this.Transforms.Length else 0
+            let lost =
+                if this.Method = Method.Reml then this.Design.Rank / this.Transforms.Length else 0
             let ofLimits (sides: float[]) =
-                members |> Array.sumBy (fun i -> if sides[i] = 0.0 then 0.0 else log (this.Observed.Response[i] + transform.Shift))
+                members
+                |> Array.sumBy (fun i ->
+                    if sides[i] = 0.0 then 0.0 else log (this.Observed.Response[i] + transform.Shift))
             (transform.Lambda - 1.0)
             * (float (members.Length - lost) / float members.Length * transform.LogSum
-               - (if this.Latent.IsSome then ofLimits (ResponseModel.sides this.Response this.Observed) else 0.0))
+               - (if this.Latent.IsSome then
+                      ofLimits (ResponseModel.sides this.Response this.Observed)
+                  else
+                      0.0))
         | None -> 0.0
 
     /// The power of each response's transform, or 1 if it has none.
@@ -73,13 +80,16 @@ type internal Problem =
 
     /// The responses whose powers are estimated.
     member this.FreePowers: int[] =
-        Array.init this.Transforms.Length id |> Array.filter (this.Response.Power >> Option.exists (_.IsFixed >> not))
+        Array.init this.Transforms.Length id
+        |> Array.filter (this.Response.Power >> Option.exists (_.IsFixed >> not))
 
-    member this.PowerName(response: int) : string = ResponseModel.nameIn this.Observed response BoxCox.Name
+    member this.PowerName(response: int) : string =
+        ResponseModel.nameIn this.Observed response BoxCox.Name
 
     /// The response whose power has this name.
     member this.PowerNamed(name: string) : int option =
-        Seq.init this.Transforms.Length id |> Seq.tryFind (fun r -> this.Transforms[r].IsSome && this.PowerName r = name)
+        Seq.init this.Transforms.Length id
+        |> Seq.tryFind (fun r -> this.Transforms[r].IsSome && this.PowerName r = name)
 
     /// The number of parameters that are estimated, apart from the trend.
     member this.FreeCount: int = this.Parameterization.Free.Length + this.FreePowers.Length

@@ -71,7 +71,8 @@ let ofResponses (model: ResponseModel) (observed: Survey) : Result<unit, Geostat
             if own.Limits.Length > 0 || model.CensorsZeros then
                 do!
                     Require.suitable
-                        (ResponseModel.sides (ResponseModel.ofResponse response model) own |> Array.exists (fun side -> abs side <> 1.0))
+                        (ResponseModel.sides (ResponseModel.ofResponse response model) own
+                         |> Array.exists (fun side -> abs side <> 1.0))
                         "Every value is censored, so the data have no scale."
                         "Model whether each is beyond its limit, with the binomial family."
     }
@@ -79,8 +80,7 @@ let ofResponses (model: ResponseModel) (observed: Survey) : Result<unit, Geostat
 /// `varies` says whether each response has more than rounding left about its trend.
 let ofProblem (execution: Execution) (varies: bool[]) (problem: Problem) : Result<unit, GeostatError> =
     let n = problem.Survey.Count
-    let free =
-        problem.FreeCount
+    let free = problem.FreeCount
     let needed = problem.Design.Rank + free + 1
 
 
@@ -100,7 +100,12 @@ let ofProblem (execution: Execution) (varies: bool[]) (problem: Problem) : Resul
             (if problem.Layout.GroupsDiffer then Array.indexed problem.Groups else [||])
             |> Require.all (checkGroup problem)
         let layout = problem.Layout
-        let isSafe (group: int) = Seq.forall (hasNugget layout group) (seq { 0 .. problem.Variances.Length - 1 })
-        if layout.Effects.Length + layout.Columns.Length = 0 && layout.Surfaces.Length > 0 && not (Seq.forall isSafe (seq { 0 .. layout.Fields.Length - 1 })) then
+        let isSafe (group: int) =
+            Seq.forall (hasNugget layout group) (seq { 0 .. problem.Variances.Length - 1 })
+        if
+            layout.Effects.Length + layout.Columns.Length = 0
+            && layout.Surfaces.Length > 0
+            && not (Seq.forall isSafe (seq { 0 .. layout.Fields.Length - 1 }))
+        then
             do! Points.cells problem.Points |> Require.all (checkRepeats execution problem)
     }

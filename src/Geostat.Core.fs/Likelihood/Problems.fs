@@ -104,7 +104,10 @@ module internal Problem =
     /// The same problem at other powers of its Box-Cox transforms, one for each response.
     let atPowers (powers: float[]) (problem: Problem) : Problem =
         if problem.Response.HasBoxCox && powers <> problem.Powers then
-            withResponse problem.Response (Array.map2 (BoxCox.withLambda >> Option.map) powers problem.Transforms) problem
+            withResponse
+                problem.Response
+                (Array.map2 (BoxCox.withLambda >> Option.map) powers problem.Transforms)
+                problem
         else
             problem
 
@@ -127,7 +130,8 @@ module internal Problem =
             do! ProblemChecks.ofResponses response observed
             let! transform = ResponseModel.transforms response trend observed
             let isCensored =
-                (observed.Limits.Length > 0 || response.CensorsZeros) && Array.exists ((<>) 0.0) (ResponseModel.sides response observed)
+                (observed.Limits.Length > 0 || response.CensorsZeros)
+                && Array.exists ((<>) 0.0) (ResponseModel.sides response observed)
             let survey = ResponseModel.gaussian response transform observed
             let! design = Design.create trend survey
             let! spread = spreadOf design written survey.Sites
@@ -177,4 +181,7 @@ module internal Problem =
 
     /// The same problem, with this as the response that is predicted.
     let focusOn (response: int) (problem: Problem) : Problem =
-        { problem with Survey = { problem.Survey with Focus = response }; Observed = { problem.Observed with Focus = response } }
+        { problem with
+            Survey = { problem.Survey with Focus = response }
+            Observed = { problem.Observed with Focus = response }
+        }

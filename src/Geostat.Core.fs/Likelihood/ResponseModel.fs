@@ -68,16 +68,22 @@ module internal ResponseModel =
     /// The model of the observations at some positions, among which its outliers have new ones.
     let select (kept: int[]) (model: ResponseModel) : ResponseModel =
         let moved (outlier: Outlier) =
-            Array.tryFindIndex ((=) outlier.Position) kept |> Option.map (fun i -> { outlier with Position = i })
+            Array.tryFindIndex ((=) outlier.Position) kept
+            |> Option.map (fun i -> { outlier with Position = i })
         { model with Outliers = model.Outliers |> Option.map (Array.choose moved) }
 
     /// The model of one response by itself, with no outliers.
     let ofResponse (response: int) (model: ResponseModel) : ResponseModel =
-        { model with Powers = Option.toArray (model.Power response); Distributions = [| model.Distribution response |]; Outliers = None }
+        { model with
+            Powers = Option.toArray (model.Power response)
+            Distributions = [| model.Distribution response |]
+            Outliers = None
+        }
 
     /// What a parameter of one response is called.
     let nameIn (survey: Survey) (response: int) (name: string) : string =
-        survey.Sites.Stack |> Option.fold (fun own stack -> Parameters.ofLevel own stack.Responses[response]) name
+        survey.Sites.Stack
+        |> Option.fold (fun own stack -> Parameters.ofLevel own stack.Responses[response]) name
 
     /// The slots of the families' own parameters, response by response.
     let slots (model: ResponseModel) (survey: Survey) : Slot[] =
@@ -94,14 +100,22 @@ module internal ResponseModel =
     /// a response is for all of them.
     let trySet (survey: Survey) (name: string) (setting: Parameter) (model: ResponseModel) : ResponseModel option =
         let responses = Array.init survey.Scales.Length id
-        let names (response: int) (own: string) = name = own || name = nameIn survey response own
-        let isPower (response: int) = (model.Power response).IsSome && names response BoxCox.Name
-        let ownIn (response: int) = (model.Distribution response).Parameters |> List.tryFind (names response)
+        let names (response: int) (own: string) =
+            name = own || name = nameIn survey response own
+        let isPower (response: int) =
+            (model.Power response).IsSome && names response BoxCox.Name
+        let ownIn (response: int) =
+            (model.Distribution response).Parameters |> List.tryFind (names response)
         if Array.exists isPower responses then
-            Some { model with Powers = responses |> Array.map (fun r -> if isPower r then setting else defaultArg (model.Power r) Free) }
+            Some
+                { model with
+                    Powers =
+                        responses |> Array.map (fun r -> if isPower r then setting else defaultArg (model.Power r) Free)
+                }
         elif Array.exists (ownIn >> Option.isSome) responses then
             let changed (r: int) =
-                ownIn r |> Option.fold (fun response own -> orFail (Response.set own setting response)) (model.Distribution r)
+                ownIn r
+                |> Option.fold (fun response own -> orFail (Response.set own setting response)) (model.Distribution r)
             Some { model with Distributions = Array.map changed responses }
         else
             None
@@ -110,9 +124,17 @@ module internal ResponseModel =
     let transforms (model: ResponseModel) (trend: Trend) (survey: Survey) : Result<BoxCox option[], GeostatError> =
         let lowest, highest = BoxCox.bounds
         let create (response: int) (lambda: float) =
-            Require.parameter (lambda >= lowest && lambda <= highest) (nameIn survey response BoxCox.Name) lambda $"it must be from {lowest} to {highest}"
+            Require.parameter
+                (lambda >= lowest && lambda <= highest)
+                (nameIn survey response BoxCox.Name)
+                lambda
+                $"it must be from {lowest} to {highest}"
             |> Result.bind (fun () ->
-                BoxCox.create (match trend with Regression(hasIntercept, _) -> hasIntercept | KnownMean _ -> false) (Survey.ofResponse response survey))
+                BoxCox.create
+                    (match trend with
+                     | Regression(hasIntercept, _) -> hasIntercept
+                     | KnownMean _ -> false)
+                    (Survey.ofResponse response survey))
             |> Result.map (BoxCox.withLambda lambda >> Some)
         seq { 0 .. survey.Scales.Length - 1 }
         |> Require.each (fun response ->
@@ -143,9 +165,14 @@ module internal ResponseModel =
     /// For each observation, what `Survey.Limits` says of its Gaussian value.
     let sides (model: ResponseModel) (observed: Survey) : float[] =
         Vectors.init observed.Count (fun i ->
-            if observed.Limits.Length > 0 && observed.Limits[i] <> 0.0 then observed.Limits[i]
-            elif model.CensorsZeros && observed.Response[i] = 0.0 && (model.Power(observed.Sites.Response i)).IsSome then -1.0
-            else 0.0)
+            if observed.Limits.Length > 0 && observed.Limits[i] <> 0.0 then
+                observed.Limits[i]
+            elif
+                model.CensorsZeros && observed.Response[i] = 0.0 && (model.Power(observed.Sites.Response i)).IsSome
+            then
+                -1.0
+            else
+                0.0)
 
     /// The least and the greatest Gaussian value of a censored observation. One that was measured is a censored zero: a
     /// transform maps all that is low enough to that.
@@ -154,13 +181,19 @@ module internal ResponseModel =
             match Survey.bounds observed position with
             | zero, same when zero = same -> -infinity, zero
             | given -> given
-        let isTransformed, transformed = transforms[observed.Sites.Response position].IsSome, forward transforms observed position
-        (if lower = -infinity || (isTransformed && lower <= 0.0 && upper < infinity) then -infinity else transformed lower),
+        let isTransformed, transformed =
+            transforms[observed.Sites.Response position].IsSome, forward transforms observed position
+        (if lower = -infinity || (isTransformed && lower <= 0.0 && upper < infinity) then
+             -infinity
+         else
+             transformed lower),
         (if upper = infinity then upper else transformed upper)
 
     /// The values that the parameters of a response's family start from.
     let initial (model: ResponseModel) (observed: Survey) (response: int) : float[] =
-        Response.initial (Vectors.pick (Survey.positions response observed) observed.Response) (model.Distribution response)
+        Response.initial
+            (Vectors.pick (Survey.positions response observed) observed.Response)
+            (model.Distribution response)
 
     /// The survey on the scale where it is Gaussian, with the errors of its outliers among the known ones. An observation
     /// of a family stands for the η that it suggests by itself, with a rough error, and the search starts from those.
@@ -172,12 +205,17 @@ module internal ResponseModel =
             else
                 observed.Response
         let errors =
-            if known.Length = 0 && (model.HasFamily || model.Downweighted.Length > 0) then Array.zeroCreate n else known
+            if known.Length = 0 && (model.HasFamily || model.Downweighted.Length > 0) then
+                Array.zeroCreate n
+            else
+                known
         for outlier in model.Downweighted do
-            errors[outlier.Position] <- sqrt (errors[outlier.Position] ** 2.0 + varianceShift transforms observed outlier)
+            errors[outlier.Position] <-
+                sqrt (errors[outlier.Position] ** 2.0 + varianceShift transforms observed outlier)
         for response in 0 .. observed.Scales.Length - 1 do
             for family in Option.toList (model.Family response) do
-                let law, trials = family.Law(initial model observed response), Sites.trials observed.Sites
+                let law, trials =
+                    family.Law(initial model observed response), Sites.trials observed.Sites
                 for i in Survey.positions response observed do
                     let struct (eta, variance) = law.Guess(observed.Response[i], trials[i])
                     values[i] <- eta
@@ -185,7 +223,9 @@ module internal ResponseModel =
         { observed with
             Response = values
             Errors = errors
-            Scales = observed.Scales |> Array.mapi (fun response own -> model.Family response |> Option.fold (fun _ -> Response.scale) own)
+            Scales =
+                observed.Scales
+                |> Array.mapi (fun response own -> model.Family response |> Option.fold (fun _ -> Response.scale) own)
         }
 
     /// Values on the Gaussian scale, with each outlier replaced by what was expected of it.

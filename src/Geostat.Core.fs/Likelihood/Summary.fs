@@ -68,7 +68,7 @@ type internal Summary =
         Cross: Matrix
         /// The least share of an observation's variance that is left, given those before it, and that observation's
         /// row. Near the precision of the arithmetic, the rest is noise.
-        Weakest: float * int
+        SmallestPivot: float * int
         /// An engine differentiates in one of two ways. These cost as the square of the columns, for each coordinate.
         Derivatives: Derivatives option
         /// This does not. It may use the engine's buffers, so it is called before the engine is used again.
@@ -94,7 +94,7 @@ module internal Summary =
             Count = a.Count + b.Count
             LogDeterminant = a.LogDeterminant + b.LogDeterminant
             Cross = Matrix.add a.Cross b.Cross
-            Weakest = if fst b.Weakest < fst a.Weakest then b.Weakest else a.Weakest
+            SmallestPivot = if fst b.SmallestPivot < fst a.SmallestPivot then b.SmallestPivot else a.SmallestPivot
             Derivatives = Option.map2 addDerivatives a.Derivatives b.Derivatives
             Pull = None
         }
@@ -143,7 +143,7 @@ module internal Sample =
             Count = points.Count
             LogDeterminant = 0.0
             Cross = cross
-            Weakest = 1.0, points.Row 0
+            SmallestPivot = 1.0, points.Row 0
             Derivatives = None
             Pull = None
         }

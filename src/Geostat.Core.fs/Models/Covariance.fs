@@ -9,7 +9,7 @@ type internal CorrelationDefinition =
     | User of UserCorrelation
     /// A family that has no case of its own in `Correlation`.
     | BuiltIn of Family
-    
+
 /// A user's own correlation function of the scaled distance, with or without a shape parameter. It must be 1 at zero,
 /// positive definite in the sites' dimension, and safe to call from several threads.
 [<Sealed>]
@@ -170,7 +170,8 @@ module Covariance =
 
     let private mapLeading (change: Covariance -> Covariance) : Covariance -> Covariance =
         mapParts (fun part ->
-            part |> mapFactors (fun position own -> if leadingPosition part = Some position then change own else own))
+            part
+            |> mapFactors (fun position own -> if leadingPosition part = Some position then change own else own))
 
     let internal geometry (part: Covariance) : Geometry option =
         match leading part with

@@ -142,7 +142,10 @@ module internal Design =
     /// The same columns, fitted to other values at the same sites.
     let withResponse (values: float[]) (design: Design) : Design =
         let data = Matrix.copy design.Data
-        { design with Data = data; LeastSquares = regress (design.Offset, design.Offsets) values data }
+        { design with
+            Data = data
+            LeastSquares = regress (design.Offset, design.Offsets) values data
+        }
 
     let create (trend: Trend) (survey: Survey) : Result<Design, GeostatError> =
         result {
@@ -165,7 +168,8 @@ module internal Design =
                 match trend with
                 | KnownMean mean -> mean
                 | Regression _ -> 0.0
-            let offsets = if Sites.hasOffset survey.Sites then Sites.offsets survey.Sites else [||]
+            let offsets =
+                if Sites.hasOffset survey.Sites then Sites.offsets survey.Sites else [||]
             let leastSquares = regress (offset, offsets) survey.Response data
             return
                 {

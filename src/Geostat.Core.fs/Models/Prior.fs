@@ -29,8 +29,7 @@ type Prior =
         | PriorForm.Beta(a, b) -> call "beta" [ a; b ]
         | PriorForm.Exponential mean -> call "exponential" [ mean ]
 
-    member internal this.Display: string =
-        this.ToString()
+    member internal this.Display: string = this.ToString()
 
 /// <summary>
 /// Making priors. Their numbers are checked where they are used.

@@ -14,7 +14,8 @@ type internal EnsembleMember(fit: Fit, standard: Student) =
     let ofSignal =
         System.Func<float, BackTransform>(fun noise ->
             let values =
-                ResponseModel.cleaned problem.Response problem.Transforms problem.Survey |> Vectors.pick (Survey.focused problem.Survey)
+                ResponseModel.cleaned problem.Response problem.Transforms problem.Survey
+                |> Vectors.pick (Survey.focused problem.Survey)
             let centre = Array.average values
             let spread =
                 sqrt (noise + (values |> Array.averageBy (fun value -> (value - centre) * (value - centre))))

@@ -52,9 +52,11 @@ module Outliers =
 
     /// The function that gives the positions of an observation's nearest others in its group and response.
     let private neighboursIn (execution: Execution) (problem: Problem) : int -> int[] =
-        let cells, cellOf = Points.cells problem.Points, Array.zeroCreate problem.Points.Count
+        let cells, cellOf =
+            Points.cells problem.Points, Array.zeroCreate problem.Points.Count
         let axes = Proximity.place (Proximity.even problem.Spread) problem.Points
-        let trees = cells |> Array.map (fun members -> lazy (KdTree.create execution (Ordering.arrange members axes)))
+        let trees =
+            cells |> Array.map (fun members -> lazy (KdTree.create execution (Ordering.arrange members axes)))
         cells |> Array.iteri (fun cell -> Array.iter (fun i -> cellOf[i] <- cell))
         fun i ->
             let members = cells[cellOf[i]]
@@ -87,11 +89,13 @@ module Outliers =
             Vectors.addScaled -shift design.Data.Data (design.Data.Start j) residuals 0 residuals.Length)
         let sides = ResponseModel.sides problem.Response problem.Observed
         let measured =
-            [| 0 .. scores.Length - 1 |] |> Array.filter (fun i -> sides[i] = 0.0 && (problem.Response.Family(problem.Points.Response i)).IsNone)
+            [| 0 .. scores.Length - 1 |]
+            |> Array.filter (fun i -> sides[i] = 0.0 && (problem.Response.Family(problem.Points.Response i)).IsNone)
         let centre, known = median (Vectors.pick measured scores), set fit.Outliers
         let scale =
             median (measured |> Array.map (fun i -> abs (scores[i] - centre))) / StandardNormal.quantile 0.75
-        let lowest = Array.init problem.Variances.Length (fun own -> Array.min (Survey.ofResponse own problem.Observed).Response)
+        let lowest =
+            Array.init problem.Variances.Length (fun own -> Array.min (Survey.ofResponse own problem.Observed).Response)
         let isolated (i: int) =
             match neighboursOf i |> Array.map (Array.get residuals) with
             | around when around.Length >= 3 ->
@@ -104,7 +108,10 @@ module Outliers =
                             Position = i
                             Expected =
                                 problem.Transforms[problem.Points.Response i]
-                                |> Option.fold (fun value boxCox -> max lowest[problem.Points.Response i] (BoxCox.back boxCox value)) expected
+                                |> Option.fold
+                                    (fun value boxCox ->
+                                        max lowest[problem.Points.Response i] (BoxCox.back boxCox value))
+                                    expected
                         }
                 else
                     None
@@ -145,7 +152,8 @@ module Outliers =
     let internal haveSpoilt (outliers: Outlier[]) (fit: Fit) : bool =
         let problem = fit.Problem
         let share (outlier: Outlier) =
-            pown (problem.Observed.Response[outlier.Position] - outlier.Expected) 2 / problem.Variances[problem.Points.Response outlier.Position]
+            pown (problem.Observed.Response[outlier.Position] - outlier.Expected) 2
+            / problem.Variances[problem.Points.Response outlier.Position]
         Array.sumBy share outliers > Harmless * float problem.Survey.Count
 
     /// Fits again with these outliers: afresh if they have spoilt the estimates, and otherwise from the estimates.
@@ -187,7 +195,8 @@ module Outliers =
                     let all, isSpoilt = Array.append known found, isHarmful found
                     let! trial = if isSpoilt then refit options true all current else Ok(relabel all current)
                     // An outlier in one response makes the others of its sample look wrong, until it is downweighted.
-                    let! trialScores = if isSpoilt || fit.Problem.Layout.IsJoint then standardized execution trial else Ok scores
+                    let! trialScores =
+                        if isSpoilt || fit.Problem.Layout.IsJoint then standardized execution trial else Ok scores
                     let confirmed = Array.filter (isGross neighboursOf trial trialScores) found
                     if confirmed.Length = 0 then
                         return current

@@ -20,7 +20,8 @@ type Predictions =
     }
 
     member internal this.Display: string =
-        let span (values: float[]) = $"from {Figures.figure (Array.min values)} to {Figures.figure (Array.max values)}"
+        let span (values: float[]) =
+            $"from {Figures.figure (Array.min values)} to {Figures.figure (Array.max values)}"
         if this.Mean.Length = 0 then
             "No predictions"
         else
@@ -46,7 +47,7 @@ and [<NoEquality; NoComparison>] Predictive =
             /// For measurements on the scale of a family's link, the family and its law at each target.
             Laws: (ResponseFamily * (int -> ResponseLaw)) option
             /// For new observations of such a family, the distribution of each.
-            OutcomeAt: (int -> Outcome) option
+            OutcomeAt: (int -> PredictiveLaw) option
             /// In a validation with censored values, the log score, which their limits are needed for.
             LogScore: float option
             /// The threads that share the targets.
@@ -196,7 +197,7 @@ module Predictions =
     let private quantiles (probability: float) (score: float) (predictions: Predictions) : float[] =
         let quantile, details = Mixture.quantile probability, predictive predictions
         match details.OutcomeAt with
-        | Some at -> forTargets details.Sharing predictions.Mean.Length (at >> Outcome.quantile probability)
+        | Some at -> forTargets details.Sharing predictions.Mean.Length (at >> PredictiveLaw.quantile probability)
         | None ->
             predictions
             |> each (fun _ mean deviation -> mean + score * deviation) (fun _ mixture -> quantile mixture)
@@ -254,7 +255,8 @@ module Predictions =
         Require.parameter (Double.IsFinite threshold) "The threshold" threshold "it must be a finite number"
         |> Result.map (fun () ->
             match details.OutcomeAt with
-            | Some at -> forTargets details.Sharing predictions.Mean.Length (fun i -> 1.0 - Outcome.below limit (at i))
+            | Some at ->
+                forTargets details.Sharing predictions.Mean.Length (fun i -> 1.0 - PredictiveLaw.below limit (at i))
             | None -> predictions |> each ofNormal (fun _ mixture -> 1.0 - Mixture.below limit mixture))
 
     /// For predictions at points under a response family, those of a new observation there: a count or an amount, with
@@ -282,7 +284,7 @@ module Predictions =
                     Deviation = measured.StandardError[i]
                 }
             let means, deviations =
-                forTargets details.Sharing trials.Length (fun i -> (Outcome.summary (at i)).ToTuple())
+                forTargets details.Sharing trials.Length (fun i -> (PredictiveLaw.summary (at i)).ToTuple())
                 |> Array.unzip
             create
                 { normalOn ResponseScale.identity with OutcomeAt = Some at; Sharing = details.Sharing }

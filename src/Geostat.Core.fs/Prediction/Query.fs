@@ -129,7 +129,11 @@ module internal Query =
             if Sites.hasOffset sites && problem.BoxCox.IsSome && applies[problem.Survey.Focus] then
                 do! Combinations.check [ Feature.BoxCox; Feature.Offset ]
             do! Response.checkTrials sites
-            return if Array.forall id applies then offsets else offsets |> Array.mapi (fun i offset -> if applies[sites.Response i] then offset else 0.0)
+            return
+                if Array.forall id applies then
+                    offsets
+                else
+                    offsets |> Array.mapi (fun i offset -> if applies[sites.Response i] then offset else 0.0)
         }
 
     /// Places targets, and leaves their variances to `under`.

@@ -13,13 +13,18 @@ module Updating =
         let old, positions = fit.Problem, Array.zeroCreate fit.Problem.Survey.Count
         for response in 0 .. old.Variances.Length - 1 do
             Seq.iter2 (Array.set positions) (Survey.positions response old.Observed) (Survey.positions response survey)
-        let moved (outlier: Outlier) = { outlier with Position = positions[outlier.Position] }
+        let moved (outlier: Outlier) =
+            { outlier with Position = positions[outlier.Position] }
         let response = ResponseModel.startingAt old.Powers fit.Likelihood.Response
         let likelihood =
             { fit.Likelihood with
                 Data = Survey.asGiven survey
                 Model = old.Layout.Model
-                Algorithm = if fit.Likelihood.Engine.IsVecchia then fit.Likelihood.Engine else Engine.Auto Engines.UsualNeighbours
+                Algorithm =
+                    if fit.Likelihood.Engine.IsVecchia then
+                        fit.Likelihood.Engine
+                    else
+                        Engine.Auto Engines.UsualNeighbours
                 Response = { response with Outliers = response.Outliers |> Option.map (Array.map moved) }
             }
         result {
@@ -30,19 +35,28 @@ module Updating =
                     ((problem.Layout.Slots |> Array.map _.Name) = (old.Layout.Slots |> Array.map _.Name))
                     "The new observations have a group whose parameters were not estimated."
                     "Fit the model again, to all of the data."
-            let engine, metric = Engines.choose problem likelihood.Engine, NeighbourMetric.ofValues problem fit.Results.Values
+            let engine, metric =
+                Engines.choose problem likelihood.Engine, NeighbourMetric.ofValues problem fit.Results.Values
             do! Engines.check problem Detail.Value engine
             let! evaluator = Engines.evaluator execution problem metric engine
             let! summary = evaluator (problem.Kernel fit.Results.Values) Detail.Value
             let! gls = Criterion.gls summary
             return
                 Fit(
-                    { likelihood with Algorithm = engine; Metric = if engine.IsVecchia then Some metric else None },
+                    { likelihood with
+                        Algorithm = engine
+                        Metric = if engine.IsVecchia then Some metric else None
+                    },
                     problem,
                     { fit.Results with
                         Trend = { Shift = gls.Coefficients; Covariance = gls.Covariance }
-                        LogLikelihood = Criterion.logLikelihood problem.Method 1.0 summary gls + Likelihood.constant problem
-                        Allowance = if fit.Results.Allowance.IsUndrawn && fit.Posterior.IsNone then Allowance.Drawn draws else fit.Results.Allowance
+                        LogLikelihood =
+                            Criterion.logLikelihood problem.Method 1.0 summary gls + Likelihood.constant problem
+                        Allowance =
+                            if fit.Results.Allowance.IsUndrawn && fit.Posterior.IsNone then
+                                Allowance.Drawn draws
+                            else
+                                fit.Results.Allowance
                     }
                 )
         }
@@ -51,9 +65,19 @@ module Updating =
     let private stacked (own: Stack) (focus: int) (more: Survey) : Result<Stack, GeostatError> =
         let added =
             more.Sites.Stack
-            |> Option.defaultValue { Responses = [| own.Responses[focus] |]; ResponseOf = Array.zeroCreate more.Count; SampleOf = Array.init more.Count id }
-        let responses, first = added.Responses |> Array.map (fun name -> System.Array.IndexOf(own.Responses, name)), Array.max own.SampleOf + 1
-        Require.suitable (Array.min responses >= 0) $"The new observations are of {Text.list added.Responses}." $"The fit has {Text.list own.Responses}."
+            |> Option.defaultValue
+                {
+                    Responses = [| own.Responses[focus] |]
+                    ResponseOf = Array.zeroCreate more.Count
+                    SampleOf = Array.init more.Count id
+                }
+        let responses, first =
+            added.Responses |> Array.map (fun name -> System.Array.IndexOf(own.Responses, name)),
+            Array.max own.SampleOf + 1
+        Require.suitable
+            (Array.min responses >= 0)
+            $"The new observations are of {Text.list added.Responses}."
+            $"The fit has {Text.list own.Responses}."
         |> Result.map (fun () ->
             { own with
                 ResponseOf = Array.append own.ResponseOf (Vectors.pickWhole added.ResponseOf responses)
@@ -70,11 +94,19 @@ module Updating =
             let! stack =
                 match own.Sites.Stack with
                 | Some stack -> stacked stack own.Focus more |> Result.map Some
-                | None -> Require.suitable more.Responses.IsEmpty "The new observations have several responses." "The fit has one." |> Result.map (fun () -> None)
-            let all = Survey.concat { Stacking.concat [| own.Sites; more.Sites |] with Stack = stack } [| own; more |]
+                | None ->
+                    Require.suitable
+                        more.Responses.IsEmpty
+                        "The new observations have several responses."
+                        "The fit has one."
+                    |> Result.map (fun () -> None)
+            let all =
+                Survey.concat { Stacking.concat [| own.Sites; more.Sites |] with Stack = stack } [| own; more |]
             do!
                 Require.suitable
-                    (Seq.init more.Count id |> Seq.forall (fun i -> more.Scales[more.Sites.Response i] = own.Scales[all.Sites.Response(own.Count + i)]))
+                    (Seq.init more.Count id
+                     |> Seq.forall (fun i ->
+                         more.Scales[more.Sites.Response i] = own.Scales[all.Sites.Response(own.Count + i)]))
                     "The new observations are on another scale than the fit's."
                     "Give them the same transform."
             return! onSurvey Execution.standard all fit

@@ -128,7 +128,8 @@ module Simulation =
             own.Fit
             grid
             (targets, rows)
-        |> Result.map (fun (method, draws) -> method, (if own.Fit.Problem.Response.HasBoxCox then back draws else draws))
+        |> Result.map (fun (method, draws) ->
+            method, (if own.Fit.Problem.Response.HasBoxCox then back draws else draws))
 
     /// Each response at each site. New measurements at a site are of one sample, which is none of the data's.
     let private everyResponse (options: SimulationOptions) (problem: Problem) (sites: Sites) : Sites =
@@ -228,7 +229,12 @@ module Simulation =
                 Array.indexed problem.Survey.Scales
                 |> Require.each (fun (response, scale) ->
                     let back (index: int) (i: int) =
-                        toDataUnits options targets scale (makerOf index).ByResponse[response] (response * sites.Count + i)
+                        toDataUnits
+                            options
+                            targets
+                            scale
+                            (makerOf index).ByResponse[response]
+                            (response * sites.Count + i)
                     finish sites (scale, back) (method, own response))
         }
 
@@ -327,7 +333,8 @@ module Simulation =
     /// no level, so its surfaces are centred.
     let surveys (execution: Execution) (seed: int) (fit: Fit) : Result<int -> Survey, GeostatError> =
         let problem, kernel = fit.Problem, fit.Kernel
-        let design, n, groups = problem.Design, problem.Survey.Count, Points.cells problem.Points
+        let design, n, groups =
+            problem.Design, problem.Survey.Count, Points.cells problem.Points
         let trend = Array.zeroCreate n
         Conditional.addTrend
             design
@@ -335,7 +342,9 @@ module Simulation =
             fit.Results.Trend.Shift
             trend
         Vectors.addScaled 1.0 design.Offsets 0 trend 0 design.Offsets.Length
-        let laws, trials = Array.init problem.Variances.Length (fun own -> problem.Law(kernel, own)), Sites.trials problem.Observed.Sites
+        let laws, trials =
+            Array.init problem.Variances.Length (fun own -> problem.Law(kernel, own)),
+            Sites.trials problem.Observed.Sites
         let observe (random: RandomStream) (values: float[]) =
             let source = StreamRandom random
             values
@@ -346,7 +355,9 @@ module Simulation =
                 | None, None -> value)
         let points =
             { problem.Points with
-                KnownVariances = problem.Points.KnownVariances |> Array.mapi (fun i own -> if laws[problem.Points.Response i].IsSome then 0.0 else own)
+                KnownVariances =
+                    problem.Points.KnownVariances
+                    |> Array.mapi (fun i own -> if laws[problem.Points.Response i].IsSome then 0.0 else own)
             }
         let replicate (sampler: Sampler) (r: int) : Survey =
             let random = RandomStream.create seed r

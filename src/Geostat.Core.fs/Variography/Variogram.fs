@@ -98,7 +98,8 @@ type Variogram
 
     member internal _.Display: string =
         let hasBearings = bins |> List.exists _.Bearing.IsSome
-        let hasDips = bins |> List.exists (_.Bearing >> Option.exists (fun bearing -> bearing.Dip <> 0.0))
+        let hasDips =
+            bins |> List.exists (_.Bearing >> Option.exists (fun bearing -> bearing.Dip <> 0.0))
         let cells (azimuth: string) (dip: string) (rest: string list) =
             (if hasBearings then [ azimuth ] else []) @ (if hasDips then [ dip ] else []) @ rest
         let row (bin: VariogramBin) =
@@ -153,7 +154,13 @@ module Variogram =
     /// The Cartesian coordinates of a survey and its residuals from a least-squares trend.
     let internal residuals (trend: Trend) (survey: Survey) : Result<float[][] * float[], GeostatError> =
         result {
-            do! Combinations.check [ Feature.PairMethod; if not survey.Responses.IsEmpty then Feature.Responses ]
+            do!
+                Combinations.check
+                    [
+                        Feature.PairMethod
+                        if not survey.Responses.IsEmpty then
+                            Feature.Responses
+                    ]
             let! design = Design.create trend survey
             let axes = Frame.place design.Spec.Frame survey.Sites
             do!
@@ -163,7 +170,8 @@ module Variogram =
                     "The coordinates or the values are too large to square."
                     "Check for a no-data code among them."
             // Differences of the values themselves keep their ties exactly.
-            let isLevel = design.Columns |> Array.forall _.Factors.IsEmpty && not (Sites.hasOffset survey.Sites)
+            let isLevel =
+                design.Columns |> Array.forall _.Factors.IsEmpty && not (Sites.hasOffset survey.Sites)
             return axes, (if isLevel then survey.Response else design.Residuals)
         }
 

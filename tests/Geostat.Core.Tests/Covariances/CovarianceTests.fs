@@ -40,9 +40,7 @@ let private anyModel =
     }
 
 let private namesOf dimension model =
-    (Layout.create (sitesIn dimension 10 1) model |> ok).Slots
-    |> Array.map _.Name
-    |> List.ofArray
+    (Layout.create (sitesIn dimension 10 1) model |> ok).Slots |> Array.map _.Name |> List.ofArray
 
 [<Tests>]
 let tests =

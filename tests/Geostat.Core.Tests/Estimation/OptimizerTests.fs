@@ -47,7 +47,7 @@ let tests =
             test "finds the means of counts from far away" {
                 let found, _ = climb anywhere [| -8.0; 9.0 |] poisson
                 Expect.isTrue found.Converged "converged"
-                allClose 1e-5 "top" [ log 20.0; log 3.0 ] found.Point.Coordinates
+                allClose 1e-5 "top" [ log 20.0; log 3.0 ] found.Iterate.Coordinates
             }
             test "follows Rosenbrock's curved valley" {
                 let found, _ =
@@ -59,26 +59,26 @@ let tests =
                             [ [ 800.0 * x * x + 2.0; -400.0 * x ]; [ -400.0 * x; 200.0 ] ]
                         ))
                 Expect.isTrue found.Converged "converged"
-                allClose 1e-4 "top" [ 1.0; 1.0 ] found.Point.Coordinates
+                allClose 1e-4 "top" [ 1.0; 1.0 ] found.Iterate.Coordinates
             }
             test "ends exactly on a bound, and leaves one that it starts on" {
                 let found, _ = climb (0.1, 2.0) [| 0.3; 2.0 |] poisson
                 Expect.isTrue found.Converged "converged"
-                Expect.equal found.Point.Coordinates[0] 2.0 "on the bound"
-                close 1e-5 "inside" (log 3.0) found.Point.Coordinates[1]
+                Expect.equal found.Iterate.Coordinates[0] 2.0 "on the bound"
+                close 1e-5 "inside" (log 3.0) found.Iterate.Coordinates[1]
             }
             test "takes a kink for the top, though the score never vanishes there" {
                 let found, _ =
                     climb anywhere [| 3.0 |] (fun x ->
                         Some(-5.0 * abs (x[0] - 0.7), [ (if x[0] > 0.7 then -5.0 else 5.0) ], [ [ 1.0 ] ]))
                 Expect.isTrue found.Converged "converged"
-                close 1e-6 "top" 0.7 found.Point.Coordinates[0]
+                close 1e-6 "top" 0.7 found.Iterate.Coordinates[0]
             }
             test "gives up soon on a function that exists nowhere else" {
                 let found, calls =
                     climb anywhere [| 1.0 |] (fun x -> if x[0] = 1.0 then Some(0.0, [ 3.0 ], [ [ 1.0 ] ]) else None)
                 Expect.equal
-                    (found.Converged, found.Iterations, found.Point.Coordinates)
+                    (found.Converged, found.Iterations, found.Iterate.Coordinates)
                     (false, 0, [| 1.0 |])
                     "outcome"
                 Expect.isLessThan calls 50 "evaluations"
@@ -100,7 +100,7 @@ let tests =
                     climb anywhere [| 0.0 |] (fun x ->
                         if x[0] > 1.0 then None else Some(-0.5 * (x[0] - 5.0) ** 2.0, [ 5.0 - x[0] ], [ [ 1.0 ] ]))
                 Expect.isFalse found.Converged "converged"
-                close 1e-3 "at the wall" 1.0 found.Point.Coordinates[0]
+                close 1e-3 "at the wall" 1.0 found.Iterate.Coordinates[0]
             }
             test "does not call a point converged whose score is not a number" {
                 let found, calls =

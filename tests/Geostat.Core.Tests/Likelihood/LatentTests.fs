@@ -91,7 +91,7 @@ let private normalFamily noise =
                     LogKernel = Normal.PDFLn(eta, sqrt noise, y)
                     Slope = (y - eta) / noise
                     Curvature = 1.0 / noise
-                    Skew = 0.0
+                    CurvatureSlope = 0.0
                 }
             member _.Constant(_, _) = 0.0
             member _.Guess(y, _) = struct (y + 1.0, 3.0)
@@ -239,7 +239,7 @@ let tests =
                     close 0.06 "difference" 0.0 (value - integral)
                 }
 
-            test "with four limits among six values the likelihood is near the integral" {
+            test "with four limits and an interval among six values the likelihood is near the integral" {
                 let values, sides =
                     [| 0.1; 0.2; 0.0; 0.2; -0.1; -0.2 |],
                     [
@@ -247,7 +247,7 @@ let tests =
                         Censoring.Measured
                         Censoring.Below
                         Censoring.Below
-                        Censoring.Measured
+                        Censoring.UpTo 0.6
                         Censoring.Above
                     ]
                 let survey =
@@ -259,6 +259,7 @@ let tests =
                     match side with
                     | Censoring.Below -> Normal.CDF(u[i], 0.4, values[i])
                     | Censoring.Above -> 1.0 - Normal.CDF(u[i], 0.4, values[i])
+                    | Censoring.UpTo upper -> Normal.CDF(u[i], 0.4, upper) - Normal.CDF(u[i], 0.4, values[i])
                     | Censoring.Measured -> Normal.PDF(u[i], 0.4, values[i])
                 let integral = logMean (fun u -> List.mapi (chance u) sides |> List.reduce (*))
                 close

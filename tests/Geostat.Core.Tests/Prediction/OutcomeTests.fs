@@ -85,11 +85,11 @@ let tests =
                 let share test =
                     draws |> Array.averageBy (fun y -> if test y then 1.0 else 0.0)
                 for probability in [ 0.025; 0.5; 0.975 ] do
-                    let limit = Outcome.quantile probability outcome
-                    close 0.012 "below" (share (fun y -> y <= limit)) (Outcome.below limit outcome)
-                    Expect.isGreaterThanOrEqual (Outcome.below limit outcome) probability "reached"
-                    Expect.isLessThan (Outcome.strictlyBelow (0.999 * limit) outcome) probability "least"
-                let struct (mean, deviation) = Outcome.summary outcome
+                    let limit = PredictiveLaw.quantile probability outcome
+                    close 0.012 "below" (share (fun y -> y <= limit)) (PredictiveLaw.below limit outcome)
+                    Expect.isGreaterThanOrEqual (PredictiveLaw.below limit outcome) probability "reached"
+                    Expect.isLessThan (PredictiveLaw.strictlyBelow (0.999 * limit) outcome) probability "least"
+                let struct (mean, deviation) = PredictiveLaw.summary outcome
                 close 0.03 "mean" 0.0 ((Array.average draws - mean) / deviation)
                 close 0.12 "deviation" 1.0 (sqrt (draws |> Array.averageBy (fun y -> (y - mean) ** 2.0)) / deviation)
                 let crps =
@@ -100,15 +100,17 @@ let tests =
                     "CRPS"
                     0.0
                     ((crps
-                      - List.averageBy (fun k -> Outcome.crps (RandomStream.create 1 k) draws[0] outcome) [ 1..50 ])
+                      - List.averageBy
+                          (fun k -> PredictiveLaw.crps (RandomStream.create 1 k) draws[0] outcome)
+                          [ 1..50 ])
                      / deviation))
 
             property "the density is the step, or the slope, of the distribution function" 40 outcomes (fun outcome ->
-                let y = max 1.0 (Outcome.quantile 0.7 outcome)
+                let y = max 1.0 (PredictiveLaw.quantile 0.7 outcome)
                 let width = if outcome.Family.Support.IsCounts then 1.0 else 1e-3 * y
                 let rise =
-                    Outcome.below (y + 0.5 * width) outcome - Outcome.below (y - 0.5 * width) outcome
-                close 0.01 "log density" 0.0 (log (rise / width) - Outcome.logDensity y outcome))
+                    PredictiveLaw.below (y + 0.5 * width) outcome - PredictiveLaw.below (y - 0.5 * width) outcome
+                close 0.01 "log density" 0.0 (log (rise / width) - PredictiveLaw.logDensity y outcome))
 
             test "leaving one count out is near finding the mode without it" {
                 let fit =

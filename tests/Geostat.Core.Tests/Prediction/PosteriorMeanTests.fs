@@ -91,7 +91,7 @@ let tests =
                             0.01
                             $"{response.Name}, {engine.Name}"
                             0.0
-                            (Array.sumBy _.Slope terms / Array.sumBy _.Curvature terms)
+                            ((terms |> Array.sumBy _.Slope) / (terms |> Array.sumBy _.Curvature))
             }
 
             test "fitted Poisson means add up to the counts" {

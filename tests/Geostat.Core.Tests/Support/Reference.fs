@@ -70,6 +70,7 @@ let covariance observed model (a: Sites) (b: Sites) =
         | ByGroup(factor, _, settings, inner) ->
             let own = settings.TryFind $"nugget[{label factor a i}]"
             entry (own |> Option.fold (fun model nugget -> Parameters.set "nugget" nugget model |> ok) inner) i j
+        | other -> failwith $"There is no formula here for {other}."
     CreateMatrix.Dense(a.Count, b.Count, fun i j -> entry model i j)
 
 /// The columns of the trends that `Cases` generates.

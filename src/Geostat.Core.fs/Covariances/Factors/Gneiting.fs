@@ -3,7 +3,12 @@ namespace Geostat.Core
 [<RequireQualifiedAccess>]
 module private Damping =
     /// From u^power in `powers`, writes 1/ψ, turns `powers` into log ψ, and divides r² by ψ^interaction.
-    let inline private applyIn (zero: ^V) (interaction: float) (squared: float[], powers: float[], inverse: float[]) (count: int) : unit =
+    let inline private applyIn
+        (zero: ^V)
+        (interaction: float)
+        (squared: float[], powers: float[], inverse: float[])
+        (count: int)
+        : unit =
         let one, exponent = Lanes.splat zero 1.0, Lanes.splat zero -interaction
         Lanes.over zero count (fun i ->
             let psi: ^V = one + Lanes.load zero powers i
@@ -21,7 +26,8 @@ module private Damping =
 
 /// f = ρ(r/ψ^(interaction/2))/ψ, with ψ = 1 + u^power for the time lag u over its range (Gneiting 2002, equation 14).
 [<Sealed>]
-type internal Gneiting(family: FamilyMember, place: PlaceScaling, logRange: DualNumber, power: DualNumber, interaction: DualNumber) =
+type internal Gneiting
+    (family: FamilyMember, place: PlaceScaling, logRange: DualNumber, power: DualNumber, interaction: DualNumber) =
     inherit Radial(family, Some place, [||])
 
     let coordinates =

@@ -6,16 +6,19 @@ namespace Geostat.Core
 type internal MultivariateMatern(place: PlaceScaling, byPair: (int * CorrelationFunction)[], changes: TableChanges) =
     inherit Radial({ Correlation = snd byPair[0]; Shape = DualNumber 0.0; Level = DualNumber 0.0 }, Some place, [||])
 
-    let coordinates = Array.append (Array.map fst place.MapChanges) changes.Coordinates |> Array.distinct
+    let coordinates =
+        Array.append (Array.map fst place.MapChanges) changes.Coordinates |> Array.distinct
 
     override _.Coordinates: int[] = coordinates
 
     override this.Fill(call: FactorCall, derivatives: bool) : unit =
         Jit.optimizeNow ()
         this.Measure call
-        let all, own, pairs, positions = call.Room, call.SecondRoom, call.Batch.Pairs, call.Batch.Positions 0
+        let all, own, pairs, positions =
+            call.Room, call.SecondRoom, call.Batch.Pairs, call.Batch.Positions 0
         for pair, correlation in byPair do
-            let mirrored = PairTable.index (pair % Stack.MostResponses) (pair / Stack.MostResponses) false
+            let mirrored =
+                PairTable.index (pair % Stack.MostResponses) (pair / Stack.MostResponses) false
             let mutable found = 0
             for i in 0 .. call.Length - 1 do
                 let responses = pairs[i] &&& (PairTable.OfOneSample - 1)

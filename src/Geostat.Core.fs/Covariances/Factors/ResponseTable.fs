@@ -4,14 +4,16 @@ namespace Geostat.Core
 [<Sealed>]
 type internal TableChanges(changes: (int * float[])[]) =
     let moved =
-        changes |> Array.map (fun (_, change) -> Array.init change.Length id |> Array.filter (fun at -> change[at] <> 0.0))
+        changes
+        |> Array.map (fun (_, change) -> Array.init change.Length id |> Array.filter (fun at -> change[at] <> 0.0))
 
     member val Coordinates: int[] = Array.map fst changes
 
     /// Adds scale·weights·∂table to the batch's derivatives. The pairs at each entry are first linked into a list.
     member _.Push(call: FactorCall, scale: float, weights: float[]) : unit =
         Jit.optimizeNow ()
-        let pairs, heads, next = call.Batch.Pairs, call.Batch.Positions 0, call.Batch.Positions 1
+        let pairs, heads, next =
+            call.Batch.Pairs, call.Batch.Positions 0, call.Batch.Positions 1
         System.Array.Fill(heads, -1, 0, PairTable.Length)
         for i in 0 .. call.Length - 1 do
             next[i] <- heads[pairs[i]]

@@ -26,7 +26,13 @@ type internal InputScaling =
 /// The scaled distances of a batch of lags, and the derivatives by what scales them.
 [<RequireQualifiedAccess>]
 module internal ScaledLags =
-    let inline private euclideanIn (zero: ^V) (map: float[]) (lags: CovarianceBatch) (squared: float[]) (count: int) : unit =
+    let inline private euclideanIn
+        (zero: ^V)
+        (map: float[])
+        (lags: CovarianceBatch)
+        (squared: float[])
+        (count: int)
+        : unit =
         let xs, ys, zs = lags.Axes[0], lags.Axes[1], lags.Axes[2]
         let inline entry (at: int) : ^V = Lanes.splat zero map[at]
         let ax, ay, az, bx, by, bz = entry 0, entry 1, entry 2, entry 3, entry 4, entry 5
@@ -76,7 +82,13 @@ module internal ScaledLags =
             Lanes.store target i (Lanes.fma weighted (Lanes.min (u * u: ^V) most) (Lanes.load zero target i)))
 
     /// target += amount·weights·min(u², Cap)
-    let addSquares (call: FactorCall) (input: InputScaling) (amount: float) (weights: float[]) (target: float[]) : unit =
+    let addSquares
+        (call: FactorCall)
+        (input: InputScaling)
+        (amount: float)
+        (weights: float[])
+        (target: float[])
+        : unit =
         Jit.optimizeNow ()
         let lags = call.Batch.Lags input.Input
         if Simd.IsWide then
@@ -84,7 +96,13 @@ module internal ScaledLags =
         else
             addSquaresIn Simd.Portable (amount, input.Cap) (lags, weights, target) call.Length
 
-    let inline private bySquareIn (zero: ^V) (scale: float) (weights: float[], target: float[]) (room: CorrelationBatch) (count: int) : unit =
+    let inline private bySquareIn
+        (zero: ^V)
+        (scale: float)
+        (weights: float[], target: float[])
+        (room: CorrelationBatch)
+        (count: int)
+        : unit =
         let squared, radial = room.Squared, room.Radial
         let half, tiny = Lanes.splat zero (0.5 * scale), Lanes.splat zero 1e-200
         Lanes.over zero count (fun i ->
@@ -121,7 +139,13 @@ module internal ScaledLags =
             Lanes.store target i (Lanes.fma moved (Lanes.load zero weights i) (Lanes.load zero target i)))
 
     /// target += weights·∂r², for a change of the map. With r^p = Σ|uₐ|^p, ∂r² = 2r²·Σ|uₐ|^p(∂uₐ/uₐ) / r^p.
-    let addChange (call: FactorCall) (place: PlaceScaling) (change: float[]) (weights: float[]) (target: float[]) : unit =
+    let addChange
+        (call: FactorCall)
+        (place: PlaceScaling)
+        (change: float[])
+        (weights: float[])
+        (target: float[])
+        : unit =
         Jit.optimizeNow ()
         let lags, squared = call.Batch, call.Room.Squared
         if place.Exponent <> 2.0 then

@@ -20,7 +20,7 @@ module internal Families =
             match custom.Definition with
             | CorrelationDefinition.User user -> CustomFamily.family custom.Name user, shape, withShape
             | CorrelationDefinition.BuiltIn family -> family, shape, withShape
-            
+
     /// The family of τ. Gneiting's ψ is one more than a power of u, so it borrows that family's parameter.
     let overTime (form: SpaceTime, chosen: Correlation option) : Family * Parameter =
         let family, shape, _ =

@@ -81,7 +81,8 @@ module internal Pairs =
                 gathered[i] <- if members[i] < 0 then 0.0 else column[members[i]]
             Lanewise.differences size gathered lags)
         if points.Stack.IsSome then
-            let stack, pairs, responses, samples = points.Stack.Value, batch.Pairs, batch.Positions 0, batch.Positions 1
+            let stack, pairs, responses, samples =
+                points.Stack.Value, batch.Pairs, batch.Positions 0, batch.Positions 1
             for i in 0 .. members.Length - 1 do
                 responses[i] <- stack.ResponseOf[max 0 members[i]]
                 samples[i] <- stack.SampleOf[max 0 members[i]]
@@ -96,8 +97,14 @@ module internal Pairs =
         Jit.optimizeNow ()
         forLags points targets batch (fun column origins lags ->
             for i in 0 .. members.Length - 1 do
-                lags[i] <- (if members[i] < 0 then 0.0 else column[members[i]]) - origins[lanes[i &&& (Lanewise.Count - 1)]])
+                lags[i] <-
+                    (if members[i] < 0 then 0.0 else column[members[i]]) - origins[lanes[i &&& (Lanewise.Count - 1)]])
         if points.Stack.IsSome then
             let pairs = batch.Pairs
             for i in 0 .. members.Length - 1 do
-                pairs[i] <- Points.pair points.Stack.Value (max 0 members[i]) targets.Stack.Value lanes[i &&& (Lanewise.Count - 1)]
+                pairs[i] <-
+                    Points.pair
+                        points.Stack.Value
+                        (max 0 members[i])
+                        targets.Stack.Value
+                        lanes[i &&& (Lanewise.Count - 1)]

@@ -25,7 +25,9 @@ module internal Perturbation =
     /// Only the moves that change any of these slots.
     let within (slots: int[]) (at: Perturbation) : Perturbation =
         { at with
-            Moves = at.Moves |> Array.filter (fun (_, below, above) -> slots |> Array.exists (fun i -> below[i] <> above[i]))
+            Moves =
+                at.Moves
+                |> Array.filter (fun (_, below, above) -> slots |> Array.exists (fun i -> below[i] <> above[i]))
         }
 
     let number (at: Perturbation) (read: float[] -> float) : DualNumber =

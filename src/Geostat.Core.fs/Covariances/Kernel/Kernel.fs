@@ -93,13 +93,16 @@ module internal Field =
         let used = given |> Array.collect _.Product |> Array.distinct
         let factors = used |> Array.map (Array.get field.Factors)
         let terms =
-            given |> Array.map (fun term -> { term with Product = term.Product |> Array.map (fun f -> System.Array.IndexOf(used, f)) })
+            given
+            |> Array.map (fun term ->
+                { term with Product = term.Product |> Array.map (fun f -> System.Array.IndexOf(used, f)) })
         let partners (f: int) =
             terms
             |> Array.filter (fun term -> Array.contains f term.Product)
             |> Array.map (fun term -> term.Scale.Value, Array.filter ((<>) f) term.Product)
         let sills =
-            Array.init (if terms.Length = 0 then 0 else terms[0].Sills.Length) (fun a -> terms |> Array.sumBy _.Sills[a].Value)
+            Array.init (if terms.Length = 0 then 0 else terms[0].Sills.Length) (fun a ->
+                terms |> Array.sumBy _.Sills[a].Value)
         let isPlain (factor: KernelFactor) =
             match factor with
             | :? Radial as radial -> radial.IsPlain
@@ -108,8 +111,13 @@ module internal Field =
             Factors = factors
             Terms = terms
             Partners = Array.init factors.Length partners
-            Sill = sills |> Array.fold (fun least own -> if least = 0.0 || (own > 0.0 && own < least) then own else least) 0.0
-            IsPlain = factors.Length = terms.Length && terms |> Array.forall (fun term -> term.Product.Length = 1) && Array.forall isPlain factors
+            Sill =
+                sills
+                |> Array.fold (fun least own -> if least = 0.0 || (own > 0.0 && own < least) then own else least) 0.0
+            IsPlain =
+                factors.Length = terms.Length
+                && terms |> Array.forall (fun term -> term.Product.Length = 1)
+                && Array.forall isPlain factors
             Coordinates =
                 Array.append (terms |> Array.collect _.Scale.Coordinates) (factors |> Array.collect _.Coordinates)
                 |> Array.distinct
@@ -126,18 +134,26 @@ module internal Field =
 module internal Kernel =
     /// One field, without derivatives.
     let ofField (field: Field) : Kernel =
-        { Coordinates = 0; Fields = [| Field.valuesOnly field |]; Effects = [||]; Response = [||] }
+        {
+            Coordinates = 0
+            Fields = [| Field.valuesOnly field |]
+            Effects = [||]
+            Response = [||]
+        }
 
     /// Changes each field. Groups that share one go on sharing it.
     let mapFields (change: Field -> Field) (kernel: Kernel) : Kernel =
         let first = change kernel.Fields[0]
         { kernel with
-            Fields = kernel.Fields |> Array.map (fun field -> if obj.ReferenceEquals(field, kernel.Fields[0]) then first else change field)
+            Fields =
+                kernel.Fields
+                |> Array.map (fun field -> if obj.ReferenceEquals(field, kernel.Fields[0]) then first else change field)
         }
 
     /// The same kernel without its derivatives.
     let valuesOnly (kernel: Kernel) : Kernel =
-        let constant: Component[] -> Component[] = Array.map (_.Variance >> Component.constant)
+        let constant: Component[] -> Component[] =
+            Array.map (_.Variance >> Component.constant)
         { mapFields Field.valuesOnly kernel with
             Coordinates = 0
             Effects = constant kernel.Effects

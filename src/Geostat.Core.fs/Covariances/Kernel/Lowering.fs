@@ -14,7 +14,11 @@ let private placeOf (at: Perturbation) (exponent: float, isIsotropic: bool) (map
     }
 
 let private inputOf (at: Perturbation) (input: int, cap: float) (range: int) : InputScaling =
-    { Input = input; Weight = Perturbation.number at (fun values -> 1.0 / (values[range] * values[range])); Cap = cap }
+    {
+        Input = input
+        Weight = Perturbation.number at (fun values -> 1.0 / (values[range] * values[range]))
+        Cap = cap
+    }
 
 let private memberOf (at: Perturbation) (family: Family) (shape: int option) (level: DualNumber) : FamilyMember =
     let number = shape |> Option.fold (fun _ -> Perturbation.slot at) (DualNumber 1.0)
@@ -27,7 +31,9 @@ let private factorOf (layout: ParameterLayout) (at: Perturbation) (factor: Facto
         let ofPlace (_, i: int) =
             placeOf at (2.0, true) (fun values -> Ellipsoids.ofAxes values[i] values[i] values[i])
         let ofColumn (column: int option, i: int) =
-            column |> Option.map (fun c -> inputOf at (c + 1, (if layout.Columns[c].Levels.Length > 0 then 1.0 else infinity)) i)
+            column
+            |> Option.map (fun c ->
+                inputOf at (c + 1, (if layout.Columns[c].Levels.Length > 0 then 1.0 else infinity)) i)
         Radial(
             memberOf at family shape (DualNumber 0.0),
             ranges |> Array.tryFind (fst >> Option.isNone) |> Option.map ofPlace,
@@ -46,7 +52,9 @@ let private termOf
     (factors: int[])
     : KernelTerm =
     let table =
-        coregion |> Option.map (fun own -> add (ResponseTable(tableOf own at.Centre, TableChanges(Perturbation.changes at (tableOf own)))))
+        coregion
+        |> Option.map (fun own ->
+            add (ResponseTable(tableOf own at.Centre, TableChanges(Perturbation.changes at (tableOf own)))))
     {
         Source = source
         Scale = if table.IsSome then DualNumber 1.0 else Perturbation.slot at variance
@@ -58,9 +66,15 @@ let private termOf
         Smoothness = smoothness
     }
 
-let private multivariate (at: Perturbation) (family: Family) (place: PlaceScaling) (smoothnesses: int[]) : KernelFactor =
+let private multivariate
+    (at: Perturbation)
+    (family: Family)
+    (place: PlaceScaling)
+    (smoothnesses: int[])
+    : KernelFactor =
     let table (values: float[]) =
-        PairTable.create false smoothnesses.Length (fun a b -> 0.5 * (values[smoothnesses[a]] + values[smoothnesses[b]]))
+        PairTable.create false smoothnesses.Length (fun a b ->
+            0.5 * (values[smoothnesses[a]] + values[smoothnesses[b]]))
     let own = table at.Centre
     MultivariateMatern(
         place,
@@ -83,16 +97,21 @@ let private ofSurface
     let level (values: float[]) =
         if surface.Part.IsIntrinsic then
             let own = map values
-            PowerVariogramFamily.levelFor (0.5 * extent * sqrt (Vectors.inner own own)) (ParameterLayout.shapeOf surface values)
+            PowerVariogramFamily.levelFor
+                (0.5 * extent * sqrt (Vectors.inner own own))
+                (ParameterLayout.shapeOf surface values)
         else
             1.0
-    let place = placeOf at (Geometry.exponent surface.Geometry.Metric, surface.Geometry.Anisotropy.IsIsotropic) map
-    let family = memberOf at surface.Family (ParameterLayout.shapeSlot surface) (Perturbation.number at level)
+    let place =
+        placeOf at (Geometry.exponent surface.Geometry.Metric, surface.Geometry.Anisotropy.IsIsotropic) map
+    let family =
+        memberOf at surface.Family (ParameterLayout.shapeSlot surface) (Perturbation.number at level)
     let inSpace () =
         match Array.tryHead surface.Coregions with
         | Some own when own.Smoothnesses.Length > 0 -> add (multivariate at surface.Family place own.Smoothnesses)
         | _ -> add (Radial(family, Some place, [||]))
-    let lag () = [| inputOf at (0, infinity) slots[Quantity.TimeRange] |]
+    let lag () =
+        [| inputOf at (0, infinity) slots[Quantity.TimeRange] |]
     let inTime (overTime: Family) =
         add (Radial(memberOf at overTime (slots.TryFind Quantity.TimeShape) (DualNumber 0.0), None, lag ()))
     let products =
@@ -101,17 +120,32 @@ let private ofSurface
         | Some(SpaceTime.Separable, overTime) -> [ Quantity.Variance, [| inSpace (); inTime overTime |] ]
         | Some(SpaceTime.ProductSum, overTime) ->
             let space, time = inSpace (), inTime overTime
-            [ Quantity.Variance, [| space; time |]; Quantity.SpaceVariance, [| space |]; Quantity.TimeVariance, [| time |] ]
+            [
+                Quantity.Variance, [| space; time |]
+                Quantity.SpaceVariance, [| space |]
+                Quantity.TimeVariance, [| time |]
+            ]
         | Some(SpaceTime.Metric, _) -> [ Quantity.Variance, [| add (Radial(family, Some place, lag ())) |] ]
         | Some(SpaceTime.Gneiting, _) ->
             let number (quantity: Quantity) = Perturbation.slot at slots[quantity]
-            let logRange = Perturbation.number at (fun values -> log values[slots[Quantity.TimeRange]])
-            [ Quantity.Variance, [| add (Gneiting(family, place, logRange, number Quantity.TimeShape, number Quantity.Interaction)) |] ]
+            let logRange =
+                Perturbation.number at (fun values -> log values[slots[Quantity.TimeRange]])
+            [
+                Quantity.Variance,
+                [|
+                    add (Gneiting(family, place, logRange, number Quantity.TimeShape, number Quantity.Interaction))
+                |]
+            ]
     let others = surface.Others |> Array.map (factorOf layout at >> add)
     let smoothness = DualNumber(family.Correlation.Smoothness, family.Shape.Changes)
     [|
         for source, factors in products ->
-            termOf add at (source, slots[source], surface.CoregionOf source) (level, smoothness) (Array.append factors others)
+            termOf
+                add
+                at
+                (source, slots[source], surface.CoregionOf source)
+                (level, smoothness)
+                (Array.append factors others)
     |],
     {
         Strength = at.Centre[ParameterLayout.scaleSlot surface]
@@ -131,19 +165,28 @@ let private fieldOf (layout: ParameterLayout, extent: float) (at: Perturbation) 
     let add (factor: KernelFactor) =
         factors.Add factor
         factors.Count - 1
-    let surfaces, rough = field.Surfaces |> Array.map (ofSurface (layout, extent) add at), ((fun _ -> 1.0), DualNumber 0.0)
+    let surfaces, rough =
+        field.Surfaces |> Array.map (ofSurface (layout, extent) add at), ((fun _ -> 1.0), DualNumber 0.0)
     let terms =
         [|
             yield! Array.collect fst surfaces
             for own in field.Placeless do
-                termOf add at (Quantity.Variance, own.Variance, own.ByResponse) rough (own.Multiplied |> Array.map (factorOf layout at >> add))
+                termOf
+                    add
+                    at
+                    (Quantity.Variance, own.Variance, own.ByResponse)
+                    rough
+                    (own.Multiplied |> Array.map (factorOf layout at >> add))
             for own in Option.toList field.SampleNoise do
                 termOf add at (Quantity.Nugget, own.Variances[0], Some own) rough [||]
         |]
     let ranked (own: KernelTerm[], reach: Reach) =
         let share (a: int) =
             own[0].Sills[a].Value / max 1e-300 (terms |> Array.sumBy _.Sills[a].Value)
-        if layout.IsJoint then { reach with Strength = Vectors.sum layout.Responses.Length share } else reach
+        if layout.IsJoint then
+            { reach with Strength = Vectors.sum layout.Responses.Length share }
+        else
+            reach
     { Field.empty with
         Factors = factors.ToArray()
         Nugget = field.Nugget |> Option.fold (fun _ -> componentOf at) (Component.constant 0.0)
@@ -157,7 +200,11 @@ let private build (layout: ParameterLayout) (extent: float) (at: Perturbation) :
     let field = fieldOf (layout, extent) at
     {
         Coordinates = at.Moves.Length
-        Fields = if layout.GroupsDiffer then Array.map field layout.Fields else Array.create layout.Fields.Length (field layout.Fields[0])
+        Fields =
+            if layout.GroupsDiffer then
+                Array.map field layout.Fields
+            else
+                Array.create layout.Fields.Length (field layout.Fields[0])
         Effects = Array.map (snd >> componentOf at) layout.Effects
         Response = Array.map (componentOf at) (ParameterLayout.ofResponse layout)
     }
@@ -167,8 +214,19 @@ let ofValues (layout: ParameterLayout) (extent: float) (values: float[]) : Kerne
     build layout extent { Centre = values; Moves = [||] }
 
 /// The model at a point of a parameterization, with derivatives.
-let ofCoordinates (layout: ParameterLayout) (extent: float) (parameterization: Parameterization) (coordinates: float[]) : Kernel =
+let ofCoordinates
+    (layout: ParameterLayout)
+    (extent: float)
+    (parameterization: Parameterization)
+    (coordinates: float[])
+    : Kernel =
     let move (k: int) =
         let below, above = Parameterization.perturb parameterization coordinates k
         k, below, above
-    build layout extent { Centre = parameterization.Values coordinates; Moves = Array.init coordinates.Length move }
+    build
+        layout
+        extent
+        {
+            Centre = parameterization.Values coordinates
+            Moves = Array.init coordinates.Length move
+        }

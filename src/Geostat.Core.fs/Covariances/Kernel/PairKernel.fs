@@ -24,7 +24,12 @@ let private addProduct (batch: CovarianceBatch) (amount: float) (factors: int[])
     if factors.Length < 2 then
         Vectors.addScaled amount (productOf batch factors factors.Length count) 0 target 0 (Lanes.padded count)
     else
-        Vectors.addProduct amount (productOf batch factors (factors.Length - 1) count) (valuesOf batch (Array.last factors)) target count
+        Vectors.addProduct
+            amount
+            (productOf batch factors (factors.Length - 1) count)
+            (valuesOf batch (Array.last factors))
+            target
+            count
 
 /// ∂k/∂f for one factor, in an array that the caller may change.
 let private byFactor (batch: CovarianceBatch) (partners: (float * int[])[]) (count: int) : float[] =
@@ -39,7 +44,11 @@ let values (field: Field) (batch: CovarianceBatch) (count: int) : unit =
     Jit.optimizeNow ()
     let isDifferentiated = field.Coordinates.Length > 0 && batch.Derivatives.Length > 0
     for f in 0 .. field.Factors.Length - 1 do
-        field.Factors[f].Fill({ Batch = batch; Index = f; Length = count }, isDifferentiated && field.Factors[f].Coordinates.Length > 0)
+        field.Factors[f]
+            .Fill(
+                { Batch = batch; Index = f; Length = count },
+                isDifferentiated && field.Factors[f].Coordinates.Length > 0
+            )
     Array.Clear(batch.Value, 0, Lanes.padded count)
     for term in field.Terms do
         addProduct batch term.Scale.Value term.Product batch.Value count
@@ -54,7 +63,8 @@ let push (field: Field) (batch: CovarianceBatch) (count: int) : unit =
             for struct (k, slope) in term.Scale.Changes do
                 addProduct batch slope term.Product batch.Derivatives[k] count
         for f in 0 .. field.Factors.Length - 1 do
-            let factor, partners, call = field.Factors[f], field.Partners[f], { Batch = batch; Index = f; Length = count }
+            let factor, partners, call =
+                field.Factors[f], field.Partners[f], { Batch = batch; Index = f; Length = count }
             if factor.Coordinates.Length > 0 && partners.Length = 1 then
                 let scale, others = partners[0]
                 factor.Push(call, scale, productOf batch others others.Length count)
@@ -71,7 +81,9 @@ let pull (field: Field) (batch: CovarianceBatch) (count: int) (weights: float[])
     Jit.optimizeNow ()
     for term in field.Terms do
         for struct (k, slope) in term.Scale.Changes do
-            gradient[k] <- gradient[k] + slope * Vectors.dot weights 0 (productOf batch term.Product term.Product.Length count) 0 count
+            gradient[k] <-
+                gradient[k]
+                + slope * Vectors.dot weights 0 (productOf batch term.Product term.Product.Length count) 0 count
     for f in 0 .. field.Factors.Length - 1 do
         if field.Factors[f].Coordinates.Length > 0 then
             let weighted = byFactor batch field.Partners[f] count

@@ -42,4 +42,4 @@ type internal ClimbOptions<'State> =
 
 /// Where a climb ended.
 [<NoEquality; NoComparison>]
-type internal ClimbResult<'State> = { Point: Iterate<'State>; Converged: bool; Iterations: int }
+type internal ClimbResult<'State> = { Iterate: Iterate<'State>; Converged: bool; Iterations: int }

@@ -19,10 +19,13 @@ let evaluate (count: int) (evaluate: Evaluate<'State>) (coordinates: float[]) : 
     let extras = Array.skip k coordinates
     let extend (point: Iterate<'State>) =
         let rise (steps: (int * float) list) =
-            evaluate false (moved steps extras) point.Coordinates |> Option.fold (fun _ other -> other.Height - point.Height) nan
-        let below, above = Array.init count (fun j -> rise [ j, -1.0 ]), Array.init count (fun j -> rise [ j, 1.0 ])
+            evaluate false (moved steps extras) point.Coordinates
+            |> Option.fold (fun _ other -> other.Height - point.Height) nan
+        let below, above =
+            Array.init count (fun j -> rise [ j, -1.0 ]), Array.init count (fun j -> rise [ j, 1.0 ])
         // Where the function does not curve down, a unit curvature still gives the step its direction.
-        let apart = Matrix.init count count (fun i j -> if i = j then max 1.0 (-(below[i] + above[i]) / (Step * Step)) else 0.0)
+        let apart =
+            Matrix.init count count (fun i j -> if i = j then max 1.0 (-(below[i] + above[i]) / (Step * Step)) else 0.0)
         let together = Matrix.copy apart
         for i in 1 .. count - 1 do
             for j in 0 .. i - 1 do
@@ -44,8 +47,10 @@ let evaluate (count: int) (evaluate: Evaluate<'State>) (coordinates: float[]) : 
 
 /// The information at such a point with those terms filled in, from one more evaluation of the score for each.
 let fullInformation (count: int) (evaluate: Evaluate<'State>) (point: Iterate<'State>) : Matrix option =
-    let others, extras = Array.splitAt (point.Coordinates.Length - count) point.Coordinates
-    let k, scores = others.Length, Array.init count (fun j -> evaluate (others.Length > 0) (moved [ j, 1.0 ] extras) others)
+    let others, extras =
+        Array.splitAt (point.Coordinates.Length - count) point.Coordinates
+    let k, scores =
+        others.Length, Array.init count (fun j -> evaluate (others.Length > 0) (moved [ j, 1.0 ] extras) others)
     if Array.forall Option.isSome scores then
         Matrix.init (k + count) (k + count) (fun i j ->
             if (i >= k) = (j >= k) then

@@ -166,7 +166,7 @@ let climb
     let rec iterate (progress: Progress<'State>) =
         let here = progress.Here
         let stop (converged: bool) =
-            { Point = here; Converged = converged; Iterations = progress.Taken }
+            { Iterate = here; Converged = converged; Iterations = progress.Taken }
         let model = localModel target options.MayMove progress
         let bold = TrustRegion.within (max 1.0 progress.Radius) model
         let ahead = TrustRegion.gain model bold

@@ -197,7 +197,11 @@ module Posterior =
             if problem.Response.HasFamily then
                 let surface = Latent.surfaceEngine execution problem fit.NeighbourMetric engine
                 let evaluator = Latent.forPosterior execution surface problem
-                Ok(fun (other: Problem) -> if obj.ReferenceEquals(other, problem) then evaluator else Latent.forPosterior execution surface other)
+                Ok(fun (other: Problem) ->
+                    if obj.ReferenceEquals(other, problem) then
+                        evaluator
+                    else
+                        Latent.forPosterior execution surface other)
             else
                 Engines.prepare execution problem fit.NeighbourMetric engine
             |> Result.map (fun evaluatorOf ->

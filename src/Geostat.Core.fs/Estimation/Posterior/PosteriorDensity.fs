@@ -29,7 +29,8 @@ module internal PosteriorDensity =
     let private powersOf (density: PosteriorDensity) (scores: float[]) : float[] =
         let powers = density.Problem.Powers
         (density.Problem.FreePowers, scores)
-        ||> Array.iter2 (fun response score -> powers[response] <- Priors.quantile density.PowerPrior.Value (StandardNormal.below score))
+        ||> Array.iter2 (fun response score ->
+            powers[response] <- Priors.quantile density.PowerPrior.Value (StandardNormal.below score))
         powers
 
     let private drawOf (problem: Problem) (values: float[]) : ParameterDraw =
@@ -46,7 +47,7 @@ module internal PosteriorDensity =
         (density: PosteriorDensity)
         (problem: Problem)
         (scores: float[])
-        (point: Point)
+        (point: LikelihoodIterate)
         : float[] * Matrix =
         let d, step = scores.Length, Parameterization.Step
         let moved (k: int) (by: float) =
@@ -111,17 +112,21 @@ module internal PosteriorDensity =
     let scoresOf (density: PosteriorDensity) (draw: ParameterDraw) : float[] =
         density.Problem.FreePowers
         |> Array.map (fun response -> PriorScores.ofShare (Priors.below density.PowerPrior.Value draw.Powers[response]))
-        |> Array.append (PriorScores.ofValues (Problem.atPowers draw.Powers density.Problem) density.SlotPriors draw.Values)
+        |> Array.append (
+            PriorScores.ofValues (Problem.atPowers draw.Powers density.Problem) density.SlotPriors draw.Values
+        )
 
     /// The powers at some scores.
-    let powersAt (density: PosteriorDensity) (scores: float[]) : float[] = powersOf density (fst (split density scores))
+    let powersAt (density: PosteriorDensity) (scores: float[]) : float[] =
+        powersOf density (fst (split density scores))
 
     /// Values on the Box-Cox scales of some powers, carried to those of others.
     let rescaled (problem: Problem) (from: float[], onto: float[]) (values: float[]) : float[] =
         (problem.Layout.Slots, values)
         ||> Array.map2 (fun slot value ->
             match problem.Transforms[slot.Response] with
-            | Some boxCox when slot.Role.IsLinear -> value * boxCox.Typical ** (2.0 * (onto[slot.Response] - from[slot.Response]))
+            | Some boxCox when slot.Role.IsLinear ->
+                value * boxCox.Typical ** (2.0 * (onto[slot.Response] - from[slot.Response]))
             | _ -> value)
 
     /// Climbs from some scores to a mode, whose information is the curvature there.
@@ -135,4 +140,4 @@ module internal PosteriorDensity =
                 Evaluate = ExtraCoordinates.evaluate density.Problem.FreePowers.Length (evaluate density)
             }
         target.Evaluate start
-        |> Option.map (fun point -> (Scoring.climb target (Scoring.options ModeTolerance ModeSteps) point).Point)
+        |> Option.map (fun point -> (Scoring.climb target (Scoring.options ModeTolerance ModeSteps) point).Iterate)

@@ -38,7 +38,8 @@ let intervals (problem: Problem) (draws: ParameterDraw[]) : PosteriorInterval li
             // Multiples of the golden ratio spread the sill's own uncertainty evenly over the draws.
             let own =
                 if isIntegrated then sillFactor freedom ((0.5 + float k * golden) % 1.0) else 1.0
-            PosteriorDensity.scaled layout own draw.Values |> PosteriorDensity.rescaled problem (draw.Powers, problem.Powers))
+            PosteriorDensity.scaled layout own draw.Values
+            |> PosteriorDensity.rescaled problem (draw.Powers, problem.Powers))
     [
         for i in problem.Parameterization.Free do
             let column = values |> Array.map (fun draw -> draw[i])

@@ -190,9 +190,17 @@ module internal Priors =
             "the parameter itself",
             (Parameterization.LeastSpacings * inTime.Interval, Parameterization.MostExtents * inTime.Duration)
         | PriorSubject.Shape, Role.OfResponse(lowest, highest) ->
-            let parameter = (problem.Response.Family slot.Response).Value.Parameters |> Array.find (fun own -> own.Name = slot.Label.Name)
+            let parameter =
+                (problem.Response.Family slot.Response).Value.Parameters
+                |> Array.find (fun own -> own.Name = slot.Label.Name)
             let usual =
-                Math.Clamp(parameter.Initial(Vectors.pick (Survey.positions slot.Response problem.Observed) problem.Observed.Response), lowest, highest)
+                Math.Clamp(
+                    parameter.Initial(
+                        Vectors.pick (Survey.positions slot.Response problem.Observed) problem.Observed.Response
+                    ),
+                    lowest,
+                    highest
+                )
             (if highest < NarrowLimits * lowest then
                  Prior.uniform lowest highest
              else

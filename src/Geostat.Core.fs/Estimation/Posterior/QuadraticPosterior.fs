@@ -13,7 +13,7 @@ let private ScaleSteps = 3
 let private LongestStep = 0.5
 
 /// A point whose score is from differences of the likelihood's values, where those are better than its derivatives.
-let private byDifferences (objective: Objective) (top: Point) : Point =
+let private byDifferences (objective: Objective) (top: LikelihoodIterate) : LikelihoodIterate =
     let parameterization, centre = objective.Problem.Parameterization, top.Coordinates
     let slope (k: int) (own: float) =
         let step = min LongestStep (1.0 / sqrt top.Information[k, k])
@@ -42,7 +42,7 @@ let about
     let gapOf (values: float[]) = Array.map2 (-) (locate values) centre
     let leading =
         Priors.leadingVariance layout |> Option.filter (fun _ -> Objective.isScalable problem)
-    let atBestScale (top: Point) (values: float[]) =
+    let atBestScale (top: LikelihoodIterate) (values: float[]) =
         let improve (values: float[]) (_: int) =
             let gap, step = gapOf values, Parameterization.Step
             let along =
@@ -61,13 +61,15 @@ let about
                 (PosteriorDensity.scaled layout (mode.State.Values[i] / values[i]) values)
                 [ 1..ScaleSteps ]
         | None -> values
-    let at (top: Point) (scores: float[]) =
+    let at (top: LikelihoodIterate) (scores: float[]) =
         let values =
             atBestScale top (PriorScores.toValues problem density.SlotPriors scores)
         let gap, slots, powers =
             gapOf values, Array.take own scores, PosteriorDensity.powersAt density scores
         let ofPower =
-            Symmetric.form mode.Information (scores |> Array.mapi (fun k score -> if k < own then 0.0 else score - mode.Coordinates[k]))
+            Symmetric.form
+                mode.Information
+                (scores |> Array.mapi (fun k score -> if k < own then 0.0 else score - mode.Coordinates[k]))
         let height =
             Vectors.inner top.Score gap
             - 0.5 * (Symmetric.form top.Information gap + Vectors.inner slots slots + ofPower)
@@ -75,7 +77,8 @@ let about
             Some(
                 height,
                 {
-                    Values = ParameterLayout.tidy layout (PosteriorDensity.rescaled problem (problem.Powers, powers) values)
+                    Values =
+                        ParameterLayout.tidy layout (PosteriorDensity.rescaled problem (problem.Powers, powers) values)
                     Powers = powers
                 }
             )

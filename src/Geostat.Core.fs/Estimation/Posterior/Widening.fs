@@ -89,8 +89,7 @@ let private share (fit: Fit) : float option =
 
 let isNoticeable (fit: Fit) : bool =
     let problem = fit.Problem
-    let free =
-        problem.FreeCount
+    let free = problem.FreeCount
     let hasNoSurface () =
         problem.Layout.Surfaces.Length > 0
         && problem.Layout.Surfaces |> Array.forall (ParameterLayout.isAbsent problem.Layout fit.Results.Values)

@@ -40,9 +40,9 @@ let private climb (objective: Objective) (error: float) (starts: float[] list) :
     let top (start: float[]) =
         Objective.near objective Detail.Scoring start
         |> Result.toOption
-        |> Option.map (Objective.climb objective (Scoring.options (0.03 * error) Steps) >> _.Point)
+        |> Option.map (Objective.climb objective (Scoring.options (0.03 * error) Steps) >> _.Iterate)
 
-    let isSame (a: Point) (b: Point) =
+    let isSame (a: LikelihoodIterate) (b: LikelihoodIterate) =
         Symmetric.form a.Information (Array.map2 (-) a.Coordinates b.Coordinates) < error
 
     match List.choose top starts |> List.sortByDescending _.Height with

@@ -28,11 +28,18 @@ let private separateFit
     let own = Sample.select (Stack.positions response sample.Points.Stack.Value) sample
     let means = min 1 problem.Design.Rank
     let ofEffects (columns: 'T[]) =
-        Array.zip problem.Layout.Effects columns |> Array.filter (fun ((_, i), _) -> problem.Layout.Slots[i].Response = response) |> Array.map snd
+        Array.zip problem.Layout.Effects columns
+        |> Array.filter (fun ((_, i), _) -> problem.Layout.Slots[i].Response = response)
+        |> Array.map snd
 
     let alone: Sample =
         {
-            Points = { own.Points with Stack = None; Levels = ofEffects own.Points.Levels; Loadings = ofEffects own.Points.Loadings }
+            Points =
+                { own.Points with
+                    Stack = None
+                    Levels = ofEffects own.Points.Levels
+                    Loadings = ofEffects own.Points.Loadings
+                }
             Data =
                 Matrix.init (means + 1) own.Points.Count (fun row i ->
                     if row < means then 1.0 else own.Data[own.Data.Rows - 1, i])
@@ -56,7 +63,7 @@ let private separateFit
             Surrogate.objective execution single alone, Start.values single alone false
 
         match Search.maxima (Execution.quiet execution) objective Steps (start :: Restarts.flattened single start) with
-        | best :: _ -> objective, single.Parameterization.Values best.Point.Coordinates
+        | best :: _ -> objective, single.Parameterization.Values best.Iterate.Coordinates
         | [] -> objective, start)
 
 /// The correlation of two responses' residuals where they share a sample, drawn to zero if few do.
@@ -141,5 +148,5 @@ let revived (problem: Problem) (coordinates: float[]) : float[] list =
 let maxima (objective: Objective) (iterations: int) (starts: float[] list) : LocalMaximum list =
     match Search.climbAll objective iterations (List.map (Objective.locate objective.Problem) starts) [] with
     | best :: _ as found ->
-        Search.climbAll objective iterations (revived objective.Problem best.Point.Coordinates) found
+        Search.climbAll objective iterations (revived objective.Problem best.Iterate.Coordinates) found
     | [] -> []

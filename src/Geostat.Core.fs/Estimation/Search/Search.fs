@@ -63,10 +63,14 @@ let private ClimbTolerance = 1e-4
 /// The tolerance and the steps for the variances at each range of a scan, which only has to show where the peaks are.
 let private scanEffort: float * int = 0.05, 2
 
-let private height (point: Point) : float = point.Height
+let private height (point: LikelihoodIterate) : float = point.Height
 
 /// The best few local maxima of a scan, of which `isBeside` says which entries are neighbours.
-let private peaksOf (count: int) (isBeside: int -> int -> bool) (scan: Point option[]) : Point list =
+let private peaksOf
+    (count: int)
+    (isBeside: int -> int -> bool)
+    (scan: LikelihoodIterate option[])
+    : LikelihoodIterate list =
     let heights = scan |> Array.map (Option.map height >> Option.defaultValue -infinity)
     let isBeaten (i: int) (j: int) =
         isBeside i j && (heights[j] > heights[i] + 1e-9 || (j < i && heights[j] >= heights[i] - 1e-9))
@@ -79,12 +83,12 @@ let private peaksOf (count: int) (isBeside: int -> int -> bool) (scan: Point opt
 
 let private inLine (i: int) (j: int) : bool = abs (i - j) = 1
 
-let private probe (objective: Objective) (values: float[]) : Point option =
+let private probe (objective: Objective) (values: float[]) : LikelihoodIterate option =
     Objective.near objective Detail.Value (Objective.locate objective.Problem values) |> Result.toOption
 
 /// The profile over the scale of some surfaces in steps of two, with the variances roughly at their best, outward in
 /// both directions from `values`.
-let private profile (objective: Objective) (surfaces: int[]) (values: float[]) : Point list =
+let private profile (objective: Objective) (surfaces: int[]) (values: float[]) : LikelihoodIterate list =
     let problem = objective.Problem
     let settle (values: float[]) =
         Objective.settleVariances objective scanEffort (Objective.locate problem values) |> Result.toOption
@@ -110,9 +114,9 @@ let private profile (objective: Objective) (surfaces: int[]) (values: float[]) :
     List.rev (walk 0.5 (steps (1.5 * reach / problem.Spread.Spacing)) top values) @ longer
 
 /// Fills in a profile where it is near its top, in steps of about 6%.
-let private refine (objective: Objective) (coarse: Point list) : Point option[] =
+let private refine (objective: Objective) (coarse: LikelihoodIterate list) : LikelihoodIterate option[] =
     let top = coarse |> List.fold (fun top point -> max top (height point)) -infinity
-    let between (a: Point, b: Point) =
+    let between (a: LikelihoodIterate, b: LikelihoodIterate) =
         let parts = if max (height a) (height b) > top - Promising then FineSteps else 1
         let blend (part: int) =
             Array.map2 (fun x y -> x + (y - x) * float part / float parts) a.Coordinates b.Coordinates
@@ -123,14 +127,14 @@ let private refine (objective: Objective) (coarse: Point list) : Point option[] 
     List.map Some (List.truncate 1 coarse) @ List.collect between (List.pairwise coarse) |> Array.ofList
 
 /// The best few peaks of the profile over the scale of some surfaces.
-let rangePeaks (objective: Objective) (surfaces: int[]) (values: float[]) : Point list =
+let rangePeaks (objective: Objective) (surfaces: int[]) (values: float[]) : LikelihoodIterate list =
     let coarse = profile objective surfaces values
     if Surrogate.isRugged objective.Problem then
         peaksOf (RangePeaks + 1) inLine (refine objective coarse)
     else
         peaksOf RangePeaks inLine (coarse |> List.map Some |> Array.ofList)
 
-let private directionPeaks (objective: Objective) (values: float[]) : Point list =
+let private directionPeaks (objective: Objective) (values: float[]) : LikelihoodIterate list =
     let layout = objective.Problem.Layout
     let scan (ratios: float[]) (values: float[]) (surface: SurfaceLayout, azimuths: float[]) =
         let count = azimuths.Length
@@ -176,7 +180,7 @@ let private shapeStarts (problem: Problem) (values: float[]) : float[] list =
     ]
 
 /// The peaks of a scan over the ranges in time, from below the interval between rounds to beyond their whole duration.
-let private timePeaks (objective: Objective) (values: float[]) : Point list =
+let private timePeaks (objective: Objective) (values: float[]) : LikelihoodIterate list =
     let problem = objective.Problem
     let isScanned (slot: Slot) = slot.IsFree && slot.Role.IsTimeRange
 
@@ -204,22 +208,22 @@ let private scatteredStarts (problem: Problem) (values: float[]) : float[] list 
         Objective.locate problem (Restarts.scatter problem random values))
 
 /// Whether a point is on the same top as a maximum: as high, and within a fraction of a standard error.
-let isBeside (maximum: LocalMaximum) (point: Point) : bool =
-    let gap = Array.map2 (-) point.Coordinates maximum.Point.Coordinates
-    Symmetric.form maximum.Point.Information gap < SameTop
-    && abs (height point - height maximum.Point) < SameTop
+let isBeside (maximum: LocalMaximum) (point: LikelihoodIterate) : bool =
+    let gap = Array.map2 (-) point.Coordinates maximum.Iterate.Coordinates
+    Symmetric.form maximum.Iterate.Information gap < SameTop
+    && abs (height point - height maximum.Iterate) < SameTop
 
 /// Whether a point is just below one of these tops.
-let isKnown (found: LocalMaximum list) (point: Point) : bool =
-    found |> List.exists (fun known -> isBeside known point && height point <= height known.Point)
+let isKnown (found: LocalMaximum list) (point: LikelihoodIterate) : bool =
+    found |> List.exists (fun known -> isBeside known point && height point <= height known.Iterate)
 
 /// Adds a top, if it is new, to a list that is kept highest first.
 let add (maximum: LocalMaximum) (found: LocalMaximum list) : LocalMaximum list =
-    if isKnown found maximum.Point then
+    if isKnown found maximum.Iterate then
         found
     else
-        maximum :: List.filter (fun known -> not (isBeside known maximum.Point)) found
-        |> List.sortBy (fun top -> -(height top.Point))
+        maximum :: List.filter (fun known -> not (isBeside known maximum.Iterate)) found
+        |> List.sortBy (fun top -> -(height top.Iterate))
 
 /// Climbs from each start, and adds the new tops to those that are known.
 let climbAll
@@ -242,11 +246,11 @@ let climbAll
 let alongRanges (objective: Objective) (iterations: int) (found: LocalMaximum list) : LocalMaximum list =
     let problem = objective.Problem
     let inTime =
-        timePeaks objective (problem.Parameterization.Values found.Head.Point.Coordinates)
+        timePeaks objective (problem.Parameterization.Values found.Head.Iterate.Coordinates)
 
     (climbAll objective iterations (inTime |> List.map _.Coordinates) found, Restarts.stretchable problem.Layout)
     ||> Array.fold (fun found surface ->
-        let values = problem.Parameterization.Values found.Head.Point.Coordinates
+        let values = problem.Parameterization.Values found.Head.Iterate.Coordinates
         let scan =
             Array.init (2 * FineSteps + 1) (fun i ->
                 probe
@@ -258,12 +262,12 @@ let alongRanges (objective: Objective) (iterations: int) (found: LocalMaximum li
 let maxima (execution: Execution) (objective: Objective) (iterations: int) (starts: float[] list) : LocalMaximum list =
     let problem = objective.Problem
     let layout, surfaces = problem.Layout, Restarts.stretchable problem.Layout
-    let locations (points: Point list) = points |> List.map _.Coordinates
+    let locations (points: LikelihoodIterate list) = points |> List.map _.Coordinates
     let fromBest (fraction: float) (propose: float[] -> float[] list) (found: LocalMaximum list) =
         Execution.report "Searching for the highest maximum" fraction execution
         match found with
         | best :: _ ->
-            climbAll objective iterations (propose (problem.Parameterization.Values best.Point.Coordinates)) found
+            climbAll objective iterations (propose (problem.Parameterization.Values best.Iterate.Coordinates)) found
         | [] -> []
     let first =
         let given =
@@ -290,7 +294,7 @@ let maxima (execution: Execution) (objective: Objective) (iterations: int) (star
                     for s in surfaces do
                         yield! locations (rangePeaks objective [| s |] values)
                 ])
-        if rounds > 1 && height wider.Head.Point > height found.Head.Point + Worthwhile then
+        if rounds > 1 && height wider.Head.Iterate > height found.Head.Iterate + Worthwhile then
             widen (rounds - 1) wider
         else
             wider

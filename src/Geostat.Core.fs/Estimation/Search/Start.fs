@@ -78,7 +78,9 @@ let values (problem: Problem) (sample: Sample) (reversed: bool) : float[] =
         if surfaces = 0 then 0.5, 1.0
         elif layout.IsJoint then 0.3, 0.25 * problem.Spread.Extent
         else readVariogram problem sample
-    let share = (1.0 - nuggetShare) / float (max 1 (surfaces + layout.Fields[0].Placeless.Length + effects / problem.Variances.Length))
+    let share =
+        (1.0 - nuggetShare)
+        / float (max 1 (surfaces + layout.Fields[0].Placeless.Length + effects / problem.Variances.Length))
     let guess (slot: Slot) =
         match slot.Role with
         | Role.Nugget -> problem.VarianceOf slot * nuggetShare
@@ -89,7 +91,11 @@ let values (problem: Problem) (sample: Sample) (reversed: bool) : float[] =
             // A spherical correlation that ends at the next round has no slope to climb.
             max (2.0 * inTime.Interval) (0.5 * distance / inTime.Pace)
         | Role.OfResponse _ ->
-            (ResponseModel.initial problem.Response problem.Observed slot.Response)[List.findIndex ((=) slot.Label.Name) (problem.Response.Distribution slot.Response).Parameters]
+            (ResponseModel.initial problem.Response problem.Observed slot.Response)[List.findIndex
+                                                                                        ((=) slot.Label.Name)
+                                                                                        (problem.Response.Distribution
+                                                                                            slot.Response)
+                                                                                            .Parameters]
         | Role.Scale typical -> 2.0 * typical * sqrt (float (max 1 layout.Columns.Length))
         | Role.Angle -> 0.0
         | Role.Range

@@ -165,7 +165,9 @@ let sample (problem: Problem) : Sample = sampleOf MostPoints problem
 /// Whether what each observation of a family suggests by itself varies less than its own error, and so shows no
 /// surface. That is so for rare presences and sparse counts.
 let isSwamped (problem: Problem) : bool =
-    problem.Response.HasFamily && not problem.Layout.IsJoint && problem.Variance < Array.average problem.Points.KnownVariances
+    problem.Response.HasFamily
+    && not problem.Layout.IsJoint
+    && problem.Variance < Array.average problem.Points.KnownVariances
 
 /// The sample of a family as the pseudo-data of Laplace's approximation, at the mode of a model in which
 /// each has a wide effect of its own and there is no surface. A large count then stands for its logarithm, and a

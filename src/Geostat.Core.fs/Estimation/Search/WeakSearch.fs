@@ -47,7 +47,7 @@ let private baseline (objective: Objective) (values: float[]) : float * float[] 
         | Error _ -> -infinity, flat
 
 /// The best top of a scan over the range, with the geometry of `start` and the noise of `flat`.
-let private scan (cheap: Objective) (start: float[]) (flat: float[]) : Point option =
+let private scan (cheap: Objective) (start: float[]) (flat: float[]) : LikelihoodIterate option =
     let layout = cheap.Problem.Layout
     let faint =
         (layout.Slots, start, flat)
@@ -58,13 +58,13 @@ let private scan (cheap: Objective) (start: float[]) (flat: float[]) : Point opt
     let peaks = Search.rangePeaks cheap (Restarts.stretchable layout) faint
     Search.climbAll cheap Steps (peaks |> List.map _.Coordinates) []
     |> List.tryHead
-    |> Option.map _.Point
+    |> Option.map _.Iterate
 
 let private hasRange (layout: ParameterLayout) : bool =
     not layout.IsJoint && (Restarts.stretchable layout).Length > 0
 
 /// The values without the surfaces, if the structure at a top is weak.
-let doubt (objective: Objective) (top: Point) : float[] option =
+let doubt (objective: Objective) (top: LikelihoodIterate) : float[] option =
     let problem = objective.Problem
     if hasRange problem.Layout then
         let height, flat =
@@ -80,7 +80,7 @@ let higher
     (engine: Engine)
     (objective: Objective)
     (start: float[], flat: float[])
-    (top: Point)
+    (top: LikelihoodIterate)
     : float[] option =
     let cheap = standIn execution engine objective
     let known =
@@ -106,7 +106,13 @@ let instead
     let gain () =
         height top
         - height (Objective.locate problem (NoSurface.flatten problem (problem.Parameterization.Values top)))
-    if Surrogate.isSwamped problem && problem.Layout.Effects.Length = 0 && not problem.Layout.IsIntrinsic && hasRange problem.Layout && gain () < Clear then
+    if
+        Surrogate.isSwamped problem
+        && problem.Layout.Effects.Length = 0
+        && not problem.Layout.IsIntrinsic
+        && hasRange problem.Layout
+        && gain () < Clear
+    then
         scan (standIn execution engine surrogate) start (snd (NoSurface.best problem start))
         |> Option.map _.Coordinates
     else

@@ -82,7 +82,7 @@ module internal Separable =
                 LogDeterminant = -n * log (1.0 - lambda * lambda) - m * log (1.0 - nu * nu)
                 Cross = cross
                 Pull = None
-                Weakest = 1.0, 1
+                SmallestPivot = 1.0, 1
                 Derivatives = None
             }
         match Criterion.gls summary with

@@ -73,7 +73,7 @@ module internal ConstrainedFit =
         let noisier =
             from |> Array.mapi (fun k x -> if (Objective.roleOf held k).IsNugget then x + 0.5 else x)
         let detail = if from.Length = 0 then Detail.Value else Detail.Scoring
-        let orElse (start: float[]) (attempt: Result<Point, GeostatError>) =
+        let orElse (start: float[]) (attempt: Result<LikelihoodIterate, GeostatError>) =
             if attempt.IsOk then attempt else Objective.near objective detail start
 
         Objective.near objective detail blended
@@ -82,13 +82,13 @@ module internal ConstrainedFit =
         |> Result.map (fun start ->
             let maximum =
                 if from.Length = 0 then
-                    { Point = start; Converged = true; Iterations = 0 }
+                    { Iterate = start; Converged = true; Iterations = 0 }
                 else
                     Objective.climb objective (climbOptions problem) start
-            let at = maximum.Point.Coordinates
+            let at = maximum.Iterate.Coordinates
             {
                 Values = parameterization.Values at
-                LogLikelihood = maximum.Point.Height
+                LogLikelihood = maximum.Iterate.Height
                 Converged = maximum.Converged
                 IsCramped =
                     Seq.init at.Length id

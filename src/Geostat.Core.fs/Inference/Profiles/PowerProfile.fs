@@ -3,10 +3,20 @@
 module internal Geostat.Core.PowerProfile
 
 /// The highest likelihood at a power of one response, climbing from the estimates.
-let private atPower (fit: Fit) (evaluatorOf: Problem -> Evaluator) (response: int) (lambda: float) : Result<ProfilePoint, GeostatError> =
+let private atPower
+    (fit: Fit)
+    (evaluatorOf: Problem -> Evaluator)
+    (response: int)
+    (lambda: float)
+    : Result<ProfilePoint, GeostatError> =
     let problem = Problem.atSomePowers [| response |] [| lambda |] fit.Problem
-    let outcome: Maximize.Outcome =
-        { Objective = { Problem = problem; Evaluator = evaluatorOf problem }; EvaluatorOf = evaluatorOf; Metric = [||]; Maxima = [] }
+    let outcome: Maximize.Maximization =
+        {
+            Objective = { Problem = problem; Evaluator = evaluatorOf problem }
+            EvaluatorOf = evaluatorOf
+            Metric = [||]
+            Maxima = []
+        }
     match
         BoxCoxFit.climbWith
             (ConstrainedFit.climbOptions problem)
@@ -14,15 +24,26 @@ let private atPower (fit: Fit) (evaluatorOf: Problem -> Evaluator) (response: in
             (Array.except [ response ] problem.FreePowers)
             (Objective.locate fit.Problem fit.Results.Values)
     with
-    | Some top -> Ok { Value = lambda; LogLikelihood = top.Point.Height; Converged = top.Converged }
-    | None -> Error(GeostatError.InvalidParameter(problem.PowerName response, lambda, "the covariance matrix is singular there"))
+    | Some top -> Ok { Value = lambda; LogLikelihood = top.Iterate.Height; Converged = top.Converged }
+    | None ->
+        Error(
+            GeostatError.InvalidParameter(problem.PowerName response, lambda, "the covariance matrix is singular there")
+        )
 
 /// The function that gives the profile at a power of one response.
-let prepare (execution: Execution) (response: int) (fit: Fit) : Result<float -> Result<ProfilePoint, GeostatError>, GeostatError> =
+let prepare
+    (execution: Execution)
+    (response: int)
+    (fit: Fit)
+    : Result<float -> Result<ProfilePoint, GeostatError>, GeostatError> =
     let lowest, highest = BoxCox.bounds
     Engines.prepare execution fit.Problem fit.NeighbourMetric fit.Likelihood.Engine
     |> Result.map (fun evaluatorOf lambda ->
-        Require.parameter (lambda >= lowest && lambda <= highest) (fit.Problem.PowerName response) lambda $"it must be from {lowest} to {highest}"
+        Require.parameter
+            (lambda >= lowest && lambda <= highest)
+            (fit.Problem.PowerName response)
+            lambda
+            $"it must be from {lowest} to {highest}"
         |> Result.bind (fun () -> atPower fit evaluatorOf response lambda))
 
 /// The root of the deviance is nearly straight in the power, so a few secant steps find an end to this accuracy.
@@ -56,7 +77,8 @@ let interval (execution: Execution) (level: float) (response: int) (fit: Fit) : 
             else follow profile bound (steps - 1) (min distance reach * target / root))
     result {
         let! profile = prepare execution response fit
-        let first = 0.5 * target * defaultArg fit[fit.Problem.PowerName response].StandardError 0.1
+        let first =
+            0.5 * target * defaultArg fit[fit.Problem.PowerName response].StandardError 0.1
         let! lower = follow profile lowest MostSteps first
         let! upper = follow profile highest MostSteps first
         return

@@ -144,7 +144,9 @@ module ProfileLikelihood =
         result {
             let! refined, intervals = settle execution level fit.Problem.Parameterization.Free fit
             let! powers =
-                refined.Problem.FreePowers |> Require.each (fun response -> PowerProfile.interval (Execution.quiet execution) level response refined)
+                refined.Problem.FreePowers
+                |> Require.each (fun response ->
+                    PowerProfile.interval (Execution.quiet execution) level response refined)
             return refined, intervals @ List.ofArray powers
         }
 

@@ -38,7 +38,7 @@ type internal KenwardRoger =
 module internal KenwardRoger =
     /// The coordinates that are uncertain, and the inverse of their information. A variance of zero is still uncertain.
     /// A range or a shape at its limit counts as known.
-    let private uncertain (problem: Problem) (point: Point) : int[] * Small =
+    let private uncertain (problem: Problem) (point: LikelihoodIterate) : int[] * Small =
         let isUncertain (k: int) =
             (Objective.roleOf problem k).IsLinear
             || not (Uncertainty.isAtBound problem.Parameterization point.Coordinates k)
@@ -48,7 +48,7 @@ module internal KenwardRoger =
             |> Uncertainty.invert point.Information
         kept, Small.ofSquare inverse
 
-    let private ofPoint (problem: Problem) (point: Point) : KenwardRoger =
+    let private ofPoint (problem: Problem) (point: LikelihoodIterate) : KenwardRoger =
         let p, derivatives = problem.Design.Rank, point.State.Summary.Derivatives.Value
         let kept, weights = uncertain problem point
         let phi = Small.ofSquare point.State.Gls.Covariance

@@ -22,7 +22,8 @@ module RandomEffects =
         let variance, codes =
             system.Kernel.Effects[effect].Variance, block.Points.Levels[effect]
         let whitened =
-            Matrix.init levels.Length n (fun level i -> if codes[i] = level then block.Points.Loading(effect, i) else 0.0)
+            Matrix.init levels.Length n (fun level i ->
+                if codes[i] = level then block.Points.Loading(effect, i) else 0.0)
         Triangular.solveLower execution block.Lower whitened
         let products = Product.transposed execution whitened block.Whitened
         List.init levels.Length (fun level ->
@@ -59,7 +60,10 @@ module RandomEffects =
         | effects ->
             let name (classifier: Classifier, slot: int) =
                 let layout = fit.Problem.Layout
-                if layout.IsJoint then $"{classifier.Factor},{layout.Responses[layout.Slots[slot].Response]}" else classifier.Factor
+                if layout.IsJoint then
+                    $"{classifier.Factor},{layout.Responses[layout.Slots[slot].Response]}"
+                else
+                    classifier.Factor
             Ensemble.atEstimates execution fit
             |> Result.bind (fun gaussian ->
                 if fit.Likelihood.Engine.IsVecchia then
@@ -67,7 +71,8 @@ module RandomEffects =
                     |> Result.map (Option.get >> ofPosterior gaussian.Results.Trend)
                 else
                     GlobalKriging.smallest execution gaussian |> Result.map (ofEffect execution))
-            |> Result.map (fun levelsOf -> effects |> List.mapi (fun e effect -> name effect, levelsOf e (fst effect).Levels))
+            |> Result.map (fun levelsOf ->
+                effects |> List.mapi (fun e effect -> name effect, levelsOf e (fst effect).Levels))
 
     /// For each random effect's factor, the prediction for each level. The errors allow for the estimated trend.
     let predict (fit: Fit) : Result<(string * LevelEstimate list) list, GeostatError> =

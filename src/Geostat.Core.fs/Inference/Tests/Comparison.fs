@@ -64,7 +64,8 @@ module Comparison =
          || (wide.Design.Spec.IsCentred && narrow.Design.Spec.IsCentred))
         && Seq.zip wide.Powers narrow.Powers
            |> Seq.indexed
-           |> Seq.forall (fun (r, (own, other)) -> Array.contains r wide.FreePowers || (not (Array.contains r narrow.FreePowers) && own = other))
+           |> Seq.forall (fun (r, (own, other)) ->
+               Array.contains r wide.FreePowers || (not (Array.contains r narrow.FreePowers) && own = other))
 
     let private isExact (fit: Fit) : bool =
         fit.Likelihood.Engine.IsExact || fit.Likelihood.Engine.IsLattice
@@ -75,7 +76,9 @@ module Comparison =
             x.Length = y.Length && Array.forall2 (fun u v -> abs (u - v) <= 1e-12 * abs u) x y
         let support (fit: Fit) =
             let problem = fit.Problem
-            Array.init problem.Variances.Length (problem.Response.Family >> Option.fold (fun _ family -> family.Support) Support.Positive),
+            Array.init
+                problem.Variances.Length
+                (problem.Response.Family >> Option.fold (fun _ family -> family.Support) Support.Positive),
             problem.Observed.HalfWidths,
             Sites.trials problem.Observed.Sites,
             ResponseModel.sides problem.Response problem.Observed

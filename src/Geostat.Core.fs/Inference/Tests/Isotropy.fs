@@ -63,7 +63,9 @@ module Isotropy =
         let sites = fit.Likelihood.Survey.Sites
         result {
             let! draft =
-                model |> Parameters.mapSeparate (fun _ -> separate, Map.empty) (fun (own, _) -> own, Map.empty) |> Layout.like full sites
+                model
+                |> Parameters.mapSeparate (fun _ -> separate, Map.empty) (fun (own, _) -> own, Map.empty)
+                |> Layout.like full sites
             let settings, guess = draft.Slots |> Array.map carry |> Array.unzip
             let! layout = ParameterLayout.withSettings (fun i -> settings[i]) draft |> Layout.like full sites
             return layout, guess
@@ -91,7 +93,8 @@ module Isotropy =
                |> Array.exists (fun slot -> slot.Role.IsRange && slot.Label.Surface = label.Surface && slot.Group >= 0)
         let ranges =
             Parameters.list model |> List.map fst |> List.filter followsRange |> List.map _.Name
-        model |> Parameters.mapSeparate (fun (separate, settings) -> separate + Set.ofList ranges, settings) id
+        model
+        |> Parameters.mapSeparate (fun (separate, settings) -> separate + Set.ofList ranges, settings) id
 
     /// The likelihood ratio test with both of its fits. An anisotropic fit is tested against the same model with one
     /// range, and an isotropic fit against full anisotropy.

@@ -18,7 +18,7 @@ let test (execution: Execution) (isotropic: Fit) (layout: ParameterLayout) : Res
             Parameterization = Parameterization.working layout simple.Spread simple.Variances
         }
     let parameterization = problem.Parameterization
-    let statisticAt (point: Point) =
+    let statisticAt (point: LikelihoodIterate) =
         let isTested (k: int) =
             layout.Slots[parameterization.Free[k]].Label.Quantity.IsDirectional
         let isInside (k: int) =

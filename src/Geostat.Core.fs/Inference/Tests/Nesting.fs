@@ -210,10 +210,14 @@ module internal Nesting =
             | Some kept ->
                 together
                     [
-                        if kept.Others.Length = surface.Others.Length then Some [ ParameterLayout.scaleSlot surface, reduced simple (ParameterLayout.scaleSlot kept) ] else None
+                        if kept.Others.Length = surface.Others.Length then
+                            Some [ ParameterLayout.scaleSlot surface, reduced simple (ParameterLayout.scaleSlot kept) ]
+                        else
+                            None
                         ofFamilies simple kept full surface
                         ofTime simple kept surface
-                        for variance in [ Quantity.Variance; Quantity.Slope; Quantity.SpaceVariance; Quantity.TimeVariance ] do
+                        for variance in
+                            [ Quantity.Variance; Quantity.Slope; Quantity.SpaceVariance; Quantity.TimeVariance ] do
                             ofCoregion simple (kept.CoregionOf variance) (surface.CoregionOf variance)
                         ofGeometry simple kept full surface
                     ]
@@ -232,7 +236,9 @@ module internal Nesting =
         let kindsOf (problem: Problem) =
             Array.zip problem.Points.Levels problem.Points.Loadings
         let slotIn (problem: Problem) (kind: int[] * float[]) =
-            kindsOf problem |> Array.tryFindIndex ((=) kind) |> Option.map (fun e -> snd problem.Layout.Effects[e])
+            kindsOf problem
+            |> Array.tryFindIndex ((=) kind)
+            |> Option.map (fun e -> snd problem.Layout.Effects[e])
         Array.append (kindsOf simple) (kindsOf full)
         |> Seq.map (fun kind -> ofVariance simple.Layout (slotIn simple kind) (slotIn full kind))
         |> together
@@ -244,8 +250,15 @@ module internal Nesting =
             let parts = Covariance.parts layout.Model
             [
                 for i, slot in Array.indexed layout.Slots do
-                    if slot.Label.Factor >= 0 || (slot.Label.Surface < 0 && (slot.Role.IsVariance || slot.Role.IsBetween) && not parts[slot.Label.Part].IsNugget) then
-                        let factors = Covariance.factors parts[slot.Label.Part] |> List.map (Families.ofFactor >> Option.map _.Key)
+                    if
+                        slot.Label.Factor >= 0
+                        || (slot.Label.Surface < 0
+                            && (slot.Role.IsVariance || slot.Role.IsBetween)
+                            && not parts[slot.Label.Part].IsNugget)
+                    then
+                        let factors =
+                            Covariance.factors parts[slot.Label.Part]
+                            |> List.map (Families.ofFactor >> Option.map _.Key)
                         (slot.Name, factors), i
             ]
         let inner, outer = Map.ofList (ownOf simple), ownOf full
@@ -253,13 +266,22 @@ module internal Nesting =
             match inner.TryFind key, full.Slots[i] with
             | Some own, _ -> Some [ i, reduced simple own ]
             | None, slot when slot.Label.Surface >= 0 -> None
-            | None, slot -> Some [ if slot.Role.IsVariance then i, zero ]
-        if inner.Keys |> Seq.forall (fun key -> List.exists (fst >> (=) key) outer) then together (List.map demand outer) else None
+            | None, slot ->
+                Some
+                    [
+                        if slot.Role.IsVariance then
+                            i, zero
+                    ]
+        if inner.Keys |> Seq.forall (fun key -> List.exists (fst >> (=) key) outer) then
+            together (List.map demand outer)
+        else
+            None
 
     /// The same family, with the same offsets.
     let private ofResponse (simple: Problem) (full: Problem) : Demands =
         if
-            Seq.init full.Variances.Length id |> Seq.forall (fun r -> (simple.Response.Distribution r).Name = (full.Response.Distribution r).Name)
+            Seq.init full.Variances.Length id
+            |> Seq.forall (fun r -> (simple.Response.Distribution r).Name = (full.Response.Distribution r).Name)
             && Sites.offsets simple.Observed.Sites = Sites.offsets full.Observed.Sites
         then
             Some(
@@ -326,10 +348,16 @@ module internal Nesting =
             inner.Responses = outer.Responses
             && (simple.Points.Groups = full.Points.Groups || (kept = 0 && inner.Grouping.IsNone))
         then
-            let effects = together [ ofEffects simple full; ofResponse simple full; ofFactors inner outer ]
+            let effects =
+                together [ ofEffects simple full; ofResponse simple full; ofFactors inner outer ]
             arrangements kept (List.init outer.Fields[0].Surfaces.Length id)
             |> List.tryPick (fun places ->
-                together (effects :: List.init (if inner.GroupsDiffer || outer.GroupsDiffer then outer.Fields.Length else 1) (ofField inner outer places))
+                together (
+                    effects
+                    :: List.init
+                        (if inner.GroupsDiffer || outer.GroupsDiffer then outer.Fields.Length else 1)
+                        (ofField inner outer places)
+                )
                 |> Option.bind (settle outer places))
         else
             None

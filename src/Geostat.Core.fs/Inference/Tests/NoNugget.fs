@@ -34,8 +34,7 @@ module NoNugget =
                     "The model has no surface, so it cannot do without its nugget."
                     "Choose a covariance family."
             if layout.Slots |> Array.exists (fun slot -> slot.Role.IsNugget && slot.IsFree) then
-                let! simpler =
-                    withNugget (Fixed 0.0) |> Result.bind (Layout.like layout fit.Likelihood.Survey.Sites)
+                let! simpler = withNugget (Fixed 0.0) |> Result.bind (Layout.like layout fit.Likelihood.Survey.Sites)
                 return! LikelihoodRatio.againstSimpler options hypothesis simpler fit.Results.Values fit
             else
                 let _, _, refusal = hypothesis

@@ -25,7 +25,10 @@ let private weakest (kernel: Kernel) (points: Points) (lower: Matrix) : float * 
     for i in 0 .. points.Count - 1 do
         let field = kernel.Fields[points.Group i]
         let share =
-            lower[i, i] * lower[i, i] / (PairKernel.diagonal field points i + field.Nugget.Variance + Noise.effectVariance kernel points (fun _ -> true) i)
+            lower[i, i] * lower[i, i]
+            / (PairKernel.diagonal field points i
+               + field.Nugget.Variance
+               + Noise.effectVariance kernel points (fun _ -> true) i)
         if share < least then
             least <- share
             at <- i
@@ -57,7 +60,7 @@ let private summarize
                 Count = sample.Points.Count
                 LogDeterminant = Cholesky.logDeterminant matrix
                 Cross = Product.gram execution solved
-                Weakest = weakest kernel sample.Points matrix
+                SmallestPivot = weakest kernel sample.Points matrix
                 Derivatives = None
                 Pull = None
             }
@@ -68,10 +71,13 @@ let private summarize
             Cholesky.invert execution matrix
             Symmetric.mirror execution matrix
             if pulls then
-                { summary with Pull = Some(ExactDerivatives.pull execution kernel sample.Points matrix solved) }
+                { summary with
+                    Pull = Some(ExactDerivatives.pull execution kernel sample.Points matrix solved)
+                }
             else
                 { summary with
-                    Derivatives = Some(ExactDerivatives.derivatives execution kernel detail sample.Points matrix solved)
+                    Derivatives =
+                        Some(ExactDerivatives.derivatives execution kernel detail sample.Points matrix solved)
                 })
 
 /// The sum of the exact likelihoods of parts that are independent, or are treated so (Mardia and Marshall 1984,
@@ -97,18 +103,22 @@ let prepare (execution: Execution) (parts: int[][]) : Sample -> Evaluator =
         let eachPart (kernel: Kernel) (request: Detail * bool) (finish: Summary -> 'T) : Result<'T[], GeostatError> =
             if areManySmall then
                 Workers.init execution samples.Length (fun i ->
-                    summarize (Execution.serial execution) samples[i] (room samples[i]) kernel request |> Result.map finish)
+                    summarize (Execution.serial execution) samples[i] (room samples[i]) kernel request
+                    |> Result.map finish)
                 |> Require.each id
             else
                 samples
-                |> Require.each (fun part -> summarize execution part (sharedRoom part) kernel request |> Result.map finish)
+                |> Require.each (fun part ->
+                    summarize execution part (sharedRoom part) kernel request |> Result.map finish)
         fun kernel detail ->
             let pulls =
                 detail.IsScoring && sample.Data.Rows > (if parts.Length = 1 then FewColumns else FewColumnsOfParts)
             let total (request: Detail * bool) =
                 eachPart kernel request id |> Result.map (Array.reduce Summary.add)
             let pull (weights: ScoreWeights) =
-                eachPart kernel (detail, true) (fun own -> own.Pull.Value weights) |> orFail |> Array.reduce Summary.addPullbacks
+                eachPart kernel (detail, true) (fun own -> own.Pull.Value weights)
+                |> orFail
+                |> Array.reduce Summary.addPullbacks
             if pulls && parts.Length > 1 then
                 total (Detail.Value, false) |> Result.map (fun summary -> { summary with Pull = Some pull })
             else

@@ -26,7 +26,7 @@ let private TraceTile = 32
 
 /// Sums over some rows of the lower triangle: Σ W∘Vᵢ, and (VᵢU)′ stacked by coordinate.
 [<NoEquality; NoComparison>]
-type private Sums = { Traces: float[]; Images: Matrix }
+type private Sums = { Traces: float[]; DerivativeProducts: Matrix }
 
 let private addStretch
     (weights: float[])
@@ -45,9 +45,16 @@ let private addStretch
     sums.Traces[k] <- sums.Traces[k] + 2.0 * Vectors.dot derivative 0 weights 0 count
     for c in 0 .. solved.Rows - 1 do
         let image = k * solved.Rows + c
-        sums.Images[image, row] <-
-            sums.Images[image, row] + Vectors.dot derivative 0 solved.Data (solved.Start c + first) count
-        Vectors.addScaled solved[c, row] derivative 0 sums.Images.Data (sums.Images.Start image + first) count
+        sums.DerivativeProducts[image, row] <-
+            sums.DerivativeProducts[image, row]
+            + Vectors.dot derivative 0 solved.Data (solved.Start c + first) count
+        Vectors.addScaled
+            solved[c, row]
+            derivative
+            0
+            sums.DerivativeProducts.Data
+            (sums.DerivativeProducts.Start image + first)
+            count
 
 let private sumRows
     (execution: Execution)
@@ -61,7 +68,7 @@ let private sumRows
     let sums =
         {
             Traces = Array.zeroCreate kernel.Coordinates
-            Images = Matrix(kernel.Coordinates * solved.Rows, points.Count)
+            DerivativeProducts = Matrix(kernel.Coordinates * solved.Rows, points.Count)
         }
     let lags, weights = Assembly.workspace kernel, Array.zeroCreate Assembly.Stretch
     let weigh (row: int) (first: int) (count: int) =
@@ -71,7 +78,8 @@ let private sumRows
     for row in start .. stop - 1 do
         execution.Cancellation.ThrowIfCancellationRequested()
         let field = kernel.Fields[points.Group row]
-        let coordinates = if kernel.Effects.Length = 0 then field.Coordinates else Assembly.coordinates kernel field
+        let coordinates =
+            if kernel.Effects.Length = 0 then field.Coordinates else Assembly.coordinates kernel field
         for first in 0 .. Assembly.Stretch .. row do
             let count = min Assembly.Stretch (row + 1 - first)
             Assembly.stretch kernel points row points first count lags
@@ -85,9 +93,13 @@ let private sumRows
     sums
 
 /// Bands of rows with equal shares of the triangle. There are few, as each has its own sums.
-let private bands (n: int) (images: int) : (int * int)[] =
+let private bands (n: int) (derivativeProducts: int) : (int * int)[] =
     let count =
-        Math.Clamp(min (n / LeastBandRows) (int (MostSums / (float n * float (max images 1)))), 1, MostBands)
+        Math.Clamp(
+            min (n / LeastBandRows) (int (MostSums / (float n * float (max derivativeProducts 1)))),
+            1,
+            MostBands
+        )
     let edge (band: int) =
         int (float n * sqrt (float band / float count))
     Array.init count (fun band -> edge band, edge (band + 1))
@@ -144,7 +156,7 @@ let traces (execution: Execution) (kernel: Kernel) (points: Points) (inverse: Ma
 
 /// Σ W∘Vᵢ for each coordinate, where W is the lower triangle of `inverse` less the outer products of the rows of `roots`.
 /// And (VᵢU)′ for the rows U′ of `solved`, stacked by coordinate.
-let images
+let derivativeProducts
     (execution: Execution)
     (kernel: Kernel)
     (points: Points)
@@ -154,9 +166,9 @@ let images
     let bands = bands points.Count (kernel.Coordinates * solved.Rows)
     let parts =
         Workers.init execution bands.Length (fun band -> sumRows execution kernel points weights solved bands[band])
-    let total = parts[0].Images
+    let total = parts[0].DerivativeProducts
     for part in Array.tail parts do
-        Vectors.addScaled 1.0 part.Images.Data 0 total.Data 0 total.Data.Length
+        Vectors.addScaled 1.0 part.DerivativeProducts.Data 0 total.Data 0 total.Data.Length
     Array.init kernel.Coordinates (fun k -> parts |> Array.sumBy (fun part -> part.Traces[k])), total
 
 /// From both triangles of V⁻¹ and the rows of [X y]′V⁻¹.
@@ -168,26 +180,45 @@ let derivatives
     (inverse: Matrix)
     (solved: Matrix)
     : Derivatives =
-    let q, (logDeterminants, images) =
-        solved.Rows, images execution kernel points (inverse, Matrix(0, 0)) solved
-    let cross = Product.transposed execution images solved
+    let q, (logDeterminants, derivativeProducts) =
+        solved.Rows, derivativeProducts execution kernel points (inverse, Matrix(0, 0)) solved
+    let cross = Product.transposed execution derivativeProducts solved
     {
         LogDeterminant = logDeterminants
         Cross = Array.init kernel.Coordinates (fun k -> Matrix.init q q (fun a b -> -cross[k * q + max a b, min a b]))
         Traces = if detail = Detail.Expected then Some(traces execution kernel points inverse) else None
-        Products = Some(Product.transposed execution (Product.transposed execution images inverse) images)
+        Products =
+            Some(
+                Product.transposed
+                    execution
+                    (Product.transposed execution derivativeProducts inverse)
+                    derivativeProducts
+            )
         Variability = None
     }
 
 /// The same by the weights of a criterion, which leaves one vector for each Vᵢ to multiply, however many columns there are.
-let pull (execution: Execution) (kernel: Kernel) (points: Points) (inverse: Matrix) (solved: Matrix) (weights: ScoreWeights) : Pullback =
+let pull
+    (execution: Execution)
+    (kernel: Kernel)
+    (points: Points)
+    (inverse: Matrix)
+    (solved: Matrix)
+    (weights: ScoreWeights)
+    : Pullback =
     let roots = Product.transposed execution weights.Roots (Matrix.transpose solved)
-    let gradient, images =
-        images execution kernel points (inverse, roots) (Matrix.ofRows points.Count [| Matrix.row (roots.Rows - 1) roots |])
-    let along = Product.transposed execution images solved
+    let gradient, derivativeProducts =
+        derivativeProducts
+            execution
+            kernel
+            points
+            (inverse, roots)
+            (Matrix.ofRows points.Count [| Matrix.row (roots.Rows - 1) roots |])
+    let along = Product.transposed execution derivativeProducts solved
     {
         Gradient = gradient
-        Curvature = Product.transposed execution (Product.transposed execution images inverse) images
+        Curvature =
+            Product.transposed execution (Product.transposed execution derivativeProducts inverse) derivativeProducts
         WithTrend = Matrix.init along.Rows (solved.Rows - 1) (fun k j -> along[k, j])
         Kind = InformationKind.Average
     }

@@ -47,7 +47,8 @@ let private side (execution: Execution) (correlations: Kernel) (points: Points) 
 
 /// The kernel of the surface's correlation.
 let private correlationsOf (kernel: Kernel) : Kernel =
-    kernel |> Kernel.mapFields (fun field -> Field.withTerms [| { field.Terms[0] with Scale = DualNumber 1.0 } |] field)
+    kernel
+    |> Kernel.mapFields (fun field -> Field.withTerms [| { field.Terms[0] with Scale = DualNumber 1.0 } |] field)
 
 /// V in the eigenvectors. A vector over the observations is a table there, with a row for each station.
 [<NoEquality; NoComparison>]
@@ -127,13 +128,13 @@ let private derivatives
     : Derivatives =
     let plain, q =
         Array.init kernel.Coordinates (plainChange kernel.Fields[0] diagonal), solved.Length
-    let images =
+    let derivativeProducts =
         Array.indexed plain
         |> Array.collect (fun (k, own) -> Array.map (image execution diagonal k own) solved)
     let relative = Array.mapi (relativeChange diagonal) plain
-    let cross = Product.transposed execution (stack images) (stack solved)
+    let cross = Product.transposed execution (stack derivativeProducts) (stack solved)
     let whitened =
-        images
+        derivativeProducts
         |> Array.map (fun own -> tabulate diagonal (fun i j -> own[i, j] / sqrt diagonal.Pivots[i, j]))
 
     {
@@ -184,7 +185,7 @@ let evaluator (execution: Execution) (network: Network) (sample: Sample) : Evalu
                     LogDeterminant = Matrix.toRows pivots |> Array.sumBy (Array.sumBy log)
                     Cross = Product.gram execution (stack (over sqrt))
                     Pull = None
-                    Weakest = weakest
+                    SmallestPivot = weakest
                     Derivatives =
                         if detail = Detail.Value then
                             None

@@ -15,7 +15,12 @@ type internal Network =
 module internal Network =
     /// The network of some points, if they are a complete one and the model is one separable surface.
     let tryOfPoints (layout: ParameterLayout) (points: Points) : Network option =
-        if layout.Form = Some SpaceTime.Separable && layout.Surfaces.Length = 1 && layout.IsOfLagsAlone && layout.Grouping.IsNone then
+        if
+            layout.Form = Some SpaceTime.Separable
+            && layout.Surfaces.Length = 1
+            && layout.IsOfLagsAlone
+            && layout.Grouping.IsNone
+        then
             let (stations, stationOf), (rounds, roundOf) =
                 Repeats.kinds points.Axes, Repeats.kinds [| points.Times |]
 

@@ -38,7 +38,7 @@ let private system (kernel: Kernel) (precisions: float[]) (parts: Factored[]) : 
             let dual = own.Part.Members |> Array.map (fun site -> b[site] / precisions[site])
             solveInPlace own.Lower dual
             scatter own dual solved.Dual
-            scatter own (Matrix.apply own.Part.Prior dual) solved.Heights
+            scatter own (Matrix.apply own.Part.Prior dual) solved.AtSites
         solved
     let variances () =
         let all = Array.zeroCreate count
@@ -48,17 +48,23 @@ let private system (kernel: Kernel) (precisions: float[]) (parts: Factored[]) : 
                 all[site] <- max 0.0 ((1.0 - own.Inverse.Value[k, k] / precisions[site]) / precisions[site]))
         all
     let differentiate (roots: SurfaceVector[]) (surface: SurfaceVector) =
-        let traces, images = Array.zeroCreate kernel.Coordinates, Array.init kernel.Coordinates (fun _ -> Array.zeroCreate count)
+        let traces, derivativeProducts =
+            Array.zeroCreate kernel.Coordinates, Array.init kernel.Coordinates (fun _ -> Array.zeroCreate count)
         for own in parts do
             let members = own.Part.Members
             let duals (vectors: SurfaceVector[]) =
                 Matrix.init vectors.Length members.Length (fun c k -> vectors[c].Dual[members[k]])
             let ownTraces, ownImages =
-                ExactDerivatives.images own.Part.Execution kernel own.Part.Points (own.Inverse.Value, duals roots) (duals [| surface |])
+                ExactDerivatives.derivativeProducts
+                    own.Part.Execution
+                    kernel
+                    own.Part.Points
+                    (own.Inverse.Value, duals roots)
+                    (duals [| surface |])
             for k in 0 .. kernel.Coordinates - 1 do
                 traces[k] <- traces[k] + ownTraces[k]
-                scatter own (Matrix.row k ownImages) images[k]
-        Array.zip traces images
+                scatter own (Matrix.row k ownImages) derivativeProducts[k]
+        Array.zip traces derivativeProducts
     {
         LogDeterminant = Array.sumBy log precisions + (parts |> Array.sumBy (_.Lower >> Cholesky.logDeterminant))
         Solve = fun _ -> solve

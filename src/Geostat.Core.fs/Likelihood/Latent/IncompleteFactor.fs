@@ -16,7 +16,7 @@ type internal IncompleteFactor =
         /// t: the precision that a position has from its own data and from all later positions.
         Gathered: float[]
         /// ρ
-        Pulls: float[]
+        ParentWeights: float[]
         /// λ
         Weights: float[]
         /// Σ log(1 + tv)
@@ -82,7 +82,7 @@ module internal IncompleteFactor =
                     Prior = prior
                     Ties = ties
                     Gathered = gathered
-                    Pulls = table
+                    ParentWeights = table
                     Weights = weights
                     LogDeterminant = logDeterminant
                 }
@@ -105,7 +105,7 @@ module internal IncompleteFactor =
         for i in 0 .. n - 1 do
             let t, v, start, pairs, count =
                 factor.Gathered[i], factor.Prior.Innovations[i], i * size, graph.Pairs[i], graph.Counts[i]
-            Array.Copy(factor.Pulls, start, rho, 0, count)
+            Array.Copy(factor.ParentWeights, start, rho, 0, count)
             Array.Copy(factor.Weights, start, lambda, 0, count)
             Array.Clear ofRho
             Array.Clear ofLambda
@@ -134,9 +134,9 @@ module internal IncompleteFactor =
     /// Writes the factor's own approximation to Σb.
     let private precondition (factor: IncompleteFactor) (b: float[]) (target: SurfaceVector) : unit =
         Jit.optimizeNow ()
-        let graph, beta, pulls, innovations =
-            factor.Graph, factor.Prior.Weights, factor.Pulls, factor.Prior.Innovations
-        let parents, x, dual = graph.Parents, target.Heights, target.Dual
+        let graph, beta, parentWeights, innovations =
+            factor.Graph, factor.Prior.Weights, factor.ParentWeights, factor.Prior.Innovations
+        let parents, x, dual = graph.Parents, target.AtSites, target.Dual
         b.CopyTo(x, 0)
         for i in b.Length - 1 .. -1 .. 0 do
             SparsePrior.toParents graph factor.Weights x[i] x i
@@ -146,7 +146,7 @@ module internal IncompleteFactor =
             for at in i * graph.Size .. i * graph.Size + graph.Counts[i] - 1 do
                 let height = x[parents[at]]
                 expected <- expected + beta[at] * height
-                scaled <- scaled - pulls[at] * height
+                scaled <- scaled - parentWeights[at] * height
             x[i] <- expected + innovations[i] * scaled
             dual[i] <- scaled
             SparsePrior.toParents graph beta -scaled dual i
@@ -159,24 +159,24 @@ module internal IncompleteFactor =
     let solve (factor: IncompleteFactor) (precisions: float[]) (tolerance: float) (b: float[]) : SurfaceVector =
         let n, residual, solution = b.Length, Array.copy b, SurfaceVector.zero b.Length
         let addTo (target: SurfaceVector) (amount: float) (source: SurfaceVector) =
-            Vectors.addScaled amount source.Heights 0 target.Heights 0 n
+            Vectors.addScaled amount source.AtSites 0 target.AtSites 0 n
             Vectors.addScaled amount source.Dual 0 target.Dual 0 n
         // Two buffers take turns as the direction and as the correction that the next direction is made from.
         let rec iterate (steps: int) (direction: SurfaceVector) (correction: SurfaceVector) (energy: float) =
             Jit.optimizeNow ()
             let image = correction.Dual
             for i in 0 .. n - 1 do
-                image[i] <- direction.Dual[i] + precisions[i] * direction.Heights[i]
+                image[i] <- direction.Dual[i] + precisions[i] * direction.AtSites[i]
             if factor.Ties.Length > 0 then
                 for i in 0 .. n - 1 do
-                    image[i] <- image[i] + SparsePrior.overParents factor.Graph factor.Ties direction.Heights i
-                    SparsePrior.toParents factor.Graph factor.Ties direction.Heights[i] image i
-            let length = energy / Vectors.inner direction.Heights image
+                    image[i] <- image[i] + SparsePrior.overParents factor.Graph factor.Ties direction.AtSites i
+                    SparsePrior.toParents factor.Graph factor.Ties direction.AtSites[i] image i
+            let length = energy / Vectors.inner direction.AtSites image
             addTo solution length direction
             Vectors.addScaled -length image 0 residual 0 n
             precondition factor residual correction
-            let left = Vectors.inner residual correction.Heights
-            if steps < MostSteps && left > tolerance * tolerance * Vectors.inner solution.Heights solution.Dual then
+            let left = Vectors.inner residual correction.AtSites
+            if steps < MostSteps && left > tolerance * tolerance * Vectors.inner solution.AtSites solution.Dual then
                 addTo correction (left / energy) direction
                 iterate (steps + 1) correction direction left
             else
@@ -184,5 +184,5 @@ module internal IncompleteFactor =
                 solution
         let first = SurfaceVector.zero n
         precondition factor b first
-        let energy = Vectors.inner b first.Heights
+        let energy = Vectors.inner b first.AtSites
         if energy > 0.0 then iterate 1 first (SurfaceVector.zero n) energy else first

@@ -1,7 +1,7 @@
 /// Laplace's approximation to the likelihood of a response family, with the observed curvature.
 ///
 /// REML takes the mode in the trend and the effects together. ML maximizes the whole approximation over the trend, so
-/// there the log-determinant's derivative by the trend tilts the mode, and is found by iteration.
+/// there the log-determinant's derivative by the trend, g = ∂(−½log|H|)/∂β, moves the mode, and is found by iteration.
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.Laplace
 
@@ -20,8 +20,8 @@ let private Near = 0.5
 type private Warm =
     {
         Linear: float[] option
-        Tilt: float[]
-        /// The factor on each change of the tilt that would have settled it at once.
+        LogDetByTrend: float[]
+        /// The factor on each change of g that would have settled it at once.
         Relaxation: float
     }
 
@@ -29,7 +29,8 @@ type private Warm =
 /// these variances.
 let rowsOf (problem: Problem) (laws: ResponseLaw option[]) (values: float[], noises: float[]) : ObservedRows =
     let either (ofFamily: float[]) (ofValue: float[]) =
-        Vectors.init ofFamily.Length (fun i -> if laws[problem.Points.Response i].IsSome then ofFamily[i] else ofValue[i])
+        Vectors.init ofFamily.Length (fun i ->
+            if laws[problem.Points.Response i].IsSome then ofFamily[i] else ofValue[i])
     {
         Laws = laws |> Array.map (Option.defaultValue ResponseFamily.measured)
         Rows = problem.Points
@@ -38,8 +39,8 @@ let rowsOf (problem: Problem) (laws: ResponseLaw option[]) (values: float[], noi
         Origin = Vectors.plus -1.0 problem.Design.Residuals problem.Survey.Response
     }
 
-/// The forcing that a derivative by η makes, once each observation's own effect is integrated out.
-let private asForcing (model: WorkingModel) (byLinear: float[]) : float[] =
+/// The right side that a derivative by η makes, once each observation's own effect is integrated out.
+let private asRightSide (model: WorkingModel) (byLinear: float[]) : float[] =
     Vectors.init byLinear.Length (fun i -> byLinear[i] * (1.0 - model.Nuggets[i] * model.Precisions[i]))
 
 let private unsettled: GeostatError =
@@ -54,7 +55,7 @@ let private start
     (outcomes: ObservedRows)
     (nuggets: float[])
     (warm: Warm)
-    : Result<LatentPoint, GeostatError> =
+    : Result<LatentIterate, GeostatError> =
     let n = nuggets.Length
     let data, precisions =
         match warm.Linear with
@@ -72,23 +73,23 @@ let private start
     |> Result.bind (fun model ->
         let effects =
             WorkingModel.smooth model 1e-3 (Vectors.times precisions data)
-            |> WorkingModel.withTrend model warm.Tilt
+            |> WorkingModel.withTrend model warm.LogDetByTrend
         let point =
             LaplaceMode.pointAt outcomes nuggets effects (WorkingModel.linear model effects)
         if Double.IsFinite point.Joint then
             let step =
-                LaplaceMode.heldStep model point |> LaplaceMode.towards model warm.Tilt point
-            Ok(LaplaceMode.climb outcomes model warm.Tilt (0.1 * Near) step point)
+                LaplaceMode.heldStep model point |> LaplaceMode.towards model warm.LogDetByTrend point
+            Ok(LaplaceMode.climb outcomes model warm.LogDetByTrend (0.1 * Near) step point)
         else
             Error unsettled)
 
-/// How a round ends: at the mode, or with where the next starts and what its tilt was short by.
+/// How a round ends: at the mode, or with where the next starts and what its g was short by.
 [<NoEquality; NoComparison>]
 type private Round =
     | Ended of SettledMode * Warm
-    | Onward of Warm * gap: float[] option * LatentPoint
+    | Onward of Warm * gap: float[] option * LatentIterate
 
-/// Moves the tilt by a gap, times Aitken's factor from how much of the last gap is left.
+/// One relaxed fixed-point step for g, with Aitken's factor from how much of the last residual is left.
 let private relax
     (model: WorkingModel)
     (tolerance: float)
@@ -104,20 +105,23 @@ let private relax
                 / Symmetric.form model.TrendCovariance last
             Math.Clamp(warm.Relaxation / max 0.3 (1.0 - left), 0.05, 3.0)
         | _ -> warm.Relaxation
-    { warm with Tilt = Vectors.plus relaxation gap warm.Tilt; Relaxation = relaxation }
+    { warm with
+        LogDetByTrend = Vectors.plus relaxation gap warm.LogDetByTrend
+        Relaxation = relaxation
+    }
 
 /// The log-likelihood after a last step, which is not factorized again: the value follows it to first order.
 let private valueAfter
     (method: Method)
     (model: WorkingModel)
-    (point: LatentPoint)
-    (byLinear: float[], tilt: float[])
+    (point: LatentIterate)
+    (byLinear: float[], logDetByTrend: float[])
     (step: NewtonStep)
     : float =
     let ofNuggets =
         Vectors.sum byLinear.Length (fun i -> log (1.0 + model.Nuggets[i] * LaplaceMode.curvature point.Terms[i]))
     let ahead =
-        0.5 * step.Decrement - Vectors.inner tilt step.Change.Shift
+        0.5 * step.Decrement - Vectors.inner logDetByTrend step.Change.Shift
         + Vectors.inner byLinear step.LinearChange
     point.Joint - 0.5 * (model.System.LogDeterminant + ofNuggets)
     + ahead
@@ -127,41 +131,51 @@ let private valueAfter
 let private round
     (problem: Problem)
     (outcomes: ObservedRows)
-    (warm: Warm, lastGap: float[] option, point: LatentPoint)
+    (warm: Warm, lastGap: float[] option, point: LatentIterate)
     (model: WorkingModel)
     : Round =
     let tolerance, isReml, held =
         LatentScore.tolerance problem, problem.Method = Method.Reml, LaplaceMode.heldStep model point
-    let stepWith (tilt: float[]) =
-        LaplaceMode.towards model tilt point held
+    let stepWith (logDetByTrend: float[]) =
+        LaplaceMode.towards model logDetByTrend point held
     let onward (warm: Warm) (gap: float[] option) =
-        Onward(warm, gap, LaplaceMode.climb outcomes model warm.Tilt tolerance (stepWith warm.Tilt) point)
-    if (stepWith warm.Tilt).Decrement > (if isReml || model.Design.Rank = 0 then tolerance else Near) then
+        Onward(
+            warm,
+            gap,
+            LaplaceMode.climb outcomes model warm.LogDetByTrend tolerance (stepWith warm.LogDetByTrend) point
+        )
+    if (stepWith warm.LogDetByTrend).Decrement > (if isReml || model.Design.Rank = 0 then tolerance else Near) then
         onward warm None
     else
         let variances = WorkingModel.signalVariances model isReml
         let byLinear =
             Vectors.init variances.Length (fun i ->
-                -0.5 * LaplaceMode.linearVariance model variances i * point.Terms[i].Skew)
-        let forcing = asForcing model byLinear
-        let bySite = LatentSites.sum model.Sites forcing
+                -0.5 * LaplaceMode.linearVariance model variances i * point.Terms[i].CurvatureSlope)
+        let rightSide = asRightSide model byLinear
+        let bySite = LatentSites.sum model.Sites rightSide
         let pull (direct: float) (column: LatentEffects) =
-            direct - Vectors.inner bySite column.Surface.Heights
-        let tilt =
+            direct - Vectors.inner bySite column.Surface.AtSites
+        let logDetByTrend =
             if isReml then
-                warm.Tilt
+                warm.LogDetByTrend
             else
-                Array.map2 pull (WorkingModel.project model.Design forcing) model.Columns
-        let step = stepWith tilt
+                Array.map2 pull (WorkingModel.project model.Design rightSide) model.Columns
+        let step = stepWith logDetByTrend
         if step.Decrement <= tolerance then
             let last = LaplaceMode.moved outcomes model 1.0 step point
-            let value = valueAfter problem.Method model point (byLinear, tilt) step
+            let value = valueAfter problem.Method model point (byLinear, logDetByTrend) step
             Ended(
-                { Model = model; Point = last; Value = value; Variances = variances; Forcing = forcing },
-                { warm with Linear = Some last.Linear; Tilt = tilt }
+                {
+                    Model = model
+                    Current = last
+                    Value = value
+                    Variances = variances
+                    LogDetByEta = rightSide
+                },
+                { warm with Linear = Some last.Linear; LogDetByTrend = logDetByTrend }
             )
         else
-            let gap = Vectors.plus -1.0 warm.Tilt tilt
+            let gap = Vectors.plus -1.0 warm.LogDetByTrend logDetByTrend
             onward (relax model tolerance lastGap gap warm) (Some gap)
 
 let private settle
@@ -172,7 +186,7 @@ let private settle
     (warm: Warm)
     : Result<SettledMode * Warm, GeostatError> =
     // No factorization outlives its round, since a large one is most of the memory.
-    let attempt (warm: Warm, gap: float[] option, point: LatentPoint) =
+    let attempt (warm: Warm, gap: float[] option, point: LatentIterate) =
         modelOf WorkingModel.Precise (LaplaceMode.precisions nuggets point.Terms)
         |> Result.map (round problem outcomes (warm, gap, point))
     let rec repeat (count: int) (outcome: Result<Round, GeostatError>) =
@@ -190,7 +204,8 @@ let solver
     (execution: Execution)
     (problem: Problem)
     : (float[] -> Result<SurfaceSystem, GeostatError>) -> ObservedRows -> float[] -> Result<SettledMode, GeostatError> =
-    let cold = { Linear = None; Tilt = Array.zeroCreate problem.Design.Rank; Relaxation = 1.0 }
+    let cold =
+        { Linear = None; LogDetByTrend = Array.zeroCreate problem.Design.Rank; Relaxation = 1.0 }
     let warm = ref cold
     fun systemOf observed nuggets ->
         let modelOf (tolerance: float) (precisions: float[]) =
@@ -210,14 +225,21 @@ let finish
     (observed: ObservedRows, mode: SettledMode)
     (ofLimits: float)
     : LatentMode =
-    let n, terms = observed.Values.Length, mode.Point.Terms
-    let value = mode.Value + ofLimits + Vectors.sum n (fun i -> observed.Law(i).Constant(observed.Values[i], observed.Trials[i]))
-    let slopes = if detail.IsValue then None else Some(LaplaceScore.derivatives execution problem kernel observed mode)
+    let n, terms = observed.Values.Length, mode.Current.Terms
+    let value =
+        mode.Value
+        + ofLimits
+        + Vectors.sum n (fun i -> observed.Law(i).Constant(observed.Values[i], observed.Trials[i]))
+    let slopes =
+        if detail.IsValue then
+            None
+        else
+            Some(LaplaceScore.derivatives execution problem kernel observed mode)
     let known = Vectors.init n (fun i -> 1.0 / LaplaceMode.curvature terms[i])
     {
-        Summary = LatentScore.summary problem mode.Model value mode.Point.Effects.Shift slopes
+        Summary = LatentScore.summary problem mode.Model value mode.Current.Effects.Shift slopes
         Model = mode.Model
-        Pseudo = Vectors.init n (fun i -> observed.Origin[i] + mode.Point.Linear[i] + known[i] * terms[i].Slope)
+        Pseudo = Vectors.init n (fun i -> observed.Origin[i] + mode.Current.Linear[i] + known[i] * terms[i].Slope)
         Known = known
         Seen = Some observed
         OfLimits = ofLimits

@@ -2,7 +2,7 @@ namespace Geostat.Core
 
 /// Effects, with the linear predictor and the densities that they give.
 [<NoEquality; NoComparison>]
-type internal LatentPoint =
+type internal LatentIterate =
     {
         Effects: LatentEffects
         /// η less its origin.
@@ -27,13 +27,13 @@ type internal NewtonStep =
 type internal SettledMode =
     {
         Model: WorkingModel
-        Point: LatentPoint
+        Current: LatentIterate
         /// The log-likelihood, without the densities' constants.
         Value: float
         /// The posterior variances of the signal.
         Variances: float[]
-        /// The derivative of the log-determinant's term by η, as a forcing.
-        Forcing: float[]
+        /// ∂(−½log|H|)/∂η, as a right side of the working model's equations.
+        LogDetByEta: float[]
     }
 
 /// Newton's method for the mode of the effects. The function is concave, and steps are halved until they gain.
@@ -72,7 +72,7 @@ module internal LaplaceMode =
     let precisions (nuggets: float[]) (terms: LinkTerms[]) : float[] =
         Vectors.init terms.Length (fun i -> 1.0 / (nuggets[i] + 1.0 / curvature terms[i]))
 
-    let pointAt (outcomes: ObservedRows) (nuggets: float[]) (effects: LatentEffects) (linear: float[]) : LatentPoint =
+    let pointAt (outcomes: ObservedRows) (nuggets: float[]) (effects: LatentEffects) (linear: float[]) : LatentIterate =
         let terms = termsAt outcomes linear
         let own =
             Vectors.sum terms.Length (fun i ->
@@ -81,19 +81,24 @@ module internal LaplaceMode =
             Effects = effects
             Linear = linear
             Terms = terms
-            Joint = own - 0.5 * Vectors.inner effects.Surface.Heights effects.Surface.Dual
+            Joint = own - 0.5 * Vectors.inner effects.Surface.AtSites effects.Surface.Dual
         }
 
     /// The step with the trend held, to which `towards` adds the trend's.
-    let heldStep (model: WorkingModel) (point: LatentPoint) : LatentEffects =
+    let heldStep (model: WorkingModel) (point: LatentIterate) : LatentEffects =
         Vectors.init point.Terms.Length (fun i ->
             let slope = point.Terms[i].Slope
             slope + model.Nuggets[i] * model.Precisions[i] * (point.Effects.Weighted[i] - slope))
         |> WorkingModel.smoothBeyond model StepTolerance point.Effects.Surface.Dual
 
-    /// The step to the mode of the joint density plus tilt·β.
-    let towards (model: WorkingModel) (tilt: float[]) (point: LatentPoint) (held: LatentEffects) : NewtonStep =
-        let moved, old = WorkingModel.withTrend model tilt held, point.Effects
+    /// The step to the mode of the joint density plus g·β, for g = ∂(−½log|H|)/∂β.
+    let towards
+        (model: WorkingModel)
+        (logDetByTrend: float[])
+        (point: LatentIterate)
+        (held: LatentEffects)
+        : NewtonStep =
+        let moved, old = WorkingModel.withTrend model logDetByTrend held, point.Effects
         let change = { moved with Weighted = Vectors.plus -1.0 old.Weighted moved.Weighted }
         let linear = WorkingModel.linear model change
         let ofRows =
@@ -102,7 +107,9 @@ module internal LaplaceMode =
         {
             Change = change
             LinearChange = linear
-            Decrement = ofRows - Vectors.inner old.Surface.Dual change.Surface.Heights + Vectors.inner tilt change.Shift
+            Decrement =
+                ofRows - Vectors.inner old.Surface.Dual change.Surface.AtSites
+                + Vectors.inner logDetByTrend change.Shift
         }
 
     let moved
@@ -110,8 +117,8 @@ module internal LaplaceMode =
         (model: WorkingModel)
         (share: float)
         (step: NewtonStep)
-        (point: LatentPoint)
-        : LatentPoint =
+        (point: LatentIterate)
+        : LatentIterate =
         let old, change = point.Effects, step.Change
         let effects =
             {
@@ -125,22 +132,23 @@ module internal LaplaceMode =
     let rec climb
         (outcomes: ObservedRows)
         (model: WorkingModel)
-        (tilt: float[])
+        (logDetByTrend: float[])
         (enough: float)
         (step: NewtonStep)
-        (point: LatentPoint)
-        : LatentPoint =
+        (point: LatentIterate)
+        : LatentIterate =
         let rec halve (times: int) (share: float) =
             let next = moved outcomes model share step point
-            let gain = next.Joint - point.Joint + share * Vectors.inner tilt step.Change.Shift
+            let gain =
+                next.Joint - point.Joint + share * Vectors.inner logDetByTrend step.Change.Shift
             if gain > 0.0 || (step.Decrement < Small && gain > -Small) then next, times = 0
             elif times < MostHalvings then halve (times + 1) (0.5 * share)
             else point, false
         match halve 0 1.0 with
         | next, true when step.Decrement > enough ->
-            let further = heldStep model next |> towards model tilt next
+            let further = heldStep model next |> towards model logDetByTrend next
             if further.Decrement < Quick * step.Decrement then
-                climb outcomes model tilt enough further next
+                climb outcomes model logDetByTrend enough further next
             else
                 next
         | next, _ -> next

@@ -19,13 +19,16 @@ let private ofParameter
     (mode: SettledMode)
     (moved: float[])
     : float[] * float[] =
-    let lawAt (factor: float) = family.Law(Array.updateAt index (factor * values[index]) values)
-    let low, high, width, image = lawAt (1.0 - Step), lawAt (1.0 + Step), 2.0 * Step * values[index], Array.zeroCreate moved.Length
+    let lawAt (factor: float) =
+        family.Law(Array.updateAt index (factor * values[index]) values)
+    let low, high, width, image =
+        lawAt (1.0 - Step), lawAt (1.0 + Step), 2.0 * Step * values[index], Array.zeroCreate moved.Length
     Vectors.init members.Length (fun k ->
         let i = members[k]
-        let y, trials, eta = outcomes.Values[i], outcomes.Trials[i], outcomes.Origin[i] + mode.Point.Linear[i]
+        let y, trials, eta =
+            outcomes.Values[i], outcomes.Trials[i], outcomes.Origin[i] + mode.Current.Linear[i]
         let below, above = low.Terms(y, trials, eta), high.Terms(y, trials, eta)
-        image[i] <- (below.Slope - above.Slope) / (width * LaplaceMode.curvature mode.Point.Terms[i])
+        image[i] <- (below.Slope - above.Slope) / (width * LaplaceMode.curvature mode.Current.Terms[i])
         (above.LogKernel - below.LogKernel + (high.Constant(y, trials) - low.Constant(y, trials))
          - 0.5 * LaplaceMode.linearVariance mode.Model mode.Variances i * (above.Curvature - below.Curvature)
          + moved[i] * (above.Slope - below.Slope))
@@ -35,7 +38,7 @@ let private ofParameter
 /// What the effects change by under the derivative of the log-determinant by η. To first order, it leads from the
 /// posterior's mode to its mean.
 let adjoint (method: Method) (mode: SettledMode) : LatentEffects =
-    let held = WorkingModel.smooth mode.Model 1e-5 mode.Forcing
+    let held = WorkingModel.smooth mode.Model 1e-5 mode.LogDetByEta
     if method = Method.Reml then WorkingModel.withTrend mode.Model [||] held else held
 
 /// The score and the information. For the family's own parameters, the size of that is the outer product of the
@@ -48,11 +51,12 @@ let derivatives
     (mode: SettledMode)
     : float[] * Matrix =
     let model, adjoint = mode.Model, adjoint problem.Method mode
-    let score, images =
-        LatentScore.ofCovariance problem kernel (model, mode.Variances) mode.Point.Effects (Some adjoint)
+    let score, derivativeProducts =
+        LatentScore.ofCovariance problem kernel (model, mode.Variances) mode.Current.Effects (Some adjoint)
     let squares = Array.create score.Length None
     for response in 0 .. problem.Variances.Length - 1 do
-        let components = problem.OwnParameters response |> Array.map (Array.get kernel.Response)
+        let components =
+            problem.OwnParameters response |> Array.map (Array.get kernel.Response)
         for index, own in Array.indexed components do
             if own.Coordinate >= 0 then
                 let parts, image =
@@ -64,10 +68,10 @@ let derivatives
                         (WorkingModel.linear model adjoint)
                 let mean = Array.average parts
                 score[own.Coordinate] <- own.Derivative * mean * float parts.Length
-                images[own.Coordinate] <- image
+                derivativeProducts[own.Coordinate] <- image
                 squares[own.Coordinate] <-
                     Some(own.Derivative ** 2.0 * (parts |> Array.sumBy (fun part -> (part - mean) * (part - mean))))
-    let average = LatentScore.information execution model images
+    let average = LatentScore.information execution model derivativeProducts
     let scales =
         squares
         |> Array.mapi (fun k -> Option.fold (fun _ square -> sqrt (square / max 1e-300 average[k, k])) 1.0)

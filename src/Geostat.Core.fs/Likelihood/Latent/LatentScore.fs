@@ -44,9 +44,10 @@ let ofCovariance
     let along (read: LatentEffects -> float[]) =
         adjoint |> Option.fold (fun sum other -> Vectors.plus 2.0 (read other) sum) (read effects)
     let bySite, byRow = along _.Surface.Dual, along _.Weighted
-    let score, images =
+    let score, derivativeProducts =
         model.System.Differentiate roots effects.Surface
-        |> Array.map (fun (trace, image) -> 0.5 * (Vectors.inner bySite image - trace), Vectors.pick model.Sites.SiteOf image)
+        |> Array.map (fun (trace, image) ->
+            0.5 * (Vectors.inner bySite image - trace), Vectors.pick model.Sites.SiteOf image)
         |> Array.unzip
     for i in 0 .. variances.Length - 1 do
         let nugget, precision =
@@ -56,16 +57,17 @@ let ofCovariance
             score[k] <-
                 score[k]
                 + 0.5 * nugget.Derivative * (byRow[i] * weighted - precision * (1.0 - precision * variances[i]))
-            images[k][i] <- images[k][i] + nugget.Derivative * weighted
-    score, images
+            derivativeProducts[k][i] <- derivativeProducts[k][i] + nugget.Derivative * weighted
+    score, derivativeProducts
 
 /// The average information of the pseudo-data, ½ (VᵢPz)′P(VⱼPz).
-let information (execution: Execution) (model: WorkingModel) (images: float[][]) : Matrix =
+let information (execution: Execution) (model: WorkingModel) (derivativeProducts: float[][]) : Matrix =
     let weighted =
-        Workers.init (Exact.sharing model.SitePrecisions.Length execution) images.Length (fun k ->
-            (WorkingModel.fit model Rough images[k]).Weighted)
-    Matrix.init images.Length images.Length (fun i j ->
-        0.25 * (Vectors.inner images[i] weighted[j] + Vectors.inner images[j] weighted[i]))
+        Workers.init (Exact.sharing model.SitePrecisions.Length execution) derivativeProducts.Length (fun k ->
+            (WorkingModel.fit model Rough derivativeProducts[k]).Weighted)
+    Matrix.init derivativeProducts.Length derivativeProducts.Length (fun i j ->
+        0.25
+        * (Vectors.inner derivativeProducts[i] weighted[j] + Vectors.inner derivativeProducts[j] weighted[i]))
 
 /// The summary that `Criterion` turns back into this value, trend, score and information. So every search, profile and
 /// posterior takes a latent likelihood as it takes a Gaussian one.

@@ -11,16 +11,17 @@ let private SeparationSteps = 18
 let check (execution: Execution) (problem: Problem) : Result<unit, GeostatError> =
     let design, observed = problem.Design, problem.Observed
     let lawOf (response: int) =
-        problem.Response.Family response |> Option.map (fun family -> family.Law(ResponseModel.initial problem.Response observed response))
+        problem.Response.Family response
+        |> Option.map (fun family -> family.Law(ResponseModel.initial problem.Response observed response))
     let outcomes =
         Laplace.rowsOf
             problem
             (Array.init problem.Variances.Length lawOf)
-            (problem.Survey.Response, Vectors.init observed.Count (fun i -> problem.Variances[problem.Points.Response i]))
+            (problem.Survey.Response,
+             Vectors.init observed.Count (fun i -> problem.Variances[problem.Points.Response i]))
     let zeros = Array.zeroCreate observed.Count
-    let systemOf =
-        orFail (SurfaceEngine.absent (Kernel.ofField Field.empty))
-    let rec runaway (steps: int) (point: LatentPoint) =
+    let systemOf = orFail (SurfaceEngine.absent (Kernel.ofField Field.empty))
+    let rec runaway (steps: int) (point: LatentIterate) =
         match WorkingModel.create execution problem systemOf 0.0 (zeros, LaplaceMode.precisions zeros point.Terms) with
         | Error _ -> None
         | Ok model ->
@@ -63,7 +64,8 @@ let check (execution: Execution) (problem: Problem) : Result<unit, GeostatError>
                     if sizes[j] > 0.3 * Array.max sizes then
                         $"'{design.Columns[j].Term}'"
             ]
-        let worst = step.LinearChange |> Array.map abs |> Array.indexed |> Array.maxBy snd |> fst
+        let worst =
+            step.LinearChange |> Array.map abs |> Array.indexed |> Array.maxBy snd |> fst
         let what =
             if problem.Response.Family(problem.Points.Response worst) |> Option.exists _.HasTrials then
                 "the successes from the failures"

@@ -41,31 +41,51 @@ module internal Propagation =
         let low, high = (lower - mean) / deviation, (upper - mean) / deviation
         if (high - low) * max 1.0 (abs low) < Narrow then
             let middle = 0.5 * (low + high)
-            struct (0.5 * (lower + upper), pown (upper - lower) 2 / 12.0, log (high - low) - 0.5 * (middle * middle + log (2.0 * Math.PI)))
+            struct (0.5 * (lower + upper),
+                    pown (upper - lower) 2 / 12.0,
+                    log (high - low) - 0.5 * (middle * middle + log (2.0 * Math.PI)))
         else
             // Probabilities below a score keep their digits, so an interval in the upper tail is mirrored.
             let side, a, b = if low + high > 0.0 then -1.0, -high, -low else 1.0, low, high
-            let ratio = if a = -infinity then 0.0 else exp (StandardNormal.logBelow a - StandardNormal.logBelow b)
-            let atA, atB = (if ratio = 0.0 then 0.0 else ratio * StandardNormal.hazard -a) / (1.0 - ratio), StandardNormal.hazard -b / (1.0 - ratio)
+            let ratio =
+                if a = -infinity then 0.0 else exp (StandardNormal.logBelow a - StandardNormal.logBelow b)
+            let atA, atB =
+                (if ratio = 0.0 then 0.0 else ratio * StandardNormal.hazard -a) / (1.0 - ratio),
+                StandardNormal.hazard -b / (1.0 - ratio)
             let shift = atA - atB
             let shrinkage =
-                Math.Clamp(shift * shift + b * atB - (if ratio = 0.0 then 0.0 else a * atA), LeastShrinkage, 1.0 - 1e-12)
-            struct (mean + side * deviation * shift / shrinkage, variance * (1.0 - shrinkage) / shrinkage, StandardNormal.logBelow b + Scalar.log1p -ratio)
+                Math.Clamp(
+                    shift * shift + b * atB - (if ratio = 0.0 then 0.0 else a * atA),
+                    LeastShrinkage,
+                    1.0 - 1e-12
+                )
+            struct (mean + side * deviation * shift / shrinkage,
+                    variance * (1.0 - shrinkage) / shrinkage,
+                    StandardNormal.logBelow b + Scalar.log1p -ratio)
 
     /// The function that finds the fixed point. It takes the noise of each row, and the fit of the values less their
     /// least-squares trend with a variance added to each. Each call starts from the last, so it serves one thread.
-    let solver (problem: Problem) : float[] -> (float[] * float[] -> Result<PseudoFit, GeostatError>) -> Result<LatentMode, GeostatError> =
-        let residuals, sides = problem.Design.Residuals, ResponseModel.sides problem.Response problem.Observed
-        let censored, tolerance = Array.init sides.Length id |> Array.filter (fun i -> sides[i] <> 0.0), LatentScore.tolerance problem
+    let solver
+        (problem: Problem)
+        : float[] -> (float[] * float[] -> Result<PseudoFit, GeostatError>) -> Result<LatentMode, GeostatError> =
+        let residuals, sides =
+            problem.Design.Residuals, ResponseModel.sides problem.Response problem.Observed
+        let censored, tolerance =
+            Array.init sides.Length id |> Array.filter (fun i -> sides[i] <> 0.0), LatentScore.tolerance problem
         let intervals =
             censored
             |> Array.map (fun i ->
-                let (lower, upper), trend = ResponseModel.bounds problem.Transforms problem.Observed i, problem.Survey.Response[i] - residuals[i]
+                let (lower, upper), trend =
+                    ResponseModel.bounds problem.Transforms problem.Observed i,
+                    problem.Survey.Response[i] - residuals[i]
                 lower - trend, upper - trend)
         let start, spread = Array.copy residuals, Array.zeroCreate sides.Length
         for i, (lower, upper) in Array.zip censored intervals do
             let variance = problem.Variances[problem.Points.Response i]
-            start[i] <- if lower = -infinity then upper - 0.5 * sqrt variance elif upper = infinity then lower + 0.5 * sqrt variance else start[i]
+            start[i] <-
+                if lower = -infinity then upper - 0.5 * sqrt variance
+                elif upper = infinity then lower + 0.5 * sqrt variance
+                else start[i]
             spread[i] <- min (0.3 * variance) (pown (upper - lower) 2 / 12.0)
         let warm = ref (start, spread)
         fun noise fitOf ->
@@ -75,15 +95,20 @@ module internal Propagation =
                 | Ok fit when censored.Length = 0 -> Ok(fit.Complete 0.0)
                 | Ok fit ->
                     let means, spreads = fit.Cavities.Value
-                    let wanted = (censored, intervals) ||> Array.map2 (fun i own -> matched own means[i] (spreads[i] + noise[i]))
+                    let wanted =
+                        (censored, intervals) ||> Array.map2 (fun i own -> matched own means[i] (spreads[i] + noise[i]))
                     let mutable change = 0.0
                     let mutable ofLimits = 0.0
                     for k in 0 .. censored.Length - 1 do
                         let i, struct (value, variance, logChance) = censored[k], wanted[k]
                         let own = spreads[i] + noise[i]
-                        let had, has, gap = own / (own + added[i]), own / (own + variance), data[i] - means[i]
+                        let had, has, gap =
+                            own / (own + added[i]), own / (own + variance), data[i] - means[i]
                         change <- change + (has * (value - means[i]) - had * gap) ** 2.0 / own + (has - had) ** 2.0
-                        ofLimits <- ofLimits + logChance + 0.5 * (log (2.0 * Math.PI * (own + added[i])) + gap * gap / (own + added[i]))
+                        ofLimits <-
+                            ofLimits
+                            + logChance
+                            + 0.5 * (log (2.0 * Math.PI * (own + added[i])) + gap * gap / (own + added[i]))
                     if change <= tolerance then
                         warm.Value <- data, added
                         Ok(fit.Complete ofLimits)
@@ -95,7 +120,8 @@ module internal Propagation =
                             )
                         )
                     else
-                        let pace = if change > 0.8 * lastChange then max 0.1 (Slowing * pace) else min 1.0 (1.1 * pace)
+                        let pace =
+                            if change > 0.8 * lastChange then max 0.1 (Slowing * pace) else min 1.0 (1.1 * pace)
                         let nextData, nextAdded = Array.copy data, Array.copy added
                         for k in 0 .. censored.Length - 1 do
                             let i, struct (value, variance, _) = censored[k], wanted[k]

@@ -133,20 +133,20 @@ module internal SparsePrior =
     /// Each neighbourhood is given independent noise of this share of the sill. Without it, a very smooth surface has
     /// huge weights of alternating sign, which rounding decides. It is far below anything that the data could show.
     [<Literal>]
-    let private Roughening = 1e-7
+    let private Jitter = 1e-7
 
     /// Weights that rounding leaves alone can still spoil an incomplete factor, which drops terms that should cancel. So
     /// where a factor is incomplete, the share rises smoothly to this between two values of the Matérn smoothness.
     [<Literal>]
-    let private MostRoughening = 1e-4
+    let private MostJitter = 1e-4
 
     let private smoothnesses: float * float = 4.0, 7.0
 
     /// The share at a smoothness, and its derivative by that.
-    let private roughening (smoothness: float) : float * float =
-        let (low, high), rise = smoothnesses, log (MostRoughening / Roughening)
+    let private jitter (smoothness: float) : float * float =
+        let (low, high), rise = smoothnesses, log (MostJitter / Jitter)
         let t = Math.Clamp((smoothness - low) / (high - low), 0.0, 1.0)
-        let share = Roughening * exp (rise * t * t * (3.0 - 2.0 * t))
+        let share = Jitter * exp (rise * t * t * (3.0 - 2.0 * t))
         share, share * rise * 6.0 * t * (1.0 - t) / (high - low)
 
     /// For each response, the variance of that noise in a field, and its derivative along each of some coordinates.
@@ -157,7 +157,8 @@ module internal SparsePrior =
                 for struct (k, slope) in (if field.Coordinates.Length = 0 then [||] else number.Changes) do
                     changes[k] <- changes[k] + amount * slope
             let ofTerm (term: KernelTerm) =
-                let sill, (share, slope) = term.Sills[response], roughening (if isComplete then 0.0 else term.Smoothness.Value)
+                let sill, (share, slope) =
+                    term.Sills[response], jitter (if isComplete then 0.0 else term.Smoothness.Value)
                 add share sill
                 add (slope * sill.Value) term.Smoothness
                 share * sill.Value
@@ -197,18 +198,19 @@ module internal SparsePrior =
         (field: Field)
         (noises: (float * float[])[])
         (prior: SparsePrior)
-        (batch: NeighbourBatch, x: float[], images: float[][])
+        (batch: NeighbourBatch, x: float[], derivativeProducts: float[][])
         (first: int)
         (filled: int)
         : unit =
         Jit.optimizeNow ()
         let last, lower, sums = batch.Last, batch.Covariances.Value, batch.Scratch
-        let noiseAt (i: int) = noises[graph.Placed.Response(max 0 batch.Members[i])]
+        let noiseAt (i: int) =
+            noises[graph.Placed.Response(max 0 batch.Members[i])]
         for lane in 0 .. Lanewise.Count - 1 do
             let position = first + min lane (filled - 1)
             NeighbourBatch.load graph.Parents (position * graph.Size) graph.Size lane batch
             batch.Members[last + lane] <- position
-            
+
         for i in 0 .. x.Length - 1 do
             // The sill keeps the last pivot clear of zero, and is taken off again.
             batch.Noise[i] <- fst (noiseAt i) + (if i >= last then field.Sill else 0.0)
@@ -220,10 +222,11 @@ module internal SparsePrior =
         store graph first filled -1.0 x prior.Weights
         for lane in 0 .. filled - 1 do
             prior.Innovations[first + lane] <- max 0.0 (batch.Pivots[last + lane] - field.Sill)
-        NeighbourBatch.images field graph.Placed batch x images
+        NeighbourBatch.derivativeProducts field graph.Placed batch x derivativeProducts
 
         for k in field.Coordinates do
-            let (ofWeights, ofInnovations), image = prior.Changes[k].Value, images[k]
+            let (ofWeights, ofInnovations), image =
+                prior.Changes[k].Value, derivativeProducts[k]
             if noises.Length = 1 then
                 Vectors.addScaled (snd noises[0]).[k] x 0 image 0 x.Length
             else
@@ -288,19 +291,19 @@ module internal SparsePrior =
     let private image
         (graph: SiteGraph)
         (prior: SparsePrior)
-        (heights: float[], carried: float[])
+        (atSites: float[], carried: float[])
         (ofWeights: float[], ofInnovations: float[])
         : float[] =
         Jit.optimizeNow ()
-        let found = Array.zeroCreate heights.Length
-        for i in heights.Length - 1 .. -1 .. 0 do
+        let found = Array.zeroCreate atSites.Length
+        for i in atSites.Length - 1 .. -1 .. 0 do
             toParents graph ofWeights carried[i] found i
             toParents graph prior.Weights found[i] found i
-        for i in 0 .. heights.Length - 1 do
+        for i in 0 .. atSites.Length - 1 do
             found[i] <-
                 prior.Innovations[i] * found[i]
                 + ofInnovations[i] * carried[i]
-                + overParents graph ofWeights heights i
+                + overParents graph ofWeights atSites i
                 + overParents graph prior.Weights found i
         found
 
@@ -313,19 +316,29 @@ module internal SparsePrior =
         carried
 
     /// `image` along each coordinate. With D for the innovations, K = (I − B)⁻¹D(I − B)⁻ᵀ.
-    let images (execution: Execution) (graph: SiteGraph) (prior: SparsePrior) (surface: SurfaceVector) : float[][] =
+    let derivativeProducts
+        (execution: Execution)
+        (graph: SiteGraph)
+        (prior: SparsePrior)
+        (surface: SurfaceVector)
+        : float[][] =
         let carried = carry graph prior surface.Dual
         Workers.init execution prior.Changes.Length (fun k ->
             match prior.Changes[k] with
-            | Some change -> image graph prior (surface.Heights, carried) change
+            | Some change -> image graph prior (surface.AtSites, carried) change
             | None -> Array.zeroCreate carried.Length)
 
     /// Takes the derivatives of a′Ka off those by the weights, which are halved, and by the innovations. With c for
     /// `carry` of a, it changes by 2c′·dB·u + c′·dD·c.
-    let subtractQuadratic (graph: SiteGraph) (prior: SparsePrior) (surface: SurfaceVector) (byWeight: float[], byInnovation: float[]) : unit =
+    let subtractQuadratic
+        (graph: SiteGraph)
+        (prior: SparsePrior)
+        (surface: SurfaceVector)
+        (byWeight: float[], byInnovation: float[])
+        : unit =
         Jit.optimizeNow ()
         let carried = carry graph prior surface.Dual
         for i in 0 .. carried.Length - 1 do
             byInnovation[i] <- byInnovation[i] - carried[i] * carried[i]
             for at in i * graph.Size .. i * graph.Size + graph.Counts[i] - 1 do
-                byWeight[at] <- byWeight[at] - carried[i] * surface.Heights[graph.Parents[at]]
+                byWeight[at] <- byWeight[at] - carried[i] * surface.AtSites[graph.Parents[at]]

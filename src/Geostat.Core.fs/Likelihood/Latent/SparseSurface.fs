@@ -19,21 +19,22 @@ let private system (execution: Execution) (precisions: float[]) (factor: Incompl
         placed
     let derivatives = lazy (IncompleteFactor.derivatives factor)
     let placed (vector: SurfaceVector) : SurfaceVector =
-        { Heights = toPositions vector.Heights; Dual = toPositions vector.Dual }
+        { AtSites = toPositions vector.AtSites; Dual = toPositions vector.Dual }
     let differentiate (roots: SurfaceVector[]) (surface: SurfaceVector) =
-        let byWeight, byInnovation = Array.copy derivatives.Value.ByWeight, Array.copy derivatives.Value.ByInnovation
+        let byWeight, byInnovation =
+            Array.copy derivatives.Value.ByWeight, Array.copy derivatives.Value.ByInnovation
         for root in roots do
             SparsePrior.subtractQuadratic graph prior (placed root) (byWeight, byInnovation)
         let trace (ofWeights: float[], ofInnovations: float[]) =
             2.0 * Vectors.inner byWeight ofWeights + Vectors.inner byInnovation ofInnovations
-        (prior.Changes, SparsePrior.images execution graph prior (placed surface))
+        (prior.Changes, SparsePrior.derivativeProducts execution graph prior (placed surface))
         ||> Array.map2 (fun change image -> Option.fold (fun _ -> trace) 0.0 change, toSites image)
     {
         LogDeterminant = factor.LogDeterminant
         Solve =
             fun tolerance b ->
                 let solved = IncompleteFactor.solve factor precisions tolerance (toPositions b)
-                { Heights = toSites solved.Heights; Dual = toSites solved.Dual }
+                { AtSites = toSites solved.AtSites; Dual = toSites solved.Dual }
         Variances = lazy (toSites derivatives.Value.ByPrecision)
         Differentiate = differentiate
     }

@@ -2,7 +2,7 @@ namespace Geostat.Core
 
 /// A surface u at the latent sites, with K⁻¹u. Carrying both spares every inverse of K, which may be singular.
 [<NoEquality; NoComparison>]
-type internal SurfaceVector = { Heights: float[]; Dual: float[] }
+type internal SurfaceVector = { AtSites: float[]; Dual: float[] }
 
 /// A latent surface of covariance K, seen at each site with a precision. With Ω for those, Σ = (K⁻¹ + Ω)⁻¹ is its
 /// posterior covariance. Kᵢ is the derivative of K along a coordinate.
@@ -26,12 +26,12 @@ type internal SurfaceEngine = Kernel -> Result<float[] -> Result<SurfaceSystem, 
 [<RequireQualifiedAccess>]
 module internal SurfaceVector =
     let zero (count: int) : SurfaceVector =
-        { Heights = Array.zeroCreate count; Dual = Array.zeroCreate count }
+        { AtSites = Array.zeroCreate count; Dual = Array.zeroCreate count }
 
     /// a + factor·b
     let plus (factor: float) (b: SurfaceVector) (a: SurfaceVector) : SurfaceVector =
         {
-            Heights = Vectors.plus factor b.Heights a.Heights
+            AtSites = Vectors.plus factor b.AtSites a.AtSites
             Dual = Vectors.plus factor b.Dual a.Dual
         }
 
@@ -40,7 +40,7 @@ module internal SurfaceVector =
         Array.init weights.Columns (fun r ->
             let total = zero vectors[0].Dual.Length
             for j, own in Array.indexed vectors do
-                Vectors.addScaled weights[j, r] own.Heights 0 total.Heights 0 own.Dual.Length
+                Vectors.addScaled weights[j, r] own.AtSites 0 total.AtSites 0 own.Dual.Length
                 Vectors.addScaled weights[j, r] own.Dual 0 total.Dual 0 own.Dual.Length
             total)
 
@@ -54,7 +54,7 @@ module internal SurfaceEngine =
                 Ok
                     {
                         LogDeterminant = 0.0
-                        Solve = fun _ b -> { Heights = zeros (); Dual = b }
+                        Solve = fun _ b -> { AtSites = zeros (); Dual = b }
                         Variances = lazy (zeros ())
                         Differentiate = fun _ _ -> Array.create kernel.Coordinates (0.0, zeros ())
                     })

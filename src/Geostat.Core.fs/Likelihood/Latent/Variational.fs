@@ -68,7 +68,9 @@ let private pseudoData (outcomes: ObservedRows) (means: float[]) (variances: flo
     let data, known = Array.zeroCreate means.Length, Array.zeroCreate means.Length
     for i in 0 .. means.Length - 1 do
         let terms =
-            outcomes.Law(i).Expected(outcomes.Values[i], outcomes.Trials[i], outcomes.Origin[i] + means[i], variances[i])
+            outcomes
+                .Law(i)
+                .Expected(outcomes.Values[i], outcomes.Trials[i], outcomes.Origin[i] + means[i], variances[i])
         known[i] <- 1.0 / LaplaceMode.curvature terms
         data[i] <- means[i] + known[i] * terms.Slope
     data, known
@@ -95,7 +97,10 @@ let private logRatio (outcomes: ObservedRows) (round: Round) (i: int) : float =
         Vectors.sum (2 * reach + 1) (fun j ->
             let t = step * float (j - reach)
             step * StandardNormal.density t * exp (at (mean + deviation * t) - centre))
-    outcomes.Law(i).Constant(y, trials) + 0.5 * log (2.0 * Math.PI * round.Known[i]) + centre + log total
+    outcomes.Law(i).Constant(y, trials)
+    + 0.5 * log (2.0 * Math.PI * round.Known[i])
+    + centre
+    + log total
 
 /// The log of the likelihood with the trend integrated out: that of the pseudo-data, plus Σ `logRatio`. That is the
 /// form that expectation propagation has (Rasmussen and Williams 2006, equation 3.65). Unlike Laplace's, it does not

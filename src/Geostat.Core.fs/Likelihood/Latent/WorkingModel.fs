@@ -42,20 +42,20 @@ module internal WorkingModel =
     let project (design: Design) (values: float[]) : float[] =
         Array.init design.Rank (fun j -> Vectors.dot design.Data.Data (design.Data.Start j) values 0 values.Length)
 
-    /// The change of the surface from one whose dual is `dual`, and the new weighted residuals, for the forcing h: the
+    /// The change of the surface from one whose dual is `dual`, and the new weighted residuals, for the right side h: the
     /// precisions times the data. A site's share of them comes from the dual, which has no cancellation in it.
     let private smoothFrom
         (model: WorkingModel)
         (tolerance: float)
         (dual: float[] option)
-        (forcing: float[])
+        (rightSide: float[])
         : LatentEffects =
         Jit.optimizeNow ()
-        let totals, siteOf = LatentSites.sum model.Sites forcing, model.Sites.SiteOf
+        let totals, siteOf = LatentSites.sum model.Sites rightSide, model.Sites.SiteOf
         let target = dual |> Option.fold (fun sums old -> Vectors.plus -1.0 old sums) totals
         let surface, weighted =
-            model.System.Solve tolerance target, Array.zeroCreate forcing.Length
-        for i in 0 .. forcing.Length - 1 do
+            model.System.Solve tolerance target, Array.zeroCreate rightSide.Length
+        for i in 0 .. rightSide.Length - 1 do
             let site = siteOf[i]
             let share = model.Precisions[i] / model.SitePrecisions[site]
             let reached =
@@ -63,30 +63,32 @@ module internal WorkingModel =
                 + (match dual with
                    | Some old -> old[site]
                    | None -> 0.0)
-            weighted[i] <- (forcing[i] - share * totals[site]) + share * reached
+            weighted[i] <- (rightSide[i] - share * totals[site]) + share * reached
         { Shift = Array.zeroCreate model.Design.Rank; Surface = surface; Weighted = weighted }
 
-    /// The effects that a forcing gives with the trend held.
-    let smooth (model: WorkingModel) (tolerance: float) (forcing: float[]) : LatentEffects =
-        smoothFrom model tolerance None forcing
+    /// The effects that a right side gives with the trend held.
+    let smooth (model: WorkingModel) (tolerance: float) (rightSide: float[]) : LatentEffects =
+        smoothFrom model tolerance None rightSide
 
     /// The same as a change from the surface whose dual is `dual`.
-    let smoothBeyond (model: WorkingModel) (tolerance: float) (dual: float[]) (forcing: float[]) : LatentEffects =
-        smoothFrom model tolerance (Some dual) forcing
+    let smoothBeyond (model: WorkingModel) (tolerance: float) (dual: float[]) (rightSide: float[]) : LatentEffects =
+        smoothFrom model tolerance (Some dual) rightSide
 
-    /// Lets the trend move too, until X′·Weighted + tilt is zero. An empty tilt is none.
-    let withTrend (model: WorkingModel) (tilt: float[]) (held: LatentEffects) : LatentEffects =
+    /// Lets the trend move too, until X′·Weighted + g is zero, for g = ∂(−½log|H|)/∂β. An empty g is zero.
+    let withTrend (model: WorkingModel) (logDetByTrend: float[]) (held: LatentEffects) : LatentEffects =
         let pull = project model.Design held.Weighted
         let shift =
-            Matrix.apply model.TrendCovariance (if tilt.Length = 0 then pull else Vectors.plus 1.0 tilt pull)
-        let heights, dual, weighted =
-            Array.copy held.Surface.Heights, Array.copy held.Surface.Dual, Array.copy held.Weighted
+            Matrix.apply
+                model.TrendCovariance
+                (if logDetByTrend.Length = 0 then pull else Vectors.plus 1.0 logDetByTrend pull)
+        let atSites, dual, weighted =
+            Array.copy held.Surface.AtSites, Array.copy held.Surface.Dual, Array.copy held.Weighted
         (shift, model.Columns)
         ||> Array.iter2 (fun amount column ->
-            Vectors.addScaled -amount column.Surface.Heights 0 heights 0 heights.Length
+            Vectors.addScaled -amount column.Surface.AtSites 0 atSites 0 atSites.Length
             Vectors.addScaled -amount column.Surface.Dual 0 dual 0 dual.Length
             Vectors.addScaled -amount column.Weighted 0 weighted 0 weighted.Length)
-        { Shift = shift; Surface = { Heights = heights; Dual = dual }; Weighted = weighted }
+        { Shift = shift; Surface = { AtSites = atSites; Dual = dual }; Weighted = weighted }
 
     /// The best trend and effects for some pseudo-data, which are less the least-squares trend.
     let fit (model: WorkingModel) (tolerance: float) (data: float[]) : LatentEffects =
@@ -95,7 +97,7 @@ module internal WorkingModel =
     /// X·Shift + u at each observation.
     let signal (model: WorkingModel) (effects: LatentEffects) : float[] =
         let values, data =
-            Vectors.pick model.Sites.SiteOf effects.Surface.Heights, model.Design.Data
+            Vectors.pick model.Sites.SiteOf effects.Surface.AtSites, model.Design.Data
         effects.Shift
         |> Array.iteri (fun j amount -> Vectors.addScaled amount data.Data (data.Start j) values 0 values.Length)
         values
@@ -155,7 +157,7 @@ module internal WorkingModel =
         if isTrendUnknown then
             for i in 0 .. variances.Length - 1 do
                 for j in 0 .. gap.Length - 1 do
-                    gap[j] <- model.Design.Data[j, i] - model.Columns[j].Surface.Heights[siteOf[i]]
+                    gap[j] <- model.Design.Data[j, i] - model.Columns[j].Surface.AtSites[siteOf[i]]
                 variances[i] <- variances[i] + Symmetric.form model.TrendCovariance gap
         variances
 

@@ -60,7 +60,7 @@ let private setUp (execution: Execution) (part: LatticePart) : Field * int -> De
                     LogDeterminant = found.LogVolume
                     Cross = Product.gram execution found.Whitened
                     Pull = None
-                    Weakest = fst found.LeastPivot, sample.Points.Row(snd found.LeastPivot)
+                    SmallestPivot = fst found.LeastPivot, sample.Points.Row(snd found.LeastPivot)
                     Derivatives =
                         if detail = Detail.Value then
                             None

@@ -22,7 +22,8 @@ let private covariance
     (wide: Convolution)
     (field: Field)
     : Matrix -> Matrix =
-    let table = Convolution.covariances execution mesh wide.Plan (Field.valuesOnly field) 0
+    let table =
+        Convolution.covariances execution mesh wide.Plan (Field.valuesOnly field) 0
     System.Array.Clear wide.Work.Imaginary
     Fourier.forward execution wide.Plan table[0] wide.Work.Imaginary
     Convolution.apply execution wide table[0]

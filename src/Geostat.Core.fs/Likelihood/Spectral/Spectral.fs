@@ -150,7 +150,7 @@ let private setUp
                     LogDeterminant = share * sums.Logarithms
                     Cross = sums.Products[0]
                     Pull = None
-                    Weakest = sums.Least / sill, row
+                    SmallestPivot = sums.Least / sill, row
                     Derivatives = if detail.IsValue then None else Some(derivatives field detail spectra sums)
                 }
         }

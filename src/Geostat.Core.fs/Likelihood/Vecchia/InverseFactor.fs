@@ -26,7 +26,7 @@ type internal InverseFactor =
         Changes: float[][]
         /// log|K|
         LogDeterminant: float
-        Weakest: float * int
+        SmallestPivot: float * int
     }
 
 [<RequireQualifiedAccess>]
@@ -85,10 +85,10 @@ module internal InverseFactor =
                 VecchiaRows.differentiate rows
 
                 for k in rows.Coordinates do
-                    Lanewise.solveLower batch.Size batch.Covariances.Value rows.Images[k]
-                    VecchiaRows.halveLast batch rows.Images[k]
-                    Lanewise.solveUpper batch.Size batch.Covariances.Value rows.Images[k]
-                    store width row filled -1.0 rows.Images[k] changes[k]
+                    Lanewise.solveLower batch.Size batch.Covariances.Value rows.DerivativeProducts[k]
+                    VecchiaRows.halveLast batch rows.DerivativeProducts[k]
+                    Lanewise.solveUpper batch.Size batch.Covariances.Value rows.DerivativeProducts[k]
+                    store width row filled -1.0 rows.DerivativeProducts[k] changes[k]
 
             VecchiaRows.check rows.Conditioning weakest
 
@@ -100,8 +100,9 @@ module internal InverseFactor =
             {
                 Entries = entries
                 Changes = changes
-                LogDeterminant = -2.0 * Vectors.sum pattern.Order.Length (fun row -> log entries[(row + 1) * width - 1])
-                Weakest = Array.min weakest
+                LogDeterminant =
+                    -2.0 * Vectors.sum pattern.Order.Length (fun row -> log entries[(row + 1) * width - 1])
+                SmallestPivot = Array.min weakest
             })
 
     /// Ax, for the matrix A with these entries.
@@ -124,7 +125,13 @@ module internal InverseFactor =
         forRows execution x.Rows (fun row ->
             Jit.optimizeNow ()
             for at in row * width .. (row + 1) * width - 1 do
-                Vectors.addScaled factor.Entries[at] x.Data (x.Start pattern.Members[at]) product.Data (product.Start row) x.Stride)
+                Vectors.addScaled
+                    factor.Entries[at]
+                    x.Data
+                    (x.Start pattern.Members[at])
+                    product.Data
+                    (product.Start row)
+                    x.Stride)
         product
 
     /// A′x

@@ -80,7 +80,13 @@ module internal NeighbourBatch =
         Lanewise.factor floor size matrix batch.Pivots
 
     /// After `factor`, writes Vₖx to the target of each of the field's `Coordinates`. At an absent entry x must be zero.
-    let images (field: Field) (points: Points) (batch: NeighbourBatch) (x: float[]) (targets: float[][]) : unit =
+    let derivativeProducts
+        (field: Field)
+        (points: Points)
+        (batch: NeighbourBatch)
+        (x: float[])
+        (targets: float[][])
+        : unit =
         Jit.optimizeNow ()
 
         if field.IsPlain && field.Coordinates.Length > 0 then

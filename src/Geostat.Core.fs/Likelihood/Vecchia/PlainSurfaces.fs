@@ -15,7 +15,7 @@ type internal PlainSurfaces(size: int) =
     /// The same after a surface's map.
     member val Mapped: float[][] = vectors 3
     /// Products of a matrix with a vector.
-    member val Images: float[][] = vectors 3
+    member val DerivativeProducts: float[][] = vectors 3
 
     /// The correlations of a surface over the lower triangle.
     member _.Correlations(surface: int) : CorrelationBatch =
@@ -86,12 +86,17 @@ module internal PlainSurfaces =
             Array.Clear matrix
 
         for s in 0 .. field.Terms.Length - 1 do
-            let scale, radial, batch = field.Terms[s].Scale.Value, field.Factors[s] :?> Radial, work.Correlations s
+            let scale, radial, batch =
+                field.Terms[s].Scale.Value, field.Factors[s] :?> Radial, work.Correlations s
             if Simd.IsWide then
                 squaredIn Simd.Wide radial.Place.Value.Map (dimension < 3) work batch.Squared
             else
                 squaredIn Simd.Portable radial.Place.Value.Map (dimension < 3) work batch.Squared
-            CorrelationFunction.evaluate radial.Family.Correlation (field.Coordinates.Length > 0 && radial.Coordinates.Length > 0) batch count
+            CorrelationFunction.evaluate
+                radial.Family.Correlation
+                (field.Coordinates.Length > 0 && radial.Coordinates.Length > 0)
+                batch
+                count
             if s > 0 then Vectors.addScaled scale batch.Value 0 matrix 0 count
             elif Simd.IsWide then scaleIn Simd.Wide scale batch.Value matrix count
             else scaleIn Simd.Portable scale batch.Value matrix count
@@ -102,10 +107,10 @@ module internal PlainSurfaces =
         (batch: CorrelationBatch)
         (us: float[], vs: float[])
         (x: float[])
-        (images: float[][])
+        (derivativeProducts: float[][])
         : unit =
         let radial, squared, first, mixed, second =
-            batch.Radial, batch.Squared, images[0], images[1], images[2]
+            batch.Radial, batch.Squared, derivativeProducts[0], derivativeProducts[1], derivativeProducts[2]
         let tiny = Lanes.splat zero 1e-200
 
         Lanes.over zero Lanewise.Count (fun lane ->
@@ -146,38 +151,39 @@ module internal PlainSurfaces =
         Lanes.checkRange x 0 (work.Size * Lanewise.Count)
 
         if Simd.IsWide then
-            quadraticsIn Simd.Wide work.Size batch (work.Axes[a], work.Axes[b]) x work.Images
+            quadraticsIn Simd.Wide work.Size batch (work.Axes[a], work.Axes[b]) x work.DerivativeProducts
         else
-            quadraticsIn Simd.Portable work.Size batch (work.Axes[a], work.Axes[b]) x work.Images
+            quadraticsIn Simd.Portable work.Size batch (work.Axes[a], work.Axes[b]) x work.DerivativeProducts
 
     /// Adds Vₖx to the target of each coordinate k that moves a surface, after `fill`.
     let addImages (field: Field) (dimension: int) (work: PlainSurfaces) (x: float[]) (targets: float[][]) : unit =
         Jit.optimizeNow ()
-        let images = work.Images
+        let derivativeProducts = work.DerivativeProducts
         let byNumber (number: DualNumber) (amount: float) (derivative: float[]) =
             if number.Changes.Length > 0 then
-                Lanewise.multiply work.Size derivative x images[0]
+                Lanewise.multiply work.Size derivative x derivativeProducts[0]
                 for struct (k, slope) in number.Changes do
-                    Vectors.addScaled (amount * slope) images[0] 0 targets[k] 0 x.Length
+                    Vectors.addScaled (amount * slope) derivativeProducts[0] 0 targets[k] 0 x.Length
         let byEntry (place: PlaceScaling) (entry: int) (amount: float) (image: float[]) =
             for k, change in place.MapChanges do
                 if change[entry] <> 0.0 then
                     Vectors.addScaled (amount * change[entry]) image 0 targets[k] 0 x.Length
         for s in 0 .. field.Terms.Length - 1 do
-            let scale, radial, batch = field.Terms[s].Scale, field.Factors[s] :?> Radial, work.Correlations s
+            let scale, radial, batch =
+                field.Terms[s].Scale, field.Factors[s] :?> Radial, work.Correlations s
             let place, half = radial.Place.Value, 0.5 * scale.Value
             byNumber scale 1.0 batch.Value
             byNumber radial.Family.Shape scale.Value batch.ByShape
             if place.MapChanges.Length > 0 && place.IsIsotropic then
-                Lanewise.multiply work.Size batch.Radial x images[0]
-                byEntry place 0 (half / (place.Map[0] * place.Map[0])) images[0]
+                Lanewise.multiply work.Size batch.Radial x derivativeProducts[0]
+                byEntry place 0 (half / (place.Map[0] * place.Map[0])) derivativeProducts[0]
             elif place.MapChanges.Length > 0 then
                 // The pairs xy, yz and zx give each square twice.
                 let pairs = if dimension < 3 then 1 else 3
                 for a in 0 .. pairs - 1 do
                     let b = (a + 1) % 3
                     quadratics work batch a b x
-                    byEntry place (4 * a) half images[0]
-                    byEntry place (3 * a + b) scale.Value images[1]
+                    byEntry place (4 * a) half derivativeProducts[0]
+                    byEntry place (3 * a + b) scale.Value derivativeProducts[1]
                     if pairs = 1 then
-                        byEntry place 4 half images[2]
+                        byEntry place 4 half derivativeProducts[2]

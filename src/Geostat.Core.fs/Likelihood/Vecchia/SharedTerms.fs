@@ -32,17 +32,31 @@ module internal SharedTerms =
         let has (quantity: Quantity) =
             layout.Surfaces |> Array.forall (_.Others >> Array.isEmpty)
             && layout.Surfaces
-            |> Array.exists (fun surface ->
-                surface.AllSlots |> Array.exists (fun i -> layout.Slots[i].Label.Quantity = quantity && layout.Slots[i].Setting <> Fixed 0.0))
+               |> Array.exists (fun surface ->
+                   surface.AllSlots
+                   |> Array.exists (fun i ->
+                       layout.Slots[i].Label.Quantity = quantity && layout.Slots[i].Setting <> Fixed 0.0))
         let term (quantity: Quantity, columns: float[][]) =
             if has quantity && points.Count <= MostObservations then
                 let firsts, levels =
-                    Repeats.kinds (Array.append columns [| Array.init points.Count (points.Group >> float); Array.init points.Count (points.Response >> float) |])
+                    Repeats.kinds (
+                        Array.append
+                            columns
+                            [|
+                                Array.init points.Count (points.Group >> float)
+                                Array.init points.Count (points.Response >> float)
+                            |]
+                    )
                 if firsts.Length <= min MostLevels (points.Count / LeastShared) then
                     Some
                         {
                             Variance = quantity
-                            Points = { Points.select firsts points with Levels = [||]; Loadings = [||]; KnownVariances = [||] }
+                            Points =
+                                { Points.select firsts points with
+                                    Levels = [||]
+                                    Loadings = [||]
+                                    KnownVariances = [||]
+                                }
                             Levels = levels
                         }
                 else
@@ -63,11 +77,13 @@ module internal SharedTerms =
 
     /// The covariance of one term alone.
     let kernelOf (kernel: Kernel) (term: SharedTerm) : Kernel =
-        { kernel with Effects = [||] } |> Kernel.mapFields (keeping ((=) term.Variance) >> Field.withoutNugget)
+        { kernel with Effects = [||] }
+        |> Kernel.mapFields (keeping ((=) term.Variance) >> Field.withoutNugget)
 
     /// The covariance without some terms.
     let remainder (terms: SharedTerm[]) (kernel: Kernel) : Kernel =
         if terms.Length = 0 then
             kernel
         else
-            kernel |> Kernel.mapFields (keeping (fun source -> terms |> Array.forall (fun term -> term.Variance <> source)))
+            kernel
+            |> Kernel.mapFields (keeping (fun source -> terms |> Array.forall (fun term -> term.Variance <> source)))

@@ -53,20 +53,22 @@ type private Workspace(conditioning: Conditioning, kernel: Kernel, run: int) =
     /// The change of b·[X y] needs a solve for each column or for each coordinate, whichever are fewer.
     member _.WhitensData: bool = whitensData
     member val Whitening: float[][] =
-        Array.append (rows.Coordinates |> Array.map (Array.get rows.Images)) (if whitensData then data else [||])
+        Array.append
+            (rows.Coordinates |> Array.map (Array.get rows.DerivativeProducts))
+            (if whitensData then data else [||])
     /// b·[X y] for each observation of a run, and then minus its derivatives.
     member val Whitened: Matrix = Matrix((kernel.Coordinates + 1) * columns, run)
 
 let private addDerivatives (work: Workspace) (at: int) (logDeterminants: float[]) (traces: Matrix) : unit =
     Jit.optimizeNow ()
-    let batch, coordinates, images, q =
-        work.Rows.Batch, work.Rows.Coordinates, work.Rows.Images, work.Data.Length
+    let batch, coordinates, derivativeProducts, q =
+        work.Rows.Batch, work.Rows.Coordinates, work.Rows.DerivativeProducts, work.Data.Length
     VecchiaRows.differentiate work.Rows
     Lanewise.solveLowerAll batch.Size batch.Covariances.Value work.Whitening
 
     VecchiaRows.addTraces work.Rows traces
     for k in coordinates do
-        let t = images[k]
+        let t = derivativeProducts[k]
 
         for lane in 0 .. Lanewise.Count - 1 do
             logDeterminants[k] <- logDeterminants[k] + t[batch.Last + lane]
@@ -89,7 +91,8 @@ let private summarize
     : Result<Summary, GeostatError> =
     Jit.optimizeNow ()
     let rows, whitened = work.Rows, work.Whitened
-    let data, batch, k = rows.Conditioning.Sample.Data, rows.Batch, rows.Images.Length
+    let data, batch, k =
+        rows.Conditioning.Sample.Data, rows.Batch, rows.DerivativeProducts.Length
     let logDeterminants, traces, q = Array.zeroCreate k, Matrix(k, k), data.Rows
     let mutable logDeterminant = 0.0
     let mutable least = infinity
@@ -138,7 +141,7 @@ let private summarize
             LogDeterminant = total
             Cross = Matrix.init q q (fun a b -> products[max a b, min a b])
             Pull = None
-            Weakest = weakest
+            SmallestPivot = weakest
             Derivatives = if detail = Detail.Value then None else Some(derivatives ())
         })
 

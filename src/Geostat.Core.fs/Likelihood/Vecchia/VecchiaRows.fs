@@ -16,7 +16,8 @@ type internal VecchiaRows(conditioning: Conditioning, kernel: Kernel) =
     /// Out: b.
     member val Weights: float[] = Array.zeroCreate (size * Lanewise.Count)
     /// Out: Vₖb for each coordinate, which callers turn into tₖ.
-    member val Images: float[][] = Array.init kernel.Coordinates (fun _ -> Array.zeroCreate (size * Lanewise.Count))
+    member val DerivativeProducts: float[][] =
+        Array.init kernel.Coordinates (fun _ -> Array.zeroCreate (size * Lanewise.Count))
 
 /// For a neighbourhood with covariance LL′ and the observation last, b = L⁻ᵀe is a row of the inverse factor. With
 /// tₖ = L⁻¹Vₖb and τₖ its last entry, log|V| changes by τₖ and b by ½τₖb − L⁻ᵀtₖ (Guinness 2021).
@@ -47,23 +48,35 @@ module internal VecchiaRows =
         weights.AsSpan(batch.Last, min Lanewise.Count observations.Length).Fill 1.0
         Lanewise.solveUpper batch.Size batch.Covariances.Value weights
 
-    /// After `solve`, writes Vₖb to the images.
+    /// After `solve`, writes Vₖb to the derivative products.
     let differentiate (rows: VecchiaRows) : unit =
         let field, weights = rows.Field, rows.Weights
-        NeighbourBatch.images field rows.Conditioning.Sample.Points rows.Batch weights rows.Images
+        NeighbourBatch.derivativeProducts
+            field
+            rows.Conditioning.Sample.Points
+            rows.Batch
+            weights
+            rows.DerivativeProducts
 
         if field.Nugget.Coordinate >= 0 then
-            Array.Clear rows.Images[field.Nugget.Coordinate]
-            Vectors.addScaled field.Nugget.Derivative weights 0 rows.Images[field.Nugget.Coordinate] 0 weights.Length
+            Array.Clear rows.DerivativeProducts[field.Nugget.Coordinate]
+            Vectors.addScaled
+                field.Nugget.Derivative
+                weights
+                0
+                rows.DerivativeProducts[field.Nugget.Coordinate]
+                0
+                weights.Length
 
-    /// Adds 2tᵢ·tⱼ − τᵢτⱼ, which is twice the information, to a lower triangle. The images have become the tₖ.
+    /// Adds 2tᵢ·tⱼ − τᵢτⱼ, which is twice the information, to a lower triangle. The products have become the tₖ.
     let addTraces (rows: VecchiaRows) (traces: Matrix) : unit =
         Jit.optimizeNow ()
         let coordinates, last = rows.Coordinates, rows.Batch.Last
         for index in 0 .. coordinates.Length - 1 do
             for other in 0..index do
-                let k, l = max coordinates[index] coordinates[other], min coordinates[index] coordinates[other]
-                let t, u = rows.Images[k], rows.Images[l]
+                let k, l =
+                    max coordinates[index] coordinates[other], min coordinates[index] coordinates[other]
+                let t, u = rows.DerivativeProducts[k], rows.DerivativeProducts[l]
                 traces[k, l] <- traces[k, l] + 2.0 * Vectors.inner t u - Vectors.dot t last u last Lanewise.Count
 
     /// Halves the last entry of tₖ. Minus the change of b is then L⁻ᵀ times it.

@@ -18,7 +18,8 @@ let private SampledBatches = 40
 
 /// Whether the derivatives along every coordinate would cost much more than the rest of an evaluation.
 let hasManyCoordinates (kernel: Kernel) : bool =
-    kernel.Fields |> Array.exists (fun field -> field.Coordinates.Length > FewCoordinates && not field.IsPlain)
+    kernel.Fields
+    |> Array.exists (fun field -> field.Coordinates.Length > FewCoordinates && not field.IsPlain)
 
 /// Writes u, for the rows from `row` on, which have just been solved.
 let private adjoint (width: int, sensitivities: float[]) (row: int) (rows: VecchiaRows) (u: float[]) : unit =
@@ -26,7 +27,11 @@ let private adjoint (width: int, sensitivities: float[]) (row: int) (rows: Vecch
     let batch, products = rows.Batch, rows.Batch.Scratch
     for i in 0 .. u.Length - 1 do
         let entry = if i >= batch.Last then width - 1 else i / Lanewise.Count
-        u[i] <- if batch.Members[i] < 0 then 0.0 else sensitivities[(row + i % Lanewise.Count) * width + entry]
+        u[i] <-
+            if batch.Members[i] < 0 then
+                0.0
+            else
+                sensitivities[(row + i % Lanewise.Count) * width + entry]
     Lanewise.dot batch.Size rows.Weights u products 0
     Lanewise.solveLower batch.Size batch.Covariances.Value u
     Lanewise.solveUpper batch.Size batch.Covariances.Value u
@@ -36,9 +41,11 @@ let private adjoint (width: int, sensitivities: float[]) (row: int) (rows: Vecch
 /// The gradient of −2 log L through K, from the r of every row, and twice K's expected information in a lower triangle.
 let pull (execution: Execution) (pattern: FactorPattern) (kernel: Kernel) (sensitivities: float[]) : float[] * Matrix =
     let k, batches = kernel.Coordinates, pattern.Order.Length / Lanewise.Count
-    let stride = if hasManyCoordinates kernel then max 1 (batches / SampledBatches) else 1
+    let stride =
+        if hasManyCoordinates kernel then max 1 (batches / SampledBatches) else 1
     let overRun (start: int) (rows: VecchiaRows) (first: int) (count: int) =
-        let gradient, traces, u, slots = Array.zeroCreate k, Matrix(k, k), Array.copy rows.Weights, Array.init count ((+) first)
+        let gradient, traces, u, slots =
+            Array.zeroCreate k, Matrix(k, k), Array.copy rows.Weights, Array.init count ((+) first)
         let batch, nugget = rows.Batch, rows.Field.Nugget
         for at in 0 .. Lanewise.Count .. count - 1 do
             VecchiaRows.solve (ReadOnlySpan(slots, at, min Lanewise.Count (count - at))) rows
@@ -47,15 +54,19 @@ let pull (execution: Execution) (pattern: FactorPattern) (kernel: Kernel) (sensi
             if isSampled || rows.Field.IsPlain then
                 VecchiaRows.differentiate rows
                 for c in rows.Coordinates do
-                    gradient[c] <- gradient[c] + Vectors.inner u rows.Images[c]
+                    gradient[c] <- gradient[c] + Vectors.inner u rows.DerivativeProducts[c]
             else
                 let weights = batch.Covariances.Spare 4
                 Lanewise.outer batch.Size u rows.Weights weights
                 PairKernel.pull rows.Field batch.Covariances (Lanewise.rowStart batch.Size) weights gradient
                 if nugget.Coordinate >= 0 then
-                    gradient[nugget.Coordinate] <- gradient[nugget.Coordinate] + nugget.Derivative * Vectors.inner u rows.Weights
+                    gradient[nugget.Coordinate] <-
+                        gradient[nugget.Coordinate] + nugget.Derivative * Vectors.inner u rows.Weights
             if isSampled then
-                Lanewise.solveLowerAll batch.Size batch.Covariances.Value (rows.Coordinates |> Array.map (Array.get rows.Images))
+                Lanewise.solveLowerAll
+                    batch.Size
+                    batch.Covariances.Value
+                    (rows.Coordinates |> Array.map (Array.get rows.DerivativeProducts))
                 VecchiaRows.addTraces rows traces
         gradient, traces
     let gradients, traces =

@@ -43,7 +43,8 @@ type internal WoodburySolution =
 [<RequireQualifiedAccess>]
 module internal Woodbury =
     let listed (counts: int[]) (terms: SharedTerm[]) (groups: Conditioning[]) : ListedSample =
-        let points, pattern = groups |> Array.map _.Sample.Points |> Points.concat, InverseFactor.pattern groups
+        let points, pattern =
+            groups |> Array.map _.Sample.Points |> Points.concat, InverseFactor.pattern groups
         let rows = Matrix(points.Count, groups[0].Sample.Data.Rows)
         for group, start in Seq.zip groups pattern.Starts do
             (Matrix.transpose group.Sample.Data).Data.CopyTo(rows.Data, rows.Start start)
@@ -83,7 +84,8 @@ module internal Woodbury =
     /// A = Z′K⁻¹Z, and Z′K⁻¹[X y] from U[X y].
     let private levelProducts (data: ListedSample) (factor: InverseFactor) (whitened: Matrix) : Matrix * Matrix =
         Jit.optimizeNow ()
-        let products, sums = Matrix(data.Basis.Total, data.Basis.Total), Matrix(data.Basis.Total, whitened.Columns)
+        let products, sums =
+            Matrix(data.Basis.Total, data.Basis.Total), Matrix(data.Basis.Total, whitened.Columns)
         forRowsOfUZ data factor.Entries (fun row count touched values ->
             for a in 0 .. count - 1 do
                 let start, own = products.Start touched[a], values[touched[a]]
@@ -93,8 +95,13 @@ module internal Woodbury =
         products, sums
 
     /// For a square root S of G, the functions that take a symmetric M to S′MS and to SMS′.
-    let private sandwiches (execution: Execution) (data: ListedSample) (kernel: Kernel) : (Matrix -> Matrix) * (Matrix -> Matrix) =
-        let total, deviations = data.Basis.Total, kernel.Effects |> Array.map (_.Variance >> sqrt) |> EffectBasis.perLevel data.Basis
+    let private sandwiches
+        (execution: Execution)
+        (data: ListedSample)
+        (kernel: Kernel)
+        : (Matrix -> Matrix) * (Matrix -> Matrix) =
+        let total, deviations =
+            data.Basis.Total, kernel.Effects |> Array.map (_.Variance >> sqrt) |> EffectBasis.perLevel data.Basis
         let roots =
             data.Shared
             |> Array.map (fun term ->
@@ -118,7 +125,13 @@ module internal Woodbury =
         let left, basis = Matrix.copy data.Rows, data.Basis
         InverseFactor.forRows execution left.Rows (fun i ->
             for e in 0 .. basis.Numbers.Length - 1 do
-                Vectors.addScaled -(basis.Amount(e, i)) predicted.Data (predicted.Start(basis.Numbers[e][i])) left.Data (left.Start i) left.Stride)
+                Vectors.addScaled
+                    -(basis.Amount(e, i))
+                    predicted.Data
+                    (predicted.Start(basis.Numbers[e][i]))
+                    left.Data
+                    (left.Start i)
+                    left.Stride)
         left
 
     /// The factor has the derivatives that the kernel has.
@@ -135,27 +148,34 @@ module internal Woodbury =
                 inner[i, i] <- inner[i, i] + 1.0
             do!
                 Cholesky.factor execution inner
-                |> Result.mapError (fun _ -> GeostatError.NotPositiveDefinite(snd factor.Weakest))
+                |> Result.mapError (fun _ -> GeostatError.NotPositiveDefinite(snd factor.SmallestPivot))
             let logDeterminant = factor.LogDeterminant + Cholesky.logDeterminant inner
             Cholesky.invert execution inner
             Symmetric.mirror execution inner
             let covariance = outward inner
             let predicted = Product.transposed execution covariance (Matrix.transpose sums)
-            let remainders = if inner.Rows = 0 then data.Rows else lessEffects execution data predicted
+            let remainders =
+                if inner.Rows = 0 then data.Rows else lessEffects execution data predicted
             let whitened = if inner.Rows = 0 then plain else whiten remainders
-            let cross = Product.transposed execution (Matrix.transpose plain) (Matrix.transpose whitened)
+            let cross =
+                Product.transposed execution (Matrix.transpose plain) (Matrix.transpose whitened)
             Symmetric.mirror execution cross
             return
                 {
                     Inverse = factor
                     LevelProducts = products
-                    OfEffects = { Firsts = data.Basis.Firsts; Covariance = covariance; Predicted = Matrix.toRows (Matrix.transpose predicted) }
+                    OfEffects =
+                        {
+                            Firsts = data.Basis.Firsts
+                            Covariance = covariance
+                            Predicted = Matrix.toRows (Matrix.transpose predicted)
+                        }
                     Reduced =
                         {
                             Count = plain.Rows
                             LogDeterminant = logDeterminant
                             Cross = cross
-                            Weakest = factor.Weakest
+                            SmallestPivot = factor.SmallestPivot
                             Derivatives = None
                             Pull = None
                         }
@@ -164,5 +184,10 @@ module internal Woodbury =
                 }
         }
 
-    let posterior (execution: Execution) (counts: int[]) (groups: Conditioning[]) (kernel: Kernel) : Result<EffectPosterior, GeostatError> =
+    let posterior
+        (execution: Execution)
+        (counts: int[])
+        (groups: Conditioning[])
+        (kernel: Kernel)
+        : Result<EffectPosterior, GeostatError> =
         solve execution (listed counts [||] groups) kernel |> Result.map _.OfEffects

@@ -4,21 +4,31 @@
 module internal Geostat.Core.WoodburyScore
 
 /// U(ZPZ′ + ρρ′) at the entries of U. Twice its inner product with a change of U is the change of −2 log L − log|K|.
-let private sensitivities (execution: Execution) (data: ListedSample) (solution: WoodburySolution) (roots: Matrix, whitened: Matrix) : float[] =
+let private sensitivities
+    (execution: Execution)
+    (data: ListedSample)
+    (solution: WoodburySolution)
+    (roots: Matrix, whitened: Matrix)
+    : float[] =
     Jit.optimizeNow ()
-    let width, members, basis, covariance = data.Pattern.Width, data.Pattern.Members, data.Basis, solution.OfEffects.Covariance
-    let found, images = Array.zeroCreate members.Length, Array.zeroCreate basis.Total
+    let width, members, basis, covariance =
+        data.Pattern.Width, data.Pattern.Members, data.Basis, solution.OfEffects.Covariance
+    let found, derivativeProducts =
+        Array.zeroCreate members.Length, Array.zeroCreate basis.Total
     InverseFactor.forRows execution roots.Rows (fun row ->
         Jit.optimizeNow ()
         for at in row * width .. (row + 1) * width - 1 do
-            found[at] <- Vectors.dot whitened.Data (whitened.Start row) roots.Data (roots.Start members[at]) roots.Stride)
+            found[at] <-
+                Vectors.dot whitened.Data (whitened.Start row) roots.Data (roots.Start members[at]) roots.Stride)
     Woodbury.forRowsOfUZ data solution.Inverse.Entries (fun row count touched values ->
         for a in 0 .. count - 1 do
             let start = covariance.Start touched[a]
-            images[touched[a]] <- Vectors.sum count (fun b -> covariance.Data[start + touched[b]] * values[touched[b]])
+            derivativeProducts[touched[a]] <-
+                Vectors.sum count (fun b -> covariance.Data[start + touched[b]] * values[touched[b]])
         for e in 0 .. basis.Numbers.Length - 1 do
             for at in row * width .. (row + 1) * width - 1 do
-                found[at] <- found[at] + basis.Amount(e, members[at]) * images[basis.Numbers[e][members[at]]])
+                found[at] <-
+                    found[at] + basis.Amount(e, members[at]) * derivativeProducts[basis.Numbers[e][members[at]]])
     found
 
 /// Z′U′x for each column of x, in a row.
@@ -32,7 +42,8 @@ let private byLevel (data: ListedSample) (solution: WoodburySolution) (x: Matrix
 
 /// Some rows of A, and the same rows of AP.
 let private rowsOf (execution: Execution) (solution: WoodburySolution) (first: int, stop: int) : Matrix * Matrix =
-    let rows = Matrix.init (stop - first) solution.LevelProducts.Columns (fun i j -> solution.LevelProducts[first + i, j])
+    let rows =
+        Matrix.init (stop - first) solution.LevelProducts.Columns (fun i j -> solution.LevelProducts[first + i, j])
     rows, Product.transposed execution rows solution.OfEffects.Covariance
 
 /// Below this product of an effect's variance and the information on a level, the short form of its trace cancels.
@@ -40,8 +51,14 @@ let private rowsOf (execution: Execution) (solution: WoodburySolution) (first: i
 let private LeastEffect = 1e-6
 
 /// tr(Z′V⁻¹Z) over one effect's levels. The matrix is A − APA, which is also G⁻¹ − G⁻¹PG⁻¹.
-let private effectTrace (execution: Execution) (solution: WoodburySolution) (first: int, stop: int) (variance: float) : float =
-    let overLevels (term: int -> float) = Vectors.sum (stop - first) (fun i -> term (first + i))
+let private effectTrace
+    (execution: Execution)
+    (solution: WoodburySolution)
+    (first: int, stop: int)
+    (variance: float)
+    : float =
+    let overLevels (term: int -> float) =
+        Vectors.sum (stop - first) (fun i -> term (first + i))
     let plain = overLevels (fun i -> solution.LevelProducts[i, i])
     if variance * plain > LeastEffect * float (stop - first) then
         overLevels (fun i -> (1.0 - solution.OfEffects.Covariance[i, i] / variance) / variance)
@@ -77,11 +94,21 @@ let private average
             // Kₖ = −K(Uₖ′U + U′Uₖ)K, and Kr = Rc.
             let first = InverseFactor.applyTransposed pattern factor.Changes[k] whitened
             InverseFactor.solveTransposed pattern factor first
-            ofLevels |> Vectors.plus -1.0 first |> Vectors.plus -1.0 (InverseFactor.apply pattern factor.Changes[k] remainder)
-    let images = Workers.init execution gradient.Length image |> Matrix.ofRows n
-    let curvature, sums = Product.gram execution images, byLevel data solution (Matrix.transpose images)
-    Product.addTransposed execution -1.0 (Product.transposed execution sums solution.OfEffects.Covariance) sums curvature
-    let along = Product.transposed execution images (Matrix.transpose solution.WhiteRemainders)
+            ofLevels
+            |> Vectors.plus -1.0 first
+            |> Vectors.plus -1.0 (InverseFactor.apply pattern factor.Changes[k] remainder)
+    let derivativeProducts =
+        Workers.init execution gradient.Length image |> Matrix.ofRows n
+    let curvature, sums =
+        Product.gram execution derivativeProducts, byLevel data solution (Matrix.transpose derivativeProducts)
+    Product.addTransposed
+        execution
+        -1.0
+        (Product.transposed execution sums solution.OfEffects.Covariance)
+        sums
+        curvature
+    let along =
+        Product.transposed execution derivativeProducts (Matrix.transpose solution.WhiteRemainders)
     {
         Gradient = gradient
         Curvature = curvature
@@ -98,11 +125,20 @@ let private byChanges (pattern: FactorPattern) (factor: InverseFactor) (sensitiv
     factor.Changes |> Array.map (fun change -> 2.0 * Vectors.inner change sensitivity)
 
 /// If the factor has no derivatives, it is run backwards.
-let private pull (execution: Execution) (data: ListedSample) (kernel: Kernel) (solution: WoodburySolution) (weights: ScoreWeights) : Pullback =
+let private pull
+    (execution: Execution)
+    (data: ListedSample)
+    (kernel: Kernel)
+    (solution: WoodburySolution)
+    (weights: ScoreWeights)
+    : Pullback =
     let roots, whitened =
-        Product.transposed execution solution.Remainders weights.Roots, Product.transposed execution solution.WhiteRemainders weights.Roots
+        Product.transposed execution solution.Remainders weights.Roots,
+        Product.transposed execution solution.WhiteRemainders weights.Roots
     let sensitivity, sums, spans =
-        sensitivities execution data solution (roots, whitened), byLevel data solution whitened, Array.pairwise data.Basis.Firsts
+        sensitivities execution data solution (roots, whitened),
+        byLevel data solution whitened,
+        Array.pairwise data.Basis.Firsts
     let isStored, last = solution.Inverse.Changes.Length > 0, sums.Rows - 1
     let gradient, traces =
         if isStored then
@@ -113,7 +149,8 @@ let private pull (execution: Execution) (data: ListedSample) (kernel: Kernel) (s
         Matrix.init rows.Length (stop - first) (fun r i -> sums[rows[r], first + i])
     for span, effect in Seq.zip spans kernel.Effects do
         if effect.Coordinate >= 0 then
-            let k, own, trace = effect.Coordinate, within span [| 0..last |], effectTrace execution solution span effect.Variance
+            let k, own, trace =
+                effect.Coordinate, within span [| 0..last |], effectTrace execution solution span effect.Variance
             gradient[k] <- gradient[k] + effect.Derivative * (trace - Vectors.inner own.Data own.Data)
             // As if each level were alike, and apart from the others.
             traces[k, k] <- traces[k, k] + pown (effect.Derivative * trace) 2 / float (snd span - fst span)
@@ -121,33 +158,47 @@ let private pull (execution: Execution) (data: ListedSample) (kernel: Kernel) (s
         let changed =
             Array.init kernel.Coordinates (EffectBasis.change data.Basis kernel >> Vectors.times (Matrix.row last sums))
         for span, term in Seq.zip spans[kernel.Effects.Length ..] data.Shared do
-            let own, images =
-                ExactDerivatives.images
+            let own, derivativeProducts =
+                ExactDerivatives.derivativeProducts
                     execution
                     (SharedTerms.kernelOf kernel term)
                     term.Points
                     (termPrecision execution solution span, within span [| 0..last |])
                     (within span [| last |])
             Vectors.addScaled 1.0 own 0 gradient 0 own.Length
-            changed |> Array.iteri (fun k target -> (Matrix.row k images).CopyTo(target, fst span))
-        let lastOf (matrix: Matrix) = Vectors.init matrix.Rows (fun i -> matrix[i, last])
+            changed |> Array.iteri (fun k target -> (Matrix.row k derivativeProducts).CopyTo(target, fst span))
+        let lastOf (matrix: Matrix) =
+            Vectors.init matrix.Rows (fun i -> matrix[i, last])
         average execution (data, solution) (lastOf roots, lastOf whitened) changed gradient
     else
         {
             Gradient = gradient
             Curvature = traces
             WithTrend = Matrix(kernel.Coordinates, data.Rows.Columns - 1)
-            Kind = if VecchiaScore.hasManyCoordinates kernel then InformationKind.Rough else InformationKind.Expected
+            Kind =
+                if VecchiaScore.hasManyCoordinates kernel then
+                    InformationKind.Rough
+                else
+                    InformationKind.Expected
         }
 
 /// Twice the expected information of a model with no random effects, as that of K plus that of each term. The parts are
 /// nearly independent, since a term has few levels beside the observations.
-let private expected (execution: Execution) (data: ListedSample) (kernel: Kernel) (solution: WoodburySolution) : Result<Matrix, GeostatError> =
+let private expected
+    (execution: Execution)
+    (data: ListedSample)
+    (kernel: Kernel)
+    (solution: WoodburySolution)
+    : Result<Matrix, GeostatError> =
     let ofTerm (span: int * int) (term: SharedTerm) =
-        termPrecision execution solution span |> ExactDerivatives.traces execution (SharedTerms.kernelOf kernel term) term.Points
+        termPrecision execution solution span
+        |> ExactDerivatives.traces execution (SharedTerms.kernelOf kernel term) term.Points
     Vecchia.evaluator execution data.Pattern.Groups (SharedTerms.remainder data.Shared kernel) Detail.Expected
     |> Result.map (fun rest ->
-        Array.fold Matrix.add rest.Derivatives.Value.Traces.Value (Array.map2 ofTerm (Array.pairwise data.Basis.Firsts) data.Shared))
+        Array.fold
+            Matrix.add
+            rest.Derivatives.Value.Traces.Value
+            (Array.map2 ofTerm (Array.pairwise data.Basis.Firsts) data.Shared))
 
 /// With more columns than this, one pass with the derivatives of each costs more than two passes do.
 [<Literal>]
@@ -156,21 +207,34 @@ let private FewColumns = 24
 /// Vecchia's engine, for effects with these numbers of levels, and for terms whose levels are in the groups' order. With
 /// effects, it gives the average information where the expected is asked for.
 let evaluator (execution: Execution) (counts: int[]) (terms: SharedTerm[]) (groups: Conditioning[]) : Evaluator =
-    let data, inOnePass = lazy (Woodbury.listed counts terms groups), lazy (Vecchia.evaluator execution groups)
+    let data, inOnePass =
+        lazy (Woodbury.listed counts terms groups), lazy (Vecchia.evaluator execution groups)
     let isLowRank = counts.Length + terms.Length > 0
     fun kernel detail ->
-        let hasMany = detail.IsScoring && terms.Length = 0 && VecchiaScore.hasManyCoordinates kernel
+        let hasMany =
+            detail.IsScoring && terms.Length = 0 && VecchiaScore.hasManyCoordinates kernel
         if not isLowRank && (detail.IsExpected || not (hasMany || groups[0].Sample.Data.Rows > FewColumns)) then
             inOnePass.Value kernel detail
         else
             result {
-                let! solution = Woodbury.solve execution data.Value (if isLowRank && not hasMany then kernel else Kernel.valuesOnly kernel)
+                let! solution =
+                    Woodbury.solve
+                        execution
+                        data.Value
+                        (if isLowRank && not hasMany then kernel else Kernel.valuesOnly kernel)
                 let pull = pull execution data.Value kernel solution
                 if detail.IsExpected && counts.Length = 0 then
                     let! traces = expected execution data.Value kernel solution
                     let amended (found: Pullback) =
-                        { found with Curvature = traces; WithTrend = Matrix(traces.Rows, found.WithTrend.Columns); Kind = InformationKind.Expected }
+                        { found with
+                            Curvature = traces
+                            WithTrend = Matrix(traces.Rows, found.WithTrend.Columns)
+                            Kind = InformationKind.Expected
+                        }
                     return { solution.Reduced with Pull = Some(pull >> amended) }
                 else
-                    return { solution.Reduced with Pull = if detail.IsValue || kernel.Coordinates = 0 then None else Some pull }
+                    return
+                        { solution.Reduced with
+                            Pull = if detail.IsValue || kernel.Coordinates = 0 then None else Some pull
+                        }
             }

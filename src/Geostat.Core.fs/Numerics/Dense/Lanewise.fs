@@ -232,7 +232,10 @@ let inline private outerIn (zero: ^V) (size: int) (x: float[]) (y: float[]) (mat
             let a, b = Lanes.load zero x own, Lanes.load zero y own
             for column in 0 .. row - 1 do
                 let at = column * Count + lane
-                Lanes.store matrix (start + column * Count) (Lanes.fma a (Lanes.load zero y at) (b * Lanes.load zero x at))
+                Lanes.store
+                    matrix
+                    (start + column * Count)
+                    (Lanes.fma a (Lanes.load zero y at) (b * Lanes.load zero x at))
             Lanes.store matrix (start + row * Count) (a * b: ^V))
 
 /// Fills the lower triangle with the weights that x′Sy gives the entries of a symmetric S.
@@ -241,4 +244,7 @@ let outer (size: int) (x: float[]) (y: float[]) (matrix: float[]) : unit =
     Lanes.checkRange x 0 (size * Count)
     Lanes.checkRange y 0 (size * Count)
     Lanes.checkRange matrix 0 (rowStart size)
-    if Simd.IsWide then outerIn Simd.Wide size x y matrix else outerIn Simd.Portable size x y matrix
+    if Simd.IsWide then
+        outerIn Simd.Wide size x y matrix
+    else
+        outerIn Simd.Portable size x y matrix

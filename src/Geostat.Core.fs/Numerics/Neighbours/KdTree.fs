@@ -49,7 +49,11 @@ module internal KdTree =
         { Low = far; High = far }
 
     /// The tree of some points, which it rearranges.
-    let private ofPoints (execution: Execution) (hasFourth: bool, rest: (int -> float)[]) (points: NumberedPoint[]) : KdTree =
+    let private ofPoints
+        (execution: Execution)
+        (hasFourth: bool, rest: (int -> float)[])
+        (points: NumberedPoint[])
+        : KdTree =
         Jit.optimizeNow ()
         let count = points.Length
         let leaves = (count + LeafSize - 1) / LeafSize
@@ -88,7 +92,10 @@ module internal KdTree =
             Y = y
             Z = z
             W = w
-            Rest = rest |> Array.map (fun read -> Vectors.init x.Length (fun i -> if i < count then read points[i].Number else 0.0))
+            Rest =
+                rest
+                |> Array.map (fun read ->
+                    Vectors.init x.Length (fun i -> if i < count then read points[i].Number else 0.0))
             Numbers = numbers
         }
 

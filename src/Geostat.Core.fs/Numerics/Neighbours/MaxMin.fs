@@ -20,7 +20,11 @@ let inline private shrinkLeafIn
     for vector in 0 .. KdTree.LeafSize / Lanes.width zero - 1 do
         let at = start + vector * Lanes.width zero
         let squared =
-            KdTree.distances tree at (Lanes.splat zero x, Lanes.splat zero y, Lanes.splat zero z, Lanes.splat zero w) rest
+            KdTree.distances
+                tree
+                at
+                (Lanes.splat zero x, Lanes.splat zero y, Lanes.splat zero z, Lanes.splat zero w)
+                rest
         let gap = Lanes.min squared (Lanes.load zero gaps at)
         Lanes.store gaps at gap
         widest <- Lanes.max widest gap
@@ -33,7 +37,14 @@ let inline private shrinkLeafIn
 /// Places the point in `slot`, as far as the points under `root` are concerned.
 /// `gaps` has each point's squared distance to the nearest placed one and `widest` the
 /// largest gap in each node, so only a node that is nearer than its widest gap can change.
-let private place (tree: KdTree) (gaps: float[]) (widest: float[]) (lanes: float[] * float[]) (root: int) (slot: int) : unit =
+let private place
+    (tree: KdTree)
+    (gaps: float[])
+    (widest: float[])
+    (lanes: float[] * float[])
+    (root: int)
+    (slot: int)
+    : unit =
     let placed = KdTree.pointAt tree slot
     KdTree.restAt tree slot (snd lanes)
     let x, y, z, w = placed.X, placed.Y, placed.Z, float placed.W

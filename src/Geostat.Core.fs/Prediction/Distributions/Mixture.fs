@@ -62,11 +62,20 @@ module internal Mixture =
 
     /// `below`, which takes infinite values too.
     let atMost (value: float) (mixture: Mixture) : float =
-        if System.Double.IsFinite value then below value mixture elif value > 0.0 then 1.0 else 0.0
+        if System.Double.IsFinite value then below value mixture
+        elif value > 0.0 then 1.0
+        else 0.0
 
     /// The log probability of an interval, or the log density where its ends are the same.
     let logChance (lower: float, upper: float) (mixture: Mixture) : float =
-        log (max 1e-300 (if lower = upper then density lower mixture else atMost upper mixture - atMost lower mixture))
+        log (
+            max
+                1e-300
+                (if lower = upper then
+                     density lower mixture
+                 else
+                     atMost upper mixture - atMost lower mixture)
+        )
 
     /// Importance weights made to add to 1, with none above √parts times the mean (Ionides 2008).
     let withCappedWeights (parts: MixturePart[]) : Mixture =

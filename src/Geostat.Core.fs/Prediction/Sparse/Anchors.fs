@@ -62,8 +62,7 @@ module internal Anchors =
         (spread: Spread)
         (observed: Locality)
         : Result<Anchors, GeostatError> =
-        let points, field =
-            observed.Sample.Points, Field.withoutNugget observed.Field
+        let points, field = observed.Sample.Points, Field.withoutNugget observed.Field
         let precision = lazy (SitePrecision.create observed.Field points)
         let at (sites: Points) (surface: SitePosterior option) (reduce: float -> float[] -> float[]) =
             let data = observed.Sample.Data

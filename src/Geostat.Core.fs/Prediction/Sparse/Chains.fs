@@ -88,7 +88,10 @@ let joint (execution: Execution) (neighbours: int) (locality: Locality) (targets
         (all, data)
         ([| all |], data.Count)
         (size, table, Vectors.pickWhole arranged.Path (Ordering.positions arranged.Order))
-    |> create (index.Count, arranged.Order) (size, arranged.Table) (Array.init placed.Count (PairKernel.diagonal field placed))
+    |> create
+        (index.Count, arranged.Order)
+        (size, arranged.Table)
+        (Array.init placed.Count (PairKernel.diagonal field placed))
 
 /// Targets that are each given their nearest data alone. `support` has them once for each point of a block, and `priors`
 /// has the variance of the surfaces over each.

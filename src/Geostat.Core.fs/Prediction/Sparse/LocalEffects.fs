@@ -73,7 +73,9 @@ let restore
 
         for entry in lane .. Lanewise.Count .. members.Length - 1 do
             if members[entry] >= 0 then
-                add (data.Points.Levels[e][members[entry]]) (-work.Weights[entry] * data.Points.Loading(e, members[entry]))
+                add
+                    (data.Points.Levels[e][members[entry]])
+                    (-work.Weights[entry] * data.Points.Loading(e, members[entry]))
 
     let levels, amounts = Array.ofSeq gaps.Keys, Array.ofSeq gaps.Values
     let added =

@@ -76,7 +76,7 @@ module internal SitePosterior =
                             diagonal
                             tolerance
                             (Vectors.pick graph.Order (precision.Weigh values)))
-                            .Heights
+                            .AtSites
             })
 
     /// The standard deviation at a position, given its parents.

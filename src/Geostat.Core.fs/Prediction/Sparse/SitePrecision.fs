@@ -26,7 +26,10 @@ module internal SitePrecision =
         let invert (rows: int[]) =
             Matrix.init rows.Length rows.Length (fun i j ->
                 field.SampleNoise[PairTable.index stack.ResponseOf[rows[i]] stack.ResponseOf[rows[j]] true]
-                + (if i = j then Noise.known points rows[i] + LeastNoise * max 1e-200 (PairKernel.diagonal field points rows[i]) else 0.0))
+                + (if i = j then
+                       Noise.known points rows[i] + LeastNoise * max 1e-200 (PairKernel.diagonal field points rows[i])
+                   else
+                       0.0))
             |> Symmetric.inverse
             |> Option.get
         let inverses =
@@ -59,7 +62,10 @@ module internal SitePrecision =
                 Array.init points.Count (fun i ->
                     struct (i,
                             i,
-                            1.0 / max (LeastNoise * PairKernel.diagonal field points i) (Noise.ofObservation field points i)))
+                            1.0
+                            / max
+                                (LeastNoise * PairKernel.diagonal field points i)
+                                (Noise.ofObservation field points i)))
         let diagonal, links = Array.zeroCreate firsts.Length, ResizeArray()
         for struct (i, j, entry) in entries do
             if siteOf[i] = siteOf[j] then

@@ -129,7 +129,10 @@ let private foldByFold
             Execution.serial execution, Execution.quiet execution
     let folds, scored =
         folds
-        |> Array.map (fun fold -> fold, Estimability.predictable fit.Problem.Design fold |> Array.filter (fun i -> survey.Sites.Response i = survey.Focus))
+        |> Array.map (fun fold ->
+            fold,
+            Estimability.predictable fit.Problem.Design fold
+            |> Array.filter (fun i -> survey.Sites.Response i = survey.Focus))
         |> Array.filter (fun (_, own) -> own.Length > 0)
         |> Array.unzip
     let predict (index: int) =
@@ -151,7 +154,8 @@ let private foldByFold
     |> Array.iteri (fun set fold -> fold |> Array.iteri (fun k i -> sources[i] <- struct (set, k)))
     Workers.init outer folds.Length predict
     |> Require.each id
-    |> Result.map (fun sets -> Predictions.gather (Survey.alone survey).Sites sets (Array.map (Array.get sources) focused))
+    |> Result.map (fun sets ->
+        Predictions.gather (Survey.alone survey).Sites sets (Array.map (Array.get sources) focused))
 
 /// Each fold from a model that is estimated again without it.
 let refitted (options: KrigingOptions) (folds: int[][]) (fit: Fit) : Result<Predictions, GeostatError> =
@@ -168,5 +172,10 @@ let ofFolds (options: KrigingOptions) (folds: int[][]) (fit: Fit) : Result<Predi
             let! members =
                 heldOut options ensemble (fun execution neighbourhood -> Holdout.folds execution neighbourhood folds)
             return
-                Ensemble.predictions options.Execution ensemble (Survey.alone fit.Problem.Survey).Sites false (Array.map snd members)
+                Ensemble.predictions
+                    options.Execution
+                    ensemble
+                    (Survey.alone fit.Problem.Survey).Sites
+                    false
+                    (Array.map snd members)
         }

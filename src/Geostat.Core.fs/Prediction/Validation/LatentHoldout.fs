@@ -32,7 +32,7 @@ let private logDensities (observed: Survey) (own: Fit) : int -> MixturePart -> f
         let law, trials =
             own.Problem.Law(own.Kernel, own.Problem.Survey.Focus).Value, Sites.trials observed.Sites
         fun i part ->
-            Outcome.logDensity
+            PredictiveLaw.logDensity
                 observed.Response[i]
                 {
                     Family = family
@@ -41,17 +41,15 @@ let private logDensities (observed: Survey) (own: Fit) : int -> MixturePart -> f
                     Centre = part.Location
                     Deviation = part.Width
                 }
-    | None ->
-        fun i part ->
-            Mixture.logChance
-                (Survey.bounds observed i)
-                [| { part with Weight = 1.0 } |]
+    | None -> fun i part -> Mixture.logChance (Survey.bounds observed i) [| { part with Weight = 1.0 } |]
 
 /// Each observation from all the others. A posterior is reweighted to that of the others.
 let oneOut (execution: Execution) (ensemble: Ensemble) (fit: Fit) : Predictions =
-    let survey, fits = Survey.alone fit.Problem.Survey, ensemble.Members |> Array.map _.Fit
+    let survey, fits =
+        Survey.alone fit.Problem.Survey, ensemble.Members |> Array.map _.Fit
     let kriged, densities =
-        Ensemble.map execution fits (fun _ -> cavities), Array.map (logDensities (Survey.alone fit.Problem.Observed)) fits
+        Ensemble.map execution fits (fun _ -> cavities),
+        Array.map (logDensities (Survey.alone fit.Problem.Observed)) fits
     let unseen (i: int) =
         let parts = Ensemble.mixture ensemble kriged false i
         let heights = Array.map2 (fun density part -> density i part) densities parts

@@ -10,7 +10,7 @@ let private streamOf (usage: int) (index: int) : RandomStream = RandomStream.cre
 let private uniformFor (index: int) : float = RandomStream.uniform (streamOf 1 index)
 
 let private eachOutcome
-    (compute: int -> Outcome -> float)
+    (compute: int -> PredictiveLaw -> float)
     (otherwise: Predictions -> float[])
     (predictions: Predictions)
     : float[] =
@@ -24,10 +24,10 @@ let private eachMixture (compute: int -> Mixture -> float) (predictions: Predict
     |> Predictions.each (fun i mean deviation -> compute i (Mixture.normal mean deviation)) compute
 
 /// The probability below an observation, at a random place within its own lump (Dunn and Smyth 1996).
-let private randomized (observed: float[]) (i: int) (outcome: Outcome) : float =
-    let lower = Outcome.strictlyBelow observed[i] outcome
+let private randomized (observed: float[]) (i: int) (outcome: PredictiveLaw) : float =
+    let lower = PredictiveLaw.strictlyBelow observed[i] outcome
     if outcome.Family.Support.IsCounts || observed[i] = 0.0 then
-        lower + uniformFor i * (Outcome.below observed[i] outcome - lower)
+        lower + uniformFor i * (PredictiveLaw.below observed[i] outcome - lower)
     else
         lower
 
@@ -51,7 +51,7 @@ let sides (level: float) (observed: float[]) (predictions: Predictions) : float[
         if Mixture.below observed[i] mixture < tail then -1.0
         elif Mixture.below (Math.BitDecrement observed[i]) mixture > 1.0 - tail then 1.0
         else 0.0
-    let ofOutcome (i: int) (outcome: Outcome) =
+    let ofOutcome (i: int) (outcome: PredictiveLaw) =
         let share = randomized observed i outcome
         if share < tail then -1.0
         elif share > 1.0 - tail then 1.0
@@ -76,12 +76,13 @@ let crps (observed: float[]) (predictions: Predictions) : float[] =
         * (z * (1.0 - 2.0 * StandardNormal.above z) + 2.0 * StandardNormal.density z - 1.0 / sqrt Math.PI)
     predictions
     |> eachOutcome
-        (fun i -> Outcome.crps (streamOf 2 i) observed[i])
+        (fun i -> PredictiveLaw.crps (streamOf 2 i) observed[i])
         (Predictions.each ofNormal (fun i -> Mixture.crps observed[i]))
 
 /// The log density of each observation, or the log probability of its `bounds` if they differ.
 let logDensities (bounds: int -> float * float) (predictions: Predictions) : float[] =
-    predictions |> eachOutcome (bounds >> fst >> Outcome.logDensity) (eachMixture (bounds >> Mixture.logChance))
+    predictions
+    |> eachOutcome (bounds >> fst >> PredictiveLaw.logDensity) (eachMixture (bounds >> Mixture.logChance))
 
 /// A survey's values, with each that is censored replaced by a draw from its prediction within its limits.
 let imputed (survey: Survey) (predictions: Predictions) : float[] =
@@ -90,7 +91,11 @@ let imputed (survey: Survey) (predictions: Predictions) : float[] =
         | lower, upper when lower = upper -> lower
         | lower, upper ->
             let low, high = Mixture.atMost lower mixture, Mixture.atMost upper mixture
-            Math.Clamp(Mixture.quantile (Math.Clamp(low + uniformFor i * (high - low), 1e-9, 1.0 - 1e-9)) mixture, lower, upper)
+            Math.Clamp(
+                Mixture.quantile (Math.Clamp(low + uniformFor i * (high - low), 1e-9, 1.0 - 1e-9)) mixture,
+                lower,
+                upper
+            )
     if survey.Limits.Length = 0 then survey.Values else eachMixture draw predictions
 
 /// The chance that a success has a higher prediction than a failure, counting ties as half.

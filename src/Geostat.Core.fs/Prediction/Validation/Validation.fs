@@ -136,7 +136,11 @@ module Validation =
                     "No row can be predicted without its fold, which alone determines a term of the trend."
                     "Leave the factor that makes the folds out of the trend, use other folds, or validate on a test table."
             let focused = Survey.focused survey
-            let! validation = predict () |> Result.bind (ofPositions (scored |> Array.map (fun i -> Array.BinarySearch(focused, i))) (Survey.alone survey))
+            let! validation =
+                predict ()
+                |> Result.bind (
+                    ofPositions (scored |> Array.map (fun i -> Array.BinarySearch(focused, i))) (Survey.alone survey)
+                )
             return { validation with Unscored = [ for i in unscored -> survey.Sites.Row i ] }
         }
 
@@ -190,14 +194,25 @@ module Validation =
     /// Predicts the observations of another survey, which has only the predicted response, on the same scale.
     let against (options: KrigingOptions) (test: Survey) (fit: Fit) : Result<Validation, GeostatError> =
         result {
-            do! Require.suitable test.Responses.IsEmpty "The test survey has several responses." "Give only the one that is predicted."
+            do!
+                Require.suitable
+                    test.Responses.IsEmpty
+                    "The test survey has several responses."
+                    "Give only the one that is predicted."
             do! Require.that (test.Count > 0) (fun () -> GeostatError.TooFewObservations(0, 1))
             do!
                 Require.suitable
                     (test.Transform = fit.Problem.Observed.Transform)
                     "The test survey is on another scale than the fit."
                     "Give it the same transform."
-            do! Likelihood.allows [] { fit.Likelihood with Data = test; Response = ResponseModel.ofResponse fit.Problem.Survey.Focus fit.Likelihood.Response; Algorithm = Engine.Exact }
+            do!
+                Likelihood.allows
+                    []
+                    { fit.Likelihood with
+                        Data = test
+                        Response = ResponseModel.ofResponse fit.Problem.Survey.Focus fit.Likelihood.Response
+                        Algorithm = Engine.Exact
+                    }
             do! Response.checkValues fit.Likelihood.Distribution test
             return! CrossPrediction.ofSurvey options test fit |> Result.bind (score test)
         }
@@ -212,7 +227,9 @@ module Validation =
     let logScore (validation: Validation) : float =
         (Predictions.predictive validation.Predictions).LogScore
         |> Option.defaultWith (fun () ->
-            -(Array.average (Scores.logDensities (fun i -> validation.Observed[i], validation.Observed[i]) validation.Predictions)))
+            -(Array.average (
+                Scores.logDensities (fun i -> validation.Observed[i], validation.Observed[i]) validation.Predictions
+            )))
 
     let private isOfPresences (validation: Validation) : bool =
         (Predictions.predictive validation.Predictions).OutcomeAt

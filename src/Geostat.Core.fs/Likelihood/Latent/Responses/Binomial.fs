@@ -31,7 +31,7 @@ let private law: ResponseLaw =
                 LogKernel = y * eta - trials * (max eta 0.0 - log likelier)
                 Slope = y * failure - (trials - y) * success
                 Curvature = trials * success * failure
-                Skew = trials * success * failure * (failure - success)
+                CurvatureSlope = trials * success * failure * (failure - success)
             }
         member _.Constant(y, trials) =
             ResponseFamily.gammaLn (trials + 1.0)

@@ -15,7 +15,7 @@ let private law (dispersion: float) : ResponseLaw =
                 LogKernel = shape * (gap + 1.0 - ratio)
                 Slope = shape * (ratio - 1.0)
                 Curvature = shape * ratio
-                Skew = -shape * ratio
+                CurvatureSlope = -shape * ratio
             }
         member this.Expected(y, trials, mean, variance) =
             this.Terms(y, trials, mean - 0.5 * variance)

@@ -16,7 +16,7 @@ let private law (dispersion: float) : ResponseLaw =
                 LogKernel = y * eta - (y + size) * Scalar.log1p excess
                 Slope = y * rest - size * share
                 Curvature = curvature
-                Skew = curvature * (rest - share)
+                CurvatureSlope = curvature * (rest - share)
             }
         member _.Constant(y, _) =
             ResponseFamily.gammaLn (y + size) - shared - ResponseFamily.gammaLn (y + 1.0) + y * log dispersion

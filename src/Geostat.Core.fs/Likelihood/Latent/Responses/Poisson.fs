@@ -6,7 +6,7 @@ let private law: ResponseLaw =
     { new ResponseLaw() with
         member _.Terms(y, _, eta) =
             let mean = exp eta
-            { LogKernel = y * eta - mean; Slope = y - mean; Curvature = mean; Skew = mean }
+            { LogKernel = y * eta - mean; Slope = y - mean; Curvature = mean; CurvatureSlope = mean }
         member this.Expected(y, trials, mean, variance) =
             this.Terms(y, trials, mean + 0.5 * variance)
         member _.Constant(y, _) = -(ResponseFamily.gammaLn (y + 1.0))

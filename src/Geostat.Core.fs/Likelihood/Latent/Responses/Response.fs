@@ -28,8 +28,7 @@ type Response internal (family: ResponseFamily option, settings: Map<string, Par
     member internal _.Family: ResponseFamily option = family
     member internal _.Settings: Map<string, Parameter> = settings
 
-    member internal this.Display: string =
-        this.Name
+    member internal this.Display: string = this.Name
 
     /// Its name.
     override this.ToString() : string = this.Display
@@ -121,7 +120,8 @@ module Response =
         let trials = Sites.trials survey.Sites
         let checkRow (family: ResponseFamily) (i: int) =
             match family.Fault survey.Response[i] trials[i] with
-            | Some requirement -> Error(GeostatError.OutOfRange(Survey.ResponseName, survey.Sites.Row i, survey.Response[i], requirement))
+            | Some requirement ->
+                Error(GeostatError.OutOfRange(Survey.ResponseName, survey.Sites.Row i, survey.Response[i], requirement))
             | None -> Ok()
         result {
             do!

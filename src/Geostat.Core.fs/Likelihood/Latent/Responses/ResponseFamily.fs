@@ -12,7 +12,7 @@ type internal LinkTerms =
         /// W, minus the second derivative. It is never negative.
         Curvature: float
         /// The derivative of W.
-        Skew: float
+        CurvatureSlope: float
     }
 
 /// The distribution of an observation given its linear predictor η, at some values of its family's parameters. `trials`
@@ -44,7 +44,7 @@ type internal ResponseLaw() =
                 this.Terms(y, trials, mean + deviation * step * float j), step * StandardNormal.density (step * float j)
             slope <- slope + weight * terms.Slope
             curvature <- curvature + weight * terms.Curvature
-        { LogKernel = 0.0; Slope = slope; Curvature = curvature; Skew = 0.0 }
+        { LogKernel = 0.0; Slope = slope; Curvature = curvature; CurvatureSlope = 0.0 }
 
 /// A parameter of a response family. It is above zero.
 [<NoEquality; NoComparison>]
@@ -132,11 +132,17 @@ module internal ResponseFamily =
     let measured: ResponseLaw =
         { new ResponseLaw() with
             member _.Terms(y, noise, eta) =
-                { LogKernel = -0.5 * (y - eta) * (y - eta) / noise; Slope = (y - eta) / noise; Curvature = 1.0 / noise; Skew = 0.0 }
+                {
+                    LogKernel = -0.5 * (y - eta) * (y - eta) / noise
+                    Slope = (y - eta) / noise
+                    Curvature = 1.0 / noise
+                    CurvatureSlope = 0.0
+                }
             member this.Expected(y, noise, mean, _) = this.Terms(y, noise, mean)
             member _.Constant(_, noise) = -0.5 * log (2.0 * Math.PI * noise)
             member _.Guess(y, noise) = struct (y, noise)
-            member _.Below(y, noise, eta) = StandardNormal.below ((y - eta) / sqrt noise)
+            member _.Below(y, noise, eta) =
+                StandardNormal.below ((y - eta) / sqrt noise)
             member _.Moments(noise, eta) = struct (eta, noise)
             member _.Draw(random, noise, eta) = Normal.Sample(random, eta, sqrt noise)
         }

@@ -36,7 +36,7 @@ let private law (dispersion: float) (power: float) : ResponseLaw =
             LogKernel = -seen / low - expected / high
             Slope = seen - expected
             Curvature = low * seen + high * expected
-            Skew = high * high * expected - low * low * seen
+            CurvatureSlope = high * high * expected - low * low * seen
         }
     { new ResponseLaw() with
         member _.Terms(y, _, eta) = terms y eta 0.0

@@ -4,7 +4,7 @@ open System
 
 /// The distribution of a new observation of a response family, whose linear predictor is normal.
 [<NoEquality; NoComparison>]
-type internal Outcome =
+type internal PredictiveLaw =
     {
         Family: ResponseFamily
         Law: ResponseLaw
@@ -14,13 +14,13 @@ type internal Outcome =
     }
 
 [<RequireQualifiedAccess>]
-module internal Outcome =
+module internal PredictiveLaw =
     /// The trapezoidal rule takes steps of this share of the narrowest feature, for an error near 1e-8.
     [<Literal>]
     let private Fineness = 0.6
 
     /// The mean and the standard deviation.
-    let summary (outcome: Outcome) : struct (float * float) =
+    let summary (outcome: PredictiveLaw) : struct (float * float) =
         let law, trials, centre, spread =
             outcome.Law, outcome.Trials, outcome.Centre, outcome.Deviation
         let expected (read: struct (float * float) -> float) =
@@ -35,7 +35,7 @@ module internal Outcome =
 
     /// The probability of y or less. Given η, that falls from 1 to 0 about the η which y suggests, and a large count makes
     /// the fall steep. So a normal curve with that fall is integrated exactly, and only the difference numerically.
-    let below (y: float) (outcome: Outcome) : float =
+    let below (y: float) (outcome: PredictiveLaw) : float =
         Jit.optimizeNow ()
         let law, trials, centre, spread =
             outcome.Law, outcome.Trials, outcome.Centre, outcome.Deviation
@@ -65,10 +65,10 @@ module internal Outcome =
             )
 
     /// The probability of less than y.
-    let strictlyBelow (y: float) (outcome: Outcome) : float = below (Math.BitDecrement y) outcome
+    let strictlyBelow (y: float) (outcome: PredictiveLaw) : float = below (Math.BitDecrement y) outcome
 
     /// The least value that has this probability at or below it. An amount is found to four digits.
-    let quantile (probability: float) (outcome: Outcome) : float =
+    let quantile (probability: float) (outcome: PredictiveLaw) : float =
         let isCount, reaches =
             outcome.Family.Support.IsCounts, (fun (y: float) -> below y outcome >= probability)
         let rec narrow (low: float) (high: float) =
@@ -88,7 +88,7 @@ module internal Outcome =
             widen 0.0 (if isCount then floor typical + 1.0 else max 1e-290 typical)
 
     /// The logarithm of the probability or the density of y, by the trapezoidal rule outwards from the most likely η.
-    let logDensity (y: float) (outcome: Outcome) : float =
+    let logDensity (y: float) (outcome: PredictiveLaw) : float =
         Jit.optimizeNow ()
         let law, trials, centre, spread =
             outcome.Law, outcome.Trials, outcome.Centre, max 1e-8 outcome.Deviation
@@ -119,7 +119,7 @@ module internal Outcome =
         Array.init Draws (fun j -> StandardNormal.quantile ((float j + 0.5) / float Draws))
 
     /// The continuous ranked probability score. It is exact for one trial, and otherwise from seeded draws.
-    let crps (stream: RandomStream) (y: float) (outcome: Outcome) : float =
+    let crps (stream: RandomStream) (y: float) (outcome: PredictiveLaw) : float =
         if outcome.Family.HasTrials && outcome.Trials = 1.0 then
             let struct (chance, _) = summary outcome
             (y - chance) * (y - chance)

@@ -42,7 +42,7 @@ internal sealed class HelpPage : SynchronousCommandLineAction
         ("Where to predict", ["--at", "--bounds", "--mask", "--areas", "--area-points", "--tile"]),
         ("Results", ["--out", "--target", "--level", "--block", "--block-points", "--profile-at", "--terms", "--means", "--simulations"]),
         ("Space and time", ["--time", "--space-time", "--time-model", "--times", "--forecast"]),
-        ("Several responses", ["--response", "--whole-rows"]),
+        ("Several responses", ["--response", "--given", "--whole-rows"]),
         ("Coordinate systems and rasters", ["--lonlat", "--crs", "--project", "--raster"]),
         ("Reading files", ["--where", "--no-data", "--sheet", "--layer", "--target-layer", "--separator", "--decimal", "--encoding", "--date-order"]),
         ("Computation", ["--thorough", "--method", "--engine", "--neighbours", "--subset-size", "--spectral", "--spectral-trend", "--start", "--information", "--max-iterations"]),

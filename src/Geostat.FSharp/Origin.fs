@@ -62,10 +62,11 @@ let fitOf (model: Geostat.FittedModel) : Fit =
     let fit, survey = model.Fit, model.Fit.Likelihood.Survey
     let places =
         { survey.Sites with Origin = Some(origin model.Binding model.DataWarnings) }
-    Fit({ fit.Likelihood with Data = { survey with Places = places } }, fit.Problem, fit.Results, fit.SavedShift)
+    Fit({ fit.Likelihood with Data = { survey with Places = places } }, fit.Problem, fit.Results, fit.SavedShift, fit.Kept)
 
-/// The fitted model of a fit. Its estimates are kept, also where its rows are put in another order.
-let modelOf (fit: Fit) : Result<Geostat.FittedModel, GeostatError> =
+/// The fitted model of a fit, or of the part of a sum that is predicted. Its estimates are kept, also where its rows are put in another order.
+let modelOf (whole: Fit) : Result<Geostat.FittedModel, GeostatError> =
+    let fit = whole.Alone
     result {
         let! written = attempt (fun () -> Geostat.CoreFit fit)
         let saved =

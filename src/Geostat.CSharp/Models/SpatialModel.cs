@@ -95,8 +95,7 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
     {
         var spelt = SpeltAs(binding.Survey.Table);
         var likelihood = Core.LikelihoodModule.create(CoreEngine(), binding.CoreTrend, spelt.CoreCovariance(binding.CoreSurvey.Sites), binding.CoreSurvey);
-        likelihood = spelt.WithResponse(likelihood);
-        return Method == Method.Reml ? Core.LikelihoodModule.restricted(likelihood) : likelihood;
+        return spelt.WithResponse(Method == Method.Reml ? Core.LikelihoodModule.restricted(likelihood) : likelihood);
     }
 
     internal Core.Covariance CoreCovariance(Core.Sites sites)

@@ -34,6 +34,9 @@ internal static class SavedModelReader
         var engine = saved["engine"].Choice<Engine>();
         var likelihood = engine == Engine.Auto ? throw Damaged("it names no engine") : (model with { Engine = engine }).Likelihood(binding);
         likelihood = SavedResponse.Restore(saved, model, likelihood);
+
+        // A penalty was code. One that has no value refuses whatever would estimate again without it.
+        likelihood = saved.Optional("penalty") is null ? likelihood : Core.LikelihoodModule.penalized(FuncConvert.FromFunc((FSharpFunc<string, double> _) => double.NaN), likelihood);
         var metric = saved["neighbourMetric"].Items().Select(map => map.Numbers(model.Time is null || model.Covariance.Parts is [] ? 9 : 10)).ToArray();
         var fit = Core.FitModule.restore(likelihood, metric, FuncConvert.FromFunc<string[], int, Core.FitResults>((names, rank) => ReadResults(saved, version, model, names, rank)));
         return new(model, binding, fit.IsOk ? fit.ResultValue : throw Damaged(fit.ErrorValue.Message.TrimEnd('.')), saved["dataWarnings"].Texts());
@@ -103,6 +106,7 @@ internal static class SavedModelReader
             fit["information"].Choice<Information>() == Information.Expected ? Core.Information.Expected : Core.Information.Average,
             new(fit["trendShift"].Numbers(rank), fit["trendCovariance"].Covariance(rank)),
             fit["logLikelihood"].Number(),
+            fit.Optional("penalty")?.Numbers(2) is [var amount, var shrinkage] ? new(new(amount, shrinkage)) : null,
             fit["converged"].Boolean(),
             fit["iterations"].Integer(),
             SavedResponse.PowerErrors(fit),

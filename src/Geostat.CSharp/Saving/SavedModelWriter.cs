@@ -65,6 +65,11 @@ internal static class SavedModelWriter
         writer.WriteStartObject("fit");
         writer.WriteChoice("engine", fit.Engine);
         writer.WriteNumber("logLikelihood", fit.LogLikelihood);
+        if (fit.Fit.Results.Penalty?.Value is { } penalty)
+        {
+            writer.WriteNumbers("penalty", [penalty.Amount, penalty.Shrinkage]);
+        }
+
         writer.WriteBoolean("converged", fit.Converged);
         writer.WriteNumber("iterations", fit.Iterations);
         writer.WriteValues("parameters", names.Zip(results.Values, KeyValuePair.Create));

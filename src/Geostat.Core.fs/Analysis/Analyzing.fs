@@ -271,7 +271,8 @@ module Analysis =
         runWith AnalysisOptions.standard likelihood
 
     /// The validation and the variograms of a fit as it is, for a report of it. Nothing is estimated again.
-    let ofFit (fit: Fit) : Analysis =
+    let ofFit (whole: Fit) : Analysis =
+        let fit = whole.Alone
         let run =
             AnalysisRun { AnalysisOptions.standard with Fitting = { FitOptions.standard with MaxIterations = 0 } }
         let isSeen, inTime = fit.Problem.Latent.IsNone, fit.Form.IsSome

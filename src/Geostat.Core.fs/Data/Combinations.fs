@@ -19,6 +19,8 @@ type internal Feature =
     | Pooled
     | Lattice
     | Spectral
+    | Penalty
+    | RatioTest
     | Downweighting
     | Averaging
     | KenwardRoger
@@ -53,6 +55,8 @@ module internal Combinations =
         | Feature.Pooled -> "the pooled engine"
         | Feature.Lattice -> "the lattice engine"
         | Feature.Spectral -> "the spectral engine"
+        | Feature.Penalty -> "a penalty or a sum of likelihoods"
+        | Feature.RatioTest -> "a likelihood ratio or score test"
         | Feature.Downweighting -> "downweighting outliers"
         | Feature.Averaging -> "averaging over the parameters"
         | Feature.KenwardRoger -> "the Kenward-Roger adjustment"
@@ -121,8 +125,8 @@ module internal Combinations =
                 (Feature.Ml :: latent)
                 "it is for the REML estimates of Gaussian values"
                 "Use Wald tests"
-            refusal
-                [ Feature.ExpectedInformation ]
+            refusal [ Feature.RatioTest; Feature.OneStep; Feature.KenwardRoger ] [ Feature.Penalty ] "its distribution is known only for one plain likelihood" "Compare fits by AIC or by validation"
+            refusal [ Feature.ExpectedInformation ]
                 latent
                 "it has no closed form there"
                 "Leave the option out: the observed information is used"

@@ -38,6 +38,7 @@ type internal FitFacts =
         Correlation: string * string -> float option
         Coefficients: Coefficient list
         LogLikelihood: float
+        IsPenalized: bool
         Aic: float
         Bic: float
         Converged: bool

@@ -41,7 +41,9 @@ type internal FitResults =
         Uncertainty: Uncertainty
         Information: Information
         Trend: TrendEstimate
+        /// With any penalty.
         LogLikelihood: float
+        Penalty: PenaltyEffect option
         Converged: bool
         Iterations: int
         /// The standard error of each response's Box-Cox power. It may be empty.
@@ -56,9 +58,25 @@ type internal FitResults =
         Warnings: string list
     }
 
+/// The fit of a sum of likelihoods. Each part is a fit of its own, with what the others say of the shared parameters as a
+/// penalty.
+[<NoEquality; NoComparison>]
+type internal SumOfFits =
+    {
+        Fits: (string * Fit)[]
+        Common: string list
+        /// The position of the part that is predicted.
+        InFocus: int
+        Total: float
+        /// That of the penalties that a user gave.
+        TotalPenalty: PenaltyEffect
+        TotalCount: int
+        HasConverged: bool
+    }
+
 /// A fitted model. It is immutable, and safe to share between threads.
-[<Sealed; StructuredFormatDisplay("{Display}")>]
-type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults, ?savedShift: float[]) =
+and [<Sealed; StructuredFormatDisplay("{Display}")>] Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults, ?savedShift: float[], ?kept: Memo, ?sum: SumOfFits) =
+    let memo = kept |> Option.defaultWith Memo
     let slots = problem.Layout.Slots
     let isReml = problem.Method = Method.Reml
     let kernel = lazy (problem.Kernel results.Values)
@@ -113,53 +131,93 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
                  }
              design.Columns |> Array.mapi coefficient |> List.ofArray)
 
-    /// What was maximized, with the engine that was used.
+    let penalty =
+        sum |> Option.map _.TotalPenalty |> Option.orElse results.Penalty |> Option.defaultValue { Amount = 0.0; Shrinkage = 0.0 }
+
+    /// What was maximized, with the engine that was used. Of a sum, it is the part that is predicted, with what the others
+    /// say of the shared parameters as a penalty.
     member _.Likelihood: Likelihood = likelihood
     /// The covariance parameters, free and fixed, and then those of a response family or the power of a Box-Cox
     /// transform. The standard errors of the others take that power as known, since it sets their scale.
     member _.Parameters: Estimate list =
-        (slots |> Array.mapi estimate |> List.ofArray)
-        @ List.choose power [ 0 .. problem.Transforms.Length - 1 ]
+        match sum with
+        | Some whole ->
+            [
+                for part, fit in whole.Fits do
+                    for own in fit.Parameters -> { own with Name = Likelihood.nameInSum whole.Common part own.Name }
+            ]
+            |> List.distinctBy _.Name
+            |> List.sortBy (fun own -> not (List.contains own.Name whole.Common))
+        | None -> (slots |> Array.mapi estimate |> List.ofArray) @ List.choose power [ 0 .. problem.Transforms.Length - 1 ]
 
     /// The covariance parameter of this name. Raises `KeyNotFoundException` if there is none.
-    member _.Item
+    member this.Item
         with get (name: string): Estimate =
-            match ParameterLayout.position name problem.Layout with
-            | Ok i -> estimate i slots[i]
-            | Error _ when (problem.PowerNamed name).IsSome -> (Option.bind power (problem.PowerNamed name)).Value
-            | Error error -> raise (Collections.Generic.KeyNotFoundException error.Message)
+            match this.Parameters |> List.tryFind (fun own -> own.Name = name), position name with
+            | Some found, _ -> found
+            | None, Some i -> estimate i slots[i]
+            | None, None ->
+                let error = GeostatError.UnknownParameter(name, this.Parameters |> List.map _.Name)
+                raise (Collections.Generic.KeyNotFoundException error.Message)
 
     /// How the surfaces change with time, if they do.
     member _.Form: SpaceTime option = problem.Layout.Form
 
-    /// Of several responses, the one that is predicted.
+    /// Of several responses, or of the parts of a sum, the one that is predicted.
     member _.Predicted: string option =
-        Array.tryItem problem.Survey.Focus problem.Layout.Responses
+        sum |> Option.map (fun whole -> fst whole.Fits[whole.InFocus]) |> Option.orElse (Array.tryItem problem.Survey.Focus problem.Layout.Responses)
 
-    /// The correlation of two estimates, if both have a standard error.
+    /// The correlation of two estimates, if both have a standard error and, in a sum, one part has both.
     member _.Correlation(first: string, second: string) : float option =
-        Option.map2 (Uncertainty.correlation results.Uncertainty) (position first) (position second)
-        |> Option.flatten
+        let within (whole: SumOfFits) (part: string, fit: Fit) =
+            let own (name: string) =
+                fit.Parameters |> List.tryFind (fun each -> Likelihood.nameInSum whole.Common part each.Name = name)
+            (own first, own second) ||> Option.map2 (fun a b -> fit.Correlation(a.Name, b.Name)) |> Option.flatten
+        match sum with
+        | Some whole -> Array.tryPick (within whole) whole.Fits
+        | None -> Option.map2 (Uncertainty.correlation results.Uncertainty) (position first) (position second) |> Option.flatten
 
     /// The coefficients of the trend.
     member _.Coefficients: Coefficient list = coefficients.Value
     /// The covariance model with every parameter fixed at its estimate.
     member _.Covariance: Covariance =
         ParameterLayout.withSettings (fun i -> Fixed results.Values[i]) problem.Layout
-    /// The maximized log-likelihood, with the constants that nlme and spmodel use.
-    member _.LogLikelihood: float = results.LogLikelihood
-    /// The number of parameters that AIC and BIC count: the free covariance parameters, and under ML the coefficients.
+    /// The maximized log-likelihood, with the constants that nlme and spmodel use, and with any penalty.
+    member _.LogLikelihood: float = sum |> Option.fold (fun _ whole -> whole.Total) results.LogLikelihood
+    /// What penalties add to it.
+    member _.Penalty: float = penalty.Amount
+
+    /// The number of free covariance parameters, and under ML of coefficients.
     member _.ParameterCount: int =
-        ParameterLayout.effectiveCount problem.Layout
-        + problem.FreePowers.Length
-        + (if isReml then 0 else problem.Design.Rank)
-    /// Akaike's information criterion. Lower is better.
-    member this.Aic: float = -2.0 * results.LogLikelihood + 2.0 * float this.ParameterCount
+        let own =
+            ParameterLayout.effectiveCount problem.Layout + problem.FreePowers.Length + (if isReml then 0 else problem.Design.Rank)
+        sum |> Option.fold (fun _ whole -> whole.TotalCount) own
+
+    /// The number that AIC and BIC count. It is `ParameterCount`, less the share of each that a penalty has settled.
+    member this.EffectiveParameterCount: float = float this.ParameterCount - penalty.Shrinkage
+
+    /// Akaike's information criterion, from the log-likelihood without any penalty. Lower is better.
+    member this.Aic: float = -2.0 * (this.LogLikelihood - penalty.Amount) + 2.0 * this.EffectiveParameterCount
 
     /// The Bayesian information criterion, on the number of observations or, under REML, of contrasts.
     member this.Bic: float =
-        let count = problem.Survey.Count - (if isReml then problem.Design.Rank else 0)
-        -2.0 * results.LogLikelihood + log (float count) * float this.ParameterCount
+        let count (fit: Fit) =
+            fit.Problem.Survey.Count - (if fit.Problem.Method = Method.Reml then fit.Problem.Design.Rank else 0)
+        -2.0 * (this.LogLikelihood - penalty.Amount) + log (float (Array.sumBy count this.Addends)) * this.EffectiveParameterCount
+
+    /// The fit of each part of a sum, or else just itself.
+    member internal this.Addends: Fit[] = sum |> Option.fold (fun _ whole -> Array.map snd whole.Fits) [| this |]
+
+    member internal _.Sum: SumOfFits option = sum
+
+    /// Of a sum, the part that is predicted.
+    member internal this.Alone: Fit = sum |> Option.fold (fun _ whole -> snd whole.Fits[whole.InFocus]) this
+
+    static member internal OfSum(whole: SumOfFits) : Fit =
+        let part = snd whole.Fits[whole.InFocus]
+        Fit(part.Likelihood, part.Problem, part.Results, kept = part.Kept, sum = whole)
+
+    member internal _.Kept: Memo = memo
 
     /// For each surface, the distance along its longest axis at which the correlation falls to 0.05, by the name of
     /// that range.
@@ -180,12 +238,20 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
     /// information, and say `Average`.
     member _.Information: Information = results.Information
     /// Whether the optimizer reached a maximum.
-    member _.Converged: bool = results.Converged
+    member _.Converged: bool = sum |> Option.fold (fun _ whole -> whole.HasConverged) results.Converged
     /// The number of scoring steps to the maximum, not counting the search for where to start them.
     member _.Iterations: int = results.Iterations
     /// What a user should know before relying on the fit.
     member this.Warnings: string list =
-        likelihood.Survey.Sites.Cautions @ results.Warnings @ List.map Diagnostic.word this.Notices
+        match sum with
+        | Some whole ->
+            [
+                if not whole.HasConverged then
+                    yield "The sum did not reach its maximum."
+                for part, fit in whole.Fits do
+                    for warning in fit.Warnings -> $"{part}: {warning}"
+            ]
+        | None -> likelihood.Survey.Sites.Cautions @ results.Warnings @ List.map Diagnostic.word this.Notices
     /// The posterior of the parameters, after `Posterior.average`.
     member _.Posterior: Posterior option = results.Posterior
     /// The positions, from 0, of the observations that `Outliers.downweight` gave almost no weight.
@@ -222,7 +288,8 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
                 { likelihood with Data = { likelihood.Data with Focus = response } },
                 Problem.focusOn response problem,
                 results,
-                ?savedShift = savedShift
+                ?savedShift = savedShift,
+                kept = memo
             )
 
     member internal _.Problem: Problem = problem
@@ -239,6 +306,7 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
             Correlation = this.Correlation
             Coefficients = this.Coefficients
             LogLikelihood = this.LogLikelihood
+            IsPenalized = penalty.Amount <> 0.0
             Aic = this.Aic
             Bic = this.Bic
             Converged = this.Converged
@@ -246,7 +314,10 @@ type Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults
             Posterior = this.Posterior
         }
 
-    member internal this.Display: string = FitText.summary this.Facts this.Warnings
+    member internal this.Display: string =
+        match sum with
+        | Some whole -> FitText.ofSum this.Facts [ for part, fit in whole.Fits -> part, fit.Facts ] this.Warnings
+        | None -> FitText.summary this.Facts this.Warnings
 
     /// The same as `Fit.summary`.
     override this.ToString() : string = this.Display

@@ -47,8 +47,11 @@ let model (fit: FitFacts) : string =
                 for family in Option.toList (fit.Problem.Response.Family response) do
                     (if layout.IsJoint then $", {layout.Responses[response]} as" else ", for")
                     + $" a {family.Title} response with the "
-                    + (if family.HasTrials then "logit link" else "log link")
+                    + (match family.Link with Transform.Logit -> "logit link" | Transform.Log -> "log link" | _ -> "link that it was given")
         ]
+
+let private criteria (fit: FitFacts) : string =
+    (if fit.IsPenalized then "Penalized log-likelihood " else "Log-likelihood ") + digits "F3" fit.LogLikelihood + "   AIC " + digits "F2" fit.Aic + "   BIC " + digits "F2" fit.Bic
 
 let private header (fit: FitFacts) : string list =
     let engine =
@@ -70,12 +73,7 @@ let private header (fit: FitFacts) : string list =
     [
         "Model: " + model fit
         $"{method} on {Text.count (int64 fit.Problem.Survey.Count)} observations{censored}, {engine}, {ending}"
-        "Log-likelihood "
-        + digits "F3" fit.LogLikelihood
-        + "   AIC "
-        + digits "F2" fit.Aic
-        + "   BIC "
-        + digits "F2" fit.Bic
+        criteria fit
     ]
 
 let private parameters (fit: FitFacts) : string list =
@@ -145,4 +143,10 @@ let summary (fit: FitFacts) (warnings: seq<string>) : string =
          @ correlations fit
          @ trend fit
          @ (Option.toList fit.Posterior |> List.collect (fun sampled -> "" :: posterior sampled)))
+        warnings
+
+let ofSum (whole: FitFacts) (parts: (string * FitFacts) list) (warnings: seq<string>) : string =
+    let ofPart (name: string, part: FitFacts) = "" :: $"Part {name}" :: List.take 2 (header part) @ trend part
+    Figures.summary
+        ($"Sum of {parts.Length} likelihoods" :: criteria whole :: parameters { whole with PracticalRanges = [] } @ List.collect ofPart parts)
         warnings

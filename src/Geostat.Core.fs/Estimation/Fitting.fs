@@ -13,162 +13,10 @@ namespace Geostat.Core
 module Fit =
 
 
-    /// A latent likelihood's curvature is taken over this share of a standard error, and at most `LongestStep`.
-    [<Literal>]
-    let private CurvatureStep = 0.3
-
-    [<Literal>]
-    let private LongestStep = 0.02
-
-    /// The observed information of a latent likelihood, from differences of its score. That of the pseudo-data only
-    /// guides the climb, and stays where this is not positive definite, as away from a maximum.
-    let private observed (objective: Objective) (point: LikelihoodIterate) : LikelihoodIterate =
-        let parameterization, at = objective.Problem.Parameterization, point.Coordinates
-        let inside =
-            Array.init at.Length id |> Array.filter (Uncertainty.isAtBound parameterization at >> not)
-        let fall (k: int) =
-            let size = min LongestStep (CurvatureStep / sqrt point.Information[k, k])
-            let step = if at[k] + size > parameterization.Upper[k] then -size else size
-            Objective.at objective Detail.Scoring (Array.updateAt k (at[k] + step) at)
-            |> Result.map (fun moved -> inside |> Array.map (fun j -> (point.Score[j] - moved.Score[j]) / step))
-        let curvature (falls: float[][]) =
-            Matrix.init inside.Length inside.Length (fun i j -> 0.5 * (falls[i][j] + falls[j][i]))
-        match inside |> Require.each fall |> Result.map curvature with
-        | Ok found when (Symmetric.factor found).IsSome ->
-            let information = Matrix.copy point.Information
-            inside
-            |> Array.iteri (fun i k -> inside |> Array.iteri (fun j l -> information[k, l] <- found[i, j]))
-            { point with Information = information }
-        | _ -> point
-
-    /// The top with the information that was asked for.
-    let private informed
-        (options: FitOptions)
-        (engine: Engine)
-        (outcome: Maximize.Maximization)
-        : Result<LikelihoodIterate, GeostatError> =
-        let point = outcome.Maxima.Head.Iterate
-        match point.State.Kind with
-        | _ when point.Score.Length = 0 -> Ok point
-        | _ when outcome.Objective.Problem.Latent.IsSome -> Ok(observed outcome.Objective point)
-        | kind when engine.IsSpectral || kind.IsRough || (options.Information.IsExpected && kind.IsAverage) ->
-            Objective.at outcome.Objective Detail.Expected point.Coordinates
-        | _ -> Ok point
-
-    let private results
-        (options: FitOptions)
-        (engine: Engine)
-        (outcome: Maximize.Maximization)
-        (point: LikelihoodIterate)
-        : FitResults =
-        let problem, maximum =
-            outcome.Objective.Problem, { outcome.Maxima.Head with Iterate = point }
-        let parameterization, derivatives, p =
-            problem.Parameterization, point.State.Summary.Derivatives, problem.Design.Rank
-        let uncertainty, groups =
-            Uncertainty.ofInformation
-                problem
-                point.Coordinates
-                point.Information
-                (derivatives |> Option.bind _.Variability)
-        let bound =
-            Array.init parameterization.Free.Length id
-            |> Array.filter (Uncertainty.isAtBound parameterization point.Coordinates)
-            |> Array.map (fun k -> parameterization.Free[k])
-            |> Array.except (ParameterLayout.moot problem.Layout (parameterization.Values point.Coordinates))
-
-        let diagnostics =
-            [
-                yield! Diagnosis.ofSetUp problem engine
-                if options.MaxIterations > 0 && problem.FreeCount > 0 then
-                    let found =
-                        Diagnosis.ofMaximum problem (not engine.IsSpectral) maximum (uncertainty, groups)
-                    yield! if RareEvents.mislead options problem then List.map RareEvents.explain found else found
-                    if not (List.contains Diagnostic.NoStructure found) then
-                        for other in Option.toList (Maximize.rival outcome) do
-                            Diagnosis.secondMaximum problem point other.Iterate
-            ]
-        {
-            Values = ParameterLayout.tidy problem.Layout (parameterization.Values point.Coordinates)
-            AtBound = Array.init problem.Layout.Slots.Length (fun i -> Array.contains i bound)
-            Uncertainty = uncertainty
-            Information =
-                if problem.Latent.IsNone && point.State.Kind.IsExpected then
-                    Information.Expected
-                else
-                    Information.Average
-            Trend =
-                {
-                    Shift = point.State.Gls.Coefficients
-                    Covariance = Matrix.init p p (fun i j -> point.State.Scale * point.State.Gls.Covariance[i, j])
-                }
-            LogLikelihood = point.Height
-            Converged = maximum.Converged
-            Iterations = maximum.Iterations
-            PowerErrors = [||]
-            Posterior = None
-            Allowance = if options.MaxIterations = 0 then Allowance.PlugIn else Allowance.Undrawn
-            Mode = None
-            Diagnostics = diagnostics
-            Warnings = List.map Diagnostic.word diagnostics
-        }
-
-    let private maximizeAsGiven (options: FitOptions) (likelihood: Likelihood) : Result<Fit, GeostatError> =
-        result {
-            do!
-                Require.parameter
-                    (options.MaxIterations >= 0)
-                    "The number of iterations"
-                    (float options.MaxIterations)
-                    "it must be zero or more"
-            if options.Information.IsExpected then
-                do! Likelihood.allows [ Feature.ExpectedInformation ] likelihood
-            let! problem = Likelihood.problem options.Execution likelihood
-            let isOnlyExact =
-                likelihood.Engine.IsAuto && options.Information.IsExpected && problem.Layout.Effects.Length > 0
-            let engine =
-                if isOnlyExact then Engine.Exact else Engines.choose problem likelihood.Engine
-            do! Engines.check problem (Likelihood.detailOf options.Information) engine
-            if problem.Response.HasFamily then
-                do! PerfectSeparation.check options.Execution problem
-            let chosen = { likelihood with Algorithm = engine }
-            let! outcome, powerErrors =
-                if RareEvents.mislead options problem then
-                    RareEvents.maximize options chosen problem |> Result.map (fun outcome -> outcome, [||])
-                else
-                    BoxCoxFit.maximize options chosen problem
-            let problem = outcome.Objective.Problem
-            let! point = informed options engine outcome
-            Execution.report "Maximizing the likelihood" 1.0 options.Execution
-            let pinned =
-                { chosen with
-                    Metric = if engine.IsVecchia then Some outcome.Metric else None
-                    Response = ResponseModel.startingAt problem.Powers chosen.Response
-                }
-            let found = { results options engine outcome point with PowerErrors = powerErrors }
-            let! covariance =
-                Engines.trendCovariance options.Execution problem engine found.Values found.Trend.Covariance
-            return Fit(pinned, problem, { found with Trend = { found.Trend with Covariance = covariance } })
-        }
-
     /// Maximizes a likelihood with these options. Copied rows are counted once, with a warning, and a number that looks
     /// like a code for a missing value is refused. `Survey.asGiven` turns both off.
     let maximizeWith (options: FitOptions) (likelihood: Likelihood) : Result<Fit, GeostatError> =
-        result {
-            let! survey, copies = Screening.apply likelihood.Response.HasFamily likelihood.Survey
-            let! fit = maximizeAsGiven options { likelihood with Data = survey }
-            if copies.Length = 0 then
-                return fit
-            else
-                let found =
-                    Diagnostic.CopiesCountedOnce [ for copy, _ in copies -> likelihood.Survey.Sites.Row copy ]
-                let results =
-                    { fit.Results with
-                        Diagnostics = found :: fit.Results.Diagnostics
-                        Warnings = Diagnostic.word found :: fit.Results.Warnings
-                    }
-                return Fit(fit.Likelihood, fit.Problem, results)
-        }
+        if likelihood.Parts.IsEmpty then SingleFit.maximize options likelihood else SumFit.maximize options likelihood
 
     /// Maximizes a likelihood, searching for the highest of its maxima.
     let maximize (likelihood: Likelihood) : Result<Fit, GeostatError> =
@@ -176,16 +24,22 @@ module Fit =
 
     /// The same fit, with predictions, validations and simulations that take its estimates as known. Those of any other
     /// fit allow for their uncertainty, wherever that would widen intervals by 1% or more.
-    let plugIn (fit: Fit) : Fit =
-        if fit.Results.Allowance.IsPlugIn && fit.Posterior.IsNone then
-            fit
-        else
-            Fit(fit.Likelihood, fit.Problem, { fit.Results with Posterior = None; Allowance = Allowance.PlugIn })
+    let rec plugIn (fit: Fit) : Fit =
+        match fit.Sum with
+        | Some whole -> Fit.OfSum { whole with Fits = [| for name, part in whole.Fits -> name, plugIn part |] }
+        | None when fit.Results.Allowance.IsPlugIn && fit.Posterior.IsNone -> fit
+        | None -> Fit(fit.Likelihood, fit.Problem, { fit.Results with Posterior = None; Allowance = Allowance.PlugIn })
 
-    /// A fit of several responses, with this as the one that is predicted, validated and simulated. At first that is the
-    /// first.
+    /// A fit of several responses, or of a sum of likelihoods, with this as the one that is predicted, validated and
+    /// simulated. At first that is the first.
     let forResponse (name: string) (fit: Fit) : Result<Fit, GeostatError> =
-        Survey.positionOf name fit.Problem.Survey |> Result.map fit.FocusedOn
+        match fit.Sum with
+        | Some whole ->
+            match whole.Fits |> Array.tryFindIndex (fst >> (=) name) with
+            | Some part -> Ok(Fit.OfSum { whole with InFocus = part })
+            | None when fit.Problem.Layout.IsJoint -> Survey.positionOf name fit.Problem.Survey |> Result.map fit.Alone.FocusedOn
+            | None -> Error(GeostatError.Unsuitable($"The sum has no part '{name}'.", $"It has {Text.list (Array.map fst whole.Fits)}."))
+        | None -> Survey.positionOf name fit.Problem.Survey |> Result.map fit.FocusedOn
 
     /// The estimates, their standard errors and correlations, the trend and any warnings, as text.
     let summary (fit: Fit) : string = fit.Display

@@ -35,9 +35,7 @@ let flatten (problem: Problem) (values: float[]) : float[] =
         elif slot.IsFree && slot.Role.IsVariance then 0.0
         else value)
 
-/// The highest log-likelihood with no surfaces or random effects, and values that are near it. A latent likelihood is
-/// climbed from `values`.
-let best (problem: Problem) (values: float[]) : float * float[] =
+let private unpenalized (problem: Problem) (values: float[]) : float * float[] =
     let flat = flatten problem values
     if problem.Latent.IsNone then
         independentNoise problem, flat
@@ -56,3 +54,9 @@ let best (problem: Problem) (values: float[]) : float * float[] =
             let top = (Objective.climb objective options start).Iterate
             top.Height, problem.Parameterization.Values top.Coordinates
         | Error _ -> -infinity, flat
+
+/// The highest log-likelihood with no surfaces or random effects, and values that are near it. A latent likelihood is
+/// climbed from `values`, and any penalty is taken there, so that it drops out of a comparison with them.
+let best (problem: Problem) (values: float[]) : float * float[] =
+    let height, near = unpenalized { problem with Penalties = [] } values
+    height + Result.defaultValue 0.0 (Penalty.value problem values), near

@@ -32,6 +32,7 @@ module internal Objective =
     /// Whether the model allows a common factor on the whole covariance matrix.
     let isScalable (problem: Problem) : bool =
         problem.Latent.IsNone
+        && problem.Penalties.IsEmpty
         && not (Noise.varies problem.Points)
         && problem.Layout.Slots
            |> Array.forall (fun slot -> not slot.Role.IsLinear || slot.IsFree || slot.Setting = Fixed 0.0)
@@ -63,11 +64,12 @@ module internal Objective =
                 |> Array.mapi (fun k x -> if isScaled k then Parameterization.scaleVariance scale x else x)
             let chain =
                 coordinates |> Array.mapi (fun k x -> if isScaled k then exp (moved[k] - x) / scale else 1.0)
-            let slopes = Criterion.slopes problem.Method scale summary gls
+            let! value, slopes =
+                (Criterion.logLikelihood problem.Method scale summary gls + Likelihood.constant problem,
+                 Criterion.slopes problem.Method scale summary gls)
+                |> Penalty.add problem (problem.Parameterization, coordinates)
             let score, k =
                 slopes.FirstDerivatives |> Array.mapi (fun j slope -> chain[j] * slope), slopes.FirstDerivatives.Length
-            let value =
-                Criterion.logLikelihood problem.Method scale summary gls + Likelihood.constant problem
             do!
                 Require.that (System.Double.IsFinite(value + Array.sum score)) (fun () ->
                     GeostatError.NotPositiveDefinite(snd summary.SmallestPivot))

@@ -61,7 +61,7 @@ let gainOverNoise (execution: Execution) (fit: Fit) : float =
         Covariance.parts fit.Problem.Layout.Model |> List.filter _.IsRandomEffect
     { fit.Likelihood with Model = Sum(Covariance.none :: effects); Metric = None }
     |> Fit.maximizeWith { FitOptions.standard with Search = false; Execution = Execution.quiet execution }
-    |> Result.map (fun noise -> 2.0 * (fit.LogLikelihood - noise.LogLikelihood))
+    |> Result.map (fun noise -> 2.0 * (fit.Results.LogLikelihood - noise.Results.LogLikelihood))
     |> Result.defaultValue 0.0
 
 /// Why differences from this fit's likelihood may not follow their χ² distribution.

@@ -24,6 +24,11 @@ type Likelihood =
             /// The metric of Vecchia's neighbours, once a fit has chosen it. Likelihoods derived from that fit keep it,
             /// so that both sides of a comparison have the same neighbours.
             Metric: float[][] option
+            Penalties: ((string -> float) -> float) list
+            /// The named parts of a sum, of which the other fields describe the first. Otherwise empty.
+            Parts: (string * Likelihood) list
+            /// The parameters that those have in common.
+            Shared: string list
         }
 
     /// The data.
@@ -42,8 +47,12 @@ type Likelihood =
     member internal this.Display: string =
         let method = if this.Method = Method.Reml then "REML" else "ML"
         let names = [ for label, _ in Parameters.list this.Covariance -> label.Name ]
-        $"{method} likelihood of {Text.count (int64 this.Survey.Count)} {this.Distribution.Name} observations, "
-        + $"in {Text.list names}, by the {this.Engine.Name} engine"
+        if this.Parts.IsEmpty then
+            $"{method} likelihood of {Text.count (int64 this.Survey.Count)} {this.Distribution.Name} observations, "
+            + $"in {Text.list names}, by the {this.Engine.Name} engine"
+            + (if this.Penalties.IsEmpty then "" else ", with a penalty")
+        else
+            $"Sum of the likelihoods {Text.list (List.map fst this.Parts)}, which share {Text.list this.Shared}"
 
     /// Its method, data, parameters and engine, in a line.
     override this.ToString() : string = this.Display
@@ -79,7 +88,46 @@ module Likelihood =
             Algorithm = engine
             Response = ResponseModel.plain
             Metric = None
+            Penalties = []
+            Parts = []
+            Shared = []
         }
+
+    /// Changes a likelihood, or each part of a sum.
+    let private each (change: Likelihood -> Likelihood) (likelihood: Likelihood) : Likelihood =
+        { change likelihood with Parts = [ for name, part in likelihood.Parts -> name, change part ] }
+
+    /// The sum of the log-likelihoods of independent surveys, each with its own model, family and engine. The parameters
+    /// named in `shared` are common to all. The others are called after their part, as in `variance[north]`. Its fit
+    /// predicts the first part, and `Fit.forResponse` chooses another. Whatever changes a sum changes every part.
+    let sum (shared: seq<string>) (parts: seq<string * Likelihood>) : Likelihood =
+        match List.ofSeq parts with
+        | [] -> invalidArg (nameof parts) "A sum needs at least one likelihood."
+        | (_, first) :: _ as all -> { first with Parts = all; Shared = List.distinct (List.ofSeq shared); Penalties = [] }
+
+    /// Adds a smooth function of the parameters to the log-likelihood, such as the logarithm of a prior's density. It is
+    /// given a function that finds a parameter's value by its name; in a sum, that of a shared one. It must be safe to call
+    /// from several threads.
+    let penalized (penalty: (string -> float) -> float) (likelihood: Likelihood) : Likelihood =
+        { likelihood with Penalties = likelihood.Penalties @ [ penalty ] }
+
+    /// The parts of a sum, the first of which has the sum's own penalties.
+    let internal addends (likelihood: Likelihood) : Result<(string * Likelihood)[], GeostatError> =
+        let names = List.map fst likelihood.Parts
+        // No parameter has a name with this ending, so it is reported as unknown.
+        let ofShared (penalty: (string -> float) -> float) (value: string -> float) =
+            penalty (fun name -> value (if List.contains name likelihood.Shared then name else name + " that is shared"))
+        let withOwn (position: int) (name: string, part: Likelihood) =
+            name, { part with Penalties = part.Penalties @ (if position = 0 then List.map ofShared likelihood.Penalties else []) }
+        Require.suitable
+            (List.distinct names = names && likelihood.Parts |> List.forall (fun (name, part) -> name <> "" && part.Parts.IsEmpty))
+            "A part of the sum has no name, has the name of another, or is a sum itself."
+            "List all of the likelihoods in one sum, each under its own name."
+        |> Result.map (fun () -> likelihood.Parts |> List.mapi withOwn |> Array.ofList)
+
+    /// What a sum calls a parameter of one of its parts.
+    let internal nameInSum (shared: string list) (part: string) (name: string) : string =
+        if List.contains name shared then name else Parameters.ofLevel name part
 
     /// The ML likelihood: exact while that takes seconds, and then Vecchia's with 30 neighbours.
     let auto (trend: Trend) (model: Covariance) (survey: Survey) : Likelihood =
@@ -94,35 +142,37 @@ module Likelihood =
 
     /// The sum of the exact likelihoods of compact subsets of at most this size, which share all parameters.
     let pooled (size: int) (likelihood: Likelihood) : Likelihood =
-        { likelihood with Algorithm = Engine.Pooled size }
+        likelihood |> each (fun own -> { own with Algorithm = Engine.Pooled size })
 
     /// REML in place of ML.
     let restricted (likelihood: Likelihood) : Likelihood =
-        { likelihood with Criterion = Method.Reml }
+        likelihood |> each (fun own -> { own with Criterion = Method.Reml })
 
     /// The same data, trend, method and engine with another covariance model.
-    let withCovariance (model: Covariance) (likelihood: Likelihood) : Likelihood = { likelihood with Model = model }
+    let withCovariance (model: Covariance) (likelihood: Likelihood) : Likelihood = likelihood |> each (fun own -> { own with Model = model })
 
     /// Makes every surface of the model one in space and time, as `Covariance.inTime` does.
     let inTime (form: SpaceTime) (likelihood: Likelihood) : Likelihood =
-        withCovariance (Covariance.inTime form likelihood.Covariance) likelihood
+        likelihood |> each (fun own -> { own with Model = Covariance.inTime form own.Covariance })
 
     /// The same data, model, method and engine with another trend.
-    let withTrend (trend: Trend) (likelihood: Likelihood) : Likelihood = { likelihood with Mean = trend }
+    let withTrend (trend: Trend) (likelihood: Likelihood) : Likelihood = likelihood |> each (fun own -> { own with Mean = trend })
 
     /// Takes the values as Gaussian after the Box-Cox transform (y^λ − 1)/λ, whose power is the parameter `lambda`.
     /// The covariance and the trend are on that scale, the log-likelihood has the Jacobian, and all that is predicted
     /// or simulated is transformed back. The values must not be negative; if some are zero, all are shifted first.
     /// Each of several responses has its own power, `lambda[zinc]`, unless it has a family.
     let withBoxCox (lambda: Parameter) (likelihood: Likelihood) : Likelihood =
-        { likelihood with Response = { likelihood.Response with Powers = [| lambda |] } }
+        likelihood |> each (fun own -> { own with Response = { own.Response with Powers = [| lambda |] } })
 
     /// Gives each of several responses its own distribution, in order. A family's parameters are then named as in
     /// `dispersion[weed]`.
     let withResponses (responses: seq<Response>) (likelihood: Likelihood) : Likelihood =
-        { likelihood with
-            Response = { likelihood.Response with Distributions = Array.ofSeq responses }
-        }
+        let given = Array.ofSeq responses
+        let at (own: Likelihood) (response: int) (distribution: Response) =
+            let isOfAll = given.Length = 1 || response >= own.Survey.Scales.Length
+            distribution.For(if isOfAll then own.Survey.Response else (Survey.ofResponse response own.Survey).Response)
+        likelihood |> each (fun own -> { own with Response = { own.Response with Distributions = Array.mapi (at own) given } })
 
     /// Takes the observations to have this distribution, with the trend, the surfaces and any nugget on the scale of its
     /// link. Predictions are on that scale too, and their back-transform is a rate, a probability or a mean.
@@ -141,9 +191,27 @@ module Likelihood =
             Response = ParameterLayout.ofResponse layout |> Array.fold set likelihood.Response
         }
 
-    /// Says how a parameter is treated: one of the covariance, of a family, or a Box-Cox power.
-    let set (name: string) (setting: Parameter) (likelihood: Likelihood) : Result<Likelihood, GeostatError> =
+    /// Says how a parameter is treated: one of the covariance, of a family, or a Box-Cox power. In a sum, a name without
+    /// a part is for every part that has it.
+    let rec set (name: string) (setting: Parameter) (likelihood: Likelihood) : Result<Likelihood, GeostatError> =
+        let ofPart (part: string, own: Likelihood) =
+            let without (ending: string) (closing: string) =
+                if name.EndsWith(ending, System.StringComparison.Ordinal) then Some(name[.. name.Length - ending.Length - 1] + closing) else None
+            match without $"[{part}]" "" |> Option.orElse (without $",{part}]" "]") with
+            | Some bare when not (List.contains bare likelihood.Shared) -> set bare setting own
+            | _ -> set name setting own
+        let inSum () =
+            let changed = List.map ofPart likelihood.Parts
+            let known (part: string, _) (outcome: Result<Likelihood, GeostatError>) =
+                match outcome with
+                | Error(GeostatError.UnknownParameter(_, names)) -> List.map (nameInSum likelihood.Shared part) names
+                | _ -> []
+            let parts = (likelihood.Parts, changed) ||> List.map2 (fun (part, old) outcome -> part, Result.defaultValue old outcome)
+            Require.that (List.exists Result.isOk changed) (fun () ->
+                GeostatError.UnknownParameter(name, List.distinct (List.concat (List.map2 known likelihood.Parts changed))))
+            |> Result.map (fun () -> { sum likelihood.Shared parts with Penalties = likelihood.Penalties })
         match ResponseModel.trySet likelihood.Survey name setting likelihood.Response with
+        | _ when not likelihood.Parts.IsEmpty -> inSum ()
         | Some response -> Ok { likelihood with Response = response }
         | None ->
             Layout.speltOut likelihood.Survey.Sites likelihood.Covariance
@@ -166,6 +234,7 @@ module Likelihood =
             Feature.OverCovariates, factors |> List.exists _.IsOverCovariates
             Feature.Intrinsic, parts |> List.exists (Covariance.leading >> Option.exists _.IsIntrinsic)
             Feature.Ml, likelihood.Method.IsMl
+            Feature.Penalty, not likelihood.Penalties.IsEmpty
             Feature.Pooled, likelihood.Engine.IsPooled
             Feature.Lattice, likelihood.Engine.IsLattice
             Feature.Spectral, likelihood.Engine.IsSpectral
@@ -205,15 +274,13 @@ module Likelihood =
         { likelihood with Response = response }
 
     let internal problem (execution: Execution) (likelihood: Likelihood) : Result<Problem, GeostatError> =
-        allows [] likelihood
-        |> Result.bind (fun () ->
-            Problem.create
-                execution
-                likelihood.Method
-                likelihood.Response
-                likelihood.Trend
-                likelihood.Covariance
-                likelihood.Survey)
+        result {
+            do! Require.suitable likelihood.Parts.IsEmpty "This takes one likelihood, and not a sum." "Maximize the sum (Fit.maximize), and use its fit."
+            do! allows [] likelihood
+            let! problem =
+                Problem.create execution likelihood.Method likelihood.Response likelihood.Trend likelihood.Covariance likelihood.Survey
+            return { problem with Penalties = likelihood.Penalties }
+        }
 
     /// The metric that the likelihood is tied to, if it suits the problem's groups.
     let internal pinnedMetric (problem: Problem) (likelihood: Likelihood) : float[][] option =
@@ -267,37 +334,59 @@ module Likelihood =
             return problem, summary, units
         }
 
-    let private startingAt (values: seq<string * float>) (likelihood: Likelihood) : Result<Likelihood, GeostatError> =
+    let internal startingAt (values: seq<string * float>) (likelihood: Likelihood) : Result<Likelihood, GeostatError> =
         (Ok likelihood, values)
         ||> Seq.fold (fun sum (name, value) -> Result.bind (set name (StartAt value)) sum)
 
-    /// The log-likelihood at these values of the free parameters, with the trend at its best for them.
-    let value (values: seq<string * float>) (likelihood: Likelihood) : Result<float, GeostatError> =
+    /// A likelihood that is no sum, at the values that it fixes or starts from.
+    let internal evaluateOne (execution: Execution) (detail: Detail) (likelihood: Likelihood) : Result<Evaluation, GeostatError> =
         result {
-            let! problem, summary, _ =
-                startingAt values likelihood |> Result.bind (summarize Execution.standard Detail.Value)
+            let! problem, summary, _ = summarize execution detail likelihood
             let! gls = Criterion.gls summary
-            return Criterion.logLikelihood problem.Method 1.0 summary gls + constant problem
-        }
-
-    /// The log-likelihood at these values of the free parameters, and its score and information in those of the
-    /// covariance.
-    let evaluate
-        (information: Information)
-        (values: seq<string * float>)
-        (likelihood: Likelihood)
-        : Result<Evaluation, GeostatError> =
-        result {
-            let! problem, summary, units =
-                startingAt values likelihood |> Result.bind (summarize Execution.standard (detailOf information))
-            let! gls = Criterion.gls summary
-            let slopes = Criterion.slopes problem.Method 1.0 summary gls
+            let! values = ParameterLayout.givenValues problem.Layout
+            let natural, units = Parameterization.natural problem.Layout values
+            let! height, slopes =
+                (Criterion.logLikelihood problem.Method 1.0 summary gls + constant problem,
+                 Criterion.slopes problem.Method 1.0 summary gls)
+                |> Penalty.add problem (natural, Array.zeroCreate units.Length)
+            let units = Array.take slopes.FirstDerivatives.Length units
             return
                 {
-                    LogLikelihood = Criterion.logLikelihood problem.Method 1.0 summary gls + constant problem
-                    Names = problem.Parameterization.Free |> Array.map (fun i -> problem.Layout.Slots[i].Name)
+                    LogLikelihood = height
+                    Names = Array.take units.Length natural.Free |> Array.map (fun i -> problem.Layout.Slots[i].Name)
                     Score = Array.map2 (/) slopes.FirstDerivatives units
                     Information =
                         units |> Array.mapi (fun i a -> units |> Array.mapi (fun j b -> slopes.Fisher[i, j] / (a * b)))
                 }
         }
+
+    /// The sum of some evaluations, whose names may overlap.
+    let internal total (parts: Evaluation[]) : Evaluation =
+        let names = parts |> Array.collect _.Names |> Array.distinct
+        let score, information = Array.zeroCreate names.Length, Array.init names.Length (fun _ -> Array.zeroCreate names.Length)
+        for part in parts do
+            let at = part.Names |> Array.map (fun name -> System.Array.IndexOf(names, name))
+            for i in 0 .. at.Length - 1 do
+                score[at[i]] <- score[at[i]] + part.Score[i]
+                at |> Array.iteri (fun j other -> information[at[i]][other] <- information[at[i]][other] + part.Information[i][j])
+        { LogLikelihood = parts |> Array.sumBy _.LogLikelihood; Names = names; Score = score; Information = information }
+
+    let private evaluateTo (detail: Detail) (values: seq<string * float>) (given: Likelihood) : Result<Evaluation, GeostatError> =
+        let ofPart (part: string, own: Likelihood) =
+            evaluateOne Execution.standard detail own
+            |> Result.map (fun found -> { found with Names = Array.map (nameInSum given.Shared part) found.Names })
+        startingAt values given
+        |> Result.bind (fun likelihood ->
+            if likelihood.Parts.IsEmpty then
+                evaluateOne Execution.standard detail likelihood
+            else
+                addends likelihood |> Result.bind (Require.each ofPart) |> Result.map total)
+
+    /// The log-likelihood at these values of the free parameters, with the trend at its best for them.
+    let value (values: seq<string * float>) (likelihood: Likelihood) : Result<float, GeostatError> =
+        evaluateTo Detail.Value values likelihood |> Result.map _.LogLikelihood
+
+    /// The log-likelihood at these values of the free parameters, and its score and information in those of the
+    /// covariance.
+    let evaluate (information: Information) (values: seq<string * float>) (likelihood: Likelihood) : Result<Evaluation, GeostatError> =
+        evaluateTo (detailOf information) values likelihood

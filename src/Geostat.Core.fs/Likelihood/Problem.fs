@@ -24,6 +24,8 @@ type internal Problem =
         /// The distinct sites, if the Gaussian values are not all seen: under a response family, or with censored values.
         Latent: LatentSites option
         Network: Network option
+        /// Functions of the parameters, by their names, that are added to the log-likelihood.
+        Penalties: ((string -> float) -> float) list
     }
 
     /// That of the response that is predicted.

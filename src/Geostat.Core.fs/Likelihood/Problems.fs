@@ -162,6 +162,7 @@ module internal Problem =
                     Parameterization = Parameterization.working layout spread variances
                     IsFlattened = isFlattened
                     Network = Network.tryOfPoints layout points
+                    Penalties = []
                     Latent =
                         if response.HasFamily || isCensored then
                             Some(LatentSites.ofPoints layout points)

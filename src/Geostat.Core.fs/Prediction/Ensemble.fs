@@ -1,7 +1,6 @@
 namespace Geostat.Core
 
 open System.Collections.Concurrent
-open System.Runtime.CompilerServices
 
 /// One value of the parameters that predictions average over.
 [<Sealed>]
@@ -160,16 +159,11 @@ module internal Ensemble =
                 Draws = draws
             })
 
-    let private ensembles: ConditionalWeakTable<Fit, Ensemble> = ConditionalWeakTable()
-
     /// The ensemble of a fit. It is made once, and kept as long as the fit is.
     let ofFit (execution: Execution) (fit: Fit) : Result<Ensemble, GeostatError> =
-        match ensembles.TryGetValue fit with
-        | true, known -> Ok known
-        | _ ->
-            ParameterDraws.draws execution fit
-            |> Result.bind (build execution fit)
-            |> Result.map (fun built -> ensembles.GetValue(fit, fun _ -> built))
+        let make () =
+            ParameterDraws.draws execution fit |> Result.bind (build execution fit)
+        fit.Kept.Find("ensemble " + string fit.Problem.Survey.Focus, (fun _ -> true), make)
 
     /// The distribution at a target, from each member's kriging results: of the signal, or of a measurement.
     let mixture (ensemble: Ensemble) (kriged: Kriged[]) (isSignal: bool) (target: int) : Mixture =

@@ -1,7 +1,5 @@
 namespace Geostat.Core
 
-open System.Runtime.CompilerServices
-
 /// Observations that are independent of all others, with their covariance matrix V = LL′ factorized.
 [<NoEquality; NoComparison>]
 type internal DenseBlock =
@@ -76,13 +74,9 @@ module internal GlobalKriging =
             return { Kernel = fit.Kernel; Blocks = blocks; Cross = cross; Trend = trend }
         }
 
-    let private systems: ConditionalWeakTable<Fit, DenseSystem> = ConditionalWeakTable()
-
     /// The system of a fit. It is factorized once, and kept as long as the fit is.
     let system (execution: Execution) (fit: Fit) : Result<DenseSystem, GeostatError> =
-        match systems.TryGetValue fit with
-        | true, known -> Ok known
-        | _ -> build execution fit |> Result.map (fun built -> systems.GetValue(fit, fun _ -> built))
+        fit.Kept.Find("dense", (fun _ -> true), (fun () -> build execution fit))
 
     /// The system of a latent likelihood's pseudo-data with one row for each distinct site, their weighted mean. Its
     /// members are those sites.
@@ -111,7 +105,8 @@ module internal GlobalKriging =
     /// The smallest system that kriges from all of a fit's data.
     let smallest (execution: Execution) (fit: Fit) : Result<DenseSystem, GeostatError> =
         match fit.Results.Mode with
-        | Some mode when fit.Likelihood.Engine.IsExact -> bySite execution fit mode
+        | Some mode when fit.Likelihood.Engine.IsExact ->
+            fit.Kept.Find("dense by site", (fun _ -> true), (fun () -> bySite execution fit mode))
         | _ -> system execution fit
 
     /// The block that a point is correlated with.
@@ -147,7 +142,7 @@ module internal GlobalKriging =
                     Vectors.addScaled share lags.Value 0 rows.Data (rows.Start i + start) count)
         Triangular.solveLower execution block.Lower rows
 
-    let private smooth (system: DenseSystem) (execution: Execution) (query: Query) : Smoothed =
+    let smooth (system: DenseSystem) (execution: Execution) (query: Query) : Result<Smoothed, GeostatError> =
         let values, variance =
             Matrix(query.Prior.Length, system.Cross.Rows), Array.copy query.Prior
         for block, targets in byBlock system query.Centres do
@@ -160,12 +155,33 @@ module internal GlobalKriging =
                     products.Row(i).CopyTo(values.Row band[i])
                     variance[band[i]] <-
                         variance[band[i]] - Vectors.dot rows.Data (rows.Start i) rows.Data (rows.Start i) rows.Columns
-        { Values = values; Variance = variance }
+        Query.checkVariances system.Kernel query { Values = values; Variance = variance }
 
-    let predictor (execution: Execution) (fit: Fit) : Result<Predictor, GeostatError> =
-        smallest execution fit
-        |> Result.map (fun system ->
+    /// Simple kriging of the points of one area together. With `shares`, of their weighted mean.
+    let together
+        (system: DenseSystem)
+        (shares: float[] option)
+        (points: Points)
+        : Result<Together, GeostatError> =
+        let serial, block =
+            Execution.single, system.Blocks[blockOf system points 0]
+        let prior = Assembly.between serial system.Kernel points points
+        // A new level of a random effect is one more surface that is constant over the area.
+        let unseen = Noise.effectVariance system.Kernel points ((=) Points.NewLevel) 0
+        let covariance =
+            match shares with
+            | Some weights -> Matrix.init 1 1 (fun _ _ -> Symmetric.form prior weights + unseen)
+            | None -> Matrix.init points.Count points.Count (fun i j -> prior[i, j] + unseen)
+        let whitened =
+            Option.foldBack Matrix.combineRows shares (Assembly.between serial system.Kernel points block.Points)
+        Triangular.solveLower serial block.Lower whitened
+        Product.addTransposed serial -1.0 whitened whitened covariance
+        Query.checkShare
+            system.Kernel.Fields[0]
+            (Array.min (Array.init covariance.Rows (fun i -> covariance[i, i] / max 1e-300 prior[i, i])))
+        |> Result.map (fun () ->
             {
-                Trend = system.Trend
-                Smooth = fun execution query -> smooth system execution query |> Query.checkVariances fit.Kernel query
+                Kriged = Product.transposed serial whitened block.Whitened
+                Covariance = covariance
+                Inherited = None
             })

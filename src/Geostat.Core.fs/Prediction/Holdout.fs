@@ -119,11 +119,11 @@ module internal Holdout =
         (execution: Execution)
         (fit: Fit)
         (fold: int[])
-        (predictor: Predictor)
+        (smooth: Execution -> Query -> Result<Smoothed, GeostatError>)
         : Result<Misses, GeostatError> =
         let query, data =
             Query.ofObservations fit.Problem fit.Kernel fold, fit.Problem.Design.Data
-        predictor.Smooth execution query
+        smooth execution query
         |> Result.map (fun smoothed ->
             {
                 Columns = Matrix.init fold.Length data.Rows (fun k c -> data[c, fold[k]] - smoothed.Values[k, c])
@@ -154,7 +154,7 @@ module internal Holdout =
     let private neighbourFold
         (execution: Execution)
         (fit: Fit)
-        (predictor: Sample -> Result<Predictor, GeostatError>)
+        (form: SparseForm)
         (cross: Sample -> Result<Matrix, GeostatError>)
         (fold: int[])
         : Result<HeldOut, GeostatError> =
@@ -162,7 +162,8 @@ module internal Holdout =
         let sample = Sample.select (others problem.Points.Count fold) problem.Sample
         result {
             let! others = cross sample
-            let! misses = predictor sample |> Result.bind (missesOf execution fit fold)
+            let! field = SparseField.create execution form fit sample
+            let! misses = missesOf execution fit fold (ConditionedField.smooth (ConditionedField.Sparse field))
             return! withoutFold fit fold others misses
         }
 
@@ -173,9 +174,8 @@ module internal Holdout =
         (withheld: LocalKriging.Withheld)
         (fit: Fit)
         : Result<HeldOut, GeostatError> =
-        Engines.checkNeighbours count
-        |> Result.bind (fun () -> LocalKriging.predictor execution count withheld fit fit.Problem.Sample)
-        |> Result.bind (missesOf execution fit (Array.init fit.Problem.Points.Count id))
+        SparseField.create execution (SparseField.nearest count) fit fit.Problem.Sample
+        |> Result.bind (LocalKriging.smooth withheld >> missesOf execution fit (Array.init fit.Problem.Points.Count id))
         |> Result.map (eachAlone fit.Problem fit.Results.Trend)
 
     /// Each observation from all the others, or from the nearest of them.
@@ -214,20 +214,19 @@ module internal Holdout =
             else
                 execution, Execution.serial execution
 
-        let fromNeighbours (count: int) (predictor: Sample -> Result<Predictor, GeostatError>) =
-            Engines.checkNeighbours count
+        let fromNeighbours (form: SparseForm) =
+            Engines.checkNeighbours form.Neighbours
             |> Result.bind (fun () -> FoldTrends.prepare execution fit folds)
-            |> Result.map (fun crossOf k -> neighbourFold inner fit predictor (crossOf inner k) folds[k])
+            |> Result.map (fun crossOf k -> neighbourFold inner fit form (crossOf inner k) folds[k])
 
         result {
             let! predict =
                 match neighbourhood with
                 | Neighbourhood.Nearest count ->
-                    fromNeighbours count (LocalKriging.predictor inner count LocalKriging.Withheld.Nothing fit)
+                    fromNeighbours (SparseField.nearest count)
                 | Neighbourhood.Joint count ->
                     // Noise that a neighbourhood cannot average away is nearly all of a measurement's error.
-                    let form = { Neighbours = count; IsJoint = true; Reduction = Reduction.SiteMeans }
-                    fromNeighbours count (SparseField.create inner form fit >> Result.map (PlugInKriging.ofField fit))
+                    fromNeighbours { Neighbours = count; IsJoint = true; Reduction = Reduction.SiteMeans }
                 | Neighbourhood.All
                 | Neighbourhood.Automatic ->
                     GlobalKriging.system execution fit

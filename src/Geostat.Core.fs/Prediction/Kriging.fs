@@ -11,11 +11,11 @@ open System
 [<RequireQualifiedAccess>]
 module Kriging =
     /// The neighbourhood that these options come to for a fit. It is never `Automatic`.
-    let neighbourhood (options: KrigingOptions) (fit: Fit) : Neighbourhood = PlugInKriging.neighbourhood options fit
+    let neighbourhood (options: KrigingOptions) (fit: Fit) : Neighbourhood = ConditionedField.neighbourhood options fit
 
     /// Whether the targets are kriged from the surface at the data's sites, because their nearest data are too noisy.
     let internal conditionsOnSurface (options: KrigingOptions) (fit: Fit) : Result<bool, GeostatError> =
-        match PlugInKriging.sparseForm options fit with
+        match ConditionedField.sparseForm options fit with
         | Some form when form.Reduction.IsAsNeeded ->
             Ensemble.ofFit options.Execution fit
             |> Result.bind (fun ensemble -> SparseField.ofFit options.Execution form ensemble.Members[0].Fit)

@@ -71,7 +71,7 @@ module Outliers =
         result {
             // Censored values take part as their Gaussian pseudo-observations.
             let! gaussian = Ensemble.atEstimates options.Execution fit
-            let! held = Holdout.oneOut options.Execution (PlugInKriging.neighbourhood options gaussian) gaussian
+            let! held = Holdout.oneOut options.Execution (ConditionedField.neighbourhood options gaussian) gaussian
             return
                 Array.map2
                     (fun error variance -> if error = 0.0 then 0.0 else error / sqrt variance)

@@ -268,7 +268,7 @@ module Predictions =
         details.Laws
         |> Option.map (fun (family, lawAt) ->
             let centres =
-                if family.HasTrials || details.MixtureAt.IsNone then
+                if not family.Link.IsLog || details.MixtureAt.IsNone then
                     measured.Mean
                 else
                     Array.map2

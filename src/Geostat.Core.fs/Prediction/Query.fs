@@ -34,10 +34,6 @@ type internal Smoothed =
         Variance: float[]
     }
 
-/// A form of prediction, set up for some data. It can be called from several threads.
-[<NoEquality; NoComparison>]
-type internal Predictor = { Trend: TrendEstimate; Smooth: Execution -> Query -> Result<Smoothed, GeostatError> }
-
 /// A part of the error at some points that is known by draws.
 [<NoEquality; NoComparison>]
 type internal Inherited =

@@ -129,13 +129,20 @@ let givenData
     : Result<SimulationMethod * float[][], GeostatError> =
     let problem, execution = fit.Problem, options.Execution
     result {
-        match PlugInKriging.sparseForm KrigingOptions.standard fit, options.Sampling with
-        | Some form, (SimulationMethod.Automatic | SimulationMethod.Sequential) ->
-            let! field = SparseField.ofFit execution form fit
+        let! conditioned =
+            match ConditionedField.sparseForm KrigingOptions.standard fit, options.Sampling with
+            | Some _, (SimulationMethod.Automatic | SimulationMethod.Sequential) ->
+                ConditionedField.ofFit { KrigingOptions.standard with Execution = execution } fit
+            | _ ->
+                GlobalKriging.checkRoom "Conditioning on all data" "Use the sequential method." problem
+                |> Result.bind (fun () -> GlobalKriging.system execution fit)
+                |> Result.map ConditionedField.Dense
+        match conditioned with
+        | ConditionedField.Sparse field ->
             let! sampler, mean =
                 SparseDraws.sampler
                     execution
-                    (PlugInKriging.forTargets options.Predecessors)
+                    (ConditionedField.forTargets options.Predecessors)
                     (fit, field)
                     (targets, rows)
             let draws = Samplers.draws execution options.Seed options.Draws sampler
@@ -150,9 +157,7 @@ let givenData
                 draws
             widen factors mean draws
             return SimulationMethod.Sequential, draws
-        | _ ->
-            do! GlobalKriging.checkRoom "Conditioning on all data" "Use the sequential method." problem
-            let! system = GlobalKriging.system execution fit
+        | ConditionedField.Dense system ->
             let all = Points.append problem.Points targets
             let! method, draws = zeroMean options (problem.Layout, fit.Results.Values) grid problem.Survey.Count all
             widen factors (lazy (Array.zeroCreate all.Count)) draws

@@ -118,8 +118,8 @@ public sealed class ResponseCommandTests : IDisposable
     }
 
     [Theory]
-    [InlineData(Counts + ";--outliers;downweight", "Downweighting outliers")]
-    [InlineData("amount ~ 1;--bayesian;--engine;pooled", "cannot be averaged over")]
+    [InlineData(Counts + ";--outliers;downweight", "cannot go with downweighting outliers")]
+    [InlineData("amount ~ 1;--bayesian;--engine;pooled", "Averaging over the parameters cannot go with the pooled engine")]
     public void AnAnalysisRefusesWhatItWasAskedForAndCannotDo(string options, string cause) =>
         Tool.Run(["analyze", SimulatedResponses.Write(scratch), "--out", scratch["report"], "--formula", .. options.Split(';')]).Refuses(cause);
 
@@ -144,17 +144,17 @@ public sealed class ResponseCommandTests : IDisposable
     [InlineData("zone ~ 1;--family;binomial", "two levels")]
     [InlineData("word ~ 1", "--family binomial")]
     [InlineData("lab ~ 1", "--censored")]
-    [InlineData("count ~ offset(log(time))", "--family")]
+    [InlineData("amount ~ offset(log(time));--transform;box-cox", "cannot go with an offset")]
     [InlineData("count ~ 1;--trials;trials", "binomial family")]
     [InlineData("log(amount) ~ 1;--family;gamma", "a transformed response")]
     [InlineData("lab ~ 1;--family;gamma;--censored", "censored values")]
     [InlineData(Counts + ";--transform;box-cox", "Box-Cox")]
     [InlineData(Counts + ";--error;amount", "known errors")]
-    [InlineData(Counts + ";--outliers;downweight", "Downweighting outliers")]
+    [InlineData(Counts + ";--outliers;downweight", "cannot go with downweighting outliers")]
     [InlineData(Counts + ";--engine;pooled", "pooled engine")]
     [InlineData(Counts + ";--information;expected", "expected information")]
-    [InlineData(Limits + ";--terms;kenward-roger", "--terms kenward-roger cannot go with --censored")]
-    [InlineData("amount ~ 1;--bayesian;--engine;pooled", "cannot be averaged over")]
+    [InlineData(Limits + ";--terms;kenward-roger", "Kenward-Roger adjustment cannot go with censored values")]
+    [InlineData("amount ~ 1;--bayesian;--engine;pooled", "Averaging over the parameters cannot go with the pooled engine")]
     [InlineData("amount ~ 1;--draws;5", "--bayesian")]
     [InlineData("amount ~ 1;--bayesian;--prior;rnge=uniform(1,2)", "no prior 'rnge'")]
     public void WhatCannotBeFittedIsRefusedByNameAndNothingIsSaved(string options, string cause)
@@ -177,7 +177,7 @@ public sealed class ResponseCommandTests : IDisposable
 
     [Fact]
     public void ATestOnALatticeRefusesAFamily() =>
-        Tool.Run("test", "isotropy", Files.Sample("lattice-10x10.csv"), "--statistic", "arcsine", "--family", "poisson").Refuses("--statistic arcsine cannot go with --family poisson");
+        Tool.Run("test", "isotropy", Files.Sample("lattice-10x10.csv"), "--statistic", "arcsine", "--family", "poisson").Refuses("A statistic for lattices cannot go with a response family");
 
     [Fact]
     public void CensoringWithNoLimitsSaysSo() => Assert.Contains("No entry of 'amount' is a limit", Fit("amount ~ 1;--censored").Error, StringComparison.Ordinal);

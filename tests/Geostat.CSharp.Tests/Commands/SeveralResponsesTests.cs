@@ -105,16 +105,10 @@ public sealed class SeveralResponsesTests : IDisposable
     }
 
     [Theory]
-    [InlineData("fit", "--family gamma", "gamma family")]
-    [InlineData("fit", "--family binomial", "--trials")]
-    [InlineData("fit", "--censored", "--censored")]
-    [InlineData("fit", "--error dist", "--error")]
-    [InlineData("fit", "--time dist", "--time")]
-    [InlineData("fit", "--outliers downweight", "outliers")]
     [InlineData("variogram", "--model spherical", "--model")]
     [InlineData("intervals", "--level 0.9", "rank-based")]
     [InlineData("test randomness", "--beyond 10", "randomness")]
-    [InlineData("test isotropy", "--statistic one-step", "one-step")]
+    [InlineData("test isotropy", "--statistic omnibus", "statistic for lattices")]
     public void WhatDoesNotCombineIsRefusedByName(string verb, string options, string words) =>
         Tool.Run([.. verb.Split(' '), Data, "--formula", Formula, .. options.Split(' ')]).Refuses("everal responses", words);
 

@@ -181,7 +181,7 @@ public sealed class SpaceTimeTests : IDisposable
     [InlineData("fit", "--time station", "'S01' in row 2")]
     [InlineData("fit", "--time date --time-model linear", "--time-model")]
     [InlineData("test separability", "--time date --space-time metric", "gneiting or product-sum")]
-    [InlineData("test isotropy", "--time date --statistic omnibus", "--time")]
+    [InlineData("test isotropy", "--time date --statistic omnibus", "cannot go with time")]
     [InlineData("variogram", "--time date --model spherical", "--time")]
     public void WhatDoesNotCombineIsRefusedByName(string verb, string options, string words) =>
         Tool.Run([.. verb.Split(' '), Data, "--formula", "ozone ~ 1", .. options.Split(' ')]).Refuses(words);

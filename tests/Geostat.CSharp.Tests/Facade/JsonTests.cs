@@ -71,7 +71,7 @@ public sealed partial class JsonTests
         var type => new object[]
         {
             "a \"name\"", 12_345, 0.1 + 0.2, Covariance.Matern(1.0 / 3) + Covariance.Power(1.5), Trend.Formula("log(v) ~ 1").WithKnownMean(0.3), Metric.Minkowski(1.5),
-            Tuple.Create(0.0, 0.5), new[] { "b", "a" }, new Dictionary<string, double> { ["variance[A3]"] = 1e-20 }, new Dictionary<string, Prior> { ["range"] = Prior.LogNormal(1.0 / 3, 2) },
+            Tuple.Create(0.0, 0.5), new[] { "b", "a" }, new[] { Family.Gaussian, Family.Poisson }, new Dictionary<string, double> { ["variance[A3]"] = 1e-20 }, new Dictionary<string, Prior> { ["range"] = Prior.LogNormal(1.0 / 3, 2) },
         }.First(type.IsInstanceOfType),
     };
 

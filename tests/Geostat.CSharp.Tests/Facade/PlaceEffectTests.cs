@@ -65,12 +65,12 @@ public sealed class PlaceEffectTests
     }
 
     [Fact]
-    public void AnEngineThatCannotTakeItSaysSo()
+    public void CountsUnderVecchiaGetItToo()
     {
         var counts = Survey.FromTable(Stations.With("ozone", [.. Stations.NumbersArray("ozone").Select(value => Math.Round(value))]));
-        var model = (Plain with { Family = Family.Poisson, Engine = Engine.Vecchia }).Fix("variance", 0.1).Fix("nugget", 0);
+        var model = (Plain with { Family = Family.Poisson, Engine = Engine.Vecchia }).Fix("variance", 0.1).Fix("nugget", 0) with { Neighbours = 8, MaxIterations = 2 };
 
-        Assert.Contains(Analysis.Of(counts, model, new() { PlugIn = true }).Omissions, omission => omission.Contains("places have no lasting effects", StringComparison.Ordinal));
+        Assert.Contains("random[place]", Analysis.Of(counts, model, new() { PlugIn = true }).Fit.Parameters.Keys);
     }
 
     private static void AssertSame(PredictionSet expected, PredictionSet actual) =>

@@ -141,7 +141,8 @@ public sealed class SavedModelTests
             return;
         }
 
-        Assert.All(members.Where(member => member.Key is not ("formatVersion" or "otherColumns")), member => AssertKept(member.Value, again![member.Key]));
+        Assert.All(members.Where(member => member.Key is not ("formatVersion" or "otherColumns")),
+            member => AssertKept(member.Value, member.Key is "lambda" or "lambdaError" && again![member.Key + "s"] is JsonArray each ? each.Single() : again![member.Key]));
         if (members["otherColumns"] is JsonArray unused)
         {
             Assert.Equal(unused.Select(column => (string?)column!["name"]), again!["groupings"]!.AsArray().Select(grouping => (string?)grouping!["name"]));

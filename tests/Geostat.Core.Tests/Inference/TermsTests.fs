@@ -141,7 +141,7 @@ let tests =
                     (Terms.wald fit |> ok).Tests.Head.Statistic
                 close 1e-3 "Wald" (statistic (reml Trend.linear exponential survey)) (statistic vecchia)
                 Terms.kenwardRoger vecchia |> refuses "needs the exact likelihood"
-                ml Trend.linear exponential survey |> Terms.kenwardRoger |> refuses "by ML"
+                ml Trend.linear exponential survey |> Terms.kenwardRoger |> refuses "cannot go with ML"
                 reml Trend.linear (fix truth exponential) survey |> Terms.kenwardRoger |> refuses "is fixed"
                 AdjustedMeans.ofFactor "group" vecchia |> refuses "not a factor of the trend"
             }

@@ -217,8 +217,6 @@ let tests =
                 |> refuses "correlation[b,c]"
                 lay [ "a"; "b" ] (Covariance.coregionalized [ "range" ] exponential) []
                 |> refuses "their own 'range'"
-                lay [ "a"; "b" ] (Covariance.inTime SpaceTime.Metric exponential) []
-                |> refuses "cannot go with time"
             }
 
             property

@@ -6,8 +6,7 @@ open System.IO
 open FsCheck.FSharp
 open Geostat.Core
 
-let between (low: float) (high: float) =
-    Gen.choose (0, 10000) |> Gen.map (fun k -> low + (high - low) * float k / 10000.0)
+let between = Geostat.FsCheck.Generate.between
 
 /// Sites in a box of side 10, with a covariate `u` and the factors `group` and `block`.
 let sitesIn dimension count (seed: int) =

@@ -25,3 +25,7 @@ let property name cases generator (body: 'T -> unit) =
     let config =
         { FsCheckConfig.defaultConfig with maxTest = cases; replay = Some(20UL, 2027UL, None) }
     testPropertyWithConfig config name (Prop.forAll (Arb.fromGen generator) body)
+
+/// A law of Geostat.FsCheck over so many cases, the same ones on every run.
+let holds (cases: int) (law: FsCheck.Property) =
+    FsCheck.Check.One(FsCheck.Config.QuickThrowOnFailure.WithMaxTest(cases).WithReplay(20UL, 2027UL).WithQuietOnSuccess true, law)

@@ -54,27 +54,90 @@ let correlation family r =
     | PoweredExponential power -> exp -(r ** given power)
     | Custom(_, shape) -> (1.0 + r * r) ** -(given shape)
 
-/// The covariance between two sets of sites. With `observed` they are one set, and the nugget is on the diagonal.
+let private qualified (name: string) (levels: string list) =
+    (if name.EndsWith ']' then name.TrimEnd ']' + "," else name + "[")
+    + String.concat "," levels
+    + "]"
+
+/// The covariance between two sets of sites, which are of the first response unless they have their own. With `observed`
+/// they are one set, which has the nugget.
 let covariance observed model (a: Sites) (b: Sites) =
     let label name (sites: Sites) i =
         sites.Factors[name].Levels[sites.Factors[name].Codes[i]]
-    let rec entry model i j =
-        let h = Array.init a.Dimension (fun axis -> a.Axes[axis][i] - b.Axes[axis][j])
+    let responses =
+        a.Stack |> Option.orElse b.Stack |> Option.fold (fun _ stack -> stack.Responses) [||]
+    let rec flatten (settings: Map<string, Parameter>, grouping, parts) model =
         match model with
-        | Nugget variance -> if observed && i = j then given variance else 0.0
-        | Spatial(variance, family, geometry) -> given variance * correlation family (distance geometry h)
-        | Intrinsic(slope, power, geometry) -> -(given slope) * distance geometry h ** given power
-        | RandomEffect(factor, variance) -> if label factor a i = label factor b j then given variance else 0.0
-        | Sum parts -> parts |> List.sumBy (fun part -> entry part i j)
-        | ByGroup(factor, _, _, _) when label factor a i <> label factor b j -> 0.0
-        | ByGroup(factor, _, settings, inner) ->
-            let own = settings.TryFind $"nugget[{label factor a i}]"
-            entry (own |> Option.fold (fun model nugget -> Parameters.set "nugget" nugget model |> ok) inner) i j
-        | other -> failwith $"There is no formula here for {other}."
-    CreateMatrix.Dense(a.Count, b.Count, fun i j -> entry model i j)
+        | Sum items -> List.fold flatten (settings, grouping, parts) items
+        | ByGroup(factor, _, own, inner) -> flatten (Map.foldBack Map.add own settings, Some factor, parts) inner
+        | Coregional(_, own, inner) -> flatten (Map.foldBack Map.add own settings, grouping, parts) inner
+        | part -> settings, grouping, parts @ [ part ]
+    let settings, grouping, parts = flatten (Map.empty, None, []) model
+    let factorsOf part =
+        match part with
+        | Product factors -> factors
+        | only -> [ only ]
+    let surfaces = parts |> List.filter (fun part -> (factorsOf part).Head.IsSpatial || (factorsOf part).Head.IsInTime)
+    let entry i j =
+        let h = Array.init a.Dimension (fun axis -> a.Axes[axis][i] - b.Axes[axis][j])
+        let group, p, q = [ for name in Option.toList grouping -> label name a i ], a.Response i, b.Response j
+        let find name own usual =
+            [ own @ group; own ] |> List.tryPick (qualified name >> settings.TryFind) |> Option.defaultValue usual |> given
+        // A variance, or for two responses their covariance.
+        let scale (name: string) usual =
+            let own r = find name [ responses[r] ] usual
+            if responses.Length = 0 then
+                find name [] usual
+            elif p = q then
+                own p
+            else
+                let ofPair = name.Replace("variance", "correlation").Replace("Variance", "Correlation").Replace("nugget", "nuggetCorrelation")
+                sqrt (own p * own q) * find ofPair [ responses[min p q]; responses[max p q] ] (Fixed 0.0)
+        let unscaled factor =
+            match factor with
+            | Spatial(_, family, geometry) -> correlation family (distance geometry h)
+            | RandomEffect(name, _) -> if label name a i = label name b j then 1.0 else 0.0
+            | OverCovariates(_, family, ranges) ->
+                let gap name =
+                    if a.Covariates.ContainsKey name then a.Covariates[name][i] - b.Covariates[name][j]
+                    elif label name a i = label name b j then 0.0
+                    else 1.0
+                correlation family (sqrt (ranges |> List.sumBy (fun (name, range) -> (gap name / given range) ** 2.0)))
+            | other -> failwith $"There is no formula here for {other}."
+        let ofPart index part =
+            let number =
+                if surfaces.Length > 1 then string (1 + (List.take index parts |> List.filter (fun own -> List.contains own surfaces)).Length) else ""
+            let isSameSample () =
+                if responses.Length = 0 then i = j else a.Stack.Value.SampleOf[i] = b.Stack.Value.SampleOf[j]
+            let first = (factorsOf part).Head
+            let rest = (factorsOf part).Tail |> List.fold (fun product factor -> product * unscaled factor) 1.0
+            match first with
+            | RandomEffect(name, variance) -> if p = q then scale $"random[{name}]" variance * unscaled first else 0.0
+            | _ when group <> [ for name in Option.toList grouping -> label name b j ] -> 0.0
+            | Nugget variance -> if observed && isSameSample () then scale "nugget" variance else 0.0
+            | Intrinsic(slope, power, geometry) -> -(scale "slope" slope) * distance geometry h ** given power
+            | Spatial(variance, _, _) -> scale ("variance" + number) variance * unscaled first
+            | OverCovariates(variance, _, _) ->
+                let earlier = List.take index parts |> List.collect factorsOf |> List.filter _.IsOverCovariates |> List.length
+                scale (if earlier = 0 then "variance[gp]" else $"variance[gp{earlier + 1}]") variance * unscaled first
+            | InTime(form, overTime, own, Spatial(variance, family, geometry)) ->
+                let r, u, rho = distance geometry h, abs (a.Times.Value[i] - b.Times.Value[j]) / given own["timeRange"], correlation family
+                let tau = if overTime.IsSome then matern (given own["timeSmoothness"]) u else exp -u
+                let sill name = scale (name + number) (defaultArg (own.TryFind name) variance)
+                match form with
+                | SpaceTime.Separable -> sill "variance" * rho r * tau
+                | SpaceTime.Metric -> sill "variance" * rho (sqrt (r * r + u * u))
+                | SpaceTime.ProductSum -> sill "variance" * rho r * tau + sill "spaceVariance" * rho r + sill "timeVariance" * tau
+                | SpaceTime.Gneiting ->
+                    let psi = 1.0 + u ** given own["timePower"]
+                    sill "variance" / psi * rho (r / psi ** (0.5 * given own["interaction"]))
+            | other -> failwith $"There is no formula here for {other}."
+            |> (*) rest
+        List.mapi ofPart parts |> List.sum
+    CreateMatrix.Dense(a.Count, b.Count, fun i j -> entry i j)
 
-/// The columns of the trends that `Cases` generates.
-let design trend (sites: Sites) =
+/// The columns of the generated trends, for each of so many responses.
+let designFor responses trend (sites: Sites) =
     let columns =
         match trend with
         | KnownMean _ -> []
@@ -85,7 +148,9 @@ let design trend (sites: Sites) =
                     | Term.Covariate name -> [ sites.Covariates[name] ]
                     | Term.Factor name -> [ Array.map float sites.Factors[name].Codes ]
                     | _ -> List.ofArray sites.Axes))
-    CreateMatrix.Dense(sites.Count, columns.Length, fun i j -> columns[j][i])
+    CreateMatrix.Dense(sites.Count, responses * columns.Length, fun i j -> if j / columns.Length = sites.Response i then columns[j % columns.Length][i] else 0.0)
+
+let design = designFor 1
 
 /// The known variance of each observation.
 let knownVariances (survey: Survey) =
@@ -97,12 +162,13 @@ type Dense(case: Case) =
     let v =
         covariance true case.Model sites sites
         + CreateMatrix.DenseOfDiagonalArray(knownVariances case.Survey)
+    let design = designFor case.Survey.Scales.Length
     let x = design case.Trend sites
     let offset =
         match case.Trend with
         | KnownMean mean -> mean
         | _ -> 0.0
-    let y, inverse = CreateVector.DenseOfArray case.Survey.Values - offset, v.Inverse()
+    let y, inverse = CreateVector.DenseOfArray case.Survey.Values - CreateVector.DenseOfArray(Sites.offsets sites) - offset, v.Inverse()
     let hasTrend = x.ColumnCount > 0
     let spread = lazy ((x.Transpose() * inverse * x).Inverse())
     let p =
@@ -134,9 +200,14 @@ type Dense(case: Case) =
         if hasTrend then
             let x0 = design case.Trend targets
             let g = x0 - c * inverse * x
-            x0 * CreateVector.DenseOfArray this.Coefficients + c * this.Py, simple + g * spread.Value * g.Transpose()
+            x0 * CreateVector.DenseOfArray this.Coefficients + c * this.Py + CreateVector.DenseOfArray(Sites.offsets targets), simple + g * spread.Value * g.Transpose()
         else
             c * this.Py + offset, simple
+
+/// A scenario as a case, whose model starts at its values.
+let ofScenario (scenario: Geostat.FsCheck.Scenario) =
+    let likelihood = Likelihood.startingAt scenario.Values scenario.Likelihood |> ok
+    { Survey = likelihood.Survey; Trend = likelihood.Trend; Model = likelihood.Covariance; Method = likelihood.Method; Seed = 0 }
 
 /// The case with one parameter moved from its value in `fit`.
 let moved (fit: Fit) (name: string) (by: float) (case: Case) =

@@ -3,8 +3,6 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.ParameterDraws
 
-open System.Runtime.CompilerServices
-
 let private sampled (execution: Execution) (fit: Fit) : Result<ParameterDraw[], GeostatError> =
     let problem = fit.Problem
     if fit.CannotAverage || not (Widening.isNoticeable fit) then
@@ -19,16 +17,10 @@ let private sampled (execution: Execution) (fit: Fit) : Result<ParameterDraw[], 
                 "Or take the estimates as known (Fit.plugIn)."
             ))
 
-/// The responses of a joint fit share its results, and so its draws.
-let private found: ConditionalWeakTable<FitResults, ParameterDraw[]> =
-    ConditionalWeakTable()
-
 /// The draws that a fit's predictions average over. With none, they take its estimates as known.
 let draws (execution: Execution) (fit: Fit) : Result<ParameterDraw[], GeostatError> =
-    match fit.Posterior, fit.Results.Allowance, found.TryGetValue fit.Results with
-    | Some posterior, _, _ -> Ok posterior.Kept
-    | None, Allowance.PlugIn, _ -> Ok [||]
-    | None, Allowance.Drawn kept, _
-    | None, Allowance.Undrawn, (true, kept) -> Ok kept
-    | None, Allowance.Undrawn, _ ->
-        sampled execution fit |> Result.map (fun kept -> found.GetValue(fit.Results, fun _ -> kept))
+    match fit.Posterior, fit.Results.Allowance with
+    | Some posterior, _ -> Ok posterior.Kept
+    | None, Allowance.PlugIn -> Ok [||]
+    | None, Allowance.Drawn kept -> Ok kept
+    | None, Allowance.Undrawn -> fit.Kept.Find("draws", (fun _ -> true), (fun () -> sampled execution fit))

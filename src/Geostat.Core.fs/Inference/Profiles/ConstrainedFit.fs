@@ -18,7 +18,7 @@ module internal ConstrainedFit =
     let ofFit (fit: Fit) : ConstrainedFit =
         {
             Values = fit.Results.Values
-            LogLikelihood = fit.LogLikelihood
+            LogLikelihood = fit.Results.LogLikelihood
             Converged = true
             IsCramped = false
         }

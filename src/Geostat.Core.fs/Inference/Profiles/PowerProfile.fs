@@ -58,7 +58,7 @@ let interval (execution: Execution) (level: float) (response: int) (fit: Fit) : 
     let estimate, target, (lowest, highest) =
         fit.Problem.Powers[response], StandardNormal.halfWidth level, fit.Problem.Response.LambdaBounds
     let points =
-        ResizeArray [ { Value = estimate; LogLikelihood = fit.LogLikelihood; Converged = fit.Converged } ]
+        ResizeArray [ { Value = estimate; LogLikelihood = fit.Results.LogLikelihood; Converged = fit.Converged } ]
     let rec follow
         (profile: float -> Result<ProfilePoint, GeostatError>)
         (bound: float)
@@ -71,7 +71,7 @@ let interval (execution: Execution) (level: float) (response: int) (fit: Fit) : 
         profile lambda
         |> Result.bind (fun point ->
             points.Add point
-            let root = sqrt (max 1e-6 (2.0 * (fit.LogLikelihood - point.LogLikelihood)))
+            let root = sqrt (max 1e-6 (2.0 * (fit.Results.LogLikelihood - point.LogLikelihood)))
             if lambda = bound && root < target then Ok(IntervalEnd.OnBound bound)
             elif abs (root - target) < Accuracy || steps = 0 then Ok(IntervalEnd.At lambda)
             else follow profile bound (steps - 1) (min distance reach * target / root))
@@ -88,7 +88,7 @@ let interval (execution: Execution) (level: float) (response: int) (fit: Fit) : 
                 Level = level
                 Lower = lower
                 Upper = upper
-                Cutoff = fit.LogLikelihood - 0.5 * target * target
+                Cutoff = fit.Results.LogLikelihood - 0.5 * target * target
                 Points = points |> Seq.distinctBy _.Value |> Seq.sortBy _.Value |> List.ofSeq
                 Warnings = Refit.cautions fit
             }

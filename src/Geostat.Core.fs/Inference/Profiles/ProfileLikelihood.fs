@@ -35,7 +35,7 @@ module ProfileLikelihood =
         : ProfileInterval * ConstrainedFit =
         let target = roots slot
         let name, cutoff =
-            fit.Problem.Layout.Slots[slot].Name, fit.LogLikelihood - 0.5 * target * target
+            fit.Problem.Layout.Slots[slot].Name, fit.Results.LogLikelihood - 0.5 * target * target
         let (lower, below), (upper, above) =
             IntervalSearch.follow execution fit evaluator slot target -1.0,
             IntervalSearch.follow execution fit evaluator slot target 1.0
@@ -58,7 +58,7 @@ module ProfileLikelihood =
             Warnings =
                 [
                     yield! Refit.cautions fit
-                    if highest.LogLikelihood > fit.LogLikelihood + Higher then
+                    if highest.LogLikelihood > fit.Results.LogLikelihood + Higher then
                         $"The likelihood is higher at {name} = {Text.number highest.Values[slot]} than at the fit, "
                         + "and restarts did not settle on a maximum. Simplify the model."
                     if isRough lower below || isRough upper above then
@@ -84,7 +84,7 @@ module ProfileLikelihood =
                 execution.Cancellation.ThrowIfCancellationRequested()
                 Execution.report "Profiling the likelihood" (float found.Length / float slots.Length) execution
                 let interval, highest = ofSlot quiet level fit ready slots[found.Length]
-                if highest.LogLikelihood > fit.LogLikelihood + Higher && restarts < MostRestarts then
+                if highest.LogLikelihood > fit.Results.LogLikelihood + Higher && restarts < MostRestarts then
                     Refit.climb quiet fit fit.Likelihood fit.Problem.Layout highest.Values
                     |> Result.bind (start (restarts + 1))
                 else
@@ -94,7 +94,7 @@ module ProfileLikelihood =
             |> Result.bind (fun evaluator -> from restarts fit (evaluator, Cutoff.roots quiet level fit) [])
         let notice (fit: Fit) (interval: ProfileInterval) =
             let gain =
-                Text.number (System.Math.Round(fit.LogLikelihood - given.LogLikelihood, 2))
+                Text.number (System.Math.Round(fit.Results.LogLikelihood - given.LogLikelihood, 2))
             let restarted =
                 $"A profile found a maximum of the likelihood that is higher by {gain}, so the fit was restarted there. "
                 + "The intervals are about the new estimates."

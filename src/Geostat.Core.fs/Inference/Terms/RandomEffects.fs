@@ -66,11 +66,11 @@ module RandomEffects =
                     classifier.Factor
             Ensemble.atEstimates execution fit
             |> Result.bind (fun gaussian ->
-                if fit.Likelihood.Engine.IsVecchia then
-                    LocalEffects.posterior execution gaussian gaussian.Problem.Sample
-                    |> Result.map (Option.get >> ofPosterior gaussian.Results.Trend)
-                else
-                    GlobalKriging.smallest execution gaussian |> Result.map (ofEffect execution))
+                let among = if fit.Likelihood.Engine.IsVecchia then Neighbourhood.Nearest 1 else Neighbourhood.All
+                ConditionedField.ofFit { KrigingOptions.standard with Neighbourhood = among; Execution = execution } gaussian)
+            |> Result.map (function
+                | ConditionedField.Dense system -> ofEffect execution system
+                | ConditionedField.Sparse field -> ofPosterior field.Trend field.Effects.Value.Posterior)
             |> Result.map (fun levelsOf ->
                 effects |> List.mapi (fun e effect -> name effect, levelsOf e (fst effect).Levels))
 

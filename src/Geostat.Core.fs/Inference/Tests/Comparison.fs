@@ -74,6 +74,7 @@ module Comparison =
         let a, b, pair = first.Likelihood, other.Likelihood, $"Models 1 and {position + 1}"
         let isAlike (x: float[]) (y: float[]) =
             x.Length = y.Length && Array.forall2 (fun u v -> abs (u - v) <= 1e-12 * abs u) x y
+        let valuesOf (fit: Fit) = fit.Addends |> Array.collect _.Likelihood.Survey.Response
         let support (fit: Fit) =
             let problem = fit.Problem
             Array.init
@@ -87,7 +88,7 @@ module Comparison =
         result {
             do!
                 Require.suitable
-                    (isAlike a.Survey.Response b.Survey.Response)
+                    (isAlike (valuesOf first) (valuesOf other))
                     ($"{pair} were fitted to different data ({a.Survey.Count} and {b.Survey.Count} observations, "
                      + "which differ in value, scale or order).")
                     "Fit them to the same rows, with the same response and transformation."
@@ -147,6 +148,7 @@ module Comparison =
                 |> Option.map (fun maps -> if maps.Length = groups then maps else Array.create groups maps[0])
             if
                 not fit.Likelihood.Engine.IsVecchia
+                || fit.Addends.Length > 1
                 || (fit.Likelihood.Engine = engine && fit.Likelihood.Metric = metric)
             then
                 Ok fit
@@ -168,7 +170,7 @@ module Comparison =
         }
 
     let private nestingOf (simple: Fit) (full: Fit) : Nesting option =
-        if full.ParameterCount > simple.ParameterCount && spansTrend full simple && spansScale full simple then
+        if simple.Problem.Penalties.IsEmpty && full.Problem.Penalties.IsEmpty && full.ParameterCount > simple.ParameterCount && spansTrend full simple && spansScale full simple then
             Nesting.tryFind simple.Problem full.Problem
         else
             None
@@ -185,6 +187,7 @@ module Comparison =
     let testWith (options: RatioOptions) (first: Fit) (second: Fit) : Result<RatioTest, GeostatError> =
         result {
             do! RatioOptions.check options
+            do! [ first; second ] |> Require.all (_.Likelihood >> Likelihood.allows [ Feature.RatioTest ])
             let! fits, warnings = align options.Execution [| first; second |]
             let fits = fits |> Array.sortBy _.ParameterCount
             match nestingOf fits[0] fits[1] with

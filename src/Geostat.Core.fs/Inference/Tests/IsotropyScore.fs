@@ -55,6 +55,7 @@ let test (execution: Execution) (isotropic: Fit) (layout: ParameterLayout) : Res
     | None -> Ok None
     | Some nesting ->
         result {
+            do! Likelihood.allows [ Feature.RatioTest ] isotropic.Likelihood
             let! evaluator = Refit.evaluator execution isotropic
             let values =
                 Nesting.embed nesting layout isotropic.Results.Values (Array.zeroCreate layout.Slots.Length)

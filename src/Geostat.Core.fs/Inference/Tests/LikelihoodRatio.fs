@@ -21,7 +21,7 @@ module internal LikelihoodRatio =
 
     /// The log-likelihood without REML's constant log|X′X|, which depends on how the trend is written.
     let invariant (fit: Fit) : float =
-        fit.LogLikelihood - Likelihood.offset fit.Problem
+        fit.Results.LogLikelihood - Likelihood.offset fit.Problem
 
     let private statistic (simple: Fit) (full: Fit) : float =
         let twice = 2.0 * (invariant full - invariant simple)
@@ -135,6 +135,7 @@ module internal LikelihoodRatio =
         (full: Fit)
         : Result<RatioTest, GeostatError> =
         result {
+            do! [ simple; full ] |> Require.all (_.Likelihood >> Likelihood.allows [ Feature.RatioTest ])
             let! full = overtake options.Execution nesting simple full
             let freedom, value =
                 full.ParameterCount - simple.ParameterCount, statistic simple full
@@ -189,6 +190,7 @@ module internal LikelihoodRatio =
         : Result<RatioTest, GeostatError> =
         result {
             do! RatioOptions.check options
+            do! Likelihood.allows [ Feature.RatioTest ] full.Likelihood
             let! nesting = nest full refusal layout full.Problem.Layout
             let! simple = Refit.best options.Execution full full.Likelihood layout guess
             return! test options subject isReported nesting simple full
@@ -217,6 +219,7 @@ module internal LikelihoodRatio =
         : Result<RatioTest, GeostatError> =
         result {
             do! RatioOptions.check options
+            do! Likelihood.allows [ Feature.RatioTest ] simple.Likelihood
             let! layout = Layout.like simple.Problem.Layout simple.Likelihood.Survey.Sites model
             let! nesting = nest simple refusal simple.Problem.Layout layout
             let guess =

@@ -62,35 +62,6 @@ module internal JointMoments =
 /// Kriging the points of an area together, at one value of the parameters.
 [<RequireQualifiedAccess>]
 module internal AreaKriging =
-    /// Simple kriging from all of the data. With `shares`, of the points' weighted mean.
-    let private fromAll
-        (system: DenseSystem)
-        (shares: float[] option)
-        (points: Points)
-        : Result<Together, GeostatError> =
-        let serial, block =
-            Execution.single, system.Blocks[GlobalKriging.blockOf system points 0]
-        let prior = Assembly.between serial system.Kernel points points
-        // A new level of a random effect is one more surface that is constant over the area.
-        let unseen = Noise.effectVariance system.Kernel points ((=) Points.NewLevel) 0
-        let covariance =
-            match shares with
-            | Some weights -> Matrix.init 1 1 (fun _ _ -> Symmetric.form prior weights + unseen)
-            | None -> Matrix.init points.Count points.Count (fun i j -> prior[i, j] + unseen)
-        let whitened =
-            Option.foldBack Matrix.combineRows shares (Assembly.between serial system.Kernel points block.Points)
-        Triangular.solveLower serial block.Lower whitened
-        Product.addTransposed serial -1.0 whitened whitened covariance
-        Query.checkShare
-            system.Kernel.Fields[0]
-            (Array.min (Array.init covariance.Rows (fun i -> covariance[i, i] / max 1e-300 prior[i, i])))
-        |> Result.map (fun () ->
-            {
-                Kriged = Product.transposed serial whitened block.Whitened
-                Covariance = covariance
-                Inherited = None
-            })
-
     /// Puts the trend and its uncertainty back.
     let private finish
         (fit: Fit)
@@ -127,13 +98,8 @@ module internal AreaKriging =
         (options: KrigingOptions)
         (fit: Fit)
         : Result<bool -> Area -> Result<JointMoments, GeostatError>, GeostatError> =
-        match PlugInKriging.sparseForm options fit with
-        | Some form ->
-            SparseField.ofFit options.Execution form fit
-            |> Result.map (fun field -> fit.Results.Trend, SparseKriging.together field)
-        | None ->
-            GlobalKriging.smallest options.Execution fit
-            |> Result.map (fun system -> system.Trend, fromAll system)
-        |> Result.map (fun (trend, krige) asMean area ->
+        ConditionedField.ofFit options fit
+        |> Result.map (fun field asMean area ->
             let shares = if asMean then Some area.Shares else None
-            krige shares area.Targets.Centres |> Result.map (finish fit trend shares area.Targets))
+            ConditionedField.together field shares area.Targets.Centres
+            |> Result.map (finish fit field.Trend shares area.Targets))

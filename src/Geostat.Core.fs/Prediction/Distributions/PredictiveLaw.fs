@@ -24,7 +24,7 @@ module internal PredictiveLaw =
         let law, trials, centre, spread =
             outcome.Law, outcome.Trials, outcome.Centre, outcome.Deviation
         let expected (read: struct (float * float) -> float) =
-            if outcome.Family.HasTrials then
+            if not outcome.Family.Link.IsLog then
                 NormalQuadrature.mean (fun eta -> read (law.Moments(trials, eta))) centre spread
             else
                 let struct (mean, _) =
@@ -40,7 +40,7 @@ module internal PredictiveLaw =
         let law, trials, centre, spread =
             outcome.Law, outcome.Trials, outcome.Centre, outcome.Deviation
         let y = if outcome.Family.Support.IsCounts then floor y else y
-        if y < 0.0 || (y = 0.0 && outcome.Family.Support.IsPositive) then
+        if (y < 0.0 && not outcome.Family.Support.IsReal) || (y = 0.0 && outcome.Family.Support.IsPositive) then
             0.0
         elif outcome.Family.HasTrials && y >= trials then
             1.0
@@ -73,7 +73,7 @@ module internal PredictiveLaw =
             outcome.Family.Support.IsCounts, (fun (y: float) -> below y outcome >= probability)
         let rec narrow (low: float) (high: float) =
             let middle = if isCount then floor (0.5 * (low + high)) else 0.5 * (low + high)
-            if middle <= low || (high - low <= (if isCount then 1e-12 else 1e-4) * high) || high < 1e-290 then
+            if middle <= low || (high - low <= (if isCount then 1e-12 else 1e-4) * abs high) || abs high < 1e-290 then
                 high
             elif reaches middle then
                 narrow low middle
@@ -82,10 +82,14 @@ module internal PredictiveLaw =
         let rec widen (low: float) (high: float) =
             if high > 1e290 || reaches high then narrow low high else widen high (2.0 * high)
         let struct (typical, _) = outcome.Law.Moments(outcome.Trials, outcome.Centre)
-        if reaches 0.0 then
+        let rec sink (low: float) (high: float) =
+            if low > -1e290 && reaches low then sink (2.0 * low) low else narrow low high
+        if outcome.Family.Support.IsReal && reaches 0.0 then
+            sink -1.0 0.0
+        elif reaches 0.0 then
             0.0
         else
-            widen 0.0 (if isCount then floor typical + 1.0 else max 1e-290 typical)
+            widen 0.0 (if isCount then floor typical + 1.0 else max 1e-290 (abs typical))
 
     /// The logarithm of the probability or the density of y, by the trapezoidal rule outwards from the most likely η.
     let logDensity (y: float) (outcome: PredictiveLaw) : float =

@@ -100,26 +100,10 @@ let private smoothGroup
                                 (query.Centres, lanes[lane], (if spare > 0 then first + lane else -1))
                                 smoothed)
 
-/// Predicts from some of a fit's observations. If anything is withheld, they are all of them and so is the query.
-let predictor
-    (execution: Execution)
-    (neighbours: int)
-    (withheld: Withheld)
-    (fit: Fit)
-    (sample: Sample)
-    : Result<Predictor, GeostatError> =
-    LocalEffects.posterior execution fit sample
-    |> Result.map (fun posterior ->
-        let left = Option.foldBack LocalEffects.removed posterior sample
-        let groups, effects =
-            Neighbourhoods.localities execution fit.Problem fit.Kernel left,
-            posterior |> Option.map (fun found -> fit.Kernel, found)
-
-        {
-            Trend = fit.Results.Trend
-            Smooth =
-                fun execution query ->
-                    Neighbourhoods.byGroup sample.Data.Rows query groups.Length (fun group ->
-                        smoothGroup execution neighbours withheld effects groups[group] query)
-                    |> Query.checkVariances fit.Kernel query
-        })
+/// Kriges from a field of the observations themselves. If anything is withheld, the query is all of them.
+let smooth (withheld: Withheld) (field: SparseField) (execution: Execution) (query: Query) : Result<Smoothed, GeostatError> =
+    let effects = field.Effects |> Option.map (fun found -> field.Kernel, found.Posterior)
+    let localities = field.Groups |> Array.map _.Anchors.Locality
+    Neighbourhoods.byGroup localities[0].Sample.Data.Rows query localities.Length (fun group ->
+        smoothGroup execution field.Form.Neighbours withheld effects localities[group] query)
+    |> Query.checkVariances field.Kernel query

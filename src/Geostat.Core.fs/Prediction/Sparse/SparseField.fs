@@ -1,7 +1,5 @@
 namespace Geostat.Core
 
-open System.Runtime.CompilerServices
-
 /// How targets are kriged from what is near them.
 type internal SparseForm =
     {
@@ -37,7 +35,7 @@ type internal GroupField =
 /// estimated from all data, and the rest is kriged from nearby anchors. Points, blocks, polygons, folds and
 /// simulations all ask it. It can be used from several threads.
 [<NoEquality; NoComparison>]
-type internal SparseField = { Form: SparseForm; Kernel: Kernel; Groups: GroupField[]; Effects: FieldEffects option }
+type internal SparseField = { Form: SparseForm; Kernel: Kernel; Trend: TrendEstimate; Groups: GroupField[]; Effects: FieldEffects option }
 
 [<RequireQualifiedAccess>]
 module internal SparseField =
@@ -101,19 +99,17 @@ module internal SparseField =
                 {
                     Form = form
                     Kernel = fit.Kernel
+                    Trend = fit.Results.Trend
                     Groups = Array.map (groupOf execution effects) anchors
                     Effects = effects
                 }
         }
 
-    let private fields: ConditionalWeakTable<Fit, SparseField> = ConditionalWeakTable()
-
     /// The field given all of them. A fit keeps the last that was made of it.
     let ofFit (execution: Execution) (form: SparseForm) (fit: Fit) : Result<SparseField, GeostatError> =
-        match fields.TryGetValue fit with
-        | true, known when known.Form = form -> Ok known
-        | _ ->
-            create execution form fit fit.Problem.Sample
-            |> Result.map (fun field ->
-                fields.AddOrUpdate(fit, field)
-                field)
+        let make () = create execution form fit fit.Problem.Sample
+        fit.Kept.Find("sparse", (fun (known: SparseField) -> known.Form = form), make)
+
+    /// The form that kriges each target from so many of the observations themselves.
+    let nearest (neighbours: int) : SparseForm =
+        { Neighbours = neighbours; IsJoint = false; Reduction = Reduction.Observations }

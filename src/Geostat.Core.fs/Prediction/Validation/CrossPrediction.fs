@@ -11,7 +11,7 @@ let private heldOut
     : Result<(HeldOut * Kriged)[], GeostatError> =
     let ofMember (execution: Execution) (own: EnsembleMember) =
         let problem = own.Fit.Problem
-        predict execution (PlugInKriging.neighbourhood options own.Fit) own.Fit
+        predict execution (ConditionedField.neighbourhood options own.Fit) own.Fit
         |> Result.map (fun held ->
             let pick = Vectors.pick (Survey.focused problem.Survey)
             let errors = pick held.Errors

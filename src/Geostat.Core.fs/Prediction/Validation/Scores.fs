@@ -26,7 +26,7 @@ let private eachMixture (compute: int -> Mixture -> float) (predictions: Predict
 /// The probability below an observation, at a random place within its own lump (Dunn and Smyth 1996).
 let private randomized (observed: float[]) (i: int) (outcome: PredictiveLaw) : float =
     let lower = PredictiveLaw.strictlyBelow observed[i] outcome
-    if outcome.Family.Support.IsCounts || observed[i] = 0.0 then
+    if outcome.Family.Support.IsCounts || (observed[i] = 0.0 && not outcome.Family.Support.IsReal) then
         lower + uniformFor i * (PredictiveLaw.below observed[i] outcome - lower)
     else
         lower

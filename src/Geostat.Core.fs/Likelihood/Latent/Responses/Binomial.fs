@@ -68,6 +68,7 @@ let family: ResponseFamily =
         Key = "binomial"
         Title = "binomial"
         HasTrials = true
+        Link = Transform.Logit
         Support = Support.Counts
         Meaning = "probability"
         Parameters = [||]

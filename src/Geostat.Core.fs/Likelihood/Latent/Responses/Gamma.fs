@@ -34,6 +34,7 @@ let family: ResponseFamily =
         Key = "gamma"
         Title = "gamma"
         HasTrials = false
+        Link = Transform.Log
         Support = Support.Positive
         Meaning = "mean"
         Parameters =

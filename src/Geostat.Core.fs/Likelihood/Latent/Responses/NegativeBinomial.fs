@@ -35,6 +35,7 @@ let family: ResponseFamily =
         Key = "negative-binomial"
         Title = "negative binomial"
         HasTrials = false
+        Link = Transform.Log
         Support = Support.Counts
         Meaning = "rate"
         Parameters =

@@ -23,6 +23,7 @@ let family: ResponseFamily =
         Key = "poisson"
         Title = "Poisson"
         HasTrials = false
+        Link = Transform.Log
         Support = Support.Counts
         Meaning = "rate"
         Parameters = [||]

@@ -3,7 +3,7 @@ namespace Geostat.Core
 /// The distribution of the observations given the trend, the surface and the nugget, which add up on the scale of its
 /// link. Those other than the Gaussian are fitted by Laplace's approximation.
 [<Sealed; StructuredFormatDisplay("{Display}")>]
-type Response internal (family: ResponseFamily option, settings: Map<string, Parameter>) =
+type Response internal (family: ResponseFamily option, settings: Map<string, Parameter>, ?forValues: float[] -> ResponseFamily) =
     /// The values are the sum itself. This is what a likelihood has unless it is given another.
     static member val Gaussian: Response = Response(None, Map.empty)
     /// Counts, with the log link.
@@ -26,6 +26,11 @@ type Response internal (family: ResponseFamily option, settings: Map<string, Par
                 for parameter in own.Parameters -> parameter.Name
         ]
     member internal _.Family: ResponseFamily option = family
+
+    /// The same for some observations, from which a user's family learns what kind of values it has.
+    member internal this.For(values: float[]) : Response =
+        forValues |> Option.fold (fun _ make -> Response(Some(make values), settings, make)) this
+
     member internal _.Settings: Map<string, Parameter> = settings
 
     member internal this.Display: string = this.Name
@@ -36,7 +41,7 @@ type Response internal (family: ResponseFamily option, settings: Map<string, Par
     /// Whether two are the same family with the same settings.
     override this.Equals(other: objnull) : bool =
         match other with
-        | :? Response as that -> this.Name = that.Name && settings = that.Settings
+        | :? Response as that -> this.Name = that.Name && settings = that.Settings && (forValues.IsNone || obj.ReferenceEquals(this, that))
         | _ -> false
 
     /// The hash of its name.
@@ -50,6 +55,14 @@ type Response internal (family: ResponseFamily option, settings: Map<string, Par
 /// </code></example>
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Response =
+    /// A family of your own. `logDensity y eta` is the logarithm of the probability or the density of an observation
+    /// given its linear predictor, with every constant. It must be smooth and concave in `eta`, and `mean` must rise with
+    /// `eta`. The observations are counts if all are whole numbers whose probabilities add up to 1. Both functions must be
+    /// safe to call from several threads. A saved model cannot hold them.
+    let custom (name: string) (logDensity: float -> float -> float) (mean: float -> float) : Response =
+        let family = CustomResponse.family name logDensity mean
+        Response(Some(family [||]), Map.empty, family)
+
     /// Fixes or starts one of its own parameters.
     let set (name: string) (setting: Parameter) (response: Response) : Result<Response, GeostatError> =
         Require.that (List.contains name response.Parameters) (fun () ->
@@ -94,9 +107,6 @@ module Response =
             |> Option.defaultWith (fun () -> max lowest (min highest (parameter.Initial values)))
         response.Family
         |> Option.fold (fun _ family -> Array.map2 start family.Parameters (slots response)) [||]
-
-    let internal scale (family: ResponseFamily) : ResponseScale =
-        if family.HasTrials then ResponseScale.logit else ResponseScale.ofTransform Transform.Log
 
     let internal checkTrials (sites: Sites) : Result<unit, GeostatError> =
         let trials = if Sites.hasTrials sites then Sites.trials sites else [||]

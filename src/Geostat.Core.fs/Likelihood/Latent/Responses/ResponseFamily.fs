@@ -65,6 +65,8 @@ type internal Support =
     | Positive
     /// Positive values, and a lump of probability on zero.
     | PositiveOrZero
+    /// Any number.
+    | Real
 
 /// All that is known of a response family.
 [<NoEquality; NoComparison>]
@@ -73,8 +75,8 @@ type internal ResponseFamily =
         /// Its name in options and saved models.
         Key: string
         Title: string
-        /// Whether it has trials and the logit link. The others have the log link.
         HasTrials: bool
+        Link: Transform
         Support: Support
         /// What the inverse link of η is: "rate".
         Meaning: string

@@ -87,6 +87,7 @@ let family: ResponseFamily =
         Key = "tweedie"
         Title = "Tweedie"
         HasTrials = false
+        Link = Transform.Log
         Support = Support.PositiveOrZero
         Meaning = "mean"
         Parameters =

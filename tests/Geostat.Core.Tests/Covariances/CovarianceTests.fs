@@ -55,13 +55,18 @@ let tests =
                     ((Reference.covariance true case.Model sites sites).ToColumnMajorArray())
                     ((matrixOf case.Model sites |> ok).ToColumnMajorArray()))
 
-            property "every model that is accepted is positive definite" 80 anyModel (fun model ->
-                match matrixOf model grid with
-                | Ok matrix ->
-                    let least =
-                        matrix.Evd(Symmetricity.Symmetric).EigenValues |> Seq.map _.Real |> Seq.min
-                    Expect.isGreaterThan least (-1e-11 * matrix[0, 0]) "least eigenvalue"
-                | Error error -> Expect.isTrue (error.IsInvalidParameter || error.IsUnsuitable) error.Message)
+            test "every model that is accepted is positive definite, and many are accepted" {
+                let mutable accepted = 0
+                for model in Gen.sampleWithSeed (FsCheck.Rnd(20UL, 2027UL)) 10 120 anyModel do
+                    match matrixOf model grid with
+                    | Ok matrix ->
+                        let least =
+                            matrix.Evd(Symmetricity.Symmetric).EigenValues |> Seq.map _.Real |> Seq.min
+                        Expect.isGreaterThan least (-1e-11 * matrix[0, 0]) $"least eigenvalue of %A{model}"
+                        accepted <- accepted + 1
+                    | Error error -> Expect.isTrue (error.IsInvalidParameter || error.IsUnsuitable) error.Message
+                Expect.isGreaterThan accepted 40 "accepted of 120"
+            }
 
             test "the city-block metric is refused where it fails" {
                 let model =

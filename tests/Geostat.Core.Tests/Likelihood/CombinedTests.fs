@@ -114,7 +114,7 @@ let tests =
 
             test "every generated model is accepted, and positive definite" {
                 for dimension in 1..3 do
-                    for model in (Generate.covariance dimension).Sample(12, FsCheck.Rnd(20UL, 2027UL), 10) do
+                    for model in Gen.sampleWithSeed (FsCheck.Rnd(20UL, 2027UL)) 10 12 (Generate.covariance dimension) do
                         holds 1 (Laws.positiveDefinite dimension model)
             }
 

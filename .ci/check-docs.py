@@ -1,33 +1,26 @@
-"""Runs the code in the docs, after `dotnet build`.
+"""Runs the code in the docs, after pack.py. The tutorials of C#, F# and GIS files are left to check-users.py.
 
 Every F# and C# block must be a stretch of a sample, white space aside, and every sample must run. Every line of an `sh` block that
-calls `geostat`, or makes or reads the GIS tutorial's files, is run, page by page, in a folder that holds the sample data. Every relative link must lead somewhere.
+calls `geostat` is run, page by page, in a folder that holds the sample data. Every relative link must lead somewhere.
 
 A program that follows the last release's manual must keep working, so its samples and commands run too, wherever they differ from today's.
 """
 import io
-import os
 import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import zipfile
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
-SAMPLES = ROOT / "docs" / "samples"
-PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
+from checks import ROOT, SAMPLES, TUTORIALS, add_feed, blocks, require, run, shell_lines, tool, version
+
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").rglob("*.md"))]
 RELEASE = "dd87326"
 # As deep as docs, so that its samples find today's libraries.
 RELEASED = ROOT / ".released"
 MODELS = "tests/Geostat.CSharp.Tests/Fixtures/models"
-TOOL = os.environ.get("GEOSTAT") or ROOT / "src" / "Geostat.Cli" / "bin" / "Debug" / "net10.0" / "Geostat.Cli.dll"
-
-
-def blocks(page: Path, language: str) -> list[str]:
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
 
 
 def squeezed(code: str) -> str:
@@ -39,36 +32,35 @@ def text_faults(page: Path) -> list[str]:
     for language, pattern in (("fsharp", "*.fsx"), ("csharp", "*.cs")):
         sources = [squeezed(sample.read_text("utf-8")) for sample in SAMPLES.rglob(pattern)]
         faults += [f"{page.name}: no sample has the block\n{block}" for block in blocks(page, language)
-                   if not any(squeezed(block) in source for source in sources)]
+                   if page not in TUTORIALS and not any(squeezed(block) in source for source in sources)]
     links = re.findall(r"\]\((?!\w+:)([^)#]+)[^)]*\)", page.read_text("utf-8"))
     return faults + [f"{page.name}: the link {link} is broken" for link in links if not (page.parent / link).exists()]
 
 
-def run(name: str, command: list[str], folder: Path) -> list[str]:
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=600)
-    print("ok  " if done.returncode == 0 else "FAIL", name, flush=True)
-    return [f"{name} ended with {done.returncode}:\n{done.stdout[-1500:]}{done.stderr[-1500:]}"] if done.returncode else []
-
-
 def commands(page: Path) -> list[str]:
-    text = "".join(blocks(page, "sh")).replace("\\\n", " ")
-    return [line for line in text.splitlines() if line.startswith(("geostat ", "python3 make-farm.py", "gdalinfo ", "ogrinfo "))]
+    return [line for line in shell_lines(page) if line.startswith(("geostat ", "python3 make-farm.py", "gdalinfo ", "ogrinfo "))]
 
 
-def run_commands(page: Path) -> list[str]:
+def run_commands(page: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         shutil.copytree(RELEASED / "samples" / "data" if page.is_relative_to(RELEASED) else SAMPLES / "data", folder, dirs_exist_ok=True)
-        script = f'set -ex; geostat() {{ dotnet "{TOOL}" "$@"; }}\n' + "\n".join(commands(page))
-        return run(f"{len(commands(page))} commands of {page.relative_to(ROOT)}", ["bash", "-c", script], Path(folder))
+        script = f'set -ex; geostat() {{ dotnet "{tool()}" "$@"; }}\n' + "\n".join(commands(page))
+        run(f"{len(commands(page))} commands of {page.relative_to(ROOT)}", ["bash", "-c", script], Path(folder))
 
 
-def run_script(script: Path) -> list[str]:
-    return run(str(script.relative_to(ROOT)), ["dotnet", "fsi", "--warnaserror", str(script), "--quick"], ROOT)
+def run_scripts(scripts: list[Path]) -> None:
+    for script in scripts:
+        run(str(script.relative_to(ROOT)), ["dotnet", "fsi", "--warnaserror", script, "--quick"], ROOT)
 
 
-def run_programs(programs: list[Path]) -> list[str]:
-    # One at a time, as each checks that the libraries are built.
-    return [fault for program in programs for fault in run(str(program.relative_to(ROOT)), ["dotnet", "run", str(program)], ROOT)]
+def run_programs(programs: list[Path]) -> None:
+    """Each takes the package in place of the project, so that nothing in the checkout is built again. They share one restore."""
+    with tempfile.TemporaryDirectory() as folder:
+        add_feed(Path(folder))
+        copy = Path(folder, "sample.cs")
+        for program in programs:
+            copy.write_text(re.sub(r"#:project .*", f"#:package Geostat.IO@{version()}", program.read_text("utf-8")), "utf-8")
+            run(str(program.relative_to(ROOT)), ["dotnet", "run", copy], ROOT)
 
 
 def git(*arguments: str) -> bytes:
@@ -101,19 +93,17 @@ def model_faults() -> list[str]:
     return [f"{file} is a released model, which must open as it was written. Restore it: git checkout {RELEASE} -- {file}" for file in changed]
 
 
-def main() -> int:
+def main() -> None:
     old_samples, old_pages = released()
     samples = [*sorted(SAMPLES.rglob("*.fsx")), *sorted(SAMPLES.glob("*.cs")), *old_samples]
     faults = [fault for page in PAGES for fault in text_faults(page)] + model_faults()
-    faults += run_programs([sample for sample in samples if sample.suffix == ".cs"])
-    scripts = [sample for sample in samples if sample.suffix == ".fsx" and not is_module(sample)]
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        jobs = [*(pool.submit(run_script, script) for script in scripts),
-                *(pool.submit(run_commands, page) for page in [*PAGES, *old_pages] if commands(page))]
-    faults += [fault for job in jobs for fault in job.result()]
-    print("\n".join(faults))
-    return 1 if faults else 0
+    require(not faults, "\n".join(faults))
+    run_programs([sample for sample in samples if sample.suffix == ".cs"])
+    run_scripts([sample for sample in samples if sample.suffix == ".fsx" and not is_module(sample)])
+    for page in [*PAGES, *old_pages]:
+        if commands(page) and page != ROOT / "docs" / "gis.md":
+            run_commands(page)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -62,7 +62,13 @@ let fitOf (model: Geostat.FittedModel) : Fit =
     let fit, survey = model.Fit, model.Fit.Likelihood.Survey
     let places =
         { survey.Sites with Origin = Some(origin model.Binding model.DataWarnings) }
-    Fit({ fit.Likelihood with Data = { survey with Places = places } }, fit.Problem, fit.Results, fit.SavedShift, fit.Kept)
+    Fit(
+        { fit.Likelihood with Data = { survey with Places = places } },
+        fit.Problem,
+        fit.Results,
+        fit.SavedShift,
+        fit.Kept
+    )
 
 /// The fitted model of a fit, or of the part of a sum that is predicted. Its estimates are kept, also where its rows are put in another order.
 let modelOf (whole: Fit) : Result<Geostat.FittedModel, GeostatError> =

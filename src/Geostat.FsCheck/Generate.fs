@@ -30,11 +30,14 @@ module Generate =
     /// Sites in one to three dimensions, of about this number: scattered, in clusters or on a lattice.
     let sites (dimension: int) (count: int) : Gen<Sites> =
         let side = int (round (float count ** (1.0 / float dimension)))
-        let scattered (random: RandomStream) = Array.init dimension (fun _ -> uniforms count random)
+        let scattered (random: RandomStream) =
+            Array.init dimension (fun _ -> uniforms count random)
         let clustered (random: RandomStream) =
-            scattered random |> Array.map (fun axis -> axis |> Array.mapi (fun i own -> 0.85 * axis[i % 4] + 0.15 * own))
+            scattered random
+            |> Array.map (fun axis -> axis |> Array.mapi (fun i own -> 0.85 * axis[i % 4] + 0.15 * own))
         let lattice =
-            Array.init dimension (fun axis -> Array.init (pown side dimension) (fun i -> 10.0 * float (i / pown side axis % side) / float side))
+            Array.init dimension (fun axis ->
+                Array.init (pown side dimension) (fun i -> 10.0 * float (i / pown side axis % side) / float side))
         Gen.frequency [ 3, Gen.map scattered streams; 1, Gen.map clustered streams; 1, Gen.constant lattice ]
         |> Gen.map Sites.ofAxes
 
@@ -48,18 +51,23 @@ module Generate =
             | RandomEffect(name, _) -> deal name 5
             | ByGroup(name, _, _, _) -> deal name 2
             | OverCovariates(_, _, ranges) ->
-                (own, ranges) ||> List.fold (fun sum (name, _) -> Sites.withCovariate name (uniforms own.Count random) sum)
+                (own, ranges)
+                ||> List.fold (fun sum (name, _) -> Sites.withCovariate name (uniforms own.Count random) sum)
             | _ -> own
         let groupings =
             [ for name, _, inner in Parameters.groupings model -> Covariance.byGroup name [] inner ]
         (sites dimension count, streams)
-        ||> Gen.map2 (fun own random -> groupings @ List.collect Covariance.factors (Covariance.parts model) |> List.fold (add random) own)
+        ||> Gen.map2 (fun own random ->
+            groupings @ List.collect Covariance.factors (Covariance.parts model) |> List.fold (add random) own)
 
     /// A smooth function of the first coordinate with noise, between 4 and 7.
     let survey (sites: Sites) : Gen<Survey> =
         streams
         |> Gen.map (fun random ->
-            sites.Coordinates 0 |> Array.map (fun x -> 5.0 + sin x + RandomStream.uniform random) |> Survey.create sites |> orFail)
+            sites.Coordinates 0
+            |> Array.map (fun x -> 5.0 + sin x + RandomStream.uniform random)
+            |> Survey.create sites
+            |> orFail)
 
     /// Values of a model's free parameters that are valid at some sites, and well inside their bounds. There are none if
     /// the model is refused there.
@@ -74,7 +82,8 @@ module Generate =
             | Role.Angle -> between 5.0 80.0
             | Role.Scale typical -> between (0.5 * typical) (2.0 * typical)
             | Role.Shape _ when slot.Pair.IsSome -> between 0.6 1.4
-            | Role.Shape(lowest, highest) -> between 0.05 0.95 |> Gen.map (fun share -> lowest + share * (min highest (lowest + 6.0) - lowest))
+            | Role.Shape(lowest, highest) ->
+                between 0.05 0.95 |> Gen.map (fun share -> lowest + share * (min highest (lowest + 6.0) - lowest))
             | Role.Between _ when slot.Label.Quantity.IsCorrelation -> between -0.35 0.35
             | Role.Between(lowest, highest) -> between (0.9 * lowest + 0.1 * highest) (0.1 * lowest + 0.9 * highest)
             | _ -> between 0.8 6.0
@@ -89,10 +98,19 @@ module Generate =
     /// A surface of any built-in family that has a sill, with any anisotropy and metric that it can have.
     let surface (dimension: int) : Gen<Covariance> =
         gen {
-            let! metric = Gen.frequency [ 4, Gen.constant Euclidean; 1, Gen.constant CityBlock; 1, Gen.map Minkowski (between 1.1 1.9) ]
+            let! metric =
+                Gen.frequency
+                    [ 4, Gen.constant Euclidean; 1, Gen.constant CityBlock; 1, Gen.map Minkowski (between 1.1 1.9) ]
             let! correlation =
-                Gen.elements ([ Exponential; Matern Free; PoweredExponential Free ] @ (if metric = Euclidean then [ Gaussian; Spherical; Whittle ] else []))
-            let! shape = Gen.elements ([ Covariance.isotropic; Covariance.alongAxes ] @ (if dimension > 1 then [ Covariance.anisotropic ] else []))
+                Gen.elements (
+                    [ Exponential; Matern Free; PoweredExponential Free ]
+                    @ (if metric = Euclidean then [ Gaussian; Spherical; Whittle ] else [])
+                )
+            let! shape =
+                Gen.elements (
+                    [ Covariance.isotropic; Covariance.alongAxes ]
+                    @ (if dimension > 1 then [ Covariance.anisotropic ] else [])
+                )
             return Covariance.spatial correlation |> shape |> Covariance.withMetric metric
         }
 
@@ -111,14 +129,17 @@ module Generate =
             ]
 
     let private overCovariates (columns: string list) : Gen<Covariance> =
-        Gen.elements [ Covariance.gaussian; Covariance.exponential; Covariance.matern ] |> Gen.map (Covariance.over columns)
+        Gen.elements [ Covariance.gaussian; Covariance.exponential; Covariance.matern ]
+        |> Gen.map (Covariance.over columns)
 
     /// A valid model with a nugget and free parameters. It may have two surfaces, time, products, a surface over the
     /// covariates `u` and `v`, groups by `group`, and a random effect of `block`.
     let covariance (dimension: int) : Gen<Covariance> =
         let multiplied (own: Covariance) =
-            Gen.oneof [ overCovariates [ "u" ]; Gen.elements [ RandomEffect("block", Free); Covariance.gaussian ] ] |> Gen.map ((*) own)
-        let part = surface dimension |> Gen.bind (sometimes 30 inTime) |> Gen.bind (sometimes 20 multiplied)
+            Gen.oneof [ overCovariates [ "u" ]; Gen.elements [ RandomEffect("block", Free); Covariance.gaussian ] ]
+            |> Gen.map ((*) own)
+        let part =
+            surface dimension |> Gen.bind (sometimes 30 inTime) |> Gen.bind (sometimes 20 multiplied)
         let plus (other: Gen<Covariance>) (own: Covariance) = Gen.map ((+) own) other
         let grouped (own: Covariance) =
             Gen.subListOf [ "nugget"; (Parameters.list own |> List.head |> fst).Name ]
@@ -133,12 +154,19 @@ module Generate =
     /// A survey of so many responses, `a`, `b` and so on, each with gaps of its own.
     let private responses (count: int) (change: int -> Survey -> Survey) (sites: Sites) : Gen<Survey> =
         let ofResponse (response: int) =
-            let seen = Array.init sites.Count id |> Array.filter (fun i -> count = 1 || i % 7 <> response + 2)
-            survey (Sites.select seen sites) |> Gen.map (fun own -> string (char (97 + response)), change response own)
+            let seen =
+                Array.init sites.Count id |> Array.filter (fun i -> count = 1 || i % 7 <> response + 2)
+            survey (Sites.select seen sites)
+            |> Gen.map (fun own -> string (char (97 + response)), change response own)
         Gen.collectToList ofResponse [ 0 .. count - 1 ]
         |> Gen.map (fun all -> if count = 1 then snd all.Head else orFail (Survey.combine all))
 
-    let private scenarioOf (count: int) (change: int -> Survey -> Survey) (dimension: int) (model: Covariance) : Gen<Scenario> =
+    let private scenarioOf
+        (count: int)
+        (change: int -> Survey -> Survey)
+        (dimension: int)
+        (model: Covariance)
+        : Gen<Scenario> =
         gen {
             let! size = Gen.choose (if count = 1 then 36, 48 else 27, 32)
             let! places = sitesFor model dimension size
@@ -148,7 +176,12 @@ module Generate =
             let! method = Gen.elements [ id; Likelihood.restricted ]
             let! values = parameters model data.Sites
             let isIntrinsic = Covariance.parts model |> List.exists _.IsIntrinsic
-            return { Likelihood = Likelihood.exact trend model data |> (if isIntrinsic then Likelihood.restricted else method); Values = values }
+            return
+                {
+                    Likelihood =
+                        Likelihood.exact trend model data |> (if isIntrinsic then Likelihood.restricted else method)
+                    Values = values
+                }
         }
 
     /// Gaussian data for a model of your own, in so many dimensions. One that is coregionalized gets two responses.
@@ -159,7 +192,9 @@ module Generate =
         Survey.withErrors (Seq.init survey.Count (fun i -> 0.3 * float (i % 4))) survey |> orFail
 
     let private withOffset (survey: Survey) : Survey =
-        { survey with Places = Sites.withOffset (Seq.init survey.Count (fun i -> 0.2 * float (i % 3))) survey.Sites }
+        { survey with
+            Places = Sites.withOffset (Seq.init survey.Count (fun i -> 0.2 * float (i % 3))) survey.Sites
+        }
 
     /// Any `covariance`, for one to three Gaussian responses that may have known errors and an offset.
     let scenario: Gen<Scenario> =

@@ -16,7 +16,10 @@ module Laws =
         | Error error -> Prop.label error.Message false
 
     let private differs (tolerance: float) (what: string) (expected: float) (found: float) : string list =
-        if abs (found - expected) <= tolerance * max 1.0 (abs expected) then [] else [ $"{what} is {found}, and should be {expected}." ]
+        if abs (found - expected) <= tolerance * max 1.0 (abs expected) then
+            []
+        else
+            [ $"{what} is {found}, and should be {expected}." ]
 
     /// Enough sites for a lattice to show the negative part of a spectrum.
     [<Literal>]
@@ -33,8 +36,12 @@ module Laws =
         Prop.forAll (Arb.fromGenShrink (cases, smaller)) (fun (sites, values) ->
             Covariance.matrix values sites surfaces
             |> Result.map (fun rows ->
-                let eigenvalues = CreateMatrix.DenseOfRowArrays(rows).Evd(Symmetricity.Symmetric).D.Diagonal()
-                if eigenvalues.Minimum() >= -1e-9 * eigenvalues.Maximum() then [] else [ $"The matrix has the eigenvalue {eigenvalues.Minimum()}." ])
+                let eigenvalues =
+                    CreateMatrix.DenseOfRowArrays(rows).Evd(Symmetricity.Symmetric).D.Diagonal()
+                if eigenvalues.Minimum() >= -1e-9 * eigenvalues.Maximum() then
+                    []
+                else
+                    [ $"The matrix has the eigenvalue {eigenvalues.Minimum()}." ])
             |> verdict)
 
     let private forAll (cases: Gen<Scenario>) (faults: Scenario -> Result<string list, GeostatError>) : Property =
@@ -44,13 +51,17 @@ module Laws =
     let scoreMatchesDifferences (cases: Gen<Scenario>) : Property =
         forAll cases (fun case ->
             // A latent likelihood ends an iteration, so its last digits are rough.
-            let isLatent = case.Likelihood.Response.HasFamily || case.Likelihood.Survey.Limits.Length > 0
+            let isLatent =
+                case.Likelihood.Response.HasFamily || case.Likelihood.Survey.Limits.Length > 0
             let share, tolerance = if isLatent then 1e-3, 1e-2 else 1e-5, 2e-4
             let check (found: Evaluation) (position: int, (name: string, value: float)) =
-                let step, score = share * max 0.1 (abs value), found.Score[Array.findIndex ((=) name) found.Names]
+                let step, score =
+                    share * max 0.1 (abs value), found.Score[Array.findIndex ((=) name) found.Names]
                 [ value - step; value + step ]
-                |> Require.each (fun moved -> Likelihood.value (List.updateAt position (name, moved) case.Values) case.Likelihood)
-                |> Result.map (fun ends -> differs tolerance $"The score of {name}" ((ends[1] - ends[0]) / (2.0 * step)) score)
+                |> Require.each (fun moved ->
+                    Likelihood.value (List.updateAt position (name, moved) case.Values) case.Likelihood)
+                |> Result.map (fun ends ->
+                    differs tolerance $"The score of {name}" ((ends[1] - ends[0]) / (2.0 * step)) score)
             Likelihood.evaluate Information.Average case.Values case.Likelihood
             |> Result.bind (fun found -> List.indexed case.Values |> Require.each (check found))
             |> Result.map List.concat)
@@ -61,12 +72,18 @@ module Laws =
             result {
                 let! fit = Fit.maximize case.Likelihood
                 let free = fit.Parameters |> List.filter (_.IsFixed >> not)
-                let! found = Likelihood.evaluate Information.Average [ for own in free -> own.Name, own.Value ] fit.Likelihood
+                let! found =
+                    Likelihood.evaluate Information.Average [ for own in free -> own.Name, own.Value ] fit.Likelihood
                 return
                     [
                         if fit.Converged && free |> List.forall _.StandardError.IsSome then
                             for k in 0 .. found.Names.Length - 1 do
-                                yield! differs 0.02 $"The standardized score of {found.Names[k]}" 0.0 (found.Score[k] / sqrt found.Information[k].[k])
+                                yield!
+                                    differs
+                                        0.02
+                                        $"The standardized score of {found.Names[k]}"
+                                        0.0
+                                        (found.Score[k] / sqrt found.Information[k].[k])
                     ]
             })
 
@@ -86,21 +103,36 @@ module Laws =
     /// Nothing depends on the origin of the coordinates or the times.
     let invariantToShifts (cases: Gen<Scenario>) : Property =
         isInvariant cases (fun case ->
-            let own = moved (Array.mapi (fun axis -> Array.map ((+) (1e4 * float (axis + 1))))) case.Likelihood.Survey
-            { own with Places = { own.Sites with Times = own.Sites.Times |> Option.map (Array.map ((+) 2e4)) } }, case.Values)
+            let own =
+                moved (Array.mapi (fun axis -> Array.map ((+) (1e4 * float (axis + 1))))) case.Likelihood.Survey
+            { own with
+                Places = { own.Sites with Times = own.Sites.Times |> Option.map (Array.map ((+) 2e4)) }
+            },
+            case.Values)
 
     /// Turning the sites about the vertical, and each azimuth with them, changes nothing. This is for two or three
     /// dimensions, and for surfaces that are Euclidean and isotropic, or have a free azimuth.
     let invariantToRotations (cases: Gen<Scenario>) : Property =
         let degrees = 37.0
-        let struct (sine, cosine) = System.Math.SinCos(System.Double.DegreesToRadians degrees)
+        let struct (sine, cosine) =
+            System.Math.SinCos(System.Double.DegreesToRadians degrees)
         let turned (axes: float[][]) =
             Array.append
-                [| Array.map2 (fun x y -> cosine * x + sine * y) axes[0] axes[1]; Array.map2 (fun x y -> cosine * y - sine * x) axes[0] axes[1] |]
+                [|
+                    Array.map2 (fun x y -> cosine * x + sine * y) axes[0] axes[1]
+                    Array.map2 (fun x y -> cosine * y - sine * x) axes[0] axes[1]
+                |]
                 axes[2..]
         isInvariant cases (fun case ->
             moved turned case.Likelihood.Survey,
-            [ for name, value in case.Values -> name, (if name.StartsWith("azimuth", System.StringComparison.Ordinal) then value + degrees else value) ])
+            [
+                for name, value in case.Values ->
+                    name,
+                    (if name.StartsWith("azimuth", System.StringComparison.Ordinal) then
+                         value + degrees
+                     else
+                         value)
+            ])
 
     /// Nothing depends on the order of the rows.
     let invariantToOrder (cases: Gen<Scenario>) : Property =

@@ -45,7 +45,10 @@ module Shrink =
     let parameters (values: (string * float) list) : seq<(string * float) list> =
         let rounded (value: float) =
             let unit = 10.0 ** floor (log10 (abs value))
-            if value = 0.0 then value else float (decimal (unit * truncate (value / unit + 1e-9 * float (sign value))))
+            if value = 0.0 then
+                value
+            else
+                float (decimal (unit * truncate (value / unit + 1e-9 * float (sign value))))
         List.indexed values
         |> Seq.filter (fun (_, (_, value)) -> rounded value <> value)
         |> Seq.map (fun (i, (name, value)) -> List.updateAt i (name, rounded value) values)
@@ -58,7 +61,9 @@ module Shrink =
             for rounder in parameters scenario.Values -> { scenario with Values = rounder }
         }
         |> Seq.filter (fun own ->
-            Likelihood.startingAt own.Values own.Likelihood |> Result.bind (Likelihood.problem Execution.single) |> Result.isOk)
+            Likelihood.startingAt own.Values own.Likelihood
+            |> Result.bind (Likelihood.problem Execution.single)
+            |> Result.isOk)
 
 /// Each generator with its shrinker.
 [<RequireQualifiedAccess>]

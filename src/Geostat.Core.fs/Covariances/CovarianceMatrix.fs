@@ -15,7 +15,10 @@ module CovarianceMatrix =
             result {
                 do! Sites.check sites
                 do! Assembly.checkRoom "The covariance matrix" 2 sites.Count "Use fewer sites."
-                let! layout = Layout.speltOut sites model |> Result.bind (Parameters.fix values) |> Result.bind (Layout.create sites)
+                let! layout =
+                    Layout.speltOut sites model
+                    |> Result.bind (Parameters.fix values)
+                    |> Result.bind (Layout.create sites)
                 do!
                     Require.suitable
                         (not layout.IsIntrinsic)

@@ -146,11 +146,17 @@ module internal Points =
         else
             [| Array.init points.Count id |]
 
-    /// Some sets of points, one after another. Errors quote the rows of the first.
+    /// Some sets of points, one after another.
     let concat (sets: Points[]) : Points =
         let joined (read: Points -> 'T[][]) =
             sets |> Array.map read |> Array.transpose |> Array.map Array.concat
+        let rec rowIn (set: int) (index: int) =
+            if index < sets[set].Count then
+                sets[set].Row index
+            else
+                rowIn (set + 1) (index - sets[set].Count)
         { sets[0] with
+            Row = rowIn 0
             Axes = joined _.Axes
             Times = sets |> Array.collect _.Times
             Stack =

@@ -125,8 +125,13 @@ module internal Combinations =
                 (Feature.Ml :: latent)
                 "it is for the REML estimates of Gaussian values"
                 "Use Wald tests"
-            refusal [ Feature.RatioTest; Feature.OneStep; Feature.KenwardRoger ] [ Feature.Penalty ] "its distribution is known only for one plain likelihood" "Compare fits by AIC or by validation"
-            refusal [ Feature.ExpectedInformation ]
+            refusal
+                [ Feature.RatioTest; Feature.OneStep; Feature.KenwardRoger ]
+                [ Feature.Penalty ]
+                "its distribution is known only for one plain likelihood"
+                "Compare fits by AIC or by validation"
+            refusal
+                [ Feature.ExpectedInformation ]
                 latent
                 "it has no closed form there"
                 "Leave the option out: the observed information is used"

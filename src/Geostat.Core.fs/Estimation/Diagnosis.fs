@@ -42,7 +42,10 @@ let private ofCoordinate (problem: Problem) (values: float[]) (point: Likelihood
     match slot.Role with
     | Role.Variance
     | Role.Slope when value = 0.0 ->
-        if ParameterLayout.isAbsent problem.Layout values (ParameterLayout.surfaceOf problem.Layout slot).Value then
+        if
+            ParameterLayout.surfaceOf problem.Layout slot
+            |> Option.forall (ParameterLayout.isAbsent problem.Layout values)
+        then
             Some(Diagnostic.AbsentSurface slot.Name)
         else
             Some(Diagnostic.AbsentTerm slot.Name)

@@ -75,7 +75,10 @@ type internal SumOfFits =
     }
 
 /// A fitted model. It is immutable, and safe to share between threads.
-and [<Sealed; StructuredFormatDisplay("{Display}")>] Fit internal (likelihood: Likelihood, problem: Problem, results: FitResults, ?savedShift: float[], ?kept: Memo, ?sum: SumOfFits) =
+and [<Sealed; StructuredFormatDisplay("{Display}")>] Fit
+    internal
+    (likelihood: Likelihood, problem: Problem, results: FitResults, ?savedShift: float[], ?kept: Memo, ?sum: SumOfFits)
+    =
     let memo = kept |> Option.defaultWith Memo
     let slots = problem.Layout.Slots
     let isReml = problem.Method = Method.Reml
@@ -132,7 +135,10 @@ and [<Sealed; StructuredFormatDisplay("{Display}")>] Fit internal (likelihood: L
              design.Columns |> Array.mapi coefficient |> List.ofArray)
 
     let penalty =
-        sum |> Option.map _.TotalPenalty |> Option.orElse results.Penalty |> Option.defaultValue { Amount = 0.0; Shrinkage = 0.0 }
+        sum
+        |> Option.map _.TotalPenalty
+        |> Option.orElse results.Penalty
+        |> Option.defaultValue { Amount = 0.0; Shrinkage = 0.0 }
 
     /// What was maximized, with the engine that was used. Of a sum, it is the part that is predicted, with what the others
     /// say of the shared parameters as a penalty.
@@ -148,7 +154,9 @@ and [<Sealed; StructuredFormatDisplay("{Display}")>] Fit internal (likelihood: L
             ]
             |> List.distinctBy _.Name
             |> List.sortBy (fun own -> not (List.contains own.Name whole.Common))
-        | None -> (slots |> Array.mapi estimate |> List.ofArray) @ List.choose power [ 0 .. problem.Transforms.Length - 1 ]
+        | None ->
+            (slots |> Array.mapi estimate |> List.ofArray)
+            @ List.choose power [ 0 .. problem.Transforms.Length - 1 ]
 
     /// The covariance parameter of this name. Raises `KeyNotFoundException` if there is none.
     member this.Item
@@ -165,17 +173,23 @@ and [<Sealed; StructuredFormatDisplay("{Display}")>] Fit internal (likelihood: L
 
     /// Of several responses, or of the parts of a sum, the one that is predicted.
     member _.Predicted: string option =
-        sum |> Option.map (fun whole -> fst whole.Fits[whole.InFocus]) |> Option.orElse (Array.tryItem problem.Survey.Focus problem.Layout.Responses)
+        sum
+        |> Option.map (fun whole -> fst whole.Fits[whole.InFocus])
+        |> Option.orElse (Array.tryItem problem.Survey.Focus problem.Layout.Responses)
 
     /// The correlation of two estimates, if both have a standard error and, in a sum, one part has both.
     member _.Correlation(first: string, second: string) : float option =
         let within (whole: SumOfFits) (part: string, fit: Fit) =
             let own (name: string) =
                 fit.Parameters |> List.tryFind (fun each -> Likelihood.nameInSum whole.Common part each.Name = name)
-            (own first, own second) ||> Option.map2 (fun a b -> fit.Correlation(a.Name, b.Name)) |> Option.flatten
+            (own first, own second)
+            ||> Option.map2 (fun a b -> fit.Correlation(a.Name, b.Name))
+            |> Option.flatten
         match sum with
         | Some whole -> Array.tryPick (within whole) whole.Fits
-        | None -> Option.map2 (Uncertainty.correlation results.Uncertainty) (position first) (position second) |> Option.flatten
+        | None ->
+            Option.map2 (Uncertainty.correlation results.Uncertainty) (position first) (position second)
+            |> Option.flatten
 
     /// The coefficients of the trend.
     member _.Coefficients: Coefficient list = coefficients.Value
@@ -183,35 +197,43 @@ and [<Sealed; StructuredFormatDisplay("{Display}")>] Fit internal (likelihood: L
     member _.Covariance: Covariance =
         ParameterLayout.withSettings (fun i -> Fixed results.Values[i]) problem.Layout
     /// The maximized log-likelihood, with the constants that nlme and spmodel use, and with any penalty.
-    member _.LogLikelihood: float = sum |> Option.fold (fun _ whole -> whole.Total) results.LogLikelihood
+    member _.LogLikelihood: float =
+        sum |> Option.fold (fun _ whole -> whole.Total) results.LogLikelihood
     /// What penalties add to it.
     member _.Penalty: float = penalty.Amount
 
     /// The number of free covariance parameters, and under ML of coefficients.
     member _.ParameterCount: int =
         let own =
-            ParameterLayout.effectiveCount problem.Layout + problem.FreePowers.Length + (if isReml then 0 else problem.Design.Rank)
+            ParameterLayout.effectiveCount problem.Layout
+            + problem.FreePowers.Length
+            + (if isReml then 0 else problem.Design.Rank)
         sum |> Option.fold (fun _ whole -> whole.TotalCount) own
 
     /// The number that AIC and BIC count. It is `ParameterCount`, less the share of each that a penalty has settled.
-    member this.EffectiveParameterCount: float = float this.ParameterCount - penalty.Shrinkage
+    member this.EffectiveParameterCount: float =
+        float this.ParameterCount - penalty.Shrinkage
 
     /// Akaike's information criterion, from the log-likelihood without any penalty. Lower is better.
-    member this.Aic: float = -2.0 * (this.LogLikelihood - penalty.Amount) + 2.0 * this.EffectiveParameterCount
+    member this.Aic: float =
+        -2.0 * (this.LogLikelihood - penalty.Amount) + 2.0 * this.EffectiveParameterCount
 
     /// The Bayesian information criterion, on the number of observations or, under REML, of contrasts.
     member this.Bic: float =
         let count (fit: Fit) =
             fit.Problem.Survey.Count - (if fit.Problem.Method = Method.Reml then fit.Problem.Design.Rank else 0)
-        -2.0 * (this.LogLikelihood - penalty.Amount) + log (float (Array.sumBy count this.Addends)) * this.EffectiveParameterCount
+        -2.0 * (this.LogLikelihood - penalty.Amount)
+        + log (float (Array.sumBy count this.Addends)) * this.EffectiveParameterCount
 
     /// The fit of each part of a sum, or else just itself.
-    member internal this.Addends: Fit[] = sum |> Option.fold (fun _ whole -> Array.map snd whole.Fits) [| this |]
+    member internal this.Addends: Fit[] =
+        sum |> Option.fold (fun _ whole -> Array.map snd whole.Fits) [| this |]
 
     member internal _.Sum: SumOfFits option = sum
 
     /// Of a sum, the part that is predicted.
-    member internal this.Alone: Fit = sum |> Option.fold (fun _ whole -> snd whole.Fits[whole.InFocus]) this
+    member internal this.Alone: Fit =
+        sum |> Option.fold (fun _ whole -> snd whole.Fits[whole.InFocus]) this
 
     static member internal OfSum(whole: SumOfFits) : Fit =
         let part = snd whole.Fits[whole.InFocus]
@@ -238,7 +260,8 @@ and [<Sealed; StructuredFormatDisplay("{Display}")>] Fit internal (likelihood: L
     /// information, and say `Average`.
     member _.Information: Information = results.Information
     /// Whether the optimizer reached a maximum.
-    member _.Converged: bool = sum |> Option.fold (fun _ whole -> whole.HasConverged) results.Converged
+    member _.Converged: bool =
+        sum |> Option.fold (fun _ whole -> whole.HasConverged) results.Converged
     /// The number of scoring steps to the maximum, not counting the search for where to start them.
     member _.Iterations: int = results.Iterations
     /// What a user should know before relying on the fit.

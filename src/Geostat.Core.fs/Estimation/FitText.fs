@@ -47,11 +47,19 @@ let model (fit: FitFacts) : string =
                 for family in Option.toList (fit.Problem.Response.Family response) do
                     (if layout.IsJoint then $", {layout.Responses[response]} as" else ", for")
                     + $" a {family.Title} response with the "
-                    + (match family.Link with Transform.Logit -> "logit link" | Transform.Log -> "log link" | _ -> "link that it was given")
+                    + (match family.Link with
+                       | Transform.Logit -> "logit link"
+                       | Transform.Log -> "log link"
+                       | _ -> "link that it was given")
         ]
 
 let private criteria (fit: FitFacts) : string =
-    (if fit.IsPenalized then "Penalized log-likelihood " else "Log-likelihood ") + digits "F3" fit.LogLikelihood + "   AIC " + digits "F2" fit.Aic + "   BIC " + digits "F2" fit.Bic
+    (if fit.IsPenalized then "Penalized log-likelihood " else "Log-likelihood ")
+    + digits "F3" fit.LogLikelihood
+    + "   AIC "
+    + digits "F2" fit.Aic
+    + "   BIC "
+    + digits "F2" fit.Bic
 
 let private header (fit: FitFacts) : string list =
     let engine =
@@ -146,7 +154,11 @@ let summary (fit: FitFacts) (warnings: seq<string>) : string =
         warnings
 
 let ofSum (whole: FitFacts) (parts: (string * FitFacts) list) (warnings: seq<string>) : string =
-    let ofPart (name: string, part: FitFacts) = "" :: $"Part {name}" :: List.take 2 (header part) @ trend part
+    let ofPart (name: string, part: FitFacts) =
+        "" :: $"Part {name}" :: List.take 2 (header part) @ trend part
     Figures.summary
-        ($"Sum of {parts.Length} likelihoods" :: criteria whole :: parameters { whole with PracticalRanges = [] } @ List.collect ofPart parts)
+        ($"Sum of {parts.Length} likelihoods"
+         :: criteria whole
+         :: parameters { whole with PracticalRanges = [] }
+         @ List.collect ofPart parts)
         warnings

@@ -16,7 +16,10 @@ module Fit =
     /// Maximizes a likelihood with these options. Copied rows are counted once, with a warning, and a number that looks
     /// like a code for a missing value is refused. `Survey.asGiven` turns both off.
     let maximizeWith (options: FitOptions) (likelihood: Likelihood) : Result<Fit, GeostatError> =
-        if likelihood.Parts.IsEmpty then SingleFit.maximize options likelihood else SumFit.maximize options likelihood
+        if likelihood.Parts.IsEmpty then
+            SingleFit.maximize options likelihood
+        else
+            SumFit.maximize options likelihood
 
     /// Maximizes a likelihood, searching for the highest of its maxima.
     let maximize (likelihood: Likelihood) : Result<Fit, GeostatError> =
@@ -37,8 +40,15 @@ module Fit =
         | Some whole ->
             match whole.Fits |> Array.tryFindIndex (fst >> (=) name) with
             | Some part -> Ok(Fit.OfSum { whole with InFocus = part })
-            | None when fit.Problem.Layout.IsJoint -> Survey.positionOf name fit.Problem.Survey |> Result.map fit.Alone.FocusedOn
-            | None -> Error(GeostatError.Unsuitable($"The sum has no part '{name}'.", $"It has {Text.list (Array.map fst whole.Fits)}."))
+            | None when fit.Problem.Layout.IsJoint ->
+                Survey.positionOf name fit.Problem.Survey |> Result.map fit.Alone.FocusedOn
+            | None ->
+                Error(
+                    GeostatError.Unsuitable(
+                        $"The sum has no part '{name}'.",
+                        $"It has {Text.list (Array.map fst whole.Fits)}."
+                    )
+                )
         | None -> Survey.positionOf name fit.Problem.Survey |> Result.map fit.FocusedOn
 
     /// The estimates, their standard errors and correlations, the trend and any warnings, as text.

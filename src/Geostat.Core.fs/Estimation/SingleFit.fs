@@ -52,10 +52,17 @@ let private effectOfPenalty (problem: Problem) (point: LikelihoodIterate) : Pena
             |> Array.filter (Uncertainty.isAtBound parameterization at >> not)
             |> Uncertainty.invert point.Information
         let own = Symmetric.select kept terms.AddedInformation
-        { Amount = terms.Added; Shrinkage = Vectors.sum kept.Length (fun i -> Vectors.inner (Matrix.row i inverse) (Matrix.row i own)) }
-    if problem.Penalties.IsEmpty then None else Penalty.terms problem parameterization at |> Result.toOption |> Option.map effect
+        {
+            Amount = terms.Added
+            Shrinkage = Vectors.sum kept.Length (fun i -> Vectors.inner (Matrix.row i inverse) (Matrix.row i own))
+        }
+    if problem.Penalties.IsEmpty then
+        None
+    else
+        Penalty.terms problem parameterization at |> Result.toOption |> Option.map effect
 
-let private results (options: FitOptions)
+let private results
+    (options: FitOptions)
     (engine: Engine)
     (outcome: Maximize.Maximization)
     (point: LikelihoodIterate)
@@ -65,11 +72,7 @@ let private results (options: FitOptions)
     let parameterization, derivatives, p =
         problem.Parameterization, point.State.Summary.Derivatives, problem.Design.Rank
     let uncertainty, groups =
-        Uncertainty.ofInformation
-            problem
-            point.Coordinates
-            point.Information
-            (derivatives |> Option.bind _.Variability)
+        Uncertainty.ofInformation problem point.Coordinates point.Information (derivatives |> Option.bind _.Variability)
     let bound =
         Array.init parameterization.Free.Length id
         |> Array.filter (Uncertainty.isAtBound parameterization point.Coordinates)
@@ -146,8 +149,7 @@ let private maximizeAsGiven (options: FitOptions) (likelihood: Likelihood) : Res
                 Response = ResponseModel.startingAt problem.Powers chosen.Response
             }
         let found = { results options engine outcome point with PowerErrors = powerErrors }
-        let! covariance =
-            Engines.trendCovariance options.Execution problem engine found.Values found.Trend.Covariance
+        let! covariance = Engines.trendCovariance options.Execution problem engine found.Values found.Trend.Covariance
         return Fit(pinned, problem, { found with Trend = { found.Trend with Covariance = covariance } })
     }
 

@@ -15,7 +15,8 @@ type private Common =
         Filler: float[]
     }
 
-    member this.ValuesAt(coordinates: float[]) : float[] = Vectors.pick this.Space.Free (this.Space.Values coordinates)
+    member this.ValuesAt(coordinates: float[]) : float[] =
+        Vectors.pick this.Space.Free (this.Space.Values coordinates)
 
     member this.Locate(value: string -> float) : float[] =
         let values = Array.copy this.Filler
@@ -27,15 +28,27 @@ type private Common =
 type private Profile = { Given: Fit; Slope: float[]; Curvature: Matrix }
 
 let private setAll (settings: seq<string * Parameter>) (likelihood: Likelihood) : Result<Likelihood, GeostatError> =
-    (Ok likelihood, settings) ||> Seq.fold (fun sum (name, setting) -> Result.bind (Likelihood.set name setting) sum)
+    (Ok likelihood, settings)
+    ||> Seq.fold (fun sum (name, setting) -> Result.bind (Likelihood.set name setting) sum)
 
 /// Holds in every part a shared parameter that any holds, and refuses one that a part lacks.
-let private reconcile (execution: Execution) (shared: string list) (parts: Likelihood[]) : Result<Likelihood[], GeostatError> =
+let private reconcile
+    (execution: Execution)
+    (shared: string list)
+    (parts: Likelihood[])
+    : Result<Likelihood[], GeostatError> =
     let heldAt (layouts: ParameterLayout[]) (name: string) =
         result {
-            let! settings = layouts |> Require.each (fun own -> ParameterLayout.position name own |> Result.map (fun i -> own.Slots[i].Setting))
+            let! settings =
+                layouts
+                |> Require.each (fun own ->
+                    ParameterLayout.position name own |> Result.map (fun i -> own.Slots[i].Setting))
             let held = settings |> Array.filter _.IsFixed |> Array.distinct
-            do! Require.suitable (held.Length < 2) $"The parts hold the shared parameter '{name}' at different values." "Hold it at one, or do not share it."
+            do!
+                Require.suitable
+                    (held.Length < 2)
+                    $"The parts hold the shared parameter '{name}' at different values."
+                    "Hold it at one, or do not share it."
             return held |> Array.map (fun setting -> name, setting)
         }
     result {
@@ -48,33 +61,53 @@ let private commonOf (shared: string list) (first: Fit) : Common =
     let problem, values = first.Problem, first.Results.Values
     let slots =
         (problem.Layout.Slots, values)
-        ||> Array.map2 (fun slot value -> if List.contains slot.Name shared then slot else { slot with Setting = Fixed value })
-    let space = Parameterization.working { problem.Layout with Slots = slots } problem.Spread problem.Variances
-    { Labels = space.Free |> Array.map (fun i -> slots[i].Name); Space = space; Slots = slots; Filler = values }
+        ||> Array.map2 (fun slot value ->
+            if List.contains slot.Name shared then slot else { slot with Setting = Fixed value })
+    let space =
+        Parameterization.working { problem.Layout with Slots = slots } problem.Spread problem.Variances
+    {
+        Labels = space.Free |> Array.map (fun i -> slots[i].Name)
+        Space = space
+        Slots = slots
+        Filler = values
+    }
 
 /// A fit's likelihood, starting from its estimates.
 let private restarted (fit: Fit) : Likelihood =
     let layout = fit.Problem.Layout
     fit.Likelihood
-    |> Likelihood.withSettings (fun i -> if layout.Slots[i].IsFree then StartAt fit.Results.Values[i] else layout.Slots[i].Setting) layout
+    |> Likelihood.withSettings
+        (fun i -> if layout.Slots[i].IsFree then StartAt fit.Results.Values[i] else layout.Slots[i].Setting)
+        layout
 
 /// The score and the information of a profile, from a part's evaluation at its maximum.
 let private slopesOf (common: Common) (at: float[]) (given: Fit) (found: Evaluation) : float[] * Matrix =
-    let n, whole = found.Names.Length, Matrix.ofRows found.Names.Length found.Information
-    let shared = common.Labels |> Array.map (fun name -> System.Array.IndexOf(found.Names, name))
+    let n, whole =
+        found.Names.Length, Matrix.ofRows found.Names.Length found.Information
+    let shared =
+        common.Labels |> Array.map (fun name -> System.Array.IndexOf(found.Names, name))
     let others, inverse, _ =
         Array.init n id
         |> Array.filter (fun i -> not (Array.contains i shared) && given[found.Names[i]].StandardError.IsSome)
         |> Uncertainty.invert (Matrix.init n n (fun i j -> whole[i, j] / sqrt (whole[i, i] * whole[j, j])))
-    let links = Matrix.init shared.Length others.Length (fun a b -> whole[shared[a], others[b]] / sqrt whole[others[b], others[b]])
-    let lost, moves = Symmetric.sandwich links inverse, Array.init at.Length (Parameterization.perturb common.Space at)
+    let links =
+        Matrix.init shared.Length others.Length (fun a b ->
+            whole[shared[a], others[b]] / sqrt whole[others[b], others[b]])
+    let lost, moves =
+        Symmetric.sandwich links inverse, Array.init at.Length (Parameterization.perturb common.Space at)
     let jacobian =
         Matrix.init at.Length shared.Length (fun k a ->
             let (below, above), slot = moves[k], common.Space.Free[a]
             let change = above[slot] - below[slot]
-            (if common.Slots[slot].Role.IsAngle then System.Math.IEEERemainder(change, 180.0) else change) / (2.0 * Parameterization.Step))
+            (if common.Slots[slot].Role.IsAngle then
+                 System.Math.IEEERemainder(change, 180.0)
+             else
+                 change)
+            / (2.0 * Parameterization.Step))
     Matrix.apply jacobian (Vectors.pick shared found.Score),
-    Symmetric.sandwich jacobian (Matrix.init shared.Length shared.Length (fun a b -> whole[shared[a], shared[b]] - lost[a, b]))
+    Symmetric.sandwich
+        jacobian
+        (Matrix.init shared.Length shared.Length (fun a b -> whole[shared[a], shared[b]] - lost[a, b]))
 
 /// The likelihood of a part's fit given the shared parameters, with those free again at their values.
 let private released (common: Common) (given: Fit) : Result<Likelihood, GeostatError> =
@@ -90,7 +123,12 @@ let private profile (options: FitOptions) (common: Common) (at: float[]) (start:
     }
 
 /// The sum of the profiles, each climbed from a start of its own.
-let private sumAt (options: FitOptions) (common: Common) (starts: Fit[]) (at: float[]) : Result<Iterate<Profile[]>, GeostatError> =
+let private sumAt
+    (options: FitOptions)
+    (common: Common)
+    (starts: Fit[])
+    (at: float[])
+    : Result<Iterate<Profile[]>, GeostatError> =
     starts
     |> Require.each (profile options common at)
     |> Result.map (fun parts ->
@@ -104,7 +142,8 @@ let private sumAt (options: FitOptions) (common: Common) (starts: Fit[]) (at: fl
 
 /// Climbs from the best of the parts' own estimates.
 let private climb (options: FitOptions) (common: Common) (alone: Fit[]) : Result<ClimbResult<Profile[]>, GeostatError> =
-    let space, quiet = common.Space, { options with Execution = Execution.quiet options.Execution }
+    let space, quiet =
+        common.Space, { options with Execution = Execution.quiet options.Execution }
     let starts =
         alone
         |> Array.truncate 4
@@ -117,7 +156,8 @@ let private climb (options: FitOptions) (common: Common) (alone: Fit[]) : Result
     |> Result.map (fun start ->
         let best = ref start
         let evaluate (at: float[]) =
-            let found = sumAt quiet common (best.Value.State |> Array.map _.Given) at |> Result.toOption
+            let found =
+                sumAt quiet common (best.Value.State |> Array.map _.Given) at |> Result.toOption
             best.Value <- best.Value :: Option.toList found |> List.maxBy _.Height
             found
         let tolerance = 10.0 * (alone |> Array.sumBy (_.Problem >> Maximize.tolerance))
@@ -132,20 +172,31 @@ let private climb (options: FitOptions) (common: Common) (alone: Fit[]) : Result
             start)
 
 /// A part with the shared parameters free, and the others' profiles to second order as a penalty.
-let private informed (options: FitOptions) (common: Common) (top: Iterate<Profile[]>) (part: Profile) : Result<Fit, GeostatError> =
+let private informed
+    (options: FitOptions)
+    (common: Common)
+    (top: Iterate<Profile[]>)
+    (part: Profile)
+    : Result<Fit, GeostatError> =
     let slope = Vectors.plus -1.0 part.Slope top.Score
-    let curvature = Matrix.init slope.Length slope.Length (fun i j -> top.Information[i, j] - part.Curvature[i, j])
+    let curvature =
+        Matrix.init slope.Length slope.Length (fun i j -> top.Information[i, j] - part.Curvature[i, j])
     let ofOthers (value: string -> float) =
         let gap =
             Array.map2 (-) (common.Locate value) top.Coordinates
-            |> Array.mapi (fun k x -> if common.Space.Upper[k] = infinity && common.Space.Lower[k] = -infinity then System.Math.IEEERemainder(x, System.Math.PI) else x)
+            |> Array.mapi (fun k x ->
+                if common.Space.Upper[k] = infinity && common.Space.Lower[k] = -infinity then
+                    System.Math.IEEERemainder(x, System.Math.PI)
+                else
+                    x)
         Vectors.inner slope gap - 0.5 * Symmetric.form curvature gap
     released common part.Given
     |> Result.bind (Likelihood.penalized ofOthers >> SingleFit.maximize { options with Search = false })
 
 /// tr(J⁻¹(J − J₀)), for the information J of the shared parameters with the user's penalties and J₀ without.
 let private shrinkage (options: FitOptions) (common: Common) (top: Iterate<Profile[]>) : Result<float, GeostatError> =
-    let kept, inverse, _ = Uncertainty.invert top.Information (Array.init top.Score.Length id)
+    let kept, inverse, _ =
+        Uncertainty.invert top.Information (Array.init top.Score.Length id)
     top.State
     |> Array.filter (_.Given.Problem.Penalties.IsEmpty >> not)
     |> Require.each (fun part ->
@@ -154,14 +205,17 @@ let private shrinkage (options: FitOptions) (common: Common) (top: Iterate<Profi
         |> Result.map (fun found ->
             let plain = snd (slopesOf common top.Coordinates part.Given found)
             Vectors.sum kept.Length (fun i ->
-                Vectors.sum kept.Length (fun j -> inverse[i, j] * (part.Curvature[kept[i], kept[j]] - plain[kept[i], kept[j]])))))
+                Vectors.sum kept.Length (fun j ->
+                    inverse[i, j] * (part.Curvature[kept[i], kept[j]] - plain[kept[i], kept[j]])))))
     |> Result.map Array.sum
 
 let maximize (options: FitOptions) (likelihood: Likelihood) : Result<Fit, GeostatError> =
     result {
         let! addends = Likelihood.addends likelihood
         let names, parts = Array.unzip addends
-        let! alone = reconcile options.Execution likelihood.Shared parts |> Result.bind (Require.each (SingleFit.maximize options))
+        let! alone =
+            reconcile options.Execution likelihood.Shared parts
+            |> Result.bind (Require.each (SingleFit.maximize options))
         let common = commonOf likelihood.Shared alone[0]
         let! given, fits, settled, converged =
             if common.Labels.Length = 0 then
@@ -183,7 +237,10 @@ let maximize (options: FitOptions) (likelihood: Likelihood) : Result<Fit, Geosta
                     TotalPenalty =
                         {
                             Amount = given |> Array.sumBy _.Penalty
-                            Shrinkage = settled + (given |> Array.sumBy (fun fit -> float fit.ParameterCount - fit.EffectiveParameterCount))
+                            Shrinkage =
+                                settled
+                                + (given
+                                   |> Array.sumBy (fun fit -> float fit.ParameterCount - fit.EffectiveParameterCount))
                         }
                     TotalCount = common.Labels.Length + (given |> Array.sumBy _.ParameterCount)
                     HasConverged = converged && fits |> Array.forall _.Converged

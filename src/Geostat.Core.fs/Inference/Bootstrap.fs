@@ -30,6 +30,12 @@ module RatioOptions =
     /// The large-sample p-value, which is quick, and in a small survey can be far too small.
     let asymptotic: RatioOptions = { standard with Exceedances = 0 }
 
+    /// The options for each of several tests, which together take about the simulations of three.
+    let internal sharedBy (tests: int) (options: RatioOptions) : RatioOptions =
+        { options with
+            Exceedances = min options.Exceedances (max 2 (3 * options.Exceedances / max 1 tests))
+        }
+
     let internal check (options: RatioOptions) : Result<unit, GeostatError> =
         [ "simulations", options.Simulations; "exceedances", options.Exceedances ]
         |> Require.all (fun (name, count) ->

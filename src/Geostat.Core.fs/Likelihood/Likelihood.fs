@@ -95,7 +95,9 @@ module Likelihood =
 
     /// Changes a likelihood, or each part of a sum.
     let private each (change: Likelihood -> Likelihood) (likelihood: Likelihood) : Likelihood =
-        { change likelihood with Parts = [ for name, part in likelihood.Parts -> name, change part ] }
+        { change likelihood with
+            Parts = [ for name, part in likelihood.Parts -> name, change part ]
+        }
 
     /// The sum of the log-likelihoods of independent surveys, each with its own model, family and engine. The parameters
     /// named in `shared` are common to all. The others are called after their part, as in `variance[north]`. Its fit
@@ -103,7 +105,8 @@ module Likelihood =
     let sum (shared: seq<string>) (parts: seq<string * Likelihood>) : Likelihood =
         match List.ofSeq parts with
         | [] -> invalidArg (nameof parts) "A sum needs at least one likelihood."
-        | (_, first) :: _ as all -> { first with Parts = all; Shared = List.distinct (List.ofSeq shared); Penalties = [] }
+        | (_, first) :: _ as all ->
+            { first with Parts = all; Shared = List.distinct (List.ofSeq shared); Penalties = [] }
 
     /// Adds a smooth function of the parameters to the log-likelihood, such as the logarithm of a prior's density. It is
     /// given a function that finds a parameter's value by its name; in a sum, that of a shared one. It must be safe to call
@@ -116,11 +119,16 @@ module Likelihood =
         let names = List.map fst likelihood.Parts
         // No parameter has a name with this ending, so it is reported as unknown.
         let ofShared (penalty: (string -> float) -> float) (value: string -> float) =
-            penalty (fun name -> value (if List.contains name likelihood.Shared then name else name + " that is shared"))
+            penalty (fun name ->
+                value (if List.contains name likelihood.Shared then name else name + " that is shared"))
         let withOwn (position: int) (name: string, part: Likelihood) =
-            name, { part with Penalties = part.Penalties @ (if position = 0 then List.map ofShared likelihood.Penalties else []) }
+            name,
+            { part with
+                Penalties = part.Penalties @ (if position = 0 then List.map ofShared likelihood.Penalties else [])
+            }
         Require.suitable
-            (List.distinct names = names && likelihood.Parts |> List.forall (fun (name, part) -> name <> "" && part.Parts.IsEmpty))
+            (List.distinct names = names
+             && likelihood.Parts |> List.forall (fun (name, part) -> name <> "" && part.Parts.IsEmpty))
             "A part of the sum has no name, has the name of another, or is a sum itself."
             "List all of the likelihoods in one sum, each under its own name."
         |> Result.map (fun () -> likelihood.Parts |> List.mapi withOwn |> Array.ofList)
@@ -149,14 +157,16 @@ module Likelihood =
         likelihood |> each (fun own -> { own with Criterion = Method.Reml })
 
     /// The same data, trend, method and engine with another covariance model.
-    let withCovariance (model: Covariance) (likelihood: Likelihood) : Likelihood = likelihood |> each (fun own -> { own with Model = model })
+    let withCovariance (model: Covariance) (likelihood: Likelihood) : Likelihood =
+        likelihood |> each (fun own -> { own with Model = model })
 
     /// Makes every surface of the model one in space and time, as `Covariance.inTime` does.
     let inTime (form: SpaceTime) (likelihood: Likelihood) : Likelihood =
         likelihood |> each (fun own -> { own with Model = Covariance.inTime form own.Covariance })
 
     /// The same data, model, method and engine with another trend.
-    let withTrend (trend: Trend) (likelihood: Likelihood) : Likelihood = likelihood |> each (fun own -> { own with Mean = trend })
+    let withTrend (trend: Trend) (likelihood: Likelihood) : Likelihood =
+        likelihood |> each (fun own -> { own with Mean = trend })
 
     /// Takes the values as Gaussian after the Box-Cox transform (y^λ − 1)/λ, whose power is the parameter `lambda`.
     /// The covariance and the trend are on that scale, the log-likelihood has the Jacobian, and all that is predicted
@@ -172,7 +182,8 @@ module Likelihood =
         let at (own: Likelihood) (response: int) (distribution: Response) =
             let isOfAll = given.Length = 1 || response >= own.Survey.Scales.Length
             distribution.For(if isOfAll then own.Survey.Response else (Survey.ofResponse response own.Survey).Response)
-        likelihood |> each (fun own -> { own with Response = { own.Response with Distributions = Array.mapi (at own) given } })
+        likelihood
+        |> each (fun own -> { own with Response = { own.Response with Distributions = Array.mapi (at own) given } })
 
     /// Takes the observations to have this distribution, with the trend, the surfaces and any nugget on the scale of its
     /// link. Predictions are on that scale too, and their back-transform is a rate, a probability or a mean.
@@ -196,7 +207,10 @@ module Likelihood =
     let rec set (name: string) (setting: Parameter) (likelihood: Likelihood) : Result<Likelihood, GeostatError> =
         let ofPart (part: string, own: Likelihood) =
             let without (ending: string) (closing: string) =
-                if name.EndsWith(ending, System.StringComparison.Ordinal) then Some(name[.. name.Length - ending.Length - 1] + closing) else None
+                if name.EndsWith(ending, System.StringComparison.Ordinal) then
+                    Some(name[.. name.Length - ending.Length - 1] + closing)
+                else
+                    None
             match without $"[{part}]" "" |> Option.orElse (without $",{part}]" "]") with
             | Some bare when not (List.contains bare likelihood.Shared) -> set bare setting own
             | _ -> set name setting own
@@ -206,9 +220,14 @@ module Likelihood =
                 match outcome with
                 | Error(GeostatError.UnknownParameter(_, names)) -> List.map (nameInSum likelihood.Shared part) names
                 | _ -> []
-            let parts = (likelihood.Parts, changed) ||> List.map2 (fun (part, old) outcome -> part, Result.defaultValue old outcome)
+            let parts =
+                (likelihood.Parts, changed)
+                ||> List.map2 (fun (part, old) outcome -> part, Result.defaultValue old outcome)
             Require.that (List.exists Result.isOk changed) (fun () ->
-                GeostatError.UnknownParameter(name, List.distinct (List.concat (List.map2 known likelihood.Parts changed))))
+                GeostatError.UnknownParameter(
+                    name,
+                    List.distinct (List.concat (List.map2 known likelihood.Parts changed))
+                ))
             |> Result.map (fun () -> { sum likelihood.Shared parts with Penalties = likelihood.Penalties })
         match ResponseModel.trySet likelihood.Survey name setting likelihood.Response with
         | _ when not likelihood.Parts.IsEmpty -> inSum ()
@@ -275,10 +294,20 @@ module Likelihood =
 
     let internal problem (execution: Execution) (likelihood: Likelihood) : Result<Problem, GeostatError> =
         result {
-            do! Require.suitable likelihood.Parts.IsEmpty "This takes one likelihood, and not a sum." "Maximize the sum (Fit.maximize), and use its fit."
+            do!
+                Require.suitable
+                    likelihood.Parts.IsEmpty
+                    "This takes one likelihood, and not a sum."
+                    "Maximize the sum (Fit.maximize), and use its fit."
             do! allows [] likelihood
             let! problem =
-                Problem.create execution likelihood.Method likelihood.Response likelihood.Trend likelihood.Covariance likelihood.Survey
+                Problem.create
+                    execution
+                    likelihood.Method
+                    likelihood.Response
+                    likelihood.Trend
+                    likelihood.Covariance
+                    likelihood.Survey
             return { problem with Penalties = likelihood.Penalties }
         }
 
@@ -339,7 +368,11 @@ module Likelihood =
         ||> Seq.fold (fun sum (name, value) -> Result.bind (set name (StartAt value)) sum)
 
     /// A likelihood that is no sum, at the values that it fixes or starts from.
-    let internal evaluateOne (execution: Execution) (detail: Detail) (likelihood: Likelihood) : Result<Evaluation, GeostatError> =
+    let internal evaluateOne
+        (execution: Execution)
+        (detail: Detail)
+        (likelihood: Likelihood)
+        : Result<Evaluation, GeostatError> =
         result {
             let! problem, summary, _ = summarize execution detail likelihood
             let! gls = Criterion.gls summary
@@ -363,15 +396,27 @@ module Likelihood =
     /// The sum of some evaluations, whose names may overlap.
     let internal total (parts: Evaluation[]) : Evaluation =
         let names = parts |> Array.collect _.Names |> Array.distinct
-        let score, information = Array.zeroCreate names.Length, Array.init names.Length (fun _ -> Array.zeroCreate names.Length)
+        let score, information =
+            Array.zeroCreate names.Length, Array.init names.Length (fun _ -> Array.zeroCreate names.Length)
         for part in parts do
             let at = part.Names |> Array.map (fun name -> System.Array.IndexOf(names, name))
             for i in 0 .. at.Length - 1 do
                 score[at[i]] <- score[at[i]] + part.Score[i]
-                at |> Array.iteri (fun j other -> information[at[i]][other] <- information[at[i]][other] + part.Information[i][j])
-        { LogLikelihood = parts |> Array.sumBy _.LogLikelihood; Names = names; Score = score; Information = information }
+                at
+                |> Array.iteri (fun j other ->
+                    information[at[i]][other] <- information[at[i]][other] + part.Information[i][j])
+        {
+            LogLikelihood = parts |> Array.sumBy _.LogLikelihood
+            Names = names
+            Score = score
+            Information = information
+        }
 
-    let private evaluateTo (detail: Detail) (values: seq<string * float>) (given: Likelihood) : Result<Evaluation, GeostatError> =
+    let private evaluateTo
+        (detail: Detail)
+        (values: seq<string * float>)
+        (given: Likelihood)
+        : Result<Evaluation, GeostatError> =
         let ofPart (part: string, own: Likelihood) =
             evaluateOne Execution.standard detail own
             |> Result.map (fun found -> { found with Names = Array.map (nameInSum given.Shared part) found.Names })
@@ -388,5 +433,9 @@ module Likelihood =
 
     /// The log-likelihood at these values of the free parameters, and its score and information in those of the
     /// covariance.
-    let evaluate (information: Information) (values: seq<string * float>) (likelihood: Likelihood) : Result<Evaluation, GeostatError> =
+    let evaluate
+        (information: Information)
+        (values: seq<string * float>)
+        (likelihood: Likelihood)
+        : Result<Evaluation, GeostatError> =
         evaluateTo (detailOf information) values likelihood

@@ -57,7 +57,11 @@ module internal Penalty =
             Vectors.sum n (fun k -> parts.EigenVectors[i, k] * max 0.0 parts.D[k, k] * parts.EigenVectors[j, k]))
 
     /// The same with its derivatives, by central differences about the nearest point that has room for them.
-    let terms (problem: Problem) (parameterization: Parameterization) (at: float[]) : Result<PenaltyTerms, GeostatError> =
+    let terms
+        (problem: Problem)
+        (parameterization: Parameterization)
+        (at: float[])
+        : Result<PenaltyTerms, GeostatError> =
         let k = at.Length
         let height (centre: float[]) (steps: (int * float) list) =
             let moved = Array.copy centre
@@ -65,13 +69,21 @@ module internal Penalty =
             value problem (parameterization.Values moved) |> Result.defaultValue nan
         let isBlocked (j: int) (by: float) =
             let x = at[j] + by * Step
-            x < parameterization.Lower[j] || x > parameterization.Upper[j] || System.Double.IsNaN(height at [ j, by ])
+            x < parameterization.Lower[j]
+            || x > parameterization.Upper[j]
+            || System.Double.IsNaN(height at [ j, by ])
         let differentiated (added: float) =
             let centre =
-                at |> Array.mapi (fun j x -> if isBlocked j -1.0 then x + Step elif isBlocked j 1.0 then x - Step else x)
+                at
+                |> Array.mapi (fun j x ->
+                    if isBlocked j -1.0 then x + Step
+                    elif isBlocked j 1.0 then x - Step
+                    else x)
             let middle, around = height centre [], height centre
-            let below, above = Array.init k (fun j -> around [ j, -1.0 ]), Array.init k (fun j -> around [ j, 1.0 ])
-            let isRead (j: int) = below[j] <> middle || above[j] <> middle
+            let below, above =
+                Array.init k (fun j -> around [ j, -1.0 ]), Array.init k (fun j -> around [ j, 1.0 ])
+            let isRead (j: int) =
+                below[j] <> middle || above[j] <> middle
             let bend =
                 Matrix.init k k (fun i j ->
                     let i, j = max i j, min i j
@@ -80,7 +92,10 @@ module internal Penalty =
                     elif i = j then
                         (2.0 * middle - below[i] - above[i]) / (Step * Step)
                     else
-                        (above[i] + above[j] + below[i] + below[j] - 2.0 * middle - around [ i, 1.0; j, 1.0 ] - around [ i, -1.0; j, -1.0 ])
+                        (above[i] + above[j] + below[i] + below[j]
+                         - 2.0 * middle
+                         - around [ i, 1.0; j, 1.0 ]
+                         - around [ i, -1.0; j, -1.0 ])
                         / (2.0 * Step * Step))
             let back = Matrix.apply bend (Array.map2 (-) centre at)
             Require.suitable

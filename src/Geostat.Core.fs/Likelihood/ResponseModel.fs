@@ -225,7 +225,8 @@ module internal ResponseModel =
             Errors = errors
             Scales =
                 observed.Scales
-                |> Array.mapi (fun response own -> model.Family response |> Option.fold (fun _ family -> ResponseScale.ofTransform family.Link) own)
+                |> Array.mapi (fun response own ->
+                    model.Family response |> Option.fold (fun _ family -> ResponseScale.ofTransform family.Link) own)
         }
 
     /// Values on the Gaussian scale, with each outlier replaced by what was expected of it.

@@ -158,13 +158,8 @@ module internal GlobalKriging =
         Query.checkVariances system.Kernel query { Values = values; Variance = variance }
 
     /// Simple kriging of the points of one area together. With `shares`, of their weighted mean.
-    let together
-        (system: DenseSystem)
-        (shares: float[] option)
-        (points: Points)
-        : Result<Together, GeostatError> =
-        let serial, block =
-            Execution.single, system.Blocks[blockOf system points 0]
+    let together (system: DenseSystem) (shares: float[] option) (points: Points) : Result<Together, GeostatError> =
+        let serial, block = Execution.single, system.Blocks[blockOf system points 0]
         let prior = Assembly.between serial system.Kernel points points
         // A new level of a random effect is one more surface that is constant over the area.
         let unseen = Noise.effectVariance system.Kernel points ((=) Points.NewLevel) 0

@@ -222,8 +222,7 @@ module internal Holdout =
         result {
             let! predict =
                 match neighbourhood with
-                | Neighbourhood.Nearest count ->
-                    fromNeighbours (SparseField.nearest count)
+                | Neighbourhood.Nearest count -> fromNeighbours (SparseField.nearest count)
                 | Neighbourhood.Joint count ->
                     // Noise that a neighbourhood cannot average away is nearly all of a measurement's error.
                     fromNeighbours { Neighbours = count; IsJoint = true; Reduction = Reduction.SiteMeans }

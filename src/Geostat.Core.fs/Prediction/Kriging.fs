@@ -11,7 +11,8 @@ open System
 [<RequireQualifiedAccess>]
 module Kriging =
     /// The neighbourhood that these options come to for a fit. It is never `Automatic`.
-    let neighbourhood (options: KrigingOptions) (fit: Fit) : Neighbourhood = ConditionedField.neighbourhood options fit
+    let neighbourhood (options: KrigingOptions) (fit: Fit) : Neighbourhood =
+        ConditionedField.neighbourhood options fit
 
     /// Whether the targets are kriged from the surface at the data's sites, because their nearest data are too noisy.
     let internal conditionsOnSurface (options: KrigingOptions) (fit: Fit) : Result<bool, GeostatError> =

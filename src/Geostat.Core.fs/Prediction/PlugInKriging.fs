@@ -48,8 +48,7 @@ module internal PlugInKriging =
             let query = Query.under fit.Problem fit.Kernel shared
             ConditionedField.smooth field execution query
             |> Result.map (fun smoothed ->
-                let means, variances =
-                    Query.finish fit.Problem.Design field.Trend query smoothed
+                let means, variances = Query.finish fit.Problem.Design field.Trend query smoothed
                 {
                     Means = means
                     SignalVariances = variances

@@ -51,7 +51,9 @@ module Updating =
                     { fit.Results with
                         Trend = { Shift = gls.Coefficients; Covariance = gls.Covariance }
                         LogLikelihood =
-                            Criterion.logLikelihood problem.Method 1.0 summary gls + Likelihood.constant problem + fit.Alone.Penalty
+                            Criterion.logLikelihood problem.Method 1.0 summary gls
+                            + Likelihood.constant problem
+                            + fit.Alone.Penalty
                         Allowance =
                             if fit.Results.Allowance.IsUndrawn && fit.Posterior.IsNone then
                                 Allowance.Drawn draws

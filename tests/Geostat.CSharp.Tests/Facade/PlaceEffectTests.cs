@@ -67,7 +67,7 @@ public sealed class PlaceEffectTests
     [Fact]
     public void CountsUnderVecchiaGetItToo()
     {
-        var counts = Survey.FromTable(Stations.With("ozone", [.. Stations.NumbersArray("ozone").Select(value => Math.Round(value))]));
+        var counts = Survey.FromTable(Stations.With("ozone", [.. Stations.NumbersArray("ozone").Select(value => Math.Round(value))]).Where("x<40"));
         var model = (Plain with { Family = Family.Poisson, Engine = Engine.Vecchia }).Fix("variance", 0.1).Fix("nugget", 0) with { Neighbours = 8, MaxIterations = 2 };
 
         Assert.Contains("random[place]", Analysis.Of(counts, model, new() { PlugIn = true }).Fit.Parameters.Keys);

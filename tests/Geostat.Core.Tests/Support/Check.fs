@@ -28,4 +28,11 @@ let property name cases generator (body: 'T -> unit) =
 
 /// A law of Geostat.FsCheck over so many cases, the same ones on every run.
 let holds (cases: int) (law: FsCheck.Property) =
-    FsCheck.Check.One(FsCheck.Config.QuickThrowOnFailure.WithMaxTest(cases).WithReplay(Some { Rnd = FsCheck.Rnd(20UL, 2027UL); Size = None }).WithQuietOnSuccess true, law)
+    FsCheck.Check.One(
+        FsCheck.Config.QuickThrowOnFailure
+            .WithMaxTest(cases)
+            .WithReplay(Some { Rnd = FsCheck.Rnd(20UL, 2027UL); Size = None })
+            .WithQuietOnSuccess
+            true,
+        law
+    )

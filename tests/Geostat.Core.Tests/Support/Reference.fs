@@ -55,17 +55,13 @@ let correlation family r =
     | Custom(_, shape) -> (1.0 + r * r) ** -(given shape)
 
 let private qualified (name: string) (levels: string list) =
-    (if name.EndsWith ']' then name.TrimEnd ']' + "," else name + "[")
-    + String.concat "," levels
-    + "]"
+    (if name.EndsWith ']' then name.TrimEnd ']' + "," else name + "[") + String.concat "," levels + "]"
 
 /// The covariance between two sets of sites, which are of the first response unless they have their own. With `observed`
 /// they are one set, which has the nugget.
-let covariance observed model (a: Sites) (b: Sites) =
+let private covarianceOf (responses: string[]) observed model (a: Sites) (b: Sites) =
     let label name (sites: Sites) i =
         sites.Factors[name].Levels[sites.Factors[name].Codes[i]]
-    let responses =
-        a.Stack |> Option.orElse b.Stack |> Option.fold (fun _ stack -> stack.Responses) [||]
     let rec flatten (settings: Map<string, Parameter>, grouping, parts) model =
         match model with
         | Sum items -> List.fold flatten (settings, grouping, parts) items
@@ -77,12 +73,17 @@ let covariance observed model (a: Sites) (b: Sites) =
         match part with
         | Product factors -> factors
         | only -> [ only ]
-    let surfaces = parts |> List.filter (fun part -> (factorsOf part).Head.IsSpatial || (factorsOf part).Head.IsInTime)
+    let surfaces =
+        parts |> List.filter (fun part -> (factorsOf part).Head.IsSpatial || (factorsOf part).Head.IsInTime)
     let entry i j =
         let h = Array.init a.Dimension (fun axis -> a.Axes[axis][i] - b.Axes[axis][j])
-        let group, p, q = [ for name in Option.toList grouping -> label name a i ], a.Response i, b.Response j
+        let group, p, q =
+            [ for name in Option.toList grouping -> label name a i ], a.Response i, b.Response j
         let find name own usual =
-            [ own @ group; own ] |> List.tryPick (qualified name >> settings.TryFind) |> Option.defaultValue usual |> given
+            [ own @ group; own ]
+            |> List.tryPick (qualified name >> settings.TryFind)
+            |> Option.defaultValue usual
+            |> given
         // A variance, or for two responses their covariance.
         let scale (name: string) usual =
             let own r = find name [ responses[r] ] usual
@@ -91,7 +92,11 @@ let covariance observed model (a: Sites) (b: Sites) =
             elif p = q then
                 own p
             else
-                let ofPair = name.Replace("variance", "correlation").Replace("Variance", "Correlation").Replace("nugget", "nuggetCorrelation")
+                let ofPair =
+                    name
+                        .Replace("variance", "correlation")
+                        .Replace("Variance", "Correlation")
+                        .Replace("nugget", "nuggetCorrelation")
                 sqrt (own p * own q) * find ofPair [ responses[min p q]; responses[max p q] ] (Fixed 0.0)
         let unscaled factor =
             match factor with
@@ -106,11 +111,18 @@ let covariance observed model (a: Sites) (b: Sites) =
             | other -> failwith $"There is no formula here for {other}."
         let ofPart index part =
             let number =
-                if surfaces.Length > 1 then string (1 + (List.take index parts |> List.filter (fun own -> List.contains own surfaces)).Length) else ""
+                if surfaces.Length > 1 then
+                    string (1 + (List.take index parts |> List.filter (fun own -> List.contains own surfaces)).Length)
+                else
+                    ""
             let isSameSample () =
-                if responses.Length = 0 then i = j else a.Stack.Value.SampleOf[i] = b.Stack.Value.SampleOf[j]
+                if responses.Length = 0 then
+                    i = j
+                else
+                    a.Stack.Value.SampleOf[i] = b.Stack.Value.SampleOf[j]
             let first = (factorsOf part).Head
-            let rest = (factorsOf part).Tail |> List.fold (fun product factor -> product * unscaled factor) 1.0
+            let rest =
+                (factorsOf part).Tail |> List.fold (fun product factor -> product * unscaled factor) 1.0
             match first with
             | RandomEffect(name, variance) -> if p = q then scale $"random[{name}]" variance * unscaled first else 0.0
             | _ when group <> [ for name in Option.toList grouping -> label name b j ] -> 0.0
@@ -118,16 +130,23 @@ let covariance observed model (a: Sites) (b: Sites) =
             | Intrinsic(slope, power, geometry) -> -(scale "slope" slope) * distance geometry h ** given power
             | Spatial(variance, _, _) -> scale ("variance" + number) variance * unscaled first
             | OverCovariates(variance, _, _) ->
-                let earlier = List.take index parts |> List.collect factorsOf |> List.filter _.IsOverCovariates |> List.length
-                scale (if earlier = 0 then "variance[gp]" else $"variance[gp{earlier + 1}]") variance * unscaled first
+                let earlier =
+                    List.take index parts |> List.collect factorsOf |> List.filter _.IsOverCovariates |> List.length
+                scale (if earlier = 0 then "variance[gp]" else $"variance[gp{earlier + 1}]") variance
+                * unscaled first
             | InTime(form, overTime, own, Spatial(variance, family, geometry)) ->
-                let r, u, rho = distance geometry h, abs (a.Times.Value[i] - b.Times.Value[j]) / given own["timeRange"], correlation family
+                let r, u, rho =
+                    distance geometry h,
+                    abs (a.Times.Value[i] - b.Times.Value[j]) / given own["timeRange"],
+                    correlation family
                 let tau = if overTime.IsSome then matern (given own["timeSmoothness"]) u else exp -u
-                let sill name = scale (name + number) (defaultArg (own.TryFind name) variance)
+                let sill name =
+                    scale (name + number) (defaultArg (own.TryFind name) variance)
                 match form with
                 | SpaceTime.Separable -> sill "variance" * rho r * tau
                 | SpaceTime.Metric -> sill "variance" * rho (sqrt (r * r + u * u))
-                | SpaceTime.ProductSum -> sill "variance" * rho r * tau + sill "spaceVariance" * rho r + sill "timeVariance" * tau
+                | SpaceTime.ProductSum ->
+                    sill "variance" * rho r * tau + sill "spaceVariance" * rho r + sill "timeVariance" * tau
                 | SpaceTime.Gneiting ->
                     let psi = 1.0 + u ** given own["timePower"]
                     sill "variance" / psi * rho (r / psi ** (0.5 * given own["interaction"]))
@@ -135,6 +154,12 @@ let covariance observed model (a: Sites) (b: Sites) =
             |> (*) rest
         List.mapi ofPart parts |> List.sum
     CreateMatrix.Dense(a.Count, b.Count, fun i j -> entry i j)
+
+let private responsesOf (sites: Sites) =
+    sites.Stack |> Option.fold (fun _ stack -> stack.Responses) [||]
+
+let covariance observed model (a: Sites) (b: Sites) =
+    covarianceOf (responsesOf (if a.Stack.IsSome then a else b)) observed model a b
 
 /// The columns of the generated trends, for each of so many responses.
 let designFor responses trend (sites: Sites) =
@@ -148,7 +173,11 @@ let designFor responses trend (sites: Sites) =
                     | Term.Covariate name -> [ sites.Covariates[name] ]
                     | Term.Factor name -> [ Array.map float sites.Factors[name].Codes ]
                     | _ -> List.ofArray sites.Axes))
-    CreateMatrix.Dense(sites.Count, responses * columns.Length, fun i j -> if j / columns.Length = sites.Response i then columns[j % columns.Length][i] else 0.0)
+    CreateMatrix.Dense(
+        sites.Count,
+        responses * columns.Length,
+        fun i j -> if j / columns.Length = sites.Response i then columns[j % columns.Length][i] else 0.0
+    )
 
 let design = designFor 1
 
@@ -168,7 +197,11 @@ type Dense(case: Case) =
         match case.Trend with
         | KnownMean mean -> mean
         | _ -> 0.0
-    let y, inverse = CreateVector.DenseOfArray case.Survey.Values - CreateVector.DenseOfArray(Sites.offsets sites) - offset, v.Inverse()
+    let y, inverse =
+        CreateVector.DenseOfArray case.Survey.Values
+        - CreateVector.DenseOfArray(Sites.offsets sites)
+        - offset,
+        v.Inverse()
     let hasTrend = x.ColumnCount > 0
     let spread = lazy ((x.Transpose() * inverse * x).Inverse())
     let p =
@@ -196,18 +229,27 @@ type Dense(case: Case) =
     member this.Krige(targets: Sites) =
         let c = covariance false case.Model targets sites
         let simple =
-            covariance false case.Model targets targets - c * inverse * c.Transpose()
+            covarianceOf (responsesOf sites) false case.Model targets targets - c * inverse * c.Transpose()
         if hasTrend then
             let x0 = design case.Trend targets
             let g = x0 - c * inverse * x
-            x0 * CreateVector.DenseOfArray this.Coefficients + c * this.Py + CreateVector.DenseOfArray(Sites.offsets targets), simple + g * spread.Value * g.Transpose()
+            x0 * CreateVector.DenseOfArray this.Coefficients
+            + c * this.Py
+            + CreateVector.DenseOfArray(Sites.offsets targets),
+            simple + g * spread.Value * g.Transpose()
         else
             c * this.Py + offset, simple
 
 /// A scenario as a case, whose model starts at its values.
 let ofScenario (scenario: Geostat.FsCheck.Scenario) =
     let likelihood = Likelihood.startingAt scenario.Values scenario.Likelihood |> ok
-    { Survey = likelihood.Survey; Trend = likelihood.Trend; Model = likelihood.Covariance; Method = likelihood.Method; Seed = 0 }
+    {
+        Survey = likelihood.Survey
+        Trend = likelihood.Trend
+        Model = likelihood.Covariance
+        Method = likelihood.Method
+        Seed = 0
+    }
 
 /// The case with one parameter moved from its value in `fit`.
 let moved (fit: Fit) (name: string) (by: float) (case: Case) =

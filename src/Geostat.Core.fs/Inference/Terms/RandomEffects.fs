@@ -66,8 +66,11 @@ module RandomEffects =
                     classifier.Factor
             Ensemble.atEstimates execution fit
             |> Result.bind (fun gaussian ->
-                let among = if fit.Likelihood.Engine.IsVecchia then Neighbourhood.Nearest 1 else Neighbourhood.All
-                ConditionedField.ofFit { KrigingOptions.standard with Neighbourhood = among; Execution = execution } gaussian)
+                let among =
+                    if fit.Likelihood.Engine.IsVecchia then Neighbourhood.Nearest 1 else Neighbourhood.All
+                ConditionedField.ofFit
+                    { KrigingOptions.standard with Neighbourhood = among; Execution = execution }
+                    gaussian)
             |> Result.map (function
                 | ConditionedField.Dense system -> ofEffect execution system
                 | ConditionedField.Sparse field -> ofPosterior field.Trend field.Effects.Value.Posterior)

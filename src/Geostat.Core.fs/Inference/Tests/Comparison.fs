@@ -74,7 +74,8 @@ module Comparison =
         let a, b, pair = first.Likelihood, other.Likelihood, $"Models 1 and {position + 1}"
         let isAlike (x: float[]) (y: float[]) =
             x.Length = y.Length && Array.forall2 (fun u v -> abs (u - v) <= 1e-12 * abs u) x y
-        let valuesOf (fit: Fit) = fit.Addends |> Array.collect _.Likelihood.Survey.Response
+        let valuesOf (fit: Fit) =
+            fit.Addends |> Array.collect _.Likelihood.Survey.Response
         let support (fit: Fit) =
             let problem = fit.Problem
             Array.init
@@ -170,7 +171,13 @@ module Comparison =
         }
 
     let private nestingOf (simple: Fit) (full: Fit) : Nesting option =
-        if simple.Problem.Penalties.IsEmpty && full.Problem.Penalties.IsEmpty && full.ParameterCount > simple.ParameterCount && spansTrend full simple && spansScale full simple then
+        if
+            simple.Problem.Penalties.IsEmpty
+            && full.Problem.Penalties.IsEmpty
+            && full.ParameterCount > simple.ParameterCount
+            && spansTrend full simple
+            && spansScale full simple
+        then
             Nesting.tryFind simple.Problem full.Problem
         else
             None
@@ -246,10 +253,11 @@ module Comparison =
                 |> List.sortBy (fun (_, j, _) -> fits[j].ParameterCount)
                 |> Require.all (fun (i, j, nesting) ->
                     LikelihoodRatio.overtake options.Execution nesting fits[i] fits[j] |> Result.map (Array.set fits j))
+            let each = RatioOptions.sharedBy pairs.Length options
             let! tests =
                 pairs
                 |> Require.each (fun (i, j, nesting) ->
-                    testPair options nesting fits[i] fits[j]
+                    testPair each nesting fits[i] fits[j]
                     |> Result.map (fun test -> { SimplerIndex = i; FullerIndex = j; Outcome = test.Result }))
             let notes =
                 [

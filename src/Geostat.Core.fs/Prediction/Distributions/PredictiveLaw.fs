@@ -84,12 +84,9 @@ module internal PredictiveLaw =
         let struct (typical, _) = outcome.Law.Moments(outcome.Trials, outcome.Centre)
         let rec sink (low: float) (high: float) =
             if low > -1e290 && reaches low then sink (2.0 * low) low else narrow low high
-        if outcome.Family.Support.IsReal && reaches 0.0 then
-            sink -1.0 0.0
-        elif reaches 0.0 then
-            0.0
-        else
-            widen 0.0 (if isCount then floor typical + 1.0 else max 1e-290 (abs typical))
+        if outcome.Family.Support.IsReal && reaches 0.0 then sink -1.0 0.0
+        elif reaches 0.0 then 0.0
+        else widen 0.0 (if isCount then floor typical + 1.0 else max 1e-290 (abs typical))
 
     /// The logarithm of the probability or the density of y, by the trapezoidal rule outwards from the most likely η.
     let logDensity (y: float) (outcome: PredictiveLaw) : float =

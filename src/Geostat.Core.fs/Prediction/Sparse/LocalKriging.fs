@@ -101,8 +101,14 @@ let private smoothGroup
                                 smoothed)
 
 /// Kriges from a field of the observations themselves. If anything is withheld, the query is all of them.
-let smooth (withheld: Withheld) (field: SparseField) (execution: Execution) (query: Query) : Result<Smoothed, GeostatError> =
-    let effects = field.Effects |> Option.map (fun found -> field.Kernel, found.Posterior)
+let smooth
+    (withheld: Withheld)
+    (field: SparseField)
+    (execution: Execution)
+    (query: Query)
+    : Result<Smoothed, GeostatError> =
+    let effects =
+        field.Effects |> Option.map (fun found -> field.Kernel, found.Posterior)
     let localities = field.Groups |> Array.map _.Anchors.Locality
     Neighbourhoods.byGroup localities[0].Sample.Data.Rows query localities.Length (fun group ->
         smoothGroup execution field.Form.Neighbours withheld effects localities[group] query)

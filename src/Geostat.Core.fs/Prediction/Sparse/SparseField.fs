@@ -35,7 +35,14 @@ type internal GroupField =
 /// estimated from all data, and the rest is kriged from nearby anchors. Points, blocks, polygons, folds and
 /// simulations all ask it. It can be used from several threads.
 [<NoEquality; NoComparison>]
-type internal SparseField = { Form: SparseForm; Kernel: Kernel; Trend: TrendEstimate; Groups: GroupField[]; Effects: FieldEffects option }
+type internal SparseField =
+    {
+        Form: SparseForm
+        Kernel: Kernel
+        Trend: TrendEstimate
+        Groups: GroupField[]
+        Effects: FieldEffects option
+    }
 
 [<RequireQualifiedAccess>]
 module internal SparseField =
@@ -107,7 +114,8 @@ module internal SparseField =
 
     /// The field given all of them. A fit keeps the last that was made of it.
     let ofFit (execution: Execution) (form: SparseForm) (fit: Fit) : Result<SparseField, GeostatError> =
-        let make () = create execution form fit fit.Problem.Sample
+        let make () =
+            create execution form fit fit.Problem.Sample
         fit.Kept.Find("sparse", (fun (known: SparseField) -> known.Form = form), make)
 
     /// The form that kriges each target from so many of the observations themselves.

@@ -34,18 +34,25 @@ type private Stretches = { Edges: float[]; Masses: float[] }
 let private tabulate (support: Support) (logDensity: float -> float) (centre: float) : Stretches =
     // A positive value is integrated over its logarithm.
     let isLog = support.IsPositive || support.IsPositiveOrZero
-    let valueAt, origin = if isLog then exp, log centre else id, (if support.IsCounts then round centre else centre)
+    let valueAt, origin =
+        if isLog then exp, log centre else id, (if support.IsCounts then round centre else centre)
     let height (t: float) =
         match (if support.IsCounts && t < 0.0 then nan else logDensity (valueAt t)) with
         | own when Double.IsNaN own -> -infinity
         | own -> if isLog then own + t else own
     let floor = height origin - Depth
     let rec reach (by: float) =
-        if abs by < (if isLog then 300.0 else 1e12) && height (origin + by) > floor then reach (2.0 * by) else by
+        if abs by < (if isLog then 300.0 else 1e12) && height (origin + by) > floor then
+            reach (2.0 * by)
+        else
+            by
     let first = if support.IsCounts then 1.0 else 1e-9 * (1.0 + abs origin)
     let low, high = origin + reach -first, origin + reach first
     let start, width =
-        if support.IsCounts then max 0.0 low - 0.5, 2.0 * Math.Floor((high - max 0.0 low) / float Nodes) + 1.0 else low, (high - low) / float Nodes
+        if support.IsCounts then
+            max 0.0 low - 0.5, 2.0 * Math.Floor((high - max 0.0 low) / float Nodes) + 1.0
+        else
+            low, (high - low) / float Nodes
     let count = int (ceil ((high - start) / width))
     {
         Edges = Array.init (count + 1) (fun j -> valueAt (start + width * float j))
@@ -73,16 +80,23 @@ let private law (support: Support) (logDensity: float -> float -> float) (link: 
         member _.Below(y, _, eta) =
             let table, limit = tableAt eta, (if support.IsCounts then y + 0.5 else y)
             Vectors.sum table.Masses.Length (fun j ->
-                table.Masses[j] * Math.Clamp((limit - table.Edges[j]) / (table.Edges[j + 1] - table.Edges[j]), 0.0, 1.0))
+                table.Masses[j]
+                * Math.Clamp((limit - table.Edges[j]) / (table.Edges[j + 1] - table.Edges[j]), 0.0, 1.0))
         member _.Moments(_, eta) =
             let table, mean = tableAt eta, link.At eta
-            struct (mean, Vectors.sum table.Masses.Length (fun j -> table.Masses[j] * pown (0.5 * (table.Edges[j] + table.Edges[j + 1]) - mean) 2))
+            struct (mean,
+                    Vectors.sum table.Masses.Length (fun j ->
+                        table.Masses[j] * pown (0.5 * (table.Edges[j] + table.Edges[j + 1]) - mean) 2))
         member _.Draw(random, _, eta) =
             let table = tableAt eta
             let rec find (j: int) (left: float) =
-                if left > table.Masses[j] && j + 1 < table.Masses.Length then find (j + 1) (left - table.Masses[j]) else j
+                if left > table.Masses[j] && j + 1 < table.Masses.Length then
+                    find (j + 1) (left - table.Masses[j])
+                else
+                    j
             let j = find 0 (random.NextDouble())
-            let value = table.Edges[j] + random.NextDouble() * (table.Edges[j + 1] - table.Edges[j])
+            let value =
+                table.Edges[j] + random.NextDouble() * (table.Edges[j + 1] - table.Edges[j])
             if support.IsCounts then round value else value
     }
 
@@ -90,15 +104,27 @@ let private law (support: Support) (logDensity: float -> float -> float) (link: 
 let family (name: string) (logDensity: float -> float -> float) (mean: float -> float) : float[] -> ResponseFamily =
     let link = MeanFunction mean
     let scale =
-        if [ -7.0; -0.3; 0.0; 1.1; 9.0 ] |> List.forall (fun eta -> abs (mean eta / exp eta - 1.0) < 1e-12) then Transform.Log else Transform.Link link
+        if [ -7.0; -0.3; 0.0; 1.1; 9.0 ] |> List.forall (fun eta -> abs (mean eta / exp eta - 1.0) < 1e-12) then
+            Transform.Log
+        else
+            Transform.Link link
     fun values ->
         let typical = if values.Length = 0 then 0.0 else link.Inverse(Array.average values)
         let massOf (support: Support) =
-            if Double.IsFinite typical then Array.sum (tabulate support (fun y -> logDensity y typical) (mean typical)).Masses else nan
+            if Double.IsFinite typical then
+                Array.sum (tabulate support (fun y -> logDensity y typical) (mean typical)).Masses
+            else
+                nan
         let support =
-            if values |> Array.forall (ResponseFamily.countFault >> Option.isNone) && abs (massOf Support.Counts - 1.0) < 1e-6 then Support.Counts
-            elif mean typical > 0.0 && not (logDensity (-1e-3 * mean typical) typical > -infinity) then Support.Positive
-            else Support.Real
+            if
+                values |> Array.forall (ResponseFamily.countFault >> Option.isNone)
+                && abs (massOf Support.Counts - 1.0) < 1e-6
+            then
+                Support.Counts
+            elif mean typical > 0.0 && not (logDensity (-1e-3 * mean typical) typical > -infinity) then
+                Support.Positive
+            else
+                Support.Real
         let own, mass = law support logDensity link, massOf support
         let fault (y: float) (trials: float) =
             let struct (eta, _) = own.Guess(y, trials)
@@ -110,9 +136,11 @@ let family (name: string) (logDensity: float -> float -> float) (mean: float -> 
             elif not (Double.IsFinite(logDensity y eta)) then
                 Some $"the family '{name}' gives that value no density"
             elif not (List.forall isConcave [ eta - 3.0; eta; eta + 3.0; typical ]) then
-                Some $"the log density of the family '{name}' is not concave in the linear predictor there, which Laplace's approximation needs"
+                Some
+                    $"the log density of the family '{name}' is not concave in the linear predictor there, which Laplace's approximation needs"
             elif abs (mass - 1.0) > 0.02 then
-                Some $"the probabilities of the family '{name}' add up to {Text.number mass}. Give its log density every constant"
+                Some
+                    $"the probabilities of the family '{name}' add up to {Text.number mass}. Give its log density every constant"
             else
                 None
         {

@@ -3,7 +3,8 @@ namespace Geostat.Core
 /// The distribution of the observations given the trend, the surface and the nugget, which add up on the scale of its
 /// link. Those other than the Gaussian are fitted by Laplace's approximation.
 [<Sealed; StructuredFormatDisplay("{Display}")>]
-type Response internal (family: ResponseFamily option, settings: Map<string, Parameter>, ?forValues: float[] -> ResponseFamily) =
+type Response
+    internal (family: ResponseFamily option, settings: Map<string, Parameter>, ?forValues: float[] -> ResponseFamily) =
     /// The values are the sum itself. This is what a likelihood has unless it is given another.
     static member val Gaussian: Response = Response(None, Map.empty)
     /// Counts, with the log link.
@@ -41,7 +42,10 @@ type Response internal (family: ResponseFamily option, settings: Map<string, Par
     /// Whether two are the same family with the same settings.
     override this.Equals(other: objnull) : bool =
         match other with
-        | :? Response as that -> this.Name = that.Name && settings = that.Settings && (forValues.IsNone || obj.ReferenceEquals(this, that))
+        | :? Response as that ->
+            this.Name = that.Name
+            && settings = that.Settings
+            && (forValues.IsNone || obj.ReferenceEquals(this, that))
         | _ -> false
 
     /// The hash of its name.

@@ -1,4 +1,6 @@
 using System.Reflection;
+using System.Reflection.Metadata;
+using System.Reflection.PortableExecutable;
 using PublicApiGenerator;
 
 namespace Geostat.Tests;
@@ -32,6 +34,21 @@ public sealed class PublicSurfaceTests
     [InlineData("Geostat.IO.Plots")]
     [InlineData("Geostat.IO")]
     public void TheFacadeShowsNoFSharpType(string package) => Assert.DoesNotMatch(@"Microsoft\.FSharp|Geostat\.Core", Surface(package));
+
+    /// <summary>A collection expression of an F# list or set calls a class that the FSharp.Core of F# Interactive lacks.</summary>
+    [Theory]
+    [InlineData("Geostat")]
+    [InlineData("Geostat.IO.Tables")]
+    [InlineData("Geostat.IO.Gis")]
+    [InlineData("Geostat.IO.Plots")]
+    [InlineData("Geostat.IO")]
+    public void TheFacadeLoadsInFSharpInteractive(string package)
+    {
+        using var file = new PEReader(File.OpenRead(Assembly.Load(package).Location));
+        var metadata = file.GetMetadataReader();
+
+        Assert.DoesNotContain(metadata.TypeReferences.Select(type => metadata.GetString(metadata.GetTypeReference(type).Name)), name => name is "FSharpList" or "FSharpSet");
+    }
 
     private static void Matches(string name, string actual)
     {

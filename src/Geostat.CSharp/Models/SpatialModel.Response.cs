@@ -1,3 +1,5 @@
+using Microsoft.FSharp.Collections;
+
 using System.Collections.ObjectModel;
 
 
@@ -74,7 +76,7 @@ public sealed partial record SpatialModel
     {
         var isTransformed = Transform == ResponseTransform.BoxCox;
         likelihood = Core.LikelihoodModule.withResponseModel(new(isTransformed ? [Core.Parameter.Free] : [], LambdaBounds, null, Distributions(), isTransformed && CensorsZeros), likelihood);
-        Core.LikelihoodModule.allows([], likelihood).OrThrow();
+        Core.LikelihoodModule.allows(FSharpList<Core.Feature>.Empty, likelihood).OrThrow();
         return ParameterSettings().Where(each => IsOfResponse(each.Name)).Aggregate(likelihood, (sum, each) => isTransformed || !each.Name.StartsWith(Core.BoxCoxModule.Name, StringComparison.Ordinal)
             ? Core.LikelihoodModule.set(each.Name, each.Setting, sum).OrThrow()
             : throw new GeostatException("lambda is the power of the Box-Cox transform. Ask for that transform (ResponseTransform.BoxCox)."));

@@ -4,7 +4,8 @@ namespace Geostat.Core
 /// Adding observations to a fit, without estimating its covariance again.
 /// </summary>
 /// <example><code>
-/// let updated = fit |> Updating.withObservations (Survey.select [| 0; 1 |] survey) |> orFail
+/// let more = Survey.create (Sites.ofXY [ 15.0; 85.0 ] [ 25.0; 45.0 ]) [ 10.2; 9.1 ] |> orFail
+/// let updated = fit |> Updating.withObservations more |> orFail
 /// </code></example>
 [<RequireQualifiedAccess>]
 module Updating =

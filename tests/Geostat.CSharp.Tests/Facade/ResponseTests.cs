@@ -22,6 +22,17 @@ public sealed class ResponseTests
     };
 
     [Fact]
+    public void PresencesThatASurfaceAlmostSeparatesArePredicted()
+    {
+        var table = Geostat.IO.TableFile.Read(Files.Sample("meuse.csv")).Slice(0, 80);
+        var fit = new SpatialModel(Covariance.Matern(1.5)) { Trend = Trend.Formula("lime ~ 1"), Family = Family.Binomial, PlugIn = true }.Fit(Survey.FromTable(table));
+        var (chances, seen) = (fit.Predict(table).BackMean().ToArray(), table.Numbers("lime").ToArray());
+
+        Assert.InRange(fit.Parameters["variance"].Estimate, 1000, 1e4);
+        Assert.InRange(chances.Zip(seen, (chance, value) => Math.Abs(chance - value)).Average(), 0.01, 0.15);
+    }
+
+    [Fact]
     public void IndependentCountsHaveTheirTotalOverTheirTimeAsTheRate()
     {
         var table = Four.With("count", [1, 3, 0, 8]).With("time", [1, 1, 2, 2]);

@@ -21,6 +21,7 @@ let ForPrediction = 2e-3
 let ForLikelihood = 5e-2
 
 /// Under a log link W goes as exp(v/2), so a variance moves by at most this in a round, which Newton's step can follow.
+/// Under the logit W goes as 1/√v, so there a variance may also move by half of itself.
 [<Literal>]
 let private LongestMove = 1.5
 
@@ -123,10 +124,14 @@ let settle
     : Result<LatentMode, GeostatError> =
     let outcomes, nuggets = mode.Seen.Value, mode.Model.Nuggets
     let trend = outcomes.Origin
+    let isLogit (i: int) =
+        problem.Response.Family(problem.Points.Response i) |> Option.exists _.Link.IsLogit
     let rec repeat (count: int, pace: float, lastDistance: float) (used: float[]) (means: float[], wanted: float[]) =
         let variances =
             (used, wanted)
-            ||> Array.map2 (fun own aim -> own + Math.Clamp(pace * (aim - own), -LongestMove, LongestMove))
+            ||> Array.mapi2 (fun i own aim ->
+                let longest = if isLogit i then max LongestMove (0.5 * own) else LongestMove
+                own + Math.Clamp(pace * (aim - own), -longest, longest))
         let data, known = pseudoData outcomes means variances
         let precisions = Vectors.init data.Length (fun i -> 1.0 / (nuggets[i] + known[i]))
         match

@@ -49,8 +49,10 @@ def run_commands(page: Path) -> None:
 
 
 def run_scripts(scripts: list[Path]) -> None:
-    for script in scripts:
-        run(str(script.relative_to(ROOT)), ["dotnet", "fsi", "--warnaserror", script, "--quick"], ROOT)
+    """Each is a module of one script, so that the libraries are compiled to machine code once."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "all.fsx").write_text("#load " + " ".join(f'"{script.as_posix()}"' for script in scripts), "utf-8")
+        run(", ".join(str(script.relative_to(ROOT)) for script in scripts), ["dotnet", "fsi", "--warnaserror", Path(folder, "all.fsx"), "--quick"], ROOT)
 
 
 def run_programs(programs: list[Path]) -> None:
@@ -99,7 +101,9 @@ def main() -> None:
     faults = [fault for page in PAGES for fault in text_faults(page)] + model_faults()
     require(not faults, "\n".join(faults))
     run_programs([sample for sample in samples if sample.suffix == ".cs"])
-    run_scripts([sample for sample in samples if sample.suffix == ".fsx" and not is_module(sample)])
+    for manual in (SAMPLES, RELEASED):
+        if scripts := [sample for sample in samples if sample.suffix == ".fsx" and sample.is_relative_to(manual) and not is_module(sample)]:
+            run_scripts(scripts)
     for page in [*PAGES, *old_pages]:
         if commands(page) and page != ROOT / "docs" / "gis.md":
             run_commands(page)

@@ -2,8 +2,8 @@
 using Geostat;
 using Geostat.IO;
 
-var survey = Georeferencing.Survey(TableFile.Read("meuse.csv").Slice(0, 80), new() { System = CoordinateSystem.FromEpsg(28992) });
-var model = new SpatialModel(Covariance.Matern(1.5)) { Trend = Trend.Formula("zinc ~ 1") };
+var survey = Georeferencing.Survey(TableFile.Read("meuse.csv").Slice(0, 50), new() { System = CoordinateSystem.FromEpsg(28992) });
+var model = new SpatialModel(Covariance.Matern(1.5), Anisotropy.None) { Trend = Trend.Formula("zinc ~ 1") };
 var analysis = Analysis.Of(survey, model);
 Console.WriteLine(analysis);
 

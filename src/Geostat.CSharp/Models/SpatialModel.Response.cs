@@ -1,7 +1,5 @@
-using Microsoft.FSharp.Collections;
-
 using System.Collections.ObjectModel;
-
+using Microsoft.FSharp.Collections;
 
 namespace Geostat;
 

@@ -326,8 +326,7 @@ module Likelihood =
 
     /// All that turns the criterion of a summary into the log-likelihood of the user's values and columns.
     let internal constant (problem: Problem) : float =
-        offset problem
-        + Vectors.sum problem.Transforms.Length (fun response -> problem.LogJacobianOf response)
+        offset problem + Array.sum (Array.init problem.Transforms.Length problem.LogJacobianOf)
 
     /// The summary at the values that the model fixes or starts from, and the unit of each coordinate.
     let internal summarize

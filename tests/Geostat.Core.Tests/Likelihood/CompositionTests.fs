@@ -15,7 +15,7 @@ let private estimates (fit: Fit) =
 
 let private counts =
     let own = fields 80 2
-    Survey.create own.Sites (own.Values |> Array.map (fun z -> floor (2.0 * exp z))) |> ok
+    Survey.create own.Sites (own.Values |> Array.map (exp >> (*) 2.0 >> floor)) |> ok
 
 let private poisson =
     Response.custom "counts" (fun y eta -> y * eta - exp eta - SpecialFunctions.GammaLn(y + 1.0)) exp

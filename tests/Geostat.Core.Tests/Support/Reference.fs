@@ -153,7 +153,7 @@ let private covarianceOf (responses: string[]) observed model (a: Sites) (b: Sit
             | other -> failwith $"There is no formula here for {other}."
             |> (*) rest
         List.mapi ofPart parts |> List.sum
-    CreateMatrix.Dense(a.Count, b.Count, fun i j -> entry i j)
+    CreateMatrix.DenseOfArray(Array2D.init a.Count b.Count entry)
 
 let private responsesOf (sites: Sites) =
     sites.Stack |> Option.fold (fun _ stack -> stack.Responses) [||]

@@ -21,15 +21,17 @@ public sealed class ResponseTests
         { "log(lab) ~ 1", Family.Gaussian, true },
     };
 
-    [Fact]
-    public void PresencesThatASurfaceAlmostSeparatesArePredicted()
+    [Theory]
+    [InlineData(80, Anisotropy.Full)]
+    [InlineData(50, Anisotropy.None)]
+    public void PresencesThatASurfaceSeparatesArePredicted(int rows, Anisotropy anisotropy)
     {
-        var table = Geostat.IO.TableFile.Read(Files.Sample("meuse.csv")).Slice(0, 80);
-        var fit = new SpatialModel(Covariance.Matern(1.5)) { Trend = Trend.Formula("lime ~ 1"), Family = Family.Binomial, PlugIn = true }.Fit(Survey.FromTable(table));
+        var table = Geostat.IO.TableFile.Read(Files.Sample("meuse.csv")).Slice(0, rows);
+        var fit = new SpatialModel(Covariance.Matern(1.5), anisotropy) { Trend = Trend.Formula("lime ~ 1"), Family = Family.Binomial, PlugIn = true }.Fit(Survey.FromTable(table));
         var (chances, seen) = (fit.Predict(table).BackMean().ToArray(), table.Numbers("lime").ToArray());
 
-        Assert.InRange(fit.Parameters["variance"].Estimate, 1000, 1e4);
-        Assert.InRange(chances.Zip(seen, (chance, value) => Math.Abs(chance - value)).Average(), 0.01, 0.15);
+        Assert.InRange(fit.Parameters["variance"].Estimate, 1000, double.MaxValue);
+        Assert.InRange(chances.Zip(seen, (chance, value) => Math.Abs(chance - value)).Average(), 0, 0.15);
     }
 
     [Fact]

@@ -20,8 +20,30 @@ let rec private draw (random: Random) (trials: float) (chance: float) : float =
         else
             draw random (rank - 1.0) (chance / middle)
 
+/// Beyond this standard deviation of η, the logistic density is the narrower of the two, and is the one to sum over.
+[<Literal>]
+let private WideFrom = 4.0
+
+/// With f the logistic density and η normal, E[f(η)] = ∫f(t)·φ((m − t)/s)/s dt, and the chance of a success is ∫f(t)·Φ((m − t)/s) dt.
+let private expectedWide (y: float) (trials: float) (mean: float) (deviation: float) : LinkTerms =
+    let over (normal: float -> float) =
+        Vectors.sum 61 (fun j ->
+            let t = 0.8 * float (j - 30)
+            0.2 / pown (cosh (0.5 * t)) 2 * normal ((mean - t) / deviation))
+    {
+        LogKernel = 0.0
+        Slope = y * over StandardNormal.above - (trials - y) * over StandardNormal.below
+        Curvature = trials * over StandardNormal.density / deviation
+        CurvatureSlope = 0.0
+    }
+
 let private law: ResponseLaw =
     { new ResponseLaw() with
+        member _.Expected(y, trials, mean, variance) =
+            if variance > WideFrom * WideFrom then
+                expectedWide y trials mean (sqrt variance)
+            else
+                base.Expected(y, trials, mean, variance)
         member _.Terms(y, trials, eta) =
             let odds = exp -(abs eta)
             let likelier, rarer = 1.0 / (1.0 + odds), odds / (1.0 + odds)

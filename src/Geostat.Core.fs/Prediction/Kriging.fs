@@ -96,7 +96,8 @@ module Kriging =
         (fit: Fit)
         : Result<Sites -> Result<Predictions, GeostatError>, GeostatError> =
         let problem, execution = fit.Problem, options.Execution
-        let observed = lazy (PlugInKriging.observed problem)
+        let observed () =
+            fit.Kept.Find("observed", (fun _ -> true), (fun () -> Ok(PlugInKriging.observed problem))) |> orFail
         result {
             for block in Option.toList options.Block do
                 do! Query.checkBlock problem.Survey.Sites.Dimension block
@@ -119,7 +120,7 @@ module Kriging =
                     |> Ok
                 | None, Target.Measurement -> Ok(predict false)
                 | None, Target.Exact when problem.Family.IsSome -> Ok(predict false)
-                | None, Target.Exact -> Ok(predict false |> honour observed.Value query.Centres)
+                | None, Target.Exact -> Ok(predict false |> honour (observed ()) query.Centres)
             return
                 fun (sites: Sites) -> krige sites |> Result.bind (atPoints sites) |> Result.bind Predictions.checkFinite
         }

@@ -59,7 +59,7 @@ let private smoothGroup
         min neighbours (index.Count - min 1 spare), index.Place(Points.select targets query.Centres)
 
     let create () =
-        Neighbourhoods size,
+        Neighbourhoods.room size points,
         NeighbourSearch(index, size + spare),
         Array.zeroCreate Lanewise.Count,
         Array.zeroCreate Lanewise.Count

@@ -18,6 +18,24 @@ type internal Neighbourhoods(size: int) =
 
 [<RequireQualifiedAccess>]
 module internal Neighbourhoods =
+    /// A thread keeps its last room up to this size, which is about a megabyte.
+    [<Literal>]
+    let private MostKept = 64
+
+    let private kept: Threading.ThreadLocal<(int * Neighbourhoods) option> =
+        new Threading.ThreadLocal<_>(fun () -> None)
+
+    /// The calling thread's room for neighbourhoods among some points. A service that predicts one point at a time
+    /// would otherwise make one for each.
+    let room (size: int) (points: Points) : Neighbourhoods =
+        match kept.Value with
+        | Some(dimension, work) when dimension = points.Axes.Length && work.Batch.Size = size -> work
+        | _ ->
+            let work = Neighbourhoods size
+            if size <= MostKept then
+                kept.Value <- Some(points.Axes.Length, work)
+            work
+
     let locality (execution: Execution) (spread: Spread) (field: Field) (sample: Sample) : Locality =
         // A field outlives the job that made it, so its index must not hold on to that job's cancellation.
         let map, sharing =

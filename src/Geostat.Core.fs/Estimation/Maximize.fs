@@ -142,16 +142,26 @@ module internal Maximize =
             Maxima: LocalMaximum list
         }
 
-    /// An outcome, or that of a second attempt if one is made and ends higher. The tops of both are kept if they are of
-    /// one likelihood.
-    let private orHigher
+    /// The height by which outcomes with different neighbours are ranked. Neighbours alone move it by several units, so
+    /// stripes have to win by more than the choice of their direction could gain.
+    let private support (engine: Engine) (outcome: Maximization) : float =
+        let problem, top = outcome.Objective.Problem, outcome.Maxima.Head.Iterate
+        if engine.IsVecchia then
+            top.Height - Stripes.handicap problem (problem.Parameterization.Values top.Coordinates)
+        else
+            top.Height
+
+    /// An outcome, or that of a second attempt if one is made and has more support. The tops of both are kept if they
+    /// are of one likelihood.
+    let private orBetter
+        (engine: Engine)
         (attempt: Maximization -> Result<Maximization, GeostatError> option)
         (first: Maximization)
         : Maximization =
         match attempt first with
         | Some(Ok second) when second.Metric = first.Metric ->
             { first with Maxima = List.foldBack Search.add second.Maxima first.Maxima }
-        | Some(Ok second) when second.Maxima.Head.Iterate.Height > first.Maxima.Head.Iterate.Height -> second
+        | Some(Ok second) when support engine second > support engine first -> second
         | _ -> first
 
     let run (options: FitOptions) (likelihood: Likelihood) (problem: Problem) : Result<Maximization, GeostatError> =
@@ -282,7 +292,7 @@ module internal Maximize =
                         List.map fst found
                         |> Approach.forMetric execution problem engine
                         |> approach MetricRounds
-                        |> Result.map (orHigher (secondAttempt surrogate starts.Head))
+                        |> Result.map (orBetter engine (secondAttempt surrogate starts.Head))
                 if Surrogate.isRugged problem then
                     return
                         { outcome with

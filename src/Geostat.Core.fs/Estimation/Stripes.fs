@@ -28,3 +28,7 @@ let areIn (layout: ParameterLayout) (values: float[]) : bool = isThin (elongatio
 let chances (problem: Problem) (values: float[]) : float =
     let n = float problem.Survey.Count
     max 1.0 (min (elongation problem.Layout values ** 2.0) (0.5 * n * (n - 1.0)))
+
+/// The log-likelihood that stripes can gain by the choice among so many; 0 for a rounder ellipse.
+let handicap (problem: Problem) (values: float[]) : float =
+    if areIn problem.Layout values then log (chances problem values) else 0.0

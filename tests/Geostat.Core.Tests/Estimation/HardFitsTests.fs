@@ -69,6 +69,18 @@ let tests =
                     |> ok
                 Expect.isLessThan (abs (height needle - height full)) 5.0 "the difference"
             }
+            test "stripes pay for their choice of direction, up to the number of pairs, and an ellipse does not" {
+                let likelihood =
+                    replicates (fix truth exponential) (Cases.sitesIn 2 100 1) 0 |> Likelihood.exact Trend.constant full
+                let problem = Likelihood.problem Execution.standard likelihood |> ok
+                let handicap ratio =
+                    problem.Layout.Slots
+                    |> Array.map (fun slot -> if slot.Label.Quantity.IsRatio then ratio else 1.0)
+                    |> Stripes.handicap problem
+                Expect.equal (handicap 0.1) 0.0 "an ellipse"
+                Expect.floatClose Accuracy.high (handicap 0.025) (log 1600.0) "stripes"
+                Expect.floatClose Accuracy.high (handicap 1e-3) (log 4950.0) "a needle"
+            }
             test "a slanting line with rounded coordinates is still a line" {
                 let along = [ for i in 0..59 -> 7.0 * float i ]
                 let rounded (share: float) =

@@ -8,13 +8,11 @@ namespace Geostat.Tests;
 /// <summary>The public surface is a promise. After adding to it on purpose, run the tests with UPDATE_SURFACE=1 and commit the lists.</summary>
 public sealed class PublicSurfaceTests
 {
+    public static TheoryData<string> FacadePackages => ["Geostat", "Geostat.IO.Tables", "Geostat.IO.Gis", "Geostat.IO.Plots", "Geostat.IO"];
+
     [Theory]
+    [MemberData(nameof(FacadePackages))]
     [InlineData("Geostat.Core")]
-    [InlineData("Geostat")]
-    [InlineData("Geostat.IO.Tables")]
-    [InlineData("Geostat.IO.Gis")]
-    [InlineData("Geostat.IO.Plots")]
-    [InlineData("Geostat.IO")]
     [InlineData("Geostat.FSharp")]
     public void TheSurfaceIsTheListedOne(string package) => Matches($"{package}.txt", Surface(package));
 
@@ -28,20 +26,12 @@ public sealed class PublicSurfaceTests
     }
 
     [Theory]
-    [InlineData("Geostat")]
-    [InlineData("Geostat.IO.Tables")]
-    [InlineData("Geostat.IO.Gis")]
-    [InlineData("Geostat.IO.Plots")]
-    [InlineData("Geostat.IO")]
+    [MemberData(nameof(FacadePackages))]
     public void TheFacadeShowsNoFSharpType(string package) => Assert.DoesNotMatch(@"Microsoft\.FSharp|Geostat\.Core", Surface(package));
 
     /// <summary>A collection expression of an F# list or set calls a class that the FSharp.Core of F# Interactive lacks.</summary>
     [Theory]
-    [InlineData("Geostat")]
-    [InlineData("Geostat.IO.Tables")]
-    [InlineData("Geostat.IO.Gis")]
-    [InlineData("Geostat.IO.Plots")]
-    [InlineData("Geostat.IO")]
+    [MemberData(nameof(FacadePackages))]
     public void TheFacadeLoadsInFSharpInteractive(string package)
     {
         using var file = new PEReader(File.OpenRead(Assembly.Load(package).Location));

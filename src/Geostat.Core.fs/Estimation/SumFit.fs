@@ -27,10 +27,6 @@ type private Common =
 [<NoEquality; NoComparison>]
 type private Profile = { Given: Fit; Slope: float[]; Curvature: Matrix }
 
-let private setAll (settings: seq<string * Parameter>) (likelihood: Likelihood) : Result<Likelihood, GeostatError> =
-    (Ok likelihood, settings)
-    ||> Seq.fold (fun sum (name, setting) -> Result.bind (Likelihood.set name setting) sum)
-
 /// Holds in every part a shared parameter that any holds, and refuses one that a part lacks.
 let private reconcile
     (execution: Execution)
@@ -54,7 +50,7 @@ let private reconcile
     result {
         let! layouts = parts |> Require.each (Likelihood.problem execution >> Result.map _.Layout)
         let! held = shared |> Require.each (heldAt layouts)
-        return! parts |> Require.each (setAll (Array.concat held))
+        return! parts |> Require.each (Likelihood.setAll (Array.concat held))
     }
 
 let private commonOf (shared: string list) (first: Fit) : Common =
@@ -74,11 +70,7 @@ let private commonOf (shared: string list) (first: Fit) : Common =
 
 /// A fit's likelihood, starting from its estimates.
 let private restarted (fit: Fit) : Likelihood =
-    let layout = fit.Problem.Layout
-    fit.Likelihood
-    |> Likelihood.withSettings
-        (fun i -> if layout.Slots[i].IsFree then StartAt fit.Results.Values[i] else layout.Slots[i].Setting)
-        layout
+    Likelihood.startingFrom fit.Problem.Layout fit.Results.Values fit.Likelihood
 
 /// The score and the information of a profile, from a part's evaluation at its maximum.
 let private slopesOf (common: Common) (at: float[]) (given: Fit) (found: Evaluation) : float[] * Matrix =
@@ -115,7 +107,9 @@ let private released (common: Common) (given: Fit) : Result<Likelihood, GeostatE
 
 let private profile (options: FitOptions) (common: Common) (at: float[]) (start: Fit) : Result<Profile, GeostatError> =
     result {
-        let! held = restarted start |> setAll (Array.zip common.Labels (Array.map Fixed (common.ValuesAt at)))
+        let! held =
+            restarted start
+            |> Likelihood.setAll (Array.zip common.Labels (Array.map Fixed (common.ValuesAt at)))
         let! given = SingleFit.maximize { options with Search = false; Information = Information.Average } held
         let! found = released common given |> Result.bind (Likelihood.evaluateOne options.Execution Detail.Scoring)
         let slope, curvature = slopesOf common at given found

@@ -28,9 +28,7 @@ let climb
     (layout: ParameterLayout)
     (values: float[])
     : Result<Fit, GeostatError> =
-    let setting (i: int) =
-        if layout.Slots[i].IsFree then StartAt values[i] else layout.Slots[i].Setting
-    likelihood |> Likelihood.withSettings setting layout |> maximize execution false like
+    likelihood |> Likelihood.startingFrom layout values |> maximize execution false like
 
 /// Searches afresh where that is cheap, and where several maxima are likely. Large data climb from the guess.
 let best

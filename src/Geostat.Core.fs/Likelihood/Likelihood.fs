@@ -57,19 +57,6 @@ type Likelihood =
     /// Its method, data, parameters and engine, in a line.
     override this.ToString() : string = this.Display
 
-/// A likelihood at one point. Derivatives are by the free parameters themselves, with angles in degrees.
-type Evaluation =
-    {
-        /// The log-likelihood, with its constants.
-        LogLikelihood: float
-        /// The free parameters, in the order of `Score` and `Information`.
-        Names: string[]
-        /// The first derivatives.
-        Score: float[]
-        /// The information matrix, by rows.
-        Information: float[][]
-    }
-
 /// <summary>
 /// Making and evaluating likelihoods.
 /// </summary>
@@ -201,6 +188,12 @@ module Likelihood =
             Model = ParameterLayout.withSettings setting layout
             Response = ParameterLayout.ofResponse layout |> Array.fold set likelihood.Response
         }
+
+    /// The likelihood with the model of a layout, whose free slots start at these values.
+    let internal startingFrom (layout: ParameterLayout) (values: float[]) (likelihood: Likelihood) : Likelihood =
+        let setting (i: int) =
+            if layout.Slots[i].IsFree then StartAt values[i] else layout.Slots[i].Setting
+        withSettings setting layout likelihood
 
     /// Says how a parameter is treated: one of the covariance, of a family, or a Box-Cox power. In a sum, a name without
     /// a part is for every part that has it.
@@ -362,9 +355,15 @@ module Likelihood =
             return problem, summary, units
         }
 
+    let internal setAll
+        (settings: seq<string * Parameter>)
+        (likelihood: Likelihood)
+        : Result<Likelihood, GeostatError> =
+        (Ok likelihood, settings)
+        ||> Seq.fold (fun sum (name, setting) -> Result.bind (set name setting) sum)
+
     let internal startingAt (values: seq<string * float>) (likelihood: Likelihood) : Result<Likelihood, GeostatError> =
-        (Ok likelihood, values)
-        ||> Seq.fold (fun sum (name, value) -> Result.bind (set name (StartAt value)) sum)
+        setAll [ for name, value in values -> name, StartAt value ] likelihood
 
     /// A likelihood that is no sum, at the values that it fixes or starts from.
     let internal evaluateOne
@@ -392,25 +391,6 @@ module Likelihood =
                 }
         }
 
-    /// The sum of some evaluations, whose names may overlap.
-    let internal total (parts: Evaluation[]) : Evaluation =
-        let names = parts |> Array.collect _.Names |> Array.distinct
-        let score, information =
-            Array.zeroCreate names.Length, Array.init names.Length (fun _ -> Array.zeroCreate names.Length)
-        for part in parts do
-            let at = part.Names |> Array.map (fun name -> System.Array.IndexOf(names, name))
-            for i in 0 .. at.Length - 1 do
-                score[at[i]] <- score[at[i]] + part.Score[i]
-                at
-                |> Array.iteri (fun j other ->
-                    information[at[i]][other] <- information[at[i]][other] + part.Information[i][j])
-        {
-            LogLikelihood = parts |> Array.sumBy _.LogLikelihood
-            Names = names
-            Score = score
-            Information = information
-        }
-
     let private evaluateTo
         (detail: Detail)
         (values: seq<string * float>)
@@ -424,7 +404,7 @@ module Likelihood =
             if likelihood.Parts.IsEmpty then
                 evaluateOne Execution.standard detail likelihood
             else
-                addends likelihood |> Result.bind (Require.each ofPart) |> Result.map total)
+                addends likelihood |> Result.bind (Require.each ofPart) |> Result.map Evaluation.total)
 
     /// The log-likelihood at these values of the free parameters, with the trend at its best for them.
     let value (values: seq<string * float>) (likelihood: Likelihood) : Result<float, GeostatError> =

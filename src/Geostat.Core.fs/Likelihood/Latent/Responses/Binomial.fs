@@ -24,12 +24,18 @@ let rec private draw (random: Random) (trials: float) (chance: float) : float =
 [<Literal>]
 let private WideFrom = 4.0
 
+/// The nodes t of the trapezoidal rule, each with its step times the logistic density there.
+let private logisticNodes: struct (float * float)[] =
+    Array.init 61 (fun j ->
+        let t = 0.8 * float (j - 30)
+        struct (t, 0.2 / pown (cosh (0.5 * t)) 2))
+
 /// With f the logistic density and η normal, E[f(η)] = ∫f(t)·φ((m − t)/s)/s dt, and the chance of a success is ∫f(t)·Φ((m − t)/s) dt.
 let private expectedWide (y: float) (trials: float) (mean: float) (deviation: float) : LinkTerms =
     let over (normal: float -> float) =
-        Vectors.sum 61 (fun j ->
-            let t = 0.8 * float (j - 30)
-            0.2 / pown (cosh (0.5 * t)) 2 * normal ((mean - t) / deviation))
+        Vectors.sum logisticNodes.Length (fun j ->
+            let struct (t, weight) = logisticNodes[j]
+            weight * normal ((mean - t) / deviation))
     {
         LogKernel = 0.0
         Slope = y * over StandardNormal.above - (trials - y) * over StandardNormal.below

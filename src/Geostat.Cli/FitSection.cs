@@ -81,6 +81,11 @@ internal sealed record FitSection(Func<string> Text, Action<JsonObject> AddTo, I
         profile.Where(point => !point.Converged)
             .Select(point => FormattableString.Invariant($"The fit at {name} = {point.Value} did not converge.")));
 
+    /// <summary>The table of the covariates' shares, if the model has any.</summary>
+    public static string[] Importance(FittedModel fit) => fit.Importance.Count == 0
+        ? []
+        : [TextTable.Of("Importance of the covariates", ["covariate", "share"], fit.Importance.Select(each => new object?[] { each.Key, TextTable.Fixed(each.Value) }))];
+
     private static JsonObject Levels(IReadOnlyDictionary<string, LevelEstimate> levels) =>
         Json.Object(levels,
             level => new JsonObject { ["estimate"] = Json.Number(level.Estimate), ["standardError"] = Json.Number(level.StandardError) });

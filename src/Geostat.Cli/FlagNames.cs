@@ -29,6 +29,8 @@ internal static partial class FlagNames
         ["SpatialModel.Bayesian"] = "--bayesian",
         ["SpatialModel.PlugIn"] = "--plug-in",
         ["SpatialModel.Censored"] = "--censored",
+        ["SpatialModel.Covariates"] = "--covariates",
+        ["SpatialModel.Vary"] = "--vary",
         ["SpatialModel.Draws"] = "--draws",
         ["SpatialModel.ErrorColumn"] = "--error",
         ["SpatialModel.ErrorColumns"] = "--error",

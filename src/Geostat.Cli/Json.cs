@@ -57,6 +57,11 @@ internal static class Json
             document["responses"] = Array(fit.Responses);
         }
 
+        if (fit.Importance.Count > 0)
+        {
+            document["importance"] = Object(fit.Importance, share => Number(share));
+        }
+
         AddAveraging(document, fit);
         return document;
     }

@@ -67,15 +67,17 @@ module Likelihood =
                     Presence = Option.toObj options.Presence,
                     Censored = options.Censored,
                     ErrorColumn = Option.toObj options.ErrorColumn,
-                    Time = Option.toObj options.Time
+                    Time = Option.toObj options.Time,
+                    Covariates = Array.ofList (CovariateParts.columns model |> List.filter table.Has)
                 )
             let given = Table.located options.Coordinates table
             let binding = Geostat.CoreCovariances.WithFactors(settings, model).Bind given
             let cautions = Geostat.DataWarnings.Of(binding, given)
+            let written = Seq.append (binding.Intercepts |> Seq.map (fun factor -> RandomEffect(factor, Free))) binding.FormulaParts
             { binding.CoreSurvey with
                 Places = Origin.withColumns binding cautions binding.ObservationRows binding.CoreSurvey.Sites
             }
-            |> Likelihood.create options.Engine binding.CoreTrend model
+            |> Likelihood.create options.Engine binding.CoreTrend (Seq.fold (+) model written)
             |> Likelihood.withResponse options.Response)
 
     /// The ML likelihood of a formula in R's notation, such as `log(zinc) ~ sqrt(dist) + soil` or `cbind(lead, zinc) ~ 1`.

@@ -7,6 +7,7 @@ internal enum Shading
     Uncertainty,
     Probability,
     Signed,
+    Novelty,
 }
 
 /// <summary>The colours of a map, and their bar.</summary>
@@ -21,9 +22,9 @@ internal static class ColourScale
         var bar = new Dictionary<string, object> { ["thickness"] = 12, ["len"] = 0.85, ["outlinewidth"] = 0, ["exponentformat"] = "e", ["minexponent"] = 6 };
         var diverging = Stops("#2166ac", "#92c5de", "#f3f0e6", "#f4a582", "#b2182b");
         Figure Span(object colours, double cmin, double cmax) => figure.Set("coloraxis", Json.Of(("colorscale", colours), ("cmin", cmin), ("cmax", cmax), ("colorbar", bar)));
-        if (shading is Shading.Probability or Shading.Signed)
+        if (shading is Shading.Probability or Shading.Signed or Shading.Novelty)
         {
-            return shading == Shading.Signed ? Span(diverging, -3, 3) : Span(diverging, 0, 1);
+            return shading == Shading.Signed ? Span(diverging, -3, 3) : Span(diverging, 0, shading == Shading.Novelty ? 2 : 1);
         }
 
         var sequential = shading == Shading.Amount ? "Viridis" : "Cividis";

@@ -73,6 +73,7 @@ public static partial class Plots
         "standard_error" or "area_standard_error" => Shading.Uncertainty,
         "probability_above" or "measurement_probability_above" or "area_probability_above" => Shading.Probability,
         "standardized_error" or "quantile_residual" or "normal_score" => Shading.Signed,
+        PredictionSet.NoveltyName => Shading.Novelty,
         _ => Shading.Amount,
     };
 

@@ -110,6 +110,9 @@ public sealed class Analysis
 
     internal bool IsCalibrationBlind { get; }
 
+    /// <summary>What each important covariate does to the map.</summary>
+    internal Analyses.CovariateEffect[] CovariateEffects => field ??= Analyses.CovariateEffect.Of(MapFit);
+
     /// <summary>Fits, tests, profiles and validates. The same input and seed give the same results for any number of threads.</summary>
     /// <param name="survey">The data.</param>
     /// <param name="model">By default an anisotropic Matérn surface with a nugget and a constant mean.</param>

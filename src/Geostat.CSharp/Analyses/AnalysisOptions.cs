@@ -42,6 +42,7 @@ public sealed record AnalysisOptions
         var options = PlugIn ? Core.AnalysisOptionsModule.plugIn : Core.AnalysisOptionsModule.standard;
         options = KeepAnisotropy ? Core.AnalysisOptionsModule.keepAnisotropy(options) : options;
         options = KeepCovariance ? Core.AnalysisOptionsModule.keepSurfaces(options) : options;
+        options = model.Vary is [] ? options : Core.AnalysisOptionsModule.keepStationary(options);
         options = Thorough ? Core.AnalysisOptionsModule.thorough(options) : options;
         options = model is { Time: not null, SpaceTime: SpaceTimeForm.Auto } ? Core.AnalysisOptionsModule.withChosenForm(options) : options;
         options = model.Transform == ResponseTransform.Auto ? options : Core.AnalysisOptionsModule.keepScale(options);

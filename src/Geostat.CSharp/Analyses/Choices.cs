@@ -8,7 +8,7 @@ internal static class Choices
     public static IEnumerable<string> Of(Analysis analysis)
     {
         var (map, choices) = (analysis.MapFit, analysis.Study.Choices);
-        string?[] sentences = [JointFindings.Form(analysis), Places(map), Cokriging(map), Distribution(map), Scale(map, choices.ScaleChoice), Zeros(map), Outliers(map), Surfaces(map, choices.SecondSurfaceGain.OrNull()), Averaging(map)];
+        string?[] sentences = [JointFindings.Form(analysis), Places(map), Cokriging(map), Distribution(map), Scale(map, choices.ScaleChoice), Zeros(map), Outliers(map), Surfaces(map, choices.SecondSurfaceGain.OrNull()), Covariates(map), Variation(map), Averaging(map)];
         return sentences.OfType<string>();
     }
 
@@ -62,8 +62,17 @@ internal static class Choices
         _ => "A second surface was tried, and the data do not support it by BIC.",
     };
 
+    private static string? Covariates(FittedModel map) => map.Model.Covariates.Count == 0 ? null
+        : $"The effects of {Counted(map.Model.Covariates.Count, "covariate")} were found from the data, as slopes, curves and interactions. Each is shrunk as far as the data do not support it.";
+
+    private static string? Variation(FittedModel map) =>
+        map.Fit.Problem.Layout.Slopes.Select(slope => $"the {Formulas.Variation.Word(slope.Item1)}").Distinct().ToArray() is [_, ..] varied
+            ? $"The map lets {Joined(varied)} vary from place to place, so its error bars are wider where the ground is rough."
+            : null;
+
     private static string Averaging(FittedModel map) => map.Posterior switch
     {
+        { Draws: 1 } when map.Fit.Problem.Layout.IsShrunk => "The map uses the most probable parameters, which so many observations leave little doubt of.",
         null when map.SampleParameters() > 0 => "The map's error bars allow for the uncertainty of the estimates.",
         null => "The map takes the covariance parameters as certain.",
         { Parameters.Count: 0 } => "Every parameter of the map is fixed.",

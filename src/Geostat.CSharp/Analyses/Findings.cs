@@ -13,6 +13,7 @@ internal static class Findings
         string?[] sentences =
         [
             fit.Converged || fit.Model.MaxIterations == 0 ? null : "The fit did not converge, so all that follows is provisional.",
+            CovariateEffect.Finding(analysis.MapFit, analysis.CovariateEffects),
             analysis.HasSpatialStructure ? Correlation(ForRanges(analysis), PlotData.IsIsotropic(analysis.Fit)) : NoStructure(fit),
             analysis.HasSpatialStructure ? JointFindings.InTime(ForRanges(analysis)) : null,
             JointFindings.Dependence(analysis),
@@ -30,7 +31,8 @@ internal static class Findings
     private static FittedModel ForRanges(Analysis analysis) => analysis.MapFit.Fit.HasSpatialStructure ? analysis.MapFit : analysis.Fit;
 
     private static string Subject(FittedModel fit) =>
-        fit.Binding.Formula.Terms.Count > 0 ? $"{Scale(fit)}, less {(fit.Responses.Count > 0 ? "their trends" : "its trend")}," : Scale(fit);
+        fit.ReadsCovariates ? $"{Scale(fit)}, less the effects of the covariates,"
+        : fit.Binding.Formula.Terms.Count > 0 ? $"{Scale(fit)}, less {(fit.Responses.Count > 0 ? "their trends" : "its trend")}," : Scale(fit);
 
     private static string NoStructure(FittedModel fit) => PlotData.HasSurface(fit)
         ? $"The data show no spatial structure: {Subject(fit)} varies like independent noise at the distances sampled. Neighbours tell "
@@ -105,7 +107,7 @@ internal static class Findings
         var (fit, test, verdict) = (analysis.MapFit, analysis.Nugget?.Result, analysis.Study.NuggetVerdict);
         var nugget = Core.Verdicts.nugget(fit.Fit)?.Value;
         var size = nugget is null ? "differs among the groups"
-            : $"is {Number(nugget.Value, 2)}{(fit.Model.Transform == ResponseTransform.BoxCox ? " on the Box-Cox scale" : "")}" + (Core.Verdicts.nuggetShare(fit.Fit).OrNull() is { } share and > 0 ? $", or {Percent(share)} of the total" : "");
+            : $"is {(fit.Fit.Problem.Layout.Slopes.Any(slope => slope.Item1.IsNugget) ? "not the same everywhere, and at its base is " : "")}{Number(nugget.Value, 2)}{(fit.Model.Transform == ResponseTransform.BoxCox ? " on the Box-Cox scale" : "")}" + (Core.Verdicts.nuggetShare(fit.Fit).OrNull() is { } share and > 0 ? $", or {Percent(share)} of the total" : "");
         var evidence = test is null ? "" : $" ({PValue(test.PValue)})";
         return nugget switch
         {

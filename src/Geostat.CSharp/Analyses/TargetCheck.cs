@@ -37,7 +37,7 @@ internal static class TargetCheck
         var none = ReadOnlyDictionary<string, double>.Empty;
         var trendAlone = model with { Covariance = Covariance.None(), Fixed = none, Start = none, Separate = [] };
         var execution = Interop.Execution(model.Threads, null, cancellation);
-        var problem = Core.LikelihoodModule.problem(execution, trendAlone.Likelihood(binding)).OrThrow();
+        var problem = Core.LikelihoodModule.problem(execution, trendAlone.Likelihood(binding, [])).OrThrow();
         foreach (var sites in targets.Slices(Slice).Where(rows => rows.RowCount > 0).Select(binding.Targets))
         {
             Core.FrameModule.admit(problem.Frame, sites).OrThrow();

@@ -53,11 +53,17 @@ public sealed partial class Covariance
     };
 }
 
-/// <summary>Between the core's union of covariances and the settings of a <see cref="SpatialModel"/>. No other file of the conversion matches on that union.</summary>
+/// <summary>Between the core's union of covariances and the settings of a <see cref="SpatialModel"/>. <see cref="CoreCovariateParts"/> has the parts that are made of covariates.</summary>
 internal static class CoreCovariances
 {
-    /// <summary>The parts of a fit's covariance, in the order of its parameters.</summary>
-    public static CovariancePart[] PartsOf(Core.Fit fit) => [.. Core.CovarianceModule.parts(fit.Problem.Layout.Model).Select(PartOf)];
+    /// <summary>The parts of a fit's covariance, in the order of its parameters, but for those that its formula and other settings make.</summary>
+    public static CovariancePart[] PartsOf(Core.Fit fit, Trend trend)
+    {
+        var parts = PartsOf(fit.Problem.Layout.Model);
+        var ofFormula = parts.OfType<OverPart>().TakeLast(trend.Parsed.CovarianceTerms.Count(term => term.Kind == Formulas.CovarianceTermKind.Surface));
+        return [.. parts.Except(ofFormula, (IEqualityComparer<CovariancePart>)ReferenceEqualityComparer.Instance)];
+    }
+
 
     /// <summary>The first factor over place of each part that has one.</summary>
     public static IEnumerable<SurfacePart> Surfaces(IEnumerable<CovariancePart> parts) => parts.SelectMany(part => part.Factors().OfType<SurfacePart>().Take(1));
@@ -68,7 +74,7 @@ internal static class CoreCovariances
         var grouping = Core.Parameters.groupings(covariance) is { IsEmpty: false } found ? found.Head : null;
         return model with
         {
-            Covariance = Covariance.OfParts([.. Core.CovarianceModule.parts(covariance).Select(PartOf)]),
+            Covariance = Covariance.OfParts(PartsOf(covariance)),
             Group = grouping?.Item1,
             Separate = [.. grouping?.Item2.Item1 ?? Core.Parameters.separations(covariance).Item2.Item1],
             RandomEffects = [.. Core.CovarianceModule.parts(covariance).OfType<Core.Covariance.RandomEffect>().Select(effect => effect.factor)],
@@ -78,7 +84,7 @@ internal static class CoreCovariances
     /// <summary>The model with the covariance of a fit. Where the surfaces differ, its anisotropy, metric and form are those of the first.</summary>
     public static SpatialModel Describing(SpatialModel model, Core.Fit fit)
     {
-        var parts = PartsOf(fit);
+        var parts = PartsOf(fit, model.Trend);
         var surfaces = Surfaces(parts).ToList();
         var (first, timed) = (surfaces.FirstOrDefault(), surfaces.Find(surface => surface.SpaceTime is not null));
         RefuseNamesakes(parts.SelectMany(part => part.Factors())
@@ -101,7 +107,7 @@ internal static class CoreCovariances
     }
 
     /// <summary>The covariance of a model that has <see cref="Covariance.Written"/> parts. A setting that is no longer the first surface's applies to all.</summary>
-    public static Core.Covariance AsWritten(SpatialModel model)
+    public static Core.Covariance AsWritten(SpatialModel model, Core.Covariance[] ofColumns)
     {
         var parts = model.Covariance.Written!;
         var (first, timed) = (Surfaces(parts).FirstOrDefault(), Surfaces(parts).FirstOrDefault(surface => surface.SpaceTime is not null));
@@ -129,10 +135,12 @@ internal static class CoreCovariances
         };
 
         var effects = model.RandomEffects.Select(factor => new EffectPart(factor)).ToList();
-        var sum = Core.Covariance.NewSum(parts.Where(part => part is not EffectPart || effects.Contains(part)).Concat(effects.Except(parts)).Select(Part).ToFSharpList());
+        var sum = Core.Covariance.NewSum(parts.Where(part => part is not EffectPart || effects.Contains(part)).Concat(effects.Except(parts)).Select(Part).Concat(ofColumns).ToFSharpList());
         sum = model.Group is { } group ? Core.CovarianceModule.byGroup(group, model.Separate, sum) : sum;
         return model.Trend.Responses.Count > 0 ? Core.CovarianceModule.coregionalized(model.Group is null ? model.Separate : [], sum) : sum;
     }
+
+    private static CovariancePart[] PartsOf(Core.Covariance covariance) => [.. Core.CovarianceModule.parts(Core.CovariateParts.without(covariance)).Select(PartOf)];
 
     private static CovariancePart PartOf(Core.Covariance part) => part switch
     {

@@ -7,6 +7,9 @@ namespace Geostat;
 internal sealed partial class Binding
 {
     public ColumnRoles Roles => roles;
+
+    /// <summary>The covariates and factors that the model reads.</summary>
+    public IEnumerable<Variable> Variables => variables.Select(each => each.Variable);
 }
 
 /// <summary>
@@ -152,7 +155,12 @@ internal sealed class CoreFit
         static IEnumerable<Core.Term> Simple(Core.Term term) => term is Core.Term.Interaction product ? product.terms.SelectMany(Simple) : [term];
         var terms = regression?.terms.Select(term => Simple(term).ToList()).ToList() ?? [];
         var texts = terms.SelectMany(term => term).Distinct().ToDictionary(term => term, AddTerm);
-        foreach (var factor in model.RandomEffects.Append(model.Group).OfType<string>())
+        var parts = new CoreCovariateParts(
+            fit.Problem.Layout.Model,
+            term => texts.TryGetValue(term, out var text) ? text : texts[term] = AddTerm(term),
+            name => sites.Covariates.ContainsKey(name) ? Core.Term.NewCovariate(name) : Core.Term.NewFactor(name));
+        var (ofParts, covariates, vary) = (parts.Terms, parts.Covariates, parts.Vary);
+        foreach (var factor in model.RandomEffects.Concat(parts.SlopeFactors).Append(model.Group).OfType<string>())
         {
             AddFactor(factor, isEffect: factor != model.Group);
         }
@@ -166,11 +174,13 @@ internal sealed class CoreFit
             && source.EachAlone.Select((alone, k) => (alone.Family == Family.Binomial) == (model.Families.DefaultIfEmpty(model.Family).ElementAt(model.Families is [] ? 0 : k) == Family.Binomial)).All(same => same);
         string[] responses = isAsRead ? [.. source!.EachAlone.Select(alone => alone.Formula.Response!.Text)] : [.. data.Scales.Select(AddResponse)];
         taken.UnionWith(isAsRead ? source!.EachAlone.SelectMany(alone => alone.Formula.Response!.Columns).Select(table.Resolve) : []);
-        string[] right = [.. regression?.intercept == false ? ["0"] : terms is [] ? ["1"] : Array.Empty<string>(), .. terms.Select(term => string.Join(':', term.Select(each => texts[each]))), .. AddOffsets()];
+        string[] right = [.. regression?.intercept == false ? ["0"] : terms is [] ? ["1"] : Array.Empty<string>(), .. terms.Select(term => string.Join(':', term.Select(each => texts[each]))), .. ofParts, .. AddOffsets()];
         var trend = Trend.Formula($"{(responses is [var only] ? only : $"cbind({string.Join(", ", responses)})")} ~ {string.Join(" + ", right)}");
         return model with
         {
             Trend = fit.Likelihood.Trend is Core.Trend.KnownMean known ? trend.WithKnownMean(known.mean) : trend.InOrder(terms.Select(term => term.Select(Core.TrendModule.label))),
+            Covariates = covariates,
+            Vary = vary,
             Censored = data.Limits.Any(side => side != 0),
             Presence = isAsRead ? source!.Roles.Kind.Presence : null,
             Trials = Core.SitesModule.hasTrials(sites) ? AddNumbers(source?.Roles.Kind.Trials ?? "trials", GreatestInRow(Core.SitesModule.trials(sites))) : null,
@@ -184,10 +194,10 @@ internal sealed class CoreFit
     private string AddTerm(Core.Term term)
     {
         var name = Core.TrendModule.label(term);
-        var written = source?.Formula.Terms.SelectMany(each => each).FirstOrDefault(variable => variable.Label == name && variable.Text != Formula.Quote(name) && variable.TrendDegree is null);
-        if (term.IsPolynomial)
+        var written = source?.Variables.FirstOrDefault(variable => variable.Label == name && variable.Text != Formula.Quote(name));
+        if (term is Core.Term.Polynomial or Core.Term.Powers)
         {
-            return name;
+            return term is Core.Term.Powers powers ? $"poly({AddTerm(Core.Term.NewCovariate(powers.name))}, {powers.degree})" : name;
         }
 
         if (written is not null && written.Columns.All(table.Has) && written.IsFactor(table) == term.IsFactor

@@ -19,6 +19,8 @@ public sealed partial class FittedModel
             },
             Fixed = fit.Parameters.Where(p => p.IsFixed).ToDictionary(p => p.Name, p => p.Value),
             Start = new Dictionary<string, double>(),
+            // The only variation that the core adds is an analysis's over the region.
+            Vary = layout.Slopes is not [] && !binding.CovarianceParts.Any(part => part.IsVarying) ? ["variance ~ s(space)", "nugget ~ s(space)"] : given.Vary,
             SpaceTime = fit.Form is { } form ? SpatialModel.FormOf(form.Value) : given.SpaceTime,
             Separate = layout.IsJoint && given.Group is null ? given.Separate : [.. layout.Slots.Where(slot => slot.Group >= 0).Select(slot => slot.Label.Name).Distinct()],
             Transform = response.HasBoxCox ? ResponseTransform.BoxCox : ResponseTransform.Auto,

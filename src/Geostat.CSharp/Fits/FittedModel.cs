@@ -7,7 +7,7 @@ public sealed partial class FittedModel
     {
         fit = model.PlugIn ? Core.FitModule.plugIn(fit) : fit;
         fit = binding.Chosen is { } chosen ? Core.FitModule.forResponse(chosen, fit).OrThrow() : fit;
-        (Model, Binding, Fit, DataWarnings) = (model, binding, fit, [.. dataWarnings]);
+        (Model, Binding, Fit, DataWarnings) = (model.BoundBy(binding), binding, fit, [.. dataWarnings]);
         var practical = fit.PracticalRanges.ToDictionary(range => range.Item1, range => (double?)range.Item2);
         Parameters = ByName(fit.Parameters.Select(p => new ParameterEstimate(p, practical.GetValueOrDefault(p.Name))), p => p.Name);
         var interval = Core.WaldInterval.ofPosition(fit);

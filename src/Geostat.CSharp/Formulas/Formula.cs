@@ -45,11 +45,23 @@ internal sealed class Formula
 
     public IEnumerable<string> OffsetColumns => Offsets.SelectMany(offset => offset.Columns);
 
+    /// <summary>The smooths, surfaces over covariates, and random intercepts and slopes.</summary>
+    public IReadOnlyList<CovarianceTerm> CovarianceTerms { get; init; } = [];
+
+    /// <summary>The covariates and factors that those are functions of.</summary>
+    public IEnumerable<string> CovarianceColumns => CovarianceTerms.SelectMany(term => term.Variables).SelectMany(variable => variable.Columns);
+
+    /// <summary>Where the text has a '.' for all other columns.</summary>
+    public IReadOnlyList<int> Dots { get; init; } = [];
+
+    /// <summary>The columns that follow a minus sign.</summary>
+    public IReadOnlyList<string> Removed { get; init; } = [];
+
     /// <summary>Every column used, as the formula spells it.</summary>
     public IEnumerable<string> Columns => Responses.SelectMany(response => response.Columns).Union(TermColumns).Union(OffsetColumns);
 
     /// <summary>The columns used on the right-hand side.</summary>
-    public IEnumerable<string> TermColumns => Terms.SelectMany(term => term).SelectMany(variable => variable.Columns).Distinct();
+    public IEnumerable<string> TermColumns => Terms.SelectMany(term => term).SelectMany(variable => variable.Columns).Union(CovarianceColumns);
 
     /// <exception cref="GeostatException">The text is not a formula; the message points at the position.</exception>
     public static Formula Parse(string text)
@@ -64,7 +76,11 @@ internal sealed class Formula
         : $"`{column.Replace("\\", "\\\\", StringComparison.Ordinal).Replace("`", "\\`", StringComparison.Ordinal)}`";
 
     /// <summary>The formula of one of its responses.</summary>
-    public Formula For(Variable response, bool withOffsets) => new(Text, [response], HasIntercept, Terms, withOffsets ? Offsets : []);
+    public Formula For(Variable response, bool withOffsets) => new(Text, [response], HasIntercept, Terms, withOffsets ? Offsets : []) { CovarianceTerms = CovarianceTerms };
+
+    /// <summary>The formula with these columns in place of each '.'.</summary>
+    public Formula WithDots(IEnumerable<string> columns) =>
+        Parse(Dots.Reverse().Aggregate(Text, (text, at) => $"{text[..at]}({string.Join(" + ", columns.Select(Quote))}){text[(at + 1)..]}"));
 
     public override string ToString() => Text;
 }

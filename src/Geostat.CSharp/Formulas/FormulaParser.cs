@@ -12,6 +12,8 @@ internal sealed class FormulaParser
     private readonly Scanner scanner;
     private readonly VariableParser variableParser;
     private readonly List<Variable> variables = [];
+    private readonly List<int> dots = [];
+    private readonly List<string> removed = [];
     private bool hasIntercept = true;
     private bool removing;
     private int steps;
@@ -44,15 +46,26 @@ internal sealed class FormulaParser
         }
 
         Variable[][] ordered = [.. terms.OrderBy(term => term.Length).Select(term => term.Select(index => variables[index]).ToArray())];
-        if (ordered.Any(term => term.Any(variable => responses.Exists(response => variable.Text == response.Text))))
+        var inputs = ordered.SelectMany(term => term).SelectMany(variable => variable.Term?.Variables ?? [variable.Base]);
+        if (inputs.Any(variable => responses.Exists(response => variable.Text == response.Text)))
         {
             throw scanner.Error("the response also stands to the right of '~'; remove it there", 0);
         }
 
-        var byKind = ordered.ToLookup(term => term.Any(variable => variable.IsOffset));
+        if (ordered.Where(term => term.Length > 1).SelectMany(term => term).FirstOrDefault(variable => variable.Term is not null) is { } crossed)
+        {
+            throw scanner.Error($"{crossed.Text} is added by itself, and cannot be part of an interaction; for a curve that differs among classes, write gp(depth, soil)", 0);
+        }
+
+        var byKind = ordered.Where(term => term[0].Term is null).ToLookup(term => term.Any(variable => variable.IsOffset));
         return byKind[true].Any(term => term.Length > 1)
             ? throw scanner.Error("an offset() is added by itself, and cannot be part of an interaction", text.IndexOf("offset", StringComparison.Ordinal))
-            : new Formula(text.Trim(), responses, hasIntercept, [.. byKind[false]], [.. byKind[true].Select(term => term[0])]);
+            : new Formula(text.Trim(), responses, hasIntercept, [.. byKind[false]], [.. byKind[true].Select(term => term[0])])
+            {
+                CovarianceTerms = [.. ordered.Select(term => term[0].Term).OfType<CovarianceTerm>()],
+                Dots = dots,
+                Removed = removed,
+            };
     }
 
     private List<string> Sum()
@@ -64,6 +77,7 @@ internal sealed class FormulaParser
             removing ^= minus;
             var next = scanner.AtNumber ? Intercept() : Crossing();
             removing ^= minus;
+            removed.AddRange(next.Where(term => minus && term.Length == 1).Select(term => variables[term[0]].Expression).OfType<ColumnName>().Select(column => column.Name));
             terms = Limited(minus ? terms.Except(next) : terms.Union(next));
             minus = scanner.Take('-');
         }
@@ -106,7 +120,7 @@ internal sealed class FormulaParser
 
     private List<string> Power()
     {
-        var terms = scanner.Next == '(' ? scanner.Enclosed(Sum) : [Term()];
+        var terms = scanner.Next == '(' && !scanner.AtBarred ? scanner.Enclosed(Sum) : [Term()];
         var start = scanner.Position;
         if (!scanner.Take('^'))
         {
@@ -115,7 +129,7 @@ internal sealed class FormulaParser
 
         // R reads x^2 as x, which is never what its writer meant.
         var order = scanner.AtNumber ? scanner.Number() : 0;
-        if (terms.Count < 2 || order < 1 || !double.IsInteger(order))
+        if ((terms.Count < 2 && dots is []) || order < 1 || !double.IsInteger(order))
         {
             throw scanner.Error("write a power as I(x^2), and all interactions up to an order as (a + b + c)^2", start);
         }
@@ -136,7 +150,12 @@ internal sealed class FormulaParser
             throw scanner.Error("a number cannot be part of a term; arithmetic goes inside I(), as in I(2 * x)");
         }
 
-        var variable = variableParser.Predictor();
+        if (scanner.AtDot)
+        {
+            dots.Add(scanner.Position - (text.Length - text.TrimStart().Length));
+        }
+
+        var variable = scanner.AtDot && scanner.Take('.') ? Variable.Dot() : scanner.AtBarred ? variableParser.Barred() : variableParser.Predictor();
         var index = variables.FindIndex(known => known.Text == variable.Text);
         if (index < 0)
         {

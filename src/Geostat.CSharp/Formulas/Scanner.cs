@@ -18,6 +18,29 @@ internal sealed class Scanner(string text)
 
     public bool AtNumber => char.IsAsciiDigit(Next) || (Next == '.' && char.IsAsciiDigit(At(Position + 1)));
 
+    /// <summary>Whether the '.' that stands for all other columns comes next.</summary>
+    public bool AtDot => Next == '.' && !IsNamePart(At(Position + 1));
+
+    /// <summary>Whether parentheses come next that have a bar of their own, as <c>(1 | lab)</c> has.</summary>
+    public bool AtBarred
+    {
+        get
+        {
+            var (open, isQuoted) = (0, false);
+            foreach (var letter in Next == '(' ? text.AsSpan(Position) : [])
+            {
+                isQuoted ^= letter == '`';
+                open += isQuoted ? 0 : letter == '(' ? 1 : letter == ')' ? -1 : 0;
+                if (open == 0 || (open == 1 && letter == '|' && !isQuoted))
+                {
+                    return open == 1;
+                }
+            }
+
+            return false;
+        }
+    }
+
     public static bool IsPlainName(string name) => name.Length > 0 && (char.IsLetter(name[0]) || name[0] == '_') && name.All(IsNamePart);
 
     public bool Take(char sign)
@@ -77,7 +100,7 @@ internal sealed class Scanner(string text)
         var name = text[Position..end];
         if (name is "" or ".")
         {
-            throw Error(name == "" ? "a column name is expected" : "'.' for all other columns is not supported; list the columns");
+            throw Error(name == "" ? "a column name is expected" : "'.' for all other columns can only stand as a term, to the right of '~'");
         }
 
         MoveTo(end);

@@ -2,7 +2,7 @@ using Geostat.Tables;
 
 namespace Geostat.Formulas;
 
-/// <summary>One quantity of a formula: a column, arithmetic on columns, a <c>factor()</c> or a <c>trend()</c>.</summary>
+/// <summary>One quantity of a formula: a column, arithmetic on columns, a <c>factor()</c>, <c>trend()</c> or <c>poly()</c>, or a part of the covariance.</summary>
 internal sealed class Variable
 {
     private readonly bool declaredFactor;
@@ -22,10 +22,21 @@ internal sealed class Variable
 
     private Variable(Expression expression, string text) => (Expression, Label, Text, IsOffset) = (expression, text, text, true);
 
+    private Variable(string text) => Label = Text = text;
+
     public bool IsOffset { get; }
 
+    /// <summary>The part of the covariance that it stands for, if it is no column of the trend.</summary>
+    public CovarianceTerm? Term { get; private init; }
+
+    /// <summary>The degree of a <c>poly()</c>.</summary>
+    public int? PowerDegree { get; private init; }
+
+    /// <summary>What a <c>poly()</c> is of, and otherwise the variable itself.</summary>
+    public Variable Base { get => field ?? this; private init; }
+
     /// <summary>The text that R prints for it; a bare column has no backquotes.</summary>
-    public string Label { get; }
+    public string Label { get; private init; }
 
     /// <summary>What it is called among several responses: its column, or its label if it is made from several.</summary>
     public string Name => Columns.ToArray() is [var only] ? only : Label;
@@ -38,11 +49,18 @@ internal sealed class Variable
 
     public Expression? Expression { get; }
 
-    public IEnumerable<string> Columns => Expression?.Columns.Distinct() ?? [];
+    public IEnumerable<string> Columns => Base.Expression?.Columns.Distinct() ?? [];
 
     private Expression Values => Expression ?? throw new InvalidOperationException($"{Label} is made from the coordinates.");
 
     public static Variable Offset(Expression expression) => new(expression, $"offset({expression.Text})");
+
+    public static Variable Of(CovarianceTerm term) => new(term.Text) { Term = term };
+
+    public static Variable Powers(Variable of, int degree) => new($"poly({of.Text}, {degree})") { Base = of, PowerDegree = degree, Label = $"poly({of.Label}, {degree})" };
+
+    /// <summary>Holds the place of all other columns, until a table says which they are.</summary>
+    public static Variable Dot() => new(".");
 
     /// <summary>Whether it stands for categories. A column of numbers spoilt by a few entries is refused.</summary>
     public bool IsFactor(Table table)

@@ -1,4 +1,3 @@
-using Geostat.Formulas;
 using Geostat.Tables;
 
 namespace Geostat;
@@ -27,10 +26,4 @@ internal sealed partial class Binding
         return table;
     }
 
-    /// <summary>A text file does not say whether 02 is a number or a code.</summary>
-    private IEnumerable<string> CodeWarnings() => variables
-        .Where(each => !each.IsFactor).Select(each => each.Variable.Expression).OfType<ColumnName>().Select(term => Survey.Table.Usable(term.Name))
-        .Where(column => column.PaddedEntry is not null && !Survey.Coordinates.Contains(column.Name))
-        .Select(column => $"Column {Names.Quote(column.Name)} has entries such as {column.PaddedEntry}, which were read as numbers. "
-            + $"If they are codes, write factor({Formula.Quote(column.Name)}) in the formula.");
 }

@@ -22,14 +22,17 @@ internal sealed partial class Binding
 
     private Binding(Survey survey, Formula formula, double? mean, ColumnRoles roles)
     {
+        (formula, roles, var unused) = SpeltOut(survey, formula.Response is null ? WithResponse(survey, formula, roles) : formula, roles);
+        (Formula, covariates, variations) = (formula, CovariatesOf(survey.Table, formula, roles.Covariates), Variation.Parse(roles.Vary));
+        string[] inputs = [.. roles.Inputs];
         var asked = roles;
+        roles = roles with { Inputs = [.. inputs.Union(PartVariables.SelectMany(variable => variable.Columns))] };
         PlaceEffect = roles.RandomEffects.FirstOrDefault(name => name.TrimEnd('\'') == Core.PlaceEffect.Name && !survey.Table.Has(name));
         roles = formula.Responses.Count > 1 ? roles : roles.For(0, 1);
         this.roles = roles = roles with { RandomEffects = [.. roles.RandomEffects.Where(name => name != PlaceEffect)] };
-        Formula = formula = formula.Response is null ? WithResponse(survey, formula) : formula;
         var several = formula.Responses.Count > 1 ? formula.Responses : [];
         Time = roles.Time is null ? null : TimeOf(survey, roles.Time);
-        (given, var spellings) = Spelling.Settled(Time?.Data ?? survey.Table, [.. formula.TermColumns, .. roles.Inputs, .. RequiredFactors, .. roles.RandomEffects]);
+        (given, var spellings) = Spelling.Settled(Time?.Data ?? survey.Table, [.. formula.TermColumns, .. roles.Inputs, .. RequiredFactors, .. roles.RandomFactors]);
         var used = given.Only([.. survey.Coordinates, .. formula.Columns, .. roles.Columns]);
         var complete = CompleteRows.Of(used, several.Count == 0 ? used.ColumnNames : [.. survey.Coordinates, .. formula.TermColumns, .. roles.SharedColumns], several);
         ResponseReader[] readers = several.Count == 0
@@ -37,12 +40,13 @@ internal sealed partial class Binding
             : [.. several.Select((each, k) => new ResponseReader(KindOf(roles.For(k, several.Count), formula.For(each, false)), formula.For(each, false), complete.Table))];
         (response, positions) = (readers[0], complete.Positions);
         Survey = survey.With(readers.Aggregate(complete.Table, (table, reader) => reader.Canonical(table)));
-        variables = [.. formula.Terms.SelectMany(term => term).Concat(roles.Inputs.Select(name => new Variable(new ColumnName(name)))).Distinct().Where(v => v.TrendDegree is null).Select(v => (v, v.IsFactor(Survey.Table)))];
-        factorColumns = [.. variables.Where(v => v.IsFactor).SelectMany(v => v.Variable.Columns), .. RequiredFactors, .. roles.RandomEffects];
+        IEnumerable<Variable> read = [.. formula.Terms.SelectMany(term => term).Select(v => v.Base), .. inputs.Select(name => new Variable(new ColumnName(name))), .. PartVariables];
+        variables = [.. read.Distinct().Where(v => v.TrendDegree is null).Select(v => (v, v.IsFactor(Survey.Table)))];
+        factorColumns = [.. variables.Where(v => v.IsFactor).SelectMany(v => v.Variable.Columns), .. RequiredFactors, .. roles.RandomFactors];
         parts = [.. several.Select((each, k) => PartOf(each, mean, asked.For(k, several.Count)))];
         readingWarnings =
         [
-            .. survey.Table.Warnings, .. Time?.Warnings ?? [], .. complete.Warnings, .. parts.SelectMany(part => part.Alone.leftOut),
+            .. survey.Table.Warnings, .. unused, .. Time?.Warnings ?? [], .. complete.Warnings, .. parts.SelectMany(part => part.Alone.leftOut),
             .. readers.Any(reader => reader.HasLimits) ? [] : readers.SelectMany(reader => reader.Warnings), .. spellings, .. CodeWarnings(),
         ];
         leftOut = complete.Warnings;
@@ -96,6 +100,8 @@ internal sealed partial class Binding
     /// <summary>The binding for a method that takes one response and nothing but a trend. <paramref name="method"/> starts a sentence.</summary>
     public static Binding Plain(Survey survey, Trend? trend, string method) => trend?.Responses.Count > 0
         ? throw new GeostatException($"{method} cannot go with several responses. Name one response in the formula (Trend.Formula).")
+        : trend?.Parsed.CovarianceTerms is [var term, ..]
+        ? throw new GeostatException($"{method} cannot go with {term.Text}, which is part of a covariance. Use plain terms or poly() in the formula (Trend.Formula).")
         : Screened(survey, trend ?? Trend.Constant, new());
 
     /// <summary>Whether targets have offsets, given a test of which columns they have.</summary>
@@ -135,7 +141,7 @@ internal sealed partial class Binding
         }
 
         sites = roles.Kind.Trials is { } trials && table.Has(trials) ? Core.SitesModule.withTrials(new Variable(new ColumnName(trials)).Numbers(table), sites) : sites;
-        return RequiredFactors.Concat(roles.RandomEffects.Where(table.Has))
+        return RequiredFactors.Concat(roles.RandomFactors.Where(table.Has))
             .Aggregate(sites, (sum, name) => Core.SitesModule.withFactor(name, new Variable(new ColumnName(name)).Labels(table), sum));
     }
 
@@ -152,7 +158,7 @@ internal sealed partial class Binding
     public (Core.Survey Survey, CompleteRows Rows) TestSurvey(Table table)
     {
         var own = Predicted.roles;
-        bool IsNeeded(string name) => table.Has(name) || !(own.RandomEffects.Contains(name) || name == own.Errors);
+        bool IsNeeded(string name) => table.Has(name) || !(own.RandomFactors.Contains(name) || name == own.Errors);
         var used = Timed(table).Only([.. Survey.CoordinatesIn(table), .. Predicted.Formula.Columns, .. own.Columns.Where(IsNeeded)]);
         var complete = CompleteRows.Of(used, used.ColumnNames, []);
         Predicted.RefuseCodes(Predicted.response.AsNumbers(complete.Table));
@@ -163,12 +169,13 @@ internal sealed partial class Binding
         ? throw new GeostatException($"{Names.Quote(name)} cannot be the time (SpatialModel.Time) and also a coordinate or the response. Name another column.")
         : new(survey.Table, name);
 
-    private Formula WithResponse(Survey survey, Formula formula)
+    private static Formula WithResponse(Survey survey, Formula formula, ColumnRoles roles)
     {
         var table = survey.Table;
+        IEnumerable<string> taken = [.. roles.Columns, .. roles.Covariates, .. formula.CovarianceTerms.Select(term => term.Over).OfType<string>(), .. Variation.Parse(roles.Vary).SelectMany(each => each.Formula.TermColumns)];
         string[] candidates = survey.ValueColumn is { } named
             ? [named]
-            : [.. table.ColumnNames.Except([.. survey.Coordinates, table.Georeference?.X ?? "", table.Georeference?.Y ?? "", .. formula.Columns.Concat(roles.Columns).Select(table.Resolve)]).Where(table.LooksNumeric)];
+            : [.. table.ColumnNames.Except([.. survey.Coordinates, table.Georeference?.X ?? "", table.Georeference?.Y ?? "", .. formula.Columns.Select(table.Resolve), .. taken.Where(table.Has).Select(table.Resolve)]).Where(table.LooksNumeric)];
         return candidates.Length == 1
             ? Formula.Parse($"{Formula.Quote(candidates[0])} {formula.Text.Trim()}")
             : throw new GeostatException(candidates.Length == 0
@@ -202,6 +209,8 @@ internal sealed partial class Binding
     {
         Core.Term Simple(Variable variable) =>
             variable.TrendDegree is { } degree ? Core.Term.NewPolynomial(degree)
+            : variable.PowerDegree is not null && variables.Contains((variable.Base, true)) ? throw new GeostatException($"{variable.Label} needs numbers, and {Names.Quote(variable.Base.Label)} has classes. Use it as a plain term.")
+            : variable.PowerDegree is { } highest ? Core.Term.NewPowers(variable.Base.Label, highest)
             : variables.Contains((variable, true)) ? Core.Term.NewFactor(variable.Label)
             : Core.Term.NewCovariate(variable.Label);
         return product.Count == 1 ? Simple(product[0]) : Core.Term.NewInteraction(product.Select(Simple).ToFSharpList());

@@ -7,6 +7,16 @@ internal sealed record ColumnRoles
 
     public IReadOnlyList<string> RandomEffects { get; init; } = [];
 
+    /// <summary>The factors of random slopes.</summary>
+    public IReadOnlyList<string> SlopeFactors { get; init; } = [];
+
+    /// <summary>The factors that a target may go without.</summary>
+    public IEnumerable<string> RandomFactors => RandomEffects.Union(SlopeFactors);
+
+    public IReadOnlyList<string> Covariates { get; init; } = [];
+
+    public IReadOnlyList<string> Vary { get; init; } = [];
+
     /// <summary>The covariates and factors that surfaces are over.</summary>
     public IReadOnlyList<string> Inputs { get; init; } = [];
 
@@ -23,7 +33,7 @@ internal sealed record ColumnRoles
     public IReadOnlyList<string?> ErrorsOfEach { get; init; } = [];
 
     /// <summary>The columns that the observations of every response need.</summary>
-    public IEnumerable<string> SharedColumns => new[] { Group }.Concat(RandomEffects).Concat(Inputs).Append(Time).OfType<string>();
+    public IEnumerable<string> SharedColumns => new[] { Group }.Concat(RandomFactors).Concat(Inputs).Append(Time).OfType<string>();
 
     /// <summary>The columns that any observation needs.</summary>
     public IEnumerable<string> Columns => SharedColumns.Concat(ErrorsOfEach.Concat([Errors, Kind.Trials]).OfType<string>());

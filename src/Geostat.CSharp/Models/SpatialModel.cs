@@ -91,14 +91,22 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
     internal Core.FitOptions Options(Core.Execution execution) =>
         new(Information == Information.Expected ? Core.Information.Expected : Core.Information.Average, MaxIterations, true, execution);
 
-    internal Core.Likelihood Likelihood(Binding binding)
+    internal Core.Likelihood Likelihood(Binding binding) => Likelihood(binding, [.. binding.CovarianceParts]);
+
+    internal Core.Likelihood Likelihood(Binding binding, Core.Covariance[] ofColumns)
     {
-        var spelt = SpeltAs(binding.Survey.Table);
-        var likelihood = Core.LikelihoodModule.create(CoreEngine(), binding.CoreTrend, spelt.CoreCovariance(binding.CoreSurvey.Sites), binding.CoreSurvey);
+        var spelt = BoundBy(binding).SpeltAs(binding.Survey.Table);
+        var likelihood = Core.LikelihoodModule.create(CoreEngine(), binding.CoreTrend, spelt.CoreCovariance(binding.CoreSurvey.Sites, ofColumns), binding.CoreSurvey);
         return spelt.WithResponse(Method == Method.Reml ? Core.LikelihoodModule.restricted(likelihood) : likelihood);
     }
 
-    internal Core.Covariance CoreCovariance(Core.Sites sites)
+    /// <summary>The covariance for a method that has no data of covariates. <paramref name="method"/> starts a sentence.</summary>
+    internal Core.Covariance CoreCovariance(Core.Sites sites, string method) => Trend.Parsed.CovarianceTerms.Count + Covariates.Count > 0 || Vary is not ([] or [Formulas.Variation.None])
+        ? throw new GeostatException($"{method} cannot go with smooths, covariates or a variance that varies. Fit the model to data by likelihood first.")
+        : CoreCovariance(sites, []);
+
+    /// <summary>The covariance at some sites, with the parts that a binding makes of columns.</summary>
+    internal Core.Covariance CoreCovariance(Core.Sites sites, Core.Covariance[] ofColumns)
     {
         var hasSeveral = Trend.Responses.Count > 0;
         if (Group is null && !hasSeveral && Separate.Count > 0)
@@ -119,14 +127,14 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
             _ => model,
         };
         model = Core.CovarianceModule.withNugget(Core.CovarianceModule.withMetric(Core.Metric.NewMinkowski(Metric.Exponent), model));
-        model = InTime(model);
+        model = ofColumns.Aggregate(InTime(model), (sum, part) => sum + part);
         model = Group is null ? model : Core.CovarianceModule.byGroup(Group, Separate, model);
         model = RandomEffects.Aggregate(model, (sum, factor) => Core.CovarianceModule.withRandomEffect(factor, sum));
         model = hasSeveral ? Core.CovarianceModule.coregionalized(Group is null ? Separate : [], model) : model;
-        model = Covariance.Written is null ? model : CoreCovariances.AsWritten(this);
-        model = Core.Parameters.forSpace(Core.FrameModule.spaceOf(sites), model);
+        model = Covariance.Written is null ? model : CoreCovariances.AsWritten(this, ofColumns);
+        model = Core.CovariateLayout.speltOut(sites, Core.Parameters.forSpace(Core.FrameModule.spaceOf(sites), model)).OrThrow();
         var noiseless = Enumerable.Range(0, Math.Max(1, Trend.Responses.Count))
-            .Where(k => Covariance.Written is null && !Separate.Contains("nugget") && !Core.ResponseModule.hasRoomForNugget(sites, ResponseOf(k < Families.Count ? Families[k] : Family)))
+            .Where(k => Covariance.Written is null && !Separate.Contains("nugget") && !ofColumns.Any(part => part is Core.Covariance.Varying { what.IsNugget: true }) && !Core.ResponseModule.hasRoomForNugget(sites, ResponseOf(k < Families.Count ? Families[k] : Family)))
             .Select(k => (Name: hasSeveral ? $"nugget[{sites.Stack!.Value.Responses[k]}]" : "nugget", Setting: Core.Parameter.NewFixed(0)));
         return noiseless.Concat(ParameterSettings().Where(each => !IsOfResponse(each.Name)))
             .Aggregate(model, (sum, each) => Core.Parameters.set(each.Name, each.Setting, sum).OrThrow());
@@ -139,7 +147,7 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
 
     private static ReadOnlyDictionary<string, double> Copy(IReadOnlyDictionary<string, double> values) => new(new Dictionary<string, double>(values));
 
-    private ColumnRoles Roles() => new() { Group = Group, RandomEffects = RandomEffects, Inputs = [.. Covariance.Inputs], Errors = ErrorColumn, ErrorsOfEach = ErrorColumns, Families = Families, Time = Time, Kind = new(Family, Trials, Censored, Presence) };
+    private ColumnRoles Roles() => new() { Group = Group, RandomEffects = RandomEffects, Inputs = [.. Covariance.Inputs], Covariates = Covariates, Vary = Vary, Errors = ErrorColumn, ErrorsOfEach = ErrorColumns, Families = Families, Time = Time, Kind = new(Family, Trials, Censored, Presence) };
 
     private Core.Engine CoreEngine() => Engine switch
     {

@@ -33,7 +33,10 @@ public sealed class Trend : IEquatable<Trend>
     public static Trend KnownMean(double mean) => Constant.WithKnownMean(mean);
 
     /// <summary>A formula in R's notation, such as <c>log(zinc) ~ sqrt(dist) + soil</c>. The response may be left out.</summary>
-    /// <remarks>With <c>cbind(log(lead), zinc) ~ dist</c>, up to eight responses are modelled together. A row may lack any of them.</remarks>
+    /// <remarks>
+    /// With <c>cbind(log(lead), zinc) ~ dist</c>, up to eight responses are modelled together. A row may lack any of them. The terms <c>s(depth)</c>,
+    /// <c>gp(depth, soil)</c>, <c>(1 | lab)</c>, <c>(0 + wet | lab)</c> and <c>(0 + wet | space)</c> join the covariance.
+    /// </remarks>
     /// <exception cref="GeostatException">The text is not a formula.</exception>
     public static Trend Formula(string formula) => new(Formulas.Formula.Parse(formula), null);
 
@@ -59,6 +62,6 @@ public sealed class Trend : IEquatable<Trend>
     {
         var known = Parsed.Terms.SelectMany(term => term).Distinct().ToLookup(variable => variable.Label);
         Formulas.Variable Named(string label) => known[label].FirstOrDefault() ?? throw new GeostatException($"The formula '{Parsed.Text}' has no term '{label}'.");
-        return new(new(Parsed.Text, Parsed.Responses, Parsed.HasIntercept, [.. terms.Select(term => term.Select(Named).ToList())], Parsed.Offsets), Mean);
+        return new(new(Parsed.Text, Parsed.Responses, Parsed.HasIntercept, [.. terms.Select(term => term.Select(Named).ToList())], Parsed.Offsets) { CovarianceTerms = Parsed.CovarianceTerms }, Mean);
     }
 }

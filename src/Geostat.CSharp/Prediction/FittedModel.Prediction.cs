@@ -12,7 +12,7 @@ public sealed partial class FittedModel
     public PredictionSet Predict(Table targets, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(targets);
-        return Krige(Binding.Targets(targets), targets, Kriging(options, progress, cancellationToken), OtherColumns(targets));
+        return Krige(Binding.Targets(targets), targets, Kriging(options, progress, cancellationToken), KeptColumns(targets));
     }
 
     /// <summary>Kriges at the cells of a grid.</summary>
@@ -27,7 +27,7 @@ public sealed partial class FittedModel
     public IEnumerable<PredictionSet> PredictBatches(Table targets, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(targets);
-        return Stream(Binding.Timed(targets).Slices, Binding.Targets, targets.RowCount, Kriging(options, progress, cancellationToken), OtherColumns);
+        return Stream(Binding.Timed(targets).Slices, Binding.Targets, targets.RowCount, Kriging(options, progress, cancellationToken), KeptColumns);
     }
 
     /// <summary>
@@ -43,7 +43,8 @@ public sealed partial class FittedModel
         var all = areas.ToList();
         var means = Core.Kriging.predictAreas(
             Kriging(options, progress, cancellationToken), all.Select(area => Tuple.Create(Binding.Targets(area.Points), area.Weights)), Fit).OrThrow();
-        return Located(means, Binding.Time is { } time ? Table.Concat([.. all.Select(area => time.Read(area.Points).Only([time.Name]).Slice(0, 1))]) : new());
+        var times = Binding.Time is { } time ? Table.Concat([.. all.Select(area => time.Read(area.Points).Only([time.Name]).Slice(0, 1))]) : new();
+        return new(means, Binding.Locations(means.Sites, times));
     }
 
     /// <summary>What a user should know before relying on predictions: that they take few data's estimates as certain, or that a median stands for a mean.</summary>
@@ -77,10 +78,10 @@ public sealed partial class FittedModel
     }
 
     /// <summary>Predictions with their times, which come from a table of their targets if the model has any.</summary>
-    private PredictionSet Located(Core.Predictions predictions, Table targets, Column[]? others = null) => new(predictions, Binding.Locations(predictions.Sites, targets), others);
+    private PredictionSet Located(Core.Predictions predictions, Table targets, Column[]? others = null) => new(predictions, Binding.Locations(predictions.Sites, targets), others, NoveltyAt(predictions.Sites));
 
     /// <summary>The columns of some targets besides their coordinates and times, less any whose file does not give their true entries.</summary>
-    private Column[] OtherColumns(Table targets) =>
+    private Column[] KeptColumns(Table targets) =>
         [.. targets.Without([.. Survey.CoordinatesIn(targets), .. Binding.Time is { } time ? [time.Name] : Array.Empty<string>()]).Columns.Where(column => column.Fault is null)];
 
     private PredictionSet Krige(Core.Sites sites, Table targets, Core.KrigingOptions options, Column[]? others = null) =>

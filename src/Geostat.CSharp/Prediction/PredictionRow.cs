@@ -35,6 +35,9 @@ public sealed record PredictionRow
     /// <summary>The probability of exceeding the threshold, if one was given.</summary>
     public double? ProbabilityAbove { get; init; }
 
+    /// <summary>If the model has covariates, how unlike the data's they are here. Above 1, the prediction is an extrapolation.</summary>
+    public double? Novelty { get; init; }
+
     /// <summary>Whether the targets and all of the numbers are the same.</summary>
     public bool Equals(PredictionRow? other) => Settings.AreEqual(this, other);
 

@@ -5,11 +5,13 @@ namespace Geostat;
 /// <summary>Predictions with their standard errors, on the formula's scale, in the order of the targets. Immutable.</summary>
 public sealed class PredictionSet
 {
+    internal const string NoveltyName = "novelty";
+
     private static readonly string[] ResultNames =
     [
         "prediction", "standard_error", "lower", "upper", "back_median", "back_mean", "back_lower", "back_upper", "probability_above",
         "area_mean", "area_standard_error", "area_lower", "area_upper", "area_probability_above",
-        "measurement_lower", "measurement_upper", "measurement_probability_above", "observation_mean", "observation_lower", "observation_upper",
+        "measurement_lower", "measurement_upper", "measurement_probability_above", "observation_mean", "observation_lower", "observation_upper", NoveltyName,
     ];
 
     private readonly Core.Predictions predictions;
@@ -17,8 +19,10 @@ public sealed class PredictionSet
     /// <summary>The targets' columns besides the <see cref="Locations"/>.</summary>
     private readonly Tables.Column[] others;
 
-    internal PredictionSet(Core.Predictions predictions, Table locations, Tables.Column[]? others = null) =>
-        (this.predictions, Locations, this.others) = (predictions, locations, others ?? []);
+    private readonly Lazy<double[]>? novelty;
+
+    internal PredictionSet(Core.Predictions predictions, Table locations, Tables.Column[]? others = null, Lazy<double[]>? novelty = null) =>
+        (this.predictions, Locations, this.others, this.novelty) = (predictions, locations, others ?? [], novelty);
 
     /// <summary>The number of targets.</summary>
     public int Count => predictions.Mean.Length;
@@ -32,22 +36,28 @@ public sealed class PredictionSet
     /// <summary>Their standard errors.</summary>
     public IReadOnlyList<double> StandardError => Array.AsReadOnly(predictions.StandardError);
 
+    /// <summary>
+    /// For a model that has an <see cref="FittedModel.Importance"/>, how unlike any in the data each target's covariates are. Above 1, its prediction is an
+    /// extrapolation. Polygons have none.
+    /// </summary>
+    public IReadOnlyList<double>? Novelty => novelty?.Value.AsReadOnly();
+
     /// <summary>Whether the scale is a logarithm, a square root or a link, so that back-transforms differ from the predictions.</summary>
     public bool IsTransformed => !Core.PredictionsModule.predictive(predictions).Units.IsPlain;
 
     /// <summary>For predictions of the signal at points, those of a new measurement there. It takes no more kriging.</summary>
-    public PredictionSet? Measurements => field ??= Core.PredictionsModule.ofMeasurements(predictions) is { } found ? new(found.Value, Locations, others) : null;
+    public PredictionSet? Measurements => field ??= Core.PredictionsModule.ofMeasurements(predictions) is { } found ? new(found.Value, Locations, others, novelty) : null;
 
     /// <summary>
     /// For predictions at points under a <see cref="SpatialModel.Family"/>, those of a new count or amount there, with the target's own offset and trials.
     /// </summary>
-    public PredictionSet? Observations => field ??= Core.PredictionsModule.ofObservations(predictions) is { } found ? new(found.Value, Locations, others) : null;
+    public PredictionSet? Observations => field ??= Core.PredictionsModule.ofObservations(predictions) is { } found ? new(found.Value, Locations, others, novelty) : null;
 
     /// <summary>
     /// For blocks and polygons under a transform, the predictions of their arithmetic means in the data's own units.
     /// Under a logarithm those are higher than the back-transform of the mean logarithm.
     /// </summary>
-    public PredictionSet? AreaMeans => field ??= Core.PredictionsModule.ofAreaMeans(predictions) is { } found ? new(found.Value, Locations, others) : null;
+    public PredictionSet? AreaMeans => field ??= Core.PredictionsModule.ofAreaMeans(predictions) is { } found ? new(found.Value, Locations, others, novelty) : null;
 
     /// <summary>The ends of the central intervals.</summary>
     public (double[] Lower, double[] Upper) Interval(double level = 0.95) => Core.PredictionsModule.interval(level, predictions).OrThrow().ToValueTuple();
@@ -76,12 +86,12 @@ public sealed class PredictionSet
     /// Then come the <see cref="AreaMeans"/>, if there are any, as <c>area_mean</c>, <c>area_standard_error</c>, <c>area_lower</c>,
     /// <c>area_upper</c> and <c>area_probability_above</c>. Measurements under a family end with their
     /// <see cref="Observations"/>, as <c>observation_mean</c>, <c>observation_lower</c> and <c>observation_upper</c>. A back-transform that is too large for a number is missing.
+    /// Any <see cref="Novelty"/> is the last column of all.
     /// </summary>
     /// <param name="level">That of the intervals.</param>
     /// <param name="threshold">In the data's own units.</param>
     /// <param name="keepColumns">Whether the other columns of a table of targets come last. One whose name is taken becomes <c>NAME_property</c>.</param>
-    public Table ToTable(double level = 0.95, double? threshold = null, bool keepColumns = true) => (keepColumns ? others : []).Aggregate(
-        Results(level, threshold), (table, column) => table.WithColumn(column.Renamed(FreeName(table, column.Name))));
+    public Table ToTable(double level = 0.95, double? threshold = null, bool keepColumns = true) => WithNovelty(WithOthers(Results(level, threshold), keepColumns));
 
     /// <summary>A row for each target, with its own columns. The <see cref="AreaMeans"/> and <see cref="Observations"/> have rows of their own.</summary>
     /// <param name="level">That of the intervals.</param>
@@ -103,6 +113,7 @@ public sealed class PredictionSet
             BackLower = Number("back_lower", row),
             BackUpper = Number("back_upper", row),
             ProbabilityAbove = Number("probability_above", row),
+            Novelty = novelty?.Value[row],
         })];
     }
 
@@ -118,8 +129,8 @@ public sealed class PredictionSet
         };
     }
 
-    private static string FreeName(Table table, string name) =>
-        table.ColumnNames.Contains(name, StringComparer.OrdinalIgnoreCase) ? FreeName(table, name + "_property") : name;
+    private string FreeName(Table table, string name) =>
+        table.ColumnNames.Concat(novelty is null ? [] : [NoveltyName]).Contains(name, StringComparer.OrdinalIgnoreCase) ? FreeName(table, name + "_property") : name;
 
     private Table Results(double level, double? threshold)
     {
@@ -151,8 +162,13 @@ public sealed class PredictionSet
 
     /// <summary><see cref="ToTable"/>, and then the interval and the probability of a measurement if these are of the signal.</summary>
     internal Table ToTableWithMeasurements(double level, double? threshold) => Measurements is { } measured
-        ? measured.WithProbability(WithInterval(ToTable(level, threshold), "measurement_", measured.Interval(level)), "measurement_", threshold)
+        ? WithNovelty(measured.WithProbability(WithInterval(WithOthers(Results(level, threshold), true), "measurement_", measured.Interval(level)), "measurement_", threshold))
         : ToTable(level, threshold);
+
+    private Table WithOthers(Table results, bool keepColumns) =>
+        (keepColumns ? others : []).Aggregate(results, (table, column) => table.WithColumn(column.Renamed(FreeName(table, column.Name))));
+
+    private Table WithNovelty(Table table) => novelty is null ? table : table.WithOwned(NoveltyName, novelty.Value);
 
     private static double[] Finite(double[] values) => Array.ConvertAll(values, value => double.IsFinite(value) ? value : double.NaN);
 

@@ -27,19 +27,21 @@ internal static class SavedModelReader
     private static FittedModel ReadFit(SavedValue root, int version, IEnumerable<Covariance> customs)
     {
         var (model, saved) = (ReadModel(root["model"], customs), root["fit"]);
-        model = SavedPosterior.ReadModel(root["model"], SavedResponse.ReadModel(root["model"], model));
+        model = SavedPosterior.ReadModel(root["model"], SavedResponse.ReadModel(root["model"], SavedCovariates.ReadModel(root["model"], model)));
         var survey = ReadData(root["data"], version).TakingCodesAsNumbers();
         model = version < 3 ? model with { Presence = EarlierFormats.Presence(model, survey.Table) } : model;
         var binding = SavedJointModel.Restore(root["model"], model.BindAsGiven(survey));
         var engine = saved["engine"].Choice<Engine>();
         var likelihood = engine == Engine.Auto ? throw Damaged("it names no engine") : (model with { Engine = engine }).Likelihood(binding);
-        likelihood = SavedResponse.Restore(saved, model, likelihood);
+        likelihood = SavedCovariates.Restore(saved, SavedResponse.Restore(saved, model, likelihood));
 
         // A penalty was code. One that has no value refuses whatever would estimate again without it.
         likelihood = saved.Optional("penalty") is null ? likelihood : Core.LikelihoodModule.penalized(FuncConvert.FromFunc((FSharpFunc<string, double> _) => double.NaN), likelihood);
-        var metric = saved["neighbourMetric"].Items().Select(map => map.Numbers(model.Time is null || model.Covariance.Parts is [] ? 9 : 10)).ToArray();
+        var metric = saved["neighbourMetric"].Items().Select(map => map.Numbers(null) is { Length: >= 9 } numbers ? numbers : throw Damaged("'neighbourMetric' is too short")).ToArray();
         var fit = Core.FitModule.restore(likelihood, metric, FuncConvert.FromFunc<string[], int, Core.FitResults>((names, rank) => ReadResults(saved, version, model, names, rank)));
-        return new(model, binding, fit.IsOk ? fit.ResultValue : throw Damaged(fit.ErrorValue.Message.TrimEnd('.')), saved["dataWarnings"].Texts());
+        var whole = new FittedModel(model, binding, fit.IsOk ? fit.ResultValue : throw Damaged(fit.ErrorValue.Message.TrimEnd('.')), saved["dataWarnings"].Texts());
+        SavedCovariates.Restore(saved, whole);
+        return whole;
     }
 
     private static SpatialModel ReadModel(SavedValue model, IEnumerable<Covariance> customs)
@@ -106,7 +108,7 @@ internal static class SavedModelReader
             fit["information"].Choice<Information>() == Information.Expected ? Core.Information.Expected : Core.Information.Average,
             new(fit["trendShift"].Numbers(rank), fit["trendCovariance"].Covariance(rank)),
             fit["logLikelihood"].Number(),
-            fit.Optional("penalty")?.Numbers(2) is [var amount, var shrinkage] ? new(new(amount, shrinkage)) : null,
+            (fit.Optional("penalty") ?? fit.Optional("prior"))?.Numbers(2) is [var amount, var shrinkage] ? new(new(amount, shrinkage)) : null,
             fit["converged"].Boolean(),
             fit["iterations"].Integer(),
             SavedResponse.PowerErrors(fit),

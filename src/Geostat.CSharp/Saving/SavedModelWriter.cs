@@ -53,6 +53,7 @@ internal static class SavedModelWriter
         SavedResponse.WriteModel(writer, model);
         SavedPosterior.WriteModel(writer, model);
         SavedJointModel.WriteModel(writer, fit);
+        SavedCovariates.WriteModel(writer, model);
         SavedStructure.Write(writer, fit);
 
         writer.WriteEnd();
@@ -67,7 +68,7 @@ internal static class SavedModelWriter
         writer.WriteNumber("logLikelihood", fit.LogLikelihood);
         if (fit.Fit.Results.Penalty?.Value is { } penalty)
         {
-            writer.WriteNumbers("penalty", [penalty.Amount, penalty.Shrinkage]);
+            writer.WriteNumbers(fit.Fit.Likelihood.Penalties.IsEmpty ? "prior" : "penalty", [penalty.Amount, penalty.Shrinkage]);
         }
 
         writer.WriteBoolean("converged", fit.Converged);
@@ -85,6 +86,7 @@ internal static class SavedModelWriter
         writer.WriteTexts("diagnostics", SavedDiagnostics.Codes(results));
         SavedResponse.WriteResults(writer, fit.Fit);
         SavedPosterior.WriteResults(writer, fit);
+        SavedCovariates.WriteResults(writer, fit);
 
         writer.WriteEnd();
     }

@@ -139,7 +139,7 @@ public sealed class Variogram
             VariogramWeights.Equal => Core.VariogramWeights.Equal,
             _ => Core.VariogramWeights.Distance,
         };
-        return new(Core.VariogramFitModule.leastSquares(weighting, model.CoreCovariance(variogram.Sites), variogram).OrThrow(), Warnings);
+        return new(Core.VariogramFitModule.leastSquares(weighting, model.CoreCovariance(variogram.Sites, "A fit to a variogram"), variogram).OrThrow(), Warnings);
     }
 
     /// <summary>

@@ -50,7 +50,7 @@ internal sealed class FitCommand : Verb
         }
 
         return new(
-            () => TextTable.Paragraphs([fit.Summary(withWarnings: false), .. sections.Select(section => section.Text())]),
+            () => TextTable.Paragraphs([fit.Summary(withWarnings: false), .. FitSection.Importance(fit), .. sections.Select(section => section.Text())]),
             Document,
             [.. fit.Warnings.Union(sections.SelectMany(section => section.Warnings)), .. model.Warnings(parsed, fit), .. data.Gis.Unused(parsed, fit)],
             Status.Of(fit));

@@ -40,7 +40,7 @@ internal sealed class GisOptions(Command command, string rows)
 
     /// <summary>Says which rasters a fitted model has no use for.</summary>
     public IEnumerable<string> Unused(ParseResult parsed, FittedModel fit) => Rasters(parsed, null).Where(covariate => !fit.Survey.Table.Has(covariate.Name))
-        .Select(covariate => $"{raster.Name} {covariate.Name} is not in the model. Add it to --formula.");
+        .Select(covariate => $"{raster.Name} {covariate.Name} is not in the model. Add it to --formula or --covariates.");
 
     /// <summary>Says which options had no table to work on.</summary>
     public string[] Ignored(ParseResult parsed, bool isIgnored, string purpose) =>

@@ -24,6 +24,8 @@ internal sealed class ModelOptions(Command command)
     private readonly Option<string?> group = command.Flag<string?>("--group", "COLUMN", "Give each level of this column its own independent surface.");
     private readonly Option<string?> separate = command.Flag<string?>("--separate", "NAME,...", "The parameters that differ among the groups, or smoothness for several responses.");
     private readonly Option<string[]> random = command.Flag<string[]>("--random", "COLUMN", "Add a random intercept for each level of this column, or with place for each distinct place. Repeatable.");
+    private readonly Option<string?> covariates = command.Flag<string?>("--covariates", "A,B,...|all", "Columns or rasters whose effects are to be found from the data: slopes, curves and interactions. all is every column that has no other role.");
+    private readonly Option<string[]> vary = command.Flag<string[]>("--vary", "FORMULA|none", "Let the variance or the nugget vary, as in 'variance ~ elev' or 'nugget ~ s(space)'. Repeatable. none keeps both constant.");
     private readonly Option<string?> error = command.Flag<string?>("--error", "COLUMN", "Each observation's known standard error, on the formula's scale. Several responses can each have a column: ea,eb.");
     private readonly Option<string?> family = command.Flag<string?>("--family", string.Join('|', FamilyWords), "The distribution of counts, presences or amounts; gaussian by default. Several responses can each have one: gaussian,poisson.");
     private readonly Option<string?> trials = command.Flag<string?>("--trials", "COLUMN", "The number of trials in each row, for the binomial family; one by default.");
@@ -52,7 +54,7 @@ internal sealed class ModelOptions(Command command)
 
     /// <summary>Says which options a method that fits no covariance model had no use for.</summary>
     public string[] Unused(ParseResult parsed) =>
-        [.. new Option[] { model, anisotropy, metric, method, engine, fix, start, spaceTime, timeModel, group, separate, random, error, family, trials, presence, censored, transform, outliers }.SelectMany(option => parsed.Ignored(option, true, "tests that fit a model"))];
+        [.. new Option[] { model, anisotropy, metric, method, engine, fix, start, spaceTime, timeModel, group, separate, random, covariates, vary, error, family, trials, presence, censored, transform, outliers }.SelectMany(option => parsed.Ignored(option, true, "tests that fit a model"))];
 
     public SpatialModel Model(ParseResult parsed, Trend trend, int? threads)
     {
@@ -86,6 +88,8 @@ internal sealed class ModelOptions(Command command)
             Group = parsed.GetValue(group),
             Separate = parsed.List(separate) ?? [],
             RandomEffects = parsed.GetValue(random) ?? [],
+            Covariates = parsed.List(covariates) ?? [],
+            Vary = parsed.GetValue(vary) ?? [],
             ErrorColumn = errors?.Length > 1 ? null : parsed.GetValue(error),
             ErrorColumns = errors?.Length > 1 ? [.. errors.Select(name => name is "" ? null : name)] : [],
             Family = families is [var only] ? only : usual.Family,

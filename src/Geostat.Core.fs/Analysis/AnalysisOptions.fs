@@ -9,6 +9,7 @@ type AnalysisOptions =
             ChoosesForm: bool
             ChoosesScale: bool
             MayAddSurface: bool
+            MayVary: bool
             LooksForOutliers: bool
             /// None maps from one maximum.
             Averaging: PosteriorOptions option
@@ -27,14 +28,15 @@ type AnalysisOptions =
 /// </code></example>
 [<RequireQualifiedAccess>]
 module AnalysisOptions =
-    /// Chooses the scale, downweights outliers, adds a second surface if the data support
-    /// one, and maps the average over the parameters.
+    /// Chooses the scale, downweights outliers, adds a second surface and a variance that varies if the data support
+    /// them, and maps the average over the parameters.
     let standard: AnalysisOptions =
         {
             ChoosesAnisotropy = true
             ChoosesForm = false
             ChoosesScale = true
             MayAddSurface = true
+            MayVary = true
             LooksForOutliers = true
             Averaging = Some PosteriorOptions.standard
             IsCautious = true
@@ -48,6 +50,7 @@ module AnalysisOptions =
         { standard with
             ChoosesScale = false
             MayAddSurface = false
+            MayVary = false
             LooksForOutliers = false
             Averaging = None
             IsCautious = false
@@ -65,6 +68,9 @@ module AnalysisOptions =
 
     /// Adds no second surface.
     let keepSurfaces (options: AnalysisOptions) : AnalysisOptions = { options with MayAddSurface = false }
+
+    /// Adds no variation of the variance and the nugget over the region.
+    let keepStationary (options: AnalysisOptions) : AnalysisOptions = { options with MayVary = false }
 
     /// Says whether outliers are downweighted.
     let downweighting (downweights: bool) (options: AnalysisOptions) : AnalysisOptions =

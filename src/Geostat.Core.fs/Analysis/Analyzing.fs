@@ -57,7 +57,7 @@ module Analysis =
 
     let private withSecondSurface (run: AnalysisRun) (scaled: Fit) : Fit * float option =
         match
-            if MapModel.mayAddSurface run.Options scaled then
+            if MapModel.hasRoomForSurface run.Options scaled.Problem && scaled.HasSpatialStructure then
                 run.Attempt(AnalysisStep.SecondSurface, MapModel.secondSurface run.Options.Fitting scaled)
             else
                 None
@@ -66,8 +66,9 @@ module Analysis =
         | None -> scaled, None
 
     /// The map's model, from the fit on its scale and the fit as written that was kept. An average over the parameters
-    /// keeps the anisotropy, and weighs it itself. A single maximum has the anisotropy of the verdict.
-    let private mapModel (run: AnalysisRun) (scaled: Fit) (kept: Fit) : Result<Fit * float option, GeostatError> =
+    /// keeps the anisotropy, and weighs it itself. A single maximum has the anisotropy of the verdict. With it come the
+    /// same model without any variation that was added, and what a second surface gained.
+    let private mapModel (run: AnalysisRun) (scaled: Fit) (kept: Fit) : Result<Fit * Fit * float option, GeostatError> =
         let options, engine, response =
             run.Options.Fitting,
             (if kept.Problem.Kronecker.IsSome then
@@ -91,10 +92,10 @@ module Analysis =
             result {
                 do! Posterior.check posterior scaled
                 let! chosen, gain = start |> Result.map (withSecondSurface run)
-                let! fit =
-                    MapModel.onEngine options engine response chosen
-                    |> Result.bind (Posterior.averageWith run.Execution posterior)
-                return fit, gain
+                let! even = MapModel.onEngine options engine response chosen
+                let varied = run.Attempt(AnalysisStep.Variation, VariationChoice.tryVarying run.Options even) |> Option.flatten
+                let! fit = Posterior.averageWith run.Execution posterior (defaultArg varied even)
+                return fit, (if varied.IsSome then even else fit), gain
             }
         match run.Options.Averaging with
         // Priors and a number of draws are the user's own words, so a mistake in them is not passed over.
@@ -102,8 +103,8 @@ module Analysis =
         | Some posterior when options.MaxIterations > 0 ->
             match run.Attempt(AnalysisStep.Averaging, averaged posterior) with
             | Some found -> Ok found
-            | None -> single () |> Result.map (fun fit -> fit, None)
-        | _ -> single () |> Result.map (fun fit -> fit, None)
+            | None -> single () |> Result.map (fun fit -> fit, fit, None)
+        | _ -> single () |> Result.map (fun fit -> fit, fit, None)
 
     /// The fit on the scale that the likelihood asks for or that is chosen for it, which may be the plain one.
     let private scaledFit
@@ -114,13 +115,13 @@ module Analysis =
         let withBoxCox (response: ResponseModel) =
             MapModel.withBoxCox run.Options.Fitting response plain
         let censorZeros (scaled: Fit) =
-            if run.Options.IsCautious && not (wasStopped run plain) && MapModel.hasManyZeros scaled then
+            if run.Options.IsCautious && not (wasStopped run plain) && scaled.Problem.BoxCox.IsSome && MapModel.hasManyZeros scaled.Problem then
                 defaultArg
                     (run.Attempt(AnalysisStep.CensoredZeros, MapModel.withCensoredZeros run.Options.Fitting scaled))
                     scaled
             else
                 scaled
-        match MapModel.scaleChoice run.Options plain with
+        match MapModel.scaleChoice run.Options plain.Problem with
         | _ when asked.HasBoxCox -> withBoxCox asked |> Result.map (fun fit -> censorZeros fit, ScaleChoice.AsGiven)
         | ScaleChoice.Estimated when not (wasStopped run plain) ->
             match
@@ -169,23 +170,20 @@ module Analysis =
             run.Omit(Omission.NoPlaceEffect places)
             likelihood
 
-    /// Analyzes the survey of a likelihood with these options. Only the first fit, or a transform or prior that was
-    /// asked for, can fail it: any other refusal becomes an omission.
-    let runWith (options: AnalysisOptions) (likelihood: Likelihood) : Result<Analysis, GeostatError> =
-        let isJoint = likelihood.Survey.Sites.Stack.IsSome
-        let isPlugIn = options.Averaging.IsNone
-        let options = if isJoint then JointEvidence.options options else options
-        let run, survey = AnalysisRun options, likelihood.Survey
+    /// The analysis of a model whose parts are chosen by tests.
+    let private byTests (run: AnalysisRun) (isPlugIn: bool) (copies: (int * int)[]) (likelihood: Likelihood) : Result<Analysis, GeostatError> =
+        let sites = likelihood.Survey.Sites
+        let isJoint = sites.Stack.IsSome
 
-        if isJoint then
-            run.Omit Omission.LessForJoint
         let isPinned, isStarted =
-            anisotropySettings (Parameters.forSpace (Frame.spaceOf survey.Sites) likelihood.Covariance)
-        let mayChoose = options.ChoosesAnisotropy && not isPinned
+            anisotropySettings (Parameters.forSpace (Frame.spaceOf sites) likelihood.Covariance)
+
+        let mayChoose = run.Options.ChoosesAnisotropy && not isPinned
+
         result {
-            let! distinct, copies = Screening.apply likelihood.Response.HasFamily survey
             let! { Plain = written; Scaled = scaled; Why = scaleChoice; Forms = forms } =
-                firstFits run (mayChoose && not isStarted) (withPlaceEffect run { likelihood with Data = distinct })
+                firstFits run (mayChoose && not isStarted) likelihood
+
             let hasSurface = written.Problem.Layout.Surfaces.Length > 0
             let early =
                 if wasStopped run written then Some Obstacle.StoppedEarly
@@ -223,7 +221,7 @@ module Analysis =
             let kept, profiles =
                 if obstacle.IsNone then Evidence.profiles run kept else kept, []
             let kept = if isPlugIn then Fit.plugIn kept else kept
-            let! chosen, gain = mapModel run scaled kept
+            let! chosen, even, gain = mapModel run scaled kept
             // Several responses allow for their parameters as any fit does. One that was not averaged says why.
             let mapped =
                 if chosen.Posterior.IsSome || isJoint then chosen else Fit.plugIn chosen
@@ -231,40 +229,48 @@ module Analysis =
             let hasOwnNugget = mapped.Problem.Response.HasBoxCox || gain > Some 0.0
             let nugget =
                 if obstacle.IsNone && hasSurface && not isJoint then
-                    Evidence.nuggetTest run (if hasOwnNugget then mapped else kept)
+                    Evidence.nuggetTest run (if hasOwnNugget then even else kept)
                 else
                     None
-            let isSeen, inTime = mapped.Problem.Latent.IsNone, kept.Form.IsSome
-            do
-                if not isSeen then
-                    run.Omit Omission.NoVariogramOfLatent
+            let plain = FitEvidence.gather run mapped
+
             return
                 Analysis
-                    {
+                    { plain with
                         Written = kept
-                        Mapped = mapped
                         Choices = { Copies = copies; ScaleChoice = scaleChoice; SecondSurfaceGain = gain }
                         IsStructured = isStructured
                         IsotropyEvidence = isotropy
                         NuggetRatio = nugget
                         ProfileIntervals = profiles
-                        Validated = Evidence.validation run mapped
-                        Empirical = if isSeen && not inTime then Evidence.variogram run mapped else None
                         OnLattice =
-                            if kept.Problem.Latent.IsNone && not inTime && not isJoint then
+                            if kept.Problem.Latent.IsNone && kept.Form.IsNone && not isJoint && (CovariateParts.predictors kept.Covariance).IsEmpty then
                                 Evidence.latticeVariograms run kept
                             else
                                 None
                         Compared = forms
-                        InTime = if isSeen && inTime then Evidence.spaceTimeVariogram run mapped else []
-                        Crossed = if isJoint then Evidence.crossVariogram run kept else []
-                        Binning = Evidence.jointBinning run mapped
-                        IndependenceRatio =
-                            if isJoint && obstacle.IsNone then JointEvidence.independence run kept else None
+                        IndependenceRatio = if isJoint && obstacle.IsNone then JointEvidence.independence run kept else None
                         Gains = if isJoint then JointEvidence.gains run kept else []
                         Omitted = run.Omissions
                     }
         }
+
+    /// Analyzes the survey of a likelihood with these options. Only the first fit, or a transform or prior that was
+    /// asked for, can fail it: any other refusal becomes an omission.
+    let runWith (options: AnalysisOptions) (likelihood: Likelihood) : Result<Analysis, GeostatError> =
+        let isJoint = likelihood.Survey.Sites.Stack.IsSome
+        let run = AnalysisRun(if isJoint then JointEvidence.options options else options)
+
+        if isJoint then
+            run.Omit Omission.LessForJoint
+
+        Screening.apply likelihood.Response.HasFamily likelihood.Survey
+        |> Result.bind (fun (distinct, copies) ->
+            withPlaceEffect run { likelihood with Data = distinct }
+            |> (if CovariateParts.areShrunk likelihood.Covariance then
+                    ShrunkAnalysis.run run options.Averaging copies
+                else
+                    byTests run options.Averaging.IsNone copies))
 
     /// Analyzes the survey of a likelihood with the standard options.
     let run (likelihood: Likelihood) : Result<Analysis, GeostatError> =
@@ -272,30 +278,7 @@ module Analysis =
 
     /// The validation and the variograms of a fit as it is, for a report of it. Nothing is estimated again.
     let ofFit (whole: Fit) : Analysis =
-        let fit = whole.Alone
         let run =
             AnalysisRun { AnalysisOptions.standard with Fitting = { FitOptions.standard with MaxIterations = 0 } }
-        let isSeen, inTime = fit.Problem.Latent.IsNone, fit.Form.IsSome
         run.Omit Omission.TakenAsFitted
-        if not isSeen then
-            run.Omit Omission.NoVariogramOfLatent
-        Analysis
-            {
-                Written = fit
-                Mapped = fit
-                Choices = { Copies = [||]; ScaleChoice = ScaleChoice.AsGiven; SecondSurfaceGain = None }
-                IsStructured = fit.HasSpatialStructure
-                IsotropyEvidence = None
-                NuggetRatio = None
-                ProfileIntervals = []
-                Validated = Evidence.validation run fit
-                Empirical = if isSeen && not inTime then Evidence.variogram run fit else None
-                OnLattice = None
-                Compared = []
-                InTime = if isSeen && inTime then Evidence.spaceTimeVariogram run fit else []
-                Crossed = if fit.Problem.Layout.IsJoint then Evidence.crossVariogram run fit else []
-                Binning = Evidence.jointBinning run fit
-                IndependenceRatio = None
-                Gains = []
-                Omitted = run.Omissions
-            }
+        Analysis(FitEvidence.gather run whole.Alone)

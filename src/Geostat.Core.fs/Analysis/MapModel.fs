@@ -13,8 +13,7 @@ type internal ScaleChoice =
 /// Choosing the model that an analysis maps from. The choices are made with a cheap stand-in for a dear engine.
 [<RequireQualifiedAccess>]
 module internal MapModel =
-    let scaleChoice (options: AnalysisOptions) (plain: Fit) : ScaleChoice =
-        let problem = plain.Problem
+    let scaleChoice (options: AnalysisOptions) (problem: Problem) : ScaleChoice =
         let isTied (slot: Slot) =
             slot.Role.IsLinear && not slot.IsFree && slot.Setting <> Fixed 0.0
         if not options.ChoosesScale || not problem.Survey.Scale.IsPlain then
@@ -49,10 +48,9 @@ module internal MapModel =
 
     /// Whether a Box-Cox fit has so many zeros that they should be censored. Taken as exact, runs of them look like a
     /// surface with no noise, and every value among them like an outlier.
-    let hasManyZeros (scaled: Fit) : bool =
-        let values = scaled.Problem.Observed.Response
-        scaled.Problem.BoxCox.IsSome
-        && values.Length <= MostForCensoredZeros
+    let hasManyZeros (problem: Problem) : bool =
+        let values = problem.Observed.Response
+        values.Length <= MostForCensoredZeros
         && (values |> Array.averageBy (fun value -> if value = 0.0 then 1.0 else 0.0)) >= LeastZeros
 
     /// The fit again with each zero as any Gaussian value that is transformed back to zero, which is how it predicts.
@@ -81,8 +79,8 @@ module internal MapModel =
     let private LeastForSecond = 100
 
     /// Whether a second surface can be added without changing the meaning of anything that the user has said.
-    let mayAddSurface (options: AnalysisOptions) (fit: Fit) : bool =
-        let layout = fit.Problem.Layout
+    let hasRoomForSurface (options: AnalysisOptions) (problem: Problem) : bool =
+        let layout = problem.Layout
         let isOpen (slot: Slot) =
             slot.Group < 0 && (slot.Label.Surface < 0 || slot.IsFree)
         let namesSurface (name: string) =
@@ -97,9 +95,8 @@ module internal MapModel =
             options.Averaging
             |> Option.exists (fun posterior -> Seq.exists namesSurface posterior.GivenPriors.Keys)
         )
-        && fit.Problem.SiteCount >= LeastForSecond
-        && fit.Problem.Latent.IsNone
-        && fit.HasSpatialStructure
+        && problem.SiteCount >= LeastForSecond
+        && problem.Latent.IsNone
 
     /// The fit's model at its estimates, with an exponential surface of the same geometry beside its own. The new one
     /// has `stretch` times the range, and `share` times the variance.

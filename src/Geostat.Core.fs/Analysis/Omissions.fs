@@ -17,6 +17,7 @@ type internal AnalysisStep =
     | CensoredZeros
     | Outliers
     | SecondSurface
+    | Variation
     | Averaging
     | IsotropyTest
     | NuggetTest
@@ -35,6 +36,8 @@ type internal Omission =
     | NoInference of Obstacle * isIsotropyTested: bool
     | NoSurfaceToTest
     | TakenAsFitted
+    | Shrunk
+    | NoVariogramOfCovariates
     | LessForJoint
     | NoPlaceEffect of places: int
     | NuggetPlainlyReal of standardErrors: float
@@ -54,6 +57,7 @@ module internal Omission =
         | AnalysisStep.CensoredZeros -> "The zeros are taken as exact values on the Box-Cox scale."
         | AnalysisStep.Outliers -> "Outliers were not looked for."
         | AnalysisStep.SecondSurface -> "The map has no second surface."
+        | AnalysisStep.Variation -> "The variance is taken to be the same everywhere."
         | AnalysisStep.Averaging -> "The map takes the estimates as certain, and does not average over them."
         | AnalysisStep.IsotropyTest -> "Isotropy was not tested."
         | AnalysisStep.NuggetTest -> "The nugget was not tested."
@@ -83,6 +87,10 @@ module internal Omission =
         | Omission.NoSurfaceToTest -> "There is no test of the nugget or of isotropy: the model has no spatial surface."
         | Omission.TakenAsFitted ->
             "The model is taken as it was fitted: no other was tried, and there are no tests and no profiles."
+        | Omission.Shrunk ->
+            "There are no tests and no profiles: every parameter has a prior, so the data keep of each what they support."
+        | Omission.NoVariogramOfCovariates ->
+            "There is no empirical variogram: the model's covariance depends on covariates as well as on distance."
         | Omission.LessForJoint ->
             "With several responses the map is on each response's own scale. No outliers are "
             + "looked for, and the nuggets are not tested."

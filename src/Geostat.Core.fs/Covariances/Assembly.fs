@@ -25,6 +25,33 @@ module internal Assembly =
             field.Coordinates
             (kernel.Effects |> Array.map _.Coordinate |> Array.filter (fun k -> k >= 0) |> Array.distinct)
 
+    /// Successive effects of one variance are added up before they are scaled.
+    let private addEffects (kernel: Kernel) (rows: Points, row: int) (columns: Points, first: int, count: int) (lags: CovarianceBatch) : unit =
+        Jit.optimizeNow ()
+        let effects, total, isDifferentiated = kernel.Effects, lags.Spare 0, lags.Derivatives.Length > 0
+        Array.Clear(total, 0, count)
+
+        for effect in effects do
+            if isDifferentiated && effect.Coordinate >= 0 then
+                Array.Clear lags.Derivatives[effect.Coordinate]
+
+        for e in 0 .. effects.Length - 1 do
+            let effect, level, own = effects[e], rows.Levels[e][row], rows.Loading(e, row)
+
+            if e < rows.Shared then
+                Vectors.addScaled own columns.Loadings[e] first total 0 count
+            elif level >= 0 && own <> 0.0 then
+                let levels = columns.Levels[e]
+                for j in 0 .. count - 1 do
+                    if levels[first + j] = level then
+                        total[j] <- total[j] + own * columns.Loading(e, first + j)
+
+            if e = effects.Length - 1 || effects[e + 1].Variance <> effect.Variance || effects[e + 1].Coordinate <> effect.Coordinate then
+                Vectors.addScaled effect.Variance total 0 lags.Value 0 count
+                if isDifferentiated && effect.Coordinate >= 0 then
+                    Vectors.addScaled effect.Derivative total 0 lags.Derivatives[effect.Coordinate] 0 count
+                Array.Clear(total, 0, count)
+
     /// Fills `lags` with the covariances, less the nugget, between one point and `count` others from `first` on.
     let stretch
         (kernel: Kernel)
@@ -47,19 +74,8 @@ module internal Assembly =
                     if isDifferentiated then
                         for coordinate in field.Coordinates do
                             lags.Derivatives[coordinate][j] <- 0.0
-        for effect in kernel.Effects do
-            if isDifferentiated && effect.Coordinate >= 0 then
-                Array.Clear lags.Derivatives[effect.Coordinate]
-        for e in 0 .. kernel.Effects.Length - 1 do
-            let effect, level, own =
-                kernel.Effects[e], rows.Levels[e][row], rows.Loading(e, row)
-            if level >= 0 && own <> 0.0 then
-                let levels, shared = columns.Levels[e], lags.Spare 0
-                for j in 0 .. count - 1 do
-                    shared[j] <- if levels[first + j] = level then columns.Loading(e, first + j) else 0.0
-                Vectors.addScaled (own * effect.Variance) shared 0 lags.Value 0 count
-                if isDifferentiated && effect.Coordinate >= 0 then
-                    Vectors.addScaled (own * effect.Derivative) shared 0 lags.Derivatives[effect.Coordinate] 0 count
+        if kernel.Effects.Length > 0 then
+            addEffects kernel (rows, row) (columns, first, count) lags
 
     /// Writes the covariances, less the nugget, between one point and the first `count` of `columns`.
     let row

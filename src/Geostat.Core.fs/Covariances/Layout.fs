@@ -4,32 +4,35 @@ module internal Geostat.Core.Layout
 
 /// The optimizer's steps cost the cube of the number of parameters.
 [<Literal>]
-let MostSlots = 600
+let MostSlots = 800
 
 let private classifier (sites: Sites) (name: string) : Result<Classifier, GeostatError> =
     Sites.factor name sites |> Result.map (fun factor -> { Factor = name; Levels = factor.Levels })
 
 /// The columns that the factors of some parts read.
-let private columnsOf (sites: Sites) (parts: Covariance[]) : Result<Classifier[], GeostatError> =
+let private columnsOf (sites: Sites) (parts: Covariance[]) : Result<Input[], GeostatError> =
     [
         for part in parts do
             for factor in Covariance.factors part do
                 match factor with
-                | OverCovariates(_, _, ranges) -> yield! List.map fst ranges
-                | RandomEffect(name, _) when part.IsProduct -> name
+                | OverCovariates(_, _, ranges) -> yield! [ for name, _ in ranges -> name, false ]
+                | Covariates(columns, _) -> yield! [ for name in columns -> name, sites.Covariates.ContainsKey name ]
+                | RandomEffect(name, _) when part.IsProduct -> name, false
                 | _ -> ()
     ]
     |> List.distinct
-    |> Require.each (fun name ->
-        if sites.Covariates.ContainsKey name then
-            Ok { Factor = name; Levels = [||] }
-        else
-            classifier sites name)
+    |> Require.each (fun (name, isScored) ->
+        match sites.Covariates.TryFind name with
+        | Some values ->
+            Ok { Column = { Factor = name; Levels = [||] }; Score = if isScored then Some(Score.ofValues values) else None }
+        | None -> classifier sites name |> Result.map (fun column -> { Column = column; Score = None }))
 
 /// The factors of a part other than its first over place. `own` has the part's slots.
-let private othersOf (columns: Classifier[]) (slots: Slot[]) (own: int[]) (part: Covariance) : FactorLayout[] =
+let private othersOf (columns: Input[]) (slots: Slot[]) (own: int[]) (part: Covariance) : FactorLayout[] =
     let columnOf (name: string) =
-        columns |> Array.findIndex (fun column -> column.Factor = name)
+        columns
+        |> Array.findIndex (fun input ->
+            input.Column.Factor = name && (input.Column.Levels.Length > 0 || input.Score.IsSome = part.IsCovariates))
     let rangeOf (i: int) =
         match slots[i].Label.Quantity with
         | Quantity.RangeOf column -> Some(Option.map columnOf column, i)
@@ -40,6 +43,7 @@ let private othersOf (columns: Classifier[]) (slots: Slot[]) (own: int[]) (part:
             match factor with
             | _ when Covariance.leadingPosition part = Some position -> ()
             | RandomEffect(name, _) -> FactorLayout.SameLevel(columnOf name)
+            | Covariates _ -> FactorLayout.Distance(MaternThreeHalvesFamily.family, Array.choose rangeOf mine, None)
             | _ ->
                 FactorLayout.Distance(
                     (Families.ofFactor factor).Value,
@@ -48,8 +52,9 @@ let private othersOf (columns: Classifier[]) (slots: Slot[]) (own: int[]) (part:
                 )
     |]
 
+/// `firsts` has the position of each part's first function among the layout's bases.
 let private fieldOf
-    (space: Space, columns: Classifier[])
+    (space: Space, columns: Input[], firsts: int[])
     (parts: Covariance[])
     (slots: Slot[])
     (group: int)
@@ -77,19 +82,36 @@ let private fieldOf
             Coregions = Coregion.ofSlots space slots mine
             Others = othersOf columns slots mine part
         }
+    let surfaces = ofParts (Covariance.leading >> Option.isSome) surface
+
+    // With no surface that has a sill, a slope in space is exponential.
+    let ofSlope (mine: int[]) =
+        let first = surfaces |> Array.tryFind (fun own -> not own.Part.IsIntrinsic)
+        [|
+            FactorLayout.Distance(
+                first |> Option.fold (fun _ own -> own.Family) ExponentialFamily.family,
+                [| None, Array.last mine |],
+                Option.bind ParameterLayout.shapeSlot first
+            )
+            FactorLayout.Loading firsts[slots[mine[0]].Label.Part]
+        |]
+
     let placeless (part: Covariance) (mine: int[]) =
         {
             Variance = mine[0]
             ByResponse = Array.tryHead (Coregion.ofSlots space slots mine)
-            Multiplied = othersOf columns slots mine part
+            Multiplied = if part.IsSpatialSlope then ofSlope mine else othersOf columns slots mine part
         }
+
+    let isPlaceless (part: Covariance) =
+        (Covariance.leading part).IsNone
+        && (part.IsProduct || part.IsOverCovariates || part.IsSpatialSlope || part.IsCovariates)
+
     let noise = ofParts _.IsNugget (fun _ -> id) |> Array.concat
+
     {
-        Surfaces = ofParts (Covariance.leading >> Option.isSome) surface
-        Placeless =
-            ofParts
-                (fun part -> (Covariance.leading part).IsNone && not (part.IsNugget || part.IsRandomEffect))
-                placeless
+        Surfaces = surfaces
+        Placeless = ofParts isPlaceless placeless
         Nugget = noise |> Array.tryFind (fun i -> slots[i].Pair.IsNone)
         SampleNoise = Array.tryHead (Coregion.ofSlots space slots noise)
     }
@@ -111,9 +133,11 @@ let private checkGivenCorrelations (layout: ParameterLayout) : Result<unit, Geos
         |> Array.forall (fun i -> (ParameterLayout.given layout.Slots[i]).IsSome))
     |> Require.all (Coregion.check layout.Slots values)
 
-/// The model with the names that a fit at some sites reports: with its anisotropy spelt out, and for their responses.
+/// The model with the names that a fit at some sites reports: with its anisotropy and its variation spelt out, and for
+/// their responses.
 let speltOut (sites: Sites) (written: Covariance) : Result<Covariance, GeostatError> =
     let model = Parameters.forSpace (Frame.spaceOf sites) written
+
     match Parameters.coregionalizations model, sites.Stack with
     | [], None
     | [ _ ], Some _ -> Ok model
@@ -125,12 +149,41 @@ let speltOut (sites: Sites) (written: Covariance) : Result<Covariance, GeostatEr
                 "Put several together (Survey.combine), and coregionalize the whole model once."
             )
         )
+    |> Result.bind (CovariateLayout.speltOut sites)
 
-let create (sites: Sites) (written: Covariance) : Result<ParameterLayout, GeostatError> =
+/// The terms of low rank, and the bases that load them.
+let private effectsOf (data: Sites, sites: Sites) (parts: Covariance[]) (slots: Slot[]) : Result<EffectLayout[] * Basis[], GeostatError> =
+    let effects, loaded = ResizeArray(), ResizeArray<Basis>()
+
+    result {
+        for i, slot in Array.indexed slots do
+            let! terms = CovariateLayout.lowRank data parts[slot.Label.Part] slot
+            for factor, basis in terms do
+                let! over = Option.toList factor |> Require.each (classifier sites)
+                let first = loaded |> Seq.sumBy _.Count
+                let loadings = basis |> Option.fold (fun _ own -> List.init own.Count ((+) first >> Some)) [ None ]
+                effects.AddRange [ for loading in loadings -> { Over = Array.tryHead over; Slot = i; Loading = loading } ]
+                loaded.AddRange(Option.toList basis)
+        return Array.ofSeq (effects |> Seq.sortBy _.Over.IsSome), loaded.ToArray()
+    }
+
+let private slopesOf (firsts: int[]) (slots: Slot[]) : (Varied * int * int)[] =
+    [|
+        for i, slot in Array.indexed slots do
+            match slot.Label.Quantity with
+            | Quantity.LogSlope what
+            | Quantity.ShrunkSlope what ->
+                what, firsts[slot.Label.Part] + i - Array.findIndex (fun (other: Slot) -> other.Label.Part = slot.Label.Part) slots, i
+            | _ -> ()
+    |]
+
+/// Lays a model out for some sites. Its knots, scores and centres are those of `data`, so that its parameters keep their
+/// meaning when rows are left out or added.
+let createAs (data: Sites) (sites: Sites) (written: Covariance) : Result<ParameterLayout, GeostatError> =
     result {
         let space = Frame.spaceOf sites
         let responses = sites.Stack |> Option.fold (fun _ stack -> stack.Responses) [||]
-        let! model = speltOut sites written
+        let! model = speltOut data written
         let parts = Covariance.parts model |> Array.ofList
         do! Validity.checkStructure model
         do! Validity.checkJoint model
@@ -138,24 +191,20 @@ let create (sites: Sites) (written: Covariance) : Result<ParameterLayout, Geosta
             for geometry in Option.toList (Covariance.geometry part) do
                 do! Validity.checkSurface space (part, (Families.ofPart part).Value, geometry)
         let! grouping = Parameters.groupings model |> Require.each (fun (factor, _, _) -> classifier sites factor)
-        let! columns = columnsOf sites parts
+        let! columns = columnsOf data parts
+        let! bases = CovariateLayout.bases data parts
+        let firsts = bases |> Array.scan (fun first own -> first + Array.sumBy _.Count own) 0
         let levels, ((byGroup, ofGroups), (_, ofResponses)) =
             grouping |> Array.collect _.Levels, Parameters.separations model
-        let slots = Slots.create sites (responses, levels) model
+        let! slots = Slots.create data (responses, levels) model |> CovariateLayout.withMoments data bases
         do!
             Require.that (slots.Length <= MostSlots) (fun () ->
                 GeostatError.Unsuitable(
                     $"The model has {Text.count (int64 slots.Length)} parameters, and the limit is {MostSlots}.",
                     "Make fewer of them separate, or merge groups."
                 ))
-        let! effects =
-            Array.indexed slots
-            |> Array.choose (fun (i, slot) ->
-                match parts[slot.Label.Part] with
-                | RandomEffect(factor, _) -> Some(factor, i)
-                | _ -> None)
-            |> Require.each (fun (factor, i) -> classifier sites factor |> Result.map (fun effect -> effect, i))
-        let field, count = fieldOf (space, columns) parts slots, max 1 levels.Length
+        let! effects, loaded = effectsOf (data, sites) parts slots
+        let field, count = fieldOf (space, columns, firsts) parts slots, max 1 levels.Length
         let layout =
             {
                 Model = model
@@ -164,7 +213,11 @@ let create (sites: Sites) (written: Covariance) : Result<ParameterLayout, Geosta
                 Grouping = Array.tryHead grouping
                 Fields = if byGroup.IsEmpty then Array.create count (field 0) else Array.init count field
                 Columns = columns
+                Bases = Array.concat bases
+                Slopes = slopesOf firsts slots
                 Effects = effects
+                Loaded = loaded
+                IsShrunk = CovariateParts.areShrunk model
                 Responses = responses
             }
         for slot in slots do
@@ -180,6 +233,8 @@ let create (sites: Sites) (written: Covariance) : Result<ParameterLayout, Geosta
             |> Require.each (fun name -> ParameterLayout.position name layout)
         return layout
     }
+
+let create (sites: Sites) (written: Covariance) : Result<ParameterLayout, GeostatError> = createAs sites sites written
 
 /// Lays out another model for the same response families as a layout has.
 let like (other: ParameterLayout) (sites: Sites) (model: Covariance) : Result<ParameterLayout, GeostatError> =

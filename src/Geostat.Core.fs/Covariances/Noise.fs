@@ -10,9 +10,29 @@ let varies (points: Points) : bool = points.KnownVariances.Length > 0
 let inline known (points: Points) (index: int) : float =
     if points.KnownVariances.Length = 0 then 0.0 else points.KnownVariances[index]
 
+/// What the nugget is multiplied by at a point.
+let inline multiplier (field: Field) (points: Points) (index: int) : float =
+    match field.Varying with
+    | Some own -> own.Multiplier.At(points).[index]
+    | None -> 1.0
+
+let inline nugget (field: Field) (points: Points) (index: int) : float =
+    field.Nugget.Variance * multiplier field points index
+
 /// The variance of the noise on the observation at a point of a field.
 let inline ofObservation (field: Field) (points: Points) (index: int) : float =
-    field.Nugget.Variance + known points index
+    nugget field points index + known points index
+
+/// Shows `visit` each of the field's `NoiseCoordinates`, with the derivative of the nugget at a point along it.
+let inline forChanges (field: Field) (points: Points) (index: int) ([<InlineIfLambda>] visit: int -> float -> unit) : unit =
+    match field.Varying with
+    | Some own when field.NoiseCoordinates.Length > 0 ->
+        let changes, factor = own.RelativeChanges points, multiplier field points index
+        for c in 0 .. changes.Length - 1 do
+            visit field.NoiseCoordinates[c] (factor * changes[c][index])
+    | _ ->
+        for k in field.NoiseCoordinates do
+            visit k field.Nugget.Derivative
 
 /// Writes the noise of the observations at some positions. A position that is not an observation's gets none.
 let gather (field: Field) (points: Points) (positions: int[]) (target: float[]) : unit =
@@ -40,6 +60,7 @@ let ofMeasurement (kernel: Kernel) (points: Points) (index: int) : float =
         match points.Stack with
         | Some stack when field.SampleNoise.Length > 0 && stack.SampleOf[index] = Stack.NoSample ->
             field.SampleNoise[PairTable.index stack.ResponseOf[index] stack.ResponseOf[index] true]
+            * multiplier field points index
         | _ -> 0.0
 
     ofObservation field points index + shared + effectVariance kernel points ((=) Points.NoLevel) index

@@ -6,6 +6,8 @@ type internal FactorLayout =
     /// A family of a scaled distance, with the slot of the range along each column, or with none over place.
     | Distance of Family * ranges: (int option * int)[] * shape: int option
     | SameLevel of column: int
+    /// The product of a column of `Points.Bases` at the two points.
+    | Loading of basis: int
 
 /// A part of a model that does not depend on place.
 [<NoEquality; NoComparison>]
@@ -55,6 +57,20 @@ type internal FieldLayout =
 /// A factor that a model uses, with the levels that the data have.
 type internal Classifier = { Factor: string; Levels: string[] }
 
+/// A covariate or a factor that a surface reads. A covariate has no levels, and may be read as its score.
+[<NoEquality; NoComparison>]
+type internal Input = { Column: Classifier; Score: Score option }
+
+/// A term of low rank: an independent value for each level of a factor, or else one for all points.
+type internal EffectLayout =
+    {
+        Over: Classifier option
+        /// The position of its variance.
+        Slot: int
+        /// The column of `ParameterLayout.Loaded` that it is multiplied by.
+        Loading: int option
+    }
+
 /// A model laid out for some sites as a flat list of numbers.
 [<NoEquality; NoComparison>]
 type internal ParameterLayout =
@@ -65,10 +81,16 @@ type internal ParameterLayout =
         Grouping: Classifier option
         /// One for each group, or just one.
         Fields: FieldLayout[]
-        /// The covariates and factors that the surfaces read. A covariate has no levels.
-        Columns: Classifier[]
-        /// Each random effect, for each response, with the position of its variance.
-        Effects: (Classifier * int)[]
+        Columns: Input[]
+        /// The functions that multiply fields and nuggets.
+        Bases: Basis[]
+        /// For each slope of a variation: what varies, its column among those functions, and its slot.
+        Slopes: (Varied * int * int)[]
+        /// The terms of low rank, for each response. Those with one value for all points are first.
+        Effects: EffectLayout[]
+        Loaded: Basis[]
+        /// Whether every parameter has a prior.
+        IsShrunk: bool
         /// The names of several responses. Empty for one.
         Responses: string[]
     }
@@ -84,14 +106,14 @@ type internal ParameterLayout =
 
     /// Whether the covariance within a group depends on nothing but the lags in space and time.
     member this.IsOfLagsAlone: bool =
-        this.Effects.Length + this.Columns.Length = 0 && not this.IsJoint
+        this.Effects.Length + this.Columns.Length + this.Bases.Length = 0 && not this.IsJoint
 
     /// Whether anything but random effects ties the observations together.
     member this.HasField: bool =
         this.Fields[0].Surfaces.Length + this.Fields[0].Placeless.Length > 0 || this.IsJoint
     /// The number of levels of each random effect.
     member this.LevelCounts: int[] =
-        this.Effects |> Array.map (fun (effect, _) -> effect.Levels.Length)
+        this.Effects |> Array.map (_.Over >> Option.fold (fun _ factor -> factor.Levels.Length) 1)
 
     member this.IsJoint: bool = this.Responses.Length > 0
 
@@ -224,6 +246,24 @@ module internal ParameterLayout =
             | Role.OfResponse(lowest, highest)
             | Role.Shape(lowest, highest) -> System.Math.Clamp(value, lowest, highest)
             | _ -> value)
+
+    /// The mean over the data of the logarithm of what multiplies a variance or the nugget.
+    let meanLogarithm (layout: ParameterLayout) (varied: Varied) (values: float[]) : float =
+        layout.Slopes
+        |> Array.sumBy (fun (what, _, slot) ->
+            match layout.Slots[slot].Role with
+            | Role.Coefficient(mean, _) when what = varied -> mean * values[slot]
+            | _ -> 0.0)
+
+    /// Takes the free variances and nuggets that vary from where every term is 0 to where each is at its mean, or with a
+    /// sign of −1 back. There they hardly depend on the slopes.
+    let recentre (layout: ParameterLayout) (sign: float) (values: float[]) : unit =
+        if layout.Slopes.Length > 0 then
+            let factor (what: Varied) = exp (sign * meanLogarithm layout what values)
+            let ofVariance, ofNugget = factor Varied.Variance, factor Varied.Nugget
+            for i, slot in Array.indexed layout.Slots do
+                if slot.IsFree && (slot.Label.IsAmplified || slot.Role.IsNugget) then
+                    values[i] <- values[i] * (if slot.Role.IsNugget then ofNugget else ofVariance)
 
     /// The linear map of a surface at these values.
     let mapOf (space: Space) (surface: SurfaceLayout) (values: float[]) : float[] =

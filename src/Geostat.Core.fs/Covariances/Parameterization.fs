@@ -20,7 +20,8 @@ type internal Parameterization =
 /// - a variance v is log(1 + v/v₀), which reaches zero and is logarithmic along the Matérn ridge;
 /// - ranges, ratios and shapes are logarithms, and angles are radians;
 /// - a wholly free ellipse or ellipsoid is the logarithm of its matrix, which is smooth at isotropy;
-/// - the correlations of several responses are partial ones, and an interaction is itself.
+/// - the correlations of several responses are partial ones, and an interaction is itself;
+/// - a slope of a variation is for one standard deviation of its term, and what varies is taken at the terms' means.
 [<RequireQualifiedAccess>]
 module internal Parameterization =
     /// The longest range over the shortest stays below this.
@@ -45,6 +46,13 @@ module internal Parameterization =
     let private LinearBelow = 0.02
 
 
+
+    /// The same where a prior keeps every variance from zero, so that its coordinate is its logarithm.
+    [<Literal>]
+    let private ShrunkBelow = 1e-9
+
+    /// The coordinate of a shrunken variance that is this share of the data's.
+    let ofShrunkShare (share: float) : float = Scalar.log1p (share / ShrunkBelow)
 
     /// The coordinate of a variance after it is multiplied by `factor`.
     let scaleVariance (factor: float) (coordinate: float) : float =
@@ -87,12 +95,19 @@ module internal Parameterization =
         | Role.Angle -> -infinity, infinity
         | Role.OfResponse(lowest, highest) -> log lowest, log highest
         | Role.Shape(lowest, highest) -> log (if lowest > 0.0 then lowest else LeastPower), log highest
-        | _ -> 0.0, infinity
+        // A variance where the term is 0 must stay a number.
+        | Role.Coefficient(mean, spread) -> -(min 20.0 (200.0 * spread / abs mean)), min 20.0 (200.0 * spread / abs mean)
+        | _ -> (if layout.IsShrunk then 1.0 else 0.0), infinity
 
     /// The parameterization for data whose residuals have about these variances, one for each response.
     let working (layout: ParameterLayout) (spread: Spread) (variances: float[]) : Parameterization =
         let slots, free = layout.Slots, freeSlots layout
-        let units = slots |> Array.map (fun slot -> LinearBelow * variances[slot.Response])
+        let units =
+            slots
+            |> Array.map (fun slot ->
+                match slot.Role with
+                | Role.Coefficient(_, spread) -> 1.0 / spread
+                | _ -> (if layout.IsShrunk then ShrunkBelow else LinearBelow) * variances[slot.Response] * slot.Label.Unit)
         let coregions = layout.Coregions
         let ellipses = jointlyFree layout [| Quantity.Ratio; Quantity.Azimuth |]
         let ellipsoids =
@@ -120,6 +135,7 @@ module internal Parameterization =
                 values[range] <- values[range] * values[ratio] ** (0.5 * sign)
             for slope, power in slopes do
                 values[slope] <- values[slope] * typicalLag ** (sign * values[power])
+            ParameterLayout.recentre layout sign values
         let given =
             slots |> Array.map (fun slot -> defaultArg (ParameterLayout.given slot) 0.0)
         let toValues (coordinates: float[]) =
@@ -131,6 +147,7 @@ module internal Parameterization =
                     if not slots[i].IsFree || slots[i].Role.IsBetween then x
                     elif slots[i].Role.IsLinear then units[i] * Scalar.expm1 x
                     elif slots[i].Role.IsAngle then Double.RadiansToDegrees x
+                    elif slots[i].Role.IsCoefficient then units[i] * x
                     else exp x)
             for pair in ellipses do
                 values[pair[0]] <- exp -(Double.Hypot(raw[pair[0]], raw[pair[1]]))
@@ -151,6 +168,7 @@ module internal Parameterization =
                     if slots[i].Role.IsLinear then Scalar.log1p (x / units[i])
                     elif slots[i].Role.IsBetween then x
                     elif slots[i].Role.IsAngle then Double.DegreesToRadians x
+                    elif slots[i].Role.IsCoefficient then x / units[i]
                     else log x)
             for pair in ellipses do
                 let size, angle = -raw[pair[0]], 2.0 * raw[pair[1]]
@@ -183,10 +201,11 @@ module internal Parameterization =
         let units =
             free
             |> Array.map (fun i ->
-                if values[i] = 0.0 || layout.Slots[i].Role.IsAngle || layout.Slots[i].Role.IsBetween then
-                    1.0
-                else
-                    values[i])
+                match layout.Slots[i].Role with
+                | Role.Coefficient(mean, spread) -> 1.0 / (abs mean + spread)
+                | Role.Angle
+                | Role.Between _ -> 1.0
+                | _ -> if values[i] = 0.0 then 1.0 else values[i])
         let toValues (coordinates: float[]) =
             let moved = Array.copy values
             free |> Array.iteri (fun k i -> moved[i] <- values[i] + units[k] * coordinates[k])

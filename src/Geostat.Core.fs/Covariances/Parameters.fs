@@ -133,6 +133,47 @@ module Parameters =
             Spatial(variance, shaped correlation, geometry)
         | other -> other
 
+    /// What a slope of a variation is called.
+    let internal slopeName (what: Varied) (term: string) : string =
+        ofLevel (if what.IsNugget then "logNugget" else "logVariance") term
+
+    /// The parameters of a part that `CovariateParts` lists. `visit` takes the position of a factor first.
+    let private visitCovariatePart (visit: int -> Visitor) (hasSurface: bool) (part: Covariance) : Covariance =
+        let effect (name: string) = visit -1 Quantity.Effect name Role.Effect
+        match part with
+        | Smooth(covariate, variance) -> Smooth(covariate, effect $"variance[s({covariate})]" variance)
+        | RandomSlope(covariate, factor, variance) ->
+            RandomSlope(covariate, factor, effect $"random[{covariate}|{factor}]" variance)
+        | SpatialSlope(covariate, variance, range) ->
+            SpatialSlope(
+                covariate,
+                visit -1 Quantity.Variance $"variance[{covariate}|space]" Role.Variance variance,
+                visit 0 (Quantity.RangeOf None) $"range[{covariate}|space]" (Role.Scale 1.0) range
+            )
+        | Covariates(columns, settings) ->
+            [
+                -1, Quantity.Variance, "variance[covariates]", Role.Variance
+                if hasSurface then
+                    0, Quantity.RangeOf None, "range[covariates]", Role.Scale 1.0
+                for name in columns do
+                    0, Quantity.RangeOf(Some name), $"range[covariates,{name}]", Role.Scale 1.0
+                -1, Quantity.Effect, "slopes", Role.Effect
+                for name in columns do
+                    -1, Quantity.Curve name, $"curve[{name}]", Role.Effect
+            ]
+            |> List.map (fun (factor, quantity, name, role) ->
+                name, visit factor quantity name role (defaultArg (settings.TryFind name) Free))
+            |> fun own -> Covariates(columns, Map.ofList own)
+        | Varying(what, terms, slopes) ->
+            let slope (name: string, setting: Parameter) =
+                let isShrunk =
+                    name.StartsWith(VariationBasis.Shrunk, System.StringComparison.Ordinal)
+                    && CovariateParts.areShrunk part
+                let quantity = if isShrunk then Quantity.ShrunkSlope what else Quantity.LogSlope what
+                name, visit -1 quantity (slopeName what name) (Role.Coefficient(0.0, 1.0)) setting
+            Varying(what, terms, List.map slope slopes)
+        | other -> other
+
     /// Replaces each parameter. This is the one place that gives parameters their names and roles.
     let internal map (change: Label -> Parameter -> Parameter) (model: Covariance) : Covariance =
         let surfaces =
@@ -154,6 +195,9 @@ module Parameters =
                         Surface = surface
                         Part = index
                         Factor = factor
+                        Unit = 1.0
+                        IsAmplified = role.IsLinear && surface >= 0
+                        IsMinor = quantity.IsShrunkSlope || quantity.IsCurve || (part.IsCovariates && role.IsScale)
                     }
             let ofFactor (position: int) (factor: Covariance) =
                 let ordinal =
@@ -174,7 +218,10 @@ module Parameters =
                         visitFactor (visit position) ordinal ("gp" + ordinal)
                     else
                         visitFactor (visit position) number ("factor" + string (position + 1)))
-            Covariance.mapFactors ofFactor part
+            if CovariateParts.isOne part then
+                visitCovariatePart visit (surfaces > 0) part
+            else
+                Covariance.mapFactors ofFactor part
         Covariance.mapParts ofPart model
 
     let internal list (model: Covariance) : (Label * Parameter) list =
@@ -264,7 +311,7 @@ module Parameters =
         elif byGroup |> Set.exists (fun common -> isLevelOf common name) then
             Ok(model |> mapSeparate (cleared >> added) cleared)
         else
-            Error(GeostatError.UnknownParameter(name, known))
+            Error(GeostatError.UnknownParameter(name, labels |> List.sortBy _.IsMinor |> List.map _.Name))
 
     let private setAll
         (setting: float -> Parameter)

@@ -12,12 +12,16 @@ type internal Points =
         Stack: Stack option
         /// The values of `ParameterLayout.Columns`, with a number for each level of a factor.
         Columns: float[][]
+        /// The functions of `ParameterLayout.Bases`. That of a slope of a variation is less its mean.
+        Bases: float[][]
         /// The group of each point. Empty without a grouping.
         Groups: int[]
         /// For each random effect, the level of each point. A negative level is shared with no observation.
         Levels: int[][]
         /// For each random effect, what it is multiplied by at each point. That is empty where it is 1 everywhere.
         Loadings: float[][]
+        /// How many of the first effects have one level, which every point is at.
+        Shared: int
         /// The variance that each point's observation has beside the nugget. Empty if none has any.
         KnownVariances: float[]
         /// The row number of a point, for errors.
@@ -53,6 +57,8 @@ module internal Points =
             Times = [||]
             Stack = None
             Columns = [||]
+            Bases = [||]
+            Shared = 0
             Groups = [||]
             Levels = [||]
             Loadings = [||]
@@ -61,9 +67,9 @@ module internal Points =
         }
 
     /// A level that the data do not have gets a number beyond theirs.
-    let private columnOf (sites: Sites) (column: Classifier) : Result<float[], GeostatError> =
+    let columnOf (sites: Sites) ({ Column = column; Score = score }: Input) : Result<float[], GeostatError> =
         if column.Levels.Length = 0 then
-            Sites.covariate column.Factor sites
+            Sites.covariate column.Factor sites |> Result.map (Option.foldBack Score.at score)
         else
             Sites.factor column.Factor sites
             |> Result.map (fun factor ->
@@ -78,15 +84,30 @@ module internal Points =
                 | None -> Ok [||]
             let! times = if layout.Form.IsSome then Sites.times sites else Ok [||]
 
-            let levels (effect: Classifier, _) =
-                match Sites.factor effect.Factor sites with
-                | Ok factor -> Factor.recode effect.Levels factor
-                | Error _ -> Array.create sites.Count NoLevel
-            let loadings (_, slot: int) =
+            let! loaded = Basis.at layout.Loaded sites
+            let! bases = Basis.at layout.Bases sites
+            let only = lazy (Array.zeroCreate sites.Count)
+
+            let levels (effect: EffectLayout) =
+                match effect.Over |> Option.map (fun over -> over, Sites.factor over.Factor sites) with
+                | None -> only.Value
+                | Some(over, Ok factor) -> Factor.recode over.Levels factor
+                | Some(_, Error _) -> Array.create sites.Count NoLevel
+
+            let loadings (effect: EffectLayout) =
+                let own = effect.Loading |> Option.map (Array.get loaded)
                 match sites.Stack with
                 | Some stack ->
-                    stack.ResponseOf |> Array.map (fun own -> if own = layout.Slots[slot].Response then 1.0 else 0.0)
-                | None -> [||]
+                    stack.ResponseOf
+                    |> Array.map (fun response -> if response = layout.Slots[effect.Slot].Response then 1.0 else 0.0)
+                    |> Option.foldBack Vectors.times own
+                | None -> defaultArg own [||]
+
+            for _, column, slot in layout.Slopes do
+                match layout.Slots[slot].Role with
+                | Role.Coefficient(mean, _) when mean <> 0.0 -> bases[column] <- bases[column] |> Array.map (fun b -> b - mean)
+                | _ -> ()
+
             let! columns = layout.Columns |> Require.each (columnOf sites)
             return
                 {
@@ -94,6 +115,8 @@ module internal Points =
                     Times = times |> Array.map (fun time -> time - frame.Start)
                     Stack = sites.Stack
                     Columns = columns
+                    Bases = bases
+                    Shared = layout.Effects |> Array.sumBy (fun effect -> if effect.Over.IsNone then 1 else 0)
                     Groups = groups
                     Levels = Array.map levels layout.Effects
                     Loadings = Array.map loadings layout.Effects
@@ -101,6 +124,11 @@ module internal Points =
                     Row = sites.Row
                 }
         }
+
+    /// The levels of each effect at `count` points. Those of the shared ones are one array.
+    let private levelsLike (points: Points) (count: int) (others: int -> int[]) : int[][] =
+        let only = Array.zeroCreate (if points.Shared > 0 then count else 0)
+        Array.init points.Levels.Length (fun e -> if e < points.Shared then only else others e)
 
     let select (indices: int[]) (points: Points) : Points =
         let pick (column: float[]) =
@@ -110,8 +138,10 @@ module internal Points =
             Times = pick points.Times
             Stack = Option.map (Stack.select indices) points.Stack
             Columns = Array.map pick points.Columns
+            Bases = Array.map pick points.Bases
+            Shared = points.Shared
             Groups = if points.Groups.Length = 0 then [||] else Vectors.pickWhole indices points.Groups
-            Levels = Array.map (Vectors.pickWhole indices) points.Levels
+            Levels = levelsLike points indices.Length (fun e -> Vectors.pickWhole indices points.Levels[e])
             Loadings = Array.map pick points.Loadings
             KnownVariances = pick points.KnownVariances
             Row = fun i -> points.Row indices[i]
@@ -149,7 +179,7 @@ module internal Points =
     /// Some sets of points, one after another.
     let concat (sets: Points[]) : Points =
         let joined (read: Points -> 'T[][]) =
-            sets |> Array.map read |> Array.transpose |> Array.map Array.concat
+            if sets.Length = 1 then read sets[0] else sets |> Array.map read |> Array.transpose |> Array.map Array.concat
         let rec rowIn (set: int) (index: int) =
             if index < sets[set].Count then
                 sets[set].Row index
@@ -167,8 +197,9 @@ module internal Points =
                         SampleOf = sets |> Array.collect _.Stack.Value.SampleOf
                     })
             Columns = joined _.Columns
+            Bases = joined _.Bases
             Groups = sets |> Array.collect _.Groups
-            Levels = joined _.Levels
+            Levels = levelsLike sets[0] (sets |> Array.sumBy _.Count) (fun e -> sets |> Array.collect _.Levels[e])
             Loadings = joined _.Loadings
             KnownVariances = sets |> Array.collect _.KnownVariances
         }
@@ -185,13 +216,14 @@ module internal Points =
 
     /// The points as one field sees them: without their groups, levels or known variances.
     let bare (points: Points) : Points =
-        { points with Groups = [||]; Levels = [||]; Loadings = [||]; KnownVariances = [||] }
+        { points with Groups = [||]; Levels = [||]; Loadings = [||]; Shared = 0; KnownVariances = [||] }
 
     /// The columns in which two points agree exactly when a field has one value at both.
     let identity (points: Points) : float[][] =
         [|
             yield! points.Axes
             yield! points.Columns
+            yield! points.Bases
             if points.Times.Length > 0 then
                 points.Times
             for stack in Option.toList points.Stack do

@@ -8,7 +8,7 @@ type internal Nearness = { Place: Points -> float[][]; Share: float }
 
 /// How neighbours are chosen. The first way orders the points, and fills whatever room the others leave.
 ///
-/// In space alone there is no other. On a monitoring network, the nearest points in any one metric are all a station's
+/// In space alone there is no other. A surface over covariates needs points that are like it in those. On a monitoring network, the nearest points in any one metric are all a station's
 /// own history or all one round's other stations, and a neighbourhood needs both. With several responses it needs the
 /// point's own, however sparse that is.
 type internal Proximity = Nearness[]
@@ -41,11 +41,36 @@ module internal Proximity =
     [<Literal>]
     let OfRound = 1
 
-    /// The coordinates after a metric: a linear map of nine numbers and, in time, the distance for a unit of time.
+    /// A metric is a linear map of nine numbers, and then the distance for a unit of time. With a surface over covariates
+    /// it has that, or zero, and then from here on: their share of a neighbourhood, the weight of place, and each one's.
+    [<Literal>]
+    let private OfColumns = 10
+
+    let hasTime (metric: float[]) : bool = metric.Length > 9 && metric[9] > 0.0
+
+    /// The metric with that last part, which may be empty.
+    let withColumns (overColumns: float[]) (metric: float[]) : float[] =
+        Array.concat [ metric; Array.zeroCreate (if overColumns.Length = 0 then 0 else OfColumns - metric.Length); overColumns ]
+
+    /// Whether a metric is one for points with or without times, and with so many columns.
+    let suits (isInTime: bool) (columns: int) (metric: float[]) : bool =
+        hasTime metric = isInTime
+        && (metric.Length = (if isInTime then OfColumns else 9) || metric.Length = OfColumns + 2 + columns)
+
+    let private byColumns (metric: float[]) (points: Points) : float[][] =
+        let scaled (weight: float) = Array.map ((*) weight)
+        [|
+            for column, weight in Array.indexed metric[OfColumns + 2 ..] do
+                if weight > 0.0 then
+                    scaled weight points.Columns[column]
+            yield! Array.map (scaled metric[OfColumns + 1]) points.Axes
+        |]
+
+    /// The coordinates in space and time after a metric.
     let place (metric: float[]) (points: Points) : float[][] =
         [|
             yield! Ellipsoids.apply metric points.Axes
-            if metric.Length > 9 then
+            if hasTime metric then
                 points.Times |> Array.map (fun time -> metric[9] * time)
         |]
 
@@ -66,14 +91,19 @@ module internal Proximity =
 
         [|
             { Place = place metric; Share = 1.0 }
-            if metric.Length > 9 && points.Count > 0 then
+            if hasTime metric && points.Count > 0 then
                 let even = (Spread.ofTimes points.Axes points.Times).Pace
                 withPace ShareOfRound (Preference * even)
                 withPace ShareOfHistory (even / Preference)
             if points.Stack.IsSome then
                 {
                     Place = byResponse
-                    Share = if metric.Length > 9 then ShareOfResponseInTime else ShareOfResponse
+                    Share = if hasTime metric then ShareOfResponseInTime else ShareOfResponse
+                }
+            if metric.Length > OfColumns then
+                {
+                    Place = byColumns metric
+                    Share = metric[OfColumns] * (if hasTime metric || points.Stack.IsSome then 0.5 else 1.0)
                 }
         |]
 

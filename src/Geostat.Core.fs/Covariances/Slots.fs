@@ -14,7 +14,13 @@ let private typical (sites: Sites) (column: string option) : float =
 
 /// The parameters that exist at some sites, with the bounds that they have there.
 let private labelsAt (sites: Sites) (model: Covariance) : (Label * Parameter)[] =
-    let space = Frame.spaceOf sites
+    let space, parts = Frame.spaceOf sites, Array.ofList (Covariance.parts model)
+    let ofSlope (label: Label) =
+        match parts[label.Part] with
+        | RandomSlope(name, _, _)
+        | SpatialSlope(name, _, _) when sites.Covariates.ContainsKey name ->
+            { label with Unit = pown (Basis.size sites.Covariates[name]) -2 }
+        | _ -> label
     [|
         for label, setting in Parameters.list model do
             match label.Quantity with
@@ -23,8 +29,10 @@ let private labelsAt (sites: Sites) (model: Covariance) : (Label * Parameter)[] 
             // Gneiting (2002), theorem 2.
             | Quantity.Interaction ->
                 { label with Role = Role.Between(0.0, min 1.0 (2.0 / float space.Dimension)) }, setting
+            // Scores vary by about 1.
+            | Quantity.RangeOf(Some _) when parts[label.Part].IsCovariates -> label, setting
             | Quantity.RangeOf column -> { label with Role = Role.Scale(typical sites column) }, setting
-            | _ -> label, setting
+            | _ -> ofSlope label, setting
     |]
 
 /// The names that set a slot: its own first, then with its pair the other way round, and then with fewer qualifiers.

@@ -135,6 +135,7 @@ module internal Validity =
         | Role.RelativeRange
         | Role.Ratio -> require (value > 1e-50 && value < 1e50) "it must be above zero, and within 1e-50 to 1e50"
         | Role.Angle -> require true "it must be a number of degrees"
+        | Role.Coefficient _ -> require true "it must be a finite number"
         | Role.Shape(lowest, highest) ->
             let least = if lowest = 0.0 then "above 0" else "at least " + Text.number lowest
             let why =
@@ -194,10 +195,10 @@ module internal Validity =
         let names = labels |> List.map _.Name
         let surfaces (part: Covariance) =
             Covariance.parts part
-            |> List.filter (fun own -> not (own.IsNugget || own.IsRandomEffect))
+            |> List.filter (fun own -> not (own.IsNugget || own.IsRandomEffect || CovariateParts.isOne own))
             |> List.length
         let separable =
-            labels |> List.filter (fun label -> not label.Role.IsEffect) |> List.map _.Name
+            labels |> List.filter (fun label -> not (label.Role.IsEffect || label.Role.IsCoefficient)) |> List.map _.Name
         result {
             for part in Covariance.parts model do
                 do! Require.suitable (Covariance.factors part <> []) "A product has no factors." "Give it at least one."

@@ -14,6 +14,8 @@ type internal Feature =
     | Time
     | Effects
     | OverCovariates
+    | Smooths
+    | Shrinkage
     | Intrinsic
     | Ml
     | Pooled
@@ -23,6 +25,7 @@ type internal Feature =
     | RatioTest
     | Downweighting
     | Averaging
+    | GivenPriors
     | KenwardRoger
     | ExpectedInformation
     | OneStep
@@ -49,7 +52,9 @@ module internal Combinations =
         | Feature.Responses -> "several responses"
         | Feature.Time -> "time"
         | Feature.Effects -> "random effects"
-        | Feature.OverCovariates -> "a surface over covariates"
+        | Feature.OverCovariates -> "a covariance that depends on covariates"
+        | Feature.Smooths -> "a smooth"
+        | Feature.Shrinkage -> "shrunken effects or variances"
         | Feature.Intrinsic -> "a linear or power variogram"
         | Feature.Ml -> "ML"
         | Feature.Pooled -> "the pooled engine"
@@ -59,6 +64,7 @@ module internal Combinations =
         | Feature.RatioTest -> "a likelihood ratio or score test"
         | Feature.Downweighting -> "downweighting outliers"
         | Feature.Averaging -> "averaging over the parameters"
+        | Feature.GivenPriors -> "a prior of your own"
         | Feature.KenwardRoger -> "the Kenward-Roger adjustment"
         | Feature.ExpectedInformation -> "the expected information"
         | Feature.OneStep -> "the one-step test"
@@ -112,7 +118,7 @@ module internal Combinations =
                 exactOrVecchia
             refusal
                 [ Feature.Pooled ]
-                (Feature.Effects :: Feature.Intrinsic :: latent)
+                ([ Feature.Effects; Feature.Smooths; Feature.Shrinkage; Feature.Intrinsic ] @ latent)
                 "its subsets must be nearly independent Gaussian values"
                 exactOrVecchia
             refusal
@@ -127,7 +133,7 @@ module internal Combinations =
                 "Use Wald tests"
             refusal
                 [ Feature.RatioTest; Feature.OneStep; Feature.KenwardRoger ]
-                [ Feature.Penalty ]
+                [ Feature.Penalty; Feature.Shrinkage ]
                 "its distribution is known only for one plain likelihood"
                 "Compare fits by AIC or by validation"
             refusal
@@ -135,6 +141,9 @@ module internal Combinations =
                 latent
                 "it has no closed form there"
                 "Leave the option out: the observed information is used"
+            refusal [ Feature.ExpectedInformation ] [ Feature.Shrinkage ] "it needs a matrix for each of their many parameters" "Leave the option out"
+            refusal [ Feature.GivenPriors ] [ Feature.Shrinkage ] "their parameters have one prior together" "Fix the parameter instead"
+            refusal [ Feature.Smooths ] [ Feature.KnownMean ] "its straight line is part of the trend" "Let the mean be estimated"
             refusal [ Feature.OneStep ] latent "it is for Gaussian values" "Use the likelihood ratio test"
             refusal
                 [ Feature.LatticeMethod; Feature.KnownCorrelation ]

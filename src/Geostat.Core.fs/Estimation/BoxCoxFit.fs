@@ -56,7 +56,7 @@ let climbWith
     |> Option.map (Scoring.climb joint { options with Tolerance = max LeastTolerance options.Tolerance })
 
 /// The standard error of each response's power, allowing for all parameters that are off their bounds.
-let private standardErrors (outcome: Maximize.Maximization) (top: LikelihoodIterate) : float option[] =
+let private standardErrorsAt (outcome: Maximize.Maximization) (top: LikelihoodIterate) : float option[] =
     let problem = outcome.Objective.Problem
     let free, k, (lowest, highest) =
         problem.FreePowers, problem.Parameterization.Free.Length, problem.Response.LambdaBounds
@@ -75,32 +75,42 @@ let private standardErrors (outcome: Maximize.Maximization) (top: LikelihoodIter
                     errors[free[j - k]] <- Some(sqrt inverse[at, at])
     errors
 
+/// The outcome at the top of a climb in all of its free powers too, and their standard errors when they are needed.
+let atTop (outcome: Maximize.Maximization) (top: LocalMaximum) : Maximize.Maximization * Lazy<float option[]> =
+    let first = outcome.Objective.Problem
+    let own, powers = Array.splitAt first.Parameterization.Free.Length top.Iterate.Coordinates
+    let problem = Problem.atSomePowers first.FreePowers powers first
+
+    let point =
+        { top.Iterate with
+            Coordinates = own
+            Score = Array.take own.Length top.Iterate.Score
+            Information = Symmetric.select (Array.init own.Length id) top.Iterate.Information
+        }
+
+    { outcome with
+        Objective = { Problem = problem; Evaluator = outcome.EvaluatorOf problem }
+        Maxima = [ { top with Iterate = point } ]
+    },
+    lazy (standardErrorsAt outcome top.Iterate)
+
 /// Climbs in the powers and the covariance from the best top at some powers.
-let private climb (options: FitOptions) (outcome: Maximize.Maximization) : Maximize.Maximization * float option[] =
+let private climb (options: FitOptions) (outcome: Maximize.Maximization) : Maximize.Maximization * Lazy<float option[]> =
     let first, best = outcome.Objective.Problem, outcome.Maxima.Head
-    match
-        climbWith
-            (Scoring.options (Maximize.tolerance first) options.MaxIterations)
-            outcome
-            first.FreePowers
-            best.Iterate.Coordinates
-    with
-    | None -> { outcome with Maxima = [ { best with Converged = false } ] }, [||]
-    | Some top ->
-        let own, powers =
-            Array.splitAt best.Iterate.Coordinates.Length top.Iterate.Coordinates
-        let problem = Problem.atSomePowers first.FreePowers powers first
-        let point =
-            { top.Iterate with
-                Coordinates = own
-                Score = Array.take own.Length top.Iterate.Score
-                Information = Symmetric.select (Array.init own.Length id) top.Iterate.Information
-            }
-        { outcome with
-            Objective = { Problem = problem; Evaluator = outcome.EvaluatorOf problem }
-            Maxima = [ { top with Iterate = point; Iterations = top.Iterations + best.Iterations } ]
-        },
-        standardErrors outcome top.Iterate
+
+    match climbWith (Scoring.options (Maximize.tolerance first) options.MaxIterations) outcome first.FreePowers best.Iterate.Coordinates with
+    | None -> { outcome with Maxima = [ { best with Converged = false } ] }, lazy [||]
+    | Some top -> atTop outcome { top with Iterations = top.Iterations + best.Iterations }
+
+/// Where each free power starts.
+let startingPowers (problem: Problem) : float[] =
+    let lowest, highest = problem.Response.LambdaBounds
+    problem.FreePowers
+    |> Array.map (fun response ->
+        if problem.Response.Power response = Some Free then
+            firstGuess problem response
+        else
+            System.Math.Clamp(problem.Powers[response], lowest, highest))
 
 /// Maximizes a likelihood, in its powers as well if any is free, and gives their standard errors.
 let maximize
@@ -108,22 +118,17 @@ let maximize
     (likelihood: Likelihood)
     (problem: Problem)
     : Result<Maximize.Maximization * float option[], GeostatError> =
-    let free, (lowest, highest) = problem.FreePowers, problem.Response.LambdaBounds
+    let free = problem.FreePowers
+
     let from (powers: float[]) =
         Maximize.run options likelihood (Problem.atSomePowers free powers problem)
         |> Result.map (fun outcome ->
             if options.MaxIterations = 0 || free.Length = 0 then
-                outcome, [||]
+                outcome, lazy [||]
             else
                 climb options outcome)
-    let height (outcome: Maximize.Maximization, _: float option[]) = outcome.Maxima.Head.Iterate.Height
-    let start =
-        free
-        |> Array.map (fun response ->
-            if problem.Response.Power response = Some Free then
-                firstGuess problem response
-            else
-                System.Math.Clamp(problem.Powers[response], lowest, highest))
+    let height (outcome: Maximize.Maximization, _: Lazy<float option[]>) = outcome.Maxima.Head.Iterate.Height
+    let start = startingPowers problem
     from start
     |> Result.map (fun first ->
         let powers = Vectors.pick free (fst first).Objective.Problem.Powers
@@ -134,3 +139,4 @@ let maximize
         match if isWorthIt then Result.toOption (from powers) else None with
         | Some second when height second > height first -> second
         | _ -> first)
+    |> Result.map (fun (outcome, errors) -> outcome, errors.Value)

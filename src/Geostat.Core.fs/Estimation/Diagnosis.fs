@@ -24,7 +24,7 @@ let private isStructureless (problem: Problem) (values: float[]) (point: Likelih
     let tail () =
         let gain = point.Height - fst (NoSurface.best problem values)
         MathNet.Numerics.SpecialFunctions.GammaUpperRegularized(0.5 * float own.Length, max 0.0 gain)
-    layout.Effects.Length = 0
+    layout.Effects.Length + layout.Bases.Length = 0
     && not layout.IsJoint
     && layout.Slots
        |> Array.forall (fun slot ->
@@ -135,7 +135,11 @@ let ofMaximum
     let meant =
         groups
         |> List.filter (Array.exists (fun k -> not (Array.contains problem.Parameterization.Free[k] moot)))
-    ofEnding maximum @ (if findings.IsEmpty then ofSeparation problem uncertainty meant else findings)
+    // A prior keeps every parameter determined.
+    if problem.Layout.IsShrunk then
+        ofEnding maximum
+    else
+        ofEnding maximum @ (if findings.IsEmpty then ofSeparation problem uncertainty meant else findings)
 
 /// The fewest contrasts that give Student's t a variance when one observation is left out.
 [<Literal>]
@@ -162,7 +166,7 @@ let ofPredictions (problem: Problem) (posterior: Posterior option) (isPlugIn: bo
                     Diagnostic.FewEffectiveDraws effective
         | None ->
             let areFew = n - problem.Design.Rank < ObservationsPerParameter * estimated
-            if isPlugIn && areFew && problem.Layout.Surfaces.Length > 0 then
+            if isPlugIn && areFew && not problem.Layout.IsShrunk && problem.Layout.Surfaces.Length > 0 then
                 Diagnostic.FewData(n, estimated)
         for boxCox in Option.toList problem.BoxCox do
             let powers =

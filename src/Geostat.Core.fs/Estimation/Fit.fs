@@ -241,6 +241,9 @@ and [<Sealed; StructuredFormatDisplay("{Display}")>] Fit
 
     member internal _.Kept: Memo = memo
 
+    /// What it keeps the likelihood at its estimates under, with the derivatives there.
+    static member internal TopName: string = "top"
+
     /// For each surface, the distance along its longest axis at which the correlation falls to 0.05, by the name of
     /// that range.
     member this.PracticalRanges: (string * float) list =
@@ -366,6 +369,7 @@ and [<Sealed; StructuredFormatDisplay("{Display}")>] Fit
                     Outliers = None
                 }
             Metric = None
+            Reference = None
         }
 
     /// The model with its free parameters starting at their estimates, for a refit nearby.

@@ -26,6 +26,12 @@ let rec private describePart (part: Covariance) : string =
     | InTime(form, chosen, _, inner) ->
         $"{describePart inner} ({form.Name}, {(fst (Families.overTime (form, chosen))).Title} in time)"
     | OverCovariates(_, _, ranges) -> $"{title ()} over {Text.list (List.map fst ranges)}"
+    | Smooth(covariate, _) -> $"smooth of {covariate}"
+    | RandomSlope(covariate, factor, _) -> $"slope on {covariate} for each {factor}"
+    | SpatialSlope(covariate, _, _) -> $"slope on {covariate} in space"
+    | Covariates([ only ], _) -> $"effect of {only}"
+    | Covariates(columns, _) -> $"effects of {columns.Length} covariates"
+    | Varying(what, _, _) -> if what.IsNugget then "varying nugget" else "varying variance"
     | Product factors -> String.concat " × " (List.map describePart factors)
     | Sum _
     | ByGroup _
@@ -99,7 +105,16 @@ let private parameters (fit: FitFacts) : string list =
         [ estimate.Name; figure estimate.Value; optional estimate.StandardError; String.concat ", " note ]
     let title =
         if fit.Problem.Survey.Sites.IsLonLat then "Covariance (ranges in km)" else "Covariance"
-    "" :: title :: table ([ ""; "estimate"; "std. error"; "" ] :: List.map row fit.Parameters)
+    let minor = set (fit.Problem.Layout.Slots |> Seq.filter _.Label.IsMinor |> Seq.map _.Name)
+    let shown = fit.Parameters |> List.filter (_.Name >> minor.Contains >> not)
+
+    [
+        ""
+        title
+        yield! table ([ ""; "estimate"; "std. error"; "" ] :: List.map row shown)
+        if not minor.IsEmpty then
+            $"  and {minor.Count} shrunken parameters, which mean little one by one"
+    ]
 
 let private correlations (fit: FitFacts) : string list =
     let names =

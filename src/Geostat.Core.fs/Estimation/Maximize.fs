@@ -203,6 +203,7 @@ module internal Maximize =
         let startingValues () =
             match ParameterLayout.givenValues problem.Layout with
             | Ok given -> Ok [ given ]
+            | Error _ when problem.Layout.IsShrunk -> Ok [ problem.Parameterization.Values(Shrinkage.start problem) ]
             | Error _ when problem.Layout.IsJoint -> JointSearch.starts execution problem sample.Value
             | Error _ -> Ok(startsOf problem sample.Value)
         // Neighbours are chosen again if the fit has moved far from the metric that they were chosen in.

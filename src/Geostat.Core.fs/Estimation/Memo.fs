@@ -8,6 +8,8 @@ open System.Collections.Concurrent
 type internal Memo() =
     let kept = ConcurrentDictionary<string, obj>()
 
+    member _.Keep(name: string, made: obj) : unit = kept[name] <- made
+
     member _.Find<'T when 'T: not null and 'T: not struct>
         (name: string, suits: 'T -> bool, make: unit -> Result<'T, GeostatError>)
         : Result<'T, GeostatError> =

@@ -32,7 +32,7 @@ module internal Objective =
     /// Whether the model allows a common factor on the whole covariance matrix.
     let isScalable (problem: Problem) : bool =
         problem.Latent.IsNone
-        && problem.Penalties.IsEmpty
+        && not problem.IsPenalized
         && not (Noise.varies problem.Points)
         && problem.Layout.Slots
            |> Array.forall (fun slot -> not slot.Role.IsLinear || slot.IsFree || slot.Setting = Fixed 0.0)

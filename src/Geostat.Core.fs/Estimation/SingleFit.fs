@@ -38,7 +38,7 @@ let private informed
     : Result<LikelihoodIterate, GeostatError> =
     let point = outcome.Maxima.Head.Iterate
     match point.State.Kind with
-    | _ when point.Score.Length = 0 -> Ok point
+    | _ when point.Score.Length = 0 || outcome.Objective.Problem.Layout.IsShrunk -> Ok point
     | _ when outcome.Objective.Problem.Latent.IsSome -> Ok(observed outcome.Objective point)
     | kind when engine.IsSpectral || kind.IsRough || (options.Information.IsExpected && kind.IsAverage) ->
         Objective.at outcome.Objective Detail.Expected point.Coordinates
@@ -56,7 +56,7 @@ let private effectOfPenalty (problem: Problem) (point: LikelihoodIterate) : Pena
             Amount = terms.Added
             Shrinkage = Vectors.sum kept.Length (fun i -> Vectors.inner (Matrix.row i inverse) (Matrix.row i own))
         }
-    if problem.Penalties.IsEmpty then
+    if not problem.IsPenalized then
         None
     else
         Penalty.terms problem parameterization at |> Result.toOption |> Option.map effect
@@ -134,9 +134,11 @@ let private maximizeAsGiven (options: FitOptions) (likelihood: Likelihood) : Res
         do! Engines.check problem (Likelihood.detailOf options.Information) engine
         if problem.Response.HasFamily then
             do! PerfectSeparation.check options.Execution problem
-        let chosen = { likelihood with Algorithm = engine }
+        let chosen = Likelihood.withReference likelihood.BasisSites { likelihood with Algorithm = engine }
         let! outcome, powerErrors =
-            if RareEvents.mislead options problem then
+            if problem.Layout.IsShrunk && options.MaxIterations > 0 && problem.Parameterization.Free.Length > 0 then
+                ShrunkFit.maximize options chosen problem
+            elif RareEvents.mislead options problem then
                 RareEvents.maximize options chosen problem |> Result.map (fun outcome -> outcome, [||])
             else
                 BoxCoxFit.maximize options chosen problem
@@ -150,7 +152,10 @@ let private maximizeAsGiven (options: FitOptions) (likelihood: Likelihood) : Res
             }
         let found = { results options engine outcome point with PowerErrors = powerErrors }
         let! covariance = Engines.trendCovariance options.Execution problem engine found.Values found.Trend.Covariance
-        return Fit(pinned, problem, { found with Trend = { found.Trend with Covariance = covariance } })
+        let fit = Fit(pinned, problem, { found with Trend = { found.Trend with Covariance = covariance } })
+        if problem.Layout.IsShrunk && point.Score.Length > 0 then
+            fit.Kept.Keep(Fit.TopName, point)
+        return fit
     }
 
 /// Screens the survey first.

@@ -4,7 +4,7 @@ namespace Geostat.Core
 [<NoEquality; NoComparison>]
 type internal Uncertainty =
     {
-        /// The slots that have a standard error: those that are free, off their bounds and determined by the data.
+        /// The slots that have a standard error: those that are free, off their bounds, determined by the data and not minor.
         Slots: int[]
         /// Their covariance, in their own units.
         Covariance: Matrix
@@ -33,7 +33,13 @@ module internal Uncertainty =
                         Array.zip kept weights |> Array.filter (fun (_, w) -> abs w > 0.01) |> Array.map fst
                     kept, Array.append explaining [| k |] :: groups
             | _ -> kept, [| k |] :: groups
-        Array.fold consider ([||], []) candidates
+        let isClear (lower: Matrix) =
+            candidates |> Array.indexed |> Array.forall (fun (i, k) -> information[k, k] > 1e-10 && lower[i, i] * lower[i, i] > 1e-9)
+
+        if Symmetric.factor (Symmetric.select candidates scaled) |> Option.exists isClear then
+            candidates, []
+        else
+            Array.fold consider ([||], []) candidates
 
     /// The inverse of the information on the coordinates that it determines: those coordinates, the inverse, and the
     /// groups that cannot be separated. If rounding still defeats the inverse, all are one such group.
@@ -83,7 +89,7 @@ module internal Uncertainty =
             kept
             |> Array.filter (fun k -> not (Array.contains k lost))
             |> Array.map (fun k -> parameterization.Free[k])
-            |> Array.filter (isRound >> not)
+            |> Array.filter (fun slot -> not (isRound slot || problem.Layout.Slots[slot].Label.IsMinor))
         let all = Symmetric.sandwich (jacobian problem at slots kept) covariance
         let positive =
             Array.init slots.Length id |> Array.filter (fun i -> all[i, i] > 0.0 && all[i, i] < infinity)

@@ -24,6 +24,7 @@ module WaldInterval =
             let factor = exp (margin / estimate)
             match layout.Slots[slot].Role with
             | Role.Angle -> if margin < 90.0 then Some(estimate - margin, estimate + margin) else None
+            | Role.Coefficient _ -> Some(estimate - margin, estimate + margin)
             | Role.Between(lowest, highest) -> Some(max lowest (estimate - margin), min highest (estimate + margin))
             | Role.OfResponse(lowest, highest)
             | Role.Shape(lowest, highest) -> Some(max lowest (estimate / factor), min highest (estimate * factor))
@@ -49,7 +50,7 @@ module WaldInterval =
     let internal ofPosition (fit: Fit) : System.Func<float, int, Result<(float * float) option, GeostatError>> =
         let prepared =
             lazy
-                (if Bootstrap.cost fit > Bootstrap.MostCost then
+                (if fit.Problem.Layout.IsShrunk || Bootstrap.cost fit > Bootstrap.MostCost then
                      None
                  else
                      Hypothesis.coefficients Execution.standard TermMethod.Wald fit |> Result.toOption)

@@ -36,7 +36,11 @@ let private PerObservation = 2e-4
 [<Literal>]
 let private EigenFactor = 100.0
 
-let private gaussian (problem: Problem) (engine: Engine) : float =
+/// This many columns, bases and dense effects double the cost of a pair.
+[<Literal>]
+let private ColumnsPerUnit = 40.0
+
+let private plain (problem: Problem) (engine: Engine) : float =
     let n = problem.SiteCount
     match engine with
     | Engine.Vecchia neighbours when problem.Layout.Effects.Length > 0 ->
@@ -51,6 +55,10 @@ let private gaussian (problem: Problem) (engine: Engine) : float =
     | Engine.Exact
     | Engine.Lattice
     | Engine.Auto _ -> Engines.factorizedParts problem |> Array.sumBy (fun part -> dense part.Length)
+
+let private gaussian (problem: Problem) (engine: Engine) : float =
+    let points = problem.Points
+    plain problem engine * (1.0 + float (points.Columns.Length + points.Bases.Length + points.Shared) / ColumnsPerUnit)
 
 /// The cost of one evaluation.
 let value (problem: Problem) (engine: Engine) : float =
@@ -75,6 +83,8 @@ let standIn (problem: Problem) (engine: Engine) : Engine =
         (engine.IsExact || engine.IsLattice)
         && isLarge
         && Engines.gainsFromNeighbours problem
+        // Neighbours cannot stand in for a surface over many covariates.
+        && not problem.Layout.IsShrunk
         && value problem near < value problem engine
     then
         near

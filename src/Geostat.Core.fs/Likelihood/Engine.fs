@@ -82,6 +82,7 @@ module internal NeighbourMetric =
             Array.append
                 (if Array.forall2 (fun a b -> abs (a - b) < 1e-12) map euclidean then euclidean else map)
                 (spread.InTime |> Option.toArray |> Array.map (fun inTime -> paceOf inTime (size reach) reach))
+        |> Proximity.withColumns field.OverColumns
 
     let ofValues (problem: Problem) (values: float[]) : float[][] =
         match (problem.Kernel values).Fields with
@@ -99,7 +100,7 @@ module internal NeighbourMetric =
                         let direction =
                             (Ellipsoids.ofEllipsoid [| 1.0; 1.0; 1.0; 10.0 * float turn + 5.0; 10.0 * float tilt; 0.0 |])[..2]
                         length a direction / length b direction
-                if a.Length > 9 then
+                if Proximity.hasTime a then
                     a[9] / b[9]
             |]
         Array.max stretches / Array.min stretches

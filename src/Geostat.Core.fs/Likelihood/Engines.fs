@@ -124,7 +124,7 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
                      elif
                          problem.Layout.Effects.Length + (SharedTerms.find problem.Layout problem.Points).Length > 0
                      then
-                         2 * (3 + problem.Parameterization.Free.Length)
+                         2 * (3 + min VecchiaScore.FewCoordinates problem.Parameterization.Free.Length) + problem.Points.Shared / 8
                      else
                          1)
                     (float problem.Points.Count * float neighbours)

@@ -24,6 +24,8 @@ type Likelihood =
             /// The metric of Vecchia's neighbours, once a fit has chosen it. Likelihoods derived from that fit keep it,
             /// so that both sides of a comparison have the same neighbours.
             Metric: float[][] option
+            /// The same for the sites that fix the model's knots and scores, so that its parameters keep their meaning.
+            Reference: Sites option
             Penalties: ((string -> float) -> float) list
             /// The named parts of a sum, of which the other fields describe the first. Otherwise empty.
             Parts: (string * Likelihood) list
@@ -33,8 +35,10 @@ type Likelihood =
 
     /// The data.
     member this.Survey: Survey = this.Data
-    /// The trend.
-    member this.Trend: Trend = this.Mean
+    /// The trend, with the straight line of each smooth.
+    member this.Trend: Trend = CovariateParts.withLines this.Model this.Mean
+
+    member internal this.BasisSites: Sites = defaultArg this.Reference this.Data.Sites
     /// The covariance model.
     member this.Covariance: Covariance = this.Model
     /// ML or REML.
@@ -46,7 +50,7 @@ type Likelihood =
 
     member internal this.Display: string =
         let method = if this.Method = Method.Reml then "REML" else "ML"
-        let names = [ for label, _ in Parameters.list this.Covariance -> label.Name ]
+        let names = Parameters.list this.Covariance |> List.map fst |> List.sortBy _.IsMinor |> List.map _.Name
         if this.Parts.IsEmpty then
             $"{method} likelihood of {Text.count (int64 this.Survey.Count)} {this.Distribution.Name} observations, "
             + $"in {Text.list names}, by the {this.Engine.Name} engine"
@@ -75,6 +79,7 @@ module Likelihood =
             Algorithm = engine
             Response = ResponseModel.plain
             Metric = None
+            Reference = None
             Penalties = []
             Parts = []
             Shared = []
@@ -226,7 +231,7 @@ module Likelihood =
         | _ when not likelihood.Parts.IsEmpty -> inSum ()
         | Some response -> Ok { likelihood with Response = response }
         | None ->
-            Layout.speltOut likelihood.Survey.Sites likelihood.Covariance
+            Layout.speltOut likelihood.BasisSites likelihood.Covariance
             |> Result.bind (Parameters.set name setting)
             |> Result.map (fun model -> withCovariance model likelihood)
 
@@ -242,11 +247,13 @@ module Likelihood =
             Feature.KnownMean, likelihood.Trend.IsKnownMean
             Feature.Responses, survey.Sites.Stack.IsSome
             Feature.Time, factors |> List.exists _.IsInTime
-            Feature.Effects, factors |> List.exists _.IsRandomEffect
-            Feature.OverCovariates, factors |> List.exists _.IsOverCovariates
+            Feature.Effects, factors |> List.exists (fun own -> own.IsRandomEffect || own.IsRandomSlope)
+            Feature.OverCovariates, factors |> List.exists (fun own -> own.IsOverCovariates || CovariateParts.isOne own)
+            Feature.Smooths, factors |> List.exists _.IsSmooth
             Feature.Intrinsic, parts |> List.exists (Covariance.leading >> Option.exists _.IsIntrinsic)
             Feature.Ml, likelihood.Method.IsMl
             Feature.Penalty, not likelihood.Penalties.IsEmpty
+            Feature.Shrinkage, CovariateParts.areShrunk likelihood.Covariance
             Feature.Pooled, likelihood.Engine.IsPooled
             Feature.Lattice, likelihood.Engine.IsLattice
             Feature.Spectral, likelihood.Engine.IsSpectral
@@ -282,6 +289,9 @@ module Likelihood =
         |> Result.bind (fun () ->
             seq { 0 .. survey.Scales.Length - 1 } |> Require.all (ofResponse >> Combinations.checkNamed))
 
+    let internal withReference (sites: Sites) (likelihood: Likelihood) : Likelihood =
+        if (CovariateParts.ofModel likelihood.Covariance).IsEmpty then likelihood else { likelihood with Reference = Some sites }
+
     let internal withResponseModel (response: ResponseModel) (likelihood: Likelihood) : Likelihood =
         { likelihood with Response = response }
 
@@ -299,7 +309,7 @@ module Likelihood =
                     likelihood.Method
                     likelihood.Response
                     likelihood.Trend
-                    likelihood.Covariance
+                    (likelihood.Covariance, likelihood.BasisSites)
                     likelihood.Survey
             return { problem with Penalties = likelihood.Penalties }
         }
@@ -308,7 +318,8 @@ module Likelihood =
     let internal pinnedMetric (problem: Problem) (likelihood: Likelihood) : float[][] option =
         likelihood.Metric
         |> Option.filter (fun metric ->
-            Array.map Array.length metric = Array.map Array.length (NeighbourMetric.isotropic problem))
+            metric.Length = problem.Layout.Fields.Length
+            && metric |> Array.forall (Proximity.suits problem.Spread.InTime.IsSome problem.Layout.Columns.Length))
 
     let internal detailOf (information: Information) : Detail =
         if information = Information.Expected then Detail.Expected else Detail.Scoring

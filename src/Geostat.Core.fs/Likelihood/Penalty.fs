@@ -26,8 +26,8 @@ module internal Penalty =
     [<Literal>]
     let private Step = 1e-4
 
-    /// The penalty at these values of a problem's slots, or 0 if it has none.
-    let value (problem: Problem) (values: float[]) : Result<float, GeostatError> =
+    /// What a user's own penalties add at these values of a problem's slots.
+    let private given (problem: Problem) (values: float[]) : Result<float, GeostatError> =
         let unknown = ref None
         let read (name: string) =
             match ParameterLayout.position name problem.Layout, problem.PowerNamed name with
@@ -47,6 +47,28 @@ module internal Penalty =
                 )
             )
 
+    let private ofScores (scores: float[]) : float = -0.5 * Vectors.inner scores scores
+
+    /// The penalty at these values of a problem's slots, or 0 if it has none.
+    let value (problem: Problem) (values: float[]) : Result<float, GeostatError> =
+        given problem values
+        |> Result.map ((+) (if problem.Layout.IsShrunk then ofScores (Shrinkage.scores problem values) else 0.0))
+
+    /// The prior of a shrunken model is a sum of squares, so the Jacobian of its scores gives both derivatives.
+    let private ofShrinkage (problem: Problem) (parameterization: Parameterization) (at: float[]) : PenaltyTerms =
+        let scoresAt = Shrinkage.scores problem
+        let scores = scoresAt (parameterization.Values at)
+        let jacobian =
+            Array.init at.Length (fun k ->
+                let below, above = Parameterization.perturb parameterization at k
+                (scoresAt below, scoresAt above) ||> Array.map2 (fun low high -> (high - low) / (2.0 * Parameterization.Step)))
+            |> Matrix.ofRows scores.Length
+        {
+            Added = ofScores scores
+            AddedScore = Matrix.apply jacobian scores |> Array.map (~-)
+            AddedInformation = Product.gram Execution.single jacobian
+        }
+
     let private semidefinite (matrix: Matrix) : Matrix =
         let n = matrix.Rows
         let parts =
@@ -56,8 +78,8 @@ module internal Penalty =
         Matrix.init n n (fun i j ->
             Vectors.sum n (fun k -> parts.EigenVectors[i, k] * max 0.0 parts.D[k, k] * parts.EigenVectors[j, k]))
 
-    /// The same with its derivatives, by central differences about the nearest point that has room for them.
-    let terms
+    /// A user's penalties with their derivatives, by central differences about the nearest point that has room for them.
+    let private ofGiven
         (problem: Problem)
         (parameterization: Parameterization)
         (at: float[])
@@ -66,7 +88,7 @@ module internal Penalty =
         let height (centre: float[]) (steps: (int * float) list) =
             let moved = Array.copy centre
             steps |> List.iter (fun (j, by) -> moved[j] <- moved[j] + by * Step)
-            value problem (parameterization.Values moved) |> Result.defaultValue nan
+            given problem (parameterization.Values moved) |> Result.defaultValue nan
         let isBlocked (j: int) (by: float) =
             let x = at[j] + by * Step
             x < parameterization.Lower[j]
@@ -108,7 +130,24 @@ module internal Penalty =
                     AddedScore = Array.init k (fun j -> (above[j] - below[j]) / (2.0 * Step) + back[j])
                     AddedInformation = if k = 0 then bend else semidefinite bend
                 })
-        value problem (parameterization.Values at) |> Result.bind differentiated
+        given problem (parameterization.Values at) |> Result.bind differentiated
+
+    /// The whole penalty with its derivatives, for a problem that has one.
+    let terms (problem: Problem) (parameterization: Parameterization) (at: float[]) : Result<PenaltyTerms, GeostatError> =
+        let both (a: PenaltyTerms) (b: PenaltyTerms) =
+            {
+                Added = a.Added + b.Added
+                AddedScore = Vectors.plus 1.0 a.AddedScore b.AddedScore
+                AddedInformation = Matrix.add a.AddedInformation b.AddedInformation
+            }
+        [
+            if problem.Layout.IsShrunk then
+                Ok(ofShrinkage problem parameterization at)
+            if not problem.Penalties.IsEmpty then
+                ofGiven problem parameterization at
+        ]
+        |> Require.each id
+        |> Result.map (Array.reduce both)
 
     /// A log-likelihood with its derivatives, if it has any, once the penalty is added.
     let add
@@ -116,7 +155,7 @@ module internal Penalty =
         (parameterization: Parameterization, at: float[])
         (height: float, slopes: Slopes)
         : Result<float * Slopes, GeostatError> =
-        if problem.Penalties.IsEmpty then
+        if not problem.IsPenalized then
             Ok(height, slopes)
         elif slopes.FirstDerivatives.Length = 0 then
             value problem (parameterization.Values at) |> Result.map (fun added -> height + added, slopes)

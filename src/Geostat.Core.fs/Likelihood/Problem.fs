@@ -31,8 +31,15 @@ type internal Problem =
     /// That of the response that is predicted.
     member this.Variance: float = this.Variances[this.Survey.Focus]
 
-    /// That of the response that a slot belongs to.
-    member this.VarianceOf(slot: Slot) : float = this.Variances[slot.Response]
+    /// That of the response that a slot belongs to, in the slot's units.
+    member this.VarianceOf(slot: Slot) : float = this.Variances[slot.Response] * slot.Label.Unit
+
+    /// The value that a parameter of a response family starts from.
+    member this.InitialOf(slot: Slot) : float =
+        (ResponseModel.initial this.Response this.Observed slot.Response)[List.findIndex ((=) slot.Label.Name) (this.Response.Distribution slot.Response).Parameters]
+
+    /// Whether anything is added to the log-likelihood.
+    member this.IsPenalized: bool = this.Layout.IsShrunk || not this.Penalties.IsEmpty
 
     /// The network, if the exact likelihood can use its Kronecker structure.
     member this.Kronecker: Network option =

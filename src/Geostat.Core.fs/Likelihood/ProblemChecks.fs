@@ -2,6 +2,10 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.ProblemChecks
 
+/// A prior stands in for data, so a shrunken model needs no more than a few surfaces would.
+[<Literal>]
+let private LeastForShrunk = 8
+
 let private checkIntrinsic (problem: Problem) : Result<unit, GeostatError> =
     let isSpanned (members: int[]) =
         let indicator = Array.zeroCreate problem.Points.Count
@@ -81,7 +85,7 @@ let ofResponses (model: ResponseModel) (observed: Survey) : Result<unit, Geostat
 let ofProblem (execution: Execution) (varies: bool[]) (problem: Problem) : Result<unit, GeostatError> =
     let n = problem.Survey.Count
     let free = problem.FreeCount
-    let needed = problem.Design.Rank + free + 1
+    let needed = problem.Design.Rank + (if problem.Layout.IsShrunk then min free LeastForShrunk else free) + 1
 
 
     let constant =

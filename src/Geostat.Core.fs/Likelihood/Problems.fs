@@ -122,11 +122,11 @@ module internal Problem =
         (method: Method)
         (response: ResponseModel)
         (trend: Trend)
-        (model: Covariance)
+        (model: Covariance, basisSites: Sites)
         (observed: Survey)
         : Result<Problem, GeostatError> =
         result {
-            let! written = Layout.create observed.Sites model
+            let! written = Layout.createAs basisSites observed.Sites model
             do! ProblemChecks.ofResponses response observed
             let! transform = ResponseModel.transforms response trend observed
             let isCensored =
@@ -137,7 +137,7 @@ module internal Problem =
             let! spread = spreadOf design written survey.Sites
             let model, isFlattened = forSpread spread written
             let! layout =
-                Layout.create survey.Sites model
+                (if isFlattened then Layout.createAs basisSites survey.Sites model else Ok written)
                 |> Result.bind (ParameterLayout.withResponse (ResponseModel.slots response observed))
             let! points = Points.ofSites design.Spec.Frame layout survey.Sites
             do!

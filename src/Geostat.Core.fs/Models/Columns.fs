@@ -7,6 +7,8 @@ type internal ColumnFactor =
     | Indicator of factor: string * level: int
     /// The power of each coordinate.
     | Monomial of powers: int[]
+    /// The last of a covariate's orthonormal polynomials: p₀ = `first`, and bₖ₊₁pₖ₊₁ = (x − aₖ)pₖ − bₖpₖ₋₁ for each (aₖ, bₖ₊₁).
+    | Orthogonal of name: string * first: float * steps: (float * float) list
 
 /// A column of the design matrix, as a product.
 type internal Column =
@@ -48,6 +50,24 @@ module internal Columns =
         |> List.collect (powersOf sites.Dimension)
         |> List.map (fun powers -> name powers, ColumnFactor.Monomial(Array.ofList powers))
 
+    /// The polynomials before and at the last step of a recurrence, and the last b.
+    let private recur (x: float[]) (first: float) (steps: (float * float) list) : float[] * float[] * float =
+        ((Array.zeroCreate x.Length, Array.create x.Length first, 0.0), steps)
+        ||> List.fold (fun (before, current, link) (centre, size) ->
+            current, Vectors.init x.Length (fun i -> ((x[i] - centre) * current[i] - link * before[i]) / size), size)
+
+    let private orthogonal (name: string) (degree: int) (x: float[]) : (string * ColumnFactor) list =
+        let first = 1.0 / sqrt (float x.Length)
+        let extended (steps: (float * float) list) (_: int) =
+            let _, current, _ = recur x first steps
+            let centre = Vectors.inner (Vectors.times x current) current
+            let _, next, _ = recur x first (steps @ [ centre, 1.0 ])
+            steps @ [ centre, sqrt (Vectors.inner next next) ]
+        [
+            for steps in List.tail (List.scan extended [] [ 1..degree ]) ->
+                $"poly({name}, {degree}){steps.Length}", ColumnFactor.Orthogonal(name, first, steps)
+        ]
+
     let private choices
         (sites: Sites)
         (dropsBaseline: bool)
@@ -76,6 +96,15 @@ module internal Columns =
                 (float degree)
                 "it must be from 1 to 10"
             |> Result.map (fun () -> monomials sites degree)
+        | Term.Powers(name, degree) ->
+            Sites.covariate name sites
+            |> Result.bind (fun x ->
+                Require.parameter
+                    (degree >= 1 && degree <= 10 && degree < (Array.distinct x).Length)
+                    $"The degree of the polynomial in '{name}'"
+                    (float degree)
+                    "it must be from 1 to 10, and less than the number of different values"
+                |> Result.map (fun () -> orthogonal name degree x))
         | other ->
             let name = Trend.label other
             Sites.covariate name sites |> Result.map (fun _ -> [ name, ColumnFactor.Covariate name ])
@@ -141,6 +170,21 @@ module internal Columns =
                     }
         |]
 
+    /// The levels that the data have, for each factor of some columns.
+    let levels (data: Sites) (columns: Column[]) : Map<string, string[]> =
+        columns
+        |> Seq.collect _.Factors
+        |> Seq.choose (function
+            | ColumnFactor.Indicator(factor, _) -> Some(factor, data.Factors[factor].Levels)
+            | _ -> None)
+        |> Map.ofSeq
+
+    /// Each site's position among those.
+    let codes (levels: Map<string, string[]>) (sites: Sites) : Result<Map<string, int[]>, GeostatError> =
+        levels
+        |> Require.each (fun f -> Sites.codes f.Key f.Value sites |> Result.map (fun codes -> f.Key, codes))
+        |> Result.map Map.ofArray
+
     /// Multiplies a row of a matrix by one of its factors. `codes` gives each site's level of a factor.
     let multiplyBy
         (sites: Sites)
@@ -155,6 +199,11 @@ module internal Columns =
                 matrix[row, i] <- matrix[row, i] * values[i]
         match columnFactor with
         | ColumnFactor.Covariate name -> Sites.covariate name sites |> Result.map multiply
+        | ColumnFactor.Orthogonal(name, first, steps) ->
+            Sites.covariate name sites
+            |> Result.map (fun x ->
+                let _, values, _ = recur x first steps
+                multiply values)
         | ColumnFactor.Indicator(factor, level) ->
             Ok(multiply (codes[factor] |> Array.map (fun code -> if code = level then 1.0 else 0.0)))
         | ColumnFactor.Monomial powers ->

@@ -73,6 +73,20 @@ type Covariance =
     | Product of factors: Covariance list
     /// A model of several responses, as `Covariance.coregionalized` makes it.
     | Coregional of separate: Set<string> * settings: Map<string, Parameter> * model: Covariance
+    /// A penalized cubic spline of a covariate. Its straight line joins the trend, and the rest has `variance[s(depth)]`.
+    | Smooth of covariate: string * variance: Parameter
+    /// A random slope on a covariate for each level of a factor: `random[wet|lab]`.
+    | RandomSlope of covariate: string * factor: string * variance: Parameter
+    /// A slope on a covariate that varies in space, as an isotropic surface of the first surface's family and shape:
+    /// `variance[wet|space]` and `range[wet|space]`.
+    | SpatialSlope of covariate: string * variance: Parameter * range: Parameter
+    /// Effects of covariates and factors that are found from the data: shrunken slopes, a curve in each, and a surface
+    /// over all of them and place. Every parameter of the model then has a prior. `settings` fixes or starts those of
+    /// this part by their names.
+    | Covariates of columns: string list * settings: Map<string, Parameter>
+    /// Multiplies the variance of every surface, or the nugget, by the exponential of a sum of terms. `slopes` fixes or
+    /// starts their slopes: that of `elev` is called `logVariance[elev]` or `logNugget[elev]`.
+    | Varying of what: Varied * terms: Variation list * slopes: (string * Parameter) list
 
     /// The sum of two independent parts.
     static member (+)(left: Covariance, right: Covariance) : Covariance =
@@ -214,6 +228,20 @@ module Covariance =
     /// Adds a random intercept for each level of a factor.
     let withRandomEffect (factor: string) (model: Covariance) : Covariance =
         Sum [ model; RandomEffect(factor, Free) ]
+
+    /// Adds a smooth curve in a covariate.
+    let withSmooth (covariate: string) (model: Covariance) : Covariance = Sum [ model; Smooth(covariate, Free) ]
+
+    /// Lets the variance of the surfaces, or the nugget, vary with some terms.
+    let varying (what: Varied) (terms: seq<Variation>) (model: Covariance) : Covariance =
+        Sum [ model; Varying(what, List.ofSeq terms, []) ]
+
+    /// Finds the effects of some covariates and factors from the data. The variance and the nugget vary with them, and
+    /// over the region, as far as the data ask.
+    let withCovariates (columns: seq<string>) (model: Covariance) : Covariance =
+        let names = List.ofSeq columns
+        let terms = Variation.OverRegion :: List.map Variation.Smooth names
+        Sum [ model; Covariates(names, Map.empty) ] |> varying Varied.Variance terms |> varying Varied.Nugget terms
 
     /// Makes the levels of a factor independent, with the named parameters estimated separately for each.
     let byGroup (factor: string) (separate: seq<string>) (model: Covariance) : Covariance =

@@ -52,14 +52,11 @@ module internal Design =
     /// The transposed design matrix at some sites, with `spare` more rows of zeros.
     let private build (spec: DesignSpec) (spare: int) (sites: Sites) : Result<Matrix, GeostatError> =
         result {
-            let! codes =
-                spec.Levels
-                |> Require.each (fun f -> Sites.codes f.Key f.Value sites |> Result.map (fun codes -> f.Key, codes))
+            let! codes = Columns.codes spec.Levels sites
             let axes = Frame.unwrapped spec.Frame sites
             let centred =
                 lazy (Array.map2 (fun axis centre -> Array.map (fun x -> x - centre) axis) axes spec.Frame.Centre)
-            let matrix, codes =
-                Matrix(spec.Columns.Length + spare, sites.Count), Map.ofArray codes
+            let matrix = Matrix(spec.Columns.Length + spare, sites.Count)
             do!
                 Array.indexed spec.Columns
                 |> Require.all (fun (row, column) ->
@@ -119,15 +116,11 @@ module internal Design =
     let private specOf (frame: Frame) (trend: Trend) (sites: Sites) : Result<DesignSpec, GeostatError> =
         Columns.ofTrend sites trend
         |> Result.map (fun columns ->
-            let levels (columnFactor: ColumnFactor) =
-                match columnFactor with
-                | ColumnFactor.Indicator(factor, _) -> Some(factor, sites.Factors[factor].Levels)
-                | _ -> None
             {
                 Columns =
                     sites.Stack |> Option.fold (fun own stack -> Columns.forResponses stack.Responses own) columns
                 Frame = frame
-                Levels = columns |> Seq.collect _.Factors |> Seq.choose levels |> Map.ofSeq
+                Levels = Columns.levels sites columns
                 IsCentred = columns.Length > 0 && columns[0].Factors.IsEmpty
             })
 

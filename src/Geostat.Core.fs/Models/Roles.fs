@@ -1,5 +1,13 @@
 namespace Geostat.Core
 
+/// What varies with covariates or over the region.
+[<RequireQualifiedAccess>]
+type Varied =
+    /// The variance of every surface.
+    | Variance
+    /// The nugget.
+    | Nugget
+
 /// Which number of a model a parameter is. Code asks for this, and only users go by names.
 [<RequireQualifiedAccess>]
 type internal Quantity =
@@ -33,6 +41,12 @@ type internal Quantity =
     | RangeOf of column: string option
     /// The smoothness or power of such a factor.
     | ShapeOfFactor
+    /// The variance of the curve of one of the covariates whose effects are found from the data.
+    | Curve of column: string
+    /// A slope of the logarithm of a variance or a nugget.
+    | LogSlope of Varied
+    /// The same, where it is shrunk toward zero.
+    | ShrunkSlope of Varied
 
     /// Whether only an anisotropic surface has it.
     member this.IsDirectional: bool =
@@ -61,6 +75,8 @@ type internal Role =
     | Between of ends: (float * float)
     /// A range along something that varies by about this much among the sites.
     | Scale of typical: float
+    /// The slope of a function that has this mean and this standard deviation among the sites.
+    | Coefficient of mean: float * spread: float
 
     /// Whether the covariance is linear in it.
     member this.IsLinear: bool =
@@ -79,4 +95,10 @@ type internal Label =
         Part: int
         /// The position of its factor in that part, or -1 for the variance and for the surface's own parameters.
         Factor: int
+        /// What a variance is measured in, over the square of the response's units. Only those of slopes differ from 1.
+        Unit: float
+        /// Whether it is a variance that a `Varied.Variance` multiplies.
+        IsAmplified: bool
+        /// Whether it is one of the many that mean little by themselves, and that summaries leave out.
+        IsMinor: bool
     }

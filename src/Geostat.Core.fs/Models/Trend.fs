@@ -9,8 +9,20 @@ type Term =
     | Factor of name: string
     /// Every product of the coordinates from degree 1 up to this one.
     | Polynomial of degree: int
+    /// The orthonormal polynomials of a covariate from degree 1 up to this one, as R's `poly()` has them.
+    | Powers of name: string * degree: int
     /// The products of the columns of other terms.
     | Interaction of terms: Term list
+
+/// A term of the logarithm of a variance or a nugget.
+[<RequireQualifiedAccess>]
+type Variation =
+    /// The columns of a term of a trend, each with a free slope.
+    | Linear of Term
+    /// A gentle curve in a covariate, or a value for each level of a factor, shrunk toward a constant.
+    | Smooth of column: string
+    /// A smooth function of place, shrunk toward a constant.
+    | OverRegion
 
 /// The mean of the observations.
 type Trend =
@@ -47,4 +59,14 @@ module Trend =
         | Term.Covariate name
         | Term.Factor name -> name
         | Term.Polynomial degree -> "trend(" + string degree + ")"
+        | Term.Powers(name, degree) -> $"poly({name}, {degree})"
         | Term.Interaction terms -> String.concat ":" (List.map label terms)
+
+    /// The covariates and factors that a term reads.
+    let rec internal columns (term: Term) : string list =
+        match term with
+        | Term.Covariate name
+        | Term.Factor name
+        | Term.Powers(name, _) -> [ name ]
+        | Term.Polynomial _ -> []
+        | Term.Interaction terms -> List.collect columns terms

@@ -5,6 +5,10 @@ open System.Collections.Concurrent
 /// One value of the parameters that predictions average over.
 [<Sealed>]
 type internal EnsembleMember(fit: Fit, standard: Student) =
+    /// Each variance of the noise has its own table, so one that differs at every target is rounded to this share of itself.
+    [<Literal>]
+    let NoiseStep = 0.02
+
     let problem = fit.Problem
     let measured =
         problem.BoxCox |> Option.fold (fun _ -> BackTransform.ofBoxCox) BackTransform.identity
@@ -38,6 +42,7 @@ type internal EnsembleMember(fit: Fit, standard: Student) =
     member _.Signal(noise: float) : BackTransform =
         if problem.BoxCox.IsNone then measured
         elif noise = nugget then usualSignal.Value
+        elif fit.Problem.Layout.Bases.Length + fit.Problem.Layout.Loaded.Length > 0 && noise > 0.0 then signals.GetOrAdd(exp (NoiseStep * round (log noise / NoiseStep)), ofSignal)
         else signals.GetOrAdd(noise, ofSignal)
 
     /// The mean of a measurement given the signal on the Gaussian scale, once the Box-Cox transform, if any, and then

@@ -66,7 +66,7 @@ module Outliers =
             |> Array.filter ((<>) i)
 
     /// The leave-one-out errors in standard errors, which do not count what an outlier was given.
-    let private standardized (execution: Execution) (fit: Fit) : Result<float[], GeostatError> =
+    let internal standardized (execution: Execution) (fit: Fit) : Result<float[], GeostatError> =
         let options = { KrigingOptions.standard with Execution = Execution.quiet execution }
         result {
             // Censored values take part as their Gaussian pseudo-observations.
@@ -146,7 +146,10 @@ module Outliers =
     /// The same estimates with other outliers.
     let private relabel (outliers: Outlier[]) (fit: Fit) : Fit =
         let likelihood = withOutliers outliers fit.Likelihood
-        Fit(likelihood, Problem.withResponse likelihood.Response fit.Problem.Transforms fit.Problem, fit.Results)
+        if outliers = fit.Problem.Response.Downweighted then
+            Fit(likelihood, { fit.Problem with Response = likelihood.Response }, fit.Results, kept = fit.Kept)
+        else
+            Fit(likelihood, Problem.withResponse likelihood.Response fit.Problem.Transforms fit.Problem, fit.Results)
 
     /// Whether some outliers hold enough of the squared residuals of a fit on the formula's scale to have spoilt it.
     let internal haveSpoilt (outliers: Outlier[]) (fit: Fit) : bool =
@@ -166,7 +169,7 @@ module Outliers =
         let likelihood =
             withOutliers
                 outliers
-                (if afresh && options.MaxIterations > 0 then
+                (if afresh && options.MaxIterations > 0 && not fit.Problem.Layout.IsShrunk then
                      fit.Unfitted
                  else
                      Likelihood.withCovariance fit.Restart fit.Likelihood)

@@ -92,13 +92,23 @@ module internal Query =
                     support |> Array.map (fun offset -> offset.Axes[axis][target]))
         }
 
-    /// The mean covariance of the surfaces between all pairs of points of one target's support.
-    let private withinBlock (kernel: Kernel) (support: Points[]) (target: int) : float =
-        let points = Points.bare (pointsOfBlock support target)
-        let own =
-            { kernel with Fields = [| kernel.Fields[support[0].Group target] |]; Effects = [||] }
-        let matrix = Assembly.between Execution.single own points points
-        Array.sum matrix.Data / float (support.Length * support.Length)
+    /// The function that gives the mean covariance of a field between all pairs of points of a support, for any target whose
+    /// support has the shape of this one's. Only the amplitudes differ among those.
+    let private withinBlocks (field: Field) (support: Points[]) (first: int) : int -> float =
+        let points = Points.bare (pointsOfBlock support first)
+
+        let ofTerm (term: KernelTerm) =
+            let amplitudes, others = term.Product |> Array.partition (fun f -> field.Factors[f] :? Amplitude)
+            let own = Kernel.ofField (Field.withTerms [| { term with Product = others } |] field)
+            let matrix = Assembly.between Execution.single own points points
+            Array.sum matrix.Data / float (support.Length * support.Length), amplitudes
+
+        let terms = Array.map ofTerm field.Terms
+
+        fun target ->
+            terms
+            |> Array.sumBy (fun (mean, amplitudes) ->
+                amplitudes |> Array.fold (fun product f -> product * field.Factors[f].Diagonal(support[0], target)) mean)
 
     let private priors (space: Space) (kernel: Kernel) (support: Points[]) : float[] =
         let points, byGroup = support[0], Array.create kernel.Fields.Length None
@@ -106,8 +116,10 @@ module internal Query =
             let group = points.Group target
             // All blocks have one shape, except on the globe.
             if support.Length > 1 && (byGroup[group].IsNone || space = Space.Globe) then
-                byGroup[group] <- Some(withinBlock kernel support target)
-            defaultArg byGroup[group] (PairKernel.diagonal kernel.Fields[group] points target)
+                byGroup[group] <- Some(withinBlocks kernel.Fields[group] support target)
+            (match byGroup[group] with
+             | Some within -> within target
+             | None -> PairKernel.diagonal kernel.Fields[group] points target)
             + Noise.effectVariance kernel points (fun level -> level <> Points.NoLevel) target)
 
     /// The query with the variances that a kernel gives its targets.

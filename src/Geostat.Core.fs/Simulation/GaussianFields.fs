@@ -8,11 +8,11 @@ let private CholeskyLimit = 5000
 
 /// Targets that share a new level of a random effect share its draw.
 let pointsOf (frame: Frame) (layout: ParameterLayout) (sites: Sites) : Result<Points, GeostatError> =
-    let number (effect: Classifier, _: int) (levels: int[]) =
+    let number (effect: EffectLayout) (levels: int[]) =
         levels
         |> Array.mapi (fun i level ->
             if level = Points.NewLevel then
-                effect.Levels.Length + sites.Factors[effect.Factor].Codes[i]
+                effect.Over.Value.Levels.Length + sites.Factors[effect.Over.Value.Factor].Codes[i]
             else
                 level)
     Points.ofSites frame layout sites
@@ -32,7 +32,7 @@ let surfaces
     let mesh =
         grid
         |> Option.filter (fun _ -> layout.Space <> Space.Globe && layout.Grouping.IsNone && not layout.IsIntrinsic)
-        |> Option.filter (fun _ -> not layout.IsJoint && layout.Form.IsNone && layout.Columns.Length = 0)
+        |> Option.filter (fun _ -> not layout.IsJoint && layout.Form.IsNone && layout.Columns.Length + layout.Bases.Length = 0)
         |> Option.map (fun grid -> Circulant.mesh grid points.Axes)
     let suits (mesh: Mesh) =
         Circulant.cellCount mesh.CellCounts <= max 1e6 (8.0 * float points.Count)
@@ -61,7 +61,7 @@ let surfaces
     | SimulationMethod.Circulant, None ->
         Error(
             GeostatError.Unsuitable(
-                "Circulant embedding needs a grid of cells in flat coordinates, and a model with a sill, one response, and no groups or time.",
+                "Circulant embedding needs a grid of cells in flat coordinates, and a model with a sill, one response, and no groups, time or surface that depends on covariates.",
                 "Use the cholesky or the sequential method."
             )
         )

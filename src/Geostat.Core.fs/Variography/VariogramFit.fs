@@ -159,6 +159,7 @@ module VariogramFit =
                 | Role.RelativeRange
                 | Role.Ratio -> 1.0
                 | Role.Scale typical -> typical
+                | Role.Coefficient _
                 | Role.Angle -> 0.0
                 | Role.Between(lowest, highest)
                 | Role.OfResponse(lowest, highest)
@@ -194,8 +195,8 @@ module VariogramFit =
         result {
             do!
                 Require.suitable
-                    (layout.Effects.Length + layout.Columns.Length = 0 && not layout.GroupsDiffer)
-                    "A variogram cannot tell random effects, surfaces over covariates, or parameters that differ among groups."
+                    (layout.Effects.Length + layout.Columns.Length + layout.Bases.Length = 0 && not layout.GroupsDiffer)
+                    "A variogram cannot tell random effects, anything that depends on covariates, or parameters that differ among groups."
                     "Fit such a model by likelihood, or make a variogram of each group."
             do!
                 Require.suitable

@@ -15,6 +15,7 @@ internal sealed class KrigedMap
     private long count;
     private long likely;
     private long doubtful;
+    private long novel;
 
     public KrigedMap(FittedModel fit, MapPlan plan, ReportOptions options, StagedFiles staged, IProgress<ProgressReport>? progress, CancellationToken cancellation)
     {
@@ -54,7 +55,8 @@ internal sealed class KrigedMap
         var places = fit.Model.Time is null ? "places" : "places and times";
         Finding = $"It is more likely than not that {Event}{(options.Threshold is null ? $" ({usual.Meaning}, as no threshold was given)" : "")} "
             + $"at {Phrases.Percent((double)likely / count)} of the {Phrases.Count(count)} {places} predicted. "
-            + $"At {Phrases.Percent((double)doubtful / count)} of the {places} it is in doubt, with a probability between 0.1 and 0.9.";
+            + $"At {Phrases.Percent((double)doubtful / count)} of the {places} it is in doubt, with a probability between 0.1 and 0.9."
+            + (novel == 0 || !fit.ReadsCovariates ? "" : $" At {Phrases.Percent((double)novel / count)} of them the covariates are unlike any in the data, so the map extrapolates there (novelty above 1).");
     }
 
     public double Threshold { get; }
@@ -129,6 +131,7 @@ internal sealed class KrigedMap
         count += probabilities.Count(double.IsFinite);
         likely += probabilities.Count(p => p > 0.5);
         doubtful += probabilities.Count(p => p is > 0.1 and < 0.9);
+        novel += batch.Results.Columns[^1] is { Name: PredictionSet.NoveltyName, Numbers: { } novelty } ? novelty.Count(value => value > 1) : 0;
         shown.Add(batch);
         return batch;
     }

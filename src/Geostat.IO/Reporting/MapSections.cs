@@ -63,6 +63,10 @@ internal sealed class MapSections(Page page, FittedModel fit, KrigedMap map)
                 // Each further map of a block model would add four more figures.
                 Show(Views($"Lower limit of the {level} interval for {map.Subject}", $"{prefix}lower", back).Take(1));
                 Show(Views($"Upper limit of the {level} interval for {map.Subject}", $"{prefix}upper", back).Take(1));
+                foreach (var plot in map.Shown.Has(PredictionSet.NoveltyName) && fit.ReadsCovariates ? Views("Novelty of the covariates", PredictionSet.NoveltyName).Take(1) : [])
+                {
+                    page.Figure(plot, "Above 1, in red, the covariates are unlike any in the data. The validation does not speak for those places.");
+                }
             });
     }
 

@@ -54,7 +54,7 @@ internal sealed class ModelSections(Page page, Analysis analysis)
                 + "A range is the scale parameter of its family, and not the distance at which the correlation dies out.")
             .Group("columns", () =>
             {
-                page.Table(["Parameter", "Posterior median", "95% interval"], fit.Parameters.Values.Select(Row));
+                page.Table(["Parameter", "Posterior median", "95% interval"], fit.MainParameters.Select(Row));
                 page.Group("plain", () => page.List("Priors", [.. posterior.Priors.Values.Select(prior => $"{prior.Name} ~ {prior.Prior}, for {prior.Subject}")], "note"));
             });
     }
@@ -131,7 +131,7 @@ internal sealed class ModelSections(Page page, Analysis analysis)
         string[] Row(ParameterEstimate p) => [p.Name, Number(p.Estimate, 4), p.IsFixed ? "fixed" : p.AtBound ? "on its bound" : Optional(p.StandardError), Interval(p)];
         var shown = HasPosterior ? ..^1 : ..;
         page.Heading(2, $"{fit.Model.Method.ToString().ToUpperInvariant()} estimates, on {ModelScale}")
-            .Table(headings[shown], fit.Parameters.Values.Select(parameter => Row(parameter)[shown]));
+            .Table(headings[shown], fit.MainParameters.Select(parameter => Row(parameter)[shown]));
         if (fit.Coefficients.Count > 0)
         {
             page.Table(

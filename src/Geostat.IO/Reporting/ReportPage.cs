@@ -23,6 +23,7 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title, str
         maps.ThroughTime();
         maps.Uncertainty();
         AreaTable.AddTo(page, map.Areas, Measured(fit));
+        CovariateSection.AddTo(page, analysis);
         Validation();
         Gains();
         DataSection.AddTo(page, fit);

@@ -7,7 +7,7 @@ type internal CovarianceBatch(capacity: int, coordinates: int) =
     let length = Lanes.padded capacity
     let lags, spares, rooms, indices =
         ResizeArray<float[]>(), ResizeArray<float[]>(), ResizeArray<CorrelationBatch>(), ResizeArray<int[]>()
-    let ones = lazy (Array.create length 1.0)
+    let ones, ends = lazy (Array.create length 1.0), lazy (PairEnds length)
 
     // Most models need few of these, so each is made when it is first asked for.
     let item (items: ResizeArray<'T[]>) (index: int) : 'T[] =
@@ -23,6 +23,9 @@ type internal CovarianceBatch(capacity: int, coordinates: int) =
 
     /// In: the place of each pair in a `PairTable`.
     member _.Pairs: int[] = item indices 0
+
+    /// In, if the points have bases: which of them each pair is of.
+    member _.Ends: PairEnds = ends.Value
 
     /// Out: the covariance of the surfaces, without the nugget.
     member val Value: float[] = Array.zeroCreate length
@@ -67,6 +70,14 @@ module internal Pairs =
     let ofRow (rows: Points) (row: int) (columns: Points) (first: int) (count: int) (batch: CovarianceBatch) : unit =
         Jit.optimizeNow ()
         forLags rows columns batch (fun own others lags -> Vectors.subtract others first own[row] lags count)
+        if rows.Bases.Length > 0 then
+            let ends = batch.Ends
+            ends.List(rows, 1, columns, count)
+            ends.Members[0] <- row
+            for j in 0 .. count - 1 do
+                ends.Members[j + 1] <- first + j
+                ends.Firsts[j] <- 0
+                ends.Seconds[j] <- j + 1
         if rows.Stack.IsSome then
             let own, others, pairs = rows.Stack.Value, columns.Stack.Value, batch.Pairs
             for j in 0 .. count - 1 do
@@ -80,6 +91,15 @@ module internal Pairs =
             for i in 0 .. members.Length - 1 do
                 gathered[i] <- if members[i] < 0 then 0.0 else column[members[i]]
             Lanewise.differences size gathered lags)
+        if points.Bases.Length > 0 then
+            let ends = batch.Ends
+            ends.List(points, members.Length, points, 0)
+            for own in 0 .. members.Length - 1 do
+                let start, firsts, seconds = Lanewise.rowStart (own / Lanewise.Count), ends.Firsts, ends.Seconds
+                ends.Members[own] <- max 0 members[own]
+                for other in own % Lanewise.Count .. Lanewise.Count .. own do
+                    firsts[start + other] <- own
+                    seconds[start + other] <- other
         if points.Stack.IsSome then
             let stack, pairs, responses, samples =
                 points.Stack.Value, batch.Pairs, batch.Positions 0, batch.Positions 1
@@ -99,6 +119,14 @@ module internal Pairs =
             for i in 0 .. members.Length - 1 do
                 lags[i] <-
                     (if members[i] < 0 then 0.0 else column[members[i]]) - origins[lanes[i &&& (Lanewise.Count - 1)]])
+        if points.Bases.Length > 0 then
+            let ends = batch.Ends
+            ends.List(points, members.Length, targets, Lanewise.Count)
+            System.Array.Copy(lanes, 0, ends.Members, members.Length, Lanewise.Count)
+            for i in 0 .. members.Length - 1 do
+                ends.Members[i] <- max 0 members[i]
+                ends.Firsts[i] <- i
+                ends.Seconds[i] <- members.Length + (i &&& (Lanewise.Count - 1))
         if points.Stack.IsSome then
             let pairs = batch.Pairs
             for i in 0 .. members.Length - 1 do

@@ -39,7 +39,11 @@ type internal Field =
         Terms: KernelTerm[]
         /// For each factor, the scale and the other factors of each term that has it.
         Partners: (float * int[])[][]
+        /// Where it varies, this is its value at the mean of the terms.
         Nugget: Component
+        Varying: VaryingNugget option
+        /// The coordinates that move the nugget.
+        NoiseCoordinates: int[]
         /// The `PairTable` of the nugget of several responses, or empty. It ties observations together, so it is a term,
         /// and `Nugget` is zero.
         SampleNoise: float[]
@@ -51,6 +55,8 @@ type internal Field =
         /// Whether term s is just factor s, and that is a plain `Radial`.
         IsPlain: bool
         Reaches: Reach[]
+        /// How near two points are in a surface over covariates, as the end of a `Proximity` metric. It may be empty.
+        OverColumns: float[]
         /// The coordinates that move any term.
         Coordinates: int[]
     }
@@ -81,6 +87,9 @@ module internal Field =
             Partners = [||]
             Nugget = Component.constant 0.0
             SampleNoise = [||]
+            Varying = None
+            NoiseCoordinates = [||]
+            OverColumns = [||]
             Sill = 0.0
             IsIntrinsic = false
             IsPlain = true
@@ -125,10 +134,10 @@ module internal Field =
 
     /// The same field with no nugget, which belongs to the observations and not to the surface.
     let withoutNugget (field: Field) : Field =
-        { field with Nugget = Component.constant 0.0 }
+        { field with Nugget = Component.constant 0.0; NoiseCoordinates = [||] }
 
     let valuesOnly (field: Field) : Field =
-        { field with Nugget = Component.constant field.Nugget.Variance; Coordinates = [||] }
+        { field with Nugget = Component.constant field.Nugget.Variance; Coordinates = [||]; NoiseCoordinates = [||] }
 
 [<RequireQualifiedAccess>]
 module internal Kernel =

@@ -27,13 +27,14 @@ let private memberOf (at: Perturbation) (family: Family) (shape: int option) (le
 let private factorOf (layout: ParameterLayout) (at: Perturbation) (factor: FactorLayout) : KernelFactor =
     match factor with
     | FactorLayout.SameLevel column -> SameLevel(column + 1)
+    | FactorLayout.Loading basis -> Amplitude((fun points -> points.Bases[basis]), [||])
     | FactorLayout.Distance(family, ranges, shape) ->
         let ofPlace (_, i: int) =
             placeOf at (2.0, true) (fun values -> Ellipsoids.ofAxes values[i] values[i] values[i])
         let ofColumn (column: int option, i: int) =
             column
             |> Option.map (fun c ->
-                inputOf at (c + 1, (if layout.Columns[c].Levels.Length > 0 then 1.0 else infinity)) i)
+                inputOf at (c + 1, (if layout.Columns[c].Column.Levels.Length > 0 then 1.0 else infinity)) i)
         Radial(
             memberOf at family shape (DualNumber 0.0),
             ranges |> Array.tryFind (fst >> Option.isNone) |> Option.map ofPlace,
@@ -160,6 +161,65 @@ let private componentOf (at: Perturbation) (slot: int) : Component =
     | [| struct (k, slope) |] -> { Variance = at.Centre[slot]; Coordinate = k; Derivative = slope }
     | _ -> Component.constant at.Centre[slot]
 
+/// What multiplies a variance or the nugget, if it varies: its value at the mean of the terms, and the rest to a power.
+let private variationOf (layout: ParameterLayout) (at: Perturbation) (varied: Varied) (power: float) : (DualNumber * Multiplier) option =
+    match layout.Slopes |> Array.filter (fun (what, _, _) -> what = varied) with
+    | [||] -> None
+    | own ->
+        let linear = own |> Array.map (fun (_, _, slot) -> slot) |> Array.filter (fun i -> layout.Slots[i].Label.Quantity.IsLogSlope)
+        Some(
+            Perturbation.number (Perturbation.within linear at) (ParameterLayout.meanLogarithm layout varied >> exp),
+            Multiplier [| for _, column, slot in own -> column, Perturbation.number at (fun values -> power * values[slot]) |]
+        )
+
+let private scaledBy (factor: DualNumber) (term: KernelTerm) : KernelTerm =
+    { term with Scale = term.Scale.Times factor; Sills = term.Sills |> Array.map (fun sill -> sill.Times factor) }
+
+/// The function that multiplies a term by a variation, whose root is one factor for all.
+let private amplifier (add: AddFactor) (variation: (DualNumber * Multiplier) option) : KernelTerm -> KernelTerm =
+    match variation with
+    | Some(level, root) ->
+        let factor = add (Amplitude(root.At, root.Slopes))
+        fun term -> scaledBy level { term with Product = Array.append term.Product [| factor |] }
+    | None -> id
+
+/// A neighbourhood takes this share by the covariates, or nearly all if there is no surface over place.
+[<Literal>]
+let private ShareOfColumns = 0.34
+
+/// It goes by this many of them at most, as no point has near neighbours in more.
+[<Literal>]
+let private MostNearColumns = 4
+
+/// `Field.OverColumns`, from the strongest surface over covariates. Place always counts a little, to break ties.
+let private overColumns (layout: ParameterLayout, extent: float) (values: float[]) (field: FieldLayout) : float[] =
+    let rangesOf (own: PlacelessLayout) =
+        own.Multiplied
+        |> Array.collect (function
+            | FactorLayout.Distance(_, ranges, _) -> ranges
+            | _ -> [||])
+
+    let relevance (_: int option, slot: int) =
+        match layout.Slots[slot].Role with
+        | Role.Scale typical -> typical / values[slot]
+        | _ -> 0.0
+
+    match field.Placeless |> Array.filter (rangesOf >> Array.exists (fst >> Option.isSome)) with
+    | [||] -> [||]
+    | candidates ->
+        let ofColumns, ofPlace =
+            candidates |> Array.maxBy (fun own -> values[own.Variance]) |> rangesOf |> Array.partition (fst >> Option.isSome)
+        let weights, chosen =
+            Array.zeroCreate layout.Columns.Length, ofColumns |> Array.sortByDescending relevance |> Array.truncate MostNearColumns
+        for column, slot in chosen do
+            weights[column.Value] <- 1.0 / values[slot]
+        Array.append
+            [|
+                (if field.Surfaces.Length = 0 then 0.9 else ShareOfColumns)
+                1e-3 * relevance chosen[0] / extent + (ofPlace |> Array.sumBy (fun (_, slot) -> 1.0 / values[slot]))
+            |]
+            weights
+
 let private fieldOf (layout: ParameterLayout, extent: float) (at: Perturbation) (field: FieldLayout) : Field =
     let factors = ResizeArray()
     let add (factor: KernelFactor) =
@@ -167,19 +227,28 @@ let private fieldOf (layout: ParameterLayout, extent: float) (at: Perturbation) 
         factors.Count - 1
     let surfaces, rough =
         field.Surfaces |> Array.map (ofSurface (layout, extent) add at), ((fun _ -> 1.0), DualNumber 0.0)
+    let amplified, ofNugget =
+        amplifier add (variationOf layout at Varied.Variance 0.5), variationOf layout at Varied.Nugget 1.0
+
+    let ofPlaceless (own: PlacelessLayout) =
+        let label = layout.Slots[own.Variance].Label
+        termOf add at (Quantity.Variance, own.Variance, own.ByResponse) rough (own.Multiplied |> Array.map (factorOf layout at >> add))
+        |> scaledBy (DualNumber(1.0 / label.Unit))
+        |> (if label.IsAmplified then amplified else id)
+
     let terms =
         [|
-            yield! Array.collect fst surfaces
-            for own in field.Placeless do
-                termOf
-                    add
-                    at
-                    (Quantity.Variance, own.Variance, own.ByResponse)
-                    rough
-                    (own.Multiplied |> Array.map (factorOf layout at >> add))
+            yield! Array.collect fst surfaces |> Array.map amplified
+            yield! Array.map ofPlaceless field.Placeless
             for own in Option.toList field.SampleNoise do
                 termOf add at (Quantity.Nugget, own.Variances[0], Some own) rough [||]
+                |> amplifier add (variationOf layout at Varied.Nugget 0.5)
         |]
+
+    let nugget = field.Nugget |> Option.fold (fun _ -> Perturbation.slot at) (DualNumber 0.0)
+    let varying = ofNugget |> Option.map (fun (level, rest) -> VaryingNugget(nugget.Times level, rest))
+    let level = ofNugget |> Option.fold (fun _ (own, _) -> own.Value) 1.0
+
     let ranked (own: KernelTerm[], reach: Reach) =
         let share (a: int) =
             own[0].Sills[a].Value / max 1e-300 (terms |> Array.sumBy _.Sills[a].Value)
@@ -189,8 +258,14 @@ let private fieldOf (layout: ParameterLayout, extent: float) (at: Perturbation) 
             reach
     { Field.empty with
         Factors = factors.ToArray()
-        Nugget = field.Nugget |> Option.fold (fun _ -> componentOf at) (Component.constant 0.0)
-        SampleNoise = field.SampleNoise |> Option.fold (fun _ own -> tableOf own at.Centre) [||]
+        Nugget =
+            match field.Nugget with
+            | Some slot when varying.IsNone -> componentOf at slot
+            | _ -> Component.constant (level * nugget.Value)
+        Varying = varying
+        NoiseCoordinates = if varying.IsSome && field.Nugget.IsSome then varying.Value.Coordinates else nugget.Coordinates
+        SampleNoise = field.SampleNoise |> Option.fold (fun _ own -> tableOf own at.Centre |> Array.map ((*) level)) [||]
+        OverColumns = overColumns (layout, extent) at.Centre field
         IsIntrinsic = layout.IsIntrinsic
         Reaches = Array.map ranked surfaces
     }
@@ -205,7 +280,7 @@ let private build (layout: ParameterLayout) (extent: float) (at: Perturbation) :
                 Array.map field layout.Fields
             else
                 Array.create layout.Fields.Length (field layout.Fields[0])
-        Effects = Array.map (snd >> componentOf at) layout.Effects
+        Effects = layout.Effects |> Array.map (_.Slot >> componentOf at)
         Response = Array.map (componentOf at) (ParameterLayout.ofResponse layout)
     }
 

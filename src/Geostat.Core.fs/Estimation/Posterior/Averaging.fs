@@ -75,7 +75,7 @@ module Posterior =
         let draws = defaultArg options.KeptDraws 1
         let needed = problem.Design.Rank + Diagnosis.LeastContrasts
         result {
-            do! Likelihood.allows [ Feature.Averaging ] likelihood
+            do! Likelihood.allows (Feature.Averaging :: (if options.GivenPriors.IsEmpty then [] else [ Feature.GivenPriors ])) likelihood
             do!
                 Require.parameter
                     (draws >= 1 && draws <= MostDraws)
@@ -109,8 +109,9 @@ module Posterior =
         result {
             let! problem = Likelihood.problem execution likelihood
             do! checkProblem options likelihood problem
-            let! priors = Priors.create options problem (Array.zeroCreate problem.Layout.Slots.Length)
-            return! checkNames options (List.distinct ((Priors.named priors |> List.map _.Name) @ mayGain))
+            if not problem.Layout.IsShrunk then
+                let! priors = Priors.create options problem (Array.zeroCreate problem.Layout.Slots.Length)
+                do! checkNames options (List.distinct ((Priors.named priors |> List.map _.Name) @ mayGain))
         }
 
     /// The modes that climbs from the estimates and from the prior's centre lead to.
@@ -261,16 +262,32 @@ module Posterior =
                     (if kept = 1 then [| top.State |] else thinned ())
         }
 
-    /// The fit with a posterior, on these threads. Its estimates, tests and log-likelihood stay those of ML or REML.
-    let averageWith (execution: Execution) (options: PosteriorOptions) (fit: Fit) : Result<Fit, GeostatError> =
+    /// Beyond this many sites, the predictions of a shrunken model are those of its mode.
+    [<Literal>]
+    let private MostForShrunkDraws = 4000
+
+    let private ofShrunk (execution: Execution) (options: PosteriorOptions) (fit: Fit) : Result<Posterior, GeostatError> =
+        let sites = fit.Problem.SiteCount
+        let usual =
+            if sites > MostForShrunkDraws then 1 else 2 * Math.Clamp(DrawsTimesSize / sites / 2, FewestThatWiden / 2, MostUsualDraws / 4)
+        ShrunkPosterior.sample execution options.SamplerSeed (defaultArg options.KeptDraws usual) fit
+        |> Result.map (fun (draws, kept) -> Posterior(options, [], PosteriorSummary.intervals fit.Problem draws, None, kept))
+
+    let private ofSampled (execution: Execution) (options: PosteriorOptions) (fit: Fit) : Result<Posterior, GeostatError> =
         result {
-            do! check options fit
             let! priors = Priors.create options fit.Problem fit.Results.Values
             let named = Priors.named priors
             do! checkNames options (named |> List.map _.Name)
             let! draws, effective, kept = sample execution options fit priors
-            let posterior =
-                Posterior(options, named, PosteriorSummary.intervals fit.Problem draws, effective, kept)
+            return Posterior(options, named, PosteriorSummary.intervals fit.Problem draws, effective, kept)
+        }
+
+    /// The fit with a posterior, on these threads. Its estimates, tests and log-likelihood stay those of ML or REML.
+    let averageWith (execution: Execution) (options: PosteriorOptions) (fit: Fit) : Result<Fit, GeostatError> =
+        result {
+            do! check options fit
+            let! posterior =
+                (if fit.Problem.Layout.IsShrunk && fit.Problem.Parameterization.Free.Length > 0 then ofShrunk else ofSampled) execution options fit
             return Fit(fit.Likelihood, fit.Problem, { fit.Results with Posterior = Some posterior })
         }
 

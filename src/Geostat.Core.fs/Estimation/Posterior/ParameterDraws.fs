@@ -8,7 +8,7 @@ let private sampled (execution: Execution) (fit: Fit) : Result<ParameterDraw[], 
     if fit.CannotAverage || not (Widening.isNoticeable fit) then
         Ok [||]
     else
-        Fit({ fit.Likelihood with Algorithm = Posterior.engineFor fit }, problem, fit.Results)
+        Fit({ fit.Likelihood with Algorithm = Posterior.engineFor fit }, problem, fit.Results, kept = fit.Kept)
         |> Posterior.averageWith execution PosteriorOptions.standard
         |> Result.map _.Posterior.Value.Kept
         |> Result.mapError (fun error ->

@@ -41,7 +41,7 @@ let intervals (problem: Problem) (draws: ParameterDraw[]) : PosteriorInterval li
             PosteriorDensity.scaled layout own draw.Values
             |> PosteriorDensity.rescaled problem (draw.Powers, problem.Powers))
     [
-        for i in problem.Parameterization.Free do
+        for i in problem.Parameterization.Free |> Array.filter (fun i -> not layout.Slots[i].Label.IsMinor) do
             let column = values |> Array.map (fun draw -> draw[i])
             interval layout.Slots[i].Name (if layout.Slots[i].Role.IsAngle then unwrapped column else column)
         for response in problem.FreePowers do

@@ -50,12 +50,16 @@ let private sizeFactor (layout: ParameterLayout) (slot: int) (relative: int -> f
     * sqrt ratio
     * exp ((others |> Array.sumBy (relative >> log)) / float (others.Length + 1))
 
-/// What turns a linear parameter into a variance: for a slope, the lag of a quarter of the extent to its power.
+/// What turns a linear parameter into a typical variance: for a slope, the lag of a quarter of the extent to its power.
 let private unitOf (problem: Problem) (slot: int) (values: float[]) : float =
-    if problem.Layout.Slots[slot].Role.IsSlope then
-        (0.25 * problem.Spread.Extent) ** ParameterLayout.shapeOf (surfaceOf problem.Layout slot) values
-    else
-        1.0
+    (if problem.Layout.Slots[slot].Role.IsSlope then
+         (0.25 * problem.Spread.Extent) ** ParameterLayout.shapeOf (surfaceOf problem.Layout slot) values
+     else
+         1.0 / problem.Layout.Slots[slot].Label.Unit)
+    * (match problem.Layout.Slots[slot] with
+       | own when own.Label.IsAmplified -> exp (ParameterLayout.meanLogarithm problem.Layout Varied.Variance values)
+       | own when own.Role.IsNugget -> exp (ParameterLayout.meanLogarithm problem.Layout Varied.Nugget values)
+       | _ -> 1.0)
 
 /// The value of every slot at some scores. A sill that is integrated out stands at the variance of the residuals.
 let toValues (problem: Problem) (priors: SlotPrior[]) (scores: float[]) : float[] =
@@ -71,6 +75,7 @@ let toValues (problem: Problem) (priors: SlotPrior[]) (scores: float[]) : float[
         let score = scores[starts[k]]
         match prior.Subject with
         | PriorSubject.Shape -> values[prior.Slot] <- quantity k
+        | PriorSubject.Growth spread -> values[prior.Slot] <- log (quantity k) / spread
         | PriorSubject.Angle centre -> values[prior.Slot] <- centre + 180.0 * (quantity k - 0.5)
         | PriorSubject.Elongation false -> values[prior.Slot] <- exp -(quantity k)
         | PriorSubject.Elongation true ->
@@ -91,7 +96,7 @@ let toValues (problem: Problem) (priors: SlotPrior[]) (scores: float[]) : float[
     let setVariance (slot: int) (variance: float) =
         values[slot] <- variance / unitOf problem slot values
     Priors.leadingVariance layout
-    |> Option.iter (fun slot -> setVariance slot (problem.VarianceOf layout.Slots[slot]))
+    |> Option.iter (fun slot -> setVariance slot problem.Variances[layout.Slots[slot].Response])
     each (fun k prior ->
         if prior.Subject.IsSill then
             setVariance prior.Slot (Priors.sillUnit problem prior.Slot * quantity k))
@@ -115,6 +120,7 @@ let ofValues (problem: Problem) (priors: SlotPrior[]) (values: float[]) : float[
         let single (quantity: float) = [| ofShare (below quantity) |]
         match prior.Subject with
         | PriorSubject.Shape -> single value
+        | PriorSubject.Growth spread -> single (exp (value * spread))
         | PriorSubject.Angle centre -> single (0.5 + Math.IEEERemainder(value - centre, 180.0) / 180.0)
         | PriorSubject.Elongation false -> single -(log value)
         | PriorSubject.Elongation true ->

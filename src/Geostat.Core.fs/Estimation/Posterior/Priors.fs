@@ -15,6 +15,8 @@ type internal PriorSubject =
     | Angle of centre: float
     /// The parameter itself.
     | Shape
+    /// What a variation is multiplied by over one standard deviation of a term, which is this.
+    | Growth of spread: float
     /// v/(v + w), for a variance v and that in another slot, w.
     | Share of other: int
     /// A variance over `Priors.sillUnit`.
@@ -94,7 +96,7 @@ module internal Priors =
                 yield! field.Surfaces |> Array.map ParameterLayout.scaleSlot
                 yield! field.Placeless |> Array.map _.Variance
             yield! Option.toList field.Nugget
-            yield! Array.map snd layout.Effects |> Array.filter (fun i -> layout.Slots[i].Response = response)
+            yield! layout.Effects |> Array.map _.Slot |> Array.filter (fun i -> layout.Slots[i].Response = response)
         ]
         |> List.tryFind (fun i -> layout.Slots[i].Setting <> Fixed 0.0)
         |> Option.defaultValue -1
@@ -108,7 +110,7 @@ module internal Priors =
         if (problem.Response.Family problem.Layout.Slots[slot].Response).IsSome then
             1.0
         else
-            problem.VarianceOf problem.Layout.Slots[slot]
+            problem.Variances[problem.Layout.Slots[slot].Response]
 
     /// The azimuth that goes with a ratio, where the two are free together and the metric has no direction of its own.
     let private partner (layout: ParameterLayout) (surface: SurfaceLayout) : (int * int) option =
@@ -135,6 +137,7 @@ module internal Priors =
             | Some(_, azimuth) -> Some(PriorSubject.Ellipse azimuth)
             | None -> Some(PriorSubject.Elongation(not (ParameterLayout.isTurningRatio layout index)))
         | Role.Angle -> if pair.IsSome then None else Some(PriorSubject.Angle estimates[index])
+        | Role.Coefficient(_, spread) -> Some(PriorSubject.Growth spread)
         | Role.OfResponse _
         | Role.TimeRange
         | Role.Scale _
@@ -166,6 +169,8 @@ module internal Priors =
             Prior.logNormal (rounded (SizeInExtents * spread.Extent)) SizeSpread,
             "the practical range, as a geometric mean over directions",
             (Parameterization.LeastSpacings * spread.Spacing, Parameterization.MostExtents * spread.Extent)
+        | PriorSubject.Growth _, _ ->
+            Prior.logNormal 1.0 1.0, "the factor for one standard deviation of its term", (1e-6, 1e6)
         | PriorSubject.Ellipse _, _ -> elongation "log(longest range / shortest), in any direction alike"
         | PriorSubject.Elongation _, _ -> elongation "the size of log(this range / the first)"
         | PriorSubject.Angle _, _ -> Prior.uniform 0.0 1.0, "the angle, as a share of a half-turn", (0.0, 1.0)

@@ -96,6 +96,7 @@ let isNoticeable (fit: Fit) : bool =
     free > 0
     && problem.SiteCount <= MostSites
     && (problem.Survey.Count - problem.Design.Rank < LeastPerParameter * (free + 1)
+        || problem.Layout.IsShrunk
         // An estimate of zero has no standard error, and any other value would widen the signal's intervals a lot.
         || hasNoSurface ()
         || (fit.Results.Uncertainty.Slots.Length > 0

@@ -29,7 +29,7 @@ let private separateFit
     let means = min 1 problem.Design.Rank
     let ofEffects (columns: 'T[]) =
         Array.zip problem.Layout.Effects columns
-        |> Array.filter (fun ((_, i), _) -> problem.Layout.Slots[i].Response = response)
+        |> Array.filter (fun (effect, _) -> problem.Layout.Slots[effect.Slot].Response = response)
         |> Array.map snd
 
     let alone: Sample =
@@ -39,6 +39,7 @@ let private separateFit
                     Stack = None
                     Levels = ofEffects own.Points.Levels
                     Loadings = ofEffects own.Points.Loadings
+                    Shared = own.Points.Shared / problem.Variances.Length
                 }
             Data =
                 Matrix.init (means + 1) own.Points.Count (fun row i ->
@@ -110,7 +111,7 @@ let starts (execution: Execution) (problem: Problem) (sample: Sample) : Result<f
             match slot.Pair with
             | _ when slot.Role.IsOfResponse -> usual.Value[System.Array.IndexOf(slots, slot)]
             | Some(a, b) when a <> b -> Shrinkage * residualCorrelation sample a b
-            | Some(a, _) when slot.Role.IsLinear -> max (LeastShare * problem.Variances[a]) (valueIn a)
+            | Some(a, _) when slot.Role.IsLinear -> max (LeastShare * problem.VarianceOf slot) (valueIn a)
             | Some(a, _) -> valueIn a
             | None -> valueIn 0
 

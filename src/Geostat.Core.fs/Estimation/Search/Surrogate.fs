@@ -120,9 +120,9 @@ let private ofSamples (most: int) (few: int[] -> int[]) (axes: float[][]) (stack
 
     Array.init sampleOf.Length id |> Array.filter (fun i -> isChosen[sampleOf[i]])
 
-/// About `most` of a problem's observations, from all of them with some values less their trend.
-let private thinned (most: int) (problem: Problem) (whole: Sample) : Sample =
-    let groups, p = problem.Groups, problem.Design.Rank
+/// The positions of about `most` of a problem's observations.
+let positions (most: int) (problem: Problem) : int[] =
+    let groups = problem.Groups
     let budget = max LeastInGroup (most / groups.Length)
     // Groups that share every parameter are replicates, so some of them will do.
     let stride =
@@ -136,13 +136,13 @@ let private thinned (most: int) (problem: Problem) (whole: Sample) : Sample =
         else
             problem.Points.Axes
 
-    let chosen =
-        match problem.Points.Stack with
-        | Some stack -> ofSamples most (ofFewLevels problem) axes stack
-        | None ->
-            [| 0..stride .. groups.Length - 1 |]
-            |> Array.collect (Array.get groups >> ofFewLevels problem >> subset budget axes)
+    match problem.Points.Stack with
+    | Some stack -> ofSamples most (ofFewLevels problem) axes stack
+    | None -> [| 0..stride .. groups.Length - 1 |] |> Array.collect (Array.get groups >> ofFewLevels problem >> subset budget axes)
 
+/// Those observations, from all of them with some values less their trend.
+let private thinned (most: int) (problem: Problem) (whole: Sample) : Sample =
+    let chosen, p = positions most problem, problem.Design.Rank
     let means = min p problem.Variances.Length
     if chosen.Length = problem.Points.Count && p <= MostColumns then
         whole
@@ -182,7 +182,7 @@ let pseudoSample (execution: Execution) (problem: Problem) (values: float[]) : S
                 SurfaceEngine.absent
                 { problem with Method = Method.Reml }
                 { kernel with
-                    Fields = kernel.Fields |> Array.map (fun field -> { field with Nugget = own })
+                    Fields = kernel.Fields |> Array.map (fun field -> { field with Nugget = own; Varying = None })
                 }
                 Detail.Value
         let! trend = Criterion.gls mode.Summary

@@ -53,17 +53,21 @@ module RandomEffects =
             })
 
     /// For each random effect's factor, the prediction for each level with its error. Several responses have an entry
-    /// each, such as `lab,zinc`.
+    /// each, such as `lab,zinc`, and a random slope is called `wet|lab`.
     let predictWith (execution: Execution) (fit: Fit) : Result<(string * LevelEstimate list) list, GeostatError> =
-        match List.ofArray fit.Problem.Layout.Effects with
+        let layout, parts = fit.Problem.Layout, Covariance.parts fit.Problem.Layout.Model
+
+        let listed (position: int, effect: EffectLayout) =
+            let slot = layout.Slots[effect.Slot]
+            let response = if layout.IsJoint then "," + layout.Responses[slot.Response] else ""
+            match parts[slot.Label.Part] with
+            | RandomEffect(factor, _) -> Some(factor + response, position, effect.Over.Value.Levels)
+            | RandomSlope(covariate, factor, _) -> Some($"{covariate}|{factor}{response}", position, effect.Over.Value.Levels)
+            | _ -> None
+
+        match List.indexed (List.ofArray layout.Effects) |> List.choose listed with
         | [] -> Ok []
         | effects ->
-            let name (classifier: Classifier, slot: int) =
-                let layout = fit.Problem.Layout
-                if layout.IsJoint then
-                    $"{classifier.Factor},{layout.Responses[layout.Slots[slot].Response]}"
-                else
-                    classifier.Factor
             Ensemble.atEstimates execution fit
             |> Result.bind (fun gaussian ->
                 let among =
@@ -75,7 +79,7 @@ module RandomEffects =
                 | ConditionedField.Dense system -> ofEffect execution system
                 | ConditionedField.Sparse field -> ofPosterior field.Trend field.Effects.Value.Posterior)
             |> Result.map (fun levelsOf ->
-                effects |> List.mapi (fun e effect -> name effect, levelsOf e (fst effect).Levels))
+                [ for name, position, levels in effects -> name, levelsOf position levels ])
 
     /// For each random effect's factor, the prediction for each level. The errors allow for the estimated trend.
     let predict (fit: Fit) : Result<(string * LevelEstimate list) list, GeostatError> =

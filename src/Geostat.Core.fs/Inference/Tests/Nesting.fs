@@ -238,7 +238,7 @@ module internal Nesting =
         let slotIn (problem: Problem) (kind: int[] * float[]) =
             kindsOf problem
             |> Array.tryFindIndex ((=) kind)
-            |> Option.map (fun e -> snd problem.Layout.Effects[e])
+            |> Option.map (fun e -> problem.Layout.Effects[e].Slot)
         Array.append (kindsOf simple) (kindsOf full)
         |> Seq.map (fun kind -> ofVariance simple.Layout (slotIn simple kind) (slotIn full kind))
         |> together
@@ -253,7 +253,7 @@ module internal Nesting =
                     if
                         slot.Label.Factor >= 0
                         || (slot.Label.Surface < 0
-                            && (slot.Role.IsVariance || slot.Role.IsBetween)
+                            && (slot.Role.IsVariance || slot.Role.IsBetween || slot.Role.IsCoefficient)
                             && not parts[slot.Label.Part].IsNugget)
                     then
                         let factors =
@@ -269,7 +269,7 @@ module internal Nesting =
             | None, slot ->
                 Some
                     [
-                        if slot.Role.IsVariance then
+                        if slot.Role.IsVariance || slot.Role.IsCoefficient then
                             i, zero
                     ]
         if inner.Keys |> Seq.forall (fun key -> List.exists (fst >> (=) key) outer) then

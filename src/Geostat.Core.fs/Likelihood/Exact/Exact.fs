@@ -27,7 +27,7 @@ let private weakest (kernel: Kernel) (points: Points) (lower: Matrix) : float * 
         let share =
             lower[i, i] * lower[i, i]
             / (PairKernel.diagonal field points i
-               + field.Nugget.Variance
+               + Noise.nugget field points i
                + Noise.effectVariance kernel points (fun _ -> true) i)
         if share < least then
             least <- share

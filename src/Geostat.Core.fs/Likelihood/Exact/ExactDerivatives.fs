@@ -75,21 +75,21 @@ let private sumRows
         Array.Copy(inverse.Data, inverse.Start row + first, weights, 0, count)
         for r in 0 .. roots.Rows - 1 do
             Vectors.addScaled -roots[r, row] roots.Data (roots.Start r + first) weights 0 count
+    let moving = kernel.Fields |> Array.map (fun field -> lazy (Assembly.coordinates kernel field))
+
     for row in start .. stop - 1 do
         execution.Cancellation.ThrowIfCancellationRequested()
-        let field = kernel.Fields[points.Group row]
-        let coordinates =
-            if kernel.Effects.Length = 0 then field.Coordinates else Assembly.coordinates kernel field
+        let field, coordinates = kernel.Fields[points.Group row], moving[points.Group row].Value
         for first in 0 .. Assembly.Stretch .. row do
             let count = min Assembly.Stretch (row + 1 - first)
             Assembly.stretch kernel points row points first count lags
             weigh row first count
             for k in coordinates do
                 addStretch weights solved row first count lags.Derivatives[k] k sums
-        if field.Nugget.Coordinate >= 0 then
-            weights[0] <- weights[row % Assembly.Stretch]
-            lags.Value[0] <- field.Nugget.Derivative
-            addStretch weights solved row row 1 lags.Value field.Nugget.Coordinate sums
+        weights[0] <- weights[row % Assembly.Stretch]
+        Noise.forChanges field points row (fun k change ->
+            lags.Value[0] <- change
+            addStretch weights solved row row 1 lags.Value k sums)
     sums
 
 /// Bands of rows with equal shares of the triangle. There are few, as each has its own sums.
@@ -126,9 +126,9 @@ let private derivativeTimesInverse
                     let count = min Assembly.Stretch (n - first)
                     Assembly.stretch kernel points row points first count lags
                     Array.Copy(lags.Derivatives[k], 0, band.Data, band.Start i + first, count)
-            let nugget = kernel.Fields[points.Group row].Nugget
-            if nugget.Coordinate = k then
-                band[i, row] <- nugget.Derivative
+            Noise.forChanges kernel.Fields[points.Group row] points row (fun moved change ->
+                if moved = k then
+                    band[i, row] <- change)
         (Product.transposed (Execution.serial execution) band inverse)
             .Data.CopyTo(product.Data, product.Start(item * height)))
     product

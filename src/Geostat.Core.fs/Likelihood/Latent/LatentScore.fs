@@ -9,7 +9,7 @@ open System
 let private Rough = 1e-2
 
 let nuggets (problem: Problem) (kernel: Kernel) : float[] =
-    Array.init problem.Points.Count (fun i -> kernel.Fields[problem.Points.Group i].Nugget.Variance)
+    Array.init problem.Points.Count (fun i -> Noise.nugget kernel.Fields[problem.Points.Group i] problem.Points i)
 
 /// A noise variance below this share of the data's is computed as this, which is the limit to eight digits.
 [<Literal>]
@@ -50,14 +50,10 @@ let ofCovariance
             0.5 * (Vectors.inner bySite image - trace), Vectors.pick model.Sites.SiteOf image)
         |> Array.unzip
     for i in 0 .. variances.Length - 1 do
-        let nugget, precision =
-            kernel.Fields[problem.Points.Group i].Nugget, model.Precisions[i]
-        if nugget.Coordinate >= 0 then
-            let k, weighted = nugget.Coordinate, effects.Weighted[i]
-            score[k] <-
-                score[k]
-                + 0.5 * nugget.Derivative * (byRow[i] * weighted - precision * (1.0 - precision * variances[i]))
-            derivativeProducts[k][i] <- derivativeProducts[k][i] + nugget.Derivative * weighted
+        let weighted, precision = effects.Weighted[i], model.Precisions[i]
+        Noise.forChanges kernel.Fields[problem.Points.Group i] problem.Points i (fun k change ->
+            score[k] <- score[k] + 0.5 * change * (byRow[i] * weighted - precision * (1.0 - precision * variances[i]))
+            derivativeProducts[k][i] <- derivativeProducts[k][i] + change * weighted)
     score, derivativeProducts
 
 /// The average information of the pseudo-data, ½ (VᵢPz)′P(VⱼPz).

@@ -21,7 +21,7 @@ module internal LatentSites =
                     if layout.HasField then
                         yield! Points.identity points
                     Array.init points.Count (points.Group >> float)
-                    yield! points.Levels |> Array.map (Array.map float)
+                    yield! points.Levels[points.Shared ..] |> Array.map (Array.map float)
                     yield! points.Loadings |> Array.filter (Array.isEmpty >> not)
                 |]
 

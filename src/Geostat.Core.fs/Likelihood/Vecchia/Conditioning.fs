@@ -35,7 +35,7 @@ module internal Conditioning =
         let proximity = Proximity.create metric points
 
         let arranged =
-            if metric.Length > 9 && Spread.hasStations points.Axes then
+            if Proximity.hasTime metric && Spread.hasStations points.Axes then
                 StationNeighbours.find execution metric proximity size points
             else
                 Arrangement.create execution proximity size None points

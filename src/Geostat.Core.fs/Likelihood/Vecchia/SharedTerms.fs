@@ -30,7 +30,8 @@ module internal SharedTerms =
     /// The terms of a layout that are better taken apart, at some points.
     let find (layout: ParameterLayout) (points: Points) : SharedTerm[] =
         let has (quantity: Quantity) =
-            layout.Surfaces |> Array.forall (_.Others >> Array.isEmpty)
+            layout.Slopes.Length = 0
+            && layout.Surfaces |> Array.forall (_.Others >> Array.isEmpty)
             && layout.Surfaces
                |> Array.exists (fun surface ->
                    surface.AllSlots
@@ -52,11 +53,7 @@ module internal SharedTerms =
                         {
                             Variance = quantity
                             Points =
-                                { Points.select firsts points with
-                                    Levels = [||]
-                                    Loadings = [||]
-                                    KnownVariances = [||]
-                                }
+                                Points.select firsts { Points.bare points with Groups = points.Groups }
                             Levels = levels
                         }
                 else

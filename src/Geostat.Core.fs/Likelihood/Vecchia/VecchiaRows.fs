@@ -11,7 +11,7 @@ type internal VecchiaRows(conditioning: Conditioning, kernel: Kernel) =
     member _.Field: Field = field
     /// The coordinates that move the field's surfaces or its nugget.
     member val Coordinates: int[] =
-        Array.append field.Coordinates (if field.Nugget.Coordinate < 0 then [||] else [| field.Nugget.Coordinate |])
+        Array.append field.Coordinates field.NoiseCoordinates
     member val Batch: NeighbourBatch = NeighbourBatch(size, kernel.Coordinates)
     /// Out: b.
     member val Weights: float[] = Array.zeroCreate (size * Lanewise.Count)
@@ -48,8 +48,16 @@ module internal VecchiaRows =
         weights.AsSpan(batch.Last, min Lanewise.Count observations.Length).Fill 1.0
         Lanewise.solveUpper batch.Size batch.Covariances.Value weights
 
+    /// Shows `visit` each entry of the neighbourhoods, with what `Noise.forChanges` gives there.
+    let inline forNoiseChanges (rows: VecchiaRows) ([<InlineIfLambda>] visit: int -> int -> float -> unit) : unit =
+        let members = rows.Batch.Members
+        for entry in 0 .. members.Length - 1 do
+            if members[entry] >= 0 then
+                Noise.forChanges rows.Field rows.Conditioning.Sample.Points members[entry] (fun k change -> visit entry k change)
+
     /// After `solve`, writes Vₖb to the derivative products.
     let differentiate (rows: VecchiaRows) : unit =
+        Jit.optimizeNow ()
         let field, weights = rows.Field, rows.Weights
         NeighbourBatch.derivativeProducts
             field
@@ -58,15 +66,14 @@ module internal VecchiaRows =
             weights
             rows.DerivativeProducts
 
-        if field.Nugget.Coordinate >= 0 then
-            Array.Clear rows.DerivativeProducts[field.Nugget.Coordinate]
-            Vectors.addScaled
-                field.Nugget.Derivative
-                weights
-                0
-                rows.DerivativeProducts[field.Nugget.Coordinate]
-                0
-                weights.Length
+        for k in field.NoiseCoordinates do
+            Array.Clear rows.DerivativeProducts[k]
+
+        if field.Varying.IsSome then
+            forNoiseChanges rows (fun entry k change -> rows.DerivativeProducts[k][entry] <- change * weights[entry])
+        else
+            for k in field.NoiseCoordinates do
+                Vectors.addScaled field.Nugget.Derivative weights 0 rows.DerivativeProducts[k] 0 weights.Length
 
     /// Adds 2tᵢ·tⱼ − τᵢτⱼ, which is twice the information, to a lower triangle. The products have become the tₖ.
     let addTraces (rows: VecchiaRows) (traces: Matrix) : unit =

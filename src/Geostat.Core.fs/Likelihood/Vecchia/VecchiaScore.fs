@@ -10,16 +10,16 @@ open System
 
 /// A field with more coordinates takes its information from a sample of the neighbourhoods.
 [<Literal>]
-let private FewCoordinates = 14
+let FewCoordinates = 14
 
-/// That sample has about this many batches.
+/// That sample has about this many batches, or one for each coordinate.
 [<Literal>]
 let private SampledBatches = 40
 
 /// Whether the derivatives along every coordinate would cost much more than the rest of an evaluation.
 let hasManyCoordinates (kernel: Kernel) : bool =
     kernel.Fields
-    |> Array.exists (fun field -> field.Coordinates.Length > FewCoordinates && not field.IsPlain)
+    |> Array.exists (fun field -> (if field.IsPlain then 0 else field.Coordinates.Length) + field.NoiseCoordinates.Length > FewCoordinates + 1)
 
 /// Writes u, for the rows from `row` on, which have just been solved.
 let private adjoint (width: int, sensitivities: float[]) (row: int) (rows: VecchiaRows) (u: float[]) : unit =
@@ -42,11 +42,11 @@ let private adjoint (width: int, sensitivities: float[]) (row: int) (rows: Vecch
 let pull (execution: Execution) (pattern: FactorPattern) (kernel: Kernel) (sensitivities: float[]) : float[] * Matrix =
     let k, batches = kernel.Coordinates, pattern.Order.Length / Lanewise.Count
     let stride =
-        if hasManyCoordinates kernel then max 1 (batches / SampledBatches) else 1
+        if hasManyCoordinates kernel then max 1 (batches / max SampledBatches k) else 1
     let overRun (start: int) (rows: VecchiaRows) (first: int) (count: int) =
         let gradient, traces, u, slots =
             Array.zeroCreate k, Matrix(k, k), Array.copy rows.Weights, Array.init count ((+) first)
-        let batch, nugget = rows.Batch, rows.Field.Nugget
+        let batch = rows.Batch
         for at in 0 .. Lanewise.Count .. count - 1 do
             VecchiaRows.solve (ReadOnlySpan(slots, at, min Lanewise.Count (count - at))) rows
             adjoint (pattern.Width, sensitivities) (start + first + at) rows u
@@ -59,9 +59,7 @@ let pull (execution: Execution) (pattern: FactorPattern) (kernel: Kernel) (sensi
                 let weights = batch.Covariances.Spare 4
                 Lanewise.outer batch.Size u rows.Weights weights
                 PairKernel.pull rows.Field batch.Covariances (Lanewise.rowStart batch.Size) weights gradient
-                if nugget.Coordinate >= 0 then
-                    gradient[nugget.Coordinate] <-
-                        gradient[nugget.Coordinate] + nugget.Derivative * Vectors.inner u rows.Weights
+                VecchiaRows.forNoiseChanges rows (fun entry c change -> gradient[c] <- gradient[c] + change * u[entry] * rows.Weights[entry])
             if isSampled then
                 Lanewise.solveLowerAll
                     batch.Size

@@ -20,6 +20,8 @@ type internal ListedSample =
         Pattern: FactorPattern
         Basis: EffectBasis
         Shared: SharedTerm[]
+        /// The same for the columns of Z that belong to the first effects, which have one level. They are dense.
+        Dense: Matrix
         /// [X y], with a row for each observation.
         Rows: Matrix
     }
@@ -56,10 +58,34 @@ module internal Woodbury =
                     (Array.append points.Levels (terms |> Array.map _.Levels))
                     (Array.append points.Loadings (Array.create terms.Length [||]))
             Shared = terms
+            Dense = Matrix.init points.Count points.Shared (fun i e -> points.Loadings[e][i])
             Rows = rows
         }
 
-    /// Shows `visit` each row of UZ, as the count of the levels that it touches, those levels, and its value at any level.
+    /// The rows of UZ that are held at a time for its dense columns.
+    [<Literal>]
+    let private Chunk = 2048
+
+    /// Gives `body` the dense columns of UZ for each chunk of rows, with the first of those, on several threads.
+    let overDense (execution: Execution) (data: ListedSample) (entries: float[]) (body: int -> Matrix -> 'T) : 'T[] =
+        let n, width, dense = data.Rows.Rows, data.Pattern.Width, data.Dense
+        Workers.init execution (if dense.Columns = 0 then 0 else (n + Chunk - 1) / Chunk) (fun item ->
+            Jit.optimizeNow ()
+            let first = item * Chunk
+            let rows = Matrix(min Chunk (n - first), dense.Columns)
+            for i in 0 .. rows.Rows - 1 do
+                for at in (first + i) * width .. (first + i + 1) * width - 1 do
+                    Vectors.addScaled entries[at] dense.Data (dense.Start data.Pattern.Members[at]) rows.Data (rows.Start i) dense.Stride
+            body first rows)
+
+    /// Z′U′x in the first rows of `sums`, for the dense columns of Z.
+    let addDenseSums (execution: Execution) (data: ListedSample) (entries: float[]) (x: Matrix) (sums: Matrix) : unit =
+        let ofChunk (first: int) (rows: Matrix) =
+            Product.transposed Execution.single (Matrix.transpose rows) (Matrix.init x.Columns rows.Rows (fun c i -> x[first + i, c]))
+        for part in overDense execution data entries ofChunk do
+            Vectors.addScaled 1.0 part.Data 0 sums.Data 0 part.Data.Length
+
+    /// Shows `visit` each row of the other columns of UZ, as the count of the levels that it touches, those levels, and its value at any level.
     let inline forRowsOfUZ
         (data: ListedSample)
         (entries: float[])
@@ -68,9 +94,9 @@ module internal Woodbury =
         let width, members, basis = data.Pattern.Width, data.Pattern.Members, data.Basis
         let touched, values, lastSeen =
             Array.zeroCreate (width * basis.Numbers.Length), Array.zeroCreate basis.Total, Array.create basis.Total -1
-        for row in 0 .. (if basis.Total = 0 then 0 else data.Rows.Rows) - 1 do
+        for row in 0 .. (if basis.Total = data.Dense.Columns then 0 else data.Rows.Rows) - 1 do
             let mutable count = 0
-            for e in 0 .. basis.Numbers.Length - 1 do
+            for e in data.Dense.Columns .. basis.Numbers.Length - 1 do
                 for at in row * width .. (row + 1) * width - 1 do
                     let level = basis.Numbers[e][members[at]]
                     if lastSeen[level] <> row then
@@ -82,7 +108,7 @@ module internal Woodbury =
             visit row count touched values
 
     /// A = Z′K⁻¹Z, and Z′K⁻¹[X y] from U[X y].
-    let private levelProducts (data: ListedSample) (factor: InverseFactor) (whitened: Matrix) : Matrix * Matrix =
+    let private levelProducts (execution: Execution) (data: ListedSample) (factor: InverseFactor) (whitened: Matrix) : Matrix * Matrix =
         Jit.optimizeNow ()
         let products, sums =
             Matrix(data.Basis.Total, data.Basis.Total), Matrix(data.Basis.Total, whitened.Columns)
@@ -92,6 +118,32 @@ module internal Woodbury =
                 Vectors.addScaled own whitened.Data (whitened.Start row) sums.Data (sums.Start touched[a]) sums.Stride
                 for b in 0 .. count - 1 do
                     products.Data[start + touched[b]] <- products.Data[start + touched[b]] + own * values[touched[b]])
+
+        addDenseSums execution data factor.Entries whitened sums
+        let dense, pattern = data.Dense.Columns, data.Pattern
+
+        // The dense columns of A, as far as a chunk of rows makes them.
+        let ofChunk (first: int) (rows: Matrix) =
+            let part = Matrix(data.Basis.Total, dense)
+            (Product.gram Execution.single (Matrix.transpose rows)).Data.CopyTo(part.Data, 0)
+            for e in dense .. data.Basis.Numbers.Length - 1 do
+                for at in first * pattern.Width .. (first + rows.Rows) * pattern.Width - 1 do
+                    let other = pattern.Members[at]
+                    Vectors.addScaled
+                        (data.Basis.Amount(e, other) * factor.Entries[at])
+                        rows.Data
+                        (rows.Start(at / pattern.Width - first))
+                        part.Data
+                        (part.Start(data.Basis.Numbers[e][other]))
+                        part.Stride
+            part
+
+        for part in overDense execution data factor.Entries ofChunk do
+            for level in 0 .. part.Rows - 1 do
+                for e in 0 .. min level (dense - 1) do
+                    products[level, e] <- products[level, e] + part[level, e]
+                    products[e, level] <- products[level, e]
+
         products, sums
 
     /// For a square root S of G, the functions that take a symmetric M to S′MS and to SMS′.
@@ -123,8 +175,13 @@ module internal Woodbury =
     /// [X y] − Z·predicted
     let private lessEffects (execution: Execution) (data: ListedSample) (predicted: Matrix) : Matrix =
         let left, basis = Matrix.copy data.Rows, data.Basis
+        let dense = data.Dense.Columns
+
+        if dense > 0 then
+            Product.addTransposed execution -1.0 data.Dense (Matrix.init left.Columns dense (fun c e -> predicted[e, c])) left
+
         InverseFactor.forRows execution left.Rows (fun i ->
-            for e in 0 .. basis.Numbers.Length - 1 do
+            for e in dense .. basis.Numbers.Length - 1 do
                 Vectors.addScaled
                     -(basis.Amount(e, i))
                     predicted.Data
@@ -140,7 +197,7 @@ module internal Woodbury =
             let! factor = InverseFactor.create execution data.Pattern (SharedTerms.remainder data.Shared kernel)
             let whiten = InverseFactor.applyAll execution data.Pattern factor
             let plain = whiten data.Rows
-            let products, sums = levelProducts data factor plain
+            let products, sums = levelProducts execution data factor plain
             let inward, outward = sandwiches execution data kernel
             // P = S(I + S′AS)⁻¹S′ for SS′ = G, which allows G to be singular.
             let inner = inward products

@@ -25,19 +25,36 @@ let private sensitivities
             let start = covariance.Start touched[a]
             derivativeProducts[touched[a]] <-
                 Vectors.sum count (fun b -> covariance.Data[start + touched[b]] * values[touched[b]])
-        for e in 0 .. basis.Numbers.Length - 1 do
+        for e in data.Dense.Columns .. basis.Numbers.Length - 1 do
             for at in row * width .. (row + 1) * width - 1 do
                 found[at] <-
                     found[at] + basis.Amount(e, members[at]) * derivativeProducts[basis.Numbers[e][members[at]]])
+
+    let dense, entries = data.Dense, solution.Inverse.Entries
+    let ofDense = Symmetric.select (Array.init dense.Columns id) covariance
+
+    // What the dense columns add, by themselves and with each of the other effects.
+    Woodbury.overDense execution data entries (fun first rows ->
+        let weighted = Product.transposed Execution.single rows ofDense
+        for e in dense.Columns .. basis.Numbers.Length - 1 do
+            for at in first * width .. (first + rows.Rows) * width - 1 do
+                let i, amount, level = at / width - first, basis.Amount(e, members[at]), covariance.Start(basis.Numbers[e][members[at]])
+                Vectors.addScaled (amount * entries[at]) covariance.Data level weighted.Data (weighted.Start i) dense.Columns
+                found[at] <- found[at] + amount * Vectors.dot covariance.Data level rows.Data (rows.Start i) dense.Columns
+        for at in first * width .. (first + rows.Rows) * width - 1 do
+            found[at] <- found[at] + Vectors.dot weighted.Data (weighted.Start(at / width - first)) dense.Data (dense.Start members[at]) dense.Stride)
+    |> ignore
+
     found
 
 /// Z′U′x for each column of x, in a row.
-let private byLevel (data: ListedSample) (solution: WoodburySolution) (x: Matrix) : Matrix =
+let private byLevel (execution: Execution) (data: ListedSample) (solution: WoodburySolution) (x: Matrix) : Matrix =
     Jit.optimizeNow ()
     let sums = Matrix(data.Basis.Total, x.Columns)
     Woodbury.forRowsOfUZ data solution.Inverse.Entries (fun row count touched values ->
         for a in 0 .. count - 1 do
             Vectors.addScaled values[touched[a]] x.Data (x.Start row) sums.Data (sums.Start touched[a]) sums.Stride)
+    Woodbury.addDenseSums execution data solution.Inverse.Entries x sums
     Matrix.transpose sums
 
 /// Some rows of A, and the same rows of AP.
@@ -100,7 +117,7 @@ let private average
     let derivativeProducts =
         Workers.init execution gradient.Length image |> Matrix.ofRows n
     let curvature, sums =
-        Product.gram execution derivativeProducts, byLevel data solution (Matrix.transpose derivativeProducts)
+        Product.gram execution derivativeProducts, byLevel execution data solution (Matrix.transpose derivativeProducts)
     Product.addTransposed
         execution
         -1.0
@@ -137,7 +154,7 @@ let private pull
         Product.transposed execution solution.WhiteRemainders weights.Roots
     let sensitivity, sums, spans =
         sensitivities execution data solution (roots, whitened),
-        byLevel data solution whitened,
+        byLevel execution data solution whitened,
         Array.pairwise data.Basis.Firsts
     let isStored, last = solution.Inverse.Changes.Length > 0, sums.Rows - 1
     let gradient, traces =

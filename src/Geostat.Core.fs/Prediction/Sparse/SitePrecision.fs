@@ -26,6 +26,7 @@ module internal SitePrecision =
         let invert (rows: int[]) =
             Matrix.init rows.Length rows.Length (fun i j ->
                 field.SampleNoise[PairTable.index stack.ResponseOf[rows[i]] stack.ResponseOf[rows[j]] true]
+                * sqrt (Noise.multiplier field points rows[i] * Noise.multiplier field points rows[j])
                 + (if i = j then
                        Noise.known points rows[i] + LeastNoise * max 1e-200 (PairKernel.diagonal field points rows[i])
                    else
@@ -37,7 +38,7 @@ module internal SitePrecision =
         [|
             for _, rows in Array.init points.Count id |> Array.groupBy (Array.get stack.SampleOf) do
                 let responses = Vectors.pickWhole rows stack.ResponseOf
-                if Noise.varies points || not (inverses.ContainsKey responses) then
+                if Noise.varies points || points.Bases.Length > 0 || not (inverses.ContainsKey responses) then
                     inverses[responses] <- invert rows
                 let inverse = inverses[responses]
                 for i in 0 .. rows.Length - 1 do

@@ -95,6 +95,9 @@ module Response =
                                 Surface = -1
                                 Part = -1
                                 Factor = -1
+                                Unit = 1.0
+                                IsAmplified = false
+                                IsMinor = false
                             }
                         Name = parameter.Name
                         Group = -1

@@ -1,0 +1,20 @@
+namespace Geostat;
+
+public sealed partial record SpatialModel
+{
+    /// <summary>
+    /// Up to 100 columns of numbers or classes whose effects are to be found from the data, beside the formula's own terms. <c>all</c> by itself is every
+    /// column that has no other role. They get shrunken slopes, curves and a surface over them all, and the variance and the nugget vary with them.
+    /// </summary>
+    public IReadOnlyList<string> Covariates { get; init => field = [.. value]; } = [];
+
+    /// <summary>
+    /// Formulas for the logarithm of the <c>variance</c> or the <c>nugget</c>, such as <c>variance ~ elev</c> or <c>nugget ~ s(space)</c>. A term in
+    /// <c>s()</c> is shrunk toward a constant. <c>none</c> by itself keeps both constant, with <see cref="Covariates"/> and in an <see cref="Analysis"/> too.
+    /// </summary>
+    public IReadOnlyList<string> Vary { get; init => field = [.. value]; } = [];
+
+    /// <summary>The model with what a binding has spelt out.</summary>
+    internal SpatialModel BoundBy(Binding binding) =>
+        this with { RandomEffects = [.. RandomEffects, .. binding.Intercepts.Except(RandomEffects).Distinct()], Covariates = binding.Covariates };
+}

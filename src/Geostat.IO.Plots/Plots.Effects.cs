@@ -1,0 +1,28 @@
+using Geostat.Analyses;
+using Geostat.IO.Reporting;
+
+namespace Geostat.IO;
+
+public static partial class Plots
+{
+    /// <summary>A covariate's curve with its band, or a factor's means with their intervals.</summary>
+    internal static Plot Effect(CovariateEffect effect, string response)
+    {
+        var figure = effect.Levels is []
+            ? new Figure().Band(effect.Values, effect.Lower, effect.Upper).Line(effect.Values, effect.Means, Figure.Colours[0]).Axis("xaxis", effect.Name)
+            : WithBars(effect.Levels, effect.Means, effect.Lower, effect.Upper).Axis("xaxis", effect.Name, ("type", "category"));
+        return figure.Axis("yaxis", response).ToPlot($"{effect.Name} ({Phrases.Percent(effect.Share)})", 280);
+    }
+
+    /// <summary>A point for each label, with a bar from its lower to its upper limit.</summary>
+    private static Figure WithBars(IEnumerable<string> labels, double[] values, double[] lower, double[] upper) => new Figure().Add(
+        "scatter",
+        ("x", labels.Select(Figure.Text).ToArray()),
+        ("y", values),
+        ("mode", "markers"),
+        ("marker", Json.Of(("color", Figure.Colours[0]), ("size", 8))),
+        ("hoverinfo", "x+y"),
+        ("error_y", Json.Of(
+            ("type", "data"), ("symmetric", false), ("color", Figure.Grey), ("thickness", 1.2), ("width", 3),
+            ("array", upper.Zip(values, (end, value) => end - value).ToArray()), ("arrayminus", lower.Zip(values, (end, value) => value - end).ToArray()))));
+}

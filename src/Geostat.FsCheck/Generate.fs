@@ -46,13 +46,24 @@ module Generate =
         let add (random: RandomStream) (own: Sites) (factor: Covariance) =
             let deal (name: string) (levels: int) =
                 Sites.withFactor name (Seq.init own.Count (fun i -> string (char (65 + i % levels)))) own
+            let measure (names: string list) (from: Sites) =
+                (from, names) ||> List.fold (fun sum name -> Sites.withCovariate name (uniforms own.Count random) sum)
             match factor with
             | InTime _ -> Sites.withTimes (uniforms own.Count random |> Array.map floor) own
             | RandomEffect(name, _) -> deal name 5
             | ByGroup(name, _, _, _) -> deal name 2
-            | OverCovariates(_, _, ranges) ->
-                (own, ranges)
-                ||> List.fold (fun sum (name, _) -> Sites.withCovariate name (uniforms own.Count random) sum)
+            | OverCovariates(_, _, ranges) -> measure (List.map fst ranges) own
+            | Smooth(name, _)
+            | SpatialSlope(name, _, _) -> measure [ name ] own
+            | RandomSlope(name, over, _) -> measure [ name ] (deal over 5)
+            | Covariates(names, _) -> measure names own
+            | Varying(_, terms, _) ->
+                let read (term: Variation) =
+                    match term with
+                    | Variation.Linear(Term.Covariate name)
+                    | Variation.Smooth name -> Some name
+                    | _ -> None
+                measure (List.choose read terms) own
             | _ -> own
         let groupings =
             [ for name, _, inner in Parameters.groupings model -> Covariance.byGroup name [] inner ]
@@ -75,6 +86,7 @@ module Generate =
         let valueOf (slot: Slot) =
             match slot.Role with
             | Role.Nugget -> between 0.05 0.5
+            | Role.Coefficient _ -> between -0.15 0.15
             | Role.Variance
             | Role.Slope
             | Role.Effect -> between 0.3 3.0
@@ -150,6 +162,20 @@ module Generate =
         |> Gen.map Covariance.withNugget
         |> Gen.bind (sometimes 30 grouped)
         |> Gen.bind (sometimes 30 (plus (Gen.constant (RandomEffect("block", Free)))))
+
+    /// A model with one or two more parts that are made of the covariates `u` and `v`: a smooth, a slope that varies, a
+    /// variance or a nugget that varies, or effects that are found from the data.
+    let withCovariateParts (model: Covariance) : Gen<Covariance> =
+        Gen.shuffle
+            [
+                Covariance.withSmooth "u"
+                fun own -> own + RandomSlope("v", "block", Free)
+                fun own -> own + SpatialSlope("v", Free, Free)
+                Covariance.varying Varied.Variance [ Variation.Linear(Term.Covariate "u") ]
+                Covariance.varying Varied.Nugget [ Variation.Linear(Term.Covariate "v"); Variation.OverRegion ]
+                fun own -> own + Covariates([ "u"; "v" ], Map.empty)
+            ]
+        |> Gen.map2 (fun count changes -> Array.take count changes |> Array.fold (|>) model) (Gen.choose (1, 2))
 
     /// A survey of so many responses, `a`, `b` and so on, each with gaps of its own.
     let private responses (count: int) (change: int -> Survey -> Survey) (sites: Sites) : Gen<Survey> =

@@ -64,7 +64,8 @@ let private standardErrorsAt (outcome: Maximize.Maximization) (top: LikelihoodIt
         if j < k then
             not (Uncertainty.isAtBound problem.Parameterization top.Coordinates j)
         else
-            top.Coordinates[j] > lowest && top.Coordinates[j] < highest
+            // The draws of a shrunk model need the spread of a power that is on its bound too.
+            problem.Layout.IsShrunk || (top.Coordinates[j] > lowest && top.Coordinates[j] < highest)
     let errors, candidates =
         Array.create problem.Variances.Length None, Array.init top.Coordinates.Length id |> Array.filter isInside
     if Array.exists (fun j -> j >= k) candidates then

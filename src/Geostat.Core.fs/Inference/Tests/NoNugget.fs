@@ -33,6 +33,11 @@ module NoNugget =
                     (layout.Surfaces.Length > 0)
                     "The model has no surface, so it cannot do without its nugget."
                     "Choose a covariance family."
+            do!
+                Require.suitable
+                    (CovariateParts.ofModel layout.Model |> List.forall (function Varying(Varied.Nugget, _, _) -> false | _ -> true))
+                    "The test of no nugget needs a nugget that is the same everywhere, since one of zero has no slopes."
+                    "Leave out the nugget's variation."
             if layout.Slots |> Array.exists (fun slot -> slot.Role.IsNugget && slot.IsFree) then
                 let! simpler = withNugget (Fixed 0.0) |> Result.bind (Layout.like layout fit.Likelihood.Survey.Sites)
                 return! LikelihoodRatio.againstSimpler options hypothesis simpler fit.Results.Values fit

@@ -140,6 +140,10 @@ module internal SparsePrior =
     [<Literal>]
     let private MostJitter = 1e-4
 
+    /// The share where a surface is over covariates. Rows can then differ by a hair, however rough it is.
+    [<Literal>]
+    let private CovariateJitter = 1e-3
+
     let private smoothnesses: float * float = 4.0, 7.0
 
     /// The share at a smoothness, and its derivative by that.
@@ -158,7 +162,10 @@ module internal SparsePrior =
                     changes[k] <- changes[k] + amount * slope
             let ofTerm (term: KernelTerm) =
                 let sill, (share, slope) =
-                    term.Sills[response], jitter (if isComplete then 0.0 else term.Smoothness.Value)
+                    term.Sills[response],
+                    (if isComplete then jitter 0.0
+                     elif field.OverColumns.Length > 0 then CovariateJitter, 0.0
+                     else jitter term.Smoothness.Value)
                 add share sill
                 add (slope * sill.Value) term.Smoothness
                 share * sill.Value

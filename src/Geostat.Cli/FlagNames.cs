@@ -54,6 +54,17 @@ internal static partial class FlagNames
         ["TableOptions.NoData"] = "--no-data",
         ["Target.Measurement"] = "--target measurement",
         ["Trend.Formula"] = "--formula",
+        ["ResponseTransform.NormalScore"] = "--transform normal-score",
+        ["SpatialModel.Fixed"] = "--fix",
+        ["SpatialModel.SampleLength"] = "--length",
+        ["SimulationOptions.BlockPoints"] = "--block-points",
+        ["PlanOptions.Goal"] = "--goal",
+        ["PlanOptions.Threshold"] = "--threshold",
+        ["PlanOptions.Weight"] = "--weight",
+        ["TotalsOptions.Block"] = "--block",
+        ["TotalsOptions.By"] = "--by",
+        ["TotalsOptions.Part"] = "--part",
+        ["ReportOptions.Means"] = "--means",
     };
 
     public static string In(string message) => Option().Replace(message, option => ByOption.GetValueOrDefault(option.Value, option.Value));

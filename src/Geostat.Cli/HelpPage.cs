@@ -28,6 +28,11 @@ internal sealed class HelpPage : SynchronousCommandLineAction
         ["variogram"] = ["--formula", "--coords", "--cutoff", "--width", "--azimuths", "--model", "--out"],
         ["intervals"] = ["--formula", "--coords", "--model", "--contrasts", "--level"],
         ["simulate"] = ["--out", "--cell", "--at", "--count", "--seed", "--back-transform", "--unconditional"],
+        ["summarize"] = ["--cell", "--at", "--areas", "--weight", "--by", "--above", "--out", "--draws"],
+        ["design"] = ["--add", "--goal", "--cell", "--at", "--mask", "--candidates", "--threshold", "--weight", "--out"],
+        ["effects"] = ["--term", "--pairs", "--out"],
+        ["composite"] = ["--hole", "--length", "--to", "--out", "--coords"],
+        ["merge"] = ["--out"],
     };
 
     /// <summary>Where every other option goes.</summary>
@@ -36,11 +41,12 @@ internal sealed class HelpPage : SynchronousCommandLineAction
         ("Bins", ["--dips", "--tolerance", "--estimator", "--max-points"]),
         ("Contrasts and bands", ["--pairs", "--cutoff", "--distances"]),
         ("Lattices", ["--lags"]),
-        ("Model", ["--model", "--anisotropy", "--metric", "--fix", "--nugget-ratio", "--weights", "--mean", "--group", "--separate", "--random", "--error"]),
+        ("Model", ["--model", "--anisotropy", "--metric", "--fix", "--nugget-ratio", "--weights", "--mean", "--group", "--separate", "--random", "--error", "--length"]),
+        ("Covariates", ["--covariates", "--vary"]),
         ("Counts, presences and limits of detection", ["--family", "--trials", "--presence", "--censored"]),
         ("Skewed data, outliers and uncertain parameters", ["--plug-in", "--transform", "--outliers", "--bayesian", "--prior", "--draws"]),
-        ("Where to predict", ["--at", "--bounds", "--mask", "--areas", "--area-points", "--tile"]),
-        ("Results", ["--out", "--target", "--level", "--block", "--block-points", "--profile-at", "--terms", "--means", "--simulations"]),
+        ("Where to predict", ["--at", "--bounds", "--mask", "--areas", "--area-points", "--tile", "--part"]),
+        ("Results", ["--out", "--plot", "--title", "--units", "--target", "--level", "--block", "--block-points", "--profile-at", "--terms", "--means", "--simulations"]),
         ("Space and time", ["--time", "--space-time", "--time-model", "--times", "--forecast"]),
         ("Several responses", ["--response", "--given", "--whole-rows"]),
         ("Coordinate systems and rasters", ["--lonlat", "--crs", "--project", "--raster"]),

@@ -19,6 +19,10 @@ internal static class Json
     /// <summary>A choice as the command line spells it: <c>KenwardRoger</c> is <c>kenward-roger</c>.</summary>
     public static string Word(Enum choice) => JsonNamingPolicy.KebabCaseLower.ConvertName(choice.ToString());
 
+    /// <summary>An object for each row.</summary>
+    public static JsonArray Of(Table table) => Array(Enumerable.Range(0, table.RowCount), row =>
+        new JsonObject(table.Columns.Select(column => KeyValuePair.Create(column.Name, column.Entry(row) is double number ? Number(number) : (string?)column.Entry(row)))));
+
     public static JsonObject Of(FittedModel fit)
     {
         var uncertain = fit.Parameters.Where(p => p.Value.StandardError is not null).ToList();

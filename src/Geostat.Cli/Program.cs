@@ -72,6 +72,11 @@ internal static class Program
         ["variogram"] = () => new VariogramCommand().Bind(terminal),
         ["intervals"] = () => new IntervalsCommand().Bind(terminal),
         ["simulate"] = () => new SimulateCommand().Bind(terminal),
+        ["summarize"] = () => new SummarizeCommand().Bind(terminal),
+        ["design"] = () => new DesignCommand().Bind(terminal),
+        ["effects"] = () => new EffectsCommand().Bind(terminal),
+        ["composite"] = () => new CompositeCommand().Bind(terminal),
+        ["merge"] = () => new MergeCommand().Bind(terminal),
     };
 
     /// <summary>A <see cref="RootCommand"/> would take its name from the assembly, which is not what a user types.</summary>

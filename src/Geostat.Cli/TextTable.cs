@@ -15,6 +15,10 @@ internal static class TextTable
         return string.Join(Environment.NewLine, lines.Select(line => line.TrimEnd()).Prepend(title));
     }
 
+    /// <summary>The same for a table, whose numbers get so many digits.</summary>
+    public static string Of(string title, Table table, int digits = 5) => Of(title, [.. table.ColumnNames], Enumerable.Range(0, table.RowCount).Select(row =>
+        table.Columns.Select(column => column.Entry(row) is double number ? number.ToString($"G{digits}", CultureInfo.InvariantCulture) : column.Entry(row)).ToArray()));
+
     /// <summary>A likelihood or a criterion, whose decimals matter however large it is.</summary>
     public static string Fixed(double value) => value.ToString("F3", CultureInfo.InvariantCulture);
 

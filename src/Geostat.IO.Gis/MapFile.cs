@@ -3,7 +3,7 @@ using Geostat.IO.Writing;
 
 namespace Geostat.IO;
 
-/// <summary>Writes a map in the format that its extension names: .csv, .parquet, .geojson, .gpkg, .gslib, .tif, .tiff, .asc or .vti.</summary>
+/// <summary>Writes a map in the format that its extension names: .csv, .parquet, .geojson, .gpkg, .gslib, .tif, .tiff, .nc, .asc or .vti.</summary>
 /// <example><code>MapFile.Predict("zinc.tif", fit, new() { Rasters = [new("height", "dem.tif")] });</code></example>
 public static class MapFile
 {
@@ -68,8 +68,9 @@ public static class MapFile
 
         var job = new MapJob(inputs, targets);
         var output = new MapOutput(path, job);
-        var (method, batches) = job.Simulate(fit, options ?? new(), backTransform, progress, cancellationToken);
-        return job.Result(fit, output.Write(batches, cancellationToken), method);
+        var (drawn, batches) = job.Simulate(fit, options ?? new(), backTransform, progress, cancellationToken);
+        var (written, comparison) = (job.Result(fit, output.Write(batches, cancellationToken)), fit.CompareWithData(drawn));
+        return new(written.Files, written.Count, written.Missing, [.. written.Warnings, .. drawn.Warnings, .. fit.RealismWarnings(comparison)], drawn.Method) { Comparison = comparison };
     }
 
     /// <summary>Checks the extension, the EPSG code and the folder before a long computation. Leaves nothing behind.</summary>
@@ -102,7 +103,7 @@ public static class MapFile
 
     internal static RasterGrid? CellsOf(Grid grid) => grid.Coordinates.Count == 2 ? new(grid.Columns, grid.Rows, grid.CellSize, grid.West, grid.North) : null;
 
-    private static InputFiles Protect(FittedModel fit, MapTargets targets)
+    internal static InputFiles Protect(FittedModel fit, MapTargets targets)
     {
         ArgumentNullException.ThrowIfNull(fit);
         ArgumentNullException.ThrowIfNull(targets);

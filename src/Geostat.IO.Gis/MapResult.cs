@@ -23,6 +23,9 @@ public sealed class MapResult
     /// <summary>The method of a simulation, and null for kriging.</summary>
     public SimulationMethod? Method { get; }
 
+    /// <summary>For simulations at points or blocks, what <see cref="FittedModel.CompareWithData"/> gives.</summary>
+    public Table? Comparison { get; internal init; }
+
     /// <summary>The numbers of targets, and the files.</summary>
     public override string ToString() =>
         $"{Phrases.Counted(Count, "target")} with values and {Phrases.Count(Missing)} without, in {string.Join(", ", Files)}";

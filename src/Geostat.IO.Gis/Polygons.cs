@@ -65,6 +65,16 @@ public sealed class Polygons
     public override string ToString() =>
         $"{Phrases.Counted(Shapes.Length, "feature")} with polygons, and the attributes {Settings.Show(Attributes.ColumnNames)}";
 
+    /// <summary>The x and the y of each ring in a survey's coordinates, with as much detail as a page can show.</summary>
+    internal IEnumerable<double[][]> Outlines(Survey survey)
+    {
+        var (shapes, tolerance) = (InSystemOf(survey).Shapes, MapArea.LongerSide(survey.Outline()) / 1000);
+        return shapes.SelectMany(shape => NetTopologySuite.Geometries.Utilities.LineStringExtracter.GetLines(shape.Boundary))
+            .Where(ring => ring.EnvelopeInternal.Diameter > 2 * tolerance)
+            .Select(ring => NetTopologySuite.Simplify.DouglasPeuckerLineSimplifier.Simplify(ring.Coordinates, tolerance))
+            .Select(ring => new[] { Array.ConvertAll(ring, corner => corner.X), Array.ConvertAll(ring, corner => corner.Y) });
+    }
+
     /// <summary>The shapes in a survey's coordinates, and what a user should know of how they got there.</summary>
     internal (MultiPolygon[] Shapes, string[] Warnings) InSystemOf(Survey survey)
     {

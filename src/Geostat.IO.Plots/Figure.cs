@@ -57,7 +57,7 @@ internal sealed class Figure
     /// <summary>A shaded band between two curves.</summary>
     public Figure Band(double[] x, IEnumerable<double> lower, IEnumerable<double> upper) => Line(
         x.Concat(x.Reverse()), lower.Concat(upper.Reverse()), "rgba(0,0,0,0)", "solid", ("fill", "toself"),
-            ("fillcolor", "rgba(107,114,128,0.2)"), ("hoverinfo", "skip"));
+            ("fillcolor", "rgba(107,114,128,0.2)"), ("hoverinfo", "skip"), ("showlegend", false));
 
     /// <summary>Sets an axis such as <c>xaxis2</c>.</summary>
     public Figure Axis(string name, string title, params (string Name, object Value)[] more)

@@ -13,6 +13,9 @@ internal static class MapFigure
     private const int MostSitesShown = 600;
     private const int BinsAlong = 160;
 
+    /// <summary>A map that is more than <see cref="Thinnest"/> times as long as it is wide is drawn about <see cref="Wide"/> times as long.</summary>
+    private const double Thinnest = 8, Wide = 4;
+
     /// <param name="title">What is shown.</param>
     /// <param name="places">Where the values are.</param>
     /// <param name="values">One for each place.</param>
@@ -21,9 +24,10 @@ internal static class MapFigure
     /// <param name="scale">The values that the colours span, so that several figures can be compared.</param>
     /// <param name="ringed">The indices of places to draw a ring around.</param>
     /// <param name="sides">For each place −1 or 1 if its value is a limit, which is drawn as a triangle, and otherwise 0.</param>
+    /// <param name="furniture">What makes it a map of the ground, and not a section or a diagram.</param>
     public static Plot Of(
         string title, Survey places, IReadOnlyList<double> values, Shading shading, Survey? sites = null, double[]? scale = null, int[]? ringed = null,
-        double[]? sides = null)
+        double[]? sides = null, MapFurniture? furniture = null)
     {
         var axes = places.Outline();
         if (axes.Length == 1 || axes[1].Min() == axes[1].Max())
@@ -73,9 +77,15 @@ internal static class MapFigure
 
         // A degree of latitude is longer than one of longitude.
         var stretch = places.IsLonLat ? 1 / Math.Max(0.1, Math.Cos(double.DegreesToRadians(y.Min() + (height / 2)))) : 1;
-        var margin = Math.Max(0.03 * Math.Max(width, height), side / 2);
+        // A long thin survey would be a hairline on equal axes, so its short side is drawn longer, and the title says so.
+        var shape = stretch * height / width;
+        var widening = shape < 1 / Thinnest ? Math.Ceiling(1 / (Wide * shape)) : shape > Thinnest ? 1 / Math.Ceiling(shape / Wide) : 1;
+        title = widening == 1 ? title : $"{title} ({places.Coordinates[widening > 1 ? 1 : 0]} is stretched {Phrases.Number(Math.Max(widening, 1 / widening))} times)";
+        stretch *= widening;
+        furniture?.AddTo(figure, (x.Min(), y.Min()), (width, height), places.IsLonLat);
+        double Margin(double[] axis) => Math.Max(0.03 * Math.Max(width, stretch * height) / (axis == y ? stretch : 1), side / 2);
         (string, object)[] Frame(double[] axis, bool isShort) =>
-            [("range", new[] { axis.Min() - margin, axis.Max() + margin }), ("constrain", "domain"), ("showgrid", false), ("mirror", true),
+            [("range", new[] { axis.Min() - Margin(axis), axis.Max() + Margin(axis) }), ("constrain", "domain"), ("showgrid", false), ("mirror", true),
                 ("exponentformat", "none"), ("nticks", isShort ? 4 : 6)];
         return figure.Coloured(shading, scale ?? drawn)
             .Axis("xaxis", places.Coordinates[0], [.. Frame(x, width < 0.8 * stretch * height), ("constraintoward", "right"), .. places.IsLonLat ? AcrossDateLine(x.Min(), x.Max()) : []])

@@ -27,6 +27,12 @@ internal sealed class Page
         table { border-collapse: collapse; margin: 8px 0; font-size: 15px; font-variant-numeric: tabular-nums; overflow-wrap: normal }
         th, td { text-align: right; padding: 4px 14px; border-bottom: 1px solid #e5e7eb }
         th:first-child, td:first-child { text-align: left; padding-left: 0 }
+        .answer { display: flex; flex-wrap: wrap; gap: 8px 36px; margin: 14px 0 } .answer dt { color: #4b5563; font-size: 14px } .answer dd { margin: 0; font-size: 20px; font-weight: 600 }
+        @page { size: A4; margin: 16mm }
+        @media print {
+          body { width: 670px; padding: 0; font-size: 13px } h2, h3, figcaption { break-after: avoid } tr, li { break-inside: avoid } table, .lead li, .note { font-size: 12px }
+          .columns { display: block } .lead figure { position: static } .scroll { overflow: visible } .modebar { display: none }
+        }
         """;
 
     private const string Drawing = """
@@ -40,6 +46,9 @@ internal sealed class Page
           }
           Plotly.newPlot(element, figure.data, figure.layout, { responsive: true, displaylogo: false, modeBarButtons: [['toImage', 'resetScale2d']] });
         }
+        const fit = width => document.querySelectorAll('.chart').forEach(element => Plotly.relayout(element, { width, autosize: !width }));
+        addEventListener('beforeprint', () => fit(660));
+        addEventListener('afterprint', () => fit(null));
         """;
 
     private readonly StringBuilder html = new();
@@ -61,6 +70,10 @@ internal sealed class Page
     public Page List(string? heading, IReadOnlyList<string> items, string style = "plain") => items.Count == 0
         ? this
         : (heading is null ? this : Heading(3, heading)).Raw($"<ul class=\"{style}\">{Each("li", items)}</ul>");
+
+    /// <summary>Some figures in large type, each under its name.</summary>
+    public Page Figures(IEnumerable<(string Name, string Figure)> figures) =>
+        Raw($"<dl class=\"answer\">{string.Concat(figures.Select(each => $"<div>{Each("dt", [each.Name])}{Each("dd", [each.Figure])}</div>"))}</dl>");
 
     public Page Table(string[] headings, IEnumerable<string[]> rows) =>
         Raw($"<div class=\"scroll\"><table><tr>{Each("th", headings)}</tr>{string.Concat(rows.Select(row => $"<tr>{Each("td", row)}</tr>"))}</table></div>");

@@ -58,14 +58,14 @@ public static partial class Plots
         return Map(fit, table, table.NumbersArray(column), title ?? column, ShadingOf(table.Resolve(column)));
     }
 
-    internal static Plot Map(FittedModel fit, Table table, double[] values, string title, Shading shading, double[]? scale = null)
+    internal static Plot Map(FittedModel fit, Table table, double[] values, string title, Shading shading, double[]? scale = null, double[][][]? outlines = null)
     {
         // Dots would hide values that are at the sites themselves, with or without the outliers.
         var places = Survey.Exactly(table, fit.Survey.CoordinatesIn(table), fit.Survey.IsLonLat);
         var sites = fit.Model.Time is null ? PlotData.Sites(fit) : PlaceMeans.Of(fit.Survey, PlotData.Values(fit)).Places;
         var isAtSites = table.RowCount == fit.Survey.Count || table.RowCount == sites.Count - fit.Outliers.Count
             || ((fit.Model.Time is not null || fit.Responses.Count > 0) && table.RowCount <= sites.Count);
-        return MapFigure.Of(title, places, values, shading, isAtSites ? null : sites, scale);
+        return MapFigure.Of(title, places, values, shading, isAtSites ? null : sites, scale, furniture: new(outlines ?? [], fit.Survey.Georeference?.Units));
     }
 
     internal static Shading ShadingOf(string column) => column switch

@@ -31,6 +31,12 @@ internal static class Choices
 
     private static string? Scale(FittedModel map, Core.ScaleChoice choice)
     {
+        if (map.Model.Transform == ResponseTransform.NormalScore)
+        {
+            return $"The map is made on the normal scores of {Response(map)}{(choice.IsEstimated ? ", since the power that suits its values would give some far above any that were seen" : "")}. "
+                + "Its results are transformed back, and never lie far beyond the data.";
+        }
+
         if (map.Model.Transform != ResponseTransform.BoxCox)
         {
             return choice.IsNegativeValues ? $"The map is made from {Response(map)} as it is: some values are negative, so no power of them was tried."

@@ -107,7 +107,7 @@ internal static class Findings
         var (fit, test, verdict) = (analysis.MapFit, analysis.Nugget?.Result, analysis.Study.NuggetVerdict);
         var nugget = Core.Verdicts.nugget(fit.Fit)?.Value;
         var size = nugget is null ? "differs among the groups"
-            : $"is {(fit.Fit.Problem.Layout.Slopes.Any(slope => slope.Item1.IsNugget) ? "not the same everywhere, and at its base is " : "")}{Number(nugget.Value, 2)}{(fit.Model.Transform == ResponseTransform.BoxCox ? " on the Box-Cox scale" : "")}" + (Core.Verdicts.nuggetShare(fit.Fit).OrNull() is { } share and > 0 ? $", or {Percent(share)} of the total" : "");
+            : $"is {(fit.Fit.Problem.Layout.Slopes.Any(slope => slope.Item1.IsNugget) ? "not the same everywhere, and at its base is " : "")}{Number(nugget.Value, 2)}{(fit.Model.Transform == ResponseTransform.NormalScore ? " in normal scores" : fit.Model.HasTransform ? " on the Box-Cox scale" : "")}" + (Core.Verdicts.nuggetShare(fit.Fit).OrNull() is { } share and > 0 ? $", or {Percent(share)} of the total" : "");
         var evidence = test is null ? "" : $" ({PValue(test.PValue)})";
         return nugget switch
         {

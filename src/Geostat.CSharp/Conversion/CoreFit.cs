@@ -76,7 +76,7 @@ internal sealed class CoreFit
             Start = fit.Problem.Layout.Slots.Where(slot => slot.Setting.IsStartAt).ToDictionary(slot => slot.Name, slot => ((Core.Parameter.StartAt)slot.Setting).start),
             Family = families.Distinct().Count() == 1 ? families[0] : Family.Gaussian,
             Families = families.Distinct().Count() == 1 ? [] : families,
-            Transform = response.HasBoxCox ? ResponseTransform.BoxCox : ResponseTransform.Auto,
+            Transform = SpatialModel.TransformOf(response),
             LambdaBounds = response.LambdaBounds,
             CensorsZeros = response.CensorsZeros,
             Outliers = response.Outliers is null ? OutlierHandling.Auto : OutlierHandling.Downweight,

@@ -23,7 +23,7 @@ public sealed partial class FittedModel
             Vary = layout.Slopes is not [] && !binding.CovarianceParts.Any(part => part.IsVarying) ? ["variance ~ s(space)", "nugget ~ s(space)"] : given.Vary,
             SpaceTime = fit.Form is { } form ? SpatialModel.FormOf(form.Value) : given.SpaceTime,
             Separate = layout.IsJoint && given.Group is null ? given.Separate : [.. layout.Slots.Where(slot => slot.Group >= 0).Select(slot => slot.Label.Name).Distinct()],
-            Transform = response.HasBoxCox ? ResponseTransform.BoxCox : ResponseTransform.Auto,
+            Transform = SpatialModel.TransformOf(response),
             LambdaBounds = response.LambdaBounds,
             CensorsZeros = response.CensorsZeros,
             Outliers = response.Outliers is null ? OutlierHandling.Auto : OutlierHandling.Downweight,

@@ -32,13 +32,33 @@ internal sealed partial class Binding
             var found = covariates is [] ? [] : Core.CovariateParts.ofModel(Core.CovarianceModule.withCovariates(covariates.Select(variable => variable.Label), Core.CovarianceModule.none)).ToArray();
             bool IsWanted(Core.Covariance part) => part is not Core.Covariance.Varying usual
                 || !(roles.HasLink || roles.Vary is [Variation.None] || variations.Any(given => given.What.Equals(usual.what)));
-            return [.. FormulaParts, .. found.Where(IsWanted), .. variations.Where(each => each.Formula.Terms.Count + each.Formula.CovarianceTerms.Count > 0).Select(each => each.ToCore(TermOf))];
+            return [.. FormulaParts, .. found.Where(IsWanted), .. variations.Where(each => each.Formula.Terms.Count + each.Formula.CovarianceTerms.Count > 0).Select(each => each.ToCore(TermOf)), .. OfLength.Select(ByLength)];
         }
     }
 
     /// <summary>All that those parts read, but for the factors of random effects.</summary>
     private IEnumerable<Variable> PartVariables =>
-        [.. Formula.CovarianceTerms.SelectMany(term => term.Variables), .. covariates, .. variations.SelectMany(variation => variation.Variables).Select(variable => variable.Base)];
+        [.. Formula.CovarianceTerms.SelectMany(term => term.Variables), .. covariates, .. variations.SelectMany(variation => variation.Variables).Select(variable => variable.Base), .. OfLength];
+
+    /// <summary>The logarithm of the samples' lengths, if they have any.</summary>
+    private Variable[] OfLength { get; }
+
+    /// <summary>The variables that are made of a column, or that have this label.</summary>
+    public List<(Variable Variable, bool IsFactor)> VariablesOf(string name) =>
+        [.. variables.Where(each => each.Variable.Columns.Select(Names.Fold).Contains(Names.Fold(name)) || (each.IsFactor && each.Variable.Label == name)).ExceptBy(OfLength, each => each.Variable)];
+
+    /// <summary>A random effect's column as the model spells it, or else the name itself.</summary>
+    public string RandomName(string name) => roles.RandomEffects.FirstOrDefault(own => Names.Fold(own) == Names.Fold(name)) ?? name;
+
+    private static Core.Covariance ByLength(Variable logarithm) => Core.Covariance.NewVarying(
+        Core.Varied.Nugget,
+        new[] { Core.Variation.NewLinear(Core.Term.NewCovariate(logarithm.Label)) }.ToFSharpList(),
+        new[] { Tuple.Create(logarithm.Label, Core.Parameter.NewFixed(-1)) }.ToFSharpList());
+
+    /// <summary>Some targets, with the data's median length if the model needs a length and they have none.</summary>
+    private Table WithLengths(Table table) => roles.Length is { } name && !table.Has(name) && Survey.Table.NumbersArray(name) is var lengths
+        ? table.WithOwned(name, [.. Enumerable.Repeat(lengths.Order().ElementAt(lengths.Length / 2), table.RowCount)])
+        : table;
 
     private static IEnumerable<string> InterceptsOf(Formula formula) =>
         formula.CovarianceTerms.Where(term => term.Kind == CovarianceTermKind.Intercept).Select(term => term.Over!);

@@ -24,6 +24,7 @@ internal sealed partial class Binding
     {
         (formula, roles, var unused) = SpeltOut(survey, formula.Response is null ? WithResponse(survey, formula, roles) : formula, roles);
         (Formula, covariates, variations) = (formula, CovariatesOf(survey.Table, formula, roles.Covariates), Variation.Parse(roles.Vary));
+        OfLength = roles.Length is { } length ? [.. Formula.Parse($"~ log({Formula.Quote(length)})").Terms[0]] : [];
         string[] inputs = [.. roles.Inputs];
         var asked = roles;
         roles = roles with { Inputs = [.. inputs.Union(PartVariables.SelectMany(variable => variable.Columns))] };
@@ -90,7 +91,7 @@ internal sealed partial class Binding
 
     /// <summary>The columns that targets need besides their coordinates.</summary>
     public IEnumerable<string> TargetColumns =>
-        Formula.TermColumns.Concat(roles.Inputs).Concat(RequiredFactors).Append(roles.Time).OfType<string>().Select(Survey.Table.Resolve).Except(Survey.Coordinates);
+        Formula.TermColumns.Concat(roles.Inputs.Where(name => name != roles.Length)).Concat(RequiredFactors).Append(roles.Time).OfType<string>().Select(Survey.Table.Resolve).Except(Survey.Coordinates);
 
     /// <summary>The rows that are used, with every column that they came with.</summary>
     public Table Rows => field ??= positions is null ? given : given.Select(positions);
@@ -124,7 +125,7 @@ internal sealed partial class Binding
     /// <summary>The sites of a table, with the times, covariates and factors of the model.</summary>
     public Core.Sites Targets(Table table)
     {
-        table = Timed(Respelt(table));
+        table = Timed(Respelt(WithLengths(table)));
         table = Time is not null && factorColumns.Select(Survey.Table.Resolve).Contains(Time.Name) ? Time.SpeltAsData(table) : table;
         var sites = Time is null ? Survey.SitesOf(table) : Core.SitesModule.withTimes(Time.Numbers(table), Survey.SitesOf(table));
         foreach (var (variable, isFactor) in variables)
@@ -158,7 +159,7 @@ internal sealed partial class Binding
     public (Core.Survey Survey, CompleteRows Rows) TestSurvey(Table table)
     {
         var own = Predicted.roles;
-        bool IsNeeded(string name) => table.Has(name) || !(own.RandomFactors.Contains(name) || name == own.Errors);
+        bool IsNeeded(string name) => table.Has(name) || !(own.RandomFactors.Contains(name) || name == own.Errors || name == own.Length);
         var used = Timed(table).Only([.. Survey.CoordinatesIn(table), .. Predicted.Formula.Columns, .. own.Columns.Where(IsNeeded)]);
         var complete = CompleteRows.Of(used, used.ColumnNames, []);
         Predicted.RefuseCodes(Predicted.response.AsNumbers(complete.Table));

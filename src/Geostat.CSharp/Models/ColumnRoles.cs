@@ -22,6 +22,9 @@ internal sealed record ColumnRoles
 
     public string? Errors { get; init; }
 
+    /// <summary>The lengths of the samples.</summary>
+    public string? Length { get; init; }
+
     public string? Time { get; init; }
 
     public ResponseKind Kind { get; init; } = new();
@@ -33,7 +36,7 @@ internal sealed record ColumnRoles
     public IReadOnlyList<string?> ErrorsOfEach { get; init; } = [];
 
     /// <summary>The columns that the observations of every response need.</summary>
-    public IEnumerable<string> SharedColumns => new[] { Group }.Concat(RandomFactors).Concat(Inputs).Append(Time).OfType<string>();
+    public IEnumerable<string> SharedColumns => new[] { Group }.Concat(RandomFactors).Concat(Inputs).Append(Time).Append(Length).OfType<string>();
 
     /// <summary>The columns that any observation needs.</summary>
     public IEnumerable<string> Columns => SharedColumns.Concat(ErrorsOfEach.Concat([Errors, Kind.Trials]).OfType<string>());

@@ -14,6 +14,12 @@ public sealed partial record SpatialModel
     /// </summary>
     public IReadOnlyList<string> Vary { get; init => field = [.. value]; } = [];
 
+    /// <summary>
+    /// A column with the length of each sample, as down a drill hole. The nugget falls in proportion to it, and <c>nugget</c> is that of a length of 1.
+    /// A target with no such column is of the median length.
+    /// </summary>
+    public string? SampleLength { get; init; }
+
     /// <summary>The model with what a binding has spelt out.</summary>
     internal SpatialModel BoundBy(Binding binding) =>
         this with { RandomEffects = [.. RandomEffects, .. binding.Intercepts.Except(RandomEffects).Distinct()], Covariates = binding.Covariates };

@@ -17,6 +17,12 @@ public enum ResponseTransform
     /// simulated is transformed back. The values must not be negative; if some are zero, all are shifted first.
     /// </summary>
     BoxCox,
+
+    /// <summary>
+    /// The normal scores of the declustered values, which suit any histogram. As under <see cref="BoxCox"/> all results are transformed back, and they
+    /// never lie far beyond the data.
+    /// </summary>
+    NormalScore,
 }
 
 /// <summary>What is done with an observation that is far from all of its neighbours.</summary>
@@ -62,10 +68,15 @@ public sealed partial record SpatialModel
     /// <summary>The bounds of an estimated power. An analysis narrows them to those under which a prediction has a mean.</summary>
     internal Tuple<double, double> LambdaBounds { get; init; } = Core.BoxCoxModule.bounds;
 
+    internal bool HasTransform => Transform is ResponseTransform.BoxCox or ResponseTransform.NormalScore;
+
     internal bool SetsPosterior => Priors.Count > 0 || Draws is not null;
 
     /// <summary>Returns the model with a prior in place of the usual one.</summary>
     public SpatialModel WithPrior(string name, Prior prior) => this with { Priors = new Dictionary<string, Prior>(Priors) { [name] = prior } };
+
+    internal static ResponseTransform TransformOf(Core.ResponseModel response) =>
+        response.AsScores ? ResponseTransform.NormalScore : response.HasBoxCox ? ResponseTransform.BoxCox : ResponseTransform.Auto;
 
     internal Core.PosteriorOptions PosteriorOptions() =>
         new(new(Priors.Select(prior => Tuple.Create(prior.Key, prior.Value.Distribution))), Draws.ToOption(), Seed);
@@ -73,7 +84,8 @@ public sealed partial record SpatialModel
     private Core.Likelihood WithResponse(Core.Likelihood likelihood)
     {
         var isTransformed = Transform == ResponseTransform.BoxCox;
-        likelihood = Core.LikelihoodModule.withResponseModel(new(isTransformed ? [Core.Parameter.Free] : [], LambdaBounds, null, Distributions(), isTransformed && CensorsZeros), likelihood);
+        likelihood = Core.LikelihoodModule.withResponseModel(new(isTransformed ? [Core.Parameter.Free] : [], LambdaBounds, null, Distributions(), isTransformed && CensorsZeros, false), likelihood);
+        likelihood = Transform == ResponseTransform.NormalScore ? Core.LikelihoodModule.withNormalScores(likelihood) : likelihood;
         Core.LikelihoodModule.allows(FSharpList<Core.Feature>.Empty, likelihood).OrThrow();
         return ParameterSettings().Where(each => IsOfResponse(each.Name)).Aggregate(likelihood, (sum, each) => isTransformed || !each.Name.StartsWith(Core.BoxCoxModule.Name, StringComparison.Ordinal)
             ? Core.LikelihoodModule.set(each.Name, each.Setting, sum).OrThrow()

@@ -101,7 +101,7 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
     }
 
     /// <summary>The covariance for a method that has no data of covariates. <paramref name="method"/> starts a sentence.</summary>
-    internal Core.Covariance CoreCovariance(Core.Sites sites, string method) => Trend.Parsed.CovarianceTerms.Count + Covariates.Count > 0 || Vary is not ([] or [Formulas.Variation.None])
+    internal Core.Covariance CoreCovariance(Core.Sites sites, string method) => Trend.Parsed.CovarianceTerms.Count + Covariates.Count > 0 || SampleLength is not null || Vary is not ([] or [Formulas.Variation.None])
         ? throw new GeostatException($"{method} cannot go with smooths, covariates or a variance that varies. Fit the model to data by likelihood first.")
         : CoreCovariance(sites, []);
 
@@ -147,7 +147,7 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
 
     private static ReadOnlyDictionary<string, double> Copy(IReadOnlyDictionary<string, double> values) => new(new Dictionary<string, double>(values));
 
-    private ColumnRoles Roles() => new() { Group = Group, RandomEffects = RandomEffects, Inputs = [.. Covariance.Inputs], Covariates = Covariates, Vary = Vary, Errors = ErrorColumn, ErrorsOfEach = ErrorColumns, Families = Families, Time = Time, Kind = new(Family, Trials, Censored, Presence) };
+    private ColumnRoles Roles() => new() { Group = Group, RandomEffects = RandomEffects, Inputs = [.. Covariance.Inputs], Covariates = Covariates, Vary = Vary, Length = SampleLength, Errors = ErrorColumn, ErrorsOfEach = ErrorColumns, Families = Families, Time = Time, Kind = new(Family, Trials, Censored, Presence) };
 
     private Core.Engine CoreEngine() => Engine switch
     {

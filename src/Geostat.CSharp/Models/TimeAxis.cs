@@ -76,6 +76,7 @@ internal sealed class TimeAxis
     /// <summary>A table of some times that a user has listed, which must differ.</summary>
     public Table Listed(IReadOnlyList<string> times)
     {
+        times = [.. times.SelectMany(text => text == "all" ? Distinct(Data).Select(each => each.Label) : text.Split("..") is [var from, var to] ? Span(from, to) : [text])];
         bool IsTime(string text) => AreDates
             ? (digits?.Parse(text) ?? WrittenDate.Parse(text)) is { } date && !(date.IsAmbiguous && order is null) && (date.Days(date.OnlyOrder ?? order ?? default) is not double.NaN)
             : double.IsFinite(Column.Parse([text])[0]);
@@ -86,6 +87,16 @@ internal sealed class TimeAxis
 
         var table = Read(new([new(Name, null, [.. times])], times.Count, null, "MapTargets.Times"));
         return Distinct(table).Length == times.Count ? table : throw new GeostatException("A time is listed twice (MapTargets.Times). Give each once.");
+    }
+
+    /// <summary>Every day, or every whole number, from one time to another.</summary>
+    private IEnumerable<string> Span(string from, string to)
+    {
+        const int most = 100_000;
+        var (first, last) = (Math.Ceiling(Numbers(Listed([from.Trim()]))[0]), Numbers(Listed([to.Trim()]))[0]);
+        return last >= first && last - first < most
+            ? Enumerable.Range(0, (int)(last - first) + 1).Select(step => AreDates ? TypedColumn.Text(DateTime.UnixEpoch.AddDays(first + step)) : Column.Label(first + step))
+            : throw new GeostatException($"The times from {from} to {to} (MapTargets.Times) must hold from 1 to 100,000 {(AreDates ? "days" : "whole numbers")}. Give the earlier one first.");
     }
 
     /// <summary>A table that has been read, with each date that the data have spelt as they first do, so that it is one level of a factor.</summary>

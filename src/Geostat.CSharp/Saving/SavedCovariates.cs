@@ -5,6 +5,11 @@ internal static class SavedCovariates
 {
     public static void WriteModel(SavedWriter writer, SpatialModel model)
     {
+        if (model.SampleLength is { } length)
+        {
+            writer.WriteString("sampleLength", length);
+        }
+
         foreach (var (name, texts) in new[] { ("covariates", model.Covariates), ("vary", model.Vary) }.Where(each => each.Item2.Count > 0))
         {
             writer.WriteTexts(name, texts);
@@ -12,7 +17,7 @@ internal static class SavedCovariates
     }
 
     public static SpatialModel ReadModel(SavedValue saved, SpatialModel model) =>
-        model with { Covariates = saved.Optional("covariates")?.Texts() ?? [], Vary = saved.Optional("vary")?.Texts() ?? [] };
+        model with { Covariates = saved.Optional("covariates")?.Texts() ?? [], Vary = saved.Optional("vary")?.Texts() ?? [], SampleLength = saved.Optional("sampleLength")?.Text() };
 
     public static void WriteResults(SavedWriter writer, FittedModel fit)
     {

@@ -8,7 +8,7 @@ internal static class SavedResponse
 {
     public static void WriteModel(SavedWriter writer, SpatialModel model)
     {
-        if (model.Transform == ResponseTransform.BoxCox)
+        if (model.HasTransform)
         {
             writer.WriteChoice("transform", model.Transform);
             writer.WriteNumbers("lambdaBounds", [model.LambdaBounds.Item1, model.LambdaBounds.Item2]);
@@ -89,10 +89,10 @@ internal static class SavedResponse
             : likelihood.Response;
         Core.Outlier Read(SavedValue row) =>
             row.Numbers(2) is [var position and >= 0, var expected] && double.IsInteger(position) && position < likelihood.Survey.Count
-                && Math.Abs(expected) < 1e100 && (expected >= 0 || !response.HasBoxCox)
+                && Math.Abs(expected) < 1e100 && (expected >= 0 || model.Transform != ResponseTransform.BoxCox)
                 ? new((int)position, expected)
                 : throw SavedModelReader.Damaged("an outlier is not one of its observations");
         var outliers = model.Outliers == OutlierHandling.Downweight ? FSharpOption<Core.Outlier[]>.Some(Array.ConvertAll(saved["outliers"].Items(), Read)) : null;
-        return Core.LikelihoodModule.withResponseModel(new(response.Powers, response.LambdaBounds, outliers, response.Distributions, response.CensorsZeros), likelihood);
+        return Core.LikelihoodModule.withResponseModel(new(response.Powers, response.LambdaBounds, outliers, response.Distributions, response.CensorsZeros, response.AsScores), likelihood);
     }
 }

@@ -40,13 +40,28 @@ public sealed record SimulationOptions
     /// <summary>The number of predecessors that a point is drawn from in the sequential method.</summary>
     public int Neighbours { get; init; } = Core.Engines.UsualNeighbours;
 
+    /// <summary>The sides of a block to average the signal over, one for each coordinate. Null simulates at points.</summary>
+    public IReadOnlyList<double>? Block { get; init; }
+
+    /// <summary>The points along a side that stand for a block: 4 by default, or as few as 2 where that would make more than a million.</summary>
+    public int? BlockPoints { get; init; }
+
+    /// <summary>Makes only one of several parts of the simulations, counted from 1. Each keeps the number and the values that it has in the whole.</summary>
+    public (int Part, int Parts) Part { get; init; } = (1, 1);
+
     /// <summary>Each setting that is not the default.</summary>
     public override string ToString() => Settings.Describe(this, new());
 
-    internal Core.SimulationOptions ToCore(Core.Execution execution) => new(
+    internal string[] Warnings(Core.Sites targets) => Block is not null && BlockPoints is null && PointsAlong(targets) is < 4 and var count
+        ? [$"There are so many blocks that each has only {count} points along a side, which makes their means scatter a little too much. For more, give their number (SimulationOptions.BlockPoints)."]
+        : [];
+
+    internal Core.SimulationOptions ToCore(Core.Execution execution, Core.Sites targets) => new(
         Count,
         Seed,
         new PredictionOptions { Target = Target }.ToCore(execution).Target,
+        Block is null ? null : new(new(Block.ToFSharpList(), PointsAlong(targets))),
+        Part.ToTuple(),
         Method switch
         {
             SimulationMethod.Cholesky => Core.SimulationMethod.Cholesky,
@@ -56,4 +71,6 @@ public sealed record SimulationOptions
         },
         Neighbours,
         execution);
+
+    private int PointsAlong(Core.Sites targets) => BlockPoints ?? (int)Math.Clamp(Math.Pow(1e6 / Math.Max(1, targets.Count), 1.0 / targets.Dimension), 2, 4);
 }

@@ -22,6 +22,12 @@ public sealed class SimulationSet
     /// <summary>The number of simulations.</summary>
     public int Count => simulations.Values.Length;
 
+    /// <summary>The number of the first among all of a job's simulations, counted from 1. It is more only in a later <see cref="SimulationOptions.Part"/>.</summary>
+    public int FirstNumber { get; internal init; } = 1;
+
+    /// <summary>What a user should know before relying on them.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
     /// <summary>The coordinates of the targets, and their times if the model has any.</summary>
     public Table Locations { get; }
 
@@ -40,14 +46,14 @@ public sealed class SimulationSet
     /// <summary>The simulations of one of the <see cref="Responses"/>. Those of one number are correlated as the model says.</summary>
     /// <exception cref="GeostatException">It is not one of them.</exception>
     public SimulationSet ForResponse(string name) => new(
-        Array.Find(responses, response => response.Name == name).Drawn ?? throw new GeostatException($"'{name}' is not among the simulated responses."), Locations);
+        Array.Find(responses, response => response.Name == name).Drawn ?? throw new GeostatException($"'{name}' is not among the simulated responses."), Locations) { FirstNumber = FirstNumber };
 
     /// <summary>The <see cref="Locations"/>, and then <c>simulation_1</c>, <c>simulation_2</c> and so on: for several responses, <c>lead_simulation_1</c>.</summary>
     /// <param name="backTransform">Whether the values are in the data's own units.</param>
     public Table ToTable(bool backTransform = false)
     {
         IEnumerable<Tables.Column> ColumnsOf(string prefix, Core.Simulations drawn) => drawn.Values.Select((values, index) => new Tables.Column(
-            string.Create(CultureInfo.InvariantCulture, $"{prefix}simulation_{index + 1}"), backTransform ? drawn.BackTransformed(index) : values, null));
+            string.Create(CultureInfo.InvariantCulture, $"{prefix}simulation_{index + FirstNumber}"), backTransform ? drawn.BackTransformed(index) : values, null));
         var simulated = responses is [] ? ColumnsOf("", simulations) : responses.SelectMany(response => ColumnsOf($"{response.Name}_", response.Drawn));
         return new([.. Locations.Columns, .. simulated], Locations.RowCount, null, null);
     }

@@ -46,7 +46,7 @@ public sealed partial record SpatialModel
             ? throw new GeostatException("Without a fit, only one response can be simulated. Fit the model first, with its parameters fixed if they are known.")
             : Families.DefaultIfEmpty(Family).Any(family => family != Family.Gaussian)
             ? throw new GeostatException("Without a fit, only a Gaussian surface can be simulated. Leave the family out to simulate the surface on the scale of its link.")
-            : Transform == ResponseTransform.BoxCox
-            ? throw new GeostatException("A Box-Cox transform has no scale until it is fitted. Fit the model first, or simulate without the transform.")
-            : Core.Simulation.ofFixedModel(options.ToCore(execution), Trend.Mean ?? 0, CoreCovariance(sites, "A simulation without a fit"), sites, grid).OrThrow();
+            : HasTransform
+            ? throw new GeostatException("A Box-Cox or normal-score transform has no scale until it is fitted. Fit the model first, or simulate without the transform.")
+            : Core.Simulation.ofFixedModel(options.ToCore(execution, sites), Trend.Mean ?? 0, CoreCovariance(sites, "A simulation without a fit"), sites, grid).OrThrow();
 }

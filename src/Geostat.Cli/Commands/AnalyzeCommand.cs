@@ -12,6 +12,9 @@ internal sealed class AnalyzeCommand : Verb
     private readonly Option<bool> thorough;
     private readonly Option<bool> plugIn;
     private readonly Option<string?> targetLayer;
+    private readonly Option<string?> title;
+    private readonly Option<string?> units;
+    private readonly Option<string?> means;
     private readonly ResponseOption response;
     private readonly DataOptions data;
     private readonly ModelOptions model;
@@ -32,6 +35,9 @@ internal sealed class AnalyzeCommand : Verb
         plugIn = Command.Flag<bool>("--plug-in", "", "Map from the single best fit, with no averaging over parameters, no Box-Cox scale and no downweighting of outliers.");
         (data, model, posterior, targets, kriging) = (new(Command), new(Command), new(Command), new(Command), new(Command));
         response = new(Command);
+        title = Command.Flag<string?>("--title", "TEXT", "The heading of the report.");
+        units = Command.Flag<string?>("--units", "TEXT", "The units of the response, such as mg/kg, for the report's maps and figures.");
+        means = Command.Flag<string?>("--means", "TERM,...", "Add to the report a factor's adjusted means in rank order, a covariate's curve, or a random effect's predictions.");
         targetLayer = Command.Flag<string?>("--target-layer", "NAME", "As --layer, for the file of --at, --mask or --areas.");
     }
 
@@ -54,6 +60,10 @@ internal sealed class AnalyzeCommand : Verb
             Map = targets.Targets(parsed, data.Gis, data.Reading.Options(parsed) with { Layer = parsed.GetValue(targetLayer) }) with { Where = [], System = null },
             Prediction = kriging.Options(parsed),
             Wording = FlagNames.In,
+            Title = parsed.GetValue(title),
+            Units = parsed.GetValue(units),
+            Means = parsed.List(means) ?? [],
+            Command = SuggestedCommand.ForReport(parsed),
             Level = kriging.Level(parsed),
             Threshold = kriging.Threshold(parsed),
         };
@@ -69,6 +79,7 @@ internal sealed class AnalyzeCommand : Verb
         return TextTable.Paragraphs(
         [
             report.Analysis.MapFit.Summary(withWarnings: false),
+            .. List($"The answer, with {Analyses.Phrases.Number(100 * report.Level, 6)}% intervals", report.Answers),
             .. List("Chosen for the map", report.Choices),
             .. List("Findings", report.Findings),
             .. List("Left out or replaced", report.Omissions),
@@ -106,6 +117,7 @@ internal sealed class AnalyzeCommand : Verb
             document["cokriging"] = Json.Object(analysis.CokrigingGains, gain => new JsonObject { ["alone"] = Json.Of(gain.Alone), ["joint"] = Json.Of(gain.Joint) });
         }
 
+        document["answers"] = Json.Array(report.Answers);
         document["choices"] = Json.Array(report.Choices);
         document["threshold"] = report.Threshold;
         document["findings"] = Json.Array(report.Findings);

@@ -33,7 +33,7 @@ internal sealed class PredictCommand : Verb
     {
         var (fit, path) = (response.Of(Load(parsed, parsed.GetRequiredValue(model)), parsed), parsed.GetRequiredValue(output));
         var options = kriging.Options(parsed) with { Neighbours = parsed.GetValue(neighbours) };
-        var places = targets.Targets(parsed, gis, reading.Options(parsed)) with { Tile = Tile(parsed), Given = parsed.List(given) ?? [] };
+        var places = targets.Targets(parsed, gis, reading.Options(parsed)) with { Tile = parsed.OneOfSeveral(tile), Given = parsed.List(given) ?? [] };
         Table Columns(PredictionSet batch) => batch.ToTable(kriging.Level(parsed), kriging.Threshold(parsed));
         var map = terminal.Track(progress => MapFile.Predict(path, fit, places, options, Columns, progress, terminal.Cancellation));
         var form = fit.DescribePrediction(options);
@@ -42,11 +42,4 @@ internal sealed class PredictCommand : Verb
             () => new() { ["count"] = map.Count, ["form"] = form, ["files"] = Json.Array(map.Files), ["missing"] = map.Missing, ["response"] = fit.Response },
             [.. map.Count == 0 ? ["This strip has no targets."] : Array.Empty<string>(), .. map.Warnings, .. fit.PredictionWarnings(), .. TargetOptions.Warnings(places, path), .. kriging.Warnings(parsed)]);
     }
-
-    private (int Strip, int Strips) Tile(ParseResult parsed) => parsed.Numbers(tile, '/', 2) switch
-    {
-        null => (1, 1),
-        [var k and >= 1, var n and <= int.MaxValue] when k <= n && double.IsInteger(k) && double.IsInteger(n) => ((int)k, (int)n),
-        _ => throw new GeostatException($"--tile cannot take '{parsed.GetValue(tile)}'. Write K/N with K from 1 to N, such as 2/8."),
-    };
 }

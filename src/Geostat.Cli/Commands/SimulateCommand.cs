@@ -10,7 +10,7 @@ internal sealed class SimulateCommand : Verb
     private readonly Option<string> output;
     private readonly Option<int?> count;
     private readonly Option<bool> unconditional;
-    private readonly Option<Target?> target;
+    private readonly DrawingOptions drawing;
     private readonly Option<SimulationMethod?> method;
     private readonly Option<int?> neighbours;
     private readonly Option<bool> backTransform;
@@ -27,7 +27,7 @@ internal sealed class SimulateCommand : Verb
         (targets, gis) = (new(Command), new(Command, "targets, polygons or groups"));
         count = Command.Flag<int?>("--count", "N", "The number of simulations; 1 by default.");
         unconditional = Command.Flag<bool>("--unconditional", "", "Ignore the data: new surfaces about the estimated trend.");
-        target = Command.Choice<Target>("--target", "signal (default) is the surface without the nugget, and measurement adds the nugget. exact also keeps the observed value at a data site.");
+        drawing = new(Command, "Each keeps its number and its values.");
         method = Command.Choice<SimulationMethod>("--method", "By default cholesky for few points, circulant for a wide grid, and else sequential.");
         neighbours = Command.Flag<int?>("--neighbours", "M", "The neighbours of the sequential method; 30 by default.");
         backTransform = Command.Flag<bool>("--back-transform", "", "Write the data's own units, and not the formula's scale.");
@@ -36,13 +36,12 @@ internal sealed class SimulateCommand : Verb
 
     protected override Outcome Run(ParseResult parsed, Terminal terminal)
     {
-        var (fit, path, usual) = (response.Of(Load(parsed, parsed.GetRequiredValue(model)), parsed), parsed.GetRequiredValue(output), new SimulationOptions());
+        var (fit, path, usual) = (response.Of(Load(parsed, parsed.GetRequiredValue(model)), parsed), parsed.GetRequiredValue(output), drawing.Options(parsed));
         var options = usual with
         {
             Count = parsed.GetValue(count) ?? usual.Count,
             Seed = Seed(parsed),
             Unconditional = parsed.GetValue(unconditional),
-            Target = parsed.GetValue(target) ?? usual.Target,
             Method = parsed.GetValue(method) ?? usual.Method,
             Neighbours = parsed.GetValue(neighbours) ?? usual.Neighbours,
         };
@@ -50,8 +49,9 @@ internal sealed class SimulateCommand : Verb
         var map = terminal.Track(progress => MapFile.Simulate(path, fit, places, options, parsed.GetValue(backTransform), progress, terminal.Cancellation));
         var kind = $"{(options.Unconditional ? "unconditional" : "conditional")} simulation{(options.Count == 1 ? "" : "s")}";
         return new(
-            () => $"Drew {options.Count:N0} {kind} at {map.Count:N0} targets, by the {Json.Word(map.Method!)} method "
-                + $"with seed {options.Seed}. Wrote {string.Join(", ", map.Files)}.",
+            () => $"Drew {(options.Part is var (part, parts) && parts > 1 ? $"part {part} of {parts} of " : "")}{options.Count:N0} {kind} at {map.Count:N0} targets, by the {Json.Word(map.Method!)} method "
+                + $"with seed {options.Seed}. Wrote {string.Join(", ", map.Files)}."
+                + (map.Comparison is { } beside ? Environment.NewLine + TextTable.Of("Quantiles in the data's units, of the declustered data and of the simulations", beside) : ""),
             () => new()
             {
                 ["count"] = options.Count,
@@ -61,7 +61,8 @@ internal sealed class SimulateCommand : Verb
                 ["seed"] = options.Seed,
                 ["files"] = Json.Array(map.Files),
                 ["missing"] = map.Missing,
+                ["comparison"] = map.Comparison is null ? null : Json.Of(map.Comparison),
             },
-            [.. map.Warnings, .. TargetOptions.Warnings(places, path), .. parsed.Ignored(neighbours, map.Method != SimulationMethod.Sequential, "the sequential method")]);
+            [.. map.Warnings, .. drawing.Warnings(parsed), .. TargetOptions.Warnings(places, path), .. parsed.Ignored(neighbours, map.Method != SimulationMethod.Sequential, "the sequential method")]);
     }
 }

@@ -78,6 +78,14 @@ internal static class Flags
         : text.ToLowerInvariant().Split(separator) is var parts && parts.Length == (count ?? parts.Length) ? Array.ConvertAll(parts, part => Number(part, option))
         : throw Malformed(text, option);
 
+    /// <summary>The two numbers of an option such as <c>2/8</c>, or one of one when it is absent.</summary>
+    public static (int Which, int Count) OneOfSeveral(this ParseResult parsed, Option<string?> option) => parsed.Numbers(option, '/', 2) switch
+    {
+        null => (1, 1),
+        [var k and >= 1, var n and <= int.MaxValue] when k <= n && double.IsInteger(k) && double.IsInteger(n) => ((int)k, (int)n),
+        _ => throw new GeostatException($"{option.Name} cannot take '{parsed.GetValue(option)}'. Write K/N with K from 1 to N, such as 2/8."),
+    };
+
     /// <summary>The values of a repeatable <c>NAME=VALUE</c> option.</summary>
     public static Dictionary<string, double> Settings(this ParseResult parsed, Option<string[]> option)
     {

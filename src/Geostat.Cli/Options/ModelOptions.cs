@@ -27,11 +27,12 @@ internal sealed class ModelOptions(Command command)
     private readonly Option<string?> covariates = command.Flag<string?>("--covariates", "A,B,...|all", "Columns or rasters whose effects are to be found from the data: slopes, curves and interactions. all is every column that has no other role.");
     private readonly Option<string[]> vary = command.Flag<string[]>("--vary", "FORMULA|none", "Let the variance or the nugget vary, as in 'variance ~ elev' or 'nugget ~ s(space)'. Repeatable. none keeps both constant.");
     private readonly Option<string?> error = command.Flag<string?>("--error", "COLUMN", "Each observation's known standard error, on the formula's scale. Several responses can each have a column: ea,eb.");
+    private readonly Option<string?> length = command.Flag<string?>("--length", "COLUMN", "The length of each sample, as down a drill hole. The nugget falls in proportion, so a long sample counts for more.");
     private readonly Option<string?> family = command.Flag<string?>("--family", string.Join('|', FamilyWords), "The distribution of counts, presences or amounts; gaussian by default. Several responses can each have one: gaussian,poisson.");
     private readonly Option<string?> trials = command.Flag<string?>("--trials", "COLUMN", "The number of trials in each row, for the binomial family; one by default.");
     private readonly Option<string?> presence = command.Flag<string?>("--presence", "LABEL", "Which of a binomial response's two labels is the presence; not needed for pairs such as yes and no.");
     private readonly Option<bool> censored = command.Flag<bool>("--censored", "", "Entries such as <0.5 and >100 in the response are limits of detection, and those such as [0.5, 2] intervals.");
-    private readonly Option<ResponseTransform?> transform = command.Choice<ResponseTransform>("--transform", "box-cox estimates the power of the response, lambda, that suits the model best. It is the default only in analyze.");
+    private readonly Option<ResponseTransform?> transform = command.Choice<ResponseTransform>("--transform", "box-cox estimates the power of the response, lambda, that suits the model best, and is the default only in analyze. normal-score suits any histogram, and keeps results near the range of the data.");
     private readonly Option<OutlierHandling?> outliers = command.Choice<OutlierHandling>("--outliers", "downweight gives almost no weight to a value far from all its neighbours. It is the default only in analyze.");
     private readonly Option<Information?> information = command.Choice<Information>("--information", "The information matrix that gives the standard errors; average by default.");
     private readonly Option<int?> maxIterations = command.Flag<int?>("--max-iterations", "N", "The most steps that the optimizer takes; 0 evaluates the model at its starting values.");
@@ -54,7 +55,7 @@ internal sealed class ModelOptions(Command command)
 
     /// <summary>Says which options a method that fits no covariance model had no use for.</summary>
     public string[] Unused(ParseResult parsed) =>
-        [.. new Option[] { model, anisotropy, metric, method, engine, fix, start, spaceTime, timeModel, group, separate, random, covariates, vary, error, family, trials, presence, censored, transform, outliers }.SelectMany(option => parsed.Ignored(option, true, "tests that fit a model"))];
+        [.. new Option[] { model, anisotropy, metric, method, engine, fix, start, spaceTime, timeModel, group, separate, random, covariates, vary, error, length, family, trials, presence, censored, transform, outliers }.SelectMany(option => parsed.Ignored(option, true, "tests that fit a model"))];
 
     public SpatialModel Model(ParseResult parsed, Trend trend, int? threads)
     {
@@ -88,6 +89,7 @@ internal sealed class ModelOptions(Command command)
             Group = parsed.GetValue(group),
             Separate = parsed.List(separate) ?? [],
             RandomEffects = parsed.GetValue(random) ?? [],
+            SampleLength = parsed.GetValue(length),
             Covariates = parsed.List(covariates) ?? [],
             Vary = parsed.GetValue(vary) ?? [],
             ErrorColumn = errors?.Length > 1 ? null : parsed.GetValue(error),

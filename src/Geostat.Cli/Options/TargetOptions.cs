@@ -6,7 +6,7 @@ namespace Geostat.Cli.Options;
 /// <summary>Where to predict or simulate: at the rows of a table, on cells, or over polygons.</summary>
 internal sealed class TargetOptions(Command command)
 {
-    public const string Formats = "the extension picks .csv, .parquet, .geojson, .gpkg, .tif, .asc, .gslib or .vti.";
+    public const string Formats = "the extension picks .csv, .parquet, .geojson, .gpkg, .tif, .nc, .asc, .gslib or .vti.";
 
     private readonly Option<string?> at = command.Flag<string?>("--at", "TABLE", "Predict at the rows of this table or GIS file, which needs the coordinates and any covariates.");
     private readonly Option<string?> cell = command.Flag<string?>("--cell", "SIZE", "Predict on cells of this size, over the data and a margin. DXxDY gives oblong cells, and DXxDYxDZ a block model.");
@@ -14,7 +14,7 @@ internal sealed class TargetOptions(Command command)
     private readonly Option<string?> mask = command.Flag<string?>("--mask", "POLYGONS", "Keep only the cells whose centre is inside: a shapefile, a GeoPackage, GeoJSON or well-known text.");
     private readonly Option<string?> areas = command.Flag<string?>("--areas", "POLYGONS", "Predict a mean and a total for each of these polygons.");
     private readonly Option<int?> areaPoints = command.Flag<int?>("--area-points", "N", "About how many points stand for a polygon; by default enough for its size.");
-    private readonly Option<string?> times = command.Flag<string?>("--times", "A,B,...", "For a model with times: predict every target at each of these times. Each gets its own raster.");
+    private readonly Option<string?> times = command.Flag<string?>("--times", "A,B,...|A..B|all", "For a model with times: take every target at each of these times, at every day or whole number from A to B, or at all of the data's. Each gets its own raster, except in a .nc file.");
 
     /// <summary>The targets. <paramref name="reading"/> says how their files are read.</summary>
     public MapTargets Targets(ParseResult parsed, GisOptions gis, TableOptions reading) => new()

@@ -127,7 +127,7 @@ module Analysis =
             match
                 run.Attempt(
                     AnalysisStep.Scale,
-                    withBoxCox { asked with Powers = [| Free |]; LambdaBounds = BoxCox.usualBounds }
+                    withBoxCox (MapModel.scaleFor run.Execution { plain.Unfitted with Response = asked })
                 )
             with
             | Some fit -> Ok(censorZeros fit, ScaleChoice.Estimated)

@@ -51,7 +51,34 @@ module internal MapModel =
     let hasManyZeros (problem: Problem) : bool =
         let values = problem.Observed.Response
         values.Length <= MostForCensoredZeros
+        && not problem.Response.AsScores
         && (values |> Array.averageBy (fun value -> if value = 0.0 then 1.0 else 0.0)) >= LeastZeros
+
+    /// A power is judged by its tail from this many observations on. The largest of fewer says too little.
+    [<Literal>]
+    let private LeastForTail = 1000
+
+    /// Its tail is impossible if the largest of as many draws is expected at more than this many times the largest value.
+    [<Literal>]
+    let private MostOvershoot = 2.0
+
+    /// The scale to estimate: a Box-Cox power, or normal scores if the power that suits the values would give draws far
+    /// beyond any of them.
+    let scaleFor (execution: Execution) (likelihood: Likelihood) : ResponseModel =
+        let power = { likelihood.Response with Powers = [| Free |]; LambdaBounds = BoxCox.usualBounds }
+
+        let overshoots (problem: Problem) =
+            let guessed = Problem.atSomePowers problem.FreePowers (BoxCoxFit.startingPowers problem) problem
+            let mean, deviation = Basis.moments guessed.Survey.Response
+            let reach = StandardNormal.quantile (1.0 - 0.5 / float problem.Survey.Count)
+            BoxCox.back guessed.BoxCox.Value (mean + reach * deviation) > MostOvershoot * Array.max problem.Observed.Response
+
+        let isJudged = likelihood.Survey.Count >= LeastForTail && likelihood.Survey.Responses.IsEmpty && likelihood.Survey.Limits.Length = 0
+
+        if isJudged && Likelihood.problem execution { likelihood with Response = power } |> Result.exists (fun own -> own.BoxCox.IsSome && not (hasManyZeros own) && overshoots own) then
+            ResponseModel.asScores likelihood.Response
+        else
+            power
 
     /// The fit again with each zero as any Gaussian value that is transformed back to zero, which is how it predicts.
     let withCensoredZeros (options: FitOptions) (scaled: Fit) : Result<Fit, GeostatError> =

@@ -9,13 +9,13 @@ let private withSecondSurface: Covariance -> Covariance =
         | other -> other)
 
 /// The response on the scale that is chosen for it.
-let private scaled (options: AnalysisOptions) (problem: Problem) : ResponseModel * ScaleChoice =
+let private scaled (options: AnalysisOptions) (likelihood: Likelihood) (problem: Problem) : ResponseModel * ScaleChoice =
     let asked = problem.Response
     let choice = if asked.HasBoxCox then ScaleChoice.AsGiven else MapModel.scaleChoice options problem
     let response =
-        if choice.IsEstimated then { asked with Powers = [| Free |]; LambdaBounds = BoxCox.usualBounds } else asked
+        if choice.IsEstimated then MapModel.scaleFor options.Fitting.Execution likelihood else asked
     { response with
-        CensorsZeros = response.CensorsZeros || (response.HasBoxCox && options.IsCautious && MapModel.hasManyZeros problem)
+        CensorsZeros = response.CensorsZeros || (response.HasBoxCox && not response.AsScores && options.IsCautious && MapModel.hasManyZeros problem)
     },
     choice
 
@@ -28,7 +28,7 @@ let run (run: AnalysisRun) (averaging: PosteriorOptions option) (copies: (int * 
 
     result {
         let! problem = Likelihood.problem run.Execution likelihood
-        let response, choice = scaled options problem
+        let response, choice = scaled options likelihood problem
         let model = likelihood.Covariance |> (if MapModel.hasRoomForSurface options problem then withSecondSurface else id)
         let! first = Fit.maximizeWith fitting { likelihood with Model = model; Response = response }
 

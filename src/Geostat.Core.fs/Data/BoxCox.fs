@@ -14,6 +14,8 @@ type internal BoxCox =
         LogSum: float
         /// Their geometric mean. Variances on this scale go as that to twice the power.
         Typical: float
+        /// Normal scores, which take the place of the power. That is then 0, and `LogSum` is −Σ log(slope).
+        Ranked: NormalScores option
     }
 
 [<RequireQualifiedAccess>]
@@ -69,21 +71,42 @@ module internal BoxCox =
                     Unit = origin
                     LogSum = logSum
                     Typical = typical
+                    Ranked = None
                 }
 
+    /// What an observation adds to `LogSum`.
+    let logSize (transform: BoxCox) (value: float) : float =
+        match transform.Ranked with
+        | Some map -> -(log (NormalScores.slope map value))
+        | None -> log (value + transform.Shift)
+
+    /// The transform of a survey to its normal scores.
+    let ofScores (survey: Survey) : Result<BoxCox, GeostatError> =
+        Require.suitable (Array.min survey.Response < Array.max survey.Response) "Every value is the same, so they have no normal scores." "Check that the right column was chosen."
+        |> Result.map (fun () ->
+            let map = NormalScores.create survey.Sites.Axes survey.Response
+            let own = { Lambda = 0.0; Shift = 0.0; Origin = 1.0; Unit = 1.0; LogSum = 0.0; Typical = 1.0; Ranked = Some map }
+            { own with LogSum = Array.sumBy (logSize own) survey.Response })
+
     let forward (transform: BoxCox) (value: float) : float =
-        let logarithm, lambda =
-            log ((value + transform.Shift) / transform.Origin), transform.Lambda
-        transform.Unit * (if lambda = 0.0 then logarithm else Scalar.expm1 (lambda * logarithm) / lambda)
+        match transform.Ranked with
+        | Some map -> NormalScores.forward map value
+        | None ->
+            let logarithm, lambda = log ((value + transform.Shift) / transform.Origin), transform.Lambda
+            transform.Unit * (if lambda = 0.0 then logarithm else Scalar.expm1 (lambda * logarithm) / lambda)
 
     /// The derivative of the transform at a value, given the transformed value as well.
     let slope (transform: BoxCox) (value: float) (transformed: float) : float =
-        (transform.Unit + transform.Lambda * transformed) / (value + transform.Shift)
+        match transform.Ranked with
+        | Some map -> NormalScores.slope map value
+        | None -> (transform.Unit + transform.Lambda * transformed) / (value + transform.Shift)
 
-    /// The inverse. It is never negative, and is infinite beyond the values that a negative power can reach.
+    /// The inverse. That of a power is never negative, and is infinite beyond the values that a negative one can reach.
     let back (transform: BoxCox) (transformed: float) : float =
         let z, lambda = transformed / transform.Unit, transform.Lambda
-        if lambda * z <= -1.0 then
+        if transform.Ranked.IsSome then
+            NormalScores.back transform.Ranked.Value transformed
+        elif lambda * z <= -1.0 then
             (if lambda > 0.0 then 0.0 else infinity)
         else
             let logarithm = if lambda = 0.0 then z else Scalar.log1p (lambda * z) / lambda
@@ -91,4 +114,4 @@ module internal BoxCox =
 
     /// What Box and Cox's own form adds to this one.
     let constant (transform: BoxCox) : float =
-        -(forward transform (1.0 - transform.Shift))
+        if transform.Ranked.IsSome then 0.0 else -(forward transform (1.0 - transform.Shift))

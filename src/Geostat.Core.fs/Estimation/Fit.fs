@@ -97,6 +97,7 @@ and [<Sealed; StructuredFormatDisplay("{Display}")>] Fit
 
     let power (response: int) : Estimate option =
         problem.Transforms[response]
+        |> Option.filter _.Ranked.IsNone
         |> Option.map (fun boxCox ->
             let isFree, (lowest, highest) =
                 Array.contains response problem.FreePowers, problem.Response.LambdaBounds

@@ -45,7 +45,7 @@ let model (fit: FitFacts) : string =
     describePart layout.Model
     + grouping
     + (if layout.IsJoint then $", for {Text.list layout.Responses} jointly" else "")
-    + (if fit.Problem.Response.HasBoxCox then ", on a Box-Cox scale" else "")
+    + (if fit.Problem.Response.AsScores then ", on normal scores" elif fit.Problem.Response.HasBoxCox then ", on a Box-Cox scale" else "")
     + String.concat
         ""
         [

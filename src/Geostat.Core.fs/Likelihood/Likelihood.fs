@@ -165,7 +165,12 @@ module Likelihood =
     /// or simulated is transformed back. The values must not be negative; if some are zero, all are shifted first.
     /// Each of several responses has its own power, `lambda[zinc]`, unless it has a family.
     let withBoxCox (lambda: Parameter) (likelihood: Likelihood) : Likelihood =
-        likelihood |> each (fun own -> { own with Response = { own.Response with Powers = [| lambda |] } })
+        likelihood |> each (fun own -> { own with Response = { own.Response with Powers = [| lambda |]; AsScores = false } })
+
+    /// Takes the normal scores of the declustered values as Gaussian. As under `withBoxCox`, all that is predicted or
+    /// simulated is transformed back, and it then never lies far beyond the data.
+    let withNormalScores (likelihood: Likelihood) : Likelihood =
+        likelihood |> each (fun own -> { own with Response = ResponseModel.asScores own.Response })
 
     /// Gives each of several responses its own distribution, in order. A family's parameters are then named as in
     /// `dispersion[weed]`.

@@ -74,7 +74,7 @@ type internal Problem =
             let ofLimits (sides: float[]) =
                 members
                 |> Array.sumBy (fun i ->
-                    if sides[i] = 0.0 then 0.0 else log (this.Observed.Response[i] + transform.Shift))
+                    if sides[i] = 0.0 then 0.0 else BoxCox.logSize transform this.Observed.Response[i])
             (transform.Lambda - 1.0)
             * (float (members.Length - lost) / float members.Length * transform.LogSum
                - (if this.Latent.IsSome then

@@ -22,6 +22,8 @@ type internal ResponseModel =
         Distributions: Response[]
         /// Whether a zero under the Box-Cox transform is censored: any Gaussian value that is mapped back to zero.
         CensorsZeros: bool
+        /// Whether normal scores take the place of the powers, which are then fixed at 0.
+        AsScores: bool
     }
 
     member this.Distribution(response: int) : Response =
@@ -51,7 +53,11 @@ module internal ResponseModel =
             Outliers = None
             Distributions = [| Response.Gaussian |]
             CensorsZeros = false
+            AsScores = false
         }
+
+    let asScores (model: ResponseModel) : ResponseModel =
+        { model with Powers = [| Fixed 0.0 |]; AsScores = true; CensorsZeros = false }
 
     /// The model with its estimated powers given other settings, from a value for each response.
     let private withPowers (setting: float -> Parameter) (powers: float[]) (model: ResponseModel) : ResponseModel =
@@ -103,7 +109,7 @@ module internal ResponseModel =
         let names (response: int) (own: string) =
             name = own || name = nameIn survey response own
         let isPower (response: int) =
-            (model.Power response).IsSome && names response BoxCox.Name
+            (model.Power response).IsSome && not model.AsScores && names response BoxCox.Name
         let ownIn (response: int) =
             (model.Distribution response).Parameters |> List.tryFind (names response)
         if Array.exists isPower responses then
@@ -139,6 +145,7 @@ module internal ResponseModel =
         seq { 0 .. survey.Scales.Length - 1 }
         |> Require.each (fun response ->
             match model.Power response with
+            | Some _ when model.AsScores -> BoxCox.ofScores (Survey.ofResponse response survey) |> Result.map Some
             | Some(Fixed value | StartAt value) -> create response value
             | Some Free -> create response 1.0
             | None -> Ok None)
@@ -182,7 +189,7 @@ module internal ResponseModel =
             | zero, same when zero = same -> -infinity, zero
             | given -> given
         let isTransformed, transformed =
-            transforms[observed.Sites.Response position].IsSome, forward transforms observed position
+            transforms[observed.Sites.Response position] |> Option.exists _.Ranked.IsNone, forward transforms observed position
         (if lower = -infinity || (isTransformed && lower <= 0.0 && upper < infinity) then
              -infinity
          else

@@ -38,12 +38,18 @@ type internal EnsembleMember(fit: Fit, standard: Student) =
     /// The map from a measurement on the Gaussian scale to the formula's.
     member _.Measured: BackTransform = measured
 
-    /// The same for the signal, at a target where a measurement adds this variance.
-    member _.Signal(noise: float) : BackTransform =
+    /// A variance of the noise, rounded if it differs at every target.
+    member _.Rounded(noise: float) : float =
+        if noise > 0.0 && problem.Layout.Bases.Length + problem.Layout.Loaded.Length > 0 then
+            exp (NoiseStep * round (log noise / NoiseStep))
+        else
+            noise
+
+    /// The same as `Measured` for the signal, at a target where a measurement adds this variance.
+    member this.Signal(noise: float) : BackTransform =
         if problem.BoxCox.IsNone then measured
         elif noise = nugget then usualSignal.Value
-        elif fit.Problem.Layout.Bases.Length + fit.Problem.Layout.Loaded.Length > 0 && noise > 0.0 then signals.GetOrAdd(exp (NoiseStep * round (log noise / NoiseStep)), ofSignal)
-        else signals.GetOrAdd(noise, ofSignal)
+        else signals.GetOrAdd(this.Rounded noise, ofSignal)
 
     /// The mean of a measurement given the signal on the Gaussian scale, once the Box-Cox transform, if any, and then
     /// `scale` are undone. `noise` is the variance that a measurement adds.

@@ -74,11 +74,19 @@ let addEffectsAndNoise
     (kernel: Kernel)
     (observations: int)
     (points: Points)
+    (first: int)
     (draws: float[][])
     : unit =
     let noisy = if options.Target.IsSignal then observations else points.Count
     Workers.forEach options.Execution draws.Length (fun r ->
-        Samplers.addEffectsAndNoise kernel points noisy (RandomStream.create options.Seed (~~~r)) draws[r])
+        Samplers.addEffectsAndNoise kernel points noisy (RandomStream.create options.Seed (~~~(first + r))) draws[r])
+
+/// The drawer whose draws are then changed in place, by a function that is told the number of the first.
+let private andThen (change: int -> float[][] -> unit) (draw: Drawer<float[]>) : Drawer<float[]> =
+    fun first count ->
+        let draws = draw first count
+        change first draws
+        draws
 
 let zeroMean
     (options: SimulationOptions)
@@ -86,7 +94,7 @@ let zeroMean
     (grid: Grid option)
     (observations: int)
     (points: Points)
-    : Result<SimulationMethod * float[][], GeostatError> =
+    : Result<SimulationMethod * Drawer<float[]>, GeostatError> =
     result {
         do!
             Require.suitable
@@ -94,15 +102,14 @@ let zeroMean
                 "A linear or power variogram leaves the level of the surface unknown, so it cannot be simulated without data."
                 "Simulate conditionally, or use a family with a sill."
         let! method, sampler = surfaces options (layout, values) grid observations points
-        let draws = Samplers.draws options.Execution options.Seed options.Draws sampler
-        addEffectsAndNoise options (Lowering.ofValues layout 1.0 values) observations points draws
-        return method, draws
+        let kernel = Lowering.ofValues layout 1.0 values
+        return method, Samplers.draws options.Execution options.Seed sampler |> andThen (addEffectsAndNoise options kernel observations points)
     }
 
 /// Multiplies each draw's distance from a mean by its own factor. No factors leave the draws as they are.
-let private widen (factors: float[]) (mean: Lazy<float[]>) (draws: float[][]) : unit =
-    for r in 0 .. factors.Length - 1 do
-        draws[r] <- Array.map2 (fun value centre -> centre + factors[r] * (value - centre)) draws[r] mean.Value
+let private widen (factors: float[]) (mean: Lazy<float[]>) (first: int) (draws: float[][]) : unit =
+    for r in 0 .. min factors.Length draws.Length - 1 do
+        draws[r] <- Array.map2 (fun value centre -> centre + factors[first + r] * (value - centre)) draws[r] mean.Value
 
 /// New fields about a plug-in fit's trend. `factors` are as for `givenData`.
 let aboutTrend
@@ -111,12 +118,13 @@ let aboutTrend
     (fit: Fit)
     (grid: Grid option)
     (targets: Points, rows: Matrix)
-    : Result<SimulationMethod * float[][], GeostatError> =
+    : Result<SimulationMethod * Drawer<float[]>, GeostatError> =
     zeroMean options (fit.Problem.Layout, fit.Results.Values) grid 0 targets
-    |> Result.map (fun (method, draws) ->
-        widen factors (lazy (Array.zeroCreate targets.Count)) draws
-        draws |> Array.iter (Conditional.addTrend fit.Problem.Design rows fit.Results.Trend.Shift)
-        method, draws)
+    |> Result.map (fun (method, draw) ->
+        method,
+        draw
+        |> andThen (widen factors (lazy (Array.zeroCreate targets.Count)))
+        |> andThen (fun _ -> Array.iter (Conditional.addTrend fit.Problem.Design rows fit.Results.Trend.Shift)))
 
 /// Fields that agree with a plug-in fit's data. `factors` is empty, or has for each draw the square root of a factor
 /// on the whole covariance matrix.
@@ -126,7 +134,7 @@ let givenData
     (fit: Fit)
     (grid: Grid option)
     (targets: Points, rows: Matrix)
-    : Result<SimulationMethod * float[][], GeostatError> =
+    : Result<SimulationMethod * Drawer<float[]>, GeostatError> =
     let problem, execution = fit.Problem, options.Execution
     result {
         let! conditioned =
@@ -145,22 +153,21 @@ let givenData
                     (ConditionedField.forTargets options.Predecessors)
                     (fit, field)
                     (targets, rows)
-            let draws = Samplers.draws execution options.Seed options.Draws sampler
             // The draws have the effects of the data's levels already.
             let unseen (count: int) =
                 Array.map (fun level -> if level >= 0 && level < count then Points.NewLevel else level)
-            addEffectsAndNoise
-                options
-                fit.Kernel
-                0
-                { targets with Levels = Array.map2 unseen problem.Layout.LevelCounts targets.Levels }
-                draws
-            widen factors mean draws
-            return SimulationMethod.Sequential, draws
+            let others = { targets with Levels = Array.map2 unseen problem.Layout.LevelCounts targets.Levels }
+            return
+                SimulationMethod.Sequential,
+                Samplers.draws execution options.Seed sampler
+                |> andThen (addEffectsAndNoise options fit.Kernel 0 others)
+                |> andThen (widen factors mean)
         | ConditionedField.Dense system ->
             let all = Points.append problem.Points targets
-            let! method, draws = zeroMean options (problem.Layout, fit.Results.Values) grid problem.Survey.Count all
-            widen factors (lazy (Array.zeroCreate all.Count)) draws
-            Conditional.byKriging execution problem.Design system (targets, rows) draws
-            return method, draws
+            let! method, draw = zeroMean options (problem.Layout, fit.Results.Values) grid problem.Survey.Count all
+            return
+                method,
+                draw
+                |> andThen (widen factors (lazy (Array.zeroCreate all.Count)))
+                |> andThen (fun _ -> Conditional.byKriging execution problem.Design system (targets, rows))
     }

@@ -9,6 +9,9 @@ type internal Sampler =
         DrawBatch: Execution -> RandomStream -> int -> float[]
     }
 
+/// Makes so many draws from one on, whose number is a multiple of `Chain.Draws`.
+type internal Drawer<'T> = int -> int -> 'T[]
+
 /// Unconditional draws at scattered points.
 [<RequireQualifiedAccess>]
 module internal Samplers =
@@ -128,16 +131,20 @@ module internal Samplers =
     let flat (count: int) : Sampler =
         { BatchSize = Chain.Draws; DrawBatch = fun _ _ _ -> Array.zeroCreate count }
 
-    /// The first `count` draws. Batch b comes from stream b of the seed.
-    let draws (execution: Execution) (seed: int) (count: int) (sampler: Sampler) : float[][] =
-        let size = sampler.BatchSize
-        [|
-            for first in 0..size .. count - 1 do
+    /// Batch b comes from stream b of the seed. Threads take whole batches where there are enough.
+    let draws (execution: Execution) (seed: int) (sampler: Sampler) : Drawer<float[]> =
+        fun start count ->
+            let size = sampler.BatchSize
+            let batches = (count + size - 1) / size
+
+            let batch (own: Execution) (b: int) =
                 execution.Cancellation.ThrowIfCancellationRequested()
-                Execution.report "Simulating" (float first / float count) execution
-                let batch = sampler.DrawBatch execution (RandomStream.create seed (first / size))
-                yield! Workers.init execution (min size (count - first)) batch
-        |]
+                Workers.init own (min size (count - b * size)) (sampler.DrawBatch own (RandomStream.create seed (start / size + b)))
+
+            if size = Chain.Draws && batches >= execution.Threads then
+                Workers.init execution batches (batch (Execution.serial execution)) |> Array.concat
+            else
+                Array.init batches (batch execution) |> Array.concat
 
     /// Adds the random effects of the points that have a level, and to the first `noisy` points what a new observation
     /// adds to the signal.

@@ -22,26 +22,14 @@ module Simulation =
         | SimulationDomain.Cells grid -> Grid.sites grid, Some grid
 
     let private check (options: SimulationOptions) (targets: int) (observations: int) : Result<unit, GeostatError> =
-        result {
-            do!
-                Require.parameter
-                    (options.Draws >= 1)
-                    "The number of simulations"
-                    (float options.Draws)
-                    "it must be at least 1"
-            do! Engines.checkNeighbours options.Predecessors
-            do!
-                Require.suitable
-                    (targets > 0)
-                    "There are no targets to simulate at."
-                    "Check that the table has rows, and that a mask or bounds are in the data's coordinates."
-            return!
-                Require.memory
-                    "Holding the simulations"
-                    options.Draws
-                    (float targets + 2.0 * float observations + 8.0)
-                    "Make fewer at a time, with different seeds, or use fewer targets."
-        }
+        Realizations.check options targets
+        |> Result.bind (fun () ->
+            let first, stop = Realizations.span options
+            Require.memory
+                "Holding the simulations"
+                (stop - first)
+                (float targets + 2.0 * float observations + 8.0)
+                "Make them in parts, or use fewer targets.")
 
     /// Checks the size of a grid before its cells are listed.
     let internal checkCells (grid: Grid) : Result<unit, GeostatError> =
@@ -52,156 +40,19 @@ module Simulation =
         | SimulationDomain.Cells grid -> checkCells grid |> Result.map (fun () -> targetsOf domain)
         | SimulationDomain.Points _ -> Ok(targetsOf domain)
 
-    let private finish
-        (sites: Sites)
-        (scale: ResponseScale, back: int -> int -> float -> float)
-        (method: SimulationMethod, draws: float[][])
-        : Result<Simulations, GeostatError> =
-        draws
-        |> Require.all (fun values ->
-            if Double.IsFinite(Vectors.inner values values) then
-                Ok()
-            else
-                Sites.checkColumn sites "simulation" values)
-        |> Result.map (fun () -> Simulations(sites, draws, method, scale, back))
-
-    let private place
-        (options: SimulationOptions)
-        (problem: Problem)
-        (sites: Sites)
-        : Result<Points * Matrix, GeostatError> =
+    /// The simulations of each response that a source makes.
+    let private collect (options: SimulationOptions) (sites: Sites) (source: RealizationSource) : Result<Simulations[], GeostatError> =
         result {
-            do! check options sites.Count problem.Survey.Count
-            do! Frame.admit problem.Frame sites
-            let! points = GaussianFields.pointsOf problem.Frame problem.Layout sites
-            let! rows = Design.rowsAt options.Execution problem.Design sites
-            return points, rows
-        }
+            let! method, made = Realizations.map options id source
 
-    let private honour (problem: Problem) (targets: Points) (draws: float[][]) : unit =
-        let observed = PlugInKriging.observed problem
-        for i in 0 .. targets.Count - 1 do
-            match observed.TryGetValue(Points.place targets i) with
-            | true, value -> draws |> Array.iter (fun values -> values[i] <- value)
-            | _ -> ()
+            let ofResponse (response: int, scale: ResponseScale) =
+                let own (values: float[]) = if source.Scales.Length = 1 then values else Array.sub values (response * sites.Count) sites.Count
+                let draws = made |> Array.map (_.OnScale >> own)
+                draws
+                |> Require.all (fun values -> if Double.IsFinite(Vectors.inner values values) then Ok() else Sites.checkColumn sites "simulation" values)
+                |> Result.map (fun () -> Simulations(sites, draws, method, scale, fun index -> own (made[index].InUnits())))
 
-    /// The simulations that each member of an ensemble makes: dealt in turn, in a random order of the members.
-    let private deal (options: SimulationOptions) (members: int) : (int * int[])[] =
-        let order = Array.init members id
-        RandomStream.shuffle order (RandomStream.create options.Seed Int32.MinValue)
-        Array.init (min members options.Draws) (fun turn -> order[turn], [| turn..members .. options.Draws - 1 |])
-
-    /// The seeds of the members are this far apart, so that runs with neighbouring seeds share none.
-    [<Literal>]
-    let private SeedStride = 1_000_003
-
-    /// Some simulations from one member, on the formula's scale. Where the sill is integrated out, each draws its own.
-    let private ofMember
-        (isConditional: bool)
-        (options: SimulationOptions)
-        (ensemble: Ensemble)
-        (grid: Grid option)
-        (targets: Points, rows: Matrix)
-        (index: int, count: int)
-        : Result<SimulationMethod * float[][], GeostatError> =
-        let own, freedom = ensemble.Members[index], ensemble.Errors.Freedom
-        let options =
-            { options with Draws = count; Seed = options.Seed + index * SeedStride }
-        let random = RandomStream.create options.Seed (Int32.MinValue + 1)
-        let factor (_: int) =
-            sqrt (PosteriorSummary.sillFactor freedom (Math.Clamp(RandomStream.uniform random, 1e-9, 1.0 - 1e-9)))
-        let factors = Array.init (if freedom < infinity then count else 0) factor
-        let back (draws: float[][]) =
-            let byResponse = own.ByResponse
-            let images =
-                Array.init targets.Count (fun i ->
-                    let own = byResponse[targets.Response i]
-                    if options.Target.IsSignal then
-                        own.Signal(Noise.ofMeasurement own.Fit.Kernel targets i)
-                    else
-                        own.Measured)
-            Workers.init options.Execution count (fun r ->
-                (images, draws[r]) ||> Array.map2 (fun image value -> image.Back value))
-        (if isConditional then GaussianFields.givenData else GaussianFields.aboutTrend)
-            options
-            factors
-            own.Fit
-            grid
-            (targets, rows)
-        |> Result.map (fun (method, draws) ->
-            method, (if own.Fit.Problem.Response.HasBoxCox then back draws else draws))
-
-    /// Each response at each site. New measurements at a site are of one sample, which is none of the data's.
-    let private everyResponse (options: SimulationOptions) (problem: Problem) (sites: Sites) : Sites =
-        let names, count = problem.Layout.Responses, sites.Count
-        let total = ArrayLength.product names.Length count
-
-        { Sites.select (Array.init total (fun i -> i % count)) sites with
-            Stack =
-                Some
-                    {
-                        Responses = names
-                        ResponseOf = Array.init total (fun i -> i / count)
-                        SampleOf =
-                            Array.init total (fun i ->
-                                if options.Target.IsSignal then Stack.NoSample else problem.Survey.Count + i % count)
-                    }
-        }
-
-    /// The function that takes a member's value at a target from the formula's scale to the data's units.
-    let private toDataUnits
-        (options: SimulationOptions)
-        (targets: Points)
-        (scale: ResponseScale)
-        (own: EnsembleMember)
-        (target: int)
-        (value: float)
-        : float =
-        if options.Target.IsSignal then
-            let noise = Noise.ofMeasurement own.Fit.Kernel targets target
-            let struct (signal, _) = (own.Signal noise).Forward value
-            own.MeanGiven (scale, noise) signal
-        else
-            ResponseScale.back scale value
-
-    /// The method, the draws, the placed targets, and the member that made each draw.
-    let private draw
-        (isConditional: bool)
-        (options: SimulationOptions)
-        (fit: Fit)
-        ((sites, grid): Targets)
-        : Result<SimulationMethod * float[][] * Points * (int -> EnsembleMember), GeostatError> =
-        result {
-            let problem, execution = fit.Problem, options.Execution
-            let! placed = place options problem sites
-            let! offsets = Query.offsetsAt problem sites
-            let! ensemble = Ensemble.ofFit execution fit
-            let shares, draws =
-                deal options ensemble.Members.Length, Array.zeroCreate options.Draws
-            let inner =
-                if shares.Length > 1 then
-                    { options with Execution = Execution.quiet execution }
-                else
-                    options
-            let simulate (turn: int, (index: int, positions: int[])) =
-                Execution.report "Simulating" (float turn / float shares.Length) execution
-                ofMember isConditional inner ensemble grid placed (index, positions.Length)
-                |> Result.map (fun (method, own) ->
-                    Array.iter2 (Array.set draws) positions own
-                    method)
-            let! methods = Array.indexed shares |> Require.each simulate
-            do
-                if Sites.hasOffset sites then
-                    draws |> Array.iter (fun values -> Vectors.addScaled 1.0 offsets 0 values 0 offsets.Length)
-                if isConditional && options.Target.IsExact then
-                    honour problem (fst placed) draws
-            // If any member needed the approximate method, the whole is approximate.
-            let method =
-                if Array.contains SimulationMethod.Sequential methods then
-                    SimulationMethod.Sequential
-                else
-                    methods[0]
-            return method, draws, fst placed, (fun index -> ensemble.Members[fst shares[index % shares.Length]])
+            return! Array.indexed source.Scales |> Require.each ofResponse
         }
 
     /// The simulations of each response, or of the only one.
@@ -211,32 +62,9 @@ module Simulation =
         (fit: Fit)
         ((sites, grid): Targets)
         : Result<Simulations[], GeostatError> =
-        let problem = fit.Problem
-
-        result {
-            do! Frame.admit problem.Frame sites
-            let all =
-                if problem.Layout.IsJoint then everyResponse options problem sites else sites
-            let! method, draws, targets, makerOf = draw isConditional options fit (all, grid)
-
-            let own (response: int) =
-                if problem.Layout.IsJoint then
-                    draws |> Array.map (fun values -> Array.sub values (response * sites.Count) sites.Count)
-                else
-                    draws
-
-            return!
-                Array.indexed problem.Survey.Scales
-                |> Require.each (fun (response, scale) ->
-                    let back (index: int) (i: int) =
-                        toDataUnits
-                            options
-                            targets
-                            scale
-                            (makerOf index).ByResponse[response]
-                            (response * sites.Count + i)
-                    finish sites (scale, back) (method, own response))
-        }
+        check options (sites.Count * fit.Problem.Variances.Length) fit.Problem.Survey.Count
+        |> Result.bind (fun () -> Realizations.ofFit (isConditional, Int32.MaxValue) options fit (sites, grid))
+        |> Result.bind (collect options sites)
 
     let internal ofFit
         (isConditional: bool)
@@ -264,13 +92,24 @@ module Simulation =
                     "Simulate from their fit."
             let! layout = Layout.create sites model
             let! values = ParameterLayout.givenValues layout
-            let! points = GaussianFields.pointsOf (Frame.ofSites sites) layout sites
-            let! method, draws = GaussianFields.zeroMean options (layout, values) grid 0 points
-            return!
-                finish
-                    sites
-                    (ResponseScale.identity, fun _ _ -> id)
-                    (method, draws |> Array.map (Array.map (fun x -> x + mean)))
+
+            let about (draw: float[]) =
+                let own = draw |> Array.map ((+) mean)
+                { OnScale = own; InUnits = fun () -> own }
+
+            let atPoints (places: Sites, cells: Grid option) =
+                GaussianFields.pointsOf (Frame.ofSites sites) layout places
+                |> Result.bind (GaussianFields.zeroMean options (layout, values) cells 0)
+                |> Result.map (fun (method, draw) ->
+                    {
+                        Turns = 1
+                        Size = places.Count
+                        Scales = [| ResponseScale.identity |]
+                        Begin = fun _ _ -> Ok(method, fun first count -> Array.map about (draw first count))
+                    })
+
+            let! source = Realizations.overSupport options atPoints (sites, grid)
+            return! collect options sites source |> Result.map Array.head
         }
 
     /// Simulations given the data. Their mean and variance are those of kriging, the trend's uncertainty included.

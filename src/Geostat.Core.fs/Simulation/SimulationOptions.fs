@@ -31,6 +31,10 @@ type SimulationOptions =
         Seed: int
         /// What is simulated.
         Target: Target
+        /// The block to average the signal over, in place of a point.
+        Block: Block option
+        /// Makes only one of so many parts of the simulations, counted from 1. The parts together are the whole.
+        Part: int * int
         /// How surfaces are drawn.
         Sampling: SimulationMethod
         /// The number of predecessors that a point is drawn from in the sequential method. Given data, it is half as
@@ -54,6 +58,8 @@ module SimulationOptions =
             Draws = 1
             Seed = 1
             Target = Target.Signal
+            Block = None
+            Part = 1, 1
             Sampling = SimulationMethod.Automatic
             Predecessors = Engines.UsualNeighbours
             Execution = Execution.standard
@@ -63,11 +69,11 @@ module SimulationOptions =
 [<Sealed; StructuredFormatDisplay("{Display}")>]
 type Simulations
     internal
-    (sites: Sites, values: float[][], method: SimulationMethod, scale: ResponseScale, back: int -> int -> float -> float)
+    (sites: Sites, values: float[][], method: SimulationMethod, scale: ResponseScale, back: int -> float[])
     =
     /// Where they are.
     member _.Sites: Sites = sites
-    /// One array for each simulation, on the model's scale.
+    /// One array for each simulation, on the model's scale. Measurements under a family are counts or amounts.
     member _.Values: float[][] = values
     /// The method that was used, which is never `Automatic`.
     member _.Method: SimulationMethod = method
@@ -76,7 +82,7 @@ type Simulations
     /// One simulation, counted from 0, in the data's own units. That of the signal is the mean of what would be
     /// measured given it, so simulations average to `Predictions.backMean`.
     member _.BackTransformed(index: int) : float[] =
-        if scale.IsPlain then Array.copy values[index] else Array.mapi (back index) values[index]
+        if scale.IsPlain then Array.copy values[index] else Array.copy (back index)
 
     member internal _.Display: string =
         $"{Text.count (int64 values.Length)} simulations at {sites.Display}"

@@ -53,7 +53,7 @@ internal sealed class AreaJob
     /// <summary>Each simulation's mean over each polygon.</summary>
     public AreaResults Simulate(FittedModel fit, SimulationOptions options, bool backTransform, IProgress<ProgressReport>? progress, CancellationToken cancellation)
     {
-        var rows = Rows(fit, cancellation);
+        var rows = options.Block is null ? Rows(fit, cancellation) : throw new GeostatException("An area cannot be a block as well. Leave the block out.");
         var usable = rows.FindAll(row => row.Points.RowCount > 0);
         var drawn = fit.SimulateAt(Table.Concat([.. usable.Select(row => row.Points)]), null, options, progress, cancellation);
         double[] Means(double[] values)
@@ -66,6 +66,20 @@ internal sealed class AreaJob
         return Results(fit, rows, [.. means]) with { Method = drawn.Method };
     }
 
+    /// <summary>The pieces of all polygons, each with its area. A weight among the attributes is shared out by area.</summary>
+    public WeightedTargets Pieces(FittedModel fit, string? weight, IReadOnlyList<string> by, CancellationToken cancellation)
+    {
+        var (rows, attributes) = (Rows(fit, cancellation, merges: false).FindAll(row => row.Points.RowCount > 0), polygons.Attributes);
+        attributes = attributes.Has(WeightedTargets.Feature) ? attributes
+            : attributes.WithOwned(WeightedTargets.Feature, [.. Enumerable.Range(0, attributes.RowCount).Select(row => (double)attributes.RowNumber(row))]);
+        by = by is [] ? [WeightedTargets.Feature, .. attributes.Columns.Where(column => !column.IsNumeric && attributes.MissingRows(column.Name) is []).Take(1).Select(column => column.Name)] : by;
+        var (points, owners) = (Table.Concat([.. rows.Select(row => row.Points)]), attributes.Select([.. rows.SelectMany(row => row.Weights, (row, _) => row.Feature)]));
+        points = by.Where(name => !points.Has(name)).Aggregate(points, (table, name) => table.WithColumn(owners.Usable(name)));
+        points = weight is null || inputs.Rasters.Gives(weight) ? points
+            : points.WithOwned(weight, [.. FittedModel.WeightsOf(owners, weight).Zip(rows.SelectMany(row => row.Weights), (whole, share) => whole * share)]);
+        return new(points, [.. rows.SelectMany(row => row.Weights, (row, share) => share * row.Covered)], by, null, [.. inputs.Warnings, .. warnings]);
+    }
+
     private static MultiPolygon Valid(MultiPolygon shape) => shape.IsValid
         ? shape
         : new([.. PolygonExtracter.GetPolygons(GeometryFixer.Fix(shape)).Cast<Polygon>().Where(polygon => !polygon.IsEmpty)]);
@@ -76,7 +90,7 @@ internal sealed class AreaJob
         warnings.AddRange(numbers is [] ? [] : [$"Some polygons{polygons.Attributes.OfSource} {problem}: feature {Names.List(numbers, numbers.Count, 8)}."]);
     }
 
-    private List<Row> Rows(FittedModel fit, CancellationToken cancellation)
+    private List<Row> Rows(FittedModel fit, CancellationToken cancellation, bool merges = true)
     {
         var (rule, merger) = (AreaMesh.Rule(fit, inputs.Rasters, statedPoints, cancellation), new PieceMerger(inputs.Binding, inputs.Rasters));
         var (screen, rows) = (inputs.Screen(), new List<Row>());
@@ -101,8 +115,8 @@ internal sealed class AreaJob
                 var points = inputs.WithLevel(places, level);
                 var kept = screen.Usable(points) ?? [.. Enumerable.Range(0, pieces.Length)];
                 var covered = kept.Sum(index => pieces[index].Area);
-                var (merged, weights) = merger.Merge(
-                    points.Select(kept), Array.ConvertAll(kept, index => pieces[index].Area / covered), mesh, kept, rule.MostPieces);
+                var shares = Array.ConvertAll(kept, index => pieces[index].Area / covered);
+                var (merged, weights) = merges ? merger.Merge(points.Select(kept), shares, mesh, kept, rule.MostPieces) : (points.Select(kept), shares);
                 rows.Add(new(feature, level, pieces.Sum(piece => piece.Area), covered, merged, weights));
             }
         }

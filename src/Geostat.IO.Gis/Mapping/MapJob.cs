@@ -6,7 +6,8 @@ namespace Geostat.IO.Mapping;
 /// <param name="Results">The coordinates in the survey's system, the time if the model has any, and then the values.</param>
 /// <param name="Level">The group and the time, where every target is predicted for each.</param>
 /// <param name="OwnCentres">The cells' centres in their raster's system, if that is another.</param>
-internal sealed record MapBatch(Table Results, MapLevel Level, double[][]? OwnCentres);
+/// <param name="Targets">Those that have results, with their covariates.</param>
+internal sealed record MapBatch(Table Results, MapLevel Level, double[][]? OwnCentres, Table Targets);
 
 /// <summary>Takes the targets of a map through their covariates and the model, a batch at a time.</summary>
 internal sealed class MapJob
@@ -71,8 +72,8 @@ internal sealed class MapJob
     public IEnumerable<string> Warnings(FittedModel fit) =>
         [.. inputs.Warnings, .. Places.Warnings, .. mask?.Warnings ?? [], .. screen.Gaps, .. screen.Doubts, .. Remoteness(fit)];
 
-    public MapResult Result(FittedModel fit, IReadOnlyList<string> files, SimulationMethod? method = null) =>
-        new(files, screen.Count, screen.Missing, Warnings(fit).Union(inputs.Effort).Concat(areMeasurements ? inputs.SingleTrials : []), method);
+    public MapResult Result(FittedModel fit, IReadOnlyList<string> files) =>
+        new(files, screen.Count, screen.Missing, Warnings(fit).Union(inputs.Effort).Concat(areMeasurements ? inputs.SingleTrials : []), null);
 
     /// <summary>The targets that can be predicted, with their covariates.</summary>
     public IEnumerable<Table> Targets(int size) => Pass(size).Select(part => part.Usable);
@@ -96,14 +97,14 @@ internal sealed class MapJob
     }
 
     /// <summary>All targets are drawn together, as they are correlated.</summary>
-    public (SimulationMethod Method, IEnumerable<MapBatch> Batches) Simulate(
+    public (SimulationSet Drawn, IEnumerable<MapBatch> Batches) Simulate(
         FittedModel fit, SimulationOptions options, bool backTransform, IProgress<ProgressReport>? progress, CancellationToken cancellation)
     {
         FittedModel.CheckSimulationSize(Places.Count * inputs.Levels.Length);
         var parts = Pass(1 << 16).ToList();
         var drawn = fit.SimulateAt(Geostat.Table.Concat(parts.ConvertAll(part => part.Usable)), Places.Grid, options, progress, cancellation);
         var (values, done) = (drawn.ToTable(backTransform), 0);
-        return (drawn.Method, parts.Select(part => Finish(part, values.Slice((done += part.Usable.RowCount) - part.Usable.RowCount, part.Usable.RowCount))));
+        return (drawn, parts.Select(part => Finish(part, values.Slice((done += part.Usable.RowCount) - part.Usable.RowCount, part.Usable.RowCount))));
     }
 
     private IEnumerable<Part> Pass(int size)
@@ -161,7 +162,7 @@ internal sealed class MapJob
                 .Aggregate(places, (table, column) => table.WithOwned(column.Name, Columns.Spread(column.Numbers!, rows, part.All.RowCount)));
         }
 
-        return new(results, part.Level, Places.OwnSystem is null ? null : Array.ConvertAll(Places.OwnCentres, part.Usable.NumbersArray));
+        return new(results, part.Level, Places.OwnSystem is null ? null : Array.ConvertAll(Places.OwnCentres, part.Usable.NumbersArray), part.Usable);
     }
 
     private sealed record Part(Table All, int[]? Rows, Table Usable, MapLevel Level);

@@ -47,14 +47,12 @@ internal sealed class MapOutput
             return MapWriter.Write(path, layout, batches.Select(batch => Rows(batch, job.Inputs)), cancellation);
         }
 
-        if (job.Inputs.Levels.Length == 1)
+        var isCube = MapWriter.FormatOf(path) == MapFormat.NetCdf;
+        if (job.Inputs.Levels.Length == 1 && !isCube)
         {
             return MapWriter.Write(path, layout, OnCells(batches), cancellation);
         }
 
-        var (folder, files) = (Path.GetDirectoryName(path) ?? "", new List<string>());
-        using var staged = new StagedFiles(folder == "" ? "." : folder);
-        var paths = Array.ConvertAll(FileNames(Path.GetFileName(path), job.Inputs), staged.PathOf);
         using var source = batches.GetEnumerator();
         var hasMore = source.MoveNext();
         IEnumerable<MapBatch> Of(MapLevel level)
@@ -65,6 +63,18 @@ internal sealed class MapOutput
             }
         }
 
+        if (isCube)
+        {
+            var time = job.Inputs.Times is [] ? null : job.Inputs.Binding.Time;
+            var times = time is null ? null : new NetCdfTimes(time.Numbers(job.Inputs.TimesOf(job.Inputs.Levels.Take(job.Inputs.Times.Count))), time.AreDates ? "days since 1970-01-01" : null);
+            var rasters = job.Inputs.Levels.Select(level => new Raster(layout.Cells!, new(OnCells(Of(level)), cancellation)));
+            AtomicFile.Write(path, stream => NetCdfWriter.Write(stream, rasters, job.Inputs.Groups, times, layout.System), cancellation);
+            return [path];
+        }
+
+        var (folder, files) = (Path.GetDirectoryName(path) ?? "", new List<string>());
+        using var staged = new StagedFiles(folder == "" ? "." : folder);
+        var paths = Array.ConvertAll(FileNames(Path.GetFileName(path), job.Inputs), staged.PathOf);
         foreach (var (level, own) in job.Inputs.Levels.Zip(paths))
         {
             var written = MapWriter.Write(own, layout, OnCells(Of(level)), cancellation);

@@ -60,6 +60,10 @@ internal sealed class RasterCovariates : IDisposable
 
     public bool Gives(string column) => rasters.Exists(raster => Names.Fold(raster.Covariate.Name) == Names.Fold(column));
 
+    /// <summary>The cells of the raster that gives a column, and whether they are in the survey's own system. Null if none does.</summary>
+    public (RasterGeometry Cells, bool IsOwnSystem)? CellsOf(string column) =>
+        rasters.FindAll(raster => Names.Fold(raster.Covariate.Name) == Names.Fold(column)) is [var own, ..] ? (own.File.Geometry, own.FromSurvey.IsIdentity) : null;
+
     /// <summary>The table with a column from each raster, which is missing where the raster has no data.</summary>
     public Table AddTo(Table table)
     {

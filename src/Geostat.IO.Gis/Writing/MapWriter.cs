@@ -18,6 +18,7 @@ internal enum MapFormat
     GeoTiff,
     AsciiGrid,
     VtkImage,
+    NetCdf,
 }
 
 /// <summary>Checks a request for a map, and hands it to the writer that its extension names.</summary>
@@ -33,20 +34,21 @@ internal static class MapWriter
         ".tif" or ".tiff" => MapFormat.GeoTiff,
         ".asc" => MapFormat.AsciiGrid,
         ".vti" => MapFormat.VtkImage,
+        ".nc" => MapFormat.NetCdf,
         _ => throw new GeostatException(GeostatErrorKind.File,
-            $"Cannot write {path}: its extension names no known format. Use .csv, .parquet, .geojson, .gpkg or .gslib; for a raster .tif or .asc; for blocks .vti."),
+            $"Cannot write {path}: its extension names no known format. Use .csv, .parquet, .geojson, .gpkg or .gslib; for a raster .tif, .nc or .asc; for blocks .vti."),
     };
 
-    public static bool IsRaster(string path) => FormatOf(path) is MapFormat.GeoTiff or MapFormat.AsciiGrid;
+    public static bool IsRaster(string path) => FormatOf(path) is MapFormat.GeoTiff or MapFormat.AsciiGrid or MapFormat.NetCdf;
 
     public static void Check(string path, MapLayout layout)
     {
         var problem = FormatOf(path) switch
         {
-            MapFormat.GeoTiff or MapFormat.AsciiGrid when layout.Cells is null => layout.Blocks is null
+            _ when IsRaster(path) && layout.Cells is null => layout.Blocks is null
                 ? "a raster needs a grid of cells in two coordinates. Give a cell size or targets on a regular grid, or write .csv, .geojson or .gpkg"
                 : "a raster is flat, and this is a block model. Write .vti, .gslib or .csv",
-            MapFormat.GeoTiff or MapFormat.AsciiGrid when layout.Cells.Columns > Raster.MostInRow =>
+            _ when IsRaster(path) && layout.Cells!.Columns > Raster.MostInRow =>
                 $"the raster would be {Analyses.Phrases.Count(layout.Cells.Columns)} cells wide, and the limit is {Analyses.Phrases.Count(Raster.MostInRow)}. Use larger cells or smaller bounds",
             MapFormat.VtkImage when layout.Blocks is null => "VTK image data need a block model. Give three coordinates and the sides of a block, or write .csv",
             _ => null,
@@ -91,6 +93,9 @@ internal static class MapWriter
         {
             case MapFormat.GeoTiff:
                 GeoTiffWriter.Write(stream, new(layout.Cells!, source), layout.System);
+                break;
+            case MapFormat.NetCdf:
+                NetCdfWriter.Write(stream, [new(layout.Cells!, source)], [null], null, layout.System);
                 break;
             case MapFormat.VtkImage:
                 VtkImageWriter.Write(stream, source, layout.Blocks!);

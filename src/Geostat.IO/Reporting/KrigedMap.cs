@@ -12,6 +12,7 @@ internal sealed class KrigedMap
     public static readonly string[] AreaNames = ["areas.csv", "areas.gpkg"];
 
     private readonly ShownCells shown;
+    private readonly Answer answer;
     private long count;
     private long likely;
     private long doubtful;
@@ -25,7 +26,8 @@ internal sealed class KrigedMap
         var usual = PlotData.Threshold(fit, hasOffsets);
         Quantity = hasOffsets && fit.Binding.Family != Family.Binomial ? $"mean of {Phrases.Observed(fit)} at each target's offset" : Phrases.Quantity(fit);
         (Threshold, Form, shown) = (options.Threshold ?? usual.Value, fit.DescribePrediction(options.Prediction), new(job));
-        Level = options.Level;
+        (Level, answer, Outlines) = (options.Level, new(job), OutlinesOf(options.Map, job.Inputs.Survey));
+        (Units, System) = (options.Units is { } units ? $" ({units})" : "", Georeferencing.SystemOf(job.Inputs.Survey));
         Table Columns(PredictionSet predictions) => predictions.ToTableWithMeasurements(options.Level, Threshold);
         var batches = job.Krige(fit, options.Prediction, Columns, progress, cancellation).Select(Record);
         var (cells, name) = (plan.Cells, plan.MapName);
@@ -51,7 +53,8 @@ internal sealed class KrigedMap
         Omissions = [.. notes.OfType<string>(), .. shown.Omissions];
         var measured = PlotData.HasFamily(fit) ? $"the {Quantity}" : Quantity;
         Subject = options.Prediction.Block is not null ? $"the block mean of {measured}" : PlotData.HasFamily(fit) ? measured : $"a measurement of {measured}";
-        Event = $"{Subject} exceeds {Phrases.Number(Threshold, 6)}";
+        Event = $"{Subject} exceeds {Phrases.Number(Threshold, 6)}{(options.Units is null ? "" : $" {options.Units}")}";
+        Figures = answer.Figures(fit, this, options, cancellation);
         var places = fit.Model.Time is null ? "places" : "places and times";
         Finding = $"It is more likely than not that {Event}{(options.Threshold is null ? $" ({usual.Meaning}, as no threshold was given)" : "")} "
             + $"at {Phrases.Percent((double)likely / count)} of the {Phrases.Count(count)} {places} predicted. "
@@ -60,6 +63,17 @@ internal sealed class KrigedMap
     }
 
     public double Threshold { get; }
+
+    /// <summary>The figures that the report opens with.</summary>
+    public (string Name, string Figure)[] Figures { get; }
+
+    /// <summary>The units of the response in brackets after a space, or nothing.</summary>
+    public string Units { get; }
+
+    public CoordinateSystem? System { get; }
+
+    /// <summary>The x and the y of each ring of the mask and the polygons.</summary>
+    public double[][][] Outlines { get; }
 
     /// <summary>The level of the intervals.</summary>
     public double Level { get; }
@@ -103,6 +117,9 @@ internal sealed class KrigedMap
         : results.Has("area_probability_above") ? "area_probability_above"
         : "probability_above";
 
+    private static double[][][] OutlinesOf(MapTargets targets, Survey survey) =>
+        [.. new[] { targets.Mask?.Source, targets.Areas }.OfType<Polygons>().SelectMany(polygons => polygons.Outlines(survey))];
+
     private static IEnumerable<MapBatch> AlsoTo(Stream csv, IEnumerable<MapBatch> batches, MapInputs inputs, CancellationToken cancellation)
     {
         foreach (var (index, batch) in batches.Index())
@@ -133,6 +150,7 @@ internal sealed class KrigedMap
         doubtful += probabilities.Count(p => p is > 0.1 and < 0.9);
         novel += batch.Results.Columns[^1] is { Name: PredictionSet.NoveltyName, Numbers: { } novelty } ? novelty.Count(value => value > 1) : 0;
         shown.Add(batch);
+        answer.Add(batch);
         return batch;
     }
 }

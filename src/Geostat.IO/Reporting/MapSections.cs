@@ -61,8 +61,8 @@ internal sealed class MapSections(Page page, FittedModel fit, KrigedMap map)
                 Show(hasAreaMeans ? Views($"Standard error of {map.Subject}", "area_standard_error") : Views($"Standard error of {Response(fit)}", "standard_error"));
 
                 // Each further map of a block model would add four more figures.
-                Show(Views($"Lower limit of the {level} interval for {map.Subject}", $"{prefix}lower", back).Take(1));
-                Show(Views($"Upper limit of the {level} interval for {map.Subject}", $"{prefix}upper", back).Take(1));
+                Show(Views($"Lower limit of the {level} interval for {map.Subject}{map.Units}", $"{prefix}lower", back).Take(1));
+                Show(Views($"Upper limit of the {level} interval for {map.Subject}{map.Units}", $"{prefix}upper", back).Take(1));
                 foreach (var plot in map.Shown.Has(PredictionSet.NoveltyName) && fit.ReadsCovariates ? Views("Novelty of the covariates", PredictionSet.NoveltyName).Take(1) : [])
                 {
                     page.Figure(plot, "Above 1, in red, the covariates are unlike any in the data. The validation does not speak for those places.");
@@ -70,7 +70,9 @@ internal sealed class MapSections(Page page, FittedModel fit, KrigedMap map)
             });
     }
 
-    private (string Column, string Title) Predicted() =>
+    private (string Column, string Title) Predicted() => Quantity() is var (column, title) ? (column, title + map.Units) : default;
+
+    private (string Column, string Title) Quantity() =>
         hasAreaMeans ? ("area_mean", $"Predicted block means of {(PlotData.HasFamily(fit) ? "the " : "")}{map.Quantity}")
         : PlotData.HasFamily(fit) ? ("back_mean", $"Predicted {map.Quantity}")
         : map.Shown.Has("back_median") ? ("back_median", $"Predicted {Measured(fit)} (median)")
@@ -92,7 +94,7 @@ internal sealed class MapSections(Page page, FittedModel fit, KrigedMap map)
         double[] Values(Table rows) => convert is null ? rows.NumbersArray(column) : convert(rows.NumbersArray(column));
         title = map.Frames is [.., var last] ? $"{title}, {When(last)}" : title;
         return map.Slices is []
-            ? [Plots.Map(fit, map.Shown, Values(map.Shown), title, Plots.ShadingOf(column))]
+            ? [Plots.Map(fit, map.Shown, Values(map.Shown), title, Plots.ShadingOf(column), outlines: map.Outlines)]
             : map.Slices.Select(slice => MapFigure.Of(
                 $"{title}, at {slice.Title}", Survey.Exactly(slice.Rows, slice.Axes, false), Values(slice.Rows), Plots.ShadingOf(column), scale: Values(map.Shown)));
     }

@@ -15,6 +15,7 @@ internal sealed class ModelSections(Page page, Analysis analysis)
     private string ModelScale => fit.Model.Transform == ResponseTransform.BoxCox
         ? $"the Box-Cox scale of {Response(fit)} at {(fit.Parameters["lambda"].IsFixed ? "the fixed" : "the best-fitting")} power "
             + $"(lambda = {Number(Math.Round(fit.Parameters["lambda"].Estimate, 2))})"
+        : fit.Model.HasTransform ? $"the normal scores of {Response(fit)}"
         : $"the scale of {Scale(fit)}";
 
     public void Add()
@@ -84,7 +85,7 @@ internal sealed class ModelSections(Page page, Analysis analysis)
     private void Correlation()
     {
         page.Heading(2, fit.Model.Time is null ? "Spatial correlation" : "Correlation in space and time");
-        if (HasPosterior || fit.Model.Transform == ResponseTransform.BoxCox)
+        if (HasPosterior || fit.Model.HasTransform)
         {
             page.Note($"From here on, the report shows the best single fit of the map's model, on {ModelScale}."
                 + (HasPosterior ? " The map averages over other plausible values of its parameters as well." : ""));
@@ -108,7 +109,7 @@ internal sealed class ModelSections(Page page, Analysis analysis)
             }
             else
             {
-                var other = fit.Model.Transform == ResponseTransform.BoxCox ? null : PlotData.IsIsotropic(fit) ? analysis.Isotropy?.Fuller : analysis.Isotropy?.Simpler;
+                var other = fit.Model.HasTransform ? null : PlotData.IsIsotropic(fit) ? analysis.Isotropy?.Fuller : analysis.Isotropy?.Simpler;
                 page.Figure(
                     Plots.Ranges(fit, other),
                     "The correlation with the centre falls to 0.05 on the line." + (other is null ? "" : " The dashed fit is for comparison."));

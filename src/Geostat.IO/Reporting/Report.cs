@@ -12,8 +12,9 @@ public sealed class Report
 {
     internal const string PageName = "report.html", ModelName = "model.json";
 
-    private Report(Analysis analysis, KrigedMap map, string folder, IEnumerable<string> strangers, Func<string, string> wording)
+    private Report(Analysis analysis, KrigedMap map, string folder, IEnumerable<string> strangers, Func<string, string> wording, TermEffects[] effects)
     {
+        (Answers, Effects, Level) = ([.. map.Figures.Select(each => $"{each.Name}: {each.Figure}.")], effects, map.Level);
         (Analysis, Threshold) = (analysis, map.Threshold);
         Choices = [.. analysis.Choices.Select(wording)];
         Findings = [.. analysis.Findings.Append(map.Finding).Select(wording)];
@@ -26,6 +27,15 @@ public sealed class Report
 
     /// <summary>The results.</summary>
     public Analysis Analysis { get; }
+
+    /// <summary>The figures that the report opens with, each with its interval: the mean over the map, and how much of it exceeds the threshold.</summary>
+    public IReadOnlyList<string> Answers { get; }
+
+    /// <summary>The level of the intervals.</summary>
+    public double Level { get; }
+
+    /// <summary>One for each of <see cref="ReportOptions.Means"/>.</summary>
+    public IReadOnlyList<TermEffects> Effects { get; }
 
     /// <summary>What was chosen for the map and why.</summary>
     public IReadOnlyList<string> Choices { get; }
@@ -95,7 +105,13 @@ public sealed class Report
         string[] names = [PageName, ModelName, .. plan.Files];
         Array.ForEach(names, name => staged.PathOf(name));
         Array.ForEach(names, new EarlierReport(folder).EnsureReplaceable);
+        if (options.Means.FirstOrDefault(term => binding.VariablesOf(term) is [] && !model.BoundBy(binding).RandomEffects.Contains(binding.RandomName(term))) is { } stranger)
+        {
+            throw new GeostatException($"'{stranger}' (ReportOptions.Means) is no term of the model. Add it to the formula (Trend.Formula).");
+        }
+
         var analysis = analyze();
+        TermEffects[] effects = [.. options.Means.Select(term => analysis.Fit.Effects(term, options.Level, cancellationToken: cancellation))];
         ModelFile.Write(saved, analysis.MapFit, cancellation);
         var map = new KrigedMap(analysis.MapFit, plan, options, staged, progress, cancellation);
 
@@ -104,11 +120,11 @@ public sealed class Report
         Array.ForEach(names, earlier.EnsureReplaceable);
         var outdated = earlier.Outdated(names);
         Array.ForEach(outdated, staged.Outdate);
-        var report = new Report(analysis, map, folder, earlier.LookAlikes().Except([.. names, .. outdated]).Take(3), options.Wording);
+        var report = new Report(analysis, map, folder, earlier.LookAlikes().Except([.. names, .. outdated]).Take(3), options.Wording, effects);
         progress?.Report(new("Drawing the report", 0));
         var source = binding.Survey.Table.Source is { } path ? $" in {Path.GetFileName(path)}" : "";
         var title = options.Title ?? $"Spatial analysis of {Phrases.Measured(analysis.Fit)}{source}";
-        AtomicFile.WriteAllText(page, new ReportPage(report, map, title, EarlierReport.Listing(names.Skip(1).Select(staged.PathOf))).Html());
+        AtomicFile.WriteAllText(page, new ReportPage(report, map, title, EarlierReport.Listing(names.Skip(1).Select(staged.PathOf)), options.Command).Html());
         cancellation.ThrowIfCancellationRequested();
         staged.Publish();
         return report;

@@ -11,6 +11,15 @@ public sealed record ReportOptions
     /// <summary>The heading. By default it names the response and the file of the data.</summary>
     public string? Title { get; init; }
 
+    /// <summary>The units of the response, such as <c>mg/kg</c>, for the maps and the figures.</summary>
+    public string? Units { get; init; }
+
+    /// <summary>The command or program that made the report, which its last line then gives.</summary>
+    public string? Command { get; init; }
+
+    /// <summary>Terms whose <see cref="FittedModel.Effects"/> the report shows, from the model as it was written.</summary>
+    public IReadOnlyList<string> Means { get; init => field = [.. value]; } = [];
+
     /// <summary>
     /// The places to predict, with the formula's other columns. If they lie on a regular grid, in any order, there is a raster too.
     /// </summary>

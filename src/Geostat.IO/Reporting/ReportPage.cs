@@ -4,7 +4,7 @@ using static Geostat.Analyses.Phrases;
 namespace Geostat.IO.Reporting;
 
 /// <summary>The sections of report.html, in order: the map and what it means, then its check, and then the data and the model behind it.</summary>
-internal sealed class ReportPage(Report report, KrigedMap map, string title, string listing)
+internal sealed class ReportPage(Report report, KrigedMap map, string title, string listing, string? command)
 {
     private readonly Page page = new(title, listing);
     private readonly Analysis analysis = report.Analysis;
@@ -15,20 +15,23 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title, str
         var maps = new MapSections(page, fit, map);
         page.Heading(1, title)
             .Note(Subtitle())
+            .Figures(map.Figures)
+            .Note($"In brackets are {Number(100 * map.Level, 6)}% intervals, which allow for the errors of nearby places going together.{(map.Frames is [.., var last] && map.Frames.Count > 1 ? $" The map is of {fit.Model.Time} {last.Time}." : "")}")
             .Group("columns", () => page.Group("lead", maps.Lead).Group("lead", () => page.Heading(2, "Findings").List(null, report.Findings)))
-            .List("Warnings", report.Warnings, "warning")
-            .Heading(2, "What was chosen for the map, and why")
+            .List("Warnings", report.Warnings, "warning");
+        AreaTable.AddTo(page, map.Areas, Measured(fit));
+        report.Effects.ToList().ForEach(Means);
+        page.Heading(2, "What was chosen for the map, and why")
             .List(null, report.Choices)
             .List("Left out or replaced", report.Omissions, "note");
         maps.ThroughTime();
         maps.Uncertainty();
-        AreaTable.AddTo(page, map.Areas, Measured(fit));
         CovariateSection.AddTo(page, analysis);
         Validation();
         Gains();
         DataSection.AddTo(page, fit);
         new ModelSections(page, analysis).Add();
-        return page.Finish();
+        return (command is null ? page : page.Heading(2, "How this report was made").Note(command)).Finish();
     }
 
     private static string Share(double share) => $"{Number(Math.Round(100 * share, 1))}%";
@@ -36,10 +39,27 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title, str
     private string Subtitle() => string.Join(
         " · ",
         $"{Count(fit.Survey.Count)} {(fit.Responses.Count > 0 ? "rows" : "observations")}",
-        $"coordinates {string.Join(", ", fit.Survey.Coordinates)}" + (fit.SpaceTime is { } form ? $" · time {fit.Model.Time}, {Form(form)}" : ""),
+        $"coordinates {string.Join(", ", fit.Survey.Coordinates)}{(map.System is { } system ? $" in {system.Label}" : "")}" + (fit.SpaceTime is { } form ? $" · time {fit.Model.Time}, {Form(form)}" : ""),
         fit.Formula + (PlotData.HasFamily(fit) ? $" · {SpatialModel.ResponseOf(fit.Binding.Family).Name} family" : ""),
         PlotData.HasSurface(fit) ? $"{fit.Model.Covariance} covariance" : "no surface",
         $"{fit.Engine.ToString().ToLowerInvariant()} engine");
+
+    private void Means(TermEffects effects)
+    {
+        page.Heading(2, $"Effects of {effects.Term}").Figure(Plots.Effects(effects));
+        if (effects.Effects[0].Value is null)
+        {
+            page.Table(
+                [effects.Term, "Estimate", "Standard error", $"{Number(100 * map.Level, 6)}% interval", .. effects.Pairs is [] ? [] : (string[])["Letters"]],
+                effects.Effects.Select(own => (string[])
+                    [own.Level, Number(own.Estimate.Expected, 4), Number(own.Estimate.StandardError), $"{Number(own.Estimate.Lower, 4)} to {Number(own.Estimate.Upper, 4)}", .. effects.Pairs is [] ? [] : (string[])[own.Letters]]));
+        }
+
+        page.Note(string.Join(' ', [
+            $"The estimates are of {effects.Response}, from the model as it was written.", .. effects.Warnings,
+            effects.Pairs is not [] ? "Levels that share a letter do not differ by more than chance would explain, among so many pairs."
+            : effects.Heritability is { } share ? $"The generalized heritability is {Number(share, 2)}." : ""]));
+    }
 
     private void Validation()
     {

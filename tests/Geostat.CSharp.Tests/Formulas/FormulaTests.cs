@@ -122,7 +122,7 @@ public class FormulaTests
             var text = (trial % 4 == 0 ? "" : "z ~ ") + string.Concat(random.GetItems(pieces, random.Next(8)));
             var failure = Record.Exception(() =>
             {
-                foreach (var variable in Formula.Parse(text).Terms.SelectMany(term => term).Where(variable => variable.TrendDegree is null))
+                foreach (var variable in Formula.Parse(text).WithDots(["a"]).Terms.SelectMany(term => term).Where(variable => variable.TrendDegree is null))
                 {
                     Assert.Equal(variable.Label, Term(variable.Text).Label);
                     Assert.True(variable.IsFactor(Data) ? variable.Labels(Data).Length == 3 : variable.Numbers(Data).All(double.IsFinite));

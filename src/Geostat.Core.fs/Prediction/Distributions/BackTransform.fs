@@ -70,8 +70,19 @@ module internal BackTransform =
     let inline private growthAt (transform: BoxCox) (mean: float) (deviation: float) : float =
         deviation / (transform.Unit + transform.Lambda * mean)
 
-    /// The inverse of a Box-Cox transform, for a measurement.
-    let ofBoxCox (transform: BoxCox) : BackTransform =
+    let private ofScores (map: NormalScores) : BackTransform =
+        { new BackTransform() with
+            member _.Back score = NormalScores.back map score
+
+            member _.Forward value =
+                if value < map.Knots[0] then struct (-infinity, 0.0)
+                elif value >= Array.last map.Knots then struct (infinity, 0.0)
+                else struct (NormalScores.forward map value, NormalScores.slope map value)
+
+            member _.Moments(mean, deviation) = NormalScores.moments map mean deviation
+        }
+
+    let private ofPower (transform: BoxCox) : BackTransform =
         let floor, lambda, back =
             BoxCox.forward transform 0.0, transform.Lambda, BoxCox.back transform
         { new BackTransform() with
@@ -101,6 +112,12 @@ module internal BackTransform =
             member _.Ceiling = if lambda < 0.0 then -transform.Unit / lambda else infinity
         }
 
+    /// The inverse of a transform, for a measurement.
+    let ofBoxCox (transform: BoxCox) : BackTransform =
+        match transform.Ranked with
+        | Some map -> ofScores map
+        | None -> ofPower transform
+
     /// The table of a signal has this many cells, which span `SignalReach` standard deviations of the data on each
     /// side of their mean. What it holds is nearly straight, so its error is far below any standard error.
     [<Literal>]
@@ -123,7 +140,7 @@ module internal BackTransform =
             let equivalent =
                 Array.init (SignalCells + 1) (fun cell ->
                     let struct (mean, _) = plain.Moments(first + step * float cell, noise)
-                    BoxCox.forward transform (max mean 1e-300))
+                    BoxCox.forward transform (if transform.Ranked.IsSome then mean else max mean 1e-300))
                 |> Array.scan max -infinity
                 |> Array.tail
             let table, floor = Polyline(first, step, equivalent), BoxCox.forward transform 0.0
@@ -141,7 +158,7 @@ module internal BackTransform =
                     let low, high = table.At(mean - deviation), table.At(mean + deviation)
                     // Far from zero the table is straight across the distribution.
                     let struct (_, variance) =
-                        if mean - floor > NormalQuadrature.Reach * total then
+                        if transform.Ranked.IsSome || mean - floor > NormalQuadrature.Reach * total then
                             plain.Moments(0.5 * (low + high), 0.5 * (high - low))
                         else
                             NormalQuadrature.moments -infinity (growthAt transform (max mean 0.0) deviation) (fun t ->

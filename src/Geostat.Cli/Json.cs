@@ -61,6 +61,11 @@ internal static class Json
             document["responses"] = Array(fit.Responses);
         }
 
+        if (fit.Classes.Count > 0)
+        {
+            document["classes"] = Array(fit.Classes);
+        }
+
         if (fit.Importance.Count > 0)
         {
             document["importance"] = Object(fit.Importance, share => Number(share));
@@ -105,6 +110,15 @@ internal static class Json
         ["asymptoticPValue"] = Number(test.AsymptoticPValue),
         ["simulations"] = test.Simulations,
         ["estimates"] = Object(test.Estimates, estimate => Number(estimate)),
+    };
+
+    public static JsonObject Of(ClassValidation validation) => new()
+    {
+        ["count"] = validation.Count,
+        ["accuracy"] = Number(validation.Accuracy),
+        ["brier"] = Number(validation.Brier),
+        ["logLoss"] = Number(validation.LogLoss),
+        ["confusion"] = Of(validation.Confusion()),
     };
 
     public static JsonObject Of(Validation validation) => new()

@@ -16,6 +16,13 @@ internal static class ColourScale
     /// <summary>A logarithmic scale spans a ratio between these. Smaller values, such as zeros, take its lowest colour.</summary>
     private const double LeastRatio = 8, GreatestRatio = 1000;
 
+    /// <summary>A colour for each class, with the names on the bar.</summary>
+    public static Figure ByClass(this Figure figure, string[] names) => figure.Set("coloraxis", Json.Of(
+        ("colorscale", Enumerable.Range(0, 2 * names.Length).Select(k => new object[] { (k + 1) / 2 / (double)names.Length, ClassColours.InHex(k / 2) }).ToArray()),
+        ("cmin", -0.5),
+        ("cmax", names.Length - 0.5),
+        ("colorbar", Json.Of(("thickness", 12), ("outlinewidth", 0), ("tickvals", Enumerable.Range(0, names.Length).ToArray()), ("ticktext", Array.ConvertAll(names, Figure.Text))))));
+
     /// <summary>Sets the colour axis to span some values. The figure keeps them as they are, and the page's script takes any logarithms.</summary>
     public static Figure Coloured(this Figure figure, Shading shading, IEnumerable<double> values)
     {

@@ -25,9 +25,10 @@ internal static class MapFigure
     /// <param name="ringed">The indices of places to draw a ring around.</param>
     /// <param name="sides">For each place −1 or 1 if its value is a limit, which is drawn as a triangle, and otherwise 0.</param>
     /// <param name="furniture">What makes it a map of the ground, and not a section or a diagram.</param>
+    /// <param name="classes">The names of the values, if those are positions among classes.</param>
     public static Plot Of(
         string title, Survey places, IReadOnlyList<double> values, Shading shading, Survey? sites = null, double[]? scale = null, int[]? ringed = null,
-        double[]? sides = null, MapFurniture? furniture = null)
+        double[]? sides = null, MapFurniture? furniture = null, string[]? classes = null)
     {
         var axes = places.Outline();
         if (axes.Length == 1 || axes[1].Min() == axes[1].Max())
@@ -42,14 +43,14 @@ internal static class MapFigure
         if (lattice is not null)
         {
             var merged = (lattice.Sizes.Max() + MostCellsAlong - 1) / MostCellsAlong;
-            drawn = Cells(figure, x, y, values, (lattice.Spacings[0], lattice.Spacings[1]), merged);
-            (title, side) = (merged > 1 ? $"{title} (means of {merged} × {merged} cells)" : title, merged * lattice.Spacings.Max());
+            drawn = Cells(figure, x, y, values, (lattice.Spacings[0], lattice.Spacings[1]), merged, classes is null);
+            (title, side) = (merged > 1 && classes is null ? $"{title} (means of {merged} × {merged} cells)" : title, merged * lattice.Spacings.Max());
         }
         else if (x.Length > MostMarkers)
         {
             side = Math.Max(width, height) / BinsAlong;
-            drawn = Cells(figure, x, y, values, (side, side), 1);
-            title = $"{title} (means in squares of {Phrases.Number(side, 2)})";
+            drawn = Cells(figure, x, y, values, (side, side), 1, classes is null);
+            title = $"{title} ({(classes is null ? "means" : "one")} in squares of {Phrases.Number(side, 2)})";
         }
         else
         {
@@ -87,7 +88,7 @@ internal static class MapFigure
         (string, object)[] Frame(double[] axis, bool isShort) =>
             [("range", new[] { axis.Min() - Margin(axis), axis.Max() + Margin(axis) }), ("constrain", "domain"), ("showgrid", false), ("mirror", true),
                 ("exponentformat", "none"), ("nticks", isShort ? 4 : 6)];
-        return figure.Coloured(shading, scale ?? drawn)
+        return (classes is null ? figure.Coloured(shading, scale ?? drawn) : figure.ByClass(classes))
             .Axis("xaxis", places.Coordinates[0], [.. Frame(x, width < 0.8 * stretch * height), ("constraintoward", "right"), .. places.IsLonLat ? AcrossDateLine(x.Min(), x.Max()) : []])
             .Axis("yaxis", places.Coordinates[1], [.. Frame(y, stretch * height < 0.5 * width), ("scaleanchor", "x"), ("scaleratio", stretch)])
             .ToPlot(axes.Length == 3 ? $"{title}, seen from above" : title, (int)Math.Clamp(90 + (400 * stretch * height / width), 260, 500));
@@ -121,8 +122,8 @@ internal static class MapFigure
             .ToPlot(shown.Length < x.Length ? $"{title} ({Phrases.Count(shown.Length)} of {Phrases.Count(x.Length)} shown)" : title, 320);
     }
 
-    /// <summary>Draws the mean in each cell, and returns those means.</summary>
-    private static double[] Cells(Figure figure, double[] x, double[] y, IReadOnlyList<double> values, (double X, double Y) spacing, int merged)
+    /// <summary>Draws the mean in each cell, or else the last value, and returns those.</summary>
+    private static double[] Cells(Figure figure, double[] x, double[] y, IReadOnlyList<double> values, (double X, double Y) spacing, int merged, bool isAveraged)
     {
         var (west, south) = (x.Min(), y.Min());
         int Column(double at) => (int)Math.Round((at - west) / spacing.X) / merged;
@@ -132,7 +133,7 @@ internal static class MapFigure
         for (var i = 0; i < x.Length; i++)
         {
             var cell = (Row(y[i]) * columns) + Column(x[i]);
-            (sums[cell], counts[cell]) = double.IsFinite(values[i]) ? (sums[cell] + values[i], counts[cell] + 1) : (sums[cell], counts[cell]);
+            (sums[cell], counts[cell]) = !double.IsFinite(values[i]) ? (sums[cell], counts[cell]) : isAveraged ? (sums[cell] + values[i], counts[cell] + 1) : (values[i], 1);
         }
 
         var means = Shorten([.. sums.Select((sum, cell) => sum / counts[cell])]);

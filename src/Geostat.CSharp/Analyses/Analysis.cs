@@ -11,9 +11,11 @@ namespace Geostat;
 /// </code></example>
 public sealed class Analysis
 {
+    private readonly Core.Analysis? study;
+
     internal Analysis(Core.Analysis study, SpatialModel model, Binding binding, IReadOnlyList<string> dataWarnings)
     {
-        (Study, Fit) = (study, FittedModel.Derived(model, binding, study.Fit, dataWarnings));
+        (this.study, Fit) = (study, FittedModel.Derived(model, binding, study.Fit, dataWarnings));
         MapFit = ReferenceEquals(study.MapFit, study.Fit) ? Fit : FittedModel.Derived(model, binding, study.MapFit, dataWarnings);
         Isotropy = study.Isotropy is { } isotropy ? Fit.Wrap(isotropy.Value) : null;
         DecisiveIsotropyTest = study.IsotropyVerdict is { } verdict ? new(verdict.Value.Item2, dataWarnings) : null;
@@ -33,6 +35,16 @@ public sealed class Analysis
         Omissions = [.. study.Omissions.Select(Interop.WithOurNames), .. Variogram is null ? [] : Variogram.LeftOut(binding.Responses, Variogram.Bins)];
     }
 
+    /// <summary>Of a model with parts, which is fitted as it was given and then validated.</summary>
+    private Analysis(FittedModel fit, IProgress<ProgressReport>? progress, CancellationToken cancellation)
+    {
+        (Fit, MapFit, Profiles) = (fit, fit, new Dictionary<string, ProfileInterval>());
+        (Forms, CokrigingGains) = (new Dictionary<SpaceTimeForm, double>(), new Dictionary<string, CokrigingGain>());
+        ClassValidation = fit.Classes.Count > 0 ? fit.CrossValidateClasses(null, null, progress, cancellation) : null;
+        Validation = fit.Classes.Count > 0 ? null : fit.CrossValidate(Folds.EachAlone, null, progress, cancellation);
+        (Calibration, Omissions) = (Validation?.Calibration, ["There are no tests, profiles or variograms, since the model is made of several likelihoods."]);
+    }
+
     /// <summary>
     /// The fit of the formula as it was written, with or without anisotropy as the data support. The profiles are about it. It
     /// counts copied rows and outliers as <see cref="MapFit"/> does.
@@ -46,7 +58,7 @@ public sealed class Analysis
     public FittedModel MapFit { get; }
 
     /// <summary>False if the model has no surface, or independent noise about the trend fits about as well as its surface.</summary>
-    public bool HasSpatialStructure => Study.HasSpatialStructure;
+    public bool HasSpatialStructure => study?.HasSpatialStructure ?? Fit.PartFits.Any(part => part.Fit.HasSpatialStructure);
 
     /// <summary>The likelihood ratio test of isotropy, with the isotropic and the anisotropic fit.</summary>
     public RatioTest? Isotropy { get; }
@@ -55,7 +67,7 @@ public sealed class Analysis
     public TestResult? DecisiveIsotropyTest { get; }
 
     /// <summary>Whether the correlation depends on direction by more than chance would explain. Null if that was not tested.</summary>
-    public bool? IsAnisotropic => Study.IsAnisotropic?.Value;
+    public bool? IsAnisotropic => study?.IsAnisotropic?.Value;
 
     /// <summary>The likelihood ratio test of no nugget, on the scale of <see cref="MapFit"/>, which keeps its nugget whatever the result.</summary>
     public RatioTest? Nugget { get; }
@@ -79,6 +91,9 @@ public sealed class Analysis
     /// <summary>Each observation, other than the outliers, predicted by <see cref="MapFit"/> from the others.</summary>
     public Validation? Validation { get; }
 
+    /// <summary>The same for a model of classes, which has no <see cref="Validation"/>.</summary>
+    public ClassValidation? ClassValidation { get; }
+
     /// <summary>
     /// The verdict on the 95% intervals for a measurement. It rests on a posterior that is reweighted without each observation or, for a
     /// plug-in model of up to 400 observations, on folds that are fitted again.
@@ -92,26 +107,26 @@ public sealed class Analysis
     public VariogramComparison? LatticeVariograms { get; }
 
     /// <summary>What was chosen for the map and why. The wording may change between releases.</summary>
-    public IReadOnlyList<string> Choices => field ??= [.. Analyses.Choices.Of(this)];
+    public IReadOnlyList<string> Choices => field ??= study is null ? [Analyses.PartFindings.Choice(Fit)] : [.. Analyses.Choices.Of(this)];
 
     /// <summary>What the results mean. The wording may change between releases.</summary>
-    public IReadOnlyList<string> Findings => field ??= [.. Analyses.Findings.Of(this)];
+    public IReadOnlyList<string> Findings => field ??= [.. study is null ? Analyses.PartFindings.Of(this) : Analyses.Findings.Of(this)];
 
     /// <summary>Each step that was left out or replaced, and why.</summary>
     public IReadOnlyList<string> Omissions { get; }
 
     /// <summary>What a user should know before relying on the results: of the data, the estimates, the map's predictions and the tests.</summary>
-    public IReadOnlyList<string> Warnings => [.. Fit.DataWarnings.Union(Study.Warnings.Select(Interop.WithOurNames))];
+    public IReadOnlyList<string> Warnings => study is null ? Fit.Warnings : [.. Fit.DataWarnings.Union(study.Warnings.Select(Interop.WithOurNames))];
 
     /// <summary>The family and the formula to try in place of a Gaussian model, if the values are 0 and 1, small counts or often zero.</summary>
     public FamilySuggestion? Suggestion => DataWarnings.Suggestion(Fit.Binding);
 
-    internal Core.Analysis Study { get; }
+    internal Core.Analysis Study => study ?? throw new GeostatException("An analysis of classes or of a delta model has no tests or profiles.");
 
     internal bool IsCalibrationBlind { get; }
 
     /// <summary>What each important covariate does to the map.</summary>
-    internal Analyses.CovariateEffect[] CovariateEffects => field ??= Analyses.CovariateEffect.Of(MapFit);
+    internal Analyses.CovariateEffect[] CovariateEffects => field ??= study is null ? [] : Analyses.CovariateEffect.Of(MapFit);
 
     /// <summary>Fits, tests, profiles and validates. The same input and seed give the same results for any number of threads.</summary>
     /// <param name="survey">The data.</param>
@@ -127,7 +142,14 @@ public sealed class Analysis
         IProgress<ProgressReport>? progress = null,
         CancellationToken cancellationToken = default)
     {
-        (model, options) = (model ?? new(Covariance.Matern()), options ?? new());
+        (model, options) = ((model ?? new(Covariance.Matern())).ForAnalysis(survey), options ?? new());
+        if (model.Family.HasParts())
+        {
+            return options.Response is null ? new((model with { PlugIn = model.PlugIn || options.PlugIn }).Fit(survey, progress, cancellationToken), progress, cancellationToken)
+                : throw new GeostatException("The analysis is of the whole model (AnalysisOptions.Response). Choose a part when predicting from the saved model.");
+        }
+
+        options = options with { KeepAnisotropy = options.KeepAnisotropy || survey.HasShore };
         var (binding, execution) = (model.Bind(survey), Interop.Execution(model.Threads, progress, cancellationToken));
         if (NeedsPlaceEffect(model, binding, options.ToCore(model, execution)))
         {

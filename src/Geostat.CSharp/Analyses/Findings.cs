@@ -133,7 +133,7 @@ internal static class Findings
             : $"There is no clear sign that the observations vary more than the surface and {title} chance explain{evidence}.";
     }
 
-    private static string Accuracy(Core.Validation validation, FittedModel fit)
+    public static string Accuracy(Core.Validation validation, FittedModel fit)
     {
         var (spread, explained) = Core.Verdicts.skill(validation);
         if (Core.ValidationModule.brierScore(validation).OrNull() is { } brier)
@@ -148,7 +148,7 @@ internal static class Findings
             + (explained is { } share ? $"The model accounts for {Percent(share.Value)} of the variance." : "That is hardly better than the overall mean, or worse.");
     }
 
-    private static string ErrorBars(Calibration found, Analysis analysis)
+    public static string ErrorBars(Calibration found, Analysis analysis)
     {
         var basis = analysis.IsCalibrationBlind ? "each predicted without itself" : "each predicted from the others with the parameters held";
         var inside = $"{Percent(found.Coverage)} of the {Count(found.Count)} observations, {basis}, fall inside their 95% intervals";

@@ -21,6 +21,7 @@ internal static class JointFindings
         {
             SpaceTimeForm.Metric => "time is one more axis of distance",
             SpaceTimeForm.ProductSum => "a pattern that lasts, a series that all places share, and a part that changes in both",
+            SpaceTimeForm.Independent => "a pattern that lasts, and a new one at each time",
             SpaceTimeForm.Gneiting => "wide patterns may last longer than small ones",
             _ => "patterns of every size fade at the same rate",
         };
@@ -32,7 +33,7 @@ internal static class JointFindings
 
     public static string? InTime(FittedModel fit)
     {
-        if (fit.Fit.Problem.Spread.InTime?.Value is not { Duration: var duration })
+        if (fit.SpaceTime == SpaceTimeForm.Independent || fit.Fit.Problem.Spread.InTime?.Value is not { Duration: var duration })
         {
             return null;
         }
@@ -43,7 +44,7 @@ internal static class JointFindings
     }
 
     /// <summary>What an observation that is left out by itself is still predicted from, or null if that needs no saying.</summary>
-    public static string? Among(FittedModel fit) => fit.Fit.Problem.Spread.InTime?.Value switch
+    public static string? Among(FittedModel fit) => fit.Lead.Problem.Spread.InTime?.Value switch
     {
         { HasStations: true } => "its own place at other times",
         not null => "those of the same and of later times",

@@ -59,15 +59,15 @@ internal static class Phrases
     public static string Joined(string[] items) => items is [_, _, ..] ? $"{string.Join(", ", items[..^1])} and {items[^1]}" : string.Concat(items);
 
     /// <summary>What is predicted, on the model's scale: <c>log(zinc)</c>, or under a family <c>the log rate of count</c>.</summary>
-    public static string Response(FittedModel fit) => fit.Fit.Problem.Family?.Value is { } family
-        ? $"the {(family.HasTrials ? "log odds" : $"log {family.Meaning}")} of {Observed(fit)}"
+    public static string Response(FittedModel fit) => fit.Parts.Count > 0 ? $"the log mean of {Observed(fit)}" : fit.Fit.Problem.Family?.Value is { } family
+        ? $"the {(family.Link.IsLogit ? "log odds" : $"log {family.Meaning}")} of {Observed(fit)}"
         : Observed(fit);
 
     /// <summary>What is predicted, in the data's own units: <c>zinc</c>, or under a family <c>the rate of count</c>.</summary>
     public static string Measured(FittedModel fit) => (PlotData.HasFamily(fit) ? "the " : "") + Quantity(fit);
 
     /// <summary><see cref="Measured"/> with no article, as a title has it.</summary>
-    public static string Quantity(FittedModel fit) => fit.Fit.Problem.Family?.Value is { } family
+    public static string Quantity(FittedModel fit) => fit.Parts.Count > 0 ? $"{(fit.Classes.Count > 0 ? "class" : "mean")} of {Observed(fit)}" : fit.Fit.Problem.Family?.Value is { } family
         ? $"{family.Meaning} of {Observed(fit)}"
         : fit.Binding.Formula.UntransformedResponse!.Label;
 
@@ -77,7 +77,7 @@ internal static class Phrases
         var (formula, trials) = (fit.Binding.Predicted.Formula, fit.Binding.Trials);
         return !PlotData.HasFamily(fit) ? Quantity(fit)
             : trials is not null ? $"{Observed(fit)} / {trials}"
-            : fit.Binding.Family == Family.Binomial || formula.Offsets.Count == 0 ? Observed(fit)
+            : fit.Binding.IsShare || formula.Offsets.Count == 0 ? Observed(fit)
             : formula.OffsetColumns.ToArray() is [var column] && formula.Offsets is [var only] && only.Label == $"offset(log({column}))" ? $"{Observed(fit)} / {column}"
             : $"{Observed(fit)} / exp(offset)";
     }

@@ -15,7 +15,7 @@ internal static class TargetCheck
             throw new GeostatException("The threshold is not a finite number. Give one in the data's own units.");
         }
 
-        Threshold(threshold, binding.Family == Family.Binomial);
+        Threshold(threshold, binding.IsShare);
         if (options.ToCore(Core.ExecutionModule.standard).Block is { } block)
         {
             Core.QueryModule.checkBlock(binding.Survey.Coordinates.Count, block.Value).OrThrow();
@@ -27,7 +27,7 @@ internal static class TargetCheck
     {
         if (isShare && threshold is { } limit and (<= 0 or >= 1))
         {
-            throw new GeostatException($"The threshold is {Phrases.Number(limit, 6)}, but under the binomial family it is a probability. Give one between 0 and 1, such as 0.2 for 20%.");
+            throw new GeostatException($"The threshold is {Phrases.Number(limit, 6)}, but under this family it is a probability or a share. Give one between 0 and 1, such as 0.2 for 20%.");
         }
     }
 
@@ -35,7 +35,7 @@ internal static class TargetCheck
     public static void Targets(SpatialModel model, Binding binding, Table targets, CancellationToken cancellation)
     {
         var none = ReadOnlyDictionary<string, double>.Empty;
-        var trendAlone = model with { Covariance = Covariance.None(), Fixed = none, Start = none, Separate = [] };
+        var trendAlone = model with { Covariance = Covariance.None(), Fixed = none, Start = none, Separate = [], Family = model.Family.HasParts() ? Family.Gaussian : model.Family };
         var execution = Interop.Execution(model.Threads, null, cancellation);
         var problem = Core.LikelihoodModule.problem(execution, trendAlone.Likelihood(binding, [])).OrThrow();
         foreach (var sites in targets.Slices(Slice).Where(rows => rows.RowCount > 0).Select(binding.Targets))

@@ -44,7 +44,7 @@ internal sealed class CoreFit
         table = Places(source?.Rows ?? sites.Origin?.Value.Source as Table);
 
         Model = WithColumns(CoreCovariances.Describing(Settings(fit), fit), fit);
-        var binding = Model.BindAsGiven(Survey.Exactly(table, sites.AxisNames, sites.IsLonLat));
+        var binding = Model.BindAsGiven(Survey.Exactly(table, sites.AxisNames, sites.IsLonLat).With(sites.Shore is { } shore ? ShoreLine.Of(shore.Value) : null));
         Binding = data.Focus > 0 ? binding.For(stack!.Responses[data.Focus]) : binding;
         int[] order = stack is null ? all : [.. all.OrderBy(i => stack.ResponseOf[i]).ThenBy(i => rowOf[i])];
         IsReordered = !order.SequenceEqual(all);
@@ -89,7 +89,7 @@ internal sealed class CoreFit
     }
 
     private static Family FamilyOf(Core.Response response) =>
-        Enum.GetValues<Family>().Cast<Family?>().FirstOrDefault(family => SpatialModel.ResponseOf(family!.Value).Family?.Value == response.Family?.Value)
+        Enum.GetValues<Family>().Cast<Family?>().FirstOrDefault(family => !response.IsCustom && !family!.Value.HasParts() && SpatialModel.ResponseOf(family.Value).Name == response.Name)
         ?? throw new GeostatException($"The response family {Names.Quote(response.Name)} is a function of your own, which a saved model cannot hold. Predict from the fit itself.");
 
     /// <summary>Refuses a table that does not give the fit's data back, as one row cannot hold two values of a column.</summary>

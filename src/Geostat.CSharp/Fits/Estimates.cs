@@ -10,7 +10,7 @@ public sealed class ParameterEstimate
         (estimate.Name, estimate.Value, estimate.StandardError.OrNull(), estimate.IsFixed, estimate.AtBound, practicalRange);
 
     /// <summary><c>range</c>, <c>variance2</c>, <c>variance[A3]</c> and so on.</summary>
-    public string Name { get; }
+    public string Name { get; private set; }
 
     /// <summary>The estimate, or the value at which it was fixed.</summary>
     public double Estimate { get; }
@@ -30,6 +30,13 @@ public sealed class ParameterEstimate
     /// <summary>The name, the estimate and its standard error.</summary>
     public override string ToString() =>
         $"{Name} = {Phrases.Estimate(Estimate, StandardError)}{(IsFixed ? " (fixed)" : AtBound ? " (at a bound)" : "")}";
+
+    internal ParameterEstimate Named(string name)
+    {
+        var copy = (ParameterEstimate)MemberwiseClone();
+        copy.Name = name;
+        return copy;
+    }
 }
 
 /// <summary>A coefficient of the trend.</summary>
@@ -57,4 +64,6 @@ public sealed class CoefficientEstimate
 
     /// <summary>The name, the estimate and its standard error.</summary>
     public override string ToString() => $"{Name} = {Phrases.Estimate(Estimate, StandardError)}";
+
+    internal CoefficientEstimate Named(string name) => new(new(name, Estimate, StandardError.ToOption()), interval);
 }

@@ -7,15 +7,17 @@ public sealed partial class FittedModel
     /// as a share of the sum over all. It is empty unless the model has <see cref="SpatialModel.Covariates"/>, a smooth, a <c>gp()</c> or a slope that varies.
     /// </summary>
     public IReadOnlyDictionary<string, double> Importance => field ??=
-        new NamedValues<double>(Core.Importance.ofFitWith(Execution(null, default), Fit).OrThrow().Select(share => KeyValuePair.Create(share.Item1, share.Item2)));
+        new NamedValues<double>(single is null
+            ? parts.SelectMany(part => part.Importance).GroupBy(each => each.Key, (name, shares) => KeyValuePair.Create(name, shares.Sum(each => each.Value) / parts.Length)).OrderByDescending(each => each.Value)
+            : Core.Importance.ofFitWith(Execution(null, default), Fit).OrThrow().Select(share => KeyValuePair.Create(share.Item1, share.Item2)));
 
     /// <summary>Whether <see cref="Importance"/> has any.</summary>
-    internal bool ReadsCovariates => !Core.Importance.columns(Fit.Likelihood).IsEmpty;
+    internal bool ReadsCovariates => !Core.Importance.columns(Lead.Likelihood).IsEmpty;
 
     /// <summary>The parameters but for the many shrunken ones.</summary>
     internal IEnumerable<ParameterEstimate> MainParameters =>
-        Parameters.Values.ExceptBy(Fit.Problem.Layout.Slots.Where(slot => slot.Label.IsMinor).Select(slot => slot.Name), parameter => parameter.Name);
+        Parameters.Values.ExceptBy(Lead.Problem.Layout.Slots.Where(slot => slot.Label.IsMinor).SelectMany(slot => Parts.Select(part => ModelParts.Named(slot.Name, part)).Append(slot.Name)), parameter => parameter.Name);
 
     /// <summary>The novelty of some targets, worked out when it is first asked for, if the model reads covariates.</summary>
-    private Lazy<double[]>? NoveltyAt(Core.Sites sites) => ReadsCovariates ? new(() => Core.Novelty.atWith(Execution(null, default), sites, Fit).OrThrow()) : null;
+    private Lazy<double[]>? NoveltyAt(Core.Sites sites) => ReadsCovariates ? new(() => Core.Novelty.atWith(Execution(null, default), sites, Lead).OrThrow()) : null;
 }

@@ -11,11 +11,11 @@ public sealed partial class FittedModel
     /// <summary>The family of that response.</summary>
     public Family Family => Binding.Family;
 
-    /// <summary>Returns the same fit, with one of its <see cref="Responses"/> as the one that is predicted, validated and simulated, from them all.</summary>
+    /// <summary>Returns the same fit, with one of its <see cref="Responses"/> as the one that is predicted, validated and simulated, from them all. Of a model with <see cref="Parts"/>, returns that part.</summary>
     /// <exception cref="GeostatException">The model has no such response.</exception>
     public FittedModel ForResponse(string name)
     {
         ArgumentNullException.ThrowIfNull(name);
-        return new(Model, Binding.For(name), Fit, DataWarnings);
+        return single is null ? PartNamed(name) : new(Model, Binding.For(name), Fit, DataWarnings);
     }
 }

@@ -40,7 +40,7 @@ internal sealed partial class Binding
             ? [new(roles.Kind, formula, complete.Table)]
             : [.. several.Select((each, k) => new ResponseReader(KindOf(roles.For(k, several.Count), formula.For(each, false)), formula.For(each, false), complete.Table))];
         (response, positions) = (readers[0], complete.Positions);
-        Survey = survey.With(readers.Aggregate(complete.Table, (table, reader) => reader.Canonical(table)));
+        Survey = survey.With(readers.Aggregate(complete.Table, (table, reader) => reader.Canonical(table))).Unfolded();
         IEnumerable<Variable> read = [.. formula.Terms.SelectMany(term => term).Select(v => v.Base), .. inputs.Select(name => new Variable(new ColumnName(name))), .. PartVariables];
         variables = [.. read.Distinct().Where(v => v.TrendDegree is null).Select(v => (v, v.IsFactor(Survey.Table)))];
         factorColumns = [.. variables.Where(v => v.IsFactor).SelectMany(v => v.Variable.Columns), .. RequiredFactors, .. roles.RandomFactors];
@@ -48,7 +48,7 @@ internal sealed partial class Binding
         readingWarnings =
         [
             .. survey.Table.Warnings, .. unused, .. Time?.Warnings ?? [], .. complete.Warnings, .. parts.SelectMany(part => part.Alone.leftOut),
-            .. readers.Any(reader => reader.HasLimits) ? [] : readers.SelectMany(reader => reader.Warnings), .. spellings, .. CodeWarnings(),
+            .. readers.Any(reader => reader.HasLimits) ? [] : readers.SelectMany(reader => reader.Warnings), .. spellings, .. CodeWarnings(), .. Survey.ShoreWarnings(),
         ];
         leftOut = complete.Warnings;
         CoreSurvey = parts is [] ? Observations(Survey.Table) : Stacked();
@@ -59,6 +59,12 @@ internal sealed partial class Binding
 
     /// <summary>That of the response that is predicted.</summary>
     public Family Family => Predicted.roles.Kind.Family;
+
+    /// <summary>The classes in order, if the response is one of classes.</summary>
+    public string[]? Classes => response.Classes;
+
+    /// <summary>Whether what is mapped lies between 0 and 1.</summary>
+    public bool IsShare => Family is Family.Binomial or Family.Beta;
 
     /// <summary>Its column of trials.</summary>
     public string? Trials => Predicted.roles.Kind.Trials;
@@ -128,6 +134,7 @@ internal sealed partial class Binding
         table = Timed(Respelt(WithLengths(table)));
         table = Time is not null && factorColumns.Select(Survey.Table.Resolve).Contains(Time.Name) ? Time.SpeltAsData(table) : table;
         var sites = Time is null ? Survey.SitesOf(table) : Core.SitesModule.withTimes(Time.Numbers(table), Survey.SitesOf(table));
+        sites = Survey.Shore?.Unfolded is { } shore ? Core.Shores.attach(shore, sites) : sites;
         foreach (var (variable, isFactor) in variables)
         {
             sites = isFactor

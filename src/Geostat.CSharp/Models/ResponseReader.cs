@@ -60,6 +60,11 @@ internal sealed class ResponseReader
             throw new GeostatException("The label of a presence (SpatialModel.Presence) is for a response of one column with two labels (SpatialModel.Family binomial). Give that, or leave it out.");
         }
 
+        if (kind.Family == Family.Categorical && column is not null)
+        {
+            labels = Classes = Core.FactorModule.ofLabels(Levels(data, column)).Levels;
+        }
+
         if (kind.Family == Family.Binomial && column is not null && (kind.Presence is not null || !data.LooksNumeric(column)))
         {
             labels = AbsenceAndPresence(Levels(data, column), kind.Presence, Names.Quote(data.Resolve(column)));
@@ -69,6 +74,9 @@ internal sealed class ResponseReader
     public IReadOnlyList<string> Warnings { get; } = [];
 
     public bool HasLimits { get; }
+
+    /// <summary>The classes of a categorical response. As a number each is its position, and any other label is −1.</summary>
+    public string[]? Classes { get; }
 
     /// <summary>The labels of a column in the order of the alphabet, whatever their letter case.</summary>
     public static string[] Levels(Table data, string column) =>
@@ -132,7 +140,7 @@ internal sealed class ResponseReader
             ? (lower == floor ? (upper, Core.Censoring.Below) : (lower, Core.Censoring.NewUpTo(upper)))
             : null;
 
-    private double Outcome(Table table, string? label, int row) => label is null ? double.NaN : Array.FindIndex(labels!, known => known.Equals(label, StringComparison.OrdinalIgnoreCase)) is >= 0 and var level
+    private double Outcome(Table table, string? label, int row) => label is null ? double.NaN : Array.FindIndex(labels!, known => known.Equals(label, StringComparison.OrdinalIgnoreCase)) is var level && (level >= 0 || Classes is not null)
         ? level
         : throw GeostatException.AtEntry(table, column, row, $"Row {table.RowNumber(row)}{table.OfSource} has {Names.Quote(label)}, and the model's response is {Names.Quote(labels![0])} or {Names.Quote(labels[1])}. Correct the row.");
 

@@ -22,5 +22,5 @@ public sealed partial record SpatialModel
 
     /// <summary>The model with what a binding has spelt out.</summary>
     internal SpatialModel BoundBy(Binding binding) =>
-        this with { RandomEffects = [.. RandomEffects, .. binding.Intercepts.Except(RandomEffects).Distinct()], Covariates = binding.Covariates };
+        this with { RandomEffects = [.. RandomEffects, .. binding.Intercepts.Except(RandomEffects).Distinct()], Covariates = binding.Covariates, Anisotropy = binding.Survey.HasShore ? Anisotropy.None : Anisotropy };
 }

@@ -20,6 +20,30 @@ public enum Family
 
     /// <summary>Amounts that can be zero, with the variance <c>dispersion</c>·μ^<c>tweediePower</c>, and the log link.</summary>
     Tweedie,
+
+    /// <summary>Proportions with the variance μ(1 − μ)/(1 + <c>precision</c>), and the logit link. An exact 0 or 1 counts as a limit.</summary>
+    Beta,
+
+    /// <summary>Up to 30 classes, such as soil types. See <see cref="PredictionSet.Classes"/>.</summary>
+    Categorical,
+
+    /// <summary>Amounts that are often zero, in two <see cref="FittedModel.Parts"/>: a binomial one for whether there is any, and a gamma one for how much.</summary>
+    DeltaGamma,
+
+    /// <summary>The same, with lognormal amounts.</summary>
+    DeltaLognormal,
+
+    /// <summary>The same, with <see cref="TruncatedPoisson"/> counts.</summary>
+    DeltaPoisson,
+
+    /// <summary>The same, with <see cref="TruncatedNegativeBinomial"/> counts.</summary>
+    DeltaNegativeBinomial,
+
+    /// <summary>Poisson counts that are known to be above zero. The link is that of the mean before the zeros are taken away.</summary>
+    TruncatedPoisson,
+
+    /// <summary>Negative binomial counts that are known to be above zero.</summary>
+    TruncatedNegativeBinomial,
 }
 
 public sealed partial record SpatialModel
@@ -60,8 +84,23 @@ public sealed partial record SpatialModel
         Family.NegativeBinomial => Core.Response.NegativeBinomial,
         Family.Gamma => Core.Response.Gamma,
         Family.Tweedie => Core.Response.Tweedie,
+        Family.Beta => Core.Response.Beta,
+        Family.TruncatedPoisson => Core.Response.TruncatedPoisson,
+        Family.TruncatedNegativeBinomial => Core.Response.TruncatedNegativeBinomial,
+        _ when family.HasParts() => throw new GeostatException("Classes and delta families (SpatialModel.Family) are several likelihoods, and this takes one. Fit them by themselves."),
         _ => throw new ArgumentOutOfRangeException(nameof(family)),
     };
+
+    /// <summary>The model as an analysis takes it: a response of text is one of classes, and a survey with a shore has no anisotropy.</summary>
+    internal SpatialModel ForAnalysis(Survey survey)
+    {
+        ArgumentNullException.ThrowIfNull(survey);
+        var isText = this is { Family: Family.Gaussian, Families: [], Censored: false, Trend.Parsed.Responses: [{ Expression: Formulas.ColumnName column }] }
+            && survey.Table.Has(column.Name) && !survey.Table.LooksNumeric(column.Name)
+            && ResponseReader.Levels(survey.Table, column.Name) is { Length: > 1 and <= Core.Classes.MostClasses } labels
+            && !Array.Exists(labels, Tables.Column.IsDetectionLimit) && !Tables.Column.Parse(labels).Any(double.IsFinite);
+        return this with { Family = isText ? Family.Categorical : Family, Anisotropy = survey.HasShore ? Anisotropy.None : Anisotropy };
+    }
 
     private Core.Response[] Distributions() => [.. Families.DefaultIfEmpty(Family).Select(ResponseOf)];
 

@@ -84,7 +84,9 @@ public sealed partial record SpatialModel
     private Core.Likelihood WithResponse(Core.Likelihood likelihood)
     {
         var isTransformed = Transform == ResponseTransform.BoxCox;
-        likelihood = Core.LikelihoodModule.withResponseModel(new(isTransformed ? [Core.Parameter.Free] : [], LambdaBounds, null, Distributions(), isTransformed && CensorsZeros, false), likelihood);
+        var data = likelihood.Survey;
+        Core.Response[] distributions = [.. Distributions().Select((each, k) => each.For(Families.Count > 1 && k < data.Scales.Length ? Core.SurveyModule.ofResponse(k, data).Response : data.Response))];
+        likelihood = Core.LikelihoodModule.withResponseModel(new(isTransformed ? [Core.Parameter.Free] : [], LambdaBounds, null, distributions, isTransformed && CensorsZeros, false), likelihood);
         likelihood = Transform == ResponseTransform.NormalScore ? Core.LikelihoodModule.withNormalScores(likelihood) : likelihood;
         Core.LikelihoodModule.allows(FSharpList<Core.Feature>.Empty, likelihood).OrThrow();
         return ParameterSettings().Where(each => IsOfResponse(each.Name)).Aggregate(likelihood, (sum, each) => isTransformed || !each.Name.StartsWith(Core.BoxCoxModule.Name, StringComparison.Ordinal)
@@ -125,7 +127,7 @@ public sealed partial record SpatialModel
     }
 
     /// <summary>Maximizes the likelihood, and then downweights and averages if the model says so.</summary>
-    private Core.Fit Estimate(Binding binding, Core.FitOptions options)
+    internal Core.Fit Estimate(Binding binding, Core.FitOptions options)
     {
         if (SetsPosterior && !Bayesian)
         {

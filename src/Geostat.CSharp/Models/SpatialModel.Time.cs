@@ -17,6 +17,9 @@ public enum SpaceTimeForm
 
     /// <summary>Gneiting's (2002), with a <c>timePower</c>, and an <c>interaction</c> by which wide patterns last longer than small ones.</summary>
     Gneiting,
+
+    /// <summary>A surface that never changes (<c>spaceVariance</c>), and a new one at each time: the usual model of a survey index.</summary>
+    Independent,
 }
 
 public sealed partial record SpatialModel
@@ -40,6 +43,7 @@ public sealed partial record SpatialModel
         SpaceTimeForm.Metric => Core.SpaceTime.Metric,
         SpaceTimeForm.ProductSum => Core.SpaceTime.ProductSum,
         SpaceTimeForm.Gneiting => Core.SpaceTime.Gneiting,
+        SpaceTimeForm.Independent => Core.SpaceTime.Independent,
         _ => Core.SpaceTime.Separable,
     };
 

@@ -80,7 +80,7 @@ public sealed partial record SpatialModel(Covariance Covariance, Anisotropy Anis
     {
         var binding = Bind(survey);
         var options = Options(Interop.Execution(Threads, progress, cancellationToken));
-        return new(this, binding, Estimate(binding, options), DataWarnings.Of(binding, survey));
+        return Family.HasParts() ? ModelParts.Fit(this, binding, options, DataWarnings.Of(binding, survey)) : new(this, binding, Estimate(binding, options), DataWarnings.Of(binding, survey));
     }
 
     internal Binding Bind(Survey survey) => Binding.Screened(survey, Trend, Roles());

@@ -5,7 +5,7 @@ namespace Geostat;
 
 /// <summary>Measurements at known places: a table, and which of its columns are the coordinates. Immutable.</summary>
 /// <example><code>var survey = Survey.FromXY(x, y, zinc).WithCovariate("dist", distanceToRiver);</code></example>
-public sealed class Survey
+public sealed partial class Survey
 {
     private const string Value = "value";
 
@@ -99,7 +99,7 @@ public sealed class Survey
             : new(table, names, lonLat, null);
     }
 
-    internal Survey With(Table table) => new(table, [.. Coordinates], IsLonLat, ValueColumn);
+    internal Survey With(Table table) => new(table, [.. Coordinates], IsLonLat, ValueColumn) { Shore = Shore };
 
     /// <summary>The places in a table that has this survey's coordinate columns, or else its own by the usual names.</summary>
     internal Core.Sites SitesOf(Table table) =>

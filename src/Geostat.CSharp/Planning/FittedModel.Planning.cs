@@ -12,7 +12,7 @@ public sealed partial class FittedModel
 
     internal SitePlan PlanSites(Table targets, int count, PlanOptions options, Func<double[]> weights, CancellationToken cancellation)
     {
-        Analyses.TargetCheck.Threshold(options.Threshold, Family == Family.Binomial);
+        Analyses.TargetCheck.Threshold(options.Threshold, Binding.IsShare);
         var (sites, offered) = (Binding.Targets(targets), Binding.Timed(options.Candidates ?? targets));
         var candidates = options.Candidates is null ? sites : Binding.Targets(offered);
         var plan = Core.NextSites.chooseWith(Execution(null, cancellation), options.CoreGoal(weights), count, sites, candidates, Fit).OrThrow();

@@ -22,7 +22,7 @@ public sealed partial record SpatialModel
         options ??= new();
         var (sites, variance) = (region.SitesOf(region.Table), Fixed.GetValueOrDefault("variance", 1));
         var candidates = options.Candidates is { } offered ? region.SitesOf(offered) : sites;
-        var side = sites.Count == 0 ? 1 : Core.FrameModule.place(Core.FrameModule.ofSites(sites), sites).Max(axis => axis.Max() - axis.Min());
+        var side = sites.Count == 0 ? 1 : Core.FrameModule.straight(Core.FrameModule.ofSites(sites), sites).Max(axis => axis.Max() - axis.Min());
         var assumed = new Dictionary<string, double> { ["variance"] = variance, ["range"] = Phrases.Round(AssumedRange * side, 2), ["nugget"] = AssumedNugget * variance }
             .Where(each => !Fixed.ContainsKey(each.Key) && Covariance.Parts.Length == 1).ToList();
         var model = (this with { Fixed = Fixed.Concat(assumed).ToDictionary() }).CoreCovariance(sites, "A first survey");

@@ -9,7 +9,7 @@ public sealed partial class FittedModel
     /// <summary>Kriges each of the tables that a source gives when it is told how many rows to put in one.</summary>
     internal IEnumerable<PredictionSet> PredictEach(
         Func<int, IEnumerable<Table>> batches, long count, bool areCells, PredictionOptions? options, IProgress<ProgressReport>? progress, CancellationToken cancellation) =>
-        Stream(batches, areCells ? CellsOf : Binding.Targets, (int)Math.Min(count, int.MaxValue), Kriging(options, progress, cancellation));
+        Stream(batches, areCells ? CellsOf : TargetBinding.Targets, (int)Math.Min(count, int.MaxValue), Kriging(options, progress, cancellation));
 
     /// <summary>Simulates at the rows of a table. If they are cells of a grid, the methods that need one can be used.</summary>
     internal SimulationSet SimulateAt(Table targets, Grid? grid, SimulationOptions options, IProgress<ProgressReport>? progress, CancellationToken cancellation) =>

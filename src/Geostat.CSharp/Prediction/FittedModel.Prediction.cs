@@ -12,7 +12,7 @@ public sealed partial class FittedModel
     public PredictionSet Predict(Table targets, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(targets);
-        return Krige(Binding.Targets(targets), targets, Kriging(options, progress, cancellationToken), KeptColumns(targets));
+        return Krige(TargetBinding.Targets(targets), targets, Kriging(options, progress, cancellationToken), KeptColumns(targets));
     }
 
     /// <summary>Kriges at the cells of a grid.</summary>
@@ -27,7 +27,7 @@ public sealed partial class FittedModel
     public IEnumerable<PredictionSet> PredictBatches(Table targets, PredictionOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(targets);
-        return Stream(Binding.Timed(targets).Slices, Binding.Targets, targets.RowCount, Kriging(options, progress, cancellationToken), KeptColumns);
+        return Stream(Binding.Timed(targets).Slices, TargetBinding.Targets, targets.RowCount, Kriging(options, progress, cancellationToken), KeptColumns);
     }
 
     /// <summary>
@@ -41,6 +41,11 @@ public sealed partial class FittedModel
         CancellationToken cancellationToken = default)
     {
         var all = areas.ToList();
+        if (single is null)
+        {
+            return MeansOfParts(all, Kriging(options, progress, cancellationToken));
+        }
+
         var means = Core.Kriging.predictAreas(
             Kriging(options, progress, cancellationToken), all.Select(area => Tuple.Create(Binding.Targets(area.Points), area.Weights)), Fit).OrThrow();
         var times = Binding.Time is { } time ? Table.Concat([.. all.Select(area => time.Read(area.Points).Only([time.Name]).Slice(0, 1))]) : new();
@@ -48,13 +53,13 @@ public sealed partial class FittedModel
     }
 
     /// <summary>What a user should know before relying on predictions: that they take few data's estimates as certain, or that a median stands for a mean.</summary>
-    public IReadOnlyList<string> PredictionWarnings() => [.. Fit.Notices.Select(Core.DiagnosticModule.word).Select(Interop.WithOurNames)];
+    public IReadOnlyList<string> PredictionWarnings() => single is null ? [.. parts.Where(_ => Binding.Classes is null).SelectMany(part => part.PredictionWarnings()).Distinct()] : [.. Fit.Notices.Select(Core.DiagnosticModule.word).Select(Interop.WithOurNames)];
 
     /// <summary>Says in a few words which data a prediction with these options uses.</summary>
     public string DescribePrediction(PredictionOptions? options = null)
     {
         var kriging = Kriging(options, null, default);
-        return (Core.Kriging.neighbourhood(kriging, Fit), Core.Kriging.conditionsOnSurface(kriging, Fit).OrThrow()) switch
+        return (Core.Kriging.neighbourhood(kriging, Lead), Core.Kriging.conditionsOnSurface(kriging, Lead).OrThrow()) switch
         {
             (Core.Neighbourhood.Nearest nearest, true) => $"each from the fitted surface at its {nearest.count} nearest sites",
             (Core.Neighbourhood.Nearest nearest, false) => $"each from its {nearest.count} nearest data",
@@ -85,13 +90,17 @@ public sealed partial class FittedModel
         [.. targets.Without([.. Survey.CoordinatesIn(targets), .. Binding.Time is { } time ? [time.Name] : Array.Empty<string>()]).Columns.Where(column => column.Fault is null)];
 
     private PredictionSet Krige(Core.Sites sites, Table targets, Core.KrigingOptions options, Column[]? others = null) =>
-        Located(Core.Kriging.predictWith(options, Binding.WithPlaces(sites, !options.Target.IsSignal), Fit).OrThrow(), targets, others);
+        single is null
+            ? PrepareParts(options)(Binding.WithPlaces(sites, !options.Target.IsSignal), Binding.Locations(sites, targets), others)
+            : Located(Core.Kriging.predictWith(options, Binding.WithPlaces(sites, !options.Target.IsSignal), Fit).OrThrow(), targets, others);
+
+    private Core.Sites SitesOf(Table targets, bool areMeasurements) => Binding.WithPlaces(TargetBinding.Targets(targets), areMeasurements);
 
     private Core.Sites CellsOf(Table cells)
     {
         try
         {
-            return Binding.Targets(cells);
+            return TargetBinding.Targets(cells);
         }
         catch (GeostatException refusal)
         {
@@ -102,12 +111,14 @@ public sealed partial class FittedModel
     private IEnumerable<PredictionSet> Stream(
         Func<int, IEnumerable<Table>> batches, Func<Table, Core.Sites> sitesOf, int count, Core.KrigingOptions options, Func<Table, Column[]>? othersOf = null)
     {
-        var (predict, size, done) = (Core.Kriging.prepare(options, Fit).OrThrow(), Core.Kriging.batchSize(options, Fit), 0.0);
+        var (predict, ofParts) = single is null ? (null, PrepareParts(options)) : (Core.Kriging.prepare(options, Fit).OrThrow(), (Func<Core.Sites, Table, Column[]?, PredictionSet>?)null);
+        var (size, done) = (Core.Kriging.batchSize(options, Lead), 0.0);
         foreach (var batch in batches(size))
         {
             options.Execution.Cancellation.ThrowIfCancellationRequested();
             Core.ExecutionModule.report("Kriging", done / Math.Max(1, count), options.Execution);
-            yield return Located(predict.Invoke(Binding.WithPlaces(sitesOf(batch), !options.Target.IsSignal)).OrThrow(), batch, othersOf?.Invoke(batch));
+            var (sites, others) = (Binding.WithPlaces(sitesOf(batch), !options.Target.IsSignal), othersOf?.Invoke(batch));
+            yield return ofParts?.Invoke(sites, Binding.Locations(sites, batch), others) ?? Located(predict!.Invoke(sites).OrThrow(), batch, others);
             done += size;
         }
     }

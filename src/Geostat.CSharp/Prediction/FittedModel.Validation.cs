@@ -6,7 +6,7 @@ public sealed partial class FittedModel
     /// <param name="neighbours">Kriges from this many nearest data. See <see cref="PredictionOptions.Neighbours"/>.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     public Validation LeaveOneOut(int? neighbours = null, CancellationToken cancellationToken = default) =>
-        Wrap(Core.ValidationModule.leaveOneOutWith(Kriging(new() { Neighbours = neighbours }, null, cancellationToken), Fit).OrThrow(), OutliersScored());
+        single is null ? CrossValidate(Folds.EachAlone, new() { Neighbours = neighbours }, null, cancellationToken) : Wrap(Core.ValidationModule.leaveOneOutWith(Kriging(new() { Neighbours = neighbours }, null, cancellationToken), Fit).OrThrow(), OutliersScored());
 
     /// <summary>Deals the observations at random into folds, and predicts each fold from the others.</summary>
     public Validation CrossValidate(int folds, int seed = 1, int? neighbours = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
@@ -19,6 +19,11 @@ public sealed partial class FittedModel
     {
         ArgumentNullException.ThrowIfNull(folds);
         var (kriging, division) = (Kriging(new() { Neighbours = options?.Neighbours }, progress, cancellationToken), folds.ToCore(Binding));
+        if (single is null)
+        {
+            return CrossValidateDelta(folds, options, kriging);
+        }
+
         division = options?.WholeRows == true ? Core.FoldsModule.wholeRows(division) : division;
         var result = options?.Refit == true ? Core.ValidationModule.refit(kriging, division, Fit) : Core.ValidationModule.crossValidate(kriging, division, Fit);
         return Wrap(result.OrThrow(), OutliersScored());
@@ -28,6 +33,11 @@ public sealed partial class FittedModel
     public Validation Validate(Table test, int? neighbours = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(test);
+        if (single is null)
+        {
+            return ValidateDelta(test, Kriging(new() { Neighbours = neighbours }, progress, cancellationToken));
+        }
+
         var (survey, rows) = Binding.TestSurvey(test);
         return new(Core.ValidationModule.against(Kriging(new() { Neighbours = neighbours }, progress, cancellationToken), survey, Fit).OrThrow(), Binding.Time, rows.Table, [.. rows.Warnings, .. TargetWarnings(test)]);
     }

@@ -15,7 +15,7 @@ internal static class SavedModelReader
         var version = root["formatVersion"].Integer();
         return version switch
         {
-            >= 1 and <= SavedModelWriter.FormatVersion => ReadFit(root, version, customs),
+            >= 1 and <= SavedModelWriter.FormatVersion => ReadFit(root, ReadData(root["data"], version).TakingCodesAsNumbers(), version, customs),
             > SavedModelWriter.FormatVersion => throw new GeostatException(GeostatErrorKind.File,
                 $"The saved model has format version {version}, and this release reads up to {SavedModelWriter.FormatVersion}. Update Geostat."),
             _ => throw Damaged($"there is no format version {version}"),
@@ -24,13 +24,20 @@ internal static class SavedModelReader
 
     public static GeostatException Damaged(string cause) => new(GeostatErrorKind.File, $"The saved model is damaged, or is not one: {cause}. Fit and save it again.");
 
-    private static FittedModel ReadFit(SavedValue root, int version, IEnumerable<Covariance> customs)
+    private static FittedModel ReadFit(SavedValue root, Survey survey, int version, IEnumerable<Covariance> customs)
     {
-        var (model, saved) = (ReadModel(root["model"], customs), root["fit"]);
+        var model = ReadModel(root["model"], customs);
         model = SavedPosterior.ReadModel(root["model"], SavedResponse.ReadModel(root["model"], SavedCovariates.ReadModel(root["model"], model)));
-        var survey = ReadData(root["data"], version).TakingCodesAsNumbers();
         model = version < 3 ? model with { Presence = EarlierFormats.Presence(model, survey.Table) } : model;
         var binding = SavedJointModel.Restore(root["model"], model.BindAsGiven(survey));
+        if (model.Family.HasParts())
+        {
+            var (parts, surveys) = (root["parts"].Items(), ModelParts.Surveys(binding));
+            return parts.Length != surveys.Length || Array.Exists(parts, part => part["model"].Optional("family")?.Choice<Family>().HasParts() == true) ? throw Damaged("its parts do not match its data")
+                : new(model, binding, [.. parts.Zip(surveys, (part, own) => ReadFit(part, own, version, customs))], root["dataWarnings"].Texts());
+        }
+
+        var saved = root["fit"];
         var engine = saved["engine"].Choice<Engine>();
         var likelihood = engine == Engine.Auto ? throw Damaged("it names no engine") : (model with { Engine = engine }).Likelihood(binding);
         likelihood = SavedCovariates.Restore(saved, SavedResponse.Restore(saved, model, likelihood));
@@ -94,7 +101,10 @@ internal static class SavedModelReader
 
         var unused = version < 3 ? EarlierFormats.UnusedColumns(data).Select(ReadColumn) : SavedGroupings.Read(data, rows.Length);
         var table = new Table([.. data["columns"].Items().Select(ReadColumn), .. unused], rows.Length, rows, null);
-        return Survey.Exactly(table.With(SavedGeoreference.Read(data)).WithDateOrder(data.Optional("dateOrder")?.Choice<DateOrder>()), data["coordinates"].Texts(), data["lonLat"].Boolean());
+        var shore = data.Optional("shore") is { } saved
+            ? new ShoreLine(Array.ConvertAll(saved["rings"].Items(), ring => ring.Numbers(null)), saved["inside"].Boolean(), saved["precision"].Number()) { Sites = Math.Max(1, saved["sites"].Integer()) }
+            : null;
+        return Survey.Exactly(table.With(SavedGeoreference.Read(data)).WithDateOrder(data.Optional("dateOrder")?.Choice<DateOrder>()), data["coordinates"].Texts(), data["lonLat"].Boolean()).With(shore);
     }
 
     private static Core.FitResults ReadResults(SavedValue fit, int version, SpatialModel model, string[] names, int rank)

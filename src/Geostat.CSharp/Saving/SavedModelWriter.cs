@@ -14,7 +14,25 @@ internal static class SavedModelWriter
         var writer = new SavedWriter();
         writer.WriteNumber("formatVersion", FormatVersion);
         WriteModel(writer, fit);
-        WriteResults(writer, fit);
+        if (fit.PartFits is [])
+        {
+            WriteResults(writer, fit);
+        }
+        else
+        {
+            writer.WriteTexts("dataWarnings", fit.DataWarnings);
+            writer.WriteStartArray("parts");
+            foreach (var part in fit.PartFits)
+            {
+                writer.WriteStartObject();
+                WriteModel(writer, part);
+                WriteResults(writer, part);
+                writer.WriteEnd();
+            }
+
+            writer.WriteEnd();
+        }
+
         WriteData(writer, fit.Binding);
         return writer.Document;
     }
@@ -98,6 +116,16 @@ internal static class SavedModelWriter
         writer.WriteTexts("coordinates", survey.Coordinates);
         writer.WriteBoolean("lonLat", survey.IsLonLat);
         SavedGeoreference.Write(writer, survey);
+        if (survey.Shore is { } shore)
+        {
+            writer.WriteStartObject("shore");
+            writer.WriteBoolean("inside", shore.IsInside);
+            writer.WriteNumber("precision", shore.Precision);
+            writer.WriteNumber("sites", shore.Sites ?? survey.Count);
+            writer.WriteRows("rings", shore.Rings);
+            writer.WriteEnd();
+        }
+
         writer.WriteNumbers("rowNumbers", [.. Enumerable.Range(0, table.RowCount).Select(row => (double)table.RowNumber(row))]);
         if (time is not null && table.DateOrder is { } order)
         {

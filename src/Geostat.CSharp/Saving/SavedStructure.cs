@@ -8,7 +8,7 @@ internal static class SavedStructure
         if (fit.Model.Covariance.Written is not null)
         {
             writer.WriteStartArray("parts");
-            Array.ForEach(CoreCovariances.PartsOf(fit.Fit, fit.Model.Trend), part => Write(writer, part));
+            Array.ForEach(CoreCovariances.PartsOf(fit.Lead, fit.Model.Trend), part => Write(writer, part));
             writer.WriteEnd();
         }
 

@@ -13,12 +13,21 @@ public sealed partial class FittedModel
     /// <summary>
     /// Sets some simulations beside the data, in the data's own units: a row for each <c>share</c> from 0 to 1, with that quantile of the <c>data</c> and
     /// of the <c>simulated</c> values. The data are declustered. The signal and the means of blocks scatter less than measurements do.
+    /// For classes, the rows have the share of each <c>class</c>.
     /// </summary>
     public Table CompareWithData(SimulationSet simulations)
     {
         ArgumentNullException.ThrowIfNull(simulations);
         double[] shares = [0, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 1];
         double[] drawn = [.. Enumerable.Range(0, Math.Clamp(MostCompared / simulations.Locations.RowCount, 1, simulations.Count)).SelectMany(simulations.BackTransformed)];
+        if (Binding.Classes is { } classes)
+        {
+            var weights = Core.Declustering.weights(Survey.Outline());
+            return new Table().WithCategories(ClassProbabilities.ClassName, [.. classes])
+                .WithEach("data", classes.Index(), own => weights.Where((_, row) => Binding.CoreSurvey.Response[row] == own.Index).Sum() / weights.Sum())
+                .WithEach("simulated", classes.Index(), own => drawn.Count(code => code == own.Index) / (double)drawn.Length);
+        }
+
         Array.Sort(drawn);
         var levels = PlotData.Levels(this);
         var quantile = Core.Declustering.quantile(Core.Declustering.weights(PlotData.Sites(this).Outline()), levels);

@@ -28,11 +28,11 @@ public sealed partial class FittedModel
 
     private SimulationSet Simulate(Table targets, FSharpOption<Core.Grid>? grid, SimulationOptions options, Core.Execution execution)
     {
-        var sites = Binding.WithPlaces(Binding.Targets(targets), options.Target != Target.Signal);
+        var sites = SitesOf(targets, options.Target != Target.Signal);
         var settings = options.ToCore(execution, sites);
-        var (all, first) = (Core.Simulation.ofResponses(!options.Unconditional, settings, Fit, sites, grid).OrThrow(), Core.Realizations.span(settings).Item1 + 1);
+        var (all, first) = (Core.Simulation.ofResponses(!options.Unconditional, settings, Compound, sites, grid).OrThrow(), Core.Realizations.span(settings).Item1 + 1);
         return Responses.Count > 0 && Binding.Chosen is null
             ? new([.. Responses.Zip(all)], Binding.Locations(sites, targets)) { FirstNumber = first, Warnings = options.Warnings(sites) }
-            : new SimulationSet(all[Fit.Problem.Survey.Focus], Binding.Locations(sites, targets)) { FirstNumber = first, Warnings = options.Warnings(sites) };
+            : new SimulationSet(all[Lead.Problem.Survey.Focus], Binding.Locations(sites, targets)) { Classes = Classes, FirstNumber = first, Warnings = options.Warnings(sites) };
     }
 }

@@ -19,6 +19,9 @@ public sealed class SimulationSet
     /// <summary>The names of several responses that were drawn together, or none. The indexer and <see cref="BackTransformed"/> give the first.</summary>
     public IReadOnlyList<string> Responses => [.. responses.Select(response => response.Name)];
 
+    /// <summary>The classes of a model that has any. A simulated value is then a position among them, counted from 0, and <see cref="ToTable"/> has its name.</summary>
+    public IReadOnlyList<string> Classes { get; internal init; } = [];
+
     /// <summary>The number of simulations.</summary>
     public int Count => simulations.Values.Length;
 
@@ -53,7 +56,7 @@ public sealed class SimulationSet
     public Table ToTable(bool backTransform = false)
     {
         IEnumerable<Tables.Column> ColumnsOf(string prefix, Core.Simulations drawn) => drawn.Values.Select((values, index) => new Tables.Column(
-            string.Create(CultureInfo.InvariantCulture, $"{prefix}simulation_{index + FirstNumber}"), backTransform ? drawn.BackTransformed(index) : values, null));
+            string.Create(CultureInfo.InvariantCulture, $"{prefix}simulation_{index + FirstNumber}"), Classes is not [] ? null : backTransform ? drawn.BackTransformed(index) : values, Classes is [] ? null : [.. values.Select(code => Classes[(int)code])]));
         var simulated = responses is [] ? ColumnsOf("", simulations) : responses.SelectMany(response => ColumnsOf($"{response.Name}_", response.Drawn));
         return new([.. Locations.Columns, .. simulated], Locations.RowCount, null, null);
     }

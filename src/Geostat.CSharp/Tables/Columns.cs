@@ -23,6 +23,18 @@ internal static class Columns
         return spread;
     }
 
+    /// <summary>The same for a column of numbers or of text.</summary>
+    public static Tables.Column Spread(Tables.Column column, int[] rows, int length)
+    {
+        var text = column.Numbers is null ? new string?[length] : null;
+        for (var index = 0; text is not null && index < rows.Length; index++)
+        {
+            text[rows[index]] = column.Text![index];
+        }
+
+        return new(column.Name, text is null ? Spread(column.Numbers!, rows, length) : null, text);
+    }
+
     /// <summary>Returns the table with a column that has a number from each item.</summary>
     public static Table WithEach<T>(this Table table, string name, IEnumerable<T> items, Func<T, double> number) =>
         table.WithOwned(name, [.. items.Select(number)]);

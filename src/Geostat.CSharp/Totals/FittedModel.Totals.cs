@@ -6,6 +6,7 @@ public sealed partial class FittedModel
 {
     /// <summary>
     /// Adds up the values at the rows of a table, in the data's own units. The intervals come from conditional simulations, which are never held.
+    /// A model of classes has a row for each <c>class</c> in each zone: its total is the weight that it covers, and its mean is its share.
     /// </summary>
     /// <exception cref="GeostatException">The targets, their weights or their zones are unfit.</exception>
     public Totals Summarize(Table targets, TotalsOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
@@ -18,14 +19,14 @@ public sealed partial class FittedModel
     internal static double[] WeightsOf(Table targets, string? column) =>
         column is null ? [.. Enumerable.Repeat(1.0, targets.RowCount)] : new Formulas.Variable(new Formulas.ColumnName(column)).Numbers(targets);
 
-    /// <summary>The one row of a summary that is wanted only for its spread, and so comes from few sets of parameters and from simulations alone.</summary>
-    internal TotalsRow SpreadOver(Table targets, double[] weights, TotalsOptions options, CancellationToken cancellation) =>
-        Summarize(targets, weights, null, options, Execution(null, cancellation), isRough: true).Rows[0];
+    /// <summary>The rows of a summary that is wanted only for its spread, and so comes from few sets of parameters and from simulations alone.</summary>
+    internal IReadOnlyList<TotalsRow> SpreadOver(Table targets, double[] weights, TotalsOptions options, CancellationToken cancellation) =>
+        Summarize(targets, weights, null, options, Execution(null, cancellation), isRough: true).Rows;
 
     internal Totals Summarize(Table targets, double[] weights, Grid? grid, TotalsOptions options, Core.Execution execution, bool isRough = false)
     {
-        options.Above.ToList().ForEach(cutoff => TargetCheck.Threshold(cutoff, Family == Family.Binomial && options.Target == Target.Signal));
-        var (sites, zones) = (Binding.WithPlaces(Binding.Targets(targets), options.Target != Target.Signal), Zones.Of(Binding.Timed(targets), options.By));
+        options.Above.ToList().ForEach(cutoff => TargetCheck.Threshold(cutoff, Binding.IsShare && options.Target == Target.Signal));
+        var (sites, zones) = (SitesOf(targets, options.Target != Target.Signal), Zones.Of(Binding.Timed(targets), options.By));
         var drawing = new SimulationOptions
         {
             Count = options.Draws is { } draws ? Math.Max(draws, 1) : 0,
@@ -36,7 +37,7 @@ public sealed partial class FittedModel
             Part = options.Part,
         };
         var (tallies, used) = Core.Totals.tally(
-            new(options.Above.Distinct().ToFSharpList(), options.Level, drawing.ToCore(execution, sites)), isRough, sites, grid is null ? null : new(grid.Cells), new(zones.Labels(), zones.Codes), weights, Fit).OrThrow();
-        return new(zones, tallies, (Core.Realizations.span(used).Item1, used.Draws), options.Level, [.. drawing.Warnings(sites), .. PredictionWarnings()]);
+            new(options.Above.Distinct().ToFSharpList(), options.Level, drawing.ToCore(execution, sites)), isRough, sites, grid is null ? null : new(grid.Cells), new(zones.Labels(), zones.Codes), weights, Compound).OrThrow();
+        return new(Binding.Classes is { } classes ? zones.Crossed(ClassProbabilities.ClassName, classes) : zones, tallies, (Core.Realizations.span(used).Item1, used.Draws), options.Level, [.. drawing.Warnings(sites), .. PredictionWarnings()]);
     }
 }

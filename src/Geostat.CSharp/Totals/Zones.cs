@@ -31,6 +31,14 @@ internal sealed record Zones(Column[] Keys, int[] Codes)
         return new(Array.ConvertAll(columns, column => new Column(column.Name, column.Text is null ? column.Numbers : null, column.Text).Select(firsts)), codes);
     }
 
+    /// <summary>Each zone with each of some labels in turn.</summary>
+    public Zones Crossed(string name, string[] labels)
+    {
+        int[] all = [.. Enumerable.Range(0, Count * labels.Length)];
+        var taken = Array.Exists(Keys, key => Names.Fold(key.Name) == name);
+        return new([.. Keys.Select(key => key.Select(Array.ConvertAll(all, k => k / labels.Length))), new(taken ? $"predicted_{name}" : name, null, [.. all.Select(k => labels[k % labels.Length])])], Codes);
+    }
+
     /// <summary>The entries of each, as one name.</summary>
     public string[] Labels() => [.. Enumerable.Range(0, Count).Select(zone => string.Join(", ", Keys.Select(key => key.Labels[zone])))];
 }

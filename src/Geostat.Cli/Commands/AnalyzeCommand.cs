@@ -101,7 +101,7 @@ internal sealed class AnalyzeCommand : Verb
         document["formulaFit"] = written;
         document["spatialStructure"] = analysis.HasSpatialStructure;
         document["tests"] = new JsonObject { ["isotropy"] = Test(analysis.Isotropy), ["nugget"] = Test(analysis.Nugget) };
-        document["validation"] = analysis.Validation is null ? null : Json.Of(analysis.Validation);
+        document["validation"] = analysis.ClassValidation is { } classes ? Json.Of(classes) : analysis.Validation is null ? null : Json.Of(analysis.Validation);
         document["map"] = Json.Of(analysis.MapFit);
         document["anisotropic"] = analysis.IsAnisotropic;
         document["tests"]!["decisiveIsotropy"] = analysis.DecisiveIsotropyTest is { } decisive ? Json.Of(decisive) : null;
@@ -119,7 +119,7 @@ internal sealed class AnalyzeCommand : Verb
 
         document["answers"] = Json.Array(report.Answers);
         document["choices"] = Json.Array(report.Choices);
-        document["threshold"] = report.Threshold;
+        document["threshold"] = analysis.ClassValidation is null ? report.Threshold : null;
         document["findings"] = Json.Array(report.Findings);
         document["omissions"] = Json.Array(report.Omissions);
         document["files"] = Json.Array(report.Files);

@@ -51,7 +51,7 @@ internal sealed class SimulateCommand : Verb
         return new(
             () => $"Drew {(options.Part is var (part, parts) && parts > 1 ? $"part {part} of {parts} of " : "")}{options.Count:N0} {kind} at {map.Count:N0} targets, by the {Json.Word(map.Method!)} method "
                 + $"with seed {options.Seed}. Wrote {string.Join(", ", map.Files)}."
-                + (map.Comparison is { } beside ? Environment.NewLine + TextTable.Of("Quantiles in the data's units, of the declustered data and of the simulations", beside) : ""),
+                + (map.Comparison is { } beside ? Environment.NewLine + TextTable.Of($"{(fit.Classes is [] ? "Quantiles in the data's units," : "Shares")} of the declustered data and of the simulations", beside) : ""),
             () => new()
             {
                 ["count"] = options.Count,

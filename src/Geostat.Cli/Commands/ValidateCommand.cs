@@ -45,14 +45,32 @@ internal sealed class ValidateCommand : Verb
         var (division, options) = (Division(parsed), new ValidationOptions { Refit = parsed.GetValue(refit), Neighbours = nearest, WholeRows = parsed.GetValue(wholeRows) && fit.Responses.Count > 0 });
         var scheme = table is not null ? "Test table" : $"{division}{(options.WholeRows ? " by whole rows" : "")}, {(options.Refit ? "fitting again without each fold" : "with the estimates held")}";
         CheckOutput(parsed.GetValue(output));
+        string[] warnings =
+        [
+            .. survey.Table.Warnings, .. table?.Warnings ?? [], .. gis.Ignored(parsed, table is null, "--test"),
+            .. parsed.Ignored(wholeRows, table is not null || fit.Responses.Count == 0, "folds of a model with several responses"),
+        ];
+        void Write(Func<Table> rows)
+        {
+            if (parsed.GetValue(output) is { } file)
+            {
+                TableFile.WritePoints(file, [rows()], survey, terminal.Cancellation);
+            }
+        }
+
+        if (fit.Classes.Count > 0)
+        {
+            var classes = terminal.Compute(progress => table is null
+                ? fit.CrossValidateClasses(division, options, progress, terminal.Cancellation)
+                : fit.ValidateClasses(table, nearest, progress, terminal.Cancellation));
+            Write(classes.ToTable);
+            return new(() => TextTable.Paragraphs([$"{scheme}: {classes}.", TextTable.Of("Confusion table", classes.Confusion())]), () => Json.Of(classes), [.. warnings, .. classes.Warnings]);
+        }
+
         var result = terminal.Compute(progress => table is null
             ? fit.CrossValidate(division, options, progress, terminal.Cancellation)
             : fit.Validate(table, nearest, progress, terminal.Cancellation));
-        if (parsed.GetValue(output) is { } file)
-        {
-            TableFile.WritePoints(file, [result.ToTable()], survey, terminal.Cancellation);
-        }
-
+        Write(result.ToTable);
         return new(
             () => $"""
                 {scheme}: {result.Count:N0} observations{ResponseOption.InWords(fit)}, on the scale of {fit.Formula}
@@ -67,8 +85,7 @@ internal sealed class ValidateCommand : Verb
                   mean squared standardized error   {result.MeanSquaredStandardizedError:G4} (1 is honest)
                 """ + Presences(result),
             () => Json.Of(result),
-            [.. survey.Table.Warnings, .. table?.Warnings ?? [], .. result.Warnings, .. gis.Ignored(parsed, table is null, "--test"),
-                .. parsed.Ignored(wholeRows, table is not null || fit.Responses.Count == 0, "folds of a model with several responses")]);
+            [.. warnings, .. result.Warnings]);
     }
 
     private static string Presences(Validation result) => result.BrierScore is null ? "" : $"""

@@ -14,6 +14,9 @@ internal sealed class DataOptions(Command command)
     private readonly Option<double?> mean = command.Flag<double?>("--mean", "VALUE", "Take the mean as known, on the formula's scale, as in simple kriging.");
     private readonly Option<string?> project = command.Flag<string?>("--project", "utm|EPSG:N", "Reproject the data, and fit and map in this system. utm picks the zone at the centre of the sites.");
 
+    private readonly Option<string?> within = command.Flag<string?>("--within", "POLYGONS", "Distances stay inside these polygons, such as a lake or a bay.");
+    private readonly Option<string?> barriers = command.Flag<string?>("--barriers", "POLYGONS", "Distances go around these polygons, such as land or faults.");
+
     public GisOptions Gis { get; } = new(command, "rows of the data");
 
     public ReadingOptions Reading { get; } = new(command);
@@ -30,7 +33,11 @@ internal sealed class DataOptions(Command command)
             ProjectTo = toUtm ? null : GisOptions.System(parsed, project),
             Rasters = Gis.Rasters(parsed, Reading.Options(parsed)),
         };
-        return Georeferencing.Survey(Reading.Read(parsed, path).Where(Gis.Conditions(parsed)), options);
+        Polygons? Read(Option<string?> option) => parsed.GetValue(option) is { } file ? Polygons.Read(file) : null;
+        var (water, land) = (Read(within), Read(barriers));
+        return (water ?? land) is not null && parsed.CommandResult.Command.Options.OfType<Option<Anisotropy?>>().Any(option => parsed.GetValue(option) is Anisotropy.Axes or Anisotropy.Full)
+            ? throw new GeostatException("Distances around a shore have no direction. Leave --anisotropy out.")
+            : Shores.Apply(Georeferencing.Survey(Reading.Read(parsed, path).Where(Gis.Conditions(parsed)), options), water, land);
     }
 
     public Trend Trend(ParseResult parsed)

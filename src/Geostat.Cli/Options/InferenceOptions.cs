@@ -38,7 +38,7 @@ internal sealed class InferenceOptions(Command command)
         var intervals = parsed.GetValue(profile) || parsed.Has(level) ? fit.ProfileIntervals(confidence, progress, cancellation) : null;
         fit = intervals?.Values.FirstOrDefault()?.Fit ?? fit;
         var sections = new List<FitSection>();
-        if (fit.Model.RandomEffects.Count > 0)
+        if (fit.Model.RandomEffects.Count > 0 && fit.Parts is [])
         {
             sections.Add(FitSection.Of(fit.RandomEffects(cancellation)));
         }

@@ -28,7 +28,7 @@ internal sealed class ModelOptions(Command command)
     private readonly Option<string[]> vary = command.Flag<string[]>("--vary", "FORMULA|none", "Let the variance or the nugget vary, as in 'variance ~ elev' or 'nugget ~ s(space)'. Repeatable. none keeps both constant.");
     private readonly Option<string?> error = command.Flag<string?>("--error", "COLUMN", "Each observation's known standard error, on the formula's scale. Several responses can each have a column: ea,eb.");
     private readonly Option<string?> length = command.Flag<string?>("--length", "COLUMN", "The length of each sample, as down a drill hole. The nugget falls in proportion, so a long sample counts for more.");
-    private readonly Option<string?> family = command.Flag<string?>("--family", string.Join('|', FamilyWords), "The distribution of counts, presences or amounts; gaussian by default. Several responses can each have one: gaussian,poisson.");
+    private readonly Option<string?> family = command.Flag<string?>("--family", "FAMILY", $"The distribution of counts, presences, classes or amounts: {string.Join(", ", FamilyWords)}; gaussian by default. Several responses can each have one: gaussian,poisson.");
     private readonly Option<string?> trials = command.Flag<string?>("--trials", "COLUMN", "The number of trials in each row, for the binomial family; one by default.");
     private readonly Option<string?> presence = command.Flag<string?>("--presence", "LABEL", "Which of a binomial response's two labels is the presence; not needed for pairs such as yes and no.");
     private readonly Option<bool> censored = command.Flag<bool>("--censored", "", "Entries such as <0.5 and >100 in the response are limits of detection, and those such as [0.5, 2] intervals.");

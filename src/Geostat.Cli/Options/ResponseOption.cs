@@ -5,7 +5,7 @@ namespace Geostat.Cli.Options;
 /// <summary>Which of several responses a command is about.</summary>
 internal sealed class ResponseOption(Command command, string byDefault = "the first")
 {
-    private readonly Option<string?> response = command.Flag<string?>("--response", "NAME", $"One of the responses of a cbind() formula; by default {byDefault}.");
+    private readonly Option<string?> response = command.Flag<string?>("--response", "NAME", $"One of the responses of a cbind() formula; by default {byDefault}. Or one part of a delta model, presence or amount, or one class.");
 
     public string? Name(ParseResult parsed) => parsed.GetValue(response);
 

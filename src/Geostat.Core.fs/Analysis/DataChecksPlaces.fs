@@ -76,7 +76,7 @@ module internal Remoteness =
         if sites.Count < LeastSites then
             None
         else
-            let axes = Frame.place (Frame.ofSites sites) sites
+            let axes = Frame.straight (Frame.ofSites sites) sites
             let distances =
                 distancesFrom (axes |> Array.map (quantile 0.5 >> fun centre -> centre, centre)) axes
             let bulk = quantile (1.0 - MostStrayRows) distances
@@ -102,14 +102,14 @@ module internal Remoteness =
         else
             let frame = Frame.ofSites data
             let box =
-                Frame.place frame data |> Array.map (fun axis -> Array.min axis, Array.max axis)
+                Frame.straight frame data |> Array.map (fun axis -> Array.min axis, Array.max axis)
             let extent =
                 sqrt (box |> Array.sumBy (fun (low, high) -> (high - low) * (high - low)))
-            let given = distancesFrom box (Frame.place frame targets)
+            let given = distancesFrom box (Frame.straight frame targets)
             let exchanged =
                 lazy
                     (let axes = Array.append [| targets.Axes[1]; targets.Axes[0] |] targets.Axes[2..]
-                     distancesFrom box (Frame.place frame { targets with Axes = axes }))
+                     distancesFrom box (Frame.straight frame { targets with Axes = axes }))
             let shareWithin (limit: float) (distances: float[]) =
                 1.0 - float (beyond limit distances).Length / float distances.Length
             let fitsOnlyExchanged (limit: float) =

@@ -91,6 +91,7 @@ let lowRank (data: Sites) (part: Covariance) (slot: Slot) : Result<(string optio
     | Covariates(columns, _), Quantity.Effect ->
         let numeric = columns |> List.filter data.Covariates.ContainsKey
         Ok [ for name in numeric -> None, Some(Score.line name (1.0 / sqrt (float numeric.Length)) (Score.ofValues data.Covariates[name])) ]
+    | Covariates _, Quantity.Curve _ when slot.Setting = Fixed 0.0 -> Ok []
     | Covariates(columns, _), Quantity.Curve name ->
         match data.Covariates.TryFind name with
         | Some values -> Ok [ None, Some(Score.curves name (System.Math.Clamp(CurveFunctions / columns.Length, 4, 12)) values) ]

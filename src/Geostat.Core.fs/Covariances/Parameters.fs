@@ -62,7 +62,10 @@ module Parameters =
         : Map<string, Parameter> =
         let family, usual = Families.overTime (form, overTime)
         [
-            Quantity.TimeRange, "timeRange", Role.TimeRange
+            if form.IsIndependent then
+                Quantity.SpaceVariance, "spaceVariance", Role.Variance
+            else
+                Quantity.TimeRange, "timeRange", Role.TimeRange
             for shape in Option.toList family.ShapeParameter do
                 Quantity.TimeShape,
                 $"time{System.Char.ToUpperInvariant shape.Word[0]}{shape.Word[1..]}",

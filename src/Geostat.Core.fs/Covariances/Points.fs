@@ -239,7 +239,7 @@ module internal Points =
         let kind = points.Group index * Stack.MostResponses + points.Response index
         struct (coordinate 0,
                 coordinate 1,
-                coordinate 2,
+                coordinate 2 + coordinate 6,
                 (if points.Times.Length = 0 then 0.0 else points.Times[index] + 0.0),
                 kind)
 

@@ -9,7 +9,7 @@ let private typical (sites: Sites) (column: string option) : float =
         Vectors.sum values.Length (fun i -> pown (values[i] - mean) 2) / float values.Length
     match column with
     | Some name -> sites.Covariates.TryFind name |> Option.fold (fun _ -> variance) 1.0
-    | None -> Frame.place (Frame.ofSites sites) sites |> Array.sumBy variance
+    | None -> Frame.straight (Frame.ofSites sites) sites |> Array.sumBy variance
     |> fun total -> if total > 0.0 then sqrt total else 1.0
 
 /// The parameters that exist at some sites, with the bounds that they have there.

@@ -80,7 +80,7 @@ module internal Validity =
         result {
             do!
                 Require.suitable
-                    (isProduct || overTime.IsNone)
+                    ((isProduct && not form.IsIndependent) || overTime.IsNone)
                     $"The {form.Name} form has no correlation in time of its own to choose."
                     "Leave the time model out, or use the separable or product-sum form."
             do!

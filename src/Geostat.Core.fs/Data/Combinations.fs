@@ -12,6 +12,7 @@ type internal Feature =
     | Offset
     | Responses
     | Time
+    | Shore
     | Effects
     | OverCovariates
     | Smooths
@@ -51,6 +52,7 @@ module internal Combinations =
         | Feature.Offset -> "an offset"
         | Feature.Responses -> "several responses"
         | Feature.Time -> "time"
+        | Feature.Shore -> "a shore"
         | Feature.Effects -> "random effects"
         | Feature.OverCovariates -> "a covariance that depends on covariates"
         | Feature.Smooths -> "a smooth"
@@ -109,6 +111,7 @@ module internal Combinations =
                     Feature.Downweighting
                     Feature.Responses
                     Feature.Time
+                    Feature.Shore
                     Feature.Effects
                     Feature.OverCovariates
                     Feature.Intrinsic
@@ -147,7 +150,7 @@ module internal Combinations =
             refusal [ Feature.OneStep ] latent "it is for Gaussian values" "Use the likelihood ratio test"
             refusal
                 [ Feature.LatticeMethod; Feature.KnownCorrelation ]
-                (Feature.Responses :: Feature.Time :: latent)
+                (Feature.Responses :: Feature.Time :: Feature.Shore :: latent)
                 "it is for one Gaussian value at each site"
                 "Use the likelihood ratio test"
             refusal

@@ -60,10 +60,13 @@ let decompose (rangeOf: float -> float) (symmetric: float[]) : float[] =
         Double.RadiansToDegrees(atan2 (Vectors.inner minor above) (Vectors.inner minor level))
     [| fst axes[0]; fst axes[1]; fst axes[2]; azimuth; dip; halfTurn (rake + 90.0) - 90.0 |]
 
-/// Coordinates in which the map's distance is the Euclidean one.
+/// Coordinates in which the map's distance is the Euclidean one. More than three have no direction.
 let apply (map: float[]) (axes: float[][]) : float[][] =
     Array.init axes.Length (fun row ->
         let mapped = Array.zeroCreate axes[0].Length
-        for column in 0 .. axes.Length - 1 do
-            Vectors.addScaled map[3 * row + column] axes[column] 0 mapped 0 mapped.Length
+        if axes.Length > 3 then
+            Vectors.addScaled map[0] axes[row] 0 mapped 0 mapped.Length
+        else
+            for column in 0 .. axes.Length - 1 do
+                Vectors.addScaled map[3 * row + column] axes[column] 0 mapped 0 mapped.Length
         mapped)

@@ -20,7 +20,7 @@ type internal Space =
 
 /// The axes in which a survey and its targets are placed. `Centre` is in the user's coordinates, and times
 /// count from `Start`.
-type internal Frame = { Space: Space; Centre: float[]; Start: float }
+type internal Frame = { Space: Space; Centre: float[]; Start: float; Coast: Shore option }
 
 [<RequireQualifiedAccess>]
 module internal Frame =
@@ -55,12 +55,32 @@ module internal Frame =
             let mean = localAxes [| 0.0; 0.0 |] sites |> Array.map Array.average
             let east, north, outward = mean[0], mean[1], mean[2] + EarthRadius
             let centre = [| atan2 east outward; atan2 north (Double.Hypot(east, outward)) |]
-            { Space = Space.Globe; Centre = Array.map Double.RadiansToDegrees centre; Start = start }
-        | space -> { Space = space; Centre = Array.map Array.average sites.Axes; Start = start }
+            { Space = Space.Globe; Centre = Array.map Double.RadiansToDegrees centre; Start = start; Coast = sites.Shore }
+        | space -> { Space = space; Centre = Array.map Array.average sites.Axes; Start = start; Coast = sites.Shore }
 
-    /// Cartesian coordinates, whose differences are the lags. The arrays may be the sites' own.
-    let place (frame: Frame) (sites: Sites) : float[][] =
+    /// Cartesian coordinates, which take no notice of a shore. The arrays may be the sites' own.
+    let straight (frame: Frame) (sites: Sites) : float[][] =
         if frame.Space = Space.Globe then localAxes frame.Centre sites else sites.Axes
+
+    /// The coordinates whose differences are the lags. Within a shore there are seven.
+    let place (frame: Frame) (sites: Sites) : float[][] =
+        match frame.Coast with
+        | Some shore -> shore.Place sites.Axes
+        | None -> straight frame sites
+
+    /// Refuses the sites that are on land by more than the precision of the shore, if there is one.
+    let admitAfloat (frame: Frame) (sites: Sites) : Result<unit, GeostatError> =
+        match frame.Coast with
+        | Some shore when spaceOf sites = frame.Space ->
+            let ashore = shore.Inland sites.Axes |> Array.indexed |> Array.filter (fun (_, far) -> far > shore.Precision)
+            Require.that (ashore.Length = 0) (fun () ->
+                let rows = ashore |> Array.map (fst >> sites.Row >> string) |> Array.distinct
+                GeostatError.Unsuitable(
+                    (if rows.Length = 1 then $"Row {rows[0]} lies" else $"{Text.count (int64 rows.Length)} rows, from {Text.list (Array.truncate 8 rows)}, lie")
+                    + $" on land, up to {Figures.figure (ashore |> Array.maxBy snd |> snd)} from the water.",
+                    "Correct the coordinates or the shore, or leave them out."
+                ))
+        | _ -> Ok()
 
     /// The user's coordinates, with longitudes brought within half a turn of the centre.
     let unwrapped (frame: Frame) (sites: Sites) : float[][] =

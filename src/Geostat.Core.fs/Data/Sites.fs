@@ -97,6 +97,7 @@ type Sites =
             Times: float[] option
             Stack: Stack option
             Origin: SiteOrigin option
+            Shore: Shore option
         }
 
     /// The number of sites.
@@ -156,6 +157,7 @@ module Sites =
             Times = None
             Stack = None
             Origin = None
+            Shore = None
         }
 
     /// Sites along a line.
@@ -179,7 +181,7 @@ module Sites =
 
     /// The offset and the trials are kept among the covariates, under the names that messages give them.
     [<Literal>]
-    let private Offset = "offset()"
+    let internal Offset = "offset()"
 
     [<Literal>]
     let private Trials = "trials()"

@@ -173,7 +173,7 @@ module internal Spread =
 
         let interval = duration / max 1.0 (layers - 1.0)
         let pace =
-            Array.max (Array.map width axes) / (n / layers) ** (1.0 / dimension) / interval
+            Array.max (Array.map width (Array.truncate 3 axes)) / (n / layers) ** (1.0 / dimension) / interval
 
         {
             Interval = interval

@@ -61,14 +61,9 @@ let private effectOfPenalty (problem: Problem) (point: LikelihoodIterate) : Pena
     else
         Penalty.terms problem parameterization at |> Result.toOption |> Option.map effect
 
-let private results
-    (options: FitOptions)
-    (engine: Engine)
-    (outcome: Maximize.Maximization)
-    (point: LikelihoodIterate)
-    : FitResults =
-    let problem, maximum =
-        outcome.Objective.Problem, { outcome.Maxima.Head with Iterate = point }
+/// What a maximum gives by itself, and the groups of parameters that it cannot tell apart.
+let private atMaximum (problem: Problem) (maximum: LocalMaximum) : FitResults * int[] list =
+    let point = maximum.Iterate
     let parameterization, derivatives, p =
         problem.Parameterization, point.State.Summary.Derivatives, problem.Design.Rank
     let uncertainty, groups =
@@ -79,17 +74,6 @@ let private results
         |> Array.map (fun k -> parameterization.Free[k])
         |> Array.except (ParameterLayout.moot problem.Layout (parameterization.Values point.Coordinates))
 
-    let diagnostics =
-        [
-            yield! Diagnosis.ofSetUp problem engine
-            if options.MaxIterations > 0 && problem.FreeCount > 0 then
-                let found =
-                    Diagnosis.ofMaximum problem (not engine.IsSpectral) maximum (uncertainty, groups)
-                yield! if RareEvents.mislead options problem then List.map RareEvents.explain found else found
-                if not (List.contains Diagnostic.NoStructure found) then
-                    for other in Option.toList (Maximize.rival outcome) do
-                        Diagnosis.secondMaximum problem point other.Iterate
-        ]
     {
         Values = ParameterLayout.tidy problem.Layout (parameterization.Values point.Coordinates)
         AtBound = Array.init problem.Layout.Slots.Length (fun i -> Array.contains i bound)
@@ -110,8 +94,31 @@ let private results
         Iterations = maximum.Iterations
         PowerErrors = [||]
         Posterior = None
-        Allowance = if options.MaxIterations = 0 then Allowance.PlugIn else Allowance.Undrawn
+        Allowance = Allowance.PlugIn
         Mode = None
+        Diagnostics = []
+        Warnings = []
+    },
+    groups
+
+/// The results at a maximum, with no diagnostics, whose predictions take the estimates as known.
+let plainResults (problem: Problem) (maximum: LocalMaximum) : FitResults = fst (atMaximum problem maximum)
+
+let private results (options: FitOptions) (engine: Engine) (outcome: Maximize.Maximization) (point: LikelihoodIterate) : FitResults =
+    let problem, maximum = outcome.Objective.Problem, { outcome.Maxima.Head with Iterate = point }
+    let plain, groups = atMaximum problem maximum
+    let diagnostics =
+        [
+            yield! Diagnosis.ofSetUp problem engine
+            if options.MaxIterations > 0 && problem.FreeCount > 0 then
+                let found = Diagnosis.ofMaximum problem (not engine.IsSpectral) maximum (plain.Uncertainty, groups)
+                yield! if RareEvents.mislead options problem then List.map RareEvents.explain found else found
+                if not (List.contains Diagnostic.NoStructure found) then
+                    for other in Option.toList (Maximize.rival outcome) do
+                        Diagnosis.secondMaximum problem point other.Iterate
+        ]
+    { plain with
+        Allowance = if options.MaxIterations = 0 then Allowance.PlugIn else Allowance.Undrawn
         Diagnostics = diagnostics
         Warnings = List.map Diagnostic.word diagnostics
     }

@@ -252,6 +252,7 @@ module Likelihood =
             Feature.KnownMean, likelihood.Trend.IsKnownMean
             Feature.Responses, survey.Sites.Stack.IsSome
             Feature.Time, factors |> List.exists _.IsInTime
+            Feature.Shore, survey.Sites.Shore.IsSome
             Feature.Effects, factors |> List.exists (fun own -> own.IsRandomEffect || own.IsRandomSlope)
             Feature.OverCovariates, factors |> List.exists (fun own -> own.IsOverCovariates || CovariateParts.isOne own)
             Feature.Smooths, factors |> List.exists _.IsSmooth

@@ -54,6 +54,31 @@ let private checkRepeats (execution: Execution) (problem: Problem) (members: int
             Error(GeostatError.RepeatedSite(problem.Points.Row members[nearest[i]], problem.Points.Row members[i]))
         | None -> Ok()
 
+/// Whether all that is known of each value is its side of zero, and a fixed nugget gives them a scale, as in a probit model.
+let isDichotomy (layout: ParameterLayout) (observed: Survey) : bool =
+    observed.Limits.Length > 0
+    && observed.Responses.IsEmpty
+    && Array.forall2 (fun side limit -> abs side = 1.0 && limit = 0.0) observed.Limits observed.Response
+    && layout.Slots |> Array.exists (fun slot -> slot.Role.IsNugget && slot.Setting.IsFixed && slot.Setting <> Fixed 0.0)
+
+/// Whether the sites are in the water of their shore, if they have one, and the model is valid there.
+let ofShore (layout: ParameterLayout) (sites: Sites) : Result<unit, GeostatError> =
+    result {
+        if sites.Shore.IsSome then
+            for surface in layout.Surfaces do
+                do!
+                    Require.suitable
+                        (surface.Geometry.Anisotropy.IsIsotropic && Geometry.exponent surface.Geometry.Metric = 2.0)
+                        "Distances around a shore have no direction."
+                        "Use an isotropic model with the Euclidean metric."
+                do!
+                    Require.suitable
+                        (surface.Family.Dimensions > Unfolding.Dimensions + 1 && not surface.Part.IsIntrinsic)
+                        $"The {surface.Family.Title} family cannot go with a shore, which needs one with a sill that is valid in any dimension."
+                        "Use exponential or matern."
+            do! Frame.admitAfloat (Frame.ofSites sites) sites
+    }
+
 /// Whether each response has values that its model can take.
 let ofResponses (model: ResponseModel) (observed: Survey) : Result<unit, GeostatError> =
     let count = observed.Scales.Length

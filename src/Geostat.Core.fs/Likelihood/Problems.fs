@@ -26,7 +26,7 @@ module internal Problem =
             layout.Model, false
 
     let private spreadOf (design: Design) (layout: ParameterLayout) (sites: Sites) : Result<Spread, GeostatError> =
-        let axes = Frame.place design.Spec.Frame sites
+        let axes = Frame.straight design.Spec.Frame sites
         let spread = Spread.ofAxes axes
 
         if spread.Extent > 1e-30 && spread.Spacing < infinity && layout.Form.IsNone then
@@ -117,6 +117,10 @@ module internal Problem =
         Array.iter2 (Array.set powers) responses values
         atPowers powers problem
 
+    /// Values that are only above or below zero have no variance of their own. Parameters are laid out about this one.
+    [<Literal>]
+    let private DichotomyVariance = 10.0
+
     let create
         (execution: Execution)
         (method: Method)
@@ -126,8 +130,11 @@ module internal Problem =
         (observed: Survey)
         : Result<Problem, GeostatError> =
         result {
-            let! written = Layout.createAs basisSites observed.Sites model
-            do! ProblemChecks.ofResponses response observed
+            let! given = Layout.createAs basisSites observed.Sites model
+            let isDichotomy = ProblemChecks.isDichotomy given observed
+            let written = { given with IsShrunk = given.IsShrunk || isDichotomy }
+            do! ProblemChecks.ofShore written observed.Sites
+            do! if isDichotomy then Ok() else ProblemChecks.ofResponses response observed
             let! transform = ResponseModel.transforms response trend observed
             let isCensored =
                 (observed.Limits.Length > 0 || response.CensorsZeros)
@@ -138,6 +145,7 @@ module internal Problem =
             let model, isFlattened = forSpread spread written
             let! layout =
                 (if isFlattened then Layout.createAs basisSites survey.Sites model else Ok written)
+                |> Result.map (fun own -> { own with IsShrunk = written.IsShrunk })
                 |> Result.bind (ParameterLayout.withResponse (ResponseModel.slots response observed))
             let! points = Points.ofSites design.Spec.Frame layout survey.Sites
             do!
@@ -145,7 +153,7 @@ module internal Problem =
                     (Vectors.inner survey.Response survey.Response < 1e200)
                     "The values are too large to square."
                     "Check for a no-data code among them."
-            let measured = variancesOf response transform survey design
+            let measured = if isDichotomy then [| Some DichotomyVariance |] else variancesOf response transform survey design
             let variances = measured |> Array.map (Option.defaultValue 1.0)
             let problem =
                 {

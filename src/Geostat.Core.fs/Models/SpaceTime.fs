@@ -12,11 +12,14 @@ type SpaceTime =
     | ProductSum
     /// variance/ψ·ρ(r/ψ^(interaction/2)), with ψ = 1 + u^timePower (Gneiting 2002).
     | Gneiting
+    /// spaceVariance·ρ(r), and variance·ρ(r) within one time: a lasting surface, and a new one at each time.
+    | Independent
 
-    /// The name that reports use: `separable`, `metric`, `product-sum` or `gneiting`.
+    /// The name that reports use: `separable`, `metric`, `product-sum`, `gneiting` or `independent`.
     member this.Name: string =
         match this with
         | Separable -> "separable"
         | Metric -> "metric"
         | ProductSum -> "product-sum"
         | Gneiting -> "gneiting"
+        | Independent -> "independent"

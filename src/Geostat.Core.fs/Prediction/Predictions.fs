@@ -259,6 +259,11 @@ module Predictions =
                 forTargets details.Sharing predictions.Mean.Length (fun i -> 1.0 - PredictiveLaw.below limit (at i))
             | None -> predictions |> each ofNormal (fun _ mixture -> 1.0 - Mixture.below limit mixture))
 
+    let internal ofOutcomes (sharing: Execution) (sites: Sites) (at: int -> PredictiveLaw) : Predictions =
+        forTargets sharing sites.Count (fun i -> (PredictiveLaw.summary (at i)).ToTuple())
+        |> Array.unzip
+        ||> create { normalOn ResponseScale.identity with OutcomeAt = Some at; Sharing = sharing } sites
+
     /// For predictions at points under a response family, those of a new observation there: a count or an amount, with
     /// the target's own offset and trials. A posterior's mixture on the scale of the link is taken as normal for this,
     /// and under a log link with the same mean of the observation.
@@ -282,15 +287,9 @@ module Predictions =
                     Trials = trials[i]
                     Centre = centres[i]
                     Deviation = measured.StandardError[i]
+                    Chance = 1.0
                 }
-            let means, deviations =
-                forTargets details.Sharing trials.Length (fun i -> (PredictiveLaw.summary (at i)).ToTuple())
-                |> Array.unzip
-            create
-                { normalOn ResponseScale.identity with OutcomeAt = Some at; Sharing = details.Sharing }
-                predictions.Sites
-                means
-                deviations)
+            ofOutcomes details.Sharing predictions.Sites at)
 
     /// For blocks under a transform, the predictions of their arithmetic means in the data's own units. Under a
     /// logarithm those are higher than the back-transform of the mean logarithm.

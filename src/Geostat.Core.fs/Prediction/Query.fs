@@ -114,8 +114,8 @@ module internal Query =
         let points, byGroup = support[0], Array.create kernel.Fields.Length None
         Array.init points.Count (fun target ->
             let group = points.Group target
-            // All blocks have one shape, except on the globe.
-            if support.Length > 1 && (byGroup[group].IsNone || space = Space.Globe) then
+            // All blocks have one shape, except on the globe and within a shore.
+            if support.Length > 1 && (byGroup[group].IsNone || space = Space.Globe || points.Axes.Length > 3) then
                 byGroup[group] <- Some(withinBlocks kernel.Fields[group] support target)
             (match byGroup[group] with
              | Some within -> within target

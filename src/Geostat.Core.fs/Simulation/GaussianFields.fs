@@ -31,7 +31,7 @@ let surfaces
         Lowering.ofValues layout (if layout.IsIntrinsic then (Spread.ofAxes points.Axes).Extent else 1.0) values
     let mesh =
         grid
-        |> Option.filter (fun _ -> layout.Space <> Space.Globe && layout.Grouping.IsNone && not layout.IsIntrinsic)
+        |> Option.filter (fun _ -> layout.Space <> Space.Globe && points.Axes.Length <= 3 && layout.Grouping.IsNone && not layout.IsIntrinsic)
         |> Option.filter (fun _ -> not layout.IsJoint && layout.Form.IsNone && layout.Columns.Length + layout.Bases.Length = 0)
         |> Option.map (fun grid -> Circulant.mesh grid points.Axes)
     let suits (mesh: Mesh) =
@@ -61,7 +61,7 @@ let surfaces
     | SimulationMethod.Circulant, None ->
         Error(
             GeostatError.Unsuitable(
-                "Circulant embedding needs a grid of cells in flat coordinates, and a model with a sill, one response, and no groups, time or surface that depends on covariates.",
+                "Circulant embedding needs a grid of cells in flat coordinates, and a model with a sill, one response, and no groups, time, shore or surface that depends on covariates.",
                 "Use the cholesky or the sequential method."
             )
         )

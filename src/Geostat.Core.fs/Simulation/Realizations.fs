@@ -232,6 +232,3 @@ module internal Realizations =
         |> Require.each take
         |> Result.map (fun methods -> (if Array.contains SimulationMethod.Sequential methods then SimulationMethod.Sequential else methods[0]), kept)
 
-    /// The source of a fit at the options' support.
-    let ofFit (isConditional: bool, mostTurns: int) (options: SimulationOptions) (fit: Fit) : Sites * Grid option -> Result<RealizationSource, GeostatError> =
-        overSupport options (atPoints (isConditional, mostTurns) options fit)

@@ -59,11 +59,12 @@ module Simulation =
     let internal ofResponses
         (isConditional: bool)
         (options: SimulationOptions)
-        (fit: Fit)
+        (model: Compound)
         ((sites, grid): Targets)
         : Result<Simulations[], GeostatError> =
+        let fit = model.Fits[0]
         check options (sites.Count * fit.Problem.Variances.Length) fit.Problem.Survey.Count
-        |> Result.bind (fun () -> Realizations.ofFit (isConditional, Int32.MaxValue) options fit (sites, grid))
+        |> Result.bind (fun () -> Compound.source (isConditional, Int32.MaxValue) options model (sites, grid))
         |> Result.bind (collect options sites)
 
     let internal ofFit
@@ -72,7 +73,7 @@ module Simulation =
         (fit: Fit)
         (targets: Targets)
         : Result<Simulations, GeostatError> =
-        ofResponses isConditional options fit targets
+        ofResponses isConditional options (Compound.Single fit) targets
         |> Result.map (fun all -> all[fit.Problem.Survey.Focus])
 
     let internal ofFixedModel
@@ -139,7 +140,7 @@ module Simulation =
             "The fit has one response."
             "Use Simulation.conditional or Simulation.unconditional."
         |> Result.bind (fun () -> resolve domain)
-        |> Result.bind (ofResponses isConditional options fit)
+        |> Result.bind (ofResponses isConditional options (Compound.Single fit))
         |> Result.map (List.ofArray >> List.zip fit.Problem.Survey.Responses)
 
     /// Simulations of every response of a joint fit, by name, given the data. Those at one position in each list belong

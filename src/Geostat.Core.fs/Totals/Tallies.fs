@@ -75,6 +75,14 @@ module internal Tallies =
                     sums[at + 2 + 2 * c] <- sums[at + 2 + 2 * c] + weights[i] * value
         sums
 
+    /// The weight of each of so many classes within each zone, from the position of each target's class.
+    let ofClasses (classes: int) (zones: Factor, weights: float[]) (drawn: float[]) : float[] =
+        let sums = Array.zeroCreate (zones.Levels.Length * classes)
+        for i in 0 .. weights.Length - 1 do
+            let at = zones.Codes[i] * classes + int drawn[i]
+            sums[at] <- sums[at] + weights[i]
+        sums
+
     /// The k-th of n draws in order has the share k/(n + 1) below it, so few draws give intervals that are wide enough.
     let private uncertain (level: float) (expected: float) (draws: float[]) : Uncertain =
         let sorted, mean = Array.sort draws, Array.average draws

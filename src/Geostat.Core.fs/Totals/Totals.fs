@@ -82,27 +82,29 @@ module Totals =
     let private RoughTurns = 6
 
     /// The sums in each simulation of the options' part, and the options that they were made with. A rough job leaves the
-    /// expected values to the simulations.
+    /// expected values to the simulations. For a model of classes, each class in each zone has its weight as a total.
     let internal tally
         (options: TotalsOptions, isRough: bool)
         (sites: Sites, grid: Grid option)
         (zones: Factor, weights: float[])
-        (fit: Fit)
+        (model: Compound)
         : Result<Tallies * SimulationOptions, GeostatError> =
-        let cutoffs = Array.ofList options.Cutoffs
-        let sums = zones.Levels.Length * Tallies.width cutoffs
+        let cutoffs, fit, classes = Array.ofList options.Cutoffs, model.Fits[0], (if model.IsClasses then model.Fits.Length else 1)
+        let sums = zones.Levels.Length * classes * Tallies.width cutoffs
 
         result {
             do! Require.level options.Confidence
             do! cutoffs |> Require.all (fun cutoff -> Require.parameter (Double.IsFinite cutoff) "A cut-off" cutoff "it must be a finite number")
             do! checkWeights sites zones weights
+            do! Require.suitable (cutoffs.Length = 0 || not model.IsClasses) "Classes have no order, so none is above a cut-off." "Leave the cut-offs out."
             let! drawing, most = settle options.Drawing (sites, sums) fit
             do! Require.parameter (drawing.Draws >= 2) "The number of simulations" (float drawing.Draws) "an interval needs at least 2, and a hundred or more to be steady"
             do! Realizations.check drawing sites.Count
             do! Require.memory "Holding the sums of each simulation" drawing.Draws (float sums) "Use fewer zones, cut-offs or simulations."
-            let! source = Realizations.ofFit (true, (if isRough then RoughTurns else most)) drawing fit (sites, grid)
+            let! source = Compound.source (true, (if isRough then RoughTurns else most)) drawing model (sites, grid)
             let first = fit.Problem.Survey.Focus * sites.Count
-            let! _, drawn = source |> Realizations.map drawing (fun own -> Tallies.ofValues cutoffs (zones, weights) first (own.InUnits()))
+            let add = if model.IsClasses then Tallies.ofClasses classes (zones, weights) else Tallies.ofValues cutoffs (zones, weights) first
+            let! _, drawn = source |> Realizations.map drawing (fun own -> add (own.InUnits()))
 
             do!
                 Require.suitable
@@ -113,18 +115,18 @@ module Totals =
             let kriging = { KrigingOptions.standard with Target = drawing.Target; Block = drawing.Block; Execution = drawing.Execution }
 
             let! known =
-                if not isRough && ExpectedSums.apply kriging fit then
+                if not isRough && model.IsSingle && ExpectedSums.apply kriging fit then
                     ExpectedSums.find (kriging, most) cutoffs (sites, zones, weights) fit |> Result.map Some
                 else
                     Ok None
 
-            return { ZoneWeights = zoneWeights zones weights; Limits = cutoffs; Known = known; Drawn = drawn }, drawing
+            return { ZoneWeights = zoneWeights zones weights |> Array.collect (Array.create classes); Limits = cutoffs; Known = known; Drawn = drawn }, drawing
         }
 
     /// The quantities in each zone, in sorted order. Each target has a weight, such as its area, and the name of its zone.
     let byZone (options: TotalsOptions) (targets: Sites) (weights: seq<float>) (zones: seq<string>) (fit: Fit) : Result<ZoneTotals list, GeostatError> =
         let factor = Factor.ofLabels (Array.ofSeq zones)
-        tally (options, false) (targets, None) (factor, Array.ofSeq weights) fit
+        tally (options, false) (targets, None) (factor, Array.ofSeq weights) (Compound.Single fit)
         |> Result.map (fst >> Tallies.summarize options.Confidence factor.Levels)
 
     /// The quantities over all of some targets, each with a weight.

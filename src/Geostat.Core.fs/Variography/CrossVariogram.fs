@@ -39,7 +39,7 @@ module CrossVariogram =
             let stack, residuals = survey.Sites.Stack.Value, design.Residuals
             let common =
                 { options with
-                    Cutoff = Some(Variogram.cutoffOf options (Frame.place design.Spec.Frame survey.Sites))
+                    Cutoff = Some(Variogram.cutoffOf options (Frame.straight design.Spec.Frame survey.Sites))
                 }
 
             let binsOf (positions: int[]) (values: float[]) =

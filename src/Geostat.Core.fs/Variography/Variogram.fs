@@ -162,7 +162,7 @@ module Variogram =
                             Feature.Responses
                     ]
             let! design = Design.create trend survey
-            let axes = Frame.place design.Spec.Frame survey.Sites
+            let axes = Frame.straight design.Spec.Frame survey.Sites
             do!
                 Require.suitable
                     (Array.append axes [| survey.Response |]
@@ -287,7 +287,7 @@ module Variogram =
 
     /// The cutoff and the width of a bin that these options give at some sites.
     let internal sizesOf (options: VariogramOptions) (sites: Sites) : float * float =
-        let cutoff = cutoffOf options (Frame.place (Frame.ofSites sites) sites)
+        let cutoff = cutoffOf options (Frame.straight (Frame.ofSites sites) sites)
         cutoff, widthOf options cutoff
 
     let internal binning (options: VariogramOptions) (trend: Trend) (survey: Survey) : Result<Binning, GeostatError> =

@@ -53,7 +53,8 @@ internal sealed class AreaJob
     /// <summary>Each simulation's mean over each polygon.</summary>
     public AreaResults Simulate(FittedModel fit, SimulationOptions options, bool backTransform, IProgress<ProgressReport>? progress, CancellationToken cancellation)
     {
-        var rows = options.Block is null ? Rows(fit, cancellation) : throw new GeostatException("An area cannot be a block as well. Leave the block out.");
+        var rows = fit.Classes.Count > 0 ? throw new GeostatException("A polygon has no one class. Simulate at cells, or summarize the polygons for each class's area.")
+            : options.Block is null ? Rows(fit, cancellation) : throw new GeostatException("An area cannot be a block as well. Leave the block out.");
         var usable = rows.FindAll(row => row.Points.RowCount > 0);
         var drawn = fit.SimulateAt(Table.Concat([.. usable.Select(row => row.Points)]), null, options, progress, cancellation);
         double[] Means(double[] values)
@@ -145,7 +146,7 @@ internal sealed class AreaJob
             .. inputs.LevelColumn is { } name ? [new Column(name, null, [.. rows.Select(row => row.Level.Group)])] : Array.Empty<Column>(),
             .. inputs.Times is [] ? [] : new[] { inputs.Binding.Time!.AsGiven(inputs.TimesOf(rows.Select(row => row.Level))) },
             new("area", [.. rows.Select(row => row.Area)], null),
-            .. values.Select(column => new Column(column.Name, Columns.Spread(column.Numbers!, usable, rows.Count), null)),
+            .. values.Select(column => Columns.Spread(column, usable, rows.Count)),
             .. inputs.Rasters.First is null ? [] : new[] { new Column("covered_area", [.. rows.Select(row => row.Covered)], null) },
         ];
 

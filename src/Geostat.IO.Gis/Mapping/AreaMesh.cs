@@ -10,7 +10,7 @@ internal static class AreaMesh
         var cells = rasters.SharedCells is { } shared ? Core.CovariateCells.NewAligned(new(shared.West, shared.North), new(shared.CellWidth, shared.CellHeight))
             : rasters.First is null ? Core.CovariateCells.Absent
             : Core.CovariateCells.Oblique;
-        return Core.QuadratureModule.create(fit.Execution(null, cancellation), cells, stated.ToOption(), fit.Fit).OrThrow();
+        return Core.QuadratureModule.create(fit.Execution(null, cancellation), cells, stated.ToOption(), fit.Lead).OrThrow();
     }
 
     /// <summary>The rings of a valid shape.</summary>

@@ -69,7 +69,7 @@ internal sealed class MapInputs : IDisposable
     public IEnumerable<string> Warnings => Survey.Table.Warnings.Except(Binding.Survey.Table.Warnings).Concat(Rasters.Warnings).Concat(times is null ? [] : Binding.Time!.FarOutside(times))
         .Concat(areGiven ? Effort : []);
 
-    public TargetScreen Screen() => new(Binding, group, Rasters);
+    public TargetScreen Screen() => new(Binding, group, Rasters, areCells: !areGiven);
 
     public Table WithGroup(Table table, string? level) =>
         level is null ? table : table.WithCategories(LevelColumn!, [.. Enumerable.Repeat(level, table.RowCount)]);

@@ -159,7 +159,7 @@ internal sealed class MapJob
             var places = Columns.Of(results.ColumnNames, axes.Select(part.All.NumbersArray));
             places = inputs.Binding.Time is { } time ? time.Beside(places, part.All) : places;
             results = results.Columns.Skip(places.Columns.Count)
-                .Aggregate(places, (table, column) => table.WithOwned(column.Name, Columns.Spread(column.Numbers!, rows, part.All.RowCount)));
+                .Aggregate(places, (table, column) => table.WithColumn(Columns.Spread(column, rows, part.All.RowCount)));
         }
 
         return new(results, part.Level, Places.OwnSystem is null ? null : Array.ConvertAll(Places.OwnCentres, part.Usable.NumbersArray), part.Usable);

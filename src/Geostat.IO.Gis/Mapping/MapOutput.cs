@@ -18,6 +18,7 @@ internal sealed class MapOutput
         {
             tableCells = job.Table is { } table ? found ?? TableCells.Find(table, job.Inputs.Survey) : null;
             layout = tableCells?.Layout ?? layout with { System = job.Places.OwnSystem ?? layout.System };
+            layout = layout with { Classes = job.Inputs.Binding.Classes };
         }
 
         if (MapWriter.IsRaster(path) && tableCells is null && job is { Table: not null, Inputs: { Binding.Time: not null, Times: [] } })
@@ -92,7 +93,9 @@ internal sealed class MapOutput
             : Bands(batch));
 
     /// <summary>The results without a time that the name of their file gives, or that a raster has no place for.</summary>
-    private Table Bands(MapBatch batch) => job.Inputs.Binding.Time is { } time && (batch.Level.Time is not null || MapWriter.IsRaster(path))
+    private Table Bands(MapBatch batch) => job.Inputs.Binding.Classes is { } classes ? ClassRaster.Coded(Timeless(batch), classes) : Timeless(batch);
+
+    private Table Timeless(MapBatch batch) => job.Inputs.Binding.Time is { } time && (batch.Level.Time is not null || MapWriter.IsRaster(path))
         ? batch.Results.WithColumns(batch.Results.Columns.Where(column => column.Name != time.Name))
         : batch.Results;
 }

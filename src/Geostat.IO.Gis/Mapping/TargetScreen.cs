@@ -13,13 +13,18 @@ internal sealed class TargetScreen
     private readonly List<Need> needs = [];
     private readonly List<Range> ranges = [];
 
-    public TargetScreen(Binding binding, string? group, RasterCovariates rasters)
+    public TargetScreen(Binding binding, string? group, RasterCovariates rasters, bool areCells)
     {
         var data = binding.Survey.Table;
         var variables = binding.Formula.Terms.SelectMany(term => term).Distinct().Where(variable => variable.Columns.Any())
             .Select(variable => (Variable: variable, IsFactor: variable.IsFactor(data))).ToList();
         variables.AddRange(group is null ? [] : [(new Variable(new ColumnName(group)), true)]);
         needs.AddRange(binding.TargetColumns.Select(name => new Need($"have no {Names.Quote(name)}", table => table.MissingRows(name))));
+        if (binding.Survey.Shore is { Precision: var precision })
+        {
+            needs.Add(new("lie on land", table => Where(binding.Survey.Inland(table), inland => inland > (areCells ? 0 : precision))));
+        }
+
         var offsets = binding.Formula.Offsets.Select(offset => (Variable: offset, IsFactor: false));
 
         // A table with a strange entry is refused, as its row can be corrected. A raster is bound to have a few strange cells.

@@ -12,26 +12,45 @@ internal static class GeoTiffWriter
     private const int StripBytes = 1 << 18;
     private const long ClassicTiffBytes = 3_500_000_000;
 
-    public static void Write(Stream stream, Raster raster, CoordinateSystem? system)
+    public static void Write(Stream stream, Raster raster, CoordinateSystem? system) => Write(stream, raster, raster.Rows(), system);
+
+    /// <summary>One band of bytes with a colour table, in which 0 is no data.</summary>
+    public static void WriteClasses(Stream stream, RasterGrid grid, IEnumerable<byte[]> rows, CoordinateSystem? system) => Encode(stream, grid, grid.Columns, rows, (strip, row) => strip.Write(row), system, tiff =>
+    {
+        Describe(tiff, [ClassProbabilities.ClassName], (8, SampleFormat.UINT, Photometric.PALETTE), "0");
+        short[] Channel(int k) => [.. Enumerable.Range(0, 256).Select(code => (short)(code == 0 ? 0 : 257 * ClassColours.Of(code - 1)[k]))];
+        tiff.SetField(TiffTag.COLORMAP, Channel(0), Channel(1), Channel(2));
+    });
+
+    public static void Write(Stream stream, Raster raster, IEnumerable<double[]> rows, CoordinateSystem? system)
     {
         if (raster.Bands.Length > short.MaxValue)
         {
             throw new GeostatException($"A GeoTIFF holds at most {short.MaxValue} bands. Write a .csv file instead.");
         }
 
-        var rowBytes = (long)sizeof(double) * raster.Grid.Columns * raster.Bands.Length;
-        var rowsInStrip = (int)Math.Clamp(StripBytes / rowBytes, 1, raster.Grid.Rows);
+        Encode(
+            stream, raster.Grid, (long)sizeof(double) * raster.Grid.Columns * raster.Bands.Length, rows, (strip, row) => strip.Write(MemoryMarshal.AsBytes(row.AsSpan())), system,
+            tiff => Describe(tiff, raster.Bands, (8 * sizeof(double), SampleFormat.IEEEFP, Photometric.MINISBLACK), "nan"));
+    }
+
+    private static void Encode<T>(Stream stream, RasterGrid grid, long rowBytes, IEnumerable<T> source, Action<MemoryStream, T> append, CoordinateSystem? system, Action<Tiff> describe)
+    {
+        var rowsInStrip = (int)Math.Clamp(StripBytes / rowBytes, 1, grid.Rows);
         var sink = new Sink();
-        using (var tiff = Tiff.ClientOpen("map", rowBytes * raster.Grid.Rows > ClassicTiffBytes ? "w8" : "w", stream, sink))
+        using (var tiff = Tiff.ClientOpen("map", rowBytes * grid.Rows > ClassicTiffBytes ? "w8" : "w", stream, sink))
         {
-            Describe(tiff, raster, rowsInStrip);
-            Locate(tiff, raster.Grid, system);
+            tiff.SetField(TiffTag.IMAGEWIDTH, grid.Columns);
+            tiff.SetField(TiffTag.IMAGELENGTH, grid.Rows);
+            describe(tiff);
+            tiff.SetField(TiffTag.ROWSPERSTRIP, rowsInStrip);
+            Locate(tiff, grid, system);
             using var strip = new MemoryStream();
             var rows = 0;
-            foreach (var row in raster.Rows())
+            foreach (var row in source)
             {
-                strip.Write(MemoryMarshal.AsBytes(row.AsSpan()));
-                if (++rows % rowsInStrip == 0 || rows == raster.Grid.Rows)
+                append(strip, row);
+                if (++rows % rowsInStrip == 0 || rows == grid.Rows)
                 {
                     var packed = Deflate(strip);
                     sink.Check(tiff.WriteRawStrip((rows - 1) / rowsInStrip, packed, packed.Length) == packed.Length);
@@ -57,7 +76,7 @@ internal static class GeoTiffWriter
         return packed.ToArray();
     }
 
-    private static void Describe(Tiff tiff, Raster raster, int rowsInStrip)
+    private static void Describe(Tiff tiff, string[] bands, (int Bits, SampleFormat Format, Photometric Meaning) sample, string noData)
     {
         TiffFieldInfo[] fields =
         [
@@ -65,23 +84,20 @@ internal static class GeoTiffWriter
             Field(KeyText, TiffType.ASCII), Field(GdalMetadata, TiffType.ASCII), Field(GdalNoData, TiffType.ASCII),
         ];
         tiff.MergeFieldInfo(fields, fields.Length);
-        tiff.SetField(TiffTag.IMAGEWIDTH, raster.Grid.Columns);
-        tiff.SetField(TiffTag.IMAGELENGTH, raster.Grid.Rows);
-        tiff.SetField(TiffTag.SAMPLESPERPIXEL, raster.Bands.Length);
-        tiff.SetField(TiffTag.BITSPERSAMPLE, 8 * sizeof(double));
-        tiff.SetField(TiffTag.SAMPLEFORMAT, SampleFormat.IEEEFP);
-        tiff.SetField(TiffTag.PHOTOMETRIC, Photometric.MINISBLACK);
+        tiff.SetField(TiffTag.SAMPLESPERPIXEL, bands.Length);
+        tiff.SetField(TiffTag.BITSPERSAMPLE, sample.Bits);
+        tiff.SetField(TiffTag.SAMPLEFORMAT, sample.Format);
+        tiff.SetField(TiffTag.PHOTOMETRIC, sample.Meaning);
         tiff.SetField(TiffTag.PLANARCONFIG, PlanarConfig.CONTIG);
         tiff.SetField(TiffTag.COMPRESSION, Compression.ADOBE_DEFLATE);
-        tiff.SetField(TiffTag.ROWSPERSTRIP, rowsInStrip);
-        if (raster.Bands.Length > 1)
+        if (bands.Length > 1)
         {
-            tiff.SetField(TiffTag.EXTRASAMPLES, raster.Bands.Length - 1, new short[raster.Bands.Length - 1]);
+            tiff.SetField(TiffTag.EXTRASAMPLES, bands.Length - 1, new short[bands.Length - 1]);
         }
 
-        var items = raster.Bands.Select((name, band) => $"<Item name=\"DESCRIPTION\" sample=\"{band}\" role=\"description\">{Escape(name)}</Item>");
+        var items = bands.Select((name, band) => $"<Item name=\"DESCRIPTION\" sample=\"{band}\" role=\"description\">{Escape(name)}</Item>");
         tiff.SetField(GdalMetadata, $"<GDALMetadata>{string.Concat(items)}</GDALMetadata>");
-        tiff.SetField(GdalNoData, "nan");
+        tiff.SetField(GdalNoData, noData);
     }
 
     private static void Locate(Tiff tiff, RasterGrid grid, CoordinateSystem? system)

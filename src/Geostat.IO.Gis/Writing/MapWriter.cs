@@ -5,7 +5,11 @@ namespace Geostat.IO.Writing;
 /// <param name="System">Their system, if it is known.</param>
 /// <param name="Cells">The raster whose cells the rows are, if there is one.</param>
 /// <param name="Blocks">The block model whose blocks the rows are, if there is one.</param>
-internal sealed record MapLayout(int CoordinateCount, CoordinateSystem? System, RasterGrid? Cells = null, BlockGrid? Blocks = null);
+internal sealed record MapLayout(int CoordinateCount, CoordinateSystem? System, RasterGrid? Cells = null, BlockGrid? Blocks = null)
+{
+    /// <summary>The names of the classes, if a model of those is mapped.</summary>
+    public string[]? Classes { get; init; }
+}
 
 /// <summary>The formats that are written.</summary>
 internal enum MapFormat
@@ -78,6 +82,8 @@ internal static class MapWriter
         {
             case MapFormat.AsciiGrid:
                 return AsciiGridWriter.Write(path, new(layout.Cells!, source), layout.System);
+            case MapFormat.GeoTiff when layout.Classes is not null && source.First.ColumnNames is [_, _, ClassProbabilities.ClassName, ..]:
+                return ClassRaster.Write(path, new(layout.Cells!, source), layout, cancellationToken);
             case MapFormat.GeoPackage:
                 GeoPackageWriter.Write(path, Features.Points(source, layout.CoordinateCount, layout.System), cancellationToken);
                 return [path];

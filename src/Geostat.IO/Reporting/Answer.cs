@@ -16,6 +16,9 @@ internal sealed class Answer(MapJob job)
     private long seen;
     private double weight, total, above;
 
+    /// <summary>The expected weight of each class, if the model has any.</summary>
+    private readonly double[] ofClasses = new double[job.Inputs.Binding.Classes?.Length ?? 0];
+
     /// <summary>Takes in a batch. Of several groups and times, the figures are for those that the report's map shows.</summary>
     public void Add(MapBatch batch)
     {
@@ -25,12 +28,18 @@ internal sealed class Answer(MapJob job)
         }
 
         var (results, first) = (batch.Results, seen);
-        var (means, chances) = (results.NumbersArray(Array.Find(["area_mean", "back_mean", "prediction"], results.Has)!), results.NumbersArray(KrigedMap.ProbabilityIn(results)));
+        var byClass = Array.ConvertAll(job.Inputs.Binding.Classes ?? [], name => results.NumbersArray(ClassProbabilities.Prefix + name));
+        var (means, chances) = byClass is [var one, ..] ? (one, one)
+            : (results.NumbersArray(Array.Find(["area_mean", "back_mean", "prediction"], results.Has)!), results.NumbersArray(KrigedMap.ProbabilityIn(results)));
         int[] rows = [.. Enumerable.Range(0, results.RowCount).Where(row => !double.IsNaN(chances[row]))];
         var sizes = WeightedTargets.Sizes(job, batch.Targets);
         foreach (var (row, size) in rows.Zip(sizes))
         {
             (weight, total, above) = (weight + size, total + (size * means[row]), above + (size * chances[row]));
+            for (var k = 0; k < byClass.Length; k++)
+            {
+                ofClasses[k] += size * byClass[k][row];
+            }
         }
 
         // Steps of the golden ratio cannot fall in with the rows of a grid.
@@ -48,7 +57,8 @@ internal sealed class Answer(MapJob job)
         }
 
         var settings = new TotalsOptions { Above = [map.Threshold], Level = map.Level, Draws = Draws, Block = block, BlockPoints = 2, Target = block is null && !PlotData.HasFamily(fit) ? Target.Measurement : Target.Signal };
-        var drawn = fit.SpreadOver(targets, WeightedTargets.Sizes(job, targets), settings, cancellation);
+        var rows = fit.SpreadOver(targets, WeightedTargets.Sizes(job, targets), ofClasses is [] ? settings : settings with { Above = [], Block = null }, cancellation);
+        var (drawn, over) = (rows[0], job.Places.AreCells ? "the map" : "the targets");
         var (unit, (size, sizeUnit)) = (options.Units is { } units ? $" {units}" : "", Extent());
         string InWords(double expected, Uncertain spread, double factor, string after, (double Least, double Most) range)
         {
@@ -57,9 +67,13 @@ internal sealed class Answer(MapJob job)
             return $"{Number(factor * expected, digits)}{after} ({End(spread.Lower)} to {End(spread.Upper)})";
         }
 
+        if (ofClasses is not [])
+        {
+            return [.. fit.Classes.Select((name, k) => ($"Share of {over} that is {name}", InWords(ofClasses[k] / weight, rows[k].Mean!, 100, "%", (0, 1))))];
+        }
+
         var (mean, own, any) = (drawn.Mean!, drawn.WeightAbove!, (double.MinValue, double.MaxValue));
         var share = new Uncertain(own.Expected / drawn.Weight, 0, own.Lower / drawn.Weight, own.Upper / drawn.Weight);
-        var over = job.Places.AreCells ? "the map" : "the targets";
         return
         [
             ($"Mean of {Measured(fit)} over {over}", InWords(total / weight, mean, 1, unit, any)),

@@ -11,7 +11,7 @@ internal static class AreaTable
 
     public static void AddTo(Page page, AreaResults? areas, string response)
     {
-        if (areas is null)
+        if (areas?.Table.Has("total") != true)
         {
             return;
         }

@@ -13,6 +13,7 @@ internal sealed class KrigedMap
 
     private readonly ShownCells shown;
     private readonly Answer answer;
+    private readonly bool hasClasses;
     private long count;
     private long likely;
     private long doubtful;
@@ -23,12 +24,13 @@ internal sealed class KrigedMap
         var job = plan.Job;
         var hasOffsets = fit.Binding.HasOffsets(column =>
             job.Table?.Has(column) == true || job.Inputs.Rasters.Gives(column));
-        var usual = PlotData.Threshold(fit, hasOffsets);
-        Quantity = hasOffsets && fit.Binding.Family != Family.Binomial ? $"mean of {Phrases.Observed(fit)} at each target's offset" : Phrases.Quantity(fit);
+        hasClasses = fit.Classes.Count > 0;
+        var usual = hasClasses ? default : PlotData.Threshold(fit, hasOffsets);
+        Quantity = hasOffsets && !fit.Binding.IsShare ? $"mean of {Phrases.Observed(fit)} at each target's offset" : Phrases.Quantity(fit);
         (Threshold, Form, shown) = (options.Threshold ?? usual.Value, fit.DescribePrediction(options.Prediction), new(job));
-        (Level, answer, Outlines) = (options.Level, new(job), OutlinesOf(options.Map, job.Inputs.Survey));
+        (Level, answer, Outlines) = (options.Level, new(job), [.. OutlinesOf(options.Map, job.Inputs.Survey), .. fit.Survey.Shore?.Rings.Select(Closed) ?? []]);
         (Units, System) = (options.Units is { } units ? $" ({units})" : "", Georeferencing.SystemOf(job.Inputs.Survey));
-        Table Columns(PredictionSet predictions) => predictions.ToTableWithMeasurements(options.Level, Threshold);
+        Table Columns(PredictionSet predictions) => predictions.ToTableWithMeasurements(options.Level, hasClasses ? null : Threshold);
         var batches = job.Krige(fit, options.Prediction, Columns, progress, cancellation).Select(Record);
         var (cells, name) = (plan.Cells, plan.MapName);
         IReadOnlyList<string> maps = [];
@@ -42,7 +44,7 @@ internal sealed class KrigedMap
             cancellation);
         (Files, Shown, Slices, Warnings) = ([TableName, .. maps.Select(path => Path.GetFileName(path))], shown.Rows, shown.Slices(), [.. job.Warnings(fit), .. fit.PredictionWarnings()]);
         var ofSignal = options.Prediction with { Target = Target.Signal, Block = null };
-        Areas = plan.Areas?.Krige(fit, ofSignal, means => means.ToTable(options.Level, Threshold), progress, cancellation);
+        Areas = plan.Areas?.Krige(fit, ofSignal, means => means.ToTable(options.Level, hasClasses ? null : Threshold), progress, cancellation);
         if (Areas is not null)
         {
             Array.ForEach(AreaNames, file => Areas.Write(staged.PathOf(file), cancellation));
@@ -56,7 +58,7 @@ internal sealed class KrigedMap
         Event = $"{Subject} exceeds {Phrases.Number(Threshold, 6)}{(options.Units is null ? "" : $" {options.Units}")}";
         Figures = answer.Figures(fit, this, options, cancellation);
         var places = fit.Model.Time is null ? "places" : "places and times";
-        Finding = $"It is more likely than not that {Event}{(options.Threshold is null ? $" ({usual.Meaning}, as no threshold was given)" : "")} "
+        Finding = (hasClasses ? "One class is more likely than all others together " : $"It is more likely than not that {Event}{(options.Threshold is null ? $" ({usual.Meaning}, as no threshold was given)" : "")} ")
             + $"at {Phrases.Percent((double)likely / count)} of the {Phrases.Count(count)} {places} predicted. "
             + $"At {Phrases.Percent((double)doubtful / count)} of the {places} it is in doubt, with a probability between 0.1 and 0.9."
             + (novel == 0 || !fit.ReadsCovariates ? "" : $" At {Phrases.Percent((double)novel / count)} of them the covariates are unlike any in the data, so the map extrapolates there (novelty above 1).");
@@ -120,6 +122,13 @@ internal sealed class KrigedMap
     private static double[][][] OutlinesOf(MapTargets targets, Survey survey) =>
         [.. new[] { targets.Mask?.Source, targets.Areas }.OfType<Polygons>().SelectMany(polygons => polygons.Outlines(survey))];
 
+    private static double[][] Closed(double[] ring) => [.. Enumerable.Range(0, 2).Select(axis => ring.Chunk(2).Append(ring).Select(corner => corner[axis]).ToArray())];
+
+    /// <summary>The probability of the likeliest class in each row.</summary>
+    private static double[] Likeliest(Table results) =>
+        results.Columns.SkipWhile(column => column.Name != ClassProbabilities.ClassName).Skip(1).TakeWhile(column => column.Name != ClassProbabilities.EntropyName)
+            .Select(column => column.Numbers!).Aggregate((most, next) => [.. most.Zip(next, Math.Max)]);
+
     private static IEnumerable<MapBatch> AlsoTo(Stream csv, IEnumerable<MapBatch> batches, MapInputs inputs, CancellationToken cancellation)
     {
         foreach (var (index, batch) in batches.Index())
@@ -144,7 +153,7 @@ internal sealed class KrigedMap
 
     private MapBatch Record(MapBatch batch)
     {
-        var probabilities = batch.Results.NumbersArray(ProbabilityIn(batch.Results));
+        var probabilities = hasClasses ? Likeliest(batch.Results) : batch.Results.NumbersArray(ProbabilityIn(batch.Results));
         count += probabilities.Count(double.IsFinite);
         likely += probabilities.Count(p => p > 0.5);
         doubtful += probabilities.Count(p => p is > 0.1 and < 0.9);

@@ -15,6 +15,11 @@ internal sealed class MapPlan : IDisposable
 
     public MapPlan(SpatialModel model, Binding binding, ReportOptions options, CancellationToken cancellation)
     {
+        if (binding.Classes is not null && options.Threshold is not null)
+        {
+            throw new GeostatException("Classes have no order, so none is above a threshold. Leave it out.");
+        }
+
         TargetCheck.Options(binding, options.Prediction, options.Level, options.Threshold);
         var targets = options.Map with
         {
@@ -73,7 +78,7 @@ internal sealed class MapPlan : IDisposable
     public string? MapName => Job.Places.Layout.Blocks is not null ? KrigedMap.BlocksName : (Cells?.Layout ?? Job.Places.Layout).Cells is not null ? KrigedMap.RasterName : null;
 
     /// <summary>The names of the files that will be written.</summary>
-    public string[] Files => [KrigedMap.TableName, .. MapName is null ? [] : MapOutput.FileNames(MapName, inputs), .. Areas is null ? [] : KrigedMap.AreaNames];
+    public string[] Files => [KrigedMap.TableName, .. MapName is null ? [] : MapOutput.FileNames(MapName, inputs).SelectMany(name => inputs.Binding.Classes is not null && MapName == KrigedMap.RasterName ? Writing.ClassRaster.FileNames(name) : [name]), .. Areas is null ? [] : KrigedMap.AreaNames];
 
     /// <summary>The polygons to give totals for as well, if there are any.</summary>
     public AreaJob? Areas { get; }

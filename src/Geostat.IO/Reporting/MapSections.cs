@@ -42,11 +42,11 @@ internal sealed class MapSections(Page page, FittedModel fit, KrigedMap map)
         }
 
         // Only the limits of a block's arithmetic mean are in the data's units as they stand.
-        var prefix = hasAreaMeans ? "area_" : map.Shown.Has("measurement_lower") ? "measurement_" : "";
-        Func<double[], double[]>? back = hasAreaMeans ? null : values => PlotData.BackFromPredicted(fit, values);
+        var prefix = hasAreaMeans && fit.Parts is [] ? "area_" : map.Shown.Has("measurement_lower") ? "measurement_" : "";
+        Func<double[], double[]>? back = prefix == "area_" ? null : values => PlotData.BackFromPredicted(fit, values);
         var level = $"{Number(100 * map.Level, 6)}%";
         page.Heading(2, "How sure the map is")
-            .Note($"The {(fit.Binding.Family == Family.Binomial ? "chance" : "probability")} and the limits are for {map.Subject}. "
+            .Note($"The {(fit.Binding.IsShare ? "chance" : "probability")} and the limits are for {map.Subject}. "
                 + (PlotData.HasFamily(fit) && prefix == "measurement_"
                     ? "They allow for any nugget, but a single observation scatters more, by chance. "
                         + $"In {Files()} their columns start with measurement_, and the limits are on the scale of {Response(fit)}."
@@ -57,7 +57,7 @@ internal sealed class MapSections(Page page, FittedModel fit, KrigedMap map)
                     : $"The values are in {Files()}."))
             .Group("columns", () =>
             {
-                Show(Views($"{(fit.Binding.Family == Family.Binomial ? "Chance" : "Probability")} that {map.Event}", KrigedMap.ProbabilityIn(map.Shown)));
+                Show(Views($"{(fit.Binding.IsShare ? "Chance" : "Probability")} that {map.Event}", KrigedMap.ProbabilityIn(map.Shown)));
                 Show(hasAreaMeans ? Views($"Standard error of {map.Subject}", "area_standard_error") : Views($"Standard error of {Response(fit)}", "standard_error"));
 
                 // Each further map of a block model would add four more figures.

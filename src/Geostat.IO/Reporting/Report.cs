@@ -49,7 +49,7 @@ public sealed class Report
     /// <summary>What a user should know before relying on the results.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
-    /// <summary>The value whose probability of being exceeded was mapped, in the data's own units.</summary>
+    /// <summary>The value whose probability of being exceeded was mapped, in the data's own units. It is 0 for classes.</summary>
     public double Threshold { get; }
 
     /// <summary>The paths of the files that were written. There is no raster unless the targets lie on a regular grid.</summary>
@@ -81,7 +81,7 @@ public sealed class Report
         IProgress<ProgressReport>? progress = null,
         CancellationToken cancellationToken = default)
     {
-        model ??= new(Covariance.Matern());
+        model = (model ?? new(Covariance.Matern())).ForAnalysis(survey);
         Analysis Run() => Analysis.Of(survey, model, analysisOptions, progress, cancellationToken);
         return Write(folder, model, model.Bind(survey), Run, options ?? new(), progress, cancellationToken);
     }
@@ -111,7 +111,7 @@ public sealed class Report
         }
 
         var analysis = analyze();
-        TermEffects[] effects = [.. options.Means.Select(term => analysis.Fit.Effects(term, options.Level, cancellationToken: cancellation))];
+        TermEffects[] effects = [.. options.Means.Select(term => (analysis.Fit.PartFits is [.., var last] && analysis.Fit.Classes is [] ? last : analysis.Fit).Effects(term, options.Level, cancellationToken: cancellation))];
         ModelFile.Write(saved, analysis.MapFit, cancellation);
         var map = new KrigedMap(analysis.MapFit, plan, options, staged, progress, cancellation);
 

@@ -12,25 +12,33 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title, str
 
     public string Html()
     {
-        var maps = new MapSections(page, fit, map);
+        var (maps, parts) = (new MapSections(page, fit, map), new PartSections(page, analysis, map));
         page.Heading(1, title)
             .Note(Subtitle())
             .Figures(map.Figures)
             .Note($"In brackets are {Number(100 * map.Level, 6)}% intervals, which allow for the errors of nearby places going together.{(map.Frames is [.., var last] && map.Frames.Count > 1 ? $" The map is of {fit.Model.Time} {last.Time}." : "")}")
-            .Group("columns", () => page.Group("lead", maps.Lead).Group("lead", () => page.Heading(2, "Findings").List(null, report.Findings)))
+            .Group("columns", () => page.Group("lead", fit.Classes is [] ? maps.Lead : parts.ClassMap).Group("lead", () => page.Heading(2, "Findings").List(null, report.Findings)))
             .List("Warnings", report.Warnings, "warning");
         AreaTable.AddTo(page, map.Areas, Measured(fit));
         report.Effects.ToList().ForEach(Means);
         page.Heading(2, "What was chosen for the map, and why")
             .List(null, report.Choices)
             .List("Left out or replaced", report.Omissions, "note");
-        maps.ThroughTime();
-        maps.Uncertainty();
-        CovariateSection.AddTo(page, analysis);
-        Validation();
-        Gains();
-        DataSection.AddTo(page, fit);
-        new ModelSections(page, analysis).Add();
+        if (analysis.ClassValidation is { } classes)
+        {
+            parts.Classes(classes);
+        }
+        else
+        {
+            maps.ThroughTime();
+            maps.Uncertainty();
+            (fit.Parts is [] ? () => CovariateSection.AddTo(page, analysis) : (Action)parts.Delta)();
+            Validation();
+            Gains();
+            DataSection.AddTo(page, fit);
+        }
+
+        (fit.Parts is [] ? new ModelSections(page, analysis).Add : (Action)parts.Model)();
         return (command is null ? page : page.Heading(2, "How this report was made").Note(command)).Finish();
     }
 
@@ -40,7 +48,7 @@ internal sealed class ReportPage(Report report, KrigedMap map, string title, str
         " · ",
         $"{Count(fit.Survey.Count)} {(fit.Responses.Count > 0 ? "rows" : "observations")}",
         $"coordinates {string.Join(", ", fit.Survey.Coordinates)}{(map.System is { } system ? $" in {system.Label}" : "")}" + (fit.SpaceTime is { } form ? $" · time {fit.Model.Time}, {Form(form)}" : ""),
-        fit.Formula + (PlotData.HasFamily(fit) ? $" · {SpatialModel.ResponseOf(fit.Binding.Family).Name} family" : ""),
+        fit.Formula + (PlotData.HasFamily(fit) ? $" · {System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(fit.Family.ToString())} family" : ""),
         PlotData.HasSurface(fit) ? $"{fit.Model.Covariance} covariance" : "no surface",
         $"{fit.Engine.ToString().ToLowerInvariant()} engine");
 

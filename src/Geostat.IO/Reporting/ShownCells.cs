@@ -69,7 +69,7 @@ internal sealed class ShownCells
         }
 
         // The first cell is always kept, and sets which rows and columns are.
-        var (axes, values) = (batch.OwnCentres ?? [.. results.Columns.Take(sides.Length).Select(column => column.Numbers!)], results.NumbersArray("prediction"));
+        var (axes, values) = (batch.OwnCentres ?? [.. results.Columns.Take(sides.Length).Select(column => column.Numbers!)], results.NumbersArray(job.Inputs.Binding.Classes is null ? "prediction" : ClassProbabilities.EntropyName));
         origin ??= Array.ConvertAll(axes, axis => axis[0]);
         bool IsThinned(int row, int across) => Enumerable.Range(0, axes.Length)
             .Any(axis => axis != across && (long)Math.Round((axes[axis][row] - origin[axis]) / sides[axis].Size) % step != 0);

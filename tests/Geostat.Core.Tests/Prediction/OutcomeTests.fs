@@ -28,6 +28,7 @@ let private outcomes =
                 Trials = 70.0
                 Centre = centre
                 Deviation = deviation
+                Chance = 1.0
             }
     }
 

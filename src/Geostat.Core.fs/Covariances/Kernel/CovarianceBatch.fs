@@ -52,15 +52,25 @@ type internal CovarianceBatch(capacity: int, coordinates: int) =
 /// The shapes in which engines ask for pairs. Only here is it known what points consist of.
 [<RequireQualifiedAccess>]
 module internal Pairs =
-    /// Calls `subtract` with each column of the two sets of points, and the lags that it is for.
+    /// Puts into the third lag the length of it and of the next one together.
+    let private fold (next: float[]) (third: float[]) (count: int) : unit =
+        Jit.optimizeNow ()
+        for i in 0 .. count - 1 do
+            third[i] <- sqrt (third[i] * third[i] + next[i] * next[i])
+
+    /// Calls `subtract` with each column of the two sets of points, and the `count` lags that it is for. Within a shore
+    /// there are more than three coordinates, and only the distance counts.
     let inline private forLags
+        (count: int)
         (first: Points)
         (second: Points)
         (batch: CovarianceBatch)
         ([<InlineIfLambda>] subtract: float[] -> float[] -> float[] -> unit)
         : unit =
         for axis in 0 .. first.Axes.Length - 1 do
-            subtract first.Axes[axis] second.Axes[axis] batch.Axes[axis]
+            subtract first.Axes[axis] second.Axes[axis] (if axis < 3 then batch.Axes[axis] else batch.Spare 1)
+            if axis >= 3 then
+                fold (batch.Spare 1) batch.Axes[2] count
         if first.Times.Length > 0 then
             subtract first.Times second.Times (batch.Lags 0)
         for column in 0 .. first.Columns.Length - 1 do
@@ -69,7 +79,7 @@ module internal Pairs =
     /// One point with each of `count` others, from `first` on.
     let ofRow (rows: Points) (row: int) (columns: Points) (first: int) (count: int) (batch: CovarianceBatch) : unit =
         Jit.optimizeNow ()
-        forLags rows columns batch (fun own others lags -> Vectors.subtract others first own[row] lags count)
+        forLags count rows columns batch (fun own others lags -> Vectors.subtract others first own[row] lags count)
         if rows.Bases.Length > 0 then
             let ends = batch.Ends
             ends.List(rows, 1, columns, count)
@@ -87,7 +97,7 @@ module internal Pairs =
     let within (points: Points) (members: int[]) (batch: CovarianceBatch) : unit =
         Jit.optimizeNow ()
         let size, gathered = members.Length / Lanewise.Count, batch.Spare 0
-        forLags points points batch (fun column _ lags ->
+        forLags (Lanewise.rowStart size) points points batch (fun column _ lags ->
             for i in 0 .. members.Length - 1 do
                 gathered[i] <- if members[i] < 0 then 0.0 else column[members[i]]
             Lanewise.differences size gathered lags)
@@ -115,7 +125,7 @@ module internal Pairs =
     /// Each member of such sets with the target of its lane.
     let withTargets (points: Points) (members: int[]) (targets: Points) (lanes: int[]) (batch: CovarianceBatch) : unit =
         Jit.optimizeNow ()
-        forLags points targets batch (fun column origins lags ->
+        forLags members.Length points targets batch (fun column origins lags ->
             for i in 0 .. members.Length - 1 do
                 lags[i] <-
                     (if members[i] < 0 then 0.0 else column[members[i]]) - origins[lanes[i &&& (Lanewise.Count - 1)]])

@@ -126,6 +126,9 @@ let private ofSurface
                 Quantity.SpaceVariance, [| space |]
                 Quantity.TimeVariance, [| time |]
             ]
+        | Some(SpaceTime.Independent, _) ->
+            let space = inSpace ()
+            [ Quantity.Variance, [| space; add (SameLevel 0) |]; Quantity.SpaceVariance, [| space |] ]
         | Some(SpaceTime.Metric, _) -> [ Quantity.Variance, [| add (Radial(family, Some place, lag ())) |] ]
         | Some(SpaceTime.Gneiting, _) ->
             let number (quantity: Quantity) = Perturbation.slot at slots[quantity]
@@ -152,7 +155,7 @@ let private ofSurface
         Strength = at.Centre[ParameterLayout.scaleSlot surface]
         Decay = family.Correlation
         SpaceMap = place.Map
-        Duration = surface.InTime |> Option.map (fun (form, _) -> form, at.Centre[slots[Quantity.TimeRange]])
+        Duration = (surface.InTime, slots.TryFind Quantity.TimeRange) ||> Option.map2 (fun (form, _) range -> form, at.Centre[range])
     }
 
 /// One coordinate at most moves a nugget, the variance of an effect, or a parameter of a response family.

@@ -175,7 +175,7 @@ module RankRegion =
             let frame = Frame.ofSites sites
             do! Frame.admit frame targets
             let bounds =
-                atTargets execution neighbours region (Frame.place frame sites, Frame.place frame targets)
+                atTargets execution neighbours region (Frame.straight frame sites, Frame.straight frame targets)
             match bounds |> Array.tryFindIndex Option.isNone with
             | Some i ->
                 return!

@@ -58,7 +58,7 @@ module internal NeighbourBatch =
         let size, matrix, members, noise, variances =
             batch.Size, batch.Covariances.Value, batch.Members, batch.Noise, batch.Variances
 
-        if field.IsPlain then
+        if field.IsPlain && points.Axes.Length <= 3 then
             for axis in 0 .. points.Axes.Length - 1 do
                 gather batch points.Axes[axis] 0 batch.Plain.Axes[axis]
 
@@ -89,7 +89,7 @@ module internal NeighbourBatch =
         : unit =
         Jit.optimizeNow ()
 
-        if field.IsPlain && field.Coordinates.Length > 0 then
+        if field.IsPlain && points.Axes.Length <= 3 && field.Coordinates.Length > 0 then
             for k in field.Coordinates do
                 Array.Clear targets[k]
 

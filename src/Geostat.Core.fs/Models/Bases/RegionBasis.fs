@@ -16,7 +16,7 @@ let private Width = 1.35
 /// With standard normal weights, their sum has a variance of about 1 over the sites.
 let basis (sites: Sites) : Basis =
     let frame = Frame.ofSites sites
-    let sample = Frame.place frame sites |> Array.map Basis.sampled
+    let sample = Frame.straight frame sites |> Array.map Basis.sampled
     let places = Ordering.arrange (fst (Repeats.kinds sample)) sample
     let count = min MostBumps (places[0].Length / SitesPerBump)
 
@@ -40,4 +40,4 @@ let basis (sites: Sites) : Basis =
                     columns[k][i] <- heights[k] / total
             columns
 
-        { Count = count; At = Frame.place frame >> Basis.standardized 1.0 sample bumps >> Ok }
+        { Count = count; At = Frame.straight frame >> Basis.standardized 1.0 sample bumps >> Ok }

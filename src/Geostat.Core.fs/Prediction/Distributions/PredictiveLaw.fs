@@ -11,6 +11,8 @@ type internal PredictiveLaw =
         Trials: float
         Centre: float
         Deviation: float
+        /// The chance that it comes from that law at all. Otherwise it is zero.
+        Chance: float
     }
 
 [<RequireQualifiedAccess>]
@@ -31,11 +33,12 @@ module internal PredictiveLaw =
                     NormalQuadrature.moments -infinity spread (fun t -> read (law.Moments(trials, centre + spread * t)))
                 mean
         let mean = expected (fun (struct (own, _)) -> own)
-        struct (mean, sqrt (expected (fun (struct (own, variance)) -> variance + (own - mean) * (own - mean))))
+        let variance, chance = expected (fun (struct (own, variance)) -> variance + (own - mean) * (own - mean)), outcome.Chance
+        struct (chance * mean, sqrt (if chance = 1.0 then variance else chance * (variance + (1.0 - chance) * mean * mean)))
 
     /// The probability of y or less. Given η, that falls from 1 to 0 about the η which y suggests, and a large count makes
     /// the fall steep. So a normal curve with that fall is integrated exactly, and only the difference numerically.
-    let below (y: float) (outcome: PredictiveLaw) : float =
+    let private belowIfAny (y: float) (outcome: PredictiveLaw) : float =
         Jit.optimizeNow ()
         let law, trials, centre, spread =
             outcome.Law, outcome.Trials, outcome.Centre, outcome.Deviation
@@ -64,6 +67,10 @@ module internal PredictiveLaw =
                 1.0
             )
 
+    /// The same, with the zeros of a delta model.
+    let below (y: float) (outcome: PredictiveLaw) : float =
+        (if y >= 0.0 then 1.0 - outcome.Chance else 0.0) + outcome.Chance * belowIfAny y outcome
+
     /// The probability of less than y.
     let strictlyBelow (y: float) (outcome: PredictiveLaw) : float = below (Math.BitDecrement y) outcome
 
@@ -89,7 +96,7 @@ module internal PredictiveLaw =
         else widen 0.0 (if isCount then floor typical + 1.0 else max 1e-290 (abs typical))
 
     /// The logarithm of the probability or the density of y, by the trapezoidal rule outwards from the most likely η.
-    let logDensity (y: float) (outcome: PredictiveLaw) : float =
+    let private logDensityIfAny (y: float) (outcome: PredictiveLaw) : float =
         Jit.optimizeNow ()
         let law, trials, centre, spread =
             outcome.Law, outcome.Trials, outcome.Centre, max 1e-8 outcome.Deviation
@@ -112,6 +119,10 @@ module internal PredictiveLaw =
         + top
         + log (walk step mode (walk -step (mode - step) 0.0) * step * StandardNormal.density 0.0 / spread)
 
+    /// The same, with the zeros of a delta model.
+    let logDensity (y: float) (outcome: PredictiveLaw) : float =
+        if y = 0.0 && outcome.Chance < 1.0 then Scalar.log1p -outcome.Chance else log outcome.Chance + logDensityIfAny y outcome
+
     /// The CRPS of one observation from this many draws is within about 7%, and a mean over many far closer.
     [<Literal>]
     let private Draws = 200
@@ -131,5 +142,7 @@ module internal PredictiveLaw =
                 |> Array.map (fun score ->
                     outcome.Law.Draw(random, outcome.Trials, outcome.Centre + outcome.Deviation * score))
             Array.Sort draws
-            Vectors.sum Draws (fun j -> abs (draws[j] - y) - draws[j] * float (2 * j + 1 - Draws) / float (Draws - 1))
-            / float Draws
+            // It is E|X − y| − E|X − X′|/2, where X is zero unless it is one of the draws.
+            let chance, miss = outcome.Chance, draws |> Array.averageBy (fun draw -> abs (draw - y))
+            let spread = Vectors.sum Draws (fun j -> draws[j] * float (2 * j + 1 - Draws) / float (Draws - 1)) / float Draws
+            chance * (miss - chance * spread) + (1.0 - chance) * (abs y - chance * Array.averageBy abs draws)

@@ -73,6 +73,7 @@ let ofSurvey (options: KrigingOptions) (test: Survey) (fit: Fit) : Result<Predic
     let options = { options with Block = None }
     result {
         do! Frame.admit fit.Problem.Frame test.Sites
+        do! Frame.admitAfloat fit.Problem.Frame test.Sites
         let! ensemble = Ensemble.ofFit options.Execution fit
         let! krige = Kriging.prepareMembers options ensemble
         let! batches = Kriging.batchesOf options test.Sites fit |> Require.each (krige >> Result.map snd)

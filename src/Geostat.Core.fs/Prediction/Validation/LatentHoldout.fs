@@ -40,6 +40,7 @@ let private logDensities (observed: Survey) (own: Fit) : int -> MixturePart -> f
                     Trials = trials[i]
                     Centre = part.Location
                     Deviation = part.Width
+                    Chance = 1.0
                 }
     | None -> fun i part -> Mixture.logChance (Survey.bounds observed i) [| { part with Weight = 1.0 } |]
 

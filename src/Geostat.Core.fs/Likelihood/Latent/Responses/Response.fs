@@ -18,7 +18,16 @@ type Response
     /// Amounts that can be zero, with the variance dispersion·μ^tweediePower, and the log link.
     static member val Tweedie: Response = Response(Some TweedieResponse.family, Map.empty)
 
-    /// `gaussian`, `poisson`, `binomial`, `negative-binomial`, `gamma` or `tweedie`.
+    /// Proportions with the variance μ(1 − μ)/(1 + precision), and the logit link. An exact 0 or 1 counts as a limit.
+    static member val Beta: Response = Response(Some(BetaResponse.family [||]), Map.empty, BetaResponse.family)
+
+    /// Poisson counts that are known to be above zero.
+    static member val TruncatedPoisson: Response = Response(Some(TruncatedResponse.ofCounts PoissonResponse.family), Map.empty)
+
+    /// Negative binomial counts that are known to be above zero.
+    static member val TruncatedNegativeBinomial: Response = Response(Some(TruncatedResponse.ofCounts NegativeBinomialResponse.family), Map.empty)
+
+    /// Such as `gaussian`, `poisson` or `negative-binomial`.
     member _.Name: string = family |> Option.fold (fun _ own -> own.Key) "gaussian"
     /// The names of its own parameters.
     member _.Parameters: string list =
@@ -31,6 +40,11 @@ type Response
     /// The same for some observations, from which a user's family learns what kind of values it has.
     member internal this.For(values: float[]) : Response =
         forValues |> Option.fold (fun _ make -> Response(Some(make values), settings, make)) this
+
+    member internal _.With(name: string, setting: Parameter) : Response = Response(family, settings.Add(name, setting), ?forValues = forValues)
+
+    /// Whether it is a function of the user's.
+    member internal _.IsCustom: bool = forValues.IsSome && family.Value.Parameters.Length = 0
 
     member internal _.Settings: Map<string, Parameter> = settings
 
@@ -45,7 +59,7 @@ type Response
         | :? Response as that ->
             this.Name = that.Name
             && settings = that.Settings
-            && (forValues.IsNone || obj.ReferenceEquals(this, that))
+            && (not this.IsCustom || obj.ReferenceEquals(this, that))
         | _ -> false
 
     /// The hash of its name.
@@ -71,7 +85,7 @@ module Response =
     let set (name: string) (setting: Parameter) (response: Response) : Result<Response, GeostatError> =
         Require.that (List.contains name response.Parameters) (fun () ->
             GeostatError.UnknownParameter(name, response.Parameters))
-        |> Result.map (fun () -> Response(response.Family, response.Settings.Add(name, setting)))
+        |> Result.map (fun () -> response.With(name, setting))
 
     /// Whether a nugget can be told from the response's own variation. It cannot beside a dispersion, or where every
     /// observation is one trial, so it is then best left out.

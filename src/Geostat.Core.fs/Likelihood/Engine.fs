@@ -60,6 +60,8 @@ module internal NeighbourMetric =
 
     let private paceOf (spread: TimeSpread) (size: float) (reach: Reach) : float =
         match reach.Duration with
+        // A lasting surface is told by the nearest places of any time. One's own time has its share of the neighbours anyway.
+        | Some(SpaceTime.Independent, _) -> spread.Pace * spread.Interval / (8.0 * spread.Duration)
         | Some(form, range) when spread.HasStations && not form.IsMetric ->
             System.Math.Clamp(1.0 / (range * size), spread.Pace / MostUneven, spread.Pace * MostUneven)
         | Some(_, range) -> 1.0 / (range * size)

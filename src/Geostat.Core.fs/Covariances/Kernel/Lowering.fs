@@ -155,7 +155,7 @@ let private ofSurface
         Strength = at.Centre[ParameterLayout.scaleSlot surface]
         Decay = family.Correlation
         SpaceMap = place.Map
-        Duration = (surface.InTime, slots.TryFind Quantity.TimeRange) ||> Option.map2 (fun (form, _) range -> form, at.Centre[range])
+        Duration = surface.InTime |> Option.map (fun (form, _) -> form, (if form.IsIndependent then infinity else at.Centre[slots[Quantity.TimeRange]]))
     }
 
 /// One coordinate at most moves a nugget, the variance of an effect, or a parameter of a response family.

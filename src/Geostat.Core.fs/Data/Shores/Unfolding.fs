@@ -46,6 +46,11 @@ module internal Unfolding =
         for a in 0 .. Dimensions - 1 do
             point[a] <- (next[a] + pull * point[a]) / total
 
+    /// A path through a strait of no width may be found one way and not the other. It then counts as the longest.
+    let private bounded (lengths: float[]) : float[] =
+        let longest = lengths |> Array.fold (fun most own -> if own < infinity then max most own else most) 0.0
+        lengths |> Array.map (min longest)
+
     /// Classical scaling (Torgerson 1952).
     let private classical (lengths: float[][]) : float[] =
         let count = lengths.Length
@@ -64,7 +69,7 @@ module internal Unfolding =
         while chosen.Count < most && Array.max nearest > 0.0 do
             let next = System.Array.IndexOf(nearest, Array.max nearest)
             let toCapes = ways.ToCapes candidates[next]
-            let lengths = candidates |> Array.map (fun other -> ways.Between(hints, 0, candidates[next], toCapes, other))
+            let lengths = candidates |> Array.map (fun other -> ways.Between(hints, 0, candidates[next], toCapes, other)) |> bounded
             chosen.Add((next, toCapes, lengths))
             lengths |> Array.iteri (fun c length -> nearest[c] <- min nearest[c] length)
 
@@ -81,7 +86,8 @@ module internal Unfolding =
         { Landmarks = [| for at, toCapes, _ in chosen -> candidates[at], toCapes |]; Positions = positions; Softening = min 1e200 softening }
 
     /// Where a point of the water lies, given the length of its path to each landmark. It depends on no other point.
-    let place (water: Unfolding) (lengths: float[]) : float[] =
+    let place (water: Unfolding) (paths: float[]) : float[] =
+        let lengths = bounded paths
         let weights, point = lengths |> Array.map (fun own -> 1.0 / (own * own + water.Softening)), Array.zeroCreate Dimensions
         let near = weights |> Array.map (fun weight -> pown (weight * water.Softening) 4)
         let total = Array.sum near

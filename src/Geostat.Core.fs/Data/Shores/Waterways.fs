@@ -15,7 +15,7 @@ type internal Waterways(execution: Execution, coast: Coastline) =
     let grazes (cape: int) (x: float) (y: float) =
         let dx, dy, own = x - xs[cape], y - ys[cape], sides[cape]
         // Neighbouring capes lie along one edge, and each has been moved a little.
-        (dx * own[1] - dy * own[0]) * (dx * own[3] - dy * own[2]) <= 4.0 * coast.Clearance * (abs dx + abs dy)
+        (dx * own[1] - dy * own[0]) * (dx * own[3] - dy * own[2]) >= -4.0 * coast.Clearance * (abs dx + abs dy)
 
     /// `hints` has the edge that last hid each target, which mostly hides it from the next point too.
     let sees (hints: int[]) (target: int) (x0: float, y0: float) (x1: float, y1: float) =

@@ -145,7 +145,7 @@ public sealed class Analysis
         (model, options) = ((model ?? new(Covariance.Matern())).ForAnalysis(survey), options ?? new());
         if (model.Family.HasParts())
         {
-            return options.Response is null ? new((model with { PlugIn = model.PlugIn || options.PlugIn }).Fit(survey, progress, cancellationToken), progress, cancellationToken)
+            return options.Response is null ? new(WithParts(model with { PlugIn = model.PlugIn || options.PlugIn }, options, each => each.Fit(survey, progress, cancellationToken)), progress, cancellationToken)
                 : throw new GeostatException("The analysis is of the whole model (AnalysisOptions.Response). Choose a part when predicting from the saved model.");
         }
 
@@ -166,6 +166,22 @@ public sealed class Analysis
 
     /// <summary>The choices, the findings and the omissions, one to a line.</summary>
     public override string ToString() => string.Join(Environment.NewLine, [.. Choices, .. Findings, .. Omissions]);
+
+    /// <summary>
+    /// Classes have a prior that weighs the anisotropy. Presences say little of it, so a delta model keeps it only if it lowers the BIC with every
+    /// parameter inside its bounds.
+    /// </summary>
+    private static FittedModel WithParts(SpatialModel model, AnalysisOptions options, Func<SpatialModel, FittedModel> fit)
+    {
+        var given = fit(model);
+        if (options.KeepAnisotropy || model.Anisotropy == Anisotropy.None || model.Family == Family.Categorical || model.Covariates is not [] || model.Fixed.Count + model.Start.Count > 0)
+        {
+            return given;
+        }
+
+        var isotropic = fit(model with { Anisotropy = Anisotropy.None });
+        return given.Converged && given.Bic < isotropic.Bic && !given.Parameters.Values.Any(own => own.AtBound && own.Name.StartsWith("ratio", StringComparison.Ordinal)) ? given : isotropic;
+    }
 
     /// <summary>Fixed and starting values are set aside, since they may name the effect that is not there yet.</summary>
     private static bool NeedsPlaceEffect(SpatialModel model, Binding binding, Core.AnalysisOptions options) => model.Time is not null

@@ -48,7 +48,7 @@ let chooseDense (problem: Problem) (neighbours: int) : Engine =
         factorizedParts problem |> Array.sumBy (fun part -> float part.Length ** 3.0)
 
     if
-        work > float (if problem.Latent.IsSome then LatentLimit else ExactLimit) ** 3.0
+        work > float (if problem.Latent.IsSome && problem.Layout.Columns.Length = 0 then LatentLimit else ExactLimit) ** 3.0
         && gainsFromNeighbours problem
     then
         Engine.Vecchia neighbours

@@ -140,9 +140,13 @@ module internal SparsePrior =
     [<Literal>]
     let private MostJitter = 1e-4
 
-    /// The share where a surface is over covariates. Rows can then differ by a hair, however rough it is.
+    /// The shares where a surface is over covariates, and where one lasts beside a new one at each time. Neighbours are then
+    /// of several kinds, so a factor drops far more of its fill.
     [<Literal>]
-    let private CovariateJitter = 1e-3
+    let private CovariateJitter = 2e-2
+
+    [<Literal>]
+    let private LastingJitter = 3e-3
 
     let private smoothnesses: float * float = 4.0, 7.0
 
@@ -165,6 +169,7 @@ module internal SparsePrior =
                     term.Sills[response],
                     (if isComplete then jitter 0.0
                      elif field.OverColumns.Length > 0 then CovariateJitter, 0.0
+                     elif field.Reaches |> Array.exists (_.Duration >> Option.exists (fst >> _.IsIndependent)) then LastingJitter, 0.0
                      else jitter term.Smoothness.Value)
                 add share sill
                 add (slope * sill.Value) term.Smoothness

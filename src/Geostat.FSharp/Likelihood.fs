@@ -73,7 +73,10 @@ module Likelihood =
             let given = Table.located options.Coordinates table
             let binding = Geostat.CoreCovariances.WithFactors(settings, model).Bind given
             let cautions = Geostat.DataWarnings.Of(binding, given)
-            let written = Seq.append (binding.Intercepts |> Seq.map (fun factor -> RandomEffect(factor, Free))) binding.FormulaParts
+            let written =
+                Seq.append
+                    (binding.Intercepts |> Seq.map (fun factor -> RandomEffect(factor, Free)))
+                    binding.FormulaParts
             { binding.CoreSurvey with
                 Places = Origin.withColumns binding cautions binding.ObservationRows binding.CoreSurvey.Sites
             }

@@ -47,7 +47,8 @@ module Generate =
             let deal (name: string) (levels: int) =
                 Sites.withFactor name (Seq.init own.Count (fun i -> string (char (65 + i % levels)))) own
             let measure (names: string list) (from: Sites) =
-                (from, names) ||> List.fold (fun sum name -> Sites.withCovariate name (uniforms own.Count random) sum)
+                (from, names)
+                ||> List.fold (fun sum name -> Sites.withCovariate name (uniforms own.Count random) sum)
             match factor with
             | InTime _ -> Sites.withTimes (uniforms own.Count random |> Array.map floor) own
             | RandomEffect(name, _) -> deal name 5

@@ -93,7 +93,8 @@ module Analysis =
                 do! Posterior.check posterior scaled
                 let! chosen, gain = start |> Result.map (withSecondSurface run)
                 let! even = MapModel.onEngine options engine response chosen
-                let varied = run.Attempt(AnalysisStep.Variation, VariationChoice.tryVarying run.Options even) |> Option.flatten
+                let varied =
+                    run.Attempt(AnalysisStep.Variation, VariationChoice.tryVarying run.Options even) |> Option.flatten
                 let! fit = Posterior.averageWith run.Execution posterior (defaultArg varied even)
                 return fit, (if varied.IsSome then even else fit), gain
             }
@@ -115,7 +116,12 @@ module Analysis =
         let withBoxCox (response: ResponseModel) =
             MapModel.withBoxCox run.Options.Fitting response plain
         let censorZeros (scaled: Fit) =
-            if run.Options.IsCautious && not (wasStopped run plain) && scaled.Problem.BoxCox.IsSome && MapModel.hasManyZeros scaled.Problem then
+            if
+                run.Options.IsCautious
+                && not (wasStopped run plain)
+                && scaled.Problem.BoxCox.IsSome
+                && MapModel.hasManyZeros scaled.Problem
+            then
                 defaultArg
                     (run.Attempt(AnalysisStep.CensoredZeros, MapModel.withCensoredZeros run.Options.Fitting scaled))
                     scaled
@@ -171,7 +177,12 @@ module Analysis =
             likelihood
 
     /// The analysis of a model whose parts are chosen by tests.
-    let private byTests (run: AnalysisRun) (isPlugIn: bool) (copies: (int * int)[]) (likelihood: Likelihood) : Result<Analysis, GeostatError> =
+    let private byTests
+        (run: AnalysisRun)
+        (isPlugIn: bool)
+        (copies: (int * int)[])
+        (likelihood: Likelihood)
+        : Result<Analysis, GeostatError> =
         let sites = likelihood.Survey.Sites
         let isJoint = sites.Stack.IsSome
 
@@ -244,12 +255,18 @@ module Analysis =
                         NuggetRatio = nugget
                         ProfileIntervals = profiles
                         OnLattice =
-                            if kept.Problem.Latent.IsNone && kept.Form.IsNone && not isJoint && (CovariateParts.predictors kept.Covariance).IsEmpty then
+                            if
+                                kept.Problem.Latent.IsNone
+                                && kept.Form.IsNone
+                                && not isJoint
+                                && (CovariateParts.predictors kept.Covariance).IsEmpty
+                            then
                                 Evidence.latticeVariograms run kept
                             else
                                 None
                         Compared = forms
-                        IndependenceRatio = if isJoint && obstacle.IsNone then JointEvidence.independence run kept else None
+                        IndependenceRatio =
+                            if isJoint && obstacle.IsNone then JointEvidence.independence run kept else None
                         Gains = if isJoint then JointEvidence.gains run kept else []
                         Omitted = run.Omissions
                     }

@@ -108,8 +108,12 @@ module DataChecks =
     /// How many different values a column has, if they are from three to `most` whole numbers that come often: codes, perhaps.
     let codeCount (most: int) (values: float[]) : int option =
         let count = values |> Seq.distinct |> Seq.truncate (most + 1) |> Seq.length
-        let areWhole = values |> Array.forall (fun value -> abs (value - round value) < 1e-9)
-        if areWhole && count >= 3 && count <= most && values.Length >= 3 * count then Some count else None
+        let areWhole =
+            values |> Array.forall (fun value -> abs (value - round value) < 1e-9)
+        if areWhole && count >= 3 && count <= most && values.Length >= 3 * count then
+            Some count
+        else
+            None
 
     /// Whether targets lie far outside a survey, or have x and y swapped.
     let ofTargets (targets: Sites) (survey: Survey) : TargetFinding option =

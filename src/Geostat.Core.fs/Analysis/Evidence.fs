@@ -178,8 +178,16 @@ let private onScale (fit: Fit) : Survey =
 let variogram (run: AnalysisRun) (fit: Fit) : Variogram option =
     let survey = Survey.alone (onScale fit)
     let options = variogramOptions run fit survey
-    let straight = Require.suitable survey.Sites.Shore.IsNone "Its distances are straight, and the model's go around the shore." "Judge the model by its validation."
-    let found = run.Attempt(AnalysisStep.Variogram, straight |> Result.bind (fun () -> Variogram.empirical options fit.Likelihood.Trend survey))
+    let straight =
+        Require.suitable
+            survey.Sites.Shore.IsNone
+            "Its distances are straight, and the model's go around the shore."
+            "Judge the model by its validation."
+    let found =
+        run.Attempt(
+            AnalysisStep.Variogram,
+            straight |> Result.bind (fun () -> Variogram.empirical options fit.Likelihood.Trend survey)
+        )
     found |> Option.iter (fun _ -> noteSampling run options survey.Count)
     found
 

@@ -7,13 +7,18 @@ let gather (run: AnalysisRun) (fit: Fit) : AnalysisResults =
     let isSeen, inTime = fit.Problem.Latent.IsNone, fit.Form.IsSome
     let isOfDistance = (CovariateParts.predictors fit.Likelihood.Covariance).IsEmpty
 
-    if not isSeen then run.Omit Omission.NoVariogramOfLatent
-    elif not isOfDistance then run.Omit Omission.NoVariogramOfCovariates
+    if not isSeen then
+        run.Omit Omission.NoVariogramOfLatent
+    elif not isOfDistance then
+        run.Omit Omission.NoVariogramOfCovariates
 
     let validated = Evidence.validation run fit
-    let empirical = if isSeen && isOfDistance && not inTime then Evidence.variogram run fit else None
-    let overTime = if isSeen && isOfDistance && inTime then Evidence.spaceTimeVariogram run fit else []
-    let crossed = if fit.Problem.Layout.IsJoint && isOfDistance then Evidence.crossVariogram run fit else []
+    let empirical =
+        if isSeen && isOfDistance && not inTime then Evidence.variogram run fit else None
+    let overTime =
+        if isSeen && isOfDistance && inTime then Evidence.spaceTimeVariogram run fit else []
+    let crossed =
+        if fit.Problem.Layout.IsJoint && isOfDistance then Evidence.crossVariogram run fit else []
 
     {
         Written = fit

@@ -65,17 +65,27 @@ module internal MapModel =
     /// The scale to estimate: a Box-Cox power, or normal scores if the power that suits the values would give draws far
     /// beyond any of them.
     let scaleFor (execution: Execution) (likelihood: Likelihood) : ResponseModel =
-        let power = { likelihood.Response with Powers = [| Free |]; LambdaBounds = BoxCox.usualBounds }
+        let power =
+            { likelihood.Response with Powers = [| Free |]; LambdaBounds = BoxCox.usualBounds }
 
         let overshoots (problem: Problem) =
-            let guessed = Problem.atSomePowers problem.FreePowers (BoxCoxFit.startingPowers problem) problem
+            let guessed =
+                Problem.atSomePowers problem.FreePowers (BoxCoxFit.startingPowers problem) problem
             let mean, deviation = Basis.moments guessed.Survey.Response
             let reach = StandardNormal.quantile (1.0 - 0.5 / float problem.Survey.Count)
-            BoxCox.back guessed.BoxCox.Value (mean + reach * deviation) > MostOvershoot * Array.max problem.Observed.Response
+            BoxCox.back guessed.BoxCox.Value (mean + reach * deviation) > MostOvershoot
+                                                                          * Array.max problem.Observed.Response
 
-        let isJudged = likelihood.Survey.Count >= LeastForTail && likelihood.Survey.Responses.IsEmpty && likelihood.Survey.Limits.Length = 0
+        let isJudged =
+            likelihood.Survey.Count >= LeastForTail
+            && likelihood.Survey.Responses.IsEmpty
+            && likelihood.Survey.Limits.Length = 0
 
-        if isJudged && Likelihood.problem execution { likelihood with Response = power } |> Result.exists (fun own -> own.BoxCox.IsSome && not (hasManyZeros own) && overshoots own) then
+        if
+            isJudged
+            && Likelihood.problem execution { likelihood with Response = power }
+               |> Result.exists (fun own -> own.BoxCox.IsSome && not (hasManyZeros own) && overshoots own)
+        then
             ResponseModel.asScores likelihood.Response
         else
             power

@@ -9,18 +9,33 @@ let private withSecondSurface: Covariance -> Covariance =
         | other -> other)
 
 /// The response on the scale that is chosen for it.
-let private scaled (options: AnalysisOptions) (likelihood: Likelihood) (problem: Problem) : ResponseModel * ScaleChoice =
+let private scaled
+    (options: AnalysisOptions)
+    (likelihood: Likelihood)
+    (problem: Problem)
+    : ResponseModel * ScaleChoice =
     let asked = problem.Response
-    let choice = if asked.HasBoxCox then ScaleChoice.AsGiven else MapModel.scaleChoice options problem
+    let choice =
+        if asked.HasBoxCox then ScaleChoice.AsGiven else MapModel.scaleChoice options problem
     let response =
-        if choice.IsEstimated then MapModel.scaleFor options.Fitting.Execution likelihood else asked
+        if choice.IsEstimated then
+            MapModel.scaleFor options.Fitting.Execution likelihood
+        else
+            asked
     { response with
-        CensorsZeros = response.CensorsZeros || (response.HasBoxCox && not response.AsScores && options.IsCautious && MapModel.hasManyZeros problem)
+        CensorsZeros =
+            response.CensorsZeros
+            || (response.HasBoxCox && not response.AsScores && options.IsCautious && MapModel.hasManyZeros problem)
     },
     choice
 
 /// `averaging` is what the user asked for, which several responses would otherwise go without.
-let run (run: AnalysisRun) (averaging: PosteriorOptions option) (copies: (int * int)[]) (likelihood: Likelihood) : Result<Analysis, GeostatError> =
+let run
+    (run: AnalysisRun)
+    (averaging: PosteriorOptions option)
+    (copies: (int * int)[])
+    (likelihood: Likelihood)
+    : Result<Analysis, GeostatError> =
     let options, fitting = run.Options, run.Options.Fitting
 
     let attempt (step: AnalysisStep) (change: Fit -> Result<Fit, GeostatError>) (fit: Fit) =
@@ -29,11 +44,17 @@ let run (run: AnalysisRun) (averaging: PosteriorOptions option) (copies: (int * 
     result {
         let! problem = Likelihood.problem run.Execution likelihood
         let response, choice = scaled options likelihood problem
-        let model = likelihood.Covariance |> (if MapModel.hasRoomForSurface options problem then withSecondSurface else id)
+        let model =
+            likelihood.Covariance
+            |> (if MapModel.hasRoomForSurface options problem then withSecondSurface else id)
         let! first = Fit.maximizeWith fitting { likelihood with Model = model; Response = response }
 
         let robust =
-            if options.LooksForOutliers && fitting.MaxIterations > 0 && response.Distributions |> Array.exists _.Family.IsNone then
+            if
+                options.LooksForOutliers
+                && fitting.MaxIterations > 0
+                && response.Distributions |> Array.exists _.Family.IsNone
+            then
                 attempt AnalysisStep.Outliers (Outliers.downweightWith fitting) first
             else
                 first
@@ -44,5 +65,9 @@ let run (run: AnalysisRun) (averaging: PosteriorOptions option) (copies: (int * 
             | None -> Fit.plugIn robust
 
         run.Omit Omission.Shrunk
-        return Analysis { FitEvidence.gather run mapped with Choices = { Copies = copies; ScaleChoice = choice; SecondSurfaceGain = None } }
+        return
+            Analysis
+                { FitEvidence.gather run mapped with
+                    Choices = { Copies = copies; ScaleChoice = choice; SecondSurfaceGain = None }
+                }
     }

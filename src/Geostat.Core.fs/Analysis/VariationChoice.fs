@@ -21,14 +21,23 @@ let private evenness (execution: Execution) (fit: Fit) : Result<float, GeostatEr
     result {
         let! scores = Outliers.standardized execution fit
         let! bumps = (RegionBasis.basis fit.Problem.Survey.Sites).At fit.Problem.Survey.Sites
-        let n, order = scores.Length, Array.init scores.Length id |> Array.sortBy (fun i -> abs scores[i])
-        let ranks = Ordering.positions order |> Array.map (fun rank -> StandardNormal.quantile ((float rank + 0.5) / float n))
+        let n, order =
+            scores.Length, Array.init scores.Length id |> Array.sortBy (fun i -> abs scores[i])
+        let ranks =
+            Ordering.positions order
+            |> Array.map (fun rank -> StandardNormal.quantile ((float rank + 0.5) / float n))
         let columns = Matrix.ofRows n bumps
         let products = Matrix.apply columns ranks
         match Symmetric.factor (Product.gram execution columns) with
         | Some lower when bumps.Length > 0 ->
-            let explained = Vectors.inner products (Symmetric.solveFactored lower products) / Vectors.inner ranks ranks
-            return MathNet.Numerics.SpecialFunctions.BetaRegularized(0.5 * float (n - 1 - bumps.Length), 0.5 * float bumps.Length, 1.0 - min 1.0 explained)
+            let explained =
+                Vectors.inner products (Symmetric.solveFactored lower products) / Vectors.inner ranks ranks
+            return
+                MathNet.Numerics.SpecialFunctions.BetaRegularized(
+                    0.5 * float (n - 1 - bumps.Length),
+                    0.5 * float bumps.Length,
+                    1.0 - min 1.0 explained
+                )
         | _ -> return 1.0
     }
 
@@ -49,14 +58,15 @@ let private isOpen (options: AnalysisOptions) (fit: Fit) : bool =
 /// The fit with a variance and a nugget that vary, if its errors call for that and BIC agrees.
 let tryVarying (options: AnalysisOptions) (fit: Fit) : Result<Fit option, GeostatError> =
     let varying () =
-        let overRegion (what: Varied) = Covariance.varying what [ Variation.OverRegion ]
+        let overRegion (what: Varied) =
+            Covariance.varying what [ Variation.OverRegion ]
         fit.Likelihood
         |> Likelihood.withCovariance (fit.Restart |> overRegion Varied.Variance |> overRegion Varied.Nugget)
         |> Fit.maximizeWith { options.Fitting with Information = Information.Average }
-        |> Result.map (fun varied ->
-            if varied.Converged && varied.Bic < fit.Bic then Some varied else None)
+        |> Result.map (fun varied -> if varied.Converged && varied.Bic < fit.Bic then Some varied else None)
 
     if isOpen options fit then
-        evenness options.Fitting.Execution fit |> Result.bind (fun pValue -> if pValue < Level then varying () else Ok None)
+        evenness options.Fitting.Execution fit
+        |> Result.bind (fun pValue -> if pValue < Level then varying () else Ok None)
     else
         Ok None

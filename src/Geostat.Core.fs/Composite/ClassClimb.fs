@@ -15,8 +15,13 @@ let private LeastSampled = 600
 let private LargestSample = 4000
 
 /// The evaluator of the sum, and the last summary that it has made of each class.
-let private evaluator (execution: Execution) (engine: SurfaceEngine) (problems: Problem[]) : Evaluator * (unit -> Summary[]) =
-    let system, last, inner = ref (Error(GeostatError.NotPositiveDefinite 0)), ref [||], Execution.serial execution
+let private evaluator
+    (execution: Execution)
+    (engine: SurfaceEngine)
+    (problems: Problem[])
+    : Evaluator * (unit -> Summary[]) =
+    let system, last, inner =
+        ref (Error(GeostatError.NotPositiveDefinite 0)), ref [||], Execution.serial execution
     let modes = problems |> Array.map (Latent.modes inner (fun _ -> system.Value))
 
     let sum (found: LatentMode[]) =
@@ -24,7 +29,11 @@ let private evaluator (execution: Execution) (engine: SurfaceEngine) (problems: 
         let parts =
             (problems, last.Value)
             ||> Array.map2 (fun problem summary ->
-                Criterion.gls summary |> Result.map (fun gls -> gls, Criterion.logLikelihood problem.Method 1.0 summary gls, Criterion.slopes problem.Method 1.0 summary gls))
+                Criterion.gls summary
+                |> Result.map (fun gls ->
+                    gls,
+                    Criterion.logLikelihood problem.Method 1.0 summary gls,
+                    Criterion.slopes problem.Method 1.0 summary gls))
         Require.each id parts
         |> Result.map (fun all ->
             let (first, _, _), slopes = all[0], all |> Array.map (fun (_, _, own) -> own)
@@ -33,15 +42,23 @@ let private evaluator (execution: Execution) (engine: SurfaceEngine) (problems: 
                 found[0].Model
                 (all |> Array.sumBy (fun (_, value, _) -> value))
                 first.Coefficients
-                (found[0].Summary.Pull |> Option.map (fun _ -> slopes |> Array.map _.FirstDerivatives |> Array.reduce (Vectors.plus 1.0), slopes |> Array.map _.Fisher |> Array.reduce Matrix.add)))
+                (found[0].Summary.Pull
+                 |> Option.map (fun _ ->
+                     slopes |> Array.map _.FirstDerivatives |> Array.reduce (Vectors.plus 1.0),
+                     slopes |> Array.map _.Fisher |> Array.reduce Matrix.add)))
 
     (fun kernel detail ->
         system.Value <- engine kernel
-        Workers.init execution modes.Length (fun k -> modes[k] kernel detail) |> Require.each id |> Result.bind sum),
+        Workers.init execution modes.Length (fun k -> modes [ k ] kernel detail)
+        |> Require.each id
+        |> Result.bind sum),
     (fun () -> last.Value)
 
 /// The fit of each class at the mode of the shared parameters' posterior, and the coordinates of that.
-let rec maximize (options: FitOptions, tolerance: float) (likelihoods: Likelihood[]) : Result<Fit[] * float[], GeostatError> =
+let rec maximize
+    (options: FitOptions, tolerance: float)
+    (likelihoods: Likelihood[])
+    : Result<Fit[] * float[], GeostatError> =
     result {
         let execution = options.Execution
         let! problems = likelihoods |> Require.each (Likelihood.problem execution)
@@ -49,7 +66,11 @@ let rec maximize (options: FitOptions, tolerance: float) (likelihoods: Likelihoo
 
         let engine =
             match likelihoods[0].Engine with
-            | Engine.Auto neighbours when float problems.Length * float problem.SiteCount ** 3.0 > MostExactWork && Engines.gainsFromNeighbours problem -> Engine.Vecchia neighbours
+            | Engine.Auto neighbours when
+                float problems.Length * float problem.SiteCount ** 3.0 > MostExactWork
+                && Engines.gainsFromNeighbours problem
+                ->
+                Engine.Vecchia neighbours
             | Engine.Auto _ -> Engine.Exact
             | given -> given
 
@@ -58,31 +79,53 @@ let rec maximize (options: FitOptions, tolerance: float) (likelihoods: Likelihoo
         let ofSample () =
             let kept = Surrogate.positions (min LargestSample (count / 3)) problem
             likelihoods
-            |> Array.map (fun own -> { Likelihood.withReference own.BasisSites own with Data = Survey.select kept own.Survey; Model = problem.Layout.Model })
+            |> Array.map (fun own ->
+                { Likelihood.withReference own.BasisSites own with
+                    Data = Survey.select kept own.Survey
+                    Model = problem.Layout.Model
+                })
             |> Array.filter (fun own -> Array.min own.Survey.Limits < Array.max own.Survey.Limits)
             |> fun some -> if some.Length = 0 then None else Result.toOption (maximize (options, 1.0) some)
             |> Option.map snd
             |> Option.filter (fun found -> found.Length = problem.Parameterization.Free.Length)
 
-        let isSampled = count > LeastSampled && options.MaxIterations > 0 && not (problem.Layout.Slots |> Array.exists _.Setting.IsStartAt)
-        let start = (if isSampled then ofSample () else None) |> Option.defaultWith (fun () -> Shrinkage.start problem)
-        let metric = NeighbourMetric.ofValues problem (problem.Parameterization.Values start)
-        let sum, summaries = evaluator execution (Latent.surfaceEngine execution problem metric engine) problems
+        let isSampled =
+            count > LeastSampled
+            && options.MaxIterations > 0
+            && not (problem.Layout.Slots |> Array.exists _.Setting.IsStartAt)
+        let start =
+            (if isSampled then ofSample () else None) |> Option.defaultWith (fun () -> Shrinkage.start problem)
+        let metric =
+            NeighbourMetric.ofValues problem (problem.Parameterization.Values start)
+        let sum, summaries =
+            evaluator execution (Latent.surfaceEngine execution problem metric engine) problems
         let objective = { Problem = problem; Evaluator = sum }
 
         let proceed (_: LikelihoodIterate) (ahead: float) =
-            Execution.report "Maximizing the likelihood" (1.0 / (1.0 + 0.3 * log (max 1.0 (ahead / tolerance)))) execution
+            Execution.report
+                "Maximizing the likelihood"
+                (1.0 / (1.0 + 0.3 * log (max 1.0 (ahead / tolerance))))
+                execution
             true
 
         let! first = Objective.at objective Detail.Scoring start
-        let top = Objective.climb objective { Scoring.options (max tolerance (float count / 10_000.0)) options.MaxIterations with Continue = proceed } first
+        let top =
+            Objective.climb
+                objective
+                { Scoring.options (max tolerance (float count / 10_000.0)) options.MaxIterations with
+                    Continue = proceed
+                }
+                first
         let! _ = Objective.at objective Detail.Value top.Iterate.Coordinates
         let! trends = summaries () |> Require.each Criterion.gls
         let shared = SingleFit.plainResults problem top
 
         let fitOf (likelihood: Likelihood) (own: Problem) (trend: Gls) =
             Fit(
-                { Likelihood.withReference likelihood.BasisSites likelihood with Algorithm = engine; Metric = if engine.IsVecchia then Some metric else None },
+                { Likelihood.withReference likelihood.BasisSites likelihood with
+                    Algorithm = engine
+                    Metric = if engine.IsVecchia then Some metric else None
+                },
                 own,
                 { shared with Trend = { Shift = trend.Coefficients; Covariance = trend.Covariance } }
             )

@@ -26,9 +26,15 @@ module internal Assembly =
             (kernel.Effects |> Array.map _.Coordinate |> Array.filter (fun k -> k >= 0) |> Array.distinct)
 
     /// Successive effects of one variance are added up before they are scaled.
-    let private addEffects (kernel: Kernel) (rows: Points, row: int) (columns: Points, first: int, count: int) (lags: CovarianceBatch) : unit =
+    let private addEffects
+        (kernel: Kernel)
+        (rows: Points, row: int)
+        (columns: Points, first: int, count: int)
+        (lags: CovarianceBatch)
+        : unit =
         Jit.optimizeNow ()
-        let effects, total, isDifferentiated = kernel.Effects, lags.Spare 0, lags.Derivatives.Length > 0
+        let effects, total, isDifferentiated =
+            kernel.Effects, lags.Spare 0, lags.Derivatives.Length > 0
         Array.Clear(total, 0, count)
 
         for effect in effects do
@@ -46,7 +52,11 @@ module internal Assembly =
                     if levels[first + j] = level then
                         total[j] <- total[j] + own * columns.Loading(e, first + j)
 
-            if e = effects.Length - 1 || effects[e + 1].Variance <> effect.Variance || effects[e + 1].Coordinate <> effect.Coordinate then
+            if
+                e = effects.Length - 1
+                || effects[e + 1].Variance <> effect.Variance
+                || effects[e + 1].Coordinate <> effect.Coordinate
+            then
                 Vectors.addScaled effect.Variance total 0 lags.Value 0 count
                 if isDifferentiated && effect.Coordinate >= 0 then
                     Vectors.addScaled effect.Derivative total 0 lags.Derivatives[effect.Coordinate] 0 count

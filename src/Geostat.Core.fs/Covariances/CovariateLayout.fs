@@ -14,14 +14,16 @@ let private named (data: Sites) (model: Covariance) (part: Covariance) : Result<
     let isThere (what: Varied) =
         Parameters.list model
         |> List.exists (fun (label, setting) ->
-            setting <> Fixed 0.0
-            && (if what.IsNugget then label.Role.IsNugget else label.IsAmplified))
+            setting <> Fixed 0.0 && (if what.IsNugget then label.Role.IsNugget else label.IsAmplified))
 
     match part with
     | Varying(what, terms, _) when not (isThere what) ->
         Require.suitable
             (not (List.exists (fun (term: Variation) -> term.IsLinear) terms))
-            (if what.IsNugget then "The model has no nugget to vary." else "The model has no surface whose variance could vary.")
+            (if what.IsNugget then
+                 "The model has no nugget to vary."
+             else
+                 "The model has no surface whose variance could vary.")
             "Give it one, or leave the variation out."
         |> Result.map (fun () -> [])
     | Varying(what, written, slopes) ->
@@ -31,7 +33,10 @@ let private named (data: Sites) (model: Covariance) (part: Covariance) : Result<
             for name, setting in slopes do
                 do!
                     Require.that (not setting.IsFixed || Array.contains name names) (fun () ->
-                        GeostatError.UnknownParameter(Parameters.slopeName what name, [ for known in names -> Parameters.slopeName what known ]))
+                        GeostatError.UnknownParameter(
+                            Parameters.slopeName what name,
+                            [ for known in names -> Parameters.slopeName what known ]
+                        ))
             return [ Varying(what, terms, [ for name in names -> name, defaultArg (given.TryFind name) Free ]) ]
         }
     | Covariates(columns, _) ->
@@ -58,7 +63,8 @@ let bases (data: Sites) (parts: Covariance[]) : Result<Basis[][], GeostatError> 
         | SpatialSlope(name, _, _) ->
             Sites.covariate name data
             |> Result.map Basis.size
-            |> Result.map (fun size -> [| Basis.ofCovariate name 1 (fun values -> [| values |> Array.map (fun x -> x / size) |]) |])
+            |> Result.map (fun size ->
+                [| Basis.ofCovariate name 1 (fun values -> [| values |> Array.map (fun x -> x / size) |]) |])
         | Varying(_, terms, _) -> VariationBasis.create data terms |> Result.map (Array.map snd)
         | _ -> Ok [||])
 
@@ -67,7 +73,10 @@ let withMoments (data: Sites) (bases: Basis[][]) (slots: Slot[]) : Result<Slot[]
     let changed = Array.copy slots
 
     result {
-        for part, own in Array.init slots.Length id |> Array.filter (fun i -> slots[i].Label.Quantity.IsLogSlope) |> Array.groupBy (fun i -> slots[i].Label.Part) do
+        for part, own in
+            Array.init slots.Length id
+            |> Array.filter (fun i -> slots[i].Label.Quantity.IsLogSlope)
+            |> Array.groupBy (fun i -> slots[i].Label.Part) do
             let! columns = bases[part].[0].At data
             for i, (mean, spread) in Array.zip own (Array.map Basis.moments columns) do
                 do!
@@ -85,15 +94,24 @@ let lowRank (data: Sites) (part: Covariance) (slot: Slot) : Result<(string optio
     match part, slot.Label.Quantity with
     | RandomEffect(factor, _), _ -> Ok [ Some factor, None ]
     | RandomSlope(covariate, factor, _), _ ->
-        Sites.covariate covariate data |> Result.map (fun _ -> [ Some factor, Some(Basis.ofCovariate covariate 1 Array.singleton) ])
+        Sites.covariate covariate data
+        |> Result.map (fun _ -> [ Some factor, Some(Basis.ofCovariate covariate 1 Array.singleton) ])
     | Smooth(covariate, _), _ ->
-        Sites.covariate covariate data |> Result.bind (Spline.basis covariate) |> Result.map (fun basis -> [ None, Some basis ])
+        Sites.covariate covariate data
+        |> Result.bind (Spline.basis covariate)
+        |> Result.map (fun basis -> [ None, Some basis ])
     | Covariates(columns, _), Quantity.Effect ->
         let numeric = columns |> List.filter data.Covariates.ContainsKey
-        Ok [ for name in numeric -> None, Some(Score.line name (1.0 / sqrt (float numeric.Length)) (Score.ofValues data.Covariates[name])) ]
+        Ok
+            [
+                for name in numeric ->
+                    None,
+                    Some(Score.line name (1.0 / sqrt (float numeric.Length)) (Score.ofValues data.Covariates[name]))
+            ]
     | Covariates _, Quantity.Curve _ when slot.Setting = Fixed 0.0 -> Ok []
     | Covariates(columns, _), Quantity.Curve name ->
         match data.Covariates.TryFind name with
-        | Some values -> Ok [ None, Some(Score.curves name (System.Math.Clamp(CurveFunctions / columns.Length, 4, 12)) values) ]
+        | Some values ->
+            Ok [ None, Some(Score.curves name (System.Math.Clamp(CurveFunctions / columns.Length, 4, 12)) values) ]
         | None -> Ok [ Some name, None ]
     | _ -> Ok []

@@ -24,7 +24,11 @@ let private columnsOf (sites: Sites) (parts: Covariance[]) : Result<Input[], Geo
     |> Require.each (fun (name, isScored) ->
         match sites.Covariates.TryFind name with
         | Some values ->
-            Ok { Column = { Factor = name; Levels = [||] }; Score = if isScored then Some(Score.ofValues values) else None }
+            Ok
+                {
+                    Column = { Factor = name; Levels = [||] }
+                    Score = if isScored then Some(Score.ofValues values) else None
+                }
         | None -> classifier sites name |> Result.map (fun column -> { Column = column; Score = None }))
 
 /// The factors of a part other than its first over place. `own` has the part's slots.
@@ -32,7 +36,8 @@ let private othersOf (columns: Input[]) (slots: Slot[]) (own: int[]) (part: Cova
     let columnOf (name: string) =
         columns
         |> Array.findIndex (fun input ->
-            input.Column.Factor = name && (input.Column.Levels.Length > 0 || input.Score.IsSome = part.IsCovariates))
+            input.Column.Factor = name
+            && (input.Column.Levels.Length > 0 || input.Score.IsSome = part.IsCovariates))
     let rangeOf (i: int) =
         match slots[i].Label.Quantity with
         | Quantity.RangeOf column -> Some(Option.map columnOf column, i)
@@ -152,7 +157,11 @@ let speltOut (sites: Sites) (written: Covariance) : Result<Covariance, GeostatEr
     |> Result.bind (CovariateLayout.speltOut sites)
 
 /// The terms of low rank, and the bases that load them.
-let private effectsOf (data: Sites, sites: Sites) (parts: Covariance[]) (slots: Slot[]) : Result<EffectLayout[] * Basis[], GeostatError> =
+let private effectsOf
+    (data: Sites, sites: Sites)
+    (parts: Covariance[])
+    (slots: Slot[])
+    : Result<EffectLayout[] * Basis[], GeostatError> =
     let effects, loaded = ResizeArray(), ResizeArray<Basis>()
 
     result {
@@ -161,8 +170,10 @@ let private effectsOf (data: Sites, sites: Sites) (parts: Covariance[]) (slots: 
             for factor, basis in terms do
                 let! over = Option.toList factor |> Require.each (classifier sites)
                 let first = loaded |> Seq.sumBy _.Count
-                let loadings = basis |> Option.fold (fun _ own -> List.init own.Count ((+) first >> Some)) [ None ]
-                effects.AddRange [ for loading in loadings -> { Over = Array.tryHead over; Slot = i; Loading = loading } ]
+                let loadings =
+                    basis |> Option.fold (fun _ own -> List.init own.Count ((+) first >> Some)) [ None ]
+                effects.AddRange
+                    [ for loading in loadings -> { Over = Array.tryHead over; Slot = i; Loading = loading } ]
                 loaded.AddRange(Option.toList basis)
         return Array.ofSeq (effects |> Seq.sortBy _.Over.IsSome), loaded.ToArray()
     }
@@ -173,7 +184,10 @@ let private slopesOf (firsts: int[]) (slots: Slot[]) : (Varied * int * int)[] =
             match slot.Label.Quantity with
             | Quantity.LogSlope what
             | Quantity.ShrunkSlope what ->
-                what, firsts[slot.Label.Part] + i - Array.findIndex (fun (other: Slot) -> other.Label.Part = slot.Label.Part) slots, i
+                what,
+                firsts[slot.Label.Part] + i
+                - Array.findIndex (fun (other: Slot) -> other.Label.Part = slot.Label.Part) slots,
+                i
             | _ -> ()
     |]
 
@@ -193,7 +207,8 @@ let createAs (data: Sites) (sites: Sites) (written: Covariance) : Result<Paramet
         let! grouping = Parameters.groupings model |> Require.each (fun (factor, _, _) -> classifier sites factor)
         let! columns = columnsOf data parts
         let! bases = CovariateLayout.bases data parts
-        let firsts = bases |> Array.scan (fun first own -> first + Array.sumBy _.Count own) 0
+        let firsts =
+            bases |> Array.scan (fun first own -> first + Array.sumBy _.Count own) 0
         let levels, ((byGroup, ofGroups), (_, ofResponses)) =
             grouping |> Array.collect _.Levels, Parameters.separations model
         let! slots = Slots.create data (responses, levels) model |> CovariateLayout.withMoments data bases

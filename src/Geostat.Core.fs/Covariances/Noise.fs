@@ -24,7 +24,12 @@ let inline ofObservation (field: Field) (points: Points) (index: int) : float =
     nugget field points index + known points index
 
 /// Shows `visit` each of the field's `NoiseCoordinates`, with the derivative of the nugget at a point along it.
-let inline forChanges (field: Field) (points: Points) (index: int) ([<InlineIfLambda>] visit: int -> float -> unit) : unit =
+let inline forChanges
+    (field: Field)
+    (points: Points)
+    (index: int)
+    ([<InlineIfLambda>] visit: int -> float -> unit)
+    : unit =
     match field.Varying with
     | Some own when field.NoiseCoordinates.Length > 0 ->
         let changes, factor = own.RelativeChanges points, multiplier field points index

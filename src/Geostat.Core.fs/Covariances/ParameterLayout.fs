@@ -259,7 +259,8 @@ module internal ParameterLayout =
     /// sign of −1 back. There they hardly depend on the slopes.
     let recentre (layout: ParameterLayout) (sign: float) (values: float[]) : unit =
         if layout.Slopes.Length > 0 then
-            let factor (what: Varied) = exp (sign * meanLogarithm layout what values)
+            let factor (what: Varied) =
+                exp (sign * meanLogarithm layout what values)
             let ofVariance, ofNugget = factor Varied.Variance, factor Varied.Nugget
             for i, slot in Array.indexed layout.Slots do
                 if slot.IsFree && (slot.Label.IsAmplified || slot.Role.IsNugget) then

@@ -96,7 +96,8 @@ module internal Parameterization =
         | Role.OfResponse(lowest, highest) -> log lowest, log highest
         | Role.Shape(lowest, highest) -> log (if lowest > 0.0 then lowest else LeastPower), log highest
         // A variance where the term is 0 must stay a number.
-        | Role.Coefficient(mean, spread) -> -(min 20.0 (200.0 * spread / abs mean)), min 20.0 (200.0 * spread / abs mean)
+        | Role.Coefficient(mean, spread) ->
+            -(min 20.0 (200.0 * spread / abs mean)), min 20.0 (200.0 * spread / abs mean)
         | _ -> (if layout.IsShrunk then 1.0 else 0.0), infinity
 
     /// The parameterization for data whose residuals have about these variances, one for each response.
@@ -107,7 +108,8 @@ module internal Parameterization =
             |> Array.map (fun slot ->
                 match slot.Role with
                 | Role.Coefficient(_, spread) -> 1.0 / spread
-                | _ -> (if layout.IsShrunk then ShrunkBelow else LinearBelow) * variances[slot.Response] * slot.Label.Unit)
+                | _ ->
+                    (if layout.IsShrunk then ShrunkBelow else LinearBelow) * variances[slot.Response] * slot.Label.Unit)
         let coregions = layout.Coregions
         let ellipses = jointlyFree layout [| Quantity.Ratio; Quantity.Azimuth |]
         let ellipsoids =

@@ -142,7 +142,8 @@ module Parameters =
 
     /// The parameters of a part that `CovariateParts` lists. `visit` takes the position of a factor first.
     let private visitCovariatePart (visit: int -> Visitor) (hasSurface: bool) (part: Covariance) : Covariance =
-        let effect (name: string) = visit -1 Quantity.Effect name Role.Effect
+        let effect (name: string) =
+            visit -1 Quantity.Effect name Role.Effect
         match part with
         | Smooth(covariate, variance) -> Smooth(covariate, effect $"variance[s({covariate})]" variance)
         | RandomSlope(covariate, factor, variance) ->
@@ -172,7 +173,8 @@ module Parameters =
                 let isShrunk =
                     name.StartsWith(VariationBasis.Shrunk, System.StringComparison.Ordinal)
                     && CovariateParts.areShrunk part
-                let quantity = if isShrunk then Quantity.ShrunkSlope what else Quantity.LogSlope what
+                let quantity =
+                    if isShrunk then Quantity.ShrunkSlope what else Quantity.LogSlope what
                 name, visit -1 quantity (slopeName what name) (Role.Coefficient(0.0, 1.0)) setting
             Varying(what, terms, List.map slope slopes)
         | other -> other

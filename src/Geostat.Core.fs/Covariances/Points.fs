@@ -105,7 +105,8 @@ module internal Points =
 
             for _, column, slot in layout.Slopes do
                 match layout.Slots[slot].Role with
-                | Role.Coefficient(mean, _) when mean <> 0.0 -> bases[column] <- bases[column] |> Array.map (fun b -> b - mean)
+                | Role.Coefficient(mean, _) when mean <> 0.0 ->
+                    bases[column] <- bases[column] |> Array.map (fun b -> b - mean)
                 | _ -> ()
 
             let! columns = layout.Columns |> Require.each (columnOf sites)
@@ -179,7 +180,10 @@ module internal Points =
     /// Some sets of points, one after another.
     let concat (sets: Points[]) : Points =
         let joined (read: Points -> 'T[][]) =
-            if sets.Length = 1 then read sets[0] else sets |> Array.map read |> Array.transpose |> Array.map Array.concat
+            if sets.Length = 1 then
+                read sets[0]
+            else
+                sets |> Array.map read |> Array.transpose |> Array.map Array.concat
         let rec rowIn (set: int) (index: int) =
             if index < sets[set].Count then
                 sets[set].Row index
@@ -216,7 +220,13 @@ module internal Points =
 
     /// The points as one field sees them: without their groups, levels or known variances.
     let bare (points: Points) : Points =
-        { points with Groups = [||]; Levels = [||]; Loadings = [||]; Shared = 0; KnownVariances = [||] }
+        { points with
+            Groups = [||]
+            Levels = [||]
+            Loadings = [||]
+            Shared = 0
+            KnownVariances = [||]
+        }
 
     /// The columns in which two points agree exactly when a field has one value at both.
     let identity (points: Points) : float[][] =

@@ -50,7 +50,12 @@ module internal Proximity =
 
     /// The metric with that last part, which may be empty.
     let withColumns (overColumns: float[]) (metric: float[]) : float[] =
-        Array.concat [ metric; Array.zeroCreate (if overColumns.Length = 0 then 0 else OfColumns - metric.Length); overColumns ]
+        Array.concat
+            [
+                metric
+                Array.zeroCreate (if overColumns.Length = 0 then 0 else OfColumns - metric.Length)
+                overColumns
+            ]
 
     /// Whether a metric is one for points with or without times, and with so many columns.
     let suits (isInTime: bool) (columns: int) (metric: float[]) : bool =

@@ -198,7 +198,9 @@ module internal Validity =
             |> List.filter (fun own -> not (own.IsNugget || own.IsRandomEffect || CovariateParts.isOne own))
             |> List.length
         let separable =
-            labels |> List.filter (fun label -> not (label.Role.IsEffect || label.Role.IsCoefficient)) |> List.map _.Name
+            labels
+            |> List.filter (fun label -> not (label.Role.IsEffect || label.Role.IsCoefficient))
+            |> List.map _.Name
         result {
             for part in Covariance.parts model do
                 do! Require.suitable (Covariance.factors part <> []) "A product has no factors." "Give it at least one."

@@ -82,17 +82,30 @@ module internal BoxCox =
 
     /// The transform of a survey to its normal scores.
     let ofScores (survey: Survey) : Result<BoxCox, GeostatError> =
-        Require.suitable (Array.min survey.Response < Array.max survey.Response) "Every value is the same, so they have no normal scores." "Check that the right column was chosen."
+        Require.suitable
+            (Array.min survey.Response < Array.max survey.Response)
+            "Every value is the same, so they have no normal scores."
+            "Check that the right column was chosen."
         |> Result.map (fun () ->
             let map = NormalScores.create survey.Sites.Axes survey.Response
-            let own = { Lambda = 0.0; Shift = 0.0; Origin = 1.0; Unit = 1.0; LogSum = 0.0; Typical = 1.0; Ranked = Some map }
+            let own =
+                {
+                    Lambda = 0.0
+                    Shift = 0.0
+                    Origin = 1.0
+                    Unit = 1.0
+                    LogSum = 0.0
+                    Typical = 1.0
+                    Ranked = Some map
+                }
             { own with LogSum = Array.sumBy (logSize own) survey.Response })
 
     let forward (transform: BoxCox) (value: float) : float =
         match transform.Ranked with
         | Some map -> NormalScores.forward map value
         | None ->
-            let logarithm, lambda = log ((value + transform.Shift) / transform.Origin), transform.Lambda
+            let logarithm, lambda =
+                log ((value + transform.Shift) / transform.Origin), transform.Lambda
             transform.Unit * (if lambda = 0.0 then logarithm else Scalar.expm1 (lambda * logarithm) / lambda)
 
     /// The derivative of the transform at a value, given the transformed value as well.

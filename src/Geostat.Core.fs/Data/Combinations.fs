@@ -144,9 +144,21 @@ module internal Combinations =
                 latent
                 "it has no closed form there"
                 "Leave the option out: the observed information is used"
-            refusal [ Feature.ExpectedInformation ] [ Feature.Shrinkage ] "it needs a matrix for each of their many parameters" "Leave the option out"
-            refusal [ Feature.GivenPriors ] [ Feature.Shrinkage ] "their parameters have one prior together" "Fix the parameter instead"
-            refusal [ Feature.Smooths ] [ Feature.KnownMean ] "its straight line is part of the trend" "Let the mean be estimated"
+            refusal
+                [ Feature.ExpectedInformation ]
+                [ Feature.Shrinkage ]
+                "it needs a matrix for each of their many parameters"
+                "Leave the option out"
+            refusal
+                [ Feature.GivenPriors ]
+                [ Feature.Shrinkage ]
+                "their parameters have one prior together"
+                "Fix the parameter instead"
+            refusal
+                [ Feature.Smooths ]
+                [ Feature.KnownMean ]
+                "its straight line is part of the trend"
+                "Let the mean be estimated"
             refusal [ Feature.OneStep ] latent "it is for Gaussian values" "Use the likelihood ratio test"
             refusal
                 [ Feature.LatticeMethod; Feature.KnownCorrelation ]

@@ -15,7 +15,10 @@ let weights (axes: float[][]) : float[] =
     let count, lowest = axes[0].Length, Array.map Array.min axes
 
     let cellsAt (side: float) (shift: float) =
-        Repeats.kinds ((axes, lowest) ||> Array.map2 (fun axis low -> axis |> Array.map (fun x -> floor ((x - low) / side + shift))))
+        Repeats.kinds (
+            (axes, lowest)
+            ||> Array.map2 (fun axis low -> axis |> Array.map (fun x -> floor ((x - low) / side + shift)))
+        )
 
     let rec sideFrom (halvings: int) (side: float) =
         if halvings = 0 || float (fst (cellsAt side 0.0)).Length >= Occupied * sqrt (float count) then
@@ -23,14 +26,16 @@ let weights (axes: float[][]) : float[] =
         else
             sideFrom (halvings - 1) (0.5 * side)
 
-    let extent = Array.fold2 (fun most (axis: float[]) low -> max most (Array.max axis - low)) 1e-300 axes lowest
+    let extent =
+        Array.fold2 (fun most (axis: float[]) low -> max most (Array.max axis - low)) 1e-300 axes lowest
     let side, total = sideFrom 12 (0.5 * extent), Array.zeroCreate count
 
     for origin in 0 .. Origins - 1 do
         let firsts, cellOf = cellsAt side (float origin / float Origins)
         let members = Array.zeroCreate firsts.Length
         cellOf |> Array.iter (fun cell -> members[cell] <- members[cell] + 1.0)
-        cellOf |> Array.iteri (fun i cell -> total[i] <- total[i] + 1.0 / (members[cell] * float (firsts.Length * Origins)))
+        cellOf
+        |> Array.iteri (fun i cell -> total[i] <- total[i] + 1.0 / (members[cell] * float (firsts.Length * Origins)))
 
     total
 

@@ -55,8 +55,19 @@ module internal Frame =
             let mean = localAxes [| 0.0; 0.0 |] sites |> Array.map Array.average
             let east, north, outward = mean[0], mean[1], mean[2] + EarthRadius
             let centre = [| atan2 east outward; atan2 north (Double.Hypot(east, outward)) |]
-            { Space = Space.Globe; Centre = Array.map Double.RadiansToDegrees centre; Start = start; Coast = sites.Shore }
-        | space -> { Space = space; Centre = Array.map Array.average sites.Axes; Start = start; Coast = sites.Shore }
+            {
+                Space = Space.Globe
+                Centre = Array.map Double.RadiansToDegrees centre
+                Start = start
+                Coast = sites.Shore
+            }
+        | space ->
+            {
+                Space = space
+                Centre = Array.map Array.average sites.Axes
+                Start = start
+                Coast = sites.Shore
+            }
 
     /// Cartesian coordinates, which take no notice of a shore. The arrays may be the sites' own.
     let straight (frame: Frame) (sites: Sites) : float[][] =
@@ -72,11 +83,15 @@ module internal Frame =
     let admitAfloat (frame: Frame) (sites: Sites) : Result<unit, GeostatError> =
         match frame.Coast with
         | Some shore when spaceOf sites = frame.Space ->
-            let ashore = shore.Inland sites.Axes |> Array.indexed |> Array.filter (fun (_, far) -> far > shore.Precision)
+            let ashore =
+                shore.Inland sites.Axes |> Array.indexed |> Array.filter (fun (_, far) -> far > shore.Precision)
             Require.that (ashore.Length = 0) (fun () ->
                 let rows = ashore |> Array.map (fst >> sites.Row >> string) |> Array.distinct
                 GeostatError.Unsuitable(
-                    (if rows.Length = 1 then $"Row {rows[0]} lies" else $"{Text.count (int64 rows.Length)} rows, from {Text.list (Array.truncate 8 rows)}, lie")
+                    (if rows.Length = 1 then
+                         $"Row {rows[0]} lies"
+                     else
+                         $"{Text.count (int64 rows.Length)} rows, from {Text.list (Array.truncate 8 rows)}, lie")
                     + $" on land, up to {Figures.figure (ashore |> Array.maxBy snd |> snd)} from the water.",
                     "Correct the coordinates or the shore, or leave them out."
                 ))

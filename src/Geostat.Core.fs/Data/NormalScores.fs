@@ -18,7 +18,8 @@ module internal NormalScores =
 
     /// The map that makes the declustered values standard normal. They must not all be the same.
     let create (axes: float[][]) (values: float[]) : NormalScores =
-        let count, quantile = float values.Length, Declustering.quantile (Declustering.weights axes) values
+        let count, quantile =
+            float values.Length, Declustering.quantile (Declustering.weights axes) values
         let reach = StandardNormal.quantile (1.0 - 0.5 / count)
         // Knots that few values lie between would follow their chance gaps.
         let steps = max 1 (int (reach / max 0.25 (5.0 / sqrt count)))
@@ -28,15 +29,20 @@ module internal NormalScores =
             [| -steps .. steps |]
             |> Array.map (fun k ->
                 let score = reach * float k / float steps
-                (if k = -steps then lowest elif k = steps then highest else quantile (StandardNormal.below score)), score)
+                (if k = -steps then lowest
+                 elif k = steps then highest
+                 else quantile (StandardNormal.below score)),
+                score)
             |> Array.groupBy fst
             |> Array.map (fun (value, same) ->
                 // Tied values take the score at the middle of their share.
-                let ends = StandardNormal.below (snd same[0]) + StandardNormal.below (snd (Array.last same))
+                let ends =
+                    StandardNormal.below (snd same[0]) + StandardNormal.below (snd (Array.last same))
                 value, StandardNormal.quantile (0.5 * ends))
             |> Array.unzip
 
-        let floor = max (lowest - Room * (median - lowest)) (if lowest >= 0.0 then 0.0 else -infinity)
+        let floor =
+            max (lowest - Room * (median - lowest)) (if lowest >= 0.0 then 0.0 else -infinity)
 
         {
             Knots = Array.concat [ [| floor |]; knots; [| highest + Room * (highest - median) |] ]
@@ -62,7 +68,8 @@ module internal NormalScores =
     /// The derivative of the score by the value.
     let slope (map: NormalScores) (value: float) : float =
         let own = stretch 0 map.Knots value
-        let k = if map.Knots[own + 1] > map.Knots[own] then own else stretch 1 map.Knots value
+        let k =
+            if map.Knots[own + 1] > map.Knots[own] then own else stretch 1 map.Knots value
         (map.Scores[k + 1] - map.Scores[k]) / (map.Knots[k + 1] - map.Knots[k])
 
     /// The mean and the variance of the value whose score is normal, stretch by stretch.

@@ -79,7 +79,8 @@ let private standardErrorsAt (outcome: Maximize.Maximization) (top: LikelihoodIt
 /// The outcome at the top of a climb in all of its free powers too, and their standard errors when they are needed.
 let atTop (outcome: Maximize.Maximization) (top: LocalMaximum) : Maximize.Maximization * Lazy<float option[]> =
     let first = outcome.Objective.Problem
-    let own, powers = Array.splitAt first.Parameterization.Free.Length top.Iterate.Coordinates
+    let own, powers =
+        Array.splitAt first.Parameterization.Free.Length top.Iterate.Coordinates
     let problem = Problem.atSomePowers first.FreePowers powers first
 
     let point =
@@ -96,10 +97,19 @@ let atTop (outcome: Maximize.Maximization) (top: LocalMaximum) : Maximize.Maximi
     lazy (standardErrorsAt outcome top.Iterate)
 
 /// Climbs in the powers and the covariance from the best top at some powers.
-let private climb (options: FitOptions) (outcome: Maximize.Maximization) : Maximize.Maximization * Lazy<float option[]> =
+let private climb
+    (options: FitOptions)
+    (outcome: Maximize.Maximization)
+    : Maximize.Maximization * Lazy<float option[]> =
     let first, best = outcome.Objective.Problem, outcome.Maxima.Head
 
-    match climbWith (Scoring.options (Maximize.tolerance first) options.MaxIterations) outcome first.FreePowers best.Iterate.Coordinates with
+    match
+        climbWith
+            (Scoring.options (Maximize.tolerance first) options.MaxIterations)
+            outcome
+            first.FreePowers
+            best.Iterate.Coordinates
+    with
     | None -> { outcome with Maxima = [ { best with Converged = false } ] }, lazy [||]
     | Some top -> atTop outcome { top with Iterations = top.Iterations + best.Iterations }
 

@@ -45,7 +45,9 @@ let model (fit: FitFacts) : string =
     describePart layout.Model
     + grouping
     + (if layout.IsJoint then $", for {Text.list layout.Responses} jointly" else "")
-    + (if fit.Problem.Response.AsScores then ", on normal scores" elif fit.Problem.Response.HasBoxCox then ", on a Box-Cox scale" else "")
+    + (if fit.Problem.Response.AsScores then ", on normal scores"
+       elif fit.Problem.Response.HasBoxCox then ", on a Box-Cox scale"
+       else "")
     + String.concat
         ""
         [
@@ -105,7 +107,8 @@ let private parameters (fit: FitFacts) : string list =
         [ estimate.Name; figure estimate.Value; optional estimate.StandardError; String.concat ", " note ]
     let title =
         if fit.Problem.Survey.Sites.IsLonLat then "Covariance (ranges in km)" else "Covariance"
-    let minor = set (fit.Problem.Layout.Slots |> Seq.filter _.Label.IsMinor |> Seq.map _.Name)
+    let minor =
+        set (fit.Problem.Layout.Slots |> Seq.filter _.Label.IsMinor |> Seq.map _.Name)
     let shown = fit.Parameters |> List.filter (_.Name >> minor.Contains >> not)
 
     [

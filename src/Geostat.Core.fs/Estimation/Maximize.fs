@@ -196,7 +196,8 @@ module internal Maximize =
         let hasMoved (metric: float[][]) (coordinates: float[]) =
             engine.IsVecchia
             && Array.exists2
-                (fun a b -> a <> b && NeighbourMetric.distortion (min 3 problem.Points.Axes.Length) a b > MostDistortion)
+                (fun a b ->
+                    a <> b && NeighbourMetric.distortion (min 3 problem.Points.Axes.Length) a b > MostDistortion)
                 (metricAt coordinates)
                 metric
         let sample = lazy (Surrogate.sample problem)

@@ -42,12 +42,18 @@ let private climb
         Execution.report "Maximizing the likelihood" (1.0 / (1.0 + 0.3 * log (ahead / tolerance))) options.Execution
         true
 
-    let plan = { Scoring.options tolerance options.MaxIterations with Continue = proceed }
+    let plan =
+        { Scoring.options tolerance options.MaxIterations with Continue = proceed }
 
     result {
         let! evaluatorOf = Engines.prepare options.Execution problem metric likelihood.Engine
         let ready: Maximize.Maximization =
-            { Objective = { Problem = problem; Evaluator = evaluatorOf problem }; EvaluatorOf = evaluatorOf; Metric = metric; Maxima = [] }
+            {
+                Objective = { Problem = problem; Evaluator = evaluatorOf problem }
+                EvaluatorOf = evaluatorOf
+                Metric = metric
+                Maxima = []
+            }
         match if powers.Length = 0 then None else BoxCoxFit.climbWith plan ready powers start with
         | Some top -> return BoxCoxFit.atTop ready top
         | None ->
@@ -57,7 +63,8 @@ let private climb
 
 /// The problem at the powers to start from, and the coordinates. A sample that cannot be fitted leaves the prior's.
 let rec private startOf (options: FitOptions) (likelihood: Likelihood) (problem: Problem) : Problem * float[] =
-    let guessed = Problem.atSomePowers problem.FreePowers (BoxCoxFit.startingPowers problem) problem
+    let guessed =
+        Problem.atSomePowers problem.FreePowers (BoxCoxFit.startingPowers problem) problem
 
     let ofSample () =
         let kept =
@@ -77,7 +84,8 @@ let rec private startOf (options: FitOptions) (likelihood: Likelihood) (problem:
             climb (options, StartTolerance) smaller (ready, ready.FreePowers) start |> Result.toOption)
 
     let isWorthIt =
-        problem.Survey.Count > LeastSampled && not (problem.Layout.Slots |> Array.exists _.Setting.IsStartAt)
+        problem.Survey.Count > LeastSampled
+        && not (problem.Layout.Slots |> Array.exists _.Setting.IsStartAt)
 
     match if isWorthIt then ofSample () else None with
     | Some(found, _) -> Problem.atPowers found.Objective.Problem.Powers problem, found.Maxima.Head.Iterate.Coordinates
@@ -90,6 +98,7 @@ let maximize
     (problem: Problem)
     : Result<Maximize.Maximization * float option[], GeostatError> =
     let ready, start = startOf options likelihood problem
-    let powers = if problem.Survey.Count > MostForPowers then [||] else problem.FreePowers
+    let powers =
+        if problem.Survey.Count > MostForPowers then [||] else problem.FreePowers
     climb (options, tolerance problem) likelihood (ready, powers) start
     |> Result.map (fun (outcome, errors) -> outcome, errors.Value)

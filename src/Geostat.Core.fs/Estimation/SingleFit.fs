@@ -104,14 +104,21 @@ let private atMaximum (problem: Problem) (maximum: LocalMaximum) : FitResults * 
 /// The results at a maximum, with no diagnostics, whose predictions take the estimates as known.
 let plainResults (problem: Problem) (maximum: LocalMaximum) : FitResults = fst (atMaximum problem maximum)
 
-let private results (options: FitOptions) (engine: Engine) (outcome: Maximize.Maximization) (point: LikelihoodIterate) : FitResults =
-    let problem, maximum = outcome.Objective.Problem, { outcome.Maxima.Head with Iterate = point }
+let private results
+    (options: FitOptions)
+    (engine: Engine)
+    (outcome: Maximize.Maximization)
+    (point: LikelihoodIterate)
+    : FitResults =
+    let problem, maximum =
+        outcome.Objective.Problem, { outcome.Maxima.Head with Iterate = point }
     let plain, groups = atMaximum problem maximum
     let diagnostics =
         [
             yield! Diagnosis.ofSetUp problem engine
             if options.MaxIterations > 0 && problem.FreeCount > 0 then
-                let found = Diagnosis.ofMaximum problem (not engine.IsSpectral) maximum (plain.Uncertainty, groups)
+                let found =
+                    Diagnosis.ofMaximum problem (not engine.IsSpectral) maximum (plain.Uncertainty, groups)
                 yield! if RareEvents.mislead options problem then List.map RareEvents.explain found else found
                 if not (List.contains Diagnostic.NoStructure found) then
                     for other in Option.toList (Maximize.rival outcome) do
@@ -141,7 +148,8 @@ let private maximizeAsGiven (options: FitOptions) (likelihood: Likelihood) : Res
         do! Engines.check problem (Likelihood.detailOf options.Information) engine
         if problem.Response.HasFamily then
             do! PerfectSeparation.check options.Execution problem
-        let chosen = Likelihood.withReference likelihood.BasisSites { likelihood with Algorithm = engine }
+        let chosen =
+            Likelihood.withReference likelihood.BasisSites { likelihood with Algorithm = engine }
         let! outcome, powerErrors =
             if problem.Layout.IsShrunk && options.MaxIterations > 0 && problem.Parameterization.Free.Length > 0 then
                 ShrunkFit.maximize options chosen problem
@@ -159,7 +167,8 @@ let private maximizeAsGiven (options: FitOptions) (likelihood: Likelihood) : Res
             }
         let found = { results options engine outcome point with PowerErrors = powerErrors }
         let! covariance = Engines.trendCovariance options.Execution problem engine found.Values found.Trend.Covariance
-        let fit = Fit(pinned, problem, { found with Trend = { found.Trend with Covariance = covariance } })
+        let fit =
+            Fit(pinned, problem, { found with Trend = { found.Trend with Covariance = covariance } })
         if problem.Layout.IsShrunk && point.Score.Length > 0 then
             fit.Kept.Keep(Fit.TopName, point)
         return fit

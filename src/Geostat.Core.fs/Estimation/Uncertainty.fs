@@ -34,7 +34,9 @@ module internal Uncertainty =
                     kept, Array.append explaining [| k |] :: groups
             | _ -> kept, [| k |] :: groups
         let isClear (lower: Matrix) =
-            candidates |> Array.indexed |> Array.forall (fun (i, k) -> information[k, k] > 1e-10 && lower[i, i] * lower[i, i] > 1e-9)
+            candidates
+            |> Array.indexed
+            |> Array.forall (fun (i, k) -> information[k, k] > 1e-10 && lower[i, i] * lower[i, i] > 1e-9)
 
         if Symmetric.factor (Symmetric.select candidates scaled) |> Option.exists isClear then
             candidates, []

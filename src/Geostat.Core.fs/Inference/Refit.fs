@@ -56,7 +56,8 @@ let evaluator (execution: Execution) (fit: Fit) : Result<Evaluator, GeostatError
 /// if the model cannot be fitted without them.
 let gainOverNoise (execution: Execution) (fit: Fit) : float =
     let effects =
-        Covariance.parts fit.Problem.Layout.Model |> List.filter (fun part -> part.IsRandomEffect || part.IsSmooth || part.IsRandomSlope)
+        Covariance.parts fit.Problem.Layout.Model
+        |> List.filter (fun part -> part.IsRandomEffect || part.IsSmooth || part.IsRandomSlope)
     { fit.Likelihood with Model = Sum(Covariance.none :: effects); Metric = None }
     |> Fit.maximizeWith { FitOptions.standard with Search = false; Execution = Execution.quiet execution }
     |> Result.map (fun noise -> 2.0 * (fit.Results.LogLikelihood - noise.Results.LogLikelihood))

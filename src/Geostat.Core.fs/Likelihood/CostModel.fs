@@ -58,7 +58,8 @@ let private plain (problem: Problem) (engine: Engine) : float =
 
 let private gaussian (problem: Problem) (engine: Engine) : float =
     let points = problem.Points
-    plain problem engine * (1.0 + float (points.Columns.Length + points.Bases.Length + points.Shared) / ColumnsPerUnit)
+    plain problem engine
+    * (1.0 + float (points.Columns.Length + points.Bases.Length + points.Shared) / ColumnsPerUnit)
 
 /// The cost of one evaluation.
 let value (problem: Problem) (engine: Engine) : float =

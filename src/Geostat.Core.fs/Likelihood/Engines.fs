@@ -48,7 +48,13 @@ let chooseDense (problem: Problem) (neighbours: int) : Engine =
         factorizedParts problem |> Array.sumBy (fun part -> float part.Length ** 3.0)
 
     if
-        work > float (if problem.Latent.IsSome && problem.Layout.Columns.Length = 0 then LatentLimit else ExactLimit) ** 3.0
+        work > float (
+                   if problem.Latent.IsSome && problem.Layout.Columns.Length = 0 then
+                       LatentLimit
+                   else
+                       ExactLimit
+               )
+               ** 3.0
         && gainsFromNeighbours problem
     then
         Engine.Vecchia neighbours
@@ -124,7 +130,8 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
                      elif
                          problem.Layout.Effects.Length + (SharedTerms.find problem.Layout problem.Points).Length > 0
                      then
-                         2 * (3 + min VecchiaScore.FewCoordinates problem.Parameterization.Free.Length) + problem.Points.Shared / 8
+                         2 * (3 + min VecchiaScore.FewCoordinates problem.Parameterization.Free.Length)
+                         + problem.Points.Shared / 8
                      else
                          1)
                     (float problem.Points.Count * float neighbours)

@@ -50,7 +50,8 @@ type Likelihood =
 
     member internal this.Display: string =
         let method = if this.Method = Method.Reml then "REML" else "ML"
-        let names = Parameters.list this.Covariance |> List.map fst |> List.sortBy _.IsMinor |> List.map _.Name
+        let names =
+            Parameters.list this.Covariance |> List.map fst |> List.sortBy _.IsMinor |> List.map _.Name
         if this.Parts.IsEmpty then
             $"{method} likelihood of {Text.count (int64 this.Survey.Count)} {this.Distribution.Name} observations, "
             + $"in {Text.list names}, by the {this.Engine.Name} engine"
@@ -165,7 +166,8 @@ module Likelihood =
     /// or simulated is transformed back. The values must not be negative; if some are zero, all are shifted first.
     /// Each of several responses has its own power, `lambda[zinc]`, unless it has a family.
     let withBoxCox (lambda: Parameter) (likelihood: Likelihood) : Likelihood =
-        likelihood |> each (fun own -> { own with Response = { own.Response with Powers = [| lambda |]; AsScores = false } })
+        likelihood
+        |> each (fun own -> { own with Response = { own.Response with Powers = [| lambda |]; AsScores = false } })
 
     /// Takes the normal scores of the declustered values as Gaussian. As under `withBoxCox`, all that is predicted or
     /// simulated is transformed back, and it then never lies far beyond the data.
@@ -296,7 +298,10 @@ module Likelihood =
             seq { 0 .. survey.Scales.Length - 1 } |> Require.all (ofResponse >> Combinations.checkNamed))
 
     let internal withReference (sites: Sites) (likelihood: Likelihood) : Likelihood =
-        if (CovariateParts.ofModel likelihood.Covariance).IsEmpty then likelihood else { likelihood with Reference = Some sites }
+        if (CovariateParts.ofModel likelihood.Covariance).IsEmpty then
+            likelihood
+        else
+            { likelihood with Reference = Some sites }
 
     let internal withResponseModel (response: ResponseModel) (likelihood: Likelihood) : Likelihood =
         { likelihood with Response = response }

@@ -61,7 +61,8 @@ module internal Penalty =
         let jacobian =
             Array.init at.Length (fun k ->
                 let below, above = Parameterization.perturb parameterization at k
-                (scoresAt below, scoresAt above) ||> Array.map2 (fun low high -> (high - low) / (2.0 * Parameterization.Step)))
+                (scoresAt below, scoresAt above)
+                ||> Array.map2 (fun low high -> (high - low) / (2.0 * Parameterization.Step)))
             |> Matrix.ofRows scores.Length
         {
             Added = ofScores scores
@@ -133,7 +134,11 @@ module internal Penalty =
         given problem (parameterization.Values at) |> Result.bind differentiated
 
     /// The whole penalty with its derivatives, for a problem that has one.
-    let terms (problem: Problem) (parameterization: Parameterization) (at: float[]) : Result<PenaltyTerms, GeostatError> =
+    let terms
+        (problem: Problem)
+        (parameterization: Parameterization)
+        (at: float[])
+        : Result<PenaltyTerms, GeostatError> =
         let both (a: PenaltyTerms) (b: PenaltyTerms) =
             {
                 Added = a.Added + b.Added

@@ -32,11 +32,15 @@ type internal Problem =
     member this.Variance: float = this.Variances[this.Survey.Focus]
 
     /// That of the response that a slot belongs to, in the slot's units.
-    member this.VarianceOf(slot: Slot) : float = this.Variances[slot.Response] * slot.Label.Unit
+    member this.VarianceOf(slot: Slot) : float =
+        this.Variances[slot.Response] * slot.Label.Unit
 
     /// The value that a parameter of a response family starts from.
     member this.InitialOf(slot: Slot) : float =
-        (ResponseModel.initial this.Response this.Observed slot.Response)[List.findIndex ((=) slot.Label.Name) (this.Response.Distribution slot.Response).Parameters]
+        (ResponseModel.initial this.Response this.Observed slot.Response)[List.findIndex
+                                                                              ((=) slot.Label.Name)
+                                                                              (this.Response.Distribution slot.Response)
+                                                                                  .Parameters]
 
     /// Whether anything is added to the log-likelihood.
     member this.IsPenalized: bool = this.Layout.IsShrunk || not this.Penalties.IsEmpty

@@ -59,7 +59,8 @@ let isDichotomy (layout: ParameterLayout) (observed: Survey) : bool =
     observed.Limits.Length > 0
     && observed.Responses.IsEmpty
     && Array.forall2 (fun side limit -> abs side = 1.0 && limit = 0.0) observed.Limits observed.Response
-    && layout.Slots |> Array.exists (fun slot -> slot.Role.IsNugget && slot.Setting.IsFixed && slot.Setting <> Fixed 0.0)
+    && layout.Slots
+       |> Array.exists (fun slot -> slot.Role.IsNugget && slot.Setting.IsFixed && slot.Setting <> Fixed 0.0)
 
 /// Whether the sites are in the water of their shore, if they have one, and the model is valid there.
 let ofShore (layout: ParameterLayout) (sites: Sites) : Result<unit, GeostatError> =
@@ -110,7 +111,8 @@ let ofResponses (model: ResponseModel) (observed: Survey) : Result<unit, Geostat
 let ofProblem (execution: Execution) (varies: bool[]) (problem: Problem) : Result<unit, GeostatError> =
     let n = problem.Survey.Count
     let free = problem.FreeCount
-    let needed = problem.Design.Rank + (if problem.Layout.IsShrunk then min free LeastForShrunk else free) + 1
+    let needed =
+        problem.Design.Rank + (if problem.Layout.IsShrunk then min free LeastForShrunk else free) + 1
 
 
     let constant =

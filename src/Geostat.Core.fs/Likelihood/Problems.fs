@@ -153,7 +153,11 @@ module internal Problem =
                     (Vectors.inner survey.Response survey.Response < 1e200)
                     "The values are too large to square."
                     "Check for a no-data code among them."
-            let measured = if isDichotomy then [| Some DichotomyVariance |] else variancesOf response transform survey design
+            let measured =
+                if isDichotomy then
+                    [| Some DichotomyVariance |]
+                else
+                    variancesOf response transform survey design
             let variances = measured |> Array.map (Option.defaultValue 1.0)
             let problem =
                 {

@@ -189,7 +189,8 @@ module internal ResponseModel =
             | zero, same when zero = same -> -infinity, zero
             | given -> given
         let isTransformed, transformed =
-            transforms[observed.Sites.Response position] |> Option.exists _.Ranked.IsNone, forward transforms observed position
+            transforms[observed.Sites.Response position] |> Option.exists _.Ranked.IsNone,
+            forward transforms observed position
         (if lower = -infinity || (isTransformed && lower <= 0.0 && upper < infinity) then
              -infinity
          else

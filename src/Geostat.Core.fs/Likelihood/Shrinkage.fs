@@ -21,16 +21,24 @@ let private rangeShares: float * float = 0.02, 0.2
 [<Literal>]
 let private VariationSpread = 0.7
 
-let private about (centre: float) (spread: float) : Belief = { Centre = centre; Own = spread; Common = 0.0 }
+let private about (centre: float) (spread: float) : Belief =
+    { Centre = centre; Own = spread; Common = 0.0 }
 
 let private usualRange (problem: Problem) (slot: Slot) : float =
-    let count, (shortest, longest) = problem.Layout.Fields[0].Surfaces.Length, rangeShares
+    let count, (shortest, longest) =
+        problem.Layout.Fields[0].Surfaces.Length, rangeShares
     let extent =
         if slot.Label.Quantity.IsRangeZ || slot.Label.Quantity.IsVerticalRange then
-            System.Math.Clamp(1.7 * (Array.max problem.Points.Axes[2] - Array.min problem.Points.Axes[2]), 1e-3 * problem.Spread.Extent, problem.Spread.Extent)
+            System.Math.Clamp(
+                1.7 * (Array.max problem.Points.Axes[2] - Array.min problem.Points.Axes[2]),
+                1e-3 * problem.Spread.Extent,
+                problem.Spread.Extent
+            )
         else
             problem.Spread.Extent
-    extent * shortest * (longest / shortest) ** (if count = 1 then 0.5 else float slot.Label.Surface / float (count - 1))
+    extent
+    * shortest
+    * (longest / shortest) ** (if count = 1 then 0.5 else float slot.Label.Surface / float (count - 1))
 
 let private belief (problem: Problem) (coordinate: int) : Belief =
     let layout, parameterization = problem.Layout, problem.Parameterization
@@ -44,7 +52,11 @@ let private belief (problem: Problem) (coordinate: int) : Belief =
     | _ when parameterization.Lower[coordinate] = -(log Parameterization.MostElongation) ->
         about 0.0 (if layout.Space = Space.Volume then 0.4 else 0.6)
     | Role.Effect when slot.Label.Quantity.IsCurve ->
-        { Centre = Parameterization.ofShrunkShare (EffectShare / covariates); Own = 1.5; Common = 1.5 }
+        {
+            Centre = Parameterization.ofShrunkShare (EffectShare / covariates)
+            Own = 1.5
+            Common = 1.5
+        }
     | Role.Effect -> about (Parameterization.ofShrunkShare EffectShare) 2.0
     | Role.Variance
     | Role.Slope
@@ -54,8 +66,10 @@ let private belief (problem: Problem) (coordinate: int) : Belief =
     | Role.Scale typical when covariates > 0.0 ->
         { Centre = log (1.15 * typical * sqrt (covariates + 1.0)); Own = 1.0; Common = 0.7 }
     | Role.Scale typical -> about (log typical) 1.5
-    | Role.TimeRange -> about (0.5 * log (problem.Spread.InTime.Value.Interval * problem.Spread.InTime.Value.Duration)) 1.5
-    | Role.Shape(lowest, highest) -> about (log ((ParameterLayout.shapeParameter layout slot).Initial(lowest, highest))) 0.6
+    | Role.TimeRange ->
+        about (0.5 * log (problem.Spread.InTime.Value.Interval * problem.Spread.InTime.Value.Duration)) 1.5
+    | Role.Shape(lowest, highest) ->
+        about (log ((ParameterLayout.shapeParameter layout slot).Initial(lowest, highest))) 0.6
     | Role.OfResponse _ -> about (log (problem.InitialOf slot)) 2.0
     | Role.Between(lowest, highest) -> about (0.5 * (lowest + highest)) (0.25 * (highest - lowest))
     | Role.Coefficient _ -> about 0.0 (if slot.Label.Quantity.IsShrunkSlope then VariationSpread else 2.0)
@@ -87,7 +101,8 @@ let scores (problem: Problem) : float[] -> float[] =
 
     fun values ->
         let found =
-            (problem.Parameterization.Coordinates values, all) ||> Array.map2 (fun x own -> (x - own.Centre) / own.Own)
+            (problem.Parameterization.Coordinates values, all)
+            ||> Array.map2 (fun x own -> (x - own.Centre) / own.Own)
         for (own, common), members in kinds do
             let mean = members |> Array.averageBy (Array.get found)
             let kept = own / sqrt (own * own + float members.Length * common * common)

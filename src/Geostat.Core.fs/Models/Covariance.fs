@@ -241,7 +241,9 @@ module Covariance =
     let withCovariates (columns: seq<string>) (model: Covariance) : Covariance =
         let names = List.ofSeq columns
         let terms = Variation.OverRegion :: List.map Variation.Smooth names
-        Sum [ model; Covariates(names, Map.empty) ] |> varying Varied.Variance terms |> varying Varied.Nugget terms
+        Sum [ model; Covariates(names, Map.empty) ]
+        |> varying Varied.Variance terms
+        |> varying Varied.Nugget terms
 
     /// Makes the levels of a factor independent, with the named parameters estimated separately for each.
     let byGroup (factor: string) (separate: seq<string>) (model: Covariance) : Covariance =

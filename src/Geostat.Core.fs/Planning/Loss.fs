@@ -33,7 +33,8 @@ module internal Loss =
             |> Array.mapi (fun t weight ->
                 let mean, deviation = outlook.Centres[t], sqrt (max 1e-200 outlook.Joint[t, t])
                 weight * (inUnits (mean + deviation) - inUnits (mean - deviation)) / (2.0 * deviation))
-        let along (values: float[]) (start: int) = Vectors.dot slopes 0 values start slopes.Length
+        let along (values: float[]) (start: int) =
+            Vectors.dot slopes 0 values start slopes.Length
         {
             Initial = Vectors.sum slopes.Length (fun t -> slopes[t] * along outlook.Joint.Data (outlook.Joint.Start t))
             Gain = fun row variance -> pown (along row 0) 2 / variance
@@ -51,7 +52,8 @@ module internal Loss =
     /// The chance that a target at the score h ends on the wrong side, once its prediction has the correlation ρ with its
     /// value: (1/π)∫exp(−h²/(2cos²θ))dθ from 0 to arccos ρ, which is twice Owen's function.
     let private chances (score: float) : float[] =
-        let height (angle: float) = exp (-0.5 * score * score / max 1e-300 (pown (cos angle) 2)) / Math.PI
+        let height (angle: float) =
+            exp (-0.5 * score * score / max 1e-300 (pown (cos angle) 2)) / Math.PI
         let angleAt (k: int) = acos (float k / float Steps)
         ([| 0 .. Steps - 1 |], 0.0)
         ||> Array.scanBack (fun k total ->
@@ -60,10 +62,14 @@ module internal Loss =
 
     /// The expected number of targets on the wrong side of a limit on the Gaussian scale.
     let ofThreshold (limit: float) (count: int) (outlook: Outlook) : Loss =
-        let scoreAt (t: int) = abs (outlook.Centres[t] - limit) / sqrt (max 1e-300 outlook.Joint[t, t])
+        let scoreAt (t: int) =
+            abs (outlook.Centres[t] - limit) / sqrt (max 1e-300 outlook.Joint[t, t])
         let doubtful = Array.init count id |> Array.filter (fun t -> scoreAt t < Certain)
-        let tables, precisions = doubtful |> Array.map (scoreAt >> chances), doubtful |> Array.map (fun t -> 1.0 / max 1e-300 outlook.Joint[t, t])
-        let explained, current = Array.zeroCreate doubtful.Length, tables |> Array.map Array.head
+        let tables, precisions =
+            doubtful |> Array.map (scoreAt >> chances),
+            doubtful |> Array.map (fun t -> 1.0 / max 1e-300 outlook.Joint[t, t])
+        let explained, current =
+            Array.zeroCreate doubtful.Length, tables |> Array.map Array.head
 
         let chance (k: int) (share: float) =
             let position = float Steps * sqrt (Math.Clamp(share, 0.0, 1.0))
@@ -75,7 +81,8 @@ module internal Loss =
 
         {
             Initial = Array.sum current
-            Gain = fun row variance -> Vectors.sum doubtful.Length (fun k -> current[k] - chance k (after row variance k))
+            Gain =
+                fun row variance -> Vectors.sum doubtful.Length (fun k -> current[k] - chance k (after row variance k))
             Note =
                 fun row variance ->
                     for k in 0 .. doubtful.Length - 1 do

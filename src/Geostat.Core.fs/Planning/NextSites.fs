@@ -51,29 +51,55 @@ module NextSites =
 
     /// About so many positions. Steps of the golden ratio cannot fall in with the rows of a grid.
     let internal sample (most: int) (count: int) : int[] =
-        Array.init count id |> Array.filter (fun i -> (float i * 0.6180339887498949) % 1.0 * float count < float most)
+        Array.init count id
+        |> Array.filter (fun i -> (float i * 0.6180339887498949) % 1.0 * float count < float most)
 
     let private lossOf (prospect: Prospect) (goal: Goal) (total: int) (targets: int[]) : Outlook -> Loss =
         match goal with
-        | Goal.Threshold threshold -> Loss.ofThreshold (MeanFunction(prospect.InDataUnits).Inverse threshold) targets.Length
-        | Goal.Total weights -> Loss.ofTotal prospect.InDataUnits (targets |> Array.map (fun t -> weights[t] * float total / float targets.Length))
+        | Goal.Threshold threshold ->
+            Loss.ofThreshold (MeanFunction(prospect.InDataUnits).Inverse threshold) targets.Length
+        | Goal.Total weights ->
+            Loss.ofTotal
+                prospect.InDataUnits
+                (targets |> Array.map (fun t -> weights[t] * float total / float targets.Length))
         | _ -> Loss.ofMap targets.Length
 
     /// The criterion before some new sites and after each. A total needs all of its targets together.
-    let private criteria (execution: Execution) (prospect: Prospect) (goal: Goal) (targets: Sites) (sites: Sites) : Result<float[], GeostatError> =
-        let scored = sample (if goal.IsTotal then MostSearched else MostScored) targets.Count
-        let batches = Array.chunkBySize (if goal.IsTotal then scored.Length else Batch) scored
-        let factor = if goal.IsTotal then 1.0 else (if goal.IsMap then 1.0 else float targets.Count) / float scored.Length
+    let private criteria
+        (execution: Execution)
+        (prospect: Prospect)
+        (goal: Goal)
+        (targets: Sites)
+        (sites: Sites)
+        : Result<float[], GeostatError> =
+        let scored =
+            sample (if goal.IsTotal then MostSearched else MostScored) targets.Count
+        let batches =
+            Array.chunkBySize (if goal.IsTotal then scored.Length else Batch) scored
+        let factor =
+            if goal.IsTotal then
+                1.0
+            else
+                (if goal.IsMap then 1.0 else float targets.Count) / float scored.Length
 
         Workers.init execution batches.Length (fun b ->
             prospect.Together(Stacking.concat [| Sites.select batches[b] targets; sites |])
             |> Result.map (fun outlook ->
-                SiteSearch.losses (lossOf prospect goal targets.Count batches[b] outlook) outlook (Array.init sites.Count ((+) batches[b].Length))))
+                SiteSearch.losses
+                    (lossOf prospect goal targets.Count batches[b] outlook)
+                    outlook
+                    (Array.init sites.Count ((+) batches[b].Length))))
         |> Require.each id
         |> Result.map (Array.reduce (Vectors.plus 1.0) >> Array.map (fun sum -> max 0.0 (factor * sum)))
 
-    let private search (execution: Execution) (prospect: Prospect) (goal: Goal, count: int) (targets: Sites, candidates: Sites) : Result<int[], GeostatError> =
-        let aims, offered = sample MostSearched targets.Count, sample MostSearched candidates.Count
+    let private search
+        (execution: Execution)
+        (prospect: Prospect)
+        (goal: Goal, count: int)
+        (targets: Sites, candidates: Sites)
+        : Result<int[], GeostatError> =
+        let aims, offered =
+            sample MostSearched targets.Count, sample MostSearched candidates.Count
         let first, sites =
             if obj.ReferenceEquals(targets, candidates) then
                 0, Sites.select aims targets
@@ -81,17 +107,29 @@ module NextSites =
                 aims.Length, Stacking.concat [| Sites.select aims targets; Sites.select offered candidates |]
         prospect.Together sites
         |> Result.map (fun outlook ->
-            SiteSearch.choose execution count (lossOf prospect goal targets.Count aims) outlook (Array.init offered.Length ((+) first))
+            SiteSearch.choose
+                execution
+                count
+                (lossOf prospect goal targets.Count aims)
+                outlook
+                (Array.init offered.Length ((+) first))
             |> Array.map (fun at -> offered[at - first]))
 
-    let private forParameters (execution: Execution) (prospect: Prospect) (count: int) (candidates: Sites) : Result<int[] * float[], GeostatError> =
+    let private forParameters
+        (execution: Execution)
+        (prospect: Prospect)
+        (count: int)
+        (candidates: Sites)
+        : Result<int[] * float[], GeostatError> =
         result {
             let offered = sample MostSearched candidates.Count
             let sites, kernel = Sites.select offered candidates, prospect.KernelAt prospect.At
             let! points = prospect.Placed sites
             let! outlook = prospect.Together sites
-            let ofFamily = outlook.Noises |> Array.mapi (fun i noise -> noise - Noise.ofMeasurement kernel points i)
-            let chosen, values = ParameterSites.choose execution count prospect (points, ofFamily)
+            let ofFamily =
+                outlook.Noises |> Array.mapi (fun i noise -> noise - Noise.ofMeasurement kernel points i)
+            let chosen, values =
+                ParameterSites.choose execution count prospect (points, ofFamily)
             return Vectors.pickWhole chosen offered, values
         }
 
@@ -99,7 +137,8 @@ module NextSites =
     let private partners (count: int) (points: Points) (chosen: int[]) : int[] =
         (chosen, Vectors.pickWhole (Basis.evenRows count chosen.Length) chosen)
         ||> Array.fold (fun taken site ->
-            let distance (other: int) = points.Axes |> Array.sumBy (fun axis -> pown (axis[site] - axis[other]) 2)
+            let distance (other: int) =
+                points.Axes |> Array.sumBy (fun axis -> pown (axis[site] - axis[other]) 2)
             Array.append taken [| Seq.init points.Count id |> Seq.except taken |> Seq.minBy distance |])
 
     let private plan
@@ -109,7 +148,11 @@ module NextSites =
         (prospect: Prospect)
         : Result<SitePlan, GeostatError> =
         result {
-            do! Require.suitable (targets.Count > 0) "There are no targets to plan for." "Check the table, or the mask and the bounds."
+            do!
+                Require.suitable
+                    (targets.Count > 0)
+                    "There are no targets to plan for."
+                    "Check the table, or the mask and the bounds."
             do!
                 Require.parameter
                     (count >= 1 && count <= min MostSites candidates.Count)
@@ -119,7 +162,8 @@ module NextSites =
             do!
                 match goal with
                 | Goal.Total weights -> Sites.checkColumn targets "weight" weights
-                | Goal.Threshold limit -> Require.parameter (System.Double.IsFinite limit) "The threshold" limit "it must be a finite number"
+                | Goal.Threshold limit ->
+                    Require.parameter (System.Double.IsFinite limit) "The threshold" limit "it must be a finite number"
                 | _ -> Ok()
 
             let! chosen, values =
@@ -128,7 +172,11 @@ module NextSites =
                 else
                     result {
                         let! spread = search execution prospect (goal, count - pairs) (targets, candidates)
-                        let! all = if pairs = 0 then Ok spread else prospect.Placed candidates |> Result.map (fun points -> partners pairs points spread)
+                        let! all =
+                            if pairs = 0 then
+                                Ok spread
+                            else
+                                prospect.Placed candidates |> Result.map (fun points -> partners pairs points spread)
                         let! values = criteria execution prospect goal targets (Sites.select all candidates)
                         return all, values
                     }
@@ -137,20 +185,49 @@ module NextSites =
         }
 
     /// The same as `choose`, on these threads.
-    let chooseWith (execution: Execution) (goal: Goal) (count: int) (targets: Sites) (candidates: Sites) (fit: Fit) : Result<SitePlan, GeostatError> =
+    let chooseWith
+        (execution: Execution)
+        (goal: Goal)
+        (count: int)
+        (targets: Sites)
+        (candidates: Sites)
+        (fit: Fit)
+        : Result<SitePlan, GeostatError> =
         Prospect.ofFit execution fit |> Result.bind (plan execution (goal, count, 0) (targets, candidates))
 
     /// So many new sites among some candidates, which may be the targets themselves. The estimates are taken as known.
-    let choose (goal: Goal) (count: int) (targets: Sites) (candidates: Sites) (fit: Fit) : Result<SitePlan, GeostatError> =
+    let choose
+        (goal: Goal)
+        (count: int)
+        (targets: Sites)
+        (candidates: Sites)
+        (fit: Fit)
+        : Result<SitePlan, GeostatError> =
         chooseWith Execution.standard goal count targets candidates fit
 
     /// The same as `firstSurvey`, on these threads.
-    let firstSurveyWith (execution: Execution) (goal: Goal) (count: int) (targets: Sites) (candidates: Sites) (model: Covariance) : Result<SitePlan, GeostatError> =
-        Require.suitable (not goal.IsThreshold) "Without data, nothing says where a threshold is crossed." "Plan the first survey for a map."
+    let firstSurveyWith
+        (execution: Execution)
+        (goal: Goal)
+        (count: int)
+        (targets: Sites)
+        (candidates: Sites)
+        (model: Covariance)
+        : Result<SitePlan, GeostatError> =
+        Require.suitable
+            (not goal.IsThreshold)
+            "Without data, nothing says where a threshold is crossed."
+            "Plan the first survey for a map."
         |> Result.bind (fun () -> Prospect.ofModel targets model)
         |> Result.bind (plan execution (goal, count, (count + 5) / 10) (targets, candidates))
 
     /// A first survey, from a covariance in which every parameter has a value. The last tenth of the sites are each beside
     /// an earlier one, since only close pairs tell the nugget from the surface (Lark and Marchant 2018).
-    let firstSurvey (goal: Goal) (count: int) (targets: Sites) (candidates: Sites) (model: Covariance) : Result<SitePlan, GeostatError> =
+    let firstSurvey
+        (goal: Goal)
+        (count: int)
+        (targets: Sites)
+        (candidates: Sites)
+        (model: Covariance)
+        : Result<SitePlan, GeostatError> =
         firstSurveyWith Execution.standard goal count targets candidates model

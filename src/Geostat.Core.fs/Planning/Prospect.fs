@@ -30,11 +30,13 @@ type internal Prospect =
 module internal Prospect =
     /// Under a family the noise gains one over the expected curvature.
     let private noisesOf (fit: Fit) (sites: Sites, points: Points) (means: float[]) : float[] =
-        let law, trials = fit.Problem.Law(fit.Kernel, fit.Problem.Survey.Focus), Sites.trials sites
+        let law, trials =
+            fit.Problem.Law(fit.Kernel, fit.Problem.Survey.Focus), Sites.trials sites
         let ofFamily (i: int) (own: ResponseLaw) =
             let struct (expected, _) = own.Moments(trials[i], means[i])
             1.0 / LaplaceMode.curvature (own.Terms(expected, trials[i], means[i]))
-        Vectors.init means.Length (fun i -> Noise.ofMeasurement fit.Kernel points i + Option.fold (fun _ -> ofFamily i) 0.0 law)
+        Vectors.init means.Length (fun i ->
+            Noise.ofMeasurement fit.Kernel points i + Option.fold (fun _ -> ofFamily i) 0.0 law)
 
     /// At the estimates. Groups are taken as independent, though they share the errors of a trend.
     let ofFit (execution: Execution) (given: Fit) : Result<Prospect, GeostatError> =
@@ -42,7 +44,8 @@ module internal Prospect =
             let! fit = Ensemble.atEstimates execution given
             let! krige = AreaKriging.prepare { KrigingOptions.standard with Execution = execution } fit
             let problem = fit.Problem
-            let placed (sites: Sites) = Query.create Execution.single problem None sites
+            let placed (sites: Sites) =
+                Query.create Execution.single problem None sites
 
             let together (sites: Sites) =
                 result {
@@ -76,7 +79,9 @@ module internal Prospect =
                     Measured = Some problem.Points
                     Placed = placed >> Result.map _.Centres
                     Together = together
-                    InDataUnits = EnsembleMember(fit, Student.Normal).MeanGiven(problem.Survey.Scale, fit.Kernel.Fields[0].Nugget.Variance)
+                    InDataUnits =
+                        EnsembleMember(fit, Student.Normal)
+                            .MeanGiven(problem.Survey.Scale, fit.Kernel.Fields[0].Nugget.Variance)
                 }
         }
 
@@ -86,9 +91,14 @@ module internal Prospect =
             do! Sites.check region
             let! layout = Layout.create region model
             let! values = ParameterLayout.givenValues layout
-            do! Require.suitable (not layout.IsIntrinsic) "A linear or power variogram gives no variance without data." "Assume a family with a sill."
+            do!
+                Require.suitable
+                    (not layout.IsIntrinsic)
+                    "A linear or power variogram gives no variance without data."
+                    "Assume a family with a sill."
             let frame, kernel = Frame.ofSites region, Lowering.ofValues layout 1.0 values
-            let placed (sites: Sites) = Frame.admit frame sites |> Result.bind (fun () -> Points.ofSites frame layout sites)
+            let placed (sites: Sites) =
+                Frame.admit frame sites |> Result.bind (fun () -> Points.ofSites frame layout sites)
 
             let together (points: Points) =
                 {

@@ -9,9 +9,13 @@ type internal Prospecting(execution: Execution, outlook: Outlook, candidates: in
     let Negligible = 1e-7
 
     let rows = candidates |> Array.map (fun c -> Matrix.row c outlook.Joint)
-    let noises = candidates |> Array.map (fun c -> max outlook.Noises[c] (max 1e-300 (leastNoise * outlook.Joint[c, c])))
-    let varianceOf (k: int) = max 0.0 (rows[k][candidates[k]]) + noises[k]
-    let gains = Workers.init execution rows.Length (fun k -> loss.Gain rows[k] (varianceOf k))
+    let noises =
+        candidates
+        |> Array.map (fun c -> max outlook.Noises[c] (max 1e-300 (leastNoise * outlook.Joint[c, c])))
+    let varianceOf (k: int) =
+        max 0.0 (rows[k][candidates[k]]) + noises[k]
+    let gains =
+        Workers.init execution rows.Length (fun k -> loss.Gain rows[k] (varianceOf k))
     let isTaken = Array.create rows.Length false
 
     let update (k: int) (variance: float) =
@@ -26,7 +30,8 @@ type internal Prospecting(execution: Execution, outlook: Outlook, candidates: in
                     gains[other] <- loss.Gain rows[other] (varianceOf other))
 
     /// The free candidate that gains most, counted among the candidates.
-    member _.Best: int = Seq.init rows.Length id |> Seq.filter (fun k -> not isTaken[k]) |> Seq.maxBy (Array.get gains)
+    member _.Best: int =
+        Seq.init rows.Length id |> Seq.filter (fun k -> not isTaken[k]) |> Seq.maxBy (Array.get gains)
 
     /// Measures at a candidate, and gives the gain.
     member _.Add(k: int) : float =
@@ -34,7 +39,8 @@ type internal Prospecting(execution: Execution, outlook: Outlook, candidates: in
         update k (varianceOf k)
         gain
 
-    member _.TakeBack(k: int) : unit = update k (min (-1e-9 * noises[k]) (rows[k][candidates[k]] - noises[k]))
+    member _.TakeBack(k: int) : unit =
+        update k (min (-1e-9 * noises[k]) (rows[k][candidates[k]] - noises[k]))
 
 /// Choosing sites that lower a loss.
 [<RequireQualifiedAccess>]
@@ -55,7 +61,13 @@ module internal SiteSearch =
 
     /// So many of some candidates, with the most useful first. They are added one at a time, and then each is exchanged
     /// for a better one while that gains.
-    let choose (execution: Execution) (count: int) (lossOf: Outlook -> Loss) (outlook: Outlook) (candidates: int[]) : int[] =
+    let choose
+        (execution: Execution)
+        (count: int)
+        (lossOf: Outlook -> Loss)
+        (outlook: Outlook)
+        (candidates: int[])
+        : int[] =
         let state = Prospecting(execution, outlook, candidates, lossOf outlook, LeastNoise)
         let chosen = greedy count state
 

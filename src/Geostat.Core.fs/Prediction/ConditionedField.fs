@@ -35,7 +35,10 @@ module internal ConditionedField =
         | Neighbourhood.Automatic, Engine.Vecchia count when fit.Problem.Spread.InTime |> Option.exists _.HasStations ->
             Neighbourhood.Nearest(forTargets count)
         // Near in space is not near in covariates, so earlier targets would carry little there either.
-        | Neighbourhood.Automatic, Engine.Vecchia count when (Covariance.parts fit.Problem.Layout.Model |> List.exists _.IsCovariates) -> Neighbourhood.Nearest count
+        | Neighbourhood.Automatic, Engine.Vecchia count when
+            (Covariance.parts fit.Problem.Layout.Model |> List.exists _.IsCovariates)
+            ->
+            Neighbourhood.Nearest count
         | Neighbourhood.Automatic, Engine.Vecchia count -> Neighbourhood.Joint(forTargets count)
         | Neighbourhood.Automatic, _ -> Neighbourhood.All
         | chosen, _ -> chosen

@@ -122,7 +122,12 @@ module Kriging =
                 | None, Target.Exact when problem.Family.IsSome -> Ok(predict false)
                 | None, Target.Exact -> Ok(predict false |> honour (observed ()) query.Centres)
             return
-                fun (sites: Sites) -> Frame.admit problem.Frame sites |> Result.bind (fun () -> Frame.admitAfloat problem.Frame sites) |> Result.bind (fun () -> krige sites) |> Result.bind (atPoints sites) |> Result.bind Predictions.checkFinite
+                fun (sites: Sites) ->
+                    Frame.admit problem.Frame sites
+                    |> Result.bind (fun () -> Frame.admitAfloat problem.Frame sites)
+                    |> Result.bind (fun () -> krige sites)
+                    |> Result.bind (atPoints sites)
+                    |> Result.bind Predictions.checkFinite
         }
 
     /// Predicts batch after batch, so that memory does not grow with the map.

@@ -98,8 +98,10 @@ module internal Query =
         let points = Points.bare (pointsOfBlock support first)
 
         let ofTerm (term: KernelTerm) =
-            let amplitudes, others = term.Product |> Array.partition (fun f -> field.Factors[f] :? Amplitude)
-            let own = Kernel.ofField (Field.withTerms [| { term with Product = others } |] field)
+            let amplitudes, others =
+                term.Product |> Array.partition (fun f -> field.Factors[f] :? Amplitude)
+            let own =
+                Kernel.ofField (Field.withTerms [| { term with Product = others } |] field)
             let matrix = Assembly.between Execution.single own points points
             Array.sum matrix.Data / float (support.Length * support.Length), amplitudes
 
@@ -108,7 +110,8 @@ module internal Query =
         fun target ->
             terms
             |> Array.sumBy (fun (mean, amplitudes) ->
-                amplitudes |> Array.fold (fun product f -> product * field.Factors[f].Diagonal(support[0], target)) mean)
+                amplitudes
+                |> Array.fold (fun product f -> product * field.Factors[f].Diagonal(support[0], target)) mean)
 
     let private priors (space: Space) (kernel: Kernel) (support: Points[]) : float[] =
         let points, byGroup = support[0], Array.create kernel.Fields.Length None

@@ -31,8 +31,13 @@ let surfaces
         Lowering.ofValues layout (if layout.IsIntrinsic then (Spread.ofAxes points.Axes).Extent else 1.0) values
     let mesh =
         grid
-        |> Option.filter (fun _ -> layout.Space <> Space.Globe && points.Axes.Length <= 3 && layout.Grouping.IsNone && not layout.IsIntrinsic)
-        |> Option.filter (fun _ -> not layout.IsJoint && layout.Form.IsNone && layout.Columns.Length + layout.Bases.Length = 0)
+        |> Option.filter (fun _ ->
+            layout.Space <> Space.Globe
+            && points.Axes.Length <= 3
+            && layout.Grouping.IsNone
+            && not layout.IsIntrinsic)
+        |> Option.filter (fun _ ->
+            not layout.IsJoint && layout.Form.IsNone && layout.Columns.Length + layout.Bases.Length = 0)
         |> Option.map (fun grid -> Circulant.mesh grid points.Axes)
     let suits (mesh: Mesh) =
         Circulant.cellCount mesh.CellCounts <= max 1e6 (8.0 * float points.Count)
@@ -103,7 +108,10 @@ let zeroMean
                 "Simulate conditionally, or use a family with a sill."
         let! method, sampler = surfaces options (layout, values) grid observations points
         let kernel = Lowering.ofValues layout 1.0 values
-        return method, Samplers.draws options.Execution options.Seed sampler |> andThen (addEffectsAndNoise options kernel observations points)
+        return
+            method,
+            Samplers.draws options.Execution options.Seed sampler
+            |> andThen (addEffectsAndNoise options kernel observations points)
     }
 
 /// Multiplies each draw's distance from a mean by its own factor. No factors leave the draws as they are.
@@ -156,7 +164,8 @@ let givenData
             // The draws have the effects of the data's levels already.
             let unseen (count: int) =
                 Array.map (fun level -> if level >= 0 && level < count then Points.NewLevel else level)
-            let others = { targets with Levels = Array.map2 unseen problem.Layout.LevelCounts targets.Levels }
+            let others =
+                { targets with Levels = Array.map2 unseen problem.Layout.LevelCounts targets.Levels }
             return
                 SimulationMethod.Sequential,
                 Samplers.draws execution options.Seed sampler

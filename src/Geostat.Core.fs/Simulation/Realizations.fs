@@ -46,7 +46,9 @@ module internal Realizations =
                     {
                         Responses = names
                         ResponseOf = Array.init total (fun i -> i / count)
-                        SampleOf = Array.init total (fun i -> if options.Target.IsSignal then Stack.NoSample else problem.Survey.Count + i % count)
+                        SampleOf =
+                            Array.init total (fun i ->
+                                if options.Target.IsSignal then Stack.NoSample else problem.Survey.Count + i % count)
                     }
         }
 
@@ -58,8 +60,11 @@ module internal Realizations =
         (maker: EnsembleMember)
         : int -> float[] -> Realization =
         let fit, byResponse, trials = maker.Fit, maker.ByResponse, lazy (Sites.trials sites)
-        let noises = lazy (Array.init targets.Count (Noise.ofMeasurement fit.Kernel targets))
-        let laws = scales |> Array.mapi (fun r _ -> if options.Target.IsSignal then None else fit.Problem.Law(fit.Kernel, r))
+        let noises =
+            lazy (Array.init targets.Count (Noise.ofMeasurement fit.Kernel targets))
+        let laws =
+            scales
+            |> Array.mapi (fun r _ -> if options.Target.IsSignal then None else fit.Problem.Law(fit.Kernel, r))
 
         let image (i: int) =
             let own = byResponse[targets.Response i]
@@ -67,7 +72,11 @@ module internal Realizations =
 
         fun r gaussian ->
             Vectors.addScaled 1.0 offsets 0 gaussian 0 offsets.Length
-            let values = if fit.Problem.Response.HasBoxCox then gaussian |> Array.mapi (fun i value -> (image i).Back value) else gaussian
+            let values =
+                if fit.Problem.Response.HasBoxCox then
+                    gaussian |> Array.mapi (fun i value -> (image i).Back value)
+                else
+                    gaussian
 
             if Array.exists Option.isSome laws then
                 let random = StreamRandom(RandomStream.create options.Seed (Int32.MinValue + 2 + r))
@@ -81,7 +90,8 @@ module internal Realizations =
             let back (i: int) =
                 match scales[targets.Response i] with
                 | scale when scale.IsPlain -> values[i]
-                | scale when options.Target.IsSignal -> byResponse[targets.Response i].MeanGiven (scale, noises.Value[i]) gaussian[i]
+                | scale when options.Target.IsSignal ->
+                    byResponse[targets.Response i].MeanGiven (scale, noises.Value[i]) gaussian[i]
                 | scale -> ResponseScale.back scale values[i]
 
             if scales |> Array.forall _.IsPlain then
@@ -99,17 +109,23 @@ module internal Realizations =
         result {
             let problem = fit.Problem
             do! Frame.admit problem.Frame given
-            let sites = if problem.Layout.IsJoint then everyResponse options problem given else given
+            let sites =
+                if problem.Layout.IsJoint then everyResponse options problem given else given
             let! targets = GaussianFields.pointsOf problem.Frame problem.Layout sites
             let! rows = Design.rowsAt options.Execution problem.Design sites
             let! offsets = Query.offsetsAt problem sites
             let! ensemble = Ensemble.ofFit options.Execution fit
-            let members, freedom = Array.truncate mostTurns ensemble.Members, ensemble.Errors.Freedom
+            let members, freedom =
+                Array.truncate mostTurns ensemble.Members, ensemble.Errors.Freedom
             RandomStream.shuffle members (RandomStream.create options.Seed Int32.MinValue)
 
             let scales =
                 problem.Survey.Scales
-                |> Array.mapi (fun r scale -> if options.Target.IsSignal || (problem.Response.Family r).IsNone then scale else ResponseScale.identity)
+                |> Array.mapi (fun r scale ->
+                    if options.Target.IsSignal || (problem.Response.Family r).IsNone then
+                        scale
+                    else
+                        ResponseScale.identity)
 
             let exact =
                 [|
@@ -123,11 +139,17 @@ module internal Realizations =
 
             let start (turn: int) (count: int) =
                 let maker = members[turn % members.Length]
-                let own = { options with Seed = options.Seed + turn * SeedStride; Execution = Execution.quiet options.Execution }
+                let own =
+                    { options with
+                        Seed = options.Seed + turn * SeedStride
+                        Execution = Execution.quiet options.Execution
+                    }
                 let random = RandomStream.create own.Seed (Int32.MinValue + 1)
                 // Where the sill is integrated out, each simulation draws its own.
                 let factor (_: int) =
-                    sqrt (PosteriorSummary.sillFactor freedom (Math.Clamp(RandomStream.uniform random, 1e-9, 1.0 - 1e-9)))
+                    sqrt (
+                        PosteriorSummary.sillFactor freedom (Math.Clamp(RandomStream.uniform random, 1e-9, 1.0 - 1e-9))
+                    )
                 let finish = finisher (own, exact) (sites, targets, offsets) scales maker
 
                 (if isConditional then GaussianFields.givenData else GaussianFields.aboutTrend)
@@ -142,7 +164,13 @@ module internal Realizations =
                         let draws = draw first size
                         Workers.init own.Execution size (fun k -> finish (first + k) draws[k]))
 
-            return { Turns = members.Length; Size = sites.Count + 2 * problem.Survey.Count; Scales = scales; Begin = start }
+            return
+                {
+                    Turns = members.Length
+                    Size = sites.Count + 2 * problem.Survey.Count
+                    Scales = scales
+                    Begin = start
+                }
         }
 
     /// The points that stand for the block about each site, block after block.
@@ -150,7 +178,9 @@ module internal Realizations =
         let moved = Query.spread block sites
         let each, total = moved.Length, ArrayLength.product moved.Length sites.Count
         { Sites.select (Array.init total (fun i -> i / each)) sites with
-            Axes = Array.init sites.Dimension (fun axis -> Vectors.init total (fun i -> moved[i % each].Axes[axis][i / each]))
+            Axes =
+                Array.init sites.Dimension (fun axis ->
+                    Vectors.init total (fun i -> moved[i % each].Axes[axis][i / each]))
         }
 
     /// The source at the support that the options ask for, given the function that makes one at points.
@@ -164,13 +194,23 @@ module internal Realizations =
         | Some block ->
             result {
                 do! Query.checkBlock sites.Dimension block
-                do! Require.suitable options.Target.IsSignal "The average over a block has no nugget." "Use the signal as the target."
+                do!
+                    Require.suitable
+                        options.Target.IsSignal
+                        "The average over a block has no nugget."
+                        "Use the signal as the target."
                 let each = pown block.Points sites.Dimension
-                do! Require.memory "Simulating the points of the blocks" 160 (float each * float sites.Count) "Use fewer points along a block, or fewer blocks."
+                do!
+                    Require.memory
+                        "Simulating the points of the blocks"
+                        160
+                        (float each * float sites.Count)
+                        "Use fewer points along a block, or fewer blocks."
                 let! source = ofPoints (pointsOf block sites, None)
 
                 let means (values: float[]) =
-                    Vectors.init (values.Length / each) (fun i -> Vectors.sum each (fun k -> values[i * each + k]) / float each)
+                    Vectors.init (values.Length / each) (fun i ->
+                        Vectors.sum each (fun k -> values[i * each + k]) / float each)
 
                 let averaged (own: Realization) =
                     let inUnits = means (own.InUnits())
@@ -193,7 +233,12 @@ module internal Realizations =
     let check (options: SimulationOptions) (targets: int) : Result<unit, GeostatError> =
         let part, parts = options.Part
         result {
-            do! Require.parameter (options.Draws >= 1) "The number of simulations" (float options.Draws) "it must be at least 1"
+            do!
+                Require.parameter
+                    (options.Draws >= 1)
+                    "The number of simulations"
+                    (float options.Draws)
+                    "it must be at least 1"
             do!
                 Require.suitable
                     (part >= 1 && part <= parts && parts <= options.Draws)
@@ -209,9 +254,14 @@ module internal Realizations =
 
     /// What `keep` makes of each simulation of the options' part, and the method. A simulation does not depend on which
     /// others are made. If any turn needed the approximate method, that is the method.
-    let map (options: SimulationOptions) (keep: Realization -> 'T) (source: RealizationSource) : Result<SimulationMethod * 'T[], GeostatError> =
+    let map
+        (options: SimulationOptions)
+        (keep: Realization -> 'T)
+        (source: RealizationSource)
+        : Result<SimulationMethod * 'T[], GeostatError> =
         let (first, stop), turns = span options, min source.Turns options.Draws
-        let kept, chunk = Array.zeroCreate (stop - first), Chain.Draws * max 1 (int (MostHeld / float source.Size) / Chain.Draws)
+        let kept, chunk =
+            Array.zeroCreate (stop - first), Chain.Draws * max 1 (int (MostHeld / float source.Size) / Chain.Draws)
 
         let before (limit: int) (turn: int) = (limit - turn + turns - 1) / turns
 
@@ -220,7 +270,10 @@ module internal Realizations =
             |> Result.map (fun (method, draw) ->
                 let low, high = before first turn, before stop turn
                 for start in low - low % Chain.Draws .. chunk .. high - 1 do
-                    Execution.report "Simulating" ((float turn + float start / float high) / float turns) options.Execution
+                    Execution.report
+                        "Simulating"
+                        ((float turn + float start / float high) / float turns)
+                        options.Execution
                     let made = draw start (min chunk (high - start))
                     Workers.forEach options.Execution made.Length (fun k ->
                         if start + k >= low then
@@ -230,5 +283,9 @@ module internal Realizations =
         [ 0 .. turns - 1 ]
         |> List.filter (fun turn -> before stop turn > before first turn)
         |> Require.each take
-        |> Result.map (fun methods -> (if Array.contains SimulationMethod.Sequential methods then SimulationMethod.Sequential else methods[0]), kept)
-
+        |> Result.map (fun methods ->
+            (if Array.contains SimulationMethod.Sequential methods then
+                 SimulationMethod.Sequential
+             else
+                 methods[0]),
+            kept)

@@ -139,7 +139,10 @@ module internal Samplers =
 
             let batch (own: Execution) (b: int) =
                 execution.Cancellation.ThrowIfCancellationRequested()
-                Workers.init own (min size (count - b * size)) (sampler.DrawBatch own (RandomStream.create seed (start / size + b)))
+                Workers.init
+                    own
+                    (min size (count - b * size))
+                    (sampler.DrawBatch own (RandomStream.create seed (start / size + b)))
 
             if size = Chain.Draws && batches >= execution.Threads then
                 Workers.init execution batches (batch (Execution.serial execution)) |> Array.concat

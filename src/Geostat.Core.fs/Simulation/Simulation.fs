@@ -41,16 +41,29 @@ module Simulation =
         | SimulationDomain.Points _ -> Ok(targetsOf domain)
 
     /// The simulations of each response that a source makes.
-    let private collect (options: SimulationOptions) (sites: Sites) (source: RealizationSource) : Result<Simulations[], GeostatError> =
+    let private collect
+        (options: SimulationOptions)
+        (sites: Sites)
+        (source: RealizationSource)
+        : Result<Simulations[], GeostatError> =
         result {
             let! method, made = Realizations.map options id source
 
             let ofResponse (response: int, scale: ResponseScale) =
-                let own (values: float[]) = if source.Scales.Length = 1 then values else Array.sub values (response * sites.Count) sites.Count
+                let own (values: float[]) =
+                    if source.Scales.Length = 1 then
+                        values
+                    else
+                        Array.sub values (response * sites.Count) sites.Count
                 let draws = made |> Array.map (_.OnScale >> own)
                 draws
-                |> Require.all (fun values -> if Double.IsFinite(Vectors.inner values values) then Ok() else Sites.checkColumn sites "simulation" values)
-                |> Result.map (fun () -> Simulations(sites, draws, method, scale, fun index -> own (made[index].InUnits())))
+                |> Require.all (fun values ->
+                    if Double.IsFinite(Vectors.inner values values) then
+                        Ok()
+                    else
+                        Sites.checkColumn sites "simulation" values)
+                |> Result.map (fun () ->
+                    Simulations(sites, draws, method, scale, fun index -> own (made[index].InUnits())))
 
             return! Array.indexed source.Scales |> Require.each ofResponse
         }

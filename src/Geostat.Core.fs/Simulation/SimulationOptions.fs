@@ -68,9 +68,7 @@ module SimulationOptions =
 /// Simulated values at some sites.
 [<Sealed; StructuredFormatDisplay("{Display}")>]
 type Simulations
-    internal
-    (sites: Sites, values: float[][], method: SimulationMethod, scale: ResponseScale, back: int -> float[])
-    =
+    internal (sites: Sites, values: float[][], method: SimulationMethod, scale: ResponseScale, back: int -> float[]) =
     /// Where they are.
     member _.Sites: Sites = sites
     /// One array for each simulation, on the model's scale. Measurements under a family are counts or amounts.

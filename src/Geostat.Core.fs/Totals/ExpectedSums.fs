@@ -37,26 +37,43 @@ let private beyond (g: float -> float) (mean: float, deviation: float) (score: f
         step / 3.0
         * Vectors.sum (Steps + 1) (fun k ->
             let t = first + step * float k
-            (if k = 0 || k = Steps then 1.0 else float (2 + 2 * (k % 2))) * StandardNormal.density t * g (mean + deviation * t))
+            (if k = 0 || k = Steps then 1.0 else float (2 + 2 * (k % 2)))
+            * StandardNormal.density t
+            * g (mean + deviation * t))
 
 /// The function that adds what a member expects of a target, with some weight, to the sums that start at a position.
-let private adder (isSignal: bool, inflation: float) (cutoffs: float[]) (own: EnsembleMember) : Kriged * int -> float -> float[] * int -> unit =
-    let problem, known = own.Fit.Problem, ConcurrentDictionary<float, (float -> float) * float[]>()
+let private adder
+    (isSignal: bool, inflation: float)
+    (cutoffs: float[])
+    (own: EnsembleMember)
+    : Kriged * int -> float -> float[] * int -> unit =
+    let problem, known =
+        own.Fit.Problem, ConcurrentDictionary<float, (float -> float) * float[]>()
     let scale = problem.Survey.Scale
     let isLinear = scale.IsPlain && problem.BoxCox.IsNone
 
     let valueWith =
         System.Func<float, _>(fun noise ->
-            let g = if isSignal then own.MeanGiven(scale, noise) else own.Measured.Back >> ResponseScale.back scale
+            let g =
+                if isSignal then
+                    own.MeanGiven(scale, noise)
+                else
+                    own.Measured.Back >> ResponseScale.back scale
             g, cutoffs |> Array.map (fun cutoff -> MeanFunction(g).Inverse(System.Math.BitIncrement cutoff)))
 
     fun (kriged, i) weight (sums, at) ->
         let noise = kriged.NoiseVariances[i]
-        let g, limits = known.GetOrAdd((if isSignal && not isLinear then own.Rounded noise else 0.0), valueWith)
-        let mean, deviation = kriged.Means[i], max 1e-150 (inflation * sqrt (kriged.SignalVariances[i] + (if isSignal then 0.0 else noise)))
+        let g, limits =
+            known.GetOrAdd((if isSignal && not isLinear then own.Rounded noise else 0.0), valueWith)
+        let mean, deviation =
+            kriged.Means[i],
+            max 1e-150 (inflation * sqrt (kriged.SignalVariances[i] + (if isSignal then 0.0 else noise)))
 
         let totalAbove (score: float) =
-            if isLinear then mean * StandardNormal.above score + deviation * StandardNormal.density score else beyond g (mean, deviation) score
+            if isLinear then
+                mean * StandardNormal.above score + deviation * StandardNormal.density score
+            else
+                beyond g (mean, deviation) score
 
         sums[at] <- sums[at] + weight * (if isLinear then mean else totalAbove Low)
 
@@ -66,12 +83,18 @@ let private adder (isSignal: bool, inflation: float) (cutoffs: float[]) (own: En
             sums[at + 2 + 2 * c] <- sums[at + 2 + 2 * c] + weight * totalAbove score
 
 /// The sums, averaged over at most so many of a fit's sets of parameters.
-let find (options: KrigingOptions, most: int) (cutoffs: float[]) (sites: Sites, zones: Factor, weights: float[]) (fit: Fit) : Result<float[], GeostatError> =
+let find
+    (options: KrigingOptions, most: int)
+    (cutoffs: float[])
+    (sites: Sites, zones: Factor, weights: float[])
+    (fit: Fit)
+    : Result<float[], GeostatError> =
     result {
         let! whole = Ensemble.ofFit options.Execution fit
         let members, width = Array.truncate most whole.Members, Tallies.width cutoffs
         let! krige = Kriging.prepareMembers options { whole with Members = members }
-        let adders = members |> Array.map (adder (options.Target.IsSignal, whole.Errors.Deviation) cutoffs)
+        let adders =
+            members |> Array.map (adder (options.Target.IsSignal, whole.Errors.Deviation) cutoffs)
         let total, first = Array.zeroCreate (zones.Levels.Length * width), ref 0
 
         let add (_: Query, kriged: Kriged[]) =
@@ -80,7 +103,7 @@ let find (options: KrigingOptions, most: int) (cutoffs: float[]) (sites: Sites, 
             Workers.forEach options.Execution ((count + Run - 1) / Run) (fun item ->
                 for i in item * Run .. min count ((item + 1) * Run) - 1 do
                     for k in 0 .. adders.Length - 1 do
-                        adders[k] (kriged[k], i) (weights[start + i] / float adders.Length) (own, i * width))
+                        adders [ k ] (kriged[k], i) (weights[start + i] / float adders.Length) (own, i * width))
             for i in 0 .. count - 1 do
                 Vectors.addScaled 1.0 own (i * width) total (zones.Codes[start + i] * width) width
             first.Value <- start + count

@@ -87,18 +87,21 @@ module internal Tallies =
     let private uncertain (level: float) (expected: float) (draws: float[]) : Uncertain =
         let sorted, mean = Array.sort draws, Array.average draws
         let at (share: float) =
-            let position = Math.Clamp(share * float (sorted.Length + 1) - 1.0, 0.0, float (sorted.Length - 1))
+            let position =
+                Math.Clamp(share * float (sorted.Length + 1) - 1.0, 0.0, float (sorted.Length - 1))
             Double.Lerp(sorted[int position], sorted[int (ceil position)], position - floor position)
         {
             Uncertain.Expected = expected
-            StandardError = sqrt ((draws |> Array.sumBy (fun draw -> pown (draw - mean) 2)) / float (max 1 (draws.Length - 1)))
+            StandardError =
+                sqrt ((draws |> Array.sumBy (fun draw -> pown (draw - mean) 2)) / float (max 1 (draws.Length - 1)))
             Lower = at (0.5 - 0.5 * level)
             Upper = at (0.5 + 0.5 * level)
         }
 
     /// The estimates and their intervals.
     let summarize (level: float) (names: string[]) (tallies: Tallies) : ZoneTotals list =
-        let drawn (k: int) = tallies.Drawn |> Array.map (fun sums -> sums[k])
+        let drawn (k: int) =
+            tallies.Drawn |> Array.map (fun sums -> sums[k])
         let expected (k: int) =
             match tallies.Known with
             | Some sums -> sums[k]
@@ -106,12 +109,21 @@ module internal Tallies =
         let sum (k: int) = uncertain level (expected k) (drawn k)
 
         let above (at: int) (cutoff: float) : AboveCutoff =
-            let ratios = [| for weight, total in Array.zip (drawn at) (drawn (at + 1)) do if weight > 0.0 then total / weight |]
+            let ratios =
+                [|
+                    for weight, total in Array.zip (drawn at) (drawn (at + 1)) do
+                        if weight > 0.0 then
+                            total / weight
+                |]
             {
                 Cutoff = cutoff
                 Weight = sum at
                 Total = sum (at + 1)
-                Mean = if ratios.Length > 1 && expected at > 0.0 then Some(uncertain level (expected (at + 1) / expected at) ratios) else None
+                Mean =
+                    if ratios.Length > 1 && expected at > 0.0 then
+                        Some(uncertain level (expected (at + 1) / expected at) ratios)
+                    else
+                        None
             }
 
         List.init names.Length (fun zone ->
@@ -120,6 +132,15 @@ module internal Tallies =
                 ZoneTotals.Zone = names[zone]
                 Weight = weight
                 Total = sum at
-                Mean = if weight > 0.0 then Some(uncertain level (expected at / weight) (drawn at |> Array.map (fun total -> total / weight))) else None
+                Mean =
+                    if weight > 0.0 then
+                        Some(
+                            uncertain
+                                level
+                                (expected at / weight)
+                                (drawn at |> Array.map (fun total -> total / weight))
+                        )
+                    else
+                        None
                 Above = [ for c, cutoff in Array.indexed tallies.Limits -> above (at + 1 + 2 * c) cutoff ]
             })

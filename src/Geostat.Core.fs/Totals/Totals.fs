@@ -22,7 +22,11 @@ type TotalsOptions =
 module TotalsOptions =
     /// Of the signal at points, with no cut-offs and 95% intervals.
     let standard: TotalsOptions =
-        { Cutoffs = []; Confidence = 0.95; Drawing = { SimulationOptions.standard with Draws = 0 } }
+        {
+            Cutoffs = []
+            Confidence = 0.95
+            Drawing = { SimulationOptions.standard with Draws = 0 }
+        }
 
 /// <summary>
 /// Weighted totals and means over many targets, and how much lies above cut-offs, with their joint uncertainty. The
@@ -51,26 +55,53 @@ module Totals =
     let private MostExact = 600.0
 
     let private pointsOf (drawing: SimulationOptions) (sites: Sites) : float =
-        float sites.Count * (drawing.Block |> Option.fold (fun _ block -> pown (float block.Points) sites.Dimension) 1.0)
+        float sites.Count
+        * (drawing.Block |> Option.fold (fun _ block -> pown (float block.Points) sites.Dimension) 1.0)
 
     /// The options with their number of simulations and their method settled, and the most sets of parameters.
-    let internal settle (drawing: SimulationOptions) (sites: Sites, sums: int) (fit: Fit) : Result<SimulationOptions * int, GeostatError> =
+    let internal settle
+        (drawing: SimulationOptions)
+        (sites: Sites, sums: int)
+        (fit: Fit)
+        : Result<SimulationOptions * int, GeostatError> =
         let points = pointsOf drawing sites
         Ensemble.ofFit drawing.Execution fit
         |> Result.map (fun ensemble ->
-            let isLarge = ensemble.Members.Length > 1 && points + float fit.Problem.Survey.Count > MostExact
+            let isLarge =
+                ensemble.Members.Length > 1 && points + float fit.Problem.Survey.Count > MostExact
             { drawing with
-                Draws = if drawing.Draws = 0 then int (Math.Clamp(UsualValues / max points (float sums), fst usualDraws, snd usualDraws)) else drawing.Draws
-                Sampling = if drawing.Sampling.IsAutomatic && isLarge then SimulationMethod.Sequential else drawing.Sampling
+                Draws =
+                    if drawing.Draws = 0 then
+                        int (Math.Clamp(UsualValues / max points (float sums), fst usualDraws, snd usualDraws))
+                    else
+                        drawing.Draws
+                Sampling =
+                    if drawing.Sampling.IsAutomatic && isLarge then
+                        SimulationMethod.Sequential
+                    else
+                        drawing.Sampling
             },
             int (Math.Clamp(MostSetUp / points, 2.0, MostSetUp)))
 
     let internal checkWeights (sites: Sites) (zones: Factor) (weights: float[]) : Result<unit, GeostatError> =
         result {
             do! Sites.checkColumn sites "weight" weights
-            do! Require.suitable (zones.Codes.Length = sites.Count) $"There are {zones.Codes.Length} zones for {sites.Count} targets." "Give each target its zone."
+            do!
+                Require.suitable
+                    (zones.Codes.Length = sites.Count)
+                    $"There are {zones.Codes.Length} zones for {sites.Count} targets."
+                    "Give each target its zone."
             match weights |> Array.tryFindIndex (fun weight -> weight < 0.0) with
-            | Some i -> return! Error(GeostatError.OutOfRange("weight", sites.Row i, weights[i], "a weight is zero or more. Correct the row"))
+            | Some i ->
+                return!
+                    Error(
+                        GeostatError.OutOfRange(
+                            "weight",
+                            sites.Row i,
+                            weights[i],
+                            "a weight is zero or more. Correct the row"
+                        )
+                    )
             | None -> return ()
         }
 
@@ -89,21 +120,43 @@ module Totals =
         (zones: Factor, weights: float[])
         (model: Compound)
         : Result<Tallies * SimulationOptions, GeostatError> =
-        let cutoffs, fit, classes = Array.ofList options.Cutoffs, model.Fits[0], (if model.IsClasses then model.Fits.Length else 1)
+        let cutoffs, fit, classes =
+            Array.ofList options.Cutoffs, model.Fits[0], (if model.IsClasses then model.Fits.Length else 1)
         let sums = zones.Levels.Length * classes * Tallies.width cutoffs
 
         result {
             do! Require.level options.Confidence
-            do! cutoffs |> Require.all (fun cutoff -> Require.parameter (Double.IsFinite cutoff) "A cut-off" cutoff "it must be a finite number")
+            do!
+                cutoffs
+                |> Require.all (fun cutoff ->
+                    Require.parameter (Double.IsFinite cutoff) "A cut-off" cutoff "it must be a finite number")
             do! checkWeights sites zones weights
-            do! Require.suitable (cutoffs.Length = 0 || not model.IsClasses) "Classes have no order, so none is above a cut-off." "Leave the cut-offs out."
+            do!
+                Require.suitable
+                    (cutoffs.Length = 0 || not model.IsClasses)
+                    "Classes have no order, so none is above a cut-off."
+                    "Leave the cut-offs out."
             let! drawing, most = settle options.Drawing (sites, sums) fit
-            do! Require.parameter (drawing.Draws >= 2) "The number of simulations" (float drawing.Draws) "an interval needs at least 2, and a hundred or more to be steady"
+            do!
+                Require.parameter
+                    (drawing.Draws >= 2)
+                    "The number of simulations"
+                    (float drawing.Draws)
+                    "an interval needs at least 2, and a hundred or more to be steady"
             do! Realizations.check drawing sites.Count
-            do! Require.memory "Holding the sums of each simulation" drawing.Draws (float sums) "Use fewer zones, cut-offs or simulations."
+            do!
+                Require.memory
+                    "Holding the sums of each simulation"
+                    drawing.Draws
+                    (float sums)
+                    "Use fewer zones, cut-offs or simulations."
             let! source = Compound.source (true, (if isRough then RoughTurns else most)) drawing model (sites, grid)
             let first = fit.Problem.Survey.Focus * sites.Count
-            let add = if model.IsClasses then Tallies.ofClasses classes (zones, weights) else Tallies.ofValues cutoffs (zones, weights) first
+            let add =
+                if model.IsClasses then
+                    Tallies.ofClasses classes (zones, weights)
+                else
+                    Tallies.ofValues cutoffs (zones, weights) first
             let! _, drawn = source |> Realizations.map drawing (fun own -> add (own.InUnits()))
 
             do!
@@ -112,7 +165,12 @@ module Totals =
                     "Some simulated values are too large for a number, so they have no total."
                     "Check that the targets lie among the data, or fit on a bounded scale such as normal scores."
 
-            let kriging = { KrigingOptions.standard with Target = drawing.Target; Block = drawing.Block; Execution = drawing.Execution }
+            let kriging =
+                { KrigingOptions.standard with
+                    Target = drawing.Target
+                    Block = drawing.Block
+                    Execution = drawing.Execution
+                }
 
             let! known =
                 if not isRough && model.IsSingle && ExpectedSums.apply kriging fit then
@@ -120,15 +178,33 @@ module Totals =
                 else
                     Ok None
 
-            return { ZoneWeights = zoneWeights zones weights |> Array.collect (Array.create classes); Limits = cutoffs; Known = known; Drawn = drawn }, drawing
+            return
+                {
+                    ZoneWeights = zoneWeights zones weights |> Array.collect (Array.create classes)
+                    Limits = cutoffs
+                    Known = known
+                    Drawn = drawn
+                },
+                drawing
         }
 
     /// The quantities in each zone, in sorted order. Each target has a weight, such as its area, and the name of its zone.
-    let byZone (options: TotalsOptions) (targets: Sites) (weights: seq<float>) (zones: seq<string>) (fit: Fit) : Result<ZoneTotals list, GeostatError> =
+    let byZone
+        (options: TotalsOptions)
+        (targets: Sites)
+        (weights: seq<float>)
+        (zones: seq<string>)
+        (fit: Fit)
+        : Result<ZoneTotals list, GeostatError> =
         let factor = Factor.ofLabels (Array.ofSeq zones)
         tally (options, false) (targets, None) (factor, Array.ofSeq weights) (Compound.Single fit)
         |> Result.map (fst >> Tallies.summarize options.Confidence factor.Levels)
 
     /// The quantities over all of some targets, each with a weight.
-    let over (options: TotalsOptions) (targets: Sites) (weights: seq<float>) (fit: Fit) : Result<ZoneTotals, GeostatError> =
+    let over
+        (options: TotalsOptions)
+        (targets: Sites)
+        (weights: seq<float>)
+        (fit: Fit)
+        : Result<ZoneTotals, GeostatError> =
         byZone options targets weights (Array.create targets.Count "all") fit |> Result.map List.head

@@ -105,7 +105,8 @@ module internal Pairs =
             let ends = batch.Ends
             ends.List(points, members.Length, points, 0)
             for own in 0 .. members.Length - 1 do
-                let start, firsts, seconds = Lanewise.rowStart (own / Lanewise.Count), ends.Firsts, ends.Seconds
+                let start, firsts, seconds =
+                    Lanewise.rowStart (own / Lanewise.Count), ends.Firsts, ends.Seconds
                 ends.Members[own] <- max 0 members[own]
                 for other in own % Lanewise.Count .. Lanewise.Count .. own do
                     firsts[start + other] <- own

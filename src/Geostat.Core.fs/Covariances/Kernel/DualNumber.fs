@@ -13,7 +13,8 @@ type internal DualNumber(value: float, changes: struct (int * float)[]) =
         changes |> Array.sumBy (fun (struct (k, slope)) -> if k = coordinate then slope else 0.0)
 
     member _.Times(other: DualNumber) : DualNumber =
-        let scaled (factor: float) = Array.map (fun (struct (k, slope)) -> struct (k, factor * slope))
+        let scaled (factor: float) =
+            Array.map (fun (struct (k, slope)) -> struct (k, factor * slope))
         DualNumber(value * other.Value, Array.append (scaled other.Value changes) (scaled value other.Changes))
 
 /// The value of every slot, and their values just below and above that along some coordinates. The few numbers that

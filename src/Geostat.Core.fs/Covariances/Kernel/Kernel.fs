@@ -137,7 +137,11 @@ module internal Field =
         { field with Nugget = Component.constant 0.0; NoiseCoordinates = [||] }
 
     let valuesOnly (field: Field) : Field =
-        { field with Nugget = Component.constant field.Nugget.Variance; Coordinates = [||]; NoiseCoordinates = [||] }
+        { field with
+            Nugget = Component.constant field.Nugget.Variance
+            Coordinates = [||]
+            NoiseCoordinates = [||]
+        }
 
 [<RequireQualifiedAccess>]
 module internal Kernel =

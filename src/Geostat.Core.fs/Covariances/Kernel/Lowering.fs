@@ -155,7 +155,10 @@ let private ofSurface
         Strength = at.Centre[ParameterLayout.scaleSlot surface]
         Decay = family.Correlation
         SpaceMap = place.Map
-        Duration = surface.InTime |> Option.map (fun (form, _) -> form, (if form.IsIndependent then infinity else at.Centre[slots[Quantity.TimeRange]]))
+        Duration =
+            surface.InTime
+            |> Option.map (fun (form, _) ->
+                form, (if form.IsIndependent then infinity else at.Centre[slots[Quantity.TimeRange]]))
     }
 
 /// One coordinate at most moves a nugget, the variance of an effect, or a parameter of a response family.
@@ -165,18 +168,32 @@ let private componentOf (at: Perturbation) (slot: int) : Component =
     | _ -> Component.constant at.Centre[slot]
 
 /// What multiplies a variance or the nugget, if it varies: its value at the mean of the terms, and the rest to a power.
-let private variationOf (layout: ParameterLayout) (at: Perturbation) (varied: Varied) (power: float) : (DualNumber * Multiplier) option =
+let private variationOf
+    (layout: ParameterLayout)
+    (at: Perturbation)
+    (varied: Varied)
+    (power: float)
+    : (DualNumber * Multiplier) option =
     match layout.Slopes |> Array.filter (fun (what, _, _) -> what = varied) with
     | [||] -> None
     | own ->
-        let linear = own |> Array.map (fun (_, _, slot) -> slot) |> Array.filter (fun i -> layout.Slots[i].Label.Quantity.IsLogSlope)
+        let linear =
+            own
+            |> Array.map (fun (_, _, slot) -> slot)
+            |> Array.filter (fun i -> layout.Slots[i].Label.Quantity.IsLogSlope)
         Some(
             Perturbation.number (Perturbation.within linear at) (ParameterLayout.meanLogarithm layout varied >> exp),
-            Multiplier [| for _, column, slot in own -> column, Perturbation.number at (fun values -> power * values[slot]) |]
+            Multiplier
+                [|
+                    for _, column, slot in own -> column, Perturbation.number at (fun values -> power * values[slot])
+                |]
         )
 
 let private scaledBy (factor: DualNumber) (term: KernelTerm) : KernelTerm =
-    { term with Scale = term.Scale.Times factor; Sills = term.Sills |> Array.map (fun sill -> sill.Times factor) }
+    { term with
+        Scale = term.Scale.Times factor
+        Sills = term.Sills |> Array.map (fun sill -> sill.Times factor)
+    }
 
 /// The function that multiplies a term by a variation, whose root is one factor for all.
 let private amplifier (add: AddFactor) (variation: (DualNumber * Multiplier) option) : KernelTerm -> KernelTerm =
@@ -211,9 +228,13 @@ let private overColumns (layout: ParameterLayout, extent: float) (values: float[
     | [||] -> [||]
     | candidates ->
         let ofColumns, ofPlace =
-            candidates |> Array.maxBy (fun own -> values[own.Variance]) |> rangesOf |> Array.partition (fst >> Option.isSome)
+            candidates
+            |> Array.maxBy (fun own -> values[own.Variance])
+            |> rangesOf
+            |> Array.partition (fst >> Option.isSome)
         let weights, chosen =
-            Array.zeroCreate layout.Columns.Length, ofColumns |> Array.sortByDescending relevance |> Array.truncate MostNearColumns
+            Array.zeroCreate layout.Columns.Length,
+            ofColumns |> Array.sortByDescending relevance |> Array.truncate MostNearColumns
         for column, slot in chosen do
             weights[column.Value] <- 1.0 / values[slot]
         Array.append
@@ -235,7 +256,12 @@ let private fieldOf (layout: ParameterLayout, extent: float) (at: Perturbation) 
 
     let ofPlaceless (own: PlacelessLayout) =
         let label = layout.Slots[own.Variance].Label
-        termOf add at (Quantity.Variance, own.Variance, own.ByResponse) rough (own.Multiplied |> Array.map (factorOf layout at >> add))
+        termOf
+            add
+            at
+            (Quantity.Variance, own.Variance, own.ByResponse)
+            rough
+            (own.Multiplied |> Array.map (factorOf layout at >> add))
         |> scaledBy (DualNumber(1.0 / label.Unit))
         |> (if label.IsAmplified then amplified else id)
 
@@ -248,8 +274,10 @@ let private fieldOf (layout: ParameterLayout, extent: float) (at: Perturbation) 
                 |> amplifier add (variationOf layout at Varied.Nugget 0.5)
         |]
 
-    let nugget = field.Nugget |> Option.fold (fun _ -> Perturbation.slot at) (DualNumber 0.0)
-    let varying = ofNugget |> Option.map (fun (level, rest) -> VaryingNugget(nugget.Times level, rest))
+    let nugget =
+        field.Nugget |> Option.fold (fun _ -> Perturbation.slot at) (DualNumber 0.0)
+    let varying =
+        ofNugget |> Option.map (fun (level, rest) -> VaryingNugget(nugget.Times level, rest))
     let level = ofNugget |> Option.fold (fun _ (own, _) -> own.Value) 1.0
 
     let ranked (own: KernelTerm[], reach: Reach) =
@@ -266,8 +294,13 @@ let private fieldOf (layout: ParameterLayout, extent: float) (at: Perturbation) 
             | Some slot when varying.IsNone -> componentOf at slot
             | _ -> Component.constant (level * nugget.Value)
         Varying = varying
-        NoiseCoordinates = if varying.IsSome && field.Nugget.IsSome then varying.Value.Coordinates else nugget.Coordinates
-        SampleNoise = field.SampleNoise |> Option.fold (fun _ own -> tableOf own at.Centre |> Array.map ((*) level)) [||]
+        NoiseCoordinates =
+            if varying.IsSome && field.Nugget.IsSome then
+                varying.Value.Coordinates
+            else
+                nugget.Coordinates
+        SampleNoise =
+            field.SampleNoise |> Option.fold (fun _ own -> tableOf own at.Centre |> Array.map ((*) level)) [||]
         OverColumns = overColumns (layout, extent) at.Centre field
         IsIntrinsic = layout.IsIntrinsic
         Reaches = Array.map ranked surfaces

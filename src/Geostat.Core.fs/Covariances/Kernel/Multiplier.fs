@@ -27,7 +27,8 @@ type internal Multiplier(slopes: (int * DualNumber)[]) =
 [<Sealed>]
 type internal VaryingNugget(level: DualNumber, multiplier: Multiplier) =
     let coordinates =
-        Array.append level.Coordinates (multiplier.Slopes |> Array.collect (snd >> _.Coordinates)) |> Array.distinct
+        Array.append level.Coordinates (multiplier.Slopes |> Array.collect (snd >> _.Coordinates))
+        |> Array.distinct
 
     let relative =
         PerPoints(fun bases ->

@@ -6,24 +6,32 @@ open System
 /// else outside.
 [<Sealed>]
 type internal Coastline(rings: (float * float)[][], isInside: bool) =
-    let edges = rings |> Array.collect (fun ring -> ring |> Array.mapi (fun i corner -> corner, ring[(i + 1) % ring.Length]))
+    let edges =
+        rings
+        |> Array.collect (fun ring -> ring |> Array.mapi (fun i corner -> corner, ring[(i + 1) % ring.Length]))
     let ax, ay = edges |> Array.map fst |> Array.unzip
     let bx, by = edges |> Array.map snd |> Array.unzip
     let west, south = Array.min ax, Array.min ay
     let extent = max (Array.max ax - west) (Array.max ay - south)
     let side = max 4 (int (sqrt (float edges.Length)))
     let scale = float side / extent
-    let cellOf (offset: float) = int (Math.Clamp(offset * scale, 0.0, float (side - 1)))
+    let cellOf (offset: float) =
+        int (Math.Clamp(offset * scale, 0.0, float (side - 1)))
 
     /// The first cell, from the segment's start on, for which `test` gives a number of zero or more; or −1.
     let walk (x0: float, y0: float) (x1: float, y1: float) (test: int -> int) : int =
-        let first, last, slope = cellOf (x0 - west), cellOf (x1 - west), (y1 - y0) / (x1 - x0)
+        let first, last, slope =
+            cellOf (x0 - west), cellOf (x1 - west), (y1 - y0) / (x1 - x0)
         let step, margin = (if last < first then -1 else 1), 1e-9 * extent
         let mutable column = first
         let mutable from = y0
         let mutable found = -1
         while found < 0 && column <> last + step do
-            let until = if column = last then y1 else y0 + slope * (west + float (column + max 0 step) / scale - x0)
+            let until =
+                if column = last then
+                    y1
+                else
+                    y0 + slope * (west + float (column + max 0 step) / scale - x0)
             let mutable row = cellOf (min from until - margin - south)
             let top = cellOf (max from until + margin - south)
             while found < 0 && row <= top do
@@ -42,7 +50,11 @@ type internal Coastline(rings: (float * float)[][], isInside: bool) =
             |> ignore
         lists |> Array.map _.ToArray()
 
-    let byRow = Array.init side (fun row -> Array.init edges.Length id |> Array.filter (fun e -> cellOf (min ay[e] by[e] - south) <= row && row <= cellOf (max ay[e] by[e] - south)))
+    let byRow =
+        Array.init side (fun row ->
+            Array.init edges.Length id
+            |> Array.filter (fun e ->
+                cellOf (min ay[e] by[e] - south) <= row && row <= cellOf (max ay[e] by[e] - south)))
 
     /// How far into the water a point on the shore is put.
     member _.Clearance: float = 1e-7 * extent
@@ -72,14 +84,16 @@ type internal Coastline(rings: (float * float)[][], isInside: bool) =
     /// The nearest point of the water that is clear of the shore, and how far a point on land is from it.
     member this.Afloat(x: float, y: float) : (float * float) * float =
         let clearance = this.Clearance
-        let around (px: float, py: float) = [ px + clearance, py; px - clearance, py; px, py + clearance; px, py - clearance ]
+        let around (px: float, py: float) =
+            [ px + clearance, py; px - clearance, py; px, py + clearance; px, py - clearance ]
 
         if List.forall this.IsWater (around (x, y)) then
             (x, y), 0.0
         else
             let foot (e: int) =
                 let ex, ey = bx[e] - ax[e], by[e] - ay[e]
-                let t = Math.Clamp(((x - ax[e]) * ex + (y - ay[e]) * ey) / max 1e-300 (ex * ex + ey * ey), 0.0, 1.0)
+                let t =
+                    Math.Clamp(((x - ax[e]) * ex + (y - ay[e]) * ey) / max 1e-300 (ex * ex + ey * ey), 0.0, 1.0)
                 struct (ax[e] + t * ex, ay[e] + t * ey)
             let gap (e: int) =
                 let struct (px, py) = foot e
@@ -89,7 +103,9 @@ type internal Coastline(rings: (float * float)[][], isInside: bool) =
                 if gap e < gap nearest then
                     nearest <- e
             let struct (px, py) = foot nearest
-            Seq.init 32 (fun k -> px + 8.0 * clearance * Double.CosPi((float k + 0.3) / 16.0), py + 8.0 * clearance * Double.SinPi((float k + 0.3) / 16.0))
+            Seq.init 32 (fun k ->
+                px + 8.0 * clearance * Double.CosPi((float k + 0.3) / 16.0),
+                py + 8.0 * clearance * Double.SinPi((float k + 0.3) / 16.0))
             |> Seq.tryFind (around >> List.forall this.IsWater)
             |> Option.defaultValue (px, py),
             sqrt (gap nearest)
@@ -100,10 +116,16 @@ type internal Coastline(rings: (float * float)[][], isInside: bool) =
             for ring in rings do
                 for i in 0 .. ring.Length - 1 do
                     let x, y = ring[i]
-                    let towards (px: float, py: float) = [| (px - x) / Double.Hypot(px - x, py - y); (py - y) / Double.Hypot(px - x, py - y) |]
-                    let sides = Array.append (towards ring[(i + ring.Length - 1) % ring.Length]) (towards ring[(i + 1) % ring.Length])
+                    let towards (px: float, py: float) =
+                        [| (px - x) / Double.Hypot(px - x, py - y); (py - y) / Double.Hypot(px - x, py - y) |]
+                    let sides =
+                        Array.append
+                            (towards ring[(i + ring.Length - 1) % ring.Length])
+                            (towards ring[(i + 1) % ring.Length])
                     let bend = Double.Hypot(sides[0] + sides[2], sides[1] + sides[3])
-                    let off = x - this.Clearance * (sides[0] + sides[2]) / bend, y - this.Clearance * (sides[1] + sides[3]) / bend
+                    let off =
+                        x - this.Clearance * (sides[0] + sides[2]) / bend,
+                        y - this.Clearance * (sides[1] + sides[3]) / bend
                     if bend > 1e-6 && this.IsWater off then
                         off, sides
         |]

@@ -15,7 +15,8 @@ type internal Waterways(execution: Execution, coast: Coastline) =
     let grazes (cape: int) (x: float) (y: float) =
         let dx, dy, own = x - xs[cape], y - ys[cape], sides[cape]
         // Neighbouring capes lie along one edge, and each has been moved a little.
-        (dx * own[1] - dy * own[0]) * (dx * own[3] - dy * own[2]) >= -4.0 * coast.Clearance * (abs dx + abs dy)
+        (dx * own[1] - dy * own[0]) * (dx * own[3] - dy * own[2])
+        >= -4.0 * coast.Clearance * (abs dx + abs dy)
 
     /// `hints` has the edge that last hid each target, which mostly hides it from the next point too.
     let sees (hints: int[]) (target: int) (x0: float, y0: float) (x1: float, y1: float) =
@@ -31,10 +32,19 @@ type internal Waterways(execution: Execution, coast: Coastline) =
         for cape in 0 .. xs.Length - 1 do
             if grazes cape x y && isWanted cape && sees hints cape (x, y) (xs[cape], ys[cape]) then
                 sighted.Add cape
-        { East = x; North = y; Sighted = sighted.ToArray(); Lengths = Vectors.init sighted.Count (fun k -> Double.Hypot(xs[sighted[k]] - x, ys[sighted[k]] - y)) }
+        {
+            East = x
+            North = y
+            Sighted = sighted.ToArray()
+            Lengths = Vectors.init sighted.Count (fun k -> Double.Hypot(xs[sighted[k]] - x, ys[sighted[k]] - y))
+        }
 
     let links =
-        Workers.init execution xs.Length (fun cape -> vantage (Array.create xs.Length -1) (fun other -> other <> cape && grazes cape xs[other] ys[other]) places[cape])
+        Workers.init execution xs.Length (fun cape ->
+            vantage
+                (Array.create xs.Length -1)
+                (fun other -> other <> cape && grazes cape xs[other] ys[other])
+                places[cape])
 
     /// Room for a thread's hints: one for each cape, and then for so many other targets.
     member _.Hints(others: int) : int[] = Array.create (xs.Length + others) -1
@@ -43,7 +53,8 @@ type internal Waterways(execution: Execution, coast: Coastline) =
 
     /// The length of the shortest path to each cape (Dijkstra 1959), which is infinite in another water.
     member _.ToCapes(from: Vantage) : float[] =
-        let lengths, queue = Array.create xs.Length infinity, Collections.Generic.PriorityQueue<struct (int * float), float>()
+        let lengths, queue =
+            Array.create xs.Length infinity, Collections.Generic.PriorityQueue<struct (int * float), float>()
         let reach (start: float) (own: Vantage) =
             for k in 0 .. own.Sighted.Length - 1 do
                 if start + own.Lengths[k] < lengths[own.Sighted[k]] then

@@ -75,7 +75,10 @@ module Posterior =
         let draws = defaultArg options.KeptDraws 1
         let needed = problem.Design.Rank + Diagnosis.LeastContrasts
         result {
-            do! Likelihood.allows (Feature.Averaging :: (if options.GivenPriors.IsEmpty then [] else [ Feature.GivenPriors ])) likelihood
+            do!
+                Likelihood.allows
+                    (Feature.Averaging :: (if options.GivenPriors.IsEmpty then [] else [ Feature.GivenPriors ]))
+                    likelihood
             do!
                 Require.parameter
                     (draws >= 1 && draws <= MostDraws)
@@ -266,14 +269,26 @@ module Posterior =
     [<Literal>]
     let private MostForShrunkDraws = 4000
 
-    let private ofShrunk (execution: Execution) (options: PosteriorOptions) (fit: Fit) : Result<Posterior, GeostatError> =
+    let private ofShrunk
+        (execution: Execution)
+        (options: PosteriorOptions)
+        (fit: Fit)
+        : Result<Posterior, GeostatError> =
         let sites = fit.Problem.SiteCount
         let usual =
-            if sites > MostForShrunkDraws then 1 else 2 * Math.Clamp(DrawsTimesSize / sites / 2, FewestThatWiden / 2, MostUsualDraws / 4)
+            if sites > MostForShrunkDraws then
+                1
+            else
+                2 * Math.Clamp(DrawsTimesSize / sites / 2, FewestThatWiden / 2, MostUsualDraws / 4)
         ShrunkPosterior.sample execution options.SamplerSeed (defaultArg options.KeptDraws usual) fit
-        |> Result.map (fun (draws, kept) -> Posterior(options, [], PosteriorSummary.intervals fit.Problem draws, None, kept))
+        |> Result.map (fun (draws, kept) ->
+            Posterior(options, [], PosteriorSummary.intervals fit.Problem draws, None, kept))
 
-    let private ofSampled (execution: Execution) (options: PosteriorOptions) (fit: Fit) : Result<Posterior, GeostatError> =
+    let private ofSampled
+        (execution: Execution)
+        (options: PosteriorOptions)
+        (fit: Fit)
+        : Result<Posterior, GeostatError> =
         result {
             let! priors = Priors.create options fit.Problem fit.Results.Values
             let named = Priors.named priors
@@ -287,7 +302,13 @@ module Posterior =
         result {
             do! check options fit
             let! posterior =
-                (if fit.Problem.Layout.IsShrunk && fit.Problem.Parameterization.Free.Length > 0 then ofShrunk else ofSampled) execution options fit
+                (if fit.Problem.Layout.IsShrunk && fit.Problem.Parameterization.Free.Length > 0 then
+                     ofShrunk
+                 else
+                     ofSampled)
+                    execution
+                    options
+                    fit
             return Fit(fit.Likelihood, fit.Problem, { fit.Results with Posterior = Some posterior })
         }
 

@@ -18,7 +18,8 @@ let private drawAt (fit: Fit) (centre: float[]) (share: float) (step: Step) : Pr
     let problem = Problem.atSomePowers fit.Problem.FreePowers powers fit.Problem
     problem,
     Vectors.plus share step.Along centre
-    |> Array.mapi (fun k x -> System.Math.Clamp(x, problem.Parameterization.Lower[k], problem.Parameterization.Upper[k]))
+    |> Array.mapi (fun k x ->
+        System.Math.Clamp(x, problem.Parameterization.Lower[k], problem.Parameterization.Upper[k]))
 
 let private asDraw (problem: Problem, coordinates: float[]) : ParameterDraw =
     {
@@ -29,7 +30,12 @@ let private asDraw (problem: Problem, coordinates: float[]) : ParameterDraw =
 /// Draws for the intervals, and `kept` for predictions, in opposite pairs. The data often bound a parameter on one side
 /// only, so each of those is drawn in until the posterior has fallen no further than a normal one would (Chorin and Tu
 /// 2009). One draw is the mode.
-let sample (execution: Execution) (seed: int) (kept: int) (fit: Fit) : Result<ParameterDraw[] * ParameterDraw[], GeostatError> =
+let sample
+    (execution: Execution)
+    (seed: int)
+    (kept: int)
+    (fit: Fit)
+    : Result<ParameterDraw[] * ParameterDraw[], GeostatError> =
     let problem, random = fit.Problem, RandomStream.create seed 0
     let centre = Objective.locate problem fit.Results.Values
 
@@ -43,16 +49,27 @@ let sample (execution: Execution) (seed: int) (kept: int) (fit: Fit) : Result<Pa
 
         let step (_: int) =
             let scores = Matrix.init 1 centre.Length (fun _ _ -> RandomStream.normal random)
-            let errors = problem.FreePowers |> Array.map (fun r -> defaultArg (Array.tryItem r fit.Results.PowerErrors |> Option.flatten) 0.0)
+            let errors =
+                problem.FreePowers
+                |> Array.map (fun r -> defaultArg (Array.tryItem r fit.Results.PowerErrors |> Option.flatten) 0.0)
             let fall = 0.5 * Vectors.inner scores.Data scores.Data
             Triangular.solveUpper Execution.single lower.Value scores
-            { Along = Matrix.row 0 scores; InPowers = errors |> Array.map (fun error -> error * RandomStream.normal random); Fall = fall }
+            {
+                Along = Matrix.row 0 scores
+                InPowers = errors |> Array.map (fun error -> error * RandomStream.normal random)
+                Fall = fall
+            }
 
         let steps = Array.init (max ForIntervals kept) step
 
         let rec tempered (share: float) (own: Step) =
             match heightAt Detail.Value (drawAt fit centre share own) with
-            | Ok point -> drawAt fit centre (share * sqrt (min 1.0 (share * share * own.Fall / max 1e-9 (top.Height - point.Height)))) own
+            | Ok point ->
+                drawAt
+                    fit
+                    centre
+                    (share * sqrt (min 1.0 (share * share * own.Fall / max 1e-9 (top.Height - point.Height))))
+                    own
             | Error _ -> if abs share > 0.1 then tempered (0.5 * share) own else problem, centre
 
         return

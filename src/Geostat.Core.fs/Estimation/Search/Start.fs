@@ -73,7 +73,8 @@ let reach (surface: SurfaceLayout) (values: float[]) : float =
 /// A value for every slot. The surfaces of a sum start at different scales: from long to short, or the reverse.
 let values (problem: Problem) (sample: Sample) (reversed: bool) : float[] =
     let layout = problem.Layout
-    let surfaces, effects = layout.Fields[0].Surfaces.Length, (layout.Effects |> Array.distinctBy _.Slot).Length
+    let surfaces, effects =
+        layout.Fields[0].Surfaces.Length, (layout.Effects |> Array.distinctBy _.Slot).Length
     let nuggetShare, distance =
         if surfaces = 0 then 0.5, 1.0
         elif layout.IsJoint then 0.3, 0.25 * problem.Spread.Extent
@@ -91,7 +92,8 @@ let values (problem: Problem) (sample: Sample) (reversed: bool) : float[] =
             // A spherical correlation that ends at the next round has no slope to climb.
             max (2.0 * inTime.Interval) (0.5 * distance / inTime.Pace)
         | Role.OfResponse _ -> problem.InitialOf slot
-        | Role.Scale typical when (List.item slot.Label.Part (Covariance.parts layout.Model)).IsSpatialSlope -> 0.3 * typical
+        | Role.Scale typical when (List.item slot.Label.Part (Covariance.parts layout.Model)).IsSpatialSlope ->
+            0.3 * typical
         | Role.Scale typical -> 2.0 * typical * sqrt (float (max 1 layout.Columns.Length))
         | Role.Coefficient _
         | Role.Angle -> 0.0

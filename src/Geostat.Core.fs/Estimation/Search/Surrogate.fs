@@ -138,7 +138,9 @@ let positions (most: int) (problem: Problem) : int[] =
 
     match problem.Points.Stack with
     | Some stack -> ofSamples most (ofFewLevels problem) axes stack
-    | None -> [| 0..stride .. groups.Length - 1 |] |> Array.collect (Array.get groups >> ofFewLevels problem >> subset budget axes)
+    | None ->
+        [| 0..stride .. groups.Length - 1 |]
+        |> Array.collect (Array.get groups >> ofFewLevels problem >> subset budget axes)
 
 /// Those observations, from all of them with some values less their trend.
 let private thinned (most: int) (problem: Problem) (whole: Sample) : Sample =

@@ -25,7 +25,9 @@ module Importance =
     /// Some observations of the response that is predicted, as targets of its signal.
     let internal sitesAt (rows: int[]) (fit: Fit) : Sites =
         let survey = fit.Likelihood.Survey
-        { Sites.select (Vectors.pickWhole rows (Survey.focused survey)) survey.Sites with Stack = None }
+        { Sites.select (Vectors.pickWhole rows (Survey.focused survey)) survey.Sites with
+            Stack = None
+        }
 
     /// Kriging in which no target depends on the others.
     let internal apart (execution: Execution) (fit: Fit) : KrigingOptions =
@@ -35,7 +37,8 @@ module Importance =
         | _ -> options
 
     let private measure (execution: Execution) (fit: Fit) (names: string list) : Result<float[], GeostatError> =
-        let count, random = (Survey.focused fit.Problem.Survey).Length, RandomStream.create 0 0
+        let count, random =
+            (Survey.focused fit.Problem.Survey).Length, RandomStream.create 0 0
         let drawn () =
             let order = Array.init (max count Exchanges) (fun i -> i % count)
             RandomStream.shuffle order random
@@ -53,14 +56,17 @@ module Importance =
             let options = apart execution gaussian
             let! krige = PlugInKriging.prepare options gaussian
             let fitted (sites: Sites) =
-                Query.create options.Execution gaussian.Problem None sites |> Result.bind (krige options.Execution) |> Result.map _.Means
+                Query.create options.Execution gaussian.Problem None sites
+                |> Result.bind (krige options.Execution)
+                |> Result.map _.Means
             let! usual = fitted own
             let! changes = names |> Require.each (shuffled >> fitted >> Result.map (Vectors.plus -1.0 usual))
             let squares = changes |> Array.map (fun change -> Vectors.inner change change)
             return squares |> Array.map (fun square -> square / max 1e-300 (Array.sum squares))
         }
 
-    let private nameIn (fit: Fit) : string = "importance " + string fit.Problem.Survey.Focus
+    let private nameIn (fit: Fit) : string =
+        "importance " + string fit.Problem.Survey.Focus
 
     /// Gives a fit the shares that were saved with it, in the order of `columns`.
     let internal restore (shares: float[]) (fit: Fit) : unit = fit.Kept.Keep(nameIn fit, shares)

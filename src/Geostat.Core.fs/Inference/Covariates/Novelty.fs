@@ -37,36 +37,57 @@ module Novelty =
             Whisker: float
         }
 
-    let inline private addSquaresIn (zero: ^V) (weight: float, cap: float) (value: float) (column: float[]) (squares: float[]) : unit =
-        let factor, most, origin = Lanes.splat zero weight, Lanes.splat zero cap, Lanes.splat zero value
+    let inline private addSquaresIn
+        (zero: ^V)
+        (weight: float, cap: float)
+        (value: float)
+        (column: float[])
+        (squares: float[])
+        : unit =
+        let factor, most, origin =
+            Lanes.splat zero weight, Lanes.splat zero cap, Lanes.splat zero value
         Lanes.over zero squares.Length (fun i ->
             let gap: ^V = Lanes.load zero column i - origin
             Lanes.store squares i (Lanes.fma factor (Lanes.min (gap * gap: ^V) most) (Lanes.load zero squares i)))
 
     /// The distance from each target to its nearest row, or with `isOwn` from each row to its nearest other.
-    let private nearest (execution: Execution) (data: Reference) (isOwn: bool) (count: int, targets: float[][]) : float[] =
+    let private nearest
+        (execution: Execution)
+        (data: Reference)
+        (isOwn: bool)
+        (count: int, targets: float[][])
+        : float[] =
         let found = Array.zeroCreate count
-        Workers.forEachWith execution ((count + Run - 1) / Run) (fun () -> Array.zeroCreate (Lanes.padded data.Count)) (fun squares item ->
-            Jit.optimizeNow ()
-            for target in item * Run .. min count ((item + 1) * Run) - 1 do
-                Array.Clear squares
-                for c in 0 .. targets.Length - 1 do
-                    if Simd.IsWide then
-                        addSquaresIn Simd.Wide data.Scales[c] (targets[c][target]) data.Rows[c] squares
-                    else
-                        addSquaresIn Simd.Portable data.Scales[c] (targets[c][target]) data.Rows[c] squares
-                if isOwn then
-                    squares[target] <- infinity
-                let mutable least = infinity
-                for i in 0 .. data.Count - 1 do
-                    if squares[i] < least then
-                        least <- squares[i]
-                found[target] <- sqrt least)
+        Workers.forEachWith
+            execution
+            ((count + Run - 1) / Run)
+            (fun () -> Array.zeroCreate (Lanes.padded data.Count))
+            (fun squares item ->
+                Jit.optimizeNow ()
+                for target in item * Run .. min count ((item + 1) * Run) - 1 do
+                    Array.Clear squares
+                    for c in 0 .. targets.Length - 1 do
+                        if Simd.IsWide then
+                            addSquaresIn Simd.Wide data.Scales[c] (targets[c][target]) data.Rows[c] squares
+                        else
+                            addSquaresIn Simd.Portable data.Scales[c] (targets[c][target]) data.Rows[c] squares
+                    if isOwn then
+                        squares[target] <- infinity
+                    let mutable least = infinity
+                    for i in 0 .. data.Count - 1 do
+                        if squares[i] < least then
+                            least <- squares[i]
+                    found[target] <- sqrt least)
         found
 
-    let private reference (execution: Execution) (fit: Fit) (shares: (string * float) list) : Result<Reference, GeostatError> =
+    let private reference
+        (execution: Execution)
+        (fit: Fit)
+        (shares: (string * float) list)
+        : Result<Reference, GeostatError> =
         let whole = fit.Likelihood.Survey.Sites
-        let sites = Importance.sitesAt (Basis.evenRows MostRows (Survey.focused fit.Problem.Survey).Length) fit
+        let sites =
+            Importance.sitesAt (Basis.evenRows MostRows (Survey.focused fit.Problem.Survey).Length) fit
 
         let inputs, scales =
             [|
@@ -77,9 +98,12 @@ module Novelty =
                         match whole.Covariates.TryFind name with
                         | Some values ->
                             let deviation = (Score.ofValues values).Deviation
-                            { Column = { Factor = name; Levels = [||] }; Score = None }, (pown (weight / deviation) 2, infinity)
+                            { Column = { Factor = name; Levels = [||] }; Score = None },
+                            (pown (weight / deviation) 2, infinity)
                         // Two levels are as far apart as two values are on average.
-                        | None -> { Column = { Factor = name; Levels = whole.Factors[name].Levels }; Score = None }, (2.0 * weight * weight, 1.0)
+                        | None ->
+                            { Column = { Factor = name; Levels = whole.Factors[name].Levels }; Score = None },
+                            (2.0 * weight * weight, 1.0)
             |]
             |> Array.unzip
 
@@ -89,7 +113,14 @@ module Novelty =
             let distinct = fst (Repeats.kinds columns)
             let padded (column: float[]) =
                 Vectors.init (Lanes.padded distinct.Length) (fun i -> column[distinct[min i (distinct.Length - 1)]])
-            let data = { Inputs = inputs; Scales = scales; Rows = Array.map padded columns; Count = distinct.Length; Whisker = 1.0 }
+            let data =
+                {
+                    Inputs = inputs
+                    Scales = scales
+                    Rows = Array.map padded columns
+                    Count = distinct.Length
+                    Whisker = 1.0
+                }
             let among = nearest execution data true (data.Count, data.Rows) |> Array.sort
             let lower, upper = among[among.Length / 4], among[3 * among.Length / 4]
             if data.Count = 1 then data else { data with Whisker = upper + 1.5 * (upper - lower) })
@@ -104,9 +135,16 @@ module Novelty =
                     "The model's covariance reads no covariates."
                     "Give it a smooth, a surface over covariates, or covariates whose effects are found from the data."
             do! Sites.check targets
-            let! data = fit.Kept.Find("novelty " + string fit.Problem.Survey.Focus, (fun _ -> true), (fun () -> reference execution fit shares))
+            let! data =
+                fit.Kept.Find(
+                    "novelty " + string fit.Problem.Survey.Focus,
+                    (fun _ -> true),
+                    (fun () -> reference execution fit shares)
+                )
             let! columns = data.Inputs |> Require.each (Points.columnOf targets)
-            return nearest execution data false (targets.Count, columns) |> Array.map (fun distance -> min 1e30 (distance / data.Whisker))
+            return
+                nearest execution data false (targets.Count, columns)
+                |> Array.map (fun distance -> min 1e30 (distance / data.Whisker))
         }
 
     /// The novelty of each of some targets, for a fit that has an `Importance`.

@@ -23,14 +23,20 @@ let valuesAlong (data: float[]) : float[] =
     | few when few.Length <= Steps -> few
     | distinct ->
         let lowest, highest =
-            if sorted[cut] < sorted[sorted.Length - 1 - cut] then sorted[cut], sorted[sorted.Length - 1 - cut] else distinct[0], Array.last distinct
+            if sorted[cut] < sorted[sorted.Length - 1 - cut] then
+                sorted[cut], sorted[sorted.Length - 1 - cut]
+            else
+                distinct[0], Array.last distinct
         Array.init Steps (fun k -> lowest + (highest - lowest) * float k / float (Steps - 1))
 
 /// The sites, which are all of the largest group, since an area lies in one.
 let private sitesOf (fit: Fit) : Sites =
     let focused = Survey.focused fit.Problem.Survey
     let rows =
-        Array.init focused.Length id |> Array.groupBy (fun k -> fit.Problem.Points.Group focused[k]) |> Array.map snd |> Array.maxBy Array.length
+        Array.init focused.Length id
+        |> Array.groupBy (fun k -> fit.Problem.Points.Group focused[k])
+        |> Array.map snd
+        |> Array.maxBy Array.length
     Importance.sitesAt (Vectors.pickWhole (Basis.evenRows Rows rows.Length) rows) fit
 
 /// The mean of the signal when the sites are changed in each of some ways.
@@ -53,6 +59,10 @@ let ofColumn (execution: Execution) (name: string) (fit: Fit) : Result<float[] *
             for level in levels -> fun (sites: Sites) -> Sites.withFactor name (Array.create sites.Count level) sites
         ]
 
-    fit.Kept.Find("at the estimates " + string fit.Problem.Survey.Focus, (fun _ -> true), (fun () -> Ok(Fit.plugIn fit.Alone)))
+    fit.Kept.Find(
+        "at the estimates " + string fit.Problem.Survey.Focus,
+        (fun _ -> true),
+        (fun () -> Ok(Fit.plugIn fit.Alone))
+    )
     |> Result.bind (meansUnder execution changes)
     |> Result.map (fun means -> values, levels, means)

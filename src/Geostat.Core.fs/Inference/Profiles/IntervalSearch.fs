@@ -67,7 +67,12 @@ module internal IntervalSearch =
                 (nearZero (Parameterization.LeastSpacings * spread.InTime.Value.Interval))
                 (far (Parameterization.MostExtents * spread.InTime.Value.Duration))
         | Role.Coefficient(_, spread) ->
-            { Forward = (*) spread; Back = (fun x -> x / spread); Lowest = far (estimate - 10.0 / spread); Highest = far (estimate + 10.0 / spread) }
+            {
+                Forward = (*) spread
+                Back = (fun x -> x / spread)
+                Lowest = far (estimate - 10.0 / spread)
+                Highest = far (estimate + 10.0 / spread)
+            }
         | Role.Between(lowest, highest) -> { Forward = id; Back = id; Lowest = bound lowest; Highest = bound highest }
         | Role.Ratio when ParameterLayout.isTurningRatio layout slot ->
             logarithmic 0.0 (nearZero (1.0 / most)) (bound 1.0)

@@ -18,8 +18,17 @@ let private separate (sets: Set<int> list) (a: int, b: int) : Set<int> list =
 
 /// The letters of each of so many levels, given the pairs that differ. None if the alphabet is too short.
 let ofPairs (count: int) (differing: (int * int) list) : string[] option =
-    let sets = List.fold separate [ set [ 0 .. count - 1 ] ] differing |> List.sortBy Set.toList
+    let sets =
+        List.fold separate [ set [ 0 .. count - 1 ] ] differing |> List.sortBy Set.toList
     if sets.Length > alphabet.Length then
         None
     else
-        Some(Array.init count (fun level -> System.String [| for k, own in List.indexed sets do if own.Contains level then alphabet[k] |]))
+        Some(
+            Array.init count (fun level ->
+                System.String
+                    [|
+                        for k, own in List.indexed sets do
+                            if own.Contains level then
+                                alphabet[k]
+                    |])
+        )

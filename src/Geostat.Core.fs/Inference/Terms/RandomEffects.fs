@@ -62,7 +62,8 @@ module RandomEffects =
             let response = if layout.IsJoint then "," + layout.Responses[slot.Response] else ""
             match parts[slot.Label.Part] with
             | RandomEffect(factor, _) -> Some(factor + response, position, effect.Over.Value.Levels)
-            | RandomSlope(covariate, factor, _) -> Some($"{covariate}|{factor}{response}", position, effect.Over.Value.Levels)
+            | RandomSlope(covariate, factor, _) ->
+                Some($"{covariate}|{factor}{response}", position, effect.Over.Value.Levels)
             | _ -> None
 
         match List.indexed (List.ofArray layout.Effects) |> List.choose listed with
@@ -78,8 +79,7 @@ module RandomEffects =
             |> Result.map (function
                 | ConditionedField.Dense system -> ofEffect execution system
                 | ConditionedField.Sparse field -> ofPosterior field.Trend field.Effects.Value.Posterior)
-            |> Result.map (fun levelsOf ->
-                [ for name, position, levels in effects -> name, levelsOf position levels ])
+            |> Result.map (fun levelsOf -> [ for name, position, levels in effects -> name, levelsOf position levels ])
 
     /// For each random effect's factor, the prediction for each level. The errors allow for the estimated trend.
     let predict (fit: Fit) : Result<(string * LevelEstimate list) list, GeostatError> =

@@ -8,10 +8,13 @@ let private MostCases = 2048
 
 /// Sites with every covariate and coordinate at its mean, and each combination of the trend's factors once.
 let typical (fit: Fit) : Sites =
-    let data, levels = fit.Likelihood.Survey.Sites, Map.toList fit.Problem.Design.Spec.Levels
-    let product = levels |> List.fold (fun count (_, own) -> count * float own.Length) 1.0
+    let data, levels =
+        fit.Likelihood.Survey.Sites, Map.toList fit.Problem.Design.Spec.Levels
+    let product =
+        levels |> List.fold (fun count (_, own) -> count * float own.Length) 1.0
     let count = int (min product (float MostCases))
-    let atMean (values: float[]) = Array.create count (Array.average values)
+    let atMean (values: float[]) =
+        Array.create count (Array.average values)
     let one = Importance.sitesAt (Array.zeroCreate count) fit
 
     let centred =
@@ -31,7 +34,9 @@ let private loadings (layout: ParameterLayout) (points: Points) : (int * float)[
     [|
         for e, effect in Array.indexed layout.Effects do
             if effect.Over.IsNone then
-                e, Vectors.sum points.Count (fun i -> if points.Levels[e][i] >= 0 then points.Loading(e, i) else 0.0) / float points.Count
+                e,
+                Vectors.sum points.Count (fun i -> if points.Levels[e][i] >= 0 then points.Loading(e, i) else 0.0)
+                / float points.Count
     |]
 
 /// Simple kriging of a sum of those functions' weights: c′V⁻¹[X y], and the variance that is left.
@@ -40,10 +45,16 @@ let private smooth (field: ConditionedField) (own: (int * float)[]) : float[] * 
     | ConditionedField.Dense system when own.Length = 0 -> Array.zeroCreate system.Cross.Rows, 0.0
     | ConditionedField.Dense system ->
         let block = system.Blocks[0]
-        let scaled (e: int, loading: float) = system.Kernel.Effects[e].Variance * loading
+        let scaled (e: int, loading: float) =
+            system.Kernel.Effects[e].Variance * loading
         let row =
             Matrix.init 1 block.Points.Count (fun _ i ->
-                own |> Array.sumBy (fun (e, loading) -> if block.Points.Levels[e][i] >= 0 then scaled (e, loading) * block.Points.Loading(e, i) else 0.0))
+                own
+                |> Array.sumBy (fun (e, loading) ->
+                    if block.Points.Levels[e][i] >= 0 then
+                        scaled (e, loading) * block.Points.Loading(e, i)
+                    else
+                        0.0))
         Triangular.solveLower Execution.single block.Lower row
         Matrix.row 0 (Product.transposed Execution.single row block.Whitened),
         (own |> Array.sumBy (fun each -> scaled each * snd each)) - Vectors.inner row.Data row.Data
@@ -57,12 +68,18 @@ let private smooth (field: ConditionedField) (own: (int * float)[]) : float[] * 
 let at (execution: Execution) (cases: Sites[]) (given: Fit) : Result<(float * float)[], GeostatError> =
     result {
         let! fit = Ensemble.atEstimates execution given
-        let among = if fit.Likelihood.Engine.IsVecchia then Neighbourhood.Nearest 1 else Neighbourhood.Automatic
-        let! field = ConditionedField.ofFit { KrigingOptions.standard with Neighbourhood = among; Execution = execution } fit
+        let among =
+            if fit.Likelihood.Engine.IsVecchia then
+                Neighbourhood.Nearest 1
+            else
+                Neighbourhood.Automatic
+        let! field =
+            ConditionedField.ofFit { KrigingOptions.standard with Neighbourhood = among; Execution = execution } fit
 
         let estimate (query: Query) =
             let values, variance = smooth field (loadings fit.Problem.Layout query.Centres)
-            let rows = Matrix.combineRows (Array.create query.Rows.Rows (1.0 / float query.Rows.Rows)) query.Rows
+            let rows =
+                Matrix.combineRows (Array.create query.Rows.Rows (1.0 / float query.Rows.Rows)) query.Rows
             let means, variances =
                 Query.finish
                     fit.Problem.Design

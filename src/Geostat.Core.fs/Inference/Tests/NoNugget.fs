@@ -35,7 +35,10 @@ module NoNugget =
                     "Choose a covariance family."
             do!
                 Require.suitable
-                    (CovariateParts.ofModel layout.Model |> List.forall (function Varying(Varied.Nugget, _, _) -> false | _ -> true))
+                    (CovariateParts.ofModel layout.Model
+                     |> List.forall (function
+                         | Varying(Varied.Nugget, _, _) -> false
+                         | _ -> true))
                     "The test of no nugget needs a nugget that is the same everywhere, since one of zero has no slopes."
                     "Leave out the nugget's variation."
             if layout.Slots |> Array.exists (fun slot -> slot.Role.IsNugget && slot.IsFree) then

@@ -75,11 +75,13 @@ let private sumRows
         Array.Copy(inverse.Data, inverse.Start row + first, weights, 0, count)
         for r in 0 .. roots.Rows - 1 do
             Vectors.addScaled -roots[r, row] roots.Data (roots.Start r + first) weights 0 count
-    let moving = kernel.Fields |> Array.map (fun field -> lazy (Assembly.coordinates kernel field))
+    let moving =
+        kernel.Fields |> Array.map (fun field -> lazy (Assembly.coordinates kernel field))
 
     for row in start .. stop - 1 do
         execution.Cancellation.ThrowIfCancellationRequested()
-        let field, coordinates = kernel.Fields[points.Group row], moving[points.Group row].Value
+        let field, coordinates =
+            kernel.Fields[points.Group row], moving[points.Group row].Value
         for first in 0 .. Assembly.Stretch .. row do
             let count = min Assembly.Stretch (row + 1 - first)
             Assembly.stretch kernel points row points first count lags

@@ -72,7 +72,10 @@ module internal Propagation =
             problem.Design.Residuals, ResponseModel.sides problem.Response problem.Observed
         let censored, tolerance =
             Array.init sides.Length id |> Array.filter (fun i -> sides[i] <> 0.0), // A shrunken fit is taken only to within 0.1 of its top.
-                        (if problem.Layout.IsShrunk then 1e-3 * max 1.0 (float sides.Length / 1000.0) else LatentScore.tolerance problem)
+            (if problem.Layout.IsShrunk then
+                 1e-3 * max 1.0 (float sides.Length / 1000.0)
+             else
+                 LatentScore.tolerance problem)
         let intervals =
             censored
             |> Array.map (fun i ->

@@ -167,10 +167,14 @@ module internal SparsePrior =
             let ofTerm (term: KernelTerm) =
                 let sill, (share, slope) =
                     term.Sills[response],
-                    (if isComplete then jitter 0.0
-                     elif field.OverColumns.Length > 0 then CovariateJitter, 0.0
-                     elif field.Reaches |> Array.exists (_.Duration >> Option.exists (fst >> _.IsIndependent)) then LastingJitter, 0.0
-                     else jitter term.Smoothness.Value)
+                    (if isComplete then
+                         jitter 0.0
+                     elif field.OverColumns.Length > 0 then
+                         CovariateJitter, 0.0
+                     elif field.Reaches |> Array.exists (_.Duration >> Option.exists (fst >> _.IsIndependent)) then
+                         LastingJitter, 0.0
+                     else
+                         jitter term.Smoothness.Value)
                 add share sill
                 add (slope * sill.Value) term.Smoothness
                 share * sill.Value

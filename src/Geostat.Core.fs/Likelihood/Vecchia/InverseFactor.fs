@@ -67,7 +67,8 @@ module internal InverseFactor =
             Array.init kernel.Coordinates (fun k ->
                 if
                     kernel.Fields
-                    |> Array.exists (fun field -> Array.contains k field.NoiseCoordinates || Array.contains k field.Coordinates)
+                    |> Array.exists (fun field ->
+                        Array.contains k field.NoiseCoordinates || Array.contains k field.Coordinates)
                 then
                     Array.zeroCreate entries.Length
                 else

@@ -52,8 +52,7 @@ module internal SharedTerms =
                     Some
                         {
                             Variance = quantity
-                            Points =
-                                Points.select firsts { Points.bare points with Groups = points.Groups }
+                            Points = Points.select firsts { Points.bare points with Groups = points.Groups }
                             Levels = levels
                         }
                 else

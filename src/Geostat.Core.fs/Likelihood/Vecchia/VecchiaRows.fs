@@ -10,8 +10,7 @@ type internal VecchiaRows(conditioning: Conditioning, kernel: Kernel) =
     member _.Conditioning: Conditioning = conditioning
     member _.Field: Field = field
     /// The coordinates that move the field's surfaces or its nugget.
-    member val Coordinates: int[] =
-        Array.append field.Coordinates field.NoiseCoordinates
+    member val Coordinates: int[] = Array.append field.Coordinates field.NoiseCoordinates
     member val Batch: NeighbourBatch = NeighbourBatch(size, kernel.Coordinates)
     /// Out: b.
     member val Weights: float[] = Array.zeroCreate (size * Lanewise.Count)
@@ -53,7 +52,8 @@ module internal VecchiaRows =
         let members = rows.Batch.Members
         for entry in 0 .. members.Length - 1 do
             if members[entry] >= 0 then
-                Noise.forChanges rows.Field rows.Conditioning.Sample.Points members[entry] (fun k change -> visit entry k change)
+                Noise.forChanges rows.Field rows.Conditioning.Sample.Points members[entry] (fun k change ->
+                    visit entry k change)
 
     /// After `solve`, writes Vₖb to the derivative products.
     let differentiate (rows: VecchiaRows) : unit =

@@ -19,7 +19,8 @@ let private SampledBatches = 40
 /// Whether the derivatives along every coordinate would cost much more than the rest of an evaluation.
 let hasManyCoordinates (kernel: Kernel) : bool =
     kernel.Fields
-    |> Array.exists (fun field -> (if field.IsPlain then 0 else field.Coordinates.Length) + field.NoiseCoordinates.Length > FewCoordinates + 1)
+    |> Array.exists (fun field ->
+        (if field.IsPlain then 0 else field.Coordinates.Length) + field.NoiseCoordinates.Length > FewCoordinates + 1)
 
 /// Writes u, for the rows from `row` on, which have just been solved.
 let private adjoint (width: int, sensitivities: float[]) (row: int) (rows: VecchiaRows) (u: float[]) : unit =
@@ -59,7 +60,8 @@ let pull (execution: Execution) (pattern: FactorPattern) (kernel: Kernel) (sensi
                 let weights = batch.Covariances.Spare 4
                 Lanewise.outer batch.Size u rows.Weights weights
                 PairKernel.pull rows.Field batch.Covariances (Lanewise.rowStart batch.Size) weights gradient
-                VecchiaRows.forNoiseChanges rows (fun entry c change -> gradient[c] <- gradient[c] + change * u[entry] * rows.Weights[entry])
+                VecchiaRows.forNoiseChanges rows (fun entry c change ->
+                    gradient[c] <- gradient[c] + change * u[entry] * rows.Weights[entry])
             if isSampled then
                 Lanewise.solveLowerAll
                     batch.Size

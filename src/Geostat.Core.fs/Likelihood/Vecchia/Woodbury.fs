@@ -75,13 +75,22 @@ module internal Woodbury =
             let rows = Matrix(min Chunk (n - first), dense.Columns)
             for i in 0 .. rows.Rows - 1 do
                 for at in (first + i) * width .. (first + i + 1) * width - 1 do
-                    Vectors.addScaled entries[at] dense.Data (dense.Start data.Pattern.Members[at]) rows.Data (rows.Start i) dense.Stride
+                    Vectors.addScaled
+                        entries[at]
+                        dense.Data
+                        (dense.Start data.Pattern.Members[at])
+                        rows.Data
+                        (rows.Start i)
+                        dense.Stride
             body first rows)
 
     /// Z′U′x in the first rows of `sums`, for the dense columns of Z.
     let addDenseSums (execution: Execution) (data: ListedSample) (entries: float[]) (x: Matrix) (sums: Matrix) : unit =
         let ofChunk (first: int) (rows: Matrix) =
-            Product.transposed Execution.single (Matrix.transpose rows) (Matrix.init x.Columns rows.Rows (fun c i -> x[first + i, c]))
+            Product.transposed
+                Execution.single
+                (Matrix.transpose rows)
+                (Matrix.init x.Columns rows.Rows (fun c i -> x[first + i, c]))
         for part in overDense execution data entries ofChunk do
             Vectors.addScaled 1.0 part.Data 0 sums.Data 0 part.Data.Length
 
@@ -108,7 +117,12 @@ module internal Woodbury =
             visit row count touched values
 
     /// A = Z′K⁻¹Z, and Z′K⁻¹[X y] from U[X y].
-    let private levelProducts (execution: Execution) (data: ListedSample) (factor: InverseFactor) (whitened: Matrix) : Matrix * Matrix =
+    let private levelProducts
+        (execution: Execution)
+        (data: ListedSample)
+        (factor: InverseFactor)
+        (whitened: Matrix)
+        : Matrix * Matrix =
         Jit.optimizeNow ()
         let products, sums =
             Matrix(data.Basis.Total, data.Basis.Total), Matrix(data.Basis.Total, whitened.Columns)
@@ -178,7 +192,12 @@ module internal Woodbury =
         let dense = data.Dense.Columns
 
         if dense > 0 then
-            Product.addTransposed execution -1.0 data.Dense (Matrix.init left.Columns dense (fun c e -> predicted[e, c])) left
+            Product.addTransposed
+                execution
+                -1.0
+                data.Dense
+                (Matrix.init left.Columns dense (fun c e -> predicted[e, c]))
+                left
 
         InverseFactor.forRows execution left.Rows (fun i ->
             for e in dense .. basis.Numbers.Length - 1 do

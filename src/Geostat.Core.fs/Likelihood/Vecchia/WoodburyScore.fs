@@ -38,11 +38,26 @@ let private sensitivities
         let weighted = Product.transposed Execution.single rows ofDense
         for e in dense.Columns .. basis.Numbers.Length - 1 do
             for at in first * width .. (first + rows.Rows) * width - 1 do
-                let i, amount, level = at / width - first, basis.Amount(e, members[at]), covariance.Start(basis.Numbers[e][members[at]])
-                Vectors.addScaled (amount * entries[at]) covariance.Data level weighted.Data (weighted.Start i) dense.Columns
-                found[at] <- found[at] + amount * Vectors.dot covariance.Data level rows.Data (rows.Start i) dense.Columns
+                let i, amount, level =
+                    at / width - first, basis.Amount(e, members[at]), covariance.Start(basis.Numbers[e][members[at]])
+                Vectors.addScaled
+                    (amount * entries[at])
+                    covariance.Data
+                    level
+                    weighted.Data
+                    (weighted.Start i)
+                    dense.Columns
+                found[at] <-
+                    found[at] + amount * Vectors.dot covariance.Data level rows.Data (rows.Start i) dense.Columns
         for at in first * width .. (first + rows.Rows) * width - 1 do
-            found[at] <- found[at] + Vectors.dot weighted.Data (weighted.Start(at / width - first)) dense.Data (dense.Start members[at]) dense.Stride)
+            found[at] <-
+                found[at]
+                + Vectors.dot
+                    weighted.Data
+                    (weighted.Start(at / width - first))
+                    dense.Data
+                    (dense.Start members[at])
+                    dense.Stride)
     |> ignore
 
     found

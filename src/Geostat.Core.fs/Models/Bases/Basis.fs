@@ -24,7 +24,10 @@ module internal Basis =
 
     /// The rows of a column that a basis is fixed by.
     let sampled (values: float[]) : float[] =
-        if values.Length <= MostRows then values else Vectors.pick (evenRows MostRows values.Length) values
+        if values.Length <= MostRows then
+            values
+        else
+            Vectors.pick (evenRows MostRows values.Length) values
 
     /// The mean and the standard deviation.
     let moments (values: float[]) : float * float =

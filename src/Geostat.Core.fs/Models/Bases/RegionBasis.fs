@@ -23,10 +23,12 @@ let basis (sites: Sites) : Basis =
     if count < 2 then
         Basis.empty
     else
-        let centres = Ordering.arrange (Array.take count (Ordering.maxMin Execution.single places)) places
+        let centres =
+            Ordering.arrange (Array.take count (Ordering.maxMin Execution.single places)) places
         let squared (axes: float[][]) (i: int) (k: int) =
             Vectors.sum axes.Length (fun a -> pown (axes[a][i] - centres[a][k]) 2)
-        let reach = Width * Width * Array.min (Array.init (count - 1) (squared centres (count - 1)))
+        let reach =
+            Width * Width * Array.min (Array.init (count - 1) (squared centres (count - 1)))
 
         // The squares of the bumps add to 1 everywhere, so far from the data the nearest carries on.
         let bumps (axes: float[][]) =
@@ -34,7 +36,8 @@ let basis (sites: Sites) : Basis =
             for i in 0 .. axes[0].Length - 1 do
                 let squares = Vectors.init count (squared axes i)
                 let least = Array.min squares
-                let heights = Vectors.init count (fun k -> exp (max -50.0 ((least - squares[k]) / reach)))
+                let heights =
+                    Vectors.init count (fun k -> exp (max -50.0 ((least - squares[k]) / reach)))
                 let total = sqrt (Vectors.inner heights heights)
                 for k in 0 .. count - 1 do
                     columns[k][i] <- heights[k] / total

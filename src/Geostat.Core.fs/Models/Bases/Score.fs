@@ -21,14 +21,16 @@ module internal Score =
     let private Decay = 0.87
 
     let private tabulate (values: float[]) : Score =
-        let sorted, (mean, deviation) = Array.sort (Basis.sampled values), Basis.moments values
+        let sorted, (mean, deviation) =
+            Array.sort (Basis.sampled values), Basis.moments values
         let knots =
             Vectors.pick (Basis.evenRows MostKnots sorted.Length) sorted
             |> Array.append [| Array.min values; Array.max values |]
             |> Array.distinct
             |> Array.sort
         let score (knot: float) =
-            let twiceRank = Vectors.sum sorted.Length (fun i -> float (1 + compare knot sorted[i]))
+            let twiceRank =
+                Vectors.sum sorted.Length (fun i -> float (1 + compare knot sorted[i]))
             0.5 * StandardNormal.quantile ((twiceRank + 1.0) / float (2 * sorted.Length + 2))
             + 0.5 * Math.Clamp((knot - mean) / deviation, -Furthest, Furthest)
         {

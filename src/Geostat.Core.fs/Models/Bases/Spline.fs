@@ -48,9 +48,9 @@ let basis (name: string) (data: float[]) : Result<Basis, GeostatError> =
     let count = min MostKnots distinct.Length
 
     let knots =
-        (Array.init count (fun k -> distinct[int (round (float k * float (distinct.Length - 1) / float (count - 1)))]), [])
-        ||> Array.foldBack (fun knot kept ->
-            if kept.IsEmpty || kept.Head - knot > LeastGap then knot :: kept else kept)
+        (Array.init count (fun k -> distinct[int (round (float k * float (distinct.Length - 1) / float (count - 1)))]),
+         [])
+        ||> Array.foldBack (fun knot kept -> if kept.IsEmpty || kept.Head - knot > LeastGap then knot :: kept else kept)
         |> Array.ofList
 
     let curved () =

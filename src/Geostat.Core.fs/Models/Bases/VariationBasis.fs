@@ -36,7 +36,9 @@ let private ofTerms (data: Sites) (terms: Term list) : Result<string[] * Basis, 
             let! codes = Columns.codes (Columns.levels data columns) sites
             let matrix = Matrix.init columns.Length sites.Count (fun _ _ -> 1.0)
             for row, column in Array.indexed columns do
-                do! column.Factors |> Require.all (Columns.multiplyBy sites (Frame.unwrapped frame sites) codes matrix row)
+                do!
+                    column.Factors
+                    |> Require.all (Columns.multiplyBy sites (Frame.unwrapped frame sites) codes matrix row)
             return Matrix.toRows matrix
         }
 
@@ -61,10 +63,15 @@ let private ofFactor (square: float) (name: string) (data: Factor) : string[] * 
     let columns (codes: int[]) =
         shares
         |> Array.mapi (fun level share ->
-            codes |> Array.map (fun code -> if code < 0 then 0.0 else sqrt square * ((if code = level then 1.0 else 0.0) - share)))
+            codes
+            |> Array.map (fun code ->
+                if code < 0 then 0.0 else sqrt square * ((if code = level then 1.0 else 0.0) - share)))
 
     data.Levels |> Array.map (fun level -> $"s({name}),{level}"),
-    { Count = shares.Length; At = Sites.factor name >> Result.map (Factor.recode data.Levels >> columns) }
+    {
+        Count = shares.Length
+        At = Sites.factor name >> Result.map (Factor.recode data.Levels >> columns)
+    }
 
 /// With standard normal weights, the shrunken covariates together have a variance of about 1, and so has the region.
 let create (data: Sites) (terms: Variation list) : Result<(string[] * Basis)[], GeostatError> =

@@ -33,8 +33,10 @@ module internal PredictiveLaw =
                     NormalQuadrature.moments -infinity spread (fun t -> read (law.Moments(trials, centre + spread * t)))
                 mean
         let mean = expected (fun (struct (own, _)) -> own)
-        let variance, chance = expected (fun (struct (own, variance)) -> variance + (own - mean) * (own - mean)), outcome.Chance
-        struct (chance * mean, sqrt (if chance = 1.0 then variance else chance * (variance + (1.0 - chance) * mean * mean)))
+        let variance, chance =
+            expected (fun (struct (own, variance)) -> variance + (own - mean) * (own - mean)), outcome.Chance
+        struct (chance * mean,
+                sqrt (if chance = 1.0 then variance else chance * (variance + (1.0 - chance) * mean * mean)))
 
     /// The probability of y or less. Given η, that falls from 1 to 0 about the η which y suggests, and a large count makes
     /// the fall steep. So a normal curve with that fall is integrated exactly, and only the difference numerically.
@@ -121,7 +123,10 @@ module internal PredictiveLaw =
 
     /// The same, with the zeros of a delta model.
     let logDensity (y: float) (outcome: PredictiveLaw) : float =
-        if y = 0.0 && outcome.Chance < 1.0 then Scalar.log1p -outcome.Chance else log outcome.Chance + logDensityIfAny y outcome
+        if y = 0.0 && outcome.Chance < 1.0 then
+            Scalar.log1p -outcome.Chance
+        else
+            log outcome.Chance + logDensityIfAny y outcome
 
     /// The CRPS of one observation from this many draws is within about 7%, and a mean over many far closer.
     [<Literal>]
@@ -143,6 +148,8 @@ module internal PredictiveLaw =
                     outcome.Law.Draw(random, outcome.Trials, outcome.Centre + outcome.Deviation * score))
             Array.Sort draws
             // It is E|X − y| − E|X − X′|/2, where X is zero unless it is one of the draws.
-            let chance, miss = outcome.Chance, draws |> Array.averageBy (fun draw -> abs (draw - y))
-            let spread = Vectors.sum Draws (fun j -> draws[j] * float (2 * j + 1 - Draws) / float (Draws - 1)) / float Draws
+            let chance, miss =
+                outcome.Chance, draws |> Array.averageBy (fun draw -> abs (draw - y))
+            let spread =
+                Vectors.sum Draws (fun j -> draws[j] * float (2 * j + 1 - Draws) / float (Draws - 1)) / float Draws
             chance * (miss - chance * spread) + (1.0 - chance) * (abs y - chance * Array.averageBy abs draws)

@@ -25,16 +25,23 @@ let rec private trigamma (x: float) : float =
 let private logBelow (a: float) (b: float) (x: float) : float =
     match SpecialFunctions.BetaRegularized(a, b, x) with
     | chance when chance > 1e-280 -> log chance
-    | _ -> a * log x + b * Scalar.log1p -x - log a - SpecialFunctions.BetaLn(a, b) - Scalar.log1p (-x * (a + b) / (a + 1.0))
+    | _ ->
+        a * log x + b * Scalar.log1p -x
+        - log a
+        - SpecialFunctions.BetaLn(a, b)
+        - Scalar.log1p (-x * (a + b) / (a + 1.0))
 
 let private law (limit: float) (precision: float) : ResponseLaw =
-    let meanAt (eta: float) = SpecialFunctions.Logistic(Math.Clamp(eta, -30.0, 30.0))
-    let shapes (eta: float) = struct (precision * meanAt eta, precision * meanAt -eta)
+    let meanAt (eta: float) =
+        SpecialFunctions.Logistic(Math.Clamp(eta, -30.0, 30.0))
+    let shapes (eta: float) =
+        struct (precision * meanAt eta, precision * meanAt -eta)
 
     /// The slope and the curvature at a value between the ends.
     let inside (odds: float) (eta: float) =
         let struct (a, b) = shapes eta
-        let gap, rate = odds - SpecialFunctions.DiGamma a + SpecialFunctions.DiGamma b, a * b / precision
+        let gap, rate =
+            odds - SpecialFunctions.DiGamma a + SpecialFunctions.DiGamma b, a * b / precision
         let expected = rate * rate * (trigamma a + trigamma b)
         struct (rate * gap, max (LeastShare * expected) (expected - gap * rate * (b - a) / precision))
 
@@ -57,7 +64,8 @@ let private law (limit: float) (precision: float) : ResponseLaw =
                 atEnd y eta
             else
                 let odds, struct (a, b) = log y - Scalar.log1p -y, shapes eta
-                let struct (slope, curvature), struct (_, low), struct (_, high) = inside odds eta, inside odds (eta - Step), inside odds (eta + Step)
+                let struct (slope, curvature), struct (_, low), struct (_, high) =
+                    inside odds eta, inside odds (eta - Step), inside odds (eta + Step)
                 {
                     LogKernel = a * odds - ResponseFamily.gammaLn a - ResponseFamily.gammaLn b
                     Slope = slope
@@ -66,17 +74,25 @@ let private law (limit: float) (precision: float) : ResponseLaw =
                 }
 
         member _.Constant(y, _) =
-            if y = 0.0 || y = 1.0 then 0.0 else ResponseFamily.gammaLn precision - log y + (precision - 1.0) * Scalar.log1p -y
+            if y = 0.0 || y = 1.0 then
+                0.0
+            else
+                ResponseFamily.gammaLn precision - log y + (precision - 1.0) * Scalar.log1p -y
 
         member _.Guess(y, _) =
-            let share = (precision * Math.Clamp(y, limit, 1.0 - limit) + 0.5) / (precision + 1.0)
+            let share =
+                (precision * Math.Clamp(y, limit, 1.0 - limit) + 0.5) / (precision + 1.0)
             struct (log (share / (1.0 - share)), 1.0 / ((precision + 1.0) * share * (1.0 - share)))
 
         member _.Below(y, _, eta) =
             let struct (a, b) = shapes eta
-            if y >= 1.0 then 1.0 else SpecialFunctions.BetaRegularized(a, b, Math.Clamp(y, limit, 1.0 - limit))
+            if y >= 1.0 then
+                1.0
+            else
+                SpecialFunctions.BetaRegularized(a, b, Math.Clamp(y, limit, 1.0 - limit))
 
-        member _.Moments(_, eta) = struct (meanAt eta, meanAt eta * meanAt -eta / (1.0 + precision))
+        member _.Moments(_, eta) =
+            struct (meanAt eta, meanAt eta * meanAt -eta / (1.0 + precision))
 
         member _.Draw(random, _, eta) =
             let struct (a, b) = shapes eta
@@ -86,7 +102,8 @@ let private law (limit: float) (precision: float) : ResponseLaw =
 /// The family for some observations, of which there may be none yet.
 let family (values: float[]) : ResponseFamily =
     let inner = values |> Array.filter (fun y -> y > 0.0 && y < 1.0)
-    let limit = 0.5 * (inner |> Array.fold (fun least y -> min least (min y (1.0 - y))) 0.1)
+    let limit =
+        0.5 * (inner |> Array.fold (fun least y -> min least (min y (1.0 - y))) 0.1)
     {
         Key = "beta"
         Title = "beta"
@@ -100,10 +117,19 @@ let family (values: float[]) : ResponseFamily =
                     Name = "precision"
                     Limits = 0.05, 1e6
                     // The surface and the trend take most of the variance.
-                    Initial = fun own -> 3.0 * Array.average own * (1.0 - Array.average own) / max 1e-12 (Statistics.ArrayStatistics.Variance own)
-                    AtLimit = "If that is the upper one, the data have no noise: a Gaussian model of their logit does as well."
+                    Initial =
+                        fun own ->
+                            3.0 * Array.average own * (1.0 - Array.average own)
+                            / max 1e-12 (Statistics.ArrayStatistics.Variance own)
+                    AtLimit =
+                        "If that is the upper one, the data have no noise: a Gaussian model of their logit does as well."
                 }
             |]
-        Fault = fun y _ -> if y >= 0.0 && y <= 1.0 then None else Some "the beta family needs proportions from 0 to 1. Divide a percentage by 100"
+        Fault =
+            fun y _ ->
+                if y >= 0.0 && y <= 1.0 then
+                    None
+                else
+                    Some "the beta family needs proportions from 0 to 1. Divide a percentage by 100"
         Law = fun own -> law limit own[0]
     }

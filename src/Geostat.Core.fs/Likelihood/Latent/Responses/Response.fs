@@ -22,10 +22,12 @@ type Response
     static member val Beta: Response = Response(Some(BetaResponse.family [||]), Map.empty, BetaResponse.family)
 
     /// Poisson counts that are known to be above zero.
-    static member val TruncatedPoisson: Response = Response(Some(TruncatedResponse.ofCounts PoissonResponse.family), Map.empty)
+    static member val TruncatedPoisson: Response =
+        Response(Some(TruncatedResponse.ofCounts PoissonResponse.family), Map.empty)
 
     /// Negative binomial counts that are known to be above zero.
-    static member val TruncatedNegativeBinomial: Response = Response(Some(TruncatedResponse.ofCounts NegativeBinomialResponse.family), Map.empty)
+    static member val TruncatedNegativeBinomial: Response =
+        Response(Some(TruncatedResponse.ofCounts NegativeBinomialResponse.family), Map.empty)
 
     /// Such as `gaussian`, `poisson` or `negative-binomial`.
     member _.Name: string = family |> Option.fold (fun _ own -> own.Key) "gaussian"
@@ -41,10 +43,12 @@ type Response
     member internal this.For(values: float[]) : Response =
         forValues |> Option.fold (fun _ make -> Response(Some(make values), settings, make)) this
 
-    member internal _.With(name: string, setting: Parameter) : Response = Response(family, settings.Add(name, setting), ?forValues = forValues)
+    member internal _.With(name: string, setting: Parameter) : Response =
+        Response(family, settings.Add(name, setting), ?forValues = forValues)
 
     /// Whether it is a function of the user's.
-    member internal _.IsCustom: bool = forValues.IsSome && family.Value.Parameters.Length = 0
+    member internal _.IsCustom: bool =
+        forValues.IsSome && family.Value.Parameters.Length = 0
 
     member internal _.Settings: Map<string, Parameter> = settings
 

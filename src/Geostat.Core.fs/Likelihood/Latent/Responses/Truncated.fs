@@ -10,14 +10,18 @@ let private Lowest = -25.0
 /// The density gains f = −log(1 − p), for the probability p of a zero. With q = p/(1 − p), and s and W for the slope and
 /// the curvature of log p, f′ = qs and f″ = q(1 + q)s² − qW.
 let private law (whole: ResponseLaw) : ResponseLaw =
-    let logZero (eta: float) = whole.Terms(0.0, 1.0, max Lowest eta).LogKernel
+    let logZero (eta: float) =
+        whole.Terms(0.0, 1.0, max Lowest eta).LogKernel
     let positive (eta: float) = -(Scalar.expm1 (logZero eta))
     let below (y: float) (eta: float) =
-        if y < 1.0 then 0.0 elif eta < -12.0 then 1.0 else max 0.0 (1.0 - (1.0 - whole.Below(y, 1.0, eta)) / positive eta)
+        if y < 1.0 then 0.0
+        elif eta < -12.0 then 1.0
+        else max 0.0 (1.0 - (1.0 - whole.Below(y, 1.0, eta)) / positive eta)
 
     { new ResponseLaw() with
         member _.Terms(y, trials, eta) =
-            let own, zero = whole.Terms(y, trials, max Lowest eta), whole.Terms(0.0, trials, max Lowest eta)
+            let own, zero =
+                whole.Terms(y, trials, max Lowest eta), whole.Terms(0.0, trials, max Lowest eta)
             let q, s = exp zero.LogKernel / positive eta, zero.Slope
             let rise = q * (1.0 + q) * s
             let curvature = own.Curvature - rise * s + q * zero.Curvature
@@ -26,7 +30,11 @@ let private law (whole: ResponseLaw) : ResponseLaw =
                 Slope = own.Slope + q * s
                 Curvature = max 0.0 curvature
                 CurvatureSlope =
-                    if curvature > 0.0 then own.CurvatureSlope - rise * ((1.0 + 2.0 * q) * s * s - 3.0 * zero.Curvature) + q * zero.CurvatureSlope else 0.0
+                    if curvature > 0.0 then
+                        own.CurvatureSlope - rise * ((1.0 + 2.0 * q) * s * s - 3.0 * zero.Curvature)
+                        + q * zero.CurvatureSlope
+                    else
+                        0.0
             }
 
         member _.Constant(y, trials) = whole.Constant(y, trials)
@@ -43,7 +51,8 @@ let private law (whole: ResponseLaw) : ResponseLaw =
                 match whole.Draw(random, trials, eta) with
                 | 0.0 -> again ()
                 | count -> count
-            let rec invert (chance: float) (count: float) = if below count eta >= chance then count else invert chance (count + 1.0)
+            let rec invert (chance: float) (count: float) =
+                if below count eta >= chance then count else invert chance (count + 1.0)
             if positive eta > 0.05 then again () else invert (random.NextDouble()) 1.0
     }
 

@@ -105,7 +105,7 @@ def main() -> None:
         if scripts := [sample for sample in samples if sample.suffix == ".fsx" and sample.is_relative_to(manual) and not is_module(sample)]:
             run_scripts(scripts)
     for page in [*PAGES, *old_pages]:
-        if commands(page) and page != ROOT / "docs" / "gis.md":
+        if commands(page) and page != ROOT / "docs" / "maps.md":
             run_commands(page)
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from checks import FEED, PACKED, ROOT, SAMPLES, TUTORIALS, add_feed, blocks, require, run, shell_lines, tool, version
 
-README, CSHARP, FSHARP = TUTORIALS
+README, LIBRARIES = TUTORIALS
 
 
 def project(folder: Path, template: list[str], package: str, file: str, code: str) -> None:
@@ -46,13 +46,13 @@ def readme_fsharp(folder: Path) -> None:
 
 
 def tutorial_csharp(folder: Path) -> None:
-    project(folder, ["console"], "Geostat.IO", "Program.cs", "\n".join(blocks(CSHARP, "csharp")))
+    project(folder, ["console"], "Geostat.IO", "Program.cs", "\n".join(blocks(LIBRARIES, "csharp")))
     run("the C# tutorial", ["dotnet", "run"], folder)
     require_files(folder, "zinc.tif", "model.json")
 
 
 def tutorial_fsharp(folder: Path) -> None:
-    script("the F# tutorial", "\n".join(blocks(FSHARP, "fsharp")), folder)
+    script("the F# tutorial", "\n".join(blocks(LIBRARIES, "fsharp")), folder)
     require_files(folder, "zinc.json", "zinc.tif", "report/report.html")
 
 
@@ -103,7 +103,7 @@ def installed_tool(folder: Path) -> None:
     fit = ["fit", "meuse.csv", "--formula", "log(zinc) ~ 1", "--json"]
     require(run("the installed tool", [PACKED / "tools" / "geostat", *fit], folder, **environment)
             == run("the portable tool", ["dotnet", portable / "Geostat.Cli.dll", *fit], folder), "The two tools differ.")
-    run("the GIS tutorial", ["bash", "-ec", "\n".join(shell_lines(ROOT / "docs" / "gis.md"))], folder, **environment)
+    run("the GIS tutorial", ["bash", "-ec", "\n".join(shell_lines(ROOT / "docs" / "maps.md"))], folder, **environment)
     require_files(folder, "farm/report.html")
     for name in ("carbon.tif", "farm/map.tif"):
         require("UTM zone 33N" in run(name, ["gdalinfo", name], folder), f"{name} has lost its system.")

@@ -11,7 +11,7 @@ SAMPLES = ROOT / "docs" / "samples"
 PACKED = ROOT / "artifacts" / "check"
 FEED = PACKED / "feed"
 # Their code blocks are whole programs, which check-users.py runs.
-TUTORIALS = [ROOT / "README.md", ROOT / "docs" / "csharp.md", ROOT / "docs" / "fsharp.md"]
+TUTORIALS = [ROOT / "README.md", ROOT / "docs" / "libraries.md"]
 
 
 def version() -> str:

@@ -134,6 +134,7 @@ module Generate =
             | _ -> false
         Gen.elements
             [
+                Covariance.inTime SpaceTime.Independent surface
                 for form in [ SpaceTime.Separable; SpaceTime.ProductSum ] do
                     Covariance.inTime form surface
                     Covariance.inTimeWith form (Matern Free) surface

@@ -49,7 +49,7 @@ let private evaluator
 
     (fun kernel detail ->
         system.Value <- engine kernel
-        Workers.init execution modes.Length (fun k -> modes [ k ] kernel detail)
+        Workers.init execution modes.Length (fun k -> Array.get modes k kernel detail)
         |> Require.each id
         |> Result.bind sum),
     (fun () -> last.Value)

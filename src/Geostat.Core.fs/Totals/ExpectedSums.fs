@@ -103,7 +103,7 @@ let find
             Workers.forEach options.Execution ((count + Run - 1) / Run) (fun item ->
                 for i in item * Run .. min count ((item + 1) * Run) - 1 do
                     for k in 0 .. adders.Length - 1 do
-                        adders [ k ] (kriged[k], i) (weights[start + i] / float adders.Length) (own, i * width))
+                        Array.get adders k (kriged[k], i) (weights[start + i] / float adders.Length) (own, i * width))
             for i in 0 .. count - 1 do
                 Vectors.addScaled 1.0 own (i * width) total (zones.Codes[start + i] * width) width
             first.Value <- start + count

@@ -54,7 +54,7 @@ public sealed class TotalsTests : IDisposable
         var effects = (Zinc.Value.Model with { Trend = Trend.Formula("log(zinc) ~ factor(ffreq)") }).Fit(Survey.FromTable(TableFile.Read(Meuse))).Effects("ffreq");
         var letters = effects.Effects.ToDictionary(own => own.Level, own => own.Letters);
         Assert.Equal(3, effects.Pairs.Count);
-        Assert.All(effects.Pairs, pair => Assert.Equal(pair.PValue > 0.05, letters[pair.Level].Intersect(letters[pair.Baseline]).Any()));
+        Assert.All(effects.Pairs, pair => Assert.Equal(pair.PValue > 0.05, letters[pair.First].Intersect(letters[pair.Second]).Any()));
         Assert.Equal(effects.Effects.Select(own => own.Estimate.Expected).OrderDescending(), effects.Effects.Select(own => own.Estimate.Expected));
     }
 

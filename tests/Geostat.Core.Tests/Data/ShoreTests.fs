@@ -26,7 +26,7 @@ let private distance (sites: Sites) a b =
 let private modelOf engine sites =
     Survey.create sites (noise 1 100)
     |> ok
-    |> Likelihood.create engine Trend.constant (Parameters.startAt Examples.truth Examples.exponential |> ok)
+    |> Likelihood.create engine Trend.constant (Parameters.start Examples.truth Examples.exponential |> ok)
 
 [<Tests>]
 let tests =

@@ -119,7 +119,7 @@ let tests =
                 Expect.equal (List.map fst exact) [ "east"; "odd"; "west" ] "The classes are in order."
                 allClose 1e-12 "the sums" (Array.create 12 1.0) (exact |> List.map snd |> List.reduce (Array.map2 (+)))
                 let right =
-                    targets.Coordinates 0 |> Array.mapi (fun i x -> (Map.ofList exact)[band x][i])
+                    targets.Coordinates 0 |> Array.mapi (fun i x -> Array.item i (Map.find (band x) (Map.ofList exact)))
                 Expect.isGreaterThan (Array.average right) 0.85 "The true class is given most of the probability."
                 allClose 0.03 "Vecchia's" (exact |> Seq.collect snd) (chances (Engine.Vecchia 30) |> Seq.collect snd)
             }
@@ -131,7 +131,7 @@ let tests =
                     |> Covariance.withNugget
                     |> Examples.fix (("spaceVariance", 0.7) :: Examples.truth)
                 let v =
-                    DenseMatrix.init 90 90 (fun i j ->
+                    denseOf 90 90 (fun i j ->
                         (0.7 + (if times[i] = times[j] then 1.0 else 0.0))
                         * exp (-System.Double.Hypot(x[i] - x[j], y[i] - y[j]) / 2.0)
                         + (if i = j then 0.2 else 0.0))
@@ -144,7 +144,7 @@ let tests =
                     close
                         1e-8
                         "the likelihood"
-                        (restrictedLikelihood v (DenseMatrix.create 90 1 1.0) wave)
+                        (restrictedLikelihood v (CreateMatrix.Dense(90, 1, 1.0)) wave)
                         (Examples.maximize likelihood).LogLikelihood
             }
         ]

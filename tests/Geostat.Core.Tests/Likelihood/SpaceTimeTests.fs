@@ -47,6 +47,7 @@ type Timed =
                 | SpaceTime.Metric -> p["variance"] * rho (sqrt (r * r + u * u))
                 | SpaceTime.ProductSum ->
                     p["variance"] * rho r * tau + p["spaceVariance"] * rho r + p["timeVariance"] * tau
+                | SpaceTime.Independent -> (p["spaceVariance"] + (if u = 0.0 then p["variance"] else 0.0)) * rho r
                 | SpaceTime.Gneiting -> p["variance"] / psi * rho (r / psi ** (0.5 * p["interaction"]))
         )
 

@@ -18,7 +18,16 @@ let private mixtureOf standard image parts : Mixture =
 
 /// (y^λ − 1)/λ, for data with this shift.
 let private boxCox lambda shift =
-    BackTransform.ofBoxCox { Lambda = lambda; Shift = shift; Origin = 1.0; Unit = 1.0; LogSum = 0.0; Typical = 1.0 }
+    BackTransform.ofBoxCox
+        {
+            Lambda = lambda
+            Shift = shift
+            Origin = 1.0
+            Unit = 1.0
+            LogSum = 0.0
+            Typical = 1.0
+            Ranked = None
+        }
 
 let private integrate f low high =
     Integration.SimpsonRule.IntegrateComposite(System.Func<float, float> f, low, high, 20000)

@@ -11,15 +11,18 @@ let private data, targets = Cases.sitesIn 2 40 1, Cases.sitesIn 2 30 2
 let private values = noise 4 40 |> Array.map ((*) 0.7)
 let private weights = Array.init 30 (fun i -> 1.0 + float (i % 4))
 
+let private vector (entries: seq<float>) = CreateVector.DenseOfEnumerable entries
+
 let private between (a: Sites) (b: Sites) =
     let at (sites: Sites) i =
         vector [ sites.Coordinates(0)[i]; sites.Coordinates(1)[i] ]
-    DenseMatrix.init a.Count b.Count (fun i j -> exp (-(at a i - at b j).L2Norm() / 2.0))
+    denseOf a.Count b.Count (fun i j -> exp (-(at a i - at b j).L2Norm() / 2.0))
 
 /// The mean and the covariance of the signal at the targets, by ordinary kriging.
 let private dense (sites: Sites) (observed: float[]) =
     let inverse, ones =
-        (between sites sites + 0.2 * DenseMatrix.identity sites.Count).Inverse(), DenseVector.create sites.Count 1.0
+        (between sites sites + 0.2 * CreateMatrix.DenseIdentity<float> sites.Count).Inverse(),
+        CreateVector.Dense(sites.Count, 1.0)
     let cross, precision = between targets sites, ones * inverse * ones
     let gap, level =
         1.0 - cross * inverse * ones, ones * inverse * vector observed / precision

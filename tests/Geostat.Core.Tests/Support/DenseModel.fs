@@ -53,3 +53,6 @@ let held likelihood =
 let noise seed count =
     let random = RandomStream.create seed 1
     Array.init count (fun _ -> RandomStream.normal random)
+
+let denseOf rows columns (entry: int -> int -> float) : Matrix<float> =
+    CreateMatrix.DenseOfArray(Array2D.init rows columns entry)

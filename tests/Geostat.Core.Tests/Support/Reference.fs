@@ -137,7 +137,8 @@ let private covarianceOf (responses: string[]) observed model (a: Sites) (b: Sit
             | InTime(form, overTime, own, Spatial(variance, family, geometry)) ->
                 let r, u, rho =
                     distance geometry h,
-                    abs (a.Times.Value[i] - b.Times.Value[j]) / given own["timeRange"],
+                    abs (a.Times.Value[i] - b.Times.Value[j])
+                    / (if form.IsIndependent then 1.0 else given own["timeRange"]),
                     correlation family
                 let tau = if overTime.IsSome then matern (given own["timeSmoothness"]) u else exp -u
                 let sill name =
@@ -147,6 +148,7 @@ let private covarianceOf (responses: string[]) observed model (a: Sites) (b: Sit
                 | SpaceTime.Metric -> sill "variance" * rho (sqrt (r * r + u * u))
                 | SpaceTime.ProductSum ->
                     sill "variance" * rho r * tau + sill "spaceVariance" * rho r + sill "timeVariance" * tau
+                | SpaceTime.Independent -> (sill "spaceVariance" + (if u = 0.0 then sill "variance" else 0.0)) * rho r
                 | SpaceTime.Gneiting ->
                     let psi = 1.0 + u ** given own["timePower"]
                     sill "variance" / psi * rho (r / psi ** (0.5 * given own["interaction"]))

@@ -98,7 +98,7 @@ public sealed partial record SpatialModel
         var isText = this is { Family: Family.Gaussian, Families: [], Censored: false, Trend.Parsed.Responses: [{ Expression: Formulas.ColumnName column }] }
             && survey.Table.Has(column.Name) && !survey.Table.LooksNumeric(column.Name)
             && ResponseReader.Levels(survey.Table, column.Name) is { Length: > 1 and <= Core.Classes.MostClasses } labels
-            && !Array.Exists(labels, Tables.Column.IsDetectionLimit) && !Tables.Column.Parse(labels).Any(double.IsFinite);
+            && !Array.Exists(labels, label => Tables.Column.IsDetectionLimit(label) && label.Any(char.IsDigit)) && !Tables.Column.Parse(labels).Any(double.IsFinite);
         return this with { Family = isText ? Family.Categorical : Family, Anisotropy = survey.HasShore ? Anisotropy.None : Anisotropy };
     }
 

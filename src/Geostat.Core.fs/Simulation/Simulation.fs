@@ -58,10 +58,10 @@ module Simulation =
                 let draws = made |> Array.map (_.OnScale >> own)
                 draws
                 |> Require.all (fun values ->
-                    if Double.IsFinite(Vectors.inner values values) then
-                        Ok()
-                    else
-                        Sites.checkColumn sites "simulation" values)
+                    Require.suitable
+                        (Vectors.tryFindBeyond Double.MaxValue values).IsNone
+                        "Some simulated values are too large for a number, as they can be under a Box-Cox power below zero."
+                        "Check that the targets lie among the data, or fit on a logarithm or on normal scores.")
                 |> Result.map (fun () ->
                     Simulations(sites, draws, method, scale, fun index -> own (made[index].InUnits())))
 

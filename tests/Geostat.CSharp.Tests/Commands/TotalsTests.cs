@@ -70,7 +70,7 @@ public sealed class TotalsTests : IDisposable
     public void DrawsOnNormalScoresStayNearTheData()
     {
         var fit = (Zinc.Value.Model with { Trend = Trend.Formula("zinc ~ 1"), Transform = ResponseTransform.NormalScore }).Fit(Zinc.Value.Survey);
-        var drawn = fit.CompareWithData(fit.Simulate(Grid.Covering(fit.Survey, 150), new() { Count = 100, Target = Target.Measurement }));
+        var drawn = fit.CompareWithData(fit.Simulate(TableFile.Read(Files.Sample("meuse-grid.csv")), new() { Count = 100, Target = Target.Measurement }));
         var (data, simulated) = (drawn.NumbersArray("data"), drawn.NumbersArray("simulated"));
         Assert.True(simulated[0] > 0 && simulated[^1] < 1.5 * data[^1]);
         Assert.InRange(simulated[3] / data[3], 0.7, 1.4);

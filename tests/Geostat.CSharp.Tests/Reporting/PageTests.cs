@@ -80,7 +80,7 @@ public sealed class PageTests
         var table = new Table().With("x", [1, 2, 3, 1, 2, 3]).With("y", [1, 1, 1, 2, 2, 2]).With("skewed", [0, 40, 45, 50, 90, 700]).With("even", [1, 2, 3, 4, 5, 9]);
         var page = Browser.Open(Plots.Map(Given, table, "skewed").ToHtml());
         Assert.Empty(page.Errors);
-        Assert.Equal(["20", "50", "100", "200", "500"], page.Labels.SkipLast(2).TakeLast(5));
+        Assert.Equal(["20", "50", "100", "200", "500"], page.Labels.TakeWhile(label => label != "x").TakeLast(5));
         Assert.DoesNotContain("logFloor", Plots.Map(Given, table, "even").Figure, StringComparison.Ordinal);
     }
 

@@ -49,7 +49,8 @@ public sealed class SimulationSet
     /// <summary>The simulations of one of the <see cref="Responses"/>. Those of one number are correlated as the model says.</summary>
     /// <exception cref="GeostatException">It is not one of them.</exception>
     public SimulationSet ForResponse(string name) => new(
-        Array.Find(responses, response => response.Name == name).Drawn ?? throw new GeostatException($"'{name}' is not among the simulated responses."), Locations) { FirstNumber = FirstNumber };
+        Array.Find(responses, response => response.Name == name).Drawn ?? throw new GeostatException($"'{name}' is not among the simulated responses."), Locations)
+    { FirstNumber = FirstNumber };
 
     /// <summary>The <see cref="Locations"/>, and then <c>simulation_1</c>, <c>simulation_2</c> and so on: for several responses, <c>lead_simulation_1</c>.</summary>
     /// <param name="backTransform">Whether the values are in the data's own units.</param>

@@ -45,7 +45,7 @@ internal static class Choices
         }
 
         const string Units = "Its results are transformed back, and are never negative.";
-        var (lambda, interval) = (map.Parameters["lambda"], map.Posterior?.Parameters.GetValueOrDefault("lambda"));
+        var (lambda, interval) = (map.Parameters["lambda"], map.Posterior?.Parameters.GetValueOrDefault("lambda") is { } drawn && drawn.Lower < drawn.Upper ? drawn : null);
         var power = lambda.IsFixed ? $"fixed at {Number(lambda.Estimate)}"
             : interval is null ? $"estimated at {Power(lambda.Estimate)}"
             : $"about {Power(interval.Median)} (95% interval {Power(interval.Lower)} to {Power(interval.Upper)})";

@@ -1,5 +1,5 @@
 /// When an analysis with no covariates lets the variance and the nugget vary over the region. That helps a few surveys
-/// a lot, and one hot spot can mimic it, so the evidence has to be clear twice over.
+/// a lot, and one hot spot can mimic it, so the evidence has to be clear in several ways.
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.VariationChoice
 
@@ -55,7 +55,23 @@ let private isOpen (options: AnalysisOptions) (fit: Fit) : bool =
     && problem.Layout.Slots |> Array.forall (fun slot -> slot.IsFree || not slot.Role.IsLinear)
     && options.Averaging |> Option.exists _.GivenPriors.IsEmpty
 
-/// The fit with a variance and a nugget that vary, if its errors call for that and BIC agrees.
+/// Up to this many observations, the many parameters of a variation can fit by chance what they would not predict.
+[<Literal>]
+let private MostRefitted = 600
+
+/// There it must lower the log score of folds that it has not seen by this much.
+[<Literal>]
+let private LeastGain = 0.05
+
+let private predictsBetter (execution: Execution) (plain: Fit) (varied: Fit) : bool =
+    let score (fit: Fit) =
+        Validation.refit { KrigingOptions.standard with Execution = execution } (Folds.random 5 1) (Fit.plugIn fit)
+        |> Result.map Validation.logScore
+        |> Result.toOption
+    plain.Problem.Survey.Count > MostRefitted
+    || Option.map2 (fun before after -> after < before - LeastGain) (score plain) (score varied) = Some true
+
+/// The fit with a variance and a nugget that vary, if its errors call for that, BIC agrees, and it predicts better.
 let tryVarying (options: AnalysisOptions) (fit: Fit) : Result<Fit option, GeostatError> =
     let varying () =
         let overRegion (what: Varied) =
@@ -63,7 +79,11 @@ let tryVarying (options: AnalysisOptions) (fit: Fit) : Result<Fit option, Geosta
         fit.Likelihood
         |> Likelihood.withCovariance (fit.Restart |> overRegion Varied.Variance |> overRegion Varied.Nugget)
         |> Fit.maximizeWith { options.Fitting with Information = Information.Average }
-        |> Result.map (fun varied -> if varied.Converged && varied.Bic < fit.Bic then Some varied else None)
+        |> Result.map (fun varied ->
+            if varied.Converged && varied.Bic < fit.Bic && predictsBetter options.Fitting.Execution fit varied then
+                Some varied
+            else
+                None)
 
     if isOpen options fit then
         evenness options.Fitting.Execution fit

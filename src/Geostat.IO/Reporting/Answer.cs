@@ -76,7 +76,7 @@ internal sealed class Answer(MapJob job)
         var share = new Uncertain(own.Expected / drawn.Weight, 0, own.Lower / drawn.Weight, own.Upper / drawn.Weight);
         return
         [
-            ($"Mean of {Measured(fit)} over {over}", InWords(total / weight, mean, 1, unit, any)),
+            ($"Mean of {Measured(fit).Replace("the mean of ", "", StringComparison.Ordinal)} over {over}", InWords(total / weight, mean, 1, unit, any)),
             ($"Share of {over} where {map.Event}", InWords(above / weight, share, 100, "%", (0, 1))),
             .. job.Places.AreCells ? new[] { ($"That part of the map's {Number(size, 4)}{sizeUnit}", InWords(above / weight, share, size, sizeUnit, (0, 1))) } : [],
         ];

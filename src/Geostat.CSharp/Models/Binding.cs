@@ -109,7 +109,7 @@ internal sealed partial class Binding
         ? throw new GeostatException($"{method} cannot go with several responses. Name one response in the formula (Trend.Formula).")
         : trend?.Parsed.CovarianceTerms is [var term, ..]
         ? throw new GeostatException($"{method} cannot go with {term.Text}, which is part of a covariance. Use plain terms or poly() in the formula (Trend.Formula).")
-        : Screened(survey, trend ?? Trend.Constant, new());
+        : Screened(Survey.Straight(survey, method), trend ?? Trend.Constant, new());
 
     /// <summary>Whether targets have offsets, given a test of which columns they have.</summary>
     public bool HasOffsets(Func<string, bool> has) => Formula.OffsetColumns.Except(Survey.Coordinates).Any(has);

@@ -39,6 +39,11 @@ public sealed partial class Survey
     /// <summary>As <see cref="Within"/>, with distances that go around the rings.</summary>
     public Survey Around(IEnumerable<IEnumerable<(double X, double Y)>> rings, double precision = 0) => With(new ShoreLine(Flat(rings), false, precision));
 
+    /// <summary>Refuses a shore for a method that would ignore it. <paramref name="method"/> starts a sentence.</summary>
+    internal static Survey Straight(Survey survey, string method) => (survey ?? throw new ArgumentNullException(nameof(survey))).HasShore
+        ? throw new GeostatException($"{method} takes straight distances, and cannot go with a shore. Leave the shore out, or fit a model.")
+        : survey;
+
     internal Survey With(ShoreLine? shore) => new(Table, [.. Coordinates], IsLonLat, ValueColumn) { Shore = shore };
 
     /// <summary>The survey with its distances through the water set up from its own sites, unless they have been.</summary>

@@ -72,7 +72,7 @@ internal static class ModelParts
     {
         var (table, values) = (whole.Survey.Table, whole.CoreSurvey.Response);
         bool IsOneSided(Variable factor) => whole.Classes is not null || factor.Labels(table).Zip(values).GroupBy(row => row.First, row => row.Second > 0).Any(level => level.Distinct().Count() == 1);
-        return [.. whole.Formula.Terms.Where(term => term.Count == 1).Select(term => term[0]).Where(each => each.Columns.Count() == 1 && each.IsFactor(table) && IsOneSided(each))];
+        return [.. whole.Formula.Terms.Where(term => term.Count == 1).Select(term => term[0]).Where(each => each.Expression is ColumnName && each.IsFactor(table) && IsOneSided(each))];
     }
 
     private static Trend TrendOf(Formula formula, string response, Variable[] shrunk, bool withOffsets)

@@ -93,7 +93,7 @@ public sealed class Variogram
         Survey survey, VariogramOptions? options = null, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
         options ??= new();
-        var binding = Binding.Screened(survey, options.Trend, new() { Group = options.Group, Time = options.Time });
+        var binding = Binding.Screened(Survey.Straight(survey, "An empirical variogram"), options.Trend, new() { Group = options.Group, Time = options.Time });
         var settings = options.ToCore(Interop.Execution(options.Threads, progress, cancellationToken));
         if (binding is { Time: null, Responses: [] })
         {

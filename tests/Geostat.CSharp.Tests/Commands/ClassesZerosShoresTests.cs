@@ -111,5 +111,6 @@ public sealed class ClassesZerosShoresTests : IDisposable
         Assert.Equal((20 * 100) - (2 * 80), map.RowCount);
         Tool.Run("fit", data, "--formula", "level ~ 1", "--barriers", scratch.Write("land.wkt", "POLYGON ((0 0, 4 0, 4 4, 0 4, 0 0))")).Refuses("on land");
         Tool.Run("fit", data, "--formula", "level ~ 1", "--barriers", wall, "--anisotropy", "full").Refuses("no direction");
+        Tool.Run("variogram", data, "--formula", "level ~ 1", "--barriers", wall).Refuses("straight distances");
     }
 }

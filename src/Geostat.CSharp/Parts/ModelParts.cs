@@ -138,7 +138,10 @@ internal static class ModelParts
         var likelihoods = Array.ConvertAll(bindings, binding => model.Likelihood(binding) is var own
             ? Core.LikelihoodModule.withCovariance(Core.Classes.model(binding.CoreSurvey.Sites, own.Covariance).OrThrow(), own)
             : null!);
-        var fits = Core.ClassClimb.maximize(options, Core.Classes.Tolerance, likelihoods).OrThrow().Item1;
+        var found = Core.ClassClimb.maximize(options, Core.Classes.Tolerance, likelihoods);
+        var fits = found.IsError && found.ErrorValue.Message.Contains("did not settle", StringComparison.Ordinal)
+            ? throw new GeostatException("The classes did not settle, as happens where a term of the formula separates one perfectly. Give that column as a covariate (SpatialModel.Covariates), whose effect is shrunk.")
+            : found.OrThrow().Item1;
         model = model with { Fixed = fits[0].Parameters.Where(each => each.IsFixed).ToDictionary(each => each.Name, each => each.Value) };
         return [.. fits.Zip(bindings, (fit, binding) => new FittedModel(model, binding, fit, []))];
     }

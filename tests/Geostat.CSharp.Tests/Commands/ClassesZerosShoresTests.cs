@@ -73,6 +73,14 @@ public sealed class ClassesZerosShoresTests : IDisposable
     }
 
     [Fact]
+    public void ATermThatSeparatesAClassIsRefusedAndWorksAsACovariate()
+    {
+        string[] fit = ["fit", data, "--family", "categorical", "--model", "none", "--formula"];
+        Tool.Run([.. fit, "kind ~ level"]).Refuses("separates", "--covariates");
+        Assert.Equal(0, Tool.Run([.. fit, "kind ~ 1", "--covariates", "level"]).Status);
+    }
+
+    [Fact]
     public void AYearOfZerosIsFittedAndHasTheLeastTotal()
     {
         var run = Tool.Run("fit", data, "--formula", "caught ~ factor(year)", "--family", "delta-gamma", "--model", "exponential", "--anisotropy", "none", "--time", "year",

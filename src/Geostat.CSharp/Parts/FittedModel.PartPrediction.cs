@@ -7,10 +7,13 @@ public sealed partial class FittedModel
     /// <summary>The standard error of a delta model's mean over an area comes from this many simulations.</summary>
     private const int AreaDraws = 400;
 
+    /// <summary>What a map needs of each part. The probability of a class is that of a measurement above zero.</summary>
+    private Core.Target PartTarget => Binding.Classes is null ? Core.Target.Signal : Core.Target.Measurement;
+
     /// <summary>The function that predicts some sites from all parts, given their locations and their other columns.</summary>
     private Func<Core.Sites, Table, Column[]?, PredictionSet> PrepareParts(Core.KrigingOptions options)
     {
-        var krige = PrepareEach(options, Binding.Classes is null ? Core.Target.Signal : Core.Target.Measurement);
+        var krige = PrepareEach(options, PartTarget);
         return (sites, locations, others) =>
         {
             if (options.Block is not { Value: var block })
@@ -30,15 +33,16 @@ public sealed partial class FittedModel
         var firsts = Table.Concat([.. areas.Select(area => area.Points.Slice(0, 1))]);
         var points = (TargetBinding.Targets(Table.Concat([.. areas.Select(area => area.Points)])), areas.SelectMany((area, k) => area.Weights.Select(_ => k)).ToArray(), areas.SelectMany(area => area.Weights).ToArray());
         var centres = TargetBinding.Targets(firsts);
-        return OverAreas(PrepareEach(options, Binding.Classes is null ? Core.Target.Signal : Core.Target.Measurement), points, options, centres, Binding.Locations(centres, firsts), null);
+        return OverAreas(PrepareEach(options, PartTarget), points, options, centres, Binding.Locations(centres, firsts), null);
     }
 
     private Func<Core.Sites, Core.Predictions[]> PrepareEach(Core.KrigingOptions options, Core.Target target)
     {
-        var each = Array.ConvertAll(parts, part => Core.Kriging.prepare(new(target, null, options.Neighbourhood, options.Execution), part.Fit).OrThrow());
+        var atPoints = new Core.KrigingOptions(target, null, options.Neighbourhood, options.Execution);
+        var each = Array.ConvertAll(parts, part => Core.Kriging.prepare(atPoints, part.Fit).OrThrow());
         return sites =>
         {
-            var batches = Core.Kriging.batchesOf(new(target, null, options.Neighbourhood, options.Execution), sites, Lead).ToList();
+            var batches = Core.Kriging.batchesOf(atPoints, sites, Lead).ToList();
             return [.. each.Select((krige, k) => Core.PredictionsModule.concat(
                 sites, [.. batches.Select(batch => krige.Invoke(k == 0 ? Core.Delta.forPresence(batch) : batch).OrThrow())]))];
         };

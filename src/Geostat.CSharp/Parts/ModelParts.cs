@@ -135,9 +135,8 @@ internal static class ModelParts
     {
         model = model with { Censored = true, PlugIn = true, Trend = TrendOf(whole.Formula, whole.Formula.Response!.Text, shrunk, false), Vary = model.Vary is [] ? [Variation.None] : model.Vary };
         var bindings = Array.ConvertAll(surveys, model.BindAsGiven);
-        var likelihoods = Array.ConvertAll(bindings, binding => model.Likelihood(binding) is var own
-            ? Core.LikelihoodModule.withCovariance(Core.Classes.model(binding.CoreSurvey.Sites, own.Covariance).OrThrow(), own)
-            : null!);
+        Core.Likelihood[] likelihoods = [.. bindings.Select(binding => model.Likelihood(binding))
+            .Select(own => Core.LikelihoodModule.withCovariance(Core.Classes.model(own.Survey.Sites, own.Covariance).OrThrow(), own))];
         var found = Core.ClassClimb.maximize(options, Core.Classes.Tolerance, likelihoods);
         var fits = found.IsError && found.ErrorValue.Message.Contains("did not settle", StringComparison.Ordinal)
             ? throw new GeostatException("The classes did not settle, as happens where a term of the formula separates one perfectly. Give that column as a covariate (SpatialModel.Covariates), whose effect is shrunk.")

@@ -43,6 +43,10 @@ type DeltaFit =
 /// </code></example>
 [<RequireQualifiedAccess>]
 module Delta =
+    /// The sites without the offsets that are for the amounts.
+    let internal forPresence (sites: Sites) : Sites =
+        { sites with Covariates = sites.Covariates.Remove Sites.Offset }
+
     /// The same as `fit`, with these options.
     let fitWith
         (options: FitOptions)
@@ -63,9 +67,7 @@ module Delta =
                     "Give it so."
             do! Response.checkValues Response.Tweedie survey
             let! presence =
-                Survey.create
-                    { sites with Covariates = sites.Covariates.Remove Sites.Offset }
-                    (values |> Array.map (fun y -> float (sign y)))
+                Survey.create (forPresence sites) (values |> Array.map (fun y -> float (sign y)))
                 |> Result.bind (fitAs Response.Binomial)
             let! amount =
                 Survey.transformed
@@ -85,10 +87,6 @@ module Delta =
     /// Fits both parts, each with the likelihood that a function makes of its survey. An offset is for the amounts alone.
     let fit (amounts: Amounts) (likelihoodOf: Survey -> Likelihood) (survey: Survey) : Result<DeltaFit, GeostatError> =
         fitWith FitOptions.standard amounts likelihoodOf survey
-
-    /// The sites without the offsets that are for the amounts.
-    let internal forPresence (sites: Sites) : Sites =
-        { sites with Covariates = sites.Covariates.Remove Sites.Offset }
 
     /// The mean amount, given its linear predictor and the variance that a nugget adds to that.
     let internal meanAmount (amount: Fit) : float -> float -> float =

@@ -79,10 +79,11 @@ module internal Frame =
         | Some shore -> shore.Place sites.Axes
         | None -> straight frame sites
 
-    /// Refuses the sites that are on land by more than the precision of the shore, if there is one.
+    /// Refuses the sites that are on land by more than the precision of the shore, if there is one. Those that `admit`
+    /// refuses are left to it.
     let admitAfloat (frame: Frame) (sites: Sites) : Result<unit, GeostatError> =
         match frame.Coast with
-        | Some shore when spaceOf sites = frame.Space ->
+        | Some shore when spaceOf sites = frame.Space && (Sites.check sites).IsOk ->
             let ashore =
                 shore.Inland sites.Axes |> Array.indexed |> Array.filter (fun (_, far) -> far > shore.Precision)
             Require.that (ashore.Length = 0) (fun () ->

@@ -123,8 +123,7 @@ module Kriging =
                 | None, Target.Exact -> Ok(predict false |> honour (observed ()) query.Centres)
             return
                 fun (sites: Sites) ->
-                    Frame.admit problem.Frame sites
-                    |> Result.bind (fun () -> Frame.admitAfloat problem.Frame sites)
+                    Frame.admitAfloat problem.Frame sites
                     |> Result.bind (fun () -> krige sites)
                     |> Result.bind (atPoints sites)
                     |> Result.bind Predictions.checkFinite

@@ -42,10 +42,13 @@ let inline forChanges
 /// Writes the noise of the observations at some positions. A position that is not an observation's gets none.
 let gather (field: Field) (points: Points) (positions: int[]) (target: float[]) : unit =
     Jit.optimizeNow ()
-    let count = points.Count
-    for i in 0 .. positions.Length - 1 do
-        let position = positions[i]
-        target[i] <- if position >= 0 && position < count then ofObservation field points position else 0.0
+    let count, usual = uint32 points.Count, field.Nugget.Variance
+    if field.Varying.IsSome then
+        for i in 0 .. positions.Length - 1 do
+            target[i] <- if uint32 positions[i] < count then ofObservation field points positions[i] else 0.0
+    else
+        for i in 0 .. positions.Length - 1 do
+            target[i] <- if uint32 positions[i] < count then usual + known points positions[i] else 0.0
 
 /// The variance of the random effects whose level at a point passes a test.
 let effectVariance (kernel: Kernel) (points: Points) (counts: int -> bool) (index: int) : float =

@@ -2,15 +2,17 @@ namespace Geostat.Core
 
 /// Correlations at a batch of scaled distances. Every array is padded to whole vectors.
 [<Sealed>]
-type internal CorrelationBatch(capacity: int) =
+type internal CorrelationBatch(capacity: int, allocate: int -> float[]) =
+    new(capacity: int) = CorrelationBatch(capacity, Array.zeroCreate)
+
     /// In: r².
-    member val Squared: float[] = Array.zeroCreate (Lanes.padded capacity)
+    member val Squared: float[] = allocate (Lanes.padded capacity)
     /// Out: ρ.
-    member val Value: float[] = Array.zeroCreate (Lanes.padded capacity)
+    member val Value: float[] = allocate (Lanes.padded capacity)
     /// Out, with derivatives: r·∂ρ/∂r.
-    member val Radial: float[] = Array.zeroCreate (Lanes.padded capacity)
+    member val Radial: float[] = allocate (Lanes.padded capacity)
     /// Out, with derivatives and for a family with a shape parameter: the derivative by it.
-    member val ByShape: float[] = Array.zeroCreate (Lanes.padded capacity)
+    member val ByShape: float[] = allocate (Lanes.padded capacity)
 
 /// A member of a family, with its shape parameter settled.
 [<NoEquality; NoComparison>]

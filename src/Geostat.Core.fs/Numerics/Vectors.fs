@@ -134,7 +134,17 @@ let pick (positions: int[]) (values: float[]) : float[] =
     Jit.optimizeNow ()
     init positions.Length (fun i -> values[positions[i]])
 
-/// The same for whole numbers.
+/// Writes the values at some positions after `at`, and zero for a position that is negative or past the end.
+let gather (positions: int[]) (values: float[]) (at: int) (target: float[]) : unit =
+    Jit.optimizeNow ()
+    Lanes.checkRange values at 0
+    Lanes.checkRange target 0 positions.Length
+    let length = uint32 (values.Length - at)
+    for i in 0 .. positions.Length - 1 do
+        let position = positions[i]
+        Lanes.store target i (if uint32 position < length then Lanes.load 0.0 values (at + position) else 0.0)
+
+/// `pick` for whole numbers.
 let pickWhole (positions: int[]) (values: int[]) : int[] =
     Jit.optimizeNow ()
     let picked = Array.zeroCreate positions.Length

@@ -2,17 +2,18 @@
 [<RequireQualifiedAccess>]
 module internal Geostat.Core.ExponentialFamily
 
-let inline private fillIn (zero: ^V) (batch: CorrelationBatch) (count: int) : unit =
+let inline private fillIn (zero: ^V) (derivatives: bool) (batch: CorrelationBatch) (count: int) : unit =
     let squared, value, radial = batch.Squared, batch.Value, batch.Radial
     Lanes.over zero count (fun i ->
         let r = Lanes.sqrt (Lanes.load zero squared i)
         let rho = CorrelationFunction.decay zero r
         Lanes.store value i rho
-        Lanes.store radial i (zero - (r * rho: ^V): ^V))
+        if derivatives then
+            Lanes.store radial i (zero - (r * rho: ^V): ^V))
 
-let private fill (batch: CorrelationBatch) (count: int) : unit =
+let private fill (derivatives: bool) (batch: CorrelationBatch) (count: int) : unit =
     Jit.optimizeNow ()
-    if Simd.IsWide then fillIn Simd.Wide batch count else fillIn Simd.Portable batch count
+    if Simd.IsWide then fillIn Simd.Wide derivatives batch count else fillIn Simd.Portable derivatives batch count
 
 let family: Family =
     {
@@ -23,5 +24,5 @@ let family: Family =
         Dimensions = System.Int32.MaxValue
         IsRugged = false
         SpecialCaseOf = [ MaternFamily.family, 0.5; PoweredExponentialFamily.family, 1.0 ]
-        Member = fun _ _ -> CorrelationFunction.ofCorrelation (fun _ batch count -> fill batch count)
+        Member = fun _ _ -> CorrelationFunction.ofCorrelation fill
     }

@@ -3,49 +3,51 @@ namespace Geostat.Core
 /// A batch of pairs of points, and the covariances of them. Every engine gets its covariances from one. It has
 /// derivatives along so many coordinates, which may be none, and serves one thread.
 [<Sealed>]
-type internal CovarianceBatch(capacity: int, coordinates: int) =
+type internal CovarianceBatch(capacity: int, coordinates: int, allocate: int -> float[]) =
     let length = Lanes.padded capacity
     let lags, spares, rooms, indices =
         ResizeArray<float[]>(), ResizeArray<float[]>(), ResizeArray<CorrelationBatch>(), ResizeArray<int[]>()
     let ones, ends = lazy (Array.create length 1.0), lazy (PairEnds length)
 
     // Most models need few of these, so each is made when it is first asked for.
-    let item (items: ResizeArray<'T[]>) (index: int) : 'T[] =
+    let item (make: int -> 'T[]) (items: ResizeArray<'T[]>) (index: int) : 'T[] =
         while items.Count <= index do
-            items.Add(Array.zeroCreate (max length PairTable.Length))
+            items.Add(make (max length PairTable.Length))
         items[index]
 
+    new(capacity: int, coordinates: int) = CovarianceBatch(capacity, coordinates, Array.zeroCreate)
+
     /// In: the lags along x, y and z. Those beyond the sites' dimension stay zero.
-    member val Axes: float[][] = Array.init 3 (fun _ -> Array.zeroCreate length)
+    member val Axes: float[][] = Array.init 3 (fun _ -> allocate length)
 
     /// In: the lags in time, as input 0, and then in each of the points' columns.
-    member _.Lags(input: int) : float[] = item lags input
+    member _.Lags(input: int) : float[] = item allocate lags input
 
     /// In: the place of each pair in a `PairTable`.
-    member _.Pairs: int[] = item indices 0
+    member _.Pairs: int[] = item Array.zeroCreate indices 0
 
     /// In, if the points have bases: which of them each pair is of.
     member _.Ends: PairEnds = ends.Value
 
     /// Out: the covariance of the surfaces, without the nugget.
-    member val Value: float[] = Array.zeroCreate length
+    member val Value: float[] = allocate length
 
     /// Out: its derivative along each of `Field.Coordinates`. The other arrays are left as they were.
-    member val Derivatives: float[][] = Array.init coordinates (fun _ -> Array.zeroCreate length)
+    member val Derivatives: float[][] = Array.init coordinates (fun _ -> allocate length)
 
     /// What a factor keeps between its value and its derivatives. Factor f has rooms 2f and 2f + 1.
     member _.Room(index: int) : CorrelationBatch =
         while rooms.Count <= index do
             rooms.Add(Unchecked.defaultof<CorrelationBatch>)
         if obj.ReferenceEquals(rooms[index], null) then
-            rooms[index] <- CorrelationBatch capacity
+            rooms[index] <- CorrelationBatch(capacity, allocate)
         rooms[index]
 
     /// Room for the length of one call. A factor may use spares 0 and 1, and the terms use the rest.
-    member _.Spare(index: int) : float[] = item spares index
+    member _.Spare(index: int) : float[] = item allocate spares index
 
     /// The same for positions.
-    member _.Positions(index: int) : int[] = item indices (index + 1)
+    member _.Positions(index: int) : int[] = item Array.zeroCreate indices (index + 1)
 
     member _.Ones: float[] = ones.Value
 
@@ -98,8 +100,7 @@ module internal Pairs =
         Jit.optimizeNow ()
         let size, gathered = members.Length / Lanewise.Count, batch.Spare 0
         forLags (Lanewise.rowStart size) points points batch (fun column _ lags ->
-            for i in 0 .. members.Length - 1 do
-                gathered[i] <- if members[i] < 0 then 0.0 else column[members[i]]
+            Vectors.gather members column 0 gathered
             Lanewise.differences size gathered lags)
         if points.Bases.Length > 0 then
             let ends = batch.Ends
@@ -127,9 +128,11 @@ module internal Pairs =
     let withTargets (points: Points) (members: int[]) (targets: Points) (lanes: int[]) (batch: CovarianceBatch) : unit =
         Jit.optimizeNow ()
         forLags members.Length points targets batch (fun column origins lags ->
-            for i in 0 .. members.Length - 1 do
-                lags[i] <-
-                    (if members[i] < 0 then 0.0 else column[members[i]]) - origins[lanes[i &&& (Lanewise.Count - 1)]])
+            Vectors.gather members column 0 lags
+            for lane in 0 .. Lanewise.Count - 1 do
+                let origin = origins[lanes[lane]]
+                for entry in 0 .. members.Length / Lanewise.Count - 1 do
+                    lags[entry * Lanewise.Count + lane] <- lags[entry * Lanewise.Count + lane] - origin)
         if points.Bases.Length > 0 then
             let ends = batch.Ends
             ends.List(points, members.Length, targets, Lanewise.Count)

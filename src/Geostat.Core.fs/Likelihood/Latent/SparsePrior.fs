@@ -214,12 +214,13 @@ module internal SparsePrior =
         (field: Field)
         (noises: (float * float[])[])
         (prior: SparsePrior)
-        (batch: NeighbourBatch, x: float[], derivativeProducts: float[][])
+        (batch: NeighbourBatch)
         (first: int)
         (filled: int)
         : unit =
         Jit.optimizeNow ()
         let last, lower, sums = batch.Last, batch.Covariances.Value, batch.Scratch
+        let x, derivativeProducts = batch.Weights, batch.Products
         let noiseAt (i: int) =
             noises[graph.Placed.Response(max 0 batch.Members[i])]
         for lane in 0 .. Lanewise.Count - 1 do
@@ -276,11 +277,8 @@ module internal SparsePrior =
                     for first in start..Run .. stop - 1 -> group, first, min stop (first + Run)
             |]
         let workspace () =
-            let vector () =
-                Array.zeroCreate ((graph.Size + 1) * Lanewise.Count)
-            NeighbourBatch(graph.Size + 1, kernel.Coordinates),
-            vector (),
-            Array.init kernel.Coordinates (fun _ -> vector ())
+            NeighbourBatch.room (graph.Size + 1) kernel.Coordinates graph.Placed
+
         Workers.forEachWith execution items.Length workspace (fun work item ->
             let group, start, stop = items[item]
             if fields[group].Sill > 0.0 then

@@ -4,9 +4,9 @@ open System
 
 /// Room for `Lanewise.Count` neighbourhoods side by side. Each has `Size` entries.
 [<Sealed>]
-type internal NeighbourBatch(size: int, coordinates: int) =
-    let vector () : float[] =
-        Array.zeroCreate (size * Lanewise.Count)
+type internal NeighbourBatch(size: int, coordinates: int, allocate: int -> float[]) =
+    let vector () : float[] = allocate (size * Lanewise.Count)
+    let columns = ResizeArray<float[]>()
 
     member _.Size: int = size
     /// Where the last entry starts.
@@ -20,12 +20,52 @@ type internal NeighbourBatch(size: int, coordinates: int) =
     /// Out: the variance of each entry, given those before it.
     member val Pivots: float[] = vector ()
     /// Out: the factors, in `Value`.
-    member val Covariances: CovarianceBatch = CovarianceBatch(Lanewise.rowStart size, coordinates)
-    member val Plain: PlainSurfaces = PlainSurfaces size
+    member val Covariances: CovarianceBatch = CovarianceBatch(Lanewise.rowStart size, coordinates, allocate)
+
+    /// The entries, each paired with a target.
+    member val WithTargets: CovarianceBatch = CovarianceBatch(size * Lanewise.Count, 0, allocate)
+
+    member val Plain: PlainSurfaces = PlainSurfaces(size, allocate)
     member val Scratch: float[] = vector ()
+
+    /// Room for a weight on each entry.
+    member val Weights: float[] = vector ()
+
+    /// Room for a vector along each coordinate.
+    member val Products: float[][] = Array.init coordinates (fun _ -> vector ())
+
+    /// Room for some columns of data.
+    member _.Columns(count: int) : float[][] =
+        while columns.Count < count do
+            columns.Add(vector ())
+        columns.GetRange(0, count).ToArray()
 
 [<RequireQualifiedAccess>]
 module internal NeighbourBatch =
+    /// A thread keeps a batch whose matrices have up to this many numbers, which is two megabytes.
+    [<Literal>]
+    let private MostKept = 262_144
+
+    /// A fit goes back and forth between values and scores, and between its search and its climb.
+    [<Literal>]
+    let private KindsKept = 4
+
+    let private kept: Threading.ThreadLocal<(int * NeighbourBatch) list> =
+        new Threading.ThreadLocal<_>(fun () -> [])
+
+    /// The calling thread's batch for neighbourhoods among some points. It holds whatever its last user left.
+    let room (size: int) (coordinates: int) (points: Points) : NeighbourBatch =
+        let suits (dimension: int, batch: NeighbourBatch) =
+            dimension = points.Axes.Length && batch.Size = size && batch.Products.Length = coordinates
+        match List.tryFind suits kept.Value with
+        | Some(_, batch) -> batch
+        | None when int64 (Lanewise.rowStart size) * int64 (coordinates + 8) > MostKept ->
+            NeighbourBatch(size, coordinates, Array.zeroCreate)
+        | None ->
+            let batch = NeighbourBatch(size, coordinates, Aligned.create)
+            kept.Value <- (points.Axes.Length, batch) :: List.truncate (KindsKept - 1) kept.Value
+            batch
+
     /// Puts `count` neighbours, which start at `at`, in the first entries of one lane.
     let load (neighbours: int[]) (at: int) (count: int) (lane: int) (batch: NeighbourBatch) : unit =
         Jit.optimizeNow ()
@@ -37,14 +77,6 @@ module internal NeighbourBatch =
     let unload (lane: int) (batch: NeighbourBatch) : unit =
         for entry in 0 .. batch.Size - 1 do
             batch.Members[entry * Lanewise.Count + lane] <- -1
-
-    /// The members' values in a column that starts at `at`, and zero for the absent.
-    let gather (batch: NeighbourBatch) (column: float[]) (at: int) (target: float[]) : unit =
-        Jit.optimizeNow ()
-        let members = batch.Members
-        for i in 0 .. members.Length - 1 do
-            let position = members[i]
-            target[i] <- if position < 0 then 0.0 else column[at + position]
 
     /// Zeroes the row and column of an entry in one lane.
     let private blank (size: int) (entry: int) (lane: int) (matrix: float[]) : unit =
@@ -60,23 +92,18 @@ module internal NeighbourBatch =
 
         if field.IsPlain && points.Axes.Length <= 3 then
             for axis in 0 .. points.Axes.Length - 1 do
-                gather batch points.Axes[axis] 0 batch.Plain.Axes[axis]
+                Vectors.gather members points.Axes[axis] 0 batch.Plain.Axes[axis]
 
             PlainSurfaces.fill field points.Axes.Length batch.Plain matrix
         else
             Pairs.within points members batch.Covariances
             PairKernel.values field batch.Covariances (Lanewise.rowStart size)
-        for entry in 0 .. size - 1 do
-            let diagonal, first =
-                Lanewise.rowStart entry + entry * Lanewise.Count, entry * Lanewise.Count
-            for lane in 0 .. Lanewise.Count - 1 do
-                if members[first + lane] >= 0 then
-                    matrix[diagonal + lane] <- matrix[diagonal + lane] + noise[first + lane]
-                    variances[first + lane] <- matrix[diagonal + lane]
-                else
-                    blank size entry lane matrix
-                    matrix[diagonal + lane] <- 1.0
-
+        Lanewise.addDiagonal size noise matrix variances
+        if ReadOnlySpan(members).Contains -1 then
+            for i in 0 .. members.Length - 1 do
+                if members[i] < 0 then
+                    blank size (i / Lanewise.Count) (i % Lanewise.Count) matrix
+                    matrix[Lanewise.rowStart (i / Lanewise.Count) + i] <- 1.0
         Lanewise.factor floor size matrix batch.Pivots
 
     /// After `factor`, writes Vₖx to the target of each of the field's `Coordinates`. At an absent entry x must be zero.

@@ -4,9 +4,9 @@ open System
 
 /// Room for the Euclidean surfaces of one response in space, over `Lanewise.Count` neighbourhoods of `size` entries.
 [<Sealed>]
-type internal PlainSurfaces(size: int) =
+type internal PlainSurfaces(size: int, allocate: int -> float[]) =
     let vectors (count: int) : float[][] =
-        Array.init count (fun _ -> Array.zeroCreate (size * Lanewise.Count))
+        Array.init count (fun _ -> allocate (size * Lanewise.Count))
     let batches = ResizeArray<CorrelationBatch>()
 
     member _.Size: int = size
@@ -15,12 +15,12 @@ type internal PlainSurfaces(size: int) =
     /// The same after a surface's map.
     member val Mapped: float[][] = vectors 3
     /// Products of a matrix with a vector.
-    member val DerivativeProducts: float[][] = vectors 3
+    member val DerivativeProducts: float[][] = vectors 6
 
     /// The correlations of a surface over the lower triangle.
     member _.Correlations(surface: int) : CorrelationBatch =
         while batches.Count <= surface do
-            batches.Add(CorrelationBatch(Lanewise.rowStart size))
+            batches.Add(CorrelationBatch(Lanewise.rowStart size, allocate))
 
         batches[surface]
 
@@ -34,17 +34,18 @@ module internal PlainSurfaces =
         (map: float[])
         (isFlat: bool)
         (work: PlainSurfaces)
+        (first: int, stop: int)
         (squared: float[])
         : unit =
-        let size, xs, ys, zs = work.Size, work.Mapped[0], work.Mapped[1], work.Mapped[2]
+        let xs, ys, zs = work.Mapped[0], work.Mapped[1], work.Mapped[2]
 
         Lanes.over zero Lanewise.Count (fun lane ->
             // Coordinates count from the first entry, so that they are no larger than the lags.
             let inline relative (axis: int) (at: int) : ^V =
                 Lanes.load zero work.Axes[axis] at - Lanes.load zero work.Axes[axis] lane
 
-            for row in 0 .. size - 1 do
-                let own, start = row * Lanewise.Count + lane, Lanewise.rowStart row
+            for row in first .. stop - 1 do
+                let own, start = row * Lanewise.Count + lane, Lanewise.rowStart row - Lanewise.rowStart first
                 let u, v, w = relative 0 own, relative 1 own, relative 2 own
 
                 let inline mapped (at: int) : ^V =
@@ -72,88 +73,106 @@ module internal PlainSurfaces =
 
                     i <- i + Lanewise.Count)
 
-    let inline private scaleIn (zero: ^V) (scale: float) (source: float[]) (target: float[]) (count: int) : unit =
+    let inline private scaleIn (zero: ^V) (scale: float) (source: float[]) (target: float[], at: int) (count: int) : unit =
         let factor = Lanes.splat zero scale
-        Lanes.over zero count (fun i -> Lanes.store target i (factor * Lanes.load zero source i: ^V))
+        Lanes.over zero count (fun i -> Lanes.store target (at + i) (factor * Lanes.load zero source i: ^V))
+
+    /// Correlations that no derivative needs afterwards are made about this many at a time, in the first-level cache.
+    [<Literal>]
+    let private Stretch = 512
 
     /// Writes the lower triangles of the covariance matrices, without the nugget.
     let fill (field: Field) (dimension: int) (work: PlainSurfaces) (matrix: float[]) : unit =
         Jit.optimizeNow ()
-        let count = Lanewise.rowStart work.Size
-        Lanes.checkRange matrix 0 count
-
+        Lanes.checkRange matrix 0 (Lanewise.rowStart work.Size)
         if field.Terms.Length = 0 then
             Array.Clear matrix
-
+        let isKept = field.Coordinates.Length > 0
         for s in 0 .. field.Terms.Length - 1 do
             let scale, radial, batch =
-                field.Terms[s].Scale.Value, field.Factors[s] :?> Radial, work.Correlations s
-            if Simd.IsWide then
-                squaredIn Simd.Wide radial.Place.Value.Map (dimension < 3) work batch.Squared
-            else
-                squaredIn Simd.Portable radial.Place.Value.Map (dimension < 3) work batch.Squared
-            CorrelationFunction.evaluate
-                radial.Family.Correlation
-                (field.Coordinates.Length > 0 && radial.Coordinates.Length > 0)
-                batch
-                count
-            if s > 0 then Vectors.addScaled scale batch.Value 0 matrix 0 count
-            elif Simd.IsWide then scaleIn Simd.Wide scale batch.Value matrix count
-            else scaleIn Simd.Portable scale batch.Value matrix count
+                field.Terms[s].Scale.Value, field.Factors[s] :?> Radial, work.Correlations(if isKept then s else 0)
+            let map = radial.Place.Value.Map
+            let mutable stop = 0
+            while stop < work.Size do
+                let first, at = stop, Lanewise.rowStart stop
+                while stop < work.Size && (isKept || Lanewise.rowStart stop - at < Stretch) do
+                    stop <- stop + 1
+                let last, count = stop, Lanewise.rowStart stop - at
+                if Simd.IsWide then
+                    squaredIn Simd.Wide map (dimension < 3) work (first, last) batch.Squared
+                else
+                    squaredIn Simd.Portable map (dimension < 3) work (first, last) batch.Squared
+                CorrelationFunction.evaluate
+                    radial.Family.Correlation
+                    (isKept && radial.Coordinates.Length > 0)
+                    batch
+                    count
+                if s > 0 then Vectors.addScaled scale batch.Value 0 matrix at count
+                elif Simd.IsWide then scaleIn Simd.Wide scale batch.Value (matrix, at) count
+                else scaleIn Simd.Portable scale batch.Value (matrix, at) count
 
     let inline private quadraticsIn
         (zero: ^V)
-        (size: int)
+        (isFlat: bool)
+        (work: PlainSurfaces)
         (batch: CorrelationBatch)
-        (us: float[], vs: float[])
         (x: float[])
-        (derivativeProducts: float[][])
         : unit =
-        let radial, squared, first, mixed, second =
-            batch.Radial, batch.Squared, derivativeProducts[0], derivativeProducts[1], derivativeProducts[2]
-        let tiny = Lanes.splat zero 1e-200
-
+        let radial, squared, products, tiny =
+            batch.Radial, batch.Squared, work.DerivativeProducts, Lanes.splat zero 1e-200
+        let us, vs, ws = work.Axes[0], work.Axes[1], work.Axes[2]
+        let uu, uv, vv, uw, vw, ww = products[0], products[1], products[2], products[3], products[4], products[5]
         Lanes.over zero Lanewise.Count (fun lane ->
-            for row in 0 .. size - 1 do
+            for row in 0 .. work.Size - 1 do
                 let own, start = row * Lanewise.Count + lane, Lanewise.rowStart row
-                let u, v, weight =
-                    Lanes.load zero us own, Lanes.load zero vs own, Lanes.load zero x own
+                let u, v, w, weight =
+                    Lanes.load zero us own, Lanes.load zero vs own, Lanes.load zero ws own, Lanes.load zero x own
+                // One entry of a symmetric matrix acts in its column and, through the sum, in its row.
+                let inline act (entry: ^V) (product: float[]) (at: int) (sum: ^V) : ^V =
+                    Lanes.store product at (Lanes.fma entry weight (Lanes.load zero product at))
+                    Lanes.fma entry (Lanes.load zero x at) sum
                 let mutable s0 = zero
                 let mutable s1 = zero
                 let mutable s2 = zero
+                let mutable s3 = zero
+                let mutable s4 = zero
+                let mutable s5 = zero
                 let mutable i = lane
-
                 while i < own do
                     let slope: ^V =
                         Lanes.load zero radial (start + i) / Lanes.max (Lanes.load zero squared (start + i)) tiny
                     let du: ^V = u - Lanes.load zero us i
                     let dv: ^V = v - Lanes.load zero vs i
-                    let along: ^V = slope * du
-                    let uu: ^V = along * du
-                    let uv: ^V = along * dv
-                    let vv: ^V = (slope * dv: ^V) * dv
-                    let other = Lanes.load zero x i
-                    s0 <- Lanes.fma uu other s0
-                    s1 <- Lanes.fma uv other s1
-                    s2 <- Lanes.fma vv other s2
-                    Lanes.store first i (Lanes.fma uu weight (Lanes.load zero first i))
-                    Lanes.store mixed i (Lanes.fma uv weight (Lanes.load zero mixed i))
-                    Lanes.store second i (Lanes.fma vv weight (Lanes.load zero second i))
+                    let alongU: ^V = slope * du
+                    let alongV: ^V = slope * dv
+                    s0 <- act (alongU * du) uu i s0
+                    s1 <- act (alongU * dv) uv i s1
+                    s2 <- act (alongV * dv) vv i s2
+                    if not isFlat then
+                        let dw: ^V = w - Lanes.load zero ws i
+                        s3 <- act (alongU * dw) uw i s3
+                        s4 <- act (alongV * dw) vw i s4
+                        s5 <- act ((slope * dw: ^V) * dw) ww i s5
                     i <- i + Lanewise.Count
+                Lanes.store uu own s0
+                Lanes.store uv own s1
+                Lanes.store vv own s2
+                if not isFlat then
+                    Lanes.store uw own s3
+                    Lanes.store vw own s4
+                    Lanes.store ww own s5)
 
-                Lanes.store first own s0
-                Lanes.store mixed own s1
-                Lanes.store second own s2)
-
-    /// With u and v for the lags along two axes, multiplies x by the matrices of 2·∂ρ/∂r² times u², uv and v².
-    let private quadratics (work: PlainSurfaces) (batch: CorrelationBatch) (a: int) (b: int) (x: float[]) : unit =
+    /// With u, v and w for the lags along the axes, multiplies x by the matrices of 2·∂ρ/∂r² times u², uv and v², and in
+    /// space times uw, vw and w².
+    let private quadratics (work: PlainSurfaces) (batch: CorrelationBatch) (dimension: int) (x: float[]) : unit =
         Jit.optimizeNow ()
         Lanes.checkRange x 0 (work.Size * Lanewise.Count)
+        if Simd.IsWide && dimension < 3 then quadraticsIn Simd.Wide true work batch x
+        elif Simd.IsWide then quadraticsIn Simd.Wide false work batch x
+        else quadraticsIn Simd.Portable (dimension < 3) work batch x
 
-        if Simd.IsWide then
-            quadraticsIn Simd.Wide work.Size batch (work.Axes[a], work.Axes[b]) x work.DerivativeProducts
-        else
-            quadraticsIn Simd.Portable work.Size batch (work.Axes[a], work.Axes[b]) x work.DerivativeProducts
+    /// Where each of those products is in a 3×3 matrix. The diagonal's places are the multiples of four.
+    let private entries: int[] = [| 0; 1; 4; 2; 5; 8 |]
 
     /// Adds Vₖx to the target of each coordinate k that moves a surface, after `fill`.
     let addImages (field: Field) (dimension: int) (work: PlainSurfaces) (x: float[]) (targets: float[][]) : unit =
@@ -178,12 +197,6 @@ module internal PlainSurfaces =
                 Lanewise.multiply work.Size batch.Radial x derivativeProducts[0]
                 byEntry place 0 (half / (place.Map[0] * place.Map[0])) derivativeProducts[0]
             elif place.MapChanges.Length > 0 then
-                // The pairs xy, yz and zx give each square twice.
-                let pairs = if dimension < 3 then 1 else 3
-                for a in 0 .. pairs - 1 do
-                    let b = (a + 1) % 3
-                    quadratics work batch a b x
-                    byEntry place (4 * a) half derivativeProducts[0]
-                    byEntry place (3 * a + b) scale.Value derivativeProducts[1]
-                    if pairs = 1 then
-                        byEntry place 4 half derivativeProducts[2]
+                quadratics work batch dimension x
+                for k in 0 .. (if dimension < 3 then 2 else 5) do
+                    byEntry place entries[k] (if entries[k] % 4 = 0 then half else scale.Value) derivativeProducts[k]

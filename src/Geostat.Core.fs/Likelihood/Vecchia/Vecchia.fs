@@ -45,17 +45,15 @@ let forRuns
 [<Sealed>]
 type private Workspace(conditioning: Conditioning, kernel: Kernel, run: int) =
     let rows, columns = VecchiaRows(conditioning, kernel), conditioning.Sample.Data.Rows
-    let data = Array.init columns (fun _ -> Array.copy rows.Weights)
+    let data = rows.Batch.Columns columns
     let whitensData = columns <= rows.Coordinates.Length
 
     member _.Rows: VecchiaRows = rows
     member _.Data: float[][] = data
     /// The change of b·[X y] needs a solve for each column or for each coordinate, whichever are fewer.
     member _.WhitensData: bool = whitensData
-    member val Whitening: float[][] =
-        Array.append
-            (rows.Coordinates |> Array.map (Array.get rows.DerivativeProducts))
-            (if whitensData then data else [||])
+    member val Whitening: float[][] = Array.append rows.Moved (if whitensData then data else [||])
+
     /// b·[X y] for each observation of a run, and then minus its derivatives.
     member val Whitened: Matrix = Matrix((kernel.Coordinates + 1) * columns, run)
 
@@ -78,8 +76,8 @@ let private addDerivatives (work: Workspace) (at: int) (logDeterminants: float[]
         if not work.WhitensData then
             Lanewise.solveUpper batch.Size batch.Covariances.Value t
 
-        for c in 0 .. q - 1 do
-            Lanewise.dot batch.Size t work.Data[c] work.Whitened.Data (work.Whitened.Start((k + 1) * q + c) + at)
+        let whitened = work.Whitened
+        Lanewise.dots batch.Size t (work.Data, q) whitened.Data (whitened.Start((k + 1) * q) + at) whitened.Stride
 
 let private summarize
     (execution: Execution)
@@ -114,9 +112,8 @@ let private summarize
             logDeterminant <- logDeterminant + log batch.Pivots[batch.Last + lane]
 
         for c in 0 .. q - 1 do
-            NeighbourBatch.gather batch data.Data (data.Start c) work.Data[c]
-            Lanewise.dot batch.Size rows.Weights work.Data[c] whitened.Data (whitened.Start c + at)
-
+            Vectors.gather batch.Members data.Data (data.Start c) work.Data[c]
+        Lanewise.dots batch.Size rows.Weights (work.Data, q) whitened.Data at whitened.Stride
         addDerivatives work at logDeterminants traces
 
     let total, values = logDeterminant, Matrix(q, whitened.Columns)

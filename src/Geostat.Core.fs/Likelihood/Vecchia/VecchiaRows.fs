@@ -6,17 +6,24 @@ open System
 [<Sealed>]
 type internal VecchiaRows(conditioning: Conditioning, kernel: Kernel) =
     let size, field = conditioning.Size + 1, kernel.Fields[conditioning.Group]
+    let batch = NeighbourBatch.room size kernel.Coordinates conditioning.Sample.Points
+    let coordinates = Array.append field.Coordinates field.NoiseCoordinates
 
     member _.Conditioning: Conditioning = conditioning
     member _.Field: Field = field
     /// The coordinates that move the field's surfaces or its nugget.
-    member val Coordinates: int[] = Array.append field.Coordinates field.NoiseCoordinates
-    member val Batch: NeighbourBatch = NeighbourBatch(size, kernel.Coordinates)
+    member _.Coordinates: int[] = coordinates
+    member _.Batch: NeighbourBatch = batch
     /// Out: b.
-    member val Weights: float[] = Array.zeroCreate (size * Lanewise.Count)
+    member _.Weights: float[] = batch.Weights
     /// Out: Vₖb for each coordinate, which callers turn into tₖ.
-    member val DerivativeProducts: float[][] =
-        Array.init kernel.Coordinates (fun _ -> Array.zeroCreate (size * Lanewise.Count))
+    member _.DerivativeProducts: float[][] = batch.Products
+
+    /// Those of `Coordinates`.
+    member val Moved: float[][] = coordinates |> Array.map (Array.get batch.Products)
+
+    /// Room for a product with each of them.
+    member val Sums: float[] = Array.zeroCreate (coordinates.Length * Lanewise.Count)
 
 /// For a neighbourhood with covariance LL′ and the observation last, b = L⁻ᵀe is a row of the inverse factor. With
 /// tₖ = L⁻¹Vₖb and τₖ its last entry, log|V| changes by τₖ and b by ½τₖb − L⁻ᵀtₖ (Guinness 2021).
@@ -78,13 +85,21 @@ module internal VecchiaRows =
     /// Adds 2tᵢ·tⱼ − τᵢτⱼ, which is twice the information, to a lower triangle. The products have become the tₖ.
     let addTraces (rows: VecchiaRows) (traces: Matrix) : unit =
         Jit.optimizeNow ()
-        let coordinates, last = rows.Coordinates, rows.Batch.Last
+        let coordinates, moved, sums, last = rows.Coordinates, rows.Moved, rows.Sums, rows.Batch.Last
         for index in 0 .. coordinates.Length - 1 do
+            let t = moved[index]
+            Lanewise.dots rows.Batch.Size t (moved, index + 1) sums 0 Lanewise.Count
             for other in 0..index do
-                let k, l =
-                    max coordinates[index] coordinates[other], min coordinates[index] coordinates[other]
-                let t, u = rows.DerivativeProducts[k], rows.DerivativeProducts[l]
-                traces[k, l] <- traces[k, l] + 2.0 * Vectors.inner t u - Vectors.dot t last u last Lanewise.Count
+                let k, l, u =
+                    max coordinates[index] coordinates[other], min coordinates[index] coordinates[other], moved[other]
+                let like = Simd.Portable
+                let mutable total = like
+                for vector in 0 .. Lanewise.Count / Lanes.width like - 1 do
+                    let lane = vector * Lanes.width like
+                    let product = Lanes.load like sums (other * Lanewise.Count + lane)
+                    total <-
+                        total + product + product - Lanes.load like t (last + lane) * Lanes.load like u (last + lane)
+                traces[k, l] <- traces[k, l] + Lanes.sum total
 
     /// Halves the last entry of tₖ. Minus the change of b is then L⁻ᵀ times it.
     let halveLast (batch: NeighbourBatch) (t: float[]) : unit =

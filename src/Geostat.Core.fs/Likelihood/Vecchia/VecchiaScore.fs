@@ -63,10 +63,7 @@ let pull (execution: Execution) (pattern: FactorPattern) (kernel: Kernel) (sensi
                 VecchiaRows.forNoiseChanges rows (fun entry c change ->
                     gradient[c] <- gradient[c] + change * u[entry] * rows.Weights[entry])
             if isSampled then
-                Lanewise.solveLowerAll
-                    batch.Size
-                    batch.Covariances.Value
-                    (rows.Coordinates |> Array.map (Array.get rows.DerivativeProducts))
+                Lanewise.solveLowerAll batch.Size batch.Covariances.Value rows.Moved
                 VecchiaRows.addTraces rows traces
         gradient, traces
     let gradients, traces =

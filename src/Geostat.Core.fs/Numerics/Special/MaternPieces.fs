@@ -82,7 +82,7 @@ let private gaussians: Lazy<float[]> = lazy (fitGaussians ())
 
 /// The mixture's weights and their derivatives in ν. Element j − FirstNode + 1 is node j, and element 0 is the sum
 /// over all lower nodes, a geometric series.
-let private mixture (smoothness: float) : float[] * float[] =
+let mixture (smoothness: float) : float[] * float[] =
     Jit.optimizeNow ()
     let step = log 2.0 / float NodesPerOctave
     let count = LastNode - FirstNode + 2
@@ -136,15 +136,14 @@ let inline private mixIn
             Lanes.store target (into + Terms) right
             Lanes.store target (into + Terms + DerivativeOffset) rightDerivative)
 
-/// Writes all `Octaves`·`PerOctave` pieces, in order of s, to `target` from `start` on.
-let write (smoothness: float) (target: float[]) (start: int) : unit =
+/// Writes the pieces of some octaves for a `mixture`. Those of all `Octaves` lie in order of s, from `start` on.
+let write (weights: float[], derivatives: float[]) (lowest: int, stop: int) (target: float[]) (start: int) : unit =
     Jit.optimizeNow ()
     Lanes.checkRange target start (DerivativeOffset + Octaves * PerOctave * Terms)
     let terms = gaussians.Value
-    let weights, derivatives = mixture smoothness
     let firstUsed = Array.findIndex (fun weight -> weight > 0.0) weights
     let lastUsed = Array.findIndexBack (fun weight -> weight > 0.0) weights
-    for octave in 0 .. Octaves - 1 do
+    for octave in lowest .. stop - 1 do
         let first = NodesPerOctave * octave + 1
         let origin = first + LastLag - FirstLag
         let used = max first firstUsed, min origin lastUsed

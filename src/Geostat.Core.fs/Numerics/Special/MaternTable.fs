@@ -10,7 +10,8 @@ open FSharp.NativeInterop
 
 #nowarn "9" // stackalloc
 
-/// The Matérn correlation of one smoothness, tabulated. It never changes, so threads can share it.
+/// The Matérn correlation of one smoothness, tabulated. Threads can share it. The octaves of short distances are
+/// the dearest and are seldom needed, so they are written when they first are.
 [<NoEquality; NoComparison>]
 type internal MaternTable =
     {
@@ -20,6 +21,9 @@ type internal MaternTable =
         Pieces: float[]
         /// The first element of `Pieces` on a cache line.
         Start: int
+        Mixture: float[] * float[]
+        /// The lowest octave that has been written, counted from `MaternPieces.FirstOctave`.
+        mutable Written: int
     }
 
 /// ρ(r) = r^ν K_ν(r) / (2^(ν−1) Γ(ν)) from r². The exponent and the top four bits of the mantissa pick a polynomial
@@ -51,13 +55,33 @@ module internal MaternTable =
     let private Chunk = 32
 
     let private build (smoothness: float) : MaternTable =
-        let pieces =
-            GC.AllocateArray<float>(2 * MaternPieces.DerivativeOffset + Lanes.Padding, pinned = true)
+        let half = MaternPieces.DerivativeOffset
+        let pieces = GC.AllocateUninitializedArray<float>(2 * half + Lanes.Padding, pinned = true)
         let start =
             int (-Marshal.UnsafeAddrOfPinnedArrayElement<float>(pieces, 0) &&& 63n) / sizeof<float>
+        for at in [ 0; half - MaternPieces.Terms; half; 2 * half - MaternPieces.Terms ] do
+            Array.Clear(pieces, start + at, MaternPieces.Terms)
         pieces[start] <- 1.0
-        MaternPieces.write smoothness pieces (start + MaternPieces.Terms)
-        { Smoothness = smoothness; Pieces = pieces; Start = start }
+        {
+            Smoothness = smoothness
+            Pieces = pieces
+            Start = start
+            Mixture = MaternPieces.mixture smoothness
+            Written = MaternPieces.Octaves
+        }
+
+    /// Writes the octaves that some squared distances need.
+    let private reach (table: MaternTable) (squared: float[]) (first: int, stop: int) : unit =
+        Jit.optimizeNow ()
+        let mutable least = Double.MaxValue
+        for i in first .. stop - 1 do
+            if squared[i] > 0.0 && squared[i] < least then
+                least <- squared[i]
+        let lowest = Math.Clamp(Math.ILogB least - MaternPieces.FirstOctave, 0, MaternPieces.Octaves - 1)
+        if lowest < Volatile.Read &table.Written then
+            lock table (fun () ->
+                MaternPieces.write table.Mixture (lowest, table.Written) table.Pieces (table.Start + MaternPieces.Terms)
+                Volatile.Write(&table.Written, min lowest table.Written))
 
     let private recent: MaternTable option[] = Array.create 16 None
     let private built: int ref = ref 0
@@ -118,19 +142,20 @@ module internal MaternTable =
         let inline fma (x: Vector256<float>) y z = Fma.MultiplyAdd(x, y, z)
         horner fma t (c0, c1, c2, c3, c4, c5, c6, c7) receive
 
-    /// Evaluates whole chunks until one holds an r² between 0 and the first piece, and returns how far it came.
+    /// Evaluates whole chunks until one holds an r² between 0 and the first piece that is written, and returns how far it came.
     /// The rows of a chunk are found first, so that the loads of its coefficients never wait for them.
     let inline private evaluateVectors
         (withDerivatives: bool)
         (table: MaternTable)
-        (squared: float[], count: int)
+        (squared: float[], first: int, count: int)
         (value: float[], radial: float[], bySmoothness: float[])
         : int =
         let offsets = NativePtr.stackalloc<uint32> (2 * Chunk)
         let pieces, zero = table.Pieces, Vector256<float>.Zero
-        let firstEdge = Vector256.AsDouble(Vector256.Create(int64 (RowBias + 1) <<< 48))
+        let firstRow = RowBias + 1 + MaternPieces.PerOctave * Volatile.Read &table.Written
+        let firstEdge = Vector256.AsDouble(Vector256.Create(int64 firstRow <<< 48))
         let mutable stop = count
-        let mutable next = 0
+        let mutable next = first
         while next < stop do
             let start, length = next, Math.Min(Chunk, count - next)
             let mutable tiny = zero
@@ -188,11 +213,14 @@ module internal MaternTable =
         Lanes.checkRange value 0 padded
         Lanes.checkRange radial 0 padded
         Lanes.checkRange bySmoothness 0 padded
-        let first =
+        let mutable first = 0
+        let mutable passes = 2
+        while passes > 0 && first < padded do
             if Avx2.IsSupported && Fma.IsSupported then
-                evaluateVectors withDerivatives table (squared, padded) (value, radial, bySmoothness)
-            else
-                0
+                first <- evaluateVectors withDerivatives table (squared, first, padded) (value, radial, bySmoothness)
+            if passes = 2 && first < padded then
+                reach table squared (first, padded)
+            passes <- passes - 1
         for i in first .. padded - 1 do
             let bits = BitConverter.DoubleToInt64Bits squared[i]
             let row = int (bits >>> 48) - RowBias

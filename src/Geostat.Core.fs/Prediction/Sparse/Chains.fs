@@ -22,7 +22,7 @@ let weigh
     Workers.forEachWith
         execution
         ((count + Run - 1) / Run)
-        (fun () -> Neighbourhoods.room size known, Array.zeroCreate Lanewise.Count)
+        (fun () -> Neighbourhoods(size, known), Array.zeroCreate Lanewise.Count)
         (fun (work, lanes: int[]) item ->
             Jit.optimizeNow ()
             for start in item * Run .. Lanewise.Count .. min count ((item + 1) * Run) - 1 do

@@ -59,7 +59,7 @@ let private smoothGroup
         min neighbours (index.Count - min 1 spare), index.Place(Points.select targets query.Centres)
 
     let create () =
-        Neighbourhoods.room size points,
+        Neighbourhoods(size, points),
         NeighbourSearch(index, size + spare),
         Array.zeroCreate Lanewise.Count,
         Array.zeroCreate Lanewise.Count
@@ -86,7 +86,7 @@ let private smoothGroup
                     Noise.gather locality.Field locality.Sample.Points batch.Members batch.Noise
                     Neighbourhoods.solve locality.Field points query.Support lanes work
                     for c in 0 .. data.Rows - 1 do
-                        NeighbourBatch.gather batch data.Data (data.Start c) batch.Scratch
+                        Vectors.gather batch.Members data.Data (data.Start c) batch.Scratch
                         Lanewise.dot size work.Weights batch.Scratch sums 0
                         for lane in 0 .. filled - 1 do
                             smoothed.Values[lanes[lane], c] <- sums[lane]

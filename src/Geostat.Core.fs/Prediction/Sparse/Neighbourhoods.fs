@@ -8,34 +8,19 @@ type internal Locality = { Field: Field; Index: Lazy<NeighbourIndex>; Sample: Sa
 
 /// One thread's room for kriging `Lanewise.Count` targets side by side, each from `size` neighbours.
 [<Sealed>]
-type internal Neighbourhoods(size: int) =
-    member val Batch: NeighbourBatch = NeighbourBatch(size, 0)
-    member val Covariances: CovarianceBatch = CovarianceBatch(size * Lanewise.Count, 0)
+type internal Neighbourhoods(size: int, points: Points) =
+    let batch = NeighbourBatch.room size 0 points
+
+    member _.Batch: NeighbourBatch = batch
+
     /// Out: the kriging weights.
-    member val Weights: float[] = Array.zeroCreate (size * Lanewise.Count)
+    member _.Weights: float[] = batch.Weights
+
     /// Out: c′V⁻¹c for each target.
     member val Explained: float[] = Array.zeroCreate Lanewise.Count
 
 [<RequireQualifiedAccess>]
 module internal Neighbourhoods =
-    /// A thread keeps its last room up to this size, which is about a megabyte.
-    [<Literal>]
-    let private MostKept = 64
-
-    let private kept: Threading.ThreadLocal<(int * Neighbourhoods) option> =
-        new Threading.ThreadLocal<_>(fun () -> None)
-
-    /// The calling thread's room for neighbourhoods among some points. A service that predicts one point at a time
-    /// would otherwise make one for each.
-    let room (size: int) (points: Points) : Neighbourhoods =
-        match kept.Value with
-        | Some(dimension, work) when dimension = points.Axes.Length && work.Batch.Size = size -> work
-        | _ ->
-            let work = Neighbourhoods size
-            if size <= MostKept then
-                kept.Value <- Some(points.Axes.Length, work)
-            work
-
     let locality (execution: Execution) (spread: Spread) (field: Field) (sample: Sample) : Locality =
         // A field outlives the job that made it, so its index must not hold on to that job's cancellation.
         let map, sharing =
@@ -62,7 +47,7 @@ module internal Neighbourhoods =
     /// determine to ten digits gets no weight.
     let solve (field: Field) (data: Points) (support: Points[]) (targets: int[]) (work: Neighbourhoods) : unit =
         Jit.optimizeNow ()
-        let batch, lags, weights = work.Batch, work.Covariances, work.Weights
+        let batch, lags, weights = work.Batch, work.Batch.WithTargets, work.Weights
         NeighbourBatch.factor (1e-10 * field.Sill) field data batch
         Array.Clear weights
         for points in support do

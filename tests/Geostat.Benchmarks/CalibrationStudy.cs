@@ -145,7 +145,7 @@ internal sealed class CalibrationStudy : IStudy
 
         // The verdict is reached before the posterior and the profiles, and does not depend on them.
         var run = new Core.AnalysisRun(new AnalysisOptions { Seed = field.Seed }.ToCore(Matern, Core.ExecutionModule.single));
-        var fits = Value(Core.AnalysisModule.firstFits(run, true, Matern.Likelihood(Matern.Bind(Survey.FromXY(x, y, values)))));
+        var fits = Value(Core.FirstFitsModule.find(run, true, Matern.Likelihood(Matern.Bind(Survey.FromXY(x, y, values)))));
         var evidence = Core.IsotropyChoice.test(run, fits.Plain, fits.Scaled)?.Value;
         return [("anisotropy found", evidence?.Conclusion.IsAnisotropic == true ? 1 : 0), Rejects("textbook", evidence?.Ratio.Result.AsymptoticPValue!.Value ?? 1)];
     }

@@ -19,42 +19,6 @@ module Analysis =
         directional |> List.exists (fun (label, setting) -> setting.IsFixed || isSeparate label),
         directional |> List.exists (snd >> _.IsStartAt)
 
-    /// The fit of the model as written or, if that is refused and the anisotropy is ours to choose, the isotropic one.
-    let private firstFit (run: AnalysisRun) (mayFlatten: bool) (likelihood: Likelihood) : Result<Fit, GeostatError> =
-        let isotropic = Covariance.isotropic likelihood.Covariance
-        match Fit.maximizeWith run.Options.Fitting likelihood with
-        | Error refusal when mayFlatten && isotropic <> likelihood.Covariance ->
-            run.Omit(Omission.Refused(AnalysisStep.Anisotropy, refusal))
-            Fit.maximizeWith run.Options.Fitting (Likelihood.withCovariance isotropic likelihood)
-        | outcome -> outcome
-
-    /// Tests, profiles and choices refit without the user's limit on iterations, so they would describe another fit.
-    let private wasStopped (run: AnalysisRun) (fit: Fit) : bool =
-        let limit = run.Options.Fitting.MaxIterations
-        limit = 0 || (not fit.Converged && limit < FitOptions.standard.MaxIterations)
-
-    /// The fit on the map's scale, and that of the model as written, both with the same outliers downweighted.
-    let private robustFits (run: AnalysisRun) (plain: Fit) (scaled: Fit) : Fit * Fit =
-        let options = run.Options.Fitting
-        let both (robust: Fit) =
-            let outliers = robust.Problem.Response.Downweighted
-            if obj.ReferenceEquals(plain, scaled) then
-                Ok(robust, robust)
-            elif outliers.Length = 0 then
-                Ok(robust, plain)
-            else
-                Outliers.refit options (Outliers.haveSpoilt outliers plain) outliers plain
-                |> Result.map (fun written -> robust, written)
-        if
-            run.Options.LooksForOutliers
-            && scaled.Problem.Response.Distributions |> Array.exists _.Family.IsNone
-        then
-            defaultArg
-                (run.Attempt(AnalysisStep.Outliers, Outliers.downweightWith options scaled |> Result.bind both))
-                (scaled, plain)
-        else
-            scaled, plain
-
     let private withSecondSurface (run: AnalysisRun) (scaled: Fit) : Fit * float option =
         match
             if MapModel.hasRoomForSurface run.Options scaled.Problem && scaled.HasSpatialStructure then
@@ -80,7 +44,7 @@ module Analysis =
             if not scaled.Problem.Response.HasBoxCox then
                 Ok kept
             elif scaled.Problem.Layout.IsIsotropic = kept.Problem.Layout.IsIsotropic then
-                MapModel.onEngine options engine response scaled
+                MapModel.onEngine options engine response (scaled, false)
             else
                 Fit.maximizeWith options { kept.Unfitted with Response = response }
         let averaged (posterior: PosteriorOptions) =
@@ -92,7 +56,7 @@ module Analysis =
             result {
                 do! Posterior.check posterior scaled
                 let! chosen, gain = start |> Result.map (withSecondSurface run)
-                let! even = MapModel.onEngine options engine response chosen
+                let! even = MapModel.onEngine options engine response (chosen, gain > Some 0.0)
                 let varied =
                     run.Attempt(AnalysisStep.Variation, VariationChoice.tryVarying run.Options even) |> Option.flatten
                 let! fit = Posterior.averageWith run.Execution posterior (defaultArg varied even)
@@ -106,67 +70,6 @@ module Analysis =
             | Some found -> Ok found
             | None -> single () |> Result.map (fun fit -> fit, fit, None)
         | _ -> single () |> Result.map (fun fit -> fit, fit, None)
-
-    /// The fit on the scale that the likelihood asks for or that is chosen for it, which may be the plain one.
-    let private scaledFit
-        (run: AnalysisRun)
-        (asked: ResponseModel)
-        (plain: Fit)
-        : Result<Fit * ScaleChoice, GeostatError> =
-        let withBoxCox (response: ResponseModel) =
-            MapModel.withBoxCox run.Options.Fitting response plain
-        let censorZeros (scaled: Fit) =
-            if
-                run.Options.IsCautious
-                && not (wasStopped run plain)
-                && scaled.Problem.BoxCox.IsSome
-                && MapModel.hasManyZeros scaled.Problem
-            then
-                defaultArg
-                    (run.Attempt(AnalysisStep.CensoredZeros, MapModel.withCensoredZeros run.Options.Fitting scaled))
-                    scaled
-            else
-                scaled
-        match MapModel.scaleChoice run.Options plain.Problem with
-        | _ when asked.HasBoxCox -> withBoxCox asked |> Result.map (fun fit -> censorZeros fit, ScaleChoice.AsGiven)
-        | ScaleChoice.Estimated when not (wasStopped run plain) ->
-            match
-                run.Attempt(
-                    AnalysisStep.Scale,
-                    withBoxCox (MapModel.scaleFor run.Execution { plain.Unfitted with Response = asked })
-                )
-            with
-            | Some fit -> Ok(censorZeros fit, ScaleChoice.Estimated)
-            | None -> Ok(plain, ScaleChoice.AsGiven)
-        | ScaleChoice.Estimated -> Ok(plain, ScaleChoice.AsGiven)
-        | other -> Ok(plain, other)
-
-    /// The fits that all else starts from, with the same outliers downweighted.
-    let internal firstFits
-        (run: AnalysisRun)
-        (mayFlatten: bool)
-        (likelihood: Likelihood)
-        : Result<FirstFits, GeostatError> =
-        result {
-            let written =
-                { likelihood with
-                    Response = { ResponseModel.plain with Distributions = likelihood.Response.Distributions }
-                }
-            let hasTime =
-                Covariance.parts likelihood.Covariance |> List.exists (Covariance.timeOf >> Option.isSome)
-            let forms =
-                if run.Options.ChoosesForm && hasTime then FormChoice.fits run written else []
-            let! plain = if forms.IsEmpty then firstFit run mayFlatten written else Ok forms.Head
-            let! scaled, choice = scaledFit run { likelihood.Response with Outliers = None } plain
-            let scaled, written = robustFits run plain scaled
-            return
-                {
-                    Plain = written
-                    Scaled = scaled
-                    Why = choice
-                    Forms = [ for fit in forms -> fit.Form.Value, fit.Aic ]
-                }
-        }
 
     let private withPlaceEffect (run: AnalysisRun) (likelihood: Likelihood) : Likelihood =
         match PlaceEffect.choose run.Options likelihood with
@@ -193,11 +96,11 @@ module Analysis =
 
         result {
             let! { Plain = written; Scaled = scaled; Why = scaleChoice; Forms = forms } =
-                firstFits run (mayChoose && not isStarted) likelihood
+                FirstFits.find run (mayChoose && not isStarted) likelihood
 
             let hasSurface = written.Problem.Layout.Surfaces.Length > 0
             let early =
-                if wasStopped run written then Some Obstacle.StoppedEarly
+                if FirstFits.wasStopped run written then Some Obstacle.StoppedEarly
                 elif written.Problem.Parameterization.Free.Length = 0 then Some Obstacle.AllFixed
                 elif written.EndsSingular then Some Obstacle.NoNoise
                 else None

@@ -111,6 +111,15 @@ module internal MapModel =
     [<Literal>]
     let private SecondSteps = 40
 
+    /// From this many observations on, the choice rests on climbs that end when they expect less than `SecondSlack`.
+    [<Literal>]
+    let private LeastForRough = 1000
+
+    [<Literal>]
+    let private SecondSlack = 0.1
+
+    let private isRough (problem: Problem) : bool = problem.Survey.Count >= LeastForRough
+
     /// Fewer observations than this cannot tell two surfaces from one.
     [<Literal>]
     let private LeastForSecond = 100
@@ -155,7 +164,8 @@ module internal MapModel =
     let secondSurface (options: FitOptions) (fit: Fit) : Result<Fit * float, GeostatError> =
         let held = ResponseModel.heldAt fit.Problem.Powers fit.Likelihood.Response
         let climb (model: Covariance) =
-            Fit.maximizeWith
+            SingleFit.maximizeBy
+                { Shortcuts.None with Slack = if isRough fit.Problem then SecondSlack else 0.0 }
                 { options with
                     Search = false
                     Information = Information.Average
@@ -186,16 +196,18 @@ module internal MapModel =
                 - float added * log (float fit.Problem.Survey.Count)
         }
 
-    /// A chosen model on the engine that the user's own fit has, and with its power free again if it was.
+    /// A chosen model on the engine that the user's own fit has, and with its power free again if it was. The climb
+    /// of a second surface that has just been added is finished.
     let onEngine
         (options: FitOptions)
         (engine: Engine)
         (response: ResponseModel)
-        (chosen: Fit)
+        (chosen: Fit, hasGained: bool)
         : Result<Fit, GeostatError> =
-        if chosen.Likelihood.Engine = engine && chosen.Likelihood.Response = response then
+        if chosen.Likelihood.Engine = engine && chosen.Likelihood.Response = response && not (hasGained && isRough chosen.Problem) then
             Ok chosen
         else
-            Fit.maximizeWith
+            SingleFit.maximizeBy
+                Shortcuts.Near
                 { options with Search = false }
                 { chosen.Likelihood with Algorithm = engine; Model = chosen.Restart; Response = response }

@@ -65,11 +65,12 @@ module internal Arrangement =
         |> Array.sort
         |> Array.map int
 
-    /// Puts points in max-min order after some earlier ones, and finds `size` predecessors for each.
+    /// Puts points in max-min order after some earlier ones, and finds `size` predecessors for each. With a
+    /// smaller `few`, which needs a proximity of one way, they are `Ordering.thinnedPredecessors`.
     let create
         (execution: Execution)
         (proximity: Proximity)
-        (size: int)
+        (few: int, size: int)
         (earlier: NeighbourIndex option)
         (points: Points)
         : Arrangement =
@@ -84,6 +85,6 @@ module internal Arrangement =
                 Ordering.maxMinAfter execution before axes tree
         {
             Order = order
-            Table = predecessors execution proximity size earlier (points, order, tree)
+            Table = if few < size then Ordering.thinnedPredecessors execution (few, size) before order tree else predecessors execution proximity size earlier (points, order, tree)
             Path = path
         }

@@ -14,6 +14,10 @@ let private FarMove = 0.25
 [<Literal>]
 let private MostSearchedAgain = 500
 
+/// The maximum moves with the powers, so a dear climb at their first values ends when it expects less than this.
+[<Literal>]
+let private SlackBeforePowers = 0.3
+
 /// The best power of a response if its observations were independent, which is near enough to search from.
 let private firstGuess (problem: Problem) (response: int) : float =
     let lost =
@@ -36,8 +40,8 @@ let private evaluate (outcome: Maximize.Maximization) (responses: int[]) : Extra
             coordinates
         |> Result.toOption
 
-/// Climbs in the powers of some responses and in the covariance, whose coordinates come first.
-let climbWith
+let private climbBy
+    (evaluate: ExtraCoordinates.Evaluate<GaussianState>)
     (options: ClimbOptions<GaussianState>)
     (outcome: Maximize.Maximization)
     (responses: int[])
@@ -50,10 +54,19 @@ let climbWith
             Lower = Array.append inner.Lower (Array.create responses.Length lowest)
             Upper = Array.append inner.Upper (Array.create responses.Length highest)
             ShrinksToZero = fun j -> j < start.Length && inner.ShrinksToZero j
-            Evaluate = ExtraCoordinates.evaluate responses.Length (evaluate outcome responses)
+            Evaluate = ExtraCoordinates.evaluate responses.Length evaluate
         }
     joint.Evaluate(Array.append start (Vectors.pick responses problem.Powers))
-    |> Option.map (Scoring.climb joint { options with Tolerance = max LeastTolerance options.Tolerance })
+    |> Option.map (Scoring.climb joint { options with Tolerance = max LeastTolerance options.Tolerance; IsSteady = Objective.isSteady problem })
+
+/// Climbs in the powers of some responses and in the covariance, whose coordinates come first.
+let climbWith
+    (options: ClimbOptions<GaussianState>)
+    (outcome: Maximize.Maximization)
+    (responses: int[])
+    (start: float[])
+    : LocalMaximum option =
+    climbBy (evaluate outcome responses) options outcome responses start
 
 /// The standard error of each response's power, allowing for all parameters that are off their bounds.
 let private standardErrorsAt (outcome: Maximize.Maximization) (top: LikelihoodIterate) : float option[] =
@@ -98,14 +111,20 @@ let atTop (outcome: Maximize.Maximization) (top: LocalMaximum) : Maximize.Maximi
 
 /// Climbs in the powers and the covariance from the best top at some powers.
 let private climb
-    (options: FitOptions)
+    (options: FitOptions, slack: float)
     (outcome: Maximize.Maximization)
     : Maximize.Maximization * Lazy<float option[]> =
     let first, best = outcome.Objective.Problem, outcome.Maxima.Head
 
+    let unlessKnown (derivatives: bool) (powers: float[]) (coordinates: float[]) =
+        if coordinates = best.Iterate.Coordinates && powers = Vectors.pick first.FreePowers first.Powers then
+            Some best.Iterate
+        else
+            evaluate outcome first.FreePowers derivatives powers coordinates
     match
-        climbWith
-            (Scoring.options (Maximize.tolerance first) options.MaxIterations)
+        climbBy
+            unlessKnown
+            (Scoring.options (max slack (Maximize.tolerance first)) options.MaxIterations)
             outcome
             first.FreePowers
             best.Iterate.Coordinates
@@ -125,19 +144,22 @@ let startingPowers (problem: Problem) : float[] =
 
 /// Maximizes a likelihood, in its powers as well if any is free, and gives their standard errors.
 let maximize
-    (options: FitOptions)
+    (options: FitOptions, shortcuts: Shortcuts)
     (likelihood: Likelihood)
     (problem: Problem)
     : Result<Maximize.Maximization * float option[], GeostatError> =
     let free = problem.FreePowers
 
     let from (powers: float[]) =
-        Maximize.run options likelihood (Problem.atSomePowers free powers problem)
+        let lowest, highest = problem.Response.LambdaBounds
+        let willMove = likelihood.Engine.IsVecchia && powers |> Array.exists (fun power -> power > lowest && power < highest)
+        let first = if willMove then { shortcuts with Slack = max shortcuts.Slack SlackBeforePowers } else shortcuts
+        Maximize.run (options, first) likelihood (Problem.atSomePowers free powers problem)
         |> Result.map (fun outcome ->
             if options.MaxIterations = 0 || free.Length = 0 then
                 outcome, lazy [||]
             else
-                climb options outcome)
+                climb (options, shortcuts.Slack) outcome)
     let height (outcome: Maximize.Maximization, _: Lazy<float option[]>) = outcome.Maxima.Head.Iterate.Height
     let start = startingPowers problem
     from start

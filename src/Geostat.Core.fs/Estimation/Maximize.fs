@@ -2,6 +2,18 @@ namespace Geostat.Core
 
 open System
 
+/// What a fit that follows from another may leave out.
+type internal Shortcuts =
+    {
+        /// Its climbs may end once they expect to gain less than this.
+        Slack: float
+        /// Whether it starts nearer to its maximum than a sample of the data could bring it.
+        IsNear: bool
+    }
+
+    static member None: Shortcuts = { Slack = 0.0; IsNear = false }
+    static member Near: Shortcuts = { Slack = 0.0; IsNear = true }
+
 /// The stages of a fit: starting values, a search on a surrogate, and climbs on the likelihood itself.
 [<RequireQualifiedAccess>]
 module internal Maximize =
@@ -10,13 +22,9 @@ module internal Maximize =
     [<Literal>]
     let private Margin = 3.0
 
-    /// The most tops that are followed up, and one fewer for a `LargeSurvey`. Each costs a climb on all of the data.
+    /// The most tops that are followed up, and one fewer for a large survey. Each costs a climb on all of the data.
     [<Literal>]
     let private TopsFollowed = 3
-
-    /// Beyond this many observations a step takes long enough to be worth saving, and second maxima are rare.
-    [<Literal>]
-    let private LargeSurvey = 20_000
 
     /// A climb on the surrogate that takes more steps is crawling along a ridge, and the real one will finish it.
     [<Literal>]
@@ -55,7 +63,7 @@ module internal Maximize =
     /// from one that gives all the digits that are printed to one that gives a fiftieth of a standard error.
     let tolerance (problem: Problem) : float =
         Math.Clamp(1e-13 * float problem.Survey.Count ** 3.0, 1e-8, 2e-4)
-        * (if problem.Survey.Count > LargeSurvey then 10.0 else 1.0)
+        * (if problem.Survey.Count > Objective.LargeSurvey then 10.0 else 1.0)
 
     /// The first point that can be evaluated, with the ranges shortened as far as that takes.
     let rec private firstFeasible
@@ -83,12 +91,12 @@ module internal Maximize =
 
     /// Climbs from a start that has had some steps already, and gives up on nearing a top that is known.
     let private climb
-        (options: FitOptions)
+        (options: FitOptions, tolerance: float)
         (objective: Objective)
         (known: LocalMaximum list)
         (start: float[], taken: int)
         : Result<LocalMaximum, GeostatError> =
-        let first, tolerance = ref None, tolerance objective.Problem
+        let first = ref None
         let proceed (point: LikelihoodIterate) (ahead: float) =
             first.Value <- first.Value |> Option.orElse (Some ahead)
             let fraction =
@@ -105,7 +113,7 @@ module internal Maximize =
 
     /// Climbs from each start, and gives the tops highest first, or an error if there are none.
     let private polish
-        (options: FitOptions)
+        (options: FitOptions * float)
         (objective: Objective)
         (starts: (float[] * int) list)
         : Result<LocalMaximum list, GeostatError> =
@@ -116,19 +124,19 @@ module internal Maximize =
             | Error _ -> found)
 
     /// The starts that a search leads to, each with the steps that it has had.
-    let private searched (options: FitOptions) (objective: Objective) (starts: float[] list) : (float[] * int) list =
+    let private searched (options: FitOptions, isShared: bool) (objective: Objective) (starts: float[] list) : (float[] * int) list =
         let maxima =
             if objective.Problem.Layout.IsJoint then
                 JointSearch.maxima
             else
-                Search.maxima options.Execution
+                Search.maxima (options.Execution, isShared)
 
         match maxima objective options.MaxIterations starts with
         | [] -> [ Objective.locate objective.Problem starts.Head, 0 ]
         | maxima ->
             maxima
             |> List.filter (fun maximum -> maximum.Iterate.Height > maxima.Head.Iterate.Height - Margin)
-            |> List.truncate (if objective.Problem.Survey.Count > LargeSurvey then TopsFollowed - 1 else TopsFollowed)
+            |> List.truncate (if objective.Problem.Survey.Count > Objective.LargeSurvey then TopsFollowed - 1 else TopsFollowed)
             |> List.map (fun maximum -> maximum.Iterate.Coordinates, maximum.Iterations)
 
     /// The outcome of maximizing: the engine as last set up, the metric of its neighbours, and the tops.
@@ -164,7 +172,7 @@ module internal Maximize =
         | Some(Ok second) when support engine second > support engine first -> second
         | _ -> first
 
-    let run (options: FitOptions) (likelihood: Likelihood) (problem: Problem) : Result<Maximization, GeostatError> =
+    let run (options: FitOptions, shortcuts: Shortcuts) (likelihood: Likelihood) (problem: Problem) : Result<Maximization, GeostatError> =
         let execution, engine = options.Execution, likelihood.Engine
         let pinned = Likelihood.pinnedMetric problem likelihood
         let metricAt (coordinates: float[]) =
@@ -210,7 +218,7 @@ module internal Maximize =
         // Neighbours are chosen again if the fit has moved far from the metric that they were chosen in.
         let rec settle (rounds: int) (ready: Maximization) (starts: (float[] * int) list) =
             result {
-                let! maxima = polish options ready.Objective starts
+                let! maxima = polish (options, max shortcuts.Slack (tolerance problem)) ready.Objective starts
                 let best = maxima.Head
                 if rounds > 0 && hasMoved ready.Metric best.Iterate.Coordinates then
                     let! again, _ = setUp (metricAt best.Iterate.Coordinates)
@@ -218,14 +226,14 @@ module internal Maximize =
                 else
                     let revivals =
                         if options.Search then JointSearch.revived problem best.Iterate.Coordinates else []
-                    let! again = if revivals.IsEmpty then Ok [] else polish options ready.Objective [ revivals.Head, 0 ]
+                    let! again = if revivals.IsEmpty then Ok [] else polish (options, max shortcuts.Slack (tolerance problem)) ready.Objective [ revivals.Head, 0 ]
                     return { ready with Maxima = List.foldBack Search.add again maxima }
             }
         // The same, with the early steps on the engine's stand-ins.
         let rec approach (rounds: int) (starts: float[] list) =
             result {
                 let! ready, closer = setUp (metricAt starts.Head)
-                let near = closer starts
+                let near = if shortcuts.IsNear then starts else closer starts
 
                 if rounds > 0 && hasMoved ready.Metric near.Head then
                     return! approach (rounds - 1) near
@@ -276,7 +284,7 @@ module internal Maximize =
                 return! approach MetricRounds [ start ]
             elif Surrogate.isNeedless problem engine then
                 let! ready, _ = setUp (metricAt start)
-                return! settle MetricRounds ready (searched options ready.Objective starts)
+                return! settle MetricRounds ready (searched (options, Engines.isShareable problem engine) ready.Objective starts)
             else
                 let seen =
                     (if Surrogate.isSwamped problem then
@@ -286,7 +294,7 @@ module internal Maximize =
                     |> Option.defaultWith sample.Force
                 let surrogate = Surrogate.objective execution problem seen
                 let found =
-                    searched { options with MaxIterations = SurrogateSteps } surrogate starts
+                    searched ({ options with MaxIterations = SurrogateSteps }, false) surrogate starts
                 let! outcome =
                     match WeakSearch.instead execution engine surrogate starts.Head (fst found.Head) with
                     | Some scanned -> approach MetricRounds [ scanned ]

@@ -26,6 +26,14 @@ module internal Objective =
     [<Literal>]
     let LeastPivot = 1e-11
 
+    /// Beyond this many observations a step takes long enough to be worth saving, and second maxima are rare. A step of
+    /// many standard errors is then still short beside any change in the curvature.
+    [<Literal>]
+    let LargeSurvey = 20_000
+
+    let isSteady (problem: Problem) : bool =
+        problem.Survey.Count > LargeSurvey && problem.Latent.IsNone && not problem.IsPenalized
+
     let roleOf (problem: Problem) (coordinate: int) : Role =
         problem.Layout.Slots[problem.Parameterization.Free[coordinate]].Role
 
@@ -119,7 +127,7 @@ module internal Objective =
 
     /// Climbs from a point that has its derivatives.
     let climb (objective: Objective) (options: ClimbOptions<GaussianState>) (start: LikelihoodIterate) : LocalMaximum =
-        Scoring.climb (bounded objective) options start
+        Scoring.climb (bounded objective) { options with IsSteady = isSteady objective.Problem } start
 
     /// The best point within a few steps that differs from this one only in its variances and its
     /// family's own parameters.

@@ -41,7 +41,7 @@ let maximize
     (problem: Problem)
     : Result<Maximize.Maximization, GeostatError> =
     result {
-        let! restricted = Maximize.run options likelihood { problem with Method = Method.Reml }
+        let! restricted = Maximize.run (options, Shortcuts.None) likelihood { problem with Method = Method.Reml }
         let objective, guide =
             { Problem = problem; Evaluator = restricted.EvaluatorOf problem }, restricted.Objective
         let best = restricted.Maxima.Head.Iterate

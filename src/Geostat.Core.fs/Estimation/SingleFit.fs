@@ -130,7 +130,7 @@ let private results
         Warnings = List.map Diagnostic.word diagnostics
     }
 
-let private maximizeAsGiven (options: FitOptions) (likelihood: Likelihood) : Result<Fit, GeostatError> =
+let private maximizeAsGiven (options: FitOptions, shortcuts: Shortcuts) (likelihood: Likelihood) : Result<Fit, GeostatError> =
     result {
         do!
             Require.parameter
@@ -156,7 +156,7 @@ let private maximizeAsGiven (options: FitOptions) (likelihood: Likelihood) : Res
             elif RareEvents.mislead options problem then
                 RareEvents.maximize options chosen problem |> Result.map (fun outcome -> outcome, [||])
             else
-                BoxCoxFit.maximize options chosen problem
+                BoxCoxFit.maximize (options, shortcuts) chosen problem
         let problem = outcome.Objective.Problem
         let! point = informed options engine outcome
         Execution.report "Maximizing the likelihood" 1.0 options.Execution
@@ -175,10 +175,10 @@ let private maximizeAsGiven (options: FitOptions) (likelihood: Likelihood) : Res
     }
 
 /// Screens the survey first.
-let maximize (options: FitOptions) (likelihood: Likelihood) : Result<Fit, GeostatError> =
+let maximizeBy (shortcuts: Shortcuts) (options: FitOptions) (likelihood: Likelihood) : Result<Fit, GeostatError> =
     result {
         let! survey, copies = Screening.apply likelihood.Response.HasFamily likelihood.Survey
-        let! fit = maximizeAsGiven options { likelihood with Data = survey }
+        let! fit = maximizeAsGiven (options, shortcuts) { likelihood with Data = survey }
         if copies.Length = 0 then
             return fit
         else
@@ -191,3 +191,6 @@ let maximize (options: FitOptions) (likelihood: Likelihood) : Result<Fit, Geosta
                 }
             return Fit(fit.Likelihood, fit.Problem, results)
     }
+
+let maximize (options: FitOptions) (likelihood: Likelihood) : Result<Fit, GeostatError> =
+    maximizeBy Shortcuts.None options likelihood

@@ -68,6 +68,10 @@ let choose (problem: Problem) (engine: Engine) : Engine =
     | Engine.Auto neighbours, _ -> chooseDense problem neighbours
     | chosen, _ -> chosen
 
+/// Whether an evaluation is too small to share among threads, and several threads may each make one at a time instead.
+let isShareable (problem: Problem) (engine: Engine) : bool =
+    engine.IsExact && problem.Latent.IsNone && problem.Kronecker.IsNone && Exact.isSerial (independentParts problem)
+
 let checkNeighbours (neighbours: int) : Result<unit, GeostatError> =
     Require.parameter
         (neighbours >= 1 && neighbours <= MostNeighbours)

@@ -173,7 +173,8 @@ module Outliers =
                      fit.Unfitted
                  else
                      Likelihood.withCovariance fit.Restart fit.Likelihood)
-        Fit.maximizeWith
+        SingleFit.maximizeBy
+            { Shortcuts.None with IsNear = not afresh }
             { options with Search = options.Search && afresh && not likelihood.Response.CensorsZeros }
             { likelihood with Algorithm = fit.GeneralEngine }
 

@@ -34,6 +34,8 @@ type internal ClimbOptions<'State> =
         /// It ends when a step is expected to gain less than this.
         Tolerance: float
         Iterations: int
+        /// Whether the curvature hardly changes over steps that gain a lot, so that their secants are worth keeping.
+        IsSteady: bool
         /// Whether a coordinate may move.
         MayMove: int -> bool
         /// Sees each point and the gain expected from it, and can end the climb by returning false.

@@ -30,6 +30,13 @@ let private NearTop = 2.0
 [<Literal>]
 let private SecantsKept = 3
 
+/// The same two for a steady function.
+[<Literal>]
+let private SteadyNearTop = 100.0
+
+[<Literal>]
+let private SteadySecantsKept = 20
+
 /// Each rejection shortens the step threefold, so this many in a row cannot be for want of a shorter one.
 [<Literal>]
 let private MostRejections = 40
@@ -51,6 +58,7 @@ let options (tolerance: float) (iterations: int) : ClimbOptions<'State> =
     {
         Tolerance = tolerance
         Iterations = iterations
+        IsSteady = false
         MayMove = (fun _ -> true)
         Continue = fun _ _ -> true
     }
@@ -112,6 +120,7 @@ let private take (target: BoundedFunction<'State>) (at: float[]) (step: float[])
         else x + step[k])
 
 let private accept
+    (isSteady: bool)
     (progress: Progress<'State>)
     (length: float)
     (expected: float)
@@ -129,8 +138,8 @@ let private accept
             else
                 AfterPoorStep * length
         Secants =
-            if gained < NearTop && length < 1.0 then
-                List.truncate SecantsKept (secant :: progress.Secants)
+            if gained < (if isSteady then SteadyNearTop else NearTop) && length < 1.0 then
+                List.truncate (if isSteady then SteadySecantsKept else SecantsKept) (secant :: progress.Secants)
             else
                 []
         AvoidsZero = false
@@ -200,13 +209,13 @@ let climb
                     next.Height > here.Height + max options.Tolerance (0.01 * NegligibleGain)
                 match polled |> List.choose id |> List.filter gains with
                 | [] -> stop (List.forall Option.isSome polled)
-                | higher -> iterate { accept progress PollStep 0.0 (List.maxBy _.Height higher) with Secants = [] }
+                | higher -> iterate { accept options.IsSteady progress PollStep 0.0 (List.maxBy _.Height higher) with Secants = [] }
         else
             let rejected = { progress with Rejected = progress.Rejected + 1 }
             match target.Evaluate(take target here.Coordinates step) with
-            | Some next when next.Height > here.Height -> iterate (accept progress length expected next)
+            | Some next when next.Height > here.Height -> iterate (accept options.IsSteady progress length expected next)
             | None when not progress.AvoidsZero -> iterate { rejected with AvoidsZero = true }
-            | _ -> iterate { rejected with Radius = AfterRejectedStep * length; Secants = [] }
+            | _ -> iterate { rejected with Radius = AfterRejectedStep * length; Secants = if options.IsSteady && progress.Rejected = 0 then progress.Secants else [] }
     iterate
         {
             Here = start

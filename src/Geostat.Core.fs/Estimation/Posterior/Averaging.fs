@@ -187,6 +187,19 @@ module Posterior =
             if second.Length > 0 && worth second > worth first then second else first
         | first -> first
 
+    /// Whether a fit's estimates can stand for its posterior in predictions: the survey is large, their uncertainty would
+    /// not be noticed, and the user has said nothing of priors or draws.
+    let private isSharp (options: PosteriorOptions) (fit: Fit) : bool =
+        fit.Problem.Survey.Count > MostForSecondMode
+        && fit.Problem.Latent.IsNone
+        && fit.Problem.Method = Method.Reml
+        && fit.Problem.FreeCount > 0
+        && suits fit.Likelihood.Engine
+        && fit.Converged
+        && options.GivenPriors.IsEmpty
+        && options.KeptDraws.IsNone
+        && not (Widening.isNoticeable fit)
+
     /// Draws of equal weight, their effective number if they were weighted, and the few that are kept.
     let private sample
         (execution: Execution)
@@ -222,48 +235,64 @@ module Posterior =
         let kept = defaultArg options.KeptDraws usual
         let effort = max 1.0 (float kept / float usual)
         let trials = effort * min MostTrials (Budget / CostModel.value problem engine)
-        result {
-            let! density = densityOn (Execution.quiet execution)
-            let estimate = { Values = fit.Results.Values; Powers = problem.Powers }
+        let estimate = { Values = fit.Results.Values; Powers = problem.Powers }
+        let run
+            (trials: float)
+            (evaluate: float -> float[][] -> (float * ParameterDraw) option[])
+            (from: (Iterate<ParameterDraw> * Matrix * float) list)
+            =
+            ImportanceSampler.run
+                options.SamplerSeed
+                (int (min trials (10.0 * MostTrials)), effort * WantedEffective)
+                [ for mode, lower, share in from -> mode.Coordinates, lower, share ]
+                evaluate
+        let ofQuadratic (mode: Iterate<ParameterDraw>) (at: QuadraticPosterior.LogPosterior) =
+            match distinct [ mode ] with
+            | [] -> [||]
+            | from -> run MostTrials (fun _ places -> Workers.init execution places.Length (Array.get places >> at)) from
+        let equalized (weighted: Weighted<ParameterDraw>[]) =
+            ImportanceSampler.resample Resampled (ImportanceSampler.flatten LeastSpread weighted)
+        let aboutEstimates (density: PosteriorDensity) =
+            QuadraticPosterior.aboutEstimates density estimate
+            |> Option.map (fun (at, mode) -> ofQuadratic mode at)
+            |> Option.filter (fun weighted ->
+                weighted.Length > 0 && ImportanceSampler.effective (weighted |> Array.map _.Share) >= Diagnosis.LeastEffectiveDraws)
+            |> Option.map (fun weighted -> equalized weighted |> Array.map _.Item, None, [| estimate |])
+        let aboutModes (density: PosteriorDensity) =
             let modes = firstModes density estimate
-            let! top, _, _ = distinct modes |> List.tryHead |> Option.fold (fun _ -> Ok) (Error singular)
-            let run
-                (trials: float)
-                (evaluate: float -> float[][] -> (float * ParameterDraw) option[])
-                (from: (Iterate<ParameterDraw> * Matrix * float) list)
-                =
-                ImportanceSampler.run
-                    options.SamplerSeed
-                    (int (min trials (10.0 * MostTrials)), effort * WantedEffective)
-                    [ for mode, lower, share in from -> mode.Coordinates, lower, share ]
-                    evaluate
             let sampled () =
                 use engines =
                     new Threading.ThreadLocal<PosteriorDensity>(fun () ->
                         orFail (densityOn (Execution.serial execution)))
                 weigh (run trials (evaluateAll execution (fun () -> engines.Value))) density modes
-            if density.Dimension = 0 then
-                return Array.create Resampled top.State, None, [| top.State |]
-            else
-                let! weighted =
-                    if trials < LeastTrials then
-                        QuadraticPosterior.about (kept > 1 && problem.Response.HasFamily) density top
-                        |> Result.map (fun at -> run MostTrials (fun _ -> Array.map at) (distinct [ top ]))
-                    else
-                        Ok(sampled ())
-                do! Require.that (weighted.Length > 0) (fun () -> singular)
-                let draws =
-                    ImportanceSampler.resample Resampled (ImportanceSampler.flatten LeastSpread weighted)
-                let thinned () =
-                    Thinning.representatives kept (draws |> Array.map _.Place) |> Array.map (fun k -> draws[k].Item)
-                return
-                    draws |> Array.map _.Item,
-                    (if trials < LeastTrials then
-                         None
-                     else
-                         Some(ImportanceSampler.effective (weighted |> Array.map _.Share))),
-                    (if kept = 1 then [| top.State |] else thinned ())
-        }
+            result {
+                let! top, _, _ = distinct modes |> List.tryHead |> Option.fold (fun _ -> Ok) (Error singular)
+                if density.Dimension = 0 then
+                    return Array.create Resampled top.State, None, [| top.State |]
+                else
+                    let! weighted =
+                        if trials < LeastTrials then
+                            QuadraticPosterior.about (kept > 1 && problem.Response.HasFamily) density top
+                            |> Result.map (ofQuadratic top)
+                        else
+                            Ok(sampled ())
+                    do! Require.that (weighted.Length > 0) (fun () -> singular)
+                    let draws = equalized weighted
+                    let thinned () =
+                        Thinning.representatives kept (draws |> Array.map _.Place) |> Array.map (fun k -> draws[k].Item)
+                    return
+                        draws |> Array.map _.Item,
+                        (if trials < LeastTrials then
+                             None
+                         else
+                             Some(ImportanceSampler.effective (weighted |> Array.map _.Share))),
+                        (if kept = 1 then [| top.State |] else thinned ())
+            }
+        densityOn (Execution.quiet execution)
+        |> Result.bind (fun density ->
+            match if density.Dimension > 0 && isSharp options fit then aboutEstimates density else None with
+            | Some found -> Ok found
+            | None -> aboutModes density)
 
     /// Beyond this many sites, the predictions of a shrunken model are those of its mode.
     [<Literal>]

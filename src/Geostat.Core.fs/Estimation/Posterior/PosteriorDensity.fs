@@ -129,15 +129,19 @@ module internal PosteriorDensity =
                 value * boxCox.Typical ** (2.0 * (onto[slot.Response] - from[slot.Response]))
             | _ -> value)
 
-    /// Climbs from some scores to a mode, whose information is the curvature there.
-    let mode (density: PosteriorDensity) (start: float[]) : Iterate<ParameterDraw> option =
+    /// Climbs from some scores to a mode of a log posterior, whose information is the curvature there.
+    let climb (evaluate: float[] -> Iterate<ParameterDraw> option) (start: float[]) : Iterate<ParameterDraw> option =
         let limit = Array.create start.Length PriorScores.Limit
         let target =
             {
                 Lower = Array.map (~-) limit
                 Upper = limit
                 ShrinksToZero = fun _ -> false
-                Evaluate = ExtraCoordinates.evaluate density.Problem.FreePowers.Length (evaluate density)
+                Evaluate = evaluate
             }
         target.Evaluate start
         |> Option.map (fun point -> (Scoring.climb target (Scoring.options ModeTolerance ModeSteps) point).Iterate)
+
+    /// The same for the density itself.
+    let mode (density: PosteriorDensity) (start: float[]) : Iterate<ParameterDraw> option =
+        climb (ExtraCoordinates.evaluate density.Problem.FreePowers.Length (evaluate density)) start

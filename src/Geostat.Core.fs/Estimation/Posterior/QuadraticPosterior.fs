@@ -28,21 +28,23 @@ let private byDifferences (objective: Objective) (top: LikelihoodIterate) : Like
         | _ -> own
     { top with Score = Array.mapi slope top.Score }
 
-/// The function that gives the log posterior at some scores, and the parameters there. It evaluates the likelihood
-/// once, at the mode, and with `differences` twice more for each parameter.
-let about
-    (differences: bool)
+/// The log posterior at some scores and the parameters there, unless they are out of bounds.
+type LogPosterior = float[] -> (float * ParameterDraw) option
+
+/// It has the derivatives of `top`, which is at the values `origin` of a problem. `ofPowers` is all that the powers add.
+let private expand
     (density: PosteriorDensity)
-    (mode: Iterate<ParameterDraw>)
-    : Result<float[] -> (float * ParameterDraw) option, GeostatError> =
-    let problem = Problem.atPowers mode.State.Powers density.Problem
+    (problem: Problem, origin: float[])
+    (ofPowers: float[] -> float)
+    (top: LikelihoodIterate)
+    : LogPosterior =
     let layout, locate, own =
         problem.Layout, problem.Parameterization.Coordinates, PriorScores.count density.SlotPriors
-    let centre = locate mode.State.Values
+    let centre = locate origin
     let gapOf (values: float[]) = Array.map2 (-) (locate values) centre
     let leading =
         Priors.leadingVariance layout |> Option.filter (fun _ -> Objective.isScalable problem)
-    let atBestScale (top: LikelihoodIterate) (values: float[]) =
+    let atBestScale (values: float[]) =
         let improve (values: float[]) (_: int) =
             let gap, step = gapOf values, Parameterization.Step
             let along =
@@ -58,21 +60,17 @@ let about
         | Some i ->
             List.fold
                 improve
-                (PosteriorDensity.scaled layout (mode.State.Values[i] / values[i]) values)
+                (PosteriorDensity.scaled layout (origin[i] / values[i]) values)
                 [ 1..ScaleSteps ]
         | None -> values
-    let at (top: LikelihoodIterate) (scores: float[]) =
+    fun scores ->
         let values =
-            atBestScale top (PriorScores.toValues problem density.SlotPriors scores)
+            atBestScale (PriorScores.toValues problem density.SlotPriors scores)
         let gap, slots, powers =
             gapOf values, Array.take own scores, PosteriorDensity.powersAt density scores
-        let ofPower =
-            Symmetric.form
-                mode.Information
-                (scores |> Array.mapi (fun k score -> if k < own then 0.0 else score - mode.Coordinates[k]))
         let height =
             Vectors.inner top.Score gap
-            - 0.5 * (Symmetric.form top.Information gap + Vectors.inner slots slots + ofPower)
+            - 0.5 * (Symmetric.form top.Information gap + Vectors.inner slots slots) + ofPowers scores
         if System.Double.IsFinite height && PriorScores.areWithinLimit scores then
             Some(
                 height,
@@ -84,6 +82,55 @@ let about
             )
         else
             None
-    let objective = { Problem = problem; Evaluator = density.EvaluatorOf problem }
+
+/// The posterior about its mode. That evaluates the likelihood once, and with `differences` twice more for each parameter.
+let about
+    (differences: bool)
+    (density: PosteriorDensity)
+    (mode: Iterate<ParameterDraw>)
+    : Result<LogPosterior, GeostatError> =
+    let problem, own = Problem.atPowers mode.State.Powers density.Problem, PriorScores.count density.SlotPriors
+    let objective, centre =
+        { Problem = problem; Evaluator = density.EvaluatorOf problem }, problem.Parameterization.Coordinates mode.State.Values
+    let ofPowers (scores: float[]) =
+        -0.5 * Symmetric.form mode.Information (scores |> Array.mapi (fun k score -> if k < own then 0.0 else score - mode.Coordinates[k]))
     Objective.at objective (if centre.Length = 0 then Detail.Value else Detail.Scoring) centre
-    |> Result.map (if differences then byDifferences objective >> at else at)
+    |> Result.map (if differences then byDifferences objective else id)
+    |> Result.map (expand density (problem, mode.State.Values) ofPowers)
+
+/// The search for a mode starts this far out at most, in standard deviations of the prior.
+[<Literal>]
+let private FarthestStart = 3.0
+
+/// The posterior about the REML estimates, and its mode. That evaluates the likelihood once, and twice for each power.
+let aboutEstimates (density: PosteriorDensity) (estimate: ParameterDraw) : (LogPosterior * Iterate<ParameterDraw>) option =
+    let problem, own = density.Problem, PriorScores.count density.SlotPriors
+    let free, centre = problem.FreePowers, problem.Parameterization.Coordinates estimate.Values
+    let likelihood (derivatives: bool) (powers: float[]) (coordinates: float[]) =
+        let moved = Problem.atSomePowers free powers problem
+        Objective.near { Problem = moved; Evaluator = density.EvaluatorOf moved } (if derivatives then Detail.Scoring else Detail.Value) coordinates
+        |> Result.toOption
+    let expansion (joint: LikelihoodIterate) =
+        let k = centre.Length
+        let ofPowers (scores: float[]) =
+            let powers, priors = PosteriorDensity.powersAt density scores, Array.skip own scores
+            let gap =
+                Array.init joint.Score.Length (fun j -> if j < k then 0.0 else powers[free[j - k]] - joint.Coordinates[j])
+            Vectors.inner joint.Score gap - 0.5 * (Symmetric.form joint.Information gap + Vectors.inner priors priors)
+        let top =
+            { joint with
+                Score = Array.take k joint.Score
+                Information = Symmetric.select (Array.init k id) joint.Information
+            }
+        expand density (problem, problem.Parameterization.Values(Array.take k joint.Coordinates)) ofPowers top
+    let withMode (at: LogPosterior) =
+        let valueAt (_: bool) (scores: float[]) (_: float[]) =
+            at scores
+            |> Option.map (fun (height, draw) ->
+                { Coordinates = [||]; Height = height; Score = [||]; Information = Matrix(0, 0); State = draw })
+        PosteriorDensity.scoresOf density estimate
+        |> Array.map (fun score -> System.Math.Clamp(score, -FarthestStart, FarthestStart))
+        |> PosteriorDensity.climb (ExtraCoordinates.evaluate density.Dimension valueAt)
+        |> Option.map (fun mode -> at, mode)
+    ExtraCoordinates.evaluate free.Length likelihood (Array.append centre (Vectors.pick free problem.Powers))
+    |> Option.bind (expansion >> withMode)

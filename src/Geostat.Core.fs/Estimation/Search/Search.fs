@@ -225,6 +225,14 @@ let add (maximum: LocalMaximum) (found: LocalMaximum list) : LocalMaximum list =
         maximum :: List.filter (fun known -> not (isBeside known maximum.Iterate)) found
         |> List.sortBy (fun top -> -(height top.Iterate))
 
+/// Climbs from a start, and gives up on nearing a top that is known.
+let private climbFrom (objective: Objective) (iterations: int) (found: LocalMaximum list) (start: float[]) : LocalMaximum option =
+    let plan =
+        { Scoring.options ClimbTolerance iterations with
+            Continue = fun point _ -> not (isKnown found point)
+        }
+    Objective.near objective Detail.Scoring start |> Result.toOption |> Option.map (Objective.climb objective plan)
+
 /// Climbs from each start, and adds the new tops to those that are known.
 let climbAll
     (objective: Objective)
@@ -232,15 +240,18 @@ let climbAll
     (starts: float[] list)
     (found: LocalMaximum list)
     : LocalMaximum list =
-    (found, starts)
-    ||> List.fold (fun found start ->
-        let plan =
-            { Scoring.options ClimbTolerance iterations with
-                Continue = fun point _ -> not (isKnown found point)
-            }
-        match Objective.near objective Detail.Scoring start with
-        | Ok point -> add (Objective.climb objective plan point) found
-        | Error _ -> found)
+    (found, starts) ||> List.fold (fun found start -> Option.foldBack add (climbFrom objective iterations found start) found)
+
+/// The same on several threads. A climb knows only of the tops that were found before any of them began.
+let private climbTogether
+    (execution: Execution)
+    (objective: Objective)
+    (iterations: int)
+    (starts: float[] list)
+    (found: LocalMaximum list)
+    : LocalMaximum list =
+    Workers.init execution starts.Length (fun k -> climbFrom objective iterations found starts[k])
+    |> Array.fold (fun found top -> Option.foldBack add top found) found
 
 /// Looks for a higher top beside the best one, along each range in small steps.
 let alongRanges (objective: Objective) (iterations: int) (found: LocalMaximum list) : LocalMaximum list =
@@ -259,9 +270,11 @@ let alongRanges (objective: Objective) (iterations: int) (found: LocalMaximum li
         climbAll objective iterations (peaksOf RangePeaks inLine scan |> List.map _.Coordinates) found)
 
 /// The tops that were found, highest first. There are none if the likelihood could not be evaluated anywhere.
-let maxima (execution: Execution) (objective: Objective) (iterations: int) (starts: float[] list) : LocalMaximum list =
+/// `isShared` says whether threads may evaluate it side by side.
+let maxima (execution: Execution, isShared: bool) (objective: Objective) (iterations: int) (starts: float[] list) : LocalMaximum list =
     let problem = objective.Problem
     let layout, surfaces = problem.Layout, Restarts.stretchable problem.Layout
+    let climbAll = if isShared then climbTogether execution else climbAll
     let locations (points: LikelihoodIterate list) = points |> List.map _.Coordinates
     let fromBest (fraction: float) (propose: float[] -> float[] list) (found: LocalMaximum list) =
         Execution.report "Searching for the highest maximum" fraction execution

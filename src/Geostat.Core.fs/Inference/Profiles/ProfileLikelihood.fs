@@ -30,10 +30,9 @@ module ProfileLikelihood =
         (execution: Execution)
         (level: float)
         (fit: Fit)
-        (evaluator: Evaluator, roots: int -> float)
-        (slot: int)
+        (evaluator: Evaluator)
+        (slot: int, target: float)
         : ProfileInterval * ConstrainedFit =
-        let target = roots slot
         let name, cutoff =
             fit.Problem.Layout.Slots[slot].Name, fit.Results.LogLikelihood - 0.5 * target * target
         let (lower, below), (upper, above) =
@@ -77,21 +76,29 @@ module ProfileLikelihood =
         (given: Fit)
         : Result<Fit * ProfileInterval list, GeostatError> =
         let quiet = Execution.quiet execution
-        let rec from (restarts: int) (fit: Fit) (ready: Evaluator * (int -> float)) (found: ProfileInterval list) =
-            if found.Length = slots.Length then
-                Ok(fit, List.rev found)
-            else
+        let profiles (fit: Fit) (evaluator: Evaluator) : seq<ProfileInterval * ConstrainedFit> =
+            let roots = Cutoff.roots quiet level fit
+            let report (k: int) =
                 execution.Cancellation.ThrowIfCancellationRequested()
-                Execution.report "Profiling the likelihood" (float found.Length / float slots.Length) execution
-                let interval, highest = ofSlot quiet level fit ready slots[found.Length]
-                if highest.LogLikelihood > fit.Results.LogLikelihood + Higher && restarts < MostRestarts then
+                Execution.report "Profiling the likelihood" (float k / float slots.Length) execution
+            if Engines.isShareable fit.Problem fit.Likelihood.Engine then
+                report 0
+                let targets = slots |> Array.map (fun slot -> slot, roots slot)
+                Workers.init execution slots.Length (Array.get targets >> ofSlot quiet level fit evaluator)
+            else
+                Seq.init slots.Length (fun k ->
+                    report k
+                    ofSlot quiet level fit evaluator (slots[k], roots slots[k]))
+                |> Seq.cache
+        let rec start (restarts: int) (fit: Fit) =
+            Refit.evaluator quiet fit
+            |> Result.map (profiles fit)
+            |> Result.bind (fun found ->
+                match found |> Seq.map snd |> Seq.tryFind (fun top -> top.LogLikelihood > fit.Results.LogLikelihood + Higher) with
+                | Some highest when restarts < MostRestarts ->
                     Refit.climb quiet fit fit.Likelihood fit.Problem.Layout highest.Values
                     |> Result.bind (start (restarts + 1))
-                else
-                    from restarts fit ready (interval :: found)
-        and start (restarts: int) (fit: Fit) =
-            Refit.evaluator quiet fit
-            |> Result.bind (fun evaluator -> from restarts fit (evaluator, Cutoff.roots quiet level fit) [])
+                | _ -> Ok(fit, [ for interval, _ in found -> interval ]))
         let notice (fit: Fit) (interval: ProfileInterval) =
             let gain =
                 Text.number (System.Math.Round(fit.Results.LogLikelihood - given.LogLikelihood, 2))

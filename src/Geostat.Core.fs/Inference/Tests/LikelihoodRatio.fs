@@ -180,21 +180,31 @@ module internal LikelihoodRatio =
         | Some nesting when free full > free simple -> Ok nesting
         | _ -> Error refusal
 
-    /// Fits a simpler model from a guess, and tests it against a fit.
-    let againstSimpler
+    /// Tests the fit that `fitSimpler` makes of a simpler layout against a fuller fit.
+    let againstFitted
         (options: RatioOptions)
         (subject: string, isReported: Slot -> bool, refusal: GeostatError)
         (layout: ParameterLayout)
-        (guess: float[])
         (full: Fit)
+        (fitSimpler: unit -> Result<Fit, GeostatError>)
         : Result<RatioTest, GeostatError> =
         result {
             do! RatioOptions.check options
             do! Likelihood.allows [ Feature.RatioTest ] full.Likelihood
             let! nesting = nest full refusal layout full.Problem.Layout
-            let! simple = Refit.best options.Execution full full.Likelihood layout guess
+            let! simple = fitSimpler ()
             return! test options subject isReported nesting simple full
         }
+
+    /// Fits a simpler model from a guess, and tests it against a fit.
+    let againstSimpler
+        (options: RatioOptions)
+        (hypothesis: string * (Slot -> bool) * GeostatError)
+        (layout: ParameterLayout)
+        (guess: float[])
+        (full: Fit)
+        : Result<RatioTest, GeostatError> =
+        againstFitted options hypothesis layout full (fun () -> Refit.best options.Execution full full.Likelihood layout guess)
 
     /// Tests whether the parameters that a hypothesis reports are all zero.
     let againstZeros

@@ -22,6 +22,31 @@ module NoNugget =
             )
         | other -> other
 
+    /// A fit whose nugget is estimated at zero, as the maximum that it also is of a layout with none.
+    let private asSimpler (layout: ParameterLayout) (fit: Fit) : Fit option =
+        let problem, results = fit.Problem, fit.Results
+        let isNugget = problem.Layout.Slots |> Array.map _.Role.IsNugget
+        if
+            fit.Converged
+            && problem.Latent.IsNone
+            && not problem.Layout.IsJoint
+            && Array.forall2 (fun own value -> not own || value = 0.0) isNugget results.Values
+        then
+            Fit(
+                Likelihood.startingFrom layout results.Values fit.Likelihood,
+                { problem with
+                    Layout = layout
+                    Parameterization = Parameterization.working layout problem.Spread problem.Variances
+                },
+                { results with
+                    AtBound = Array.map2 (fun own isAtBound -> isAtBound && not own) isNugget results.AtBound
+                    Posterior = None
+                }
+            )
+            |> Some
+        else
+            None
+
     /// The likelihood ratio test with both of its fits. The fit may have a free nugget or none.
     let likelihoodRatioWith (options: RatioOptions) (fit: Fit) : Result<RatioTest, GeostatError> =
         let layout = fit.Problem.Layout
@@ -43,7 +68,11 @@ module NoNugget =
                     "Leave out the nugget's variation."
             if layout.Slots |> Array.exists (fun slot -> slot.Role.IsNugget && slot.IsFree) then
                 let! simpler = withNugget (Fixed 0.0) |> Result.bind (Layout.like layout fit.Likelihood.Survey.Sites)
-                return! LikelihoodRatio.againstSimpler options hypothesis simpler fit.Results.Values fit
+                return!
+                    LikelihoodRatio.againstFitted options hypothesis simpler fit (fun () ->
+                        match asSimpler simpler fit with
+                        | Some simple -> Ok simple
+                        | None -> Refit.best options.Execution fit fit.Likelihood simpler fit.Results.Values)
             else
                 let _, _, refusal = hypothesis
                 let isZero (slot: Slot) =

@@ -18,6 +18,10 @@ let private ManyParts = 8
 [<Literal>]
 let private SmallPart = 1000
 
+/// Whether an evaluation of these parts keeps to the calling thread.
+let isSerial (parts: int[][]) : bool =
+    parts.Length <= ManyParts && parts |> Array.forall (fun part -> part.Length < LeastShared)
+
 /// The least conditional variance in a Cholesky factor, as a share of the variance, and its row number.
 let private weakest (kernel: Kernel) (points: Points) (lower: Matrix) : float * int =
     let mutable least = infinity
@@ -83,17 +87,17 @@ let private summarize
 /// The sum of the exact likelihoods of parts that are independent, or are treated so (Mardia and Marshall 1984,
 /// section 2.2). Each part lists its positions in the sample.
 ///
-/// The evaluators that one call gives share their matrices, and so serve one thread between them.
+/// The evaluators that one call gives share their matrices. Where `isSerial` holds each thread has its own, and
+/// otherwise they serve one thread between them.
 let prepare (execution: Execution) (parts: int[][]) : Sample -> Evaluator =
     let areManySmall =
         parts.Length > ManyParts && parts |> Array.forall (fun part -> part.Length <= SmallPart)
-    let rooms = System.Collections.Generic.Dictionary<int, Matrix>()
+    let rooms, isSerial = System.Collections.Concurrent.ConcurrentDictionary<int64, Matrix>(), isSerial parts
     let room (part: Sample) =
         Matrix(part.Points.Count, part.Points.Count)
     let sharedRoom (part: Sample) =
-        if not (rooms.ContainsKey part.Points.Count) then
-            rooms[part.Points.Count] <- room part
-        rooms[part.Points.Count]
+        let thread = if isSerial then System.Environment.CurrentManagedThreadId else 0
+        rooms.GetOrAdd(int64 thread <<< 32 ||| int64 part.Points.Count, fun _ -> room part)
     fun sample ->
         let samples =
             if parts.Length = 1 then

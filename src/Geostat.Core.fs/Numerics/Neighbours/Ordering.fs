@@ -58,6 +58,36 @@ let maxMinAfter (execution: Execution) (earlier: KdTree[]) (axes: float[][]) (tr
 let maxMin (execution: Execution) (axes: float[][]) : int[] =
     maxMinAfter execution [||] axes (KdTree.create execution axes)
 
+/// Writes the `m` nearest predecessors of some positions to a table with rows of `width`. The tree has been renumbered.
+let rec private fill
+    (execution: Execution)
+    (isSorted: bool, m: int)
+    (earlier: KdTree[], tree: KdTree)
+    (isWanted: int -> bool)
+    (table: int[], width: int)
+    : unit =
+    // Early positions search a tree of their own, where at least a quarter of the points precede them.
+    let first, start =
+        earlier |> Array.sumBy _.Count, (if tree.Count <= Stretch then 0 else tree.Count / 4)
+    forEachSlot
+        execution
+        tree
+        (fun () -> NearestSearch.among isSorted m (Array.append earlier [| tree |]))
+        (fun search slot ->
+            let place = KdTree.pointAt tree slot
+            if place.Number - first >= start && isWanted (place.Number - first) then
+                let found, at =
+                    NearestSearch.findBefore search place.Number place, (place.Number - first) * width
+                ReadOnlySpan(search.Indices, 0, found).CopyTo(Span(table, at, found))
+                Span(table, at + found, width - found).Fill -1)
+    if start > 0 then
+        fill execution (isSorted, m) (earlier, KdTree.below execution (first + start) start tree) isWanted (table, width)
+
+/// Renumbers a tree by an order, after some earlier trees, and gives room for `m` neighbours of each position.
+let private tableFor (m: int) (earlier: KdTree[]) (order: int[]) (tree: KdTree) : int[] =
+    KdTree.renumber (earlier |> Array.sumBy _.Count) (positions order) tree
+    GC.AllocateUninitializedArray<int>(ArrayLength.product tree.Count m)
+
 /// For each position of an order of a tree's points, its `m` nearest predecessors, from p·m on. The points of the
 /// `earlier` trees come first and keep their numbers, and position p has the number after them plus p. Where there are
 /// too few, −1 fills up. The tree is renumbered, and is of no further use.
@@ -69,32 +99,28 @@ let predecessors
     (order: int[])
     (tree: KdTree)
     : int[] =
-    let first, neighbours =
-        earlier |> Array.sumBy _.Count, GC.AllocateUninitializedArray<int>(ArrayLength.product tree.Count m)
-    KdTree.renumber first (positions order) tree
+    let table = tableFor m earlier order tree
+    fill execution (isSorted, m) (earlier, tree) (fun _ -> true) (table, m)
+    table
 
-    // Early positions search a tree of their own, where at least a quarter of the points precede them.
-    let rec fill (tree: KdTree) =
-        let start = if tree.Count <= Stretch then 0 else tree.Count / 4
+/// The positions in this share of the order carry information far, and keep all of their predecessors.
+[<Literal>]
+let private CoarseShare = 16
 
-        forEachSlot
-            execution
-            tree
-            (fun () -> NearestSearch.among isSorted m (Array.append earlier [| tree |]))
-            (fun search slot ->
-                let place = KdTree.pointAt tree slot
-
-                if place.Number - first >= start then
-                    let found, at =
-                        NearestSearch.findBefore search place.Number place, (place.Number - first) * m
-                    ReadOnlySpan(search.Indices, 0, found).CopyTo(Span(neighbours, at, found))
-                    Span(neighbours, at + found, m - found).Fill -1)
-
-        if start > 0 then
-            fill (KdTree.below execution (first + start) start tree)
-
-    fill tree
-    neighbours
+/// The same, but a later position keeps only its `few` nearest if at most a quarter of those are of the earlier trees.
+let thinnedPredecessors (execution: Execution) (few: int, m: int) (earlier: KdTree[]) (order: int[]) (tree: KdTree) : int[] =
+    let table, first, coarse =
+        tableFor m earlier order tree, earlier |> Array.sumBy _.Count, tree.Count / CoarseShare
+    let needsAll (position: int) =
+        Jit.optimizeNow ()
+        let mutable own = 0
+        if position >= coarse then
+            for at in position * m .. position * m + few - 1 do
+                own <- own + ((first - 1 - table[at]) >>> 31 &&& 1)
+        4 * own < 3 * few
+    fill execution (false, few) (earlier, tree) (fun position -> position >= coarse) (table, m)
+    fill execution (false, m) (earlier, tree) needsAll (table, m)
+    table
 
 /// The same for points that are already in order and have none before them, nearest first.
 let nearestPredecessors (execution: Execution) (m: int) (ordered: float[][]) : int[] =

@@ -8,35 +8,50 @@ open System
 [<Literal>]
 let private Run = 512
 
-/// The kriging weights of some rows of a table of neighbours among `known`, and c′V⁻¹c for each. Row r is for the point
-/// `first` + r of `support`. The rows are taken in the order `visited`, in which successive ones share the cache.
-let weigh
+/// `weigh` for some of the rows, each from its first `used` entries.
+let private weighInto
+    (weights: float[], explained: float[])
+    (used: int)
     (execution: Execution)
     (field: Field)
     (known: Points, noisy: Points)
     (support: Points[], first: int)
     (size: int, table: int[], visited: int[])
-    : float[] * float[] =
+    : unit =
     let count = visited.Length
-    let weights, explained = Array.zeroCreate table.Length, Array.zeroCreate count
     Workers.forEachWith
         execution
         ((count + Run - 1) / Run)
-        (fun () -> Neighbourhoods(size, known), Array.zeroCreate Lanewise.Count)
+        (fun () -> Neighbourhoods(used, known), Array.zeroCreate Lanewise.Count)
         (fun (work, lanes: int[]) item ->
             Jit.optimizeNow ()
             for start in item * Run .. Lanewise.Count .. min count ((item + 1) * Run) - 1 do
                 for lane in 0 .. Lanewise.Count - 1 do
                     lanes[lane] <- first + visited[min (start + lane) (count - 1)]
-                    NeighbourBatch.load table ((lanes[lane] - first) * size) size lane work.Batch
+                    NeighbourBatch.load table ((lanes[lane] - first) * size) used lane work.Batch
                 Noise.gather field noisy work.Batch.Members work.Batch.Noise
                 Neighbourhoods.solve field known support lanes work
                 for lane in 0 .. min Lanewise.Count (count - start) - 1 do
                     let row = lanes[lane] - first
                     explained[row] <- work.Explained[lane]
-                    for entry in 0 .. size - 1 do
+                    for entry in 0 .. used - 1 do
                         weights[row * size + entry] <- work.Weights[entry * Lanewise.Count + lane])
-    weights, explained
+/// The kriging weights of the rows of a table of neighbours among `known`, and c′V⁻¹c for each. Row r is for the point
+/// `first` + r of `support`. The rows are taken in the order `visited`, in which successive ones share the cache. Those
+/// with no more than `few` neighbours are solved as the smaller systems that they are.
+let weigh
+    (execution: Execution)
+    (field: Field)
+    (points: Points * Points)
+    (support: Points[] * int)
+    (few: int, size: int, table: int[], visited: int[])
+    : float[] * float[] =
+    let found = Array.zeroCreate table.Length, Array.zeroCreate visited.Length
+    let short, long = if few < size then visited |> Array.partition (fun row -> table[row * size + few] < 0) else [||], visited
+    for used, rows in [ few, short; size, long ] do
+        if rows.Length > 0 then
+            weighInto found used execution field points support (size, table, rows)
+    found
 
 let private create
     (observations: int, order: int[])
@@ -72,13 +87,11 @@ let private named (data: Points) (table: int[]) : Points * int[] =
             elif other >= 0 then Array.BinarySearch(used, other)
             else other)
 
-/// Targets in max-min order, each given its nearest among the data and the earlier targets (Katzfuss et al. 2020), which
-/// carries information across wide gaps. The locality may have no observations.
-let joint (execution: Execution) (neighbours: int) (locality: Locality) (targets: Points) : Chain =
+let private linked (execution: Execution) (few: int, neighbours: int) (locality: Locality) (targets: Points) : Chain =
     let field, index = locality.Field, locality.Index.Value
     let size = max 1 (min neighbours (index.Count + targets.Count - 1))
     let arranged =
-        Arrangement.create execution index.Proximity size (Some index) targets
+        Arrangement.create execution index.Proximity (few, size) (Some index) targets
     let (data, table), placed =
         named locality.Sample.Points arranged.Table, Points.select arranged.Order (Points.bare targets)
     let all = Points.append (Points.bare data) placed
@@ -87,11 +100,29 @@ let joint (execution: Execution) (neighbours: int) (locality: Locality) (targets
         field
         (all, data)
         ([| all |], data.Count)
-        (size, table, Vectors.pickWhole arranged.Path (Ordering.positions arranged.Order))
+        (few, size, table, Vectors.pickWhole arranged.Path (Ordering.positions arranged.Order))
     |> create
         (index.Count, arranged.Order)
         (size, arranged.Table)
         (Array.init placed.Count (PairKernel.diagonal field placed))
+
+/// Targets in max-min order, each given its nearest among the data and the earlier targets (Katzfuss et al. 2020), which
+/// carries information across wide gaps. The locality may have no observations.
+let joint (execution: Execution) (neighbours: int) (locality: Locality) (targets: Points) : Chain =
+    linked execution (neighbours, neighbours) locality targets
+
+/// Fewer targets than this are quick as they are.
+[<Literal>]
+let private LeastThinned = 50_000
+
+/// The same for predictions. Where a map is much finer than the data, most cells lie among earlier cells, which have no
+/// noise and screen off all beyond them. Those take four ninths of the neighbours, at a fifth of the cost.
+let forMap (execution: Execution) (neighbours: int) (locality: Locality) (targets: Points) : Chain =
+    let few = max Engines.UsualNeighbours neighbours * 4 / 9
+    if targets.Count >= LeastThinned && locality.Field.IsPlain && locality.Index.Value.Proximity.Length = 1 && targets.Axes.Length <= 2 then
+        linked execution (few, neighbours) locality targets
+    else
+        joint execution neighbours locality targets
 
 /// Targets that are each given their nearest data alone. `support` has them once for each point of a block, and `priors`
 /// has the variance of the surfaces over each.
@@ -115,7 +146,7 @@ let apart
                     let found = search.Find(placed, target)
                     Array.Copy(search.Indices, 0, table, target * size, found)
                     Array.Fill(table, -1, target * size + found, size - found))
-        weigh execution locality.Field (data, data) (support, 0) (size, table, order)
+        weigh execution locality.Field (data, data) (support, 0) (size, size, table, order)
     else
         [||], Array.zeroCreate order.Length
     |> create (index.Count, order) (size, table) priors

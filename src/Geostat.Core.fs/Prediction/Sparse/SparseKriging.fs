@@ -87,7 +87,7 @@ let private atPoints
     : Result<Smoothed, GeostatError> =
     if field.Form.IsJoint then
         let chain =
-            Chains.joint execution field.Form.Neighbours group.Anchors.Locality targets
+            Chains.forMap execution field.Form.Neighbours group.Anchors.Locality targets
         chain, ChainVariances.find execution chain
     else
         Chains.ofPointsApart execution field.Form.Neighbours group.Anchors.Locality targets

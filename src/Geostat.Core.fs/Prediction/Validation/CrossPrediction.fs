@@ -93,11 +93,12 @@ let ofSurvey (options: KrigingOptions) (test: Survey) (fit: Fit) : Result<Predic
             |> Predictions.checkFinite
     }
 
-/// Does to some of a fit's observations all that was done to get the fit, and keeps nothing that it found.
-let private fitAgain (execution: Execution) (fit: Fit) (kept: int[]) : Result<Fit, GeostatError> =
+/// Does to some of a fit's observations all that was done to get the fit. Unless it `climbs` from the estimates, it
+/// keeps nothing that the fit found.
+let private fitAgain (climbs: bool) (execution: Execution) (fit: Fit) (kept: int[]) : Result<Fit, GeostatError> =
     let options, likelihood =
-        { FitOptions.standard with Execution = execution }, fit.Unfitted
-
+        { FitOptions.standard with Execution = execution; Search = not climbs },
+        (if climbs then { fit.Unfitted with Model = fit.Restart } else fit.Unfitted)
     result {
         let! plain =
             Fit.maximizeWith options { Estimability.withOnly kept likelihood with Algorithm = fit.GeneralEngine }
@@ -160,7 +161,11 @@ let private foldByFold
 
 /// Each fold from a model that is estimated again without it.
 let refitted (options: KrigingOptions) (folds: int[][]) (fit: Fit) : Result<Predictions, GeostatError> =
-    foldByFold fitAgain options folds fit
+    foldByFold (fitAgain false) options folds fit
+
+/// The same with no search: each fold's model is the maximum nearest to the estimates.
+let climbed (options: KrigingOptions) (folds: int[][]) (fit: Fit) : Result<Predictions, GeostatError> =
+    foldByFold (fitAgain true) options folds fit
 
 /// Each fold from the others, with the parameters held: at their estimates, or at the posterior of all the data.
 let ofFolds (options: KrigingOptions) (folds: int[][]) (fit: Fit) : Result<Predictions, GeostatError> =

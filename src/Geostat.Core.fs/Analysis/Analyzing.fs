@@ -44,7 +44,7 @@ module Analysis =
             if not scaled.Problem.Response.HasBoxCox then
                 Ok kept
             elif scaled.Problem.Layout.IsIsotropic = kept.Problem.Layout.IsIsotropic then
-                MapModel.onEngine options engine response (scaled, false)
+                MapModel.onEngine options engine response scaled
             else
                 Fit.maximizeWith options { kept.Unfitted with Response = response }
         let averaged (posterior: PosteriorOptions) =
@@ -56,7 +56,7 @@ module Analysis =
             result {
                 do! Posterior.check posterior scaled
                 let! chosen, gain = start |> Result.map (withSecondSurface run)
-                let! even = MapModel.onEngine options engine response (chosen, gain > Some 0.0)
+                let! even = MapModel.onEngine options engine response chosen
                 let varied =
                     run.Attempt(AnalysisStep.Variation, VariationChoice.tryVarying run.Options even) |> Option.flatten
                 let! fit = Posterior.averageWith run.Execution posterior (defaultArg varied even)

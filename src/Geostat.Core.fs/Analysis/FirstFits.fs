@@ -95,13 +95,18 @@ module internal FirstFits =
                 }
         }
 
-    /// A large survey that is mapped on another scale is searched only there. The model as written then climbs from that
-    /// fit, with its outliers and its neighbours. A search of its own would be dear, and skewed values lead it to stripes.
+    /// A power within this of 1 changes the values too little for another maximum to overtake.
+    [<Literal>]
+    let private MildPower = 0.5
+
+    /// A large survey that is mapped on another scale is fitted there first, so that the model as written is fitted only
+    /// once, with the outliers known. Under a mild transform it climbs from that fit, with the same neighbours.
     let private scaleFirst (run: AnalysisRun) (asked: ResponseModel, written: Likelihood) : FirstFits option =
         let options = run.Options.Fitting
         let suits (problem: Problem) =
             (Engines.choose problem written.Engine).IsVecchia
             && problem.Latent.IsNone
+            && not problem.Layout.IsJoint
             && not problem.IsPenalized
             && MapModel.scaleChoice run.Options problem = ScaleChoice.Estimated
             && not (problem.Layout.Slots |> Array.exists _.Setting.IsStartAt)
@@ -111,14 +116,16 @@ module internal FirstFits =
                 let! scaled = Fit.maximizeWith options { written with Response = response }
                 let! robust = if run.Options.LooksForOutliers then Outliers.downweightWith options scaled else Ok scaled
                 let layout, outliers = robust.Problem.Layout, robust.Problem.Response.Outliers
+                let unscaled = { written.Response with Outliers = outliers |> Option.filter (Array.isEmpty >> not) }
                 let! plain =
-                    { robust.Likelihood with
-                        Response = { written.Response with Outliers = outliers |> Option.filter (Array.isEmpty >> not) }
-                    }
-                    |> Likelihood.startingFrom
-                        layout
-                        (PosteriorDensity.scaled layout (problem.Variance / robust.Problem.Variance) robust.Results.Values)
-                    |> Fit.maximizeWith { options with Search = false }
+                    if response.AsScores || abs (robust.Problem.Powers[0] - 1.0) > MildPower then
+                        Fit.maximizeWith options { written with Response = unscaled }
+                    else
+                        { robust.Likelihood with Response = unscaled }
+                        |> Likelihood.startingFrom
+                            layout
+                            (PosteriorDensity.scaled layout (problem.Variance / robust.Problem.Variance) robust.Results.Values)
+                        |> Fit.maximizeWith { options with Search = false }
                 return { Plain = plain; Scaled = robust; Why = ScaleChoice.Estimated; Forms = [] }
             }
         if

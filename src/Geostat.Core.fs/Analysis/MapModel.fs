@@ -111,14 +111,9 @@ module internal MapModel =
     [<Literal>]
     let private SecondSteps = 40
 
-    /// From this many observations on, the choice rests on climbs that end when they expect less than `SecondSlack`.
+    /// From this many observations on, a climb is given up when it flattens out with less than half the gain that BIC asks.
     [<Literal>]
-    let private LeastForRough = 1000
-
-    [<Literal>]
-    let private SecondSlack = 0.1
-
-    let private isRough (problem: Problem) : bool = problem.Survey.Count >= LeastForRough
+    let private LeastForGivingUp = 1000
 
     /// Fewer observations than this cannot tell two surfaces from one.
     [<Literal>]
@@ -163,9 +158,9 @@ module internal MapModel =
     /// surface can have the wrong correlation across the gaps that a map must fill. The power is held meanwhile.
     let secondSurface (options: FitOptions) (fit: Fit) : Result<Fit * float, GeostatError> =
         let held = ResponseModel.heldAt fit.Problem.Powers fit.Likelihood.Response
-        let climb (model: Covariance) =
+        let climb (needed: float) (model: Covariance) =
             SingleFit.maximizeBy
-                { Shortcuts.None with Slack = if isRough fit.Problem then SecondSlack else 0.0 }
+                { Shortcuts.None with Needed = needed }
                 { options with
                     Search = false
                     Information = Information.Average
@@ -180,31 +175,34 @@ module internal MapModel =
                 if (onStandIn fit fit.Likelihood).Engine = fit.Likelihood.Engine then
                     Ok fit
                 else
-                    climb fit.Restart
-            let! doubles = starts |> Require.each (besideSecond fit >> climb)
+                    climb -infinity fit.Restart
+            let price =
+                fit.Problem.Layout.Slots
+                |> Array.filter (fun slot -> slot.IsFree && slot.Label.Surface >= 0 && not slot.Label.Quantity.IsShape)
+                |> Array.sumBy (fun _ -> log (float fit.Problem.Survey.Count))
+            let needed =
+                if fit.Problem.Survey.Count >= LeastForGivingUp then single.LogLikelihood + 0.25 * price else -infinity
+            let! doubles = starts |> Require.each (besideSecond fit >> climb needed)
+            let ended =
+                doubles
+                |> Array.filter (fun double -> double.Converged || (double.LogLikelihood < needed && double.Iterations < SecondSteps))
             do!
                 Require.suitable
-                    (Array.exists (fun (double: Fit) -> double.Converged) doubles)
+                    (ended.Length > 0)
                     $"Its fit did not settle in {SecondSteps} steps."
                     "To try for longer, name a sum of two families as the model."
-            let best = doubles |> Array.filter _.Converged |> Array.maxBy _.LogLikelihood
-            let added =
-                best.Problem.Parameterization.Free.Length - fit.Problem.Parameterization.Free.Length
-            return
-                best,
-                2.0 * (best.LogLikelihood - single.LogLikelihood)
-                - float added * log (float fit.Problem.Survey.Count)
+            let best = ended |> Array.maxBy _.LogLikelihood
+            return best, 2.0 * (best.LogLikelihood - single.LogLikelihood) - price
         }
 
-    /// A chosen model on the engine that the user's own fit has, and with its power free again if it was. The climb
-    /// of a second surface that has just been added is finished.
+    /// A chosen model on the engine that the user's own fit has, and with its power free again if it was.
     let onEngine
         (options: FitOptions)
         (engine: Engine)
         (response: ResponseModel)
-        (chosen: Fit, hasGained: bool)
+        (chosen: Fit)
         : Result<Fit, GeostatError> =
-        if chosen.Likelihood.Engine = engine && chosen.Likelihood.Response = response && not (hasGained && isRough chosen.Problem) then
+        if chosen.Likelihood.Engine = engine && chosen.Likelihood.Response = response then
             Ok chosen
         else
             SingleFit.maximizeBy

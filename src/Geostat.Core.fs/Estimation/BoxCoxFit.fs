@@ -14,10 +14,6 @@ let private FarMove = 0.25
 [<Literal>]
 let private MostSearchedAgain = 500
 
-/// The maximum moves with the powers, so a dear climb at their first values ends when it expects less than this.
-[<Literal>]
-let private SlackBeforePowers = 0.3
-
 /// The best power of a response if its observations were independent, which is near enough to search from.
 let private firstGuess (problem: Problem) (response: int) : float =
     let lost =
@@ -111,7 +107,7 @@ let atTop (outcome: Maximize.Maximization) (top: LocalMaximum) : Maximize.Maximi
 
 /// Climbs in the powers and the covariance from the best top at some powers.
 let private climb
-    (options: FitOptions, slack: float)
+    (options: FitOptions)
     (outcome: Maximize.Maximization)
     : Maximize.Maximization * Lazy<float option[]> =
     let first, best = outcome.Objective.Problem, outcome.Maxima.Head
@@ -124,7 +120,7 @@ let private climb
     match
         climbBy
             unlessKnown
-            (Scoring.options (max slack (Maximize.tolerance first)) options.MaxIterations)
+            (Scoring.options (Maximize.tolerance first) options.MaxIterations)
             outcome
             first.FreePowers
             best.Iterate.Coordinates
@@ -152,14 +148,15 @@ let maximize
 
     let from (powers: float[]) =
         let lowest, highest = problem.Response.LambdaBounds
-        let willMove = likelihood.Engine.IsVecchia && powers |> Array.exists (fun power -> power > lowest && power < highest)
-        let first = if willMove then { shortcuts with Slack = max shortcuts.Slack SlackBeforePowers } else shortcuts
+        // The maximum moves with the powers, so a dear climb at their first values need only come near it.
+        let willMove = likelihood.Engine.IsVecchia && options.MaxIterations > 0 && powers |> Array.exists (fun power -> power > lowest && power < highest)
+        let first = if willMove then { shortcuts with Needed = infinity } else shortcuts
         Maximize.run (options, first) likelihood (Problem.atSomePowers free powers problem)
         |> Result.map (fun outcome ->
             if options.MaxIterations = 0 || free.Length = 0 then
                 outcome, lazy [||]
             else
-                climb (options, shortcuts.Slack) outcome)
+                climb options outcome)
     let height (outcome: Maximize.Maximization, _: Lazy<float option[]>) = outcome.Maxima.Head.Iterate.Height
     let start = startingPowers problem
     from start

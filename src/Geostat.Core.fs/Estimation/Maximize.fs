@@ -5,14 +5,14 @@ open System
 /// What a fit that follows from another may leave out.
 type internal Shortcuts =
     {
-        /// Its climbs may end once they expect to gain less than this.
-        Slack: float
+        /// A climb below this log-likelihood is of no use, and ends once it expects to gain little.
+        Needed: float
         /// Whether it starts nearer to its maximum than a sample of the data could bring it.
         IsNear: bool
     }
 
-    static member None: Shortcuts = { Slack = 0.0; IsNear = false }
-    static member Near: Shortcuts = { Slack = 0.0; IsNear = true }
+    static member None: Shortcuts = { Needed = -infinity; IsNear = false }
+    static member Near: Shortcuts = { Needed = -infinity; IsNear = true }
 
 /// The stages of a fit: starting values, a search on a surrogate, and climbs on the likelihood itself.
 [<RequireQualifiedAccess>]
@@ -43,6 +43,13 @@ module internal Maximize =
     /// They are chosen again this many times at most, since each time costs an ordering and a climb.
     [<Literal>]
     let private MetricRounds = 2
+
+    /// New neighbours move a large survey's likelihood by many times this, so a climb before them need come no nearer.
+    [<Literal>]
+    let private PassingGain = 1.0
+
+    [<Literal>]
+    let private LittleGain = 0.2
 
     /// A second maximum within this of the first is about as well supported: it lies inside a 95% profile interval.
     [<Literal>]
@@ -89,20 +96,21 @@ module internal Maximize =
             firstFeasible objective (attempts - 1) (Objective.locate problem raised)
         | outcome -> outcome
 
-    /// Climbs from a start that has had some steps already, and gives up on nearing a top that is known.
+    /// Climbs from a start that has had some steps already, and gives up on nearing a top that is known. It also
+    /// ends where a point and the gain ahead of it are `isEnough`.
     let private climb
-        (options: FitOptions, tolerance: float)
+        (options: FitOptions, isEnough: LikelihoodIterate -> float -> bool)
         (objective: Objective)
         (known: LocalMaximum list)
         (start: float[], taken: int)
         : Result<LocalMaximum, GeostatError> =
-        let first = ref None
+        let first, tolerance = ref None, tolerance objective.Problem
         let proceed (point: LikelihoodIterate) (ahead: float) =
             first.Value <- first.Value |> Option.orElse (Some ahead)
             let fraction =
                 log (first.Value.Value / ahead) / log (2.0 * first.Value.Value / tolerance)
             Execution.report "Maximizing the likelihood" fraction options.Execution
-            not (Search.isKnown known point)
+            not (Search.isKnown known point || isEnough point ahead)
         firstFeasible objective Retreats start
         |> Result.map (
             Objective.climb
@@ -113,7 +121,7 @@ module internal Maximize =
 
     /// Climbs from each start, and gives the tops highest first, or an error if there are none.
     let private polish
-        (options: FitOptions * float)
+        (options: FitOptions * (LikelihoodIterate -> float -> bool))
         (objective: Objective)
         (starts: (float[] * int) list)
         : Result<LocalMaximum list, GeostatError> =
@@ -217,8 +225,12 @@ module internal Maximize =
             | Error _ -> Ok(startsOf problem sample.Value)
         // Neighbours are chosen again if the fit has moved far from the metric that they were chosen in.
         let rec settle (rounds: int) (ready: Maximization) (starts: (float[] * int) list) =
+            let isEnough (point: LikelihoodIterate) (ahead: float) =
+                (ahead < LittleGain && point.Height < shortcuts.Needed)
+                || (ahead < PassingGain && rounds > 0 && Objective.isSteady problem && hasMoved ready.Metric point.Coordinates)
+            let plan = options, isEnough
             result {
-                let! maxima = polish (options, max shortcuts.Slack (tolerance problem)) ready.Objective starts
+                let! maxima = polish plan ready.Objective starts
                 let best = maxima.Head
                 if rounds > 0 && hasMoved ready.Metric best.Iterate.Coordinates then
                     let! again, _ = setUp (metricAt best.Iterate.Coordinates)
@@ -226,7 +238,7 @@ module internal Maximize =
                 else
                     let revivals =
                         if options.Search then JointSearch.revived problem best.Iterate.Coordinates else []
-                    let! again = if revivals.IsEmpty then Ok [] else polish (options, max shortcuts.Slack (tolerance problem)) ready.Objective [ revivals.Head, 0 ]
+                    let! again = if revivals.IsEmpty then Ok [] else polish plan ready.Objective [ revivals.Head, 0 ]
                     return { ready with Maxima = List.foldBack Search.add again maxima }
             }
         // The same, with the early steps on the engine's stand-ins.

@@ -18,6 +18,11 @@ module internal Jit =
     let inline optimizeNow () : unit =
         NativePtr.write (NativePtr.stackalloc<byte> 1) 0uy
 
+    /// The same for a long loop that is called too seldom for its precompiled code to be replaced. A method that asks
+    /// for the width of a vector is not precompiled, and so gets this machine's instructions at once.
+    let inline compileHere () : unit =
+        NativePtr.write (NativePtr.stackalloc<byte> 1) (byte Vector<float>.Count)
+
 /// Write a kernel once as an `inline` function of a zero vector, and call it with both widths:
 ///
 ///     if Simd.IsWide then kernel Simd.Wide x else kernel Simd.Portable x
@@ -41,6 +46,10 @@ module internal Lanes =
 
     let inline load (_like: 'V) (source: float[]) (index: int) : 'V =
         Unsafe.As<float, 'V>(&Unsafe.Add(&MemoryMarshal.GetArrayDataReference source, index))
+
+    /// One whole number, as unchecked.
+    let inline whole (source: int[]) (index: int) : int =
+        Unsafe.Add(&MemoryMarshal.GetArrayDataReference source, index)
 
     let inline store (target: float[]) (index: int) (value: 'V) : unit =
         Unsafe.As<float, 'V>(&Unsafe.Add(&MemoryMarshal.GetArrayDataReference target, index)) <- value

@@ -59,8 +59,8 @@ module Totals =
         * (drawing.Block |> Option.fold (fun _ block -> pown (float block.Points) sites.Dimension) 1.0)
 
     /// The options with their number of simulations and their method settled, and the most sets of parameters.
-    let internal settle
-        (drawing: SimulationOptions)
+    let private settle
+        (drawing: SimulationOptions, isRough: bool)
         (sites: Sites, sums: int)
         (fit: Fit)
         : Result<SimulationOptions * int, GeostatError> =
@@ -68,7 +68,7 @@ module Totals =
         Ensemble.ofFit drawing.Execution fit
         |> Result.map (fun ensemble ->
             let isLarge =
-                ensemble.Members.Length > 1 && points + float fit.Problem.Survey.Count > MostExact
+                (isRough || ensemble.Members.Length > 1) && points + float fit.Problem.Survey.Count > MostExact
             { drawing with
                 Draws =
                     if drawing.Draws = 0 then
@@ -136,7 +136,7 @@ module Totals =
                     (cutoffs.Length = 0 || not model.IsClasses)
                     "Classes have no order, so none is above a cut-off."
                     "Leave the cut-offs out."
-            let! drawing, most = settle options.Drawing (sites, sums) fit
+            let! drawing, most = settle (options.Drawing, isRough) (sites, sums) fit
             do!
                 Require.parameter
                     (drawing.Draws >= 2)

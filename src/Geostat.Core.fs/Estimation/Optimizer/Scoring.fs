@@ -50,6 +50,15 @@ let private ShortestStep = 1e-8
 [<Literal>]
 let private NegligibleGain = 1e-3
 
+/// A steady function that refuses steps of this length, near its top, is rough on a finer scale than its estimates
+/// are known to. A rough surface with a needle for its ellipse makes it so.
+[<Literal>]
+let private RoughStep = 0.01
+
+/// That is near the top if a bold step expects less than this, which is one standard error.
+[<Literal>]
+let private RoughGain = 0.5
+
 /// How far a stalled climb looks along each coordinate for a higher point, in that coordinate's units.
 [<Literal>]
 let private PollStep = 1e-3
@@ -197,6 +206,8 @@ let climb
                 iterate { progress with Secants = [] }
         elif progress.Taken >= options.Iterations || not (options.Continue here ahead) then
             stop false
+        elif options.IsSteady && progress.Rejected > 0 && progress.Radius < RoughStep && ahead < RoughGain && expected < 10.0 * options.Tolerance then
+            stop true
         elif expected < 0.01 * options.Tolerance || length < ShortestStep then
             if ahead < NegligibleGain then
                 stop true

@@ -40,7 +40,7 @@ let private weakest (kernel: Kernel) (points: Points) (lower: Matrix) : float * 
 
 /// With up to this many columns, their derivatives cost no more than a pullback does.
 [<Literal>]
-let private FewColumns = 3
+let private FewColumns = 2
 
 /// The same where there are several parts, each of which a pullback has to factorize again.
 [<Literal>]

@@ -40,6 +40,9 @@ module internal IncompleteFactor =
     [<Literal>]
     let private LeastPivot = 0.2
 
+    /// The innermost loops go by the graph's own indices, and do not check them.
+    let inline private read (values: float[]) (at: int) : float = Lanes.load 0.0 values at
+
     /// Eliminates the positions from the last to the first. The error is the position where that fails.
     let linked
         (graph: SiteGraph)
@@ -47,7 +50,7 @@ module internal IncompleteFactor =
         (precisions: float[])
         (ties: float[])
         : Result<IncompleteFactor, int> =
-        Jit.optimizeNow ()
+        Jit.compileHere ()
         let size, parents, beta = graph.Size, graph.Parents, prior.Weights
         let gathered, table, weights =
             Array.copy precisions, Array.zeroCreate<float> beta.Length, GC.AllocateUninitializedArray<float> beta.Length
@@ -69,8 +72,9 @@ module internal IncompleteFactor =
                 weights[start + a] <- lambda
                 gathered[parent] <- gathered[parent] + rho * own[a] + lambda * links[a]
                 for k in at + 1 .. stop do
-                    let b, slot = pairs[k] >>> 16, theirs + (pairs[k] &&& 0xFFFF)
-                    table[slot] <- table[slot] + rho * own[b] + lambda * links[b]
+                    let pair = Lanes.whole pairs k
+                    let b, slot = pair >>> 16, theirs + (pair &&& 0xFFFF)
+                    Lanes.store table slot (read table slot + (rho * read own b + lambda * read links b))
                 at <- stop + 1
             i <- i - 1
         if i >= 0 then
@@ -93,7 +97,7 @@ module internal IncompleteFactor =
 
     /// The elimination in reverse, with S for the posterior covariances on the pattern.
     let derivatives (factor: IncompleteFactor) : FactorDerivatives =
-        Jit.optimizeNow ()
+        Jit.compileHere ()
         let graph, n = factor.Graph, factor.Gathered.Length
         let size, parents = graph.Size, graph.Parents
         let table () =
@@ -117,11 +121,12 @@ module internal IncompleteFactor =
                 let mutable x = ofRho[a] + variances[parent] * ownRho
                 let mutable y = ofLambda[a] + variances[parent] * ownLambda
                 for k in at + 1 .. stop do
-                    let b, s = pairs[k] >>> 16, covariances[theirs + (pairs[k] &&& 0xFFFF)]
-                    x <- x + s * rho[b]
-                    y <- y + s * lambda[b]
-                    ofRho[b] <- ofRho[b] + s * ownRho
-                    ofLambda[b] <- ofLambda[b] + s * ownLambda
+                    let pair = Lanes.whole pairs k
+                    let b, s = pair >>> 16, read covariances (theirs + (pair &&& 0xFFFF))
+                    x <- x + s * read rho b
+                    y <- y + s * read lambda b
+                    Lanes.store ofRho b (read ofRho b + s * ownRho)
+                    Lanes.store ofLambda b (read ofLambda b + s * ownLambda)
                 ofRho[a] <- x
                 ofLambda[a] <- y
                 at <- stop + 1
@@ -133,7 +138,7 @@ module internal IncompleteFactor =
 
     /// Writes the factor's own approximation to Σb.
     let private precondition (factor: IncompleteFactor) (b: float[]) (target: SurfaceVector) : unit =
-        Jit.optimizeNow ()
+        Jit.compileHere ()
         let graph, beta, parentWeights, innovations =
             factor.Graph, factor.Prior.Weights, factor.ParentWeights, factor.Prior.Innovations
         let parents, x, dual = graph.Parents, target.AtSites, target.Dual
@@ -144,9 +149,9 @@ module internal IncompleteFactor =
             let mutable expected = 0.0
             let mutable scaled = x[i] / (1.0 + factor.Gathered[i] * innovations[i])
             for at in i * graph.Size .. i * graph.Size + graph.Counts[i] - 1 do
-                let height = x[parents[at]]
-                expected <- expected + beta[at] * height
-                scaled <- scaled - parentWeights[at] * height
+                let height = read x (Lanes.whole parents at)
+                expected <- expected + read beta at * height
+                scaled <- scaled - read parentWeights at * height
             x[i] <- expected + innovations[i] * scaled
             dual[i] <- scaled
             SparsePrior.toParents graph beta -scaled dual i

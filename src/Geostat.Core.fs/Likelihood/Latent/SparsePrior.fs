@@ -287,19 +287,25 @@ module internal SparsePrior =
                     regress graph fields[group] noise prior work first (min Lanewise.Count (stop - first)))
         prior
 
-    /// Σ table·x over the parents of a position.
+    /// Σ table·x over the parents of a position. The loads are not checked: x has a number for each position.
     let inline overParents (graph: SiteGraph) (table: float[]) (x: float[]) (position: int) : float =
-        let parents, start = graph.Parents, position * graph.Size
-        let mutable total = 0.0
-        for at in start .. start + graph.Counts[position] - 1 do
-            total <- total + table[at] * x[parents[at]]
-        total
+        let parents, stop = graph.Parents, position * graph.Size + graph.Counts[position]
+        let inline term (at: int) = Lanes.load 0.0 table at * Lanes.load 0.0 x (Lanes.whole parents at)
+        let mutable even = 0.0
+        let mutable odd = 0.0
+        let mutable at = position * graph.Size
+        while at + 1 < stop do
+            even <- even + term at
+            odd <- odd + term (at + 1)
+            at <- at + 2
+        even + (if at < stop then odd + term at else odd)
 
-    /// Adds amount·table to x at the parents of a position.
+    /// Adds amount·table to x at the parents of a position, which is as unchecked.
     let inline toParents (graph: SiteGraph) (table: float[]) (amount: float) (x: float[]) (position: int) : unit =
         let parents, start = graph.Parents, position * graph.Size
         for at in start .. start + graph.Counts[position] - 1 do
-            x[parents[at]] <- x[parents[at]] + amount * table[at]
+            let parent = Lanes.whole parents at
+            Lanes.store x parent (Lanes.load 0.0 x parent + amount * Lanes.load 0.0 table at)
 
     /// Kᵢa for the surface u = Ka, where `carried` is (I − B)⁻ᵀa.
     let private image

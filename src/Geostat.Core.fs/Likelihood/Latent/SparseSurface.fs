@@ -8,6 +8,11 @@ module internal Geostat.Core.SparseSurface
 [<Literal>]
 let private CollectFrom = 3_000_000
 
+/// Two factors in three are differentiated, which takes as long as their solves. From this size of the graph until memory
+/// counts, a spare thread starts on that at once.
+[<Literal>]
+let private AheadFrom = 100_000
+
 let private system (execution: Execution) (precisions: float[]) (factor: IncompleteFactor) : SurfaceSystem =
     let graph, prior = factor.Graph, factor.Prior
     let toPositions (values: float[]) = Vectors.pick graph.Order values
@@ -18,6 +23,8 @@ let private system (execution: Execution) (precisions: float[]) (factor: Incompl
             placed[graph.Order[i]] <- values[i]
         placed
     let derivatives = lazy (IncompleteFactor.derivatives factor)
+    if execution.Threads > 1 && graph.Parents.Length >= AheadFrom && graph.Parents.Length < CollectFrom then
+        System.Threading.Tasks.Task.Run(fun () -> derivatives.Force() |> ignore) |> ignore
     let placed (vector: SurfaceVector) : SurfaceVector =
         { AtSites = toPositions vector.AtSites; Dual = toPositions vector.Dual }
     let differentiate (roots: SurfaceVector[]) (surface: SurfaceVector) =

@@ -52,7 +52,7 @@ module internal MaternTable =
     let private SixtyFour = 0x4050000000000000L
 
     [<Literal>]
-    let private Chunk = 32
+    let private Chunk = 128
 
     let private build (smoothness: float) : MaternTable =
         let half = MaternPieces.DerivativeOffset
@@ -142,6 +142,31 @@ module internal MaternTable =
         let inline fma (x: Vector256<float>) y z = Fma.MultiplyAdd(x, y, z)
         horner fma t (c0, c1, c2, c3, c4, c5, c6, c7) receive
 
+    /// The same for eight polynomials.
+    let inline private widePolynomials
+        (pieces: float[], first: unativeint)
+        (a: unativeint, b: unativeint, c: unativeint, d: unativeint)
+        (e: unativeint, f: unativeint, g: unativeint, h: unativeint)
+        (t: Vector512<float>)
+        ([<InlineIfLambda>] receive: Vector512<float> -> Vector512<float> -> unit)
+        : unit =
+        let inline four (at: unativeint) (k: unativeint) =
+            Vector256.LoadUnsafe(&Unsafe.Add(&MemoryMarshal.GetArrayDataReference pieces, at), first + k)
+        let inline join (low: unativeint) (high: unativeint) (k: unativeint) =
+            Avx512F.InsertVector256(Vector256.ToVector512Unsafe(four low k), four high k, 1uy)
+        let inline columns k =
+            let ac, bd, eg, fh = join a c k, join b d k, join e g k, join f h k
+            let evenFirst, evenLast, oddFirst, oddLast =
+                Avx512F.UnpackLow(ac, bd), Avx512F.UnpackLow(eg, fh), Avx512F.UnpackHigh(ac, bd), Avx512F.UnpackHigh(eg, fh)
+            Avx512F.Shuffle4x128(evenFirst, evenLast, 0b10001000uy),
+            Avx512F.Shuffle4x128(oddFirst, oddLast, 0b10001000uy),
+            Avx512F.Shuffle4x128(evenFirst, evenLast, 0b11011101uy),
+            Avx512F.Shuffle4x128(oddFirst, oddLast, 0b11011101uy)
+        let c4, c5, c6, c7 = columns 4un
+        let c0, c1, c2, c3 = columns 0un
+        let inline fma (x: Vector512<float>) y z = Avx512F.FusedMultiplyAdd(x, y, z)
+        horner fma t (c0, c1, c2, c3, c4, c5, c6, c7) receive
+
     /// Evaluates whole chunks until one holds an r² between 0 and the first piece that is written, and returns how far it came.
     /// The rows of a chunk are found first, so that the loads of its coefficients never wait for them.
     let inline private evaluateVectors
@@ -171,6 +196,24 @@ module internal MaternTable =
                 Vector256.Store(Vector256.AsUInt32 offset, NativePtr.add offsets (8 * vector))
             if Vector256.ExtractMostSignificantBits tiny <> 0u then
                 stop <- start
+            elif Simd.IsWide && Avx512F.IsSupported then
+                Lanes.over Simd.Wide length (fun lane ->
+                    let i, own = start + lane, NativePtr.add offsets (2 * lane)
+                    let inline offset k = unativeint (NativePtr.get own k)
+                    let a, b, c, d = offset 1, offset 3, offset 5, offset 7
+                    let e, f, g, h = offset 9, offset 11, offset 13, offset 15
+                    let bits = Vector512.AsInt64(Lanes.load Simd.Wide squared i)
+                    let inline withMantissa (mask: int64) (power: int64) =
+                        Vector512.AsDouble((bits &&& Vector512.Create mask) ||| Vector512.Create power)
+                    let t = withMantissa ArgumentBits ThirtyTwo - Vector512.Create 33.0
+                    widePolynomials (pieces, 0un) (a, b, c, d) (e, f, g, h) t (fun p derivative ->
+                        Lanes.store value i p
+                        if withDerivatives then
+                            Lanes.store radial i (derivative * withMantissa MantissaBits SixtyFour))
+                    if withDerivatives then
+                        widePolynomials (pieces, unativeint MaternPieces.DerivativeOffset) (a, b, c, d) (e, f, g, h) t (fun p _ ->
+                            Lanes.store bySmoothness i p))
+                next <- start + length
             else
                 Lanes.over zero length (fun lane ->
                     let i, own = start + lane, NativePtr.add offsets (2 * lane)

@@ -13,7 +13,7 @@ type internal Chain =
         Order: int[]
         /// The number of neighbours of a position.
         Size: int
-        /// An absent neighbour is -1, and has no weight.
+        /// Absent neighbours come last. They are -1, and have no weight.
         Neighbours: int[]
         Weights: float[]
         /// The standard deviation of each position, given its neighbours.
@@ -28,17 +28,16 @@ module internal Chain =
     let private carryFrom (chain: Chain) (observed: float[]) (start: int) : float[] =
         Jit.optimizeNow ()
         let n, values = chain.Observations, Array.zeroCreate chain.Order.Length
+        let size, neighbours, weights = chain.Size, chain.Neighbours, chain.Weights
 
         for position in 0 .. values.Length - 1 do
             let mutable total = 0.0
 
-            for at in position * chain.Size .. (position + 1) * chain.Size - 1 do
-                let other = chain.Neighbours[at]
-
-                if other >= 0 then
-                    total <-
-                        total + chain.Weights[at] * (if other < n then observed[start + other] else values[other - n])
-
+            let mutable at = position * size
+            while at < (position + 1) * size && neighbours[at] >= 0 do
+                let other = neighbours[at]
+                total <- total + weights[at] * (if other < n then observed[start + other] else values[other - n])
+                at <- at + 1
             values[position] <- total
 
         values

@@ -35,40 +35,45 @@ let private probe (chain: Chain) (unit: float) (random: RandomStream) (sums: flo
         let mutable links = 0
 
         // The neighbours that are targets, without a branch.
-        for at in position * chain.Size .. (position + 1) * chain.Size - 1 do
+        let mutable at = position * chain.Size
+        while at < (position + 1) * chain.Size && chain.Neighbours[at] >= 0 do
             let other = chain.Neighbours[at] - chain.Observations
             earlier[links] <- other * Colours
             weights[links] <- float32 chain.Weights[at]
             links <- links + 1 + (other >>> 31)
+            at <- at + 1
 
-        let mutable total = Vector<float32>.Zero
-
-        for lane in 0 .. 2 * width .. Colours - 1 do
-            let mutable low = floor
-            let mutable high = floor
-
+        for quarter in 0 .. Colours / (4 * width) - 1 do
+            let lane = 4 * width * quarter
+            let mutable a = floor
+            let mutable b = floor
+            let mutable c = floor
+            let mutable d = floor
             for link in 0 .. links - 1 do
-                let weight, from = Vector<float32> weights[link], earlier[link] + lane
-                low <- Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe &sums[from], low)
-                high <- Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe &sums[from + width], high)
-
-            low <- low - floor
-            high <- high - floor
-            total <- total + low * low + high * high
-            low.CopyTo(sums, own + lane)
-            high.CopyTo(sums, own + lane + width)
-
-        squares[position] <- Vector.Sum total
-
+                let weight = Vector<float32> weights[link]
+                let from = &sums[earlier[link] + lane]
+                a <- Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe &from, a)
+                b <- Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(&from, unativeint width), b)
+                c <- Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(&from, unativeint (2 * width)), c)
+                d <- Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(&from, unativeint (3 * width)), d)
+            (a - floor).CopyTo(sums, own + lane)
+            (b - floor).CopyTo(sums, own + lane + width)
+            (c - floor).CopyTo(sums, own + lane + 2 * width)
+            (d - floor).CopyTo(sums, own + lane + 3 * width)
         // The least of the sizes, with the colour in its last bits. Ties go by a random mask.
         let chance = RandomStream.below (2 * Colours) random
+        let mutable total = Vector<float32>.Zero
+        let mutable smallest = Vector<int> Int32.MaxValue
+        for part in 0 .. Colours / width - 1 do
+            let sum = Vector.LoadUnsafe &sums[own + part * width]
+            let size = Vector.AsVectorInt32 sum &&& Vector<int>(Int32.MaxValue &&& -Colours)
+            let colours = Vector<int>.Indices + Vector<int>(part * width)
+            total <- total + sum * sum
+            smallest <- Vector.Min(smallest, size ||| (colours ^^^ Vector<int>(chance >>> 1)))
+        squares[position] <- Vector.Sum total
         let mutable least = Int32.MaxValue
-
-        for colour in 0 .. Colours - 1 do
-            let size =
-                BitConverter.SingleToInt32Bits sums[own + colour] &&& Int32.MaxValue &&& -Colours
-            least <- Math.Min(least, size ||| (colour ^^^ (chance >>> 1)))
-
+        for lane in 0 .. width - 1 do
+            least <- Math.Min(least, smallest[lane])
         let chosen = own + ((least &&& (Colours - 1)) ^^^ (chance >>> 1))
         sums[chosen] <- sums[chosen] + float32 (chain.Deviations[position] / unit) * float32 (2 * (chance &&& 1) - 1)
 

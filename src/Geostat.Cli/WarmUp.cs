@@ -30,5 +30,9 @@ internal static class WarmUp
         {
             _ = Core.FitModule.summary(fit.ResultValue);
         }
+
+        // All but the smallest surveys are searched through neighbours, and mostly with the Matérn family.
+        var near = Core.LikelihoodModule.vecchia(Count / 2, Core.TrendModule.constant, Core.CovarianceModule.withNugget(Core.CovarianceModule.anisotropic(Core.CovarianceModule.matern)), survey);
+        _ = Core.FitModule.maximizeWith(new(Core.Information.Average, 1, false, Core.ExecutionModule.single), near);
     }
 }

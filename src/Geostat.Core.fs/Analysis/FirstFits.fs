@@ -82,7 +82,8 @@ module internal FirstFits =
         (asked: ResponseModel, written: Likelihood)
         : Result<FirstFits, GeostatError> =
         result {
-            let forms = if run.Options.ChoosesForm && hasTime written then FormChoice.fits run written else []
+            let forms =
+                if run.Options.ChoosesForm && hasTime written then FormChoice.fits run written else []
             let! plain = if forms.IsEmpty then firstFit run mayFlatten written else Ok forms.Head
             let! scaled, choice = scaledFit run asked plain
             let scaled, written = robustFits run plain scaled
@@ -116,7 +117,8 @@ module internal FirstFits =
                 let! scaled = Fit.maximizeWith options { written with Response = response }
                 let! robust = if run.Options.LooksForOutliers then Outliers.downweightWith options scaled else Ok scaled
                 let layout, outliers = robust.Problem.Layout, robust.Problem.Response.Outliers
-                let unscaled = { written.Response with Outliers = outliers |> Option.filter (Array.isEmpty >> not) }
+                let unscaled =
+                    { written.Response with Outliers = outliers |> Option.filter (Array.isEmpty >> not) }
                 let! plain =
                     if response.AsScores || abs (robust.Problem.Powers[0] - 1.0) > MildPower then
                         Fit.maximizeWith options { written with Response = unscaled }
@@ -124,7 +126,10 @@ module internal FirstFits =
                         { robust.Likelihood with Response = unscaled }
                         |> Likelihood.startingFrom
                             layout
-                            (PosteriorDensity.scaled layout (problem.Variance / robust.Problem.Variance) robust.Results.Values)
+                            (PosteriorDensity.scaled
+                                layout
+                                (problem.Variance / robust.Problem.Variance)
+                                robust.Results.Values)
                         |> Fit.maximizeWith { options with Search = false }
                 return { Plain = plain; Scaled = robust; Why = ScaleChoice.Estimated; Forms = [] }
             }

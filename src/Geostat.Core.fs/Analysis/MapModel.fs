@@ -181,11 +181,15 @@ module internal MapModel =
                 |> Array.filter (fun slot -> slot.IsFree && slot.Label.Surface >= 0 && not slot.Label.Quantity.IsShape)
                 |> Array.sumBy (fun _ -> log (float fit.Problem.Survey.Count))
             let needed =
-                if fit.Problem.Survey.Count >= LeastForGivingUp then single.LogLikelihood + 0.25 * price else -infinity
+                if fit.Problem.Survey.Count >= LeastForGivingUp then
+                    single.LogLikelihood + 0.25 * price
+                else
+                    -infinity
             let! doubles = starts |> Require.each (besideSecond fit >> climb needed)
             let ended =
                 doubles
-                |> Array.filter (fun double -> double.Converged || (double.LogLikelihood < needed && double.Iterations < SecondSteps))
+                |> Array.filter (fun double ->
+                    double.Converged || (double.LogLikelihood < needed && double.Iterations < SecondSteps))
             do!
                 Require.suitable
                     (ended.Length > 0)

@@ -68,11 +68,15 @@ let private predictsBetter (execution: Execution) (plain: Fit) (varied: Fit) : b
     let score (predict: KrigingOptions -> int[][] -> Fit -> Result<Predictions, GeostatError>) (fit: Fit) =
         Folds.divide (Folds.random 5 1) fit.Problem
         |> Result.bind (fun folds ->
-            Validation.among (Survey.focused fit.Problem.Survey) fit folds (fun () -> predict options folds (Fit.plugIn fit)))
+            Validation.among (Survey.focused fit.Problem.Survey) fit folds (fun () ->
+                predict options folds (Fit.plugIn fit)))
         |> Result.map Validation.logScore
         |> Result.toOption
     plain.Problem.Survey.Count > MostRefitted
-    || Option.map2 (fun before after -> after < before - LeastGain) (score CrossPrediction.climbed plain) (score CrossPrediction.refitted varied) = Some true
+    || Option.map2
+        (fun before after -> after < before - LeastGain)
+        (score CrossPrediction.climbed plain)
+        (score CrossPrediction.refitted varied) = Some true
 
 /// The fit with a variance and a nugget that vary, if its errors call for that, BIC agrees, and it predicts better.
 let tryVarying (options: AnalysisOptions) (fit: Fit) : Result<Fit option, GeostatError> =

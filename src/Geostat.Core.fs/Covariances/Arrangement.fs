@@ -85,6 +85,10 @@ module internal Arrangement =
                 Ordering.maxMinAfter execution before axes tree
         {
             Order = order
-            Table = if few < size then Ordering.thinnedPredecessors execution (few, size) before order tree else predecessors execution proximity size earlier (points, order, tree)
+            Table =
+                if few < size then
+                    Ordering.thinnedPredecessors execution (few, size) before order tree
+                else
+                    predecessors execution proximity size earlier (points, order, tree)
             Path = path
         }

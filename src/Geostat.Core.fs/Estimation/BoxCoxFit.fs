@@ -53,7 +53,14 @@ let private climbBy
             Evaluate = ExtraCoordinates.evaluate responses.Length evaluate
         }
     joint.Evaluate(Array.append start (Vectors.pick responses problem.Powers))
-    |> Option.map (Scoring.climb joint { options with Tolerance = max LeastTolerance options.Tolerance; IsSteady = Objective.isSteady problem })
+    |> Option.map (fun point ->
+        Scoring.climb
+            joint
+            { options with
+                Tolerance = max LeastTolerance options.Tolerance
+                IsSteady = Objective.isSteady problem point
+            }
+            point)
 
 /// Climbs in the powers of some responses and in the covariance, whose coordinates come first.
 let climbWith
@@ -102,6 +109,7 @@ let atTop (outcome: Maximize.Maximization) (top: LocalMaximum) : Maximize.Maximi
     { outcome with
         Objective = { Problem = problem; Evaluator = outcome.EvaluatorOf problem }
         Maxima = [ { top with Iterate = point } ]
+        WithPowers = Some top.Iterate
     },
     lazy (standardErrorsAt outcome top.Iterate)
 
@@ -149,7 +157,10 @@ let maximize
     let from (powers: float[]) =
         let lowest, highest = problem.Response.LambdaBounds
         // The maximum moves with the powers, so a dear climb at their first values need only come near it.
-        let willMove = likelihood.Engine.IsVecchia && options.MaxIterations > 0 && powers |> Array.exists (fun power -> power > lowest && power < highest)
+        let willMove =
+            likelihood.Engine.IsVecchia
+            && options.MaxIterations > 0
+            && powers |> Array.exists (fun power -> power > lowest && power < highest)
         let first = if willMove then { shortcuts with Needed = infinity } else shortcuts
         Maximize.run (options, first) likelihood (Problem.atSomePowers free powers problem)
         |> Result.map (fun outcome ->

@@ -245,6 +245,9 @@ and [<Sealed; StructuredFormatDisplay("{Display}")>] Fit
     /// What it keeps the likelihood at its estimates under, with the derivatives there.
     static member internal TopName: string = "top"
 
+    /// The same with its free powers as last coordinates.
+    static member internal JointTopName: string = "top with powers"
+
     /// For each surface, the distance along its longest axis at which the correlation falls to 0.05, by the name of
     /// that range.
     member this.PracticalRanges: (string * float) list =

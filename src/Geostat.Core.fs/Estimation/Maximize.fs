@@ -132,7 +132,11 @@ module internal Maximize =
             | Error _ -> found)
 
     /// The starts that a search leads to, each with the steps that it has had.
-    let private searched (options: FitOptions, isShared: bool) (objective: Objective) (starts: float[] list) : (float[] * int) list =
+    let private searched
+        (options: FitOptions, isShared: bool)
+        (objective: Objective)
+        (starts: float[] list)
+        : (float[] * int) list =
         let maxima =
             if objective.Problem.Layout.IsJoint then
                 JointSearch.maxima
@@ -144,7 +148,12 @@ module internal Maximize =
         | maxima ->
             maxima
             |> List.filter (fun maximum -> maximum.Iterate.Height > maxima.Head.Iterate.Height - Margin)
-            |> List.truncate (if objective.Problem.Survey.Count > Objective.LargeSurvey then TopsFollowed - 1 else TopsFollowed)
+            |> List.truncate (
+                if objective.Problem.Survey.Count > Objective.LargeSurvey then
+                    TopsFollowed - 1
+                else
+                    TopsFollowed
+            )
             |> List.map (fun maximum -> maximum.Iterate.Coordinates, maximum.Iterations)
 
     /// The outcome of maximizing: the engine as last set up, the metric of its neighbours, and the tops.
@@ -156,6 +165,8 @@ module internal Maximize =
             EvaluatorOf: Problem -> Evaluator
             Metric: float[][]
             Maxima: LocalMaximum list
+            /// The best top with its free powers as last coordinates, once they have been climbed in.
+            WithPowers: LikelihoodIterate option
         }
 
     /// The height by which outcomes with different neighbours are ranked. Neighbours alone move it by several units, so
@@ -180,7 +191,11 @@ module internal Maximize =
         | Some(Ok second) when support engine second > support engine first -> second
         | _ -> first
 
-    let run (options: FitOptions, shortcuts: Shortcuts) (likelihood: Likelihood) (problem: Problem) : Result<Maximization, GeostatError> =
+    let run
+        (options: FitOptions, shortcuts: Shortcuts)
+        (likelihood: Likelihood)
+        (problem: Problem)
+        : Result<Maximization, GeostatError> =
         let execution, engine = options.Execution, likelihood.Engine
         let pinned = Likelihood.pinnedMetric problem likelihood
         let metricAt (coordinates: float[]) =
@@ -206,6 +221,7 @@ module internal Maximize =
                     EvaluatorOf = evaluatorOf
                     Metric = metric
                     Maxima = []
+                    WithPowers = None
                 },
                 approach)
 
@@ -227,7 +243,10 @@ module internal Maximize =
         let rec settle (rounds: int) (ready: Maximization) (starts: (float[] * int) list) =
             let isEnough (point: LikelihoodIterate) (ahead: float) =
                 (ahead < LittleGain && point.Height < shortcuts.Needed)
-                || (ahead < PassingGain && rounds > 0 && Objective.isSteady problem && hasMoved ready.Metric point.Coordinates)
+                || (ahead < PassingGain
+                    && rounds > 0
+                    && Objective.isSteady problem point
+                    && hasMoved ready.Metric point.Coordinates)
             let plan = options, isEnough
             result {
                 let! maxima = polish plan ready.Objective starts
@@ -296,7 +315,11 @@ module internal Maximize =
                 return! approach MetricRounds [ start ]
             elif Surrogate.isNeedless problem engine then
                 let! ready, _ = setUp (metricAt start)
-                return! settle MetricRounds ready (searched (options, Engines.isShareable problem engine) ready.Objective starts)
+                return!
+                    settle
+                        MetricRounds
+                        ready
+                        (searched (options, Engines.isShareable problem engine) ready.Objective starts)
             else
                 let seen =
                     (if Surrogate.isSwamped problem then

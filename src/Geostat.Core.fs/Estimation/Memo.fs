@@ -10,13 +10,16 @@ type internal Memo() =
 
     member _.Keep(name: string, made: obj) : unit = kept[name] <- made
 
-    member _.Find<'T when 'T: not null and 'T: not struct>
+    member _.TryFind<'T when 'T: not null and 'T: not struct>(name: string) : 'T option =
+        match kept.TryGetValue name with
+        | true, (:? 'T as found) -> Some found
+        | _ -> None
+
+    member this.Find<'T when 'T: not null and 'T: not struct>
         (name: string, suits: 'T -> bool, make: unit -> Result<'T, GeostatError>)
         : Result<'T, GeostatError> =
         let known () =
-            match kept.TryGetValue name with
-            | true, (:? 'T as found) when suits found -> Some found
-            | _ -> None
+            this.TryFind<'T> name |> Option.filter suits
         let keep (made: 'T) =
             lock kept (fun () ->
                 known ()

@@ -31,8 +31,9 @@ module internal Objective =
     [<Literal>]
     let LargeSurvey = 20_000
 
-    let isSteady (problem: Problem) : bool =
-        problem.Survey.Count > LargeSurvey && problem.Latent.IsNone && not problem.IsPenalized
+    /// Whether a point is of the Gaussian likelihood of so many, and not of a sample of them.
+    let isSteady (problem: Problem) (point: LikelihoodIterate) : bool =
+        point.State.Summary.Count > LargeSurvey && problem.Latent.IsNone && not problem.IsPenalized
 
     let roleOf (problem: Problem) (coordinate: int) : Role =
         problem.Layout.Slots[problem.Parameterization.Free[coordinate]].Role
@@ -127,7 +128,7 @@ module internal Objective =
 
     /// Climbs from a point that has its derivatives.
     let climb (objective: Objective) (options: ClimbOptions<GaussianState>) (start: LikelihoodIterate) : LocalMaximum =
-        Scoring.climb (bounded objective) { options with IsSteady = isSteady objective.Problem } start
+        Scoring.climb (bounded objective) { options with IsSteady = isSteady objective.Problem start } start
 
     /// The best point within a few steps that differs from this one only in its variances and its
     /// family's own parameters.

@@ -51,6 +51,7 @@ let private climb
             {
                 Objective = { Problem = problem; Evaluator = evaluatorOf problem }
                 EvaluatorOf = evaluatorOf
+                WithPowers = None
                 Metric = metric
                 Maxima = []
             }

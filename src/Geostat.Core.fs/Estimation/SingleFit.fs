@@ -130,7 +130,10 @@ let private results
         Warnings = List.map Diagnostic.word diagnostics
     }
 
-let private maximizeAsGiven (options: FitOptions, shortcuts: Shortcuts) (likelihood: Likelihood) : Result<Fit, GeostatError> =
+let private maximizeAsGiven
+    (options: FitOptions, shortcuts: Shortcuts)
+    (likelihood: Likelihood)
+    : Result<Fit, GeostatError> =
     result {
         do!
             Require.parameter
@@ -171,6 +174,9 @@ let private maximizeAsGiven (options: FitOptions, shortcuts: Shortcuts) (likelih
             Fit(pinned, problem, { found with Trend = { found.Trend with Covariance = covariance } })
         if problem.Layout.IsShrunk && point.Score.Length > 0 then
             fit.Kept.Keep(Fit.TopName, point)
+        elif problem.Latent.IsNone && options.MaxIterations > 0 && point.Score.Length > 0 then
+            for top in Option.toList (if problem.FreePowers.Length = 0 then Some point else outcome.WithPowers) do
+                fit.Kept.Keep(Fit.JointTopName, top)
         return fit
     }
 

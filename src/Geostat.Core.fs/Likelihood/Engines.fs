@@ -70,7 +70,10 @@ let choose (problem: Problem) (engine: Engine) : Engine =
 
 /// Whether an evaluation is too small to share among threads, and several threads may each make one at a time instead.
 let isShareable (problem: Problem) (engine: Engine) : bool =
-    engine.IsExact && problem.Latent.IsNone && problem.Kronecker.IsNone && Exact.isSerial (independentParts problem)
+    engine.IsExact
+    && problem.Latent.IsNone
+    && problem.Kronecker.IsNone
+    && Exact.isSerial (independentParts problem)
 
 let checkNeighbours (neighbours: int) : Result<unit, GeostatError> =
     Require.parameter

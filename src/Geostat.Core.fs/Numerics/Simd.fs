@@ -51,6 +51,11 @@ module internal Lanes =
     let inline whole (source: int[]) (index: int) : int =
         Unsafe.Add(&MemoryMarshal.GetArrayDataReference source, index)
 
+    /// Asks for the cache line of an element ahead of its use.
+    let inline prefetch (source: int[]) (index: int) : unit =
+        if X86.Sse.IsSupported then
+            X86.Sse.Prefetch0(Unsafe.AsPointer(&Unsafe.Add(&MemoryMarshal.GetArrayDataReference source, index)))
+
     let inline store (target: float[]) (index: int) (value: 'V) : unit =
         Unsafe.As<float, 'V>(&Unsafe.Add(&MemoryMarshal.GetArrayDataReference target, index)) <- value
 

@@ -13,7 +13,10 @@ let inline private fillIn (zero: ^V) (derivatives: bool) (batch: CorrelationBatc
 
 let private fill (derivatives: bool) (batch: CorrelationBatch) (count: int) : unit =
     Jit.optimizeNow ()
-    if Simd.IsWide then fillIn Simd.Wide derivatives batch count else fillIn Simd.Portable derivatives batch count
+    if Simd.IsWide then
+        fillIn Simd.Wide derivatives batch count
+    else
+        fillIn Simd.Portable derivatives batch count
 
 let family: Family =
     {

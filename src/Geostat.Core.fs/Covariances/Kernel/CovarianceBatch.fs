@@ -47,7 +47,8 @@ type internal CovarianceBatch(capacity: int, coordinates: int, allocate: int -> 
     member _.Spare(index: int) : float[] = item allocate spares index
 
     /// The same for positions.
-    member _.Positions(index: int) : int[] = item Array.zeroCreate indices (index + 1)
+    member _.Positions(index: int) : int[] =
+        item Array.zeroCreate indices (index + 1)
 
     member _.Ones: float[] = ones.Value
 

@@ -206,7 +206,13 @@ let climb
                 iterate { progress with Secants = [] }
         elif progress.Taken >= options.Iterations || not (options.Continue here ahead) then
             stop false
-        elif options.IsSteady && progress.Rejected > 0 && progress.Radius < RoughStep && ahead < RoughGain && expected < 10.0 * options.Tolerance then
+        elif
+            options.IsSteady
+            && progress.Rejected > 0
+            && progress.Radius < RoughStep
+            && ahead < RoughGain
+            && expected < 10.0 * options.Tolerance
+        then
             stop true
         elif expected < 0.01 * options.Tolerance || length < ShortestStep then
             if ahead < NegligibleGain then
@@ -220,13 +226,23 @@ let climb
                     next.Height > here.Height + max options.Tolerance (0.01 * NegligibleGain)
                 match polled |> List.choose id |> List.filter gains with
                 | [] -> stop (List.forall Option.isSome polled)
-                | higher -> iterate { accept options.IsSteady progress PollStep 0.0 (List.maxBy _.Height higher) with Secants = [] }
+                | higher ->
+                    iterate
+                        { accept options.IsSteady progress PollStep 0.0 (List.maxBy _.Height higher) with
+                            Secants = []
+                        }
         else
             let rejected = { progress with Rejected = progress.Rejected + 1 }
             match target.Evaluate(take target here.Coordinates step) with
-            | Some next when next.Height > here.Height -> iterate (accept options.IsSteady progress length expected next)
+            | Some next when next.Height > here.Height ->
+                iterate (accept options.IsSteady progress length expected next)
             | None when not progress.AvoidsZero -> iterate { rejected with AvoidsZero = true }
-            | _ -> iterate { rejected with Radius = AfterRejectedStep * length; Secants = if options.IsSteady && progress.Rejected = 0 then progress.Secants else [] }
+            | _ ->
+                iterate
+                    { rejected with
+                        Radius = AfterRejectedStep * length
+                        Secants = if options.IsSteady && progress.Rejected = 0 then progress.Secants else []
+                    }
     iterate
         {
             Here = start

@@ -249,14 +249,16 @@ module Posterior =
         let ofQuadratic (mode: Iterate<ParameterDraw>) (at: QuadraticPosterior.LogPosterior) =
             match distinct [ mode ] with
             | [] -> [||]
-            | from -> run MostTrials (fun _ places -> Workers.init execution places.Length (Array.get places >> at)) from
+            | from ->
+                run MostTrials (fun _ places -> Workers.init execution places.Length (Array.get places >> at)) from
         let equalized (weighted: Weighted<ParameterDraw>[]) =
             ImportanceSampler.resample Resampled (ImportanceSampler.flatten LeastSpread weighted)
         let aboutEstimates (density: PosteriorDensity) =
-            QuadraticPosterior.aboutEstimates density estimate
+            QuadraticPosterior.aboutEstimates density (estimate, fit.Kept.TryFind Fit.JointTopName)
             |> Option.map (fun (at, mode) -> ofQuadratic mode at)
             |> Option.filter (fun weighted ->
-                weighted.Length > 0 && ImportanceSampler.effective (weighted |> Array.map _.Share) >= Diagnosis.LeastEffectiveDraws)
+                weighted.Length > 0
+                && ImportanceSampler.effective (weighted |> Array.map _.Share) >= Diagnosis.LeastEffectiveDraws)
             |> Option.map (fun weighted -> equalized weighted |> Array.map _.Item, None, [| estimate |])
         let aboutModes (density: PosteriorDensity) =
             let modes = firstModes density estimate

@@ -57,20 +57,15 @@ let private expand
             let change = slope / max 1e-300 (Symmetric.form top.Information along)
             PosteriorDensity.scaled layout (exp (System.Math.Clamp(change, -1.0, 1.0))) values
         match leading with
-        | Some i ->
-            List.fold
-                improve
-                (PosteriorDensity.scaled layout (origin[i] / values[i]) values)
-                [ 1..ScaleSteps ]
+        | Some i -> List.fold improve (PosteriorDensity.scaled layout (origin[i] / values[i]) values) [ 1..ScaleSteps ]
         | None -> values
     fun scores ->
-        let values =
-            atBestScale (PriorScores.toValues problem density.SlotPriors scores)
+        let values = atBestScale (PriorScores.toValues problem density.SlotPriors scores)
         let gap, slots, powers =
             gapOf values, Array.take own scores, PosteriorDensity.powersAt density scores
         let height =
-            Vectors.inner top.Score gap
-            - 0.5 * (Symmetric.form top.Information gap + Vectors.inner slots slots) + ofPowers scores
+            Vectors.inner top.Score gap - 0.5 * (Symmetric.form top.Information gap + Vectors.inner slots slots)
+            + ofPowers scores
         if System.Double.IsFinite height && PriorScores.areWithinLimit scores then
             Some(
                 height,
@@ -89,11 +84,16 @@ let about
     (density: PosteriorDensity)
     (mode: Iterate<ParameterDraw>)
     : Result<LogPosterior, GeostatError> =
-    let problem, own = Problem.atPowers mode.State.Powers density.Problem, PriorScores.count density.SlotPriors
+    let problem, own =
+        Problem.atPowers mode.State.Powers density.Problem, PriorScores.count density.SlotPriors
     let objective, centre =
-        { Problem = problem; Evaluator = density.EvaluatorOf problem }, problem.Parameterization.Coordinates mode.State.Values
+        { Problem = problem; Evaluator = density.EvaluatorOf problem },
+        problem.Parameterization.Coordinates mode.State.Values
     let ofPowers (scores: float[]) =
-        -0.5 * Symmetric.form mode.Information (scores |> Array.mapi (fun k score -> if k < own then 0.0 else score - mode.Coordinates[k]))
+        -0.5
+        * Symmetric.form
+            mode.Information
+            (scores |> Array.mapi (fun k score -> if k < own then 0.0 else score - mode.Coordinates[k]))
     Objective.at objective (if centre.Length = 0 then Detail.Value else Detail.Scoring) centre
     |> Result.map (if differences then byDifferences objective else id)
     |> Result.map (expand density (problem, mode.State.Values) ofPowers)
@@ -102,21 +102,31 @@ let about
 [<Literal>]
 let private FarthestStart = 3.0
 
-/// The posterior about the REML estimates, and its mode. That evaluates the likelihood once, and twice for each power.
-let aboutEstimates (density: PosteriorDensity) (estimate: ParameterDraw) : (LogPosterior * Iterate<ParameterDraw>) option =
+/// The posterior about the REML estimates, and its mode. Unless their derivatives are `known`, that evaluates the
+/// likelihood once, and twice for each power.
+let aboutEstimates
+    (density: PosteriorDensity)
+    (estimate: ParameterDraw, known: LikelihoodIterate option)
+    : (LogPosterior * Iterate<ParameterDraw>) option =
     let problem, own = density.Problem, PriorScores.count density.SlotPriors
-    let free, centre = problem.FreePowers, problem.Parameterization.Coordinates estimate.Values
+    let free, centre =
+        problem.FreePowers, problem.Parameterization.Coordinates estimate.Values
     let likelihood (derivatives: bool) (powers: float[]) (coordinates: float[]) =
         let moved = Problem.atSomePowers free powers problem
-        Objective.near { Problem = moved; Evaluator = density.EvaluatorOf moved } (if derivatives then Detail.Scoring else Detail.Value) coordinates
+        Objective.near
+            { Problem = moved; Evaluator = density.EvaluatorOf moved }
+            (if derivatives then Detail.Scoring else Detail.Value)
+            coordinates
         |> Result.toOption
     let expansion (joint: LikelihoodIterate) =
         let k = centre.Length
         let ofPowers (scores: float[]) =
             let powers, priors = PosteriorDensity.powersAt density scores, Array.skip own scores
             let gap =
-                Array.init joint.Score.Length (fun j -> if j < k then 0.0 else powers[free[j - k]] - joint.Coordinates[j])
-            Vectors.inner joint.Score gap - 0.5 * (Symmetric.form joint.Information gap + Vectors.inner priors priors)
+                Array.init joint.Score.Length (fun j ->
+                    if j < k then 0.0 else powers[free[j - k]] - joint.Coordinates[j])
+            Vectors.inner joint.Score gap
+            - 0.5 * (Symmetric.form joint.Information gap + Vectors.inner priors priors)
         let top =
             { joint with
                 Score = Array.take k joint.Score
@@ -127,10 +137,18 @@ let aboutEstimates (density: PosteriorDensity) (estimate: ParameterDraw) : (LogP
         let valueAt (_: bool) (scores: float[]) (_: float[]) =
             at scores
             |> Option.map (fun (height, draw) ->
-                { Coordinates = [||]; Height = height; Score = [||]; Information = Matrix(0, 0); State = draw })
+                {
+                    Coordinates = [||]
+                    Height = height
+                    Score = [||]
+                    Information = Matrix(0, 0)
+                    State = draw
+                })
         PosteriorDensity.scoresOf density estimate
         |> Array.map (fun score -> System.Math.Clamp(score, -FarthestStart, FarthestStart))
         |> PosteriorDensity.climb (ExtraCoordinates.evaluate density.Dimension valueAt)
         |> Option.map (fun mode -> at, mode)
-    ExtraCoordinates.evaluate free.Length likelihood (Array.append centre (Vectors.pick free problem.Powers))
+    known
+    |> Option.orElseWith (fun () ->
+        ExtraCoordinates.evaluate free.Length likelihood (Array.append centre (Vectors.pick free problem.Powers)))
     |> Option.bind (expansion >> withMode)

@@ -63,7 +63,9 @@ let private separateFit
         let objective, start =
             Surrogate.objective execution single alone, Start.values single alone false
 
-        match Search.maxima (Execution.quiet execution, false) objective Steps (start :: Restarts.flattened single start) with
+        match
+            Search.maxima (Execution.quiet execution, false) objective Steps (start :: Restarts.flattened single start)
+        with
         | best :: _ -> objective, single.Parameterization.Values best.Iterate.Coordinates
         | [] -> objective, start)
 

@@ -226,12 +226,19 @@ let add (maximum: LocalMaximum) (found: LocalMaximum list) : LocalMaximum list =
         |> List.sortBy (fun top -> -(height top.Iterate))
 
 /// Climbs from a start, and gives up on nearing a top that is known.
-let private climbFrom (objective: Objective) (iterations: int) (found: LocalMaximum list) (start: float[]) : LocalMaximum option =
+let private climbFrom
+    (objective: Objective)
+    (iterations: int)
+    (found: LocalMaximum list)
+    (start: float[])
+    : LocalMaximum option =
     let plan =
         { Scoring.options ClimbTolerance iterations with
             Continue = fun point _ -> not (isKnown found point)
         }
-    Objective.near objective Detail.Scoring start |> Result.toOption |> Option.map (Objective.climb objective plan)
+    Objective.near objective Detail.Scoring start
+    |> Result.toOption
+    |> Option.map (Objective.climb objective plan)
 
 /// Climbs from each start, and adds the new tops to those that are known.
 let climbAll
@@ -240,7 +247,8 @@ let climbAll
     (starts: float[] list)
     (found: LocalMaximum list)
     : LocalMaximum list =
-    (found, starts) ||> List.fold (fun found start -> Option.foldBack add (climbFrom objective iterations found start) found)
+    (found, starts)
+    ||> List.fold (fun found start -> Option.foldBack add (climbFrom objective iterations found start) found)
 
 /// The same on several threads. A climb knows only of the tops that were found before any of them began.
 let private climbTogether
@@ -271,7 +279,12 @@ let alongRanges (objective: Objective) (iterations: int) (found: LocalMaximum li
 
 /// The tops that were found, highest first. There are none if the likelihood could not be evaluated anywhere.
 /// `isShared` says whether threads may evaluate it side by side.
-let maxima (execution: Execution, isShared: bool) (objective: Objective) (iterations: int) (starts: float[] list) : LocalMaximum list =
+let maxima
+    (execution: Execution, isShared: bool)
+    (objective: Objective)
+    (iterations: int)
+    (starts: float[] list)
+    : LocalMaximum list =
     let problem = objective.Problem
     let layout, surfaces = problem.Layout, Restarts.stretchable problem.Layout
     let climbAll = if isShared then climbTogether execution else climbAll

@@ -14,6 +14,7 @@ let private atPower
         {
             Objective = { Problem = problem; Evaluator = evaluatorOf problem }
             EvaluatorOf = evaluatorOf
+            WithPowers = None
             Metric = [||]
             Maxima = []
         }

@@ -94,7 +94,11 @@ module ProfileLikelihood =
             Refit.evaluator quiet fit
             |> Result.map (profiles fit)
             |> Result.bind (fun found ->
-                match found |> Seq.map snd |> Seq.tryFind (fun top -> top.LogLikelihood > fit.Results.LogLikelihood + Higher) with
+                match
+                    found
+                    |> Seq.map snd
+                    |> Seq.tryFind (fun top -> top.LogLikelihood > fit.Results.LogLikelihood + Higher)
+                with
                 | Some highest when restarts < MostRestarts ->
                     Refit.climb quiet fit fit.Likelihood fit.Problem.Layout highest.Values
                     |> Result.bind (start (restarts + 1))

@@ -204,7 +204,8 @@ module internal LikelihoodRatio =
         (guess: float[])
         (full: Fit)
         : Result<RatioTest, GeostatError> =
-        againstFitted options hypothesis layout full (fun () -> Refit.best options.Execution full full.Likelihood layout guess)
+        againstFitted options hypothesis layout full (fun () ->
+            Refit.best options.Execution full full.Likelihood layout guess)
 
     /// Tests whether the parameters that a hypothesis reports are all zero.
     let againstZeros

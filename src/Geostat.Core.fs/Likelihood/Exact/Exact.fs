@@ -92,7 +92,8 @@ let private summarize
 let prepare (execution: Execution) (parts: int[][]) : Sample -> Evaluator =
     let areManySmall =
         parts.Length > ManyParts && parts |> Array.forall (fun part -> part.Length <= SmallPart)
-    let rooms, isSerial = System.Collections.Concurrent.ConcurrentDictionary<int64, Matrix>(), isSerial parts
+    let rooms, isSerial =
+        System.Collections.Concurrent.ConcurrentDictionary<int64, Matrix>(), isSerial parts
     let room (part: Sample) =
         Matrix(part.Points.Count, part.Points.Count)
     let sharedRoom (part: Sample) =

@@ -290,7 +290,8 @@ module internal SparsePrior =
     /// Σ table·x over the parents of a position. The loads are not checked: x has a number for each position.
     let inline overParents (graph: SiteGraph) (table: float[]) (x: float[]) (position: int) : float =
         let parents, stop = graph.Parents, position * graph.Size + graph.Counts[position]
-        let inline term (at: int) = Lanes.load 0.0 table at * Lanes.load 0.0 x (Lanes.whole parents at)
+        let inline term (at: int) =
+            Lanes.load 0.0 table at * Lanes.load 0.0 x (Lanes.whole parents at)
         let mutable even = 0.0
         let mutable odd = 0.0
         let mutable at = position * graph.Size

@@ -67,7 +67,8 @@ module internal Conditioning =
 
     /// The last neighbourhoods of each set of sites, for as long as the sites live. The fits of an analysis, its tests and
     /// its predictions mostly ask for the same ones.
-    let private last: System.Runtime.CompilerServices.ConditionalWeakTable<float[], Points * (int * float[]) * Conditioning> =
+    let private last
+        : System.Runtime.CompilerServices.ConditionalWeakTable<float[], Points * (int * float[]) * Conditioning> =
         System.Runtime.CompilerServices.ConditionalWeakTable()
 
     /// A longer table of neighbours, which is 60 MB, is not worth its memory.
@@ -75,7 +76,13 @@ module internal Conditioning =
     let private MostRemembered = 15_000_000L
 
     /// `ofGroup` for a whole sample.
-    let private ofWhole (execution: Execution) (neighbours: int) (metric: float[]) (sample: Sample) (members: int[]) : Conditioning =
+    let private ofWhole
+        (execution: Execution)
+        (neighbours: int)
+        (metric: float[])
+        (sample: Sample)
+        (members: int[])
+        : Conditioning =
         let points = sample.Points
         let isSame (other: Points) =
             other.Axes = points.Axes && other.Times = points.Times && other.Columns = points.Columns
@@ -91,4 +98,10 @@ module internal Conditioning =
     let ofSample (execution: Execution) (sample: Sample) (neighbours: int) (metric: float[][]) : Conditioning[] =
         Array.zip metric (Points.byGroup metric.Length sample.Points)
         |> Array.filter (fun (_, members) -> members.Length > 0)
-        |> Array.map (fun (own, members) -> (if metric.Length = 1 && sample.Points.Stack.IsNone then ofWhole else ofGroup) execution neighbours own sample members)
+        |> Array.map (fun (own, members) ->
+            (if metric.Length = 1 && sample.Points.Stack.IsNone then ofWhole else ofGroup)
+                execution
+                neighbours
+                own
+                sample
+                members)

@@ -45,7 +45,8 @@ module internal PlainSurfaces =
                 Lanes.load zero work.Axes[axis] at - Lanes.load zero work.Axes[axis] lane
 
             for row in first .. stop - 1 do
-                let own, start = row * Lanewise.Count + lane, Lanewise.rowStart row - Lanewise.rowStart first
+                let own, start =
+                    row * Lanewise.Count + lane, Lanewise.rowStart row - Lanewise.rowStart first
                 let u, v, w = relative 0 own, relative 1 own, relative 2 own
 
                 let inline mapped (at: int) : ^V =
@@ -73,7 +74,13 @@ module internal PlainSurfaces =
 
                     i <- i + Lanewise.Count)
 
-    let inline private scaleIn (zero: ^V) (scale: float) (source: float[]) (target: float[], at: int) (count: int) : unit =
+    let inline private scaleIn
+        (zero: ^V)
+        (scale: float)
+        (source: float[])
+        (target: float[], at: int)
+        (count: int)
+        : unit =
         let factor = Lanes.splat zero scale
         Lanes.over zero count (fun i -> Lanes.store target (at + i) (factor * Lanes.load zero source i: ^V))
 
@@ -121,7 +128,8 @@ module internal PlainSurfaces =
         let radial, squared, products, tiny =
             batch.Radial, batch.Squared, work.DerivativeProducts, Lanes.splat zero 1e-200
         let us, vs, ws = work.Axes[0], work.Axes[1], work.Axes[2]
-        let uu, uv, vv, uw, vw, ww = products[0], products[1], products[2], products[3], products[4], products[5]
+        let uu, uv, vv, uw, vw, ww =
+            products[0], products[1], products[2], products[3], products[4], products[5]
         Lanes.over zero Lanewise.Count (fun lane ->
             for row in 0 .. work.Size - 1 do
                 let own, start = row * Lanewise.Count + lane, Lanewise.rowStart row

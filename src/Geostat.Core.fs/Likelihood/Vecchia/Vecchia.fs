@@ -102,6 +102,10 @@ let private summarize
     for at in 0 .. Lanewise.Count .. count - 1 do
         execution.Cancellation.ThrowIfCancellationRequested()
         VecchiaRows.solve (ReadOnlySpan(observations, start + at, min Lanewise.Count (count - at))) rows
+        let next = min count (at + Lanewise.Count)
+        VecchiaRows.prefetch
+            (ReadOnlySpan(observations, start + next, min Lanewise.Count (count - next)))
+            rows.Conditioning
         let struct (pivot, point) = NeighbourBatch.weakest batch
 
         if pivot < least then

@@ -54,6 +54,15 @@ module internal VecchiaRows =
         weights.AsSpan(batch.Last, min Lanewise.Count observations.Length).Fill 1.0
         Lanewise.solveUpper batch.Size batch.Covariances.Value weights
 
+    /// Asks for the neighbours of the observations that are solved next, whose rows lie all over a large table.
+    let prefetch (observations: ReadOnlySpan<int>) (conditioning: Conditioning) : unit =
+        Jit.optimizeNow ()
+        let size = conditioning.Size
+        for own in observations do
+            let start = conditioning.Positions[own] * size
+            for line in 0 .. (size + 15) / 16 do
+                Lanes.prefetch conditioning.Neighbours (start + min (16 * line) (max 0 (size - 1)))
+
     /// Shows `visit` each entry of the neighbourhoods, with what `Noise.forChanges` gives there.
     let inline forNoiseChanges (rows: VecchiaRows) ([<InlineIfLambda>] visit: int -> int -> float -> unit) : unit =
         let members = rows.Batch.Members
@@ -85,7 +94,8 @@ module internal VecchiaRows =
     /// Adds 2tᵢ·tⱼ − τᵢτⱼ, which is twice the information, to a lower triangle. The products have become the tₖ.
     let addTraces (rows: VecchiaRows) (traces: Matrix) : unit =
         Jit.optimizeNow ()
-        let coordinates, moved, sums, last = rows.Coordinates, rows.Moved, rows.Sums, rows.Batch.Last
+        let coordinates, moved, sums, last =
+            rows.Coordinates, rows.Moved, rows.Sums, rows.Batch.Last
         for index in 0 .. coordinates.Length - 1 do
             let t = moved[index]
             Lanewise.dots rows.Batch.Size t (moved, index + 1) sums 0 Lanewise.Count

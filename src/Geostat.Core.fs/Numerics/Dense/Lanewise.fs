@@ -234,8 +234,10 @@ let inline private multiplyIn (zero: ^V) (size: int) (symmetric: float[]) (x: fl
         while row < size do
             let own, above, below = row * Count + lane, rowStart row, rowStart (row + 1)
             let first, second = Lanes.load zero x own, Lanes.load zero x (own + Count)
-            let mutable s0 = Lanes.fma (entry (above + own)) first (entry (below + own) * second)
-            let mutable s1 = Lanes.fma (entry (below + own)) first (entry (below + own + Count) * second)
+            let mutable s0 =
+                Lanes.fma (entry (above + own)) first (entry (below + own) * second)
+            let mutable s1 =
+                Lanes.fma (entry (below + own)) first (entry (below + own + Count) * second)
             let mutable i = lane
             while i < own do
                 let p, q, other = entry (above + i), entry (below + i), Lanes.load zero x i

@@ -81,7 +81,12 @@ let rec private fill
                 ReadOnlySpan(search.Indices, 0, found).CopyTo(Span(table, at, found))
                 Span(table, at + found, width - found).Fill -1)
     if start > 0 then
-        fill execution (isSorted, m) (earlier, KdTree.below execution (first + start) start tree) isWanted (table, width)
+        fill
+            execution
+            (isSorted, m)
+            (earlier, KdTree.below execution (first + start) start tree)
+            isWanted
+            (table, width)
 
 /// Renumbers a tree by an order, after some earlier trees, and gives room for `m` neighbours of each position.
 let private tableFor (m: int) (earlier: KdTree[]) (order: int[]) (tree: KdTree) : int[] =
@@ -108,7 +113,13 @@ let predecessors
 let private CoarseShare = 16
 
 /// The same, but a later position keeps only its `few` nearest if at most a quarter of those are of the earlier trees.
-let thinnedPredecessors (execution: Execution) (few: int, m: int) (earlier: KdTree[]) (order: int[]) (tree: KdTree) : int[] =
+let thinnedPredecessors
+    (execution: Execution)
+    (few: int, m: int)
+    (earlier: KdTree[])
+    (order: int[])
+    (tree: KdTree)
+    : int[] =
     let table, first, coarse =
         tableFor m earlier order tree, earlier |> Array.sumBy _.Count, tree.Count / CoarseShare
     let needsAll (position: int) =

@@ -56,7 +56,8 @@ module internal MaternTable =
 
     let private build (smoothness: float) : MaternTable =
         let half = MaternPieces.DerivativeOffset
-        let pieces = GC.AllocateUninitializedArray<float>(2 * half + Lanes.Padding, pinned = true)
+        let pieces =
+            GC.AllocateUninitializedArray<float>(2 * half + Lanes.Padding, pinned = true)
         let start =
             int (-Marshal.UnsafeAddrOfPinnedArrayElement<float>(pieces, 0) &&& 63n) / sizeof<float>
         for at in [ 0; half - MaternPieces.Terms; half; 2 * half - MaternPieces.Terms ] do
@@ -77,10 +78,15 @@ module internal MaternTable =
         for i in first .. stop - 1 do
             if squared[i] > 0.0 && squared[i] < least then
                 least <- squared[i]
-        let lowest = Math.Clamp(Math.ILogB least - MaternPieces.FirstOctave, 0, MaternPieces.Octaves - 1)
+        let lowest =
+            Math.Clamp(Math.ILogB least - MaternPieces.FirstOctave, 0, MaternPieces.Octaves - 1)
         if lowest < Volatile.Read &table.Written then
             lock table (fun () ->
-                MaternPieces.write table.Mixture (lowest, table.Written) table.Pieces (table.Start + MaternPieces.Terms)
+                MaternPieces.write
+                    table.Mixture
+                    (lowest, table.Written)
+                    table.Pieces
+                    (table.Start + MaternPieces.Terms)
                 Volatile.Write(&table.Written, min lowest table.Written))
 
     let private recent: MaternTable option[] = Array.create 16 None
@@ -157,7 +163,10 @@ module internal MaternTable =
         let inline columns k =
             let ac, bd, eg, fh = join a c k, join b d k, join e g k, join f h k
             let evenFirst, evenLast, oddFirst, oddLast =
-                Avx512F.UnpackLow(ac, bd), Avx512F.UnpackLow(eg, fh), Avx512F.UnpackHigh(ac, bd), Avx512F.UnpackHigh(eg, fh)
+                Avx512F.UnpackLow(ac, bd),
+                Avx512F.UnpackLow(eg, fh),
+                Avx512F.UnpackHigh(ac, bd),
+                Avx512F.UnpackHigh(eg, fh)
             Avx512F.Shuffle4x128(evenFirst, evenLast, 0b10001000uy),
             Avx512F.Shuffle4x128(oddFirst, oddLast, 0b10001000uy),
             Avx512F.Shuffle4x128(evenFirst, evenLast, 0b11011101uy),
@@ -211,8 +220,12 @@ module internal MaternTable =
                         if withDerivatives then
                             Lanes.store radial i (derivative * withMantissa MantissaBits SixtyFour))
                     if withDerivatives then
-                        widePolynomials (pieces, unativeint MaternPieces.DerivativeOffset) (a, b, c, d) (e, f, g, h) t (fun p _ ->
-                            Lanes.store bySmoothness i p))
+                        widePolynomials
+                            (pieces, unativeint MaternPieces.DerivativeOffset)
+                            (a, b, c, d)
+                            (e, f, g, h)
+                            t
+                            (fun p _ -> Lanes.store bySmoothness i p))
                 next <- start + length
             else
                 Lanes.over zero length (fun lane ->

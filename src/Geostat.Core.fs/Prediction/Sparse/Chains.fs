@@ -47,7 +47,11 @@ let weigh
     (few: int, size: int, table: int[], visited: int[])
     : float[] * float[] =
     let found = Array.zeroCreate table.Length, Array.zeroCreate visited.Length
-    let short, long = if few < size then visited |> Array.partition (fun row -> table[row * size + few] < 0) else [||], visited
+    let short, long =
+        if few < size then
+            visited |> Array.partition (fun row -> table[row * size + few] < 0)
+        else
+            [||], visited
     for used, rows in [ few, short; size, long ] do
         if rows.Length > 0 then
             weighInto found used execution field points support (size, table, rows)
@@ -119,7 +123,12 @@ let private LeastThinned = 50_000
 /// noise and screen off all beyond them. Those take four ninths of the neighbours, at a fifth of the cost.
 let forMap (execution: Execution) (neighbours: int) (locality: Locality) (targets: Points) : Chain =
     let few = max Engines.UsualNeighbours neighbours * 4 / 9
-    if targets.Count >= LeastThinned && locality.Field.IsPlain && locality.Index.Value.Proximity.Length = 1 && targets.Axes.Length <= 2 then
+    if
+        targets.Count >= LeastThinned
+        && locality.Field.IsPlain
+        && locality.Index.Value.Proximity.Length = 1
+        && targets.Axes.Length <= 2
+    then
         linked execution (few, neighbours) locality targets
     else
         joint execution neighbours locality targets

@@ -52,7 +52,12 @@ module internal SitePosterior =
                 KnownVariances = Vectors.init n (fun i -> min (Steadying / diagonal[i]) (MostSteadying * sills[i]))
             }
         let weights, explained =
-            Chains.weigh execution field (placed, placed) ([| placed |], 0) (graph.Size, graph.Size, graph.Parents, Array.init n id)
+            Chains.weigh
+                execution
+                field
+                (placed, placed)
+                ([| placed |], 0)
+                (graph.Size, graph.Size, graph.Parents, Array.init n id)
         let prior =
             {
                 Weights = weights

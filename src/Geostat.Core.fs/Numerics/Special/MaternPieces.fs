@@ -25,10 +25,6 @@ let PerOctave = 16
 [<Literal>]
 let Terms = 8
 
-/// From a piece of ρ to the same piece of ∂ρ/∂ν. It leaves room for a piece at each end.
-[<Literal>]
-let DerivativeOffset = (Octaves * PerOctave + 2) * Terms
-
 [<Literal>]
 let private NodesPerOctave = 5
 
@@ -113,7 +109,7 @@ let inline private mixIn
     (weights: float[], derivatives: float[])
     (first: int, last: int)
     (target: float[])
-    (at: int)
+    (at: int, apart: int)
     : unit =
     for pair in 0 .. PerOctave / 2 - 1 do
         Lanes.over zero Terms (fun k ->
@@ -132,14 +128,19 @@ let inline private mixIn
                 rightDerivative <- Lanes.fma derivative b rightDerivative
             let into = at + 2 * pair * Terms + k
             Lanes.store target into left
-            Lanes.store target (into + DerivativeOffset) leftDerivative
+            Lanes.store target (into + apart) leftDerivative
             Lanes.store target (into + Terms) right
-            Lanes.store target (into + Terms + DerivativeOffset) rightDerivative)
+            Lanes.store target (into + Terms + apart) rightDerivative)
 
-/// Writes the pieces of some octaves for a `mixture`. Those of all `Octaves` lie in order of s, from `start` on.
-let write (weights: float[], derivatives: float[]) (lowest: int, stop: int) (target: float[]) (start: int) : unit =
+/// Writes the pieces of some octaves for a `mixture`, in order of s from `start` on. Those of ∂ρ/∂ν are `apart` later.
+let write
+    (weights: float[], derivatives: float[])
+    (lowest: int, stop: int)
+    (target: float[])
+    (start: int, apart: int)
+    : unit =
     Jit.optimizeNow ()
-    Lanes.checkRange target start (DerivativeOffset + Octaves * PerOctave * Terms)
+    Lanes.checkRange target start (apart + (stop - lowest) * PerOctave * Terms)
     let terms = gaussians.Value
     let firstUsed = Array.findIndex (fun weight -> weight > 0.0) weights
     let lastUsed = Array.findIndexBack (fun weight -> weight > 0.0) weights
@@ -147,11 +148,11 @@ let write (weights: float[], derivatives: float[]) (lowest: int, stop: int) (tar
         let first = NodesPerOctave * octave + 1
         let origin = first + LastLag - FirstLag
         let used = max first firstUsed, min origin lastUsed
-        let at = start + octave * PerOctave * Terms
+        let at = start + (octave - lowest) * PerOctave * Terms
         if Simd.IsWide then
-            mixIn Simd.Wide terms origin (weights, derivatives) used target at
+            mixIn Simd.Wide terms origin (weights, derivatives) used target (at, apart)
         else
-            mixIn Simd.Portable terms origin (weights, derivatives) used target at
+            mixIn Simd.Portable terms origin (weights, derivatives) used target (at, apart)
 
         // Give the flat terms their 1 back, through the smaller of their total weight and its complement.
         let firstFlat = first + LastLag - LastFlatLag
@@ -167,4 +168,4 @@ let write (weights: float[], derivatives: float[]) (lowest: int, stop: int) (tar
         for piece in 0 .. PerOctave - 1 do
             let i = at + piece * Terms
             target[i] <- if steep < flat then 1.0 + (target[i] - steep) else target[i] + flat
-            target[i + DerivativeOffset] <- target[i + DerivativeOffset] + flatDerivative
+            target[i + apart] <- target[i + apart] + flatDerivative

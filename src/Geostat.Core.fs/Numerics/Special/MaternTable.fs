@@ -10,32 +10,34 @@ open FSharp.NativeInterop
 
 #nowarn "9" // stackalloc
 
-/// The Matérn correlation of one smoothness, tabulated. Threads can share it. The octaves of short distances are
-/// the dearest and are seldom needed, so they are written when they first are.
+/// The Matérn correlation of one smoothness, tabulated from some octave of r² up. It never changes.
 [<NoEquality; NoComparison>]
-type internal MaternTable =
+type internal MaternOctaves =
     {
-        Smoothness: float
+        /// The first octave, counted from `MaternPieces.FirstOctave`.
+        Lowest: int
         /// From `Start` on: a piece that is constantly 1, the `MaternPieces`, and a piece that is constantly 0.
-        /// Then the same for ∂ρ/∂ν.
+        /// Then, `Apart` later, the same for ∂ρ/∂ν.
         Pieces: float[]
-        /// The first element of `Pieces` on a cache line.
+        /// The first element of `Pieces` on a cache line, until the collector moves them.
         Start: int
-        Mixture: float[] * float[]
-        /// The lowest octave that has been written, counted from `MaternPieces.FirstOctave`.
-        mutable Written: int
+        Apart: int
     }
+
+/// The same, as far down as it has been needed. Short distances are the dearest to tabulate, and are seldom met. Threads
+/// can share it.
+[<NoEquality; NoComparison>]
+type internal MaternTable = { Smoothness: float; Mixture: float[] * float[]; mutable Octaves: MaternOctaves }
 
 /// ρ(r) = r^ν K_ν(r) / (2^(ν−1) Γ(ν)) from r². The exponent and the top four bits of the mantissa pick a polynomial
 /// and the other bits are its argument, so there is no root and no logarithm.
 [<RequireQualifiedAccess>]
 module internal MaternTable =
-    [<Literal>]
-    let private LastRow = MaternPieces.Octaves * MaternPieces.PerOctave + 1
+    let inline private lastRow (octaves: MaternOctaves) : int = octaves.Apart / MaternPieces.Terms - 1
 
     /// The top 16 bits of r², less its row.
-    [<Literal>]
-    let private RowBias = (1023 + MaternPieces.FirstOctave) * MaternPieces.PerOctave - 1
+    let inline private rowBias (octaves: MaternOctaves) : int =
+        (1023 + MaternPieces.FirstOctave + octaves.Lowest) * MaternPieces.PerOctave - 1
 
     [<Literal>]
     let private ArgumentBits = 0x0000FFFFFFFFFFFFL
@@ -54,40 +56,54 @@ module internal MaternTable =
     [<Literal>]
     let private Chunk = 128
 
-    let private build (smoothness: float) : MaternTable =
-        let half = MaternPieces.DerivativeOffset
-        let pieces =
-            GC.AllocateUninitializedArray<float>(2 * half + Lanes.Padding, pinned = true)
-        let start =
-            int (-Marshal.UnsafeAddrOfPinnedArrayElement<float>(pieces, 0) &&& 63n) / sizeof<float>
-        for at in [ 0; half - MaternPieces.Terms; half; 2 * half - MaternPieces.Terms ] do
-            Array.Clear(pieces, start + at, MaternPieces.Terms)
+    /// A table starts with this octave, in which r is 1/128, and is extended by at least `Extension` octaves at a time.
+    [<Literal>]
+    let private UsualLowest = -14 - MaternPieces.FirstOctave
+
+    [<Literal>]
+    let private Extension = 6
+
+    /// The octaves from `lowest` up, of which any that are `known` are copied.
+    let private tabulate (mixture: float[] * float[]) (known: MaternOctaves option) (lowest: int) : MaternOctaves =
+        let terms, perOctave =
+            MaternPieces.Terms, MaternPieces.PerOctave * MaternPieces.Terms
+        let apart = (MaternPieces.Octaves - lowest) * perOctave + 2 * terms
+        let pieces = Array.zeroCreate<float> (2 * apart + Lanes.Padding)
+        use first = fixed pieces
+        let start = int (-(NativePtr.toNativeInt first) &&& 63n) / sizeof<float>
+        let stop = known |> Option.fold (fun _ own -> own.Lowest) MaternPieces.Octaves
         pieces[start] <- 1.0
+        MaternPieces.write mixture (lowest, stop) pieces (start + terms, apart)
+        for own in Option.toList known do
+            for half in 0..1 do
+                let target = start + half * apart + terms + (stop - lowest) * perOctave
+                Array.Copy(own.Pieces, own.Start + half * own.Apart + terms, pieces, target, own.Apart - terms)
+        { Lowest = lowest; Pieces = pieces; Start = start; Apart = apart }
+
+    let private build (smoothness: float) : MaternTable =
+        let mixture = MaternPieces.mixture smoothness
         {
             Smoothness = smoothness
-            Pieces = pieces
-            Start = start
-            Mixture = MaternPieces.mixture smoothness
-            Written = MaternPieces.Octaves
+            Mixture = mixture
+            Octaves = tabulate mixture None UsualLowest
         }
 
-    /// Writes the octaves that some squared distances need.
-    let private reach (table: MaternTable) (squared: float[]) (first: int, stop: int) : unit =
+    /// The octaves that some squared distances need.
+    let private reach (table: MaternTable) (squared: float[]) (first: int, stop: int) : MaternOctaves =
         Jit.optimizeNow ()
         let mutable least = Double.MaxValue
         for i in first .. stop - 1 do
             if squared[i] > 0.0 && squared[i] < least then
                 least <- squared[i]
-        let lowest =
-            Math.Clamp(Math.ILogB least - MaternPieces.FirstOctave, 0, MaternPieces.Octaves - 1)
-        if lowest < Volatile.Read &table.Written then
-            lock table (fun () ->
-                MaternPieces.write
-                    table.Mixture
-                    (lowest, table.Written)
-                    table.Pieces
-                    (table.Start + MaternPieces.Terms)
-                Volatile.Write(&table.Written, min lowest table.Written))
+        let needed, known =
+            max 0 (Math.ILogB least - MaternPieces.FirstOctave), Volatile.Read &table.Octaves
+        if needed < known.Lowest then
+            let wider =
+                tabulate table.Mixture (Some known) (max 0 (min needed (known.Lowest - Extension)))
+            Volatile.Write(&table.Octaves, wider)
+            wider
+        else
+            known
 
     let private recent: MaternTable option[] = Array.create 16 None
     let private built: int ref = ref 0
@@ -176,18 +192,18 @@ module internal MaternTable =
         let inline fma (x: Vector512<float>) y z = Avx512F.FusedMultiplyAdd(x, y, z)
         horner fma t (c0, c1, c2, c3, c4, c5, c6, c7) receive
 
-    /// Evaluates whole chunks until one holds an r² between 0 and the first piece that is written, and returns how far it came.
+    /// Evaluates whole chunks until one holds an r² between 0 and the first piece, and returns how far it came.
     /// The rows of a chunk are found first, so that the loads of its coefficients never wait for them.
     let inline private evaluateVectors
         (withDerivatives: bool)
-        (table: MaternTable)
+        (table: MaternOctaves)
         (squared: float[], first: int, count: int)
         (value: float[], radial: float[], bySmoothness: float[])
         : int =
         let offsets = NativePtr.stackalloc<uint32> (2 * Chunk)
         let pieces, zero = table.Pieces, Vector256<float>.Zero
-        let firstRow = RowBias + 1 + MaternPieces.PerOctave * Volatile.Read &table.Written
-        let firstEdge = Vector256.AsDouble(Vector256.Create(int64 firstRow <<< 48))
+        let bias, last, apart = rowBias table, lastRow table, unativeint table.Apart
+        let firstEdge = Vector256.AsDouble(Vector256.Create(int64 (bias + 1) <<< 48))
         let mutable stop = count
         let mutable next = first
         while next < stop do
@@ -198,9 +214,9 @@ module internal MaternTable =
                 tiny <- tiny ||| (Vector256.LessThan(s, firstEdge) &&& Vector256.GreaterThan(s, zero))
                 // Only the upper half of each number matters.
                 let row =
-                    Vector256.ShiftRightArithmetic(Vector256.AsInt32 s, 16) - Vector256.Create RowBias
+                    Vector256.ShiftRightArithmetic(Vector256.AsInt32 s, 16) - Vector256.Create bias
                 let clamped =
-                    Vector256.Min(Vector256.Max(row, Vector256<int>.Zero), Vector256.Create LastRow)
+                    Vector256.Min(Vector256.Max(row, Vector256<int>.Zero), Vector256.Create last)
                 let offset = clamped * MaternPieces.Terms + Vector256.Create table.Start
                 Vector256.Store(Vector256.AsUInt32 offset, NativePtr.add offsets (8 * vector))
             if Vector256.ExtractMostSignificantBits tiny <> 0u then
@@ -220,12 +236,8 @@ module internal MaternTable =
                         if withDerivatives then
                             Lanes.store radial i (derivative * withMantissa MantissaBits SixtyFour))
                     if withDerivatives then
-                        widePolynomials
-                            (pieces, unativeint MaternPieces.DerivativeOffset)
-                            (a, b, c, d)
-                            (e, f, g, h)
-                            t
-                            (fun p _ -> Lanes.store bySmoothness i p))
+                        widePolynomials (pieces, apart) (a, b, c, d) (e, f, g, h) t (fun p _ ->
+                            Lanes.store bySmoothness i p))
                 next <- start + length
             else
                 Lanes.over zero length (fun lane ->
@@ -241,22 +253,19 @@ module internal MaternTable =
                         if withDerivatives then
                             Lanes.store radial i (derivative * withMantissa MantissaBits SixtyFour))
                     if withDerivatives then
-                        polynomials (pieces, unativeint MaternPieces.DerivativeOffset) (a, b, c, d) t (fun p _ ->
-                            Lanes.store bySmoothness i p))
+                        polynomials (pieces, apart) (a, b, c, d) t (fun p _ -> Lanes.store bySmoothness i p))
                 next <- start + length
         next
 
     /// ρ and its two derivatives below the first piece, where 1 − ρ is proportional to r^2ν.
-    let private nearOrigin (table: MaternTable) (squared: float) : struct (float * float * float) =
+    let private nearOrigin (smoothness: float, table: MaternOctaves) (squared: float) : struct (float * float * float) =
         // c0 − (c1 − (c2 − …)) is a polynomial at t = −1.
         let atEdge at =
             Array.foldBack (-) (Array.sub table.Pieces (table.Start + MaternPieces.Terms + at) MaternPieces.Terms) 0.0
         let logRatio = log (Math.ScaleB(squared, -MaternPieces.FirstOctave))
-        let shrink = exp (table.Smoothness * logRatio)
+        let shrink = exp (smoothness * logRatio)
         let deficit = (1.0 - atEdge 0) * shrink
-        struct (1.0 - deficit,
-                -2.0 * table.Smoothness * deficit,
-                atEdge MaternPieces.DerivativeOffset * shrink - deficit * logRatio)
+        struct (1.0 - deficit, -2.0 * smoothness * deficit, atEdge table.Apart * shrink - deficit * logRatio)
 
     let inline private evaluate
         (withDerivatives: bool)
@@ -271,30 +280,33 @@ module internal MaternTable =
         Lanes.checkRange bySmoothness 0 padded
         let mutable first = 0
         let mutable passes = 2
+        let mutable octaves = Volatile.Read &table.Octaves
         while passes > 0 && first < padded do
             if Avx2.IsSupported && Fma.IsSupported then
-                first <- evaluateVectors withDerivatives table (squared, first, padded) (value, radial, bySmoothness)
+                first <- evaluateVectors withDerivatives octaves (squared, first, padded) (value, radial, bySmoothness)
             if passes = 2 && first < padded then
-                reach table squared (first, padded)
+                octaves <- reach table squared (first, padded)
             passes <- passes - 1
         for i in first .. padded - 1 do
             let bits = BitConverter.DoubleToInt64Bits squared[i]
-            let row = int (bits >>> 48) - RowBias
+            let row = int (bits >>> 48) - rowBias octaves
             if row <= 0 && bits > 0L then
-                let struct (p, byRadius, byOrder) = nearOrigin table squared[i]
+                let struct (p, byRadius, byOrder) =
+                    nearOrigin (table.Smoothness, octaves) squared[i]
                 value[i] <- p
                 if withDerivatives then
                     radial[i] <- byRadius
                     bySmoothness[i] <- byOrder
             else
-                let at = table.Start + Math.Min(Math.Max(row, 0), LastRow) * MaternPieces.Terms
+                let at =
+                    octaves.Start + Math.Min(Math.Max(row, 0), lastRow octaves) * MaternPieces.Terms
                 let t = BitConverter.Int64BitsToDouble((bits &&& ArgumentBits) ||| ThirtyTwo) - 33.0
-                polynomial table.Pieces at t (fun p derivative ->
+                polynomial octaves.Pieces at t (fun p derivative ->
                     value[i] <- p
                     if withDerivatives then
                         radial[i] <- derivative * BitConverter.Int64BitsToDouble((bits &&& MantissaBits) ||| SixtyFour))
                 if withDerivatives then
-                    polynomial table.Pieces (at + MaternPieces.DerivativeOffset) t (fun p _ -> bySmoothness[i] <- p)
+                    polynomial octaves.Pieces (at + octaves.Apart) t (fun p _ -> bySmoothness[i] <- p)
 
     /// ρ from r². Buffers are padded with `Lanes.padded`, and the output may be the input.
     let values (table: MaternTable) (squared: float[]) (count: int) (value: float[]) : unit =

@@ -41,11 +41,17 @@ def commands(page: Path) -> list[str]:
     return [line for line in shell_lines(page) if line.startswith(("geostat ", "python3 make-farm.py", "gdalinfo ", "ogrinfo "))]
 
 
+def to_run(page: Path) -> list[str]:
+    """A released command that today's pages run too is left out, unless a later one may need what it writes."""
+    today = {line for own in PAGES for line in commands(own)} if page.is_relative_to(RELEASED) else set()
+    return [line for line in commands(page) if line not in today or re.search(r"--save|--out|make-farm", line)]
+
+
 def run_commands(page: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         shutil.copytree(RELEASED / "samples" / "data" if page.is_relative_to(RELEASED) else SAMPLES / "data", folder, dirs_exist_ok=True)
-        script = f'set -ex; geostat() {{ dotnet "{tool()}" "$@"; }}\n' + "\n".join(commands(page))
-        run(f"{len(commands(page))} commands of {page.relative_to(ROOT)}", ["bash", "-c", script], Path(folder))
+        script = f'set -ex; geostat() {{ dotnet "{tool()}" "$@"; }}\n' + "\n".join(to_run(page))
+        run(f"{len(to_run(page))} commands of {page.relative_to(ROOT)}", ["bash", "-c", script], Path(folder))
 
 
 def run_scripts(scripts: list[Path]) -> None:

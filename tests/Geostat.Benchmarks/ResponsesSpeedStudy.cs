@@ -5,7 +5,7 @@ namespace Geostat.Benchmarks;
 /// <summary>Times fits of simulated counts and presences, and sets Vecchia's approximation to their surface beside the exact form.</summary>
 internal sealed class ResponsesSpeedStudy : IStudy
 {
-    private static readonly string[] Model = ["--model", "exponential", "--anisotropy", "none", "--method", "ml", "--fix", "nugget=0", "--json"];
+    internal static readonly string[] Model = ["--model", "exponential", "--anisotropy", "none", "--method", "ml", "--fix", "nugget=0", "--json"];
 
     public string Name => "responses-speed";
 
@@ -38,7 +38,7 @@ internal sealed class ResponsesSpeedStudy : IStudy
         Report("5,000 predictions", WholeProcess.Geostat(3, "predict", files["model.json"], "--at", files["targets.csv"], "--out", files["out.csv"]));
     }
 
-    private static Table Simulate(int count, double side, Covariance family, double range, Family response)
+    internal static Table Simulate(int count, double side, Covariance family, double range, Family response)
     {
         var random = new Random(count);
         double[] Axis() => [.. Enumerable.Range(0, count).Select(_ => side * random.NextDouble())];

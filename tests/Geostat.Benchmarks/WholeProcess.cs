@@ -16,10 +16,14 @@ internal static class WholeProcess
     /// <remarks>The variable GEOSTAT may give the path of a precompiled Geostat.Cli.dll.</remarks>
     public static Timing Geostat(int runs, params string[] arguments)
     {
-        var path = Environment.GetEnvironmentVariable("GEOSTAT") ?? Path.Combine(AppContext.BaseDirectory, "Geostat.Cli.dll");
         var clock = Stopwatch.StartNew();
-        return Enumerable.Range(0, runs).TakeWhile(run => run == 0 || clock.Elapsed.TotalSeconds < 10).Select(_ => Run("dotnet", [path, .. arguments])).MinBy(run => run.Seconds)!;
+        return Enumerable.Range(0, runs).TakeWhile(run => run == 0 || clock.Elapsed.TotalSeconds < 10).Select(_ => Once(Tool, arguments)).MinBy(run => run.Seconds)!;
     }
+
+    public static string Tool => Environment.GetEnvironmentVariable("GEOSTAT") ?? Path.Combine(AppContext.BaseDirectory, "Geostat.Cli.dll");
+
+    /// <summary>One run of the tool whose assembly has this path.</summary>
+    public static Timing Once(string tool, string[] arguments) => Run("dotnet", [tool, .. arguments]);
 
     /// <summary>The seconds that an R script prints, or null where R or gstat is not installed.</summary>
     public static double? Gstat(string script)

@@ -126,6 +126,20 @@ public sealed class FitAndPredictTests : IDisposable
     }
 
     [Fact]
+    public void AMapWhoseBatchesOverlapIsThatOfOneThread()
+    {
+        Assert.Equal(0, Tool.Run("fit", Files.Sample("topo.csv"), "--model", "exponential", "--engine", "vecchia", "--neighbours", "4", "--plug-in", "--save", scratch["near.json"]).Status);
+        byte[] Map(string threads)
+        {
+            var run = Tool.Run("predict", scratch["near.json"], "--cell", "0.01", "--bounds", "0,0,6.4,6.4", "--threads", threads, "--out", scratch[$"{threads}.tif"], "--json");
+            Assert.Equal(640 * 640, run.Number("count"));
+            return File.ReadAllBytes(scratch[$"{threads}.tif"]);
+        }
+
+        Assert.Equal(Map("1"), Map("2"));
+    }
+
+    [Fact]
     public void AMapSpansTheDateLineInAnyConvention()
     {
         var mask = scratch.Write("mask.geojson", """{"type":"Polygon","coordinates":[[[-180,40],[-179,40],[-179,41],[-180,41],[-180,40]]]}""");

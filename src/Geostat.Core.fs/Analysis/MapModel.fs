@@ -159,7 +159,7 @@ module internal MapModel =
     let secondSurface (options: FitOptions) (fit: Fit) : Result<Fit * float, GeostatError> =
         let held = ResponseModel.heldAt fit.Problem.Powers fit.Likelihood.Response
         let climb (needed: float) (model: Covariance) =
-            SingleFit.maximizeBy
+            Fit.maximizeBy
                 { Shortcuts.None with Needed = needed }
                 { options with
                     Search = false
@@ -209,7 +209,7 @@ module internal MapModel =
         if chosen.Likelihood.Engine = engine && chosen.Likelihood.Response = response then
             Ok chosen
         else
-            SingleFit.maximizeBy
+            Fit.maximizeBy
                 Shortcuts.Near
                 { options with Search = false }
                 { chosen.Likelihood with Algorithm = engine; Model = chosen.Restart; Response = response }

@@ -13,13 +13,21 @@ namespace Geostat.Core
 module Fit =
 
 
+    /// `maximizeWith` for a fit that follows from another. A sum of likelihoods takes no shortcuts.
+    let internal maximizeBy
+        (shortcuts: Shortcuts)
+        (options: FitOptions)
+        (likelihood: Likelihood)
+        : Result<Fit, GeostatError> =
+        if likelihood.Parts.IsEmpty then
+            SingleFit.maximizeBy shortcuts options likelihood
+        else
+            SumFit.maximize options likelihood
+
     /// Maximizes a likelihood with these options. Copied rows are counted once, with a warning, and a number that looks
     /// like a code for a missing value is refused. `Survey.asGiven` turns both off.
     let maximizeWith (options: FitOptions) (likelihood: Likelihood) : Result<Fit, GeostatError> =
-        if likelihood.Parts.IsEmpty then
-            SingleFit.maximize options likelihood
-        else
-            SumFit.maximize options likelihood
+        maximizeBy Shortcuts.None options likelihood
 
     /// Maximizes a likelihood, searching for the highest of its maxima.
     let maximize (likelihood: Likelihood) : Result<Fit, GeostatError> =

@@ -48,6 +48,7 @@ module internal Maximize =
     [<Literal>]
     let private PassingGain = 1.0
 
+    /// What a climb that is of no use may still expect when it ends.
     [<Literal>]
     let private LittleGain = 0.2
 

@@ -31,7 +31,7 @@ module internal Objective =
     [<Literal>]
     let LargeSurvey = 20_000
 
-    /// Whether a point is of the Gaussian likelihood of so many, and not of a sample of them.
+    /// Whether a point is of the Gaussian likelihood of so many, and not of the few that a search looks at.
     let isSteady (problem: Problem) (point: LikelihoodIterate) : bool =
         point.State.Summary.Count > LargeSurvey && problem.Latent.IsNone && not problem.IsPenalized
 

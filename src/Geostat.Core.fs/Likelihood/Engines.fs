@@ -73,6 +73,7 @@ let isShareable (problem: Problem) (engine: Engine) : bool =
     engine.IsExact
     && problem.Latent.IsNone
     && problem.Kronecker.IsNone
+    && problem.Penalties.IsEmpty
     && Exact.isSerial (independentParts problem)
 
 let checkNeighbours (neighbours: int) : Result<unit, GeostatError> =

@@ -173,7 +173,7 @@ module Outliers =
                      fit.Unfitted
                  else
                      Likelihood.withCovariance fit.Restart fit.Likelihood)
-        SingleFit.maximizeBy
+        Fit.maximizeBy
             { Shortcuts.None with IsNear = not afresh }
             { options with Search = options.Search && afresh && not likelihood.Response.CensorsZeros }
             { likelihood with Algorithm = fit.GeneralEngine }

@@ -41,6 +41,7 @@ module NoNugget =
                 { results with
                     AtBound = Array.map2 (fun own isAtBound -> isAtBound && not own) isNugget results.AtBound
                     Posterior = None
+                    Allowance = if results.Allowance.IsPlugIn then Allowance.PlugIn else Allowance.Undrawn
                 }
             )
             |> Some

@@ -120,7 +120,7 @@ let joint (execution: Execution) (neighbours: int) (locality: Locality) (targets
 let private LeastThinned = 50_000
 
 /// The same for predictions. Where a map is much finer than the data, most cells lie among earlier cells, which have no
-/// noise and screen off all beyond them. Those take four ninths of the neighbours, at a fifth of the cost.
+/// noise and screen off all beyond them. Those take four ninths of the neighbours.
 let forMap (execution: Execution) (neighbours: int) (locality: Locality) (targets: Points) : Chain =
     let few = max Engines.UsualNeighbours neighbours * 4 / 9
     if

@@ -134,7 +134,7 @@ let tests =
             }
 
             test "a Matérn table gives the same values after it has been extended" {
-                let squares = Array.init 64 (fun i -> 2.0 ** (6.0 - float i))
+                let squares = [| for octave in 6..-1..-57 -> 2.0 ** float octave |]
                 let byRuns smoothness size =
                     let table = MaternTable.create smoothness
                     squares

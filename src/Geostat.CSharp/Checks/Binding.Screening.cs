@@ -15,14 +15,27 @@ internal sealed partial class Binding
             alone.RefuseCodes(alone.Numeric);
         }
 
-        var copies = all.CopiedRows();
-        if (copies is [])
+        var (rows, cells) = all.Copies();
+        if (rows is [] && cells is [])
         {
             return all;
         }
 
-        var once = all.Rows.Select([.. Enumerable.Range(0, all.Survey.Count).Except(copies.Select(copy => copy.Row))]);
-        return new(survey.With(once), trend, roles) { Warnings = [.. all.Warnings, DataWarnings.Copies(all.Survey.Table, copies)] };
+        var once = cells.Aggregate(all.Rows, (table, cell) => table.WithOwned(cell.Column, Blanked(table.NumbersArray(cell.Column), cell.Copies)))
+            .Select([.. Enumerable.Range(0, all.Survey.Count).Except(rows.Select(copy => copy.Row))]);
+        string[] warnings =
+        [
+            .. rows is [] ? [] : new[] { DataWarnings.Copies(all.Survey.Table, rows) },
+            .. cells.Select(cell => $"For {Names.Quote(cell.Column)} alone: {DataWarnings.Copies(all.Survey.Table, cell.Copies)}"),
+        ];
+        return new(survey.With(once), trend, roles) { Warnings = [.. all.Warnings, .. warnings] };
+    }
+
+    private static double[] Blanked(double[] values, (int Row, int Original)[] copies)
+    {
+        double[] blanked = [.. values];
+        Array.ForEach(copies, copy => blanked[copy.Row] = double.NaN);
+        return blanked;
     }
 
     /// <summary>Looks in every column that holds measured numbers, as it is written and before any transform.</summary>
@@ -39,17 +52,28 @@ internal sealed partial class Binding
         }
     }
 
-    /// <summary>Each row whose every response is a copy, with the row that it copies.</summary>
-    private (int Row, int Original)[] CopiedRows()
+    /// <summary>
+    /// Each row whose every response is a copy, with the row that it copies. Then the copies in other rows, for each response that is a
+    /// column of numbers with no other use.
+    /// </summary>
+    private ((int Row, int Original)[] Rows, (string Column, (int Row, int Original)[] Copies)[] Cells) Copies()
     {
         var copies = Core.Screening.copies(roles.HasLink, CoreSurvey);
         if (parts is [] || copies is [])
         {
-            return Array.ConvertAll(copies, copy => copy.ToValueTuple());
+            return (Array.ConvertAll(copies, copy => copy.ToValueTuple()), []);
         }
 
         int[] rowOf = [.. parts.SelectMany(part => part.Positions)];
         var values = rowOf.CountBy(row => row).ToDictionary();
-        return [.. copies.GroupBy(copy => rowOf[copy.Item1]).Where(row => row.Count() == values[row.Key]).Select(row => (row.Key, rowOf[row.First().Item2])).Order()];
+        var byRow = copies.GroupBy(copy => rowOf[copy.Item1]).ToLookup(row => row.Count() == values[row.Key]);
+        var uses = Formula.Responses.SelectMany(each => each.Columns.Distinct()).Concat([.. Survey.Coordinates, .. Formula.TermColumns, .. roles.Columns])
+            .Where(Rows.Has).CountBy(Rows.Resolve).ToDictionary();
+        var cells =
+            from copy in byRow[false].SelectMany(row => row)
+            let columns = Formula.Responses[CoreSurvey.Sites.Response(copy.Item1)].Columns.Select(Rows.Resolve).Distinct().ToArray()
+            where columns is [var only] && uses[only] == 1 && Rows.IsNumeric(only)
+            group (rowOf[copy.Item1], rowOf[copy.Item2]) by columns[0];
+        return ([.. byRow[true].Select(row => (row.Key, rowOf[row.First().Item2])).Order()], [.. cells.Select(cell => (cell.Key, cell.Order().ToArray()))]);
     }
 }

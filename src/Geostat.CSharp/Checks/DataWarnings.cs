@@ -48,7 +48,7 @@ internal static class DataWarnings
         var pairs = Names.List(copies.Select(copy => $"({Row(table, copy.Original)} and {Row(table, copy.Row)})"), copies.Length, PairsShown);
         var found = copies is [var (row, original)]
             ? $"Rows {Row(table, original)} and {Row(table, row)} have the same site and value, so one looks like a copy."
-            : $"{Phrases.Count(copies.Length)} rows look like copies, as every repeated site has identical values: rows {pairs}.";
+            : $"{Phrases.Count(copies.Length)} rows look like copies, as repeated sites have identical values: rows {pairs}.";
         return $"{found} Each site was counted once, since copies make the error bars too narrow.";
     }
 

@@ -6,7 +6,7 @@ open System.Collections.Generic
 /// `Survey.select` do, and distances on the globe are in km.
 [<RequireQualifiedAccess>]
 type DataFinding =
-    /// Every repeated site has identical values. Each pair is a copy and its original.
+    /// Repeated sites have identical values, all or nearly all of them. Each pair is a copy and its original.
     | CopiedRows of copies: (int * int)[]
     /// A column has a number such as -9999 that stands apart from its other values.
     | NoDataCode of column: string * code: float * positions: int[]

@@ -7,14 +7,19 @@ module internal Geostat.Core.Screening
 [<Literal>]
 let private LeastChance = 1e-9
 
-let private areBeyondChance (survey: Survey) (repeats: (int * int)[]) : bool =
-    let counts = survey.Response |> Array.countBy id |> readOnlyDict
-    let logShare (row: int, _: int) =
-        log (float counts[survey.Response[row]] / float survey.Count)
-    Array.sumBy logShare repeats < log LeastChance
+/// Measurements are copies too if no more than one repeat in this many differs, as where two holes share their upper
+/// part and one assay was corrected. The rest would otherwise outvote it, and take the nugget nearly to zero.
+[<Literal>]
+let private RepeatsPerException = 20
 
-/// The position of each copy with that of its original. It is empty unless every repeated site has identical values:
-/// if any repeat differs, those that agree are measurements too.
+/// The logarithm of the chance that values drawn at random from a response would be those of some of its repeats.
+let private logChance (survey: Survey) (repeats: (int * int)[]) : float =
+    let own = Survey.positions (survey.Sites.Response(fst repeats[0])) survey
+    let counts = own |> Array.countBy (Array.get survey.Response) |> readOnlyDict
+    repeats |> Array.sumBy (fun (row, _) -> log (float counts[survey.Response[row]] / float own.Length))
+
+/// The position of each copy with that of its original. Each response has a nugget of its own, and is judged by itself.
+/// Where its repeats differ, those that agree are measurements too.
 let copies (hasFamily: bool) (survey: Survey) : (int * int)[] =
     match RepeatedSites.ofSites survey.Sites with
     | [||] -> [||]
@@ -33,10 +38,21 @@ let copies (hasFamily: bool) (survey: Survey) : (int * int)[] =
             columns |> List.forall (fun column -> column[row] = column[first])
         let isContinuous (row: int, _: int) =
             not hasFamily && (survey.Limits.Length = 0 || survey.Limits[row] = 0.0)
-        if Array.forall isCopy repeats && (Array.exists isContinuous repeats || areBeyondChance survey repeats) then
-            repeats
-        else
-            [||]
+        let ofResponse (own: (int * int)[]) =
+            let same, others = Array.partition isCopy own
+            let areCopies =
+                if others.Length = 0 then
+                    Array.exists isContinuous same || logChance survey same < log LeastChance
+                else
+                    // A value that half of the survey has, such as no rain, agrees by chance.
+                    others.Length * RepeatsPerException <= own.Length
+                    && Array.exists isContinuous same
+                    && logChance survey same < float same.Length * log 0.5
+            if areCopies then same else [||]
+        repeats
+        |> Array.groupBy (fst >> survey.Sites.Response)
+        |> Array.collect (snd >> ofResponse)
+        |> Array.sort
 
 /// Each likely code among the coordinates, the values (which are called `value`) and the covariates, with its column
 /// and its positions.

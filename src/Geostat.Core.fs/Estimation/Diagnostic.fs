@@ -57,7 +57,7 @@ module internal Diagnostic =
     let word (diagnostic: Diagnostic) : string =
         match diagnostic with
         | Diagnostic.CopiesCountedOnce rows ->
-            $"Every repeated site has identical values, so each was counted once. The copies are rows {Text.list (List.map string rows)}."
+            $"Repeated sites have identical values, so each was counted once. The copies are rows {Text.list (List.map string rows)}."
         | Diagnostic.SitesOnLine ->
             "The sites lie on a line, which says nothing of other directions, so an isotropic model was fitted."
         | Diagnostic.PlainSpectrum ->

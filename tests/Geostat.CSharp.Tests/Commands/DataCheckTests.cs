@@ -55,6 +55,23 @@ public sealed class DataCheckTests : IDisposable
     }
 
     [Fact]
+    public void AResponseThatIsCopiedBesideTrueRepeatsOfAnotherCountsOnce()
+    {
+        string Result(bool isCopied)
+        {
+            var lines = Rows.Select((row, i) => $"{row},{i * i % 7}")
+                .Concat(Rows.Take(8).Select((row, i) => $"{row[..row.LastIndexOf(',')]},{40 + i},{(isCopied ? $"{i * i % 7}" : "")}"));
+            var run = Tool.Run("fit", Write("data.csv", "x,y,v,w", [.. lines]), "--formula", "cbind(v, w) ~ 1", "--model", "exponential", "--json");
+            var document = System.Text.Json.Nodes.JsonNode.Parse(run.Output)!.AsObject();
+            Assert.Equal(isCopied, run.Error.Contains("For 'w' alone: 8 rows look like copies", StringComparison.Ordinal));
+            document.Remove("warnings");
+            return document.ToJsonString();
+        }
+
+        Assert.Equal(Result(false), Result(true));
+    }
+
+    [Fact]
     public void AFewEqualCountsAtOneSiteAreNoCopies() =>
         Assert.Contains("42 observations", Fit("x,y,v", [.. Rows, .. Rows[..2]], "--family", "poisson").Output);
 

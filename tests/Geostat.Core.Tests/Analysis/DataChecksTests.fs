@@ -57,6 +57,17 @@ let tests =
                     let agree = repeats |> Array.forall (fun (i, first) -> rows[i][4] = rows[first][4])
                     Expect.equal (copiesWith (column 4)) (if agree then repeats else [||]) "some differ")
 
+            test "one repeat in twenty may differ, unless agreeing is the usual thing" {
+                let copies (repeats: int) (values: float[] -> float[]) =
+                    let twice = Survey.select (Array.init (100 + repeats) (fun i -> i % 100)) plot
+                    (Survey.create twice.Sites (values twice.Values) |> ok |> Screening.copies false).Length
+                Expect.equal (copies 20 (changed [ 103, 9.0 ])) 19 "one of twenty"
+                Expect.equal (copies 19 (changed [ 103, 9.0 ])) 0 "one of nineteen"
+                Expect.equal (copies 39 (changed [ 103, 9.0; 104, 8.0 ])) 0 "two of 39"
+                let mostlyZero = Array.mapi (fun i value -> if i % 100 < 80 then 0.0 else value)
+                Expect.equal (copies 40 (mostlyZero >> changed [ 103, 9.0 ])) 0 "zeros"
+            }
+
             test "both zeros are one place, and readings with different errors are not copies" {
                 let survey = Survey.create (Sites.ofX [ 0.0; 1.0; -0.0 ]) [ 2.0; 3.0; 2.0 ] |> ok
                 Expect.equal (DataChecks.ofSurvey survey) [ DataFinding.CopiedRows [| 2, 0 |] ] "zeros"

@@ -86,10 +86,13 @@ module internal NeighbourMetric =
                 (spread.InTime |> Option.toArray |> Array.map (fun inTime -> paceOf inTime (size reach) reach))
         |> Proximity.withColumns field.OverColumns
 
+    /// On a grid many neighbours are equally near, and the last digits of a metric choose among them. Those of an estimate
+    /// differ from one processor to the next, so they are dropped.
     let ofValues (problem: Problem) (values: float[]) : float[][] =
+        let rounded = ofField problem.Spread >> Array.map (float32 >> float)
         match (problem.Kernel values).Fields with
-        | fields when problem.Layout.GroupsDiffer -> Array.map (ofField problem.Spread) fields
-        | fields -> Array.create fields.Length (ofField problem.Spread fields[0])
+        | fields when problem.Layout.GroupsDiffer -> Array.map rounded fields
+        | fields -> Array.create fields.Length (rounded fields[0])
 
     /// The most that one metric stretches a direction against another direction, compared with the other metric.
     let distortion (dimension: int) (a: float[]) (b: float[]) : float =

@@ -53,6 +53,12 @@ let tests =
                     1.0
                     (direct["range"].StandardError.Value / test.Simpler["range"].StandardError.Value)
                 Expect.equal (test.Result.Statistic, test.Result.DegreesOfFreedom) (0.0, Some 1) "the test"
+                let saved =
+                    Fit(fit.Likelihood, fit.Problem, { fit.Results with Allowance = Allowance.Drawn [||] })
+                Expect.isTrue
+                    (NoNugget.likelihoodRatioWith RatioOptions.asymptotic saved |> ok)
+                        .Simpler.Results.Allowance.IsUndrawn
+                    "the draws of the fuller model are not kept"
             }
 
             test "the posterior about the estimates is near the sampled one" {
@@ -90,6 +96,19 @@ let tests =
                     "scales"
                 close 0.15 "power" (1.0 / 1.2) fits.Scaled.Problem.Powers[0]
                 close 0.01 "log-likelihood" 0.0 (direct.LogLikelihood - fits.Plain.LogLikelihood)
+            }
+
+            test "the last digits of a geometry do not choose the neighbours on a grid" {
+                let survey =
+                    replicates (fix [ "variance", 1.0; "range", 4.0; "nugget", 0.1 ] exponential) (lattice 30) 0
+                let height (step: int) =
+                    let model =
+                        Covariance.anisotropic exponential
+                        |> fix [ "variance", 1.0; "range", 4.0; "nugget", 0.1; "ratio", 0.43 ]
+                        |> fix [ "azimuth", 61.0 + 1e-12 * float step ]
+                    (survey |> Likelihood.vecchia 6 Trend.constant model |> maximize).LogLikelihood
+                for step in 1..3 do
+                    close 1e-9 "log-likelihood" (height 0) (height step)
             }
 
             test "remembered neighbours are those of the same sites, size and metric" {

@@ -34,13 +34,18 @@ let private Steps = 60
 [<Literal>]
 let private Margin = 3.0
 
-/// Climbs from each start until the gain ahead is small beside `error`, the log-likelihood that the stand-in's own
+/// A sample's own top lies half its stride below the true one for each parameter. The climb on it ends when it expects
+/// this share of that, since it would go on to fit only the sample's noise.
+[<Literal>]
+let private ShareOfNoise = 0.2
+
+/// Climbs from each start until the gain ahead is below `tolerance`. `error` is the log-likelihood that the stand-in's own
 /// noise costs in each parameter. Starts that it cannot evaluate are passed on as they are.
-let private climb (objective: Objective) (error: float) (starts: float[] list) : float[] list =
+let private climb (objective: Objective) (error: float, tolerance: float) (starts: float[] list) : float[] list =
     let top (start: float[]) =
         Objective.near objective Detail.Scoring start
         |> Result.toOption
-        |> Option.map (Objective.climb objective (Scoring.options (0.03 * error) Steps) >> _.Iterate)
+        |> Option.map (Objective.climb objective (Scoring.options tolerance Steps) >> _.Iterate)
 
     let isSame (a: LikelihoodIterate) (b: LikelihoodIterate) =
         Symmetric.form a.Information (Array.map2 (-) a.Coordinates b.Coordinates) < error
@@ -62,7 +67,7 @@ let forMetric (execution: Execution) (problem: Problem) (engine: Engine) (starts
         && problem.Points.Count > LeastForMetric
         && (problem.Layout.Form.IsSome || not problem.Layout.IsIsotropic)
     then
-        climb (Surrogate.objective execution problem (Surrogate.sampleOf MetricSample problem)) 1.0 starts
+        climb (Surrogate.objective execution problem (Surrogate.sampleOf MetricSample problem)) (1.0, 0.03) starts
     else
         starts
 
@@ -72,8 +77,11 @@ let bySamples (execution: Execution) (problem: Problem) (groups: Conditioning[])
         if problem.Points.Count / stride < LeastSample || problem.Layout.Effects.Length > 0 then
             starts
         else
+            let noise = 0.5 * float (stride * problem.Parameterization.Free.Length)
             from (stride * Growth)
-            |> climb { Problem = problem; Evaluator = Vecchia.sampled execution stride groups } (float stride)
+            |> climb
+                { Problem = problem; Evaluator = Vecchia.sampled execution stride groups }
+                (float stride, ShareOfNoise * noise)
 
     from Growth
 
@@ -91,6 +99,6 @@ let byNeighbours (execution: Execution) (problem: Problem) (starts: float[] list
         let metric =
             NeighbourMetric.ofValues problem (problem.Parameterization.Values starts.Head)
         let groups = Conditioning.ofSample execution problem.Sample NearlyExact metric
-        climb { Problem = problem; Evaluator = Engines.vecchia execution problem.Layout groups } 0.2 starts
+        climb { Problem = problem; Evaluator = Engines.vecchia execution problem.Layout groups } (0.2, 0.006) starts
     else
         starts

@@ -11,9 +11,7 @@ public sealed partial class FittedModel
         Func<int, IEnumerable<Table>> batches, long count, bool areCells, PredictionOptions? options, IProgress<ProgressReport>? progress, CancellationToken cancellation)
     {
         var (kriging, sitesOf) = (Kriging(options, progress, cancellation), areCells ? CellsOf : (Func<Table, Core.Sites>)TargetBinding.Targets);
-        return single is not null && kriging.Execution.Threads > 1 && Core.Kriging.neighbourhood(kriging, Fit).IsJoint && count > 2L * Core.Kriging.batchSize(kriging, Fit)
-            ? Overlapping(batches, sitesOf, count, kriging)
-            : Stream(batches, sitesOf, (int)Math.Min(count, int.MaxValue), kriging);
+        return Stream(batches, sitesOf, (int)Math.Min(count, int.MaxValue), kriging, mayOverlap: true);
     }
 
     /// <summary>Simulates at the rows of a table. If they are cells of a grid, the methods that need one can be used.</summary>
@@ -21,48 +19,59 @@ public sealed partial class FittedModel
         Simulate(targets, grid is null ? null : new Microsoft.FSharp.Core.FSharpOption<Core.Grid>(grid.Cells), options, Execution(progress, cancellation));
 
     /// <summary>
-    /// The results of <see cref="Stream"/>, with two batches under way while the caller takes a third. Each has half of the threads, which keeps
-    /// them busy through the steps of a joint prediction that cannot be shared.
+    /// Kriges batch after batch. Where they may overlap, a long joint prediction has two under way while the caller takes a third. Each has half
+    /// of the threads, which keeps them busy through the steps that cannot be shared.
     /// </summary>
-    private IEnumerable<PredictionSet> Overlapping(Func<int, IEnumerable<Table>> batches, Func<Table, Core.Sites> sitesOf, long count, Core.KrigingOptions options)
+    private IEnumerable<PredictionSet> Stream(
+        Func<int, IEnumerable<Table>> batches, Func<Table, Core.Sites> sitesOf, int count, Core.KrigingOptions options, Func<Table, Column[]>? othersOf = null, bool mayOverlap = false)
     {
-        var (execution, size, done) = (options.Execution, Core.Kriging.batchSize(options, Fit), 0.0);
-
-        // The fit keeps what this sets up on all of the threads.
-        _ = Core.Kriging.prepare(options, Fit).OrThrow();
-        var half = new Core.Execution((execution.Threads + 1) / 2, execution.Cancellation, Core.ExecutionModule.standard.Report);
-        var predict = Core.Kriging.prepare(new(options.Target, options.Block, options.Neighbourhood, half), Fit).OrThrow();
-        var running = new Queue<(Table Batch, Task<Core.Predictions> Job)>();
-        PredictionSet Oldest()
+        var (predict, ofParts) = single is null ? (null, PrepareParts(options)) : (Core.Kriging.prepare(options, Fit).OrThrow(), (Func<Core.Sites, Table, Column[]?, PredictionSet>?)null);
+        var (execution, size) = (options.Execution, Core.Kriging.batchSize(options, Lead));
+        var overlaps = mayOverlap && single is not null && execution.Threads > 1 && count > 2L * size && Core.Kriging.neighbourhood(options, Fit).IsJoint;
+        if (overlaps)
         {
-            Core.ExecutionModule.report("Kriging", done / count, execution);
-            var (batch, job) = running.Dequeue();
-            done += size;
-            return Located(job.GetAwaiter().GetResult(), batch);
+            // The fit has kept what was set up on all of the threads.
+            var half = new Core.Execution((execution.Threads + 1) / 2, execution.Cancellation, Core.ExecutionModule.standard.Report);
+            predict = Core.Kriging.prepare(new(options.Target, options.Block, options.Neighbourhood, half), Fit).OrThrow();
         }
 
+        var jobs = batches(size).Select<Table, Func<PredictionSet>>((batch, index) =>
+        {
+            execution.Cancellation.ThrowIfCancellationRequested();
+            Core.ExecutionModule.report("Kriging", (double)index * size / Math.Max(1, count), execution);
+            var (sites, others) = (Binding.WithPlaces(sitesOf(batch), !options.Target.IsSignal), othersOf?.Invoke(batch));
+            return () => ofParts?.Invoke(sites, Binding.Locations(sites, batch), others) ?? Located(predict!.Invoke(sites).OrThrow(), batch, others);
+        });
+        foreach (var done in overlaps ? TwoAtATime(jobs) : jobs.Select(job => job()))
+        {
+            yield return done;
+        }
+    }
+
+    /// <summary>The results of some jobs in their order. None is left running when the caller stops.</summary>
+    private static IEnumerable<T> TwoAtATime<T>(IEnumerable<Func<T>> jobs)
+    {
+        var running = new Queue<Task<T>>();
         try
         {
-            foreach (var batch in batches(size))
+            foreach (var job in jobs)
             {
-                execution.Cancellation.ThrowIfCancellationRequested();
-                var sites = Binding.WithPlaces(sitesOf(batch), !options.Target.IsSignal);
-                var finished = running.Count == 2 ? Oldest() : null;
-                running.Enqueue((batch, Task.Run(() => predict.Invoke(sites).OrThrow())));
-                if (finished is not null)
+                T[] finished = running.Count == 2 ? [running.Dequeue().GetAwaiter().GetResult()] : [];
+                running.Enqueue(Task.Run(job));
+                foreach (var done in finished)
                 {
-                    yield return finished;
+                    yield return done;
                 }
             }
 
-            while (running.Count > 0)
+            while (running.TryDequeue(out var last))
             {
-                yield return Oldest();
+                yield return last.GetAwaiter().GetResult();
             }
         }
         finally
         {
-            Task.WhenAll(running.Select(each => (Task)each.Job)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+            Task.WhenAll(running.Cast<Task>()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
         }
     }
 }

@@ -107,19 +107,4 @@ public sealed partial class FittedModel
             throw new GeostatException($"The trend of '{Formula}' cannot be computed at every cell of the grid. Give bounds within which it can (Grid.Within).", refusal);
         }
     }
-
-    private IEnumerable<PredictionSet> Stream(
-        Func<int, IEnumerable<Table>> batches, Func<Table, Core.Sites> sitesOf, int count, Core.KrigingOptions options, Func<Table, Column[]>? othersOf = null)
-    {
-        var (predict, ofParts) = single is null ? (null, PrepareParts(options)) : (Core.Kriging.prepare(options, Fit).OrThrow(), (Func<Core.Sites, Table, Column[]?, PredictionSet>?)null);
-        var (size, done) = (Core.Kriging.batchSize(options, Lead), 0.0);
-        foreach (var batch in batches(size))
-        {
-            options.Execution.Cancellation.ThrowIfCancellationRequested();
-            Core.ExecutionModule.report("Kriging", done / Math.Max(1, count), options.Execution);
-            var (sites, others) = (Binding.WithPlaces(sitesOf(batch), !options.Target.IsSignal), othersOf?.Invoke(batch));
-            yield return ofParts?.Invoke(sites, Binding.Locations(sites, batch), others) ?? Located(predict!.Invoke(sites).OrThrow(), batch, others);
-            done += size;
-        }
-    }
 }

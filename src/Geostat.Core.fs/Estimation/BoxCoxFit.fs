@@ -27,14 +27,20 @@ let private firstGuess (problem: Problem) (response: int) : float =
     Scalar.maximize 0.05 (max lowest -0.5, min highest 1.5) criterion
 
 /// The likelihood at powers of some responses, with derivatives in the covariance if they are asked for.
-let private evaluate (outcome: Maximize.Maximization) (responses: int[]) : ExtraCoordinates.Evaluate<GaussianState> =
+let atPowers
+    (problem: Problem, evaluatorOf: Problem -> Evaluator)
+    (responses: int[])
+    : ExtraCoordinates.Evaluate<GaussianState> =
     fun derivatives powers coordinates ->
-        let problem = Problem.atSomePowers responses powers outcome.Objective.Problem
+        let moved = Problem.atSomePowers responses powers problem
         Objective.near
-            { Problem = problem; Evaluator = outcome.EvaluatorOf problem }
+            { Problem = moved; Evaluator = evaluatorOf moved }
             (if derivatives then Detail.Scoring else Detail.Value)
             coordinates
         |> Result.toOption
+
+let private evaluate (outcome: Maximize.Maximization) : int[] -> ExtraCoordinates.Evaluate<GaussianState> =
+    atPowers (outcome.Objective.Problem, outcome.EvaluatorOf)
 
 let private climbBy
     (evaluate: ExtraCoordinates.Evaluate<GaussianState>)

@@ -242,11 +242,9 @@ and [<Sealed; StructuredFormatDisplay("{Display}")>] Fit
 
     member internal _.Kept: Memo = memo
 
-    /// What it keeps the likelihood at its estimates under, with the derivatives there.
+    /// What it keeps the likelihood at its estimates under, with the derivatives there. Unless the model is shrunk, any
+    /// free powers are its last coordinates.
     static member internal TopName: string = "top"
-
-    /// The same with its free powers as last coordinates.
-    static member internal JointTopName: string = "top with powers"
 
     /// For each surface, the distance along its longest axis at which the correlation falls to 0.05, by the name of
     /// that range.

@@ -176,7 +176,7 @@ let private maximizeAsGiven
             fit.Kept.Keep(Fit.TopName, point)
         elif problem.Latent.IsNone && options.MaxIterations > 0 && point.Score.Length > 0 then
             for top in Option.toList (if problem.FreePowers.Length = 0 then Some point else outcome.WithPowers) do
-                fit.Kept.Keep(Fit.JointTopName, top)
+                fit.Kept.Keep(Fit.TopName, top)
         return fit
     }
 

@@ -189,7 +189,7 @@ module Posterior =
 
     /// Whether a fit's estimates can stand for its posterior in predictions: the survey is large, their uncertainty would
     /// not be noticed, and the user has said nothing of priors or draws.
-    let private isSharp (options: PosteriorOptions) (fit: Fit) : bool =
+    let private isSharp (options: PosteriorOptions) (fit: Fit, widens: Lazy<bool>) : bool =
         fit.Problem.Survey.Count > MostForSecondMode
         && fit.Problem.Latent.IsNone
         && fit.Problem.Method = Method.Reml
@@ -198,7 +198,7 @@ module Posterior =
         && fit.Converged
         && options.GivenPriors.IsEmpty
         && options.KeptDraws.IsNone
-        && not (Widening.isNoticeable fit)
+        && not widens.Value
 
     /// Draws of equal weight, their effective number if they were weighted, and the few that are kept.
     let private sample
@@ -228,9 +228,10 @@ module Posterior =
                     PowerPrior = snd priors
                     EvaluatorOf = evaluatorOf
                 })
+        let widens = lazy (Widening.isNoticeable fit)
         let usual =
             match Math.Clamp(DrawsTimesSize / problem.SiteCount, 1, MostUsualDraws) with
-            | few when few < FewestThatWiden && Widening.isNoticeable fit -> FewestThatWiden
+            | few when few < FewestThatWiden && widens.Value -> FewestThatWiden
             | enough -> enough
         let kept = defaultArg options.KeptDraws usual
         let effort = max 1.0 (float kept / float usual)
@@ -254,7 +255,7 @@ module Posterior =
         let equalized (weighted: Weighted<ParameterDraw>[]) =
             ImportanceSampler.resample Resampled (ImportanceSampler.flatten LeastSpread weighted)
         let aboutEstimates (density: PosteriorDensity) =
-            QuadraticPosterior.aboutEstimates density (estimate, fit.Kept.TryFind Fit.JointTopName)
+            QuadraticPosterior.aboutEstimates density (estimate, fit.Kept.TryFind Fit.TopName)
             |> Option.map (fun (at, mode) -> ofQuadratic mode at)
             |> Option.filter (fun weighted ->
                 weighted.Length > 0
@@ -292,7 +293,12 @@ module Posterior =
             }
         densityOn (Execution.quiet execution)
         |> Result.bind (fun density ->
-            match if density.Dimension > 0 && isSharp options fit then aboutEstimates density else None with
+            match
+                if density.Dimension > 0 && isSharp options (fit, widens) then
+                    aboutEstimates density
+                else
+                    None
+            with
             | Some found -> Ok found
             | None -> aboutModes density)
 

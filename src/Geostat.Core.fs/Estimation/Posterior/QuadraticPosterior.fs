@@ -111,13 +111,7 @@ let aboutEstimates
     let problem, own = density.Problem, PriorScores.count density.SlotPriors
     let free, centre =
         problem.FreePowers, problem.Parameterization.Coordinates estimate.Values
-    let likelihood (derivatives: bool) (powers: float[]) (coordinates: float[]) =
-        let moved = Problem.atSomePowers free powers problem
-        Objective.near
-            { Problem = moved; Evaluator = density.EvaluatorOf moved }
-            (if derivatives then Detail.Scoring else Detail.Value)
-            coordinates
-        |> Result.toOption
+    let likelihood = BoxCoxFit.atPowers (problem, density.EvaluatorOf) free
     let expansion (joint: LikelihoodIterate) =
         let k = centre.Length
         let ofPowers (scores: float[]) =

@@ -50,8 +50,9 @@ def to_run(page: Path) -> list[str]:
 def run_commands(page: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         shutil.copytree(RELEASED / "samples" / "data" if page.is_relative_to(RELEASED) else SAMPLES / "data", folder, dirs_exist_ok=True)
-        script = f'set -ex; geostat() {{ dotnet "{tool()}" "$@"; }}\n' + "\n".join(to_run(page))
-        run(f"{len(to_run(page))} commands of {page.relative_to(ROOT)}", ["bash", "-c", script], Path(folder))
+        lines = to_run(page)
+        script = f'set -ex; geostat() {{ dotnet "{tool()}" "$@"; }}\n' + "\n".join(lines)
+        run(f"{len(lines)} commands of {page.relative_to(ROOT)}", ["bash", "-c", script], Path(folder))
 
 
 def run_scripts(scripts: list[Path]) -> None:

@@ -87,7 +87,8 @@ def native(folder: Path) -> None:
     project(folder, ["console"], "Geostat.IO", "Program.cs", (ROOT / ".ci" / "users" / "native.cs").read_text("utf-8"))
     usual = run("the program on the usual runtime", ["dotnet", "run"], folder)
     # Some dependencies give warnings about trimming, which docs/limits.md explains. Optimizing would only take longer.
-    run("publish with Native AOT", ["dotnet", "publish", "-c", "Debug", "-p:PublishAot=true", "-p:NoWarn=IL2104%3BIL3053", "-p:DebugType=none", "-o", "native"], folder)
+    run("publish with Native AOT", ["dotnet", "publish", "-c", "Debug", "-p:PublishAot=true", "-p:NoWarn=IL2104%3BIL3053", "-p:DebugType=none",
+                                    "-p:IlcSingleThreaded=true", "-p:StackTraceSupport=false", "-o", "native"], folder)
     compiled = run("the native program", [folder / "native" / "App"], folder)
     require(compiled == usual, f"Under Native AOT the program printed\n{compiled}\nand not\n{usual}")
 

@@ -1,3 +1,5 @@
+using Geostat.Tables;
+
 namespace Geostat;
 
 // What Geostat.IO needs to map cells that bring their own covariates.

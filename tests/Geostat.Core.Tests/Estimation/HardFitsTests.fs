@@ -49,12 +49,11 @@ let tests =
                 let draw = replicates (fix truth exponential) sites
                 let first = draw 0
                 let second = Survey.create sites (Array.map2 (+) first.Values (draw 1).Values) |> ok
+                let both = Survey.combine [ "a", first; "b", second ] |> ok
+                // Each fit has neighbours of its own, so only the exact likelihood can compare their estimates.
                 let height model =
-                    (Survey.combine [ "a", first; "b", second ]
-                     |> ok
-                     |> Likelihood.vecchia 12 Trend.constant model
-                     |> maximize)
-                        .LogLikelihood
+                    let found = both |> Likelihood.vecchia 12 Trend.constant model |> maximize
+                    (both |> Likelihood.exact Trend.constant found.Covariance |> maximize).LogLikelihood
                 let needle =
                     Parameters.forSpace Space.Volume full
                     |> Parameters.start
@@ -67,7 +66,7 @@ let tests =
                             "rake", 0.0
                         ]
                     |> ok
-                Expect.isLessThan (abs (height needle - height full)) 5.0 "the difference"
+                Expect.isLessThan (abs (height needle - height full)) 1.0 "the difference"
             }
             test "stripes pay for their choice of direction, up to the number of pairs, and an ellipse does not" {
                 let likelihood =

@@ -43,6 +43,10 @@ module Outliers =
     [<Literal>]
     let private Harmless = 0.05
 
+    /// A large survey's estimates are still a good start unless the suspects hold more than all of the others do.
+    [<Literal>]
+    let private Ruinous = 1.0
+
     /// A gross outlier can hide a lesser one, so the search is repeated this many times at most.
     [<Literal>]
     let private Rounds = 3
@@ -193,11 +197,14 @@ module Outliers =
                     outliers |> Array.sumBy (fun outlier -> scores[outlier.Position] ** 2.0)
                 let isHarmful (outliers: Outlier[]) =
                     squares outliers > Harmless * (Vectors.inner scores scores - squares known)
+                let afresh =
+                    fit.Problem.Survey.Count <= Objective.LargeSurvey
+                    || squares found > Ruinous * (Vectors.inner scores scores - squares known - squares found)
                 if found.Length = 0 then
                     return current
                 else
                     let all, isSpoilt = Array.append known found, isHarmful found
-                    let! trial = if isSpoilt then refit options true all current else Ok(relabel all current)
+                    let! trial = if isSpoilt then refit options afresh all current else Ok(relabel all current)
                     // An outlier in one response makes the others of its sample look wrong, until it is downweighted.
                     let! trialScores =
                         if isSpoilt || fit.Problem.Layout.IsJoint then standardized execution trial else Ok scores

@@ -10,8 +10,10 @@ type internal SameLevel(input: int) =
     override _.Fill(call: FactorCall, _: bool) : unit =
         Jit.optimizeNow ()
         let lags, values = call.Batch.Lags input, call.Room.Value
-        for i in 0 .. call.Length - 1 do
-            values[i] <- if lags[i] = 0.0 then 1.0 else 0.0
+        let zero = Simd.Portable
+        let least, one = Lanes.splat zero System.Double.Epsilon, Lanes.splat zero 1.0
+        Lanes.over zero call.Length (fun i ->
+            Lanes.store values i (Lanes.whereBelow (Lanes.abs (Lanes.load zero lags i)) least one))
 
     override _.Push(_: FactorCall, _: float, _: float[]) : unit = ()
     override _.Diagonal(_: Points, _: int) : float = 1.0

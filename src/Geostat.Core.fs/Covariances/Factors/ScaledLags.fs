@@ -51,13 +51,33 @@ module internal ScaledLags =
         + map[3 * row + 1] * lags.Axes[1][i]
         + map[3 * row + 2] * lags.Axes[2][i]
 
-    let inline private raised (x: float) (exponent: float) : float =
-        if exponent = 1.0 || x = 0.0 then x else x ** exponent
+    /// The same for a vector of lags.
+    let inline private components (zero: ^V) (map: float[]) (row: int) (lags: CovarianceBatch) (i: int) : ^V =
+        let inline part (axis: int) : ^V =
+            Lanes.splat zero map[3 * row + axis] * Lanes.load zero lags.Axes[axis] i
+        (part 0 + part 1: ^V) + part 2
+
+    let inline private cityBlockIn
+        (zero: ^V)
+        (map: float[])
+        (lags: CovarianceBatch)
+        (squared: float[])
+        (count: int)
+        : unit =
+        Lanes.over zero count (fun i ->
+            let inline along (row: int) : ^V =
+                Lanes.abs (components zero map row lags i)
+            let r: ^V = (along 0 + along 1: ^V) + along 2
+            Lanes.store squared i (r * r: ^V))
+
+    let inline private raised (x: float) (exponent: float) : float = if x = 0.0 then x else x ** exponent
 
     /// Writes r² in space.
     let fill (place: PlaceScaling) (lags: CovarianceBatch) (squared: float[]) (count: int) : unit =
         Jit.optimizeNow ()
-        if place.Exponent <> 2.0 then
+        if place.Exponent = 1.0 then
+            cityBlockIn Simd.Portable place.Map lags squared count
+        elif place.Exponent <> 2.0 then
             for i in 0 .. count - 1 do
                 let mutable sum = 0.0
                 for row in 0..2 do
@@ -138,6 +158,25 @@ module internal ScaledLags =
             let moved = Lanes.fma x (Lanes.fma xx x (Lanes.fma xy y (xz * z))) rest
             Lanes.store target i (Lanes.fma moved (Lanes.load zero weights i) (Lanes.load zero target i)))
 
+    /// target += weights·2r·Σ sign(uₐ)·∂uₐ
+    let inline private addCityBlockIn
+        (zero: ^V)
+        (map: float[], change: float[])
+        (lags: CovarianceBatch)
+        (weights: float[], target: float[])
+        (count: int)
+        : unit =
+        let tiny = Lanes.splat zero 1e-200
+        Lanes.over zero count (fun i ->
+            let mutable r = zero
+            let mutable moved = zero
+            for row in 0..2 do
+                let u = components zero map row lags i
+                r <- r + Lanes.abs u
+                moved <- Lanes.fma (u / Lanes.max (Lanes.abs u) tiny: ^V) (components zero change row lags i) moved
+            let weighted: ^V = (r + r: ^V) * Lanes.load zero weights i
+            Lanes.store target i (Lanes.fma weighted moved (Lanes.load zero target i)))
+
     /// target += weights·∂r², for a change of the map. With r^p = Σ|uₐ|^p, ∂r² = 2r²·Σ|uₐ|^p(∂uₐ/uₐ) / r^p.
     let addChange
         (call: FactorCall)
@@ -148,7 +187,9 @@ module internal ScaledLags =
         : unit =
         Jit.optimizeNow ()
         let lags, squared = call.Batch, call.Room.Squared
-        if place.Exponent <> 2.0 then
+        if place.Exponent = 1.0 then
+            addCityBlockIn Simd.Portable (place.Map, change) lags (weights, target) call.Length
+        elif place.Exponent <> 2.0 then
             for i in 0 .. call.Length - 1 do
                 let mutable sum = 0.0
                 let mutable moved = 0.0

@@ -21,7 +21,7 @@ internal sealed partial class Binding
             return all;
         }
 
-        var once = cells.Aggregate(all.Rows, (table, cell) => table.WithOwned(cell.Column, Blanked(table.NumbersArray(cell.Column), cell.Copies)))
+        var once = cells.Aggregate(all.Rows, (table, cell) => table.WithColumn(table.Usable(cell.Column).Blanked(cell.Copies.Select(copy => copy.Row))))
             .Select([.. Enumerable.Range(0, all.Survey.Count).Except(rows.Select(copy => copy.Row))]);
         string[] warnings =
         [
@@ -29,13 +29,6 @@ internal sealed partial class Binding
             .. cells.Select(cell => $"For {Names.Quote(cell.Column)} alone: {DataWarnings.Copies(all.Survey.Table, cell.Copies)}"),
         ];
         return new(survey.With(once), trend, roles) { Warnings = [.. all.Warnings, .. warnings] };
-    }
-
-    private static double[] Blanked(double[] values, (int Row, int Original)[] copies)
-    {
-        double[] blanked = [.. values];
-        Array.ForEach(copies, copy => blanked[copy.Row] = double.NaN);
-        return blanked;
     }
 
     /// <summary>Looks in every column that holds measured numbers, as it is written and before any transform.</summary>
@@ -54,7 +47,7 @@ internal sealed partial class Binding
 
     /// <summary>
     /// Each row whose every response is a copy, with the row that it copies. Then the copies in other rows, for each response that is a
-    /// column of numbers with no other use.
+    /// column with no other use.
     /// </summary>
     private ((int Row, int Original)[] Rows, (string Column, (int Row, int Original)[] Copies)[] Cells) Copies()
     {
@@ -72,7 +65,7 @@ internal sealed partial class Binding
         var cells =
             from copy in byRow[false].SelectMany(row => row)
             let columns = Formula.Responses[CoreSurvey.Sites.Response(copy.Item1)].Columns.Select(Rows.Resolve).Distinct().ToArray()
-            where columns is [var only] && uses[only] == 1 && Rows.IsNumeric(only)
+            where columns is [var only] && uses[only] == 1
             group (rowOf[copy.Item1], rowOf[copy.Item2]) by columns[0];
         return ([.. byRow[true].Select(row => (row.Key, rowOf[row.First().Item2])).Order()], [.. cells.Select(cell => (cell.Key, cell.Order().ToArray()))]);
     }

@@ -81,6 +81,19 @@ internal sealed class Column
 
     public Column Select(int[] rows) => Like(Name, Pick(Numbers, rows), Pick(Text, rows));
 
+    /// <summary>The column with the entries of these rows missing.</summary>
+    public Column Blanked(IEnumerable<int> rows)
+    {
+        var (numbers, text) = (Numbers?.ToArray(), Text?.ToArray());
+        foreach (var row in rows)
+        {
+            numbers?[row] = double.NaN;
+            text?[row] = null;
+        }
+
+        return Like(Name, numbers, text);
+    }
+
     public Column Renamed(string name) => Like(name, Numbers, Text);
 
     public Column Slice(Range rows) => Like(Name, Numbers?[rows], Text?[rows]);

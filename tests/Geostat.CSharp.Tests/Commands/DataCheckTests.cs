@@ -54,14 +54,17 @@ public sealed class DataCheckTests : IDisposable
         Assert.Equal(Result(rows), Result([.. rows, .. rows]));
     }
 
-    [Fact]
-    public void AResponseThatIsCopiedBesideTrueRepeatsOfAnotherCountsOnce()
+    [Theory]
+    [InlineData("0")]
+    [InlineData("<1", "--censored")]
+    public void AResponseThatIsCopiedBesideTrueRepeatsOfAnotherCountsOnce(string least, params string[] options)
     {
+        string Second(int i) => i % 7 == 0 ? least : $"{i * i % 7}";
         string Result(bool isCopied)
         {
-            var lines = Rows.Select((row, i) => $"{row},{i * i % 7}")
-                .Concat(Rows.Take(8).Select((row, i) => $"{row[..row.LastIndexOf(',')]},{40 + i},{(isCopied ? $"{i * i % 7}" : "")}"));
-            var run = Tool.Run("fit", Write("data.csv", "x,y,v,w", [.. lines]), "--formula", "cbind(v, w) ~ 1", "--model", "exponential", "--json");
+            var lines = Rows.Select((row, i) => $"{row},{Second(i)}")
+                .Concat(Rows.Take(8).Select((row, i) => $"{row[..row.LastIndexOf(',')]},{40 + i},{(isCopied ? Second(i) : "")}"));
+            var run = Tool.Run(["fit", Write("data.csv", "x,y,v,w", [.. lines]), "--formula", "cbind(v, w) ~ 1", "--model", "exponential", "--json", .. options]);
             var document = System.Text.Json.Nodes.JsonNode.Parse(run.Output)!.AsObject();
             Assert.Equal(isCopied, run.Error.Contains("For 'w' alone: 8 rows look like copies", StringComparison.Ordinal));
             document.Remove("warnings");

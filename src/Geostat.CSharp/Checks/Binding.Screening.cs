@@ -51,7 +51,7 @@ internal sealed partial class Binding
     /// </summary>
     private ((int Row, int Original)[] Rows, (string Column, (int Row, int Original)[] Copies)[] Cells) Copies()
     {
-        var copies = Core.Screening.copies(roles.HasLink, CoreSurvey);
+        var copies = Core.Screening.copies(roles.HasLink, RequiredFactors, CoreSurvey);
         if (parts is [] || copies is [])
         {
             return (Array.ConvertAll(copies, copy => copy.ToValueTuple()), []);

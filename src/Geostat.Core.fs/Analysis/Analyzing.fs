@@ -184,7 +184,7 @@ module Analysis =
         if isJoint then
             run.Omit Omission.LessForJoint
 
-        Screening.apply likelihood.Response.HasFamily likelihood.Survey
+        Likelihood.screened likelihood
         |> Result.bind (fun (distinct, copies) ->
             withPlaceEffect run { likelihood with Data = distinct }
             |> (if CovariateParts.areShrunk likelihood.Covariance then

@@ -54,7 +54,7 @@ module DataChecks =
             match strays survey with
             | Some(DataFinding.StraySites(positions, _, _) as found) when not (coded.IsSupersetOf positions) -> found
             | _ -> ()
-            match Screening.copies false survey with
+            match Screening.copies false [] survey with
             | [||] -> ()
             | found -> DataFinding.CopiedRows found
         ]

@@ -18,9 +18,10 @@ let private logChance (survey: Survey) (repeats: (int * int)[]) : float =
     let counts = own |> Array.countBy (Array.get survey.Response) |> readOnlyDict
     repeats |> Array.sumBy (fun (row, _) -> log (float counts[survey.Response[row]] / float own.Length))
 
-/// The position of each copy with that of its original. Each response has a nugget of its own, and is judged by itself.
-/// Where its repeats differ, those that agree are measurements too.
-let copies (hasFamily: bool) (survey: Survey) : (int * int)[] =
+/// The position of each copy with that of its original. Where repeats differ, those that agree are measurements too. Each
+/// response has a nugget of its own, and is judged by itself. So is each level of the factors that `groups` names, if it
+/// has too many agreements for chance.
+let copies (hasFamily: bool) (groups: seq<string>) (survey: Survey) : (int * int)[] =
     match RepeatedSites.ofSites survey.Sites with
     | [||] -> [||]
     | repeats ->
@@ -38,7 +39,7 @@ let copies (hasFamily: bool) (survey: Survey) : (int * int)[] =
             columns |> List.forall (fun column -> column[row] = column[first])
         let isContinuous (row: int, _: int) =
             not hasFamily && (survey.Limits.Length = 0 || survey.Limits[row] = 0.0)
-        let ofResponse (own: (int * int)[]) =
+        let among (own: (int * int)[]) =
             let same, others = Array.partition isCopy own
             let areCopies =
                 if others.Length = 0 then
@@ -49,6 +50,16 @@ let copies (hasFamily: bool) (survey: Survey) : (int * int)[] =
                     && Array.exists isContinuous same
                     && logChance survey same < float same.Length * log 0.5
             if areCopies then same else [||]
+        let levelsOf (row: int, _: int) =
+            [ for name in groups -> survey.Sites.Factors.TryFind name |> Option.map _.Codes[row] ]
+        let ofResponse (own: (int * int)[]) =
+            match among own with
+            | [||] ->
+                Array.groupBy levelsOf own
+                |> Array.map (snd >> among)
+                |> Array.filter (fun same -> same.Length > 0 && logChance survey same < log LeastChance)
+                |> Array.concat
+            | same -> same
         repeats
         |> Array.groupBy (fst >> survey.Sites.Response)
         |> Array.collect (snd >> ofResponse)
@@ -68,11 +79,11 @@ let codes (survey: Survey) : (string * float * int[]) list =
     ]
 
 /// The survey to fit, and the copies that were left out of it.
-let apply (hasFamily: bool) (survey: Survey) : Result<Survey * (int * int)[], GeostatError> =
+let apply (hasFamily: bool) (groups: seq<string>) (survey: Survey) : Result<Survey * (int * int)[], GeostatError> =
     if survey.IsAsGiven then
         Ok(survey, [||])
     else
-        match codes survey, copies hasFamily survey with
+        match codes survey, copies hasFamily groups survey with
         | (column, code, positions) :: _, _ ->
             let requirement =
                 "that looks like a code for a missing value. Remove such rows or, if it is a measurement, say so (Survey.asGiven)"

@@ -183,7 +183,7 @@ let private maximizeAsGiven
 /// Screens the survey first.
 let maximizeBy (shortcuts: Shortcuts) (options: FitOptions) (likelihood: Likelihood) : Result<Fit, GeostatError> =
     result {
-        let! survey, copies = Screening.apply likelihood.Response.HasFamily likelihood.Survey
+        let! survey, copies = Likelihood.screened likelihood
         let! fit = maximizeAsGiven (options, shortcuts) { likelihood with Data = survey }
         if copies.Length = 0 then
             return fit

@@ -107,6 +107,11 @@ module Likelihood =
     let penalized (penalty: (string -> float) -> float) (likelihood: Likelihood) : Likelihood =
         { likelihood with Penalties = likelihood.Penalties @ [ penalty ] }
 
+    /// The survey to fit, and the copies that were left out of it.
+    let internal screened (likelihood: Likelihood) : Result<Survey * (int * int)[], GeostatError> =
+        let groups = [ for factor, _, _ in Parameters.groupings likelihood.Model -> factor ]
+        Screening.apply likelihood.Response.HasFamily groups likelihood.Survey
+
     /// The parts of a sum, the first of which has the sum's own penalties.
     let internal addends (likelihood: Likelihood) : Result<(string * Likelihood)[], GeostatError> =
         let names = List.map fst likelihood.Parts

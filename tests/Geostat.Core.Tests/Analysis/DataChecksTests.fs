@@ -52,7 +52,7 @@ let tests =
                         |> Array.mapi (fun i row -> i, rows |> Array.findIndex (fun other -> other[..3] = row[..3]))
                         |> Array.filter (fun (i, first) -> first < i)
                     let copiesWith values =
-                        Survey.create sites values |> ok |> Screening.copies false
+                        Survey.create sites values |> ok |> Screening.copies false []
                     Expect.equal (copiesWith (column 0)) repeats "all identical"
                     let agree = repeats |> Array.forall (fun (i, first) -> rows[i][4] = rows[first][4])
                     Expect.equal (copiesWith (column 4)) (if agree then repeats else [||]) "some differ")
@@ -60,7 +60,7 @@ let tests =
             test "one repeat in twenty may differ, unless agreeing is the usual thing" {
                 let copies (repeats: int) (values: float[] -> float[]) =
                     let twice = Survey.select (Array.init (100 + repeats) (fun i -> i % 100)) plot
-                    (Survey.create twice.Sites (values twice.Values) |> ok |> Screening.copies false).Length
+                    (Survey.create twice.Sites (values twice.Values) |> ok |> Screening.copies false []).Length
                 Expect.equal (copies 20 (changed [ 103, 9.0 ])) 19 "one of twenty"
                 Expect.equal (copies 19 (changed [ 103, 9.0 ])) 0 "one of nineteen"
                 Expect.equal (copies 39 (changed [ 103, 9.0; 104, 8.0 ])) 0 "two of 39"
@@ -68,10 +68,30 @@ let tests =
                 Expect.equal (copies 40 (mostlyZero >> changed [ 103, 9.0 ])) 0 "zeros"
             }
 
+            test "a group's copies count once beside the true repeats of another" {
+                let count (repeats: int) =
+                    let twice = Survey.select (Array.init (100 + repeats) (fun i -> i % 100)) plot
+                    let sites =
+                        twice.Sites |> Sites.withFactor "lab" (Seq.init twice.Count (fun i -> string (i % 2)))
+                    let model =
+                        Covariance.withNugget Covariance.exponential |> Covariance.byGroup "lab" [ "nugget" ]
+                    let values =
+                        twice.Values |> Array.mapi (fun i z -> if i >= 100 && i % 2 = 0 then z + 0.1 else z)
+                    let kept, _ =
+                        Survey.create sites values
+                        |> ok
+                        |> Likelihood.auto Trend.constant model
+                        |> Likelihood.screened
+                        |> ok
+                    kept.Count
+                Expect.equal (count 20) 110 "ten copies"
+                Expect.equal (count 2) 102 "one agreement may be chance"
+            }
+
             test "both zeros are one place, and readings with different errors are not copies" {
                 let survey = Survey.create (Sites.ofX [ 0.0; 1.0; -0.0 ]) [ 2.0; 3.0; 2.0 ] |> ok
                 Expect.equal (DataChecks.ofSurvey survey) [ DataFinding.CopiedRows [| 2, 0 |] ] "zeros"
-                Expect.isEmpty (Survey.withErrors [ 1.0; 1.0; 2.0 ] survey |> ok |> Screening.copies false) "errors"
+                Expect.isEmpty (Survey.withErrors [ 1.0; 1.0; 2.0 ] survey |> ok |> Screening.copies false []) "errors"
             }
             test "a fit counts copies once and refuses a code, unless the survey is to be taken as given" {
                 let fit survey =

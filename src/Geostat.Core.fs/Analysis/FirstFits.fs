@@ -130,7 +130,7 @@ module internal FirstFits =
                                 layout
                                 (problem.Variance / robust.Problem.Variance)
                                 robust.Results.Values)
-                        |> Fit.maximizeWith { options with Search = false }
+                        |> Fit.maximizeBy Shortcuts.Near { options with Search = false }
                 return { Plain = plain; Scaled = robust; Why = ScaleChoice.Estimated; Forms = [] }
             }
         if

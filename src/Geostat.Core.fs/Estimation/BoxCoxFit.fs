@@ -14,6 +14,10 @@ let private FarMove = 0.25
 [<Literal>]
 let private MostSearchedAgain = 500
 
+/// A first guess of a power is found to within this.
+[<Literal>]
+let private Resolution = 0.05
+
 /// The best power of a response if its observations were independent, which is near enough to search from.
 let private firstGuess (problem: Problem) (response: int) : float =
     let lost =
@@ -24,7 +28,11 @@ let private firstGuess (problem: Problem) (response: int) : float =
         let trial = Problem.atSomePowers [| response |] [| lambda |] problem
         trial.LogJacobianOf response - 0.5 * freedom * log trial.Variances[response]
     // A trend or a surface can skew the values by itself, so an extreme power is left for the climb to find.
-    Scalar.maximize 0.05 (max lowest -0.5, min highest 1.5) criterion
+    let low, high = max lowest -0.5, min highest 1.5
+    let found = Scalar.maximize Resolution (low, high) criterion
+    // That search never ends on a bound, where a power often does.
+    found :: List.filter (fun bound -> abs (bound - found) < Resolution) [ low; high ]
+    |> List.maxBy criterion
 
 /// The likelihood at powers of some responses, with derivatives in the covariance if they are asked for.
 let atPowers

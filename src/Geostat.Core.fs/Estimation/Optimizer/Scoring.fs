@@ -175,6 +175,22 @@ let private poll
 let private isFinite (point: Iterate<'State>) : bool =
     System.Double.IsFinite(Vectors.inner point.Score point.Score + Array.sum point.Information.Data)
 
+let private beginning (start: Iterate<'State>) : Progress<'State> =
+    {
+        Here = start
+        Radius = FirstRadius
+        Secants = []
+        AvoidsZero = false
+        Taken = 0
+        Rejected = 0
+    }
+
+/// Where the first step from a point would lead, its length and the gain that it expects. Nothing is evaluated.
+let foresee (target: BoundedFunction<'State>) (point: Iterate<'State>) : float[] * float * float =
+    let model = localModel target (fun _ -> true) (beginning point)
+    let step = TrustRegion.within FirstRadius model
+    take target point.Coordinates step, TrustRegion.length model step, TrustRegion.gain model step
+
 /// Climbs from a point that has its derivatives.
 let climb
     (target: BoundedFunction<'State>)
@@ -243,12 +259,4 @@ let climb
                         Radius = AfterRejectedStep * length
                         Secants = if options.IsSteady && progress.Rejected = 0 then progress.Secants else []
                     }
-    iterate
-        {
-            Here = start
-            Radius = FirstRadius
-            Secants = []
-            AvoidsZero = false
-            Taken = 0
-            Rejected = 0
-        }
+    iterate (beginning start)

@@ -39,13 +39,35 @@ let private Margin = 3.0
 [<Literal>]
 let private ShareOfNoise = 0.2
 
-/// Climbs from each start until the gain ahead is below `tolerance`. `error` is the log-likelihood that the stand-in's own
-/// noise costs in each parameter. Starts that it cannot evaluate are passed on as they are.
-let private climb (objective: Objective) (error: float, tolerance: float) (starts: float[] list) : float[] list =
+/// A step no longer than this leaves about `LeftByStep` of the gain that it expects.
+[<Literal>]
+let private ShortStep = 0.1
+
+[<Literal>]
+let private LeftByStep = 0.05
+
+/// Climbs from each start until the gain ahead is below `tolerance`. A short step that would leave less than `slack` is the
+/// last, and is not checked. `error` is the log-likelihood that the stand-in's own noise costs in each parameter. Starts
+/// that it cannot evaluate are passed on as they are.
+let private climb
+    (objective: Objective)
+    (error: float, tolerance: float, slack: float)
+    (starts: float[] list)
+    : float[] list =
+    let finished (point: LikelihoodIterate) =
+        let coordinates, length, gain = Scoring.foresee (Objective.bounded objective) point
+        if length < ShortStep && LeftByStep * gain < slack then
+            Some { point with Coordinates = coordinates; Height = point.Height + gain }
+        else
+            None
+
     let top (start: float[]) =
+        let options =
+            { Scoring.options tolerance Steps with Continue = fun point _ -> (finished point).IsNone }
         Objective.near objective Detail.Scoring start
         |> Result.toOption
-        |> Option.map (Objective.climb objective (Scoring.options tolerance Steps) >> _.Iterate)
+        |> Option.map (Objective.climb objective options >> _.Iterate)
+        |> Option.map (fun last -> defaultArg (finished last) last)
 
     let isSame (a: LikelihoodIterate) (b: LikelihoodIterate) =
         Symmetric.form a.Information (Array.map2 (-) a.Coordinates b.Coordinates) < error
@@ -67,7 +89,7 @@ let forMetric (execution: Execution) (problem: Problem) (engine: Engine) (starts
         && problem.Points.Count > LeastForMetric
         && (problem.Layout.Form.IsSome || not problem.Layout.IsIsotropic)
     then
-        climb (Surrogate.objective execution problem (Surrogate.sampleOf MetricSample problem)) (1.0, 0.03) starts
+        climb (Surrogate.objective execution problem (Surrogate.sampleOf MetricSample problem)) (1.0, 0.03, 0.0) starts
     else
         starts
 
@@ -81,7 +103,7 @@ let bySamples (execution: Execution) (problem: Problem) (groups: Conditioning[])
             from (stride * Growth)
             |> climb
                 { Problem = problem; Evaluator = Vecchia.sampled execution stride groups }
-                (float stride, ShareOfNoise * noise)
+                (float stride, ShareOfNoise * noise, noise)
 
     from Growth
 
@@ -99,6 +121,9 @@ let byNeighbours (execution: Execution) (problem: Problem) (starts: float[] list
         let metric =
             NeighbourMetric.ofValues problem (problem.Parameterization.Values starts.Head)
         let groups = Conditioning.ofSample execution problem.Sample NearlyExact metric
-        climb { Problem = problem; Evaluator = Engines.vecchia execution problem.Layout groups } (0.2, 0.006) starts
+        climb
+            { Problem = problem; Evaluator = Engines.vecchia execution problem.Layout groups }
+            (0.2, 0.006, 0.0)
+            starts
     else
         starts

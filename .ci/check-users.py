@@ -85,7 +85,8 @@ def service(folder: Path) -> None:
 
 def native(folder: Path) -> None:
     project(folder, ["console"], "Geostat.IO", "Program.cs", (ROOT / ".ci" / "users" / "native.cs").read_text("utf-8"))
-    usual = run("the program on the usual runtime", ["dotnet", "run"], folder)
+    # Native code is compiled for processors without AVX, and wider vectors round differently.
+    usual = run("the program on the usual runtime", ["dotnet", "run"], folder, DOTNET_EnableAVX="0")
     # Some dependencies give warnings about trimming, which docs/limits.md explains. Optimizing would only take longer.
     run("publish with Native AOT", ["dotnet", "publish", "-c", "Debug", "-p:PublishAot=true", "-p:NoWarn=IL2104%3BIL3053", "-p:DebugType=none",
                                     "-p:IlcSingleThreaded=true", "-p:StackTraceSupport=false", "-o", "native"], folder)

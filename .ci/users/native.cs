@@ -5,10 +5,10 @@ using Geostat.IO;
 var survey = Georeferencing.Survey(TableFile.Read("meuse.csv").Slice(0, 50), new() { System = CoordinateSystem.FromEpsg(28992) });
 var model = new SpatialModel(Covariance.Matern(1.5), Anisotropy.None) { Trend = Trend.Formula("zinc ~ 1") };
 var analysis = Analysis.Of(survey, model);
-Console.WriteLine($"{analysis.ToString().Split('\n').Length} findings, {analysis.Validation!.Rmse:F0}");
+Console.WriteLine($"{analysis.ToString().Split('\n').Length} findings, {analysis.Validation!.Rmse:F3}");
 
 var fit = FittedModel.FromJson(analysis.MapFit.ToJson());
-Console.WriteLine($"{fit.Summary().Split('\n').Length} lines, {fit.LogLikelihood:F2}");
+Console.WriteLine($"{fit.Summary().Split('\n').Length} lines, {fit.LogLikelihood:F4}");
 var counts = (model with { Trend = Trend.Formula("lime ~ 1"), Family = Family.Binomial, Engine = Engine.Vecchia, PlugIn = true }).Fit(survey);
 Console.WriteLine($"{counts.Predict(survey.Table).BackMean()[0]:F3} {counts.Simulate(survey.Table).ToTable().RowCount}");
 

@@ -204,4 +204,15 @@ let tests =
                 close 0.2 "worth" 30.0 (ImportanceSampler.effective (flattened (Array.init 200 (pown 0.74))))
                 allClose 1e-12 "even" (Array.create 50 0.02) (flattened (Array.create 50 1.0))
             }
+
+            test "the last bits of a density, which differ between processors, do not change the draws" {
+                let places constant =
+                    let density (x: float[]) =
+                        Some(constant - 2.0 * x[0] ** 2.0 - 50.0 * (x[1] - x[0] ** 2.0) ** 2.0, ())
+                    let mode = [| 0.0; 0.0 |], Matrix.ofRows 2 [| [| 1.0; 0.0 |]; [| 0.0; 1.0 |] |], 1.0
+                    ImportanceSampler.run 1 (160, infinity) [ mode ] (fun _ -> Array.map density)
+                    |> Array.collect _.Place
+                for constant in 1..20 do
+                    allClose 1e-8 $"plus {constant}" (places 0.0) (places (float constant))
+            }
         ]

@@ -125,7 +125,10 @@ module internal ImportanceSampler =
         [
             for part in parts do
                 match moments places part with
-                | mean, Some lower -> { Centre = mean; Lower = Some lower; Count = int (float count * Array.sum part) }
+                | mean, Some lower ->
+                    // Shares can add to just under 1, and one draw fewer would change all that follows.
+                    let share = Array.sum part
+                    { Centre = mean; Lower = Some lower; Count = int (Math.Round(float count * share)) }
                 | _, None -> ()
         ]
 

@@ -48,7 +48,7 @@ let atPowers
         |> Result.toOption
 
 let private evaluate (outcome: Maximize.Maximization) : int[] -> ExtraCoordinates.Evaluate<GaussianState> =
-    atPowers (outcome.Objective.Problem, outcome.EvaluatorOf)
+    atPowers (outcome.Objective.Problem, outcome.Prepared.EvaluatorOf)
 
 let private climbBy
     (evaluate: ExtraCoordinates.Evaluate<GaussianState>)
@@ -121,7 +121,7 @@ let atTop (outcome: Maximize.Maximization) (top: LocalMaximum) : Maximize.Maximi
         }
 
     { outcome with
-        Objective = { Problem = problem; Evaluator = outcome.EvaluatorOf problem }
+        Objective = { Problem = problem; Evaluator = outcome.Prepared.EvaluatorOf problem }
         Maxima = [ { top with Iterate = point } ]
         WithPowers = Some top.Iterate
     },

@@ -162,8 +162,7 @@ module internal Maximize =
     type Maximization =
         {
             Objective: Objective
-            /// The same engine for other values at the same sites.
-            EvaluatorOf: Problem -> Evaluator
+            Prepared: Engines.Prepared
             Metric: float[][]
             Maxima: LocalMaximum list
             /// The best top with its free powers as last coordinates, once they have been climbed in.
@@ -213,13 +212,13 @@ module internal Maximize =
                 Ok(Engines.onNeighbours execution problem groups, Approach.bySamples execution problem groups)
             | _ ->
                 Engines.prepare execution problem metric engine
-                |> Result.map (fun evaluatorOf ->
-                    evaluatorOf,
+                |> Result.map (fun prepared ->
+                    prepared,
                     (if engine.IsExact && options.Search then Approach.byNeighbours execution problem else id))
-            |> Result.map (fun (evaluatorOf, approach) ->
+            |> Result.map (fun (prepared, approach) ->
                 {
-                    Objective = { Problem = problem; Evaluator = evaluatorOf problem }
-                    EvaluatorOf = evaluatorOf
+                    Objective = { Problem = problem; Evaluator = prepared.EvaluatorOf problem }
+                    Prepared = prepared
                     Metric = metric
                     Maxima = []
                     WithPowers = None

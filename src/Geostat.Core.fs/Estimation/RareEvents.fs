@@ -43,7 +43,7 @@ let maximize
     result {
         let! restricted = Maximize.run (options, Shortcuts.None) likelihood { problem with Method = Method.Reml }
         let objective, guide =
-            { Problem = problem; Evaluator = restricted.EvaluatorOf problem }, restricted.Objective
+            { Problem = problem; Evaluator = restricted.Prepared.EvaluatorOf problem }, restricted.Objective
         let best = restricted.Maxima.Head.Iterate
         let floor =
             min best.Height (fst (NoSurface.best guide.Problem (problem.Parameterization.Values best.Coordinates)))

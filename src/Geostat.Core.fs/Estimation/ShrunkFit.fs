@@ -46,11 +46,11 @@ let private climb
         { Scoring.options tolerance options.MaxIterations with Continue = proceed }
 
     result {
-        let! evaluatorOf = Engines.prepare options.Execution problem metric likelihood.Engine
+        let! prepared = Engines.prepare options.Execution problem metric likelihood.Engine
         let ready: Maximize.Maximization =
             {
-                Objective = { Problem = problem; Evaluator = evaluatorOf problem }
-                EvaluatorOf = evaluatorOf
+                Objective = { Problem = problem; Evaluator = prepared.EvaluatorOf problem }
+                Prepared = prepared
                 WithPowers = None
                 Metric = metric
                 Maxima = []

@@ -169,7 +169,7 @@ let private maximizeAsGiven
                 Response = ResponseModel.startingAt problem.Powers chosen.Response
             }
         let found = { results options engine outcome point with PowerErrors = powerErrors }
-        let! covariance = Engines.trendCovariance options.Execution problem engine found.Values found.Trend.Covariance
+        let! covariance = outcome.Prepared.TrendCovariance problem found.Values found.Trend.Covariance
         let fit =
             Fit(pinned, problem, { found with Trend = { found.Trend with Covariance = covariance } })
         if problem.Layout.IsShrunk && point.Score.Length > 0 then

@@ -168,40 +168,68 @@ let check (problem: Problem) (detail: Detail) (engine: Engine) : Result<unit, Ge
 let vecchia (execution: Execution) (layout: ParameterLayout) (groups: Conditioning[]) : Evaluator =
     WoodburyScore.evaluator execution layout.LevelCounts (SharedTerms.ofGroups layout groups) groups
 
-/// The same for a problem, and for others with the same sites.
-let onNeighbours (execution: Execution) (problem: Problem) (groups: Conditioning[]) (other: Problem) : Evaluator =
-    let isSame = LanguagePrimitives.PhysicalEquality other problem
-    vecchia
-        execution
-        problem.Layout
-        (if isSame then groups else Array.map (Conditioning.withSample other.Sample) groups)
+/// An engine that is set up for some sites. It takes any problem with other values or noise at them.
+[<NoEquality; NoComparison>]
+type Prepared =
+    {
+        EvaluatorOf: Problem -> Evaluator
+        /// The covariance of the trend's coefficients at some values, given what generalized least squares makes it.
+        TrendCovariance: Problem -> float[] -> Matrix -> Result<Matrix, GeostatError>
+    }
 
-/// Does the work that depends only on the sites, for an engine that has passed `check`. The result evaluates this
-/// problem, or one with other values or noise at the same sites. Only Vecchia's engine uses the metric.
+let private plain (evaluatorOf: Problem -> Evaluator) : Prepared =
+    { EvaluatorOf = evaluatorOf; TrendCovariance = fun _ _ -> Ok }
+
+/// Vecchia's engine for a problem.
+let onNeighbours (execution: Execution) (problem: Problem) (groups: Conditioning[]) : Prepared =
+    let groupsOf (other: Problem) =
+        if LanguagePrimitives.PhysicalEquality other problem then
+            groups
+        else
+            Array.map (Conditioning.withSample other.Sample) groups
+    {
+        EvaluatorOf = groupsOf >> vecchia execution problem.Layout
+        TrendCovariance =
+            fun other values gls ->
+                if gls.Rows = 0 || groups |> Array.forall (fun group -> group.Size = group.Source.Length - 1) then
+                    Ok gls
+                else
+                    VecchiaTrend.covariance execution (groupsOf other) other values gls
+    }
+
+/// Does the work that depends only on the sites, for an engine that has passed `check`. Only Vecchia's engine uses the
+/// metric.
 let prepare
     (execution: Execution)
     (problem: Problem)
     (metric: float[][])
     (engine: Engine)
-    : Result<Problem -> Evaluator, GeostatError> =
+    : Result<Prepared, GeostatError> =
     let dense (parts: int[][]) =
         let evaluator = Exact.prepare execution parts
-        Ok(fun (other: Problem) -> evaluator other.Sample)
+        Ok(plain (fun other -> evaluator other.Sample))
     let onLattice (evaluator: Problem -> LatticePart[] -> Evaluator) =
         LatticePart.all problem
-        |> Result.map (fun parts other -> evaluator other (LatticePart.withValues other parts))
+        |> Result.map (fun parts -> plain (fun other -> evaluator other (LatticePart.withValues other parts)))
     match choose problem engine with
     | chosen when problem.Latent.IsSome ->
-        Ok(Latent.evaluator execution (Latent.surfaceEngine execution problem metric chosen))
+        Ok(plain (Latent.evaluator execution (Latent.surfaceEngine execution problem metric chosen)))
     | Engine.Vecchia neighbours ->
         Ok(onNeighbours execution problem (Conditioning.ofSample execution problem.Sample neighbours metric))
     | Engine.Pooled size -> dense (pooledParts problem size)
     | Engine.Lattice -> onLattice (Toeplitz.evaluator execution)
-    | Engine.Spectral(form, trend) -> onLattice (fun _ -> Spectral.evaluator execution form trend)
+    | Engine.Spectral(form, trend) ->
+        let covariance (other: Problem) (values: float[]) (gls: Matrix) =
+            if gls.Rows = 0 then
+                Ok gls
+            else
+                Spectral.trendCovariance execution (form, trend) other (other.Kernel values)
+        onLattice (fun _ -> Spectral.evaluator execution form trend)
+        |> Result.map (fun prepared -> { prepared with TrendCovariance = covariance })
     | Engine.Exact
     | Engine.Auto _ ->
         match problem.Kronecker with
-        | Some network -> Ok(fun other -> Kronecker.evaluator execution network other.Sample)
+        | Some network -> Ok(plain (fun other -> Kronecker.evaluator execution network other.Sample))
         | None -> dense (independentParts problem)
 
 /// Sets up an engine that has passed `check`, for one problem.
@@ -211,18 +239,4 @@ let evaluator
     (metric: float[][])
     (engine: Engine)
     : Result<Evaluator, GeostatError> =
-    prepare execution problem metric engine |> Result.map (fun evaluatorOf -> evaluatorOf problem)
-
-/// The covariance of the trend's coefficients at the fitted values. It is `gls`, that of generalized least squares,
-/// unless the engine estimates them in another way.
-let trendCovariance
-    (execution: Execution)
-    (problem: Problem)
-    (engine: Engine)
-    (values: float[])
-    (gls: Matrix)
-    : Result<Matrix, GeostatError> =
-    match engine with
-    | Engine.Spectral(form, trend) when gls.Rows > 0 ->
-        Spectral.trendCovariance execution (form, trend) problem (problem.Kernel values)
-    | _ -> Ok gls
+    prepare execution problem metric engine |> Result.map (fun prepared -> prepared.EvaluatorOf problem)

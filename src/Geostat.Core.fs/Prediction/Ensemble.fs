@@ -112,12 +112,14 @@ module internal Ensemble =
         )
 
     /// The fit at a draw. Kriging from neighbours needs its trend, which costs one evaluation of the likelihood.
-    let private fitAt (fit: Fit) (evaluatorOf: Problem -> Evaluator) (draw: ParameterDraw) : Result<Fit, GeostatError> =
+    let private fitAt (fit: Fit) (prepared: Engines.Prepared) (draw: ParameterDraw) : Result<Fit, GeostatError> =
         let problem = Problem.atPowers draw.Powers fit.Problem
-        evaluatorOf problem (problem.Kernel draw.Values) Detail.Value
-        |> Result.bind Criterion.gls
-        |> Result.map (fun gls ->
-            withValues draw problem { Shift = gls.Coefficients; Covariance = gls.Covariance } None fit)
+        result {
+            let! summary = prepared.EvaluatorOf problem (problem.Kernel draw.Values) Detail.Value
+            let! gls = Criterion.gls summary
+            let! covariance = prepared.TrendCovariance problem draw.Values gls.Covariance
+            return withValues draw problem { Shift = gls.Coefficients; Covariance = covariance } None fit
+        }
 
     /// The fits of a latent likelihood's pseudo-data at some draws.
     let private workingFits (execution: Execution) (fit: Fit) (draws: ParameterDraw[]) : Result<Fit[], GeostatError> =
@@ -161,7 +163,7 @@ module internal Ensemble =
             workingFits execution fit draws
         else
             Engines.prepare execution problem fit.NeighbourMetric (Posterior.engineFor fit)
-            |> Result.bind (fun evaluatorOf -> draws |> Require.each (fitAt fit evaluatorOf))
+            |> Result.bind (fun prepared -> draws |> Require.each (fitAt fit prepared))
         |> Result.map (fun fits ->
             {
                 Members = fits |> Array.map (fun own -> EnsembleMember(own, errors))

@@ -39,9 +39,10 @@ module Updating =
             let engine, metric =
                 Engines.choose problem likelihood.Engine, NeighbourMetric.ofValues problem fit.Results.Values
             do! Engines.check problem Detail.Value engine
-            let! evaluator = Engines.evaluator execution problem metric engine
-            let! summary = evaluator (problem.Kernel fit.Results.Values) Detail.Value
+            let! prepared = Engines.prepare execution problem metric engine
+            let! summary = prepared.EvaluatorOf problem (problem.Kernel fit.Results.Values) Detail.Value
             let! gls = Criterion.gls summary
+            let! covariance = prepared.TrendCovariance problem fit.Results.Values gls.Covariance
             return
                 Fit(
                     { likelihood with
@@ -50,7 +51,7 @@ module Updating =
                     },
                     problem,
                     { fit.Results with
-                        Trend = { Shift = gls.Coefficients; Covariance = gls.Covariance }
+                        Trend = { Shift = gls.Coefficients; Covariance = covariance }
                         LogLikelihood =
                             Criterion.logLikelihood problem.Method 1.0 summary gls
                             + Likelihood.constant problem

@@ -220,7 +220,7 @@ module Posterior =
                     else
                         Latent.forPosterior execution surface other)
             else
-                Engines.prepare execution problem fit.NeighbourMetric engine
+                Engines.prepare execution problem fit.NeighbourMetric engine |> Result.map _.EvaluatorOf
             |> Result.map (fun evaluatorOf ->
                 {
                     Problem = problem

@@ -5,15 +5,15 @@ module internal Geostat.Core.PowerProfile
 /// The highest likelihood at a power of one response, climbing from the estimates.
 let private atPower
     (fit: Fit)
-    (evaluatorOf: Problem -> Evaluator)
+    (prepared: Engines.Prepared)
     (response: int)
     (lambda: float)
     : Result<ProfilePoint, GeostatError> =
     let problem = Problem.atSomePowers [| response |] [| lambda |] fit.Problem
     let outcome: Maximize.Maximization =
         {
-            Objective = { Problem = problem; Evaluator = evaluatorOf problem }
-            EvaluatorOf = evaluatorOf
+            Objective = { Problem = problem; Evaluator = prepared.EvaluatorOf problem }
+            Prepared = prepared
             WithPowers = None
             Metric = [||]
             Maxima = []
@@ -39,13 +39,13 @@ let prepare
     : Result<float -> Result<ProfilePoint, GeostatError>, GeostatError> =
     let lowest, highest = BoxCox.bounds
     Engines.prepare execution fit.Problem fit.NeighbourMetric fit.Likelihood.Engine
-    |> Result.map (fun evaluatorOf lambda ->
+    |> Result.map (fun prepared lambda ->
         Require.parameter
             (lambda >= lowest && lambda <= highest)
             (fit.Problem.PowerName response)
             lambda
             $"it must be from {lowest} to {highest}"
-        |> Result.bind (fun () -> atPower fit evaluatorOf response lambda))
+        |> Result.bind (fun () -> atPower fit prepared response lambda))
 
 /// The root of the deviance is nearly straight in the power, so a few secant steps find an end to this accuracy.
 [<Literal>]

@@ -34,9 +34,9 @@ let private Late = 3000.0
 [<Literal>]
 let private LeastOwnVariance = 1e-8
 
-/// The observations that a thread takes at a time.
+/// The witnesses that a thread takes at a time.
 [<Literal>]
-let private Run = 1024
+let private Band = 16
 
 /// A rank for each observation of a group, such that the first few are spread over all of it. Stations are ordered by
 /// time, so they are shuffled.
@@ -117,23 +117,32 @@ let private addCovariances
     (observations: int[], x: Matrix)
     (target: Matrix)
     : unit =
-    let seen, own =
-        Points.select witnesses points, Array.indexed witnesses |> Array.map (fun (k, i) -> i, k) |> dict
-    let ofRun (item: int) =
+    let seen, others = Points.select witnesses points, Points.select observations points
+    let pieces =
+        [|
+            for first in 0 .. Assembly.Stretch .. x.Columns - 1 ->
+                let count = min Assembly.Stretch (x.Columns - first)
+                first,
+                count,
+                Matrix.init x.Rows Assembly.Stretch (fun c j -> if j < count then x[c, first + j] else 0.0)
+        |]
+    let room () =
+        Assembly.plainWorkspace (), Matrix(Band, Assembly.Stretch)
+    Workers.forEachWith execution ((witnesses.Length + Band - 1) / Band) room (fun (lags, covariances) item ->
         Jit.optimizeNow ()
-        let run = observations[item * Run .. item * Run + Run - 1]
-        let covariances =
-            Assembly.between Execution.single kernel seen (Points.select run points)
-        for j in 0 .. run.Length - 1 do
-            match own.TryGetValue run[j] with
-            | true, k -> covariances[k, j] <- covariances[k, j] + Noise.ofObservation kernel.Fields[seen.Group k] seen k
-            | _ -> ()
-        Product.transposed
-            Execution.single
-            (Matrix.init x.Rows run.Length (fun c j -> x[c, item * Run + j]))
-            covariances
-    for part in Workers.init execution ((observations.Length + Run - 1) / Run) ofRun do
-        Vectors.addScaled 1.0 part.Data 0 target.Data 0 part.Data.Length
+        let top, sums = item * Band, Matrix(x.Rows, Band)
+        let last = min witnesses.Length (top + Band) - 1
+        Array.Clear covariances.Data
+        for first, count, piece in pieces do
+            for k in top..last do
+                Assembly.stretch kernel seen k others first count lags
+                Array.Copy(lags.Value, 0, covariances.Data, covariances.Start(k - top), count)
+            Product.addTransposed Execution.single 1.0 piece covariances sums
+        for k in top..last do
+            let own, noise =
+                Array.IndexOf(observations, witnesses[k]), Noise.ofObservation kernel.Fields[seen.Group k] seen k
+            for c in 0 .. x.Rows - 1 do
+                target[c, k] <- target[c, k] + sums[c, k - top] + (if own < 0 then 0.0 else noise * x[c, own]))
 
 /// As many of some observations, from the first on, as are well apart, and the Cholesky factor of their covariance.
 let rec private distinct (execution: Execution) (kernel: Kernel, points: Points) (candidates: int[]) : int[] * Matrix =

@@ -40,7 +40,9 @@ let sample
     let centre = Objective.locate problem fit.Results.Values
 
     result {
-        let! { EvaluatorOf = evaluatorOf }: Engines.Prepared = Engines.prepare execution problem fit.NeighbourMetric fit.Likelihood.Engine
+        let! evaluatorOf =
+            Engines.prepare execution problem fit.NeighbourMetric fit.Likelihood.Engine
+            |> Result.map _.EvaluatorOf
         let heightAt (detail: Detail) (own: Problem, coordinates: float[]) =
             Objective.at { Problem = own; Evaluator = evaluatorOf own } detail coordinates
         let! top = fit.Kept.Find(Fit.TopName, (fun _ -> true), (fun () -> heightAt Detail.Scoring (problem, centre)))
